@@ -1,0 +1,202 @@
+//! The library interface. Everything public here is a promise, so it stays small.
+
+use std::path::Path;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use num_rational::BigRational;
+
+use crate::automaton::Automaton;
+use crate::error::Error;
+use crate::eval::ExactModel;
+use crate::format::{self, Input, OutputFormat, ReadOptions};
+use crate::problem::{Aim, Problem, Question};
+use crate::solver::{Answer, Config, Method, Solver};
+
+impl Automaton {
+    /// Reads a file in any format that can be detected, or a bundled `example:NAME`.
+    ///
+    /// # Errors
+    /// When the file cannot be read, or holds no automaton.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Arc::unwrap_or_clone(Input::load(path.as_ref(), &ReadOptions::default())?.automaton))
+    }
+
+    /// The automaton in wfamax's own JSON format, exactly.
+    ///
+    /// # Errors
+    /// When a weight is beyond the limits of what can be read again.
+    pub fn to_json(&self) -> Result<String, Error> {
+        Ok(format::write(self, OutputFormat::Json)?.text)
+    }
+
+    /// The exact weight of a word, written joined (`abba`) or with spaces between its symbols.
+    ///
+    /// # Errors
+    /// When the word has a symbol that the automaton lacks.
+    pub fn weight(&self, word: &str) -> Result<BigRational, Error> {
+        Ok(ExactModel::new(Arc::new(self.clone())).weigh(&self.alphabet().parse(word)?))
+    }
+}
+
+/// Reads text in any format that can be detected.
+impl FromStr for Automaton {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Ok(Arc::unwrap_or_clone(
+            Input::from_bytes("text", text.as_bytes().into(), &ReadOptions::default())?.automaton,
+        ))
+    }
+}
+
+/// A search for the best words of an automaton, with the defaults of `wfamax solve`.
+#[derive(Clone, Debug)]
+#[must_use = "a search does nothing until it is run"]
+pub struct Search {
+    model: Arc<Automaton>,
+    against: Option<Arc<Automaton>>,
+    question: Question,
+    config: Config,
+}
+
+impl Search {
+    /// Looks for the ten highest-weight words of 1 to 20 symbols, for at most ten seconds.
+    pub fn new(automaton: impl Into<Arc<Automaton>>) -> Self {
+        Self {
+            model: automaton.into(),
+            against: None,
+            question: Question::default(),
+            config: Config::default(),
+        }
+    }
+
+    /// The lengths of the words, not counting the prefix.
+    pub fn lengths(mut self, lengths: std::ops::RangeInclusive<usize>) -> Self {
+        (self.question.lengths.min, self.question.lengths.max) = lengths.into_inner();
+        self
+    }
+
+    /// Looks for the lowest weights instead.
+    pub fn minimize(mut self) -> Self {
+        self.question.aim = Aim::Lowest;
+        self
+    }
+
+    /// Weighs each word by the size of the difference between the two automata.
+    pub fn against(mut self, other: impl Into<Arc<Automaton>>) -> Self {
+        self.against = Some(other.into());
+        self
+    }
+
+    /// Only words that start with `prefix`.
+    pub fn prefix(mut self, prefix: &str) -> Self {
+        self.question.prefix = prefix.into();
+        self
+    }
+
+    /// Stops once a word reaches `threshold`, or once it is proved that none does.
+    pub fn threshold(mut self, threshold: BigRational) -> Self {
+        self.question.threshold = Some(threshold.into());
+        self
+    }
+
+    /// Asks whether a word weighs exactly `value`, in the place of a direction or a threshold.
+    pub fn equals(mut self, value: BigRational) -> Self {
+        self.question.aim = Aim::Nearest(value.into());
+        self
+    }
+
+    /// The way to search.
+    pub fn method(mut self, method: Method) -> Self {
+        self.config.method = method;
+        self
+    }
+
+    /// How many words to report.
+    pub fn top(mut self, words: usize) -> Self {
+        self.config.top = words;
+        self
+    }
+
+    /// The time budget.
+    pub fn time(mut self, limit: Duration) -> Self {
+        self.config.time = Some(limit);
+        self
+    }
+
+    /// The generation budget. With it, the same seed and threads give the same words.
+    pub fn generations(mut self, limit: u64) -> Self {
+        self.config.generations = Some(limit);
+        self
+    }
+
+    /// The seed of all random choices.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.config.seed = seed;
+        self
+    }
+
+    /// The number of threads; by default, one per core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.config.threads = threads;
+        self
+    }
+
+    /// Blocks until the proof is complete or the budget is spent.
+    ///
+    /// # Errors
+    /// When an option is out of range, or does not fit the automata.
+    pub fn run(self) -> Result<Solution, Error> {
+        let problem = Arc::new(Problem::new(self.model, self.against, self.question)?);
+        let standing = Solver::start(problem.clone(), self.config)?.join().standing;
+        let witnesses = standing.ranking.rows().iter().map(|row| {
+            let word = problem.with_prefix(&row.word);
+            Witness {
+                word: problem.alphabet().spell(&word),
+                symbols: word.iter().map(|&symbol| problem.alphabet().name(symbol).into()).collect(),
+                weight: problem.objective.reported(&row.weight),
+            }
+        });
+        Ok(Solution {
+            witnesses: witnesses.collect(),
+            bound: standing.bound(&problem).map(|bound| bound.reduced()),
+            proved_ranks: standing.proved_ranks(&problem),
+            answer: standing.answer(&problem),
+        })
+    }
+}
+
+/// What a search found and proved.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// Distinct and best first; ties go to the shorter word, then to alphabet order.
+    pub witnesses: Vec<Witness>,
+    /// A weight that no word beats, when one is known.
+    pub bound: Option<BigRational>,
+    /// How many leading witnesses are proved to be the true leading words, within a relative 1e-9.
+    pub proved_ranks: usize,
+    /// The answer to a threshold or an equality, if one was asked.
+    pub answer: Option<Answer>,
+}
+
+impl Solution {
+    /// Whether the first witness is proved to be the best word.
+    pub fn is_optimal(&self) -> bool {
+        self.proved_ranks > 0
+    }
+}
+
+/// A word and its exact weight.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Witness {
+    /// Joined when every symbol is one character, and else with single spaces.
+    pub word: String,
+    /// The names of its symbols.
+    pub symbols: Vec<String>,
+    /// For a distance, the size of the difference.
+    pub weight: BigRational,
+}

@@ -1,0 +1,108 @@
+//! New automata from old ones, each defined by what it does to the weight of every word.
+
+use num_rational::BigRational;
+
+use super::{Automaton, ModelError, Number, State, Transition};
+use crate::limits;
+
+impl Automaton {
+    /// The automaton that weighs each word `−self(w)`.
+    pub fn negation(&self) -> Self {
+        self.with_initial(self.initial.iter().map(Number::negated).collect())
+    }
+
+    /// The automaton that weighs each word `factor · self(w)`.
+    pub fn scaled(&self, factor: &BigRational) -> Self {
+        let factor = Number::from(factor.clone());
+        self.with_initial(self.initial.iter().map(|weight| weight.times(&factor)).collect())
+    }
+
+    /// The automaton that weighs each word `self(w) + constant`.
+    ///
+    /// # Errors
+    /// When the result would be beyond the size limits.
+    pub fn plus_constant(&self, constant: &BigRational) -> Result<Self, ModelError> {
+        // The loops weigh 1: with the constant on them, as the paper prints it, its powers would be added.
+        let loops = self.alphabet.symbols().map(|symbol| Transition::new(0, symbol, 0, Number::ONE));
+        let initial = vec![constant.clone().into()];
+        self.sum(&Self::new(self.alphabet.clone(), initial, vec![Number::ONE], loops.collect())?)
+    }
+
+    /// The automaton that weighs each word `self(w) + other(w)`. Symbols are matched by name.
+    ///
+    /// # Errors
+    /// When the alphabets differ, or the result would be beyond the size limits.
+    pub fn sum(&self, other: &Self) -> Result<Self, ModelError> {
+        let symbols = self.alphabet.matching(&other.alphabet)?;
+        let shifted = |state: State| state.index() + self.states();
+        let moved = other.transitions.iter().map(|old| {
+            Transition::new(
+                shifted(old.source),
+                symbols[old.symbol.index()],
+                shifted(old.target),
+                old.weight.clone(),
+            )
+        });
+        Self::new(
+            self.alphabet.clone(),
+            [&self.initial[..], &other.initial].concat(),
+            [&self.finals[..], &other.finals].concat(),
+            self.transitions.iter().cloned().chain(moved).collect(),
+        )
+    }
+
+    /// The automaton that weighs each word `self(w) − other(w)`. Symbols are matched by name.
+    ///
+    /// # Errors
+    /// When the alphabets differ, or the result would be beyond the size limits.
+    pub fn difference(&self, other: &Self) -> Result<Self, ModelError> {
+        self.sum(&other.negation())
+    }
+
+    /// The automaton that weighs each word `self(w) · other(w)`. Symbols are matched by name.
+    ///
+    /// # Errors
+    /// When the alphabets differ, or the result would be beyond the size limits.
+    pub fn product(&self, other: &Self) -> Result<Self, ModelError> {
+        let symbols = self.alphabet.matching(&other.alphabet)?;
+        let mut partners = vec![Vec::new(); symbols.len()];
+        for transition in &other.transitions {
+            partners[symbols[transition.symbol.index()].index()].push(transition);
+        }
+        let count = self.transitions.iter().map(|left| partners[left.symbol.index()].len()).sum();
+        ModelError::check(
+            "states of a product",
+            self.states().saturating_mul(other.states()),
+            limits::STATES,
+        )?;
+        ModelError::check("transitions of a product", count, limits::TRANSITIONS)?;
+
+        let pair = |left: State, right: State| left.index() * other.states() + right.index();
+        let outer = |left: &[Number], right: &[Number]| {
+            left.iter().flat_map(|a| right.iter().map(|b| a.times(b))).collect()
+        };
+        let transitions = self.transitions.iter().flat_map(|left| {
+            partners[left.symbol.index()].iter().map(move |right| {
+                let weight = left.weight.times(&right.weight);
+                Transition::new(
+                    pair(left.source, right.source),
+                    left.symbol,
+                    pair(left.target, right.target),
+                    weight,
+                )
+            })
+        });
+        let (initial, finals) = (outer(&self.initial, &other.initial), outer(&self.finals, &other.finals));
+        Self::new(self.alphabet.clone(), initial, finals, transitions.collect())
+    }
+
+    /// The automaton that weighs each word as `self` weighs its mirror image.
+    pub(super) fn reversed(&self) -> Result<Self, ModelError> {
+        let turned = self.transitions.iter().map(|old| Transition {
+            source: old.target,
+            target: old.source,
+            ..old.clone()
+        });
+        Self::new(self.alphabet.clone(), self.finals.clone(), self.initial.clone(), turned.collect())
+    }
+}

@@ -1,0 +1,168 @@
+//! The exact model: a sparse weighted automaton over the rationals, and its algebra.
+
+mod algebra;
+mod alphabet;
+mod number;
+mod reduce;
+mod structure;
+
+pub use alphabet::{Alphabet, Symbol, Word, advance, shortlex};
+pub use number::{Number, NumberError, Rounding, power_of_ten, rounded};
+
+use std::ops::Range;
+
+use crate::limits;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct State(pub u32);
+
+impl State {
+    pub fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Transition {
+    pub source: State,
+    pub symbol: Symbol,
+    pub target: State,
+    pub weight: Number,
+}
+
+impl Transition {
+    pub fn new(source: usize, symbol: Symbol, target: usize, weight: Number) -> Self {
+        Self { source: State::at(source), symbol, target: State::at(target), weight }
+    }
+
+    fn key(&self) -> (State, Symbol, State) {
+        (self.source, self.symbol, self.target)
+    }
+}
+
+/// Why an automaton or a word cannot be built.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message is its description")]
+pub enum ModelError {
+    #[error("the automaton has no states; give it at least one")]
+    NoStates,
+    #[error("the automaton has no symbols; give it at least one")]
+    NoSymbols,
+    #[error("a symbol has an empty name; give it one")]
+    EmptySymbol,
+    #[error("the symbol {0} is repeated; define each symbol once")]
+    RepeatedSymbol(String),
+    #[error("{symbol} is not a symbol of the automaton, which has {known}")]
+    UnknownSymbol { symbol: String, known: String },
+    #[error("the alphabets differ; only in the first: {only_first}; only in the second: {only_second}")]
+    AlphabetsDiffer { only_first: String, only_second: String },
+    #[error("{count} {what} are beyond the limit of {limit}")]
+    TooLarge { what: &'static str, count: usize, limit: usize },
+}
+
+impl ModelError {
+    pub(crate) fn check(what: &'static str, count: usize, limit: usize) -> Result<(), Self> {
+        if count > limit { Err(Self::TooLarge { what, count, limit }) } else { Ok(()) }
+    }
+}
+
+/// A weighted finite automaton over the rationals.
+///
+/// The word `a₁…aₙ` weighs `initial · M[a₁] ⋯ M[aₙ] · final`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Automaton {
+    alphabet: Alphabet,
+    /// One weight per state, as in `finals`.
+    initial: Vec<Number>,
+    finals: Vec<Number>,
+    /// Sorted by source, symbol and target; no two share all three, and none weighs 0.
+    transitions: Vec<Transition>,
+    /// Where each state's transitions start, and where the last one's end.
+    row_starts: Vec<usize>,
+}
+
+impl Automaton {
+    /// Repeated transitions add up. The caller has checked that states and symbols exist.
+    pub(crate) fn new(
+        alphabet: Alphabet,
+        initial: Vec<Number>,
+        finals: Vec<Number>,
+        mut transitions: Vec<Transition>,
+    ) -> Result<Self, ModelError> {
+        if initial.is_empty() {
+            return Err(ModelError::NoStates);
+        }
+        assert_eq!(initial.len(), finals.len());
+        ModelError::check("states", initial.len(), limits::STATES)?;
+        ModelError::check("transitions", transitions.len(), limits::TRANSITIONS)?;
+        transitions.sort_unstable_by_key(Transition::key);
+        transitions.dedup_by(|later, kept| {
+            let repeated = later.key() == kept.key();
+            if repeated {
+                kept.weight = kept.weight.plus(&later.weight);
+            }
+            repeated
+        });
+        transitions.retain(|transition| !transition.weight.is_zero());
+        transitions.shrink_to_fit();
+        let row_starts = (0..=initial.len())
+            .map(|state| transitions.partition_point(|transition| transition.source.index() < state))
+            .collect();
+        Ok(Self { alphabet, initial, finals, transitions, row_starts })
+    }
+
+    /// The number of states.
+    pub fn states(&self) -> usize {
+        self.initial.len()
+    }
+
+    /// The names of the symbols, in alphabet order.
+    pub fn symbols(&self) -> &[String] {
+        self.alphabet.names()
+    }
+
+    pub(crate) fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    pub(crate) fn initial(&self) -> &[Number] {
+        &self.initial
+    }
+
+    pub(crate) fn finals(&self) -> &[Number] {
+        &self.finals
+    }
+
+    pub(crate) fn transitions(&self) -> &[Transition] {
+        &self.transitions
+    }
+
+    /// The positions in `transitions` of those that leave `state`.
+    pub(crate) fn row(&self, state: State) -> Range<usize> {
+        self.row_starts[state.index()]..self.row_starts[state.index() + 1]
+    }
+
+    /// The positions in `transitions` of those that leave `state` on `symbol`.
+    pub(crate) fn row_on(&self, state: State, symbol: Symbol) -> Range<usize> {
+        let row = self.row(state);
+        let leaving = &self.transitions[row.clone()];
+        let start = leaving.partition_point(|transition| transition.symbol < symbol);
+        let count = leaving[start..].partition_point(|transition| transition.symbol == symbol);
+        row.start + start..row.start + start + count
+    }
+
+    /// The number of entries of all matrices, zeros included.
+    pub(crate) fn dense_entries(&self) -> usize {
+        self.states().saturating_mul(self.states()).saturating_mul(self.alphabet.len())
+    }
+
+    pub(crate) fn with_initial(&self, initial: Vec<Number>) -> Self {
+        assert_eq!(initial.len(), self.states());
+        Self { initial, ..self.clone() }
+    }
+}

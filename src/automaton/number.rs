@@ -1,0 +1,327 @@
+//! Exact numbers as files spell them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use crate::limits;
+use crate::text::quoted;
+
+/// An exact weight. Short decimals, which is nearly all that files hold, need no allocation.
+#[derive(Clone, Debug)]
+pub enum Number {
+    /// `digits × 10^exponent`; `digits` ends in no zero, and 0 has exponent 0.
+    Decimal { digits: i64, exponent: i32 },
+    /// Never zero.
+    Ratio(Box<BigRational>),
+}
+
+#[derive(Debug, thiserror::Error, PartialEq)]
+pub enum NumberError {
+    #[error("{0} is not a number; write a decimal such as -1.5e-3 or a fraction such as 1/3")]
+    Malformed(String),
+    #[error("{0} looks like a number with a decimal comma; write a decimal point instead")]
+    DecimalComma(String),
+    #[error("{0} is not a finite number; NaN and infinity are no weights, so repair the model")]
+    NotFinite(String),
+    #[error("{0} has a zero denominator; correct the fraction")]
+    ZeroDenominator(String),
+    #[error("{0} has more digits than the limit of {limit}; round it", limit = limits::DIGITS)]
+    TooManyDigits(String),
+    #[error("the exponent of {0} is beyond the limit of ±{limit}; rescale it", limit = limits::EXPONENT)]
+    ExponentTooLarge(String),
+}
+
+type Refusal = fn(String) -> NumberError;
+
+pub fn power_of_ten(exponent: u64) -> BigInt {
+    num_traits::Pow::pow(BigInt::from(10), exponent)
+}
+
+impl Number {
+    pub const ZERO: Self = Self::Decimal { digits: 0, exponent: 0 };
+    pub const ONE: Self = Self::Decimal { digits: 1, exponent: 0 };
+
+    pub fn decimal(mut digits: i64, mut exponent: i32) -> Self {
+        if digits == 0 {
+            return Self::ZERO;
+        }
+        while digits % 10 == 0 {
+            digits /= 10;
+            exponent += 1;
+        }
+        Self::Decimal { digits, exponent }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Self::Decimal { digits: 0, .. })
+    }
+
+    pub fn is_negative(&self) -> bool {
+        match self {
+            Self::Decimal { digits, .. } => *digits < 0,
+            Self::Ratio(ratio) => ratio.is_negative(),
+        }
+    }
+
+    pub fn to_rational(&self) -> BigRational {
+        match self {
+            Self::Decimal { digits, exponent } => scaled_by_ten(BigInt::from(*digits), i64::from(*exponent)),
+            Self::Ratio(ratio) => (**ratio).clone(),
+        }
+    }
+
+    pub fn negated(&self) -> Self {
+        match self {
+            Self::Decimal { digits, exponent } => Self::Decimal { digits: -digits, exponent: *exponent },
+            Self::Ratio(ratio) => Self::Ratio(Box::new(-&**ratio)),
+        }
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        (self.to_rational() + other.to_rational()).into()
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        if let (Self::Decimal { digits: a, exponent: x }, Self::Decimal { digits: b, exponent: y }) =
+            (self, other)
+            && let Some(digits) = a.checked_mul(*b).filter(|digits| *digits != i64::MIN)
+        {
+            return Self::decimal(digits, x + y);
+        }
+        (self.to_rational() * other.to_rational()).into()
+    }
+}
+
+fn scaled_by_ten(digits: BigInt, exponent: i64) -> BigRational {
+    let power = power_of_ten(exponent.unsigned_abs());
+    if exponent < 0 { BigRational::new(digits, power) } else { BigRational::from_integer(digits * power) }
+}
+
+/// `value` as `digits × 10^exponent`, when its decimal expansion ends.
+fn terminating(value: &BigRational) -> Option<(BigInt, i64)> {
+    let twos = value.denom().trailing_zeros().unwrap_or(0);
+    let odd = value.denom() >> twos;
+    let fives = ((odd.bits() - 1) as f64 / 5f64.log2()).ceil() as u64;
+    if num_traits::Pow::pow(BigInt::from(5), fives) != odd {
+        return None;
+    }
+    let places = twos.max(fives);
+    Some((value.numer() * power_of_ten(places) / value.denom(), -(places as i64)))
+}
+
+impl From<BigRational> for Number {
+    fn from(value: BigRational) -> Self {
+        if value.numer().bits() < 63
+            && let Some((digits, exponent)) = terminating(&value)
+            && digits.bits() < 63
+            && let (Some(digits), Some(exponent)) = (digits.to_i64(), exponent.to_i32())
+        {
+            return Self::decimal(digits, exponent);
+        }
+        Self::Ratio(Box::new(value))
+    }
+}
+
+impl PartialEq for Number {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Decimal { digits: a, exponent: x }, Self::Decimal { digits: b, exponent: y }) => {
+                (a, x) == (b, y)
+            }
+            _ => self.to_rational().into_raw() == other.to_rational().into_raw(),
+        }
+    }
+}
+
+impl FromStr for Number {
+    type Err = NumberError;
+
+    fn from_str(text: &str) -> Result<Self, NumberError> {
+        let parsed = match text.split_once('/') {
+            None => parse_decimal(text.trim()),
+            Some((above, below)) => parse_fraction(above.trim(), below.trim()),
+        };
+        parsed.map_err(|refusal| refusal(quoted(text)))
+    }
+}
+
+fn parse_fraction(above: &str, below: &str) -> Result<Number, Refusal> {
+    let (above, below) = (parse_decimal(above)?, parse_decimal(below)?);
+    if below.is_zero() {
+        return Err(NumberError::ZeroDenominator);
+    }
+    Ok((above.to_rational() / below.to_rational()).into())
+}
+
+/// Word processors turn a hyphen into a minus sign or a dash.
+fn split_sign(text: &str) -> (i64, &str) {
+    match text.strip_prefix(['-', '\u{2212}', '\u{2013}']) {
+        Some(rest) => (-1, rest),
+        None => (1, text.strip_prefix('+').unwrap_or(text)),
+    }
+}
+
+fn parse_decimal(text: &str) -> Result<Number, Refusal> {
+    let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+    let (sign, unsigned) = split_sign(text);
+    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let (exponent_sign, exponent) = split_sign(exponent);
+    let count = whole.len() + fraction.len();
+    if count == 0 || exponent.is_empty() || ![whole, fraction, exponent].into_iter().all(all_digits) {
+        return Err(why_malformed(unsigned));
+    }
+    if count > limits::DIGITS {
+        return Err(NumberError::TooManyDigits);
+    }
+    let Some(exponent) = exponent.parse::<i64>().ok().filter(|size| *size <= limits::EXPONENT) else {
+        return Err(NumberError::ExponentTooLarge);
+    };
+    let exponent = exponent_sign * exponent - fraction.len() as i64;
+    let mut digits = whole.bytes().chain(fraction.bytes()).map(|byte| byte - b'0');
+    match digits.clone().try_fold(0i64, |sum, digit| sum.checked_mul(10)?.checked_add(digit.into())) {
+        Some(small) => Ok(Number::decimal(sign * small, exponent as i32)),
+        None => {
+            let digits: Vec<u8> = digits.by_ref().collect();
+            let large = BigInt::from_radix_be(num_bigint::Sign::Plus, &digits, 10).unwrap_or_default();
+            Ok(scaled_by_ten(large * sign, exponent).into())
+        }
+    }
+}
+
+fn why_malformed(unsigned: &str) -> Refusal {
+    let lower = unsigned.trim_start_matches('.').to_ascii_lowercase();
+    if ["nan", "inf", "infinity"].contains(&lower.as_str()) {
+        NumberError::NotFinite
+    } else if lower.contains(',') && lower.replace(',', "").parse::<f64>().is_ok() {
+        NumberError::DecimalComma
+    } else {
+        NumberError::Malformed
+    }
+}
+
+/// Writes `digits × 10^exponent` plainly while that is short, else in scientific notation.
+fn spell(digits: &str, exponent: i64) -> String {
+    let (sign, digits) = digits.strip_prefix('-').map_or(("", digits), |rest| ("-", rest));
+    let point = digits.len() as i64 + exponent;
+    let digits = digits.trim_end_matches('0');
+    let length = digits.len() as i64;
+    if digits.is_empty() {
+        "0".into()
+    } else if (length..=length + 15).contains(&point) {
+        format!("{sign}{digits}{}", "0".repeat((point - length) as usize))
+    } else if (1..length).contains(&point) {
+        format!("{sign}{}.{}", &digits[..point as usize], &digits[point as usize..])
+    } else if (-4..=0).contains(&point) {
+        format!("{sign}0.{}{digits}", "0".repeat(-point as usize))
+    } else {
+        let dot = if length > 1 { "." } else { "" };
+        format!("{sign}{}{dot}{}e{}", &digits[..1], &digits[1..], point - 1)
+    }
+}
+
+/// A decimal where there is one, else `p/q`.
+impl fmt::Display for Number {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&match self {
+            Self::Decimal { digits, exponent } => spell(&digits.to_string(), i64::from(*exponent)),
+            Self::Ratio(ratio) => match terminating(ratio) {
+                Some((digits, exponent)) => spell(&digits.to_string(), exponent),
+                None => ratio.to_string(),
+            },
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rounding {
+    Down,
+    Nearest,
+    Up,
+}
+
+/// `value` as a decimal of at most `significant` digits.
+pub fn rounded(value: &BigRational, significant: i64, rounding: Rounding) -> String {
+    if value.is_zero() {
+        return "0".into();
+    }
+    let bits = value.numer().bits() as f64 - value.denom().bits() as f64;
+    let mut exponent = ((bits - 1.0) * std::f64::consts::LOG10_2).floor() as i64 + 1 - significant;
+    loop {
+        let power = power_of_ten(exponent.unsigned_abs());
+        let (above, below) = if exponent < 0 { (power, BigInt::one()) } else { (BigInt::one(), power) };
+        let (above, below) = (value.numer() * above, value.denom() * below);
+        let digits = match rounding {
+            Rounding::Down => num_integer::Integer::div_floor(&above, &below),
+            Rounding::Up => num_integer::Integer::div_ceil(&above, &below),
+            Rounding::Nearest => num_integer::Integer::div_floor(&(above * 2 + &below), &(below * 2)),
+        };
+        if digits.abs() <= power_of_ten(significant as u64) {
+            return spell(&digits.to_string(), exponent);
+        }
+        exponent += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn exact(text: &str) -> BigRational {
+        text.parse::<Number>().unwrap().to_rational()
+    }
+
+    #[test]
+    fn every_spelling_is_read_exactly() {
+        for (text, value) in [
+            ("0.1", "1/10"),
+            ("1.", "1"),
+            ("-0.e+00", "0"),
+            ("1.e-09", "1/1000000000"),
+            ("+.5E1", "5"),
+            ("\u{2212}2.5e\u{2212}1", "-1/4"),
+            ("1.5/-4.5", "-1/3"),
+            ("12345678901234567890.5", "24691357802469135781/2"),
+        ] {
+            assert_eq!(exact(text).to_string(), value, "{text}");
+        }
+    }
+
+    #[test]
+    fn refusals_name_their_cause() {
+        let long = "1".repeat(limits::DIGITS + 1);
+        for (text, cause) in [
+            ("nan", "finite"),
+            ("-Infinity", "finite"),
+            ("1/0", "zero denominator"),
+            ("0,5", "decimal comma"),
+            ("1e999999999999999999999", "exponent"),
+            (&long, "digits"),
+            ("1e", "not a number"),
+            ("", "not a number"),
+        ] {
+            assert!(text.parse::<Number>().unwrap_err().to_string().contains(cause), "{text}");
+        }
+    }
+
+    #[test]
+    fn writing_gives_back_the_text() {
+        for text in
+            ["0", "-12.5", "1200", "0.00012", "1.5e-400", "1e400", "-2/3", "0.1234567890123456789012345"]
+        {
+            assert_eq!(text.parse::<Number>().unwrap().to_string(), text);
+        }
+    }
+
+    #[test]
+    fn rounding_goes_the_way_asked() {
+        let ways = [Rounding::Down, Rounding::Nearest, Rounding::Up];
+        assert_eq!(ways.map(|way| rounded(&exact("-2/3"), 3, way)), ["-0.667", "-0.667", "-0.666"]);
+        assert_eq!(ways.map(|way| rounded(&exact("9.991e400"), 3, way)), ["9.99e400", "9.99e400", "1e401"]);
+        assert_eq!(rounded(&exact("0.75"), 16, Rounding::Up), "0.75");
+    }
+}

@@ -1,0 +1,112 @@
+//! Schützenberger's reduction to the fewest states, in exact arithmetic.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{One, Zero};
+
+use super::{Automaton, ModelError, Number, State, Symbol, Transition};
+use crate::limits;
+
+/// A subspace in reduced echelon form, kept in integers so that no step needs a gcd (Bareiss).
+struct Subspace {
+    /// Row `i` holds `scale` at `pivots[i]` and 0 at the other pivots.
+    rows: Vec<Vec<BigInt>>,
+    pivots: Vec<usize>,
+    scale: BigInt,
+}
+
+impl Subspace {
+    /// Adds `vector`, and says whether the subspace grew.
+    fn extend(&mut self, vector: &[BigInt]) -> bool {
+        let mut rest: Vec<BigInt> = vector.iter().map(|entry| entry * &self.scale).collect();
+        for (row, &pivot) in
+            self.rows.iter().zip(&self.pivots).filter(|(_, pivot)| !vector[**pivot].is_zero())
+        {
+            rest.iter_mut().zip(row).for_each(|(entry, along)| *entry -= along * &vector[pivot]);
+        }
+        let Some(pivot) = rest.iter().position(|entry| !entry.is_zero()) else { return false };
+        for row in &mut self.rows {
+            let factor = row[pivot].clone();
+            for (entry, along) in row.iter_mut().zip(&rest) {
+                *entry = (&*entry * &rest[pivot] - along * &factor) / &self.scale;
+            }
+        }
+        self.scale = rest[pivot].clone();
+        self.rows.push(rest);
+        self.pivots.push(pivot);
+        true
+    }
+}
+
+/// Integers proportional to `values`, and the denominator that was cleared.
+fn integers<'a>(values: impl Iterator<Item = &'a Number>) -> (Vec<BigInt>, BigInt) {
+    let values: Vec<_> = values.map(Number::to_rational).collect();
+    let common = values.iter().fold(BigInt::one(), |common, value| common.lcm(value.denom()));
+    (values.iter().map(|value| value.numer() * (&common / value.denom())).collect(), common)
+}
+
+impl Automaton {
+    /// An automaton with the same weights on all words, and the fewest states that allow it.
+    /// The automaton that weighs every word 0 keeps one state.
+    ///
+    /// # Errors
+    /// When the automaton has too many states for exact elimination.
+    pub fn reduced(&self) -> Result<Self, ModelError> {
+        let trimmed = self.trimmed().unwrap_or_else(|| self.clone());
+        ModelError::check("states to reduce", trimmed.states(), limits::REDUCED_STATES)?;
+        trimmed.reachable_part()?.reversed()?.reachable_part()?.reversed()
+    }
+
+    /// The automaton restricted to the span of its forward vectors.
+    fn reachable_part(self) -> Result<Self, ModelError> {
+        let (weights, denominator) = integers(self.transitions.iter().map(|transition| &transition.weight));
+        let step = |vector: &[BigInt], symbol: Symbol| {
+            let mut next = vec![BigInt::zero(); vector.len()];
+            for (state, entry) in vector.iter().enumerate().filter(|(_, entry)| !entry.is_zero()) {
+                for position in self.row_on(State::at(state), symbol) {
+                    next[self.transitions[position].target.index()] += entry * &weights[position];
+                }
+            }
+            next
+        };
+        let mut space = Subspace { rows: Vec::new(), pivots: Vec::new(), scale: BigInt::one() };
+        let mut queue = std::collections::VecDeque::from([integers(self.initial.iter()).0]);
+        while let Some(vector) = queue.pop_front() {
+            if space.extend(&vector) {
+                if space.rows.len() == self.states() {
+                    return Ok(self);
+                }
+                queue.extend(self.alphabet.symbols().map(|symbol| step(&vector, symbol)));
+            }
+        }
+        if space.rows.is_empty() {
+            return Self::new(self.alphabet, vec![Number::ZERO], vec![Number::ZERO], Vec::new());
+        }
+
+        // In an echelon basis, a vector's coordinates are its entries at the pivots.
+        let over =
+            |above: BigInt, below: &BigInt| Number::from(BigRational::new(above, below * &space.scale));
+        let (stops, stop_denominator) = integers(self.finals.iter());
+        let mut finals = Vec::new();
+        let mut transitions = Vec::new();
+        for (source, row) in space.rows.iter().enumerate() {
+            finals.push(over(row.iter().zip(&stops).map(|(a, b)| a * b).sum(), &stop_denominator));
+            for symbol in self.alphabet.symbols() {
+                let image = step(row, symbol);
+                for (target, &pivot) in
+                    space.pivots.iter().enumerate().filter(|(_, pivot)| !image[**pivot].is_zero())
+                {
+                    transitions.push(Transition::new(
+                        source,
+                        symbol,
+                        target,
+                        over(image[pivot].clone(), &denominator),
+                    ));
+                }
+            }
+        }
+        let initial = space.pivots.iter().map(|&pivot| self.initial[pivot].clone()).collect();
+        Self::new(self.alphabet, initial, finals, transitions)
+    }
+}

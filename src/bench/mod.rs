@@ -1,0 +1,265 @@
+//! The paper's experiments, on any automaton.
+
+mod plot;
+mod tables;
+mod variants;
+
+pub use plot::histograms;
+pub use tables::tables;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::Serialize;
+
+use crate::automaton::Automaton;
+use crate::error::Error;
+use crate::eval::{ExactTable, Wide};
+use crate::problem::{Lengths, Problem, Question, Weighed};
+use crate::search::ga::{Parameters, Preset};
+use crate::search::{Arithmetic, Weighing};
+use crate::solver::{Config, Method, Outcome, Solver, StopReason};
+
+/// The true best words among which the GA's best is ranked.
+const TRUE_BEST: usize = 100;
+/// The paper ranks at the lengths where there are up to 10^this words: 14, 11 and 9 for its alphabets.
+const RANKED_WORDS: f64 = 9.1;
+const EXACT_TABLE_BYTES: usize = 16 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Experiment {
+    /// The GA against random search
+    Comparison,
+    /// The rank of the GA's best word among the true best
+    Rank,
+    /// Block tables on against off, in doubles and in exact arithmetic
+    Tables,
+    /// Time to the optimum and to its proof
+    Proof,
+    /// The GA with each addition removed, and each of the paper's variants added
+    Variants,
+}
+
+pub struct Plan {
+    pub max_length: usize,
+    /// For each run of a search.
+    pub time: Duration,
+    pub proof_time: Duration,
+    pub runs: u64,
+    pub seed: u64,
+}
+
+#[derive(Default, Serialize)]
+pub struct Results {
+    pub name: String,
+    pub symbols: usize,
+    pub states: usize,
+    comparison: Option<Comparison>,
+    rank: Option<Rank>,
+    tables: Option<TableSpeeds>,
+    proof: Option<Proof>,
+    variants: Option<Vec<Variant>>,
+}
+
+impl Results {
+    pub fn new(name: String, automaton: &Automaton) -> Self {
+        Self { name, symbols: automaton.symbols().len(), states: automaton.states(), ..Self::default() }
+    }
+}
+
+#[derive(Serialize)]
+struct Comparison {
+    random: Distribution,
+    ga: Distribution,
+}
+
+/// Of the distinct words' weights, pooled over the runs.
+#[derive(Serialize)]
+struct Distribution {
+    mean: f64,
+    /// 1.96 standard deviations, which the paper calls a 95% interval.
+    spread: f64,
+    maximum: f64,
+    words_per_second: f64,
+    #[serde(skip)]
+    weights: Vec<f64>,
+}
+
+#[derive(Serialize)]
+struct Rank {
+    max_length: usize,
+    optimum: Option<f64>,
+    mean_best: f64,
+    /// By run; `None` beyond the proved ranks.
+    ranks: Vec<Option<usize>>,
+}
+
+/// Words a second, without and with tables.
+#[derive(Serialize)]
+struct TableSpeeds {
+    double: [f64; 2],
+    exact: [f64; 2],
+}
+
+#[derive(Serialize)]
+struct Proof {
+    best: f64,
+    seconds_to_optimum: Option<f64>,
+    seconds_to_proof: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct Variant {
+    name: &'static str,
+    /// By run; `None` where the best known word was not reached in time.
+    seconds_to_optimum: Vec<Option<f64>>,
+}
+
+pub struct Bench<'a> {
+    pub automaton: Arc<Automaton>,
+    pub plan: &'a Plan,
+}
+
+fn best(outcome: &Outcome) -> Option<&Weighed> {
+    outcome.standing.ranking.best()
+}
+
+fn best_weight(outcome: &Outcome) -> f64 {
+    best(outcome).map_or(f64::NAN, |best| Wide::of_rational(&best.weight).to_f64())
+}
+
+fn speed(outcome: &Outcome) -> f64 {
+    outcome.evaluated as f64 / outcome.elapsed.as_secs_f64()
+}
+
+fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    values.sum::<f64>() / count
+}
+
+impl Bench<'_> {
+    pub fn run(&self, experiment: Experiment, results: &mut Results) -> Result<(), Error> {
+        match experiment {
+            Experiment::Comparison => {
+                results.comparison = Some(Comparison {
+                    random: self.distribution(Method::Random)?,
+                    ga: self.distribution(Method::Ga)?,
+                });
+            }
+            Experiment::Rank => results.rank = Some(self.rank()?),
+            Experiment::Tables => results.tables = Some(self.table_speeds()?),
+            Experiment::Proof => results.proof = Some(self.proof()?),
+            Experiment::Variants => results.variants = Some(self.variants()?),
+        }
+        Ok(())
+    }
+
+    fn problem(&self, max: usize, reach: Option<&Weighed>) -> Result<Arc<Problem>, Error> {
+        let threshold = reach.map(|best| best.weight.clone().into());
+        let question = Question { lengths: Lengths { min: 1, max }, threshold, ..Question::default() };
+        Ok(Arc::new(Problem::new(self.automaton.clone(), None, question)?))
+    }
+
+    fn solve(&self, max: usize, reach: Option<&Weighed>, config: Config) -> Result<Outcome, Error> {
+        Ok(Solver::start(self.problem(max, reach)?, config)?.join())
+    }
+
+    /// The paper's algorithm on one thread.
+    fn paper(&self, method: Method, run: u64) -> Config {
+        let (parameters, seed) = (Parameters::of(Preset::Paper), self.plan.seed.wrapping_add(run));
+        Config {
+            method,
+            parameters,
+            seed,
+            top: 1,
+            threads: 1,
+            time: Some(self.plan.time),
+            ..Config::default()
+        }
+    }
+
+    fn prover(&self, top: usize) -> Config {
+        Config { top, seed: self.plan.seed, time: Some(self.plan.proof_time), ..Config::default() }
+    }
+
+    fn runs(&self, max: usize, method: Method) -> Result<Vec<Outcome>, Error> {
+        (0..self.plan.runs).map(|run| self.solve(max, None, self.paper(method, run))).collect()
+    }
+
+    fn distribution(&self, method: Method) -> Result<Distribution, Error> {
+        let runs = self.runs(self.plan.max_length, method)?;
+        let weights: Vec<f64> = runs
+            .iter()
+            .flat_map(|run| &run.observed.weights)
+            .map(|weight| weight.unpack().to_f64())
+            .collect();
+        let average = mean(weights.iter().copied());
+        Ok(Distribution {
+            mean: average,
+            spread: 1.96 * mean(weights.iter().map(|weight| (weight - average).powi(2))).sqrt(),
+            maximum: runs.iter().map(best_weight).fold(f64::NEG_INFINITY, f64::max),
+            words_per_second: mean(runs.iter().map(speed)),
+            weights,
+        })
+    }
+
+    fn rank(&self) -> Result<Rank, Error> {
+        let fits = |max: &usize| {
+            Lengths { min: 1, max: *max }.log10_words(self.automaton.symbols().len()) <= RANKED_WORDS
+        };
+        let max_length = (1..=self.plan.max_length).take_while(fits).last().unwrap_or(1);
+        let truth = self.solve(max_length, None, self.prover(TRUE_BEST))?;
+        let proved = &truth.standing.ranking.rows()[..truth.standing.proved_ranks(&truth.problem)];
+        let runs = self.runs(max_length, Method::Ga)?;
+        let rank = |run: &Outcome| {
+            proved.iter().position(|row| best(run).is_some_and(|best| best.score >= row.score))
+        };
+        Ok(Rank {
+            max_length,
+            optimum: (!proved.is_empty()).then(|| best_weight(&truth)),
+            mean_best: mean(runs.iter().map(best_weight)),
+            ranks: runs.iter().map(|run| rank(run).map(|position| position + 1)).collect(),
+        })
+    }
+
+    fn table_speeds(&self) -> Result<TableSpeeds, Error> {
+        let problem = self.problem(self.plan.max_length, None)?;
+        let exact_block =
+            (2..=8).take_while(|&block| ExactTable::bytes(&problem.exact, block) <= EXACT_TABLE_BYTES).last();
+        let measure = |arithmetic, block| {
+            let config = Config { weighing: Weighing { arithmetic, block }, ..self.paper(Method::Ga, 0) };
+            self.solve(self.plan.max_length, None, config).map(|outcome| speed(&outcome))
+        };
+        Ok(TableSpeeds {
+            double: [measure(Arithmetic::Double, Some(0))?, measure(Arithmetic::Double, None)?],
+            exact: [measure(Arithmetic::Exact, Some(0))?, measure(Arithmetic::Exact, exact_block)?],
+        })
+    }
+
+    fn seconds_to(&self, truth: &Outcome, config: Config) -> Result<Option<f64>, Error> {
+        let outcome = self.solve(self.plan.max_length, best(truth), config)?;
+        Ok((outcome.stop == Some(StopReason::Reached)).then_some(outcome.elapsed.as_secs_f64()))
+    }
+
+    fn proof(&self) -> Result<Proof, Error> {
+        let truth = self.solve(self.plan.max_length, None, self.prover(1))?;
+        Ok(Proof {
+            best: best_weight(&truth),
+            seconds_to_optimum: self.seconds_to(&truth, self.prover(1))?,
+            seconds_to_proof: truth
+                .standing
+                .is_optimal(&truth.problem)
+                .then_some(truth.elapsed.as_secs_f64()),
+        })
+    }
+
+    fn variants(&self) -> Result<Vec<Variant>, Error> {
+        let truth = self.solve(self.plan.max_length, None, self.prover(1))?;
+        let measure = |(name, parameters)| {
+            let runs = (0..self.plan.runs)
+                .map(|run| self.seconds_to(&truth, Config { parameters, ..self.paper(Method::Ga, run) }));
+            Ok(Variant { name, seconds_to_optimum: runs.collect::<Result<_, Error>>()? })
+        };
+        variants::all().into_iter().map(measure).collect()
+    }
+}

@@ -1,0 +1,108 @@
+//! `wfamax combine`: the algebra of automata.
+
+use std::path::PathBuf;
+
+use super::input::{InputArgs, load_noting};
+use super::output::OutputArgs;
+use super::{Failure, console};
+use crate::automaton::{Automaton, ModelError, Number};
+use crate::format::Format;
+use crate::text::counted;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    operation: Operation,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+#[derive(clap::Subcommand)]
+enum Operation {
+    /// -FILE(w)
+    Negate(One),
+    /// FILE(w) + OTHER(w)
+    Sum(Two),
+    /// FILE(w) - OTHER(w)
+    Difference(Two),
+    /// FILE(w) * OTHER(w)
+    Product(Two),
+    /// FILE(w) + V
+    AddConstant(WithValue),
+    /// FILE(w) * V
+    Scale(WithValue),
+    /// FILE(w), with the fewest states
+    Reduce(One),
+}
+
+#[derive(clap::Args)]
+struct One {
+    /// The automaton: a path, - for standard input, or example:NAME
+    file: PathBuf,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+#[derive(clap::Args)]
+struct Two {
+    #[command(flatten)]
+    first: One,
+    /// The second automaton; symbols are matched by name
+    #[arg(help_heading = None::<&str>)]
+    other: PathBuf,
+    /// The format of OTHER, where detection cannot tell
+    #[arg(long, value_name = "NAME")]
+    other_format: Option<Format>,
+}
+
+#[derive(clap::Args)]
+struct WithValue {
+    #[command(flatten)]
+    first: One,
+    /// A decimal or a fraction
+    #[arg(value_name = "V", allow_hyphen_values = true, help_heading = None::<&str>)]
+    value: Number,
+}
+
+impl One {
+    fn load(&self) -> Result<std::sync::Arc<Automaton>, Failure> {
+        Ok(self.input.load(&self.file)?.automaton)
+    }
+}
+
+impl Two {
+    fn apply(
+        &self,
+        operation: fn(&Automaton, &Automaton) -> Result<Automaton, ModelError>,
+    ) -> Result<Automaton, Failure> {
+        let first = self.first.load()?;
+        Ok(operation(
+            &first,
+            &load_noting(&self.other, &self.first.input.other_options(self.other_format)?)?.automaton,
+        )?)
+    }
+}
+
+pub fn run(arguments: Args) -> Result<(), Failure> {
+    arguments.output.check()?;
+    let result = match &arguments.operation {
+        Operation::Negate(one) => one.load()?.negation(),
+        Operation::Sum(two) => two.apply(Automaton::sum)?,
+        Operation::Difference(two) => two.apply(Automaton::difference)?,
+        Operation::Product(two) => two.apply(Automaton::product)?,
+        Operation::AddConstant(WithValue { first, value }) => {
+            first.load()?.plus_constant(&value.to_rational())?
+        }
+        Operation::Scale(WithValue { first, value }) => first.load()?.scaled(&value.to_rational()),
+        Operation::Reduce(one) => {
+            let automaton = one.load()?;
+            let reduced = automaton.reduced()?;
+            console::say(
+                "note",
+                format!("{} reduced to {}", counted(automaton.states(), "state"), reduced.states()),
+            );
+            reduced
+        }
+    };
+    arguments.output.write(&result)
+}

@@ -1,0 +1,22 @@
+//! `wfamax convert`: the same automaton in another format.
+
+use std::path::PathBuf;
+
+use super::Failure;
+use super::input::InputArgs;
+use super::output::OutputArgs;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The automaton: a path, - for standard input, or example:NAME
+    file: PathBuf,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+pub fn run(arguments: Args) -> Result<(), Failure> {
+    arguments.output.check()?;
+    arguments.output.write(&arguments.input.load(&arguments.file)?.automaton)
+}

@@ -1,0 +1,157 @@
+//! The command line: a file per subcommand.
+
+mod bench;
+mod combine;
+mod console;
+mod convert;
+mod eval;
+mod generate;
+mod info;
+mod input;
+mod manual;
+mod output;
+mod parameters;
+mod request;
+mod solve;
+mod values;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::automaton::ModelError;
+use crate::error::Error;
+use crate::format::{ReadError, WriteError};
+use crate::problem::ProblemError;
+use crate::report::{EarlierError, SaveError};
+use crate::solver::ConfigError;
+
+const AFTER_HELP: &str = "\
+Examples:
+  wfamax
+      watch a search on the bundled example
+  wfamax model.txt -k 30
+      watch one on your own automaton
+  wfamax solve model.txt --top 5 -o best.csv
+      find and prove its five best words
+  wfamax solve example:parens-model --against example:parens --threshold 0.05
+      ask whether a model strays from its specification by 0.05
+  wfamax eval example:parens '(())'
+      weigh one word exactly
+
+Bundled automata: example:rugged, example:parens, example:parens-model, example:paths
+
+Exit status:
+  0    done; with --threshold or --equals, reached
+  1    proved unreachable
+  2    bad usage, bad input or a failed write
+  3    undecided within the budget
+  130  interrupted; the best so far was still printed and written";
+
+/// Find, watch and prove the highest-weight words of a weighted finite automaton
+#[derive(Parser)]
+#[command(name = "wfamax", version, args_conflicts_with_subcommands = true, args_override_self = true, after_help = AFTER_HELP, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Subcommand>,
+    #[command(flatten)]
+    watch: watch::Args,
+}
+
+#[derive(clap::Subcommand)]
+enum Subcommand {
+    /// Search without the screen, and print the best words
+    #[command(after_help = AFTER_HELP)]
+    Solve(Box<solve::Args>),
+    /// Print the exact weights of words
+    #[command(after_help = "Example:\n  wfamax eval example:parens '(())' '(1)(2)'")]
+    Eval(eval::Args),
+    /// Describe an automaton: format, size, alphabet, signs, determinism, search space
+    #[command(after_help = "Example:\n  wfamax info example:rugged")]
+    Info(info::Args),
+    /// Write an automaton in another format
+    #[command(after_help = "Example:\n  wfamax convert example:paths --to dot")]
+    Convert(convert::Args),
+    /// Negate, add, subtract, multiply, shift, scale or reduce automata
+    #[command(
+        after_help = "Example:\n  wfamax combine difference example:parens-model example:parens -o error.json"
+    )]
+    Combine(combine::Args),
+    /// Make a random automaton, or one that encodes Hamiltonian cycle
+    #[command(
+        after_help = "Example:\n  wfamax generate random --kind stochastic --states 12 --seed 7 -o random.json"
+    )]
+    Generate(generate::Args),
+    /// Run the paper's experiments on a folder of automata
+    #[command(after_help = "Example:\n  wfamax bench models --experiments comparison,proof --time 1s")]
+    Bench(bench::Args),
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Clone, Copy)]
+enum Status {
+    Done = 0,
+    Unreachable = 1,
+    Failed = 2,
+    Undecided = 3,
+    Interrupted = 130,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error(transparent)]
+    Library(#[from] Error),
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error(transparent)]
+    Write(#[from] WriteError),
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    #[error(transparent)]
+    Problem(#[from] ProblemError),
+    #[error(transparent)]
+    Config(#[from] ConfigError),
+    #[error(transparent)]
+    Earlier(#[from] EarlierError),
+    #[error(transparent)]
+    Save(#[from] SaveError),
+    #[error(transparent)]
+    Screen(#[from] crate::tui::ScreenError),
+    #[error("cannot write to standard output: {0}")]
+    Output(std::io::Error),
+    #[error("cannot watch for signals: {0}")]
+    Signals(std::io::Error),
+    #[error("{0}")]
+    Usage(String),
+}
+
+/// The `wfamax` program: it reads the process's arguments, and may take over its terminal and signals.
+pub fn run() -> ExitCode {
+    // Beyond a limit on file size, a write should fail and be reported, not kill the process.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
+    let Cli { command, watch } = Cli::parse();
+    let done = |result: Result<(), Failure>| result.map(|()| Status::Done);
+    let status = match command {
+        None => watch::run(watch),
+        Some(Subcommand::Solve(arguments)) => solve::run(&arguments.file, &arguments.request),
+        Some(Subcommand::Eval(arguments)) => done(eval::run(arguments)),
+        Some(Subcommand::Info(arguments)) => done(info::run(arguments)),
+        Some(Subcommand::Convert(arguments)) => done(convert::run(arguments)),
+        Some(Subcommand::Combine(arguments)) => done(combine::run(arguments)),
+        Some(Subcommand::Generate(arguments)) => done(generate::run(arguments)),
+        Some(Subcommand::Bench(arguments)) => done(bench::run(arguments)),
+        Some(Subcommand::Completions { shell }) => done(manual::completions(shell, Cli::command())),
+        Some(Subcommand::Man) => done(manual::man(Cli::command())),
+    };
+    ExitCode::from(
+        status.inspect_err(|failure| console::say("error", failure)).unwrap_or(Status::Failed) as u8
+    )
+}

@@ -1,0 +1,211 @@
+//! The options that the screen and `solve` share, and the way both hand over their result.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::input::{self, InputArgs};
+use super::parameters::ParameterArgs;
+use super::{Failure, Status, console, values};
+use crate::automaton::Number;
+use crate::format::{Format, Input};
+use crate::problem::{Aim, Lengths, Problem, Question};
+use crate::report::{self, Document, Inputs};
+use crate::search::ga::Preset;
+use crate::search::{Arithmetic, Weighing};
+use crate::solver::{Answer, Config, Method, Mode, Outcome};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Problem")]
+struct ProblemArgs {
+    /// The longest words
+    #[arg(short = 'k', long, value_name = "N", default_value_t = 20, allow_negative_numbers = true)]
+    max_length: usize,
+    /// The shortest words; 0 admits the empty word
+    #[arg(long, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
+    min_length: usize,
+    /// Look for the lowest weight
+    #[arg(long)]
+    minimize: bool,
+    /// Weigh words by abs(FILE - OTHER); symbols are matched by name
+    #[arg(long, value_name = "OTHER")]
+    against: Option<PathBuf>,
+    /// The format of OTHER, where detection cannot tell
+    #[arg(long, value_name = "NAME", requires = "against")]
+    against_format: Option<Format>,
+    /// Only words that start so; the lengths count the symbols after it
+    #[arg(long, value_name = "WORD", allow_hyphen_values = true)]
+    prefix: Option<String>,
+    /// Stop once a word reaches V (status 0), or once it is proved that none does (status 1)
+    #[arg(long, value_name = "V", allow_hyphen_values = true)]
+    threshold: Option<Number>,
+    /// Decide whether a word weighs exactly V, with the statuses of --threshold
+    #[arg(long, value_name = "V", allow_hyphen_values = true, conflicts_with = "threshold")]
+    equals: Option<Number>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+struct SearchArgs {
+    /// The way to search [default: auto; paper: ga]
+    #[arg(long)]
+    method: Option<Method>,
+    /// The values of the parameters that no flag sets
+    #[arg(long, default_value = "default")]
+    preset: Preset,
+    /// How many words to report
+    #[arg(long, value_name = "N", default_value_t = 10, allow_negative_numbers = true)]
+    top: usize,
+    /// The time budget, set-up included [default: 10s for solve without --generations, 1h for its exhaustive method]
+    #[arg(long, value_parser = values::duration, allow_hyphen_values = true)]
+    time: Option<Duration>,
+    /// The generation budget; with it, the same seed and threads give the same words
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    generations: Option<u64>,
+    /// The seed of all random choices
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Threads for islands and the prover [default: one per core; paper: 1]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    threads: Option<usize>,
+    /// Go on from the words of earlier results
+    #[arg(long, value_name = "RESULT", num_args = 1..)]
+    from: Vec<PathBuf>,
+    /// The most memory that the prover may hold
+    #[arg(long, value_name = "SIZE", default_value = "2GB", value_parser = values::bytes)]
+    memory: usize,
+    /// How near the bound must come to a word, relatively, to prove it
+    #[arg(long, value_name = "T", default_value = "1e-9", value_parser = values::share, allow_hyphen_values = true)]
+    tolerance: f64,
+    /// The length of the blocks in the tables; 0 turns them off [default: to fit the cache]
+    #[arg(long, value_name = "B")]
+    block_size: Option<usize>,
+    /// How the search weighs words; what is reported is always exact
+    #[arg(long, default_value = "auto")]
+    arithmetic: Arithmetic,
+}
+
+#[derive(clap::Args)]
+pub struct RequestArgs {
+    /// Print the result document instead of a table
+    #[arg(long)]
+    json: bool,
+    /// Also write the result document to OUT, or CSV if it ends in .csv
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    problem: ProblemArgs,
+    #[command(flatten)]
+    search: SearchArgs,
+    #[command(flatten)]
+    parameters: ParameterArgs,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+/// Everything read and checked, so that the search can start.
+pub struct Request {
+    pub inputs: Inputs,
+    pub problem: Arc<Problem>,
+    pub config: Config,
+    pub notes: Vec<String>,
+}
+
+impl RequestArgs {
+    pub fn output(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| path.as_os_str() != "-")
+    }
+
+    fn question(&self) -> Question {
+        let ProblemArgs { max_length, min_length, minimize, prefix, threshold, equals, .. } = &self.problem;
+        Question {
+            lengths: Lengths { min: *min_length, max: *max_length },
+            aim: equals.clone().map_or(if *minimize { Aim::Lowest } else { Aim::Highest }, Aim::Nearest),
+            prefix: prefix.clone().unwrap_or_default(),
+            threshold: threshold.clone(),
+        }
+    }
+
+    fn config(&self, mode: Mode) -> Config {
+        let search = &self.search;
+        let is_paper = search.preset == Preset::Paper;
+        let default = Config::default();
+        Config {
+            method: search.method.unwrap_or(if is_paper { Method::Ga } else { default.method }),
+            mode,
+            parameters: self.parameters.over(search.preset),
+            weighing: Weighing { arithmetic: search.arithmetic, block: search.block_size },
+            top: search.top,
+            time: search.time,
+            generations: search.generations,
+            seed: search.seed,
+            threads: search.threads.unwrap_or(if is_paper { 1 } else { default.threads }),
+            tolerance: search.tolerance,
+            memory: search.memory,
+            ..default
+        }
+    }
+
+    fn check_output(&self, file: &Path) -> Result<(), Failure> {
+        let Some(output) = self.output() else { return Ok(()) };
+        let is_output = |input: &Path| {
+            input.canonicalize().is_ok_and(|input| {
+                output.canonicalize().is_ok_and(|output| output == input && output.is_file())
+            })
+        };
+        if is_output(file) || self.problem.against.as_deref().is_some_and(is_output) {
+            return Err(Failure::Usage(format!(
+                "-o {} would overwrite the automaton; choose another name",
+                output.display()
+            )));
+        }
+        Ok(report::check_writable(output)?)
+    }
+
+    pub fn prepare(&self, file: &Path, mode: Mode) -> Result<Request, Failure> {
+        let started = Instant::now();
+        self.check_output(file)?;
+        let model = Input::load(file, &self.input.options()?)?;
+        let against = match &self.problem.against {
+            Some(other) => Some(Input::load(other, &self.input.other_options(self.problem.against_format)?)?),
+            None => None,
+        };
+        let inputs = Inputs { model, against };
+        let problem = Arc::new(inputs.ask(self.question())?);
+        let mut notes: Vec<_> = inputs.all().flat_map(input::notes).collect();
+        if self.problem.minimize && self.problem.equals.is_some() {
+            notes.push("--minimize makes no difference to --equals".into());
+        }
+        let mut config = self.config(mode);
+        config.check(&problem)?;
+        for path in &self.search.from {
+            config.earlier.extend(report::earlier_words(path, &problem, &inputs, &mut notes)?);
+        }
+        config.head_start = started.elapsed();
+        Ok(Request { inputs, problem, config, notes })
+    }
+
+    /// Writes and prints the result. Whichever fails, the other is still done.
+    pub fn deliver(&self, outcome: &Outcome, inputs: &Inputs) -> Result<Status, Failure> {
+        let Outcome { standing, problem, .. } = outcome;
+        let prints_json = self.json || (self.output.is_some() && self.output().is_none());
+        let document = (prints_json || self.output.is_some()).then(|| Document::new(outcome, inputs));
+        let saved = self
+            .output()
+            .zip(document.as_ref())
+            .map_or(Ok(()), |(path, document)| report::export(document, path));
+        let printed = match document.filter(|_| prints_json) {
+            Some(document) => console::print(report::to_json(&document)),
+            None => console::print(report::standing_text(standing, problem, inputs))
+                .inspect(|()| console::say("search", report::effort(outcome))),
+        };
+        report::empty_word_note(standing, problem).into_iter().for_each(|note| console::say("note", note));
+        saved?;
+        printed?;
+        Ok(match standing.answer(problem) {
+            None | Some(Answer::Reached) => Status::Done,
+            Some(Answer::Unreachable) => Status::Unreachable,
+            Some(Answer::Undecided) => Status::Undecided,
+        })
+    }
+}

@@ -1,0 +1,86 @@
+//! `wfamax solve`: a search without the screen.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use crossbeam_channel::RecvTimeoutError;
+use indicatif::HumanDuration;
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::request::{Request, RequestArgs};
+use super::{Failure, Status, console};
+use crate::report::{approximate, bound_text};
+use crate::solver::{Command, Mode, Snapshot, Solver};
+use crate::text::compact;
+
+const SIGNAL_POLL: Duration = Duration::from_millis(20);
+/// Searches shorter than this show no progress.
+const QUIET_START: Duration = Duration::from_millis(150);
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The automaton: a path, - for standard input, or example:NAME
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub request: RequestArgs,
+}
+
+fn progress_line(snapshot: &Snapshot) -> String {
+    let Snapshot { problem, standing, .. } = snapshot;
+    let mut parts = vec![format!("{:.1} s", snapshot.elapsed.as_secs_f64())];
+    let best = snapshot.best();
+    parts.extend(
+        best.map(|row| format!("best {}", approximate(problem.objective.reported_near(row.weight), 7))),
+    );
+    parts.extend(bound_text(standing, problem, 7).map(|bound| format!("bound {bound}")));
+    match &snapshot.proving {
+        Some(proving) => parts.push(match proving.progress.filter(|done| *done > 0.0) {
+            Some(done) => {
+                let left = Duration::try_from_secs_f64(snapshot.elapsed.as_secs_f64() * (1.0 - done) / done);
+                let left = left.map_or("ages".into(), |left| HumanDuration(left).to_string());
+                format!("{} {:.1}%, {left} left", proving.activity, 100.0 * done)
+            }
+            None => proving.activity.into(),
+        }),
+        None => parts.push(format!(
+            "generation {}, {} words/s",
+            snapshot.generation,
+            compact(snapshot.words_per_second)
+        )),
+    }
+    parts.join("  ")
+}
+
+pub fn run(file: &Path, arguments: &RequestArgs) -> Result<Status, Failure> {
+    let Request { inputs, problem, config, notes } = arguments.prepare(file, Mode::Batch)?;
+    notes.iter().for_each(|note| console::say("warning", note));
+    let is_interrupted = Arc::new(AtomicBool::new(false));
+    #[cfg(unix)]
+    let signals = [SIGINT, SIGTERM, signal_hook::consts::SIGHUP];
+    #[cfg(not(unix))]
+    let signals = [SIGINT, SIGTERM];
+    for signal in signals {
+        signal_hook::flag::register(signal, is_interrupted.clone()).map_err(Failure::Signals)?;
+    }
+
+    let solver = Solver::start(problem, config)?;
+    let progress = console::progress("{spinner} {wide_msg}", 0);
+    loop {
+        match solver.snapshots.recv_timeout(SIGNAL_POLL) {
+            Ok(snapshot) if snapshot.elapsed > QUIET_START && !progress.is_hidden() => {
+                progress.set_message(progress_line(&snapshot));
+                progress.tick();
+            }
+            Err(RecvTimeoutError::Disconnected) => break,
+            _ => {}
+        }
+        if is_interrupted.load(Ordering::Relaxed) {
+            solver.send(Command::Stop);
+        }
+    }
+    progress.finish_and_clear();
+    let status = arguments.deliver(&solver.join(), &inputs)?;
+    Ok(if is_interrupted.load(Ordering::Relaxed) { Status::Interrupted } else { status })
+}

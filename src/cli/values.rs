@@ -1,0 +1,28 @@
+//! Parsers for the values of options.
+
+use std::time::Duration;
+
+const LONGEST_TIME: Duration = Duration::from_secs(10 * 365 * 86_400);
+const LEAST_MEMORY: u64 = 1_000_000;
+
+/// A bare number counts seconds.
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
+    let parsed = match text.parse() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => humantime::parse_duration(text).ok(),
+    };
+    parsed
+        .filter(|time| !time.is_zero() && *time <= LONGEST_TIME)
+        .ok_or("must be a time above 0 and within the limit of ten years, such as 500ms, 2s or 10min")
+}
+
+pub fn bytes(text: &str) -> Result<usize, &'static str> {
+    let bytes = parse_size::parse_size(text).ok().filter(|bytes| *bytes >= LEAST_MEMORY);
+    bytes
+        .and_then(|bytes| bytes.try_into().ok())
+        .ok_or("must be a size of at least 1MB, such as 500MB or 2GB")
+}
+
+pub fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("must be a number from 0 to 1")
+}

@@ -1,0 +1,87 @@
+//! `wfamax [FILE]`: a search on the screen.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use super::request::{Request, RequestArgs};
+use super::{Failure, Status, console, solve};
+use crate::format::{EXAMPLE_PREFIX, EXAMPLES, ReadOptions};
+use crate::report::standing_text;
+use crate::solver::{Mode, Pace};
+use crate::tui::{self, Colours, Departure, Launch, Look};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The automaton: a path, - for standard input, or example:NAME [default: example:rugged]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    request: RequestArgs,
+    #[command(flatten)]
+    screen: ScreenArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Screen")]
+struct ScreenArgs {
+    /// Generations a second, or max
+    #[arg(long, value_name = "N", default_value = "10", value_parser = pace)]
+    pace: Pace,
+    /// Start paused at generation 0
+    #[arg(long)]
+    paused: bool,
+    /// Colours for the terminal's background [default: by NO_COLOR and COLORFGBG, else dark]
+    #[arg(long)]
+    theme: Option<Colours>,
+    /// Draw with ASCII characters only
+    #[arg(long)]
+    ascii: bool,
+    /// Leave the mouse to the terminal
+    #[arg(long)]
+    no_mouse: bool,
+}
+
+fn pace(text: &str) -> Result<Pace, &'static str> {
+    match text.parse() {
+        Ok(rate @ 1..=1000) => Ok(Pace::PerSecond(rate)),
+        _ if text == "max" => Ok(Pace::FlatOut),
+        _ => Err("must be a whole number from 1 to 1000, or max"),
+    }
+}
+
+fn has_terminal() -> bool {
+    let has_keys = std::io::stdin().is_terminal() || std::fs::File::open("/dev/tty").is_ok();
+    std::io::stdout().is_terminal() && has_keys && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+pub fn run(Args { file, request, screen }: Args) -> Result<Status, Failure> {
+    let file = file.unwrap_or_else(|| format!("{EXAMPLE_PREFIX}{}", EXAMPLES[0].name).into());
+    if !has_terminal() {
+        return solve::run(&file, &request);
+    }
+    let Request { inputs, problem, config, notes } =
+        request.prepare(&file, Mode::Live { pace: screen.pace, paused: screen.paused })?;
+    let launch = Launch {
+        inputs,
+        problem,
+        config,
+        notes,
+        read_options: ReadOptions { symbols: None, ..request.input.other_options(None)? },
+        look: Look { colours: screen.theme.unwrap_or_else(Colours::of_environment), ascii: screen.ascii },
+        mouse: !screen.no_mouse,
+    };
+    let Departure { earlier, last: (outcome, inputs), was_signalled, faults } = tui::watch(launch)?;
+    for (outcome, inputs) in earlier {
+        let text = standing_text(&outcome.standing, &outcome.problem, &inputs);
+        console::say("earlier", &inputs.model.name);
+        text.lines().for_each(|line| console::say("earlier", line));
+    }
+    faults.iter().for_each(|fault| console::say("error", fault));
+    let status = request.deliver(&outcome, &inputs)?;
+    Ok(if was_signalled {
+        Status::Interrupted
+    } else if faults.is_empty() {
+        status
+    } else {
+        Status::Failed
+    })
+}

@@ -1,0 +1,167 @@
+//! The inner loop of the search: words through the block tables, in the SIMD of this processor.
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::batch::{Batch, Slot};
+use super::packed::Packed;
+use super::tables::{Tables, block_index};
+use super::wide::{Wide, power_of_two};
+use crate::automaton::Symbol;
+
+/// The most columns whose sums stay in registers.
+const STRIP: usize = 32;
+
+impl Tables {
+    pub fn weigh(&self, batch: &mut Batch, slots: &[Slot], scratch: &mut Vec<f64>) {
+        scratch.resize(2 * self.width, 0.0);
+        Arch::new().dispatch(Weighing { tables: self, batch, slots, scratch });
+    }
+
+    /// The head vector, the middle part, and the tail vector of a word.
+    #[inline(always)]
+    fn split<'a>(&'a self, word: &'a [Symbol], width: usize) -> (&'a [f64], &'a [Symbol], &'a [f64]) {
+        let (head, rest) = word.split_at(word.len().min(self.blocks.ends));
+        let (middle, tail) = rest.split_at(rest.len().saturating_sub(self.blocks.ends));
+        let head = &self.heads[block_index(head, self.symbols) * width..][..width];
+        (head, middle, &self.tails[block_index(tail, self.symbols) * width..][..width])
+    }
+
+    #[inline(always)]
+    fn matrix(&self, block: &[Symbol], width: usize) -> &[f64] {
+        let size = self.states * width;
+        &self.middles[block_index(block, self.symbols) * size..][..size]
+    }
+}
+
+struct Weighing<'a> {
+    tables: &'a Tables,
+    batch: &'a mut Batch,
+    slots: &'a [Slot],
+    scratch: &'a mut [f64],
+}
+
+impl WithSimd for Weighing<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        match self.tables.width {
+            _ if self.tables.scales.is_some() => self.general(simd),
+            4 => self.narrow::<S, 4>(simd),
+            8 => self.narrow::<S, 8>(simd),
+            12 => self.narrow::<S, 12>(simd),
+            16 => self.narrow::<S, 16>(simd),
+            20 => self.narrow::<S, 20>(simd),
+            24 => self.narrow::<S, 24>(simd),
+            28 => self.narrow::<S, 28>(simd),
+            32 => self.narrow::<S, 32>(simd),
+            _ => self.general(simd),
+        }
+    }
+}
+
+impl Weighing<'_> {
+    #[inline(always)]
+    fn narrow<S: Simd, const WIDTH: usize>(self, simd: S) {
+        let tables = self.tables;
+        for &slot in self.slots {
+            let (head, middle, tail) = tables.split(self.batch.word(slot), WIDTH);
+            let mut vector = [0.0; WIDTH];
+            vector.copy_from_slice(head);
+            for block in middle.chunks(tables.blocks.middle) {
+                vector = strip::<S, WIDTH>(simd, &vector, tables.matrix(block, WIDTH), WIDTH, 0);
+            }
+            self.batch.weights[slot.index()] = Packed(dot(&vector, tail));
+        }
+    }
+
+    /// Any width, with an exponent kept beside the vector.
+    #[inline(always)]
+    fn general<S: Simd>(self, simd: S) {
+        let (tables, width) = (self.tables, self.tables.width);
+        let (mut vector, mut next) = self.scratch.split_at_mut(width);
+        for &slot in self.slots {
+            let word = self.batch.word(slot);
+            let (head, middle, tail) = tables.split(word, width);
+            vector.copy_from_slice(head);
+            let mut exponent = normalise(vector);
+            for block in middle.chunks(tables.blocks.middle) {
+                let matrix = tables.matrix(block, width);
+                let mut done = 0;
+                done = strips::<S, STRIP>(simd, vector, matrix, next, done);
+                done = strips::<S, 16>(simd, vector, matrix, next, done);
+                done = strips::<S, 12>(simd, vector, matrix, next, done);
+                done = strips::<S, 8>(simd, vector, matrix, next, done);
+                strips::<S, 4>(simd, vector, matrix, next, done);
+                std::mem::swap(&mut vector, &mut next);
+                exponent += normalise(vector);
+            }
+            let scale = tables.scales.as_ref().map_or(Wide::ONE, |scales| scales[word.len()]);
+            self.batch.weights[slot.index()] = (Wide::new(dot(vector, tail), exponent) * scale).into();
+        }
+    }
+}
+
+/// Fills `out` from column `done` on, as far as whole strips go, and returns where it stopped.
+#[inline(always)]
+fn strips<S: Simd, const COLUMNS: usize>(
+    simd: S,
+    vector: &[f64],
+    matrix: &[f64],
+    out: &mut [f64],
+    mut done: usize,
+) -> usize {
+    while done + COLUMNS <= out.len() {
+        let sums = strip::<S, COLUMNS>(simd, vector, matrix, out.len(), done);
+        out[done..done + COLUMNS].copy_from_slice(&sums);
+        done += COLUMNS;
+    }
+    done
+}
+
+/// `COLUMNS` entries of `vector × matrix`, from column `first` on.
+#[inline(always)]
+fn strip<S: Simd, const COLUMNS: usize>(
+    simd: S,
+    vector: &[f64],
+    matrix: &[f64],
+    width: usize,
+    first: usize,
+) -> [f64; COLUMNS] {
+    let mut sums = [0.0; COLUMNS];
+    let (lanes, _) = S::as_mut_simd_f64s(&mut sums);
+    for (&entry, row) in vector.iter().zip(matrix.chunks_exact(width)) {
+        let (entry, (row, _)) = (simd.splat_f64s(entry), S::as_simd_f64s(&row[first..first + COLUMNS]));
+        for (sum, &weight) in lanes.iter_mut().zip(row) {
+            *sum = simd.mul_add_e_f64s(entry, weight, *sum);
+        }
+    }
+    sums
+}
+
+/// Sums in four lanes and one fixed order, whatever the width of the registers.
+#[inline(always)]
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (left, right) in left.iter().zip(right) {
+        sums = std::array::from_fn(|lane| sums[lane] + left[lane] * right[lane]);
+    }
+    left_rest
+        .iter()
+        .zip(right_rest)
+        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
+}
+
+/// Brings a vector that has strayed back near size 1, and returns the exponent taken out.
+#[inline(always)]
+fn normalise(vector: &mut [f64]) -> i64 {
+    let size = dot(vector, vector);
+    if (power_of_two(-100)..power_of_two(100)).contains(&size) {
+        return 0;
+    }
+    let largest = vector.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
+    let exponent = Wide::from(largest).exponent().clamp(-1000, 1000);
+    vector.iter_mut().for_each(|entry| *entry *= power_of_two(-exponent));
+    exponent
+}

@@ -1,0 +1,55 @@
+//! Weights of words: float kernels, block tables, and exact arithmetic.
+
+mod aligned;
+mod batch;
+mod dense;
+mod exact;
+mod exact_table;
+mod kernel;
+mod packed;
+mod panels;
+mod sparse;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod wide;
+
+pub use batch::{Batch, Slot};
+pub use dense::{DenseModel, Direction};
+pub use exact::{ExactModel, IntegerVector};
+pub use exact_table::ExactTable;
+pub use kernel::dot;
+pub use packed::Packed;
+pub use panels::{Panels, Sieve};
+pub use sparse::{SparseModel, SparseScratch};
+pub use tables::{Blocks, Tables, words_up_to};
+pub use wide::{Interval, UNIT_ROUNDOFF, Wide, power_of_two};
+
+use std::sync::Arc;
+
+/// One way to weigh the words of a search.
+pub enum Evaluator {
+    Dense(Tables),
+    Sparse(Arc<SparseModel>),
+    Exact(ExactTable),
+}
+
+/// Working memory, one per thread.
+#[derive(Default)]
+pub struct Scratch {
+    dense: Vec<f64>,
+    sparse: SparseScratch,
+}
+
+impl Evaluator {
+    /// Sets the weights of `slots`.
+    pub fn weigh(&self, batch: &mut Batch, slots: &[Slot], scratch: &mut Scratch) {
+        match self {
+            Self::Dense(tables) => tables.weigh(batch, slots, &mut scratch.dense),
+            Self::Sparse(model) => {
+                batch.weigh_each(slots, |word| model.weigh(word, &mut scratch.sparse).into())
+            }
+            Self::Exact(table) => batch.weigh_each(slots, |word| table.weigh(word).into()),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Block tables: a vector for each first and last block of a word, a matrix for each block between.
+
+use nalgebra::DMatrix;
+
+use super::aligned::Aligned;
+use super::dense::{DenseModel, Direction};
+use super::wide::Wide;
+use crate::automaton::Symbol;
+
+/// Automatic tables stay near the size of a second-level cache.
+const VECTOR_TABLE_BYTES: usize = 3 << 18;
+const MATRIX_TABLE_BYTES: usize = 1 << 20;
+/// No block may change a vector's size by more than 2^this.
+const BLOCK_SWING: f64 = 400.0;
+
+/// The number of words of at most `length` symbols, the empty one included.
+pub fn words_up_to(symbols: usize, length: usize) -> usize {
+    (0..length).fold(1, |count: usize, _| count.saturating_mul(symbols).saturating_add(1))
+}
+
+/// The position of `block` among all words, shorter first and then in alphabet order.
+#[inline(always)]
+pub fn block_index(block: &[Symbol], symbols: usize) -> usize {
+    block.iter().fold(0, |index, symbol| index * symbols + symbol.index() + 1)
+}
+
+/// The longest blocks that the tables hold.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+pub struct Blocks {
+    pub ends: usize,
+    /// At least 1.
+    pub middle: usize,
+}
+
+fn width(model: &DenseModel) -> usize {
+    model.states.next_multiple_of(4)
+}
+
+impl Blocks {
+    pub fn automatic(model: &DenseModel) -> Self {
+        let max_length = model.scales.len() - 1;
+        let longest = |entry_bytes: usize, budget: usize, needed: usize| {
+            let fits =
+                |length: &usize| words_up_to(model.symbols, *length).saturating_mul(entry_bytes) <= budget;
+            (1..=needed.min(Self::tamest(model))).take_while(fits).last().unwrap_or(0)
+        };
+        let ends = longest(8 * width(model), VECTOR_TABLE_BYTES, max_length.div_ceil(2));
+        let middle =
+            longest(8 * width(model) * model.states, MATRIX_TABLE_BYTES, max_length.saturating_sub(2 * ends));
+        Self { ends, middle: middle.max(1) }
+    }
+
+    /// Blocks of `length` throughout, as in the paper; 0 turns the tables off.
+    pub fn uniform(model: &DenseModel, length: usize) -> Self {
+        let length = length.min(model.scales.len() - 1).min(Self::tamest(model));
+        Self { ends: length, middle: length.max(1) }
+    }
+
+    fn tamest(model: &DenseModel) -> usize {
+        (BLOCK_SWING / model.swing.max(8.0)) as usize
+    }
+
+    pub fn bytes(self, model: &DenseModel) -> usize {
+        let vectors = words_up_to(model.symbols, self.ends).saturating_mul(2);
+        let rows = words_up_to(model.symbols, self.middle).saturating_mul(model.states);
+        vectors.saturating_add(rows).saturating_mul(8 * width(model))
+    }
+}
+
+/// Every table is indexed by `block_index`, and its rows are padded with zeros to `width`.
+pub struct Tables {
+    pub blocks: Blocks,
+    pub states: usize,
+    pub symbols: usize,
+    pub width: usize,
+    pub heads: Aligned,
+    pub middles: Aligned,
+    pub tails: Aligned,
+    /// The model's scales, when vectors must be kept in range as a word is read.
+    pub scales: Option<Vec<Wide>>,
+}
+
+impl Tables {
+    pub fn new(model: &DenseModel, blocks: Blocks) -> Self {
+        let end = |direction| DMatrix::from_column_slice(model.states, 1, model.end(direction).as_slice());
+        let max_length = model.scales.len() - 1;
+        let is_tame = model.swing.max(8.0) * max_length as f64 <= 700.0
+            && model.scales.iter().all(|scale| *scale == Wide::ONE);
+        Self {
+            blocks,
+            states: model.states,
+            symbols: model.symbols,
+            width: width(model),
+            heads: table(model, Direction::Forward, end(Direction::Forward), blocks.ends),
+            middles: table(
+                model,
+                Direction::Forward,
+                DMatrix::identity(model.states, model.states),
+                blocks.middle,
+            ),
+            tails: table(model, Direction::Backward, end(Direction::Backward), blocks.ends),
+            scales: (!is_tame).then(|| model.scales.clone()),
+        }
+    }
+}
+
+/// The images of the vectors in `start` under every block of at most `length` symbols.
+fn table(model: &DenseModel, direction: Direction, start: DMatrix<f64>, length: usize) -> Aligned {
+    let (count, symbols, width) = (start.ncols(), model.symbols, width(model));
+    let mut table = Aligned::default();
+    table.grow_to(words_up_to(symbols, length) * count * width);
+    let mut rows = table.chunks_exact_mut(width);
+    let mut layer = start;
+    for done in 0..=length {
+        for (vector, row) in layer.as_slice().chunks_exact(model.states).zip(&mut rows) {
+            row[..model.states].copy_from_slice(vector);
+        }
+        if done < length {
+            let blocks = layer.ncols() / count;
+            let columns = (0..blocks * symbols).flat_map(|longer| {
+                let (block, symbol) = match direction {
+                    Direction::Forward => (longer / symbols, longer % symbols),
+                    Direction::Backward => (longer % blocks, longer / blocks),
+                };
+                (0..count).map(move |vector| (block * count + vector) * symbols + symbol)
+            });
+            layer = model.extend(direction, &layer).select_columns(&columns.collect::<Vec<_>>());
+        }
+    }
+    table
+}

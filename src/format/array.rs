@@ -1,0 +1,170 @@
+//! One array as numpy prints it or people paste it.
+
+use super::error::{AtLine, Cause, Fault};
+use crate::automaton::Number;
+use crate::limits;
+
+const COMMA_REMEDY: &str =
+    "a decimal comma cannot be told from a comma between numbers; write decimal points";
+
+/// The innermost lists of an array, each with the line on which it starts.
+pub struct Array {
+    pub rows: Vec<(usize, Vec<Number>)>,
+    /// The first line with a comma between two digits.
+    tight_comma: Option<usize>,
+}
+
+impl Array {
+    /// A fault in the shape, which a decimal comma may have caused.
+    pub fn misshapen(&self, line: usize, message: &str) -> Fault {
+        self.explain(Fault::syntax(line, message))
+    }
+
+    /// Adds to a fault in the shapes that this array may hold a decimal comma.
+    pub fn explain(&self, mut fault: Fault) -> Fault {
+        if let (Some(line), Cause::Syntax(message)) = (self.tight_comma, &mut fault.cause)
+            && !message.contains(COMMA_REMEDY)
+        {
+            *message = format!("{message} (see line {line}: {COMMA_REMEDY})");
+        }
+        fault
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Last {
+    Number,
+    Other,
+}
+
+struct Scanner {
+    array: Array,
+    /// The lines of the brackets still open.
+    open: Vec<usize>,
+    row: Vec<Number>,
+    bracketed: bool,
+    last: Last,
+    /// Whether two numbers were separated by white space alone.
+    spaced: bool,
+}
+
+/// Follows brackets where there are any; without them, each line is a row.
+pub fn parse(lines: &[(usize, &str)]) -> Result<Array, Fault> {
+    let array = Array { rows: Vec::new(), tight_comma: None };
+    let mut scanner = Scanner {
+        array,
+        open: Vec::new(),
+        row: Vec::new(),
+        bracketed: false,
+        last: Last::Other,
+        spaced: false,
+    };
+    for &(line, text) in lines {
+        scanner.scan(line, text.split('#').next().unwrap_or_default())?;
+        if !scanner.bracketed {
+            scanner.end_row(line);
+        }
+    }
+    if let Some(&line) = scanner.open.last() {
+        return Err(Fault::syntax(line, "a `[` is never closed; the file looks truncated, so save it again"));
+    }
+    match scanner.array.tight_comma {
+        Some(line) if scanner.spaced => Err(Fault::syntax(line, COMMA_REMEDY)),
+        _ => Ok(scanner.array),
+    }
+}
+
+impl Scanner {
+    fn end_row(&mut self, line: usize) {
+        self.last = Last::Other;
+        if !self.row.is_empty() {
+            self.array.rows.push((line, std::mem::take(&mut self.row)));
+        }
+    }
+
+    fn scan(&mut self, line: usize, text: &str) -> Result<(), Fault> {
+        let mut rest = text.trim_start();
+        while let Some(first) = rest.chars().next() {
+            let mut length = first.len_utf8();
+            match first {
+                '[' => self.open_bracket(line)?,
+                ']' => {
+                    let start = self
+                        .open
+                        .pop()
+                        .ok_or_else(|| Fault::syntax(line, "a `]` closes nothing; remove it"))?;
+                    self.end_row(start);
+                }
+                ',' => {
+                    let digit = |character: char| character.is_ascii_digit();
+                    if text[..text.len() - rest.len()].ends_with(digit) && rest[1..].starts_with(digit) {
+                        self.array.tight_comma.get_or_insert(line);
+                    }
+                    self.last = Last::Other;
+                }
+                ')' | '\'' | '"' | ';' => {}
+                _ => length = self.token(line, rest)?,
+            }
+            rest = rest[length..].trim_start();
+        }
+        Ok(())
+    }
+
+    fn open_bracket(&mut self, line: usize) -> Result<(), Fault> {
+        if self.open.len() == limits::NESTING {
+            return Err(Fault::syntax(
+                line,
+                format!("brackets nest beyond the limit of {}", limits::NESTING),
+            ));
+        }
+        if !self.row.is_empty() {
+            return Err(Fault::syntax(line, "a `[` follows a number; close the row before it with `]`"));
+        }
+        self.open.push(line);
+        self.bracketed = true;
+        Ok(())
+    }
+
+    /// Takes a number, a call such as `array(`, or an argument such as `dtype=float32`, and gives its length.
+    fn token(&mut self, line: usize, text: &str) -> Result<usize, Fault> {
+        let end =
+            text.find(|next: char| next.is_whitespace() || "[],;()='\"".contains(next)).unwrap_or(text.len());
+        let (token, after) = text.split_at(end);
+        if token.contains("...") || token.contains('…') {
+            return Err(Fault::syntax(
+                line,
+                "numpy left out part of this array and printed `...`; print it again after \
+                 np.set_printoptions(threshold=sys.maxsize)",
+            ));
+        }
+        if token == "Fraction"
+            && let Some((inside, _)) = after.strip_prefix('(').and_then(|call| call.split_once(')'))
+        {
+            self.push(line, &inside.replace(',', "/"))?;
+            return Ok(end + inside.len() + 2);
+        }
+        let is_name = token.starts_with(char::is_alphabetic);
+        if is_name && after.starts_with('(') {
+            return Ok(end + 1);
+        }
+        if is_name && after.starts_with('=') && self.open.is_empty() {
+            return Ok(text.len());
+        }
+        self.push(line, if token.is_empty() { text } else { token })?;
+        Ok(end)
+    }
+
+    fn push(&mut self, line: usize, token: &str) -> Result<(), Fault> {
+        let number = token.parse().at_line(line)?;
+        if self.bracketed && self.open.is_empty() {
+            return Err(Fault::syntax(
+                line,
+                "a number stands outside the brackets; move it inside or remove it",
+            ));
+        }
+        self.row.push(number);
+        self.spaced |= self.last == Last::Number;
+        self.last = Last::Number;
+        Ok(())
+    }
+}

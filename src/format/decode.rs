@@ -1,0 +1,97 @@
+//! From a path to clean text: the one place that deals with encodings and line ends.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::error::{Cause, Fault};
+use crate::limits;
+
+const PICKLE: &str = "this is a Python pickle, which can run code and is never read; export the automaton as \
+                      JSON with the Python lines in docs/formats.md";
+
+/// Files that people mistake for text, by their first bytes.
+const BINARY_KINDS: [(&[u8], &str); 11] = [
+    (b"\x80\x02", PICKLE),
+    (b"\x80\x03", PICKLE),
+    (b"\x80\x04", PICKLE),
+    (b"\x80\x05", PICKLE),
+    (b"(dp0\n", PICKLE),
+    (b"(lp0\n", PICKLE),
+    (b"ccopy_reg\n", PICKLE),
+    (b"\xd6\xfd\xb2\x7e", "this is a binary FST; turn it into text with fstprint"),
+    (b"\x93NUMPY", "this is a binary numpy array; export JSON with the Python lines in docs/formats.md"),
+    (
+        b"PK\x03\x04",
+        "this is a zip archive, such as .npz; export JSON with the Python lines in docs/formats.md",
+    ),
+    (b"\x1f\x8b", "this is a gzip archive; unpack it with gunzip"),
+];
+
+/// The content of a file, or of standard input for `-`.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Fault> {
+    let too_large =
+        || Cause::Unsupported(format!("the file is beyond the limit of {} MiB", limits::FILE_BYTES >> 20));
+    let mut bytes = Vec::new();
+    let source: Box<dyn Read> = if path == Path::new("-") {
+        Box::new(std::io::stdin())
+    } else {
+        let metadata = std::fs::metadata(path)?;
+        if metadata.is_dir() {
+            return Err(Cause::Unsupported("this is a folder (directory); name a file in it".into()).into());
+        }
+        if metadata.len() > limits::FILE_BYTES {
+            return Err(too_large().into());
+        }
+        bytes.reserve(metadata.len() as usize + 1);
+        Box::new(std::fs::File::open(path)?)
+    };
+    source.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limits::FILE_BYTES { Err(too_large().into()) } else { Ok(bytes) }
+}
+
+/// Text with `\n` line ends and no byte-order mark. A guessed encoding leaves a note.
+pub fn decode(
+    bytes: &[u8],
+    declared: Option<&'static Encoding>,
+    notes: &mut Vec<String>,
+) -> Result<String, Fault> {
+    if let Some((_, remedy)) = BINARY_KINDS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+        return Err(Cause::Unsupported((*remedy).into()).into());
+    }
+    let encoding = match (Encoding::for_bom(bytes), declared.or_else(|| unmarked_utf16(bytes))) {
+        (Some((encoding, _)), _) | (None, Some(encoding)) => encoding,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => {
+            notes.push(
+                "the text is not UTF-8 and was read as Windows-1252; --encoding names another code page"
+                    .into(),
+            );
+            WINDOWS_1252
+        }
+    };
+    let (text, _, damaged) = encoding.decode(bytes);
+    if text.contains('\0') {
+        return Err(Cause::Unsupported("this is binary data or UTF-32; save it as UTF-8 text".into()).into());
+    }
+    if damaged {
+        let line = text.split('\u{fffd}').next().map_or(0, |before| before.matches('\n').count()) + 1;
+        return Err(Fault::syntax(
+            line,
+            format!("the text is not valid {}; save it as UTF-8", encoding.name()),
+        ));
+    }
+    // A second mark comes from re-saving; Ctrl-Z ends DOS files.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
+    if text.contains('\r') { Ok(text.replace("\r\n", "\n").replace('\r', "\n")) } else { Ok(text.into()) }
+}
+
+/// Mostly-ASCII text in UTF-16 has a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = &bytes[..bytes.len().min(512)];
+    let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
+    [(UTF_16BE, zeros(0)), (UTF_16LE, zeros(1))]
+        .into_iter()
+        .find_map(|(encoding, zeros)| (zeros * 3 > start.len()).then_some(encoding))
+}

@@ -1,0 +1,93 @@
+//! Why a file cannot be read or written.
+
+use std::fmt;
+
+use crate::automaton::{ModelError, NumberError};
+use crate::text::printable;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Cause {
+    #[error(transparent)]
+    Number(#[from] NumberError),
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    #[error("cannot be read: {0}")]
+    Io(#[from] std::io::Error),
+    /// The text breaks the rules of its format.
+    #[error("{0}")]
+    Syntax(String),
+    /// Two readings are plausible and differ.
+    #[error("{0}")]
+    Ambiguous(String),
+    /// The file is of a kind that is not read.
+    #[error("{0}")]
+    Unsupported(String),
+}
+
+/// A cause and, where there is one, its line.
+#[derive(Debug)]
+pub struct Fault {
+    pub line: Option<usize>,
+    pub cause: Cause,
+}
+
+impl Fault {
+    pub fn syntax(line: usize, message: impl Into<String>) -> Self {
+        Self { line: Some(line), cause: Cause::Syntax(message.into()) }
+    }
+
+    pub fn in_file(self, name: &str) -> ReadError {
+        ReadError { name: printable(name), fault: self }
+    }
+}
+
+impl<C: Into<Cause>> From<C> for Fault {
+    fn from(cause: C) -> Self {
+        Self { line: None, cause: cause.into() }
+    }
+}
+
+pub trait AtLine<T> {
+    fn at_line(self, line: usize) -> Result<T, Fault>;
+}
+
+impl<T, C: Into<Cause>> AtLine<T> for Result<T, C> {
+    fn at_line(self, line: usize) -> Result<T, Fault> {
+        self.map_err(|cause| Fault { line: Some(line), cause: cause.into() })
+    }
+}
+
+/// Why an automaton cannot be read: the file, the line where there is one, the cause and the remedy.
+#[derive(Debug, thiserror::Error)]
+pub struct ReadError {
+    name: String,
+    fault: Fault,
+}
+
+impl ReadError {
+    /// The line of the fault, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.fault.line
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.fault.line {
+            Some(line) => write!(formatter, "{}: line {line}: {}", self.name, self.fault.cause),
+            None => write!(formatter, "{}: {}", self.name, self.fault.cause),
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum WriteError {
+    #[error("{0}; write JSON instead")]
+    TooLarge(#[from] ModelError),
+    #[error("the result could not be read again: {0}")]
+    Unreadable(#[from] NumberError),
+    #[error("OpenFst stores -ln(weight), so it cannot hold the negative weight {0}; write JSON instead")]
+    NegativeWeight(String),
+    #[error("{format} cannot hold the symbol {symbol}; write JSON instead")]
+    Symbol { format: &'static str, symbol: String },
+}

@@ -1,0 +1,33 @@
+//! The automata that are built into the program.
+
+pub struct Example {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub text: &'static str,
+}
+
+/// The first is the default.
+pub const EXAMPLES: [Example; 4] = [
+    Example {
+        name: "rugged",
+        about: "signed weights with many local peaks",
+        text: include_str!("../../assets/rugged.json"),
+    },
+    Example {
+        name: "parens",
+        about: "the paper's specification of balanced parentheses",
+        text: include_str!("../../assets/parens.json"),
+    },
+    Example {
+        name: "parens-model",
+        about: "a flawed model of that specification, for --against",
+        text: include_str!("../../assets/parens-model.json"),
+    },
+    Example {
+        name: "paths",
+        about: "probabilistic; its best word is not that of its best path",
+        text: include_str!("../../assets/paths.json"),
+    },
+];
+
+pub const EXAMPLE_PREFIX: &str = "example:";

@@ -1,0 +1,112 @@
+//! Our own format: named symbols, and dense matrices or a list of transitions.
+
+use super::error::{AtLine, Fault, WriteError};
+use super::tree::{Node, Value};
+use super::write::Speller;
+use crate::automaton::{Alphabet, Automaton, Number, Transition};
+use crate::text::{printable_json, quoted};
+
+const NAME: &str = "wfamax-automaton";
+const VERSION: &str = "1";
+
+fn check_header(root: &Node) -> Result<(), Fault> {
+    if let Some(name) = root.optional("format")?
+        && name.text()? != NAME
+    {
+        return Err(name.fault(match name.text()? {
+            "wfamax-result" => "this is a result, not an automaton; pass it with --from".into(),
+            other => format!("the format {} is not `{NAME}`", quoted(other)),
+        }));
+    }
+    match root.optional("version")? {
+        Some(version) if version.text()? != VERSION => Err(version.fault(format!(
+            "version {} is unknown, as this wfamax reads version {VERSION}; upgrade wfamax",
+            quoted(version.text()?)
+        ))),
+        _ => Ok(()),
+    }
+}
+
+pub fn read(root: &Node) -> Result<Automaton, Fault> {
+    check_header(root)?;
+    let start = root.field("initial")?;
+    let states = start.list()?.len();
+    let (initial, finals) = (start.vector(states)?, root.field("final")?.vector(states)?);
+    let body = root.field("transitions")?;
+    let declared = match root.optional("alphabet")? {
+        Some(list) => Some(alphabet(list.list()?.iter().map(Node::text), list.line)?),
+        None => None,
+    };
+    let mut transitions = Vec::new();
+    let alphabet = if let Value::Map(matrices) = &body.value {
+        let named = alphabet(matrices.iter().map(|(name, _)| Ok(name.as_str())), body.line)?;
+        let alphabet = declared.unwrap_or(named);
+        for (name, matrix) in matrices {
+            matrix.matrix(states, alphabet.find(name).at_line(matrix.line)?, &mut transitions)?;
+        }
+        alphabet
+    } else {
+        let alphabet =
+            declared.ok_or_else(|| root.fault("a list of transitions needs the field `alphabet`; add it"))?;
+        for item in body.list()? {
+            transitions.push(transition(item, &alphabet, states)?);
+        }
+        alphabet
+    };
+    Automaton::new(alphabet, initial, finals, transitions).at_line(start.line)
+}
+
+fn alphabet<'a>(names: impl Iterator<Item = Result<&'a str, Fault>>, line: usize) -> Result<Alphabet, Fault> {
+    Alphabet::new(names.map(|name| name.map(String::from)).collect::<Result<_, _>>()?).at_line(line)
+}
+
+fn transition(item: &Node, alphabet: &Alphabet, states: usize) -> Result<Transition, Fault> {
+    let [source, symbol, target, weight] = item.list()? else {
+        return Err(
+            item.fault("write a transition as [source, symbol, target, weight], with no decimal comma")
+        );
+    };
+    let state = |node: &Node| match node.index("state", crate::limits::STATES)? {
+        state if state < states => Ok(state),
+        state => {
+            Err(node.fault(format!("there is no state {state}, as `initial` lists {states}; count from 0")))
+        }
+    };
+    let symbol = alphabet.find(symbol.text()?).at_line(symbol.line)?;
+    Ok(Transition::new(state(source)?, symbol, state(target)?, weight.number()?))
+}
+
+pub fn write(automaton: &Automaton, speller: &mut Speller) -> Result<String, WriteError> {
+    let names: Vec<_> =
+        automaton.symbols().iter().map(|name| serde_json::Value::from(name.as_str()).to_string()).collect();
+    let mut items = Vec::new();
+    let is_dense = automaton.dense_entries() <= 4 * automaton.transitions().len();
+    let (open, close) = if is_dense {
+        for symbol in automaton.alphabet().symbols() {
+            let rows = speller.rows(automaton, symbol, ", ")?;
+            let rows = rows.join(",\n      ");
+            items.push(format!("    {}: [\n      {rows}\n    ]", names[symbol.index()]));
+        }
+        ('{', '}')
+    } else {
+        for Transition { source, symbol, target, weight } in automaton.transitions() {
+            items.push(format!(
+                "    [{}, {}, {}, {}]",
+                source.0,
+                names[symbol.index()],
+                target.0,
+                speller.spell(weight)?
+            ));
+        }
+        ('[', ']')
+    };
+    let mut list = |weights: &[Number]| speller.list(weights, ", ");
+    Ok(printable_json(&format!(
+        "{{\n  \"format\": \"{NAME}\",\n  \"version\": {VERSION},\n  \"alphabet\": [{}],\n  \"initial\": {},\n  \
+         \"final\": {},\n  \"transitions\": {open}\n{}\n  {close}\n}}\n",
+        names.join(", "),
+        list(automaton.initial())?,
+        list(automaton.finals())?,
+        items.join(",\n")
+    )))
+}

@@ -1,0 +1,240 @@
+//! JSON and YAML as one tree that knows its lines and keeps numbers as text.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+use yaml_rust2::parser::{Event, Parser};
+
+use super::error::{AtLine, Fault};
+use super::lines;
+use crate::automaton::{Number, Symbol, Transition};
+use crate::limits;
+use crate::text::{printable, quoted};
+
+pub struct Node<'a> {
+    pub line: usize,
+    pub value: Value<'a>,
+}
+
+pub enum Value<'a> {
+    Scalar(Cow<'a, str>),
+    List(Box<[Node<'a>]>),
+    /// In the order of the file, repeated keys included.
+    Map(Box<[(String, Node<'a>)]>),
+}
+
+impl<'a> Node<'a> {
+    pub fn fault(&self, message: impl Into<String>) -> Fault {
+        Fault::syntax(self.line, message)
+    }
+
+    pub fn entries(&self) -> Result<&[(String, Node<'a>)], Fault> {
+        match &self.value {
+            Value::Map(entries) => Ok(entries),
+            _ => Err(self.fault("expected an object with named fields here")),
+        }
+    }
+
+    pub fn optional(&self, key: &str) -> Result<Option<&Node<'a>>, Fault> {
+        let mut found = self.entries()?.iter().filter(|(name, _)| name.eq_ignore_ascii_case(key));
+        match (found.next(), found.next()) {
+            (_, Some((_, again))) => Err(again.fault(format!("the field `{key}` is repeated; keep one"))),
+            (first, None) => Ok(first.map(|(_, node)| node)),
+        }
+    }
+
+    pub fn field(&self, key: &str) -> Result<&Node<'a>, Fault> {
+        self.optional(key)?.ok_or_else(|| self.fault(format!("the field `{key}` is missing; add it")))
+    }
+
+    pub fn list(&self) -> Result<&[Node<'a>], Fault> {
+        match &self.value {
+            Value::List(items) => Ok(items),
+            _ => Err(self.fault("expected a list here")),
+        }
+    }
+
+    /// A list with one item for each of `count` things called `what`.
+    pub fn list_of(&self, count: usize, what: &str) -> Result<&[Node<'a>], Fault> {
+        let items = self.list()?;
+        if items.len() != count {
+            return Err(self.fault(format!(
+                "this list has {} entries for {count} {what}; it is ragged or truncated, or has a decimal comma",
+                items.len()
+            )));
+        }
+        Ok(items)
+    }
+
+    pub fn text(&self) -> Result<&str, Fault> {
+        match &self.value {
+            Value::Scalar(text) => Ok(text),
+            _ => Err(self.fault("expected a single number or string here")),
+        }
+    }
+
+    pub fn number(&self) -> Result<Number, Fault> {
+        self.text()?.parse().at_line(self.line)
+    }
+
+    pub fn index(&self, what: &str, limit: usize) -> Result<usize, Fault> {
+        lines::index(self.text()?, what, limit, self.line)
+    }
+
+    pub fn vector(&self, states: usize) -> Result<Vec<Number>, Fault> {
+        self.list_of(states, "states")?.iter().map(Node::number).collect()
+    }
+
+    /// Adds the entries of a square matrix to `transitions`.
+    pub fn matrix(
+        &self,
+        states: usize,
+        symbol: Symbol,
+        transitions: &mut Vec<Transition>,
+    ) -> Result<(), Fault> {
+        for (source, row) in self.list_of(states, "states")?.iter().enumerate() {
+            let entries = row.vector(states)?.into_iter().enumerate().filter(|(_, weight)| !weight.is_zero());
+            transitions
+                .extend(entries.map(|(target, weight)| Transition::new(source, symbol, target, weight)));
+        }
+        Ok(())
+    }
+}
+
+fn too_deep(line: usize) -> Fault {
+    Fault::syntax(line, format!("lists and objects nest beyond the limit of {}", limits::NESTING))
+}
+
+struct Entries<'a>(Vec<(String, &'a RawValue)>);
+
+impl<'a> Deserialize<'a> for Entries<'a> {
+    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Entries(Vec::new()))
+    }
+}
+
+impl<'a> Visitor<'a> for Entries<'a> {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("an object")
+    }
+
+    fn visit_map<M: MapAccess<'a>>(mut self, mut map: M) -> Result<Self, M::Error> {
+        while let Some(entry) = map.next_entry()? {
+            self.0.push(entry);
+        }
+        Ok(self)
+    }
+}
+
+/// Walks raw JSON in the order of the file, counting the lines that it passes.
+struct JsonWalk<'a> {
+    unread: &'a str,
+    line: usize,
+}
+
+impl<'a> JsonWalk<'a> {
+    fn node(&mut self, raw: &'a RawValue, depth: usize) -> Result<Node<'a>, Fault> {
+        let text = raw.get();
+        let (passed, unread) = self.unread.split_at(text.as_ptr().addr() - self.unread.as_ptr().addr());
+        self.line += passed.bytes().filter(|byte| *byte == b'\n').count();
+        self.unread = unread;
+        let line = self.line;
+        if depth > limits::NESTING {
+            return Err(too_deep(line));
+        }
+        let invalid = |error: serde_json::Error| Fault::syntax(line, format!("invalid JSON: {error}"));
+        let value = match text.as_bytes()[0] {
+            b'[' => {
+                let items: Vec<&RawValue> = serde_json::from_str(text).map_err(invalid)?;
+                Value::List(
+                    items.into_iter().map(|item| self.node(item, depth + 1)).collect::<Result<_, _>>()?,
+                )
+            }
+            b'{' => {
+                let Entries(entries) = serde_json::from_str(text).map_err(invalid)?;
+                let entries = entries.into_iter().map(|(key, item)| Ok((key, self.node(item, depth + 1)?)));
+                Value::Map(entries.collect::<Result<_, Fault>>()?)
+            }
+            b'"' => Value::Scalar(Cow::Owned(serde_json::from_str(text).map_err(invalid)?)),
+            _ => Value::Scalar(Cow::Borrowed(text)),
+        };
+        Ok(Node { line, value })
+    }
+}
+
+/// `text` with its comment lines and title left empty, since JSON allows neither.
+pub fn without_remarks(text: &str) -> Cow<'_, str> {
+    let title_end =
+        lines::numbered(text).find(|(_, line)| line.starts_with('{')).map_or(0, |(number, _)| number);
+    let is_remark =
+        |(number, line): (usize, &str)| !line.is_empty() && (number < title_end || lines::is_comment(line));
+    if text.trim_start().starts_with('[') || !lines::numbered(text).any(is_remark) {
+        return Cow::Borrowed(text);
+    }
+    lines::numbered(text).flat_map(|line| [if is_remark(line) { "" } else { line.1 }, "\n"]).collect()
+}
+
+pub fn from_json(text: &str) -> Result<Node<'_>, Fault> {
+    let raw = serde_json::from_str(text).map_err(|error| {
+        let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
+        let near = &line[line.floor_char_boundary(error.column().saturating_sub(2))..];
+        let remedy = if error.is_eof() {
+            "the file looks truncated, so save it again".into()
+        } else if ["NaN", "Inf"]
+            .iter()
+            .any(|word| near.trim_start_matches([' ', '[', ',', '-']).starts_with(word))
+        {
+            "NaN and infinity are no weights, so repair the model".into()
+        } else {
+            format!("correct the text near {}", quoted(near))
+        };
+        Fault::syntax(error.line(), format!("invalid JSON: {error}; {remedy}"))
+    })?;
+    JsonWalk { unread: text, line: 1 }.node(raw, 0)
+}
+
+pub fn from_yaml(text: &str) -> Result<Node<'static>, Fault> {
+    yaml_node(&mut Parser::new_from_str(text), 0)?
+        .ok_or_else(|| Fault::syntax(1, "the YAML document is empty"))
+}
+
+/// The next node, or `None` at the end of a list, map or document.
+fn yaml_node(parser: &mut Parser<std::str::Chars>, depth: usize) -> Result<Option<Node<'static>>, Fault> {
+    loop {
+        let (event, marker) = parser.next_token().map_err(|error| {
+            Fault::syntax(
+                error.marker().line(),
+                format!("invalid YAML: {}; correct it", printable(error.info())),
+            )
+        })?;
+        let line = marker.line();
+        if depth > limits::NESTING {
+            return Err(too_deep(line));
+        }
+        let mut children =
+            || std::iter::from_fn(|| yaml_node(parser, depth + 1).transpose()).collect::<Result<Vec<_>, _>>();
+        let value = match event {
+            Event::StreamStart | Event::DocumentStart | Event::Nothing => continue,
+            Event::Scalar(text, ..) => Value::Scalar(Cow::Owned(text)),
+            Event::SequenceStart(..) => Value::List(children()?.into()),
+            Event::MappingStart(..) => {
+                let mut children = children()?.into_iter();
+                let mut entries = Vec::new();
+                while let (Some(key), Some(value)) = (children.next(), children.next()) {
+                    entries.push((key.text()?.to_string(), value));
+                }
+                Value::Map(entries.into())
+            }
+            // An alias can multiply a small file into a huge tree.
+            Event::Alias(_) => {
+                return Err(Fault::syntax(line, "YAML aliases are not read; write the value out"));
+            }
+            _ => return Ok(None),
+        };
+        return Ok(Some(Node { line, value }));
+    }
+}

@@ -1,0 +1,97 @@
+//! The paper's reduction from Hamiltonian cycle: each edge weighs the prime of the vertex that it
+//! enters, so only a walk that enters every vertex once weighs the product of all the primes.
+
+use std::collections::BTreeSet;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::One;
+use rand::SeedableRng;
+
+use super::letters;
+use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition};
+use crate::search::{Random, below, fraction};
+
+const VERTICES: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Form {
+    /// One symbol per edge; a cycle weighs exactly the target
+    Equality,
+    /// The same with edges spelled in `a` and `b`
+    TwoSymbol,
+    /// A cycle weighs 1, and every other word at most 0
+    Threshold,
+}
+
+#[derive(Clone, Debug)]
+pub struct Graph {
+    pub vertices: usize,
+    pub edges: BTreeSet<(usize, usize)>,
+}
+
+impl Graph {
+    pub fn new(vertices: usize, edges: BTreeSet<(usize, usize)>) -> Result<Self, ModelError> {
+        let vertices =
+            edges.iter().fold(vertices, |count, &(from, to)| count.max(from.max(to).saturating_add(1)));
+        ModelError::check("vertices", vertices, VERTICES)?;
+        Ok(Self { vertices, edges })
+    }
+
+    /// Each edge is there with probability `density`; `planted` adds those of one Hamiltonian cycle.
+    pub fn random(vertices: usize, density: f64, planted: bool, seed: u64) -> Result<Self, ModelError> {
+        ModelError::check("vertices", vertices, VERTICES)?;
+        let random = &mut Random::seed_from_u64(seed);
+        let pairs = (0..vertices).flat_map(|from| (0..vertices).map(move |to| (from, to)));
+        let mut edges: BTreeSet<_> =
+            pairs.filter(|(from, to)| from != to && fraction(random) < density).collect();
+        if planted {
+            let mut order: Vec<_> = (0..vertices).collect();
+            (1..vertices).rev().for_each(|last| order.swap(last, below(random, last + 1)));
+            edges.extend((0..vertices).map(|position| (order[position], order[(position + 1) % vertices])));
+        }
+        Self::new(vertices, edges)
+    }
+}
+
+/// The graph has a Hamiltonian cycle exactly if a word of at most `length` symbols weighs `target`.
+pub struct Instance {
+    pub automaton: Automaton,
+    pub length: usize,
+    pub target: BigRational,
+}
+
+pub fn reduction(graph: &Graph, form: Form) -> Result<Instance, ModelError> {
+    let primes: Vec<i64> = (2..)
+        .filter(|candidate| primal_check::miller_rabin(*candidate as u64))
+        .take(graph.vertices)
+        .collect();
+    let product = BigRational::from_integer(primes.iter().map(|prime| BigInt::from(*prime)).product());
+    let (alphabet, digits) = match form {
+        Form::TwoSymbol => (letters(2)?, graph.edges.len().next_power_of_two().ilog2().max(1) as usize),
+        _ => (Alphabet::new(graph.edges.iter().map(|(from, to)| format!("{from}>{to}")).collect())?, 1),
+    };
+    let mut states = graph.vertices;
+    let mut transitions = Vec::new();
+    for (edge, &(from, to)) in graph.edges.iter().enumerate() {
+        let symbol =
+            |digit: usize| Symbol::at(if form == Form::TwoSymbol { edge >> digit & 1 } else { edge });
+        let mut source = from;
+        for digit in (1..digits).rev() {
+            transitions.push(Transition::new(source, symbol(digit), states, Number::ONE));
+            (source, states) = (states, states + 1);
+        }
+        transitions.push(Transition::new(source, symbol(0), to, Number::decimal(primes[to], 0)));
+    }
+    // Walks start and end at one vertex. With all vertices, as in the paper, an open walk would pass.
+    let ends: Vec<_> = (0..states).map(|state| Number::decimal((state == 0).into(), 0)).collect();
+    let automaton = Automaton::new(alphabet, ends.clone(), ends, transitions)?;
+    let (length, one) = (graph.vertices * digits, BigRational::one());
+    if form != Form::Threshold {
+        return Ok(Instance { automaton, length, target: product });
+    }
+    let above = automaton.plus_constant(&(&one - &product))?;
+    let below = automaton.negation().plus_constant(&(&one + &product))?;
+    let parabola = above.product(&below)?;
+    Ok(Instance { automaton: parabola.trimmed().unwrap_or(parabola), length, target: one })
+}

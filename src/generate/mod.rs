@@ -1,0 +1,18 @@
+//! Seeded automata to experiment with.
+
+mod hamilton;
+mod random;
+
+pub use hamilton::{Form, Graph, reduction};
+pub use random::{Kind, random_automaton};
+
+use crate::automaton::{Alphabet, ModelError};
+
+/// Letters while they last, and else numbers.
+fn letters(count: usize) -> Result<Alphabet, ModelError> {
+    if count > 26 {
+        Alphabet::numbered(count)
+    } else {
+        Alphabet::new(('a'..='z').take(count).map(String::from).collect())
+    }
+}

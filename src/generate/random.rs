@@ -1,0 +1,113 @@
+//! Random automata of several kinds.
+
+use nalgebra::DMatrix;
+use rand::SeedableRng;
+
+use super::letters;
+use crate::automaton::{Automaton, ModelError, Number, Symbol, Transition};
+use crate::limits;
+use crate::search::{Random, below, fraction};
+
+/// Weights are multiples of 10^-this.
+const PLACES: i32 = 6;
+const UNIT: i64 = 10i64.pow(PLACES as u32);
+const SPARSE_TARGETS: usize = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Kind {
+    /// Signed weights on all transitions, scaled so that vectors keep about their size
+    Dense,
+    /// Signed weights on two transitions per state and symbol
+    Sparse,
+    /// One transition per state and symbol, with signed weights
+    Deterministic,
+    /// A probability distribution over words
+    Probabilistic,
+    /// Each row sums to 1, so every word weighs between 0 and 1
+    Stochastic,
+    /// Orthogonal matrices: nothing contracts, which is the hardest case to prove
+    Rotations,
+}
+
+fn weight(value: f64) -> Number {
+    Number::decimal((value * UNIT as f64).round() as i64, -PLACES)
+}
+
+fn signed(random: &mut Random) -> f64 {
+    2.0 * fraction(random) - 1.0
+}
+
+/// Uneven shares that sum to exactly 1.
+fn shares(count: usize, random: &mut Random) -> Vec<Number> {
+    let raw: Vec<f64> = (0..count).map(|_| fraction(random).powi(4) + 1e-9).collect();
+    let total: f64 = raw.iter().sum();
+    let mut units: Vec<i64> = raw.iter().map(|share| (share / total * UNIT as f64) as i64).collect();
+    units[below(random, count)] += UNIT - units.iter().sum::<i64>();
+    units.into_iter().map(|units| Number::decimal(units, -PLACES)).collect()
+}
+
+pub fn random_automaton(
+    kind: Kind,
+    states: usize,
+    symbols: usize,
+    seed: u64,
+) -> Result<Automaton, ModelError> {
+    let per_row = match kind {
+        Kind::Deterministic => 1,
+        Kind::Sparse => SPARSE_TARGETS,
+        _ => states,
+    };
+    ModelError::check("states", states, limits::STATES)?;
+    ModelError::check(
+        "transitions",
+        states.saturating_mul(symbols).saturating_mul(per_row),
+        limits::TRANSITIONS,
+    )?;
+    let alphabet = letters(symbols)?;
+    if states == 0 {
+        return Err(ModelError::NoStates);
+    }
+    let random = &mut Random::seed_from_u64(seed);
+    let size = (3.0 / per_row as f64).sqrt();
+    let vector = |random: &mut Random| (0..states).map(|_| weight(signed(random) * size)).collect::<Vec<_>>();
+    let (initial, mut finals) = match kind {
+        Kind::Dense | Kind::Rotations => (vector(random), vector(random)),
+        Kind::Sparse | Kind::Deterministic => {
+            ((0..states).map(|state| Number::decimal((state == 0).into(), 0)).collect(), vector(random))
+        }
+        Kind::Probabilistic | Kind::Stochastic => {
+            (shares(states, random), (0..states).map(|_| weight(fraction(random))).collect())
+        }
+    };
+
+    let mut transitions = Vec::new();
+    if kind == Kind::Probabilistic {
+        for (source, stop) in finals.iter_mut().enumerate() {
+            *stop = weight(0.3 * fraction(random));
+            let goes_on = Number::ONE.plus(&stop.negated());
+            let steps = shares(states * symbols, random).into_iter().enumerate();
+            transitions.extend(steps.map(|(step, share)| {
+                Transition::new(source, Symbol::at(step / states), step % states, share.times(&goes_on))
+            }));
+        }
+        return Automaton::new(alphabet, initial, finals, transitions);
+    }
+    for symbol in alphabet.symbols() {
+        let rotation = (kind == Kind::Rotations)
+            .then(|| DMatrix::from_fn(states, states, |_, _| signed(random)).qr().q());
+        for source in 0..states {
+            let row: Vec<(usize, Number)> = match (kind, &rotation) {
+                (_, Some(rotation)) => {
+                    rotation.row(source).iter().map(|entry| weight(*entry)).enumerate().collect()
+                }
+                (Kind::Stochastic, _) => shares(states, random).into_iter().enumerate().collect(),
+                (Kind::Dense, _) => vector(random).into_iter().enumerate().collect(),
+                _ => (0..per_row).map(|_| (below(random, states), weight(signed(random) * size))).collect(),
+            };
+            transitions.extend(
+                row.into_iter().map(|(target, weight)| Transition::new(source, symbol, target, weight)),
+            );
+        }
+    }
+    Automaton::new(alphabet, initial, finals, transitions)
+}

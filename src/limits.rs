@@ -1,0 +1,19 @@
+//! The sizes beyond which input is refused, checked before anything is allocated for it.
+
+pub const FILE_BYTES: u64 = 1 << 30;
+pub const STATES: usize = 10_000_000;
+pub const SYMBOLS: usize = 1_000_000;
+pub const TRANSITIONS: usize = 50_000_000;
+pub const DIGITS: usize = 20_000;
+pub const EXPONENT: i64 = 10_000;
+pub const NESTING: usize = 32;
+pub const LENGTH: usize = 100_000;
+pub const POPULATION: usize = 100_000;
+/// Population times maximum length.
+pub const POPULATION_SYMBOLS: usize = 50_000_000;
+pub const TOP: usize = 10_000;
+pub const THREADS: usize = 1024;
+/// Entries of all matrices together, wherever they are written out in full.
+pub const DENSE_ENTRIES: usize = 50_000_000;
+/// States of an automaton that is reduced exactly.
+pub const REDUCED_STATES: usize = 2_000;

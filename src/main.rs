@@ -1,0 +1,5 @@
+//! The `wfamax` program.
+
+fn main() -> std::process::ExitCode {
+    wfamax::run()
+}

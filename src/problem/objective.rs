@@ -1,0 +1,144 @@
+//! The score that is maximised, as a function of a word's weight in the problem's series.
+
+use std::cmp::Ordering;
+
+use num_rational::BigRational;
+use num_traits::Signed;
+
+use crate::automaton::Number;
+use crate::eval::{Interval, Packed, Wide};
+
+/// An exact value that compares quickly, since it carries its approximation.
+#[derive(Clone, Debug)]
+pub struct Score {
+    /// Not always in lowest terms.
+    pub exact: BigRational,
+    pub near: Wide,
+}
+
+impl From<BigRational> for Score {
+    fn from(exact: BigRational) -> Self {
+        Self { near: Wide::of_rational(&exact), exact }
+    }
+}
+
+impl Ord for Score {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self.near.up(4) < other.near.down(4) || self.near.down(4) > other.near.up(4) {
+            return self.near.cmp(&other.near);
+        }
+        (self.exact.numer() * other.exact.denom()).cmp(&(other.exact.numer() * self.exact.denom()))
+    }
+}
+
+impl PartialOrd for Score {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Score {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Score {}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Aim {
+    Highest,
+    Lowest,
+    Nearest(Number),
+}
+
+/// One linear piece of the score, which is the largest of its pieces.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Piece {
+    /// `sign × (weight − origin)`
+    Slope { sign: f64, origin: Wide },
+    /// `−|weight − centre|`
+    Peak { centre: Wide },
+}
+
+#[derive(Clone, Debug)]
+pub struct Objective {
+    pub aim: Aim,
+    /// Whether the size of the weight counts, not its sign: the series is a difference.
+    pub absolute: bool,
+    /// The value aimed at, or 0.
+    target: Wide,
+}
+
+impl Objective {
+    pub fn new(aim: Aim, absolute: bool) -> Self {
+        let target = if let Aim::Nearest(target) = &aim { Wide::of_number(target) } else { Wide::ZERO };
+        Self { aim, absolute, target }
+    }
+
+    /// What is reported as a word's weight.
+    pub fn reported(&self, weight: &BigRational) -> BigRational {
+        if self.absolute { weight.abs() } else { weight.clone() }
+    }
+
+    pub fn reported_near(&self, weight: Wide) -> Wide {
+        if self.absolute { weight.abs() } else { weight }
+    }
+
+    pub fn score(&self, weight: &BigRational) -> Score {
+        self.score_of_reported(self.reported(weight))
+    }
+
+    pub fn score_of_reported(&self, value: BigRational) -> Score {
+        Score::from(match &self.aim {
+            Aim::Highest => value,
+            Aim::Lowest => -value,
+            Aim::Nearest(target) => {
+                let target = target.to_rational();
+                let distance = value.numer() * target.denom() - target.numer() * value.denom();
+                BigRational::new_raw(-distance.abs(), value.denom() * target.denom())
+            }
+        })
+    }
+
+    #[inline]
+    pub fn fitness(&self, weight: Packed) -> Packed {
+        let value = if self.absolute { weight.0.abs() } else { weight.0 };
+        match self.aim {
+            Aim::Highest => Packed(value),
+            Aim::Lowest => Packed(-value),
+            Aim::Nearest(_) => (-(Packed(value).unpack() - self.target).abs()).into(),
+        }
+    }
+
+    /// At least the score of every weight in `weights`.
+    pub fn ceiling(&self, weights: Interval) -> Wide {
+        let Interval { low, high } = weights;
+        let values = match self.absolute {
+            true => Interval { low: low.max(-high).max(Wide::ZERO), high: high.max(-low) },
+            false => weights,
+        };
+        match self.aim {
+            Aim::Highest => values.high,
+            Aim::Lowest => -values.low,
+            Aim::Nearest(_) => {
+                let offsets = values + -Interval::around(self.target);
+                offsets.high.min(-offsets.low).min(Wide::ZERO)
+            }
+        }
+    }
+
+    /// Origins and centres are within four roundings of their true values.
+    pub fn pieces(&self) -> Vec<Piece> {
+        let slope = |sign| Piece::Slope { sign, origin: Wide::ZERO };
+        match (&self.aim, self.absolute) {
+            (Aim::Highest, false) => vec![slope(1.0)],
+            (Aim::Highest, true) => vec![slope(1.0), slope(-1.0)],
+            (Aim::Lowest, false) => vec![slope(-1.0)],
+            (_, true) if !self.target.is_zero() => {
+                [self.target, -self.target].map(|centre| Piece::Peak { centre }).into()
+            }
+            _ => vec![Piece::Peak { centre: self.target }],
+        }
+    }
+}

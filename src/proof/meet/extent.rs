@@ -1,0 +1,81 @@
+//! How far a set of points reaches in homogeneous coordinates `(z, y)`.
+
+use nalgebra::DMatrix;
+
+use crate::eval::dot;
+
+/// Covers the roundings of the few sums and roots in this file.
+const MARGIN: f64 = 1.0 + 1e-10;
+/// Covers squares that underflow.
+const SMALLEST_RADIUS: f64 = 1e-9;
+
+/// Every point has `least ≤ z ≤ most` and `‖y‖ ≤ radius × z`.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub radius: f64,
+    pub least: f64,
+    pub most: f64,
+}
+
+impl Extent {
+    pub const NOTHING: Self = Self { radius: 0.0, least: f64::INFINITY, most: 0.0 };
+    /// Says nothing, not even that `z` is positive.
+    pub const EVERYTHING: Self =
+        Self { radius: f64::INFINITY, least: f64::NEG_INFINITY, most: f64::INFINITY };
+
+    pub fn hull(self, other: Self) -> Self {
+        Self {
+            radius: self.radius.max(other.radius),
+            least: self.least.min(other.least),
+            most: self.most.max(other.most),
+        }
+    }
+
+    /// For points that also lie within `other`.
+    pub fn within(self, other: Self) -> Self {
+        Self {
+            radius: self.radius.min(other.radius),
+            least: self.least.max(other.least),
+            most: self.most.min(other.most),
+        }
+    }
+
+    /// For the points `s × (piece × (1, u) + e)` with `‖u‖ ≤ 1`, `‖e‖₁ ≤ slack` and `least_scale ≤ s ≤ 1`.
+    /// No effort goes into a radius below `good_radius`.
+    pub fn of(mut piece: DMatrix<f64>, slack: f64, least_scale: f64, good_radius: f64) -> Self {
+        let (dimension, axes, middle) = (piece.nrows(), piece.ncols() - 1, piece[0]);
+        let sway = (piece.view((0, 1), (1, axes)).norm() + slack) * MARGIN + 1e-150;
+        if !(middle - sway > 1e-100 && middle + sway < 1e100) {
+            return Self::EVERYTHING;
+        }
+        let (least, most) = ((middle - sway) / MARGIN, (middle + sway) * MARGIN);
+
+        // Divided by its own z, a point is `centre + spread × u / z`.
+        let (centre, spread) = piece.as_mut_slice().split_at_mut(dimension);
+        let centre = &mut centre[1..];
+        centre.iter_mut().for_each(|entry| *entry /= middle);
+        let (mut along, mut frobenius) = (0.0, 0.0);
+        for axis in spread.chunks_exact_mut(dimension) {
+            let (sway, axis) = (axis[0], &mut axis[1..]);
+            axis.iter_mut().zip(&*centre).for_each(|(entry, centre)| *entry -= sway * centre);
+            along += dot(axis, centre).powi(2);
+            frobenius += dot(axis, axis);
+        }
+        let distance = dot(centre, centre).sqrt();
+        let radius_for = |squared_norm: f64| {
+            let squared = distance * distance + 2.0 * along.sqrt() / least + squared_norm / (least * least);
+            (squared.sqrt() + 2.0 * slack * (1.0 + distance) / least) * MARGIN + SMALLEST_RADIUS
+        };
+        let mut radius = radius_for(frobenius);
+        if !radius.is_finite() {
+            return Self::EVERYTHING;
+        }
+        if radius > good_radius && frobenius > 1e-280 && radius_for(0.0) < 0.97 * radius {
+            // The Frobenius norm of a power of the Gram matrix comes much nearer to the spectral norm.
+            let spread = piece.view((1, 1), (dimension - 1, axes)) / frobenius.sqrt();
+            let gram = spread.transpose() * spread;
+            radius = radius.min(radius_for(frobenius * (&gram * &gram).norm().sqrt() * (1.0 + 1e-6)));
+        }
+        Self { radius, least: least * least_scale, most }
+    }
+}

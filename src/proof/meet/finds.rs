@@ -1,0 +1,51 @@
+//! The highest values met, and a bound on those let go.
+
+use std::cmp::Ordering;
+
+/// Beyond the wanted words, room for those that rounding or ties keep level with them.
+const SPARE: usize = 2048;
+
+#[derive(Clone)]
+pub struct Finds<T> {
+    pub rows: Vec<(f64, T)>,
+    /// Everything that is not in `rows` was worth at most this.
+    pub bar: f64,
+    wanted: usize,
+    /// Values this far below the last wanted one cannot overtake it.
+    margin: f64,
+}
+
+impl<T> Finds<T> {
+    pub fn new(bar: f64, wanted: usize, margin: f64) -> Self {
+        Self { rows: Vec::new(), bar, wanted, margin }
+    }
+
+    /// An empty list with the same rules, for one part of the work.
+    pub fn branch<U>(&self) -> Finds<U> {
+        Finds::new(self.bar, self.wanted, self.margin)
+    }
+
+    /// `item` is only called for a value that is kept.
+    pub fn offer(&mut self, value: f64, item: impl FnOnce() -> T) {
+        if value > self.bar {
+            self.rows.push((value, item()));
+            if self.rows.len() >= 2 * (self.wanted + SPARE) {
+                self.compact();
+            }
+        }
+    }
+
+    /// Sorts best first, and raises the bar as far as the rules allow.
+    pub fn compact(&mut self) {
+        self.rows.sort_by(|a, b| b.0.partial_cmp(&a.0).unwrap_or(Ordering::Equal));
+        let value = |rank: usize| self.rows.get(rank).map_or(f64::NEG_INFINITY, |row| row.0);
+        self.bar = self.bar.max(value(self.wanted - 1) - self.margin).max(value(self.wanted + SPARE));
+        // A tie across the last place keeps its first rows, so that the list is never emptied.
+        let above = self.rows.partition_point(|row| row.0 >= self.bar);
+        self.rows.truncate(above.min(self.wanted + SPARE));
+    }
+
+    pub fn highest(&self) -> f64 {
+        self.rows.iter().fold(self.bar, |highest, row| highest.max(row.0))
+    }
+}

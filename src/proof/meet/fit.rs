@@ -1,0 +1,235 @@
+//! Guessing the shape of an enclosure. Nothing here needs to be right: a bad guess only prunes less.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::enclosure::Geometry;
+use super::regions::Region;
+use crate::eval::{Direction, dot, power_of_two};
+use crate::problem::Halves;
+
+/// Opposite vectors sampled to learn which directions matter, and the symbols they have read.
+const SAMPLES: usize = 128;
+const SAMPLE_LENGTH: usize = 8;
+/// No axis is thinner than this, relative to the coordinates' sizes, which keeps frames invertible.
+const THINNEST: f64 = 1e-6;
+
+const ROUNDS: usize = 4;
+const LEAST_CAUTION: f64 = 0.03;
+const MOST_CAUTION: f64 = 4.0;
+const LONGEST_STRETCH: f64 = 30.0;
+
+/// Homogeneous coordinates in which a good enclosure is near the unit ball.
+pub struct Chart {
+    /// The centre, then the axes. For an ellipsoid, a last row holds the constant coordinate.
+    pub frame: DMatrix<f64>,
+    pub inverse: DMatrix<f64>,
+}
+
+pub struct Fitter {
+    /// Takes a vector to a scale, followed by the coordinates in which the ellipsoid is fitted.
+    base: Chart,
+    /// For a cone, the state whose coordinate the scale replaces.
+    pivot: Option<usize>,
+    /// The covariance of the opposite vectors: errors along it cost the most.
+    importance: DMatrix<f64>,
+    /// The outermost true vectors of the last level.
+    outermost: DMatrix<f64>,
+    /// How much the last enclosure's images count in a fit, beside the known vectors.
+    caution: f64,
+}
+
+fn samples(halves: &Halves, direction: Direction) -> DMatrix<f64> {
+    let model = halves.model;
+    let sign = if direction == Direction::Backward { halves.sign } else { 1.0 };
+    let mut vectors = DMatrix::from_column_slice(model.states, 1, model.end(direction).as_slice()) * sign;
+    for _ in 0..SAMPLE_LENGTH.min(halves.lengths.max) {
+        vectors = model.extend(direction, &vectors);
+        if vectors.ncols() > SAMPLES {
+            // The golden ratio spreads the picks over parents and symbols alike.
+            let picks = (0..SAMPLES)
+                .map(|pick| ((pick as f64 * 0.618_033_988_7).fract() * vectors.ncols() as f64) as usize);
+            vectors = vectors.select_columns(&picks.collect::<Vec<_>>());
+        }
+        vectors /= vectors.amax().max(f64::MIN_POSITIVE);
+    }
+    vectors
+}
+
+impl Fitter {
+    pub fn new(halves: &Halves, direction: Direction, geometry: Geometry) -> Option<Self> {
+        let states = halves.model.states;
+        let mut opposite = samples(halves, direction.opposite());
+        let mean = opposite.column_mean();
+        let (inverse, pivot) = match geometry {
+            Geometry::Ellipsoid => (
+                DMatrix::from_fn(states + 1, states + 1, |row, column| {
+                    f64::from(row == (column + 1) % (states + 1))
+                }),
+                None,
+            ),
+            Geometry::Cone => {
+                let own = samples(halves, direction).column_mean();
+                let pivot = own.component_mul(&mean).iamax();
+                let mut inverse = DMatrix::identity(states, states).remove_row(pivot).insert_row(0, 0.0);
+                inverse.set_row(0, &(&mean / own.dot(&mean)).transpose());
+                (inverse, Some(pivot))
+            }
+        };
+        let frame =
+            inverse.clone().try_inverse().filter(|frame| frame.iter().all(|entry| entry.is_finite()))?;
+        opposite.column_iter_mut().for_each(|mut vector| vector -= &mean);
+        let seen = frame.view((0, 1), (states, frame.ncols() - 1)).transpose() * opposite;
+        Some(Self {
+            importance: &seen * seen.transpose(),
+            base: Chart { frame, inverse },
+            pivot,
+            outermost: DMatrix::zeros(states, 0),
+            caution: LEAST_CAUTION,
+        })
+    }
+
+    fn pool(halves: &Halves) -> usize {
+        (6 * halves.model.states).min(1 + 4000 / halves.model.symbols)
+    }
+
+    pub fn work(&self, halves: &Halves) -> usize {
+        let states = halves.model.states + 4;
+        ROUNDS * (states.pow(3) * 5 + Self::pool(halves) * halves.model.symbols * states * (4 + states / 4))
+    }
+
+    pub fn largest_entry(&self) -> f64 {
+        self.outermost.amax()
+    }
+
+    /// Takes note of how far the proved radius exceeded that of the known vectors.
+    pub fn learn(&mut self, swelling: f64) {
+        let factor = if swelling > 3.0 { 4.0 } else { 0.7 };
+        self.caution = (self.caution * factor).clamp(LEAST_CAUTION, MOST_CAUTION);
+    }
+
+    /// Vectors in the base coordinates, where `constant` is the coordinate that ellipsoids add.
+    fn in_base(&self, vectors: DMatrix<f64>, constant: f64) -> DMatrix<f64> {
+        &self.base.inverse * vectors.resize_vertically(self.base.inverse.ncols(), constant)
+    }
+
+    /// A chart for the level above `below`, and the radius that its known vectors have there.
+    /// Weight shifts to the vectors that stick out, as in the search for the smallest ellipsoid.
+    pub fn fit(&mut self, halves: &Halves, direction: Direction, below: &[Region]) -> Option<(Chart, f64)> {
+        let (model, dimension) = (halves.model, self.importance.nrows());
+        let mut vectors = model.extend(direction, &self.outermost);
+        let mut weights = vec![1.0; vectors.ncols()];
+        if let Some(seed) = halves.seed(direction, below.len()) {
+            vectors = vectors.insert_column(0, 0.0);
+            vectors.set_column(0, &seed);
+            weights.push(1.0);
+        }
+        let lifted = self.in_base(vectors.clone(), 1.0);
+        if dimension == 0 || weights.is_empty() || !lifted.row(0).iter().all(|scale| *scale > 0.0) {
+            self.outermost = DMatrix::zeros(model.states, 0);
+            return None;
+        }
+        let points = DMatrix::from_fn(dimension, lifted.ncols(), |row, column| {
+            lifted[(row + 1, column)] / lifted[(0, column)]
+        });
+        let floor = self.floor(halves, direction, below, &points);
+        let mut fitted = None;
+        let mut squares = Vec::new();
+        for _ in 0..ROUNDS {
+            weights.iter_mut().zip(&squares).for_each(|(weight, square)| *weight *= square + 1e-9);
+            let total: f64 = weights.iter().sum();
+            weights.iter_mut().for_each(|weight| *weight /= total);
+            let centre = &points * DVector::from_column_slice(&weights);
+            let centred = centred(&points, &centre);
+            let mut weighted = centred.clone();
+            for (point, weight) in weighted.as_mut_slice().chunks_exact_mut(dimension).zip(&weights) {
+                point.iter_mut().for_each(|entry| *entry *= weight);
+            }
+            let shape = self.shape(weighted * centred.transpose() + &floor)?;
+            squares = (&shape.inverse * centred)
+                .as_slice()
+                .chunks_exact(dimension)
+                .map(|point| dot(point, point))
+                .collect();
+            fitted = Some((centre, shape));
+        }
+        let mut order: Vec<usize> = (0..squares.len()).collect();
+        order.sort_by(|&a, &b| squares[b].total_cmp(&squares[a]));
+        order.dedup_by(|a, b| (squares[*a] - squares[*b]).abs() <= 1e-6 * squares[*b]);
+        order.truncate(Self::pool(halves));
+        self.outermost = vectors.select_columns(&order);
+        fitted.map(|(centre, shape)| (self.chart(&centre, &shape), squares[order[0]].sqrt().max(1.0)))
+    }
+
+    /// A covariance that keeps the shape from being flat where the known vectors happen to be:
+    /// a little of the last enclosure's images, and a thickness well above the rounding errors.
+    fn floor(
+        &self,
+        halves: &Halves,
+        direction: Direction,
+        below: &[Region],
+        points: &DMatrix<f64>,
+    ) -> DMatrix<f64> {
+        let (symbols, dimension) = (halves.model.symbols, points.nrows());
+        let mut floor = DMatrix::zeros(dimension, dimension);
+        let mut sizes = DVector::zeros(dimension);
+        if let Some(source) = below.last().and_then(|region| region.enclosure.as_ref()) {
+            let images = self.in_base(halves.model.extend(direction, &source.frame), 0.0);
+            let scale = |symbol: usize| if self.pivot.is_some() { images[(0, symbol)] } else { 1.0 };
+            let axes = DMatrix::from_fn(dimension, images.ncols() - symbols, |row, axis| {
+                let (image, scale) = (images.column(axis + symbols), scale(axis % symbols));
+                (image[row + 1] - image[0] * images[(row + 1, axis % symbols)] / scale) / scale
+            });
+            floor = &axes * axes.transpose() * (self.caution / (symbols * dimension) as f64);
+            let terms = super::regions::grow(halves, direction, &source.sizes()) / scale(0);
+            sizes = self.pivot.map_or_else(|| terms.clone(), |pivot| terms.clone().remove_row(pivot));
+        }
+        for (coordinate, row) in points.row_iter().enumerate() {
+            let size = row.amax() + floor[(coordinate, coordinate)].sqrt() + 1e-3 * sizes[coordinate];
+            floor[(coordinate, coordinate)] += (THINNEST * size + power_of_two(-300)).powi(2);
+        }
+        floor
+    }
+
+    /// The axes of an ellipsoid for points of this covariance, stretched where that costs little
+    /// so that it can be thin where it matters.
+    fn shape(&self, covariance: DMatrix<f64>) -> Option<Chart> {
+        let factor = covariance.cholesky()?.unpack();
+        let whitening = factor.solve_lower_triangular(&DMatrix::identity(factor.nrows(), factor.nrows()))?;
+        let mut importance = factor.transpose() * &self.importance * &factor;
+        importance /= importance.amax();
+        let eigen = importance
+            .iter()
+            .all(|entry| entry.is_finite())
+            .then(|| importance.try_symmetric_eigen(1e-9, 1000));
+        let Some(eigen) = eigen.flatten() else { return Some(Chart { frame: factor, inverse: whitening }) };
+        let most = eigen.eigenvalues.max();
+        let stretch =
+            eigen.eigenvalues.map(|value| (most / value.max(1e-300)).powf(0.25).min(LONGEST_STRETCH));
+        Some(Chart {
+            frame: factor * &eigen.eigenvectors * DMatrix::from_diagonal(&stretch),
+            inverse: DMatrix::from_diagonal(&stretch.map(f64::recip))
+                * eigen.eigenvectors.transpose()
+                * whitening,
+        })
+    }
+
+    fn chart(&self, centre: &DVector<f64>, shape: &Chart) -> Chart {
+        let homogeneous = |offset: &DVector<f64>, linear: &DMatrix<f64>| {
+            let mut matrix = linear.clone().insert_row(0, 0.0).insert_column(0, 0.0);
+            matrix.set_column(0, &offset.clone().insert_row(0, 1.0));
+            matrix
+        };
+        Chart {
+            frame: &self.base.frame * homogeneous(centre, &shape.frame),
+            inverse: homogeneous(&-(&shape.inverse * centre), &shape.inverse) * &self.base.inverse,
+        }
+    }
+}
+
+fn centred(points: &DMatrix<f64>, centre: &DVector<f64>) -> DMatrix<f64> {
+    let mut moved = points.clone();
+    for point in moved.as_mut_slice().chunks_exact_mut(centre.len()) {
+        point.iter_mut().zip(centre.as_slice()).for_each(|(entry, centre)| *entry -= centre);
+    }
+    moved
+}

@@ -1,0 +1,119 @@
+//! Every remaining prefix against every remaining suffix, with any middle between them.
+
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+use super::Meeting;
+use super::finds::Finds;
+use crate::automaton::{Symbol, Word, advance};
+use crate::eval::{Direction, Panels, Sieve};
+use crate::proof::ledger::{Ledger, Stop};
+
+/// Multiplications in one task, and tasks between two looks at the budget.
+const TASK_WORK: usize = 20_000_000;
+const TASKS: usize = 16;
+/// Multiplications of the kernel in one unit of work.
+pub const SPEED: f64 = 20.0;
+
+struct Pairs {
+    finds: Finds<(usize, usize)>,
+    centre: Option<f64>,
+    first_row: usize,
+}
+
+impl Sieve for Pairs {
+    fn centre(&self) -> Option<f64> {
+        self.centre
+    }
+
+    fn bar(&self) -> f64 {
+        self.finds.bar
+    }
+
+    fn take(&mut self, value: f64, row: usize, column: usize) {
+        self.finds.offer(value, || (self.first_row + row, column));
+    }
+}
+
+impl Meeting<'_> {
+    /// The multiplications of the join, if both halves grew no further.
+    pub fn join_size(&self) -> f64 {
+        let pairs = Direction::BOTH.map(|direction| self.frontier(direction).len() as f64);
+        let model = self.halves.model;
+        pairs[0] * pairs[1] * (model.symbols as f64).powi(self.gap() as i32) * model.states as f64
+    }
+
+    pub fn join(&mut self, ledger: &mut Ledger) -> Result<(), Stop> {
+        let (model, gap, total) = (self.halves.model, self.gap(), self.join_size());
+        let suffixes = Panels::of(self.frontier(Direction::Backward).vectors.as_slice(), model.states);
+        let mut done = 0.0;
+        let mut middle = vec![Symbol::default(); gap];
+        while middle.len() == gap {
+            self.join_through(&middle, &suffixes, true, &mut |work| {
+                done += work as f64;
+                ledger.findings.evaluated += (work / model.states) as u64;
+                ledger.begin("joining half-words", Some((done / total).min(1.0)));
+                ledger.spend((work as f64 / SPEED) as usize + 1000)
+            })?;
+            advance(&mut middle, model.symbols);
+        }
+        // The words that end inside the gap.
+        let depth = self.levels[0].len() - 1;
+        let mut middle = vec![Symbol::default()];
+        while middle.len() < gap {
+            if let Some(stop) =
+                self.halves.seed(Direction::Backward, self.halves.lengths.max - depth - middle.len())
+            {
+                self.join_through(&middle, &Panels::of(stop.as_slice(), model.states), false, &mut |work| {
+                    ledger.spend(work)
+                })?;
+            }
+            advance(&mut middle, model.symbols);
+        }
+        Ok(())
+    }
+
+    fn join_through(
+        &mut self,
+        middle: &[Symbol],
+        right: &Panels,
+        has_suffixes: bool,
+        spend: &mut dyn FnMut(usize) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let (halves, prefixes) = (self.halves, &self.levels[0][self.levels[0].len() - 1].vectors);
+        let per_row = halves.model.states * (right.len() + middle.len() * halves.model.states);
+        let rows = (TASK_WORK / per_row.max(1)).clamp(1, 1024).next_multiple_of(12);
+        let tasks: Vec<usize> = (0..prefixes.ncols()).step_by(rows).collect();
+        for tasks in tasks.chunks(TASKS.max(2 * rayon::current_num_threads())) {
+            let sift = |&first_row: &usize| {
+                let block: DMatrix<f64> =
+                    prefixes.columns(first_row, rows.min(prefixes.ncols() - first_row)).into();
+                let block = middle
+                    .iter()
+                    .fold(block, |block, &symbol| halves.model.step(Direction::Forward, symbol, &block));
+                let mut pairs = Pairs { finds: self.finds.branch(), centre: self.centre, first_row };
+                right.sift(block.as_slice(), &mut pairs);
+                pairs.finds.compact();
+                (pairs.finds, block.len() * right.len())
+            };
+            let mut work = 0;
+            for (pairs, multiplications) in tasks.par_iter().map(sift).collect::<Vec<_>>() {
+                for (value, (row, column)) in pairs.rows {
+                    self.finds.offer(value, || {
+                        let suffix = if has_suffixes {
+                            halves.spell(Direction::Backward, &self.levels[1], column)
+                        } else {
+                            Word::new()
+                        };
+                        [&halves.spell(Direction::Forward, &self.levels[0], row), middle, &suffix].concat()
+                    });
+                }
+                self.finds.bar = self.finds.bar.max(pairs.bar);
+                work += multiplications;
+            }
+            self.finds.compact();
+            spend(work)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,176 @@
+//! The mixture of a few vectors that comes nearest to dominating another one.
+//!
+//! Vectors are `(s, y)`, worth `s + u·y` against the opposite vector `u` of the unit ball. A mixture
+//! `(s̄, ȳ)` is behind by at most the gap `s − s̄ + ‖y − ȳ‖`, which Wolfe's active-set method lowers.
+//! Only `gap` takes part in a proof; the rest merely proposes shares.
+
+use crate::eval::dot;
+
+pub struct Mixture {
+    /// Of `y`.
+    axes: usize,
+    /// Positions among the vectors, and their shares, which are not negative.
+    pub members: Vec<usize>,
+    shares: Vec<f64>,
+    /// Orthonormal rows that span the differences from the first member, as far as they are up to date.
+    basis: Vec<f64>,
+    /// Row `j` holds the coordinates of difference `j` in the basis.
+    triangle: Vec<f64>,
+    /// The gradient of `s` in the basis.
+    slope: Vec<f64>,
+    residual: Vec<f64>,
+    step: Vec<f64>,
+    /// The opposite vector `(1, u)` against which the mixture is farthest behind.
+    pub witness: Vec<f64>,
+}
+
+/// `sum += factor × vector`
+fn add_scaled(sum: &mut [f64], factor: f64, vector: &[f64]) {
+    sum.iter_mut().zip(vector).for_each(|(sum, entry)| *sum += factor * entry);
+}
+
+impl Mixture {
+    pub fn new(dimension: usize) -> Self {
+        let (members, shares, basis, slope, step) = Default::default();
+        let (triangle, residual) = (vec![0.0; dimension * dimension], vec![0.0; dimension - 1]);
+        Self {
+            axes: dimension - 1,
+            members,
+            shares,
+            basis,
+            triangle,
+            slope,
+            residual,
+            step,
+            witness: vec![1.0; dimension],
+        }
+    }
+
+    /// Makes the mixture the single vector `member`.
+    pub fn reset(&mut self, member: usize, target: &[f64], vectors: &[f64]) {
+        self.members.clear();
+        self.shares.clear();
+        self.keep_basis(0);
+        self.add(member, target, vectors);
+        self.shares[0] = 1.0;
+    }
+
+    pub fn gap(&mut self, target: &[f64], vectors: &[f64]) -> f64 {
+        let total: f64 = self.shares.iter().sum();
+        self.step.clear();
+        self.step.extend_from_slice(target);
+        for (&member, share) in self.members.iter().zip(&self.shares) {
+            add_scaled(&mut self.step, -share / total, &vectors[member * target.len()..][..target.len()]);
+        }
+        self.step[0] + dot(&self.step[1..], &self.step[1..]).sqrt()
+    }
+
+    /// Admits a vector, then moves to the best shares, dropping the members whose share runs out.
+    pub fn add(&mut self, member: usize, target: &[f64], vectors: &[f64]) {
+        self.members.push(member);
+        self.shares.push(0.0);
+        loop {
+            let farthest = self.direction(target, vectors);
+            let limits = self.shares.iter().zip(&self.step).enumerate().filter(|(_, (_, step))| **step < 0.0);
+            let blocking = limits
+                .map(|(position, (share, step))| (share / -step, position))
+                .min_by(|a, b| a.0.total_cmp(&b.0));
+            let blocking = blocking.filter(|(distance, _)| *distance < farthest);
+            let distance = blocking.map_or(farthest.min(1.0), |(distance, _)| distance);
+            self.shares
+                .iter_mut()
+                .zip(&self.step)
+                .for_each(|(share, step)| *share = (*share + distance * step).max(0.0));
+            let Some((_, position)) = blocking else { return };
+            self.members.remove(position);
+            self.shares.remove(position);
+            self.keep_basis(position.saturating_sub(1));
+        }
+    }
+
+    fn keep_basis(&mut self, rows: usize) {
+        self.basis.truncate(rows * self.axes);
+        self.slope.truncate(rows);
+    }
+
+    /// Leaves in `step` the coordinates of `vector − origin` in the basis, and the rest in `residual`,
+    /// whose norm it returns.
+    fn decompose(&mut self, vector: &[f64], origin: &[f64]) -> f64 {
+        self.residual.copy_from_slice(&vector[1..]);
+        add_scaled(&mut self.residual, -1.0, &origin[1..]);
+        self.step.clear();
+        self.step.resize(self.slope.len(), 0.0);
+        let mut before = dot(&self.residual, &self.residual);
+        for _ in 0..2 {
+            for (coordinate, row) in self.step.iter_mut().zip(self.basis.chunks_exact(self.axes)) {
+                let along = dot(row, &self.residual);
+                add_scaled(&mut self.residual, -along, row);
+                *coordinate += along;
+            }
+            // A second pass restores the orthogonality that cancellation lost.
+            let after = dot(&self.residual, &self.residual);
+            if after > 1e-4 * std::mem::replace(&mut before, after) {
+                break;
+            }
+        }
+        before.sqrt()
+    }
+
+    /// Turns coordinates in the basis, in `step`, into a change of the members' shares that sums to 0.
+    fn coordinates_to_shares(&mut self) {
+        for row in (0..self.slope.len()).rev() {
+            let coordinates = &self.triangle[row * self.axes..][..=row];
+            self.step[row] /= coordinates[row];
+            let share = self.step[row];
+            add_scaled(&mut self.step[..row], -share, coordinates);
+        }
+        self.step.insert(0, -self.step.iter().sum::<f64>());
+    }
+
+    /// Leaves in `step` a change of shares that lowers the gap, and returns how far to follow it.
+    fn direction(&mut self, target: &[f64], vectors: &[f64]) -> f64 {
+        let vector = |member: usize| &vectors[member * target.len()..][..target.len()];
+        let origin = vector(self.members[0]);
+        for row in self.slope.len()..self.members.len() - 1 {
+            let member = vector(self.members[row + 1]);
+            let height = self.decompose(member, origin);
+            let rise = member[0] - origin[0] - dot(&self.step, &self.slope);
+            if row == self.axes || height <= 1e-13 * dot(&self.step, &self.step).sqrt() {
+                // The member lies among the others, so shares can move without moving `ȳ`.
+                self.coordinates_to_shares();
+                self.step[0] += 1.0;
+                self.step.push(-1.0);
+                self.step.iter_mut().for_each(|step| *step *= -rise.signum());
+                self.step.resize(self.members.len(), 0.0);
+                return f64::INFINITY;
+            }
+            self.step.push(height);
+            self.triangle[row * self.axes..][..=row].copy_from_slice(&self.step);
+            self.basis.extend(self.residual.iter().map(|entry| entry / height));
+            self.slope.push(rise / height);
+        }
+        let level = 1.0 - dot(&self.slope, &self.slope);
+        if level <= 0.0 {
+            // `s̄` rises faster than any distance can.
+            self.step.clone_from(&self.slope);
+            self.coordinates_to_shares();
+            return f64::INFINITY;
+        }
+        let height = self.decompose(target, origin);
+        let is_inside = self.slope.len() == self.axes || height <= 1e-14 * dot(&self.step, &self.step).sqrt();
+        self.witness[1..].fill(0.0);
+        add_scaled(
+            &mut self.witness[1..],
+            if is_inside { 0.0 } else { level.sqrt() / height },
+            &self.residual,
+        );
+        for (slope, row) in self.slope.iter().zip(self.basis.chunks_exact(self.axes)) {
+            add_scaled(&mut self.witness[1..], -slope, row);
+        }
+        add_scaled(&mut self.step, height / level.sqrt(), &self.slope);
+        self.coordinates_to_shares();
+        self.step[0] += 1.0;
+        add_scaled(&mut self.step, -1.0, &self.shares);
+        1.0
+    }
+}

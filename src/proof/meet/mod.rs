@@ -1,0 +1,212 @@
+//! Meeting in the middle: grow prefixes and suffixes, drop the dominated ones, join the rest.
+//! `docs/proof.md` gives the argument, and the names here follow it.
+
+mod enclosure;
+mod extent;
+mod finds;
+mod fit;
+mod join;
+mod mixture;
+mod prune;
+mod regions;
+mod unfold;
+
+pub use enclosure::{Enclosing, Geometry};
+pub use join::SPEED as JOIN_SPEED;
+pub use regions::Regions;
+
+use super::ledger::{Ledger, Stop};
+use crate::automaton::Word;
+use crate::eval::{Direction, UNIT_ROUNDOFF, Wide};
+use crate::problem::{Halves, Level, Piece};
+use finds::Finds;
+use prune::Link;
+use regions::{LARGEST, TINY, step_error};
+
+/// A level that is not pruned holds at most this many vectors; the join makes the rest as it goes.
+const LARGEST_LEVEL: usize = 1 << 18;
+
+/// One attempt at one piece of the objective.
+#[derive(Clone, Copy)]
+pub struct Plan<'a> {
+    pub halves: Halves<'a>,
+    pub regions: &'a Regions,
+    /// The piece's position, and the piece or a slope above it.
+    pub piece: (usize, Piece),
+    /// What all pruning together may give away, relative to the size of the weights that matter.
+    pub precision: f64,
+}
+
+/// Values are inner products, in the halves' unit.
+struct Meeting<'a> {
+    halves: Halves<'a>,
+    regions: &'a Regions,
+    /// For a peak, values are minus the distance of the products from this.
+    centre: Option<f64>,
+    /// A score is a value times the unit, plus this.
+    offset: Wide,
+    levels: [Vec<Level>; 2],
+    links: [Vec<Vec<Link>>; 2],
+    /// By direction, the share of candidates that the last pruning kept.
+    survival: [f64; 2],
+    /// Words up to this value are given up.
+    floor: f64,
+    /// What one pruning may give away.
+    tolerance: f64,
+    /// What the prunings so far gave away.
+    slack: f64,
+    rounding: f64,
+    finds: Finds<Word>,
+    bytes: usize,
+}
+
+pub fn prove(plan: Plan, ledger: &mut Ledger) -> Result<(), Stop> {
+    let mut meeting = Meeting::new(plan, ledger)?;
+    while meeting.gap() > 0 && meeting.frontier(Direction::Forward).len() > 0 {
+        let sizes = Direction::BOTH.map(|direction| meeting.frontier(direction).len());
+        let smaller = if sizes[0] <= sizes[1] { Direction::Forward } else { Direction::Backward };
+        if !meeting.grow(smaller, plan.piece.0, ledger)? {
+            break;
+        }
+    }
+    if meeting.join_size() / join::SPEED > ledger.allowance as f64 && ledger.allowance < u64::MAX / 2 {
+        return Err(Stop::OverAllowance);
+    }
+    let joined = if meeting.frontier(Direction::Forward).len() > 0 { meeting.join(ledger) } else { Ok(()) };
+    if joined.is_err() {
+        // What the join has found so far is worth keeping, though the budget is spent.
+        for (_, word) in meeting.finds.rows.iter().take(ledger.findings.ranking.capacity()) {
+            ledger.record(ledger.problem.weigh(word.clone(), ledger.finder.into()));
+        }
+        return joined;
+    }
+    ledger.bound_piece(plan.piece.0, meeting.score(meeting.finds.highest() + meeting.error()));
+    let rest = meeting.unfold(ledger)?;
+    ledger.bound_piece(plan.piece.0, meeting.score(rest));
+    Ok(())
+}
+
+impl<'a> Meeting<'a> {
+    fn new(Plan { halves, regions, piece, precision }: Plan<'a>, ledger: &mut Ledger) -> Result<Self, Stop> {
+        let max = halves.lengths.max;
+        let (centre, offset) = match piece.1 {
+            Piece::Slope { sign, origin } => (None, (-origin * sign).up(4)),
+            Piece::Peak { centre } => (Some((centre / halves.unit).to_f64()), Wide::ZERO),
+        };
+        let size = centre.unwrap_or(0.0).abs();
+        let highest = LARGEST * LARGEST * 1e10;
+        if size > highest {
+            return Err(Stop::Unsuited);
+        }
+        let rounding = regions.rounding + size * (2 * max + 16) as f64 * 1.01 * UNIT_ROUNDOFF;
+        let line = ((ledger.line() - offset) / halves.unit).to_f64().clamp(-highest, highest);
+        let typical =
+            (ledger.extremes.0.abs().max(ledger.extremes.1.abs()) / halves.unit).to_f64().min(highest);
+        let budget = precision * if line == 0.0 { typical } else { line.abs() };
+        let unavoidable = (0..=max).map(|level| {
+            Direction::BOTH
+                .map(|direction| pruning_error(&halves, regions, direction, level))
+                .into_iter()
+                .fold(0.0, f64::max)
+        });
+        let margin = budget + 2.0 * unavoidable.sum::<f64>() + 4.0 * rounding + 1e-11 * line.abs();
+        let mut meeting = Self {
+            halves,
+            regions,
+            centre,
+            offset,
+            levels: Default::default(),
+            links: Default::default(),
+            survival: [0.5; 2],
+            floor: line - margin,
+            tolerance: budget / (max + 2) as f64,
+            slack: 0.0,
+            rounding,
+            finds: Finds::new(line - margin, ledger.findings.ranking.capacity(), margin + rounding),
+            bytes: 0,
+        };
+        for direction in Direction::BOTH {
+            meeting.push(direction, Level::all(halves.candidates(direction, &[])), Vec::new());
+        }
+        Ok(meeting)
+    }
+
+    fn frontier(&self, direction: Direction) -> &Level {
+        let levels = &self.levels[direction as usize];
+        &levels[levels.len() - 1]
+    }
+
+    /// The symbols between the two frontiers.
+    fn gap(&self) -> usize {
+        self.halves.lengths.max + 2 - self.levels[0].len() - self.levels[1].len()
+    }
+
+    /// A word weighs at most this more than any word that its chain of links leads to seems to.
+    fn error(&self) -> f64 {
+        (self.slack + 3.0 * self.rounding) * (1.0 + 1e-9)
+    }
+
+    /// At least the score of every word whose true value is at most `value`.
+    fn score(&self, value: f64) -> Wide {
+        ((self.halves.unit * value).up(2 * self.halves.lengths.max + 12) + self.offset).up(1)
+    }
+
+    /// Adds a level, and says whether it could.
+    fn grow(&mut self, direction: Direction, piece: usize, ledger: &mut Ledger) -> Result<bool, Stop> {
+        let (model, level) = (self.halves.model, self.levels[direction as usize].len());
+        let count = self.frontier(direction).len() * model.symbols + 1;
+        // Pruning holds the candidates three times over, and their links.
+        let has_room = |copies: usize| {
+            self.bytes + count * model.states * 8 * copies <= ledger.memory && count < u32::MAX as usize
+        };
+        let survival = self.survival[direction as usize];
+        let cost = count as f64 * (3000.0 + count as f64 * survival * model.states as f64 * 0.6);
+        let saving = self.join_size() / join::SPEED * (1.0 - survival).max(0.02);
+        let against = self.regions.facing(direction, level).enclosure.as_ref();
+        let against = against.filter(|_| self.centre.is_none() && cost < saving && has_room(5));
+        if against.is_none() && (count > LARGEST_LEVEL || !has_room(2)) {
+            return Ok(false);
+        }
+        // The levels still to come will cost about as much, but for the last few.
+        if against.is_some() && cost * (self.gap() as f64 / 3.0 - 2.0).max(1.0) > ledger.allowance as f64 {
+            return Err(Stop::OverAllowance);
+        }
+        ledger.spend(count * model.states * model.states / 4)?;
+        let candidates = self.halves.candidates(direction, &self.levels[direction as usize]);
+        let Some(against) = against else {
+            self.push(direction, Level::all(candidates), Vec::new());
+            return Ok(true);
+        };
+        let pruned = prune::prune(&candidates, against, self.floor, self.tolerance, ledger)?;
+        self.slack += pruned.slack + pruning_error(&self.halves, self.regions, direction, level);
+        self.survival[direction as usize] = pruned.kept.len() as f64 / count as f64;
+        self.push(direction, Level::selected(&candidates, pruned.kept), pruned.links);
+        if direction == Direction::Forward {
+            ledger.bound_piece(piece, self.score(pruned.ceiling.max(self.finds.highest()) + self.error()));
+        }
+        Ok(true)
+    }
+
+    /// Stores a level. Prefixes also end words of their own, unless the suffixes have reached them.
+    fn push(&mut self, direction: Direction, level: Level, links: Vec<Link>) {
+        self.bytes += level.vectors.len() * 8 + level.len() * 4 + size_of_val(&links[..]);
+        self.levels[direction as usize].push(level);
+        self.links[direction as usize].push(links);
+        let depth = self.levels[0].len() - 1;
+        if direction == Direction::Forward
+            && let Some(stop) = self.halves.seed(Direction::Backward, self.halves.lengths.max - depth)
+        {
+            for (column, &product) in self.levels[0][depth].vectors.tr_mul(&stop).iter().enumerate() {
+                let value = self.centre.map_or(product, |centre| -(product - centre).abs());
+                self.finds.offer(value, || self.halves.spell(Direction::Forward, &self.levels[0], column));
+            }
+        }
+    }
+}
+
+/// How far rounding can move a gap that is computed in the coordinates of the facing enclosure.
+fn pruning_error(halves: &Halves, regions: &Regions, direction: Direction, level: usize) -> f64 {
+    let Some(enclosure) = &regions.facing(direction, level).enclosure else { return 0.0 };
+    10.0 * step_error(halves) * enclosure.frame.abs().column_sum().dot(&regions.at(direction, level).sizes)
+        + TINY
+}

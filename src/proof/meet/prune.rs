@@ -1,0 +1,149 @@
+//! Dropping the half-words that a mixture of kept ones dominates against every opposite vector.
+
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+use super::enclosure::Enclosure;
+use super::mixture::Mixture;
+use crate::eval::{Panels, dot};
+use crate::proof::ledger::{Ledger, Stop};
+
+/// A kept candidate that takes part in dominating a dropped one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Link {
+    pub kept: u32,
+    pub dropped: u32,
+}
+
+pub struct Pruned {
+    pub kept: Vec<usize>,
+    /// Sorted.
+    pub links: Vec<Link>,
+    /// Against no opposite vector is a dropped candidate ahead of all its links, and of the floor, by more.
+    pub slack: f64,
+    /// No kept candidate reaches more.
+    pub ceiling: f64,
+}
+
+enum Verdict {
+    /// By these members, within this gap.
+    Dominated(Vec<usize>, f64),
+    /// This candidate should be kept, after which the one examined gets another hearing.
+    Keep(usize),
+}
+
+/// Candidates in the enclosure's coordinates. Member 0 is the floor, and the others are kept candidates.
+struct Court {
+    dimension: usize,
+    candidates: DMatrix<f64>,
+    all: Panels,
+    members: Vec<f64>,
+    panels: Panels,
+    tolerance: f64,
+}
+
+impl Court {
+    fn candidate(&self, index: usize) -> &[f64] {
+        &self.candidates.as_slice()[index * self.dimension..][..self.dimension]
+    }
+
+    fn keep(&mut self, index: usize) {
+        let vector = &self.candidates.as_slice()[index * self.dimension..][..self.dimension];
+        self.members.extend_from_slice(vector);
+        self.panels.push(vector);
+    }
+
+    /// The verdict, and the vectors scanned for it.
+    fn examine(&self, index: usize, is_judged: &[bool], mixture: &mut Mixture) -> (Verdict, usize) {
+        let target = self.candidate(index);
+        let mut scanned = 0;
+        mixture.reset(0, target, &self.members);
+        for _ in 0..20 + 4 * self.dimension {
+            let gap = mixture.gap(target, &self.members);
+            if gap <= self.tolerance {
+                return (Verdict::Dominated(mixture.members.clone(), gap), scanned);
+            }
+            scanned += self.panels.len() + 500;
+            let Some((best, member)) = self.panels.best(&mixture.witness) else { break };
+            if dot(target, &mixture.witness) > best + self.tolerance {
+                // The best of all candidates in this direction can never be dominated (Clarkson).
+                let champion = self.all.best(&mixture.witness).map(|(_, champion)| champion);
+                let champion = champion.filter(|&champion| !is_judged[champion]).unwrap_or(index);
+                return (Verdict::Keep(champion), scanned + self.all.len());
+            }
+            if mixture.members.contains(&member) {
+                break;
+            }
+            mixture.add(member, target, &self.members);
+        }
+        (Verdict::Keep(index), scanned)
+    }
+}
+
+/// What a vector in the enclosure's coordinates reaches at most, at full scale.
+fn support(vector: &[f64]) -> f64 {
+    vector[0] + dot(&vector[1..], &vector[1..]).sqrt()
+}
+
+/// `floor` is a value that the caller accounts for itself; `tolerance` the largest gap that still drops.
+pub fn prune(
+    candidates: &DMatrix<f64>,
+    against: &Enclosure,
+    floor: f64,
+    tolerance: f64,
+    ledger: &mut Ledger,
+) -> Result<Pruned, Stop> {
+    let dimension = against.frame.ncols();
+    let candidates = against.frame.transpose() * candidates;
+    // At any scale the floor's member is worth no more than the floor, its share's rounding included.
+    let mut members = vec![0.0; dimension];
+    let lowered = floor.min(floor / against.least_scale);
+    members[0] = lowered - 1e-12 * lowered.abs();
+    let (all, panels) = (Panels::of(candidates.as_slice(), dimension), Panels::of(&members, dimension));
+    let mut court = Court { dimension, candidates, all, members, panels, tolerance };
+
+    let supports: Vec<f64> = court.candidates.as_slice().chunks_exact(dimension).map(support).collect();
+    let mut waiting: Vec<usize> =
+        (0..supports.len()).filter(|&index| supports[index] > court.members[0]).collect();
+    waiting.sort_by(|&a, &b| supports[a].total_cmp(&supports[b]));
+    let mut is_judged = vec![false; supports.len()];
+    let mut pruned = Pruned { kept: Vec::new(), links: Vec::new(), slack: 0.0, ceiling: f64::NEG_INFINITY };
+    while !waiting.is_empty() {
+        // Hearings of one batch cannot see each other's outcome, so batches grow with what is kept.
+        let size = (pruned.kept.len() / 2).min(100_000_000 / (supports.len() * dimension)).clamp(1, 512);
+        let mut batch = waiting.split_off(waiting.len().saturating_sub(size));
+        batch.retain(|&index| !is_judged[index]);
+        let hear = |mixture: &mut Mixture, &index: &usize| court.examine(index, &is_judged, mixture);
+        let verdicts: Vec<_> =
+            batch.par_iter().with_min_len(32).map_init(|| Mixture::new(dimension), hear).collect();
+        let mut work = 0;
+        for (&index, (verdict, scanned)) in batch.iter().zip(verdicts) {
+            work += 200 + scanned * dimension / 8;
+            match verdict {
+                _ if is_judged[index] => {}
+                Verdict::Dominated(members, gap) => {
+                    is_judged[index] = true;
+                    pruned.slack = pruned.slack.max(gap);
+                    let kept = members
+                        .into_iter()
+                        .filter(|member| *member > 0)
+                        .map(|member| pruned.kept[member - 1]);
+                    pruned.links.extend(kept.map(|kept| Link { kept: kept as u32, dropped: index as u32 }));
+                }
+                Verdict::Keep(champion) => {
+                    if !is_judged[champion] {
+                        is_judged[champion] = true;
+                        court.keep(champion);
+                        pruned.kept.push(champion);
+                    }
+                    waiting.push(index);
+                }
+            }
+        }
+        ledger.spend(work)?;
+    }
+    pruned.links.sort_unstable();
+    let highest = pruned.kept.iter().map(|&index| supports[index]).fold(f64::NEG_INFINITY, f64::max);
+    pruned.ceiling = highest.max(highest * against.least_scale);
+    Ok(pruned)
+}

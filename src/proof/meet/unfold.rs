@@ -1,0 +1,131 @@
+//! From the words that the join found to all that matter: follow the links back to what was dropped.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use ahash::HashSet;
+use nalgebra::DMatrix;
+
+use super::Meeting;
+use crate::automaton::{Symbol, Word};
+use crate::eval::{Direction, Wide};
+use crate::problem::joined;
+use crate::proof::ledger::{Ledger, Stop};
+
+/// Words level with the last row within the tolerance need no look, but this many get one, so that
+/// ties and near ties come out in their true order.
+const COURTESY: usize = 40;
+/// More words than this near the last row mean that the slack was too large.
+const MOST_WORDS: usize = 5000;
+
+/// The highest value first, then the shorter word, then alphabet order.
+type Queue = BinaryHeap<(Wide, Reverse<(usize, Word)>)>;
+
+impl Meeting<'_> {
+    /// Weighs the words that may matter, and returns a value that no other word exceeds.
+    pub fn unfold(&mut self, ledger: &mut Ledger) -> Result<f64, Stop> {
+        self.finds.compact();
+        let found = std::mem::take(&mut self.finds.rows);
+        let mut seen: HashSet<Word> = found.iter().map(|(_, word)| word.clone()).collect();
+        let mut queue: Queue =
+            found.into_iter().map(|(value, word)| (value.into(), Reverse((word.len(), word)))).collect();
+        let mut rest = self.finds.bar + self.error();
+        let (mut courtesy, mut room) = (COURTESY, MOST_WORDS + ledger.findings.ranking.capacity());
+        while let Some((value, Reverse((_, word)))) = queue.pop() {
+            let (own, linked) = (value.to_f64() + self.rounding, value.to_f64() + self.error());
+            let is_optional = self.score(linked) <= ledger.enough();
+            if self.score(linked) < ledger.line() || (is_optional && courtesy == 0) || room == 0 {
+                return Ok(rest.max(linked));
+            }
+            courtesy -= usize::from(is_optional);
+            room -= 1;
+            if self.score(own) < ledger.line()
+                || (self.score(own) <= ledger.enough() && room + COURTESY < MOST_WORDS)
+            {
+                rest = rest.max(own);
+            } else {
+                ledger.weigh(&word, ledger.finder)?;
+            }
+            let mut work = 0;
+            for direction in Direction::BOTH {
+                work += self.neighbours(direction, &word, &mut |value, spell| {
+                    if self.score(value + self.error()) < ledger.line() {
+                        rest = rest.max(value + self.error());
+                    } else if let word = spell()
+                        && seen.insert(word.clone())
+                    {
+                        queue.push((value.into(), Reverse((word.len(), word))));
+                    }
+                });
+            }
+            ledger.spend(work)?;
+            if seen.len() * (128 + 8 * word.len()) > ledger.memory / 2 {
+                room = 0;
+            }
+        }
+        Ok(rest)
+    }
+
+    /// Visits each word that has a dropped half-word in the place of one of `word`'s that is linked
+    /// to it, and returns the work done.
+    fn neighbours(
+        &self,
+        direction: Direction,
+        word: &[Symbol],
+        visit: &mut dyn FnMut(f64, &dyn Fn() -> Word),
+    ) -> usize {
+        let (halves, model) = (self.halves, self.halves.model);
+        let (levels, links) = (&self.levels[direction as usize], &self.links[direction as usize]);
+        if links.iter().all(Vec::is_empty) {
+            return 0;
+        }
+        // The word in the order in which this half reads it, and the level of its empty half-word.
+        let (first_level, reading): (usize, Word) = match direction {
+            Direction::Forward => (0, word.to_vec()),
+            Direction::Backward => (halves.lengths.max - word.len(), word.iter().rev().copied().collect()),
+        };
+        let opposite = direction.opposite();
+        let seed_level = if direction == Direction::Forward { halves.lengths.max - word.len() } else { 0 };
+        let Some(seed) = halves.seed(opposite, seed_level) else { return 0 };
+        let mut counterparts = vec![DMatrix::from_column_slice(model.states, 1, seed.as_slice())];
+        for &symbol in reading.iter().rev() {
+            counterparts.push(model.step(opposite, symbol, &counterparts[counterparts.len() - 1]));
+        }
+
+        let mut work = word.len() * (200 + model.states * model.states);
+        let mut column = None;
+        for (read, level) in (first_level..levels.len()).enumerate().take(word.len() + 1) {
+            let candidate = match column {
+                Some(parent) => parent * model.symbols + reading[read - 1].index(),
+                None => level.checked_sub(1).map_or(0, |below| levels[below].len() * model.symbols),
+            };
+            let Ok(kept) = levels[level].origins.binary_search(&(candidate as u32)) else { break };
+            column = Some(kept);
+            let links =
+                &links[level][links[level].partition_point(|link| (link.kept as usize) < candidate)..];
+            let counterpart = &counterparts[word.len() - read];
+            let stepped = model.extend(opposite, counterpart);
+            let other =
+                if direction == Direction::Forward { &word[read..] } else { &word[..word.len() - read] };
+            for dropped in links
+                .iter()
+                .take_while(|link| link.kept as usize == candidate)
+                .map(|link| link.dropped as usize)
+            {
+                let value = match halves.parent(&levels[..level], dropped) {
+                    Some((parent, symbol)) => {
+                        levels[level - 1].vectors.column(parent).dot(&stepped.column(symbol.index()))
+                    }
+                    None => {
+                        halves.seed(direction, level).map_or(f64::NEG_INFINITY, |seed| seed.dot(counterpart))
+                    }
+                };
+                visit(value, &|| {
+                    joined(direction, &halves.spell_candidate(direction, &levels[..level], dropped), other)
+                });
+                work += 100;
+            }
+        }
+        work
+    }
+}

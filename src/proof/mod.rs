@@ -1,0 +1,298 @@
+//! Ways to show that no better word exists, and the schedule that picks among them.
+
+mod best_first;
+mod completions;
+mod layers;
+mod ledger;
+mod meet;
+#[cfg(test)]
+mod tests;
+mod zero;
+
+pub use ledger::{Findings, Host};
+
+use crate::automaton::{Symbol, advance};
+use crate::eval::{Direction, Interval, Wide};
+use crate::problem::{Finder, Halves, Piece, Problem};
+use crate::search::Beam;
+use completions::Completions;
+use ledger::{Ledger, Stop};
+use meet::{Enclosing, Geometry, Plan, Regions};
+
+/// The work of the leading technique in the first round; each round allows four times more.
+const FIRST_ALLOWANCE: u64 = 4_000_000_000;
+const LAST_ROUND: u32 = 14;
+/// The work spent on putting ties in their true order, once the weights are proved.
+const TIE_ALLOWANCE: u64 = 30_000_000;
+const FIRST_BEAM_WIDTH: usize = 32;
+const BEAM_PASSES: usize = 5;
+/// Beyond this length, cones are tried before ellipsoids.
+const LONG_WORDS: usize = 30;
+/// Relative slack: loose pruning is cheaper, but only tight pruning gets past many ties.
+const PRECISIONS: [f64; 2] = [1e-6, 1e-10];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub top: usize,
+    pub tolerance: f64,
+    pub memory: usize,
+    pub seed: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Technique {
+    Zero,
+    BestFirst,
+    /// Without a geometry nothing is pruned, and every word is joined.
+    Meet(Option<Geometry>),
+    Layers,
+}
+
+struct Prover<'a> {
+    ledger: Ledger<'a>,
+    seed: u64,
+    completions: Option<Completions>,
+    round: u32,
+}
+
+/// Finds and proves the best words. It returns when the question is answered, when the host says
+/// so, or when no technique is left; what it returns is true in each case.
+pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
+    Prover::run(problem, settings, host, Prover::automatic)
+}
+
+/// As `prove`, but by accounting for every word.
+pub fn exhaust(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
+    Prover::run(problem, settings, host, |prover| {
+        prover.ledger.finder = Finder::Exhaustive;
+        prover.begin()?;
+        prover.complete()?;
+        prover.attempt(Technique::Meet(None), u64::MAX)?;
+        prover.attempt(Technique::Layers, u64::MAX).map(drop)
+    })
+}
+
+impl<'a> Prover<'a> {
+    fn run(
+        problem: &'a Problem,
+        settings: &Settings,
+        host: &'a mut dyn Host,
+        schedule: impl FnOnce(&mut Self) -> Result<(), Stop>,
+    ) -> Findings {
+        let ledger = Ledger::new(problem, host, settings);
+        let mut prover = Self { ledger, seed: settings.seed, completions: None, round: 0 };
+        if schedule(&mut prover).is_ok() && prover.may_hide_ties() {
+            prover.ledger.allowance = TIE_ALLOWANCE;
+            let _ = layers::prove(&mut prover.ledger, prover.completions.as_ref());
+        }
+        prover.ledger.findings
+    }
+
+    /// Whether the proof leaned on the tolerance, so that a word outside may tie with the last row.
+    fn may_hide_ties(&self) -> bool {
+        let Findings { ranking, rest, .. } = &self.ledger.findings;
+        let is_level = ranking.last().zip(*rest).is_some_and(|(last, rest)| rest >= last.score.near.down(8));
+        is_level && self.ledger.problem.goal.is_none() && self.ledger.is_answered()
+    }
+
+    fn automatic(&mut self) -> Result<(), Stop> {
+        self.begin()?;
+        self.beam(0)?;
+        self.complete()?;
+        let mut techniques = self.techniques();
+        for round in 0..=LAST_ROUND {
+            self.round = round;
+            let mut kept = Vec::new();
+            for (technique, share) in techniques {
+                self.ledger.take_hints()?;
+                if self.attempt(technique, (FIRST_ALLOWANCE << (2 * round)) / share)? {
+                    kept.push((technique, share));
+                }
+            }
+            techniques = kept;
+            if self.ledger.is_answered() || (!self.beam(round + 1)? && techniques.is_empty()) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The techniques in the order of their promise, each with the divisor of its allowance.
+    fn techniques(&self) -> Vec<(Technique, u64)> {
+        let (series, dense) = (self.ledger.problem.series(), self.ledger.problem.dense());
+        let mut techniques = vec![(Technique::Zero, 1)];
+        let is_monotone = series.is_non_negative() || series.is_deterministic() || dense.is_none();
+        if is_monotone {
+            techniques.push((Technique::BestFirst, if dense.is_some() { 16 } else { 1 }));
+        }
+        if let Some(model) = dense {
+            let lengths = self.ledger.problem.lengths;
+            let mut geometries = [Geometry::Ellipsoid, Geometry::Cone];
+            geometries.rotate_left(usize::from(lengths.max > LONG_WORDS));
+            // A small problem is joined whole sooner than an enclosure is fitted.
+            let is_small = lengths.log10_words(model.symbols) < 6.0;
+            techniques.extend(is_small.then_some((Technique::Meet(None), 1)));
+            techniques.extend(geometries.map(|geometry| (Technique::Meet(Some(geometry)), 1)));
+            techniques.extend((!is_small).then_some((Technique::Meet(None), 1)));
+        }
+        if !is_monotone {
+            techniques.push((Technique::BestFirst, 128));
+        }
+        techniques.push((
+            Technique::Layers,
+            if series.transitions().len() * 4 < series.dense_entries() { 2 } else { 16 },
+        ));
+        techniques
+    }
+
+    /// Fills the ranking with the first words, which also win every tie. Others' words follow.
+    fn begin(&mut self) -> Result<(), Stop> {
+        let problem = self.ledger.problem;
+        self.ledger.take_hints()?;
+        let mut word = vec![Symbol::default(); problem.lengths.min];
+        for _ in 0..self.ledger.findings.ranking.capacity() {
+            self.ledger.weigh(&word, self.ledger.finder)?;
+            advance(&mut word, problem.alphabet().len());
+            if word.len() > problem.lengths.max {
+                self.ledger.bound(Wide::LOWEST);
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Computes the completions, which give the first bound.
+    fn complete(&mut self) -> Result<(), Stop> {
+        self.ledger.begin("bounding completions", None);
+        self.completions = match Completions::new(&mut self.ledger) {
+            Err(Stop::Halted) => return Err(Stop::Halted),
+            completions => completions.ok(),
+        };
+        if let Some(completions) = &self.completions {
+            let start = self
+                .ledger
+                .problem
+                .sparse()
+                .initial
+                .iter()
+                .map(|&(state, weight)| (state, Interval::around(weight)));
+            self.ledger.bound(self.ledger.problem.objective.ceiling(completions.after(0, start)));
+        }
+        Ok(())
+    }
+
+    /// Runs the beam, wider each round, and says whether it could.
+    fn beam(&mut self, round: u32) -> Result<bool, Stop> {
+        let problem = self.ledger.problem;
+        let Some(model) = problem.dense() else { return Ok(false) };
+        let top = self.ledger.findings.ranking.capacity();
+        let affordable = 1 + (1 << 24) / model.steps(Direction::Forward).len();
+        let width = top.clamp(FIRST_BEAM_WIDTH, 256).min(affordable) << round;
+        let bytes =
+            8 * width * (2 * problem.lengths.max * model.states + model.symbols * (width + model.states));
+        if bytes > self.ledger.memory.min(1 << 28) {
+            return Ok(false);
+        }
+        self.ledger.begin("beam search", None);
+        let signs = match problem.objective.pieces()[..] {
+            [Piece::Slope { sign, .. }] => vec![sign],
+            _ => vec![1.0, -1.0],
+        };
+        let mut words = Vec::new();
+        for sign in signs {
+            let mut beam = Beam::new(
+                Halves::new(model, problem.lengths, sign),
+                width,
+                top,
+                self.seed.wrapping_add(round.into()),
+            );
+            for _ in 0..BEAM_PASSES * beam.steps_per_pass() {
+                self.ledger.spend(beam.step())?;
+            }
+            words.extend(beam.into_words());
+        }
+        words.iter().try_for_each(|word| self.ledger.weigh(word, Finder::Beam)).map(|()| true)
+    }
+
+    /// Runs a technique unless the question is answered, and says whether more work could help it.
+    fn attempt(&mut self, technique: Technique, allowance: u64) -> Result<bool, Stop> {
+        if self.ledger.is_answered() {
+            return Ok(false);
+        }
+        self.ledger.allowance = allowance;
+        let outcome = match (technique, &self.completions) {
+            (Technique::Zero, _) if self.ledger.extremes == (Wide::ZERO, Wide::ZERO) => {
+                zero::prove(&mut self.ledger)
+            }
+            (Technique::BestFirst, Some(completions)) => best_first::prove(&mut self.ledger, completions),
+            (Technique::Zero | Technique::BestFirst, _) => Err(Stop::Unsuited),
+            (Technique::Meet(geometry), _) => self.meet(geometry),
+            (Technique::Layers, completions) => layers::prove(&mut self.ledger, completions.as_ref()),
+        };
+        self.ledger.allowance = u64::MAX;
+        match outcome {
+            Err(Stop::Halted) => Err(Stop::Halted),
+            outcome => Ok(outcome == Err(Stop::OverAllowance)),
+        }
+    }
+
+    fn meet(&mut self, geometry: Option<Geometry>) -> Result<(), Stop> {
+        let problem = self.ledger.problem;
+        let model = problem.dense().ok_or(Stop::Unsuited)?;
+        let allowance = self.ledger.allowance;
+        let mut outcome = Ok(());
+        for (position, piece) in problem.objective.pieces().into_iter().enumerate() {
+            // A peak beyond all weights met is, as far as they go, a slope.
+            let (lowest, highest) = self.ledger.extremes;
+            let piece = match piece {
+                Piece::Peak { centre } if geometry.is_some() && (centre > highest || centre < lowest) => {
+                    Piece::Slope { sign: if centre > highest { 1.0 } else { -1.0 }, origin: centre }
+                }
+                piece => piece,
+            };
+            let sign = if let Piece::Slope { sign, .. } = piece { sign } else { 1.0 };
+            let halves = Halves::new(model, problem.lengths, sign);
+            self.ledger.allowance = allowance;
+            match self.meet_piece(halves, geometry, (position, piece)) {
+                Err(Stop::Halted) => return Err(Stop::Halted),
+                result => outcome = outcome.and(result),
+            }
+        }
+        outcome
+    }
+
+    fn meet_piece(
+        &mut self,
+        halves: Halves,
+        geometry: Option<Geometry>,
+        piece: (usize, Piece),
+    ) -> Result<(), Stop> {
+        let (allowance, memory) = (self.ledger.allowance, self.ledger.memory);
+        let whole_join =
+            10f64.powf(halves.lengths.log10_words(halves.model.symbols)) * halves.model.states as f64;
+        let enclosing = match (geometry, piece.1) {
+            _ if self.ledger.is_piece_settled(piece.0) => return Ok(()),
+            (Some(_), Piece::Peak { .. }) => return Err(Stop::Unsuited),
+            (Some(geometry), _) => Some(
+                Enclosing::affordable(&halves, geometry, self.round, allowance, memory)
+                    .ok_or(Stop::OverAllowance)?,
+            ),
+            (None, _) if allowance < u64::MAX && whole_join > meet::JOIN_SPEED * allowance as f64 => {
+                return Err(Stop::OverAllowance);
+            }
+            (None, _) => None,
+        };
+        self.ledger.begin("fitting enclosures", None);
+        let regions = Regions::new(halves, enclosing, &mut self.ledger)?;
+        if geometry == Some(Geometry::Cone) && !regions.has_cones {
+            return Err(Stop::OverAllowance);
+        }
+        for &precision in if geometry.is_some() { &PRECISIONS[..] } else { &[0.0] } {
+            if !self.ledger.is_piece_settled(piece.0) {
+                self.ledger.begin("pruning half-words", None);
+                meet::prove(Plan { halves, regions: &regions, piece, precision }, &mut self.ledger)?;
+            }
+        }
+        Ok(())
+    }
+}

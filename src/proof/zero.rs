@@ -1,0 +1,133 @@
+//! Decides exactly whether every word weighs 0, by Tzeng's elimination modulo enough primes.
+
+use std::collections::VecDeque;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::ToPrimitive;
+
+use super::ledger::{Ledger, Stop};
+use crate::automaton::{State, Word};
+use crate::eval::Interval;
+use crate::problem::Problem;
+
+/// Every prime used is above 2^this.
+const PRIME_BITS: u64 = 61;
+
+/// Bounds the rest by the score of 0, or weighs a word that weighs something else.
+pub fn prove(ledger: &mut Ledger) -> Result<(), Stop> {
+    ledger.begin("exact test for zero", None);
+    let problem = ledger.problem;
+    let primes = (1 << PRIME_BITS..).filter(|candidate| primal_check::miller_rabin(*candidate));
+    for prime in primes.take((numerator_bits(problem) / PRIME_BITS + 1) as usize) {
+        if let Some(word) = Field::new(problem, prime).witness(ledger)? {
+            ledger.weigh(&word, ledger.finder)?;
+            return Err(Stop::Unsuited);
+        }
+    }
+    ledger.bound(problem.objective.ceiling(Interval::ZERO));
+    Ok(())
+}
+
+/// The size of the numerators of the words that decide the matter. A multiple of primes
+/// whose product is larger must be 0.
+fn numerator_bits(problem: &Problem) -> u64 {
+    let (exact, states) = (&problem.exact, problem.series().states());
+    // Past `states` lengths, longer words add nothing to the span of the vectors.
+    let length = problem.lengths.max.min(problem.lengths.min + states) as u64;
+    let sum = u64::from(states.ilog2()) + 1;
+    let widest = |entries: &mut dyn Iterator<Item = BigInt>| {
+        entries.map(|entry| entry.bits()).max().unwrap_or(0) + sum
+    };
+    widest(&mut exact.start().into_iter().map(|(_, entry)| entry))
+        + widest(
+            &mut (0..problem.series().transitions().len()).map(|position| exact.transition_integer(position)),
+        ) * length
+        + widest(&mut (0..states).map(|state| exact.final_integer(State::at(state))))
+}
+
+/// The series' integer weights modulo a prime.
+struct Field<'a> {
+    problem: &'a Problem,
+    prime: u64,
+    initial: Vec<u64>,
+    weights: Vec<u64>,
+    finals: Vec<u64>,
+}
+
+impl<'a> Field<'a> {
+    fn new(problem: &'a Problem, prime: u64) -> Self {
+        let (exact, series) = (&problem.exact, problem.series());
+        let residue = |integer: BigInt| integer.mod_floor(&prime.into()).to_u64().unwrap_or(0);
+        let mut initial = vec![0; series.states()];
+        exact.start().into_iter().for_each(|(state, entry)| initial[state.index()] = residue(entry));
+        let weights = (0..series.transitions().len())
+            .map(|position| residue(exact.transition_integer(position)))
+            .collect();
+        let finals =
+            (0..series.states()).map(|state| residue(exact.final_integer(State::at(state)))).collect();
+        Self { problem, prime, initial, weights, finals }
+    }
+
+    fn multiply_add(&self, left: u64, right: u64, sum: u64) -> u64 {
+        ((u128::from(left) * u128::from(right) + u128::from(sum)) % u128::from(self.prime)) as u64
+    }
+
+    fn inverse(&self, value: u64) -> u64 {
+        i128::from(value).extended_gcd(&self.prime.into()).x.rem_euclid(self.prime.into()) as u64
+    }
+
+    /// A word of the problem whose weight is no multiple of the prime.
+    fn witness(&self, ledger: &mut Ledger) -> Result<Option<Word>, Stop> {
+        let (series, lengths) = (self.problem.series(), self.problem.lengths);
+        ledger.spend(200 * self.weights.len())?;
+        let mut queue = VecDeque::from([(Word::new(), self.initial.clone())]);
+        // Echelon rows with their pivots. Up to the minimum length, each length needs its own span.
+        let mut basis: Vec<(usize, Vec<u64>)> = Vec::new();
+        let mut spanned_from = 0;
+        while let Some((word, vector)) = queue.pop_front() {
+            if word.len() > spanned_from && word.len() <= lengths.min {
+                (basis, spanned_from) = (Vec::new(), word.len());
+            }
+            let mut rest = vector.clone();
+            let mut eliminations = 1;
+            for (pivot, row) in &basis {
+                let factor = self.prime - rest[*pivot];
+                if factor < self.prime {
+                    rest.iter_mut()
+                        .zip(row)
+                        .for_each(|(entry, &along)| *entry = self.multiply_add(factor, along, *entry));
+                    eliminations += 1;
+                }
+            }
+            ledger.spend(5 * eliminations * rest.len())?;
+            let Some(pivot) = rest.iter().position(|entry| *entry != 0) else { continue };
+            let weight = vector
+                .iter()
+                .zip(&self.finals)
+                .fold(0, |sum, (&entry, &stop)| self.multiply_add(entry, stop, sum));
+            if weight != 0 && lengths.admit(word.len()) {
+                return Ok(Some(word));
+            }
+            let scale = self.inverse(rest[pivot]);
+            basis.push((pivot, rest.into_iter().map(|entry| self.multiply_add(entry, scale, 0)).collect()));
+            for symbol in series.alphabet().symbols().filter(|_| word.len() < lengths.max) {
+                if (basis.len() + queue.len()) * 8 * vector.len() > ledger.memory {
+                    return Err(Stop::Unsuited);
+                }
+                let mut next = vec![0; vector.len()];
+                for (state, &entry) in vector.iter().enumerate().filter(|(_, entry)| **entry != 0) {
+                    for position in series.row_on(State::at(state), symbol) {
+                        let sum = &mut next[series.transitions()[position].target.index()];
+                        *sum = self.multiply_add(entry, self.weights[position], *sum);
+                    }
+                }
+                ledger.spend(next.len() + 5 * self.weights.len() / series.alphabet().len())?;
+                if next.iter().any(|entry| *entry != 0) {
+                    queue.push_back(([&word[..], &[symbol]].concat(), next));
+                }
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,236 @@
+//! The result document. Its fields are a promise: add to them, never rename or remove one.
+
+use num_rational::BigRational;
+use num_traits::{ToPrimitive, Zero};
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::Inputs;
+use crate::automaton::{Rounding, Symbol, rounded};
+use crate::format::{Format, Input, cost_of_weight};
+use crate::problem::{Aim, Problem, Weighed};
+use crate::search::Arithmetic;
+use crate::search::ga::{PARAMETERS, Parameters};
+use crate::solver::{Answer, Change, Method, Outcome, Standing, StopReason};
+use crate::text::printable_json;
+
+pub const NAME: &str = "wfamax-result";
+pub const VERSION: u64 = 1;
+const BOUND_DIGITS: i64 = 17;
+
+#[derive(Serialize)]
+pub struct Document {
+    format: &'static str,
+    version: u64,
+    pub status: &'static str,
+    pub bound: Option<String>,
+    pub proved_ranks: usize,
+    pub answer: Option<Answer>,
+    pub witnesses: Vec<Witness>,
+    words_evaluated: u64,
+    generations: u64,
+    seconds: f64,
+    seed: u64,
+    stop_reason: Option<StopReason>,
+    problem: Question,
+    inputs: Vec<Source>,
+    search: Search,
+    /// At the start; `changes` tells the rest.
+    parameters: Map<String, Value>,
+    changes: Vec<Change>,
+    program: &'static str,
+}
+
+#[derive(Serialize)]
+pub struct Amount {
+    pub weight: Option<f64>,
+    pub exact: String,
+}
+
+#[derive(Serialize)]
+pub struct Weighing {
+    pub word: String,
+    symbols: Vec<String>,
+    #[serde(flatten)]
+    pub value: Amount,
+    /// −ln(weight), for automata read from costs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<f64>,
+    #[serde(flatten)]
+    pub sides: Option<Sides>,
+}
+
+#[derive(Serialize)]
+pub struct Sides {
+    pub model: Amount,
+    pub against: Amount,
+    pub higher: &'static str,
+}
+
+#[derive(Serialize)]
+pub struct Witness {
+    #[serde(flatten)]
+    pub weighing: Weighing,
+    pub length: usize,
+    pub found_by: &'static str,
+    pub generation: Option<u64>,
+}
+
+#[derive(Serialize)]
+struct Question {
+    min_length: usize,
+    max_length: usize,
+    minimize: bool,
+    prefix: String,
+    threshold: Option<String>,
+    equals: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Source {
+    role: &'static str,
+    name: String,
+    format: Format,
+    sha256: String,
+    states: usize,
+    symbols: usize,
+}
+
+#[derive(Serialize)]
+struct Search {
+    method: Method,
+    top: usize,
+    threads: usize,
+    time_limit: Option<f64>,
+    generation_limit: Option<u64>,
+    tolerance: f64,
+    arithmetic: Arithmetic,
+    block_size: Option<usize>,
+    evaluator: Option<String>,
+    distinct_words: u64,
+    distinct_words_estimated: bool,
+}
+
+impl From<&BigRational> for Amount {
+    fn from(value: &BigRational) -> Self {
+        let weight =
+            value.to_f64().filter(|weight| weight.is_finite() && (*weight != 0.0 || value.is_zero()));
+        Self { weight, exact: value.to_string() }
+    }
+}
+
+impl Weighing {
+    pub fn new(input: &Input, word: &[Symbol], weight: &BigRational) -> Self {
+        let alphabet = input.automaton.alphabet();
+        Self {
+            word: alphabet.spell(word),
+            symbols: word.iter().map(|&symbol| alphabet.name(symbol).into()).collect(),
+            value: weight.into(),
+            cost: cost_of_weight(weight).filter(|_| input.format.has_costs()),
+            sides: None,
+        }
+    }
+}
+
+/// Which side a difference of the model less the other automaton favours.
+pub fn higher(difference: &BigRational) -> &'static str {
+    match difference.numer().sign() {
+        num_bigint::Sign::Plus => "model",
+        num_bigint::Sign::Minus => "against",
+        num_bigint::Sign::NoSign => "neither",
+    }
+}
+
+impl Witness {
+    fn new(row: &Weighed, problem: &Problem, inputs: &Inputs) -> Self {
+        let word = problem.with_prefix(&row.word);
+        let mut weighing = Weighing::new(&inputs.model, &word, &problem.objective.reported(&row.weight));
+        if let Some([model, against]) = &problem.sides(&word) {
+            weighing.cost = None;
+            weighing.sides =
+                Some(Sides { model: model.into(), against: against.into(), higher: higher(&row.weight) });
+        }
+        Self {
+            weighing,
+            length: word.len(),
+            found_by: row.origin.finder.name(),
+            generation: row.origin.generation,
+        }
+    }
+}
+
+/// The bound as a decimal, rounded outward.
+pub fn bound_text(standing: &Standing, problem: &Problem, digits: i64) -> Option<String> {
+    let rounding = if problem.objective.aim == Aim::Lowest { Rounding::Down } else { Rounding::Up };
+    standing.bound(problem).map(|bound| rounded(&bound, digits, rounding))
+}
+
+fn parameters(parameters: &Parameters) -> Map<String, Value> {
+    PARAMETERS.iter().map(|row| (row.flag.into(), row.to_json(parameters.get(row.parameter)))).collect()
+}
+
+impl Document {
+    pub fn new(outcome: &Outcome, inputs: &Inputs) -> Self {
+        let Outcome { problem, config, standing, .. } = outcome;
+        let source = |role, input: &Input| Source {
+            role,
+            name: input.name.clone(),
+            format: input.format,
+            sha256: input.sha256.clone(),
+            states: input.automaton.states(),
+            symbols: input.automaton.symbols().len(),
+        };
+        Self {
+            format: NAME,
+            version: VERSION,
+            status: if standing.is_optimal(problem) { "optimal" } else { "best-found" },
+            bound: bound_text(standing, problem, BOUND_DIGITS),
+            proved_ranks: standing.proved_ranks(problem),
+            answer: standing.answer(problem),
+            witnesses: standing.ranking.rows().iter().map(|row| Witness::new(row, problem, inputs)).collect(),
+            words_evaluated: outcome.evaluated,
+            generations: outcome.generations,
+            seconds: outcome.elapsed.as_secs_f64(),
+            seed: config.seed,
+            stop_reason: outcome.stop,
+            problem: Question {
+                min_length: problem.lengths.min,
+                max_length: problem.lengths.max,
+                minimize: problem.objective.aim == Aim::Lowest,
+                prefix: problem.alphabet().spell(&problem.prefix),
+                threshold: problem.question.threshold.as_ref().map(ToString::to_string),
+                equals: if let Aim::Nearest(target) = &problem.objective.aim {
+                    Some(target.to_string())
+                } else {
+                    None
+                },
+            },
+            inputs: [source("model", &inputs.model)]
+                .into_iter()
+                .chain(inputs.against.iter().map(|input| source("against", input)))
+                .collect(),
+            search: Search {
+                method: config.method,
+                top: config.top,
+                threads: config.threads,
+                time_limit: config.time_limit().map(|limit| limit.as_secs_f64()),
+                generation_limit: config.generations,
+                tolerance: config.tolerance,
+                arithmetic: config.weighing.arithmetic,
+                block_size: config.weighing.block,
+                evaluator: outcome.evaluator.clone(),
+                distinct_words: outcome.observed.words(),
+                distinct_words_estimated: outcome.observed.multiplier > 1,
+            },
+            parameters: parameters(&outcome.initial_parameters),
+            changes: outcome.changes.clone(),
+            program: concat!("wfamax ", env!("CARGO_PKG_VERSION")),
+        }
+    }
+}
+
+/// Indented JSON that is safe to print.
+pub fn to_json(value: &impl Serialize) -> String {
+    // Serialising fails only for maps whose keys are not strings.
+    printable_json(&serde_json::to_string_pretty(value).unwrap_or_default()) + "\n"
+}

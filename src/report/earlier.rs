@@ -1,0 +1,83 @@
+//! Reading result documents back, to go on from their words.
+
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::Inputs;
+use super::document::{NAME, VERSION};
+use crate::automaton::Word;
+use crate::format::{ReadError, load_text};
+use crate::problem::Problem;
+use crate::text::{counted, printable};
+
+#[derive(Debug, thiserror::Error)]
+pub enum EarlierError {
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error("{0}: not a wfamax result ({1}); --from takes the JSON that -o or --json writes")]
+    NotAResult(String, String),
+    #[error("{0}: result version {1} is unknown, as this wfamax reads version {VERSION}; upgrade wfamax")]
+    Version(String, u64),
+}
+
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    version: u64,
+}
+
+#[derive(Deserialize)]
+struct Stored {
+    witnesses: Vec<StoredWitness>,
+    #[serde(default)]
+    inputs: Vec<StoredInput>,
+}
+
+#[derive(Deserialize)]
+struct StoredWitness {
+    symbols: Vec<String>,
+}
+
+#[derive(Deserialize)]
+struct StoredInput {
+    sha256: String,
+}
+
+/// The whole words of a result that belong to `problem`. Their stored weights are not trusted.
+pub fn earlier_words(
+    path: &Path,
+    problem: &Problem,
+    inputs: &Inputs,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Word>, EarlierError> {
+    let (text, name) = (load_text(path, None)?, printable(&path.to_string_lossy()));
+    let invalid =
+        |error: serde_json::Error| EarlierError::NotAResult(name.clone(), printable(&error.to_string()));
+    let header: Header = serde_json::from_str(&text).map_err(invalid)?;
+    if header.format != NAME {
+        return Err(EarlierError::NotAResult(name, format!("its format is not `{NAME}`")));
+    }
+    if header.version != VERSION {
+        return Err(EarlierError::Version(name, header.version));
+    }
+    let stored: Stored = serde_json::from_str(&text).map_err(invalid)?;
+    if !stored.inputs.is_empty()
+        && !stored.inputs.iter().map(|input| &input.sha256).eq(inputs.all().map(|input| &input.sha256))
+    {
+        warnings.push(format!(
+            "{name} came from another automaton, or a different file of it; its words are weighed again"
+        ));
+    }
+    let read = |witness: &StoredWitness| {
+        witness.symbols.iter().map(|name| problem.alphabet().find(name).ok()).collect::<Option<Word>>()
+    };
+    let words: Vec<Word> =
+        stored.witnesses.iter().filter_map(read).filter(|word| problem.admitted(word).is_some()).collect();
+    if words.len() < stored.witnesses.len() {
+        let skipped = counted(stored.witnesses.len() - words.len(), "word");
+        warnings
+            .push(format!("{name}: skipped {skipped} outside this problem's alphabet, prefix or lengths"));
+    }
+    Ok(words)
+}

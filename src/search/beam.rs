@@ -1,0 +1,124 @@
+//! Beam search: prefixes and suffixes take turns, each scored against the survivors of the other.
+
+use nalgebra::DMatrix;
+use rand::SeedableRng;
+
+use super::{Random, below};
+use crate::automaton::Word;
+use crate::eval::Direction;
+use crate::problem::{Halves, Level, joined};
+
+pub struct Beam<'a> {
+    halves: Halves<'a>,
+    width: usize,
+    /// By direction; the one being rebuilt is incomplete.
+    levels: [Vec<Level>; 2],
+    direction: Direction,
+    random: Random,
+    /// The best words met and their inner products, best first.
+    found: Vec<(f64, Word)>,
+    wanted: usize,
+}
+
+impl<'a> Beam<'a> {
+    /// A beam that collects the `wanted` best words that it meets.
+    pub fn new(halves: Halves<'a>, width: usize, wanted: usize, seed: u64) -> Self {
+        let random = Random::seed_from_u64(seed);
+        Self {
+            halves,
+            width,
+            levels: Default::default(),
+            direction: Direction::Backward,
+            random,
+            found: Vec::new(),
+            wanted,
+        }
+    }
+
+    /// The steps that make one pass.
+    pub fn steps_per_pass(&self) -> usize {
+        self.halves.lengths.max + 1
+    }
+
+    pub fn into_words(self) -> impl Iterator<Item = Word> {
+        self.found.into_iter().map(|(_, word)| word)
+    }
+
+    /// Builds one more level, and returns the multiplications that it took.
+    pub fn step(&mut self) -> usize {
+        if self.levels[self.direction as usize].len() == self.steps_per_pass() {
+            self.direction = self.direction.opposite();
+            self.levels[self.direction as usize].clear();
+        }
+        let own = &self.levels[self.direction as usize];
+        let candidates = self.halves.candidates(self.direction, own);
+        let facing = self.halves.lengths.max - own.len();
+        let chosen = match self.levels[self.direction.opposite() as usize].get(facing) {
+            Some(opposite) => {
+                let products = opposite.vectors.transpose() * &candidates;
+                self.choose(&candidates, &products, facing)
+            }
+            None => self.draw(candidates.ncols()),
+        };
+        self.levels[self.direction as usize].push(Level::selected(&candidates, chosen));
+        candidates.len() * (self.width + self.halves.model.states)
+    }
+
+    /// The first pass has nothing to score against. It keeps the last candidate, which may be the seed.
+    fn draw(&mut self, count: usize) -> Vec<usize> {
+        let mut chosen: Vec<_> =
+            (1..self.width).map(|_| below(&mut self.random, count)).chain([count - 1]).collect();
+        chosen.sort_unstable();
+        chosen.dedup();
+        chosen
+    }
+
+    /// Keeps each opposite vector's favourite, for variety, and then the top scorers.
+    fn choose(&mut self, candidates: &DMatrix<f64>, products: &DMatrix<f64>, facing: usize) -> Vec<usize> {
+        let mut favourites = vec![(f64::NEG_INFINITY, 0); products.nrows()];
+        let mut scored = Vec::with_capacity(products.ncols());
+        for (candidate, column) in products.as_slice().chunks_exact(products.nrows()).enumerate() {
+            let mut best = (f64::NEG_INFINITY, 0);
+            for (partner, (&product, favourite)) in column.iter().zip(&mut favourites).enumerate() {
+                if product > best.0 {
+                    best = (product, partner);
+                }
+                if product > favourite.0 {
+                    *favourite = (product, candidate);
+                }
+            }
+            scored.push((best.0, candidate, best.1));
+        }
+        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+        scored.dedup_by(|a, b| a.0 == b.0 && candidates.column(a.1) == candidates.column(b.1));
+        for &(product, candidate, partner) in scored.iter().take(self.wanted) {
+            self.record(product, candidate, facing, partner);
+        }
+        let mut taken = vec![false; products.ncols()];
+        let preferred =
+            favourites.iter().map(|favourite| favourite.1).chain(scored.iter().map(|score| score.1));
+        preferred
+            .filter(|&candidate| !std::mem::replace(&mut taken[candidate], true))
+            .take(self.width)
+            .collect()
+    }
+
+    fn record(&mut self, product: f64, candidate: usize, facing: usize, partner: usize) {
+        let position = self.found.partition_point(|(known, _)| *known >= product);
+        if position >= self.wanted || !product.is_finite() {
+            return;
+        }
+        let opposite = self.direction.opposite();
+        let own =
+            self.halves.spell_candidate(self.direction, &self.levels[self.direction as usize], candidate);
+        let other = self.halves.spell(opposite, &self.levels[opposite as usize][..=facing], partner);
+        let word = joined(self.direction, &own, &other);
+        // Each cut of a word gives its weight with another rounding.
+        let margin = 1e-9 * product.abs();
+        let near = &self.found[self.found.partition_point(|(known, _)| *known > product + margin)..];
+        if !near.iter().take_while(|(known, _)| *known >= product - margin).any(|(_, known)| *known == word) {
+            self.found.insert(position, (product, word));
+            self.found.truncate(self.wanted);
+        }
+    }
+}

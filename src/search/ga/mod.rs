@@ -1,0 +1,278 @@
+//! The genetic algorithm of Gutiérrez et al. on one island, and random search as its baseline.
+
+mod crossover;
+mod mutation;
+mod parameters;
+mod population;
+mod selection;
+mod start;
+#[cfg(test)]
+mod tests;
+
+pub use parameters::{PARAMETERS, Parameter, Parameters, Preset};
+
+use super::{Random, Recorder, fraction};
+use crate::automaton::{Symbol, Word};
+use crate::eval::{Batch, Packed, Slot};
+use mutation::Mutation;
+use parameters::Start;
+use population::{Member, rank};
+use selection::Selection;
+
+pub struct Island {
+    pub recorder: Recorder,
+    parameters: Parameters,
+    selection: Selection,
+    random: Random,
+    batch: Batch,
+    /// The population, worst first; empty before the first generation.
+    members: Vec<Member>,
+    /// The slots outside the population: one per child, and a pair for trial crossovers.
+    free: Vec<Slot>,
+    children: Vec<Member>,
+    survivors: Vec<Member>,
+    unweighed: Vec<Slot>,
+    /// The best standing since the last start, and the generations since it rose.
+    record: u64,
+    pub stagnation: u64,
+    pub restarts: u64,
+}
+
+impl Island {
+    pub fn new(recorder: Recorder, parameters: Parameters, random: Random) -> Self {
+        let size = parameters.count(Parameter::Population);
+        let batch = Batch::new(size + size.next_multiple_of(2) + 2, recorder.fitness.sampler.lengths.max);
+        let (members, children, survivors, unweighed) = Default::default();
+        let selection = Selection::new(parameters.get(Parameter::Beta));
+        let free = batch.slots().collect();
+        Self {
+            recorder,
+            parameters,
+            selection,
+            random,
+            batch,
+            members,
+            free,
+            children,
+            survivors,
+            unweighed,
+            record: 0,
+            stagnation: 0,
+            restarts: 0,
+        }
+    }
+
+    /// The words and their weights, best first.
+    pub fn population(&self) -> impl ExactSizeIterator<Item = (&[Symbol], Packed)> + Clone {
+        self.members
+            .iter()
+            .rev()
+            .map(|member| (self.batch.word(member.slot()), self.batch.weights[member.slot().index()]))
+    }
+
+    /// Takes effect at once. A smaller population keeps its best words, a larger one draws more.
+    pub fn reconfigured(self, parameters: Parameters) -> Self {
+        if parameters.get(Parameter::Population) == self.parameters.get(Parameter::Population) {
+            return Self { parameters, selection: Selection::new(parameters.get(Parameter::Beta)), ..self };
+        }
+        let words: Vec<Word> = self.population().map(|(word, _)| word.to_vec()).collect();
+        let mut island =
+            Self { restarts: self.restarts, ..Self::new(self.recorder, parameters, self.random) };
+        island.populate(&words);
+        island
+    }
+
+    /// Starts afresh from `words`, cut to the maximum length, and as many new ones as are needed.
+    pub fn populate(&mut self, words: &[Word]) {
+        let size = self.parameters.count(Parameter::Population);
+        let short = match self.parameters.start() {
+            // Every restart would start from the same words.
+            Start::Short if self.restarts == 0 => start::best_short_words(&mut self.recorder, size),
+            _ => Vec::new(),
+        };
+        self.free.extend(self.members.drain(..).map(Member::slot));
+        let lengths = self.recorder.fitness.sampler.lengths;
+        let mut given = words.iter().chain(&short).filter(|word| word.len() >= lengths.min);
+        self.enlist(size, |island, slot| match given.next() {
+            Some(word) => island.batch.set(slot, &word[..word.len().min(lengths.max)]),
+            None => island.draw(slot),
+        });
+        (self.record, self.stagnation) = (self.best_standing(), 0);
+    }
+
+    /// Puts `words`, which belong to the problem, in the place of the worst.
+    pub fn inject(&mut self, words: &[Word]) {
+        let words: Vec<_> = words.iter().filter(|word| !word.is_empty()).take(self.members.len()).collect();
+        self.free.extend(self.members.drain(..words.len()).map(Member::slot));
+        let mut given = words.iter();
+        self.enlist(words.len(), |island, slot| {
+            island.batch.set(slot, given.next().map_or(&[][..], |word| word))
+        });
+        self.stagnation = 0;
+    }
+
+    /// One generation of random search: a population's worth of uniform words.
+    pub fn sample(&mut self) {
+        self.recorder.generation += 1;
+        self.free.extend(self.members.drain(..).map(Member::slot));
+        self.enlist(self.parameters.count(Parameter::Population), |island, slot| {
+            island
+                .batch
+                .edit(slot, |room, _| island.recorder.fitness.sampler.uniform(room, &mut island.random));
+        });
+        self.note_progress();
+    }
+
+    /// One generation of the genetic algorithm.
+    pub fn evolve(&mut self) {
+        self.recorder.generation += 1;
+        let patience = self.parameters.count(Parameter::RestartAfter) as u64;
+        if patience > 0 && self.stagnation >= patience {
+            self.restarts += 1;
+            return self.populate(&[]);
+        }
+        self.breed();
+        self.mutate_members();
+        self.replace();
+        self.note_progress();
+    }
+
+    fn best_standing(&self) -> u64 {
+        self.members.last().map_or(0, |best| best.standing())
+    }
+
+    fn note_progress(&mut self) {
+        let best = self.best_standing();
+        self.stagnation = if best > self.record { 0 } else { self.stagnation + 1 };
+        self.record = self.record.max(best);
+    }
+
+    fn draw(&mut self, slot: Slot) {
+        let sampler = &self.recorder.fitness.sampler;
+        self.batch.edit(slot, |room, _| match self.parameters.start() {
+            Start::Paths => sampler.along_path(room, &mut self.random),
+            Start::Random | Start::Short => sampler.uniform(room, &mut self.random),
+        });
+    }
+
+    fn member(&self, slot: Slot) -> Member {
+        Member::new(slot, &self.batch, &self.recorder.fitness.problem.objective)
+    }
+
+    /// Adds `count` members, whose words `fill` writes, and ranks the population.
+    fn enlist(&mut self, count: usize, mut fill: impl FnMut(&mut Self, Slot)) {
+        let first = self.free.len() - count;
+        (first..self.free.len()).for_each(|position| fill(self, self.free[position]));
+        self.recorder.weigh(&mut self.batch, &self.free[first..]);
+        let objective = &self.recorder.fitness.problem.objective;
+        self.members.extend(self.free.drain(first..).map(|slot| Member::new(slot, &self.batch, objective)));
+        rank(&mut self.members, &self.batch, self.parameters.is_on(Parameter::Duplicates));
+    }
+
+    /// Mutates the word in `slot` with the given probability, and says whether it did.
+    #[inline]
+    fn mutate(&mut self, slot: Slot, probability: f64) -> bool {
+        if fraction(&mut self.random) >= probability {
+            return false;
+        }
+        let mutation = Mutation {
+            sampler: &self.recorder.fitness.sampler,
+            rate: self.parameters.get(Parameter::MutationRate),
+            repeat: self.parameters.get(Parameter::RepeatMutation),
+        };
+        let mut outcome = None;
+        self.batch.edit(slot, |room, length| {
+            outcome = mutation.apply(room, length, &mut self.random);
+            outcome.unwrap_or(length)
+        });
+        outcome.is_some()
+    }
+
+    fn mate(&mut self, parents: [Slot; 2], children: [Slot; 2]) {
+        let (points, lengths) =
+            (self.parameters.count(Parameter::CrossoverPoints), self.recorder.fitness.sampler.lengths);
+        crossover::cross(&mut self.batch, parents, children, points, lengths, &mut self.random);
+        if self.parameters.is_on(Parameter::ChildMutation) {
+            for child in children {
+                self.mutate(child, self.parameters.mutation_probability(self.stagnation));
+            }
+        }
+    }
+
+    /// Fills `children` with as many weighed and ranked words as the population has.
+    fn breed(&mut self) {
+        let (size, tries) = (self.members.len(), self.parameters.count(Parameter::CrossoverTries));
+        let born = size.next_multiple_of(2);
+        for first in (2..2 + born).step_by(2) {
+            let parents = [(); 2].map(|()| self.members[self.selection.draw(size, &mut self.random)].slot());
+            self.mate(parents, [self.free[first], self.free[first + 1]]);
+            if tries > 1 {
+                self.keep_best_try(parents, first, tries);
+            }
+        }
+        if tries == 1 {
+            self.recorder.weigh(&mut self.batch, &self.free[2..2 + size]);
+        }
+        let objective = &self.recorder.fitness.problem.objective;
+        self.children
+            .extend(self.free.drain(2..2 + size).map(|slot| Member::new(slot, &self.batch, objective)));
+        rank(&mut self.children, &self.batch, self.parameters.is_on(Parameter::Duplicates));
+    }
+
+    /// Leaves at `first` in the free list the pair of children whose better word is best.
+    fn keep_best_try(&mut self, parents: [Slot; 2], first: usize, tries: usize) {
+        let weigh_pair = |island: &mut Self, first: usize| {
+            island.recorder.weigh(&mut island.batch, &island.free[first..first + 2]);
+            island.member(island.free[first]).max(island.member(island.free[first + 1])).standing()
+        };
+        let mut best = weigh_pair(self, first);
+        for _ in 1..tries {
+            self.mate(parents, [self.free[0], self.free[1]]);
+            let standing = weigh_pair(self, 0);
+            if standing > best {
+                best = standing;
+                self.free.swap(0, first);
+                self.free.swap(1, first + 1);
+            }
+        }
+    }
+
+    /// As in the authors' program, the best word is spared.
+    fn mutate_members(&mut self) {
+        let probability = self.parameters.mutation_probability(self.stagnation);
+        self.unweighed.clear();
+        for position in 0..self.members.len() {
+            let member = self.members[position];
+            if position + 1 < self.members.len() && self.mutate(member.slot(), probability) {
+                self.unweighed.push(member.slot());
+            } else {
+                self.survivors.push(member);
+            }
+        }
+        self.recorder.weigh(&mut self.batch, &self.unweighed);
+        self.members.clear();
+        self.members.append(&mut self.survivors);
+        for position in 0..self.unweighed.len() {
+            self.members.push(self.member(self.unweighed[position]));
+        }
+        rank(&mut self.members, &self.batch, self.parameters.is_on(Parameter::Duplicates));
+    }
+
+    /// Selects the next population from the children and the mutated members, no index twice.
+    fn replace(&mut self) {
+        let size = self.members.len();
+        let share = |parameter, of: usize| (self.parameters.get(parameter) * of as f64).round() as usize;
+        let immigrants = share(Parameter::Immigrants, size);
+        let children = share(Parameter::ChildrenRate, size - immigrants);
+        self.selection.take(&mut self.children, children, &mut self.survivors, &mut self.random);
+        self.selection.take(
+            &mut self.members,
+            size - immigrants - children,
+            &mut self.survivors,
+            &mut self.random,
+        );
+        self.free.extend(self.children.drain(..).chain(self.members.drain(..)).map(Member::slot));
+        self.members.append(&mut self.survivors);
+        self.enlist(immigrants, Self::draw);
+    }
+}

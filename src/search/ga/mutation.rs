@@ -1,0 +1,94 @@
+//! Mutation: the paper's edits at exponentially spaced positions, and the repetition of a factor.
+
+use crate::automaton::Symbol;
+use crate::search::{Random, Sampler, below, fraction};
+
+const LONGEST_FACTOR: usize = 6;
+
+#[derive(Clone, Copy)]
+enum Edit {
+    Delete,
+    Insert,
+    Replace,
+}
+
+pub struct Mutation<'a> {
+    pub sampler: &'a Sampler,
+    /// The rate of the exponential gaps between edits.
+    pub rate: f64,
+    /// The share of mutations that repeat a factor instead.
+    pub repeat: f64,
+}
+
+impl Mutation<'_> {
+    /// Mutates the word at the start of `room`, and returns its new length if anything was edited.
+    pub fn apply(&self, room: &mut [Symbol], length: usize, random: &mut Random) -> Option<usize> {
+        if self.repeat > 0.0 && fraction(random) < self.repeat {
+            Some(self.repeat_factor(room, length, random))
+        } else {
+            self.edit(room, length, random)
+        }
+    }
+
+    fn edit(&self, room: &mut [Symbol], mut length: usize, random: &mut Random) -> Option<usize> {
+        let Sampler { lengths, symbols, .. } = *self.sampler;
+        let mut edited = false;
+        let mut position = 0;
+        loop {
+            let gap = -libm::log(1.0 - fraction(random)) / self.rate;
+            if gap.is_nan() || gap >= (length - position) as f64 {
+                return edited.then_some(length);
+            }
+            position += gap as usize;
+            let possible = [
+                (Edit::Delete, length > lengths.min),
+                (Edit::Insert, length < lengths.max),
+                (Edit::Replace, symbols > 1),
+            ];
+            let mut edits = possible.iter().filter(|(_, is_possible)| *is_possible).map(|(edit, _)| *edit);
+            match edits.nth(below(random, edits.clone().count()))? {
+                Edit::Delete => {
+                    room.copy_within(position + 1..length, position);
+                    length -= 1;
+                }
+                Edit::Insert => {
+                    room.copy_within(position..length, position + 1);
+                    room[position] = self.sampler.symbol(random);
+                    (length, position) = (length + 1, position + 2);
+                }
+                Edit::Replace => {
+                    room[position] =
+                        Symbol::at((room[position].index() + 1 + below(random, symbols - 1)) % symbols);
+                    position += 1;
+                }
+            }
+            edited = true;
+        }
+    }
+
+    /// Continues a short factor periodically, as a cycle of the automaton would. What no longer fits
+    /// is cut before or after the repetition, so both ends of the word can survive.
+    fn repeat_factor(&self, room: &mut [Symbol], length: usize, random: &mut Random) -> usize {
+        let max = self.sampler.lengths.max;
+        let period = 1 + below(random, length.min(LONGEST_FACTOR));
+        let end = period + below(random, length - period + 1);
+        if below(random, 2) == 0 {
+            room[end - 1 - below(random, period)] = self.sampler.symbol(random);
+        }
+        let added = period * (1 + below(random, max / period));
+        room.copy_within(end..length, end + added);
+        for position in end..end + added {
+            room[position] = room[position - period];
+        }
+        let excess = (length + added).saturating_sub(max);
+        let start = match below(random, 3) {
+            0 => (end - period).saturating_sub(excess),
+            1 => (end + added).min(max),
+            _ => below(random, max + 1),
+        };
+        if excess > 0 {
+            room.copy_within(start + excess..length + added, start);
+        }
+        length + added - excess
+    }
+}

@@ -1,0 +1,210 @@
+//! The parameters of the genetic algorithm: one table for flags, panel and result document.
+
+use std::ops::RangeInclusive;
+
+use serde_json::Value;
+
+use crate::limits;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+pub enum Preset {
+    /// The paper's algorithm with our additions
+    #[default]
+    Default,
+    /// Exactly the paper's algorithm and parameters
+    Paper,
+}
+
+/// Where the first words come from, in the order of the parameter's choices.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Start {
+    Random,
+    Paths,
+    Short,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Parameter {
+    Population,
+    Beta,
+    ChildrenRate,
+    MutationProbability,
+    MutationRate,
+    StagnationLimit,
+    StagnationBoost,
+    ChildMutation,
+    RepeatMutation,
+    Duplicates,
+    RestartAfter,
+    Immigrants,
+    Start,
+    CrossoverPoints,
+    CrossoverTries,
+    MigrateEvery,
+}
+
+pub enum Domain {
+    Count(RangeInclusive<usize>),
+    Real(RangeInclusive<f64>),
+    Choice(&'static [&'static str]),
+}
+
+pub struct Description {
+    pub parameter: Parameter,
+    pub flag: &'static str,
+    pub help: &'static str,
+    pub domain: Domain,
+    /// What one press of an arrow key adds.
+    step: f64,
+    /// By preset.
+    values: [f64; 2],
+}
+
+const SHARE: Domain = Domain::Real(0.0..=1.0);
+const GENERATIONS: Domain = Domain::Count(0..=1_000_000_000);
+
+const fn row(
+    parameter: Parameter,
+    flag: &'static str,
+    domain: Domain,
+    step: f64,
+    values: [f64; 2],
+    help: &'static str,
+) -> Description {
+    Description { parameter, flag, help, domain, step, values }
+}
+
+/// In the order of `Parameter`.
+#[rustfmt::skip]
+pub static PARAMETERS: [Description; 16] = [
+    row(Parameter::Population, "population", Domain::Count(2..=limits::POPULATION), 20.0, [200.0, 200.0],
+        "Words in each island's population (N)"),
+    row(Parameter::Beta, "beta", Domain::Real(1.0..=1e6), 5.0, [30.0, 30.0],
+        "How many times likelier the best word is selected than the worst"),
+    row(Parameter::ChildrenRate, "children-rate", SHARE, 0.05, [0.8, 0.8],
+        "Share of the next population taken from the children (cr)"),
+    row(Parameter::MutationProbability, "mutation-probability", SHARE, 0.05, [0.1, 0.1],
+        "Chance that a word of the population mutates (mp)"),
+    row(Parameter::MutationRate, "mutation-rate", SHARE, 0.05, [0.1, 0.1],
+        "Rate of edits along a word that mutates (lambda)"),
+    row(Parameter::StagnationLimit, "stagnation-limit", GENERATIONS, 5.0, [10.0, 10.0],
+        "Generations without a better word after which mutation is boosted"),
+    row(Parameter::StagnationBoost, "stagnation-boost", Domain::Real(1.0..=1000.0), 1.0, [3.0, 3.0],
+        "What the boost multiplies the mutation probability by"),
+    row(Parameter::ChildMutation, "child-mutation", Domain::Choice(&["off", "on"]), 1.0, [1.0, 0.0],
+        "Whether children mutate too, before they are weighed"),
+    row(Parameter::RepeatMutation, "repeat-mutation", SHARE, 0.05, [0.5, 0.0],
+        "Share of mutations that repeat a short factor of the word"),
+    row(Parameter::Duplicates, "duplicates", Domain::Choice(&["keep", "demote"]), 1.0, [1.0, 0.0],
+        "Whether copies of a word keep its rank or go to the bottom"),
+    row(Parameter::RestartAfter, "restart-after", GENERATIONS, 10.0, [30.0, 0.0],
+        "Stagnant generations after which an island starts afresh; 0 never"),
+    row(Parameter::Immigrants, "immigrants", SHARE, 0.05, [0.0, 0.0],
+        "Share of the population replaced by new words each generation"),
+    row(Parameter::Start, "start", Domain::Choice(&["random", "paths", "short"]), 1.0, [1.0, 0.0],
+        "First words: uniform, along paths that exist, or the best short ones"),
+    row(Parameter::CrossoverPoints, "crossover-points", Domain::Count(1..=MAX_POINTS), 1.0, [1.0, 1.0],
+        "Cut points in each parent"),
+    row(Parameter::CrossoverTries, "crossover-tries", Domain::Count(1..=100), 1.0, [1.0, 1.0],
+        "Crossovers tried for each pair of parents; the best is kept"),
+    row(Parameter::MigrateEvery, "migrate-every", GENERATIONS, 50.0, [0.0, 0.0],
+        "Generations between islands passing on their best word; 0 never"),
+];
+
+pub const MAX_POINTS: usize = 16;
+
+impl Parameter {
+    pub fn describe(self) -> &'static Description {
+        &PARAMETERS[self as usize]
+    }
+}
+
+impl Description {
+    fn range(&self) -> RangeInclusive<f64> {
+        match &self.domain {
+            Domain::Count(range) => *range.start() as f64..=*range.end() as f64,
+            Domain::Real(range) => range.clone(),
+            Domain::Choice(names) => 0.0..=(names.len() - 1) as f64,
+        }
+    }
+
+    /// The values allowed, in words.
+    pub fn allowed(&self) -> String {
+        match &self.domain {
+            Domain::Count(range) => format!("a whole number from {} to {}", range.start(), range.end()),
+            Domain::Real(range) => format!("a number from {} to {}", range.start(), range.end()),
+            Domain::Choice(names) => format!("one of {}", names.join(", ")),
+        }
+    }
+
+    pub fn parse(&self, text: &str) -> Result<f64, String> {
+        let value = match &self.domain {
+            Domain::Count(_) => text.parse::<usize>().ok().map(|count| count as f64),
+            Domain::Real(_) => text.parse().ok(),
+            Domain::Choice(names) => {
+                names.iter().position(|name| *name == text).map(|position| position as f64)
+            }
+        };
+        value
+            .filter(|value| self.range().contains(value))
+            .ok_or_else(|| format!("must be {}", self.allowed()))
+    }
+
+    pub fn show(&self, value: f64) -> String {
+        if let Domain::Choice(names) = self.domain { names[value as usize].into() } else { value.to_string() }
+    }
+
+    pub fn to_json(&self, value: f64) -> Value {
+        match self.domain {
+            Domain::Count(_) => (value as u64).into(),
+            Domain::Real(_) => value.into(),
+            Domain::Choice(_) => self.show(value).into(),
+        }
+    }
+
+    /// The value `steps` presses of an arrow key away.
+    pub fn stepped(&self, value: f64, steps: i32) -> f64 {
+        let moved = ((value + self.step * f64::from(steps)) * 1e9).round() / 1e9;
+        moved.clamp(*self.range().start(), *self.range().end()) + 0.0
+    }
+}
+
+/// Every value lies in its parameter's domain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Parameters([f64; PARAMETERS.len()]);
+
+impl Parameters {
+    pub fn of(preset: Preset) -> Self {
+        Self(PARAMETERS.each_ref().map(|description| description.values[preset as usize]))
+    }
+
+    pub fn with(mut self, parameter: Parameter, value: f64) -> Self {
+        debug_assert!(parameter.describe().range().contains(&value));
+        self.0[parameter as usize] = value;
+        self
+    }
+
+    pub fn get(&self, parameter: Parameter) -> f64 {
+        self.0[parameter as usize]
+    }
+
+    pub fn count(&self, parameter: Parameter) -> usize {
+        self.get(parameter) as usize
+    }
+
+    /// For a choice of two, whether it is the second.
+    pub fn is_on(&self, parameter: Parameter) -> bool {
+        self.get(parameter) > 0.0
+    }
+
+    pub fn start(&self) -> Start {
+        [Start::Random, Start::Paths, Start::Short][self.count(Parameter::Start)]
+    }
+
+    /// The mutation probability in force after `stagnation` generations without a better word.
+    pub fn mutation_probability(&self, stagnation: u64) -> f64 {
+        let is_boosted = stagnation > self.count(Parameter::StagnationLimit) as u64;
+        let boost = if is_boosted { self.get(Parameter::StagnationBoost) } else { 1.0 };
+        (self.get(Parameter::MutationProbability) * boost).min(1.0)
+    }
+}

@@ -1,0 +1,46 @@
+//! Words in rank order.
+
+use crate::eval::{Batch, Slot};
+use crate::problem::Objective;
+
+/// The bits of a member that hold its slot.
+const SLOT_MASK: u64 = (1 << 18) - 1;
+const _: () = assert!(2 * crate::limits::POPULATION + 4 <= SLOT_MASK as usize);
+
+/// A slot with the leading bits of its fitness above it, so that ranking is a sort of integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Member(u64);
+
+impl Member {
+    #[inline]
+    pub fn new(slot: Slot, batch: &Batch, objective: &Objective) -> Self {
+        Self(objective.fitness(batch.weights[slot.index()]).key() & !SLOT_MASK | u64::from(slot.0))
+    }
+
+    #[inline]
+    pub fn slot(self) -> Slot {
+        Slot((self.0 & SLOT_MASK) as u32)
+    }
+
+    /// In the order of the fitness, to about ten digits.
+    pub fn standing(self) -> u64 {
+        self.0 & !SLOT_MASK
+    }
+}
+
+/// Sorts worst first. With `demote`, a word that ties with its neighbour because it is the same
+/// word goes to the bottom, where selection seldom reaches.
+pub fn rank(members: &mut [Member], batch: &Batch, demote: bool) {
+    members.sort_unstable();
+    if !demote || members.is_empty() {
+        return;
+    }
+    let mut last_kept = members.len() - 1;
+    for position in (0..last_kept).rev() {
+        let (member, above) = (members[position], members[last_kept]);
+        if member.standing() != above.standing() || batch.word(member.slot()) != batch.word(above.slot()) {
+            last_kept -= 1;
+            members.swap(position, last_kept);
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! The best words among the short ones, for the paper's other way to start.
+
+use crate::automaton::{Symbol, Word, advance};
+use crate::eval::{Batch, Slot, words_up_to};
+use crate::problem::Finder;
+use crate::search::{Recorder, Shortlist};
+
+/// Without tables, the short words are those up to about this many.
+const SHORT_WORDS: usize = 4096;
+
+/// The `count` best words that fit in one block of the table; fewer when there are no more.
+pub fn best_short_words(recorder: &mut Recorder, count: usize) -> Vec<Word> {
+    let fitness = recorder.fitness.clone();
+    let (lengths, symbols) = (fitness.sampler.lengths, fitness.sampler.symbols);
+    let untabled =
+        (1..64).take_while(|&length| words_up_to(symbols, length) <= SHORT_WORDS).last().unwrap_or(1);
+    let longest =
+        Some(fitness.block_length()).filter(|length| *length > 0).unwrap_or(untabled).min(lengths.max);
+    let mut best = Shortlist::new(count);
+    let mut batch = Batch::new(1, longest);
+    let mut word = vec![Symbol::default(); lengths.min];
+    while word.len() <= longest {
+        batch.set(Slot(0), &word);
+        recorder.weigh(&mut batch, &[Slot(0)]);
+        best.offer(
+            &word,
+            batch.weights[0],
+            fitness.problem.objective.fitness(batch.weights[0]),
+            Finder::Ga.into(),
+        );
+        advance(&mut word, symbols);
+    }
+    best.rows().iter().map(|row| row.word.clone()).collect()
+}

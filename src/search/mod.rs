@@ -1,0 +1,16 @@
+//! Ways to find words, one step at a time.
+
+mod beam;
+mod fitness;
+pub mod ga;
+mod observed;
+mod recorder;
+mod sampler;
+mod shortlist;
+
+pub use beam::Beam;
+pub use fitness::{Arithmetic, Fitness, TableTooLarge, Weighing};
+pub use observed::Observed;
+pub use recorder::{Interrupt, Recorder};
+pub use sampler::{Random, Sampler, below, fraction};
+pub use shortlist::{Candidate, Shortlist};

@@ -1,0 +1,90 @@
+//! Weighing words on behalf of one search, and keeping what they showed.
+
+use std::sync::Arc;
+
+use ahash::RandomState;
+
+use super::{Fitness, Observed, Shortlist};
+use crate::eval::{Batch, Packed, Scratch, Slot};
+use crate::problem::{Finder, Origin};
+
+const HASHER: RandomState = RandomState::with_seeds(1, 2, 3, 4);
+const RECENT: usize = 1024;
+
+/// Asked now and then during slow weighing. Once it says yes, the search must end: words are skipped.
+pub type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
+
+pub struct Recorder {
+    pub fitness: Arc<Fitness>,
+    pub shortlist: Shortlist,
+    /// Fitness evaluations, repeated words included.
+    pub evaluated: u64,
+    pub generation: u64,
+    /// By length, the best fitness met and its weight.
+    pub by_length: Vec<(Packed, Packed)>,
+    finder: Finder,
+    interrupt: Interrupt,
+    scratch: Scratch,
+    /// Hashes of words lately recorded: a converged population makes the same ones over and over.
+    recent: Box<[u64; RECENT]>,
+    /// Hashes and weights that `flush` has yet to hand on, and the mask that they passed.
+    pending: Vec<(u64, Packed)>,
+    mask: u64,
+}
+
+impl Recorder {
+    pub fn new(fitness: Arc<Fitness>, finder: Finder, capacity: usize, interrupt: Interrupt) -> Self {
+        Self {
+            by_length: vec![(Packed::LOWEST, Packed::LOWEST); fitness.problem.lengths.max + 1],
+            interrupt,
+            fitness,
+            shortlist: Shortlist::new(capacity),
+            evaluated: 0,
+            generation: 0,
+            finder,
+            scratch: Scratch::default(),
+            recent: Box::new([0; RECENT]),
+            pending: Vec::new(),
+            mask: 0,
+        }
+    }
+
+    pub fn weigh(&mut self, batch: &mut Batch, slots: &[Slot]) {
+        for slots in slots.chunks(self.fitness.words_at_once) {
+            if self.fitness.words_at_once < 1000 && self.evaluated > 0 && (self.interrupt)() {
+                return;
+            }
+            self.weigh_all(batch, slots);
+        }
+    }
+
+    fn weigh_all(&mut self, batch: &mut Batch, slots: &[Slot]) {
+        self.fitness.evaluator.weigh(batch, slots, &mut self.scratch);
+        self.evaluated += slots.len() as u64;
+        let origin = Origin { finder: self.finder, generation: Some(self.generation) };
+        let mut floor = self.shortlist.floor();
+        for &slot in slots {
+            let (word, weight) = (batch.word(slot), batch.weights[slot.index()]);
+            let fitness = self.fitness.problem.objective.fitness(weight);
+            if fitness > self.by_length[word.len()].0 {
+                self.by_length[word.len()] = (fitness, weight);
+            }
+            let hash = HASHER.hash_one(bytemuck::cast_slice::<_, u8>(word));
+            let is_sampled = hash & self.mask == 0;
+            if (is_sampled || fitness >= floor)
+                && std::mem::replace(&mut self.recent[(hash >> 40) as usize % RECENT], hash) != hash
+            {
+                if is_sampled {
+                    self.pending.push((hash, weight));
+                }
+                self.shortlist.offer(word, weight, fitness, origin);
+                floor = self.shortlist.floor();
+            }
+        }
+    }
+
+    pub fn flush(&mut self, observed: &mut Observed) {
+        self.pending.drain(..).for_each(|(hash, weight)| observed.record(hash, weight));
+        self.mask = observed.mask();
+    }
+}

@@ -1,0 +1,84 @@
+//! Drawing words at random.
+
+use std::sync::{Arc, OnceLock};
+
+use rand::Rng;
+
+use crate::automaton::{Automaton, State, Symbol};
+use crate::problem::Lengths;
+
+/// A named generator, so that a seed means the same on every machine and in every release.
+pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// Uniform in `0..count`, up to a bias of `count / 2^64`.
+#[inline(always)]
+pub fn below(random: &mut Random, count: usize) -> usize {
+    ((u128::from(random.next_u64()) * count as u128) >> 64) as usize
+}
+
+/// Uniform in `[0, 1)`.
+#[inline(always)]
+pub fn fraction(random: &mut Random) -> f64 {
+    (random.next_u64() >> 11) as i64 as f64 / (1u64 << 53) as f64
+}
+
+pub struct Sampler {
+    automaton: Arc<Automaton>,
+    /// Never 0: the empty word is weighed apart from the search.
+    pub lengths: Lengths,
+    pub symbols: usize,
+    starts: Vec<State>,
+    steps_to_final: OnceLock<Vec<usize>>,
+}
+
+impl Sampler {
+    pub fn new(automaton: Arc<Automaton>, lengths: Lengths) -> Self {
+        let starts = (0..).map(State).zip(automaton.initial()).filter(|(_, weight)| !weight.is_zero());
+        Self {
+            lengths: Lengths { min: lengths.min.max(1), ..lengths },
+            symbols: automaton.alphabet().len(),
+            starts: starts.map(|(state, _)| state).collect(),
+            steps_to_final: OnceLock::new(),
+            automaton,
+        }
+    }
+
+    #[inline]
+    pub fn symbol(&self, random: &mut Random) -> Symbol {
+        Symbol::at(below(random, self.symbols))
+    }
+
+    fn length(&self, random: &mut Random) -> usize {
+        self.lengths.min + below(random, self.lengths.max - self.lengths.min + 1)
+    }
+
+    /// Draws the length uniformly, then each symbol. Returns the length.
+    pub fn uniform(&self, room: &mut [Symbol], random: &mut Random) -> usize {
+        let length = self.length(random);
+        room[..length].fill_with(|| self.symbol(random));
+        length
+    }
+
+    /// Draws the word of a random path to a final state, near a uniformly drawn length.
+    pub fn along_path(&self, room: &mut [Symbol], random: &mut Random) -> usize {
+        if self.starts.is_empty() {
+            return self.uniform(room, random);
+        }
+        let steps_to_final = self.steps_to_final.get_or_init(|| self.automaton.steps_to_final());
+        let mut state = self.starts[below(random, self.starts.len())];
+        let wanted = self.length(random).max(steps_to_final[state.index()]).min(self.lengths.max);
+        let mut length = 0;
+        while length < wanted {
+            let leaving = &self.automaton.transitions()[self.automaton.row(state)];
+            let (before, after) = leaving.split_at(below(random, leaving.len()));
+            let in_time =
+                after.iter().chain(before).find(|next| steps_to_final[next.target.index()] < wanted - length);
+            let Some(next) = in_time else { break };
+            (room[length], state) = (next.symbol, next.target);
+            length += 1;
+        }
+        let padded = length.max(self.lengths.min);
+        room[length..padded].fill_with(|| self.symbol(random));
+        padded
+    }
+}

@@ -1,0 +1,59 @@
+//! The best distinct words by their approximate fitness.
+
+use crate::automaton::{Symbol, Word, shortlex};
+use crate::eval::Packed;
+use crate::problem::Origin;
+
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub word: Word,
+    /// In the problem's series.
+    pub weight: Packed,
+    pub fitness: Packed,
+    pub origin: Origin,
+}
+
+/// Best first. The content depends on the words offered, never on their order.
+#[derive(Clone, Debug)]
+pub struct Shortlist {
+    capacity: usize,
+    rows: Vec<Candidate>,
+}
+
+impl Shortlist {
+    pub fn new(capacity: usize) -> Self {
+        Self { capacity, rows: Vec::new() }
+    }
+
+    pub fn rows(&self) -> &[Candidate] {
+        &self.rows
+    }
+
+    /// No word of a lower fitness can enter.
+    #[inline]
+    pub fn floor(&self) -> Packed {
+        self.rows.get(self.capacity - 1).map_or(Packed::LOWEST, |last| last.fitness)
+    }
+
+    /// Of two finds of one word, the earlier is kept.
+    pub fn offer(&mut self, word: &[Symbol], weight: Packed, fitness: Packed, origin: Origin) {
+        let order =
+            |row: &Candidate| fitness.key().cmp(&row.fitness.key()).then_with(|| shortlex(&row.word, word));
+        if self.rows.get(self.capacity - 1).is_some_and(|last| order(last).is_lt()) {
+            return;
+        }
+        match self.rows.binary_search_by(order) {
+            Ok(position) => self.rows[position].origin = self.rows[position].origin.min(origin),
+            Err(position) => {
+                let evicted = if self.rows.len() == self.capacity { self.rows.pop() } else { None };
+                let mut room = evicted.map_or_else(Word::new, |row| row.word);
+                word.clone_into(&mut room);
+                self.rows.insert(position, Candidate { word: room, weight, fitness, origin });
+            }
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        other.rows.iter().for_each(|row| self.offer(&row.word, row.weight, row.fitness, row.origin));
+    }
+}

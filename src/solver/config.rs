@@ -1,0 +1,144 @@
+//! How a search is run.
+
+use std::time::Duration;
+
+use crate::automaton::Word;
+use crate::limits;
+use crate::problem::Problem;
+use crate::search::ga::{Parameter, Parameters, Preset};
+use crate::search::{TableTooLarge, Weighing};
+
+/// The way to search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// The genetic algorithm, the beam search and the prover together
+    #[default]
+    Auto,
+    /// The genetic algorithm alone
+    Ga,
+    /// Uniformly random words
+    Random,
+    /// Every word
+    Exhaustive,
+}
+
+/// Generations a second. Pace changes timing, never the words found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pace {
+    PerSecond(u32),
+    FlatOut,
+}
+
+impl Pace {
+    const STEPS: [u32; 8] = [1, 2, 5, 10, 20, 50, 200, 1000];
+
+    pub fn faster(self) -> Self {
+        let Self::PerSecond(rate) = self else { return self };
+        Self::STEPS.into_iter().find(|step| *step > rate).map_or(Self::FlatOut, Self::PerSecond)
+    }
+
+    pub fn slower(self) -> Self {
+        let is_slower = |step: &u32| !matches!(self, Self::PerSecond(rate) if rate <= *step);
+        Self::PerSecond(Self::STEPS.into_iter().rfind(is_slower).unwrap_or(1))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mode {
+    /// Runs flat out, and ends with the proof or the budget.
+    Batch,
+    /// Sends full snapshots, lets the GA go on after the proof, and waits for commands when finished.
+    Live { pace: Pace, paused: bool },
+}
+
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub method: Method,
+    pub mode: Mode,
+    pub parameters: Parameters,
+    pub weighing: Weighing,
+    pub top: usize,
+    pub time: Option<Duration>,
+    pub generations: Option<u64>,
+    /// Time already spent on reading the input, which counts against `time`.
+    pub head_start: Duration,
+    pub seed: u64,
+    pub threads: usize,
+    pub tolerance: f64,
+    /// Bytes, for the prover.
+    pub memory: usize,
+    /// Whole words, prefix included, to go on from.
+    pub earlier: Vec<Word>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum ConfigError {
+    #[error("{name} must be between 1 and the limit of {limit}, not {value}")]
+    OutOfRange { name: &'static str, value: usize, limit: usize },
+    #[error(
+        "population × length × islands is {0}, beyond the limit of {limit}; lower --population, -k or --threads",
+        limit = limits::POPULATION_SYMBOLS
+    )]
+    PopulationTooLarge(usize),
+    #[error(transparent)]
+    Table(#[from] TableTooLarge),
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            method: Method::Auto,
+            mode: Mode::Batch,
+            parameters: Parameters::of(Preset::Default),
+            weighing: Weighing::default(),
+            top: 10,
+            time: None,
+            generations: None,
+            head_start: Duration::ZERO,
+            seed: 1,
+            threads: std::thread::available_parallelism().map_or(1, usize::from).min(limits::THREADS),
+            tolerance: 1e-9,
+            memory: 2_000_000_000,
+            earlier: Vec::new(),
+        }
+    }
+}
+
+impl Config {
+    pub fn check(&self, problem: &Problem) -> Result<(), ConfigError> {
+        for (name, value, limit) in
+            [("--top", self.top, limits::TOP), ("--threads", self.threads, limits::THREADS)]
+        {
+            if !(1..=limit).contains(&value) {
+                return Err(ConfigError::OutOfRange { name, value, limit });
+            }
+        }
+        self.check_size(problem.lengths.max)?;
+        Ok(self.weighing.check(problem)?)
+    }
+
+    pub fn check_size(&self, max_length: usize) -> Result<(), ConfigError> {
+        let size = self.parameters.count(Parameter::Population) * max_length * self.islands();
+        if size > limits::POPULATION_SYMBOLS { Err(ConfigError::PopulationTooLarge(size)) } else { Ok(()) }
+    }
+
+    pub fn islands(&self) -> usize {
+        match self.method {
+            Method::Auto => (self.threads / 2).max(1),
+            Method::Ga | Method::Random => self.threads,
+            Method::Exhaustive => 0,
+        }
+    }
+
+    /// A batch run always ends.
+    pub fn time_limit(&self) -> Option<Duration> {
+        self.time.or(match (self.mode, self.method, self.generations) {
+            (Mode::Live { .. }, ..) => None,
+            (_, Method::Exhaustive, _) => Some(Duration::from_secs(3600)),
+            (_, _, None) => Some(Duration::from_secs(10)),
+            _ => None,
+        })
+    }
+}

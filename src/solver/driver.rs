@@ -1,0 +1,195 @@
+//! The solver thread's loop: commands, pace, budgets and when to publish.
+
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, never, select};
+
+use super::publisher::Publisher;
+use super::run::Run;
+use super::{Command, Mode, Outcome, Pace, Phase, StopReason};
+
+/// Flat out, the islands run about this long between looks at the commands.
+const EPOCH: Duration = Duration::from_millis(12);
+const LONGEST_EPOCH: u64 = 1024;
+const FRAME: Duration = Duration::from_millis(50);
+/// In a batch run the prover gets a head start, and most of the time until its first round is over.
+const PROVER_HEAD_START: Duration = Duration::from_millis(30);
+const PROVER_PRIORITY: Duration = Duration::from_secs(4);
+const PROVER_SHARE: u32 = 15;
+
+pub struct Driver {
+    run: Run,
+    commands: Receiver<Command>,
+    publisher: Publisher,
+    phase: Phase,
+    pace: Pace,
+    /// Generations in the next epoch.
+    epoch: u64,
+    next_epoch: Instant,
+    next_frame: Instant,
+}
+
+impl Driver {
+    pub fn new(run: Run, commands: Receiver<Command>, publisher: Publisher) -> Self {
+        let now = Instant::now();
+        let (phase, pace, next_epoch) = match run.config.mode {
+            Mode::Live { pace, paused } => {
+                (if paused { Phase::Paused } else { Phase::Running }, pace, now + interval(pace))
+            }
+            Mode::Batch if run.is_proving() => (Phase::Running, Pace::FlatOut, now + PROVER_HEAD_START),
+            Mode::Batch => (Phase::Running, Pace::FlatOut, now),
+        };
+        Self { run, commands, publisher, phase, pace, epoch: 1, next_epoch, next_frame: now }
+    }
+
+    fn is_batch(&self) -> bool {
+        self.run.config.mode == Mode::Batch
+    }
+
+    pub fn drive(mut self) -> Outcome {
+        self.set_phase(self.phase);
+        if !self.is_batch() || self.run.prover.is_none() {
+            self.run.start_islands();
+        }
+        let reason = loop {
+            if let Some(reason) = self.run.stop_reason(self.is_batch()) {
+                if self.is_batch() {
+                    break reason;
+                }
+                self.set_phase(Phase::Finished(reason));
+            }
+            if self.phase != Phase::Running || Instant::now() >= self.next_frame {
+                self.publish();
+            }
+            match self.wait() {
+                Some(Command::Stop) => break self.run.stop_reason(true).unwrap_or(StopReason::Interrupted),
+                Some(command) => self.obey(command),
+                None if self.may_evolve() && Instant::now() >= self.next_epoch => self.evolve(),
+                None => {}
+            }
+        };
+        self.run.prover.iter_mut().for_each(|prover| prover.finish());
+        self.phase = Phase::Finished(reason);
+        self.publish();
+        self.run.outcome(Some(reason))
+    }
+
+    fn set_phase(&mut self, phase: Phase) {
+        if matches!(phase, Phase::Finished(_)) && phase != self.phase {
+            self.run.settled();
+        }
+        self.phase = phase;
+        self.run.gate.set_running(phase == Phase::Running);
+    }
+
+    fn publish(&mut self) {
+        self.publisher.publish(&mut self.run, self.phase, self.pace);
+        // With nothing due before the next generation, only the clock and the prover have news.
+        self.next_frame =
+            Instant::now() + if self.is_batch() || interval(self.pace) > FRAME { 4 * FRAME } else { FRAME };
+    }
+
+    /// A batch run with a generation budget must repeat, so its GA waits for the prover.
+    fn may_evolve(&self) -> bool {
+        let waits = self.is_batch() && self.run.config.generations.is_some() && self.run.is_proving();
+        let has_work =
+            self.run.generations_left() > 0 || (self.run.islands.is_none() && self.run.config.islands() > 0);
+        self.phase == Phase::Running && has_work && !waits
+    }
+
+    /// Blocks until there is a command, or something else may be due.
+    fn wait(&self) -> Option<Command> {
+        if self.phase != Phase::Running {
+            return Some(self.commands.recv().unwrap_or(Command::Stop));
+        }
+        let due = if self.may_evolve() { self.next_epoch.min(self.next_frame) } else { self.next_frame };
+        let patience = due
+            .saturating_duration_since(Instant::now())
+            .min(self.run.gate.remaining().unwrap_or(Duration::MAX));
+        let prover_ended = self
+            .run
+            .prover
+            .as_ref()
+            .filter(|prover| prover.is_running())
+            .map_or_else(never, |prover| prover.ended.clone());
+        select! {
+            recv(self.commands) -> command => Some(command.unwrap_or(Command::Stop)),
+            recv(prover_ended) -> _ => None,
+            default(patience) => None,
+        }
+    }
+
+    fn evolve(&mut self) {
+        self.run.start_islands();
+        let started = Instant::now();
+        // Where a run stops for its goal must not depend on the clock, if it is to repeat.
+        let repeats = self.run.problem.goal.is_some() && self.run.config.generations.is_some();
+        let generations = match self.pace {
+            Pace::FlatOut if repeats => 8,
+            Pace::FlatOut => self.epoch,
+            Pace::PerSecond(rate) => self.epoch.min(rate.div_ceil(50).into()),
+        };
+        self.run.advance(generations);
+        let taken = started.elapsed();
+        let fitting = generations as f64 * EPOCH.as_secs_f64() / taken.as_secs_f64().max(1e-6);
+        self.epoch = (fitting as u64).clamp(1, LONGEST_EPOCH.min(2 * generations));
+
+        let yields = self.is_batch() && self.run.is_proving() && self.run.gate.elapsed() < PROVER_PRIORITY;
+        self.next_epoch = match yields && self.run.problem.dense().is_some() {
+            true => started + taken * PROVER_SHARE,
+            false => (self.next_epoch + interval(self.pace) * generations as u32).max(started),
+        };
+        if interval(self.pace) >= FRAME {
+            self.next_frame = started;
+        }
+    }
+
+    fn obey(&mut self, command: Command) {
+        let is_finished = matches!(self.phase, Phase::Finished(_));
+        match command {
+            Command::Pause | Command::Resume | Command::Step if is_finished => {}
+            Command::Pause => self.set_phase(Phase::Paused),
+            Command::Resume => self.resume(),
+            Command::Step => {
+                self.set_phase(Phase::Paused);
+                self.run.advance(1);
+            }
+            Command::SetPace(pace) => (self.pace, self.next_epoch) = (pace, Instant::now() + interval(pace)),
+            Command::SetParameters(parameters) => self.run.set_parameters(parameters),
+            Command::SetLength(problem) => self.renew(|run| run.set_length(problem)),
+            Command::Restart => self.renew(Run::restart),
+            Command::Inject(words) => self.run.inject(&words),
+            Command::SampleBaseline => self.publisher.wants_baseline = true,
+            Command::Report(deliver) => {
+                deliver(self.run.outcome(if let Phase::Finished(reason) = self.phase {
+                    Some(reason)
+                } else {
+                    None
+                }))
+            }
+            Command::Stop => {}
+        }
+        self.next_frame = Instant::now();
+    }
+
+    fn resume(&mut self) {
+        self.set_phase(Phase::Running);
+        self.next_epoch = Instant::now() + interval(self.pace).min(2 * FRAME);
+    }
+
+    fn renew(&mut self, change: impl FnOnce(&mut Run)) {
+        change(&mut self.run);
+        self.publisher.forget();
+        self.epoch = 1;
+        if self.phase != Phase::Paused {
+            self.resume();
+        }
+    }
+}
+
+fn interval(pace: Pace) -> Duration {
+    match pace {
+        Pace::PerSecond(rate) => Duration::from_secs(1) / rate,
+        Pace::FlatOut => Duration::ZERO,
+    }
+}

@@ -1,0 +1,61 @@
+//! One word taken apart: its exact weight, that of each prefix, and which positions matter.
+
+use num_rational::BigRational;
+
+use crate::automaton::{Symbol, Word};
+use crate::eval::{SparseScratch, Wide};
+use crate::problem::{Finder, Problem, Weighed};
+
+/// Transitions followed for the prefixes and for the changes, each; later positions go without.
+const WORK: usize = 30_000_000;
+
+pub struct Position {
+    /// In the problem's series, of the word up to and including this position.
+    pub prefix_weight: Wide,
+    /// The other symbols here that give the best and the worst word, and those words' weights.
+    pub changes: Option<[(Symbol, Wide); 2]>,
+}
+
+pub struct Inspection {
+    pub weighed: Weighed,
+    /// For a distance, the weights in the model and in the other automaton.
+    pub sides: Option<[BigRational; 2]>,
+    /// From the start of the word, as far as is affordable.
+    pub positions: Vec<Position>,
+}
+
+/// `word` follows the problem's prefix, and may have any length.
+pub fn inspect(problem: &Problem, word: Word) -> Inspection {
+    let (model, series, symbols) = (problem.sparse(), problem.series(), problem.alphabet().len());
+    let per_word = (word.len() + 1) * (4 + series.transitions().len() / symbols);
+    let mut scratch = SparseScratch::default();
+    // Exact where that is quick: differences may cancel, and doubles would show noise.
+    let is_exact =
+        problem.exact.cost(word.len()).saturating_mul((word.len() * symbols) as u64) < 3 * WORK as u64;
+    let mut weigh = |word: &[Symbol]| match is_exact {
+        true => Wide::of_rational(&problem.exact.weigh(word)),
+        false => model.weigh(word, &mut scratch),
+    };
+    let mut changed = word.clone();
+    let mut positions = Vec::new();
+    for position in 0..word.len().min(WORK / per_word + 1) {
+        let is_affordable = (position + 1) * symbols * per_word <= WORK;
+        let others = problem.alphabet().symbols().filter(|symbol| is_affordable && *symbol != word[position]);
+        let mut changes: Vec<_> = others
+            .map(|symbol| {
+                changed[position] = symbol;
+                (symbol, weigh(&changed))
+            })
+            .collect();
+        changed[position] = word[position];
+        changes
+            .sort_by_key(|(_, weight)| std::cmp::Reverse(problem.objective.fitness((*weight).into()).key()));
+        let changes = changes.first().zip(changes.last()).map(|(best, worst)| [*best, *worst]);
+        positions.push(Position { prefix_weight: weigh(&word[..=position]), changes });
+    }
+    Inspection {
+        sides: problem.sides(&problem.with_prefix(&word)),
+        weighed: problem.weigh(word, Finder::User.into()),
+        positions,
+    }
+}

@@ -1,0 +1,121 @@
+//! Populations that evolve side by side, in lock step so that a run repeats.
+
+use std::sync::Arc;
+
+use rand::SeedableRng;
+use rayon::ThreadPool;
+use rayon::prelude::*;
+
+use super::{Config, Method};
+use crate::automaton::Word;
+use crate::problem::Finder;
+use crate::search::ga::{Island, Parameter, Parameters};
+use crate::search::{Fitness, Interrupt, Observed, Random, Recorder, Shortlist};
+
+/// The rows of a leaderboard, unless more are wanted.
+const LEADERBOARD: usize = 100;
+
+pub struct Islands {
+    pub fitness: Arc<Fitness>,
+    /// At least one.
+    pub all: Vec<Island>,
+    pub shortlist: Shortlist,
+    pub observed: Observed,
+    parameters: Parameters,
+    step: fn(&mut Island),
+    pool: Option<ThreadPool>,
+}
+
+/// Where the islands take up a search.
+#[derive(Default)]
+pub struct Outset {
+    /// Each restart by the user draws from new random streams.
+    pub restarts: u64,
+    pub generation: u64,
+    pub words: Vec<Word>,
+}
+
+impl Islands {
+    pub fn new(fitness: Arc<Fitness>, config: &Config, outset: &Outset, interrupt: &Interrupt) -> Self {
+        let is_random = config.method == Method::Random;
+        let capacity = LEADERBOARD.max(config.top + 32);
+        let mut random = Random::seed_from_u64(config.seed);
+        (0..outset.restarts).for_each(|_| random.long_jump());
+        let parameters =
+            if is_random { config.parameters.with(Parameter::Start, 0.0) } else { config.parameters };
+        let island = |_| {
+            let finder = if is_random { Finder::Random } else { Finder::Ga };
+            let mut recorder = Recorder::new(fitness.clone(), finder, capacity, interrupt.clone());
+            recorder.generation = outset.generation;
+            random.jump();
+            Island::new(recorder, parameters, random.clone())
+        };
+        let all: Vec<_> = (0..config.islands()).map(island).collect();
+        let pool = (all.len() > 1)
+            .then(|| rayon::ThreadPoolBuilder::new().num_threads(all.len()).build().ok())
+            .flatten();
+        let step = if is_random { Island::sample } else { Island::evolve };
+        let mut islands = Self {
+            fitness,
+            all,
+            shortlist: Shortlist::new(capacity),
+            observed: Observed::default(),
+            parameters,
+            step,
+            pool,
+        };
+        islands.each(|island| island.populate(&outset.words));
+        islands
+    }
+
+    pub fn generation(&self) -> u64 {
+        self.all[0].recorder.generation
+    }
+
+    pub fn evaluated(&self) -> u64 {
+        self.all.iter().map(|island| island.recorder.evaluated).sum()
+    }
+
+    /// Runs at most `generations`; fewer when a migration is due.
+    pub fn advance(&mut self, generations: u64) {
+        let period = self.parameters.count(Parameter::MigrateEvery) as u64;
+        let until_migration = (period > 0 && self.all.len() > 1).then(|| period - self.generation() % period);
+        let (generations, step) = (generations.min(until_migration.unwrap_or(u64::MAX)), self.step);
+        self.each(|island| (0..generations).for_each(|_| step(island)));
+        if until_migration == Some(generations) {
+            let mut best: Vec<Vec<Word>> = self
+                .all
+                .iter()
+                .map(|island| island.population().take(1).map(|(word, _)| word.to_vec()).collect())
+                .collect();
+            best.rotate_right(1);
+            self.all.iter_mut().zip(&best).for_each(|(island, words)| island.inject(words));
+            self.gather();
+        }
+    }
+
+    pub fn inject(&mut self, words: &[Word]) {
+        self.each(|island| island.inject(words));
+    }
+
+    pub fn reconfigure(&mut self, parameters: Parameters) {
+        self.parameters = parameters;
+        self.all = self.all.drain(..).map(|island| island.reconfigured(parameters)).collect();
+        self.gather();
+    }
+
+    fn each(&mut self, work: impl Fn(&mut Island) + Send + Sync) {
+        match &self.pool {
+            Some(pool) => pool.install(|| self.all.par_iter_mut().for_each(work)),
+            None => self.all.iter_mut().for_each(work),
+        }
+        self.gather();
+    }
+
+    fn gather(&mut self) {
+        for island in &mut self.all {
+            island.recorder.flush(&mut self.observed);
+            self.shortlist.merge(&island.recorder.shortlist);
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! Threads and budgets: `Command` in, `Snapshot` out, and an `Outcome` in the end.
+
+mod config;
+mod driver;
+mod gate;
+mod history;
+mod inspect;
+mod islands;
+mod leaderboard;
+mod prover;
+mod publisher;
+mod run;
+mod snapshot;
+mod standing;
+#[cfg(test)]
+mod tests;
+
+pub use config::{Config, ConfigError, Method, Mode, Pace};
+pub use history::Change;
+pub use inspect::{Inspection, inspect};
+pub use leaderboard::Row;
+pub use snapshot::{Command, Detail, Outcome, Phase, Sample, Snapshot, StopReason};
+pub use standing::{Answer, Standing};
+
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
+
+use crate::problem::Problem;
+use gate::Gate;
+
+/// A search on its own thread.
+pub struct Solver {
+    /// Holds only the newest snapshot, so a slow reader never slows the search. It disconnects
+    /// after the last one.
+    pub snapshots: Receiver<Snapshot>,
+    commands: Sender<Command>,
+    gate: Arc<Gate>,
+    thread: JoinHandle<Outcome>,
+}
+
+impl Solver {
+    pub fn start(problem: Arc<Problem>, config: Config) -> Result<Self, ConfigError> {
+        config.check(&problem)?;
+        let gate = Arc::new(Gate::new(config.head_start, config.time_limit()));
+        let ((commands, orders), (sender, snapshots)) = (unbounded(), bounded(1));
+        let publisher = publisher::Publisher::new(sender, snapshots.clone());
+        let shared = gate.clone();
+        let thread = std::thread::spawn(move || {
+            driver::Driver::new(run::Run::new(problem, config, shared), orders, publisher).drive()
+        });
+        Ok(Self { snapshots, commands, gate, thread })
+    }
+
+    /// A solver that has ended ignores its commands.
+    pub fn send(&self, command: Command) {
+        if matches!(command, Command::Stop) {
+            self.gate.stop();
+        }
+        let _ = self.commands.send(command);
+    }
+
+    /// Waits for the end, which a live search only reaches on `Command::Stop`.
+    /// The solver's panic becomes the caller's.
+    pub fn join(self) -> Outcome {
+        self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+}

@@ -1,0 +1,149 @@
+//! The prover's thread, and what it shares with the solver's.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::thread::JoinHandle;
+
+use crossbeam_channel::{Receiver, bounded};
+
+use super::gate::{Gate, lock};
+use super::{Config, Method, Mode};
+use crate::automaton::Word;
+use crate::problem::{Origin, Problem};
+use crate::proof::{self, Findings, Host, Settings};
+use crate::search::ga::Parameter;
+
+/// The work between two looks at the clock.
+const CHECK_EVERY: u64 = 100_000;
+/// With a generation budget the prover's is counted in work, so that runs repeat:
+/// this much, and this much more for each word that the GA may weigh.
+const BASE_WORK: u64 = 2_000_000_000;
+const WORK_PER_WORD: u64 = 1000;
+
+struct Shared {
+    findings: Mutex<Findings>,
+    hints: Mutex<Vec<(Word, Origin)>>,
+    is_cancelled: AtomicBool,
+}
+
+pub struct ProverThread {
+    shared: Arc<Shared>,
+    gate: Arc<Gate>,
+    thread: Option<JoinHandle<()>>,
+    /// Disconnects when the thread ends.
+    pub ended: Receiver<()>,
+}
+
+struct Link {
+    shared: Arc<Shared>,
+    gate: Arc<Gate>,
+    /// In a live run the time limit pauses the prover instead, as a restart may follow.
+    ends_with_time: bool,
+    budget: u64,
+    spent: u64,
+    next_check: u64,
+}
+
+impl Host for Link {
+    fn spend(&mut self, work: u64) -> bool {
+        self.spent = self.spent.saturating_add(work);
+        if self.spent < self.next_check {
+            return true;
+        }
+        let goes_on = self.gate.pass(|| self.shared.is_cancelled.load(Ordering::Relaxed))
+            && self.spent < self.budget
+            && !(self.ends_with_time && self.gate.is_over());
+        self.next_check = if goes_on { self.spent.saturating_add(CHECK_EVERY) } else { 0 };
+        goes_on
+    }
+
+    fn report(&mut self, findings: &Findings) {
+        lock(&self.shared.findings).clone_from(findings);
+    }
+
+    fn hints(&mut self) -> Vec<(Word, Origin)> {
+        std::mem::take(&mut lock(&self.shared.hints))
+    }
+}
+
+/// Runs `work` on a pool of `threads`, or on rayon's own if that cannot be had.
+fn on_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
+        Ok(pool) => pool.install(work),
+        Err(_) => work(),
+    }
+}
+
+impl ProverThread {
+    pub fn start(
+        problem: Arc<Problem>,
+        config: &Config,
+        gate: Arc<Gate>,
+        hints: Vec<(Word, Origin)>,
+    ) -> Self {
+        let shared = Arc::new(Shared {
+            findings: Findings::new(config.top).into(),
+            hints: hints.into(),
+            is_cancelled: false.into(),
+        });
+        let words = config.generations.filter(|_| config.method == Method::Auto).map(|generations| {
+            generations.saturating_mul(config.parameters.count(Parameter::Population) as u64)
+        });
+        let budget =
+            words.map_or(u64::MAX, |words| words.saturating_mul(WORK_PER_WORD).saturating_add(BASE_WORK));
+        let mut link = Link {
+            shared: shared.clone(),
+            gate: gate.clone(),
+            ends_with_time: config.mode == Mode::Batch,
+            budget,
+            spent: 0,
+            next_check: 0,
+        };
+        let settings = Settings {
+            top: config.top,
+            tolerance: config.tolerance,
+            memory: config.memory,
+            seed: config.seed,
+        };
+        let (run, threads) =
+            (if config.method == Method::Exhaustive { proof::exhaust } else { proof::prove }, config.threads);
+        let (alive, ended) = bounded(0);
+        let thread = std::thread::spawn(move || {
+            let findings = on_pool(threads, || run(&problem, &settings, &mut link));
+            link.report(&findings);
+            drop(alive);
+        });
+        Self { shared, gate, thread: Some(thread), ended }
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.ended.try_recv().is_err_and(|error| error.is_empty())
+    }
+
+    pub fn findings(&self) -> Findings {
+        lock(&self.shared.findings).clone()
+    }
+
+    pub fn hint(&self, words: Vec<(Word, Origin)>) {
+        *lock(&self.shared.hints) = words;
+    }
+
+    fn cancel(&self) {
+        self.shared.is_cancelled.store(true, Ordering::Relaxed);
+        self.gate.wake();
+    }
+
+    /// Stops the prover and waits for its last findings. Its panic becomes the caller's.
+    pub fn finish(&mut self) {
+        self.cancel();
+        if let Some(Err(panic)) = self.thread.take().map(JoinHandle::join) {
+            std::panic::resume_unwind(panic);
+        }
+    }
+}
+
+impl Drop for ProverThread {
+    fn drop(&mut self) {
+        self.cancel();
+    }
+}

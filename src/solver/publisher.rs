@@ -1,0 +1,149 @@
+//! Builds snapshots and sends them so that the newest wins.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, Sender};
+use rand::SeedableRng;
+
+use super::islands::Islands;
+use super::leaderboard::Row;
+use super::run::Run;
+use super::snapshot::{Detail, Phase, Population, Proving, Sample, Snapshot};
+use super::{Mode, Pace};
+use crate::eval::Packed;
+use crate::problem::Finder;
+use crate::search::ga::{Island, Parameters, Preset};
+use crate::search::{Observed, Random, Recorder};
+
+/// Flat out, what is only for the eyes takes at most one part in this many of the time.
+const THRIFT: u32 = 100;
+const BASELINE_GENERATIONS: usize = 200;
+const BASELINE_TIME: Duration = Duration::from_millis(25);
+
+pub struct Publisher {
+    sender: Sender<Snapshot>,
+    /// For taking back a snapshot that nobody has read.
+    unread: Receiver<Snapshot>,
+    /// Time, words evaluated and generation, over about the last second.
+    recent: VecDeque<(Duration, u64, u64)>,
+    /// The observed weights, and when sorting them again is affordable.
+    observed: Option<(Arc<Sample>, Instant)>,
+    baseline: Option<Arc<Sample>>,
+    pub wants_baseline: bool,
+}
+
+impl Publisher {
+    pub fn new(sender: Sender<Snapshot>, unread: Receiver<Snapshot>) -> Self {
+        Self {
+            sender,
+            unread,
+            recent: VecDeque::new(),
+            observed: None,
+            baseline: None,
+            wants_baseline: false,
+        }
+    }
+
+    /// For when the search starts over or the problem changes.
+    pub fn forget(&mut self) {
+        (self.observed, self.baseline) = (None, None);
+        self.recent.clear();
+    }
+
+    pub fn publish(&mut self, run: &mut Run, phase: Phase, pace: Pace) {
+        let is_hurried = phase == Phase::Running && pace == Pace::FlatOut;
+        let (elapsed, evaluated, generation) = (run.gate.elapsed(), run.evaluated(), run.generation());
+        if phase == Phase::Running || self.recent.is_empty() {
+            self.recent.push_back((elapsed, evaluated, generation));
+        }
+        while self.recent.get(1).is_some_and(|next| elapsed.saturating_sub(next.0) > Duration::from_secs(1)) {
+            self.recent.pop_front();
+        }
+        let (then, evaluated_then, generation_then) = self.recent[0];
+        let seconds = elapsed.saturating_sub(then).as_secs_f64();
+
+        let patience = match (run.config.mode, is_hurried) {
+            (Mode::Batch, _) => Duration::ZERO,
+            (_, true) => Duration::from_micros(300),
+            (_, false) => Duration::from_millis(8),
+        };
+        let leaderboard =
+            run.islands.as_ref().map(|islands| run.leaderboard.rows(&islands.shortlist, patience));
+        let proving =
+            run.prover.as_ref().filter(|prover| prover.is_running()).map(|prover| prover.findings());
+        let standing = run.standing();
+        let mut leaderboard = leaderboard
+            .unwrap_or_else(|| standing.ranking.rows().iter().map(|row| Row::from(&**row)).collect());
+        run.leaderboard.add_sides(&mut leaderboard, patience);
+        let snapshot = Snapshot {
+            problem: run.problem.clone(),
+            phase,
+            generation,
+            elapsed,
+            evaluated,
+            words_per_second: if seconds > 0.0 { (evaluated - evaluated_then) as f64 / seconds } else { 0.0 },
+            proving: proving
+                .map(|findings| Proving { activity: findings.activity, progress: findings.progress }),
+            leaderboard,
+            standing,
+            fresh_from: (generation_then + 1).min(generation).max(1),
+            detail: run
+                .islands
+                .as_ref()
+                .filter(|_| run.config.mode != Mode::Batch)
+                .map(|islands| self.detail(run, islands, is_hurried)),
+        };
+        let _ = self.unread.try_recv();
+        let _ = self.sender.try_send(snapshot);
+    }
+
+    fn detail(&mut self, run: &Run, islands: &Islands, is_hurried: bool) -> Detail {
+        let is_current = |(sample, due): &(Arc<Sample>, Instant)| {
+            sample.words() == islands.observed.distinct() || (is_hurried && Instant::now() < *due)
+        };
+        let (observed, due) = self.observed.take().filter(is_current).unwrap_or_else(|| {
+            let started = Instant::now();
+            (Arc::new(Sample::of(&islands.observed)), started + started.elapsed() * THRIFT)
+        });
+        self.observed = Some((observed.clone(), due));
+        if self.wants_baseline && self.baseline.is_none() {
+            self.baseline = Some(Arc::new(baseline(run, islands)));
+        }
+        let best_of = |length: usize| {
+            let bests = islands.all.iter().map(|island| island.recorder.by_length[length]);
+            bests
+                .filter(|best| best.0 > Packed::LOWEST)
+                .max_by_key(|best| best.0.key())
+                .map(|best| best.1.unpack())
+        };
+        Detail {
+            history: run.history.clone(),
+            observed,
+            baseline: self.baseline.clone(),
+            population: Population::of(islands),
+            by_length: (0..=run.problem.lengths.max).map(best_of).collect(),
+            stagnation: islands.all[0].stagnation,
+            restarts: islands.all.iter().map(|island| island.restarts).sum(),
+        }
+    }
+}
+
+/// The weights of uniformly random words. They count for nothing in the search.
+fn baseline(run: &Run, islands: &Islands) -> Sample {
+    let started = Instant::now();
+    let is_late = move || started.elapsed() > BASELINE_TIME;
+    let recorder = Recorder::new(islands.fitness.clone(), Finder::Random, 1, Arc::new(is_late));
+    let mut island =
+        Island::new(recorder, Parameters::of(Preset::Paper), Random::seed_from_u64(run.config.seed));
+    let mut observed = Observed::default();
+    for _ in 0..BASELINE_GENERATIONS {
+        island.sample();
+        island.recorder.flush(&mut observed);
+        if is_late() {
+            break;
+        }
+    }
+    Sample::of(&observed)
+}

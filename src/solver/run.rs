@@ -1,0 +1,267 @@
+//! One search: its islands, its prover and its best words. The driver decides when it moves.
+
+use std::sync::Arc;
+
+use super::gate::Gate;
+use super::history::{Change, History, Point};
+use super::islands::{Islands, Outset};
+use super::leaderboard::Leaderboard;
+use super::prover::ProverThread;
+use super::{Answer, Config, Method, Outcome, Sample, Standing, StopReason};
+use crate::automaton::Word;
+use crate::eval::{Packed, Wide};
+use crate::problem::{Finder, Origin, Problem};
+use crate::search::ga::{PARAMETERS, Parameters};
+use crate::search::{Fitness, Interrupt};
+
+/// The GA's words that the prover hears of.
+const HINTS: usize = 10;
+
+pub struct Run {
+    pub problem: Arc<Problem>,
+    pub config: Config,
+    pub gate: Arc<Gate>,
+    /// Started on demand: an easy proof is done before the tables would be built.
+    pub islands: Option<Islands>,
+    pub prover: Option<ProverThread>,
+    pub leaderboard: Leaderboard,
+    pub history: History,
+    outset: Outset,
+    initial_parameters: Parameters,
+    changes: Vec<Change>,
+    /// By islands that are gone.
+    evaluated_before: u64,
+}
+
+impl Run {
+    pub fn new(problem: Arc<Problem>, config: Config, gate: Arc<Gate>) -> Self {
+        let earlier = config
+            .earlier
+            .iter()
+            .filter_map(|word| Some((problem.admitted(word)?.to_vec(), Finder::Earlier.into())))
+            .collect();
+        let mut run = Self {
+            leaderboard: Leaderboard::new(problem.clone(), config.top),
+            problem,
+            initial_parameters: config.parameters,
+            config,
+            gate,
+            islands: None,
+            prover: None,
+            history: History::default(),
+            outset: Outset::default(),
+            changes: Vec::new(),
+            evaluated_before: 0,
+        };
+        run.begin(earlier);
+        run
+    }
+
+    /// Takes up the problem, knowing some of its words.
+    fn begin(&mut self, known: Vec<(Word, Origin)>) {
+        let mut rows: Vec<_> =
+            known.iter().map(|(word, origin)| self.leaderboard.weigh(word, *origin)).collect();
+        rows.sort_by(|a, b| a.order(b));
+        self.outset.words.splice(..0, rows.iter().map(|row| row.word.clone()));
+        if matches!(self.config.method, Method::Auto | Method::Exhaustive) {
+            let hints =
+                self.leaderboard.ranking.rows().iter().map(|row| (row.word.clone(), row.origin)).collect();
+            self.prover =
+                Some(ProverThread::start(self.problem.clone(), &self.config, self.gate.clone(), hints));
+        } else if self.problem.lengths.min == 0 {
+            let finder = if self.config.method == Method::Random { Finder::Random } else { Finder::Ga };
+            self.leaderboard.weigh(&Word::new(), finder.into());
+        }
+    }
+
+    pub fn interrupt(&self) -> Interrupt {
+        let gate = self.gate.clone();
+        Arc::new(move || gate.is_over())
+    }
+
+    pub fn start_islands(&mut self) {
+        if self.islands.is_none() && self.config.islands() > 0 {
+            let fitness = Arc::new(Fitness::new(self.problem.clone(), self.config.weighing));
+            self.islands = Some(Islands::new(fitness, &self.config, &self.outset, &self.interrupt()));
+            self.after_progress();
+        }
+    }
+
+    pub fn generation(&self) -> u64 {
+        self.islands.as_ref().map_or(self.outset.generation, Islands::generation)
+    }
+
+    pub fn evaluated(&self) -> u64 {
+        self.evaluated_before + self.islands.as_ref().map_or(0, Islands::evaluated)
+    }
+
+    pub fn generations_left(&self) -> u64 {
+        match self.config.method {
+            Method::Exhaustive => 0,
+            _ => self.config.generations.map_or(u64::MAX, |budget| budget.saturating_sub(self.generation())),
+        }
+    }
+
+    pub fn is_proving(&self) -> bool {
+        self.prover.as_ref().is_some_and(ProverThread::is_running)
+    }
+
+    pub fn advance(&mut self, generations: u64) {
+        let generations = generations.min(self.generations_left());
+        if let Some(islands) = &mut self.islands {
+            islands.advance(generations);
+            self.after_progress();
+        }
+    }
+
+    fn after_progress(&mut self) {
+        let Some(islands) = &self.islands else { return };
+        self.leaderboard.check_goal(&islands.shortlist);
+        // What the prover hears depends on timing, and a run with a generation budget must repeat.
+        if let Some(prover) = self.prover.as_ref().filter(|_| self.config.generations.is_none()) {
+            let best = islands.shortlist.rows().iter().take(HINTS.min(self.config.top));
+            prover.hint(best.map(|row| (row.word.clone(), row.origin)).collect());
+        }
+        let reported = |weight: Packed| self.problem.objective.reported_near(weight.unpack());
+        let weights =
+            islands.all.iter().flat_map(|island| island.population().map(|(_, weight)| reported(weight)));
+        let (sum, count) =
+            weights.fold((Wide::ZERO, 0.0), |(sum, count), weight| (sum + weight, count + 1.0));
+        if let Some(best) = islands.shortlist.rows().first() {
+            self.history.record(Point {
+                generation: islands.generation(),
+                best: reported(best.weight),
+                mean: sum * (1.0 / count),
+            });
+        }
+    }
+
+    /// From the words that are weighed exactly so far.
+    pub fn standing(&self) -> Standing {
+        let mut standing = Standing {
+            ranking: self.leaderboard.ranking.clone(),
+            rest: None,
+            tolerance: self.config.tolerance,
+        };
+        if let Some(findings) = self.prover.as_ref().map(ProverThread::findings) {
+            let others = std::mem::replace(&mut standing.ranking, findings.ranking);
+            for row in others.rows() {
+                standing.ranking.offer(row.clone());
+            }
+            standing.rest = findings.rest;
+        }
+        standing
+    }
+
+    /// With `ends_at_proof` off, the GA may go on towards a proved optimum.
+    pub fn stop_reason(&self, ends_at_proof: bool) -> Option<StopReason> {
+        let is_proving = self.is_proving();
+        let is_idle = !is_proving && self.generations_left() == 0;
+        let standing = self.standing();
+        let is_final = !is_proving && standing.is_final(&self.problem);
+        if standing.answer(&self.problem) == Some(Answer::Reached) {
+            Some(StopReason::Reached)
+        } else if is_final && (ends_at_proof || is_idle || self.problem.goal.is_some()) {
+            Some(StopReason::Proved)
+        } else if self.gate.is_stopped() {
+            Some(StopReason::Interrupted)
+        } else if self.gate.is_over() {
+            Some(StopReason::Time)
+        } else {
+            is_idle.then_some(if self.config.islands() == 0 {
+                StopReason::GaveUp
+            } else {
+                StopReason::Generations
+            })
+        }
+    }
+
+    fn note(&mut self, name: &'static str, value: impl Into<serde_json::Value>) {
+        let generation = self.generation();
+        self.changes.push(Change { generation, name, value: value.into() });
+        if self.history.marks.last() != Some(&generation) {
+            self.history.marks.push(generation);
+        }
+    }
+
+    pub fn set_parameters(&mut self, parameters: Parameters) {
+        let before = std::mem::replace(&mut self.config.parameters, parameters);
+        for row in PARAMETERS.iter().filter(|row| before.get(row.parameter) != parameters.get(row.parameter))
+        {
+            self.note(row.flag, row.to_json(parameters.get(row.parameter)));
+        }
+        self.islands.iter_mut().for_each(|islands| islands.reconfigure(parameters));
+    }
+
+    pub fn inject(&mut self, words: &[Word]) {
+        for word in words {
+            self.leaderboard
+                .weigh(word, Origin { finder: Finder::User, generation: Some(self.generation()) });
+        }
+        let spelled = words.iter().map(|word| self.problem.alphabet().spell(&self.problem.with_prefix(word)));
+        self.note("inject", spelled.collect::<Vec<_>>());
+        self.islands.iter_mut().for_each(|islands| islands.inject(words));
+        self.after_progress();
+    }
+
+    pub fn restart(&mut self) {
+        self.note("restart", true);
+        let Some(islands) = self.islands.take() else { return };
+        self.leaderboard.settle(&islands.shortlist, &mut self.standing().ranking);
+        self.evaluated_before += islands.evaluated();
+        self.outset = Outset { restarts: self.outset.restarts + 1, ..Outset::default() };
+        self.history = History::default();
+        self.gate.rewind();
+        self.islands = Some(Islands::new(islands.fitness, &self.config, &self.outset, &self.interrupt()));
+        self.after_progress();
+    }
+
+    /// Everything that depends on the length is rebuilt; only words that still fit carry over.
+    pub fn set_length(&mut self, problem: Arc<Problem>) {
+        self.note("max-length", problem.lengths.max);
+        let standing = self.settled();
+        let fitting = standing.ranking.rows().iter().filter(|row| problem.lengths.admit(row.word.len()));
+        // Words of the prover stay out of the populations, where they would spoil the watching.
+        let (searched, others): (Vec<_>, Vec<_>) = fitting.partition(|row| row.origin.generation.is_some());
+        (self.outset.generation, self.evaluated_before) = (self.generation(), self.evaluated());
+        let population = self
+            .islands
+            .take()
+            .map(|islands| islands.all[0].population().map(|(word, _)| word.to_vec()).collect());
+        self.outset.words = population.unwrap_or_default();
+        self.leaderboard = Leaderboard::new(problem.clone(), self.config.top);
+        others.iter().for_each(|row| drop(self.leaderboard.weigh(&row.word, row.origin)));
+        self.problem = problem;
+        self.begin(searched.iter().map(|row| (row.word.clone(), row.origin)).collect());
+        self.start_islands();
+    }
+
+    /// The standing with every candidate that matters weighed exactly.
+    pub fn settled(&mut self) -> Standing {
+        let mut standing = self.standing();
+        if let Some(islands) = &self.islands {
+            self.leaderboard.settle(&islands.shortlist, &mut standing.ranking);
+        }
+        standing
+    }
+
+    pub fn outcome(&mut self, stop: Option<StopReason>) -> Outcome {
+        Outcome {
+            elapsed: self.gate.elapsed(),
+            standing: self.settled(),
+            problem: self.problem.clone(),
+            config: self.config.clone(),
+            initial_parameters: self.initial_parameters,
+            changes: self.changes.clone(),
+            stop,
+            generations: self.generation(),
+            evaluated: self.evaluated()
+                + self.prover.as_ref().map_or(0, |prover| prover.findings().evaluated),
+            evaluator: self.islands.as_ref().map(|islands| islands.fitness.describe()),
+            observed: self
+                .islands
+                .as_ref()
+                .map_or_else(Sample::default, |islands| Sample::of(&islands.observed)),
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! What the solver tells whoever watches it, and what they may tell it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::history::{Change, History};
+use super::islands::Islands;
+use super::leaderboard::Row;
+use super::{Config, Pace, Standing};
+use crate::automaton::Word;
+use crate::eval::{Packed, Wide};
+use crate::problem::Problem;
+use crate::search::Observed;
+use crate::search::ga::Parameters;
+
+/// A snapshot shows at most this many individuals, and symbols of each.
+const INDIVIDUALS: usize = 400;
+const SYMBOLS: usize = 400;
+
+pub enum Command {
+    Pause,
+    Resume,
+    /// Pauses, and runs one generation.
+    Step,
+    SetPace(Pace),
+    SetParameters(Parameters),
+    /// The same question with another maximum length.
+    SetLength(Arc<Problem>),
+    /// New populations and budgets; the best words so far are kept for the result.
+    Restart,
+    /// Words of the problem, without the prefix.
+    Inject(Vec<Word>),
+    /// Draws the random words that the histogram is compared with.
+    SampleBaseline,
+    /// Asks for the result so far, which is passed to the function.
+    Report(Box<dyn FnOnce(Outcome) + Send>),
+    Stop,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum StopReason {
+    Proved,
+    Reached,
+    Time,
+    Generations,
+    /// The prover has nothing left to try, and no search runs beside it.
+    GaveUp,
+    Interrupted,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Phase {
+    Running,
+    Paused,
+    Finished(StopReason),
+}
+
+#[derive(Clone, Debug)]
+pub struct Proving {
+    pub activity: &'static str,
+    pub progress: Option<f64>,
+}
+
+#[derive(Clone)]
+pub struct Snapshot {
+    pub problem: Arc<Problem>,
+    pub phase: Phase,
+    pub generation: u64,
+    pub elapsed: Duration,
+    pub evaluated: u64,
+    /// Over the last second or so.
+    pub words_per_second: f64,
+    pub standing: Standing,
+    /// While the prover works.
+    pub proving: Option<Proving>,
+    pub leaderboard: Vec<Row>,
+    /// Words found in this generation or later are new.
+    pub fresh_from: u64,
+    /// In a live run of a method that has populations.
+    pub detail: Option<Detail>,
+}
+
+impl Snapshot {
+    /// The best word of any source, which may not be weighed exactly yet.
+    pub fn best(&self) -> Option<Row> {
+        let leader = self.leaderboard.first().filter(|leader| !leader.is_exact).cloned();
+        let fitness = |row: &Row| {
+            row.weight.abs() * (if row.is_exact { 1e-9 } else { 0.0 })
+                + self.problem.objective.fitness(row.weight.into()).unpack()
+        };
+        leader.into_iter().chain(self.standing.ranking.best().map(Row::from)).max_by_key(fitness)
+    }
+}
+
+#[derive(Clone)]
+pub struct Detail {
+    pub history: History,
+    pub observed: Arc<Sample>,
+    pub baseline: Option<Arc<Sample>>,
+    pub population: Population,
+    /// By length, the weight of the best word met.
+    pub by_length: Vec<Option<Wide>>,
+    /// Of the first island.
+    pub stagnation: u64,
+    pub restarts: u64,
+}
+
+/// Weights in the problem's series, one for each distinct word or for a fair share of them.
+#[derive(Debug, Default)]
+pub struct Sample {
+    /// Ascending.
+    pub weights: Vec<Packed>,
+    /// The words that each weight stands for; 1 while the count is exact.
+    pub multiplier: u64,
+}
+
+impl Sample {
+    pub fn new(weights: impl Iterator<Item = Packed>, multiplier: u64) -> Self {
+        let mut weights: Vec<_> = weights.collect();
+        weights.sort_unstable_by_key(|weight| weight.key());
+        Self { weights, multiplier }
+    }
+
+    pub fn of(observed: &Observed) -> Self {
+        Self::new(observed.weights(), observed.multiplier())
+    }
+
+    pub fn words(&self) -> u64 {
+        self.weights.len() as u64 * self.multiplier
+    }
+}
+
+#[derive(Clone)]
+pub struct Population {
+    /// The first island's words, best first, evenly thinned and cut if they are many or long.
+    pub words: Vec<(Word, Packed)>,
+    /// Of all islands.
+    pub weights: Arc<Sample>,
+    /// The share of positions at which two of `words` differ, on average.
+    pub diversity: f64,
+}
+
+impl Population {
+    pub fn of(islands: &Islands) -> Self {
+        let members = islands.all[0].population();
+        let thinned = members.clone().step_by(members.len().div_ceil(INDIVIDUALS).max(1));
+        let words: Vec<_> =
+            thinned.map(|(word, weight)| (word[..word.len().min(SYMBOLS)].to_vec(), weight)).collect();
+        let (mut differing, mut positions) = (0, 0);
+        for offset in [1, 3, 5, 7].map(|eighths| (words.len() * eighths / 16).max(1)) {
+            for ((left, _), (right, _)) in words.iter().zip(words.iter().cycle().skip(offset)) {
+                let longer = left.len().max(right.len());
+                differing += longer - left.iter().zip(right).filter(|(a, b)| a == b).count();
+                positions += longer;
+            }
+        }
+        let weights = islands.all.iter().flat_map(|island| island.population().map(|(_, weight)| weight));
+        Self {
+            words,
+            weights: Arc::new(Sample::new(weights, 1)),
+            diversity: differing as f64 / positions.max(1) as f64,
+        }
+    }
+}
+
+/// The result of a search, so far or in the end.
+pub struct Outcome {
+    pub problem: Arc<Problem>,
+    /// With the parameters last in force.
+    pub config: Config,
+    pub initial_parameters: Parameters,
+    pub changes: Vec<Change>,
+    pub standing: Standing,
+    /// `None` while the search goes on.
+    pub stop: Option<StopReason>,
+    pub generations: u64,
+    pub evaluated: u64,
+    pub elapsed: Duration,
+    /// How the search weighed its words, if one ran.
+    pub evaluator: Option<String>,
+    pub observed: Sample,
+}

@@ -1,0 +1,216 @@
+//! How keys act while a dialog is open.
+
+use std::path::{Path, PathBuf};
+
+use crossterm::event::{KeyCode, KeyEvent};
+
+use super::event::{Effect, Wish};
+use super::field::Field;
+use super::keys::{self, Action};
+use super::state::{Dialog, Purpose, State};
+use super::theme::Tone;
+use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
+use crate::limits;
+use crate::search::ga::{PARAMETERS, Parameter, Parameters, Preset};
+use crate::solver::{Command, Config};
+
+const PAGE: usize = 8;
+
+pub fn free_file_name() -> String {
+    let name = |number| {
+        if number == 1 { "wfamax-result.json".into() } else { format!("wfamax-result-{number}.json") }
+    };
+    (1u64..).map(name).find(|name: &String| Path::new(name).symlink_metadata().is_err()).unwrap_or_default()
+}
+
+/// No shell has expanded what is typed here.
+fn typed_path(text: &str) -> PathBuf {
+    text.strip_prefix("~/")
+        .zip(std::env::home_dir())
+        .map_or_else(|| text.into(), |(rest, home)| home.join(rest))
+}
+
+/// Extends a path as far as the files that start so agree.
+fn completed(text: &str) -> Option<String> {
+    let (folder, start) = text.split_at(text.rfind('/').map_or(0, |slash| slash + 1));
+    let entries = std::fs::read_dir(typed_path(if folder.is_empty() { "." } else { folder })).ok()?.flatten();
+    let names = entries.filter_map(|entry| {
+        Some(entry.file_name().into_string().ok()? + if entry.path().is_dir() { "/" } else { "" })
+    });
+    let common = names.filter(|name| name.starts_with(start)).reduce(|common, name| {
+        common.chars().zip(name.chars()).take_while(|(a, b)| a == b).map(|(same, _)| same).collect()
+    });
+    Some(format!("{folder}{}", common?.replace(crate::text::is_unprintable, "")))
+}
+
+impl State {
+    /// The dialog has been taken out of the state, and closes unless it is put back.
+    pub(super) fn press_in(&mut self, dialog: Dialog, key: KeyEvent) -> Option<Effect> {
+        let action = keys::action(key.code);
+        if action == Some(Action::Quit) && !self.takes_q(&dialog) {
+            return Some(Effect::Quit);
+        }
+        match (dialog, action) {
+            (Dialog::Parameters { row, typed: Some(_) }, Some(Action::Back)) => {
+                self.dialog = Some(Dialog::Parameters { row, typed: None })
+            }
+            (_, Some(Action::Back)) | (Dialog::Help { .. }, Some(Action::Help)) => {}
+            (Dialog::Help { scroll }, Some(Action::Move(motion))) => {
+                self.dialog =
+                    Some(Dialog::Help { scroll: motion.from(scroll, keys::bindings().count() + 8, PAGE) });
+            }
+            (Dialog::Help { .. }, action) => return self.act(action.filter(|_| key.code != KeyCode::Enter)?),
+            (Dialog::Parameters { row, typed }, _) => return self.press_in_parameters(row, typed, key),
+            (Dialog::Prompt(purpose, field), _) => return self.press_in_prompt(purpose, field, key),
+            (Dialog::Overwrite(path), _) => match key.code {
+                KeyCode::Char('y' | 'Y') => return Some(Effect::Export(path)),
+                KeyCode::Char('n' | 'N') => {
+                    self.dialog =
+                        Some(Dialog::Prompt(Purpose::Export, Field::new(path.to_string_lossy().into())))
+                }
+                _ => self.dialog = Some(Dialog::Overwrite(path)),
+            },
+        }
+        None
+    }
+
+    /// `q` quits, except where it can be meant as text.
+    fn takes_q(&self, dialog: &Dialog) -> bool {
+        match dialog {
+            Dialog::Prompt(Purpose::Word, _) => {
+                self.problem.alphabet().names().iter().any(|name| name.contains('q'))
+            }
+            Dialog::Prompt(Purpose::Export, field) => field.is_edited,
+            Dialog::Prompt(Purpose::Open, _) => true,
+            _ => false,
+        }
+    }
+
+    fn press_in_prompt(&mut self, purpose: Purpose, mut field: Field, key: KeyEvent) -> Option<Effect> {
+        match (purpose, key.code) {
+            (Purpose::Export, KeyCode::Enter) if !field.text.trim().is_empty() => {
+                let path = typed_path(field.text.trim());
+                if !path.is_file() {
+                    return Some(Effect::Export(path));
+                }
+                self.dialog = Some(Dialog::Overwrite(path));
+                return None;
+            }
+            (Purpose::Open, KeyCode::Enter) if !["", "-"].contains(&field.text.trim()) => {
+                self.tell(Tone::Accent, format!("Opening {}", field.text.trim()));
+                return Some(Effect::Prepare(Wish::File(typed_path(field.text.trim()))));
+            }
+            (Purpose::Word, KeyCode::Enter) => match self.problem.alphabet().parse(&field.text) {
+                Ok(word) if self.problem.lengths.admit(word.len()) => {
+                    self.tell(
+                        Tone::Good,
+                        format!("Injected {} into the population.", self.problem.alphabet().show(&word)),
+                    );
+                    return Some(Effect::Solver(Command::Inject(vec![word])));
+                }
+                _ => {}
+            },
+            (Purpose::Word, KeyCode::Tab) => {
+                field = Field::new(
+                    self.selected().map_or(field.text, |row| self.problem.alphabet().show(&row.word)),
+                )
+            }
+            (_, KeyCode::Tab) => {
+                field =
+                    completed(&field.text).map_or(field, |text| Field { is_edited: true, ..Field::new(text) })
+            }
+            (Purpose::Open, KeyCode::Up | KeyCode::Down) => {
+                let current = EXAMPLES
+                    .iter()
+                    .position(|example| field.text.strip_prefix(EXAMPLE_PREFIX) == Some(example.name));
+                let step = if key.code == KeyCode::Down { 1 } else { EXAMPLES.len() - 1 };
+                let next = current.map_or(0, |current| (current + step) % EXAMPLES.len());
+                field = Field::new(format!("{EXAMPLE_PREFIX}{}", EXAMPLES[next].name));
+            }
+            _ => field.press(key),
+        }
+        self.dialog = Some(Dialog::Prompt(purpose, field));
+        None
+    }
+
+    fn press_in_parameters(
+        &mut self,
+        mut row: usize,
+        mut typed: Option<Field>,
+        key: KeyEvent,
+    ) -> Option<Effect> {
+        let mut effect = None;
+        match (&mut typed, key.code, keys::action(key.code)) {
+            (Some(field), KeyCode::Enter, _) => {
+                effect = self.enter(row, field.text.trim());
+                typed = None;
+            }
+            (Some(field), ..) => field.press(key),
+            (None, KeyCode::Enter, _) => typed = Some(Field::default()),
+            (None, KeyCode::Char(first @ ('0'..='9' | '.')), _) => typed = Some(Field::new(first.into())),
+            (None, KeyCode::Char('d'), _) => effect = self.set_parameters(Parameters::of(Preset::Default)),
+            (None, KeyCode::Char('P'), _) => effect = self.set_parameters(Parameters::of(Preset::Paper)),
+            (None, _, Some(Action::Parameters)) => return None,
+            (None, _, Some(Action::Move(motion))) => row = motion.from(row, PARAMETERS.len() + 1, PAGE),
+            (None, _, Some(Action::Sideways(steps) | Action::Mutation(steps))) => {
+                effect = match row.checked_sub(1) {
+                    Some(index) => self.nudge(PARAMETERS[index].parameter, steps),
+                    None => self.set_length(self.max_length.saturating_add_signed(steps as isize)),
+                };
+            }
+            (
+                None,
+                _,
+                Some(
+                    action @ (Action::Pause
+                    | Action::Step
+                    | Action::Faster
+                    | Action::Slower
+                    | Action::Restart),
+                ),
+            ) => effect = self.act(action),
+            _ => {}
+        }
+        self.dialog = Some(Dialog::Parameters { row, typed });
+        effect
+    }
+
+    fn enter(&mut self, row: usize, text: &str) -> Option<Effect> {
+        let Some(description) = row.checked_sub(1).map(|index| &PARAMETERS[index]) else {
+            return self.set_length(text.parse().unwrap_or(0));
+        };
+        let value = description
+            .parse(text)
+            .inspect_err(|reason| self.tell(Tone::Bad, format!("{} {reason}", description.flag)))
+            .ok()?;
+        self.set_parameters(self.config.parameters.with(description.parameter, value))
+    }
+
+    pub(super) fn nudge(&mut self, parameter: Parameter, steps: i32) -> Option<Effect> {
+        let parameters = self.config.parameters;
+        self.set_parameters(
+            parameters.with(parameter, parameter.describe().stepped(parameters.get(parameter), steps)),
+        )
+    }
+
+    fn set_parameters(&mut self, parameters: Parameters) -> Option<Effect> {
+        let config = Config { parameters, ..self.config.clone() };
+        config.check_size(self.max_length).inspect_err(|error| self.tell(Tone::Bad, error)).ok()?;
+        self.config = config;
+        Some(Effect::Solver(Command::SetParameters(parameters)))
+    }
+
+    fn set_length(&mut self, max_length: usize) -> Option<Effect> {
+        let least = self.problem.lengths.min.max(1);
+        if !(least..=limits::LENGTH).contains(&max_length) {
+            self.tell(
+                Tone::Bad,
+                format!("max-length must be a whole number from {least} to {}", limits::LENGTH),
+            );
+            return None;
+        }
+        self.config.check_size(max_length).inspect_err(|error| self.tell(Tone::Bad, error)).ok()?;
+        (std::mem::replace(&mut self.max_length, max_length) != max_length)
+            .then_some(Effect::Prepare(Wish::Length(max_length)))
+    }
+}

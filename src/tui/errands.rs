@@ -1,0 +1,85 @@
+//! Work that would hold up the screen, done on threads of its own and answered with an event.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+use crossbeam_channel::{Sender, unbounded};
+
+use super::event::{Event, Prepared, Wish};
+use crate::error::Error;
+use crate::format::{Input, ReadOptions};
+use crate::problem::{Aim, Lengths, Problem, Question};
+use crate::report::{self, Document, Inputs};
+use crate::solver::Outcome;
+use crate::text::counted;
+
+pub type Job = Box<dyn FnOnce() -> Event + Send>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Backlog {
+    /// Every job is done, in order.
+    Kept,
+    /// Of the jobs that wait, only the newest matters.
+    Dropped,
+}
+
+pub struct Worker {
+    pub jobs: Sender<Job>,
+    thread: JoinHandle<()>,
+}
+
+impl Worker {
+    pub fn start(backlog: Backlog, events: Sender<Event>) -> Self {
+        let (jobs, queue) = unbounded::<Job>();
+        let thread = std::thread::spawn(move || {
+            while let Ok(job) = queue.recv() {
+                let newer = (backlog == Backlog::Dropped).then(|| queue.try_iter().last()).flatten();
+                let _ = events.send(newer.unwrap_or(job)());
+            }
+        });
+        Self { jobs, thread }
+    }
+
+    pub fn run(&self, job: impl FnOnce() -> Event + Send + 'static) {
+        let _ = self.jobs.send(Box::new(job));
+    }
+
+    /// Waits for the jobs that are still to be done.
+    pub fn finish(self) {
+        drop(self.jobs);
+        let _ = self.thread.join();
+    }
+}
+
+pub fn export(outcome: &Outcome, inputs: &Inputs, path: &Path) -> Event {
+    let document = Document::new(outcome, inputs);
+    let done = |()| format!("Exported {} to {}", counted(document.witnesses.len(), "word"), path.display());
+    Event::Exported(report::export(&document, path).map(done).map_err(|error| error.to_string()))
+}
+
+pub fn prepare(
+    wish: Wish,
+    inputs: Inputs,
+    problem: &Problem,
+    options: &ReadOptions,
+) -> Result<Prepared, Error> {
+    let asked = problem.question.clone();
+    let (inputs, question) = match wish {
+        Wish::Length(max) => {
+            let question = Question { lengths: Lengths { max, ..asked.lengths }, ..asked };
+            return Ok(Prepared::Length(Arc::new(inputs.ask(question)?)));
+        }
+        Wish::Question(question) => (inputs, question),
+        // A prefix, a threshold and a specification belong to the old automaton.
+        Wish::File(path) => {
+            let aim = if asked.aim == Aim::Lowest { asked.aim } else { Aim::Highest };
+            (
+                Inputs { model: Input::load(&path, options)?, against: None },
+                Question { lengths: asked.lengths, aim, ..Question::default() },
+            )
+        }
+    };
+    let problem = Arc::new(inputs.ask(question)?);
+    Ok(Prepared::Search(Box::new(inputs), problem))
+}

@@ -1,0 +1,49 @@
+//! One kind of message into the screen's state, and one out.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::automaton::Word;
+use crate::problem::{Problem, Question};
+use crate::report::Inputs;
+use crate::solver::{Command, Inspection, Snapshot};
+
+pub enum Event {
+    Terminal(crossterm::event::Event),
+    Snapshot(Box<Snapshot>),
+    Inspected(Arc<Problem>, Box<Inspection>),
+    /// What was written, or why it was not.
+    Exported(Result<String, String>),
+    Prepared(Result<Prepared, String>),
+    /// A signal, or the end of the terminal's input.
+    Terminated,
+    Suspended,
+    /// A thread has panicked, and the terminal is already restored.
+    Panicked,
+}
+
+pub enum Prepared {
+    /// The running search goes on with another maximum length.
+    Length(Arc<Problem>),
+    /// A new search takes its place.
+    Search(Box<Inputs>, Arc<Problem>),
+}
+
+/// A problem to be built off the screen's thread.
+pub enum Wish {
+    Length(usize),
+    Question(Question),
+    File(PathBuf),
+}
+
+pub enum Effect {
+    Solver(Command),
+    Inspect(Word),
+    Prepare(Wish),
+    Export(PathBuf),
+    Copy(String),
+    Mouse(bool),
+    Repaint,
+    Suspend,
+    Quit,
+}

@@ -1,0 +1,119 @@
+//! The key table. The help and the line of keys are both made from it.
+
+use crossterm::event::KeyCode::{
+    self, BackTab, Char, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up,
+};
+
+use super::state::View;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Motion {
+    Lines(isize),
+    Pages(isize),
+    First,
+    Last,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Action {
+    Pause,
+    Step,
+    Mutation(i32),
+    Faster,
+    Slower,
+    Restart,
+    Parameters,
+    TypeWord,
+    InjectBest,
+    Flip,
+    Open,
+    Export,
+    Copy,
+    Move(Motion),
+    Sideways(i32),
+    Show(View),
+    NextView(isize),
+    Back,
+    HistogramSource,
+    Baseline,
+    LogScale,
+    Mouse,
+    Help,
+    Quit,
+}
+
+pub struct Binding {
+    pub label: &'static str,
+    pub keys: &'static [(KeyCode, Action)],
+    /// For the line of keys, if it belongs there.
+    pub short: Option<&'static str>,
+    pub help: &'static str,
+}
+
+const fn bind(
+    label: &'static str,
+    short: Option<&'static str>,
+    help: &'static str,
+    keys: &'static [(KeyCode, Action)],
+) -> Binding {
+    Binding { label, keys, short, help }
+}
+
+#[rustfmt::skip]
+pub static GROUPS: [(&str, &[Binding]); 4] = [
+    ("Steer", &[
+        bind("space", Some("pause"), "pause or resume the solver", &[(Char(' '), Action::Pause)]),
+        bind("n", Some("step"), "step one generation", &[(Char('n'), Action::Step)]),
+        bind("+-", Some("mutation"), "mutation probability", &[(Char('+'), Action::Mutation(1)), (Char('='), Action::Mutation(1)), (Char('-'), Action::Mutation(-1))]),
+        bind("<>", Some("pace"), "slower, faster", &[(Char('<'), Action::Slower), (Char(','), Action::Slower), (Char('>'), Action::Faster), (Char('.'), Action::Faster)]),
+        bind("r", Some("restart"), "restart the search", &[(Char('r'), Action::Restart)]),
+        bind("p", Some("parameters"), "all parameters, and k", &[(Char('p'), Action::Parameters)]),
+        bind("w", Some("word"), "type a word, weigh, inject", &[(Char('w'), Action::TypeWord)]),
+        bind("i", Some("inject"), "inject the best known words", &[(Char('i'), Action::InjectBest)]),
+        bind("m", None, "maximum or minimum", &[(Char('m'), Action::Flip)]),
+    ]),
+    ("Files", &[
+        bind("e", Some("export"), "export as JSON or CSV", &[(Char('e'), Action::Export)]),
+        bind("o", Some("open"), "open a file or an example", &[(Char('o'), Action::Open)]),
+        bind("y", None, "copy the selected word", &[(Char('y'), Action::Copy), (Char('c'), Action::Copy)]),
+    ]),
+    ("Look", &[
+        bind("Tab", Some("views"), "next view", &[(Tab, Action::NextView(1)), (BackTab, Action::NextView(-1))]),
+        bind("1-4", None, "go to a view", &[
+            (Char('1'), Action::Show(View::Search)), (Char('2'), Action::Show(View::Word)),
+            (Char('3'), Action::Show(View::Population)), (Char('4'), Action::Show(View::Lengths)),
+        ]),
+        bind("↑↓ j k", None, "select a word", &[
+            (Up, Action::Move(Motion::Lines(-1))), (Char('k'), Action::Move(Motion::Lines(-1))),
+            (Down, Action::Move(Motion::Lines(1))), (Char('j'), Action::Move(Motion::Lines(1))),
+        ]),
+        bind("PgUp PgDn", None, "by pages", &[(PageUp, Action::Move(Motion::Pages(-1))), (PageDown, Action::Move(Motion::Pages(1)))]),
+        bind("Home End", None, "first, last", &[
+            (Home, Action::Move(Motion::First)), (Char('g'), Action::Move(Motion::First)),
+            (End, Action::Move(Motion::Last)), (Char('G'), Action::Move(Motion::Last)),
+        ]),
+        bind("Enter", None, "inspect the word", &[(Enter, Action::Show(View::Word))]),
+        bind("← →", None, "scroll along the word", &[(Left, Action::Sideways(-1)), (Right, Action::Sideways(1))]),
+        bind("h", None, "histogram: seen, population", &[(Char('h'), Action::HistogramSource)]),
+        bind("b", None, "overlay random search", &[(Char('b'), Action::Baseline)]),
+        bind("l", None, "log scale for the counts", &[(Char('l'), Action::LogScale)]),
+    ]),
+    ("Program", &[
+        bind("Esc", None, "close, or first view", &[(Esc, Action::Back)]),
+        bind("M", None, "mouse on or off", &[(Char('M'), Action::Mouse)]),
+        bind("Ctrl-Z", None, "suspend", &[]),
+        bind("?", Some("help"), "this help", &[(Char('?'), Action::Help)]),
+        bind("q", Some("quit"), "quit (also Ctrl-C)", &[(Char('q'), Action::Quit)]),
+    ]),
+];
+
+/// The labels in the line of keys, the most needed first: a narrow window drops the last.
+pub const PRIORITY: [&str; 13] = ["q", "?", "space", "e", "+-", "<>", "n", "r", "Tab", "p", "w", "i", "o"];
+
+pub fn bindings() -> impl Iterator<Item = &'static Binding> {
+    GROUPS.iter().flat_map(|(_, bindings)| bindings.iter())
+}
+
+pub fn action(code: KeyCode) -> Option<Action> {
+    bindings().flat_map(|binding| binding.keys).find(|(key, _)| *key == code).map(|(_, action)| *action)
+}

@@ -1,0 +1,86 @@
+//! The best word from any source, pinned above the leaderboard, and how far it is proved.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+
+use super::paint::{frame, padded, put, shortened};
+use crate::eval::Wide;
+use crate::report::{approximate, bound_text};
+use crate::solver::{Answer, Method, Row, Snapshot};
+use crate::tui::state::{Selection, State, Target};
+use crate::tui::theme::Tone;
+
+pub const HEIGHT: u16 = 4;
+
+fn proof(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
+    let Snapshot { standing, problem, .. } = snapshot;
+    let goal = problem
+        .question
+        .threshold
+        .as_ref()
+        .map_or("equality".into(), |threshold| format!("threshold {threshold}"));
+    match standing.answer(problem) {
+        Some(Answer::Reached) => return (Tone::Good, format!("✓ {goal} reached")),
+        Some(Answer::Unreachable) => return (Tone::Good, format!("✓ {goal} proved unreachable")),
+        _ if standing.is_optimal(problem) => return (Tone::Good, "✓ proved optimal".into()),
+        _ => {}
+    }
+    match standing.bound(problem).zip(bound_text(standing, problem, 5)) {
+        Some((bound, text)) => {
+            let gap = (Wide::of_rational(&bound) - problem.objective.reported_near(best.weight)).abs();
+            (Tone::Warning, format!("gap {} to the bound {text}", approximate(gap, 2)))
+        }
+        None => (Tone::Faint, "best found, not proved".into()),
+    }
+}
+
+/// How the search that one watches stands to a proved optimum.
+fn chase(snapshot: &Snapshot, best: &Row, method: Method) -> Option<String> {
+    let leader = snapshot
+        .leaderboard
+        .first()
+        .filter(|_| method == Method::Auto && snapshot.standing.is_optimal(&snapshot.problem))?;
+    let objective = &snapshot.problem.objective;
+    let behind = (objective.reported_near(best.weight) - objective.reported_near(leader.weight)).abs();
+    Some(match behind <= best.weight.abs() * 1e-12 || leader.word == best.word {
+        true => "; the GA has reached it".into(),
+        false => format!("; GA {} short", approximate(behind, 2)),
+    })
+}
+
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
+    let (look, snapshot) = (state.look, state.snapshot.as_deref());
+    let best = snapshot.and_then(Snapshot::best);
+    let remark = match (snapshot.and_then(|snapshot| snapshot.proving.as_ref()), &best) {
+        (Some(proving), _) => format!(
+            "{}{}",
+            proving.activity,
+            proving.progress.map_or(String::new(), |done| format!(" {:.1}%", 100.0 * done))
+        ),
+        (None, Some(best)) => format!("found by {}", best.origin.finder.name()),
+        (None, None) => String::new(),
+    };
+    let inside = frame(buffer, area, look, "Best known", &remark);
+    let Some((snapshot, best)) = snapshot.zip(best) else { return };
+    let problem = &snapshot.problem;
+    let mut weight = approximate(problem.objective.reported_near(best.weight), 10);
+    if problem.against.is_some() && !best.weight.is_zero() {
+        weight += if best.weight.is_negative() { " ▼" } else { " ▲" };
+    }
+    let is_selected = state.selection == Selection::Best;
+    let word = problem.alphabet().show(&problem.with_prefix(&best.word));
+    let room = usize::from(inside.width).saturating_sub(weight.chars().count() + 4);
+    let line = format!("{}{}  {weight} ", if is_selected { "▶" } else { " " }, padded(&word, room));
+    put(buffer, inside, (0, 0), &line, if is_selected { look.selected() } else { Style::new().bold() });
+    let (tone, verdict) = proof(snapshot, &best);
+    let verdict = verdict + &chase(snapshot, &best, state.config.method).unwrap_or_default();
+    put(
+        buffer,
+        inside,
+        (1, 1),
+        &shortened(&verdict, usize::from(inside.width).saturating_sub(1)),
+        look.style(tone),
+    );
+    state.geometry.targets.push((inside, Target::Word(Selection::Best)));
+}

@@ -1,0 +1,53 @@
+//! The help, made from the key table.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Rect};
+use ratatui::style::Style;
+
+use super::paint::{frame, put};
+use crate::tui::keys::{Binding, GROUPS};
+use crate::tui::theme::{Look, Tone};
+
+const COLUMN_WIDTH: usize = 39;
+
+enum Entry {
+    Heading(&'static str),
+    Key(&'static Binding),
+    Gap,
+}
+
+fn column(groups: &[(&'static str, &'static [Binding])]) -> Vec<Entry> {
+    let entries = groups.iter().flat_map(|(name, bindings)| {
+        [Entry::Gap, Entry::Heading(name)].into_iter().chain(bindings.iter().map(Entry::Key))
+    });
+    entries.skip(1).collect()
+}
+
+/// Returns `scroll`, kept within the text.
+pub fn draw(buffer: &mut Buffer, area: Rect, look: Look, scroll: usize) -> usize {
+    let is_wide = usize::from(area.width) >= 2 * COLUMN_WIDTH + 2;
+    let columns: Vec<_> =
+        GROUPS.chunks(if is_wide { GROUPS.len() / 2 } else { GROUPS.len() }).map(column).collect();
+    let height = columns.iter().map(Vec::len).max().unwrap_or(0);
+    let area = area.centered(
+        Constraint::Length((columns.len() * COLUMN_WIDTH + 2) as u16),
+        Constraint::Length(height as u16 + 2),
+    );
+    let hidden = (height + 2).saturating_sub(area.height.into());
+    let inside =
+        frame(buffer, area, look, "Help", if hidden > 0 { "↑↓ scroll  Esc close" } else { "Esc close" });
+    for (index, entries) in columns.iter().enumerate() {
+        let left = 1 + index * (COLUMN_WIDTH - 1);
+        for (row, entry) in entries.iter().skip(scroll.min(hidden)).enumerate() {
+            match entry {
+                Entry::Heading(name) => put(buffer, inside, (left, row), name, Style::new().bold()),
+                Entry::Key(binding) => {
+                    put(buffer, inside, (left, row), binding.label, look.strong(Tone::Accent));
+                    put(buffer, inside, (left + 10, row), binding.help, Style::new());
+                }
+                Entry::Gap => {}
+            }
+        }
+    }
+    scroll.min(hidden)
+}

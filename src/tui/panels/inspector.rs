@@ -1,0 +1,134 @@
+//! The selected word taken apart.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use unicode_width::UnicodeWidthStr;
+
+use super::paint::{bar, frame, padded, placeholder, put, shortened};
+use super::scale::Scale;
+use crate::eval::Wide;
+use crate::problem::Problem;
+use crate::report::{approximate, decimal, higher};
+use crate::solver::Inspection;
+use crate::text::printable;
+use crate::tui::state::{Selection, State};
+use crate::tui::theme::Tone;
+
+/// Named facts about a word: its weight, exactly and in decimals, and for a distance both sides.
+pub fn facts(inspection: &Inspection, problem: &Problem) -> Vec<(&'static str, String)> {
+    let weight = problem.objective.reported(&inspection.weighed.weight);
+    let mut facts = vec![
+        (if problem.against.is_some() { "distance" } else { "weight" }, decimal(&weight)),
+        ("exact", weight.to_string()),
+    ];
+    if let Some([model, against]) = &inspection.sides {
+        facts.push((
+            "sides",
+            format!(
+                "model {}  against {}  higher: {}",
+                decimal(model),
+                decimal(against),
+                higher(&inspection.weighed.weight)
+            ),
+        ));
+    }
+    facts
+}
+
+fn signed(change: Wide) -> String {
+    format!("{}{}", if change > Wide::ZERO { "+" } else { "" }, approximate(change, 3))
+}
+
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
+    let (look, problem) = (state.look, &state.problem);
+    let title = if let Selection::Row(row) = state.selection {
+        format!("Word {} of the leaderboard", row + 1)
+    } else {
+        "Best known word".into()
+    };
+    let Some(inspection) = &state.inspection else {
+        let inside = frame(buffer, area, look, &title, "");
+        return placeholder(buffer, inside, look, "weighing…");
+    };
+    let (word, positions) = (&inspection.weighed.word, &inspection.positions);
+    let mut lines = vec![("word", problem.alphabet().show(&problem.with_prefix(word)))];
+    lines.extend(facts(inspection, problem));
+    let top = lines.len() + usize::from(area.height > 24);
+    let page = usize::from(area.height).saturating_sub(top + 3);
+    let first = state.geometry.first_position.min(positions.len().saturating_sub(page));
+    state.geometry.first_position = first;
+    let remark = format!(
+        "↑↓ word   ←→ positions {}-{} of {}",
+        (first + 1).min(word.len()),
+        positions.len().min(first + page),
+        word.len()
+    );
+    let inside = frame(buffer, area, look, &title, &remark);
+    let width = usize::from(inside.width);
+    for (row, (name, value)) in lines.iter().enumerate() {
+        put(buffer, inside, (1, row), name, look.style(Tone::Faint));
+        put(
+            buffer,
+            inside,
+            (10, row),
+            &shortened(value, width.saturating_sub(11)),
+            if row < 2 { Style::new().bold() } else { Style::new() },
+        );
+    }
+
+    let reported = |weight: Wide| problem.objective.reported_near(weight);
+    let own = reported(Wide::of_rational(&inspection.weighed.weight));
+    let name = |symbol| printable(problem.alphabet().name(symbol));
+    let name_width =
+        word.iter().map(|&symbol| name(symbol).width()).max().unwrap_or(1).clamp(1, (width / 12).max(1));
+    let prefixes = Scale::spanning(
+        &positions.iter().map(|position| reported(position.prefix_weight)).collect::<Vec<_>>(),
+    );
+    let effect = |changes: [(_, Wide); 2]| {
+        (reported(changes[0].1) - own).abs().max((reported(changes[1].1) - own).abs())
+    };
+    let largest = positions
+        .iter()
+        .filter_map(|position| position.changes)
+        .map(effect)
+        .max()
+        .filter(|largest| !largest.is_zero());
+    let bar_width = width.saturating_sub(44 + 3 * name_width) / 2;
+    let starts = [
+        5,
+        6 + name_width,
+        18 + name_width,
+        20 + name_width + bar_width,
+        32 + 2 * name_width + bar_width,
+        44 + 3 * name_width + bar_width,
+    ];
+    for (start, heading) in
+        starts.into_iter().zip(["", "  prefix weight", "", "best change", "worst change", "effect"])
+    {
+        put(buffer, inside, (start, top), heading, look.style(Tone::Faint));
+    }
+    for (index, position) in positions.iter().enumerate().skip(first).take(page) {
+        let mut cell = |start: usize, text: &str, style| {
+            put(buffer, inside, (start, top + 1 + index - first), text, style)
+        };
+        let weight = reported(position.prefix_weight);
+        cell(0, &format!("{:>4}", index + 1), look.style(Tone::Faint));
+        cell(starts[0], &padded(&name(word[index]), name_width), look.symbol(word[index]));
+        cell(starts[1], &format!("{:>11}", approximate(weight, 4)), Style::new());
+        cell(starts[2], &bar(prefixes.position(weight), bar_width), look.style(Tone::Accent));
+        let Some(changes) = position.changes else { continue };
+        for (start, (symbol, weight)) in starts[3..].iter().zip(changes) {
+            cell(
+                *start,
+                &format!("{} {}", padded(&name(symbol), name_width), signed(reported(weight) - own)),
+                Style::new(),
+            );
+        }
+        cell(
+            starts[5],
+            &bar(largest.map_or(0.0, |largest| (effect(changes) / largest).to_f64()), bar_width),
+            look.style(Tone::Warning),
+        );
+    }
+}

@@ -1,0 +1,92 @@
+//! The best weight found for each length, which shows whether a larger k would matter.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+
+use super::paint::{axes, column, frame, placeholder, put, weight_labels};
+use super::scale::Scale;
+use crate::eval::Wide;
+use crate::report::approximate;
+use crate::tui::state::State;
+use crate::tui::theme::Tone;
+
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
+    let (look, problem) = (state.look, &state.problem);
+    let inside = frame(
+        buffer,
+        area,
+        look,
+        "Best weight found for each length",
+        "▲ best   · no word of that length seen",
+    );
+    let Some(snapshot) = &state.snapshot else {
+        return placeholder(buffer, inside, look, super::why_empty(state));
+    };
+    let fitness = |weight: &Wide| problem.objective.fitness((*weight).into()).key();
+    let mut best = snapshot
+        .detail
+        .as_ref()
+        .map_or_else(|| vec![None; problem.lengths.max + 1], |detail| detail.by_length.clone());
+    for row in snapshot.standing.ranking.rows() {
+        let known = &mut best[row.word.len()];
+        *known = known.iter().copied().chain([Wide::of_rational(&row.weight)]).max_by_key(fitness);
+    }
+    let (least, best) = (problem.lengths.min, &best[problem.lengths.min..]);
+    let reported = |weight: Wide| problem.objective.reported_near(weight);
+    let Some((peak, weight)) = best
+        .iter()
+        .enumerate()
+        .rev()
+        .filter_map(|(index, weight)| Some((index, (*weight)?)))
+        .max_by_key(|(_, weight)| fitness(weight))
+    else {
+        return;
+    };
+    let advice =
+        if peak + 1 == best.len() { "the limit: a larger k may do better" } else { "short of the limit" };
+    put(
+        buffer,
+        inside,
+        (1, 0),
+        &format!("Best {} at length {}, {advice}.", approximate(reported(weight), 6), least + peak),
+        Style::new(),
+    );
+
+    let scale = Scale::spanning(&best.iter().flatten().copied().map(reported).collect::<Vec<_>>());
+    let below = Rect { y: inside.y + 2, height: inside.height.saturating_sub(2), ..inside };
+    let (plot, axis) = axes(buffer, below, look, &weight_labels(scale, below));
+    let width = usize::from(plot.width).max(1);
+    let per_bar = best.len().div_ceil(width);
+    let stride = (width / best.len().div_ceil(per_bar)).min(8);
+    let thickness = stride.saturating_sub(1).max(1);
+    let label_every = (problem.lengths.max.to_string().len() + 1).div_ceil(stride);
+    for (bar, group) in best.chunks(per_bar).enumerate() {
+        let (left, is_peak) = (bar * stride, peak / per_bar == bar);
+        match group.iter().flatten().copied().max_by_key(fitness) {
+            Some(weight) => (left..left + thickness).for_each(|cell| {
+                column(
+                    buffer,
+                    plot,
+                    cell,
+                    scale.position(reported(weight)).max(0.01),
+                    look.style(if is_peak { Tone::Good } else { Tone::Accent }),
+                );
+            }),
+            None => put(
+                buffer,
+                plot,
+                (left, usize::from(plot.height).saturating_sub(1)),
+                "·",
+                look.style(Tone::Faint),
+            ),
+        }
+        if is_peak {
+            put(buffer, axis, (left, 0), "▲", look.strong(Tone::Good));
+        }
+        let label = (least + bar * per_bar).to_string();
+        if bar % label_every == 0 && left + label.len() <= width {
+            put(buffer, axis, (left, 1), &label, look.style(Tone::Faint));
+        }
+    }
+}

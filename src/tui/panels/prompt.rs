@@ -1,0 +1,115 @@
+//! The boxes that ask for a file name, a word, or leave to overwrite.
+
+use std::path::Path;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Position, Rect};
+use ratatui::style::Style;
+use unicode_width::UnicodeWidthStr;
+
+use super::inspector::facts;
+use super::paint::{frame, put, shortened};
+use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
+use crate::text::{counted, printable};
+use crate::tui::field::Field;
+use crate::tui::state::{Purpose, State};
+use crate::tui::theme::{Look, Tone};
+
+fn window(buffer: &mut Buffer, area: Rect, look: Look, (title, remark): (&str, &str), lines: usize) -> Rect {
+    frame(
+        buffer,
+        area.centered(
+            Constraint::Length(area.width.saturating_sub(4).min(90)),
+            Constraint::Length(lines as u16 + 2),
+        ),
+        look,
+        title,
+        remark,
+    )
+}
+
+/// What the word being typed weighs, or why it is none.
+fn about_word(state: &State, text: &str) -> Vec<(Tone, String)> {
+    let problem = &state.problem;
+    let (lengths, names) = (problem.lengths, problem.alphabet().names());
+    let mut lines =
+        vec![(Tone::Faint, printable(&format!("symbols  {}", names[..names.len().min(60)].join(" "))))];
+    match problem.alphabet().parse(text) {
+        Err(error) => {
+            lines.push((Tone::Bad, error.to_string().split(", which has").next().unwrap_or_default().into()))
+        }
+        Ok(word) => {
+            let facts = state
+                .inspection
+                .iter()
+                .filter(|inspection| inspection.weighed.word == word)
+                .flat_map(|inspection| facts(inspection, problem));
+            lines.extend(facts.map(|(name, value)| (Tone::Accent, format!("{name:<9}{value}"))));
+            if !lengths.admit(word.len()) {
+                lines.push((
+                    Tone::Warning,
+                    format!(
+                        "length   {}; only {} to {} can be injected",
+                        word.len(),
+                        lengths.min,
+                        lengths.max
+                    ),
+                ));
+            }
+        }
+    }
+    lines.resize(4 + usize::from(problem.against.is_some()), (Tone::Faint, String::new()));
+    lines
+}
+
+/// Returns where the cursor belongs.
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &State, purpose: Purpose, field: &Field) -> Position {
+    let (title, remark, lines) = match purpose {
+        Purpose::Export => (
+            format!("Export the best {}", counted(state.config.top, "word")),
+            "Enter save  Ctrl-U clear  Esc cancel",
+            vec![(Tone::Faint, "A name that ends in .csv gives CSV, any other JSON.".into())],
+        ),
+        Purpose::Word if state.problem.prefix.is_empty() => (
+            "Weigh a word".into(),
+            "Enter inject  Tab selected word  Esc close",
+            about_word(state, &field.text),
+        ),
+        Purpose::Word => (
+            "Weigh what follows the prefix".into(),
+            "Enter inject  Tab selected word  Esc close",
+            about_word(state, &field.text),
+        ),
+        Purpose::Open => {
+            let lines = EXAMPLES.iter().map(|example| {
+                let name = format!("{EXAMPLE_PREFIX}{}", example.name);
+                (
+                    if name == field.text { Tone::Accent } else { Tone::Faint },
+                    format!("{name:<22}{}", example.about),
+                )
+            });
+            (
+                "Open a file or an example".into(),
+                "Enter open  Tab complete  ↑↓ examples  Esc cancel",
+                lines.collect(),
+            )
+        }
+    };
+    let inside = window(buffer, area, state.look, (&title, remark), lines.len() + 2);
+    let room = usize::from(inside.width).saturating_sub(4);
+    let before = &field.text[..field.cursor];
+    let starts = before.char_indices().rev().map(|(start, _)| start);
+    let start = starts.take_while(|&start| before[start..].width() <= room).last().unwrap_or(field.cursor);
+    put(buffer, inside, (1, 0), ">", state.look.strong(Tone::Accent));
+    put(buffer, inside, (3, 0), &field.text[start..], Style::new().bold());
+    for (row, (tone, line)) in lines.iter().enumerate() {
+        put(buffer, inside, (1, row + 2), &shortened(line, room + 2), state.look.style(*tone));
+    }
+    Position::new(inside.x + 3 + before[start..].width() as u16, inside.y)
+}
+
+pub fn overwrite(buffer: &mut Buffer, area: Rect, look: Look, path: &Path) {
+    let inside = window(buffer, area, look, ("Export", "y overwrite  n another name  Esc cancel"), 1);
+    let name = shortened(&printable(&path.to_string_lossy()), usize::from(inside.width).saturating_sub(31));
+    put(buffer, inside, (1, 0), &format!("{name} exists. Overwrite it? (y/n)"), look.strong(Tone::Warning));
+}

@@ -1,0 +1,210 @@
+//! The lines above and below the panels: the question, the progress, the parameters, the keys.
+
+use std::path::Path;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Stylize;
+use ratatui::text::{Line, Span};
+use ratatui::widgets::Widget;
+
+use super::paint::shortened;
+use crate::problem::Aim;
+use crate::search::ga::Parameter;
+use crate::solver::{Method, Pace, Phase, StopReason};
+use crate::text::{compact, counted, printable};
+use crate::tui::keys::{self, PRIORITY};
+use crate::tui::state::{State, Target, View};
+use crate::tui::theme::Tone;
+
+fn question(state: &State) -> String {
+    let problem = &state.problem;
+    let measure = if problem.against.is_some() { "distance" } else { "weight" };
+    let mut text = match &problem.objective.aim {
+        Aim::Highest => format!("max {measure}"),
+        Aim::Lowest => format!("min {measure}"),
+        Aim::Nearest(target) => format!("{measure} = {target}?"),
+    };
+    text += &format!(", k = {}", problem.lengths.max);
+    if problem.lengths.min != 1 {
+        text += &format!(", from {}", problem.lengths.min);
+    }
+    if !problem.prefix.is_empty() {
+        text += &format!(", after {}", problem.alphabet().show(&problem.prefix));
+    }
+    text
+}
+
+pub fn title(buffer: &mut Buffer, area: Rect, state: &mut State) {
+    let look = state.look;
+    let name = |name: &str| printable(&Path::new(name).file_name().unwrap_or_default().to_string_lossy());
+    let names: Vec<_> = state.inputs.all().map(|input| name(&input.name)).collect();
+    let (names, question) = (names.join(" vs "), question(state));
+    let model = &state.problem.model;
+    let size = format!("{}, {}", counted(model.states(), "state"), counted(model.symbols().len(), "symbol"));
+
+    // The tabs give up their names before the question gives up its place.
+    let needed = 12 + names.len().min(40) + question.len().min(40);
+    let is_roomy = usize::from(area.width) >= needed + 42;
+    let mut right = area.right();
+    for (index, view) in View::ALL.into_iter().enumerate().rev() {
+        let label = if is_roomy || view == state.view {
+            format!(" {} {view:?} ", index + 1)
+        } else {
+            format!(" {} ", index + 1)
+        };
+        right -= label.len() as u16;
+        let tab = Rect { x: right, width: label.len() as u16, ..area };
+        Span::styled(label, if view == state.view { look.selected() } else { look.style(Tone::Faint) })
+            .render(tab, buffer);
+        state.geometry.targets.push((tab, Target::View(view)));
+    }
+    let room = usize::from(right - area.x).saturating_sub(12);
+    let question = shortened(&question, room * 2 / 3);
+    let names = shortened(&names, room.saturating_sub(Span::raw(&question).width()));
+    let mut line = Line::from(vec![
+        Span::styled(" wfamax  ", look.strong(Tone::Accent)),
+        names.bold(),
+        "  ".into(),
+        question.into(),
+    ]);
+    if line.width() + size.len() + 4 <= usize::from(right - area.x) {
+        line.push_span(Span::styled(format!("  {size}"), look.style(Tone::Faint)));
+    }
+    line.render(Rect { width: right - area.x, ..area }, buffer);
+}
+
+/// Draws as many of the items as fit whole.
+fn items(buffer: &mut Buffer, area: Rect, items: impl IntoIterator<Item = Vec<Span<'static>>>) {
+    let mut line = Line::default();
+    for item in items {
+        let gap = if line.spans.is_empty() { " " } else { "  " };
+        if line.width() + gap.len() + item.iter().map(Span::width).sum::<usize>() <= area.width.into() {
+            line.spans.extend([gap.into()].into_iter().chain(item));
+        }
+    }
+    line.render(area, buffer);
+}
+
+fn named(state: &State, name: &str, value: impl ToString) -> Vec<Span<'static>> {
+    vec![Span::styled(format!("{name} "), state.look.style(Tone::Faint)), value.to_string().into()]
+}
+
+pub fn progress(buffer: &mut Buffer, area: Rect, state: &State) {
+    let look = state.look;
+    let Some(snapshot) = &state.snapshot else {
+        return items(buffer, area, [vec![Span::styled("Starting", look.strong(Tone::Accent))]]);
+    };
+    let (tone, phase) = match snapshot.phase {
+        Phase::Running if state.is_paused => (Tone::Warning, "Pausing"),
+        Phase::Paused if state.is_paused => (Tone::Warning, "Paused "),
+        Phase::Running | Phase::Paused => (Tone::Good, "Running"),
+        Phase::Finished(StopReason::Time) => (Tone::Accent, "Finished: time is up"),
+        Phase::Finished(_) => (Tone::Accent, "Finished"),
+    };
+    let seconds = snapshot.elapsed.as_secs();
+    let pace = if let Pace::PerSecond(rate) = state.pace { format!("{rate}/s") } else { "max".into() };
+    let mut all = vec![
+        vec![Span::styled(phase, look.strong(tone))],
+        vec![format!("Generation {}", snapshot.generation).bold()],
+        vec![
+            format!("{:>5}", compact(snapshot.words_per_second)).into(),
+            Span::styled(" words/s", look.style(Tone::Faint)),
+        ],
+        vec![format!("{}:{:02}", seconds / 60, seconds % 60).into()],
+        named(state, "pace", pace),
+    ];
+    if let Some(detail) = &snapshot.detail {
+        all.extend([
+            named(state, "stagnation", format!("{:<2}", detail.stagnation)),
+            named(state, "restarts", detail.restarts),
+        ]);
+        all.push(named(state, "weighed", compact(snapshot.evaluated as f64)));
+    }
+    items(buffer, area, all);
+}
+
+pub fn parameters(buffer: &mut Buffer, area: Rect, state: &State) {
+    let (config, parameters) = (&state.config, &state.config.parameters);
+    let value =
+        |name, parameter: Parameter| named(state, name, parameter.describe().show(parameters.get(parameter)));
+    let run = [named(state, "islands", config.islands()), named(state, "seed", config.seed)];
+    match config.method {
+        Method::Exhaustive => {
+            return items(
+                buffer,
+                area,
+                [named(state, "method", "exhaustive"), named(state, "threads", config.threads)],
+            );
+        }
+        Method::Random => {
+            return items(
+                buffer,
+                area,
+                [named(state, "method", "random"), value("population", Parameter::Population)]
+                    .into_iter()
+                    .chain(run),
+            );
+        }
+        Method::Auto | Method::Ga => {}
+    }
+    let stagnation = state
+        .snapshot
+        .as_ref()
+        .and_then(|snapshot| snapshot.detail.as_ref())
+        .map_or(0, |detail| detail.stagnation);
+    let in_force = parameters.mutation_probability(stagnation);
+    let mut mutation = value("mutation", Parameter::MutationProbability);
+    let mut rest = vec![
+        value("population", Parameter::Population),
+        value("beta", Parameter::Beta),
+        value("children", Parameter::ChildrenRate),
+        value("lambda", Parameter::MutationRate),
+    ];
+    // It comes last, so that the boost's coming and going moves nothing else.
+    if in_force != parameters.get(Parameter::MutationProbability) {
+        let boost =
+            format!(" ×{} = {}", parameters.get(Parameter::StagnationBoost), (in_force * 1e6).round() / 1e6);
+        mutation.push(Span::styled(boost, state.look.strong(Tone::Warning)));
+    }
+    if area.width >= 130 {
+        rest.extend(
+            [value("repeat", Parameter::RepeatMutation), value("restart after", Parameter::RestartAfter)]
+                .into_iter()
+                .chain(run),
+        );
+    }
+    let width = |items: &[Vec<Span>]| {
+        items.iter().map(|item| 2 + item.iter().map(Span::width).sum::<usize>()).sum::<usize>()
+    };
+    while !rest.is_empty()
+        && width(&rest) + width(std::slice::from_ref(&mutation)) > usize::from(area.width) + 1
+    {
+        rest.pop();
+    }
+    items(buffer, area, rest.into_iter().chain([mutation]));
+}
+
+pub fn keys(buffer: &mut Buffer, area: Rect, state: &State) {
+    let listed: Vec<_> =
+        keys::bindings().filter_map(|binding| Some((binding.label, binding.short?))).collect();
+    let width = |shown: &[&str], gap: usize| -> usize {
+        listed
+            .iter()
+            .filter(|(label, _)| shown.contains(label))
+            .map(|(label, short)| gap + label.len() + 1 + short.len())
+            .sum()
+    };
+    let gap = if area.width >= 100 { 2 } else { 1 };
+    let count =
+        (0..=PRIORITY.len()).rfind(|&count| width(&PRIORITY[..count], gap) <= area.width.into()).unwrap_or(0);
+    let shown = listed.iter().filter(|(label, _)| PRIORITY[..count].contains(label));
+    let spans = shown.enumerate().flat_map(|(index, (label, short))| {
+        [
+            " ".repeat(if index == 0 { 1 } else { gap }).into(),
+            Span::styled(*label, state.look.strong(Tone::Accent)),
+            format!(" {short}").into(),
+        ]
+    });
+    spans.collect::<Line>().render(area, buffer);
+}

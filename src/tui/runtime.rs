@@ -1,0 +1,204 @@
+//! The screen's loop: wait for an event, update the state, carry out its effects, draw.
+
+use std::io;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, bounded, select};
+
+use super::errands::{self, Backlog, Worker};
+use super::event::{Effect, Event, Prepared};
+use super::state::{Selection, State};
+use super::terminal::{self, Screen};
+use super::theme::Tone;
+use super::{Departure, Launch, ScreenError, panels};
+use crate::format::ReadOptions;
+use crate::report::{Inputs, standing_text};
+use crate::solver::{Command, Config, Phase, Solver, inspect};
+
+const QUEUED_EVENTS: usize = 4096;
+const PANIC_STATUS: i32 = 101;
+
+#[derive(PartialEq)]
+enum Exit {
+    Quit,
+    Signal,
+    Panic,
+}
+
+struct Runtime {
+    state: State,
+    solver: Solver,
+    /// Searches that another has replaced; their words are printed on leaving.
+    retired: Vec<(Solver, Inputs)>,
+    events: Receiver<Event>,
+    read_options: ReadOptions,
+    inspector: Worker,
+    loader: Worker,
+    exporter: Worker,
+}
+
+pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
+    let Launch { inputs, problem, config, notes, read_options, look, mouse } = launch;
+    let solver = Solver::start(problem.clone(), config.clone())?;
+    let mut state = State::new(inputs, problem, config, look, mouse);
+    if !notes.is_empty() {
+        state.tell(Tone::Warning, notes.join("; "));
+    }
+    let (sender, events) = bounded(QUEUED_EVENTS);
+    let mut screen = Screen::take(mouse)?;
+    terminal::listen(&sender)?;
+    let [inspector, loader, exporter] = [Backlog::Dropped, Backlog::Dropped, Backlog::Kept]
+        .map(|backlog| Worker::start(backlog, sender.clone()));
+    let mut runtime =
+        Runtime { state, solver, retired: Vec::new(), events, read_options, inspector, loader, exporter };
+    // A terminal that takes no more output has closed.
+    let exit = runtime.run(&mut screen).unwrap_or(Exit::Signal);
+    drop(screen);
+    if exit == Exit::Panic {
+        runtime.abandon();
+    }
+    Ok(runtime.leave(exit == Exit::Signal))
+}
+
+impl Runtime {
+    fn run(&mut self, screen: &mut Screen) -> io::Result<Exit> {
+        loop {
+            screen.draw(|frame| panels::draw(frame, &mut self.state))?;
+            let first = select! {
+                recv(self.events) -> event => event.unwrap_or(Event::Terminated),
+                recv(self.solver.snapshots) -> snapshot => snapshot.map_or(Event::Panicked, |snapshot| Event::Snapshot(Box::new(snapshot))),
+            };
+            let waiting: Vec<_> = self.events.try_iter().take(QUEUED_EVENTS).collect();
+            for event in [first].into_iter().chain(waiting) {
+                if let ControlFlow::Break(exit) = self.handle(event, screen)? {
+                    return Ok(exit);
+                }
+            }
+        }
+    }
+
+    fn handle(&mut self, event: Event, screen: &mut Screen) -> io::Result<ControlFlow<Exit>> {
+        let effects = match event {
+            Event::Terminated => return Ok(ControlFlow::Break(Exit::Signal)),
+            Event::Panicked => return Ok(ControlFlow::Break(Exit::Panic)),
+            Event::Prepared(Ok(prepared)) => {
+                self.adopt(prepared);
+                Vec::new()
+            }
+            event => self.state.update(event),
+        };
+        for effect in effects {
+            let (inputs, problem) = (self.state.inputs.clone(), self.state.problem.clone());
+            match effect {
+                Effect::Solver(command) => self.solver.send(command),
+                Effect::Inspect(word) => self
+                    .inspector
+                    .run(move || Event::Inspected(problem.clone(), Box::new(inspect(&problem, word)))),
+                Effect::Prepare(wish) => {
+                    let options = self.read_options.clone();
+                    self.loader.run(move || {
+                        Event::Prepared(
+                            errands::prepare(wish, inputs, &problem, &options)
+                                .map_err(|error| error.to_string()),
+                        )
+                    });
+                }
+                Effect::Export(path) => {
+                    let jobs = self.exporter.jobs.clone();
+                    self.solver.send(Command::Report(Box::new(move |outcome| {
+                        let _ = jobs.send(Box::new(move || errands::export(&outcome, &inputs, &path)));
+                    })));
+                }
+                Effect::Copy(text) => screen.copy(&text)?,
+                Effect::Mouse(has_mouse) => screen.set_mouse(has_mouse)?,
+                Effect::Repaint => screen.repaint()?,
+                Effect::Suspend => self.suspend(screen)?,
+                Effect::Quit => return Ok(ControlFlow::Break(Exit::Quit)),
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// The solver pauses first, so that the time away does not count against its budget.
+    fn suspend(&mut self, screen: &mut Screen) -> io::Result<()> {
+        if !self.state.is_paused {
+            self.solver.send(Command::Pause);
+            let deadline = Instant::now() + Duration::from_millis(200);
+            while self
+                .solver
+                .snapshots
+                .recv_deadline(deadline)
+                .is_ok_and(|snapshot| snapshot.phase == Phase::Running)
+            {}
+        }
+        screen.suspend(self.state.has_mouse)?;
+        self.solver.send(if self.state.is_paused { Command::Pause } else { Command::Resume });
+        Ok(())
+    }
+
+    fn adopt(&mut self, prepared: Prepared) {
+        let state = &mut self.state;
+        match prepared {
+            // The search that it was made for may have been replaced since.
+            Prepared::Length(problem) if !problem.differs_only_in_length_from(&state.problem) => {
+                return state.max_length = state.problem.lengths.max;
+            }
+            Prepared::Length(problem) => {
+                self.solver.send(Command::SetLength(problem.clone()));
+                state.problem = problem;
+            }
+            Prepared::Search(inputs, problem) => {
+                let config =
+                    Config { earlier: Vec::new(), head_start: Duration::ZERO, ..state.live_config() };
+                let solver = match Solver::start(problem.clone(), config) {
+                    Ok(solver) => solver,
+                    Err(error) => return state.tell(Tone::Bad, error),
+                };
+                self.solver.send(Command::Stop);
+                self.retired.push((
+                    std::mem::replace(&mut self.solver, solver),
+                    std::mem::replace(&mut state.inputs, *inputs),
+                ));
+                if state.histogram.has_baseline {
+                    self.solver.send(Command::SampleBaseline);
+                }
+                let notes = state.inputs.model.notes.join("; ");
+                state.notice = (!notes.is_empty()).then_some((Tone::Warning, notes));
+                (state.max_length, state.problem, state.selection) =
+                    (problem.lengths.max, problem, Selection::Row(0));
+            }
+        }
+        (state.snapshot, state.inspection, state.inspecting) = (None, None, None);
+        // A moment's wait spares small automata a blank frame.
+        let deadline = Instant::now() + Duration::from_millis(30);
+        while let Ok(snapshot) = self.solver.snapshots.recv_deadline(deadline) {
+            if Arc::ptr_eq(&snapshot.problem, &state.problem) {
+                state.snapshot = Some(Box::new(snapshot));
+                break;
+            }
+        }
+    }
+
+    /// After a panic the solver cannot be trusted to answer, so the last snapshot's words are printed.
+    fn abandon(&self) -> ! {
+        if let Some(snapshot) = &self.state.snapshot {
+            let text = standing_text(&snapshot.standing, &snapshot.problem, &self.state.inputs);
+            let _ = io::Write::write_all(&mut io::stdout(), text.as_bytes());
+        }
+        std::process::exit(PANIC_STATUS)
+    }
+
+    fn leave(self, was_signalled: bool) -> Departure {
+        self.solver.send(Command::Stop);
+        let last = (self.solver.join(), self.state.inputs);
+        let earlier = self.retired.into_iter().map(|(solver, inputs)| (solver.join(), inputs)).collect();
+        self.exporter.finish();
+        let faults = self
+            .events
+            .try_iter()
+            .filter_map(|event| if let Event::Exported(Err(fault)) = event { Some(fault) } else { None });
+        Departure { earlier, last, was_signalled, faults: faults.collect() }
+    }
+}

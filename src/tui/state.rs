@@ -1,0 +1,166 @@
+//! What the screen knows.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use ratatui::layout::Rect;
+
+use super::field::Field;
+use super::theme::{Look, Tone};
+use crate::automaton::Word;
+use crate::problem::Problem;
+use crate::report::Inputs;
+use crate::solver::{Config, Inspection, Mode, Pace, Row, Snapshot};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum View {
+    Search,
+    Word,
+    Population,
+    Lengths,
+}
+
+impl View {
+    pub const ALL: [Self; 4] = [Self::Search, Self::Word, Self::Population, Self::Lengths];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Purpose {
+    Export,
+    Word,
+    Open,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Dialog {
+    Help {
+        scroll: usize,
+    },
+    /// Row 0 is the maximum length, and the GA's parameters follow.
+    Parameters {
+        row: usize,
+        typed: Option<Field>,
+    },
+    Prompt(Purpose, Field),
+    Overwrite(PathBuf),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Selection {
+    /// The word pinned above the leaderboard.
+    Best,
+    Row(usize),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Counted {
+    #[default]
+    Observed,
+    Population,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct HistogramOptions {
+    pub counted: Counted,
+    pub has_baseline: bool,
+    pub is_logarithmic: bool,
+}
+
+/// What a click means where the last frame drew it.
+#[derive(Clone, Copy, Debug)]
+pub enum Target {
+    View(View),
+    Word(Selection),
+    Parameter(usize),
+}
+
+/// What drawing learned, and input needs.
+#[derive(Default)]
+pub struct Geometry {
+    pub targets: Vec<(Rect, Target)>,
+    /// The first row shown of the leaderboard, and how many fit.
+    pub first_row: usize,
+    pub page: usize,
+    /// The first position shown in the inspector.
+    pub first_position: usize,
+}
+
+pub struct State {
+    pub inputs: Inputs,
+    /// The newest problem asked for; a snapshot of another one is out of date.
+    pub problem: Arc<Problem>,
+    /// The settings as the user last asked for them, so that a key shows at once.
+    pub config: Config,
+    pub max_length: usize,
+    pub pace: Pace,
+    pub is_paused: bool,
+    pub snapshot: Option<Box<Snapshot>>,
+    pub inspection: Option<Box<Inspection>>,
+    /// The word last sent to be inspected.
+    pub inspecting: Option<Word>,
+    pub view: View,
+    pub dialog: Option<Dialog>,
+    pub selection: Selection,
+    pub histogram: HistogramOptions,
+    pub notice: Option<(Tone, String)>,
+    pub look: Look,
+    pub has_mouse: bool,
+    pub geometry: Geometry,
+}
+
+impl State {
+    pub fn new(inputs: Inputs, problem: Arc<Problem>, config: Config, look: Look, has_mouse: bool) -> Self {
+        let (pace, is_paused) = if let Mode::Live { pace, paused } = config.mode {
+            (pace, paused)
+        } else {
+            (Pace::FlatOut, false)
+        };
+        Self {
+            inputs,
+            max_length: problem.lengths.max,
+            problem,
+            config,
+            pace,
+            is_paused,
+            snapshot: None,
+            inspection: None,
+            inspecting: None,
+            view: View::Search,
+            dialog: None,
+            selection: Selection::Row(0),
+            histogram: HistogramOptions::default(),
+            notice: None,
+            look,
+            has_mouse,
+            geometry: Geometry::default(),
+        }
+    }
+
+    /// The settings for a search that starts now.
+    pub fn live_config(&self) -> Config {
+        Config { mode: Mode::Live { pace: self.pace, paused: self.is_paused }, ..self.config.clone() }
+    }
+
+    pub fn rows(&self) -> &[Row] {
+        self.snapshot.as_ref().map_or(&[], |snapshot| &snapshot.leaderboard)
+    }
+
+    pub fn selected(&self) -> Option<Row> {
+        match self.selection {
+            Selection::Best => self.snapshot.as_ref()?.best(),
+            Selection::Row(row) => self.rows().get(row).cloned(),
+        }
+    }
+
+    /// The word whose inspection is on show: the one being typed, or else the selected one.
+    pub fn word_on_show(&self) -> Option<Word> {
+        match &self.dialog {
+            Some(Dialog::Prompt(Purpose::Word, field)) => self.problem.alphabet().parse(&field.text).ok(),
+            _ => self.selected().filter(|_| self.view == View::Word).map(|row| row.word),
+        }
+    }
+
+    pub fn tell(&mut self, tone: Tone, message: impl ToString) {
+        self.notice = Some((tone, crate::text::printable(&message.to_string())));
+    }
+}

@@ -1,0 +1,125 @@
+//! Taking the terminal, and giving it back whatever happens.
+
+use std::io::{self, BufWriter, Stdout};
+use std::mem::ManuallyDrop;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crossbeam_channel::Sender;
+use crossterm::clipboard::CopyToClipboard;
+use crossterm::event::{
+    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+    MouseEventKind,
+};
+use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::{cursor, execute};
+use ratatui::backend::CrosstermBackend;
+use ratatui::{Frame, Terminal};
+
+use super::event::Event;
+
+/// Whether the terminal is ours. Drawing and restoring both hold the lock of standard output.
+static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+
+pub struct Screen {
+    /// Its `Drop` prints to standard error, which panics once the terminal has closed.
+    terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+}
+
+fn restore() {
+    let mut out = io::stdout().lock();
+    if IS_TAKEN.swap(false, Ordering::SeqCst) {
+        let _ = execute!(out, DisableMouseCapture, DisableBracketedPaste, LeaveAlternateScreen, cursor::Show);
+        let _ = terminal::disable_raw_mode();
+    }
+}
+
+impl Screen {
+    pub fn take(has_mouse: bool) -> io::Result<Self> {
+        let terminal = Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?;
+        let mut screen = Self { terminal: ManuallyDrop::new(terminal) };
+        screen.retake(has_mouse)?;
+        Ok(screen)
+    }
+
+    fn retake(&mut self, has_mouse: bool) -> io::Result<()> {
+        terminal::enable_raw_mode()?;
+        IS_TAKEN.store(true, Ordering::SeqCst);
+        execute!(io::stdout(), EnterAlternateScreen)?;
+        // Old Windows consoles lack it, and do without.
+        let _ = execute!(io::stdout(), EnableBracketedPaste);
+        self.set_mouse(has_mouse)?;
+        self.repaint()
+    }
+
+    /// Makes the next frame draw every cell. ratatui's own `clear` would ask the terminal for its cursor.
+    pub fn repaint(&mut self) -> io::Result<()> {
+        self.terminal.swap_buffers();
+        execute!(io::stdout(), Clear(ClearType::All))
+    }
+
+    pub fn draw(&mut self, paint: impl FnOnce(&mut Frame)) -> io::Result<()> {
+        let _out = io::stdout().lock();
+        if IS_TAKEN.load(Ordering::SeqCst) { self.terminal.draw(paint).map(drop) } else { Ok(()) }
+    }
+
+    pub fn set_mouse(&self, has_mouse: bool) -> io::Result<()> {
+        if has_mouse {
+            execute!(io::stdout(), EnableMouseCapture)
+        } else {
+            execute!(io::stdout(), DisableMouseCapture)
+        }
+    }
+
+    pub fn copy(&self, text: &str) -> io::Result<()> {
+        execute!(io::stdout(), CopyToClipboard::to_clipboard_from(text))
+    }
+
+    /// Returns once the shell has continued the process.
+    pub fn suspend(&mut self, has_mouse: bool) -> io::Result<()> {
+        restore();
+        #[cfg(unix)]
+        signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
+        self.retake(has_mouse)
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        restore();
+    }
+}
+
+/// Turns input, signals and panics into events. Nobody joins these threads: when the terminal
+/// closes, crossterm's read never returns.
+pub fn listen(events: &Sender<Event>) -> io::Result<()> {
+    let (report, sender) = (std::panic::take_hook(), events.clone());
+    std::panic::set_hook(Box::new(move |panic| {
+        restore();
+        report(panic);
+        let _ = sender.try_send(Event::Panicked);
+    }));
+    #[cfg(unix)]
+    {
+        use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+        let (mut signals, sender) = (
+            signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP])?,
+            events.clone(),
+        );
+        std::thread::spawn(move || {
+            signals.forever().try_for_each(|signal| {
+                sender.send(if signal == SIGTSTP { Event::Suspended } else { Event::Terminated }).ok()
+            })
+        });
+    }
+    let sender = events.clone();
+    std::thread::spawn(move || {
+        while let Ok(input) = event::read() {
+            let is_noise = matches!(&input, event::Event::Mouse(mouse) if matches!(mouse.kind, MouseEventKind::Moved | MouseEventKind::Drag(_)));
+            if !is_noise && sender.send(Event::Terminal(input)).is_err() {
+                return;
+            }
+        }
+        let _ = sender.send(Event::Terminated);
+    });
+    Ok(())
+}

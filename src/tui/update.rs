@@ -1,0 +1,227 @@
+//! How events and the main keys change the state.
+
+use std::sync::Arc;
+
+use crossterm::event::{
+    Event as Input, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
+
+use super::event::{Effect, Event, Wish};
+use super::field::Field;
+use super::keys::{self, Action, Motion};
+use super::state::{Counted, Dialog, Purpose, Selection, State, Target, View};
+use super::theme::Tone;
+use crate::problem::{Aim, Question};
+use crate::search::ga::Parameter;
+use crate::solver::{Command, Phase};
+use crate::text::counted;
+
+impl Motion {
+    pub fn from(self, position: usize, count: usize, page: usize) -> usize {
+        let moved = match self {
+            Self::Lines(lines) => position.saturating_add_signed(lines),
+            Self::Pages(pages) => position.saturating_add_signed(pages * page.max(1) as isize),
+            Self::First => 0,
+            Self::Last => count,
+        };
+        moved.min(count.saturating_sub(1))
+    }
+}
+
+impl State {
+    pub fn update(&mut self, event: Event) -> Vec<Effect> {
+        let mut effects = Vec::from_iter(self.react(event));
+        let wanted = self.word_on_show();
+        if wanted != self.inspecting {
+            effects.extend(wanted.clone().map(Effect::Inspect));
+            self.inspecting = wanted;
+        }
+        effects
+    }
+
+    fn react(&mut self, event: Event) -> Option<Effect> {
+        match event {
+            // Windows sends releases too.
+            Event::Terminal(Input::Key(key)) if key.kind != KeyEventKind::Release => return self.press(key),
+            Event::Terminal(Input::Mouse(mouse)) if self.has_mouse => return self.point(mouse),
+            Event::Terminal(Input::Paste(text)) => {
+                if let Some(Dialog::Prompt(_, field)) = &mut self.dialog {
+                    field.insert(&text);
+                }
+            }
+            Event::Snapshot(snapshot) if Arc::ptr_eq(&snapshot.problem, &self.problem) => {
+                if let Selection::Row(row) = &mut self.selection {
+                    *row = (*row).min(snapshot.leaderboard.len().saturating_sub(1));
+                }
+                self.snapshot = Some(snapshot);
+            }
+            Event::Inspected(problem, inspection) if Arc::ptr_eq(&problem, &self.problem) => {
+                self.inspection = Some(inspection)
+            }
+            Event::Exported(Ok(message)) => self.tell(Tone::Good, message),
+            Event::Exported(Err(message)) => self.tell(Tone::Bad, format!("Export failed: {message}")),
+            Event::Prepared(Err(message)) => {
+                self.max_length = self.problem.lengths.max;
+                self.tell(Tone::Bad, message);
+            }
+            Event::Suspended => return Some(Effect::Suspend),
+            _ => {}
+        }
+        None
+    }
+
+    fn press(&mut self, key: KeyEvent) -> Option<Effect> {
+        let is_control = key.modifiers.contains(KeyModifiers::CONTROL);
+        match key.code {
+            KeyCode::Char('c') if is_control => return Some(Effect::Quit),
+            KeyCode::Char('z') if is_control => return Some(Effect::Suspend),
+            KeyCode::Char('l') if is_control => return Some(Effect::Repaint),
+            // A terminal that is not yet raw turns Enter into a line feed.
+            KeyCode::Char('j') if is_control => return self.press(KeyCode::Enter.into()),
+            _ => self.notice = None,
+        }
+        match self.dialog.take() {
+            Some(dialog) => self.press_in(dialog, key),
+            None => self.act(keys::action(key.code).filter(|_| !is_control)?),
+        }
+    }
+
+    fn point(&mut self, mouse: MouseEvent) -> Option<Effect> {
+        match mouse.kind {
+            MouseEventKind::ScrollUp => return self.press(KeyCode::Up.into()),
+            MouseEventKind::ScrollDown => return self.press(KeyCode::Down.into()),
+            MouseEventKind::Down(MouseButton::Left) => {}
+            _ => return None,
+        }
+        let (_, target) = self
+            .geometry
+            .targets
+            .iter()
+            .rfind(|(area, _)| area.contains((mouse.column, mouse.row).into()))?;
+        match (*target, &self.dialog) {
+            (Target::Parameter(row), Some(Dialog::Parameters { .. })) => {
+                self.dialog = Some(Dialog::Parameters { row, typed: None })
+            }
+            (Target::View(view), None) => self.view = view,
+            (Target::Word(selection), None) => self.selection = selection,
+            _ => {}
+        }
+        None
+    }
+
+    fn is_finished(&self) -> bool {
+        self.snapshot.as_ref().is_some_and(|snapshot| matches!(snapshot.phase, Phase::Finished(_)))
+    }
+
+    pub(super) fn act(&mut self, action: Action) -> Option<Effect> {
+        let command = |command| Some(Effect::Solver(command));
+        match action {
+            Action::Pause | Action::Step if self.is_finished() => {
+                self.tell(Tone::Warning, "The search has finished; r restarts it.")
+            }
+            Action::Pause => {
+                self.is_paused = !self.is_paused;
+                return command(if self.is_paused { Command::Pause } else { Command::Resume });
+            }
+            Action::Step => {
+                self.is_paused = true;
+                return command(Command::Step);
+            }
+            Action::Mutation(steps) => return self.nudge(Parameter::MutationProbability, steps),
+            Action::Faster | Action::Slower => {
+                self.pace = if action == Action::Faster { self.pace.faster() } else { self.pace.slower() };
+                return command(Command::SetPace(self.pace));
+            }
+            Action::Restart => {
+                self.is_paused &= !self.is_finished();
+                self.tell(Tone::Accent, "Restarted; the best words so far stay in the export.");
+                return command(Command::Restart);
+            }
+            Action::InjectBest => return self.inject_best(),
+            Action::Flip => return self.flip(),
+            Action::Copy => {
+                let word = self.problem.alphabet().spell(&self.problem.with_prefix(&self.selected()?.word));
+                self.tell(Tone::Good, format!("Sent to the terminal's clipboard: {word}"));
+                return Some(Effect::Copy(word));
+            }
+            Action::Parameters => self.dialog = Some(Dialog::Parameters { row: 0, typed: None }),
+            Action::TypeWord => self.dialog = Some(Dialog::Prompt(Purpose::Word, Field::default())),
+            Action::Open => self.dialog = Some(Dialog::Prompt(Purpose::Open, Field::default())),
+            Action::Export => {
+                self.dialog =
+                    Some(Dialog::Prompt(Purpose::Export, Field::new(super::dialogs::free_file_name())))
+            }
+            Action::Help => self.dialog = Some(Dialog::Help { scroll: 0 }),
+            Action::Move(motion) => self.select(motion),
+            Action::Sideways(steps) => {
+                self.geometry.first_position =
+                    self.geometry.first_position.saturating_add_signed(4 * steps as isize)
+            }
+            Action::Show(view) => self.view = view,
+            Action::NextView(steps) => {
+                self.view =
+                    View::ALL[(self.view as isize + steps).rem_euclid(View::ALL.len() as isize) as usize]
+            }
+            Action::Back => self.view = View::Search,
+            Action::HistogramSource | Action::Baseline | Action::LogScale => {
+                return self.adjust_histogram(action);
+            }
+            Action::Mouse => {
+                self.has_mouse = !self.has_mouse;
+                self.tell(
+                    Tone::Accent,
+                    if self.has_mouse { "Mouse on." } else { "Mouse off: the terminal can select text." },
+                );
+                return Some(Effect::Mouse(self.has_mouse));
+            }
+            Action::Quit => return Some(Effect::Quit),
+        }
+        None
+    }
+
+    fn select(&mut self, motion: Motion) {
+        self.selection = match (self.selection, motion) {
+            (Selection::Row(0) | Selection::Best, Motion::Lines(..0)) => Selection::Best,
+            (Selection::Best, Motion::Lines(_)) => Selection::Row(0),
+            (Selection::Best, _) => Selection::Row(motion.from(0, self.rows().len(), self.geometry.page)),
+            (Selection::Row(row), _) => {
+                Selection::Row(motion.from(row, self.rows().len(), self.geometry.page))
+            }
+        };
+    }
+
+    fn adjust_histogram(&mut self, action: Action) -> Option<Effect> {
+        self.view = View::Search;
+        let options = &mut self.histogram;
+        match action {
+            Action::Baseline => options.has_baseline = !options.has_baseline,
+            Action::LogScale => options.is_logarithmic = !options.is_logarithmic,
+            _ => {
+                options.counted =
+                    if options.counted == Counted::Observed { Counted::Population } else { Counted::Observed }
+            }
+        }
+        (action == Action::Baseline && options.has_baseline)
+            .then_some(Effect::Solver(Command::SampleBaseline))
+    }
+
+    fn inject_best(&mut self) -> Option<Effect> {
+        let snapshot = self.snapshot.as_ref().filter(|snapshot| snapshot.detail.is_some())?;
+        let words: Vec<_> = snapshot.standing.ranking.rows().iter().map(|row| row.word.clone()).collect();
+        self.tell(
+            Tone::Good,
+            format!("Injected the best known {} into the population.", counted(words.len(), "word")),
+        );
+        Some(Effect::Solver(Command::Inject(words)))
+    }
+
+    fn flip(&mut self) -> Option<Effect> {
+        let aim = if self.problem.question.aim == Aim::Highest { Aim::Lowest } else { Aim::Highest };
+        // A threshold belongs to its direction.
+        Some(Effect::Prepare(Wish::Question(Question {
+            aim,
+            threshold: None,
+            ..self.problem.question.clone()
+        })))
+    }
+}
