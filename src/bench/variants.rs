@@ -10,6 +10,8 @@ pub fn all() -> Vec<(&'static str, Parameters)> {
         ("default", default),
         ("default without restarts", without(Parameter::RestartAfter)),
         ("default without repeat mutation", without(Parameter::RepeatMutation)),
+        ("default without shift mutation", without(Parameter::ShiftMutation)),
+        ("default without aligned crossover", without(Parameter::AlignedCrossover)),
         ("default without child mutation", without(Parameter::ChildMutation)),
         ("default keeping duplicates", without(Parameter::Duplicates)),
         ("paper", paper),

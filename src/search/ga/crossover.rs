@@ -29,6 +29,21 @@ pub fn cross(
     assemble(batch, parents, children, [&cuts[0][..points], &cuts[1][..points]], lengths);
 }
 
+/// Cuts both parents equally far from their ends, so each child keeps a parent's length, and the
+/// end of the word, which often matters most, stays in place.
+#[inline]
+pub fn cross_aligned(
+    batch: &mut Batch,
+    parents: [Slot; 2],
+    children: [Slot; 2],
+    lengths: Lengths,
+    random: &mut Random,
+) {
+    let sizes = parents.map(|parent| batch.len(parent));
+    let tail = below(random, sizes[0].min(sizes[1]));
+    assemble(batch, parents, children, [&[sizes[0] - tail], &[sizes[1] - tail]], lengths);
+}
+
 #[inline(always)]
 pub fn assemble(
     batch: &mut Batch,

@@ -179,6 +179,7 @@ impl Island {
             sampler: &self.recorder.fitness.sampler,
             rate: self.parameters.get(Parameter::MutationRate),
             repeat: self.parameters.get(Parameter::RepeatMutation),
+            shift: self.parameters.get(Parameter::ShiftMutation),
         };
         let mut outcome = None;
         self.batch.edit(slot, |room, length| {
@@ -191,7 +192,12 @@ impl Island {
     fn mate(&mut self, parents: [Slot; 2], children: [Slot; 2]) {
         let (points, lengths) =
             (self.parameters.count(Parameter::CrossoverPoints), self.recorder.fitness.sampler.lengths);
-        crossover::cross(&mut self.batch, parents, children, points, lengths, &mut self.random);
+        let aligned = self.parameters.get(Parameter::AlignedCrossover);
+        if aligned > 0.0 && fraction(&mut self.random) < aligned {
+            crossover::cross_aligned(&mut self.batch, parents, children, lengths, &mut self.random);
+        } else {
+            crossover::cross(&mut self.batch, parents, children, points, lengths, &mut self.random);
+        }
         if self.parameters.is_on(Parameter::ChildMutation) {
             for child in children {
                 self.mutate(child, self.parameters.mutation_probability(self.stagnation));

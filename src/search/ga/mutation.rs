@@ -1,9 +1,10 @@
-//! Mutation: the paper's edits at exponentially spaced positions, and the repetition of a factor.
+//! Mutation: the paper's edits at exponentially spaced positions, and our shift and repetition.
 
 use crate::automaton::Symbol;
 use crate::search::{Random, Sampler, below, fraction};
 
 const LONGEST_FACTOR: usize = 6;
+const LONGEST_SHIFT: usize = 4;
 
 #[derive(Clone, Copy)]
 enum Edit {
@@ -18,6 +19,8 @@ pub struct Mutation<'a> {
     pub rate: f64,
     /// The share of mutations that repeat a factor instead.
     pub repeat: f64,
+    /// The share of the rest that shift a part of the word instead.
+    pub shift: f64,
 }
 
 impl Mutation<'_> {
@@ -25,6 +28,9 @@ impl Mutation<'_> {
     pub fn apply(&self, room: &mut [Symbol], length: usize, random: &mut Random) -> Option<usize> {
         if self.repeat > 0.0 && fraction(random) < self.repeat {
             Some(self.repeat_factor(room, length, random))
+        } else if self.shift > 0.0 && fraction(random) < self.shift {
+            self.shift(&mut room[..length], random);
+            Some(length)
         } else {
             self.edit(room, length, random)
         }
@@ -35,7 +41,7 @@ impl Mutation<'_> {
         let mut edited = false;
         let mut position = 0;
         loop {
-            let gap = -libm::log(1.0 - fraction(random)) / self.rate;
+            let gap = -(1.0 - fraction(random)).ln() / self.rate;
             if gap.is_nan() || gap >= (length - position) as f64 {
                 return edited.then_some(length);
             }
@@ -64,6 +70,21 @@ impl Mutation<'_> {
             }
             edited = true;
         }
+    }
+
+    /// Deletes a few symbols and inserts as many new ones, at the same place or another. The best words
+    /// often have the maximum length, where an insertion is impossible and a deletion costs too much.
+    fn shift(&self, word: &mut [Symbol], random: &mut Random) {
+        let count = 1 + below(random, word.len().min(LONGEST_SHIFT)).min(below(random, LONGEST_SHIFT));
+        let places = word.len() - count + 1;
+        let inserted = below(random, places);
+        let deleted = [inserted, 0, below(random, places)][below(random, 3)];
+        if deleted < inserted {
+            word.copy_within(deleted + count..inserted + count, deleted);
+        } else {
+            word.copy_within(inserted..deleted, inserted + count);
+        }
+        word[inserted..inserted + count].fill_with(|| self.sampler.symbol(random));
     }
 
     /// Continues a short factor periodically, as a cycle of the automaton would. What no longer fits
