@@ -1,5 +1,6 @@
 //! What the solver tells whoever watches it, and what they may tell it.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -143,8 +144,10 @@ pub struct Population {
 
 impl Population {
     pub fn of(islands: &Islands) -> Self {
-        let members = islands.all[0].population();
-        let thinned = members.clone().step_by(members.len().div_ceil(INDIVIDUALS).max(1));
+        // Demoted duplicates are ranked last, but belong beside their originals here.
+        let mut members: Vec<_> = islands.all[0].population().collect();
+        members.sort_by_key(|(_, weight)| Reverse(islands.fitness.problem.objective.fitness(*weight).key()));
+        let thinned = members.iter().copied().step_by(members.len().div_ceil(INDIVIDUALS).max(1));
         let words: Vec<_> =
             thinned.map(|(word, weight)| (word[..word.len().min(SYMBOLS)].to_vec(), weight)).collect();
         let (mut differing, mut positions) = (0, 0);

@@ -45,7 +45,7 @@ pub enum Tone {
 const DARK: [u8; 7] = [39, 35, 172, 203, 170, 245, 240];
 const LIGHT: [u8; 7] = [26, 28, 130, 160, 127, 241, 249];
 /// Backgrounds on which black is readable.
-const SYMBOLS: [u8; 12] = [75, 215, 114, 211, 186, 141, 80, 209, 250, 149, 177, 180];
+const SYMBOLS: [u8; 12] = [75, 215, 78, 211, 228, 141, 87, 203, 252, 142, 171, 137];
 
 impl Look {
     pub fn colour(self, tone: Tone) -> Color {

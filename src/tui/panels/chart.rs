@@ -9,6 +9,7 @@ use ratatui::widgets::canvas::{Canvas, Line};
 use super::paint::{axes, frame, placeholder, put, ticks, weight_labels};
 use super::scale::Scale;
 use crate::eval::Wide;
+use crate::problem::Aim;
 use crate::report::approximate;
 use crate::text::compact;
 use crate::tui::state::State;
@@ -30,19 +31,10 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
         Scale::spanning(&points.iter().flat_map(|point| [point.best, point.mean]).collect::<Vec<_>>());
     let bound = snapshot.standing.bound(&snapshot.problem).map(|bound| Wide::of_rational(&bound));
     // A distant bound would flatten the curves, so it is only named.
-    let (near, far) = if bound.is_some_and(|bound| (-2.0..=3.0).contains(&scale.reach(bound))) {
-        (bound, None)
-    } else {
-        (None, bound)
-    };
+    let near = bound.filter(|&bound| (-2.0..=3.0).contains(&scale.reach(bound)));
     scale = near.map_or(scale, |bound| scale.including(bound));
-    let legend = [
-        far.map(|bound| {
-            format!("bound {} {}", if bound > scale.high { "↑" } else { "↓" }, approximate(bound, 3))
-        }),
-        (!history.marks.is_empty()).then(|| "┊ change".into()),
-        scale.is_logarithmic().then(|| "log axis".into()),
-    ];
+    let legend =
+        [(!history.marks.is_empty()).then_some("┊ change"), scale.is_logarithmic().then_some("log axis")];
     let inside = frame(
         buffer,
         area,
@@ -56,11 +48,30 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
     }
 
     let span = snapshot.generation.max(LEAST_SPAN) as f64;
+    // The ceiling has a row to itself, so that the best curve never hides it.
+    let mut plot = plot;
+    if let Some(bound) = bound.filter(|_| plot.height > 2) {
+        let is_above = snapshot.problem.objective.aim != Aim::Lowest;
+        let arrow = if near.is_some() {
+            ""
+        } else if is_above {
+            "↑ "
+        } else {
+            "↓ "
+        };
+        let line = format!("bound {arrow}{} {}", approximate(bound, 4), "╌".repeat(plot.width.into()));
+        plot.height -= 1;
+        put(
+            buffer,
+            Rect { height: plot.height + 1, ..plot },
+            (0, if is_above { 0 } else { plot.height.into() }),
+            &line,
+            look.style(Tone::Warning),
+        );
+        plot.y += u16::from(is_above);
+    }
     let (columns, rows) = (usize::from(plot.width), usize::from(plot.height));
     let row_of = |weight: Wide| rows - 1 - scale.cell(weight, rows);
-    if let Some(bound) = near {
-        put(buffer, plot, (0, row_of(bound)), &"╌".repeat(columns), look.style(Tone::Warning));
-    }
     for &generation in &history.marks {
         let column = ((generation as f64 / span * columns as f64) as usize).min(columns - 1);
         (0..rows).for_each(|row| put(buffer, plot, (column, row), "┊", look.style(Tone::Other)));
@@ -104,7 +115,5 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
     let end = (column_of(last.generation) / 2 + 1).min(columns.saturating_sub(4));
     put(buffer, plot, (end, mean_row), "mean", look.style(Tone::Accent));
     put(buffer, plot, (end, best_row), "best", look.strong(Tone::Good));
-    near.into_iter()
-        .for_each(|bound| put(buffer, plot, (0, row_of(bound)), "bound", look.style(Tone::Warning)));
     ticks(buffer, axis, look, |position| compact(position * span));
 }

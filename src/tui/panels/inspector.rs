@@ -1,5 +1,6 @@
 //! The selected word taken apart.
 
+use num_rational::BigRational;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
@@ -16,11 +17,11 @@ use crate::tui::state::{Selection, State};
 use crate::tui::theme::Tone;
 
 /// Named facts about a word: its weight, exactly and in decimals, and for a distance both sides.
-pub fn facts(inspection: &Inspection, problem: &Problem) -> Vec<(&'static str, String)> {
+pub fn facts(inspection: &Inspection, problem: &Problem, width: usize) -> Vec<(&'static str, String)> {
     let weight = problem.objective.reported(&inspection.weighed.weight);
     let mut facts = vec![
         (if problem.against.is_some() { "distance" } else { "weight" }, decimal(&weight)),
-        ("exact", weight.to_string()),
+        ("exact", fraction(&weight, width)),
     ];
     if let Some([model, against]) = &inspection.sides {
         facts.push((
@@ -34,6 +35,17 @@ pub fn facts(inspection: &Inspection, problem: &Problem) -> Vec<(&'static str, S
         ));
     }
     facts
+}
+
+/// A long fraction keeps its stroke, and says how long it is.
+fn fraction(value: &BigRational, width: usize) -> String {
+    let text = value.to_string();
+    if text.len() <= width {
+        return text;
+    }
+    let size = format!(" ({} digits)", text.bytes().filter(u8::is_ascii_digit).count());
+    let room = width.saturating_sub(size.len() + 1) / text.split('/').count();
+    text.split('/').map(|part| shortened(part, room)).collect::<Vec<_>>().join("/") + &size
 }
 
 fn signed(change: Wide) -> String {
@@ -53,7 +65,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
     };
     let (word, positions) = (&inspection.weighed.word, &inspection.positions);
     let mut lines = vec![("word", problem.alphabet().show(&problem.with_prefix(word)))];
-    lines.extend(facts(inspection, problem));
+    lines.extend(facts(inspection, problem, usize::from(area.width).saturating_sub(13)));
     let top = lines.len() + usize::from(area.height > 24);
     let page = usize::from(area.height).saturating_sub(top + 3);
     let first = state.geometry.first_position.min(positions.len().saturating_sub(page));

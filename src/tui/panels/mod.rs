@@ -91,7 +91,7 @@ fn panels(buffer: &mut Buffer, body: Rect, state: &mut State) -> Rect {
     let beside = wanted
         .max(body.width * 3 / 10)
         .max(wanted.saturating_add(4).min(body.width * 9 / 20))
-        .min(body.width.saturating_sub(least).min(body.width * 3 / 5));
+        .min(body.width.saturating_sub(least).min(body.width * 2 / 3));
     // Long words may be shortened, but the columns of a distance cannot.
     let is_beside = beside >= wanted.min(if state.problem.against.is_some() { 78 } else { 48 });
     let [words, rest] = match (is_beside, state.view) {

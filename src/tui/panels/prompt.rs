@@ -15,13 +15,14 @@ use crate::tui::field::Field;
 use crate::tui::state::{Purpose, State};
 use crate::tui::theme::{Look, Tone};
 
+fn width(area: Rect) -> u16 {
+    if area.width < 100 { area.width } else { 88 }
+}
+
 fn window(buffer: &mut Buffer, area: Rect, look: Look, (title, remark): (&str, &str), lines: usize) -> Rect {
     frame(
         buffer,
-        area.centered(
-            Constraint::Length(area.width.saturating_sub(4).min(90)),
-            Constraint::Length(lines as u16 + 2),
-        ),
+        area.centered(Constraint::Length(width(area)), Constraint::Length(lines as u16 + 2)),
         look,
         title,
         remark,
@@ -29,7 +30,7 @@ fn window(buffer: &mut Buffer, area: Rect, look: Look, (title, remark): (&str, &
 }
 
 /// What the word being typed weighs, or why it is none.
-fn about_word(state: &State, text: &str) -> Vec<(Tone, String)> {
+fn about_word(state: &State, text: &str, width: usize) -> Vec<(Tone, String)> {
     let problem = &state.problem;
     let (lengths, names) = (problem.lengths, problem.alphabet().names());
     let mut lines =
@@ -43,7 +44,7 @@ fn about_word(state: &State, text: &str) -> Vec<(Tone, String)> {
                 .inspection
                 .iter()
                 .filter(|inspection| inspection.weighed.word == word)
-                .flat_map(|inspection| facts(inspection, problem));
+                .flat_map(|inspection| facts(inspection, problem, width.saturating_sub(13)));
             lines.extend(facts.map(|(name, value)| (Tone::Accent, format!("{name:<9}{value}"))));
             if !lengths.admit(word.len()) {
                 lines.push((
@@ -73,12 +74,12 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State, purpose: Purpose, fi
         Purpose::Word if state.problem.prefix.is_empty() => (
             "Weigh a word".into(),
             "Enter inject  Tab selected word  Esc close",
-            about_word(state, &field.text),
+            about_word(state, &field.text, width(area).into()),
         ),
         Purpose::Word => (
             "Weigh what follows the prefix".into(),
             "Enter inject  Tab selected word  Esc close",
-            about_word(state, &field.text),
+            about_word(state, &field.text, width(area).into()),
         ),
         Purpose::Open => {
             let lines = EXAMPLES.iter().map(|example| {

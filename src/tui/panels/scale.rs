@@ -22,7 +22,10 @@ impl Scale {
         logs.sort_by(f64::total_cmp);
         let spread =
             logs.get(logs.len() / 5).map_or(0.0, |small| logs[logs.len() - 1 - logs.len() / 20] - small);
-        let floor = (spread > WIDE_SPAN).then(|| logs[0] - 0.04 * (logs[logs.len() - 1] - logs[0]));
+        // Noise around 0 spans many orders too, but leaves a plain axis readable.
+        let is_crowded = || logs[logs.len() * 3 / 5] < logs[logs.len() - 1] - 5.0;
+        let floor =
+            (spread > WIDE_SPAN && is_crowded()).then(|| logs[0] - 0.04 * (logs[logs.len() - 1] - logs[0]));
         let (low, high) = (values.iter().copied().min(), values.iter().copied().max());
         Self { low: low.unwrap_or(Wide::ZERO), high: high.unwrap_or(Wide::ZERO), floor }
     }

@@ -60,7 +60,7 @@ pub fn title(buffer: &mut Buffer, area: Rect, state: &mut State) {
         state.geometry.targets.push((tab, Target::View(view)));
     }
     let room = usize::from(right - area.x).saturating_sub(12);
-    let question = shortened(&question, room * 2 / 3);
+    let question = shortened(&question, (room * 2 / 3).max(room.saturating_sub(names.len())));
     let names = shortened(&names, room.saturating_sub(Span::raw(&question).width()));
     let mut line = Line::from(vec![
         Span::styled(" wfamax  ", look.strong(Tone::Accent)),
