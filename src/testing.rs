@@ -1,1 +1,201 @@
+//! What the tests share: seeded small automata of awkward kinds, and a plain exact oracle.
 
+use std::sync::Arc;
+
+use num_rational::BigRational;
+use num_traits::Zero;
+use proptest::strategy::Strategy;
+use proptest::test_runner::{Config, RngSeed};
+use rand::SeedableRng;
+
+use crate::automaton::{Alphabet, Automaton, Number, Symbol, Transition, Word};
+use crate::format::{Input, ReadOptions};
+use crate::problem::{Lengths, Problem, Question};
+use crate::search::{Random, below};
+
+pub fn rational(text: &str) -> BigRational {
+    text.parse::<Number>().unwrap().to_rational()
+}
+
+pub fn example(name: &str) -> Input {
+    Input::load(format!("example:{name}").as_ref(), &ReadOptions::default()).unwrap()
+}
+
+pub fn problem(automaton: impl Into<Arc<Automaton>>, min: usize, max: usize) -> Arc<Problem> {
+    Arc::new(
+        Problem::new(
+            automaton.into(),
+            None,
+            Question { lengths: Lengths { min, max }, ..Question::default() },
+        )
+        .unwrap(),
+    )
+}
+
+/// Textbook arithmetic on fractions, sharing nothing with the evaluators.
+pub struct Oracle {
+    initial: Vec<BigRational>,
+    finals: Vec<BigRational>,
+    /// By symbol: source, target and weight.
+    steps: Vec<Vec<(usize, usize, BigRational)>>,
+}
+
+impl Oracle {
+    pub fn new(automaton: &Automaton) -> Self {
+        let mut steps = vec![Vec::new(); automaton.symbols().len()];
+        for step in automaton.transitions() {
+            steps[step.symbol.index()].push((
+                step.source.index(),
+                step.target.index(),
+                step.weight.to_rational(),
+            ));
+        }
+        let exact = |weights: &[Number]| weights.iter().map(Number::to_rational).collect();
+        Self { initial: exact(automaton.initial()), finals: exact(automaton.finals()), steps }
+    }
+
+    fn step(&self, vector: &[BigRational], symbol: Symbol) -> Vec<BigRational> {
+        let mut next = vec![BigRational::zero(); vector.len()];
+        self.steps[symbol.index()]
+            .iter()
+            .for_each(|(source, target, weight)| next[*target] += &vector[*source] * weight);
+        next
+    }
+
+    fn finish(&self, vector: &[BigRational]) -> BigRational {
+        vector.iter().zip(&self.finals).map(|(entry, stop)| entry * stop).sum()
+    }
+
+    pub fn weigh(&self, word: &[Symbol]) -> BigRational {
+        self.finish(&word.iter().fold(self.initial.clone(), |vector, &symbol| self.step(&vector, symbol)))
+    }
+
+    /// Every word that may follow `prefix` and the whole's weight, shorter first and then in alphabet order.
+    pub fn all(&self, prefix: &[Symbol], lengths: Lengths) -> Vec<(Word, BigRational)> {
+        let mut layer = vec![(
+            Word::new(),
+            prefix.iter().fold(self.initial.clone(), |vector, &symbol| self.step(&vector, symbol)),
+        )];
+        let mut all = Vec::new();
+        for length in 0..=lengths.max {
+            if length > 0 {
+                let longer = layer.iter().flat_map(|(word, vector)| {
+                    (0..self.steps.len())
+                        .map(Symbol::at)
+                        .map(move |symbol| ([&word[..], &[symbol]].concat(), self.step(vector, symbol)))
+                });
+                layer = longer.collect();
+            }
+            all.extend(
+                layer
+                    .iter()
+                    .filter(|_| length >= lengths.min)
+                    .map(|(word, vector)| (word.clone(), self.finish(vector))),
+            );
+        }
+        all
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Family {
+    Signed,
+    Sparse,
+    Singular,
+    NonNegative,
+    /// Weights from −1, 0 and 1.
+    Ties,
+    AllNegative,
+    AllZero,
+    Fractions,
+    /// A dominant state and a fading memory, as in automata extracted from networks.
+    Contracting,
+    /// Each state in a unit of its own, up to 10^±150.
+    BadlyScaled,
+    /// Weights beyond the range of doubles, in either direction.
+    OutOfRange,
+    /// The difference of two automata that agree to twenty digits.
+    Cancelling,
+}
+
+pub const FAMILIES: [Family; 12] = {
+    use Family::*;
+    [
+        Signed,
+        Sparse,
+        Singular,
+        NonNegative,
+        Ties,
+        AllNegative,
+        AllZero,
+        Fractions,
+        Contracting,
+        BadlyScaled,
+        OutOfRange,
+        Cancelling,
+    ]
+};
+
+impl Family {
+    pub fn automaton(self, symbols: usize, seed: u64) -> Automaton {
+        let random = &mut Random::seed_from_u64(seed);
+        if matches!(self, Self::AllZero | Self::Cancelling) {
+            let base = Self::Signed.automaton(symbols, seed);
+            let mut initial = base.initial().to_vec();
+            initial[0] = initial[0].plus(&Number::decimal((self == Self::Cancelling).into(), -20));
+            return base.with_initial(initial).difference(&base).unwrap();
+        }
+        let states = 1 + below(random, 4);
+        let unit = |random: &mut Random| {
+            if self == Self::BadlyScaled { 50 * below(random, 7) as i32 - 150 } else { 0 }
+        };
+        let units: Vec<_> = (0..states).map(|_| unit(random)).collect();
+        let growth = if self == Self::OutOfRange { [-90, 90][below(random, 2)] } else { 0 };
+        let mut weight = |exponent: i32| {
+            let digits = below(random, 199) as i64 - 99;
+            match self {
+                Self::Sparse if below(random, 3) > 0 => Number::ZERO,
+                Self::Ties => Number::decimal(digits / 34 % 2, 0),
+                Self::NonNegative | Self::AllNegative => Number::decimal(digits.abs(), -2),
+                Self::Fractions => {
+                    BigRational::new((digits / 10).into(), (1 + below(random, 9)).into()).into()
+                }
+                _ => Number::decimal(digits, exponent - 2),
+            }
+        };
+        let initial: Vec<_> = units.iter().map(|unit| weight(*unit)).collect();
+        let finals = units.iter().map(|unit| weight(-unit)).collect();
+        let mut transitions = Vec::new();
+        for symbol in (0..symbols).map(Symbol::at) {
+            let [left, right] = [(); 2].map(|()| (0..states).map(|_| weight(0)).collect::<Vec<_>>());
+            for (source, target) in (0..states * states).map(|entry| (entry / states, entry % states)) {
+                let weight = match self {
+                    Self::Singular => left[source].times(&right[target]),
+                    Self::Contracting if source + target == 0 => Number::ONE.plus(&weight(-2)),
+                    Self::Contracting if target == 0 => weight(-1),
+                    Self::Contracting => weight(0).times(&Number::decimal(4, -1)),
+                    _ => weight(units[target] - units[source] + growth),
+                };
+                transitions.push(Transition::new(source, symbol, target, weight));
+            }
+        }
+        let automaton =
+            Automaton::new(Alphabet::numbered(symbols).unwrap(), initial, finals, transitions).unwrap();
+        if self == Self::AllNegative { automaton.negation() } else { automaton }
+    }
+}
+
+/// Any automaton of any family, for property tests.
+pub fn any_automaton(symbols: usize) -> impl Strategy<Value = Automaton> {
+    (0..FAMILIES.len(), 0..u64::MAX).prop_map(move |(family, seed)| FAMILIES[family].automaton(symbols, seed))
+}
+
+pub fn any_word(symbols: usize, max: usize) -> impl Strategy<Value = Word> {
+    proptest::collection::vec((0..symbols).prop_map(Symbol::at), 0..=max)
+}
+
+/// The same cases on every run.
+pub fn seeded(cases: u32) -> Config {
+    let rng_seed = RngSeed::Fixed(2020);
+    Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}

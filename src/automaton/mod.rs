@@ -5,6 +5,8 @@ mod alphabet;
 mod number;
 mod reduce;
 mod structure;
+#[cfg(test)]
+mod tests;
 
 pub use alphabet::{Alphabet, Symbol, Word, advance, shortlex};
 pub use number::{Number, NumberError, Rounding, power_of_ten, rounded};

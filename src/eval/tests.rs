@@ -1,1 +1,107 @@
+use std::sync::Arc;
 
+use num_traits::Signed;
+use proptest::prelude::*;
+
+use super::*;
+use crate::automaton::{Automaton, Symbol, Word};
+use crate::generate::{Kind, random_automaton};
+use crate::testing::{Family, Oracle, any_automaton, any_word, rational, seeded};
+
+fn weigh(evaluator: &Evaluator, word: &[Symbol]) -> Wide {
+    let mut batch = Batch::new(1, word.len());
+    batch.set(Slot(0), word);
+    evaluator.weigh(&mut batch, &[Slot(0)], &mut Scratch::default());
+    batch.weights[0].unpack()
+}
+
+/// Sparse, and dense with automatic tables, with none, and with two other block sizes.
+fn float_evaluators(automaton: &Automaton, max_length: usize) -> Vec<Evaluator> {
+    let sparse = Arc::new(SparseModel::new(Arc::new(automaton.clone())));
+    let dense = DenseModel::new(&sparse, max_length);
+    let blocks = [0, 2, 3]
+        .map(|length| Blocks::uniform(&dense, length))
+        .into_iter()
+        .chain([Blocks::automatic(&dense)]);
+    blocks
+        .map(|blocks| Evaluator::Dense(Tables::new(&dense, blocks)))
+        .chain([Evaluator::Sparse(sparse)])
+        .collect()
+}
+
+fn assert_floats_agree(automaton: &Automaton, word: &[Symbol], exact: Wide) {
+    for evaluator in float_evaluators(automaton, word.len().max(1)) {
+        let float = weigh(&evaluator, word);
+        assert!((float - exact).abs() <= exact.abs() * 1e-7, "{float:?} is not {exact:?}");
+    }
+}
+
+fn any_wide() -> impl Strategy<Value = Wide> {
+    (-4.0..4.0f64, prop_oneof![-3..3i64, -3000..3000i64], 0..8)
+        .prop_map(|(value, exponent, zero)| Wide::new(if zero == 0 { 0.0 } else { value }, exponent))
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn exact_weights_are_the_textbook_ones_in_lowest_terms(automaton in any_automaton(3), word in any_word(3, 6), block in 0..4usize) {
+        let (expected, model) = (Oracle::new(&automaton).weigh(&word), Arc::new(ExactModel::new(automaton.into())));
+        prop_assert_eq!(model.weigh(&word).into_raw(), expected.clone().into_raw());
+        let (tabled, expected) = (ExactTable::new(model, block).weigh(&word), Wide::of_rational(&expected));
+        prop_assert!((tabled - expected).abs() <= expected.abs() * 1e-15);
+    }
+
+    #[test]
+    fn doubles_agree_with_exact_weights_with_any_tables(family in 0..4usize, seed: u64, word in any_word(3, 14)) {
+        let automaton = [Family::Signed, Family::NonNegative, Family::BadlyScaled, Family::OutOfRange][family].automaton(3, seed);
+        let exact = ExactModel::new(automaton.clone().into()).weigh(&word);
+        assert_floats_agree(&automaton, &word, Wide::of_rational(&exact));
+    }
+
+    #[test]
+    fn intervals_hold_the_exact_result(a in any_wide(), b in any_wide(), c in any_wide(), d in any_wide()) {
+        let (left, right) = (Interval { low: a.min(b), high: a.max(b) }, Interval { low: c.min(d), high: c.max(d) });
+        for (x, y) in [(a, c), (a, d), (b, c), (b, d)].map(|(x, y)| (x.to_rational(), y.to_rational())) {
+            for (interval, exact) in [(left + right, &x + &y), (left * right, &x * &y)] {
+                prop_assert!(!(&exact - interval.low.to_rational()).is_negative() && !(interval.high.to_rational() - &exact).is_negative());
+            }
+        }
+    }
+
+    #[test]
+    fn packing_keeps_order_and_value(a in any_wide(), b in any_wide()) {
+        prop_assert_eq!(Packed::from(a).key().cmp(&Packed::from(b).key()), a.cmp(&b));
+        prop_assert_eq!(a < b, (a.to_rational() - b.to_rational()).is_negative());
+        prop_assert!((Packed::from(a).unpack() - a).abs() <= a.abs() * 1e-11);
+    }
+}
+
+#[test]
+fn every_kernel_width_agrees_with_exact_weights() {
+    let word: Word = [0, 1, 1, 0, 0, 0, 1, 0, 1, 1, 1].map(Symbol).into();
+    for states in (1..=37).chain([47, 63, 70]) {
+        let automaton = random_automaton(Kind::Dense, states, 2, 1).unwrap();
+        let exact = ExactModel::new(automaton.clone().into()).weigh(&word);
+        assert_floats_agree(&automaton, &word, Wide::of_rational(&exact));
+    }
+}
+
+#[test]
+fn long_words_leave_the_range_of_doubles_in_either_direction() {
+    let automaton: Automaton =
+        "# q0\n[1]\n# final\n[-3]\n# delta[a]\n[[10]]\n# delta[b]\n[[0.1]]".parse().unwrap();
+    for (symbol, weight) in [(0, "-3e2000"), (1, "-3e-2000")] {
+        assert_floats_agree(&automaton, &[Symbol(symbol); 2000], Wide::of_rational(&rational(weight)));
+    }
+}
+
+#[test]
+fn panels_find_the_largest_product_even_when_all_are_negative() {
+    for count in [1, 15, 16, 17, 700] {
+        let vectors: Vec<f64> = (0..3 * count).map(|entry| -1.0 - f64::from(entry * 37 % 101)).collect();
+        let products = vectors.chunks(3).map(|vector| vector[0] + 2.0 * vector[1] + 4.0 * vector[2]);
+        let expected = products.zip(0..).reduce(|best, next| if next.0 > best.0 { next } else { best });
+        assert_eq!(Panels::of(&vectors, 3).best(&[1.0, 2.0, 4.0]), expected);
+    }
+}

@@ -1,6 +1,6 @@
 //! One array as numpy prints it or people paste it.
 
-use super::error::{AtLine, Cause, Fault};
+use super::error::{AtLine, Fault};
 use crate::automaton::Number;
 use crate::limits;
 
@@ -8,26 +8,24 @@ const COMMA_REMEDY: &str =
     "a decimal comma cannot be told from a comma between numbers; write decimal points";
 
 /// The innermost lists of an array, each with the line on which it starts.
-pub struct Array {
-    pub rows: Vec<(usize, Vec<Number>)>,
+pub type Rows = Vec<(usize, Vec<Number>)>;
+
+/// How the numbers of a whole file are set apart, which tells whether a comma may be a decimal one.
+#[derive(Default)]
+pub struct Separators {
     /// The first line with a comma between two digits.
     tight_comma: Option<usize>,
+    /// Whether two numbers were separated by white space alone.
+    spaced: bool,
 }
 
-impl Array {
-    /// A fault in the shape, which a decimal comma may have caused.
+impl Separators {
+    /// A fault in the shapes, which a decimal comma may have caused.
     pub fn misshapen(&self, line: usize, message: &str) -> Fault {
-        self.explain(Fault::syntax(line, message))
-    }
-
-    /// Adds to a fault in the shapes that this array may hold a decimal comma.
-    pub fn explain(&self, mut fault: Fault) -> Fault {
-        if let (Some(line), Cause::Syntax(message)) = (self.tight_comma, &mut fault.cause)
-            && !message.contains(COMMA_REMEDY)
-        {
-            *message = format!("{message} (see line {line}: {COMMA_REMEDY})");
+        match self.tight_comma {
+            Some(comma) => Fault::syntax(line, format!("{message} (see line {comma}: {COMMA_REMEDY})")),
+            None => Fault::syntax(line, message),
         }
-        fault
     }
 }
 
@@ -37,27 +35,25 @@ enum Last {
     Other,
 }
 
-struct Scanner {
-    array: Array,
+struct Scanner<'a> {
+    rows: Rows,
+    separators: &'a mut Separators,
     /// The lines of the brackets still open.
     open: Vec<usize>,
     row: Vec<Number>,
     bracketed: bool,
     last: Last,
-    /// Whether two numbers were separated by white space alone.
-    spaced: bool,
 }
 
 /// Follows brackets where there are any; without them, each line is a row.
-pub fn parse(lines: &[(usize, &str)]) -> Result<Array, Fault> {
-    let array = Array { rows: Vec::new(), tight_comma: None };
+pub fn parse(lines: &[(usize, &str)], separators: &mut Separators) -> Result<Rows, Fault> {
     let mut scanner = Scanner {
-        array,
+        rows: Vec::new(),
+        separators,
         open: Vec::new(),
         row: Vec::new(),
         bracketed: false,
         last: Last::Other,
-        spaced: false,
     };
     for &(line, text) in lines {
         scanner.scan(line, text.split('#').next().unwrap_or_default())?;
@@ -68,17 +64,17 @@ pub fn parse(lines: &[(usize, &str)]) -> Result<Array, Fault> {
     if let Some(&line) = scanner.open.last() {
         return Err(Fault::syntax(line, "a `[` is never closed; the file looks truncated, so save it again"));
     }
-    match scanner.array.tight_comma {
-        Some(line) if scanner.spaced => Err(Fault::syntax(line, COMMA_REMEDY)),
-        _ => Ok(scanner.array),
+    match *scanner.separators {
+        Separators { tight_comma: Some(line), spaced: true } => Err(Fault::syntax(line, COMMA_REMEDY)),
+        _ => Ok(scanner.rows),
     }
 }
 
-impl Scanner {
+impl Scanner<'_> {
     fn end_row(&mut self, line: usize) {
         self.last = Last::Other;
         if !self.row.is_empty() {
-            self.array.rows.push((line, std::mem::take(&mut self.row)));
+            self.rows.push((line, std::mem::take(&mut self.row)));
         }
     }
 
@@ -98,7 +94,7 @@ impl Scanner {
                 ',' => {
                     let digit = |character: char| character.is_ascii_digit();
                     if text[..text.len() - rest.len()].ends_with(digit) && rest[1..].starts_with(digit) {
-                        self.array.tight_comma.get_or_insert(line);
+                        self.separators.tight_comma.get_or_insert(line);
                     }
                     self.last = Last::Other;
                 }
@@ -163,7 +159,7 @@ impl Scanner {
             ));
         }
         self.row.push(number);
-        self.spaced |= self.last == Last::Number;
+        self.separators.spaced |= self.last == Last::Number;
         self.last = Last::Number;
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::array::{self, Array};
+use super::array::{self, Separators};
 use super::error::{AtLine, Fault, WriteError};
 use super::lines;
 use super::write::Speller;
@@ -91,9 +91,10 @@ fn sections(text: &str) -> Result<Vec<Section<'_>>, Fault> {
 fn vector(
     sections: &[Section],
     heading: Heading,
-    name: &str,
     states: Option<usize>,
-) -> Result<(Vec<Number>, Array), Fault> {
+    separators: &mut Separators,
+) -> Result<Vec<Number>, Fault> {
+    let name = if heading == Heading::Initial { "q0" } else { "final" };
     let Some(section) = sections.iter().find(|section| section.heading == heading) else {
         let line = sections.last().map_or(1, |section| section.line);
         return Err(Fault::syntax(
@@ -101,11 +102,10 @@ fn vector(
             format!("the heading `# {name}` is missing; add it, with one weight per state"),
         ));
     };
-    let mut array = array::parse(&section.body)?;
-    let rows = std::mem::take(&mut array.rows);
+    let rows = array::parse(&section.body, separators)?;
     if rows.is_empty() || (rows.len() > 1 && rows.iter().any(|(_, row)| row.len() > 1)) {
         return Err(
-            array.misshapen(section.line, &format!("`{name}` must be one row or one column of numbers"))
+            separators.misshapen(section.line, &format!("`{name}` must be one row or one column of numbers"))
         );
     }
     let weights: Vec<_> = rows.into_iter().flat_map(|(_, row)| row).collect();
@@ -113,39 +113,39 @@ fn vector(
         Some(states) if states != weights.len() => {
             let message =
                 format!("`{name}` has {} entries but `q0` has {states}; give one per state", weights.len());
-            Err(array.misshapen(section.line, &message))
+            Err(separators.misshapen(section.line, &message))
         }
-        _ => Ok((weights, array)),
+        _ => Ok(weights),
     }
 }
 
 pub fn read(text: &str) -> Result<Automaton, Fault> {
-    let sections = sections(text)?;
-    let (initial, start) = vector(&sections, Heading::Initial, "q0", None)?;
+    let (sections, separators) = (sections(text)?, &mut Separators::default());
+    let initial = vector(&sections, Heading::Initial, None, separators)?;
     let states = initial.len();
-    let (finals, _) =
-        vector(&sections, Heading::Final, "final", Some(states)).map_err(|fault| start.explain(fault))?;
+    let finals = vector(&sections, Heading::Final, Some(states), separators)?;
     let mut names = Vec::new();
     let mut transitions = Vec::new();
     for section in &sections {
         let Heading::Matrix(name) = section.heading else { continue };
-        let array = array::parse(&section.body)?;
+        let rows = array::parse(&section.body, separators)?;
         let wrong_size = |line, count: usize, what| {
             let message = format!(
-                "the matrix of {} has {count} {what} but `q0` has {states} states; repair the ragged or truncated matrix",
+                "the matrix of {} has {count} {what} but `q0` has {states} states; repair the ragged or \
+                 truncated matrix",
                 quoted(name)
             );
-            Err(start.explain(array.misshapen(line, &message)))
+            Err(separators.misshapen(line, &message))
         };
-        if let Some((line, row)) = array.rows.iter().find(|(_, row)| row.len() != states) {
+        if let Some((line, row)) = rows.iter().find(|(_, row)| row.len() != states) {
             return wrong_size(*line, row.len(), "entries in this row");
         }
-        if array.rows.len() != states {
-            return wrong_size(section.line, array.rows.len(), "rows");
+        if rows.len() != states {
+            return wrong_size(section.line, rows.len(), "rows");
         }
         let symbol = Symbol::at(names.len());
         names.push(name.to_string());
-        for (source, (_, row)) in array.rows.into_iter().enumerate() {
+        for (source, (_, row)) in rows.into_iter().enumerate() {
             let entries = row.into_iter().enumerate().filter(|(_, weight)| !weight.is_zero());
             transitions
                 .extend(entries.map(|(target, weight)| Transition::new(source, symbol, target, weight)));

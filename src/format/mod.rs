@@ -143,6 +143,11 @@ fn parse(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<(
             (detected, _) => detected?,
         },
     };
+    if let (Format::Openfst | Format::OpenfstAcceptor | Format::Treba, Some(line)) =
+        (format, lines::title(text))
+    {
+        notes.push(format!("line {line} was taken for a title, and skipped"));
+    }
     let yaml_start =
         || lines::numbered(text).find(|(_, line)| detect::starts_yaml(line)).map(|(number, _)| number);
     let automaton = match format {

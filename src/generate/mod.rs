@@ -2,6 +2,8 @@
 
 mod hamilton;
 mod random;
+#[cfg(test)]
+mod tests;
 
 pub use hamilton::{Form, Graph, reduction};
 pub use random::{Kind, random_automaton};

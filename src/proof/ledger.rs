@@ -87,6 +87,11 @@ impl<'a> Ledger<'a> {
         Ok(())
     }
 
+    /// Whether the allowance was set to `u64::MAX`; no run can spend half of that.
+    pub fn is_unlimited(&self) -> bool {
+        self.allowance > u64::MAX / 2
+    }
+
     pub fn begin(&mut self, activity: &'static str, progress: Option<f64>) {
         (self.findings.activity, self.findings.progress) = (activity, progress);
         self.host.report(&self.findings);

@@ -17,7 +17,7 @@ use crate::problem::{Finder, Halves, Piece, Problem};
 use crate::search::Beam;
 use completions::Completions;
 use ledger::{Ledger, Stop};
-use meet::{Enclosing, Geometry, Plan, Regions};
+use meet::{Attempt, Geometry};
 
 /// The work of the leading technique in the first round; each round allows four times more.
 const FIRST_ALLOWANCE: u64 = 4_000_000_000;
@@ -28,8 +28,6 @@ const FIRST_BEAM_WIDTH: usize = 32;
 const BEAM_PASSES: usize = 5;
 /// Beyond this length, cones are tried before ellipsoids.
 const LONG_WORDS: usize = 30;
-/// Relative slack: loose pruning is cheaper, but only tight pruning gets past many ties.
-const PRECISIONS: [f64; 2] = [1e-6, 1e-10];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -120,10 +118,12 @@ impl<'a> Prover<'a> {
     /// The techniques in the order of their promise, each with the divisor of its allowance.
     fn techniques(&self) -> Vec<(Technique, u64)> {
         let (series, dense) = (self.ledger.problem.series(), self.ledger.problem.dense());
-        let mut techniques = vec![(Technique::Zero, 1)];
-        let is_monotone = series.is_non_negative() || series.is_deterministic() || dense.is_none();
+        // Without cancellation, intervals show a weight of 0 exactly.
+        let may_cancel = !(series.is_non_negative() || series.is_deterministic());
+        let mut techniques = Vec::from_iter(may_cancel.then_some((Technique::Zero, 1)));
+        let is_monotone = !may_cancel || dense.is_none();
         if is_monotone {
-            techniques.push((Technique::BestFirst, if dense.is_some() { 16 } else { 1 }));
+            techniques.push((Technique::BestFirst, if dense.is_some() { 64 } else { 1 }));
         }
         if let Some(model) = dense {
             let lengths = self.ledger.problem.lengths;
@@ -226,7 +226,7 @@ impl<'a> Prover<'a> {
             }
             (Technique::BestFirst, Some(completions)) => best_first::prove(&mut self.ledger, completions),
             (Technique::Zero | Technique::BestFirst, _) => Err(Stop::Unsuited),
-            (Technique::Meet(geometry), _) => self.meet(geometry),
+            (Technique::Meet(geometry), _) => Attempt { geometry, round: self.round }.run(&mut self.ledger),
             (Technique::Layers, completions) => layers::prove(&mut self.ledger, completions.as_ref()),
         };
         self.ledger.allowance = u64::MAX;
@@ -234,65 +234,5 @@ impl<'a> Prover<'a> {
             Err(Stop::Halted) => Err(Stop::Halted),
             outcome => Ok(outcome == Err(Stop::OverAllowance)),
         }
-    }
-
-    fn meet(&mut self, geometry: Option<Geometry>) -> Result<(), Stop> {
-        let problem = self.ledger.problem;
-        let model = problem.dense().ok_or(Stop::Unsuited)?;
-        let allowance = self.ledger.allowance;
-        let mut outcome = Ok(());
-        for (position, piece) in problem.objective.pieces().into_iter().enumerate() {
-            // A peak beyond all weights met is, as far as they go, a slope.
-            let (lowest, highest) = self.ledger.extremes;
-            let piece = match piece {
-                Piece::Peak { centre } if geometry.is_some() && (centre > highest || centre < lowest) => {
-                    Piece::Slope { sign: if centre > highest { 1.0 } else { -1.0 }, origin: centre }
-                }
-                piece => piece,
-            };
-            let sign = if let Piece::Slope { sign, .. } = piece { sign } else { 1.0 };
-            let halves = Halves::new(model, problem.lengths, sign);
-            self.ledger.allowance = allowance;
-            match self.meet_piece(halves, geometry, (position, piece)) {
-                Err(Stop::Halted) => return Err(Stop::Halted),
-                result => outcome = outcome.and(result),
-            }
-        }
-        outcome
-    }
-
-    fn meet_piece(
-        &mut self,
-        halves: Halves,
-        geometry: Option<Geometry>,
-        piece: (usize, Piece),
-    ) -> Result<(), Stop> {
-        let (allowance, memory) = (self.ledger.allowance, self.ledger.memory);
-        let whole_join =
-            10f64.powf(halves.lengths.log10_words(halves.model.symbols)) * halves.model.states as f64;
-        let enclosing = match (geometry, piece.1) {
-            _ if self.ledger.is_piece_settled(piece.0) => return Ok(()),
-            (Some(_), Piece::Peak { .. }) => return Err(Stop::Unsuited),
-            (Some(geometry), _) => Some(
-                Enclosing::affordable(&halves, geometry, self.round, allowance, memory)
-                    .ok_or(Stop::OverAllowance)?,
-            ),
-            (None, _) if allowance < u64::MAX && whole_join > meet::JOIN_SPEED * allowance as f64 => {
-                return Err(Stop::OverAllowance);
-            }
-            (None, _) => None,
-        };
-        self.ledger.begin("fitting enclosures", None);
-        let regions = Regions::new(halves, enclosing, &mut self.ledger)?;
-        if geometry == Some(Geometry::Cone) && !regions.has_cones {
-            return Err(Stop::OverAllowance);
-        }
-        for &precision in if geometry.is_some() { &PRECISIONS[..] } else { &[0.0] } {
-            if !self.ledger.is_piece_settled(piece.0) {
-                self.ledger.begin("pruning half-words", None);
-                meet::prove(Plan { halves, regions: &regions, piece, precision }, &mut self.ledger)?;
-            }
-        }
-        Ok(())
     }
 }

@@ -1,1 +1,283 @@
+//! Soundness: whatever the prover says, at any moment and with any technique, brute force confirms.
 
+use std::sync::Arc;
+
+use num_traits::Signed;
+use rand::SeedableRng;
+
+use super::*;
+use crate::automaton::{Word, shortlex};
+use crate::problem::{Aim, Lengths, Origin, Question, Score};
+use crate::search::{Random, below};
+use crate::testing::{FAMILIES, Family, Oracle, example, problem};
+
+const TOLERANCE: f64 = 1e-9;
+pub(super) const SETTINGS: Settings = Settings { top: 3, tolerance: TOLERANCE, memory: 1 << 28, seed: 1 };
+
+/// Every word of a problem with its exact score, best first.
+struct Truth(Vec<(Word, Score)>);
+
+impl Truth {
+    fn of(problem: &Problem) -> Self {
+        let mut all = Oracle::new(&problem.model).all(&problem.prefix, problem.lengths);
+        if let Some(other) = &problem.against {
+            let others = Oracle::new(other).all(&problem.prefix, problem.lengths);
+            all.iter_mut()
+                .zip(others)
+                .for_each(|((_, weight), (_, other))| *weight = (&*weight - other).abs());
+        }
+        let score = |weight: num_rational::BigRational| match &problem.question.aim {
+            Aim::Highest => weight,
+            Aim::Lowest => -weight,
+            Aim::Nearest(target) => -(weight - target.to_rational()).abs(),
+        };
+        let mut scored: Vec<(Word, Score)> =
+            all.into_iter().map(|(word, weight)| (word, score(weight).into())).collect();
+        scored.sort_by(|a, b| b.1.cmp(&a.1).then_with(|| shortlex(&a.0, &b.0)));
+        Self(scored)
+    }
+
+    /// The promise of `Findings::rest`, and that the rows' scores are exact.
+    fn confirm(&self, findings: &Findings, case: &str) {
+        let rows = findings.ranking.rows();
+        let outside = self.0.iter().find(|(word, _)| rows.iter().all(|row| row.word != *word));
+        if let Some(((word, score), rest)) = outside.zip(findings.rest) {
+            let is_below_rest =
+                rest > Wide::LOWEST && (score.near.up(8) < rest || *score <= rest.to_rational().into());
+            let is_below_last = findings.ranking.last().is_some_and(|last| *score <= last.score);
+            assert!(
+                is_below_rest || is_below_last,
+                "{case}: {word:?} scores {:?} above {rest:?} in {}",
+                score.near,
+                findings.activity
+            );
+        }
+        if let Some(best) = findings.ranking.best() {
+            assert!(
+                self.0.iter().any(|(word, score)| *word == best.word && *score == best.score),
+                "{case}: wrong weight"
+            );
+        }
+    }
+}
+
+/// Checks every report, and halts the prover after some work.
+struct Judge<'a> {
+    truth: &'a Truth,
+    case: String,
+    budget: u64,
+}
+
+impl Host for Judge<'_> {
+    fn spend(&mut self, work: u64) -> bool {
+        self.budget = self.budget.saturating_sub(work);
+        self.budget > 0
+    }
+
+    fn report(&mut self, findings: &Findings) {
+        self.truth.confirm(findings, &self.case);
+    }
+
+    fn hints(&mut self) -> Vec<(Word, Origin)> {
+        Vec::new()
+    }
+}
+
+struct Case {
+    problem: Problem,
+    truth: Truth,
+    settings: Settings,
+    name: String,
+}
+
+impl Case {
+    fn new(problem: Problem, top: usize, name: String) -> Self {
+        Self { truth: Truth::of(&problem), problem, settings: Settings { top, ..SETTINGS }, name }
+    }
+
+    /// A random question of any kind about a random automaton.
+    fn random(family: Family, seed: u64) -> Self {
+        let random = &mut Random::seed_from_u64(seed);
+        let symbols = 1 + below(random, 3);
+        let is_costly = matches!(family, Family::OutOfRange | Family::BadlyScaled);
+        let max = 1 + below(random, [12, 7, 4][symbols - 1] - usize::from(is_costly));
+        let lengths = Lengths { min: [1, 0, below(random, max + 1), 1][below(random, 4)], max };
+        let model = Arc::new(family.automaton(symbols, seed));
+        let against = (below(random, 5) == 0).then(|| Arc::new(family.automaton(symbols, !seed)));
+        let prefix = ["", "", "", "00"][below(random, 4)].into();
+        let aim = if below(random, 3) == 0 { Aim::Lowest } else { Aim::Highest };
+        let mut question = Question { lengths, aim, prefix, threshold: None };
+        if below(random, 3) == 0 {
+            // A value that some word has exactly, or misses in the thirtieth digit.
+            let plain = Problem::new(model.clone(), against.clone(), question.clone()).unwrap();
+            let truth = Truth::of(&plain).0;
+            let word = &truth[[0, below(random, truth.len())][below(random, 2)]].0;
+            let miss = crate::testing::rational(
+                ["1", "1.000000000000000000000000000001", "0.999999999999999999999999999999"]
+                    [below(random, 3)],
+            );
+            let value = (plain.objective.reported(&plain.exact.weigh(word)) * miss).into();
+            if below(random, 2) == 0 {
+                question.threshold = Some(value)
+            } else {
+                question.aim = Aim::Nearest(value)
+            }
+        }
+        Self::new(
+            Problem::new(model, against, question).unwrap(),
+            [1, 3, 10][below(random, 3)],
+            format!("{family:?} {seed}"),
+        )
+    }
+
+    fn run(&self, budget: u64, schedule: impl FnOnce(&mut Prover) -> Result<(), Stop>) -> Findings {
+        let mut judge = Judge { truth: &self.truth, case: self.name.clone(), budget };
+        let findings = Prover::run(&self.problem, &self.settings, &mut judge, schedule);
+        self.truth.confirm(&findings, &self.name);
+        findings
+    }
+
+    /// One technique alone, knowing only the worst words.
+    fn run_alone(&self, technique: Technique, budget: u64) -> Findings {
+        self.run(budget, |prover| {
+            let mut worst = self.truth.0.iter().rev().take(self.settings.top);
+            worst.try_for_each(|(word, _)| prover.ledger.weigh(word, Finder::User))?;
+            if technique == Technique::BestFirst {
+                prover.complete()?;
+            }
+            prover.attempt(technique, u64::MAX)?;
+            Err(Stop::Halted)
+        })
+    }
+
+    fn is_answered(&self, findings: &Findings) -> bool {
+        let (Some(best), rest) = (findings.ranking.best(), findings.rest.unwrap_or(Wide::HIGHEST)) else {
+            return false;
+        };
+        match &self.problem.goal {
+            Some(goal) => best.score >= *goal || rest < goal.near.down(8),
+            None => {
+                findings.ranking.proved_ranks(rest, TOLERANCE) == self.settings.top.min(self.truth.0.len())
+            }
+        }
+    }
+}
+
+const ALONE: [Technique; 6] = [
+    Technique::Meet(Some(Geometry::Ellipsoid)),
+    Technique::Meet(Some(Geometry::Cone)),
+    Technique::Meet(None),
+    Technique::BestFirst,
+    Technique::Layers,
+    Technique::Zero,
+];
+
+/// `WFAMAX_SEEDS` asks for a longer run.
+fn for_each_case(check: impl Fn(Case) + Sync) {
+    use rayon::prelude::*;
+    let seeds = std::env::var("WFAMAX_SEEDS").map_or(170, |seeds| seeds.parse().unwrap());
+    (0..seeds).into_par_iter().for_each(|seed| {
+        FAMILIES
+            .iter()
+            .zip(0..)
+            .for_each(|(&family, offset)| check(Case::random(family, seed * 16 + offset)));
+    });
+}
+
+#[test]
+fn every_question_is_answered_as_brute_force_answers_it() {
+    for_each_case(|case| {
+        let mut judge = Judge { truth: &case.truth, case: case.name.clone(), budget: u64::MAX };
+        for findings in [
+            prove(&case.problem, &case.settings, &mut judge),
+            exhaust(&case.problem, &case.settings, &mut judge),
+        ] {
+            case.truth.confirm(&findings, &case.name);
+            assert!(case.is_answered(&findings), "{}: no proof", case.name);
+            let found = findings.ranking.rows().iter().map(|row| &row.word);
+            let is_true_order = found.eq(case.truth.0.iter().take(case.settings.top).map(|(word, _)| word));
+            assert!(is_true_order || case.problem.goal.is_some(), "{}: wrong words", case.name);
+        }
+    });
+}
+
+#[test]
+fn each_technique_is_sound_from_a_poor_start_and_when_cut_off() {
+    for_each_case(|case| {
+        let random = &mut Random::seed_from_u64(case.truth.0.len() as u64);
+        for technique in ALONE {
+            case.run_alone(technique, u64::MAX);
+            case.run_alone(technique, 1 << (10 + below(random, 12)));
+        }
+        case.run(1 << (10 + below(random, 12)), |prover| prover.automatic());
+    });
+}
+
+#[test]
+fn pruning_proves_larger_problems_from_a_poor_start() {
+    let mut proved = [0; 2];
+    for (family, seed) in (0..40)
+        .flat_map(|seed| [Family::Contracting, Family::Signed, Family::Ties].map(|family| (family, seed)))
+    {
+        let aim = if seed % 2 == 0 { Aim::Highest } else { Aim::Lowest };
+        let question = Question {
+            lengths: Lengths { min: 1 + seed as usize % 3 * 3, max: 9 },
+            aim,
+            ..Question::default()
+        };
+        let case = Case::new(
+            Problem::new(family.automaton(2, seed).into(), None, question).unwrap(),
+            10,
+            format!("{family:?} {seed}"),
+        );
+        for (technique, proved) in ALONE.into_iter().zip(&mut proved) {
+            *proved += usize::from(case.is_answered(&case.run_alone(technique, u64::MAX)));
+        }
+    }
+    assert!(proved[0] >= 100 && proved[1] >= 20, "ellipsoids and cones proved {proved:?} of 120");
+}
+
+pub(super) struct Patient;
+
+impl Host for Patient {
+    fn spend(&mut self, _: u64) -> bool {
+        true
+    }
+
+    fn report(&mut self, _: &Findings) {}
+
+    fn hints(&mut self) -> Vec<(Word, Origin)> {
+        Vec::new()
+    }
+}
+
+fn words(findings: &Findings) -> Vec<&Word> {
+    findings.ranking.rows().iter().map(|row| &row.word).collect()
+}
+
+#[test]
+fn the_prover_agrees_with_the_whole_join_beyond_brute_force() {
+    let (problem, settings) = (problem(example("rugged").automaton, 1, 10), Settings { top: 25, ..SETTINGS });
+    let (pruned, joined) =
+        (prove(&problem, &settings, &mut Patient), exhaust(&problem, &settings, &mut Patient));
+    assert_eq!(words(&pruned), words(&joined));
+    assert!(joined.evaluated >= 6u64.pow(10) && pruned.evaluated < joined.evaluated / 10);
+    // With little memory the join streams the middle of the words.
+    assert_eq!(
+        words(&exhaust(&problem, &Settings { memory: 100_000, ..settings }, &mut Patient)),
+        words(&joined)
+    );
+}
+
+#[test]
+fn an_automaton_in_another_basis_with_spare_states_is_at_distance_zero() {
+    let model = example("rugged").automaton;
+    let spare = model.difference(&model).unwrap().sum(&model).unwrap();
+    for other in [spare.reduced().unwrap(), spare] {
+        let question = Question { lengths: Lengths { min: 1, max: 60 }, ..Question::default() };
+        let problem = Problem::new(model.clone(), Some(other.into()), question).unwrap();
+        let findings = prove(&problem, &Settings { tolerance: 0.0, ..SETTINGS }, &mut Patient);
+        assert_eq!(findings.ranking.best().unwrap().score.near, Wide::ZERO);
+        assert!(findings.rest.unwrap() <= Wide::ZERO);
+    }
+}

@@ -231,6 +231,10 @@ impl Run {
         self.outset.words = population.unwrap_or_default();
         self.leaderboard = Leaderboard::new(problem.clone(), self.config.top);
         others.iter().for_each(|row| drop(self.leaderboard.weigh(&row.word, row.origin)));
+        if problem.lengths.max < self.problem.lengths.max {
+            // The curves so far belong to words that no longer count.
+            self.history.points.clear();
+        }
         self.problem = problem;
         self.begin(searched.iter().map(|row| (row.word.clone(), row.origin)).collect());
         self.start_islands();

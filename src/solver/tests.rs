@@ -1,1 +1,152 @@
+use std::sync::Arc;
+use std::time::Duration;
 
+use super::*;
+use crate::automaton::{Automaton, Word};
+use crate::problem::{Finder, Lengths};
+use crate::search::ga::{Parameter, Parameters, Preset};
+use crate::testing::{Family, Oracle, example, problem};
+
+fn rugged(max: usize) -> Arc<Problem> {
+    problem(example("rugged").automaton, 1, max)
+}
+
+fn ga(generations: u64, threads: usize) -> Config {
+    Config { method: Method::Ga, generations: Some(generations), threads, ..Config::default() }
+}
+
+fn solve(problem: Arc<Problem>, config: Config) -> Outcome {
+    Solver::start(problem, config).unwrap().join()
+}
+
+fn words(standing: &Standing) -> Vec<Word> {
+    standing.ranking.rows().iter().map(|row| row.word.clone()).collect()
+}
+
+fn wait_for(solver: &Solver, is_awaited: impl Fn(&Snapshot) -> bool) -> Snapshot {
+    std::iter::repeat_with(|| solver.snapshots.recv_timeout(Duration::from_secs(60)).unwrap())
+        .find(is_awaited)
+        .unwrap()
+}
+
+fn paused(config: Config) -> Config {
+    Config { mode: Mode::Live { pace: Pace::PerSecond(1000), paused: true }, ..config }
+}
+
+#[test]
+fn the_same_seed_threads_and_generations_give_the_same_words_at_any_pace() {
+    let parameters = Parameters::of(Preset::Default).with(Parameter::MigrateEvery, 7.0);
+    let config = Config { parameters, top: 50, ..ga(25, 3) };
+    let batch = solve(rugged(40), config.clone());
+    let solver = Solver::start(rugged(40), paused(config.clone())).unwrap();
+    [Command::Step, Command::Step, Command::Resume].into_iter().for_each(|command| solver.send(command));
+    wait_for(&solver, |snapshot| snapshot.phase == Phase::Finished(StopReason::Generations));
+    solver.send(Command::Stop);
+    let live = solver.join();
+    assert_eq!((words(&live.standing), live.evaluated), (words(&batch.standing), batch.evaluated));
+    assert_ne!(words(&solve(rugged(40), Config { seed: 2, ..config }).standing), words(&batch.standing));
+}
+
+#[test]
+fn the_ga_finds_the_true_best_words_and_claims_no_proof() {
+    // The second automaton's weights cancel in doubles, so the search must go exact.
+    for automaton in [example("rugged").automaton, Family::Cancelling.automaton(6, 5).into()] {
+        let mut all = Oracle::new(&automaton).all(&[], Lengths { min: 0, max: 4 });
+        all.sort_by(|a, b| b.1.cmp(&a.1));
+        let outcome = solve(problem(automaton, 0, 4), Config { top: 3, ..ga(60, 1) });
+        assert_eq!(
+            words(&outcome.standing),
+            all[..3].iter().map(|(word, _)| word.clone()).collect::<Vec<_>>()
+        );
+        assert!(
+            !outcome.standing.is_optimal(&outcome.problem)
+                && outcome.standing.bound(&outcome.problem).is_none()
+        );
+    }
+}
+
+#[test]
+fn the_default_ga_reaches_the_proved_optimum_and_beats_random_search() {
+    let best = |config| solve(rugged(20), config).standing.ranking.best().unwrap().score.clone();
+    let optimum = best(Config { method: Method::Auto, ..ga(1000, 1) });
+    assert_eq!(best(ga(1000, 1)), optimum);
+    assert!(best(Config { method: Method::Random, ..ga(1000, 1) }) < optimum);
+}
+
+#[test]
+fn a_pause_stops_the_clock_and_a_step_runs_one_generation() {
+    let solver = Solver::start(rugged(20), paused(Config::default())).unwrap();
+    let first = wait_for(&solver, |_| true);
+    assert!(solver.snapshots.recv_timeout(Duration::from_millis(100)).is_err());
+    solver.send(Command::Step);
+    let second = wait_for(&solver, |_| true);
+    assert_eq!(
+        (first.generation, second.generation, second.phase, second.elapsed),
+        (0, 1, Phase::Paused, first.elapsed)
+    );
+    assert!(second.proving.is_some() && !second.standing.is_optimal(&second.problem));
+    solver.send(Command::Stop);
+    let last = solver.snapshots.clone();
+    assert_eq!(solver.join().stop, Some(StopReason::Interrupted));
+    assert!(matches!(last.recv().unwrap().phase, Phase::Finished(_)));
+}
+
+#[test]
+fn a_changed_length_leaves_no_stale_word_or_proof() {
+    let solver = Solver::start(rugged(12), paused(Config::default())).unwrap();
+    solver.send(Command::Resume);
+    wait_for(&solver, |snapshot| snapshot.standing.is_optimal(&snapshot.problem));
+    for max in [5, 14] {
+        solver.send(Command::Pause);
+        solver.send(Command::SetLength(rugged(max)));
+        let snapshot = wait_for(&solver, |snapshot| snapshot.problem.lengths.max == max);
+        assert!(
+            snapshot
+                .leaderboard
+                .iter()
+                .map(|row| &row.word)
+                .chain(&words(&snapshot.standing))
+                .all(|word| word.len() <= max)
+        );
+        assert!(snapshot.standing.rest.is_none());
+        solver.send(Command::Resume);
+        let proved = wait_for(&solver, |snapshot| snapshot.standing.is_final(&snapshot.problem));
+        assert_eq!(
+            words(&proved.standing),
+            words(&solve(rugged(max), Config { method: Method::Auto, ..ga(1000, 1) }).standing)
+        );
+    }
+    solver.send(Command::Stop);
+    assert_eq!(
+        solver.join().changes.iter().map(|change| change.value.to_string()).collect::<Vec<_>>(),
+        ["5", "14"]
+    );
+}
+
+#[test]
+fn an_injected_word_leads_the_population_and_outlives_a_restart() {
+    let optimum = words(&solve(rugged(20), Config { method: Method::Auto, top: 1, ..ga(1000, 1) }).standing);
+    let solver = Solver::start(rugged(20), paused(ga(100, 1))).unwrap();
+    solver.send(Command::Inject(optimum.clone()));
+    wait_for(&solver, |snapshot| snapshot.detail.as_ref().unwrap().population.words[0].0 == optimum[0]);
+    solver.send(Command::Restart);
+    wait_for(&solver, |snapshot| snapshot.leaderboard[0].word != optimum[0]);
+    solver.send(Command::Stop);
+    let best = solver.join().standing.ranking.best().unwrap().clone();
+    assert_eq!((best.word, best.origin.finder), (optimum[0].clone(), Finder::User));
+}
+
+#[test]
+fn inspection_gives_each_prefix_and_each_change() {
+    let automaton: Automaton =
+        "# q0\n[1]\n# final\n[1]\n# delta[a]\n[[2]]\n# delta[b]\n[[3]]\n# delta[c]\n[[5]]".parse().unwrap();
+    let problem = problem(automaton, 1, 5);
+    let inspection = inspect(&problem, problem.alphabet().parse("ba").unwrap());
+    let positions = inspection.positions.iter().map(|position| {
+        (
+            position.prefix_weight.to_f64(),
+            position.changes.unwrap().map(|(symbol, weight)| (symbol.0, weight.to_f64())),
+        )
+    });
+    assert_eq!(positions.collect::<Vec<_>>(), [(3.0, [(2, 10.0), (0, 4.0)]), (6.0, [(2, 15.0), (1, 9.0)])]);
+}

@@ -1,1 +1,325 @@
+//! The screen against a real solver that is stepped by hand, so every frame repeats.
 
+use std::sync::Arc;
+use std::time::Duration;
+
+use crossterm::event::{
+    Event as Input, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
+use rand::SeedableRng;
+use ratatui::Terminal;
+use ratatui::backend::TestBackend;
+use ratatui::buffer::Buffer;
+use ratatui::style::Color;
+
+use super::event::{Effect, Event};
+use super::state::{Dialog, Selection, State, View};
+use super::*;
+use crate::format::ReadOptions;
+use crate::problem::{Lengths, Question};
+use crate::search::ga::{Parameter, Parameters, Preset};
+use crate::search::{Random, below};
+use crate::solver::{Command, Method, Mode, Pace, Snapshot, Solver, inspect};
+use crate::testing::example;
+
+struct Rig {
+    state: State,
+    solver: Solver,
+}
+
+impl Rig {
+    fn start(model: crate::format::Input, against: Option<&str>, max: usize, method: Method) -> Self {
+        let inputs = Inputs { model, against: against.map(example) };
+        let problem = Arc::new(
+            inputs.ask(Question { lengths: Lengths { min: 1, max }, ..Question::default() }).unwrap(),
+        );
+        let mode = Mode::Live { pace: Pace::PerSecond(10), paused: true };
+        let config = Config { method, mode, threads: 1, generations: Some(1000), ..Config::default() };
+        let solver = Solver::start(problem.clone(), config.clone()).unwrap();
+        let mut rig = Self {
+            state: State::new(inputs, problem, config, Look { colours: Colours::Dark, ascii: false }, true),
+            solver,
+        };
+        rig.receive();
+        rig
+    }
+
+    fn of_text(text: &str, max: usize) -> Self {
+        Self::start(
+            crate::format::Input::from_bytes("model", text.as_bytes().into(), &ReadOptions::default())
+                .unwrap(),
+            None,
+            max,
+            Method::Ga,
+        )
+    }
+
+    fn rugged() -> Self {
+        Self::start(example("rugged"), None, 20, Method::Ga)
+    }
+
+    /// A paused solver answers each command with one snapshot. What depends on the clock is fixed.
+    fn receive(&mut self) {
+        let mut snapshot: Snapshot = self.solver.snapshots.recv_timeout(Duration::from_secs(60)).unwrap();
+        (snapshot.elapsed, snapshot.words_per_second, snapshot.fresh_from) =
+            (Duration::from_secs(3), 4800.0, snapshot.generation.max(1));
+        self.handle(Event::Snapshot(Box::new(snapshot)));
+    }
+
+    /// Until the leaderboard, which is made exact a little at a time, is whole.
+    fn settle(&mut self) {
+        let is_distance = self.state.problem.against.is_some();
+        while self.state.rows().iter().any(|row| !row.is_exact || (is_distance && row.sides.is_none())) {
+            self.solver.send(Command::Pause);
+            self.receive();
+        }
+    }
+
+    fn handle(&mut self, event: Event) -> Vec<Effect> {
+        let mut others = Vec::new();
+        for effect in self.state.update(event) {
+            match effect {
+                Effect::Solver(Command::Resume) => self.state.is_paused = true,
+                Effect::Solver(command) => {
+                    self.solver.send(command);
+                    self.receive();
+                }
+                Effect::Inspect(word) => {
+                    self.handle(Event::Inspected(
+                        self.state.problem.clone(),
+                        Box::new(inspect(&self.state.problem, word)),
+                    ));
+                }
+                effect => others.push(effect),
+            }
+        }
+        others
+    }
+
+    fn press(&mut self, key: impl Into<KeyEvent>) -> Vec<Effect> {
+        self.handle(Event::Terminal(Input::Key(key.into())))
+    }
+
+    fn type_in(&mut self, keys: &str) -> Vec<Effect> {
+        let code = |key| match key {
+            '\n' => KeyCode::Enter,
+            '\x1b' => KeyCode::Esc,
+            key => KeyCode::Char(key),
+        };
+        keys.chars().flat_map(|key| self.press(code(key))).collect()
+    }
+
+    fn point(&mut self, kind: MouseEventKind, column: u16, row: u16) {
+        self.handle(Event::Terminal(Input::Mouse(MouseEvent {
+            kind,
+            column,
+            row,
+            modifiers: KeyModifiers::NONE,
+        })));
+    }
+
+    fn draw(&mut self, width: u16, height: u16) -> Terminal<TestBackend> {
+        let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
+        terminal.draw(|frame| panels::draw(frame, &mut self.state)).unwrap();
+        terminal
+    }
+
+    fn buffer(&mut self) -> Buffer {
+        self.draw(80, 24).backend().buffer().clone()
+    }
+
+    fn text(&mut self, width: u16, height: u16) -> String {
+        self.settle();
+        self.draw(width, height).backend().to_string()
+    }
+}
+
+#[test]
+fn whole_screens() {
+    let mut rig = Rig::rugged();
+    rig.type_in(&format!("{0}+{0}", "n".repeat(12)));
+    insta::assert_snapshot!("search_80x24", rig.text(80, 24));
+    insta::assert_snapshot!("search_120x40", rig.text(120, 40));
+    for (name, keys) in [
+        ("word", "j\n"),
+        ("population", "3"),
+        ("lengths", "4"),
+        ("help", "1?"),
+        ("parameters", "pjj"),
+        ("typing", "\x1bwbad"),
+    ] {
+        rig.type_in(keys);
+        insta::assert_snapshot!(name, rig.text(80, 24));
+    }
+    let mut distance = Rig::start(example("parens-model"), Some("parens"), 20, Method::Ga);
+    distance.type_in(&"n".repeat(20));
+    insta::assert_snapshot!("distance", distance.text(80, 24));
+}
+
+#[test]
+fn the_proof_is_pinned_and_injection_brings_the_ga_to_it() {
+    let mut rig = Rig::start(example("rugged"), None, 20, Method::Auto);
+    [Command::SetPace(Pace::PerSecond(1)), Command::Resume]
+        .into_iter()
+        .for_each(|command| rig.solver.send(command));
+    while rig.state.snapshot.as_ref().is_some_and(|snapshot| snapshot.proving.is_some()) {
+        rig.receive();
+    }
+    rig.solver.send(Command::Pause);
+    while rig.state.snapshot.as_ref().is_some_and(|snapshot| snapshot.phase != crate::solver::Phase::Paused) {
+        rig.receive();
+    }
+    let text = rig.text(80, 24);
+    assert!(
+        text.contains("proved optimal; GA") && text.contains("short") && text.contains("bound"),
+        "{text}"
+    );
+    rig.type_in("i");
+    assert!(rig.text(80, 24).contains("proved optimal; the GA has reached it"));
+}
+
+#[test]
+fn parameters_change_by_arrows_by_typing_and_by_preset() {
+    let mut rig = Rig::rugged();
+    rig.type_in("pjj");
+    rig.press(KeyCode::Right);
+    rig.type_in("k50\n");
+    let expected =
+        Parameters::of(Preset::Default).with(Parameter::Beta, 35.0).with(Parameter::Population, 50.0);
+    assert_eq!(rig.state.config.parameters, expected);
+    rig.type_in("1\n");
+    assert!(
+        rig.state.config.parameters == expected
+            && rig.text(80, 24).contains("population must be a whole number from 2")
+    );
+    rig.type_in("P");
+    assert_eq!(rig.state.config.parameters, Parameters::of(Preset::Paper));
+    assert!(matches!(rig.type_in("g33\n")[..], [Effect::Prepare(event::Wish::Length(33))]));
+}
+
+#[test]
+fn quitting_works_from_every_dialog_unless_q_is_text() {
+    for (keys, quits) in [
+        ("", true),
+        ("?", true),
+        ("p", true),
+        ("p5", true),
+        ("e", true),
+        ("w", true),
+        ("ex", false),
+        ("o", false),
+    ] {
+        let mut rig = Rig::rugged();
+        rig.type_in(keys);
+        assert_eq!(matches!(rig.type_in("q")[..], [Effect::Quit]), quits, "{keys}");
+        rig.type_in(keys);
+        assert!(matches!(
+            rig.press(KeyEvent::new(KeyCode::Char('c'), KeyModifiers::CONTROL))[..],
+            [Effect::Quit]
+        ));
+    }
+}
+
+#[test]
+fn key_releases_do_nothing() {
+    let mut rig = Rig::rugged();
+    rig.press(KeyEvent::new_with_kind(KeyCode::Char('?'), KeyModifiers::NONE, KeyEventKind::Release));
+    assert_eq!(rig.state.dialog, None);
+    rig.type_in("?");
+    assert_eq!(rig.state.dialog, Some(Dialog::Help { scroll: 0 }));
+}
+
+#[test]
+fn the_mouse_selects_scrolls_and_can_be_turned_off() {
+    let mut rig = Rig::rugged();
+    rig.buffer();
+    rig.point(MouseEventKind::Down(MouseButton::Left), 10, 10);
+    rig.point(MouseEventKind::ScrollDown, 10, 10);
+    assert_eq!(rig.state.selection, Selection::Row(3));
+    rig.point(MouseEventKind::Down(MouseButton::Left), 78, 0);
+    assert_eq!(rig.state.view, View::Lengths);
+    rig.type_in("M");
+    rig.point(MouseEventKind::ScrollDown, 10, 10);
+    assert_eq!(rig.state.selection, Selection::Row(3));
+    let word = rig.state.problem.alphabet().spell(&rig.state.rows()[3].word);
+    assert!(matches!(&rig.type_in("y")[..], [Effect::Copy(copied)] if *copied == word));
+}
+
+#[test]
+fn without_colours_and_in_ascii_the_selection_is_still_marked() {
+    let mut rig = Rig::rugged();
+    rig.state.look = Look { colours: Colours::None, ascii: true };
+    rig.type_in("nnb");
+    assert!(rig.text(80, 24).contains("|>  1"));
+    for keys in ["1", "2", "3", "4", "?", "p"] {
+        rig.type_in(keys);
+        let buffer = rig.buffer();
+        assert!(
+            buffer
+                .content
+                .iter()
+                .all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset) && cell.symbol().is_ascii())
+        );
+        assert!(
+            buffer.content.iter().filter(|cell| cell.symbol() == "?").count() <= 2,
+            "a character has no ASCII form"
+        );
+    }
+}
+
+#[test]
+fn the_histogram_stays_readable_with_awkward_weights() {
+    let one_state = |a: &str, b: &str| format!("q0: [1]\nfinal: [1]\ndelta[a] [[{a}]]\ndelta[b] [[{b}]]");
+    let spike = "q0: [1 1]\nfinal: [1 1e9]\ndelta[a] [[1.01 0] [0 0]]\ndelta[b] [[0.99 0] [0 0]]\ndelta[c] [[1 0] [0 0]]\ndelta[d] [[1 1] [0 0]]";
+    for (text, expected) in [
+        (one_state("1", "1"), "1.00"),
+        (one_state("1e50", "-1e-50"), "log axis"),
+        (one_state("0", "0"), "best 0"),
+        (spike.into(), "e9"),
+    ] {
+        let screen = Rig::of_text(&text, 20).text(120, 40);
+        assert!(screen.contains(expected) && screen.contains('█') && screen.contains('▲'), "{screen}");
+    }
+}
+
+#[test]
+fn random_keys_at_random_sizes_draw_nothing_unprintable() {
+    let hostile = r#"{"initial": [1], "final": [-1], "transitions": {"語語": [[-3e200]], "\u001b[2J": [[0]], "é": [[1e-300]]}}"#;
+    let rigs = [
+        Rig::rugged(),
+        Rig::of_text(hostile, 70),
+        Rig::start(example("parens-model"), Some("parens"), 3, Method::Exhaustive),
+    ];
+    let specials = [
+        KeyCode::Enter,
+        KeyCode::Esc,
+        KeyCode::Esc,
+        KeyCode::Tab,
+        KeyCode::Left,
+        KeyCode::Right,
+        KeyCode::Up,
+        KeyCode::PageDown,
+        KeyCode::End,
+        KeyCode::Backspace,
+        KeyCode::Delete,
+    ];
+    let keys: Vec<_> = "nn+-<>rpwimeoy1234jkhbl?dPa語".chars().map(KeyCode::Char).chain(specials).collect();
+    let random = &mut Random::seed_from_u64(1);
+    for mut rig in rigs {
+        for _ in 0..900 {
+            rig.press(keys[below(random, keys.len())]);
+            let (width, height) = [(220, 70), (90, 28), (3, 3)]
+                .map(|(wide, high)| (below(random, wide), below(random, high)))[below(random, 5) / 2];
+            let terminal = rig.draw(width as u16, height as u16);
+            assert!(
+                terminal
+                    .backend()
+                    .buffer()
+                    .content
+                    .iter()
+                    .all(|cell| !cell.symbol().contains(char::is_control))
+            );
+        }
+    }
+    assert!(Rig::rugged().text(59, 24).contains("too small"));
+}

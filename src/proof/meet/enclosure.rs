@@ -116,7 +116,8 @@ impl<'a> Encloser<'a> {
         // Where nothing contracts, ellipsoids swell with each level, and one around the sizes is better.
         let stretch = (sizes.len() as f64).sqrt() * (1.0 + 1e-12);
         let is_swollen = |enclosure: &Enclosure| {
-            enclosure.sizes().iter().zip(sizes).all(|(own, size)| *own > stretch * size)
+            let excess = enclosure.sizes().component_div(sizes) / stretch;
+            excess.min() > 1.0 || enclosure.sizes().max() > 1000.0 * stretch * sizes.max()
         };
         if self.geometry == Geometry::Ellipsoid && enclosure.as_ref().is_none_or(is_swollen) {
             let frame = DMatrix::from_diagonal(&(sizes * stretch)).insert_column(0, 0.0);

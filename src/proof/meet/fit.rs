@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::enclosure::Geometry;
-use super::regions::Region;
+use super::regions::{Region, grow};
 use crate::eval::{Direction, dot, power_of_two};
 use crate::problem::Halves;
 
@@ -12,6 +12,8 @@ const SAMPLES: usize = 128;
 const SAMPLE_LENGTH: usize = 8;
 /// No axis is thinner than this, relative to the coordinates' sizes, which keeps frames invertible.
 const THINNEST: f64 = 1e-6;
+/// How much thicker the last level is than the first.
+const THICKENING: f64 = 1000.0;
 
 const ROUNDS: usize = 4;
 const LEAST_CAUTION: f64 = 0.03;
@@ -23,6 +25,16 @@ pub struct Chart {
     /// The centre, then the axes. For an ellipsoid, a last row holds the constant coordinate.
     pub frame: DMatrix<f64>,
     pub inverse: DMatrix<f64>,
+}
+
+impl Chart {
+    fn of_covariance(covariance: DMatrix<f64>) -> Option<Self> {
+        let frame = covariance.cholesky()?.unpack();
+        Some(Self {
+            inverse: frame.solve_lower_triangular(&DMatrix::identity(frame.nrows(), frame.nrows()))?,
+            frame,
+        })
+    }
 }
 
 pub struct Fitter {
@@ -131,7 +143,7 @@ impl Fitter {
         let points = DMatrix::from_fn(dimension, lifted.ncols(), |row, column| {
             lifted[(row + 1, column)] / lifted[(0, column)]
         });
-        let floor = self.floor(halves, direction, below, &points);
+        let (thickness, images) = self.floors(halves, direction, below, &points);
         let mut fitted = None;
         let mut squares = Vec::new();
         for _ in 0..ROUNDS {
@@ -144,7 +156,9 @@ impl Fitter {
             for (point, weight) in weighted.as_mut_slice().chunks_exact_mut(dimension).zip(&weights) {
                 point.iter_mut().for_each(|entry| *entry *= weight);
             }
-            let shape = self.shape(weighted * centred.transpose() + &floor)?;
+            // Stretching the images too would compound from level to level.
+            let stretched = self.stretched(weighted * centred.transpose() + &thickness)?;
+            let shape = Chart::of_covariance(stretched + &images)?;
             squares = (&shape.inverse * centred)
                 .as_slice()
                 .chunks_exact(dimension)
@@ -157,18 +171,18 @@ impl Fitter {
         order.dedup_by(|a, b| (squares[*a] - squares[*b]).abs() <= 1e-6 * squares[*b]);
         order.truncate(Self::pool(halves));
         self.outermost = vectors.select_columns(&order);
-        fitted.map(|(centre, shape)| (self.chart(&centre, &shape), squares[order[0]].sqrt().max(1.0)))
+        fitted.map(|(centre, shape)| (self.chart(&centre, &shape), squares[order[0]].sqrt().max(0.1)))
     }
 
-    /// A covariance that keeps the shape from being flat where the known vectors happen to be:
-    /// a little of the last enclosure's images, and a thickness well above the rounding errors.
-    fn floor(
+    /// Two covariances that keep the shape from being flat where the known vectors happen to be:
+    /// a thickness well above the rounding errors, and a little of the last enclosure's images.
+    fn floors(
         &self,
         halves: &Halves,
         direction: Direction,
         below: &[Region],
         points: &DMatrix<f64>,
-    ) -> DMatrix<f64> {
+    ) -> (DMatrix<f64>, DMatrix<f64>) {
         let (symbols, dimension) = (halves.model.symbols, points.nrows());
         let mut floor = DMatrix::zeros(dimension, dimension);
         let mut sizes = DVector::zeros(dimension);
@@ -180,37 +194,36 @@ impl Fitter {
                 (image[row + 1] - image[0] * images[(row + 1, axis % symbols)] / scale) / scale
             });
             floor = &axes * axes.transpose() * (self.caution / (symbols * dimension) as f64);
-            let terms = super::regions::grow(halves, direction, &source.sizes()) / scale(0);
+            let terms = grow(halves, direction, &source.sizes()) / scale(0);
             sizes = self.pivot.map_or_else(|| terms.clone(), |pivot| terms.clone().remove_row(pivot));
         }
-        for (coordinate, row) in points.row_iter().enumerate() {
-            let size = row.amax() + floor[(coordinate, coordinate)].sqrt() + 1e-3 * sizes[coordinate];
-            floor[(coordinate, coordinate)] += (THINNEST * size + power_of_two(-300)).powi(2);
-        }
-        floor
+        // A flat direction may never contract, as with a constant state. Each level is thicker
+        // there than the last, so that the last one's thickness does not add to the radius.
+        let thinnest = THINNEST * THICKENING.powf(below.len() as f64 / halves.lengths.max.max(20) as f64);
+        let thickness = DVector::from_fn(dimension, |coordinate, _| {
+            let size = points.row(coordinate).amax()
+                + floor[(coordinate, coordinate)].sqrt() * 0.01
+                + 1e-3 * sizes[coordinate];
+            (thinnest * size + power_of_two(-300)).powi(2)
+        });
+        (DMatrix::from_diagonal(&thickness), floor)
     }
 
-    /// The axes of an ellipsoid for points of this covariance, stretched where that costs little
-    /// so that it can be thin where it matters.
-    fn shape(&self, covariance: DMatrix<f64>) -> Option<Chart> {
-        let factor = covariance.cholesky()?.unpack();
-        let whitening = factor.solve_lower_triangular(&DMatrix::identity(factor.nrows(), factor.nrows()))?;
+    /// The covariance stretched where that costs little, so that it can be thin where it matters.
+    fn stretched(&self, covariance: DMatrix<f64>) -> Option<DMatrix<f64>> {
+        let factor = covariance.clone().cholesky()?.unpack();
         let mut importance = factor.transpose() * &self.importance * &factor;
         importance /= importance.amax();
         let eigen = importance
             .iter()
             .all(|entry| entry.is_finite())
             .then(|| importance.try_symmetric_eigen(1e-9, 1000));
-        let Some(eigen) = eigen.flatten() else { return Some(Chart { frame: factor, inverse: whitening }) };
+        let Some(eigen) = eigen.flatten() else { return Some(covariance) };
         let most = eigen.eigenvalues.max();
         let stretch =
             eigen.eigenvalues.map(|value| (most / value.max(1e-300)).powf(0.25).min(LONGEST_STRETCH));
-        Some(Chart {
-            frame: factor * &eigen.eigenvectors * DMatrix::from_diagonal(&stretch),
-            inverse: DMatrix::from_diagonal(&stretch.map(f64::recip))
-                * eigen.eigenvectors.transpose()
-                * whitening,
-        })
+        let axes = factor * eigen.eigenvectors * DMatrix::from_diagonal(&stretch);
+        Some(&axes * axes.transpose())
     }
 
     fn chart(&self, centre: &DVector<f64>, shape: &Chart) -> Chart {

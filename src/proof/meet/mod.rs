@@ -1,6 +1,7 @@
 //! Meeting in the middle: grow prefixes and suffixes, drop the dominated ones, join the rest.
 //! `docs/proof.md` gives the argument, and the names here follow it.
 
+mod attempt;
 mod enclosure;
 mod extent;
 mod finds;
@@ -9,11 +10,12 @@ mod join;
 mod mixture;
 mod prune;
 mod regions;
+#[cfg(test)]
+mod tests;
 mod unfold;
 
-pub use enclosure::{Enclosing, Geometry};
-pub use join::SPEED as JOIN_SPEED;
-pub use regions::Regions;
+pub use attempt::Attempt;
+pub use enclosure::Geometry;
 
 use super::ledger::{Ledger, Stop};
 use crate::automaton::Word;
@@ -21,26 +23,32 @@ use crate::eval::{Direction, UNIT_ROUNDOFF, Wide};
 use crate::problem::{Halves, Level, Piece};
 use finds::Finds;
 use prune::Link;
-use regions::{LARGEST, TINY, step_error};
+use regions::{LARGEST, Regions, TINY, step_error};
 
 /// A level that is not pruned holds at most this many vectors; the join makes the rest as it goes.
 const LARGEST_LEVEL: usize = 1 << 18;
 
+/// A level this small is pruned whatever the saving, which also tightens the bound early.
+const ALWAYS_PRUNED: usize = 128;
+
 /// One attempt at one piece of the objective.
 #[derive(Clone, Copy)]
-pub struct Plan<'a> {
-    pub halves: Halves<'a>,
-    pub regions: &'a Regions,
-    /// The piece's position, and the piece or a slope above it.
-    pub piece: (usize, Piece),
+struct Plan<'a> {
+    halves: Halves<'a>,
+    regions: &'a Regions,
+    /// The piece, or a slope above it.
+    piece: Piece,
+    /// Where the ledger keeps the piece's bound, if the halves span all lengths.
+    position: Option<usize>,
     /// What all pruning together may give away, relative to the size of the weights that matter.
-    pub precision: f64,
+    precision: f64,
 }
 
 /// Values are inner products, in the halves' unit.
 struct Meeting<'a> {
     halves: Halves<'a>,
     regions: &'a Regions,
+    position: Option<usize>,
     /// For a peak, values are minus the distance of the products from this.
     centre: Option<f64>,
     /// A score is a value times the unit, plus this.
@@ -60,16 +68,17 @@ struct Meeting<'a> {
     bytes: usize,
 }
 
-pub fn prove(plan: Plan, ledger: &mut Ledger) -> Result<(), Stop> {
+/// Returns a bound on the piece's score of the halves' words that were not weighed.
+fn prove(plan: Plan, ledger: &mut Ledger) -> Result<Wide, Stop> {
     let mut meeting = Meeting::new(plan, ledger)?;
     while meeting.gap() > 0 && meeting.frontier(Direction::Forward).len() > 0 {
         let sizes = Direction::BOTH.map(|direction| meeting.frontier(direction).len());
         let smaller = if sizes[0] <= sizes[1] { Direction::Forward } else { Direction::Backward };
-        if !meeting.grow(smaller, plan.piece.0, ledger)? {
+        if !meeting.grow(smaller, ledger)? {
             break;
         }
     }
-    if meeting.join_size() / join::SPEED > ledger.allowance as f64 && ledger.allowance < u64::MAX / 2 {
+    if meeting.join_size() / join::SPEED > ledger.allowance as f64 && !ledger.is_unlimited() {
         return Err(Stop::OverAllowance);
     }
     let joined = if meeting.frontier(Direction::Forward).len() > 0 { meeting.join(ledger) } else { Ok(()) };
@@ -78,18 +87,21 @@ pub fn prove(plan: Plan, ledger: &mut Ledger) -> Result<(), Stop> {
         for (_, word) in meeting.finds.rows.iter().take(ledger.findings.ranking.capacity()) {
             ledger.record(ledger.problem.weigh(word.clone(), ledger.finder.into()));
         }
-        return joined;
     }
-    ledger.bound_piece(plan.piece.0, meeting.score(meeting.finds.highest() + meeting.error()));
+    joined?;
+    meeting.report(meeting.finds.highest() + meeting.error(), ledger);
     let rest = meeting.unfold(ledger)?;
-    ledger.bound_piece(plan.piece.0, meeting.score(rest));
-    Ok(())
+    meeting.report(rest, ledger);
+    Ok(meeting.score(rest))
 }
 
 impl<'a> Meeting<'a> {
-    fn new(Plan { halves, regions, piece, precision }: Plan<'a>, ledger: &mut Ledger) -> Result<Self, Stop> {
+    fn new(
+        Plan { halves, regions, piece, position, precision }: Plan<'a>,
+        ledger: &mut Ledger,
+    ) -> Result<Self, Stop> {
         let max = halves.lengths.max;
-        let (centre, offset) = match piece.1 {
+        let (centre, offset) = match piece {
             Piece::Slope { sign, origin } => (None, (-origin * sign).up(4)),
             Piece::Peak { centre } => (Some((centre / halves.unit).to_f64()), Wide::ZERO),
         };
@@ -113,6 +125,7 @@ impl<'a> Meeting<'a> {
         let mut meeting = Self {
             halves,
             regions,
+            position,
             centre,
             offset,
             levels: Default::default(),
@@ -151,8 +164,12 @@ impl<'a> Meeting<'a> {
         ((self.halves.unit * value).up(2 * self.halves.lengths.max + 12) + self.offset).up(1)
     }
 
+    fn report(&self, rest: f64, ledger: &mut Ledger) {
+        self.position.into_iter().for_each(|position| ledger.bound_piece(position, self.score(rest)));
+    }
+
     /// Adds a level, and says whether it could.
-    fn grow(&mut self, direction: Direction, piece: usize, ledger: &mut Ledger) -> Result<bool, Stop> {
+    fn grow(&mut self, direction: Direction, ledger: &mut Ledger) -> Result<bool, Stop> {
         let (model, level) = (self.halves.model, self.levels[direction as usize].len());
         let count = self.frontier(direction).len() * model.symbols + 1;
         // Pruning holds the candidates three times over, and their links.
@@ -163,7 +180,8 @@ impl<'a> Meeting<'a> {
         let cost = count as f64 * (3000.0 + count as f64 * survival * model.states as f64 * 0.6);
         let saving = self.join_size() / join::SPEED * (1.0 - survival).max(0.02);
         let against = self.regions.facing(direction, level).enclosure.as_ref();
-        let against = against.filter(|_| self.centre.is_none() && cost < saving && has_room(5));
+        let against = against
+            .filter(|_| self.centre.is_none() && (cost < saving || count <= ALWAYS_PRUNED) && has_room(5));
         if against.is_none() && (count > LARGEST_LEVEL || !has_room(2)) {
             return Ok(false);
         }
@@ -182,7 +200,7 @@ impl<'a> Meeting<'a> {
         self.survival[direction as usize] = pruned.kept.len() as f64 / count as f64;
         self.push(direction, Level::selected(&candidates, pruned.kept), pruned.links);
         if direction == Direction::Forward {
-            ledger.bound_piece(piece, self.score(pruned.ceiling.max(self.finds.highest()) + self.error()));
+            self.report(pruned.ceiling.max(self.finds.highest()) + self.error(), ledger);
         }
         Ok(true)
     }

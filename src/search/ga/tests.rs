@@ -1,1 +1,179 @@
+use std::sync::Arc;
 
+use proptest::prelude::*;
+use rand::SeedableRng;
+
+use super::*;
+use crate::automaton::Automaton;
+use crate::eval::Wide;
+use crate::problem::{Finder, Lengths};
+use crate::search::{Fitness, Sampler, Weighing};
+use crate::testing::{Family, Oracle, example, problem, seeded};
+
+fn island(
+    automaton: impl Into<Arc<Automaton>>,
+    (min, max): (usize, usize),
+    parameters: Parameters,
+    seed: u64,
+) -> Island {
+    let fitness = Arc::new(Fitness::new(problem(automaton, min, max), Weighing::default()));
+    let mut island = Island::new(
+        Recorder::new(fitness, Finder::Ga, 10, Arc::new(|| false)),
+        parameters,
+        Random::seed_from_u64(seed),
+    );
+    island.populate(&[]);
+    island
+}
+
+fn any_parameters() -> impl Strategy<Value = Parameters> {
+    proptest::collection::vec(-20..20i32, PARAMETERS.len()).prop_map(|steps| {
+        let paper = Parameters::of(Preset::Paper).with(Parameter::Population, 7.0);
+        PARAMETERS.iter().zip(steps).fold(paper, |parameters, (row, steps)| {
+            let steps = if row.parameter == Parameter::Population { steps / 8 } else { steps };
+            parameters.with(row.parameter, row.stepped(paper.get(row.parameter), steps))
+        })
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn any_parameters_keep_size_lengths_and_true_weights(
+        first in any_parameters(), second in any_parameters(), symbols in 1..4usize, min in 0..6usize, extra in 0..6usize, seed: u64,
+    ) {
+        let (automaton, max) = (Family::NonNegative.automaton(symbols, seed), (min + extra).max(1));
+        let (oracle, mut island) = (Oracle::new(&automaton), island(automaton, (min, max), first, seed));
+        for parameters in [first, second] {
+            island = island.reconfigured(parameters);
+            for _ in 0..6 {
+                island.evolve();
+                prop_assert_eq!(island.population().len(), parameters.count(Parameter::Population));
+                prop_assert!(island.population().all(|(word, _)| (min.max(1)..=max).contains(&word.len())));
+            }
+            for (word, weight) in island.population().take(4) {
+                let exact = Wide::of_rational(&oracle.weigh(word)).to_f64();
+                prop_assert!((weight.0 - exact).abs() <= 1e-12 * exact);
+            }
+        }
+    }
+}
+
+#[test]
+fn selection_follows_the_papers_distribution() {
+    const DRAWS: usize = 400_000;
+    for beta in [1.0f64, 30.0, 1e5] {
+        let (selection, random) = (Selection::new(beta), &mut Random::seed_from_u64(1));
+        let mut counts = [0.0; 20];
+        (0..DRAWS).for_each(|_| counts[selection.draw(20, random)] += 1.0);
+        let below = |rank: usize| {
+            if beta == 1.0 {
+                rank as f64 / 20.0
+            } else {
+                (beta.powf(rank as f64 / 20.0) - 1.0) / (beta - 1.0)
+            }
+        };
+        for (rank, count) in counts.into_iter().enumerate() {
+            let expected = DRAWS as f64 * (below(rank + 1) - below(rank));
+            assert!(
+                (count - expected).abs() < 5.0 * expected.sqrt(),
+                "beta {beta}, rank {rank}: {count} for {expected}"
+            );
+        }
+    }
+}
+
+#[test]
+fn replacement_takes_no_index_twice_and_favours_the_best() {
+    let (mut ranked, mut chosen): (Vec<_>, _) = ((0..200).collect(), Vec::new());
+    Selection::new(30.0).take(&mut ranked, 100, &mut chosen, &mut Random::seed_from_u64(1));
+    assert!(chosen.iter().filter(|rank| **rank >= 100).count() > 65);
+    chosen.extend(ranked);
+    chosen.sort_unstable();
+    assert!(chosen.into_iter().eq(0..200));
+}
+
+#[test]
+fn crossover_joins_the_parts_and_then_truncates() {
+    let children = |cuts: [&[usize]; 2]| {
+        let mut batch = Batch::new(4, 6);
+        batch.set(Slot(0), &[1, 2, 3, 4, 5].map(Symbol));
+        batch.set(Slot(1), &[6, 7, 8, 9].map(Symbol));
+        crossover::assemble(
+            &mut batch,
+            [Slot(0), Slot(1)],
+            [Slot(2), Slot(3)],
+            cuts,
+            Lengths { min: 1, max: 6 },
+        );
+        [Slot(2), Slot(3)]
+            .map(|child| batch.word(child).iter().map(|symbol| symbol.0.to_string()).collect::<String>())
+    };
+    assert_eq!(children([&[4], &[1]]), ["123478", "65"]);
+    assert_eq!(children([&[1, 4], &[2, 3]]), ["185", "672349"]);
+}
+
+#[test]
+fn the_papers_mutation_edits_at_exponential_gaps_in_three_equal_ways() {
+    let sampler = Sampler::new(Family::Signed.automaton(3, 1).into(), Lengths { min: 1, max: 40 });
+    let (mutation, random) =
+        (Mutation { sampler: &sampler, rate: 0.01, repeat: 0.0, shift: 0.0 }, &mut Random::seed_from_u64(1));
+    let mut outcomes = [0.0f64; 4];
+    for _ in 0..100_000 {
+        let mut room = [Symbol(0); 80];
+        match mutation.apply(&mut room, 10, random) {
+            None => outcomes[3] += 1.0,
+            Some(length @ 9..=11) => outcomes[length - 9] += 1.0,
+            Some(_) => {}
+        }
+    }
+    assert!((outcomes[3] / 1e5 - (-0.1f64).exp()).abs() < 0.004, "{outcomes:?}");
+    assert!(
+        outcomes[..3].iter().all(|count| (count / (1e5 - outcomes[3]) - 1.0 / 3.0).abs() < 0.02),
+        "{outcomes:?}"
+    );
+}
+
+#[test]
+fn the_mutation_probability_triples_after_ten_stagnant_generations() {
+    let paper = Parameters::of(Preset::Paper);
+    assert_eq!(
+        [0, 10, 11].map(|stagnation| (paper.mutation_probability(stagnation) * 100.0).round()),
+        [10.0, 10.0, 30.0]
+    );
+    let mut flat = island(Family::AllZero.automaton(2, 1), (1, 20), paper, 1);
+    let mut mutants = || {
+        let before = flat.recorder.evaluated;
+        (0..11).for_each(|_| flat.evolve());
+        flat.recorder.evaluated - before - 11 * 200
+    };
+    let (calm, boosted) = (mutants(), mutants());
+    assert!((2 * calm..4 * calm).contains(&boosted), "{calm} then {boosted}");
+}
+
+#[test]
+fn first_words_follow_paths_where_most_words_weigh_nothing() {
+    let weighty = |start: f64| {
+        let parameters = Parameters::of(Preset::Paper).with(Parameter::Start, start);
+        island(example("paths").automaton, (1, 20), parameters, 1)
+            .population()
+            .filter(|(_, weight)| weight.0 > 0.0)
+            .count()
+    };
+    assert!(weighty(0.0) < 20);
+    assert_eq!(weighty(1.0), 200);
+}
+
+#[test]
+fn a_short_start_holds_the_best_short_word() {
+    let automaton = example("rugged").automaton;
+    let island =
+        island(automaton.clone(), (1, 20), Parameters::of(Preset::Paper).with(Parameter::Start, 2.0), 1);
+    let short =
+        Oracle::new(&automaton).all(&[], Lengths { min: 1, max: island.recorder.fitness.block_length() });
+    assert_eq!(
+        island.population().next().unwrap().0,
+        short.iter().max_by_key(|(_, weight)| weight).unwrap().0
+    );
+}

@@ -1,0 +1,93 @@
+//! The two geometric claims, each against plain enumeration.
+
+use nalgebra::DMatrix;
+use rand::SeedableRng;
+
+use super::enclosure::{Enclosing, Enclosure, Geometry};
+use super::prune::prune;
+use super::regions::Regions;
+use crate::eval::Direction;
+use crate::problem::{Halves, Level};
+use crate::proof::ledger::Ledger;
+use crate::proof::tests::{Patient, SETTINGS};
+use crate::search::{Random, fraction};
+use crate::testing::{Family, example, problem};
+
+fn assert_inside(vectors: &DMatrix<f64>, enclosure: &Enclosure) {
+    let (frame, states) = (&enclosure.frame, vectors.nrows());
+    let constant = DMatrix::from_fn(frame.ncols(), frame.ncols(), |row, column| {
+        if row < states { frame[(row, column)] } else { f64::from(column == 0) }
+    });
+    let coordinates =
+        constant.full_piv_lu().solve(&vectors.clone().resize_vertically(frame.ncols(), 1.0)).unwrap();
+    for point in coordinates.column_iter() {
+        assert!((enclosure.least_scale - 1e-6..=1.0 + 1e-6).contains(&point[0]), "scale {}", point[0]);
+        assert!(point.rows(1, point.len() - 1).norm() <= point[0] * (1.0 + 1e-6));
+    }
+}
+
+#[test]
+fn enclosures_hold_every_vector_however_few_branches_are_examined() {
+    let mut cones = 0;
+    for (seed, family) in
+        (0..60).zip([Family::Contracting, Family::Signed, Family::NonNegative].into_iter().cycle())
+    {
+        let problem = problem(family.automaton(2, seed), 1 + seed as usize % 5, 11);
+        let halves = Halves::new(problem.dense().unwrap(), problem.lengths, 1.0);
+        for (geometry, branches) in
+            [(Geometry::Ellipsoid, 2), (Geometry::Ellipsoid, 40), (Geometry::Cone, 2), (Geometry::Cone, 40)]
+        {
+            let mut host = Patient;
+            let regions = Regions::new(
+                halves,
+                Some(Enclosing { geometry, branches }),
+                &mut Ledger::new(&problem, &mut host, &SETTINGS),
+            )
+            .unwrap();
+            cones += usize::from(regions.has_cones);
+            for direction in Direction::BOTH {
+                let mut levels = Vec::new();
+                for region in &regions.levels[direction as usize] {
+                    let vectors = halves.candidates(direction, &levels);
+                    assert!(vectors.column_iter().all(|vector| vector.abs() <= region.sizes));
+                    assert_inside(&vectors, region.enclosure.as_ref().unwrap());
+                    levels.push(Level::all(vectors));
+                }
+            }
+        }
+    }
+    assert!(cones > 20);
+}
+
+#[test]
+fn a_dropped_vector_is_never_ahead_of_its_links_and_the_floor() {
+    let (problem, random) = (problem(example("paths").automaton, 1, 2), &mut Random::seed_from_u64(1));
+    let mut draw = |rows, columns| DMatrix::from_fn(rows, columns, |_, _| 2.0 * fraction(random) - 1.0);
+    for (floor, least_scale, tolerance) in
+        [(-9.0, 1.0, 0.0), (0.3, 1.0, 0.01), (-0.1, 0.25, 0.0), (0.2, 0.25, 0.05)]
+    {
+        let (candidates, mut frame) = (draw(4, 600), draw(4, 4));
+        frame.columns_mut(1, 3).scale_mut(0.3);
+        let (enclosure, mut host) = (Enclosure { frame, least_scale }, Patient);
+        let pruned = prune(
+            &candidates,
+            &enclosure,
+            floor,
+            tolerance,
+            &mut Ledger::new(&problem, &mut host, &SETTINGS),
+        )
+        .unwrap();
+        assert!(pruned.kept.len() < 150 && pruned.slack <= tolerance);
+        for (direction, scale) in draw(3, 400).column_iter().zip([least_scale, 1.0].into_iter().cycle()) {
+            let values =
+                candidates.tr_mul(&(&enclosure.frame * direction.normalize().insert_row(0, 1.0) * scale));
+            let mut covers = vec![floor; values.len()];
+            pruned.kept.iter().for_each(|&kept| covers[kept] = values[kept]);
+            for link in &pruned.links {
+                covers[link.dropped as usize] = covers[link.dropped as usize].max(values[link.kept as usize]);
+            }
+            assert!(values.iter().zip(covers).all(|(value, cover)| *value <= cover + pruned.slack + 1e-12));
+            assert!(pruned.kept.iter().all(|&kept| values[kept] <= pruned.ceiling + 1e-12));
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! The real binary, driven through a pseudo-terminal.
+#![cfg(unix)]
+
+mod common;
+
+use std::process::Command;
+
+use common::Terminal;
+use serde_json::Value;
+use tempfile::{TempDir, tempdir};
+use wfamax::Automaton;
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_wfamax");
+
+fn start(arguments: &[&str]) -> (Terminal, TempDir) {
+    let folder = tempdir().unwrap();
+    let terminal = Terminal::run(PROGRAM, arguments, folder.path(), (80, 24));
+    terminal.wait_for("Generation");
+    (terminal, folder)
+}
+
+fn signal(terminal: &Terminal, name: &str) {
+    let script = format!("kill -{name} {}", terminal.child.process_id().unwrap());
+    assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+}
+
+fn assert_restored(terminal: &Terminal) {
+    terminal.wait_until("restored terminal", |screen| {
+        !screen.alternate_screen()
+            && !screen.hide_cursor()
+            && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
+    });
+    terminal.wait_until("line mode", |_| {
+        format!("{:?}", terminal.master.get_termios().unwrap().local_flags).contains("ICANON")
+    });
+}
+
+fn generation(screen: &vt100::Screen) -> u64 {
+    screen.contents().split("Generation ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap()
+}
+
+#[test]
+fn pause_change_export_and_quit() {
+    let (mut terminal, folder) = start(&[]);
+    terminal.wait_for("proved optimal");
+    terminal.press(" ");
+    let paused_at = generation(&terminal.wait_for("Paused"));
+    terminal.press("+");
+    terminal.wait_for("mutation 0.25");
+    terminal.press("n");
+    terminal.wait_for(&format!("Generation {} ", paused_at + 1));
+    terminal.press("e");
+    terminal.wait_for("wfamax-result.json");
+    terminal.press("\r");
+    terminal.wait_for("Exported 10 words");
+    terminal.press("q");
+    assert!(terminal.child.wait().unwrap().success());
+    assert_restored(&terminal);
+
+    let result: Value =
+        serde_json::from_slice(&std::fs::read(folder.path().join("wfamax-result.json")).unwrap()).unwrap();
+    let automaton = Automaton::load("example:rugged").unwrap();
+    assert_eq!(result["witnesses"].as_array().unwrap().len(), 10);
+    for witness in result["witnesses"].as_array().unwrap() {
+        assert_eq!(
+            witness["exact"],
+            automaton.weight(witness["word"].as_str().unwrap()).unwrap().to_string()
+        );
+    }
+    assert_eq!(
+        result["changes"],
+        serde_json::json!([{"generation": paused_at, "name": "mutation-probability", "value": 0.25}])
+    );
+    terminal.wait_for(result["witnesses"][0]["word"].as_str().unwrap());
+}
+
+#[test]
+fn export_asks_before_it_overwrites_and_survives_a_failure() {
+    let (mut terminal, folder) = start(&["example:paths"]);
+    let old = folder.path().join("old.csv");
+    std::fs::write(&old, "precious").unwrap();
+    terminal.press("e\x15missing/a.json\r");
+    let failed_at = generation(&terminal.wait_for("Export failed"));
+    terminal.wait_until("later generation", |screen| generation(screen) > failed_at);
+    terminal.press("e\x15old.csv\r");
+    terminal.wait_for("Overwrite it?");
+    assert_eq!(std::fs::read_to_string(&old).unwrap(), "precious");
+    terminal.press("y");
+    terminal.wait_for("Exported");
+    assert!(std::fs::read_to_string(&old).unwrap().contains("\n1,ab,0.54,27/50,2,"));
+}
+
+#[test]
+fn another_length_direction_or_file_needs_no_leaving() {
+    let (mut terminal, _folder) = start(&["example:parens"]);
+    terminal.wait_for("0.7500000000");
+    terminal.press("p3\rp");
+    terminal.wait_until("best word at k = 3", |screen| {
+        screen.contents().contains("0.5000000000") && !screen.contents().contains("0.75")
+    });
+    terminal.press("m");
+    terminal.wait_for("min weight, k = 3");
+    terminal.press("onothing\r");
+    terminal.wait_for("nothing: cannot be read");
+    terminal.press("oexample:paths\r");
+    terminal.wait_for("wfamax  example:paths");
+    terminal.press("\x03");
+    assert!(terminal.child.wait().unwrap().success());
+    terminal.wait_for("earlier:");
+}
+
+#[test]
+fn a_signal_restores_the_terminal_and_prints_the_words() {
+    for name in ["TERM", "INT", "HUP"] {
+        let (mut terminal, _folder) = start(&["--pace", "max"]);
+        signal(&terminal, name);
+        assert_eq!(terminal.child.wait().unwrap().exit_code(), 130);
+        assert_restored(&terminal);
+        terminal.wait_for("found by  word");
+    }
+}
+
+#[test]
+fn control_z_gives_the_terminal_back_until_it_is_continued() {
+    let (mut terminal, _folder) = start(&[]);
+    terminal.press("\x1a");
+    assert_restored(&terminal);
+    // The process stops a moment after it has restored the terminal.
+    terminal.wait_until("screen", |screen| {
+        signal(&terminal, "CONT");
+        screen.alternate_screen()
+            && screen.contents().contains("Leaderboard")
+            && screen.contents().contains("Running")
+    });
+}
+
+#[test]
+fn a_closed_terminal_ends_the_program_and_the_result_is_written() {
+    let folder = tempdir().unwrap();
+    let pair = portable_pty::native_pty_system().openpty(portable_pty::PtySize::default()).unwrap();
+    let mut command = portable_pty::CommandBuilder::new(PROGRAM);
+    command.args(["--paused", "-o", "kept.json"]);
+    command.cwd(folder.path());
+    command.env("TERM", "xterm");
+    let mut child = pair.slave.spawn_command(command).unwrap();
+    std::io::Read::read_exact(&mut pair.master.try_clone_reader().unwrap(), &mut [0; 1000]).unwrap();
+    drop(pair);
+    child.wait().unwrap();
+    assert!(std::fs::read_to_string(folder.path().join("kept.json")).unwrap().contains("\"exact\""));
+}
+
+#[test]
+fn solve_shows_progress_and_an_interrupt_loses_nothing() {
+    let folder = tempdir().unwrap();
+    let arguments = ["solve", "example:rugged", "--method", "exhaustive", "-o", "best.json"];
+    let mut terminal = Terminal::run(PROGRAM, &arguments, folder.path(), (120, 24));
+    terminal.wait_for(" left");
+    terminal.press("\x03");
+    assert_eq!(terminal.child.wait().unwrap().exit_code(), 130);
+    terminal.wait_for("best-found: no word weighs more than");
+    assert!(std::fs::read_to_string(folder.path().join("best.json")).unwrap().contains("\"interrupted\""));
+}
+
+#[test]
+fn a_bad_file_is_refused_before_the_terminal_is_touched() {
+    let folder = tempdir().unwrap();
+    let mut terminal = Terminal::run(PROGRAM, &["."], folder.path(), (80, 24));
+    assert_eq!(terminal.child.wait().unwrap().exit_code(), 2);
+    assert!(!terminal.wait_for("folder").alternate_screen());
+}
