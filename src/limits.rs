@@ -7,7 +7,8 @@ pub const TRANSITIONS: usize = 50_000_000;
 pub const DIGITS: usize = 20_000;
 pub const EXPONENT: i64 = 10_000;
 pub const NESTING: usize = 32;
-pub const LENGTH: usize = 100_000;
+/// An exact weight takes time quadratic in the length.
+pub const LENGTH: usize = 20_000;
 pub const POPULATION: usize = 100_000;
 /// Population times maximum length.
 pub const POPULATION_SYMBOLS: usize = 50_000_000;

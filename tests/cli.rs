@@ -166,7 +166,7 @@ fn options_out_of_range_are_refused_by_name() {
         ("--top 0", "--top"),
         ("--threads 99999", "--threads"),
         ("--population 1", "--population"),
-        ("--population 100000 -k 100000", "limit"),
+        ("--population 100000 -k 20000", "limit"),
         ("--mutation-probability nan", "from 0 to 1"),
         ("--beta -3", "--beta"),
         ("--time soon", "--time"),

@@ -10,6 +10,8 @@ use crate::automaton::Symbol;
 
 /// The most columns whose sums stay in registers.
 const STRIP: usize = 32;
+/// With more states the matrices outgrow the cache, and words are best weighed many at a time.
+pub const CACHED_STATES: usize = 96;
 
 impl Tables {
     pub fn weigh(&self, batch: &mut Batch, slots: &[Slot], scratch: &mut Vec<f64>) {
@@ -24,6 +26,12 @@ impl Tables {
         let (middle, tail) = rest.split_at(rest.len().saturating_sub(self.blocks.ends));
         let head = &self.heads[block_index(head, self.symbols) * width..][..width];
         (head, middle, &self.tails[block_index(tail, self.symbols) * width..][..width])
+    }
+
+    #[inline(always)]
+    fn finish(&self, product: f64, exponent: i64, length: usize) -> Packed {
+        (Wide::new(product, exponent) * self.scales.as_ref().map_or(Wide::ONE, |scales| scales[length]))
+            .into()
     }
 
     #[inline(always)]
@@ -46,6 +54,7 @@ impl WithSimd for Weighing<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         match self.tables.width {
+            width if width > CACHED_STATES => self.wide(simd),
             _ if self.tables.scales.is_some() => self.general(simd),
             4 => self.narrow::<S, 4>(simd),
             8 => self.narrow::<S, 8>(simd),
@@ -86,34 +95,78 @@ impl Weighing<'_> {
             vector.copy_from_slice(head);
             let mut exponent = normalise(vector);
             for block in middle.chunks(tables.blocks.middle) {
-                let matrix = tables.matrix(block, width);
-                let mut done = 0;
-                done = strips::<S, STRIP>(simd, vector, matrix, next, done);
-                done = strips::<S, 16>(simd, vector, matrix, next, done);
-                done = strips::<S, 12>(simd, vector, matrix, next, done);
-                done = strips::<S, 8>(simd, vector, matrix, next, done);
-                strips::<S, 4>(simd, vector, matrix, next, done);
+                multiply(simd, tables.matrix(block, width), &mut [(&*vector, &mut *next)]);
                 std::mem::swap(&mut vector, &mut next);
                 exponent += normalise(vector);
             }
-            let scale = tables.scales.as_ref().map_or(Wide::ONE, |scales| scales[word.len()]);
-            self.batch.weights[slot.index()] = (Wide::new(dot(vector, tail), exponent) * scale).into();
+            self.batch.weights[slot.index()] = tables.finish(dot(vector, tail), exponent, word.len());
+        }
+    }
+
+    /// For matrices that outgrow the cache: all words advance together, and those that need the
+    /// same matrix share each strip of it while it is loaded.
+    #[inline(always)]
+    fn wide<S: Simd>(self, simd: S) {
+        let (tables, width) = (self.tables, self.tables.width);
+        let parts: Vec<_> =
+            self.slots.iter().map(|&slot| tables.split(self.batch.word(slot), width)).collect();
+        let mut vectors: Vec<f64> = parts.iter().flat_map(|(head, ..)| *head).copied().collect();
+        let mut exponents: Vec<i64> = vectors.chunks_exact_mut(width).map(normalise).collect();
+        let mut next = vectors.clone();
+        for step in 0.. {
+            let blocks = parts.iter().map(|(_, middle, _)| middle.chunks(tables.blocks.middle).nth(step));
+            let pairs = vectors.chunks_exact(width).zip(next.chunks_exact_mut(width));
+            let mut due: Vec<_> =
+                blocks.zip(pairs).filter_map(|(block, pair)| Some((block?, pair))).collect();
+            if due.is_empty() {
+                break;
+            }
+            due.sort_by_key(|(block, _)| *block);
+            for group in due.chunk_by_mut(|a, b| a.0 == b.0) {
+                let matrix = tables.matrix(group[0].0, width);
+                multiply(
+                    simd,
+                    matrix,
+                    &mut group.iter_mut().map(|(_, (from, to))| (*from, &mut **to)).collect::<Vec<_>>(),
+                );
+            }
+            next.chunks_exact_mut(width)
+                .zip(&mut exponents)
+                .for_each(|(vector, exponent)| *exponent += normalise(vector));
+            vectors.copy_from_slice(&next);
+        }
+        let products: Vec<_> =
+            vectors.chunks_exact(width).zip(&parts).map(|(vector, (.., tail))| dot(vector, tail)).collect();
+        for ((&slot, product), exponent) in self.slots.iter().zip(products).zip(exponents) {
+            self.batch.weights[slot.index()] = tables.finish(product, exponent, self.batch.len(slot));
         }
     }
 }
 
-/// Fills `out` from column `done` on, as far as whole strips go, and returns where it stopped.
+/// Sets the second of each pair to the first times `matrix`.
+#[inline(always)]
+fn multiply<S: Simd>(simd: S, matrix: &[f64], pairs: &mut [(&[f64], &mut [f64])]) {
+    let done = strips::<S, STRIP>(simd, matrix, pairs, 0);
+    let done = strips::<S, 16>(simd, matrix, pairs, done);
+    let done = strips::<S, 12>(simd, matrix, pairs, done);
+    let done = strips::<S, 8>(simd, matrix, pairs, done);
+    strips::<S, 4>(simd, matrix, pairs, done);
+}
+
+/// Fills the results from column `done` on, as far as whole strips go, and returns where it stopped.
 #[inline(always)]
 fn strips<S: Simd, const COLUMNS: usize>(
     simd: S,
-    vector: &[f64],
     matrix: &[f64],
-    out: &mut [f64],
+    pairs: &mut [(&[f64], &mut [f64])],
     mut done: usize,
 ) -> usize {
-    while done + COLUMNS <= out.len() {
-        let sums = strip::<S, COLUMNS>(simd, vector, matrix, out.len(), done);
-        out[done..done + COLUMNS].copy_from_slice(&sums);
+    let width = pairs[0].0.len();
+    while done + COLUMNS <= width {
+        for (vector, result) in pairs.iter_mut() {
+            result[done..done + COLUMNS]
+                .copy_from_slice(&strip::<S, COLUMNS>(simd, vector, matrix, width, done));
+        }
         done += COLUMNS;
     }
     done

@@ -18,7 +18,7 @@ pub use batch::{Batch, Slot};
 pub use dense::{DenseModel, Direction};
 pub use exact::{ExactModel, IntegerVector};
 pub use exact_table::ExactTable;
-pub use kernel::dot;
+pub use kernel::{CACHED_STATES, dot};
 pub use packed::Packed;
 pub use panels::{Panels, Sieve};
 pub use sparse::{SparseModel, SparseScratch};

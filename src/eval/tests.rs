@@ -80,11 +80,25 @@ proptest! {
 #[test]
 fn every_kernel_width_agrees_with_exact_weights() {
     let word: Word = [0, 1, 1, 0, 0, 0, 1, 0, 1, 1, 1].map(Symbol).into();
-    for states in (1..=37).chain([47, 63, 70]) {
+    for states in (1..=37).chain([47, 63, 70, 99]) {
         let automaton = random_automaton(Kind::Dense, states, 2, 1).unwrap();
         let exact = ExactModel::new(automaton.clone().into()).weigh(&word);
         assert_floats_agree(&automaton, &word, Wide::of_rational(&exact));
     }
+}
+
+#[test]
+fn a_wide_automaton_weighs_each_word_of_a_batch_as_it_would_alone() {
+    let automaton = random_automaton(Kind::Dense, CACHED_STATES + 1, 3, 1).unwrap();
+    let (evaluator, mut batch) = (float_evaluators(&automaton, 12).swap_remove(0), Batch::new(12, 12));
+    let slots: Vec<_> = batch.slots().collect();
+    slots.iter().for_each(|&slot| {
+        batch.set(slot, &(0..=slot.0).map(|step| Symbol(step * slot.0 % 3)).collect::<Word>())
+    });
+    evaluator.weigh(&mut batch, &slots, &mut Scratch::default());
+    assert!(
+        slots.iter().all(|&slot| batch.weights[slot.index()].unpack() == weigh(&evaluator, batch.word(slot)))
+    );
 }
 
 #[test]

@@ -19,7 +19,7 @@ fn check_header(root: &Node) -> Result<(), Fault> {
         }));
     }
     match root.optional("version")? {
-        Some(version) if version.text()? != VERSION => Err(version.fault(format!(
+        Some(version) if version.text()?.trim_end_matches(".0") != VERSION => Err(version.fault(format!(
             "version {} is unknown, as this wfamax reads version {VERSION}; upgrade wfamax",
             quoted(version.text()?)
         ))),

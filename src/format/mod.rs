@@ -152,11 +152,10 @@ fn parse(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<(
         || lines::numbered(text).find(|(_, line)| detect::starts_yaml(line)).map(|(number, _)| number);
     let automaton = match format {
         Format::Splearn if let Some(start) = yaml_start() => {
-            let untitled = text
-                .lines()
-                .enumerate()
-                .flat_map(|(index, line)| [if index + 1 < start { "" } else { line }, "\n"]);
-            splearn::read(&tree::from_yaml(&untitled.collect::<String>())?, notes)?
+            let untitled = text.lines().enumerate().flat_map(|(index, line)| {
+                [if index + 1 < start || lines::is_comment(line) { "" } else { line }, "\n"]
+            });
+            splearn::read(&tree::from_yaml(&untitled.collect::<String>().replace('\u{a0}', " "))?, notes)?
         }
         Format::Json | Format::Splearn => {
             let text = tree::without_remarks(text);

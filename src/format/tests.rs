@@ -41,7 +41,7 @@ fn all_spellings_of_one_automaton_agree() {
         SPLEARN,
         YAML,
         &SPLEARN.replace('"', ""),
-        r#"{"alphabet": ["0", "1"], "initial": [1, 0], "final": [0, 0.5], "transitions": [[0, "0", 0, -0.25], [0, 0, 1, 1], [1, "1", 1, 1], [1, "1", 1, 2]]}"#,
+        r#"{"alphabet": ["0", "1"], "initial": [1, 0], "final": [0, 0.5], "transitions": [[0, "0", 0, -0.25], [0, 0, 1, 1], [1.0, "1", 1.0, 1], [1, "1", 1, 2]]}"#,
         "Q0: [[1.e+00\n -0.e+00]]\nFINAL:\n[[0. ]\n [0.5]]\nDelta[0]\n[[\u{2212}2.5e-01\n 1.]\n [0. 0.]] # wrapped\ndelta[1]: [[0 0] [0 3]]",
         "q0 = array([1., 0.])\nfinal = np.array([np.float64(0), Fraction(1, 2)],\n dtype=object)\ndelta[0] = [[-1/4,1],[0,0]]\ndelta[1] = tensor([[0, 0],\n [0, 3]], dtype=torch.float64)",
         "# q0\n1 0\n# final weights follow\n# final\n0\n0.5\n# delta[0]\n-0.25\t1\n0\t0\n# delta[1]\n0 0\n0 3",
@@ -65,6 +65,7 @@ fn files_read_the_same_as_people_save_them() {
             text.replace('\n', " \n\n").into_bytes(),
             text.replace('\n', "\n# a remark\n").into_bytes(),
             format!("Final model of the third run\n{}", text.trim_end()).into_bytes(),
+            format!("```\n{text}\n```\n").into_bytes(),
             format!("2024-05-01 export\n{text}").into_bytes(),
         ];
         for variant in variants {

@@ -80,7 +80,8 @@ impl<'a> Node<'a> {
     }
 
     pub fn index(&self, what: &str, limit: usize) -> Result<usize, Fault> {
-        lines::index(self.text()?, what, limit, self.line)
+        // numpy turns a table of integers and weights into floats throughout.
+        lines::index(self.text()?.trim_end_matches(".0"), what, limit, self.line)
     }
 
     pub fn vector(&self, states: usize) -> Result<Vec<Number>, Fault> {

@@ -26,6 +26,7 @@ const LAST_ROUND: u32 = 14;
 const TIE_ALLOWANCE: u64 = 30_000_000;
 const FIRST_BEAM_WIDTH: usize = 32;
 const BEAM_PASSES: usize = 5;
+const MANY_STATES: usize = 40;
 /// Beyond this length, cones are tried before ellipsoids.
 const LONG_WORDS: usize = 30;
 
@@ -125,6 +126,9 @@ impl<'a> Prover<'a> {
         if is_monotone {
             techniques.push((Technique::BestFirst, if dense.is_some() { 64 } else { 1 }));
         }
+        // A large sparse automaton has few distinct vectors, and costly enclosures.
+        let is_sparse = series.transitions().len() * 4 < series.dense_entries();
+        techniques.extend((is_sparse && series.states() > MANY_STATES).then_some((Technique::Layers, 2)));
         if let Some(model) = dense {
             let lengths = self.ledger.problem.lengths;
             let mut geometries = [Geometry::Ellipsoid, Geometry::Cone];
@@ -138,10 +142,9 @@ impl<'a> Prover<'a> {
         if !is_monotone {
             techniques.push((Technique::BestFirst, 128));
         }
-        techniques.push((
-            Technique::Layers,
-            if series.transitions().len() * 4 < series.dense_entries() { 2 } else { 16 },
-        ));
+        if !is_sparse || series.states() <= MANY_STATES {
+            techniques.push((Technique::Layers, if is_sparse { 2 } else { 16 }));
+        }
         techniques
     }
 

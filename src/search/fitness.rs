@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rand::SeedableRng;
 
 use super::{Random, Sampler};
-use crate::eval::{Batch, Blocks, Evaluator, ExactTable, Scratch, Slot, Tables, Wide};
+use crate::eval::{Batch, Blocks, CACHED_STATES, Evaluator, ExactTable, Scratch, Slot, Tables, Wide};
 use crate::problem::{Lengths, Problem};
 
 const TABLE_BYTES: usize = 1 << 30;
@@ -51,7 +51,7 @@ pub struct Fitness {
     pub problem: Arc<Problem>,
     pub evaluator: Evaluator,
     pub sampler: Sampler,
-    /// How many words are weighed in a few milliseconds.
+    /// How many words to weigh between looks at the clock.
     pub words_at_once: usize,
 }
 
@@ -78,6 +78,10 @@ impl Fitness {
             dense.into_iter().chain([sparse]).find(is_trusted).unwrap_or_else(|| exact(0))
         };
         let per_word = match evaluator {
+            // Sharing a matrix among words is worth a longer wait.
+            Evaluator::Dense(_) if problem.series().states() > CACHED_STATES => {
+                problem.lengths.max * problem.series().states().pow(2) / 200
+            }
             Evaluator::Dense(_) => problem.lengths.max * problem.series().states().pow(2) / 4,
             Evaluator::Sparse(_) => {
                 problem.lengths.max * (20 + 5 * problem.series().transitions().len() / sampler.symbols)

@@ -12,6 +12,8 @@ use crate::search::{Candidate, Shortlist};
 
 /// Exact weighing that takes more work than this is left for the export.
 const QUICK: u64 = 10_000_000;
+/// Where exact weights take seconds each, a result has fewer words rather than no end.
+const SETTLING_TIME: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Debug)]
 pub struct Row {
@@ -86,8 +88,11 @@ impl Leaderboard {
     /// Offers to `ranking` each candidate whose approximate weight leaves it a chance there.
     pub fn settle(&mut self, shortlist: &Shortlist, ranking: &mut Ranking) {
         let most = if self.is_quick() { usize::MAX } else { ranking.capacity() + 4 };
-        let mut error = Wide::ZERO;
+        let (started, mut error) = (Instant::now(), Wide::ZERO);
         for candidate in shortlist.rows().iter().take(most) {
+            if ranking.best().is_some() && started.elapsed() > SETTLING_TIME {
+                break;
+            }
             let (weight, fitness) = (candidate.weight.unpack(), candidate.fitness.unpack());
             if ranking
                 .last()
