@@ -204,15 +204,16 @@ fn why_malformed(unsigned: &str) -> Refusal {
     }
 }
 
-/// Writes `digits × 10^exponent` plainly while that is short, else in scientific notation.
-fn spell(digits: &str, exponent: i64) -> String {
+/// Writes `digits × 10^exponent` plainly while at most `plain` digits precede the point, and else
+/// in scientific notation.
+fn spell(digits: &str, exponent: i64, plain: i64) -> String {
     let (sign, digits) = digits.strip_prefix('-').map_or(("", digits), |rest| ("-", rest));
     let point = digits.len() as i64 + exponent;
     let digits = digits.trim_end_matches('0');
     let length = digits.len() as i64;
     if digits.is_empty() {
         "0".into()
-    } else if (length..=length + 15).contains(&point) {
+    } else if (length..=plain.max(length)).contains(&point) {
         format!("{sign}{digits}{}", "0".repeat((point - length) as usize))
     } else if (1..length).contains(&point) {
         format!("{sign}{}.{}", &digits[..point as usize], &digits[point as usize..])
@@ -228,9 +229,9 @@ fn spell(digits: &str, exponent: i64) -> String {
 impl fmt::Display for Number {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(&match self {
-            Self::Decimal { digits, exponent } => spell(&digits.to_string(), i64::from(*exponent)),
+            Self::Decimal { digits, exponent } => spell(&digits.to_string(), i64::from(*exponent), 20),
             Self::Ratio(ratio) => match terminating(ratio) {
-                Some((digits, exponent)) => spell(&digits.to_string(), exponent),
+                Some((digits, exponent)) => spell(&digits.to_string(), exponent, 20),
                 None => ratio.to_string(),
             },
         })
@@ -261,7 +262,7 @@ pub fn rounded(value: &BigRational, significant: i64, rounding: Rounding) -> Str
             Rounding::Nearest => num_integer::Integer::div_floor(&(above * 2 + &below), &(below * 2)),
         };
         if digits.abs() <= power_of_ten(significant as u64) {
-            return spell(&digits.to_string(), exponent);
+            return spell(&digits.to_string(), exponent, significant);
         }
         exponent += 1;
     }
@@ -322,6 +323,7 @@ mod tests {
         let ways = [Rounding::Down, Rounding::Nearest, Rounding::Up];
         assert_eq!(ways.map(|way| rounded(&exact("-2/3"), 3, way)), ["-0.667", "-0.667", "-0.666"]);
         assert_eq!(ways.map(|way| rounded(&exact("9.991e400"), 3, way)), ["9.99e400", "9.99e400", "1e401"]);
+        assert_eq!(rounded(&exact("123456"), 3, Rounding::Nearest), "1.23e5");
         assert_eq!(rounded(&exact("0.75"), 16, Rounding::Up), "0.75");
     }
 }

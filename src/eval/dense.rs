@@ -82,7 +82,7 @@ impl DenseModel {
         entries <= (1 << 18).max(24 * automaton.transitions().len()) && entries <= 1 << 25
     }
 
-    pub fn new(model: &SparseModel, max_length: usize) -> Self {
+    pub fn new(model: &SparseModel, min_length: usize, max_length: usize) -> Self {
         let automaton = &model.automaton;
         let (states, symbols) = (automaton.states(), automaton.alphabet().len());
         let units = state_units(model);
@@ -121,7 +121,9 @@ impl DenseModel {
         };
         let mut growth = Wide::new(1.0, wild_exponent(entries.clone().map(|entry| entry.3)));
         let rate = greedy_growth(&stack(Direction::Forward, growth), &ends[0], max_length);
-        if rate.abs() * max_length as f64 > 2.0 * TAME_EXPONENT as f64 {
+        // Vectors may fade away once they have passed the minimum length.
+        let length = if rate < 0.0 { min_length } else { max_length };
+        if rate.abs() * length as f64 > 2.0 * TAME_EXPONENT as f64 {
             growth = growth * Wide::exp2(rate.max(-2.0 * TAME_EXPONENT as f64));
         }
         let steps = Direction::BOTH.map(|direction| stack(direction, growth));

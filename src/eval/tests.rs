@@ -18,7 +18,7 @@ fn weigh(evaluator: &Evaluator, word: &[Symbol]) -> Wide {
 /// Sparse, and dense with automatic tables, with none, and with two other block sizes.
 fn float_evaluators(automaton: &Automaton, max_length: usize) -> Vec<Evaluator> {
     let sparse = Arc::new(SparseModel::new(Arc::new(automaton.clone())));
-    let dense = DenseModel::new(&sparse, max_length);
+    let dense = DenseModel::new(&sparse, max_length % 2 * max_length, max_length);
     let blocks = [0, 2, 3]
         .map(|length| Blocks::uniform(&dense, length))
         .into_iter()

@@ -143,8 +143,10 @@ impl Problem {
 
     /// `None` for a series that is large and sparse.
     pub fn dense(&self) -> Option<&DenseModel> {
-        let build =
-            || DenseModel::suits(self.series()).then(|| DenseModel::new(self.sparse(), self.lengths.max));
+        let build = || {
+            DenseModel::suits(self.series())
+                .then(|| DenseModel::new(self.sparse(), self.lengths.min, self.lengths.max))
+        };
         self.dense.get_or_init(build).as_ref()
     }
 

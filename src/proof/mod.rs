@@ -26,9 +26,9 @@ const LAST_ROUND: u32 = 14;
 const TIE_ALLOWANCE: u64 = 30_000_000;
 const FIRST_BEAM_WIDTH: usize = 32;
 const BEAM_PASSES: usize = 5;
-const MANY_STATES: usize = 40;
-/// Beyond this length, cones are tried before ellipsoids.
-const LONG_WORDS: usize = 30;
+/// Entries of the matrices for each that is not zero.
+const SPARSE: usize = 4;
+const VERY_SPARSE: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -126,24 +126,23 @@ impl<'a> Prover<'a> {
         if is_monotone {
             techniques.push((Technique::BestFirst, if dense.is_some() { 64 } else { 1 }));
         }
-        // A large sparse automaton has few distinct vectors, and costly enclosures.
-        let is_sparse = series.transitions().len() * 4 < series.dense_entries();
-        techniques.extend((is_sparse && series.states() > MANY_STATES).then_some((Technique::Layers, 2)));
+        // A very sparse automaton has few distinct vectors, and no ellipsoid fits them.
+        let sparseness = series.dense_entries() / series.transitions().len().max(1);
+        techniques.extend((sparseness >= VERY_SPARSE).then_some((Technique::Layers, 2)));
         if let Some(model) = dense {
             let lengths = self.ledger.problem.lengths;
-            let mut geometries = [Geometry::Ellipsoid, Geometry::Cone];
-            geometries.rotate_left(usize::from(lengths.max > LONG_WORDS));
             // A small problem is joined whole sooner than an enclosure is fitted.
             let is_small = lengths.log10_words(model.symbols) < 6.0;
             techniques.extend(is_small.then_some((Technique::Meet(None), 1)));
-            techniques.extend(geometries.map(|geometry| (Technique::Meet(Some(geometry)), 1)));
+            techniques
+                .extend(Geometry::in_order(lengths).map(|geometry| (Technique::Meet(Some(geometry)), 1)));
             techniques.extend((!is_small).then_some((Technique::Meet(None), 1)));
         }
         if !is_monotone {
             techniques.push((Technique::BestFirst, 128));
         }
-        if !is_sparse || series.states() <= MANY_STATES {
-            techniques.push((Technique::Layers, if is_sparse { 2 } else { 16 }));
+        if sparseness < VERY_SPARSE {
+            techniques.push((Technique::Layers, if sparseness >= SPARSE { 2 } else { 16 }));
         }
         techniques
     }

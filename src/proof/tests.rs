@@ -237,6 +237,22 @@ fn pruning_proves_larger_problems_from_a_poor_start() {
     assert!(proved[0] >= 100 && proved[1] >= 20, "ellipsoids and cones proved {proved:?} of 120");
 }
 
+#[test]
+fn short_words_at_the_frontier_count_once_among_the_wanted_ones() {
+    for max in 2..8 {
+        let question = Question { lengths: Lengths { min: 1, max }, ..Question::default() };
+        let fading = "q0: [1]\nfinal: [1]\ndelta[a] [[0.31]]\ndelta[b] [[0.23]]\ndelta[c] [[-0.17]]"
+            .parse::<crate::Automaton>()
+            .unwrap();
+        let case = Case::new(Problem::new(fading.into(), None, question).unwrap(), 5, format!("k = {max}"));
+        assert!(
+            case.is_answered(&case.run_alone(Technique::Meet(Some(Geometry::Ellipsoid)), u64::MAX)),
+            "{}",
+            case.name
+        );
+    }
+}
+
 pub(super) struct Patient;
 
 impl Host for Patient {

@@ -93,8 +93,11 @@ impl Attempt {
         };
         ledger.begin("fitting enclosures", None);
         let regions = Regions::new(halves, enclosing, ledger)?;
-        // Without a cone, this attempt would repeat the one with ellipsoids.
-        if self.geometry == Some(Geometry::Cone) && !regions.has_cones {
+        // Without a cone, this attempt would repeat the one with ellipsoids before it.
+        if self.geometry == Some(Geometry::Cone)
+            && !regions.has_cones
+            && Geometry::in_order(ledger.problem.lengths)[1] == Geometry::Cone
+        {
             Err(Stop::OverAllowance)
         } else {
             Ok(regions)

@@ -9,10 +9,11 @@ use super::extent::Extent;
 use super::fit::{Chart, Fitter};
 use super::regions::{LARGEST, Region, TINY, step_error};
 use crate::eval::{Direction, Packed, power_of_two};
-use crate::problem::Halves;
+use crate::problem::{Halves, Lengths};
 
 /// A radius this near to that of known vectors is good enough.
 const GOOD_ENOUGH: f64 = 1.1;
+const LONG_WORDS: usize = 30;
 const FIRST_BRANCHES: usize = 600;
 /// The most work for one level, which cannot be interrupted.
 const LEVEL_WORK: usize = 200_000_000;
@@ -25,6 +26,13 @@ pub enum Geometry {
     /// A half that no cone holds gets ellipsoids.
     Cone,
     Ellipsoid,
+}
+
+impl Geometry {
+    /// The more promising first.
+    pub fn in_order(lengths: Lengths) -> [Self; 2] {
+        if lengths.max > LONG_WORDS { [Self::Cone, Self::Ellipsoid] } else { [Self::Ellipsoid, Self::Cone] }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

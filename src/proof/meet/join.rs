@@ -59,7 +59,7 @@ impl Meeting<'_> {
         }
         // The words that end inside the gap.
         let depth = self.levels[0].len() - 1;
-        let mut middle = vec![Symbol::default()];
+        let mut middle = Word::new();
         while middle.len() < gap {
             if let Some(stop) =
                 self.halves.seed(Direction::Backward, self.halves.lengths.max - depth - middle.len())

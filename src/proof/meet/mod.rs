@@ -190,6 +190,9 @@ impl<'a> Meeting<'a> {
             return Err(Stop::OverAllowance);
         }
         ledger.spend(count * model.states * model.states / 4)?;
+        if direction == Direction::Forward {
+            self.end_prefixes();
+        }
         let candidates = self.halves.candidates(direction, &self.levels[direction as usize]);
         let Some(against) = against else {
             self.push(direction, Level::all(candidates), Vec::new());
@@ -205,15 +208,17 @@ impl<'a> Meeting<'a> {
         Ok(true)
     }
 
-    /// Stores a level. Prefixes also end words of their own, unless the suffixes have reached them.
     fn push(&mut self, direction: Direction, level: Level, links: Vec<Link>) {
         self.bytes += level.vectors.len() * 8 + level.len() * 4 + size_of_val(&links[..]);
         self.levels[direction as usize].push(level);
         self.links[direction as usize].push(links);
+    }
+
+    /// Offers the prefixes of the frontier as whole words, before the frontier moves past them.
+    /// No word may be found twice, or it would count twice among the wanted ones.
+    fn end_prefixes(&mut self) {
         let depth = self.levels[0].len() - 1;
-        if direction == Direction::Forward
-            && let Some(stop) = self.halves.seed(Direction::Backward, self.halves.lengths.max - depth)
-        {
+        if let Some(stop) = self.halves.seed(Direction::Backward, self.halves.lengths.max - depth) {
             for (column, &product) in self.levels[0][depth].vectors.tr_mul(&stop).iter().enumerate() {
                 let value = self.centre.map_or(product, |centre| -(product - centre).abs());
                 self.finds.offer(value, || self.halves.spell(Direction::Forward, &self.levels[0], column));
