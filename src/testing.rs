@@ -97,7 +97,7 @@ impl Oracle {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Family {
     Signed,
     Sparse,
@@ -118,25 +118,11 @@ pub enum Family {
     Cancelling,
 }
 
-pub const FAMILIES: [Family; 12] = {
-    use Family::*;
-    [
-        Signed,
-        Sparse,
-        Singular,
-        NonNegative,
-        Ties,
-        AllNegative,
-        AllZero,
-        Fractions,
-        Contracting,
-        BadlyScaled,
-        OutOfRange,
-        Cancelling,
-    ]
-};
-
 impl Family {
+    pub fn all() -> &'static [Self] {
+        clap::ValueEnum::value_variants()
+    }
+
     pub fn automaton(self, symbols: usize, seed: u64) -> Automaton {
         let random = &mut Random::seed_from_u64(seed);
         if matches!(self, Self::AllZero | Self::Cancelling) {
@@ -187,7 +173,8 @@ impl Family {
 
 /// Any automaton of any family, for property tests.
 pub fn any_automaton(symbols: usize) -> impl Strategy<Value = Automaton> {
-    (0..FAMILIES.len(), 0..u64::MAX).prop_map(move |(family, seed)| FAMILIES[family].automaton(symbols, seed))
+    (0..Family::all().len(), 0..u64::MAX)
+        .prop_map(move |(family, seed)| Family::all()[family].automaton(symbols, seed))
 }
 
 pub fn any_word(symbols: usize, max: usize) -> impl Strategy<Value = Word> {

@@ -25,7 +25,7 @@ pub const EXAMPLES: [Example; 4] = [
     },
     Example {
         name: "paths",
-        about: "probabilistic; its best word is not that of its best path",
+        about: "probabilistic; best word and best path differ",
         text: include_str!("../../assets/paths.json"),
     },
 ];

@@ -9,7 +9,7 @@ use super::*;
 use crate::automaton::{Word, shortlex};
 use crate::problem::{Aim, Lengths, Origin, Question, Score};
 use crate::search::{Random, below};
-use crate::testing::{FAMILIES, Family, Oracle, example, problem};
+use crate::testing::{Family, Oracle, example, problem};
 
 const TOLERANCE: f64 = 1e-9;
 pub(super) const SETTINGS: Settings = Settings { top: 3, tolerance: TOLERANCE, memory: 1 << 28, seed: 1 };
@@ -177,7 +177,7 @@ fn for_each_case(check: impl Fn(Case) + Sync) {
     use rayon::prelude::*;
     let seeds = std::env::var("WFAMAX_SEEDS").map_or(170, |seeds| seeds.parse().unwrap());
     (0..seeds).into_par_iter().for_each(|seed| {
-        FAMILIES
+        Family::all()
             .iter()
             .zip(0..)
             .for_each(|(&family, offset)| check(Case::random(family, seed * 16 + offset)));

@@ -54,7 +54,11 @@ impl Publisher {
 
     pub fn publish(&mut self, run: &mut Run, phase: Phase, pace: Pace) {
         let is_hurried = phase == Phase::Running && pace == Pace::FlatOut;
-        let (elapsed, evaluated, generation) = (run.gate.elapsed(), run.evaluated(), run.generation());
+        let (elapsed, generation) = (run.gate.elapsed(), run.generation());
+        let evaluated = match &run.prover {
+            Some(prover) if run.config.islands() == 0 => prover.findings().evaluated,
+            _ => run.evaluated(),
+        };
         if phase == Phase::Running || self.recent.is_empty() {
             self.recent.push_back((elapsed, evaluated, generation));
         }

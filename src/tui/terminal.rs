@@ -123,3 +123,50 @@ pub fn listen(events: &Sender<Event>) -> io::Result<()> {
     });
     Ok(())
 }
+
+#[cfg(all(test, unix))]
+mod tests {
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+
+    use super::*;
+
+    const IN_TERMINAL: &str = "WFAMAX_TEST_IN_TERMINAL";
+
+    /// The test runs itself again inside a pseudo-terminal, where the panic happens.
+    #[test]
+    fn a_panic_on_another_thread_restores_the_terminal_and_ends_the_drawing() {
+        if std::env::var_os(IN_TERMINAL).is_some() {
+            let (mut screen, (sender, events)) =
+                (ManuallyDrop::new(Screen::take(true).unwrap()), crossbeam_channel::unbounded());
+            listen(&sender).unwrap();
+            screen.draw(|frame| frame.render_widget("before", frame.area())).unwrap();
+            assert!(std::thread::spawn(|| panic!("on purpose")).join().is_err());
+            assert!(events.iter().any(|event| matches!(event, Event::Panicked)));
+            return screen.draw(|frame| frame.render_widget("too-late", frame.area())).unwrap();
+        }
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let mut command = CommandBuilder::new(std::env::current_exe().unwrap());
+        command.args(["a_panic_on_another_thread", "--nocapture"]);
+        command.env(IN_TERMINAL, "1");
+        command.env("RUST_BACKTRACE", "0");
+        let mut child = pair.slave.spawn_command(command).unwrap();
+        drop(pair.slave);
+        let mut output = Vec::new();
+        io::Read::read_to_end(&mut pair.master.try_clone_reader().unwrap(), &mut output).unwrap();
+        assert!(child.wait().unwrap().success());
+
+        let mut parser = vt100::Parser::default();
+        parser.process(&output);
+        let (screen, written) = (parser.screen(), String::from_utf8_lossy(&output));
+        assert!(
+            !screen.alternate_screen()
+                && !screen.hide_cursor()
+                && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
+        );
+        assert!(
+            screen.contents().contains("on purpose")
+                && written.contains("before")
+                && !written.contains("too-late")
+        );
+    }
+}

@@ -44,17 +44,12 @@ impl Meeting<'_> {
     }
 
     pub fn join(&mut self, ledger: &mut Ledger) -> Result<(), Stop> {
-        let (model, gap, total) = (self.halves.model, self.gap(), self.join_size());
+        let (model, gap) = (self.halves.model, self.gap());
         let suffixes = Panels::of(self.frontier(Direction::Backward).vectors.as_slice(), model.states);
         let mut done = 0.0;
         let mut middle = vec![Symbol::default(); gap];
         while middle.len() == gap {
-            self.join_through(&middle, &suffixes, true, &mut |work| {
-                done += work as f64;
-                ledger.findings.evaluated += (work / model.states) as u64;
-                ledger.begin("joining half-words", Some((done / total).min(1.0)));
-                ledger.spend((work as f64 / SPEED) as usize + 1000)
-            })?;
+            self.join_through(&middle, &suffixes, &mut done, ledger)?;
             advance(&mut middle, model.symbols);
         }
         // The words that end inside the gap.
@@ -64,22 +59,23 @@ impl Meeting<'_> {
             if let Some(stop) =
                 self.halves.seed(Direction::Backward, self.halves.lengths.max - depth - middle.len())
             {
-                self.join_through(&middle, &Panels::of(stop.as_slice(), model.states), false, &mut |work| {
-                    ledger.spend(work)
-                })?;
+                self.join_through(&middle, &Panels::of(stop.as_slice(), model.states), &mut done, ledger)?;
             }
             advance(&mut middle, model.symbols);
         }
         Ok(())
     }
 
+    /// `right` holds the suffixes if the middle fills the gap, and else only the empty one.
+    /// `done` counts the multiplications so far.
     fn join_through(
         &mut self,
         middle: &[Symbol],
         right: &Panels,
-        has_suffixes: bool,
-        spend: &mut dyn FnMut(usize) -> Result<(), Stop>,
+        done: &mut f64,
+        ledger: &mut Ledger,
     ) -> Result<(), Stop> {
+        let (has_suffixes, total) = (middle.len() == self.gap(), self.join_size());
         let (halves, prefixes) = (self.halves, &self.levels[0][self.levels[0].len() - 1].vectors);
         let per_row = halves.model.states * (right.len() + middle.len() * halves.model.states);
         let rows = (TASK_WORK / per_row.max(1)).clamp(1, 1024).next_multiple_of(12);
@@ -112,7 +108,16 @@ impl Meeting<'_> {
                 work += multiplications;
             }
             self.finds.compact();
-            spend(work)?;
+            *done += work as f64;
+            ledger.findings.evaluated += (work / halves.model.states) as u64;
+            ledger.begin("joining half-words", Some((*done / total).min(1.0)));
+            // The leader is shown as the join goes, and may answer the question early.
+            if let Some((_, leader)) = self.finds.rows.first() {
+                ledger.weigh(leader, ledger.finder)?;
+            }
+            let stepping =
+                tasks.len() * rows.min(prefixes.ncols()) * middle.len() * halves.model.states.pow(2);
+            ledger.spend(((work + stepping) as f64 / SPEED) as usize + 1000)?;
         }
         Ok(())
     }

@@ -30,21 +30,22 @@ impl Meeting<'_> {
         let mut queue: Queue =
             found.into_iter().map(|(value, word)| (value.into(), Reverse((word.len(), word)))).collect();
         let mut rest = self.finds.bar + self.error();
-        let (mut courtesy, mut room) = (COURTESY, MOST_WORDS + ledger.findings.ranking.capacity());
+        let (mut optional, mut room) = (0, MOST_WORDS + ledger.findings.ranking.capacity());
         while let Some((value, Reverse((_, word)))) = queue.pop() {
+            // What this word may score, and what a word linked to it may.
             let (own, linked) = (value.to_f64() + self.rounding, value.to_f64() + self.error());
-            let is_optional = self.score(linked) <= ledger.enough();
-            if self.score(linked) < ledger.line() || (is_optional && courtesy == 0) || room == 0 {
+            optional += usize::from(self.score(own) <= ledger.enough());
+            let is_courteous = optional <= COURTESY;
+            let is_done = self.score(linked) < ledger.line()
+                || (self.score(linked) <= ledger.enough() && !is_courteous);
+            if is_done || room == 0 {
                 return Ok(rest.max(linked));
             }
-            courtesy -= usize::from(is_optional);
             room -= 1;
-            if self.score(own) < ledger.line()
-                || (self.score(own) <= ledger.enough() && room + COURTESY < MOST_WORDS)
-            {
-                rest = rest.max(own);
-            } else {
+            if self.score(own) > ledger.enough() || (self.score(own) >= ledger.line() && is_courteous) {
                 ledger.weigh(&word, ledger.finder)?;
+            } else {
+                rest = rest.max(own);
             }
             let mut work = 0;
             for direction in Direction::BOTH {

@@ -31,13 +31,13 @@ fn scale(samples: &[&Sample], best: Wide) -> (Scale, [bool; 2]) {
     if whole.is_logarithmic() || low == high {
         return (whole, [false; 2]);
     }
-    let leeway = (high - low) * 2.0;
-    let cut = [whole.low < low - leeway, whole.high > high + leeway];
+    // The tail that holds the best word is the interesting one, and gets more room.
+    let leeway =
+        [best < low, best > high].map(|holds_best| (high - low) * if holds_best { 2.0 } else { 0.3 });
+    let cut = [whole.low < low - leeway[0], whole.high > high + leeway[1]];
     let mut scale = whole;
-    (scale.low, scale.high) = (
-        if cut[0] { low - leeway * 0.1 } else { whole.low },
-        if cut[1] { high + leeway * 0.1 } else { whole.high },
-    );
+    scale.low = if cut[0] { low - (high - low) * 0.1 } else { whole.low };
+    scale.high = if cut[1] { high + (high - low) * 0.1 } else { whole.high };
     (scale, cut)
 }
 
@@ -47,11 +47,23 @@ fn counts(sample: &Sample, scale: Scale, bins: usize) -> Vec<f64> {
     edges.windows(2).map(|edge| (edge[1].saturating_sub(edge[0]) as u64 * sample.multiplier) as f64).collect()
 }
 
-/// Each count as a share of the tallest.
+/// The count at the top of the axis. One bin that dwarfs the rest, as 0 often does, runs past it.
+fn top(counts: &[f64], is_logarithmic: bool) -> f64 {
+    let mut sorted = counts.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    match sorted[..] {
+        [.., second, tallest] if !is_logarithmic && second > 0.0 && tallest > 8.0 * second => {
+            (1.5 * second).ceil()
+        }
+        _ => sorted.last().map_or(1.0, |tallest| tallest.max(1.0)),
+    }
+}
+
+/// Each count as a share of the axis.
 fn heights(counts: &[f64], is_logarithmic: bool) -> Vec<f64> {
     let size = |count: f64| if is_logarithmic { count.ln_1p() } else { count };
-    let tallest = counts.iter().copied().fold(1.0, f64::max);
-    counts.iter().map(|&count| size(count) / size(tallest)).collect()
+    let top = size(top(counts, is_logarithmic));
+    counts.iter().map(|&count| (size(count) / top).min(1.0)).collect()
 }
 
 fn title(detail: &Detail, state: &State) -> String {
@@ -96,7 +108,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
         buffer,
         inside,
         look,
-        &[format!("{:>5}", compact(own.iter().copied().fold(0.0, f64::max))), "0".into()],
+        &[format!("{:>5}", compact(top(&own, options.is_logarithmic))), "0".into()],
     );
     let behind = baseline.map(|baseline| heights(&counts(baseline, scale, bins), options.is_logarithmic));
     let zero = state.problem.against.is_some().then(|| scale.reach(Wide::ZERO) * bins as f64);
@@ -119,6 +131,13 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
         if random > 0 && height * rows as f64 > (random - 1) as f64 {
             put(buffer, plot, (bin, rows - random), "▒", look.style(Tone::Warning));
         }
+    }
+    if let Some((bin, count)) =
+        own.iter().enumerate().find(|(_, count)| **count > top(&own, options.is_logarithmic))
+    {
+        let label = format!("↑{}", compact(*count));
+        let start = if 2 * bin < bins { bin + 1 } else { bin.saturating_sub(label.chars().count()) };
+        put(buffer, plot, (start, usize::from(zero.is_some())), &label, look.style(Tone::Faint));
     }
     if let Some(zero) = zero {
         let sides = [

@@ -95,6 +95,7 @@ fn panels(buffer: &mut Buffer, body: Rect, state: &mut State) -> Rect {
     // Long words may be shortened, but the columns of a distance cannot.
     let is_beside = beside >= wanted.min(if state.problem.against.is_some() { 78 } else { 48 });
     let [words, rest] = match (is_beside, state.view) {
+        (_, View::Search) if state.config.islands() == 0 => [body, Rect::ZERO],
         (true, _) => Layout::horizontal([Length(beside), Fill(1)]).areas(body),
         (false, View::Search) => Layout::vertical([Percentage(60), Fill(1)]).areas(body),
         (false, _) => [Rect::ZERO, body],
@@ -105,6 +106,7 @@ fn panels(buffer: &mut Buffer, body: Rect, state: &mut State) -> Rect {
         leaderboard::draw(buffer, ranked, state);
     }
     match state.view {
+        View::Search if rest.is_empty() => {}
         View::Search => {
             let halves =
                 if is_beside { Layout::vertical([Fill(1); 2]) } else { Layout::horizontal([Fill(1); 2]) };
