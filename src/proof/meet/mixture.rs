@@ -30,29 +30,19 @@ fn add_scaled(sum: &mut [f64], factor: f64, vector: &[f64]) {
 }
 
 impl Mixture {
+    /// Starts as the first vector alone.
     pub fn new(dimension: usize) -> Self {
-        let (members, shares, basis, slope, step) = Default::default();
-        let (triangle, residual) = (vec![0.0; dimension * dimension], vec![0.0; dimension - 1]);
         Self {
             axes: dimension - 1,
-            members,
-            shares,
-            basis,
-            triangle,
-            slope,
-            residual,
-            step,
+            members: vec![0],
+            shares: vec![1.0],
+            basis: Vec::new(),
+            triangle: vec![0.0; dimension * dimension],
+            slope: Vec::new(),
+            residual: vec![0.0; dimension - 1],
+            step: Vec::new(),
             witness: vec![1.0; dimension],
         }
-    }
-
-    /// Makes the mixture the single vector `member`.
-    pub fn reset(&mut self, member: usize, target: &[f64], vectors: &[f64]) {
-        self.members.clear();
-        self.shares.clear();
-        self.keep_basis(0);
-        self.add(member, target, vectors);
-        self.shares[0] = 1.0;
     }
 
     pub fn gap(&mut self, target: &[f64], vectors: &[f64]) -> f64 {
@@ -65,10 +55,13 @@ impl Mixture {
         self.step[0] + dot(&self.step[1..], &self.step[1..]).sqrt()
     }
 
-    /// Admits a vector, then moves to the best shares, dropping the members whose share runs out.
-    pub fn add(&mut self, member: usize, target: &[f64], vectors: &[f64]) {
+    pub fn admit(&mut self, member: usize) {
         self.members.push(member);
         self.shares.push(0.0);
+    }
+
+    /// Moves to the best shares for `target`, dropping the members whose share runs out.
+    pub fn settle(&mut self, target: &[f64], vectors: &[f64]) {
         loop {
             let farthest = self.direction(target, vectors);
             let limits = self.shares.iter().zip(&self.step).enumerate().filter(|(_, (_, step))| **step < 0.0);

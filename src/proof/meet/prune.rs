@@ -8,6 +8,9 @@ use super::mixture::Mixture;
 use crate::eval::{Panels, dot};
 use crate::proof::ledger::{Ledger, Stop};
 
+/// Neighbouring candidates are alike, so this many in a row start from the last one's mixture.
+const RUN: usize = 24;
+
 /// A kept candidate that takes part in dominating a dropped one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Link {
@@ -57,8 +60,8 @@ impl Court {
     fn examine(&self, index: usize, is_judged: &[bool], mixture: &mut Mixture) -> (Verdict, usize) {
         let target = self.candidate(index);
         let mut scanned = 0;
-        mixture.reset(0, target, &self.members);
         for _ in 0..20 + 4 * self.dimension {
+            mixture.settle(target, &self.members);
             let gap = mixture.gap(target, &self.members);
             if gap <= self.tolerance {
                 return (Verdict::Dominated(mixture.members.clone(), gap), scanned);
@@ -74,7 +77,7 @@ impl Court {
             if mixture.members.contains(&member) {
                 break;
             }
-            mixture.add(member, target, &self.members);
+            mixture.admit(member);
         }
         (Verdict::Keep(index), scanned)
     }
@@ -105,7 +108,6 @@ pub fn prune(
     let supports: Vec<f64> = court.candidates.as_slice().chunks_exact(dimension).map(support).collect();
     let mut waiting: Vec<usize> =
         (0..supports.len()).filter(|&index| supports[index] > court.members[0]).collect();
-    waiting.sort_by(|&a, &b| supports[a].total_cmp(&supports[b]));
     let mut is_judged = vec![false; supports.len()];
     let mut pruned = Pruned { kept: Vec::new(), links: Vec::new(), slack: 0.0, ceiling: f64::NEG_INFINITY };
     while !waiting.is_empty() {
@@ -113,9 +115,11 @@ pub fn prune(
         let size = (pruned.kept.len() / 2).min(100_000_000 / (supports.len() * dimension)).clamp(1, 512);
         let mut batch = waiting.split_off(waiting.len().saturating_sub(size));
         batch.retain(|&index| !is_judged[index]);
-        let hear = |mixture: &mut Mixture, &index: &usize| court.examine(index, &is_judged, mixture);
-        let verdicts: Vec<_> =
-            batch.par_iter().with_min_len(32).map_init(|| Mixture::new(dimension), hear).collect();
+        let hear = |run: &[usize]| {
+            let mut mixture = Mixture::new(dimension);
+            run.iter().map(|&index| court.examine(index, &is_judged, &mut mixture)).collect::<Vec<_>>()
+        };
+        let verdicts: Vec<_> = batch.par_chunks(RUN).with_min_len(2).flat_map_iter(hear).collect();
         let mut work = 0;
         for (&index, (verdict, scanned)) in batch.iter().zip(verdicts) {
             work += 200 + scanned * dimension / 8;
