@@ -2,6 +2,7 @@
 
 mod algebra;
 mod alphabet;
+mod decimal;
 mod number;
 mod reduce;
 mod structure;
@@ -9,7 +10,8 @@ mod structure;
 mod tests;
 
 pub use alphabet::{Alphabet, Symbol, Word, advance, shortlex};
-pub use number::{Number, NumberError, Rounding, power_of_ten, rounded};
+pub use decimal::{Rounding, rounded};
+pub use number::{Number, NumberError, power_of_ten};
 
 use std::ops::Range;
 

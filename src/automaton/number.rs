@@ -1,11 +1,10 @@
 //! Exact numbers as files spell them.
 
-use std::fmt;
 use std::str::FromStr;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 
 use crate::limits;
 use crate::text::quoted;
@@ -102,7 +101,7 @@ fn scaled_by_ten(digits: BigInt, exponent: i64) -> BigRational {
 }
 
 /// `value` as `digits × 10^exponent`, when its decimal expansion ends.
-fn terminating(value: &BigRational) -> Option<(BigInt, i64)> {
+pub fn terminating(value: &BigRational) -> Option<(BigInt, i64)> {
     let twos = value.denom().trailing_zeros().unwrap_or(0);
     let odd = value.denom() >> twos;
     let fives = ((odd.bits() - 1) as f64 / 5f64.log2()).ceil() as u64;
@@ -204,77 +203,10 @@ fn why_malformed(unsigned: &str) -> Refusal {
     }
 }
 
-/// Writes `digits × 10^exponent` plainly while at most `plain` digits precede the point, and else
-/// in scientific notation.
-fn spell(digits: &str, exponent: i64, plain: i64) -> String {
-    let (sign, digits) = digits.strip_prefix('-').map_or(("", digits), |rest| ("-", rest));
-    let point = digits.len() as i64 + exponent;
-    let digits = digits.trim_end_matches('0');
-    let length = digits.len() as i64;
-    if digits.is_empty() {
-        "0".into()
-    } else if (length..=plain.max(length)).contains(&point) {
-        format!("{sign}{digits}{}", "0".repeat((point - length) as usize))
-    } else if (1..length).contains(&point) {
-        format!("{sign}{}.{}", &digits[..point as usize], &digits[point as usize..])
-    } else if (-4..=0).contains(&point) {
-        format!("{sign}0.{}{digits}", "0".repeat(-point as usize))
-    } else {
-        let dot = if length > 1 { "." } else { "" };
-        format!("{sign}{}{dot}{}e{}", &digits[..1], &digits[1..], point - 1)
-    }
-}
-
-/// A decimal where there is one, else `p/q`.
-impl fmt::Display for Number {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&match self {
-            Self::Decimal { digits, exponent } => spell(&digits.to_string(), i64::from(*exponent), 20),
-            Self::Ratio(ratio) => match terminating(ratio) {
-                Some((digits, exponent)) => spell(&digits.to_string(), exponent, 20),
-                None => ratio.to_string(),
-            },
-        })
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rounding {
-    Down,
-    Nearest,
-    Up,
-}
-
-/// `value` as a decimal of at most `significant` digits.
-pub fn rounded(value: &BigRational, significant: i64, rounding: Rounding) -> String {
-    if value.is_zero() {
-        return "0".into();
-    }
-    let bits = value.numer().bits() as f64 - value.denom().bits() as f64;
-    let mut exponent = ((bits - 1.0) * std::f64::consts::LOG10_2).floor() as i64 + 1 - significant;
-    loop {
-        let power = power_of_ten(exponent.unsigned_abs());
-        let (above, below) = if exponent < 0 { (power, BigInt::one()) } else { (BigInt::one(), power) };
-        let (above, below) = (value.numer() * above, value.denom() * below);
-        let digits = match rounding {
-            Rounding::Down => num_integer::Integer::div_floor(&above, &below),
-            Rounding::Up => num_integer::Integer::div_ceil(&above, &below),
-            Rounding::Nearest => num_integer::Integer::div_floor(&(above * 2 + &below), &(below * 2)),
-        };
-        if digits.abs() <= power_of_ten(significant as u64) {
-            return spell(&digits.to_string(), exponent, significant);
-        }
-        exponent += 1;
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    fn exact(text: &str) -> BigRational {
-        text.parse::<Number>().unwrap().to_rational()
-    }
+    use crate::testing::rational;
 
     #[test]
     fn every_spelling_is_read_exactly() {
@@ -288,7 +220,7 @@ mod tests {
             ("1.5/-4.5", "-1/3"),
             ("12345678901234567890.5", "24691357802469135781/2"),
         ] {
-            assert_eq!(exact(text).to_string(), value, "{text}");
+            assert_eq!(rational(text).to_string(), value, "{text}");
         }
     }
 
@@ -307,23 +239,5 @@ mod tests {
         ] {
             assert!(text.parse::<Number>().unwrap_err().to_string().contains(cause), "{text}");
         }
-    }
-
-    #[test]
-    fn writing_gives_back_the_text() {
-        for text in
-            ["0", "-12.5", "1200", "0.00012", "1.5e-400", "1e400", "-2/3", "0.1234567890123456789012345"]
-        {
-            assert_eq!(text.parse::<Number>().unwrap().to_string(), text);
-        }
-    }
-
-    #[test]
-    fn rounding_goes_the_way_asked() {
-        let ways = [Rounding::Down, Rounding::Nearest, Rounding::Up];
-        assert_eq!(ways.map(|way| rounded(&exact("-2/3"), 3, way)), ["-0.667", "-0.667", "-0.666"]);
-        assert_eq!(ways.map(|way| rounded(&exact("9.991e400"), 3, way)), ["9.99e400", "9.99e400", "1e401"]);
-        assert_eq!(rounded(&exact("123456"), 3, Rounding::Nearest), "1.23e5");
-        assert_eq!(rounded(&exact("0.75"), 16, Rounding::Up), "0.75");
     }
 }

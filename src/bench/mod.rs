@@ -1,16 +1,16 @@
 //! The paper's experiments, on any automaton.
 
 mod plot;
+mod results;
 mod tables;
 mod variants;
 
 pub use plot::histograms;
+pub use results::Results;
 pub use tables::tables;
 
 use std::sync::Arc;
 use std::time::Duration;
-
-use serde::Serialize;
 
 use crate::automaton::Automaton;
 use crate::error::Error;
@@ -19,6 +19,7 @@ use crate::problem::{Lengths, Problem, Question, Weighed};
 use crate::search::ga::{Parameters, Preset};
 use crate::search::{Arithmetic, Weighing};
 use crate::solver::{Config, Method, Outcome, Solver, StopReason};
+use results::{Comparison, Distribution, Proof, Rank, TableSpeeds, Variant};
 
 /// The true best words among which the GA's best is ranked.
 const TRUE_BEST: usize = 100;
@@ -47,72 +48,6 @@ pub struct Plan {
     pub proof_time: Duration,
     pub runs: u64,
     pub seed: u64,
-}
-
-#[derive(Default, Serialize)]
-pub struct Results {
-    pub name: String,
-    pub symbols: usize,
-    pub states: usize,
-    comparison: Option<Comparison>,
-    rank: Option<Rank>,
-    tables: Option<TableSpeeds>,
-    proof: Option<Proof>,
-    variants: Option<Vec<Variant>>,
-}
-
-impl Results {
-    pub fn new(name: String, automaton: &Automaton) -> Self {
-        Self { name, symbols: automaton.symbols().len(), states: automaton.states(), ..Self::default() }
-    }
-}
-
-#[derive(Serialize)]
-struct Comparison {
-    random: Distribution,
-    ga: Distribution,
-}
-
-/// Of the distinct words' weights, pooled over the runs.
-#[derive(Serialize)]
-struct Distribution {
-    mean: f64,
-    /// 1.96 standard deviations, which the paper calls a 95% interval.
-    spread: f64,
-    maximum: f64,
-    words_per_second: f64,
-    #[serde(skip)]
-    weights: Vec<f64>,
-}
-
-#[derive(Serialize)]
-struct Rank {
-    max_length: usize,
-    optimum: Option<f64>,
-    mean_best: f64,
-    /// By run; `None` beyond the proved ranks.
-    ranks: Vec<Option<usize>>,
-}
-
-/// Words a second, without and with tables.
-#[derive(Serialize)]
-struct TableSpeeds {
-    double: [f64; 2],
-    exact: [f64; 2],
-}
-
-#[derive(Serialize)]
-struct Proof {
-    best: f64,
-    seconds_to_optimum: Option<f64>,
-    seconds_to_proof: Option<f64>,
-}
-
-#[derive(Serialize)]
-struct Variant {
-    name: &'static str,
-    /// By run; `None` where the best known word was not reached in time.
-    seconds_to_optimum: Vec<Option<f64>>,
 }
 
 pub struct Bench<'a> {

@@ -2,7 +2,7 @@
 
 use plotters::prelude::*;
 
-use super::{Distribution, Results};
+use super::results::{Distribution, Results};
 use crate::text::printable;
 
 const BINS: usize = 80;

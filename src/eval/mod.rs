@@ -5,6 +5,7 @@ mod batch;
 mod dense;
 mod exact;
 mod exact_table;
+mod interval;
 mod kernel;
 mod packed;
 mod panels;
@@ -18,12 +19,13 @@ pub use batch::{Batch, Slot};
 pub use dense::{DenseModel, Direction};
 pub use exact::{ExactModel, IntegerVector};
 pub use exact_table::ExactTable;
+pub use interval::Interval;
 pub use kernel::{CACHED_STATES, dot};
 pub use packed::Packed;
 pub use panels::{Panels, Sieve};
 pub use sparse::{SparseModel, SparseScratch};
 pub use tables::{Blocks, Tables, words_up_to};
-pub use wide::{Interval, UNIT_ROUNDOFF, Wide, power_of_two};
+pub use wide::{UNIT_ROUNDOFF, Wide, power_of_two};
 
 use std::sync::Arc;
 

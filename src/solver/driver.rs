@@ -84,9 +84,14 @@ impl Driver {
 
     fn publish(&mut self) {
         self.publisher.publish(&mut self.run, self.phase, self.pace);
-        // With nothing due before the next generation, only the clock and the prover have news.
-        self.next_frame =
-            Instant::now() + if self.is_batch() || interval(self.pace) > FRAME { 4 * FRAME } else { FRAME };
+        let frames = match self.pace {
+            // With nothing due before the next generation, only the clock and the prover have news.
+            _ if self.is_batch() || interval(self.pace) > FRAME => 4,
+            // Every frame takes a core from the islands for a moment.
+            Pace::FlatOut => 3,
+            Pace::PerSecond(_) => 1,
+        };
+        self.next_frame = Instant::now() + FRAME * frames;
     }
 
     /// A batch run with a generation budget must repeat, so its GA waits for the prover.

@@ -94,10 +94,8 @@ impl Attempt {
         ledger.begin("fitting enclosures", None);
         let regions = Regions::new(halves, enclosing, ledger)?;
         // Without a cone, this attempt would repeat the one with ellipsoids before it.
-        if self.geometry == Some(Geometry::Cone)
-            && !regions.has_cones
-            && Geometry::in_order(ledger.problem.lengths)[1] == Geometry::Cone
-        {
+        let is_second = self.geometry == Some(Geometry::in_order(ledger.problem.lengths)[1]);
+        if is_second && self.geometry == Some(Geometry::Cone) && !regions.has_cones {
             Err(Stop::OverAllowance)
         } else {
             Ok(regions)

@@ -1,0 +1,101 @@
+//! Exact numbers written as decimals, whole or rounded.
+
+use std::fmt;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
+
+use super::number::{Number, power_of_ten, terminating};
+
+/// Writes `digits × 10^exponent` plainly while at most `plain` digits precede the point, and else
+/// in scientific notation.
+fn spell(digits: &str, exponent: i64, plain: i64) -> String {
+    let (sign, digits) = digits.strip_prefix('-').map_or(("", digits), |rest| ("-", rest));
+    let point = digits.len() as i64 + exponent;
+    let digits = digits.trim_end_matches('0');
+    let length = digits.len() as i64;
+    if digits.is_empty() {
+        "0".into()
+    } else if (length..=plain.max(length)).contains(&point) {
+        format!("{sign}{digits}{}", "0".repeat((point - length) as usize))
+    } else if (1..length).contains(&point) {
+        format!("{sign}{}.{}", &digits[..point as usize], &digits[point as usize..])
+    } else if (-4..=0).contains(&point) {
+        format!("{sign}0.{}{digits}", "0".repeat(-point as usize))
+    } else {
+        let dot = if length > 1 { "." } else { "" };
+        format!("{sign}{}{dot}{}e{}", &digits[..1], &digits[1..], point - 1)
+    }
+}
+
+/// A decimal where there is one, else `p/q`.
+impl fmt::Display for Number {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&match self {
+            Self::Decimal { digits, exponent } => spell(&digits.to_string(), i64::from(*exponent), 20),
+            Self::Ratio(ratio) => match terminating(ratio) {
+                Some((digits, exponent)) => spell(&digits.to_string(), exponent, 20),
+                None => ratio.to_string(),
+            },
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rounding {
+    Down,
+    Nearest,
+    Up,
+}
+
+/// `value` as a decimal of at most `significant` digits.
+pub fn rounded(value: &BigRational, significant: i64, rounding: Rounding) -> String {
+    if value.is_zero() {
+        return "0".into();
+    }
+    let bits = value.numer().bits() as f64 - value.denom().bits() as f64;
+    let mut exponent = ((bits - 1.0) * std::f64::consts::LOG10_2).floor() as i64 + 1 - significant;
+    loop {
+        let power = power_of_ten(exponent.unsigned_abs());
+        let (above, below) = if exponent < 0 { (power, BigInt::one()) } else { (BigInt::one(), power) };
+        let (above, below) = (value.numer() * above, value.denom() * below);
+        let digits = match rounding {
+            Rounding::Down => above.div_floor(&below),
+            Rounding::Up => above.div_ceil(&below),
+            Rounding::Nearest => Integer::div_floor(&(above * 2 + &below), &(below * 2)),
+        };
+        if digits.abs() <= power_of_ten(significant as u64) {
+            return spell(&digits.to_string(), exponent, significant);
+        }
+        exponent += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::rational;
+
+    #[test]
+    fn writing_gives_back_the_text() {
+        for text in
+            ["0", "-12.5", "1200", "0.00012", "1.5e-400", "1e400", "-2/3", "0.1234567890123456789012345"]
+        {
+            assert_eq!(text.parse::<Number>().unwrap().to_string(), text);
+        }
+    }
+
+    #[test]
+    fn rounding_goes_the_way_asked() {
+        let ways = [Rounding::Down, Rounding::Nearest, Rounding::Up];
+        assert_eq!(ways.map(|way| rounded(&rational("-2/3"), 3, way)), ["-0.667", "-0.667", "-0.666"]);
+        assert_eq!(
+            ways.map(|way| rounded(&rational("9.991e400"), 3, way)),
+            ["9.99e400", "9.99e400", "1e401"]
+        );
+        assert_eq!(rounded(&rational("123456"), 3, Rounding::Nearest), "1.23e5");
+        assert_eq!(rounded(&rational("0.75"), 16, Rounding::Up), "0.75");
+    }
+}
