@@ -28,7 +28,12 @@ pub struct Args {
     #[arg(long, value_name = "TIME", default_value = "10s", value_parser = values::duration)]
     proof_time: Duration,
     /// The runs of each search, with successive seeds
-    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u64).range(1..=1000))]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 3,
+        value_parser = clap::value_parser!(u64).range(1..=1000)
+    )]
     runs: u64,
     /// The first seed
     #[arg(long, value_name = "N", default_value_t = 1)]

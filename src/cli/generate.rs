@@ -38,7 +38,13 @@ enum Family {
         #[arg(long, value_name = "N")]
         vertices: Option<usize>,
         /// The directed edges, such as 0-1,1-2,2-0, in the place of a random graph
-        #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = edge, conflicts_with_all = ["density", "planted"])]
+        #[arg(
+            long,
+            value_name = "LIST",
+            value_delimiter = ',',
+            value_parser = edge,
+            conflicts_with_all = ["density", "planted"]
+        )]
         edges: Vec<(usize, usize)>,
         /// The probability of each edge of a random graph
         #[arg(long, value_name = "P", default_value_t = 0.4, value_parser = values::share)]

@@ -18,7 +18,13 @@ pub struct Args {
     /// The automaton: a path, - for standard input, or example:NAME
     file: PathBuf,
     /// The length up to which the search space is counted
-    #[arg(short = 'k', long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=crate::limits::LENGTH as i64))]
+    #[arg(
+        short = 'k',
+        long,
+        value_name = "N",
+        default_value_t = 20,
+        value_parser = clap::value_parser!(u32).range(1..=crate::limits::LENGTH as i64)
+    )]
     max_length: u32,
     /// Print JSON
     #[arg(long)]

@@ -51,7 +51,14 @@ Exit status:
 
 /// Find, watch and prove the highest-weight words of a weighted finite automaton
 #[derive(Parser)]
-#[command(name = "wfamax", version, args_conflicts_with_subcommands = true, args_override_self = true, after_help = AFTER_HELP, max_term_width = 110)]
+#[command(
+    name = "wfamax",
+    version,
+    args_conflicts_with_subcommands = true,
+    args_override_self = true,
+    after_help = AFTER_HELP,
+    max_term_width = 110
+)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Subcommand>,

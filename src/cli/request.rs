@@ -75,7 +75,13 @@ struct SearchArgs {
     #[arg(long, value_name = "SIZE", default_value = "2GB", value_parser = values::bytes)]
     memory: usize,
     /// How near the bound must come to a word, relatively, to prove it
-    #[arg(long, value_name = "T", default_value = "1e-9", value_parser = values::share, allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "T",
+        default_value = "1e-9",
+        value_parser = values::share,
+        allow_hyphen_values = true
+    )]
     tolerance: f64,
     /// The length of the blocks in the tables; 0 turns them off [default: to fit the cache]
     #[arg(long, value_name = "B")]

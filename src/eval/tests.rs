@@ -45,7 +45,9 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn exact_weights_are_the_textbook_ones_in_lowest_terms(automaton in any_automaton(3), word in any_word(3, 6), block in 0..4usize) {
+    fn exact_weights_are_the_textbook_ones_in_lowest_terms(
+        automaton in any_automaton(3), word in any_word(3, 6), block in 0..4usize,
+    ) {
         let (expected, model) = (Oracle::new(&automaton).weigh(&word), Arc::new(ExactModel::new(automaton.into())));
         prop_assert_eq!(model.weigh(&word).into_raw(), expected.clone().into_raw());
         let (tabled, expected) = (ExactTable::new(model, block).weigh(&word), Wide::of_rational(&expected));
@@ -54,7 +56,8 @@ proptest! {
 
     #[test]
     fn doubles_agree_with_exact_weights_with_any_tables(family in 0..4usize, seed: u64, word in any_word(3, 14)) {
-        let automaton = [Family::Signed, Family::NonNegative, Family::BadlyScaled, Family::OutOfRange][family].automaton(3, seed);
+        let families = [Family::Signed, Family::NonNegative, Family::BadlyScaled, Family::OutOfRange];
+        let automaton = families[family].automaton(3, seed);
         let exact = ExactModel::new(automaton.clone().into()).weigh(&word);
         assert_floats_agree(&automaton, &word, Wide::of_rational(&exact));
     }
@@ -64,7 +67,8 @@ proptest! {
         let (left, right) = (Interval { low: a.min(b), high: a.max(b) }, Interval { low: c.min(d), high: c.max(d) });
         for (x, y) in [(a, c), (a, d), (b, c), (b, d)].map(|(x, y)| (x.to_rational(), y.to_rational())) {
             for (interval, exact) in [(left + right, &x + &y), (left * right, &x * &y)] {
-                prop_assert!(!(&exact - interval.low.to_rational()).is_negative() && !(interval.high.to_rational() - &exact).is_negative());
+                prop_assert!(!(&exact - interval.low.to_rational()).is_negative());
+                prop_assert!(!(interval.high.to_rational() - &exact).is_negative());
             }
         }
     }

@@ -11,7 +11,9 @@ const SPLEARN: &str = r#"{"automaton": {"nbL": 2, "nbS": 2, "initial": {"numpy.n
 "final": {"numpy.ndarray": {"values": [0.0, 0.5]}}, "transitions": [{"numpy.ndarray": {"values": [[-0.25, 1.0], [0.0, 0.0]]}},
 {"numpy.ndarray": {"values": [[0.0, 0.0], [0.0, 3.0]]}}], "type": "classic"}}"#;
 const YAML: &str = "automaton:\n  final:\n    numpy.ndarray:\n      values: [0.0, 0.5]\n  initial:\n    numpy.ndarray:\n      values:\n      - 1.0\n      - 0.0\n  nbL: 2\n  nbS: 2\n  transitions:\n  - numpy.ndarray:\n      values:\n      - - -0.25\n        - 1.0\n      - [0.0, 0.0]\n  - numpy.ndarray: {values: [[0.0, 0.0], [0.0, 3.0]]}\n";
-const PAUTOMAC: &str = "I: (state)\n\t(0) 1\nF: (state)\n\t(0) 0.5\n\t(1) 0.25\nS: (state,symbol) \n\t(0,0) 0.2\n\t(0,1) 0.8\nT: (state,symbol,state) \n\t(0,0,1) 1\n\t(0,1,0) 1\n\t(1,1,1) 1\n";
+const PAUTOMAC: &str = "I: (state)\n\t(0) 1\nF: (state)\n\t(0) 0.5\n\t(1) 0.25\n\
+        S: (state,symbol) \n\t(0,0) 0.2\n\t(0,1) 0.8\n\
+        T: (state,symbol,state) \n\t(0,0,1) 1\n\t(0,1,0) 1\n\t(1,1,1) 1\n";
 const ACCEPTOR: &str = "2 0 go -0.5\n2 1 go\n0 1 <eps> 1.5\n1 1 on 0.25\n1 2.5\n";
 const TREBA: &str = "1 1 0 0.5\n0 1 0 0.25\n0 1 1 0.75\n1 0.5\n";
 const SAMPLES: [&str; 6] = [MATRIX, JSON, SPLEARN, YAML, PAUTOMAC, ACCEPTOR];
@@ -42,8 +44,10 @@ fn all_spellings_of_one_automaton_agree() {
         YAML,
         &SPLEARN.replace('"', ""),
         r#"{"alphabet": ["0", "1"], "initial": [1, 0], "final": [0, 0.5], "transitions": [[0, "0", 0, -0.25], [0, 0, 1, 1], [1.0, "1", 1.0, 1], [1, "1", 1, 2]]}"#,
-        "Q0: [[1.e+00\n -0.e+00]]\nFINAL:\n[[0. ]\n [0.5]]\nDelta[0]\n[[\u{2212}2.5e-01\n 1.]\n [0. 0.]] # wrapped\ndelta[1]: [[0 0] [0 3]]",
-        "q0 = array([1., 0.])\nfinal = np.array([np.float64(0), Fraction(1, 2)],\n dtype=object)\ndelta[0] = [[-1/4,1],[0,0]]\ndelta[1] = tensor([[0, 0],\n [0, 3]], dtype=torch.float64)",
+        "Q0: [[1.e+00\n -0.e+00]]\nFINAL:\n[[0. ]\n [0.5]]\nDelta[0]\n\
+        [[\u{2212}2.5e-01\n 1.]\n [0. 0.]] # wrapped\ndelta[1]: [[0 0] [0 3]]",
+        "q0 = array([1., 0.])\nfinal = np.array([np.float64(0), Fraction(1, 2)],\n dtype=object)\n\
+        delta[0] = [[-1/4,1],[0,0]]\ndelta[1] = tensor([[0, 0],\n [0, 3]], dtype=torch.float64)",
         "# q0\n1 0\n# final weights follow\n# final\n0\n0.5\n# delta[0]\n-0.25\t1\n0\t0\n# delta[1]\n0 0\n0 3",
     ] {
         assert_eq!(read(text), read(MATRIX), "{text}");
@@ -76,7 +80,8 @@ fn files_read_the_same_as_people_save_them() {
 
 #[test]
 fn brackets_and_a_code_page_can_be_symbols() {
-    let text = b"q0: [1]\nfinal: [1]\n# delta[[]\n[[2]]\n# delta[]]\n[[3]]\ndelta[&] [[5]]\n# delta[\xe9]\n[[7]]\n# delta[#]\n[[11]]";
+    let text = b"q0: [1]\nfinal: [1]\n# delta[[]\n[[2]]\n# delta[]]\n[[3]]\ndelta[&] [[5]]\n\
+        # delta[\xe9]\n[[7]]\n# delta[#]\n[[11]]";
     assert_eq!(read(text).weight("[]&é#").unwrap(), rational("2310"));
     let options = ReadOptions { encoding: Some(encoding_rs::WINDOWS_1251), ..ReadOptions::default() };
     assert_eq!(read_with(text, &options).unwrap().automaton.symbols()[3], "й");
@@ -225,7 +230,8 @@ proptest! {
     #[test]
     fn rounding_formats_give_back_the_weights(seed: u64, word in any_word(2, 5)) {
         let automaton = Family::NonNegative.automaton(2, seed);
-        let (expected, word) = (Wide::of_rational(&Oracle::new(&automaton).weigh(&word)).to_f64(), automaton.alphabet().spell(&word));
+        let expected = Wide::of_rational(&Oracle::new(&automaton).weigh(&word)).to_f64();
+        let word = automaton.alphabet().spell(&word);
         for format in [OutputFormat::Splearn, OutputFormat::Openfst, OutputFormat::OpenfstAcceptor] {
             let written = write(&automaton, format)?;
             let symbols = written.symbol_table.map(|table| SymbolTable::parse(&table).unwrap());
@@ -249,7 +255,9 @@ proptest! {
         }
         let options = if sample == SAMPLES.len() { in_format(Format::Treba) } else { ReadOptions::default() };
         match read_with(&text, &options) {
-            Ok(input) if input.automaton.states() < 100 => prop_assert_eq!(read(write(&input.automaton, OutputFormat::Json)?.text), input.automaton),
+            Ok(input) if input.automaton.states() < 100 => {
+                prop_assert_eq!(read(write(&input.automaton, OutputFormat::Json)?.text), input.automaton);
+            }
             Ok(_) => {}
             Err(error) => prop_assert!(!error.to_string().contains(char::is_control)),
         }

@@ -64,8 +64,14 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
     ("Steer", &[
         bind("space", Some("pause"), "pause or resume the solver", &[(Char(' '), Action::Pause)]),
         bind("n", Some("step"), "step one generation", &[(Char('n'), Action::Step)]),
-        bind("+-", Some("mutation"), "mutation probability", &[(Char('+'), Action::Mutation(1)), (Char('='), Action::Mutation(1)), (Char('-'), Action::Mutation(-1))]),
-        bind("<>", Some("pace"), "slower, faster", &[(Char('<'), Action::Slower), (Char(','), Action::Slower), (Char('>'), Action::Faster), (Char('.'), Action::Faster)]),
+        bind("+-", Some("mutation"), "mutation probability", &[
+            (Char('+'), Action::Mutation(1)), (Char('='), Action::Mutation(1)),
+            (Char('-'), Action::Mutation(-1)),
+        ]),
+        bind("<>", Some("pace"), "slower, faster", &[
+            (Char('<'), Action::Slower), (Char(','), Action::Slower),
+            (Char('>'), Action::Faster), (Char('.'), Action::Faster),
+        ]),
         bind("r", Some("restart"), "restart the search", &[(Char('r'), Action::Restart)]),
         bind("p", Some("parameters"), "all parameters, and k", &[(Char('p'), Action::Parameters)]),
         bind("w", Some("word"), "type a word, weigh, inject", &[(Char('w'), Action::TypeWord)]),
@@ -78,7 +84,9 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         bind("y", None, "copy the selected word", &[(Char('y'), Action::Copy), (Char('c'), Action::Copy)]),
     ]),
     ("Look", &[
-        bind("Tab", Some("views"), "next view", &[(Tab, Action::NextView(1)), (BackTab, Action::NextView(-1))]),
+        bind("Tab", Some("views"), "next view", &[
+            (Tab, Action::NextView(1)), (BackTab, Action::NextView(-1)),
+        ]),
         bind("1-4", None, "go to a view", &[
             (Char('1'), Action::Show(View::Search)), (Char('2'), Action::Show(View::Word)),
             (Char('3'), Action::Show(View::Population)), (Char('4'), Action::Show(View::Lengths)),
@@ -87,13 +95,17 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
             (Up, Action::Move(Motion::Lines(-1))), (Char('k'), Action::Move(Motion::Lines(-1))),
             (Down, Action::Move(Motion::Lines(1))), (Char('j'), Action::Move(Motion::Lines(1))),
         ]),
-        bind("PgUp PgDn", None, "by pages", &[(PageUp, Action::Move(Motion::Pages(-1))), (PageDown, Action::Move(Motion::Pages(1)))]),
+        bind("PgUp PgDn", None, "by pages", &[
+            (PageUp, Action::Move(Motion::Pages(-1))), (PageDown, Action::Move(Motion::Pages(1))),
+        ]),
         bind("Home End", None, "first, last", &[
             (Home, Action::Move(Motion::First)), (Char('g'), Action::Move(Motion::First)),
             (End, Action::Move(Motion::Last)), (Char('G'), Action::Move(Motion::Last)),
         ]),
         bind("Enter", None, "inspect the word", &[(Enter, Action::Show(View::Word))]),
-        bind("← →", None, "scroll along the word", &[(Left, Action::Sideways(-1)), (Right, Action::Sideways(1))]),
+        bind("← →", None, "scroll along the word", &[
+            (Left, Action::Sideways(-1)), (Right, Action::Sideways(1)),
+        ]),
         bind("h", None, "histogram: seen, population", &[(Char('h'), Action::HistogramSource)]),
         bind("b", None, "overlay random search", &[(Char('b'), Action::Baseline)]),
         bind("l", None, "log scale for the counts", &[(Char('l'), Action::LogScale)]),

@@ -68,7 +68,9 @@ impl Runtime {
             screen.draw(|frame| panels::draw(frame, &mut self.state))?;
             let first = select! {
                 recv(self.events) -> event => event.unwrap_or(Event::Terminated),
-                recv(self.solver.snapshots) -> snapshot => snapshot.map_or(Event::Panicked, |snapshot| Event::Snapshot(Box::new(snapshot))),
+                recv(self.solver.snapshots) -> snapshot => {
+                    snapshot.map_or(Event::Panicked, |snapshot| Event::Snapshot(Box::new(snapshot)))
+                }
             };
             let waiting: Vec<_> = self.events.try_iter().take(QUEUED_EVENTS).collect();
             for event in [first].into_iter().chain(waiting) {

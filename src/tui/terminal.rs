@@ -114,7 +114,8 @@ pub fn listen(events: &Sender<Event>) -> io::Result<()> {
     let sender = events.clone();
     std::thread::spawn(move || {
         while let Ok(input) = event::read() {
-            let is_noise = matches!(&input, event::Event::Mouse(mouse) if matches!(mouse.kind, MouseEventKind::Moved | MouseEventKind::Drag(_)));
+            let kind = input.as_mouse_event().map(|mouse| mouse.kind);
+            let is_noise = matches!(kind, Some(MouseEventKind::Moved | MouseEventKind::Drag(_)));
             if !is_noise && sender.send(Event::Terminal(input)).is_err() {
                 return;
             }

@@ -270,7 +270,8 @@ fn without_colours_and_in_ascii_the_selection_is_still_marked() {
 #[test]
 fn the_histogram_stays_readable_with_awkward_weights() {
     let one_state = |a: &str, b: &str| format!("q0: [1]\nfinal: [1]\ndelta[a] [[{a}]]\ndelta[b] [[{b}]]");
-    let spike = "q0: [1 1]\nfinal: [1 1e9]\ndelta[a] [[1.01 0] [0 0]]\ndelta[b] [[0.99 0] [0 0]]\ndelta[c] [[1 0] [0 0]]\ndelta[d] [[1 1] [0 0]]";
+    let spike = "q0: [1 1]\nfinal: [1 1e9]\ndelta[a] [[1.01 0] [0 0]]\ndelta[b] [[0.99 0] [0 0]]\n\
+        delta[c] [[1 0] [0 0]]\ndelta[d] [[1 1] [0 0]]";
     for (text, expected) in [
         (one_state("1", "1"), "1.00"),
         (one_state("1e50", "-1e-50"), "log axis"),

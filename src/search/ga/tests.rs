@@ -41,7 +41,8 @@ proptest! {
 
     #[test]
     fn any_parameters_keep_size_lengths_and_true_weights(
-        first in any_parameters(), second in any_parameters(), symbols in 1..4usize, min in 0..6usize, extra in 0..6usize, seed: u64,
+        first in any_parameters(), second in any_parameters(),
+        symbols in 1..4usize, min in 0..6usize, extra in 0..6usize, seed: u64,
     ) {
         let (automaton, max) = (Family::NonNegative.automaton(symbols, seed), (min + extra).max(1));
         let (oracle, mut island) = (Oracle::new(&automaton), island(automaton, (min, max), first, seed));
