@@ -1,5 +1,7 @@
 //! Vectors packed for inner products with many others: the SIMD kernels of the beam and the prover.
 
+use std::ops::Range;
+
 use pulp::{Arch, Simd, WithSimd};
 
 use super::aligned::Aligned;
@@ -81,19 +83,21 @@ impl Panels {
             }
         }
         let mut best = Best(None);
-        self.sift(vector, &mut best);
+        self.sift(vector, 0..self.count, &mut best);
         best.0
     }
 
-    /// Multiplies each of the vectors in `rows` with each vector here.
-    pub fn sift(&self, rows: &[f64], sieve: &mut impl Sieve) {
-        Arch::new().dispatch(Sifting { panels: self, rows, sieve });
+    /// Multiplies each of the vectors in `rows` with each vector here in `columns`, and perhaps
+    /// with a few beside them.
+    pub fn sift(&self, rows: &[f64], columns: Range<usize>, sieve: &mut impl Sieve) {
+        Arch::new().dispatch(Sifting { panels: self, rows, columns, sieve });
     }
 }
 
 struct Sifting<'a, T> {
     panels: &'a Panels,
     rows: &'a [f64],
+    columns: Range<usize>,
     sieve: &'a mut T,
 }
 
@@ -104,9 +108,9 @@ impl<T: Sieve> WithSimd for Sifting<'_, T> {
     fn with_simd<S: Simd>(mut self, simd: S) {
         let dimension = self.panels.dimension;
         let size = dimension * self.panels.across;
-        let (rows, panels) = (self.rows.len() / dimension, self.panels.data.len() / size);
+        let (rows, panels) = (self.rows.len() / dimension, self.columns.end.div_ceil(self.panels.across));
         let tile = (TILE_BYTES / (8 * size)).max(1);
-        for first in (0..panels).step_by(tile) {
+        for first in (self.columns.start / self.panels.across..panels).step_by(tile) {
             let tile = first..panels.min(first + tile);
             let whole = rows - rows % ROWS;
             for row in (0..whole).step_by(ROWS) {
@@ -121,12 +125,7 @@ impl<T: Sieve> WithSimd for Sifting<'_, T> {
 
 impl<T: Sieve> Sifting<'_, T> {
     #[inline(always)]
-    fn tile<S: Simd, const HEIGHT: usize>(
-        &mut self,
-        simd: S,
-        first_row: usize,
-        panels: std::ops::Range<usize>,
-    ) {
+    fn tile<S: Simd, const HEIGHT: usize>(&mut self, simd: S, first_row: usize, panels: Range<usize>) {
         let dimension = self.panels.dimension;
         let mut rows = [&self.rows[..dimension]; HEIGHT];
         for (row, entries) in rows.iter_mut().enumerate() {

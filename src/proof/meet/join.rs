@@ -5,8 +5,9 @@ use rayon::prelude::*;
 
 use super::Meeting;
 use super::finds::Finds;
+use super::sorted::{Sorted, order};
 use crate::automaton::{Symbol, Word, advance};
-use crate::eval::{Direction, Panels, Sieve};
+use crate::eval::{Direction, Sieve};
 use crate::proof::ledger::{Ledger, Stop};
 
 /// Multiplications in one task, and tasks between two looks at the budget.
@@ -45,11 +46,12 @@ impl Meeting<'_> {
 
     pub fn join(&mut self, ledger: &mut Ledger) -> Result<(), Stop> {
         let (model, gap) = (self.halves.model, self.gap());
-        let suffixes = Panels::of(self.frontier(Direction::Backward).vectors.as_slice(), model.states);
+        let suffixes = Sorted::new(&self.frontier(Direction::Backward).vectors);
+        let order = order(&self.frontier(Direction::Forward).vectors);
         let mut done = 0.0;
         let mut middle = vec![Symbol::default(); gap];
         while middle.len() == gap {
-            self.join_through(&middle, &suffixes, &mut done, ledger)?;
+            self.join_through(&order, &middle, &suffixes, &mut done, ledger)?;
             advance(&mut middle, model.symbols);
         }
         // The words that end inside the gap.
@@ -59,7 +61,13 @@ impl Meeting<'_> {
             if let Some(stop) =
                 self.halves.seed(Direction::Backward, self.halves.lengths.max - depth - middle.len())
             {
-                self.join_through(&middle, &Panels::of(stop.as_slice(), model.states), &mut done, ledger)?;
+                self.join_through(
+                    &order,
+                    &middle,
+                    &Sorted::new(&DMatrix::from_columns(&[stop])),
+                    &mut done,
+                    ledger,
+                )?;
             }
             advance(&mut middle, model.symbols);
         }
@@ -67,41 +75,44 @@ impl Meeting<'_> {
     }
 
     /// `right` holds the suffixes if the middle fills the gap, and else only the empty one.
-    /// `done` counts the multiplications so far.
+    /// `order` is that of the prefixes, and `done` counts the multiplications so far.
     fn join_through(
         &mut self,
+        order: &[usize],
         middle: &[Symbol],
-        right: &Panels,
+        right: &Sorted,
         done: &mut f64,
         ledger: &mut Ledger,
     ) -> Result<(), Stop> {
         let (has_suffixes, total) = (middle.len() == self.gap(), self.join_size());
         let (halves, prefixes) = (self.halves, &self.levels[0][self.levels[0].len() - 1].vectors);
-        let per_row = halves.model.states * (right.len() + middle.len() * halves.model.states);
+        let per_row = halves.model.states * (right.columns.len() + middle.len() * halves.model.states);
         let rows = (TASK_WORK / per_row.max(1)).clamp(1, 1024).next_multiple_of(12);
         let tasks: Vec<usize> = (0..prefixes.ncols()).step_by(rows).collect();
         for tasks in tasks.chunks(TASKS.max(2 * rayon::current_num_threads())) {
             let sift = |&first_row: &usize| {
-                let block: DMatrix<f64> =
-                    prefixes.columns(first_row, rows.min(prefixes.ncols() - first_row)).into();
+                let block = prefixes.select_columns(&order[first_row..order.len().min(first_row + rows)]);
                 let block = middle
                     .iter()
                     .fold(block, |block, &symbol| halves.model.step(Direction::Forward, symbol, &block));
                 let mut pairs = Pairs { finds: self.finds.branch(), centre: self.centre, first_row };
-                right.sift(block.as_slice(), &mut pairs);
+                let columns = right
+                    .near(&block, if self.centre.is_some() { f64::NEG_INFINITY } else { self.finds.bar });
+                right.panels.sift(block.as_slice(), columns, &mut pairs);
                 pairs.finds.compact();
-                (pairs.finds, block.len() * right.len())
+                (pairs.finds, block.len() * right.columns.len())
             };
             let mut work = 0;
             for (pairs, multiplications) in tasks.par_iter().map(sift).collect::<Vec<_>>() {
                 for (value, (row, column)) in pairs.rows {
                     self.finds.offer(value, || {
                         let suffix = if has_suffixes {
-                            halves.spell(Direction::Backward, &self.levels[1], column)
+                            halves.spell(Direction::Backward, &self.levels[1], right.columns[column])
                         } else {
                             Word::new()
                         };
-                        [&halves.spell(Direction::Forward, &self.levels[0], row), middle, &suffix].concat()
+                        [&halves.spell(Direction::Forward, &self.levels[0], order[row]), middle, &suffix]
+                            .concat()
                     });
                 }
                 self.finds.bar = self.finds.bar.max(pairs.bar);

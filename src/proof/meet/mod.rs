@@ -10,6 +10,7 @@ mod join;
 mod mixture;
 mod prune;
 mod regions;
+mod sorted;
 #[cfg(test)]
 mod tests;
 mod unfold;

@@ -6,6 +6,7 @@ use rand::SeedableRng;
 use super::enclosure::{Enclosing, Enclosure, Geometry};
 use super::prune::prune;
 use super::regions::Regions;
+use super::sorted::Sorted;
 use crate::eval::Direction;
 use crate::problem::{Halves, Level};
 use crate::proof::ledger::Ledger;
@@ -57,6 +58,22 @@ fn enclosures_hold_every_vector_however_few_branches_are_examined() {
         }
     }
     assert!(cones > 20);
+}
+
+#[test]
+fn pairs_that_the_join_passes_over_are_below_its_bar() {
+    let random = &mut Random::seed_from_u64(1);
+    let mut vectors = DMatrix::from_fn(3, 500, |_, _| 2.0 * fraction(random) - 1.0);
+    vectors.column_iter_mut().for_each(|mut vector| vector /= vector.norm());
+    let (sorted, mut passed) = (Sorted::new(&(&vectors * 7.0)), 0);
+    for (row, bar) in (0..500).zip([6.9, 6.0, -1.0, 8.0].into_iter().cycle()) {
+        let near = sorted.near(&vectors.columns(row, 1).into(), bar);
+        for position in (0..500).filter(|position| !near.contains(position)) {
+            assert!(7.0 * vectors.column(row).dot(&vectors.column(sorted.columns[position])) <= bar);
+            passed += 1;
+        }
+    }
+    assert!(passed > 100_000);
 }
 
 #[test]
