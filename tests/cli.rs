@@ -218,7 +218,9 @@ fn earlier_results_merge_and_are_weighed_again() {
     let runs = [1, 2].map(|seed| {
         desk.json(
             0,
-            &format!("solve example:rugged --method ga --generations 12 --seed {seed} -o {seed}.json"),
+            &format!(
+                "solve example:rugged --method ga --threads 1 --generations 12 --seed {seed} -o {seed}.json"
+            ),
         )
     });
     let mut expected: Vec<_> = runs.iter().flat_map(weights).collect();

@@ -47,7 +47,6 @@ impl Driver {
     }
 
     pub fn drive(mut self) -> Outcome {
-        self.set_phase(self.phase);
         if !self.is_batch() || self.run.prover.is_none() {
             self.run.start_islands();
         }

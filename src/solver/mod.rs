@@ -44,6 +44,7 @@ impl Solver {
     pub fn start(problem: Arc<Problem>, config: Config) -> Result<Self, ConfigError> {
         config.check(&problem)?;
         let gate = Arc::new(Gate::new(config.head_start, config.time_limit()));
+        gate.set_running(!matches!(config.mode, Mode::Live { paused: true, .. }));
         let ((commands, orders), (sender, snapshots)) = (unbounded(), bounded(1));
         let publisher = publisher::Publisher::new(sender, snapshots.clone());
         let shared = gate.clone();

@@ -128,8 +128,10 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
                 Tone::Accent
             }),
         );
-        if random > 0 && height * rows as f64 > (random - 1) as f64 {
-            put(buffer, plot, (bin, rows - random), "▒", look.style(Tone::Warning));
+        // Where the two overlap, the top of the random bar is drawn over the other.
+        if random > 0 {
+            let shade = if height * rows as f64 > random as f64 - 0.5 { "▒" } else { "░" };
+            put(buffer, plot, (bin, rows - random), shade, look.style(Tone::Warning));
         }
     }
     if let Some((bin, count)) =
