@@ -59,10 +59,7 @@ impl Attempt {
             is_plain_slope && line.is_negative() && halves.unit * regions.rounding > line.abs() * SWAMPING;
         if !is_swamped || min == max {
             return self
-                .tighten(
-                    Plan { halves, regions: &regions, piece, position: Some(position), precision: 0.0 },
-                    ledger,
-                )
+                .tighten(Plan { halves, regions: &regions, piece, position: Some(position) }, ledger)
                 .map(drop);
         }
         // The least of shrinking weights is lost in the errors of short words, so each length goes alone.
@@ -70,10 +67,7 @@ impl Attempt {
         for length in (min..=max).rev() {
             let halves = Halves::new(halves.model, Lengths { min: length, max: length }, halves.sign);
             let regions = self.regions(halves, piece, ledger)?;
-            rest = rest.max(self.tighten(
-                Plan { halves, regions: &regions, piece, position: None, precision: 0.0 },
-                ledger,
-            )?);
+            rest = rest.max(self.tighten(Plan { halves, regions: &regions, piece, position: None }, ledger)?);
         }
         ledger.bound_piece(position, rest);
         Ok(())
@@ -108,7 +102,7 @@ impl Attempt {
         for &precision in if self.geometry.is_some() { &PRECISIONS[..] } else { &[0.0] } {
             if rest > ledger.enough() {
                 ledger.begin("pruning half-words", None);
-                rest = rest.min(prove(Plan { precision, ..plan }, ledger)?);
+                rest = rest.min(prove(plan, precision, ledger)?);
             }
         }
         Ok(rest)

@@ -13,6 +13,7 @@ use crate::problem::{Halves, Lengths};
 
 /// A radius this near to that of known vectors is good enough.
 const GOOD_ENOUGH: f64 = 1.1;
+/// Beyond this length, cones are tried before ellipsoids.
 const LONG_WORDS: usize = 30;
 const FIRST_BRANCHES: usize = 600;
 /// The most work for one level, which cannot be interrupted.
@@ -124,8 +125,9 @@ impl<'a> Encloser<'a> {
         // Where nothing contracts, ellipsoids swell with each level, and one around the sizes is better.
         let stretch = (sizes.len() as f64).sqrt() * (1.0 + 1e-12);
         let is_swollen = |enclosure: &Enclosure| {
-            let excess = enclosure.sizes().component_div(sizes) / stretch;
-            excess.min() > 1.0 || enclosure.sizes().max() > 1000.0 * stretch * sizes.max()
+            let own = enclosure.sizes();
+            let excess = own.component_div(sizes) / stretch;
+            excess.min() > 1.0 || own.max() > 1000.0 * stretch * sizes.max()
         };
         if self.geometry == Geometry::Ellipsoid && enclosure.as_ref().is_none_or(is_swollen) {
             let frame = DMatrix::from_diagonal(&(sizes * stretch)).insert_column(0, 0.0);

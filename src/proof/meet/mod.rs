@@ -41,8 +41,6 @@ struct Plan<'a> {
     piece: Piece,
     /// Where the ledger keeps the piece's bound, if the halves span all lengths.
     position: Option<usize>,
-    /// What all pruning together may give away, relative to the size of the weights that matter.
-    precision: f64,
 }
 
 /// Values are inner products, in the halves' unit.
@@ -70,8 +68,9 @@ struct Meeting<'a> {
 }
 
 /// Returns a bound on the piece's score of the halves' words that were not weighed.
-fn prove(plan: Plan, ledger: &mut Ledger) -> Result<Wide, Stop> {
-    let mut meeting = Meeting::new(plan, ledger)?;
+/// `precision` is what all pruning together may give away, relative to the weights that matter.
+fn prove(plan: Plan, precision: f64, ledger: &mut Ledger) -> Result<Wide, Stop> {
+    let mut meeting = Meeting::new(plan, precision, ledger)?;
     while meeting.gap() > 0 && meeting.frontier(Direction::Forward).len() > 0 {
         let sizes = Direction::BOTH.map(|direction| meeting.frontier(direction).len());
         let smaller = if sizes[0] <= sizes[1] { Direction::Forward } else { Direction::Backward };
@@ -98,7 +97,8 @@ fn prove(plan: Plan, ledger: &mut Ledger) -> Result<Wide, Stop> {
 
 impl<'a> Meeting<'a> {
     fn new(
-        Plan { halves, regions, piece, position, precision }: Plan<'a>,
+        Plan { halves, regions, piece, position }: Plan<'a>,
+        precision: f64,
         ledger: &mut Ledger,
     ) -> Result<Self, Stop> {
         let max = halves.lengths.max;
@@ -166,7 +166,9 @@ impl<'a> Meeting<'a> {
     }
 
     fn report(&self, rest: f64, ledger: &mut Ledger) {
-        self.position.into_iter().for_each(|position| ledger.bound_piece(position, self.score(rest)));
+        if let Some(position) = self.position {
+            ledger.bound_piece(position, self.score(rest));
+        }
     }
 
     /// Adds a level, and says whether it could.

@@ -63,7 +63,7 @@ impl Island {
     }
 
     /// The words and their weights, best first.
-    pub fn population(&self) -> impl ExactSizeIterator<Item = (&[Symbol], Packed)> + Clone {
+    pub fn population(&self) -> impl ExactSizeIterator<Item = (&[Symbol], Packed)> {
         self.members
             .iter()
             .rev()

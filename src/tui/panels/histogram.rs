@@ -104,12 +104,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
     // The labels have one width, so the bins do not jump as the counts grow.
     let bins = usize::from(inside.width.saturating_sub(6));
     let own = counts(sample, scale, bins);
-    let (plot, axis) = axes(
-        buffer,
-        inside,
-        look,
-        &[format!("{:>5}", compact(top(&own, options.is_logarithmic))), "0".into()],
-    );
+    let axis_top = top(&own, options.is_logarithmic);
+    let (plot, axis) = axes(buffer, inside, look, &[format!("{:>5}", compact(axis_top)), "0".into()]);
     let behind = baseline.map(|baseline| heights(&counts(baseline, scale, bins), options.is_logarithmic));
     let zero = state.problem.against.is_some().then(|| scale.reach(Wide::ZERO) * bins as f64);
     for (bin, height) in heights(&own, options.is_logarithmic).into_iter().enumerate() {
@@ -134,9 +130,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
             put(buffer, plot, (bin, rows - random), shade, look.style(Tone::Warning));
         }
     }
-    if let Some((bin, count)) =
-        own.iter().enumerate().find(|(_, count)| **count > top(&own, options.is_logarithmic))
-    {
+    if let Some((bin, count)) = own.iter().enumerate().find(|(_, count)| **count > axis_top) {
         let label = format!("↑{}", compact(*count));
         let start = if 2 * bin < bins { bin + 1 } else { bin.saturating_sub(label.chars().count()) };
         put(buffer, plot, (start, usize::from(zero.is_some())), &label, look.style(Tone::Faint));

@@ -71,13 +71,9 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State, purpose: Purpose, fi
             "Enter save  Ctrl-U clear  Esc cancel",
             vec![(Tone::Faint, "A name that ends in .csv gives CSV, any other JSON.".into())],
         ),
-        Purpose::Word if state.problem.prefix.is_empty() => (
-            "Weigh a word".into(),
-            "Enter inject  Tab selected word  Esc close",
-            about_word(state, &field.text, width(area).into()),
-        ),
         Purpose::Word => (
-            "Weigh what follows the prefix".into(),
+            if state.problem.prefix.is_empty() { "Weigh a word" } else { "Weigh what follows the prefix" }
+                .into(),
             "Enter inject  Tab selected word  Esc close",
             about_word(state, &field.text, width(area).into()),
         ),
