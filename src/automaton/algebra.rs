@@ -97,12 +97,12 @@ impl Automaton {
     }
 
     /// The automaton that weighs each word as `self` weighs its mirror image.
-    pub(super) fn reversed(&self) -> Result<Self, ModelError> {
+    pub(crate) fn reversed(&self) -> Self {
         let turned = self.transitions.iter().map(|old| Transition {
             source: old.target,
             target: old.source,
             ..old.clone()
         });
-        Self::new(self.alphabet.clone(), self.finals.clone(), self.initial.clone(), turned.collect())
+        Self::assemble(self.alphabet.clone(), self.finals.clone(), self.initial.clone(), turned.collect())
     }
 }

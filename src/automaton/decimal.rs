@@ -7,7 +7,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::number::{Number, power_of_ten, terminating};
+use super::number::{Number, power_of_ten};
 
 /// Writes `digits × 10^exponent` plainly while at most `plain` digits precede the point, and else
 /// in scientific notation.
@@ -35,9 +35,9 @@ impl fmt::Display for Number {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(&match self {
             Self::Decimal { digits, exponent } => spell(&digits.to_string(), i64::from(*exponent), 20),
-            Self::Ratio(ratio) => match terminating(ratio) {
+            Self::Long(fraction) => match fraction.to_decimal() {
                 Some((digits, exponent)) => spell(&digits.to_string(), exponent, 20),
-                None => ratio.to_string(),
+                None => fraction.to_raw().to_string(),
             },
         })
     }

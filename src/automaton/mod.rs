@@ -3,15 +3,19 @@
 mod algebra;
 mod alphabet;
 mod decimal;
+mod fraction;
 mod number;
 mod reduce;
 mod structure;
 #[cfg(test)]
 mod tests;
+mod walk;
 
 pub use alphabet::{Alphabet, Symbol, Word, advance, shortlex};
 pub use decimal::{Rounding, rounded};
-pub use number::{Number, NumberError, power_of_ten};
+pub use fraction::{Fraction, gcd, power_of_five};
+pub use number::{Number, NumberError};
+pub use walk::{Semiring, Step, Walk};
 
 use std::ops::Range;
 
@@ -75,6 +79,14 @@ impl ModelError {
     }
 }
 
+/// Where each state's arcs start in a list sorted by `sources`, and where the last one's end.
+fn row_starts(states: usize, sources: impl Iterator<Item = State>) -> Vec<usize> {
+    let mut starts = vec![0; states + 1];
+    sources.for_each(|source| starts[source.index() + 1] += 1);
+    (0..states).for_each(|state| starts[state + 1] += starts[state]);
+    starts
+}
+
 /// A weighted finite automaton over the rationals.
 ///
 /// The word `a₁…aₙ` weighs `initial · M[a₁] ⋯ M[aₙ] · final`.
@@ -96,7 +108,7 @@ impl Automaton {
         alphabet: Alphabet,
         initial: Vec<Number>,
         finals: Vec<Number>,
-        mut transitions: Vec<Transition>,
+        transitions: Vec<Transition>,
     ) -> Result<Self, ModelError> {
         if initial.is_empty() {
             return Err(ModelError::NoStates);
@@ -104,6 +116,16 @@ impl Automaton {
         assert_eq!(initial.len(), finals.len());
         ModelError::check("states", initial.len(), limits::STATES)?;
         ModelError::check("transitions", transitions.len(), limits::TRANSITIONS)?;
+        Ok(Self::assemble(alphabet, initial, finals, transitions))
+    }
+
+    /// As `new`, for parts that are known to be within the limits.
+    fn assemble(
+        alphabet: Alphabet,
+        initial: Vec<Number>,
+        finals: Vec<Number>,
+        mut transitions: Vec<Transition>,
+    ) -> Self {
         transitions.sort_unstable_by_key(Transition::key);
         transitions.dedup_by(|later, kept| {
             let repeated = later.key() == kept.key();
@@ -114,10 +136,8 @@ impl Automaton {
         });
         transitions.retain(|transition| !transition.weight.is_zero());
         transitions.shrink_to_fit();
-        let row_starts = (0..=initial.len())
-            .map(|state| transitions.partition_point(|transition| transition.source.index() < state))
-            .collect();
-        Ok(Self { alphabet, initial, finals, transitions, row_starts })
+        let row_starts = row_starts(initial.len(), transitions.iter().map(|transition| transition.source));
+        Self { alphabet, initial, finals, transitions, row_starts }
     }
 
     /// The number of states.

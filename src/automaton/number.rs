@@ -1,21 +1,23 @@
 //! Exact numbers as files spell them.
 
+use std::borrow::Cow;
 use std::str::FromStr;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive};
+use num_traits::Signed;
 
+use super::Fraction;
 use crate::limits;
 use crate::text::quoted;
 
 /// An exact weight. Short decimals, which is nearly all that files hold, need no allocation.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Number {
     /// `digits × 10^exponent`; `digits` ends in no zero, and 0 has exponent 0.
     Decimal { digits: i64, exponent: i32 },
-    /// Never zero.
-    Ratio(Box<BigRational>),
+    /// Any other value, in lowest terms.
+    Long(Box<Fraction>),
 }
 
 #[derive(Debug, thiserror::Error, PartialEq)]
@@ -62,26 +64,35 @@ impl Number {
     pub fn is_negative(&self) -> bool {
         match self {
             Self::Decimal { digits, .. } => *digits < 0,
-            Self::Ratio(ratio) => ratio.is_negative(),
+            Self::Long(fraction) => fraction.digits().is_negative(),
+        }
+    }
+
+    pub fn to_fraction(&self) -> Cow<'_, Fraction> {
+        match self {
+            Self::Decimal { digits, exponent } => {
+                Cow::Owned(Fraction::new(*digits, (*exponent).into(), (*exponent).into()))
+            }
+            Self::Long(fraction) => Cow::Borrowed(fraction),
         }
     }
 
     pub fn to_rational(&self) -> BigRational {
         match self {
-            Self::Decimal { digits, exponent } => scaled_by_ten(BigInt::from(*digits), i64::from(*exponent)),
-            Self::Ratio(ratio) => (**ratio).clone(),
+            Self::Decimal { .. } => self.to_fraction().into_owned().into_rational(),
+            Self::Long(fraction) => fraction.to_raw(),
         }
     }
 
     pub fn negated(&self) -> Self {
         match self {
             Self::Decimal { digits, exponent } => Self::Decimal { digits: -digits, exponent: *exponent },
-            Self::Ratio(ratio) => Self::Ratio(Box::new(-&**ratio)),
+            Self::Long(fraction) => Self::Long(Box::new(fraction.negated())),
         }
     }
 
     pub fn plus(&self, other: &Self) -> Self {
-        (self.to_rational() + other.to_rational()).into()
+        self.to_fraction().into_owned().plus(other.to_fraction().into_owned()).into()
     }
 
     pub fn times(&self, other: &Self) -> Self {
@@ -91,48 +102,23 @@ impl Number {
         {
             return Self::decimal(digits, x + y);
         }
-        (self.to_rational() * other.to_rational()).into()
+        self.to_fraction().times(&other.to_fraction()).into()
     }
 }
 
-fn scaled_by_ten(digits: BigInt, exponent: i64) -> BigRational {
-    let power = power_of_ten(exponent.unsigned_abs());
-    if exponent < 0 { BigRational::new(digits, power) } else { BigRational::from_integer(digits * power) }
-}
-
-/// `value` as `digits × 10^exponent`, when its decimal expansion ends.
-pub fn terminating(value: &BigRational) -> Option<(BigInt, i64)> {
-    let twos = value.denom().trailing_zeros().unwrap_or(0);
-    let odd = value.denom() >> twos;
-    let fives = ((odd.bits() - 1) as f64 / 5f64.log2()).ceil() as u64;
-    if num_traits::Pow::pow(BigInt::from(5), fives) != odd {
-        return None;
+impl From<Fraction> for Number {
+    fn from(value: Fraction) -> Self {
+        let lowest = value.lowest();
+        match lowest.to_short_decimal() {
+            Some((digits, exponent)) => Self::decimal(digits, exponent),
+            None => Self::Long(Box::new(lowest)),
+        }
     }
-    let places = twos.max(fives);
-    Some((value.numer() * power_of_ten(places) / value.denom(), -(places as i64)))
 }
 
 impl From<BigRational> for Number {
     fn from(value: BigRational) -> Self {
-        if value.numer().bits() < 63
-            && let Some((digits, exponent)) = terminating(&value)
-            && digits.bits() < 63
-            && let (Some(digits), Some(exponent)) = (digits.to_i64(), exponent.to_i32())
-        {
-            return Self::decimal(digits, exponent);
-        }
-        Self::Ratio(Box::new(value))
-    }
-}
-
-impl PartialEq for Number {
-    fn eq(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Decimal { digits: a, exponent: x }, Self::Decimal { digits: b, exponent: y }) => {
-                (a, x) == (b, y)
-            }
-            _ => self.to_rational().into_raw() == other.to_rational().into_raw(),
-        }
+        Fraction::from(&value).into()
     }
 }
 
@@ -153,7 +139,7 @@ fn parse_fraction(above: &str, below: &str) -> Result<Number, Refusal> {
     if below.is_zero() {
         return Err(NumberError::ZeroDenominator);
     }
-    Ok((above.to_rational() / below.to_rational()).into())
+    Ok(above.to_fraction().times(&below.to_fraction().inverse()).into())
 }
 
 /// Word processors turn a hyphen into a minus sign or a dash.
@@ -187,7 +173,7 @@ fn parse_decimal(text: &str) -> Result<Number, Refusal> {
         None => {
             let digits: Vec<u8> = digits.by_ref().collect();
             let large = BigInt::from_radix_be(num_bigint::Sign::Plus, &digits, 10).unwrap_or_default();
-            Ok(scaled_by_ten(large * sign, exponent).into())
+            Ok(Fraction::new(large * sign, exponent, exponent).into())
         }
     }
 }

@@ -55,7 +55,7 @@ impl Automaton {
     pub fn reduced(&self) -> Result<Self, ModelError> {
         let trimmed = self.trimmed().unwrap_or_else(|| self.clone());
         ModelError::check("states to reduce", trimmed.states(), limits::REDUCED_STATES)?;
-        trimmed.reachable_part()?.reversed()?.reachable_part()?.reversed()
+        Ok(trimmed.reachable_part()?.reversed().reachable_part()?.reversed())
     }
 
     /// The automaton restricted to the span of its forward vectors.

@@ -86,7 +86,7 @@ impl DenseModel {
         let automaton = &model.automaton;
         let (states, symbols) = (automaton.states(), automaton.alphabet().len());
         let units = state_units(model);
-        let shifted = |value: Wide, exponent: i64| value * Wide::new(1.0, exponent);
+        let shifted = Wide::shifted;
 
         let mut initial = vec![Wide::ZERO; states];
         model

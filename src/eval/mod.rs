@@ -4,7 +4,6 @@ mod aligned;
 mod batch;
 mod dense;
 mod exact;
-mod exact_table;
 mod interval;
 mod kernel;
 mod packed;
@@ -17,8 +16,7 @@ mod wide;
 
 pub use batch::{Batch, Slot};
 pub use dense::{DenseModel, Direction};
-pub use exact::{ExactModel, IntegerVector};
-pub use exact_table::ExactTable;
+pub use exact::{ExactModel, ExactTable, ExactVector, Scale};
 pub use interval::Interval;
 pub use kernel::{CACHED_STATES, dot};
 pub use packed::Packed;

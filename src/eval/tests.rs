@@ -123,3 +123,27 @@ fn panels_find_the_largest_product_even_when_all_are_negative() {
         assert_eq!(Panels::of(&vectors, 3).best(&[1.0, 2.0, 4.0]), expected);
     }
 }
+
+#[test]
+fn long_words_that_share_their_ends_weigh_what_single_steps_give() {
+    for (family, seed) in [(Family::Signed, 3), (Family::Fractions, 5), (Family::Singular, 8)] {
+        let model = ExactModel::new(family.automaton(2, seed).into());
+        let mut word: Word = (0..1700u32).map(|position| Symbol(position.count_ones() % 2)).collect();
+        for position in [0, 1690, 1695, 1600, 3, 9, 850] {
+            word[position].0 ^= 1;
+            let vector = word.iter().fold(model.start(), |vector, &symbol| model.step(&vector, symbol));
+            assert_eq!(model.weigh(&word).into_raw(), model.finish(&vector).into_rational().into_raw());
+        }
+        word.reverse();
+        word.extend([Symbol(0); 99]);
+        assert_eq!(model.fraction_unless(&word, &|| true), None);
+    }
+}
+
+#[test]
+fn numbers_of_any_size_are_within_four_roundings() {
+    for text in ["7e-281", "-1.23456789012345e9999", "3.00000000000000000000001e-9000", "1e-700/3"] {
+        let (near, exact) = (Wide::of_number(&text.parse().unwrap()), rational(text));
+        assert!(near.down(4).to_rational() < exact && exact < near.up(4).to_rational(), "{text}");
+    }
+}

@@ -8,7 +8,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::automaton::Number;
+use crate::automaton::{Fraction, Number};
 
 /// The relative error of one rounding.
 pub const UNIT_ROUNDOFF: f64 = f64::EPSILON / 2.0;
@@ -19,6 +19,18 @@ const BIAS: i64 = 1023;
 /// `2^exponent`, for an exponent of a normal double.
 pub const fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((exponent + BIAS) as u64) << 52)
+}
+
+/// `5^exponent` as an integer and a shift, to a relative error far below one rounding.
+fn leading_power_of_five(exponent: u64) -> (BigInt, i64) {
+    const KEPT_BITS: u64 = 160;
+    if exponent * 7 <= KEPT_BITS * 3 {
+        return (crate::automaton::power_of_five(exponent), 0);
+    }
+    let (root, shift) = leading_power_of_five(exponent / 2);
+    let power = &root * &root * if exponent % 2 == 1 { 5u32 } else { 1 };
+    let excess = power.bits().saturating_sub(KEPT_BITS);
+    (power >> excess, 2 * shift + excess as i64)
 }
 
 /// `mantissa × 2^exponent`. Each operation rounds once, as a double does.
@@ -75,8 +87,23 @@ impl Wide {
             Number::Decimal { digits, exponent } if exponent.abs() <= REACH => {
                 (*digits as f64 * POWERS[(exponent + REACH) as usize]).into()
             }
-            _ => Self::of_rational(&number.to_rational()),
+            _ => Self::of_fraction(&number.to_fraction()),
         }
+    }
+
+    /// Within four roundings of `value`.
+    pub fn of_fraction(value: &Fraction) -> Self {
+        let (twos, fives) = value.exponents();
+        let (power, excess) = leading_power_of_five(fives.unsigned_abs());
+        match fives < 0 {
+            true => Self::quotient(value.digits(), &(value.divisor() * power)).shifted(twos - excess),
+            false => Self::quotient(&(value.digits() * power), &value.divisor()).shifted(twos + excess),
+        }
+    }
+
+    /// Times `2^exponent`, exactly.
+    pub fn shifted(self, exponent: i64) -> Self {
+        self * Self::new(1.0, exponent)
     }
 
     /// The exact value, not reduced.

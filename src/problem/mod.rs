@@ -183,10 +183,9 @@ impl Problem {
 /// The automaton that weighs `w` as `automaton` weighs `prefix·w`.
 fn after(automaton: Arc<Automaton>, prefix: &[Symbol]) -> Automaton {
     let exact = ExactModel::new(automaton);
-    let denominator = exact.vector_denominator(prefix.len());
     let mut initial = vec![Number::ZERO; exact.automaton().states()];
-    for (state, entry) in exact.forward(prefix) {
-        initial[state.index()] = BigRational::new(entry, denominator.clone()).into();
+    for (state, entry) in prefix.iter().fold(exact.start(), |vector, &symbol| exact.step(&vector, symbol)) {
+        initial[state.index()] = entry.into();
     }
     exact.automaton().with_initial(initial)
 }

@@ -3,16 +3,14 @@
 
 use std::collections::BTreeMap;
 
-use num_bigint::BigInt;
-
 use super::completions::Completions;
 use super::ledger::{Ledger, Stop};
-use crate::automaton::Word;
-use crate::eval::{IntegerVector, Interval, Wide};
+use crate::automaton::{Fraction, Word};
+use crate::eval::{ExactVector, Interval, Wide};
 use crate::problem::Weighed;
 
 /// For each vector, the first prefixes in alphabet order that lead to it.
-type Layer = BTreeMap<IntegerVector, Vec<Word>>;
+type Layer = BTreeMap<ExactVector, Vec<Word>>;
 
 pub fn prove(ledger: &mut Ledger, completions: Option<&Completions>) -> Result<(), Stop> {
     ledger.begin("exact enumeration", None);
@@ -24,20 +22,18 @@ pub fn prove(ledger: &mut Ledger, completions: Option<&Completions>) -> Result<(
         if layer.is_empty() {
             break;
         }
-        let denominators = [exact.weight_denominator(length), exact.vector_denominator(length + 1)];
         let mut next = Layer::new();
         let mut bytes = 0;
         while let Some((vector, words)) = layer.pop_first() {
             if problem.lengths.admit(length) {
-                dropped = dropped.max(offer(ledger, exact.finish(&vector), &denominators[0], &words));
+                dropped = dropped.max(offer(ledger, exact.finish(&vector), &words));
             }
             for symbol in problem.alphabet().symbols().filter(|_| length < problem.lengths.max) {
                 let longer = exact.step(&vector, symbol);
-                let limbs: usize = longer.iter().map(|(_, entry)| entry.bits() as usize / 64 + 10).sum();
-                ledger.spend(1000 + limbs * (60 + 2 * vector.len()))?;
-                let entries = longer.iter().map(|(state, entry)| {
-                    (*state, Interval::around(Wide::quotient(entry, &denominators[1])))
-                });
+                let limbs: usize = longer.iter().map(|(_, entry)| entry.limbs() + 12).sum();
+                ledger.spend(1000 + exact.step_cost(&longer))?;
+                let entries =
+                    longer.iter().map(|(state, entry)| (*state, Interval::around(Wide::of_fraction(entry))));
                 let ceiling = completions
                     .map(|completions| problem.objective.ceiling(completions.after(length + 1, entries)));
                 if let Some(ceiling) = ceiling.filter(|ceiling| *ceiling < ledger.line()) {
@@ -64,13 +60,13 @@ pub fn prove(ledger: &mut Ledger, completions: Option<&Completions>) -> Result<(
 }
 
 /// Records words of one weight, or returns a ceiling of their score if they cannot matter.
-fn offer(ledger: &mut Ledger, numerator: BigInt, denominator: &BigInt, words: &[Word]) -> Wide {
+fn offer(ledger: &mut Ledger, weight: Fraction, words: &[Word]) -> Wide {
     let problem = ledger.problem;
-    let ceiling = problem.objective.ceiling(Interval::around(Wide::quotient(&numerator, denominator)));
+    let ceiling = problem.objective.ceiling(Interval::around(Wide::of_fraction(&weight)));
     if ceiling < ledger.line() {
         return ceiling;
     }
-    let weight = problem.exact.reduce(numerator, words[0].len());
+    let weight = weight.into_rational();
     let score = problem.objective.score(&weight);
     for word in words {
         ledger.record(Weighed {

@@ -7,8 +7,8 @@ use num_integer::Integer;
 use num_traits::ToPrimitive;
 
 use super::ledger::{Ledger, Stop};
-use crate::automaton::{State, Word};
-use crate::eval::Interval;
+use crate::automaton::{Number, State, Word};
+use crate::eval::{Interval, Scale, Wide};
 use crate::problem::Problem;
 
 /// Every prime used is above 2^this.
@@ -19,8 +19,9 @@ pub fn prove(ledger: &mut Ledger) -> Result<(), Stop> {
     ledger.begin("exact test for zero", None);
     let problem = ledger.problem;
     let primes = (1 << PRIME_BITS..).filter(|candidate| primal_check::miller_rabin(*candidate));
-    for prime in primes.take((numerator_bits(problem) / PRIME_BITS + 1) as usize) {
-        if let Some(word) = Field::new(problem, prime).witness(ledger)? {
+    let fields = primes.filter_map(|prime| Field::new(problem, prime));
+    for field in fields.take((numerator_bits(problem) / PRIME_BITS + 1) as usize) {
+        if let Some(word) = field.witness(ledger)? {
             ledger.weigh(&word, ledger.finder)?;
             return Err(Stop::Unsuited);
         }
@@ -32,21 +33,22 @@ pub fn prove(ledger: &mut Ledger) -> Result<(), Stop> {
 /// The size of the numerators of the words that decide the matter. A multiple of primes
 /// whose product is larger must be 0.
 fn numerator_bits(problem: &Problem) -> u64 {
-    let (exact, states) = (&problem.exact, problem.series().states());
+    let series = problem.series();
     // Past `states` lengths, longer words add nothing to the span of the vectors.
-    let length = problem.lengths.max.min(problem.lengths.min + states) as u64;
-    let sum = u64::from(states.ilog2()) + 1;
-    let widest = |entries: &mut dyn Iterator<Item = BigInt>| {
-        entries.map(|entry| entry.bits()).max().unwrap_or(0) + sum
-    };
-    widest(&mut exact.start().into_iter().map(|(_, entry)| entry))
-        + widest(
-            &mut (0..problem.series().transitions().len()).map(|position| exact.transition_integer(position)),
-        ) * length
-        + widest(&mut (0..states).map(|state| exact.final_integer(State::at(state))))
+    let length = problem.lengths.max.min(problem.lengths.min + series.states()) as u64;
+    let sum = u64::from(series.states().ilog2()) + 1;
+    (integer_bits(series.initial().iter()) + sum)
+        + (integer_bits(series.transitions().iter().map(|transition| &transition.weight)) + sum) * length
+        + (integer_bits(series.finals().iter()) + sum)
 }
 
-/// The series' integer weights modulo a prime.
+/// At least the size of each number, and of 1, once their common denominator is cleared.
+fn integer_bits<'a>(numbers: impl Iterator<Item = &'a Number> + Clone) -> u64 {
+    let largest = numbers.clone().map(|number| Wide::of_number(number).exponent()).fold(0, i64::max);
+    Scale::new(numbers).bits() + largest as u64 + 2
+}
+
+/// The series' weights modulo a prime.
 struct Field<'a> {
     problem: &'a Problem,
     prime: u64,
@@ -56,17 +58,41 @@ struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
-    fn new(problem: &'a Problem, prime: u64) -> Self {
-        let (exact, series) = (&problem.exact, problem.series());
-        let residue = |integer: BigInt| integer.mod_floor(&prime.into()).to_u64().unwrap_or(0);
-        let mut initial = vec![0; series.states()];
-        exact.start().into_iter().for_each(|(state, entry)| initial[state.index()] = residue(entry));
-        let weights = (0..series.transitions().len())
-            .map(|position| residue(exact.transition_integer(position)))
-            .collect();
-        let finals =
-            (0..series.states()).map(|state| residue(exact.final_integer(State::at(state)))).collect();
-        Self { problem, prime, initial, weights, finals }
+    /// `None` if the prime divides a denominator.
+    fn new(problem: &'a Problem, prime: u64) -> Option<Self> {
+        let series = problem.series();
+        let empty = Self { problem, prime, initial: Vec::new(), weights: Vec::new(), finals: Vec::new() };
+        Some(Self {
+            initial: empty.residues(series.initial().iter())?,
+            weights: empty.residues(series.transitions().iter().map(|transition| &transition.weight))?,
+            finals: empty.residues(series.finals().iter())?,
+            ..empty
+        })
+    }
+
+    fn residues<'n>(&self, numbers: impl Iterator<Item = &'n Number>) -> Option<Vec<u64>> {
+        let reduced = |integer: &BigInt| integer.mod_floor(&self.prime.into()).to_u64().unwrap_or(0);
+        let inverses = [2, 5].map(|base| self.inverse(base));
+        let residue = |number: &Number| {
+            let fraction = number.to_fraction();
+            let (twos, fives) = fraction.exponents();
+            let divisor = Some(reduced(&fraction.divisor())).filter(|divisor| *divisor != 0)?;
+            let factors = [
+                self.power(if twos < 0 { inverses[0] } else { 2 }, twos.unsigned_abs()),
+                self.power(if fives < 0 { inverses[1] } else { 5 }, fives.unsigned_abs()),
+                self.inverse(divisor),
+            ];
+            let digits = reduced(fraction.digits());
+            Some(factors.into_iter().fold(digits, |product, factor| self.multiply_add(product, factor, 0)))
+        };
+        numbers.map(residue).collect()
+    }
+
+    fn power(&self, base: u64, exponent: u64) -> u64 {
+        (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, |power, bit| {
+            let square = self.multiply_add(power, power, 0);
+            if exponent >> bit & 1 == 1 { self.multiply_add(square, base, 0) } else { square }
+        })
     }
 
     fn multiply_add(&self, left: u64, right: u64, sum: u64) -> u64 {

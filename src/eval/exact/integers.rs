@@ -1,0 +1,154 @@
+//! The matrices as integers over one unit, which is the fast way for dense automata.
+
+use std::sync::{Arc, OnceLock};
+
+use num_bigint::{BigInt, BigUint};
+use num_traits::{Signed, Zero};
+
+use super::scale::Scale;
+use crate::automaton::{Automaton, Fraction, State, Symbol};
+
+/// The non-zero entries of a vector, by state.
+pub type IntegerVector = Vec<(State, BigInt)>;
+
+/// The sizes of the weights that leave one state, as 64-bit limbs laid end to end.
+struct Row {
+    limbs: Vec<u64>,
+    starts: Vec<usize>,
+}
+
+/// `sum += left × right`, without the allocation that `BigUint` makes for each product.
+fn multiply_add(sum: &mut Vec<u64>, left: &[u64], right: &[u64]) {
+    // The spare limb holds the carries of up to 2^64 terms.
+    if sum.len() <= left.len() + right.len() {
+        sum.resize(left.len() + right.len() + 1, 0);
+    }
+    for (shift, &factor) in right.iter().enumerate().filter(|(_, factor)| **factor != 0) {
+        let (low, high) = sum[shift..].split_at_mut(left.len());
+        let mut carry = 0;
+        for (limb, &term) in low.iter_mut().zip(left) {
+            (*limb, carry) = term.carrying_mul_add(factor, *limb, carry);
+        }
+        for limb in high {
+            let overflow;
+            (*limb, overflow) = limb.overflowing_add(carry);
+            if !overflow {
+                break;
+            }
+            carry = 1;
+        }
+    }
+}
+
+fn from_limbs(limbs: &[u64]) -> BigInt {
+    let mut halves = vec![0; 2 * limbs.len()];
+    for (pair, limb) in halves.as_chunks_mut::<2>().0.iter_mut().zip(limbs) {
+        *pair = [*limb as u32, (limb >> 32) as u32];
+    }
+    BigUint::new(halves).into()
+}
+
+/// `vector × matrix`, for a square matrix given by its rows.
+pub fn apply(vector: &[(State, BigInt)], matrix: &[IntegerVector]) -> IntegerVector {
+    let mut sums = vec![BigInt::zero(); matrix.len()];
+    for (source, entry) in vector {
+        matrix[source.index()].iter().for_each(|(target, weight)| sums[target.index()] += entry * weight);
+    }
+    (0..).map(State).zip(sums).filter(|(_, sum)| !sum.is_zero()).collect()
+}
+
+pub fn dot(left: &[(State, BigInt)], right: &[(State, BigInt)]) -> BigInt {
+    let partner = |state: &State| right.binary_search_by_key(state, |entry| entry.0).ok();
+    left.iter().filter_map(|(state, entry)| Some(entry * &right[partner(state)?].1)).sum()
+}
+
+pub struct IntegerModel {
+    pub automaton: Arc<Automaton>,
+    scale: Scale,
+    /// That of the transitions.
+    pub unit: Fraction,
+    pub start: IntegerVector,
+    pub stop: IntegerVector,
+    /// The unit of `start` times that of `stop`.
+    ends_unit: Fraction,
+    /// Built on first use: a search on a large automaton visits few states.
+    rows: Vec<OnceLock<Row>>,
+}
+
+impl IntegerModel {
+    /// `scale` is that of the transitions.
+    pub fn new(automaton: Arc<Automaton>, scale: Scale) -> Self {
+        let [(start, start_unit), (stop, stop_unit)] = [automaton.initial(), automaton.finals()].map(|end| {
+            let scale = Scale::new(end.iter());
+            let entries = (0..).map(State).zip(end).filter(|(_, weight)| !weight.is_zero());
+            (entries.map(|(state, weight)| (state, scale.integer(weight))).collect(), scale.unit())
+        });
+        let rows = (0..automaton.states()).map(|_| OnceLock::new()).collect();
+        let (unit, ends_unit) = (scale.unit(), start_unit.times(&stop_unit));
+        Self { automaton, scale, unit, start, stop, ends_unit, rows }
+    }
+
+    /// The limbs that each symbol adds to the entries of a vector, roughly.
+    pub fn limbs_per_symbol(&self) -> f64 {
+        (self.scale.bits() + 4) as f64 / 64.0
+    }
+
+    /// The weight of a word of `length` symbols, from the product of its integers.
+    pub fn weight(&self, product: BigInt, length: usize) -> Fraction {
+        self.ends_unit.times(&self.unit.power(length)).with_digits(product)
+    }
+
+    pub fn identity(&self) -> Vec<IntegerVector> {
+        (0..self.automaton.states()).map(|state| vec![(State::at(state), BigInt::from(1))]).collect()
+    }
+
+    pub fn step(&self, vector: &[(State, BigInt)], symbol: Symbol) -> IntegerVector {
+        let transitions = self.automaton.transitions();
+        let moves: Vec<_> = vector.iter().map(|(state, _)| self.automaton.row_on(*state, symbol)).collect();
+        let states = self.automaton.states();
+        let is_dense = moves.iter().map(ExactSizeIterator::len).sum::<usize>() >= states;
+        let mut targets: Vec<_> = match is_dense {
+            true => (0..states).map(State::at).collect(),
+            false => moves.iter().cloned().flatten().map(|position| transitions[position].target).collect(),
+        };
+        targets.sort_unstable();
+        targets.dedup();
+
+        // Positive and negative terms add up apart, so that limbs only ever grow.
+        let mut sums = vec![[Vec::new(), Vec::new()]; targets.len()];
+        for ((state, entry), positions) in vector.iter().zip(moves) {
+            let (row, first) = (self.row(*state), self.automaton.row(*state).start);
+            let limbs = entry.magnitude().to_u64_digits();
+            for position in positions {
+                let transition = &transitions[position];
+                let slot = if is_dense {
+                    transition.target.index()
+                } else {
+                    targets.partition_point(|target| *target < transition.target)
+                };
+                let sum =
+                    &mut sums[slot][usize::from(entry.is_negative() != transition.weight.is_negative())];
+                multiply_add(
+                    sum,
+                    &limbs,
+                    &row.limbs[row.starts[position - first]..row.starts[position - first + 1]],
+                );
+            }
+        }
+        let entries = sums.iter().map(|[positive, negative]| from_limbs(positive) - from_limbs(negative));
+        targets.into_iter().zip(entries).filter(|(_, entry)| !entry.is_zero()).collect()
+    }
+
+    fn row(&self, state: State) -> &Row {
+        self.rows[state.index()].get_or_init(|| {
+            let mut row = Row { limbs: Vec::new(), starts: vec![0] };
+            for transition in &self.automaton.transitions()[self.automaton.row(state)] {
+                row.limbs.extend(self.scale.integer(&transition.weight).iter_u64_digits());
+                row.starts.push(row.limbs.len());
+            }
+            row.limbs.shrink_to_fit();
+            row.starts.shrink_to_fit();
+            row
+        })
+    }
+}

@@ -1,0 +1,155 @@
+//! Exact weights, brought to lowest terms once, at the end.
+
+mod integers;
+mod long;
+mod scale;
+mod table;
+
+pub use scale::Scale;
+pub use table::ExactTable;
+
+use std::sync::{Arc, OnceLock};
+
+use num_rational::BigRational;
+
+use crate::automaton::{Automaton, Fraction, Semiring, State, Step, Symbol, Walk};
+use integers::{IntegerModel, IntegerVector, dot};
+use long::LongWords;
+
+/// Decimals whose sizes lie further apart are not put over one unit: every entry would be that long.
+const WIDEST_UNIT_BITS: u64 = 4096;
+/// A word is long when its integers reach this many limbs.
+const LONG_WORD_LIMBS: f64 = 48.0;
+/// About the nanoseconds of one product and sum of short fractions.
+const TERM_WORK: f64 = 150.0;
+
+/// Says whether to give up a weighing.
+pub type Halt<'a> = &'a (dyn Fn() -> bool + Sync);
+
+/// The non-zero entries of a prefix's vector, by state.
+pub type ExactVector = Vec<(State, Fraction)>;
+
+struct Fractions<'a>(&'a Automaton);
+
+impl Semiring for Fractions<'_> {
+    type Value = Fraction;
+
+    fn times(&self, value: &Fraction, step: Step) -> Fraction {
+        value.times(&self.0.weight_of(step).to_fraction())
+    }
+
+    fn plus(&self, left: Fraction, right: Fraction) -> Fraction {
+        left.plus(right)
+    }
+}
+
+pub struct ExactModel {
+    automaton: Arc<Automaton>,
+    /// Without them, each entry of a vector is a fraction with a unit of its own.
+    integers: OnceLock<Option<IntegerModel>>,
+    long_words: OnceLock<LongWords>,
+    /// For each symbol read, about how many products there are, and how many limbs the entries gain.
+    pace: OnceLock<(f64, f64)>,
+}
+
+impl ExactModel {
+    pub fn new(automaton: Arc<Automaton>) -> Self {
+        Self { automaton, integers: OnceLock::new(), long_words: OnceLock::new(), pace: OnceLock::new() }
+    }
+
+    pub fn automaton(&self) -> &Arc<Automaton> {
+        &self.automaton
+    }
+
+    fn integers(&self) -> Option<&IntegerModel> {
+        let build = || {
+            let automaton = &self.automaton;
+            let transitions = automaton.transitions();
+            let scale = Scale::new(transitions.iter().map(|transition| &transition.weight));
+            let is_dense = transitions.len() > automaton.states() * automaton.alphabet().len();
+            let suits = !scale.is_decimal() || (is_dense && scale.bits() <= WIDEST_UNIT_BITS);
+            suits.then(|| IntegerModel::new(automaton.clone(), scale))
+        };
+        self.integers.get_or_init(build).as_ref()
+    }
+
+    pub fn weigh(&self, word: &[Symbol]) -> BigRational {
+        self.fraction(word).into_rational()
+    }
+
+    pub fn fraction(&self, word: &[Symbol]) -> Fraction {
+        self.fraction_unless(word, &|| false).unwrap_or_default()
+    }
+
+    /// `None` only if `halt` said so.
+    pub fn fraction_unless(&self, word: &[Symbol], halt: Halt) -> Option<Fraction> {
+        let Some(integers) = self.integers() else {
+            let (fractions, mut walk) = (Fractions(&self.automaton), Walk::default());
+            let mut vector = self.start();
+            for &symbol in word {
+                if halt() {
+                    return None;
+                }
+                walk.step(&self.automaton, &fractions, &mut vector, symbol);
+            }
+            return Some(self.finish(&vector));
+        };
+        let product = if word.len() as f64 * integers.limbs_per_symbol() < LONG_WORD_LIMBS {
+            let step = |vector: IntegerVector, &symbol| (!halt()).then(|| integers.step(&vector, symbol));
+            dot(&word.iter().try_fold(integers.start.clone(), step)?, &integers.stop)
+        } else {
+            self.long_words.get_or_init(|| LongWords::new(integers)).product(integers, word, halt)?
+        };
+        Some(integers.weight(product, word.len()))
+    }
+
+    pub fn start(&self) -> ExactVector {
+        self.automaton
+            .starts()
+            .map(|(state, weight)| (state, weight.to_fraction().into_owned().tidy()))
+            .collect()
+    }
+
+    /// The entries are tidy, so that equal vectors look alike.
+    pub fn step(&self, vector: &[(State, Fraction)], symbol: Symbol) -> ExactVector {
+        let mut next = vector.to_vec();
+        match self.integers() {
+            None => Walk::default().step(&self.automaton, &Fractions(&self.automaton), &mut next, symbol),
+            Some(integers) => {
+                let unit = next.iter().fold(Fraction::new(1, 0, 0), |unit, entry| unit.common_unit(&entry.1));
+                let before: IntegerVector =
+                    next.drain(..).map(|(state, entry)| (state, entry.in_units_of(&unit))).collect();
+                let (after, unit) = (integers.step(&before, symbol), unit.times(&integers.unit));
+                next.extend(after.into_iter().map(|(state, entry)| (state, unit.with_digits(entry))));
+            }
+        }
+        next.retain(|(_, entry)| !entry.is_zero());
+        next.sort_unstable_by_key(|(state, _)| *state);
+        next.into_iter().map(|(state, entry)| (state, entry.tidy())).collect()
+    }
+
+    /// The weight of the word that led to `vector`.
+    pub fn finish(&self, vector: &[(State, Fraction)]) -> Fraction {
+        let fractions = Fractions(&self.automaton);
+        Walk::default().finish(&self.automaton, &fractions, vector.iter().cloned()).unwrap_or_default()
+    }
+
+    /// About the nanoseconds that a word of `length` takes.
+    pub fn cost(&self, length: usize) -> u64 {
+        let (terms, limbs) = *self.pace.get_or_init(|| match self.integers() {
+            Some(integers) => {
+                let terms = self.automaton.transitions().len() / self.automaton.alphabet().len() + 50;
+                (terms as f64, integers.limbs_per_symbol())
+            }
+            None => self.automaton.pace(),
+        });
+        let (length, overhead) = (length as f64, if self.integers().is_some() { 8.0 } else { TERM_WORK });
+        (terms * length * (overhead + limbs * limbs.ceil().min(8.0) * length / 4.0)) as u64
+    }
+
+    /// About the nanoseconds of one `step` from `vector`.
+    pub fn step_cost(&self, vector: &[(State, Fraction)]) -> usize {
+        let limbs: usize = vector.iter().map(|(_, entry)| entry.limbs() + 10).sum();
+        self.cost(1) as usize + limbs * (60 + 2 * vector.len())
+    }
+}
