@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use num_rational::BigRational;
-use num_traits::Zero;
+use num_traits::{One, Zero};
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed};
 use rand::SeedableRng;
 
-use crate::automaton::{Alphabet, Automaton, Number, Symbol, Transition, Word};
+use crate::automaton::{Alphabet, Automaton, Number, SilentArc, State, Symbol, Transition, Word};
 use crate::format::{Input, ReadOptions};
 use crate::problem::{Lengths, Problem, Question};
 use crate::search::{Random, below};
@@ -40,8 +40,44 @@ pub struct Oracle {
     steps: Vec<Vec<(usize, usize, BigRational)>>,
 }
 
+/// The sums over all epsilon paths between each two states, by Floyd, Warshall and Kleene.
+fn closure(states: usize, arcs: &[SilentArc]) -> Vec<Vec<BigRational>> {
+    let mut paths = vec![vec![BigRational::zero(); states]; states];
+    arcs.iter().for_each(|arc| paths[arc.source.index()][arc.target.index()] += arc.weight.to_rational());
+    for through in 0..states {
+        let (before, turns) = (paths.clone(), (BigRational::one() - &paths[through][through]).recip());
+        for (source, target) in (0..states * states).map(|entry| (entry / states, entry % states)) {
+            paths[source][target] += &before[source][through] * &turns * &before[through][target];
+        }
+    }
+    (0..states).for_each(|state| paths[state][state] += BigRational::one());
+    paths
+}
+
 impl Oracle {
     pub fn new(automaton: &Automaton) -> Self {
+        Self::with_silent(automaton, automaton.silent_arcs())
+    }
+
+    /// For the transitions of `automaton`, and epsilon arcs that may have cycles.
+    pub fn with_silent(automaton: &Automaton, arcs: &[SilentArc]) -> Self {
+        let mut oracle = Self::lettered(automaton);
+        if !arcs.is_empty() {
+            let paths = closure(automaton.states(), arcs);
+            oracle.finals = paths.iter().map(|row| oracle.finish(row)).collect();
+            for steps in &mut oracle.steps {
+                let folded = paths.iter().enumerate().flat_map(|(source, row)| {
+                    steps
+                        .iter()
+                        .map(move |(through, target, weight)| (source, *target, &row[*through] * weight))
+                });
+                *steps = folded.filter(|(.., weight)| !weight.is_zero()).collect();
+            }
+        }
+        oracle
+    }
+
+    fn lettered(automaton: &Automaton) -> Self {
         let mut steps = vec![Vec::new(); automaton.symbols().len()];
         for step in automaton.transitions() {
             steps[step.symbol.index()].push((
@@ -116,6 +152,19 @@ pub enum Family {
     OutOfRange,
     /// The difference of two automata that agree to twenty digits.
     Cancelling,
+    /// Non-negative, with epsilon arcs that are kept.
+    Silent,
+}
+
+/// Epsilon arcs that weigh less than 1 in all, between any states.
+pub fn silent_arcs(states: usize, seed: u64) -> Vec<SilentArc> {
+    let random = &mut Random::seed_from_u64(seed);
+    let count = 1 + below(random, states + 1);
+    let arc = |_| {
+        let [source, target] = [(); 2].map(|()| State::at(below(random, states)));
+        SilentArc { source, target, weight: Number::decimal(1 + below(random, 9 / count) as i64, -1) }
+    };
+    (0..count).map(arc).collect()
 }
 
 impl Family {
@@ -130,6 +179,11 @@ impl Family {
             let mut initial = base.initial().to_vec();
             initial[0] = initial[0].plus(&Number::decimal((self == Self::Cancelling).into(), -20));
             return base.with_initial(initial).difference(&base).unwrap();
+        }
+        if self == Self::Silent {
+            let lettered = Self::NonNegative.automaton(symbols, seed);
+            let arcs = silent_arcs(lettered.states(), seed);
+            return lettered.with_silent(arcs).unwrap();
         }
         let states = 1 + below(random, 4);
         let unit = |random: &mut Random| {

@@ -2,7 +2,7 @@
 
 use num_rational::BigRational;
 
-use super::{Automaton, ModelError, Number, State, Transition};
+use super::{Automaton, ModelError, Number, SilentArc, State, Transition};
 use crate::limits;
 
 impl Automaton {
@@ -43,12 +43,18 @@ impl Automaton {
                 old.weight.clone(),
             )
         });
-        Self::new(
+        let silent = other.silent_arcs().iter().map(|old| SilentArc {
+            source: State::at(shifted(old.source)),
+            target: State::at(shifted(old.target)),
+            weight: old.weight.clone(),
+        });
+        let lettered = Self::new(
             self.alphabet.clone(),
             [&self.initial[..], &other.initial].concat(),
             [&self.finals[..], &other.finals].concat(),
             self.transitions.iter().cloned().chain(moved).collect(),
-        )
+        )?;
+        Ok(lettered.with_acyclic(self.silent_arcs().iter().cloned().chain(silent).collect()))
     }
 
     /// The automaton that weighs each word `self(w) − other(w)`. Symbols are matched by name.
@@ -64,6 +70,9 @@ impl Automaton {
     /// # Errors
     /// When the alphabets differ, or the result would be beyond the size limits.
     pub fn product(&self, other: &Self) -> Result<Self, ModelError> {
+        if self.has_silent_arcs() || other.has_silent_arcs() {
+            return self.without_silent()?.product(&*other.without_silent()?);
+        }
         let symbols = self.alphabet.matching(&other.alphabet)?;
         let mut partners = vec![Vec::new(); symbols.len()];
         for transition in &other.transitions {
@@ -96,8 +105,9 @@ impl Automaton {
         Self::new(self.alphabet.clone(), initial, finals, transitions.collect())
     }
 
-    /// The automaton that weighs each word as `self` weighs its mirror image.
+    /// The automaton that weighs each word as `self` weighs its mirror image. There must be no epsilon arcs.
     pub(crate) fn reversed(&self) -> Self {
+        assert!(!self.has_silent_arcs());
         let turned = self.transitions.iter().map(|old| Transition {
             source: old.target,
             target: old.source,

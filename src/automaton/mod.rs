@@ -2,24 +2,30 @@
 
 mod algebra;
 mod alphabet;
+mod cycles;
 mod decimal;
 mod fraction;
 mod number;
 mod reduce;
+mod silent;
 mod structure;
 #[cfg(test)]
 mod tests;
 mod walk;
 
 pub use alphabet::{Alphabet, Symbol, Word, advance, shortlex};
+pub use cycles::CycleError;
 pub use decimal::{Rounding, rounded};
 pub use fraction::{Fraction, gcd, power_of_five};
 pub use number::{Number, NumberError};
-pub use walk::{Semiring, Step, Walk};
+pub use silent::SilentArc;
+pub use structure::PathLengths;
+pub use walk::{Closure, Fractions, Semiring, Step};
 
 use std::ops::Range;
 
 use crate::limits;
+use silent::Silent;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct State(pub u32);
@@ -47,7 +53,7 @@ impl Transition {
         Self { source: State::at(source), symbol, target: State::at(target), weight }
     }
 
-    fn key(&self) -> (State, Symbol, State) {
+    pub fn key(&self) -> (State, Symbol, State) {
         (self.source, self.symbol, self.target)
     }
 }
@@ -71,6 +77,8 @@ pub enum ModelError {
     AlphabetsDiffer { only_first: String, only_second: String },
     #[error("{count} {what} are beyond the limit of {limit}")]
     TooLarge { what: &'static str, count: usize, limit: usize },
+    #[error("this needs the epsilon arcs removed, which would take the automaton beyond the limits")]
+    Entangled,
 }
 
 impl ModelError {
@@ -100,6 +108,8 @@ pub struct Automaton {
     transitions: Vec<Transition>,
     /// Where each state's transitions start, and where the last one's end.
     row_starts: Vec<usize>,
+    /// Epsilon arcs, which may be followed before and after each symbol.
+    silent: Silent,
 }
 
 impl Automaton {
@@ -137,7 +147,7 @@ impl Automaton {
         transitions.retain(|transition| !transition.weight.is_zero());
         transitions.shrink_to_fit();
         let row_starts = row_starts(initial.len(), transitions.iter().map(|transition| transition.source));
-        Self { alphabet, initial, finals, transitions, row_starts }
+        Self { alphabet, initial, finals, transitions, row_starts, silent: Silent::default() }
     }
 
     /// The number of states.
@@ -183,6 +193,24 @@ impl Automaton {
     /// The number of entries of all matrices, zeros included.
     pub(crate) fn dense_entries(&self) -> usize {
         self.states().saturating_mul(self.states()).saturating_mul(self.alphabet.len())
+    }
+
+    /// Makes `state` the only initial one, with weight 1.
+    pub(crate) fn start_at(&mut self, state: State) {
+        self.initial.fill(Number::ZERO);
+        self.initial[state.index()] = Number::ONE;
+    }
+
+    /// Makes `state` the only final one, with weight 1.
+    pub(crate) fn end_at(&mut self, state: State) {
+        self.finals.fill(Number::ZERO);
+        self.finals[state.index()] = Number::ONE;
+    }
+
+    /// Appends symbols that have no transitions.
+    pub(crate) fn add_symbols(&mut self, names: Vec<String>) -> Result<(), ModelError> {
+        self.alphabet = Alphabet::new([self.symbols(), &names].concat())?;
+        Ok(())
     }
 
     pub(crate) fn with_initial(&self, initial: Vec<Number>) -> Self {

@@ -53,7 +53,8 @@ impl Automaton {
     /// # Errors
     /// When the automaton has too many states for exact elimination.
     pub fn reduced(&self) -> Result<Self, ModelError> {
-        let trimmed = self.trimmed().unwrap_or_else(|| self.clone());
+        let lettered = self.without_silent()?;
+        let trimmed = lettered.trimmed().unwrap_or_else(|| lettered.into_owned());
         ModelError::check("states to reduce", trimmed.states(), limits::REDUCED_STATES)?;
         Ok(trimmed.reachable_part()?.reversed().reachable_part()?.reversed())
     }

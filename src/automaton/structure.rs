@@ -1,75 +1,174 @@
 //! What the graph and the signs of an automaton say, whatever the sizes of its weights.
 
-use super::{Automaton, Number, State, Transition};
+use std::collections::VecDeque;
+
+use super::{Automaton, Number, SilentArc, State, Transition, row_starts};
 
 const UNREACHED: usize = usize::MAX;
 
+/// The lengths of the words that have a path.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PathLengths {
+    pub shortest: usize,
+    /// `None` when a cycle allows any length.
+    pub longest: Option<usize>,
+}
+
+/// An automaton's transitions together with epsilon arcs, which may have cycles.
+#[derive(Clone, Copy)]
+pub(super) struct Graph<'a> {
+    pub automaton: &'a Automaton,
+    pub silent: &'a [SilentArc],
+}
+
+impl Graph<'_> {
+    /// The source, the target and the symbols read of each arc.
+    fn arcs(self) -> impl Iterator<Item = (State, State, u32)> + Clone {
+        let lettered = self.automaton.transitions.iter().map(|arc| (arc.source, arc.target, 1));
+        lettered.chain(self.silent.iter().map(|arc| (arc.source, arc.target, 0)))
+    }
+
+    fn steps_from_start(self) -> Vec<usize> {
+        distances(&self.automaton.initial, self.arcs())
+    }
+
+    fn steps_to_final(self) -> Vec<usize> {
+        distances(
+            &self.automaton.finals,
+            self.arcs().map(|(source, target, length)| (target, source, length)),
+        )
+    }
+
+    /// For each state, whether it lies on a path from an initial to a final state.
+    pub fn useful(self) -> Vec<bool> {
+        let both = self.steps_from_start().into_iter().zip(self.steps_to_final());
+        both.map(|(ahead, behind)| ahead.max(behind) != UNREACHED).collect()
+    }
+}
+
+/// The fewest symbols from a state with a weight in `starts` to each state.
+fn distances(starts: &[Number], arcs: impl Iterator<Item = (State, State, u32)> + Clone) -> Vec<usize> {
+    let rows = row_starts(starts.len(), arcs.clone().map(|(source, ..)| source));
+    let (mut free, mut neighbours) = (rows.clone(), vec![(State(0), 0); rows[starts.len()]]);
+    for (source, target, length) in arcs {
+        neighbours[free[source.index()]] = (target, length);
+        free[source.index()] += 1;
+    }
+    let mut distance: Vec<_> =
+        starts.iter().map(|weight| if weight.is_zero() { UNREACHED } else { 0 }).collect();
+    let mut queue: VecDeque<_> = (0..starts.len()).filter(|&state| distance[state] == 0).collect();
+    while let Some(state) = queue.pop_front() {
+        for &(next, length) in &neighbours[rows[state]..rows[state + 1]] {
+            let through = distance[state] + length as usize;
+            if through < distance[next.index()] {
+                distance[next.index()] = through;
+                if length == 0 { queue.push_front(next.index()) } else { queue.push_back(next.index()) }
+            }
+        }
+    }
+    distance
+}
+
 impl Automaton {
+    fn graph(&self) -> Graph<'_> {
+        Graph { automaton: self, silent: self.silent_arcs() }
+    }
+
     pub(crate) fn weights(&self) -> impl Iterator<Item = &Number> {
         let on_transitions = self.transitions.iter().map(|transition| &transition.weight);
-        self.initial.iter().chain(&self.finals).chain(on_transitions)
+        let on_silent_arcs = self.silent_arcs().iter().map(|arc| &arc.weight);
+        self.initial.iter().chain(&self.finals).chain(on_transitions).chain(on_silent_arcs)
     }
 
     pub(crate) fn is_non_negative(&self) -> bool {
         !self.weights().any(Number::is_negative)
     }
 
-    /// Whether every word has at most one path.
+    /// Whether no state offers a choice of paths for a word.
     pub(crate) fn is_deterministic(&self) -> bool {
         let forks =
             |pair: &[Transition]| (pair[0].source, pair[0].symbol) == (pair[1].source, pair[1].symbol);
-        self.initial.iter().filter(|weight| !weight.is_zero()).count() <= 1
-            && !self.transitions.windows(2).any(forks)
+        self.starts().count() <= 1 && !self.has_silent_arcs() && !self.transitions.windows(2).any(forks)
     }
 
-    /// For each state, the fewest steps to a final state; `usize::MAX` where there is no way.
+    /// For each state, the fewest symbols to a final state; `usize::MAX` where there is no way.
     pub(crate) fn steps_to_final(&self) -> Vec<usize> {
-        self.distances(&self.finals, |transition| (transition.target, transition.source))
+        self.graph().steps_to_final()
     }
 
-    fn distances(&self, starts: &[Number], edge: impl Fn(&Transition) -> (State, State)) -> Vec<usize> {
-        let mut neighbours = vec![Vec::new(); self.states()];
-        for (from, to) in self.transitions.iter().map(edge) {
-            neighbours[from.index()].push(to);
-        }
-        let mut distance: Vec<_> =
-            starts.iter().map(|weight| if weight.is_zero() { UNREACHED } else { 0 }).collect();
-        let mut queue: std::collections::VecDeque<_> =
-            (0..self.states()).filter(|&state| distance[state] == 0).collect();
-        while let Some(state) = queue.pop_front() {
-            for next in neighbours[state].iter().map(|next| next.index()) {
-                if distance[next] == UNREACHED {
-                    distance[next] = distance[state] + 1;
-                    queue.push_back(next);
+    /// For each state, whether a path from an initial state leads to it.
+    pub(crate) fn reached(&self) -> Vec<bool> {
+        self.graph().steps_from_start().into_iter().map(|steps| steps != UNREACHED).collect()
+    }
+
+    /// For each state, whether it lies on a path from an initial to a final state.
+    pub(crate) fn useful(&self) -> Vec<bool> {
+        self.graph().useful()
+    }
+
+    /// The targets of the arcs that leave `state`, each with the number of symbols that it reads.
+    pub(crate) fn successors(&self, state: State) -> impl Iterator<Item = (State, usize)> {
+        let lettered = self.transitions[self.row(state)].iter().map(|arc| (arc.target, 1));
+        lettered.chain(self.silent_arcs()[self.silent_row(state)].iter().map(|arc| (arc.target, 0)))
+    }
+
+    /// `None` when no word has a path.
+    pub(crate) fn path_lengths(&self) -> Option<PathLengths> {
+        let (ahead, behind) = (self.graph().steps_from_start(), self.steps_to_final());
+        let is_useful = |state: State| ahead[state.index()].max(behind[state.index()]) != UNREACHED;
+        let shortest = self
+            .starts()
+            .map(|(state, _)| behind[state.index()])
+            .filter(|steps| *steps != UNREACHED)
+            .min()?;
+
+        // A state is done once all arcs into it are; one on a cycle never is.
+        let mut entering = vec![0u32; self.states()];
+        let inner =
+            self.graph().arcs().filter(|(source, target, _)| is_useful(*source) && is_useful(*target));
+        inner.for_each(|(_, target, _)| entering[target.index()] += 1);
+        let mut ready: Vec<_> = (0..self.states())
+            .map(State::at)
+            .filter(|state| is_useful(*state) && entering[state.index()] == 0)
+            .collect();
+        let mut longest = vec![0; self.states()];
+        while let Some(state) = ready.pop() {
+            for (target, length) in self.successors(state).filter(|(target, _)| is_useful(*target)) {
+                longest[target.index()] = longest[target.index()].max(longest[state.index()] + length);
+                entering[target.index()] -= 1;
+                if entering[target.index()] == 0 {
+                    ready.push(target);
                 }
             }
         }
-        distance
+        let is_acyclic = entering.iter().all(|count| *count == 0);
+        Some(PathLengths { shortest, longest: longest.into_iter().max().filter(|_| is_acyclic) })
     }
 
     /// The automaton without the states that lie on no path from an initial to a final state,
     /// or `None` when there are none to remove.
     pub(crate) fn trimmed(&self) -> Option<Self> {
-        let ahead = self.distances(&self.initial, |transition| (transition.source, transition.target));
-        let behind = self.steps_to_final();
-        let useful: Vec<_> =
-            (0..self.states()).filter(|&state| ahead[state].max(behind[state]) != UNREACHED).collect();
+        let is_useful = self.useful();
+        let useful: Vec<_> = (0..self.states()).filter(|&state| is_useful[state]).collect();
         if useful.len() == self.states() {
             return None;
         }
-        let position = |state: State| useful.binary_search(&state.index()).ok();
+        let mut renumbered = vec![None; self.states()];
+        useful.iter().enumerate().for_each(|(new, &old)| renumbered[old] = Some(State::at(new)));
+        let ends = |source: State, target: State| renumbered[source.index()].zip(renumbered[target.index()]);
         let pick = |weights: &[Number]| match useful.is_empty() {
             true => vec![Number::ZERO],
             false => useful.iter().map(|&state| weights[state].clone()).collect(),
         };
-        let transitions = self.transitions.iter().filter_map(|old| {
-            Some(Transition::new(
-                position(old.source)?,
-                old.symbol,
-                position(old.target)?,
-                old.weight.clone(),
-            ))
+        let mut transitions = Vec::with_capacity(self.transitions.len());
+        transitions.extend(self.transitions.iter().filter_map(|old| {
+            ends(old.source, old.target).map(|(source, target)| Transition { source, target, ..old.clone() })
+        }));
+        let silent = self.silent_arcs().iter().filter_map(|old| {
+            ends(old.source, old.target).map(|(source, target)| SilentArc { source, target, ..old.clone() })
         });
-        Self::new(self.alphabet.clone(), pick(&self.initial), pick(&self.finals), transitions.collect()).ok()
+        let lettered =
+            Self::assemble(self.alphabet.clone(), pick(&self.initial), pick(&self.finals), transitions);
+        Some(lettered.with_acyclic(silent.collect()))
     }
 }

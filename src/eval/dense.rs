@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, DVector, Dyn};
 
+use super::flat::{Entry, Flat};
 use super::sparse::SparseModel;
 use super::wide::Wide;
 use crate::automaton::{Automaton, Symbol};
@@ -10,6 +11,10 @@ use crate::automaton::{Automaton, Symbol};
 const FLUSH_EXPONENT: i64 = -900;
 /// Sizes within 2^±this need no rescaling.
 const TAME_EXPONENT: i64 = 60;
+/// Matrices suit when they have this few entries, or this few for each that is not 0; but never more than the last.
+const FEW_ENTRIES: usize = 1 << 18;
+const ENTRIES_PER_TRANSITION: usize = 24;
+const MOST_ENTRIES: usize = 1 << 25;
 
 /// Vectors are columns. Prefixes grow forward from the initial vector, suffixes backward from the final one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,11 +31,12 @@ impl Direction {
     }
 }
 
-/// A word of length `n` weighs `scales[n] × initial · M ⋯ M · final`. Each entry is within five
-/// roundings of its true value or flushed to 0, and `scales[n]` is within `n` roundings.
+/// A word of length `n` weighs `scales[n] × initial · M ⋯ M · final`. Each entry is within
+/// `roundings` roundings of its true value or flushed to 0, and `scales[n]` is within `n` roundings.
 pub struct DenseModel {
     pub states: usize,
     pub symbols: usize,
+    pub roundings: usize,
     /// The initial and the final vector, by direction.
     ends: [DVector<f64>; 2],
     /// By direction, what each symbol multiplies a vector by, stacked in alphabet order.
@@ -52,20 +58,19 @@ fn wild_exponent(values: impl Iterator<Item = Wide>) -> i64 {
 
 /// For each state a power of two near the size of the shortest paths to it. Dividing by these
 /// changes no weight, and undoes a basis in which the states have wildly different units.
-fn state_units(model: &SparseModel) -> Vec<i64> {
+fn state_units(model: &SparseModel, flat: &Flat) -> Vec<i64> {
     let automaton = &model.automaton;
-    let entries =
-        model.weights.iter().chain(&model.finals).chain(model.initial.iter().map(|(_, weight)| weight));
-    if entries.map(|entry| entry.exponent()).max() <= Some(TAME_EXPONENT) {
+    let ends = flat.finals.iter().chain(model.initial.iter().map(|(_, weight)| weight)).copied();
+    if flat.entries().map(|entry| entry.weight).chain(ends).map(Wide::exponent).max() <= Some(TAME_EXPONENT) {
         return vec![0; automaton.states()];
     }
     let mut units = vec![None; automaton.states()];
     model.initial.iter().for_each(|(state, weight)| units[state.index()] = Some(weight.exponent()));
     loop {
         let known = units.clone();
-        for (transition, weight) in automaton.transitions().iter().zip(&model.weights) {
-            if let (Some(unit), None) = (known[transition.source.index()], known[transition.target.index()]) {
-                let target = &mut units[transition.target.index()];
+        for Entry { source, target, weight, .. } in flat.entries() {
+            if let (Some(unit), None) = (known[source], known[target]) {
+                let target = &mut units[target];
                 *target = (*target).max(Some(unit + weight.exponent()));
             }
         }
@@ -79,13 +84,19 @@ impl DenseModel {
     /// Whether dense matrices are affordable, and not mostly zeros.
     pub fn suits(automaton: &Automaton) -> bool {
         let entries = automaton.dense_entries();
-        entries <= (1 << 18).max(24 * automaton.transitions().len()) && entries <= 1 << 25
+        if entries > MOST_ENTRIES {
+            return false;
+        }
+        let (transitions, followed) = automaton.size_without_silent(MOST_ENTRIES);
+        entries <= FEW_ENTRIES.max(ENTRIES_PER_TRANSITION * transitions)
+            && transitions + followed <= MOST_ENTRIES
     }
 
     pub fn new(model: &SparseModel, min_length: usize, max_length: usize) -> Self {
         let automaton = &model.automaton;
         let (states, symbols) = (automaton.states(), automaton.alphabet().len());
-        let units = state_units(model);
+        let flat = Flat::new(model);
+        let units = state_units(model, &flat);
         let shifted = Wide::shifted;
 
         let mut initial = vec![Wide::ZERO; states];
@@ -93,7 +104,7 @@ impl DenseModel {
             .initial
             .iter()
             .for_each(|&(state, weight)| initial[state.index()] = shifted(weight, -units[state.index()]));
-        let finals = model.finals.iter().zip(&units).map(|(&weight, &unit)| shifted(weight, unit)).collect();
+        let finals = flat.finals.iter().zip(&units).map(|(&weight, &unit)| shifted(weight, unit)).collect();
         let mut unit = 0;
         let ends = [initial, finals].map(|end| {
             let exponent = wild_exponent(end.iter().copied());
@@ -101,14 +112,8 @@ impl DenseModel {
             DVector::from_iterator(states, end.iter().map(|&weight| flushed(shifted(weight, -exponent))))
         });
 
-        let entries = automaton.transitions().iter().zip(&model.weights).map(|(transition, &weight)| {
-            let (source, target) = (transition.source.index(), transition.target.index());
-            (
-                transition.symbol.index() * states,
-                source,
-                target,
-                shifted(weight, units[source] - units[target]),
-            )
+        let entries = flat.entries().map(|Entry { source, symbol, target, weight }| {
+            (symbol.index() * states, source, target, shifted(weight, units[source] - units[target]))
         });
         let stack = |direction, growth: Wide| {
             let mut steps = DMatrix::zeros(symbols * states, states);
@@ -132,7 +137,8 @@ impl DenseModel {
             .filter(|size| *size > 0.0);
         let swing = sizes.map(|size| libm::log2(size).abs()).fold(0.0, f64::max) + libm::log2(states as f64);
         let scales = std::iter::successors(Some(Wide::new(1.0, unit)), |&scale| Some(scale * growth));
-        Self { states, symbols, ends, steps, scales: scales.take(max_length + 1).collect(), swing }
+        let (scales, roundings) = (scales.take(max_length + 1).collect(), 5 + flat.roundings);
+        Self { states, symbols, roundings, ends, steps, scales, swing }
     }
 
     pub fn end(&self, direction: Direction) -> &DVector<f64> {

@@ -4,6 +4,7 @@ mod aligned;
 mod batch;
 mod dense;
 mod exact;
+mod flat;
 mod interval;
 mod kernel;
 mod packed;
@@ -21,7 +22,7 @@ pub use interval::Interval;
 pub use kernel::{CACHED_STATES, dot};
 pub use packed::Packed;
 pub use panels::{Panels, Sieve};
-pub use sparse::{SparseModel, SparseScratch};
+pub use sparse::{Intervals, SparseModel, SparseScratch};
 pub use tables::{Blocks, Tables, words_up_to};
 pub use wide::{UNIT_ROUNDOFF, Wide, power_of_two};
 

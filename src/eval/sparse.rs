@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::interval::Interval;
 use super::wide::Wide;
-use crate::automaton::{Automaton, Number, State, Symbol};
+use crate::automaton::{Automaton, Closure, Semiring, State, Step, Symbol};
 
 pub struct SparseModel {
     pub automaton: Arc<Automaton>,
@@ -12,6 +13,8 @@ pub struct SparseModel {
     pub finals: Vec<Wide>,
     /// In the order of the automaton's transitions.
     pub weights: Vec<Wide>,
+    /// In the order of its epsilon arcs.
+    pub silent: Vec<Wide>,
 }
 
 /// Reused between words, so that weighing allocates nothing.
@@ -21,37 +24,74 @@ pub struct SparseScratch {
     next: Vec<(State, Wide)>,
     /// Where each state may stand in `next`; stale values are harmless.
     slots: Vec<u32>,
+    closure: Closure<Wide>,
+}
+
+impl Semiring for SparseModel {
+    type Value = Wide;
+
+    #[inline]
+    fn times(&self, value: &Wide, step: Step) -> Wide {
+        *value * self.weight_of(step)
+    }
+
+    fn plus(&self, left: Wide, right: Wide) -> Wide {
+        left + right
+    }
+}
+
+/// Intervals that hold the true weights of a model.
+pub struct Intervals<'a>(pub &'a SparseModel);
+
+impl Semiring for Intervals<'_> {
+    type Value = Interval;
+
+    #[inline]
+    fn times(&self, value: &Interval, step: Step) -> Interval {
+        Interval::around(self.0.weight_of(step)) * *value
+    }
+
+    fn plus(&self, left: Interval, right: Interval) -> Interval {
+        left + right
+    }
 }
 
 impl SparseModel {
     pub fn new(automaton: Arc<Automaton>) -> Self {
-        let wide = |weights: &[Number]| weights.iter().map(Wide::of_number).collect::<Vec<_>>();
         Self {
-            initial: (0..)
-                .map(State)
-                .zip(wide(automaton.initial()))
-                .filter(|(_, weight)| !weight.is_zero())
-                .collect(),
-            finals: wide(automaton.finals()),
-            weights: automaton
-                .transitions()
-                .iter()
-                .map(|transition| Wide::of_number(&transition.weight))
-                .collect(),
+            initial: automaton.starts().map(|(state, weight)| (state, Wide::of_number(weight))).collect(),
+            finals: automaton.finals().iter().map(Wide::of_number).collect(),
+            weights: automaton.transitions().iter().map(|arc| Wide::of_number(&arc.weight)).collect(),
+            silent: automaton.silent_arcs().iter().map(|arc| Wide::of_number(&arc.weight)).collect(),
             automaton,
         }
     }
 
+    #[inline]
+    pub fn weight_of(&self, step: Step) -> Wide {
+        match step {
+            Step::Lettered(position) => self.weights[position],
+            Step::Silent(position) => self.silent[position],
+            Step::Final(state) => self.finals[state.index()],
+        }
+    }
+
+    /// Intervals that hold the initial weights.
+    pub fn start(&self) -> impl Iterator<Item = (State, Interval)> {
+        self.initial.iter().map(|&(state, weight)| (state, Interval::around(weight)))
+    }
+
     pub fn weigh(&self, word: &[Symbol], scratch: &mut SparseScratch) -> Wide {
-        let SparseScratch { active, next, slots } = scratch;
-        slots.resize(self.automaton.states(), 0);
+        let SparseScratch { active, next, slots, closure } = scratch;
+        let automaton = &*self.automaton;
+        slots.resize(automaton.states(), 0);
         active.clone_from(&self.initial);
         for &symbol in word {
             next.clear();
-            for &(state, entry) in active.iter() {
-                for position in self.automaton.row_on(state, symbol) {
+            closure.visit(automaton, self, active.iter().copied(), |state, entry| {
+                for position in automaton.row_on(state, symbol) {
                     let (target, term) =
-                        (self.automaton.transitions()[position].target, entry * self.weights[position]);
+                        (automaton.transitions()[position].target, entry * self.weights[position]);
                     match next.get_mut(slots[target.index()] as usize) {
                         Some((found, sum)) if *found == target => *sum = *sum + term,
                         _ => {
@@ -60,12 +100,16 @@ impl SparseModel {
                         }
                     }
                 }
-            }
+            });
             std::mem::swap(active, next);
             if active.is_empty() {
                 break;
             }
         }
-        active.iter().fold(Wide::ZERO, |sum, &(state, entry)| sum + entry * self.finals[state.index()])
+        let mut weight = Wide::ZERO;
+        closure.visit(automaton, self, active.iter().copied(), |state, entry| {
+            weight = weight + entry * self.finals[state.index()];
+        });
+        weight
     }
 }

@@ -55,8 +55,8 @@ proptest! {
     }
 
     #[test]
-    fn doubles_agree_with_exact_weights_with_any_tables(family in 0..4usize, seed: u64, word in any_word(3, 14)) {
-        let families = [Family::Signed, Family::NonNegative, Family::BadlyScaled, Family::OutOfRange];
+    fn doubles_agree_with_exact_weights_with_any_tables(family in 0..5usize, seed: u64, word in any_word(3, 14)) {
+        let families = [Family::Signed, Family::NonNegative, Family::BadlyScaled, Family::OutOfRange, Family::Silent];
         let automaton = families[family].automaton(3, seed);
         let exact = ExactModel::new(automaton.clone().into()).weigh(&word);
         assert_floats_agree(&automaton, &word, Wide::of_rational(&exact));

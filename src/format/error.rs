@@ -84,6 +84,8 @@ impl fmt::Display for ReadError {
 pub enum WriteError {
     #[error("{0}; write JSON instead")]
     TooLarge(#[from] ModelError),
+    #[error("{0}; write OpenFst text instead, which keeps them")]
+    Silent(ModelError),
     #[error("the result could not be read again: {0}")]
     Unreadable(#[from] NumberError),
     #[error("OpenFst stores -ln(weight), so it cannot hold the negative weight {0}; write JSON instead")]

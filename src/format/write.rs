@@ -1,5 +1,6 @@
 //! Choosing a writer, and what the writers share.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use num_traits::ToPrimitive;
@@ -43,6 +44,12 @@ pub struct Written {
 pub fn write(automaton: &Automaton, format: OutputFormat) -> Result<Written, WriteError> {
     let mut notes = Vec::new();
     let mut speller = Speller { format, rounded: 0 };
+    let is_openfst = matches!(format, OutputFormat::Openfst | OutputFormat::OpenfstAcceptor);
+    let automaton = match is_openfst {
+        true => Cow::Borrowed(automaton),
+        false => automaton.without_silent().map_err(WriteError::Silent)?,
+    };
+    let automaton = &*automaton;
     let text = match format {
         OutputFormat::Json => json::write(automaton, &mut speller)?,
         OutputFormat::Matrix => matrix::write(automaton, &mut speller)?,
@@ -57,7 +64,6 @@ pub fn write(automaton: &Automaton, format: OutputFormat) -> Result<Written, Wri
             counted(speller.rounded, "weight")
         ));
     }
-    let is_openfst = matches!(format, OutputFormat::Openfst | OutputFormat::OpenfstAcceptor);
     Ok(Written { text, symbol_table: is_openfst.then(|| openfst::symbol_table(automaton)), notes })
 }
 

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use super::completions::Completions;
 use super::ledger::{Ledger, Stop};
-use crate::automaton::{State, Symbol, Word};
-use crate::eval::{Interval, Wide};
+use crate::automaton::{Closure, State, Symbol, Word};
+use crate::eval::{Interval, Intervals, Wide};
 
 struct Prefix {
     parent: Option<(usize, Symbol)>,
@@ -42,13 +42,7 @@ struct Search<'a, 'l> {
 
 pub fn prove(ledger: &mut Ledger, completions: &Completions) -> Result<(), Stop> {
     ledger.begin("best-first search", None);
-    let vector = ledger
-        .problem
-        .sparse()
-        .initial
-        .iter()
-        .map(|&(state, weight)| (state, Interval::around(weight)))
-        .collect();
+    let vector = ledger.problem.sparse().start().collect();
     let mut search = Search {
         ledger,
         completions,
@@ -115,8 +109,11 @@ impl Search<'_, '_> {
     fn expand(&mut self, prefix: usize, dive_above: Wide) -> Result<Option<Open>, Stop> {
         let problem = self.ledger.problem;
         let (model, length) = (problem.sparse(), self.prefixes[prefix].length);
-        let vector = std::mem::take(&mut self.prefixes[prefix].vector);
-        self.bytes -= size_of_val(&*vector);
+        let stored = std::mem::take(&mut self.prefixes[prefix].vector);
+        self.bytes -= size_of_val(&*stored);
+        let mut vector = Vec::with_capacity(stored.len());
+        Closure::default()
+            .visit(&model.automaton, &Intervals(model), stored, |state, entry| vector.push((state, entry)));
         let mut next = Vec::new();
         if problem.lengths.admit(length) {
             let terms =
@@ -158,7 +155,7 @@ impl Search<'_, '_> {
                 }));
             }
         }
-        self.ledger.spend(300 + 70 * terms.len() + 150 * next.len())?;
+        self.ledger.spend(300 + 70 * (vector.len() + terms.len()) + 150 * next.len())?;
         if self.bytes > self.ledger.memory {
             return Err(Stop::Unsuited);
         }

@@ -4,8 +4,13 @@
 use std::rc::Rc;
 
 use super::ledger::{Ledger, Stop};
-use crate::automaton::State;
-use crate::eval::Interval;
+use crate::automaton::{Semiring, State, Step, Symbol};
+use crate::eval::{Interval, Intervals, SparseModel};
+
+/// About the nanoseconds of one product and sum of intervals.
+const TERM_WORK: usize = 30;
+/// Epsilon arcs are followed for each symbol apart while that takes at most this many times the work.
+const APART_FACTOR: usize = 8;
 
 pub struct Completions {
     /// By the length of the prefix, then by state. Rows that stopped changing are shared.
@@ -13,51 +18,91 @@ pub struct Completions {
     pub bytes: usize,
 }
 
+/// Adds to each state's entry what its epsilon arcs lead to.
+pub fn close_backward(model: &SparseModel, values: &mut [Interval]) {
+    for (position, arc) in model.automaton.silent_arcs().iter().enumerate().rev() {
+        let onward = Intervals(model).times(&values[arc.target.index()], Step::Silent(position));
+        values[arc.source.index()] = values[arc.source.index()] + onward;
+    }
+}
+
+/// For each state, the weight of the empty word from there.
+pub fn stops(model: &SparseModel) -> Vec<Interval> {
+    let mut stops: Vec<_> = model.finals.iter().copied().map(Interval::around).collect();
+    close_backward(model, &mut stops);
+    stops
+}
+
+/// For each state, an interval that holds the weight of any one symbol and then a completion in `next`.
+pub fn step_back(model: &SparseModel, next: &[Interval], ledger: &mut Ledger) -> Result<Vec<Interval>, Stop> {
+    let automaton = &*model.automaton;
+    let (states, symbols) = ((0..automaton.states()).map(State::at), automaton.alphabet().len());
+    let sum = |positions: std::ops::Range<usize>| {
+        positions.fold(Interval::ZERO, |sum, position| {
+            let onward = &next[automaton.transitions()[position].target.index()];
+            sum + Intervals(model).times(onward, Step::Lettered(position))
+        })
+    };
+    let silent_size = automaton.states() + automaton.silent_arcs().len();
+    if automaton.has_silent_arcs()
+        && symbols * silent_size <= APART_FACTOR * (silent_size + model.weights.len())
+    {
+        let mut hulls: Vec<Interval> = Vec::new();
+        for symbol in (0..symbols).map(Symbol::at) {
+            let mut sums: Vec<_> = states.clone().map(|state| sum(automaton.row_on(state, symbol))).collect();
+            close_backward(model, &mut sums);
+            sums.iter_mut().zip(&hulls).for_each(|(sum, hull)| *sum = sum.hull(*hull));
+            hulls = sums;
+            ledger.spend(TERM_WORK * (silent_size + model.weights.len() / symbols))?;
+        }
+        return Ok(hulls);
+    }
+    // Here each state on an epsilon path may choose a symbol of its own, which only widens the sum.
+    let mut hulls = Vec::with_capacity(next.len());
+    for positions in states.map(|state| automaton.row(state)) {
+        let (mut start, mut present, mut hull) = (positions.start, 0, None);
+        for group in automaton.transitions()[positions.clone()].chunk_by(|a, b| a.symbol == b.symbol) {
+            let own = sum(start..start + group.len());
+            hull = Some(hull.map_or(own, |hull: Interval| hull.hull(own)));
+            (start, present) = (start + group.len(), present + 1);
+        }
+        let hull = hull.unwrap_or(Interval::ZERO);
+        hulls.push(if present < symbols { hull.hull(Interval::ZERO) } else { hull });
+        ledger.spend(TERM_WORK * positions.len())?;
+    }
+    close_backward(model, &mut hulls);
+    Ok(hulls)
+}
+
 impl Completions {
+    /// Gives the ledger its bound, even when the rows do not fit the memory.
     pub fn new(ledger: &mut Ledger) -> Result<Self, Stop> {
-        let (model, lengths) = (ledger.problem.sparse().clone(), ledger.problem.lengths);
-        let automaton = &model.automaton;
-        let stops: Rc<[Interval]> = model.finals.iter().copied().map(Interval::around).collect();
-        let mut rows = vec![stops.clone()];
-        let mut bytes = 0;
-        for length in (0..lengths.max).rev() {
+        let (problem, model) = (ledger.problem, ledger.problem.sparse());
+        let stops: Rc<[Interval]> = stops(model).into();
+        let (mut rows, mut bytes) = (vec![stops.clone()], 0);
+        let mut is_settled = false;
+        for length in (0..problem.lengths.max).rev() {
             let next = rows[rows.len() - 1].clone();
-            let may_stop = length >= lengths.min;
-            if may_stop && rows.len() > 1 && next == rows[rows.len() - 2] {
+            let may_stop = length >= problem.lengths.min;
+            if may_stop && is_settled {
                 rows.push(next);
                 continue;
             }
-            bytes += size_of_val(&*next);
-            if bytes > ledger.memory / 2 {
-                return Err(Stop::Unsuited);
+            let mut row = step_back(model, &next, ledger)?;
+            if may_stop {
+                row.iter_mut().zip(&*stops).for_each(|(hull, stop)| *hull = hull.hull(*stop));
             }
-            let mut row = Vec::with_capacity(next.len());
-            for state in (0..automaton.states()).map(State::at) {
-                let positions = automaton.row(state);
-                let mut weights = model.weights[positions.clone()].iter();
-                let mut hull = may_stop.then(|| stops[state.index()]);
-                let mut widen =
-                    |interval: Interval| hull = Some(hull.map_or(interval, |hull| hull.hull(interval)));
-                let mut symbols = 0;
-                for group in automaton.transitions()[positions.clone()].chunk_by(|a, b| a.symbol == b.symbol)
-                {
-                    let terms = group
-                        .iter()
-                        .zip(&mut weights)
-                        .map(|(step, &weight)| Interval::around(weight) * next[step.target.index()]);
-                    widen(terms.fold(Interval::ZERO, |sum, term| sum + term));
-                    symbols += 1;
-                }
-                if symbols < automaton.alphabet().len() {
-                    widen(Interval::ZERO);
-                }
-                row.push(hull.unwrap_or(Interval::ZERO));
-                ledger.spend(30 * positions.len())?;
+            is_settled = *row == *next;
+            bytes += size_of_val(&*row);
+            if bytes > ledger.memory / 2 {
+                rows.clear();
             }
             rows.push(row.into());
         }
         rows.reverse();
-        Ok(Self { rows, bytes })
+        let completions = Self { rows, bytes };
+        ledger.bound(problem.objective.ceiling(completions.after(0, model.start())));
+        if bytes > ledger.memory / 2 { Err(Stop::Unsuited) } else { Ok(completions) }
     }
 
     /// Holds the weight of every word that starts with a prefix of `length` symbols and this vector.

@@ -12,7 +12,7 @@ mod zero;
 pub use ledger::{Findings, Host};
 
 use crate::automaton::{Symbol, advance};
-use crate::eval::{Direction, Interval, Wide};
+use crate::eval::{Direction, Wide};
 use crate::problem::{Finder, Halves, Piece, Problem};
 use crate::search::Beam;
 use completions::Completions;
@@ -170,16 +170,6 @@ impl<'a> Prover<'a> {
             Err(Stop::Halted) => return Err(Stop::Halted),
             completions => completions.ok(),
         };
-        if let Some(completions) = &self.completions {
-            let start = self
-                .ledger
-                .problem
-                .sparse()
-                .initial
-                .iter()
-                .map(|&(state, weight)| (state, Interval::around(weight)));
-            self.ledger.bound(self.ledger.problem.objective.ceiling(completions.after(0, start)));
-        }
         Ok(())
     }
 

@@ -99,7 +99,7 @@ impl Case {
     fn random(family: Family, seed: u64) -> Self {
         let random = &mut Random::seed_from_u64(seed);
         let symbols = 1 + below(random, 3);
-        let is_costly = matches!(family, Family::OutOfRange | Family::BadlyScaled);
+        let is_costly = matches!(family, Family::OutOfRange | Family::BadlyScaled | Family::Silent);
         let max = 1 + below(random, [12, 7, 4][symbols - 1] - usize::from(is_costly));
         let lengths = Lengths { min: [1, 0, below(random, max + 1), 1][below(random, 4)], max };
         let model = Arc::new(family.automaton(symbols, seed));

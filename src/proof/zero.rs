@@ -37,7 +37,12 @@ fn numerator_bits(problem: &Problem) -> u64 {
     // Past `states` lengths, longer words add nothing to the span of the vectors.
     let length = problem.lengths.max.min(problem.lengths.min + series.states()) as u64;
     let sum = u64::from(series.states().ilog2()) + 1;
-    (integer_bits(series.initial().iter()) + sum)
+    // Before each symbol and after the last, any of the arcs may be taken at each depth, or none.
+    let arcs = series.silent_arcs();
+    let per_depth =
+        integer_bits(arcs.iter().map(|arc| &arc.weight)) + u64::from((arcs.len() + 1).ilog2()) + 1;
+    per_depth * series.silent_depth() as u64 * (length + 1)
+        + (integer_bits(series.initial().iter()) + sum)
         + (integer_bits(series.transitions().iter().map(|transition| &transition.weight)) + sum) * length
         + (integer_bits(series.finals().iter()) + sum)
 }
@@ -54,6 +59,7 @@ struct Field<'a> {
     prime: u64,
     initial: Vec<u64>,
     weights: Vec<u64>,
+    silent: Vec<u64>,
     finals: Vec<u64>,
 }
 
@@ -61,10 +67,18 @@ impl<'a> Field<'a> {
     /// `None` if the prime divides a denominator.
     fn new(problem: &'a Problem, prime: u64) -> Option<Self> {
         let series = problem.series();
-        let empty = Self { problem, prime, initial: Vec::new(), weights: Vec::new(), finals: Vec::new() };
+        let empty = Self {
+            problem,
+            prime,
+            initial: Vec::new(),
+            weights: Vec::new(),
+            silent: Vec::new(),
+            finals: Vec::new(),
+        };
         Some(Self {
             initial: empty.residues(series.initial().iter())?,
             weights: empty.residues(series.transitions().iter().map(|transition| &transition.weight))?,
+            silent: empty.residues(series.silent_arcs().iter().map(|arc| &arc.weight))?,
             finals: empty.residues(series.finals().iter())?,
             ..empty
         })
@@ -111,7 +125,11 @@ impl<'a> Field<'a> {
         // Echelon rows with their pivots. Up to the minimum length, each length needs its own span.
         let mut basis: Vec<(usize, Vec<u64>)> = Vec::new();
         let mut spanned_from = 0;
-        while let Some((word, vector)) = queue.pop_front() {
+        while let Some((word, mut vector)) = queue.pop_front() {
+            for (arc, &weight) in series.silent_arcs().iter().zip(&self.silent) {
+                let (source, target) = (arc.source.index(), arc.target.index());
+                vector[target] = self.multiply_add(vector[source], weight, vector[target]);
+            }
             if word.len() > spanned_from && word.len() <= lengths.min {
                 (basis, spanned_from) = (Vec::new(), word.len());
             }

@@ -84,7 +84,9 @@ impl Fitness {
             }
             Evaluator::Dense(_) => problem.lengths.max * problem.series().states().pow(2) / 4,
             Evaluator::Sparse(_) => {
-                problem.lengths.max * (20 + 5 * problem.series().transitions().len() / sampler.symbols)
+                let series = problem.series();
+                problem.lengths.max
+                    * (20 + 5 * series.transitions().len() / sampler.symbols + 20 * series.silent_depth())
             }
             Evaluator::Exact(_) => problem.exact.cost(problem.lengths.max) as usize,
         };

@@ -33,11 +33,10 @@ pub struct Sampler {
 
 impl Sampler {
     pub fn new(automaton: Arc<Automaton>, lengths: Lengths) -> Self {
-        let starts = (0..).map(State).zip(automaton.initial()).filter(|(_, weight)| !weight.is_zero());
         Self {
             lengths: Lengths { min: lengths.min.max(1), ..lengths },
             symbols: automaton.alphabet().len(),
-            starts: starts.map(|(state, _)| state).collect(),
+            starts: automaton.starts().map(|(state, _)| state).collect(),
             steps_to_final: OnceLock::new(),
             automaton,
         }
@@ -69,13 +68,25 @@ impl Sampler {
         let wanted = self.length(random).max(steps_to_final[state.index()]).min(self.lengths.max);
         let mut length = 0;
         while length < wanted {
-            let leaving = &self.automaton.transitions()[self.automaton.row(state)];
-            let (before, after) = leaving.split_at(below(random, leaving.len()));
-            let in_time =
-                after.iter().chain(before).find(|next| steps_to_final[next.target.index()] < wanted - length);
-            let Some(next) = in_time else { break };
-            (room[length], state) = (next.symbol, next.target);
-            length += 1;
+            let (lettered, silent) = (self.automaton.row(state), self.automaton.silent_row(state));
+            let arc = |choice: usize| match choice.checked_sub(lettered.len()) {
+                None => {
+                    let transition = &self.automaton.transitions()[lettered.start + choice];
+                    (Some(transition.symbol), transition.target)
+                }
+                Some(choice) => (None, self.automaton.silent_arcs()[silent.start + choice].target),
+            };
+            let (choices, left) = (lettered.len() + silent.len(), wanted - length);
+            let first = below(random, choices);
+            let in_time = (first..choices).chain(0..first).map(arc).find(|(symbol, target)| {
+                steps_to_final[target.index()] <= left - usize::from(symbol.is_some())
+            });
+            let Some((symbol, target)) = in_time else { break };
+            if let Some(symbol) = symbol {
+                room[length] = symbol;
+                length += 1;
+            }
+            state = target;
         }
         let padded = length.max(self.lengths.min);
         room[length..padded].fill_with(|| self.symbol(random));

@@ -2,6 +2,7 @@
 
 mod integers;
 mod long;
+mod pace;
 mod scale;
 mod table;
 
@@ -12,16 +13,15 @@ use std::sync::{Arc, OnceLock};
 
 use num_rational::BigRational;
 
-use crate::automaton::{Automaton, Fraction, Semiring, State, Step, Symbol, Walk};
+use crate::automaton::{Automaton, Fraction, Fractions, State, Symbol};
 use integers::{IntegerModel, IntegerVector, dot};
 use long::LongWords;
+use pace::Pace;
 
 /// Decimals whose sizes lie further apart are not put over one unit: every entry would be that long.
 const WIDEST_UNIT_BITS: u64 = 4096;
 /// A word is long when its integers reach this many limbs.
 const LONG_WORD_LIMBS: f64 = 48.0;
-/// About the nanoseconds of one product and sum of short fractions.
-const TERM_WORK: f64 = 150.0;
 
 /// Says whether to give up a weighing.
 pub type Halt<'a> = &'a (dyn Fn() -> bool + Sync);
@@ -29,27 +29,12 @@ pub type Halt<'a> = &'a (dyn Fn() -> bool + Sync);
 /// The non-zero entries of a prefix's vector, by state.
 pub type ExactVector = Vec<(State, Fraction)>;
 
-struct Fractions<'a>(&'a Automaton);
-
-impl Semiring for Fractions<'_> {
-    type Value = Fraction;
-
-    fn times(&self, value: &Fraction, step: Step) -> Fraction {
-        value.times(&self.0.weight_of(step).to_fraction())
-    }
-
-    fn plus(&self, left: Fraction, right: Fraction) -> Fraction {
-        left.plus(right)
-    }
-}
-
 pub struct ExactModel {
     automaton: Arc<Automaton>,
     /// Without them, each entry of a vector is a fraction with a unit of its own.
     integers: OnceLock<Option<IntegerModel>>,
     long_words: OnceLock<LongWords>,
-    /// For each symbol read, about how many products there are, and how many limbs the entries gain.
-    pace: OnceLock<(f64, f64)>,
+    pace: OnceLock<Pace>,
 }
 
 impl ExactModel {
@@ -70,7 +55,7 @@ impl ExactModel {
             let suits = !scale.is_decimal() || (is_dense && scale.bits() <= WIDEST_UNIT_BITS);
             suits.then(|| IntegerModel::new(automaton.clone(), scale))
         };
-        self.integers.get_or_init(build).as_ref()
+        self.integers.get_or_init(|| if self.automaton.has_silent_arcs() { None } else { build() }).as_ref()
     }
 
     pub fn weigh(&self, word: &[Symbol]) -> BigRational {
@@ -84,15 +69,10 @@ impl ExactModel {
     /// `None` only if `halt` said so.
     pub fn fraction_unless(&self, word: &[Symbol], halt: Halt) -> Option<Fraction> {
         let Some(integers) = self.integers() else {
-            let (fractions, mut walk) = (Fractions(&self.automaton), Walk::default());
-            let mut vector = self.start();
-            for &symbol in word {
-                if halt() {
-                    return None;
-                }
-                walk.step(&self.automaton, &fractions, &mut vector, symbol);
-            }
-            return Some(self.finish(&vector));
+            let step = |vector: ExactVector, &symbol| {
+                (!halt()).then(|| self.automaton.step(&Fractions(&self.automaton), vector, symbol))
+            };
+            return Some(self.finish(&word.iter().try_fold(self.start(), step)?));
         };
         let product = if word.len() as f64 * integers.limbs_per_symbol() < LONG_WORD_LIMBS {
             let step = |vector: IntegerVector, &symbol| (!halt()).then(|| integers.step(&vector, symbol));
@@ -112,39 +92,42 @@ impl ExactModel {
 
     /// The entries are tidy, so that equal vectors look alike.
     pub fn step(&self, vector: &[(State, Fraction)], symbol: Symbol) -> ExactVector {
-        let mut next = vector.to_vec();
-        match self.integers() {
-            None => Walk::default().step(&self.automaton, &Fractions(&self.automaton), &mut next, symbol),
+        let next = match self.integers() {
+            None => self.automaton.step(&Fractions(&self.automaton), vector.iter().cloned(), symbol),
             Some(integers) => {
-                let unit = next.iter().fold(Fraction::new(1, 0, 0), |unit, entry| unit.common_unit(&entry.1));
+                let unit =
+                    vector.iter().fold(Fraction::new(1, 0, 0), |unit, entry| unit.common_unit(&entry.1));
                 let before: IntegerVector =
-                    next.drain(..).map(|(state, entry)| (state, entry.in_units_of(&unit))).collect();
+                    vector.iter().map(|(state, entry)| (*state, entry.clone().in_units_of(&unit))).collect();
                 let (after, unit) = (integers.step(&before, symbol), unit.times(&integers.unit));
-                next.extend(after.into_iter().map(|(state, entry)| (state, unit.with_digits(entry))));
+                after.into_iter().map(|(state, entry)| (state, unit.with_digits(entry))).collect()
             }
-        }
-        next.retain(|(_, entry)| !entry.is_zero());
-        next.sort_unstable_by_key(|(state, _)| *state);
-        next.into_iter().map(|(state, entry)| (state, entry.tidy())).collect()
+        };
+        next.into_iter()
+            .filter(|(_, entry)| !entry.is_zero())
+            .map(|(state, entry)| (state, entry.tidy()))
+            .collect()
     }
 
     /// The weight of the word that led to `vector`.
     pub fn finish(&self, vector: &[(State, Fraction)]) -> Fraction {
-        let fractions = Fractions(&self.automaton);
-        Walk::default().finish(&self.automaton, &fractions, vector.iter().cloned()).unwrap_or_default()
+        self.automaton.finish(&Fractions(&self.automaton), vector.iter().cloned()).unwrap_or_default()
+    }
+
+    fn pace(&self) -> &Pace {
+        self.pace.get_or_init(|| {
+            self.integers().map_or_else(|| Pace::of_paths(&self.automaton), Pace::of_integers)
+        })
     }
 
     /// About the nanoseconds that a word of `length` takes.
     pub fn cost(&self, length: usize) -> u64 {
-        let (terms, limbs) = *self.pace.get_or_init(|| match self.integers() {
-            Some(integers) => {
-                let terms = self.automaton.transitions().len() / self.automaton.alphabet().len() + 50;
-                (terms as f64, integers.limbs_per_symbol())
-            }
-            None => self.automaton.pace(),
-        });
-        let (length, overhead) = (length as f64, if self.integers().is_some() { 8.0 } else { TERM_WORK });
-        (terms * length * (overhead + limbs * limbs.ceil().min(8.0) * length / 4.0)) as u64
+        self.pace().cost(length)
+    }
+
+    /// About the limbs of the weight of a word of `length`.
+    pub fn limbs(&self, length: usize) -> usize {
+        self.pace().limbs(length)
     }
 
     /// About the nanoseconds of one `step` from `vector`.

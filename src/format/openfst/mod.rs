@@ -1,7 +1,6 @@
 //! OpenFst text: acceptors and one side of a transducer, in the log semiring.
 
 mod cost;
-mod epsilon;
 mod labels;
 mod write;
 
@@ -11,9 +10,8 @@ pub use write::{symbol_table, write};
 
 use super::error::{AtLine, Cause, Fault};
 use super::{ReadOptions, Side, lines};
-use crate::automaton::{Alphabet, Automaton, Number, Symbol, Transition};
+use crate::automaton::{Alphabet, Automaton, CycleError, Number, SilentArc, State, Symbol, Transition};
 use cost::weight_of_cost;
-use epsilon::EpsilonArc;
 use labels::Labels;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -74,13 +72,16 @@ pub fn read(text: &str, layout: Layout, options: &ReadOptions) -> Result<Automat
     let mut state = |(line, fields): &Line, column: usize| {
         lines::state(fields[column], *line).inspect(|state| states = states.max(state + 1))
     };
-    let (mut lettered, mut silent) = (Vec::new(), Vec::new());
+    let (mut lettered, mut silent, mut silent_lines) = (Vec::new(), Vec::new(), Vec::new());
     for arc in arcs {
         let (source, target, weight) = (state(arc, 0)?, state(arc, 1)?, weight(arc, layout.cost_column())?);
         match labels.resolve(arc.1[column], arc.0)? {
             Some(label) => lettered.push((source, label, target, weight)),
             None if weight.is_zero() => {}
-            None => silent.push(EpsilonArc { line: arc.0, source, target, weight }),
+            None => {
+                silent_lines.push((State::at(source), arc.0));
+                silent.push(SilentArc { source: State::at(source), target: State::at(target), weight });
+            }
         }
     }
     let finals = stops
@@ -102,8 +103,12 @@ pub fn read(text: &str, layout: Layout, options: &ReadOptions) -> Result<Automat
         Transition::new(source, Symbol::at(used.partition_point(|known| *known < label)), target, weight)
     });
     let initial = lines::per_state(states, [(start, Number::ONE)]);
-    epsilon::remove(
-        Automaton::new(alphabet, initial, lines::per_state(states, finals), transitions.collect())?,
-        &silent,
-    )
+    let lettered =
+        Automaton::new(alphabet, initial, lines::per_state(states, finals), transitions.collect())?;
+    let automaton = lettered.with_silent(silent).map_err(|error| {
+        let (CycleError::Diverges(state) | CycleError::Entangled(state)) = error;
+        let line = silent_lines.iter().find(|(source, _)| *source == state).map_or(1, |(_, line)| *line);
+        Fault::syntax(line, error.to_string())
+    })?;
+    Ok(automaton.cheaply_without_silent(states).unwrap_or(automaton))
 }

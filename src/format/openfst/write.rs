@@ -80,8 +80,12 @@ pub fn write(automaton: &Automaton, layout: Layout, notes: &mut Vec<String>) -> 
                 &transition.weight,
             );
         }
+        let silent = &automaton.silent_arcs()[automaton.silent_row(State::at(state))];
+        silent
+            .iter()
+            .for_each(|silent| arc(&mut text, state, silent.target.index(), epsilon, &silent.weight));
         let stop = &automaton.finals()[state];
-        if !stop.is_zero() || leaving.is_empty() || state + 1 == automaton.states() {
+        if !stop.is_zero() || (leaving.is_empty() && silent.is_empty()) || state + 1 == automaton.states() {
             let _ = writeln!(text, "{state}\t{}", cost(stop));
         }
     }

@@ -15,7 +15,7 @@ pub const TINY: f64 = power_of_two(-500);
 
 /// The relative error of one step: the entries' own roundings, and those of a sum over the states.
 pub fn step_error(halves: &Halves) -> f64 {
-    (halves.model.states + 16) as f64 * 1.01 * UNIT_ROUNDOFF
+    (halves.model.states + halves.model.roundings + 11) as f64 * 1.01 * UNIT_ROUNDOFF
 }
 
 /// Bounds the entries of a vector one symbol on, given bounds on its entries now.

@@ -1,0 +1,77 @@
+//! A model's weights with the epsilon arcs folded in, as dense matrices need them.
+
+use std::borrow::Cow;
+
+use super::sparse::SparseModel;
+use super::wide::Wide;
+use crate::automaton::{Closure, State, Symbol};
+
+/// What a conversion to `Wide` and one product with the result can lose.
+const ROUNDINGS_PER_FACTOR: usize = 5;
+
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub source: usize,
+    pub symbol: Symbol,
+    pub target: usize,
+    pub weight: Wide,
+}
+
+pub struct Flat<'a> {
+    model: &'a SparseModel,
+    /// Empty without epsilon arcs, where the transitions serve as they are.
+    folded: Vec<Entry>,
+    pub finals: Cow<'a, [Wide]>,
+    /// How many more roundings each weight has had than those of the model.
+    pub roundings: usize,
+}
+
+impl<'a> Flat<'a> {
+    pub fn new(model: &'a SparseModel) -> Self {
+        let automaton = &*model.automaton;
+        let mut flat = Self { model, folded: Vec::new(), finals: Cow::Borrowed(&model.finals), roundings: 0 };
+        if !automaton.has_silent_arcs() {
+            return flat;
+        }
+        let (states, mut closure) = (automaton.states(), Closure::default());
+        // Nothing cancels here, so each term's roundings bound those of the sum.
+        flat.roundings =
+            ROUNDINGS_PER_FACTOR * (automaton.silent_depth() + 1) + automaton.silent_arcs().len() + states;
+        let mut row = vec![Wide::ZERO; states * automaton.alphabet().len()];
+        for source in 0..states {
+            let mut stop = Wide::ZERO;
+            closure.visit(automaton, model, [(State::at(source), Wide::ONE)], |state, factor| {
+                stop = stop + factor * model.finals[state.index()];
+                for position in automaton.row(state) {
+                    let arc = &automaton.transitions()[position];
+                    let sum = &mut row[arc.symbol.index() * states + arc.target.index()];
+                    *sum = *sum + factor * model.weights[position];
+                }
+            });
+            flat.finals.to_mut()[source] = stop;
+            for (index, sum) in row.iter_mut().enumerate().filter(|(_, sum)| !sum.is_zero()) {
+                let weight = std::mem::replace(sum, Wide::ZERO);
+                flat.folded.push(Entry {
+                    source,
+                    symbol: Symbol::at(index / states),
+                    target: index % states,
+                    weight,
+                });
+            }
+        }
+        flat
+    }
+
+    /// The entries of all matrices that are not 0.
+    pub fn entries(&self) -> impl Iterator<Item = Entry> + Clone {
+        let automaton = &self.model.automaton;
+        let unfolded = if automaton.has_silent_arcs() { &[] } else { automaton.transitions() };
+        let plain = unfolded.iter().zip(&self.model.weights).map(|(arc, &weight)| Entry {
+            source: arc.source.index(),
+            symbol: arc.symbol,
+            target: arc.target.index(),
+            weight,
+        });
+        plain.chain(self.folded.iter().copied())
+    }
+}
