@@ -5,7 +5,7 @@ pub const STATES: usize = 10_000_000;
 pub const SYMBOLS: usize = 1_000_000;
 pub const TRANSITIONS: usize = 50_000_000;
 pub const DIGITS: usize = 20_000;
-pub const EXPONENT: i64 = 10_000;
+pub const EXPONENT: i64 = 100_000;
 pub const NESTING: usize = 32;
 /// An exact weight takes time quadratic in the length.
 pub const LENGTH: usize = 20_000;

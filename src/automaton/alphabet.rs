@@ -151,13 +151,15 @@ impl Alphabet {
         Ok(word)
     }
 
+    /// The names that `other` lacks.
+    pub fn missing_from(&self, other: &Self) -> Vec<&String> {
+        let has = |name: &String| other.by_name.get(name).is_some_and(|&symbol| other.name(symbol) == name);
+        self.names.iter().filter(|name| !has(name)).collect()
+    }
+
     /// For each symbol of `other`, the symbol of the same name here.
     pub fn matching(&self, other: &Self) -> Result<Vec<Symbol>, ModelError> {
-        fn missing<'a>(from: &'a Alphabet, to: &Alphabet) -> Vec<&'a String> {
-            let has = |name: &String| to.by_name.get(name).is_some_and(|&symbol| to.name(symbol) == name);
-            from.names.iter().filter(|name| !has(name)).collect()
-        }
-        let (first, second) = (missing(self, other), missing(other, self));
+        let (first, second) = (self.missing_from(other), other.missing_from(self));
         if !first.is_empty() || !second.is_empty() {
             return Err(ModelError::AlphabetsDiffer {
                 only_first: listed(first.into_iter()),
@@ -168,7 +170,8 @@ impl Alphabet {
     }
 }
 
-fn listed<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {
+/// The first few names, quoted for a message.
+pub fn listed<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {
     const SHOWN: usize = 20;
     let count = names.len();
     let shown = names.take(SHOWN).map(|name| quoted(name)).collect::<Vec<_>>().join(", ");

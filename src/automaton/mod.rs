@@ -13,7 +13,7 @@ mod structure;
 mod tests;
 mod walk;
 
-pub use alphabet::{Alphabet, Symbol, Word, advance, shortlex};
+pub use alphabet::{Alphabet, Symbol, Word, advance, listed, shortlex};
 pub use cycles::CycleError;
 pub use decimal::{Rounding, rounded};
 pub use fraction::{Fraction, gcd, power_of_five};

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::input::{InputArgs, load_noting};
+use super::input::{InputArgs, say_notes};
 use super::output::OutputArgs;
 use super::{Failure, console};
 use crate::automaton::{Automaton, ModelError, Number};
@@ -75,11 +75,9 @@ impl Two {
         &self,
         operation: fn(&Automaton, &Automaton) -> Result<Automaton, ModelError>,
     ) -> Result<Automaton, Failure> {
-        let first = self.first.load()?;
-        Ok(operation(
-            &first,
-            &load_noting(&self.other, &self.first.input.other_options(self.other_format)?)?.automaton,
-        )?)
+        let pair = self.first.input.load_pair(&self.first.file, &self.other, self.other_format)?;
+        pair.iter().for_each(say_notes);
+        Ok(operation(&pair[0].automaton, &pair[1].automaton)?)
     }
 }
 

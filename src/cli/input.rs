@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 
 use super::{Failure, console};
-use crate::format::{self, Format, Input, ReadOptions, Side};
+use crate::format::{self, Dialect, Format, Input, LabelKind, ReadOptions, Side};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -13,12 +13,27 @@ pub struct InputArgs {
     /// The format of FILE, where detection cannot tell
     #[arg(long, value_name = "NAME")]
     format: Option<Format>,
+    /// The tool whose rules OpenFst-like text follows, where the file does not show it
+    #[arg(long, value_name = "TOOL")]
+    dialect: Option<Dialect>,
     /// The side of an OpenFst transducer to read
     #[arg(long)]
     side: Option<Side>,
     /// An OpenFst symbol table that names the labels
     #[arg(long, value_name = "TABLE")]
     symbols: Option<PathBuf>,
+    /// Whether the labels are the table's names or its numbers, where both fit
+    #[arg(long, value_name = "KIND", requires = "symbols")]
+    labels: Option<LabelKind>,
+    /// The label that means epsilon, in the place of the dialect's; may be repeated
+    #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
+    epsilon: Vec<String>,
+    /// Start FILE's words in this state alone, with weight 1
+    #[arg(long, value_name = "N")]
+    initial_state: Option<usize>,
+    /// End FILE's words in this state alone, with weight 1
+    #[arg(long, value_name = "N")]
+    final_state: Option<usize>,
     /// The code page of a file that is neither UTF-8 nor UTF-16, such as latin2 or shift_jis
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     encoding: Option<&'static Encoding>,
@@ -40,24 +55,60 @@ impl InputArgs {
         Ok(ReadOptions {
             format: self.format,
             if_ambiguous: None,
+            dialect: self.dialect,
             side: self.side,
+            is_one_of_two: false,
             symbols,
+            labels: self.labels,
+            epsilons: self.epsilon.clone(),
+            initial_state: self.initial_state,
+            final_state: self.final_state,
             encoding: self.encoding,
         })
     }
 
-    /// For a second file, which has a format of its own.
+    /// For another file than FILE, which has a format and states of its own.
     pub fn other_options(&self, format: Option<Format>) -> Result<ReadOptions, Failure> {
-        Ok(ReadOptions { format, if_ambiguous: self.format, ..self.options()? })
+        Ok(ReadOptions {
+            format,
+            if_ambiguous: self.format,
+            is_one_of_two: true,
+            initial_state: None,
+            final_state: None,
+            ..self.options()?
+        })
+    }
+
+    pub fn symbols_file(&self) -> Option<&Path> {
+        self.symbols.as_deref()
     }
 
     pub fn load(&self, path: &Path) -> Result<Input, Failure> {
-        load_noting(path, &self.options()?)
+        Ok(Input::load(path, &self.options()?).inspect(say_notes)?)
+    }
+
+    /// Two automata over one alphabet, as far as their formats allow. Their notes are left to the caller.
+    pub fn load_pair(
+        &self,
+        path: &Path,
+        other: &Path,
+        other_format: Option<Format>,
+    ) -> Result<[Input; 2], Failure> {
+        let is_one_of_two = self.format != Some(Format::Openfst);
+        let mut first = Input::load(path, &ReadOptions { is_one_of_two, ..self.options()? })?;
+        let mut second = Input::load(other, &self.other_options(other_format)?)?;
+        let shares_table = self.symbols.is_some() && first.format.has_costs() && second.format.has_costs();
+        first.learn_symbols(&second, shares_table)?;
+        second.learn_symbols(&first, shares_table)?;
+        if self.initial_state.or(self.final_state).is_some() {
+            second.notes.push(
+                "it keeps its own initial and final states; `wfamax convert` can change them first".into(),
+            );
+        }
+        Ok([first, second])
     }
 }
 
-pub fn load_noting(path: &Path, options: &ReadOptions) -> Result<Input, Failure> {
-    let input = Input::load(path, options)?;
-    notes(&input).for_each(|note| console::say("note", note));
-    Ok(input)
+pub fn say_notes(input: &Input) {
+    notes(input).for_each(|note| console::say("note", note));
 }

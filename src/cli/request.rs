@@ -171,12 +171,13 @@ impl RequestArgs {
     pub fn prepare(&self, file: &Path, mode: Mode) -> Result<Request, Failure> {
         let started = Instant::now();
         self.check_output(file)?;
-        let model = Input::load(file, &self.input.options()?)?;
-        let against = match &self.problem.against {
-            Some(other) => Some(Input::load(other, &self.input.other_options(self.problem.against_format)?)?),
-            None => None,
+        let inputs = match &self.problem.against {
+            Some(other) => {
+                let [model, against] = self.input.load_pair(file, other, self.problem.against_format)?;
+                Inputs { model, against: Some(against) }
+            }
+            None => Inputs { model: Input::load(file, &self.input.options()?)?, against: None },
         };
-        let inputs = Inputs { model, against };
         let problem = Arc::new(inputs.ask(self.question())?);
         let mut notes: Vec<_> = inputs.all().flat_map(input::notes).collect();
         if self.problem.minimize && self.problem.equals.is_some() {

@@ -55,7 +55,7 @@ fn progress_line(snapshot: &Snapshot) -> String {
 
 pub fn run(file: &Path, arguments: &RequestArgs) -> Result<Status, Failure> {
     let Request { inputs, problem, config, notes } = arguments.prepare(file, Mode::Batch)?;
-    notes.iter().for_each(|note| console::say("warning", note));
+    notes.iter().for_each(|note| console::say("note", note));
     let is_interrupted = Arc::new(AtomicBool::new(false));
     #[cfg(unix)]
     let signals = [SIGINT, SIGTERM, signal_hook::consts::SIGHUP];

@@ -3,6 +3,20 @@
 use super::error::{AtLine, Fault};
 use crate::automaton::Number;
 use crate::limits;
+use crate::text::quoted;
+
+/// Calls that leave the numbers as they are, without the module before them.
+#[rustfmt::skip]
+const PLAIN_CALLS: [&str; 22] = [
+    "array", "asarray", "ndarray", "matrix", "devicearray", "tensor", "as_tensor", "from_numpy", "floattensor",
+    "doubletensor", "parameter", "constant", "float", "float16", "float32", "float64", "double", "int", "int32",
+    "int64", "decimal", "mpf",
+];
+/// Arguments that say how an array is stored, and not what it holds.
+const PLAIN_ARGUMENTS: [&str; 9] =
+    ["dtype", "device", "requires_grad", "grad_fn", "shape", "size", "order", "copy", "weak_type"];
+/// What torch prints above a trained tensor.
+const PARAMETER_LINE: &str = "Parameter containing:";
 
 const COMMA_REMEDY: &str =
     "a decimal comma cannot be told from a comma between numbers; write decimal points";
@@ -45,8 +59,53 @@ struct Scanner<'a> {
     last: Last,
 }
 
+fn is_plain_call(name: &str) -> bool {
+    let name = name.rsplit('.').next().unwrap_or(name);
+    PLAIN_CALLS.iter().any(|plain| name.eq_ignore_ascii_case(plain))
+}
+
+/// Whether `text`, which follows a heading on its line, is the start of an array or nothing.
+pub fn may_start(text: &str) -> bool {
+    let text = text.split('#').next().unwrap_or_default().trim_end();
+    let is_call = text.split_once('(').is_some_and(|(name, inside)| {
+        let is_name = !name.is_empty() && !name.contains(' ');
+        is_name && (is_plain_call(name) || name == "Fraction" || inside.contains('['))
+    });
+    let is_numeric = |field: &str| !field.trim_start_matches(['(', '[']).starts_with(char::is_alphabetic);
+    let is_list = text.starts_with('[') || text.split_whitespace().all(is_numeric);
+    is_call || is_list || text.starts_with('{') || text == PARAMETER_LINE
+}
+
+/// Whether a line after a complete array is only what the program printed next, such as a file name.
+fn is_remark(text: &str) -> bool {
+    let is_code =
+        text.contains(['[', ']', '=', ')']) || text.starts_with(['.', '*', '/', '+', '-', '@', ',']);
+    !is_code && text.split_whitespace().any(|field| !super::table::is_numeric(field.trim_end_matches(',')))
+}
+
+/// The length of an argument's value: up to the next comma or closing parenthesis outside its own.
+fn argument_length(text: &str) -> usize {
+    let mut depth = 0;
+    let ends = |next: char| {
+        depth += i32::from(next == '(') - i32::from(next == ')');
+        depth < 0 || (depth == 0 && next == ',')
+    };
+    text.find(ends).unwrap_or(text.len())
+}
+
+fn not_computed(line: usize, what: &str) -> Fault {
+    Fault::syntax(
+        line,
+        format!("{} may change the array, and is not computed; print its result instead", quoted(what)),
+    )
+}
+
 /// Follows brackets where there are any; without them, each line is a row.
-pub fn parse(lines: &[(usize, &str)], separators: &mut Separators) -> Result<Rows, Fault> {
+pub fn parse(
+    lines: &[(usize, &str)],
+    separators: &mut Separators,
+    notes: &mut Vec<String>,
+) -> Result<Rows, Fault> {
     let mut scanner = Scanner {
         rows: Vec::new(),
         separators,
@@ -56,7 +115,12 @@ pub fn parse(lines: &[(usize, &str)], separators: &mut Separators) -> Result<Row
         last: Last::Other,
     };
     for &(line, text) in lines {
-        scanner.scan(line, text.split('#').next().unwrap_or_default())?;
+        let text = text.split('#').next().unwrap_or_default().trim();
+        if scanner.bracketed && scanner.open.is_empty() && is_remark(text) {
+            notes.push(format!("line {line} was taken for a remark, and skipped"));
+        } else if text != PARAMETER_LINE {
+            scanner.scan(line, text)?;
+        }
         if !scanner.bracketed {
             scanner.end_row(line);
         }
@@ -141,10 +205,14 @@ impl Scanner<'_> {
         }
         let is_name = token.starts_with(char::is_alphabetic);
         if is_name && after.starts_with('(') {
-            return Ok(end + 1);
+            return if is_plain_call(token) { Ok(end + 1) } else { Err(not_computed(line, token)) };
         }
         if is_name && after.starts_with('=') && self.open.is_empty() {
-            return Ok(text.len());
+            let is_plain = PLAIN_ARGUMENTS.contains(&token);
+            return if is_plain { Ok(end + argument_length(after)) } else { Err(not_computed(line, token)) };
+        }
+        if self.bracketed && self.open.is_empty() && !super::table::is_numeric(token) {
+            return Err(not_computed(line, text));
         }
         self.push(line, if token.is_empty() { text } else { token })?;
         Ok(end)

@@ -12,7 +12,7 @@ const PICKLE: &str = "this is a Python pickle, which can run code and is never r
                       JSON with the Python lines in docs/formats.md";
 
 /// Files that people mistake for text, by their first bytes.
-const BINARY_KINDS: [(&[u8], &str); 11] = [
+const BINARY_KINDS: [(&[u8], &str); 13] = [
     (b"\x80\x02", PICKLE),
     (b"\x80\x03", PICKLE),
     (b"\x80\x04", PICKLE),
@@ -21,6 +21,11 @@ const BINARY_KINDS: [(&[u8], &str); 11] = [
     (b"(lp0\n", PICKLE),
     (b"ccopy_reg\n", PICKLE),
     (b"\xd6\xfd\xb2\x7e", "this is a binary FST; turn it into text with fstprint"),
+    (b"HFST\0", "this is a binary HFST transducer; turn it into text with hfst-fst2txt"),
+    (
+        b"\x5c\xf3\xb2\x7e",
+        "this is an archive of several automata (FAR); take one out with farextract, and run fstprint",
+    ),
     (b"\x93NUMPY", "this is a binary numpy array; export JSON with the Python lines in docs/formats.md"),
     (
         b"PK\x03\x04",

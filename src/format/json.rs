@@ -30,8 +30,9 @@ fn check_header(root: &Node) -> Result<(), Fault> {
 pub fn read(root: &Node) -> Result<Automaton, Fault> {
     check_header(root)?;
     let start = root.field("initial")?;
-    let states = start.list()?.len();
-    let (initial, finals) = (start.vector(states)?, root.field("final")?.vector(states)?);
+    let initial = start.flat_vector()?;
+    let states = initial.len();
+    let finals = root.field("final")?.vector(states)?;
     let body = root.field("transitions")?;
     let declared = match root.optional("alphabet")? {
         Some(list) => Some(alphabet(list.list()?.iter().map(Node::text), list.line)?),
@@ -48,7 +49,9 @@ pub fn read(root: &Node) -> Result<Automaton, Fault> {
     } else {
         let alphabet =
             declared.ok_or_else(|| root.fault("a list of transitions needs the field `alphabet`; add it"))?;
-        for item in body.list()? {
+        let items = body.list()?;
+        transitions.reserve_exact(items.len());
+        for item in items.iter() {
             transitions.push(transition(item, &alphabet, states)?);
         }
         alphabet
@@ -61,7 +64,8 @@ fn alphabet<'a>(names: impl Iterator<Item = Result<&'a str, Fault>>, line: usize
 }
 
 fn transition(item: &Node, alphabet: &Alphabet, states: usize) -> Result<Transition, Fault> {
-    let [source, symbol, target, weight] = item.list()? else {
+    let fields = item.list()?;
+    let [source, symbol, target, weight] = &fields[..] else {
         return Err(
             item.fault("write a transition as [source, symbol, target, weight], with no decimal comma")
         );

@@ -1,4 +1,4 @@
-//! What the line-based formats share: fields, comments, a title, numbered states.
+//! What the line-based formats share: comments, and numbered states.
 
 use super::error::Fault;
 use crate::automaton::Number;
@@ -15,32 +15,6 @@ pub fn is_comment(line: &str) -> bool {
 
 pub fn is_index(field: &str) -> bool {
     !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-/// The line of a table's title: its first, unless that starts as an arc or a final state might.
-pub fn title(text: &str) -> Option<usize> {
-    let (number, line) = numbered(text).find(|(_, line)| !is_comment(line))?;
-    let first = line.split_whitespace().next()?;
-    first.replace(',', ".").parse::<f64>().is_err().then_some(number)
-}
-
-/// The lines of a table of arcs, split into fields, without comments and without a title.
-pub fn table(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> + Clone {
-    let title = title(text);
-    numbered(text).filter(move |(number, line)| !is_comment(line) && Some(*number) != title).map(
-        |(number, line)| {
-            let mut fields: Vec<_> = line.split_whitespace().collect();
-            // `#` is also a label, so it starts a comment only where no label can stand.
-            let is_arc = fields.get(1).is_some_and(|target| is_index(target));
-            let first_free = if is_arc { 4 } else { 1 };
-            if let Some(comment) =
-                (first_free..fields.len()).find(|&position| fields[position].starts_with('#'))
-            {
-                fields.truncate(comment);
-            }
-            (number, fields)
-        },
-    )
 }
 
 /// A state or symbol number below `limit`.

@@ -4,14 +4,19 @@ mod array;
 mod decode;
 mod detect;
 mod dot;
+mod ends;
 mod error;
 mod examples;
 mod json;
 mod lines;
 mod matrix;
 mod openfst;
+mod options;
 mod pautomac;
+mod read;
+mod sections;
 mod splearn;
+mod table;
 #[cfg(test)]
 mod tests;
 mod treba;
@@ -20,7 +25,8 @@ mod write;
 
 pub use error::{ReadError, WriteError};
 pub use examples::{EXAMPLE_PREFIX, EXAMPLES};
-pub use openfst::{SymbolTable, cost_of_weight};
+pub use openfst::{Dialect, SymbolTable, cost_of_weight};
+pub use options::{Format, LabelKind, ReadOptions, Side};
 pub use write::{OutputFormat, write};
 
 use std::borrow::Cow;
@@ -30,46 +36,10 @@ use std::sync::Arc;
 use encoding_rs::Encoding;
 use sha2::{Digest, Sha256};
 
-use crate::automaton::Automaton;
+use crate::automaton::{Automaton, ModelError, listed};
 use error::{Cause, Fault};
-use openfst::Layout;
-
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Format {
-    Json,
-    Matrix,
-    Splearn,
-    Pautomac,
-    Openfst,
-    OpenfstAcceptor,
-    Treba,
-}
-
-impl Format {
-    /// Whether files of this format hold −ln(weight).
-    pub fn has_costs(self) -> bool {
-        matches!(self, Self::Openfst | Self::OpenfstAcceptor)
-    }
-}
-
-/// The side of a transducer that is read.
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum Side {
-    Input,
-    Output,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct ReadOptions {
-    /// Overrides detection.
-    pub format: Option<Format>,
-    /// Settles a detection that is ambiguous.
-    pub if_ambiguous: Option<Format>,
-    pub side: Option<Side>,
-    pub symbols: Option<SymbolTable>,
-    pub encoding: Option<&'static Encoding>,
-}
+use openfst::Paths;
+use read::Reading;
 
 /// An automaton and where it came from.
 #[derive(Clone, Debug)]
@@ -77,6 +47,12 @@ pub struct Input {
     pub automaton: Arc<Automaton>,
     pub name: String,
     pub format: Format,
+    /// For AT&T text.
+    pub dialect: Option<Dialect>,
+    pub paths: Option<Arc<Paths>>,
+    /// The states that the user put in the place of the file's initial and final weights.
+    pub initial_state: Option<usize>,
+    pub final_state: Option<usize>,
     /// Of the file's bytes, in hexadecimal.
     pub sha256: String,
     /// What the user should know about how it was read.
@@ -100,9 +76,39 @@ impl Input {
         let mut notes = Vec::new();
         let text = decode::decode(&bytes, options.encoding, &mut notes);
         drop(bytes);
-        let (automaton, format) =
-            text.and_then(|text| parse(&text, options, &mut notes)).map_err(|fault| fault.in_file(name))?;
-        Ok(Self { automaton: Arc::new(automaton), name: name.into(), format, sha256, notes })
+        let Reading { automaton, format, written } = text
+            .and_then(|text| read::read(&text, options, &mut notes))
+            .map_err(|fault| fault.in_file(name))?;
+        let (dialect, paths) = written.map(|(dialect, paths)| (dialect, Arc::new(paths))).unzip();
+        let ReadOptions { initial_state, final_state, .. } = *options;
+        Ok(Self {
+            automaton,
+            name: name.into(),
+            format,
+            dialect,
+            paths,
+            initial_state,
+            final_state,
+            sha256,
+            notes,
+        })
+    }
+
+    /// A file that knows only the symbols of its own arcs learns those of `other`, if they have any in common
+    /// or share a table. Words with them have no path there.
+    pub fn learn_symbols(&mut self, other: &Self, shares_table: bool) -> Result<(), ModelError> {
+        let missing = other.automaton.alphabet().missing_from(self.automaton.alphabet());
+        let is_related = shares_table || missing.len() < other.automaton.symbols().len();
+        if self.format.has_open_alphabet() && is_related && !missing.is_empty() {
+            if !shares_table {
+                self.notes.push(format!(
+                    "no arc has {}, so words with that weigh 0 here",
+                    listed(missing.iter().copied())
+                ));
+            }
+            Arc::make_mut(&mut self.automaton).add_symbols(missing.into_iter().cloned().collect())?;
+        }
+        Ok(())
     }
 }
 
@@ -123,53 +129,4 @@ fn example(name: &str) -> Result<&'static [u8], Fault> {
             Cause::Unsupported(format!("there is no such example; choose from {}", names.join(", "))).into()
         },
     )
-}
-
-fn parse(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<(Automaton, Format), Fault> {
-    if text.trim().is_empty() {
-        return Err(Cause::Syntax("the file is empty; check the step that wrote it".into()).into());
-    }
-    let format = match options.format {
-        // People say `openfst` for acceptors too, and most of those can be nothing else.
-        Some(Format::Openfst) if matches!(detect::arc_table(text), Ok(Format::OpenfstAcceptor)) => {
-            Format::OpenfstAcceptor
-        }
-        Some(format) => format,
-        None => match (detect::detect(text), options.if_ambiguous) {
-            (
-                Err(Fault { cause: Cause::Ambiguous(_), .. }),
-                Some(format @ (Format::Openfst | Format::OpenfstAcceptor | Format::Treba)),
-            ) => format,
-            (detected, _) => detected?,
-        },
-    };
-    if let (Format::Openfst | Format::OpenfstAcceptor | Format::Treba, Some(line)) =
-        (format, lines::title(text))
-    {
-        notes.push(format!("line {line} was taken for a title, and skipped"));
-    }
-    let yaml_start =
-        || lines::numbered(text).find(|(_, line)| detect::starts_yaml(line)).map(|(number, _)| number);
-    let automaton = match format {
-        Format::Splearn if let Some(start) = yaml_start() => {
-            let untitled = text.lines().enumerate().flat_map(|(index, line)| {
-                [if index + 1 < start || lines::is_comment(line) { "" } else { line }, "\n"]
-            });
-            splearn::read(&tree::from_yaml(&untitled.collect::<String>().replace('\u{a0}', " "))?, notes)?
-        }
-        Format::Json | Format::Splearn => {
-            let text = tree::without_remarks(text);
-            let root = tree::from_json(&text)?;
-            if format == Format::Splearn || splearn::is_splearn(&root) {
-                return Ok((splearn::read(&root, notes)?, Format::Splearn));
-            }
-            json::read(&root)?
-        }
-        Format::Matrix => matrix::read(text)?,
-        Format::Pautomac => pautomac::read(text)?,
-        Format::Openfst => openfst::read(text, Layout::Transducer, options)?,
-        Format::OpenfstAcceptor => openfst::read(text, Layout::Acceptor, options)?,
-        Format::Treba => treba::read(text)?,
-    };
-    Ok((automaton, format))
 }

@@ -11,6 +11,9 @@ use crate::text::quoted;
 const SECTIONS: [(char, &[&str]); 4] =
     [('I', &["state"]), ('F', &["state"]), ('S', &["state", "symbol"]), ('T', &["state", "symbol", "state"])];
 
+/// A state, a symbol and a state; 0 where a section has none.
+type Key = [u32; 3];
+
 /// The position in `SECTIONS` of the section that `line` opens.
 pub fn section(line: &str) -> Option<usize> {
     let (name, rest) = line.split_once(':')?;
@@ -19,7 +22,7 @@ pub fn section(line: &str) -> Option<usize> {
     SECTIONS.iter().position(|(letter, _)| is_legend && name.trim_end().to_uppercase() == letter.to_string())
 }
 
-fn entry(text: &str, parts: &[&str], line: usize) -> Result<(Vec<usize>, Number), Fault> {
+fn entry(text: &str, parts: &[&str], line: usize) -> Result<(Key, Number), Fault> {
     let misshapen = || {
         Fault::syntax(
             line,
@@ -30,17 +33,16 @@ fn entry(text: &str, parts: &[&str], line: usize) -> Result<(Vec<usize>, Number)
     if key.split(',').count() != parts.len() {
         return Err(misshapen());
     }
-    let key = key.split(',').zip(parts).map(|(field, &part)| {
-        lines::index(field.trim(), part, if part == "state" { limits::STATES } else { limits::SYMBOLS }, line)
-    });
-    Ok((
-        key.collect::<Result<_, _>>()?,
-        weight.split('#').next().unwrap_or_default().trim().parse().at_line(line)?,
-    ))
+    let mut indices = Key::default();
+    for ((field, &part), index) in key.split(',').zip(parts).zip(&mut indices) {
+        let limit = if part == "state" { limits::STATES } else { limits::SYMBOLS };
+        *index = lines::index(field.trim(), part, limit, line)? as u32;
+    }
+    Ok((indices, weight.split('#').next().unwrap_or_default().trim().parse().at_line(line)?))
 }
 
 pub fn read(text: &str) -> Result<Automaton, Fault> {
-    let mut tables: [Option<BTreeMap<Vec<usize>, Number>>; 4] = Default::default();
+    let mut tables: [Option<BTreeMap<Key, Number>>; 4] = Default::default();
     let mut current = None;
     let (mut states, mut symbols) = (0, 0);
     for (line, content) in lines::numbered(text).filter(|(_, content)| !lines::is_comment(content)) {
@@ -49,10 +51,16 @@ pub fn read(text: &str) -> Result<Automaton, Fault> {
             current = Some(opened);
         } else if let Some(current) = current {
             let (key, weight) = entry(content, SECTIONS[current].1, line)?;
-            states = key.iter().step_by(2).fold(states, |states, state| states.max(state + 1));
-            symbols = key.get(1).map_or(symbols, |symbol| symbols.max(symbol + 1));
+            let [source, symbol, target] = key.map(|index| index as usize);
+            states = states.max(source.max(target) + 1);
+            if SECTIONS[current].1.contains(&"symbol") {
+                symbols = symbols.max(symbol + 1);
+            }
             if tables[current].get_or_insert_default().insert(key, weight).is_some() {
-                return Err(Fault::syntax(line, "this entry is repeated; keep one"));
+                return Err(Fault::syntax(
+                    line,
+                    "this entry is repeated; keep one, and one automaton of several",
+                ));
             }
         } else if content.starts_with('(') {
             return Err(Fault::syntax(line, "this entry is in no section; put `I: (state)` above it"));
@@ -65,14 +73,14 @@ pub fn read(text: &str) -> Result<Automaton, Fault> {
             format!("the section `{missing}:` is missing; the file looks truncated"),
         ));
     };
-    let per_state = |table: &BTreeMap<Vec<usize>, Number>| {
-        lines::per_state(states, table.iter().map(|(key, weight)| (key[0], weight.clone())))
+    let per_state = |table: &BTreeMap<Key, Number>| {
+        lines::per_state(states, table.iter().map(|(key, weight)| (key[0] as usize, weight.clone())))
     };
     let finals = per_state(stops);
-    let transitions = moves.iter().filter_map(|(key, weight)| {
-        let goes_on = Number::ONE.plus(&finals[key[0]].negated());
-        let weight = goes_on.times(emissions.get(&key[..2])?).times(weight);
-        Some(Transition::new(key[0], Symbol::at(key[1]), key[2], weight))
+    let transitions = moves.iter().filter_map(|(&[source, symbol, target], weight)| {
+        let goes_on = Number::ONE.plus(&finals[source as usize].negated());
+        let weight = goes_on.times(emissions.get(&[source, symbol, 0])?).times(weight);
+        Some(Transition::new(source as usize, Symbol(symbol), target as usize, weight))
     });
     let transitions = transitions.collect();
     Ok(Automaton::new(Alphabet::numbered(symbols)?, per_state(starts), finals, transitions)?)

@@ -18,7 +18,7 @@ const ACCEPTOR: &str = "2 0 go -0.5\n2 1 go\n0 1 <eps> 1.5\n1 1 on 0.25\n1 2.5\n
 const TREBA: &str = "1 1 0 0.5\n0 1 0 0.25\n0 1 1 0.75\n1 0.5\n";
 const SAMPLES: [&str; 6] = [MATRIX, JSON, SPLEARN, YAML, PAUTOMAC, ACCEPTOR];
 
-fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Input, ReadError> {
+pub fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Input, ReadError> {
     Input::from_bytes("file", bytes.as_ref().into(), options)
 }
 
@@ -26,11 +26,11 @@ fn read(bytes: impl AsRef<[u8]>) -> Arc<Automaton> {
     read_with(bytes, &ReadOptions::default()).unwrap().automaton
 }
 
-fn in_format(format: Format) -> ReadOptions {
+pub fn in_format(format: Format) -> ReadOptions {
     ReadOptions { format: Some(format), ..ReadOptions::default() }
 }
 
-fn assert_near(automaton: &Automaton, word: &str, expected: f64) {
+pub fn assert_near(automaton: &Automaton, word: &str, expected: f64) {
     let weight = Wide::of_rational(&automaton.weight(word).unwrap()).to_f64();
     assert!((weight - expected).abs() <= 1e-13 * expected, "{word} weighs {weight}, not {expected}");
 }
@@ -48,6 +48,14 @@ fn all_spellings_of_one_automaton_agree() {
         [[\u{2212}2.5e-01\n 1.]\n [0. 0.]] # wrapped\ndelta[1]: [[0 0] [0 3]]",
         "q0 = array([1., 0.])\nfinal = np.array([np.float64(0), Fraction(1, 2)],\n dtype=object)\n\
         delta[0] = [[-1/4,1],[0,0]]\ndelta[1] = tensor([[0, 0],\n [0, 3]], dtype=torch.float64)",
+        "# Final (best) model\n# final\n# q0: see below\n# q0\nParameter containing:\ntensor([1., 0.], requires_grad=True)\n\
+        # final (2 states)\ntensor([0.0000, 0.5000], device='cuda:0',\n grad_fn=<MulBackward0>)\n\
+        # delta[0] is the first\n# delta[0]\n[[-0.25 1]\n [0 0]]\nShape: 2 by 2\n\
+        # delta[1]\ntf.Tensor(\n[[0 0]\n [0 3]], shape=(2, 2), dtype=float32)\n20190101120000-10-0.png",
+        "q0 = [1, 0]\nfinal = [0, 0.5]\ndelta = {}\ndelta['0'] = np.array([[-0.25, 1], [0, 0]])\n\
+        # delta['2'] = [[1, 1], [1, 1]]\ndelta[\"1\"] = [[0, 0], [0, 3]]",
+        "q0: [1 0]\nfinal: [0 0.5]\ndelta: {'0': array([[-0.25, 1.],\n [0., 0.]]), 1: array([[0, 0],\n [0, 3]])}",
+        &JSON.replace("[1, 0],", "[[1, 0]],").replace("[0, \"1/2\"]", "[[0], [0.5]]"),
         "# q0\n1 0\n# final weights follow\n# final\n0\n0.5\n# delta[0]\n-0.25\t1\n0\t0\n# delta[1]\n0 0\n0 3",
     ] {
         assert_eq!(read(text), read(MATRIX), "{text}");
@@ -103,7 +111,7 @@ fn openfst_sums_paths_through_epsilon_arcs() {
     // An epsilon cycle of weight 1/4 multiplies by 4/3; repeated arcs add; the last final line wins.
     let half = std::f64::consts::LN_2;
     assert_near(
-        &read(format!("0 1 0 {half}\n1 0 @0@ {half}\n1 2 a\n1 2 a\n1 2 b Infinity\n2 9\n2")),
+        &read(format!("0 1 0 {half}\n1 0 0 {half}\n1 2 a\n1 2 a\n1 2 b Infinity\n2 9\n2")),
         "a",
         4.0 / 3.0,
     );
@@ -160,6 +168,21 @@ fn bad_input_is_refused_with_its_line_and_cause() {
         (b"0 1 a\n1 2 0 1\n2 1 0 -1\n2".into(), Some(2), "diverges"),
         (TREBA.into(), Some(1), "--format treba"),
         (b"0 1 2 3\n1".into(), Some(1), "--format openfst-acceptor"),
+        (matrix("[1 0]", "np.transpose([1, 0])"), Some(2), "`np.transpose` may change"),
+        (matrix(" [0 3]]", " [0 3]].T"), Some(10), "`.T` may change"),
+        (matrix("[1 0]", "array([1, 0], dtype=float) / 3"), Some(2), "may change"),
+        (matrix("[1 0]", "[1 0]\n* 2"), Some(3), "may change"),
+        (b"q0 = np.ones(2)\nfinal = [1, 1]".into(), Some(1), "`np.ones`"),
+        (MATRIX.repeat(2).into(), Some(11), "several automata"),
+        (JSON.repeat(2).into(), Some(5), "several automata"),
+        (format!("[{JSON},{JSON}]").into(), Some(5), "several automata"),
+        (format!("{YAML}---\n{YAML}").into(), Some(20), "several automata"),
+        (b"0\t1\ta\ta\n1\n--\n0\t1\tb\tb\n1\n".into(), Some(4), "several automata"),
+        (b"one \n0\t1\t5\t1.5,2,\n1\n\n2 \n0\t1\t5\t1.5,2,\n1\n\n".into(), Some(5), "several automata"),
+        (b"\n\\data\\\nngram 1=2\n\n\\1-grams:\n-0.3 a".into(), Some(2), "ARPA"),
+        (b"0\t1\t@P.N.PL@\t@P.N.PL@\n1\t2\ta\ta\n2".into(), Some(1), "flag diacritic"),
+        (b"0 1 a -1e9\n1".into(), Some(1), "limit"),
+        (b"0 1 0 -2\n0 0 1 -0.415\n1 0".into(), Some(1), "--format treba"),
         (b" \n".into(), None, "empty"),
         (b"\x80\x04\x95".into(), None, "pickle"),
         (b"\xd6\xfd\xb2\x7e\x06\0\0\0".into(), None, "fstprint"),

@@ -1,32 +1,120 @@
 //! treba's text: like an OpenFst acceptor, but with plain probabilities, no epsilon, and state 0 as the start.
 
-use super::error::{AtLine, Fault};
+use std::collections::BTreeMap;
+use std::f64::consts::{E, LN_2, LN_10};
+
+use super::error::{AtLine, Cause, Fault};
 use super::lines;
+use super::table::{Row, Table};
 use crate::automaton::{Alphabet, Automaton, Number, Symbol, Transition};
 use crate::limits;
 
-pub fn read(text: &str) -> Result<Automaton, Fault> {
+/// What treba can write in the place of a probability, each with the natural logarithm of its base.
+const LOGARITHMS: [(&str, f64); 6] =
+    [("log2", LN_2), ("log10", LN_10), ("ln", 1.0), ("nlog2", -LN_2), ("nlog10", -LN_10), ("nln", -1.0)];
+/// How far from 1 the rounded probabilities of a state may sum.
+const SUM_ERROR: f64 = 2e-3;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Plausibility {
+    Unfit,
+    /// Every number lies between 0 and 1.
+    InRange,
+    /// The probabilities of each state sum to 1, as they stand or as logarithms.
+    Stochastic,
+}
+
+fn number(row: &Row) -> Option<f64> {
+    row.get(if row.is_arc() { 3 } else { 1 })?.parse().ok()
+}
+
+fn is_stochastic(table: Table, probability: impl Fn(f64) -> f64) -> bool {
+    let mut sums = ahash::HashMap::<&str, f64>::default();
+    for row in table.rows() {
+        let sum = sums.entry(row[0]).or_default();
+        *sum += number(&row).map_or(1.0, &probability);
+        if *sum > 1.0 + SUM_ERROR {
+            return false;
+        }
+    }
+    sums.values().all(|sum| (sum - 1.0).abs() <= SUM_ERROR)
+}
+
+fn is_in_range(table: Table) -> bool {
+    table.rows().all(|row| number(&row).is_none_or(|number| (0.0..=1.0 + SUM_ERROR).contains(&number)))
+}
+
+/// The logarithm under which the numbers are probabilities, when they are none as they stand.
+fn logarithm(table: Table) -> Option<&'static str> {
+    let fits = |(_, log_base): &&(&str, f64)| is_stochastic(table, |number| E.powf(number * log_base));
+    LOGARITHMS.iter().find(fits).map(|(name, _)| *name).filter(|_| !is_stochastic(table, |number| number))
+}
+
+pub fn plausibility(table: Table) -> Plausibility {
+    if !table.rows().all(|row| !row.is_arc() || (lines::is_index(row[2]) && number(&row).is_some())) {
+        return Plausibility::Unfit;
+    }
+    let is_in_range = is_in_range(table);
+    // With `nln` the numbers are OpenFst's costs.
+    if (is_in_range && is_stochastic(table, |number| number))
+        || logarithm(table).is_some_and(|name| name != "nln")
+    {
+        Plausibility::Stochastic
+    } else if is_in_range {
+        Plausibility::InRange
+    } else {
+        Plausibility::Unfit
+    }
+}
+
+fn check_plain(table: Table, notes: &mut Vec<String>) -> Result<(), Fault> {
+    let numbers = || table.rows().filter_map(|row| number(&row));
+    let is_negative = numbers().all(|number| number <= 0.0) && numbers().any(|number| number < 0.0);
+    if let Some(name) = logarithm(table).or(is_negative.then_some("log2")) {
+        return Err(Cause::Unsupported(format!(
+            "the numbers are logarithms, as from treba's --output-format={name}; have treba write them with \
+             --output-format=real"
+        ))
+        .into());
+    }
+    if !is_in_range(table) {
+        notes.push("some numbers are no probabilities; if they are logarithms, have treba write them with --output-format=real".into());
+    }
+    Ok(())
+}
+
+pub fn read(table: Table, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
     let (mut states, mut symbols) = (1, 0);
-    let (mut stops, mut transitions) = (Vec::new(), Vec::new());
-    for (line, fields) in lines::table(text) {
-        let weight = |position: usize| {
-            fields.get(position).map_or(Ok(Number::ONE), |field| field.parse().at_line(line))
-        };
-        let source = lines::state(fields[0], line)?;
+    let (mut stops, mut arcs) = (Vec::new(), BTreeMap::new());
+    check_plain(table, notes)?;
+    for row in table.rows() {
+        let line = row.line;
+        let weight =
+            |position: usize| row.get(position).map_or(Ok(Number::ONE), |field| field.parse().at_line(line));
+        let source = lines::state(row[0], line)?;
         states = states.max(source + 1);
-        match fields.len() {
+        match row.len() {
             1 | 2 => stops.push((source, weight(1)?)),
             3 | 4 => {
-                let target = lines::state(fields[1], line)?;
-                let symbol = lines::index(fields[2], "symbol", limits::SYMBOLS, line)?;
+                let target = lines::state(row[1], line)?;
+                let symbol = lines::index(row[2], "symbol", limits::SYMBOLS, line)?;
                 (states, symbols) = (states.max(target + 1), symbols.max(symbol + 1));
-                transitions.push(Transition::new(source, Symbol::at(symbol), target, weight(3)?));
+                // treba fills a table, so of repeated arcs the last stays.
+                arcs.insert((source as u32, Symbol::at(symbol), target as u32), weight(3)?);
             }
             _ => {
                 return Err(Fault::syntax(line, "too many fields; write `source target symbol probability`"));
             }
         }
     }
+    let transitions = arcs.into_iter().map(|((source, symbol, target), weight)| {
+        Transition::new(source as usize, symbol, target as usize, weight)
+    });
     let initial = lines::per_state(states, [(0, Number::ONE)]);
-    Ok(Automaton::new(Alphabet::numbered(symbols)?, initial, lines::per_state(states, stops), transitions)?)
+    Ok(Automaton::new(
+        Alphabet::numbered(symbols)?,
+        initial,
+        lines::per_state(states, stops),
+        transitions.collect(),
+    )?)
 }

@@ -13,14 +13,18 @@ use crate::automaton::{Number, Symbol, Transition};
 use crate::limits;
 use crate::text::{printable, quoted};
 
+#[derive(Clone)]
 pub struct Node<'a> {
     pub line: usize,
     pub value: Value<'a>,
 }
 
+#[derive(Clone)]
 pub enum Value<'a> {
     Scalar(Cow<'a, str>),
     List(Box<[Node<'a>]>),
+    /// A JSON list, split only when it is asked for: the whole tree would take many times the file's size.
+    RawList(&'a str),
     /// In the order of the file, repeated keys included.
     Map(Box<[(String, Node<'a>)]>),
 }
@@ -49,23 +53,37 @@ impl<'a> Node<'a> {
         self.optional(key)?.ok_or_else(|| self.fault(format!("the field `{key}` is missing; add it")))
     }
 
-    pub fn list(&self) -> Result<&[Node<'a>], Fault> {
+    pub fn list(&self) -> Result<Cow<'_, [Node<'a>]>, Fault> {
         match &self.value {
-            Value::List(items) => Ok(items),
+            Value::List(items) => Ok(Cow::Borrowed(items)),
+            Value::RawList(text) => {
+                let items: Vec<&RawValue> =
+                    serde_json::from_str(text).map_err(|error| invalid(self.line, error))?;
+                let (mut walk, mut nodes) =
+                    (JsonWalk { unread: text, line: self.line }, Vec::with_capacity(items.len()));
+                for item in items {
+                    nodes.push(walk.node(item, 0)?);
+                }
+                Ok(Cow::Owned(nodes))
+            }
             _ => Err(self.fault("expected a list here")),
         }
     }
 
     /// A list with one item for each of `count` things called `what`.
-    pub fn list_of(&self, count: usize, what: &str) -> Result<&[Node<'a>], Fault> {
+    pub fn list_of(&self, count: usize, what: &str) -> Result<Cow<'_, [Node<'a>]>, Fault> {
         let items = self.list()?;
-        if items.len() != count {
+        self.check_count(items.len(), count, what)?;
+        Ok(items)
+    }
+
+    fn check_count(&self, found: usize, count: usize, what: &str) -> Result<(), Fault> {
+        if found != count {
             return Err(self.fault(format!(
-                "this list has {} entries for {count} {what}; it is ragged or truncated, or has a decimal comma",
-                items.len()
+                "this list has {found} entries for {count} {what}; it is ragged or truncated, or has a decimal comma"
             )));
         }
-        Ok(items)
+        Ok(())
     }
 
     pub fn text(&self) -> Result<&str, Fault> {
@@ -84,8 +102,23 @@ impl<'a> Node<'a> {
         lines::index(self.text()?.trim_end_matches(".0"), what, limit, self.line)
     }
 
+    /// The entries of a plain list, of a matrix of one row, or of a matrix of one column.
+    pub fn flat_vector(&self) -> Result<Vec<Number>, Fault> {
+        let items = self.list()?;
+        let is_list = |item: &Node| matches!(item.value, Value::List(_) | Value::RawList(_));
+        match &items[..] {
+            [row] if is_list(row) => row.list()?.iter().map(Node::number).collect(),
+            [first, ..] if is_list(first) => {
+                items.iter().map(|row| row.list_of(1, "column")?[0].number()).collect()
+            }
+            entries => entries.iter().map(Node::number).collect(),
+        }
+    }
+
     pub fn vector(&self, states: usize) -> Result<Vec<Number>, Fault> {
-        self.list_of(states, "states")?.iter().map(Node::number).collect()
+        let entries = self.flat_vector()?;
+        self.check_count(entries.len(), states, "states")?;
+        Ok(entries)
     }
 
     /// Adds the entries of a square matrix to `transitions`.
@@ -102,6 +135,14 @@ impl<'a> Node<'a> {
         }
         Ok(())
     }
+}
+
+fn invalid(line: usize, error: serde_json::Error) -> Fault {
+    Fault::syntax(line, format!("invalid JSON: {error}"))
+}
+
+fn several(line: usize) -> Fault {
+    Fault::syntax(line, "the file holds several automata; keep one")
 }
 
 fn too_deep(line: usize) -> Fault {
@@ -144,17 +185,12 @@ impl<'a> JsonWalk<'a> {
         self.line += passed.bytes().filter(|byte| *byte == b'\n').count();
         self.unread = unread;
         let line = self.line;
-        if depth > limits::NESTING {
+        if depth + text.bytes().take_while(|byte| *byte == b'[').count() > limits::NESTING {
             return Err(too_deep(line));
         }
-        let invalid = |error: serde_json::Error| Fault::syntax(line, format!("invalid JSON: {error}"));
+        let invalid = |error| invalid(line, error);
         let value = match text.as_bytes()[0] {
-            b'[' => {
-                let items: Vec<&RawValue> = serde_json::from_str(text).map_err(invalid)?;
-                Value::List(
-                    items.into_iter().map(|item| self.node(item, depth + 1)).collect::<Result<_, _>>()?,
-                )
-            }
+            b'[' => Value::RawList(text),
             b'{' => {
                 let Entries(entries) = serde_json::from_str(text).map_err(invalid)?;
                 let entries = entries.into_iter().map(|(key, item)| Ok((key, self.node(item, depth + 1)?)));
@@ -183,6 +219,11 @@ pub fn from_json(text: &str) -> Result<Node<'_>, Fault> {
     let raw = serde_json::from_str(text).map_err(|error| {
         let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
         let near = &line[line.floor_char_boundary(error.column().saturating_sub(2))..];
+        if error.to_string().starts_with("trailing characters")
+            && near.trim_start_matches(['}', ',', ' ']).starts_with('{')
+        {
+            return several(error.line());
+        }
         let remedy = if error.is_eof() {
             "the file looks truncated, so save it again".into()
         } else if ["NaN", "Inf"]
@@ -195,12 +236,22 @@ pub fn from_json(text: &str) -> Result<Node<'_>, Fault> {
         };
         Fault::syntax(error.line(), format!("invalid JSON: {error}; {remedy}"))
     })?;
-    JsonWalk { unread: text, line: 1 }.node(raw, 0)
+    let root = JsonWalk { unread: text, line: 1 }.node(raw, 0)?;
+    match root.list().as_deref() {
+        Ok([only]) => Ok(only.clone()),
+        Ok([_, second @ Node { value: Value::Map(_), .. }, ..]) => Err(several(second.line)),
+        _ => Ok(root.clone()),
+    }
 }
 
 pub fn from_yaml(text: &str) -> Result<Node<'static>, Fault> {
-    yaml_node(&mut Parser::new_from_str(text), 0)?
-        .ok_or_else(|| Fault::syntax(1, "the YAML document is empty"))
+    let parser = &mut Parser::new_from_str(text);
+    let root = yaml_node(parser, 0)?.ok_or_else(|| Fault::syntax(1, "the YAML document is empty"))?;
+    // The first call passes the end of the document.
+    match yaml_node(parser, 0).and_then(|_| yaml_node(parser, 0)) {
+        Ok(Some(second @ Node { value: Value::Map(_), .. })) => Err(several(second.line)),
+        _ => Ok(root),
+    }
 }
 
 /// The next node, or `None` at the end of a list, map or document.

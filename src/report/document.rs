@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 
 use super::Inputs;
 use crate::automaton::{Rounding, Symbol, rounded};
-use crate::format::{Format, Input, cost_of_weight};
+use crate::format::{Dialect, Format, Input, cost_of_weight};
 use crate::problem::{Aim, Problem, Weighed};
 use crate::search::Arithmetic;
 use crate::search::ga::{PARAMETERS, Parameters};
@@ -94,6 +94,12 @@ struct Source {
     sha256: String,
     states: usize,
     symbols: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dialect: Option<Dialect>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    initial_state: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    final_state: Option<usize>,
 }
 
 #[derive(Serialize)]
@@ -179,6 +185,9 @@ impl Document {
             sha256: input.sha256.clone(),
             states: input.automaton.states(),
             symbols: input.automaton.symbols().len(),
+            dialect: input.dialect,
+            initial_state: input.initial_state,
+            final_state: input.final_state,
         };
         Self {
             format: NAME,

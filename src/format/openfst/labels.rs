@@ -1,76 +1,169 @@
-//! Labels, symbol tables, and which labels mean epsilon.
+//! From the labels of a file to its alphabet: which mean epsilon, and what the others are called.
 
-use ahash::HashMap;
-
-use crate::format::error::Fault;
-use crate::format::lines;
+use super::dialect::{COMMON_EPSILONS, Rules, Zero};
+use super::survey::is_flag_diacritic;
+use super::symbols::SymbolTable;
+use crate::automaton::{Alphabet, Symbol};
+use crate::format::error::{AtLine, Cause, Fault};
+use crate::format::lines::is_index;
+use crate::format::options::{LabelKind, ReadOptions};
 use crate::text::quoted;
 
-pub fn is_epsilon(label: &str) -> bool {
-    ["0", "<eps>", "<epsilon>", "@0@"].iter().any(|spelling| label.eq_ignore_ascii_case(spelling))
+const GREEK_EPSILON: &str = "ε";
+/// What people call epsilon where no tool fixes the name.
+const EPSILON_LOOKALIKES: [&str; 8] =
+    ["eps", "epsilon", "<e>", "@epsilon@", "<blk>", "<blank>", GREEK_EPSILON, "ϵ"];
+const WILDCARDS: [&str; 2] = ["@_IDENTITY_SYMBOL_@", "@_UNKNOWN_SYMBOL_@"];
+
+/// A label as the file spells it, and the first line that has it.
+pub type Label<'a> = (&'a str, usize);
+
+fn is_among(label: &str, names: &[&str]) -> bool {
+    names.iter().any(|name| label.eq_ignore_ascii_case(name))
 }
 
-/// Lines of `name number`.
-#[derive(Clone, Debug, Default)]
-pub struct SymbolTable {
-    numbers: HashMap<String, usize>,
-    names: HashMap<usize, String>,
+pub fn is_named_epsilon(label: &str) -> bool {
+    is_among(label, &COMMON_EPSILONS)
 }
 
-impl SymbolTable {
-    pub fn parse(text: &str) -> Result<Self, Fault> {
-        let mut table = Self::default();
-        for (line, content) in lines::numbered(text) {
-            match content.split_whitespace().collect::<Vec<_>>()[..] {
-                [name, number] if lines::is_index(number) => {
-                    let number = lines::index(number, "label", usize::MAX, line)?;
-                    let repeated = table.numbers.insert(name.into(), number).is_some();
-                    if table.names.insert(number, name.into()).is_some() || repeated {
-                        return Err(Fault::syntax(
-                            line,
-                            format!("the symbol {} or its number is repeated; keep one", quoted(name)),
-                        ));
-                    }
-                }
-                _ if lines::is_comment(content) || line == 1 => {}
-                _ => return Err(Fault::syntax(line, "write a line of a symbol table as `name number`")),
+/// Whether a reader may take `label` for epsilon when the file has no name for that.
+pub fn is_epsilon_in_doubt(label: &str) -> bool {
+    ["0", GREEK_EPSILON].contains(&label)
+}
+
+/// The labels that mean epsilon, as far as no symbol table says.
+fn epsilons<'a>(
+    labels: &[Label<'a>],
+    rules: &Rules,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Vec<&'a str> {
+    let spelled = || labels.iter().map(|(label, _)| *label);
+    if !options.epsilons.is_empty() {
+        return spelled()
+            .filter(|label| label.is_empty() || options.epsilons.iter().any(|name| name == label))
+            .collect();
+    }
+    let mut found: Vec<_> =
+        spelled().filter(|label| is_named_epsilon(label) || rules.epsilons.contains(label)).collect();
+    if found.contains(&"") {
+        notes.push("an empty label was read as epsilon".into());
+    }
+    let has = |wanted: &str| options.symbols.is_none() && spelled().any(|label| label == wanted);
+    let is_greek =
+        |label: &str| label != GREEK_EPSILON && label.contains(|letter| ('Ά'..='ώ').contains(&letter));
+    if found.is_empty() && has(GREEK_EPSILON) && !spelled().any(is_greek) {
+        notes.push("the label `ε` was read as epsilon; if it is a letter, pass --epsilon '<eps>'".into());
+        found.push(GREEK_EPSILON);
+    }
+    match rules.zero {
+        Zero::Epsilon if has("0") => found.push("0"),
+        Zero::EpsilonInDoubt if has("0") && found.is_empty() => {
+            if options.dialect.is_none() {
+                notes.push(
+                    "the label `0` was read as epsilon, as in OpenFst; if it is the digit, as in HFST and foma, \
+                     pass --epsilon @0@"
+                        .into(),
+                );
             }
+            found.push("0");
         }
-        Ok(table)
+        Zero::Digit if has("0") && found.is_empty() && options.dialect.is_none() => {
+            notes.push(
+                "the label `0` was read as a digit, as in HFST and foma; --epsilon 0 makes it epsilon".into(),
+            );
+        }
+        _ => {}
     }
+    if let Some(label) = spelled().find(|label| found.is_empty() && is_among(label, &EPSILON_LOOKALIKES)) {
+        notes.push(format!("the label {} was read as a symbol; --epsilon makes it epsilon", quoted(label)));
+    }
+    found
 }
 
-/// A label's place in the alphabet order, and its name.
-pub type Label<'a> = (usize, &'a str);
-
-/// Gives each label its name, or `None` for epsilon.
-pub struct Labels<'a> {
-    table: Option<&'a SymbolTable>,
-    /// Whether the file holds the table's names, not its numbers.
-    named: bool,
+/// Whether the labels are the table's names or its numbers.
+fn kind<'a>(
+    table: &SymbolTable,
+    labels: impl Iterator<Item = &'a str> + Clone,
+    notes: &mut Vec<String>,
+) -> LabelKind {
+    if !labels.clone().all(is_index) {
+        return LabelKind::Names;
+    }
+    if labels.clone().any(|label| table.by_name(label).is_none()) {
+        return LabelKind::Numbers;
+    }
+    let differs = |label: &&str| table.by_name(label) != table.by_number(label);
+    if labels.clone().all(|label| table.by_number(label).is_some())
+        && let Some(label) = labels.clone().find(differs)
+        && let Some((_, other)) = table.by_number(label)
+    {
+        notes.push(format!(
+            "the labels fit both the table's numbers and its names, and were read as names; with --labels numbers, \
+             {} is {}",
+            quoted(label),
+            quoted(other)
+        ));
+    }
+    LabelKind::Names
 }
 
-impl<'a> Labels<'a> {
-    pub fn new(table: Option<&'a SymbolTable>, mut used: impl Iterator<Item = &'a str> + Clone) -> Self {
-        let named = table.is_some_and(|table| {
-            !used.clone().all(lines::is_index) || used.all(|label| table.numbers.contains_key(label))
-        });
-        Self { table, named }
-    }
-
-    pub fn resolve(&self, label: &'a str, line: usize) -> Result<Option<Label<'a>>, Fault> {
-        let Some(table) = self.table else {
-            return Ok((!is_epsilon(label)).then(|| (label.parse().unwrap_or(usize::MAX), label)));
+/// The alphabet, and for each label its symbol there, or `None` for epsilon.
+pub fn resolve(
+    labels: &[Label],
+    rules: &Rules,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<(Alphabet, Vec<Option<Symbol>>), Fault> {
+    let epsilons = epsilons(labels, rules, options, notes);
+    let table = options.symbols.as_ref().map(|table| {
+        let own = labels.iter().map(|(label, _)| *label).filter(|label| !rules.epsilons.contains(label));
+        (table, options.labels.unwrap_or_else(|| kind(table, own, notes)))
+    });
+    // Each label's place in the alphabet order, and its name.
+    let mut entries = Vec::with_capacity(labels.len());
+    for &(label, line) in labels {
+        let entry = match table {
+            Some((table, LabelKind::Names)) => table.by_name(label),
+            Some((table, LabelKind::Numbers)) => table.by_number(label),
+            None => Some((label.parse().unwrap_or(usize::MAX), label)),
         };
-        let number = if self.named { table.numbers.get(label).copied() } else { label.parse().ok() };
-        match number.and_then(|number| Some((number, table.names.get(&number)?.as_str()))) {
-            Some((0, _)) => Ok(None),
-            Some(label) => Ok(Some(label)),
-            None if is_epsilon(label) => Ok(None),
-            None => Err(Fault::syntax(
-                line,
-                format!("the label {} is not in the symbol table; add it there", quoted(label)),
-            )),
-        }
+        let is_chosen = |name: &str| options.epsilons.iter().any(|chosen| chosen == name);
+        entries.push(match entry {
+            Some((number, name)) if table.is_some() && (number == 0 || is_chosen(name)) => None,
+            Some(_) if table.is_none() && epsilons.contains(&label) => None,
+            Some((number, name)) => Some((number, name_of(name, rules, notes).at_line(line)?)),
+            None if label == "0" || epsilons.contains(&label) => None,
+            None => {
+                let message = format!("the label {} is not in the symbol table; add it there", quoted(label));
+                return Err(Fault::syntax(line, message));
+            }
+        });
     }
+    let mut sorted: Vec<_> = entries.iter().flatten().collect();
+    sorted.sort_unstable();
+    sorted.dedup();
+    let symbols =
+        entries.iter().map(|entry| sorted.binary_search(&entry.as_ref()?).ok().map(Symbol::at)).collect();
+    Ok((Alphabet::new(sorted.iter().map(|(_, name)| name.clone()).collect())?, symbols))
+}
+
+fn name_of(label: &str, rules: &Rules, notes: &mut Vec<String>) -> Result<String, Cause> {
+    if !label.contains('@') {
+        return Ok(label.into());
+    }
+    if is_flag_diacritic(label) && rules.has_flag_diacritics {
+        return Err(Cause::Unsupported(format!(
+            "{} is a flag diacritic of HFST or foma, which rules out paths; compile the flags away with \
+             hfst-eliminate-flags, or foma's `eliminate flags`",
+            quoted(label)
+        )));
+    }
+    if WILDCARDS.contains(&label) {
+        notes.push(format!(
+            "{} stands for any symbol that the file does not name, and counts as one",
+            quoted(label)
+        ));
+    }
+    Ok(rules.escapes.iter().fold(label.into(), |name: String, (escape, text)| name.replace(escape, text)))
 }

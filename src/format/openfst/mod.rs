@@ -1,114 +1,149 @@
-//! OpenFst text: acceptors and one side of a transducer, in the log semiring.
+//! AT&T text, as OpenFst and its relatives write it: acceptors and one side of a transducer, in the log semiring.
 
+mod arcs;
 mod cost;
+mod dialect;
 mod labels;
+mod layout;
+mod paths;
+mod survey;
+mod symbols;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub use cost::cost_of_weight;
-pub use labels::SymbolTable;
+pub use dialect::Dialect;
+pub use layout::Layout;
+pub use paths::Paths;
+pub use symbols::SymbolTable;
 pub use write::{symbol_table, write};
 
-use super::error::{AtLine, Cause, Fault};
-use super::{ReadOptions, Side, lines};
-use crate::automaton::{Alphabet, Automaton, CycleError, Number, SilentArc, State, Symbol, Transition};
-use cost::weight_of_cost;
-use labels::Labels;
+use std::sync::Arc;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Layout {
-    /// `source target label [cost]`
-    Acceptor,
-    /// `source target input output [cost]`
-    Transducer,
+use super::error::Fault;
+use super::options::{Format, ReadOptions};
+use super::table::{Row, Table};
+use super::{ends, lines};
+use crate::automaton::{Automaton, CycleError, Number, SilentArc, Symbol};
+use arcs::{Arcs, Shape};
+use dialect::{Rules, Start};
+use survey::Survey;
+
+/// A table of arcs, and what one look at it showed.
+pub struct Surveyed<'a> {
+    table: Table<'a>,
+    survey: Survey<'a>,
+    rules: &'static Rules,
 }
 
-impl Layout {
-    fn cost_column(self) -> usize {
-        match self {
-            Self::Acceptor => 3,
-            Self::Transducer => 4,
-        }
+impl<'a> Surveyed<'a> {
+    pub fn new(table: Table<'a>, options: &ReadOptions) -> Self {
+        let survey = Survey::of(table);
+        Self { table, rules: Rules::choose(options.dialect, &survey), survey }
     }
-}
 
-type Line<'a> = (usize, Vec<&'a str>);
+    pub fn dialect(&self) -> Dialect {
+        self.rules.dialect
+    }
 
-fn label_column(arcs: &[&Line], layout: Layout, side: Option<Side>) -> Result<usize, Fault> {
-    let columns = layout.cost_column()..=layout.cost_column() + 1;
-    if let Some((line, fields)) = arcs.iter().find(|(_, fields)| !columns.contains(&fields.len())) {
-        let shape = match layout {
-            Layout::Acceptor => "`source target label [cost]`, or read a transducer with --format openfst",
-            Layout::Transducer => {
-                "`source target input output [cost]`, or read an acceptor with --format openfst-acceptor"
-            }
+    /// One of OpenFst's two layouts, or treba.
+    pub fn format(&self, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Format, Fault> {
+        layout::format(self.table, &self.survey, self.rules, options, notes)
+    }
+
+    pub fn read(
+        &self,
+        layout: Layout,
+        options: &ReadOptions,
+        notes: &mut Vec<String>,
+    ) -> Result<Paths, Fault> {
+        let Self { table, survey, rules } = self;
+        notes.extend(rules.note.filter(|_| options.dialect.is_none()).map(String::from));
+        let shape = Shape {
+            rules,
+            layout,
+            label_column: layout::label_column(*table, layout, options.side)?,
+            arcs: survey.arcs,
         };
-        return Err(Fault::syntax(*line, format!("this arc has {} fields; write {shape}", fields.len())));
-    }
-    match (layout, side) {
-        (Layout::Acceptor, _) | (_, Some(Side::Input)) => Ok(2),
-        (_, Some(Side::Output)) => Ok(3),
-        (_, None) => match arcs.iter().find(|(_, fields)| fields[2] != fields[3]) {
-            None => Ok(2),
-            Some((line, _)) => Err(Cause::Ambiguous(
-                "input and output labels differ; choose --side input or --side output, or read the fourth \
-                 field as a cost with --format openfst-acceptor"
-                    .into(),
-            ))
-            .at_line(*line),
-        },
-    }
-}
+        let Arcs { states, mut arcs, labels, finals, .. } = Arcs::read(*table, &shape, notes)?;
+        let has_end = !finals.is_empty() || options.final_state.is_some();
+        let Some(first) = survey.first_state.filter(|_| has_end) else {
+            let message =
+                "no state is final, so the file looks truncated; list a final state on a line of its own";
+            return Err(Fault::syntax(table.text.lines().count(), message));
+        };
+        let first = lines::state(first, 1)?;
+        let start = if rules.start == Start::StateZero && survey.leaves_state_zero { 0 } else { first };
 
-pub fn read(text: &str, layout: Layout, options: &ReadOptions) -> Result<Automaton, Fault> {
-    let table: Vec<Line> = lines::table(text).collect();
-    let (arcs, stops): (Vec<&Line>, Vec<&Line>) = table.iter().partition(|(_, fields)| fields.len() > 2);
-    let column = label_column(&arcs, layout, options.side)?;
-    let labels = Labels::new(options.symbols.as_ref(), arcs.iter().map(|(_, fields)| fields[column]));
-    let weight = |(line, fields): &Line, column: usize| {
-        fields.get(column).map_or(Ok(Number::ONE), |cost| weight_of_cost(cost).at_line(*line))
-    };
-
-    let mut states = 0;
-    let mut state = |(line, fields): &Line, column: usize| {
-        lines::state(fields[column], *line).inspect(|state| states = states.max(state + 1))
-    };
-    let (mut lettered, mut silent, mut silent_lines) = (Vec::new(), Vec::new(), Vec::new());
-    for arc in arcs {
-        let (source, target, weight) = (state(arc, 0)?, state(arc, 1)?, weight(arc, layout.cost_column())?);
-        match labels.resolve(arc.1[column], arc.0)? {
-            Some(label) => lettered.push((source, label, target, weight)),
-            None if weight.is_zero() => {}
-            None => {
-                silent_lines.push((State::at(source), arc.0));
-                silent.push(SilentArc { source: State::at(source), target: State::at(target), weight });
+        let (alphabet, symbols) = labels::resolve(&labels, rules, options, notes)?;
+        let mut silent = Vec::new();
+        arcs.retain_mut(|arc| {
+            match symbols[arc.symbol.index()] {
+                _ if arc.weight.is_zero() => return false,
+                Some(symbol) => arc.symbol = symbol,
+                None => {
+                    silent.push(SilentArc {
+                        source: arc.source,
+                        target: arc.target,
+                        weight: arc.weight.clone(),
+                    });
+                    return false;
+                }
             }
+            true
+        });
+        arcs.sort_unstable_by_key(|arc| arc.key());
+        let repeated =
+            arcs.windows(2).filter(|pair| pair[0].key() == pair[1].key()).map(|pair| pair[0].key()).collect();
+        let initial = lines::per_state(states, [(start, Number::ONE)]);
+        let mut lettered = Automaton::new(alphabet, initial, lines::per_state(states, finals), arcs)?;
+        ends::choose(&mut lettered, options)?;
+        let automaton =
+            lettered.with_silent(silent).map_err(|error| self.locate(&error, &shape, &labels, &symbols))?;
+        if options.initial_state.is_none()
+            && options.dialect.is_none()
+            && first != 0
+            && survey.leaves_state_zero
+        {
+            notes.extend(self.other_start(&automaton, first));
+        }
+        Ok(Paths { automaton: Arc::new(automaton), states, repeated })
+    }
+
+    /// The start that another tool would choose, when the file leaves that plausible.
+    fn other_start(&self, automaton: &Automaton, first: usize) -> Option<String> {
+        match self.rules.start {
+            Start::StateZero => Some(format!(
+                "the start is state 0, as in HFST, foma and k2; for the first line's, pass --initial-state {first}"
+            )),
+            Start::FirstLine => (self.survey.spells_zero_cost || !automaton.reached()[0]).then(|| {
+                format!(
+                    "the start is the first line's state {first}, as in OpenFst; HFST, foma and pyfoma start at \
+                     state 0, which takes --initial-state 0"
+                )
+            }),
         }
     }
-    let finals = stops
-        .iter()
-        .map(|stop| Ok((state(stop, 0)?, weight(stop, 1)?)))
-        .collect::<Result<Vec<_>, Fault>>()?;
-    let Some(first) = table.first().filter(|_| !finals.is_empty()) else {
-        let message =
-            "no state is final, so the file looks truncated; list a final state on a line of its own";
-        return Err(Fault::syntax(text.lines().count(), message));
-    };
-    let start = state(first, 0)?;
 
-    let mut used: Vec<_> = lettered.iter().map(|(_, label, ..)| *label).collect();
-    used.sort_unstable();
-    used.dedup();
-    let alphabet = Alphabet::new(used.iter().map(|(_, name)| name.to_string()).collect())?;
-    let transitions = lettered.into_iter().map(|(source, label, target, weight)| {
-        Transition::new(source, Symbol::at(used.partition_point(|known| *known < label)), target, weight)
-    });
-    let initial = lines::per_state(states, [(start, Number::ONE)]);
-    let lettered =
-        Automaton::new(alphabet, initial, lines::per_state(states, finals), transitions.collect())?;
-    let automaton = lettered.with_silent(silent).map_err(|error| {
+    /// The fault at the first epsilon arc that leaves the cycles' first state.
+    fn locate(
+        &self,
+        error: &CycleError,
+        shape: &Shape,
+        labels: &[labels::Label],
+        symbols: &[Option<Symbol>],
+    ) -> Fault {
         let (CycleError::Diverges(state) | CycleError::Entangled(state)) = error;
-        let line = silent_lines.iter().find(|(source, _)| *source == state).map_or(1, |(_, line)| *line);
-        Fault::syntax(line, error.to_string())
-    })?;
-    Ok(automaton.cheaply_without_silent(states).unwrap_or(automaton))
+        let epsilons: Vec<_> = labels
+            .iter()
+            .zip(symbols)
+            .filter(|(_, symbol)| symbol.is_none())
+            .map(|(label, _)| label.0)
+            .collect();
+        let leaves = |arc: &Row| {
+            arc.is_arc() && arc[0].parse() == Ok(state.0) && epsilons.contains(&arc[shape.label_column])
+        };
+        Fault::syntax(self.table.rows().find(leaves).map_or(1, |arc| arc.line), error.to_string())
+    }
 }

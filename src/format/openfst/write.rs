@@ -2,18 +2,32 @@
 
 use std::fmt::Write;
 
-use super::labels::is_epsilon;
-use super::{Layout, cost_of_weight};
+use super::cost::cost_of_weight;
+use super::labels::{is_epsilon_in_doubt, is_named_epsilon};
+use super::layout::Layout;
+use super::survey::is_flag_diacritic;
 use crate::automaton::{Automaton, Number, State};
 use crate::format::error::WriteError;
+use crate::format::lines::is_index;
 use crate::text::{is_unprintable, quoted};
 
 const EPSILON: &str = "<eps>";
 
+/// The symbols' own numbers, if they are what OpenFst takes for labels when it has no table.
+fn own_numbers(automaton: &Automaton) -> Option<Vec<usize>> {
+    let number =
+        |name: &String| name.parse::<i32>().ok().filter(|number| *number > 0 && number.to_string() == *name);
+    automaton.symbols().iter().map(|name| number(name).map(|number| number as usize)).collect()
+}
+
+fn epsilon(automaton: &Automaton) -> &'static str {
+    if own_numbers(automaton).is_some() { "0" } else { EPSILON }
+}
+
 pub fn symbol_table(automaton: &Automaton) -> String {
-    let lines =
-        automaton.symbols().iter().enumerate().map(|(index, name)| format!("{name}\t{}\n", index + 1));
-    format!("{EPSILON}\t0\n{}", lines.collect::<String>())
+    let numbers = own_numbers(automaton).unwrap_or_else(|| (1..=automaton.symbols().len()).collect());
+    let lines = automaton.symbols().iter().zip(numbers).map(|(name, number)| format!("{name}\t{number}\n"));
+    format!("{}\t0\n{}", epsilon(automaton), lines.collect::<String>())
 }
 
 /// The cost, with a decimal point so that it cannot pass for a label.
@@ -21,7 +35,8 @@ fn cost(weight: &Number) -> String {
     cost_of_weight(&weight.to_rational()).map_or("Infinity".into(), |cost| format!("{cost:?}"))
 }
 
-fn labels(automaton: &Automaton, notes: &mut Vec<String>) -> Result<(Vec<String>, &'static str), WriteError> {
+/// Refuses a symbol that no label can stand for, and says when one needs the table to be read back.
+fn check_symbols(automaton: &Automaton, notes: &mut Vec<String>) -> Result<(), WriteError> {
     let names = automaton.symbols();
     let breaks_line = |name: &&String| {
         name.contains(|character: char| character.is_whitespace() || is_unprintable(character))
@@ -29,15 +44,15 @@ fn labels(automaton: &Automaton, notes: &mut Vec<String>) -> Result<(Vec<String>
     if let Some(name) = names.iter().find(|name| breaks_line(name) || *name == EPSILON) {
         return Err(WriteError::Symbol { format: "OpenFst text", symbol: quoted(name) });
     }
-    let Some(name) = names.iter().find(|name| is_epsilon(name)) else {
-        let numeric = names.iter().all(|name| crate::format::lines::is_index(name));
-        return Ok((names.to_vec(), if numeric { "0" } else { EPSILON }));
-    };
-    notes.push(format!(
-        "{} would mean epsilon, so the labels are numbers from 1; the symbol table names them",
-        quoted(name)
-    ));
-    Ok(((1..=names.len()).map(|number| number.to_string()).collect(), "0"))
+    let is_special =
+        |name: &&String| is_named_epsilon(name) || is_flag_diacritic(name) || name.starts_with("@_");
+    if let Some(name) = names.iter().find(is_special) {
+        notes.push(format!(
+            "{} has a meaning of its own in some tools, so read the file back with --symbols and --dialect openfst",
+            quoted(name)
+        ));
+    }
+    Ok(())
 }
 
 pub fn write(automaton: &Automaton, layout: Layout, notes: &mut Vec<String>) -> Result<String, WriteError> {
@@ -47,7 +62,8 @@ pub fn write(automaton: &Automaton, layout: Layout, notes: &mut Vec<String>) -> 
     if automaton.weights().any(|weight| !weight.is_zero() && *weight != Number::ONE) {
         notes.push("costs are logarithms, so the weights were rounded to about 15 digits".into());
     }
-    let (labels, epsilon) = labels(automaton, notes)?;
+    check_symbols(automaton, notes)?;
+    let (labels, epsilon) = (automaton.symbols(), epsilon(automaton));
     let mut text = String::new();
     let arc = |text: &mut String, source: usize, target: usize, label: &str, weight: &Number| {
         let output = if layout == Layout::Transducer { format!("\t{label}") } else { String::new() };
@@ -94,6 +110,12 @@ pub fn write(automaton: &Automaton, layout: Layout, notes: &mut Vec<String>) -> 
     automaton.transitions().iter().for_each(|transition| used[transition.symbol.index()] = true);
     for (label, _) in labels.iter().zip(used).filter(|(_, used)| !used) {
         arc(&mut text, start, start, label, &Number::ZERO);
+    }
+    // So does epsilon, where without its name a reader would take a symbol for it, or names for numbers.
+    let is_in_doubt =
+        labels.iter().any(|name| is_epsilon_in_doubt(name)) || labels.iter().all(|name| is_index(name));
+    if is_in_doubt && epsilon == EPSILON {
+        arc(&mut text, start, start, epsilon, &Number::ZERO);
     }
     Ok(text)
 }

@@ -1,0 +1,95 @@
+//! The rows of a table as arcs and final states, before their labels have a meaning.
+
+use ahash::HashMap;
+
+use super::cost::{HEAVIEST_COST, cost_of_field, weight_of_cost};
+use super::dialect::{Dialect, Rules};
+use super::labels::Label;
+use super::layout::Layout;
+use crate::automaton::{ModelError, Number, NumberError, Symbol, Transition};
+use crate::format::error::{AtLine, Fault};
+use crate::format::lines;
+use crate::format::table::{Row, Table};
+use crate::limits;
+use crate::text::{counted, quoted};
+
+#[derive(Default)]
+pub struct Arcs<'a> {
+    pub states: usize,
+    /// Their symbols are positions in `labels`.
+    pub arcs: Vec<Transition>,
+    pub labels: Vec<Label<'a>>,
+    pub finals: Vec<(usize, Number)>,
+    /// Finite costs that count as infinite.
+    too_heavy: usize,
+}
+
+pub struct Shape {
+    pub rules: &'static Rules,
+    pub layout: Layout,
+    pub label_column: usize,
+    pub arcs: usize,
+}
+
+impl<'a> Arcs<'a> {
+    pub fn read(table: Table<'a>, shape: &Shape, notes: &mut Vec<String>) -> Result<Self, Fault> {
+        ModelError::check("transitions", shape.arcs, limits::TRANSITIONS)?;
+        let mut read = Self { arcs: Vec::with_capacity(shape.arcs), ..Self::default() };
+        let mut positions = HashMap::default();
+        let cost_column = shape.layout.cost_column();
+        for row in table.rows() {
+            let source = read.state(&row, 0)?;
+            if !row.is_arc() {
+                let weight = read.weight(&row, 1, shape.rules)?;
+                read.finals.push((source, weight));
+                continue;
+            }
+            if !(cost_column..=cost_column + 1).contains(&row.len()) {
+                return Err(misshapen(&row, shape));
+            }
+            let (target, weight) = (read.state(&row, 1)?, read.weight(&row, cost_column, shape.rules)?);
+            let label = row[shape.label_column];
+            let position = *positions.entry(label).or_insert_with(|| {
+                read.labels.push((label, row.line));
+                Symbol::at(read.labels.len() - 1)
+            });
+            read.arcs.push(Transition::new(source, position, target, weight));
+        }
+        if read.too_heavy > 0 {
+            let costs = counted(read.too_heavy, "cost");
+            notes.push(format!("{costs} above {HEAVIEST_COST:.0} counted as Infinity, which is weight 0"));
+        }
+        Ok(read)
+    }
+
+    fn state(&mut self, row: &Row, column: usize) -> Result<usize, Fault> {
+        lines::state(row[column], row.line).inspect(|state| self.states = self.states.max(state + 1))
+    }
+
+    fn weight(&mut self, row: &Row, column: usize, rules: &Rules) -> Result<Number, Fault> {
+        let Some(field) = row.get(column) else { return Ok(Number::ONE) };
+        let cost = cost_of_field(field, rules.measure).map_err(|error| match error {
+            NumberError::DecimalComma(_) => {
+                Fault::syntax(row.line, format!("{error}, or read a Kaldi lattice with --dialect kaldi"))
+            }
+            _ => Fault { line: Some(row.line), cause: error.into() },
+        })?;
+        self.too_heavy += usize::from(cost > HEAVIEST_COST && cost.is_finite());
+        let refusal = if cost.is_finite() { NumberError::ExponentTooLarge } else { NumberError::NotFinite };
+        weight_of_cost(cost)
+            .ok_or_else(|| refusal(format!("the weight of {}", quoted(field))))
+            .at_line(row.line)
+    }
+}
+
+fn misshapen(row: &Row, shape: &Shape) -> Fault {
+    let remedy = match shape.rules.dialect {
+        Dialect::K2 => {
+            "k2's ragged or extra labels are not read, so write it with k2.to_str_simple and one aux label"
+                .into()
+        }
+        _ => format!("write {}", shape.layout.shape()),
+    };
+    let count = if row.len() > 5 { "too many".into() } else { row.len().to_string() };
+    Fault::syntax(row.line, format!("this arc has {count} fields; {remedy}"))
+}

@@ -1,0 +1,131 @@
+//! Which field of an arc is what: an acceptor's, a transducer's, or treba's.
+
+use super::dialect::{Measure, Rules};
+use super::survey::{Survey, is_kaldi_weight};
+use crate::format::error::{AtLine, Cause, Fault};
+use crate::format::options::{Format, ReadOptions, Side};
+use crate::format::table::Table;
+use crate::format::treba;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layout {
+    /// `source target label [cost]`
+    Acceptor,
+    /// `source target input output [cost]`
+    Transducer,
+}
+
+impl Layout {
+    pub fn cost_column(self) -> usize {
+        match self {
+            Self::Acceptor => 3,
+            Self::Transducer => 4,
+        }
+    }
+
+    pub fn shape(self) -> &'static str {
+        match self {
+            Self::Acceptor => "`source target label [cost]`, or read a transducer with --format openfst",
+            Self::Transducer => {
+                "`source target input output [cost]`, or read an acceptor with --format openfst-acceptor"
+            }
+        }
+    }
+}
+
+const READ_AS_COST: &str = "the fourth field was read as a cost";
+
+/// The format of a table of arcs: the one that was named, or the only one that is plausible.
+pub fn format(
+    table: Table,
+    survey: &Survey,
+    rules: &Rules,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Format, Fault> {
+    let Some(fourth) = survey.four_fields.as_ref().filter(|_| !survey.has_five_fields) else {
+        let is_acceptor = survey.has_three_fields && !survey.has_five_fields;
+        // People say `openfst` for acceptors too, and one of three fields can be nothing else.
+        let named = options.format.filter(|format| !(is_acceptor && *format == Format::Openfst));
+        return Ok(named.unwrap_or(if is_acceptor { Format::OpenfstAcceptor } else { Format::Openfst }));
+    };
+    let has_weights = match rules.measure {
+        Measure::Cost => fourth.may_be_cost && !fourth.may_be_label,
+        Measure::Score => !fourth.repeats_label,
+        Measure::CostPair => table.rows().any(|row| row.get(3).is_some_and(|field| is_kaldi_weight(field))),
+    };
+    // With two files, the side may be meant for the other.
+    let has_side = options.side.is_some() && !options.is_one_of_two;
+    match options.format {
+        Some(Format::OpenfstAcceptor) => return Ok(Format::OpenfstAcceptor),
+        _ if survey.has_three_fields => return Ok(Format::OpenfstAcceptor),
+        _ if has_weights && rules.measure != Measure::Cost => return Ok(Format::OpenfstAcceptor),
+        Some(_) if has_weights && !has_side => {
+            notes.push(format!("{READ_AS_COST}, as in an acceptor; --side reads it as an output label"));
+            return Ok(Format::OpenfstAcceptor);
+        }
+        Some(format) => return Ok(format),
+        None if has_side && has_weights => {
+            notes.push(
+                "--side is for transducers, so the fourth field was read as an output label; --format \
+                 openfst-acceptor reads it as a cost"
+                    .into(),
+            );
+        }
+        None => {}
+    }
+    if has_side || fourth.repeats_label || !fourth.may_be_cost || rules.measure != Measure::Cost {
+        return Ok(Format::Openfst);
+    }
+
+    let is_tabbed = table.text.contains('\t');
+    let treba = treba::plausibility(table);
+    // treba writes spaces and fstprint tabs; fstprint leaves out a cost of 0.
+    let may_be_treba =
+        treba == treba::Plausibility::Stochastic || (treba == treba::Plausibility::InRange && !is_tabbed);
+    let may_be_acceptor = !(is_tabbed && fourth.has_zero && fourth.may_be_label);
+    let readings = [
+        (may_be_treba, Format::Treba, "treba (--format treba)"),
+        (may_be_acceptor, Format::OpenfstAcceptor, "a weighted OpenFst acceptor (--format openfst-acceptor)"),
+        (
+            fourth.may_be_label,
+            Format::Openfst,
+            "an unweighted OpenFst transducer (--side input or --side output)",
+        ),
+    ];
+    let plausible: Vec<_> = readings.into_iter().filter(|(is_plausible, ..)| *is_plausible).collect();
+    let preferred = options.if_ambiguous.or(options.side.map(|_| Format::Openfst));
+    match (&plausible[..], preferred) {
+        ([(_, only, _)], _) => {
+            if treba == treba::Plausibility::InRange && *only == Format::OpenfstAcceptor {
+                notes.push(format!("{READ_AS_COST}; if it is a probability, pass --format treba"));
+            }
+            Ok(*only)
+        }
+        (_, Some(format)) if plausible.iter().any(|(_, reading, _)| *reading == format) => Ok(format),
+        _ => {
+            let names: Vec<_> = plausible.iter().map(|(.., name)| *name).collect();
+            let message =
+                format!("this could be {}, and the weights would differ; say which", names.join(" or "));
+            Err(Cause::Ambiguous(message)).at_line(fourth.first_line)
+        }
+    }
+}
+
+/// The field that holds the labels.
+pub fn label_column(table: Table, layout: Layout, side: Option<Side>) -> Result<usize, Fault> {
+    match (layout, side) {
+        (Layout::Acceptor, _) | (_, Some(Side::Input)) => Ok(2),
+        (_, Some(Side::Output)) => Ok(3),
+        (_, None) => match table.rows().find(|row| (4..=5).contains(&row.len()) && row[2] != row[3]) {
+            None => Ok(2),
+            Some(row) => {
+                let other = ", or read the fourth field as a cost with --format openfst-acceptor";
+                let other = if row.len() == 4 { other } else { "" };
+                let message =
+                    format!("input and output labels differ; choose --side input or --side output{other}");
+                Err(Cause::Ambiguous(message)).at_line(row.line)
+            }
+        },
+    }
+}

@@ -1,0 +1,122 @@
+//! One pass over a table of arcs, which gathers all that tells its dialects and layouts apart.
+
+use crate::format::lines::is_index;
+use crate::format::table::{Row, Separator, Table, is_numeric};
+
+/// The label of k2's arcs into its final state.
+pub const K2_END: &str = "-1";
+
+/// Whether a field is a Kaldi weight: `graph,acoustic`, and in a compact lattice `,ids` after it.
+pub fn is_kaldi_weight(field: &str) -> bool {
+    let mut parts = field.split(',');
+    let has_costs = (0..2).all(|_| parts.next().is_some_and(|cost| cost.parse::<f64>().is_ok()));
+    let has_ids =
+        parts.next().is_none_or(|ids| ids.bytes().all(|byte| byte.is_ascii_digit() || byte == b'_'));
+    has_costs && has_ids && parts.next().is_none()
+}
+
+fn has_six_decimals(field: &str) -> bool {
+    field.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 6 && is_index(decimals))
+}
+
+/// What the arcs of four fields allow the last to be.
+pub struct FourthField {
+    pub first_line: usize,
+    /// On every arc.
+    pub repeats_label: bool,
+    pub may_be_cost: bool,
+    pub may_be_label: bool,
+    /// On some arc it is a bare `0`, which fstprint never writes for a cost.
+    pub has_zero: bool,
+}
+
+#[derive(Default)]
+pub struct Survey<'a> {
+    pub arcs: usize,
+    /// The first field of the first row.
+    pub first_state: Option<&'a str>,
+    pub has_three_fields: bool,
+    pub four_fields: Option<FourthField>,
+    pub has_five_fields: bool,
+    pub has_named_labels: bool,
+    pub has_label_zero: bool,
+    /// A cost of 0 is written out, which fstprint does not do.
+    pub spells_zero_cost: bool,
+    pub leaves_state_zero: bool,
+    /// A name between two `@`, as HFST and foma give their special symbols.
+    pub has_special_symbols: bool,
+    /// A label is empty or holds a space.
+    pub has_tabbed_labels: bool,
+    /// Some row lacks a weight of six decimals, which HFST writes on all.
+    pub lacks_six_decimals: bool,
+    /// A weight has a comma that cannot be a decimal one.
+    pub has_kaldi_weights: bool,
+    /// The arcs labelled -1, and no others, lead to the one final state, which is last and bare.
+    pub ends_as_k2: bool,
+}
+
+impl<'a> Survey<'a> {
+    pub fn of(table: Table<'a>) -> Self {
+        let mut survey = Self::default();
+        let (mut final_rows, mut last_bare_final, mut has_end_label) = (0, None, false);
+        for row in table.rows() {
+            survey.first_state = survey.first_state.or(row.first().copied());
+            final_rows += usize::from(!row.is_arc());
+            last_bare_final = row.first().copied().filter(|_| row.len() == 1);
+            let weight = row.get(if row.is_arc() { 4 } else { 1 });
+            survey.lacks_six_decimals =
+                survey.lacks_six_decimals || !weight.is_some_and(|weight| has_six_decimals(weight));
+            survey.spells_zero_cost |=
+                weight.is_some_and(|weight| weight.bytes().all(|byte| b"0.".contains(&byte)));
+            if let Some(last) =
+                row.last().filter(|last| row.len() != 3 && last.contains(',') && row.get(2) != Some(last))
+            {
+                let is_decimal_comma = last.replacen(',', ".", 1).parse::<f64>().is_ok();
+                survey.has_kaldi_weights |= !is_decimal_comma && is_kaldi_weight(last);
+            }
+            if row.is_arc() {
+                has_end_label |= row[2] == K2_END;
+                survey.add_arc(&row, table.separator);
+            }
+        }
+        survey.ends_as_k2 = last_bare_final.filter(|_| has_end_label && final_rows == 1).is_some_and(|end| {
+            table.rows().filter(Row::is_arc).all(|arc| arc[0] != end && (arc[1] == end) == (arc[2] == K2_END))
+        });
+        survey
+    }
+
+    fn add_arc(&mut self, arc: &Row, separator: Separator) {
+        self.arcs += 1;
+        self.leaves_state_zero |= arc[0] == "0";
+        self.has_named_labels |= !is_index(arc[2]) && arc[2] != K2_END;
+        for label in &arc[2..arc.len().min(4)] {
+            self.has_label_zero |= *label == "0";
+            self.has_special_symbols |= label.starts_with('@')
+                && (*label == "@0@" || label.starts_with("@_") || is_flag_diacritic(label));
+            self.has_tabbed_labels |= separator != Separator::Spaces && label.trim().is_empty();
+        }
+        match arc[2..] {
+            [_] => self.has_three_fields = true,
+            [label, last] => {
+                let fourth = self.four_fields.get_or_insert(FourthField {
+                    first_line: arc.line,
+                    repeats_label: true,
+                    may_be_cost: true,
+                    may_be_label: true,
+                    has_zero: false,
+                });
+                let is_cost = is_numeric(last);
+                fourth.repeats_label &= label == last;
+                fourth.may_be_cost &= is_cost;
+                fourth.may_be_label &= label == last || is_index(last) || !is_cost;
+                fourth.has_zero |= last == "0";
+            }
+            _ => self.has_five_fields = true,
+        }
+    }
+}
+
+/// Whether `label` is a flag diacritic such as `@P.CASE.NOM@`.
+pub fn is_flag_diacritic(label: &str) -> bool {
+    matches!(label.as_bytes(), [b'@', b'P' | b'N' | b'R' | b'D' | b'C' | b'U' | b'E', b'.', _, .., b'@'])
+}

@@ -1,0 +1,104 @@
+//! From text to an automaton: the format is chosen, and its reader called.
+
+use std::sync::Arc;
+
+use super::error::{Cause, Fault};
+use super::openfst::{Dialect, Layout, Paths, Surveyed};
+use super::options::{Format, ReadOptions};
+use super::table::{Heading, Table};
+use super::{detect, ends, json, lines, matrix, pautomac, splearn, treba, tree};
+use crate::automaton::Automaton;
+
+pub struct Reading {
+    pub automaton: Arc<Automaton>,
+    pub format: Format,
+    /// For AT&T text.
+    pub written: Option<(Dialect, Paths)>,
+}
+
+pub fn read(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
+    if text.trim().is_empty() {
+        return Err(Cause::Syntax("the file is empty; check the step that wrote it".into()).into());
+    }
+    detect::check_readable(text)?;
+    let (automaton, format) = match options.format.or_else(|| detect::detect(text)) {
+        Some(Format::Matrix) => (matrix::read(text, notes)?, Format::Matrix),
+        Some(Format::Pautomac) => (pautomac::read(text)?, Format::Pautomac),
+        Some(format @ (Format::Json | Format::Splearn)) => read_tree(text, format, notes)?,
+        Some(Format::Openfst | Format::OpenfstAcceptor | Format::Treba) | None => {
+            return read_table(text, options, notes);
+        }
+    };
+    finish(automaton, format, options, notes)
+}
+
+/// What every format but AT&T text ends with.
+pub fn finish(
+    mut automaton: Automaton,
+    format: Format,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Reading, Fault> {
+    let unused = options.flags_for_labels();
+    if !unused.is_empty() && !options.is_one_of_two {
+        notes.push(format!("this is no OpenFst text, so {} made no difference", unused.join(" and ")));
+    }
+    ends::choose(&mut automaton, options)?;
+    note_unreached(&automaton, automaton.states(), options, notes);
+    Ok(Reading { automaton: Arc::new(automaton), format, written: None })
+}
+
+fn note_unreached(automaton: &Automaton, states: usize, options: &ReadOptions, notes: &mut Vec<String>) {
+    if options.initial_state.is_none() {
+        notes.extend(ends::unreached_note(automaton, states));
+    }
+}
+
+fn read_tree(text: &str, format: Format, notes: &mut Vec<String>) -> Result<(Automaton, Format), Fault> {
+    let yaml_start = || lines::numbered(text).find(|(_, line)| detect::starts_yaml(line));
+    if format == Format::Splearn
+        && let Some((start, _)) = yaml_start()
+    {
+        let untitled = (1..).zip(text.lines()).flat_map(|(number, line)| {
+            [if number < start || lines::is_comment(line) { "" } else { line }, "\n"]
+        });
+        let root = tree::from_yaml(&untitled.collect::<String>().replace('\u{a0}', " "))?;
+        return Ok((splearn::read(&root, notes)?, format));
+    }
+    let text = tree::without_remarks(text);
+    let root = tree::from_json(&text)?;
+    match format == Format::Splearn || splearn::is_splearn(&root) {
+        true => Ok((splearn::read(&root, notes)?, Format::Splearn)),
+        false => Ok((json::read(&root)?, Format::Json)),
+    }
+}
+
+fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
+    let table = Table::new(text);
+    if options.format.is_none() {
+        detect::check_has_arcs(table)?;
+    }
+    table.check_single()?;
+    notes.extend(table.heading.map(|(line, heading)| match heading {
+        Heading::Title => format!("line {line} was taken for a title, and skipped"),
+        Heading::Key => format!("line {line} was taken for the key of a Kaldi archive, and skipped"),
+    }));
+    let surveyed = Surveyed::new(table, options);
+    let format = if options.format == Some(Format::Treba) {
+        Format::Treba
+    } else {
+        surveyed.format(options, notes)?
+    };
+    let layout = match format {
+        Format::Openfst => Layout::Transducer,
+        Format::OpenfstAcceptor => Layout::Acceptor,
+        _ => return finish(treba::read(table, notes)?, format, options, notes),
+    };
+    let paths = surveyed.read(layout, options, notes)?;
+    note_unreached(&paths.automaton, paths.states, options, notes);
+    let automaton = paths
+        .automaton
+        .cheaply_without_silent(paths.states)
+        .map_or_else(|| paths.automaton.clone(), Arc::new);
+    Ok(Reading { automaton, format, written: Some((surveyed.dialect(), paths)) })
+}

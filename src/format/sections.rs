@@ -1,0 +1,177 @@
+//! Matrix text cut at its headings, which must be told from comments that start alike.
+
+use super::array;
+use super::error::{AtLine, Fault};
+use super::lines;
+use crate::automaton::ModelError;
+use crate::text::quoted;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Heading<'a> {
+    Initial,
+    Final,
+    Matrix(&'a str),
+    /// A Python dictionary of all matrices.
+    Dictionary,
+}
+
+pub struct Section<'a> {
+    pub heading: Heading<'a>,
+    pub line: usize,
+    pub body: Vec<(usize, &'a str)>,
+}
+
+fn strip_keyword<'a>(text: &'a str, keyword: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(keyword.len())?;
+    start.eq_ignore_ascii_case(keyword).then(|| rest.trim_start())
+}
+
+fn unquoted(name: &str) -> &str {
+    let inside = ['\'', '"'].into_iter().find_map(|quote| name.strip_prefix(quote)?.strip_suffix(quote));
+    inside.filter(|inside| !inside.is_empty()).unwrap_or(name)
+}
+
+/// A line that starts as a heading does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Candidate<'a> {
+    pub heading: Heading<'a>,
+    /// The start of its array; `None` if words follow instead, so that it may be a comment.
+    pub rest: Option<&'a str>,
+    is_commented: bool,
+}
+
+pub fn candidate(line: &str) -> Option<Candidate<'_>> {
+    let text = line.trim_start_matches('#').trim_start();
+    let (heading, rest) = if let Some(rest) = strip_keyword(text, "q0") {
+        (Heading::Initial, rest)
+    } else if let Some(rest) = strip_keyword(text, "final") {
+        (Heading::Final, rest)
+    } else if let Some(inside) = strip_keyword(text, "delta")?.strip_prefix('[') {
+        // Brackets are symbols too, so the name ends at the first `]` that nothing of a name follows.
+        let ends_name = |end: usize| {
+            inside[end + 1..].chars().next().is_none_or(|next| next.is_whitespace() || ":=[".contains(next))
+        };
+        let end = inside.match_indices(']').map(|(end, _)| end).find(|&end| end > 0 && ends_name(end))?;
+        (Heading::Matrix(unquoted(&inside[..end])), inside[end + 1..].trim_start())
+    } else {
+        (Heading::Dictionary, strip_keyword(text, "delta")?)
+    };
+    let (is_commented, after) = (line.starts_with('#'), rest.trim_start_matches([':', '=']).trim_start());
+    let is_assigned = after.len() < rest.len() && !is_commented;
+    let is_array = array::may_start(after)
+        || (is_assigned && after.split(' ').next().is_some_and(|first| first.contains('(')));
+    Some(Candidate { heading, rest: is_array.then_some(after), is_commented })
+}
+
+/// The headings of the file, by line.
+fn headings(text: &str) -> Vec<(usize, Candidate<'_>)> {
+    let mut content = lines::numbered(text).filter(|(_, line)| !line.is_empty()).peekable();
+    let mut all = Vec::new();
+    while let Some((line, text)) = content.next() {
+        let opens_array =
+            content.peek().is_some_and(|(_, next)| !lines::is_comment(next) && candidate(next).is_none());
+        all.extend(candidate(text).map(|found| (line, found, opens_array)));
+    }
+    // Where the headings are code, one behind a `#` is code that was taken out.
+    let is_code = all.iter().any(|(_, found, _)| {
+        found.heading == Heading::Initial && !found.is_commented && found.rest.is_some()
+    });
+    all.retain(|(_, found, _)| {
+        !(is_code && found.is_commented && found.rest.is_some_and(|rest| !rest.is_empty()))
+    });
+    // The plainest candidate for a heading wins: one with an array, before one with words or with nothing.
+    let doubt = |found: &Candidate, opens_array: bool| match (found.rest, opens_array) {
+        (Some(""), false) => 2,
+        (Some(_), _) => 0,
+        (None, true) => 1,
+        (None, false) => 3,
+    };
+    let mut least = ahash::HashMap::default();
+    for (_, found, opens_array) in &all {
+        let least = least.entry(found.heading).or_insert(2);
+        *least = doubt(found, *opens_array).min(*least);
+    }
+    let winners =
+        all.into_iter().filter(|(_, found, opens_array)| doubt(found, *opens_array) == least[&found.heading]);
+    winners.map(|(line, found, _)| (line, found)).collect()
+}
+
+/// The key that `text` starts with, as in `'a': array(…)`, and what follows it.
+fn dictionary_key(text: &str) -> Option<(&str, &str)> {
+    let end = match text.chars().next()? {
+        quote @ ('\'' | '"') => text[1..].find(quote)? + 2,
+        _ => text.find(|next: char| !next.is_ascii_digit()).filter(|end| *end > 0)?,
+    };
+    Some((unquoted(&text[..end]), text[end..].trim_start().strip_prefix(':')?))
+}
+
+/// A section for each entry of a dictionary.
+fn entries<'a>(dictionary: &Section<'a>) -> Vec<Section<'a>> {
+    let mut sections: Vec<Section> = Vec::new();
+    let mut depth = 0;
+    for &(line, text) in &dictionary.body {
+        let (mut start, mut position) = (0, 0);
+        while let Some(next) = text[position..].chars().next() {
+            let key = (depth == 0).then(|| dictionary_key(&text[position..])).flatten();
+            if key.is_some() || (depth == 0 && "{}".contains(next)) {
+                sections
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|last| last.body.push((line, &text[start..position])));
+                sections.extend(key.map(|(name, _)| Section {
+                    heading: Heading::Matrix(name),
+                    line,
+                    body: Vec::new(),
+                }));
+                position = key.map_or(position + 1, |(_, rest)| text.len() - rest.len());
+                start = position;
+            } else {
+                depth += i64::from("[(".contains(next)) - i64::from("])".contains(next));
+                position += next.len_utf8();
+            }
+        }
+        sections.last_mut().into_iter().for_each(|last| last.body.push((line, &text[start..])));
+    }
+    sections
+}
+
+pub fn sections(text: &str) -> Result<Vec<Section<'_>>, Fault> {
+    let mut sections: Vec<Section> = Vec::new();
+    let mut headings = headings(text).into_iter().peekable();
+    for (line, content) in lines::numbered(text) {
+        if let Some((_, Candidate { heading, rest, .. })) = headings.next_if(|(own, _)| *own == line) {
+            sections.push(Section { heading, line, body: vec![(line, rest.unwrap_or_default())] });
+        } else if lines::is_comment(content) {
+            let is_matrix = strip_keyword(content.trim_start_matches('#').trim_start(), "delta[").is_some();
+            if is_matrix && candidate(content).is_none() {
+                return Err(Fault::syntax(
+                    line,
+                    "this heading is incomplete or truncated; write `delta[symbol]`",
+                ));
+            }
+        } else if let Some(section) = sections.last_mut() {
+            section.body.push((line, content));
+        } else if content.starts_with('[') && content.contains(|character: char| character.is_ascii_digit()) {
+            return Err(Fault::syntax(
+                line,
+                "this array has no heading; put `# q0`, `# final` or `# delta[a]` above it",
+            ));
+        }
+    }
+    let split = sections.into_iter().flat_map(|section| match section.heading {
+        Heading::Dictionary => entries(&section),
+        _ => vec![section],
+    });
+    let sections: Vec<_> = split.collect();
+    let mut seen = ahash::HashSet::default();
+    match sections.iter().find(|section| !seen.insert(section.heading)) {
+        None => Ok(sections),
+        Some(Section { heading: Heading::Matrix(name), line, .. }) => {
+            Err(ModelError::RepeatedSymbol(quoted(name))).at_line(*line)
+        }
+        Some(section) => Err(Fault::syntax(
+            section.line,
+            "this heading is repeated; keep one of the file's several automata",
+        )),
+    }
+}

@@ -1,0 +1,215 @@
+//! Text that lists arcs and final states, a line each, split into fields.
+
+use std::ops::Deref;
+
+use super::error::{Cause, Fault};
+use super::lines::{is_comment, is_index};
+use crate::automaton::Number;
+
+/// One more than any format has, so that too many show.
+const MOST_FIELDS: usize = 6;
+/// HFST puts this line between two automata.
+const DIVIDER: &str = "--";
+
+pub struct Row<'a> {
+    pub line: usize,
+    fields: [&'a str; MOST_FIELDS],
+    count: usize,
+}
+
+impl<'a> Deref for Row<'a> {
+    type Target = [&'a str];
+
+    fn deref(&self) -> &[&'a str] {
+        &self.fields[..self.count]
+    }
+}
+
+impl<'a> Row<'a> {
+    fn new(line: usize, given: impl Iterator<Item = &'a str>) -> Self {
+        let mut row = Self { line, fields: [""; MOST_FIELDS], count: 0 };
+        for field in given.take(MOST_FIELDS) {
+            // `#` is also a label, so it starts a comment only where no label can stand.
+            let may_be_label = (2..4).contains(&row.count) && is_index(row.fields[1]);
+            if field.starts_with('#') && !may_be_label {
+                break;
+            }
+            row.fields[row.count] = field;
+            row.count += 1;
+        }
+        row
+    }
+
+    /// Fields between tabs. One that is all space stays as it is; empty ones at the end go.
+    fn of_tabbed(line: usize, text: &'a str) -> Self {
+        let trimmed = |field: &'a str| {
+            let field = field.split_once(" #").map_or(field, |(before, _)| before);
+            if field.trim().is_empty() { field } else { field.trim() }
+        };
+        let mut row = Self::new(line, text.split('\t').map(trimmed));
+        let is_padding = |position: usize, field: &str| {
+            field.is_empty() || (field.trim().is_empty() && !(2..4).contains(&position))
+        };
+        while row.count > 1 && is_padding(row.count - 1, row.fields[row.count - 1]) {
+            row.count -= 1;
+        }
+        row
+    }
+
+    pub fn is_arc(&self) -> bool {
+        self.count > 2
+    }
+}
+
+/// Whether `field` is a number, perhaps infinite or with a decimal comma.
+pub fn is_numeric(field: &str) -> bool {
+    let may_be = field.contains(|character: char| character.is_ascii_digit());
+    field.parse::<f64>().is_ok() || (may_be && field.replace(',', ".").parse::<Number>().is_ok())
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Separator {
+    /// Any run of white space.
+    Spaces,
+    /// Only single tabs, so that a label may be empty or hold a space.
+    Tabs {
+        /// Whether the arcs have a second label.
+        has_outputs: bool,
+        /// Whether tabs at the end of a line only fill it up, as a spreadsheet's do.
+        is_padded: bool,
+    },
+}
+
+/// What stands before the first arc without being part of the automaton.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Heading {
+    Title,
+    /// The name of an entry in a Kaldi archive.
+    Key,
+}
+
+#[derive(Clone, Copy)]
+pub struct Table<'a> {
+    pub text: &'a str,
+    pub separator: Separator,
+    pub heading: Option<(usize, Heading)>,
+}
+
+/// Kaldi writes a space after a key, and tabs between the fields of the next line.
+fn is_written_as_key(text: &str, next: &str) -> bool {
+    text.ends_with(' ') && text.split_whitespace().count() == 1 && next.contains('\t') && !next.ends_with(' ')
+}
+
+impl<'a> Table<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let mut table = Self { text, separator: Separator::Spaces, heading: None };
+        table.heading = table.find_heading();
+        if text.contains('\t') {
+            table.separator = table.find_tabs().unwrap_or(Separator::Spaces);
+        }
+        table
+    }
+
+    /// The lines as they stand, without comments and the heading.
+    fn lines(self) -> impl Iterator<Item = (usize, &'a str)> + Clone {
+        let heading = self.heading.map(|(line, _)| line);
+        (1..)
+            .zip(self.text.lines())
+            .filter(move |(line, text)| !is_comment(text.trim_start()) && Some(*line) != heading)
+    }
+
+    pub fn rows(self) -> impl Iterator<Item = Row<'a>> {
+        let rows = self.lines().map(move |(line, text)| match self.separator {
+            Separator::Tabs { has_outputs, is_padded } if text.contains('\t') => {
+                let mut row = Row::of_tabbed(line, text);
+                let may_be_arc = text.matches('\t').count() >= 3 && is_index(row.fields[1]);
+                if has_outputs && may_be_arc && (row.is_arc() || !is_padded) {
+                    row.count = row.count.max(4);
+                } else if !has_outputs && row.count == 5 {
+                    (row.fields[3], row.count) = (row.fields[4], 4);
+                }
+                row
+            }
+            _ => Row::new(line, text.split_whitespace()),
+        });
+        rows.filter(|row| **row != [DIVIDER])
+    }
+
+    fn find_heading(self) -> Option<(usize, Heading)> {
+        let mut lines = self.lines();
+        let (line, text) = lines.next()?;
+        if lines.next().is_some_and(|(_, next)| is_written_as_key(text, next)) {
+            return Some((line, Heading::Key));
+        }
+        if !is_numeric(text.split_whitespace().next()?) {
+            return Some((line, Heading::Title));
+        }
+        // A start state that no arc touches is no start state.
+        let key = text.trim();
+        let mut arcs = self.rows().filter(Row::is_arc).peekable();
+        let is_key = !key.contains(char::is_whitespace) && key != "0" && arcs.peek().is_some();
+        (is_key && arcs.all(|arc| !arc[..2].contains(&key))).then_some((line, Heading::Key))
+    }
+
+    /// Tabs alone separate if every line allows it, and some label needs it.
+    fn find_tabs(self) -> Option<Separator> {
+        let (mut is_needed, mut has_outputs, mut has_both_empty, mut is_padded) = (false, false, false, true);
+        for (line, text) in self.lines().filter(|(_, text)| text.trim() != DIVIDER) {
+            let row = Row::of_tabbed(line, text);
+            let is_short = text.matches('\t').count() < 3;
+            if !row.is_arc() {
+                is_padded &= !is_short;
+                has_both_empty |= !is_short && row.get(1).is_some_and(|target| is_index(target));
+                if row.iter().any(|field| field.contains(' ')) && text.split_whitespace().count() > 2 {
+                    return None;
+                }
+                continue;
+            }
+            let ends_in_cost = row[row.len() - 1].rsplit_once(' ').is_some_and(|(_, last)| is_numeric(last));
+            let is_doubled =
+                row[2].split_once(' ').is_some_and(|(left, right)| !left.is_empty() && left == right);
+            let is_arc = row[..2].iter().all(|state| is_index(state)) && row.len() < MOST_FIELDS;
+            if !is_arc || ends_in_cost || is_doubled || row.get(4).is_some_and(|cost| !is_numeric(cost)) {
+                return None;
+            }
+            let output = row.get(3).filter(|output| !output.is_empty());
+            has_outputs |=
+                output.is_some_and(|output| row.len() == 5 || *output == row[2] || !is_numeric(output));
+            let is_odd = |label: &&str| label.is_empty() || label.contains(char::is_whitespace);
+            is_needed |= row[2..].iter().any(is_odd) || (row.len() == 3 && !is_short);
+        }
+        let is_needed = is_needed || (has_both_empty && has_outputs && !is_padded);
+        is_needed.then_some(Separator::Tabs { has_outputs, is_padded })
+    }
+
+    /// Refuses HFST's dividers and Kaldi's archives of more than one entry.
+    pub fn check_single(self) -> Result<(), Fault> {
+        let several = |line: usize, remedy: &str| Fault {
+            line: Some(line),
+            cause: Cause::Unsupported(format!(
+                "the file holds several automata, and the second starts here; {remedy}"
+            )),
+        };
+        let is_archive = matches!(self.heading, Some((_, Heading::Key)));
+        let (mut lines, mut line_before) = (self.lines().peekable(), None);
+        while let Some((line, text)) = lines.next() {
+            let Some(&(next_line, next)) = lines.peek() else { break };
+            let word = text.trim();
+            if word == DIVIDER {
+                return Err(several(next_line, "keep one, as with HFST's `hfst-head -n 1` or `hfst-split`"));
+            }
+            let follows_gap =
+                line_before.replace(line).is_some_and(|before| line > before + 1) && next_line == line + 1;
+            if self.heading.is_some() && follows_gap && !word.contains(char::is_whitespace) {
+                let is_key = !is_numeric(word) || (is_archive && next.split_whitespace().count() > 2);
+                if is_key {
+                    return Err(several(
+                        line,
+                        "keep one entry of the Kaldi archive, as with `lattice-copy --include`",
+                    ));
+                }
+            }
+        }
+        Ok(())
+    }
+}
