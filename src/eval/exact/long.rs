@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use num_bigint::BigInt;
 
 use super::Halt;
+use super::fourier;
 use super::integers::{IntegerModel, IntegerVector, apply, dot};
 use super::scale::Scale;
 use crate::automaton::{Symbol, Word};
@@ -15,6 +16,8 @@ use crate::automaton::{Symbol, Word};
 const BLOCK_LIMBS_PER_STATE: usize = 40;
 /// Up to entries of this many limbs, a block's matrix is built step by step.
 const LEAF_LIMBS: f64 = 12.0;
+/// From entries of this many bits on, transforms are faster than plain products.
+const FOURIER_BITS: u64 = 2500;
 /// Words are cut at multiples of this from the end that they share, so that similar words share the cut.
 const CUT_GRID: usize = 32;
 const REMEMBERED_BYTES: usize = 4 << 20;
@@ -65,10 +68,12 @@ impl End {
             }
             // A block of this length takes about as long to build as to apply.
             let is_long = limbs(&vector).max() > Some(BLOCK_LIMBS_PER_STATE * states);
-            let length = if is_long { (done / states).clamp(1, word.len() - done) } else { 1 };
+            let length = if is_long { (2 * done / states).clamp(1, word.len() - done) } else { 1 };
             vector = Arc::new(match word[done..done + length] {
                 [symbol] => model.step(&vector, symbol),
-                ref block => apply(&vector, &matrix(model, block, halt)?),
+                ref block => {
+                    product(std::slice::from_ref(&vector), &matrix(model, block, halt)?, halt)?.swap_remove(0)
+                }
             });
             done += length;
         }
@@ -93,7 +98,14 @@ fn matrix(model: &IntegerModel, block: &[Symbol], halt: Halt) -> Option<Vec<Inte
     let (first, second) = block.split_at(block.len() / 2);
     let left = matrix(model, first, halt)?;
     let right = if first == second { left.clone() } else { matrix(model, second, halt)? };
-    left.iter().map(|row| (!halt()).then(|| apply(row, &right))).collect()
+    product(&left, &right, halt)
+}
+
+fn product(rows: &[IntegerVector], matrix: &[IntegerVector], halt: Halt) -> Option<Vec<IntegerVector>> {
+    let is_dense = 2 * matrix.iter().map(Vec::len).sum::<usize>() > matrix.len().pow(2);
+    let is_long = fourier::longest_bits(rows).min(fourier::longest_bits(matrix)) >= FOURIER_BITS;
+    let transformed = (is_dense && is_long && !halt()).then(|| fourier::product(rows, matrix)).flatten();
+    transformed.or_else(|| rows.iter().map(|row| (!halt()).then(|| apply(row, matrix))).collect())
 }
 
 pub struct LongWords {

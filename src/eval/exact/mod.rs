@@ -1,5 +1,6 @@
 //! Exact weights, brought to lowest terms once, at the end.
 
+mod fourier;
 mod integers;
 mod long;
 mod pace;
