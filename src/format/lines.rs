@@ -10,7 +10,7 @@ pub fn numbered(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
 }
 
 pub fn is_comment(line: &str) -> bool {
-    line.is_empty() || line.starts_with(['#', '%']) || line.starts_with("//") || line.starts_with("```")
+    matches!(line.as_bytes(), [] | [b'#' | b'%', ..] | [b'/', b'/', ..] | [b'`', b'`', b'`', ..])
 }
 
 pub fn is_index(field: &str) -> bool {

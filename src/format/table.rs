@@ -104,7 +104,9 @@ impl<'a> Table<'a> {
     pub fn new(text: &'a str) -> Self {
         let mut table = Self { text, separator: Separator::Spaces, heading: None };
         table.heading = table.find_heading();
-        if text.contains('\t') {
+        let has_odd_label =
+            || !text.is_ascii() || [" ", "\t\t", "\t\n"].iter().any(|part| text.contains(part));
+        if text.contains('\t') && (has_odd_label() || text.ends_with('\t')) {
             table.separator = table.find_tabs().unwrap_or(Separator::Spaces);
         }
         table
@@ -130,9 +132,10 @@ impl<'a> Table<'a> {
                 }
                 row
             }
+            _ if text.is_ascii() => Row::new(line, text.split_ascii_whitespace()),
             _ => Row::new(line, text.split_whitespace()),
         });
-        rows.filter(|row| **row != [DIVIDER])
+        rows.filter(|row| row.count > 1 || row.fields[0] != DIVIDER)
     }
 
     fn find_heading(self) -> Option<(usize, Heading)> {
@@ -190,6 +193,9 @@ impl<'a> Table<'a> {
                 "the file holds several automata, and the second starts here; {remedy}"
             )),
         };
+        if self.heading.is_none() && !self.text.contains(DIVIDER) {
+            return Ok(());
+        }
         let is_archive = matches!(self.heading, Some((_, Heading::Key)));
         let (mut lines, mut line_before) = (self.lines().peekable(), None);
         while let Some((line, text)) = lines.next() {
