@@ -27,6 +27,7 @@ mod problem;
 mod proof;
 mod report;
 mod search;
+mod signals;
 mod solver;
 #[cfg(test)]
 mod testing;

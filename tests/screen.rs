@@ -157,7 +157,7 @@ fn solve_shows_progress_and_an_interrupt_loses_nothing() {
     terminal.wait_for(" left");
     terminal.press("\x03");
     assert_eq!(terminal.child.wait().unwrap().exit_code(), 130);
-    terminal.wait_for("best-found: no word weighs more than");
+    terminal.wait_for("best-found: no word of 1 to 20 symbols weighs more than");
     assert!(std::fs::read_to_string(folder.path().join("best.json")).unwrap().contains("\"interrupted\""));
 }
 
@@ -167,4 +167,22 @@ fn a_bad_file_is_refused_before_the_terminal_is_touched() {
     let mut terminal = Terminal::run(PROGRAM, &["."], folder.path(), (80, 24));
     assert_eq!(terminal.child.wait().unwrap().exit_code(), 2);
     assert!(!terminal.wait_for("folder").alternate_screen());
+}
+
+#[test]
+fn one_control_z_stops_a_wrapper_script_too_and_kill_then_ends_the_screen() {
+    let folder = tempdir().unwrap();
+    std::fs::write(
+        folder.path().join("wrapper"),
+        format!("trap : TERM; '{PROGRAM}' -o kept.json; echo status $? > status\n"),
+    )
+    .unwrap();
+    let mut terminal = Terminal::run("bash", &["--norc", "-i"], folder.path(), (80, 24));
+    terminal.press("sh wrapper\r");
+    terminal.wait_for("Generation");
+    terminal.press("\x1a");
+    terminal.wait_for("Stopped");
+    terminal.press("sleep 0.3; kill %1; until test -s status; do sleep 0.1; done; cat status\r");
+    terminal.wait_for("status 130");
+    assert!(std::fs::read_to_string(folder.path().join("kept.json")).unwrap().contains("\"exact\""));
 }

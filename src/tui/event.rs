@@ -36,6 +36,15 @@ pub enum Wish {
     File(PathBuf),
 }
 
+/// Who is to stop.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Suspension {
+    /// Every process of the job, as for Ctrl-Z.
+    Job,
+    /// This process alone, which got a signal.
+    Process,
+}
+
 pub enum Effect {
     Solver(Command),
     Inspect(Word),
@@ -44,6 +53,6 @@ pub enum Effect {
     Copy(String),
     Mouse(bool),
     Repaint,
-    Suspend,
+    Suspend(Suspension),
     Quit,
 }

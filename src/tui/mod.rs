@@ -4,6 +4,8 @@ mod dialogs;
 mod errands;
 mod event;
 mod field;
+#[cfg(unix)]
+mod job;
 mod keys;
 mod panels;
 mod runtime;

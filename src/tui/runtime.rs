@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, bounded, select};
 
 use super::errands::{self, Backlog, Worker};
-use super::event::{Effect, Event, Prepared};
+use super::event::{Effect, Event, Prepared, Suspension};
 use super::state::{Selection, State};
 use super::terminal::{self, Screen};
 use super::theme::Tone;
@@ -116,7 +116,11 @@ impl Runtime {
                 Effect::Copy(text) => screen.copy(&text)?,
                 Effect::Mouse(has_mouse) => screen.set_mouse(has_mouse)?,
                 Effect::Repaint => screen.repaint()?,
-                Effect::Suspend => self.suspend(screen)?,
+                Effect::Suspend(reach) => {
+                    if self.suspend(reach, screen)?.is_break() {
+                        return Ok(ControlFlow::Break(Exit::Signal));
+                    }
+                }
                 Effect::Quit => return Ok(ControlFlow::Break(Exit::Quit)),
             }
         }
@@ -124,7 +128,7 @@ impl Runtime {
     }
 
     /// The solver pauses first, so that the time away does not count against its budget.
-    fn suspend(&mut self, screen: &mut Screen) -> io::Result<()> {
+    fn suspend(&mut self, reach: Suspension, screen: &mut Screen) -> io::Result<ControlFlow<()>> {
         if !self.state.is_paused {
             self.solver.send(Command::Pause);
             let deadline = Instant::now() + Duration::from_millis(200);
@@ -135,9 +139,9 @@ impl Runtime {
                 .is_ok_and(|snapshot| snapshot.phase == Phase::Running)
             {}
         }
-        screen.suspend(self.state.has_mouse)?;
+        let flow = screen.suspend(reach, self.state.has_mouse)?;
         self.solver.send(if self.state.is_paused { Command::Pause } else { Command::Resume });
-        Ok(())
+        Ok(flow)
     }
 
     fn adopt(&mut self, prepared: Prepared) {

@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, Stdout};
 use std::mem::ManuallyDrop;
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crossbeam_channel::Sender;
@@ -15,7 +16,7 @@ use crossterm::{cursor, execute};
 use ratatui::backend::CrosstermBackend;
 use ratatui::{Frame, Terminal};
 
-use super::event::Event;
+use super::event::{Event, Suspension};
 
 /// Whether the terminal is ours. Drawing and restoring both hold the lock of standard output.
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
@@ -74,12 +75,14 @@ impl Screen {
         execute!(io::stdout(), CopyToClipboard::to_clipboard_from(text))
     }
 
-    /// Returns once the shell has continued the process.
-    pub fn suspend(&mut self, has_mouse: bool) -> io::Result<()> {
+    /// Returns once the shell has continued the process in the foreground, or with `Break` once it should end.
+    pub fn suspend(&mut self, reach: Suspension, has_mouse: bool) -> io::Result<ControlFlow<()>> {
         restore();
         #[cfg(unix)]
-        signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
-        self.retake(has_mouse)
+        if super::job::suspend(reach)?.is_break() {
+            return Ok(ControlFlow::Break(()));
+        }
+        self.retake(has_mouse).map(ControlFlow::Continue)
     }
 }
 
@@ -106,9 +109,11 @@ pub fn listen(events: &Sender<Event>) -> io::Result<()> {
             events.clone(),
         );
         std::thread::spawn(move || {
-            signals.forever().try_for_each(|signal| {
-                sender.send(if signal == SIGTSTP { Event::Suspended } else { Event::Terminated }).ok()
-            })
+            let wanted =
+                signals.forever().filter(|signal| *signal != SIGTSTP || !super::job::take_own_signal());
+            wanted
+                .map(|signal| if signal == SIGTSTP { Event::Suspended } else { Event::Terminated })
+                .try_for_each(|event| sender.send(event).ok())
         });
     }
     let sender = events.clone();

@@ -6,7 +6,7 @@ use crossterm::event::{
     Event as Input, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
 };
 
-use super::event::{Effect, Event, Wish};
+use super::event::{Effect, Event, Suspension, Wish};
 use super::field::Field;
 use super::keys::{self, Action, Motion};
 use super::state::{Counted, Dialog, Purpose, Selection, State, Target, View};
@@ -64,7 +64,7 @@ impl State {
                 self.max_length = self.problem.lengths.max;
                 self.tell(Tone::Bad, message);
             }
-            Event::Suspended => return Some(Effect::Suspend),
+            Event::Suspended => return Some(Effect::Suspend(Suspension::Process)),
             _ => {}
         }
         None
@@ -74,7 +74,7 @@ impl State {
         let is_control = key.modifiers.contains(KeyModifiers::CONTROL);
         match key.code {
             KeyCode::Char('c') if is_control => return Some(Effect::Quit),
-            KeyCode::Char('z') if is_control => return Some(Effect::Suspend),
+            KeyCode::Char('z') if is_control => return Some(Effect::Suspend(Suspension::Job)),
             KeyCode::Char('l') if is_control => return Some(Effect::Repaint),
             // A terminal that is not yet raw turns Enter into a line feed.
             KeyCode::Char('j') if is_control => return self.press(KeyCode::Enter.into()),

@@ -1,0 +1,46 @@
+//! Job control. A raw terminal sends no signals, so the screen does what it would have done.
+
+use std::io;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rustix::process::{Signal, getpgrp, kill_current_process_group};
+use signal_hook::consts::{SIGSTOP, SIGTTIN};
+
+use super::event::Suspension;
+use crate::signals;
+
+/// Whether the next SIGTSTP is the one that this process sent to its group.
+static EXPECTS_OWN_SIGNAL: AtomicBool = AtomicBool::new(false);
+
+pub fn take_own_signal() -> bool {
+    EXPECTS_OWN_SIGNAL.swap(false, Ordering::SeqCst)
+}
+
+fn is_in_background() -> bool {
+    rustix::termios::tcgetpgrp(io::stdout()).is_ok_and(|foreground| foreground != getpgrp())
+}
+
+/// Stops until the job is in the foreground again, or is told to end.
+pub fn suspend(reach: Suspension) -> io::Result<ControlFlow<()>> {
+    // A key typed for the shell may wake the input thread, which must not stop the process once more.
+    signal_hook::flag::register(SIGTTIN, Arc::default())?;
+    // The shell takes the terminal back only once a wrapper script has stopped too.
+    if reach == Suspension::Job {
+        EXPECTS_OWN_SIGNAL.store(true, Ordering::SeqCst);
+        kill_current_process_group(Signal::TSTP)?;
+    }
+    loop {
+        signal_hook::low_level::raise(SIGSTOP)?;
+        // Signals that came meanwhile, such as that of `kill`, are handled on other threads.
+        std::thread::sleep(signals::POLL);
+        EXPECTS_OWN_SIGNAL.store(false, Ordering::SeqCst);
+        if signals::is_ending() {
+            return Ok(ControlFlow::Break(()));
+        }
+        if !is_in_background() {
+            return Ok(ControlFlow::Continue(()));
+        }
+    }
+}
