@@ -7,11 +7,18 @@ use super::{Automaton, Number, SilentArc, State, Transition, row_starts};
 const UNREACHED: usize = usize::MAX;
 
 /// The lengths of the words that have a path.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct PathLengths {
     pub shortest: usize,
     /// `None` when a cycle allows any length.
     pub longest: Option<usize>,
+}
+
+impl PathLengths {
+    /// Whether some word with a path is longer than `length`.
+    pub fn exceed(self, length: usize) -> bool {
+        self.longest.is_none_or(|longest| longest > length)
+    }
 }
 
 /// An automaton's transitions together with epsilon arcs, which may have cycles.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::input::{InputArgs, say_notes};
-use super::output::OutputArgs;
+use super::output::{OutputArgs, Source};
 use super::{Failure, console};
 use crate::automaton::{Automaton, ModelError, Number};
 use crate::format::Format;
@@ -64,6 +64,17 @@ struct WithValue {
     value: Number,
 }
 
+impl Operation {
+    fn sources(&self) -> Vec<Source<'_>> {
+        let (first, other) = match self {
+            Self::Negate(one) | Self::Reduce(one) => (one, None),
+            Self::AddConstant(with) | Self::Scale(with) => (&with.first, None),
+            Self::Sum(two) | Self::Difference(two) | Self::Product(two) => (&two.first, Some(&*two.other)),
+        };
+        first.input.sources([&*first.file].into_iter().chain(other))
+    }
+}
+
 impl One {
     fn load(&self) -> Result<std::sync::Arc<Automaton>, Failure> {
         Ok(self.input.load(&self.file)?.automaton)
@@ -82,7 +93,7 @@ impl Two {
 }
 
 pub fn run(arguments: Args) -> Result<(), Failure> {
-    arguments.output.check()?;
+    arguments.output.check(&arguments.operation.sources())?;
     let result = match &arguments.operation {
         Operation::Negate(one) => one.load()?.negation(),
         Operation::Sum(two) => two.apply(Automaton::sum)?,

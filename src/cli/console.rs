@@ -6,11 +6,15 @@ use std::io::{self, IsTerminal, Write};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Failure;
+use crate::signals::{Patience, unless_ended};
 
 /// A reader that has gone, as `head` does, is no fault.
-pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
-    let mut out = io::stdout().lock();
-    match out.write_all(text.as_ref()).and_then(|()| out.flush()) {
+pub fn print(text: impl AsRef<[u8]> + Send + 'static) -> Result<(), Failure> {
+    let write = move || {
+        let mut out = io::stdout().lock();
+        out.write_all(text.as_ref()).and_then(|()| out.flush())
+    };
+    match unless_ended(Patience::UntilNextSignal, write) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::Output(error)),
         _ => Ok(()),
     }

@@ -17,6 +17,6 @@ pub struct Args {
 }
 
 pub fn run(arguments: Args) -> Result<(), Failure> {
-    arguments.output.check()?;
+    arguments.output.check(&arguments.input.sources([&*arguments.file]))?;
     arguments.output.write(&arguments.input.load(&arguments.file)?.automaton)
 }

@@ -63,7 +63,7 @@ fn edge(text: &str) -> Result<(usize, usize), &'static str> {
 }
 
 pub fn run(arguments: Args) -> Result<(), Failure> {
-    arguments.output.check()?;
+    arguments.output.check(&[])?;
     match arguments.family {
         Family::Random { kind, states, symbols } => {
             arguments.output.write(&random_automaton(kind, states, symbols, arguments.seed)?)

@@ -6,10 +6,11 @@ use serde_json::json;
 
 use super::input::InputArgs;
 use super::{Failure, console};
+use crate::automaton::PathLengths;
 use crate::eval::{ExactModel, Wide, words_up_to};
 use crate::problem::Lengths;
 use crate::report::{approximate, decimal, table, to_json};
-use crate::text::printable;
+use crate::text::{counted, printable};
 
 const LISTED_SYMBOLS: usize = 30;
 
@@ -37,7 +38,8 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
     let input = arguments.input.load(&arguments.file)?;
     let (automaton, max) = (&input.automaton, arguments.max_length as usize);
     let symbols = automaton.symbols();
-    let useful = automaton.trimmed().map_or(automaton.states(), |trimmed| trimmed.states());
+    let useful = automaton.useful().into_iter().filter(|is_useful| *is_useful).count();
+    let (silent, lengths) = (automaton.silent_arcs().len(), automaton.path_lengths());
     let empty_word = ExactModel::new(automaton.clone()).weigh(&[]);
     let words = match words_up_to(symbols.len(), max) {
         count @ ..1_000_000_000_000_000 => (count - 1).to_string(),
@@ -49,10 +51,13 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
     let facts = json!({
         "name": input.name,
         "format": input.format,
+        "dialect": input.dialect,
         "sha256": input.sha256,
         "states": automaton.states(),
         "useful_states": useful,
         "transitions": automaton.transitions().len(),
+        "epsilon_arcs": silent,
+        "path_lengths": lengths,
         "alphabet": symbols,
         "non_negative": automaton.is_non_negative(),
         "deterministic": automaton.is_deterministic(),
@@ -64,11 +69,24 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
         return console::print(to_json(&facts));
     }
     let listed = symbols[..symbols.len().min(LISTED_SYMBOLS)].join(" ");
+    let named = |fact: &str| facts[fact].as_str().unwrap_or_default().to_string();
+    let lengths = match lengths {
+        None => "no word has a path".into(),
+        Some(PathLengths { shortest, longest: Some(longest) }) => {
+            format!("shortest {shortest}, longest {longest}")
+        }
+        Some(PathLengths { shortest, longest: None }) => format!("shortest {shortest}, no longest"),
+    };
+    let silent = if silent > 0 { format!(", and {}", counted(silent, "epsilon arc")) } else { String::new() };
     let rows = [
         ("file", input.name.clone()),
-        ("format", facts["format"].as_str().unwrap_or_default().into()),
+        (
+            "format",
+            named("format")
+                + &input.dialect.map_or(String::new(), |_| format!(", dialect {}", named("dialect"))),
+        ),
         ("states", format!("{} ({useful} on a path from an initial to a final state)", automaton.states())),
-        ("transitions", automaton.transitions().len().to_string()),
+        ("transitions", format!("{}{silent}", automaton.transitions().len())),
         (
             "alphabet",
             format!(
@@ -79,6 +97,7 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
         ),
         ("signs", if automaton.is_non_negative() { "non-negative" } else { "signed" }.into()),
         ("deterministic", if automaton.is_deterministic() { "yes" } else { "no" }.into()),
+        ("word lengths", lengths),
         ("empty word", decimal(&empty_word)),
         ("search space", format!("{words} words of length 1 to {max}")),
     ];

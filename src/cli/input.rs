@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
+use super::output::Source;
 use super::{Failure, console};
 use crate::format::{self, Dialect, Format, Input, LabelKind, ReadOptions, Side};
 
@@ -79,8 +80,10 @@ impl InputArgs {
         })
     }
 
-    pub fn symbols_file(&self) -> Option<&Path> {
-        self.symbols.as_deref()
+    /// The files that are read, given the automata's.
+    pub fn sources<'a>(&'a self, automata: impl IntoIterator<Item = &'a Path>) -> Vec<Source<'a>> {
+        let automata = automata.into_iter().map(|path| (path, "the automaton"));
+        automata.chain(self.symbols.as_deref().map(|path| (path, "the symbol table"))).collect()
     }
 
     pub fn load(&self, path: &Path) -> Result<Input, Failure> {

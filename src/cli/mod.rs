@@ -1,5 +1,6 @@
 //! The command line: a file per subcommand.
 
+mod alarm;
 mod bench;
 mod combine;
 mod console;
@@ -139,6 +140,12 @@ enum Failure {
     Usage(String),
 }
 
+impl Failure {
+    fn is_interruption(&self) -> bool {
+        matches!(self, Self::Output(cause) | Self::Save(SaveError { cause, .. }) if cause.kind() == std::io::ErrorKind::Interrupted)
+    }
+}
+
 /// The `wfamax` program: it reads the process's arguments, and may take over its terminal and signals.
 pub fn run() -> ExitCode {
     // Beyond a limit on file size, a write should fail and be reported, not kill the process.
@@ -158,7 +165,9 @@ pub fn run() -> ExitCode {
         Some(Subcommand::Completions { shell }) => done(manual::completions(shell, Cli::command())),
         Some(Subcommand::Man) => done(manual::man(Cli::command())),
     };
-    ExitCode::from(
-        status.inspect_err(|failure| console::say("error", failure)).unwrap_or(Status::Failed) as u8
-    )
+    let status = status.unwrap_or_else(|failure| {
+        console::say("error", &failure);
+        if failure.is_interruption() { Status::Interrupted } else { Status::Failed }
+    });
+    ExitCode::from(status as u8)
 }

@@ -1,6 +1,6 @@
 //! The options that say where and how to write an automaton.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Failure, console};
 use crate::automaton::Automaton;
@@ -21,30 +21,53 @@ pub struct OutputArgs {
     write_symbols: Option<PathBuf>,
 }
 
+/// A file that a command reads, and what a message calls it.
+pub type Source<'a> = (&'a Path, &'static str);
+
+/// Fails now if `output` cannot be written, or if that would destroy one of `sources`.
+pub fn check_destination(flag: &str, output: &Path, sources: &[Source]) -> Result<(), Failure> {
+    if let Some((_, what)) = sources.iter().find(|(source, _)| report::is_same_file(source, output)) {
+        return Err(Failure::Usage(format!(
+            "{flag} {} would overwrite {what}; choose another name",
+            output.display()
+        )));
+    }
+    Ok(report::check_writable(output)?)
+}
+
 impl OutputArgs {
-    fn file(&self) -> Option<&PathBuf> {
-        self.output.as_ref().filter(|path| path.as_os_str() != "-")
+    fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| path.as_os_str() != "-")
     }
 
-    pub fn check(&self) -> Result<(), Failure> {
-        Ok(self
+    fn format(&self) -> OutputFormat {
+        self.to.or_else(|| OutputFormat::of_extension(self.file()?)).unwrap_or(OutputFormat::Json)
+    }
+
+    /// Where the symbol table goes, if the format has one. A stream has nothing beside it.
+    fn table_file(&self) -> Option<PathBuf> {
+        let beside = self
             .file()
-            .into_iter()
-            .chain(&self.write_symbols)
-            .try_for_each(|path| report::check_writable(path))?)
+            .filter(|path| report::is_plain_file(path))
+            .map(|path| path.with_added_extension("syms"));
+        self.write_symbols.clone().or(beside).filter(|_| self.format().is_openfst())
+    }
+
+    pub fn check(&self, sources: &[Source]) -> Result<(), Failure> {
+        self.file().map_or(Ok(()), |file| check_destination("-o", file, sources))?;
+        let sources: Vec<_> =
+            sources.iter().copied().chain(self.file().map(|file| (file, "the output"))).collect();
+        self.table_file().map_or(Ok(()), |table| check_destination("--write-symbols", &table, &sources))
     }
 
     pub fn write(&self, automaton: &Automaton) -> Result<(), Failure> {
-        let format =
-            self.to.or_else(|| OutputFormat::of_extension(self.file()?)).unwrap_or(OutputFormat::Json);
-        let written = format::write(automaton, format)?;
+        let written = format::write(automaton, self.format())?;
         written.notes.iter().for_each(|note| console::say("note", note));
         match self.file() {
             Some(path) => report::save(path, written.text.as_bytes())?,
-            None => console::print(&written.text)?,
+            None => console::print(written.text)?,
         }
-        let beside = self.file().filter(|path| path.is_file()).map(|path| path.with_added_extension("syms"));
-        match (written.symbol_table, self.write_symbols.clone().or(beside)) {
+        match (written.symbol_table, self.table_file()) {
             (Some(table), Some(path)) => {
                 report::save(&path, table.as_bytes())?;
                 console::say("note", format!("the symbol table is in {}", path.display()));

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::alarm::Alarm;
 use super::input::{self, InputArgs};
+use super::output::check_destination;
 use super::parameters::ParameterArgs;
 use super::{Failure, Status, console, values};
 use crate::automaton::Number;
@@ -96,7 +98,7 @@ pub struct RequestArgs {
     /// Print the result document instead of a table
     #[arg(long)]
     json: bool,
-    /// Also write the result document to OUT, or CSV if it ends in .csv
+    /// Also write the result document to OUT, or a table if it ends in .csv or .xlsx
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -152,25 +154,13 @@ impl RequestArgs {
         }
     }
 
-    fn check_output(&self, file: &Path) -> Result<(), Failure> {
-        let Some(output) = self.output() else { return Ok(()) };
-        let is_output = |input: &Path| {
-            input.canonicalize().is_ok_and(|input| {
-                output.canonicalize().is_ok_and(|output| output == input && output.is_file())
-            })
-        };
-        if is_output(file) || self.problem.against.as_deref().is_some_and(is_output) {
-            return Err(Failure::Usage(format!(
-                "-o {} would overwrite the automaton; choose another name",
-                output.display()
-            )));
-        }
-        Ok(report::check_writable(output)?)
-    }
-
     pub fn prepare(&self, file: &Path, mode: Mode) -> Result<Request, Failure> {
         let started = Instant::now();
-        self.check_output(file)?;
+        if let Some(output) = self.output() {
+            let sources = self.input.sources([file].into_iter().chain(self.problem.against.as_deref()));
+            check_destination("-o", output, &sources)?;
+        }
+        let _alarm = self.search.time.map(Alarm::for_reading);
         let inputs = match &self.problem.against {
             Some(other) => {
                 let [model, against] = self.input.load_pair(file, other, self.problem.against_format)?;
@@ -180,6 +170,7 @@ impl RequestArgs {
         };
         let problem = Arc::new(inputs.ask(self.question())?);
         let mut notes: Vec<_> = inputs.all().flat_map(input::notes).collect();
+        notes.extend(report::pathless_note(&problem));
         if self.problem.minimize && self.problem.equals.is_some() {
             notes.push("--minimize makes no difference to --equals".into());
         }
@@ -201,12 +192,21 @@ impl RequestArgs {
             .output()
             .zip(document.as_ref())
             .map_or(Ok(()), |(path, document)| report::export(document, path));
+        let mut notes = report::result_notes(standing, problem, inputs);
+        if document.as_ref().map_or(outcome.is_cut_short, |document| document.cut_short) {
+            notes.push("the time ran out while the words were weighed exactly, so some are missing; raise --time or lower --top".into());
+        }
+        notes.extend(
+            self.output()
+                .zip(document.as_ref())
+                .and_then(|(path, document)| report::spreadsheet_note(document, path)),
+        );
         let printed = match document.filter(|_| prints_json) {
             Some(document) => console::print(report::to_json(&document)),
             None => console::print(report::standing_text(standing, problem, inputs))
                 .inspect(|()| console::say("search", report::effort(outcome))),
         };
-        report::empty_word_note(standing, problem).into_iter().for_each(|note| console::say("note", note));
+        notes.iter().for_each(|note| console::say("note", note));
         saved?;
         printed?;
         Ok(match standing.answer(problem) {

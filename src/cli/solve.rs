@@ -1,21 +1,18 @@
 //! `wfamax solve`: a search without the screen.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use crossbeam_channel::RecvTimeoutError;
 use indicatif::HumanDuration;
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::request::{Request, RequestArgs};
 use super::{Failure, Status, console};
 use crate::report::{approximate, bound_text};
+use crate::signals;
 use crate::solver::{Command, Mode, Snapshot, Solver};
 use crate::text::compact;
 
-const SIGNAL_POLL: Duration = Duration::from_millis(20);
 /// Searches shorter than this show no progress.
 const QUIET_START: Duration = Duration::from_millis(150);
 
@@ -56,19 +53,11 @@ fn progress_line(snapshot: &Snapshot) -> String {
 pub fn run(file: &Path, arguments: &RequestArgs) -> Result<Status, Failure> {
     let Request { inputs, problem, config, notes } = arguments.prepare(file, Mode::Batch)?;
     notes.iter().for_each(|note| console::say("note", note));
-    let is_interrupted = Arc::new(AtomicBool::new(false));
-    #[cfg(unix)]
-    let signals = [SIGINT, SIGTERM, signal_hook::consts::SIGHUP];
-    #[cfg(not(unix))]
-    let signals = [SIGINT, SIGTERM];
-    for signal in signals {
-        signal_hook::flag::register(signal, is_interrupted.clone()).map_err(Failure::Signals)?;
-    }
-
+    signals::catch_endings().map_err(Failure::Signals)?;
     let solver = Solver::start(problem, config)?;
     let progress = console::progress("{spinner} {wide_msg}", 0);
     loop {
-        match solver.snapshots.recv_timeout(SIGNAL_POLL) {
+        match solver.snapshots.recv_timeout(signals::POLL) {
             Ok(snapshot) if snapshot.elapsed > QUIET_START && !progress.is_hidden() => {
                 progress.set_message(progress_line(&snapshot));
                 progress.tick();
@@ -76,11 +65,11 @@ pub fn run(file: &Path, arguments: &RequestArgs) -> Result<Status, Failure> {
             Err(RecvTimeoutError::Disconnected) => break,
             _ => {}
         }
-        if is_interrupted.load(Ordering::Relaxed) {
+        if signals::is_ending() {
             solver.send(Command::Stop);
         }
     }
     progress.finish_and_clear();
     let status = arguments.deliver(&solver.join(), &inputs)?;
-    Ok(if is_interrupted.load(Ordering::Relaxed) { Status::Interrupted } else { status })
+    Ok(if signals::is_ending() { Status::Interrupted } else { status })
 }

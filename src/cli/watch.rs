@@ -60,12 +60,13 @@ pub fn run(Args { file, request, screen }: Args) -> Result<Status, Failure> {
     }
     let Request { inputs, problem, config, notes } =
         request.prepare(&file, Mode::Live { pace: screen.pace, paused: screen.paused })?;
+    crate::signals::catch_endings().map_err(Failure::Signals)?;
     let launch = Launch {
         inputs,
         problem,
         config,
         notes,
-        read_options: ReadOptions { symbols: None, ..request.input.other_options(None)? },
+        read_options: ReadOptions { symbols: None, labels: None, ..request.input.other_options(None)? },
         look: Look { colours: screen.theme.unwrap_or_else(Colours::of_environment), ascii: screen.ascii },
         mouse: !screen.no_mouse,
     };

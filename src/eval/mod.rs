@@ -17,7 +17,7 @@ mod wide;
 
 pub use batch::{Batch, Slot};
 pub use dense::{DenseModel, Direction};
-pub use exact::{ExactModel, ExactTable, ExactVector, Scale};
+pub use exact::{ExactModel, ExactTable, ExactVector, Halt, Scale};
 pub use interval::Interval;
 pub use kernel::{CACHED_STATES, dot};
 pub use packed::Packed;

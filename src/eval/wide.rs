@@ -48,13 +48,15 @@ impl Wide {
     pub const HIGHEST: Self = Self { mantissa: 1.0, exponent: 1 << 50 };
     pub const LOWEST: Self = Self { mantissa: -1.0, exponent: 1 << 50 };
 
-    /// `value × 2^exponent`, for a finite `value`.
+    /// `value × 2^exponent`. An infinity is `HIGHEST` or `LOWEST`. NaN is `HIGHEST`, which as a bound says nothing.
     #[inline]
     pub fn new(value: f64, exponent: i64) -> Self {
         let bits = value.to_bits();
         match (bits & EXPONENT_BITS) >> 52 {
             0 if value == 0.0 => Self::ZERO,
             0 => Self::new(value * power_of_two(64), exponent - 64),
+            0x7ff if value < 0.0 => Self::LOWEST,
+            0x7ff => Self::HIGHEST,
             biased => Self {
                 mantissa: f64::from_bits(bits & !EXPONENT_BITS | (BIAS as u64) << 52),
                 exponent: exponent + biased as i64 - BIAS,
@@ -126,6 +128,11 @@ impl Wide {
 
     pub fn is_zero(self) -> bool {
         self.mantissa == 0.0
+    }
+
+    /// Whether this came from `HIGHEST`, and not from a weight.
+    pub fn is_boundless(self) -> bool {
+        self.mantissa > 0.0 && self.exponent > Self::HIGHEST.exponent / 2
     }
 
     pub fn is_negative(self) -> bool {

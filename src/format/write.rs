@@ -22,6 +22,10 @@ pub enum OutputFormat {
 }
 
 impl OutputFormat {
+    pub fn is_openfst(self) -> bool {
+        matches!(self, Self::Openfst | Self::OpenfstAcceptor)
+    }
+
     pub fn of_extension(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "json" => Some(Self::Json),
@@ -44,7 +48,7 @@ pub struct Written {
 pub fn write(automaton: &Automaton, format: OutputFormat) -> Result<Written, WriteError> {
     let mut notes = Vec::new();
     let mut speller = Speller { format, rounded: 0 };
-    let is_openfst = matches!(format, OutputFormat::Openfst | OutputFormat::OpenfstAcceptor);
+    let is_openfst = format.is_openfst();
     let automaton = match is_openfst {
         true => Cow::Borrowed(automaton),
         false => automaton.without_silent().map_err(WriteError::Silent)?,

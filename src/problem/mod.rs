@@ -13,8 +13,8 @@ use std::sync::{Arc, OnceLock};
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Word};
-use crate::eval::{DenseModel, ExactModel, SparseModel};
+use crate::automaton::{Alphabet, Automaton, Fraction, ModelError, Number, PathLengths, Symbol, Word};
+use crate::eval::{DenseModel, ExactModel, Halt, SparseModel};
 use crate::limits;
 
 /// The lengths of the words searched, not counting the prefix.
@@ -85,6 +85,7 @@ pub struct Problem {
     sides: OnceLock<[ExactModel; 2]>,
     sparse: OnceLock<Arc<SparseModel>>,
     dense: OnceLock<Option<DenseModel>>,
+    path_lengths: OnceLock<Option<PathLengths>>,
 }
 
 impl Problem {
@@ -121,8 +122,32 @@ impl Problem {
             series = Arc::new(after(series, &prefix));
         }
         let exact = Arc::new(ExactModel::new(series.trimmed().map_or(series, Arc::new)));
-        let (sides, sparse, dense) = Default::default();
-        Ok(Self { question, model, against, prefix, lengths, objective, goal, exact, sides, sparse, dense })
+        Ok(Self {
+            question,
+            model,
+            against,
+            prefix,
+            lengths,
+            objective,
+            goal,
+            exact,
+            sides: OnceLock::new(),
+            sparse: OnceLock::new(),
+            dense: OnceLock::new(),
+            path_lengths: OnceLock::new(),
+        })
+    }
+
+    /// Of the words after the prefix that have a path, within the problem's lengths or not.
+    pub fn path_lengths(&self) -> Option<PathLengths> {
+        *self.path_lengths.get_or_init(|| self.series().path_lengths())
+    }
+
+    /// Whether a word after the prefix has a path; for a distance, in either automaton.
+    pub fn has_path(&self, row: &Weighed) -> bool {
+        let word = || self.with_prefix(&row.word);
+        let in_other = |other: &Arc<Automaton>| other.has_path(&self.renamed(&word(), other));
+        !row.weight.is_zero() || self.model.has_path(&word()) || self.against.as_ref().is_some_and(in_other)
     }
 
     pub fn differs_only_in_length_from(&self, other: &Self) -> bool {
@@ -151,8 +176,22 @@ impl Problem {
     }
 
     pub fn weigh(&self, word: Word, origin: Origin) -> Weighed {
-        let weight = self.exact.weigh(&word);
-        Weighed { score: self.objective.score(&weight), weight, word, origin }
+        self.weigh_unless(word, origin, &|| false).expect("nothing halts this weighing")
+    }
+
+    /// `None` only if `halt` said so. A distance is weighed side by side, which costs no more.
+    pub fn weigh_unless(&self, word: Word, origin: Origin, halt: Halt) -> Option<Weighed> {
+        if self.against.is_none() {
+            return Some(self.row(self.exact.fraction_unless(&word, halt)?.into_rational(), word, origin));
+        }
+        let [model, against] = self.weigh_sides(&word, halt)?;
+        let row = self.row(model.clone().plus(against.negated()).into_rational(), word, origin);
+        Some(Weighed { sides: Some(Box::new([model, against].map(Fraction::into_rational))), ..row })
+    }
+
+    /// For a word whose weight is known.
+    pub fn row(&self, weight: BigRational, word: Word, origin: Origin) -> Weighed {
+        Weighed { score: self.objective.score(&weight), weight, sides: None, word, origin }
     }
 
     /// The word as the user knows it.
@@ -165,14 +204,25 @@ impl Problem {
         word.strip_prefix(&self.prefix[..]).filter(|rest| self.lengths.admit(rest.len()))
     }
 
-    /// For a distance, the weights of a whole word in the model and in the other automaton.
-    pub fn sides(&self, word: &[Symbol]) -> Option<[BigRational; 2]> {
-        let other = self.against.as_ref()?;
+    /// For a distance, a word's weights in the model and in the other automaton.
+    pub fn sides(&self, row: &Weighed) -> Option<[BigRational; 2]> {
+        let weigh = || Some(self.weigh_sides(&row.word, &|| false)?.map(Fraction::into_rational));
+        row.sides.as_deref().cloned().or_else(weigh)
+    }
+
+    fn weigh_sides(&self, word: &[Symbol], halt: Halt) -> Option<[Fraction; 2]> {
+        let (other, word) = (self.against.as_ref()?, self.with_prefix(word));
         let [model, against] =
             self.sides.get_or_init(|| [&self.model, other].map(|side| ExactModel::new(side.clone())));
-        let renamed: Option<Word> =
-            word.iter().map(|&symbol| other.alphabet().find(self.alphabet().name(symbol)).ok()).collect();
-        Some([model.weigh(word), against.weigh(&renamed?)])
+        Some([
+            model.fraction_unless(&word, halt)?,
+            against.fraction_unless(&self.renamed(&word, other), halt)?,
+        ])
+    }
+
+    /// A word of the model in the symbols of an automaton whose alphabet is known to match.
+    fn renamed(&self, word: &[Symbol], other: &Automaton) -> Word {
+        word.iter().filter_map(|&symbol| other.alphabet().find(self.alphabet().name(symbol)).ok()).collect()
     }
 
     pub fn is_reached_by(&self, row: &Weighed) -> bool {

@@ -55,6 +55,8 @@ pub struct Weighed {
     pub word: Word,
     pub weight: BigRational,
     pub score: Score,
+    /// For a distance, the weights in the model and in the other automaton, if they are known.
+    pub sides: Option<Box<[BigRational; 2]>>,
     pub origin: Origin,
 }
 
@@ -70,11 +72,13 @@ impl Weighed {
 pub struct Ranking {
     capacity: usize,
     rows: Vec<Arc<Weighed>>,
+    /// The best word that found no room.
+    runner_up: Option<Arc<Weighed>>,
 }
 
 impl Ranking {
     pub fn new(capacity: usize) -> Self {
-        Self { capacity, rows: Vec::new() }
+        Self { capacity, rows: Vec::new(), runner_up: None }
     }
 
     pub fn capacity(&self) -> usize {
@@ -97,14 +101,25 @@ impl Ranking {
     /// Says whether the word entered. One that is already here keeps its first finder.
     pub fn offer(&mut self, row: impl Into<Arc<Weighed>>) -> bool {
         let row = row.into();
-        match self.rows.binary_search_by(|known| known.order(&row)) {
-            Err(position) if position < self.capacity => {
-                self.rows.insert(position, row);
-                self.rows.truncate(self.capacity);
-                true
-            }
-            _ => false,
+        let Err(position) = self.rows.binary_search_by(|known| known.order(&row)) else { return false };
+        self.rows.insert(position, row);
+        if self.rows.len() > self.capacity {
+            self.runner_up =
+                self.rows.pop().into_iter().chain(self.runner_up.take()).min_by(|a, b| a.order(b));
         }
+        position < self.capacity
+    }
+
+    /// Offers all that `other` knows.
+    pub fn merge(&mut self, other: &Self) {
+        for row in other.rows.iter().chain(&other.runner_up) {
+            self.offer(row.clone());
+        }
+    }
+
+    /// Whether a word that found no room is known to tie with the last row.
+    pub fn cuts_a_tie(&self) -> bool {
+        self.last().zip(self.runner_up.as_ref()).is_some_and(|(last, next)| last.score == next.score)
     }
 
     /// How many leading rows are the true leading rows within `tolerance`, given that no word

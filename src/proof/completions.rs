@@ -5,12 +5,15 @@ use std::rc::Rc;
 
 use super::ledger::{Ledger, Stop};
 use crate::automaton::{Semiring, State, Step, Symbol};
-use crate::eval::{Interval, Intervals, SparseModel};
+use crate::eval::{Interval, Intervals, SparseModel, Wide};
+use crate::problem::Problem;
 
 /// About the nanoseconds of one product and sum of intervals.
 const TERM_WORK: usize = 30;
 /// Epsilon arcs are followed for each symbol apart while that takes at most this many times the work.
 const APART_FACTOR: usize = 8;
+
+const ROW_OVERHEAD: usize = 64;
 
 pub struct Completions {
     /// By the length of the prefix, then by state. Rows that stopped changing are shared.
@@ -34,7 +37,11 @@ pub fn stops(model: &SparseModel) -> Vec<Interval> {
 }
 
 /// For each state, an interval that holds the weight of any one symbol and then a completion in `next`.
-pub fn step_back(model: &SparseModel, next: &[Interval], ledger: &mut Ledger) -> Result<Vec<Interval>, Stop> {
+pub fn step_back(
+    model: &SparseModel,
+    next: &[Interval],
+    mut spend: impl FnMut(usize) -> Result<(), Stop>,
+) -> Result<Vec<Interval>, Stop> {
     let automaton = &*model.automaton;
     let (states, symbols) = ((0..automaton.states()).map(State::at), automaton.alphabet().len());
     let sum = |positions: std::ops::Range<usize>| {
@@ -53,7 +60,7 @@ pub fn step_back(model: &SparseModel, next: &[Interval], ledger: &mut Ledger) ->
             close_backward(model, &mut sums);
             sums.iter_mut().zip(&hulls).for_each(|(sum, hull)| *sum = sum.hull(*hull));
             hulls = sums;
-            ledger.spend(TERM_WORK * (silent_size + model.weights.len() / symbols))?;
+            spend(TERM_WORK * (silent_size + model.weights.len() / symbols))?;
         }
         return Ok(hulls);
     }
@@ -68,10 +75,37 @@ pub fn step_back(model: &SparseModel, next: &[Interval], ledger: &mut Ledger) ->
         }
         let hull = hull.unwrap_or(Interval::ZERO);
         hulls.push(if present < symbols { hull.hull(Interval::ZERO) } else { hull });
-        ledger.spend(TERM_WORK * positions.len())?;
+        spend(TERM_WORK * positions.len())?;
     }
     close_backward(model, &mut hulls);
     Ok(hulls)
+}
+
+/// Holds the weight of every word, at the cost of one look at each weight: no symbol makes the largest
+/// entry of a suffix's vector grow by more than the largest sum of a row.
+pub fn first_bound(problem: &Problem) -> Interval {
+    let (model, series) = (problem.sparse(), problem.series());
+    let size = |interval: &Interval| interval.high.max(-interval.low);
+    let largest = |intervals: &[Interval]| intervals.iter().map(size).fold(Wide::ZERO, Wide::max);
+    let growth = if series.has_silent_arcs() {
+        let units = vec![Interval { low: -Wide::ONE, high: Wide::ONE }; series.states()];
+        step_back(model, &units, |_| Ok(())).map_or(Wide::HIGHEST, |sums| largest(&sums))
+    } else {
+        let mut weights = model.weights.iter();
+        let rows = series.transitions().chunk_by(|a, b| (a.source, a.symbol) == (b.source, b.symbol));
+        let sum = |row: &[_]| {
+            weights
+                .by_ref()
+                .take(row.len())
+                .fold(Wide::ZERO, |sum, weight| sum + weight.abs())
+                .up(row.len() + 4)
+        };
+        rows.map(sum).fold(Wide::ZERO, Wide::max)
+    };
+    let length = if growth > Wide::ONE { problem.lengths.max } else { problem.lengths.min };
+    let start = model.start().fold(Wide::ZERO, |sum, (_, weight)| (sum + size(&weight)).up(1));
+    let high = (0..length).fold((start * largest(&stops(model))).up(1), |size, _| (size * growth).up(1));
+    Interval { low: if series.is_non_negative() { Wide::ZERO } else { -high }, high }
 }
 
 impl Completions {
@@ -88,12 +122,12 @@ impl Completions {
                 rows.push(next);
                 continue;
             }
-            let mut row = step_back(model, &next, ledger)?;
+            let mut row = step_back(model, &next, |work| ledger.spend(work))?;
             if may_stop {
                 row.iter_mut().zip(&*stops).for_each(|(hull, stop)| *hull = hull.hull(*stop));
             }
             is_settled = *row == *next;
-            bytes += size_of_val(&*row);
+            bytes += ROW_OVERHEAD + size_of_val(&*row);
             if bytes > ledger.memory / 2 {
                 rows.clear();
             }

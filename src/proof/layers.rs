@@ -45,7 +45,8 @@ pub fn prove(ledger: &mut Ledger, completions: Option<&Completions>) -> Result<(
                 let before = kept.len();
                 kept.extend(words.iter().map(|word| [&word[..], &[symbol]].concat()));
                 kept.sort();
-                kept.truncate(top);
+                // One more than fit shows that the last place is a tie.
+                kept.truncate(top + 1);
                 bytes += (kept.len() - before) * (64 + 4 * length);
                 ledger.spend(50 * kept.len())?;
                 if bytes > ledger.memory / 3 {
@@ -66,15 +67,9 @@ fn offer(ledger: &mut Ledger, weight: Fraction, words: &[Word]) -> Wide {
     if ceiling < ledger.line() {
         return ceiling;
     }
-    let weight = weight.into_rational();
-    let score = problem.objective.score(&weight);
+    let row = problem.row(weight.into_rational(), Word::new(), ledger.finder.into());
     for word in words {
-        ledger.record(Weighed {
-            word: word.clone(),
-            weight: weight.clone(),
-            score: score.clone(),
-            origin: ledger.finder.into(),
-        });
+        ledger.record(Weighed { word: word.clone(), ..row.clone() });
     }
     Wide::LOWEST
 }

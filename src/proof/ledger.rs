@@ -1,10 +1,18 @@
 //! What the prover knows: the best words, exactly, and a bound on all the others.
 
+use std::sync::Arc;
+
 use ahash::HashSet;
 
 use crate::automaton::{Symbol, Word};
 use crate::eval::Wide;
 use crate::problem::{Finder, Origin, Problem, Ranking, Weighed, sufficient};
+use crate::search::Interrupt;
+
+/// The words already weighed are remembered within one part in this many of the memory.
+const WEIGHED_SHARE: usize = 16;
+/// What a word in a list or a set takes besides its symbols.
+pub const WORD_OVERHEAD: usize = 64;
 
 /// Why a technique ended without a proof.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,6 +29,10 @@ pub enum Stop {
 pub trait Host {
     /// Says whether to go on, and may block first.
     fn spend(&mut self, work: u64) -> bool;
+    /// Asked during an exact weighing, on any thread.
+    fn interrupt(&self) -> Interrupt {
+        Arc::new(|| false)
+    }
     fn report(&mut self, findings: &Findings);
     /// Good words that others have found.
     fn hints(&mut self) -> Vec<(Word, Origin)>;
@@ -56,6 +68,7 @@ pub struct Ledger<'a> {
     /// The finder to whom the prover's own words are credited.
     pub finder: Finder,
     weighed: HashSet<Word>,
+    weighed_bytes: usize,
     /// The lowest and the highest weight met.
     pub extremes: (Wide, Wide),
     /// A bound for each piece of the objective.
@@ -73,6 +86,7 @@ impl<'a> Ledger<'a> {
             allowance: u64::MAX,
             finder: Finder::Proof,
             weighed: HashSet::default(),
+            weighed_bytes: 0,
             extremes: (Wide::HIGHEST, Wide::LOWEST),
             pieces: vec![Wide::HIGHEST; problem.objective.pieces().len()],
         }
@@ -101,7 +115,12 @@ impl<'a> Ledger<'a> {
         if self.weighed.contains(word) {
             return Ok(());
         }
-        self.record(self.problem.weigh(word.to_vec(), origin.into()));
+        let row = self.problem.weigh_unless(word.to_vec(), origin.into(), &*self.host.interrupt());
+        self.record(row.ok_or(Stop::Halted)?);
+        self.weighed_bytes += WORD_OVERHEAD + size_of_val(word);
+        if self.weighed_bytes > self.memory / WEIGHED_SHARE {
+            (self.weighed, self.weighed_bytes) = (HashSet::default(), 0);
+        }
         self.weighed.insert(word.to_vec());
         self.spend(self.problem.exact.cost(word.len()) as usize)
     }
@@ -121,7 +140,7 @@ impl<'a> Ledger<'a> {
 
     /// Records that no word that was not weighed scores above both `rest` and the last row.
     pub fn bound(&mut self, rest: Wide) {
-        if rest < self.findings.rest.unwrap_or(Wide::HIGHEST) {
+        if !rest.is_boundless() && rest < self.findings.rest.unwrap_or(Wide::HIGHEST) {
             self.findings.rest = Some(rest);
             self.host.report(&self.findings);
         }

@@ -150,9 +150,11 @@ impl<'a> Prover<'a> {
     /// Fills the ranking with the first words, which also win every tie. Others' words follow.
     fn begin(&mut self) -> Result<(), Stop> {
         let problem = self.ledger.problem;
+        self.ledger.bound(problem.objective.ceiling(completions::first_bound(problem)));
         self.ledger.take_hints()?;
         let mut word = vec![Symbol::default(); problem.lengths.min];
-        for _ in 0..self.ledger.findings.ranking.capacity() {
+        // One more than fit shows whether the last place is a tie.
+        for _ in 0..=self.ledger.findings.ranking.capacity() {
             self.ledger.weigh(&word, self.ledger.finder)?;
             advance(&mut word, problem.alphabet().len());
             if word.len() > problem.lengths.max {

@@ -94,7 +94,7 @@ impl<'a> Field<'a> {
             let factors = [
                 self.power(if twos < 0 { inverses[0] } else { 2 }, twos.unsigned_abs()),
                 self.power(if fives < 0 { inverses[1] } else { 5 }, fives.unsigned_abs()),
-                self.inverse(divisor),
+                if fraction.is_decimal() { 1 } else { self.inverse(divisor) },
             ];
             let digits = reduced(fraction.digits());
             Some(factors.into_iter().fold(digits, |product, factor| self.multiply_add(product, factor, 0)))

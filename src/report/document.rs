@@ -1,22 +1,26 @@
 //! The result document. Its fields are a promise: add to them, never rename or remove one.
 
+use std::sync::Arc;
+
 use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::Inputs;
-use crate::automaton::{Rounding, Symbol, rounded};
+use crate::automaton::{PathLengths, Rounding, Symbol, rounded};
 use crate::format::{Dialect, Format, Input, cost_of_weight};
 use crate::problem::{Aim, Problem, Weighed};
 use crate::search::Arithmetic;
 use crate::search::ga::{PARAMETERS, Parameters};
-use crate::solver::{Answer, Change, Method, Outcome, Standing, StopReason};
+use crate::solver::{Answer, Change, Method, Outcome, Standing, StopReason, Ties};
 use crate::text::printable_json;
 
 pub const NAME: &str = "wfamax-result";
 pub const VERSION: u64 = 1;
 const BOUND_DIGITS: i64 = 17;
+/// From this size on, the two halves of a fraction are written side by side.
+const LONG_FRACTION_BITS: u64 = 20_000;
 
 #[derive(Serialize)]
 pub struct Document {
@@ -27,6 +31,9 @@ pub struct Document {
     pub proved_ranks: usize,
     pub answer: Option<Answer>,
     pub witnesses: Vec<Witness>,
+    ties_at_cut: Option<Ties>,
+    /// Whether the time ran out before all the words were weighed exactly and written.
+    pub cut_short: bool,
     words_evaluated: u64,
     generations: u64,
     seconds: f64,
@@ -72,6 +79,7 @@ pub struct Witness {
     #[serde(flatten)]
     pub weighing: Weighing,
     pub length: usize,
+    has_path: bool,
     pub found_by: &'static str,
     pub generation: Option<u64>,
 }
@@ -84,6 +92,7 @@ struct Question {
     prefix: String,
     threshold: Option<String>,
     equals: Option<String>,
+    path_lengths: Option<PathLengths>,
 }
 
 #[derive(Serialize)]
@@ -121,7 +130,11 @@ impl From<&BigRational> for Amount {
     fn from(value: &BigRational) -> Self {
         let weight =
             value.to_f64().filter(|weight| weight.is_finite() && (*weight != 0.0 || value.is_zero()));
-        Self { weight, exact: value.to_string() }
+        if value.is_integer() || value.denom().bits() < LONG_FRACTION_BITS {
+            return Self { weight, exact: value.to_string() };
+        }
+        let (above, below) = rayon::join(|| value.numer().to_string(), || value.denom().to_string());
+        Self { weight, exact: format!("{above}/{below}") }
     }
 }
 
@@ -151,7 +164,7 @@ impl Witness {
     fn new(row: &Weighed, problem: &Problem, inputs: &Inputs) -> Self {
         let word = problem.with_prefix(&row.word);
         let mut weighing = Weighing::new(&inputs.model, &word, &problem.objective.reported(&row.weight));
-        if let Some([model, against]) = &problem.sides(&word) {
+        if let Some([model, against]) = &problem.sides(row) {
             weighing.cost = None;
             weighing.sides =
                 Some(Sides { model: model.into(), against: against.into(), higher: higher(&row.weight) });
@@ -159,6 +172,7 @@ impl Witness {
         Self {
             weighing,
             length: word.len(),
+            has_path: problem.has_path(row),
             found_by: row.origin.finder.name(),
             generation: row.origin.generation,
         }
@@ -189,17 +203,25 @@ impl Document {
             initial_state: input.initial_state,
             final_state: input.final_state,
         };
+        // Writing a long fraction in decimal takes about as long as computing it.
+        let rows = standing.ranking.rows();
+        let witness = |(rank, row): (usize, &Arc<Weighed>)| {
+            (rank == 0 || !outcome.is_overdue()).then(|| Witness::new(row, problem, inputs))
+        };
+        let witnesses: Vec<_> = rows.iter().enumerate().map_while(witness).collect();
         Self {
             format: NAME,
             version: VERSION,
             status: if standing.is_optimal(problem) { "optimal" } else { "best-found" },
             bound: bound_text(standing, problem, BOUND_DIGITS),
-            proved_ranks: standing.proved_ranks(problem),
+            proved_ranks: standing.proved_ranks(problem).min(witnesses.len()),
             answer: standing.answer(problem),
-            witnesses: standing.ranking.rows().iter().map(|row| Witness::new(row, problem, inputs)).collect(),
+            ties_at_cut: standing.ties_at_cut(problem),
+            cut_short: outcome.is_cut_short || witnesses.len() < rows.len(),
+            witnesses,
             words_evaluated: outcome.evaluated,
             generations: outcome.generations,
-            seconds: outcome.elapsed.as_secs_f64(),
+            seconds: outcome.elapsed_by_now().as_secs_f64(),
             seed: config.seed,
             stop_reason: outcome.stop,
             problem: Question {
@@ -213,6 +235,7 @@ impl Document {
                 } else {
                     None
                 },
+                path_lengths: problem.path_lengths(),
             },
             inputs: [source("model", &inputs.model)]
                 .into_iter()

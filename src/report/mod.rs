@@ -1,20 +1,23 @@
 //! The result document and its exports.
 
-mod csv;
 mod document;
 mod earlier;
+mod notes;
 mod save;
+mod sheet;
 mod summary;
 
 pub use document::{Document, Weighing, bound_text, higher, to_json};
 pub use earlier::{EarlierError, earlier_words};
-pub use save::{SaveError, check_writable, save};
-pub use summary::{approximate, decimal, effort, empty_word_note, standing_text, table};
+pub use notes::{pathless_note, result_notes};
+pub use save::{SaveError, check_writable, is_plain_file, is_same_file, save};
+pub use summary::{approximate, decimal, effort, standing_text, table};
 
 use std::path::Path;
 
 use crate::format::Input;
 use crate::problem::{Problem, ProblemError, Question};
+use crate::text::quoted;
 
 /// The files that a problem is about.
 #[derive(Clone, Debug)]
@@ -37,11 +40,27 @@ impl Inputs {
     }
 }
 
-/// Writes CSV if the file's extension says so, and else JSON.
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+/// Writes CSV or a workbook if the file's extension says so, and else JSON.
 pub fn export(document: &Document, path: &Path) -> Result<(), SaveError> {
-    let content = match path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) {
-        true => csv::to_csv(document).map_err(|cause| SaveError { path: path.into(), cause })?,
-        false => to_json(document).into_bytes(),
+    let content = if has_extension(path, "csv") {
+        sheet::to_csv(document)
+    } else if has_extension(path, "xlsx") {
+        sheet::to_workbook(document).map_err(std::io::Error::other)
+    } else {
+        Ok(to_json(document).into_bytes())
     };
-    save(path, &content)
+    save(path, &content.map_err(|cause| SaveError { path: path.into(), cause })?)
+}
+
+/// Points to the workbook when a spreadsheet would misread the CSV at `path`.
+pub fn spreadsheet_note(document: &Document, path: &Path) -> Option<String> {
+    let cell = sheet::misread_cell(document).filter(|_| has_extension(path, "csv"))?;
+    Some(format!(
+        "a spreadsheet would take {} for a number or a date; for one, export to .xlsx",
+        quoted(cell)
+    ))
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use crate::signals::{Patience, unless_ended};
 use crate::text::printable;
 
 #[derive(Debug, thiserror::Error)]
@@ -20,33 +21,87 @@ fn reason(error: &io::Error) -> String {
     printable(error.to_string().split(" at path ").next().unwrap_or_default())
 }
 
+/// As many as systems follow.
+const MOST_LINKS: usize = 40;
+
 enum Target {
     /// Replaced by renaming; links are followed, so that they stay links.
     File(PathBuf),
-    /// A device or a pipe, which must not be replaced.
+    /// A device, a pipe or a file that the shell has opened, which must not be replaced.
     Stream,
+    /// Whatever standard output goes to, written through it so that both keep their order.
+    StandardOutput,
+}
+
+/// What tells one file from all others.
+#[cfg(unix)]
+fn identity(metadata: &fs::Metadata) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    metadata.is_file().then(|| (metadata.dev(), metadata.ino()))
+}
+
+#[cfg(unix)]
+fn identity_of_open(stream: impl std::os::fd::AsFd) -> Option<(u64, u64)> {
+    identity(&fs::File::from(stream.as_fd().try_clone_to_owned().ok()?).metadata().ok()?)
+}
+
+/// Whether writing `output` would replace the file `input`, which may be `-` or not exist yet.
+pub fn is_same_file(input: &Path, output: &Path) -> bool {
+    #[cfg(unix)]
+    if let Some(written) = fs::metadata(output).ok().as_ref().and_then(identity) {
+        let read = match input == Path::new("-") {
+            true => identity_of_open(io::stdin()),
+            false => fs::metadata(input).ok().as_ref().and_then(identity),
+        };
+        return read == Some(written);
+    }
+    matches!((target(input), target(output)), (Ok(Target::File(read)), Ok(Target::File(written))) if read == written)
+}
+
+/// Whether `path` is, or will be, a file of its own.
+pub fn is_plain_file(path: &Path) -> bool {
+    matches!(target(path), Ok(Target::File(_)))
 }
 
 fn target(path: &Path) -> io::Result<Target> {
     match fs::metadata(path) {
         Ok(metadata) if metadata.is_dir() => Err(io::Error::other("it is a folder (directory); name a file")),
         Ok(metadata) if !metadata.is_file() => Ok(Target::Stream),
+        #[cfg(unix)]
+        Ok(metadata) if identity(&metadata) == identity_of_open(io::stdout()) => Ok(Target::StandardOutput),
         Ok(metadata) if metadata.permissions().readonly() => Err(io::Error::other("the file is read-only")),
-        Ok(_) => Ok(Target::File(fs::canonicalize(path)?)),
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
-        Err(_) if path.file_name().is_none() || path.to_string_lossy().ends_with('/') => {
-            Err(io::Error::other("the name of the file is missing"))
-        }
-        Err(_) => Ok(Target::File(path.into())),
+        _ => follow_links(path.into()),
     }
 }
 
+/// Links are followed one by one: the last may dangle, and one on the way may name an open descriptor.
+fn follow_links(mut path: PathBuf) -> io::Result<Target> {
+    for _ in 0..MOST_LINKS {
+        let Some(name) = path.file_name().filter(|_| !path.to_string_lossy().ends_with('/')) else {
+            return Err(io::Error::other("the name of the file is missing"));
+        };
+        let folder = fs::canonicalize(folder_of(&path))?;
+        if folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev")) {
+            return Ok(Target::Stream);
+        }
+        match fs::read_link(folder.join(name)) {
+            Ok(next) => path = folder.join(next),
+            Err(_) => return Ok(Target::File(folder.join(name))),
+        }
+    }
+    Err(io::Error::other("too many links"))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let file = builder.prefix(".wfamax-").tempfile_in(folder)?;
+    let file = builder.prefix(".wfamax-").tempfile_in(folder_of(path))?;
     if let Ok(old) = fs::metadata(path) {
         file.as_file().set_permissions(old.permissions())?;
     }
@@ -57,7 +112,7 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
 pub fn check_writable(path: &Path) -> Result<(), SaveError> {
     let check = || match target(path)? {
         Target::File(path) => temporary_beside(&path).map(drop),
-        Target::Stream => Ok(()),
+        Target::Stream | Target::StandardOutput => Ok(()),
     };
     check().map_err(|cause| SaveError { path: path.into(), cause })
 }
@@ -70,7 +125,15 @@ pub fn save(path: &Path, content: &[u8]) -> Result<(), SaveError> {
             file.as_file().sync_all()?;
             file.persist(path).map(drop).map_err(|error| error.error)
         }
-        Target::Stream => fs::OpenOptions::new().write(true).open(path)?.write_all(content),
+        Target::Stream => {
+            let (path, content) = (path.to_owned(), content.to_vec());
+            // Opening a pipe waits for its reader.
+            let mut stream = unless_ended(Patience::UntilAnySignal, move || {
+                fs::OpenOptions::new().append(true).open(path)
+            })?;
+            unless_ended(Patience::UntilNextSignal, move || stream.write_all(&content))
+        }
+        Target::StandardOutput => io::stdout().write_all(content).and_then(|()| io::stdout().flush()),
     };
     write().map_err(|cause| SaveError { path: path.into(), cause })
 }

@@ -8,8 +8,8 @@ use super::document::{bound_text, higher};
 use crate::automaton::{Rounding, rounded};
 use crate::eval::Wide;
 use crate::format::cost_of_weight;
-use crate::problem::{Aim, Problem};
-use crate::solver::{Answer, Outcome, Standing};
+use crate::problem::{Aim, Lengths, Problem};
+use crate::solver::{Answer, Outcome, Standing, Ties};
 use crate::text::{compact, counted};
 
 const DIGITS: i64 = 12;
@@ -56,32 +56,48 @@ pub fn table(rows: &[Vec<String>]) -> String {
     rows.iter().map(line).collect()
 }
 
+/// The words that a verdict is about, as in `no word of 1 to 20 symbols`.
+pub fn lengths_text(problem: &Problem) -> String {
+    let Lengths { min, max } = problem.lengths;
+    let range = if min == max { counted(max, "symbol") } else { format!("{min} to {max} symbols") };
+    if problem.prefix.is_empty() { range } else { range + " after the prefix" }
+}
+
 /// What is proved, and the answer to a threshold or equality question, a sentence each.
 fn verdict(standing: &Standing, problem: &Problem) -> Vec<String> {
-    let bound = bound_text(standing, problem, DIGITS);
+    let (bound, lengths) = (bound_text(standing, problem, DIGITS), lengths_text(problem));
     let (measure, beyond) = (
         if problem.against.is_some() { "differs by" } else { "weighs" },
         if problem.objective.aim == Aim::Lowest { "less" } else { "more" },
     );
     let proof = match (standing.proved_ranks(problem), bound) {
-        (0, None) => "best-found: nothing is proved".into(),
-        (0, Some(bound)) => format!("best-found: no word {measure} {beyond} than {bound}"),
+        (0, None) => format!("best-found: nothing is proved about the words of {lengths}"),
+        (0, Some(bound)) => format!("best-found: no word of {lengths} {measure} {beyond} than {bound}"),
         (ranks, bound) => format!(
-            "optimal: no word {measure} {beyond} than {}; {} proved",
+            "optimal: no word of {lengths} {measure} {beyond} than {}; {} proved",
             bound.unwrap_or_default(),
             counted(ranks, "rank")
         ),
     };
     let answer = standing.answer(problem).map(|answer| match answer {
-        Answer::Reached => "reached by the first word",
-        Answer::Unreachable => "proved unreachable",
-        Answer::Undecided => "undecided within the budget",
+        Answer::Reached => "reached by the first word".into(),
+        Answer::Unreachable => format!("proved unreachable for words of {lengths}"),
+        Answer::Undecided => format!("undecided within the budget for words of {lengths}"),
     });
-    match (&problem.objective.aim, &problem.question.threshold, answer) {
+    let mut lines = match (&problem.objective.aim, &problem.question.threshold, answer) {
         (Aim::Nearest(target), _, Some(answer)) => vec![format!("equals {target}: {answer}")],
         (_, Some(threshold), Some(answer)) => vec![proof, format!("threshold {threshold}: {answer}")],
         _ => vec![proof],
+    };
+    let last = standing.ranking.capacity();
+    lines.extend(standing.ties_at_cut(problem).map(|ties| match ties {
+        Ties::Known => format!("more words tie with rank {last}; a larger --top shows them"),
+        Ties::Possible => format!("more words may tie with rank {last}"),
+    }));
+    if problem.path_lengths().is_some_and(|paths| paths.exceed(problem.lengths.max)) {
+        lines.push("longer words exist, and are not covered".into());
     }
+    lines
 }
 
 /// The ranked words, and what is proved about them.
@@ -96,13 +112,16 @@ pub fn standing_text(standing: &Standing, problem: &Problem, inputs: &Inputs) ->
     for (index, row) in standing.ranking.rows().iter().enumerate() {
         let word = problem.with_prefix(&row.word);
         let mut cells = vec![(index + 1).to_string(), decimal(&problem.objective.reported(&row.weight))];
-        if let Some([model, against]) = &problem.sides(&word) {
+        if let Some([model, against]) = &problem.sides(row) {
             cells.extend([decimal(model), decimal(against), higher(&row.weight).into()]);
         }
         cells.extend(
             has_costs
                 .then(|| cost_of_weight(&row.weight).map_or("Infinity".into(), |cost| format!("{cost:.6}"))),
         );
+        if !problem.has_path(row) {
+            cells[1] += " (no path)";
+        }
         cells.extend([
             word.len().to_string(),
             row.origin.finder.name().into(),
@@ -118,22 +137,9 @@ pub fn effort(outcome: &Outcome) -> String {
         (compact(outcome.evaluated as f64), counted(outcome.generations as usize, "generation"));
     format!(
         "{words} words weighed, {generations}, {:.2} s, seed {}",
-        outcome.elapsed.as_secs_f64(),
+        outcome.elapsed_by_now().as_secs_f64(),
         outcome.config.seed
     )
-}
-
-/// Says so when the empty word, which is excluded by default, would beat the best word.
-pub fn empty_word_note(standing: &Standing, problem: &Problem) -> Option<String> {
-    let best = standing.ranking.best().filter(|_| problem.lengths.min == 1)?;
-    let empty = problem.weigh(Vec::new(), best.origin);
-    let name = if problem.prefix.is_empty() { "the empty word" } else { "the prefix alone" };
-    (empty.score > best.score).then(|| {
-        format!(
-            "{name} would win, with {}; --min-length 0 admits it",
-            decimal(&problem.objective.reported(&empty.weight))
-        )
-    })
 }
 
 #[cfg(test)]

@@ -41,6 +41,10 @@ impl Gate {
         self.limit.map(|limit| limit.saturating_sub(self.elapsed()))
     }
 
+    pub fn limit(&self) -> Option<Duration> {
+        self.limit
+    }
+
     pub fn is_stopped(&self) -> bool {
         lock(&self.state).is_stopped
     }

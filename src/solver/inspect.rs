@@ -53,9 +53,6 @@ pub fn inspect(problem: &Problem, word: Word) -> Inspection {
         let changes = changes.first().zip(changes.last()).map(|(best, worst)| [*best, *worst]);
         positions.push(Position { prefix_weight: weigh(&word[..=position]), changes });
     }
-    Inspection {
-        sides: problem.sides(&problem.with_prefix(&word)),
-        weighed: problem.weigh(word, Finder::User.into()),
-        positions,
-    }
+    let weighed = problem.weigh(word, Finder::User.into());
+    Inspection { sides: problem.sides(&weighed), weighed, positions }
 }

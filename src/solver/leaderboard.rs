@@ -6,14 +6,16 @@ use std::time::{Duration, Instant};
 use ahash::HashMap;
 
 use crate::automaton::{Word, shortlex};
-use crate::eval::{Packed, Wide};
+use crate::eval::{Halt, Packed, Wide};
 use crate::problem::{Origin, Problem, Ranking, Weighed};
 use crate::search::{Candidate, Shortlist};
 
 /// Exact weighing that takes more work than this is left for the export.
 const QUICK: u64 = 10_000_000;
-/// Where exact weights take seconds each, a result has fewer words rather than no end.
-const SETTLING_TIME: Duration = Duration::from_secs(10);
+/// Approximate weights this near, relatively, cannot be told apart.
+const NOISE: f64 = 1e-12;
+/// The nanoseconds that writing a weight in decimal takes, for each square of its limbs up to about a thousand.
+const WRITING_WORK: f64 = 4.0;
 
 #[derive(Clone, Debug)]
 pub struct Row {
@@ -34,7 +36,7 @@ impl From<&Weighed> for Row {
             word: row.word.clone(),
             weight: Wide::of_rational(&row.weight),
             is_exact: true,
-            sides: None,
+            sides: row.sides.as_ref().map(|sides| sides.each_ref().map(Wide::of_rational)),
             origin: row.origin,
         }
     }
@@ -43,22 +45,25 @@ impl From<&Weighed> for Row {
 pub struct Leaderboard {
     problem: Arc<Problem>,
     weighed: HashMap<Word, Arc<Weighed>>,
-    sides: HashMap<Word, Option<[Wide; 2]>>,
     /// The best of all words ever weighed here; it outlives restarts.
     pub ranking: Ranking,
 }
 
 impl Leaderboard {
     pub fn new(problem: Arc<Problem>, top: usize) -> Self {
-        Self { problem, weighed: HashMap::default(), sides: HashMap::default(), ranking: Ranking::new(top) }
+        Self { problem, weighed: HashMap::default(), ranking: Ranking::new(top) }
     }
 
     pub fn weigh(&mut self, word: &Word, origin: Origin) -> Arc<Weighed> {
-        let weigh = || Arc::new(self.problem.weigh(word.clone(), origin));
-        let row = self.weighed.get(word).cloned().unwrap_or_else(weigh);
+        self.weigh_unless(word, origin, &|| false).expect("nothing halts this weighing")
+    }
+
+    pub fn weigh_unless(&mut self, word: &Word, origin: Origin, halt: Halt) -> Option<Arc<Weighed>> {
+        let weigh = || self.problem.weigh_unless(word.clone(), origin, halt).map(Arc::new);
+        let row = self.weighed.get(word).cloned().or_else(weigh)?;
         self.weighed.insert(word.clone(), row.clone());
         self.ranking.offer(row.clone());
-        row
+        Some(row)
     }
 
     fn is_quick(&self) -> bool {
@@ -73,26 +78,46 @@ impl Leaderboard {
     }
 
     /// Weighs the candidates that may answer the problem's question.
-    pub fn check_goal(&mut self, shortlist: &Shortlist) {
+    pub fn check_goal(&mut self, shortlist: &Shortlist, halt: Halt) {
         let Some(goal) = self.problem.goal.as_ref().map(|goal| goal.near) else { return };
         // Cancellation can hide that the leader has arrived, so it gets a look anyway.
         let leaders = usize::from(self.is_quick());
         let is_near = |row: &&Candidate| row.fitness.unpack() + row.weight.unpack().abs() * 1e-9 >= goal;
         let near = shortlist.rows().iter().take(8).take_while(is_near).count();
         for row in shortlist.rows().iter().take(near.max(leaders)) {
-            self.weigh(&row.word, row.origin);
+            self.weigh_unless(&row.word, row.origin, halt);
         }
         self.forget_the_fallen(shortlist);
     }
 
-    /// Offers to `ranking` each candidate whose approximate weight leaves it a chance there.
-    pub fn settle(&mut self, shortlist: &Shortlist, ranking: &mut Ranking) {
-        let most = if self.is_quick() { usize::MAX } else { ranking.capacity() + 4 };
-        let (started, mut error) = (Instant::now(), Wide::ZERO);
-        for candidate in shortlist.rows().iter().take(most) {
-            if ranking.best().is_some() && started.elapsed() > SETTLING_TIME {
-                break;
+    /// About how long it takes to weigh and write the words of a result.
+    pub fn closing_time(&self, shortlist: &Shortlist) -> Duration {
+        let (exact, numbers) = (&self.problem.exact, if self.problem.against.is_some() { 3.0 } else { 1.0 });
+        let work = |row: &Candidate| {
+            let limbs = exact.limbs(row.word.len()) as f64;
+            exact.cost(row.word.len()) as f64 + numbers * WRITING_WORK * limbs * limbs.min(1000.0)
+        };
+        Duration::from_nanos(
+            shortlist.rows().iter().take(self.ranking.capacity()).map(work).sum::<f64>() as u64
+        )
+    }
+
+    /// Offers to `ranking` each candidate whose approximate weight leaves it a chance there, and says whether
+    /// that was done before `halt`. A word that is clearly better than any there is weighed whatever it takes.
+    pub fn settle(&mut self, shortlist: &Shortlist, ranking: &mut Ranking, halt: Halt) -> bool {
+        let mut known: HashMap<_, _> =
+            ranking.rows().iter().map(|row| (row.word.clone(), row.clone())).collect();
+        if let Some(leader) = shortlist.rows().first() {
+            let level = leader.fitness.unpack() - leader.weight.unpack().abs() * NOISE;
+            let equals = shortlist.rows().iter().take_while(|row| row.fitness.unpack() >= level);
+            let shortest = equals.min_by_key(|row| row.word.len()).unwrap_or(leader);
+            if ranking.best().is_none_or(|best| best.score.near < level) {
+                ranking.offer(self.weigh(&shortest.word, shortest.origin));
             }
+        }
+        let most = if self.is_quick() { usize::MAX } else { ranking.capacity() + 4 };
+        let mut error = Wide::ZERO;
+        for candidate in shortlist.rows().iter().take(most) {
             let (weight, fitness) = (candidate.weight.unpack(), candidate.fitness.unpack());
             if ranking
                 .last()
@@ -100,25 +125,14 @@ impl Leaderboard {
             {
                 break;
             }
-            let known = ranking.rows().iter().take(64).find(|row| row.word == candidate.word).cloned();
-            let row = known.unwrap_or_else(|| self.weigh(&candidate.word, candidate.origin));
+            let row = known
+                .remove(&candidate.word)
+                .or_else(|| self.weigh_unless(&candidate.word, candidate.origin, halt));
+            let Some(row) = row else { return false };
             error = error.max((row.score.near - fitness).abs());
             ranking.offer(row);
         }
-    }
-
-    /// Fills in both sides of a distance, from the top down for as long as `patience` lasts.
-    pub fn add_sides(&mut self, rows: &mut [Row], patience: Duration) {
-        let started = Instant::now();
-        let mut known = std::mem::take(&mut self.sides);
-        for row in rows.iter_mut().filter(|_| self.problem.against.is_some()) {
-            row.sides = known.remove(&row.word).flatten().or_else(|| {
-                let sides = (self.is_quick() && started.elapsed() < patience)
-                    .then(|| self.problem.sides(&self.problem.with_prefix(&row.word)));
-                sides.flatten().map(|sides| sides.each_ref().map(Wide::of_rational))
-            });
-            self.sides.insert(row.word.clone(), row.sides);
-        }
+        true
     }
 
     /// The shortlist for display, made exact from the top down for as long as `patience` lasts.
@@ -128,16 +142,18 @@ impl Leaderboard {
         for candidate in shortlist.rows() {
             let is_exact = self.weighed.contains_key(&candidate.word)
                 || (self.is_quick() && started.elapsed() < patience);
-            let weight = match is_exact {
-                true => Wide::of_rational(&self.weigh(&candidate.word, candidate.origin).weight),
-                false => candidate.weight.unpack(),
-            };
-            rows.push(Row {
-                word: candidate.word.clone(),
-                weight,
-                is_exact,
-                sides: None,
-                origin: candidate.origin,
+            rows.push(match is_exact {
+                true => Row {
+                    origin: candidate.origin,
+                    ..Row::from(&*self.weigh(&candidate.word, candidate.origin))
+                },
+                false => Row {
+                    word: candidate.word.clone(),
+                    weight: candidate.weight.unpack(),
+                    is_exact,
+                    sides: None,
+                    origin: candidate.origin,
+                },
             });
         }
         self.forget_the_fallen(shortlist);

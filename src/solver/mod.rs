@@ -20,7 +20,7 @@ pub use history::Change;
 pub use inspect::{Inspection, inspect};
 pub use leaderboard::Row;
 pub use snapshot::{Command, Detail, Outcome, Phase, Sample, Snapshot, StopReason};
-pub use standing::{Answer, Standing};
+pub use standing::{Answer, Standing, Ties};
 
 use std::sync::Arc;
 use std::thread::JoinHandle;

@@ -11,6 +11,7 @@ use super::{Config, Method, Mode};
 use crate::automaton::Word;
 use crate::problem::{Origin, Problem};
 use crate::proof::{self, Findings, Host, Settings};
+use crate::search::Interrupt;
 use crate::search::ga::Parameter;
 
 /// The work between two looks at the clock.
@@ -55,6 +56,11 @@ impl Host for Link {
             && !(self.ends_with_time && self.gate.is_over());
         self.next_check = if goes_on { self.spent.saturating_add(CHECK_EVERY) } else { 0 };
         goes_on
+    }
+
+    fn interrupt(&self) -> Interrupt {
+        let (shared, gate, ends_with_time) = (self.shared.clone(), self.gate.clone(), self.ends_with_time);
+        Arc::new(move || shared.is_cancelled.load(Ordering::Relaxed) || (ends_with_time && gate.is_over()))
     }
 
     fn report(&mut self, findings: &Findings) {

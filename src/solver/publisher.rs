@@ -78,9 +78,8 @@ impl Publisher {
         let proving =
             run.prover.as_ref().filter(|prover| prover.is_running()).map(|prover| prover.findings());
         let standing = run.standing();
-        let mut leaderboard = leaderboard
+        let leaderboard = leaderboard
             .unwrap_or_else(|| standing.ranking.rows().iter().map(|row| Row::from(&**row)).collect());
-        run.leaderboard.add_sides(&mut leaderboard, patience);
         let snapshot = Snapshot {
             problem: run.problem.clone(),
             phase,

@@ -1,14 +1,15 @@
 //! One search: its islands, its prover and its best words. The driver decides when it moves.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::gate::Gate;
 use super::history::{Change, History, Point};
 use super::islands::{Islands, Outset};
 use super::leaderboard::Leaderboard;
 use super::prover::ProverThread;
-use super::{Answer, Config, Method, Outcome, Sample, Standing, StopReason};
-use crate::automaton::Word;
+use super::{Answer, Config, Method, Mode, Outcome, Sample, Standing, StopReason};
+use crate::automaton::{Symbol, Word};
 use crate::eval::{Packed, Wide};
 use crate::problem::{Finder, Origin, Problem};
 use crate::search::ga::{PARAMETERS, Parameters};
@@ -16,6 +17,11 @@ use crate::search::{Fitness, Interrupt};
 
 /// The GA's words that the prover hears of.
 const HINTS: usize = 10;
+/// How long after the time limit exact weighing may go on, and writing.
+const WEIGHING_GRACE: Duration = Duration::from_millis(400);
+const WRITING_GRACE: Duration = Duration::from_millis(800);
+/// Where exact weights take seconds each, a result has fewer words rather than no end.
+const LONGEST_SETTLING: Duration = Duration::from_secs(10);
 
 pub struct Run {
     pub problem: Arc<Problem>,
@@ -59,8 +65,13 @@ impl Run {
 
     /// Takes up the problem, knowing some of its words.
     fn begin(&mut self, known: Vec<(Word, Origin)>) {
-        let mut rows: Vec<_> =
-            known.iter().map(|(word, origin)| self.leaderboard.weigh(word, *origin)).collect();
+        let halt = self.interrupt();
+        let weigh = |(index, (word, origin)): (usize, &(Word, Origin))| {
+            self.leaderboard.weigh_unless(word, *origin, &|| index > 0 && halt())
+        };
+        let mut rows: Vec<_> = known.iter().enumerate().map_while(weigh).collect();
+        let unweighed = known[rows.len()..].iter().map(|(word, _)| word.clone());
+        self.outset.words.splice(..0, unweighed);
         rows.sort_by(|a, b| a.order(b));
         self.outset.words.splice(..0, rows.iter().map(|row| row.word.clone()));
         if matches!(self.config.method, Method::Auto | Method::Exhaustive) {
@@ -116,7 +127,7 @@ impl Run {
 
     fn after_progress(&mut self) {
         let Some(islands) = &self.islands else { return };
-        self.leaderboard.check_goal(&islands.shortlist);
+        self.leaderboard.check_goal(&islands.shortlist, &|| self.gate.is_over());
         // What the prover hears depends on timing, and a run with a generation budget must repeat.
         if let Some(prover) = self.prover.as_ref().filter(|_| self.config.generations.is_none()) {
             let best = islands.shortlist.rows().iter().take(HINTS.min(self.config.top));
@@ -145,9 +156,7 @@ impl Run {
         };
         if let Some(findings) = self.prover.as_ref().map(ProverThread::findings) {
             let others = std::mem::replace(&mut standing.ranking, findings.ranking);
-            for row in others.rows() {
-                standing.ranking.offer(row.clone());
-            }
+            standing.ranking.merge(&others);
             standing.rest = findings.rest;
         }
         standing
@@ -165,7 +174,7 @@ impl Run {
             Some(StopReason::Proved)
         } else if self.gate.is_stopped() {
             Some(StopReason::Interrupted)
-        } else if self.gate.is_over() {
+        } else if self.gate.is_over() || self.must_close() {
             Some(StopReason::Time)
         } else {
             is_idle.then_some(if self.config.islands() == 0 {
@@ -174,6 +183,24 @@ impl Run {
                 StopReason::Generations
             })
         }
+    }
+
+    /// Whether the rest of the time, though at most half of it, is needed to weigh and write the result.
+    fn must_close(&self) -> bool {
+        let Some((islands, (limit, remaining))) =
+            self.islands.as_ref().zip(self.gate.limit().zip(self.gate.remaining()))
+        else {
+            return false;
+        };
+        let is_late =
+            self.config.mode == Mode::Batch && self.config.generations.is_none() && remaining < limit / 2;
+        is_late && self.leaderboard.closing_time(&islands.shortlist) > remaining + WEIGHING_GRACE / 2
+    }
+
+    /// The moment `grace` after the time limit. On the screen the limit only ends the search.
+    fn deadline(&self, grace: Duration) -> Option<Instant> {
+        let limit = self.gate.limit().filter(|_| self.config.mode == Mode::Batch)?;
+        Some(Instant::now() + (limit + grace).saturating_sub(self.gate.elapsed()))
     }
 
     fn note(&mut self, name: &'static str, value: impl Into<serde_json::Value>) {
@@ -206,8 +233,8 @@ impl Run {
 
     pub fn restart(&mut self) {
         self.note("restart", true);
+        self.settled();
         let Some(islands) = self.islands.take() else { return };
-        self.leaderboard.settle(&islands.shortlist, &mut self.standing().ranking);
         self.evaluated_before += islands.evaluated();
         self.outset = Outset { restarts: self.outset.restarts + 1, ..Outset::default() };
         self.history = History::default();
@@ -219,7 +246,7 @@ impl Run {
     /// Everything that depends on the length is rebuilt; only words that still fit carry over.
     pub fn set_length(&mut self, problem: Arc<Problem>) {
         self.note("max-length", problem.lengths.max);
-        let standing = self.settled();
+        let (standing, _) = self.settled();
         let fitting = standing.ranking.rows().iter().filter(|row| problem.lengths.admit(row.word.len()));
         // Words of the prover stay out of the populations, where they would spoil the watching.
         let (searched, others): (Vec<_>, Vec<_>) = fitting.partition(|row| row.origin.generation.is_some());
@@ -240,19 +267,28 @@ impl Run {
         self.start_islands();
     }
 
-    /// The standing with every candidate that matters weighed exactly.
-    pub fn settled(&mut self) -> Standing {
-        let mut standing = self.standing();
-        if let Some(islands) = &self.islands {
-            self.leaderboard.settle(&islands.shortlist, &mut standing.ranking);
+    /// The standing with every candidate that matters weighed exactly, and whether the time sufficed for that.
+    pub fn settled(&mut self) -> (Standing, bool) {
+        let (mut standing, latest) = (self.standing(), Instant::now() + LONGEST_SETTLING);
+        let deadline = self.deadline(WEIGHING_GRACE).map_or(latest, |deadline| deadline.min(latest));
+        let is_complete = self.islands.as_ref().is_none_or(|islands| {
+            self.leaderboard.settle(&islands.shortlist, &mut standing.ranking, &|| Instant::now() > deadline)
+        });
+        if standing.ranking.best().is_none() {
+            let first = vec![Symbol::default(); self.problem.lengths.min];
+            standing.ranking.offer(self.leaderboard.weigh(&first, Finder::Proof.into()));
         }
-        standing
+        (standing, is_complete)
     }
 
     pub fn outcome(&mut self, stop: Option<StopReason>) -> Outcome {
+        let (standing, is_complete) = self.settled();
         Outcome {
             elapsed: self.gate.elapsed(),
-            standing: self.settled(),
+            made: Instant::now(),
+            due: self.deadline(WRITING_GRACE),
+            is_cut_short: !is_complete,
+            standing,
             problem: self.problem.clone(),
             config: self.config.clone(),
             initial_parameters: self.initial_parameters,

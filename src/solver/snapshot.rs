@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::history::{Change, History};
 use super::islands::Islands;
@@ -183,4 +183,21 @@ pub struct Outcome {
     /// How the search weighed its words, if one ran.
     pub evaluator: Option<String>,
     pub observed: Sample,
+    /// Whether the time ran out before every word that may belong in the ranking was weighed exactly.
+    pub is_cut_short: bool,
+    /// When `elapsed` was taken.
+    pub made: Instant,
+    /// When the result should be written, if the budget says so.
+    pub due: Option<Instant>,
+}
+
+impl Outcome {
+    /// With the time spent on the result since.
+    pub fn elapsed_by_now(&self) -> Duration {
+        self.elapsed + self.made.elapsed()
+    }
+
+    pub fn is_overdue(&self) -> bool {
+        self.due.is_some_and(|due| Instant::now() > due)
+    }
 }

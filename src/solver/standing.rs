@@ -17,6 +17,15 @@ pub enum Answer {
     Undecided,
 }
 
+/// What is known of words that found no room, and weigh as much as the last row.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Ties {
+    Known,
+    /// The proof leaned on the tolerance, and did not look.
+    Possible,
+}
+
 #[derive(Clone, Debug)]
 pub struct Standing {
     pub ranking: Ranking,
@@ -60,6 +69,14 @@ impl Standing {
             }
             _ => self.rest.map_or(0, |rest| self.ranking.proved_ranks(rest, self.tolerance)),
         }
+    }
+
+    pub fn ties_at_cut(&self, problem: &Problem) -> Option<Ties> {
+        if self.ranking.cuts_a_tie() {
+            return Some(Ties::Known);
+        }
+        let is_level = self.rest? >= self.ranking.last()?.score.near.down(8);
+        (is_level && self.proved_ranks(problem) == self.ranking.capacity()).then_some(Ties::Possible)
     }
 
     pub fn is_optimal(&self, problem: &Problem) -> bool {

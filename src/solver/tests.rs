@@ -108,7 +108,7 @@ fn a_changed_length_leaves_no_stale_word_or_proof() {
                 .chain(&words(&snapshot.standing))
                 .all(|word| word.len() <= max)
         );
-        assert!(snapshot.standing.rest.is_none());
+        assert!(!snapshot.standing.is_optimal(&snapshot.problem));
         solver.send(Command::Resume);
         let proved = wait_for(&solver, |snapshot| snapshot.standing.is_final(&snapshot.problem));
         assert_eq!(

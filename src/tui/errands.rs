@@ -54,7 +54,9 @@ impl Worker {
 
 pub fn export(outcome: &Outcome, inputs: &Inputs, path: &Path) -> Event {
     let document = Document::new(outcome, inputs);
-    let done = |()| format!("Exported {} to {}", counted(document.witnesses.len(), "word"), path.display());
+    let note = report::spreadsheet_note(&document, path).map_or(String::new(), |note| format!("; {note}"));
+    let done =
+        |()| format!("Exported {} to {}{note}", counted(document.witnesses.len(), "word"), path.display());
     Event::Exported(report::export(&document, path).map(done).map_err(|error| error.to_string()))
 }
 

@@ -79,7 +79,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         bind("m", None, "maximum or minimum", &[(Char('m'), Action::Flip)]),
     ]),
     ("Files", &[
-        bind("e", Some("export"), "export as JSON or CSV", &[(Char('e'), Action::Export)]),
+        bind("e", Some("export"), "export: JSON, CSV or xlsx", &[(Char('e'), Action::Export)]),
         bind("o", Some("open"), "open a file or an example", &[(Char('o'), Action::Open)]),
         bind("y", None, "copy the selected word", &[(Char('y'), Action::Copy), (Char('c'), Action::Copy)]),
     ]),

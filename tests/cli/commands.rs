@@ -1,60 +1,11 @@
-//! The command line, as scripts rely on it.
+//! Each subcommand and its options.
 
 use std::fs;
-use std::process::{Output, Stdio};
+use std::process::Stdio;
 
-use assert_cmd::Command;
 use serde_json::{Value, json};
-use tempfile::{TempDir, tempdir};
 
-const PROGRAM: &str = env!("CARGO_BIN_EXE_wfamax");
-
-/// A folder that starts with the fixtures in it.
-struct Desk(TempDir);
-
-impl Desk {
-    fn new() -> Self {
-        let folder = tempdir().unwrap();
-        for fixture in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures")).unwrap().flatten()
-        {
-            fs::copy(fixture.path(), folder.path().join(fixture.file_name())).unwrap();
-        }
-        Self(folder)
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        fs::write(self.0.path().join(name), text).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-
-    fn feed(&self, arguments: &str, input: &str) -> Output {
-        Command::new(PROGRAM)
-            .current_dir(&self.0)
-            .args(arguments.split_whitespace())
-            .write_stdin(input)
-            .output()
-            .unwrap()
-    }
-
-    /// Standard output and standard error, after checking the status.
-    fn expect(&self, status: i32, arguments: &str) -> (String, String) {
-        let output = self.feed(arguments, "");
-        let [out, error] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert_eq!(output.status.code(), Some(status), "{arguments}: {error}");
-        (out, error)
-    }
-
-    fn json(&self, status: i32, arguments: &str) -> Value {
-        serde_json::from_str(&self.expect(status, &format!("{arguments} --json")).0).unwrap()
-    }
-}
-
-fn column(result: &Value, field: &str) -> Value {
-    result["witnesses"].as_array().unwrap().iter().map(|witness| witness[field].clone()).collect()
-}
+use crate::desk::{Desk, PROGRAM, column};
 
 #[test]
 fn solve_proves_the_best_words_and_breaks_ties_by_length_then_alphabet() {
@@ -288,8 +239,7 @@ fn a_full_disk_leaves_the_old_file_whole_and_the_words_are_still_printed() {
     let desk = Desk::new();
     desk.write("best.json", "precious");
     let before = fs::read_dir(&desk.0).unwrap().count();
-    let script = "ulimit -f 1; exec \"$0\" solve example:paths -o best.json";
-    let output = Command::new("sh").current_dir(&desk.0).args(["-c", script, PROGRAM]).output().unwrap();
+    let output = desk.shell("ulimit -f 1; exec \"$0\" solve example:paths -o best.json");
     assert_eq!((output.status.code(), desk.read("best.json")), (Some(2), "precious".into()));
     assert!(
         String::from_utf8_lossy(&output.stdout).contains("0.54")

@@ -11,25 +11,28 @@ pub struct Finds<T> {
     /// Everything that is not in `rows` was worth at most this.
     pub bar: f64,
     wanted: usize,
+    /// The most rows that `compact` leaves; up to twice as many wait for it.
+    room: usize,
     /// Values this far below the last wanted one cannot overtake it.
     margin: f64,
 }
 
 impl<T> Finds<T> {
-    pub fn new(bar: f64, wanted: usize, margin: f64) -> Self {
-        Self { rows: Vec::new(), bar, wanted, margin }
+    /// It holds at most `most` rows, unless more are wanted.
+    pub fn new(bar: f64, wanted: usize, most: usize, margin: f64) -> Self {
+        Self { rows: Vec::new(), bar, wanted, room: (most / 2).clamp(wanted + 1, wanted + SPARE), margin }
     }
 
     /// An empty list with the same rules, for one part of the work.
     pub fn branch<U>(&self) -> Finds<U> {
-        Finds::new(self.bar, self.wanted, self.margin)
+        Finds { rows: Vec::new(), bar: self.bar, wanted: self.wanted, room: self.room, margin: self.margin }
     }
 
     /// `item` is only called for a value that is kept.
     pub fn offer(&mut self, value: f64, item: impl FnOnce() -> T) {
         if value > self.bar {
             self.rows.push((value, item()));
-            if self.rows.len() >= 2 * (self.wanted + SPARE) {
+            if self.rows.len() >= 2 * self.room {
                 self.compact();
             }
         }
@@ -39,10 +42,10 @@ impl<T> Finds<T> {
     pub fn compact(&mut self) {
         self.rows.sort_by(|a, b| b.0.partial_cmp(&a.0).unwrap_or(Ordering::Equal));
         let value = |rank: usize| self.rows.get(rank).map_or(f64::NEG_INFINITY, |row| row.0);
-        self.bar = self.bar.max(value(self.wanted - 1) - self.margin).max(value(self.wanted + SPARE));
+        self.bar = self.bar.max(value(self.wanted - 1) - self.margin).max(value(self.room));
         // A tie across the last place keeps its first rows, so that the list is never emptied.
         let above = self.rows.partition_point(|row| row.0 >= self.bar);
-        self.rows.truncate(above.min(self.wanted + SPARE));
+        self.rows.truncate(above.min(self.room));
     }
 
     pub fn highest(&self) -> f64 {

@@ -18,8 +18,8 @@ mod unfold;
 pub use attempt::Attempt;
 pub use enclosure::Geometry;
 
-use super::ledger::{Ledger, Stop};
-use crate::automaton::Word;
+use super::ledger::{Ledger, Stop, WORD_OVERHEAD};
+use crate::automaton::{Symbol, Word};
 use crate::eval::{Direction, UNIT_ROUNDOFF, Wide};
 use crate::problem::{Halves, Level, Piece};
 use finds::Finds;
@@ -31,6 +31,13 @@ const LARGEST_LEVEL: usize = 1 << 18;
 
 /// A level this small is pruned whatever the saving, which also tightens the bound early.
 const ALWAYS_PRUNED: usize = 128;
+
+/// The work of weighing what a join had found when it was halted.
+const PARTING_WORK: u64 = 100_000_000;
+/// The words found take at most one part in this many of the memory.
+const FINDS_SHARE: usize = 8;
+/// What a level takes besides its vectors.
+const LEVEL_OVERHEAD: usize = 200;
 
 /// One attempt at one piece of the objective.
 #[derive(Clone, Copy)]
@@ -84,7 +91,8 @@ fn prove(plan: Plan, precision: f64, ledger: &mut Ledger) -> Result<Wide, Stop> 
     let joined = if meeting.frontier(Direction::Forward).len() > 0 { meeting.join(ledger) } else { Ok(()) };
     if joined.is_err() {
         // What the join has found so far is worth keeping, though the budget is spent.
-        for (_, word) in meeting.finds.rows.iter().take(ledger.findings.ranking.capacity()) {
+        let affordable = (PARTING_WORK / ledger.problem.exact.cost(plan.halves.lengths.max).max(1)) as usize;
+        for (_, word) in meeting.finds.rows.iter().take(ledger.findings.ranking.capacity().min(affordable)) {
             ledger.record(ledger.problem.weigh(word.clone(), ledger.finder.into()));
         }
     }
@@ -123,6 +131,7 @@ impl<'a> Meeting<'a> {
                 .fold(0.0, f64::max)
         });
         let margin = budget + 2.0 * unavoidable.sum::<f64>() + 4.0 * rounding + 1e-11 * line.abs();
+        let words_in_memory = ledger.memory / FINDS_SHARE / (WORD_OVERHEAD + max * size_of::<Symbol>());
         let mut meeting = Self {
             halves,
             regions,
@@ -136,8 +145,13 @@ impl<'a> Meeting<'a> {
             tolerance: budget / (max + 2) as f64,
             slack: 0.0,
             rounding,
-            finds: Finds::new(line - margin, ledger.findings.ranking.capacity(), margin + rounding),
-            bytes: 0,
+            finds: Finds::new(
+                line - margin,
+                ledger.findings.ranking.capacity(),
+                words_in_memory,
+                margin + rounding,
+            ),
+            bytes: regions.bytes + ledger.memory / FINDS_SHARE,
         };
         for direction in Direction::BOTH {
             meeting.push(direction, Level::all(halves.candidates(direction, &[])), Vec::new());
@@ -212,7 +226,7 @@ impl<'a> Meeting<'a> {
     }
 
     fn push(&mut self, direction: Direction, level: Level, links: Vec<Link>) {
-        self.bytes += level.vectors.len() * 8 + level.len() * 4 + size_of_val(&links[..]);
+        self.bytes += LEVEL_OVERHEAD + level.vectors.len() * 8 + level.len() * 4 + size_of_val(&links[..]);
         self.levels[direction as usize].push(level);
         self.links[direction as usize].push(links);
     }

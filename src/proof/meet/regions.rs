@@ -13,6 +13,9 @@ const LARGEST_STEP: f64 = power_of_two(200);
 /// Covers what underflow and flushed entries lose in one step, given those sizes.
 pub const TINY: f64 = power_of_two(-500);
 
+/// What a region takes besides its numbers.
+const REGION_OVERHEAD: usize = 250;
+
 /// The relative error of one step: the entries' own roundings, and those of a sum over the states.
 pub fn step_error(halves: &Halves) -> f64 {
     (halves.model.states + halves.model.roundings + 11) as f64 * 1.01 * UNIT_ROUNDOFF
@@ -46,6 +49,7 @@ pub struct Regions {
     /// No two ways to evaluate one word, the true one included, differ by more.
     pub rounding: f64,
     pub has_cones: bool,
+    pub bytes: usize,
 }
 
 struct Chain<'a> {
@@ -107,7 +111,8 @@ impl Regions {
         let model = halves.model;
         let enclosure_bytes = if enclosing.is_some() { 16 * model.states * model.states } else { 0 };
         let is_tame = model.steps(Direction::Forward).iter().all(|weight| weight.abs() < LARGEST_STEP);
-        if !is_tame || (halves.lengths.max + 1) * (enclosure_bytes + 32 * model.states) > ledger.memory / 2 {
+        let bytes = (halves.lengths.max + 1) * (2 * REGION_OVERHEAD + enclosure_bytes + 32 * model.states);
+        if !is_tame || bytes > ledger.memory / 2 {
             return Err(Stop::Unsuited);
         }
         let [mut forward, mut backward] =
@@ -126,6 +131,7 @@ impl Regions {
             .any(|chain| chain.enclosing.is_some_and(|enclosing| enclosing.geometry == Geometry::Cone));
         Ok(Self {
             has_cones,
+            bytes,
             rounding: 2.01 * errors.sum::<f64>(),
             levels: [forward.regions, backward.regions],
         })

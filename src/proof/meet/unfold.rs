@@ -10,7 +10,7 @@ use super::Meeting;
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Direction, Wide};
 use crate::problem::joined;
-use crate::proof::ledger::{Ledger, Stop};
+use crate::proof::ledger::{Ledger, Stop, WORD_OVERHEAD};
 
 /// Words level with the last row within the tolerance need no look, but this many get one, so that
 /// ties and near ties come out in their true order.
@@ -29,6 +29,9 @@ impl Meeting<'_> {
         let mut seen: HashSet<Word> = found.iter().map(|(_, word)| word.clone()).collect();
         let mut queue: Queue =
             found.into_iter().map(|(value, word)| (value.into(), Reverse((word.len(), word)))).collect();
+        // Each word is held by both the set and the queue.
+        let word_bytes = 2 * (WORD_OVERHEAD + self.halves.lengths.max * size_of::<Symbol>());
+        let most_seen = seen.len() + 1 + ledger.memory.saturating_sub(self.bytes) / 2 / word_bytes;
         let mut rest = self.finds.bar + self.error();
         let (mut optional, mut room) = (0, MOST_WORDS + ledger.findings.ranking.capacity());
         while let Some((value, Reverse((_, word)))) = queue.pop() {
@@ -50,7 +53,7 @@ impl Meeting<'_> {
             let mut work = 0;
             for direction in Direction::BOTH {
                 work += self.neighbours(direction, &word, &mut |value, spell| {
-                    if self.score(value + self.error()) < ledger.line() {
+                    if self.score(value + self.error()) < ledger.line() || seen.len() >= most_seen {
                         rest = rest.max(value + self.error());
                     } else if let word = spell()
                         && seen.insert(word.clone())
@@ -60,7 +63,7 @@ impl Meeting<'_> {
                 });
             }
             ledger.spend(work)?;
-            if seen.len() * (128 + 8 * word.len()) > ledger.memory / 2 {
+            if seen.len() >= most_seen {
                 room = 0;
             }
         }

@@ -69,7 +69,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State, purpose: Purpose, fi
         Purpose::Export => (
             format!("Export the best {}", counted(state.config.top, "word")),
             "Enter save  Ctrl-U clear  Esc cancel",
-            vec![(Tone::Faint, "A name that ends in .csv gives CSV, any other JSON.".into())],
+            vec![(Tone::Faint, "JSON, unless the name ends in .csv or .xlsx.".into())],
         ),
         Purpose::Word => (
             if state.problem.prefix.is_empty() { "Weigh a word" } else { "Weigh what follows the prefix" }

@@ -1,0 +1,74 @@
+//! What a true result could still be mistaken for.
+
+use super::Inputs;
+use super::summary::{decimal, lengths_text};
+use crate::automaton::PathLengths;
+use crate::problem::Problem;
+use crate::solver::Standing;
+use crate::text::{counted, quoted};
+
+/// The leading words whose paths are looked at.
+const LEADING_WORDS: usize = 10;
+
+/// Says so, before the search, when no word of the problem's lengths can have a path.
+pub fn pathless_note(problem: &Problem) -> Option<String> {
+    let start = format!("no word of {} has a path, so all weigh 0", lengths_text(problem));
+    match problem.path_lengths() {
+        // The difference of an automaton and itself is made without paths.
+        None if problem.against.is_some() => None,
+        None => Some("no path leads from the start to a final state, so every word weighs 0".into()),
+        Some(PathLengths { shortest, .. }) if shortest > problem.lengths.max => {
+            Some(format!("{start}: all words are longer, and the shortest takes -k {shortest}"))
+        }
+        Some(PathLengths { longest: Some(longest), .. }) if longest < problem.lengths.min => {
+            Some(format!("{start}: the longest word has {}", counted(longest, "symbol")))
+        }
+        Some(_) => None,
+    }
+}
+
+/// What to say beside a result.
+pub fn result_notes(standing: &Standing, problem: &Problem, inputs: &Inputs) -> Vec<String> {
+    let notes = [
+        empty_word(standing, problem),
+        longer_words(problem, inputs),
+        summed_paths(standing, problem, inputs),
+    ];
+    notes.into_iter().flatten().collect()
+}
+
+/// The empty word is excluded by default.
+fn empty_word(standing: &Standing, problem: &Problem) -> Option<String> {
+    let best = standing.ranking.best().filter(|_| problem.lengths.min == 1)?;
+    let empty = problem.weigh(Vec::new(), best.origin);
+    let name = if problem.prefix.is_empty() { "the empty word" } else { "the prefix alone" };
+    (empty.score > best.score).then(|| {
+        let weight = decimal(&problem.objective.reported(&empty.weight));
+        format!("{name} would win, with {weight}; --min-length 0 admits it")
+    })
+}
+
+/// Matrices nearly always have words of every length, which their owners know; the verdict says it anyway.
+fn longer_words(problem: &Problem, inputs: &Inputs) -> Option<String> {
+    let max = problem.lengths.max;
+    match problem.path_lengths().filter(|paths| paths.shortest <= max && paths.exceed(max))?.longest {
+        Some(longest) => Some(format!("longer words exist; -k {longest} covers them all")),
+        None => inputs
+            .model
+            .format
+            .has_costs()
+            .then(|| format!("longer words than -k {max} exist, of any length")),
+    }
+}
+
+fn summed_paths(standing: &Standing, problem: &Problem, inputs: &Inputs) -> Option<String> {
+    let paths = inputs.model.paths.as_ref()?;
+    let mut words =
+        standing.ranking.rows().iter().take(LEADING_WORDS).map(|row| problem.with_prefix(&row.word));
+    let word = words.find(|word| paths.are_several(word))?;
+    Some(format!(
+        "{} has several paths, and weighs their sum, as in the log semiring; for the best single path, use \
+         fstshortestpath",
+        quoted(&problem.alphabet().show(&word))
+    ))
+}

@@ -1,0 +1,113 @@
+//! The witnesses as a table: CSV for programs, and a workbook for spreadsheets, which guess at CSV's types.
+
+use std::io;
+
+use rust_xlsxwriter::{Workbook, XlsxError};
+
+use super::document::{Amount, Document};
+use crate::text::printable;
+
+/// The characters that a spreadsheet's cell holds.
+const LONGEST_CELL: usize = 32_767;
+
+enum Cell {
+    Text(String),
+    Count(u64),
+    Double(f64),
+    Truth(bool),
+    Empty,
+}
+
+fn header(document: &Document) -> Vec<&'static str> {
+    let mut header = vec!["rank", "word", "weight", "exact", "length", "found_by", "generation", "proved"];
+    if document.witnesses.iter().any(|witness| witness.weighing.sides.is_some()) {
+        header.extend(["model_weight", "model_exact", "against_weight", "against_exact", "higher"]);
+    }
+    header.extend(has_costs(document).then_some("cost"));
+    header
+}
+
+fn has_costs(document: &Document) -> bool {
+    document.witnesses.iter().any(|witness| witness.weighing.cost.is_some())
+}
+
+fn records(document: &Document, spell: fn(&str) -> String) -> impl Iterator<Item = Vec<Cell>> {
+    let double = |value: Option<f64>| value.map_or(Cell::Empty, Cell::Double);
+    let amount = move |amount: &Amount| [double(amount.weight), Cell::Text(amount.exact.clone())];
+    let has_costs = has_costs(document);
+    document.witnesses.iter().enumerate().map(move |(index, witness)| {
+        let weighing = &witness.weighing;
+        let mut record = vec![Cell::Count(index as u64 + 1), Cell::Text(spell(&weighing.word))];
+        record.extend(amount(&weighing.value));
+        record.extend([
+            Cell::Count(witness.length as u64),
+            Cell::Text(witness.found_by.into()),
+            witness.generation.map_or(Cell::Empty, Cell::Count),
+            Cell::Truth(index < document.proved_ranks),
+        ]);
+        if let Some(sides) = &weighing.sides {
+            record.extend(amount(&sides.model).into_iter().chain(amount(&sides.against)));
+            record.push(Cell::Text(sides.higher.into()));
+        }
+        record.extend(has_costs.then(|| double(weighing.cost)));
+        record
+    })
+}
+
+/// An apostrophe keeps a spreadsheet from running a word as a formula.
+fn inert(word: &str) -> String {
+    let word = printable(word);
+    if word.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{word}") } else { word }
+}
+
+pub fn to_csv(document: &Document) -> io::Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(header(document))?;
+    for record in records(document, inert) {
+        writer.write_record(record.into_iter().map(|cell| match cell {
+            Cell::Text(text) => text,
+            Cell::Count(count) => count.to_string(),
+            Cell::Double(value) => format!("{value:?}"),
+            Cell::Truth(truth) => truth.to_string(),
+            Cell::Empty => String::new(),
+        }))?;
+    }
+    writer.into_inner().map_err(csv::IntoInnerError::into_error)
+}
+
+pub fn to_workbook(document: &Document) -> Result<Vec<u8>, XlsxError> {
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet().set_name("witnesses")?.set_freeze_panes(1, 0)?;
+    sheet.write_row(0, 0, header(document))?;
+    for (row, record) in (1..).zip(records(document, printable)) {
+        for (column, cell) in (0..).zip(record) {
+            match cell {
+                Cell::Text(text) if text.chars().count() > LONGEST_CELL => sheet.write_string(
+                    row,
+                    column,
+                    "(too long for a cell; the JSON and CSV exports have it)",
+                )?,
+                Cell::Text(text) => sheet.write_string(row, column, text)?,
+                Cell::Count(count) => sheet.write_number(row, column, count as f64)?,
+                Cell::Double(value) => sheet.write_number(row, column, value)?,
+                Cell::Truth(truth) => sheet.write_boolean(row, column, truth)?,
+                Cell::Empty => continue,
+            };
+        }
+    }
+    workbook.save_to_buffer()
+}
+
+/// A word or an exact weight that a spreadsheet would turn into a number or a date.
+pub fn misread_cell(document: &Document) -> Option<&str> {
+    let is_date = |exact: &&str| {
+        exact.split_once('/').is_some_and(|(above, below)| above.len() <= 2 && below.len() <= 4)
+    };
+    let is_number = |word: &&str| {
+        word.contains(|letter: char| letter.is_ascii_digit())
+            && word.replace([' ', '/', ':'], "").parse::<f64>().is_ok()
+    };
+    let weighings = || document.witnesses.iter().map(|witness| &witness.weighing);
+    let word = weighings().map(|weighing| weighing.word.as_str()).find(is_number);
+    word.or_else(|| weighings().map(|weighing| weighing.value.exact.as_str()).find(is_date))
+}
