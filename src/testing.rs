@@ -154,6 +154,28 @@ pub enum Family {
     Cancelling,
     /// Non-negative, with epsilon arcs that are kept.
     Silent,
+    /// A signed tensor train of six positions, whose words may also end after four.
+    Train,
+}
+
+fn train(symbols: usize, random: &mut Random) -> Automaton {
+    let (rank, unit) = (2 + below(random, 2), [-2, 40, -45][below(random, 3)]);
+    let mut weight = || Number::decimal(below(random, 199) as i64 - 99, unit);
+    let mut ends = |layers: &[usize]| {
+        (0..7 * rank)
+            .map(|state| if layers.contains(&(state / rank)) { weight() } else { Number::ZERO })
+            .collect()
+    };
+    let (initial, finals) = (ends(&[0]), ends(&[4, 6]));
+    let mut transitions = Vec::new();
+    for (source, symbol) in
+        (0..6 * rank * symbols).map(|index| (index / symbols, Symbol::at(index % symbols)))
+    {
+        let first = (source / rank + 1) * rank;
+        transitions
+            .extend((first..first + rank).map(|target| Transition::new(source, symbol, target, weight())));
+    }
+    Automaton::new(Alphabet::numbered(symbols).unwrap(), initial, finals, transitions).unwrap()
 }
 
 /// Epsilon arcs that weigh less than 1 in all, between any states.
@@ -179,6 +201,9 @@ impl Family {
             let mut initial = base.initial().to_vec();
             initial[0] = initial[0].plus(&Number::decimal((self == Self::Cancelling).into(), -20));
             return base.with_initial(initial).difference(&base).unwrap();
+        }
+        if self == Self::Train {
+            return train(symbols, random);
         }
         if self == Self::Silent {
             let lettered = Self::NonNegative.automaton(symbols, seed);

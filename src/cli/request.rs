@@ -15,7 +15,7 @@ use crate::problem::{Aim, Lengths, Problem, Question};
 use crate::report::{self, Document, Inputs};
 use crate::search::ga::Preset;
 use crate::search::{Arithmetic, Weighing};
-use crate::solver::{Answer, Config, Method, Mode, Outcome};
+use crate::solver::{Answer, Config, Method, Mode, Outcome, Standing};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Problem")]
@@ -98,6 +98,9 @@ pub struct RequestArgs {
     /// Print the result document instead of a table
     #[arg(long)]
     json: bool,
+    /// Print each attempt of the prover to standard error
+    #[arg(short, long)]
+    verbose: bool,
     /// Also write the result document to OUT, or a table if it ends in .csv or .xlsx
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -122,6 +125,14 @@ pub struct Request {
 impl RequestArgs {
     pub fn output(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| path.as_os_str() != "-")
+    }
+
+    /// With `--verbose`, prints the prover's attempts after the first `shown`, and counts them all.
+    pub fn show_turns(&self, standing: &Standing, problem: &Problem, shown: usize) -> usize {
+        for turn in standing.turns.iter().skip(shown).filter(|_| self.verbose) {
+            console::say("prover", report::turn_text(turn, problem));
+        }
+        standing.turns.len().max(shown)
     }
 
     fn question(&self) -> Question {

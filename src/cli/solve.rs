@@ -56,14 +56,19 @@ pub fn run(file: &Path, arguments: &RequestArgs) -> Result<Status, Failure> {
     signals::catch_endings().map_err(Failure::Signals)?;
     let solver = Solver::start(problem, config)?;
     let progress = console::progress("{spinner} {wide_msg}", 0);
+    let mut shown = 0;
     loop {
         match solver.snapshots.recv_timeout(signals::POLL) {
-            Ok(snapshot) if snapshot.elapsed > QUIET_START && !progress.is_hidden() => {
-                progress.set_message(progress_line(&snapshot));
-                progress.tick();
+            Ok(snapshot) => {
+                shown =
+                    progress.suspend(|| arguments.show_turns(&snapshot.standing, &snapshot.problem, shown));
+                if snapshot.elapsed > QUIET_START && !progress.is_hidden() {
+                    progress.set_message(progress_line(&snapshot));
+                    progress.tick();
+                }
             }
             Err(RecvTimeoutError::Disconnected) => break,
-            _ => {}
+            Err(RecvTimeoutError::Timeout) => {}
         }
         if signals::is_ending() {
             solver.send(Command::Stop);

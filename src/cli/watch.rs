@@ -77,6 +77,7 @@ pub fn run(Args { file, request, screen }: Args) -> Result<Status, Failure> {
         text.lines().for_each(|line| console::say("earlier", line));
     }
     faults.iter().for_each(|fault| console::say("error", fault));
+    request.show_turns(&outcome.standing, &outcome.problem, 0);
     let status = request.deliver(&outcome, &inputs)?;
     Ok(if was_signalled {
         Status::Interrupted

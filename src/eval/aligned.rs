@@ -8,7 +8,7 @@ const PER_LINE: usize = 8;
 #[repr(C, align(64))]
 struct Line([f64; PER_LINE]);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Aligned {
     lines: Vec<Line>,
     len: usize,

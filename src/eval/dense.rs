@@ -3,8 +3,9 @@
 use nalgebra::{DMatrix, DVector, Dyn};
 
 use super::flat::{Entry, Flat};
+use super::simd::vectorised;
 use super::sparse::SparseModel;
-use super::wide::Wide;
+use super::wide::{UNIT_ROUNDOFF, Wide};
 use crate::automaton::{Automaton, Symbol};
 
 /// Entries below 2^this are stored as 0; proofs charge that to their error terms.
@@ -31,27 +32,38 @@ impl Direction {
     }
 }
 
+/// The weights at one position of a word.
+pub(super) struct Stage {
+    /// By direction, what each symbol multiplies a vector by, stacked in alphabet order.
+    pub steps: [DMatrix<f64>; 2],
+    pub stop: DVector<f64>,
+}
+
 /// A word of length `n` weighs `scales[n] × initial · M ⋯ M · final`. Each entry is within
 /// `roundings` roundings of its true value or flushed to 0, and `scales[n]` is within `n` roundings.
 pub struct DenseModel {
     pub states: usize,
     pub symbols: usize,
     pub roundings: usize,
-    /// The initial and the final vector, by direction.
-    ends: [DVector<f64>; 2],
-    /// By direction, what each symbol multiplies a vector by, stacked in alphabet order.
-    steps: [DMatrix<f64>; 2],
+    pub(super) initial: DVector<f64>,
+    /// By position; the last serves all later ones. Only a layered model has more than one.
+    pub(super) stages: Vec<Stage>,
     pub scales: Vec<Wide>,
     /// The binary logarithm of the largest factor by which one symbol may change a vector's size.
     pub swing: f64,
+    /// The exponent of the smallest entry that is not truly 0.
+    pub least_exponent: i64,
 }
 
-fn flushed(value: Wide) -> f64 {
+/// What an entry loses on its way from a file's number to a rescaled double.
+pub(super) const ENTRY_ROUNDINGS: usize = 5;
+
+pub(super) fn flushed(value: Wide) -> f64 {
     if value.exponent() < FLUSH_EXPONENT { 0.0 } else { value.to_f64() }
 }
 
 /// The exponent of the largest value, unless that is tame.
-fn wild_exponent(values: impl Iterator<Item = Wide>) -> i64 {
+pub(super) fn wild_exponent(values: impl Iterator<Item = Wide>) -> i64 {
     let largest = values.filter(|value| !value.is_zero()).map(Wide::exponent).max();
     largest.filter(|exponent| exponent.abs() > TAME_EXPONENT).unwrap_or(0)
 }
@@ -105,10 +117,13 @@ impl DenseModel {
             .iter()
             .for_each(|&(state, weight)| initial[state.index()] = shifted(weight, -units[state.index()]));
         let finals = flat.finals.iter().zip(&units).map(|(&weight, &unit)| shifted(weight, unit)).collect();
-        let mut unit = 0;
+        let (mut unit, mut least_exponent) = (0, 0);
         let ends = [initial, finals].map(|end| {
             let exponent = wild_exponent(end.iter().copied());
             unit += exponent;
+            let sizes =
+                end.iter().filter(|weight| !weight.is_zero()).map(|weight| weight.exponent() - exponent);
+            least_exponent = sizes.fold(least_exponent, i64::min);
             DVector::from_iterator(states, end.iter().map(|&weight| flushed(shifted(weight, -exponent))))
         });
 
@@ -137,26 +152,85 @@ impl DenseModel {
             .filter(|size| *size > 0.0);
         let swing = sizes.map(|size| libm::log2(size).abs()).fold(0.0, f64::max) + libm::log2(states as f64);
         let scales = std::iter::successors(Some(Wide::new(1.0, unit)), |&scale| Some(scale * growth));
-        let (scales, roundings) = (scales.take(max_length + 1).collect(), 5 + flat.roundings);
-        Self { states, symbols, roundings, ends, steps, scales, swing }
+        let [initial, stop] = ends;
+        Self {
+            states,
+            symbols,
+            roundings: ENTRY_ROUNDINGS + flat.roundings,
+            initial,
+            stages: vec![Stage { steps, stop }],
+            scales: scales.take(max_length + 1).collect(),
+            swing,
+            least_exponent: entries
+                .map(|entry| entry.3.exponent() - growth.exponent() - 1)
+                .fold(least_exponent, i64::min),
+        }
     }
 
-    pub fn end(&self, direction: Direction) -> &DVector<f64> {
-        &self.ends[direction as usize]
+    pub fn is_layered(&self) -> bool {
+        self.stages.len() > 1
     }
 
-    pub fn steps(&self, direction: Direction) -> &DMatrix<f64> {
-        &self.steps[direction as usize]
+    fn stage(&self, position: usize) -> &Stage {
+        &self.stages[position.min(self.stages.len() - 1)]
+    }
+
+    /// The initial vector, or the final one of a word that ends after `length` symbols.
+    pub fn end(&self, direction: Direction, length: usize) -> &DVector<f64> {
+        if direction == Direction::Forward { &self.initial } else { &self.stage(length).stop }
+    }
+
+    /// For the symbol at `position`, counted from 0.
+    pub fn steps(&self, direction: Direction, position: usize) -> &DMatrix<f64> {
+        &self.stage(position).steps[direction as usize]
+    }
+
+    pub fn largest_weight(&self) -> f64 {
+        self.stages.iter().map(|stage| stage.steps[0].amax()).fold(0.0, f64::max)
     }
 
     /// Each vector extended by each symbol: column `parent × symbols + symbol`.
-    pub fn extend(&self, direction: Direction, vectors: &DMatrix<f64>) -> DMatrix<f64> {
-        (self.steps(direction) * vectors)
+    pub fn extend(&self, direction: Direction, position: usize, vectors: &DMatrix<f64>) -> DMatrix<f64> {
+        (self.steps(direction, position) * vectors)
             .reshape_generic(Dyn(self.states), Dyn(vectors.ncols() * self.symbols))
     }
 
-    pub fn step(&self, direction: Direction, symbol: Symbol, vectors: &DMatrix<f64>) -> DMatrix<f64> {
-        self.steps(direction).rows(symbol.index() * self.states, self.states) * vectors
+    /// As `extend` for one vector, whose zeros cost nothing.
+    pub fn extend_one(&self, direction: Direction, position: usize, vector: &[f64]) -> Vec<f64> {
+        let steps = self.steps(direction, position);
+        let mut images = vec![0.0; steps.nrows()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (column, entry) in steps.as_slice().chunks_exact(steps.nrows()).zip(vector) {
+                    if *entry != 0.0 {
+                        images.iter_mut().zip(column).for_each(|(image, weight)| *image += entry * weight);
+                    }
+                }
+            },
+        );
+        images
+    }
+
+    pub fn step(
+        &self,
+        direction: Direction,
+        position: usize,
+        symbol: Symbol,
+        vectors: &DMatrix<f64>,
+    ) -> DMatrix<f64> {
+        self.steps(direction, position).rows(symbol.index() * self.states, self.states) * vectors
+    }
+
+    /// The weights that leave `source` on `symbol`, by target.
+    pub fn row(&self, position: usize, symbol: Symbol, source: usize) -> &[f64] {
+        &self.steps(Direction::Forward, position).as_slice()
+            [(source * self.symbols + symbol.index()) * self.states..][..self.states]
+    }
+
+    /// The relative error of one step: the entries' own roundings, and those of a sum over the states.
+    pub fn step_error(&self) -> f64 {
+        (self.states + self.roundings + 11) as f64 * 1.01 * UNIT_ROUNDOFF
     }
 }
 

@@ -1,27 +1,35 @@
 //! The inner loop of the search: words through the block tables, in the SIMD of this processor.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
 use super::batch::{Batch, Slot};
 use super::packed::Packed;
+use super::simd;
 use super::tables::{Tables, block_index};
 use super::wide::{Wide, power_of_two};
 use crate::automaton::Symbol;
 
 /// The most columns whose sums stay in registers.
 const STRIP: usize = 32;
-/// With more states the matrices outgrow the cache, and words are best weighed many at a time.
-pub const CACHED_STATES: usize = 96;
+/// With more states a matrix outgrows the nearest cache, and words are best weighed many at a time.
+pub const CACHED_STATES: usize = 56;
 
 impl Tables {
     pub fn weigh(&self, batch: &mut Batch, slots: &[Slot], scratch: &mut Vec<f64>) {
         scratch.resize(2 * self.width, 0.0);
-        Arch::new().dispatch(Weighing { tables: self, batch, slots, scratch });
+        // Every strip must be a whole number of registers.
+        let arch =
+            if self.width.is_multiple_of(8) && self.width > 8 { self.arch } else { simd::narrow(self.arch) };
+        arch.dispatch(Weighing { tables: self, batch, slots, scratch });
     }
 
     /// The head vector, the middle part, and the tail vector of a word.
     #[inline(always)]
-    fn split<'a>(&'a self, word: &'a [Symbol], width: usize) -> (&'a [f64], &'a [Symbol], &'a [f64]) {
+    pub(super) fn split<'a>(
+        &'a self,
+        word: &'a [Symbol],
+        width: usize,
+    ) -> (&'a [f64], &'a [Symbol], &'a [f64]) {
         let (head, rest) = word.split_at(word.len().min(self.blocks.ends));
         let (middle, tail) = rest.split_at(rest.len().saturating_sub(self.blocks.ends));
         let head = &self.heads[block_index(head, self.symbols) * width..][..width];
@@ -29,7 +37,7 @@ impl Tables {
     }
 
     #[inline(always)]
-    fn finish(&self, product: f64, exponent: i64, length: usize) -> Packed {
+    pub(super) fn finish(&self, product: f64, exponent: i64, length: usize) -> Packed {
         (Wide::new(product, exponent) * self.scales.as_ref().map_or(Wide::ONE, |scales| scales[length]))
             .into()
     }
@@ -54,7 +62,6 @@ impl WithSimd for Weighing<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         match self.tables.width {
-            width if width > CACHED_STATES => self.wide(simd),
             _ if self.tables.scales.is_some() => self.general(simd),
             4 => self.narrow::<S, 4>(simd),
             8 => self.narrow::<S, 8>(simd),
@@ -95,78 +102,42 @@ impl Weighing<'_> {
             vector.copy_from_slice(head);
             let mut exponent = normalise(vector);
             for block in middle.chunks(tables.blocks.middle) {
-                multiply(simd, tables.matrix(block, width), &mut [(&*vector, &mut *next)]);
+                multiply(simd, tables.matrix(block, width), vector, next);
                 std::mem::swap(&mut vector, &mut next);
                 exponent += normalise(vector);
             }
             self.batch.weights[slot.index()] = tables.finish(dot(vector, tail), exponent, word.len());
         }
     }
-
-    /// For matrices that outgrow the cache: all words advance together, and those that need the
-    /// same matrix share each strip of it while it is loaded.
-    #[inline(always)]
-    fn wide<S: Simd>(self, simd: S) {
-        let (tables, width) = (self.tables, self.tables.width);
-        let parts: Vec<_> =
-            self.slots.iter().map(|&slot| tables.split(self.batch.word(slot), width)).collect();
-        let mut vectors: Vec<f64> = parts.iter().flat_map(|(head, ..)| *head).copied().collect();
-        let mut exponents: Vec<i64> = vectors.chunks_exact_mut(width).map(normalise).collect();
-        let mut next = vectors.clone();
-        for step in 0.. {
-            let blocks = parts.iter().map(|(_, middle, _)| middle.chunks(tables.blocks.middle).nth(step));
-            let pairs = vectors.chunks_exact(width).zip(next.chunks_exact_mut(width));
-            let mut due: Vec<_> =
-                blocks.zip(pairs).filter_map(|(block, pair)| Some((block?, pair))).collect();
-            if due.is_empty() {
-                break;
-            }
-            due.sort_by_key(|(block, _)| *block);
-            for group in due.chunk_by_mut(|a, b| a.0 == b.0) {
-                let matrix = tables.matrix(group[0].0, width);
-                multiply(
-                    simd,
-                    matrix,
-                    &mut group.iter_mut().map(|(_, (from, to))| (*from, &mut **to)).collect::<Vec<_>>(),
-                );
-            }
-            next.chunks_exact_mut(width)
-                .zip(&mut exponents)
-                .for_each(|(vector, exponent)| *exponent += normalise(vector));
-            vectors.copy_from_slice(&next);
-        }
-        let products: Vec<_> =
-            vectors.chunks_exact(width).zip(&parts).map(|(vector, (.., tail))| dot(vector, tail)).collect();
-        for ((&slot, product), exponent) in self.slots.iter().zip(products).zip(exponents) {
-            self.batch.weights[slot.index()] = tables.finish(product, exponent, self.batch.len(slot));
-        }
-    }
 }
 
-/// Sets the second of each pair to the first times `matrix`.
+/// Sets `result` to `vector × matrix`.
 #[inline(always)]
-fn multiply<S: Simd>(simd: S, matrix: &[f64], pairs: &mut [(&[f64], &mut [f64])]) {
-    let done = strips::<S, STRIP>(simd, matrix, pairs, 0);
-    let done = strips::<S, 16>(simd, matrix, pairs, done);
-    let done = strips::<S, 12>(simd, matrix, pairs, done);
-    let done = strips::<S, 8>(simd, matrix, pairs, done);
-    strips::<S, 4>(simd, matrix, pairs, done);
+fn multiply<S: Simd>(simd: S, matrix: &[f64], vector: &[f64], result: &mut [f64]) {
+    let done = strips::<S, STRIP>(simd, matrix, vector, result, 0);
+    let done = strips::<S, 16>(simd, matrix, vector, result, done);
+    let done = strips::<S, 12>(simd, matrix, vector, result, done);
+    let done = strips::<S, 8>(simd, matrix, vector, result, done);
+    strips::<S, 4>(simd, matrix, vector, result, done);
 }
 
-/// Fills the results from column `done` on, as far as whole strips go, and returns where it stopped.
+/// Fills `result` from column `done` on, as far as whole strips go, and returns where it stopped.
 #[inline(always)]
 fn strips<S: Simd, const COLUMNS: usize>(
     simd: S,
     matrix: &[f64],
-    pairs: &mut [(&[f64], &mut [f64])],
+    vector: &[f64],
+    result: &mut [f64],
     mut done: usize,
 ) -> usize {
-    let width = pairs[0].0.len();
-    while done + COLUMNS <= width {
-        for (vector, result) in pairs.iter_mut() {
-            result[done..done + COLUMNS]
-                .copy_from_slice(&strip::<S, COLUMNS>(simd, vector, matrix, width, done));
-        }
+    while done + COLUMNS <= vector.len() {
+        result[done..done + COLUMNS].copy_from_slice(&strip::<S, COLUMNS>(
+            simd,
+            vector,
+            matrix,
+            vector.len(),
+            done,
+        ));
         done += COLUMNS;
     }
     done
@@ -208,7 +179,7 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 
 /// Brings a vector that has strayed back near size 1, and returns the exponent taken out.
 #[inline(always)]
-fn normalise(vector: &mut [f64]) -> i64 {
+pub fn normalise(vector: &mut [f64]) -> i64 {
     let size = dot(vector, vector);
     if (power_of_two(-100)..power_of_two(100)).contains(&size) {
         return 0;

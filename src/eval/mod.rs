@@ -7,8 +7,12 @@ mod exact;
 mod flat;
 mod interval;
 mod kernel;
+mod layered;
+mod lockstep;
 mod packed;
 mod panels;
+mod screened;
+mod simd;
 mod sparse;
 mod tables;
 #[cfg(test)]
@@ -22,6 +26,8 @@ pub use interval::Interval;
 pub use kernel::{CACHED_STATES, dot};
 pub use packed::Packed;
 pub use panels::{Panels, Sieve};
+pub use screened::{Screened, longest};
+pub use simd::vectorised;
 pub use sparse::{Intervals, SparseModel, SparseScratch};
 pub use tables::{Blocks, Tables, words_up_to};
 pub use wide::{UNIT_ROUNDOFF, Wide, power_of_two};
@@ -39,6 +45,7 @@ pub enum Evaluator {
 #[derive(Default)]
 pub struct Scratch {
     dense: Vec<f64>,
+    lockstep: lockstep::Lockstep,
     sparse: SparseScratch,
 }
 
@@ -46,6 +53,9 @@ impl Evaluator {
     /// Sets the weights of `slots`.
     pub fn weigh(&self, batch: &mut Batch, slots: &[Slot], scratch: &mut Scratch) {
         match self {
+            Self::Dense(tables) if tables.states > CACHED_STATES => {
+                scratch.lockstep.weigh(tables, batch, slots)
+            }
             Self::Dense(tables) => tables.weigh(batch, slots, &mut scratch.dense),
             Self::Sparse(model) => {
                 batch.weigh_each(slots, |word| model.weigh(word, &mut scratch.sparse).into())

@@ -1,29 +1,20 @@
-//! Vectors packed for inner products with many others: the SIMD kernels of the beam and the prover.
+//! Vectors packed for inner products with many others: the matrix kernel of the search and the prover.
 
 use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
 
 use super::aligned::Aligned;
+use super::simd::lanes;
 
-/// Registers across a panel, and rows multiplied with it at once: eight sums, which AVX2 holds
-/// without spilling.
-const REGISTERS: usize = 4;
-const ROWS: usize = 2;
+/// Registers across a panel.
+pub const REGISTERS: usize = 4;
 /// The panels that all rows pass over before the next ones are loaded; they fit a first-level cache.
-const TILE_BYTES: usize = 16 << 10;
+pub const TILE_BYTES: usize = 16 << 10;
 
-struct Lanes;
-
-impl WithSimd for Lanes {
-    type Output = usize;
-
-    fn with_simd<S: Simd>(self, _: S) -> usize {
-        S::F64_LANES
-    }
-}
-
+#[derive(Clone)]
 pub struct Panels {
+    arch: Arch,
     dimension: usize,
     /// Vectors in a panel.
     across: usize,
@@ -42,14 +33,39 @@ pub trait Sieve {
     fn take(&mut self, value: f64, row: usize, column: usize);
 }
 
+/// Work on a few rows at a time.
+pub trait Bands {
+    fn band<S: Simd, const HEIGHT: usize>(&mut self, simd: S, first_row: usize);
+
+    /// Covers `rows` with bands as high as the registers allow: 24 sums of 32 registers, or 12 of 16.
+    #[inline(always)]
+    fn cover<S: Simd>(&mut self, simd: S, rows: Range<usize>) {
+        let mut row = rows.start;
+        while S::REGISTER_COUNT >= 32 && row + 6 <= rows.end {
+            self.band::<S, 6>(simd, row);
+            row += 6;
+        }
+        while row + 3 <= rows.end && row + 4 != rows.end {
+            self.band::<S, 3>(simd, row);
+            row += 3;
+        }
+        while row + 2 <= rows.end {
+            self.band::<S, 2>(simd, row);
+            row += 2;
+        }
+        if row < rows.end {
+            self.band::<S, 1>(simd, row);
+        }
+    }
+}
+
 impl Panels {
     pub fn new(dimension: usize) -> Self {
-        Self {
-            dimension,
-            across: REGISTERS * Arch::new().dispatch(Lanes),
-            count: 0,
-            data: Aligned::default(),
-        }
+        Self::with_arch(Arch::new(), dimension)
+    }
+
+    pub fn with_arch(arch: Arch, dimension: usize) -> Self {
+        Self { arch, dimension, across: REGISTERS * lanes(arch), count: 0, data: Aligned::default() }
     }
 
     pub fn of(vectors: &[f64], dimension: usize) -> Self {
@@ -58,8 +74,21 @@ impl Panels {
         panels
     }
 
+    pub fn arch(&self) -> Arch {
+        self.arch
+    }
+
     pub fn len(&self) -> usize {
         self.count
+    }
+
+    /// The length of a row of `products`.
+    pub fn padded_len(&self) -> usize {
+        self.count.next_multiple_of(self.across)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&*self.data)
     }
 
     pub fn push(&mut self, vector: &[f64]) {
@@ -83,21 +112,87 @@ impl Panels {
             }
         }
         let mut best = Best(None);
-        self.sift(vector, 0..self.count, &mut best);
+        self.sift(vector, 0..1, 0..self.count, &mut best);
         best.0
     }
 
-    /// Multiplies each of the vectors in `rows` with each vector here in `columns`, and perhaps
-    /// with a few beside them.
-    pub fn sift(&self, rows: &[f64], columns: Range<usize>, sieve: &mut impl Sieve) {
-        Arch::new().dispatch(Sifting { panels: self, rows, columns, sieve });
+    /// Multiplies the given `rows` of `vectors` with each vector here in `columns`, and perhaps with a
+    /// few beside them.
+    pub fn sift(&self, vectors: &[f64], rows: Range<usize>, columns: Range<usize>, sieve: &mut impl Sieve) {
+        self.arch.dispatch(Sifting { panels: self, vectors, rows, columns, tile: 0..0, sieve });
+    }
+
+    /// Writes the products of each of `rows` with every vector here, `padded_len` of them a row.
+    pub fn products(&self, rows: &[&[f64]], products: &mut [f64]) {
+        self.arch.dispatch(Multiplying { panels: self, rows, products, panel: 0 });
+    }
+
+    #[inline(always)]
+    fn sums<S: Simd, const HEIGHT: usize>(
+        &self,
+        simd: S,
+        rows: [&[f64]; HEIGHT],
+        panel: usize,
+    ) -> [[S::f64s; REGISTERS]; HEIGHT] {
+        let (data, _) = S::as_simd_f64s(&self.data).0.as_chunks::<REGISTERS>();
+        let columns = &data[panel * self.dimension..][..self.dimension];
+        let mut rows = rows;
+        for row in &mut rows {
+            *row = &row[..columns.len()];
+        }
+        let mut sums = [[simd.splat_f64s(0.0); REGISTERS]; HEIGHT];
+        for coordinate in 0..columns.len() {
+            for row in 0..HEIGHT {
+                let entry = simd.splat_f64s(rows[row][coordinate]);
+                for register in 0..REGISTERS {
+                    sums[row][register] =
+                        simd.mul_add_e_f64s(entry, columns[coordinate][register], sums[row][register]);
+                }
+            }
+        }
+        sums
+    }
+}
+
+struct Multiplying<'a> {
+    panels: &'a Panels,
+    rows: &'a [&'a [f64]],
+    products: &'a mut [f64],
+    panel: usize,
+}
+
+impl WithSimd for Multiplying<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        for panel in 0..self.panels.count.div_ceil(self.panels.across) {
+            self.panel = panel;
+            self.cover(simd, 0..self.rows.len());
+        }
+    }
+}
+
+impl Bands for Multiplying<'_> {
+    #[inline(always)]
+    fn band<S: Simd, const HEIGHT: usize>(&mut self, simd: S, first_row: usize) {
+        let mut rows = [self.rows[first_row]; HEIGHT];
+        rows.copy_from_slice(&self.rows[first_row..first_row + HEIGHT]);
+        let sums = self.panels.sums(simd, rows, self.panel);
+        for (row, sums) in sums.into_iter().enumerate() {
+            let start = (first_row + row) * self.panels.padded_len() + self.panel * self.panels.across;
+            S::as_mut_simd_f64s(&mut self.products[start..]).0[..REGISTERS].copy_from_slice(&sums);
+        }
     }
 }
 
 struct Sifting<'a, T> {
     panels: &'a Panels,
-    rows: &'a [f64],
+    vectors: &'a [f64],
+    rows: Range<usize>,
     columns: Range<usize>,
+    /// The panels being passed over.
+    tile: Range<usize>,
     sieve: &'a mut T,
 }
 
@@ -106,46 +201,27 @@ impl<T: Sieve> WithSimd for Sifting<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        let dimension = self.panels.dimension;
-        let size = dimension * self.panels.across;
-        let (rows, panels) = (self.rows.len() / dimension, self.columns.end.div_ceil(self.panels.across));
-        let tile = (TILE_BYTES / (8 * size)).max(1);
-        for first in (self.columns.start / self.panels.across..panels).step_by(tile) {
-            let tile = first..panels.min(first + tile);
-            let whole = rows - rows % ROWS;
-            for row in (0..whole).step_by(ROWS) {
-                self.tile::<S, ROWS>(simd, row, tile.clone());
-            }
-            for row in whole..rows {
-                self.tile::<S, 1>(simd, row, tile.clone());
-            }
+        let across = self.panels.across;
+        let (end, per_tile) =
+            (self.columns.end.div_ceil(across), (TILE_BYTES / (8 * self.panels.dimension * across)).max(1));
+        for first in (self.columns.start / across..end).step_by(per_tile) {
+            self.tile = first..end.min(first + per_tile);
+            self.cover(simd, self.rows.clone());
         }
     }
 }
 
-impl<T: Sieve> Sifting<'_, T> {
+impl<T: Sieve> Bands for Sifting<'_, T> {
     #[inline(always)]
-    fn tile<S: Simd, const HEIGHT: usize>(&mut self, simd: S, first_row: usize, panels: Range<usize>) {
-        let dimension = self.panels.dimension;
-        let mut rows = [&self.rows[..dimension]; HEIGHT];
+    fn band<S: Simd, const HEIGHT: usize>(&mut self, simd: S, first_row: usize) {
+        let mut rows = [self.vectors; HEIGHT];
         for (row, entries) in rows.iter_mut().enumerate() {
-            *entries = &self.rows[(first_row + row) * dimension..][..dimension];
+            *entries = &self.vectors[(first_row + row) * self.panels.dimension..];
         }
-        let (data, _) = S::as_simd_f64s(&self.panels.data).0.as_chunks::<REGISTERS>();
         let centre = self.sieve.centre();
         let mut bar = self.sieve.bar();
-        for panel in panels {
-            let columns = &data[panel * dimension..][..dimension];
-            let mut sums = [[simd.splat_f64s(0.0); REGISTERS]; HEIGHT];
-            for coordinate in 0..dimension {
-                for row in 0..HEIGHT {
-                    let entry = simd.splat_f64s(rows[row][coordinate]);
-                    for register in 0..REGISTERS {
-                        sums[row][register] =
-                            simd.mul_add_e_f64s(entry, columns[coordinate][register], sums[row][register]);
-                    }
-                }
-            }
+        for panel in self.tile.clone() {
+            let mut sums = self.panels.sums(simd, rows, panel);
             if let Some(centre) = centre {
                 for sum in sums.as_flattened_mut() {
                     *sum = simd.neg_f64s(simd.abs_f64s(simd.sub_f64s(*sum, simd.splat_f64s(centre))));
@@ -161,7 +237,9 @@ impl<T: Sieve> Sifting<'_, T> {
             }
         }
     }
+}
 
+impl<T: Sieve> Sifting<'_, T> {
     /// Hands the products of one panel to the sieve, and returns its new bar.
     #[inline(always)]
     fn collect(&mut self, products: &[f64], first_row: usize, panel: usize) -> f64 {

@@ -1,9 +1,12 @@
 //! Block tables: a vector for each first and last block of a word, a matrix for each block between.
 
 use nalgebra::DMatrix;
+use pulp::Arch;
 
 use super::aligned::Aligned;
 use super::dense::{DenseModel, Direction};
+use super::kernel::CACHED_STATES;
+use super::panels::Panels;
 use super::wide::Wide;
 use crate::automaton::Symbol;
 
@@ -69,12 +72,15 @@ impl Blocks {
 
 /// Every table is indexed by `block_index`, and its rows are padded with zeros to `width`.
 pub struct Tables {
+    pub arch: Arch,
     pub blocks: Blocks,
     pub states: usize,
     pub symbols: usize,
     pub width: usize,
     pub heads: Aligned,
     pub middles: Aligned,
+    /// In the place of `middles` beyond `CACHED_STATES`: the columns of each block but the empty one.
+    pub packed: Vec<Panels>,
     pub tails: Aligned,
     /// The model's scales, when vectors must be kept in range as a word is read.
     pub scales: Option<Vec<Wide>>,
@@ -82,7 +88,23 @@ pub struct Tables {
 
 impl Tables {
     pub fn new(model: &DenseModel, blocks: Blocks) -> Self {
-        let end = |direction| DMatrix::from_column_slice(model.states, 1, model.end(direction).as_slice());
+        Self::with_arch(Arch::new(), model, blocks)
+    }
+
+    pub fn with_arch(arch: Arch, model: &DenseModel, blocks: Blocks) -> Self {
+        let end = |direction| DMatrix::from_column_slice(model.states, 1, model.end(direction, 0).as_slice());
+        // Read backward, the rows of a block's table are the columns of its matrix.
+        let is_wide = model.states > CACHED_STATES;
+        let direction = if is_wide { Direction::Backward } else { Direction::Forward };
+        let mut middles =
+            table(model, direction, DMatrix::identity(model.states, model.states), blocks.middle);
+        let pack = |matrix: &[f64]| {
+            let mut panels = Panels::with_arch(arch, model.states);
+            matrix.chunks_exact(width(model)).for_each(|column| panels.push(column));
+            panels
+        };
+        let wide = if is_wide { std::mem::take(&mut middles) } else { Aligned::default() };
+        let packed = wide.chunks_exact(model.states * width(model)).skip(1).map(pack).collect();
         let max_length = model.scales.len() - 1;
         let is_tame = model.swing.max(8.0) * max_length as f64 <= 700.0
             && model.scales.iter().all(|scale| *scale == Wide::ONE);
@@ -92,12 +114,9 @@ impl Tables {
             symbols: model.symbols,
             width: width(model),
             heads: table(model, Direction::Forward, end(Direction::Forward), blocks.ends),
-            middles: table(
-                model,
-                Direction::Forward,
-                DMatrix::identity(model.states, model.states),
-                blocks.middle,
-            ),
+            middles,
+            packed,
+            arch,
             tails: table(model, Direction::Backward, end(Direction::Backward), blocks.ends),
             scales: (!is_tame).then(|| model.scales.clone()),
         }
@@ -124,7 +143,7 @@ fn table(model: &DenseModel, direction: Direction, start: DMatrix<f64>, length: 
                 };
                 (0..count).map(move |vector| (block * count + vector) * symbols + symbol)
             });
-            layer = model.extend(direction, &layer).select_columns(&columns.collect::<Vec<_>>());
+            layer = model.extend(direction, 0, &layer).select_columns(&columns.collect::<Vec<_>>());
         }
     }
     table

@@ -24,7 +24,8 @@ fn float_evaluators(automaton: &Automaton, max_length: usize) -> Vec<Evaluator> 
         .into_iter()
         .chain([Blocks::automatic(&dense)]);
     blocks
-        .map(|blocks| Evaluator::Dense(Tables::new(&dense, blocks)))
+        .zip(simd::available().into_iter().cycle())
+        .map(|(blocks, arch)| Evaluator::Dense(Tables::with_arch(arch, &dense, blocks)))
         .chain([Evaluator::Sparse(sparse)])
         .collect()
 }
@@ -84,7 +85,7 @@ proptest! {
 #[test]
 fn every_kernel_width_agrees_with_exact_weights() {
     let word: Word = [0, 1, 1, 0, 0, 0, 1, 0, 1, 1, 1].map(Symbol).into();
-    for states in (1..=37).chain([47, 63, 70, 99]) {
+    for states in (1..=37).chain([40, 47, 56, 63, 70, 99]) {
         let automaton = random_automaton(Kind::Dense, states, 2, 1).unwrap();
         let exact = ExactModel::new(automaton.clone().into()).weigh(&word);
         assert_floats_agree(&automaton, &word, Wide::of_rational(&exact));
@@ -155,4 +156,42 @@ fn nan_and_infinity_never_pass_for_numbers() {
     }
     assert_eq!(Wide::from(f64::NEG_INFINITY), Wide::LOWEST);
     assert!(!Wide::new(f64::MAX, 1 << 40).is_boundless());
+}
+
+/// Takes every product above a fixed bar.
+struct Above(f64, Vec<(usize, usize)>);
+
+impl Sieve for Above {
+    fn bar(&self) -> f64 {
+        self.0
+    }
+
+    fn take(&mut self, _: f64, row: usize, column: usize) {
+        self.1.push((row, column));
+    }
+}
+
+#[test]
+fn every_instruction_set_gives_all_products_and_screening_misses_none() {
+    // Whole numbers, so that products are exact in doubles; singles cannot tell them apart.
+    let entries =
+        |count: u64| (0..5 * count).map(|index| (10_000_000 + index * index % 23) as f64).collect::<Vec<_>>();
+    let (rows, columns) = (entries(17), entries(333));
+    let product = |(row, column): (usize, usize)| dot(&rows[5 * row..][..5], &columns[5 * column..][..5]);
+    let pairs = || (0..17).flat_map(|row| (0..333).map(move |column| (row, column)));
+    let bar = pairs().map(product).fold(0.0, f64::max) - 1.0;
+    for arch in simd::available() {
+        let mut above = Above(bar, Vec::new());
+        Screened::new(&columns, 5, Panels::with_arch(arch, 5)).sift(&rows, 0..333, &mut above);
+        above.1.sort_unstable();
+        assert_eq!(above.1, pairs().filter(|pair| product(*pair) > bar).collect::<Vec<_>>());
+
+        let mut panels = Panels::with_arch(arch, 5);
+        columns.chunks(5).for_each(|column| panels.push(column));
+        let mut all = vec![0.0; 17 * panels.padded_len()];
+        panels.products(&rows.chunks(5).collect::<Vec<_>>(), &mut all);
+        assert!(
+            pairs().all(|(row, column)| all[row * panels.padded_len() + column] == product((row, column)))
+        );
+    }
 }

@@ -45,17 +45,30 @@ impl Level {
 
 impl<'a> Halves<'a> {
     pub fn new(model: &'a DenseModel, lengths: Lengths, sign: f64) -> Self {
-        let unit = model.scales[lengths.min].max(model.scales[lengths.max]);
+        let may_end = |length: &usize| model.end(Direction::Backward, *length).amax() > 0.0;
+        let unit = (lengths.min..=lengths.max).filter(may_end).map(|length| model.scales[length]).max();
+        let unit = unit.unwrap_or(model.scales[lengths.max]);
         Self { model, lengths, unit, sign }
+    }
+
+    /// Where in the word the symbol stands that extends a half-word of `level`.
+    pub fn position(&self, direction: Direction, level: usize) -> usize {
+        if direction == Direction::Forward { level } else { self.lengths.max.saturating_sub(level + 1) }
+    }
+
+    /// Each of the vectors of `level` extended by each symbol.
+    pub fn extend(&self, direction: Direction, level: usize, vectors: &DMatrix<f64>) -> DMatrix<f64> {
+        self.model.extend(direction, self.position(direction, level), vectors)
     }
 
     /// The vector of the empty half-word, at the levels that hold it.
     pub fn seed(&self, direction: Direction, level: usize) -> Option<DVector<f64>> {
         let length = self.lengths.max - level;
         match direction {
-            Direction::Forward => (level == 0).then(|| self.model.end(direction).clone()),
+            Direction::Forward => (level == 0).then(|| self.model.end(direction, 0).clone()),
             Direction::Backward => (length >= self.lengths.min).then(|| {
-                self.model.end(direction) * (self.sign * (self.model.scales[length] / self.unit).to_f64())
+                self.model.end(direction, length)
+                    * (self.sign * (self.model.scales[length] / self.unit).min(Wide::ONE).to_f64())
             }),
         }
     }
@@ -64,7 +77,7 @@ impl<'a> Halves<'a> {
     pub fn candidates(&self, direction: Direction, levels: &[Level]) -> DMatrix<f64> {
         let none = || DMatrix::zeros(self.model.states, 0);
         let mut vectors =
-            levels.last().map_or_else(none, |below| self.model.extend(direction, &below.vectors));
+            levels.last().map_or_else(none, |below| self.extend(direction, levels.len() - 1, &below.vectors));
         if let Some(seed) = self.seed(direction, levels.len()) {
             let last = vectors.ncols();
             vectors = vectors.insert_column(last, 0.0);

@@ -85,6 +85,7 @@ pub struct Problem {
     sides: OnceLock<[ExactModel; 2]>,
     sparse: OnceLock<Arc<SparseModel>>,
     dense: OnceLock<Option<DenseModel>>,
+    layered: OnceLock<Option<DenseModel>>,
     path_lengths: OnceLock<Option<PathLengths>>,
 }
 
@@ -134,6 +135,7 @@ impl Problem {
             sides: OnceLock::new(),
             sparse: OnceLock::new(),
             dense: OnceLock::new(),
+            layered: OnceLock::new(),
             path_lengths: OnceLock::new(),
         })
     }
@@ -173,6 +175,12 @@ impl Problem {
                 .then(|| DenseModel::new(self.sparse(), self.lengths.min, self.lengths.max))
         };
         self.dense.get_or_init(build).as_ref()
+    }
+
+    /// The smallest matrices that give the weights of the problem's words: by blocks where those are small.
+    pub fn matrices(&self) -> Option<&DenseModel> {
+        let layered = self.layered.get_or_init(|| DenseModel::layered(self.sparse(), self.lengths.max));
+        layered.as_ref().or_else(|| self.dense())
     }
 
     pub fn weigh(&self, word: Word, origin: Origin) -> Weighed {

@@ -1,18 +1,52 @@
-//! Best-first search over prefixes under the bound of `Completions`, in interval arithmetic.
+//! Best-first search over prefixes, under any bound on their completions.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::completions::Completions;
+use super::bounds::Completions;
 use super::ledger::{Ledger, Stop};
-use crate::automaton::{Closure, State, Symbol, Word};
-use crate::eval::{Interval, Intervals, Wide};
+use crate::automaton::{Symbol, Word};
+use crate::eval::{Interval, Wide};
 
-struct Prefix {
-    parent: Option<(usize, Symbol)>,
+/// The work of taking a prefix from the queue, and of putting one there.
+const EXPANSION_WORK: usize = 300;
+const QUEUEING_WORK: usize = 150;
+/// Ceilings this near to the highest, relatively, count as equal to it.
+const DIVE_MARGIN: f64 = 3e-10;
+const DIVES_PER_REPORT: u64 = 256;
+
+/// The words that a search has reached, each as its last symbol and the word before it.
+#[derive(Default)]
+pub struct Tree(Vec<(Option<Node>, Symbol)>);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Node(usize);
+
+impl Tree {
+    /// `None` is the empty word.
+    pub fn add(&mut self, parent: Option<Node>, symbol: Symbol) -> Node {
+        self.0.push((parent, symbol));
+        Node(self.0.len() - 1)
+    }
+
+    pub fn spell(&self, node: Option<Node>) -> Word {
+        let nodes = std::iter::successors(node, |node| self.0[node.0].0);
+        let mut word: Word = nodes.map(|node| self.0[node.0].1).collect();
+        word.reverse();
+        word
+    }
+
+    /// A growing list holds up to twice what it uses.
+    pub fn bytes(&self) -> usize {
+        2 * size_of_val(&self.0[..])
+    }
+}
+
+struct Prefix<V> {
+    node: Option<Node>,
     length: usize,
     /// Dropped once the prefix is expanded.
-    vector: Box<[(State, Interval)]>,
+    vector: Option<V>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,133 +64,105 @@ struct Open {
     prefix: Reverse<usize>,
 }
 
-struct Search<'a, 'l> {
+struct Search<'a, 'l, C: Completions> {
     ledger: &'a mut Ledger<'l>,
-    completions: &'a Completions,
-    prefixes: Vec<Prefix>,
+    completions: &'a C,
+    tree: Tree,
+    prefixes: Vec<Prefix<C::Vector>>,
     open: BinaryHeap<Open>,
     /// The highest ceiling of what was dropped.
     dropped: Wide,
     bytes: usize,
 }
 
-pub fn prove(ledger: &mut Ledger, completions: &Completions) -> Result<(), Stop> {
+pub fn prove<C: Completions>(ledger: &mut Ledger, completions: &C) -> Result<(), Stop> {
     ledger.begin("best-first search", None);
-    let vector = ledger.problem.sparse().start().collect();
+    let (weights, vector) = completions.root();
+    let root =
+        Open { ceiling: ledger.problem.objective.ceiling(weights), task: Task::Expand, prefix: Reverse(0) };
     let mut search = Search {
         ledger,
         completions,
-        prefixes: Vec::new(),
-        open: BinaryHeap::new(),
-        dropped: Wide::LOWEST,
-        bytes: completions.bytes,
+        tree: Tree::default(),
+        bytes: completions.bytes() + C::bytes_of(&vector),
+        prefixes: vec![Prefix { node: None, length: 0, vector: Some(vector) }],
+        open: [root].into(),
+        dropped: completions.floor(),
     };
-    let root = search.admit(Prefix { parent: None, length: 0, vector });
-    search.open.extend(root);
     search.run()
 }
 
-impl Search<'_, '_> {
+impl<C: Completions> Search<'_, '_, C> {
     fn run(&mut self) -> Result<(), Stop> {
         for dives in 0u64.. {
             let highest = self.open.peek().map_or(Wide::LOWEST, |open| open.ceiling);
             let is_done = highest <= self.ledger.enough();
-            if is_done || dives % 256 == 0 {
+            if is_done || dives % DIVES_PER_REPORT == 0 {
                 self.ledger.bound(highest.max(self.dropped));
             }
-            let mut current = if is_done { break } else { self.open.pop() };
-            // Among equal ceilings a dive reaches a word at once, where the queue would spread out.
-            while let Some(Open { task, prefix: Reverse(prefix), .. }) = current {
-                current = match task {
-                    Task::Weigh => {
-                        self.ledger.weigh(&self.spell(prefix), self.ledger.finder).map(|()| None)?
-                    }
-                    Task::Expand => self.expand(prefix, highest - highest.abs() * 1e-10)?,
-                };
+            if is_done {
+                break;
             }
+            // A dive holds what it has not queued, so one that is cut off leaves the bound from before it.
+            let before = highest.max(self.dropped);
+            self.dive(highest).inspect_err(|_| self.ledger.bound(before))?;
         }
         Ok(())
     }
 
-    fn spell(&self, prefix: usize) -> Word {
-        let steps =
-            std::iter::successors(self.prefixes[prefix].parent, |(parent, _)| self.prefixes[*parent].parent);
-        let mut word: Word = steps.map(|(_, symbol)| symbol).collect();
-        word.reverse();
-        word
-    }
-
-    /// The task, unless its words cannot matter.
-    fn consider(&mut self, weights: Interval, task: Task, prefix: usize) -> Option<Open> {
-        let ceiling = self.ledger.problem.objective.ceiling(weights);
-        if ceiling <= self.ledger.line() {
-            self.dropped = self.dropped.max(ceiling);
-            return None;
+    /// Among equal ceilings a dive reaches a word at once, where the queue would spread out.
+    fn dive(&mut self, highest: Wide) -> Result<(), Stop> {
+        let mut current = self.open.pop();
+        while let Some(Open { task, prefix: Reverse(prefix), .. }) = current {
+            if task == Task::Weigh {
+                return self.ledger.weigh(&self.tree.spell(self.prefixes[prefix].node), self.ledger.finder);
+            }
+            current = self.expand(prefix, highest - highest.abs() * DIVE_MARGIN)?;
         }
-        Some(Open { ceiling, task, prefix: Reverse(prefix) })
-    }
-
-    fn admit(&mut self, prefix: Prefix) -> Option<Open> {
-        let weights = self.completions.after(prefix.length, prefix.vector.iter().copied());
-        let open = self.consider(weights, Task::Expand, self.prefixes.len())?;
-        // Growing vectors hold up to twice what they use.
-        self.bytes += size_of_val(&*prefix.vector) + 2 * (size_of::<Prefix>() + size_of::<Open>());
-        self.prefixes.push(prefix);
-        Some(open)
+        Ok(())
     }
 
     /// Queues what follows a prefix, except that the best is returned if it reaches `dive_above`.
     fn expand(&mut self, prefix: usize, dive_above: Wide) -> Result<Option<Open>, Stop> {
-        let problem = self.ledger.problem;
-        let (model, length) = (problem.sparse(), self.prefixes[prefix].length);
-        let stored = std::mem::take(&mut self.prefixes[prefix].vector);
-        self.bytes -= size_of_val(&*stored);
-        let mut vector = Vec::with_capacity(stored.len());
-        Closure::default()
-            .visit(&model.automaton, &Intervals(model), stored, |state, entry| vector.push((state, entry)));
-        let mut next = Vec::new();
+        let (problem, line) = (self.ledger.problem, self.ledger.line());
+        let Prefix { node, length, ref mut vector } = self.prefixes[prefix];
+        let Some(vector) = vector.take() else { return Ok(None) };
+        self.bytes -= C::bytes_of(&vector);
+        // The ceiling of some words, unless they cannot matter.
+        let mut consider = |weights: Interval| {
+            let ceiling = problem.objective.ceiling(weights);
+            if ceiling <= line {
+                self.dropped = self.dropped.max(ceiling);
+            }
+            (ceiling > line).then_some(ceiling)
+        };
+        let (mut next, mut work) = (Vec::new(), EXPANSION_WORK);
         if problem.lengths.admit(length) {
-            let terms =
-                vector.iter().map(|&(state, entry)| entry * Interval::around(model.finals[state.index()]));
-            next.extend(self.consider(
-                terms.fold(Interval::ZERO, |sum, term| sum + term),
-                Task::Weigh,
-                prefix,
-            ));
+            let ceiling = consider(self.completions.whole(length, &vector));
+            next.extend(ceiling.map(|ceiling| Open { ceiling, task: Task::Weigh, prefix: Reverse(prefix) }));
         }
-        let mut terms = Vec::new();
         if length < problem.lengths.max {
-            for &(state, entry) in &vector {
-                terms.extend(model.automaton.row(state).map(|position| {
-                    let step = &model.automaton.transitions()[position];
-                    (step.symbol, step.target, Interval::around(model.weights[position]) * entry)
-                }));
-            }
-            terms.sort_by_key(|&(symbol, target, _)| (symbol, target));
-            let mut groups: Vec<_> =
-                terms.chunk_by(|a, b| a.0 == b.0).map(|group| (group[0].0, group)).collect();
-            // A symbol without transitions starts words of weight 0, which may be the best there are.
-            if groups.len() < problem.alphabet().len()
-                && self.consider(Interval::ZERO, Task::Expand, prefix).is_some()
-            {
-                let is_missing = |symbol: &Symbol| terms.binary_search_by_key(symbol, |term| term.0).is_err();
-                groups
-                    .extend(problem.alphabet().symbols().filter(is_missing).map(|symbol| (symbol, &[][..])));
-            }
-            for (symbol, group) in groups {
-                let entries = group.chunk_by(|a, b| a.1 == b.1);
-                let vector = entries
-                    .map(|same| (same[0].1, same.iter().fold(Interval::ZERO, |sum, term| sum + term.2)))
-                    .collect();
-                next.extend(self.admit(Prefix {
-                    parent: Some((prefix, symbol)),
+            let wants_zeros = problem.objective.ceiling(Interval::ZERO) > line;
+            let mut visited = 0;
+            work += self.completions.extend(length, &vector, wants_zeros, &mut |symbol, weights, vector| {
+                visited += 1;
+                let Some(ceiling) = consider(weights) else { return };
+                let vector = vector();
+                // Growing lists hold up to twice what they use.
+                self.bytes += C::bytes_of(&vector) + 2 * (size_of::<Prefix<C::Vector>>() + size_of::<Open>());
+                next.push(Open { ceiling, task: Task::Expand, prefix: Reverse(self.prefixes.len()) });
+                self.prefixes.push(Prefix {
+                    node: Some(self.tree.add(node, symbol)),
                     length: length + 1,
-                    vector,
-                }));
+                    vector: Some(vector),
+                });
+            });
+            if visited < problem.alphabet().len() {
+                consider(Interval::ZERO);
             }
         }
-        self.ledger.spend(300 + 70 * (vector.len() + terms.len()) + 150 * next.len())?;
-        if self.bytes > self.ledger.memory {
+        self.ledger.spend(work + QUEUEING_WORK * next.len())?;
+        if self.bytes + self.tree.bytes() > self.ledger.memory / 2 {
             return Err(Stop::Unsuited);
         }
         let whole_word = next.iter().find(|open| open.task == Task::Weigh && open.ceiling >= dive_above);

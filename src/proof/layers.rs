@@ -2,62 +2,143 @@
 //! It decides what rounding cannot: exact ties, a best weight of 0, differences in the last digit.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::completions::Completions;
-use super::ledger::{Ledger, Stop};
+use ahash::HashMap;
+
+use super::bounds::{Shared, Standing, StateIntervals};
+use super::ledger::{Ledger, Stop, WORD_OVERHEAD};
+use super::technique::{Prospect, Technique};
 use crate::automaton::{Fraction, Word};
-use crate::eval::{ExactVector, Interval, Wide};
-use crate::problem::Weighed;
+use crate::eval::{ExactModel, ExactVector, Interval, Wide};
+use crate::problem::{Problem, Weighed};
+
+/// Matrices with this many entries for each that is not 0 have few distinct vectors.
+const SPARSE: usize = 4;
+const DENSE_DOUBT: f64 = 1024.0;
+/// Up to this many states, a reduction is tried: it can show that many vectors are one.
+const REDUCED_STATES: usize = 24;
+const STEP_WORK: usize = 500;
+/// The bytes of an entry besides its limbs.
+const ENTRY_OVERHEAD: usize = 100;
 
 /// For each vector, the first prefixes in alphabet order that lead to it.
 type Layer = BTreeMap<ExactVector, Vec<Word>>;
 
-pub fn prove(ledger: &mut Ledger, completions: Option<&Completions>) -> Result<(), Stop> {
+pub struct Layers<'a> {
+    intervals: Shared<StateIntervals<'a>>,
+}
+
+impl<'a> Layers<'a> {
+    pub fn new(intervals: Shared<StateIntervals<'a>>) -> Self {
+        Self { intervals }
+    }
+}
+
+/// The series with fewer states, if it has spare ones and the allowance pays for finding out.
+fn reduced(ledger: &mut Ledger) -> Result<Option<ExactModel>, Stop> {
+    let series = ledger.problem.series();
+    let limbs = ledger.problem.exact.limbs(series.states().pow(2));
+    let work = series.states().pow(3) * series.alphabet().len() * (100 + limbs * limbs);
+    if series.states() > REDUCED_STATES || series.is_deterministic() || work as u64 > ledger.allowance / 2 {
+        return Ok(None);
+    }
+    ledger.spend(work)?;
+    let smaller = series.reduced().ok().filter(|reduced| reduced.states() < series.states());
+    Ok(smaller.map(|smaller| ExactModel::new(Arc::new(smaller))))
+}
+
+impl<'a> Technique<'a> for Layers<'a> {
+    fn name(&self) -> &'static str {
+        "exact enumeration"
+    }
+
+    fn prospect(&self, problem: &Problem) -> Option<Prospect> {
+        let series = problem.series();
+        let is_sparse = series.dense_entries() >= SPARSE * series.transitions().len();
+        let doubt = if is_sparse { 2.0 } else { DENSE_DOUBT.min(series.dense_entries() as f64) };
+        Some(StateIntervals::prospect(problem)?.doubted(doubt))
+    }
+
+    fn attempt(&mut self, ledger: &mut Ledger<'a>, round: u32) -> Result<(), Stop> {
+        // A reduction makes sparse matrices dense, and leaves the intervals behind, so only every other round has it.
+        if round % 2 == 1
+            && let Some(reduced) = reduced(ledger)?
+        {
+            return enumerate(ledger, &reduced, None);
+        }
+        let intervals = match self.intervals.get(ledger) {
+            Err(Stop::Unsuited) => None,
+            intervals => Some(intervals?),
+        };
+        enumerate(ledger, &ledger.problem.exact, intervals.as_deref())
+    }
+}
+
+fn enumerate(
+    ledger: &mut Ledger,
+    exact: &ExactModel,
+    intervals: Option<&StateIntervals>,
+) -> Result<(), Stop> {
     ledger.begin("exact enumeration", None);
     let problem = ledger.problem;
-    let (exact, top) = (&problem.exact, ledger.findings.ranking.capacity());
+    // One more than are wanted shows that the last place is a tie.
+    let wanted = ledger.findings.ranking.capacity() + 1;
     let mut layer = Layer::from([(exact.start(), vec![Word::new()])]);
-    let mut dropped = Wide::LOWEST;
+    // How many shorter words led to each vector. Whatever follows a later one follows those too.
+    let mut earlier = HashMap::<ExactVector, usize>::default();
+    let (mut dropped, mut earlier_bytes) = (Wide::LOWEST, 0);
     for length in 0..=problem.lengths.max {
-        if layer.is_empty() {
-            break;
-        }
-        let mut next = Layer::new();
-        let mut bytes = 0;
-        while let Some((vector, words)) = layer.pop_first() {
+        let (mut next, mut bytes) = (Layer::new(), 0);
+        while let Some((vector, mut words)) = layer.pop_first() {
             if problem.lengths.admit(length) {
+                let count = earlier.get(&vector).copied().unwrap_or(0);
+                words.truncate(wanted - count);
+                if words.is_empty() {
+                    continue;
+                }
+                if count > 0 || earlier_bytes < ledger.memory / 4 {
+                    earlier_bytes += if count > 0 { 0 } else { bytes_of(&vector) };
+                    earlier.insert(vector.clone(), count + words.len());
+                }
                 dropped = dropped.max(offer(ledger, exact.finish(&vector), &words));
             }
             for symbol in problem.alphabet().symbols().filter(|_| length < problem.lengths.max) {
                 let longer = exact.step(&vector, symbol);
-                let limbs: usize = longer.iter().map(|(_, entry)| entry.limbs() + 12).sum();
-                ledger.spend(1000 + exact.step_cost(&longer))?;
+                ledger.spend(STEP_WORK + exact.step_cost(&longer))?;
                 let entries =
                     longer.iter().map(|(state, entry)| (*state, Interval::around(Wide::of_fraction(entry))));
-                let ceiling = completions
-                    .map(|completions| problem.objective.ceiling(completions.after(length + 1, entries)));
+                let ceiling = intervals
+                    .map(|intervals| problem.objective.ceiling(intervals.after(length + 1, entries)));
                 if let Some(ceiling) = ceiling.filter(|ceiling| *ceiling < ledger.line()) {
                     dropped = dropped.max(ceiling);
                     continue;
                 }
+                let vector_bytes = bytes_of(&longer);
                 let kept = next.entry(longer).or_default();
-                bytes += if kept.is_empty() { 150 + 8 * limbs } else { 0 };
                 let before = kept.len();
                 kept.extend(words.iter().map(|word| [&word[..], &[symbol]].concat()));
                 kept.sort();
-                // One more than fit shows that the last place is a tie.
-                kept.truncate(top + 1);
-                bytes += (kept.len() - before) * (64 + 4 * length);
-                ledger.spend(50 * kept.len())?;
-                if bytes > ledger.memory / 3 {
+                kept.truncate(wanted);
+                bytes += if before == 0 { vector_bytes } else { 0 }
+                    + (kept.len() - before) * (WORD_OVERHEAD + 4 * length);
+                ledger.spend(kept.len() * (50 + length / 4))?;
+                if bytes > ledger.memory / 4 {
                     return Err(Stop::Unsuited);
                 }
             }
+        }
+        if next.is_empty() {
+            break;
         }
         layer = next;
     }
     ledger.bound(dropped);
     Ok(())
+}
+
+fn bytes_of(vector: &ExactVector) -> usize {
+    ENTRY_OVERHEAD + vector.iter().map(|(_, entry)| ENTRY_OVERHEAD + 8 * entry.limbs()).sum::<usize>()
 }
 
 /// Records words of one weight, or returns a ceiling of their score if they cannot matter.

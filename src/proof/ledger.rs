@@ -11,6 +11,7 @@ use crate::search::Interrupt;
 
 /// The words already weighed are remembered within one part in this many of the memory.
 const WEIGHED_SHARE: usize = 16;
+const ROWS_PER_REPORTED_WORD: usize = 64;
 /// What a word in a list or a set takes besides its symbols.
 pub const WORD_OVERHEAD: usize = 64;
 
@@ -38,11 +39,36 @@ pub trait Host {
     fn hints(&mut self) -> Vec<(Word, Origin)>;
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub top: usize,
+    pub tolerance: f64,
+    pub memory: usize,
+    pub seed: u64,
+}
+
+/// One attempt of one technique.
+#[derive(Clone, Copy, Debug)]
+pub struct Turn {
+    pub technique: &'static str,
+    /// The leading ranks that it tried to prove.
+    pub ranks: usize,
+    pub work: u64,
+    pub outcome: Result<(), Stop>,
+    /// The lowest bound that it gave, and the best score known after it.
+    pub bound: Option<Wide>,
+    pub best: Option<Wide>,
+}
+
 #[derive(Clone, Debug)]
 pub struct Findings {
     pub ranking: Ranking,
     /// No word outside the ranking scores above both this and the last row of the full ranking.
     pub rest: Option<Wide>,
+    /// The technique that gave `rest`.
+    pub bound_by: Option<&'static str>,
+    /// The attempts so far.
+    pub turns: Arc<Vec<Turn>>,
     pub activity: &'static str,
     /// The share done of a final join, which accounts for every remaining word.
     pub progress: Option<f64>,
@@ -52,7 +78,15 @@ pub struct Findings {
 
 impl Findings {
     pub fn new(top: usize) -> Self {
-        Self { ranking: Ranking::new(top), rest: None, activity: "starting", progress: None, evaluated: 0 }
+        Self {
+            ranking: Ranking::new(top),
+            rest: None,
+            bound_by: None,
+            turns: Arc::default(),
+            activity: "starting",
+            progress: None,
+            evaluated: 0,
+        }
     }
 }
 
@@ -60,7 +94,14 @@ pub struct Ledger<'a> {
     pub problem: &'a Problem,
     host: &'a mut dyn Host,
     pub findings: Findings,
+    /// The leading ranks that are to be proved now.
+    pub ranks: usize,
+    pub seed: u64,
     tolerance: f64,
+    /// The technique at work, what it has spent, and the lowest bound that it gave.
+    turn: Turn,
+    /// Words that entered the ranking since the last report.
+    unreported: usize,
     /// The bytes that a technique may hold.
     pub memory: usize,
     /// The work that the present technique may still do.
@@ -76,12 +117,16 @@ pub struct Ledger<'a> {
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(problem: &'a Problem, host: &'a mut dyn Host, settings: &super::Settings) -> Self {
+    pub fn new(problem: &'a Problem, host: &'a mut dyn Host, settings: &Settings) -> Self {
         Self {
             problem,
             host,
             findings: Findings::new(settings.top),
+            ranks: settings.top,
+            seed: settings.seed,
             tolerance: settings.tolerance,
+            turn: Turn { technique: "norm", ranks: 0, work: 0, outcome: Ok(()), bound: None, best: None },
+            unreported: 0,
             memory: settings.memory,
             allowance: u64::MAX,
             finder: Finder::Proof,
@@ -94,6 +139,7 @@ impl<'a> Ledger<'a> {
 
     /// Also stops a technique once a word has answered the question.
     pub fn spend(&mut self, work: usize) -> Result<(), Stop> {
+        self.turn.work = self.turn.work.saturating_add(work as u64);
         if !self.host.spend(work as u64) || self.is_reached() {
             return Err(Stop::Halted);
         }
@@ -106,6 +152,23 @@ impl<'a> Ledger<'a> {
         self.allowance > u64::MAX / 2
     }
 
+    /// Runs one attempt within `allowance`, and records how it went.
+    pub fn turn(
+        &mut self,
+        technique: &'static str,
+        allowance: u64,
+        attempt: impl FnOnce(&mut Self) -> Result<(), Stop>,
+    ) -> Turn {
+        self.turn = Turn { technique, ranks: self.ranks, work: 0, outcome: Ok(()), bound: None, best: None };
+        self.allowance = allowance;
+        self.turn.outcome = attempt(self);
+        self.allowance = u64::MAX;
+        self.turn.best = self.findings.ranking.best().map(|best| best.score.near);
+        Arc::make_mut(&mut self.findings.turns).push(self.turn);
+        self.host.report(&self.findings);
+        self.turn
+    }
+
     pub fn begin(&mut self, activity: &'static str, progress: Option<f64>) {
         (self.findings.activity, self.findings.progress) = (activity, progress);
         self.host.report(&self.findings);
@@ -116,20 +179,30 @@ impl<'a> Ledger<'a> {
             return Ok(());
         }
         let row = self.problem.weigh_unless(word.to_vec(), origin.into(), &*self.host.interrupt());
-        self.record(row.ok_or(Stop::Halted)?);
+        let row = row.ok_or(Stop::Halted)?;
+        let is_gain = self
+            .last_wanted()
+            .is_none_or(|last| row.score.near > sufficient(last.score.near, self.tolerance));
+        self.record(row);
         self.weighed_bytes += WORD_OVERHEAD + size_of_val(word);
         if self.weighed_bytes > self.memory / WEIGHED_SHARE {
             (self.weighed, self.weighed_bytes) = (HashSet::default(), 0);
         }
         self.weighed.insert(word.to_vec());
-        self.spend(self.problem.exact.cost(word.len()) as usize)
+        // Good words are gain for every technique, so they do not count against this one's allowance.
+        let cost = self.problem.exact.cost(word.len());
+        self.allowance = self.allowance.saturating_add(if is_gain { cost } else { 0 });
+        self.spend(cost as usize)
     }
 
     pub fn record(&mut self, row: Weighed) {
         self.findings.evaluated += 1;
         let weight = Wide::of_rational(&row.weight);
         self.extremes = (self.extremes.0.min(weight), self.extremes.1.max(weight));
-        if self.findings.ranking.offer(row) {
+        self.unreported += usize::from(self.findings.ranking.offer(row));
+        // A report copies the ranking, so a long one is reported less often.
+        if self.unreported * ROWS_PER_REPORTED_WORD > self.findings.ranking.rows().len() {
+            self.unreported = 0;
             self.host.report(&self.findings);
         }
     }
@@ -140,8 +213,12 @@ impl<'a> Ledger<'a> {
 
     /// Records that no word that was not weighed scores above both `rest` and the last row.
     pub fn bound(&mut self, rest: Wide) {
-        if !rest.is_boundless() && rest < self.findings.rest.unwrap_or(Wide::HIGHEST) {
-            self.findings.rest = Some(rest);
+        if rest.is_boundless() {
+            return;
+        }
+        self.turn.bound = Some(self.turn.bound.map_or(rest, |lowest| lowest.min(rest)));
+        if rest < self.findings.rest.unwrap_or(Wide::HIGHEST) {
+            (self.findings.rest, self.findings.bound_by) = (Some(rest), Some(self.turn.technique));
             self.host.report(&self.findings);
         }
     }
@@ -160,10 +237,14 @@ impl<'a> Ledger<'a> {
         self.findings.ranking.best().is_some_and(|best| self.problem.is_reached_by(best))
     }
 
+    fn last_wanted(&self) -> Option<&Weighed> {
+        self.findings.ranking.rows().get(self.ranks - 1).map(AsRef::as_ref)
+    }
+
     /// Words that score below this can be ignored.
     pub fn line(&self) -> Wide {
         let Some(goal) = &self.problem.goal else {
-            return self.findings.ranking.last().map_or(Wide::LOWEST, |last| last.score.near.down(1000));
+            return self.last_wanted().map_or(Wide::LOWEST, |last| last.score.near.down(1000));
         };
         let best = self.findings.ranking.best().map_or(goal.near, |best| best.score.near);
         (goal.near - (goal.near - best).abs() * 1e-6).down(8)
@@ -171,7 +252,7 @@ impl<'a> Ledger<'a> {
 
     /// A bound up to this answers the question. It lies above `line` by the tolerance.
     pub fn enough(&self) -> Wide {
-        match (&self.problem.goal, self.findings.ranking.last()) {
+        match (&self.problem.goal, self.last_wanted()) {
             (None, Some(last)) => sufficient(last.score.near, self.tolerance),
             (Some(goal), _) if self.line() >= goal.near => Wide::LOWEST,
             _ => self.line(),

@@ -7,6 +7,7 @@ use rand::SeedableRng;
 
 use super::*;
 use crate::automaton::{Word, shortlex};
+use crate::eval::Wide;
 use crate::problem::{Aim, Lengths, Origin, Question, Score};
 use crate::search::{Random, below};
 use crate::testing::{Family, Oracle, example, problem};
@@ -99,7 +100,8 @@ impl Case {
     fn random(family: Family, seed: u64) -> Self {
         let random = &mut Random::seed_from_u64(seed);
         let symbols = 1 + below(random, 3);
-        let is_costly = matches!(family, Family::OutOfRange | Family::BadlyScaled | Family::Silent);
+        let is_costly =
+            matches!(family, Family::OutOfRange | Family::BadlyScaled | Family::Silent | Family::Train);
         let max = 1 + below(random, [12, 7, 4][symbols - 1] - usize::from(is_costly));
         let lengths = Lengths { min: [1, 0, below(random, max + 1), 1][below(random, 4)], max };
         let model = Arc::new(family.automaton(symbols, seed));
@@ -130,24 +132,20 @@ impl Case {
         )
     }
 
-    fn run(&self, budget: u64, schedule: impl FnOnce(&mut Prover) -> Result<(), Stop>) -> Findings {
-        let mut judge = Judge { truth: &self.truth, case: self.name.clone(), budget };
-        let findings = Prover::run(&self.problem, &self.settings, &mut judge, schedule);
+    /// One technique alone, knowing only the worst words.
+    fn run_alone(&self, name: &str, budget: u64) -> Findings {
+        let mut judge = Judge { truth: &self.truth, case: format!("{} by {name}", self.name), budget };
+        let findings = run(&self.problem, &self.settings, &mut judge, |ledger, intervals| {
+            let mut worst = self.truth.0.iter().rev().take(self.settings.top);
+            worst.try_for_each(|(word, _)| ledger.weigh(word, Finder::User))?;
+            let mut technique =
+                techniques(intervals).into_iter().find(|technique| technique.name() == name).unwrap();
+            technique.prospect(&self.problem).ok_or(Stop::Unsuited)?;
+            to_the_end(&mut *technique, ledger)?;
+            Err(Stop::Halted)
+        });
         self.truth.confirm(&findings, &self.name);
         findings
-    }
-
-    /// One technique alone, knowing only the worst words.
-    fn run_alone(&self, technique: Technique, budget: u64) -> Findings {
-        self.run(budget, |prover| {
-            let mut worst = self.truth.0.iter().rev().take(self.settings.top);
-            worst.try_for_each(|(word, _)| prover.ledger.weigh(word, Finder::User))?;
-            if technique == Technique::BestFirst {
-                prover.complete()?;
-            }
-            prover.attempt(technique, u64::MAX)?;
-            Err(Stop::Halted)
-        })
     }
 
     fn is_answered(&self, findings: &Findings) -> bool {
@@ -163,13 +161,15 @@ impl Case {
     }
 }
 
-const ALONE: [Technique; 6] = [
-    Technique::Meet(Some(Geometry::Ellipsoid)),
-    Technique::Meet(Some(Geometry::Cone)),
-    Technique::Meet(None),
-    Technique::BestFirst,
-    Technique::Layers,
-    Technique::Zero,
+const ALONE: [&str; 8] = [
+    "ellipsoids",
+    "cones",
+    "join",
+    "intervals",
+    "sum of squares",
+    "dominance",
+    "exact enumeration",
+    "test for zero",
 ];
 
 /// `WFAMAX_SEEDS` asks for a longer run.
@@ -209,7 +209,9 @@ fn each_technique_is_sound_from_a_poor_start_and_when_cut_off() {
             case.run_alone(technique, u64::MAX);
             case.run_alone(technique, 1 << (10 + below(random, 12)));
         }
-        case.run(1 << (10 + below(random, 12)), |prover| prover.automatic());
+        let mut judge =
+            Judge { truth: &case.truth, case: case.name.clone(), budget: 1 << (10 + below(random, 12)) };
+        case.truth.confirm(&prove(&case.problem, &case.settings, &mut judge), &case.name);
     });
 }
 
@@ -238,6 +240,53 @@ fn pruning_proves_larger_problems_from_a_poor_start() {
 }
 
 #[test]
+fn each_bound_alone_proves_problems_that_it_must_prune() {
+    for (family, technique) in [
+        (Family::NonNegative, "dominance"),
+        (Family::Silent, "dominance"),
+        (Family::Train, "ellipsoids"),
+        (Family::Train, "sum of squares"),
+        (Family::Signed, "sum of squares"),
+    ] {
+        let mut pruned = 0;
+        for seed in 0..12 {
+            let aim = if seed % 2 == 0 { Aim::Highest } else { Aim::Lowest };
+            let question = Question {
+                lengths: Lengths { min: 6 - seed as usize % 3, max: 6 },
+                aim,
+                ..Question::default()
+            };
+            let problem = Problem::new(family.automaton(3, seed).into(), None, question).unwrap();
+            let case = Case::new(problem, 3, format!("{family:?} {seed}"));
+            let findings = case.run_alone(technique, u64::MAX);
+            let is_proved = case.is_answered(&findings) && findings.bound_by == Some(technique);
+            pruned += usize::from(is_proved && findings.evaluated < 300);
+        }
+        assert!(pruned >= 8, "{technique} pruned {pruned} of 12 {family:?} problems");
+    }
+}
+
+#[test]
+fn dominance_with_a_binding_cap_agrees_with_the_whole_join() {
+    for seed in 0..4 {
+        let automaton =
+            crate::generate::random_automaton(crate::generate::Kind::Stochastic, 9, 4, seed).unwrap();
+        let aim = if seed % 2 == 0 { Aim::Highest } else { Aim::Lowest };
+        let question =
+            Question { lengths: Lengths { min: 1 + seed as usize, max: 10 }, aim, ..Question::default() };
+        let (problem, settings) =
+            (Problem::new(automaton.into(), None, question).unwrap(), Settings { top: 40, ..SETTINGS });
+        let pruned = run(&problem, &settings, &mut Patient, |ledger, _| {
+            schedule::run(ledger, vec![Box::new(DominanceSearch::default())])
+        });
+        assert_eq!(words(&pruned), words(&exhaust(&problem, &settings, &mut Patient)));
+        let mut rungs: Vec<_> = pruned.turns.iter().map(|turn| turn.ranks).collect();
+        rungs.dedup();
+        assert_eq!(rungs, [1, 32, 40]);
+    }
+}
+
+#[test]
 fn short_words_at_the_frontier_count_once_among_the_wanted_ones() {
     for max in 2..8 {
         let question = Question { lengths: Lengths { min: 1, max }, ..Question::default() };
@@ -245,11 +294,7 @@ fn short_words_at_the_frontier_count_once_among_the_wanted_ones() {
             .parse::<crate::Automaton>()
             .unwrap();
         let case = Case::new(Problem::new(fading.into(), None, question).unwrap(), 5, format!("k = {max}"));
-        assert!(
-            case.is_answered(&case.run_alone(Technique::Meet(Some(Geometry::Ellipsoid)), u64::MAX)),
-            "{}",
-            case.name
-        );
+        assert!(case.is_answered(&case.run_alone("ellipsoids", u64::MAX)), "{}", case.name);
     }
 }
 

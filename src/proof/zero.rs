@@ -7,6 +7,7 @@ use num_integer::Integer;
 use num_traits::ToPrimitive;
 
 use super::ledger::{Ledger, Stop};
+use super::technique::{Prospect, Technique};
 use crate::automaton::{Number, State, Word};
 use crate::eval::{Interval, Scale, Wide};
 use crate::problem::Problem;
@@ -14,8 +15,34 @@ use crate::problem::Problem;
 /// Every prime used is above 2^this.
 const PRIME_BITS: u64 = 61;
 
+/// The work of reducing one weight modulo a prime.
+const RESIDUE_WORK: usize = 200;
+/// For each state and each transition, with a few primes.
+const ELIMINATION_WORK: u64 = 50;
+
+pub struct Zero;
+
+impl Technique<'_> for Zero {
+    fn name(&self) -> &'static str {
+        "test for zero"
+    }
+
+    fn prospect(&self, problem: &Problem) -> Option<Prospect> {
+        let series = problem.series();
+        // Without cancellation, intervals show a weight of 0 exactly.
+        let may_cancel = !(series.is_non_negative() || series.is_deterministic());
+        // Beams go first, since one word that weighs something settles the matter.
+        let work = (series.states() as u64).saturating_mul(series.transitions().len() as u64);
+        may_cancel.then(|| Prospect::of(work.saturating_mul(ELIMINATION_WORK)).doubted(2.0))
+    }
+
+    fn attempt(&mut self, ledger: &mut Ledger, _: u32) -> Result<(), Stop> {
+        if ledger.extremes == (Wide::ZERO, Wide::ZERO) { prove(ledger) } else { Err(Stop::Unsuited) }
+    }
+}
+
 /// Bounds the rest by the score of 0, or weighs a word that weighs something else.
-pub fn prove(ledger: &mut Ledger) -> Result<(), Stop> {
+fn prove(ledger: &mut Ledger) -> Result<(), Stop> {
     ledger.begin("exact test for zero", None);
     let problem = ledger.problem;
     let primes = (1 << PRIME_BITS..).filter(|candidate| primal_check::miller_rabin(*candidate));
@@ -120,7 +147,7 @@ impl<'a> Field<'a> {
     /// A word of the problem whose weight is no multiple of the prime.
     fn witness(&self, ledger: &mut Ledger) -> Result<Option<Word>, Stop> {
         let (series, lengths) = (self.problem.series(), self.problem.lengths);
-        ledger.spend(200 * self.weights.len())?;
+        ledger.spend(RESIDUE_WORK * self.weights.len())?;
         let mut queue = VecDeque::from([(Word::new(), self.initial.clone())]);
         // Echelon rows with their pivots. Up to the minimum length, each length needs its own span.
         let mut basis: Vec<(usize, Vec<u64>)> = Vec::new();

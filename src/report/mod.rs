@@ -11,7 +11,7 @@ pub use document::{Document, Weighing, bound_text, higher, to_json};
 pub use earlier::{EarlierError, earlier_words};
 pub use notes::{pathless_note, result_notes};
 pub use save::{SaveError, check_writable, is_plain_file, is_same_file, save};
-pub use summary::{approximate, decimal, effort, standing_text, table};
+pub use summary::{approximate, decimal, effort, standing_text, table, turn_text};
 
 use std::path::Path;
 

@@ -9,6 +9,7 @@ use crate::automaton::{Rounding, rounded};
 use crate::eval::Wide;
 use crate::format::cost_of_weight;
 use crate::problem::{Aim, Lengths, Problem};
+use crate::proof::{Stop, Turn};
 use crate::solver::{Answer, Outcome, Standing, Ties};
 use crate::text::{compact, counted};
 
@@ -130,6 +131,27 @@ pub fn standing_text(standing: &Standing, problem: &Problem, inputs: &Inputs) ->
         rows.push(cells);
     }
     table(&rows) + &verdict(standing, problem).join("\n") + "\n"
+}
+
+/// One line of the prover's schedule.
+pub fn turn_text(turn: &Turn, problem: &Problem) -> String {
+    let outcome = match turn.outcome {
+        Ok(()) => "done",
+        Err(Stop::OverAllowance) => "wants more",
+        Err(Stop::Unsuited) => "unsuited",
+        Err(Stop::Halted) => "halted",
+    };
+    let mut text = format!(
+        "{:<22} top {:<3} {:>6} work  {outcome:<10}",
+        turn.technique,
+        turn.ranks,
+        compact(turn.work as f64)
+    );
+    for (name, score) in [("best", turn.best), ("others", turn.bound.filter(|bound| *bound > Wide::LOWEST))] {
+        let weight = score.map(|score| if problem.objective.aim == Aim::Highest { score } else { -score });
+        text.extend(weight.map(|weight| format!("  {name} {}", approximate(weight, 10))));
+    }
+    text
 }
 
 pub fn effort(outcome: &Outcome) -> String {

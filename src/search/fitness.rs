@@ -80,7 +80,7 @@ impl Fitness {
         let per_word = match evaluator {
             // Sharing a matrix among words is worth a longer wait.
             Evaluator::Dense(_) if problem.series().states() > CACHED_STATES => {
-                problem.lengths.max * problem.series().states().pow(2) / 200
+                problem.lengths.max * problem.series().states().pow(2) / 400
             }
             Evaluator::Dense(_) => problem.lengths.max * problem.series().states().pow(2) / 4,
             Evaluator::Sparse(_) => {

@@ -139,7 +139,7 @@ impl Driver {
         self.epoch = (fitting as u64).clamp(1, LONGEST_EPOCH.min(2 * generations));
 
         let yields = self.is_batch() && self.run.is_proving() && self.run.gate.elapsed() < PROVER_PRIORITY;
-        self.next_epoch = match yields && self.run.problem.dense().is_some() {
+        self.next_epoch = match yields && self.run.problem.matrices().is_some() {
             true => started + taken * PROVER_SHARE,
             false => (self.next_epoch + interval(self.pace) * generations as u32).max(started),
         };

@@ -152,12 +152,15 @@ impl Run {
         let mut standing = Standing {
             ranking: self.leaderboard.ranking.clone(),
             rest: None,
+            bound_by: None,
+            turns: Arc::default(),
             tolerance: self.config.tolerance,
         };
         if let Some(findings) = self.prover.as_ref().map(ProverThread::findings) {
             let others = std::mem::replace(&mut standing.ranking, findings.ranking);
             standing.ranking.merge(&others);
-            standing.rest = findings.rest;
+            (standing.rest, standing.bound_by, standing.turns) =
+                (findings.rest, findings.bound_by, findings.turns);
         }
         standing
     }

@@ -1,9 +1,12 @@
 //! The best words from every source, and what is proved about them.
 
+use std::sync::Arc;
+
 use num_rational::BigRational;
 
 use crate::eval::Wide;
 use crate::problem::{Aim, Problem, Ranking, Score};
+use crate::proof::Turn;
 
 /// What became of `--threshold` or `--equals`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -31,6 +34,9 @@ pub struct Standing {
     pub ranking: Ranking,
     /// No word outside the ranking scores above both this and the last row of the full ranking.
     pub rest: Option<Wide>,
+    /// The technique that gave `rest`, and all that were tried.
+    pub bound_by: Option<&'static str>,
+    pub turns: Arc<Vec<Turn>>,
     pub tolerance: f64,
 }
 

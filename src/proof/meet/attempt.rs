@@ -1,30 +1,95 @@
 //! One attempt to settle every piece of the objective by meeting in the middle.
 
-use super::enclosure::{Enclosing, Geometry};
+use std::rc::Rc;
+
+use super::enclosure::Enclosing;
+use super::region::Geometry;
 use super::regions::Regions;
 use super::{Plan, join, prove};
 use crate::eval::Wide;
-use crate::problem::{Halves, Lengths, Piece};
+use crate::problem::{Halves, Lengths, Piece, Problem};
 use crate::proof::ledger::{Ledger, Stop};
+use crate::proof::technique::{Prospect, Technique};
 
 /// Relative slack: loose pruning is cheaper, but only tight pruning gets past many ties.
 const PRECISIONS: [f64; 2] = [1e-6, 1e-10];
 /// Rounding errors above this share of the weights that matter swamp them.
 const SWAMPING: f64 = 1e-5;
+/// An attempt that is cut off leaves little, so where nothing else is likely to work the first gets this much.
+const FIRST_ALLOWANCE: u64 = 4_000_000_000;
+/// Elsewhere it gets this many times the work of its enclosures.
+const ALLOWANCE_FACTOR: u64 = 3;
+/// How much less likely to work it is with the other geometry, or where dominance applies.
+const SECOND_CHOICE: f64 = 6.0;
+/// What the join costs for each word besides the multiplications, while it is small.
+const WORD_WORK: f64 = 0.5;
 
-#[derive(Clone, Copy)]
-pub struct Attempt {
+pub struct Meet {
     /// Without one nothing is pruned, and every word is joined.
-    pub geometry: Option<Geometry>,
+    geometry: Option<Geometry>,
     /// Later rounds fit their enclosures more tightly.
-    pub round: u32,
+    round: u32,
+    /// Those of this round, by sign; further ranks need them again.
+    fitted: Vec<(f64, Rc<Regions>)>,
 }
 
-impl Attempt {
+fn join_work(problem: &Problem, lengths: Lengths, states: usize) -> f64 {
+    10f64.powf(lengths.log10_words(problem.alphabet().len())) * states as f64 / join::SPEED
+}
+
+impl Technique<'_> for Meet {
+    fn name(&self) -> &'static str {
+        match self.geometry {
+            Some(Geometry::Ellipsoid) => "ellipsoids",
+            Some(Geometry::Cone) => "cones",
+            None => "join",
+        }
+    }
+
+    fn prospect(&self, problem: &Problem) -> Option<Prospect> {
+        let (model, lengths) = (problem.matrices()?, problem.lengths);
+        let Some(geometry) = self.geometry else {
+            let joined = join_work(problem, lengths, model.states)
+                * (1.0 + WORD_WORK * join::SPEED / model.states as f64);
+            let prospect =
+                Prospect::of(joined as u64 + (lengths.max * model.symbols * model.states.pow(2)) as u64);
+            return Some(Prospect { allowance: prospect.allowance.max(FIRST_ALLOWANCE), ..prospect });
+        };
+        let first = if model.is_layered() { Geometry::Ellipsoid } else { Geometry::most_promising(lengths) };
+        let work = Enclosing::first_work(model.states, lengths.max);
+        let mut prospect = Prospect { work, allowance: FIRST_ALLOWANCE, doubt: 1.0 };
+        if problem.series().is_non_negative() {
+            prospect = Prospect {
+                work,
+                allowance: ALLOWANCE_FACTOR * work,
+                doubt: if first == Geometry::Cone { 1.0 } else { SECOND_CHOICE },
+            };
+        }
+        prospect.doubt *= if geometry == first { 1.0 } else { SECOND_CHOICE };
+        (geometry == first || !model.is_layered()).then_some(prospect)
+    }
+
     /// Each piece gets the ledger's whole allowance.
-    pub fn run(self, ledger: &mut Ledger) -> Result<(), Stop> {
+    fn attempt(&mut self, ledger: &mut Ledger, round: u32) -> Result<(), Stop> {
+        if std::mem::replace(&mut self.round, round) != round {
+            self.fitted.clear();
+        }
+        let outcome = self.run(ledger);
+        if outcome.is_err() {
+            self.fitted.clear();
+        }
+        outcome
+    }
+}
+
+impl Meet {
+    pub fn new(geometry: Option<Geometry>) -> Self {
+        Self { geometry, round: 0, fitted: Vec::new() }
+    }
+
+    fn run(&mut self, ledger: &mut Ledger) -> Result<(), Stop> {
         let problem = ledger.problem;
-        let model = problem.dense().ok_or(Stop::Unsuited)?;
+        let model = problem.matrices().ok_or(Stop::Unsuited)?;
         let allowance = ledger.allowance;
         let mut outcome = Ok(());
         for (position, piece) in problem.objective.pieces().into_iter().enumerate() {
@@ -51,8 +116,23 @@ impl Attempt {
         outcome
     }
 
-    fn settle(self, halves: Halves, piece: Piece, position: usize, ledger: &mut Ledger) -> Result<(), Stop> {
-        let regions = self.regions(halves, piece, ledger)?;
+    fn settle(
+        &mut self,
+        halves: Halves,
+        piece: Piece,
+        position: usize,
+        ledger: &mut Ledger,
+    ) -> Result<(), Stop> {
+        let known =
+            self.fitted.iter().find(|(sign, _)| *sign == halves.sign && matches!(piece, Piece::Slope { .. }));
+        let regions = match known {
+            Some((_, regions)) => regions.clone(),
+            None => {
+                let regions = Rc::new(self.regions(halves, piece, ledger)?);
+                self.fitted.push((halves.sign, regions.clone()));
+                regions
+            }
+        };
         let (Lengths { min, max }, line) = (halves.lengths, ledger.line());
         let is_plain_slope = matches!(piece, Piece::Slope { origin, .. } if origin.is_zero());
         let is_swamped =
@@ -73,9 +153,9 @@ impl Attempt {
         Ok(())
     }
 
-    fn regions(self, halves: Halves, piece: Piece, ledger: &mut Ledger) -> Result<Regions, Stop> {
-        let words = 10f64.powf(halves.lengths.log10_words(halves.model.symbols));
-        let is_unaffordable = words * halves.model.states as f64 > join::SPEED * ledger.allowance as f64;
+    fn regions(&self, halves: Halves, piece: Piece, ledger: &mut Ledger) -> Result<Regions, Stop> {
+        let is_unaffordable =
+            join_work(ledger.problem, halves.lengths, halves.model.states) > ledger.allowance as f64;
         let enclosing = match (self.geometry, piece) {
             (Some(_), Piece::Peak { .. }) => return Err(Stop::Unsuited),
             (Some(geometry), _) => Some(
@@ -88,7 +168,7 @@ impl Attempt {
         ledger.begin("fitting enclosures", None);
         let regions = Regions::new(halves, enclosing, ledger)?;
         // Without a cone, this attempt would repeat the one with ellipsoids before it.
-        let is_second = self.geometry == Some(Geometry::in_order(ledger.problem.lengths)[1]);
+        let is_second = Geometry::most_promising(ledger.problem.lengths) == Geometry::Ellipsoid;
         if is_second && self.geometry == Some(Geometry::Cone) && !regions.has_cones {
             Err(Stop::OverAllowance)
         } else {
@@ -97,7 +177,7 @@ impl Attempt {
     }
 
     /// Proves with ever less slack, until the bound is low enough.
-    fn tighten(self, plan: Plan, ledger: &mut Ledger) -> Result<Wide, Stop> {
+    fn tighten(&self, plan: Plan, ledger: &mut Ledger) -> Result<Wide, Stop> {
         let mut rest = Wide::HIGHEST;
         for &precision in if self.geometry.is_some() { &PRECISIONS[..] } else { &[0.0] } {
             if rest > ledger.enough() {

@@ -7,34 +7,18 @@ use nalgebra::{DMatrix, DVector};
 
 use super::extent::Extent;
 use super::fit::{Chart, Fitter};
-use super::regions::{LARGEST, Region, TINY, step_error};
+use super::region::{Enclosure, Geometry, Region};
 use crate::eval::{Direction, Packed, power_of_two};
-use crate::problem::{Halves, Lengths};
+use crate::problem::Halves;
+use crate::proof::rounding::{LARGEST, TINY};
 
 /// A radius this near to that of known vectors is good enough.
 const GOOD_ENOUGH: f64 = 1.1;
-/// Beyond this length, cones are tried before ellipsoids.
-const LONG_WORDS: usize = 30;
 const FIRST_BRANCHES: usize = 600;
 /// The most work for one level, which cannot be interrupted.
 const LEVEL_WORK: usize = 200_000_000;
 /// Rounding errors grow with each symbol of a branch, so going deeper gains nothing.
 const DEEPEST: usize = 24;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Geometry {
-    /// Suits vectors that keep their direction while their size drifts, as in long words.
-    /// A half that no cone holds gets ellipsoids.
-    Cone,
-    Ellipsoid,
-}
-
-impl Geometry {
-    /// The more promising first.
-    pub fn in_order(lengths: Lengths) -> [Self; 2] {
-        if lengths.max > LONG_WORDS { [Self::Cone, Self::Ellipsoid] } else { [Self::Ellipsoid, Self::Cone] }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Enclosing {
@@ -48,6 +32,11 @@ fn branch_work(states: usize) -> usize {
 }
 
 impl Enclosing {
+    /// The work of both halves' enclosures in the first round.
+    pub fn first_work(states: usize, max_length: usize) -> u64 {
+        (2 * (max_length + 1) * FIRST_BRANCHES) as u64 * branch_work(states) as u64
+    }
+
     /// As many branches as the round and the allowance afford, if that is at least one per symbol.
     pub fn affordable(
         halves: &Halves,
@@ -63,32 +52,12 @@ impl Enclosing {
     }
 }
 
-/// The vectors `s × frame × (1, u)` with `‖u‖ ≤ 1` and `least_scale ≤ s ≤ 1`,
-/// where each entry of `frame` is within two roundings of the one meant.
-pub struct Enclosure {
-    /// The centre, then the axes.
-    pub frame: DMatrix<f64>,
-    pub least_scale: f64,
-}
-
-impl Enclosure {
-    /// Bounds the size of each entry of the vectors inside.
-    pub fn sizes(&self) -> DVector<f64> {
-        let axes = self.frame.columns(1, self.frame.ncols() - 1);
-        DVector::from_fn(self.frame.nrows(), |state, _| {
-            (self.frame[(state, 0)].abs() + axes.row(state).norm()) * (1.0 + 1e-12) + TINY
-        })
-    }
-}
-
 pub struct Encloser<'a> {
     halves: Halves<'a>,
     direction: Direction,
     geometry: Geometry,
     branches: usize,
     fitter: Option<Fitter>,
-    /// The sizes of the entries of the opposite direction's steps.
-    step_sizes: DMatrix<f64>,
 }
 
 impl<'a> Encloser<'a> {
@@ -97,9 +66,7 @@ impl<'a> Encloser<'a> {
         direction: Direction,
         Enclosing { geometry, branches }: Enclosing,
     ) -> Self {
-        let (fitter, step_sizes) =
-            (Fitter::new(&halves, direction, geometry), halves.model.steps(direction.opposite()).abs());
-        Self { halves, direction, geometry, branches, fitter, step_sizes }
+        Self { halves, direction, geometry, branches, fitter: Fitter::new(&halves, direction, geometry) }
     }
 
     /// Whether a cone's scale has stayed near that of the vectors known to be in it.
@@ -171,7 +138,7 @@ impl<'a> Search<'a> {
         known_radius: f64,
     ) -> Option<Self> {
         let dimension = chart.frame.nrows();
-        let rounding = chart.inverse.abs() * chart.frame.abs() * (2.0 * step_error(&encloser.halves));
+        let rounding = chart.inverse.abs() * chart.frame.abs() * (2.0 * encloser.halves.model.step_error());
         let residual = ((&chart.inverse * &chart.frame - DMatrix::identity(dimension, dimension)).abs()
             + rounding)
             .row_sum();
@@ -221,7 +188,7 @@ impl<'a> Search<'a> {
 
     /// Replaces a branch by its level's seed, and by one branch for each symbol read before.
     fn split(&mut self, branch: Branch) {
-        let Encloser { halves, direction, step_sizes, .. } = self.encloser;
+        let Encloser { halves, direction, .. } = self.encloser;
         let (states, symbols, dimension) =
             (halves.model.states, halves.model.symbols, self.chart.frame.nrows());
         let underflow = branch.underflow + TINY * (1.0 + branch.sizes.sum());
@@ -231,8 +198,15 @@ impl<'a> Search<'a> {
             self.closed = self.closed.hull(self.extent(point, slack, 1.0).within(branch.extent));
         }
         let Some(level) = branch.level.checked_sub(1) else { return };
-        let (readers, sizes) =
-            (halves.model.steps(direction.opposite()) * &branch.readers, step_sizes * &branch.sizes);
+        let steps = halves.model.steps(direction.opposite(), halves.position(*direction, level));
+        let (readers, mut sizes) = (steps * &branch.readers, DVector::zeros(steps.nrows()));
+        for (column, size) in steps.as_slice().chunks_exact(steps.nrows()).zip(branch.sizes.iter()) {
+            sizes
+                .as_mut_slice()
+                .iter_mut()
+                .zip(column)
+                .for_each(|(sum, weight): (&mut f64, _)| *sum += weight.abs() * size);
+        }
         let source =
             self.below[level].enclosure.as_ref().map(|source| (source, source.frame.abs().column_sum()));
         self.examined += symbols;
@@ -259,12 +233,12 @@ impl<'a> Search<'a> {
 
     /// Bounds the 1-norm of the error in coordinates that came from `level`, whose terms sum to `size`.
     fn slack(&self, level: usize, size: f64) -> f64 {
-        3.0 * step_error(&self.encloser.halves) * (self.below.len() - level + 2) as f64 * size
+        3.0 * self.encloser.halves.model.step_error() * (self.below.len() - level + 2) as f64 * size
     }
 
     /// The extent of the points `piece × (1, u)`, given in the chart's coordinates but for the constant.
     fn extent(&self, mut piece: DMatrix<f64>, mut slack: f64, least_scale: f64) -> Extent {
-        let (states, error) = (self.encloser.halves.model.states, step_error(&self.encloser.halves));
+        let (states, error) = (self.encloser.halves.model.states, self.encloser.halves.model.step_error());
         if piece.nrows() > states {
             let constant = self.chart.inverse.column(states);
             piece.column_mut(0).axpy(1.0, &constant, 1.0);

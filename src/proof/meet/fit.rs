@@ -2,8 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::enclosure::Geometry;
-use super::regions::{Region, grow};
+use super::region::{Geometry, Region, grow};
 use crate::eval::{Direction, dot, power_of_two};
 use crate::problem::Halves;
 
@@ -53,9 +52,10 @@ pub struct Fitter {
 fn samples(halves: &Halves, direction: Direction) -> DMatrix<f64> {
     let model = halves.model;
     let sign = if direction == Direction::Backward { halves.sign } else { 1.0 };
-    let mut vectors = DMatrix::from_column_slice(model.states, 1, model.end(direction).as_slice()) * sign;
-    for _ in 0..SAMPLE_LENGTH.min(halves.lengths.max) {
-        vectors = model.extend(direction, &vectors);
+    let mut vectors = DMatrix::from_column_slice(model.states, 1, model.end(direction, 0).as_slice()) * sign;
+    // In a layered model, one position's vectors say nothing about another's.
+    for _ in 0..if model.is_layered() { 0 } else { SAMPLE_LENGTH.min(halves.lengths.max) } {
+        vectors = model.extend(direction, 0, &vectors);
         if vectors.ncols() > SAMPLES {
             // The golden ratio spreads the picks over parents and symbols alike.
             let picks = (0..SAMPLES)
@@ -128,7 +128,7 @@ impl Fitter {
     /// Weight shifts to the vectors that stick out, as in the search for the smallest ellipsoid.
     pub fn fit(&mut self, halves: &Halves, direction: Direction, below: &[Region]) -> Option<(Chart, f64)> {
         let (model, dimension) = (halves.model, self.importance.nrows());
-        let mut vectors = model.extend(direction, &self.outermost);
+        let mut vectors = halves.extend(direction, below.len().saturating_sub(1), &self.outermost);
         let mut weights = vec![1.0; vectors.ncols()];
         if let Some(seed) = halves.seed(direction, below.len()) {
             vectors = vectors.insert_column(0, 0.0);
@@ -187,14 +187,14 @@ impl Fitter {
         let mut floor = DMatrix::zeros(dimension, dimension);
         let mut sizes = DVector::zeros(dimension);
         if let Some(source) = below.last().and_then(|region| region.enclosure.as_ref()) {
-            let images = self.in_base(halves.model.extend(direction, &source.frame), 0.0);
+            let images = self.in_base(halves.extend(direction, below.len() - 1, &source.frame), 0.0);
             let scale = |symbol: usize| if self.pivot.is_some() { images[(0, symbol)] } else { 1.0 };
             let axes = DMatrix::from_fn(dimension, images.ncols() - symbols, |row, axis| {
                 let (image, scale) = (images.column(axis + symbols), scale(axis % symbols));
                 (image[row + 1] - image[0] * images[(row + 1, axis % symbols)] / scale) / scale
             });
             floor = &axes * axes.transpose() * (self.caution / (symbols * dimension) as f64);
-            let terms = grow(halves, direction, &source.sizes()) / scale(0);
+            let terms = grow(halves, direction, below.len() - 1, &source.sizes()) / scale(0);
             sizes = self.pivot.map_or_else(|| terms.clone(), |pivot| terms.clone().remove_row(pivot));
         }
         // A flat direction may never contract, as with a constant state. Each level is thicker

@@ -1,5 +1,7 @@
 //! Every remaining prefix against every remaining suffix, with any middle between them.
 
+use std::borrow::Cow;
+
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
@@ -13,6 +15,9 @@ use crate::proof::ledger::{Ledger, Stop};
 /// Multiplications in one task, and tasks between two looks at the budget.
 const TASK_WORK: usize = 20_000_000;
 const TASKS: usize = 16;
+/// Fewer rows would not pay for loading the suffixes.
+const FEWEST_ROWS: usize = 48;
+const SORTING_WORK: usize = 60;
 /// Multiplications of the kernel in one unit of work.
 pub const SPEED: f64 = 20.0;
 
@@ -47,11 +52,10 @@ impl Meeting<'_> {
     pub fn join(&mut self, ledger: &mut Ledger) -> Result<(), Stop> {
         let (model, gap) = (self.halves.model, self.gap());
         let suffixes = Sorted::new(&self.frontier(Direction::Backward).vectors);
-        let order = order(&self.frontier(Direction::Forward).vectors);
         let mut done = 0.0;
         let mut middle = vec![Symbol::default(); gap];
         while middle.len() == gap {
-            self.join_through(&order, &middle, &suffixes, &mut done, ledger)?;
+            self.join_through(&middle, &suffixes, &mut done, ledger)?;
             advance(&mut middle, model.symbols);
         }
         // The words that end inside the gap.
@@ -61,13 +65,7 @@ impl Meeting<'_> {
             if let Some(stop) =
                 self.halves.seed(Direction::Backward, self.halves.lengths.max - depth - middle.len())
             {
-                self.join_through(
-                    &order,
-                    &middle,
-                    &Sorted::new(&DMatrix::from_columns(&[stop])),
-                    &mut done,
-                    ledger,
-                )?;
+                self.join_through(&middle, &Sorted::new(&DMatrix::from_columns(&[stop])), &mut done, ledger)?;
             }
             advance(&mut middle, model.symbols);
         }
@@ -75,26 +73,31 @@ impl Meeting<'_> {
     }
 
     /// `right` holds the suffixes if the middle fills the gap, and else only the empty one.
-    /// `order` is that of the prefixes, and `done` counts the multiplications so far.
+    /// `done` counts the multiplications so far.
     fn join_through(
         &mut self,
-        order: &[usize],
         middle: &[Symbol],
         right: &Sorted,
         done: &mut f64,
         ledger: &mut Ledger,
     ) -> Result<(), Stop> {
         let (has_suffixes, total) = (middle.len() == self.gap(), self.join_size());
-        let (halves, prefixes) = (self.halves, &self.levels[0][self.levels[0].len() - 1].vectors);
-        let per_row = halves.model.states * (right.columns.len() + middle.len() * halves.model.states);
-        let rows = (TASK_WORK / per_row.max(1)).clamp(1, 1024).next_multiple_of(12);
+        let (halves, depth) = (self.halves, self.levels[0].len() - 1);
+        let mut prefixes = Cow::Borrowed(&self.levels[0][depth].vectors);
+        for (position, &symbol) in (depth..).zip(middle) {
+            prefixes = Cow::Owned(halves.model.step(Direction::Forward, position, symbol, &prefixes));
+        }
+        // The order that lets the join pass over pairs is that after the middle.
+        let order = order(&prefixes);
+        ledger.spend(
+            prefixes.ncols() * (SORTING_WORK + middle.len() * halves.model.states.pow(2) / SPEED as usize),
+        )?;
+        let per_row = halves.model.states * right.columns.len();
+        let rows = (TASK_WORK / per_row.max(1)).clamp(FEWEST_ROWS, 1024).next_multiple_of(12);
         let tasks: Vec<usize> = (0..prefixes.ncols()).step_by(rows).collect();
         for tasks in tasks.chunks(TASKS.max(2 * rayon::current_num_threads())) {
             let sift = |&first_row: &usize| {
                 let block = prefixes.select_columns(&order[first_row..order.len().min(first_row + rows)]);
-                let block = middle
-                    .iter()
-                    .fold(block, |block, &symbol| halves.model.step(Direction::Forward, symbol, &block));
                 let mut pairs = Pairs { finds: self.finds.branch(), centre: self.centre, first_row };
                 let columns = right
                     .near(&block, if self.centre.is_some() { f64::NEG_INFINITY } else { self.finds.bar });
@@ -126,9 +129,7 @@ impl Meeting<'_> {
             if let Some((_, leader)) = self.finds.rows.first() {
                 ledger.weigh(leader, ledger.finder)?;
             }
-            let stepping =
-                tasks.len() * rows.min(prefixes.ncols()) * middle.len() * halves.model.states.pow(2);
-            ledger.spend(((work + stepping) as f64 / SPEED) as usize + 1000)?;
+            ledger.spend((work as f64 / SPEED) as usize + 1000)?;
         }
         Ok(())
     }

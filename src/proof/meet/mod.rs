@@ -9,22 +9,24 @@ mod fit;
 mod join;
 mod mixture;
 mod prune;
+mod region;
 mod regions;
 mod sorted;
 #[cfg(test)]
 mod tests;
 mod unfold;
 
-pub use attempt::Attempt;
-pub use enclosure::Geometry;
+pub use attempt::Meet;
+pub use region::Geometry;
 
 use super::ledger::{Ledger, Stop, WORD_OVERHEAD};
+use super::rounding::{LARGEST, TINY};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Direction, UNIT_ROUNDOFF, Wide};
 use crate::problem::{Halves, Level, Piece};
 use finds::Finds;
 use prune::Link;
-use regions::{LARGEST, Regions, TINY, step_error};
+use regions::Regions;
 
 /// A level that is not pruned holds at most this many vectors; the join makes the rest as it goes.
 const LARGEST_LEVEL: usize = 1 << 18;
@@ -32,6 +34,11 @@ const LARGEST_LEVEL: usize = 1 << 18;
 /// A level this small is pruned whatever the saving, which also tightens the bound early.
 const ALWAYS_PRUNED: usize = 128;
 
+/// What pruning costs: the work of hearing one candidate, and of each entry of a kept vector that it scans.
+const HEARING_WORK: f64 = 3000.0;
+const SCAN_WORK: f64 = 0.6;
+/// The share of the join that a pruning is assumed to save, even if the last one saved nothing.
+const LEAST_SAVING: f64 = 0.02;
 /// The work of weighing what a join had found when it was halted.
 const PARTING_WORK: u64 = 100_000_000;
 /// The words found take at most one part in this many of the memory.
@@ -92,7 +99,7 @@ fn prove(plan: Plan, precision: f64, ledger: &mut Ledger) -> Result<Wide, Stop> 
     if joined.is_err() {
         // What the join has found so far is worth keeping, though the budget is spent.
         let affordable = (PARTING_WORK / ledger.problem.exact.cost(plan.halves.lengths.max).max(1)) as usize;
-        for (_, word) in meeting.finds.rows.iter().take(ledger.findings.ranking.capacity().min(affordable)) {
+        for (_, word) in meeting.finds.rows.iter().take(ledger.ranks.min(affordable)) {
             ledger.record(ledger.problem.weigh(word.clone(), ledger.finder.into()));
         }
     }
@@ -145,12 +152,7 @@ impl<'a> Meeting<'a> {
             tolerance: budget / (max + 2) as f64,
             slack: 0.0,
             rounding,
-            finds: Finds::new(
-                line - margin,
-                ledger.findings.ranking.capacity(),
-                words_in_memory,
-                margin + rounding,
-            ),
+            finds: Finds::new(line - margin, ledger.ranks, words_in_memory, margin + rounding),
             bytes: regions.bytes + ledger.memory / FINDS_SHARE,
         };
         for direction in Direction::BOTH {
@@ -194,8 +196,8 @@ impl<'a> Meeting<'a> {
             self.bytes + count * model.states * 8 * copies <= ledger.memory && count < u32::MAX as usize
         };
         let survival = self.survival[direction as usize];
-        let cost = count as f64 * (3000.0 + count as f64 * survival * model.states as f64 * 0.6);
-        let saving = self.join_size() / join::SPEED * (1.0 - survival).max(0.02);
+        let cost = count as f64 * (HEARING_WORK + count as f64 * survival * model.states as f64 * SCAN_WORK);
+        let saving = self.join_size() / join::SPEED * (1.0 - survival).max(LEAST_SAVING);
         let against = self.regions.facing(direction, level).enclosure.as_ref();
         let against = against
             .filter(|_| self.centre.is_none() && (cost < saving || count <= ALWAYS_PRUNED) && has_room(5));
@@ -247,6 +249,7 @@ impl<'a> Meeting<'a> {
 /// How far rounding can move a gap that is computed in the coordinates of the facing enclosure.
 fn pruning_error(halves: &Halves, regions: &Regions, direction: Direction, level: usize) -> f64 {
     let Some(enclosure) = &regions.facing(direction, level).enclosure else { return 0.0 };
-    10.0 * step_error(halves) * enclosure.frame.abs().column_sum().dot(&regions.at(direction, level).sizes)
+    10.0 * halves.model.step_error()
+        * enclosure.frame.abs().column_sum().dot(&regions.at(direction, level).sizes)
         + TINY
 }

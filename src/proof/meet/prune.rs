@@ -3,8 +3,8 @@
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::enclosure::Enclosure;
 use super::mixture::Mixture;
+use super::region::Enclosure;
 use crate::eval::{Panels, dot};
 use crate::proof::ledger::{Ledger, Stop};
 

@@ -1,47 +1,14 @@
 //! Where the vectors of each level lie, and how far rounding can move a weight.
 
-use nalgebra::DVector;
-
-use super::enclosure::{Encloser, Enclosing, Enclosure, Geometry};
-use crate::eval::{Direction, UNIT_ROUNDOFF, power_of_two};
+use super::enclosure::{Encloser, Enclosing};
+use super::region::{Geometry, Region, grow};
+use crate::eval::Direction;
 use crate::problem::Halves;
 use crate::proof::ledger::{Ledger, Stop};
-
-/// Entries of vectors stay below this, and those of matrices below `LARGEST_STEP`, or no proof is tried.
-pub const LARGEST: f64 = power_of_two(300);
-const LARGEST_STEP: f64 = power_of_two(200);
-/// Covers what underflow and flushed entries lose in one step, given those sizes.
-pub const TINY: f64 = power_of_two(-500);
+use crate::proof::rounding::{LARGEST, TINY, is_tame};
 
 /// What a region takes besides its numbers.
 const REGION_OVERHEAD: usize = 250;
-
-/// The relative error of one step: the entries' own roundings, and those of a sum over the states.
-pub fn step_error(halves: &Halves) -> f64 {
-    (halves.model.states + halves.model.roundings + 11) as f64 * 1.01 * UNIT_ROUNDOFF
-}
-
-/// Bounds the entries of a vector one symbol on, given bounds on its entries now.
-pub fn grow(halves: &Halves, direction: Direction, sizes: &DVector<f64>) -> DVector<f64> {
-    let (steps, states) = (halves.model.steps(direction), halves.model.states);
-    let mut images = vec![0.0; steps.nrows()];
-    for (column, size) in steps.as_slice().chunks_exact(steps.nrows()).zip(sizes.iter()) {
-        images.iter_mut().zip(column).for_each(|(image, weight)| *image += weight.abs() * size);
-    }
-    let largest = |state: usize| {
-        images[state..].iter().step_by(states).fold(0.0, |largest: f64, image| largest.max(*image))
-    };
-    DVector::from_fn(states, |state, _| largest(state) * (1.0 + 3.0 * step_error(halves)) + TINY)
-}
-
-/// Holds every vector of one level: the true ones, and all that rounding may put in their place.
-pub struct Region {
-    /// Bounds the size of each entry.
-    pub sizes: DVector<f64>,
-    /// The same from the level below alone, without cancellation; rounding errors scale with it.
-    terms: DVector<f64>,
-    pub enclosure: Option<Enclosure>,
-}
 
 pub struct Regions {
     /// By direction, then by level.
@@ -76,8 +43,12 @@ impl<'a> Chain<'a> {
             return Ok(0);
         }
         let seed = self.halves.seed(self.direction, self.regions.len());
-        let seed = seed.map(|seed| (seed.abs() * (1.0 + 2.0 * step_error(&self.halves))).add_scalar(TINY));
-        let grown = self.regions.last().map(|below| grow(&self.halves, self.direction, &below.sizes));
+        let seed =
+            seed.map(|seed| (seed.abs() * (1.0 + 2.0 * self.halves.model.step_error())).add_scalar(TINY));
+        let grown = self
+            .regions
+            .last()
+            .map(|below| grow(&self.halves, self.direction, self.regions.len() - 1, &below.sizes));
         let terms =
             seed.into_iter().chain(grown).reduce(|seed, grown| seed.sup(&grown)).ok_or(Stop::Unsuited)?;
         let (enclosure, work) =
@@ -101,7 +72,7 @@ impl<'a> Chain<'a> {
             return Err(Stop::Unsuited);
         }
         self.regions.push(Region { sizes, terms, enclosure });
-        Ok(work + self.halves.model.steps(self.direction).len())
+        Ok(work + self.halves.model.steps(self.direction, 0).len())
     }
 }
 
@@ -110,9 +81,8 @@ impl Regions {
     pub fn new(halves: Halves, enclosing: Option<Enclosing>, ledger: &mut Ledger) -> Result<Self, Stop> {
         let model = halves.model;
         let enclosure_bytes = if enclosing.is_some() { 16 * model.states * model.states } else { 0 };
-        let is_tame = model.steps(Direction::Forward).iter().all(|weight| weight.abs() < LARGEST_STEP);
         let bytes = (halves.lengths.max + 1) * (2 * REGION_OVERHEAD + enclosure_bytes + 32 * model.states);
-        if !is_tame || bytes > ledger.memory / 2 {
+        if !is_tame(model) || bytes > ledger.memory / 2 {
             return Err(Stop::Unsuited);
         }
         let [mut forward, mut backward] =
@@ -123,7 +93,7 @@ impl Regions {
         }
         let pairs = forward.regions.iter().zip(backward.regions.iter().rev());
         let errors = pairs.map(|(ahead, behind)| {
-            3.0 * step_error(&halves) * ahead.terms.dot(&behind.sizes)
+            3.0 * model.step_error() * ahead.terms.dot(&behind.sizes)
                 + TINY * (1.0 + ahead.sizes.sum() + behind.sizes.sum())
         });
         let has_cones = [&forward, &backward]

@@ -7,56 +7,42 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use crate::eval::{Panels, dot};
+use crate::eval::{Packed, Panels, Screened, longest};
 
 /// Covers the roundings here and in the products, relative to `R·S`.
 const MARGIN: f64 = 1e-9;
 
 /// The columns of `vectors` in the order of their first entries.
 pub fn order(vectors: &DMatrix<f64>) -> Vec<usize> {
-    let mut order: Vec<_> = (0..vectors.ncols()).collect();
-    order.sort_by(|&a, &b| vectors[(0, a)].total_cmp(&vectors[(0, b)]));
-    order
-}
-
-fn longest(vectors: &DMatrix<f64>) -> f64 {
-    vectors
-        .as_slice()
-        .chunks_exact(vectors.nrows())
-        .map(|vector| dot(vector, vector))
-        .fold(0.0, f64::max)
-        .sqrt()
+    let mut keyed: Vec<_> = vectors.row(0).iter().map(|first| Packed(*first).key()).zip(0..).collect();
+    keyed.sort_unstable();
+    keyed.into_iter().map(|(_, column)| column).collect()
 }
 
 pub struct Sorted {
-    pub panels: Panels,
+    pub panels: Screened,
     /// The original column of each vector in `panels`.
     pub columns: Vec<usize>,
     firsts: Vec<f64>,
-    longest: f64,
 }
 
 impl Sorted {
     pub fn new(vectors: &DMatrix<f64>) -> Self {
-        let (columns, mut panels) = (order(vectors), Panels::new(vectors.nrows()));
-        columns.iter().for_each(|&column| panels.push(vectors.column(column).as_slice()));
-        Self {
-            panels,
-            firsts: columns.iter().map(|&column| vectors[(0, column)]).collect(),
-            columns,
-            longest: longest(vectors),
-        }
+        let (columns, states) = (order(vectors), vectors.nrows());
+        let sorted = vectors.select_columns(&columns);
+        let panels = Screened::new(sorted.as_slice(), states, Panels::new(states));
+        Self { panels, firsts: sorted.row(0).iter().copied().collect(), columns }
     }
 
     /// Outside this range, no product with a vector of `block` is above `bar`.
     pub fn near(&self, block: &DMatrix<f64>, bar: f64) -> Range<usize> {
-        let length = longest(block);
-        if ![length, self.longest].iter().all(|length| (1e-100..1e100).contains(length)) {
+        let length = longest(block.as_slice(), block.nrows());
+        if ![length, self.panels.longest].iter().all(|length| (1e-100..1e100).contains(length)) {
             return 0..self.columns.len();
         }
-        let reach = (2.0 * ((1.0 - bar / (length * self.longest)).max(0.0) + MARGIN)).sqrt() + MARGIN;
+        let reach = (2.0 * ((1.0 - bar / (length * self.panels.longest)).max(0.0) + MARGIN)).sqrt() + MARGIN;
         let (low, high) = (block.row(0).min() / length - reach, block.row(0).max() / length + reach);
-        self.firsts.partition_point(|first| first / self.longest < low)
-            ..self.firsts.partition_point(|first| first / self.longest <= high)
+        self.firsts.partition_point(|first| first / self.panels.longest < low)
+            ..self.firsts.partition_point(|first| first / self.panels.longest <= high)
     }
 }

@@ -3,8 +3,9 @@
 use nalgebra::DMatrix;
 use rand::SeedableRng;
 
-use super::enclosure::{Enclosing, Enclosure, Geometry};
+use super::enclosure::Enclosing;
 use super::prune::prune;
+use super::region::{Enclosure, Geometry};
 use super::regions::Regions;
 use super::sorted::Sorted;
 use crate::eval::Direction;

@@ -33,10 +33,12 @@ impl Meeting<'_> {
         let word_bytes = 2 * (WORD_OVERHEAD + self.halves.lengths.max * size_of::<Symbol>());
         let most_seen = seen.len() + 1 + ledger.memory.saturating_sub(self.bytes) / 2 / word_bytes;
         let mut rest = self.finds.bar + self.error();
-        let (mut optional, mut room) = (0, MOST_WORDS + ledger.findings.ranking.capacity());
+        let (mut optional, mut room) = (0, MOST_WORDS + ledger.ranks);
         while let Some((value, Reverse((_, word)))) = queue.pop() {
             // What this word may score, and what a word linked to it may.
             let (own, linked) = (value.to_f64() + self.rounding, value.to_f64() + self.error());
+            // The leading ranks are proved as the queue sinks, whatever becomes of the others.
+            self.report(rest.max(linked), ledger);
             optional += usize::from(self.score(own) <= ledger.enough());
             let is_courteous = optional <= COURTESY;
             let is_done = self.score(linked) < ledger.line()
@@ -92,8 +94,13 @@ impl Meeting<'_> {
         let seed_level = if direction == Direction::Forward { halves.lengths.max - word.len() } else { 0 };
         let Some(seed) = halves.seed(opposite, seed_level) else { return 0 };
         let mut counterparts = vec![DMatrix::from_column_slice(model.states, 1, seed.as_slice())];
-        for &symbol in reading.iter().rev() {
-            counterparts.push(model.step(opposite, symbol, &counterparts[counterparts.len() - 1]));
+        for (level, &symbol) in (seed_level..).zip(reading.iter().rev()) {
+            counterparts.push(model.step(
+                opposite,
+                halves.position(opposite, level),
+                symbol,
+                &counterparts[counterparts.len() - 1],
+            ));
         }
 
         let mut work = word.len() * (200 + model.states * model.states);
@@ -108,7 +115,7 @@ impl Meeting<'_> {
             let links =
                 &links[level][links[level].partition_point(|link| (link.kept as usize) < candidate)..];
             let counterpart = &counterparts[word.len() - read];
-            let stepped = model.extend(opposite, counterpart);
+            let stepped = halves.extend(opposite, seed_level + word.len() - read, counterpart);
             let other =
                 if direction == Direction::Forward { &word[read..] } else { &word[..word.len() - read] };
             for dropped in links

@@ -3,10 +3,12 @@
 
 use std::rc::Rc;
 
-use super::ledger::{Ledger, Stop};
-use crate::automaton::{Semiring, State, Step, Symbol};
+use super::{Completions, Standing, Visit};
+use crate::automaton::{Closure, Semiring, State, Step, Symbol};
 use crate::eval::{Interval, Intervals, SparseModel, Wide};
 use crate::problem::Problem;
+use crate::proof::ledger::{Ledger, Stop};
+use crate::proof::technique::Prospect;
 
 /// About the nanoseconds of one product and sum of intervals.
 const TERM_WORK: usize = 30;
@@ -14,11 +16,15 @@ const TERM_WORK: usize = 30;
 const APART_FACTOR: usize = 8;
 
 const ROW_OVERHEAD: usize = 64;
+/// The doubt where paths merge, and where they also cancel: each state then picks a future of its own.
+const MERGING_DOUBT: f64 = 2.0;
+const CANCELLING_DOUBT: f64 = 512.0;
 
-pub struct Completions {
+pub struct StateIntervals<'a> {
+    model: &'a SparseModel,
     /// By the length of the prefix, then by state. Rows that stopped changing are shared.
     rows: Vec<Rc<[Interval]>>,
-    pub bytes: usize,
+    bytes: usize,
 }
 
 /// Adds to each state's entry what its epsilon arcs lead to.
@@ -83,7 +89,7 @@ pub fn step_back(
 
 /// Holds the weight of every word, at the cost of one look at each weight: no symbol makes the largest
 /// entry of a suffix's vector grow by more than the largest sum of a row.
-pub fn first_bound(problem: &Problem) -> Interval {
+pub fn by_norms(problem: &Problem) -> Interval {
     let (model, series) = (problem.sparse(), problem.series());
     let size = |interval: &Interval| interval.high.max(-interval.low);
     let largest = |intervals: &[Interval]| intervals.iter().map(size).fold(Wide::ZERO, Wide::max);
@@ -108,9 +114,22 @@ pub fn first_bound(problem: &Problem) -> Interval {
     Interval { low: if series.is_non_negative() { Wide::ZERO } else { -high }, high }
 }
 
-impl Completions {
+impl<'a> Standing<'a> for StateIntervals<'a> {
+    const NAMES: [&'static str; 2] = ["intervals", "beam by intervals"];
+
+    fn prospect(problem: &Problem) -> Option<Prospect> {
+        let series = problem.series();
+        let size = series.states() + series.transitions().len() + APART_FACTOR * series.silent_arcs().len();
+        let doubt = match (series.is_deterministic(), series.is_non_negative()) {
+            (true, _) => 1.0,
+            (_, true) => MERGING_DOUBT,
+            _ => CANCELLING_DOUBT,
+        };
+        Some(Prospect::of((TERM_WORK * size) as u64 * problem.lengths.max as u64).doubted(doubt))
+    }
+
     /// Gives the ledger its bound, even when the rows do not fit the memory.
-    pub fn new(ledger: &mut Ledger) -> Result<Self, Stop> {
+    fn new(ledger: &mut Ledger<'a>) -> Result<Self, Stop> {
         let (problem, model) = (ledger.problem, ledger.problem.sparse());
         let stops: Rc<[Interval]> = stops(model).into();
         let (mut rows, mut bytes) = (vec![stops.clone()], 0);
@@ -134,13 +153,74 @@ impl Completions {
             rows.push(row.into());
         }
         rows.reverse();
-        let completions = Self { rows, bytes };
+        let completions = Self { model, rows, bytes };
         ledger.bound(problem.objective.ceiling(completions.after(0, model.start())));
         if bytes > ledger.memory / 2 { Err(Stop::Unsuited) } else { Ok(completions) }
     }
+}
 
+impl StateIntervals<'_> {
     /// Holds the weight of every word that starts with a prefix of `length` symbols and this vector.
     pub fn after(&self, length: usize, vector: impl Iterator<Item = (State, Interval)>) -> Interval {
         vector.fold(Interval::ZERO, |sum, (state, entry)| sum + entry * self.rows[length][state.index()])
+    }
+}
+
+impl Completions for StateIntervals<'_> {
+    type Vector = Box<[(State, Interval)]>;
+
+    fn root(&self) -> (Interval, Self::Vector) {
+        (self.after(0, self.model.start()), self.model.start().collect())
+    }
+
+    fn whole(&self, _: usize, vector: &Self::Vector) -> Interval {
+        self.model.automaton.finish(&Intervals(self.model), vector.iter().copied()).unwrap_or(Interval::ZERO)
+    }
+
+    fn extend(
+        &self,
+        length: usize,
+        vector: &Self::Vector,
+        wants_zeros: bool,
+        visit: Visit<Self::Vector>,
+    ) -> usize {
+        let (automaton, intervals) = (&*self.model.automaton, Intervals(self.model));
+        let (mut terms, mut visited) = (Vec::new(), 0);
+        Closure::default().visit(automaton, &intervals, vector.iter().copied(), |state, entry| {
+            visited += 1;
+            terms.extend(automaton.row(state).map(|position| {
+                let arc = &automaton.transitions()[position];
+                (arc.symbol, arc.target, intervals.times(&entry, Step::Lettered(position)))
+            }));
+        });
+        terms.sort_by_key(|&(symbol, target, _)| (symbol, target));
+        for group in terms.chunk_by(|a, b| a.0 == b.0) {
+            let entries = || {
+                let sum = |same: &[(Symbol, State, Interval)]| {
+                    same[1..].iter().fold(same[0].2, |sum, term| sum + term.2)
+                };
+                group.chunk_by(|a, b| a.1 == b.1).map(move |same| (same[0].1, sum(same)))
+            };
+            visit(group[0].0, self.after(length + 1, entries()), &|| entries().collect());
+        }
+        // A symbol without transitions starts words of weight 0, which may be the best there are.
+        if wants_zeros {
+            let is_missing = |symbol: &Symbol| terms.binary_search_by_key(symbol, |term| term.0).is_err();
+            automaton
+                .alphabet()
+                .symbols()
+                .filter(is_missing)
+                .for_each(|symbol| visit(symbol, Interval::ZERO, &Box::default));
+            visited += automaton.alphabet().len();
+        }
+        3 * TERM_WORK * (visited + terms.len())
+    }
+
+    fn bytes_of(vector: &Self::Vector) -> usize {
+        size_of_val(&**vector)
+    }
+
+    fn bytes(&self) -> usize {
+        self.bytes
     }
 }

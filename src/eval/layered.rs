@@ -1,0 +1,113 @@
+//! A dense model whose states are, at each position, only those that a word can be in there.
+//! In a tensor train or a lattice that is one small block, where matrices over all states are mostly zeros.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::dense::{DenseModel, ENTRY_ROUNDINGS, Stage, flushed, wild_exponent};
+use super::sparse::SparseModel;
+use super::wide::Wide;
+use crate::automaton::State;
+
+/// The entries of all positions' matrices together.
+const MOST_ENTRIES: usize = 1 << 23;
+
+/// By position, the states that lie on a path of at most `max_length` symbols, in ascending order.
+/// The last is empty, unless it is that of `max_length`.
+fn blocks(model: &SparseModel, max_length: usize) -> Option<Vec<Vec<State>>> {
+    let automaton = &*model.automaton;
+    let steps_to_final = automaton.steps_to_final();
+    let (mut blocks, mut widest) = (Vec::new(), 0);
+    let mut block: Vec<_> = model.initial.iter().map(|(state, _)| *state).collect();
+    for position in 0..=max_length {
+        block.retain(|state| steps_to_final[state.index()] <= max_length - position);
+        block.sort_unstable();
+        block.dedup();
+        widest = block.len().max(widest);
+        let entries = widest.pow(2).saturating_mul(automaton.alphabet().len() * (position + 1));
+        if 2 * widest > automaton.states() || entries > MOST_ENTRIES {
+            return None;
+        }
+        let next =
+            block.iter().flat_map(|&state| automaton.successors(state)).map(|(target, _)| target).collect();
+        blocks.push(std::mem::replace(&mut block, next));
+        if blocks[position].is_empty() {
+            break;
+        }
+    }
+    (widest > 0).then_some(blocks)
+}
+
+impl DenseModel {
+    /// `None` unless the blocks are much smaller than the automaton, and affordable.
+    pub fn layered(model: &SparseModel, max_length: usize) -> Option<Self> {
+        let automaton = &*model.automaton;
+        let blocks = if automaton.has_silent_arcs() { None } else { blocks(model, max_length) }?;
+        let (states, symbols) = (blocks.iter().map(Vec::len).max()?, automaton.alphabet().len());
+        let mut least_exponent = 0;
+        let mut double = |weight: Wide, unit: i64| {
+            least_exponent =
+                if weight.is_zero() { least_exponent } else { least_exponent.min(weight.exponent() - unit) };
+            flushed(weight.shifted(-unit))
+        };
+        let stop_unit = wild_exponent(model.finals.iter().copied());
+        let mut unit = wild_exponent(model.initial.iter().map(|(_, weight)| *weight));
+        let mut initial = DVector::zeros(states);
+        for &(state, weight) in &model.initial {
+            blocks[0]
+                .binary_search(&state)
+                .into_iter()
+                .for_each(|index| initial[index] = double(weight, unit));
+        }
+
+        // One greedy prefix shows how vectors grow, and each position's unit keeps it in range.
+        let mut greedy: Vec<Wide> = initial.iter().map(|entry| Wide::from(*entry)).collect();
+        let (mut stages, mut scales) = (Vec::new(), Vec::new());
+        for (position, block) in blocks.iter().enumerate() {
+            let next = blocks.get(position + 1).map_or(&[][..], |next| next);
+            let arcs = block.iter().enumerate().flat_map(|(source, &state)| {
+                automaton.row(state).filter_map(move |index| {
+                    let arc = &automaton.transitions()[index];
+                    Some((
+                        arc.symbol.index() * states,
+                        source,
+                        next.binary_search(&arc.target).ok()?,
+                        model.weights[index],
+                    ))
+                })
+            });
+            let mut images = vec![Wide::ZERO; symbols * states];
+            for (offset, source, target, weight) in arcs.clone() {
+                images[offset + target] = images[offset + target] + greedy[source] * weight;
+            }
+            let growth = wild_exponent(images.iter().copied());
+            let largest = images
+                .chunks_exact(states)
+                .max_by_key(|image| image.iter().map(|entry| entry.abs()).max())?;
+            greedy = largest.iter().map(|entry| entry.shifted(-growth)).collect();
+
+            let mut steps = [(); 2].map(|()| DMatrix::zeros(symbols * states, states));
+            for (offset, source, target, weight) in arcs {
+                steps[0][(offset + target, source)] = double(weight, growth);
+                steps[1][(offset + source, target)] = steps[0][(offset + target, source)];
+            }
+            let mut stop = DVector::zeros(states);
+            for (entry, state) in stop.iter_mut().zip(block) {
+                *entry = double(model.finals[state.index()], stop_unit);
+            }
+            stages.push(Stage { steps, stop });
+            scales.push(Wide::new(1.0, unit + stop_unit));
+            unit += growth;
+        }
+        scales.resize(max_length + 1, *scales.last()?);
+        Some(Self {
+            states,
+            symbols,
+            roundings: ENTRY_ROUNDINGS,
+            initial,
+            stages,
+            scales,
+            swing: 0.0,
+            least_exponent,
+        })
+    }
+}

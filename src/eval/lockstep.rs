@@ -1,0 +1,88 @@
+//! For matrices that outgrow the cache: all words advance together, and those that need the same
+//! matrix are one matrix product.
+
+use super::aligned::Aligned;
+use super::batch::{Batch, Slot};
+use super::kernel::{dot, normalise};
+use super::simd::vectorised;
+use super::tables::{Tables, block_index};
+
+/// A word on its way through the tables.
+#[derive(Clone, Copy)]
+struct Runner {
+    slot: Slot,
+    /// Where its vector is.
+    row: usize,
+    exponent: i64,
+    /// The table entry of its next block.
+    block: usize,
+}
+
+/// Working memory.
+#[derive(Default)]
+pub struct Lockstep {
+    runners: Vec<Runner>,
+    vectors: Aligned,
+    next: Aligned,
+}
+
+impl Lockstep {
+    pub fn weigh(&mut self, tables: &Tables, batch: &mut Batch, slots: &[Slot]) {
+        let (states, stride) = (tables.states, tables.packed[0].padded_len());
+        self.vectors.grow_to(slots.len() * stride);
+        self.next.grow_to(slots.len() * stride);
+        self.runners.clear();
+        for (row, &slot) in slots.iter().enumerate() {
+            let (head, ..) = tables.split(batch.word(slot), tables.width);
+            self.vectors[row * stride..][..states].copy_from_slice(&head[..states]);
+            self.runners.push(Runner { slot, row, exponent: 0, block: 0 });
+        }
+        for step in 0.. {
+            vectorised(
+                #[inline(always)]
+                || self.advance(tables, batch, step),
+            );
+            if self.runners.is_empty() {
+                return;
+            }
+            self.runners.sort_unstable_by_key(|runner| runner.block);
+            let rows: Vec<_> =
+                self.runners.iter().map(|runner| &self.vectors[runner.row * stride..][..states]).collect();
+            let mut first = 0;
+            for group in self.runners.chunk_by(|a, b| a.block == b.block) {
+                tables.packed[group[0].block - 1]
+                    .products(&rows[first..first + group.len()], &mut self.next[first * stride..]);
+                first += group.len();
+            }
+            self.runners.iter_mut().enumerate().for_each(|(row, runner)| runner.row = row);
+            std::mem::swap(&mut self.vectors, &mut self.next);
+        }
+    }
+
+    /// Gives each runner its next block, and weighs those that have none.
+    #[inline(always)]
+    fn advance(&mut self, tables: &Tables, batch: &mut Batch, step: usize) {
+        let (states, stride) = (tables.states, tables.packed[0].padded_len());
+        let mut kept = 0;
+        for position in 0..self.runners.len() {
+            let mut runner = self.runners[position];
+            let (word, vector) =
+                (batch.word(runner.slot), &mut self.vectors[runner.row * stride..][..states]);
+            if tables.scales.is_some() {
+                runner.exponent += normalise(vector);
+            }
+            let (_, middle, tail) = tables.split(word, tables.width);
+            match middle.chunks(tables.blocks.middle).nth(step) {
+                Some(block) => {
+                    self.runners[kept] = Runner { block: block_index(block, tables.symbols), ..runner };
+                    kept += 1;
+                }
+                None => {
+                    batch.weights[runner.slot.index()] =
+                        tables.finish(dot(vector, &tail[..states]), runner.exponent, word.len())
+                }
+            }
+        }
+        self.runners.truncate(kept);
+    }
+}

@@ -1,0 +1,131 @@
+//! Beams, which prove nothing but find the words that proofs need as their line.
+
+use std::cmp::Reverse;
+
+use super::best_first::{Node, Tree};
+use super::bounds::Completions;
+use super::ledger::{Ledger, Stop};
+use super::technique::{Prospect, Technique};
+use crate::eval::{DenseModel, Wide};
+use crate::problem::{Finder, Halves, Piece, Problem};
+use crate::search::Beam;
+
+const FIRST_WIDTH: usize = 32;
+const WIDEST_FIRST: usize = 256;
+const PASSES: usize = 5;
+/// The entries of the matrices times the width, and the bytes, that a beam may have at most.
+const MOST_ENTRIES: usize = 1 << 24;
+const MOST_BYTES: usize = 1 << 28;
+/// The two-sided beam's multiplications in a unit of work.
+const SPEED: usize = 4;
+const CHILD_WORK: usize = 60;
+
+/// The beam of `search`, which scores prefixes and suffixes against each other. It needs no bound.
+pub struct TwoSidedBeam;
+
+fn width(model: &DenseModel, ranks: usize, round: u32) -> usize {
+    ranks.clamp(FIRST_WIDTH, WIDEST_FIRST).min(1 + MOST_ENTRIES / (model.symbols * model.states.pow(2)))
+        << round
+}
+
+impl Technique<'_> for TwoSidedBeam {
+    fn name(&self) -> &'static str {
+        "two-sided beam"
+    }
+
+    fn proves(&self) -> bool {
+        false
+    }
+
+    fn prospect(&self, problem: &Problem) -> Option<Prospect> {
+        let (model, steps) = (problem.matrices()?, PASSES * (problem.lengths.max + 1));
+        let width = width(model, 1, 0);
+        let work = (steps * width * model.symbols * model.states * (width + model.states) / SPEED) as u64;
+        // Its passes are only worth anything whole.
+        Some(Prospect { work, allowance: u64::MAX / 4, doubt: 1.0 })
+    }
+
+    fn attempt(&mut self, ledger: &mut Ledger, round: u32) -> Result<(), Stop> {
+        let problem = ledger.problem;
+        let model = problem.matrices().ok_or(Stop::Unsuited)?;
+        let width = width(model, ledger.ranks, round);
+        let bytes =
+            8 * width * (2 * problem.lengths.max * model.states + model.symbols * (width + model.states));
+        if bytes > ledger.memory.min(MOST_BYTES) {
+            return Err(Stop::Unsuited);
+        }
+        ledger.begin("beam search", None);
+        let signs = match problem.objective.pieces()[..] {
+            [Piece::Slope { sign, .. }] => vec![sign],
+            _ => vec![1.0, -1.0],
+        };
+        for sign in signs {
+            let halves = Halves::new(model, problem.lengths, sign);
+            let mut beam = Beam::new(halves, width, ledger.ranks, ledger.seed.wrapping_add(round.into()));
+            for _ in 0..PASSES * beam.steps_per_pass() {
+                ledger.spend(beam.step() / SPEED)?;
+            }
+            beam.into_words().try_for_each(|word| ledger.weigh(&word, Finder::Beam))?;
+        }
+        Err(Stop::OverAllowance)
+    }
+}
+
+/// Keeps the best `count` of `items`, and returns the ceiling that another must beat.
+fn trim<T>(items: &mut Vec<(Wide, T)>, count: usize) -> Option<Wide> {
+    let (_, beyond, _) =
+        (items.len() > count).then(|| items.select_nth_unstable_by_key(count, |item| Reverse(item.0)))?;
+    let bar = beyond.0;
+    items.truncate(count);
+    Some(bar)
+}
+
+/// Keeps at each length the prefixes with the highest ceilings: as many as `work` pays for.
+/// `Ok` means that no prefix had to be left out.
+pub fn guided<C: Completions>(ledger: &mut Ledger, completions: &C, work: u64) -> Result<(), Stop> {
+    ledger.begin("beam search", None);
+    let (problem, line) = (ledger.problem, ledger.line());
+    let (mut tree, mut words) = (Tree::default(), Vec::<(Wide, Option<Node>)>::new());
+    let mut prefixes = vec![(None, completions.root().1)];
+    let (mut outcome, mut spent, mut expanded) = (Ok(()), 1, 1);
+    for length in 0..=problem.lengths.max {
+        let vector_bytes = prefixes.first().map_or(0, |(_, vector)| C::bytes_of(vector));
+        let room = ledger.memory.min(MOST_BYTES)
+            / (3 * (size_of::<C::Vector>() + vector_bytes) + 64 * problem.lengths.max);
+        let affordable = (work / problem.lengths.max as u64 * expanded / spent) as usize;
+        let (width, mut bar, mut children) = (affordable.min(room).max(1), line, Vec::new());
+        for (node, vector) in prefixes {
+            if problem.lengths.admit(length) {
+                words.push((problem.objective.ceiling(completions.whole(length, &vector)), node));
+            }
+            if length < problem.lengths.max {
+                let work = completions.extend(length, &vector, false, &mut |symbol, weights, vector| {
+                    let ceiling = problem.objective.ceiling(weights);
+                    if ceiling > bar {
+                        children.push((ceiling, (node, symbol, vector())));
+                    }
+                });
+                (spent, expanded) = (spent + (work + CHILD_WORK) as u64, expanded + 1);
+                ledger.spend(work + CHILD_WORK)?;
+            }
+            if children.len() >= 2 * width {
+                bar = trim(&mut children, width).unwrap_or(bar);
+            }
+        }
+        if trim(&mut children, width).is_some() || bar > line {
+            outcome = Err(if affordable > room { Stop::Unsuited } else { Stop::OverAllowance });
+        }
+        trim(&mut words, ledger.ranks);
+        prefixes = children
+            .into_iter()
+            .map(|(_, (node, symbol, vector))| (Some(tree.add(node, symbol)), vector))
+            .collect();
+    }
+    words.sort_by_key(|(ceiling, _)| Reverse(*ceiling));
+    for (ceiling, node) in words {
+        if ceiling > ledger.enough() || problem.goal.is_some() {
+            ledger.weigh(&tree.spell(node), Finder::Beam)?;
+        }
+    }
+    outcome
+}

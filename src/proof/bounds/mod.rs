@@ -1,0 +1,92 @@
+//! Bounds on all the ways to finish a prefix. Best-first search and the guided beam take any of them.
+
+mod dominance;
+mod frontier;
+mod intervals;
+mod squares;
+
+pub use dominance::Dominance;
+pub use intervals::{StateIntervals, by_norms};
+pub use squares::Squares;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::ledger::{Ledger, Stop};
+use super::technique::Prospect;
+use crate::automaton::Symbol;
+use crate::eval::{Interval, Wide};
+use crate::problem::Problem;
+
+/// Takes a prefix one symbol longer: that symbol, the weights of all its words, and a way to get its vector.
+pub type Visit<'v, V> = &'v mut dyn FnMut(Symbol, Interval, &dyn Fn() -> V);
+
+/// Every interval holds the true weights, rounding included.
+pub trait Completions {
+    /// What is kept of a prefix.
+    type Vector;
+
+    /// The empty prefix, and the weights of all words.
+    fn root(&self) -> (Interval, Self::Vector);
+
+    /// The weight of a prefix of `length` symbols as a whole word.
+    fn whole(&self, length: usize, vector: &Self::Vector) -> Interval;
+
+    /// Visits the prefixes one symbol longer, and returns the work. Unless `wants_zeros`, it may pass over
+    /// those whose words all weigh 0.
+    fn extend(
+        &self,
+        length: usize,
+        vector: &Self::Vector,
+        wants_zeros: bool,
+        visit: Visit<Self::Vector>,
+    ) -> usize;
+
+    /// What a vector holds on the heap.
+    fn bytes_of(vector: &Self::Vector) -> usize;
+
+    fn bytes(&self) -> usize;
+
+    /// The intervals say nothing about words that score this or less.
+    fn floor(&self) -> Wide {
+        Wide::LOWEST
+    }
+}
+
+/// Completions that depend on the problem alone, and so are computed once.
+pub trait Standing<'a>: Completions + Sized {
+    /// The names of best-first search and of the beam under this bound.
+    const NAMES: [&'static str; 2];
+
+    fn prospect(problem: &Problem) -> Option<Prospect>;
+    fn new(ledger: &mut Ledger<'a>) -> Result<Self, Stop>;
+}
+
+/// One bound for several techniques.
+pub struct Shared<C>(Rc<RefCell<Option<Option<Rc<C>>>>>);
+
+impl<C> Default for Shared<C> {
+    fn default() -> Self {
+        Self(Rc::default())
+    }
+}
+
+impl<C> Clone for Shared<C> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<'a, C: Standing<'a>> Shared<C> {
+    pub fn get(&self, ledger: &mut Ledger<'a>) -> Result<Rc<C>, Stop> {
+        let mut known = self.0.borrow_mut();
+        if known.is_none() {
+            ledger.begin("bounding completions", None);
+            *known = match C::new(ledger) {
+                Err(Stop::Unsuited) => Some(None),
+                built => Some(Some(Rc::new(built?))),
+            };
+        }
+        known.clone().flatten().ok_or(Stop::Unsuited)
+    }
+}

@@ -1,0 +1,65 @@
+//! The sets that hold the vectors of one level.
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::eval::Direction;
+use crate::problem::{Halves, Lengths};
+use crate::proof::rounding::TINY;
+
+/// Beyond this length, cones are tried before ellipsoids.
+const LONG_WORDS: usize = 30;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Geometry {
+    /// Suits vectors that keep their direction while their size drifts, as in long words.
+    /// A half that no cone holds gets ellipsoids.
+    Cone,
+    Ellipsoid,
+}
+
+impl Geometry {
+    pub fn most_promising(lengths: Lengths) -> Self {
+        if lengths.max > LONG_WORDS { Self::Cone } else { Self::Ellipsoid }
+    }
+}
+
+/// The vectors `s × frame × (1, u)` with `‖u‖ ≤ 1` and `least_scale ≤ s ≤ 1`,
+/// where each entry of `frame` is within two roundings of the one meant.
+pub struct Enclosure {
+    /// The centre, then the axes.
+    pub frame: DMatrix<f64>,
+    pub least_scale: f64,
+}
+
+impl Enclosure {
+    /// Bounds the size of each entry of the vectors inside.
+    pub fn sizes(&self) -> DVector<f64> {
+        let axes = self.frame.columns(1, self.frame.ncols() - 1);
+        DVector::from_fn(self.frame.nrows(), |state, _| {
+            (self.frame[(state, 0)].abs() + axes.row(state).norm()) * (1.0 + 1e-12) + TINY
+        })
+    }
+}
+
+/// Holds every vector of one level: the true ones, and all that rounding may put in their place.
+pub struct Region {
+    /// Bounds the size of each entry.
+    pub sizes: DVector<f64>,
+    /// The same from the level below alone, without cancellation; rounding errors scale with it.
+    pub terms: DVector<f64>,
+    pub enclosure: Option<Enclosure>,
+}
+
+/// Bounds the entries of a vector one symbol on, given bounds on its entries at `level`.
+pub fn grow(halves: &Halves, direction: Direction, level: usize, sizes: &DVector<f64>) -> DVector<f64> {
+    let (steps, states) =
+        (halves.model.steps(direction, halves.position(direction, level)), halves.model.states);
+    let mut images = vec![0.0; steps.nrows()];
+    for (column, size) in steps.as_slice().chunks_exact(steps.nrows()).zip(sizes.iter()) {
+        images.iter_mut().zip(column).for_each(|(image, weight)| *image += weight.abs() * size);
+    }
+    let largest = |state: usize| {
+        images[state..].iter().step_by(states).fold(0.0, |largest: f64, image| largest.max(*image))
+    };
+    DVector::from_fn(states, |state, _| largest(state) * (1.0 + 3.0 * halves.model.step_error()) + TINY)
+}
