@@ -18,6 +18,7 @@ const MOST_ENTRIES: usize = 1 << 24;
 const MOST_BYTES: usize = 1 << 28;
 /// The two-sided beam's multiplications in a unit of work.
 const SPEED: usize = 4;
+const STEP_WORK: usize = 5000;
 const CHILD_WORK: usize = 60;
 
 /// The beam of `search`, which scores prefixes and suffixes against each other. It needs no bound.
@@ -40,7 +41,9 @@ impl Technique<'_> for TwoSidedBeam {
     fn prospect(&self, problem: &Problem) -> Option<Prospect> {
         let (model, steps) = (problem.matrices()?, PASSES * (problem.lengths.max + 1));
         let width = width(model, 1, 0);
-        let work = (steps * width * model.symbols * model.states * (width + model.states) / SPEED) as u64;
+        let work = (steps
+            * (STEP_WORK + width * model.symbols * model.states * (width + model.states) / SPEED))
+            as u64;
         // Its passes are only worth anything whole.
         Some(Prospect { work, allowance: u64::MAX / 4, doubt: 1.0 })
     }
@@ -63,7 +66,7 @@ impl Technique<'_> for TwoSidedBeam {
             let halves = Halves::new(model, problem.lengths, sign);
             let mut beam = Beam::new(halves, width, ledger.ranks, ledger.seed.wrapping_add(round.into()));
             for _ in 0..PASSES * beam.steps_per_pass() {
-                ledger.spend(beam.step() / SPEED)?;
+                ledger.spend(STEP_WORK + beam.step() / SPEED)?;
             }
             beam.into_words().try_for_each(|word| ledger.weigh(&word, Finder::Beam))?;
         }
@@ -87,7 +90,8 @@ pub fn guided<C: Completions>(ledger: &mut Ledger, completions: &C, work: u64) -
     let (problem, line) = (ledger.problem, ledger.line());
     let (mut tree, mut words) = (Tree::default(), Vec::<(Wide, Option<Node>)>::new());
     let mut prefixes = vec![(None, completions.root().1)];
-    let (mut outcome, mut spent, mut expanded) = (Ok(()), 1, 1);
+    let (mut outcome, mut expanded) = (Ok(()), 1);
+    let mut spent = (CHILD_WORK + completions.extend(0, &prefixes[0].1, false, &mut |_, _, _| {})) as u64;
     for length in 0..=problem.lengths.max {
         let vector_bytes = prefixes.first().map_or(0, |(_, vector)| C::bytes_of(vector));
         let room = ledger.memory.min(MOST_BYTES)

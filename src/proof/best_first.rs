@@ -13,6 +13,8 @@ const EXPANSION_WORK: usize = 300;
 const QUEUEING_WORK: usize = 150;
 /// Ceilings this near to the highest, relatively, count as equal to it.
 const DIVE_MARGIN: f64 = 3e-10;
+/// Dives beyond the proof, so that the bound falls below the last row unless many words tie with it.
+const COURTESY: usize = 4;
 const DIVES_PER_REPORT: u64 = 256;
 
 /// The words that a search has reached, each as its last symbol and the word before it.
@@ -94,18 +96,19 @@ pub fn prove<C: Completions>(ledger: &mut Ledger, completions: &C) -> Result<(),
 
 impl<C: Completions> Search<'_, '_, C> {
     fn run(&mut self) -> Result<(), Stop> {
+        let mut courtesies = COURTESY + self.ledger.ranks;
         for dives in 0u64.. {
             let highest = self.open.peek().map_or(Wide::LOWEST, |open| open.ceiling);
-            let is_done = highest <= self.ledger.enough();
+            let (rest, is_done) = (highest.max(self.dropped), highest <= self.ledger.enough());
             if is_done || dives % DIVES_PER_REPORT == 0 {
-                self.ledger.bound(highest.max(self.dropped));
+                self.ledger.bound(rest);
             }
-            if is_done {
+            if is_done && (courtesies == 0 || highest <= self.ledger.line()) {
                 break;
             }
+            courtesies -= usize::from(is_done);
             // A dive holds what it has not queued, so one that is cut off leaves the bound from before it.
-            let before = highest.max(self.dropped);
-            self.dive(highest).inspect_err(|_| self.ledger.bound(before))?;
+            self.dive(highest).inspect_err(|_| self.ledger.bound(rest))?;
         }
         Ok(())
     }

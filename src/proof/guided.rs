@@ -7,6 +7,7 @@ use super::{beams, best_first};
 use crate::problem::Problem;
 
 const FIRST_CAP: usize = 8;
+const FIRST_BEAM_WORK: u64 = 500_000;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Way {
@@ -50,18 +51,30 @@ impl<'a, C: Standing<'a>> Technique<'a> for Guided<C> {
         C::prospect(problem)
     }
 
-    fn attempt(&mut self, ledger: &mut Ledger<'a>, _: u32) -> Result<(), Stop> {
+    fn attempt(&mut self, ledger: &mut Ledger<'a>, round: u32) -> Result<(), Stop> {
         let completions = self.bound.get(ledger)?;
         match self.way {
             Way::BestFirst => best_first::prove(ledger, &*completions),
-            Way::Beam => beam_within(ledger, &*completions, ledger.allowance / 2),
+            Way::Beam => beam_within(
+                ledger,
+                &*completions,
+                (ledger.allowance / 16).max(FIRST_BEAM_WORK << (2 * round)),
+            ),
         }
     }
 }
 
-/// Best-first search under entrywise dominance, with a cap that doubles from round to round.
-#[derive(Default)]
-pub struct DominanceSearch<'a>(Option<Dominance<'a>>);
+/// Best-first search under entrywise dominance, with a cap that grows from attempt to attempt.
+pub struct DominanceSearch<'a> {
+    dominance: Option<Dominance<'a>>,
+    cap: usize,
+}
+
+impl Default for DominanceSearch<'_> {
+    fn default() -> Self {
+        Self { dominance: None, cap: FIRST_CAP }
+    }
+}
 
 impl<'a> Technique<'a> for DominanceSearch<'a> {
     fn name(&self) -> &'static str {
@@ -70,26 +83,33 @@ impl<'a> Technique<'a> for DominanceSearch<'a> {
 
     fn prospect(&self, problem: &Problem) -> Option<Prospect> {
         let prospect = Prospect::of(Dominance::new(problem)?.work(FIRST_CAP));
-        Some(Prospect { allowance: 2 * prospect.allowance, ..prospect })
+        // Levels are only worth anything whole, and the cap limits their work.
+        Some(Prospect { allowance: 16 * prospect.allowance, ..prospect })
     }
 
-    fn attempt(&mut self, ledger: &mut Ledger<'a>, round: u32) -> Result<(), Stop> {
-        self.0 = self.0.take().or_else(|| Dominance::new(ledger.problem));
-        let dominance = self.0.as_mut().ok_or(Stop::Unsuited)?;
+    fn attempt(&mut self, ledger: &mut Ledger<'a>, _: u32) -> Result<(), Stop> {
+        self.dominance = self.dominance.take().or_else(|| Dominance::new(ledger.problem));
+        let dominance = self.dominance.as_mut().ok_or(Stop::Unsuited)?;
         ledger.begin("pruning dominated half-words", None);
+        let allowance = ledger.allowance;
         if !dominance.covers(ledger) {
-            dominance.refine(FIRST_CAP << round, ledger)?;
+            dominance.refine(self.cap, ledger)?;
         }
-        let searching = ledger.allowance.min(u64::MAX / 4) / 8;
-        if beam_within(ledger, dominance, searching.min(dominance.work(FIRST_CAP << round)))
-            == Err(Stop::Halted)
-        {
+        let searching = (allowance.saturating_sub(ledger.allowance)).max(FIRST_BEAM_WORK);
+        if beam_within(ledger, dominance, searching / 6) == Err(Stop::Halted) {
             return Err(Stop::Halted);
         }
-        // A tighter bound helps more than a longer search, until it is exact.
-        if !dominance.is_exact && !ledger.is_unlimited() {
-            ledger.allowance = 2 * searching;
+        // Until the bound is exact, a tighter one helps more than a longer search.
+        if !dominance.is_exact() && !ledger.is_unlimited() {
+            ledger.allowance = searching / 3;
         }
-        best_first::prove(ledger, dominance)
+        let outcome = best_first::prove(ledger, dominance);
+        if outcome.is_err() {
+            self.cap = dominance.next_cap(self.cap);
+        }
+        // A search that outgrows the memory may fit under a tighter bound.
+        outcome.map_err(|stop| {
+            if stop == Stop::Unsuited && !dominance.is_exact() { Stop::OverAllowance } else { stop }
+        })
     }
 }

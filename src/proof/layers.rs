@@ -35,6 +35,10 @@ impl<'a> Layers<'a> {
     }
 }
 
+fn is_sparse(problem: &Problem) -> bool {
+    problem.series().dense_entries() >= SPARSE * problem.series().transitions().len()
+}
+
 /// The series with fewer states, if it has spare ones and the allowance pays for finding out.
 fn reduced(ledger: &mut Ledger) -> Result<Option<ExactModel>, Stop> {
     let series = ledger.problem.series();
@@ -54,15 +58,14 @@ impl<'a> Technique<'a> for Layers<'a> {
     }
 
     fn prospect(&self, problem: &Problem) -> Option<Prospect> {
-        let series = problem.series();
-        let is_sparse = series.dense_entries() >= SPARSE * series.transitions().len();
-        let doubt = if is_sparse { 2.0 } else { DENSE_DOUBT.min(series.dense_entries() as f64) };
+        let doubt =
+            if is_sparse(problem) { 2.0 } else { DENSE_DOUBT.min(problem.series().dense_entries() as f64) };
         Some(StateIntervals::prospect(problem)?.doubted(doubt))
     }
 
     fn attempt(&mut self, ledger: &mut Ledger<'a>, round: u32) -> Result<(), Stop> {
         // A reduction makes sparse matrices dense, and leaves the intervals behind, so only every other round has it.
-        if round % 2 == 1
+        if (round % 2 == 1) == is_sparse(ledger.problem)
             && let Some(reduced) = reduced(ledger)?
         {
             return enumerate(ledger, &reduced, None);

@@ -10,23 +10,30 @@ const GROWTH: u64 = 4;
 const LAST_ROUND: u32 = 24;
 /// A gap counts in doublings of the bound over the words; beyond this many, all gaps are alike.
 const WIDEST_GAP: f64 = 12.0;
+/// Doubt grows a little faster than the gap.
+const GAP_POWER: f64 = 1.3;
 /// A technique is closing the gap if it leaves at most this share of the one that it left before.
 const CLOSING: f64 = 0.85;
-/// The doubt about one that is not closing the gap, or that found no better word.
-const STALLED: f64 = 4.0;
+/// The doubt about one that is not, and about one whose bound another has beaten.
+const STALLED: f64 = 2.0;
+const OUTDONE: f64 = 8.0;
+/// The doubt about a finder after its first attempt, after a better word, and after none.
+const UNTESTED: f64 = 12.0;
+const FRUITFUL: f64 = 8.0;
 const FRUITLESS: f64 = 64.0;
 /// The ranks are proved in rungs: the first alone, and then this many times more each time.
 const RUNG_FACTOR: usize = 32;
 /// So few ranks of words this short cost hardly more than one, so first attempts go for them all.
 const FEW_RANKS: usize = 16;
 const SHORT_WORDS: usize = 30;
+const FIRST_ROUNDS: u32 = 3;
 
 struct Entry<'a> {
     technique: Box<dyn Technique<'a> + 'a>,
     prospect: Prospect,
     round: u32,
-    /// The gap that its last attempt left.
-    gap: Option<f64>,
+    /// The bounds that its last two attempts gave, the later first.
+    bounds: [Option<Wide>; 2],
     /// Whether it has nothing more to give for the present ranks.
     is_spent: bool,
 }
@@ -43,27 +50,35 @@ fn gap(bound: Option<Wide>, line: Wide) -> f64 {
 }
 
 impl Entry<'_> {
-    fn price(&self) -> f64 {
-        self.prospect.work as f64 * self.prospect.doubt
+    /// Gaps are measured against the present line, since better words close them too.
+    fn price(&self, ledger: &Ledger) -> f64 {
+        let mut doubt = self.prospect.doubt;
+        if self.technique.proves() && self.round > 0 {
+            let [now, before] = self.bounds.map(|bound| gap(bound, ledger.line()));
+            let is_stalled = self.round > 1 && now > CLOSING * before;
+            let is_outdone = gap(ledger.findings.rest, ledger.line()) < CLOSING * now;
+            doubt = (1.0 + now).powf(GAP_POWER)
+                * if is_stalled { STALLED } else { 1.0 }
+                * if is_outdone { OUTDONE } else { 1.0 };
+        }
+        self.prospect.work as f64 * doubt
     }
 
-    fn learn(&mut self, turn: Turn, line: Wide, has_gained: bool) {
-        let gap = gap(turn.bound, line);
-        let is_closing = self.gap.replace(gap).is_none_or(|before| gap <= CLOSING * before);
-        self.prospect.doubt = match self.technique.proves() {
-            true => (1.0 + gap).powi(2) * if is_closing { 1.0 } else { STALLED },
-            false => {
-                if has_gained {
-                    1.0
-                } else {
-                    FRUITLESS
-                }
-            }
-        };
+    fn learn(&mut self, turn: Turn, has_gained: bool) {
+        self.bounds = [turn.bound, self.bounds[0]];
+        if !self.technique.proves() {
+            self.prospect.doubt = if !has_gained {
+                FRUITLESS
+            } else if self.round == 0 {
+                UNTESTED
+            } else {
+                FRUITFUL
+            };
+        }
         self.is_spent = turn.outcome != Err(Stop::OverAllowance) || self.round == LAST_ROUND;
         if !self.is_spent {
             self.round += 1;
-            self.prospect.work = self.prospect.work.max(turn.work / 2).saturating_mul(GROWTH);
+            self.prospect.work = (self.prospect.work / 2).max(turn.work).saturating_mul(GROWTH);
             self.prospect.allowance = self.prospect.allowance.saturating_mul(GROWTH).min(u64::MAX / 4);
         }
     }
@@ -94,7 +109,7 @@ pub fn run<'a>(ledger: &mut Ledger<'a>, techniques: Vec<Box<dyn Technique<'a> + 
             prospect: technique.prospect(problem)?,
             technique,
             round: 0,
-            gap: None,
+            bounds: [None; 2],
             is_spent: false,
         })
     };
@@ -112,8 +127,11 @@ pub fn run<'a>(ledger: &mut Ledger<'a>, techniques: Vec<Box<dyn Technique<'a> + 
             continue;
         }
         let waiting = entries.iter_mut().filter(|entry| !entry.is_spent);
-        let Some(entry) = waiting.min_by(|a, b| a.price().total_cmp(&b.price())) else { return Ok(()) };
-        ledger.ranks = if are_few && (entry.round == 0 || !entry.technique.proves()) { top } else { rung };
+        let Some(entry) = waiting.min_by(|a, b| a.price(ledger).total_cmp(&b.price(ledger))) else {
+            return Ok(());
+        };
+        ledger.ranks =
+            if are_few && (entry.round < FIRST_ROUNDS || !entry.technique.proves()) { top } else { rung };
         if filled < ledger.ranks {
             filled = ledger.ranks;
             weigh_first_words(ledger)?;
@@ -127,6 +145,6 @@ pub fn run<'a>(ledger: &mut Ledger<'a>, techniques: Vec<Box<dyn Technique<'a> + 
         if turn.outcome == Err(Stop::Halted) {
             return turn.outcome;
         }
-        entry.learn(turn, ledger.line(), ledger.line() > before);
+        entry.learn(turn, ledger.line() > before);
     }
 }

@@ -8,6 +8,9 @@ use crate::automaton::Word;
 use crate::eval::Direction;
 use crate::problem::{Halves, Level, joined};
 
+/// The most cuts of a pass at which words are collected.
+const CUTS: usize = 50;
+
 pub struct Beam<'a> {
     halves: Halves<'a>,
     width: usize,
@@ -91,7 +94,10 @@ impl<'a> Beam<'a> {
         }
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
         scored.dedup_by(|a, b| a.0 == b.0 && candidates.column(a.1) == candidates.column(b.1));
-        for &(product, candidate, partner) in scored.iter().take(self.wanted) {
+        // A word shows at each of its cuts, and spelling it at all of them would be quadratic in the length.
+        let max = self.halves.lengths.max;
+        let is_looked_at = facing.is_multiple_of(max.div_ceil(CUTS)) || facing == max;
+        for &(product, candidate, partner) in scored.iter().take(if is_looked_at { self.wanted } else { 0 }) {
             self.record(product, candidate, facing, partner);
         }
         let mut taken = vec![false; products.ncols()];

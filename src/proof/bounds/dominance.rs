@@ -5,9 +5,10 @@
 //! Zeros stay exact, and all else stays above `SMALLEST`, so nothing underflows and every error is relative.
 
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 
 use super::frontier::Frontier;
-use super::{Completions, Visit};
+use super::{Completions, Visit, mixtures};
 use crate::automaton::Symbol;
 use crate::eval::{DenseModel, Direction, Interval, Packed, Panels, UNIT_ROUNDOFF, Wide, dot, power_of_two};
 use crate::problem::{Lengths, Piece, Problem};
@@ -17,13 +18,26 @@ use crate::proof::rounding::{is_tame, leading_exponent, normalise};
 const SMALLEST_EXPONENT: i64 = -350;
 const SMALLEST: f64 = power_of_two(SMALLEST_EXPONENT);
 /// What the tolerance of the comparisons may give away over a whole word, and the most in one level.
-const TOTAL_TOLERANCE: f64 = 1e-10;
+const TOTAL_TOLERANCE: f64 = 7e-11;
 const LEVEL_TOLERANCE: f64 = 1e-12;
+/// What the cap is multiplied by from one attempt to the next.
+const FAST_GROWTH: usize = 8;
+const SLOW_GROWTH: usize = 3;
+/// Prefixes are seldom dominated, and only serve to rank and to rule out suffixes.
+const PREFIX_CAP: usize = 32;
+/// The most vectors of a level that others are merged into; the best eighth never are.
+const MERGE_TARGETS: usize = 256;
+/// Mixtures are tried with this few states, or beyond this cap.
+const FEW_STATES: usize = 6;
+const PLAIN_CAP: usize = 10_000;
+/// The candidates that are first compared, side by side, with what was kept before them.
+const BATCH: usize = 2048;
 /// Multiplications in a unit of work.
 const SPEED: usize = 8;
 /// The work of a candidate and of a level, besides their multiplications.
 const CANDIDATE_WORK: usize = 80;
-const LEVEL_WORK: usize = 1500;
+const LEVEL_WORK: usize = 3000;
+const CANDIDATE_COPIES: usize = 4;
 
 /// In units of `2^exponent`.
 struct Level {
@@ -44,8 +58,16 @@ pub struct Dominance<'a> {
     /// Words that score this or less may have been left out of the levels.
     floor: Wide,
     tolerance: f64,
-    /// Whether the last pass merged nothing, so that a larger cap would change nothing.
-    pub is_exact: bool,
+    /// Of the last pass over the suffixes.
+    tally: Tally,
+}
+
+/// What became of the candidates of a pass.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    candidates: usize,
+    kept: usize,
+    merged: usize,
 }
 
 /// A prefix's vector in units of `2^exponent`, rounded to its favour but for a relative error.
@@ -68,7 +90,7 @@ impl<'a> Dominance<'a> {
             levels: Default::default(),
             floor,
             tolerance,
-            is_exact: false,
+            tally: Tally::default(),
         })
     }
 
@@ -79,9 +101,20 @@ impl<'a> Dominance<'a> {
         2 * (self.lengths.max as u64 + 1) * per_level as u64
     }
 
+    /// Whether nothing was merged, so that a larger cap would change nothing.
+    pub fn is_exact(&self) -> bool {
+        self.tally.candidates > 0 && self.tally.merged == 0
+    }
+
     /// Whether the levels are exact for the words that matter now.
     pub fn covers(&self, ledger: &Ledger) -> bool {
-        self.is_exact && self.floor <= ledger.line()
+        self.is_exact() && self.floor <= ledger.line()
+    }
+
+    /// Where most candidates are dominated, work grows more slowly with the cap, and exact levels are in reach.
+    pub fn next_cap(&self, cap: usize) -> usize {
+        let Tally { candidates, kept, merged } = self.tally;
+        cap * if SLOW_GROWTH * (kept + merged) < candidates { FAST_GROWTH } else { SLOW_GROWTH }
     }
 
     /// Rebuilds the prefixes' levels and then the suffixes', each without what cannot reach the line against the other.
@@ -90,34 +123,44 @@ impl<'a> Dominance<'a> {
         if ledger.line() < self.floor {
             self.levels = Default::default();
         }
-        (self.floor, self.is_exact) = (ledger.line(), false);
-        let mut is_exact = false;
-        for direction in Direction::BOTH {
-            let (mut levels, mut bytes) = (Vec::<Level>::new(), self.bytes());
-            is_exact = true;
-            for step in 0..=self.lengths.max {
-                let position = if direction == Direction::Forward { step } else { self.lengths.max - step };
-                let candidate_bytes = 24
-                    * self.model.states
-                    * self.model.symbols
-                    * levels.last().map_or(1, |below| below.vectors.ncols());
-                if bytes + candidate_bytes > ledger.memory / 2 {
-                    return Err(Stop::Unsuited);
-                }
-                let (candidates, exponent) = self.candidates(direction, position, levels.last());
-                let facing = self.levels[direction.opposite() as usize].get(position);
-                let (level, is_whole) = self.select(candidates, exponent, facing, cap, ledger)?;
-                is_exact &= is_whole;
-                bytes += level.bytes();
-                levels.push(level);
-            }
-            if direction == Direction::Backward {
-                levels.reverse();
-            }
-            self.levels[direction as usize] = levels;
-        }
-        self.is_exact = is_exact;
+        (self.floor, self.tally) = (ledger.line(), Tally::default());
+        self.pass(Direction::Forward, cap.min(PREFIX_CAP), ledger)?;
+        self.tally = self.pass(Direction::Backward, cap, ledger)?;
         Ok(())
+    }
+
+    fn pass(&mut self, direction: Direction, cap: usize, ledger: &mut Ledger) -> Result<Tally, Stop> {
+        let (mut levels, mut bytes, mut tally) = (Vec::<Level>::new(), self.bytes(), Tally::default());
+        let DenseModel { states, symbols, .. } = *self.model;
+        let has_mixtures = direction == Direction::Backward && (states <= FEW_STATES || cap > PLAIN_CAP);
+        for step in 0..=self.lengths.max {
+            let position = if direction == Direction::Forward { step } else { self.lengths.max - step };
+            let count = 1 + symbols * levels.last().map_or(0, |below| below.vectors.ncols());
+            if bytes + CANDIDATE_COPIES * 8 * states * count > ledger.memory / 2 {
+                return Err(Stop::Unsuited);
+            }
+            let (mut candidates, exponent) = self.candidates(direction, position, levels.last());
+            let facing = self.levels[direction.opposite() as usize].get(position);
+            if has_mixtures {
+                let (survivors, _) = self.select(candidates, exponent, facing, usize::MAX, ledger)?;
+                candidates = mixtures::prune(&survivors, states, self.tolerance, ledger)?;
+            }
+            let (kept, merged) = self.select(candidates, exponent, facing, cap, ledger)?;
+            let level =
+                Level::new(DMatrix::from_vec(states, kept.len() / states, kept).map(f64::abs), exponent);
+            tally = Tally {
+                candidates: tally.candidates + count,
+                kept: tally.kept + level.vectors.ncols(),
+                merged: tally.merged + merged,
+            };
+            bytes += level.bytes();
+            levels.push(level);
+        }
+        if direction == Direction::Backward {
+            levels.reverse();
+        }
+        self.levels[direction as usize] = levels;
+        Ok(tally)
     }
 
     /// An entry times `factor`, moved to its favour where it would leave the range.
@@ -154,7 +197,7 @@ impl<'a> Dominance<'a> {
         (all, exponent)
     }
 
-    /// The level that covers `candidates`, which have the sign, and whether it needed no merging.
+    /// At most `cap` vectors that cover `candidates`, all with the sign, and how many had to be merged.
     fn select(
         &self,
         mut candidates: Vec<f64>,
@@ -162,7 +205,7 @@ impl<'a> Dominance<'a> {
         facing: Option<&Level>,
         cap: usize,
         ledger: &mut Ledger,
-    ) -> Result<(Level, bool), Stop> {
+    ) -> Result<(Vec<f64>, usize), Stop> {
         let states = self.model.states;
         let even = vec![1.0; states];
         let weights = facing.map_or(&even, |facing| &facing.importance);
@@ -178,30 +221,43 @@ impl<'a> Dominance<'a> {
             .chunks_exact(states)
             .map(|candidate| (!Packed(dot(candidate, weights)).key(), candidate))
             .collect();
-        order.sort_by_key(|(key, _)| *key);
+        order.sort_unstable_by_key(|(key, _)| *key);
         ledger.spend(LEVEL_WORK + order.len() * (CANDIDATE_WORK + states * states / SPEED))?;
 
-        let (mut frontier, mut is_exact) = (Frontier::new(&candidates, states, self.tolerance), true);
-        for (_, candidate) in order {
-            if !frontier.dominates(candidate) {
-                frontier.work += facing.map_or(0, |facing| facing.panels.padded_len() * states / SPEED);
+        let (mut frontier, mut merged) = (Frontier::new(&candidates, states, self.tolerance), 0);
+        let first = cap - (cap - cap / 8).min(MERGE_TARGETS);
+        for batch in order.chunks(BATCH) {
+            let known = frontier.len();
+            let verdicts: Vec<_> = match known {
+                0 => vec![(false, 0); batch.len()],
+                _ => batch
+                    .par_iter()
+                    .with_min_len(BATCH / 8)
+                    .map(|(_, candidate)| frontier.dominates(candidate, 0))
+                    .collect(),
+            };
+            let mut work = verdicts.iter().map(|(_, work)| work).sum::<usize>() / 2;
+            for ((_, candidate), _) in
+                batch.iter().zip(verdicts).filter(|(_, (is_dominated, _))| !is_dominated)
+            {
+                let (is_dominated, comparing) = frontier.dominates(candidate, known);
+                work += comparing;
+                if is_dominated {
+                    continue;
+                }
+                work += facing.map_or(0, |facing| facing.panels.padded_len() * states / SPEED);
                 let may_matter =
                     facing.is_none_or(|facing| self.ceiling(facing, candidate, exponent) > self.floor);
                 if may_matter && frontier.len() < cap {
                     frontier.keep(candidate);
                 } else if may_matter {
-                    frontier.merge(candidate, weights, cap / 2);
-                    is_exact = false;
+                    work += frontier.merge(candidate, weights, first);
+                    merged += 1;
                 }
             }
-            ledger.spend(std::mem::take(&mut frontier.work))?;
+            ledger.spend(work)?;
         }
-        let vectors = DMatrix::from_vec(states, frontier.len(), frontier.vectors).map(f64::abs);
-        let importance = vectors.column_sum().data.into();
-        Ok((
-            Level { panels: Panels::of(vectors.as_slice(), states), vectors, exponent, importance },
-            is_exact,
-        ))
+        Ok((frontier.vectors, merged))
     }
 
     /// At least the score of each word above the floor that has this half, given with the sign, and one of `facing`.
@@ -212,7 +268,7 @@ impl<'a> Dominance<'a> {
 
     /// Adds the errors of a whole word to a score.
     fn widened(&self, score: Wide) -> Wide {
-        let per_symbol = self.model.step_error() + self.tolerance + 4.0 * UNIT_ROUNDOFF;
+        let per_symbol = 2.0 * self.model.step_error() + 3.0 * self.tolerance + 4.0 * UNIT_ROUNDOFF;
         (score + score.abs() * (1.01 * per_symbol * (self.lengths.max + 4) as f64)).up(2)
     }
 
@@ -232,6 +288,11 @@ impl<'a> Dominance<'a> {
 }
 
 impl Level {
+    fn new(vectors: DMatrix<f64>, exponent: i64) -> Self {
+        let importance = vectors.column_sum().data.into();
+        Self { panels: Panels::of(vectors.as_slice(), vectors.nrows()), vectors, exponent, importance }
+    }
+
     fn bytes(&self) -> usize {
         size_of::<Self>() + self.panels.bytes() + 8 * (self.vectors.len() + self.importance.len())
     }

@@ -6,9 +6,11 @@ use crate::eval::{Packed, vectorised};
 /// A signature has this many words of 64 bits.
 const WORDS: usize = 2;
 /// Signatures looked at together, without a branch.
-const CHUNK: usize = 32;
+const CHUNK: usize = 64;
 /// The candidates whose entries give the thresholds.
 const SAMPLES: usize = 128;
+
+const TIE_MARGIN: f64 = 1e-7;
 
 type Signature = [u64; WORDS];
 
@@ -18,79 +20,80 @@ pub struct Frontier {
     pub vectors: Vec<f64>,
     /// A bit says that an entry is above a threshold, so a vector has all the bits of one that it dominates.
     signatures: [Vec<u64>; WORDS],
-    thresholds: Vec<(usize, f64)>,
+    /// Rows of one threshold for each of the first states.
+    thresholds: Vec<f64>,
     /// An entry counts as matched when it is at most this much better, relatively.
     tolerance: f64,
-    /// The multiplications and comparisons so far, in vector operations.
-    pub work: usize,
 }
 
 impl Frontier {
     /// The thresholds are quantiles of `candidates`.
     pub fn new(candidates: &[f64], dimension: usize, tolerance: f64) -> Self {
         let count = candidates.len() / dimension;
-        let per_state = if count > CHUNK { (64 * WORDS / dimension).clamp(1, 16) } else { 0 };
-        let mut thresholds = Vec::new();
-        for state in (0..dimension.min(64 * WORDS)).filter(|_| per_state > 0) {
+        let states = dimension.min(64);
+        let ranks = if count > CHUNK { WORDS * (64 / states).min(8) } else { 0 };
+        let mut thresholds = vec![0.0; ranks * states];
+        for state in (0..states).filter(|_| ranks > 0) {
             let mut values: Vec<_> =
                 candidates[state..].iter().step_by(dimension * count.div_ceil(SAMPLES)).copied().collect();
             values.sort_unstable_by_key(|value| Packed(*value).key());
-            // Exact ties are common, and rounding must not put them on different sides.
-            let quantile = |rank: usize| values[rank * values.len() / (per_state + 1)];
-            thresholds
-                .extend((1..=per_state).map(|rank| (state, quantile(rank) + 1e-7 * quantile(rank).abs())));
+            for rank in 0..ranks {
+                // Exact ties are common, and rounding must not put them on different sides.
+                let quantile = values[(rank + 1) * values.len() / (ranks + 1)];
+                thresholds[rank * states + state] = quantile + TIE_MARGIN * quantile.abs();
+            }
         }
-        Self {
-            dimension,
-            vectors: Vec::new(),
-            signatures: Default::default(),
-            thresholds,
-            tolerance,
-            work: 0,
-        }
+        Self { dimension, vectors: Vec::new(), signatures: Default::default(), thresholds, tolerance }
     }
 
     pub fn len(&self) -> usize {
         self.signatures[0].len()
     }
 
+    #[inline(always)]
     fn signature(&self, vector: &[f64]) -> Signature {
-        let mut signature = Signature::default();
-        for (bit, &(state, threshold)) in self.thresholds.iter().enumerate() {
-            signature[bit / 64] |= u64::from(vector[state] > threshold) << (bit % 64);
+        let (mut signature, states) = (Signature::default(), self.dimension.min(64));
+        for (rank, thresholds) in self.thresholds.chunks_exact(states).enumerate() {
+            let bits = vector
+                .iter()
+                .zip(thresholds)
+                .enumerate()
+                .map(|(bit, (entry, threshold))| u64::from(entry > threshold) << bit);
+            signature[rank % WORDS] |= bits.fold(0, |all, bit| all | bit) << (rank / WORDS * states);
         }
         signature
     }
 
-    pub fn dominates(&mut self, candidate: &[f64]) -> bool {
-        let ([first, second], mut work) = (self.signature(candidate), self.thresholds.len());
-        let is_dominated = vectorised(
+    /// Whether a kept vector from position `first` on dominates `candidate`, and the work that it took to see.
+    pub fn dominates(&self, candidate: &[f64], first: usize) -> (bool, usize) {
+        vectorised(
             #[inline(always)]
             || {
-                let chunks = self.signatures[0].chunks(CHUNK).zip(self.signatures[1].chunks(CHUNK));
-                for (chunk, (firsts, seconds)) in chunks.enumerate() {
-                    let lacks = |(a, b): (&u64, &u64)| (first & !a) | (second & !b);
+                let ([low, high], mut work) = (self.signature(candidate), self.thresholds.len() / 2);
+                let chunks =
+                    self.signatures[0][first..].chunks(CHUNK).zip(self.signatures[1][first..].chunks(CHUNK));
+                for (start, (lows, highs)) in (first..).step_by(CHUNK).zip(chunks) {
+                    let covers = lows
+                        .iter()
+                        .zip(highs)
+                        .enumerate()
+                        .map(|(bit, (a, b))| u64::from((low & !a) | (high & !b) == 0) << bit);
+                    let mut suspects = covers.fold(0, |all, bit| all | bit);
                     work += CHUNK / 4;
-                    if firsts.iter().zip(seconds).fold(false, |found, pair| found | (lacks(pair) == 0)) {
-                        for (index, _) in
-                            firsts.iter().zip(seconds).enumerate().filter(|(_, pair)| lacks(*pair) == 0)
-                        {
-                            let kept =
-                                &self.vectors[(chunk * CHUNK + index) * self.dimension..][..self.dimension];
-                            work += CHUNK / 2;
-                            let is_ahead =
-                                |(own, kept): (&f64, &f64)| *own > kept + self.tolerance * kept.abs();
-                            if !candidate.iter().zip(kept).fold(false, |found, pair| found | is_ahead(pair)) {
-                                return true;
-                            }
+                    while suspects != 0 {
+                        let kept = &self.vectors
+                            [(start + suspects.trailing_zeros() as usize) * self.dimension..]
+                            [..self.dimension];
+                        let is_ahead = |(own, kept): (&f64, &f64)| *own > kept + self.tolerance * kept.abs();
+                        if !candidate.iter().zip(kept).fold(false, |found, pair| found | is_ahead(pair)) {
+                            return (true, work);
                         }
+                        (suspects, work) = (suspects & (suspects - 1), work + 4 + self.dimension / 4);
                     }
                 }
-                false
+                (false, work)
             },
-        );
-        self.work += work;
-        is_dominated
+        )
     }
 
     pub fn keep(&mut self, candidate: &[f64]) {
@@ -100,7 +103,8 @@ impl Frontier {
     }
 
     /// Raises the kept vector from `first` on that `weights` put nearest, until it dominates `candidate`.
-    pub fn merge(&mut self, candidate: &[f64], weights: &[f64], first: usize) {
+    /// Returns the work.
+    pub fn merge(&mut self, candidate: &[f64], weights: &[f64], first: usize) -> usize {
         let nearest = vectorised(
             #[inline(always)]
             || {
@@ -114,11 +118,11 @@ impl Frontier {
                 nearest.1
             },
         );
-        self.work += (self.len() - first) * (3 + self.dimension / 4);
         let signature = self.signature(candidate);
         self.signatures.iter_mut().zip(signature).for_each(|(all, word)| all[nearest] |= word);
         let kept = &mut self.vectors[nearest * self.dimension..][..self.dimension];
         kept.iter_mut().zip(candidate).for_each(|(kept, own)| *kept = kept.max(*own));
+        (self.len() - first) * (3 + self.dimension / 4)
     }
 }
 

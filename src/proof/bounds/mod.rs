@@ -3,6 +3,7 @@
 mod dominance;
 mod frontier;
 mod intervals;
+mod mixtures;
 mod squares;
 
 pub use dominance::Dominance;

@@ -195,7 +195,8 @@ impl Completions for Squares<'_> {
         next.gram.products(&children, &mut products);
         for (symbol, entries) in children.into_iter().enumerate() {
             let step_drift =
-                2.0 * self.error * size_dot(&vector.entries, &next.terms[symbol * states..]) + TINY;
+                1.01 * self.model.step_error() * size_dot(&vector.entries, &next.terms[symbol * states..])
+                    + TINY;
             let drift = (vector.drift + Wide::new(step_drift, vector.exponent + next.exponent)).up(1);
             let exponent = vector.exponent + exponents[symbol];
             let weights = self.reach(length + 1, entries, &products[symbol * stride..], exponent, drift);

@@ -51,8 +51,9 @@ impl Technique<'_> for Meet {
         let Some(geometry) = self.geometry else {
             let joined = join_work(problem, lengths, model.states)
                 * (1.0 + WORD_WORK * join::SPEED / model.states as f64);
-            let prospect =
-                Prospect::of(joined as u64 + (lengths.max * model.symbols * model.states.pow(2)) as u64);
+            let prospect = Prospect::of(
+                (joined as u64).saturating_add((lengths.max * model.symbols * model.states.pow(2)) as u64),
+            );
             return Some(Prospect { allowance: prospect.allowance.max(FIRST_ALLOWANCE), ..prospect });
         };
         let first = if model.is_layered() { Geometry::Ellipsoid } else { Geometry::most_promising(lengths) };
@@ -62,7 +63,7 @@ impl Technique<'_> for Meet {
             prospect = Prospect {
                 work,
                 allowance: ALLOWANCE_FACTOR * work,
-                doubt: if first == Geometry::Cone { 1.0 } else { SECOND_CHOICE },
+                doubt: if first == Geometry::Cone { SECOND_CHOICE } else { SECOND_CHOICE.powi(2) },
             };
         }
         prospect.doubt *= if geometry == first { 1.0 } else { SECOND_CHOICE };

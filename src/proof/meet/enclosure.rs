@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector};
 use super::extent::Extent;
 use super::fit::{Chart, Fitter};
 use super::region::{Enclosure, Geometry, Region};
-use crate::eval::{Direction, Packed, power_of_two};
+use crate::eval::{Direction, Packed, dot, power_of_two};
 use crate::problem::Halves;
 use crate::proof::rounding::{LARGEST, TINY};
 
@@ -98,7 +98,7 @@ impl<'a> Encloser<'a> {
         };
         if self.geometry == Geometry::Ellipsoid && enclosure.as_ref().is_none_or(is_swollen) {
             let frame = DMatrix::from_diagonal(&(sizes * stretch)).insert_column(0, 0.0);
-            enclosure = Some(Enclosure { frame, least_scale: 1.0 });
+            enclosure = Some(Enclosure::new(frame, 1.0));
         }
         (enclosure, work)
     }
@@ -183,7 +183,7 @@ impl<'a> Search<'a> {
         frame.columns_mut(1, dimension - 1).scale_mut(radius);
         let least_scale = if dimension > states { 1.0 } else { least / most * (1.0 - 1e-12) };
         (least_scale > power_of_two(-100) && frame.iter().all(|entry| entry.abs() < LARGEST))
-            .then_some(Enclosure { frame, least_scale })
+            .then(|| Enclosure::new(frame, least_scale))
     }
 
     /// Replaces a branch by its level's seed, and by one branch for each symbol read before.
@@ -207,15 +207,14 @@ impl<'a> Search<'a> {
                 .zip(column)
                 .for_each(|(sum, weight): (&mut f64, _)| *sum += weight.abs() * size);
         }
-        let source =
-            self.below[level].enclosure.as_ref().map(|source| (source, source.frame.abs().column_sum()));
+        let source = self.below[level].enclosure.as_ref();
         self.examined += symbols;
         for first in (0..symbols).map(|symbol| symbol * states) {
             let (readers, sizes) =
                 (readers.rows(first, states).into_owned(), sizes.rows(first, states).add_scalar(TINY));
             let is_tame = sizes.iter().all(|size| *size < LARGEST * LARGEST);
-            let extent = source.as_ref().filter(|_| is_tame).map_or(Extent::EVERYTHING, |(source, reach)| {
-                let slack = self.slack(level, sizes.dot(reach))
+            let extent = source.filter(|_| is_tame).map_or(Extent::EVERYTHING, |source| {
+                let slack = self.slack(level, sizes.dot(&source.reach))
                     + underflow * (dimension + 2) as f64 / source.least_scale;
                 self.extent(readers.transpose() * &source.frame, slack, source.least_scale)
             });
@@ -244,7 +243,10 @@ impl<'a> Search<'a> {
             piece.column_mut(0).axpy(1.0, &constant, 1.0);
             slack += error * constant.lp_norm(1);
         }
-        slack = 1.1 * slack + (self.inverse_error + 4.0 * error) * piece.norm() * (piece.len() as f64).sqrt();
+        slack = 1.1 * slack
+            + (self.inverse_error + 4.0 * error)
+                * dot(piece.as_slice(), piece.as_slice()).sqrt()
+                * (piece.len() as f64).sqrt();
         Extent::of(piece, slack, least_scale, self.target.max(self.closed.radius))
     }
 }

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use crate::eval::dot;
+use crate::eval::{dot, vectorised};
 
 /// Covers the roundings of the few sums and roots in this file.
 const MARGIN: f64 = 1.0 + 1e-10;
@@ -15,6 +15,26 @@ pub struct Extent {
     pub radius: f64,
     pub least: f64,
     pub most: f64,
+}
+
+/// The Frobenius norm of the square of the Gram matrix of `vectors`, each taken times `unit`.
+#[inline(always)]
+fn gram_square_norm<'a>(vectors: impl ExactSizeIterator<Item = &'a [f64]> + Clone, unit: f64) -> f64 {
+    let count = vectors.len();
+    let mut gram = vec![0.0; count * count];
+    for (row, left) in vectors.clone().enumerate() {
+        for (column, right) in vectors.clone().take(row + 1).enumerate() {
+            gram[row * count + column] = dot(left, right) * unit * unit;
+            gram[column * count + row] = gram[row * count + column];
+        }
+    }
+    let mut sum = 0.0;
+    for (row, left) in gram.chunks_exact(count).enumerate() {
+        for (column, right) in gram.chunks_exact(count).take(row + 1).enumerate() {
+            sum += dot(left, right).powi(2) * if row == column { 1.0 } else { 2.0 };
+        }
+    }
+    sum.sqrt()
 }
 
 impl Extent {
@@ -72,9 +92,13 @@ impl Extent {
         }
         if radius > good_radius && frobenius > 1e-280 && radius_for(0.0) < 0.97 * radius {
             // The Frobenius norm of a power of the Gram matrix comes much nearer to the spectral norm.
-            let spread = piece.view((1, 1), (dimension - 1, axes)) / frobenius.sqrt();
-            let gram = spread.transpose() * spread;
-            radius = radius.min(radius_for(frobenius * (&gram * &gram).norm().sqrt() * (1.0 + 1e-6)));
+            let unit = 1.0 / frobenius.sqrt();
+            let axes = piece.as_slice()[dimension..].chunks_exact(dimension).map(|axis| &axis[1..]);
+            let fourth_power = vectorised(
+                #[inline(always)]
+                || gram_square_norm(axes, unit),
+            );
+            radius = radius.min(radius_for(frobenius * fourth_power.sqrt() * (1.0 + 1e-6)));
         }
         Self { radius, least: least * least_scale, most }
     }

@@ -249,7 +249,5 @@ impl<'a> Meeting<'a> {
 /// How far rounding can move a gap that is computed in the coordinates of the facing enclosure.
 fn pruning_error(halves: &Halves, regions: &Regions, direction: Direction, level: usize) -> f64 {
     let Some(enclosure) = &regions.facing(direction, level).enclosure else { return 0.0 };
-    10.0 * halves.model.step_error()
-        * enclosure.frame.abs().column_sum().dot(&regions.at(direction, level).sizes)
-        + TINY
+    10.0 * halves.model.step_error() * enclosure.reach.dot(&regions.at(direction, level).sizes) + TINY
 }

@@ -29,9 +29,15 @@ pub struct Enclosure {
     /// The centre, then the axes.
     pub frame: DMatrix<f64>,
     pub least_scale: f64,
+    /// By state, the sum of the sizes of the frame's entries.
+    pub reach: DVector<f64>,
 }
 
 impl Enclosure {
+    pub fn new(frame: DMatrix<f64>, least_scale: f64) -> Self {
+        Self { reach: frame.abs().column_sum(), frame, least_scale }
+    }
+
     /// Bounds the size of each entry of the vectors inside.
     pub fn sizes(&self) -> DVector<f64> {
         let axes = self.frame.columns(1, self.frame.ncols() - 1);

@@ -86,7 +86,7 @@ fn a_dropped_vector_is_never_ahead_of_its_links_and_the_floor() {
     {
         let (candidates, mut frame) = (draw(4, 600), draw(4, 4));
         frame.columns_mut(1, 3).scale_mut(0.3);
-        let (enclosure, mut host) = (Enclosure { frame, least_scale }, Patient);
+        let (enclosure, mut host) = (Enclosure::new(frame, least_scale), Patient);
         let pruned = prune(
             &candidates,
             &enclosure,
