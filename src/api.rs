@@ -28,7 +28,7 @@ impl Automaton {
     /// # Errors
     /// When a weight is beyond the limits of what can be read again.
     pub fn to_json(&self) -> Result<String, Error> {
-        Ok(format::write(self, OutputFormat::Json)?.text)
+        Ok(format::write(self, OutputFormat::Json)?.text())
     }
 
     /// The exact weight of a word, written joined (`abba`) or with spaces between its symbols.

@@ -35,9 +35,9 @@ impl fmt::Display for Number {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(&match self {
             Self::Decimal { digits, exponent } => spell(&digits.to_string(), i64::from(*exponent), 20),
-            Self::Long(fraction) => match fraction.to_decimal() {
+            _ => match self.to_fraction().to_decimal() {
                 Some((digits, exponent)) => spell(&digits.to_string(), exponent, 20),
-                None => fraction.to_raw().to_string(),
+                None => self.to_rational().to_string(),
             },
         })
     }

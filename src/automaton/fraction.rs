@@ -256,6 +256,13 @@ impl Fraction {
         let (digits, exponent) = may_fit.then(|| self.to_decimal()).flatten()?;
         Some((digits.to_i64().filter(|digits| *digits != i64::MIN)?, exponent.to_i32()?))
     }
+
+    /// The value as `digits × 2^exponent`, if it is one and the digits fit a machine word.
+    pub fn to_short_binary(&self) -> Option<(i64, i32)> {
+        let may_fit = self.is_decimal() && self.digits.bits() < 64 && (0..64).contains(&self.fives);
+        let digits = may_fit.then(|| &self.digits * power_of_five(self.fives as u64))?;
+        Some((digits.to_i64()?, self.twos.to_i32()?))
+    }
 }
 
 impl From<&BigRational> for Fraction {

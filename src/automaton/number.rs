@@ -16,6 +16,8 @@ use crate::text::quoted;
 pub enum Number {
     /// `digits × 10^exponent`; `digits` ends in no zero, and 0 has exponent 0.
     Decimal { digits: i64, exponent: i32 },
+    /// `digits × 2^exponent` with odd `digits`, as a float is, where that is no `Decimal`.
+    Binary { digits: i64, exponent: i32 },
     /// Any other value, in lowest terms.
     Long(Box<Fraction>),
 }
@@ -35,6 +37,9 @@ pub enum NumberError {
     #[error("the exponent of {0} is beyond the limit of ±{limit}; rescale it", limit = limits::EXPONENT)]
     ExponentTooLarge(String),
 }
+
+/// 5 to a higher power does not fit the digits of a `Decimal`.
+const SHORT_DECIMAL_PLACES: i32 = 27;
 
 type Refusal = fn(String) -> NumberError;
 
@@ -57,13 +62,25 @@ impl Number {
         Self::Decimal { digits, exponent }
     }
 
+    /// `digits × 2^exponent`
+    pub fn binary(digits: i128, exponent: i32) -> Self {
+        let zeros = digits.trailing_zeros() % i128::BITS;
+        match (i64::try_from(digits >> zeros), exponent + zeros as i32) {
+            // As a decimal, each further place multiplies the digits by 5.
+            (Ok(digits), exponent) if digits != 0 && exponent < -SHORT_DECIMAL_PLACES => {
+                Self::Binary { digits, exponent }
+            }
+            _ => Fraction::new(digits, exponent.into(), 0).into(),
+        }
+    }
+
     pub fn is_zero(&self) -> bool {
         matches!(self, Self::Decimal { digits: 0, .. })
     }
 
     pub fn is_negative(&self) -> bool {
         match self {
-            Self::Decimal { digits, .. } => *digits < 0,
+            Self::Decimal { digits, .. } | Self::Binary { digits, .. } => *digits < 0,
             Self::Long(fraction) => fraction.digits().is_negative(),
         }
     }
@@ -73,13 +90,14 @@ impl Number {
             Self::Decimal { digits, exponent } => {
                 Cow::Owned(Fraction::new(*digits, (*exponent).into(), (*exponent).into()))
             }
+            Self::Binary { digits, exponent } => Cow::Owned(Fraction::new(*digits, (*exponent).into(), 0)),
             Self::Long(fraction) => Cow::Borrowed(fraction),
         }
     }
 
     pub fn to_rational(&self) -> BigRational {
         match self {
-            Self::Decimal { .. } => self.to_fraction().into_owned().into_rational(),
+            Self::Decimal { .. } | Self::Binary { .. } => self.to_fraction().into_owned().into_rational(),
             Self::Long(fraction) => fraction.to_raw(),
         }
     }
@@ -87,6 +105,7 @@ impl Number {
     pub fn negated(&self) -> Self {
         match self {
             Self::Decimal { digits, exponent } => Self::Decimal { digits: -digits, exponent: *exponent },
+            Self::Binary { digits, exponent } => Self::Binary { digits: -digits, exponent: *exponent },
             Self::Long(fraction) => Self::Long(Box::new(fraction.negated())),
         }
     }
@@ -109,8 +128,11 @@ impl Number {
 impl From<Fraction> for Number {
     fn from(value: Fraction) -> Self {
         let lowest = value.lowest();
-        match lowest.to_short_decimal() {
-            Some((digits, exponent)) => Self::decimal(digits, exponent),
+        if let Some((digits, exponent)) = lowest.to_short_decimal() {
+            return Self::decimal(digits, exponent);
+        }
+        match lowest.to_short_binary() {
+            Some((digits, exponent)) => Self::Binary { digits, exponent },
             None => Self::Long(Box::new(lowest)),
         }
     }

@@ -41,7 +41,7 @@ Examples:
   wfamax eval example:parens '(())'
       weigh one word exactly
 
-Bundled automata: example:rugged, example:parens, example:parens-model, example:paths
+Bundled automata: example:rugged, example:parens, example:parens-model, example:paths, example:antibiotics
 
 Exit status:
   0    done; with --threshold or --equals, reached

@@ -1,5 +1,6 @@
 //! The options that say where and how to write an automaton.
 
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use super::{Failure, console};
@@ -13,7 +14,7 @@ pub struct OutputArgs {
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "OUT", global = true)]
     output: Option<PathBuf>,
-    /// The format to write [default: by OUT's extension (.json, .txt, .fst, .dot), else json]
+    /// The format to write [default: by OUT's extension (.json, .txt, .fst, .dot, .npz), else json]
     #[arg(long, value_name = "NAME", global = true)]
     to: Option<OutputFormat>,
     /// Where to write OpenFst's symbol table [default: OUT.syms]
@@ -54,6 +55,9 @@ impl OutputArgs {
     }
 
     pub fn check(&self, sources: &[Source]) -> Result<(), Failure> {
+        if self.format() == OutputFormat::Npz && self.file().is_none() && std::io::stdout().is_terminal() {
+            return Err(Failure::Usage("npz is binary; name a file with -o".into()));
+        }
         self.file().map_or(Ok(()), |file| check_destination("-o", file, sources))?;
         let sources: Vec<_> =
             sources.iter().copied().chain(self.file().map(|file| (file, "the output"))).collect();
@@ -64,8 +68,8 @@ impl OutputArgs {
         let written = format::write(automaton, self.format())?;
         written.notes.iter().for_each(|note| console::say("note", note));
         match self.file() {
-            Some(path) => report::save(path, written.text.as_bytes())?,
-            None => console::print(written.text)?,
+            Some(path) => report::save(path, &written.bytes)?,
+            None => console::print(written.bytes)?,
         }
         match (written.symbol_table, self.table_file()) {
             (Some(table), Some(path)) => {

@@ -20,12 +20,12 @@ use crate::solver::{Answer, Config, Method, Mode, Outcome, Standing};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Problem")]
 struct ProblemArgs {
-    /// The longest words
-    #[arg(short = 'k', long, value_name = "N", default_value_t = 20, allow_negative_numbers = true)]
-    max_length: usize,
-    /// The shortest words; 0 admits the empty word
-    #[arg(long, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
-    min_length: usize,
+    /// The longest words [default: 20, or the length of a tensor train]
+    #[arg(short = 'k', long, value_name = "N", allow_negative_numbers = true)]
+    max_length: Option<usize>,
+    /// The shortest words; 0 admits the empty word [default: 1, or the length of a tensor train]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    min_length: Option<usize>,
     /// Look for the lowest weight
     #[arg(long)]
     minimize: bool,
@@ -135,10 +135,13 @@ impl RequestArgs {
         standing.turns.len().max(shown)
     }
 
-    fn question(&self) -> Question {
+    fn question(&self, model: &Input) -> Question {
         let ProblemArgs { max_length, min_length, minimize, prefix, threshold, equals, .. } = &self.problem;
+        let usual = report::usual_lengths(model, prefix.as_deref().unwrap_or_default());
+        let max = max_length.unwrap_or(usual.max);
+        let min = min_length.unwrap_or(if max < usual.min { 1 } else { usual.min });
         Question {
-            lengths: Lengths { min: *min_length, max: *max_length },
+            lengths: Lengths { min, max },
             aim: equals.clone().map_or(if *minimize { Aim::Lowest } else { Aim::Highest }, Aim::Nearest),
             prefix: prefix.clone().unwrap_or_default(),
             threshold: threshold.clone(),
@@ -179,7 +182,7 @@ impl RequestArgs {
             }
             None => Inputs { model: Input::load(file, &self.input.options()?)?, against: None },
         };
-        let problem = Arc::new(inputs.ask(self.question())?);
+        let problem = Arc::new(inputs.ask(self.question(&inputs.model))?);
         let mut notes: Vec<_> = inputs.all().flat_map(input::notes).collect();
         notes.extend(report::pathless_note(&problem));
         if self.problem.minimize && self.problem.equals.is_some() {

@@ -89,6 +89,7 @@ impl Wide {
             Number::Decimal { digits, exponent } if exponent.abs() <= REACH => {
                 (*digits as f64 * POWERS[(exponent + REACH) as usize]).into()
             }
+            Number::Binary { digits, exponent } => Self::new(*digits as f64, (*exponent).into()),
             _ => Self::of_fraction(&number.to_fraction()),
         }
     }

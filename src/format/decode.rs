@@ -26,11 +26,8 @@ const BINARY_KINDS: [(&[u8], &str); 13] = [
         b"\x5c\xf3\xb2\x7e",
         "this is an archive of several automata (FAR); take one out with farextract, and run fstprint",
     ),
-    (b"\x93NUMPY", "this is a binary numpy array; export JSON with the Python lines in docs/formats.md"),
-    (
-        b"PK\x03\x04",
-        "this is a zip archive, such as .npz; export JSON with the Python lines in docs/formats.md",
-    ),
+    (b"\x93NUMPY", "this is one numpy array; save np.savez(path, initial=…, final=…, transitions=…) instead"),
+    (b"PK\x03\x04", "this is a zip archive, such as .npz, and not the text that was asked for"),
     (b"\x1f\x8b", "this is a gzip archive; unpack it with gunzip"),
 ];
 

@@ -71,6 +71,6 @@ pub fn check_has_arcs(table: Table) -> Result<(), Fault> {
             .find(|(_, line)| !lines::is_comment(line))
             .map_or(1, |(number, _)| number),
         "the format is not recognised; wfamax reads its own JSON, matrix text, scikit-splearn, PAutomaC, OpenFst \
-         text and treba (see docs/formats.md), and --format names one",
+         text, treba and .npz (see docs/formats.md), and --format names one",
     ))
 }

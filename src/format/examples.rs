@@ -7,7 +7,7 @@ pub struct Example {
 }
 
 /// The first is the default.
-pub const EXAMPLES: [Example; 4] = [
+pub const EXAMPLES: [Example; 5] = [
     Example {
         name: "rugged",
         about: "signed weights with many local peaks",
@@ -27,6 +27,11 @@ pub const EXAMPLES: [Example; 4] = [
         name: "paths",
         about: "probabilistic; best word and best path differ",
         text: include_str!("../../assets/paths.json"),
+    },
+    Example {
+        name: "antibiotics",
+        about: "drug orders that undo resistance (Mira et al. 2015)",
+        text: include_str!("../../assets/antibiotics.json"),
     },
 ];
 

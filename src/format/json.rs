@@ -1,8 +1,8 @@
 //! Our own format: named symbols, and dense matrices or a list of transitions.
 
 use super::error::{AtLine, Fault, WriteError};
+use super::speller::Speller;
 use super::tree::{Node, Value};
-use super::write::Speller;
 use crate::automaton::{Alphabet, Automaton, Number, Transition};
 use crate::text::{printable_json, quoted};
 

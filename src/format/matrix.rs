@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::array::{self, Separators};
 use super::error::{AtLine, Fault, WriteError};
 use super::sections::{Heading, Section, candidate, sections};
-use super::write::Speller;
+use super::speller::Speller;
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition};
 use crate::limits;
 use crate::text::{is_unprintable, quoted};

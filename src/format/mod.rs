@@ -10,11 +10,14 @@ mod examples;
 mod json;
 mod lines;
 mod matrix;
+mod npy;
+mod npz;
 mod openfst;
 mod options;
 mod pautomac;
 mod read;
 mod sections;
+mod speller;
 mod splearn;
 mod table;
 #[cfg(test)]
@@ -50,6 +53,8 @@ pub struct Input {
     /// For AT&T text.
     pub dialect: Option<Dialect>,
     pub paths: Option<Arc<Paths>>,
+    /// That of all words, for a tensor train.
+    pub length: Option<usize>,
     /// The states that the user put in the place of the file's initial and final weights.
     pub initial_state: Option<usize>,
     pub final_state: Option<usize>,
@@ -74,11 +79,8 @@ impl Input {
     pub fn from_bytes(name: &str, bytes: Cow<[u8]>, options: &ReadOptions) -> Result<Self, ReadError> {
         let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
         let mut notes = Vec::new();
-        let text = decode::decode(&bytes, options.encoding, &mut notes);
-        drop(bytes);
-        let Reading { automaton, format, written } = text
-            .and_then(|text| read::read(&text, options, &mut notes))
-            .map_err(|fault| fault.in_file(name))?;
+        let Reading { automaton, format, written, length } =
+            read::read(bytes, options, &mut notes).map_err(|fault| fault.in_file(name))?;
         let (dialect, paths) = written.map(|(dialect, paths)| (dialect, Arc::new(paths))).unzip();
         let ReadOptions { initial_state, final_state, .. } = *options;
         Ok(Self {
@@ -87,6 +89,7 @@ impl Input {
             format,
             dialect,
             paths,
+            length,
             initial_state,
             final_state,
             sha256,

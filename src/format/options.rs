@@ -14,6 +14,7 @@ pub enum Format {
     Openfst,
     OpenfstAcceptor,
     Treba,
+    Npz,
 }
 
 impl Format {

@@ -1,12 +1,13 @@
-//! From text to an automaton: the format is chosen, and its reader called.
+//! From bytes to an automaton: the format is chosen, and its reader called.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::error::{Cause, Fault};
 use super::openfst::{Dialect, Layout, Paths, Surveyed};
 use super::options::{Format, ReadOptions};
 use super::table::{Heading, Table};
-use super::{detect, ends, json, lines, matrix, pautomac, splearn, treba, tree};
+use super::{decode, detect, ends, json, lines, matrix, npz, pautomac, splearn, treba, tree};
 use crate::automaton::Automaton;
 
 pub struct Reading {
@@ -14,9 +15,22 @@ pub struct Reading {
     pub format: Format,
     /// For AT&T text.
     pub written: Option<(Dialect, Paths)>,
+    /// That of all words, for a tensor train.
+    pub length: Option<usize>,
 }
 
-pub fn read(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
+pub fn read(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
+    if options.format.map_or(bytes.starts_with(npz::MAGIC), |format| format == Format::Npz) {
+        let (automaton, length) = npz::read(&bytes, notes)?;
+        let length = length.filter(|_| options.initial_state.or(options.final_state).is_none());
+        return Ok(Reading { length, ..finish(automaton, Format::Npz, options, notes)? });
+    }
+    let text = decode::decode(&bytes, options.encoding, notes)?;
+    drop(bytes);
+    read_text(&text, options, notes)
+}
+
+fn read_text(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
     if text.trim().is_empty() {
         return Err(Cause::Syntax("the file is empty; check the step that wrote it".into()).into());
     }
@@ -25,7 +39,7 @@ pub fn read(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Resul
         Some(Format::Matrix) => (matrix::read(text, notes)?, Format::Matrix),
         Some(Format::Pautomac) => (pautomac::read(text)?, Format::Pautomac),
         Some(format @ (Format::Json | Format::Splearn)) => read_tree(text, format, notes)?,
-        Some(Format::Openfst | Format::OpenfstAcceptor | Format::Treba) | None => {
+        _ => {
             return read_table(text, options, notes);
         }
     };
@@ -33,7 +47,7 @@ pub fn read(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Resul
 }
 
 /// What every format but AT&T text ends with.
-pub fn finish(
+fn finish(
     mut automaton: Automaton,
     format: Format,
     options: &ReadOptions,
@@ -45,7 +59,7 @@ pub fn finish(
     }
     ends::choose(&mut automaton, options)?;
     note_unreached(&automaton, automaton.states(), options, notes);
-    Ok(Reading { automaton: Arc::new(automaton), format, written: None })
+    Ok(Reading { automaton: Arc::new(automaton), format, written: None, length: None })
 }
 
 fn note_unreached(automaton: &Automaton, states: usize, options: &ReadOptions, notes: &mut Vec<String>) {
@@ -100,5 +114,5 @@ fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Res
         .automaton
         .cheaply_without_silent(paths.states)
         .map_or_else(|| paths.automaton.clone(), Arc::new);
-    Ok(Reading { automaton, format, written: Some((surveyed.dialect(), paths)) })
+    Ok(Reading { automaton, format, written: Some((surveyed.dialect(), paths)), length: None })
 }

@@ -1,8 +1,8 @@
 //! Automata saved by scikit-splearn, as JSON or YAML.
 
 use super::error::{AtLine, Fault, WriteError};
+use super::speller::Speller;
 use super::tree::{Node, Value};
-use super::write::Speller;
 use crate::automaton::{Alphabet, Automaton, ModelError, Symbol};
 use crate::limits;
 use crate::text::quoted;

@@ -207,9 +207,12 @@ fn writers_say_what_they_round_and_refuse_what_they_cannot_hold() {
     let hostile = read(JSON.replace("\"1\":", r#""\"];\n\\N\u001b&":"#));
     assert!(matches!(write(&hostile, OutputFormat::Matrix), Err(WriteError::Symbol { .. })));
     assert!(
-        write(&hostile, OutputFormat::Dot).unwrap().text.contains(r#"[label="\"];\\u{a}\\N\\u{1b}&amp;/3"]"#)
+        write(&hostile, OutputFormat::Dot)
+            .unwrap()
+            .text()
+            .contains(r#"[label="\"];\\u{a}\\N\\u{1b}&amp;/3"]"#)
     );
-    assert_eq!(read(write(&hostile, OutputFormat::Json).unwrap().text), hostile);
+    assert_eq!(read(write(&hostile, OutputFormat::Json).unwrap().text()), hostile);
 }
 
 /// Pieces that are likely to mean something to some reader.
@@ -246,7 +249,7 @@ proptest! {
     #[test]
     fn exact_formats_give_back_what_was_written(automaton in any_automaton(2)) {
         for format in [OutputFormat::Json, OutputFormat::Matrix] {
-            prop_assert_eq!(&*read(write(&automaton, format)?.text), &*automaton.without_silent()?);
+            prop_assert_eq!(&*read(write(&automaton, format)?.text()), &*automaton.without_silent()?);
         }
     }
 
@@ -257,9 +260,9 @@ proptest! {
         let word = automaton.alphabet().spell(&word);
         for format in [OutputFormat::Splearn, OutputFormat::Openfst, OutputFormat::OpenfstAcceptor] {
             let written = write(&automaton, format)?;
-            let symbols = written.symbol_table.map(|table| SymbolTable::parse(&table).unwrap());
+            let symbols = written.symbol_table.clone().map(|table| SymbolTable::parse(&table).unwrap());
             let options = ReadOptions { symbols, if_ambiguous: Some(Format::OpenfstAcceptor), ..ReadOptions::default() };
-            assert_near(&read_with(written.text, &options)?.automaton, &word, expected);
+            assert_near(&read_with(written.text(), &options)?.automaton, &word, expected);
         }
     }
 }
@@ -279,10 +282,31 @@ proptest! {
         let options = if sample == SAMPLES.len() { in_format(Format::Treba) } else { ReadOptions::default() };
         match read_with(&text, &options) {
             Ok(input) if input.automaton.states() < 100 => {
-                prop_assert_eq!(read(write(&input.automaton, OutputFormat::Json)?.text), input.automaton);
+                prop_assert_eq!(read(write(&input.automaton, OutputFormat::Json)?.text()), input.automaton);
             }
             Ok(_) => {}
             Err(error) => prop_assert!(!error.to_string().contains(char::is_control)),
         }
+    }
+}
+
+#[test]
+fn the_antibiotics_follow_from_their_growth_rates() {
+    let text = EXAMPLES.iter().find(|example| example.name == "antibiotics").unwrap().text;
+    let rates = &serde_json::from_str::<serde_json::Value>(text).unwrap()["growth_rates"];
+    let automaton = read(text);
+    for (symbol, genotype) in
+        automaton.alphabet().symbols().flat_map(|symbol| (0..16).map(move |genotype| (symbol, genotype)))
+    {
+        let rate = |genotype: usize| rates[automaton.alphabet().name(symbol)][genotype].as_f64().unwrap();
+        let mut fitter: Vec<_> = (0..16usize)
+            .filter(|other| (other ^ genotype).is_power_of_two() && rate(*other) > rate(genotype))
+            .collect();
+        if fitter.is_empty() {
+            fitter.push(genotype);
+        }
+        let arcs = &automaton.transitions()[automaton.row_on(crate::automaton::State::at(genotype), symbol)];
+        assert_eq!(arcs.iter().map(|arc| arc.target.index()).collect::<Vec<_>>(), fitter);
+        assert!(arcs.iter().all(|arc| arc.weight.to_rational() == rational(&format!("1/{}", fitter.len()))));
     }
 }

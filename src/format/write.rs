@@ -1,15 +1,14 @@
-//! Choosing a writer, and what the writers share.
+//! Choosing a writer.
 
 use std::borrow::Cow;
 use std::path::Path;
 
-use num_traits::ToPrimitive;
-
 use super::error::WriteError;
 use super::openfst::{self, Layout};
-use super::{dot, json, matrix, splearn};
-use crate::automaton::{Automaton, Number, NumberError, State, Symbol};
-use crate::text::{counted, quoted};
+use super::speller::{Speller, Spelling};
+use super::{dot, json, matrix, npz, splearn};
+use crate::automaton::Automaton;
+use crate::text::counted;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum OutputFormat {
@@ -19,6 +18,7 @@ pub enum OutputFormat {
     Openfst,
     OpenfstAcceptor,
     Dot,
+    Npz,
 }
 
 impl OutputFormat {
@@ -32,93 +32,54 @@ impl OutputFormat {
             "txt" => Some(Self::Matrix),
             "fst" | "att" => Some(Self::Openfst),
             "dot" | "gv" => Some(Self::Dot),
+            "npz" => Some(Self::Npz),
             _ => None,
         }
     }
 }
 
 pub struct Written {
-    pub text: String,
+    pub bytes: Vec<u8>,
     /// For OpenFst, the table that its tools need to read the labels.
     pub symbol_table: Option<String>,
     /// What was rounded or renamed.
     pub notes: Vec<String>,
 }
 
+impl Written {
+    /// For any format but `Npz`.
+    pub fn text(&self) -> String {
+        String::from_utf8_lossy(&self.bytes).into_owned()
+    }
+}
+
 pub fn write(automaton: &Automaton, format: OutputFormat) -> Result<Written, WriteError> {
     let mut notes = Vec::new();
-    let mut speller = Speller { format, rounded: 0 };
+    let mut speller = Speller::new(match format {
+        OutputFormat::Json => Spelling::QuotedFractions,
+        OutputFormat::Splearn => Spelling::Doubles,
+        _ => Spelling::Plain,
+    });
     let is_openfst = format.is_openfst();
     let automaton = match is_openfst {
         true => Cow::Borrowed(automaton),
         false => automaton.without_silent().map_err(WriteError::Silent)?,
     };
     let automaton = &*automaton;
-    let text = match format {
-        OutputFormat::Json => json::write(automaton, &mut speller)?,
-        OutputFormat::Matrix => matrix::write(automaton, &mut speller)?,
-        OutputFormat::Splearn => splearn::write(automaton, &mut speller, &mut notes)?,
-        OutputFormat::Openfst => openfst::write(automaton, Layout::Transducer, &mut notes)?,
-        OutputFormat::OpenfstAcceptor => openfst::write(automaton, Layout::Acceptor, &mut notes)?,
-        OutputFormat::Dot => dot::write(automaton, &mut notes),
+    let bytes = match format {
+        OutputFormat::Json => json::write(automaton, &mut speller)?.into(),
+        OutputFormat::Matrix => matrix::write(automaton, &mut speller)?.into(),
+        OutputFormat::Splearn => splearn::write(automaton, &mut speller, &mut notes)?.into(),
+        OutputFormat::Openfst => openfst::write(automaton, Layout::Transducer, &mut notes)?.into(),
+        OutputFormat::OpenfstAcceptor => openfst::write(automaton, Layout::Acceptor, &mut notes)?.into(),
+        OutputFormat::Dot => dot::write(automaton, &mut notes).into(),
+        OutputFormat::Npz => npz::write(automaton, &mut speller)?,
     };
     if speller.rounded > 0 {
         notes.push(format!(
-            "splearn holds doubles, so {} had to be rounded",
+            "the format holds doubles, so {} had to be rounded",
             counted(speller.rounded, "weight")
         ));
     }
-    Ok(Written { text, symbol_table: is_openfst.then(|| openfst::symbol_table(automaton)), notes })
-}
-
-/// Spells numbers as a format wants them, and counts those that it had to round.
-pub struct Speller {
-    format: OutputFormat,
-    rounded: usize,
-}
-
-impl Speller {
-    pub fn spell(&mut self, weight: &Number) -> Result<String, WriteError> {
-        if self.format == OutputFormat::Splearn {
-            let double = weight.to_rational().to_f64().filter(|double| double.is_finite());
-            let text = format!(
-                "{:?}",
-                double.ok_or_else(|| NumberError::NotFinite(format!(
-                    "as a double, {}",
-                    quoted(&weight.to_string())
-                )))?
-            );
-            self.rounded += usize::from(text.parse().as_ref() != Ok(weight));
-            return Ok(text);
-        }
-        let text = weight.to_string();
-        // Algebra can outgrow the limits on reading, and such a file would be lost.
-        if text.len() > 40 || text.contains('e') {
-            text.parse::<Number>()?;
-        }
-        Ok(if self.format == OutputFormat::Json && text.contains('/') { format!("\"{text}\"") } else { text })
-    }
-
-    pub fn list(&mut self, weights: &[Number], separator: &str) -> Result<String, WriteError> {
-        let spelled: Result<Vec<_>, _> = weights.iter().map(|weight| self.spell(weight)).collect();
-        Ok(format!("[{}]", spelled?.join(separator)))
-    }
-
-    /// The rows of the matrix of `symbol`, zeros included, each as a list.
-    pub fn rows(
-        &mut self,
-        automaton: &Automaton,
-        symbol: Symbol,
-        separator: &str,
-    ) -> Result<Vec<String>, WriteError> {
-        (0..automaton.states())
-            .map(|state| {
-                let mut row = vec![Number::ZERO; automaton.states()];
-                for transition in &automaton.transitions()[automaton.row_on(State::at(state), symbol)] {
-                    row[transition.target.index()] = transition.weight.clone();
-                }
-                self.list(&row, separator)
-            })
-            .collect()
-    }
+    Ok(Written { bytes, symbol_table: is_openfst.then(|| openfst::symbol_table(automaton)), notes })
 }

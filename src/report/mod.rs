@@ -16,7 +16,7 @@ pub use summary::{approximate, decimal, effort, standing_text, table, turn_text}
 use std::path::Path;
 
 use crate::format::Input;
-use crate::problem::{Problem, ProblemError, Question};
+use crate::problem::{Lengths, Problem, ProblemError, Question};
 use crate::text::quoted;
 
 /// The files that a problem is about.
@@ -38,6 +38,13 @@ impl Inputs {
             question,
         )
     }
+}
+
+/// The lengths to search where the user names none: in a tensor train, that of all its words.
+pub fn usual_lengths(model: &Input, prefix: &str) -> Lengths {
+    let prefix_length = model.automaton.alphabet().parse(prefix).map_or(0, |prefix| prefix.len());
+    let rest = model.length.map(|length| length.saturating_sub(prefix_length));
+    rest.map_or(Question::default().lengths, |rest| Lengths { min: rest, max: rest.max(1) })
 }
 
 fn has_extension(path: &Path, wanted: &str) -> bool {

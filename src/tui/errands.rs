@@ -76,10 +76,13 @@ pub fn prepare(
         // A prefix, a threshold and a specification belong to the old automaton.
         Wish::File(path) => {
             let aim = if asked.aim == Aim::Lowest { asked.aim } else { Aim::Highest };
-            (
-                Inputs { model: Input::load(&path, options)?, against: None },
-                Question { lengths: asked.lengths, aim, ..Question::default() },
-            )
+            let model = Input::load(&path, options)?;
+            let lengths = if model.length.or(inputs.model.length).is_some() {
+                report::usual_lengths(&model, "")
+            } else {
+                asked.lengths
+            };
+            (Inputs { model, against: None }, Question { lengths, aim, ..Question::default() })
         }
     };
     let problem = Arc::new(inputs.ask(question)?);

@@ -15,6 +15,8 @@ pub struct Scale {
     divisor: BigInt,
     /// What the digits of a decimal with each exponent are multiplied by.
     multipliers: BTreeMap<i32, OnceLock<BigInt>>,
+    /// The same for a float, but for its power of 2.
+    binary_multiplier: OnceLock<BigInt>,
 }
 
 impl Scale {
@@ -27,6 +29,7 @@ impl Scale {
                     multipliers.entry(*exponent).or_default();
                     (i64::from(*exponent), i64::from(*exponent))
                 }
+                Number::Binary { exponent, .. } => (i64::from(*exponent), 0),
                 Number::Long(fraction) => {
                     if !fraction.is_decimal() {
                         let own = fraction.divisor();
@@ -37,7 +40,12 @@ impl Scale {
             };
             (twos, fives) = (twos.min(exponents.0), fives.min(exponents.1));
         }
-        Self { decimal_unit: Fraction::new(1, twos, fives), divisor, multipliers }
+        Self {
+            decimal_unit: Fraction::new(1, twos, fives),
+            divisor,
+            multipliers,
+            binary_multiplier: OnceLock::new(),
+        }
     }
 
     pub fn unit(&self) -> Fraction {
@@ -61,6 +69,11 @@ impl Scale {
             Number::Decimal { digits, exponent } => {
                 let multiplier = || in_units((*exponent).into(), (*exponent).into()) * &self.divisor;
                 self.multipliers[exponent].get_or_init(multiplier) * digits
+            }
+            Number::Binary { digits, exponent } => {
+                let (twos, _) = self.decimal_unit.exponents();
+                (self.binary_multiplier.get_or_init(|| in_units(twos, 0) * &self.divisor) * digits)
+                    << (i64::from(*exponent) - twos)
             }
             Number::Long(fraction) => {
                 let (twos, fives) = fraction.exponents();

@@ -190,12 +190,13 @@ fn symbols_that_are_digits_come_back_with_and_without_their_table() {
         .parse()
         .unwrap();
         let written = write(&original, OutputFormat::Openfst).unwrap();
-        let table = written.symbol_table.unwrap();
+        let table = written.symbol_table.clone().unwrap();
         // fstcompile looks every label up by name.
-        let mut labels = written.text.lines().filter_map(|line| line.split('\t').nth(2));
+        let text = written.text();
+        let mut labels = text.lines().filter_map(|line| line.split('\t').nth(2));
         assert!(labels.all(|label| SymbolTable::parse(&table).unwrap().by_name(label).is_some()));
         for options in [with_table(&table), ReadOptions::default()] {
-            assert_near(&read_with(&written.text, &options).unwrap().automaton, &names.join(" "), 0.0625);
+            assert_near(&read_with(written.text(), &options).unwrap().automaton, &names.join(" "), 0.0625);
         }
     }
     // The first release wrote the alphabet 0, 1 as the numbers 1, 2.
