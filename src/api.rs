@@ -11,7 +11,8 @@ use crate::automaton::Automaton;
 use crate::error::Error;
 use crate::eval::ExactModel;
 use crate::format::{self, Input, OutputFormat, ReadOptions};
-use crate::problem::{Aim, Problem, Question};
+use crate::problem::{Aim, Problem, Question, Weighed};
+use crate::report::Pump;
 use crate::solver::{Answer, Config, Method, Solver};
 
 impl Automaton {
@@ -75,6 +76,37 @@ impl Search {
     /// The lengths of the words, not counting the prefix.
     pub fn lengths(mut self, lengths: std::ops::RangeInclusive<usize>) -> Self {
         (self.question.lengths.min, self.question.lengths.max) = lengths.into_inner();
+        self.question.is_unlimited = false;
+        self
+    }
+
+    /// Lifts the maximum length. The solution is then optimal over all lengths, has a pump, or says how far it is proved.
+    pub fn any_length(mut self) -> Self {
+        self.question.is_unlimited = true;
+        self
+    }
+
+    /// Also finds the best word of every length.
+    pub fn each_length(mut self) -> Self {
+        self.config.each_length = true;
+        self
+    }
+
+    /// Only words that the regular expression matches as a whole, as they are written, prefix included.
+    pub fn matching(mut self, pattern: &str) -> Self {
+        self.question.matching = Some(pattern.into());
+        self
+    }
+
+    /// Only words that the regular expression does not match as a whole.
+    pub fn not_matching(mut self, pattern: &str) -> Self {
+        self.question.not_matching = Some(pattern.into());
+        self
+    }
+
+    /// Looks for the shortest word that answers the threshold or the equality.
+    pub fn shortest(mut self) -> Self {
+        self.question.wants_shortest = true;
         self
     }
 
@@ -150,17 +182,26 @@ impl Search {
     /// When an option is out of range, or does not fit the automata.
     pub fn run(self) -> Result<Solution, Error> {
         let problem = Arc::new(Problem::new(self.model, self.against, self.question)?);
+        let wants_lengths = self.config.each_length;
         let standing = Solver::start(problem.clone(), self.config)?.join().standing;
-        let witnesses = standing.ranking.rows().iter().map(|row| {
+        let witness = |row: &Arc<Weighed>| {
             let word = problem.with_prefix(&row.word);
             Witness {
                 word: problem.alphabet().spell(&word),
                 symbols: word.iter().map(|&symbol| problem.alphabet().name(symbol).into()).collect(),
                 weight: problem.objective.reported(&row.weight),
             }
-        });
+        };
+        let lengths = if wants_lengths { standing.each_length() } else { Vec::new() };
         Ok(Solution {
-            witnesses: witnesses.collect(),
+            witnesses: standing.ranking.rows().iter().map(witness).collect(),
+            lengths: lengths
+                .iter()
+                .map(|best| BestOfLength { witness: witness(&best.row), is_optimal: best.is_proved })
+                .collect(),
+            pump: Pump::of(&standing, &problem),
+            proved_length: standing.beyond.proved_length,
+            is_shortest: standing.beyond.is_shortest,
             bound: standing.bound(&problem).map(|bound| bound.reduced()),
             proved_ranks: standing.proved_ranks(&problem),
             answer: standing.answer(&problem),
@@ -180,6 +221,24 @@ pub struct Solution {
     pub proved_ranks: usize,
     /// The answer to a threshold or an equality, if one was asked.
     pub answer: Option<Answer>,
+    /// With [`Search::any_length`], the proof that there is no best word.
+    pub pump: Option<Pump>,
+    /// With [`Search::any_length`]: up to this length, no word beats the first witness or reaches the threshold.
+    pub proved_length: Option<usize>,
+    /// With [`Search::shortest`], whether it is proved that no shorter word than the first will do.
+    pub is_shortest: bool,
+    /// With [`Search::each_length`], ascending by length.
+    pub lengths: Vec<BestOfLength>,
+}
+
+/// The best word found of one length.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BestOfLength {
+    /// The word and its weight.
+    pub witness: Witness,
+    /// Whether it is proved that no word of its length beats it.
+    pub is_optimal: bool,
 }
 
 impl Solution {

@@ -34,10 +34,11 @@ mod testing;
 mod text;
 mod tui;
 
-pub use api::{Search, Solution, Witness};
+pub use api::{BestOfLength, Search, Solution, Witness};
 pub use automaton::{Automaton, ModelError};
 pub use cli::run;
 pub use error::{Error, RequestError};
 pub use format::ReadError;
 pub use num_rational::BigRational;
+pub use report::Pump;
 pub use solver::{Answer, Method};

@@ -18,3 +18,5 @@ pub const THREADS: usize = 1024;
 pub const DENSE_ENTRIES: usize = 50_000_000;
 /// States of an automaton that is reduced exactly.
 pub const REDUCED_STATES: usize = 2_000;
+/// States of the deterministic automaton of `--matching` and `--not-matching` together.
+pub const PATTERN_STATES: usize = 10_000;

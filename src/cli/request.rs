@@ -8,6 +8,7 @@ use super::alarm::Alarm;
 use super::input::{self, InputArgs};
 use super::output::check_destination;
 use super::parameters::ParameterArgs;
+use super::values::MaxLength;
 use super::{Failure, Status, console, values};
 use crate::automaton::Number;
 use crate::format::{Format, Input};
@@ -20,9 +21,9 @@ use crate::solver::{Answer, Config, Method, Mode, Outcome, Standing};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Problem")]
 struct ProblemArgs {
-    /// The longest words [default: 20, or the length of a tensor train]
-    #[arg(short = 'k', long, value_name = "N", allow_negative_numbers = true)]
-    max_length: Option<usize>,
+    /// The longest words, or any [default: 20, or the length of a tensor train]
+    #[arg(short = 'k', long, value_name = "N", value_parser = values::max_length, allow_negative_numbers = true)]
+    max_length: Option<MaxLength>,
     /// The shortest words; 0 admits the empty word [default: 1, or the length of a tensor train]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     min_length: Option<usize>,
@@ -38,12 +39,24 @@ struct ProblemArgs {
     /// Only words that start so; the lengths count the symbols after it
     #[arg(long, value_name = "WORD", allow_hyphen_values = true)]
     prefix: Option<String>,
+    /// Only words that match as a whole, as they are written, prefix included
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
+    matching: Option<String>,
+    /// Only words that do not match
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
+    not_matching: Option<String>,
     /// Stop once a word reaches V (status 0), or once it is proved that none does (status 1)
     #[arg(long, value_name = "V", allow_hyphen_values = true)]
     threshold: Option<Number>,
     /// Decide whether a word weighs exactly V, with the statuses of --threshold
     #[arg(long, value_name = "V", allow_hyphen_values = true, conflicts_with = "threshold")]
     equals: Option<Number>,
+    /// Find the shortest word that answers --threshold or --equals
+    #[arg(long)]
+    shortest: bool,
+    /// Also find the best word of every length
+    #[arg(long)]
+    each_length: bool,
 }
 
 #[derive(clap::Args)]
@@ -138,13 +151,17 @@ impl RequestArgs {
     fn question(&self, model: &Input) -> Question {
         let ProblemArgs { max_length, min_length, minimize, prefix, threshold, equals, .. } = &self.problem;
         let usual = report::usual_lengths(model, prefix.as_deref().unwrap_or_default());
-        let max = max_length.unwrap_or(usual.max);
+        let max = if let Some(MaxLength::Symbols(max)) = *max_length { max } else { usual.max };
         let min = min_length.unwrap_or(if max < usual.min { 1 } else { usual.min });
         Question {
             lengths: Lengths { min, max },
             aim: equals.clone().map_or(if *minimize { Aim::Lowest } else { Aim::Highest }, Aim::Nearest),
             prefix: prefix.clone().unwrap_or_default(),
             threshold: threshold.clone(),
+            is_unlimited: *max_length == Some(MaxLength::Any),
+            matching: self.problem.matching.clone(),
+            not_matching: self.problem.not_matching.clone(),
+            wants_shortest: self.problem.shortest,
         }
     }
 
@@ -158,6 +175,7 @@ impl RequestArgs {
             parameters: self.parameters.over(search.preset),
             weighing: Weighing { arithmetic: search.arithmetic, block: search.block_size },
             top: search.top,
+            each_length: self.problem.each_length,
             time: search.time,
             generations: search.generations,
             seed: search.seed,
@@ -217,7 +235,7 @@ impl RequestArgs {
         );
         let printed = match document.filter(|_| prints_json) {
             Some(document) => console::print(report::to_json(&document)),
-            None => console::print(report::standing_text(standing, problem, inputs))
+            None => console::print(report::outcome_text(outcome, inputs))
                 .inspect(|()| console::say("search", report::effort(outcome))),
         };
         notes.iter().for_each(|note| console::say("note", note));

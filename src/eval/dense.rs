@@ -49,6 +49,8 @@ pub struct DenseModel {
     /// By position; the last serves all later ones. Only a layered model has more than one.
     pub(super) stages: Vec<Stage>,
     pub scales: Vec<Wide>,
+    /// What each symbol multiplies the scale by, unless the model is layered.
+    pub growth: Wide,
     /// The binary logarithm of the largest factor by which one symbol may change a vector's size.
     pub swing: f64,
     /// The exponent of the smallest entry that is not truly 0.
@@ -160,6 +162,7 @@ impl DenseModel {
             initial,
             stages: vec![Stage { steps, stop }],
             scales: scales.take(max_length + 1).collect(),
+            growth,
             swing,
             least_exponent: entries
                 .map(|entry| entry.3.exponent() - growth.exponent() - 1)

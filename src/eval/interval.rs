@@ -20,6 +20,19 @@ impl Interval {
         Self { low: value.down(4), high: value.up(4) }
     }
 
+    pub fn exactly(value: Wide) -> Self {
+        Self { low: value, high: value }
+    }
+
+    /// The largest size of a value inside.
+    pub fn size(self) -> Wide {
+        self.high.max(-self.low)
+    }
+
+    pub fn middle(self) -> Wide {
+        (self.low + self.high).shifted(-1)
+    }
+
     pub fn hull(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }

@@ -106,6 +106,7 @@ impl DenseModel {
             initial,
             stages,
             scales,
+            growth: Wide::ONE,
             swing: 0.0,
             least_exponent,
         })

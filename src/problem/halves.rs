@@ -1,8 +1,9 @@
 //! A problem as prefixes and suffixes, whose vectors' inner products are the weights.
 
+use ahash::HashMap;
 use nalgebra::{DMatrix, DVector};
 
-use super::Lengths;
+use super::language::{Language, Lengths, Place};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{DenseModel, Direction, Wide};
 
@@ -11,6 +12,7 @@ use crate::eval::{DenseModel, Direction, Wide};
 #[derive(Clone, Copy)]
 pub struct Halves<'a> {
     pub model: &'a DenseModel,
+    pub language: &'a Language,
     pub lengths: Lengths,
     /// An inner product times this is `sign` times the word's weight, within `2 × max + 8` roundings.
     pub unit: Wide,
@@ -23,18 +25,54 @@ pub struct Level {
     pub vectors: DMatrix<f64>,
     /// Ascending columns of `Halves::candidates`.
     pub origins: Vec<u32>,
+    pub groups: Groups,
+}
+
+/// Half-words of one group fit the same other halves. A prefix's group is the slot of its place.
+#[derive(Clone, Default)]
+pub struct Groups {
+    /// By half-word; `None` for one that no word has.
+    pub of: Vec<Option<u32>>,
+    /// For suffixes: by group and then by slot, whether a prefix there may take them.
+    sets: Vec<Vec<bool>>,
+}
+
+impl Groups {
+    pub fn alive(&self) -> Vec<usize> {
+        (0..self.of.len()).filter(|&column| self.of[column].is_some()).collect()
+    }
+
+    /// Each group that has half-words, and those.
+    pub fn members(&self) -> Vec<(u32, Vec<usize>)> {
+        let mut members = std::collections::BTreeMap::<_, Vec<_>>::new();
+        self.of.iter().enumerate().for_each(|(column, group)| {
+            group.iter().for_each(|group| members.entry(*group).or_default().push(column))
+        });
+        members.into_iter().collect()
+    }
+
+    /// For suffixes: whether those of `group` may follow a prefix of `prefix_group`.
+    pub fn fits(&self, group: u32, prefix_group: u32) -> bool {
+        self.sets[group as usize][prefix_group as usize]
+    }
 }
 
 impl Level {
-    pub fn all(vectors: DMatrix<f64>) -> Self {
-        Self { origins: (0..vectors.ncols() as u32).collect(), vectors }
-    }
-
-    pub fn selected(candidates: &DMatrix<f64>, mut columns: Vec<usize>) -> Self {
+    pub fn selected(candidates: &DMatrix<f64>, mut groups: Groups, mut columns: Vec<usize>) -> Self {
         columns.sort_unstable();
+        groups.of = columns.iter().map(|&column| groups.of[column]).collect();
         Self {
             vectors: candidates.select_columns(&columns),
             origins: columns.iter().map(|&column| column as u32).collect(),
+            groups,
+        }
+    }
+
+    /// Every candidate that some word has.
+    pub fn all(candidates: DMatrix<f64>, groups: Groups) -> Self {
+        match groups.of.contains(&None) {
+            true => Self::selected(&candidates, groups.clone(), groups.alive()),
+            false => Self { origins: (0..candidates.ncols() as u32).collect(), vectors: candidates, groups },
         }
     }
 
@@ -44,11 +82,12 @@ impl Level {
 }
 
 impl<'a> Halves<'a> {
-    pub fn new(model: &'a DenseModel, lengths: Lengths, sign: f64) -> Self {
+    pub fn new(model: &'a DenseModel, language: &'a Language, sign: f64) -> Self {
+        let lengths = language.lengths;
         let may_end = |length: &usize| model.end(Direction::Backward, *length).amax() > 0.0;
         let unit = (lengths.min..=lengths.max).filter(may_end).map(|length| model.scales[length]).max();
         let unit = unit.unwrap_or(model.scales[lengths.max]);
-        Self { model, lengths, unit, sign }
+        Self { model, language, lengths, unit, sign }
     }
 
     /// Where in the word the symbol stands that extends a half-word of `level`.
@@ -84,6 +123,44 @@ impl<'a> Halves<'a> {
             vectors.set_column(last, &seed);
         }
         vectors
+    }
+
+    /// The groups of `candidates`.
+    pub fn groups(&self, direction: Direction, levels: &[Level]) -> Groups {
+        let (level, symbols) = (levels.len(), (0..self.model.symbols).map(Symbol::at));
+        let parents = levels.last().into_iter().flat_map(|below| below.groups.of.iter().flatten());
+        let extensions =
+            parents.flat_map(|parent| symbols.clone().map(move |symbol| (*parent as usize, symbol)));
+        if direction == Direction::Forward {
+            let group = |(slot, symbol)| {
+                Some(self.language.next(Place { length: level - 1, slot }, symbol)?.slot as u32)
+            };
+            let seed = (level == 0).then_some((!self.language.is_empty()).then_some(0));
+            return Groups { of: extensions.map(group).chain(seed).collect(), sets: Vec::new() };
+        }
+        let (length, mut numbers) = (self.lengths.max - level, HashMap::<Vec<bool>, u32>::default());
+        let mut group_of = |takes: &dyn Fn(Place) -> bool| {
+            let (set, fresh) =
+                (self.language.places(length).map(takes).collect::<Vec<_>>(), numbers.len() as u32);
+            set.contains(&true).then(|| *numbers.entry(set).or_insert(fresh))
+        };
+        let sets_below = levels.last().map_or(&[][..], |below| &below.groups.sets);
+        let mut extended = Vec::new();
+        for (set, symbol) in
+            sets_below.iter().flat_map(|set| symbols.clone().map(move |symbol| (set, symbol)))
+        {
+            extended.push(group_of(&|place| {
+                self.language.next(place, symbol).is_some_and(|next| set[next.slot])
+            }));
+        }
+        let seed = (length >= self.lengths.min).then(|| group_of(&|place| self.language.may_stop(place)));
+        let of = extensions
+            .map(|(parent, symbol)| extended[parent * self.model.symbols + symbol.index()])
+            .chain(seed)
+            .collect();
+        let mut sets = vec![Vec::new(); numbers.len()];
+        numbers.into_iter().for_each(|(set, number)| sets[number as usize] = set);
+        Groups { of, sets }
     }
 
     /// The column in the top level that a candidate extends, and by which symbol; `None` for the seed.

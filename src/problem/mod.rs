@@ -1,11 +1,17 @@
 //! Turns every question (minimise, prefix, distance, threshold, equality) into one maximisation.
 
 mod halves;
+mod language;
 mod objective;
+mod pattern;
+mod question;
 mod ranking;
 
-pub use halves::{Halves, Level, joined};
+pub use halves::{Groups, Halves, Level, joined};
+pub use language::{Language, Lengths, Place};
 pub use objective::{Aim, Objective, Piece, Score};
+pub use pattern::{Class, Pattern};
+pub use question::{ProblemError, Question};
 pub use ranking::{Finder, Origin, Ranking, Weighed, sufficient};
 
 use std::sync::{Arc, OnceLock};
@@ -13,79 +19,37 @@ use std::sync::{Arc, OnceLock};
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use crate::automaton::{Alphabet, Automaton, Fraction, ModelError, Number, PathLengths, Symbol, Word};
+use crate::automaton::{Alphabet, Automaton, Fraction, Number, PathLengths, Symbol, Word};
 use crate::eval::{DenseModel, ExactModel, Halt, SparseModel};
 use crate::limits;
 
-/// The lengths of the words searched, not counting the prefix.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Lengths {
-    pub min: usize,
-    pub max: usize,
-}
-
-impl Lengths {
-    pub fn admit(self, length: usize) -> bool {
-        (self.min..=self.max).contains(&length)
-    }
-
-    /// The decimal logarithm of the number of words.
-    pub fn log10_words(self, symbols: usize) -> f64 {
-        let (base, lengths) = (symbols as f64, (self.max - self.min + 1) as f64);
-        let sum = if symbols == 1 { lengths } else { (1.0 - base.powf(-lengths)) / (1.0 - 1.0 / base) };
-        self.max as f64 * base.log10() + sum.log10()
-    }
-}
-
-/// What the user asks about an automaton.
-#[derive(Clone, Debug)]
-pub struct Question {
-    pub lengths: Lengths,
-    pub aim: Aim,
-    pub prefix: String,
-    pub threshold: Option<Number>,
-}
-
-impl Default for Question {
-    fn default() -> Self {
-        Self {
-            lengths: Lengths { min: 1, max: 20 },
-            aim: Aim::Highest,
-            prefix: String::new(),
-            threshold: None,
-        }
-    }
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum ProblemError {
-    #[error("the maximum length must be between 1 and the limit of {limit}, not {0}", limit = limits::LENGTH)]
-    MaxLength(usize),
-    #[error("--min-length {} is above the maximum length {}; raise -k", .0.min, .0.max)]
-    MinLength(Lengths),
-    #[error("--prefix: {0}")]
-    Prefix(ModelError),
-    #[error("--against: {0}")]
-    Against(ModelError),
-    #[error("--equals: a distance is never negative")]
-    NegativeDistance,
-}
+/// With no limit on the length, the search looks this far beyond the shortest words.
+const HORIZON_MARGIN: usize = 10;
 
 pub struct Problem {
     pub question: Question,
     pub model: Arc<Automaton>,
     pub against: Option<Arc<Automaton>>,
     pub prefix: Word,
+    /// If the question has no limit, the maximum is only how far the search looks, and the prover looks further.
     pub lengths: Lengths,
+    pub language: Arc<Language>,
     pub objective: Objective,
     /// The score that answers the question, when it is not the maximum that is asked for.
     pub goal: Option<Score>,
     /// The series: it weighs `w` as the model, less the other automaton, weighs `prefix·w`.
     pub exact: Arc<ExactModel>,
+    views: Arc<Views>,
+    /// Scaled for a range of lengths, and shared with all problems within it.
+    dense: Arc<(Lengths, OnceLock<Option<DenseModel>>)>,
+    layered: OnceLock<Option<DenseModel>>,
+}
+
+/// What is made on first use, and is the same for all lengths.
+#[derive(Default)]
+struct Views {
     sides: OnceLock<[ExactModel; 2]>,
     sparse: OnceLock<Arc<SparseModel>>,
-    dense: OnceLock<Option<DenseModel>>,
-    layered: OnceLock<Option<DenseModel>>,
     path_lengths: OnceLock<Option<PathLengths>>,
 }
 
@@ -95,19 +59,10 @@ impl Problem {
         against: Option<Arc<Automaton>>,
         question: Question,
     ) -> Result<Self, ProblemError> {
-        let lengths = question.lengths;
-        if !(1..=limits::LENGTH).contains(&lengths.max) {
-            return Err(ProblemError::MaxLength(lengths.max));
-        }
-        if lengths.min > lengths.max {
-            return Err(ProblemError::MinLength(lengths));
-        }
+        question.check(against.is_some())?;
         let prefix = model.alphabet().parse(&question.prefix).map_err(ProblemError::Prefix)?;
         let objective = Objective::new(question.aim.clone(), against.is_some());
         let goal = match &question.aim {
-            Aim::Nearest(target) if against.is_some() && target.is_negative() => {
-                return Err(ProblemError::NegativeDistance);
-            }
             Aim::Nearest(_) => Some(BigRational::zero().into()),
             _ => question
                 .threshold
@@ -123,26 +78,70 @@ impl Problem {
             series = Arc::new(after(series, &prefix));
         }
         let exact = Arc::new(ExactModel::new(series.trimmed().map_or(series, Arc::new)));
+        let pattern = Arc::new(question.pattern(model.alphabet(), &prefix)?);
+        let lengths = match question.is_unlimited {
+            true => horizon(question.lengths.min, exact.automaton(), &pattern)?,
+            false => question.lengths,
+        };
+        // The search needs a word with a symbol in it.
+        if Language::new(pattern.clone(), Lengths { min: lengths.min.max(1), ..lengths }).is_empty() {
+            return Err(ProblemError::NoWord((!question.is_unlimited).then_some(lengths)));
+        }
         Ok(Self {
             question,
             model,
             against,
             prefix,
             lengths,
+            language: Arc::new(Language::new(pattern, lengths)),
             objective,
             goal,
             exact,
-            sides: OnceLock::new(),
-            sparse: OnceLock::new(),
-            dense: OnceLock::new(),
+            views: Arc::default(),
+            dense: Arc::new((lengths, OnceLock::new())),
             layered: OnceLock::new(),
-            path_lengths: OnceLock::new(),
         })
+    }
+
+    /// The same question about other lengths, of which the pattern may admit no word.
+    pub fn with_lengths(&self, lengths: Lengths) -> Self {
+        let is_within = self.dense.0.admit(lengths.min) && self.dense.0.admit(lengths.max);
+        Self {
+            question: Question {
+                lengths,
+                is_unlimited: false,
+                wants_shortest: false,
+                ..self.question.clone()
+            },
+            model: self.model.clone(),
+            against: self.against.clone(),
+            prefix: self.prefix.clone(),
+            lengths,
+            language: Arc::new(Language::new(self.language.pattern.clone(), lengths)),
+            objective: self.objective.clone(),
+            goal: self.goal.clone(),
+            exact: self.exact.clone(),
+            views: self.views.clone(),
+            dense: if is_within { self.dense.clone() } else { Arc::new((lengths, OnceLock::new())) },
+            layered: OnceLock::new(),
+        }
+    }
+
+    /// `None` for words of any length.
+    pub fn max_length(&self) -> Option<usize> {
+        (!self.question.is_unlimited).then_some(self.lengths.max)
+    }
+
+    /// Whether a word, without the prefix, is one that the question is about.
+    pub fn admits(&self, word: &[Symbol]) -> bool {
+        let pattern = &self.language.pattern;
+        let is_beyond = self.question.is_unlimited && word.len() > self.lengths.max;
+        self.language.admits(word) || (is_beyond && pattern.accepts(pattern.after(Class(0), word)))
     }
 
     /// Of the words after the prefix that have a path, within the problem's lengths or not.
     pub fn path_lengths(&self) -> Option<PathLengths> {
-        *self.path_lengths.get_or_init(|| self.series().path_lengths())
+        *self.views.path_lengths.get_or_init(|| self.series().path_lengths())
     }
 
     /// Whether a word after the prefix has a path; for a distance, in either automaton.
@@ -152,8 +151,11 @@ impl Problem {
         !row.weight.is_zero() || self.model.has_path(&word()) || self.against.as_ref().is_some_and(in_other)
     }
 
-    pub fn differs_only_in_length_from(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.model, &other.model) && self.question.aim == other.question.aim
+    /// Whether the two differ at most in their lengths and patterns.
+    pub fn scores_words_as(&self, other: &Self) -> bool {
+        let (own, others) = (&self.question, &other.question);
+        Arc::ptr_eq(&self.model, &other.model)
+            && (&own.aim, &own.prefix, &own.threshold) == (&others.aim, &others.prefix, &others.threshold)
     }
 
     pub fn series(&self) -> &Arc<Automaton> {
@@ -165,16 +167,16 @@ impl Problem {
     }
 
     pub fn sparse(&self) -> &Arc<SparseModel> {
-        self.sparse.get_or_init(|| Arc::new(SparseModel::new(self.series().clone())))
+        self.views.sparse.get_or_init(|| Arc::new(SparseModel::new(self.series().clone())))
     }
 
     /// `None` for a series that is large and sparse.
     pub fn dense(&self) -> Option<&DenseModel> {
+        let (lengths, model) = &*self.dense;
         let build = || {
-            DenseModel::suits(self.series())
-                .then(|| DenseModel::new(self.sparse(), self.lengths.min, self.lengths.max))
+            DenseModel::suits(self.series()).then(|| DenseModel::new(self.sparse(), lengths.min, lengths.max))
         };
-        self.dense.get_or_init(build).as_ref()
+        model.get_or_init(build).as_ref()
     }
 
     /// The smallest matrices that give the weights of the problem's words: by blocks where those are small.
@@ -209,7 +211,7 @@ impl Problem {
 
     /// What follows the prefix in `word`, if the word belongs to the problem.
     pub fn admitted<'w>(&self, word: &'w [Symbol]) -> Option<&'w [Symbol]> {
-        word.strip_prefix(&self.prefix[..]).filter(|rest| self.lengths.admit(rest.len()))
+        word.strip_prefix(&self.prefix[..]).filter(|rest| self.admits(rest))
     }
 
     /// For a distance, a word's weights in the model and in the other automaton.
@@ -221,7 +223,7 @@ impl Problem {
     fn weigh_sides(&self, word: &[Symbol], halt: Halt) -> Option<[Fraction; 2]> {
         let (other, word) = (self.against.as_ref()?, self.with_prefix(word));
         let [model, against] =
-            self.sides.get_or_init(|| [&self.model, other].map(|side| ExactModel::new(side.clone())));
+            self.views.sides.get_or_init(|| [&self.model, other].map(|side| ExactModel::new(side.clone())));
         Some([
             model.fraction_unless(&word, halt)?,
             against.fraction_unless(&self.renamed(&word, other), halt)?,
@@ -236,6 +238,17 @@ impl Problem {
     pub fn is_reached_by(&self, row: &Weighed) -> bool {
         self.goal.as_ref().is_some_and(|goal| row.score >= *goal)
     }
+}
+
+/// Lengths that reach past the shortest word with a path, and the shortest that the pattern admits.
+fn horizon(min: usize, series: &Automaton, pattern: &Pattern) -> Result<Lengths, ProblemError> {
+    let admitted = pattern.indicator(series.alphabet()).map_err(ProblemError::Against)?;
+    let shortest =
+        [series, &admitted].map(|automaton| automaton.path_lengths().map_or(0, |paths| paths.shortest));
+    let least = shortest
+        .into_iter()
+        .fold(min + pattern.classes().min(HORIZON_MARGIN * HORIZON_MARGIN) - 1, usize::max);
+    Ok(Lengths { min, max: (least + HORIZON_MARGIN).clamp(Question::default().lengths.max, limits::LENGTH) })
 }
 
 /// The automaton that weighs `w` as `automaton` weighs `prefix·w`.

@@ -63,6 +63,10 @@ pub struct Weighed {
 impl Weighed {
     /// Better words come first.
     pub fn order(&self, other: &Self) -> Ordering {
+        // Merging meets the same word often, and equal scores are the dearest to compare.
+        if self.word == other.word {
+            return Ordering::Equal;
+        }
         other.score.cmp(&self.score).then_with(|| shortlex(&self.word, &other.word))
     }
 }

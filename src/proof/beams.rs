@@ -7,7 +7,7 @@ use super::bounds::Completions;
 use super::ledger::{Ledger, Stop};
 use super::technique::{Prospect, Technique};
 use crate::eval::{DenseModel, Wide};
-use crate::problem::{Finder, Halves, Piece, Problem};
+use crate::problem::{Finder, Halves, Piece, Place, Problem};
 use crate::search::Beam;
 
 const FIRST_WIDTH: usize = 32;
@@ -63,7 +63,7 @@ impl Technique<'_> for TwoSidedBeam {
             _ => vec![1.0, -1.0],
         };
         for sign in signs {
-            let halves = Halves::new(model, problem.lengths, sign);
+            let halves = Halves::new(model, &problem.language, sign);
             let mut beam = Beam::new(halves, width, ledger.ranks, ledger.seed.wrapping_add(round.into()));
             for _ in 0..PASSES * beam.steps_per_pass() {
                 ledger.spend(STEP_WORK + beam.step() / SPEED)?;
@@ -89,24 +89,25 @@ pub fn guided<C: Completions>(ledger: &mut Ledger, completions: &C, work: u64) -
     ledger.begin("beam search", None);
     let (problem, line) = (ledger.problem, ledger.line());
     let (mut tree, mut words) = (Tree::default(), Vec::<(Wide, Option<Node>)>::new());
-    let mut prefixes = vec![(None, completions.root().1)];
+    let mut prefixes = vec![(None, Place::START, completions.root().1)];
     let (mut outcome, mut expanded) = (Ok(()), 1);
-    let mut spent = (CHILD_WORK + completions.extend(0, &prefixes[0].1, false, &mut |_, _, _| {})) as u64;
+    let mut spent =
+        (CHILD_WORK + completions.extend(Place::START, &prefixes[0].2, false, &mut |_, _, _, _| {})) as u64;
     for length in 0..=problem.lengths.max {
-        let vector_bytes = prefixes.first().map_or(0, |(_, vector)| C::bytes_of(vector));
+        let vector_bytes = prefixes.first().map_or(0, |(.., vector)| C::bytes_of(vector));
         let room = ledger.memory.min(MOST_BYTES)
             / (3 * (size_of::<C::Vector>() + vector_bytes) + 64 * problem.lengths.max);
         let affordable = (work / problem.lengths.max as u64 * expanded / spent) as usize;
         let (width, mut bar, mut children) = (affordable.min(room).max(1), line, Vec::new());
-        for (node, vector) in prefixes {
-            if problem.lengths.admit(length) {
-                words.push((problem.objective.ceiling(completions.whole(length, &vector)), node));
+        for (node, place, vector) in prefixes {
+            if problem.language.may_stop(place) {
+                words.push((problem.objective.ceiling(completions.whole(place, &vector)), node));
             }
             if length < problem.lengths.max {
-                let work = completions.extend(length, &vector, false, &mut |symbol, weights, vector| {
+                let work = completions.extend(place, &vector, false, &mut |symbol, next, weights, vector| {
                     let ceiling = problem.objective.ceiling(weights);
                     if ceiling > bar {
-                        children.push((ceiling, (node, symbol, vector())));
+                        children.push((ceiling, (node, symbol, next, vector())));
                     }
                 });
                 (spent, expanded) = (spent + (work + CHILD_WORK) as u64, expanded + 1);
@@ -122,7 +123,7 @@ pub fn guided<C: Completions>(ledger: &mut Ledger, completions: &C, work: u64) -
         trim(&mut words, ledger.ranks);
         prefixes = children
             .into_iter()
-            .map(|(_, (node, symbol, vector))| (Some(tree.add(node, symbol)), vector))
+            .map(|(_, (node, symbol, place, vector))| (Some(tree.add(node, symbol)), place, vector))
             .collect();
     }
     words.sort_by_key(|(ceiling, _)| Reverse(*ceiling));

@@ -7,6 +7,7 @@ use super::bounds::Completions;
 use super::ledger::{Ledger, Stop};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Interval, Wide};
+use crate::problem::Place;
 
 /// The work of taking a prefix from the queue, and of putting one there.
 const EXPANSION_WORK: usize = 300;
@@ -46,7 +47,7 @@ impl Tree {
 
 struct Prefix<V> {
     node: Option<Node>,
-    length: usize,
+    place: Place,
     /// Dropped once the prefix is expanded.
     vector: Option<V>,
 }
@@ -87,7 +88,7 @@ pub fn prove<C: Completions>(ledger: &mut Ledger, completions: &C) -> Result<(),
         completions,
         tree: Tree::default(),
         bytes: completions.bytes() + C::bytes_of(&vector),
-        prefixes: vec![Prefix { node: None, length: 0, vector: Some(vector) }],
+        prefixes: vec![Prefix { node: None, place: Place::START, vector: Some(vector) }],
         open: [root].into(),
         dropped: completions.floor(),
     };
@@ -128,7 +129,7 @@ impl<C: Completions> Search<'_, '_, C> {
     /// Queues what follows a prefix, except that the best is returned if it reaches `dive_above`.
     fn expand(&mut self, prefix: usize, dive_above: Wide) -> Result<Option<Open>, Stop> {
         let (problem, line) = (self.ledger.problem, self.ledger.line());
-        let Prefix { node, length, ref mut vector } = self.prefixes[prefix];
+        let Prefix { node, place, ref mut vector } = self.prefixes[prefix];
         let Some(vector) = vector.take() else { return Ok(None) };
         self.bytes -= C::bytes_of(&vector);
         // The ceiling of some words, unless they cannot matter.
@@ -140,27 +141,33 @@ impl<C: Completions> Search<'_, '_, C> {
             (ceiling > line).then_some(ceiling)
         };
         let (mut next, mut work) = (Vec::new(), EXPANSION_WORK);
-        if problem.lengths.admit(length) {
-            let ceiling = consider(self.completions.whole(length, &vector));
+        if problem.language.may_stop(place) {
+            let ceiling = consider(self.completions.whole(place, &vector));
             next.extend(ceiling.map(|ceiling| Open { ceiling, task: Task::Weigh, prefix: Reverse(prefix) }));
         }
-        if length < problem.lengths.max {
+        if place.length < problem.lengths.max {
             let wants_zeros = problem.objective.ceiling(Interval::ZERO) > line;
             let mut visited = 0;
-            work += self.completions.extend(length, &vector, wants_zeros, &mut |symbol, weights, vector| {
-                visited += 1;
-                let Some(ceiling) = consider(weights) else { return };
-                let vector = vector();
-                // Growing lists hold up to twice what they use.
-                self.bytes += C::bytes_of(&vector) + 2 * (size_of::<Prefix<C::Vector>>() + size_of::<Open>());
-                next.push(Open { ceiling, task: Task::Expand, prefix: Reverse(self.prefixes.len()) });
-                self.prefixes.push(Prefix {
-                    node: Some(self.tree.add(node, symbol)),
-                    length: length + 1,
-                    vector: Some(vector),
-                });
-            });
-            if visited < problem.alphabet().len() {
+            work += self.completions.extend(
+                place,
+                &vector,
+                wants_zeros,
+                &mut |symbol, place, weights, vector| {
+                    visited += 1;
+                    let Some(ceiling) = consider(weights) else { return };
+                    let vector = vector();
+                    // Growing lists hold up to twice what they use.
+                    self.bytes +=
+                        C::bytes_of(&vector) + 2 * (size_of::<Prefix<C::Vector>>() + size_of::<Open>());
+                    next.push(Open { ceiling, task: Task::Expand, prefix: Reverse(self.prefixes.len()) });
+                    self.prefixes.push(Prefix {
+                        node: Some(self.tree.add(node, symbol)),
+                        place,
+                        vector: Some(vector),
+                    });
+                },
+            );
+            if !wants_zeros && visited < problem.alphabet().len() {
                 consider(Interval::ZERO);
             }
         }

@@ -11,7 +11,7 @@ use super::ledger::{Ledger, Stop, WORD_OVERHEAD};
 use super::technique::{Prospect, Technique};
 use crate::automaton::{Fraction, Word};
 use crate::eval::{ExactModel, ExactVector, Interval, Wide};
-use crate::problem::{Problem, Weighed};
+use crate::problem::{Class, Place, Problem, Weighed};
 
 /// Matrices with this many entries for each that is not 0 have few distinct vectors.
 const SPARSE: usize = 4;
@@ -23,7 +23,7 @@ const STEP_WORK: usize = 500;
 const ENTRY_OVERHEAD: usize = 100;
 
 /// For each vector, the first prefixes in alphabet order that lead to it.
-type Layer = BTreeMap<ExactVector, Vec<Word>>;
+type Layer = BTreeMap<(Place, ExactVector), Vec<Word>>;
 
 pub struct Layers<'a> {
     intervals: Shared<StateIntervals<'a>>,
@@ -64,61 +64,82 @@ impl<'a> Technique<'a> for Layers<'a> {
     }
 
     fn attempt(&mut self, ledger: &mut Ledger<'a>, round: u32) -> Result<(), Stop> {
-        // A reduction makes sparse matrices dense, and leaves the intervals behind, so only every other round has it.
-        if (round % 2 == 1) == is_sparse(ledger.problem)
-            && let Some(reduced) = reduced(ledger)?
-        {
-            return enumerate(ledger, &reduced, None);
-        }
-        let intervals = match self.intervals.get(ledger) {
-            Err(Stop::Unsuited) => None,
-            intervals => Some(intervals?),
+        let smaller = if prefers_reduction(ledger.problem, round) { reduced(ledger)? } else { None };
+        let intervals = match smaller.is_none().then(|| self.intervals.get(ledger)) {
+            Some(Err(Stop::Unsuited)) => None,
+            intervals => intervals.transpose()?,
         };
-        enumerate(ledger, &ledger.problem.exact, intervals.as_deref())
+        let (dropped, _) =
+            enumerate(ledger, smaller.as_ref().unwrap_or(&ledger.problem.exact), intervals.as_deref())?;
+        ledger.bound(dropped);
+        Ok(())
     }
 }
 
+/// A reduction makes sparse matrices dense, and leaves the intervals behind, so only every other round has it.
+fn prefers_reduction(problem: &Problem, round: u32) -> bool {
+    (round % 2 == 1) == is_sparse(problem)
+}
+
+/// Bounds the words of any length, if they have only finitely many vectors. The problem's maximum length
+/// must be far beyond where those are all met.
+pub fn close(ledger: &mut Ledger, round: u32) -> Result<(), Stop> {
+    let problem = ledger.problem;
+    let smaller = if prefers_reduction(problem, round) { reduced(ledger)? } else { None };
+    let (dropped, length) = enumerate(ledger, smaller.as_ref().unwrap_or(&problem.exact), None)?;
+    if length + problem.language.pattern.classes() >= problem.lengths.max {
+        return Err(Stop::Unsuited);
+    }
+    ledger.bound(dropped);
+    Ok(())
+}
+
+/// Returns a bound on the words that were not recorded, and the length at which nothing new followed.
 fn enumerate(
     ledger: &mut Ledger,
     exact: &ExactModel,
     intervals: Option<&StateIntervals>,
-) -> Result<(), Stop> {
+) -> Result<(Wide, usize), Stop> {
     ledger.begin("exact enumeration", None);
     let problem = ledger.problem;
     // One more than are wanted shows that the last place is a tie.
     let wanted = ledger.findings.ranking.capacity() + 1;
-    let mut layer = Layer::from([(exact.start(), vec![Word::new()])]);
+    let mut layer = Layer::from([((Place::START, exact.start()), vec![Word::new()])]);
     // How many shorter words led to each vector. Whatever follows a later one follows those too.
-    let mut earlier = HashMap::<ExactVector, usize>::default();
+    let mut earlier = HashMap::<(Class, ExactVector), usize>::default();
     let (mut dropped, mut earlier_bytes) = (Wide::LOWEST, 0);
     for length in 0..=problem.lengths.max {
         let (mut next, mut bytes) = (Layer::new(), 0);
-        while let Some((vector, mut words)) = layer.pop_first() {
+        while let Some(((place, vector), mut words)) = layer.pop_first() {
             if problem.lengths.admit(length) {
-                let count = earlier.get(&vector).copied().unwrap_or(0);
+                let key = (problem.language.class(place), vector.clone());
+                let count = earlier.get(&key).copied().unwrap_or(0);
                 words.truncate(wanted - count);
                 if words.is_empty() {
                     continue;
                 }
                 if count > 0 || earlier_bytes < ledger.memory / 4 {
                     earlier_bytes += if count > 0 { 0 } else { bytes_of(&vector) };
-                    earlier.insert(vector.clone(), count + words.len());
+                    earlier.insert(key, count + words.len());
                 }
+            }
+            if problem.language.may_stop(place) {
                 dropped = dropped.max(offer(ledger, exact.finish(&vector), &words));
             }
-            for symbol in problem.alphabet().symbols().filter(|_| length < problem.lengths.max) {
+            for symbol in problem.alphabet().symbols() {
+                let Some(place) = problem.language.next(place, symbol) else { continue };
                 let longer = exact.step(&vector, symbol);
                 ledger.spend(STEP_WORK + exact.step_cost(&longer))?;
                 let entries =
                     longer.iter().map(|(state, entry)| (*state, Interval::around(Wide::of_fraction(entry))));
-                let ceiling = intervals
-                    .map(|intervals| problem.objective.ceiling(intervals.after(length + 1, entries)));
+                let ceiling =
+                    intervals.map(|intervals| problem.objective.ceiling(intervals.after(place, entries)));
                 if let Some(ceiling) = ceiling.filter(|ceiling| *ceiling < ledger.line()) {
                     dropped = dropped.max(ceiling);
                     continue;
                 }
                 let vector_bytes = bytes_of(&longer);
-                let kept = next.entry(longer).or_default();
+                let kept = next.entry((place, longer)).or_default();
                 let before = kept.len();
                 kept.extend(words.iter().map(|word| [&word[..], &[symbol]].concat()));
                 kept.sort();
@@ -132,12 +153,11 @@ fn enumerate(
             }
         }
         if next.is_empty() {
-            break;
+            return Ok((dropped, length));
         }
         layer = next;
     }
-    ledger.bound(dropped);
-    Ok(())
+    Ok((dropped, problem.lengths.max))
 }
 
 fn bytes_of(vector: &ExactVector) -> usize {

@@ -45,6 +45,8 @@ pub struct Settings {
     pub tolerance: f64,
     pub memory: usize,
     pub seed: u64,
+    /// Whether to account for every word, and prune nothing.
+    pub is_exhaustive: bool,
 }
 
 /// One attempt of one technique.
@@ -60,6 +62,41 @@ pub struct Turn {
     pub best: Option<Wide>,
 }
 
+/// Words `prefix·cycleⁿ·suffix`, after the problem's prefix, whose score exceeds every number.
+#[derive(Clone, Debug)]
+pub struct Pump {
+    pub prefix: Word,
+    pub cycle: Word,
+    pub suffix: Word,
+    /// About the factor for each turn of the cycle; 1 for polynomial growth.
+    pub growth: Wide,
+}
+
+impl Pump {
+    pub fn word(&self, turns: usize) -> Word {
+        [&self.prefix[..], &self.cycle.repeat(turns), &self.suffix].concat()
+    }
+}
+
+/// The best word known of one length.
+#[derive(Clone, Debug)]
+pub struct LengthBest {
+    pub row: Arc<Weighed>,
+    pub is_proved: bool,
+}
+
+/// What is known across several ranges of lengths.
+#[derive(Clone, Debug, Default)]
+pub struct Beyond {
+    pub pump: Option<Arc<Pump>>,
+    /// With no limit on the length: up to this one, no word beats the best or reaches the goal.
+    pub proved_length: Option<usize>,
+    /// Whether no shorter word than the first reaches the goal.
+    pub is_shortest: bool,
+    /// Ascending by length.
+    pub each_length: Arc<Vec<LengthBest>>,
+}
+
 #[derive(Clone, Debug)]
 pub struct Findings {
     pub ranking: Ranking,
@@ -67,6 +104,7 @@ pub struct Findings {
     pub rest: Option<Wide>,
     /// The technique that gave `rest`.
     pub bound_by: Option<&'static str>,
+    pub beyond: Beyond,
     /// The attempts so far.
     pub turns: Arc<Vec<Turn>>,
     pub activity: &'static str,
@@ -82,6 +120,7 @@ impl Findings {
             ranking: Ranking::new(top),
             rest: None,
             bound_by: None,
+            beyond: Beyond::default(),
             turns: Arc::default(),
             activity: "starting",
             progress: None,
@@ -175,7 +214,7 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn weigh(&mut self, word: &[Symbol], origin: impl Into<Origin>) -> Result<(), Stop> {
-        if self.weighed.contains(word) {
+        if self.weighed.contains(word) || !self.problem.admits(word) {
             return Ok(());
         }
         let row = self.problem.weigh_unless(word.to_vec(), origin.into(), &*self.host.interrupt());

@@ -3,93 +3,41 @@
 mod beams;
 mod best_first;
 mod bounds;
+mod each_length;
+mod finite;
 mod guided;
 mod layers;
 mod ledger;
+#[cfg(test)]
+mod length_tests;
 mod meet;
+mod pump;
+mod relay;
 mod rounding;
 mod schedule;
+mod shortest;
 mod technique;
 #[cfg(test)]
 mod tests;
+mod unlimited;
 mod zero;
 
-pub use ledger::{Findings, Host, Settings, Stop, Turn};
+pub use each_length::prove_each_length;
+pub use ledger::{Beyond, Findings, Host, LengthBest, Pump, Settings, Stop, Turn};
+pub use pump::quick_pump;
 
-use crate::problem::{Finder, Problem};
-use beams::TwoSidedBeam;
-use bounds::{Shared, Squares, StateIntervals};
-use guided::{DominanceSearch, Guided};
-use layers::Layers;
-use ledger::Ledger;
-use meet::{Geometry, Meet};
-use technique::Technique;
-use zero::Zero;
-
-/// The work spent on putting ties in their true order, once the weights are proved.
-const TIE_ALLOWANCE: u64 = 30_000_000;
-
-/// Among techniques of equal promise, the earlier goes first.
-fn techniques<'a>(intervals: &Shared<StateIntervals<'a>>) -> Vec<Box<dyn Technique<'a> + 'a>> {
-    let squares = Shared::<Squares>::default();
-    vec![
-        Box::new(TwoSidedBeam),
-        Box::new(Guided::beam(intervals.clone())),
-        Box::new(Guided::beam(squares.clone())),
-        Box::new(Guided::best_first(intervals.clone())),
-        Box::new(Guided::best_first(squares)),
-        Box::new(DominanceSearch::default()),
-        Box::new(Zero),
-        Box::new(Layers::new(intervals.clone())),
-        Box::new(Meet::new(None)),
-        Box::new(Meet::new(Some(Geometry::Ellipsoid))),
-        Box::new(Meet::new(Some(Geometry::Cone))),
-    ]
-}
+use crate::problem::Problem;
+use relay::Relay;
 
 /// Finds and proves the best words. It returns when the question is answered, when the host says
 /// so, or when no technique is left; what it returns is true in each case.
 pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
-    run(problem, settings, host, |ledger, intervals| schedule::run(ledger, techniques(intervals)))
-}
-
-/// As `prove`, but by accounting for every word.
-pub fn exhaust(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
-    run(problem, settings, host, |ledger, intervals| {
-        ledger.finder = Finder::Exhaustive;
-        schedule::weigh_first_words(ledger)?;
-        to_the_end(&mut Meet::new(None), ledger)?;
-        to_the_end(&mut Layers::new(intervals.clone()), ledger)
-    })
-}
-
-/// Runs one technique with no limit on its work, unless the question is answered.
-fn to_the_end<'a>(technique: &mut dyn Technique<'a>, ledger: &mut Ledger<'a>) -> Result<(), Stop> {
-    if ledger.is_answered() {
-        return Ok(());
+    let question = &problem.question;
+    if !question.is_unlimited && !question.wants_shortest {
+        return finite::prove(problem, settings, host, &meet::Atlas::default());
     }
-    let turn = ledger.turn(technique.name(), u64::MAX, |ledger| technique.attempt(ledger, 0));
-    if turn.outcome == Err(Stop::Halted) { turn.outcome } else { Ok(()) }
-}
-
-fn run<'a>(
-    problem: &'a Problem,
-    settings: &Settings,
-    host: &'a mut dyn Host,
-    schedule: impl FnOnce(&mut Ledger<'a>, &Shared<StateIntervals<'a>>) -> Result<(), Stop>,
-) -> Findings {
-    let (mut ledger, intervals) = (Ledger::new(problem, host, settings), Shared::default());
-    ledger.bound(problem.objective.ceiling(bounds::by_norms(problem)));
-    if schedule(&mut ledger, &intervals).is_ok() && may_hide_ties(&ledger) {
-        let mut layers = Layers::new(intervals);
-        ledger.turn(layers.name(), TIE_ALLOWANCE, |ledger| layers.attempt(ledger, 0));
-    }
-    ledger.findings
-}
-
-/// Whether the proof leaned on the tolerance, so that a word outside may tie with the last row.
-fn may_hide_ties(ledger: &Ledger) -> bool {
-    let Findings { ranking, rest, .. } = &ledger.findings;
-    let is_level = ranking.last().zip(*rest).is_some_and(|(last, rest)| rest >= last.score.near.down(8));
-    is_level && ledger.problem.goal.is_none() && ledger.ranks == ranking.capacity() && ledger.is_answered()
+    let mut relay = Relay::new(problem, *settings, host);
+    // Whatever stopped it, the findings stand.
+    let _ = if question.wants_shortest { shortest::prove(&mut relay) } else { unlimited::prove(&mut relay) };
+    relay.findings
 }

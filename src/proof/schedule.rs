@@ -3,7 +3,6 @@
 
 use super::ledger::{Ledger, Stop, Turn};
 use super::technique::{Prospect, Technique};
-use crate::automaton::{Symbol, advance};
 use crate::eval::Wide;
 
 const GROWTH: u64 = 4;
@@ -88,15 +87,11 @@ impl Entry<'_> {
 pub fn weigh_first_words(ledger: &mut Ledger) -> Result<(), Stop> {
     let problem = ledger.problem;
     ledger.take_hints()?;
-    let mut word = vec![Symbol::default(); problem.lengths.min];
     // One more than are wanted shows whether the last place is a tie.
-    for _ in 0..=ledger.ranks {
-        ledger.weigh(&word, ledger.finder)?;
-        advance(&mut word, problem.alphabet().len());
-        if word.len() > problem.lengths.max {
-            ledger.bound(Wide::LOWEST);
-            break;
-        }
+    let words = problem.language.first_words(ledger.ranks + 1);
+    words.iter().try_for_each(|word| ledger.weigh(word, ledger.finder))?;
+    if words.len() <= ledger.ranks {
+        ledger.bound(Wide::LOWEST);
     }
     Ok(())
 }

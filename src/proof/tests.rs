@@ -5,21 +5,47 @@ use std::sync::Arc;
 use num_traits::Signed;
 use rand::SeedableRng;
 
+use super::finite::{run, techniques, to_the_end};
+use super::guided::DominanceSearch;
+use super::meet::Atlas;
 use super::*;
 use crate::automaton::{Word, shortlex};
 use crate::eval::Wide;
-use crate::problem::{Aim, Lengths, Origin, Question, Score};
+use crate::problem::{Aim, Finder, Lengths, Origin, Question, Score};
 use crate::search::{Random, below};
 use crate::testing::{Family, Oracle, example, problem};
 
 const TOLERANCE: f64 = 1e-9;
-pub(super) const SETTINGS: Settings = Settings { top: 3, tolerance: TOLERANCE, memory: 1 << 28, seed: 1 };
+pub(super) const SETTINGS: Settings =
+    Settings { top: 3, tolerance: TOLERANCE, memory: 1 << 28, seed: 1, is_exhaustive: false };
+
+fn exhaust(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
+    prove(problem, &Settings { is_exhaustive: true, ..*settings }, host)
+}
+
+/// Expressions, each with a plain test for the same words.
+type Sample = (&'static str, fn(&str) -> bool);
+const PATTERNS: [Sample; 6] = [
+    ("0.*", |word| word.starts_with('0')),
+    (".*10", |word| word.ends_with("10")),
+    (".*11.*", |word| word.contains("11")),
+    ("(..)*", |word| word.len() % 2 == 0),
+    ("([^0]*0[^0]*0[^0]*0)*[^0]*", |word| word.matches('0').count() % 3 == 0),
+    ("0*1*2*", |word| word.as_bytes().is_sorted()),
+];
+
+fn is_wanted(problem: &Problem, word: &Word) -> bool {
+    let text = problem.alphabet().spell(&problem.with_prefix(word));
+    let matches = |pattern: &String| PATTERNS.iter().any(|(own, test)| own == pattern && test(&text));
+    problem.question.matching.as_ref().is_none_or(matches)
+        && !problem.question.not_matching.as_ref().is_some_and(matches)
+}
 
 /// Every word of a problem with its exact score, best first.
-struct Truth(Vec<(Word, Score)>);
+pub(super) struct Truth(pub Vec<(Word, Score)>);
 
 impl Truth {
-    fn of(problem: &Problem) -> Self {
+    pub fn of(problem: &Problem) -> Self {
         let mut all = Oracle::new(&problem.model).all(&problem.prefix, problem.lengths);
         if let Some(other) = &problem.against {
             let others = Oracle::new(other).all(&problem.prefix, problem.lengths);
@@ -27,6 +53,7 @@ impl Truth {
                 .zip(others)
                 .for_each(|((_, weight), (_, other))| *weight = (&*weight - other).abs());
         }
+        all.retain(|(word, _)| is_wanted(problem, word));
         let score = |weight: num_rational::BigRational| match &problem.question.aim {
             Aim::Highest => weight,
             Aim::Lowest => -weight,
@@ -40,6 +67,16 @@ impl Truth {
 
     /// The promise of `Findings::rest`, and that the rows' scores are exact.
     fn confirm(&self, findings: &Findings, case: &str) {
+        self.confirm_rest(findings, case);
+        if let Some(best) = findings.ranking.best() {
+            assert!(
+                self.0.iter().any(|(word, score)| *word == best.word && *score == best.score),
+                "{case}: wrong weight"
+            );
+        }
+    }
+
+    pub fn confirm_rest(&self, findings: &Findings, case: &str) {
         let rows = findings.ranking.rows();
         let outside = self.0.iter().find(|(word, _)| rows.iter().all(|row| row.word != *word));
         if let Some(((word, score), rest)) = outside.zip(findings.rest) {
@@ -51,12 +88,6 @@ impl Truth {
                 "{case}: {word:?} scores {:?} above {rest:?} in {}",
                 score.near,
                 findings.activity
-            );
-        }
-        if let Some(best) = findings.ranking.best() {
-            assert!(
-                self.0.iter().any(|(word, score)| *word == best.word && *score == best.score),
-                "{case}: wrong weight"
             );
         }
     }
@@ -84,11 +115,11 @@ impl Host for Judge<'_> {
     }
 }
 
-struct Case {
-    problem: Problem,
-    truth: Truth,
-    settings: Settings,
-    name: String,
+pub(super) struct Case {
+    pub problem: Problem,
+    pub truth: Truth,
+    pub settings: Settings,
+    pub name: String,
 }
 
 impl Case {
@@ -108,7 +139,13 @@ impl Case {
         let against = (below(random, 5) == 0).then(|| Arc::new(family.automaton(symbols, !seed)));
         let prefix = ["", "", "", "00"][below(random, 4)].into();
         let aim = if below(random, 3) == 0 { Aim::Lowest } else { Aim::Highest };
-        let mut question = Question { lengths, aim, prefix, threshold: None };
+        let mut question = Question { lengths, aim, prefix, ..Question::default() };
+        let mut pattern =
+            || PATTERNS.get(below(random, 4 * PATTERNS.len())).map(|(text, _)| text.to_string());
+        let narrowed = Question { matching: pattern(), not_matching: pattern(), ..question.clone() };
+        if Problem::new(model.clone(), None, narrowed.clone()).is_ok() {
+            question = narrowed;
+        }
         if below(random, 3) == 0 {
             // A value that some word has exactly, or misses in the thirtieth digit.
             let plain = Problem::new(model.clone(), against.clone(), question.clone()).unwrap();
@@ -138,8 +175,10 @@ impl Case {
         let findings = run(&self.problem, &self.settings, &mut judge, |ledger, intervals| {
             let mut worst = self.truth.0.iter().rev().take(self.settings.top);
             worst.try_for_each(|(word, _)| ledger.weigh(word, Finder::User))?;
-            let mut technique =
-                techniques(intervals).into_iter().find(|technique| technique.name() == name).unwrap();
+            let mut technique = techniques(intervals, &Atlas::default())
+                .into_iter()
+                .find(|technique| technique.name() == name)
+                .unwrap();
             technique.prospect(&self.problem).ok_or(Stop::Unsuited)?;
             to_the_end(&mut *technique, ledger)?;
             Err(Stop::Halted)
@@ -173,7 +212,7 @@ const ALONE: [&str; 8] = [
 ];
 
 /// `WFAMAX_SEEDS` asks for a longer run.
-fn for_each_case(check: impl Fn(Case) + Sync) {
+pub(super) fn for_each_case(check: impl Fn(Case) + Sync) {
     use rayon::prelude::*;
     let seeds = std::env::var("WFAMAX_SEEDS").map_or(170, |seeds| seeds.parse().unwrap());
     (0..seeds).into_par_iter().for_each(|seed| {

@@ -8,9 +8,11 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::Inputs;
+use super::summary::{DIGITS, approximate};
 use crate::automaton::{PathLengths, Rounding, Symbol, rounded};
 use crate::format::{Dialect, Format, Input, cost_of_weight};
 use crate::problem::{Aim, Problem, Weighed};
+use crate::proof::LengthBest;
 use crate::search::Arithmetic;
 use crate::search::ga::{PARAMETERS, Parameters};
 use crate::solver::{Answer, Change, Method, Outcome, Standing, StopReason, Ties};
@@ -31,7 +33,15 @@ pub struct Document {
     bound_by: Option<&'static str>,
     pub proved_ranks: usize,
     pub answer: Option<Answer>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pump: Option<Pump>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proved_length: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shortest: Option<bool>,
     pub witnesses: Vec<Witness>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lengths: Option<Vec<LengthRow>>,
     ties_at_cut: Option<Ties>,
     /// Whether the time ran out before all the words were weighed exactly and written.
     pub cut_short: bool,
@@ -86,9 +96,50 @@ pub struct Witness {
 }
 
 #[derive(Serialize)]
+pub struct LengthRow {
+    #[serde(flatten)]
+    pub witness: Witness,
+    pub status: &'static str,
+}
+
+/// Words `prefix·cycleⁿ·suffix` whose score is proved to exceed every number.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Pump {
+    /// The names of the symbols before the cycle, the search's own prefix included.
+    pub prefix: Vec<String>,
+    /// The symbols that are repeated.
+    pub cycle: Vec<String>,
+    /// The symbols after the cycle.
+    pub suffix: Vec<String>,
+    /// About the factor for each turn of the cycle; 1 for polynomial growth.
+    pub growth: f64,
+}
+
+impl Pump {
+    pub(crate) fn of(standing: &Standing, problem: &Problem) -> Option<Self> {
+        let pump = standing.beyond.pump.as_ref()?;
+        let names =
+            |word: &[Symbol]| word.iter().map(|&symbol| problem.alphabet().name(symbol).into()).collect();
+        Some(Self {
+            prefix: names(&problem.with_prefix(&pump.prefix)),
+            cycle: names(&pump.cycle),
+            suffix: names(&pump.suffix),
+            growth: approximate(pump.growth, DIGITS as usize).parse().unwrap_or(f64::MAX).min(f64::MAX),
+        })
+    }
+}
+
+pub fn status(is_proved: bool) -> &'static str {
+    if is_proved { "optimal" } else { "best-found" }
+}
+
+#[derive(Serialize)]
 struct Question {
     min_length: usize,
-    max_length: usize,
+    max_length: Option<usize>,
+    matching: Option<String>,
+    not_matching: Option<String>,
     minimize: bool,
     prefix: String,
     threshold: Option<String>,
@@ -210,10 +261,23 @@ impl Document {
             (rank == 0 || !outcome.is_overdue()).then(|| Witness::new(row, problem, inputs))
         };
         let witnesses: Vec<_> = rows.iter().enumerate().map_while(witness).collect();
+        let lengths = config.each_length.then(|| standing.each_length());
+        let length_row = |best: &LengthBest| LengthRow {
+            witness: Witness::new(&best.row, problem, inputs),
+            status: status(best.is_proved),
+        };
         Self {
             format: NAME,
             version: VERSION,
-            status: if standing.is_optimal(problem) { "optimal" } else { "best-found" },
+            status: if standing.beyond.pump.is_some() {
+                "unbounded"
+            } else {
+                status(standing.is_optimal(problem))
+            },
+            pump: Pump::of(standing, problem),
+            proved_length: standing.beyond.proved_length,
+            shortest: problem.question.wants_shortest.then_some(standing.beyond.is_shortest),
+            lengths: lengths.map(|rows| rows.iter().map(length_row).collect()),
             bound: bound_text(standing, problem, BOUND_DIGITS),
             bound_by: standing.bound_by,
             proved_ranks: standing.proved_ranks(problem).min(witnesses.len()),
@@ -228,7 +292,9 @@ impl Document {
             stop_reason: outcome.stop,
             problem: Question {
                 min_length: problem.lengths.min,
-                max_length: problem.lengths.max,
+                max_length: problem.max_length(),
+                matching: problem.question.matching.clone(),
+                not_matching: problem.question.not_matching.clone(),
                 minimize: problem.objective.aim == Aim::Lowest,
                 prefix: problem.alphabet().spell(&problem.prefix),
                 threshold: problem.question.threshold.as_ref().map(ToString::to_string),

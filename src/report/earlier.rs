@@ -76,8 +76,9 @@ pub fn earlier_words(
         stored.witnesses.iter().filter_map(read).filter(|word| problem.admitted(word).is_some()).collect();
     if words.len() < stored.witnesses.len() {
         let skipped = counted(stored.witnesses.len() - words.len(), "word");
-        warnings
-            .push(format!("{name}: skipped {skipped} outside this problem's alphabet, prefix or lengths"));
+        warnings.push(format!(
+            "{name}: skipped {skipped} outside this problem's alphabet, prefix, pattern or lengths"
+        ));
     }
     Ok(words)
 }

@@ -6,12 +6,14 @@ mod notes;
 mod save;
 mod sheet;
 mod summary;
+mod verdict;
 
-pub use document::{Document, Weighing, bound_text, higher, to_json};
+pub use document::{Document, Pump, Weighing, bound_text, higher, to_json};
 pub use earlier::{EarlierError, earlier_words};
 pub use notes::{pathless_note, result_notes};
 pub use save::{SaveError, check_writable, is_plain_file, is_same_file, save};
-pub use summary::{approximate, decimal, effort, standing_text, table, turn_text};
+pub use summary::{approximate, decimal, effort, outcome_text, standing_text, table, turn_text};
+pub use verdict::pump_text;
 
 use std::path::Path;
 

@@ -1,9 +1,10 @@
 //! What a true result could still be mistaken for.
 
 use super::Inputs;
-use super::summary::{decimal, lengths_text};
+use super::summary::decimal;
+use super::verdict::lengths_text;
 use crate::automaton::PathLengths;
-use crate::problem::Problem;
+use crate::problem::{Class, Problem};
 use crate::solver::Standing;
 use crate::text::{counted, quoted};
 
@@ -39,7 +40,11 @@ pub fn result_notes(standing: &Standing, problem: &Problem, inputs: &Inputs) -> 
 
 /// The empty word is excluded by default.
 fn empty_word(standing: &Standing, problem: &Problem) -> Option<String> {
-    let best = standing.ranking.best().filter(|_| problem.lengths.min == 1)?;
+    let best = standing.ranking.best().filter(|_| {
+        problem.lengths.min == 1
+            && problem.language.pattern.accepts(Class(0))
+            && standing.beyond.pump.is_none()
+    })?;
     let empty = problem.weigh(Vec::new(), best.origin);
     let name = if problem.prefix.is_empty() { "the empty word" } else { "the prefix alone" };
     (empty.score > best.score).then(|| {
@@ -50,7 +55,7 @@ fn empty_word(standing: &Standing, problem: &Problem) -> Option<String> {
 
 /// Matrices nearly always have words of every length, which their owners know; the verdict says it anyway.
 fn longer_words(problem: &Problem, inputs: &Inputs) -> Option<String> {
-    let max = problem.lengths.max;
+    let max = problem.max_length()?;
     match problem.path_lengths().filter(|paths| paths.shortest <= max && paths.exceed(max))?.longest {
         Some(longest) => Some(format!("longer words exist; -k {longest} covers them all")),
         None => inputs

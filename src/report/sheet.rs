@@ -4,7 +4,7 @@ use std::io;
 
 use rust_xlsxwriter::{Workbook, XlsxError};
 
-use super::document::{Amount, Document};
+use super::document::{Amount, Document, Witness, status};
 use crate::text::printable;
 
 /// The characters that a spreadsheet's cell holds.
@@ -18,8 +18,17 @@ enum Cell {
     Empty,
 }
 
+/// The ranked words, or the best of each length if those were asked for, and whether each is proved.
+fn words(document: &Document) -> Vec<(&Witness, bool)> {
+    match &document.lengths {
+        Some(rows) => rows.iter().map(|row| (&row.witness, row.status == status(true))).collect(),
+        None => document.witnesses.iter().zip((0..).map(|rank| rank < document.proved_ranks)).collect(),
+    }
+}
+
 fn header(document: &Document) -> Vec<&'static str> {
-    let mut header = vec!["rank", "word", "weight", "exact", "length", "found_by", "generation", "proved"];
+    let mut header = Vec::from_iter(document.lengths.is_none().then_some("rank"));
+    header.extend(["word", "weight", "exact", "length", "found_by", "generation", "proved"]);
     if document.witnesses.iter().any(|witness| witness.weighing.sides.is_some()) {
         header.extend(["model_weight", "model_exact", "against_weight", "against_exact", "higher"]);
     }
@@ -35,15 +44,16 @@ fn records(document: &Document, spell: fn(&str) -> String) -> impl Iterator<Item
     let double = |value: Option<f64>| value.map_or(Cell::Empty, Cell::Double);
     let amount = move |amount: &Amount| [double(amount.weight), Cell::Text(amount.exact.clone())];
     let has_costs = has_costs(document);
-    document.witnesses.iter().enumerate().map(move |(index, witness)| {
+    words(document).into_iter().zip(1..).map(move |((witness, is_proved), rank)| {
         let weighing = &witness.weighing;
-        let mut record = vec![Cell::Count(index as u64 + 1), Cell::Text(spell(&weighing.word))];
+        let mut record = Vec::from_iter(document.lengths.is_none().then_some(Cell::Count(rank)));
+        record.push(Cell::Text(spell(&weighing.word)));
         record.extend(amount(&weighing.value));
         record.extend([
             Cell::Count(witness.length as u64),
             Cell::Text(witness.found_by.into()),
             witness.generation.map_or(Cell::Empty, Cell::Count),
-            Cell::Truth(index < document.proved_ranks),
+            Cell::Truth(is_proved),
         ]);
         if let Some(sides) = &weighing.sides {
             record.extend(amount(&sides.model).into_iter().chain(amount(&sides.against)));
@@ -107,7 +117,7 @@ pub fn misread_cell(document: &Document) -> Option<&str> {
         word.contains(|letter: char| letter.is_ascii_digit())
             && word.replace([' ', '/', ':'], "").parse::<f64>().is_ok()
     };
-    let weighings = || document.witnesses.iter().map(|witness| &witness.weighing);
+    let weighings = || words(document).into_iter().map(|(witness, _)| &witness.weighing);
     let word = weighings().map(|weighing| weighing.word.as_str()).find(is_number);
     word.or_else(|| weighings().map(|weighing| weighing.value.exact.as_str()).find(is_date))
 }

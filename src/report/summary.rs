@@ -4,16 +4,17 @@ use num_rational::BigRational;
 use unicode_width::UnicodeWidthStr;
 
 use super::Inputs;
-use super::document::{bound_text, higher};
+use super::document::{higher, status};
+use super::verdict::verdict;
 use crate::automaton::{Rounding, rounded};
 use crate::eval::Wide;
 use crate::format::cost_of_weight;
-use crate::problem::{Aim, Lengths, Problem};
+use crate::problem::{Aim, Problem, Weighed};
 use crate::proof::{Stop, Turn};
-use crate::solver::{Answer, Outcome, Standing, Ties};
+use crate::solver::{Outcome, Standing};
 use crate::text::{compact, counted};
 
-const DIGITS: i64 = 12;
+pub const DIGITS: i64 = 12;
 
 pub fn decimal(value: &BigRational) -> String {
     rounded(value, DIGITS, Rounding::Nearest)
@@ -57,62 +58,41 @@ pub fn table(rows: &[Vec<String>]) -> String {
     rows.iter().map(line).collect()
 }
 
-/// The words that a verdict is about, as in `no word of 1 to 20 symbols`.
-pub fn lengths_text(problem: &Problem) -> String {
-    let Lengths { min, max } = problem.lengths;
-    let range = if min == max { counted(max, "symbol") } else { format!("{min} to {max} symbols") };
-    if problem.prefix.is_empty() { range } else { range + " after the prefix" }
-}
-
-/// What is proved, and the answer to a threshold or equality question, a sentence each.
-fn verdict(standing: &Standing, problem: &Problem) -> Vec<String> {
-    let (bound, lengths) = (bound_text(standing, problem, DIGITS), lengths_text(problem));
-    let (measure, beyond) = (
-        if problem.against.is_some() { "differs by" } else { "weighs" },
-        if problem.objective.aim == Aim::Lowest { "less" } else { "more" },
-    );
-    let proof = match (standing.proved_ranks(problem), bound) {
-        (0, None) => format!("best-found: nothing is proved about the words of {lengths}"),
-        (0, Some(bound)) => format!("best-found: no word of {lengths} {measure} {beyond} than {bound}"),
-        (ranks, bound) => format!(
-            "optimal: no word of {lengths} {measure} {beyond} than {}; {} proved",
-            bound.unwrap_or_default(),
-            counted(ranks, "rank")
-        ),
-    };
-    let answer = standing.answer(problem).map(|answer| match answer {
-        Answer::Reached => "reached by the first word".into(),
-        Answer::Unreachable => format!("proved unreachable for words of {lengths}"),
-        Answer::Undecided => format!("undecided within the budget for words of {lengths}"),
-    });
-    let mut lines = match (&problem.objective.aim, &problem.question.threshold, answer) {
-        (Aim::Nearest(target), _, Some(answer)) => vec![format!("equals {target}: {answer}")],
-        (_, Some(threshold), Some(answer)) => vec![proof, format!("threshold {threshold}: {answer}")],
-        _ => vec![proof],
-    };
-    let last = standing.ranking.capacity();
-    lines.extend(standing.ties_at_cut(problem).map(|ties| match ties {
-        Ties::Known => format!("more words tie with rank {last}; a larger --top shows them"),
-        Ties::Possible => format!("more words may tie with rank {last}"),
-    }));
-    if problem.path_lengths().is_some_and(|paths| paths.exceed(problem.lengths.max)) {
-        lines.push("longer words exist, and are not covered".into());
-    }
-    lines
-}
-
 /// The ranked words, and what is proved about them.
 pub fn standing_text(standing: &Standing, problem: &Problem, inputs: &Inputs) -> String {
+    let ranked =
+        (1..).map(|rank: usize| rank.to_string()).zip(standing.ranking.rows().iter().map(AsRef::as_ref));
+    word_table("rank", ranked, problem, inputs) + &verdict(standing, problem)
+}
+
+/// As `standing_text`, and then the best word of each length if that was asked for.
+pub fn outcome_text(Outcome { standing, problem, config, .. }: &Outcome, inputs: &Inputs) -> String {
+    let text = standing_text(standing, problem, inputs);
+    if !config.each_length {
+        return text;
+    }
+    let lengths = standing.each_length();
+    let rows = lengths.iter().map(|best| (status(best.is_proved).into(), &*best.row));
+    text + "\nthe best word of each length:\n" + &word_table("status", rows, problem, inputs)
+}
+
+/// The first column has the labels.
+fn word_table<'a>(
+    heading: &str,
+    words: impl Iterator<Item = (String, &'a Weighed)>,
+    problem: &Problem,
+    inputs: &Inputs,
+) -> String {
     let has_costs = inputs.model.format.has_costs() && problem.against.is_none();
     let headings: &[&str] = match (&problem.against, has_costs) {
-        (Some(_), _) => &["rank", "distance", "model", "against", "higher", "length", "found by", "word"],
-        (None, true) => &["rank", "weight", "cost", "length", "found by", "word"],
-        (None, false) => &["rank", "weight", "length", "found by", "word"],
+        (Some(_), _) => &[heading, "distance", "model", "against", "higher", "length", "found by", "word"],
+        (None, true) => &[heading, "weight", "cost", "length", "found by", "word"],
+        (None, false) => &[heading, "weight", "length", "found by", "word"],
     };
     let mut rows = vec![headings.iter().map(ToString::to_string).collect::<Vec<_>>()];
-    for (index, row) in standing.ranking.rows().iter().enumerate() {
+    for (label, row) in words {
         let word = problem.with_prefix(&row.word);
-        let mut cells = vec![(index + 1).to_string(), decimal(&problem.objective.reported(&row.weight))];
+        let mut cells = vec![label, decimal(&problem.objective.reported(&row.weight))];
         if let Some([model, against]) = &problem.sides(row) {
             cells.extend([decimal(model), decimal(against), higher(&row.weight).into()]);
         }
@@ -130,7 +110,7 @@ pub fn standing_text(standing: &Standing, problem: &Problem, inputs: &Inputs) ->
         ]);
         rows.push(cells);
     }
-    table(&rows) + &verdict(standing, problem).join("\n") + "\n"
+    table(&rows)
 }
 
 /// One line of the prover's schedule.

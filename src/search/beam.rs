@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use super::{Random, below};
 use crate::automaton::Word;
 use crate::eval::Direction;
-use crate::problem::{Halves, Level, joined};
+use crate::problem::{Groups, Halves, Level, joined};
 
 /// The most cuts of a pass at which words are collected.
 const CUTS: usize = 50;
@@ -55,29 +55,40 @@ impl<'a> Beam<'a> {
         }
         let own = &self.levels[self.direction as usize];
         let candidates = self.halves.candidates(self.direction, own);
-        let facing = self.halves.lengths.max - own.len();
-        let chosen = match self.levels[self.direction.opposite() as usize].get(facing) {
-            Some(opposite) => {
-                let products = opposite.vectors.transpose() * &candidates;
-                self.choose(&candidates, &products, facing)
-            }
-            None => self.draw(candidates.ncols()),
-        };
-        self.levels[self.direction as usize].push(Level::selected(&candidates, chosen));
+        let (groups, facing) = (self.halves.groups(self.direction, own), self.halves.lengths.max - own.len());
+        let chosen =
+            match self.levels[self.direction.opposite() as usize].get(facing).filter(|level| level.len() > 0)
+            {
+                Some(opposite) => {
+                    let mut products = opposite.vectors.transpose() * &candidates;
+                    if !self.halves.language.pattern.admits_all() {
+                        exclude(&mut products, self.direction, &groups, &opposite.groups);
+                    }
+                    self.choose(&candidates, &groups, &products, facing)
+                }
+                None => self.draw(&groups.alive()),
+            };
+        self.levels[self.direction as usize].push(Level::selected(&candidates, groups, chosen));
         candidates.len() * (self.width + self.halves.model.states)
     }
 
     /// The first pass has nothing to score against. It keeps the last candidate, which may be the seed.
-    fn draw(&mut self, count: usize) -> Vec<usize> {
-        let mut chosen: Vec<_> =
-            (1..self.width).map(|_| below(&mut self.random, count)).chain([count - 1]).collect();
+    fn draw(&mut self, alive: &[usize]) -> Vec<usize> {
+        let drawn = (1..self.width).filter_map(|_| alive.get(below(&mut self.random, alive.len())));
+        let mut chosen: Vec<_> = drawn.chain(alive.last()).copied().collect();
         chosen.sort_unstable();
         chosen.dedup();
         chosen
     }
 
     /// Keeps each opposite vector's favourite, for variety, and then the top scorers.
-    fn choose(&mut self, candidates: &DMatrix<f64>, products: &DMatrix<f64>, facing: usize) -> Vec<usize> {
+    fn choose(
+        &mut self,
+        candidates: &DMatrix<f64>,
+        groups: &Groups,
+        products: &DMatrix<f64>,
+        facing: usize,
+    ) -> Vec<usize> {
         let mut favourites = vec![(f64::NEG_INFINITY, 0); products.nrows()];
         let mut scored = Vec::with_capacity(products.ncols());
         for (candidate, column) in products.as_slice().chunks_exact(products.nrows()).enumerate() {
@@ -93,7 +104,9 @@ impl<'a> Beam<'a> {
             scored.push((best.0, candidate, best.1));
         }
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
-        scored.dedup_by(|a, b| a.0 == b.0 && candidates.column(a.1) == candidates.column(b.1));
+        scored.dedup_by(|a, b| {
+            a.0 == b.0 && groups.of[a.1] == groups.of[b.1] && candidates.column(a.1) == candidates.column(b.1)
+        });
         // A word shows at each of its cuts, and spelling it at all of them would be quadratic in the length.
         let max = self.halves.lengths.max;
         let is_looked_at = facing.is_multiple_of(max.div_ceil(CUTS)) || facing == max;
@@ -104,7 +117,10 @@ impl<'a> Beam<'a> {
         let preferred =
             favourites.iter().map(|favourite| favourite.1).chain(scored.iter().map(|score| score.1));
         preferred
-            .filter(|&candidate| !std::mem::replace(&mut taken[candidate], true))
+            .filter(|&candidate| {
+                groups.of.get(candidate).is_some_and(Option::is_some)
+                    && !std::mem::replace(&mut taken[candidate], true)
+            })
             .take(self.width)
             .collect()
     }
@@ -125,6 +141,19 @@ impl<'a> Beam<'a> {
         if !near.iter().take_while(|(known, _)| *known >= product - margin).any(|(_, known)| *known == word) {
             self.found.insert(position, (product, word));
             self.found.truncate(self.wanted);
+        }
+    }
+}
+
+/// Makes the pairs that the pattern rules out the worst of all.
+fn exclude(products: &mut DMatrix<f64>, direction: Direction, own: &Groups, opposite: &Groups) {
+    for (mut column, group) in products.column_iter_mut().zip(&own.of) {
+        for (product, other) in column.iter_mut().zip(&opposite.of) {
+            let fits = group.zip(*other).is_some_and(|(group, other)| match direction {
+                Direction::Forward => opposite.fits(other, group),
+                Direction::Backward => own.fits(group, other),
+            });
+            *product = if fits { *product } else { f64::NEG_INFINITY };
         }
     }
 }

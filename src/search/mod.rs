@@ -5,6 +5,7 @@ mod fitness;
 pub mod ga;
 mod observed;
 mod recorder;
+mod repair;
 mod sampler;
 mod shortlist;
 

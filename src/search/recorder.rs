@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use ahash::RandomState;
 
-use super::{Fitness, Observed, Shortlist};
+use super::repair::repair;
+use super::{Fitness, Observed, Random, Shortlist};
 use crate::eval::{Batch, Packed, Scratch, Slot};
 use crate::problem::{Finder, Origin};
 
@@ -49,12 +50,21 @@ impl Recorder {
         }
     }
 
-    pub fn weigh(&mut self, batch: &mut Batch, slots: &[Slot]) {
+    /// Every way of making words ends here, so words that the pattern rules out are first repaired.
+    pub fn weigh(&mut self, batch: &mut Batch, slots: &[Slot], random: &mut Random) {
+        self.admit(batch, slots, random);
         for slots in slots.chunks(self.fitness.words_at_once) {
             if self.fitness.words_at_once < 1000 && self.evaluated > 0 && (self.interrupt)() {
                 return;
             }
             self.weigh_all(batch, slots);
+        }
+    }
+
+    fn admit(&self, batch: &mut Batch, slots: &[Slot], random: &mut Random) {
+        let Fitness { problem, sampler, .. } = &*self.fitness;
+        for &slot in slots.iter().filter(|_| !problem.language.pattern.admits_all()) {
+            batch.edit(slot, |room, length| repair(&problem.language, sampler.symbols, room, length, random));
         }
     }
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::automaton::Word;
 use crate::limits;
-use crate::problem::Problem;
+use crate::problem::{Aim, Problem};
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::search::{TableTooLarge, Weighing};
 
@@ -60,6 +60,8 @@ pub struct Config {
     pub parameters: Parameters,
     pub weighing: Weighing,
     pub top: usize,
+    /// Whether the best word of every length is wanted too.
+    pub each_length: bool,
     pub time: Option<Duration>,
     pub generations: Option<u64>,
     /// Time already spent on reading the input, which counts against `time`.
@@ -82,6 +84,10 @@ pub enum ConfigError {
         limit = limits::POPULATION_SYMBOLS
     )]
     PopulationTooLarge(usize),
+    #[error("{0} needs the prover, which this method leaves out; use --method auto")]
+    NeedsProver(&'static str),
+    #[error("--each-length does not go with {0}")]
+    EachLength(&'static str),
     #[error(transparent)]
     Table(#[from] TableTooLarge),
 }
@@ -94,6 +100,7 @@ impl Default for Config {
             parameters: Parameters::of(Preset::Default),
             weighing: Weighing::default(),
             top: 10,
+            each_length: false,
             time: None,
             generations: None,
             head_start: Duration::ZERO,
@@ -115,8 +122,35 @@ impl Config {
                 return Err(ConfigError::OutOfRange { name, value, limit });
             }
         }
-        self.check_size(problem.lengths.max)?;
+        self.check_question(problem)?;
         Ok(self.weighing.check(problem)?)
+    }
+
+    /// The part of `check` that a change of the words in mid-run can break.
+    pub fn check_question(&self, problem: &Problem) -> Result<(), ConfigError> {
+        let first = |cases: [(bool, &'static str); 3]| {
+            cases.into_iter().find_map(|(applies, text)| applies.then_some(text))
+        };
+        let question = &problem.question;
+        let proved = first([
+            (question.is_unlimited, "-k any"),
+            (question.wants_shortest, "--shortest"),
+            (self.each_length, "--each-length"),
+        ]);
+        let clash = first([
+            (question.is_unlimited, "-k any, as its table would have no end"),
+            (question.wants_shortest, "--shortest, which leaves the longer words out"),
+            (matches!(question.aim, Aim::Nearest(_)), "--equals, which asks for no best word"),
+        ]);
+        match (proved, clash) {
+            (Some(option), _) if !self.has_prover() => Err(ConfigError::NeedsProver(option)),
+            (_, Some(reason)) if self.each_length => Err(ConfigError::EachLength(reason)),
+            _ => self.check_size(problem.lengths.max),
+        }
+    }
+
+    pub fn has_prover(&self) -> bool {
+        matches!(self.method, Method::Auto | Method::Exhaustive)
     }
 
     pub fn check_size(&self, max_length: usize) -> Result<(), ConfigError> {

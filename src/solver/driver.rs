@@ -67,7 +67,7 @@ impl Driver {
                 None => {}
             }
         };
-        self.run.prover.iter_mut().for_each(|prover| prover.finish());
+        self.run.prover.iter_mut().chain(&mut self.run.lengths_prover).for_each(|prover| prover.finish());
         self.phase = Phase::Finished(reason);
         self.publish();
         self.run.outcome(Some(reason))
@@ -110,12 +110,7 @@ impl Driver {
         let patience = due
             .saturating_duration_since(Instant::now())
             .min(self.run.gate.remaining().unwrap_or(Duration::MAX));
-        let prover_ended = self
-            .run
-            .prover
-            .as_ref()
-            .filter(|prover| prover.is_running())
-            .map_or_else(never, |prover| prover.ended.clone());
+        let prover_ended = self.run.running_prover().map_or_else(never, |prover| prover.ended.clone());
         select! {
             recv(self.commands) -> command => Some(command.unwrap_or(Command::Stop)),
             recv(prover_ended) -> _ => None,
@@ -160,7 +155,13 @@ impl Driver {
             }
             Command::SetPace(pace) => (self.pace, self.next_epoch) = (pace, Instant::now() + interval(pace)),
             Command::SetParameters(parameters) => self.run.set_parameters(parameters),
-            Command::SetLength(problem) => self.renew(|run| run.set_length(problem)),
+            Command::SetWords(problem) => self.renew(|run| run.set_words(problem)),
+            Command::ProveLengths => {
+                self.run.prove_lengths();
+                if is_finished && self.run.stop_reason(false).is_none() {
+                    self.resume();
+                }
+            }
             Command::Restart => self.renew(Run::restart),
             Command::Inject(words) => self.run.inject(&words),
             Command::SampleBaseline => self.publisher.wants_baseline = true,

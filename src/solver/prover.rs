@@ -80,8 +80,16 @@ fn on_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Task {
+    /// The problem's own question.
+    Question,
+    EachLength,
+}
+
 impl ProverThread {
     pub fn start(
+        task: Task,
         problem: Arc<Problem>,
         config: &Config,
         gate: Arc<Gate>,
@@ -108,11 +116,12 @@ impl ProverThread {
         let settings = Settings {
             top: config.top,
             tolerance: config.tolerance,
-            memory: config.memory,
+            memory: config.memory / if config.each_length { 2 } else { 1 },
             seed: config.seed,
+            is_exhaustive: config.method == Method::Exhaustive,
         };
         let (run, threads) =
-            (if config.method == Method::Exhaustive { proof::exhaust } else { proof::prove }, config.threads);
+            (if task == Task::EachLength { proof::prove_each_length } else { proof::prove }, config.threads);
         let (alive, ended) = bounded(0);
         let thread = std::thread::spawn(move || {
             let findings = on_pool(threads, || run(&problem, &settings, &mut link));

@@ -7,11 +7,11 @@ use super::gate::Gate;
 use super::history::{Change, History, Point};
 use super::islands::{Islands, Outset};
 use super::leaderboard::Leaderboard;
-use super::prover::ProverThread;
+use super::prover::{ProverThread, Task};
 use super::{Answer, Config, Method, Mode, Outcome, Sample, Standing, StopReason};
-use crate::automaton::{Symbol, Word};
+use crate::automaton::Word;
 use crate::eval::{Packed, Wide};
-use crate::problem::{Finder, Origin, Problem};
+use crate::problem::{Aim, Finder, Origin, Problem};
 use crate::search::ga::{PARAMETERS, Parameters};
 use crate::search::{Fitness, Interrupt};
 
@@ -30,6 +30,7 @@ pub struct Run {
     /// Started on demand: an easy proof is done before the tables would be built.
     pub islands: Option<Islands>,
     pub prover: Option<ProverThread>,
+    pub lengths_prover: Option<ProverThread>,
     pub leaderboard: Leaderboard,
     pub history: History,
     outset: Outset,
@@ -54,6 +55,7 @@ impl Run {
             gate,
             islands: None,
             prover: None,
+            lengths_prover: None,
             history: History::default(),
             outset: Outset::default(),
             changes: Vec::new(),
@@ -74,14 +76,32 @@ impl Run {
         self.outset.words.splice(..0, unweighed);
         rows.sort_by(|a, b| a.order(b));
         self.outset.words.splice(..0, rows.iter().map(|row| row.word.clone()));
-        if matches!(self.config.method, Method::Auto | Method::Exhaustive) {
+        if self.config.has_prover() {
             let hints =
                 self.leaderboard.ranking.rows().iter().map(|row| (row.word.clone(), row.origin)).collect();
-            self.prover =
-                Some(ProverThread::start(self.problem.clone(), &self.config, self.gate.clone(), hints));
-        } else if self.problem.lengths.min == 0 {
+            self.prover = Some(ProverThread::start(
+                Task::Question,
+                self.problem.clone(),
+                &self.config,
+                self.gate.clone(),
+                hints,
+            ));
+            if self.lengths_prover.take().is_some() || self.config.each_length {
+                self.prove_lengths();
+            }
+        } else if self.problem.admits(&[]) {
             let finder = if self.config.method == Method::Random { Finder::Random } else { Finder::Ga };
             self.leaderboard.weigh(&Word::new(), finder.into());
+        }
+    }
+
+    pub fn prove_lengths(&mut self) {
+        let has_best = !matches!(self.problem.objective.aim, Aim::Nearest(_));
+        if self.lengths_prover.is_none() && self.config.has_prover() && has_best {
+            let (problem, config) =
+                (self.problem.clone(), Config { each_length: true, ..self.config.clone() });
+            self.lengths_prover =
+                Some(ProverThread::start(Task::EachLength, problem, &config, self.gate.clone(), Vec::new()));
         }
     }
 
@@ -114,7 +134,11 @@ impl Run {
     }
 
     pub fn is_proving(&self) -> bool {
-        self.prover.as_ref().is_some_and(ProverThread::is_running)
+        self.running_prover().is_some()
+    }
+
+    pub fn running_prover(&self) -> Option<&ProverThread> {
+        self.prover.iter().chain(&self.lengths_prover).find(|prover| prover.is_running())
     }
 
     pub fn advance(&mut self, generations: u64) {
@@ -154,15 +178,28 @@ impl Run {
             rest: None,
             bound_by: None,
             turns: Arc::default(),
+            beyond: Default::default(),
             tolerance: self.config.tolerance,
         };
         if let Some(findings) = self.prover.as_ref().map(ProverThread::findings) {
             let others = std::mem::replace(&mut standing.ranking, findings.ranking);
-            standing.ranking.merge(&others);
-            (standing.rest, standing.bound_by, standing.turns) =
-                (findings.rest, findings.bound_by, findings.turns);
+            (standing.rest, standing.bound_by, standing.turns, standing.beyond) =
+                (findings.rest, findings.bound_by, findings.turns, findings.beyond);
+            if !self.is_shortening(&standing) {
+                standing.ranking.merge(&others);
+            }
+        }
+        if let Some(prover) = &self.lengths_prover {
+            standing.beyond.each_length = prover.findings().beyond.each_length;
+            let rows = standing.beyond.each_length.iter().filter(|_| self.config.each_length);
+            rows.for_each(|best| _ = standing.ranking.offer(best.row.clone()));
         }
         standing
+    }
+
+    /// Once there is a witness for `--shortest`, heavier but longer words must stay out of the ranking.
+    fn is_shortening(&self, standing: &Standing) -> bool {
+        self.problem.question.wants_shortest && standing.answer(&self.problem) == Some(Answer::Reached)
     }
 
     /// With `ends_at_proof` off, the GA may go on towards a proved optimum.
@@ -171,7 +208,9 @@ impl Run {
         let is_idle = !is_proving && self.generations_left() == 0;
         let standing = self.standing();
         let is_final = !is_proving && standing.is_final(&self.problem);
-        if standing.answer(&self.problem) == Some(Answer::Reached) {
+        let has_more_to_prove =
+            is_proving && (self.problem.question.wants_shortest || self.lengths_prover.is_some());
+        if standing.answer(&self.problem) == Some(Answer::Reached) && !has_more_to_prove {
             Some(StopReason::Reached)
         } else if is_final && (ends_at_proof || is_idle || self.problem.goal.is_some()) {
             Some(StopReason::Proved)
@@ -246,11 +285,22 @@ impl Run {
         self.after_progress();
     }
 
-    /// Everything that depends on the length is rebuilt; only words that still fit carry over.
-    pub fn set_length(&mut self, problem: Arc<Problem>) {
-        self.note("max-length", problem.lengths.max);
+    /// Everything that depends on the lengths and patterns is rebuilt; only words that still fit carry over.
+    pub fn set_words(&mut self, problem: Arc<Problem>) {
+        let settings = |Problem { question, lengths, .. }: &Problem| -> [(_, serde_json::Value); 3] {
+            [
+                ("max-length", if question.is_unlimited { "any".into() } else { lengths.max.into() }),
+                ("matching", question.matching.clone().into()),
+                ("not-matching", question.not_matching.clone().into()),
+            ]
+        };
+        for ((name, now), (_, before)) in settings(&problem).into_iter().zip(settings(&self.problem)) {
+            if now != before {
+                self.note(name, now);
+            }
+        }
         let (standing, _) = self.settled();
-        let fitting = standing.ranking.rows().iter().filter(|row| problem.lengths.admit(row.word.len()));
+        let fitting = standing.ranking.rows().iter().filter(|row| problem.admits(&row.word));
         // Words of the prover stay out of the populations, where they would spoil the watching.
         let (searched, others): (Vec<_>, Vec<_>) = fitting.partition(|row| row.origin.generation.is_some());
         (self.outset.generation, self.evaluated_before) = (self.generation(), self.evaluated());
@@ -261,7 +311,7 @@ impl Run {
         self.outset.words = population.unwrap_or_default();
         self.leaderboard = Leaderboard::new(problem.clone(), self.config.top);
         others.iter().for_each(|row| drop(self.leaderboard.weigh(&row.word, row.origin)));
-        if problem.lengths.max < self.problem.lengths.max {
+        if problem.lengths.max < self.problem.lengths.max || problem.question.has_pattern() {
             // The curves so far belong to words that no longer count.
             self.history.points.clear();
         }
@@ -274,12 +324,15 @@ impl Run {
     pub fn settled(&mut self) -> (Standing, bool) {
         let (mut standing, latest) = (self.standing(), Instant::now() + LONGEST_SETTLING);
         let deadline = self.deadline(WEIGHING_GRACE).map_or(latest, |deadline| deadline.min(latest));
-        let is_complete = self.islands.as_ref().is_none_or(|islands| {
-            self.leaderboard.settle(&islands.shortlist, &mut standing.ranking, &|| Instant::now() > deadline)
-        });
+        let is_complete = self.is_shortening(&standing)
+            || self.islands.as_ref().is_none_or(|islands| {
+                self.leaderboard
+                    .settle(&islands.shortlist, &mut standing.ranking, &|| Instant::now() > deadline)
+            });
         if standing.ranking.best().is_none() {
-            let first = vec![Symbol::default(); self.problem.lengths.min];
-            standing.ranking.offer(self.leaderboard.weigh(&first, Finder::Proof.into()));
+            for first in self.problem.language.first_words(1) {
+                standing.ranking.offer(self.leaderboard.weigh(&first, Finder::Proof.into()));
+            }
         }
         (standing, is_complete)
     }

@@ -25,8 +25,10 @@ pub enum Command {
     Step,
     SetPace(Pace),
     SetParameters(Parameters),
-    /// The same question with another maximum length.
-    SetLength(Arc<Problem>),
+    /// The same question with other lengths or patterns.
+    SetWords(Arc<Problem>),
+    /// Starts proving the best word of every length.
+    ProveLengths,
     /// New populations and budgets; the best words so far are kept for the result.
     Restart,
     /// Words of the problem, without the prefix.
@@ -85,7 +87,11 @@ pub struct Snapshot {
 impl Snapshot {
     /// The best word of any source, which may not be weighed exactly yet.
     pub fn best(&self) -> Option<Row> {
-        let leader = self.leaderboard.first().filter(|leader| !leader.is_exact).cloned();
+        let leader = self
+            .leaderboard
+            .first()
+            .filter(|leader| !leader.is_exact && !self.standing.beyond.is_shortest)
+            .cloned();
         let fitness = |row: &Row| {
             row.weight.abs() * (if row.is_exact { 1e-9 } else { 0.0 })
                 + self.problem.objective.fitness(row.weight.into()).unpack()

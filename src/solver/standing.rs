@@ -6,7 +6,7 @@ use num_rational::BigRational;
 
 use crate::eval::Wide;
 use crate::problem::{Aim, Problem, Ranking, Score};
-use crate::proof::Turn;
+use crate::proof::{Beyond, LengthBest, Turn};
 
 /// What became of `--threshold` or `--equals`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -37,6 +37,7 @@ pub struct Standing {
     /// The technique that gave `rest`, and all that were tried.
     pub bound_by: Option<&'static str>,
     pub turns: Arc<Vec<Turn>>,
+    pub beyond: Beyond,
     pub tolerance: f64,
 }
 
@@ -98,9 +99,23 @@ impl Standing {
         })
     }
 
+    /// The best word of each length that the prover has come to, with better ones from the ranking.
+    pub fn each_length(&self) -> Vec<LengthBest> {
+        let mut table = Vec::clone(&self.beyond.each_length);
+        for row in self.ranking.rows() {
+            match table.binary_search_by_key(&row.word.len(), |best| best.row.word.len()) {
+                Ok(position) if row.order(&table[position].row).is_lt() => table[position].row = row.clone(),
+                Ok(_) => {}
+                Err(position) => table.insert(position, LengthBest { row: row.clone(), is_proved: false }),
+            }
+        }
+        table
+    }
+
     /// Whether more searching could not change the result.
     pub fn is_final(&self, problem: &Problem) -> bool {
         match self.answer(problem) {
+            _ if self.beyond.pump.is_some() => true,
             Some(answer) => answer != Answer::Undecided,
             None => self.rest == Some(Wide::LOWEST) || self.proved_ranks(problem) == self.ranking.capacity(),
         }

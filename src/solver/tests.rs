@@ -98,7 +98,7 @@ fn a_changed_length_leaves_no_stale_word_or_proof() {
     wait_for(&solver, |snapshot| snapshot.standing.is_optimal(&snapshot.problem));
     for max in [5, 14] {
         solver.send(Command::Pause);
-        solver.send(Command::SetLength(rugged(max)));
+        solver.send(Command::SetWords(rugged(max)));
         let snapshot = wait_for(&solver, |snapshot| snapshot.problem.lengths.max == max);
         assert!(
             snapshot

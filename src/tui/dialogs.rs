@@ -77,7 +77,7 @@ impl State {
     /// `q` quits, except where it can be meant as text.
     fn takes_q(&self, dialog: &Dialog) -> bool {
         match dialog {
-            Dialog::Prompt(Purpose::Word, _) => {
+            Dialog::Prompt(Purpose::Word | Purpose::Matching | Purpose::NotMatching, _) => {
                 self.problem.alphabet().names().iter().any(|name| name.contains('q'))
             }
             Dialog::Prompt(Purpose::Export, field) => field.is_edited,
@@ -101,7 +101,7 @@ impl State {
                 return Some(Effect::Prepare(Wish::File(typed_path(field.text.trim()))));
             }
             (Purpose::Word, KeyCode::Enter) => match self.problem.alphabet().parse(&field.text) {
-                Ok(word) if self.problem.lengths.admit(word.len()) => {
+                Ok(word) if self.problem.admits(&word) => {
                     self.tell(
                         Tone::Good,
                         format!("Injected {} into the population.", self.problem.alphabet().show(&word)),
@@ -110,12 +110,22 @@ impl State {
                 }
                 _ => {}
             },
+            (Purpose::Matching | Purpose::NotMatching, KeyCode::Enter) => {
+                let mut question = self.problem.question.clone();
+                let pattern = if purpose == Purpose::Matching {
+                    &mut question.matching
+                } else {
+                    &mut question.not_matching
+                };
+                *pattern = Some(field.text).filter(|text| !text.is_empty());
+                return (question != self.problem.question).then_some(Effect::Prepare(Wish::Words(question)));
+            }
             (Purpose::Word, KeyCode::Tab) => {
                 field = Field::new(
                     self.selected().map_or(field.text, |row| self.problem.alphabet().show(&row.word)),
                 )
             }
-            (_, KeyCode::Tab) => {
+            (Purpose::Export | Purpose::Open, KeyCode::Tab) => {
                 field =
                     completed(&field.text).map_or(field, |text| Field { is_edited: true, ..Field::new(text) })
             }
@@ -148,6 +158,7 @@ impl State {
             (Some(field), ..) => field.press(key),
             (None, KeyCode::Enter, _) => typed = Some(Field::default()),
             (None, KeyCode::Char(first @ ('0'..='9' | '.')), _) => typed = Some(Field::new(first.into())),
+            (None, _, Some(Action::AnyLength)) => effect = self.act(Action::AnyLength),
             (None, KeyCode::Char('d'), _) => effect = self.set_parameters(Parameters::of(Preset::Default)),
             (None, KeyCode::Char('P'), _) => effect = self.set_parameters(Parameters::of(Preset::Paper)),
             (None, _, Some(Action::Parameters)) => return None,
@@ -177,7 +188,11 @@ impl State {
 
     fn enter(&mut self, row: usize, text: &str) -> Option<Effect> {
         let Some(description) = row.checked_sub(1).map(|index| &PARAMETERS[index]) else {
-            return self.set_length(text.parse().unwrap_or(0));
+            return match text {
+                "any" if self.problem.question.is_unlimited => None,
+                "any" => self.act(Action::AnyLength),
+                _ => self.set_length(text.parse().unwrap_or(0)),
+            };
         };
         let value = description
             .parse(text)
@@ -205,12 +220,13 @@ impl State {
         if !(least..=limits::LENGTH).contains(&max_length) {
             self.tell(
                 Tone::Bad,
-                format!("max-length must be a whole number from {least} to {}", limits::LENGTH),
+                format!("max-length must be a whole number from {least} to {}, or any", limits::LENGTH),
             );
             return None;
         }
         self.config.check_size(max_length).inspect_err(|error| self.tell(Tone::Bad, error)).ok()?;
-        (std::mem::replace(&mut self.max_length, max_length) != max_length)
+        (std::mem::replace(&mut self.max_length, max_length) != max_length
+            || self.problem.question.is_unlimited)
             .then_some(Effect::Prepare(Wish::Length(max_length)))
     }
 }

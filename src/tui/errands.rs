@@ -69,11 +69,13 @@ pub fn prepare(
     let asked = problem.question.clone();
     let (inputs, question) = match wish {
         Wish::Length(max) => {
-            let question = Question { lengths: Lengths { max, ..asked.lengths }, ..asked };
-            return Ok(Prepared::Length(Arc::new(inputs.ask(question)?)));
+            let question =
+                Question { lengths: Lengths { max, ..asked.lengths }, is_unlimited: false, ..asked };
+            return Ok(Prepared::Words(Arc::new(inputs.ask(question)?)));
         }
+        Wish::Words(question) => return Ok(Prepared::Words(Arc::new(inputs.ask(question)?))),
         Wish::Question(question) => (inputs, question),
-        // A prefix, a threshold and a specification belong to the old automaton.
+        // A prefix, a pattern, a threshold and a specification belong to the old automaton.
         Wish::File(path) => {
             let aim = if asked.aim == Aim::Lowest { asked.aim } else { Aim::Highest };
             let model = Input::load(&path, options)?;
@@ -82,7 +84,10 @@ pub fn prepare(
             } else {
                 asked.lengths
             };
-            (Inputs { model, against: None }, Question { lengths, aim, ..Question::default() })
+            (
+                Inputs { model, against: None },
+                Question { lengths, aim, is_unlimited: asked.is_unlimited, ..Question::default() },
+            )
         }
     };
     let problem = Arc::new(inputs.ask(question)?);

@@ -23,8 +23,8 @@ pub enum Event {
 }
 
 pub enum Prepared {
-    /// The running search goes on with another maximum length.
-    Length(Arc<Problem>),
+    /// The running search goes on with other lengths or patterns.
+    Words(Arc<Problem>),
     /// A new search takes its place.
     Search(Box<Inputs>, Arc<Problem>),
 }
@@ -32,6 +32,8 @@ pub enum Prepared {
 /// A problem to be built off the screen's thread.
 pub enum Wish {
     Length(usize),
+    /// The same question with other patterns, or for any length.
+    Words(Question),
     Question(Question),
     File(PathBuf),
 }

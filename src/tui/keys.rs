@@ -4,7 +4,7 @@ use crossterm::event::KeyCode::{
     self, BackTab, Char, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up,
 };
 
-use super::state::View;
+use super::state::{Purpose, View};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Motion {
@@ -26,6 +26,8 @@ pub enum Action {
     TypeWord,
     InjectBest,
     Flip,
+    AnyLength,
+    Ask(Purpose),
     Open,
     Export,
     Copy,
@@ -77,6 +79,10 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         bind("w", Some("word"), "type a word, weigh, inject", &[(Char('w'), Action::TypeWord)]),
         bind("i", Some("inject"), "inject the best known words", &[(Char('i'), Action::InjectBest)]),
         bind("m", None, "maximum or minimum", &[(Char('m'), Action::Flip)]),
+        bind("a", None, "any length, or up to k", &[(Char('a'), Action::AnyLength)]),
+        bind("/ \\", None, "matching, not matching", &[
+            (Char('/'), Action::Ask(Purpose::Matching)), (Char('\\'), Action::Ask(Purpose::NotMatching)),
+        ]),
     ]),
     ("Files", &[
         bind("e", Some("export"), "export: JSON, CSV or xlsx", &[(Char('e'), Action::Export)]),

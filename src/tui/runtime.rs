@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, bounded, select};
 
 use super::errands::{self, Backlog, Worker};
 use super::event::{Effect, Event, Prepared, Suspension};
-use super::state::{Selection, State};
+use super::state::{Selection, State, View};
 use super::terminal::{self, Screen};
 use super::theme::Tone;
 use super::{Departure, Launch, ScreenError, panels};
@@ -148,12 +148,16 @@ impl Runtime {
         let state = &mut self.state;
         match prepared {
             // The search that it was made for may have been replaced since.
-            Prepared::Length(problem) if !problem.differs_only_in_length_from(&state.problem) => {
+            Prepared::Words(problem) if !problem.scores_words_as(&state.problem) => {
                 return state.max_length = state.problem.lengths.max;
             }
-            Prepared::Length(problem) => {
-                self.solver.send(Command::SetLength(problem.clone()));
-                state.problem = problem;
+            Prepared::Words(problem) => {
+                if let Err(error) = state.config.check_question(&problem) {
+                    state.max_length = state.problem.lengths.max;
+                    return state.tell(Tone::Bad, error);
+                }
+                self.solver.send(Command::SetWords(problem.clone()));
+                (state.max_length, state.problem) = (problem.lengths.max, problem);
             }
             Prepared::Search(inputs, problem) => {
                 let config =
@@ -169,6 +173,9 @@ impl Runtime {
                 ));
                 if state.histogram.has_baseline {
                     self.solver.send(Command::SampleBaseline);
+                }
+                if state.view == View::Lengths {
+                    self.solver.send(Command::ProveLengths);
                 }
                 let notes = state.inputs.model.notes.join("; ");
                 state.notice = (!notes.is_empty()).then_some((Tone::Warning, notes));

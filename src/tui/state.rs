@@ -29,6 +29,8 @@ pub enum Purpose {
     Export,
     Word,
     Open,
+    Matching,
+    NotMatching,
 }
 
 #[derive(Clone, Debug, PartialEq)]

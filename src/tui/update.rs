@@ -11,7 +11,7 @@ use super::field::Field;
 use super::keys::{self, Action, Motion};
 use super::state::{Counted, Dialog, Purpose, Selection, State, Target, View};
 use super::theme::Tone;
-use crate::problem::{Aim, Question};
+use crate::problem::{Aim, Lengths, Question};
 use crate::search::ga::Parameter;
 use crate::solver::{Command, Phase};
 use crate::text::counted;
@@ -30,7 +30,12 @@ impl Motion {
 
 impl State {
     pub fn update(&mut self, event: Event) -> Vec<Effect> {
+        let view = self.view;
         let mut effects = Vec::from_iter(self.react(event));
+        effects.extend(
+            (self.view == View::Lengths && view != self.view)
+                .then_some(Effect::Solver(Command::ProveLengths)),
+        );
         let wanted = self.word_on_show();
         if wanted != self.inspecting {
             effects.extend(wanted.clone().map(Effect::Inspect));
@@ -139,6 +144,20 @@ impl State {
             }
             Action::InjectBest => return self.inject_best(),
             Action::Flip => return self.flip(),
+            Action::AnyLength => {
+                let asked = self.problem.question.clone();
+                let lengths = Lengths { max: asked.lengths.max.max(asked.lengths.min), ..asked.lengths };
+                return Some(Effect::Prepare(Wish::Words(Question {
+                    is_unlimited: !asked.is_unlimited,
+                    lengths,
+                    ..asked
+                })));
+            }
+            Action::Ask(purpose) => {
+                let Question { matching, not_matching, .. } = &self.problem.question;
+                let pattern = if purpose == Purpose::Matching { matching } else { not_matching };
+                self.dialog = Some(Dialog::Prompt(purpose, Field::new(pattern.clone().unwrap_or_default())));
+            }
             Action::Copy => {
                 let word = self.problem.alphabet().spell(&self.problem.with_prefix(&self.selected()?.word));
                 self.tell(Tone::Good, format!("Sent to the terminal's clipboard: {word}"));
@@ -221,6 +240,7 @@ impl State {
         Some(Effect::Prepare(Wish::Question(Question {
             aim,
             threshold: None,
+            wants_shortest: false,
             ..self.problem.question.clone()
         })))
     }

@@ -11,7 +11,7 @@ use super::frontier::Frontier;
 use super::{Completions, Visit, mixtures};
 use crate::automaton::Symbol;
 use crate::eval::{DenseModel, Direction, Interval, Packed, Panels, UNIT_ROUNDOFF, Wide, dot, power_of_two};
-use crate::problem::{Lengths, Piece, Problem};
+use crate::problem::{Language, Lengths, Piece, Place, Problem};
 use crate::proof::ledger::{Ledger, Stop};
 use crate::proof::rounding::{is_tame, leading_exponent, normalise};
 
@@ -50,11 +50,12 @@ struct Level {
 
 pub struct Dominance<'a> {
     model: &'a DenseModel,
+    language: &'a Language,
     lengths: Lengths,
     /// 1 if the highest weight is wanted, and −1 for the lowest.
     sign: f64,
-    /// By direction, then by position.
-    levels: [Vec<Level>; 2],
+    /// By direction, then by position and slot.
+    levels: [Vec<Vec<Level>>; 2],
     /// Words that score this or less may have been left out of the levels.
     floor: Wide,
     tolerance: f64,
@@ -85,6 +86,7 @@ impl<'a> Dominance<'a> {
         let tolerance = LEVEL_TOLERANCE.min(TOTAL_TOLERANCE / lengths.max as f64);
         (model.least_exponent >= SMALLEST_EXPONENT && is_tame(model)).then(|| Self {
             model,
+            language: &problem.language,
             lengths,
             sign,
             levels: Default::default(),
@@ -98,7 +100,7 @@ impl<'a> Dominance<'a> {
     pub fn work(&self, cap: usize) -> u64 {
         let DenseModel { states, symbols, .. } = *self.model;
         let per_level = LEVEL_WORK + cap * symbols * (CANDIDATE_WORK + states * (states + 2 * cap) / SPEED);
-        2 * (self.lengths.max as u64 + 1) * per_level as u64
+        2 * (self.lengths.max as u64 + 1) * (per_level * self.language.width()) as u64
     }
 
     /// Whether nothing was merged, so that a larger cap would change nothing.
@@ -130,31 +132,34 @@ impl<'a> Dominance<'a> {
     }
 
     fn pass(&mut self, direction: Direction, cap: usize, ledger: &mut Ledger) -> Result<Tally, Stop> {
-        let (mut levels, mut bytes, mut tally) = (Vec::<Level>::new(), self.bytes(), Tally::default());
+        let (mut levels, mut bytes, mut tally) = (Vec::<Vec<Level>>::new(), self.bytes(), Tally::default());
         let DenseModel { states, symbols, .. } = *self.model;
         let has_mixtures = direction == Direction::Backward && (states <= FEW_STATES || cap > PLAIN_CAP);
         for step in 0..=self.lengths.max {
             let position = if direction == Direction::Forward { step } else { self.lengths.max - step };
-            let count = 1 + symbols * levels.last().map_or(0, |below| below.vectors.ncols());
+            let (below, mut row) = (levels.last().map_or(&[][..], |below| below), Vec::new());
+            let count = 1 + symbols * below.iter().map(|below| below.vectors.ncols()).sum::<usize>();
             if bytes + CANDIDATE_COPIES * 8 * states * count > ledger.memory / 2 {
                 return Err(Stop::Unsuited);
             }
-            let (mut candidates, exponent) = self.candidates(direction, position, levels.last());
-            let facing = self.levels[direction.opposite() as usize].get(position);
-            if has_mixtures {
-                let (survivors, _) = self.select(candidates, exponent, facing, usize::MAX, ledger)?;
-                candidates = mixtures::prune(&survivors, states, self.tolerance, ledger)?;
+            for (place, sources) in self.language.places(position).zip(self.sources(direction, position)) {
+                let (mut candidates, exponent) = self.candidates(direction, place, &sources, below);
+                let facing = self.levels[direction.opposite() as usize]
+                    .get(position)
+                    .map(|facing| &facing[place.slot]);
+                tally.candidates += 1 + candidates.len() / states;
+                if has_mixtures {
+                    let (survivors, _) = self.select(candidates, exponent, facing, usize::MAX, ledger)?;
+                    candidates = mixtures::prune(&survivors, states, self.tolerance, ledger)?;
+                }
+                let (kept, merged) = self.select(candidates, exponent, facing, cap, ledger)?;
+                let level =
+                    Level::new(DMatrix::from_vec(states, kept.len() / states, kept).map(f64::abs), exponent);
+                (tally.kept, tally.merged) = (tally.kept + level.vectors.ncols(), tally.merged + merged);
+                bytes += level.bytes();
+                row.push(level);
             }
-            let (kept, merged) = self.select(candidates, exponent, facing, cap, ledger)?;
-            let level =
-                Level::new(DMatrix::from_vec(states, kept.len() / states, kept).map(f64::abs), exponent);
-            tally = Tally {
-                candidates: tally.candidates + count,
-                kept: tally.kept + level.vectors.ncols(),
-                merged: tally.merged + merged,
-            };
-            bytes += level.bytes();
-            levels.push(level);
+            levels.push(row);
         }
         if direction == Direction::Backward {
             levels.reverse();
@@ -173,15 +178,40 @@ impl<'a> Dominance<'a> {
         }
     }
 
-    /// Each extension of the level `below`, and the empty half-word where it belongs, in one unit.
-    fn candidates(&self, direction: Direction, position: usize, below: Option<&Level>) -> (Vec<f64>, i64) {
-        let is_forward = direction == Direction::Forward;
-        let mut groups = Vec::new();
-        if let Some(below) = below {
-            let images = self.model.extend(direction, position - usize::from(is_forward), &below.vectors);
-            groups.push((images.data.into(), Wide::new(1.0, below.exponent)));
+    /// For each slot at `position`, the symbols and the slots of the level before that lead to it.
+    fn sources(&self, direction: Direction, position: usize) -> Vec<Vec<(Symbol, usize)>> {
+        let mut sources = vec![Vec::new(); self.language.classes(position).len()];
+        let earlier = if direction == Direction::Forward { position.checked_sub(1) } else { Some(position) };
+        for place in earlier.into_iter().flat_map(|earlier| self.language.places(earlier)) {
+            for symbol in (0..self.model.symbols).map(Symbol::at) {
+                match self.language.next(place, symbol) {
+                    Some(next) if direction == Direction::Forward => {
+                        sources[next.slot].push((symbol, place.slot))
+                    }
+                    Some(next) => sources[place.slot].push((symbol, next.slot)),
+                    None => {}
+                }
+            }
         }
-        if if is_forward { position == 0 } else { position >= self.lengths.min } {
+        sources
+    }
+
+    /// Each extension of the levels `below`, and the empty half-word where it belongs, in one unit.
+    fn candidates(
+        &self,
+        direction: Direction,
+        place: Place,
+        sources: &[(Symbol, usize)],
+        below: &[Level],
+    ) -> (Vec<f64>, i64) {
+        let (is_forward, position) = (direction == Direction::Forward, place.length);
+        let mut groups = Vec::new();
+        for &(symbol, slot) in sources {
+            let images =
+                self.model.step(direction, position - usize::from(is_forward), symbol, &below[slot].vectors);
+            groups.push((images.data.into(), Wide::new(1.0, below[slot].exponent)));
+        }
+        if if is_forward { position == 0 } else { self.language.may_stop(place) } {
             let unit = if is_forward { Wide::ONE } else { self.model.scales[position] };
             groups.push((self.model.end(direction, position).as_slice().to_vec(), unit));
         }
@@ -279,11 +309,11 @@ impl<'a> Dominance<'a> {
         }
     }
 
-    /// Normalises a vector, gives it the sign, and bounds its completions at `length`.
-    fn settle(&self, length: usize, entries: &mut [f64], exponent: i64) -> (Interval, i64) {
+    /// Normalises a vector, gives it the sign, and bounds its completions at `place`.
+    fn settle(&self, place: Place, entries: &mut [f64], exponent: i64) -> (Interval, i64) {
         let exponent = exponent + normalise(entries);
         entries.iter_mut().for_each(|entry| *entry = self.sign * self.favoured(*entry, 1.0));
-        (self.weights(self.ceiling(&self.levels[1][length], entries, exponent)), exponent)
+        (self.weights(self.ceiling(&self.levels[1][place.length][place.slot], entries, exponent)), exponent)
     }
 }
 
@@ -303,26 +333,27 @@ impl Completions for Dominance<'_> {
 
     fn root(&self) -> (Interval, Favoured) {
         let mut entries = Box::<[f64]>::from(self.model.end(Direction::Forward, 0).as_slice());
-        let (weights, exponent) = self.settle(0, &mut entries, 0);
+        let (weights, exponent) = self.settle(Place::START, &mut entries, 0);
         (weights, Favoured { entries, exponent })
     }
 
-    fn whole(&self, length: usize, vector: &Favoured) -> Interval {
+    fn whole(&self, Place { length, .. }: Place, vector: &Favoured) -> Interval {
         let product = dot(&vector.entries, self.model.end(Direction::Backward, length).as_slice());
         self.weights(self.widened(self.model.scales[length].shifted(vector.exponent) * product))
     }
 
-    fn extend(&self, length: usize, vector: &Favoured, _: bool, visit: Visit<Favoured>) -> usize {
-        let DenseModel { states, symbols, .. } = *self.model;
-        let mut images = self.model.extend_one(Direction::Forward, length, &vector.entries);
+    fn extend(&self, place: Place, vector: &Favoured, _: bool, visit: Visit<Favoured>) -> usize {
+        let (states, mut work) = (self.model.states, 0);
+        let mut images = self.model.extend_one(Direction::Forward, place.length, &vector.entries);
         images.iter_mut().for_each(|entry| *entry = entry.abs());
-        for (symbol, entries) in images.chunks_exact_mut(states).enumerate() {
-            let (weights, exponent) = self.settle(length + 1, entries, vector.exponent);
-            visit(Symbol::at(symbol), weights, &|| Favoured { entries: entries[..].into(), exponent });
+        for (entries, symbol) in images.chunks_exact_mut(states).zip((0..).map(Symbol)) {
+            let Some(next) = self.language.next(place, symbol) else { continue };
+            let (weights, exponent) = self.settle(next, entries, vector.exponent);
+            visit(symbol, next, weights, &|| Favoured { entries: entries[..].into(), exponent });
+            work += CANDIDATE_WORK
+                + states * (16 + states + self.levels[1][next.length][next.slot].panels.padded_len()) / SPEED;
         }
-        symbols
-            * (CANDIDATE_WORK
-                + states * (16 + states + self.levels[1][length + 1].panels.padded_len()) / SPEED)
+        work
     }
 
     fn bytes_of(vector: &Favoured) -> usize {
@@ -330,7 +361,7 @@ impl Completions for Dominance<'_> {
     }
 
     fn bytes(&self) -> usize {
-        self.levels.iter().flatten().map(Level::bytes).sum()
+        self.levels.iter().flatten().flatten().map(Level::bytes).sum()
     }
 
     fn floor(&self) -> Wide {

@@ -2,11 +2,12 @@
 //! It is tight for deterministic automata, good for non-negative ones, and true for all.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Completions, Standing, Visit};
 use crate::automaton::{Closure, Semiring, State, Step, Symbol};
 use crate::eval::{Interval, Intervals, SparseModel, Wide};
-use crate::problem::Problem;
+use crate::problem::{Language, Pattern, Place, Problem};
 use crate::proof::ledger::{Ledger, Stop};
 use crate::proof::technique::Prospect;
 
@@ -15,6 +16,8 @@ const TERM_WORK: usize = 30;
 /// Epsilon arcs are followed for each symbol apart while that takes at most this many times the work.
 const APART_FACTOR: usize = 8;
 
+/// The terms of all rows, up to which each class of a pattern has its own.
+const MOST_TERMS: usize = 30_000_000;
 const ROW_OVERHEAD: usize = 64;
 /// The doubt where paths merge, and where they also cancel: each state then picks a future of its own.
 const MERGING_DOUBT: f64 = 2.0;
@@ -22,8 +25,11 @@ const CANCELLING_DOUBT: f64 = 512.0;
 
 pub struct StateIntervals<'a> {
     model: &'a SparseModel,
-    /// By the length of the prefix, then by state. Rows that stopped changing are shared.
+    language: &'a Language,
+    /// By the length of the prefix, then by slot and state. Rows that stopped changing are shared.
     rows: Vec<Rc<[Interval]>>,
+    /// The states if each slot has a row, and 0 if one row serves them all.
+    slot_stride: usize,
     bytes: usize,
 }
 
@@ -42,15 +48,16 @@ pub fn stops(model: &SparseModel) -> Vec<Interval> {
     stops
 }
 
-/// For each state, an interval that holds the weight of any one symbol and then a completion in `next`.
-pub fn step_back(
+/// For each state, an interval that holds the weight of any one symbol and then a completion in its row of
+/// `next`. A symbol without a row is ruled out.
+pub fn step_back<'r>(
     model: &SparseModel,
-    next: &[Interval],
+    next: impl Fn(Symbol) -> Option<&'r [Interval]>,
     mut spend: impl FnMut(usize) -> Result<(), Stop>,
 ) -> Result<Vec<Interval>, Stop> {
     let automaton = &*model.automaton;
     let (states, symbols) = ((0..automaton.states()).map(State::at), automaton.alphabet().len());
-    let sum = |positions: std::ops::Range<usize>| {
+    let sum = |positions: std::ops::Range<usize>, next: &[Interval]| {
         positions.fold(Interval::ZERO, |sum, position| {
             let onward = &next[automaton.transitions()[position].target.index()];
             sum + Intervals(model).times(onward, Step::Lettered(position))
@@ -61,26 +68,32 @@ pub fn step_back(
         && symbols * silent_size <= APART_FACTOR * (silent_size + model.weights.len())
     {
         let mut hulls: Vec<Interval> = Vec::new();
-        for symbol in (0..symbols).map(Symbol::at) {
-            let mut sums: Vec<_> = states.clone().map(|state| sum(automaton.row_on(state, symbol))).collect();
+        for (symbol, next) in (0..symbols).map(Symbol::at).filter_map(|symbol| Some((symbol, next(symbol)?)))
+        {
+            let mut sums: Vec<_> =
+                states.clone().map(|state| sum(automaton.row_on(state, symbol), next)).collect();
             close_backward(model, &mut sums);
             sums.iter_mut().zip(&hulls).for_each(|(sum, hull)| *sum = sum.hull(*hull));
             hulls = sums;
             spend(TERM_WORK * (silent_size + model.weights.len() / symbols))?;
         }
+        hulls.resize(automaton.states(), Interval::ZERO);
         return Ok(hulls);
     }
     // Here each state on an epsilon path may choose a symbol of its own, which only widens the sum.
-    let mut hulls = Vec::with_capacity(next.len());
+    let allowed = (0..symbols).filter(|&symbol| next(Symbol::at(symbol)).is_some()).count();
+    let mut hulls = Vec::with_capacity(automaton.states());
     for positions in states.map(|state| automaton.row(state)) {
         let (mut start, mut present, mut hull) = (positions.start, 0, None);
         for group in automaton.transitions()[positions.clone()].chunk_by(|a, b| a.symbol == b.symbol) {
-            let own = sum(start..start + group.len());
-            hull = Some(hull.map_or(own, |hull: Interval| hull.hull(own)));
-            (start, present) = (start + group.len(), present + 1);
+            if let Some(own) = next(group[0].symbol).map(|next| sum(start..start + group.len(), next)) {
+                hull = Some(hull.map_or(own, |hull: Interval| hull.hull(own)));
+                present += 1;
+            }
+            start += group.len();
         }
         let hull = hull.unwrap_or(Interval::ZERO);
-        hulls.push(if present < symbols { hull.hull(Interval::ZERO) } else { hull });
+        hulls.push(if present < allowed { hull.hull(Interval::ZERO) } else { hull });
         spend(TERM_WORK * positions.len())?;
     }
     close_backward(model, &mut hulls);
@@ -91,11 +104,11 @@ pub fn step_back(
 /// entry of a suffix's vector grow by more than the largest sum of a row.
 pub fn by_norms(problem: &Problem) -> Interval {
     let (model, series) = (problem.sparse(), problem.series());
-    let size = |interval: &Interval| interval.high.max(-interval.low);
-    let largest = |intervals: &[Interval]| intervals.iter().map(size).fold(Wide::ZERO, Wide::max);
+    let largest =
+        |intervals: &[Interval]| intervals.iter().copied().map(Interval::size).fold(Wide::ZERO, Wide::max);
     let growth = if series.has_silent_arcs() {
         let units = vec![Interval { low: -Wide::ONE, high: Wide::ONE }; series.states()];
-        step_back(model, &units, |_| Ok(())).map_or(Wide::HIGHEST, |sums| largest(&sums))
+        step_back(model, |_| Some(&units), |_| Ok(())).map_or(Wide::HIGHEST, |sums| largest(&sums))
     } else {
         let mut weights = model.weights.iter();
         let rows = series.transitions().chunk_by(|a, b| (a.source, a.symbol) == (b.source, b.symbol));
@@ -109,9 +122,15 @@ pub fn by_norms(problem: &Problem) -> Interval {
         rows.map(sum).fold(Wide::ZERO, Wide::max)
     };
     let length = if growth > Wide::ONE { problem.lengths.max } else { problem.lengths.min };
-    let start = model.start().fold(Wide::ZERO, |sum, (_, weight)| (sum + size(&weight)).up(1));
+    let start = model.start().fold(Wide::ZERO, |sum, (_, weight)| (sum + weight.size()).up(1));
     let high = (0..length).fold((start * largest(&stops(model))).up(1), |size, _| (size * growth).up(1));
     Interval { low: if series.is_non_negative() { Wide::ZERO } else { -high }, high }
+}
+
+/// The terms of one row.
+fn size(problem: &Problem) -> usize {
+    let series = problem.series();
+    series.states() + series.transitions().len() + APART_FACTOR * series.silent_arcs().len()
 }
 
 impl<'a> Standing<'a> for StateIntervals<'a> {
@@ -119,31 +138,49 @@ impl<'a> Standing<'a> for StateIntervals<'a> {
 
     fn prospect(problem: &Problem) -> Option<Prospect> {
         let series = problem.series();
-        let size = series.states() + series.transitions().len() + APART_FACTOR * series.silent_arcs().len();
+        let terms = (size(problem) * problem.lengths.max) as u64;
+        let terms = terms.max((terms * problem.language.width() as u64).min(MOST_TERMS as u64));
         let doubt = match (series.is_deterministic(), series.is_non_negative()) {
             (true, _) => 1.0,
             (_, true) => MERGING_DOUBT,
             _ => CANCELLING_DOUBT,
         };
-        Some(Prospect::of((TERM_WORK * size) as u64 * problem.lengths.max as u64).doubted(doubt))
+        Some(Prospect::of(TERM_WORK as u64 * terms).doubted(doubt))
     }
 
     /// Gives the ledger its bound, even when the rows do not fit the memory.
     fn new(ledger: &mut Ledger<'a>) -> Result<Self, Stop> {
         let (problem, model) = (ledger.problem, ledger.problem.sparse());
-        let stops: Rc<[Interval]> = stops(model).into();
-        let (mut rows, mut bytes) = (vec![stops.clone()], 0);
-        let mut is_settled = false;
-        for length in (0..problem.lengths.max).rev() {
-            let next = rows[rows.len() - 1].clone();
-            let may_stop = length >= problem.lengths.min;
-            if may_stop && is_settled {
+        let (states, stops) = (model.automaton.states(), stops(model));
+        // Where a row for each class is too much, the bound ignores the pattern.
+        let is_by_class = problem.language.width() == 1
+            || problem.language.width() * size(problem) * problem.lengths.max <= MOST_TERMS;
+        let unrestricted = Language::new(Arc::new(Pattern::any(problem.alphabet().len())), problem.lengths);
+        let language = if is_by_class { &problem.language } else { &unrestricted };
+        let (mut rows, mut bytes, mut is_settled) = (Vec::<Rc<[Interval]>>::new(), 0, false);
+        for length in (0..=problem.lengths.max).rev() {
+            let next = rows.last().cloned().unwrap_or_default();
+            let is_alike = (1..=2).all(|ahead| language.classes(length) == language.classes(length + ahead));
+            if is_settled && is_alike && length >= problem.lengths.min {
                 rows.push(next);
                 continue;
             }
-            let mut row = step_back(model, &next, |work| ledger.spend(work))?;
-            if may_stop {
-                row.iter_mut().zip(&*stops).for_each(|(hull, stop)| *hull = hull.hull(*stop));
+            let mut row = Vec::new();
+            for place in language.places(length) {
+                let onward = |symbol| {
+                    language.next(place, symbol).map(|onward| &next[onward.slot * states..][..states])
+                };
+                if !problem.alphabet().symbols().any(|symbol| onward(symbol).is_some()) {
+                    row.extend_from_slice(&stops);
+                    continue;
+                }
+                let own = step_back(model, onward, |work| ledger.spend(work))?;
+                let may_stop = language.may_stop(place);
+                row.extend(
+                    own.into_iter()
+                        .zip(&stops)
+                        .map(|(own, stop)| if may_stop { own.hull(*stop) } else { own }),
+                );
             }
             is_settled = *row == *next;
             bytes += ROW_OVERHEAD + size_of_val(&*row);
@@ -153,16 +190,24 @@ impl<'a> Standing<'a> for StateIntervals<'a> {
             rows.push(row.into());
         }
         rows.reverse();
-        let completions = Self { model, rows, bytes };
-        ledger.bound(problem.objective.ceiling(completions.after(0, model.start())));
+        let completions = Self {
+            model,
+            language: &problem.language,
+            rows,
+            slot_stride: if is_by_class { states } else { 0 },
+            bytes,
+        };
+        ledger.bound(problem.objective.ceiling(completions.after(Place::START, model.start())));
         if bytes > ledger.memory / 2 { Err(Stop::Unsuited) } else { Ok(completions) }
     }
 }
 
 impl StateIntervals<'_> {
-    /// Holds the weight of every word that starts with a prefix of `length` symbols and this vector.
-    pub fn after(&self, length: usize, vector: impl Iterator<Item = (State, Interval)>) -> Interval {
-        vector.fold(Interval::ZERO, |sum, (state, entry)| sum + entry * self.rows[length][state.index()])
+    /// Holds the weight of every word that starts with a prefix of this place and vector.
+    pub fn after(&self, place: Place, vector: impl Iterator<Item = (State, Interval)>) -> Interval {
+        vector.fold(Interval::ZERO, |sum, (state, entry)| {
+            sum + entry * self.rows[place.length][place.slot * self.slot_stride + state.index()]
+        })
     }
 }
 
@@ -170,16 +215,16 @@ impl Completions for StateIntervals<'_> {
     type Vector = Box<[(State, Interval)]>;
 
     fn root(&self) -> (Interval, Self::Vector) {
-        (self.after(0, self.model.start()), self.model.start().collect())
+        (self.after(Place::START, self.model.start()), self.model.start().collect())
     }
 
-    fn whole(&self, _: usize, vector: &Self::Vector) -> Interval {
+    fn whole(&self, _: Place, vector: &Self::Vector) -> Interval {
         self.model.automaton.finish(&Intervals(self.model), vector.iter().copied()).unwrap_or(Interval::ZERO)
     }
 
     fn extend(
         &self,
-        length: usize,
+        place: Place,
         vector: &Self::Vector,
         wants_zeros: bool,
         visit: Visit<Self::Vector>,
@@ -201,7 +246,9 @@ impl Completions for StateIntervals<'_> {
                 };
                 group.chunk_by(|a, b| a.1 == b.1).map(move |same| (same[0].1, sum(same)))
             };
-            visit(group[0].0, self.after(length + 1, entries()), &|| entries().collect());
+            if let Some(next) = self.language.next(place, group[0].0) {
+                visit(group[0].0, next, self.after(next, entries()), &|| entries().collect());
+            }
         }
         // A symbol without transitions starts words of weight 0, which may be the best there are.
         if wants_zeros {
@@ -210,7 +257,8 @@ impl Completions for StateIntervals<'_> {
                 .alphabet()
                 .symbols()
                 .filter(is_missing)
-                .for_each(|symbol| visit(symbol, Interval::ZERO, &Box::default));
+                .filter_map(|symbol| Some((symbol, self.language.next(place, symbol)?)))
+                .for_each(|(symbol, next)| visit(symbol, next, Interval::ZERO, &Box::default));
             visited += automaton.alphabet().len();
         }
         3 * TERM_WORK * (visited + terms.len())

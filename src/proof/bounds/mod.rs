@@ -2,13 +2,16 @@
 
 mod dominance;
 mod frontier;
+mod gram;
 mod intervals;
 mod mixtures;
 mod squares;
+mod tail;
 
 pub use dominance::Dominance;
 pub use intervals::{StateIntervals, by_norms};
 pub use squares::Squares;
+pub use tail::Tail;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -17,10 +20,10 @@ use super::ledger::{Ledger, Stop};
 use super::technique::Prospect;
 use crate::automaton::Symbol;
 use crate::eval::{Interval, Wide};
-use crate::problem::Problem;
+use crate::problem::{Place, Problem};
 
-/// Takes a prefix one symbol longer: that symbol, the weights of all its words, and a way to get its vector.
-pub type Visit<'v, V> = &'v mut dyn FnMut(Symbol, Interval, &dyn Fn() -> V);
+/// Takes a prefix one symbol longer: that symbol, its place, the weights of all its words, and a way to get its vector.
+pub type Visit<'v, V> = &'v mut dyn FnMut(Symbol, Place, Interval, &dyn Fn() -> V);
 
 /// Every interval holds the true weights, rounding included.
 pub trait Completions {
@@ -30,14 +33,14 @@ pub trait Completions {
     /// The empty prefix, and the weights of all words.
     fn root(&self) -> (Interval, Self::Vector);
 
-    /// The weight of a prefix of `length` symbols as a whole word.
-    fn whole(&self, length: usize, vector: &Self::Vector) -> Interval;
+    /// The weight of a prefix as a whole word.
+    fn whole(&self, place: Place, vector: &Self::Vector) -> Interval;
 
-    /// Visits the prefixes one symbol longer, and returns the work. Unless `wants_zeros`, it may pass over
+    /// Visits the prefixes one symbol longer that some word has, and returns the work. Unless `wants_zeros`, it may pass over
     /// those whose words all weigh 0.
     fn extend(
         &self,
-        length: usize,
+        place: Place,
         vector: &Self::Vector,
         wants_zeros: bool,
         visit: Visit<Self::Vector>,

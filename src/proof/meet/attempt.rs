@@ -1,5 +1,6 @@
 //! One attempt to settle every piece of the objective by meeting in the middle.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::enclosure::Enclosing;
@@ -7,7 +8,7 @@ use super::region::Geometry;
 use super::regions::Regions;
 use super::{Plan, join, prove};
 use crate::eval::Wide;
-use crate::problem::{Halves, Lengths, Piece, Problem};
+use crate::problem::{Halves, Language, Lengths, Piece, Problem};
 use crate::proof::ledger::{Ledger, Stop};
 use crate::proof::technique::{Prospect, Technique};
 
@@ -21,10 +22,17 @@ const FIRST_ALLOWANCE: u64 = 4_000_000_000;
 const ALLOWANCE_FACTOR: u64 = 3;
 /// How much less likely to work it is with the other geometry, or where dominance applies.
 const SECOND_CHOICE: f64 = 6.0;
+const CHARTED_SAVING: u64 = 16;
 /// What the join costs for each word besides the multiplications, while it is small.
 const WORD_WORK: f64 = 0.5;
 
+/// Regions that were fitted for words of one length, by geometry and sign, and are kept for shorter ones.
+/// All problems that share an atlas must share their matrices.
+#[derive(Clone, Default)]
+pub struct Atlas(Rc<RefCell<Vec<(Geometry, f64, Regions)>>>);
+
 pub struct Meet {
+    atlas: Atlas,
     /// Without one nothing is pruned, and every word is joined.
     geometry: Option<Geometry>,
     /// Later rounds fit their enclosures more tightly.
@@ -57,7 +65,14 @@ impl Technique<'_> for Meet {
             return Some(Prospect { allowance: prospect.allowance.max(FIRST_ALLOWANCE), ..prospect });
         };
         let first = if model.is_layered() { Geometry::Ellipsoid } else { Geometry::most_promising(lengths) };
-        let work = Enclosing::first_work(model.states, lengths.max);
+        let is_charted = self
+            .atlas
+            .0
+            .borrow()
+            .iter()
+            .any(|(own, _, regions)| *own == geometry && regions.levels[0].len() > lengths.max);
+        let work =
+            Enclosing::first_work(model.states, lengths.max) / if is_charted { CHARTED_SAVING } else { 1 };
         let mut prospect = Prospect { work, allowance: FIRST_ALLOWANCE, doubt: 1.0 };
         if problem.series().is_non_negative() {
             prospect = Prospect {
@@ -84,8 +99,8 @@ impl Technique<'_> for Meet {
 }
 
 impl Meet {
-    pub fn new(geometry: Option<Geometry>) -> Self {
-        Self { geometry, round: 0, fitted: Vec::new() }
+    pub fn new(geometry: Option<Geometry>, atlas: &Atlas) -> Self {
+        Self { geometry, atlas: atlas.clone(), round: 0, fitted: Vec::new() }
     }
 
     fn run(&mut self, ledger: &mut Ledger) -> Result<(), Stop> {
@@ -109,7 +124,7 @@ impl Meet {
             };
             let sign = if let Piece::Slope { sign, .. } = piece { sign } else { 1.0 };
             ledger.allowance = allowance;
-            match self.settle(Halves::new(model, problem.lengths, sign), piece, position, ledger) {
+            match self.settle(Halves::new(model, &problem.language, sign), piece, position, ledger) {
                 Err(Stop::Halted) => return Err(Stop::Halted),
                 result => outcome = outcome.and(result),
             }
@@ -146,7 +161,9 @@ impl Meet {
         // The least of shrinking weights is lost in the errors of short words, so each length goes alone.
         let mut rest = Wide::LOWEST;
         for length in (min..=max).rev() {
-            let halves = Halves::new(halves.model, Lengths { min: length, max: length }, halves.sign);
+            let language =
+                Language::new(halves.language.pattern.clone(), Lengths { min: length, max: length });
+            let halves = Halves::new(halves.model, &language, halves.sign);
             let regions = self.regions(halves, piece, ledger)?;
             rest = rest.max(self.tighten(Plan { halves, regions: &regions, piece, position: None }, ledger)?);
         }
@@ -155,6 +172,14 @@ impl Meet {
     }
 
     fn regions(&self, halves: Halves, piece: Piece, ledger: &mut Ledger) -> Result<Regions, Stop> {
+        let is_charted = halves.lengths.min == halves.lengths.max && !halves.model.is_layered();
+        let charted = self.geometry.filter(|_| is_charted && matches!(piece, Piece::Slope { .. }));
+        let serves = |(geometry, sign, regions): &&(Geometry, f64, Regions)| {
+            (Some(*geometry), *sign) == (charted, halves.sign) && regions.levels[0].len() > halves.lengths.max
+        };
+        if let Some((.., regions)) = self.atlas.0.borrow().iter().rfind(serves).filter(|_| self.round == 0) {
+            return Ok(regions.serving(&halves));
+        }
         let is_unaffordable =
             join_work(ledger.problem, halves.lengths, halves.model.states) > ledger.allowance as f64;
         let enclosing = match (self.geometry, piece) {
@@ -173,6 +198,9 @@ impl Meet {
         if is_second && self.geometry == Some(Geometry::Cone) && !regions.has_cones {
             Err(Stop::OverAllowance)
         } else {
+            let mut atlas = self.atlas.0.borrow_mut();
+            atlas.retain(|(geometry, sign, _)| (Some(*geometry), *sign) != (charted, halves.sign));
+            atlas.extend(charted.map(|geometry| (geometry, halves.sign, regions.serving(&halves))));
             Ok(regions)
         }
     }

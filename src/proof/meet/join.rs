@@ -1,7 +1,5 @@
 //! Every remaining prefix against every remaining suffix, with any middle between them.
 
-use std::borrow::Cow;
-
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
@@ -10,6 +8,7 @@ use super::finds::Finds;
 use super::sorted::{Sorted, order};
 use crate::automaton::{Symbol, Word, advance};
 use crate::eval::{Direction, Sieve};
+use crate::problem::{Halves, Place};
 use crate::proof::ledger::{Ledger, Stop};
 
 /// Multiplications in one task, and tasks between two looks at the budget.
@@ -50,51 +49,91 @@ impl Meeting<'_> {
     }
 
     pub fn join(&mut self, ledger: &mut Ledger) -> Result<(), Stop> {
-        let (model, gap) = (self.halves.model, self.gap());
-        let suffixes = Sorted::new(&self.frontier(Direction::Backward).vectors);
+        let (halves, gap, depth) = (self.halves, self.gap(), self.levels[0].len() - 1);
+        let backward = self.frontier(Direction::Backward);
+        let groups = backward.groups.clone();
+        let sorted = |(group, columns): (u32, Vec<usize>)| (group, Sorted::new(&backward.vectors, &columns));
+        let suffixes: Vec<_> = groups.members().into_iter().map(sorted).collect();
         let mut done = 0.0;
-        let mut middle = vec![Symbol::default(); gap];
-        while middle.len() == gap {
-            self.join_through(&middle, &suffixes, &mut done, ledger)?;
-            advance(&mut middle, model.symbols);
-        }
-        // The words that end inside the gap.
-        let depth = self.levels[0].len() - 1;
-        let mut middle = Word::new();
-        while middle.len() < gap {
-            if let Some(stop) =
-                self.halves.seed(Direction::Backward, self.halves.lengths.max - depth - middle.len())
-            {
-                self.join_through(&middle, &Sorted::new(&DMatrix::from_columns(&[stop])), &mut done, ledger)?;
+        // The words that fill the gap come first, and then those that end inside it.
+        for length in (0..=gap).rev() {
+            let stop = halves
+                .seed(Direction::Backward, halves.lengths.max - depth - length)
+                .filter(|_| length < gap);
+            let stop = stop.map(|stop| Sorted::new(&DMatrix::from_columns(&[stop]), &[0]));
+            let mut middle = vec![Symbol::default(); length];
+            while middle.len() == length && (length == gap || stop.is_some()) {
+                let (prefixes, places) = self.through(&middle, ledger)?;
+                let order = order(&prefixes);
+                let fitting = |fits: &dyn Fn(Place) -> bool| {
+                    order
+                        .iter()
+                        .copied()
+                        .filter(|&column| places[column].is_some_and(fits))
+                        .collect::<Vec<_>>()
+                };
+                if let Some(stop) = &stop {
+                    self.join_through(
+                        &prefixes,
+                        &fitting(&|place| halves.language.may_stop(place)),
+                        &middle,
+                        stop,
+                        &mut done,
+                        ledger,
+                    )?;
+                }
+                for (group, right) in suffixes.iter().filter(|_| length == gap) {
+                    self.join_through(
+                        &prefixes,
+                        &fitting(&|place| groups.fits(*group, place.slot as u32)),
+                        &middle,
+                        right,
+                        &mut done,
+                        ledger,
+                    )?;
+                }
+                advance(&mut middle, halves.model.symbols);
             }
-            advance(&mut middle, model.symbols);
         }
         Ok(())
     }
 
-    /// `right` holds the suffixes if the middle fills the gap, and else only the empty one.
-    /// `done` counts the multiplications so far.
+    /// The prefixes' vectors and places after `middle`.
+    fn through(
+        &self,
+        middle: &[Symbol],
+        ledger: &mut Ledger,
+    ) -> Result<(DMatrix<f64>, Vec<Option<Place>>), Stop> {
+        let (Halves { model, language, .. }, length) = (self.halves, self.levels[0].len() - 1);
+        let level = &self.levels[0][length];
+        let steps = (length..).zip(middle);
+        let vectors = steps.fold(level.vectors.clone(), |vectors, (position, &symbol)| {
+            model.step(Direction::Forward, position, symbol, &vectors)
+        });
+        let after =
+            |place: Place| middle.iter().try_fold(place, |place, &symbol| language.next(place, symbol));
+        let places: Vec<_> = language.places(length).map(after).collect();
+        ledger.spend(
+            1000 + level.len() * (SORTING_WORK + middle.len() * model.states.pow(2) / SPEED as usize),
+        )?;
+        Ok((vectors, level.groups.of.iter().map(|group| places[(*group)? as usize]).collect()))
+    }
+
+    /// `right` holds suffixes if the middle fills the gap, and else only the empty one. `order` has the
+    /// prefixes that may take them, sorted, and `done` counts the multiplications so far.
     fn join_through(
         &mut self,
+        prefixes: &DMatrix<f64>,
+        order: &[usize],
         middle: &[Symbol],
         right: &Sorted,
         done: &mut f64,
         ledger: &mut Ledger,
     ) -> Result<(), Stop> {
-        let (has_suffixes, total) = (middle.len() == self.gap(), self.join_size());
-        let (halves, depth) = (self.halves, self.levels[0].len() - 1);
-        let mut prefixes = Cow::Borrowed(&self.levels[0][depth].vectors);
-        for (position, &symbol) in (depth..).zip(middle) {
-            prefixes = Cow::Owned(halves.model.step(Direction::Forward, position, symbol, &prefixes));
-        }
-        // The order that lets the join pass over pairs is that after the middle.
-        let order = order(&prefixes);
-        ledger.spend(
-            prefixes.ncols() * (SORTING_WORK + middle.len() * halves.model.states.pow(2) / SPEED as usize),
-        )?;
+        let (halves, has_suffixes, total) = (self.halves, middle.len() == self.gap(), self.join_size());
         let per_row = halves.model.states * right.columns.len();
         let rows = (TASK_WORK / per_row.max(1)).clamp(FEWEST_ROWS, 1024).next_multiple_of(12);
-        let tasks: Vec<usize> = (0..prefixes.ncols()).step_by(rows).collect();
+        let tasks: Vec<usize> = (0..order.len()).step_by(rows).collect();
         for tasks in tasks.chunks(TASKS.max(2 * rayon::current_num_threads())) {
             let sift = |&first_row: &usize| {
                 let block = prefixes.select_columns(&order[first_row..order.len().min(first_row + rows)]);

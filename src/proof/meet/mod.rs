@@ -16,14 +16,14 @@ mod sorted;
 mod tests;
 mod unfold;
 
-pub use attempt::Meet;
+pub use attempt::{Atlas, Meet};
 pub use region::Geometry;
 
 use super::ledger::{Ledger, Stop, WORD_OVERHEAD};
 use super::rounding::{LARGEST, TINY};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Direction, UNIT_ROUNDOFF, Wide};
-use crate::problem::{Halves, Level, Piece};
+use crate::problem::{Halves, Level, Piece, Place};
 use finds::Finds;
 use prune::Link;
 use regions::Regions;
@@ -156,7 +156,11 @@ impl<'a> Meeting<'a> {
             bytes: regions.bytes + ledger.memory / FINDS_SHARE,
         };
         for direction in Direction::BOTH {
-            meeting.push(direction, Level::all(halves.candidates(direction, &[])), Vec::new());
+            meeting.push(
+                direction,
+                Level::all(halves.candidates(direction, &[]), halves.groups(direction, &[])),
+                Vec::new(),
+            );
         }
         Ok(meeting)
     }
@@ -213,14 +217,15 @@ impl<'a> Meeting<'a> {
             self.end_prefixes();
         }
         let candidates = self.halves.candidates(direction, &self.levels[direction as usize]);
+        let groups = self.halves.groups(direction, &self.levels[direction as usize]);
         let Some(against) = against else {
-            self.push(direction, Level::all(candidates), Vec::new());
+            self.push(direction, Level::all(candidates, groups), Vec::new());
             return Ok(true);
         };
-        let pruned = prune::prune(&candidates, against, self.floor, self.tolerance, ledger)?;
+        let pruned = prune::prune_groups(&candidates, &groups, against, self.floor, self.tolerance, ledger)?;
         self.slack += pruned.slack + pruning_error(&self.halves, self.regions, direction, level);
         self.survival[direction as usize] = pruned.kept.len() as f64 / count as f64;
-        self.push(direction, Level::selected(&candidates, pruned.kept), pruned.links);
+        self.push(direction, Level::selected(&candidates, groups, pruned.kept), pruned.links);
         if direction == Direction::Forward {
             self.report(pruned.ceiling.max(self.finds.highest()) + self.error(), ledger);
         }
@@ -228,7 +233,7 @@ impl<'a> Meeting<'a> {
     }
 
     fn push(&mut self, direction: Direction, level: Level, links: Vec<Link>) {
-        self.bytes += LEVEL_OVERHEAD + level.vectors.len() * 8 + level.len() * 4 + size_of_val(&links[..]);
+        self.bytes += LEVEL_OVERHEAD + level.vectors.len() * 8 + level.len() * 12 + size_of_val(&links[..]);
         self.levels[direction as usize].push(level);
         self.links[direction as usize].push(links);
     }
@@ -238,7 +243,15 @@ impl<'a> Meeting<'a> {
     fn end_prefixes(&mut self) {
         let depth = self.levels[0].len() - 1;
         if let Some(stop) = self.halves.seed(Direction::Backward, self.halves.lengths.max - depth) {
-            for (column, &product) in self.levels[0][depth].vectors.tr_mul(&stop).iter().enumerate() {
+            let level = &self.levels[0][depth];
+            let may_stop =
+                |group: u32| self.halves.language.may_stop(Place { length: depth, slot: group as usize });
+            let products = level.vectors.tr_mul(&stop);
+            for (column, &product) in products
+                .iter()
+                .enumerate()
+                .filter(|(column, _)| level.groups.of[*column].is_some_and(may_stop))
+            {
                 let value = self.centre.map_or(product, |centre| -(product - centre).abs());
                 self.finds.offer(value, || self.halves.spell(Direction::Forward, &self.levels[0], column));
             }

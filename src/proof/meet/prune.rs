@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::mixture::Mixture;
 use super::region::Enclosure;
 use crate::eval::{Panels, dot};
+use crate::problem::Groups;
 use crate::proof::ledger::{Ledger, Stop};
 
 /// Neighbouring candidates are alike, so this many in a row start from the last one's mixture.
@@ -88,6 +89,29 @@ fn support(vector: &[f64]) -> f64 {
     vector[0] + dot(&vector[1..], &vector[1..]).sqrt()
 }
 
+/// As `prune`, within each group: only a half-word that fits the same other halves can stand for another.
+pub fn prune_groups(
+    candidates: &DMatrix<f64>,
+    groups: &Groups,
+    against: &Enclosure,
+    floor: f64,
+    tolerance: f64,
+    ledger: &mut Ledger,
+) -> Result<Pruned, Stop> {
+    let mut all = Pruned { kept: Vec::new(), links: Vec::new(), slack: 0.0, ceiling: f64::NEG_INFINITY };
+    for (_, columns) in groups.members() {
+        let own = prune(&candidates.select_columns(&columns), against, floor, tolerance, ledger)?;
+        let column = |index: u32| columns[index as usize] as u32;
+        all.kept.extend(own.kept.iter().map(|&index| columns[index]));
+        all.links.extend(
+            own.links.iter().map(|link| Link { kept: column(link.kept), dropped: column(link.dropped) }),
+        );
+        (all.slack, all.ceiling) = (all.slack.max(own.slack), all.ceiling.max(own.ceiling));
+    }
+    all.links.sort_unstable();
+    Ok(all)
+}
+
 /// `floor` is a value that the caller accounts for itself; `tolerance` the largest gap that still drops.
 pub fn prune(
     candidates: &DMatrix<f64>,
@@ -146,7 +170,6 @@ pub fn prune(
         }
         ledger.spend(work)?;
     }
-    pruned.links.sort_unstable();
     let highest = pruned.kept.iter().map(|&index| supports[index]).fold(f64::NEG_INFINITY, f64::max);
     pruned.ceiling = highest.max(highest * against.least_scale);
     Ok(pruned)

@@ -1,5 +1,7 @@
 //! Where the vectors of each level lie, and how far rounding can move a weight.
 
+use std::rc::Rc;
+
 use super::enclosure::{Encloser, Enclosing};
 use super::region::{Geometry, Region, grow};
 use crate::eval::Direction;
@@ -12,7 +14,9 @@ const REGION_OVERHEAD: usize = 250;
 
 pub struct Regions {
     /// By direction, then by level.
-    pub levels: [Vec<Region>; 2],
+    pub levels: Rc<[Vec<Region>; 2]>,
+    /// The length of the longest words; the levels may go further.
+    max: usize,
     /// No two ways to evaluate one word, the true one included, differ by more.
     pub rounding: f64,
     pub has_cones: bool,
@@ -91,20 +95,22 @@ impl Regions {
             let (ahead, behind) = rayon::join(|| forward.push(), || backward.push());
             ledger.spend(ahead? + behind?)?;
         }
-        let pairs = forward.regions.iter().zip(backward.regions.iter().rev());
-        let errors = pairs.map(|(ahead, behind)| {
-            3.0 * model.step_error() * ahead.terms.dot(&behind.sizes)
-                + TINY * (1.0 + ahead.sizes.sum() + behind.sizes.sum())
-        });
         let has_cones = [&forward, &backward]
             .iter()
             .any(|chain| chain.enclosing.is_some_and(|enclosing| enclosing.geometry == Geometry::Cone));
-        Ok(Self {
-            has_cones,
-            bytes,
-            rounding: 2.01 * errors.sum::<f64>(),
-            levels: [forward.regions, backward.regions],
-        })
+        let levels = Rc::new([forward.regions, backward.regions]);
+        Ok(Self { levels, max: 0, rounding: 0.0, has_cones, bytes }.serving(&halves))
+    }
+
+    /// The same regions for `halves`. Those made for words of one length serve any one shorter length too.
+    pub fn serving(&self, halves: &Halves) -> Self {
+        let max = halves.lengths.max;
+        let pairs = self.levels[0][..=max].iter().zip(self.levels[1][..=max].iter().rev());
+        let errors = pairs.map(|(ahead, behind)| {
+            3.0 * halves.model.step_error() * ahead.terms.dot(&behind.sizes)
+                + TINY * (1.0 + ahead.sizes.sum() + behind.sizes.sum())
+        });
+        Self { levels: self.levels.clone(), max, rounding: 2.01 * errors.sum::<f64>(), ..*self }
     }
 
     pub fn at(&self, direction: Direction, level: usize) -> &Region {
@@ -113,6 +119,6 @@ impl Regions {
 
     /// The region of the vectors that those of `level` are multiplied with.
     pub fn facing(&self, direction: Direction, level: usize) -> &Region {
-        self.at(direction.opposite(), self.levels[0].len() - 1 - level)
+        self.at(direction.opposite(), self.max - level)
     }
 }

@@ -27,8 +27,11 @@ pub struct Sorted {
 }
 
 impl Sorted {
-    pub fn new(vectors: &DMatrix<f64>) -> Self {
-        let (columns, states) = (order(vectors), vectors.nrows());
+    /// Of the given `columns` of `vectors`.
+    pub fn new(vectors: &DMatrix<f64>, columns: &[usize]) -> Self {
+        let states = vectors.nrows();
+        let columns: Vec<_> =
+            order(&vectors.select_columns(columns)).into_iter().map(|index| columns[index]).collect();
         let sorted = vectors.select_columns(&columns);
         let panels = Screened::new(sorted.as_slice(), states, Panels::new(states));
         Self { panels, firsts: sorted.row(0).iter().copied().collect(), columns }

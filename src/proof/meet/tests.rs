@@ -35,7 +35,7 @@ fn enclosures_hold_every_vector_however_few_branches_are_examined() {
         (0..60).zip([Family::Contracting, Family::Signed, Family::NonNegative].into_iter().cycle())
     {
         let problem = problem(family.automaton(2, seed), 1 + seed as usize % 5, 11);
-        let halves = Halves::new(problem.dense().unwrap(), problem.lengths, 1.0);
+        let halves = Halves::new(problem.dense().unwrap(), &problem.language, 1.0);
         for (geometry, branches) in
             [(Geometry::Ellipsoid, 2), (Geometry::Ellipsoid, 40), (Geometry::Cone, 2), (Geometry::Cone, 40)]
         {
@@ -49,11 +49,11 @@ fn enclosures_hold_every_vector_however_few_branches_are_examined() {
             cones += usize::from(regions.has_cones);
             for direction in Direction::BOTH {
                 let mut levels = Vec::new();
-                for region in &regions.levels[direction as usize] {
+                for region in regions.levels[direction as usize].iter() {
                     let vectors = halves.candidates(direction, &levels);
                     assert!(vectors.column_iter().all(|vector| vector.abs() <= region.sizes));
                     assert_inside(&vectors, region.enclosure.as_ref().unwrap());
-                    levels.push(Level::all(vectors));
+                    levels.push(Level::all(vectors, halves.groups(direction, &levels)));
                 }
             }
         }
@@ -66,7 +66,7 @@ fn pairs_that_the_join_passes_over_are_below_its_bar() {
     let random = &mut Random::seed_from_u64(1);
     let mut vectors = DMatrix::from_fn(3, 500, |_, _| 2.0 * fraction(random) - 1.0);
     vectors.column_iter_mut().for_each(|mut vector| vector /= vector.norm());
-    let (sorted, mut passed) = (Sorted::new(&(&vectors * 7.0)), 0);
+    let (sorted, mut passed) = (Sorted::new(&(&vectors * 7.0), &(0..500).collect::<Vec<_>>()), 0);
     for (row, bar) in (0..500).zip([6.9, 6.0, -1.0, 8.0].into_iter().cycle()) {
         let near = sorted.near(&vectors.columns(row, 1).into(), bar);
         for position in (0..500).filter(|position| !near.contains(position)) {

@@ -87,7 +87,9 @@ impl Island {
         let size = self.parameters.count(Parameter::Population);
         let short = match self.parameters.start() {
             // Every restart would start from the same words.
-            Start::Short if self.restarts == 0 => start::best_short_words(&mut self.recorder, size),
+            Start::Short if self.restarts == 0 => {
+                start::best_short_words(&mut self.recorder, size, &mut self.random)
+            }
             _ => Vec::new(),
         };
         self.free.extend(self.members.drain(..).map(Member::slot));
@@ -102,7 +104,11 @@ impl Island {
 
     /// Puts `words`, which belong to the problem, in the place of the worst.
     pub fn inject(&mut self, words: &[Word]) {
-        let words: Vec<_> = words.iter().filter(|word| !word.is_empty()).take(self.members.len()).collect();
+        let words: Vec<_> = words
+            .iter()
+            .filter(|word| self.recorder.fitness.sampler.lengths.admit(word.len()))
+            .take(self.members.len())
+            .collect();
         self.free.extend(self.members.drain(..words.len()).map(Member::slot));
         let mut given = words.iter();
         self.enlist(words.len(), |island, slot| {
@@ -163,7 +169,7 @@ impl Island {
     fn enlist(&mut self, count: usize, mut fill: impl FnMut(&mut Self, Slot)) {
         let first = self.free.len() - count;
         (first..self.free.len()).for_each(|position| fill(self, self.free[position]));
-        self.recorder.weigh(&mut self.batch, &self.free[first..]);
+        self.recorder.weigh(&mut self.batch, &self.free[first..], &mut self.random);
         let objective = &self.recorder.fitness.problem.objective;
         self.members.extend(self.free.drain(first..).map(|slot| Member::new(slot, &self.batch, objective)));
         rank(&mut self.members, &self.batch, self.parameters.is_on(Parameter::Duplicates));
@@ -217,7 +223,7 @@ impl Island {
             }
         }
         if tries == 1 {
-            self.recorder.weigh(&mut self.batch, &self.free[2..2 + size]);
+            self.recorder.weigh(&mut self.batch, &self.free[2..2 + size], &mut self.random);
         }
         let objective = &self.recorder.fitness.problem.objective;
         self.children
@@ -228,7 +234,7 @@ impl Island {
     /// Leaves at `first` in the free list the pair of children whose better word is best.
     fn keep_best_try(&mut self, parents: [Slot; 2], first: usize, tries: usize) {
         let weigh_pair = |island: &mut Self, first: usize| {
-            island.recorder.weigh(&mut island.batch, &island.free[first..first + 2]);
+            island.recorder.weigh(&mut island.batch, &island.free[first..first + 2], &mut island.random);
             island.member(island.free[first]).max(island.member(island.free[first + 1])).standing()
         };
         let mut best = weigh_pair(self, first);
@@ -255,7 +261,7 @@ impl Island {
                 self.survivors.push(member);
             }
         }
-        self.recorder.weigh(&mut self.batch, &self.unweighed);
+        self.recorder.weigh(&mut self.batch, &self.unweighed, &mut self.random);
         self.members.clear();
         self.members.append(&mut self.survivors);
         for position in 0..self.unweighed.len() {

@@ -3,13 +3,13 @@
 use crate::automaton::{Symbol, Word, advance};
 use crate::eval::{Batch, Slot, words_up_to};
 use crate::problem::Finder;
-use crate::search::{Recorder, Shortlist};
+use crate::search::{Random, Recorder, Shortlist};
 
 /// Without tables, the short words are those up to about this many.
 const SHORT_WORDS: usize = 4096;
 
 /// The `count` best words that fit in one block of the table; fewer when there are no more.
-pub fn best_short_words(recorder: &mut Recorder, count: usize) -> Vec<Word> {
+pub fn best_short_words(recorder: &mut Recorder, count: usize, random: &mut Random) -> Vec<Word> {
     let fitness = recorder.fitness.clone();
     let (lengths, symbols) = (fitness.sampler.lengths, fitness.sampler.symbols);
     let untabled =
@@ -20,14 +20,16 @@ pub fn best_short_words(recorder: &mut Recorder, count: usize) -> Vec<Word> {
     let mut batch = Batch::new(1, longest);
     let mut word = vec![Symbol::default(); lengths.min];
     while word.len() <= longest {
-        batch.set(Slot(0), &word);
-        recorder.weigh(&mut batch, &[Slot(0)]);
-        best.offer(
-            &word,
-            batch.weights[0],
-            fitness.problem.objective.fitness(batch.weights[0]),
-            Finder::Ga.into(),
-        );
+        if fitness.problem.admits(&word) {
+            batch.set(Slot(0), &word);
+            recorder.weigh(&mut batch, &[Slot(0)], random);
+            best.offer(
+                &word,
+                batch.weights[0],
+                fitness.problem.objective.fitness(batch.weights[0]),
+                Finder::Ga.into(),
+            );
+        }
         advance(&mut word, symbols);
     }
     best.rows().iter().map(|row| row.word.clone()).collect()

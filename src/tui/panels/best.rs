@@ -6,7 +6,7 @@ use ratatui::style::Style;
 
 use super::paint::{frame, padded, put, shortened};
 use crate::eval::Wide;
-use crate::report::{approximate, bound_text};
+use crate::report::{approximate, bound_text, pump_text};
 use crate::solver::{Answer, Method, Row, Snapshot};
 use crate::tui::state::{Selection, State, Target};
 use crate::tui::theme::Tone;
@@ -21,17 +21,26 @@ fn proof(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
         .as_ref()
         .map_or("equality".into(), |threshold| format!("threshold {threshold}"));
     match standing.answer(problem) {
+        Some(Answer::Reached) if standing.beyond.is_shortest => {
+            return (Tone::Good, format!("✓ shortest for {goal}"));
+        }
         Some(Answer::Reached) => return (Tone::Good, format!("✓ {goal} reached")),
         Some(Answer::Unreachable) => return (Tone::Good, format!("✓ {goal} proved unreachable")),
         _ if standing.is_optimal(problem) => return (Tone::Good, "✓ proved optimal".into()),
         _ => {}
+    }
+    if let Some(pump) = &standing.beyond.pump {
+        return (Tone::Good, format!("✓ unbounded: {}", pump_text(pump, problem)));
     }
     match standing.bound(problem).zip(bound_text(standing, problem, 5)) {
         Some((bound, text)) => {
             let gap = (Wide::of_rational(&bound) - problem.objective.reported_near(best.weight)).abs();
             (Tone::Warning, format!("gap {} to the bound {text}", approximate(gap, 2)))
         }
-        None => (Tone::Faint, "best found, not proved".into()),
+        None => match standing.beyond.proved_length {
+            Some(length) => (Tone::Warning, format!("proved up to length {length}")),
+            None => (Tone::Faint, "best found, not proved".into()),
+        },
     }
 }
 

@@ -7,6 +7,7 @@ use ratatui::style::Style;
 use super::paint::{axes, column, frame, placeholder, put, weight_labels};
 use super::scale::Scale;
 use crate::eval::Wide;
+use crate::proof::LengthBest;
 use crate::report::approximate;
 use crate::tui::state::State;
 use crate::tui::theme::Tone;
@@ -18,7 +19,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
         area,
         look,
         "Best weight found for each length",
-        "▲ best   · no word of that length seen",
+        "▲ best   ✓ proved   · no word of that length seen",
     );
     let Some(snapshot) = &state.snapshot else {
         return placeholder(buffer, inside, look, super::why_empty(state));
@@ -28,8 +29,11 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
         .detail
         .as_ref()
         .map_or_else(|| vec![None; problem.lengths.max + 1], |detail| detail.by_length.clone());
-    for row in snapshot.standing.ranking.rows() {
-        let known = &mut best[row.word.len()];
+    let mut open = vec![true; best.len()];
+    for LengthBest { row, is_proved } in snapshot.standing.each_length() {
+        // With no limit on the length, the prover goes further than the chart.
+        let Some(known) = best.get_mut(row.word.len()) else { break };
+        open[row.word.len()] = !is_proved;
         *known = known.iter().copied().chain([Wide::of_rational(&row.weight)]).max_by_key(fitness);
     }
     let (least, best) = (problem.lengths.min, &best[problem.lengths.min..]);
@@ -80,6 +84,9 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
                 "·",
                 look.style(Tone::Faint),
             ),
+        }
+        if !open[least + bar * per_bar..][..group.len()].contains(&true) {
+            put(buffer, Rect { y: plot.y - 1, height: 1, ..plot }, (left, 0), "✓", look.style(Tone::Good));
         }
         if is_peak {
             put(buffer, axis, (left, 0), "▲", look.strong(Tone::Good));

@@ -26,8 +26,12 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State, selected: usize,
         Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(3)]).areas(inside);
     let mut rows = vec![(
         "max-length (k)",
-        [state.max_length.to_string(), String::new(), String::new()],
-        "The longest words; a change starts the proof over",
+        [
+            if state.problem.question.is_unlimited { "any".into() } else { state.max_length.to_string() },
+            String::new(),
+            String::new(),
+        ],
+        "The longest words, or any; a change starts the proof over",
     )];
     let columns = [state.config.parameters, Parameters::of(Preset::Default), Parameters::of(Preset::Paper)];
     rows.extend(

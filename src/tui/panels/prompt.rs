@@ -1,4 +1,4 @@
-//! The boxes that ask for a file name, a word, or leave to overwrite.
+//! The boxes that ask for a file name, a word, a pattern, or leave to overwrite.
 
 use std::path::Path;
 
@@ -10,6 +10,7 @@ use unicode_width::UnicodeWidthStr;
 use super::inspector::facts;
 use super::paint::{frame, put, shortened};
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
+use crate::problem::Class;
 use crate::text::{counted, printable};
 use crate::tui::field::Field;
 use crate::tui::state::{Purpose, State};
@@ -29,12 +30,15 @@ fn window(buffer: &mut Buffer, area: Rect, look: Look, (title, remark): (&str, &
     )
 }
 
+fn symbols(state: &State) -> (Tone, String) {
+    let names = state.problem.alphabet().names();
+    (Tone::Faint, printable(&format!("symbols  {}", names[..names.len().min(60)].join(" "))))
+}
+
 /// What the word being typed weighs, or why it is none.
 fn about_word(state: &State, text: &str, width: usize) -> Vec<(Tone, String)> {
     let problem = &state.problem;
-    let (lengths, names) = (problem.lengths, problem.alphabet().names());
-    let mut lines =
-        vec![(Tone::Faint, printable(&format!("symbols  {}", names[..names.len().min(60)].join(" "))))];
+    let (lengths, mut lines) = (problem.lengths, vec![symbols(state)]);
     match problem.alphabet().parse(text) {
         Err(error) => {
             lines.push((Tone::Bad, error.to_string().split(", which has").next().unwrap_or_default().into()))
@@ -46,7 +50,10 @@ fn about_word(state: &State, text: &str, width: usize) -> Vec<(Tone, String)> {
                 .filter(|inspection| inspection.weighed.word == word)
                 .flat_map(|inspection| facts(inspection, problem, width.saturating_sub(13)));
             lines.extend(facts.map(|(name, value)| (Tone::Accent, format!("{name:<9}{value}"))));
-            if !lengths.admit(word.len()) {
+            let pattern = &problem.language.pattern;
+            if !pattern.accepts(pattern.after(Class(0), &word)) {
+                lines.push((Tone::Warning, "the pattern rules this word out".into()));
+            } else if !problem.admits(&word) {
                 lines.push((
                     Tone::Warning,
                     format!(
@@ -76,6 +83,19 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State, purpose: Purpose, fi
                 .into(),
             "Enter inject  Tab selected word  Esc close",
             about_word(state, &field.text, width(area).into()),
+        ),
+        Purpose::Matching | Purpose::NotMatching => (
+            if purpose == Purpose::Matching {
+                "Only words that match"
+            } else {
+                "Only words that do not match"
+            }
+            .into(),
+            "Enter set  Ctrl-U clear  Esc cancel",
+            vec![
+                (Tone::Faint, "A regular expression for the whole word; empty for none.".into()),
+                symbols(state),
+            ],
         ),
         Purpose::Open => {
             let lines = EXAMPLES.iter().map(|example| {

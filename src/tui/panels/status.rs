@@ -25,12 +25,15 @@ fn question(state: &State) -> String {
         Aim::Lowest => format!("min {measure}"),
         Aim::Nearest(target) => format!("{measure} = {target}?"),
     };
-    text += &format!(", k = {}", problem.lengths.max);
+    text += &problem.max_length().map_or(", any length".into(), |max| format!(", k = {max}"));
     if problem.lengths.min != 1 {
         text += &format!(", from {}", problem.lengths.min);
     }
     if !problem.prefix.is_empty() {
         text += &format!(", after {}", problem.alphabet().show(&problem.prefix));
+    }
+    for (name, pattern) in [("", &problem.question.matching), ("not ", &problem.question.not_matching)] {
+        text.extend(pattern.as_ref().map(|pattern| printable(&format!(", {name}/{pattern}/"))));
     }
     text
 }

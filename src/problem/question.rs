@@ -1,0 +1,91 @@
+//! What the user asks about an automaton, and why it may be refused.
+
+use super::language::Lengths;
+use super::objective::Aim;
+use super::pattern::{Pattern, PatternError};
+use crate::automaton::{Alphabet, ModelError, Number, Symbol};
+use crate::limits;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Question {
+    pub lengths: Lengths,
+    /// Whether words of any length count, whatever the maximum in `lengths`.
+    pub is_unlimited: bool,
+    pub aim: Aim,
+    pub prefix: String,
+    /// Regular expressions for the whole word as it is written.
+    pub matching: Option<String>,
+    pub not_matching: Option<String>,
+    pub threshold: Option<Number>,
+    /// Whether the shortest word that answers the threshold or the equality is wanted.
+    pub wants_shortest: bool,
+}
+
+impl Default for Question {
+    fn default() -> Self {
+        Self {
+            lengths: Lengths { min: 1, max: 20 },
+            is_unlimited: false,
+            aim: Aim::Highest,
+            prefix: String::new(),
+            matching: None,
+            not_matching: None,
+            threshold: None,
+            wants_shortest: false,
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum ProblemError {
+    #[error("the maximum length must be between 1 and the limit of {limit}, not {0}", limit = limits::LENGTH)]
+    MaxLength(usize),
+    #[error("--min-length {} is above the maximum length {}; raise -k", .0.min, .0.max)]
+    MinLength(Lengths),
+    #[error("--prefix: {0}")]
+    Prefix(ModelError),
+    #[error("--against: {0}")]
+    Against(ModelError),
+    #[error("--equals: a distance is never negative")]
+    NegativeDistance,
+    #[error("--shortest needs --threshold or --equals, which say what the word must reach")]
+    NothingToReach,
+    #[error(transparent)]
+    Pattern(#[from] PatternError),
+    #[error(
+        "the pattern admits no word{}; it must match the whole word as it is written, prefix included",
+        .0.map_or(String::new(), |lengths| format!(" of {} to {} symbols", lengths.min.max(1), lengths.max))
+    )]
+    NoWord(Option<Lengths>),
+}
+
+impl Question {
+    pub(super) fn check(&self, is_distance: bool) -> Result<(), ProblemError> {
+        let lengths = Lengths {
+            max: if self.is_unlimited { limits::LENGTH } else { self.lengths.max },
+            ..self.lengths
+        };
+        match &self.aim {
+            _ if !(1..=limits::LENGTH).contains(&lengths.max) => Err(ProblemError::MaxLength(lengths.max)),
+            _ if lengths.min > lengths.max => Err(ProblemError::MinLength(lengths)),
+            Aim::Nearest(target) if is_distance && target.is_negative() => {
+                Err(ProblemError::NegativeDistance)
+            }
+            Aim::Highest | Aim::Lowest if self.wants_shortest && self.threshold.is_none() => {
+                Err(ProblemError::NothingToReach)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn has_pattern(&self) -> bool {
+        self.matching.is_some() || self.not_matching.is_some()
+    }
+
+    pub(super) fn pattern(&self, alphabet: &Alphabet, prefix: &[Symbol]) -> Result<Pattern, PatternError> {
+        match self.has_pattern() {
+            true => Pattern::new(self.matching.as_deref(), self.not_matching.as_deref(), alphabet, prefix),
+            false => Ok(Pattern::any(alphabet.len())),
+        }
+    }
+}

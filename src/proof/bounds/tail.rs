@@ -1,0 +1,158 @@
+//! A bound on all words beyond a length, for weights that fade.
+//!
+//! Start from a set that holds the final vector, and step back over any symbol, again and again. If after
+//! `period` steps the set lies inside the one it started from, then no length has heavier words than the
+//! length `period` before it, and any `period` lengths in a row bound all that follow.
+
+use super::gram::Gram;
+use super::intervals::{step_back, stops};
+use crate::eval::{DenseModel, Direction, Interval, SparseModel, UNIT_ROUNDOFF, Wide, dot};
+use crate::problem::Problem;
+use crate::proof::ledger::{Host, Stop};
+use crate::proof::rounding::{TINY, is_tame};
+
+/// A set that has grown by more than 2^this is not going to shrink in time.
+const HOPELESS_GROWTH: i64 = 40;
+/// The steps that a first try always gets, and the most that any does.
+const FIRST_STEPS: usize = 48;
+const MOST_STEPS: usize = 20_000;
+
+enum Set {
+    /// An interval for each state, and the one that each started from.
+    Intervals(Vec<Interval>, Interval),
+    /// It starts as the unit ball, in units of the final vector's length.
+    Ellipsoid { model: Box<DenseModel>, gram: Gram, growth: Wide, unit: Wide },
+}
+
+struct Sequence {
+    set: Set,
+    /// By length, at least the score of each word.
+    ceilings: Vec<Wide>,
+    period: Option<usize>,
+    is_hopeless: bool,
+}
+
+pub struct Tail<'a> {
+    problem: &'a Problem,
+    model: &'a SparseModel,
+    /// Where no longer word has a path.
+    longest: Option<usize>,
+    /// The more promising first; once one has a period, it alone.
+    sequences: Vec<Sequence>,
+}
+
+impl Sequence {
+    /// Records the present length, steps to the next, and returns the work.
+    fn advance(&mut self, problem: &Problem, sparse: &SparseModel) -> usize {
+        let mut work = 0;
+        let (weights, growth) = match &mut self.set {
+            Set::Intervals(states, first) => {
+                let weights = sparse
+                    .start()
+                    .fold(Interval::ZERO, |sum, (state, entry)| sum + entry * states[state.index()]);
+                let count = |terms| {
+                    work += terms;
+                    Ok::<(), Stop>(())
+                };
+                *states = step_back(sparse, |_| Some(states), count).unwrap_or_default();
+                (
+                    weights,
+                    states.iter().map(|state| state.size() / first.size()).fold(Wide::ZERO, Wide::max).up(2),
+                )
+            }
+            Set::Ellipsoid { model, gram, growth, unit } => {
+                let high = (gram.reach_of_start(model, model.step_error()).0 * *growth * *unit).up(2);
+                *gram = Gram::before(model, 0, &vec![Some(&*gram); model.symbols], false, model.step_error());
+                *growth = (*growth * model.growth).up(1);
+                work = Gram::work(model);
+                (Interval { low: -high, high }, (Wide::new(gram.norm.sqrt(), gram.exponent) * *growth).up(3))
+            }
+        };
+        self.ceilings.push(problem.objective.ceiling(weights));
+        self.period = self.period.or((growth <= Wide::ONE).then_some(self.ceilings.len()));
+        self.is_hopeless = self.period.is_none()
+            && (growth.exponent() > HOPELESS_GROWTH || self.ceilings.len() > MOST_STEPS);
+        work + 1000
+    }
+}
+
+impl<'a> Tail<'a> {
+    pub fn new(problem: &'a Problem, model: &'a SparseModel) -> Self {
+        let automaton = &model.automaton;
+        let high = stops(model).into_iter().map(Interval::size).fold(Wide::from(TINY), Wide::max);
+        let first = Interval { low: if automaton.is_non_negative() { Wide::ZERO } else { -high }, high };
+        let mut sets = vec![Set::Intervals(vec![first; automaton.states()], first)];
+        if let Some(dense) =
+            DenseModel::suits(automaton).then(|| DenseModel::new(model, 0, 1)).filter(is_tame)
+        {
+            let stop = dense.end(Direction::Backward, 0).as_slice();
+            let length = (dot(stop, stop) + TINY).sqrt() * (1.0 + dense.step_error() + 4.0 * UNIT_ROUNDOFF);
+            let (gram, unit) = (
+                Gram::of(&dense, 0, 0, |row, column| f64::from(row == column)),
+                (dense.scales[0] * length).up(1),
+            );
+            let ellipsoid = Set::Ellipsoid { model: Box::new(dense), gram, growth: Wide::ONE, unit };
+            sets.insert(usize::from(automaton.is_non_negative() || automaton.is_deterministic()), ellipsoid);
+        }
+        let sequences = sets.into_iter().map(|set| Sequence {
+            set,
+            ceilings: Vec::new(),
+            period: None,
+            is_hopeless: false,
+        });
+        let longest = automaton
+            .path_lengths()
+            .map_or(Some(0), |paths| paths.longest)
+            .filter(|longest| *longest < crate::limits::LENGTH);
+        Self { problem, model, longest, sequences: sequences.collect() }
+    }
+
+    /// Whether the weights are now known to fade.
+    pub fn certify(&mut self, work: u64, host: &mut dyn Host) -> bool {
+        for index in (0..self.sequences.len()).filter(|_| self.longest.is_none()) {
+            let (sequence, mut spent) = (&mut self.sequences[index], 0);
+            while !sequence.is_hopeless
+                && sequence.period.is_none()
+                && (spent < work || sequence.ceilings.len() < FIRST_STEPS)
+            {
+                let step = sequence.advance(self.problem, self.model) as u64;
+                spent += step;
+                if !host.spend(step) {
+                    return false;
+                }
+            }
+            if sequence.period.is_some() {
+                self.sequences = vec![self.sequences.swap_remove(index)];
+                return true;
+            }
+        }
+        self.longest.is_some()
+    }
+
+    /// The length up to which a proof is known to be needed.
+    pub fn least_length(&self) -> usize {
+        self.longest.map_or(0, |longest| longest + 1)
+    }
+
+    /// At least the score of every word longer than `length`, once certified. It stops short on reaching `line`.
+    pub fn beyond(&mut self, length: usize, line: Wide, host: &mut dyn Host) -> Wide {
+        let (sequence, None) = (&mut self.sequences[0], self.longest) else {
+            let pattern = &self.problem.language.pattern;
+            let admitted =
+                pattern.indicator(self.problem.alphabet()).ok().and_then(|admitted| admitted.path_lengths());
+            let has_words = admitted.is_none_or(|admitted| admitted.exceed(length));
+            return if has_words { self.problem.objective.ceiling(Interval::ZERO) } else { Wide::LOWEST };
+        };
+        let period = sequence.period.expect("the tail is certified");
+        loop {
+            let end = sequence.ceilings.len().min(length + 1 + period);
+            let ceiling = sequence.ceilings[end - period..end].iter().copied().fold(Wide::LOWEST, Wide::max);
+            if ceiling < line
+                || end == length + 1 + period
+                || !host.spend(sequence.advance(self.problem, self.model) as u64)
+            {
+                return ceiling;
+            }
+        }
+    }
+}

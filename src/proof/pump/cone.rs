@@ -1,0 +1,111 @@
+//! Exponential growth, proved in intervals: a power of the cycle's matrix maps a cone into itself and stretches it.
+
+use super::turns::{TERM_WORK, Turns};
+use crate::eval::{Interval, Wide};
+use crate::proof::ledger::Host;
+
+const SQUARINGS: usize = 24;
+/// The widths of the cones tried, relative to the entries of their axis.
+const WIDTHS: [f64; 3] = [1e-3, 1e-6, 1e-9];
+
+type Matrix = [Vec<Interval>];
+
+fn dot(left: &[Interval], right: impl IntoIterator<Item = Interval>) -> Interval {
+    left.iter().zip(right).fold(Interval::ZERO, |sum, (left, right)| sum + *left * right)
+}
+
+fn apply(matrix: &Matrix, vector: &[Interval]) -> Vec<Interval> {
+    matrix.iter().map(|row| dot(row, vector.iter().copied())).collect()
+}
+
+fn sign_of(interval: Interval) -> Option<f64> {
+    if interval.low > Wide::ZERO { Some(1.0) } else { interval.high.is_negative().then_some(-1.0) }
+}
+
+/// The sign of the weights that grow beyond every size, and about their factor for each turn.
+pub fn growth(turns: &Turns, host: &mut dyn Host) -> Option<(f64, Wide)> {
+    let all = || turns.matrix.iter().flatten().chain(&turns.start).chain(&turns.stop);
+    // A distance has one side's start negated; with a start of one sign, nothing cancels.
+    let start_sign = [1.0, -1.0]
+        .into_iter()
+        .find(|sign| turns.start.iter().all(|entry| !(entry.middle() * *sign).is_negative()));
+    let is_monotone = all().all(|entry| *entry == Interval::ZERO || sign_of(*entry).is_some())
+        && turns.matrix.iter().flatten().chain(&turns.stop).all(|entry| !entry.low.is_negative());
+    let mut power = turns.matrix.clone();
+    for squarings in 0..=SQUARINGS {
+        if let Some((sign, axis)) = stretched_cone(turns, &power) {
+            // A cycle that turns the sign is left to its square, whose every word has the wanted one.
+            let factor = apply(&turns.matrix, &axis.vector)[axis.pivot].middle();
+            return (factor > Wide::ONE).then_some((sign, factor));
+        }
+        // Every state is on a path, so without cancellation one that returns to itself heavier is enough.
+        let heaviest = (0..power.len()).map(|state| power[state][state].low).fold(Wide::ZERO, Wide::max);
+        if let Some(sign) =
+            start_sign.filter(|_| is_monotone && squarings == SQUARINGS && heaviest > Wide::ONE)
+        {
+            return Some((sign, Wide::exp2(heaviest.log2() / (1u64 << squarings) as f64)));
+        }
+        let is_lost = power.iter().flatten().all(|entry| sign_of(*entry).is_none());
+        if is_lost || !host.spend((TERM_WORK * power.len().pow(2) * (power.len() + 8)) as u64) {
+            return None;
+        }
+        power = power
+            .iter()
+            .map(|row| {
+                (0..row.len()).map(|column| dot(row, power.iter().map(|other| other[column]))).collect()
+            })
+            .collect();
+    }
+    None
+}
+
+/// A vector whose entry at `pivot` is exactly 1.
+struct Axis {
+    vector: Vec<Interval>,
+    pivot: usize,
+}
+
+impl Axis {
+    /// How far an entry is from the axis, scaled to the entry at the pivot.
+    fn offset(&self, state: usize, own: Interval, at_pivot: Interval) -> Interval {
+        own + -(self.vector[state] * at_pivot)
+    }
+}
+
+/// The cone holds the multiples `t·x` with `t > 0`, where `x` is 1 at the pivot and near the axis elsewhere.
+fn stretched_cone(turns: &Turns, power: &Matrix) -> Option<(f64, Axis)> {
+    let first = apply(power, &turns.stop);
+    let guess = apply(power, &first);
+    let pivot = (0..guess.len()).max_by_key(|&state| guess[state].middle().abs())?;
+    let scale_sign = sign_of(first[pivot]).filter(|_| sign_of(guess[pivot]).is_some())?;
+    let axis = Axis {
+        vector: guess.iter().map(|entry| Interval::exactly(entry.middle() / guess[pivot].middle())).collect(),
+        pivot,
+    };
+    let others = || (0..guess.len()).filter(|&state| state != pivot);
+    let sign = WIDTHS.into_iter().find_map(|width| {
+        let radius = |state: usize| (axis.vector[state].size() + Wide::from(width)) * width;
+        let mut cone = axis.vector.clone();
+        others().for_each(|state| {
+            cone[state] = cone[state] + Interval { low: -radius(state), high: radius(state) }
+        });
+        let is_inside =
+            |state: usize, offset: Interval, scale: Wide| offset.size() <= (radius(state) * scale).down(1);
+
+        let stretch = dot(&power[pivot], cone.iter().copied()).low;
+        let is_kept = |state: usize| {
+            let row: Vec<_> = power[state]
+                .iter()
+                .zip(&power[pivot])
+                .map(|(own, at_pivot)| axis.offset(state, *own, *at_pivot))
+                .collect();
+            is_inside(state, dot(&row, cone.iter().copied()), stretch)
+        };
+        let least_scale = first[pivot].low.abs().min(first[pivot].high.abs());
+        let starts_inside =
+            |state: usize| is_inside(state, axis.offset(state, first[state], first[pivot]), least_scale);
+        let holds = stretch > Wide::ONE && others().all(starts_inside) && others().all(is_kept);
+        sign_of(dot(&turns.start, cone.iter().copied())).filter(|_| holds)
+    })?;
+    Some((sign * scale_sign, axis))
+}

@@ -1,0 +1,250 @@
+//! Looking for a pump. Doubles propose a cycle and its ends; `cone` or `recurrence` proves that it grows.
+
+mod cone;
+mod recurrence;
+mod turns;
+
+use ahash::HashMap;
+use nalgebra::DMatrix;
+
+use super::ledger::{Findings, Host, Pump};
+use super::unlimited::restricted;
+use crate::automaton::{Symbol, Word, advance};
+use crate::eval::{DenseModel, Direction, SparseModel, SparseScratch, Wide};
+use crate::problem::{Aim, Class, Origin, Problem};
+use turns::Turns;
+
+/// Cycles are tried in order only up to this many states, and this length.
+const MOST_STATES: usize = 100;
+const LONGEST_CYCLE: usize = 64;
+/// A cycle's matrix is squared this often, and must have grown by 2^`LEAST_GAIN` in the second half of that.
+const SQUARINGS: usize = 16;
+const LEAST_GAIN: f64 = 4.0;
+/// The prefixes, and the suffixes, that are tried around a cycle; and of those, how many may reach the same states.
+const CONTEXTS: usize = 200;
+const CONTEXTS_PER_SUPPORT: usize = 8;
+/// The pairs of them that are handed to the proofs, for one cycle.
+const PROOFS_PER_CYCLE: usize = 3;
+/// A product this small beside its terms may be rounding.
+const NOISE: f64 = 1e-7;
+/// The turns of a factor of a good word that show whether it grows.
+const TRIAL_TURNS: [usize; 3] = [8, 16, 32];
+const QUICK_WORK: u64 = 20_000_000;
+
+/// Half-words, and their vectors as columns.
+type Contexts = (Vec<Word>, DMatrix<f64>);
+
+pub struct Pumps<'a> {
+    problem: &'a Problem,
+    model: &'a SparseModel,
+    /// With its prefixes and suffixes, once they are needed.
+    dense: Option<Option<(DenseModel, [Contexts; 2])>>,
+    next_cycle: Word,
+}
+
+/// Short half-words that reach different states.
+fn contexts(model: &DenseModel, direction: Direction) -> Contexts {
+    let mut found = vec![(Word::new(), model.end(direction, 0).as_slice().to_vec())];
+    let mut counts = HashMap::<Vec<bool>, usize>::default();
+    for parent in 0..CONTEXTS {
+        let Some((word, vector)) = found.get(parent).cloned() else { break };
+        for (image, symbol) in
+            model.extend_one(direction, 0, &vector).chunks_exact(model.states).zip((0..).map(Symbol))
+        {
+            let largest = image.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
+            let count = counts.entry(image.iter().map(|entry| *entry != 0.0).collect()).or_default();
+            *count += 1;
+            if largest > 0.0 && *count <= CONTEXTS_PER_SUPPORT && found.len() < CONTEXTS {
+                found.push((
+                    crate::problem::joined(direction, &word, &[symbol]),
+                    image.iter().map(|entry| entry / largest).collect(),
+                ));
+            }
+        }
+    }
+    let vectors = DMatrix::from_iterator(
+        model.states,
+        found.len(),
+        found.iter().flat_map(|(_, vector)| vector).copied(),
+    );
+    (found.into_iter().map(|(word, _)| word).collect(), vectors)
+}
+
+/// The cycle's matrix to the powers `2^(SQUARINGS/2)` and `2^SQUARINGS`, each with the binary logarithm of its unit.
+fn powers(model: &DenseModel, cycle: &[Symbol]) -> Option<[(DMatrix<f64>, f64); 2]> {
+    let (mut matrix, mut unit) = (DMatrix::identity(model.states, model.states), 0.0);
+    let normalise = |matrix: &mut DMatrix<f64>| {
+        let largest = Some(matrix.amax()).filter(|largest| largest.is_normal())?;
+        matrix.apply(|entry| *entry = if entry.abs() < largest * 1e-140 { 0.0 } else { *entry / largest });
+        Some(largest.log2())
+    };
+    for &symbol in cycle.iter().rev() {
+        matrix = model.step(Direction::Backward, 0, symbol, &matrix);
+        unit += normalise(&mut matrix)? + model.growth.log2();
+    }
+    let mut halfway = None;
+    for squaring in 1..=SQUARINGS {
+        matrix = &matrix * &matrix;
+        unit = 2.0 * unit + normalise(&mut matrix)?;
+        if unit < -(f64::MANTISSA_DIGITS as f64) {
+            return None;
+        }
+        halfway = halfway.or_else(|| (squaring == SQUARINGS / 2).then(|| (matrix.clone(), unit)));
+    }
+    halfway.filter(|(_, before)| unit > before + LEAST_GAIN).map(|halfway| [halfway, (matrix, unit)])
+}
+
+impl<'a> Pumps<'a> {
+    pub fn new(problem: &'a Problem, model: &'a SparseModel) -> Self {
+        Self { problem, model, dense: None, next_cycle: vec![Symbol::default()] }
+    }
+
+    /// The signs of the weights whose growth leaves every score behind.
+    fn signs(&self) -> &'static [f64] {
+        match (&self.problem.objective.aim, self.problem.objective.absolute) {
+            (Aim::Highest, true) => &[1.0, -1.0],
+            (Aim::Highest, false) => &[1.0],
+            (Aim::Lowest, false) if !self.model.automaton.is_non_negative() => &[-1.0],
+            _ => &[],
+        }
+    }
+
+    /// Tries cycles, shortest first, going on where the last call stopped.
+    pub fn among_short_cycles(&mut self, host: &mut dyn Host) -> Option<Pump> {
+        let automaton = &self.model.automaton;
+        if self.dense.is_none() {
+            let suits =
+                !self.signs().is_empty() && automaton.states() <= MOST_STATES && DenseModel::suits(automaton);
+            let with_contexts = |model| {
+                let contexts = Direction::BOTH.map(|direction| contexts(&model, direction));
+                (model, contexts)
+            };
+            self.dense = Some(suits.then(|| with_contexts(DenseModel::new(self.model, 0, 1))));
+        }
+        let (model, contexts) = self.dense.as_ref()?.as_ref()?;
+        while self.next_cycle.len() <= LONGEST_CYCLE {
+            let cycle = self.next_cycle.clone();
+            // A rotation of a cycle grows as the cycle does.
+            let is_first = (1..cycle.len()).all(|cut| cycle[cut..].iter().chain(&cycle[..cut]).ge(&cycle));
+            let work =
+                if is_first { (SQUARINGS + cycle.len()) * (200 + model.states.pow(3) / 8) } else { 50 };
+            if !host.spend(work as u64) {
+                return None;
+            }
+            advance(&mut self.next_cycle, model.symbols);
+            let pump = is_first
+                .then(|| powers(model, &cycle))
+                .flatten()
+                .and_then(|powers| self.around(&cycle, &powers, contexts, host));
+            if pump.is_some() {
+                return pump;
+            }
+        }
+        None
+    }
+
+    /// Tries the shortest ends that seem to see the cycle's growth with a wanted sign.
+    fn around(
+        &self,
+        cycle: &[Symbol],
+        powers: &[(DMatrix<f64>, f64); 2],
+        contexts: &[Contexts; 2],
+        host: &mut dyn Host,
+    ) -> Option<Pump> {
+        let [(prefixes, left), (suffixes, right)] = contexts;
+        let [halfway, last] = powers.each_ref().map(|(matrix, _)| left.transpose() * matrix * right);
+        let terms = left.abs().transpose() * powers[1].0.abs() * right.abs();
+        let grows = |pair: &(usize, usize)| {
+            let gain = (last[*pair] / halfway[*pair]).abs().log2() + powers[1].1 - powers[0].1;
+            self.signs().contains(&last[*pair].signum())
+                && last[*pair].abs() > NOISE * terms[*pair]
+                && gain > LEAST_GAIN
+        };
+        let pairs =
+            (0..prefixes.len()).flat_map(|prefix| (0..suffixes.len()).map(move |suffix| (prefix, suffix)));
+        let mut pairs: Vec<_> = pairs.filter(grows).collect();
+        pairs.sort_by_key(|&(prefix, suffix)| prefixes[prefix].len() + suffixes[suffix].len());
+        host.spend((last.len() * (20 + left.nrows())) as u64);
+        pairs
+            .into_iter()
+            .take(PROOFS_PER_CYCLE)
+            .find_map(|(prefix, suffix)| self.prove([&prefixes[prefix], cycle, &suffixes[suffix]], host))
+    }
+
+    /// Tries the factors of a good word as cycles, with the rest of it as their ends.
+    pub fn within_word(&self, word: &[Symbol], host: &mut dyn Host) -> Option<Pump> {
+        let (mut scratch, objective) = (SparseScratch::default(), &self.problem.objective);
+        for length in (1..=word.len().min(LONGEST_CYCLE)).filter(|_| !self.signs().is_empty()) {
+            let middle = (word.len() - length) / 2;
+            for start in (middle..=word.len() - length)
+                .take(LONGEST_CYCLE)
+                .chain((0..middle).rev().take(LONGEST_CYCLE))
+            {
+                let parts = [&word[..start], &word[start..start + length], &word[start + length..]];
+                let mut before = Wide::ZERO;
+                let grows = TRIAL_TURNS.into_iter().all(|turns| {
+                    let pumped = [parts[0], &parts[1].repeat(turns), parts[2]].concat();
+                    let score = objective.fitness(self.model.weigh(&pumped, &mut scratch).into()).unpack();
+                    score > std::mem::replace(&mut before, score * (1.0 + NOISE))
+                });
+                let turns = if before > Wide::ZERO { 2 * TRIAL_TURNS[2] } else { TRIAL_TURNS[0] };
+                if !host.spend(self.problem.exact.cost(1) * (word.len() + turns * length) as u64 / 4) {
+                    return None;
+                } else if let Some(pump) = grows.then(|| self.prove(parts, host)).flatten() {
+                    return Some(pump);
+                }
+            }
+        }
+        None
+    }
+
+    /// Whether the pattern admits the word with each number of turns.
+    fn admits(&self, [prefix, cycle, suffix]: [&[Symbol]; 3]) -> bool {
+        let pattern = &self.problem.language.pattern;
+        let classes = std::iter::successors(Some(pattern.after(Class(0), prefix)), |class| {
+            Some(pattern.after(*class, cycle))
+        });
+        classes.take(pattern.classes()).all(|class| pattern.accepts(pattern.after(class, suffix)))
+    }
+
+    fn prove(&self, [prefix, cycle, suffix]: [&[Symbol]; 3], host: &mut dyn Host) -> Option<Pump> {
+        // A pattern may admit the word only from some number of turns on.
+        let mut prefixes = (0..self.problem.language.pattern.classes().min(LONGEST_CYCLE))
+            .map(|turns| [prefix, &cycle.repeat(turns)].concat());
+        let prefix = prefixes.find(|prefix| self.admits([prefix, cycle, suffix]))?;
+        let turns = Turns::new(self.model, [&prefix, cycle, suffix], host)?;
+        let wanted = |(sign, growth): (f64, Wide)| self.signs().contains(&sign).then_some(growth);
+        let growth = cone::growth(&turns, host).and_then(wanted).or_else(|| {
+            recurrence::growth(&self.model.automaton, [&prefix, cycle, suffix], turns.states(), host)
+                .and_then(wanted)
+        })?;
+        Some(Pump { prefix, cycle: cycle.to_vec(), suffix: suffix.to_vec(), growth })
+    }
+}
+
+/// A host that only counts.
+struct Budget(u64);
+
+impl Host for Budget {
+    fn spend(&mut self, work: u64) -> bool {
+        self.0 = self.0.saturating_sub(work);
+        self.0 > 0
+    }
+
+    fn report(&mut self, _: &Findings) {}
+
+    fn hints(&mut self) -> Vec<(Word, Origin)> {
+        Vec::new()
+    }
+}
+
+/// A pump that takes only some milliseconds to find, given a good word.
+pub fn quick_pump(problem: &Problem, word: &[Symbol]) -> Option<Pump> {
+    let is_quick = problem.exact.cost(word.len()) < QUICK_WORK
+        && problem.series().transitions().len() < QUICK_WORK as usize / 100;
+    let model = is_quick.then(|| restricted(problem))?;
+    let mut pumps = Pumps::new(problem, &model);
+    pumps
+        .among_short_cycles(&mut Budget(QUICK_WORK / 2))
+        .or_else(|| pumps.within_word(word, &mut Budget(QUICK_WORK / 2)))
+}

@@ -1,0 +1,120 @@
+//! Growth proved from the exact recurrence of the weights, which knows nothing of states that cancel.
+//! It covers polynomial growth, as in a counter, and hands the rest back to the cones in its simplest form.
+
+use std::sync::Arc;
+
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
+
+use super::cone;
+use super::turns::Turns;
+use crate::automaton::{Automaton, Symbol};
+use crate::eval::{ExactModel, Interval, Wide};
+use crate::proof::ledger::Host;
+
+/// The limbs of all terms together, beyond which gcds take too long.
+const MOST_LIMBS: usize = 600;
+const WORK_PER_SQUARED_LIMB: usize = 200;
+
+/// Coefficients, the highest power first.
+type Polynomial = Vec<BigRational>;
+
+/// The shortest recurrence, by Berlekamp and Massey. It is the true one if there are twice as many terms as states.
+fn characteristic(terms: &[BigRational]) -> Polynomial {
+    let (mut current, mut before) = (vec![BigRational::one()], vec![BigRational::one()]);
+    let (mut order, mut shift, mut last_miss) = (0, 1, BigRational::one());
+    for index in 0..terms.len() {
+        let miss: BigRational =
+            current.iter().zip(terms[..=index].iter().rev()).map(|(factor, term)| factor * term).sum();
+        if !miss.is_zero() {
+            let (old, factor) = (current.clone(), &miss / &last_miss);
+            current.resize(current.len().max(before.len() + shift), BigRational::zero());
+            current[shift..].iter_mut().zip(&before).for_each(|(own, other)| *own -= &factor * other);
+            if 2 * order <= index {
+                (order, before, last_miss, shift) = (index + 1 - order, old, miss, 0);
+            }
+        }
+        shift += 1;
+    }
+    current.resize(order + 1, BigRational::zero());
+    current
+}
+
+/// The quotient by `x − 1`, if 1 is a root.
+fn without_root_one(polynomial: &[BigRational]) -> Option<Polynomial> {
+    let partial_sum = |sum: &mut BigRational, coefficient| {
+        *sum += coefficient;
+        Some(sum.clone())
+    };
+    let mut sums: Vec<_> = polynomial.iter().scan(BigRational::zero(), partial_sum).collect();
+    sums.pop().filter(Zero::is_zero).map(|_| sums)
+}
+
+/// Whether all roots lie inside the unit circle, by Schur and Cohn.
+fn is_stable(mut polynomial: Polynomial) -> bool {
+    while let [first, .., last] = &polynomial[..] {
+        let ratio = last / first;
+        if ratio.abs() >= BigRational::one() {
+            return false;
+        }
+        let mirrored = polynomial.iter().zip(polynomial.iter().rev()).take(polynomial.len() - 1);
+        polynomial = mirrored.map(|(own, mirror)| own - &ratio * mirror).collect();
+    }
+    true
+}
+
+/// The sign of the weights, if they are a polynomial of degree 1 or more plus something that fades.
+fn polynomial_sign(terms: &[BigRational], mut rest: Polynomial) -> Option<f64> {
+    let mut differences = terms.to_vec();
+    rest = without_root_one(&rest)?;
+    while let Some(smaller) = without_root_one(&rest) {
+        (rest, differences) = (smaller, differences.windows(2).map(|pair| &pair[1] - &pair[0]).collect());
+    }
+    // The last differences are a constant plus what `rest` cancels, and a stable `rest` is positive at 1.
+    let constant: BigRational =
+        rest.iter().rev().zip(&differences).map(|(factor, difference)| factor * difference).sum();
+    let grows = differences.len() < terms.len() && !constant.is_zero() && is_stable(rest);
+    grows.then(|| if constant.is_positive() { 1.0 } else { -1.0 })
+}
+
+/// As `cone::growth`, for words that pass at most `states` states between the turns.
+pub fn growth(
+    automaton: &Arc<Automaton>,
+    [prefix, cycle, suffix]: [&[Symbol]; 3],
+    states: usize,
+    host: &mut dyn Host,
+) -> Option<(f64, Wide)> {
+    let exact = ExactModel::new(automaton.clone());
+    let read = |vector, word: &[Symbol]| {
+        word.iter().fold(vector, |vector: Vec<_>, &symbol| exact.step(&vector, symbol))
+    };
+    let (mut vector, mut terms, mut limbs) = (read(exact.start(), prefix), Vec::new(), 0);
+    while terms.len() < 2 * states {
+        let term = exact.finish(&read(vector.clone(), suffix));
+        limbs += term.limbs();
+        if limbs > MOST_LIMBS
+            || !host.spend(
+                exact.cost(cycle.len() + suffix.len())
+                    + (WORK_PER_SQUARED_LIMB * limbs * term.limbs()) as u64,
+            )
+        {
+            return None;
+        }
+        terms.push(term.into_rational());
+        vector = read(vector, cycle);
+    }
+    let polynomial = characteristic(&terms);
+    if let Some(sign) = polynomial_sign(&terms, polynomial.clone()) {
+        return Some((sign, Wide::ONE));
+    }
+    // The companion matrix takes the terms from one turn on to those from the next.
+    let (order, around) =
+        (polynomial.len() - 1, |value: &BigRational| Interval::around(Wide::of_rational(value)));
+    let unit = |at: usize| {
+        (0..order).map(|state| Interval::exactly(if state == at { Wide::ONE } else { Wide::ZERO })).collect()
+    };
+    let last_row = polynomial[1..].iter().rev().map(|coefficient| -around(coefficient)).collect();
+    let matrix = (1..order).map(unit).chain([last_row]).collect();
+    let companion = Turns { start: unit(0), matrix, stop: terms[..order].iter().map(around).collect() };
+    (1..states).contains(&order).then(|| cone::growth(&companion, host)).flatten()
+}

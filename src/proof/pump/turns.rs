@@ -1,0 +1,75 @@
+//! The weights of `prefix·cycleⁿ·suffix` as `start · matrixⁿ · stop`, in intervals, over the states that they pass.
+
+use std::collections::BTreeMap;
+
+use crate::automaton::{State, Symbol};
+use crate::eval::{Interval, Intervals, SparseModel, Wide};
+use crate::proof::ledger::Host;
+
+const MOST_STATES: usize = 150;
+/// The states that the turns may reach, before those that lead to no end are left out.
+const MOST_REACHED: usize = 2000;
+/// About the nanoseconds of one product and sum of intervals.
+pub const TERM_WORK: usize = 30;
+
+pub struct Turns {
+    pub start: Vec<Interval>,
+    /// By row.
+    pub matrix: Vec<Vec<Interval>>,
+    pub stop: Vec<Interval>,
+}
+
+impl Turns {
+    /// `None` if there are too many states, or none.
+    pub fn new(
+        model: &SparseModel,
+        [prefix, cycle, suffix]: [&[Symbol]; 3],
+        host: &mut dyn Host,
+    ) -> Option<Self> {
+        let (automaton, intervals) = (&*model.automaton, Intervals(model));
+        let read = |vector: Vec<(State, Interval)>, word: &[Symbol]| {
+            word.iter().fold(vector, |vector, &symbol| automaton.step(&intervals, vector, symbol))
+        };
+        let start = read(model.start().collect(), prefix);
+        let (mut rows, mut waiting) =
+            (BTreeMap::new(), start.iter().map(|(state, _)| *state).collect::<Vec<_>>());
+        while let Some(state) = waiting.pop() {
+            if rows.contains_key(&state) {
+                continue;
+            }
+            let unit = vec![(state, Interval::exactly(Wide::ONE))];
+            let (row, stop) = (read(unit.clone(), cycle), automaton.finish(&intervals, read(unit, suffix)));
+            let work = TERM_WORK * (10 + row.len().pow(2)) * (cycle.len() + suffix.len());
+            if rows.len() == MOST_REACHED || row.len() > MOST_STATES || !host.spend(work as u64) {
+                return None;
+            }
+            waiting.extend(row.iter().map(|(target, _)| *target));
+            rows.insert(state, (row, stop));
+        }
+        let mut useful: Vec<_> =
+            rows.iter().filter(|(_, (_, stop))| stop.is_some()).map(|(state, _)| *state).collect();
+        while let Some((state, _)) = rows.iter().find(|(state, (row, _))| {
+            !useful.contains(state) && row.iter().any(|(target, _)| useful.contains(target))
+        }) {
+            useful.push(*state);
+            if useful.len() > MOST_STATES {
+                return None;
+            }
+        }
+        let dense = |vector: &[(State, Interval)]| {
+            let entry = |state: &State| {
+                vector.iter().find(|(own, _)| own == state).map_or(Interval::ZERO, |(_, entry)| *entry)
+            };
+            useful.iter().map(entry).collect()
+        };
+        (1..=MOST_STATES).contains(&useful.len()).then(|| Self {
+            start: dense(&start),
+            matrix: useful.iter().map(|state| dense(&rows[state].0)).collect(),
+            stop: useful.iter().map(|state| rows[state].1.unwrap_or(Interval::ZERO)).collect(),
+        })
+    }
+
+    pub fn states(&self) -> usize {
+        self.start.len()
+    }
+}
