@@ -186,3 +186,26 @@ fn one_control_z_stops_a_wrapper_script_too_and_kill_then_ends_the_screen() {
     terminal.wait_for("status 130");
     assert!(std::fs::read_to_string(folder.path().join("kept.json")).unwrap().contains("\"exact\""));
 }
+
+#[test]
+fn any_length_and_a_pattern_are_set_in_mid_run() {
+    let models = tempdir().unwrap();
+    let model = models.path().join("two.txt");
+    std::fs::write(&model, "q0: [1]\nfinal: [1]\ndelta[a] [[2]]\ndelta[b] [[0.25]]\n").unwrap();
+    let (mut terminal, folder) = start(&[model.to_str().unwrap(), "-k", "4", "-o", "out.json"]);
+    terminal.press("4");
+    terminal
+        .wait_until("four proved bars", |screen| screen.rows(0, 80).any(|row| row.matches('✓').count() == 4));
+    terminal.press("1a");
+    terminal.wait_for("unbounded: (a)ⁿ");
+    terminal.press("\\.*aa.*\r");
+    terminal.wait_for("proved optimal");
+    terminal.press("q");
+    assert!(terminal.child.wait().unwrap().success());
+    let result: Value =
+        serde_json::from_slice(&std::fs::read(folder.path().join("out.json")).unwrap()).unwrap();
+    assert_eq!(
+        [&result["witnesses"][0]["word"], &result["changes"][0]["value"], &result["changes"][1]["value"]],
+        ["a", "any", ".*aa.*"]
+    );
+}

@@ -290,3 +290,12 @@ fn the_manual_and_completions_know_the_options() {
     assert!(desk.expect(0, "man").0.contains("WFAMAX GENERATE HAMILTON"));
     assert!(desk.expect(0, "completions bash").0.contains("--mutation-probability"));
 }
+
+#[test]
+fn many_ranks_are_proved_by_pruning_within_a_small_memory() {
+    let desk = Desk::new();
+    let question = "solve example:antibiotics -k 5 --top 256 --generations 1";
+    let [pruned, whole] =
+        ["--memory 1MB", "--method exhaustive"].map(|way| desk.json(0, &format!("{question} {way}")));
+    assert_eq!((column(&pruned, "exact"), &pruned["proved_ranks"]), (column(&whole, "exact"), &json!(256)));
+}

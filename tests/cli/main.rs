@@ -3,5 +3,6 @@
 mod commands;
 mod desk;
 mod inputs;
+mod lengths;
 #[cfg(unix)]
 mod outputs;
