@@ -2,17 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
+use super::command::{self, CommandArgs};
 use super::input::InputArgs;
 use super::{Failure, console};
 use crate::eval::ExactModel;
 use crate::format::load_text;
+use crate::network::Cause;
 use crate::report::{Weighing, decimal, to_json};
+use crate::signals::{self, Patience};
 use crate::text::quoted;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The automaton: a path, - for standard input, or example:NAME
-    file: PathBuf,
+    /// The automaton: a path, - for standard input, or example:NAME; with --command, the first word
+    #[arg(required_unless_present = "command")]
+    file: Option<PathBuf>,
     /// The words; with none, or with -, one per line from standard input
     #[arg(value_name = "WORD")]
     words: Vec<String>,
@@ -20,20 +24,31 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    network: CommandArgs,
+    #[command(flatten)]
     input: InputArgs,
 }
 
 pub fn run(arguments: Args) -> Result<(), Failure> {
-    let input = arguments.input.load(&arguments.file)?;
+    let (mut texts, mut file) = (arguments.words, arguments.file);
+    let input = if let Some(command) = &arguments.network.command {
+        arguments.input.refuse_file_options()?;
+        texts.splice(..0, file.take().map(|word| word.to_string_lossy().into()));
+        command::start(command, arguments.network.terms(None), None)?
+    } else {
+        arguments.network.refuse_terms()?;
+        arguments.input.load(&file.clone().unwrap_or_default())?
+    };
     let (alphabet, standard_input) = (input.automaton.alphabet(), Path::new("-"));
-    let mut texts = arguments.words;
     if texts.is_empty() || (texts == ["-"] && alphabet.find("-").is_err()) {
-        if arguments.file == standard_input {
+        if file.as_deref() == Some(standard_input) {
             return Err(Failure::Usage(
                 "standard input holds the automaton, so give the words as arguments".into(),
             ));
         }
-        texts = load_text(standard_input, None)?.lines().map(String::from).collect();
+        let read =
+            signals::unless_ended(Patience::UntilAnySignal, move || Ok(load_text(standard_input, None)));
+        texts = read.map_err(Failure::Output)??.lines().map(String::from).collect();
     }
     let parse = |(index, text): (usize, &String)| {
         alphabet
@@ -42,7 +57,22 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
     };
     let words = texts.iter().enumerate().map(parse).collect::<Result<Vec<_>, _>>()?;
     let model = ExactModel::new(input.automaton.clone());
-    let weighed = words.iter().map(|word| (word, model.weigh(word)));
+    if let Some(network) = &input.network {
+        if network.unknown(&words).len() > network.queries_left() {
+            return Err(Failure::Usage("there are more new words than --queries allows".into()));
+        }
+        network.ask(&words, &signals::is_ending);
+        network.notes().for_each(|note| console::say("note", note));
+        if !network.unknown(&words).is_empty() {
+            return Err(network
+                .fault()
+                .cloned()
+                .unwrap_or_else(|| network.failure(Cause::Unfinished))
+                .into());
+        }
+    }
+    let answer = |word| Some(input.network.as_ref()?.answer(word)?.to_rational());
+    let weighed = words.iter().map(|word| (word, answer(word).unwrap_or_else(|| model.weigh(word))));
     console::print(match arguments.json {
         true => {
             to_json(&weighed.map(|(word, weight)| Weighing::new(&input, word, &weight)).collect::<Vec<_>>())

@@ -80,6 +80,16 @@ impl InputArgs {
         })
     }
 
+    /// For a command in the place of FILE.
+    pub fn refuse_file_options(&self) -> Result<(), Failure> {
+        match self.format.is_some() || self.initial_state.or(self.final_state).is_some() {
+            true => Err(Failure::Usage(
+                "--format, --initial-state and --final-state are for FILE, not for a command".into(),
+            )),
+            false => Ok(()),
+        }
+    }
+
     /// The files that are read, given the automata's.
     pub fn sources<'a>(&'a self, automata: impl IntoIterator<Item = &'a Path>) -> Vec<Source<'a>> {
         let automata = automata.into_iter().map(|path| (path, "the automaton"));

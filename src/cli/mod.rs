@@ -3,16 +3,19 @@
 mod alarm;
 mod bench;
 mod combine;
+mod command;
 mod console;
 mod convert;
 mod eval;
 mod generate;
 mod info;
 mod input;
+mod learn;
 mod manual;
 mod output;
 mod parameters;
 mod request;
+mod serve;
 mod solve;
 mod values;
 mod watch;
@@ -24,6 +27,7 @@ use clap::{CommandFactory, Parser};
 use crate::automaton::ModelError;
 use crate::error::Error;
 use crate::format::{ReadError, WriteError};
+use crate::network::{self, NetworkError};
 use crate::problem::ProblemError;
 use crate::report::{EarlierError, SaveError};
 use crate::solver::ConfigError;
@@ -62,7 +66,7 @@ Exit status:
 )]
 struct Cli {
     #[command(subcommand)]
-    command: Option<Subcommand>,
+    subcommand: Option<Subcommand>,
     #[command(flatten)]
     watch: watch::Args,
 }
@@ -74,7 +78,15 @@ enum Subcommand {
     Solve(Box<solve::Args>),
     /// Print the exact weights of words
     #[command(after_help = "Example:\n  wfamax eval example:parens '(())' '(1)(2)'")]
-    Eval(eval::Args),
+    Eval(Box<eval::Args>),
+    /// Learn an automaton from a command that weighs words
+    #[command(
+        after_help = "Example:\n  wfamax learn --command 'wfamax serve example:parens' -o learned.json"
+    )]
+    Learn(learn::Args),
+    /// Weigh words for --command, with an automaton
+    #[command(after_help = "Example:\n  wfamax solve --command 'wfamax serve example:parens' --queries 500")]
+    Serve(serve::Args),
     /// Describe an automaton: format, size, alphabet, signs, determinism, search space
     #[command(after_help = "Example:\n  wfamax info example:rugged")]
     Info(info::Args),
@@ -132,6 +144,8 @@ enum Failure {
     Save(#[from] SaveError),
     #[error(transparent)]
     Screen(#[from] crate::tui::ScreenError),
+    #[error(transparent)]
+    Network(#[from] NetworkError),
     #[error("cannot write to standard output: {0}")]
     Output(std::io::Error),
     #[error("cannot watch for signals: {0}")]
@@ -151,12 +165,14 @@ pub fn run() -> ExitCode {
     // Beyond a limit on file size, a write should fail and be reported, not kill the process.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
-    let Cli { command, watch } = Cli::parse();
+    let Cli { subcommand, watch } = Cli::parse();
     let done = |result: Result<(), Failure>| result.map(|()| Status::Done);
-    let status = match command {
+    let status = match subcommand {
         None => watch::run(watch),
-        Some(Subcommand::Solve(arguments)) => solve::run(&arguments.file, &arguments.request),
-        Some(Subcommand::Eval(arguments)) => done(eval::run(arguments)),
+        Some(Subcommand::Solve(arguments)) => solve::run(arguments.file.as_deref(), &arguments.request),
+        Some(Subcommand::Eval(arguments)) => done(eval::run(*arguments)),
+        Some(Subcommand::Serve(arguments)) => done(serve::run(arguments)),
+        Some(Subcommand::Learn(arguments)) => learn::run(arguments),
         Some(Subcommand::Info(arguments)) => done(info::run(arguments)),
         Some(Subcommand::Convert(arguments)) => done(convert::run(arguments)),
         Some(Subcommand::Combine(arguments)) => done(combine::run(arguments)),
@@ -165,9 +181,16 @@ pub fn run() -> ExitCode {
         Some(Subcommand::Completions { shell }) => done(manual::completions(shell, Cli::command())),
         Some(Subcommand::Man) => done(manual::man(Cli::command())),
     };
+    network::end_all();
     let status = status.unwrap_or_else(|failure| {
         console::say("error", &failure);
-        if failure.is_interruption() { Status::Interrupted } else { Status::Failed }
+        if failure.is_interruption()
+            || (matches!(failure, Failure::Network(_)) && crate::signals::is_ending())
+        {
+            Status::Interrupted
+        } else {
+            Status::Failed
+        }
     });
     ExitCode::from(status as u8)
 }

@@ -7,10 +7,8 @@ use crate::search::ga::{PARAMETERS, Parameter, Parameters, Preset};
 pub struct ParameterArgs(Vec<(Parameter, f64)>);
 
 impl ParameterArgs {
-    pub fn over(&self, preset: Preset) -> Parameters {
-        self.0
-            .iter()
-            .fold(Parameters::of(preset), |parameters, &(parameter, value)| parameters.with(parameter, value))
+    pub fn over(&self, start: Parameters) -> Parameters {
+        self.0.iter().fold(start, |parameters, &(parameter, value)| parameters.with(parameter, value))
     }
 }
 

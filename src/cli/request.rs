@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::alarm::Alarm;
+use super::command::{self, CommandArgs};
 use super::input::{self, InputArgs};
 use super::output::check_destination;
 use super::parameters::ParameterArgs;
@@ -12,11 +13,15 @@ use super::values::MaxLength;
 use super::{Failure, Status, console, values};
 use crate::automaton::Number;
 use crate::format::{Format, Input};
+use crate::network::{Cause, Terms};
 use crate::problem::{Aim, Lengths, Problem, Question};
 use crate::report::{self, Document, Inputs};
-use crate::search::ga::Preset;
+use crate::search::ga::{Parameters, Preset};
 use crate::search::{Arithmetic, Weighing};
 use crate::solver::{Answer, Config, Method, Mode, Outcome, Standing};
+
+/// The budget of `solve` on a command, where none is given.
+const USUAL_QUERIES: u64 = 10_000;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Problem")]
@@ -33,6 +38,9 @@ struct ProblemArgs {
     /// Weigh words by abs(FILE - OTHER); symbols are matched by name
     #[arg(long, value_name = "OTHER")]
     against: Option<PathBuf>,
+    /// As --against, with a command that weighs words
+    #[arg(long, value_name = "CMD", conflicts_with = "against")]
+    against_command: Option<String>,
     /// The format of OTHER, where detection cannot tell
     #[arg(long, value_name = "NAME", requires = "against")]
     against_format: Option<Format>,
@@ -124,6 +132,8 @@ pub struct RequestArgs {
     #[command(flatten)]
     parameters: ParameterArgs,
     #[command(flatten)]
+    pub network: CommandArgs,
+    #[command(flatten)]
     pub input: InputArgs,
 }
 
@@ -165,51 +175,103 @@ impl RequestArgs {
         }
     }
 
-    fn config(&self, mode: Mode) -> Config {
+    fn config(&self, mode: Mode, problem: &Problem) -> Config {
         let search = &self.search;
         let is_paper = search.preset == Preset::Paper;
         let default = Config::default();
         Config {
             method: search.method.unwrap_or(if is_paper { Method::Ga } else { default.method }),
             mode,
-            parameters: self.parameters.over(search.preset),
+            parameters: self.parameters.over(if problem.has_network() && !is_paper {
+                Parameters::frugal()
+            } else {
+                Parameters::of(search.preset)
+            }),
+            counts_queries: problem.networks().any(|network| network.terms.queries.is_some()),
             weighing: Weighing { arithmetic: search.arithmetic, block: search.block_size },
             top: search.top,
             each_length: self.problem.each_length,
             time: search.time,
             generations: search.generations,
             seed: search.seed,
-            threads: search.threads.unwrap_or(if is_paper { 1 } else { default.threads }),
+            threads: search.threads.unwrap_or(if is_paper || problem.has_network() {
+                1
+            } else {
+                default.threads
+            }),
             tolerance: search.tolerance,
             memory: search.memory,
             ..default
         }
     }
 
-    pub fn prepare(&self, file: &Path, mode: Mode) -> Result<Request, Failure> {
+    /// Files are read before commands are started, as their faults show sooner.
+    fn inputs(&self, file: Option<&Path>, mode: Mode) -> Result<Inputs, Failure> {
+        let ProblemArgs { against, against_format, against_command, .. } = &self.problem;
+        let deadline = self.search.time.filter(|_| mode == Mode::Batch).map(|time| Instant::now() + time);
+        let alarm = self.search.time.map(Alarm::for_reading);
+        let (model, other) = match (file, against) {
+            (Some(file), Some(other)) => self.input.load_pair(file, other, *against_format)?.map(Some).into(),
+            (Some(file), None) => (Some(Input::load(file, &self.input.options()?)?), None),
+            (None, other) => {
+                self.input.refuse_file_options()?;
+                let options = self.input.other_options(*against_format)?;
+                (None, other.as_deref().map(|other| Input::load(other, &options)).transpose()?)
+            }
+        };
+        drop(alarm);
+        let is_endless =
+            mode == Mode::Batch && self.search.time.is_none() && self.search.generations.is_none();
+        let terms = self.network.terms(is_endless.then_some(USUAL_QUERIES));
+        let mut model = match model {
+            Some(model) => model,
+            None => {
+                command::start(self.network.command.as_deref().unwrap_or_default(), terms.clone(), deadline)?
+            }
+        };
+        let cache = terms
+            .cache
+            .clone()
+            .map(|path| if file.is_none() { path.with_added_extension("against") } else { path });
+        let start = |command: &str| command::start(command, Terms { cache, ..terms }, deadline);
+        let mut against = against_command.as_deref().map(start).transpose()?.or(other);
+        match &mut against {
+            Some(other) if model.network.is_some() || other.network.is_some() => {
+                model.learn_symbols(other, false)?;
+                other.learn_symbols(&model, false)?;
+            }
+            _ if model.network.is_none() => self.network.refuse_terms()?,
+            _ => {}
+        }
+        Ok(Inputs { model, against })
+    }
+
+    pub fn prepare(&self, file: Option<&Path>, mode: Mode) -> Result<Request, Failure> {
         let started = Instant::now();
         if let Some(output) = self.output() {
-            let sources = self.input.sources([file].into_iter().chain(self.problem.against.as_deref()));
+            let mut sources = self.input.sources(file.into_iter().chain(self.problem.against.as_deref()));
+            sources.extend(self.network.cache.as_deref().map(|path| (path, "the cache")));
             check_destination("-o", output, &sources)?;
         }
-        let _alarm = self.search.time.map(Alarm::for_reading);
-        let inputs = match &self.problem.against {
-            Some(other) => {
-                let [model, against] = self.input.load_pair(file, other, self.problem.against_format)?;
-                Inputs { model, against: Some(against) }
-            }
-            None => Inputs { model: Input::load(file, &self.input.options()?)?, against: None },
-        };
+        let inputs = self.inputs(file, mode)?;
+        let _alarm = self
+            .search
+            .time
+            .filter(|_| inputs.all().all(|input| input.network.is_none()))
+            .map(|time| Alarm::for_reading(time.saturating_sub(started.elapsed())));
         let problem = Arc::new(inputs.ask(self.question(&inputs.model))?);
         let mut notes: Vec<_> = inputs.all().flat_map(input::notes).collect();
         notes.extend(report::pathless_note(&problem));
         if self.problem.minimize && self.problem.equals.is_some() {
             notes.push("--minimize makes no difference to --equals".into());
         }
-        let mut config = self.config(mode);
+        let mut config = self.config(mode, &problem);
         config.check(&problem)?;
         for path in &self.search.from {
-            config.earlier.extend(report::earlier_words(path, &problem, &inputs, &mut notes)?);
+            for (word, weight) in report::earlier_words(path, &problem, &inputs, &mut notes)? {
+                config.earlier.push(word);
+                config.earlier_weights.push(weight);
+            }
         }
         config.head_start = started.elapsed();
         Ok(Request { inputs, problem, config, notes })
@@ -218,6 +280,13 @@ impl RequestArgs {
     /// Writes and prints the result. Whichever fails, the other is still done.
     pub fn deliver(&self, outcome: &Outcome, inputs: &Inputs) -> Result<Status, Failure> {
         let Outcome { standing, problem, .. } = outcome;
+        if let Some(network) = problem.networks().next().filter(|_| standing.ranking.best().is_none()) {
+            return Err(problem
+                .fault()
+                .cloned()
+                .unwrap_or_else(|| network.failure(Cause::Unfinished))
+                .into());
+        }
         let prints_json = self.json || (self.output.is_some() && self.output().is_none());
         let document = (prints_json || self.output.is_some()).then(|| Document::new(outcome, inputs));
         let saved = self
@@ -241,6 +310,7 @@ impl RequestArgs {
         notes.iter().for_each(|note| console::say("note", note));
         saved?;
         printed?;
+        problem.fault().cloned().map_or(Ok(()), Err)?;
         Ok(match standing.answer(problem) {
             None | Some(Answer::Reached) => Status::Done,
             Some(Answer::Unreachable) => Status::Unreachable,

@@ -19,7 +19,8 @@ const QUIET_START: Duration = Duration::from_millis(150);
 #[derive(clap::Args)]
 pub struct Args {
     /// The automaton: a path, - for standard input, or example:NAME
-    pub file: PathBuf,
+    #[arg(required_unless_present = "command", conflicts_with = "command")]
+    pub file: Option<PathBuf>,
     #[command(flatten)]
     pub request: RequestArgs,
 }
@@ -31,6 +32,7 @@ fn progress_line(snapshot: &Snapshot) -> String {
     parts.extend(
         best.map(|row| format!("best {}", approximate(problem.objective.reported_near(row.weight), 7))),
     );
+    parts.extend(problem.queries().map(|queries| format!("{queries} queries")));
     parts.extend(bound_text(standing, problem, 7).map(|bound| format!("bound {bound}")));
     match &snapshot.proving {
         Some(proving) => parts.push(match proving.progress.filter(|done| *done > 0.0) {
@@ -50,7 +52,7 @@ fn progress_line(snapshot: &Snapshot) -> String {
     parts.join("  ")
 }
 
-pub fn run(file: &Path, arguments: &RequestArgs) -> Result<Status, Failure> {
+pub fn run(file: Option<&Path>, arguments: &RequestArgs) -> Result<Status, Failure> {
     let Request { inputs, problem, config, notes } = arguments.prepare(file, Mode::Batch)?;
     notes.iter().for_each(|note| console::say("note", note));
     signals::catch_endings().map_err(Failure::Signals)?;

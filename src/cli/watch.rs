@@ -13,6 +13,7 @@ use crate::tui::{self, Colours, Departure, Launch, Look};
 #[derive(clap::Args)]
 pub struct Args {
     /// The automaton: a path, - for standard input, or example:NAME [default: example:rugged]
+    #[arg(conflicts_with = "command")]
     file: Option<PathBuf>,
     #[command(flatten)]
     request: RequestArgs,
@@ -54,12 +55,13 @@ fn has_terminal() -> bool {
 }
 
 pub fn run(Args { file, request, screen }: Args) -> Result<Status, Failure> {
-    let file = file.unwrap_or_else(|| format!("{EXAMPLE_PREFIX}{}", EXAMPLES[0].name).into());
+    let example = || format!("{EXAMPLE_PREFIX}{}", EXAMPLES[0].name).into();
+    let file = file.or_else(|| request.network.command.is_none().then(example));
     if !has_terminal() {
-        return solve::run(&file, &request);
+        return solve::run(file.as_deref(), &request);
     }
     let Request { inputs, problem, config, notes } =
-        request.prepare(&file, Mode::Live { pace: screen.pace, paused: screen.paused })?;
+        request.prepare(file.as_deref(), Mode::Live { pace: screen.pace, paused: screen.paused })?;
     crate::signals::catch_endings().map_err(Failure::Signals)?;
     let launch = Launch {
         inputs,

@@ -27,6 +27,39 @@ fn check_header(root: &Node) -> Result<(), Fault> {
     }
 }
 
+/// How far an automaton was seen to differ from the command that it was learned from.
+#[derive(serde::Serialize)]
+pub struct Fidelity {
+    pub command: String,
+    pub queries: u64,
+    pub max_length: usize,
+    pub mean_disagreement: f64,
+    pub worst_disagreement: f64,
+    pub worst_word: String,
+}
+
+impl Fidelity {
+    /// Adds the field `learned` to what `write` made.
+    pub fn added_to(&self, json: &str) -> String {
+        let field =
+            format!("  \"learned\": {},\n", printable_json(&serde_json::to_string(self).unwrap_or_default()));
+        json.replacen("  \"alphabet\"", &(field + "  \"alphabet\""), 1)
+    }
+}
+
+/// Another program may mean something else by the field, so one that does not fit is passed over.
+pub fn fidelity_note(root: &Node) -> Option<String> {
+    let learned = root.optional("learned").ok()??;
+    let figure = |name: &str| learned.field(name).ok()?.text().ok()?.parse::<f64>().ok();
+    Some(format!(
+        "it was learned from a command that was seen to differ from it by up to {:.3e} (mean {:.3e}) on words of up to {} \
+         symbols; a proof about it is no proof about that command",
+        figure("worst_disagreement")?,
+        figure("mean_disagreement")?,
+        figure("max_length")?
+    ))
+}
+
 pub fn read(root: &Node) -> Result<Automaton, Fault> {
     check_header(root)?;
     let start = root.field("initial")?;

@@ -28,6 +28,7 @@ mod write;
 
 pub use error::{ReadError, WriteError};
 pub use examples::{EXAMPLE_PREFIX, EXAMPLES};
+pub use json::Fidelity;
 pub use openfst::{Dialect, SymbolTable, cost_of_weight};
 pub use options::{Format, LabelKind, ReadOptions, Side};
 pub use write::{OutputFormat, write};
@@ -39,7 +40,8 @@ use std::sync::Arc;
 use encoding_rs::Encoding;
 use sha2::{Digest, Sha256};
 
-use crate::automaton::{Automaton, ModelError, listed};
+use crate::automaton::{Automaton, ModelError, Number, listed};
+use crate::network::Network;
 use error::{Cause, Fault};
 use openfst::Paths;
 use read::Reading;
@@ -47,7 +49,9 @@ use read::Reading;
 /// An automaton and where it came from.
 #[derive(Clone, Debug)]
 pub struct Input {
+    /// For a command, one that has its alphabet and weighs every word 0.
     pub automaton: Arc<Automaton>,
+    pub network: Option<Arc<Network>>,
     pub name: String,
     pub format: Format,
     /// For AT&T text.
@@ -77,7 +81,7 @@ impl Input {
     }
 
     pub fn from_bytes(name: &str, bytes: Cow<[u8]>, options: &ReadOptions) -> Result<Self, ReadError> {
-        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        let sha256 = digest(&bytes);
         let mut notes = Vec::new();
         let Reading { automaton, format, written, length } =
             read::read(bytes, options, &mut notes).map_err(|fault| fault.in_file(name))?;
@@ -85,6 +89,7 @@ impl Input {
         let ReadOptions { initial_state, final_state, .. } = *options;
         Ok(Self {
             automaton,
+            network: None,
             name: name.into(),
             format,
             dialect,
@@ -94,6 +99,24 @@ impl Input {
             final_state,
             sha256,
             notes,
+        })
+    }
+
+    pub fn of_network(network: Network) -> Result<Self, ModelError> {
+        let zero =
+            Automaton::new(network.alphabet.clone(), vec![Number::ZERO], vec![Number::ZERO], Vec::new())?;
+        Ok(Self {
+            automaton: zero.into(),
+            name: network.command.clone(),
+            sha256: digest(network.command.as_bytes()),
+            network: Some(network.into()),
+            format: Format::Command,
+            dialect: None,
+            paths: None,
+            length: None,
+            initial_state: None,
+            final_state: None,
+            notes: Vec::new(),
         })
     }
 
@@ -113,6 +136,10 @@ impl Input {
         }
         Ok(())
     }
+}
+
+fn digest(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// The decoded text of a file that is no automaton, or of standard input for `-`.

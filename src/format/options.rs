@@ -15,6 +15,9 @@ pub enum Format {
     OpenfstAcceptor,
     Treba,
     Npz,
+    /// No file, but a command that weighs words.
+    #[value(skip)]
+    Command,
 }
 
 impl Format {

@@ -83,7 +83,10 @@ fn read_tree(text: &str, format: Format, notes: &mut Vec<String>) -> Result<(Aut
     let root = tree::from_json(&text)?;
     match format == Format::Splearn || splearn::is_splearn(&root) {
         true => Ok((splearn::read(&root, notes)?, Format::Splearn)),
-        false => Ok((json::read(&root)?, Format::Json)),
+        false => {
+            notes.extend(json::fidelity_note(&root));
+            Ok((json::read(&root)?, Format::Json))
+        }
     }
 }
 

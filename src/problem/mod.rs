@@ -1,5 +1,6 @@
 //! Turns every question (minimise, prefix, distance, threshold, equality) into one maximisation.
 
+mod asking;
 mod halves;
 mod language;
 mod objective;
@@ -30,6 +31,7 @@ pub struct Problem {
     pub question: Question,
     pub model: Arc<Automaton>,
     pub against: Option<Arc<Automaton>>,
+    pub networks: asking::Networks,
     pub prefix: Word,
     /// If the question has no limit, the maximum is only how far the search looks, and the prover looks further.
     pub lengths: Lengths,
@@ -91,6 +93,7 @@ impl Problem {
             question,
             model,
             against,
+            networks: [None, None],
             prefix,
             lengths,
             language: Arc::new(Language::new(pattern, lengths)),
@@ -115,6 +118,7 @@ impl Problem {
             },
             model: self.model.clone(),
             against: self.against.clone(),
+            networks: self.networks.clone(),
             prefix: self.prefix.clone(),
             lengths,
             language: Arc::new(Language::new(self.language.pattern.clone(), lengths)),
@@ -141,14 +145,17 @@ impl Problem {
 
     /// Of the words after the prefix that have a path, within the problem's lengths or not.
     pub fn path_lengths(&self) -> Option<PathLengths> {
-        *self.views.path_lengths.get_or_init(|| self.series().path_lengths())
+        self.views.path_lengths.get_or_init(|| self.series().path_lengths()).filter(|_| !self.has_network())
     }
 
     /// Whether a word after the prefix has a path; for a distance, in either automaton.
     pub fn has_path(&self, row: &Weighed) -> bool {
         let word = || self.with_prefix(&row.word);
         let in_other = |other: &Arc<Automaton>| other.has_path(&self.renamed(&word(), other));
-        !row.weight.is_zero() || self.model.has_path(&word()) || self.against.as_ref().is_some_and(in_other)
+        !row.weight.is_zero()
+            || self.has_network()
+            || self.model.has_path(&word())
+            || self.against.as_ref().is_some_and(in_other)
     }
 
     /// Whether the two differ at most in their lengths and patterns.
@@ -185,14 +192,17 @@ impl Problem {
         layered.as_ref().or_else(|| self.dense())
     }
 
+    /// Only for automata, or for a word that has been answered.
     pub fn weigh(&self, word: Word, origin: Origin) -> Weighed {
         self.weigh_unless(word, origin, &|| false).expect("nothing halts this weighing")
     }
 
-    /// `None` only if `halt` said so. A distance is weighed side by side, which costs no more.
+    /// `None` only if `halt` said so, or a command gives no answer. A distance is weighed side by side, which costs no more.
     pub fn weigh_unless(&self, word: Word, origin: Origin, halt: Halt) -> Option<Weighed> {
         if self.against.is_none() {
-            return Some(self.row(self.exact.fraction_unless(&word, halt)?.into_rational(), word, origin));
+            let sides = [self.exact.fraction_unless(&word, halt)?, Fraction::new(0, 0, 0)];
+            let [weight, _] = self.with_answers(sides, &word, halt)?;
+            return Some(self.row(weight.into_rational(), word, origin));
         }
         let [model, against] = self.weigh_sides(&word, halt)?;
         let row = self.row(model.clone().plus(against.negated()).into_rational(), word, origin);
@@ -221,13 +231,14 @@ impl Problem {
     }
 
     fn weigh_sides(&self, word: &[Symbol], halt: Halt) -> Option<[Fraction; 2]> {
-        let (other, word) = (self.against.as_ref()?, self.with_prefix(word));
+        let (other, whole) = (self.against.as_ref()?, self.with_prefix(word));
         let [model, against] =
             self.views.sides.get_or_init(|| [&self.model, other].map(|side| ExactModel::new(side.clone())));
-        Some([
-            model.fraction_unless(&word, halt)?,
-            against.fraction_unless(&self.renamed(&word, other), halt)?,
-        ])
+        let sides = [
+            model.fraction_unless(&whole, halt)?,
+            against.fraction_unless(&self.renamed(&whole, other), halt)?,
+        ];
+        self.with_answers(sides, word, halt)
     }
 
     /// A word of the model in the symbols of an automaton whose alphabet is known to match.

@@ -4,6 +4,7 @@ mod beams;
 mod best_first;
 mod bounds;
 mod each_length;
+mod every_word;
 mod finite;
 mod guided;
 mod layers;
@@ -33,7 +34,9 @@ use relay::Relay;
 /// so, or when no technique is left; what it returns is true in each case.
 pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
     let question = &problem.question;
-    if !question.is_unlimited && !question.wants_shortest {
+    if problem.has_network() {
+        return every_word::prove(problem, settings, host);
+    } else if !question.is_unlimited && !question.wants_shortest {
         return finite::prove(problem, settings, host, &meet::Atlas::default());
     }
     let mut relay = Relay::new(problem, *settings, host);

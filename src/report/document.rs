@@ -45,6 +45,10 @@ pub struct Document {
     ties_at_cut: Option<Ties>,
     /// Whether the time ran out before all the words were weighed exactly and written.
     pub cut_short: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    confirmations: Vec<Confirmation>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    queries: Option<u64>,
     words_evaluated: u64,
     generations: u64,
     seconds: f64,
@@ -93,6 +97,13 @@ pub struct Witness {
     has_path: bool,
     pub found_by: &'static str,
     pub generation: Option<u64>,
+}
+
+#[derive(Serialize)]
+struct Confirmation {
+    #[serde(flatten)]
+    witness: Witness,
+    earlier: Option<Amount>,
 }
 
 #[derive(Serialize)]
@@ -153,7 +164,7 @@ struct Source {
     name: String,
     format: Format,
     sha256: String,
-    states: usize,
+    states: Option<usize>,
     symbols: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     dialect: Option<Dialect>,
@@ -161,6 +172,8 @@ struct Source {
     initial_state: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     final_state: Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    notes: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -249,7 +262,8 @@ impl Document {
             name: input.name.clone(),
             format: input.format,
             sha256: input.sha256.clone(),
-            states: input.automaton.states(),
+            states: input.network.is_none().then(|| input.automaton.states()),
+            notes: input.notes.clone(),
             symbols: input.automaton.symbols().len(),
             dialect: input.dialect,
             initial_state: input.initial_state,
@@ -261,6 +275,10 @@ impl Document {
             (rank == 0 || !outcome.is_overdue()).then(|| Witness::new(row, problem, inputs))
         };
         let witnesses: Vec<_> = rows.iter().enumerate().map_while(witness).collect();
+        let confirmation = |(row, earlier): &(Weighed, Option<BigRational>)| Confirmation {
+            witness: Witness::new(row, problem, inputs),
+            earlier: earlier.as_ref().map(Amount::from),
+        };
         let lengths = config.each_length.then(|| standing.each_length());
         let length_row = |best: &LengthBest| LengthRow {
             witness: Witness::new(&best.row, problem, inputs),
@@ -285,6 +303,8 @@ impl Document {
             ties_at_cut: standing.ties_at_cut(problem),
             cut_short: outcome.is_cut_short || witnesses.len() < rows.len(),
             witnesses,
+            confirmations: outcome.confirmations().iter().map(confirmation).collect(),
+            queries: problem.queries(),
             words_evaluated: outcome.evaluated,
             generations: outcome.generations,
             seconds: outcome.elapsed_by_now().as_secs_f64(),

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::Inputs;
 use super::document::{NAME, VERSION};
-use crate::automaton::Word;
+use crate::automaton::{Number, Word};
 use crate::format::{ReadError, load_text};
 use crate::problem::Problem;
 use crate::text::{counted, printable};
@@ -37,6 +37,8 @@ struct Stored {
 #[derive(Deserialize)]
 struct StoredWitness {
     symbols: Vec<String>,
+    #[serde(default)]
+    exact: serde_json::Value,
 }
 
 #[derive(Deserialize)]
@@ -44,13 +46,13 @@ struct StoredInput {
     sha256: String,
 }
 
-/// The whole words of a result that belong to `problem`. Their stored weights are not trusted.
+/// The whole words of a result that belong to `problem`. Their stored weights are only for showing.
 pub fn earlier_words(
     path: &Path,
     problem: &Problem,
     inputs: &Inputs,
     warnings: &mut Vec<String>,
-) -> Result<Vec<Word>, EarlierError> {
+) -> Result<Vec<(Word, Option<Number>)>, EarlierError> {
     let (text, name) = (load_text(path, None)?, printable(&path.to_string_lossy()));
     let invalid =
         |error: serde_json::Error| EarlierError::NotAResult(name.clone(), printable(&error.to_string()));
@@ -63,6 +65,7 @@ pub fn earlier_words(
     }
     let stored: Stored = serde_json::from_str(&text).map_err(invalid)?;
     if !stored.inputs.is_empty()
+        && !problem.has_network()
         && !stored.inputs.iter().map(|input| &input.sha256).eq(inputs.all().map(|input| &input.sha256))
     {
         warnings.push(format!(
@@ -70,10 +73,19 @@ pub fn earlier_words(
         ));
     }
     let read = |witness: &StoredWitness| {
-        witness.symbols.iter().map(|name| problem.alphabet().find(name).ok()).collect::<Option<Word>>()
+        let word = witness
+            .symbols
+            .iter()
+            .map(|name| problem.alphabet().find(name).ok())
+            .collect::<Option<Word>>()?;
+        Some((word, witness.exact.as_str().and_then(|exact| exact.parse().ok())))
     };
-    let words: Vec<Word> =
-        stored.witnesses.iter().filter_map(read).filter(|word| problem.admitted(word).is_some()).collect();
+    let words: Vec<_> = stored
+        .witnesses
+        .iter()
+        .filter_map(read)
+        .filter(|(word, _)| problem.admitted(word).is_some())
+        .collect();
     if words.len() < stored.witnesses.len() {
         let skipped = counted(stored.witnesses.len() - words.len(), "word");
         warnings.push(format!(

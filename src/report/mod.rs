@@ -34,11 +34,14 @@ impl Inputs {
     }
 
     pub fn ask(&self, question: Question) -> Result<Problem, ProblemError> {
-        Problem::new(
+        let against = self.against.as_ref();
+        let mut problem = Problem::new(
             self.model.automaton.clone(),
-            self.against.as_ref().map(|input| input.automaton.clone()),
+            against.map(|input| input.automaton.clone()),
             question,
-        )
+        )?;
+        problem.networks = [self.model.network.clone(), against.and_then(|input| input.network.clone())];
+        Ok(problem)
     }
 }
 

@@ -15,8 +15,8 @@ const LEADING_WORDS: usize = 10;
 pub fn pathless_note(problem: &Problem) -> Option<String> {
     let start = format!("no word of {} has a path, so all weigh 0", lengths_text(problem));
     match problem.path_lengths() {
-        // The difference of an automaton and itself is made without paths.
-        None if problem.against.is_some() => None,
+        // The difference of an automaton and itself is made without paths, and a command has none.
+        None if problem.against.is_some() || problem.has_network() => None,
         None => Some("no path leads from the start to a final state, so every word weighs 0".into()),
         Some(PathLengths { shortest, .. }) if shortest > problem.lengths.max => {
             Some(format!("{start}: all words are longer, and the shortest takes -k {shortest}"))
@@ -35,13 +35,14 @@ pub fn result_notes(standing: &Standing, problem: &Problem, inputs: &Inputs) -> 
         longer_words(problem, inputs),
         summed_paths(standing, problem, inputs),
     ];
-    notes.into_iter().flatten().collect()
+    notes.into_iter().flatten().chain(problem.networks().flat_map(|network| network.notes())).collect()
 }
 
 /// The empty word is excluded by default.
 fn empty_word(standing: &Standing, problem: &Problem) -> Option<String> {
     let best = standing.ranking.best().filter(|_| {
         problem.lengths.min == 1
+            && !problem.has_network()
             && problem.language.pattern.accepts(Class(0))
             && standing.beyond.pump.is_none()
     })?;

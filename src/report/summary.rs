@@ -65,15 +65,23 @@ pub fn standing_text(standing: &Standing, problem: &Problem, inputs: &Inputs) ->
     word_table("rank", ranked, problem, inputs) + &verdict(standing, problem)
 }
 
-/// As `standing_text`, and then the best word of each length if that was asked for.
-pub fn outcome_text(Outcome { standing, problem, config, .. }: &Outcome, inputs: &Inputs) -> String {
-    let text = standing_text(standing, problem, inputs);
-    if !config.each_length {
-        return text;
+/// As `standing_text`, and then the best word of each length, or the earlier words as a command weighs them.
+pub fn outcome_text(outcome: &Outcome, inputs: &Inputs) -> String {
+    let Outcome { standing, problem, config, .. } = outcome;
+    let (mut text, confirmations) = (standing_text(standing, problem, inputs), outcome.confirmations());
+    if config.each_length {
+        let lengths = standing.each_length();
+        let rows = lengths.iter().map(|best| (status(best.is_proved).into(), &*best.row));
+        text += "\nthe best word of each length:\n";
+        text += &word_table("status", rows, problem, inputs);
     }
-    let lengths = standing.each_length();
-    let rows = lengths.iter().map(|best| (status(best.is_proved).into(), &*best.row));
-    text + "\nthe best word of each length:\n" + &word_table("status", rows, problem, inputs)
+    if !confirmations.is_empty() {
+        let rows =
+            confirmations.iter().map(|(row, earlier)| (earlier.as_ref().map_or("?".into(), decimal), row));
+        text += "\nthe earlier words, then and now:\n";
+        text += &word_table("earlier", rows, problem, inputs);
+    }
+    text
 }
 
 /// The first column has the labels.
@@ -137,8 +145,9 @@ pub fn turn_text(turn: &Turn, problem: &Problem) -> String {
 pub fn effort(outcome: &Outcome) -> String {
     let (words, generations) =
         (compact(outcome.evaluated as f64), counted(outcome.generations as usize, "generation"));
+    let queries = outcome.problem.queries().map_or(String::new(), |queries| format!("{queries} queries, "));
     format!(
-        "{words} words weighed, {generations}, {:.2} s, seed {}",
+        "{queries}{words} words weighed, {generations}, {:.2} s, seed {}",
         outcome.elapsed_by_now().as_secs_f64(),
         outcome.config.seed
     )

@@ -92,10 +92,9 @@ fn longer_words(standing: &Standing, problem: &Problem) -> Option<String> {
         let claim = if problem.goal.is_some() { "answers the question" } else { "beats the first" };
         return Some(format!("proved: no word of {} {claim}", qualified(range, problem)));
     }
-    let full = standing
-        .ranking
-        .best()
-        .filter(|best| best.word.len() == problem.lengths.max && problem.goal.is_none());
+    let full = standing.ranking.best().filter(|best| {
+        best.word.len() == problem.lengths.max && problem.goal.is_none() && !problem.has_network()
+    });
     match full.and_then(|best| quick_pump(problem, &best.word)) {
         Some(pump) => Some(format!("with -k any there is no best word: {}", pump_sentence(&pump, problem))),
         None => problem

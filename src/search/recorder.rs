@@ -68,8 +68,24 @@ impl Recorder {
         }
     }
 
+    /// Returns the slots whose words the commands have answered. If that is not all, the search is over.
+    fn add_answers(&self, batch: &mut Batch, slots: &[Slot]) -> Vec<Slot> {
+        let problem = &self.fitness.problem;
+        problem.ask(slots.iter().map(|&slot| batch.word(slot)), &*self.interrupt);
+        let add = |&slot: &Slot| {
+            let weight = problem
+                .answered_near(batch.word(slot))
+                .map(|answer| answer + batch.weights[slot.index()].unpack());
+            batch.weights[slot.index()] = weight.map_or_else(Packed::default, Packed::from);
+            weight.map(|_| slot)
+        };
+        slots.iter().filter_map(add).collect()
+    }
+
     fn weigh_all(&mut self, batch: &mut Batch, slots: &[Slot]) {
         self.fitness.evaluator.weigh(batch, slots, &mut self.scratch);
+        let answered = self.fitness.problem.has_network().then(|| self.add_answers(batch, slots));
+        let slots = answered.as_deref().unwrap_or(slots);
         self.evaluated += slots.len() as u64;
         let origin = Origin { finder: self.finder, generation: Some(self.generation) };
         let mut floor = self.shortlist.floor();

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::automaton::Word;
+use crate::automaton::{Number, Word};
 use crate::limits;
 use crate::problem::{Aim, Problem};
 use crate::search::ga::{Parameter, Parameters, Preset};
@@ -73,6 +73,10 @@ pub struct Config {
     pub memory: usize,
     /// Whole words, prefix included, to go on from.
     pub earlier: Vec<Word>,
+    /// What the earlier results said of them.
+    pub earlier_weights: Vec<Option<Number>>,
+    /// Whether a budget of queries ends the run, so that it needs no default time limit.
+    pub counts_queries: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -86,6 +90,8 @@ pub enum ConfigError {
     PopulationTooLarge(usize),
     #[error("{0} needs the prover, which this method leaves out; use --method auto")]
     NeedsProver(&'static str),
+    #[error("{0} needs proofs, and so an automaton; `wfamax learn` makes one of a command")]
+    NeedsAutomaton(&'static str),
     #[error("--each-length does not go with {0}")]
     EachLength(&'static str),
     #[error(transparent)]
@@ -109,6 +115,8 @@ impl Default for Config {
             tolerance: 1e-9,
             memory: 2_000_000_000,
             earlier: Vec::new(),
+            earlier_weights: Vec::new(),
+            counts_queries: false,
         }
     }
 }
@@ -143,6 +151,7 @@ impl Config {
             (matches!(question.aim, Aim::Nearest(_)), "--equals, which asks for no best word"),
         ]);
         match (proved, clash) {
+            (Some(option), _) if problem.has_network() => Err(ConfigError::NeedsAutomaton(option)),
             (Some(option), _) if !self.has_prover() => Err(ConfigError::NeedsProver(option)),
             (_, Some(reason)) if self.each_length => Err(ConfigError::EachLength(reason)),
             _ => self.check_size(problem.lengths.max),
@@ -170,6 +179,7 @@ impl Config {
     pub fn time_limit(&self) -> Option<Duration> {
         self.time.or(match (self.mode, self.method, self.generations) {
             (Mode::Live { .. }, ..) => None,
+            _ if self.counts_queries => None,
             (_, Method::Exhaustive, _) => Some(Duration::from_secs(3600)),
             (_, _, None) => Some(Duration::from_secs(10)),
             _ => None,

@@ -124,6 +124,8 @@ impl Driver {
         // Where a run stops for its goal must not depend on the clock, if it is to repeat.
         let repeats = self.run.problem.goal.is_some() && self.run.config.generations.is_some();
         let generations = match self.pace {
+            // No query is spent after the goal is reached.
+            _ if self.run.problem.has_network() => 1,
             Pace::FlatOut if repeats => 8,
             Pace::FlatOut => self.epoch,
             Pace::PerSecond(rate) => self.epoch.min(rate.div_ceil(50).into()),

@@ -1,7 +1,9 @@
 //! The clock of a search, which stops when it is paused, and the gate at which workers then wait.
 
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
+
+pub use crate::network::lock;
 
 struct State {
     /// Since when the clock runs, unless it is paused.
@@ -14,11 +16,6 @@ pub struct Gate {
     state: Mutex<State>,
     changed: Condvar,
     limit: Option<Duration>,
-}
-
-/// A panic elsewhere must not keep the results from being saved.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl State {

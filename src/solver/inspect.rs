@@ -24,6 +24,41 @@ pub struct Inspection {
     pub positions: Vec<Position>,
 }
 
+/// For a command, the most words that the prefixes and the changes may each ask.
+const QUERIES: usize = 200;
+
+/// As `inspect` where a command is asked. `None` if it no longer answers.
+pub fn inspect_by_asking(problem: &Problem, word: Word, wants_positions: bool) -> Option<Inspection> {
+    let shown = if wants_positions { word.len().min(QUERIES) } else { 0 };
+    let variants = |position: usize| {
+        let is_affordable = (position + 1) * (problem.alphabet().len() - 1) <= QUERIES;
+        let others = problem.alphabet().symbols().filter(|symbol| is_affordable && *symbol != word[position]);
+        others
+            .map(|symbol| [&word[..position], &[symbol], &word[position + 1..]].concat())
+            .collect::<Vec<Word>>()
+    };
+    let variants: Vec<_> = (0..shown).map(variants).collect();
+    let asked = [&word[..]].into_iter().chain((1..=shown).map(|length| &word[..length]));
+    problem.ask(asked.chain(variants.iter().flatten().map(Vec::as_slice)), &|| false);
+    let weigh = |word: &[Symbol]| problem.weigh_unless(word.to_vec(), Finder::User.into(), &|| false);
+    let near = |word: &[Symbol]| weigh(word).map(|row| Wide::of_rational(&row.weight));
+    let position = |(position, variants): (usize, &Vec<Word>)| {
+        let changes =
+            variants.iter().map(|variant| Some((variant[position], near(variant)?))).collect::<Option<_>>();
+        Some(Position {
+            prefix_weight: near(&word[..=position])?,
+            changes: extremes(problem, changes.unwrap_or_default()),
+        })
+    };
+    let (weighed, positions) = (weigh(&word)?, variants.iter().enumerate().map_while(position).collect());
+    Some(Inspection { sides: problem.sides(&weighed), weighed, positions })
+}
+
+fn extremes(problem: &Problem, mut changes: Vec<(Symbol, Wide)>) -> Option<[(Symbol, Wide); 2]> {
+    changes.sort_by_key(|(_, weight)| std::cmp::Reverse(problem.objective.fitness((*weight).into()).key()));
+    changes.first().zip(changes.last()).map(|(best, worst)| [*best, *worst])
+}
+
 /// `word` follows the problem's prefix, and may have any length.
 pub fn inspect(problem: &Problem, word: Word) -> Inspection {
     let (model, series, symbols) = (problem.sparse(), problem.series(), problem.alphabet().len());
@@ -41,16 +76,14 @@ pub fn inspect(problem: &Problem, word: Word) -> Inspection {
     for position in 0..word.len().min(WORK / per_word + 1) {
         let is_affordable = (position + 1) * symbols * per_word <= WORK;
         let others = problem.alphabet().symbols().filter(|symbol| is_affordable && *symbol != word[position]);
-        let mut changes: Vec<_> = others
+        let changes: Vec<_> = others
             .map(|symbol| {
                 changed[position] = symbol;
                 (symbol, weigh(&changed))
             })
             .collect();
         changed[position] = word[position];
-        changes
-            .sort_by_key(|(_, weight)| std::cmp::Reverse(problem.objective.fitness((*weight).into()).key()));
-        let changes = changes.first().zip(changes.last()).map(|(best, worst)| [*best, *worst]);
+        let changes = extremes(problem, changes);
         positions.push(Position { prefix_weight: weigh(&word[..=position]), changes });
     }
     let weighed = problem.weigh(word, Finder::User.into());

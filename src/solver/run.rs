@@ -23,6 +23,9 @@ const WRITING_GRACE: Duration = Duration::from_millis(800);
 /// Where exact weights take seconds each, a result has fewer words rather than no end.
 const LONGEST_SETTLING: Duration = Duration::from_secs(10);
 
+/// A search of a command that has sent no query for this many generations has run out of words.
+const BARREN_GENERATIONS: u64 = 5000;
+
 pub struct Run {
     pub problem: Arc<Problem>,
     pub config: Config,
@@ -38,6 +41,8 @@ pub struct Run {
     changes: Vec<Change>,
     /// By islands that are gone.
     evaluated_before: u64,
+    /// The queries so far, and the generation of the last.
+    last_query: (u64, u64),
 }
 
 impl Run {
@@ -60,6 +65,7 @@ impl Run {
             outset: Outset::default(),
             changes: Vec::new(),
             evaluated_before: 0,
+            last_query: (0, 0),
         };
         run.begin(earlier);
         run
@@ -67,9 +73,10 @@ impl Run {
 
     /// Takes up the problem, knowing some of its words.
     fn begin(&mut self, known: Vec<(Word, Origin)>) {
-        let halt = self.interrupt();
+        let (halt, has_network) = (self.interrupt(), self.problem.has_network());
+        self.problem.ask(known.iter().map(|(word, _)| &word[..]), &*halt);
         let weigh = |(index, (word, origin)): (usize, &(Word, Origin))| {
-            self.leaderboard.weigh_unless(word, *origin, &|| index > 0 && halt())
+            self.leaderboard.weigh_unless(word, *origin, &|| (index > 0 || has_network) && halt())
         };
         let mut rows: Vec<_> = known.iter().enumerate().map_while(weigh).collect();
         let unweighed = known[rows.len()..].iter().map(|(word, _)| word.clone());
@@ -89,14 +96,15 @@ impl Run {
             if self.lengths_prover.take().is_some() || self.config.each_length {
                 self.prove_lengths();
             }
-        } else if self.problem.admits(&[]) {
+        }
+        if (has_network || !self.config.has_prover()) && self.problem.admits(&[]) {
             let finder = if self.config.method == Method::Random { Finder::Random } else { Finder::Ga };
-            self.leaderboard.weigh(&Word::new(), finder.into());
+            self.leaderboard.weigh_unless(&Word::new(), finder.into(), &*halt);
         }
     }
 
     pub fn prove_lengths(&mut self) {
-        let has_best = !matches!(self.problem.objective.aim, Aim::Nearest(_));
+        let has_best = !matches!(self.problem.objective.aim, Aim::Nearest(_)) && !self.problem.has_network();
         if self.lengths_prover.is_none() && self.config.has_prover() && has_best {
             let (problem, config) =
                 (self.problem.clone(), Config { each_length: true, ..self.config.clone() });
@@ -151,6 +159,9 @@ impl Run {
 
     fn after_progress(&mut self) {
         let Some(islands) = &self.islands else { return };
+        if let Some(queries) = self.problem.queries().filter(|queries| *queries != self.last_query.0) {
+            self.last_query = (queries, islands.generation());
+        }
         self.leaderboard.check_goal(&islands.shortlist, &|| self.gate.is_over());
         // What the prover hears depends on timing, and a run with a generation budget must repeat.
         if let Some(prover) = self.prover.as_ref().filter(|_| self.config.generations.is_none()) {
@@ -214,6 +225,12 @@ impl Run {
             Some(StopReason::Reached)
         } else if is_final && (ends_at_proof || is_idle || self.problem.goal.is_some()) {
             Some(StopReason::Proved)
+        } else if self.problem.fault().is_some() && !is_proving {
+            Some(StopReason::CommandFailed)
+        } else if self.problem.queries_left() == 0 && !is_proving && (self.islands.is_some() || is_idle) {
+            Some(StopReason::Queries)
+        } else if self.problem.has_network() && self.generation() > self.last_query.1 + BARREN_GENERATIONS {
+            Some(StopReason::GaveUp)
         } else if self.gate.is_stopped() {
             Some(StopReason::Interrupted)
         } else if self.gate.is_over() || self.must_close() {
@@ -263,9 +280,9 @@ impl Run {
     }
 
     pub fn inject(&mut self, words: &[Word]) {
+        let origin = Origin { finder: Finder::User, generation: Some(self.generation()) };
         for word in words {
-            self.leaderboard
-                .weigh(word, Origin { finder: Finder::User, generation: Some(self.generation()) });
+            self.leaderboard.weigh_unless(word, origin, &|| self.gate.is_stopped());
         }
         let spelled = words.iter().map(|word| self.problem.alphabet().spell(&self.problem.with_prefix(word)));
         self.note("inject", spelled.collect::<Vec<_>>());
@@ -329,7 +346,7 @@ impl Run {
                 self.leaderboard
                     .settle(&islands.shortlist, &mut standing.ranking, &|| Instant::now() > deadline)
             });
-        if standing.ranking.best().is_none() {
+        if standing.ranking.best().is_none() && !self.problem.has_network() {
             for first in self.problem.language.first_words(1) {
                 standing.ranking.offer(self.leaderboard.weigh(&first, Finder::Proof.into()));
             }

@@ -4,13 +4,15 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use num_rational::BigRational;
+
 use super::history::{Change, History};
 use super::islands::Islands;
 use super::leaderboard::Row;
 use super::{Config, Pace, Standing};
-use crate::automaton::Word;
+use crate::automaton::{Number, Word};
 use crate::eval::{Packed, Wide};
-use crate::problem::Problem;
+use crate::problem::{Finder, Problem, Weighed};
 use crate::search::Observed;
 use crate::search::ga::Parameters;
 
@@ -47,9 +49,11 @@ pub enum StopReason {
     Reached,
     Time,
     Generations,
-    /// The prover has nothing left to try, and no search runs beside it.
+    /// The prover has nothing left to try, and no search runs beside it; or the search meets no new word.
     GaveUp,
     Interrupted,
+    Queries,
+    CommandFailed,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -201,6 +205,25 @@ impl Outcome {
     /// With the time spent on the result since.
     pub fn elapsed_by_now(&self) -> Duration {
         self.elapsed + self.made.elapsed()
+    }
+
+    /// For a command, the words of earlier results that it has answered, and what those said of each.
+    pub fn confirmations(&self) -> Vec<(Weighed, Option<BigRational>)> {
+        let earlier = self
+            .config
+            .earlier
+            .iter()
+            .zip(&self.config.earlier_weights)
+            .filter(|_| self.problem.has_network());
+        let confirm = |(word, weight): (&Word, &Option<Number>)| {
+            let word =
+                self.problem.admitted(word).filter(|word| self.problem.answered_near(word).is_some())?;
+            Some((
+                self.problem.weigh(word.to_vec(), Finder::Earlier.into()),
+                weight.as_ref().map(Number::to_rational),
+            ))
+        };
+        earlier.filter_map(confirm).collect()
     }
 
     pub fn is_overdue(&self) -> bool {

@@ -159,7 +159,7 @@ impl State {
             (None, KeyCode::Enter, _) => typed = Some(Field::default()),
             (None, KeyCode::Char(first @ ('0'..='9' | '.')), _) => typed = Some(Field::new(first.into())),
             (None, _, Some(Action::AnyLength)) => effect = self.act(Action::AnyLength),
-            (None, KeyCode::Char('d'), _) => effect = self.set_parameters(Parameters::of(Preset::Default)),
+            (None, KeyCode::Char('d'), _) => effect = self.set_parameters(self.usual_parameters()),
             (None, KeyCode::Char('P'), _) => effect = self.set_parameters(Parameters::of(Preset::Paper)),
             (None, _, Some(Action::Parameters)) => return None,
             (None, _, Some(Action::Move(motion))) => row = motion.from(row, PARAMETERS.len() + 1, PAGE),

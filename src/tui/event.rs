@@ -12,6 +12,8 @@ pub enum Event {
     Terminal(crossterm::event::Event),
     Snapshot(Box<Snapshot>),
     Inspected(Arc<Problem>, Box<Inspection>),
+    /// A command can no longer be asked about the word to be inspected.
+    Unanswered,
     /// What was written, or why it was not.
     Exported(Result<String, String>),
     Prepared(Result<Prepared, String>),

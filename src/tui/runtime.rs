@@ -15,7 +15,7 @@ use super::theme::Tone;
 use super::{Departure, Launch, ScreenError, panels};
 use crate::format::ReadOptions;
 use crate::report::{Inputs, standing_text};
-use crate::solver::{Command, Config, Phase, Solver, inspect};
+use crate::solver::{Command, Config, Phase, Solver, inspect, inspect_by_asking};
 
 const QUEUED_EVENTS: usize = 4096;
 const PANIC_STATUS: i32 = 101;
@@ -95,6 +95,13 @@ impl Runtime {
             let (inputs, problem) = (self.state.inputs.clone(), self.state.problem.clone());
             match effect {
                 Effect::Solver(command) => self.solver.send(command),
+                Effect::Inspect(word) if problem.has_network() => {
+                    let wants_positions = self.state.dialog.is_none();
+                    self.inspector.run(move || match inspect_by_asking(&problem, word, wants_positions) {
+                        Some(inspection) => Event::Inspected(problem, Box::new(inspection)),
+                        None => Event::Unanswered,
+                    })
+                }
                 Effect::Inspect(word) => self
                     .inspector
                     .run(move || Event::Inspected(problem.clone(), Box::new(inspect(&problem, word)))),
@@ -200,6 +207,7 @@ impl Runtime {
             let text = standing_text(&snapshot.standing, &snapshot.problem, &self.state.inputs);
             let _ = io::Write::write_all(&mut io::stdout(), text.as_bytes());
         }
+        crate::network::end_all();
         std::process::exit(PANIC_STATUS)
     }
 

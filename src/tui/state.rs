@@ -10,6 +10,7 @@ use super::theme::{Look, Tone};
 use crate::automaton::Word;
 use crate::problem::Problem;
 use crate::report::Inputs;
+use crate::search::ga::{Parameters, Preset};
 use crate::solver::{Config, Inspection, Mode, Pace, Row, Snapshot};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -141,6 +142,10 @@ impl State {
     /// The settings for a search that starts now.
     pub fn live_config(&self) -> Config {
         Config { mode: Mode::Live { pace: self.pace, paused: self.is_paused }, ..self.config.clone() }
+    }
+
+    pub fn usual_parameters(&self) -> Parameters {
+        if self.problem.has_network() { Parameters::frugal() } else { Parameters::of(Preset::Default) }
     }
 
     pub fn rows(&self) -> &[Row] {

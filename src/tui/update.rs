@@ -58,11 +58,18 @@ impl State {
                 if let Selection::Row(row) = &mut self.selection {
                     *row = (*row).min(snapshot.leaderboard.len().saturating_sub(1));
                 }
+                if let Some(fault) = self.problem.fault().filter(|_| !self.is_finished()).cloned() {
+                    self.tell(Tone::Bad, format!("The command {}", fault.cause));
+                }
                 self.snapshot = Some(snapshot);
             }
             Event::Inspected(problem, inspection) if Arc::ptr_eq(&problem, &self.problem) => {
                 self.inspection = Some(inspection)
             }
+            Event::Unanswered => self.tell(
+                Tone::Warning,
+                "That word has no weight: the queries are spent, or the command has failed.",
+            ),
             Event::Exported(Ok(message)) => self.tell(Tone::Good, message),
             Event::Exported(Err(message)) => self.tell(Tone::Bad, format!("Export failed: {message}")),
             Event::Prepared(Err(message)) => {
@@ -182,6 +189,9 @@ impl State {
                     View::ALL[(self.view as isize + steps).rem_euclid(View::ALL.len() as isize) as usize]
             }
             Action::Back => self.view = View::Search,
+            Action::Baseline if self.problem.has_network() => {
+                self.tell(Tone::Warning, "That would spend queries; run --method random to compare.")
+            }
             Action::HistogramSource | Action::Baseline | Action::LogScale => {
                 return self.adjust_histogram(action);
             }

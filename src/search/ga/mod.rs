@@ -19,6 +19,9 @@ use parameters::Start;
 use population::{Member, rank};
 use selection::Selection;
 
+/// Against a command, the share of new words that are drawn uniformly even where there are paths.
+const ASTRAY_SHARE: f64 = 0.25;
+
 pub struct Island {
     pub recorder: Recorder,
     parameters: Parameters,
@@ -155,9 +158,12 @@ impl Island {
 
     fn draw(&mut self, slot: Slot) {
         let sampler = &self.recorder.fitness.sampler;
+        // A specification's paths show only where a network rejects too much.
+        let is_astray =
+            self.recorder.fitness.problem.has_network() && fraction(&mut self.random) < ASTRAY_SHARE;
         self.batch.edit(slot, |room, _| match self.parameters.start() {
-            Start::Paths => sampler.along_path(room, &mut self.random),
-            Start::Random | Start::Short => sampler.uniform(room, &mut self.random),
+            Start::Paths if !is_astray => sampler.along_path(room, &mut self.random),
+            Start::Paths | Start::Random | Start::Short => sampler.uniform(room, &mut self.random),
         });
     }
 

@@ -214,3 +214,13 @@ impl Parameters {
         (self.get(Parameter::MutationProbability) * boost).min(1.0)
     }
 }
+
+impl Parameters {
+    /// The default where each word costs a query: small steps, and many of them.
+    pub fn frugal() -> Self {
+        let changes = [(Parameter::Population, 16.0), (Parameter::MutationProbability, 0.5)];
+        changes.into_iter().fold(Self::of(Preset::Default), |parameters, (parameter, value)| {
+            parameters.with(parameter, value)
+        })
+    }
+}

@@ -44,7 +44,12 @@ pub fn title(buffer: &mut Buffer, area: Rect, state: &mut State) {
     let names: Vec<_> = state.inputs.all().map(|input| name(&input.name)).collect();
     let (names, question) = (names.join(" vs "), question(state));
     let model = &state.problem.model;
-    let size = format!("{}, {}", counted(model.states(), "state"), counted(model.symbols().len(), "symbol"));
+    let states = if state.inputs.model.network.is_some() {
+        "a command".into()
+    } else {
+        counted(model.states(), "state")
+    };
+    let size = format!("{states}, {}", counted(model.symbols().len(), "symbol"));
 
     // The tabs give up their names before the question gives up its place.
     let needed = 12 + names.len().min(40) + question.len().min(40);
@@ -103,6 +108,8 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &State) {
         Phase::Paused if state.is_paused => (Tone::Warning, "Paused "),
         Phase::Running | Phase::Paused => (Tone::Good, "Running"),
         Phase::Finished(StopReason::Time) => (Tone::Accent, "Finished: time is up"),
+        Phase::Finished(StopReason::Queries) => (Tone::Accent, "Finished: queries spent"),
+        Phase::Finished(StopReason::CommandFailed) => (Tone::Bad, "The command failed"),
         Phase::Finished(_) => (Tone::Accent, "Finished"),
     };
     let seconds = snapshot.elapsed.as_secs();
@@ -117,6 +124,14 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &State) {
         vec![format!("{}:{:02}", seconds / 60, seconds % 60).into()],
         named(state, "pace", pace),
     ];
+    if let Some(queries) = state.problem.queries() {
+        let budget = state.problem.networks().find_map(|network| network.terms.queries);
+        all[2] = named(
+            state,
+            "queries",
+            budget.map_or(queries.to_string(), |budget| format!("{queries} of {budget}")),
+        );
+    }
     if let Some(detail) = &snapshot.detail {
         all.extend([
             named(state, "stagnation", format!("{:<2}", detail.stagnation)),

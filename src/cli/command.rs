@@ -1,0 +1,56 @@
+//! The options that put a command in the place of a file.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use super::{Failure, values};
+use crate::format::Input;
+use crate::network::{Network, Terms};
+use crate::signals;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Command")]
+pub struct CommandArgs {
+    /// A program that weighs words, in the place of FILE; it is split as a shell would, and run without one
+    #[arg(long, value_name = "CMD")]
+    pub command: Option<String>,
+    /// The most words to send to a command [default: 10000 for solve with no other budget, 20000 for learn]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub queries: Option<u64>,
+    /// Keep a command's answers in this file, across runs
+    #[arg(long, value_name = "FILE")]
+    pub cache: Option<PathBuf>,
+    /// How long a command may take to start, or over one batch [default: 1min]
+    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    patience: Option<Duration>,
+}
+
+const PATIENCE: Duration = Duration::from_secs(60);
+
+impl CommandArgs {
+    /// `usual_queries` is the budget where none is given.
+    pub fn terms(&self, usual_queries: Option<u64>) -> Terms {
+        Terms {
+            queries: self.queries.or(usual_queries),
+            cache: self.cache.clone(),
+            patience: self.patience.unwrap_or(PATIENCE),
+        }
+    }
+
+    /// For a run that has no command.
+    pub fn refuse_terms(&self) -> Result<(), Failure> {
+        match self.queries.is_some() || self.cache.is_some() || self.patience.is_some() {
+            true => Err(Failure::Usage(
+                "--queries, --cache and --patience are for a command; add --command".into(),
+            )),
+            false => Ok(()),
+        }
+    }
+}
+
+/// From here on signals are caught, so that the command is ended with the program.
+pub fn start(command: &str, terms: Terms, deadline: Option<Instant>) -> Result<Input, Failure> {
+    signals::catch_endings().map_err(Failure::Signals)?;
+    let halt = || signals::is_ending() || deadline.is_some_and(|deadline| Instant::now() > deadline);
+    Ok(Input::of_network(Network::start(command, terms, &halt)?)?)
+}

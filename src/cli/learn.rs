@@ -1,0 +1,95 @@
+//! `wfamax learn`: an automaton from a command.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::builder::RangedU64ValueParser;
+
+use super::command::{self, CommandArgs};
+use super::output::check_destination;
+use super::{Failure, Status, console};
+use crate::format::{self, OutputFormat};
+use crate::learn::{Learner, Plan};
+use crate::text::{counted, quoted};
+use crate::{report, signals};
+
+const USUAL_QUERIES: u64 = 20_000;
+
+#[derive(clap::Args)]
+#[command(mut_arg("command", |command| command.required(true).help("A program that weighs words")))]
+pub struct Args {
+    /// Write the automaton's JSON to this file instead of standard output
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// The most states
+    #[arg(long, value_name = "N", default_value_t = 50, value_parser = RangedU64ValueParser::<usize>::new().range(1..=500))]
+    states: usize,
+    /// The longest words on which automaton and command are compared
+    #[arg(short = 'k', long, value_name = "N", default_value_t = 20, value_parser = RangedU64ValueParser::<usize>::new().range(1..=1000))]
+    max_length: usize,
+    /// The seed of all random choices
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    #[command(flatten)]
+    network: CommandArgs,
+}
+
+pub fn run(Args { output, states, max_length, seed, network: options }: Args) -> Result<Status, Failure> {
+    let output = output.filter(|path| path.as_os_str() != "-");
+    if let Some(path) = &output {
+        if OutputFormat::of_extension(path).is_some_and(|format| format != OutputFormat::Json) {
+            return Err(Failure::Usage(
+                "only JSON keeps the disagreement; `wfamax convert` makes other formats of it".into(),
+            ));
+        }
+        check_destination(
+            "-o",
+            path,
+            &Vec::from_iter(options.cache.as_deref().map(|cache| (cache, "the cache"))),
+        )?;
+    }
+    let input = command::start(
+        options.command.as_deref().unwrap_or_default(),
+        options.terms(Some(USUAL_QUERIES)),
+        None,
+    )?;
+    let network = input.network.as_ref().expect("the input is a command");
+    let bar =
+        console::progress("{bar:24} {pos} of {len} queries  {wide_msg}", network.terms.queries.unwrap_or(0));
+    let learner =
+        Learner::new(&input, network, Plan { states, max_length, seed }, Arc::new(signals::is_ending));
+    let learned = learner.run(|progress| {
+        bar.set_message(format!(
+            "{}, worst disagreement {:.2e}",
+            counted(progress.states, "state"),
+            progress.worst
+        ));
+        bar.set_position(network.queries());
+    });
+    bar.finish_and_clear();
+    let outcome = network.fault().cloned().map_or(Ok(()), Err);
+    let (automaton, fidelity) = learned.map_err(|error| {
+        outcome.clone().map_or_else(Failure::from, |()| Failure::Usage(error.to_string()))
+    })?;
+    let text = fidelity.added_to(&format::write(&automaton, OutputFormat::Json)?.text());
+    match &output {
+        Some(path) => report::save(path, text.as_bytes())?,
+        None => console::print(text)?,
+    }
+    network.notes().for_each(|note| console::say("note", note));
+    console::say(
+        "learned",
+        format!("{} from {} queries", counted(automaton.states(), "state"), fidelity.queries),
+    );
+    console::say(
+        "disagreement",
+        format!(
+            "mean {:.3e} on random words, worst {:.3e} at {}",
+            fidelity.mean_disagreement,
+            fidelity.worst_disagreement,
+            quoted(&fidelity.worst_word)
+        ),
+    );
+    outcome?;
+    Ok(if signals::is_ending() { Status::Interrupted } else { Status::Done })
+}

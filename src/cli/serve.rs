@@ -1,0 +1,53 @@
+//! `wfamax serve`: an automaton as a command that weighs words.
+
+use std::io::{BufRead, Write};
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::Failure;
+use super::input::InputArgs;
+use crate::automaton::{Rounding, Word, rounded};
+use crate::eval::{ExactModel, SparseModel, SparseScratch};
+use crate::network::protocol::{Greeting, read_words};
+use crate::report::approximate;
+
+const DIGITS: usize = 17;
+/// Words whose exact weight takes more work than this are weighed in doubles.
+const EXACT_WORK: u64 = 20_000;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The automaton: a path, or example:NAME
+    file: PathBuf,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+pub fn run(Args { file, input }: Args) -> Result<(), Failure> {
+    if file == Path::new("-") {
+        return Err(Failure::Usage("standard input carries the words, so name a file".into()));
+    }
+    let automaton = input.load(&file)?.automaton;
+    let (exact, sparse) = (ExactModel::new(automaton.clone()), SparseModel::new(automaton.clone()));
+    let weigh = |scratch: &mut SparseScratch, word: &Word| match exact.cost(word.len()) <= EXACT_WORK {
+        true => rounded(&exact.weigh(word), DIGITS as i64, Rounding::Nearest),
+        false => approximate(sparse.weigh(word, scratch), DIGITS),
+    };
+    let say = |line: String| writeln!(std::io::stdout(), "{line}").map_err(Failure::Output);
+    say(serde_json::to_string(&Greeting { alphabet: automaton.symbols().into() }).unwrap_or_default())?;
+    for (index, line) in std::io::stdin().lock().lines().enumerate() {
+        let words =
+            line.map_err(|error| error.to_string()).and_then(|line| read_words(&line, automaton.alphabet()));
+        let words = words.map_err(|reason| {
+            Failure::Usage(format!(
+                "line {} is no list of words, each a list of symbols: {reason}",
+                index + 1
+            ))
+        })?;
+        let answers: Vec<_> =
+            words.par_iter().with_min_len(64).map_init(SparseScratch::default, weigh).collect();
+        say(format!("[{}]", answers.join(", ")))?;
+    }
+    Ok(())
+}

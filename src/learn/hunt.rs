@@ -1,0 +1,52 @@
+//! The genetic algorithm, looking for words on which an automaton and its command disagree.
+
+use std::sync::Arc;
+
+use crate::automaton::{Automaton, Word};
+use crate::format::Input;
+use crate::problem::{Finder, Lengths, Problem, ProblemError, Question};
+use crate::search::ga::{Island, Parameters};
+use crate::search::{Arithmetic, Fitness, Interrupt, Random, Recorder, Weighing};
+
+/// The words that a hunt brings back.
+const BAG: usize = 16;
+/// A generation asks up to about this many words.
+const GENERATION_QUERIES: u64 = 32;
+
+pub struct Hunt<'a> {
+    pub command: &'a Input,
+    pub max_length: usize,
+    pub queries: u64,
+    pub interrupt: Interrupt,
+}
+
+impl Hunt<'_> {
+    /// Starts from `leads`, and returns the words with the widest gaps.
+    pub fn run(
+        self,
+        automaton: Automaton,
+        leads: &[Word],
+        random: Random,
+    ) -> Result<Vec<Word>, ProblemError> {
+        if self.queries < GENERATION_QUERIES {
+            return Ok(Vec::new());
+        }
+        let question = Question { lengths: Lengths { min: 1, max: self.max_length }, ..Question::default() };
+        let mut problem = Problem::new(self.command.automaton.clone(), Some(automaton.into()), question)?;
+        problem.networks[0] = self.command.network.clone();
+        let (last, problem) =
+            (problem.queries().map(|sent| sent + self.queries - GENERATION_QUERIES), Arc::new(problem));
+        let fitness =
+            Fitness::new(problem.clone(), Weighing { arithmetic: Arithmetic::Double, block: Some(0) });
+        let recorder = Recorder::new(fitness.into(), Finder::Ga, BAG, self.interrupt.clone());
+        let mut island = Island::new(recorder, Parameters::frugal(), random);
+        island.populate(leads);
+        for _ in 0..self.queries {
+            if problem.queries() > last || problem.fault().is_some() || (self.interrupt)() {
+                break;
+            }
+            island.evolve();
+        }
+        Ok(island.recorder.shortlist.rows().iter().map(|row| row.word.clone()).collect())
+    }
+}

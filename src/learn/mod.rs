@@ -1,0 +1,277 @@
+//! Spectral learning of a command's automaton. Each round fills a table of answers, picks the rank on held-out
+//! words, hunts for disagreements, and lets those grow the table.
+
+mod hankel;
+mod hunt;
+
+use rand::SeedableRng;
+use rayon::prelude::*;
+
+use crate::automaton::{Automaton, Number, Symbol, Word, advance};
+use crate::eval::Wide;
+use crate::format::{Fidelity, Input};
+use crate::network::Network;
+use crate::problem::ProblemError;
+use crate::search::{Interrupt, Random, below};
+use hankel::{Basis, Hankel, Model};
+use hunt::Hunt;
+
+/// A model that is this near to every answer, relative to the largest, is taken for the command's own.
+const EXACT: f64 = 1e-9;
+/// A model must have at most this share of the error of one with fewer states, to be preferred.
+const WORTH_STATES: f64 = 0.95;
+/// The table's sides grow by one part in this many each round, up to this many times the states.
+const GROWTH: usize = 3;
+const SIZE_PER_STATE: usize = 4;
+/// New held-out words in a round, for each prefix of the table.
+const HELD_OUT_PER_PREFIX: usize = 3;
+/// The most queries for the closing measurement, and for checking a model that seems exact.
+const CLOSING_QUERIES: usize = 1000;
+const CHECKING_QUERIES: usize = 4000;
+/// A check goes in steps, so that a wrong model costs little of it.
+const CHECKING_STEPS: usize = 8;
+
+pub struct Plan {
+    pub states: usize,
+    pub max_length: usize,
+    pub seed: u64,
+}
+
+pub struct Progress {
+    pub states: usize,
+    /// On the held-out words, which include those that the hunts brought back.
+    pub worst: f64,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum LearnError {
+    #[error("too few words were answered to learn from; raise --queries")]
+    TooFewAnswers,
+    #[error(transparent)]
+    Model(#[from] crate::automaton::ModelError),
+    #[error(transparent)]
+    Problem(#[from] ProblemError),
+}
+
+#[derive(Clone)]
+pub struct Example {
+    word: Word,
+    answer: f64,
+}
+
+impl Example {
+    fn new((word, answer): (Word, Number)) -> Self {
+        Self { word, answer: Wide::of_number(&answer).to_f64().clamp(f64::MIN, f64::MAX) }
+    }
+}
+
+pub struct Learner<'a> {
+    command: &'a Input,
+    network: &'a Network,
+    plan: Plan,
+    interrupt: Interrupt,
+    random: Random,
+    /// The worst for the latest model first.
+    held_out: Vec<Example>,
+    /// Short words are held out in order.
+    next_short: Word,
+    /// The queries that are kept for the closing measurement.
+    reserve: usize,
+}
+
+impl<'a> Learner<'a> {
+    pub fn new(command: &'a Input, network: &'a Network, plan: Plan, interrupt: Interrupt) -> Self {
+        let (random, reserve) =
+            (Random::seed_from_u64(plan.seed), CLOSING_QUERIES.min(network.queries_left() / 10));
+        Self {
+            command,
+            network,
+            plan,
+            interrupt,
+            random,
+            held_out: Vec::new(),
+            next_short: Word::new(),
+            reserve,
+        }
+    }
+
+    /// If the command fails or the interrupt comes, the best automaton so far is still returned.
+    pub fn run(mut self, mut report: impl FnMut(Progress)) -> Result<(Automaton, Fidelity), LearnError> {
+        let (mut basis, mut best) = (Basis([vec![Word::new()], vec![Word::new()]]), None::<Model>);
+        loop {
+            let words = basis.words(&self.network.alphabet);
+            let answers = Some(self.ask(&words)).filter(|answers| answers.len() == words.len());
+            let Some(hankel) = answers.and_then(|answers| Hankel::new(&basis, &answers)) else { break };
+            self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), &basis);
+            let latest = self.choose_rank(&hankel.model);
+            self.hunt(&latest, (words.len() / 10).min(self.spare() / 4))?;
+            let queries = CHECKING_QUERIES.min(self.spare()) / CHECKING_STEPS;
+            for _ in 0..CHECKING_STEPS {
+                if self.is_exact(&latest) {
+                    self.hold_out(queries.div_ceil(2), &basis);
+                    self.hunt(&latest, queries / 2)?;
+                }
+            }
+            let is_exact = self.is_exact(&latest);
+            let grown = self.grown(&basis, &hankel, &latest).filter(|_| !is_exact);
+            let model =
+                best.take().filter(|best| self.mean_error(best) < self.mean_error(&latest)).unwrap_or(latest);
+            report(Progress { states: model.rank(), worst: self.worst_error(&model) });
+            best = Some(model);
+            let Some(grown) = grown else { break };
+            basis = grown;
+        }
+        self.measure(&best.ok_or(LearnError::TooFewAnswers)?)
+    }
+
+    fn spare(&self) -> usize {
+        self.network.queries_left().saturating_sub(self.reserve)
+    }
+
+    /// Those of `words` that get an answer.
+    fn ask(&self, words: &[Word]) -> Vec<Example> {
+        self.network.ask(words, &*self.interrupt);
+        words
+            .iter()
+            .filter_map(|word| Some(Example::new((word.clone(), self.network.answer(word)?))))
+            .collect()
+    }
+
+    fn uniform_word(&mut self, longest: usize) -> Word {
+        let length = below(&mut self.random, longest + 1);
+        (0..length).map(|_| Symbol::at(below(&mut self.random, self.network.alphabet.len()))).collect()
+    }
+
+    /// Random words, short ones, heavy words with a part put in, and chains of the table's halves. Where nearly all
+    /// words weigh 0, only the last two kinds meet the others.
+    fn hold_out(&mut self, count: usize, basis: &Basis) {
+        let mut heavy: Vec<_> = self.network.answers().into_iter().map(Example::new).collect();
+        let largest = heavy.iter().map(|example| example.answer.abs()).fold(0.0, f64::max);
+        heavy.retain(|example| example.answer.abs() >= largest / 2.0);
+        heavy.sort_unstable_by(|a, b| a.word.cmp(&b.word));
+        let mut words = Vec::new();
+        for index in 0..count.min(self.spare()) {
+            let [host, guest] = [(); 2].map(|()| {
+                heavy.get(below(&mut self.random, heavy.len())).map_or(&[][..], |example| &example.word)
+            });
+            let (before, after) = host.split_at(below(&mut self.random, host.len() + 1));
+            let mut word = match index % 6 {
+                0 => self.uniform_word(self.plan.max_length),
+                3 | 4 => [0, 0, 1, 1]
+                    .map(|side| &basis.0[side][below(&mut self.random, basis.0[side].len())][..])
+                    .concat(),
+                1 => {
+                    advance(&mut self.next_short, self.network.alphabet.len());
+                    self.next_short.clone()
+                }
+                2 => [before, guest, after].concat(),
+                _ => [before, &self.uniform_word(3), after].concat(),
+            };
+            word.truncate(self.plan.max_length);
+            words.push(word);
+        }
+        self.held_out.extend(self.ask(&words));
+    }
+
+    fn mean_error(&self, model: &Model) -> f64 {
+        self.held_out.iter().map(|example| model.error(example) / self.held_out.len() as f64).sum()
+    }
+
+    fn worst_error(&self, model: &Model) -> f64 {
+        self.held_out.iter().map(|example| model.error(example)).fold(0.0, f64::max)
+    }
+
+    fn noise(&self) -> f64 {
+        EXACT * self.held_out.iter().map(|example| example.answer.abs()).fold(0.0, f64::max)
+    }
+
+    fn is_exact(&self, model: &Model) -> bool {
+        self.noise() > 0.0 && self.worst_error(model) <= self.noise()
+    }
+
+    fn choose_rank(&self, full: &Model) -> Model {
+        let (most, floor) = (full.rank().min(self.plan.states), self.noise() / 1000.0);
+        let errors: Vec<_> = (0..=most)
+            .into_par_iter()
+            .map(|rank| self.mean_error(&full.truncated(rank)).max(floor))
+            .collect();
+        let better =
+            |best: usize, rank: usize| if errors[rank] < WORTH_STATES * errors[best] { rank } else { best };
+        full.truncated((1..=most).fold(most.min(1), better))
+    }
+
+    fn rank_by_error(&mut self, model: &Model) {
+        // Among equal errors, a short word makes a cheaper and steadier table.
+        let key = |example: &Example| {
+            std::cmp::Reverse(Wide::from(model.error(example) / (4 + example.word.len()) as f64))
+        };
+        self.held_out.sort_by_cached_key(key);
+    }
+
+    fn hunt(&mut self, model: &Model, queries: usize) -> Result<(), LearnError> {
+        self.rank_by_error(model);
+        let leads: Vec<_> = self.held_out.iter().take(8).map(|example| example.word.clone()).collect();
+        let hunt = Hunt {
+            command: self.command,
+            max_length: self.plan.max_length,
+            queries: queries as u64,
+            interrupt: self.interrupt.clone(),
+        };
+        self.random.jump();
+        let words = hunt.run(model.to_automaton(&self.network.alphabet)?, &leads, self.random.clone())?;
+        self.held_out.extend(self.ask(&words));
+        Ok(())
+    }
+
+    /// The largest growth that the budget pays for: by halves that surprise the model, and by those of its worst words.
+    fn grown(&mut self, basis: &Basis, hankel: &Hankel, model: &Model) -> Option<Basis> {
+        self.rank_by_error(model);
+        let most =
+            (1 + basis.size() / GROWTH).min((SIZE_PER_STATE * self.plan.states).saturating_sub(basis.size()));
+        (1..=most).rev().find_map(|growth| {
+            let (mut grown, size) = (basis.clone(), basis.size() + growth);
+            for side in 0..2 {
+                hankel
+                    .surprises(basis, side, model.rank(), (2 * growth).div_ceil(3))
+                    .iter()
+                    .for_each(|half| grown.offer(side, half, size));
+            }
+            for Example { word, .. } in &self.held_out {
+                let (prefix, suffix) =
+                    word.split_at((below(&mut self.random, word.len() + 1) + word.len() / 2).div_ceil(2));
+                grown.offer(0, prefix, size);
+                grown.offer(1, suffix, size);
+            }
+            let cost = self.network.unknown(&grown.words(&self.network.alphabet)).len();
+            (grown.0 != basis.0 && cost <= self.spare()).then_some(grown)
+        })
+    }
+
+    /// The mean is over fresh random words, and the worst over every word that was ever answered.
+    fn measure(mut self, model: &Model) -> Result<(Automaton, Fidelity), LearnError> {
+        let words: Vec<_> =
+            (0..self.reserve.div_ceil(2)).map(|_| self.uniform_word(self.plan.max_length)).collect();
+        let fresh = self.ask(&words);
+        self.hunt(model, self.network.queries_left().min(CLOSING_QUERIES))?;
+        self.held_out = if fresh.is_empty() { self.held_out } else { fresh };
+        let seen = self
+            .network
+            .answers()
+            .into_par_iter()
+            .filter(|(word, _)| word.len() <= self.plan.max_length)
+            .map(Example::new);
+        let worst = seen
+            .map(|example| (model.error(&example), example.word))
+            .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+        let (worst_disagreement, worst_word) = worst.ok_or(LearnError::TooFewAnswers)?;
+        let fidelity = Fidelity {
+            command: self.network.command.clone(),
+            queries: self.network.queries(),
+            max_length: self.plan.max_length,
+            mean_disagreement: self.mean_error(model),
+            worst_disagreement,
+            worst_word: self.network.alphabet.spell(&worst_word),
+        };
+        Ok((model.to_automaton(&self.network.alphabet)?, fidelity))
+    }
+}

@@ -1,0 +1,48 @@
+//! What can go wrong with a command.
+
+use std::time::Duration;
+
+use crate::automaton::ModelError;
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error(
+    "the command {command} {cause}{}",
+    if .last_words.is_empty() { String::new() } else { format!("; its standard error ends: {}", .last_words) }
+)]
+pub struct NetworkError {
+    pub command: String,
+    pub cause: Cause,
+    pub last_words: String,
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Cause {
+    #[error("cannot be started: {0}")]
+    Missing(String),
+    #[error("said nothing for {}; it must flush each line, and --patience allows it longer", humantime::format_duration(*.0))]
+    Silent(Duration),
+    #[error("had not answered when the time ran out or a signal came; it must flush each line")]
+    Unfinished,
+    #[error("stopped answering ({0})")]
+    Dead(String),
+    #[error(
+        "began with {0}, not with {{\"alphabet\": [\"a\", \"b\"]}}; other output belongs on standard error"
+    )]
+    NoGreeting(String),
+    #[error("named an alphabet that will not do: {0}")]
+    Alphabet(String),
+    #[error("wrote {0}, which is no answer; other output belongs on standard error")]
+    Chatter(String),
+    #[error("gave {answers} answers for {words} words")]
+    Count { answers: usize, words: usize },
+    #[error("answered {answer} for the word {word}, which is no finite number")]
+    NoNumber { answer: String, word: String },
+    #[error("cannot use the cache {path}: {reason}")]
+    Cache { path: String, reason: String },
+}
+
+impl From<ModelError> for Cause {
+    fn from(error: ModelError) -> Self {
+        Self::Alphabet(error.to_string())
+    }
+}
