@@ -11,7 +11,7 @@ use crate::search::{Arithmetic, Fitness, Interrupt, Random, Recorder, Weighing};
 /// The words that a hunt brings back.
 const BAG: usize = 16;
 /// A generation asks up to about this many words.
-const GENERATION_QUERIES: u64 = 32;
+const GENERATION_QUERIES: u64 = 40;
 
 pub struct Hunt<'a> {
     pub command: &'a Input,

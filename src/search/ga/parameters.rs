@@ -216,9 +216,16 @@ impl Parameters {
 }
 
 impl Parameters {
-    /// The default where each word costs a query: small steps, and many of them.
+    /// The default where each word costs a query: small steps, and much repetition, which networks miscount.
     pub fn frugal() -> Self {
-        let changes = [(Parameter::Population, 16.0), (Parameter::MutationProbability, 0.5)];
+        let changes = [
+            (Parameter::Population, 24.0),
+            (Parameter::MutationProbability, 0.5),
+            (Parameter::AlignedCrossover, 0.5),
+            (Parameter::ShiftMutation, 0.4),
+            (Parameter::RepeatMutation, 0.5),
+            (Parameter::RestartAfter, 10.0),
+        ];
         changes.into_iter().fold(Self::of(Preset::Default), |parameters, (parameter, value)| {
             parameters.with(parameter, value)
         })
