@@ -3,11 +3,12 @@
 
 mod hankel;
 mod hunt;
+mod trials;
 
 use rand::SeedableRng;
 use rayon::prelude::*;
 
-use crate::automaton::{Automaton, Number, Symbol, Word, advance};
+use crate::automaton::{Automaton, Number, Word};
 use crate::eval::Wide;
 use crate::format::{Fidelity, Input};
 use crate::network::Network;
@@ -15,6 +16,7 @@ use crate::problem::ProblemError;
 use crate::search::{Interrupt, Random, below};
 use hankel::{Basis, Hankel, Model};
 use hunt::Hunt;
+use trials::Trials;
 
 /// A model that is this near to every answer, relative to the largest, is taken for the command's own.
 const EXACT: f64 = 1e-9;
@@ -70,29 +72,18 @@ pub struct Learner<'a> {
     network: &'a Network,
     plan: Plan,
     interrupt: Interrupt,
-    random: Random,
+    trials: Trials,
     /// The worst for the latest model first.
     held_out: Vec<Example>,
-    /// Short words are held out in order.
-    next_short: Word,
     /// The queries that are kept for the closing measurement.
     reserve: usize,
 }
 
 impl<'a> Learner<'a> {
     pub fn new(command: &'a Input, network: &'a Network, plan: Plan, interrupt: Interrupt) -> Self {
-        let (random, reserve) =
-            (Random::seed_from_u64(plan.seed), CLOSING_QUERIES.min(network.queries_left() / 10));
-        Self {
-            command,
-            network,
-            plan,
-            interrupt,
-            random,
-            held_out: Vec::new(),
-            next_short: Word::new(),
-            reserve,
-        }
+        let trials = Trials::new(Random::seed_from_u64(plan.seed), network.alphabet.len(), plan.max_length);
+        let reserve = CLOSING_QUERIES.min(network.queries_left() / 10);
+        Self { command, network, plan, interrupt, trials, held_out: Vec::new(), reserve }
     }
 
     /// If the command fails or the interrupt comes, the best automaton so far is still returned.
@@ -137,39 +128,8 @@ impl<'a> Learner<'a> {
             .collect()
     }
 
-    fn uniform_word(&mut self, longest: usize) -> Word {
-        let length = below(&mut self.random, longest + 1);
-        (0..length).map(|_| Symbol::at(below(&mut self.random, self.network.alphabet.len()))).collect()
-    }
-
-    /// Random words, short ones, heavy words with a part put in, and chains of the table's halves. Where nearly all
-    /// words weigh 0, only the last two kinds meet the others.
     fn hold_out(&mut self, count: usize, basis: &Basis) {
-        let mut heavy: Vec<_> = self.network.answers().into_iter().map(Example::new).collect();
-        let largest = heavy.iter().map(|example| example.answer.abs()).fold(0.0, f64::max);
-        heavy.retain(|example| example.answer.abs() >= largest / 2.0);
-        heavy.sort_unstable_by(|a, b| a.word.cmp(&b.word));
-        let mut words = Vec::new();
-        for index in 0..count.min(self.spare()) {
-            let [host, guest] = [(); 2].map(|()| {
-                heavy.get(below(&mut self.random, heavy.len())).map_or(&[][..], |example| &example.word)
-            });
-            let (before, after) = host.split_at(below(&mut self.random, host.len() + 1));
-            let mut word = match index % 6 {
-                0 => self.uniform_word(self.plan.max_length),
-                3 | 4 => [0, 0, 1, 1]
-                    .map(|side| &basis.0[side][below(&mut self.random, basis.0[side].len())][..])
-                    .concat(),
-                1 => {
-                    advance(&mut self.next_short, self.network.alphabet.len());
-                    self.next_short.clone()
-                }
-                2 => [before, guest, after].concat(),
-                _ => [before, &self.uniform_word(3), after].concat(),
-            };
-            word.truncate(self.plan.max_length);
-            words.push(word);
-        }
+        let words = self.trials.draw(count.min(self.spare()), basis, self.network);
         self.held_out.extend(self.ask(&words));
     }
 
@@ -217,8 +177,9 @@ impl<'a> Learner<'a> {
             queries: queries as u64,
             interrupt: self.interrupt.clone(),
         };
-        self.random.jump();
-        let words = hunt.run(model.to_automaton(&self.network.alphabet)?, &leads, self.random.clone())?;
+        self.trials.random.jump();
+        let words =
+            hunt.run(model.to_automaton(&self.network.alphabet)?, &leads, self.trials.random.clone())?;
         self.held_out.extend(self.ask(&words));
         Ok(())
     }
@@ -237,8 +198,8 @@ impl<'a> Learner<'a> {
                     .for_each(|half| grown.offer(side, half, size));
             }
             for Example { word, .. } in &self.held_out {
-                let (prefix, suffix) =
-                    word.split_at((below(&mut self.random, word.len() + 1) + word.len() / 2).div_ceil(2));
+                let (prefix, suffix) = word
+                    .split_at((below(&mut self.trials.random, word.len() + 1) + word.len() / 2).div_ceil(2));
                 grown.offer(0, prefix, size);
                 grown.offer(1, suffix, size);
             }
@@ -250,7 +211,7 @@ impl<'a> Learner<'a> {
     /// The mean is over fresh random words, and the worst over every word that was ever answered.
     fn measure(mut self, model: &Model) -> Result<(Automaton, Fidelity), LearnError> {
         let words: Vec<_> =
-            (0..self.reserve.div_ceil(2)).map(|_| self.uniform_word(self.plan.max_length)).collect();
+            (0..self.reserve.div_ceil(2)).map(|_| self.trials.uniform(self.plan.max_length)).collect();
         let fresh = self.ask(&words);
         self.hunt(model, self.network.queries_left().min(CLOSING_QUERIES))?;
         self.held_out = if fresh.is_empty() { self.held_out } else { fresh };

@@ -1,0 +1,81 @@
+//! The words that a learned automaton is tried on.
+
+use super::Example;
+use super::hankel::Basis;
+use crate::automaton::{Symbol, Word, advance};
+use crate::network::Network;
+use crate::search::{Random, below};
+
+/// A word is heavy if it has at least this share of the largest answer.
+const HEAVY_SHARE: f64 = 0.5;
+const LONGEST_INSERTION: usize = 3;
+
+pub struct Trials {
+    pub random: Random,
+    symbols: usize,
+    max_length: usize,
+    /// Short words are tried in order.
+    last_short: Word,
+}
+
+impl Trials {
+    pub fn new(random: Random, symbols: usize, max_length: usize) -> Self {
+        Self { random, symbols, max_length, last_short: Word::new() }
+    }
+
+    pub fn uniform(&mut self, longest: usize) -> Word {
+        let length = below(&mut self.random, longest + 1);
+        (0..length).map(|_| Symbol::at(below(&mut self.random, self.symbols))).collect()
+    }
+
+    fn pick<'w>(&mut self, words: &'w [Word]) -> &'w [Symbol] {
+        words.get(below(&mut self.random, words.len())).map_or(&[], Vec::as_slice)
+    }
+
+    fn inserted(&mut self, host: &[Symbol], guest: &[Symbol]) -> Word {
+        let (before, after) = host.split_at(below(&mut self.random, host.len() + 1));
+        [before, guest, after].concat()
+    }
+
+    /// Random words, short ones, heavy words with a part put in, and chains of the table's halves. Where nearly all
+    /// words weigh 0, only the last two kinds meet the others.
+    pub fn draw(&mut self, count: usize, basis: &Basis, network: &Network) -> Vec<Word> {
+        let known: Vec<_> = network.answers().into_iter().map(Example::new).collect();
+        let least = HEAVY_SHARE * known.iter().map(|example| example.answer.abs()).fold(0.0, f64::max);
+        let mut heavy: Vec<_> = known
+            .into_iter()
+            .filter(|example| example.answer.abs() >= least)
+            .map(|example| example.word)
+            .collect();
+        heavy.sort_unstable();
+        let [prefixes, suffixes] = &basis.0;
+        // The table's halves reach different states, so one heavy word inside another goes deeper than either.
+        let is_heavy =
+            |(prefix, suffix): &(&Word, &Word)| heavy.binary_search(&[&prefix[..], suffix].concat()).is_ok();
+        let pairs = prefixes.iter().flat_map(|prefix| suffixes.iter().map(move |suffix| (prefix, suffix)));
+        let (openings, closings): (Vec<&Word>, Vec<&Word>) = pairs.filter(is_heavy).unzip();
+        let mut word = |index: usize| match index % 6 {
+            0 => self.uniform(self.max_length),
+            1 => {
+                advance(&mut self.last_short, self.symbols);
+                self.last_short.clone()
+            }
+            2 => {
+                let (host, guest) = (self.pick(&heavy), self.pick(&heavy));
+                self.inserted(host, guest)
+            }
+            3 if !openings.is_empty() => {
+                let [outer, inner] = [(); 2].map(|()| below(&mut self.random, openings.len()));
+                [&openings[outer][..], openings[inner], closings[inner], closings[outer]].concat()
+            }
+            4 => [prefixes, prefixes, suffixes, suffixes].map(|halves| self.pick(halves)).concat(),
+            _ => {
+                let (host, guest) = (self.pick(&heavy), self.uniform(LONGEST_INSERTION));
+                self.inserted(host, &guest)
+            }
+        };
+        let mut words: Vec<_> = (0..count).map(&mut word).collect();
+        words.iter_mut().for_each(|word| word.truncate(self.max_length));
+        words
+    }
+}
