@@ -209,3 +209,15 @@ fn any_length_and_a_pattern_are_set_in_mid_run() {
         ["a", "any", ".*aa.*"]
     );
 }
+
+#[test]
+fn a_command_is_watched_and_inspected_within_its_queries() {
+    let command = format!("'{PROGRAM}' serve example:paths");
+    let (mut terminal, _folder) = start(&["--command", &command, "--queries", "5000", "--paused"]);
+    terminal.wait_for("of 5000");
+    terminal.press("wab");
+    terminal
+        .wait_for(&format!("exact    {}", Automaton::load("example:paths").unwrap().weight("ab").unwrap()));
+    terminal.press("\x03");
+    assert!(terminal.child.wait().unwrap().success());
+}

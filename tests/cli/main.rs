@@ -5,4 +5,6 @@ mod desk;
 mod inputs;
 mod lengths;
 #[cfg(unix)]
+mod network;
+#[cfg(unix)]
 mod outputs;
