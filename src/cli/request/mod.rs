@@ -1,27 +1,26 @@
-//! The options that the screen and `solve` share, and the way both hand over their result.
+//! The options that the screen and `solve` share.
+
+mod delivery;
+mod inputs;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::alarm::Alarm;
-use super::command::{self, CommandArgs};
+use super::command::CommandArgs;
 use super::input::{self, InputArgs};
 use super::output::check_destination;
 use super::parameters::ParameterArgs;
 use super::values::MaxLength;
-use super::{Failure, Status, console, values};
+use super::{Failure, values};
 use crate::automaton::Number;
 use crate::format::{Format, Input};
-use crate::network::{Cause, Terms};
 use crate::problem::{Aim, Lengths, Problem, Question};
-use crate::report::{self, Document, Inputs};
+use crate::report::{self, Inputs};
 use crate::search::ga::{Parameters, Preset};
 use crate::search::{Arithmetic, Weighing};
-use crate::solver::{Answer, Config, Method, Mode, Outcome, Standing};
-
-/// The budget of `solve` on a command, where none is given.
-const USUAL_QUERIES: u64 = 10_000;
+use crate::solver::{Config, Method, Mode};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Problem")]
@@ -150,14 +149,6 @@ impl RequestArgs {
         self.output.as_deref().filter(|path| path.as_os_str() != "-")
     }
 
-    /// With `--verbose`, prints the prover's attempts after the first `shown`, and counts them all.
-    pub fn show_turns(&self, standing: &Standing, problem: &Problem, shown: usize) -> usize {
-        for turn in standing.turns.iter().skip(shown).filter(|_| self.verbose) {
-            console::say("prover", report::turn_text(turn, problem));
-        }
-        standing.turns.len().max(shown)
-    }
-
     fn question(&self, model: &Input) -> Question {
         let ProblemArgs { max_length, min_length, minimize, prefix, threshold, equals, .. } = &self.problem;
         let usual = report::usual_lengths(model, prefix.as_deref().unwrap_or_default());
@@ -205,47 +196,6 @@ impl RequestArgs {
         }
     }
 
-    /// Files are read before commands are started, as their faults show sooner.
-    fn inputs(&self, file: Option<&Path>, mode: Mode) -> Result<Inputs, Failure> {
-        let ProblemArgs { against, against_format, against_command, .. } = &self.problem;
-        let deadline = self.search.time.filter(|_| mode == Mode::Batch).map(|time| Instant::now() + time);
-        let alarm = self.search.time.map(Alarm::for_reading);
-        let (model, other) = match (file, against) {
-            (Some(file), Some(other)) => self.input.load_pair(file, other, *against_format)?.map(Some).into(),
-            (Some(file), None) => (Some(Input::load(file, &self.input.options()?)?), None),
-            (None, other) => {
-                self.input.refuse_file_options()?;
-                let options = self.input.other_options(*against_format)?;
-                (None, other.as_deref().map(|other| Input::load(other, &options)).transpose()?)
-            }
-        };
-        drop(alarm);
-        let is_endless =
-            mode == Mode::Batch && self.search.time.is_none() && self.search.generations.is_none();
-        let terms = self.network.terms(is_endless.then_some(USUAL_QUERIES));
-        let mut model = match model {
-            Some(model) => model,
-            None => {
-                command::start(self.network.command.as_deref().unwrap_or_default(), terms.clone(), deadline)?
-            }
-        };
-        let cache = terms
-            .cache
-            .clone()
-            .map(|path| if file.is_none() { path.with_added_extension("against") } else { path });
-        let start = |command: &str| command::start(command, Terms { cache, ..terms }, deadline);
-        let mut against = against_command.as_deref().map(start).transpose()?.or(other);
-        match &mut against {
-            Some(other) if model.network.is_some() || other.network.is_some() => {
-                model.learn_symbols(other, false)?;
-                other.learn_symbols(&model, false)?;
-            }
-            _ if model.network.is_none() => self.network.refuse_terms()?,
-            _ => {}
-        }
-        Ok(Inputs { model, against })
-    }
-
     pub fn prepare(&self, file: Option<&Path>, mode: Mode) -> Result<Request, Failure> {
         let started = Instant::now();
         if let Some(output) = self.output() {
@@ -275,46 +225,5 @@ impl RequestArgs {
         }
         config.head_start = started.elapsed();
         Ok(Request { inputs, problem, config, notes })
-    }
-
-    /// Writes and prints the result. Whichever fails, the other is still done.
-    pub fn deliver(&self, outcome: &Outcome, inputs: &Inputs) -> Result<Status, Failure> {
-        let Outcome { standing, problem, .. } = outcome;
-        if let Some(network) = problem.networks().next().filter(|_| standing.ranking.best().is_none()) {
-            return Err(problem
-                .fault()
-                .cloned()
-                .unwrap_or_else(|| network.failure(Cause::Unfinished))
-                .into());
-        }
-        let prints_json = self.json || (self.output.is_some() && self.output().is_none());
-        let document = (prints_json || self.output.is_some()).then(|| Document::new(outcome, inputs));
-        let saved = self
-            .output()
-            .zip(document.as_ref())
-            .map_or(Ok(()), |(path, document)| report::export(document, path));
-        let mut notes = report::result_notes(standing, problem, inputs);
-        if document.as_ref().map_or(outcome.is_cut_short, |document| document.cut_short) {
-            notes.push("the time ran out while the words were weighed exactly, so some are missing; raise --time or lower --top".into());
-        }
-        notes.extend(
-            self.output()
-                .zip(document.as_ref())
-                .and_then(|(path, document)| report::spreadsheet_note(document, path)),
-        );
-        let printed = match document.filter(|_| prints_json) {
-            Some(document) => console::print(report::to_json(&document)),
-            None => console::print(report::outcome_text(outcome, inputs))
-                .inspect(|()| console::say("search", report::effort(outcome))),
-        };
-        notes.iter().for_each(|note| console::say("note", note));
-        saved?;
-        printed?;
-        problem.fault().cloned().map_or(Ok(()), Err)?;
-        Ok(match standing.answer(problem) {
-            None | Some(Answer::Reached) => Status::Done,
-            Some(Answer::Unreachable) => Status::Unreachable,
-            Some(Answer::Undecided) => Status::Undecided,
-        })
     }
 }

@@ -1,0 +1,59 @@
+//! Handing over the result of a request.
+
+use super::RequestArgs;
+use crate::cli::{Failure, Status, console};
+use crate::network::Cause;
+use crate::problem::Problem;
+use crate::report::{self, Document, Inputs};
+use crate::solver::{Answer, Outcome, Standing};
+
+impl RequestArgs {
+    /// With `--verbose`, prints the prover's attempts after the first `shown`, and counts them all.
+    pub fn show_turns(&self, standing: &Standing, problem: &Problem, shown: usize) -> usize {
+        for turn in standing.turns.iter().skip(shown).filter(|_| self.verbose) {
+            console::say("prover", report::turn_text(turn, problem));
+        }
+        standing.turns.len().max(shown)
+    }
+
+    /// Writes and prints the result. Whichever fails, the other is still done.
+    pub fn deliver(&self, outcome: &Outcome, inputs: &Inputs) -> Result<Status, Failure> {
+        let Outcome { standing, problem, .. } = outcome;
+        if let Some(network) = problem.networks().next().filter(|_| standing.ranking.best().is_none()) {
+            return Err(problem
+                .fault()
+                .cloned()
+                .unwrap_or_else(|| network.failure(Cause::Unfinished))
+                .into());
+        }
+        let prints_json = self.json || (self.output.is_some() && self.output().is_none());
+        let document = (prints_json || self.output.is_some()).then(|| Document::new(outcome, inputs));
+        let saved = self
+            .output()
+            .zip(document.as_ref())
+            .map_or(Ok(()), |(path, document)| report::export(document, path));
+        let mut notes = report::result_notes(standing, problem, inputs);
+        if document.as_ref().map_or(outcome.is_cut_short, |document| document.cut_short) {
+            notes.push("the time ran out while the words were weighed exactly, so some are missing; raise --time or lower --top".into());
+        }
+        notes.extend(
+            self.output()
+                .zip(document.as_ref())
+                .and_then(|(path, document)| report::spreadsheet_note(document, path)),
+        );
+        let printed = match document.filter(|_| prints_json) {
+            Some(document) => console::print(report::to_json(&document)),
+            None => console::print(report::outcome_text(outcome, inputs))
+                .inspect(|()| console::say("search", report::effort(outcome))),
+        };
+        notes.iter().for_each(|note| console::say("note", note));
+        saved?;
+        printed?;
+        problem.fault().cloned().map_or(Ok(()), Err)?;
+        Ok(match standing.answer(problem) {
+            None | Some(Answer::Reached) => Status::Done,
+            Some(Answer::Unreachable) => Status::Unreachable,
+            Some(Answer::Undecided) => Status::Undecided,
+        })
+    }
+}

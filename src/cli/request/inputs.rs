@@ -1,0 +1,58 @@
+//! Reading the files and starting the commands of a request.
+
+use std::path::Path;
+use std::time::Instant;
+
+use super::{ProblemArgs, RequestArgs};
+use crate::cli::alarm::Alarm;
+use crate::cli::{Failure, command};
+use crate::format::Input;
+use crate::network::Terms;
+use crate::report::Inputs;
+use crate::solver::Mode;
+
+/// The budget of `solve` on a command, where none is given.
+const USUAL_QUERIES: u64 = 10_000;
+
+impl RequestArgs {
+    /// Files are read before commands are started, as their faults show sooner.
+    pub(super) fn inputs(&self, file: Option<&Path>, mode: Mode) -> Result<Inputs, Failure> {
+        let ProblemArgs { against, against_format, against_command, .. } = &self.problem;
+        let deadline = self.search.time.filter(|_| mode == Mode::Batch).map(|time| Instant::now() + time);
+        let alarm = self.search.time.map(Alarm::for_reading);
+        let (model, other) = match (file, against) {
+            (Some(file), Some(other)) => self.input.load_pair(file, other, *against_format)?.map(Some).into(),
+            (Some(file), None) => (Some(Input::load(file, &self.input.options()?)?), None),
+            (None, other) => {
+                self.input.refuse_file_options()?;
+                let options = self.input.other_options(*against_format)?;
+                (None, other.as_deref().map(|other| Input::load(other, &options)).transpose()?)
+            }
+        };
+        drop(alarm);
+        let is_endless =
+            mode == Mode::Batch && self.search.time.is_none() && self.search.generations.is_none();
+        let terms = self.network.terms(is_endless.then_some(USUAL_QUERIES));
+        let mut model = match model {
+            Some(model) => model,
+            None => {
+                command::start(self.network.command.as_deref().unwrap_or_default(), terms.clone(), deadline)?
+            }
+        };
+        let cache = terms
+            .cache
+            .clone()
+            .map(|path| if file.is_none() { path.with_added_extension("against") } else { path });
+        let start = |command: &str| command::start(command, Terms { cache, ..terms }, deadline);
+        let mut against = against_command.as_deref().map(start).transpose()?.or(other);
+        match &mut against {
+            Some(other) if model.network.is_some() || other.network.is_some() => {
+                model.learn_symbols(other, false)?;
+                other.learn_symbols(&model, false)?;
+            }
+            _ if model.network.is_none() => self.network.refuse_terms()?,
+            _ => {}
+        }
+        Ok(Inputs { model, against })
+    }
+}

@@ -1,0 +1,107 @@
+//! When a search ends, and its result.
+
+use std::time::{Duration, Instant};
+
+use super::Run;
+use crate::problem::Finder;
+use crate::solver::{Answer, Mode, Outcome, Sample, Standing, StopReason};
+
+/// How long after the time limit exact weighing may go on, and writing.
+const WEIGHING_GRACE: Duration = Duration::from_millis(400);
+const WRITING_GRACE: Duration = Duration::from_millis(800);
+/// Where exact weights take seconds each, a result has fewer words rather than no end.
+const LONGEST_SETTLING: Duration = Duration::from_secs(10);
+/// A search of a command that has sent no query for this many generations has run out of words.
+const BARREN_GENERATIONS: u64 = 5000;
+
+impl Run {
+    /// With `ends_at_proof` off, the GA may go on towards a proved optimum.
+    pub fn stop_reason(&self, ends_at_proof: bool) -> Option<StopReason> {
+        let is_proving = self.is_proving();
+        let is_idle = !is_proving && self.generations_left() == 0;
+        let standing = self.standing();
+        let is_final = !is_proving && standing.is_final(&self.problem);
+        let has_more_to_prove =
+            is_proving && (self.problem.question.wants_shortest || self.lengths_prover.is_some());
+        if standing.answer(&self.problem) == Some(Answer::Reached) && !has_more_to_prove {
+            Some(StopReason::Reached)
+        } else if is_final && (ends_at_proof || is_idle || self.problem.goal.is_some()) {
+            Some(StopReason::Proved)
+        } else if self.problem.fault().is_some() && !is_proving {
+            Some(StopReason::CommandFailed)
+        } else if self.problem.queries_left() == 0 && !is_proving && (self.islands.is_some() || is_idle) {
+            Some(StopReason::Queries)
+        } else if self.problem.has_network() && self.generation() > self.last_query.1 + BARREN_GENERATIONS {
+            Some(StopReason::GaveUp)
+        } else if self.gate.is_stopped() {
+            Some(StopReason::Interrupted)
+        } else if self.gate.is_over() || self.must_close() {
+            Some(StopReason::Time)
+        } else {
+            is_idle.then_some(if self.config.islands() == 0 {
+                StopReason::GaveUp
+            } else {
+                StopReason::Generations
+            })
+        }
+    }
+
+    /// Whether the rest of the time, though at most half of it, is needed to weigh and write the result.
+    fn must_close(&self) -> bool {
+        let Some((islands, (limit, remaining))) =
+            self.islands.as_ref().zip(self.gate.limit().zip(self.gate.remaining()))
+        else {
+            return false;
+        };
+        let is_late =
+            self.config.mode == Mode::Batch && self.config.generations.is_none() && remaining < limit / 2;
+        is_late && self.leaderboard.closing_time(&islands.shortlist) > remaining + WEIGHING_GRACE / 2
+    }
+
+    /// The moment `grace` after the time limit. On the screen the limit only ends the search.
+    fn deadline(&self, grace: Duration) -> Option<Instant> {
+        let limit = self.gate.limit().filter(|_| self.config.mode == Mode::Batch)?;
+        Some(Instant::now() + (limit + grace).saturating_sub(self.gate.elapsed()))
+    }
+
+    /// The standing with every candidate that matters weighed exactly, and whether the time sufficed for that.
+    pub fn settled(&mut self) -> (Standing, bool) {
+        let (mut standing, latest) = (self.standing(), Instant::now() + LONGEST_SETTLING);
+        let deadline = self.deadline(WEIGHING_GRACE).map_or(latest, |deadline| deadline.min(latest));
+        let is_complete = self.is_shortening(&standing)
+            || self.islands.as_ref().is_none_or(|islands| {
+                self.leaderboard
+                    .settle(&islands.shortlist, &mut standing.ranking, &|| Instant::now() > deadline)
+            });
+        if standing.ranking.best().is_none() && !self.problem.has_network() {
+            for first in self.problem.language.first_words(1) {
+                standing.ranking.offer(self.leaderboard.weigh(&first, Finder::Proof.into()));
+            }
+        }
+        (standing, is_complete)
+    }
+
+    pub fn outcome(&mut self, stop: Option<StopReason>) -> Outcome {
+        let (standing, is_complete) = self.settled();
+        Outcome {
+            elapsed: self.gate.elapsed(),
+            made: Instant::now(),
+            due: self.deadline(WRITING_GRACE),
+            is_cut_short: !is_complete,
+            standing,
+            problem: self.problem.clone(),
+            config: self.config.clone(),
+            initial_parameters: self.initial_parameters,
+            changes: self.changes.clone(),
+            stop,
+            generations: self.generation(),
+            evaluated: self.evaluated()
+                + self.prover.as_ref().map_or(0, |prover| prover.findings().evaluated),
+            evaluator: self.islands.as_ref().map(|islands| islands.fitness.describe()),
+            observed: self
+                .islands
+                .as_ref()
+                .map_or_else(Sample::default, |islands| Sample::of(&islands.observed)),
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! One search: its islands, its prover and its best words. The driver decides when it moves.
+
+mod ending;
+mod steering;
+
+use std::sync::Arc;
+
+use super::gate::Gate;
+use super::history::{Change, History, Point};
+use super::islands::{Islands, Outset};
+use super::leaderboard::Leaderboard;
+use super::prover::{ProverThread, Task};
+use super::{Answer, Config, Method, Standing};
+use crate::automaton::Word;
+use crate::eval::{Packed, Wide};
+use crate::problem::{Aim, Finder, Origin, Problem};
+use crate::search::ga::Parameters;
+use crate::search::{Fitness, Interrupt};
+
+/// The GA's words that the prover hears of.
+const HINTS: usize = 10;
+
+pub struct Run {
+    pub problem: Arc<Problem>,
+    pub config: Config,
+    pub gate: Arc<Gate>,
+    /// Started on demand: an easy proof is done before the tables would be built.
+    pub islands: Option<Islands>,
+    pub prover: Option<ProverThread>,
+    pub lengths_prover: Option<ProverThread>,
+    pub leaderboard: Leaderboard,
+    pub history: History,
+    outset: Outset,
+    initial_parameters: Parameters,
+    changes: Vec<Change>,
+    /// By islands that are gone.
+    evaluated_before: u64,
+    /// The queries so far, and the generation of the last.
+    last_query: (u64, u64),
+}
+
+impl Run {
+    pub fn new(problem: Arc<Problem>, config: Config, gate: Arc<Gate>) -> Self {
+        let earlier = config
+            .earlier
+            .iter()
+            .filter_map(|word| Some((problem.admitted(word)?.to_vec(), Finder::Earlier.into())))
+            .collect();
+        let mut run = Self {
+            leaderboard: Leaderboard::new(problem.clone(), config.top),
+            problem,
+            initial_parameters: config.parameters,
+            config,
+            gate,
+            islands: None,
+            prover: None,
+            lengths_prover: None,
+            history: History::default(),
+            outset: Outset::default(),
+            changes: Vec::new(),
+            evaluated_before: 0,
+            last_query: (0, 0),
+        };
+        run.begin(earlier);
+        run
+    }
+
+    /// Takes up the problem, knowing some of its words.
+    fn begin(&mut self, known: Vec<(Word, Origin)>) {
+        let (halt, has_network) = (self.interrupt(), self.problem.has_network());
+        self.problem.ask(known.iter().map(|(word, _)| &word[..]), &*halt);
+        let weigh = |(index, (word, origin)): (usize, &(Word, Origin))| {
+            self.leaderboard.weigh_unless(word, *origin, &|| (index > 0 || has_network) && halt())
+        };
+        let mut rows: Vec<_> = known.iter().enumerate().map_while(weigh).collect();
+        let unweighed = known[rows.len()..].iter().map(|(word, _)| word.clone());
+        self.outset.words.splice(..0, unweighed);
+        rows.sort_by(|a, b| a.order(b));
+        self.outset.words.splice(..0, rows.iter().map(|row| row.word.clone()));
+        if self.config.has_prover() {
+            let hints =
+                self.leaderboard.ranking.rows().iter().map(|row| (row.word.clone(), row.origin)).collect();
+            self.prover = Some(ProverThread::start(
+                Task::Question,
+                self.problem.clone(),
+                &self.config,
+                self.gate.clone(),
+                hints,
+            ));
+            if self.lengths_prover.take().is_some() || self.config.each_length {
+                self.prove_lengths();
+            }
+        }
+        if (has_network || !self.config.has_prover()) && self.problem.admits(&[]) {
+            let finder = if self.config.method == Method::Random { Finder::Random } else { Finder::Ga };
+            self.leaderboard.weigh_unless(&Word::new(), finder.into(), &*halt);
+        }
+    }
+
+    pub fn prove_lengths(&mut self) {
+        let has_best = !matches!(self.problem.objective.aim, Aim::Nearest(_)) && !self.problem.has_network();
+        if self.lengths_prover.is_none() && self.config.has_prover() && has_best {
+            let (problem, config) =
+                (self.problem.clone(), Config { each_length: true, ..self.config.clone() });
+            self.lengths_prover =
+                Some(ProverThread::start(Task::EachLength, problem, &config, self.gate.clone(), Vec::new()));
+        }
+    }
+
+    pub fn interrupt(&self) -> Interrupt {
+        let gate = self.gate.clone();
+        Arc::new(move || gate.is_over())
+    }
+
+    pub fn start_islands(&mut self) {
+        if self.islands.is_none() && self.config.islands() > 0 {
+            let fitness = Arc::new(Fitness::new(self.problem.clone(), self.config.weighing));
+            self.islands = Some(Islands::new(fitness, &self.config, &self.outset, &self.interrupt()));
+            self.after_progress();
+        }
+    }
+
+    pub fn generation(&self) -> u64 {
+        self.islands.as_ref().map_or(self.outset.generation, Islands::generation)
+    }
+
+    pub fn evaluated(&self) -> u64 {
+        self.evaluated_before + self.islands.as_ref().map_or(0, Islands::evaluated)
+    }
+
+    pub fn generations_left(&self) -> u64 {
+        match self.config.method {
+            Method::Exhaustive => 0,
+            _ => self.config.generations.map_or(u64::MAX, |budget| budget.saturating_sub(self.generation())),
+        }
+    }
+
+    pub fn is_proving(&self) -> bool {
+        self.running_prover().is_some()
+    }
+
+    pub fn running_prover(&self) -> Option<&ProverThread> {
+        self.prover.iter().chain(&self.lengths_prover).find(|prover| prover.is_running())
+    }
+
+    pub fn advance(&mut self, generations: u64) {
+        let generations = generations.min(self.generations_left());
+        if let Some(islands) = &mut self.islands {
+            islands.advance(generations);
+            self.after_progress();
+        }
+    }
+
+    fn after_progress(&mut self) {
+        let Some(islands) = &self.islands else { return };
+        if let Some(queries) = self.problem.queries().filter(|queries| *queries != self.last_query.0) {
+            self.last_query = (queries, islands.generation());
+        }
+        self.leaderboard.check_goal(&islands.shortlist, &|| self.gate.is_over());
+        // What the prover hears depends on timing, and a run with a generation budget must repeat.
+        if let Some(prover) = self.prover.as_ref().filter(|_| self.config.generations.is_none()) {
+            let best = islands.shortlist.rows().iter().take(HINTS.min(self.config.top));
+            prover.hint(best.map(|row| (row.word.clone(), row.origin)).collect());
+        }
+        let reported = |weight: Packed| self.problem.objective.reported_near(weight.unpack());
+        let weights =
+            islands.all.iter().flat_map(|island| island.population().map(|(_, weight)| reported(weight)));
+        let (sum, count) =
+            weights.fold((Wide::ZERO, 0.0), |(sum, count), weight| (sum + weight, count + 1.0));
+        if let Some(best) = islands.shortlist.rows().first() {
+            self.history.record(Point {
+                generation: islands.generation(),
+                best: reported(best.weight),
+                mean: sum * (1.0 / count),
+            });
+        }
+    }
+
+    /// From the words that are weighed exactly so far.
+    pub fn standing(&self) -> Standing {
+        let mut standing = Standing {
+            ranking: self.leaderboard.ranking.clone(),
+            rest: None,
+            bound_by: None,
+            turns: Arc::default(),
+            beyond: Default::default(),
+            tolerance: self.config.tolerance,
+        };
+        if let Some(findings) = self.prover.as_ref().map(ProverThread::findings) {
+            let others = std::mem::replace(&mut standing.ranking, findings.ranking);
+            (standing.rest, standing.bound_by, standing.turns, standing.beyond) =
+                (findings.rest, findings.bound_by, findings.turns, findings.beyond);
+            if !self.is_shortening(&standing) {
+                standing.ranking.merge(&others);
+            }
+        }
+        if let Some(prover) = &self.lengths_prover {
+            standing.beyond.each_length = prover.findings().beyond.each_length;
+            let rows = standing.beyond.each_length.iter().filter(|_| self.config.each_length);
+            rows.for_each(|best| _ = standing.ranking.offer(best.row.clone()));
+        }
+        standing
+    }
+
+    /// Once there is a witness for `--shortest`, heavier but longer words must stay out of the ranking.
+    fn is_shortening(&self, standing: &Standing) -> bool {
+        self.problem.question.wants_shortest && standing.answer(&self.problem) == Some(Answer::Reached)
+    }
+}

@@ -1,0 +1,88 @@
+//! What the user changes in mid-run.
+
+use std::sync::Arc;
+
+use super::Run;
+use crate::automaton::Word;
+use crate::problem::{Finder, Origin, Problem};
+use crate::search::ga::{PARAMETERS, Parameters};
+use crate::solver::history::{Change, History};
+use crate::solver::islands::{Islands, Outset};
+use crate::solver::leaderboard::Leaderboard;
+
+impl Run {
+    fn note(&mut self, name: &'static str, value: impl Into<serde_json::Value>) {
+        let generation = self.generation();
+        self.changes.push(Change { generation, name, value: value.into() });
+        if self.history.marks.last() != Some(&generation) {
+            self.history.marks.push(generation);
+        }
+    }
+
+    pub fn set_parameters(&mut self, parameters: Parameters) {
+        let before = std::mem::replace(&mut self.config.parameters, parameters);
+        for row in PARAMETERS.iter().filter(|row| before.get(row.parameter) != parameters.get(row.parameter))
+        {
+            self.note(row.flag, row.to_json(parameters.get(row.parameter)));
+        }
+        self.islands.iter_mut().for_each(|islands| islands.reconfigure(parameters));
+    }
+
+    pub fn inject(&mut self, words: &[Word]) {
+        let origin = Origin { finder: Finder::User, generation: Some(self.generation()) };
+        for word in words {
+            self.leaderboard.weigh_unless(word, origin, &|| self.gate.is_stopped());
+        }
+        let spelled = words.iter().map(|word| self.problem.alphabet().spell(&self.problem.with_prefix(word)));
+        self.note("inject", spelled.collect::<Vec<_>>());
+        self.islands.iter_mut().for_each(|islands| islands.inject(words));
+        self.after_progress();
+    }
+
+    pub fn restart(&mut self) {
+        self.note("restart", true);
+        self.settled();
+        let Some(islands) = self.islands.take() else { return };
+        self.evaluated_before += islands.evaluated();
+        self.outset = Outset { restarts: self.outset.restarts + 1, ..Outset::default() };
+        self.history = History::default();
+        self.gate.rewind();
+        self.islands = Some(Islands::new(islands.fitness, &self.config, &self.outset, &self.interrupt()));
+        self.after_progress();
+    }
+
+    /// Everything that depends on the lengths and patterns is rebuilt; only words that still fit carry over.
+    pub fn set_words(&mut self, problem: Arc<Problem>) {
+        let settings = |Problem { question, lengths, .. }: &Problem| -> [(_, serde_json::Value); 3] {
+            [
+                ("max-length", if question.is_unlimited { "any".into() } else { lengths.max.into() }),
+                ("matching", question.matching.clone().into()),
+                ("not-matching", question.not_matching.clone().into()),
+            ]
+        };
+        for ((name, now), (_, before)) in settings(&problem).into_iter().zip(settings(&self.problem)) {
+            if now != before {
+                self.note(name, now);
+            }
+        }
+        let (standing, _) = self.settled();
+        let fitting = standing.ranking.rows().iter().filter(|row| problem.admits(&row.word));
+        // Words of the prover stay out of the populations, where they would spoil the watching.
+        let (searched, others): (Vec<_>, Vec<_>) = fitting.partition(|row| row.origin.generation.is_some());
+        (self.outset.generation, self.evaluated_before) = (self.generation(), self.evaluated());
+        let population = self
+            .islands
+            .take()
+            .map(|islands| islands.all[0].population().map(|(word, _)| word.to_vec()).collect());
+        self.outset.words = population.unwrap_or_default();
+        self.leaderboard = Leaderboard::new(problem.clone(), self.config.top);
+        others.iter().for_each(|row| drop(self.leaderboard.weigh(&row.word, row.origin)));
+        if problem.lengths.max < self.problem.lengths.max || problem.question.has_pattern() {
+            // The curves so far belong to words that no longer count.
+            self.history.points.clear();
+        }
+        self.problem = problem;
+        self.begin(searched.iter().map(|row| (row.word.clone(), row.origin)).collect());
+        self.start_islands();
+    }
+}
