@@ -83,6 +83,11 @@ impl Hankel {
         Some(Self { shifted, singular, noise, model })
     }
 
+    /// Whether some rows follow exactly from the others, which a real network's never do.
+    pub fn has_slack(&self) -> bool {
+        self.model.rank() < self.singular[0].nrows().min(self.singular[1].nrows())
+    }
+
     /// The halves one symbol longer whose answers `rank` states explain least. Those are already known.
     pub fn surprises(&self, basis: &Basis, side: usize, rank: usize, count: usize) -> Vec<Word> {
         let span = self.singular[1 - side].columns(0, rank.min(self.model.rank()));

@@ -25,6 +25,10 @@ const WORTH_STATES: f64 = 0.95;
 /// The table's sides grow by one part in this many each round, up to this many times the states.
 const GROWTH: usize = 3;
 const SIZE_PER_STATE: usize = 4;
+/// A table with rows to spare lacks the right ones, not more, so it grows by only this many.
+const SLACK_GROWTH: usize = 2;
+/// A round's hunt gets one query for this many words of the table.
+const HUNT_SHARE: usize = 10;
 /// New held-out words in a round, for each prefix of the table.
 const HELD_OUT_PER_PREFIX: usize = 3;
 /// The most queries for the closing measurement, and for checking a model that seems exact.
@@ -94,8 +98,13 @@ impl<'a> Learner<'a> {
             let answers = Some(self.ask(&words)).filter(|answers| answers.len() == words.len());
             let Some(hankel) = answers.and_then(|answers| Hankel::new(&basis, &answers)) else { break };
             self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), &basis);
-            let latest = self.choose_rank(&hankel.model);
-            self.hunt(&latest, (words.len() / 10).min(self.spare() / 4))?;
+            // Where the table has no noise, every state is real, even if it is of no use yet.
+            let is_whole = hankel.has_slack() && hankel.model.rank() <= self.plan.states;
+            let chosen = self.choose_rank(&hankel.model);
+            let latest = if is_whole && !self.is_exact(&chosen) { hankel.model.clone() } else { chosen };
+            if !hankel.has_slack() {
+                self.hunt(&latest, (words.len() / HUNT_SHARE).min(self.spare() / 4))?;
+            }
             let queries = CHECKING_QUERIES.min(self.spare()) / CHECKING_STEPS;
             for _ in 0..CHECKING_STEPS {
                 if self.is_exact(&latest) {
@@ -187,8 +196,8 @@ impl<'a> Learner<'a> {
     /// The largest growth that the budget pays for: by halves that surprise the model, and by those of its worst words.
     fn grown(&mut self, basis: &Basis, hankel: &Hankel, model: &Model) -> Option<Basis> {
         self.rank_by_error(model);
-        let most =
-            (1 + basis.size() / GROWTH).min((SIZE_PER_STATE * self.plan.states).saturating_sub(basis.size()));
+        let wanted = if hankel.has_slack() { SLACK_GROWTH } else { 1 + basis.size() / GROWTH };
+        let most = wanted.min((SIZE_PER_STATE * self.plan.states).saturating_sub(basis.size()));
         (1..=most).rev().find_map(|growth| {
             let (mut grown, size) = (basis.clone(), basis.size() + growth);
             for side in 0..2 {
