@@ -17,6 +17,8 @@ pub struct Hankel {
     shifted: Vec<DMatrix<f64>>,
     /// The singular vectors that belong to the prefixes and to the suffixes, as columns.
     singular: [DMatrix<f64>; 2],
+    /// Turns a suffix's answers after each prefix into its vector in the model.
+    left: DMatrix<f64>,
     noise: f64,
     /// Of the full rank. Its leading states are the automaton of any lower rank.
     pub model: Model,
@@ -80,7 +82,13 @@ impl Hankel {
             finals: &left * plain.column(0),
             steps: shifted.iter().map(|matrix| &left * matrix * &right).collect(),
         };
-        Some(Self { shifted, singular, noise, model })
+        Some(Self { shifted, singular, left, noise, model })
+    }
+
+    /// The weight of a word if the model reads `prefix`, and the command's `answers` stand for the rest.
+    pub fn spliced(&self, prefix: &[Symbol], answers: &[Example]) -> f64 {
+        let column = DVector::from_iterator(answers.len(), answers.iter().map(|example| example.answer));
+        self.model.weigh(prefix, &self.left * column)
     }
 
     /// Whether some rows follow exactly from the others, which a real network's never do.
@@ -133,14 +141,18 @@ impl Model {
         }
     }
 
-    /// How far its weight is from the command's answer.
-    pub fn error(&self, example: &Example) -> f64 {
-        let (mut vector, mut next) = (self.finals.clone(), self.finals.clone());
-        for symbol in example.word.iter().rev().filter(|_| self.rank() > 0) {
+    fn weigh(&self, word: &[Symbol], mut vector: DVector<f64>) -> f64 {
+        let mut next = vector.clone();
+        for symbol in word.iter().rev().filter(|_| self.rank() > 0) {
             self.steps[symbol.index()].mul_to(&vector, &mut next);
             std::mem::swap(&mut vector, &mut next);
         }
-        (self.initial.dot(&vector) - example.answer).abs().min(f64::MAX)
+        self.initial.dot(&vector)
+    }
+
+    /// How far its weight is from the command's answer.
+    pub fn error(&self, example: &Example) -> f64 {
+        (self.weigh(&example.word, self.finals.clone()) - example.answer).abs().min(f64::MAX)
     }
 
     pub fn to_automaton(&self, alphabet: &Alphabet) -> Result<Automaton, ModelError> {

@@ -113,7 +113,7 @@ impl<'a> Learner<'a> {
                 }
             }
             let is_exact = self.is_exact(&latest);
-            let grown = self.grown(&basis, &hankel, &latest).filter(|_| !is_exact);
+            let grown = if is_exact { None } else { self.grown(&basis, &hankel, &latest) };
             let model =
                 best.take().filter(|best| self.mean_error(best) < self.mean_error(&latest)).unwrap_or(latest);
             report(Progress { states: model.rank(), worst: self.worst_error(&model) });
@@ -193,11 +193,30 @@ impl<'a> Learner<'a> {
         Ok(())
     }
 
+    /// The suffix at which the worst word goes wrong, by the bisection of Rivest and Schapire. Any other cut of
+    /// that word may teach the table nothing.
+    fn telling_suffix(&self, basis: &Basis, hankel: &Hankel) -> Option<Word> {
+        let worst = self.held_out.first()?;
+        let (mut right, mut wrong, error) = (0, worst.word.len(), hankel.model.error(worst));
+        while right + 1 < wrong {
+            let (prefix, suffix) = worst.word.split_at(right.midpoint(wrong));
+            let words: Vec<_> = basis.0[0].iter().map(|start| [start, suffix].concat()).collect();
+            let answers = (words.len() <= self.spare())
+                .then(|| self.ask(&words))
+                .filter(|answers| answers.len() == words.len())?;
+            let is_right = (hankel.spliced(prefix, &answers) - worst.answer).abs() < error / 2.0;
+            *if is_right { &mut right } else { &mut wrong } = prefix.len();
+        }
+        Some(worst.word[wrong..].into())
+    }
+
     /// The largest growth that the budget pays for: by halves that surprise the model, and by those of its worst words.
     fn grown(&mut self, basis: &Basis, hankel: &Hankel, model: &Model) -> Option<Basis> {
         self.rank_by_error(model);
         let wanted = if hankel.has_slack() { SLACK_GROWTH } else { 1 + basis.size() / GROWTH };
         let most = wanted.min((SIZE_PER_STATE * self.plan.states).saturating_sub(basis.size()));
+        let is_closed = (0..2).all(|side| hankel.surprises(basis, side, model.rank(), 1).is_empty());
+        let telling = is_closed.then(|| self.telling_suffix(basis, hankel)).flatten();
         (1..=most).rev().find_map(|growth| {
             let (mut grown, size) = (basis.clone(), basis.size() + growth);
             for side in 0..2 {
@@ -206,7 +225,10 @@ impl<'a> Learner<'a> {
                     .iter()
                     .for_each(|half| grown.offer(side, half, size));
             }
-            for Example { word, .. } in &self.held_out {
+            telling.iter().for_each(|suffix| grown.offer(1, suffix, size));
+            let is_guessing =
+                grown.0 == basis.0 || model.rank() < hankel.model.rank() || model.rank() == basis.size();
+            for Example { word, .. } in self.held_out.iter().filter(|_| is_guessing) {
                 let (prefix, suffix) = word
                     .split_at((below(&mut self.trials.random, word.len() + 1) + word.len() / 2).div_ceil(2));
                 grown.offer(0, prefix, size);
