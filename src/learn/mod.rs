@@ -31,9 +31,9 @@ const SLACK_GROWTH: usize = 2;
 const HUNT_SHARE: usize = 10;
 /// New held-out words in a round, for each prefix of the table.
 const HELD_OUT_PER_PREFIX: usize = 3;
-/// The most queries for the closing measurement, and for checking a model that seems exact.
+/// The most queries for the closing measurement, and for each symbol to check a model that seems exact.
 const CLOSING_QUERIES: usize = 1000;
-const CHECKING_QUERIES: usize = 4000;
+const CHECKING_QUERIES: usize = 700;
 /// A check goes in steps, so that a wrong model costs little of it.
 const CHECKING_STEPS: usize = 8;
 
@@ -105,7 +105,9 @@ impl<'a> Learner<'a> {
             if !hankel.has_slack() {
                 self.hunt(&latest, (words.len() / HUNT_SHARE).min(self.spare() / 4))?;
             }
-            let queries = CHECKING_QUERIES.min(self.spare()) / CHECKING_STEPS;
+            // Enough must be left to mend what the check finds.
+            let queries =
+                (CHECKING_QUERIES * self.network.alphabet.len()).min(self.spare() / 2) / CHECKING_STEPS;
             for _ in 0..CHECKING_STEPS {
                 if self.is_exact(&latest) {
                     self.hold_out(queries.div_ceil(2), &basis);
