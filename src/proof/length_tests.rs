@@ -1,27 +1,11 @@
 //! Questions across lengths: against brute force, and on automata made to draw a false claim.
 
+use super::pump::Budget;
 use super::tests::{Patient, SETTINGS, Truth, for_each_case};
 use super::*;
 use crate::Automaton;
-use crate::automaton::Word;
 use crate::eval::Wide;
-use crate::problem::{Aim, Lengths, Origin, Question};
-
-/// Halts the prover after some work.
-struct Budget(u64);
-
-impl Host for Budget {
-    fn spend(&mut self, work: u64) -> bool {
-        self.0 = self.0.saturating_sub(work);
-        self.0 > 0
-    }
-
-    fn report(&mut self, _: &Findings) {}
-
-    fn hints(&mut self) -> Vec<(Word, Origin)> {
-        Vec::new()
-    }
-}
+use crate::problem::{Aim, Lengths, Question};
 
 fn asked_again(problem: &Problem, question: Question) -> Problem {
     Problem::new(problem.model.clone(), problem.against.clone(), question).unwrap()

@@ -222,8 +222,8 @@ impl<'a> Pumps<'a> {
     }
 }
 
-/// A host that only counts.
-struct Budget(u64);
+/// A host that only counts, and halts when the work is spent.
+pub struct Budget(pub u64);
 
 impl Host for Budget {
     fn spend(&mut self, work: u64) -> bool {
