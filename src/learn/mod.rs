@@ -36,6 +36,8 @@ const CLOSING_QUERIES: usize = 1000;
 const CHECKING_QUERIES: usize = 700;
 /// A check goes in steps, so that a wrong model costs little of it.
 const CHECKING_STEPS: usize = 8;
+/// Words that were asked before cost nothing, so a check may take more steps.
+const MOST_CHECKING_STEPS: usize = 40;
 
 pub struct Plan {
     pub states: usize,
@@ -97,7 +99,7 @@ impl<'a> Learner<'a> {
             let words = basis.words(&self.network.alphabet);
             let answers = Some(self.ask(&words)).filter(|answers| answers.len() == words.len());
             let Some(hankel) = answers.and_then(|answers| Hankel::new(&basis, &answers)) else { break };
-            self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), &basis);
+            self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), self.plan.max_length, &basis);
             // Where the table has no noise, every state is real, even if it is of no use yet.
             let is_whole = hankel.has_slack() && hankel.model.rank() <= self.plan.states;
             let chosen = self.choose_rank(&hankel.model);
@@ -105,15 +107,7 @@ impl<'a> Learner<'a> {
             if !hankel.has_slack() {
                 self.hunt(&latest, (words.len() / HUNT_SHARE).min(self.spare() / 4))?;
             }
-            // Enough must be left to mend what the check finds.
-            let queries =
-                (CHECKING_QUERIES * self.network.alphabet.len()).min(self.spare() / 2) / CHECKING_STEPS;
-            for _ in 0..CHECKING_STEPS {
-                if self.is_exact(&latest) {
-                    self.hold_out(queries.div_ceil(2), &basis);
-                    self.hunt(&latest, queries / 2)?;
-                }
-            }
+            self.check(&latest, &basis)?;
             let is_exact = self.is_exact(&latest);
             let grown = if is_exact { None } else { self.grown(&basis, &hankel, &latest) };
             let model =
@@ -124,6 +118,22 @@ impl<'a> Learner<'a> {
             basis = grown;
         }
         self.measure(&best.ok_or(LearnError::TooFewAnswers)?)
+    }
+
+    /// Tries a model that seems exact on more words, until one disagrees or the check's queries are spent.
+    fn check(&mut self, model: &Model, basis: &Basis) -> Result<(), LearnError> {
+        // Enough must be left to mend what the check finds.
+        let queries = (CHECKING_QUERIES * self.network.alphabet.len()).min(self.spare() / 2);
+        let (last, per_step) = (self.network.queries() + queries as u64, queries / CHECKING_STEPS);
+        for _ in 0..MOST_CHECKING_STEPS {
+            if !self.is_exact(model) || self.network.queries() >= last {
+                break;
+            }
+            // Nested words that were cut to the length would no longer be nested.
+            self.hold_out(per_step.div_ceil(2), 2 * self.plan.max_length, basis);
+            self.hunt(model, per_step / 2)?;
+        }
+        Ok(())
     }
 
     fn spare(&self) -> usize {
@@ -139,8 +149,8 @@ impl<'a> Learner<'a> {
             .collect()
     }
 
-    fn hold_out(&mut self, count: usize, basis: &Basis) {
-        let words = self.trials.draw(count.min(self.spare()), basis, self.network);
+    fn hold_out(&mut self, count: usize, longest: usize, basis: &Basis) {
+        let words = self.trials.draw(count.min(self.spare()), longest, basis, self.network);
         self.held_out.extend(self.ask(&words));
     }
 
@@ -195,6 +205,22 @@ impl<'a> Learner<'a> {
         Ok(())
     }
 
+    /// Drops symbols from the worst word for as long as it stays about as bad. Idle symbols in the table's halves
+    /// would make the words that are built from them too long to reach the deepest states.
+    fn shorten_worst(&mut self, model: &Model) {
+        let Some(mut worst) = self.held_out.first().cloned() else { return };
+        let least_error = model.error(&worst) / 2.0;
+        for position in (0..worst.word.len().min(self.spare())).rev() {
+            let shorter = [&worst.word[..position], &worst.word[position + 1..]].concat();
+            worst = self
+                .ask(&[shorter])
+                .pop()
+                .filter(|shorter| model.error(shorter) > least_error)
+                .unwrap_or(worst);
+        }
+        self.held_out.insert(0, worst);
+    }
+
     /// The suffix at which the worst word goes wrong, by the bisection of Rivest and Schapire. Any other cut of
     /// that word may teach the table nothing.
     fn telling_suffix(&self, basis: &Basis, hankel: &Hankel) -> Option<Word> {
@@ -215,6 +241,7 @@ impl<'a> Learner<'a> {
     /// The largest growth that the budget pays for: by halves that surprise the model, and by those of its worst words.
     fn grown(&mut self, basis: &Basis, hankel: &Hankel, model: &Model) -> Option<Basis> {
         self.rank_by_error(model);
+        self.shorten_worst(model);
         let wanted = if hankel.has_slack() { SLACK_GROWTH } else { 1 + basis.size() / GROWTH };
         let most = wanted.min((SIZE_PER_STATE * self.plan.states).saturating_sub(basis.size()));
         let is_closed = (0..2).all(|side| hankel.surprises(basis, side, model.rank(), 1).is_empty());

@@ -39,7 +39,7 @@ impl Trials {
 
     /// Random words, short ones, heavy words with a part put in, and chains of the table's halves. Where nearly all
     /// words weigh 0, only the last two kinds meet the others.
-    pub fn draw(&mut self, count: usize, basis: &Basis, network: &Network) -> Vec<Word> {
+    pub fn draw(&mut self, count: usize, longest: usize, basis: &Basis, network: &Network) -> Vec<Word> {
         let known: Vec<_> = network.answers().into_iter().map(Example::new).collect();
         let least = HEAVY_SHARE * known.iter().map(|example| example.answer.abs()).fold(0.0, f64::max);
         let mut heavy: Vec<_> = known
@@ -75,7 +75,7 @@ impl Trials {
             }
         };
         let mut words: Vec<_> = (0..count).map(&mut word).collect();
-        words.iter_mut().for_each(|word| word.truncate(self.max_length));
+        words.iter_mut().for_each(|word| word.truncate(longest));
         words
     }
 }
