@@ -90,6 +90,20 @@ fn a_cache_spares_queries_survives_a_torn_end_and_notices_a_change() {
 }
 
 #[test]
+fn a_cache_of_version_1_still_answers() {
+    let desk = Desk::new();
+    desk.script("serve", &format!("{GREETING}; while read line; do answer 0.5; done"));
+    let stored = desk.read("cache-v1.jsonl");
+    // The budget pays only for the words that are asked again on opening.
+    let result = desk.json(
+        0,
+        "eval --command ./serve --cache cache-v1.jsonl --queries 6 a ab b ba bb aa aaa aab aba abb baa",
+    );
+    assert!(result.as_array().unwrap().iter().all(|row| row["exact"] == "1/2"));
+    assert_eq!(desk.read("cache-v1.jsonl"), stored);
+}
+
+#[test]
 fn a_command_that_fails_is_explained_ended_and_loses_no_words() {
     let desk = Desk::new();
     assert!(desk.expect(2, "solve --command ./absent").1.contains("cannot be started"));
@@ -145,4 +159,29 @@ fn an_automaton_is_learned_back_and_its_witnesses_are_confirmed() {
         column(&earlier, "exact")
     );
     assert!(rows.iter().all(|row| row["exact"] != row["earlier"]["exact"]));
+}
+
+#[test]
+fn states_that_only_deeply_nested_words_reach_are_learned() {
+    const STATES: usize = 8;
+    let alphabet: Vec<_> = "abcdefghijkl()".chars().map(String::from).collect();
+    let mut transitions = Vec::new();
+    for depth in 0..STATES {
+        transitions.extend(alphabet[..12].iter().map(|letter| json!([depth, letter, depth, 1])));
+        if depth > 0 {
+            transitions.extend([json!([depth - 1, "(", depth, 1]), json!([depth, ")", depth - 1, 1])]);
+        }
+    }
+    let level: Vec<_> = (0..STATES).map(|depth| u8::from(depth == 0)).collect();
+    let desk = Desk::serving("nested.json");
+    let automaton =
+        json!({"alphabet": alphabet, "initial": level, "final": level, "transitions": transitions});
+    desk.write("nested.json", &automaton.to_string());
+    desk.expect(
+        0,
+        &format!("learn --command ./serve --queries {} -o learned.json", 10 * alphabet.len() * STATES.pow(2)),
+    );
+    let deepest = "(".repeat(STATES - 1) + "ab" + &")".repeat(STATES - 1);
+    let weight = desk.json(0, &format!("eval learned.json {deepest}"))[0]["weight"].as_f64().unwrap();
+    assert!((weight - 1.0).abs() < 1e-6, "{weight}");
 }
