@@ -14,6 +14,7 @@ mod panels;
 mod screened;
 mod simd;
 mod sparse;
+mod stepper;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -29,6 +30,7 @@ pub use panels::{Panels, Sieve};
 pub use screened::{Screened, longest};
 pub use simd::vectorised;
 pub use sparse::{Intervals, SparseModel, SparseScratch};
+pub use stepper::{HalfVector, Image, SparseStepper, Stepper};
 pub use tables::{Blocks, Tables, words_up_to};
 pub use wide::{UNIT_ROUNDOFF, Wide, power_of_two};
 

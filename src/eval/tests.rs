@@ -195,3 +195,30 @@ fn every_instruction_set_gives_all_products_and_screening_misses_none() {
         );
     }
 }
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn a_half_a_symbol_and_the_other_half_weigh_as_the_whole_word(
+        family in proptest::sample::select(&[Family::Signed, Family::Sparse, Family::Silent, Family::Train][..]),
+        seed: u64, before in any_word(3, 3), after in any_word(3, 3),
+    ) {
+        let automaton = Arc::new(family.automaton(3, seed));
+        let (oracle, sparse) = (Oracle::new(&automaton), SparseModel::new(automaton));
+        let steppers: [&dyn Stepper; 2] = [&DenseModel::new(&sparse, 1, 7), &SparseStepper::new(&sparse)];
+        for (stepper, direction) in steppers.into_iter().flat_map(|stepper| Direction::BOTH.map(|direction| (stepper, direction))) {
+            let read = |direction, symbols: &mut dyn Iterator<Item = &Symbol>| {
+                symbols.fold(stepper.start(direction), |half, &symbol| stepper.step(direction, &half, symbol))
+            };
+            let halves = [read(Direction::Forward, &mut before.iter()), read(Direction::Backward, &mut after.iter().rev())];
+            let ((images, scale), other) = (stepper.images(direction, &halves[direction as usize]), &halves[direction.opposite() as usize]);
+            for symbol in (0..3).map(Symbol) {
+                let terms = images.iter().filter(|image| image.symbol == symbol).map(|image| image.value * other.entries[image.state.index()]);
+                let (unit, size) = (scale * other.scale, terms.clone().map(f64::abs).sum::<f64>());
+                let exact = Wide::of_rational(&oracle.weigh(&[&before[..], &[symbol], &after].concat()));
+                prop_assert!((unit * terms.sum::<f64>() - exact).abs() <= unit * (1e-9 * size));
+            }
+        }
+    }
+}
