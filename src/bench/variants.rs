@@ -13,6 +13,7 @@ pub fn all() -> Vec<(&'static str, Parameters)> {
         ("default without shift mutation", without(Parameter::ShiftMutation)),
         ("default without aligned crossover", without(Parameter::AlignedCrossover)),
         ("default without child mutation", without(Parameter::ChildMutation)),
+        ("default without splices", without(Parameter::Splices)),
         ("default keeping duplicates", without(Parameter::Duplicates)),
         ("paper", paper),
     ];

@@ -111,6 +111,18 @@ impl Objective {
         }
     }
 
+    /// Whether the fitness of some of `weights` may be above `bar`. It has no branch for each, so it vectorises.
+    #[inline(always)]
+    pub fn may_pass(&self, weights: &[f64], bar: f64) -> bool {
+        let sign = match self.aim {
+            Aim::Highest => 1.0,
+            Aim::Lowest => -1.0,
+            Aim::Nearest(_) => return true,
+        };
+        let passes = |weight: f64| sign * if self.absolute { weight.abs() } else { weight } > bar;
+        weights.iter().fold(false, |any, &weight| any | passes(weight))
+    }
+
     /// At least the score of every weight in `weights`.
     pub fn ceiling(&self, weights: Interval) -> Wide {
         let Interval { low, high } = weights;

@@ -1,11 +1,13 @@
 //! Choosing how a search weighs its words.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rand::SeedableRng;
 
 use super::{Random, Sampler};
-use crate::eval::{Batch, Blocks, CACHED_STATES, Evaluator, ExactTable, Scratch, Slot, Tables, Wide};
+use crate::eval::{
+    Batch, Blocks, CACHED_STATES, Evaluator, ExactTable, Scratch, Slot, SparseStepper, Stepper, Tables, Wide,
+};
 use crate::problem::{Lengths, Problem};
 
 const TABLE_BYTES: usize = 1 << 30;
@@ -13,6 +15,15 @@ const TABLE_BYTES: usize = 1 << 30;
 const PROBE_WORDS: usize = 64;
 const PROBE_LENGTH: usize = 24;
 const PROBE_ERROR: f64 = 1e-6;
+
+/// Work counts about nanoseconds: between looks at the clock, and for each word, sparse arc and sparse state.
+const WORK_AT_ONCE: usize = 5_000_000;
+const WORD_OVERHEAD: usize = 100;
+const ARC_WORK: usize = 5;
+const STATE_WORK: usize = 20;
+/// Multiplications in a unit of work. The second flatters, since sharing a matrix among words is worth a longer wait.
+const DENSE_SPEED: usize = 4;
+const SHARED_SPEED: usize = 400;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -51,8 +62,11 @@ pub struct Fitness {
     pub problem: Arc<Problem>,
     pub evaluator: Evaluator,
     pub sampler: Sampler,
+    /// About the nanoseconds that a word takes.
+    pub word_work: usize,
     /// How many words to weigh between looks at the clock.
     pub words_at_once: usize,
+    sparse_stepper: OnceLock<SparseStepper>,
 }
 
 impl Fitness {
@@ -77,20 +91,17 @@ impl Fitness {
             };
             dense.into_iter().chain([sparse]).find(is_trusted).unwrap_or_else(|| exact(0))
         };
-        let per_word = match evaluator {
-            // Sharing a matrix among words is worth a longer wait.
-            Evaluator::Dense(_) if problem.series().states() > CACHED_STATES => {
-                problem.lengths.max * problem.series().states().pow(2) / 400
-            }
-            Evaluator::Dense(_) => problem.lengths.max * problem.series().states().pow(2) / 4,
-            Evaluator::Sparse(_) => {
-                let series = problem.series();
-                problem.lengths.max
-                    * (20 + 5 * series.transitions().len() / sampler.symbols + 20 * series.silent_depth())
-            }
-            Evaluator::Exact(_) => problem.exact.cost(problem.lengths.max) as usize,
-        };
-        Self { problem, evaluator, sampler, words_at_once: 1 + 5_000_000 / (100 + per_word) }
+        let word_work = WORD_OVERHEAD + weighing_work(&evaluator, &problem);
+        let words_at_once = 1 + WORK_AT_ONCE / word_work;
+        Self { problem, evaluator, sampler, word_work, words_at_once, sparse_stepper: OnceLock::new() }
+    }
+
+    /// For the vectors of half-words.
+    pub fn stepper(&self) -> &dyn Stepper {
+        match self.problem.dense() {
+            Some(model) => model,
+            None => self.sparse_stepper.get_or_init(|| SparseStepper::new(self.problem.sparse())),
+        }
     }
 
     /// The longest block whose weight a table lookup gives.
@@ -109,6 +120,21 @@ impl Fitness {
             Evaluator::Sparse(_) => "sparse doubles".into(),
             Evaluator::Exact(_) => "exact".into(),
         }
+    }
+}
+
+fn weighing_work(evaluator: &Evaluator, problem: &Problem) -> usize {
+    let (series, length) = (problem.series(), problem.lengths.max);
+    match evaluator {
+        Evaluator::Dense(_) if series.states() > CACHED_STATES => {
+            length * series.states().pow(2) / SHARED_SPEED
+        }
+        Evaluator::Dense(_) => length * series.states().pow(2) / DENSE_SPEED,
+        Evaluator::Sparse(_) => {
+            let arcs = series.transitions().len() / series.alphabet().len();
+            length * (ARC_WORK * arcs + STATE_WORK * (1 + series.silent_depth()))
+        }
+        Evaluator::Exact(_) => problem.exact.cost(length) as usize,
     }
 }
 

@@ -24,7 +24,7 @@ pub struct Recorder {
     /// By length, the best fitness met and its weight.
     pub by_length: Vec<(Packed, Packed)>,
     finder: Finder,
-    interrupt: Interrupt,
+    pub interrupt: Interrupt,
     scratch: Scratch,
     /// Hashes of words lately recorded: a converged population makes the same ones over and over.
     recent: Box<[u64; RECENT]>,

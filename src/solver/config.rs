@@ -92,6 +92,8 @@ pub enum ConfigError {
     NeedsProver(&'static str),
     #[error("{0} needs proofs, and so an automaton; `wfamax learn` makes one of a command")]
     NeedsAutomaton(&'static str),
+    #[error("--splices needs the vectors of an automaton, and a command has none")]
+    Splices,
     #[error("--each-length does not go with {0}")]
     EachLength(&'static str),
     #[error(transparent)]
@@ -131,6 +133,7 @@ impl Config {
             }
         }
         self.check_question(problem)?;
+        self.check_operators(problem)?;
         Ok(self.weighing.check(problem)?)
     }
 
@@ -156,6 +159,11 @@ impl Config {
             (_, Some(reason)) if self.each_length => Err(ConfigError::EachLength(reason)),
             _ => self.check_size(problem.lengths.max),
         }
+    }
+
+    pub fn check_operators(&self, problem: &Problem) -> Result<(), ConfigError> {
+        let splices = self.parameters.count(Parameter::Splices) > 0;
+        if splices && problem.has_network() { Err(ConfigError::Splices) } else { Ok(()) }
     }
 
     pub fn has_prover(&self) -> bool {

@@ -14,6 +14,10 @@ use crate::search::{Fitness, Interrupt, Observed, Random, Recorder, Shortlist};
 
 /// The rows of a leaderboard, unless more are wanted.
 const LEADERBOARD: usize = 100;
+/// The words kept beyond those wanted, whose exact weights may put them ahead.
+const SPARE_ROWS: usize = 32;
+/// The donors of all islands take at most one part in this many of the memory.
+const DONORS_SHARE: usize = 8;
 
 pub struct Islands {
     pub fitness: Arc<Fitness>,
@@ -38,7 +42,7 @@ pub struct Outset {
 impl Islands {
     pub fn new(fitness: Arc<Fitness>, config: &Config, outset: &Outset, interrupt: &Interrupt) -> Self {
         let is_random = config.method == Method::Random;
-        let capacity = LEADERBOARD.max(config.top + 32);
+        let capacity = LEADERBOARD.max(config.top + SPARE_ROWS);
         let mut random = Random::seed_from_u64(config.seed);
         (0..outset.restarts).for_each(|_| random.long_jump());
         let parameters =
@@ -49,6 +53,7 @@ impl Islands {
             recorder.generation = outset.generation;
             random.jump();
             Island::new(recorder, parameters, random.clone())
+                .splicing_within(config.memory / DONORS_SHARE / config.islands())
         };
         let all: Vec<_> = (0..config.islands()).map(island).collect();
         let pool = (all.len() > 1)

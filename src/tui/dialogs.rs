@@ -210,7 +210,8 @@ impl State {
 
     fn set_parameters(&mut self, parameters: Parameters) -> Option<Effect> {
         let config = Config { parameters, ..self.config.clone() };
-        config.check_size(self.max_length).inspect_err(|error| self.tell(Tone::Bad, error)).ok()?;
+        let checked = config.check_size(self.max_length).and(config.check_operators(&self.problem));
+        checked.inspect_err(|error| self.tell(Tone::Bad, error)).ok()?;
         self.config = config;
         Some(Effect::Solver(Command::SetParameters(parameters)))
     }

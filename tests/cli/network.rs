@@ -59,6 +59,7 @@ fn asking_every_word_is_a_proof_on_either_side() {
     }
     desk.expect(1, "solve example:paths --against-command ./serve -k 3 --threshold 1e-30");
     desk.expect(3, "solve example:paths --against-command ./serve -k 3 --threshold 1e-30 --queries 9");
+    assert!(desk.expect(2, "solve --command ./serve --splices 2").1.contains("a command has none"));
     assert!(desk.expect(2, "solve --command ./serve -k any").1.contains("wfamax learn"));
 }
 

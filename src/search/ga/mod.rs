@@ -1,10 +1,13 @@
 //! The genetic algorithm of Gutiérrez et al. on one island, and random search as its baseline.
 
+mod breed;
 mod crossover;
+mod donors;
 mod mutation;
 mod parameters;
 mod population;
 mod selection;
+mod splice;
 mod start;
 #[cfg(test)]
 mod tests;
@@ -14,6 +17,7 @@ pub use parameters::{PARAMETERS, Parameter, Parameters, Preset};
 use super::{Random, Recorder, fraction};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Batch, Packed, Slot};
+use donors::Donors;
 use mutation::Mutation;
 use parameters::Start;
 use population::{Member, rank};
@@ -21,6 +25,8 @@ use selection::Selection;
 
 /// Against a command, the share of new words that are drawn uniformly even where there are paths.
 const ASTRAY_SHARE: f64 = 0.25;
+/// The free slots before those of the children.
+const TRIAL_SLOTS: usize = 2;
 
 pub struct Island {
     pub recorder: Recorder,
@@ -30,11 +36,13 @@ pub struct Island {
     batch: Batch,
     /// The population, worst first; empty before the first generation.
     members: Vec<Member>,
-    /// The slots outside the population: one per child, and a pair for trial crossovers.
+    /// The slots outside the population: a pair for trial crossovers, and then one per child.
     free: Vec<Slot>,
     children: Vec<Member>,
     survivors: Vec<Member>,
     unweighed: Vec<Slot>,
+    /// `None` where there are no splices. They outlive the island's restarts.
+    donors: Option<Donors>,
     /// The best standing since the last start, and the generations since it rose.
     record: u64,
     pub stagnation: u64,
@@ -44,8 +52,8 @@ pub struct Island {
 impl Island {
     pub fn new(recorder: Recorder, parameters: Parameters, random: Random) -> Self {
         let size = parameters.count(Parameter::Population);
-        let batch = Batch::new(size + size.next_multiple_of(2) + 2, recorder.fitness.sampler.lengths.max);
-        let (members, children, survivors, unweighed) = Default::default();
+        let batch =
+            Batch::new(size + size.next_multiple_of(2) + TRIAL_SLOTS, recorder.fitness.sampler.lengths.max);
         let selection = Selection::new(parameters.get(Parameter::Beta));
         let free = batch.slots().collect();
         Self {
@@ -54,15 +62,21 @@ impl Island {
             selection,
             random,
             batch,
-            members,
+            members: Vec::new(),
             free,
-            children,
-            survivors,
-            unweighed,
+            children: Vec::new(),
+            survivors: Vec::new(),
+            unweighed: Vec::new(),
             record: 0,
+            donors: None,
             stagnation: 0,
             restarts: 0,
         }
+    }
+
+    /// Allows splices, if they are affordable and their donors fit in `memory`.
+    pub fn splicing_within(self, memory: usize) -> Self {
+        Self { donors: splice::is_affordable(&self.recorder.fitness, memory).then(Donors::default), ..self }
     }
 
     /// The words and their weights, best first.
@@ -79,8 +93,11 @@ impl Island {
             return Self { parameters, selection: Selection::new(parameters.get(Parameter::Beta)), ..self };
         }
         let words: Vec<Word> = self.population().map(|(word, _)| word.to_vec()).collect();
-        let mut island =
-            Self { restarts: self.restarts, ..Self::new(self.recorder, parameters, self.random) };
+        let mut island = Self {
+            restarts: self.restarts,
+            donors: self.donors,
+            ..Self::new(self.recorder, parameters, self.random)
+        };
         island.populate(&words);
         island
     }
@@ -199,60 +216,6 @@ impl Island {
             outcome.unwrap_or(length)
         });
         outcome.is_some()
-    }
-
-    fn mate(&mut self, parents: [Slot; 2], children: [Slot; 2]) {
-        let (points, lengths) =
-            (self.parameters.count(Parameter::CrossoverPoints), self.recorder.fitness.sampler.lengths);
-        let aligned = self.parameters.get(Parameter::AlignedCrossover);
-        if aligned > 0.0 && fraction(&mut self.random) < aligned {
-            crossover::cross_aligned(&mut self.batch, parents, children, lengths, &mut self.random);
-        } else {
-            crossover::cross(&mut self.batch, parents, children, points, lengths, &mut self.random);
-        }
-        if self.parameters.is_on(Parameter::ChildMutation) {
-            for child in children {
-                self.mutate(child, self.parameters.mutation_probability(self.stagnation));
-            }
-        }
-    }
-
-    /// Fills `children` with as many weighed and ranked words as the population has.
-    fn breed(&mut self) {
-        let (size, tries) = (self.members.len(), self.parameters.count(Parameter::CrossoverTries));
-        let born = size.next_multiple_of(2);
-        for first in (2..2 + born).step_by(2) {
-            let parents = [(); 2].map(|()| self.members[self.selection.draw(size, &mut self.random)].slot());
-            self.mate(parents, [self.free[first], self.free[first + 1]]);
-            if tries > 1 {
-                self.keep_best_try(parents, first, tries);
-            }
-        }
-        if tries == 1 {
-            self.recorder.weigh(&mut self.batch, &self.free[2..2 + size], &mut self.random);
-        }
-        let objective = &self.recorder.fitness.problem.objective;
-        self.children
-            .extend(self.free.drain(2..2 + size).map(|slot| Member::new(slot, &self.batch, objective)));
-        rank(&mut self.children, &self.batch, self.parameters.is_on(Parameter::Duplicates));
-    }
-
-    /// Leaves at `first` in the free list the pair of children whose better word is best.
-    fn keep_best_try(&mut self, parents: [Slot; 2], first: usize, tries: usize) {
-        let weigh_pair = |island: &mut Self, first: usize| {
-            island.recorder.weigh(&mut island.batch, &island.free[first..first + 2], &mut island.random);
-            island.member(island.free[first]).max(island.member(island.free[first + 1])).standing()
-        };
-        let mut best = weigh_pair(self, first);
-        for _ in 1..tries {
-            self.mate(parents, [self.free[0], self.free[1]]);
-            let standing = weigh_pair(self, 0);
-            if standing > best {
-                best = standing;
-                self.free.swap(0, first);
-                self.free.swap(1, first + 1);
-            }
-        }
     }
 
     /// As in the authors' program, the best word is spared.

@@ -36,6 +36,7 @@ pub enum Parameter {
     RepeatMutation,
     ShiftMutation,
     AlignedCrossover,
+    Splices,
     Duplicates,
     RestartAfter,
     Immigrants,
@@ -78,7 +79,7 @@ const fn row(
 
 /// In the order of `Parameter`.
 #[rustfmt::skip]
-pub static PARAMETERS: [Description; 18] = [
+pub static PARAMETERS: [Description; 19] = [
     row(Parameter::Population, "population", Domain::Count(2..=limits::POPULATION), 20.0, [400.0, 200.0],
         "Words in each island's population (N)"),
     row(Parameter::Beta, "beta", Domain::Real(1.0..=1e6), 5.0, [30.0, 30.0],
@@ -101,6 +102,8 @@ pub static PARAMETERS: [Description; 18] = [
         "Share of the other mutations that delete a few symbols and insert as many"),
     row(Parameter::AlignedCrossover, "aligned-crossover", SHARE, 0.05, [0.95, 0.0],
         "Share of crossovers that cut both parents equally far from their ends"),
+    row(Parameter::Splices, "splices", Domain::Count(0..=limits::POPULATION), 1.0, [8.0, 0.0],
+        "Children in each generation that are rebuilt from the best halves of recent words"),
     row(Parameter::Duplicates, "duplicates", Domain::Choice(&["keep", "demote"]), 1.0, [1.0, 0.0],
         "Whether copies of a word keep its rank or go to the bottom"),
     row(Parameter::RestartAfter, "restart-after", GENERATIONS, 10.0, [20.0, 0.0],
@@ -225,6 +228,7 @@ impl Parameters {
             (Parameter::ShiftMutation, 0.4),
             (Parameter::RepeatMutation, 0.5),
             (Parameter::RestartAfter, 10.0),
+            (Parameter::Splices, 0.0),
         ];
         changes.into_iter().fold(Self::of(Preset::Default), |parameters, (parameter, value)| {
             parameters.with(parameter, value)

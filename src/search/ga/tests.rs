@@ -5,10 +5,10 @@ use rand::SeedableRng;
 
 use super::*;
 use crate::automaton::Automaton;
-use crate::eval::Wide;
-use crate::problem::{Finder, Lengths};
-use crate::search::{Fitness, Sampler, Weighing};
-use crate::testing::{Family, Oracle, example, problem, seeded};
+use crate::eval::{Direction, Wide};
+use crate::problem::{Aim, Finder, Lengths, Problem, Question};
+use crate::search::{Fitness, Interrupt, Sampler, Weighing};
+use crate::testing::{Family, Oracle, any_word, example, problem, seeded};
 
 fn island(
     automaton: impl Into<Arc<Automaton>>,
@@ -21,7 +21,8 @@ fn island(
         Recorder::new(fitness, Finder::Ga, 10, Arc::new(|| false)),
         parameters,
         Random::seed_from_u64(seed),
-    );
+    )
+    .splicing_within(usize::MAX);
     island.populate(&[]);
     island
 }
@@ -177,4 +178,59 @@ fn a_short_start_holds_the_best_short_word() {
         island.population().next().unwrap().0,
         short.iter().max_by_key(|(_, weight)| weight).unwrap().0
     );
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn a_splice_is_admitted_and_no_worse_than_any_first_symbol_with_any_half(
+        seed: u64, words in proptest::collection::vec(any_word(3, 7), 1..40), is_lowest: bool, is_forward: bool,
+        stem in any_word(3, 4),
+    ) {
+        let automaton = Arc::new(Family::Signed.automaton(3, seed));
+        let question = Question {
+            lengths: Lengths { min: 3, max: 7 },
+            aim: if is_lowest { Aim::Lowest } else { Aim::Highest },
+            not_matching: Some(".*00.*".into()),
+            ..Question::default()
+        };
+        let problem = Arc::new(Problem::new(automaton.clone(), None, question).unwrap());
+        let (fitness, oracle) = (Fitness::new(problem.clone(), Weighing::default()), Oracle::new(&automaton));
+        let score = |word: &[Symbol]| problem.objective.score(&oracle.weigh(word)).near.to_f64();
+        let (mut donors, interrupt): (_, Interrupt) = (Donors::default(), Arc::new(|| false));
+        words.iter().for_each(|word| donors.admit(word, fitness.stepper()));
+
+        let direction = if is_forward { Direction::Forward } else { Direction::Backward };
+        let mut rivals = Vec::new();
+        for (donor, symbol) in donors.words().iter().flat_map(|donor| [0, 1, 2].map(|symbol| (donor, Symbol(symbol)))) {
+            rivals.extend((0..=donor.len()).map(|cut| match is_forward {
+                true => [&stem[..], &[symbol], &donor[cut..]].concat(),
+                false => [&donor[..cut], &[symbol], &stem[..]].concat(),
+            }));
+        }
+        let best = rivals.iter().filter(|rival| problem.admits(rival)).map(|rival| score(rival)).reduce(f64::max);
+        let splice = splice::Splice { fitness: &fitness, donors: &donors, interrupt: &interrupt };
+        match splice.complete(&stem, direction, stem.len()) {
+            Some(word) => {
+                let keeps_stem = if is_forward { word.starts_with(&stem) } else { word.ends_with(&stem) };
+                prop_assert!(problem.admits(&word) && keeps_stem);
+                prop_assert!(score(&word) >= best.unwrap() - 1e-9);
+            }
+            None => prop_assert!(best.is_none_or(|best| best <= 0.0)),
+        }
+    }
+}
+
+#[test]
+fn splices_climb_where_the_other_operators_stall() {
+    // The optimum, 0.52025, is proved by `solve example:antibiotics -k 15`.
+    let best = |parameters| {
+        let mut island = island(example("antibiotics").automaton, (1, 15), parameters, 1);
+        (0..80).for_each(|_| island.evolve());
+        island.recorder.shortlist.rows()[0].weight.0
+    };
+    let default = Parameters::of(Preset::Default);
+    assert!(best(default) > 0.515);
+    assert!(best(default.with(Parameter::Splices, 0.0)) < 0.48);
 }

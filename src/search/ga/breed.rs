@@ -1,0 +1,93 @@
+//! Making the children of a generation.
+
+use super::population::{Member, rank};
+use super::splice::Splice;
+use super::{Island, Parameter, TRIAL_SLOTS, crossover};
+use crate::eval::Slot;
+use crate::search::{below, fraction};
+
+/// The share of splices that start from a donor, not from the child that they replace.
+const DONOR_SHARE: f64 = 0.5;
+
+impl Island {
+    fn mate(&mut self, parents: [Slot; 2], children: [Slot; 2]) {
+        let (points, lengths) =
+            (self.parameters.count(Parameter::CrossoverPoints), self.recorder.fitness.sampler.lengths);
+        let aligned = self.parameters.get(Parameter::AlignedCrossover);
+        if aligned > 0.0 && fraction(&mut self.random) < aligned {
+            crossover::cross_aligned(&mut self.batch, parents, children, lengths, &mut self.random);
+        } else {
+            crossover::cross(&mut self.batch, parents, children, points, lengths, &mut self.random);
+        }
+        if self.parameters.is_on(Parameter::ChildMutation) {
+            for child in children {
+                self.mutate(child, self.parameters.mutation_probability(self.stagnation));
+            }
+        }
+    }
+
+    /// Fills `children` with as many weighed and ranked words as the population has.
+    pub(super) fn breed(&mut self) {
+        let (size, tries) = (self.members.len(), self.parameters.count(Parameter::CrossoverTries));
+        let born = size.next_multiple_of(2);
+        for first in (TRIAL_SLOTS..TRIAL_SLOTS + born).step_by(2) {
+            let parents = [(); 2].map(|()| self.members[self.selection.draw(size, &mut self.random)].slot());
+            self.mate(parents, [self.free[first], self.free[first + 1]]);
+            if tries > 1 {
+                self.keep_best_try(parents, first, tries);
+            }
+        }
+        let spliced = self.splice();
+        let unweighed = if tries == 1 { size } else { spliced };
+        self.recorder.weigh(
+            &mut self.batch,
+            &self.free[TRIAL_SLOTS..TRIAL_SLOTS + unweighed],
+            &mut self.random,
+        );
+        let objective = &self.recorder.fitness.problem.objective;
+        self.children.extend(
+            self.free
+                .drain(TRIAL_SLOTS..TRIAL_SLOTS + size)
+                .map(|slot| Member::new(slot, &self.batch, objective)),
+        );
+        rank(&mut self.children, &self.batch, self.parameters.is_on(Parameter::Duplicates));
+    }
+
+    /// Puts splices in the place of the first children, and says how many. Each becomes a donor, however it
+    /// weighs: a good half in a poor word is what a converged population lacks.
+    fn splice(&mut self) -> usize {
+        let (fitness, interrupt, size) =
+            (&*self.recorder.fitness, &self.recorder.interrupt, self.members.len());
+        let count = self.parameters.count(Parameter::Splices).min(size);
+        let Some(donors) = self.donors.as_mut().filter(|_| count > 0) else { return 0 };
+        donors.admit(self.batch.word(self.members[size - 1].slot()), fitness.stepper());
+        for &slot in self.free[TRIAL_SLOTS..TRIAL_SLOTS + count].iter().take_while(|_| !interrupt()) {
+            let start = match fraction(&mut self.random) < DONOR_SHARE {
+                true => &donors.words()[below(&mut self.random, donors.words().len())],
+                false => self.batch.word(slot),
+            };
+            let word = Splice { fitness, donors, interrupt }.apply(start, &mut self.random);
+            donors.admit(&word, fitness.stepper());
+            self.batch.set(slot, &word);
+        }
+        count
+    }
+
+    /// Leaves at `first` in the free list the pair of children whose better word is best.
+    fn keep_best_try(&mut self, parents: [Slot; 2], first: usize, tries: usize) {
+        let weigh_pair = |island: &mut Self, first: usize| {
+            island.recorder.weigh(&mut island.batch, &island.free[first..first + 2], &mut island.random);
+            island.member(island.free[first]).max(island.member(island.free[first + 1])).standing()
+        };
+        let mut best = weigh_pair(self, first);
+        for _ in 1..tries {
+            self.mate(parents, [self.free[0], self.free[1]]);
+            let standing = weigh_pair(self, 0);
+            if standing > best {
+                best = standing;
+                self.free.swap(0, first);
+                self.free.swap(1, first + 1);
+            }
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! The guided splice. A word gets a random symbol, and each side of it is then chosen anew, a symbol at a time:
+//! the one that makes the best word with a donor's half. The halves' vectors weigh all those words at once.
+
+use super::donors::{Donors, as_read};
+use crate::automaton::{Symbol, Word};
+use crate::eval::{Direction, HalfVector, Packed, Wide, vectorised};
+use crate::problem::Aim;
+use crate::search::{Fitness, Interrupt, Random, below};
+
+/// A step looks at halves this much shorter or longer than the one in hand, so that it costs the same at any k.
+const REACH: usize = 8;
+/// Weights this near, relatively, tie. The shorter word wins, which strips a word of idle symbols.
+const TIE: f64 = 1e-12;
+/// A step gives up once the words that the pattern has refused hold this many symbols.
+const MOST_REFUSED_SYMBOLS: usize = 10_000;
+/// A splice may take this much work, or that of weighing this many words.
+const MOST_WORK: usize = 200_000_000;
+const MOST_WORDS: usize = 400;
+/// The work of one image against one shelf.
+const SHELF_WORK: usize = 4;
+
+/// Whether the donors fit in `memory`, and a splice would not hold up the other operators.
+pub fn is_affordable(fitness: &Fitness, memory: usize) -> bool {
+    let (problem, series) = (&fitness.problem, fitness.problem.series());
+    let images = series.transitions().len().min(series.states().saturating_mul(series.alphabet().len()));
+    let step = series.transitions().len() + images * (2 * REACH + 1) * SHELF_WORK;
+    Donors::bytes(problem) <= memory
+        && problem.lengths.max * step <= MOST_WORK.max(MOST_WORDS * fitness.word_work)
+}
+
+pub struct Splice<'a> {
+    pub fitness: &'a Fitness,
+    pub donors: &'a Donors,
+    pub interrupt: &'a Interrupt,
+}
+
+/// A word that grows from one end.
+struct Stem {
+    direction: Direction,
+    /// In the order of reading.
+    symbols: Word,
+    vector: HalfVector,
+}
+
+/// The rest of a word: the `length` symbols at the far end of a donor.
+#[derive(Clone, Copy)]
+struct Half {
+    donor: usize,
+    length: usize,
+}
+
+/// A symbol for a stem, the half that follows it, and the fitness of the whole.
+#[derive(Clone, Copy)]
+struct Choice {
+    symbol: Symbol,
+    half: Half,
+    fitness: Wide,
+}
+
+impl Splice<'_> {
+    pub fn apply(&self, word: &[Symbol], random: &mut Random) -> Word {
+        let direction = Direction::BOTH[below(random, 2)];
+        let (mut changed, position) = (as_read(word, direction), below(random, word.len()));
+        changed[position] = self.fitness.sampler.symbol(random);
+        let changed = as_read(&changed, direction);
+        let halfway = self.complete(&changed, direction, position + 1).unwrap_or(changed);
+        self.complete(&halfway, direction.opposite(), halfway.len() - position - 1).unwrap_or(halfway)
+    }
+
+    /// The best word met that shares with `word` the first `kept` symbols in `direction`; `None` if no half fits.
+    pub fn complete(&self, word: &[Symbol], direction: Direction, kept: usize) -> Option<Word> {
+        let stepper = self.fitness.stepper();
+        let mut stem = Stem { direction, symbols: Word::new(), vector: stepper.start(direction) };
+        let extend = |stem: &mut Stem, symbol| {
+            stem.vector = stepper.step(direction, &stem.vector, symbol);
+            stem.symbols.push(symbol);
+        };
+        as_read(word, direction).into_iter().take(kept).for_each(|symbol| extend(&mut stem, symbol));
+        let mut choice = self.best_choice(&stem, word.len() - kept, None)?;
+        while !(self.interrupt)() {
+            extend(&mut stem, choice.symbol);
+            let Choice { half, fitness, .. } = choice;
+            // Unless something is better, the word goes on along its half.
+            let onward = self.reading(half, direction).next().map(|symbol| Choice {
+                symbol,
+                half: Half { length: half.length - 1, ..half },
+                fitness,
+            });
+            match self.best_choice(&stem, half.length, Some(fitness)).or(onward) {
+                Some(next) => choice = next,
+                None => return Some(as_read(&stem.symbols, direction)),
+            }
+        }
+        None
+    }
+
+    /// The symbols of `half`, as a stem that grows in `direction` meets them.
+    fn reading(&self, half: Half, direction: Direction) -> impl Iterator<Item = Symbol> {
+        let word = &self.donors.words()[half.donor];
+        (0..half.length)
+            .rev()
+            .map(move |left| word[if direction == Direction::Forward { word.len() - 1 - left } else { left }])
+    }
+
+    fn is_admitted(&self, stem: &Stem, symbol: Symbol, half: Half) -> bool {
+        let language = &self.fitness.problem.language;
+        let whole = || {
+            stem.symbols
+                .iter()
+                .copied()
+                .chain([symbol])
+                .chain(self.reading(half, stem.direction))
+                .collect::<Word>()
+        };
+        language.pattern.admits_all() || language.admits(&as_read(&whole(), stem.direction))
+    }
+
+    /// The best way to go on, if that beats the word in hand, which has `rest` more symbols than the stem.
+    fn best_choice(&self, stem: &Stem, mut rest: usize, mut in_hand: Option<Wide>) -> Option<Choice> {
+        let (problem, shelves) = (&self.fitness.problem, self.donors.shelves(stem.direction.opposite()));
+        let shortest =
+            problem.lengths.min.saturating_sub(stem.symbols.len() + 1).max(rest.saturating_sub(REACH + 1));
+        let too_long = (problem.lengths.max - stem.symbols.len()).min(rest + REACH);
+        let (images, scale) = self.fitness.stepper().images(stem.direction, &stem.vector);
+        let by_symbol: Vec<_> = images.chunk_by(|a, b| a.symbol == b.symbol).collect();
+        let (mut best, mut refused) = (None, 0);
+        for (length, shelf) in shelves.iter().enumerate().take(too_long).skip(shortest) {
+            // Only nearness to a value depends on the unit.
+            let (unit, to_unit) = match problem.objective.aim {
+                Aim::Nearest(_) => (Wide::ONE, (shelf.unit * scale).to_f64()),
+                Aim::Highest | Aim::Lowest => (shelf.unit * scale, 1.0),
+            };
+            let leeway = if length + 1 < rest { -TIE } else { TIE };
+            let mut bar = in_hand
+                .map_or(f64::NEG_INFINITY, |fitness| ((fitness + fitness.abs() * leeway) / unit).to_f64());
+            for images in &by_symbol {
+                let (products, may_pass) = vectorised(
+                    #[inline(always)]
+                    || {
+                        let products = shelf.products(images);
+                        (products, problem.objective.may_pass(&products, bar))
+                    },
+                );
+                if !may_pass {
+                    continue;
+                }
+                for (donor, product) in
+                    products.into_iter().enumerate().filter(|(_, product)| product.is_finite())
+                {
+                    let (symbol, half) = (images[0].symbol, Half { donor, length });
+                    let fitness = problem.objective.fitness(Packed(product * to_unit)).0;
+                    if fitness <= bar || !fitness.is_finite() {
+                        continue;
+                    } else if self.is_admitted(stem, symbol, half) {
+                        best = Some(Choice { symbol, half, fitness: unit * fitness });
+                        (in_hand, rest, bar) =
+                            (Some(unit * fitness), length + 1, fitness + TIE * fitness.abs());
+                    } else if refused > MOST_REFUSED_SYMBOLS {
+                        return best;
+                    } else {
+                        refused += stem.symbols.len() + length + 1;
+                    }
+                }
+            }
+        }
+        best
+    }
+}
