@@ -20,3 +20,4 @@ pub const DENSE_ENTRIES: usize = 50_000_000;
 pub const REDUCED_STATES: usize = 2_000;
 /// States of the deterministic automaton of `--matching` and `--not-matching` together.
 pub const PATTERN_STATES: usize = 10_000;
+pub const SHARDS: usize = 1_000_000;

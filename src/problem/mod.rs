@@ -7,6 +7,7 @@ mod objective;
 mod pattern;
 mod question;
 mod ranking;
+mod shard;
 
 pub use halves::{Groups, Halves, Level, joined};
 pub use language::{Language, Lengths, Place};
@@ -14,6 +15,7 @@ pub use objective::{Aim, Objective, Piece, Score};
 pub use pattern::{Class, Pattern};
 pub use question::{ProblemError, Question};
 pub use ranking::{Finder, Origin, Ranking, Weighed, sufficient};
+pub use shard::{Shard, ShardError, WordRange};
 
 use std::sync::{Arc, OnceLock};
 
@@ -36,6 +38,8 @@ pub struct Problem {
     /// If the question has no limit, the maximum is only how far the search looks, and the prover looks further.
     pub lengths: Lengths,
     pub language: Arc<Language>,
+    /// For a shard, its part of the words. The language has only those.
+    pub range: Option<WordRange>,
     pub objective: Objective,
     /// The score that answers the question, when it is not the maximum that is asked for.
     pub goal: Option<Score>,
@@ -64,13 +68,7 @@ impl Problem {
         question.check(against.is_some())?;
         let prefix = model.alphabet().parse(&question.prefix).map_err(ProblemError::Prefix)?;
         let objective = Objective::new(question.aim.clone(), against.is_some());
-        let goal = match &question.aim {
-            Aim::Nearest(_) => Some(BigRational::zero().into()),
-            _ => question
-                .threshold
-                .as_ref()
-                .map(|threshold| objective.score_of_reported(threshold.to_rational())),
-        };
+        let goal = objective.goal(question.threshold.as_ref());
         let mut series = match &against {
             None => model.clone(),
             Some(other) if *other == model => Arc::new(model.scaled(&BigRational::zero())),
@@ -89,6 +87,12 @@ impl Problem {
         if Language::new(pattern.clone(), Lengths { min: lengths.min.max(1), ..lengths }).is_empty() {
             return Err(ProblemError::NoWord((!question.is_unlimited).then_some(lengths)));
         }
+        let whole = Language::new(pattern.clone(), lengths);
+        let range = question.shard.map(|shard| shard.range(&whole, model.alphabet().len())).transpose()?;
+        let language = match &range {
+            Some(range) => Language::new(Arc::new(pattern.within(range)?), lengths),
+            None => whole,
+        };
         Ok(Self {
             question,
             model,
@@ -96,7 +100,8 @@ impl Problem {
             networks: [None, None],
             prefix,
             lengths,
-            language: Arc::new(Language::new(pattern, lengths)),
+            language: Arc::new(language),
+            range,
             objective,
             goal,
             exact,
@@ -122,6 +127,7 @@ impl Problem {
             prefix: self.prefix.clone(),
             lengths,
             language: Arc::new(Language::new(self.language.pattern.clone(), lengths)),
+            range: self.range.clone(),
             objective: self.objective.clone(),
             goal: self.goal.clone(),
             exact: self.exact.clone(),

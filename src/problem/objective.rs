@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use num_rational::BigRational;
-use num_traits::Signed;
+use num_traits::{Signed, Zero};
 
 use crate::automaton::Number;
 use crate::eval::{Interval, Packed, Wide};
@@ -74,6 +74,14 @@ impl Objective {
     pub fn new(aim: Aim, absolute: bool) -> Self {
         let target = if let Aim::Nearest(target) = &aim { Wide::of_number(target) } else { Wide::ZERO };
         Self { aim, absolute, target }
+    }
+
+    /// The score that answers the question, when it is not the maximum that is asked for.
+    pub fn goal(&self, threshold: Option<&Number>) -> Option<Score> {
+        match self.aim {
+            Aim::Nearest(_) => Some(BigRational::zero().into()),
+            _ => threshold.map(|threshold| self.score_of_reported(threshold.to_rational())),
+        }
     }
 
     /// What is reported as a word's weight.

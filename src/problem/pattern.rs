@@ -1,11 +1,14 @@
 //! Regular expressions over written words, as the smallest deterministic automaton over symbols.
 
+use std::hash::Hash;
+
 use ahash::HashMap;
 use regex_automata::dfa::{Automaton as _, StartKind, dense};
 use regex_automata::util::primitives::StateID;
 use regex_automata::util::{start, syntax};
 use regex_automata::{Anchored, MatchKind};
 
+use super::shard::WordRange;
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition};
 use crate::limits;
 use crate::text::printable;
@@ -116,20 +119,46 @@ impl Pattern {
             Ok((states.collect::<Result<_, _>>()?, true))
         };
         let start = (expressions.iter().map(|expression| expression.start).collect(), false);
-        let mut readings = vec![prefix.iter().try_fold(start, |reading, &symbol| after(&reading, symbol))?];
-        let mut known = HashMap::from_iter([(readings[0].clone(), Class(0))]);
-        let mut pattern = Self { symbols: alphabet.len(), next: Vec::new(), accepting: Vec::new() };
-        while let Some(reading) = readings.get(pattern.classes()).cloned() {
-            if readings.len() > limits::PATTERN_STATES || readings.len() * alphabet.len() > MOST_ENTRIES {
+        let start = prefix.iter().try_fold(start, |reading, &symbol| after(&reading, symbol))?;
+        let accepts = |(states, _): &Reading| {
+            expressions.iter().zip(states).all(|(expression, state)| expression.accepts(*state))
+        };
+        Self::explored(alphabet.len(), start, after, accepts)
+    }
+
+    /// The pattern of those of its words that lie in `range`.
+    pub fn within(&self, range: &WordRange) -> Result<Self, PatternError> {
+        Self::explored(
+            self.symbols,
+            Some((Class(0), range.start())),
+            |state, symbol| {
+                Ok(state.and_then(|(class, within)| {
+                    Some((self.row(class)[symbol.index()], within.after(symbol)?))
+                }))
+            },
+            |state| state.is_some_and(|(class, within)| self.accepts(class) && within.holds()),
+        )
+    }
+
+    /// The pattern of a deterministic automaton, whose states are met from `start` on.
+    fn explored<S: Clone + Eq + Hash>(
+        symbols: usize,
+        start: S,
+        after: impl Fn(&S, Symbol) -> Result<S, PatternError>,
+        accepts: impl Fn(&S) -> bool,
+    ) -> Result<Self, PatternError> {
+        let mut known = HashMap::from_iter([(start.clone(), Class(0))]);
+        let mut states = vec![start];
+        let mut pattern = Self { symbols, next: Vec::new(), accepting: Vec::new() };
+        while let Some(state) = states.get(pattern.classes()).cloned() {
+            if states.len() > limits::PATTERN_STATES || states.len() * symbols > MOST_ENTRIES {
                 return Err(PatternError::TooLarge);
             }
-            pattern.accepting.push(
-                expressions.iter().zip(&reading.0).all(|(expression, state)| expression.accepts(*state)),
-            );
-            for symbol in alphabet.symbols() {
-                pattern.next.push(*known.entry(after(&reading, symbol)?).or_insert_with_key(|longer| {
-                    readings.push(longer.clone());
-                    Class(readings.len() as u32 - 1)
+            pattern.accepting.push(accepts(&state));
+            for symbol in (0..symbols).map(Symbol::at) {
+                pattern.next.push(*known.entry(after(&state, symbol)?).or_insert_with_key(|next| {
+                    states.push(next.clone());
+                    Class(states.len() as u32 - 1)
                 }));
             }
         }

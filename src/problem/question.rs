@@ -3,6 +3,7 @@
 use super::language::Lengths;
 use super::objective::Aim;
 use super::pattern::{Pattern, PatternError};
+use super::shard::{Shard, ShardError};
 use crate::automaton::{Alphabet, ModelError, Number, Symbol};
 use crate::limits;
 
@@ -19,6 +20,7 @@ pub struct Question {
     pub threshold: Option<Number>,
     /// Whether the shortest word that answers the threshold or the equality is wanted.
     pub wants_shortest: bool,
+    pub shard: Option<Shard>,
 }
 
 impl Default for Question {
@@ -32,6 +34,7 @@ impl Default for Question {
             not_matching: None,
             threshold: None,
             wants_shortest: false,
+            shard: None,
         }
     }
 }
@@ -52,6 +55,8 @@ pub enum ProblemError {
     NothingToReach,
     #[error(transparent)]
     Pattern(#[from] PatternError),
+    #[error(transparent)]
+    Shard(#[from] ShardError),
     #[error(
         "the pattern admits no word{}; it must match the whole word as it is written, prefix included",
         .0.map_or(String::new(), |lengths| format!(" of {} to {} symbols", lengths.min.max(1), lengths.max))
@@ -68,6 +73,10 @@ impl Question {
         match &self.aim {
             _ if !(1..=limits::LENGTH).contains(&lengths.max) => Err(ProblemError::MaxLength(lengths.max)),
             _ if lengths.min > lengths.max => Err(ProblemError::MinLength(lengths)),
+            _ if self.shard.is_some() && self.is_unlimited => Err(ShardError::AcrossLengths("-k any").into()),
+            _ if self.shard.is_some() && self.wants_shortest => {
+                Err(ShardError::AcrossLengths("--shortest").into())
+            }
             Aim::Nearest(target) if is_distance && target.is_negative() => {
                 Err(ProblemError::NegativeDistance)
             }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::automaton::{Number, Word};
 use crate::limits;
-use crate::problem::{Aim, Problem};
+use crate::problem::{Aim, Problem, ShardError};
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::search::{TableTooLarge, Weighing};
 
@@ -98,6 +98,8 @@ pub enum ConfigError {
     EachLength(&'static str),
     #[error(transparent)]
     Table(#[from] TableTooLarge),
+    #[error(transparent)]
+    Shard(#[from] ShardError),
 }
 
 impl Default for Config {
@@ -156,6 +158,7 @@ impl Config {
         match (proved, clash) {
             (Some(option), _) if problem.has_network() => Err(ConfigError::NeedsAutomaton(option)),
             (Some(option), _) if !self.has_prover() => Err(ConfigError::NeedsProver(option)),
+            (Some(option), _) if question.shard.is_some() => Err(ShardError::AcrossLengths(option).into()),
             (_, Some(reason)) if self.each_length => Err(ConfigError::EachLength(reason)),
             _ => self.check_size(problem.lengths.max),
         }

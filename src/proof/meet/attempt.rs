@@ -42,7 +42,8 @@ pub struct Meet {
 }
 
 fn join_work(problem: &Problem, lengths: Lengths, states: usize) -> f64 {
-    10f64.powf(lengths.log10_words(problem.alphabet().len())) * states as f64 / join::SPEED
+    let shards = problem.question.shard.map_or(1, |shard| shard.count);
+    10f64.powf(lengths.log10_words(problem.alphabet().len())) / shards as f64 * states as f64 / join::SPEED
 }
 
 impl Technique<'_> for Meet {
