@@ -12,6 +12,7 @@ mod info;
 mod input;
 mod learn;
 mod manual;
+mod merge;
 mod output;
 mod parameters;
 mod request;
@@ -29,8 +30,8 @@ use crate::error::Error;
 use crate::format::{ReadError, WriteError};
 use crate::network::{self, NetworkError};
 use crate::problem::ProblemError;
-use crate::report::{EarlierError, SaveError};
-use crate::solver::ConfigError;
+use crate::report::{EarlierError, MergeError, SaveError};
+use crate::solver::{Answer, ConfigError};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -76,6 +77,9 @@ enum Subcommand {
     /// Search without the screen, and print the best words
     #[command(after_help = AFTER_HELP)]
     Solve(Box<solve::Args>),
+    /// Join the results of --shard into one for the whole
+    #[command(after_help = "Example:\n  wfamax merge shard-*.json -o merged.json")]
+    Merge(merge::Args),
     /// Print the exact weights of words
     #[command(after_help = "Example:\n  wfamax eval example:parens '(())' '(1)(2)'")]
     Eval(Box<eval::Args>),
@@ -124,6 +128,16 @@ enum Status {
     Interrupted = 130,
 }
 
+impl From<Option<Answer>> for Status {
+    fn from(answer: Option<Answer>) -> Self {
+        match answer {
+            None | Some(Answer::Reached) => Self::Done,
+            Some(Answer::Unreachable) => Self::Unreachable,
+            Some(Answer::Undecided) => Self::Undecided,
+        }
+    }
+}
+
 #[derive(Debug, thiserror::Error)]
 enum Failure {
     #[error(transparent)]
@@ -140,6 +154,8 @@ enum Failure {
     Config(#[from] ConfigError),
     #[error(transparent)]
     Earlier(#[from] EarlierError),
+    #[error(transparent)]
+    Merge(#[from] MergeError),
     #[error(transparent)]
     Save(#[from] SaveError),
     #[error(transparent)]
@@ -170,6 +186,7 @@ pub fn run() -> ExitCode {
     let status = match subcommand {
         None => watch::run(watch),
         Some(Subcommand::Solve(arguments)) => solve::run(arguments.file.as_deref(), &arguments.request),
+        Some(Subcommand::Merge(arguments)) => merge::run(arguments),
         Some(Subcommand::Eval(arguments)) => done(eval::run(*arguments)),
         Some(Subcommand::Serve(arguments)) => done(serve::run(arguments)),
         Some(Subcommand::Learn(arguments)) => learn::run(arguments),

@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use num_rational::BigRational;
-use num_traits::{ToPrimitive, Zero};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::Inputs;
+use super::shard::{ShardRecord, whole_answer};
+use super::sheet::Sheet;
 use super::summary::{DIGITS, approximate};
+use super::witness::{Amount, Witness};
 use crate::automaton::{PathLengths, Rounding, Symbol, rounded};
-use crate::format::{Dialect, Format, Input, cost_of_weight};
+use crate::format::{Dialect, Format, Input};
 use crate::problem::{Aim, Problem, Weighed};
 use crate::proof::LengthBest;
 use crate::search::Arithmetic;
@@ -20,9 +22,7 @@ use crate::text::printable_json;
 
 pub const NAME: &str = "wfamax-result";
 pub const VERSION: u64 = 1;
-const BOUND_DIGITS: i64 = 17;
-/// From this size on, the two halves of a fraction are written side by side.
-const LONG_FRACTION_BITS: u64 = 20_000;
+pub const BOUND_DIGITS: i64 = 17;
 
 #[derive(Serialize)]
 pub struct Document {
@@ -39,6 +39,8 @@ pub struct Document {
     proved_length: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     shortest: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shard: Option<ShardRecord>,
     pub witnesses: Vec<Witness>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lengths: Option<Vec<LengthRow>>,
@@ -61,42 +63,6 @@ pub struct Document {
     parameters: Map<String, Value>,
     changes: Vec<Change>,
     program: &'static str,
-}
-
-#[derive(Serialize)]
-pub struct Amount {
-    pub weight: Option<f64>,
-    pub exact: String,
-}
-
-#[derive(Serialize)]
-pub struct Weighing {
-    pub word: String,
-    symbols: Vec<String>,
-    #[serde(flatten)]
-    pub value: Amount,
-    /// −ln(weight), for automata read from costs.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub cost: Option<f64>,
-    #[serde(flatten)]
-    pub sides: Option<Sides>,
-}
-
-#[derive(Serialize)]
-pub struct Sides {
-    pub model: Amount,
-    pub against: Amount,
-    pub higher: &'static str,
-}
-
-#[derive(Serialize)]
-pub struct Witness {
-    #[serde(flatten)]
-    pub weighing: Weighing,
-    pub length: usize,
-    has_path: bool,
-    pub found_by: &'static str,
-    pub generation: Option<u64>,
 }
 
 #[derive(Serialize)]
@@ -191,63 +157,14 @@ struct Search {
     distinct_words_estimated: bool,
 }
 
-impl From<&BigRational> for Amount {
-    fn from(value: &BigRational) -> Self {
-        let weight =
-            value.to_f64().filter(|weight| weight.is_finite() && (*weight != 0.0 || value.is_zero()));
-        if value.is_integer() || value.denom().bits() < LONG_FRACTION_BITS {
-            return Self { weight, exact: value.to_string() };
-        }
-        let (above, below) = rayon::join(|| value.numer().to_string(), || value.denom().to_string());
-        Self { weight, exact: format!("{above}/{below}") }
-    }
+/// The rounding that keeps a bound true.
+pub fn outward(aim: &Aim) -> Rounding {
+    if *aim == Aim::Lowest { Rounding::Down } else { Rounding::Up }
 }
 
-impl Weighing {
-    pub fn new(input: &Input, word: &[Symbol], weight: &BigRational) -> Self {
-        let alphabet = input.automaton.alphabet();
-        Self {
-            word: alphabet.spell(word),
-            symbols: word.iter().map(|&symbol| alphabet.name(symbol).into()).collect(),
-            value: weight.into(),
-            cost: cost_of_weight(weight).filter(|_| input.format.has_costs()),
-            sides: None,
-        }
-    }
-}
-
-/// Which side a difference of the model less the other automaton favours.
-pub fn higher(difference: &BigRational) -> &'static str {
-    match difference.numer().sign() {
-        num_bigint::Sign::Plus => "model",
-        num_bigint::Sign::Minus => "against",
-        num_bigint::Sign::NoSign => "neither",
-    }
-}
-
-impl Witness {
-    fn new(row: &Weighed, problem: &Problem, inputs: &Inputs) -> Self {
-        let word = problem.with_prefix(&row.word);
-        let mut weighing = Weighing::new(&inputs.model, &word, &problem.objective.reported(&row.weight));
-        if let Some([model, against]) = &problem.sides(row) {
-            weighing.cost = None;
-            weighing.sides =
-                Some(Sides { model: model.into(), against: against.into(), higher: higher(&row.weight) });
-        }
-        Self {
-            weighing,
-            length: word.len(),
-            has_path: problem.has_path(row),
-            found_by: row.origin.finder.name(),
-            generation: row.origin.generation,
-        }
-    }
-}
-
-/// The bound as a decimal, rounded outward.
+/// The bound as a decimal.
 pub fn bound_text(standing: &Standing, problem: &Problem, digits: i64) -> Option<String> {
-    let rounding = if problem.objective.aim == Aim::Lowest { Rounding::Down } else { Rounding::Up };
-    standing.bound(problem).map(|bound| rounded(&bound, digits, rounding))
+    standing.bound(problem).map(|bound| rounded(&bound, digits, outward(&problem.objective.aim)))
 }
 
 fn parameters(parameters: &Parameters) -> Map<String, Value> {
@@ -255,6 +172,17 @@ fn parameters(parameters: &Parameters) -> Map<String, Value> {
 }
 
 impl Document {
+    /// The ranked words, or the best of each length if those were asked for.
+    pub fn sheet(&self) -> Sheet<'_> {
+        match &self.lengths {
+            Some(rows) => Sheet {
+                words: rows.iter().map(|row| (&row.witness, row.status == status(true))).collect(),
+                is_ranked: false,
+            },
+            None => Sheet::ranked(&self.witnesses, self.proved_ranks),
+        }
+    }
+
     pub fn new(outcome: &Outcome, inputs: &Inputs) -> Self {
         let Outcome { problem, config, standing, .. } = outcome;
         let source = |role, input: &Input| Source {
@@ -284,22 +212,24 @@ impl Document {
             witness: Witness::new(&best.row, problem, inputs),
             status: status(best.is_proved),
         };
+        let is_whole = problem.question.shard.is_none();
         Self {
             format: NAME,
             version: VERSION,
             status: if standing.beyond.pump.is_some() {
                 "unbounded"
             } else {
-                status(standing.is_optimal(problem))
+                status(is_whole && standing.is_optimal(problem))
             },
             pump: Pump::of(standing, problem),
             proved_length: standing.beyond.proved_length,
             shortest: problem.question.wants_shortest.then_some(standing.beyond.is_shortest),
             lengths: lengths.map(|rows| rows.iter().map(length_row).collect()),
-            bound: bound_text(standing, problem, BOUND_DIGITS),
+            shard: ShardRecord::of(standing, problem, inputs),
+            bound: bound_text(standing, problem, BOUND_DIGITS).filter(|_| is_whole),
             bound_by: standing.bound_by,
-            proved_ranks: standing.proved_ranks(problem).min(witnesses.len()),
-            answer: standing.answer(problem),
+            proved_ranks: if is_whole { standing.proved_ranks(problem).min(witnesses.len()) } else { 0 },
+            answer: whole_answer(standing, problem),
             ties_at_cut: standing.ties_at_cut(problem),
             cut_short: outcome.is_cut_short || witnesses.len() < rows.len(),
             witnesses,

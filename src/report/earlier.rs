@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 
 use super::Inputs;
 use super::document::{NAME, VERSION};
@@ -15,7 +16,7 @@ use crate::text::{counted, printable};
 pub enum EarlierError {
     #[error(transparent)]
     Read(#[from] ReadError),
-    #[error("{0}: not a wfamax result ({1}); --from takes the JSON that -o or --json writes")]
+    #[error("{0}: not a wfamax result ({1}); that is the JSON that -o or --json writes")]
     NotAResult(String, String),
     #[error("{0}: result version {1} is unknown, as this wfamax reads version {VERSION}; upgrade wfamax")]
     Version(String, u64),
@@ -46,6 +47,20 @@ struct StoredInput {
     sha256: String,
 }
 
+/// As much of a result document as `T` has fields for.
+pub fn read_result<T: DeserializeOwned>(text: &str, name: &str) -> Result<T, EarlierError> {
+    let invalid =
+        |error: serde_json::Error| EarlierError::NotAResult(name.into(), printable(&error.to_string()));
+    let header: Header = serde_json::from_str(text).map_err(invalid)?;
+    if header.format != NAME {
+        return Err(EarlierError::NotAResult(name.into(), format!("its format is not `{NAME}`")));
+    }
+    if header.version != VERSION {
+        return Err(EarlierError::Version(name.into(), header.version));
+    }
+    serde_json::from_str(text).map_err(invalid)
+}
+
 /// The whole words of a result that belong to `problem`. Their stored weights are only for showing.
 pub fn earlier_words(
     path: &Path,
@@ -54,16 +69,7 @@ pub fn earlier_words(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<(Word, Option<Number>)>, EarlierError> {
     let (text, name) = (load_text(path, None)?, printable(&path.to_string_lossy()));
-    let invalid =
-        |error: serde_json::Error| EarlierError::NotAResult(name.clone(), printable(&error.to_string()));
-    let header: Header = serde_json::from_str(&text).map_err(invalid)?;
-    if header.format != NAME {
-        return Err(EarlierError::NotAResult(name, format!("its format is not `{NAME}`")));
-    }
-    if header.version != VERSION {
-        return Err(EarlierError::Version(name, header.version));
-    }
-    let stored: Stored = serde_json::from_str(&text).map_err(invalid)?;
+    let stored: Stored = read_result(&text, &name)?;
     if !stored.inputs.is_empty()
         && !problem.has_network()
         && !stored.inputs.iter().map(|input| &input.sha256).eq(inputs.all().map(|input| &input.sha256))
@@ -89,7 +95,7 @@ pub fn earlier_words(
     if words.len() < stored.witnesses.len() {
         let skipped = counted(stored.witnesses.len() - words.len(), "word");
         warnings.push(format!(
-            "{name}: skipped {skipped} outside this problem's alphabet, prefix, pattern or lengths"
+            "{name}: skipped {skipped} outside this problem's alphabet, prefix, pattern, shard or lengths"
         ));
     }
     Ok(words)

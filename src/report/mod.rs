@@ -2,18 +2,25 @@
 
 mod document;
 mod earlier;
+mod merge;
 mod notes;
 mod save;
+mod shard;
 mod sheet;
 mod summary;
 mod verdict;
+mod witness;
 
-pub use document::{Document, Pump, Weighing, bound_text, higher, to_json};
+pub use document::{Document, Pump, bound_text, to_json};
 pub use earlier::{EarlierError, earlier_words};
+pub use merge::{Merge, MergeError, Part};
 pub use notes::{pathless_note, result_notes};
 pub use save::{SaveError, check_writable, is_plain_file, is_same_file, save};
+pub use shard::whole_answer;
+pub use sheet::Sheet;
 pub use summary::{approximate, decimal, effort, outcome_text, standing_text, table, turn_text};
 pub use verdict::pump_text;
+pub use witness::{Weighing, higher};
 
 use std::path::Path;
 
@@ -57,11 +64,11 @@ fn has_extension(path: &Path, wanted: &str) -> bool {
 }
 
 /// Writes CSV or a workbook if the file's extension says so, and else JSON.
-pub fn export(document: &Document, path: &Path) -> Result<(), SaveError> {
+pub fn export(document: &impl serde::Serialize, sheet: &Sheet, path: &Path) -> Result<(), SaveError> {
     let content = if has_extension(path, "csv") {
-        sheet::to_csv(document)
+        sheet::to_csv(sheet)
     } else if has_extension(path, "xlsx") {
-        sheet::to_workbook(document).map_err(std::io::Error::other)
+        sheet::to_workbook(sheet).map_err(std::io::Error::other)
     } else {
         Ok(to_json(document).into_bytes())
     };
@@ -69,8 +76,8 @@ pub fn export(document: &Document, path: &Path) -> Result<(), SaveError> {
 }
 
 /// Points to the workbook when a spreadsheet would misread the CSV at `path`.
-pub fn spreadsheet_note(document: &Document, path: &Path) -> Option<String> {
-    let cell = sheet::misread_cell(document).filter(|_| has_extension(path, "csv"))?;
+pub fn spreadsheet_note(sheet: &Sheet, path: &Path) -> Option<String> {
+    let cell = sheet::misread_cell(sheet).filter(|_| has_extension(path, "csv"))?;
     Some(format!(
         "a spreadsheet would take {} for a number or a date; for one, export to .xlsx",
         quoted(cell)

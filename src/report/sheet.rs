@@ -4,7 +4,7 @@ use std::io;
 
 use rust_xlsxwriter::{Workbook, XlsxError};
 
-use super::document::{Amount, Document, Witness, status};
+use super::witness::{Amount, Witness};
 use crate::text::printable;
 
 /// The characters that a spreadsheet's cell holds.
@@ -18,46 +18,54 @@ enum Cell {
     Empty,
 }
 
-/// The ranked words, or the best of each length if those were asked for, and whether each is proved.
-fn words(document: &Document) -> Vec<(&Witness, bool)> {
-    match &document.lengths {
-        Some(rows) => rows.iter().map(|row| (&row.witness, row.status == status(true))).collect(),
-        None => document.witnesses.iter().zip((0..).map(|rank| rank < document.proved_ranks)).collect(),
+pub struct Sheet<'a> {
+    /// With whether each is proved.
+    pub words: Vec<(&'a Witness, bool)>,
+    pub is_ranked: bool,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn ranked(witnesses: &'a [Witness], proved_ranks: usize) -> Self {
+        Self { words: witnesses.iter().zip((0..).map(|rank| rank < proved_ranks)).collect(), is_ranked: true }
+    }
+
+    pub fn has_sides(&self) -> bool {
+        self.words.iter().any(|(witness, _)| witness.weighing.sides.is_some())
+    }
+
+    pub fn has_costs(&self) -> bool {
+        self.words.iter().any(|(witness, _)| witness.weighing.cost.is_some())
     }
 }
 
-fn header(document: &Document) -> Vec<&'static str> {
-    let mut header = Vec::from_iter(document.lengths.is_none().then_some("rank"));
+fn header(sheet: &Sheet) -> Vec<&'static str> {
+    let mut header = Vec::from_iter(sheet.is_ranked.then_some("rank"));
     header.extend(["word", "weight", "exact", "length", "found_by", "generation", "proved"]);
-    if document.witnesses.iter().any(|witness| witness.weighing.sides.is_some()) {
+    if sheet.has_sides() {
         header.extend(["model_weight", "model_exact", "against_weight", "against_exact", "higher"]);
     }
-    header.extend(has_costs(document).then_some("cost"));
+    header.extend(sheet.has_costs().then_some("cost"));
     header
 }
 
-fn has_costs(document: &Document) -> bool {
-    document.witnesses.iter().any(|witness| witness.weighing.cost.is_some())
-}
-
-fn records(document: &Document, spell: fn(&str) -> String) -> impl Iterator<Item = Vec<Cell>> {
+fn records(sheet: &Sheet, spell: fn(&str) -> String) -> impl Iterator<Item = Vec<Cell>> {
     let double = |value: Option<f64>| value.map_or(Cell::Empty, Cell::Double);
     let amount = move |amount: &Amount| [double(amount.weight), Cell::Text(amount.exact.clone())];
-    let has_costs = has_costs(document);
-    words(document).into_iter().zip(1..).map(move |((witness, is_proved), rank)| {
+    let has_costs = sheet.has_costs();
+    sheet.words.iter().copied().zip(1..).map(move |((witness, is_proved), rank)| {
         let weighing = &witness.weighing;
-        let mut record = Vec::from_iter(document.lengths.is_none().then_some(Cell::Count(rank)));
+        let mut record = Vec::from_iter(sheet.is_ranked.then_some(Cell::Count(rank)));
         record.push(Cell::Text(spell(&weighing.word)));
         record.extend(amount(&weighing.value));
         record.extend([
             Cell::Count(witness.length as u64),
-            Cell::Text(witness.found_by.into()),
+            Cell::Text(witness.found_by.clone()),
             witness.generation.map_or(Cell::Empty, Cell::Count),
             Cell::Truth(is_proved),
         ]);
         if let Some(sides) = &weighing.sides {
             record.extend(amount(&sides.model).into_iter().chain(amount(&sides.against)));
-            record.push(Cell::Text(sides.higher.into()));
+            record.push(Cell::Text(sides.higher.clone()));
         }
         record.extend(has_costs.then(|| double(weighing.cost)));
         record
@@ -70,10 +78,10 @@ fn inert(word: &str) -> String {
     if word.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{word}") } else { word }
 }
 
-pub fn to_csv(document: &Document) -> io::Result<Vec<u8>> {
+pub fn to_csv(sheet: &Sheet) -> io::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(header(document))?;
-    for record in records(document, inert) {
+    writer.write_record(header(sheet))?;
+    for record in records(sheet, inert) {
         writer.write_record(record.into_iter().map(|cell| match cell {
             Cell::Text(text) => text,
             Cell::Count(count) => count.to_string(),
@@ -85,22 +93,20 @@ pub fn to_csv(document: &Document) -> io::Result<Vec<u8>> {
     writer.into_inner().map_err(csv::IntoInnerError::into_error)
 }
 
-pub fn to_workbook(document: &Document) -> Result<Vec<u8>, XlsxError> {
+pub fn to_workbook(sheet: &Sheet) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = Workbook::new();
-    let sheet = workbook.add_worksheet().set_name("witnesses")?.set_freeze_panes(1, 0)?;
-    sheet.write_row(0, 0, header(document))?;
-    for (row, record) in (1..).zip(records(document, printable)) {
+    let page = workbook.add_worksheet().set_name("witnesses")?.set_freeze_panes(1, 0)?;
+    page.write_row(0, 0, header(sheet))?;
+    for (row, record) in (1..).zip(records(sheet, printable)) {
         for (column, cell) in (0..).zip(record) {
             match cell {
-                Cell::Text(text) if text.chars().count() > LONGEST_CELL => sheet.write_string(
-                    row,
-                    column,
-                    "(too long for a cell; the JSON and CSV exports have it)",
-                )?,
-                Cell::Text(text) => sheet.write_string(row, column, text)?,
-                Cell::Count(count) => sheet.write_number(row, column, count as f64)?,
-                Cell::Double(value) => sheet.write_number(row, column, value)?,
-                Cell::Truth(truth) => sheet.write_boolean(row, column, truth)?,
+                Cell::Text(text) if text.chars().count() > LONGEST_CELL => {
+                    page.write_string(row, column, "(too long for a cell; the JSON and CSV exports have it)")?
+                }
+                Cell::Text(text) => page.write_string(row, column, text)?,
+                Cell::Count(count) => page.write_number(row, column, count as f64)?,
+                Cell::Double(value) => page.write_number(row, column, value)?,
+                Cell::Truth(truth) => page.write_boolean(row, column, truth)?,
                 Cell::Empty => continue,
             };
         }
@@ -109,7 +115,7 @@ pub fn to_workbook(document: &Document) -> Result<Vec<u8>, XlsxError> {
 }
 
 /// A word or an exact weight that a spreadsheet would turn into a number or a date.
-pub fn misread_cell(document: &Document) -> Option<&str> {
+pub fn misread_cell<'a>(sheet: &Sheet<'a>) -> Option<&'a str> {
     let is_date = |exact: &&str| {
         exact.split_once('/').is_some_and(|(above, below)| above.len() <= 2 && below.len() <= 4)
     };
@@ -117,7 +123,7 @@ pub fn misread_cell(document: &Document) -> Option<&str> {
         word.contains(|letter: char| letter.is_ascii_digit())
             && word.replace([' ', '/', ':'], "").parse::<f64>().is_ok()
     };
-    let weighings = || words(document).into_iter().map(|(witness, _)| &witness.weighing);
+    let weighings = || sheet.words.iter().copied().map(|(witness, _)| &witness.weighing);
     let word = weighings().map(|weighing| weighing.word.as_str()).find(is_number);
     word.or_else(|| weighings().map(|weighing| weighing.value.exact.as_str()).find(is_date))
 }

@@ -4,8 +4,9 @@ use num_rational::BigRational;
 use unicode_width::UnicodeWidthStr;
 
 use super::Inputs;
-use super::document::{higher, status};
+use super::document::status;
 use super::verdict::verdict;
+use super::witness::higher;
 use crate::automaton::{Rounding, rounded};
 use crate::eval::Wide;
 use crate::format::cost_of_weight;

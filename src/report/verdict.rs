@@ -23,6 +23,7 @@ pub fn lengths_text(problem: &Problem) -> String {
 fn qualified(range: String, problem: &Problem) -> String {
     range
         + if problem.prefix.is_empty() { "" } else { " after the prefix" }
+        + &problem.question.shard.map_or(String::new(), |shard| format!(" in shard {shard}"))
         + if problem.question.has_pattern() { " that the pattern admits" } else { "" }
 }
 
@@ -57,6 +58,10 @@ fn proof(standing: &Standing, problem: &Problem) -> String {
         }
         (0, None) => format!("best-found: nothing is proved about the words of {lengths}"),
         (0, Some(bound)) => format!("best-found: no word of {lengths} {measure} {beyond} than {bound}"),
+        (_, bound) if problem.question.shard.is_some() => format!(
+            "shard done: no word of {lengths} {measure} {beyond} than {}; `wfamax merge` joins the shards",
+            bound.unwrap_or_default()
+        ),
         (ranks, bound) => format!(
             "optimal: no word of {lengths} {measure} {beyond} than {}; {} proved",
             bound.unwrap_or_default(),
@@ -75,6 +80,9 @@ fn answer(standing: &Standing, problem: &Problem) -> Option<String> {
             "reached by the first word; the budget ran out before shorter ones were ruled out".into()
         }
         Answer::Reached => "reached by the first word".into(),
+        Answer::Unreachable if problem.question.shard.is_some() => {
+            format!("undecided for the whole; out of reach for words of {lengths}")
+        }
         Answer::Unreachable => format!("proved unreachable for words of {lengths}"),
         Answer::Undecided if standing.beyond.pump.is_some() => {
             "the pump passes it, but only with a word too long to weigh".into()

@@ -21,7 +21,7 @@ pub enum Answer {
 }
 
 /// What is known of words that found no room, and weigh as much as the last row.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Ties {
     Known,

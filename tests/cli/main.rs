@@ -8,3 +8,4 @@ mod lengths;
 mod network;
 #[cfg(unix)]
 mod outputs;
+mod shards;

@@ -5,7 +5,7 @@ use crate::cli::{Failure, Status, console};
 use crate::network::Cause;
 use crate::problem::Problem;
 use crate::report::{self, Document, Inputs};
-use crate::solver::{Answer, Outcome, Standing};
+use crate::solver::{Outcome, Standing};
 
 impl RequestArgs {
     /// With `--verbose`, prints the prover's attempts after the first `shown`, and counts them all.
@@ -31,7 +31,7 @@ impl RequestArgs {
         let saved = self
             .output()
             .zip(document.as_ref())
-            .map_or(Ok(()), |(path, document)| report::export(document, path));
+            .map_or(Ok(()), |(path, document)| report::export(document, &document.sheet(), path));
         let mut notes = report::result_notes(standing, problem, inputs);
         if document.as_ref().map_or(outcome.is_cut_short, |document| document.cut_short) {
             notes.push("the time ran out while the words were weighed exactly, so some are missing; raise --time or lower --top".into());
@@ -39,7 +39,7 @@ impl RequestArgs {
         notes.extend(
             self.output()
                 .zip(document.as_ref())
-                .and_then(|(path, document)| report::spreadsheet_note(document, path)),
+                .and_then(|(path, document)| report::spreadsheet_note(&document.sheet(), path)),
         );
         let printed = match document.filter(|_| prints_json) {
             Some(document) => console::print(report::to_json(&document)),
@@ -50,10 +50,6 @@ impl RequestArgs {
         saved?;
         printed?;
         problem.fault().cloned().map_or(Ok(()), Err)?;
-        Ok(match standing.answer(problem) {
-            None | Some(Answer::Reached) => Status::Done,
-            Some(Answer::Unreachable) => Status::Unreachable,
-            Some(Answer::Undecided) => Status::Undecided,
-        })
+        Ok(report::whole_answer(standing, problem).into())
     }
 }

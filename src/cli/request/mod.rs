@@ -16,7 +16,7 @@ use super::values::MaxLength;
 use super::{Failure, values};
 use crate::automaton::Number;
 use crate::format::{Format, Input};
-use crate::problem::{Aim, Lengths, Problem, Question};
+use crate::problem::{Aim, Lengths, Problem, Question, Shard};
 use crate::report::{self, Inputs};
 use crate::search::ga::{Parameters, Preset};
 use crate::search::{Arithmetic, Weighing};
@@ -64,6 +64,9 @@ struct ProblemArgs {
     /// Also find the best word of every length
     #[arg(long)]
     each_length: bool,
+    /// Only the I-th of N even shares of the words; `wfamax merge` joins the results
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
 }
 
 #[derive(clap::Args)]
@@ -163,6 +166,7 @@ impl RequestArgs {
             matching: self.problem.matching.clone(),
             not_matching: self.problem.not_matching.clone(),
             wants_shortest: self.problem.shortest,
+            shard: self.problem.shard,
         }
     }
 

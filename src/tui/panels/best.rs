@@ -20,11 +20,18 @@ fn proof(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
         .threshold
         .as_ref()
         .map_or("equality".into(), |threshold| format!("threshold {threshold}"));
+    let shard = problem.question.shard;
     match standing.answer(problem) {
         Some(Answer::Reached) if standing.beyond.is_shortest => {
             return (Tone::Good, format!("✓ shortest for {goal}"));
         }
         Some(Answer::Reached) => return (Tone::Good, format!("✓ {goal} reached")),
+        Some(Answer::Unreachable) if shard.is_some() => {
+            return (Tone::Good, format!("✓ {goal} not in this shard"));
+        }
+        _ if shard.is_some() && standing.is_optimal(problem) => {
+            return (Tone::Good, "✓ best of this shard".into());
+        }
         Some(Answer::Unreachable) => return (Tone::Good, format!("✓ {goal} proved unreachable")),
         _ if standing.is_optimal(problem) => return (Tone::Good, "✓ proved optimal".into()),
         _ => {}

@@ -32,6 +32,7 @@ fn question(state: &State) -> String {
     if !problem.prefix.is_empty() {
         text += &format!(", after {}", problem.alphabet().show(&problem.prefix));
     }
+    text.extend(problem.question.shard.map(|shard| format!(", shard {shard}")));
     for (name, pattern) in [("", &problem.question.matching), ("not ", &problem.question.not_matching)] {
         text.extend(pattern.as_ref().map(|pattern| printable(&format!(", {name}/{pattern}/"))));
     }

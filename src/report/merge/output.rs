@@ -1,0 +1,166 @@
+//! A merge as a result document, a sheet and text.
+
+use num_rational::BigRational;
+use serde_json::{Value, json};
+
+use super::{Attendance, Merge};
+use crate::automaton::rounded;
+use crate::problem::Aim;
+use crate::report::Sheet;
+use crate::report::document::{BOUND_DIGITS, outward, status};
+use crate::report::summary::{DIGITS, decimal, table};
+use crate::report::witness::{Amount, Witness};
+use crate::solver::Answer;
+use crate::text::{counted, printable};
+
+/// As Slurm's `--array` takes them: `1-3,7`.
+fn ranges(indices: &[usize]) -> String {
+    let range = |run: &[usize]| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
+    };
+    indices.chunk_by(|a, b| a + 1 == *b).map(range).collect::<Vec<_>>().join(",")
+}
+
+impl Merge {
+    /// A reported weight that no word beats. Nearness to a value has none, short of equality.
+    fn bound(&self, digits: i64) -> Option<String> {
+        let bound: BigRational = match self.aim() {
+            Aim::Highest => self.ceiling()?.exact,
+            Aim::Lowest => -self.ceiling()?.exact,
+            Aim::Nearest(target) => (self.proved_ranks() > 0).then(|| target.to_rational())?,
+        };
+        Some(rounded(&bound, digits, outward(self.aim())))
+    }
+
+    /// The first shard's, with all that the others change.
+    pub fn document(&self) -> Value {
+        let mut document = self.parts[0].document.clone();
+        let values =
+            |pointer: &'static str| self.parts.iter().filter_map(move |part| part.document.pointer(pointer));
+        for pointer in ["/words_evaluated", "/generations", "/queries", "/search/distinct_words"] {
+            let sum = values(pointer).filter_map(Value::as_u64).fold(0, u64::saturating_add);
+            document.pointer_mut(pointer).into_iter().for_each(|total| *total = sum.into());
+        }
+        let (attendance, bound) = (self.attendance(), self.bound(BOUND_DIGITS));
+        let is_final = attendance.missing.is_empty() && attendance.unfinished.is_empty();
+        let stop_reason = if self.answer() == Some(Answer::Reached) {
+            Some("reached")
+        } else {
+            is_final.then_some("proved")
+        };
+        let changes = json!({
+            "status": status(self.proved_ranks() > 0),
+            "bound_by": bound.is_some().then_some("shards"),
+            "bound": bound,
+            "proved_ranks": self.proved_ranks(),
+            "answer": self.answer(),
+            "witnesses": self.witnesses,
+            "ties_at_cut": self.ties(),
+            "cut_short": self.parts.iter().any(|part| part.is_cut_short),
+            "seconds": values("/seconds").filter_map(Value::as_f64).sum::<f64>(),
+            "stop_reason": stop_reason,
+            "shards": attendance,
+        });
+        if let (Value::Object(fields), Value::Object(changes)) = (&mut document, changes) {
+            fields.retain(|name, _| !["shard", "confirmations"].contains(&name.as_str()));
+            fields.extend(changes);
+        }
+        document["search"]["top"] = self.ranks.into();
+        document["search"]["tolerance"] = self.tolerance.into();
+        document
+    }
+
+    pub fn sheet(&self) -> Sheet<'_> {
+        Sheet::ranked(&self.witnesses, self.proved_ranks())
+    }
+
+    /// What each input had to be said about when it was read.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        let inputs = self.parts[0].document["inputs"].as_array().into_iter().flatten();
+        inputs.flat_map(|input| {
+            let notes = input["notes"].as_array().into_iter().flatten().filter_map(Value::as_str);
+            notes.map(|note| format!("{}: {note}", input["name"].as_str().unwrap_or_default()))
+        })
+    }
+
+    pub fn text(&self) -> String {
+        let sentences = [self.proof(), self.goal(), Some(self.shards())];
+        self.table()
+            + &sentences.into_iter().flatten().map(|sentence| printable(&sentence) + "\n").collect::<String>()
+    }
+
+    fn table(&self) -> String {
+        let headings: &[&str] = match self.sheet().has_sides() {
+            true => &["rank", "distance", "model", "against", "length", "word"],
+            false => &["rank", "weight", "length", "word"],
+        };
+        let figure = |amount: &Amount| amount.value().as_ref().map_or("?".into(), decimal);
+        let row = |(rank, Witness { weighing, length, has_path, .. }): (usize, &Witness)| {
+            let mut cells =
+                vec![rank.to_string(), figure(&weighing.value) + if *has_path { "" } else { " (no path)" }];
+            cells.extend(
+                weighing.sides.iter().flat_map(|sides| [figure(&sides.model), figure(&sides.against)]),
+            );
+            cells.extend([
+                length.to_string(),
+                if *length == 0 { "ε".into() } else { printable(&weighing.word) },
+            ]);
+            cells.truncate(headings.len());
+            cells
+        };
+        let headings = headings.iter().map(ToString::to_string).collect();
+        table(&[headings].into_iter().chain((1..).zip(&self.witnesses).map(row)).collect::<Vec<_>>())
+    }
+
+    fn lengths(&self) -> String {
+        let question = &self.parts[0].document["problem"];
+        let has_pattern = !question["matching"].is_null() || !question["not_matching"].is_null();
+        format!("{} to {} symbols", question["min_length"], question["max_length"])
+            + if question["prefix"] == "" { "" } else { " after the prefix" }
+            + if has_pattern { " that the pattern admits" } else { "" }
+    }
+
+    fn proof(&self) -> Option<String> {
+        let (lengths, measure) =
+            (self.lengths(), if self.sheet().has_sides() { "differs by" } else { "weighs" });
+        let beyond = match self.aim() {
+            Aim::Highest => "more",
+            Aim::Lowest => "less",
+            Aim::Nearest(_) => return None,
+        };
+        let claim =
+            self.bound(DIGITS).map(|bound| format!("no word of {lengths} {measure} {beyond} than {bound}"));
+        Some(match (self.proved_ranks(), claim) {
+            (_, None) => format!("best-found: nothing is proved about the words of {lengths}"),
+            (0, Some(claim)) => format!("best-found: {claim}"),
+            (ranks, Some(claim)) => format!("optimal: {claim}; {} proved", counted(ranks, "rank")),
+        })
+    }
+
+    fn goal(&self) -> Option<String> {
+        let question = &self.parts[0].document["problem"];
+        let goal = ["equals", "threshold"]
+            .into_iter()
+            .find_map(|name| Some(format!("{name} {}", question[name].as_str()?)))?;
+        Some(match self.answer()? {
+            Answer::Reached => format!("{goal}: reached by the first word"),
+            Answer::Unreachable => format!("{goal}: proved unreachable for words of {}", self.lengths()),
+            Answer::Undecided => format!("{goal}: undecided for words of {}", self.lengths()),
+        })
+    }
+
+    fn shards(&self) -> String {
+        let Attendance { count, missing, repeated, unfinished } = self.attendance();
+        let mut text = format!("shards: {} of {count}", count - missing.len());
+        for (name, indices) in [("missing", &missing), ("repeated", &repeated), ("unfinished", &unfinished)] {
+            text.extend((!indices.is_empty()).then(|| format!("; {name} {}", ranges(indices))));
+        }
+        let mut again = [missing, unfinished].concat();
+        again.sort_unstable();
+        if !again.is_empty() && self.answer() != Some(Answer::Reached) {
+            text += &format!("; run again {}", ranges(&again));
+        }
+        text
+    }
+}

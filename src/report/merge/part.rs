@@ -1,0 +1,130 @@
+//! One shard's result, read back and checked.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::MergeError;
+use crate::automaton::Number;
+use crate::problem::{Aim, Objective, Score};
+use crate::report::earlier::read_result;
+use crate::report::shard::{NO_OTHER_WORD, ShardRecord};
+use crate::report::witness::{Witness, fraction};
+use crate::solver::Ties;
+
+/// What is known of the words that are not listed. Later variants know less.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rest {
+    NoWord,
+    AtMost(Score),
+    Unknown,
+}
+
+#[derive(Deserialize)]
+struct Stored {
+    shard: Option<ShardRecord>,
+    witnesses: Vec<Witness>,
+    #[serde(default)]
+    ties_at_cut: Option<Ties>,
+    #[serde(default)]
+    cut_short: bool,
+    problem: StoredQuestion,
+    search: StoredSearch,
+}
+
+#[derive(Deserialize)]
+struct StoredQuestion {
+    minimize: bool,
+    threshold: Option<String>,
+    equals: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct StoredSearch {
+    top: usize,
+    tolerance: f64,
+}
+
+pub struct Part {
+    pub name: String,
+    pub document: Value,
+    pub record: ShardRecord,
+    pub objective: Objective,
+    pub goal: Option<Score>,
+    /// Best first.
+    pub rows: Vec<(Score, Witness)>,
+    pub rest: Rest,
+    /// The ranks that `rest` speaks for: words beyond them may have found no room.
+    pub ranks: usize,
+    pub is_cut_short: bool,
+    pub ties: Option<Ties>,
+    pub tolerance: f64,
+}
+
+impl Part {
+    pub fn read(name: String, text: &str) -> Result<Self, MergeError> {
+        let (mut stored, document): (Stored, _) = (read_result(text, &name)?, read_result(text, &name)?);
+        let record = stored.shard.take().ok_or_else(|| MergeError::NoShard(name.clone()))?;
+        Self::checked(name.clone(), document, record, stored).ok_or(MergeError::Damaged(name))
+    }
+
+    fn checked(name: String, document: Value, record: ShardRecord, stored: Stored) -> Option<Self> {
+        let Stored { problem: question, search, .. } = stored;
+        let number = |text: Option<String>| text.map(|text| text.parse::<Number>()).transpose().ok();
+        let direction = if question.minimize { Aim::Lowest } else { Aim::Highest };
+        let objective = Objective::new(number(question.equals)?.map_or(direction, Aim::Nearest), false);
+        let row =
+            |witness: Witness| Some((objective.score_of_reported(witness.weighing.value.value()?), witness));
+        let rows: Vec<_> = stored.witnesses.into_iter().map(row).collect::<Option<_>>()?;
+        let is_sound = record.shard.is_valid()
+            && search.top > 0
+            && !rows.is_empty()
+            && (0.0..=1.0).contains(&search.tolerance);
+        let rest = match record.rest.as_deref() {
+            None => Rest::Unknown,
+            Some(NO_OTHER_WORD) => Rest::NoWord,
+            Some(rest) => Rest::AtMost(fraction(rest)?.into()),
+        };
+        is_sound.then_some(Self {
+            goal: objective.goal(number(question.threshold)?.as_ref()),
+            ranks: if stored.cut_short { rows.len() } else { search.top },
+            is_cut_short: stored.cut_short,
+            ties: stored.ties_at_cut,
+            tolerance: search.tolerance,
+            name,
+            document,
+            record,
+            objective,
+            rows,
+            rest,
+        })
+    }
+
+    /// In what it differs from `other`, if the two are not shards of one whole.
+    pub fn mismatch(&self, other: &Self) -> Option<&'static str> {
+        let files = |part: &Self| -> Vec<Value> {
+            part.document["inputs"]
+                .as_array()
+                .into_iter()
+                .flatten()
+                .map(|input| input["sha256"].clone())
+                .collect()
+        };
+        let (own, others) = (&self.record, &other.record);
+        let is_cut_alike = match others.shard.index.checked_sub(own.shard.index) {
+            Some(0) => (&own.first, &own.end) == (&others.first, &others.end),
+            Some(1) => own.end.as_ref() == Some(&others.first),
+            _ => true,
+        };
+        let agreements = [
+            (files(self) == files(other), "come from different inputs"),
+            (own.automata_sha256 == others.automata_sha256, "read their input with different options"),
+            (
+                self.document["problem"] == other.document["problem"],
+                "answer different questions; compare their fields `problem`",
+            ),
+            (own.shard.count == others.shard.count, "are shares of a different number of shards"),
+            (is_cut_alike, "divide the words differently; run all shards with one version of wfamax"),
+        ];
+        agreements.into_iter().find(|(agrees, _)| !agrees).map(|(_, difference)| difference)
+    }
+}

@@ -1,0 +1,71 @@
+//! What a shard's result tells a merge. The result itself claims nothing about the whole.
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::Inputs;
+use crate::automaton::{Automaton, Symbol};
+use crate::eval::Wide;
+use crate::problem::{Problem, Shard};
+use crate::solver::{Answer, Standing};
+
+/// The value of `rest` when no other word can matter.
+pub const NO_OTHER_WORD: &str = "none";
+
+#[derive(Serialize, Deserialize)]
+pub struct ShardRecord {
+    #[serde(flatten)]
+    pub shard: Shard,
+    /// Its range of words, as symbols after the prefix.
+    pub first: Vec<String>,
+    pub end: Option<Vec<String>>,
+    /// Of the automata as they were read, since options can change what a file means.
+    pub automata_sha256: String,
+    /// An exact score: no other word of the shard scores above both this and the last of a full list of witnesses.
+    pub rest: Option<String>,
+}
+
+impl ShardRecord {
+    pub fn of(standing: &Standing, problem: &Problem, inputs: &Inputs) -> Option<Self> {
+        let (shard, range) = problem.question.shard.zip(problem.range.as_ref())?;
+        let names =
+            |word: &[Symbol]| word.iter().map(|&symbol| problem.alphabet().name(symbol).into()).collect();
+        let spell = |rest: Wide| match (-rest).is_boundless() {
+            true => NO_OTHER_WORD.into(),
+            false => rest.to_rational().to_string(),
+        };
+        Some(Self {
+            shard,
+            first: names(&range.first),
+            end: range.end.as_deref().map(names),
+            automata_sha256: fingerprint(inputs.all().map(|input| &*input.automaton)),
+            rest: standing.rest.map(spell),
+        })
+    }
+}
+
+fn fingerprint<'a>(automata: impl Iterator<Item = &'a Automaton>) -> String {
+    let mut hasher = Sha256::new();
+    for automaton in automata {
+        let mut line = |text: String| hasher.update(text + "\n");
+        line(serde_json::Value::from(automaton.symbols()).to_string());
+        for (initial, last) in automaton.initial().iter().zip(automaton.finals()) {
+            line(format!("{initial} {last}"));
+        }
+        for arc in automaton.transitions() {
+            line(format!("{} {} {} {}", arc.source.0, arc.symbol.0, arc.target.0, arc.weight));
+        }
+        for arc in automaton.silent_arcs() {
+            line(format!("{} {} {}", arc.source.0, arc.target.0, arc.weight));
+        }
+    }
+    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// The answer for all words: what is out of a shard's reach may lie in another.
+pub fn whole_answer(standing: &Standing, problem: &Problem) -> Option<Answer> {
+    match standing.answer(problem)? {
+        Answer::Unreachable if problem.question.shard.is_some() => Some(Answer::Undecided),
+        answer => Some(answer),
+    }
+}
