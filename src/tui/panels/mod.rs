@@ -2,6 +2,7 @@
 
 mod best;
 mod chart;
+mod glyphs;
 mod help;
 mod histogram;
 mod inspector;
@@ -92,8 +93,7 @@ fn panels(buffer: &mut Buffer, body: Rect, state: &mut State) -> Rect {
         .max(body.width * 3 / 10)
         .max(wanted.saturating_add(4).min(body.width * 9 / 20))
         .min(body.width.saturating_sub(least).min(body.width * 2 / 3));
-    // Long words may be shortened, but the columns of a distance cannot.
-    let is_beside = beside >= wanted.min(if state.problem.against.is_some() { 78 } else { 48 });
+    let is_beside = usize::from(beside) >= leaderboard::wanted_width(&state.problem).min(48);
     let [words, rest] = match (is_beside, state.view) {
         (_, View::Search) if state.config.islands() == 0 => [body, Rect::ZERO],
         (true, _) => Layout::horizontal([Length(beside), Fill(1)]).areas(body),

@@ -1,16 +1,66 @@
 //! The population, a row per individual and a colour per symbol: convergence shows as stripes.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use unicode_width::UnicodeWidthChar;
+use ratatui::style::Style;
+use unicode_width::UnicodeWidthStr;
 
+use super::glyphs::Glyphs;
 use super::paint::{frame, padded, placeholder, put};
+use crate::automaton::{Alphabet, Symbol, Word};
+use crate::eval::Packed;
 use crate::report::approximate;
 use crate::text::printable;
 use crate::tui::state::State;
 use crate::tui::theme::Tone;
 
 const WEIGHT_WIDTH: usize = 9;
+const MOST_LEGEND_ROWS: usize = 3;
+
+/// A symbol's entry in the legend, and its column and row there.
+struct Entry {
+    symbol: Symbol,
+    name: String,
+    place: (usize, usize),
+}
+
+/// The symbols of `words` whose glyph is not their name. If not all fit, the commonest; and whether all do.
+fn legend(
+    words: &[(Word, Packed)],
+    alphabet: &Alphabet,
+    glyphs: &Glyphs,
+    width: usize,
+) -> (Vec<Entry>, bool) {
+    let mut counts = BTreeMap::<Symbol, usize>::new();
+    words.iter().flat_map(|(word, _)| word).for_each(|symbol| *counts.entry(*symbol).or_default() += 1);
+    let mut symbols: Vec<_> = counts
+        .keys()
+        .copied()
+        .filter(|&symbol| alphabet.name(symbol).parse() != Ok(glyphs.of(symbol)))
+        .collect();
+    let lay_out = |symbols: &[Symbol]| {
+        let (mut entries, mut column, mut row) = (Vec::new(), 1, 0);
+        for &symbol in symbols {
+            let name =
+                if alphabet.name(symbol) == " " { "space".into() } else { printable(alphabet.name(symbol)) };
+            let cells = name.width() + 4;
+            if column + cells > width && column > 1 {
+                (column, row) = (1, row + 1);
+            }
+            entries.extend((row < MOST_LEGEND_ROWS).then_some(Entry { symbol, name, place: (column, row) }));
+            column += cells;
+        }
+        entries
+    };
+    let is_whole = lay_out(&symbols).len() == symbols.len();
+    if !is_whole {
+        symbols.sort_by_key(|symbol| Reverse(counts[symbol]));
+    }
+    (lay_out(&symbols), is_whole)
+}
 
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
     let (look, problem) = (state.look, &state.problem);
@@ -19,18 +69,24 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
         return placeholder(buffer, inside, look, super::why_empty(state));
     };
     let words = &detail.population.words;
-    let (width, rows) =
-        (usize::from(area.width.saturating_sub(2)), usize::from(area.height.saturating_sub(2)));
+    let (width, glyphs) = (usize::from(area.width.saturating_sub(2)), Glyphs::new(problem.alphabet()));
+    let (legend, is_whole) = legend(words, problem.alphabet(), &glyphs, width);
+    let legend_rows = legend.last().map_or(0, |last| last.place.1 + 2);
+    let rows = usize::from(area.height.saturating_sub(2)).saturating_sub(legend_rows);
     let symbols = problem.lengths.max.min(width.saturating_sub(WEIGHT_WIDTH + 3));
     let columns = (width / (symbols + WEIGHT_WIDTH + 3)).clamp(1, words.len().div_ceil(rows.max(1)).max(1));
     let shown = words.len().min(rows * columns);
     let title = format!("Population, best first: diversity {:.0}%", 100.0 * detail.population.diversity);
-    let remark = if shown < words.len() {
-        format!("{shown} words, evenly spread over the ranks")
-    } else {
-        String::new()
-    };
-    let inside = frame(buffer, area, look, &title, &remark);
+    let remarks = [
+        (shown < words.len()).then(|| format!("{shown} words, evenly spread over the ranks")),
+        (!is_whole).then(|| "rarer symbols unnamed".into()),
+    ];
+    let inside =
+        frame(buffer, area, look, &title, &remarks.into_iter().flatten().collect::<Vec<_>>().join("; "));
+    for Entry { symbol, name, place: (column, row) } in legend {
+        put(buffer, inside, (column, rows + 1 + row), &glyphs.of(symbol).to_string(), look.symbol(symbol));
+        put(buffer, inside, (column + 2, rows + 1 + row), &name, Style::new());
+    }
     // Two cells a symbol look square, where there is room.
     let cells = if width / columns >= 2 * symbols + WEIGHT_WIDTH + 3 { 2 } else { 1 };
     for place in 0..shown {
@@ -39,13 +95,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
         let weight = approximate(problem.objective.reported_near(weight.unpack()), 4);
         put(buffer, inside, (left, row), &format!("{weight:>WEIGHT_WIDTH$}"), look.style(Tone::Faint));
         for (position, &symbol) in word.iter().take(symbols).enumerate() {
-            let initial = printable(problem.alphabet().name(symbol))
-                .chars()
-                .next()
-                .filter(|initial| (1..=cells).contains(&initial.width().unwrap_or(0)));
-            // A wide character in one cell gives way to a digit that tells symbols apart.
-            let initial = initial.or(char::from_digit(symbol.0 % 36, 36)).unwrap_or('?');
-            let text = padded(&initial.to_string(), cells);
+            let text = padded(&glyphs.of(symbol).to_string(), cells);
             put(
                 buffer,
                 inside,
