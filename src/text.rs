@@ -54,6 +54,16 @@ pub fn compact(count: f64) -> String {
     format!("{scaled:.decimals$}{unit}")
 }
 
+/// As `compact`, for a round count: `20k`, `1.5M`.
+pub fn round_compact(count: f64) -> String {
+    let text = compact(count);
+    let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    format!(
+        "{}{unit}",
+        if digits.contains('.') { digits.trim_end_matches('0').trim_end_matches('.') } else { digits }
+    )
+}
+
 /// `1 word`, `2 words`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

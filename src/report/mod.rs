@@ -1,21 +1,27 @@
 //! The result document and its exports.
 
+mod bins;
+mod course;
 mod document;
 mod earlier;
 mod merge;
 mod notes;
 mod save;
+mod scale;
 mod shard;
 mod sheet;
 mod summary;
 mod verdict;
 mod witness;
 
+pub use bins::Bins;
+pub use course::{Course, Stretch};
 pub use document::{Document, Pump, bound_text, to_json};
 pub use earlier::{EarlierError, earlier_words};
 pub use merge::{Merge, MergeError, Part};
 pub use notes::{pathless_note, result_notes};
 pub use save::{SaveError, check_writable, is_plain_file, is_same_file, save};
+pub use scale::{Scale, Tick, round_count};
 pub use shard::whole_answer;
 pub use sheet::Sheet;
 pub use summary::{approximate, decimal, effort, outcome_text, standing_text, table, turn_text};

@@ -16,7 +16,7 @@ mod standing;
 mod tests;
 
 pub use config::{Config, ConfigError, Method, Mode, Pace};
-pub use history::Change;
+pub use history::{Change, History, Point};
 pub use inspect::{Inspection, inspect, inspect_by_asking};
 pub use leaderboard::Row;
 pub use snapshot::{Command, Detail, Outcome, Phase, Sample, Snapshot, StopReason};

@@ -64,6 +64,11 @@ impl Look {
         Style::new().fg(Color::Indexed(16)).bg(Color::Indexed(SYMBOLS[symbol.index() % SYMBOLS.len()]))
     }
 
+    /// Where a word differs from the leader. It is underlined, so it needs no colour.
+    pub fn differing(self) -> Style {
+        self.style(Tone::Warning).add_modifier(Modifier::UNDERLINED)
+    }
+
     /// The selection also has a marker, so it needs no colour.
     pub fn selected(self) -> Style {
         Style::new().add_modifier(Modifier::BOLD | Modifier::REVERSED)
@@ -87,9 +92,9 @@ fn plain(character: char) -> char {
         '─' | '╌' | '−' | '–' => '-',
         '│' | '┤' => '|',
         '┊' | '░' => ':',
-        '╭' | '╮' | '╰' | '╯' | '└' | '┴' | '✓' => '+',
+        '╭' | '╮' | '╰' | '╯' | '└' | '┴' | '┬' | '✓' => '+',
         '▁' | '▂' => '_',
-        '▃' | '▄' | '▅' | '▒' => '=',
+        '▀' | '▃' | '▄' | '▅' | '▒' => '=',
         '▆' | '▇' | '█' | '┃' | '■' => '#',
         '▲' | '↑' => '^',
         '▼' | '↓' => 'v',

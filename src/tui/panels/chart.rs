@@ -1,22 +1,21 @@
-//! The best and the mean weight over the generations, under the bound as a ceiling.
+//! The best and the mean weight over the generations, under the best known weight and the bound.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::symbols::Marker;
 use ratatui::widgets::Widget;
-use ratatui::widgets::canvas::{Canvas, Line};
+use ratatui::widgets::canvas::{Canvas, Context, Line};
 
-use super::paint::{axes, frame, placeholder, put, ticks, weight_labels};
-use super::scale::Scale;
-use crate::eval::Wide;
-use crate::problem::Aim;
-use crate::report::approximate;
-use crate::text::compact;
+use super::paint::{axes, cell_at, frame, placeholder, put, row_at, ticks, weight_ticks};
+use crate::report::{Course, Scale, Stretch, approximate};
 use crate::tui::state::State;
-use crate::tui::theme::Tone;
+use crate::tui::theme::{Look, Tone};
 
 /// The chart spans at least this many generations, so that the first ones draw a line that grows.
 const LEAST_SPAN: u64 = 20;
+/// The dots across a Braille character, and the cells of a curve's name.
+const DOTS: usize = 2;
+const NAME_WIDTH: usize = 4;
 
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
     let look = state.look;
@@ -26,15 +25,11 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
         let inside = frame(buffer, area, look, "Progress", "");
         return placeholder(buffer, inside, look, super::why_empty(state));
     };
-    let points = &history.points;
-    let mut scale =
-        Scale::spanning(&points.iter().flat_map(|point| [point.best, point.mean]).collect::<Vec<_>>());
-    let bound = snapshot.standing.bound(&snapshot.problem).map(|bound| Wide::of_rational(&bound));
-    // A distant bound would flatten the curves, so it is only named.
-    let near = bound.filter(|&bound| (-2.0..=3.0).contains(&scale.reach(bound)));
-    scale = near.map_or(scale, |bound| scale.including(bound));
-    let legend =
-        [(!history.marks.is_empty()).then_some("┊ change"), scale.is_logarithmic().then_some("log axis")];
+    let course = Course::new(history, &snapshot.standing, &snapshot.problem);
+    let legend = [
+        (!history.marks.is_empty()).then_some("┊ change"),
+        course.scale.is_logarithmic().then_some("log axis"),
+    ];
     let inside = frame(
         buffer,
         area,
@@ -42,78 +37,79 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
         "Progress by generation",
         &legend.into_iter().flatten().collect::<Vec<_>>().join("  "),
     );
-    let (plot, axis) = axes(buffer, inside, look, &weight_labels(scale, inside));
+    let (plot, axis) = axes(buffer, inside, look, &weight_ticks(course.scale, inside));
     if plot.is_empty() {
         return;
     }
 
     let span = snapshot.generation.max(LEAST_SPAN) as f64;
-    // The ceiling has a row to itself, so that the best curve never hides it.
-    let mut plot = plot;
-    if let Some(bound) = bound.filter(|_| plot.height > 2) {
-        let is_above = snapshot.problem.objective.aim != Aim::Lowest;
-        let arrow = if near.is_some() {
-            ""
-        } else if is_above {
-            "↑ "
-        } else {
-            "↓ "
-        };
-        let line = format!("bound {arrow}{} {}", approximate(bound, 4), "╌".repeat(plot.width.into()));
-        plot.height -= 1;
-        put(
-            buffer,
-            Rect { height: plot.height + 1, ..plot },
-            (0, if is_above { 0 } else { plot.height.into() }),
-            &line,
-            look.style(Tone::Warning),
-        );
-        plot.y += u16::from(is_above);
-    }
     let (columns, rows) = (usize::from(plot.width), usize::from(plot.height));
-    let row_of = |weight: Wide| rows - 1 - scale.cell(weight, rows);
-    for &generation in &history.marks {
-        let column = ((generation as f64 / span * columns as f64) as usize).min(columns - 1);
-        (0..rows).for_each(|row| put(buffer, plot, (column, row), "┊", look.style(Tone::Other)));
-        put(buffer, axis, (column, 0), "┴", look.style(Tone::Other));
+    let row_of = |position: f64| row_at(position, rows);
+    ticks(buffer, axis, look, |gaps| Scale::linear(0.0, span).count_ticks(gaps));
+    let levels = [(&course.bound, Tone::Warning), (&course.known, Tone::Other)];
+    let levels = levels.into_iter().filter_map(|(level, tone)| Some((level.as_ref()?, tone)));
+    let levels: Vec<_> =
+        levels.map(|(level, tone)| (row_of(course.scale.position(level.weight)), level, tone)).collect();
+    for &(row, _, tone) in &levels {
+        put(buffer, plot, (0, row), &"╌".repeat(columns), look.style(tone));
     }
-    // Each column of dots gets one average: a mean that falls at every restart would fill the chart.
-    let column_of = |generation: u64| (generation as f64 / span * (2 * columns) as f64) as usize;
-    let thinned = points.chunk_by(|a, b| column_of(a.generation) == column_of(b.generation)).map(|group| {
-        let (last, mean) =
-            (group[group.len() - 1], group.iter().map(|point| scale.position(point.mean)).sum::<f64>());
-        (last.generation as f64, [mean / group.len() as f64, scale.position(last.best)])
-    });
-    let first =
-        (points[0].generation as f64, [points[0].mean, points[0].best].map(|weight| scale.position(weight)));
-    let thinned: Vec<_> = [first].into_iter().chain(thinned).collect();
-    let canvas = Canvas::default().marker(Marker::Braille).x_bounds([0.0, span]).y_bounds([0.0, 1.0]).paint(
-        |context| {
-            for (curve, tone) in [Tone::Accent, Tone::Good].into_iter().enumerate() {
-                for pair in thinned.windows(2) {
-                    context.draw(&Line::new(
-                        pair[0].0,
-                        pair[0].1[curve],
-                        pair[1].0,
-                        pair[1].1[curve],
-                        look.colour(tone),
-                    ));
-                }
-            }
-        },
-    );
-    canvas.render(plot, buffer);
+    for &generation in &history.marks {
+        let column = cell_at(generation as f64 / span, columns);
+        (0..rows).for_each(|row| put(buffer, plot, (column, row), "┊", look.style(Tone::Faint)));
+        put(buffer, axis, (column, 0), "┴", look.style(Tone::Faint));
+    }
+    let stretches = course.curves(history, span, DOTS * columns);
+    draw_curves(buffer, plot, look, &stretches, span);
 
-    // Each curve is named where it ends, so that none is told by its colour alone.
-    let last = points[points.len() - 1];
+    // Each line is named, so that none is told by its colour alone. Of two levels in a row, the later is on top.
+    for (row, level, tone) in &levels {
+        let is_hidden = levels.last().is_some_and(|top| top.0 == *row && top.1.name != level.name);
+        if !is_hidden {
+            put(
+                buffer,
+                plot,
+                (0, *row),
+                &format!("{} {} ", level.name, approximate(level.weight, 4)),
+                look.style(*tone),
+            );
+        }
+    }
+    let last = &stretches[stretches.len() - 1];
     let best_row = row_of(last.best);
-    let mean_row = Some(row_of(last.mean)).filter(|row| *row != best_row).unwrap_or(if best_row + 1 < rows {
-        best_row + 1
-    } else {
-        best_row.saturating_sub(1)
-    });
-    let end = (column_of(last.generation) / 2 + 1).min(columns.saturating_sub(4));
+    let beside = if best_row + 1 < rows { best_row + 1 } else { best_row.saturating_sub(1) };
+    let mean_row = Some(row_of(last.mean)).filter(|row| *row != best_row).unwrap_or(beside);
+    let level_name = levels
+        .iter()
+        .rfind(|level| level.0 == best_row)
+        .map(|(_, level, _)| level.name.len() + approximate(level.weight, 4).len() + 2);
+    let end = (cell_at(last.generation / span, columns) + 1).min(columns.saturating_sub(NAME_WIDTH));
     put(buffer, plot, (end, mean_row), "mean", look.style(Tone::Accent));
-    put(buffer, plot, (end, best_row), "best", look.strong(Tone::Good));
-    ticks(buffer, axis, look, |position| compact(position * span));
+    put(buffer, plot, (end.max(level_name.unwrap_or(0)), best_row), "best", look.strong(Tone::Good));
+}
+
+fn draw_curves(buffer: &mut Buffer, plot: Rect, look: Look, stretches: &[Stretch], span: f64) {
+    let half_row = 0.5 / f64::from(plot.height.max(2) - 1);
+    let canvas =
+        Canvas::default().marker(Marker::Braille).x_bounds([0.0, span]).y_bounds([-half_row, 1.0 + half_row]);
+    let paint = |context: &mut Context| {
+        for [from, to] in stretches.array_windows() {
+            context.draw(&Line::new(
+                from.generation,
+                from.mean,
+                to.generation,
+                to.mean,
+                look.colour(Tone::Accent),
+            ));
+        }
+        for [from, to] in stretches.array_windows() {
+            context.draw(&Line::new(
+                from.generation,
+                from.best,
+                to.generation,
+                to.best,
+                look.colour(Tone::Good),
+            ));
+        }
+    };
+    canvas.paint(paint).render(plot, buffer);
 }

@@ -4,59 +4,30 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::paint::{axes, column, frame, placeholder, put, ticks};
-use super::scale::Scale;
 use crate::eval::Wide;
-use crate::report::approximate;
-use crate::solver::{Detail, Sample};
-use crate::text::compact;
+use crate::report::{Bins, Scale, Tick, approximate};
+use crate::solver::Detail;
+use crate::text::{compact, round_compact};
 use crate::tui::state::{Counted, State};
 use crate::tui::theme::Tone;
 
-const QUANTILES: usize = 200;
-
-/// An axis for the samples. A far outlier is left off it, and counted in the bin at that end.
-fn scale(samples: &[&Sample], best: Wide) -> (Scale, [bool; 2]) {
-    let quantiles = |sample: &&Sample| {
-        let last = sample.weights.len().checked_sub(1);
-        (0..=QUANTILES)
-            .filter_map(|step| Some(sample.weights[last? * step / QUANTILES].unpack()))
-            .collect::<Vec<_>>()
-    };
-    let mut values: Vec<Wide> = samples.iter().flat_map(quantiles).collect();
-    values.sort();
-    let whole = Scale::spanning(&values).including(best);
-    let (Some(&low), Some(&high)) = (values.get(2), values.iter().nth_back(2)) else {
-        return (whole, [false; 2]);
-    };
-    if whole.is_logarithmic() || low == high {
-        return (whole, [false; 2]);
-    }
-    // The tail that holds the best word is the interesting one, and gets more room.
-    let leeway =
-        [best < low, best > high].map(|holds_best| (high - low) * if holds_best { 2.0 } else { 0.3 });
-    let cut = [whole.low < low - leeway[0], whole.high > high + leeway[1]];
-    let mut scale = whole;
-    scale.low = if cut[0] { low - (high - low) * 0.1 } else { whole.low };
-    scale.high = if cut[1] { high + (high - low) * 0.1 } else { whole.high };
-    (scale, cut)
-}
-
-fn counts(sample: &Sample, scale: Scale, bins: usize) -> Vec<f64> {
-    let below = |bin: usize| sample.weights.partition_point(|weight| scale.cell(weight.unpack(), bins) < bin);
-    let edges: Vec<_> = (0..=bins).map(below).collect();
-    edges.windows(2).map(|edge| (edge[1].saturating_sub(edge[0]) as u64 * sample.multiplier) as f64).collect()
-}
+/// A bin this many times as tall as the next runs past the axis, which leaves the next this much room.
+const DWARFING: f64 = 8.0;
+const HEADROOM: f64 = 1.3;
+/// The cells for a count beside the axis. They have one width, so the bins do not jump as the counts grow.
+const COUNT_WIDTH: usize = 5;
 
 /// The count at the top of the axis. One bin that dwarfs the rest, as 0 often does, runs past it.
 fn top(counts: &[f64], is_logarithmic: bool) -> f64 {
     let mut sorted = counts.to_vec();
     sorted.sort_by(f64::total_cmp);
-    match sorted[..] {
-        [.., second, tallest] if !is_logarithmic && second > 0.0 && tallest > 8.0 * second => {
-            (1.5 * second).ceil()
+    let tallest = match sorted[..] {
+        [.., second, tallest] if !is_logarithmic && second > 0.0 && tallest > DWARFING * second => {
+            HEADROOM * second
         }
         _ => sorted.last().map_or(1.0, |tallest| tallest.max(1.0)),
-    }
+    };
+    Scale::linear(0.0, tallest).rounded().high.to_f64().round()
 }
 
 /// Each count as a share of the axis.
@@ -88,7 +59,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
     let sample =
         if options.counted == Counted::Observed { &*detail.observed } else { &*detail.population.weights };
     let baseline = detail.baseline.as_deref().filter(|_| options.has_baseline);
-    let (scale, cut) = scale(&[sample].into_iter().chain(baseline).collect::<Vec<_>>(), best);
+    let binning = Bins::new(&[sample].into_iter().chain(baseline).collect::<Vec<_>>(), best);
+    let scale = binning.scale;
     let legend = [
         baseline.map(|_| "░ random".into()),
         options.is_logarithmic.then(|| "log counts".into()),
@@ -101,12 +73,12 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
     }
     let inside = frame(buffer, area, look, &title(detail, state), &legend.join("  "));
 
-    // The labels have one width, so the bins do not jump as the counts grow.
-    let bins = usize::from(inside.width.saturating_sub(6));
-    let own = counts(sample, scale, bins);
+    let bins = usize::from(inside.width).saturating_sub(COUNT_WIDTH + 1);
+    let own = binning.counts(sample, bins);
     let axis_top = top(&own, options.is_logarithmic);
-    let (plot, axis) = axes(buffer, inside, look, &[format!("{:>5}", compact(axis_top)), "0".into()]);
-    let behind = baseline.map(|baseline| heights(&counts(baseline, scale, bins), options.is_logarithmic));
+    let ends = [(0.0, "0".into()), (1.0, format!("{:>COUNT_WIDTH$}", round_compact(axis_top)))];
+    let (plot, axis) = axes(buffer, inside, look, &ends.map(|(position, label)| Tick { position, label }));
+    let behind = baseline.map(|baseline| heights(&binning.counts(baseline, bins), options.is_logarithmic));
     let zero = state.problem.against.is_some().then(|| scale.reach(Wide::ZERO) * bins as f64);
     for (bin, height) in heights(&own, options.is_logarithmic).into_iter().enumerate() {
         let rows = usize::from(plot.height);
@@ -117,7 +89,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
             buffer,
             plot,
             bin,
-            height,
+            [0.0, height],
             look.style(if zero.is_some_and(|zero| (bin as f64 + 0.5) < zero) {
                 Tone::Other
             } else {
@@ -144,12 +116,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
             .into_iter()
             .filter(|side| side.0)
             .for_each(|(_, start, text, tone)| put(buffer, plot, (start, 0), text, look.style(tone)));
-        put(buffer, axis, (if zero < 0.0 { bins } else { zero as usize }, 0), "┴", look.style(Tone::Faint));
     }
+    ticks(buffer, axis, look, |gaps| binning.ticks(gaps));
     put(buffer, axis, (scale.cell(best, bins), 0), "▲", look.strong(Tone::Good));
-    ticks(buffer, axis, look, |position| match (position, cut) {
-        (0.0, [true, _]) => format!("≤{}", scale.label(position)),
-        (1.0, [_, true]) => format!("≥{}", scale.label(position)),
-        _ => scale.label(position),
-    });
 }

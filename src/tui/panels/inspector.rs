@@ -7,10 +7,9 @@ use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::paint::{bar, frame, padded, placeholder, put, shortened};
-use super::scale::Scale;
 use crate::eval::Wide;
 use crate::problem::Problem;
-use crate::report::{approximate, decimal, higher};
+use crate::report::{Scale, approximate, decimal, higher};
 use crate::solver::Inspection;
 use crate::text::printable;
 use crate::tui::state::{Selection, State};
@@ -64,7 +63,10 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
         return placeholder(buffer, inside, look, "weighing…");
     };
     let (word, positions) = (&inspection.weighed.word, &inspection.positions);
-    let mut lines = vec![("word", problem.alphabet().show(&problem.with_prefix(word)))];
+    let mut lines = vec![(
+        "word",
+        problem.alphabet().show(&problem.with_prefix(word)),
+    )];
     lines.extend(facts(inspection, problem, usize::from(area.width).saturating_sub(13)));
     let top = lines.len() + usize::from(area.height > 24);
     let page = usize::from(area.height).saturating_sub(top + 3);
@@ -95,8 +97,9 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
     let name_width =
         word.iter().map(|&symbol| name(symbol).width()).max().unwrap_or(1).clamp(1, (width / 12).max(1));
     let prefixes = Scale::spanning(
-        &positions.iter().map(|position| reported(position.prefix_weight)).collect::<Vec<_>>(),
-    );
+        &positions.iter().map(|position| reported(position.prefix_weight).abs()).collect::<Vec<_>>(),
+    )
+    .including(Wide::ZERO);
     let effect = |changes: [(_, Wide); 2]| {
         (reported(changes[0].1) - own).abs().max((reported(changes[1].1) - own).abs())
     };
@@ -115,9 +118,14 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
         32 + 2 * name_width + bar_width,
         44 + 3 * name_width + bar_width,
     ];
-    for (start, heading) in
-        starts.into_iter().zip(["", "  prefix weight", "", "best change", "worst change", "effect"])
-    {
+    for (start, heading) in starts.into_iter().zip([
+        "",
+        "  prefix weight",
+        if prefixes.is_logarithmic() { "    log" } else { "" },
+        "best change",
+        "worst change",
+        "effect",
+    ]) {
         put(buffer, inside, (start, top), heading, look.style(Tone::Faint));
     }
     for (index, position) in positions.iter().enumerate().skip(first).take(page) {
@@ -128,7 +136,12 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
         cell(0, &format!("{:>4}", index + 1), look.style(Tone::Faint));
         cell(starts[0], &padded(&name(word[index]), name_width), look.symbol(word[index]));
         cell(starts[1], &format!("{:>11}", approximate(weight, 4)), Style::new());
-        cell(starts[2], &bar(prefixes.position(weight), bar_width), look.style(Tone::Accent));
+        let size = if weight.is_zero() { 0.0 } else { prefixes.position(weight.abs()) };
+        cell(
+            starts[2],
+            &bar(size, bar_width),
+            look.style(if weight.is_negative() { Tone::Other } else { Tone::Accent }),
+        );
         let Some(changes) = position.changes else { continue };
         for (start, (symbol, weight)) in starts[3..].iter().zip(changes) {
             cell(

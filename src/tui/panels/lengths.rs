@@ -4,13 +4,15 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 
-use super::paint::{axes, column, frame, placeholder, put, weight_labels};
-use super::scale::Scale;
+use super::paint::{axes, column, frame, placeholder, put, weight_ticks};
 use crate::eval::Wide;
 use crate::proof::LengthBest;
-use crate::report::approximate;
+use crate::report::{Scale, approximate, round_count};
 use crate::tui::state::State;
 use crate::tui::theme::Tone;
+
+/// In cells, with the gap beside it.
+const WIDEST_BAR: usize = 8;
 
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
     let (look, problem) = (state.look, &state.problem);
@@ -57,14 +59,21 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
         Style::new(),
     );
 
-    let scale = Scale::spanning(&best.iter().flatten().copied().map(reported).collect::<Vec<_>>());
+    let scale = Scale::spanning(&best.iter().flatten().copied().map(reported).collect::<Vec<_>>())
+        .including(Wide::ZERO)
+        .rounded();
+    let baseline = scale.position(Wide::ZERO);
+    if scale.is_logarithmic() {
+        put(buffer, inside, (0, 1), "log", look.style(Tone::Faint));
+    }
     let below = Rect { y: inside.y + 2, height: inside.height.saturating_sub(2), ..inside };
-    let (plot, axis) = axes(buffer, below, look, &weight_labels(scale, below));
+    let (plot, axis) = axes(buffer, below, look, &weight_ticks(scale, below));
     let width = usize::from(plot.width).max(1);
     let per_bar = best.len().div_ceil(width);
-    let stride = (width / best.len().div_ceil(per_bar)).min(8);
+    let stride = (width / best.len().div_ceil(per_bar)).min(WIDEST_BAR);
     let thickness = stride.saturating_sub(1).max(1);
-    let label_every = (problem.lengths.max.to_string().len() + 1).div_ceil(stride);
+    let label_every =
+        round_count(((problem.lengths.max.to_string().len() + 1).div_ceil(stride) * per_bar) as f64) as usize;
     for (bar, group) in best.chunks(per_bar).enumerate() {
         let (left, is_peak) = (bar * stride, peak / per_bar == bar);
         match group.iter().flatten().copied().max_by_key(fitness) {
@@ -73,7 +82,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
                     buffer,
                     plot,
                     cell,
-                    scale.position(reported(weight)).max(0.01),
+                    [baseline, scale.position(reported(weight))],
                     look.style(if is_peak { Tone::Good } else { Tone::Accent }),
                 );
             }),
@@ -91,8 +100,11 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
         if is_peak {
             put(buffer, axis, (left, 0), "▲", look.strong(Tone::Good));
         }
-        let label = (least + bar * per_bar).to_string();
-        if bar % label_every == 0 && left + label.len() <= width {
+        let round =
+            (least + bar * per_bar..).take(group.len()).find(|length| length.is_multiple_of(label_every));
+        if let Some(label) =
+            round.map(|length| length.to_string()).filter(|label| left + label.len() <= width)
+        {
             put(buffer, axis, (left, 1), &label, look.style(Tone::Faint));
         }
     }

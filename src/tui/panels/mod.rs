@@ -12,7 +12,6 @@ mod paint;
 mod parameters;
 mod population;
 mod prompt;
-mod scale;
 mod status;
 
 use ratatui::Frame;

@@ -7,9 +7,12 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::scale::Scale;
+use crate::report::{Scale, Tick};
 use crate::tui::theme::{Look, Tone};
 
+/// A horizontal axis and its labels.
+const AXIS_ROWS: u16 = 2;
+const MOST_GAPS: usize = 8;
 const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
 
 /// Draws a titled box with a remark on its lower edge, and returns the inside.
@@ -47,7 +50,7 @@ pub fn row(area: Rect, index: usize) -> Rect {
     area.rows().nth(index).unwrap_or(Rect { height: 0, ..area })
 }
 
-/// `text` in at most `width` cells. The middle goes, since both ends of a word matter.
+/// `text` in at most `width` cells. The middle goes.
 pub fn shortened(text: &str, width: usize) -> String {
     if text.width() <= width {
         return text.into();
@@ -71,12 +74,24 @@ pub fn padded(text: &str, width: usize) -> String {
     format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }
 
-/// A bar up column `column` of `area`. Any share above 0 shows.
-pub fn column(buffer: &mut Buffer, area: Rect, column: usize, share: f64, style: Style) {
+/// A bar in column `column` of `area`, from a baseline to a value, as shares of the height. Any length shows.
+pub fn column(buffer: &mut Buffer, area: Rect, column: usize, [baseline, value]: [f64; 2], style: Style) {
     let height = usize::from(area.height);
-    let eighths = (share * (8 * height) as f64).ceil() as usize;
-    for level in (0..height).take_while(|level| 8 * level < eighths) {
-        put(buffer, area, (column, height - 1 - level), EIGHTHS[(eighths - 8 * level).min(8)], style);
+    let mut cell = |level: usize, text| put(buffer, area, (column, height - 1 - level), text, style);
+    let first = ((baseline * height as f64).round() as usize).min(height);
+    if value < baseline {
+        // Blocks that hang from the top of a cell come only in halves.
+        let halves = ((baseline - value) * (2 * height) as f64).ceil() as usize;
+        for (depth, level) in (0..first.max(1).min(height)).rev().enumerate().take(halves.div_ceil(2)) {
+            cell(level, if halves - 2 * depth > 1 { "█" } else { "▀" });
+        }
+    } else {
+        let eighths = ((value - baseline) * (8 * height) as f64).ceil() as usize;
+        for (rise, level) in
+            (first.min(height.saturating_sub(1))..height).enumerate().take(eighths.div_ceil(8))
+        {
+            cell(level, EIGHTHS[(eighths - 8 * rise).min(8)]);
+        }
     }
 }
 
@@ -85,16 +100,27 @@ pub fn bar(share: f64, width: usize) -> String {
     padded(&"■".repeat((share.clamp(0.0, 1.0) * width as f64).round() as usize), width)
 }
 
-/// Draws a vertical axis with `labels` spread from its top to its bottom, and leaves two rows for
-/// a horizontal one. Returns the plot's area, and that of those two rows.
-pub fn axes(buffer: &mut Buffer, area: Rect, look: Look, labels: &[String]) -> (Rect, Rect) {
-    let margin = labels.iter().map(|label| label.width()).max().unwrap_or(0).min(usize::from(area.width / 3));
-    let height = area.height.saturating_sub(2);
-    for row in 0..usize::from(height) {
+/// The cell, of `cells` in a row, at `position`.
+pub fn cell_at(position: f64, cells: usize) -> usize {
+    ((position * cells as f64 + 1e-6) as usize).min(cells.saturating_sub(1))
+}
+
+/// The row, from the top, at `position` on a vertical axis. Its ends are in the middle of their rows.
+pub fn row_at(position: f64, rows: usize) -> usize {
+    ((1.0 - position) * rows.saturating_sub(1) as f64).round() as usize
+}
+
+/// Draws a vertical axis, and leaves two rows for a horizontal one. Returns the plot's area, and that of those rows.
+pub fn axes(buffer: &mut Buffer, area: Rect, look: Look, ticks: &[Tick]) -> (Rect, Rect) {
+    let margin =
+        ticks.iter().map(|tick| tick.label.width()).max().unwrap_or(0).min(usize::from(area.width / 3));
+    let height = area.height.saturating_sub(AXIS_ROWS);
+    let rows = usize::from(height);
+    for row in 0..rows {
         put(buffer, area, (margin, row), "│", look.style(Tone::Border));
     }
-    for (index, label) in labels.iter().enumerate() {
-        let row = index * usize::from(height.saturating_sub(1)) / (labels.len() - 1).max(1);
+    for Tick { position, label } in ticks.iter().filter(|_| rows > 0) {
+        let row = row_at(*position, rows);
         put(
             buffer,
             area,
@@ -102,6 +128,7 @@ pub fn axes(buffer: &mut Buffer, area: Rect, look: Look, labels: &[String]) -> (
             &format!("{:>margin$}", shortened(label, margin)),
             look.style(Tone::Faint),
         );
+        put(buffer, area, (margin, row), "┤", look.style(Tone::Border));
     }
     put(
         buffer,
@@ -119,28 +146,26 @@ pub fn axes(buffer: &mut Buffer, area: Rect, look: Look, labels: &[String]) -> (
     (plot, Rect { y: area.y + height, height: area.height - height, ..plot })
 }
 
-/// Labels for a vertical axis of weights, from the top.
-pub fn weight_labels(scale: Scale, area: Rect) -> Vec<String> {
-    // A middle label needs a middle row.
-    let positions: &[f64] =
-        if area.height >= 9 && area.height % 2 == 1 { &[1.0, 0.5, 0.0] } else { &[1.0, 0.0] };
-    positions.iter().map(|&position| scale.label(position)).collect()
+/// For a vertical axis of weights, with about a free row between them.
+pub fn weight_ticks(scale: Scale, area: Rect) -> Vec<Tick> {
+    scale.ticks((usize::from(area.height.saturating_sub(AXIS_ROWS)) / 2).min(MOST_GAPS))
 }
 
-/// Writes labels under a horizontal axis: both ends, and between them as many as fit.
-pub fn ticks(buffer: &mut Buffer, axis: Rect, look: Look, label: impl Fn(f64) -> String) {
+/// Marks and labels a horizontal axis as closely as fits. `ticks` gives them for a number of gaps.
+pub fn ticks(buffer: &mut Buffer, axis: Rect, look: Look, ticks: impl Fn(usize) -> Vec<Tick>) {
     let width = usize::from(axis.width);
-    let widest = label(0.0).width().max(label(1.0).width()).max(3);
-    let gaps = [4, 2].into_iter().find(|gaps| width >= gaps * (2 * widest + 3)).unwrap_or(1);
-    let mut previous = String::new();
-    for tick in 0..=gaps {
-        let text = label(tick as f64 / gaps as f64);
-        let column =
-            (tick * width / gaps).saturating_sub(text.width() / 2).min(width.saturating_sub(text.width()));
-        if text != previous {
-            put(buffer, axis, (column, 1), &text, look.style(Tone::Faint));
-        }
-        previous = text;
+    let start = |tick: &Tick| {
+        cell_at(tick.position, width)
+            .saturating_sub(tick.label.width() / 2)
+            .min(width.saturating_sub(tick.label.width()))
+    };
+    let fits = |ticks: &Vec<Tick>| {
+        ticks.windows(2).all(|pair| start(&pair[0]) + pair[0].label.width() + 2 <= start(&pair[1]))
+    };
+    let fewest = || ticks(1).into_iter().take(1).collect();
+    for tick in (1..=MOST_GAPS).rev().map(&ticks).find(fits).unwrap_or_else(fewest) {
+        put(buffer, axis, (cell_at(tick.position, width), 0), "┬", look.style(Tone::Border));
+        put(buffer, axis, (start(&tick), 1), &tick.label, look.style(Tone::Faint));
     }
 }
 

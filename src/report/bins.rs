@@ -1,0 +1,72 @@
+//! The axis of a histogram of weights, and the counts along it.
+
+use super::scale::{Scale, Tick};
+use crate::eval::Wide;
+use crate::solver::Sample;
+
+const QUANTILES: usize = 200;
+/// The bulk leaves out this many quantiles at each end.
+const TAIL_QUANTILES: usize = 2;
+/// How far a tail may reach, in widths of the bulk. The one that holds the best word is the interesting one.
+const TAIL: f64 = 0.3;
+const BEST_TAIL: f64 = 2.0;
+/// What is left of a tail that is cut.
+const STUB: f64 = 0.1;
+
+pub struct Bins {
+    pub scale: Scale,
+    /// Whether the first bin, and the last, also counts outliers.
+    is_cut: [bool; 2],
+}
+
+impl Bins {
+    pub fn new(samples: &[&Sample], best: Wide) -> Self {
+        let quantiles = |sample: &&Sample| {
+            let last = sample.weights.len().checked_sub(1);
+            (0..=QUANTILES)
+                .filter_map(|step| Some(sample.weights[last? * step / QUANTILES].unpack()))
+                .collect::<Vec<_>>()
+        };
+        let mut values: Vec<Wide> = samples.iter().flat_map(quantiles).collect();
+        values.sort();
+        let whole = Scale::spanning(&values).including(best);
+        let mut scale = whole;
+        let bulk = values.get(TAIL_QUANTILES).zip(values.iter().nth_back(TAIL_QUANTILES));
+        if let Some((&low, &high)) = bulk.filter(|(low, high)| low < high && !whole.is_logarithmic()) {
+            let leeway = |holds_best| (high - low) * if holds_best { BEST_TAIL } else { TAIL };
+            if whole.low < low - leeway(best < low) {
+                scale.low = low - (high - low) * STUB;
+            }
+            if whole.high > high + leeway(best > high) {
+                scale.high = high + (high - low) * STUB;
+            }
+        }
+        let is_cut = [whole.low < scale.low, whole.high > scale.high];
+        Self { scale: scale.rounded(), is_cut }
+    }
+
+    /// The words in each of `bins`.
+    pub fn counts(&self, sample: &Sample, bins: usize) -> Vec<f64> {
+        let below = |bin: usize| {
+            sample.weights.partition_point(|weight| self.scale.cell(weight.unpack(), bins) < bin)
+        };
+        let edges: Vec<_> = (0..=bins).map(below).collect();
+        edges
+            .windows(2)
+            .map(|edge| (edge[1].saturating_sub(edge[0]) as u64 * sample.multiplier) as f64)
+            .collect()
+    }
+
+    /// An end that counts outliers always has a tick, which says so.
+    pub fn ticks(&self, gaps: usize) -> Vec<Tick> {
+        let mut ticks = self.scale.ticks(gaps);
+        for (is_cut, position, sign) in [(self.is_cut[0], 0.0, "≤"), (self.is_cut[1], 1.0, "≥")] {
+            if is_cut {
+                ticks.retain(|tick| (tick.position - position).abs() * gaps as f64 > 0.6);
+                ticks.push(Tick { position, label: format!("{sign}{}", self.scale.label_of_end(position)) });
+            }
+        }
+        ticks.sort_by(|a, b| a.position.total_cmp(&b.position));
+        ticks
+    }
+}

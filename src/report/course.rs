@@ -1,0 +1,82 @@
+//! What a chart of a search's course shows: its curves, and the levels that they climb towards.
+
+use super::scale::Scale;
+use crate::eval::Wide;
+use crate::problem::Problem;
+use crate::solver::{History, Point, Standing};
+
+/// A bound more than this many heights of the chart outside it would flatten the curves, and is left off.
+const FARTHEST_BOUND: f64 = 1.0;
+/// Weights this near, relatively, are one.
+const SAME: f64 = 1e-9;
+
+/// A weight that a line across the chart marks.
+pub struct Level {
+    pub name: &'static str,
+    pub weight: Wide,
+}
+
+/// Positions on the scale, for a run of generations that ends at `generation`.
+pub struct Stretch {
+    pub generation: f64,
+    pub best: f64,
+    pub mean: f64,
+}
+
+pub struct Course {
+    pub scale: Scale,
+    /// The best known weight, unless it is only the search's own best.
+    pub known: Option<Level>,
+    /// The bound, if it is near and not reached.
+    pub bound: Option<Level>,
+}
+
+impl Course {
+    pub fn new(history: &History, standing: &Standing, problem: &Problem) -> Self {
+        let is_optimal = standing.is_optimal(problem);
+        let own_best = history.points.last().map_or(Wide::ZERO, |last| last.best);
+        let is_ahead = |weight: &Wide| {
+            let fitness = |weight: Wide| problem.objective.fitness(weight.into()).unpack();
+            fitness(*weight) > fitness(own_best) + weight.abs() * SAME
+        };
+        let known = standing
+            .ranking
+            .best()
+            .map(|best| problem.objective.reported_near(Wide::of_rational(&best.weight)));
+        let known = known.filter(|weight| is_optimal || is_ahead(weight));
+        let mut values: Vec<_> = history.points.iter().flat_map(|point| [point.best, point.mean]).collect();
+        // The known weight counts as a curve, so that one far ahead makes the axis logarithmic.
+        values.extend(
+            known.into_iter().flat_map(|known| std::iter::repeat_n(known, history.points.len() / 2 + 1)),
+        );
+        let scale = Scale::spanning(&values);
+        let bound = standing.bound(problem).filter(|_| !is_optimal).map(|bound| Wide::of_rational(&bound));
+        let bound =
+            bound.filter(|&bound| (-FARTHEST_BOUND..=1.0 + FARTHEST_BOUND).contains(&scale.reach(bound)));
+        let name = if is_optimal && problem.question.shard.is_none() { "optimum" } else { "best known" };
+        Self {
+            scale: bound.map_or(scale, |bound| scale.including(bound)).rounded(),
+            known: known.map(|weight| Level { name, weight }),
+            bound: bound.map(|weight| Level { name: "bound", weight }),
+        }
+    }
+
+    /// The curves in at most `columns` stretches of `span` generations, after the first point. Each has the average of
+    /// its means: one that falls at every restart would fill the chart.
+    pub fn curves(&self, history: &History, span: f64, columns: usize) -> Vec<Stretch> {
+        let column_of = |generation: u64| (generation as f64 / span * columns as f64) as usize;
+        let (first, later) = history.points.split_at(history.points.len().min(1));
+        let groups =
+            first.chunks(1).chain(later.chunk_by(|a, b| column_of(a.generation) == column_of(b.generation)));
+        let stretch = |group: &[Point]| {
+            let last = &group[group.len() - 1];
+            let means = group.iter().map(|point| self.scale.position(point.mean));
+            Stretch {
+                generation: last.generation as f64,
+                best: self.scale.position(last.best),
+                mean: means.sum::<f64>() / group.len() as f64,
+            }
+        };
+        groups.map(stretch).collect()
+    }
+}
