@@ -1,7 +1,7 @@
 //! Builds snapshots and sends them so that the newest wins.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
@@ -90,6 +90,7 @@ impl Publisher {
             proving: proving
                 .map(|findings| Proving { activity: findings.activity, progress: findings.progress }),
             leaderboard,
+            known: OnceLock::new(),
             standing,
             fresh_from: (generation_then + 1).min(generation).max(1),
             detail: run

@@ -1,7 +1,7 @@
 //! What the solver tells whoever watches it, and what they may tell it.
 
 use std::cmp::Reverse;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use num_rational::BigRational;
@@ -86,9 +86,15 @@ pub struct Snapshot {
     pub fresh_from: u64,
     /// In a live run of a method that has populations.
     pub detail: Option<Detail>,
+    pub(super) known: OnceLock<Vec<Row>>,
 }
 
 impl Snapshot {
+    /// The standing's words.
+    pub fn known(&self) -> &[Row] {
+        self.known.get_or_init(|| self.standing.ranking.rows().iter().map(|row| Row::from(&**row)).collect())
+    }
+
     /// The best word of any source, which may not be weighed exactly yet.
     pub fn best(&self) -> Option<Row> {
         let leader = self

@@ -36,6 +36,7 @@ pub enum Action {
     Show(View),
     NextView(isize),
     Back,
+    Listing,
     HistogramSource,
     Baseline,
     LogScale,
@@ -77,6 +78,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         bind("r", Some("restart"), "restart the search", &[(Char('r'), Action::Restart)]),
         bind("p", Some("parameters"), "all parameters, and k", &[(Char('p'), Action::Parameters)]),
         bind("w", Some("word"), "type a word, weigh, inject", &[(Char('w'), Action::TypeWord)]),
+        bind("t", Some("top"), "list: the GA's, best known", &[(Char('t'), Action::Listing)]),
         bind("i", Some("inject"), "inject the best known words", &[(Char('i'), Action::InjectBest)]),
         bind("m", None, "maximum or minimum", &[(Char('m'), Action::Flip)]),
         bind("a", None, "any length, or up to k", &[(Char('a'), Action::AnyLength)]),
@@ -85,7 +87,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         ]),
     ]),
     ("Files", &[
-        bind("e", Some("export"), "export: JSON, CSV or xlsx", &[(Char('e'), Action::Export)]),
+        bind("e", Some("export"), "export: JSON, table, figure", &[(Char('e'), Action::Export)]),
         bind("o", Some("open"), "open a file or an example", &[(Char('o'), Action::Open)]),
         bind("y", None, "copy the selected word", &[(Char('y'), Action::Copy), (Char('c'), Action::Copy)]),
     ]),
@@ -126,7 +128,8 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
 ];
 
 /// The labels in the line of keys, the most needed first: a narrow window drops the last.
-pub const PRIORITY: [&str; 13] = ["q", "?", "space", "e", "+-", "<>", "n", "r", "Tab", "p", "w", "i", "o"];
+pub const PRIORITY: [&str; 14] =
+    ["q", "?", "space", "e", "+-", "<>", "n", "r", "Tab", "p", "w", "i", "t", "o"];
 
 pub fn bindings() -> impl Iterator<Item = &'static Binding> {
     GROUPS.iter().flat_map(|(_, bindings)| bindings.iter())

@@ -55,6 +55,15 @@ pub enum Selection {
     Row(usize),
 }
 
+/// Whose words the leaderboard shows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Listing {
+    /// Those of the search that one watches.
+    Searched,
+    /// Those of the export, from any source.
+    Known,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Counted {
     #[default]
@@ -104,6 +113,7 @@ pub struct State {
     pub view: View,
     pub dialog: Option<Dialog>,
     pub selection: Selection,
+    pub listing: Listing,
     pub histogram: HistogramOptions,
     pub notice: Option<(Tone, String)>,
     pub look: Look,
@@ -131,6 +141,7 @@ impl State {
             view: View::Search,
             dialog: None,
             selection: Selection::Row(0),
+            listing: Listing::Searched,
             histogram: HistogramOptions::default(),
             notice: None,
             look,
@@ -149,7 +160,10 @@ impl State {
     }
 
     pub fn rows(&self) -> &[Row] {
-        self.snapshot.as_ref().map_or(&[], |snapshot| &snapshot.leaderboard)
+        self.snapshot.as_ref().map_or(&[], |snapshot| match self.listing {
+            Listing::Searched => &snapshot.leaderboard,
+            Listing::Known => snapshot.known(),
+        })
     }
 
     pub fn selected(&self) -> Option<Row> {

@@ -151,6 +151,14 @@ fn whole_screens() {
         rig.type_in(keys);
         insta::assert_snapshot!(name, rig.text(80, 24));
     }
+    let mut drugs = Rig::start(example("antibiotics"), None, 15, Method::Ga);
+    drugs.type_in(&"n".repeat(10));
+    insta::assert_snapshot!("named_symbols", drugs.text(80, 24));
+    drugs.type_in("3");
+    insta::assert_snapshot!("legend", drugs.text(80, 24));
+    let mut long = Rig::start(example("rugged"), None, 100, Method::Ga);
+    long.type_in(&"n".repeat(20));
+    insta::assert_snapshot!("folded", long.text(80, 24));
     let mut distance = Rig::start(example("parens-model"), Some("parens"), 20, Method::Ga);
     distance.type_in(&"n".repeat(20));
     insta::assert_snapshot!("distance", distance.text(80, 24));
@@ -171,11 +179,47 @@ fn the_proof_is_pinned_and_injection_brings_the_ga_to_it() {
     }
     let text = rig.text(80, 24);
     assert!(
-        text.contains("proved optimal; GA") && text.contains("short") && text.contains("bound"),
+        text.contains("proved optimal; GA") && text.contains("% short") && text.contains("optimum"),
         "{text}"
     );
-    rig.type_in("i");
+    rig.type_in("t");
+    let known = rig.text(80, 24);
+    let proved = rig.state.snapshot.as_ref().unwrap().standing.ranking.rows().to_vec();
+    assert!(known.contains("Best known words") && known.contains("10✓"), "{known}");
+    assert!(
+        proved.iter().all(|row| known.contains(&rig.state.problem.alphabet().spell(&row.word))),
+        "{known}"
+    );
+    rig.type_in("ti");
     assert!(rig.text(80, 24).contains("proved optimal; the GA has reached it"));
+}
+
+#[test]
+fn a_gap_is_relative_and_a_far_bound_is_called_useless() {
+    let mut rig = Rig::of_text("q0: [1]\nfinal: [1]\ndelta[a] [[2]]\ndelta[b] [[1]]", 3);
+    for (rest, expected) in [(10.0, "gap 25% to the bound 10"), (7.3e48, "no useful bound")] {
+        rig.settle();
+        rig.state.snapshot.as_mut().unwrap().standing.rest = Some(rest.into());
+        assert!(rig.text(80, 24).contains(expected), "{}", rig.text(80, 24));
+    }
+}
+
+#[test]
+fn bars_grow_from_zero_in_both_directions() {
+    let mut rig = Rig::of_text("q0: [1]\nfinal: [1]\ndelta[a] [[-2]]", 4);
+    rig.type_in("4");
+    let buffer = rig.buffer();
+    let is_bar = |x: u16, y: u16| buffer[(x, y)].symbol().contains(|block| ('▀'..='█').contains(&block));
+    let mut bars: Vec<Vec<u16>> = (0..80).map(|x| (0..24).filter(|&y| is_bar(x, y)).collect()).collect();
+    bars.dedup();
+    bars.retain(|rows| !rows.is_empty());
+    // The weights are -2, 4, -8 and 16.
+    let baseline = bars[0][0];
+    assert!(
+        bars[2][0] == baseline && [1, 3].iter().all(|&bar| bars[bar].last() == Some(&(baseline - 1))),
+        "{bars:?}"
+    );
+    assert!(bars[3].len().abs_diff(2 * bars[2].len()) <= 1 && bars[2].len() > bars[0].len(), "{bars:?}");
 }
 
 #[test]
@@ -304,7 +348,7 @@ fn random_keys_at_random_sizes_draw_nothing_unprintable() {
         KeyCode::Backspace,
         KeyCode::Delete,
     ];
-    let keys: Vec<_> = "nn+-<>rpwimeoy1234jkhbl?dPa語".chars().map(KeyCode::Char).chain(specials).collect();
+    let keys: Vec<_> = "nn+-<>rpwimeoy1234jkhblt?dPa語".chars().map(KeyCode::Char).chain(specials).collect();
     let random = &mut Random::seed_from_u64(1);
     for mut rig in rigs {
         for _ in 0..900 {

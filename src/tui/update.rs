@@ -9,7 +9,7 @@ use crossterm::event::{
 use super::event::{Effect, Event, Suspension, Wish};
 use super::field::Field;
 use super::keys::{self, Action, Motion};
-use super::state::{Counted, Dialog, Purpose, Selection, State, Target, View};
+use super::state::{Counted, Dialog, Listing, Purpose, Selection, State, Target, View};
 use super::theme::Tone;
 use crate::problem::{Aim, Lengths, Question};
 use crate::search::ga::Parameter;
@@ -55,13 +55,13 @@ impl State {
                 }
             }
             Event::Snapshot(snapshot) if Arc::ptr_eq(&snapshot.problem, &self.problem) => {
-                if let Selection::Row(row) = &mut self.selection {
-                    *row = (*row).min(snapshot.leaderboard.len().saturating_sub(1));
-                }
                 if let Some(fault) = self.problem.fault().filter(|_| !self.is_finished()).cloned() {
                     self.tell(Tone::Bad, format!("The command {}", fault.cause));
                 }
                 self.snapshot = Some(snapshot);
+                if let Selection::Row(_) = self.selection {
+                    self.select(Motion::Pages(0));
+                }
             }
             Event::Inspected(problem, inspection) if Arc::ptr_eq(&problem, &self.problem) => {
                 self.inspection = Some(inspection)
@@ -187,6 +187,12 @@ impl State {
             Action::NextView(steps) => {
                 self.view =
                     View::ALL[(self.view as isize + steps).rem_euclid(View::ALL.len() as isize) as usize]
+            }
+            Action::Listing => {
+                self.listing =
+                    if self.listing == Listing::Known { Listing::Searched } else { Listing::Known };
+                // In a narrow window, the other views leave the leaderboard out.
+                (self.selection, self.view) = (Selection::Row(0), View::Search);
             }
             Action::Back => self.view = View::Search,
             Action::Baseline if self.problem.has_network() => {

@@ -4,6 +4,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 
+use super::lettering::Lettering;
 use super::paint::{frame, padded, put, shortened};
 use crate::eval::Wide;
 use crate::report::{approximate, bound_text, pump_text};
@@ -12,6 +13,19 @@ use crate::tui::state::{Selection, State, Target};
 use crate::tui::theme::Tone;
 
 pub const HEIGHT: u16 = 4;
+/// A bound this many times the best weight away from it says nothing.
+const USELESS_GAP: f64 = 10.0;
+/// Weights this near, relatively, differ only by rounding.
+const SAME: f64 = 1e-12;
+
+/// How far `other` is from `weight`, as a share of its size.
+fn relative_gap(weight: Wide, other: Wide) -> Option<f64> {
+    (!weight.is_zero()).then(|| ((other - weight) / weight).abs().to_f64())
+}
+
+fn percent(share: f64) -> String {
+    approximate((100.0 * share).into(), 2) + "%"
+}
 
 fn proof(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
     let Snapshot { standing, problem, .. } = snapshot;
@@ -41,8 +55,13 @@ fn proof(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
     }
     match standing.bound(problem).zip(bound_text(standing, problem, 5)) {
         Some((bound, text)) => {
-            let gap = (Wide::of_rational(&bound) - problem.objective.reported_near(best.weight)).abs();
-            (Tone::Warning, format!("gap {} to the bound {text}", approximate(gap, 2)))
+            match relative_gap(problem.objective.reported_near(best.weight), Wide::of_rational(&bound)) {
+                Some(gap) if gap < USELESS_GAP => {
+                    (Tone::Warning, format!("gap {} to the bound {text}", percent(gap)))
+                }
+                _ if snapshot.proving.is_some() => (Tone::Faint, "no useful bound yet".into()),
+                _ => (Tone::Faint, "best found; no useful bound".into()),
+            }
         }
         None => match standing.beyond.proved_length {
             Some(length) => (Tone::Warning, format!("proved up to length {length}")),
@@ -57,11 +76,13 @@ fn chase(snapshot: &Snapshot, best: &Row, method: Method) -> Option<String> {
         .leaderboard
         .first()
         .filter(|_| method == Method::Auto && snapshot.standing.is_optimal(&snapshot.problem))?;
-    let objective = &snapshot.problem.objective;
-    let behind = (objective.reported_near(best.weight) - objective.reported_near(leader.weight)).abs();
-    Some(match behind <= best.weight.abs() * 1e-12 || leader.word == best.word {
-        true => "; the GA has reached it".into(),
-        false => format!("; GA {} short", approximate(behind, 2)),
+    let [optimum, reached] = [best, leader].map(|row| snapshot.problem.objective.reported_near(row.weight));
+    Some(match relative_gap(optimum, reached) {
+        _ if leader.word == best.word || (optimum - reached).abs() <= optimum.abs() * SAME => {
+            "; the GA has reached it".into()
+        }
+        Some(gap) if gap < 1.0 => format!("; GA {} short", percent(gap.min(0.99))),
+        _ => format!("; GA at {}", approximate(reached, 2)),
     })
 }
 
@@ -85,8 +106,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
         weight += if best.weight.is_negative() { " ▼" } else { " ▲" };
     }
     let is_selected = state.selection == Selection::Best;
-    let word = problem.alphabet().show(&problem.with_prefix(&best.word));
     let room = usize::from(inside.width).saturating_sub(weight.chars().count() + 4);
+    let word = Lettering::new(problem, look, room, [&best.word[..]]).text(&best.word);
     let line = format!("{}{}  {weight} ", if is_selected { "▶" } else { " " }, padded(&word, room));
     put(buffer, inside, (0, 0), &line, if is_selected { look.selected() } else { Style::new().bold() });
     let (tone, verdict) = proof(snapshot, &best);

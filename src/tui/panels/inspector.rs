@@ -6,6 +6,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
+use super::lettering::Lettering;
 use super::paint::{bar, frame, padded, placeholder, put, shortened};
 use crate::eval::Wide;
 use crate::problem::Problem;
@@ -65,7 +66,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
     let (word, positions) = (&inspection.weighed.word, &inspection.positions);
     let mut lines = vec![(
         "word",
-        problem.alphabet().show(&problem.with_prefix(word)),
+        Lettering::new(problem, look, usize::from(area.width).saturating_sub(13), [&word[..]]).text(word),
     )];
     lines.extend(facts(inspection, problem, usize::from(area.width).saturating_sub(13)));
     let top = lines.len() + usize::from(area.height > 24);

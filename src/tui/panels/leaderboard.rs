@@ -1,36 +1,54 @@
-//! The best distinct words that the watched search has found.
+//! The best distinct words that the watched search has found, or the best known from any source.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
+use ratatui::widgets::Widget;
+use unicode_width::UnicodeWidthStr;
 
+use super::lettering::Lettering;
 use super::paint::{frame, padded, put, row};
 use crate::eval::Wide;
 use crate::problem::Problem;
 use crate::report::approximate;
 use crate::solver::Row;
 use crate::text::compact;
-use crate::tui::state::{Selection, State, Target};
+use crate::tui::state::{Listing, Selection, State, Target};
 use crate::tui::theme::Tone;
 
 /// Cells for the border, the markers, the rank, the weight, the length and the generation.
 const FIXED_WIDTH: usize = 28;
 const SIDES_WIDTH: usize = 30;
+const FEWEST_DIGITS: usize = 7;
+const MOST_DIGITS: usize = 10;
 
-/// The width at which words are shown whole, as far as that is sensible.
-pub fn wanted_width(problem: &Problem) -> usize {
+/// The symbols that a row needs to tell words apart, and those that it can use, as longer words mostly fold.
+const FEWEST_SYMBOLS: usize = 10;
+const MOST_SYMBOLS: usize = 50;
+const WORD_WIDTHS: [usize; 2] = [20, 100];
+/// The names that the width of a symbol is judged by.
+const SAMPLED_NAMES: usize = 20;
+
+fn width_for(problem: &Problem, symbols: usize) -> usize {
     let alphabet = problem.alphabet();
-    let per_symbol = if alphabet.separator().is_empty() {
-        1
-    } else {
-        1 + alphabet.names().iter().take(20).map(String::len).max().unwrap_or(1)
-    };
-    let word = ((problem.prefix.len() + problem.lengths.max) * per_symbol).clamp(20, 100);
-    FIXED_WIDTH + word + if problem.against.is_some() { SIDES_WIDTH } else { 0 }
+    let widest = alphabet.names().iter().take(SAMPLED_NAMES).map(|name| name.width()).max().unwrap_or(1);
+    let word =
+        symbols.min(problem.prefix.len() + problem.lengths.max) * (widest + alphabet.separator().len());
+    FIXED_WIDTH
+        + word.clamp(WORD_WIDTHS[0], WORD_WIDTHS[1])
+        + if problem.against.is_some() { SIDES_WIDTH } else { 0 }
+}
+
+pub fn least_width(problem: &Problem) -> usize {
+    width_for(problem, FEWEST_SYMBOLS)
+}
+
+pub fn wanted_width(problem: &Problem) -> usize {
+    width_for(problem, MOST_SYMBOLS)
 }
 
 /// The cells right of the word.
-fn cells(row: &Row, problem: &Problem, digits: usize) -> Vec<String> {
+fn cells(row: &Row, problem: &Problem, digits: usize, listing: Listing) -> Vec<String> {
     let weight = approximate(problem.objective.reported_near(row.weight), digits);
     let mut cells = vec![if row.is_exact { weight } else { format!("≈{weight}") }];
     if problem.against.is_some() {
@@ -52,7 +70,10 @@ fn cells(row: &Row, problem: &Problem, digits: usize) -> Vec<String> {
     };
     cells.extend([
         (problem.prefix.len() + row.word.len()).to_string(),
-        row.origin.generation.map_or("-".into(), generation),
+        match listing {
+            Listing::Searched => row.origin.generation.map_or("-".into(), generation),
+            Listing::Known => row.origin.finder.name().into(),
+        },
     ]);
     cells
 }
@@ -68,19 +89,25 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
         .max((selected + 1).saturating_sub(page.max(1)))
         .min(count.saturating_sub(page));
     (state.geometry.first_row, state.geometry.page) = (first, page);
-    let remark = format!("• new   {}-{} of {count}", (first + 1).min(count), count.min(first + page));
-    let inside = frame(buffer, area, look, "Leaderboard", &remark);
+    let listing = state.listing;
+    let (title, legend, source) = match listing {
+        Listing::Searched => ("Leaderboard", "• new  t known", " gen"),
+        Listing::Known => ("Best known words", "✓ proved  t back", "by"),
+    };
+    let remark = format!("{legend}  {}-{} of {count}", (first + 1).min(count), count.min(first + page));
+    let inside = frame(buffer, area, look, title, &remark);
     let Some(snapshot) = &state.snapshot else { return };
 
-    let digits = (7 + usize::from(area.width).saturating_sub(wanted_width(&problem))).min(10);
-    let rows = &snapshot.leaderboard[first..count.min(first + page)];
+    let digits =
+        (FEWEST_DIGITS + usize::from(area.width).saturating_sub(wanted_width(&problem))).min(MOST_DIGITS);
+    let rows = &state.rows()[first..count.min(first + page)];
     let headings: &[&str] = if problem.against.is_some() {
-        &["distance", "model", "against", "higher", "len", " gen"]
+        &["distance", "model", "against", "higher", "len", source]
     } else {
-        &["weight", "len", " gen"]
+        &["weight", "len", source]
     };
     let mut table = vec![headings.iter().map(ToString::to_string).collect::<Vec<_>>()];
-    table.extend(rows.iter().map(|row| cells(row, &problem, digits)));
+    table.extend(rows.iter().map(|row| cells(row, &problem, digits, listing)));
     let widths: Vec<_> = (0..headings.len())
         .map(|column| table.iter().map(|cells| cells[column].chars().count()).max().unwrap_or(0))
         .collect();
@@ -94,18 +121,37 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
     };
 
     put(buffer, inside, (0, 0), &line(" ", "#", " ", "word", &table[0]), look.style(Tone::Faint));
-    for (offset, (entry, cells)) in rows.iter().zip(&table[1..]).enumerate() {
-        let selection = Selection::Row(first + offset);
-        let is_fresh = entry.origin.generation.is_some_and(|generation| generation >= snapshot.fresh_from);
-        let (marker, style) = match (selection == state.selection, is_fresh) {
+    let words: Vec<_> = rows.iter().map(|row| &row.word[..]).collect();
+    let leader = state.rows().first().map_or(&[][..], |leader| &leader.word);
+    let lines = Lettering::new(&problem, look, word_width, words.iter().copied()).lines(&words, leader);
+    let proved = snapshot.standing.proved_ranks(&problem);
+    let word_column =
+        Rect { x: inside.x + rank_width as u16 + 2, width: word_width as u16, ..inside }.intersection(inside);
+    for (rank, (entry, cells)) in (first..).zip(rows.iter().zip(&table[1..])) {
+        let mark = match listing {
+            Listing::Searched => entry
+                .origin
+                .generation
+                .is_some_and(|generation| generation >= snapshot.fresh_from)
+                .then_some("•"),
+            Listing::Known => (rank < proved).then_some("✓"),
+        };
+        let (marker, style) = match (Selection::Row(rank) == state.selection, mark) {
             (true, _) => ("▶", look.selected()),
-            (_, true) => (" ", look.style(Tone::Good)),
+            (_, Some(_)) => (" ", look.style(Tone::Good)),
             _ => (" ", Style::new()),
         };
-        let word = problem.alphabet().show(&problem.with_prefix(&entry.word));
-        let text =
-            line(marker, &(first + offset + 1).to_string(), if is_fresh { "•" } else { " " }, &word, cells);
-        put(buffer, inside, (0, offset + 1), &text, style);
-        state.geometry.targets.push((row(inside, offset + 1), Target::Word(selection)));
+        let offset = rank - first + 1;
+        put(
+            buffer,
+            inside,
+            (0, offset),
+            &line(marker, &(rank + 1).to_string(), mark.unwrap_or(" "), "", cells),
+            style,
+        );
+        (&lines[rank - first]).render(row(word_column, offset), buffer);
     }
+    let targets =
+        (0..rows.len()).map(|offset| (row(inside, offset + 1), Target::Word(Selection::Row(first + offset))));
+    state.geometry.targets.extend(targets);
 }

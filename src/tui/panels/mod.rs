@@ -2,12 +2,14 @@
 
 mod best;
 mod chart;
+mod fold;
 mod glyphs;
 mod help;
 mod histogram;
 mod inspector;
 mod leaderboard;
 mod lengths;
+mod lettering;
 mod paint;
 mod parameters;
 mod population;
@@ -92,7 +94,7 @@ fn panels(buffer: &mut Buffer, body: Rect, state: &mut State) -> Rect {
         .max(body.width * 3 / 10)
         .max(wanted.saturating_add(4).min(body.width * 9 / 20))
         .min(body.width.saturating_sub(least).min(body.width * 2 / 3));
-    let is_beside = usize::from(beside) >= leaderboard::wanted_width(&state.problem).min(48);
+    let is_beside = usize::from(beside) >= leaderboard::least_width(&state.problem);
     let [words, rest] = match (is_beside, state.view) {
         (_, View::Search) if state.config.islands() == 0 => [body, Rect::ZERO],
         (true, _) => Layout::horizontal([Length(beside), Fill(1)]).areas(body),

@@ -76,7 +76,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State, purpose: Purpose, fi
         Purpose::Export => (
             format!("Export the best {}", counted(state.config.top, "word")),
             "Enter save  Ctrl-U clear  Esc cancel",
-            vec![(Tone::Faint, "JSON, unless the name ends in .csv or .xlsx.".into())],
+            vec![(Tone::Faint, "JSON, or a table in .csv or .xlsx; .svg saves the charts.".into())],
         ),
         Purpose::Word => (
             if state.problem.prefix.is_empty() { "Weigh a word" } else { "Weigh what follows the prefix" }

@@ -1,0 +1,238 @@
+//! Words in little room: repeats are folded, differences marked, and what must go goes a whole symbol at a time.
+
+use std::collections::BTreeSet;
+
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
+
+use super::fold::{Run, differences, fold};
+use crate::automaton::Symbol;
+use crate::problem::Problem;
+use crate::text::printable;
+use crate::tui::theme::Look;
+
+/// Longer words are folded even where they fit, since nobody counts that far.
+const LONGEST_UNFOLDED: usize = 32;
+const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+const ELLIPSIS: &str = "…";
+
+pub struct Lettering<'a> {
+    problem: &'a Problem,
+    look: Look,
+    width: usize,
+    is_folding: bool,
+    brackets: [&'static str; 2],
+}
+
+impl<'a> Lettering<'a> {
+    /// For `words`, which follow the prefix. If one of them needs folding all get it, so that they can be compared.
+    pub fn new<'w>(
+        problem: &'a Problem,
+        look: Look,
+        width: usize,
+        words: impl IntoIterator<Item = &'w [Symbol]>,
+    ) -> Self {
+        let alphabet = problem.alphabet();
+        let is_long = |word: &[Symbol]| {
+            problem.prefix.len() + word.len() > LONGEST_UNFOLDED
+                || alphabet.show(&problem.with_prefix(word)).width() > width
+        };
+        let is_free = |pair: &[&str; 2]| pair.iter().all(|bracket| alphabet.find(bracket).is_err());
+        let brackets = [["(", ")"], ["[", "]"]].into_iter().find(is_free).unwrap_or(["{", "}"]);
+        Self { problem, look, width, is_folding: words.into_iter().any(is_long), brackets }
+    }
+
+    pub fn text(&self, word: &[Symbol]) -> String {
+        self.line(word, word, word).to_string()
+    }
+
+    /// Each word in at most the width, marked where it differs from `leader`. One that would look like an earlier
+    /// one shows where it differs from that.
+    pub fn lines(&self, words: &[&[Symbol]], leader: &[Symbol]) -> Vec<Line<'static>> {
+        let mut lines: Vec<Line> = Vec::new();
+        for word in words {
+            let mut line = self.line(word, leader, leader);
+            for earlier in 0..lines.len() {
+                if lines[earlier].to_string() == line.to_string() {
+                    line = self.line(word, leader, words[earlier]);
+                }
+            }
+            lines.push(line);
+        }
+        lines
+    }
+
+    /// If `word` must be cut, the place where it first differs from `rival` stays.
+    fn line(&self, word: &[Symbol], leader: &[Symbol], rival: &[Symbol]) -> Line<'static> {
+        let [word, leader, rival] = [word, leader, rival].map(|word| self.problem.with_prefix(word));
+        if word.is_empty() {
+            return self.problem.alphabet().show(&word).into();
+        }
+        let [runs, leader, rival] = [&word, &leader, &rival].map(|word| fold(word, |run| self.saving(run)));
+        let (differs, focus) =
+            (differences(&runs, &leader), differences(&runs, &rival).iter().position(|differs| *differs));
+        let mut line = Line::default();
+        let mut previous = None;
+        for index in self.shown(&runs, focus) {
+            line.push_span(self.between(&runs, previous, Some(index)));
+            line.push_span(Span::styled(
+                self.spell(runs[index]),
+                if differs[index] { self.look.differing() } else { Style::new() },
+            ));
+            previous = Some(index);
+        }
+        line.push_span(self.between(&runs, previous, None));
+        line
+    }
+
+    fn spell(&self, Run { factor, count }: Run) -> String {
+        let text = printable(&self.problem.alphabet().spell(factor));
+        let power = match self.look.ascii {
+            true => format!("^{count}"),
+            false => count.to_string().bytes().map(|digit| SUPERSCRIPTS[usize::from(digit - b'0')]).collect(),
+        };
+        match factor {
+            _ if count == 1 => text,
+            [_] => text + &power,
+            _ => format!("{}{text}{}{power}", self.brackets[0], self.brackets[1]),
+        }
+    }
+
+    /// The cells that folding saves. A run cannot be cut, so it may take only half the width.
+    fn saving(&self, run: Run) -> usize {
+        if !self.is_folding {
+            return 0;
+        }
+        let (alphabet, folded) = (self.problem.alphabet(), self.spell(run).width());
+        let separator = alphabet.separator().len();
+        let plain = run.count * (alphabet.show(run.factor).width() + separator) - separator;
+        let spaces = 2 * (1 - separator);
+        if 2 * folded > self.width { 0 } else { plain.saturating_sub(folded + spaces) }
+    }
+
+    /// What stands between two runs that are shown, or between one and an end of the word.
+    fn between(&self, runs: &[Run], left: Option<usize>, right: Option<usize>) -> String {
+        let is_cut = left.map_or(0, |left| left + 1) != right.unwrap_or(runs.len());
+        let space =
+            |index: usize| if runs[index].count > 1 { " " } else { self.problem.alphabet().separator() };
+        match (left.map(space), right.map(space)) {
+            (before, after) if is_cut => [before.unwrap_or(""), ELLIPSIS, after.unwrap_or("")].concat(),
+            (Some(before), Some(after)) => before.max(after).into(),
+            _ => String::new(),
+        }
+    }
+
+    /// The runs that fit. They spread in turn from the first difference and from both ends.
+    fn shown(&self, runs: &[Run], difference: Option<usize>) -> BTreeSet<usize> {
+        let (count, focus) = (runs.len(), difference.unwrap_or(0));
+        let mut fronts: Vec<Box<dyn Iterator<Item = usize>>> = vec![
+            Box::new(focus..count),
+            Box::new((0..focus).rev()),
+            Box::new((0..count).rev()),
+            Box::new(0..count),
+        ];
+        fronts.truncate(if difference.is_some() { 4 } else { 3 });
+        let whole = (0..count).map(|index| {
+            self.spell(runs[index]).width() + self.between(runs, index.checked_sub(1), Some(index)).width()
+        });
+        if count <= self.width && whole.sum::<usize>() <= self.width {
+            return (0..count).collect();
+        }
+        let (mut shown, mut used) = (BTreeSet::new(), ELLIPSIS.width());
+        while !fronts.is_empty() {
+            fronts.retain_mut(|front| {
+                let Some(index) = front.find(|index| !shown.contains(index)) else { return false };
+                let (left, right) =
+                    (shown.range(..index).next_back().copied(), shown.range(index..).next().copied());
+                let gap = |left, right| self.between(runs, left, right).width();
+                let needed =
+                    used + gap(left, Some(index)) + self.spell(runs[index]).width() + gap(Some(index), right)
+                        - gap(left, right);
+                if needed <= self.width {
+                    shown.insert(index);
+                    used = needed;
+                }
+                needed <= self.width
+            });
+        }
+        shown
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{any_word, example, problem, seeded};
+    use crate::tui::theme::Colours;
+
+    /// With what differs from `leader` in angle brackets.
+    fn marked(name: &str, ascii: bool, width: usize, [word, leader]: [&str; 2]) -> String {
+        let (problem, look) =
+            (problem(example(name).automaton, 1, 20), Look { colours: Colours::None, ascii });
+        let [word, leader] = [word, leader].map(|word| problem.alphabet().parse(word).unwrap());
+        let line = Lettering::new(&problem, look, width, [&word[..]]).line(&word, &leader, &leader);
+        let mark =
+            |span: &Span| if span.style == look.differing() { format!("<{span}>") } else { span.to_string() };
+        line.spans.iter().map(mark).collect()
+    }
+
+    #[test]
+    fn repeats_fold_and_differences_show() {
+        let (leader, other) = (format!("bb{}bca", "c".repeat(95)), format!("bb{}dbca", "c".repeat(94)));
+        assert_eq!(marked("rugged", false, 20, [&leader, &leader]), "bb c⁹⁵ bca");
+        assert_eq!(marked("rugged", true, 20, [&other, &leader]), "bb <c^94> <d>bca");
+        assert_eq!(marked("rugged", false, 20, ["abccccca", "abdcccca"]), "ab<c>cccca");
+        let drugs = "AM ".to_string() + &"CTT TZP ".repeat(4) + "FEP";
+        assert_eq!(marked("antibiotics", false, 24, [&drugs, &drugs]), "AM (CTT TZP)⁴ FEP");
+        let nested = "()".repeat(20);
+        assert_eq!(marked("parens", false, 24, [&nested, &nested]), "[()]²⁰");
+    }
+
+    #[test]
+    fn a_cut_keeps_the_difference_and_both_ends() {
+        let words =
+            ["AM AMP CEC CTX ZOX CXM CRO AMC CAZ CTT SAM", "AM AMP CEC CTX ZOX FEP CRO AMC CAZ CTT SAM"];
+        assert_eq!(marked("antibiotics", false, 20, words), "AM … ZOX <CXM> … SAM");
+    }
+
+    #[test]
+    fn words_that_differ_from_the_leader_alike_are_still_told_apart() {
+        let (problem, look) =
+            (problem(example("antibiotics").automaton, 1, 20), Look { colours: Colours::None, ascii: false });
+        let word = |first: &str, middle: &str| {
+            problem
+                .alphabet()
+                .parse(&format!("{first} AMP CEC CTX ZOX {middle} CRO AMC CAZ CTT SAM"))
+                .unwrap()
+        };
+        let words = [word("AM", "CXM"), word("FEP", "CXM"), word("FEP", "TZP")];
+        let words = words.each_ref().map(Vec::as_slice);
+        let lines = Lettering::new(&problem, look, 20, words).lines(&words, words[0]);
+        assert!(lines[1].to_string().starts_with("FEP") && lines[2].to_string().contains("TZP"), "{lines:?}");
+    }
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn a_line_fits_has_whole_symbols_and_unfolds_to_its_word(word in any_word(2, 50), leader in any_word(2, 50), width in 1..150usize) {
+            let (problem, look) = (problem(example("antibiotics").automaton, 1, 20), Look { colours: Colours::None, ascii: true });
+            let text = Lettering::new(&problem, look, width, [&word[..]]).line(&word, &leader, &leader).to_string();
+            prop_assert!(text.width() <= width);
+            let (mut unfolded, mut opened) = (Vec::new(), None);
+            for piece in text.split(' ').filter(|piece| !["…", "ε"].contains(piece)) {
+                let (name, count) = piece.split_once('^').unwrap_or((piece, "1"));
+                opened = name.starts_with('(').then_some(unfolded.len()).or(opened);
+                unfolded.push(problem.alphabet().find(name.trim_matches(['(', ')'])).unwrap());
+                if count != "1" {
+                    let factor = unfolded.split_off(opened.take().unwrap_or(unfolded.len() - 1));
+                    unfolded.extend(factor.repeat(count.parse().unwrap()));
+                }
+            }
+            prop_assert!(text.contains('…') || unfolded == word);
+        }
+    }
+}
