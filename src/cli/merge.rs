@@ -35,7 +35,9 @@ fn read(path: &Path) -> Result<Option<Part>, Failure> {
 
 pub fn run(Args { results, json, output }: Args) -> Result<Status, Failure> {
     let file = output.as_deref().filter(|path| path.as_os_str() != "-");
-    if let Some(file) = file {
+    if file.is_some_and(report::is_figure) {
+        return Err(Failure::Usage("a figure shows the course of one search, and a merge has none".into()));
+    } else if let Some(file) = file {
         let sources: Vec<_> = results.iter().map(|path| (path.as_path(), "one of the results")).collect();
         check_destination("-o", file, &sources)?;
     }

@@ -4,6 +4,7 @@ mod bins;
 mod course;
 mod document;
 mod earlier;
+mod figure;
 mod merge;
 mod notes;
 mod save;
@@ -32,6 +33,7 @@ use std::path::Path;
 
 use crate::format::Input;
 use crate::problem::{Lengths, Problem, ProblemError, Question};
+use crate::solver::Outcome;
 use crate::text::quoted;
 
 /// The files that a problem is about.
@@ -79,6 +81,19 @@ pub fn export(document: &impl serde::Serialize, sheet: &Sheet, path: &Path) -> R
         Ok(to_json(document).into_bytes())
     };
     save(path, &content.map_err(|cause| SaveError { path: path.into(), cause })?)
+}
+
+pub fn is_figure(path: &Path) -> bool {
+    has_extension(path, "svg")
+}
+
+pub fn export_figure(outcome: &Outcome, path: &Path) -> Result<(), SaveError> {
+    let cause =
+        || std::io::Error::other("a figure shows the course of a population, and this search has had none");
+    save(
+        path,
+        figure::figure(outcome).ok_or_else(|| SaveError { path: path.into(), cause: cause() })?.as_bytes(),
+    )
 }
 
 /// Points to the workbook when a spreadsheet would misread the CSV at `path`.

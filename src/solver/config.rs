@@ -62,6 +62,8 @@ pub struct Config {
     pub top: usize,
     /// Whether the best word of every length is wanted too.
     pub each_length: bool,
+    /// Whether the course of the search is wanted, for a figure.
+    pub wants_course: bool,
     pub time: Option<Duration>,
     pub generations: Option<u64>,
     /// Time already spent on reading the input, which counts against `time`.
@@ -94,6 +96,8 @@ pub enum ConfigError {
     NeedsAutomaton(&'static str),
     #[error("--splices needs the vectors of an automaton, and a command has none")]
     Splices,
+    #[error("a figure shows the course of a population, and --method exhaustive has none")]
+    NoCourse,
     #[error("--each-length does not go with {0}")]
     EachLength(&'static str),
     #[error(transparent)]
@@ -111,6 +115,7 @@ impl Default for Config {
             weighing: Weighing::default(),
             top: 10,
             each_length: false,
+            wants_course: false,
             time: None,
             generations: None,
             head_start: Duration::ZERO,
@@ -133,6 +138,9 @@ impl Config {
             if !(1..=limit).contains(&value) {
                 return Err(ConfigError::OutOfRange { name, value, limit });
             }
+        }
+        if self.wants_course && self.islands() == 0 {
+            return Err(ConfigError::NoCourse);
         }
         self.check_question(problem)?;
         self.check_operators(problem)?;

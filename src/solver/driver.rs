@@ -11,6 +11,10 @@ use super::{Command, Mode, Outcome, Pace, Phase, StopReason};
 /// Flat out, the islands run about this long between looks at the commands.
 const EPOCH: Duration = Duration::from_millis(12);
 const LONGEST_EPOCH: u64 = 1024;
+const REPEATING_EPOCH: u64 = 8;
+const MOST_EPOCHS_A_SECOND: u32 = 50;
+/// Each epoch gives a chart one point, so it is at most one part in this many of the generations so far.
+const CHARTED_POINTS: u64 = 100;
 const FRAME: Duration = Duration::from_millis(50);
 /// In a batch run the prover gets a head start, and most of the time until its first round is over.
 const PROVER_HEAD_START: Duration = Duration::from_millis(30);
@@ -46,8 +50,12 @@ impl Driver {
         self.run.config.mode == Mode::Batch
     }
 
+    fn is_charted(&self) -> bool {
+        !self.is_batch() || self.run.config.wants_course
+    }
+
     pub fn drive(mut self) -> Outcome {
-        if !self.is_batch() || self.run.prover.is_none() {
+        if self.is_charted() || self.run.prover.is_none() {
             self.run.start_islands();
         }
         let reason = loop {
@@ -126,16 +134,17 @@ impl Driver {
         let generations = match self.pace {
             // No query is spent after the goal is reached.
             _ if self.run.problem.has_network() => 1,
-            Pace::FlatOut if repeats => 8,
+            Pace::FlatOut if repeats => REPEATING_EPOCH,
+            Pace::FlatOut if self.is_charted() => self.epoch.min(1 + self.run.generation() / CHARTED_POINTS),
             Pace::FlatOut => self.epoch,
-            Pace::PerSecond(rate) => self.epoch.min(rate.div_ceil(50).into()),
+            Pace::PerSecond(rate) => self.epoch.min(rate.div_ceil(MOST_EPOCHS_A_SECOND).into()),
         };
         self.run.advance(generations);
         let taken = started.elapsed();
         let fitting = generations as f64 * EPOCH.as_secs_f64() / taken.as_secs_f64().max(1e-6);
         self.epoch = (fitting as u64).clamp(1, LONGEST_EPOCH.min(2 * generations));
 
-        let yields = self.is_batch() && self.run.is_proving() && self.run.gate.elapsed() < PROVER_PRIORITY;
+        let yields = !self.is_charted() && self.run.is_proving() && self.run.gate.elapsed() < PROVER_PRIORITY;
         self.next_epoch = match yields && self.run.problem.matrices().is_some() {
             true => started + taken * PROVER_SHARE,
             false => (self.next_epoch + interval(self.pace) * generations as u32).max(started),

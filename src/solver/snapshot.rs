@@ -198,7 +198,10 @@ pub struct Outcome {
     pub elapsed: Duration,
     /// How the search weighed its words, if one ran.
     pub evaluator: Option<String>,
+    pub history: History,
     pub observed: Sample,
+    /// In the problem's series, the weight of the best word that the populations have met.
+    pub searched_best: Option<Wide>,
     /// Whether the time ran out before every word that may belong in the ranking was weighed exactly.
     pub is_cut_short: bool,
     /// When `elapsed` was taken.

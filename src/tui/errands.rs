@@ -53,6 +53,12 @@ impl Worker {
 }
 
 pub fn export(outcome: &Outcome, inputs: &Inputs, path: &Path) -> Event {
+    if report::is_figure(path) {
+        let done = |()| format!("Saved the chart and the histogram to {}", path.display());
+        return Event::Exported(
+            report::export_figure(outcome, path).map(done).map_err(|error| error.to_string()),
+        );
+    }
     let document = Document::new(outcome, inputs);
     let note =
         report::spreadsheet_note(&document.sheet(), path).map_or(String::new(), |note| format!("; {note}"));

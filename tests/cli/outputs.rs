@@ -76,3 +76,19 @@ fn a_workbook_holds_as_text_what_a_spreadsheet_would_misread() {
     workbook.by_name("xl/sharedStrings.xml").unwrap().read_to_string(&mut strings).unwrap();
     assert!(strings.contains("<t>01</t>") && strings.contains("<t>1/2</t>"), "{strings}");
 }
+
+#[test]
+fn a_figure_has_the_course_and_the_histogram_even_after_an_early_proof() {
+    let desk = Desk::new();
+    let result = desk.json(0, "solve example:parens -k 8 -o run.svg");
+    let figure = desk.read("run.svg");
+    assert!(figure.starts_with("<svg") && figure.trim_end().ends_with("</svg>"));
+    assert!(["generation", "optimum 0.7500", "distinct words"].iter().all(|label| figure.contains(label)));
+    let longest_line = figure.lines().map(|line| line.matches(',').count()).max().unwrap();
+    assert_eq!(Some(longest_line as u64 - 1), result["generations"].as_u64());
+
+    desk.write("wild.txt", "q0: [1]\nfinal: [1]\ndelta[a] [[1e50]]\ndelta[b] [[-1e-50]]");
+    desk.expect(0, "solve wild.txt --method ga --generations 0 -o wild.svg");
+    assert!(desk.read("wild.svg").contains("log scale") && !desk.read("wild.svg").contains("NaN"));
+    assert!(desk.expect(2, "solve example:parens --method exhaustive -o run.svg").1.contains("has none"));
+}

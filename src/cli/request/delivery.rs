@@ -28,10 +28,11 @@ impl RequestArgs {
         }
         let prints_json = self.json || (self.output.is_some() && self.output().is_none());
         let document = (prints_json || self.output.is_some()).then(|| Document::new(outcome, inputs));
-        let saved = self
-            .output()
-            .zip(document.as_ref())
-            .map_or(Ok(()), |(path, document)| report::export(document, &document.sheet(), path));
+        let saved = match self.output().zip(document.as_ref()) {
+            Some((path, _)) if report::is_figure(path) => report::export_figure(outcome, path),
+            Some((path, document)) => report::export(document, &document.sheet(), path),
+            None => Ok(()),
+        };
         let mut notes = report::result_notes(standing, problem, inputs);
         if document.as_ref().map_or(outcome.is_cut_short, |document| document.cut_short) {
             notes.push("the time ran out while the words were weighed exactly, so some are missing; raise --time or lower --top".into());

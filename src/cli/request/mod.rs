@@ -124,7 +124,7 @@ pub struct RequestArgs {
     /// Print each attempt of the prover to standard error
     #[arg(short, long)]
     verbose: bool,
-    /// Also write the result document to OUT, or a table if it ends in .csv or .xlsx
+    /// Also write the result document to OUT, a table if it ends in .csv or .xlsx, or a figure if in .svg
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -186,6 +186,7 @@ impl RequestArgs {
             weighing: Weighing { arithmetic: search.arithmetic, block: search.block_size },
             top: search.top,
             each_length: self.problem.each_length,
+            wants_course: self.output().is_some_and(report::is_figure),
             time: search.time,
             generations: search.generations,
             seed: search.seed,

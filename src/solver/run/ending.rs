@@ -13,11 +13,15 @@ const WRITING_GRACE: Duration = Duration::from_millis(800);
 const LONGEST_SETTLING: Duration = Duration::from_secs(10);
 /// A search of a command that has sent no query for this many generations has run out of words.
 const BARREN_GENERATIONS: u64 = 5000;
+/// A search whose course is wanted goes on this long after an early proof.
+const COURSE_GENERATIONS: u64 = 100;
 
 impl Run {
     /// With `ends_at_proof` off, the GA may go on towards a proved optimum.
     pub fn stop_reason(&self, ends_at_proof: bool) -> Option<StopReason> {
         let is_proving = self.is_proving();
+        let ends_at_proof =
+            ends_at_proof && (!self.config.wants_course || self.generation() >= COURSE_GENERATIONS);
         let is_idle = !is_proving && self.generations_left() == 0;
         let standing = self.standing();
         let is_final = !is_proving && standing.is_final(&self.problem);
@@ -98,6 +102,11 @@ impl Run {
             evaluated: self.evaluated()
                 + self.prover.as_ref().map_or(0, |prover| prover.findings().evaluated),
             evaluator: self.islands.as_ref().map(|islands| islands.fitness.describe()),
+            history: self.history.clone(),
+            searched_best: self
+                .islands
+                .as_ref()
+                .and_then(|islands| Some(islands.shortlist.rows().first()?.weight.unpack())),
             observed: self
                 .islands
                 .as_ref()
