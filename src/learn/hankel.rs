@@ -3,10 +3,13 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::Example;
+use super::svd::Svd;
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition, Word};
 
 /// Singular values this far below the largest are rounding.
 const NOISE: f64 = 1e-13;
+/// What is left unexplained of a half must be this many times that.
+const SURPRISING: f64 = 100.0;
 
 /// The prefixes and the suffixes. Each list starts with the empty word.
 #[derive(Clone)]
@@ -62,27 +65,24 @@ impl Basis {
 
 impl Hankel {
     /// `answers` are those of `basis.words`.
-    pub fn new(basis: &Basis, answers: &[Example]) -> Option<Self> {
+    pub fn new(basis: &Basis, answers: &[Example]) -> Self {
         let (rows, columns) = (basis.0[0].len(), basis.0[1].len());
         let matrix = |block: &[Example]| {
             DMatrix::from_row_iterator(rows, columns, block.iter().map(|example| example.answer))
         };
         let mut shifted: Vec<_> = answers.chunks(rows * columns).map(matrix).collect();
         let plain = shifted.remove(0);
-        let svd = plain.clone().try_svd(true, true, f64::EPSILON, 100_000)?;
-        let noise = NOISE * svd.singular_values[0];
-        let rank = svd.singular_values.iter().filter(|value| **value > noise).count();
-        let singular = [svd.u?.columns(0, rank).into_owned(), svd.v_t?.rows(0, rank).transpose()];
+        let svd = Svd::new(&plain, NOISE);
+        let (noise, singular) = (NOISE * svd.values.get(0).unwrap_or(&0.0), [svd.left, svd.right]);
         // Each side takes the root of the singular values, which keeps the entries near each other in size.
-        let roots =
-            DMatrix::from_diagonal(&svd.singular_values.rows(0, rank).map(|value| value.sqrt().recip()));
+        let roots = DMatrix::from_diagonal(&svd.values.map(|value| value.sqrt().recip()));
         let (left, right) = (&roots * singular[0].transpose(), &singular[1] * &roots);
         let model = Model {
             initial: (plain.row(0) * &right).transpose(),
             finals: &left * plain.column(0),
             steps: shifted.iter().map(|matrix| &left * matrix * &right).collect(),
         };
-        Some(Self { shifted, singular, left, noise, model })
+        Self { shifted, singular, left, noise, model }
     }
 
     /// The weight of a word if the model reads `prefix`, and the command's `answers` stand for the rest.
@@ -114,7 +114,8 @@ impl Hankel {
         let mut chosen = Vec::new();
         while chosen.len() < count {
             let largest = candidates.iter().max_by(|a, b| a.1.norm_squared().total_cmp(&b.1.norm_squared()));
-            let Some((word, residual)) = largest.filter(|(_, residual)| residual.norm() > 100.0 * self.noise)
+            let Some((word, residual)) =
+                largest.filter(|(_, residual)| residual.norm() > SURPRISING * self.noise)
             else {
                 break;
             };

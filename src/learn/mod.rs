@@ -3,6 +3,7 @@
 
 mod hankel;
 mod hunt;
+mod svd;
 mod trials;
 
 use rand::SeedableRng;
@@ -20,6 +21,8 @@ use trials::Trials;
 
 /// A model that is this near to every answer, relative to the largest, is taken for the command's own.
 const EXACT: f64 = 1e-9;
+/// Errors below this share of that are all alike, and buy no further states.
+const NEGLIGIBLE: f64 = 1e-3;
 /// A model must have at most this share of the error of one with fewer states, to be preferred.
 const WORTH_STATES: f64 = 0.95;
 /// The table's sides grow by one part in this many each round, up to this many times the states.
@@ -98,7 +101,7 @@ impl<'a> Learner<'a> {
         loop {
             let words = basis.words(&self.network.alphabet);
             let answers = Some(self.ask(&words)).filter(|answers| answers.len() == words.len());
-            let Some(hankel) = answers.and_then(|answers| Hankel::new(&basis, &answers)) else { break };
+            let Some(hankel) = answers.map(|answers| Hankel::new(&basis, &answers)) else { break };
             self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), self.plan.max_length, &basis);
             // Where the table has no noise, every state is real, even if it is of no use yet.
             let is_whole = hankel.has_slack() && hankel.model.rank() <= self.plan.states;
@@ -171,7 +174,7 @@ impl<'a> Learner<'a> {
     }
 
     fn choose_rank(&self, full: &Model) -> Model {
-        let (most, floor) = (full.rank().min(self.plan.states), self.noise() / 1000.0);
+        let (most, floor) = (full.rank().min(self.plan.states), self.noise() * NEGLIGIBLE);
         let errors: Vec<_> = (0..=most)
             .into_par_iter()
             .map(|rank| self.mean_error(&full.truncated(rank)).max(floor))
