@@ -133,7 +133,7 @@ impl Oracle {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Family {
     Signed,
     Sparse,
@@ -191,7 +191,23 @@ pub fn silent_arcs(states: usize, seed: u64) -> Vec<SilentArc> {
 
 impl Family {
     pub fn all() -> &'static [Self] {
-        clap::ValueEnum::value_variants()
+        use Family::*;
+        &[
+            Signed,
+            Sparse,
+            Singular,
+            NonNegative,
+            Ties,
+            AllNegative,
+            AllZero,
+            Fractions,
+            Contracting,
+            BadlyScaled,
+            OutOfRange,
+            Cancelling,
+            Silent,
+            Train,
+        ]
     }
 
     pub fn automaton(self, symbols: usize, seed: u64) -> Automaton {

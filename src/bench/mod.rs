@@ -27,17 +27,12 @@ const TRUE_BEST: usize = 100;
 const RANKED_WORDS: f64 = 9.1;
 const EXACT_TABLE_BYTES: usize = 16 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Experiment {
-    /// The GA against random search
     Comparison,
-    /// The rank of the GA's best word among the true best
     Rank,
-    /// Block tables on against off, in doubles and in exact arithmetic
     Tables,
-    /// Time to the optimum and to its proof
     Proof,
-    /// The GA with each addition removed, and each of the paper's variants added
     Variants,
 }
 

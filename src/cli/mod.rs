@@ -2,6 +2,7 @@
 
 mod alarm;
 mod bench;
+mod choices;
 mod combine;
 mod command;
 mod console;

@@ -4,7 +4,7 @@ use encoding_rs::Encoding;
 
 use super::openfst::{Dialect, SymbolTable};
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Format {
     Json,
@@ -16,7 +16,6 @@ pub enum Format {
     Treba,
     Npz,
     /// No file, but a command that weighs words.
-    #[value(skip)]
     Command,
 }
 
@@ -38,14 +37,14 @@ impl Format {
 }
 
 /// The side of a transducer that is read.
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Side {
     Input,
     Output,
 }
 
 /// Which column of a symbol table a file's labels are from.
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum LabelKind {
     Names,
     Numbers,

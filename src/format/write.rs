@@ -10,7 +10,7 @@ use super::{dot, json, matrix, npz, splearn};
 use crate::automaton::Automaton;
 use crate::text::counted;
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum OutputFormat {
     Json,
     Matrix,

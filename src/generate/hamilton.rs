@@ -14,13 +14,10 @@ use crate::search::{Random, below, fraction};
 
 const VERTICES: usize = 1000;
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Form {
-    /// One symbol per edge; a cycle weighs exactly the target
     Equality,
-    /// The same with edges spelled in `a` and `b`
     TwoSymbol,
-    /// A cycle weighs 1, and every other word at most 0
     Threshold,
 }
 

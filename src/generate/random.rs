@@ -13,19 +13,13 @@ const PLACES: i32 = 6;
 const UNIT: i64 = 10i64.pow(PLACES as u32);
 const SPARSE_TARGETS: usize = 2;
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
-    /// Signed weights on all transitions, scaled so that vectors keep about their size
     Dense,
-    /// Signed weights on two transitions per state and symbol
     Sparse,
-    /// One transition per state and symbol, with signed weights
     Deterministic,
-    /// A probability distribution over words
     Probabilistic,
-    /// Each row sums to 1, so every word weighs between 0 and 1
     Stochastic,
-    /// Orthogonal matrices: nothing contracts, which is the hardest case to prove
     Rotations,
 }
 

@@ -25,7 +25,7 @@ const STATE_WORK: usize = 20;
 const DENSE_SPEED: usize = 4;
 const SHARED_SPEED: usize = 400;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Arithmetic {
     /// Doubles, unless a probe shows that cancellation swallows the weights

@@ -9,7 +9,7 @@ use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::search::{TableTooLarge, Weighing};
 
 /// The way to search.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {

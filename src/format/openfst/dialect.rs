@@ -2,15 +2,12 @@
 
 use super::survey::{K2_END, Survey};
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
-#[value(rename_all = "lowercase")]
 pub enum Dialect {
     /// OpenFst, pynini and OpenGrm
-    #[value(alias = "pynini")]
     Openfst,
     /// HFST, foma and pyfoma
-    #[value(alias = "foma", alias = "pyfoma")]
     Hfst,
     /// k2, whose numbers are scores
     K2,

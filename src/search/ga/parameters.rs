@@ -6,12 +6,10 @@ use serde_json::Value;
 
 use crate::limits;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Preset {
-    /// The paper's algorithm with our additions
     #[default]
     Default,
-    /// Exactly the paper's algorithm and parameters
     Paper,
 }
 
