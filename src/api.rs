@@ -7,13 +7,12 @@ use std::time::Duration;
 
 use num_rational::BigRational;
 
-use crate::automaton::Automaton;
+use crate::automaton::{Automaton, Symbol};
 use crate::error::Error;
 use crate::eval::ExactModel;
 use crate::format::{self, Input, OutputFormat, ReadOptions};
 use crate::problem::{Aim, Problem, Question, Weighed};
-use crate::report::Pump;
-use crate::solver::{Answer, Config, Method, Solver};
+use crate::solver::{Answer, Config, Method, Solver, Standing};
 
 impl Automaton {
     /// Reads a file in any format that can be detected, or a bundled `example:NAME`.
@@ -258,4 +257,38 @@ pub struct Witness {
     pub symbols: Vec<String>,
     /// For a distance, the size of the difference.
     pub weight: BigRational,
+}
+
+/// Of the mantissa; the later ones of a growth are noise.
+const GROWTH_DECIMALS: usize = 11;
+
+/// Words `prefix·cycleⁿ·suffix` whose score is proved to exceed every number.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Pump {
+    /// The names of the symbols before the cycle, the search's own prefix included.
+    pub prefix: Vec<String>,
+    /// The symbols that are repeated.
+    pub cycle: Vec<String>,
+    /// The symbols after the cycle.
+    pub suffix: Vec<String>,
+    /// About the factor for each turn of the cycle; 1 for polynomial growth.
+    pub growth: f64,
+}
+
+impl Pump {
+    pub(crate) fn of(standing: &Standing, problem: &Problem) -> Option<Self> {
+        let pump = standing.beyond.pump.as_ref()?;
+        let names =
+            |word: &[Symbol]| word.iter().map(|&symbol| problem.alphabet().name(symbol).into()).collect();
+        Some(Self {
+            prefix: names(&problem.with_prefix(&pump.prefix)),
+            cycle: names(&pump.cycle),
+            suffix: names(&pump.suffix),
+            growth: format!("{:.GROWTH_DECIMALS$e}", pump.growth.to_f64())
+                .parse()
+                .unwrap_or(f64::MAX)
+                .min(f64::MAX),
+        })
+    }
 }

@@ -13,34 +13,46 @@
 //! ```
 //!
 //! [`Automaton`] also carries the algebra: sums, products, and reduction to the fewest states.
+//!
+//! The default feature `cli` is the `wfamax` program. With `default-features = false` the library is the same, but for
+//! `run`, and compiles no terminal, command-line or plotting crates.
+
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "the program uses the rest"))]
 
 mod api;
 mod automaton;
+#[cfg(feature = "cli")]
 mod bench;
+#[cfg(feature = "cli")]
 mod cli;
 mod error;
 mod eval;
 mod format;
+#[cfg(any(feature = "cli", test))]
 mod generate;
+#[cfg(feature = "cli")]
 mod learn;
 mod limits;
 mod network;
 mod problem;
 mod proof;
+#[cfg(feature = "cli")]
 mod report;
 mod search;
+#[cfg(feature = "cli")]
 mod signals;
 mod solver;
 #[cfg(test)]
 mod testing;
 mod text;
+#[cfg(feature = "cli")]
 mod tui;
 
-pub use api::{BestOfLength, Search, Solution, Witness};
+pub use api::{BestOfLength, Pump, Search, Solution, Witness};
 pub use automaton::{Automaton, ModelError};
+#[cfg(feature = "cli")]
 pub use cli::run;
 pub use error::{Error, RequestError};
 pub use format::ReadError;
 pub use num_rational::BigRational;
-pub use report::Pump;
 pub use solver::{Answer, Method};

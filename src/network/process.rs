@@ -10,12 +10,13 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
 
 use super::{Cause, lock};
 use crate::eval::Halt;
-use crate::signals::POLL;
 
 const LONGEST_LINE: u64 = 1 << 26;
 /// The bytes of standard error that are kept, and the lines of them that are shown.
 const TAIL_BYTES: usize = 600;
 const TAIL_LINES: usize = 3;
+/// How often a wait looks whether it should end.
+const POLL: Duration = Duration::from_millis(20);
 /// How long a process gets to end by itself.
 const LAST_MOMENT: Duration = Duration::from_millis(300);
 

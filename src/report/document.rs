@@ -9,9 +9,9 @@ use serde_json::{Map, Value};
 use super::Inputs;
 use super::shard::{ShardRecord, whole_answer};
 use super::sheet::Sheet;
-use super::summary::{DIGITS, approximate};
 use super::witness::{Amount, Witness};
-use crate::automaton::{PathLengths, Rounding, Symbol, rounded};
+use crate::api::Pump;
+use crate::automaton::{PathLengths, Rounding, rounded};
 use crate::format::{Dialect, Format, Input};
 use crate::problem::{Aim, Problem, Weighed};
 use crate::proof::LengthBest;
@@ -77,34 +77,6 @@ pub struct LengthRow {
     #[serde(flatten)]
     pub witness: Witness,
     pub status: &'static str,
-}
-
-/// Words `prefix·cycleⁿ·suffix` whose score is proved to exceed every number.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Pump {
-    /// The names of the symbols before the cycle, the search's own prefix included.
-    pub prefix: Vec<String>,
-    /// The symbols that are repeated.
-    pub cycle: Vec<String>,
-    /// The symbols after the cycle.
-    pub suffix: Vec<String>,
-    /// About the factor for each turn of the cycle; 1 for polynomial growth.
-    pub growth: f64,
-}
-
-impl Pump {
-    pub(crate) fn of(standing: &Standing, problem: &Problem) -> Option<Self> {
-        let pump = standing.beyond.pump.as_ref()?;
-        let names =
-            |word: &[Symbol]| word.iter().map(|&symbol| problem.alphabet().name(symbol).into()).collect();
-        Some(Self {
-            prefix: names(&problem.with_prefix(&pump.prefix)),
-            cycle: names(&pump.cycle),
-            suffix: names(&pump.suffix),
-            growth: approximate(pump.growth, DIGITS as usize).parse().unwrap_or(f64::MAX).min(f64::MAX),
-        })
-    }
 }
 
 pub fn status(is_proved: bool) -> &'static str {

@@ -17,7 +17,7 @@ mod witness;
 
 pub use bins::Bins;
 pub use course::{Course, Stretch};
-pub use document::{Document, Pump, bound_text, to_json};
+pub use document::{Document, bound_text, to_json};
 pub use earlier::{EarlierError, earlier_words};
 pub use merge::{Merge, MergeError, Part};
 pub use notes::{pathless_note, result_notes};
