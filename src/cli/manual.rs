@@ -1,39 +1,56 @@
 //! `wfamax man` and `wfamax completions`, both made from the command line's own definition.
 
+use std::io::{self, Write};
+
 use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::{Failure, console};
 
-/// One page, with a section for each subcommand.
-pub fn man(mut command: Command) -> Result<(), Failure> {
-    fn sections(command: &Command, page: &mut Vec<u8>) -> std::io::Result<()> {
-        // The options of `solve` are those of the screen, which the page opens with.
-        for subcommand in
-            command.get_subcommands().filter(|subcommand| !["help", "solve"].contains(&subcommand.get_name()))
-        {
-            let man = Man::new(subcommand.clone());
-            let mut section = Vec::new();
-            man.render_synopsis_section(&mut section)?;
-            man.render_description_section(&mut section)?;
+fn subcommands(command: &Command) -> impl Iterator<Item = &Command> {
+    command.get_subcommands().filter(|subcommand| subcommand.get_name() != "help")
+}
+
+/// A section for each subcommand, with its own headings a level lower.
+fn sections(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
+    for subcommand in subcommands(command) {
+        let (man, mut section) = (Man::new(subcommand.clone()), Vec::new());
+        man.render_synopsis_section(&mut section)?;
+        man.render_description_section(&mut section)?;
+        if subcommand.get_name() == "solve" {
+            writeln!(section, ".PP\nIt takes the options above, except those under SCREEN.")?;
+        } else {
             man.render_options_section(&mut section)?;
-            let title = subcommand.get_bin_name().unwrap_or_default().to_uppercase();
-            page.extend(
-                format!(".SH \"{title}\"\n{}", String::from_utf8_lossy(&section).replace("\n.SH ", "\n.SS "))
-                    .bytes(),
-            );
-            sections(subcommand, page)?;
         }
-        Ok(())
+        let title = subcommand.get_bin_name().unwrap_or_default().to_uppercase();
+        write!(page, ".SH \"{title}\"\n{}", String::from_utf8_lossy(&section).replace("\n.SH ", "\n.SS "))?;
+        sections(subcommand, page)?;
     }
+    Ok(())
+}
+
+/// clap_mangen's own list of subcommands would refer to a page for each, and there is only this one.
+fn page(command: &Command) -> io::Result<Vec<u8>> {
+    let (man, mut page) = (Man::new(command.clone()), Vec::new());
+    man.render_title(&mut page)?;
+    man.render_name_section(&mut page)?;
+    man.render_synopsis_section(&mut page)?;
+    man.render_description_section(&mut page)?;
+    man.render_options_section(&mut page)?;
+    man.render_extra_section(&mut page)?;
+    writeln!(page, ".SH SUBCOMMANDS\nEach has a section below.")?;
+    for subcommand in subcommands(command) {
+        writeln!(page, ".TP\n.B {}\n{}", subcommand.get_name(), subcommand.get_about().unwrap_or_default())?;
+    }
+    sections(command, &mut page)?;
+    man.render_version_section(&mut page)?;
+    Ok(page)
+}
+
+pub fn man(mut command: Command) -> Result<(), Failure> {
     command.build();
-    let mut page = Vec::new();
-    Man::new(command.clone())
-        .render(&mut page)
-        .and_then(|()| sections(&command, &mut page))
-        .map_err(Failure::Output)?;
-    console::print(page)
+    console::print(page(&command).map_err(Failure::Output)?)
 }
 
 pub fn completions(shell: Shell, mut command: Command) -> Result<(), Failure> {

@@ -299,3 +299,19 @@ fn many_ranks_are_proved_by_pruning_within_a_small_memory() {
         ["--memory 1MB", "--method exhaustive"].map(|way| desk.json(0, &format!("{question} {way}")));
     assert_eq!((column(&pruned, "exact"), &pruned["proved_ranks"]), (column(&whole, "exact"), &json!(256)));
 }
+
+#[test]
+fn the_manual_page_has_a_section_for_each_subcommand_and_refers_to_no_other_page() {
+    let desk = Desk::new();
+    let (page, help) = (desk.expect(0, "man").0, desk.expect(0, "-h").0);
+    let listed =
+        help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let names: Vec<_> = listed
+        .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
+        .filter(|name| !["", "help"].contains(name))
+        .collect();
+    assert!(names.contains(&"merge") && !page.contains("(1)\n"));
+    for name in names {
+        assert!(page.contains(&format!(".SH \"WFAMAX {}\"", name.to_uppercase())), "{name}");
+    }
+}
