@@ -7,6 +7,10 @@ const LEAST_MEMORY: u64 = 1_000_000;
 
 /// A bare number counts seconds.
 pub fn duration(text: &str) -> Result<Duration, &'static str> {
+    // The parser takes it for months, where nearly everyone means minutes.
+    if text.split(|letter: char| !letter.is_alphabetic()).any(|unit| unit == "M") {
+        return Err("M could mean minutes or months; write 1min or 1month");
+    }
     let parsed = match text.parse() {
         Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
         Err(_) => humantime::parse_duration(text).ok(),

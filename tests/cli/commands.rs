@@ -125,6 +125,8 @@ fn options_out_of_range_are_refused_by_name() {
         ("--block-size 15", "--block-size"),
         ("--threshold 1e999999999", "limit"),
         ("--prefix z", "`z` is not a symbol"),
+        ("--time 1M", "minutes or months"),
+        ("--time 1h30M", "minutes or months"),
         ("--from automaton-v1.json", "not a wfamax result"),
         ("-o missing/out.json --method ga --time 1h", "cannot write missing/out.json"),
     ] {
