@@ -20,6 +20,8 @@ const MOST_BYTES: usize = 1 << 28;
 const SPEED: usize = 4;
 const STEP_WORK: usize = 5000;
 const CHILD_WORK: usize = 60;
+/// What a prefix leaves behind at each level, for spelling it.
+const TRAIL_BYTES: usize = 64;
 
 /// The beam of `search`, which scores prefixes and suffixes against each other. It needs no bound.
 pub struct TwoSidedBeam;
@@ -96,7 +98,7 @@ pub fn guided<C: Completions>(ledger: &mut Ledger, completions: &C, work: u64) -
     for length in 0..=problem.lengths.max {
         let vector_bytes = prefixes.first().map_or(0, |(.., vector)| C::bytes_of(vector));
         let room = ledger.memory.min(MOST_BYTES)
-            / (3 * (size_of::<C::Vector>() + vector_bytes) + 64 * problem.lengths.max);
+            / (3 * (size_of::<C::Vector>() + vector_bytes) + TRAIL_BYTES * problem.lengths.max);
         let affordable = (work / problem.lengths.max as u64 * expanded / spent) as usize;
         let (width, mut bar, mut children) = (affordable.min(room).max(1), line, Vec::new());
         for (node, place, vector) in prefixes {

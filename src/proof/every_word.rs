@@ -1,6 +1,6 @@
 //! The only proof about a command: asking it every word.
 
-use super::ledger::{Findings, Host, Ledger, Settings, Stop};
+use super::ledger::{Findings, Host, Ledger, Settings, Stop, WORD_OVERHEAD};
 use crate::eval::Wide;
 use crate::problem::{Finder, Problem};
 
@@ -12,7 +12,7 @@ const BATCH: usize = 256;
 pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
     let most = if settings.is_exhaustive { MOST_WORDS } else { FEW_WORDS.min(problem.queries_left()) };
     // Long words would fill the memory before the budget is spent.
-    let most = most.min(settings.memory / (64 + 8 * problem.lengths.max));
+    let most = most.min(settings.memory / (WORD_OVERHEAD + 8 * problem.lengths.max));
     let (words, halt) = (problem.language.first_words(most + 1), host.interrupt());
     let mut ledger = Ledger::new(problem, host, settings);
     ledger.turn("every word", u64::MAX, |ledger| {

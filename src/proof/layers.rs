@@ -21,6 +21,9 @@ const REDUCED_STATES: usize = 24;
 const STEP_WORK: usize = 500;
 /// The bytes of an entry besides its limbs.
 const ENTRY_OVERHEAD: usize = 100;
+/// The work of a product of two fractions, and of sorting in a word, besides their lengths.
+const PRODUCT_WORK: usize = 100;
+const WORD_WORK: usize = 50;
 
 /// For each vector, the first prefixes in alphabet order that lead to it.
 type Layer = BTreeMap<(Place, ExactVector), Vec<Word>>;
@@ -43,7 +46,7 @@ fn is_sparse(problem: &Problem) -> bool {
 fn reduced(ledger: &mut Ledger) -> Result<Option<ExactModel>, Stop> {
     let series = ledger.problem.series();
     let limbs = ledger.problem.exact.limbs(series.states().pow(2));
-    let work = series.states().pow(3) * series.alphabet().len() * (100 + limbs * limbs);
+    let work = series.states().pow(3) * series.alphabet().len() * (PRODUCT_WORK + limbs * limbs);
     if series.states() > REDUCED_STATES || series.is_deterministic() || work as u64 > ledger.allowance / 2 {
         return Ok(None);
     }
@@ -146,7 +149,7 @@ fn enumerate(
                 kept.truncate(wanted);
                 bytes += if before == 0 { vector_bytes } else { 0 }
                     + (kept.len() - before) * (WORD_OVERHEAD + 4 * length);
-                ledger.spend(kept.len() * (50 + length / 4))?;
+                ledger.spend(kept.len() * (WORD_WORK + length / 4))?;
                 if bytes > ledger.memory / 4 {
                     return Err(Stop::Unsuited);
                 }

@@ -14,6 +14,10 @@ const WEIGHED_SHARE: usize = 16;
 const ROWS_PER_REPORTED_WORD: usize = 64;
 /// What a word in a list or a set takes besides its symbols.
 pub const WORD_OVERHEAD: usize = 64;
+/// The line lies this many roundings below the last word, so that its ties are looked at.
+const TIE_ROUNDINGS: usize = 1000;
+/// It lies below a goal by this share of the best word's distance from that.
+const GOAL_MARGIN: f64 = 1e-6;
 
 /// Why a technique ended without a proof.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -283,10 +287,10 @@ impl<'a> Ledger<'a> {
     /// Words that score below this can be ignored.
     pub fn line(&self) -> Wide {
         let Some(goal) = &self.problem.goal else {
-            return self.last_wanted().map_or(Wide::LOWEST, |last| last.score.near.down(1000));
+            return self.last_wanted().map_or(Wide::LOWEST, |last| last.score.near.down(TIE_ROUNDINGS));
         };
         let best = self.findings.ranking.best().map_or(goal.near, |best| best.score.near);
-        (goal.near - (goal.near - best).abs() * 1e-6).down(8)
+        (goal.near - (goal.near - best).abs() * GOAL_MARGIN).down(8)
     }
 
     /// A bound up to this answers the question. It lies above `line` by the tolerance.

@@ -7,6 +7,8 @@ pub const LARGEST: f64 = power_of_two(300);
 const LARGEST_STEP: f64 = power_of_two(200);
 /// Covers what underflow and flushed entries lose in one step, given those sizes.
 pub const TINY: f64 = power_of_two(-500);
+/// Far more, relatively, than a short sum or a root can lose.
+pub const FEW_ROUNDINGS: f64 = 1e-12;
 
 pub fn is_tame(model: &DenseModel) -> bool {
     model.largest_weight() < LARGEST_STEP

@@ -8,7 +8,7 @@ use num_traits::ToPrimitive;
 
 use super::ledger::{Ledger, Stop};
 use super::technique::{Prospect, Technique};
-use crate::automaton::{Number, State, Word};
+use crate::automaton::{Number, State, Symbol, Word};
 use crate::eval::{Interval, Scale, Wide};
 use crate::problem::Problem;
 
@@ -19,6 +19,7 @@ const PRIME_BITS: u64 = 61;
 const RESIDUE_WORK: usize = 200;
 /// For each state and each transition, with a few primes.
 const ELIMINATION_WORK: u64 = 50;
+const PRODUCT_WORK: usize = 5;
 
 pub struct Zero;
 
@@ -144,6 +145,33 @@ impl<'a> Field<'a> {
         i128::from(value).extended_gcd(&self.prime.into()).x.rem_euclid(self.prime.into()) as u64
     }
 
+    /// What the echelon rows of `basis` leave of `vector`, and how many of them it took.
+    fn eliminated(&self, mut vector: Vec<u64>, basis: &[(usize, Vec<u64>)]) -> (Vec<u64>, usize) {
+        let mut eliminations = 0;
+        for (pivot, row) in basis {
+            let factor = self.prime - vector[*pivot];
+            if factor < self.prime {
+                vector
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(entry, &along)| *entry = self.multiply_add(factor, along, *entry));
+                eliminations += 1;
+            }
+        }
+        (vector, eliminations)
+    }
+
+    fn step(&self, vector: &[u64], symbol: Symbol) -> Vec<u64> {
+        let (series, mut next) = (self.problem.series(), vec![0; vector.len()]);
+        for (state, &entry) in vector.iter().enumerate().filter(|(_, entry)| **entry != 0) {
+            for position in series.row_on(State::at(state), symbol) {
+                let sum = &mut next[series.transitions()[position].target.index()];
+                *sum = self.multiply_add(entry, self.weights[position], *sum);
+            }
+        }
+        next
+    }
+
     /// A word of the problem whose weight is no multiple of the prime.
     fn witness(&self, ledger: &mut Ledger) -> Result<Option<Word>, Stop> {
         let (series, lengths) = (self.problem.series(), self.problem.lengths);
@@ -160,18 +188,8 @@ impl<'a> Field<'a> {
             if word.len() > spanned_from && word.len() <= lengths.min {
                 (basis, spanned_from) = (Vec::new(), word.len());
             }
-            let mut rest = vector.clone();
-            let mut eliminations = 1;
-            for (pivot, row) in &basis {
-                let factor = self.prime - rest[*pivot];
-                if factor < self.prime {
-                    rest.iter_mut()
-                        .zip(row)
-                        .for_each(|(entry, &along)| *entry = self.multiply_add(factor, along, *entry));
-                    eliminations += 1;
-                }
-            }
-            ledger.spend(5 * eliminations * rest.len())?;
+            let (rest, eliminations) = self.eliminated(vector.clone(), &basis);
+            ledger.spend(PRODUCT_WORK * (1 + eliminations) * rest.len())?;
             let Some(pivot) = rest.iter().position(|entry| *entry != 0) else { continue };
             let weight = vector
                 .iter()
@@ -186,14 +204,8 @@ impl<'a> Field<'a> {
                 if (basis.len() + queue.len()) * 8 * vector.len() > ledger.memory {
                     return Err(Stop::Unsuited);
                 }
-                let mut next = vec![0; vector.len()];
-                for (state, &entry) in vector.iter().enumerate().filter(|(_, entry)| **entry != 0) {
-                    for position in series.row_on(State::at(state), symbol) {
-                        let sum = &mut next[series.transitions()[position].target.index()];
-                        *sum = self.multiply_add(entry, self.weights[position], *sum);
-                    }
-                }
-                ledger.spend(next.len() + 5 * self.weights.len() / series.alphabet().len())?;
+                let next = self.step(&vector, symbol);
+                ledger.spend(next.len() + PRODUCT_WORK * self.weights.len() / series.alphabet().len())?;
                 if next.iter().any(|entry| *entry != 0) {
                     queue.push_back(([&word[..], &[symbol]].concat(), next));
                 }

@@ -11,6 +11,9 @@ const CHUNK: usize = 64;
 const SAMPLES: usize = 128;
 
 const TIE_MARGIN: f64 = 1e-7;
+const BITS: usize = u64::BITS as usize;
+/// The most thresholds for one state in a word.
+const MOST_RANKS: usize = 8;
 
 type Signature = [u64; WORDS];
 
@@ -30,8 +33,8 @@ impl Frontier {
     /// The thresholds are quantiles of `candidates`.
     pub fn new(candidates: &[f64], dimension: usize, tolerance: f64) -> Self {
         let count = candidates.len() / dimension;
-        let states = dimension.min(64);
-        let ranks = if count > CHUNK { WORDS * (64 / states).min(8) } else { 0 };
+        let states = dimension.min(BITS);
+        let ranks = if count > CHUNK { WORDS * (BITS / states).min(MOST_RANKS) } else { 0 };
         let mut thresholds = vec![0.0; ranks * states];
         for state in (0..states).filter(|_| ranks > 0) {
             let mut values: Vec<_> =
@@ -52,7 +55,7 @@ impl Frontier {
 
     #[inline(always)]
     fn signature(&self, vector: &[f64]) -> Signature {
-        let (mut signature, states) = (Signature::default(), self.dimension.min(64));
+        let (mut signature, states) = (Signature::default(), self.dimension.min(BITS));
         for (rank, thresholds) in self.thresholds.chunks_exact(states).enumerate() {
             let bits = vector
                 .iter()

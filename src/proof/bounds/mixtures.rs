@@ -10,6 +10,8 @@ const LEAST_SCALE: f64 = 1e-6;
 const LEAST_PIVOT: f64 = 1e-13;
 const PIVOTS_PER_STATE: usize = 8;
 const PIVOT_WORK: usize = 60;
+/// Its reciprocal is still a double.
+const SMALLEST_ENTRY: f64 = 1e-200;
 
 /// A variable of the program: the least `gap` with `Σ share × member + gap × scale − slack = target`.
 #[derive(Clone, Copy, PartialEq)]
@@ -104,8 +106,10 @@ impl Members<'_> {
 
     fn examine(&mut self, target: &[f64]) -> Verdict {
         let largest = target.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
-        let scales: Vec<_> =
-            target.iter().map(|entry| 1.0 / entry.abs().max(LEAST_SCALE * largest).max(1e-200)).collect();
+        let scales: Vec<_> = target
+            .iter()
+            .map(|entry| 1.0 / entry.abs().max(LEAST_SCALE * largest).max(SMALLEST_ENTRY))
+            .collect();
         let excess = |member: &[f64]| {
             let entries =
                 member.iter().zip(target).zip(&scales).map(|((own, target), scale)| (own - target) * scale);

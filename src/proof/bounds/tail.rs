@@ -16,6 +16,8 @@ const HOPELESS_GROWTH: i64 = 40;
 /// The steps that a first try always gets, and the most that any does.
 const FIRST_STEPS: usize = 48;
 const MOST_STEPS: usize = 20_000;
+/// The work of a step besides its multiplications.
+const STEP_WORK: usize = 1000;
 
 enum Set {
     /// An interval for each state, and the one that each started from.
@@ -72,7 +74,7 @@ impl Sequence {
         self.period = self.period.or((growth <= Wide::ONE).then_some(self.ceilings.len()));
         self.is_hopeless = self.period.is_none()
             && (growth.exponent() > HOPELESS_GROWTH || self.ceilings.len() > MOST_STEPS);
-        work + 1000
+        work + STEP_WORK
     }
 }
 

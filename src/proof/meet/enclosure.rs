@@ -10,7 +10,7 @@ use super::fit::{Chart, Fitter};
 use super::region::{Enclosure, Geometry, Region};
 use crate::eval::{Direction, Packed, dot, power_of_two};
 use crate::problem::Halves;
-use crate::proof::rounding::{LARGEST, TINY};
+use crate::proof::rounding::{FEW_ROUNDINGS, LARGEST, TINY};
 
 /// A radius this near to that of known vectors is good enough.
 const GOOD_ENOUGH: f64 = 1.1;
@@ -19,6 +19,17 @@ const FIRST_BRANCHES: usize = 600;
 const LEVEL_WORK: usize = 200_000_000;
 /// Rounding errors grow with each symbol of a branch, so going deeper gains nothing.
 const DEEPEST: usize = 24;
+/// The work of a branch besides its multiplications, and its bytes for each entry of a matrix.
+const BRANCH_WORK: usize = 1500;
+const BRANCH_BYTES_PER_ENTRY: usize = 64;
+/// An enclosure this many times as large as what it must hold is of no use.
+const SWOLLEN: f64 = 1000.0;
+/// A chart is refused if its inverse is further off. Within that, errors compound by less than the factor.
+const LARGEST_RESIDUAL: f64 = 0.01;
+const COMPOUNDING: f64 = 1.1;
+const LEAST_SCALE: f64 = power_of_two(-100);
+/// Above every radius that is known.
+const UNKNOWN_RADIUS: f64 = 1e100;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Enclosing {
@@ -28,7 +39,7 @@ pub struct Enclosing {
 }
 
 fn branch_work(states: usize) -> usize {
-    1500 + states.pow(2) * (8 + states / 3)
+    BRANCH_WORK + states.pow(2) * (8 + states / 3)
 }
 
 impl Enclosing {
@@ -47,7 +58,8 @@ impl Enclosing {
     ) -> Option<Self> {
         let (states, symbols) = (halves.model.states, halves.model.symbols);
         let per_level = (allowance as usize / (3 * (halves.lengths.max + 1))).min(LEVEL_WORK);
-        let most = (per_level / branch_work(states)).min(memory / (64 * (states + 2).pow(2)));
+        let most =
+            (per_level / branch_work(states)).min(memory / (BRANCH_BYTES_PER_ENTRY * (states + 2).pow(2)));
         (most >= symbols).then(|| Self { geometry, branches: most.min(FIRST_BRANCHES << (2 * round)) })
     }
 }
@@ -73,7 +85,7 @@ impl<'a> Encloser<'a> {
     pub fn is_snug(&self, cone: &Enclosure) -> bool {
         self.fitter
             .as_ref()
-            .is_some_and(|fitter| cone.frame.column(0).amax() < 1000.0 * fitter.largest_entry())
+            .is_some_and(|fitter| cone.frame.column(0).amax() < SWOLLEN * fitter.largest_entry())
     }
 
     /// The enclosure of the level above `below`, whose entries are at most `sizes`, and the work that it took.
@@ -90,11 +102,11 @@ impl<'a> Encloser<'a> {
             self.fitter.iter_mut().for_each(|fitter| fitter.learn(swelling));
         }
         // Where nothing contracts, ellipsoids swell with each level, and one around the sizes is better.
-        let stretch = (sizes.len() as f64).sqrt() * (1.0 + 1e-12);
+        let stretch = (sizes.len() as f64).sqrt() * (1.0 + FEW_ROUNDINGS);
         let is_swollen = |enclosure: &Enclosure| {
             let own = enclosure.sizes();
             let excess = own.component_div(sizes) / stretch;
-            excess.min() > 1.0 || own.max() > 1000.0 * stretch * sizes.max()
+            excess.min() > 1.0 || own.max() > SWOLLEN * stretch * sizes.max()
         };
         if self.geometry == Geometry::Ellipsoid && enclosure.as_ref().is_none_or(is_swollen) {
             let frame = DMatrix::from_diagonal(&(sizes * stretch)).insert_column(0, 0.0);
@@ -142,11 +154,11 @@ impl<'a> Search<'a> {
         let residual = ((&chart.inverse * &chart.frame - DMatrix::identity(dimension, dimension)).abs()
             + rounding)
             .row_sum();
-        residual.iter().all(|sum| *sum < 0.01).then(|| Self {
+        residual.iter().all(|sum| *sum < LARGEST_RESIDUAL).then(|| Self {
             encloser,
             below,
             chart,
-            inverse_error: 1.1 * residual.max(),
+            inverse_error: COMPOUNDING * residual.max(),
             target: known_radius * GOOD_ENOUGH,
             open: BinaryHeap::new(),
             branches: Vec::new(),
@@ -181,8 +193,8 @@ impl<'a> Search<'a> {
             if dimension > states { Extent { least: 1.0, most: 1.0, ..self.closed } } else { self.closed };
         let mut frame = self.chart.frame.rows(0, states) * most;
         frame.columns_mut(1, dimension - 1).scale_mut(radius);
-        let least_scale = if dimension > states { 1.0 } else { least / most * (1.0 - 1e-12) };
-        (least_scale > power_of_two(-100) && frame.iter().all(|entry| entry.abs() < LARGEST))
+        let least_scale = if dimension > states { 1.0 } else { least / most * (1.0 - FEW_ROUNDINGS) };
+        (least_scale > LEAST_SCALE && frame.iter().all(|entry| entry.abs() < LARGEST))
             .then(|| Enclosure::new(frame, least_scale))
     }
 
@@ -223,8 +235,10 @@ impl<'a> Search<'a> {
                 self.closed = self.closed.hull(extent);
             } else {
                 // Among branches of unknown size the shallowest goes first.
-                self.open
-                    .push((Packed(extent.radius.min(1e100 * (level + 1) as f64)).key(), self.branches.len()));
+                self.open.push((
+                    Packed(extent.radius.min(UNKNOWN_RADIUS * (level + 1) as f64)).key(),
+                    self.branches.len(),
+                ));
                 self.branches.push(Some(Branch { level, readers, sizes, underflow, extent }));
             }
         }
@@ -243,7 +257,7 @@ impl<'a> Search<'a> {
             piece.column_mut(0).axpy(1.0, &constant, 1.0);
             slack += error * constant.lp_norm(1);
         }
-        slack = 1.1 * slack
+        slack = COMPOUNDING * slack
             + (self.inverse_error + 4.0 * error)
                 * dot(piece.as_slice(), piece.as_slice()).sqrt()
                 * (piece.len() as f64).sqrt();

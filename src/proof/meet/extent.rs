@@ -8,6 +8,13 @@ use crate::eval::{dot, vectorised};
 const MARGIN: f64 = 1.0 + 1e-10;
 /// Covers squares that underflow.
 const SMALLEST_RADIUS: f64 = 1e-9;
+const SMALLEST_SWAY: f64 = 1e-150;
+/// Scales, and sums of squares, outside these could overflow or underflow on the way.
+const SCALES: [f64; 2] = [1e-100, 1e100];
+const SMALLEST_SQUARES: f64 = 1e-280;
+/// The dearer norm is computed only if it could shrink the radius below this share, and has this margin.
+const WORTHWHILE: f64 = 0.97;
+const GRAM_MARGIN: f64 = 1.0 + 1e-6;
 
 /// Every point has `least ≤ z ≤ most` and `‖y‖ ≤ radius × z`.
 #[derive(Clone, Copy, Debug)]
@@ -64,8 +71,8 @@ impl Extent {
     /// No effort goes into a radius below `good_radius`.
     pub fn of(mut piece: DMatrix<f64>, slack: f64, least_scale: f64, good_radius: f64) -> Self {
         let (dimension, axes, middle) = (piece.nrows(), piece.ncols() - 1, piece[0]);
-        let sway = (piece.view((0, 1), (1, axes)).norm() + slack) * MARGIN + 1e-150;
-        if !(middle - sway > 1e-100 && middle + sway < 1e100) {
+        let sway = (piece.view((0, 1), (1, axes)).norm() + slack) * MARGIN + SMALLEST_SWAY;
+        if !(middle - sway > SCALES[0] && middle + sway < SCALES[1]) {
             return Self::EVERYTHING;
         }
         let (least, most) = ((middle - sway) / MARGIN, (middle + sway) * MARGIN);
@@ -90,7 +97,7 @@ impl Extent {
         if !radius.is_finite() {
             return Self::EVERYTHING;
         }
-        if radius > good_radius && frobenius > 1e-280 && radius_for(0.0) < 0.97 * radius {
+        if radius > good_radius && frobenius > SMALLEST_SQUARES && radius_for(0.0) < WORTHWHILE * radius {
             // The Frobenius norm of a power of the Gram matrix comes much nearer to the spectral norm.
             let unit = 1.0 / frobenius.sqrt();
             let axes = piece.as_slice()[dimension..].chunks_exact(dimension).map(|axis| &axis[1..]);
@@ -98,7 +105,7 @@ impl Extent {
                 #[inline(always)]
                 || gram_square_norm(axes, unit),
             );
-            radius = radius.min(radius_for(frobenius * fourth_power.sqrt() * (1.0 + 1e-6)));
+            radius = radius.min(radius_for(frobenius * fourth_power.sqrt() * GRAM_MARGIN));
         }
         Self { radius, least: least * least_scale, most }
     }

@@ -18,6 +18,28 @@ const ROUNDS: usize = 4;
 const LEAST_CAUTION: f64 = 0.03;
 const MOST_CAUTION: f64 = 4.0;
 const LONGEST_STRETCH: f64 = 30.0;
+/// Caution rises after a proved radius of this many times the known one, and else falls.
+const SWOLLEN: f64 = 3.0;
+const CAUTION_RISE: f64 = 4.0;
+const CAUTION_FALL: f64 = 0.7;
+/// The outermost vectors that are kept for each state, and the most extensions of them.
+const POOL_PER_STATE: usize = 6;
+const MOST_EXTENSIONS: usize = 4000;
+/// A point at the centre keeps some weight, and a level of one point some radius.
+const LEAST_SQUARE: f64 = 1e-9;
+const LEAST_RADIUS: f64 = 0.1;
+const EQUALLY_FAR: f64 = 1e-6;
+/// How much the images and the terms count in a coordinate's size, beside the known vectors.
+const IMAGES_SHARE: f64 = 0.01;
+const TERMS_SHARE: f64 = 1e-3;
+/// Its square is still a double.
+const LEAST_THICKNESS: f64 = power_of_two(-300);
+/// Shorter words thicken as slowly as these.
+const THICKENING_LENGTH: usize = 20;
+const EIGEN_TOLERANCE: f64 = 1e-9;
+const EIGEN_ITERATIONS: usize = 1000;
+const LEAST_EIGENVALUE: f64 = 1e-300;
+const GOLDEN_RATIO: f64 = 0.618_033_988_7;
 
 /// Homogeneous coordinates in which a good enclosure is near the unit ball.
 pub struct Chart {
@@ -34,6 +56,13 @@ impl Chart {
             frame,
         })
     }
+}
+
+struct Ellipsoid {
+    centre: DVector<f64>,
+    shape: Chart,
+    /// The square of each point's radius in it.
+    squares: Vec<f64>,
 }
 
 pub struct Fitter {
@@ -59,7 +88,7 @@ fn samples(halves: &Halves, direction: Direction) -> DMatrix<f64> {
         if vectors.ncols() > SAMPLES {
             // The golden ratio spreads the picks over parents and symbols alike.
             let picks = (0..SAMPLES)
-                .map(|pick| ((pick as f64 * 0.618_033_988_7).fract() * vectors.ncols() as f64) as usize);
+                .map(|pick| ((pick as f64 * GOLDEN_RATIO).fract() * vectors.ncols() as f64) as usize);
             vectors = vectors.select_columns(&picks.collect::<Vec<_>>());
         }
         vectors /= vectors.amax().max(f64::MIN_POSITIVE);
@@ -101,7 +130,7 @@ impl Fitter {
     }
 
     fn pool(halves: &Halves) -> usize {
-        (6 * halves.model.states).min(1 + 4000 / halves.model.symbols)
+        (POOL_PER_STATE * halves.model.states).min(1 + MOST_EXTENSIONS / halves.model.symbols)
     }
 
     pub fn work(&self, halves: &Halves) -> usize {
@@ -115,7 +144,7 @@ impl Fitter {
 
     /// Takes note of how far the proved radius exceeded that of the known vectors.
     pub fn learn(&mut self, swelling: f64) {
-        let factor = if swelling > 3.0 { 4.0 } else { 0.7 };
+        let factor = if swelling > SWOLLEN { CAUTION_RISE } else { CAUTION_FALL };
         self.caution = (self.caution * factor).clamp(LEAST_CAUTION, MOST_CAUTION);
     }
 
@@ -125,53 +154,60 @@ impl Fitter {
     }
 
     /// A chart for the level above `below`, and the radius that its known vectors have there.
-    /// Weight shifts to the vectors that stick out, as in the search for the smallest ellipsoid.
     pub fn fit(&mut self, halves: &Halves, direction: Direction, below: &[Region]) -> Option<(Chart, f64)> {
-        let (model, dimension) = (halves.model, self.importance.nrows());
-        let mut vectors = halves.extend(direction, below.len().saturating_sub(1), &self.outermost);
-        let mut weights = vec![1.0; vectors.ncols()];
-        if let Some(seed) = halves.seed(direction, below.len()) {
+        let vectors = self.known_vectors(halves, direction, below.len());
+        let Some(points) = self.points_of(&vectors) else {
+            self.outermost = DMatrix::zeros(halves.model.states, 0);
+            return None;
+        };
+        let ellipsoid = self.small_ellipsoid(&points, self.floors(halves, direction, below, &points))?;
+        let outermost = farthest_first(&ellipsoid.squares, Self::pool(halves));
+        self.outermost = vectors.select_columns(&outermost);
+        let radius = ellipsoid.squares[outermost[0]].sqrt().max(LEAST_RADIUS);
+        Some((self.chart(&ellipsoid.centre, &ellipsoid.shape), radius))
+    }
+
+    /// True vectors of `level`: its seed, and the extensions of the last level's outermost.
+    fn known_vectors(&self, halves: &Halves, direction: Direction, level: usize) -> DMatrix<f64> {
+        let mut vectors = halves.extend(direction, level.saturating_sub(1), &self.outermost);
+        if let Some(seed) = halves.seed(direction, level) {
             vectors = vectors.insert_column(0, 0.0);
             vectors.set_column(0, &seed);
-            weights.push(1.0);
         }
-        let lifted = self.in_base(vectors.clone(), 1.0);
-        if dimension == 0 || weights.is_empty() || !lifted.row(0).iter().all(|scale| *scale > 0.0) {
-            self.outermost = DMatrix::zeros(model.states, 0);
-            return None;
-        }
-        let points = DMatrix::from_fn(dimension, lifted.ncols(), |row, column| {
-            lifted[(row + 1, column)] / lifted[(0, column)]
-        });
-        let (thickness, images) = self.floors(halves, direction, below, &points);
-        let mut fitted = None;
-        let mut squares = Vec::new();
+        vectors
+    }
+
+    /// The vectors in the base coordinates, each divided by its scale. `None` if there is nothing to fit.
+    fn points_of(&self, vectors: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+        let (lifted, dimension) = (self.in_base(vectors.clone(), 1.0), self.importance.nrows());
+        let point = |row: usize, column: usize| lifted[(row + 1, column)] / lifted[(0, column)];
+        (dimension > 0 && lifted.ncols() > 0 && lifted.row(0).iter().all(|scale| *scale > 0.0))
+            .then(|| DMatrix::from_fn(dimension, lifted.ncols(), point))
+    }
+
+    /// Each round shifts weight to the points that stick out, as in the search for the smallest ellipsoid.
+    fn small_ellipsoid(
+        &self,
+        points: &DMatrix<f64>,
+        (thickness, images): (DMatrix<f64>, DMatrix<f64>),
+    ) -> Option<Ellipsoid> {
+        let (mut weights, mut fitted) = (vec![1.0; points.ncols()], None::<Ellipsoid>);
         for _ in 0..ROUNDS {
-            weights.iter_mut().zip(&squares).for_each(|(weight, square)| *weight *= square + 1e-9);
+            let squares = fitted.iter().flat_map(|last| &last.squares);
+            weights.iter_mut().zip(squares).for_each(|(weight, square)| *weight *= square + LEAST_SQUARE);
             let total: f64 = weights.iter().sum();
             weights.iter_mut().for_each(|weight| *weight /= total);
-            let centre = &points * DVector::from_column_slice(&weights);
-            let centred = centred(&points, &centre);
-            let mut weighted = centred.clone();
-            for (point, weight) in weighted.as_mut_slice().chunks_exact_mut(dimension).zip(&weights) {
-                point.iter_mut().for_each(|entry| *entry *= weight);
-            }
+            let centre = points * DVector::from_column_slice(&weights);
+            let centred = centred(points, &centre);
             // Stretching the images too would compound from level to level.
-            let stretched = self.stretched(weighted * centred.transpose() + &thickness)?;
-            let shape = Chart::of_covariance(stretched + &images)?;
-            squares = (&shape.inverse * centred)
-                .as_slice()
-                .chunks_exact(dimension)
-                .map(|point| dot(point, point))
-                .collect();
-            fitted = Some((centre, shape));
+            let shape =
+                Chart::of_covariance(self.stretched(covariance(&centred, &weights) + &thickness)? + &images)?;
+            let in_shape = &shape.inverse * centred;
+            let squares =
+                in_shape.as_slice().chunks_exact(centre.len()).map(|point| dot(point, point)).collect();
+            fitted = Some(Ellipsoid { centre, shape, squares });
         }
-        let mut order: Vec<usize> = (0..squares.len()).collect();
-        order.sort_by(|&a, &b| squares[b].total_cmp(&squares[a]));
-        order.dedup_by(|a, b| (squares[*a] - squares[*b]).abs() <= 1e-6 * squares[*b]);
-        order.truncate(Self::pool(halves));
-        self.outermost = vectors.select_columns(&order);
-        fitted.map(|(centre, shape)| (self.chart(&centre, &shape), squares[order[0]].sqrt().max(0.1)))
+        fitted
     }
 
     /// Two covariances that keep the shape from being flat where the known vectors happen to be:
@@ -199,12 +235,13 @@ impl Fitter {
         }
         // A flat direction may never contract, as with a constant state. Each level is thicker
         // there than the last, so that the last one's thickness does not add to the radius.
-        let thinnest = THINNEST * THICKENING.powf(below.len() as f64 / halves.lengths.max.max(20) as f64);
+        let thinnest =
+            THINNEST * THICKENING.powf(below.len() as f64 / halves.lengths.max.max(THICKENING_LENGTH) as f64);
         let thickness = DVector::from_fn(dimension, |coordinate, _| {
             let size = points.row(coordinate).amax()
-                + floor[(coordinate, coordinate)].sqrt() * 0.01
-                + 1e-3 * sizes[coordinate];
-            (thinnest * size + power_of_two(-300)).powi(2)
+                + floor[(coordinate, coordinate)].sqrt() * IMAGES_SHARE
+                + TERMS_SHARE * sizes[coordinate];
+            (thinnest * size + LEAST_THICKNESS).powi(2)
         });
         (DMatrix::from_diagonal(&thickness), floor)
     }
@@ -217,11 +254,12 @@ impl Fitter {
         let eigen = importance
             .iter()
             .all(|entry| entry.is_finite())
-            .then(|| importance.try_symmetric_eigen(1e-9, 1000));
+            .then(|| importance.try_symmetric_eigen(EIGEN_TOLERANCE, EIGEN_ITERATIONS));
         let Some(eigen) = eigen.flatten() else { return Some(covariance) };
         let most = eigen.eigenvalues.max();
-        let stretch =
-            eigen.eigenvalues.map(|value| (most / value.max(1e-300)).powf(0.25).min(LONGEST_STRETCH));
+        let stretch = eigen
+            .eigenvalues
+            .map(|value| (most / value.max(LEAST_EIGENVALUE)).powf(0.25).min(LONGEST_STRETCH));
         let axes = factor * eigen.eigenvectors * DMatrix::from_diagonal(&stretch);
         Some(&axes * axes.transpose())
     }
@@ -245,4 +283,21 @@ fn centred(points: &DMatrix<f64>, centre: &DVector<f64>) -> DMatrix<f64> {
         point.iter_mut().zip(centre.as_slice()).for_each(|(entry, centre)| *entry -= centre);
     }
     moved
+}
+
+fn covariance(centred: &DMatrix<f64>, weights: &[f64]) -> DMatrix<f64> {
+    let mut weighted = centred.clone();
+    for (point, weight) in weighted.as_mut_slice().chunks_exact_mut(centred.nrows()).zip(weights) {
+        point.iter_mut().for_each(|entry| *entry *= weight);
+    }
+    weighted * centred.transpose()
+}
+
+/// At most `count` points. Of those that are equally far, and so likely the same, only one is taken.
+fn farthest_first(squares: &[f64], count: usize) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..squares.len()).collect();
+    order.sort_by(|&a, &b| squares[b].total_cmp(&squares[a]));
+    order.dedup_by(|a, b| (squares[*a] - squares[*b]).abs() <= EQUALLY_FAR * squares[*b]);
+    order.truncate(count);
+    order
 }

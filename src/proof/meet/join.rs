@@ -19,6 +19,11 @@ const FEWEST_ROWS: usize = 48;
 const SORTING_WORK: usize = 60;
 /// Multiplications of the kernel in one unit of work.
 pub const SPEED: f64 = 20.0;
+/// The most rows of a task, which are a whole number of the kernel's blocks.
+const MOST_ROWS: usize = 1024;
+const ROW_BLOCK: usize = 12;
+/// The work of a middle, or of a round of tasks, besides its multiplications.
+const ROUND_WORK: usize = 1000;
 
 struct Pairs {
     finds: Finds<(usize, usize)>,
@@ -114,7 +119,7 @@ impl Meeting<'_> {
             |place: Place| middle.iter().try_fold(place, |place, &symbol| language.next(place, symbol));
         let places: Vec<_> = language.places(length).map(after).collect();
         ledger.spend(
-            1000 + level.len() * (SORTING_WORK + middle.len() * model.states.pow(2) / SPEED as usize),
+            ROUND_WORK + level.len() * (SORTING_WORK + middle.len() * model.states.pow(2) / SPEED as usize),
         )?;
         Ok((vectors, level.groups.of.iter().map(|group| places[(*group)? as usize]).collect()))
     }
@@ -132,7 +137,7 @@ impl Meeting<'_> {
     ) -> Result<(), Stop> {
         let (halves, has_suffixes, total) = (self.halves, middle.len() == self.gap(), self.join_size());
         let per_row = halves.model.states * right.columns.len();
-        let rows = (TASK_WORK / per_row.max(1)).clamp(FEWEST_ROWS, 1024).next_multiple_of(12);
+        let rows = (TASK_WORK / per_row.max(1)).clamp(FEWEST_ROWS, MOST_ROWS).next_multiple_of(ROW_BLOCK);
         let tasks: Vec<usize> = (0..order.len()).step_by(rows).collect();
         for tasks in tasks.chunks(TASKS.max(2 * rayon::current_num_threads())) {
             let sift = |&first_row: &usize| {
@@ -168,7 +173,7 @@ impl Meeting<'_> {
             if let Some((_, leader)) = self.finds.rows.first() {
                 ledger.weigh(leader, ledger.finder)?;
             }
-            ledger.spend((work as f64 / SPEED) as usize + 1000)?;
+            ledger.spend((work as f64 / SPEED) as usize + ROUND_WORK)?;
         }
         Ok(())
     }

@@ -6,6 +6,12 @@
 
 use crate::eval::dot;
 
+/// A projection that leaves less than this share of a squared length has lost digits.
+const CANCELLING: f64 = 1e-4;
+/// At this relative height a member, or the target, lies in the span of the others.
+const FLAT_MEMBER: f64 = 1e-13;
+const FLAT_TARGET: f64 = 1e-14;
+
 pub struct Mixture {
     /// Of `y`.
     axes: usize,
@@ -102,7 +108,7 @@ impl Mixture {
             }
             // A second pass restores the orthogonality that cancellation lost.
             let after = dot(&self.residual, &self.residual);
-            if after > 1e-4 * std::mem::replace(&mut before, after) {
+            if after > CANCELLING * std::mem::replace(&mut before, after) {
                 break;
             }
         }
@@ -128,7 +134,7 @@ impl Mixture {
             let member = vector(self.members[row + 1]);
             let height = self.decompose(member, origin);
             let rise = member[0] - origin[0] - dot(&self.step, &self.slope);
-            if row == self.axes || height <= 1e-13 * dot(&self.step, &self.step).sqrt() {
+            if row == self.axes || height <= FLAT_MEMBER * dot(&self.step, &self.step).sqrt() {
                 // The member lies among the others, so shares can move without moving `ȳ`.
                 self.coordinates_to_shares();
                 self.step[0] += 1.0;
@@ -150,7 +156,8 @@ impl Mixture {
             return f64::INFINITY;
         }
         let height = self.decompose(target, origin);
-        let is_inside = self.slope.len() == self.axes || height <= 1e-14 * dot(&self.step, &self.step).sqrt();
+        let is_inside =
+            self.slope.len() == self.axes || height <= FLAT_TARGET * dot(&self.step, &self.step).sqrt();
         self.witness[1..].fill(0.0);
         add_scaled(
             &mut self.witness[1..],

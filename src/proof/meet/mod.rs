@@ -45,6 +45,12 @@ const PARTING_WORK: u64 = 100_000_000;
 const FINDS_SHARE: usize = 8;
 /// What a level takes besides its vectors.
 const LEVEL_OVERHEAD: usize = 200;
+/// No inner product of two tame vectors reaches this.
+const HIGHEST_VALUE: f64 = LARGEST * LARGEST * 1e10;
+/// The floor lies at least this far below the line, relatively.
+const LEAST_MARGIN: f64 = 1e-11;
+/// Covers the roundings in adding up the errors themselves.
+const ERROR_MARGIN: f64 = 1.0 + 1e-9;
 
 /// One attempt at one piece of the objective.
 #[derive(Clone, Copy)]
@@ -122,14 +128,13 @@ impl<'a> Meeting<'a> {
             Piece::Peak { centre } => (Some((centre / halves.unit).to_f64()), Wide::ZERO),
         };
         let size = centre.unwrap_or(0.0).abs();
-        let highest = LARGEST * LARGEST * 1e10;
-        if size > highest {
+        if size > HIGHEST_VALUE {
             return Err(Stop::Unsuited);
         }
         let rounding = regions.rounding + size * (2 * max + 16) as f64 * 1.01 * UNIT_ROUNDOFF;
-        let line = ((ledger.line() - offset) / halves.unit).to_f64().clamp(-highest, highest);
+        let line = ((ledger.line() - offset) / halves.unit).to_f64().clamp(-HIGHEST_VALUE, HIGHEST_VALUE);
         let typical =
-            (ledger.extremes.0.abs().max(ledger.extremes.1.abs()) / halves.unit).to_f64().min(highest);
+            (ledger.extremes.0.abs().max(ledger.extremes.1.abs()) / halves.unit).to_f64().min(HIGHEST_VALUE);
         let budget = precision * if line == 0.0 { typical } else { line.abs() };
         let unavoidable = (0..=max).map(|level| {
             Direction::BOTH
@@ -137,7 +142,7 @@ impl<'a> Meeting<'a> {
                 .into_iter()
                 .fold(0.0, f64::max)
         });
-        let margin = budget + 2.0 * unavoidable.sum::<f64>() + 4.0 * rounding + 1e-11 * line.abs();
+        let margin = budget + 2.0 * unavoidable.sum::<f64>() + 4.0 * rounding + LEAST_MARGIN * line.abs();
         let words_in_memory = ledger.memory / FINDS_SHARE / (WORD_OVERHEAD + max * size_of::<Symbol>());
         let mut meeting = Self {
             halves,
@@ -177,7 +182,7 @@ impl<'a> Meeting<'a> {
 
     /// A word weighs at most this more than any word that its chain of links leads to seems to.
     fn error(&self) -> f64 {
-        (self.slack + 3.0 * self.rounding) * (1.0 + 1e-9)
+        (self.slack + 3.0 * self.rounding) * ERROR_MARGIN
     }
 
     /// At least the score of every word whose true value is at most `value`.

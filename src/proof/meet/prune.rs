@@ -8,9 +8,21 @@ use super::region::Enclosure;
 use crate::eval::{Panels, dot};
 use crate::problem::Groups;
 use crate::proof::ledger::{Ledger, Stop};
+use crate::proof::rounding::FEW_ROUNDINGS;
 
 /// Neighbouring candidates are alike, so this many in a row start from the last one's mixture.
 const RUN: usize = 24;
+/// The most hearings in a batch, and the multiplications that their scans may take.
+const LARGEST_BATCH: usize = 512;
+const BATCH_MULTIPLICATIONS: usize = 100_000_000;
+/// A hearing tries this many mixtures, and more for each dimension.
+const FEWEST_TRIES: usize = 20;
+const TRIES_PER_DIMENSION: usize = 4;
+/// Settling a mixture costs as much as scanning this many vectors.
+const SETTLING_SCANS: usize = 500;
+const VERDICT_WORK: usize = 200;
+/// Multiplications in a unit of work.
+const SPEED: usize = 8;
 
 /// A kept candidate that takes part in dominating a dropped one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,6 +59,15 @@ struct Court {
 }
 
 impl Court {
+    fn new(candidates: &DMatrix<f64>, against: &Enclosure, floor: f64, tolerance: f64) -> Self {
+        let (dimension, candidates) = (against.frame.ncols(), against.frame.transpose() * candidates);
+        // At any scale the floor's member is worth no more than the floor, its share's rounding included.
+        let (mut members, lowered) = (vec![0.0; dimension], floor.min(floor / against.least_scale));
+        members[0] = lowered - FEW_ROUNDINGS * lowered.abs();
+        let (all, panels) = (Panels::of(candidates.as_slice(), dimension), Panels::of(&members, dimension));
+        Self { dimension, candidates, all, members, panels, tolerance }
+    }
+
     fn candidate(&self, index: usize) -> &[f64] {
         &self.candidates.as_slice()[index * self.dimension..][..self.dimension]
     }
@@ -61,13 +82,13 @@ impl Court {
     fn examine(&self, index: usize, is_judged: &[bool], mixture: &mut Mixture) -> (Verdict, usize) {
         let target = self.candidate(index);
         let mut scanned = 0;
-        for _ in 0..20 + 4 * self.dimension {
+        for _ in 0..FEWEST_TRIES + TRIES_PER_DIMENSION * self.dimension {
             mixture.settle(target, &self.members);
             let gap = mixture.gap(target, &self.members);
             if gap <= self.tolerance {
                 return (Verdict::Dominated(mixture.members.clone(), gap), scanned);
             }
-            scanned += self.panels.len() + 500;
+            scanned += self.panels.len() + SETTLING_SCANS;
             let Some((best, member)) = self.panels.best(&mixture.witness) else { break };
             if dot(target, &mixture.witness) > best + self.tolerance {
                 // The best of all candidates in this direction can never be dominated (Clarkson).
@@ -120,15 +141,8 @@ pub fn prune(
     tolerance: f64,
     ledger: &mut Ledger,
 ) -> Result<Pruned, Stop> {
-    let dimension = against.frame.ncols();
-    let candidates = against.frame.transpose() * candidates;
-    // At any scale the floor's member is worth no more than the floor, its share's rounding included.
-    let mut members = vec![0.0; dimension];
-    let lowered = floor.min(floor / against.least_scale);
-    members[0] = lowered - 1e-12 * lowered.abs();
-    let (all, panels) = (Panels::of(candidates.as_slice(), dimension), Panels::of(&members, dimension));
-    let mut court = Court { dimension, candidates, all, members, panels, tolerance };
-
+    let mut court = Court::new(candidates, against, floor, tolerance);
+    let dimension = court.dimension;
     let supports: Vec<f64> = court.candidates.as_slice().chunks_exact(dimension).map(support).collect();
     let mut waiting: Vec<usize> =
         (0..supports.len()).filter(|&index| supports[index] > court.members[0]).collect();
@@ -136,7 +150,9 @@ pub fn prune(
     let mut pruned = Pruned { kept: Vec::new(), links: Vec::new(), slack: 0.0, ceiling: f64::NEG_INFINITY };
     while !waiting.is_empty() {
         // Hearings of one batch cannot see each other's outcome, so batches grow with what is kept.
-        let size = (pruned.kept.len() / 2).min(100_000_000 / (supports.len() * dimension)).clamp(1, 512);
+        let size = (pruned.kept.len() / 2)
+            .min(BATCH_MULTIPLICATIONS / (supports.len() * dimension))
+            .clamp(1, LARGEST_BATCH);
         let mut batch = waiting.split_off(waiting.len().saturating_sub(size));
         batch.retain(|&index| !is_judged[index]);
         let hear = |run: &[usize]| {
@@ -146,7 +162,7 @@ pub fn prune(
         let verdicts: Vec<_> = batch.par_chunks(RUN).with_min_len(2).flat_map_iter(hear).collect();
         let mut work = 0;
         for (&index, (verdict, scanned)) in batch.iter().zip(verdicts) {
-            work += 200 + scanned * dimension / 8;
+            work += VERDICT_WORK + scanned * dimension / SPEED;
             match verdict {
                 _ if is_judged[index] => {}
                 Verdict::Dominated(members, gap) => {

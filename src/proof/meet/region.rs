@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::eval::Direction;
 use crate::problem::{Halves, Lengths};
-use crate::proof::rounding::TINY;
+use crate::proof::rounding::{FEW_ROUNDINGS, TINY};
 
 /// Beyond this length, cones are tried before ellipsoids.
 const LONG_WORDS: usize = 30;
@@ -42,7 +42,7 @@ impl Enclosure {
     pub fn sizes(&self) -> DVector<f64> {
         let axes = self.frame.columns(1, self.frame.ncols() - 1);
         DVector::from_fn(self.frame.nrows(), |state, _| {
-            (self.frame[(state, 0)].abs() + axes.row(state).norm()) * (1.0 + 1e-12) + TINY
+            (self.frame[(state, 0)].abs() + axes.row(state).norm()) * (1.0 + FEW_ROUNDINGS) + TINY
         })
     }
 }

@@ -17,6 +17,9 @@ use crate::proof::ledger::{Ledger, Stop, WORD_OVERHEAD};
 const COURTESY: usize = 40;
 /// More words than this near the last row mean that the slack was too large.
 const MOST_WORDS: usize = 5000;
+/// The work of a symbol besides its multiplications, and of a link.
+const SYMBOL_WORK: usize = 200;
+const LINK_WORK: usize = 100;
 
 /// The highest value first, then the shorter word, then alphabet order.
 type Queue = BinaryHeap<(Wide, Reverse<(usize, Word)>)>;
@@ -72,6 +75,26 @@ impl Meeting<'_> {
         Ok(rest)
     }
 
+    /// By length, the vectors of the halves that grow in `direction` from `seed_level` along the end of `reading`.
+    fn counterparts(
+        &self,
+        direction: Direction,
+        seed_level: usize,
+        reading: &[Symbol],
+    ) -> Option<Vec<DMatrix<f64>>> {
+        let (halves, seed) = (self.halves, self.halves.seed(direction, seed_level)?);
+        let mut vectors = vec![DMatrix::from_column_slice(halves.model.states, 1, seed.as_slice())];
+        for (level, &symbol) in (seed_level..).zip(reading.iter().rev()) {
+            vectors.push(halves.model.step(
+                direction,
+                halves.position(direction, level),
+                symbol,
+                vectors.last()?,
+            ));
+        }
+        Some(vectors)
+    }
+
     /// Visits each word that has a dropped half-word in the place of one of `word`'s that is linked
     /// to it, and returns the work done.
     fn neighbours(
@@ -92,18 +115,9 @@ impl Meeting<'_> {
         };
         let opposite = direction.opposite();
         let seed_level = if direction == Direction::Forward { halves.lengths.max - word.len() } else { 0 };
-        let Some(seed) = halves.seed(opposite, seed_level) else { return 0 };
-        let mut counterparts = vec![DMatrix::from_column_slice(model.states, 1, seed.as_slice())];
-        for (level, &symbol) in (seed_level..).zip(reading.iter().rev()) {
-            counterparts.push(model.step(
-                opposite,
-                halves.position(opposite, level),
-                symbol,
-                &counterparts[counterparts.len() - 1],
-            ));
-        }
+        let Some(counterparts) = self.counterparts(opposite, seed_level, &reading) else { return 0 };
 
-        let mut work = word.len() * (200 + model.states * model.states);
+        let mut work = word.len() * (SYMBOL_WORK + model.states * model.states);
         let mut column = None;
         for (read, level) in (first_level..levels.len()).enumerate().take(word.len() + 1) {
             let candidate = match column {
@@ -134,7 +148,7 @@ impl Meeting<'_> {
                 visit(value, &|| {
                     joined(direction, &halves.spell_candidate(direction, &levels[..level], dropped), other)
                 });
-                work += 100;
+                work += LINK_WORK;
             }
         }
         work

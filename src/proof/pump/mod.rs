@@ -30,6 +30,13 @@ const NOISE: f64 = 1e-7;
 /// The turns of a factor of a good word that show whether it grows.
 const TRIAL_TURNS: [usize; 3] = [8, 16, 32];
 const QUICK_WORK: u64 = 20_000_000;
+/// A quick look must afford this many passes over the transitions.
+const QUICK_PASSES: usize = 100;
+/// The work of a product besides its multiplications, and of passing over a cycle.
+const PRODUCT_WORK: usize = 200;
+const SKIPPING_WORK: usize = 50;
+/// Entries this far below the largest would have subnormal squares, which are slow.
+const NEGLIGIBLE: f64 = 1e-140;
 
 /// Half-words, and their vectors as columns.
 type Contexts = (Vec<Word>, DMatrix<f64>);
@@ -75,7 +82,8 @@ fn powers(model: &DenseModel, cycle: &[Symbol]) -> Option<[(DMatrix<f64>, f64); 
     let (mut matrix, mut unit) = (DMatrix::identity(model.states, model.states), 0.0);
     let normalise = |matrix: &mut DMatrix<f64>| {
         let largest = Some(matrix.amax()).filter(|largest| largest.is_normal())?;
-        matrix.apply(|entry| *entry = if entry.abs() < largest * 1e-140 { 0.0 } else { *entry / largest });
+        matrix
+            .apply(|entry| *entry = if entry.abs() < largest * NEGLIGIBLE { 0.0 } else { *entry / largest });
         Some(largest.log2())
     };
     for &symbol in cycle.iter().rev() {
@@ -126,8 +134,11 @@ impl<'a> Pumps<'a> {
             let cycle = self.next_cycle.clone();
             // A rotation of a cycle grows as the cycle does.
             let is_first = (1..cycle.len()).all(|cut| cycle[cut..].iter().chain(&cycle[..cut]).ge(&cycle));
-            let work =
-                if is_first { (SQUARINGS + cycle.len()) * (200 + model.states.pow(3) / 8) } else { 50 };
+            let work = if is_first {
+                (SQUARINGS + cycle.len()) * (PRODUCT_WORK + model.states.pow(3) / 8)
+            } else {
+                SKIPPING_WORK
+            };
             if !host.spend(work as u64) {
                 return None;
             }
@@ -241,7 +252,7 @@ impl Host for Budget {
 /// A pump that takes only some milliseconds to find, given a good word.
 pub fn quick_pump(problem: &Problem, word: &[Symbol]) -> Option<Pump> {
     let is_quick = problem.exact.cost(word.len()) < QUICK_WORK
-        && problem.series().transitions().len() < QUICK_WORK as usize / 100;
+        && problem.series().transitions().len() < QUICK_WORK as usize / QUICK_PASSES;
     let model = is_quick.then(|| restricted(problem))?;
     let mut pumps = Pumps::new(problem, &model);
     pumps
