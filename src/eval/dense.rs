@@ -16,6 +16,9 @@ const TAME_EXPONENT: i64 = 60;
 const FEW_ENTRIES: usize = 1 << 18;
 const ENTRIES_PER_TRANSITION: usize = 24;
 const MOST_ENTRIES: usize = 1 << 25;
+/// The growth is judged on this many symbols, as far as the multiplications allow.
+const GREEDY_ROUNDS: [usize; 2] = [8, 256];
+const GREEDY_MULTIPLICATIONS: usize = 100_000_000;
 
 /// Vectors are columns. Prefixes grow forward from the initial vector, suffixes backward from the final one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,6 +97,33 @@ fn state_units(model: &SparseModel, flat: &Flat) -> Vec<i64> {
     }
 }
 
+/// The initial or the final weights, in units of `2^unit`.
+struct End {
+    vector: DVector<f64>,
+    unit: i64,
+    least_exponent: i64,
+}
+
+impl End {
+    fn new(weights: &[Wide]) -> Self {
+        let unit = wild_exponent(weights.iter().copied());
+        let exponents =
+            weights.iter().filter(|weight| !weight.is_zero()).map(|weight| weight.exponent() - unit);
+        let vector = DVector::from_iterator(
+            weights.len(),
+            weights.iter().map(|weight| flushed(weight.shifted(-unit))),
+        );
+        Self { vector, unit, least_exponent: exponents.fold(0, i64::min) }
+    }
+}
+
+/// For the stacked matrices of all symbols; see `DenseModel::swing`.
+fn swing(steps: &DMatrix<f64>, states: usize) -> f64 {
+    let sizes = (0..steps.nrows()).step_by(states).map(|first| steps.rows(first, states).amax());
+    sizes.filter(|size| *size > 0.0).map(|size| libm::log2(size).abs()).fold(0.0, f64::max)
+        + libm::log2(states as f64)
+}
+
 impl DenseModel {
     /// Whether dense matrices are affordable, and not mostly zeros.
     pub fn suits(automaton: &Automaton) -> bool {
@@ -111,26 +141,19 @@ impl DenseModel {
         let (states, symbols) = (automaton.states(), automaton.alphabet().len());
         let flat = Flat::new(model);
         let units = state_units(model, &flat);
-        let shifted = Wide::shifted;
 
         let mut initial = vec![Wide::ZERO; states];
         model
             .initial
             .iter()
-            .for_each(|&(state, weight)| initial[state.index()] = shifted(weight, -units[state.index()]));
-        let finals = flat.finals.iter().zip(&units).map(|(&weight, &unit)| shifted(weight, unit)).collect();
-        let (mut unit, mut least_exponent) = (0, 0);
-        let ends = [initial, finals].map(|end| {
-            let exponent = wild_exponent(end.iter().copied());
-            unit += exponent;
-            let sizes =
-                end.iter().filter(|weight| !weight.is_zero()).map(|weight| weight.exponent() - exponent);
-            least_exponent = sizes.fold(least_exponent, i64::min);
-            DVector::from_iterator(states, end.iter().map(|&weight| flushed(shifted(weight, -exponent))))
-        });
+            .for_each(|&(state, weight)| initial[state.index()] = weight.shifted(-units[state.index()]));
+        let finals = flat.finals.iter().zip(&units).map(|(&weight, &unit)| weight.shifted(unit)).collect();
+        let ends = [initial, finals].map(|weights| End::new(&weights));
+        let (unit, least_exponent) =
+            (ends[0].unit + ends[1].unit, ends[0].least_exponent.min(ends[1].least_exponent));
 
         let entries = flat.entries().map(|Entry { source, symbol, target, weight }| {
-            (symbol.index() * states, source, target, shifted(weight, units[source] - units[target]))
+            (symbol.index() * states, source, target, weight.shifted(units[source] - units[target]))
         });
         let stack = |direction, growth: Wide| {
             let mut steps = DMatrix::zeros(symbols * states, states);
@@ -142,19 +165,16 @@ impl DenseModel {
             steps
         };
         let mut growth = Wide::new(1.0, wild_exponent(entries.clone().map(|entry| entry.3)));
-        let rate = greedy_growth(&stack(Direction::Forward, growth), &ends[0], max_length);
+        let rate = greedy_growth(&stack(Direction::Forward, growth), &ends[0].vector, max_length);
         // Vectors may fade away once they have passed the minimum length.
         let length = if rate < 0.0 { min_length } else { max_length };
         if rate.abs() * length as f64 > 2.0 * TAME_EXPONENT as f64 {
             growth = growth * Wide::exp2(rate.max(-2.0 * TAME_EXPONENT as f64));
         }
         let steps = Direction::BOTH.map(|direction| stack(direction, growth));
-        let sizes = (0..symbols)
-            .map(|symbol| steps[0].rows(symbol * states, states).amax())
-            .filter(|size| *size > 0.0);
-        let swing = sizes.map(|size| libm::log2(size).abs()).fold(0.0, f64::max) + libm::log2(states as f64);
+        let swing = swing(&steps[0], states);
         let scales = std::iter::successors(Some(Wide::new(1.0, unit)), |&scale| Some(scale * growth));
-        let [initial, stop] = ends;
+        let [initial, stop] = ends.map(|end| end.vector);
         Self {
             states,
             symbols,
@@ -240,7 +260,8 @@ impl DenseModel {
 /// The binary logarithm of the growth per symbol when each is chosen to make the vector largest.
 fn greedy_growth(steps: &DMatrix<f64>, initial: &DVector<f64>, max_length: usize) -> f64 {
     let states = initial.len();
-    let rounds = max_length.min((100_000_000 / steps.len()).clamp(8, 256));
+    let rounds =
+        max_length.min((GREEDY_MULTIPLICATIONS / steps.len()).clamp(GREEDY_ROUNDS[0], GREEDY_ROUNDS[1]));
     let mut vector = initial / initial.amax().max(f64::MIN_POSITIVE);
     let mut total = 0.0;
     for _ in 0..rounds {

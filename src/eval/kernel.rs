@@ -13,6 +13,8 @@ use crate::automaton::Symbol;
 const STRIP: usize = 32;
 /// With more states a matrix outgrows the nearest cache, and words are best weighed many at a time.
 pub const CACHED_STATES: usize = 56;
+/// A vector whose squared length is within 2^±this has not strayed.
+const STRAY_EXPONENT: i64 = 100;
 
 impl Tables {
     pub fn weigh(&self, batch: &mut Batch, slots: &[Slot], scratch: &mut Vec<f64>) {
@@ -181,7 +183,7 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 #[inline(always)]
 pub fn normalise(vector: &mut [f64]) -> i64 {
     let size = dot(vector, vector);
-    if (power_of_two(-100)..power_of_two(100)).contains(&size) {
+    if (power_of_two(-STRAY_EXPONENT)..power_of_two(STRAY_EXPONENT)).contains(&size) {
         return 0;
     }
     let largest = vector.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));

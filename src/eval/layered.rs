@@ -37,6 +37,24 @@ fn blocks(model: &SparseModel, max_length: usize) -> Option<Vec<Vec<State>>> {
     (widest > 0).then_some(blocks)
 }
 
+/// Extends `vector` by the symbol that makes it largest, and returns the exponent that is taken out of it.
+/// An arc is its symbol's offset in the stacked matrices, its source, its target and its weight.
+fn step_greedily(
+    vector: &mut Vec<Wide>,
+    arcs: impl Iterator<Item = (usize, usize, usize, Wide)>,
+    symbols: usize,
+) -> Option<i64> {
+    let mut images = vec![Wide::ZERO; symbols * vector.len()];
+    for (offset, source, target, weight) in arcs {
+        images[offset + target] = images[offset + target] + vector[source] * weight;
+    }
+    let growth = wild_exponent(images.iter().copied());
+    let largest =
+        images.chunks_exact(vector.len()).max_by_key(|image| image.iter().map(|entry| entry.abs()).max())?;
+    *vector = largest.iter().map(|entry| entry.shifted(-growth)).collect();
+    Some(growth)
+}
+
 impl DenseModel {
     /// `None` unless the blocks are much smaller than the automaton, and affordable.
     pub fn layered(model: &SparseModel, max_length: usize) -> Option<Self> {
@@ -75,16 +93,7 @@ impl DenseModel {
                     ))
                 })
             });
-            let mut images = vec![Wide::ZERO; symbols * states];
-            for (offset, source, target, weight) in arcs.clone() {
-                images[offset + target] = images[offset + target] + greedy[source] * weight;
-            }
-            let growth = wild_exponent(images.iter().copied());
-            let largest = images
-                .chunks_exact(states)
-                .max_by_key(|image| image.iter().map(|entry| entry.abs()).max())?;
-            greedy = largest.iter().map(|entry| entry.shifted(-growth)).collect();
-
+            let growth = step_greedily(&mut greedy, arcs.clone(), symbols)?;
             let mut steps = [(); 2].map(|()| DMatrix::zeros(symbols * states, states));
             for (offset, source, target, weight) in arcs {
                 steps[0][(offset + target, source)] = double(weight, growth);

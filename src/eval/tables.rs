@@ -15,6 +15,10 @@ const VECTOR_TABLE_BYTES: usize = 3 << 18;
 const MATRIX_TABLE_BYTES: usize = 1 << 20;
 /// No block may change a vector's size by more than 2^this.
 const BLOCK_SWING: f64 = 400.0;
+/// A word that cannot change it by more than 2^this needs no rescaling as it is read.
+const WORD_SWING: f64 = 700.0;
+/// Cancellation can shrink a vector more than the sizes of the entries show, so a symbol counts for at least this.
+const LEAST_SWING: f64 = 8.0;
 
 /// The number of words of at most `length` symbols, the empty one included.
 pub fn words_up_to(symbols: usize, length: usize) -> usize {
@@ -60,7 +64,7 @@ impl Blocks {
     }
 
     fn tamest(model: &DenseModel) -> usize {
-        (BLOCK_SWING / model.swing.max(8.0)) as usize
+        (BLOCK_SWING / model.swing.max(LEAST_SWING)) as usize
     }
 
     pub fn bytes(self, model: &DenseModel) -> usize {
@@ -106,7 +110,7 @@ impl Tables {
         let wide = if is_wide { std::mem::take(&mut middles) } else { Aligned::default() };
         let packed = wide.chunks_exact(model.states * width(model)).skip(1).map(pack).collect();
         let max_length = model.scales.len() - 1;
-        let is_tame = model.swing.max(8.0) * max_length as f64 <= 700.0
+        let is_tame = model.swing.max(LEAST_SWING) * max_length as f64 <= WORD_SWING
             && model.scales.iter().all(|scale| *scale == Wide::ONE);
         Self {
             blocks,

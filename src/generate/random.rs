@@ -12,6 +12,8 @@ use crate::search::{Random, below, fraction};
 const PLACES: i32 = 6;
 const UNIT: i64 = 10i64.pow(PLACES as u32);
 const SPARSE_TARGETS: usize = 2;
+/// The highest chance that a word of a probabilistic automaton ends in a state.
+const MOST_STOPPING: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -77,7 +79,7 @@ pub fn random_automaton(
     let mut transitions = Vec::new();
     if kind == Kind::Probabilistic {
         for (source, stop) in finals.iter_mut().enumerate() {
-            *stop = weight(0.3 * fraction(random));
+            *stop = weight(MOST_STOPPING * fraction(random));
             let goes_on = Number::ONE.plus(&stop.negated());
             let steps = shares(states * symbols, random).into_iter().enumerate();
             transitions.extend(steps.map(|(step, share)| {

@@ -12,6 +12,8 @@ const TAIL: f64 = 0.3;
 const BEST_TAIL: f64 = 2.0;
 /// What is left of a tail that is cut.
 const STUB: f64 = 0.1;
+/// Other ticks keep this share of a gap away from that of a cut end.
+const CLEARANCE: f64 = 0.6;
 
 pub struct Bins {
     pub scale: Scale,
@@ -62,7 +64,7 @@ impl Bins {
         let mut ticks = self.scale.ticks(gaps);
         for (is_cut, position, sign) in [(self.is_cut[0], 0.0, "≤"), (self.is_cut[1], 1.0, "≥")] {
             if is_cut {
-                ticks.retain(|tick| (tick.position - position).abs() * gaps as f64 > 0.6);
+                ticks.retain(|tick| (tick.position - position).abs() * gaps as f64 > CLEARANCE);
                 ticks.push(Tick { position, label: format!("{sign}{}", self.scale.label_of_end(position)) });
             }
         }

@@ -10,6 +10,8 @@ use crate::problem::{Groups, Halves, Level, joined};
 
 /// The most cuts of a pass at which words are collected.
 const CUTS: usize = 50;
+/// How far, relatively, two cuts of one word may differ in its weight.
+const ROUNDING: f64 = 1e-9;
 
 pub struct Beam<'a> {
     halves: Halves<'a>,
@@ -136,7 +138,7 @@ impl<'a> Beam<'a> {
         let other = self.halves.spell(opposite, &self.levels[opposite as usize][..=facing], partner);
         let word = joined(self.direction, &own, &other);
         // Each cut of a word gives its weight with another rounding.
-        let margin = 1e-9 * product.abs();
+        let margin = ROUNDING * product.abs();
         let near = &self.found[self.found.partition_point(|(known, _)| *known > product + margin)..];
         if !near.iter().take_while(|(known, _)| *known >= product - margin).any(|(_, known)| *known == word) {
             self.found.insert(position, (product, word));

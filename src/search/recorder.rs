@@ -11,6 +11,8 @@ use crate::problem::{Finder, Origin};
 
 const HASHER: RandomState = RandomState::with_seeds(1, 2, 3, 4);
 const RECENT: usize = 1024;
+/// Where this many words are weighed at once, a generation is too quick to need interrupting.
+const QUICK_WORDS: usize = 1000;
 
 /// Asked now and then during slow weighing. Once it says yes, the search must end: words are skipped.
 pub type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
@@ -54,7 +56,7 @@ impl Recorder {
     pub fn weigh(&mut self, batch: &mut Batch, slots: &[Slot], random: &mut Random) {
         self.admit(batch, slots, random);
         for slots in slots.chunks(self.fitness.words_at_once) {
-            if self.fitness.words_at_once < 1000 && self.evaluated > 0 && (self.interrupt)() {
+            if self.fitness.words_at_once < QUICK_WORDS && self.evaluated > 0 && (self.interrupt)() {
                 return;
             }
             self.weigh_all(batch, slots);

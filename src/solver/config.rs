@@ -8,6 +8,10 @@ use crate::problem::{Aim, Problem, ShardError};
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::search::{TableTooLarge, Weighing};
 
+/// The time limits of a batch run that has no other budget.
+const USUAL_TIME: Duration = Duration::from_secs(10);
+const EXHAUSTIVE_TIME: Duration = Duration::from_secs(3600);
+
 /// The way to search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -199,8 +203,8 @@ impl Config {
         self.time.or(match (self.mode, self.method, self.generations) {
             (Mode::Live { .. }, ..) => None,
             _ if self.counts_queries => None,
-            (_, Method::Exhaustive, _) => Some(Duration::from_secs(3600)),
-            (_, _, None) => Some(Duration::from_secs(10)),
+            (_, Method::Exhaustive, _) => Some(EXHAUSTIVE_TIME),
+            (_, _, None) => Some(USUAL_TIME),
             _ => None,
         })
     }

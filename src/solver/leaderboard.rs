@@ -14,8 +14,15 @@ use crate::search::{Candidate, Shortlist};
 const QUICK: u64 = 10_000_000;
 /// Approximate weights this near, relatively, cannot be told apart.
 const NOISE: f64 = 1e-12;
-/// The nanoseconds that writing a weight in decimal takes, for each square of its limbs up to about a thousand.
+/// The nanoseconds that writing a weight in decimal takes, for each square of its limbs up to the number below.
 const WRITING_WORK: f64 = 4.0;
+const QUADRATIC_LIMBS: f64 = 1000.0;
+/// An approximate weight may be this far off, relatively, and this many times the largest error seen so far.
+pub const LEEWAY: f64 = 1e-9;
+const ERROR_FACTOR: f64 = 4.0;
+/// The most candidates weighed in one look at the goal, and beyond those wanted where weighing is slow.
+const GOAL_CANDIDATES: usize = 8;
+const SPARE_CANDIDATES: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Row {
@@ -82,8 +89,8 @@ impl Leaderboard {
         let Some(goal) = self.problem.goal.as_ref().map(|goal| goal.near) else { return };
         // Cancellation can hide that the leader has arrived, so it gets a look anyway.
         let leaders = usize::from(self.is_quick());
-        let is_near = |row: &&Candidate| row.fitness.unpack() + row.weight.unpack().abs() * 1e-9 >= goal;
-        let near = shortlist.rows().iter().take(8).take_while(is_near).count();
+        let is_near = |row: &&Candidate| row.fitness.unpack() + row.weight.unpack().abs() * LEEWAY >= goal;
+        let near = shortlist.rows().iter().take(GOAL_CANDIDATES).take_while(is_near).count();
         for row in shortlist.rows().iter().take(near.max(leaders)) {
             self.weigh_unless(&row.word, row.origin, halt);
         }
@@ -95,7 +102,7 @@ impl Leaderboard {
         let (exact, numbers) = (&self.problem.exact, if self.problem.against.is_some() { 3.0 } else { 1.0 });
         let work = |row: &Candidate| {
             let limbs = exact.limbs(row.word.len()) as f64;
-            exact.cost(row.word.len()) as f64 + numbers * WRITING_WORK * limbs * limbs.min(1000.0)
+            exact.cost(row.word.len()) as f64 + numbers * WRITING_WORK * limbs * limbs.min(QUADRATIC_LIMBS)
         };
         Duration::from_nanos(
             shortlist.rows().iter().take(self.ranking.capacity()).map(work).sum::<f64>() as u64
@@ -115,13 +122,13 @@ impl Leaderboard {
                 ranking.offer(self.weigh(&shortest.word, shortest.origin));
             }
         }
-        let most = if self.is_quick() { usize::MAX } else { ranking.capacity() + 4 };
+        let most = if self.is_quick() { usize::MAX } else { ranking.capacity() + SPARE_CANDIDATES };
         let mut error = Wide::ZERO;
         for candidate in shortlist.rows().iter().take(most) {
             let (weight, fitness) = (candidate.weight.unpack(), candidate.fitness.unpack());
             if ranking
                 .last()
-                .is_some_and(|last| fitness + weight.abs() * 1e-9 + error * 4.0 < last.score.near)
+                .is_some_and(|last| fitness + weight.abs() * LEEWAY + error * ERROR_FACTOR < last.score.near)
             {
                 break;
             }

@@ -21,6 +21,9 @@ use crate::search::{Observed, Random, Recorder};
 const THRIFT: u32 = 100;
 const BASELINE_GENERATIONS: usize = 200;
 const BASELINE_TIME: Duration = Duration::from_millis(25);
+/// The time for exact weights in each snapshot, flat out and at a pace.
+const HURRIED_PATIENCE: Duration = Duration::from_micros(300);
+const PATIENCE: Duration = Duration::from_millis(8);
 
 pub struct Publisher {
     sender: Sender<Snapshot>,
@@ -70,8 +73,8 @@ impl Publisher {
 
         let patience = match (run.config.mode, is_hurried) {
             (Mode::Batch, _) => Duration::ZERO,
-            (_, true) => Duration::from_micros(300),
-            (_, false) => Duration::from_millis(8),
+            (_, true) => HURRIED_PATIENCE,
+            (_, false) => PATIENCE,
         };
         let leaderboard =
             run.islands.as_ref().map(|islands| run.leaderboard.rows(&islands.shortlist, patience));

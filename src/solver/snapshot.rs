@@ -8,7 +8,7 @@ use num_rational::BigRational;
 
 use super::history::{Change, History};
 use super::islands::Islands;
-use super::leaderboard::Row;
+use super::leaderboard::{LEEWAY, Row};
 use super::{Config, Pace, Standing};
 use crate::automaton::{Number, Word};
 use crate::eval::{Packed, Wide};
@@ -103,7 +103,7 @@ impl Snapshot {
             .filter(|leader| !leader.is_exact && !self.standing.beyond.is_shortest)
             .cloned();
         let fitness = |row: &Row| {
-            row.weight.abs() * (if row.is_exact { 1e-9 } else { 0.0 })
+            row.weight.abs() * (if row.is_exact { LEEWAY } else { 0.0 })
                 + self.problem.objective.fitness(row.weight.into()).unpack()
         };
         leader.into_iter().chain(self.standing.ranking.best().map(Row::from)).max_by_key(fitness)

@@ -23,6 +23,9 @@ use pace::Pace;
 const WIDEST_UNIT_BITS: u64 = 4096;
 /// A word is long when its integers reach this many limbs.
 const LONG_WORD_LIMBS: f64 = 48.0;
+/// The work of a limb in a step, and the limbs that an entry counts for besides its own.
+const LIMB_WORK: usize = 60;
+const ENTRY_LIMBS: usize = 10;
 
 /// Says whether to give up a weighing.
 pub type Halt<'a> = &'a (dyn Fn() -> bool + Sync);
@@ -133,7 +136,7 @@ impl ExactModel {
 
     /// About the nanoseconds of one `step` from `vector`.
     pub fn step_cost(&self, vector: &[(State, Fraction)]) -> usize {
-        let limbs: usize = vector.iter().map(|(_, entry)| entry.limbs() + 10).sum();
-        self.cost(1) as usize + limbs * (60 + 2 * vector.len())
+        let limbs: usize = vector.iter().map(|(_, entry)| entry.limbs() + ENTRY_LIMBS).sum();
+        self.cost(1) as usize + limbs * (LIMB_WORK + 2 * vector.len())
     }
 }

@@ -3,6 +3,9 @@
 use crate::search::{Random, fraction};
 
 const SEGMENTS: usize = 1024;
+/// Beyond this β, the first few segments are computed in full.
+const STEEP_BETA: f64 = 100.0;
+const BENT_SEGMENTS: usize = 16;
 
 pub struct Selection {
     beta: f64,
@@ -20,7 +23,7 @@ impl Selection {
     pub fn new(beta: f64) -> Self {
         let quantiles =
             Box::new(std::array::from_fn(|segment| quantile(beta, segment as f64 / SEGMENTS as f64)));
-        Self { beta, quantiles, first_straight: if beta > 100.0 { 16 } else { 0 } }
+        Self { beta, quantiles, first_straight: if beta > STEEP_BETA { BENT_SEGMENTS } else { 0 } }
     }
 
     #[inline]
