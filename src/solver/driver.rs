@@ -36,7 +36,7 @@ pub struct Driver {
 impl Driver {
     pub fn new(run: Run, commands: Receiver<Command>, publisher: Publisher) -> Self {
         let now = Instant::now();
-        let (phase, pace, next_epoch) = match run.config.mode {
+        let (phase, pace, next_epoch) = match run.config().mode {
             Mode::Live { pace, paused } => {
                 (if paused { Phase::Paused } else { Phase::Running }, pace, now + interval(pace))
             }
@@ -47,15 +47,15 @@ impl Driver {
     }
 
     fn is_batch(&self) -> bool {
-        self.run.config.mode == Mode::Batch
+        self.run.config().mode == Mode::Batch
     }
 
     fn is_charted(&self) -> bool {
-        !self.is_batch() || self.run.config.wants_course
+        !self.is_batch() || self.run.config().wants_course
     }
 
     pub fn drive(mut self) -> Outcome {
-        if self.is_charted() || self.run.prover.is_none() {
+        if self.is_charted() || self.run.prover().is_none() {
             self.run.start_islands();
         }
         let reason = loop {
@@ -75,7 +75,7 @@ impl Driver {
                 None => {}
             }
         };
-        self.run.prover.iter_mut().chain(&mut self.run.lengths_prover).for_each(|prover| prover.finish());
+        self.run.finish_provers();
         self.phase = Phase::Finished(reason);
         self.publish();
         self.run.outcome(Some(reason))
@@ -86,7 +86,7 @@ impl Driver {
             self.run.settled();
         }
         self.phase = phase;
-        self.run.gate.set_running(phase == Phase::Running);
+        self.run.gate().set_running(phase == Phase::Running);
     }
 
     fn publish(&mut self) {
@@ -103,9 +103,9 @@ impl Driver {
 
     /// A batch run with a generation budget must repeat, so its GA waits for the prover.
     fn may_evolve(&self) -> bool {
-        let waits = self.is_batch() && self.run.config.generations.is_some() && self.run.is_proving();
-        let has_work =
-            self.run.generations_left() > 0 || (self.run.islands.is_none() && self.run.config.islands() > 0);
+        let waits = self.is_batch() && self.run.config().generations.is_some() && self.run.is_proving();
+        let has_work = self.run.generations_left() > 0
+            || (self.run.islands().is_none() && self.run.config().islands() > 0);
         self.phase == Phase::Running && has_work && !waits
     }
 
@@ -117,7 +117,7 @@ impl Driver {
         let due = if self.may_evolve() { self.next_epoch.min(self.next_frame) } else { self.next_frame };
         let patience = due
             .saturating_duration_since(Instant::now())
-            .min(self.run.gate.remaining().unwrap_or(Duration::MAX));
+            .min(self.run.gate().remaining().unwrap_or(Duration::MAX));
         let prover_ended = self.run.running_prover().map_or_else(never, |prover| prover.ended.clone());
         select! {
             recv(self.commands) -> command => Some(command.unwrap_or(Command::Stop)),
@@ -130,10 +130,10 @@ impl Driver {
         self.run.start_islands();
         let started = Instant::now();
         // Where a run stops for its goal must not depend on the clock, if it is to repeat.
-        let repeats = self.run.problem.goal.is_some() && self.run.config.generations.is_some();
+        let repeats = self.run.problem().goal.is_some() && self.run.config().generations.is_some();
         let generations = match self.pace {
             // No query is spent after the goal is reached.
-            _ if self.run.problem.has_network() => 1,
+            _ if self.run.problem().has_network() => 1,
             Pace::FlatOut if repeats => REPEATING_EPOCH,
             Pace::FlatOut if self.is_charted() => self.epoch.min(1 + self.run.generation() / CHARTED_POINTS),
             Pace::FlatOut => self.epoch,
@@ -144,8 +144,9 @@ impl Driver {
         let fitting = generations as f64 * EPOCH.as_secs_f64() / taken.as_secs_f64().max(1e-6);
         self.epoch = (fitting as u64).clamp(1, LONGEST_EPOCH.min(2 * generations));
 
-        let yields = !self.is_charted() && self.run.is_proving() && self.run.gate.elapsed() < PROVER_PRIORITY;
-        self.next_epoch = match yields && self.run.problem.matrices().is_some() {
+        let yields =
+            !self.is_charted() && self.run.is_proving() && self.run.gate().elapsed() < PROVER_PRIORITY;
+        self.next_epoch = match yields && self.run.problem().matrices().is_some() {
             true => started + taken * PROVER_SHARE,
             false => (self.next_epoch + interval(self.pace) * generations as u32).max(started),
         };

@@ -57,9 +57,9 @@ impl Publisher {
 
     pub fn publish(&mut self, run: &mut Run, phase: Phase, pace: Pace) {
         let is_hurried = phase == Phase::Running && pace == Pace::FlatOut;
-        let (elapsed, generation) = (run.gate.elapsed(), run.generation());
-        let evaluated = match &run.prover {
-            Some(prover) if run.config.islands() == 0 => prover.findings().evaluated,
+        let (elapsed, generation) = (run.gate().elapsed(), run.generation());
+        let evaluated = match run.prover() {
+            Some(prover) if run.config().islands() == 0 => prover.findings().evaluated,
             _ => run.evaluated(),
         };
         if phase == Phase::Running || self.recent.is_empty() {
@@ -71,20 +71,18 @@ impl Publisher {
         let (then, evaluated_then, generation_then) = self.recent[0];
         let seconds = elapsed.saturating_sub(then).as_secs_f64();
 
-        let patience = match (run.config.mode, is_hurried) {
+        let patience = match (run.config().mode, is_hurried) {
             (Mode::Batch, _) => Duration::ZERO,
             (_, true) => HURRIED_PATIENCE,
             (_, false) => PATIENCE,
         };
-        let leaderboard =
-            run.islands.as_ref().map(|islands| run.leaderboard.rows(&islands.shortlist, patience));
-        let proving =
-            run.prover.as_ref().filter(|prover| prover.is_running()).map(|prover| prover.findings());
+        let leaderboard = run.rows(patience);
+        let proving = run.prover().filter(|prover| prover.is_running()).map(|prover| prover.findings());
         let standing = run.standing();
         let leaderboard = leaderboard
             .unwrap_or_else(|| standing.ranking.rows().iter().map(|row| Row::from(&**row)).collect());
         let snapshot = Snapshot {
-            problem: run.problem.clone(),
+            problem: run.problem().clone(),
             phase,
             generation,
             elapsed,
@@ -97,9 +95,8 @@ impl Publisher {
             standing,
             fresh_from: (generation_then + 1).min(generation).max(1),
             detail: run
-                .islands
-                .as_ref()
-                .filter(|_| run.config.mode != Mode::Batch)
+                .islands()
+                .filter(|_| run.config().mode != Mode::Batch)
                 .map(|islands| self.detail(run, islands, is_hurried)),
         };
         let _ = self.unread.try_recv();
@@ -126,11 +123,11 @@ impl Publisher {
                 .map(|best| best.1.unpack())
         };
         Detail {
-            history: run.history.clone(),
+            history: run.history().clone(),
             observed,
             baseline: self.baseline.clone(),
             population: Population::of(islands),
-            by_length: (0..=run.problem.lengths.max).map(best_of).collect(),
+            by_length: (0..=run.problem().lengths.max).map(best_of).collect(),
             stagnation: islands.all[0].stagnation,
             restarts: islands.all.iter().map(|island| island.restarts).sum(),
         }
@@ -143,7 +140,7 @@ fn baseline(run: &Run, islands: &Islands) -> Sample {
     let is_late = move || started.elapsed() > BASELINE_TIME;
     let recorder = Recorder::new(islands.fitness.clone(), Finder::Random, 1, Arc::new(is_late));
     let mut island =
-        Island::new(recorder, Parameters::of(Preset::Paper), Random::seed_from_u64(run.config.seed));
+        Island::new(recorder, Parameters::of(Preset::Paper), Random::seed_from_u64(run.config().seed));
     let mut observed = Observed::default();
     for _ in 0..BASELINE_GENERATIONS {
         island.sample();

@@ -85,6 +85,11 @@ impl Run {
         (standing, is_complete)
     }
 
+    /// Stops the provers, and waits for their last findings.
+    pub fn finish_provers(&mut self) {
+        self.prover.iter_mut().chain(&mut self.lengths_prover).for_each(|prover| prover.finish());
+    }
+
     pub fn outcome(&mut self, stop: Option<StopReason>) -> Outcome {
         let (standing, is_complete) = self.settled();
         Outcome {

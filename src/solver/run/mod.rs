@@ -1,6 +1,7 @@
 //! One search: its islands, its prover and its best words. The driver decides when it moves.
 
 mod ending;
+mod reporting;
 mod steering;
 
 use std::sync::Arc;
@@ -10,7 +11,7 @@ use super::history::{Change, History, Point};
 use super::islands::{Islands, Outset};
 use super::leaderboard::Leaderboard;
 use super::prover::{ProverThread, Task};
-use super::{Answer, Config, Method, Standing};
+use super::{Config, Method};
 use crate::automaton::Word;
 use crate::eval::{Packed, Wide};
 use crate::problem::{Aim, Finder, Origin, Problem};
@@ -21,15 +22,15 @@ use crate::search::{Fitness, Interrupt};
 const HINTS: usize = 10;
 
 pub struct Run {
-    pub problem: Arc<Problem>,
-    pub config: Config,
-    pub gate: Arc<Gate>,
+    problem: Arc<Problem>,
+    config: Config,
+    gate: Arc<Gate>,
     /// Started on demand: an easy proof is done before the tables would be built.
-    pub islands: Option<Islands>,
-    pub prover: Option<ProverThread>,
-    pub lengths_prover: Option<ProverThread>,
-    pub leaderboard: Leaderboard,
-    pub history: History,
+    islands: Option<Islands>,
+    prover: Option<ProverThread>,
+    lengths_prover: Option<ProverThread>,
+    leaderboard: Leaderboard,
+    history: History,
     outset: Outset,
     initial_parameters: Parameters,
     changes: Vec<Change>,
@@ -120,14 +121,6 @@ impl Run {
         }
     }
 
-    pub fn generation(&self) -> u64 {
-        self.islands.as_ref().map_or(self.outset.generation, Islands::generation)
-    }
-
-    pub fn evaluated(&self) -> u64 {
-        self.evaluated_before + self.islands.as_ref().map_or(0, Islands::evaluated)
-    }
-
     pub fn generations_left(&self) -> u64 {
         match self.config.method {
             Method::Exhaustive => 0,
@@ -174,36 +167,5 @@ impl Run {
                 mean: sum * (1.0 / count),
             });
         }
-    }
-
-    /// From the words that are weighed exactly so far.
-    pub fn standing(&self) -> Standing {
-        let mut standing = Standing {
-            ranking: self.leaderboard.ranking.clone(),
-            rest: None,
-            bound_by: None,
-            turns: Arc::default(),
-            beyond: Default::default(),
-            tolerance: self.config.tolerance,
-        };
-        if let Some(findings) = self.prover.as_ref().map(ProverThread::findings) {
-            let others = std::mem::replace(&mut standing.ranking, findings.ranking);
-            (standing.rest, standing.bound_by, standing.turns, standing.beyond) =
-                (findings.rest, findings.bound_by, findings.turns, findings.beyond);
-            if !self.is_shortening(&standing) {
-                standing.ranking.merge(&others);
-            }
-        }
-        if let Some(prover) = &self.lengths_prover {
-            standing.beyond.each_length = prover.findings().beyond.each_length;
-            let rows = standing.beyond.each_length.iter().filter(|_| self.config.each_length);
-            rows.for_each(|best| _ = standing.ranking.offer(best.row.clone()));
-        }
-        standing
-    }
-
-    /// Once there is a witness for `--shortest`, heavier but longer words must stay out of the ranking.
-    fn is_shortening(&self, standing: &Standing) -> bool {
-        self.problem.question.wants_shortest && standing.answer(&self.problem) == Some(Answer::Reached)
     }
 }
