@@ -7,7 +7,6 @@ use super::input::InputArgs;
 use super::{Failure, console};
 use crate::eval::ExactModel;
 use crate::format::load_text;
-use crate::network::Cause;
 use crate::report::{Weighing, decimal, to_json};
 use crate::signals::{self, Patience};
 use crate::text::quoted;
@@ -64,11 +63,7 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
         network.ask(&words, &signals::is_ending);
         network.notes().for_each(|note| console::say("note", note));
         if !network.unknown(&words).is_empty() {
-            return Err(network
-                .fault()
-                .cloned()
-                .unwrap_or_else(|| network.failure(Cause::Unfinished))
-                .into());
+            return Err(network.why_unanswered().into());
         }
     }
     let answer = |word| Some(input.network.as_ref()?.answer(word)?.to_rational());

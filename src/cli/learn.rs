@@ -42,11 +42,7 @@ pub fn run(Args { output, states, max_length, seed, network: options }: Args) ->
                 "only JSON keeps the disagreement; `wfamax convert` makes other formats of it".into(),
             ));
         }
-        check_destination(
-            "-o",
-            path,
-            &Vec::from_iter(options.cache.as_deref().map(|cache| (cache, "the cache"))),
-        )?;
+        check_destination("-o", path, options.cache.as_deref().map(|cache| (cache, "the cache")).as_slice())?;
     }
     let input = command::start(
         options.command.as_deref().unwrap_or_default(),

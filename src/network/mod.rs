@@ -5,7 +5,7 @@ mod error;
 mod process;
 pub mod protocol;
 
-pub use error::{Cause, NetworkError};
+pub use error::NetworkError;
 pub use process::end_all;
 
 use std::path::{Path, PathBuf};
@@ -19,6 +19,7 @@ use crate::automaton::{Alphabet, Number, Symbol, Word};
 use crate::eval::{Halt, Wide};
 use crate::text::quoted;
 use cache::Cache;
+use error::Cause;
 use process::Process;
 
 const LARGEST_BATCH: usize = 4096;
@@ -134,8 +135,13 @@ impl Network {
         Ok(())
     }
 
-    pub fn failure(&self, cause: Cause) -> NetworkError {
+    fn failure(&self, cause: Cause) -> NetworkError {
         failure(&self.command, &self.process, cause)
+    }
+
+    /// Why words were left without an answer: a fault, or else that the wait was ended.
+    pub fn why_unanswered(&self) -> NetworkError {
+        self.fault().cloned().unwrap_or_else(|| self.failure(Cause::Unfinished))
     }
 
     /// The words sent so far.

@@ -36,10 +36,10 @@ impl Problem {
     /// The whole word, in the symbols of one side.
     fn word_for(&self, side: usize, word: &[Symbol]) -> Word {
         let whole = self.with_prefix(word);
-        self.against
-            .as_ref()
-            .filter(|_| side == 1)
-            .map_or_else(|| whole.clone(), |other| self.renamed(&whole, other))
+        match &self.against {
+            Some(other) if side == 1 => self.renamed(&whole, other),
+            _ => whole,
+        }
     }
 
     /// Asks the commands about all `words` at once. Some may stay unanswered.

@@ -39,7 +39,7 @@ impl<'a> Sheet<'a> {
 }
 
 fn header(sheet: &Sheet) -> Vec<&'static str> {
-    let mut header = Vec::from_iter(sheet.is_ranked.then_some("rank"));
+    let mut header = if sheet.is_ranked { vec!["rank"] } else { Vec::new() };
     header.extend(["word", "weight", "exact", "length", "found_by", "generation", "proved"]);
     if sheet.has_sides() {
         header.extend(["model_weight", "model_exact", "against_weight", "against_exact", "higher"]);
@@ -54,7 +54,7 @@ fn records(sheet: &Sheet, spell: fn(&str) -> String) -> impl Iterator<Item = Vec
     let has_costs = sheet.has_costs();
     sheet.words.iter().copied().zip(1..).map(move |((witness, is_proved), rank)| {
         let weighing = &witness.weighing;
-        let mut record = Vec::from_iter(sheet.is_ranked.then_some(Cell::Count(rank)));
+        let mut record = if sheet.is_ranked { vec![Cell::Count(rank)] } else { Vec::new() };
         record.push(Cell::Text(spell(&weighing.word)));
         record.extend(amount(&weighing.value));
         record.extend([

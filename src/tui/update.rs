@@ -31,7 +31,7 @@ impl Motion {
 impl State {
     pub fn update(&mut self, event: Event) -> Vec<Effect> {
         let view = self.view;
-        let mut effects = Vec::from_iter(self.react(event));
+        let mut effects: Vec<_> = self.react(event).into_iter().collect();
         effects.extend(
             (self.view == View::Lengths && view != self.view)
                 .then_some(Effect::Solver(Command::ProveLengths)),

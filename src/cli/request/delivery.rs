@@ -2,7 +2,6 @@
 
 use super::RequestArgs;
 use crate::cli::{Failure, Status, console};
-use crate::network::Cause;
 use crate::problem::Problem;
 use crate::report::{self, Document, Inputs};
 use crate::solver::{Outcome, Standing};
@@ -20,11 +19,7 @@ impl RequestArgs {
     pub fn deliver(&self, outcome: &Outcome, inputs: &Inputs) -> Result<Status, Failure> {
         let Outcome { standing, problem, .. } = outcome;
         if let Some(network) = problem.networks().next().filter(|_| standing.ranking.best().is_none()) {
-            return Err(problem
-                .fault()
-                .cloned()
-                .unwrap_or_else(|| network.failure(Cause::Unfinished))
-                .into());
+            return Err(problem.fault().cloned().unwrap_or_else(|| network.why_unanswered()).into());
         }
         let prints_json = self.json || (self.output.is_some() && self.output().is_none());
         let document = (prints_json || self.output.is_some()).then(|| Document::new(outcome, inputs));
