@@ -114,3 +114,13 @@ fn results_that_are_not_of_one_whole_are_refused() {
         assert!(desk.expect(2, arguments).1.contains(reason), "{arguments}");
     }
 }
+
+#[test]
+fn stored_shards_of_version_1_still_merge() {
+    let desk = Desk::new();
+    let (merged, whole) = (
+        desk.json(0, "merge shard-1-v1.json shard-2-v1.json"),
+        desk.json(0, "solve automaton-v1.json -k 4 --top 2"),
+    );
+    assert_eq!((column(&merged, "exact"), &merged["proved_ranks"]), (column(&whole, "exact"), &json!(2)));
+}
