@@ -148,6 +148,16 @@ pub fn load_text(path: &Path, encoding: Option<&'static Encoding>) -> Result<Str
     text.map_err(|fault| fault.in_file(&path.to_string_lossy()))
 }
 
+/// As `load_text`, for a file that wfamax wrote. If its encoding had to be guessed, a note says so.
+pub fn load_stored(path: &Path, notes: &mut Vec<String>) -> Result<String, ReadError> {
+    let (name, mut guesses) = (path.to_string_lossy(), Vec::new());
+    let text = decode::read_bytes(path).and_then(|bytes| decode::decode(&bytes, None, &mut guesses));
+    if !guesses.is_empty() {
+        notes.push(format!("{name} is no longer UTF-8, so the names of its symbols may be misread"));
+    }
+    text.map_err(|fault| fault.in_file(&name))
+}
+
 pub fn load_symbols(path: &Path, encoding: Option<&'static Encoding>) -> Result<SymbolTable, ReadError> {
     SymbolTable::parse(&load_text(path, encoding)?).map_err(|fault| fault.in_file(&path.to_string_lossy()))
 }

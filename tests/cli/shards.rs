@@ -124,3 +124,18 @@ fn stored_shards_of_version_1_still_merge() {
     );
     assert_eq!((column(&merged, "exact"), &merged["proved_ranks"]), (column(&whole, "exact"), &json!(2)));
 }
+
+#[test]
+fn a_result_that_was_saved_in_a_code_page_gets_a_note() {
+    let desk = Desk::new();
+    let bytes = desk
+        .read("shard-1-v1.json")
+        .replace("up down", "up d@wn")
+        .bytes()
+        .map(|byte| if byte == b'@' { 0xe9 } else { byte })
+        .collect::<Vec<_>>();
+    std::fs::write(desk.0.path().join("1.json"), bytes).unwrap();
+    for arguments in ["merge 1.json", "solve automaton-v1.json -k 4 --from 1.json"] {
+        assert!(desk.expect(0, arguments).1.contains("no longer UTF-8"), "{arguments}");
+    }
+}
