@@ -25,6 +25,8 @@ use selection::Selection;
 
 /// Against a command, the share of new words that are drawn uniformly even where there are paths.
 const ASTRAY_SHARE: f64 = 0.25;
+/// Donors last through this many starts. They join what those found, but also lead each back to the same peak.
+const DONORS_LIVES: u64 = 2;
 /// The free slots before those of the children.
 const TRIAL_SLOTS: usize = 2;
 
@@ -41,7 +43,7 @@ pub struct Island {
     children: Vec<Member>,
     survivors: Vec<Member>,
     unweighed: Vec<Slot>,
-    /// `None` where there are no splices. They outlive the island's restarts.
+    /// `None` where there are no splices.
     donors: Option<Donors>,
     /// The best standing since the last start, and the generations since it rose.
     record: u64,
@@ -155,6 +157,9 @@ impl Island {
         let patience = self.parameters.count(Parameter::RestartAfter) as u64;
         if patience > 0 && self.stagnation >= patience {
             self.restarts += 1;
+            if self.restarts.is_multiple_of(DONORS_LIVES) {
+                self.donors.iter_mut().for_each(|donors| *donors = Donors::default());
+            }
             return self.populate(&[]);
         }
         self.breed();

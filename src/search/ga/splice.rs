@@ -9,6 +9,8 @@ use crate::search::{Fitness, Interrupt, Random, below};
 
 /// A step looks at halves this much shorter or longer than the one in hand, so that it costs the same at any k.
 const REACH: usize = 8;
+/// After this many steps without a better word, the half in hand is taken whole.
+const PATIENCE: usize = 12;
 /// Weights this near, relatively, tie. The shorter word wins, which strips a word of idle symbols.
 const TIE: f64 = 1e-12;
 /// A step gives up once the words that the pattern has refused hold this many symbols.
@@ -77,21 +79,29 @@ impl Splice<'_> {
         };
         as_read(word, direction).into_iter().take(kept).for_each(|symbol| extend(&mut stem, symbol));
         let mut choice = self.best_choice(&stem, word.len() - kept, None)?;
-        while !(self.interrupt)() {
+        let mut idle_steps = 0;
+        while idle_steps < PATIENCE && !(self.interrupt)() {
             extend(&mut stem, choice.symbol);
             let Choice { half, fitness, .. } = choice;
+            let better = self.best_choice(&stem, half.length, Some(fitness));
+            idle_steps = if better.is_some() { 0 } else { idle_steps + 1 };
             // Unless something is better, the word goes on along its half.
             let onward = self.reading(half, direction).next().map(|symbol| Choice {
                 symbol,
                 half: Half { length: half.length - 1, ..half },
                 fitness,
             });
-            match self.best_choice(&stem, half.length, Some(fitness)).or(onward) {
+            match better.or(onward) {
                 Some(next) => choice = next,
                 None => return Some(as_read(&stem.symbols, direction)),
             }
         }
-        None
+        Some(self.spell(&stem, choice.symbol, choice.half))
+    }
+
+    fn spell(&self, stem: &Stem, symbol: Symbol, half: Half) -> Word {
+        let read = stem.symbols.iter().copied().chain([symbol]).chain(self.reading(half, stem.direction));
+        as_read(&read.collect::<Word>(), stem.direction)
     }
 
     /// The symbols of `half`, as a stem that grows in `direction` meets them.
@@ -104,15 +114,7 @@ impl Splice<'_> {
 
     fn is_admitted(&self, stem: &Stem, symbol: Symbol, half: Half) -> bool {
         let language = &self.fitness.problem.language;
-        let whole = || {
-            stem.symbols
-                .iter()
-                .copied()
-                .chain([symbol])
-                .chain(self.reading(half, stem.direction))
-                .collect::<Word>()
-        };
-        language.pattern.admits_all() || language.admits(&as_read(&whole(), stem.direction))
+        language.pattern.admits_all() || language.admits(&self.spell(stem, symbol, half))
     }
 
     /// The best way to go on, if that beats the word in hand, which has `rest` more symbols than the stem.
