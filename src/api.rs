@@ -187,7 +187,7 @@ impl Search {
             let word = problem.with_prefix(&row.word);
             Witness {
                 word: problem.alphabet().spell(&word),
-                symbols: word.iter().map(|&symbol| problem.alphabet().name(symbol).into()).collect(),
+                symbols: problem.alphabet().names_of(&word),
                 weight: problem.objective.reported(&row.weight),
             }
         };
@@ -279,8 +279,7 @@ pub struct Pump {
 impl Pump {
     pub(crate) fn of(standing: &Standing, problem: &Problem) -> Option<Self> {
         let pump = standing.beyond.pump.as_ref()?;
-        let names =
-            |word: &[Symbol]| word.iter().map(|&symbol| problem.alphabet().name(symbol).into()).collect();
+        let names = |word: &[Symbol]| problem.alphabet().names_of(word);
         Some(Self {
             prefix: names(&problem.with_prefix(&pump.prefix)),
             cycle: names(&pump.cycle),

@@ -100,6 +100,10 @@ impl Alphabet {
         &self.names[symbol.index()]
     }
 
+    pub fn names_of(&self, word: &[Symbol]) -> Vec<String> {
+        word.iter().map(|&symbol| self.name(symbol).into()).collect()
+    }
+
     pub fn find(&self, name: &str) -> Result<Symbol, ModelError> {
         self.by_name.get(name).copied().ok_or_else(|| ModelError::UnknownSymbol {
             symbol: quoted(name),

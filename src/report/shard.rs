@@ -28,8 +28,7 @@ pub struct ShardRecord {
 impl ShardRecord {
     pub fn of(standing: &Standing, problem: &Problem, inputs: &Inputs) -> Option<Self> {
         let (shard, range) = problem.question.shard.zip(problem.range.as_ref())?;
-        let names =
-            |word: &[Symbol]| word.iter().map(|&symbol| problem.alphabet().name(symbol).into()).collect();
+        let names = |word: &[Symbol]| problem.alphabet().names_of(word);
         let spell = |rest: Wide| match (-rest).is_boundless() {
             true => NO_OTHER_WORD.into(),
             false => rest.to_rational().to_string(),

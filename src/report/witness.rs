@@ -81,7 +81,7 @@ impl Weighing {
         let alphabet = input.automaton.alphabet();
         Self {
             word: alphabet.spell(word),
-            symbols: word.iter().map(|&symbol| alphabet.name(symbol).into()).collect(),
+            symbols: alphabet.names_of(word),
             value: weight.into(),
             cost: cost_of_weight(weight).filter(|_| input.format.has_costs()),
             sides: None,
