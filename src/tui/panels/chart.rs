@@ -92,24 +92,14 @@ fn draw_curves(buffer: &mut Buffer, plot: Rect, look: Look, stretches: &[Stretch
     let canvas =
         Canvas::default().marker(Marker::Braille).x_bounds([0.0, span]).y_bounds([-half_row, 1.0 + half_row]);
     let paint = |context: &mut Context| {
-        for [from, to] in stretches.array_windows() {
-            context.draw(&Line::new(
-                from.generation,
-                from.mean,
-                to.generation,
-                to.mean,
-                look.colour(Tone::Accent),
-            ));
-        }
-        for [from, to] in stretches.array_windows() {
-            context.draw(&Line::new(
-                from.generation,
-                from.best,
-                to.generation,
-                to.best,
-                look.colour(Tone::Good),
-            ));
-        }
+        let mut curve = |height: fn(&Stretch) -> f64, tone: Tone| {
+            let colour = look.colour(tone);
+            for [from, to] in stretches.array_windows() {
+                context.draw(&Line::new(from.generation, height(from), to.generation, height(to), colour));
+            }
+        };
+        curve(|stretch| stretch.mean, Tone::Accent);
+        curve(|stretch| stretch.best, Tone::Good);
     };
     canvas.paint(paint).render(plot, buffer);
 }
