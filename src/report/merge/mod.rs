@@ -110,12 +110,11 @@ impl Merge {
     }
 
     fn proved_ranks(&self) -> usize {
+        let (rest, has_every_shard) = (self.rest(), self.attendance().missing.is_empty());
         let is_proved = |score: &&Score| match self.aim() {
             // Nothing is nearer than equal, but the whole is only claimed with every shard.
-            Aim::Nearest(_) => {
-                Some(*score) >= self.parts[0].goal.as_ref() && self.attendance().missing.is_empty()
-            }
-            Aim::Highest | Aim::Lowest => self.is_sufficient(self.rest(), score),
+            Aim::Nearest(_) => Some(*score) >= self.parts[0].goal.as_ref() && has_every_shard,
+            Aim::Highest | Aim::Lowest => self.is_sufficient(rest, score),
         };
         self.scores[..self.witnesses.len()].iter().take_while(is_proved).count()
     }
