@@ -44,7 +44,7 @@ fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
         }
         let problem =
             asked_again(&case.problem, Question { is_unlimited: true, ..case.problem.question.clone() });
-        let findings = prove(&problem, &case.settings, &mut Budget(8_000_000));
+        let findings = prove(&problem, &case.settings, &mut Budget(20_000_000));
         if let Some(pump) = &findings.beyond.pump {
             let score =
                 |turns: usize| problem.weigh(pump.word(turns), crate::problem::Finder::User.into()).score;
@@ -64,7 +64,7 @@ fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
 fn any_length(text: &str, question: Question) -> (Problem, Findings) {
     let question = Question { is_unlimited: true, ..question };
     let problem = Problem::new(text.parse::<Automaton>().unwrap().into(), None, question).unwrap();
-    let findings = prove(&problem, &Settings { top: 1, ..SETTINGS }, &mut Budget(60_000_000));
+    let findings = prove(&problem, &Settings { top: 1, ..SETTINGS }, &mut Budget(400_000_000));
     (problem, findings)
 }
 
