@@ -11,7 +11,10 @@ use crate::text::printable;
 const LONGEST_CELL: usize = 32_767;
 
 enum Cell {
+    /// Any text, also that of a stored result, which anyone may have edited.
     Text(String),
+    /// `p/q` or an integer.
+    Fraction(String),
     Count(u64),
     Double(f64),
     Truth(bool),
@@ -48,14 +51,18 @@ fn header(sheet: &Sheet) -> Vec<&'static str> {
     header
 }
 
-fn records(sheet: &Sheet, spell: fn(&str) -> String) -> impl Iterator<Item = Vec<Cell>> {
+fn records(sheet: &Sheet) -> impl Iterator<Item = Vec<Cell>> {
     let double = |value: Option<f64>| value.map_or(Cell::Empty, Cell::Double);
-    let amount = move |amount: &Amount| [double(amount.weight), Cell::Text(amount.exact.clone())];
+    let amount = move |Amount { weight, exact }: &Amount| {
+        let is_fraction =
+            exact.trim_start_matches('-').chars().all(|next| next.is_ascii_digit() || next == '/');
+        [double(*weight), if is_fraction { Cell::Fraction(exact.clone()) } else { Cell::Text(exact.clone()) }]
+    };
     let has_costs = sheet.has_costs();
     sheet.words.iter().copied().zip(1..).map(move |((witness, is_proved), rank)| {
         let weighing = &witness.weighing;
         let mut record = if sheet.is_ranked { vec![Cell::Count(rank)] } else { Vec::new() };
-        record.push(Cell::Text(spell(&weighing.word)));
+        record.push(Cell::Text(weighing.word.clone()));
         record.extend(amount(&weighing.value));
         record.extend([
             Cell::Count(witness.length as u64),
@@ -72,18 +79,19 @@ fn records(sheet: &Sheet, spell: fn(&str) -> String) -> impl Iterator<Item = Vec
     })
 }
 
-/// An apostrophe keeps a spreadsheet from running a word as a formula.
-fn inert(word: &str) -> String {
-    let word = printable(word);
-    if word.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{word}") } else { word }
+/// An apostrophe keeps a spreadsheet from running a text as a formula.
+fn inert(text: &str) -> String {
+    let text = printable(text);
+    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
 }
 
 pub fn to_csv(sheet: &Sheet) -> io::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(header(sheet))?;
-    for record in records(sheet, inert) {
+    for record in records(sheet) {
         writer.write_record(record.into_iter().map(|cell| match cell {
-            Cell::Text(text) => text,
+            Cell::Text(text) => inert(&text),
+            Cell::Fraction(text) => text,
             Cell::Count(count) => count.to_string(),
             Cell::Double(value) => format!("{value:?}"),
             Cell::Truth(truth) => truth.to_string(),
@@ -97,13 +105,15 @@ pub fn to_workbook(sheet: &Sheet) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = Workbook::new();
     let page = workbook.add_worksheet().set_name("witnesses")?.set_freeze_panes(1, 0)?;
     page.write_row(0, 0, header(sheet))?;
-    for (row, record) in (1..).zip(records(sheet, printable)) {
+    for (row, record) in (1..).zip(records(sheet)) {
         for (column, cell) in (0..).zip(record) {
             match cell {
-                Cell::Text(text) if text.chars().count() > LONGEST_CELL => {
+                Cell::Text(text) | Cell::Fraction(text) if text.chars().count() > LONGEST_CELL => {
                     page.write_string(row, column, "(too long for a cell; the JSON and CSV exports have it)")?
                 }
-                Cell::Text(text) => page.write_string(row, column, text)?,
+                Cell::Text(text) | Cell::Fraction(text) => {
+                    page.write_string(row, column, printable(&text))?
+                }
                 Cell::Count(count) => page.write_number(row, column, count as f64)?,
                 Cell::Double(value) => page.write_number(row, column, value)?,
                 Cell::Truth(truth) => page.write_boolean(row, column, truth)?,

@@ -139,3 +139,17 @@ fn a_result_that_was_saved_in_a_code_page_gets_a_note() {
         assert!(desk.expect(0, arguments).1.contains("no longer UTF-8"), "{arguments}");
     }
 }
+
+#[test]
+fn no_text_of_a_stored_result_becomes_a_formula_in_the_merged_table() {
+    let desk = Desk::new();
+    desk.shard("example:parens-model --against example:parens -k 2 --top 1", 1, 1);
+    let mut result: Value = serde_json::from_str(&desk.read("1.json")).unwrap();
+    for field in ["word", "found_by", "higher", "model/exact", "against/exact"] {
+        *result.pointer_mut(&format!("/witnesses/0/{field}")).unwrap() = json!("-1+A1");
+    }
+    desk.write("1.json", &result.to_string());
+    desk.expect(0, "merge 1.json -o merged.csv");
+    let table = desk.read("merged.csv");
+    assert_eq!((table.matches(",'-1+A1").count(), table.matches(",-1+A1").count()), (5, 0), "{table}");
+}
