@@ -6,30 +6,8 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::error::{Cause, Fault};
+use super::foreign;
 use crate::limits;
-
-const PICKLE: &str = "this is a Python pickle, which can run code and is never read; export the automaton as \
-                      JSON with the Python lines in docs/formats.md";
-
-/// Files that people mistake for text, by their first bytes.
-const BINARY_KINDS: [(&[u8], &str); 13] = [
-    (b"\x80\x02", PICKLE),
-    (b"\x80\x03", PICKLE),
-    (b"\x80\x04", PICKLE),
-    (b"\x80\x05", PICKLE),
-    (b"(dp0\n", PICKLE),
-    (b"(lp0\n", PICKLE),
-    (b"ccopy_reg\n", PICKLE),
-    (b"\xd6\xfd\xb2\x7e", "this is a binary FST; turn it into text with fstprint"),
-    (b"HFST\0", "this is a binary HFST transducer; turn it into text with hfst-fst2txt"),
-    (
-        b"\x5c\xf3\xb2\x7e",
-        "this is an archive of several automata (FAR); take one out with farextract, and run fstprint",
-    ),
-    (b"\x93NUMPY", "this is one numpy array; save np.savez(path, initial=…, final=…, transitions=…) instead"),
-    (b"PK\x03\x04", "this is a zip archive, such as .npz, and not the text that was asked for"),
-    (b"\x1f\x8b", "this is a gzip archive; unpack it with gunzip"),
-];
 
 /// The content of a file, or of standard input for `-`.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Fault> {
@@ -59,8 +37,8 @@ pub fn decode(
     declared: Option<&'static Encoding>,
     notes: &mut Vec<String>,
 ) -> Result<String, Fault> {
-    if let Some((_, remedy)) = BINARY_KINDS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Err(Cause::Unsupported((*remedy).into()).into());
+    if let Some(refusal) = foreign::binary_refusal(bytes) {
+        return Err(Cause::Unsupported(refusal).into());
     }
     let encoding = match (Encoding::for_bom(bytes), declared.or_else(|| unmarked_utf16(bytes))) {
         (Some((encoding, _)), _) | (None, Some(encoding)) => encoding,

@@ -3,22 +3,10 @@
 use super::error::{AtLine, Cause, Fault};
 use super::options::Format;
 use super::table::{Row, Table};
-use super::{lines, matrix, pautomac};
+use super::{foreign, lines, matrix, pautomac};
 
 /// The lines of content within which a format must show itself.
 const OPENING_LINES: usize = 20;
-
-/// Text formats that are not read, by how a line near their start begins.
-const FOREIGN_KINDS: [(&str, &str); 4] = [
-    (
-        "\\data\\",
-        "this is an ARPA language model; turn it into an automaton with OpenGrm's `ngramread --ARPA` or Kaldi's \
-         arpa2fst, and then into text with fstprint",
-    ),
-    ("##foma-net", "this is foma's own format; load it in foma, and save it with `write att`"),
-    ("VERSION=1.", "this is an HTK lattice (SLF); convert it to OpenFst text first"),
-    ("digraph ", "this is a Graphviz drawing, which is not read back; read the file that it was made from"),
-];
 
 /// Whether `line` starts scikit-splearn's YAML, in block or flow style.
 pub fn starts_yaml(line: &str) -> bool {
@@ -38,8 +26,8 @@ fn opening(text: &str) -> impl Iterator<Item = (usize, &str)> {
 /// Refuses, by name, the formats that are known and not read.
 pub fn check_readable(text: &str) -> Result<(), Fault> {
     for (number, line) in opening(text) {
-        if let Some((_, remedy)) = FOREIGN_KINDS.iter().find(|(start, _)| line.starts_with(start)) {
-            return Err(Cause::Unsupported((*remedy).into())).at_line(number);
+        if let Some(refusal) = foreign::text_refusal(line) {
+            return Err(Cause::Unsupported(refusal)).at_line(number);
         }
     }
     Ok(())

@@ -7,6 +7,7 @@ mod dot;
 mod ends;
 mod error;
 mod examples;
+mod foreign;
 mod json;
 mod lines;
 mod matrix;

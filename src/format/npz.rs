@@ -173,10 +173,9 @@ pub fn read(bytes: &[u8], notes: &mut Vec<String>) -> Result<(Automaton, Option<
     let names: Vec<_> = (0..archive.zip.len())
         .filter_map(|index| Some(archive.zip.by_index_raw(index).ok()?.name().ok()?.into_owned()))
         .collect();
-    Err(refusal(match names.iter().any(|name| name.ends_with(".pkl")) {
-        true => "this archive holds a Python pickle, as torch.save writes it, which can run code and is never read; \
-                 save the arrays with np.savez".into(),
-        false => format!(
+    Err(refusal(match super::foreign::zipped_refusal(&names) {
+        Some(known) => known,
+        None => format!(
             "the archive holds {}; save np.savez(path, initial=…, final=…, transitions=…), or a tensor train as \
              np.savez(path, *cores)",
             listed(names.iter())
