@@ -17,7 +17,7 @@ pub use alphabet::{Alphabet, Symbol, Word, advance, listed, shortlex};
 pub use cycles::CycleError;
 pub use decimal::{Rounding, rounded};
 pub use fraction::{Fraction, gcd, power_of_five};
-pub use number::{Number, NumberError};
+pub use number::{COMPLEX_REMEDY, Number, NumberError};
 pub use silent::SilentArc;
 pub use structure::PathLengths;
 pub use walk::{Closure, Fractions, Semiring, Step};

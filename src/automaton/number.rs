@@ -30,6 +30,8 @@ pub enum NumberError {
     DecimalComma(String),
     #[error("{0} is not a finite number; NaN and infinity are no weights, so repair the model")]
     NotFinite(String),
+    #[error("{0} is complex; {COMPLEX_REMEDY}")]
+    Complex(String),
     #[error("{0} has a zero denominator; correct the fraction")]
     ZeroDenominator(String),
     #[error("{0} has more digits than the limit of {limit}; round it", limit = limits::DIGITS)]
@@ -37,6 +39,11 @@ pub enum NumberError {
     #[error("the exponent of {0} is beyond the limit of ±{limit}; rescale it", limit = limits::EXPONENT)]
     ExponentTooLarge(String),
 }
+
+/// The real parts or the sizes of the entries do not multiply as the entries do, so neither is advised.
+pub const COMPLEX_REMEDY: &str = "weights are real. For the real part of each word's weight, use twice the states: \
+                                  write each entry a+bi of a matrix as the block [[a, b], [-b, a]], of the initial \
+                                  vector as [a, b], and of the final vector as [a, -b]";
 
 /// 5 to a higher power does not fit the digits of a `Decimal`.
 const SHORT_DECIMAL_PLACES: i32 = 27;
@@ -200,12 +207,23 @@ fn parse_decimal(text: &str) -> Result<Number, Refusal> {
     }
 }
 
+/// As Python, MATLAB and Julia write one: `1+2j`, `2i`, `0.5-1im`.
+fn is_complex(text: &str) -> bool {
+    let parts = ["j", "i", "im"].into_iter().find_map(|unit| text.strip_suffix(unit));
+    parts.is_some_and(|parts| {
+        parts.starts_with(|first: char| first.is_ascii_digit())
+            && parts.chars().all(|character| character.is_ascii_digit() || ".e+-".contains(character))
+    })
+}
+
 fn why_malformed(unsigned: &str) -> Refusal {
     let lower = unsigned.trim_start_matches('.').to_ascii_lowercase();
     if ["nan", "inf", "infinity"].contains(&lower.as_str()) {
         NumberError::NotFinite
     } else if lower.contains(',') && lower.replace(',', "").parse::<f64>().is_ok() {
         NumberError::DecimalComma
+    } else if is_complex(&lower) {
+        NumberError::Complex
     } else {
         NumberError::Malformed
     }

@@ -1,6 +1,6 @@
 //! One array in numpy's binary format, with each number at its exact value.
 
-use crate::automaton::Number;
+use crate::automaton::{COMPLEX_REMEDY, Number};
 use crate::text::quoted;
 
 const MAGIC: &[u8] = b"\x93NUMPY";
@@ -15,7 +15,7 @@ pub enum ArrayError {
         "holds pickled objects, which can run code and are never read; save numbers, or strings for the alphabet"
     )]
     Pickled,
-    #[error("is complex; weights are real, so save its real part or its absolute value")]
+    #[error("is complex; {COMPLEX_REMEDY}")]
     Complex,
     #[error("has the type {0}, which is no real number; convert it with astype(float)")]
     NotReal(String),
