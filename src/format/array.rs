@@ -1,16 +1,17 @@
 //! One array as numpy prints it or people paste it.
 
 use super::error::{AtLine, Fault};
-use crate::automaton::Number;
+use crate::automaton::{Number, NumberError};
 use crate::limits;
 use crate::text::quoted;
 
 /// Calls that leave the numbers as they are, without the module before them.
 #[rustfmt::skip]
-const PLAIN_CALLS: [&str; 22] = [
+const PLAIN_CALLS: [&str; 32] = [
     "array", "asarray", "ndarray", "matrix", "devicearray", "tensor", "as_tensor", "from_numpy", "floattensor",
     "doubletensor", "parameter", "constant", "float", "float16", "float32", "float64", "double", "int", "int32",
-    "int64", "decimal", "mpf",
+    "int64", "decimal", "mpf", "int8", "int16", "uint8", "uint16", "uint32", "uint64", "half", "single",
+    "longdouble", "float128",
 ];
 /// Arguments that say how an array is stored, and not what it holds.
 const PLAIN_ARGUMENTS: [&str; 9] =
@@ -55,7 +56,11 @@ struct Scanner<'a> {
     /// The lines of the brackets still open.
     open: Vec<usize>,
     row: Vec<Number>,
+    /// How many numbers of `row` came before each semicolon in it.
+    semicolons: Vec<usize>,
     bracketed: bool,
+    /// Whether a quote came before the first bracket, so that one after the last closes it.
+    is_quoted: bool,
     last: Last,
 }
 
@@ -83,11 +88,11 @@ fn is_remark(text: &str) -> bool {
     !is_code && text.split_whitespace().any(|field| !super::table::is_numeric(field.trim_end_matches(',')))
 }
 
-/// The length of an argument's value: up to the next comma or closing parenthesis outside its own.
+/// The length of an argument's value: up to the next comma or closing bracket outside its own.
 fn argument_length(text: &str) -> usize {
     let mut depth = 0;
     let ends = |next: char| {
-        depth += i32::from(next == '(') - i32::from(next == ')');
+        depth += i32::from("([".contains(next)) - i32::from(")]".contains(next));
         depth < 0 || (depth == 0 && next == ',')
     };
     text.find(ends).unwrap_or(text.len())
@@ -111,7 +116,9 @@ pub fn parse(
         separators,
         open: Vec::new(),
         row: Vec::new(),
+        semicolons: Vec::new(),
         bracketed: false,
+        is_quoted: false,
         last: Last::Other,
     };
     for &(line, text) in lines {
@@ -135,10 +142,18 @@ pub fn parse(
 }
 
 impl Scanner<'_> {
+    /// In `[1 2; 3 4]` a semicolon ends a row, as in MATLAB and Julia. In `[1; 2]`, where no other separator
+    /// occurs, it only separates numbers, as in the CSV of many countries.
     fn end_row(&mut self, line: usize) {
         self.last = Last::Other;
-        if !self.row.is_empty() {
-            self.rows.push((line, std::mem::take(&mut self.row)));
+        let row = std::mem::take(&mut self.row);
+        let cuts = [&[0], &std::mem::take(&mut self.semicolons)[..], &[row.len()]].concat();
+        let parts =
+            cuts.array_windows().map(|&[start, end]| &row[start..end]).filter(|part| !part.is_empty());
+        if parts.clone().count() > 1 && parts.clone().any(|part| part.len() > 1) {
+            self.rows.extend(parts.map(|part| (line, part.to_vec())));
+        } else if !row.is_empty() {
+            self.rows.push((line, row));
         }
     }
 
@@ -162,7 +177,18 @@ impl Scanner<'_> {
                     }
                     self.last = Last::Other;
                 }
-                ')' | '\'' | '"' | ';' => {}
+                ';' => self.semicolons.push(self.row.len()),
+                '\'' if !self.bracketed => self.is_quoted = true,
+                '\'' if self.open.is_empty()
+                    && !self.is_quoted
+                    && text[..text.len() - rest.len()].ends_with(']') =>
+                {
+                    return Err(Fault::syntax(
+                        line,
+                        "MATLAB's transpose `]'` is not computed; print its result instead",
+                    ));
+                }
+                ')' | '\'' | '"' => {}
                 _ => length = self.token(line, rest)?,
             }
             rest = rest[length..].trim_start();
@@ -207,12 +233,20 @@ impl Scanner<'_> {
         if is_name && after.starts_with('(') {
             return if is_plain_call(token) { Ok(end + 1) } else { Err(not_computed(line, token)) };
         }
-        if is_name && after.starts_with('=') && self.open.is_empty() {
+        if is_name && after.starts_with('=') {
             let is_plain = PLAIN_ARGUMENTS.contains(&token);
             return if is_plain { Ok(end + argument_length(after)) } else { Err(not_computed(line, token)) };
         }
         if self.bracketed && self.open.is_empty() && !super::table::is_numeric(token) {
             return Err(not_computed(line, text));
+        }
+        if text.starts_with(['(', '{']) {
+            // Python puts a complex number in parentheses.
+            let inside = text[1..].split(')').next().unwrap_or_default();
+            return Err(match inside.parse::<Number>() {
+                Err(complex @ NumberError::Complex(_)) => Fault::syntax(line, complex.to_string()),
+                _ => Fault::syntax(line, "tuples and braces are not read; write each row in square brackets"),
+            });
         }
         self.push(line, if token.is_empty() { text } else { token })?;
         Ok(end)

@@ -67,6 +67,13 @@ pub fn read(text: &str, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
             );
             Err(separators.misshapen(line, &message))
         };
+        if let [(line, row)] = &rows[..]
+            && states > 1
+            && row.len() == states * states
+        {
+            let message = "this matrix is one flat list; put each row in brackets, or a semicolon after it";
+            return Err(separators.misshapen(*line, message));
+        }
         if let Some((line, row)) = rows.iter().find(|(_, row)| row.len() != states) {
             return wrong_size(*line, row.len(), "entries in this row");
         }

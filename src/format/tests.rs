@@ -56,6 +56,10 @@ fn all_spellings_of_one_automaton_agree() {
         # delta['2'] = [[1, 1], [1, 1]]\ndelta[\"1\"] = [[0, 0], [0, 3]]",
         "q0: [1 0]\nfinal: [0 0.5]\ndelta: {'0': array([[-0.25, 1.],\n [0., 0.]]), 1: array([[0, 0],\n [0, 3]])}",
         &JSON.replace("[1, 0],", "[[1, 0]],").replace("[0, \"1/2\"]", "[[0], [0.5]]"),
+        "q0 = [1 0];\nfinal = [0; 0.5];\ndelta[0] = [-0.25, 1; 0, 0];\ndelta[1] = [0 0;\n 0 3];",
+        "q0: '[1;0]'\nfinal: 0;0.5\ndelta[0]\n[-0.25;1]\n[0;0]\ndelta[1]\n0;0\n0;3",
+        "q0: [np.int8(1), np.longdouble('0')]\nfinal: [tensor(0.), tensor(0.5, grad_fn=<SelectBackward0>)]\n\
+        delta[0] [array([-0.25, 1.], dtype=float32), array([0., 0.], dtype=float32)]\ndelta[1] [[0, 0], [0, 3]]",
         "# q0\n1 0\n# final weights follow\n# final\n0\n0.5\n# delta[0]\n-0.25\t1\n0\t0\n# delta[1]\n0 0\n0 3",
     ] {
         assert_eq!(read(text), read(MATRIX), "{text}");
@@ -183,6 +187,17 @@ fn bad_input_is_refused_with_its_line_and_cause() {
         (b"0\t1\t@P.N.PL@\t@P.N.PL@\n1\t2\ta\ta\n2".into(), Some(1), "flag diacritic"),
         (b"0 1 a -1e9\n1".into(), Some(1), "limit"),
         (b"0 1 0 -2\n0 0 1 -0.415\n1 0".into(), Some(1), "--format treba"),
+        (matrix("[[0 0]\n [0 3]]", "[0 0; 1 3]'"), Some(9), "transpose"),
+        (matrix("[[0 0]\n [0 3]]", "[0 0\n 0 3]"), Some(9), "flat list"),
+        (matrix("[0 3]", "(0, 3)"), Some(10), "square brackets"),
+        (matrix("3", "3.+0.j"), Some(10), "twice the states"),
+        (matrix("3", "(3-1j)"), Some(10), "twice the states"),
+        (b"MATLAB 5.0 MAT-file, Platform: posix\0\0".into(), None, "MATLAB"),
+        (b"\x50\0\0\0\0\0\0\0{\"initial\": {}}".into(), None, "safetensors"),
+        (b"\x89HDF\r\n\x1a\n\0".into(), None, "HDF5"),
+        (b"\x08\x07\x12\x07pytorch".into(), None, "ONNX"),
+        (b"BZh91AY&SY\0".into(), None, "bzip2"),
+        (b"# name: q0\n# type: matrix\n 1 0".into(), Some(2), "Octave"),
         (b" \n".into(), None, "empty"),
         (b"\x80\x04\x95".into(), None, "pickle"),
         (b"\xd6\xfd\xb2\x7e\x06\0\0\0".into(), None, "fstprint"),
@@ -195,6 +210,13 @@ fn bad_input_is_refused_with_its_line_and_cause() {
             "{error}; expected line {line:?} and {cause}"
         );
     }
+}
+
+#[test]
+fn the_advice_on_complex_weights_gives_their_real_part() {
+    // (1+2i) · (3-i)ⁿ · (2+5i) is -8+9i, -15+35i and -10+120i.
+    let doubled = read("q0: [1 2]\nfinal: [2 -5]\ndelta[a] [[3 -1] [1 3]]");
+    assert_eq!(["", "a", "aa"].map(|word| doubled.weight(word).unwrap()), ["-8", "-15", "-10"].map(rational));
 }
 
 #[test]
