@@ -3,6 +3,8 @@
 pub const FILE_BYTES: u64 = 1 << 30;
 pub const STATES: usize = 10_000_000;
 pub const SYMBOLS: usize = 1_000_000;
+/// The array of an archive that names the symbols, in which each name is as wide as the longest.
+pub const ALPHABET_BYTES: usize = 128 << 20;
 pub const TRANSITIONS: usize = 50_000_000;
 pub const DIGITS: usize = 20_000;
 pub const EXPONENT: i64 = 100_000;

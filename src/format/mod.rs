@@ -11,7 +11,6 @@ mod foreign;
 mod json;
 mod lines;
 mod matrix;
-mod npy;
 mod npz;
 mod openfst;
 mod options;

@@ -1,0 +1,95 @@
+//! The zip archive around the arrays. A small archive can unpack to gigabytes, so a reader first takes the headers,
+//! checks their shapes against each other and the limits, and only then unpacks the data.
+
+use std::io::{Cursor, Read};
+
+use zip::ZipArchive;
+
+use super::npy::{Array, ArrayError, Header};
+use crate::automaton::{Alphabet, ModelError};
+use crate::format::error::{Cause, Fault};
+use crate::limits;
+use crate::text::printable;
+
+pub struct Archive<'a> {
+    zip: ZipArchive<Cursor<&'a [u8]>>,
+    /// The bytes that further arrays may unpack to.
+    room: u64,
+}
+
+pub fn refusal(message: String) -> Fault {
+    Cause::Unsupported(message).into()
+}
+
+fn damaged(error: impl ToString) -> Fault {
+    refusal(format!("the archive is damaged or truncated ({}); save it again", printable(&error.to_string())))
+}
+
+impl From<ArrayError> for Cause {
+    fn from(error: ArrayError) -> Self {
+        Self::Unsupported(error.to_string())
+    }
+}
+
+impl<'a> Archive<'a> {
+    pub fn open(bytes: &'a [u8]) -> Result<Self, Fault> {
+        Ok(Self { zip: ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, room: limits::FILE_BYTES })
+    }
+
+    pub fn file_names(&mut self) -> Vec<String> {
+        (0..self.zip.len())
+            .filter_map(|index| Some(self.zip.by_index_raw(index).ok()?.name().ok()?.into_owned()))
+            .collect()
+    }
+
+    /// The header of the array `name`, if there is such an array.
+    pub fn header(&mut self, name: &str) -> Result<Option<Header>, Fault> {
+        let Some(index) = self.zip.index_for_name(&format!("{name}.npy")) else { return Ok(None) };
+        let entry = self.zip.by_index(index).map_err(damaged)?;
+        let size = entry.size();
+        self.room = self.room.checked_sub(size).ok_or_else(|| {
+            refusal(format!("the archive unpacks beyond the limit of {} MiB", limits::FILE_BYTES >> 20))
+        })?;
+        let header = Header::read(name, entry, size)?;
+        ModelError::check("entries of an array", header.len(), limits::DENSE_ENTRIES)?;
+        Ok(Some(header))
+    }
+
+    /// The arrays of these headers, in the same order.
+    pub fn unpack(&mut self, headers: Vec<Header>) -> Result<Vec<Array>, Fault> {
+        headers.into_iter().map(|header| self.unpack_one(header)).collect()
+    }
+
+    fn unpack_one(&mut self, header: Header) -> Result<Array, Fault> {
+        let entry = self.zip.by_name(&format!("{}.npy", header.name)).map_err(damaged)?;
+        // The size that the archive states is not trusted: one byte more shows whether it is true.
+        let mut bytes = Vec::new();
+        entry.take(header.file_bytes() as u64 + 1).read_to_end(&mut bytes).map_err(damaged)?;
+        Ok(Array::new(header, bytes)?)
+    }
+
+    /// The array `alphabet`, or else numbers as names.
+    pub fn alphabet(&mut self, symbols: usize) -> Result<Alphabet, Fault> {
+        let Some(header) = self.header("alphabet")? else { return Ok(Alphabet::numbered(symbols)?) };
+        ModelError::check("symbols", symbols.max(header.len()), limits::SYMBOLS)?;
+        ModelError::check("bytes of `alphabet`", header.file_bytes(), limits::ALPHABET_BYTES)?;
+        let miscounted =
+            |names: usize| refusal(format!("`alphabet` has {names} names for {symbols} symbols"));
+        // `alphabet="abc"` is one string, whose characters are the symbols.
+        let is_one_string = header.shape.is_empty() && symbols > 1;
+        if !is_one_string && header.len() != symbols {
+            return Err(miscounted(header.len()));
+        }
+        let array = self.unpack_one(header)?;
+        let names = if is_one_string {
+            let text = array.text(0)?;
+            if text.chars().count() != symbols {
+                return Err(miscounted(text.chars().count()));
+            }
+            text.chars().map(String::from).collect()
+        } else {
+            (0..symbols).map(|item| array.text(item)).collect::<Result<_, _>>()?
+        };
+        Ok(Alphabet::new(names)?)
+    }
+}

@@ -1,0 +1,141 @@
+use super::*;
+use crate::format::tests::read_with;
+use crate::format::{OutputFormat, ReadOptions};
+use crate::testing::{example, rational};
+
+fn archive(arrays: &[(&str, Vec<u8>)]) -> Vec<u8> {
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in arrays {
+        zip.start_file(format!("{name}.npy"), SimpleFileOptions::default()).unwrap();
+        zip.write_all(bytes).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+fn small(shape: &[usize], values: &[i8]) -> Vec<u8> {
+    npy::write("|i1", shape, values.iter().map(|value| *value as u8))
+}
+
+fn one_state(description: &str, data: &[u8]) -> Vec<u8> {
+    let transitions = npy::write(description, &[1, 1, 1], data.iter().copied());
+    archive(&[("initial", small(&[1], &[1])), ("final", small(&[1, 1], &[1])), ("transitions", transitions)])
+}
+
+fn refusal_of(bytes: Vec<u8>) -> String {
+    read_with(bytes, &ReadOptions::default()).unwrap_err().to_string()
+}
+
+#[test]
+fn every_real_type_is_taken_at_its_exact_value() {
+    let extended = [&[1, 0, 0, 0, 0, 0, 0, 0xc0, 0xff, 0xbf][..], &[7; 6]].concat();
+    let quadruple = (0x3fff_8000u128 << 96).to_le_bytes();
+    for (description, data, value) in [
+        ("<f8", &0.1f64.to_le_bytes()[..], "3602879701896397/36028797018963968"),
+        (">f4", &(-0.1f32).to_be_bytes(), "-13421773/134217728"),
+        ("<f2", &[1, 0], "1/16777216"),
+        (">i2", &[0xff, 0xfe], "-2"),
+        ("<u8", &[0xff; 8], "18446744073709551615"),
+        ("|b1", &[1], "1"),
+        ("<f16", &extended, "-13835058055282163713/9223372036854775808"),
+        ("<f16", &quadruple, "3/2"),
+    ] {
+        let automaton = read_with(one_state(description, data), &ReadOptions::default()).unwrap().automaton;
+        assert_eq!(automaton.weight("0").unwrap(), rational(value), "{description}");
+        assert_eq!(automaton.to_json().unwrap().parse::<Automaton>().unwrap(), *automaton);
+    }
+}
+
+#[test]
+fn cores_are_a_tensor_train_in_either_order() {
+    let mut fortran = small(&[2, 2, 2], &[1, 5, 3, 7, 2, 6, 4, 8]);
+    let at = fortran.windows(5).position(|word| word == b"False").unwrap();
+    fortran[at..at + 5].copy_from_slice(b"True ");
+    for middle in [small(&[2, 2, 2], &[1, 2, 3, 4, 5, 6, 7, 8]), fortran] {
+        let cores = [
+            ("arr_0", small(&[2, 2], &[1, -1, 2, 3])),
+            ("arr_1", middle),
+            ("arr_2", small(&[2, 2, 1], &[1, 2, 3, 4])),
+        ];
+        let input = read_with(archive(&cores), &ReadOptions::default()).unwrap();
+        // (2, 3) · ((3, 4), (7, 8)) · (1, 3)
+        assert_eq!((input.automaton.weight("110").unwrap(), input.length), (rational("123"), Some(3)));
+    }
+}
+
+#[test]
+fn what_is_no_real_array_is_refused_by_name() {
+    assert!(refusal_of(one_state("|O", b"\x80\x04")).contains("pickled"));
+    assert!(refusal_of(one_state("<c16", &[0; 16])).contains("complex"));
+    assert!(refusal_of(one_state("<f8", &f64::NAN.to_le_bytes())).contains("NaN"));
+    assert!(refusal_of(one_state("<f8", &[0; 7])).contains("truncated"));
+    assert!(refusal_of(archive(&[("weights", small(&[1], &[1]))])).contains("`weights.npy`"));
+    let mut swollen = one_state("|i1", &[1]);
+    let directory = swollen.windows(4).rposition(|word| word == b"PK\x01\x02").unwrap();
+    swollen[directory + 24..directory + 28].copy_from_slice(&(2u32 << 30).to_le_bytes());
+    assert!(refusal_of(swollen).contains("beyond the limit"));
+}
+
+#[test]
+fn an_archive_is_read_back() {
+    let parens = example("parens").automaton;
+    let written = crate::format::write(&parens, OutputFormat::Npz).unwrap();
+    assert_eq!(read_with(written.bytes, &ReadOptions::default()).unwrap().automaton, parens);
+}
+
+/// An archive whose headers and stated sizes agree, but whose data is cut short, which shows only on unpacking.
+fn with_unreadable_data(arrays: &[(&str, &str, &[usize])]) -> Vec<u8> {
+    let stated = |description: &str, shape: &[usize]| {
+        let item_bytes = description[2..].parse::<usize>().unwrap();
+        (npy::write(description, shape, [].into_iter()).len() + item_bytes * shape.iter().product::<usize>())
+            as u32
+    };
+    let files = arrays
+        .iter()
+        .map(|&(name, description, shape)| (name, npy::write(description, shape, [0; 9].into_iter())));
+    let mut bytes = archive(&files.collect::<Vec<_>>());
+    let entries: Vec<_> = (0..bytes.len()).filter(|&at| bytes[at..].starts_with(b"PK\x01\x02")).collect();
+    for (entry, &(_, description, shape)) in entries.into_iter().zip(arrays) {
+        bytes[entry + 24..entry + 28].copy_from_slice(&stated(description, shape).to_le_bytes());
+    }
+    bytes
+}
+
+#[test]
+fn limits_and_shapes_are_checked_before_any_data_is_unpacked() {
+    let matrices = |initial: &[usize], transitions: &[usize], alphabet: &str| {
+        refusal_of(with_unreadable_data(&[
+            ("initial", "|i1", initial),
+            ("final", "|i1", &transitions[1..2]),
+            ("transitions", "|i1", transitions),
+            ("alphabet", alphabet, &transitions[..1]),
+        ]))
+    };
+    let train = |shapes: [&[usize]; 3]| {
+        let cores: Vec<_> = ["arr_0", "arr_1", "arr_2"]
+            .into_iter()
+            .zip(shapes)
+            .map(|(name, shape)| (name, "|i1", shape))
+            .collect();
+        refusal_of(with_unreadable_data(&cores))
+    };
+    for (message, cause) in [
+        (matrices(&[2], &[2, 2, 2], "|S1"), "damaged"),
+        (matrices(&[1000], &[400, 1000, 1000], "|S1"), "400000000 entries of an array are beyond the limit"),
+        (matrices(&[40_000_000], &[2, 2, 2], "|S1"), "`initial` has the shape"),
+        (matrices(&[1], &[40_000_000, 1, 1], "|S1"), "symbols are beyond the limit"),
+        (matrices(&[2], &[2, 2, 2], "|S400000000"), "bytes of `alphabet` are beyond the limit"),
+        (
+            train([&[1, 10_000, 4000], &[4000, 2, 4000], &[4000, 2, 1]]),
+            "entries of the cores are beyond the limit",
+        ),
+        (train([&[1, 2, 4000], &[4000, 2, 4000], &[4001, 2, 1]]), "`arr_2` has the shape"),
+    ] {
+        assert!(message.contains(cause), "{message}; expected {cause}");
+    }
+}
+
+#[test]
+fn a_gap_among_the_cores_is_refused() {
+    let core = || small(&[1, 2, 1], &[1, 2]);
+    assert!(refusal_of(archive(&[("arr_0", core()), ("arr_2", core())])).contains("`arr_1` is missing"));
+}
