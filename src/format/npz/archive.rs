@@ -5,6 +5,7 @@ use std::io::{Cursor, Read};
 
 use zip::ZipArchive;
 
+use super::float::LongDouble;
 use super::npy::{Array, ArrayError, Header};
 use crate::automaton::{Alphabet, ModelError};
 use crate::format::error::{Cause, Fault};
@@ -23,6 +24,19 @@ pub fn refusal(message: String) -> Fault {
 
 fn damaged(error: impl ToString) -> Fault {
     refusal(format!("the archive is damaged or truncated ({}); save it again", printable(&error.to_string())))
+}
+
+fn unclear_long_doubles(encodings: Vec<LongDouble>) -> Fault {
+    let names: Vec<_> = encodings.into_iter().map(LongDouble::name).collect();
+    let finding = if names.is_empty() {
+        "fit no known encoding".into()
+    } else {
+        format!("may be {}", names.join(", or "))
+    };
+    refusal(format!(
+        "its long doubles (numpy's f16, or float128) {finding}, and the file does not say which machine wrote \
+         them; on that machine, convert them with astype(float), or write them as text"
+    ))
 }
 
 impl From<ArrayError> for Cause {
@@ -56,8 +70,19 @@ impl<'a> Archive<'a> {
     }
 
     /// The arrays of these headers, in the same order.
-    pub fn unpack(&mut self, headers: Vec<Header>) -> Result<Vec<Array>, Fault> {
-        headers.into_iter().map(|header| self.unpack_one(header)).collect()
+    pub fn unpack(&mut self, headers: Vec<Header>, notes: &mut Vec<String>) -> Result<Vec<Array>, Fault> {
+        let mut arrays =
+            headers.into_iter().map(|header| self.unpack_one(header)).collect::<Result<Vec<_>, _>>()?;
+        let encoding =
+            LongDouble::detect(arrays.iter().flat_map(Array::long_doubles)).map_err(unclear_long_doubles)?;
+        if encoding != LongDouble::default() {
+            notes.push(format!(
+                "its long doubles were read as {}, which their bits fit best",
+                encoding.name()
+            ));
+        }
+        arrays.iter_mut().for_each(|array| array.long_double = encoding);
+        Ok(arrays)
     }
 
     fn unpack_one(&mut self, header: Header) -> Result<Array, Fault> {

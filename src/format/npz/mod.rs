@@ -2,6 +2,7 @@
 
 mod archive;
 mod block;
+mod float;
 mod npy;
 #[cfg(test)]
 mod tests;
@@ -28,7 +29,7 @@ pub const MAGIC: &[u8] = b"PK\x03\x04";
 pub fn read(bytes: &[u8], notes: &mut Vec<String>) -> Result<(Automaton, Option<usize>), Fault> {
     let mut archive = Archive::open(bytes)?;
     if let Some(transitions) = archive.header("transitions")? {
-        return Ok((read_matrices(&mut archive, transitions)?, None));
+        return Ok((read_matrices(&mut archive, transitions, notes)?, None));
     }
     let cores = train::core_headers(&mut archive)?;
     if !cores.is_empty() {
@@ -45,7 +46,11 @@ pub fn read(bytes: &[u8], notes: &mut Vec<String>) -> Result<(Automaton, Option<
     })))
 }
 
-fn read_matrices(archive: &mut Archive, transitions: Header) -> Result<Automaton, Fault> {
+fn read_matrices(
+    archive: &mut Archive,
+    transitions: Header,
+    notes: &mut Vec<String>,
+) -> Result<Automaton, Fault> {
     let (symbols, states) = match transitions.shape[..] {
         [symbols, rows, columns] if rows == columns => (symbols, rows),
         ref shape => {
@@ -58,7 +63,7 @@ fn read_matrices(archive: &mut Archive, transitions: Header) -> Result<Automaton
     let (initial, finals) =
         (vector_header(archive, "initial", states)?, vector_header(archive, "final", states)?);
     let alphabet = archive.alphabet(symbols)?;
-    let arrays = archive.unpack(vec![initial, finals, transitions])?;
+    let arrays = archive.unpack(vec![initial, finals, transitions], notes)?;
     let [initial, finals] =
         [0, 1].map(|end| (0..states).map(|state| arrays[end].number(state)).collect::<Result<Vec<_>, _>>());
     let mut transitions = Vec::new();

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use super::float::{self, Fields, LongBits, LongDouble};
 use crate::automaton::{COMPLEX_REMEDY, Number};
 use crate::text::quoted;
 
@@ -38,10 +39,8 @@ pub enum Flaw {
 enum Kind {
     Unsigned,
     Signed,
-    /// With this many bits of exponent and of fraction.
-    Float(u32, u32),
-    /// The 80 bits of x87, whose leading 1 is written out.
-    Extended,
+    Float(Fields),
+    LongDouble,
     Bytes,
     Unicode,
 }
@@ -75,6 +74,8 @@ pub struct Array {
     pub header: Header,
     /// The whole file.
     bytes: Vec<u8>,
+    /// The header does not say, so the archive sets it from the data of all its arrays.
+    pub long_double: LongDouble,
 }
 
 /// What follows `key` in the header, which is a Python dictionary.
@@ -90,10 +91,10 @@ fn kind(description: &str) -> Result<(Kind, usize), Flaw> {
         ("c", _) => return Err(Flaw::Complex),
         ("b" | "u", Ok(size @ (1 | 2 | 4 | 8))) => (Kind::Unsigned, size),
         ("i", Ok(size @ (1 | 2 | 4 | 8))) => (Kind::Signed, size),
-        ("f", Ok(2)) => (Kind::Float(5, 10), 2),
-        ("f", Ok(4)) => (Kind::Float(8, 23), 4),
-        ("f", Ok(8)) => (Kind::Float(11, 52), 8),
-        ("f", Ok(size @ (12 | 16))) => (Kind::Extended, size),
+        ("f", Ok(2)) => (Kind::Float(float::HALF), 2),
+        ("f", Ok(4)) => (Kind::Float(float::SINGLE), 4),
+        ("f", Ok(8)) => (Kind::Float(float::DOUBLE), 8),
+        ("f", Ok(size @ (12 | 16))) => (Kind::LongDouble, size),
         ("S", Ok(size @ 1..)) => (Kind::Bytes, size),
         ("U", Ok(size @ 1..)) => (Kind::Unicode, 4 * size),
         _ => return Err(Flaw::NotReal(quoted(description))),
@@ -182,21 +183,17 @@ impl Array {
         if bytes.len() != header.file_bytes() {
             return Err(header.error(Flaw::Damaged));
         }
-        let mut array = Self { header, bytes };
-        // A long double is x87's on some machines and of 128 bits on others, and the header does not say.
-        let is_x87 = |bits: u128| {
-            (bits >> 64 & 0x7fff != 0) == (bits >> 63 & 1 == 1)
-                && (bits >> 64 & 0x7fff != 0 || bits as u64 == 0)
-        };
-        let looks_quadruple =
-            |bits: u128| bits as u64 == 0 && (0x3c00..0x4400).contains(&(bits >> 112 & 0x7fff));
-        if array.header.kind == Kind::Extended && array.header.item_bytes == 16 {
-            let all = || (0..array.header.len()).map(|item| array.bits(item));
-            if !all().all(is_x87) || all().all(|bits| bits == 0 || looks_quadruple(bits)) {
-                array.header.kind = Kind::Float(15, 112);
-            }
-        }
-        Ok(array)
+        Ok(Self { header, bytes, long_double: LongDouble::default() })
+    }
+
+    /// Its items if they are long doubles, and else none.
+    pub fn long_doubles(&self) -> impl Iterator<Item = LongBits> + Clone {
+        let count = if self.header.kind == Kind::LongDouble { self.header.len() } else { 0 };
+        (0..count).map(|item| self.long_bits(item))
+    }
+
+    fn long_bits(&self, item: usize) -> LongBits {
+        LongBits { bits: self.bits(item), is_big_endian: self.header.is_big_endian }
     }
 
     fn item(&self, item: usize) -> &[u8] {
@@ -219,24 +216,17 @@ impl Array {
 
     /// By its place in the file.
     pub fn number(&self, item: usize) -> Result<Number, ArrayError> {
-        let (bits, spare) = (self.bits(item), 128usize.saturating_sub(8 * self.header.item_bytes));
-        let (exponent_bits, fraction_bits, stored_bits) = match self.header.kind {
-            Kind::Unsigned => return Ok(Number::binary(bits as i128, 0)),
-            Kind::Signed => return Ok(Number::binary((bits << spare) as i128 >> spare, 0)),
-            Kind::Float(exponent, fraction) => (exponent, fraction, fraction),
-            Kind::Extended => (15, 63, 64),
+        let spare_bits = 128usize.saturating_sub(8 * self.header.item_bytes);
+        let value = match self.header.kind {
+            Kind::Unsigned => Some(Number::binary(self.bits(item) as i128, 0)),
+            Kind::Signed => Some(Number::binary((self.bits(item) << spare_bits) as i128 >> spare_bits, 0)),
+            Kind::Float(fields) => fields.value(self.bits(item)),
+            Kind::LongDouble => self.long_double.value(self.long_bits(item)),
             Kind::Bytes | Kind::Unicode => {
                 return Err(self.header.error(Flaw::NotReal("of a string".into())));
             }
         };
-        let highest = (1 << exponent_bits) - 1;
-        let biased = (bits >> stored_bits) as i32 & highest;
-        let size = ((bits % (1 << stored_bits)) | (u128::from(biased > 0) << fraction_bits)) as i128;
-        let digits = if bits >> (stored_bits + exponent_bits) & 1 == 1 { -size } else { size };
-        match biased == highest {
-            true => Err(self.header.error(Flaw::NotFinite)),
-            false => Ok(Number::binary(digits, biased.max(1) - highest / 2 - fraction_bits as i32)),
-        }
+        value.ok_or_else(|| self.header.error(Flaw::NotFinite))
     }
 
     /// A string, or a number as one.

@@ -1,6 +1,10 @@
+use num_rational::BigRational;
+use rand::SeedableRng;
+
 use super::*;
 use crate::format::tests::read_with;
 use crate::format::{OutputFormat, ReadOptions};
+use crate::search::{Random, below, fraction};
 use crate::testing::{example, rational};
 
 fn archive(arrays: &[(&str, Vec<u8>)]) -> Vec<u8> {
@@ -138,4 +142,63 @@ fn limits_and_shapes_are_checked_before_any_data_is_unpacked() {
 fn a_gap_among_the_cores_is_refused() {
     let core = || small(&[1, 2, 1], &[1, 2]);
     assert!(refusal_of(archive(&[("arr_0", core()), ("arr_2", core())])).contains("`arr_1` is missing"));
+}
+
+/// The bits of a positive or negative normal double as each machine's long double, least significant first.
+fn long_doubles(value: f64, padding: u128) -> [u128; 3] {
+    let bits = u128::from(value.to_bits());
+    let (sign, exponent, fraction) = (bits >> 63, (bits >> 52 & 0x7ff) + 16383 - 1023, bits % (1 << 52));
+    let x87 = padding << 80 | sign << 79 | exponent << 64 | 1 << 63 | fraction << 11;
+    [x87, sign << 127 | exponent << 112 | fraction << 60, bits]
+}
+
+fn read_long_doubles(description: &str, items: &[u128]) -> Result<Vec<BigRational>, String> {
+    let bytes =
+        |item: &u128| if description.starts_with('>') { item.to_be_bytes() } else { item.to_le_bytes() };
+    let transitions = npy::write(description, &[items.len(), 1, 1], items.iter().flat_map(bytes));
+    let ends = || small(&[1], &[1]);
+    let file = archive(&[("initial", ends()), ("final", ends()), ("transitions", transitions)]);
+    let automaton = read_with(file, &ReadOptions::default()).map_err(|error| error.to_string())?.automaton;
+    Ok(automaton.symbols().iter().map(|symbol| automaton.weight(symbol).unwrap()).collect())
+}
+
+#[test]
+fn the_long_doubles_of_any_machine_are_read_right_or_refused() {
+    let random = &mut Random::seed_from_u64(1);
+    let mut refused = 0;
+    for round in 0..600 {
+        let mut value = || match round % 3 {
+            0 => (1 + below(random, 16)) as f64 / 8.0,
+            1 => fraction(random) - 0.5,
+            _ => (fraction(random) - 0.5) * 10f64.powi(below(random, 80) as i32 - 40),
+        };
+        let values: Vec<_> = (0..1 + round % 7).map(|_| value()).collect();
+        let expected: Vec<_> = values.iter().map(|value| BigRational::from_float(*value).unwrap()).collect();
+        let encoded: Vec<_> = values
+            .iter()
+            .map(|value| long_doubles(*value, below(random, 1 << (round % 2 * 48)) as u128))
+            .collect();
+        for machine in 0..3 {
+            match read_long_doubles("<f16", &encoded.iter().map(|item| item[machine]).collect::<Vec<_>>()) {
+                Ok(weights) => assert_eq!(weights, expected, "{values:?} of machine {machine}"),
+                Err(message) => refused += usize::from(message.contains("long doubles")),
+            }
+        }
+    }
+    assert!(refused < 30, "{refused} of 1,800 archives were refused");
+}
+
+#[test]
+fn long_doubles_keep_their_low_half_and_their_range_and_may_be_ambiguous() {
+    let power = |exponent: i32| rational("2").pow(exponent);
+    let pair = u128::from(2f64.powi(-60).to_bits()) << 64 | u128::from(1f64.to_bits());
+    assert_eq!(read_long_doubles("<f16", &[pair]), Ok(vec![power(0) + power(-60)]));
+    assert_eq!(read_long_doubles("<f16", &[(16383 - 9000) << 64 | 1 << 63]), Ok(vec![power(-9000)]));
+    assert!(
+        read_long_doubles("<f16", &[0x1234 << 112 | 0x7fff << 64 | 3 << 62]).unwrap_err().contains("NaN")
+    );
+    // With the most significant byte first, binary128's 1 is also a pair of doubles that sum to 1.9375.
+    assert!(
+        read_long_doubles(">f16", &[0x3fff << 112]).unwrap_err().contains("binary128, as on ARM, or pairs")
+    );
 }

@@ -63,7 +63,7 @@ pub fn read(archive: &mut Archive, cores: Vec<Header>, notes: &mut Vec<String>) 
     }
     let alphabet = archive.alphabet(symbols)?;
     let (mut transitions, mut first_source) = (Vec::new(), 0);
-    for (block, core) in blocks.iter().zip(archive.unpack(cores)?) {
+    for (block, core) in blocks.iter().zip(archive.unpack(cores, notes)?) {
         let first_target = first_source + block.source.size;
         block.add_transitions(&core, (first_source, first_target), &mut transitions)?;
         first_source = first_target;

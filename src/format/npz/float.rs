@@ -1,0 +1,173 @@
+//! Binary floating-point numbers at their exact values, and which machine's long doubles an archive holds.
+//!
+//! numpy calls C's `long double` `f16` on all 64-bit machines, although three encodings are in use. The file does
+//! not say which, so each is tried on all long doubles of the archive. In a wrong encoding, numbers come out
+//! malformed or absurdly large or small. Where two encodings both look right, the archive is refused.
+
+use crate::automaton::Number;
+
+/// Weights are taken for ordinary between 2 to the minus and plus this.
+const ORDINARY_EXPONENT: i32 = 500;
+/// The low half of a double-double is at most half a unit in the last place of the high half, and seldom far less.
+const ORDINARY_HALF_DISTANCE: std::ops::RangeInclusive<i32> = 53..=160;
+
+/// The widths of the fields of a binary format, from the low bits up: significand, exponent, sign.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Fields {
+    /// One more than `fraction_bits` where the leading 1 is stored.
+    significand_bits: u32,
+    fraction_bits: u32,
+    exponent_bits: u32,
+}
+
+pub const HALF: Fields = Fields::ieee(5, 10);
+pub const SINGLE: Fields = Fields::ieee(8, 23);
+pub const DOUBLE: Fields = Fields::ieee(11, 52);
+const QUADRUPLE: Fields = Fields::ieee(15, 112);
+const X87: Fields = Fields { significand_bits: 64, fraction_bits: 63, exponent_bits: 15 };
+
+/// How well some bits pass for a number in one encoding. Earlier variants pass worse.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Plausibility {
+    /// The bits are malformed or subnormal, which is how most wrong readings come out.
+    Implausible,
+    Extreme,
+    Ordinary,
+    /// The number is 0, which tells nothing.
+    Zero,
+}
+
+impl Fields {
+    const fn ieee(exponent_bits: u32, fraction_bits: u32) -> Self {
+        Self { significand_bits: fraction_bits, fraction_bits, exponent_bits }
+    }
+
+    /// The biased exponent of NaN and infinity; half of it is the bias.
+    fn highest_exponent(self) -> i32 {
+        (1 << self.exponent_bits) - 1
+    }
+
+    fn biased_exponent(self, bits: u128) -> i32 {
+        (bits >> self.significand_bits) as i32 & self.highest_exponent()
+    }
+
+    fn significand(self, bits: u128) -> u128 {
+        bits % (1 << self.significand_bits)
+    }
+
+    /// `None` for NaN and infinity.
+    pub fn value(self, bits: u128) -> Option<Number> {
+        let biased = self.biased_exponent(bits);
+        let size = (self.significand(bits) | (u128::from(biased > 0) << self.fraction_bits)) as i128;
+        let is_negative = bits >> (self.significand_bits + self.exponent_bits) & 1 == 1;
+        let exponent = biased.max(1) - self.highest_exponent() / 2 - self.fraction_bits as i32;
+        (biased < self.highest_exponent())
+            .then(|| Number::binary(if is_negative { -size } else { size }, exponent))
+    }
+
+    /// NaN counts as ordinary, so that an array with one is refused for that, and not read in another encoding.
+    fn plausibility(self, bits: u128) -> Plausibility {
+        let (biased, highest) = (self.biased_exponent(bits), self.highest_exponent());
+        let lacks_leading_one =
+            self.significand_bits > self.fraction_bits && bits >> self.fraction_bits & 1 == 0;
+        match biased {
+            0 if self.significand(bits) == 0 => Plausibility::Zero,
+            _ if biased == 0 || lacks_leading_one => Plausibility::Implausible,
+            _ if biased == highest || (biased - highest / 2).abs() <= ORDINARY_EXPONENT => {
+                Plausibility::Ordinary
+            }
+            _ => Plausibility::Extreme,
+        }
+    }
+}
+
+/// The bits of one long double.
+#[derive(Clone, Copy)]
+pub struct LongBits {
+    pub bits: u128,
+    pub is_big_endian: bool,
+}
+
+impl LongBits {
+    /// As a double-double, whose high half comes first in memory: that half, and then the low one.
+    fn halves(self) -> [u128; 2] {
+        let (upper, lower) = (self.bits >> 64, self.bits % (1 << 64));
+        if self.is_big_endian { [upper, lower] } else { [lower, upper] }
+    }
+}
+
+/// An encoding of `long double`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum LongDouble {
+    /// 80 bits, and padding that may hold anything.
+    #[default]
+    X87,
+    /// IEEE 754 binary128.
+    Quadruple,
+    /// The sum of two doubles.
+    DoubleDouble,
+}
+
+impl LongDouble {
+    /// The encoding in which `items` look best, or else all those in which they look equally good.
+    pub fn detect(items: impl Iterator<Item = LongBits> + Clone) -> Result<Self, Vec<Self>> {
+        if items.clone().all(|item| item.bits == 0) {
+            return Ok(Self::default());
+        }
+        // An encoding that sees nothing but zeros has taken the numbers for padding.
+        let worst = |encoding: Self| match items.clone().map(|item| encoding.plausibility(item)).min() {
+            Some(Plausibility::Zero) if items.clone().any(|item| item.bits >> 80 != 0) => {
+                Plausibility::Implausible
+            }
+            worst => worst.unwrap_or(Plausibility::Zero),
+        };
+        let judged =
+            [Self::X87, Self::Quadruple, Self::DoubleDouble].map(|encoding| (worst(encoding), encoding));
+        let best =
+            judged.iter().map(|(worst, _)| *worst).max().filter(|best| *best > Plausibility::Implausible);
+        let equals: Vec<_> = judged
+            .into_iter()
+            .filter(|(worst, _)| Some(*worst) == best)
+            .map(|(_, encoding)| encoding)
+            .collect();
+        if let [only] = equals[..] { Ok(only) } else { Err(equals) }
+    }
+
+    fn plausibility(self, item: LongBits) -> Plausibility {
+        match self {
+            Self::X87 => X87.plausibility(item.bits),
+            Self::Quadruple => QUADRUPLE.plausibility(item.bits),
+            Self::DoubleDouble => {
+                let [high, low] = item.halves();
+                let distance = DOUBLE.biased_exponent(high) - DOUBLE.biased_exponent(low);
+                match DOUBLE.plausibility(low) {
+                    Plausibility::Zero => DOUBLE.plausibility(high),
+                    Plausibility::Implausible => Plausibility::Implausible,
+                    _ if distance < *ORDINARY_HALF_DISTANCE.start() => Plausibility::Implausible,
+                    _ if ORDINARY_HALF_DISTANCE.contains(&distance) => DOUBLE.plausibility(high),
+                    _ => Plausibility::Extreme,
+                }
+            }
+        }
+    }
+
+    /// `None` for NaN and infinity.
+    pub fn value(self, item: LongBits) -> Option<Number> {
+        match self {
+            Self::X87 => X87.value(item.bits),
+            Self::Quadruple => QUADRUPLE.value(item.bits),
+            Self::DoubleDouble => {
+                let [high, low] = item.halves().map(|half| DOUBLE.value(half));
+                Some(high?.plus(&low?))
+            }
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::X87 => "x86's 80 bits",
+            Self::Quadruple => "IEEE binary128, as on ARM",
+            Self::DoubleDouble => "pairs of doubles, as on POWER",
+        }
+    }
+}
