@@ -6,7 +6,7 @@ use encoding_rs::Encoding;
 
 use super::output::Source;
 use super::{Failure, console};
-use crate::format::{self, Dialect, Format, Input, LabelKind, ReadOptions, Side};
+use crate::format::{self, AxisOrder, Dialect, Format, Input, LabelKind, ReadOptions, Side};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -29,6 +29,9 @@ pub struct InputArgs {
     /// The label that means epsilon, in the place of the dialect's; may be repeated
     #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
     epsilon: Vec<String>,
+    /// The order of the axes of a tensor train's cores: l left rank, s size, r right rank; quimb's is lrs
+    #[arg(long, value_name = "ORDER")]
+    axes: Option<AxisOrder>,
     /// Start FILE's words in this state alone, with weight 1
     #[arg(long, value_name = "N")]
     initial_state: Option<usize>,
@@ -62,6 +65,7 @@ impl InputArgs {
             symbols,
             labels: self.labels,
             epsilons: self.epsilon.clone(),
+            axes: self.axes,
             initial_state: self.initial_state,
             final_state: self.final_state,
             encoding: self.encoding,

@@ -29,6 +29,7 @@ mod write;
 pub use error::{ReadError, WriteError};
 pub use examples::{EXAMPLE_PREFIX, EXAMPLES};
 pub use json::Fidelity;
+pub use npz::AxisOrder;
 pub use openfst::{Dialect, SymbolTable, cost_of_weight};
 pub use options::{Format, LabelKind, ReadOptions, Side};
 pub use write::{OutputFormat, write};

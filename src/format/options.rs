@@ -2,6 +2,7 @@
 
 use encoding_rs::Encoding;
 
+use super::npz::AxisOrder;
 use super::openfst::{Dialect, SymbolTable};
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
@@ -64,6 +65,8 @@ pub struct ReadOptions {
     pub labels: Option<LabelKind>,
     /// The labels that mean epsilon, in the place of the dialect's.
     pub epsilons: Vec<String>,
+    /// For the cores of a tensor train.
+    pub axes: Option<AxisOrder>,
     pub initial_state: Option<usize>,
     pub final_state: Option<usize>,
     pub encoding: Option<&'static Encoding>,

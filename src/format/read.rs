@@ -20,8 +20,16 @@ pub struct Reading {
 }
 
 pub fn read(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
+    let reading = read_bytes(bytes, options, notes)?;
+    if options.axes.is_some() && reading.length.is_none() && !options.is_one_of_two {
+        notes.push("this is no tensor train, so --axes made no difference".into());
+    }
+    Ok(reading)
+}
+
+fn read_bytes(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
     if options.format.map_or(bytes.starts_with(npz::MAGIC), |format| format == Format::Npz) {
-        let (automaton, length) = npz::read(&bytes, notes)?;
+        let (automaton, length) = npz::read(&bytes, options, notes)?;
         let length = length.filter(|_| options.initial_state.or(options.final_state).is_none());
         return Ok(Reading { length, ..finish(automaton, Format::Npz, options, notes)? });
     }

@@ -1,6 +1,7 @@
 //! numpy's archives: the arrays `initial`, `final` and `transitions`, or the cores of a tensor train.
 
 mod archive;
+mod axes;
 mod block;
 mod float;
 mod npy;
@@ -8,14 +9,16 @@ mod npy;
 mod tests;
 mod train;
 
+pub use axes::AxisOrder;
+
 use std::io::{Cursor, Write};
 
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use super::error::{Fault, WriteError};
-use super::foreign;
 use super::speller::Speller;
+use super::{ReadOptions, foreign};
 use crate::automaton::{Automaton, ModelError, Number, Transition, listed};
 use crate::limits;
 use crate::text::quoted;
@@ -26,7 +29,11 @@ use npy::Header;
 pub const MAGIC: &[u8] = b"PK\x03\x04";
 
 /// The automaton, and the length of its words if it is a tensor train.
-pub fn read(bytes: &[u8], notes: &mut Vec<String>) -> Result<(Automaton, Option<usize>), Fault> {
+pub fn read(
+    bytes: &[u8],
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<(Automaton, Option<usize>), Fault> {
     let mut archive = Archive::open(bytes)?;
     if let Some(transitions) = archive.header("transitions")? {
         return Ok((read_matrices(&mut archive, transitions, notes)?, None));
@@ -34,7 +41,7 @@ pub fn read(bytes: &[u8], notes: &mut Vec<String>) -> Result<(Automaton, Option<
     let cores = train::core_headers(&mut archive)?;
     if !cores.is_empty() {
         let length = cores.len();
-        return Ok((train::read(&mut archive, cores, notes)?, Some(length)));
+        return Ok((train::read(&mut archive, cores, options, notes)?, Some(length)));
     }
     let names = archive.file_names();
     Err(refusal(foreign::zipped_refusal(&names).unwrap_or_else(|| {

@@ -50,7 +50,7 @@ fn every_real_type_is_taken_at_its_exact_value() {
 }
 
 #[test]
-fn cores_are_a_tensor_train_in_either_order() {
+fn cores_are_a_tensor_train_in_the_memory_order_of_c_or_fortran() {
     let mut fortran = small(&[2, 2, 2], &[1, 5, 3, 7, 2, 6, 4, 8]);
     let at = fortran.windows(5).position(|word| word == b"False").unwrap();
     fortran[at..at + 5].copy_from_slice(b"True ");
@@ -60,7 +60,8 @@ fn cores_are_a_tensor_train_in_either_order() {
             ("arr_1", middle),
             ("arr_2", small(&[2, 2, 1], &[1, 2, 3, 4])),
         ];
-        let input = read_with(archive(&cores), &ReadOptions::default()).unwrap();
+        let options = ReadOptions { axes: "lsr".parse().ok(), ..ReadOptions::default() };
+        let input = read_with(archive(&cores), &options).unwrap();
         // (2, 3) · ((3, 4), (7, 8)) · (1, 3)
         assert_eq!((input.automaton.weight("110").unwrap(), input.length), (rational("123"), Some(3)));
     }
@@ -201,4 +202,78 @@ fn long_doubles_keep_their_low_half_and_their_range_and_may_be_ambiguous() {
     assert!(
         read_long_doubles(">f16", &[0x3fff << 112]).unwrap_err().contains("binary128, as on ARM, or pairs")
     );
+}
+
+/// A random train with these ranks and sizes, saved with its axes in `order`, and the value of each element.
+fn saved_train(
+    ranks: &[usize],
+    sizes: &[usize],
+    order: &str,
+    has_flat_ends: bool,
+) -> (Vec<u8>, Vec<(String, i64)>) {
+    let entry = |position: usize, [left, index, right]: [usize; 3]| {
+        (((position * 31 + left * 17 + index * 7 + right * 3 + 1).pow(2) % 23) as i8) - 11
+    };
+    let axes: Vec<_> = order.chars().map(|letter| "lsr".find(letter).unwrap()).collect();
+    let names: Vec<_> = (0..sizes.len()).map(|position| format!("arr_{position}")).collect();
+    let (mut cores, mut rows) = (Vec::new(), vec![(String::new(), vec![1i64])]);
+    for (position, &size) in sizes.iter().enumerate() {
+        let extents = [ranks[position], size, ranks[position + 1]];
+        let value = |mut item: usize| {
+            let mut indices = [0; 3];
+            axes.iter()
+                .rev()
+                .for_each(|&axis| (indices[axis], item) = (item % extents[axis], item / extents[axis]));
+            entry(position, indices)
+        };
+        let is_outer = |axis: usize| (axis, position) == (0, 0) || (axis, position + 1) == (2, sizes.len());
+        let shape: Vec<_> = axes
+            .iter()
+            .filter(|&&axis| !(has_flat_ends && is_outer(axis)))
+            .map(|&axis| extents[axis])
+            .collect();
+        cores.push((
+            &*names[position],
+            small(&shape, &(0..extents.iter().product()).map(value).collect::<Vec<_>>()),
+        ));
+        let extended = |(word, row): &(String, Vec<i64>), index: usize| {
+            let sum = |right| {
+                (0..extents[0]).map(|left| row[left] * i64::from(entry(position, [left, index, right]))).sum()
+            };
+            (format!("{word}{index}"), (0..extents[2]).map(sum).collect())
+        };
+        rows = rows.iter().flat_map(|row| (0..size).map(|index| extended(row, index))).collect();
+    }
+    (archive(&cores), rows.into_iter().map(|(word, row)| (word, row[0])).collect())
+}
+
+#[test]
+fn cores_in_any_order_of_axes_are_read_right_or_refused_until_the_order_is_stated() {
+    let shapes: [(&[usize], &[usize], bool); 5] = [
+        (&[1, 2, 2, 2, 1], &[2, 2, 2, 2], true),
+        (&[1, 2, 1], &[2, 2], true),
+        (&[1, 2, 4, 2, 1], &[2, 2, 2, 2], false),
+        (&[1, 3, 3, 1], &[2, 2, 2], false),
+        (&[1, 1, 1, 1], &[2, 3, 2], false),
+    ];
+    for (ranks, sizes, is_ambiguous_with_flat_ends) in shapes {
+        for (order, has_flat_ends) in
+            ["lsr", "lrs", "slr", "rsl"].into_iter().flat_map(|order| [(order, false), (order, true)])
+        {
+            let (bytes, elements) = saved_train(ranks, sizes, order, has_flat_ends);
+            let mut readings =
+                vec![read_with(&bytes, &ReadOptions { axes: order.parse().ok(), ..ReadOptions::default() })];
+            if is_ambiguous_with_flat_ends && has_flat_ends {
+                assert!(refusal_of(bytes).contains("--axes lrs"), "{ranks:?} {order}");
+            } else if order != "rsl" {
+                readings.push(read_with(&bytes, &ReadOptions::default()));
+            }
+            for automaton in readings.into_iter().map(|input| input.unwrap().automaton) {
+                let is_right = |(word, value): &(String, i64)| {
+                    automaton.weight(word).unwrap() == rational(&value.to_string())
+                };
+                assert!(elements.iter().all(is_right), "{ranks:?} {order} {has_flat_ends}");
+            }
+        }
+    }
 }

@@ -1,9 +1,10 @@
 //! A tensor train, as `np.savez(path, *cores)` saves it: one layer of states for each position.
 
 use super::archive::{Archive, refusal};
-use super::block::Block;
-use super::npy::{Axis, Header};
+use super::axes;
+use super::npy::Header;
 use crate::automaton::{Automaton, ModelError, Number};
+use crate::format::ReadOptions;
 use crate::format::error::Fault;
 use crate::format::lines::per_state;
 use crate::limits;
@@ -23,35 +24,19 @@ pub fn core_headers(archive: &mut Archive) -> Result<Vec<Header>, Fault> {
     (0..count).map(header).collect()
 }
 
-/// The axes of each core, or the first core that does not fit.
-fn blocks(cores: &[Header]) -> Result<Vec<Block>, &Header> {
-    let mut blocks: Vec<Block> = Vec::new();
-    for (position, core) in cores.iter().enumerate() {
-        let (is_first, is_last) = (position == 0, position + 1 == cores.len());
-        let mut axes: Vec<_> = (0..core.shape.len()).map(|axis| core.axis(axis)).collect();
-        if axes.len() == 2 && (is_first || is_last) {
-            axes.insert(if is_first { 0 } else { 2 }, Axis::SINGLE);
-        }
-        let [source, symbol, target] = axes[..] else { return Err(core) };
-        let rank = blocks.last().map_or(1, |before| before.target.size);
-        if source.size != rank || core.len() == 0 || (is_last && target.size != 1) {
-            return Err(core);
-        }
-        blocks.push(Block { source, symbol, target });
-    }
-    Ok(blocks)
-}
-
-pub fn read(archive: &mut Archive, cores: Vec<Header>, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
+pub fn read(
+    archive: &mut Archive,
+    cores: Vec<Header>,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Automaton, Fault> {
     ModelError::check("entries of the cores", cores.iter().map(Header::len).sum(), limits::DENSE_ENTRIES)?;
-    let blocks = blocks(&cores).map_err(|core| {
-        refusal(format!(
-            "the core `{}` has the shape {:?}; in a tensor train each is rank × size × rank, with \
-             ranks that match and are 1 at both ends. For an automaton, name the arrays initial, final \
-             and transitions",
-            core.name, core.shape
-        ))
-    })?;
+    let blocks = match options.axes.map(|order| axes::as_stated(order, &cores)) {
+        None => axes::by_shapes(&cores, notes)?,
+        // The stated order may be meant for the other file.
+        Some(Err(_)) if options.is_one_of_two => axes::by_shapes(&cores, notes)?,
+        Some(stated) => stated?,
+    };
     let states = 1 + blocks.iter().map(|block| block.target.size).sum::<usize>();
     ModelError::check("states", states, limits::STATES)?;
     let symbols = blocks.iter().map(|block| block.symbol.size).max().unwrap_or(0);

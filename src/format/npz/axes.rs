@@ -1,0 +1,110 @@
+//! The order of the axes of a tensor train's cores. Libraries disagree on it, and an archive does not record it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::archive::refusal;
+use super::block::Block;
+use super::npy::{Axis, Header};
+use crate::format::error::{Cause, Fault};
+
+/// The letters for the left rank, the size (the physical index) and the right rank, in the order of a core's axes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AxisOrder([u8; 3]);
+
+/// The orders that are tried where none is stated, and who uses each. The first is the usual one.
+const COMMON_ORDERS: [(AxisOrder, &str); 3] = [
+    (AxisOrder(*b"lsr"), "left rank × size × right rank, as in most libraries"),
+    (AxisOrder(*b"lrs"), "left rank × right rank × size, as in quimb"),
+    (AxisOrder(*b"slr"), "size × left rank × right rank"),
+];
+
+impl FromStr for AxisOrder {
+    type Err = &'static str;
+
+    /// Physicists write `p` for the size.
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let letters = <[u8; 3]>::try_from(text.to_ascii_lowercase().replace('p', "s").as_bytes()).ok();
+        let order = letters.filter(|letters| b"lsr".iter().all(|letter| letters.contains(letter))).map(Self);
+        order.ok_or(
+            "must be the letters l (left rank), s (size) and r (right rank) in some order, such as lrs",
+        )
+    }
+}
+
+impl fmt::Display for AxisOrder {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        String::from_utf8_lossy(&self.0).fmt(formatter)
+    }
+}
+
+impl AxisOrder {
+    /// A core at an end may leave out the axis of its outer rank, which is 1.
+    fn block(self, core: &Header, is_first: bool, is_last: bool) -> Option<Block> {
+        let left_out = match core.shape.len() {
+            2 if is_first => Some(b'l'),
+            2 if is_last => Some(b'r'),
+            3 => None,
+            _ => return None,
+        };
+        let axis = |wanted: u8| {
+            let mut stored = self.0.into_iter().filter(|letter| Some(*letter) != left_out);
+            stored.position(|letter| letter == wanted).map_or(Axis::SINGLE, |axis| core.axis(axis))
+        };
+        Some(Block { source: axis(b'l'), symbol: axis(b's'), target: axis(b'r') })
+    }
+
+    /// The axes of each core if neighbouring ranks match in this order, or else the first core that does not fit.
+    fn blocks(self, cores: &[Header]) -> Result<Vec<Block>, &Header> {
+        let mut blocks: Vec<Block> = Vec::new();
+        for (position, core) in cores.iter().enumerate() {
+            let (rank, is_last) =
+                (blocks.last().map_or(1, |before| before.target.size), position + 1 == cores.len());
+            let fits = |block: &Block| {
+                block.source.size == rank && core.len() > 0 && (!is_last || block.target.size == 1)
+            };
+            blocks.push(self.block(core, position == 0, is_last).filter(fits).ok_or(core)?);
+        }
+        Ok(blocks)
+    }
+}
+
+/// The axes of each core, in the order that the user has stated.
+pub fn as_stated(order: AxisOrder, cores: &[Header]) -> Result<Vec<Block>, Fault> {
+    order.blocks(cores).map_err(|core| misfit(core, &format!("does not fit --axes {order}")))
+}
+
+/// The axes of each core, if all common orders that fit their shapes give the same tensor.
+pub fn by_shapes(cores: &[Header], notes: &mut Vec<String>) -> Result<Vec<Block>, Fault> {
+    let (usual, _) = COMMON_ORDERS[0];
+    let fitting: Vec<_> = COMMON_ORDERS
+        .iter()
+        .filter_map(|&(order, meaning)| Some((order, meaning, order.blocks(cores).ok()?)))
+        .collect();
+    let Some((order, meaning, blocks)) = fitting.first() else {
+        let reason = "does not fit left rank × size × right rank; --axes states another order";
+        return usual.blocks(cores).map_err(|core| misfit(core, reason));
+    };
+    if fitting.iter().any(|(.., others)| others != blocks) {
+        let choices: Vec<_> =
+            fitting.iter().map(|(order, meaning, _)| format!("--axes {order} for {meaning}")).collect();
+        return Err(Cause::Ambiguous(format!(
+            "the shapes of the cores fit several orders of their axes; state {}. Or save all cores with three axes",
+            choices.join("; or ")
+        ))
+        .into());
+    }
+    if *order != usual {
+        notes
+            .push(format!("the axes of the cores were read as {meaning}, since only that fits their shapes"));
+    }
+    Ok(blocks.clone())
+}
+
+fn misfit(core: &Header, reason: &str) -> Fault {
+    refusal(format!(
+        "the core `{}` has the shape {:?}, which {reason}. In a tensor train, neighbouring ranks match and the \
+         outer ones are 1. For an automaton, name the arrays initial, final and transitions",
+        core.name, core.shape
+    ))
+}
