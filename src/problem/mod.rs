@@ -1,6 +1,7 @@
 //! Turns every question (minimise, prefix, distance, threshold, equality) into one maximisation.
 
 mod asking;
+mod expression;
 mod halves;
 mod language;
 mod objective;
@@ -90,7 +91,7 @@ impl Problem {
         let whole = Language::new(pattern.clone(), lengths);
         let range = question.shard.map(|shard| shard.range(&whole, model.alphabet().len())).transpose()?;
         let language = match &range {
-            Some(range) => Language::new(Arc::new(pattern.within(range)?), lengths),
+            Some(range) => Language::new(Arc::new(pattern.restricted(range.start())?), lengths),
             None => whole,
         };
         Ok(Self {

@@ -1,22 +1,22 @@
 //! Regular expressions over written words, as the smallest deterministic automaton over symbols.
 
+use std::collections::BTreeSet;
 use std::hash::Hash;
 
 use ahash::HashMap;
-use regex_automata::dfa::{Automaton as _, StartKind, dense};
-use regex_automata::util::primitives::StateID;
-use regex_automata::util::{start, syntax};
-use regex_automata::{Anchored, MatchKind};
 
-use super::shard::WordRange;
+use super::expression::{Expression, PatternError, SubsetId};
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition};
 use crate::limits;
-use crate::text::printable;
 
-/// The size of an expression's automaton over bytes, and of the work of making it.
-const MOST_BYTES: usize = 8 << 20;
 /// Classes times symbols.
 const MOST_ENTRIES: usize = 20_000_000;
+/// An automaton may have this many times the limit of states before it is minimised.
+const UNMINIMISED_FACTOR: usize = 4;
+const MOST_RESTRICTED_CLASSES: usize = 400_000;
+/// Minimising stops after this many looks at a transition. A class costs as much as `CLASS_WORK` of those.
+const MOST_MINIMISING_WORK: usize = 40_000_000;
+const CLASS_WORK: usize = 16;
 
 /// A state of the pattern's automaton: prefixes of one class may be followed by the same suffixes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,16 +28,6 @@ impl Class {
     }
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum PatternError {
-    #[error("{0} is no regular expression: {1}")]
-    Malformed(&'static str, String),
-    #[error("the pattern's automaton is beyond the limit of {} states; simplify it", limits::PATTERN_STATES)]
-    TooLarge,
-    #[error("`\\b` needs symbols in ASCII; write `(?-u:\\b)` instead")]
-    WordBoundary,
-}
-
 /// Class 0 is that of the problem's prefix.
 #[derive(Debug)]
 pub struct Pattern {
@@ -47,53 +37,78 @@ pub struct Pattern {
     accepting: Vec<bool>,
 }
 
-struct Expression {
-    automaton: dense::DFA<Vec<u32>>,
-    start: StateID,
-    must_match: bool,
+/// Where the expressions stand after a prefix.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Reading {
+    /// For as many expressions as there are.
+    subsets: [SubsetId; 2],
+    /// Whether a separator comes before the next symbol.
+    has_begun: bool,
 }
 
-impl Expression {
-    fn new(flag: &'static str, text: &str, must_match: bool) -> Result<Self, PatternError> {
-        let syntax = syntax::Config::new().dot_matches_new_line(true);
-        // The last line of the parser's message is the cause; the others point at it.
-        let cause = |error: &dyn ToString| {
-            printable(error.to_string().lines().last().unwrap_or_default().trim_start_matches("error: "))
-        };
-        syntax::parse_with(text, &syntax).map_err(|error| PatternError::Malformed(flag, cause(&error)))?;
-        let config = dense::Config::new()
-            .start_kind(StartKind::Anchored)
-            .match_kind(MatchKind::All)
-            .unicode_word_boundary(true)
-            .accelerate(false)
-            .dfa_size_limit(Some(MOST_BYTES))
-            .determinize_size_limit(Some(MOST_BYTES));
-        let compiling = regex_automata::nfa::thompson::Config::new().nfa_size_limit(Some(MOST_BYTES));
-        let built = dense::Builder::new().configure(config).syntax(syntax).thompson(compiling).build(text);
-        let automaton = built.map_err(|_| PatternError::TooLarge)?;
-        let start = automaton.start_state(&start::Config::new().anchored(Anchored::Yes));
-        Ok(Self {
-            start: start.map_err(|error| PatternError::Malformed(flag, cause(&error)))?,
-            automaton,
-            must_match,
-        })
+/// A deterministic automaton over symbols whose states are made as they are met.
+trait Recogniser {
+    type State: Clone + Eq + Hash;
+
+    fn after(&mut self, state: &Self::State, symbol: Symbol) -> Result<Self::State, PatternError>;
+
+    fn accepts(&mut self, state: &Self::State) -> Result<bool, PatternError>;
+}
+
+/// Up to two expressions, each with whether a word must match it or must not.
+struct Expressions<'a> {
+    all: Vec<(Expression, bool)>,
+    alphabet: &'a Alphabet,
+}
+
+impl Recogniser for Expressions<'_> {
+    type State = Reading;
+
+    fn after(&mut self, reading: &Reading, symbol: Symbol) -> Result<Reading, PatternError> {
+        let (mut subsets, separator) =
+            (reading.subsets, if reading.has_begun { self.alphabet.separator() } else { "" });
+        for ((expression, _), subset) in self.all.iter_mut().zip(&mut subsets) {
+            *subset = expression.after(*subset, separator)?;
+            *subset = expression.after(*subset, self.alphabet.name(symbol))?;
+        }
+        Ok(Reading { subsets, has_begun: true })
     }
 
-    fn after(&self, state: StateID, text: [&str; 2]) -> Result<StateID, PatternError> {
-        let state = text
-            .iter()
-            .flat_map(|part| part.bytes())
-            .fold(state, |state, byte| self.automaton.next_state(state, byte));
-        if self.automaton.is_quit_state(state) { Err(PatternError::WordBoundary) } else { Ok(state) }
-    }
-
-    fn accepts(&self, state: StateID) -> bool {
-        self.automaton.is_match_state(self.automaton.next_eoi_state(state)) == self.must_match
+    fn accepts(&mut self, reading: &Reading) -> Result<bool, PatternError> {
+        for ((expression, must_match), subset) in self.all.iter_mut().zip(reading.subsets) {
+            if expression.matches(subset)? != *must_match {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }
 
-/// Where each expression stands, and whether a separator comes before the next symbol.
-type Reading = (Vec<StateID>, bool);
+/// A further condition on the words of a pattern, read a symbol at a time. Its value is its state.
+pub trait Condition: Copy + Eq + Hash {
+    /// `None` if no word that starts so meets the condition.
+    fn after(self, symbol: Symbol) -> Option<Self>;
+
+    /// Whether the symbols read so far meet it.
+    fn holds(self) -> bool;
+}
+
+/// The words of a pattern that meet a condition of type `C`.
+struct Intersection<'a, C>(&'a Pattern, std::marker::PhantomData<C>);
+
+impl<C: Condition> Recogniser for Intersection<'_, C> {
+    type State = Option<(Class, C)>;
+
+    fn after(&mut self, state: &Self::State, symbol: Symbol) -> Result<Self::State, PatternError> {
+        Ok(state.and_then(|(class, condition)| {
+            Some((self.0.row(class)[symbol.index()], condition.after(symbol)?))
+        }))
+    }
+
+    fn accepts(&mut self, state: &Self::State) -> Result<bool, PatternError> {
+        Ok(state.is_some_and(|(class, condition)| self.0.accepts(class) && condition.holds()))
+    }
+}
 
 impl Pattern {
     /// The pattern that admits every word.
@@ -107,59 +122,52 @@ impl Pattern {
         alphabet: &Alphabet,
         prefix: &[Symbol],
     ) -> Result<Self, PatternError> {
-        let wanted = [("--matching", matching, true), ("--not-matching", not_matching, false)];
-        let expressions = wanted
-            .into_iter()
-            .filter_map(|(flag, text, must_match)| Some(Expression::new(flag, text?, must_match)));
-        let expressions = expressions.collect::<Result<Vec<_>, _>>()?;
-        let after = |(states, has_begun): &Reading, symbol: Symbol| {
-            let text = [if *has_begun { alphabet.separator() } else { "" }, alphabet.name(symbol)];
-            let states =
-                expressions.iter().zip(states).map(|(expression, state)| expression.after(*state, text));
-            Ok((states.collect::<Result<_, _>>()?, true))
-        };
-        let start = (expressions.iter().map(|expression| expression.start).collect(), false);
-        let start = prefix.iter().try_fold(start, |reading, &symbol| after(&reading, symbol))?;
-        let accepts = |(states, _): &Reading| {
-            expressions.iter().zip(states).all(|(expression, state)| expression.accepts(*state))
-        };
-        Self::explored(alphabet.len(), start, after, accepts)
+        let names = alphabet.names().iter().map(String::as_str);
+        let characters: BTreeSet<char> = names.chain([alphabet.separator()]).flat_map(str::chars).collect();
+        let mut expressions = Expressions { all: Vec::new(), alphabet };
+        for (option, text, must_match) in
+            [("--matching", matching, true), ("--not-matching", not_matching, false)]
+        {
+            if let Some(text) = text {
+                expressions.all.push((Expression::new(option, text, &characters)?, must_match));
+            }
+        }
+        let start = Reading { subsets: [Expression::START; 2], has_begun: false };
+        let start = prefix.iter().try_fold(start, |reading, &symbol| expressions.after(&reading, symbol))?;
+        let pattern =
+            Self::explored(expressions, start, alphabet.len(), UNMINIMISED_FACTOR * limits::PATTERN_STATES)?;
+        if pattern.classes() > limits::PATTERN_STATES { Err(PatternError::TooLarge) } else { Ok(pattern) }
     }
 
-    /// The pattern of those of its words that lie in `range`.
-    pub fn within(&self, range: &WordRange) -> Result<Self, PatternError> {
-        Self::explored(
-            self.symbols,
-            Some((Class(0), range.start())),
-            |state, symbol| {
-                Ok(state.and_then(|(class, within)| {
-                    Some((self.row(class)[symbol.index()], within.after(symbol)?))
-                }))
-            },
-            |state| state.is_some_and(|(class, within)| self.accepts(class) && within.holds()),
-        )
+    /// The pattern of those of its words that meet `condition`. The condition may follow a word of any length, so
+    /// it may add more classes than an expression may have.
+    pub fn restricted<C: Condition>(&self, condition: C) -> Result<Self, PatternError> {
+        let intersection = Intersection(self, std::marker::PhantomData);
+        Self::explored(intersection, Some((Class(0), condition)), self.symbols, MOST_RESTRICTED_CLASSES)
     }
 
-    /// The pattern of a deterministic automaton, whose states are met from `start` on.
-    fn explored<S: Clone + Eq + Hash>(
+    /// The pattern of the states that `recogniser` meets from `start` on, if those are at most `most_states`.
+    fn explored<R: Recogniser>(
+        mut recogniser: R,
+        start: R::State,
         symbols: usize,
-        start: S,
-        after: impl Fn(&S, Symbol) -> Result<S, PatternError>,
-        accepts: impl Fn(&S) -> bool,
+        most_states: usize,
     ) -> Result<Self, PatternError> {
         let mut known = HashMap::from_iter([(start.clone(), Class(0))]);
         let mut states = vec![start];
         let mut pattern = Self { symbols, next: Vec::new(), accepting: Vec::new() };
         while let Some(state) = states.get(pattern.classes()).cloned() {
-            if states.len() > limits::PATTERN_STATES || states.len() * symbols > MOST_ENTRIES {
+            if states.len() > most_states || states.len() * symbols > MOST_ENTRIES {
                 return Err(PatternError::TooLarge);
             }
-            pattern.accepting.push(accepts(&state));
+            pattern.accepting.push(recogniser.accepts(&state)?);
             for symbol in (0..symbols).map(Symbol::at) {
-                pattern.next.push(*known.entry(after(&state, symbol)?).or_insert_with_key(|next| {
-                    states.push(next.clone());
-                    Class(states.len() as u32 - 1)
-                }));
+                pattern.next.push(*known.entry(recogniser.after(&state, symbol)?).or_insert_with_key(
+                    |next| {
+                        states.push(next.clone());
+                        Class(states.len() as u32 - 1)
+                    },
+                ));
             }
         }
         Ok(pattern.minimal())
@@ -169,7 +177,7 @@ impl Pattern {
     fn minimal(self) -> Self {
         let (mut groups, mut count): (Vec<_>, _) =
             (self.accepting.iter().map(|accepts| Class((*accepts).into())).collect(), 0);
-        loop {
+        for round in 1.. {
             let mut numbers = HashMap::default();
             let mut number = |class: usize| {
                 let row = self.row(Class(class as u32)).iter().map(|next| groups[next.index()]);
@@ -180,7 +188,7 @@ impl Pattern {
             // A long chain splits one class a round, and gains little from the rounds that are left.
             if std::mem::replace(&mut count, numbers.len()) == numbers.len() {
                 break;
-            } else if count * self.next.len() > MOST_ENTRIES {
+            } else if round * self.classes() * (self.symbols + CLASS_WORK) > MOST_MINIMISING_WORK {
                 return self;
             }
         }
@@ -231,5 +239,80 @@ impl Pattern {
             arcs,
         )?;
         Ok(whole.trimmed().unwrap_or(whole))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+    use crate::automaton::{Word, advance};
+    use crate::search::{Random, below};
+
+    #[rustfmt::skip]
+    const ALPHABETS: [&[&str]; 7] = [
+        &["the", "café", "cat"], &["a", "é", "-", " "], &["да", "Нет", "x_1"], &["語", "。", "a", "٣"],
+        &["α", "Σ", "ς", "😀"], &["a", "\n", "\r", "K"], &["e\u{301}", "क्", "a b"],
+    ];
+    #[rustfmt::skip]
+    const ATOMS: [&str; 31] = [
+        ".", ".*", ".*", r"\w", r"\W", r"\w+", r"\d", r"\s", r"\b", r"\B", r"(?-u:\b)", r"(?-u:\B)", r"(?-u:\w)", r"\<",
+        r"\>", r"\b{start-half}", r"\b{end-half}", "^", "$", "(?m:^)", "(?m:$)", "(?Rm:$)", "(?Rm:^)", "(?-s:.)", r"\pL",
+        r"\p{Greek}", "[^a]", "[a-eа-я]", "(?i:σ|нет|k)", " ", "",
+    ];
+
+    fn alphabet(names: &[&str]) -> Alphabet {
+        Alphabet::new(names.iter().map(ToString::to_string).collect()).unwrap()
+    }
+
+    fn any_expression(names: &[&str], depth: usize, random: &mut Random) -> String {
+        let mut part = || any_expression(names, depth - 1, random);
+        let [first, second] = if depth == 0 { Default::default() } else { [part(), part()] };
+        match below(random, if depth == 0 { 3 } else { 6 }) {
+            0 if depth == 0 => regex::escape(names[below(random, names.len())]),
+            _ if depth == 0 => ATOMS[below(random, ATOMS.len())].into(),
+            0 => format!("({first}|{second})"),
+            1 => format!("(?:{first}){}", ["*", "+?", "?", "{2}", "{1,3}"][below(random, 5)]),
+            _ => first + &second,
+        }
+    }
+
+    #[test]
+    fn a_pattern_admits_what_the_ordinary_matcher_matches_in_any_script() {
+        let (random, mut selective) = (&mut Random::seed_from_u64(1), 0);
+        for names in ALPHABETS.into_iter().cycle().take(1400) {
+            let (alphabet, core) = (alphabet(names), any_expression(names, 1 + below(random, 3), random));
+            let text = if below(random, 2) == 0 { format!(".*{core}.*") } else { core };
+            let matcher = regex::Regex::new(&format!(r"\A(?s:{text})\z")).unwrap();
+            let prefix: Word =
+                (0..below(random, 3) / 2).map(|_| Symbol::at(below(random, names.len()))).collect();
+            let [matching, others] = [(Some(&*text), None), (None, Some(&*text))]
+                .map(|(wanted, unwanted)| Pattern::new(wanted, unwanted, &alphabet, &prefix).unwrap());
+            let (mut word, mut outcomes) = (Word::new(), BTreeSet::new());
+            while word.len() <= 4 {
+                let written = alphabet.spell(&[&prefix[..], &word].concat());
+                let admitted =
+                    [&matching, &others].map(|pattern| pattern.accepts(pattern.after(Class(0), &word)));
+                let is_match = matcher.is_match(&written);
+                assert_eq!(admitted, [is_match, !is_match], "{text} on {written:?}");
+                outcomes.insert(is_match);
+                advance(&mut word, names.len());
+            }
+            selective += usize::from(outcomes.len() == 2);
+        }
+        assert!(selective > 400, "only {selective} expressions told any words apart");
+    }
+
+    #[test]
+    fn the_size_of_a_pattern_follows_the_alphabet_and_not_unicode() {
+        let classes = |text: &str, names: &[&str]| {
+            Pattern::new(Some(text), None, &alphabet(names), &[]).map(|pattern| pattern.classes())
+        };
+        // A class for each count of letters, and one for words that can no longer match.
+        assert_eq!(classes(r"\w{60}", &["a", "é", "-"]).unwrap(), 62);
+        assert_eq!(classes(r"(\pL{3} ){499}AMP", &["AMP", "CEC", "AM"]).unwrap(), 502);
+        assert!(matches!(classes(".*a.{20}", &["a", "b"]), Err(PatternError::TooLarge)));
+        assert!(matches!(classes("((a{1000}){1000}){1000}", &["a"]), Err(PatternError::TooLarge)));
     }
 }

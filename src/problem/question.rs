@@ -1,8 +1,9 @@
 //! What the user asks about an automaton, and why it may be refused.
 
+use super::expression::PatternError;
 use super::language::Lengths;
 use super::objective::Aim;
-use super::pattern::{Pattern, PatternError};
+use super::pattern::Pattern;
 use super::shard::{Shard, ShardError};
 use crate::automaton::{Alphabet, ModelError, Number, Symbol};
 use crate::limits;

@@ -6,6 +6,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::language::{Language, Place};
+use super::pattern::Condition;
 use crate::automaton::{Symbol, Word};
 use crate::eval::Wide;
 use crate::limits;
@@ -75,9 +76,8 @@ impl WordRange {
     }
 }
 
-impl Within<'_> {
-    /// `None` if no word of the range starts so.
-    pub fn after(self, symbol: Symbol) -> Option<Self> {
+impl Condition for Within<'_> {
+    fn after(self, symbol: Symbol) -> Option<Self> {
         let first = match self.first.and_then(<[_]>::split_first).map(|(next, rest)| (symbol.cmp(next), rest))
         {
             Some((Ordering::Less, _)) => return None,
@@ -93,8 +93,7 @@ impl Within<'_> {
         Some(Self { first, end })
     }
 
-    /// Whether the prefix itself is a word of the range.
-    pub fn holds(self) -> bool {
+    fn holds(self) -> bool {
         self.first.is_none_or(<[_]>::is_empty) && self.end.is_none_or(|rest| !rest.is_empty())
     }
 }
