@@ -15,6 +15,8 @@ use crate::limits;
 const EVENNESS: f64 = 256.0;
 /// Counting visits each symbol at each place of the language.
 const MOST_STEPS: usize = 200_000_000;
+/// About the square root of the limit on the length, which keeps the fewest counts in memory at once.
+const CHECKPOINT_EVERY: usize = 128;
 
 /// Share `index` of `count`, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -105,13 +107,13 @@ impl Shard {
 
     /// The ranges of all shards of a language hold each word once.
     pub fn range(self, language: &Language, symbols: usize) -> Result<WordRange, ShardError> {
-        let census = Census::new(language, symbols)?;
-        let share = census.words_from(Place::START) / Wide::from(self.count as f64);
+        let counter = WordCounter::new(language, symbols)?;
+        let share = counter.total() / Wide::from(self.count as f64);
         // A search needs a word besides the empty one.
         if self.count > 1 && share < Wide::from(2.0) {
             return Err(ShardError::TooFewWords(self.count));
         }
-        let boundary = |shares: usize| census.prefix_at(share * shares as f64, share * EVENNESS.recip());
+        let boundary = |shares: usize| counter.prefix_at(share * shares as f64, share * EVENNESS.recip());
         Ok(WordRange {
             first: boundary(self.index - 1),
             end: (self.index < self.count).then(|| boundary(self.index)),
@@ -119,34 +121,58 @@ impl Shard {
     }
 }
 
-/// How many words start with a prefix.
-struct Census<'a> {
+/// How many words start with each prefix.
+struct WordCounter<'a> {
     language: &'a Language,
     symbols: usize,
-    /// By the length and the slot of the prefix's place.
-    counts: Vec<Vec<Wide>>,
+    /// The counts of every `CHECKPOINT_EVERY`th length. All lengths together could take gigabytes.
+    checkpoints: Vec<Counts>,
 }
 
-impl<'a> Census<'a> {
+/// For the prefixes of one length, by slot, the number of words that start so.
+type Counts = Vec<Wide>;
+
+impl<'a> WordCounter<'a> {
     fn new(language: &'a Language, symbols: usize) -> Result<Self, ShardError> {
         let max = language.lengths.max;
         if language.width() * symbols * max > MOST_STEPS {
             return Err(ShardError::Uncountable);
         }
-        let mut census = Self { language, symbols, counts: vec![Vec::new(); max + 1] };
+        let mut counter =
+            Self { language, symbols, checkpoints: vec![Counts::new(); max / CHECKPOINT_EVERY + 2] };
+        let mut counts = Counts::new();
         for length in (0..=max).rev() {
-            let count = |place| {
-                census
-                    .onward(place)
-                    .fold(census.ending_at(place), |sum, (_, next)| sum + census.words_from(next))
-            };
-            census.counts[length] = language.places(length).map(count).collect();
+            counts = counter.counts_at(length, &counts);
+            if length % CHECKPOINT_EVERY == 0 {
+                counter.checkpoints[length / CHECKPOINT_EVERY].clone_from(&counts);
+            }
         }
-        Ok(census)
+        Ok(counter)
     }
 
-    fn words_from(&self, place: Place) -> Wide {
-        self.counts[place.length][place.slot]
+    fn total(&self) -> Wide {
+        self.checkpoints[0][Place::START.slot]
+    }
+
+    fn counts_at(&self, length: usize, longer: &Counts) -> Counts {
+        let count =
+            |place| self.onward(place).fold(self.ending_at(place), |sum, (_, next)| sum + longer[next.slot]);
+        if length > self.language.lengths.max {
+            Counts::new()
+        } else {
+            self.language.places(length).map(count).collect()
+        }
+    }
+
+    /// The counts of the lengths 1, 2, 3 and so on, computed again from the checkpoints as they are needed.
+    fn counts_by_length(&self) -> impl Iterator<Item = Counts> {
+        self.checkpoints.iter().enumerate().skip(1).flat_map(|(index, checkpoint)| {
+            let mut stretch = vec![checkpoint.clone()];
+            for shorter_by in 1..CHECKPOINT_EVERY {
+                stretch.push(self.counts_at(index * CHECKPOINT_EVERY - shorter_by, &stretch[shorter_by - 1]));
+            }
+            stretch.into_iter().rev()
+        })
     }
 
     fn ending_at(&self, place: Place) -> Wide {
@@ -162,19 +188,24 @@ impl<'a> Census<'a> {
     /// A prefix before which there are `before` words, less at most `slack` or 1.
     fn prefix_at(&self, mut before: Wide, slack: Wide) -> Word {
         let (mut prefix, mut place) = (Word::new(), Place::START);
-        while before >= slack.max(Wide::ONE) {
+        for longer in self.counts_by_length() {
+            let choices: Vec<_> = self.onward(place).collect();
+            let Some((last, earlier)) = choices.split_last().filter(|_| before >= slack.max(Wide::ONE))
+            else {
+                break;
+            };
             before = before - self.ending_at(place);
-            let (mut onward, mut chosen) = (self.onward(place).peekable(), None);
-            while let Some((symbol, next)) = onward.next().filter(|_| chosen.is_none()) {
-                if before < self.words_from(next) || onward.peek().is_none() {
-                    chosen = Some((symbol, next));
-                } else {
-                    before = before - self.words_from(next);
+            // Rounding may leave more words than the last symbol has, which is taken all the same.
+            let mut chosen = last;
+            for choice @ (_, next) in earlier {
+                if before < longer[next.slot] {
+                    chosen = choice;
+                    break;
                 }
+                before = before - longer[next.slot];
             }
-            let Some((symbol, next)) = chosen else { break };
-            prefix.push(symbol);
-            place = next;
+            prefix.push(chosen.0);
+            place = chosen.1;
         }
         prefix
     }
@@ -194,6 +225,7 @@ mod tests {
             (3, 1, 6, None),
             (2, 0, 5, None),
             (1, 0, 40, None),
+            (1, 0, 300, None),
             (3, 7, 7, Some("21.*0")),
             (3, 0, 7, Some("(0|11|2.2)*")),
         ] {
@@ -219,5 +251,14 @@ mod tests {
                 assert!(most - least <= 2 + most / 100, "{sizes:?}");
             }
         }
+    }
+
+    #[test]
+    fn a_shard_of_long_words_is_no_pattern_beyond_the_limit() {
+        let shard = Some(Shard { index: 3, count: 4 });
+        let question = Question { lengths: Lengths { min: 1, max: 20_000 }, shard, ..Question::default() };
+        let problem = Problem::new(Family::Ties.automaton(1, 1).into(), None, question).unwrap();
+        let admitted = [9_900, 10_100, 14_900, 15_100].map(|length| problem.admits(&vec![Symbol(0); length]));
+        assert_eq!(admitted, [false, true, true, false]);
     }
 }
