@@ -7,6 +7,9 @@ use super::language::{Language, Lengths, Place};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{DenseModel, Direction, Wide};
 
+/// About the nanoseconds that `Halves::groups` takes for each slot that it visits.
+pub const SLOT_WORK: usize = 20;
+
 /// At level `n`, the forward half holds the prefixes of `n` symbols, and the backward half every
 /// suffix that may follow a prefix of `max − n` symbols. Levels that add up to `max` fit together.
 #[derive(Clone, Copy)]
@@ -33,11 +36,17 @@ pub struct Level {
 pub struct Groups {
     /// By half-word; `None` for one that no word has.
     pub of: Vec<Option<u32>>,
-    /// For suffixes: by group and then by slot, whether a prefix there may take them.
+    /// For suffixes: by group and then by slot, whether a prefix there may take them. The set of a group whose
+    /// suffixes were all dropped is empty.
     sets: Vec<Vec<bool>>,
 }
 
 impl Groups {
+    /// What the sets of the suffixes hold.
+    pub fn bytes(&self) -> usize {
+        self.sets.iter().map(|set| size_of_val(set) + set.len()).sum()
+    }
+
     pub fn alive(&self) -> Vec<usize> {
         (0..self.of.len()).filter(|&column| self.of[column].is_some()).collect()
     }
@@ -61,6 +70,19 @@ impl Level {
     pub fn selected(candidates: &DMatrix<f64>, mut groups: Groups, mut columns: Vec<usize>) -> Self {
         columns.sort_unstable();
         groups.of = columns.iter().map(|&column| groups.of[column]).collect();
+        let mut is_kept = vec![false; groups.sets.len()];
+        groups
+            .of
+            .iter()
+            .flatten()
+            .filter(|_| !groups.sets.is_empty())
+            .for_each(|group| is_kept[*group as usize] = true);
+        groups
+            .sets
+            .iter_mut()
+            .zip(is_kept)
+            .filter(|(_, is_kept)| !is_kept)
+            .for_each(|(set, _)| *set = Vec::new());
         Self {
             vectors: candidates.select_columns(&columns),
             origins: columns.iter().map(|&column| column as u32).collect(),
@@ -125,6 +147,16 @@ impl<'a> Halves<'a> {
         vectors
     }
 
+    /// The slots that `groups` visits for the level above `levels`. The groups take at most a byte for each.
+    pub fn grouping_size(&self, direction: Direction, levels: &[Level]) -> usize {
+        if direction == Direction::Forward || self.language.pattern.admits_all() {
+            return 0;
+        }
+        let sets =
+            levels.last().map_or(0, |below| below.groups.sets.iter().filter(|set| !set.is_empty()).count());
+        (sets * self.model.symbols + 1) * self.language.classes(self.lengths.max - levels.len()).len()
+    }
+
     /// The groups of `candidates`.
     pub fn groups(&self, direction: Direction, levels: &[Level]) -> Groups {
         let (level, symbols) = (levels.len(), (0..self.model.symbols).map(Symbol::at));
@@ -149,9 +181,8 @@ impl<'a> Halves<'a> {
         for (set, symbol) in
             sets_below.iter().flat_map(|set| symbols.clone().map(move |symbol| (set, symbol)))
         {
-            extended.push(group_of(&|place| {
-                self.language.next(place, symbol).is_some_and(|next| set[next.slot])
-            }));
+            let takes = |place| self.language.next(place, symbol).is_some_and(|next| set[next.slot]);
+            extended.push(if set.is_empty() { None } else { group_of(&takes) });
         }
         let seed = (length >= self.lengths.min).then(|| group_of(&|place| self.language.may_stop(place)));
         let of = extensions

@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use ahash::HashMap;
+
+use super::class_set::{ClassSet, ClassSetBuilder};
 use super::pattern::{Class, Pattern};
 use crate::automaton::{Symbol, Word};
 
@@ -28,58 +31,64 @@ impl Lengths {
 pub struct Language {
     pub pattern: Arc<Pattern>,
     pub lengths: Lengths,
-    /// By position, in ascending order, the classes of the prefixes of its words. Equal lists are shared.
-    live: Vec<Arc<[Class]>>,
+    /// By position, the classes of the prefixes of its words. Equal sets are shared.
+    live: Vec<Arc<ClassSet>>,
+}
+
+/// Numbers distinct sets. Along a long word the same few sets recur, so each step between them is computed once.
+#[derive(Default)]
+struct SetTable {
+    sets: Vec<Arc<ClassSet>>,
+    numbers: HashMap<Arc<ClassSet>, usize>,
+}
+
+impl SetTable {
+    fn number(&mut self, set: ClassSet) -> usize {
+        *self.numbers.entry(set.into()).or_insert_with_key(|set| {
+            self.sets.push(set.clone());
+            self.sets.len() - 1
+        })
+    }
 }
 
 impl Language {
     pub fn new(pattern: Arc<Pattern>, lengths: Lengths) -> Self {
-        let distinct = |classes: &mut dyn Iterator<Item = Class>| {
-            let mut classes: Vec<_> = classes.collect();
-            classes.sort_unstable();
-            classes.dedup();
-            classes
-        };
-        let successors: Vec<_> = (0..pattern.classes() as u32)
-            .map(|class| distinct(&mut pattern.row(Class(class)).iter().copied()))
-            .collect();
-        let mut reached: Vec<Arc<[Class]>> = vec![[Class(0)].into()];
+        let (mut table, mut builder) = (SetTable::default(), ClassSetBuilder::new(pattern.classes()));
+        // Forward: the classes that some prefix of each length reaches.
+        let mut reached = vec![table.number(builder.build([Class(0)].into_iter()))];
+        let mut forward_steps = HashMap::default();
         for position in 0..lengths.max {
-            let last = &reached[position];
-            reached.push(match position > 0 && *last == reached[position - 1] {
-                true => last.clone(),
-                false => {
-                    distinct(&mut last.iter().flat_map(|class| &successors[class.index()]).copied()).into()
-                }
+            let before = reached[position];
+            reached.push(*forward_steps.entry(before).or_insert_with(|| {
+                let next =
+                    builder.build(table.sets[before].iter().flat_map(|class| pattern.successors(class)));
+                table.number(next)
+            }));
+        }
+        // Backward: of those, the ones where a word may end, or that lead to a live class. None is live further on.
+        let mut live = vec![table.number(ClassSet::default()); lengths.max + 3];
+        let mut backward_steps = HashMap::default();
+        for position in (0..=lengths.max).rev() {
+            let (candidates, after, may_end) =
+                (reached[position], live[position + 1], lengths.admit(position));
+            live[position] = *backward_steps.entry((candidates, after, may_end)).or_insert_with(|| {
+                let is_live = |class: &Class| {
+                    (may_end && pattern.accepts(*class))
+                        || pattern.successors(*class).any(|next| table.sets[after].slot_of(next).is_some())
+                };
+                let own = builder.build(table.sets[candidates].iter().filter(is_live));
+                table.number(own)
             });
         }
-        let mut live = vec![Arc::default(); lengths.max + 3];
-        for position in (0..=lengths.max).rev() {
-            let is_repeated = lengths.admit(position)
-                && reached.get(position + 1) == Some(&reached[position])
-                && live[position + 1] == live[position + 2];
-            let goes_on = |class: &Class| {
-                successors[class.index()]
-                    .iter()
-                    .any(|next| <[Class]>::binary_search(&live[position + 1], next).is_ok())
-            };
-            let is_live =
-                |class: &Class| (lengths.admit(position) && pattern.accepts(*class)) || goes_on(class);
-            live[position] = if is_repeated {
-                live[position + 1].clone()
-            } else {
-                reached[position].iter().copied().filter(is_live).collect()
-            };
-        }
-        Self { pattern, lengths, live }
+        Self { live: live.into_iter().map(|number| table.sets[number].clone()).collect(), pattern, lengths }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.live[0].is_empty()
+        self.live[0].len() == 0
     }
 
-    /// The classes of the prefixes of `length` symbols. Bounds are kept in this order.
-    pub fn classes(&self, length: usize) -> &[Class] {
+    /// The classes of the prefixes of `length` symbols. Bounds are kept in the order of their slots.
+    pub fn classes(&self, length: usize) -> &ClassSet {
         &self.live[length]
     }
 
@@ -88,16 +97,21 @@ impl Language {
         self.live.iter().map(|classes| classes.len()).max().unwrap_or(0)
     }
 
+    /// The classes of all positions together.
+    pub fn places_in_all(&self) -> usize {
+        self.live.iter().map(|classes| classes.len()).sum()
+    }
+
     /// The place of a prefix one symbol longer; `None` if no word starts so.
     #[inline]
     pub fn next(&self, place: Place, symbol: Symbol) -> Option<Place> {
         let class = self.pattern.row(self.class(place))[symbol.index()];
-        let slot = self.live[place.length + 1].binary_search(&class).ok()?;
+        let slot = self.live[place.length + 1].slot_of(class)?;
         Some(Place { length: place.length + 1, slot })
     }
 
     pub fn class(&self, place: Place) -> Class {
-        self.live[place.length][place.slot]
+        self.live[place.length].class_at(place.slot)
     }
 
     pub fn places(&self, length: usize) -> impl Iterator<Item = Place> + use<> {
@@ -119,7 +133,7 @@ impl Language {
         for length in self.lengths.min..=self.lengths.max {
             if words.len() >= count {
                 break;
-            } else if self.places(length).any(|place| self.may_stop(place)) {
+            } else if self.live[length].iter().any(|class| self.pattern.accepts(class)) {
                 let exact = Self::new(self.pattern.clone(), Lengths { min: length, max: length });
                 exact.collect_longest(count, &mut words);
             }

@@ -1,6 +1,7 @@
 //! Turns every question (minimise, prefix, distance, threshold, equality) into one maximisation.
 
 mod asking;
+mod class_set;
 mod expression;
 mod halves;
 mod language;
@@ -10,7 +11,7 @@ mod question;
 mod ranking;
 mod shard;
 
-pub use halves::{Groups, Halves, Level, joined};
+pub use halves::{Groups, Halves, Level, SLOT_WORK, joined};
 pub use language::{Language, Lengths, Place};
 pub use objective::{Aim, Objective, Piece, Score};
 pub use pattern::{Class, Pattern};

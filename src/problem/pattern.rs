@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::hash::Hash;
+use std::sync::OnceLock;
 
 use ahash::HashMap;
 
@@ -29,12 +30,14 @@ impl Class {
 }
 
 /// Class 0 is that of the problem's prefix.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Pattern {
     symbols: usize,
     /// By class, then by symbol.
     next: Vec<Class>,
     accepting: Vec<bool>,
+    /// By class, its row without repeats, which is far shorter over a large alphabet.
+    successors: OnceLock<Vec<Box<[Class]>>>,
 }
 
 /// Where the expressions stand after a prefix.
@@ -113,7 +116,7 @@ impl<C: Condition> Recogniser for Intersection<'_, C> {
 impl Pattern {
     /// The pattern that admits every word.
     pub fn any(symbols: usize) -> Self {
-        Self { symbols, next: vec![Class(0); symbols], accepting: vec![true] }
+        Self { symbols, next: vec![Class(0); symbols], accepting: vec![true], ..Self::default() }
     }
 
     pub fn new(
@@ -155,7 +158,7 @@ impl Pattern {
     ) -> Result<Self, PatternError> {
         let mut known = HashMap::from_iter([(start.clone(), Class(0))]);
         let mut states = vec![start];
-        let mut pattern = Self { symbols, next: Vec::new(), accepting: Vec::new() };
+        let mut pattern = Self { symbols, ..Self::default() };
         while let Some(state) = states.get(pattern.classes()).cloned() {
             if states.len() > most_states || states.len() * symbols > MOST_ENTRIES {
                 return Err(PatternError::TooLarge);
@@ -192,7 +195,7 @@ impl Pattern {
                 return self;
             }
         }
-        let mut minimal = Self { symbols: self.symbols, next: Vec::new(), accepting: Vec::new() };
+        let mut minimal = Self { symbols: self.symbols, ..Self::default() };
         for (class, group) in (0..).map(Class).zip(&groups) {
             if group.index() == minimal.classes() {
                 minimal.accepting.push(self.accepts(class));
@@ -213,6 +216,13 @@ impl Pattern {
     /// By symbol.
     pub fn row(&self, class: Class) -> &[Class] {
         &self.next[class.index() * self.symbols..][..self.symbols]
+    }
+
+    /// The classes that some symbol leads to.
+    pub fn successors(&self, class: Class) -> impl Iterator<Item = Class> {
+        let distinct = |row: &[Class]| BTreeSet::from_iter(row.iter().copied()).into_iter().collect();
+        let all = self.successors.get_or_init(|| self.next.chunks(self.symbols).map(distinct).collect());
+        all[class.index()].iter().copied()
     }
 
     pub fn accepts(&self, class: Class) -> bool {

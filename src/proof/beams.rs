@@ -7,7 +7,7 @@ use super::bounds::Completions;
 use super::ledger::{Ledger, Stop};
 use super::technique::{Prospect, Technique};
 use crate::eval::{DenseModel, Wide};
-use crate::problem::{Finder, Halves, Piece, Place, Problem};
+use crate::problem::{Finder, Halves, Piece, Place, Problem, SLOT_WORK};
 use crate::search::Beam;
 
 const FIRST_WIDTH: usize = 32;
@@ -54,8 +54,12 @@ impl Technique<'_> for TwoSidedBeam {
         let problem = ledger.problem;
         let model = problem.matrices().ok_or(Stop::Unsuited)?;
         let width = width(model, ledger.ranks, round);
+        // Under a pattern, each suffix may also have a set of its own, with a byte for each class.
+        let set_bytes =
+            if problem.language.pattern.admits_all() { 0 } else { problem.language.places_in_all() };
         let bytes =
-            8 * width * (2 * problem.lengths.max * model.states + model.symbols * (width + model.states));
+            8 * width * (2 * problem.lengths.max * model.states + model.symbols * (width + model.states))
+                + width * set_bytes;
         if bytes > ledger.memory.min(MOST_BYTES) {
             return Err(Stop::Unsuited);
         }
@@ -68,7 +72,8 @@ impl Technique<'_> for TwoSidedBeam {
             let halves = Halves::new(model, &problem.language, sign);
             let mut beam = Beam::new(halves, width, ledger.ranks, ledger.seed.wrapping_add(round.into()));
             for _ in 0..PASSES * beam.steps_per_pass() {
-                ledger.spend(STEP_WORK + beam.step() / SPEED)?;
+                let cost = beam.step();
+                ledger.spend(STEP_WORK + cost.multiplications / SPEED + cost.slots * SLOT_WORK)?;
             }
             beam.into_words().try_for_each(|word| ledger.weigh(&word, Finder::Beam))?;
         }

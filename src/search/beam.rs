@@ -13,6 +13,13 @@ const CUTS: usize = 50;
 /// How far, relatively, two cuts of one word may differ in its weight.
 const ROUNDING: f64 = 1e-9;
 
+/// The work of one level of a beam.
+pub struct StepCost {
+    pub multiplications: usize,
+    /// Those of the pattern that were visited, as `Halves::grouping_size` counts them.
+    pub slots: usize,
+}
+
 pub struct Beam<'a> {
     halves: Halves<'a>,
     width: usize,
@@ -49,13 +56,14 @@ impl<'a> Beam<'a> {
         self.found.into_iter().map(|(_, word)| word)
     }
 
-    /// Builds one more level, and returns the multiplications that it took.
-    pub fn step(&mut self) -> usize {
+    /// Builds one more level, and says what that took.
+    pub fn step(&mut self) -> StepCost {
         if self.levels[self.direction as usize].len() == self.steps_per_pass() {
             self.direction = self.direction.opposite();
             self.levels[self.direction as usize].clear();
         }
         let own = &self.levels[self.direction as usize];
+        let slots = self.halves.grouping_size(self.direction, own);
         let candidates = self.halves.candidates(self.direction, own);
         let (groups, facing) = (self.halves.groups(self.direction, own), self.halves.lengths.max - own.len());
         let chosen =
@@ -71,7 +79,7 @@ impl<'a> Beam<'a> {
                 None => self.draw(&groups.alive()),
             };
         self.levels[self.direction as usize].push(Level::selected(&candidates, groups, chosen));
-        candidates.len() * (self.width + self.halves.model.states)
+        StepCost { multiplications: candidates.len() * (self.width + self.halves.model.states), slots }
     }
 
     /// The first pass has nothing to score against. It keeps the last candidate, which may be the seed.

@@ -32,22 +32,18 @@ pub struct Rounded {
     drift: Wide,
 }
 
-fn places(language: &Language) -> usize {
-    (0..=language.lengths.max).map(|length| language.classes(length).len()).sum()
-}
-
 impl<'a> Standing<'a> for Squares<'a> {
     const NAMES: [&'static str; 2] = ["sum of squares", "beam by sum of squares"];
 
     fn prospect(problem: &Problem) -> Option<Prospect> {
-        Some(Prospect::of(Gram::work(problem.matrices()?) as u64 * places(&problem.language) as u64))
+        Some(Prospect::of(Gram::work(problem.matrices()?) as u64 * problem.language.places_in_all() as u64))
     }
 
     fn new(ledger: &mut Ledger<'a>) -> Result<Self, Stop> {
         let (problem, language) = (ledger.problem, &*ledger.problem.language);
         let model = problem.matrices().filter(|model| is_tame(model)).ok_or(Stop::Unsuited)?;
         let error = model.step_error() + 1.01 * problem.lengths.max as f64 * UNIT_ROUNDOFF;
-        let bytes = Gram::of(model, 0, 0, |_, _| 0.0).bytes() * places(language);
+        let bytes = Gram::of(model, 0, 0, |_, _| 0.0).bytes() * language.places_in_all();
         if bytes > ledger.memory / 2 {
             return Err(Stop::Unsuited);
         }

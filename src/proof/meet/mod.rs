@@ -23,7 +23,7 @@ use super::ledger::{Ledger, Stop, WORD_OVERHEAD};
 use super::rounding::{LARGEST, TINY};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Direction, UNIT_ROUNDOFF, Wide};
-use crate::problem::{Halves, Level, Piece, Place};
+use crate::problem::{Halves, Level, Piece, Place, SLOT_WORK};
 use finds::Finds;
 use prune::Link;
 use regions::Regions;
@@ -200,9 +200,11 @@ impl<'a> Meeting<'a> {
     fn grow(&mut self, direction: Direction, ledger: &mut Ledger) -> Result<bool, Stop> {
         let (model, level) = (self.halves.model, self.levels[direction as usize].len());
         let count = self.frontier(direction).len() * model.symbols + 1;
+        let slots = self.halves.grouping_size(direction, &self.levels[direction as usize]);
         // Pruning holds the candidates three times over, and their links.
         let has_room = |copies: usize| {
-            self.bytes + count * model.states * 8 * copies <= ledger.memory && count < u32::MAX as usize
+            self.bytes + slots + count * model.states * 8 * copies <= ledger.memory
+                && count < u32::MAX as usize
         };
         let survival = self.survival[direction as usize];
         let cost = count as f64 * (HEARING_WORK + count as f64 * survival * model.states as f64 * SCAN_WORK);
@@ -217,7 +219,7 @@ impl<'a> Meeting<'a> {
         if against.is_some() && cost * (self.gap() as f64 / 3.0 - 2.0).max(1.0) > ledger.allowance as f64 {
             return Err(Stop::OverAllowance);
         }
-        ledger.spend(count * model.states * model.states / 4)?;
+        ledger.spend(count * model.states * model.states / 4 + slots * SLOT_WORK)?;
         if direction == Direction::Forward {
             self.end_prefixes();
         }
@@ -239,6 +241,7 @@ impl<'a> Meeting<'a> {
 
     fn push(&mut self, direction: Direction, level: Level, links: Vec<Link>) {
         self.bytes += LEVEL_OVERHEAD + level.vectors.len() * 8 + level.len() * 12 + size_of_val(&links[..]);
+        self.bytes += level.groups.bytes();
         self.levels[direction as usize].push(level);
         self.links[direction as usize].push(links);
     }
