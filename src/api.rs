@@ -11,7 +11,7 @@ use crate::automaton::{Automaton, Symbol};
 use crate::error::Error;
 use crate::eval::ExactModel;
 use crate::format::{self, Input, OutputFormat, ReadOptions};
-use crate::problem::{Aim, Problem, Question, Weighed};
+use crate::problem::{Aim, Lengths, Problem, Question, Weighed};
 use crate::solver::{Answer, Config, Method, Solver, Standing};
 
 impl Automaton {
@@ -34,9 +34,9 @@ impl Automaton {
     /// The exact weight of a word, written joined (`abba`) or with spaces between its symbols.
     ///
     /// # Errors
-    /// When the word has a symbol that the automaton lacks.
+    /// When the word has a symbol that the automaton lacks, or is no element of a tensor train.
     pub fn weight(&self, word: &str) -> Result<BigRational, Error> {
-        Ok(ExactModel::new(Arc::new(self.clone())).weigh(&self.alphabet().parse(word)?))
+        Ok(ExactModel::new(Arc::new(self.clone())).weigh(&self.parse_word(word)?))
     }
 }
 
@@ -57,16 +57,19 @@ impl FromStr for Automaton {
 pub struct Search {
     model: Arc<Automaton>,
     against: Option<Arc<Automaton>>,
+    /// `None` until they are named, as the usual ones depend on both automata.
+    lengths: Option<Lengths>,
     question: Question,
     config: Config,
 }
 
 impl Search {
-    /// Looks for the ten highest-weight words of 1 to 20 symbols, for at most ten seconds.
+    /// Looks for the ten highest-weight words of 1 to 20 symbols, or elements of a tensor train, for at most ten seconds.
     pub fn new(automaton: impl Into<Arc<Automaton>>) -> Self {
         Self {
             model: automaton.into(),
             against: None,
+            lengths: None,
             question: Question::default(),
             config: Config::default(),
         }
@@ -74,7 +77,7 @@ impl Search {
 
     /// The lengths of the words, not counting the prefix.
     pub fn lengths(mut self, lengths: std::ops::RangeInclusive<usize>) -> Self {
-        (self.question.lengths.min, self.question.lengths.max) = lengths.into_inner();
+        self.lengths = Some(Lengths { min: *lengths.start(), max: *lengths.end() });
         self.question.is_unlimited = false;
         self
     }
@@ -180,7 +183,10 @@ impl Search {
     /// # Errors
     /// When an option is out of range, or does not fit the automata.
     pub fn run(self) -> Result<Solution, Error> {
-        let problem = Arc::new(Problem::new(self.model, self.against, self.question)?);
+        let lengths =
+            self.lengths.unwrap_or_else(|| Question::usual_lengths(&self.model, self.against.as_deref()));
+        let problem =
+            Arc::new(Problem::new(self.model, self.against, Question { lengths, ..self.question })?);
         let wants_lengths = self.config.each_length;
         let standing = Solver::start(problem.clone(), self.config)?.join().standing;
         let witness = |row: &Arc<Weighed>| {

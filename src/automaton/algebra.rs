@@ -54,7 +54,8 @@ impl Automaton {
             [&self.finals[..], &other.finals].concat(),
             self.transitions.iter().cloned().chain(moved).collect(),
         )?;
-        Ok(lettered.with_acyclic(self.silent_arcs().iter().cloned().chain(silent).collect()))
+        let sum = lettered.with_acyclic(self.silent_arcs().iter().cloned().chain(silent).collect());
+        Ok(sum.with_tensor_shape(self.joint_tensor_shape(other)))
     }
 
     /// The automaton that weighs each word `self(w) − other(w)`. Symbols are matched by name.
@@ -102,7 +103,8 @@ impl Automaton {
             })
         });
         let (initial, finals) = (outer(&self.initial, &other.initial), outer(&self.finals, &other.finals));
-        Self::new(self.alphabet.clone(), initial, finals, transitions.collect())
+        let product = Self::new(self.alphabet.clone(), initial, finals, transitions.collect())?;
+        Ok(product.with_tensor_shape(self.joint_tensor_shape(other)))
     }
 
     /// The automaton that weighs each word as `self` weighs its mirror image. There must be no epsilon arcs.

@@ -9,6 +9,7 @@ mod number;
 mod reduce;
 mod silent;
 mod structure;
+mod tensor;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -20,6 +21,7 @@ pub use fraction::{Fraction, gcd, power_of_five};
 pub use number::{COMPLEX_REMEDY, Number, NumberError};
 pub use silent::SilentArc;
 pub use structure::PathLengths;
+pub use tensor::TensorShape;
 pub use walk::{Closure, Fractions, Semiring, Step};
 
 use std::ops::Range;
@@ -79,6 +81,10 @@ pub enum ModelError {
     TooLarge { what: &'static str, count: usize, limit: usize },
     #[error("this needs the epsilon arcs removed, which would take the automaton beyond the limits")]
     Entangled,
+    #[error("an element of this tensor train has {expected} indices, not {found}")]
+    WrongIndexCount { found: usize, expected: usize },
+    #[error("{symbol} is no index of this tensor train at position {position}, where its size is {size}")]
+    IndexOutOfRange { symbol: String, position: usize, size: usize },
 }
 
 impl ModelError {
@@ -97,7 +103,8 @@ fn row_starts(states: usize, sources: impl Iterator<Item = State>) -> Vec<usize>
 
 /// A weighted finite automaton over the rationals.
 ///
-/// The word `a₁…aₙ` weighs `initial · M[a₁] ⋯ M[aₙ] · final`.
+/// The word `a₁…aₙ` weighs `initial · M[a₁] ⋯ M[aₙ] · final`. One that was read from a tensor train keeps the
+/// train's shape, and its only words are the indices of the train's elements.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Automaton {
     alphabet: Alphabet,
@@ -110,6 +117,7 @@ pub struct Automaton {
     row_starts: Vec<usize>,
     /// Epsilon arcs, which may be followed before and after each symbol.
     silent: Silent,
+    tensor_shape: Option<TensorShape>,
 }
 
 impl Automaton {
@@ -147,7 +155,15 @@ impl Automaton {
         transitions.retain(|transition| !transition.weight.is_zero());
         transitions.shrink_to_fit();
         let row_starts = row_starts(initial.len(), transitions.iter().map(|transition| transition.source));
-        Self { alphabet, initial, finals, transitions, row_starts, silent: Silent::default() }
+        Self {
+            alphabet,
+            initial,
+            finals,
+            transitions,
+            row_starts,
+            silent: Silent::default(),
+            tensor_shape: None,
+        }
     }
 
     /// The number of states.

@@ -56,7 +56,8 @@ impl Automaton {
         let lettered = self.without_silent()?;
         let trimmed = lettered.trimmed().unwrap_or_else(|| lettered.into_owned());
         ModelError::check("states to reduce", trimmed.states(), limits::REDUCED_STATES)?;
-        Ok(trimmed.reachable_part()?.reversed().reachable_part()?.reversed())
+        let reduced = trimmed.reachable_part()?.reversed().reachable_part()?.reversed();
+        Ok(reduced.with_tensor_shape(self.tensor_shape.clone()))
     }
 
     /// The automaton restricted to the span of its forward vectors.

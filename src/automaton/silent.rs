@@ -158,6 +158,8 @@ impl Automaton {
             }
             finals.push(stop.into());
         }
-        Some(Self::assemble(self.alphabet.clone(), self.initial[..states].to_vec(), finals, transitions))
+        let lettered =
+            Self::assemble(self.alphabet.clone(), self.initial[..states].to_vec(), finals, transitions);
+        Some(lettered.with_tensor_shape(self.tensor_shape.clone()))
     }
 }

@@ -50,8 +50,9 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
         texts = read.map_err(Failure::Output)??.lines().map(String::from).collect();
     }
     let parse = |(index, text): (usize, &String)| {
-        alphabet
-            .parse(text)
+        input
+            .automaton
+            .parse_word(text)
             .map_err(|error| Failure::Usage(format!("word {}, {}: {error}", index + 1, quoted(text))))
     };
     let words = texts.iter().enumerate().map(parse).collect::<Result<Vec<_>, _>>()?;

@@ -6,13 +6,14 @@ use serde_json::json;
 
 use super::input::InputArgs;
 use super::{Failure, console};
-use crate::automaton::PathLengths;
+use crate::automaton::{Automaton, PathLengths, TensorShape};
 use crate::eval::{ExactModel, Wide, words_up_to};
 use crate::problem::Lengths;
 use crate::report::{approximate, decimal, table, to_json};
 use crate::text::{counted, printable};
 
 const LISTED_SYMBOLS: usize = 30;
+const LARGEST_EXACT_COUNT: usize = 1_000_000_000_000_000;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,20 +35,32 @@ pub struct Args {
     input: InputArgs,
 }
 
+/// The number of words of 1 to `max` symbols, or of the elements of a tensor train.
+fn search_space(automaton: &Automaton, max: usize) -> String {
+    let symbols = automaton.symbols().len();
+    let (count, log10) = match automaton.tensor_shape() {
+        Some(TensorShape(sizes)) => (
+            sizes.iter().copied().fold(1, usize::saturating_mul),
+            sizes.iter().map(|size| (*size as f64).log10()).sum(),
+        ),
+        None => (words_up_to(symbols, max) - 1, Lengths { min: 1, max }.log10_words(symbols)),
+    };
+    if count < LARGEST_EXACT_COUNT {
+        count.to_string()
+    } else {
+        approximate(Wide::exp2(log10 * std::f64::consts::LOG2_10), 3)
+    }
+}
+
 pub fn run(arguments: Args) -> Result<(), Failure> {
     let input = arguments.input.load(&arguments.file)?;
-    let (automaton, max) = (&input.automaton, arguments.max_length as usize);
+    let (automaton, shape) = (&input.automaton, input.automaton.tensor_shape());
+    let max = shape.map_or(arguments.max_length as usize, TensorShape::length);
     let symbols = automaton.symbols();
     let useful = automaton.useful().into_iter().filter(|is_useful| *is_useful).count();
     let (silent, lengths) = (automaton.silent_arcs().len(), automaton.path_lengths());
     let empty_word = ExactModel::new(automaton.clone()).weigh(&[]);
-    let words = match words_up_to(symbols.len(), max) {
-        count @ ..1_000_000_000_000_000 => (count - 1).to_string(),
-        _ => approximate(
-            Wide::exp2(Lengths { min: 1, max }.log10_words(symbols.len()) * std::f64::consts::LOG2_10),
-            3,
-        ),
-    };
+    let words = search_space(automaton, max);
     let facts = json!({
         "name": input.name,
         "format": input.format,
@@ -58,6 +71,7 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
         "transitions": automaton.transitions().len(),
         "epsilon_arcs": silent,
         "path_lengths": lengths,
+        "tensor_shape": shape.map(|shape| &shape.0),
         "alphabet": symbols,
         "non_negative": automaton.is_non_negative(),
         "deterministic": automaton.is_deterministic(),
@@ -99,7 +113,13 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
         ("deterministic", if automaton.is_deterministic() { "yes" } else { "no" }.into()),
         ("word lengths", lengths),
         ("empty word", decimal(&empty_word)),
-        ("search space", format!("{words} words of length 1 to {max}")),
+        (
+            "search space",
+            format!(
+                "{words} {}{max}",
+                if shape.is_some() { "elements, of length " } else { "words of length 1 to " }
+            ),
+        ),
     ];
     console::print(table(&rows.map(|(name, value)| vec![name.into(), printable(&value)])))
 }

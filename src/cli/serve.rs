@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::Failure;
 use super::input::InputArgs;
+use super::{Failure, console};
 use crate::automaton::{Rounding, Word, rounded};
 use crate::eval::{ExactModel, SparseModel, SparseScratch};
 use crate::network::protocol::{Greeting, read_words};
@@ -29,6 +29,9 @@ pub fn run(Args { file, input }: Args) -> Result<(), Failure> {
         return Err(Failure::Usage("standard input carries the words, so name a file".into()));
     }
     let automaton = input.load(&file)?.automaton;
+    if automaton.tensor_shape().is_some() {
+        console::say("note", "a command has no shape, so words that are no elements of this train weigh 0");
+    }
     let (exact, sparse) = (ExactModel::new(automaton.clone()), SparseModel::new(automaton.clone()));
     let weigh = |scratch: &mut SparseScratch, word: &Word| match exact.cost(word.len()) <= EXACT_WORK {
         true => rounded(&exact.weigh(word), DIGITS as i64, Rounding::Nearest),

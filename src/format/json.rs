@@ -3,7 +3,7 @@
 use super::error::{AtLine, Fault, WriteError};
 use super::speller::Speller;
 use super::tree::{Node, Value};
-use crate::automaton::{Alphabet, Automaton, Number, Transition};
+use crate::automaton::{Alphabet, Automaton, ModelError, Number, TensorShape, Transition};
 use crate::text::{printable_json, quoted};
 
 const NAME: &str = "wfamax-automaton";
@@ -89,7 +89,18 @@ pub fn read(root: &Node) -> Result<Automaton, Fault> {
         }
         alphabet
     };
-    Automaton::new(alphabet, initial, finals, transitions).at_line(start.line)
+    let shape = root.optional("tensor_shape")?.map(|sizes| tensor_shape(sizes, &alphabet)).transpose()?;
+    Ok(Automaton::new(alphabet, initial, finals, transitions).at_line(start.line)?.with_tensor_shape(shape))
+}
+
+fn tensor_shape(list: &Node, alphabet: &Alphabet) -> Result<TensorShape, Fault> {
+    let sizes =
+        list.list()?.iter().map(|size| size.index("size", usize::MAX)).collect::<Result<Vec<_>, _>>()?;
+    ModelError::check("cores", sizes.len(), crate::limits::LENGTH).at_line(list.line)?;
+    if sizes.is_empty() || !sizes.iter().all(|size| (1..=alphabet.len()).contains(size)) {
+        return Err(list.fault(format!("`tensor_shape` must list sizes from 1 to {}", alphabet.len())));
+    }
+    Ok(TensorShape(sizes))
 }
 
 fn alphabet<'a>(names: impl Iterator<Item = Result<&'a str, Fault>>, line: usize) -> Result<Alphabet, Fault> {
@@ -137,9 +148,12 @@ pub fn write(automaton: &Automaton, speller: &mut Speller) -> Result<String, Wri
         }
         ('[', ']')
     };
+    let shape = automaton
+        .tensor_shape()
+        .map_or(String::new(), |shape| format!("\n  \"tensor_shape\": {:?},", shape.0));
     let mut list = |weights: &[Number]| speller.list(weights, ", ");
     Ok(printable_json(&format!(
-        "{{\n  \"format\": \"{NAME}\",\n  \"version\": {VERSION},\n  \"alphabet\": [{}],\n  \"initial\": {},\n  \
+        "{{\n  \"format\": \"{NAME}\",\n  \"version\": {VERSION},\n  \"alphabet\": [{}],{shape}\n  \"initial\": {},\n  \
          \"final\": {},\n  \"transitions\": {open}\n{}\n  {close}\n}}\n",
         names.join(", "),
         list(automaton.initial())?,

@@ -58,8 +58,6 @@ pub struct Input {
     /// For AT&T text.
     pub dialect: Option<Dialect>,
     pub paths: Option<Arc<Paths>>,
-    /// That of all words, for a tensor train.
-    pub length: Option<usize>,
     /// The states that the user put in the place of the file's initial and final weights.
     pub initial_state: Option<usize>,
     pub final_state: Option<usize>,
@@ -84,7 +82,7 @@ impl Input {
     pub fn from_bytes(name: &str, bytes: Cow<[u8]>, options: &ReadOptions) -> Result<Self, ReadError> {
         let sha256 = digest(&bytes);
         let mut notes = Vec::new();
-        let Reading { automaton, format, written, length } =
+        let Reading { automaton, format, written } =
             read::read(bytes, options, &mut notes).map_err(|fault| fault.in_file(name))?;
         let (dialect, paths) = written.map(|(dialect, paths)| (dialect, Arc::new(paths))).unzip();
         let ReadOptions { initial_state, final_state, .. } = *options;
@@ -95,7 +93,6 @@ impl Input {
             format,
             dialect,
             paths,
-            length,
             initial_state,
             final_state,
             sha256,
@@ -114,7 +111,6 @@ impl Input {
             format: Format::Command,
             dialect: None,
             paths: None,
-            length: None,
             initial_state: None,
             final_state: None,
             notes: Vec::new(),

@@ -15,13 +15,11 @@ pub struct Reading {
     pub format: Format,
     /// For AT&T text.
     pub written: Option<(Dialect, Paths)>,
-    /// That of all words, for a tensor train.
-    pub length: Option<usize>,
 }
 
 pub fn read(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
     let reading = read_bytes(bytes, options, notes)?;
-    if options.axes.is_some() && reading.length.is_none() && !options.is_one_of_two {
+    if options.axes.is_some() && reading.automaton.tensor_shape().is_none() && !options.is_one_of_two {
         notes.push("this is no tensor train, so --axes made no difference".into());
     }
     Ok(reading)
@@ -29,9 +27,7 @@ pub fn read(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) ->
 
 fn read_bytes(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
     if options.format.map_or(bytes.starts_with(npz::MAGIC), |format| format == Format::Npz) {
-        let (automaton, length) = npz::read(&bytes, options, notes)?;
-        let length = length.filter(|_| options.initial_state.or(options.final_state).is_none());
-        return Ok(Reading { length, ..finish(automaton, Format::Npz, options, notes)? });
+        return finish(npz::read(&bytes, options, notes)?, Format::Npz, options, notes);
     }
     let text = decode::decode(&bytes, options.encoding, notes)?;
     drop(bytes);
@@ -65,9 +61,13 @@ fn finish(
     if !unused.is_empty() && !options.is_one_of_two {
         notes.push(format!("this is no OpenFst text, so {} made no difference", unused.join(" and ")));
     }
+    // Only the reader of cores knows which of them lie between two states.
+    if format != Format::Npz && options.initial_state.or(options.final_state).is_some() {
+        automaton = automaton.with_tensor_shape(None);
+    }
     ends::choose(&mut automaton, options)?;
     note_unreached(&automaton, automaton.states(), options, notes);
-    Ok(Reading { automaton: Arc::new(automaton), format, written: None, length: None })
+    Ok(Reading { automaton: Arc::new(automaton), format, written: None })
 }
 
 fn note_unreached(automaton: &Automaton, states: usize, options: &ReadOptions, notes: &mut Vec<String>) {
@@ -125,5 +125,5 @@ fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Res
         .automaton
         .cheaply_without_silent(paths.states)
         .map_or_else(|| paths.automaton.clone(), Arc::new);
-    Ok(Reading { automaton, format, written: Some((surveyed.dialect(), paths)), length: None })
+    Ok(Reading { automaton, format, written: Some((surveyed.dialect(), paths)) })
 }

@@ -75,6 +75,11 @@ pub fn write(automaton: &Automaton, format: OutputFormat) -> Result<Written, Wri
         OutputFormat::Dot => dot::write(automaton, &mut notes).into(),
         OutputFormat::Npz => npz::write(automaton, &mut speller)?,
     };
+    if automaton.tensor_shape().is_some() && format != OutputFormat::Json {
+        notes.push(
+            "only JSON keeps the shape of a tensor train; here, words that are no elements weigh 0".into(),
+        );
+    }
     if speller.rounded > 0 {
         notes.push(format!(
             "the format holds doubles, so {} had to be rounded",

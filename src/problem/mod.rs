@@ -2,6 +2,7 @@
 
 mod asking;
 mod class_set;
+mod elements;
 mod expression;
 mod halves;
 mod language;
@@ -11,6 +12,7 @@ mod question;
 mod ranking;
 mod shard;
 
+pub use elements::Elements;
 pub use halves::{Groups, Halves, Level, SLOT_WORK, joined};
 pub use language::{Language, Lengths, Place};
 pub use objective::{Aim, Objective, Piece, Score};
@@ -42,6 +44,8 @@ pub struct Problem {
     pub language: Arc<Language>,
     /// For a shard, its part of the words. The language has only those.
     pub range: Option<WordRange>,
+    /// For a tensor train, its elements. The language has only those.
+    pub elements: Option<Elements>,
     pub objective: Objective,
     /// The score that answers the question, when it is not the maximum that is asked for.
     pub goal: Option<Score>,
@@ -65,10 +69,17 @@ impl Problem {
     pub fn new(
         model: Arc<Automaton>,
         against: Option<Arc<Automaton>>,
-        question: Question,
+        mut question: Question,
     ) -> Result<Self, ProblemError> {
         question.check(against.is_some())?;
         let prefix = model.alphabet().parse(&question.prefix).map_err(ProblemError::Prefix)?;
+        let elements = Elements::new(&model, against.as_deref(), &prefix)?;
+        let mut pattern = question.pattern(model.alphabet(), &prefix)?;
+        if let Some(elements) = &elements {
+            question = elements.narrow_question(question)?;
+            pattern = elements.narrow_pattern(pattern)?;
+        }
+        let pattern = Arc::new(pattern);
         let objective = Objective::new(question.aim.clone(), against.is_some());
         let goal = objective.goal(question.threshold.as_ref());
         let mut series = match &against {
@@ -80,19 +91,19 @@ impl Problem {
             series = Arc::new(after(series, &prefix));
         }
         let exact = Arc::new(ExactModel::new(series.trimmed().map_or(series, Arc::new)));
-        let pattern = Arc::new(question.pattern(model.alphabet(), &prefix)?);
-        let lengths = match question.is_unlimited {
-            true => horizon(question.lengths.min, exact.automaton(), &pattern)?,
-            false => question.lengths,
+        let lengths = match &elements {
+            Some(elements) => Lengths { min: elements.length(), max: elements.length() },
+            None if question.is_unlimited => horizon(question.lengths.min, exact.automaton(), &pattern)?,
+            None => question.lengths,
         };
-        // The search needs a word with a symbol in it.
-        if Language::new(pattern.clone(), Lengths { min: lengths.min.max(1), ..lengths }).is_empty() {
+        let whole = Language::new(pattern.clone(), lengths);
+        // A population needs a word with a symbol in it. Only the whole element of a train does without one.
+        if whole.classes(lengths.max.min(1)).len() == 0 {
             return Err(ProblemError::NoWord((!question.is_unlimited).then_some(lengths)));
         }
-        let whole = Language::new(pattern.clone(), lengths);
         let range = question.shard.map(|shard| shard.range(&whole, model.alphabet().len())).transpose()?;
         let language = match &range {
-            Some(range) => Language::new(Arc::new(pattern.restricted(range.start())?), lengths),
+            Some(range) => Language::new(Arc::new(pattern.restricted(range)?), lengths),
             None => whole,
         };
         Ok(Self {
@@ -104,6 +115,7 @@ impl Problem {
             lengths,
             language: Arc::new(language),
             range,
+            elements,
             objective,
             goal,
             exact,
@@ -130,6 +142,7 @@ impl Problem {
             lengths,
             language: Arc::new(Language::new(self.language.pattern.clone(), lengths)),
             range: self.range.clone(),
+            elements: self.elements.clone(),
             objective: self.objective.clone(),
             goal: self.goal.clone(),
             exact: self.exact.clone(),
@@ -154,6 +167,19 @@ impl Problem {
     /// Of the words after the prefix that have a path, within the problem's lengths or not.
     pub fn path_lengths(&self) -> Option<PathLengths> {
         self.views.path_lengths.get_or_init(|| self.series().path_lengths()).filter(|_| !self.has_network())
+    }
+
+    /// Whether words longer than the problem's have a path. A tensor train has no such words.
+    pub fn has_longer_words(&self) -> bool {
+        self.elements.is_none() && self.path_lengths().is_some_and(|paths| paths.exceed(self.lengths.max))
+    }
+
+    /// The symbols that exist at a position after the prefix: all, unless the problem is about a tensor train.
+    pub fn symbols_at(&self, position: usize) -> impl Iterator<Item = Symbol> {
+        let exists = move |symbol: &Symbol| {
+            self.elements.as_ref().is_none_or(|elements| elements.allows(position, *symbol))
+        };
+        self.alphabet().symbols().filter(exists)
     }
 
     /// Whether a word after the prefix has a path; for a distance, in either automaton.

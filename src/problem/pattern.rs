@@ -87,29 +87,35 @@ impl Recogniser for Expressions<'_> {
     }
 }
 
-/// A further condition on the words of a pattern, read a symbol at a time. Its value is its state.
-pub trait Condition: Copy + Eq + Hash {
-    /// `None` if no word that starts so meets the condition.
-    fn after(self, symbol: Symbol) -> Option<Self>;
+/// A further condition on the words of a pattern, which is checked a symbol at a time.
+pub trait Condition {
+    type State: Copy + Eq + Hash;
 
-    /// Whether the symbols read so far meet it.
-    fn holds(self) -> bool;
+    fn start(&self) -> Self::State;
+
+    /// `None` if no word that starts so meets the condition.
+    fn after(&self, state: Self::State, symbol: Symbol) -> Option<Self::State>;
+
+    /// Whether the symbols that led to `state` meet it.
+    fn holds(&self, state: Self::State) -> bool;
 }
 
-/// The words of a pattern that meet a condition of type `C`.
-struct Intersection<'a, C>(&'a Pattern, std::marker::PhantomData<C>);
+/// The words of a pattern that meet a condition.
+struct Intersection<'a, C>(&'a Pattern, &'a C);
 
 impl<C: Condition> Recogniser for Intersection<'_, C> {
-    type State = Option<(Class, C)>;
+    type State = Option<(Class, C::State)>;
 
     fn after(&mut self, state: &Self::State, symbol: Symbol) -> Result<Self::State, PatternError> {
-        Ok(state.and_then(|(class, condition)| {
-            Some((self.0.row(class)[symbol.index()], condition.after(symbol)?))
+        let Self(pattern, condition) = self;
+        Ok(state.and_then(|(class, own)| {
+            Some((pattern.row(class)[symbol.index()], condition.after(own, symbol)?))
         }))
     }
 
     fn accepts(&mut self, state: &Self::State) -> Result<bool, PatternError> {
-        Ok(state.is_some_and(|(class, condition)| self.0.accepts(class) && condition.holds()))
+        let Self(pattern, condition) = self;
+        Ok(state.is_some_and(|(class, own)| pattern.accepts(class) && condition.holds(own)))
     }
 }
 
@@ -144,9 +150,9 @@ impl Pattern {
 
     /// The pattern of those of its words that meet `condition`. The condition may follow a word of any length, so
     /// it may add more classes than an expression may have.
-    pub fn restricted<C: Condition>(&self, condition: C) -> Result<Self, PatternError> {
-        let intersection = Intersection(self, std::marker::PhantomData);
-        Self::explored(intersection, Some((Class(0), condition)), self.symbols, MOST_RESTRICTED_CLASSES)
+    pub fn restricted(&self, condition: &impl Condition) -> Result<Self, PatternError> {
+        let start = Some((Class(0), condition.start()));
+        Self::explored(Intersection(self, condition), start, self.symbols, MOST_RESTRICTED_CLASSES)
     }
 
     /// The pattern of the states that `recogniser` meets from `start` on, if those are at most `most_states`.

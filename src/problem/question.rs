@@ -5,7 +5,7 @@ use super::language::Lengths;
 use super::objective::Aim;
 use super::pattern::Pattern;
 use super::shard::{Shard, ShardError};
-use crate::automaton::{Alphabet, ModelError, Number, Symbol};
+use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol};
 use crate::limits;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -50,6 +50,13 @@ pub enum ProblemError {
     Prefix(ModelError),
     #[error("--against: {0}")]
     Against(ModelError),
+    #[error(
+        "the elements of this tensor train have {0} indices, not counting a prefix, and those lengths hold none; \
+         leave out -k and --min-length"
+    )]
+    NoElement(usize),
+    #[error("--against: the tensor trains have {0} and {1} cores, and so no element in common")]
+    TrainsDiffer(usize, usize),
     #[error("--equals: a distance is never negative")]
     NegativeDistance,
     #[error("--shortest needs --threshold or --equals, which say what the word must reach")]
@@ -60,12 +67,19 @@ pub enum ProblemError {
     Shard(#[from] ShardError),
     #[error(
         "the pattern admits no word{}; it must match the whole word as it is written, prefix included",
-        .0.map_or(String::new(), |lengths| format!(" of {} to {} symbols", lengths.min.max(1), lengths.max))
+        .0.map_or(String::new(), |lengths| format!(" of {} to {} symbols", lengths.min.max(1).min(lengths.max), lengths.max))
     )]
     NoWord(Option<Lengths>),
 }
 
 impl Question {
+    /// The lengths where the user names none. For a tensor train they hold its elements, however long those are.
+    pub fn usual_lengths(model: &Automaton, against: Option<&Automaton>) -> Lengths {
+        let has_train =
+            [model].into_iter().chain(against).any(|automaton| automaton.tensor_shape().is_some());
+        if has_train { Lengths { min: 0, max: limits::LENGTH } } else { Self::default().lengths }
+    }
+
     pub(super) fn check(&self, is_distance: bool) -> Result<(), ProblemError> {
         let lengths = Lengths {
             max: if self.is_unlimited { limits::LENGTH } else { self.lengths.max },

@@ -65,38 +65,41 @@ pub struct WordRange {
     pub end: Option<Word>,
 }
 
-/// For each end of a range, what is left of it while a prefix has followed it so far.
+/// For each end of a range, how many of its symbols a prefix has followed; `None` once it has turned inward.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Within<'a> {
-    first: Option<&'a [Symbol]>,
-    end: Option<&'a [Symbol]>,
+pub struct Followed {
+    first: Option<usize>,
+    end: Option<usize>,
 }
 
-impl WordRange {
-    pub fn start(&self) -> Within<'_> {
-        Within { first: Some(&self.first), end: self.end.as_deref() }
+impl Condition for WordRange {
+    type State = Followed;
+
+    fn start(&self) -> Followed {
+        Followed { first: Some(0), end: self.end.as_ref().map(|_| 0) }
     }
-}
 
-impl Condition for Within<'_> {
-    fn after(self, symbol: Symbol) -> Option<Self> {
-        let first = match self.first.and_then(<[_]>::split_first).map(|(next, rest)| (symbol.cmp(next), rest))
-        {
+    fn after(&self, followed: Followed, symbol: Symbol) -> Option<Followed> {
+        let first = match followed.first.and_then(|count| Some((symbol.cmp(self.first.get(count)?), count))) {
             Some((Ordering::Less, _)) => return None,
-            Some((Ordering::Equal, rest)) => Some(rest),
+            Some((Ordering::Equal, count)) => Some(count + 1),
             Some((Ordering::Greater, _)) | None => None,
         };
-        let end = match self.end.map(<[_]>::split_first) {
-            Some(Some((next, rest))) if symbol == *next => Some(rest),
-            Some(Some((next, _))) if symbol < *next => None,
-            Some(_) => return None,
+        let end = match followed.end.zip(self.end.as_ref()) {
+            // A word that goes on after the whole end lies beyond it.
+            Some((count, end)) => match symbol.cmp(end.get(count)?) {
+                Ordering::Less => None,
+                Ordering::Equal => Some(count + 1),
+                Ordering::Greater => return None,
+            },
             None => None,
         };
-        Some(Self { first, end })
+        Some(Followed { first, end })
     }
 
-    fn holds(self) -> bool {
-        self.first.is_none_or(<[_]>::is_empty) && self.end.is_none_or(|rest| !rest.is_empty())
+    fn holds(&self, followed: Followed) -> bool {
+        followed.first.is_none_or(|count| count == self.first.len())
+            && followed.end.zip(self.end.as_ref()).is_none_or(|(count, end)| count < end.len())
     }
 }
 

@@ -48,6 +48,11 @@ impl Inputs {
         [&self.model].into_iter().chain(&self.against)
     }
 
+    /// The lengths to search where the user names none.
+    pub fn usual_lengths(&self) -> Lengths {
+        Question::usual_lengths(&self.model.automaton, self.against.as_ref().map(|input| &*input.automaton))
+    }
+
     pub fn ask(&self, question: Question) -> Result<Problem, ProblemError> {
         let against = self.against.as_ref();
         let mut problem = Problem::new(
@@ -58,13 +63,6 @@ impl Inputs {
         problem.networks = [self.model.network.clone(), against.and_then(|input| input.network.clone())];
         Ok(problem)
     }
-}
-
-/// The lengths to search where the user names none: in a tensor train, that of all its words.
-pub fn usual_lengths(model: &Input, prefix: &str) -> Lengths {
-    let prefix_length = model.automaton.alphabet().parse(prefix).map_or(0, |prefix| prefix.len());
-    let rest = model.length.map(|length| length.saturating_sub(prefix_length));
-    rest.map_or(Question::default().lengths, |rest| Lengths { min: rest, max: rest.max(1) })
 }
 
 fn has_extension(path: &Path, wanted: &str) -> bool {

@@ -42,6 +42,7 @@ pub fn result_notes(standing: &Standing, problem: &Problem, inputs: &Inputs) -> 
 fn empty_word(standing: &Standing, problem: &Problem) -> Option<String> {
     let best = standing.ranking.best().filter(|_| {
         problem.lengths.min == 1
+            && problem.elements.is_none()
             && !problem.has_network()
             && problem.language.pattern.accepts(Class(0))
             && standing.beyond.pump.is_none()
@@ -57,7 +58,8 @@ fn empty_word(standing: &Standing, problem: &Problem) -> Option<String> {
 /// Matrices nearly always have words of every length, which their owners know; the verdict says it anyway.
 fn longer_words(problem: &Problem, inputs: &Inputs) -> Option<String> {
     let max = problem.max_length()?;
-    match problem.path_lengths().filter(|paths| paths.shortest <= max && paths.exceed(max))?.longest {
+    match problem.path_lengths().filter(|paths| paths.shortest <= max && problem.has_longer_words())?.longest
+    {
         Some(longest) => Some(format!("longer words exist; -k {longest} covers them all")),
         None => inputs
             .model

@@ -100,15 +100,16 @@ fn longer_words(standing: &Standing, problem: &Problem) -> Option<String> {
         let claim = if problem.goal.is_some() { "answers the question" } else { "beats the first" };
         return Some(format!("proved: no word of {} {claim}", qualified(range, problem)));
     }
-    let full = standing.ranking.best().filter(|best| {
-        best.word.len() == problem.lengths.max && problem.goal.is_none() && !problem.has_network()
-    });
+    if !problem.has_longer_words() {
+        return None;
+    }
+    let full = standing
+        .ranking
+        .best()
+        .filter(|best| best.word.len() == problem.lengths.max && problem.goal.is_none());
     match full.and_then(|best| quick_pump(problem, &best.word)) {
         Some(pump) => Some(format!("with -k any there is no best word: {}", pump_sentence(&pump, problem))),
-        None => problem
-            .path_lengths()?
-            .exceed(problem.lengths.max)
-            .then(|| "longer words exist, and are not covered".into()),
+        None => Some("longer words exist, and are not covered".into()),
     }
 }
 

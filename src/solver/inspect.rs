@@ -32,7 +32,7 @@ pub fn inspect_by_asking(problem: &Problem, word: Word, wants_positions: bool) -
     let shown = if wants_positions { word.len().min(QUERIES) } else { 0 };
     let variants = |position: usize| {
         let is_affordable = (position + 1) * (problem.alphabet().len() - 1) <= QUERIES;
-        let others = problem.alphabet().symbols().filter(|symbol| is_affordable && *symbol != word[position]);
+        let others = problem.symbols_at(position).filter(|symbol| is_affordable && *symbol != word[position]);
         others
             .map(|symbol| [&word[..position], &[symbol], &word[position + 1..]].concat())
             .collect::<Vec<Word>>()
@@ -75,7 +75,7 @@ pub fn inspect(problem: &Problem, word: Word) -> Inspection {
     let mut positions = Vec::new();
     for position in 0..word.len().min(WORK / per_word + 1) {
         let is_affordable = (position + 1) * symbols * per_word <= WORK;
-        let others = problem.alphabet().symbols().filter(|symbol| is_affordable && *symbol != word[position]);
+        let others = problem.symbols_at(position).filter(|symbol| is_affordable && *symbol != word[position]);
         let changes: Vec<_> = others
             .map(|symbol| {
                 changed[position] = symbol;

@@ -41,8 +41,12 @@ pub struct Solver {
 }
 
 impl Solver {
-    pub fn start(problem: Arc<Problem>, config: Config) -> Result<Self, ConfigError> {
+    pub fn start(problem: Arc<Problem>, mut config: Config) -> Result<Self, ConfigError> {
         config.check(&problem)?;
+        // After the whole element of a tensor train only the empty word is left, which no population can hold.
+        if problem.lengths.max == 0 {
+            config.method = Method::Exhaustive;
+        }
         let gate = Arc::new(Gate::new(config.head_start, config.time_limit()));
         gate.set_running(!matches!(config.mode, Mode::Live { paused: true, .. }));
         let ((commands, orders), (sender, snapshots)) = (unbounded(), bounded(1));

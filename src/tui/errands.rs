@@ -87,16 +87,10 @@ pub fn prepare(
         // A prefix, a pattern, a threshold and a specification belong to the old automaton.
         Wish::File(path) => {
             let aim = if asked.aim == Aim::Lowest { asked.aim } else { Aim::Highest };
-            let model = Input::load(&path, options)?;
-            let lengths = if model.length.or(inputs.model.length).is_some() {
-                report::usual_lengths(&model, "")
-            } else {
-                asked.lengths
-            };
-            (
-                Inputs { model, against: None },
-                Question { lengths, aim, is_unlimited: asked.is_unlimited, ..Question::default() },
-            )
+            let opened = Inputs { model: Input::load(&path, options)?, against: None };
+            let has_train = problem.elements.is_some() || opened.model.automaton.tensor_shape().is_some();
+            let lengths = if has_train { opened.usual_lengths() } else { asked.lengths };
+            (opened, Question { lengths, aim, is_unlimited: asked.is_unlimited, ..Question::default() })
         }
     };
     let problem = Arc::new(inputs.ask(question)?);

@@ -9,3 +9,4 @@ mod network;
 #[cfg(unix)]
 mod outputs;
 mod shards;
+mod trains;

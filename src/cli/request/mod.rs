@@ -15,7 +15,7 @@ use super::parameters::ParameterArgs;
 use super::values::MaxLength;
 use super::{Failure, values};
 use crate::automaton::Number;
-use crate::format::{Format, Input};
+use crate::format::Format;
 use crate::problem::{Aim, Lengths, Problem, Question, Shard};
 use crate::report::{self, Inputs};
 use crate::search::ga::{Parameters, Preset};
@@ -152,11 +152,11 @@ impl RequestArgs {
         self.output.as_deref().filter(|path| path.as_os_str() != "-")
     }
 
-    fn question(&self, model: &Input) -> Question {
+    fn question(&self, inputs: &Inputs) -> Question {
         let ProblemArgs { max_length, min_length, minimize, prefix, threshold, equals, .. } = &self.problem;
-        let usual = report::usual_lengths(model, prefix.as_deref().unwrap_or_default());
+        let usual = inputs.usual_lengths();
         let max = if let Some(MaxLength::Symbols(max)) = *max_length { max } else { usual.max };
-        let min = min_length.unwrap_or(if max < usual.min { 1 } else { usual.min });
+        let min = min_length.unwrap_or(usual.min);
         Question {
             lengths: Lengths { min, max },
             aim: equals.clone().map_or(if *minimize { Aim::Lowest } else { Aim::Highest }, Aim::Nearest),
@@ -214,7 +214,7 @@ impl RequestArgs {
             .time
             .filter(|_| inputs.all().all(|input| input.network.is_none()))
             .map(|time| Alarm::for_reading(time.saturating_sub(started.elapsed())));
-        let problem = Arc::new(inputs.ask(self.question(&inputs.model))?);
+        let problem = Arc::new(inputs.ask(self.question(&inputs))?);
         let mut notes: Vec<_> = inputs.all().flat_map(input::notes).collect();
         notes.extend(report::pathless_note(&problem));
         if self.problem.minimize && self.problem.equals.is_some() {

@@ -28,20 +28,14 @@ use npy::Header;
 
 pub const MAGIC: &[u8] = b"PK\x03\x04";
 
-/// The automaton, and the length of its words if it is a tensor train.
-pub fn read(
-    bytes: &[u8],
-    options: &ReadOptions,
-    notes: &mut Vec<String>,
-) -> Result<(Automaton, Option<usize>), Fault> {
+pub fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
     let mut archive = Archive::open(bytes)?;
     if let Some(transitions) = archive.header("transitions")? {
-        return Ok((read_matrices(&mut archive, transitions, notes)?, None));
+        return read_matrices(&mut archive, transitions, notes);
     }
     let cores = train::core_headers(&mut archive)?;
     if !cores.is_empty() {
-        let length = cores.len();
-        return Ok((train::read(&mut archive, cores, options, notes)?, Some(length)));
+        return train::read(&mut archive, cores, options, notes);
     }
     let names = archive.file_names();
     Err(refusal(foreign::zipped_refusal(&names).unwrap_or_else(|| {

@@ -63,7 +63,10 @@ fn cores_are_a_tensor_train_in_the_memory_order_of_c_or_fortran() {
         let options = ReadOptions { axes: "lsr".parse().ok(), ..ReadOptions::default() };
         let input = read_with(archive(&cores), &options).unwrap();
         // (2, 3) · ((3, 4), (7, 8)) · (1, 3)
-        assert_eq!((input.automaton.weight("110").unwrap(), input.length), (rational("123"), Some(3)));
+        assert_eq!(
+            (input.automaton.weight("110").unwrap(), input.automaton.tensor_shape().unwrap().length()),
+            (rational("123"), 3)
+        );
     }
 }
 
@@ -276,4 +279,18 @@ fn cores_in_any_order_of_axes_are_read_right_or_refused_until_the_order_is_state
             }
         }
     }
+}
+
+#[test]
+fn a_train_keeps_the_sizes_of_the_cores_between_its_ends() {
+    let (bytes, _) = saved_train(&[1, 2, 2, 1], &[2, 3, 4], "lsr", false);
+    let sizes = |initial_state, final_state| {
+        let options = ReadOptions { initial_state, final_state, ..ReadOptions::default() };
+        read_with(&bytes, &options).unwrap().automaton.tensor_shape().map(|shape| shape.0.clone())
+    };
+    // The layers hold the states 0, 1 and 2, 3 and 4, and 5.
+    assert_eq!(sizes(None, None), Some(vec![2, 3, 4]));
+    assert_eq!(sizes(Some(2), None), Some(vec![3, 4]));
+    assert_eq!(sizes(Some(1), Some(3)), Some(vec![3]));
+    assert_eq!(sizes(Some(4), Some(1)), None);
 }

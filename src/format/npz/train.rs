@@ -2,8 +2,9 @@
 
 use super::archive::{Archive, refusal};
 use super::axes;
+use super::block::Block;
 use super::npy::Header;
-use crate::automaton::{Automaton, ModelError, Number};
+use crate::automaton::{Automaton, ModelError, Number, TensorShape};
 use crate::format::ReadOptions;
 use crate::format::error::Fault;
 use crate::format::lines::per_state;
@@ -40,12 +41,6 @@ pub fn read(
     let states = 1 + blocks.iter().map(|block| block.target.size).sum::<usize>();
     ModelError::check("states", states, limits::STATES)?;
     let symbols = blocks.iter().map(|block| block.symbol.size).max().unwrap_or(0);
-    if blocks.iter().any(|block| block.symbol.size < symbols) {
-        notes.push(
-            "the cores differ in size; a word with an index beyond its core's has no path, and weighs 0"
-                .into(),
-        );
-    }
     let alphabet = archive.alphabet(symbols)?;
     let (mut transitions, mut first_source) = (Vec::new(), 0);
     for (block, core) in blocks.iter().zip(archive.unpack(cores, notes)?) {
@@ -54,5 +49,22 @@ pub fn read(
         first_source = first_target;
     }
     let end = |state| per_state(states, [(state, Number::ONE)]);
-    Ok(Automaton::new(alphabet, end(0), end(states - 1), transitions)?)
+    let automaton = Automaton::new(alphabet, end(0), end(states - 1), transitions)?;
+    Ok(automaton.with_tensor_shape(shape_between(&blocks, options)))
+}
+
+/// The shape of the cores between `--initial-state` and `--final-state`; `None` if there is no core between them.
+fn shape_between(blocks: &[Block], options: &ReadOptions) -> Option<TensorShape> {
+    let layer_of = |state: usize| {
+        let mut first_of_next = 0;
+        let is_before = |block: &&Block| {
+            first_of_next += block.source.size;
+            first_of_next <= state
+        };
+        blocks.iter().take_while(is_before).count()
+    };
+    let layers =
+        options.initial_state.map_or(0, layer_of)..options.final_state.map_or(blocks.len(), layer_of);
+    let sizes: Vec<_> = blocks.get(layers)?.iter().map(|block| block.symbol.size).collect();
+    (!sizes.is_empty()).then_some(TensorShape(sizes))
 }

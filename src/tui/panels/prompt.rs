@@ -51,7 +51,12 @@ fn about_word(state: &State, text: &str, width: usize) -> Vec<(Tone, String)> {
                 .flat_map(|inspection| facts(inspection, problem, width.saturating_sub(13)));
             lines.extend(facts.map(|(name, value)| (Tone::Accent, format!("{name:<9}{value}"))));
             let pattern = &problem.language.pattern;
-            if !pattern.accepts(pattern.after(Class(0), &word)) {
+            let is_index = |(position, symbol)| problem.symbols_at(position).any(|index| index == symbol);
+            if problem.elements.is_some()
+                && !(lengths.admit(word.len()) && word.iter().copied().enumerate().all(is_index))
+            {
+                lines.push((Tone::Warning, "this is no element of the tensor train".into()));
+            } else if !pattern.accepts(pattern.after(Class(0), &word)) {
                 lines.push((Tone::Warning, "the pattern rules this word out".into()));
             } else if !problem.admits(&word) {
                 lines.push((

@@ -1,0 +1,69 @@
+//! The shape of a tensor train, whose only words are the indices of its elements.
+//!
+//! As an automaton, a train weighs every other word 0. Those zeros are no elements, and would win whenever all
+//! elements are negative, or the least one is wanted.
+
+use super::{Automaton, ModelError, Symbol};
+
+/// For each position of a word, how many of the first symbols of the alphabet may stand there.
+/// There is at least one position, and at least one symbol for each.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TensorShape(pub Vec<usize>);
+
+impl TensorShape {
+    /// The length of every element's word.
+    pub fn length(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn allows(&self, position: usize, symbol: Symbol) -> bool {
+        self.0.get(position).is_some_and(|size| symbol.index() < *size)
+    }
+}
+
+impl Automaton {
+    /// `None` unless it is a tensor train.
+    pub(crate) fn tensor_shape(&self) -> Option<&TensorShape> {
+        self.tensor_shape.as_ref()
+    }
+
+    pub(crate) fn with_tensor_shape(self, tensor_shape: Option<TensorShape>) -> Self {
+        Self { tensor_shape, ..self }
+    }
+
+    /// The shape of a sum or a product: that of the trains among the two, if they agree on it.
+    pub(super) fn joint_tensor_shape(&self, other: &Self) -> Option<TensorShape> {
+        match (&self.tensor_shape, &other.tensor_shape) {
+            (own, None) => own.clone(),
+            (Some(own), Some(others)) if own != others => None,
+            // Sizes count the first symbols of an alphabet, so they mean the same only in the same order.
+            (_, Some(others)) => (self.symbols() == other.symbols()).then(|| others.clone()),
+        }
+    }
+
+    /// Refuses, for a tensor train, a word that no element starts with.
+    pub(crate) fn check_starts_element(&self, word: &[Symbol]) -> Result<(), ModelError> {
+        let Some(shape) = &self.tensor_shape else { return Ok(()) };
+        if word.len() > shape.length() {
+            return Err(ModelError::WrongIndexCount { found: word.len(), expected: shape.length() });
+        }
+        match word.iter().enumerate().find(|(position, symbol)| !shape.allows(*position, **symbol)) {
+            Some((position, &symbol)) => Err(ModelError::IndexOutOfRange {
+                symbol: crate::text::quoted(self.alphabet.name(symbol)),
+                position: position + 1,
+                size: shape.0[position],
+            }),
+            None => Ok(()),
+        }
+    }
+
+    /// Reads a word whose weight is wanted. For a tensor train, it must be an element.
+    pub(crate) fn parse_word(&self, text: &str) -> Result<Vec<Symbol>, ModelError> {
+        let word = self.alphabet.parse(text)?;
+        self.check_starts_element(&word)?;
+        match self.tensor_shape.as_ref().filter(|shape| word.len() < shape.length()) {
+            Some(shape) => Err(ModelError::WrongIndexCount { found: word.len(), expected: shape.length() }),
+            None => Ok(word),
+        }
+    }
+}
