@@ -17,6 +17,8 @@ const TAIL_BYTES: usize = 600;
 const TAIL_LINES: usize = 3;
 /// How often a wait looks whether it should end.
 const POLL: Duration = Duration::from_millis(20);
+/// A poll that took longer than this was suspended, as by Ctrl-Z. Only this much of it counts as silence.
+const LONGEST_POLL: Duration = Duration::from_millis(100);
 /// How long a process gets to end by itself.
 const LAST_MOMENT: Duration = Duration::from_millis(300);
 
@@ -107,12 +109,16 @@ impl Process {
 
     /// `None` if `halt` said so.
     pub fn receive(&self, patience: Duration, halt: Halt) -> Result<Option<String>, Cause> {
-        let (started, mut has_ended) = (Instant::now(), false);
+        let mut silence = Duration::ZERO;
+        let mut has_ended = false;
         loop {
-            match self.lines.recv_timeout(POLL) {
+            let poll_start = Instant::now();
+            let heard = self.lines.recv_timeout(POLL);
+            silence += poll_start.elapsed().min(LONGEST_POLL);
+            match heard {
                 Ok(line) => return Ok(Some(line)),
                 Err(RecvTimeoutError::Timeout) if halt() => return Ok(None),
-                Err(RecvTimeoutError::Timeout) if started.elapsed() > patience => {
+                Err(RecvTimeoutError::Timeout) if silence > patience => {
                     return Err(Cause::Silent(patience));
                 }
                 // Something that it started may hold the pipe open.
