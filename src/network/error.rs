@@ -19,10 +19,15 @@ pub struct NetworkError {
 pub enum Cause {
     #[error("cannot be started: {0}")]
     Missing(String),
-    #[error("said nothing for {}; it must flush each line, and --patience allows it longer", humantime::format_duration(*.0))]
+    #[error("said nothing for {}; it must flush each line and never prompt, and --patience allows it longer", humantime::format_duration(*.0))]
     Silent(Duration),
     #[error("had not answered when the time ran out or a signal came; it must flush each line")]
     Unfinished,
+    #[error(
+        "asked for input on the terminal, which a command cannot have; make it run without a prompt, as ssh does \
+         with a known host and a key"
+    )]
+    Prompts,
     #[error("stopped answering ({0})")]
     Dead(String),
     #[error(

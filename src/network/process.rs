@@ -121,6 +121,7 @@ impl Process {
                 Err(RecvTimeoutError::Timeout) if silence > patience => {
                     return Err(Cause::Silent(patience));
                 }
+                Err(RecvTimeoutError::Timeout) if self.waits_for_terminal() => return Err(Cause::Prompts),
                 // Something that it started may hold the pipe open.
                 Err(RecvTimeoutError::Timeout) if !has_ended => has_ended = self.status().is_some(),
                 Err(_) => {
@@ -129,6 +130,23 @@ impl Process {
                 }
             }
         }
+    }
+
+    /// Whether the system has stopped it for reading the terminal, or for changing its settings, as a password
+    /// prompt does. Its group is never in the foreground, so it would stay stopped for ever.
+    #[cfg(unix)]
+    fn waits_for_terminal(&self) -> bool {
+        use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, waitid};
+        let Some(pid) = lock(&self.child).as_ref().map(Pid::from_child) else { return false };
+        let stop = waitid(WaitId::Pid(pid), WaitIdOptions::STOPPED | WaitIdOptions::NOHANG).ok().flatten();
+        let signal = stop.and_then(|stop| stop.stopping_signal());
+        [Signal::TTIN, Signal::TTOU].iter().any(|terminal| signal == Some(terminal.as_raw()))
+    }
+
+    /// Elsewhere a command shares the console, and may prompt on it.
+    #[cfg(not(unix))]
+    fn waits_for_terminal(&self) -> bool {
+        false
     }
 
     fn status(&self) -> Option<String> {
