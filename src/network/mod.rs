@@ -1,6 +1,7 @@
 //! A command that weighs words, such as a neural network. Its answers are dear, so each is kept.
 
 mod cache;
+mod command_line;
 mod error;
 mod process;
 pub mod protocol;
@@ -87,7 +88,7 @@ impl Network {
             cause: Cause::Missing(reason),
             last_words: String::new(),
         };
-        let words = shell_words::split(command).map_err(|error| missing(error.to_string()))?;
+        let words = command_line::split(command).map_err(|error| missing(error.to_string()))?;
         let (program, arguments) = words.split_first().ok_or_else(|| missing("it is empty".into()))?;
         let process = Process::start(program, arguments).map_err(|error| missing(error.to_string()))?;
         let greeting = process
