@@ -38,7 +38,7 @@ pub fn run(Args { file, input }: Args) -> Result<(), Failure> {
         false => approximate(sparse.weigh(word, scratch), DIGITS),
     };
     let say = |line: String| writeln!(std::io::stdout(), "{line}").map_err(Failure::Output);
-    say(serde_json::to_string(&Greeting { alphabet: automaton.symbols().into() }).unwrap_or_default())?;
+    say(Greeting::write(automaton.alphabet()))?;
     for (index, line) in std::io::stdin().lock().lines().enumerate() {
         let words =
             line.map_err(|error| error.to_string()).and_then(|line| read_words(&line, automaton.alphabet()));

@@ -102,7 +102,7 @@ impl Input {
 
     pub fn of_network(network: Network) -> Result<Self, ModelError> {
         let zero =
-            Automaton::new(network.alphabet.clone(), vec![Number::ZERO], vec![Number::ZERO], Vec::new())?;
+            Automaton::new(network.alphabet().clone(), vec![Number::ZERO], vec![Number::ZERO], Vec::new())?;
         Ok(Self {
             automaton: zero.into(),
             name: network.command.clone(),

@@ -90,7 +90,7 @@ pub struct Learner<'a> {
 
 impl<'a> Learner<'a> {
     pub fn new(command: &'a Input, network: &'a Network, plan: Plan, interrupt: Interrupt) -> Self {
-        let trials = Trials::new(Random::seed_from_u64(plan.seed), network.alphabet.len(), plan.max_length);
+        let trials = Trials::new(Random::seed_from_u64(plan.seed), network.alphabet().len(), plan.max_length);
         let reserve = CLOSING_QUERIES.min(network.queries_left() / 10);
         Self { command, network, plan, interrupt, trials, held_out: Vec::new(), reserve }
     }
@@ -99,7 +99,7 @@ impl<'a> Learner<'a> {
     pub fn run(mut self, mut report: impl FnMut(Progress)) -> Result<(Automaton, Fidelity), LearnError> {
         let (mut basis, mut best) = (Basis([vec![Word::new()], vec![Word::new()]]), None::<Model>);
         loop {
-            let words = basis.words(&self.network.alphabet);
+            let words = basis.words(self.network.alphabet());
             let answers = Some(self.ask(&words)).filter(|answers| answers.len() == words.len());
             let Some(hankel) = answers.map(|answers| Hankel::new(&basis, &answers)) else { break };
             self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), self.plan.max_length, &basis);
@@ -126,7 +126,7 @@ impl<'a> Learner<'a> {
     /// Tries a model that seems exact on more words, until one disagrees or the check's queries are spent.
     fn check(&mut self, model: &Model, basis: &Basis) -> Result<(), LearnError> {
         // Enough must be left to mend what the check finds.
-        let queries = (CHECKING_QUERIES * self.network.alphabet.len()).min(self.spare() / 2);
+        let queries = (CHECKING_QUERIES * self.network.alphabet().len()).min(self.spare() / 2);
         let (last, per_step) = (self.network.queries() + queries as u64, queries / CHECKING_STEPS);
         for _ in 0..MOST_CHECKING_STEPS {
             if !self.is_exact(model) || self.network.queries() >= last {
@@ -203,7 +203,7 @@ impl<'a> Learner<'a> {
         };
         self.trials.random.jump();
         let words =
-            hunt.run(model.to_automaton(&self.network.alphabet)?, &leads, self.trials.random.clone())?;
+            hunt.run(model.to_automaton(self.network.alphabet())?, &leads, self.trials.random.clone())?;
         self.held_out.extend(self.ask(&words));
         Ok(())
     }
@@ -266,7 +266,7 @@ impl<'a> Learner<'a> {
                 grown.offer(0, prefix, size);
                 grown.offer(1, suffix, size);
             }
-            let cost = self.network.unknown(&grown.words(&self.network.alphabet)).len();
+            let cost = self.network.unknown(&grown.words(self.network.alphabet())).len();
             (grown.0 != basis.0 && cost <= self.spare()).then_some(grown)
         })
     }
@@ -294,8 +294,8 @@ impl<'a> Learner<'a> {
             max_length: self.plan.max_length,
             mean_disagreement: self.mean_error(model),
             worst_disagreement,
-            worst_word: self.network.alphabet.spell(&worst_word),
+            worst_word: self.network.alphabet().spell(&worst_word),
         };
-        Ok((model.to_automaton(&self.network.alphabet)?, fidelity))
+        Ok((model.to_automaton(self.network.alphabet())?, fidelity))
     }
 }

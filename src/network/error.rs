@@ -34,6 +34,10 @@ pub enum Cause {
         "began with {0}, not with {{\"alphabet\": [\"a\", \"b\"]}}; other output belongs on standard error"
     )]
     NoGreeting(String),
+    #[error(
+        "wrote a line that is not UTF-8; have it write UTF-8, or escape all but ASCII, as Python's json.dumps does"
+    )]
+    Encoding,
     #[error("named an alphabet that will not do: {0}")]
     Alphabet(String),
     #[error("wrote {0}, which is no answer; other output belongs on standard error")]

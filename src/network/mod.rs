@@ -22,6 +22,7 @@ use crate::text::quoted;
 use cache::Cache;
 use error::Cause;
 use process::Process;
+use protocol::Greeting;
 
 const LARGEST_BATCH: usize = 4096;
 /// The cached words that are asked again, to see that the command still answers so.
@@ -57,7 +58,7 @@ struct Line {
 
 pub struct Network {
     pub command: String,
-    pub alphabet: Alphabet,
+    greeting: Greeting,
     pub terms: Terms,
     process: Arc<Process>,
     line: Mutex<Line>,
@@ -93,10 +94,10 @@ impl Network {
         let process = Process::start(program, arguments).map_err(|error| missing(error.to_string()))?;
         let greeting = process
             .receive(terms.patience, halt)
-            .and_then(|line| protocol::read_greeting(&line.ok_or(Cause::Unfinished)?));
+            .and_then(|line| Greeting::read(&line.ok_or(Cause::Unfinished)?));
         let network = Self {
             command: command.into(),
-            alphabet: greeting.map_err(|cause| failure(command, &process, cause))?,
+            greeting: greeting.map_err(|cause| failure(command, &process, cause))?,
             terms,
             process,
             line: Mutex::default(),
@@ -113,7 +114,7 @@ impl Network {
     }
 
     fn adopt_cache(&self, path: &Path, command: &[String], halt: Halt) -> Result<(), Cause> {
-        let (cache, answers) = Cache::open(path, command, &self.alphabet)?;
+        let (cache, answers) = Cache::open(path, command, self.alphabet())?;
         let mut cached: Vec<_> =
             answers.iter().map(|(word, answer)| (Wide::of_number(answer), word)).collect();
         cached.sort_unstable();
@@ -134,6 +135,10 @@ impl Network {
         }
         line.cache = Some(cache);
         Ok(())
+    }
+
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.greeting.alphabet
     }
 
     fn failure(&self, cause: Cause) -> NetworkError {
@@ -214,10 +219,10 @@ impl Network {
     }
 
     fn send(&self, line: &mut Line, words: Vec<Word>) -> Result<(), Cause> {
-        if let Some(stray) = self.process.stray_line() {
+        if let Some(stray) = self.process.stray_line()? {
             return Err(Cause::Chatter(quoted(&stray)));
         } else if !words.is_empty() {
-            let request = protocol::write_words(&words, &self.alphabet);
+            let request = self.greeting.write_words(&words);
             self.queries.fetch_add(words.len() as u64, Ordering::Relaxed);
             self.process.send(request.clone());
             line.pending = Some((words, request));
@@ -229,7 +234,7 @@ impl Network {
     fn collect(&self, line: &mut Line, halt: Halt) -> Result<bool, Cause> {
         let Some((words, request)) = &line.pending else { return Ok(true) };
         let Some(reply) = self.process.receive(self.terms.patience, halt)? else { return Ok(false) };
-        let numbers = protocol::read_answers(&reply, words, &self.alphabet)?;
+        let numbers = protocol::read_answers(&reply, words, self.alphabet())?;
         if let Some(Err(error)) = line.cache.as_mut().map(|cache| cache.append(request, &reply)) {
             let _ = self
                 .cache_fault
@@ -249,9 +254,10 @@ impl Network {
                 None => _ = answers.insert(word, number),
                 Some(first) if are_alike(first, &number) => {}
                 Some(first) => {
-                    _ = self
-                        .wavering
-                        .set(format!("{} got {first} and then {number}", quoted(&self.alphabet.show(&word))))
+                    _ = self.wavering.set(format!(
+                        "{} got {first} and then {number}",
+                        quoted(&self.alphabet().show(&word))
+                    ))
                 }
             }
         }

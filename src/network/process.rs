@@ -29,7 +29,7 @@ pub struct Process {
     child: Mutex<Option<Child>>,
     /// Without it, the process's input is closed.
     requests: Mutex<Option<Sender<String>>>,
-    lines: Receiver<String>,
+    lines: Receiver<Result<String, Cause>>,
     tail: Arc<Mutex<Vec<u8>>>,
     listener: JoinHandle<()>,
 }
@@ -46,11 +46,13 @@ fn wait_a_moment(mut is_done: impl FnMut() -> bool) {
     }
 }
 
-fn forward_lines(output: impl Read, lines: &Sender<String>) {
+fn forward_lines(output: impl Read, lines: &Sender<Result<String, Cause>>) {
     let (mut output, mut line) = (BufReader::new(output), Vec::new());
     while output.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).is_ok_and(|count| count > 0) {
-        let text = String::from_utf8_lossy(&line);
-        if !text.trim().is_empty() && lines.send(text.trim().into()).is_err() {
+        // Some runtimes on Windows start their output with a byte-order mark, or write UTF-16.
+        let text = str::from_utf8(&line).ok().filter(|text| !text.contains('\0')).ok_or(Cause::Encoding);
+        let text = text.map(|text| text.trim_start_matches('\u{feff}').trim().to_string());
+        if !text.as_ref().is_ok_and(String::is_empty) && lines.send(text).is_err() {
             return;
         }
         line.clear();
@@ -103,8 +105,8 @@ impl Process {
     }
 
     /// A line that came although nothing was asked.
-    pub fn stray_line(&self) -> Option<String> {
-        self.lines.try_recv().ok()
+    pub fn stray_line(&self) -> Result<Option<String>, Cause> {
+        self.lines.try_recv().ok().transpose()
     }
 
     /// `None` if `halt` said so.
@@ -116,7 +118,7 @@ impl Process {
             let heard = self.lines.recv_timeout(POLL);
             silence += poll_start.elapsed().min(LONGEST_POLL);
             match heard {
-                Ok(line) => return Ok(Some(line)),
+                Ok(line) => return line.map(Some),
                 Err(RecvTimeoutError::Timeout) if halt() => return Ok(None),
                 Err(RecvTimeoutError::Timeout) if silence > patience => {
                     return Err(Cause::Silent(patience));

@@ -1,40 +1,98 @@
 //! The lines that a command and wfamax exchange.
 
-use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use serde::Deserialize;
+use serde_json::Value;
+use serde_json::value::RawValue;
 
 use super::Cause;
 use crate::automaton::{Alphabet, Number, Word};
 use crate::text::quoted;
 
-#[derive(Deserialize, Serialize)]
+/// What a command says first.
 pub struct Greeting {
-    pub alphabet: Vec<String>,
+    pub alphabet: Alphabet,
+    /// Each symbol in JSON, as a string or as a number, whichever the command has used.
+    spellings: Vec<String>,
 }
 
-pub fn read_greeting(line: &str) -> Result<Alphabet, Cause> {
-    let greeting: Greeting = serde_json::from_str(line).map_err(|_| Cause::NoGreeting(quoted(line)))?;
-    Ok(Alphabet::new(greeting.alphabet)?)
+/// Python on Windows reads its input in the local code page, in which only ASCII is sure to arrive unchanged.
+fn ascii_json(value: &Value) -> String {
+    let mut ascii = String::new();
+    for character in value.to_string().chars() {
+        if character.is_ascii() {
+            ascii.push(character);
+        } else {
+            character.encode_utf16(&mut [0; 2]).iter().for_each(|unit| _ = write!(ascii, "\\u{unit:04x}"));
+        }
+    }
+    ascii
 }
 
-pub fn write_words(words: &[Word], alphabet: &Alphabet) -> String {
-    let names: Vec<Vec<_>> =
-        words.iter().map(|word| word.iter().map(|&symbol| alphabet.name(symbol)).collect()).collect();
-    serde_json::to_string(&names).unwrap_or_default()
+impl Greeting {
+    pub fn read(line: &str) -> Result<Self, Cause> {
+        #[derive(Deserialize)]
+        struct Fields {
+            alphabet: Vec<Value>,
+        }
+        let Fields { alphabet: symbols } =
+            serde_json::from_str(line).map_err(|_| Cause::NoGreeting(quoted(line)))?;
+        let name = |symbol: &Value| match symbol {
+            Value::String(name) => Ok(name.clone()),
+            Value::Number(number) => Ok(number.to_string()),
+            other => Err(Cause::Alphabet(format!(
+                "{} is neither a string nor a number",
+                quoted(&other.to_string())
+            ))),
+        };
+        let alphabet = Alphabet::new(symbols.iter().map(name).collect::<Result<_, _>>()?)?;
+        Ok(Self { alphabet, spellings: symbols.iter().map(ascii_json).collect() })
+    }
+
+    pub fn write(alphabet: &Alphabet) -> String {
+        serde_json::json!({ "alphabet": alphabet.names() }).to_string()
+    }
+
+    /// The request for `words`.
+    pub fn write_words(&self, words: &[Word]) -> String {
+        let spell = |word: &Word| {
+            let symbols: Vec<_> = word.iter().map(|symbol| self.spellings[symbol.index()].as_str()).collect();
+            format!("[{}]", symbols.join(","))
+        };
+        format!("[{}]", words.iter().map(spell).collect::<Vec<_>>().join(","))
+    }
 }
 
 pub fn read_words(line: &str, alphabet: &Alphabet) -> Result<Vec<Word>, String> {
-    let names: Vec<Vec<String>> = serde_json::from_str(line).map_err(|error| error.to_string())?;
-    let word = |names: &Vec<String>| names.iter().map(|name| alphabet.find(name)).collect();
-    names.iter().map(word).collect::<Result<_, _>>().map_err(|error| error.to_string())
+    // The names are borrowed from the line, since a large cache holds many millions of them.
+    let words: Vec<Vec<&RawValue>> = serde_json::from_str(line).map_err(|error| error.to_string())?;
+    let symbol = |raw: &&RawValue| {
+        let json = raw.get();
+        let name: Cow<str> = match json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+            Some(plain) if !plain.contains('\\') => plain.into(),
+            Some(_) => serde_json::from_str::<String>(json).map_err(|error| error.to_string())?.into(),
+            None => json.into(),
+        };
+        alphabet.find(&name).map_err(|error| error.to_string())
+    };
+    let word = |symbols: &Vec<&RawValue>| {
+        let mut word = Word::with_capacity(symbols.len());
+        symbols.iter().try_for_each(|raw| symbol(raw).map(|symbol| word.push(symbol))).map(|()| word)
+    };
+    words.iter().map(word).collect()
+}
+
+/// The items of a flat list; `None` if the line is no list.
+fn items(line: &str) -> Option<Vec<&str>> {
+    let inside = line.strip_prefix('[')?.strip_suffix(']')?;
+    Some(inside.split(',').map(str::trim).filter(|_| !inside.trim().is_empty()).collect())
 }
 
 /// Numbers are read from their text, so they are exactly what was written.
 pub fn read_answers(line: &str, words: &[Word], alphabet: &Alphabet) -> Result<Vec<Number>, Cause> {
-    let list = line
-        .strip_prefix('[')
-        .and_then(|rest| rest.strip_suffix(']'))
-        .ok_or_else(|| Cause::Chatter(quoted(line)))?;
-    let items: Vec<_> = list.split(',').map(str::trim).filter(|_| !list.trim().is_empty()).collect();
+    let items = items(line).ok_or_else(|| Cause::Chatter(quoted(line)))?;
     if items.len() != words.len() {
         return Err(Cause::Count { answers: items.len(), words: words.len() });
     }
@@ -42,4 +100,19 @@ pub fn read_answers(line: &str, words: &[Word], alphabet: &Alphabet) -> Result<V
         item.parse().map_err(|_| Cause::NoNumber { answer: quoted(item), word: quoted(&alphabet.show(word)) })
     };
     items.into_iter().zip(words).map(number).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::automaton::Symbol;
+
+    #[test]
+    fn symbols_are_sent_in_ascii_and_with_the_type_that_the_greeting_gave_them() {
+        let greeting = Greeting::read(r#"{"alphabet": [7, "8", "é😀", "\""]}"#).unwrap();
+        let words = [[0, 1, 2, 3].map(Symbol).to_vec(), Word::new()];
+        let request = greeting.write_words(&words);
+        assert_eq!(request, r#"[[7,"8","\u00e9\ud83d\ude00","\""],[]]"#);
+        assert_eq!(read_words(&request, &greeting.alphabet).unwrap(), words);
+    }
 }
