@@ -1,12 +1,13 @@
 //! The options that put a command in the place of a file.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::{Failure, values};
 use crate::format::Input;
 use crate::network::{Network, Terms};
 use crate::signals;
+use crate::solver::Config;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Command")]
@@ -28,12 +29,14 @@ pub struct CommandArgs {
 const PATIENCE: Duration = Duration::from_secs(60);
 
 impl CommandArgs {
-    /// `usual_queries` is the budget where none is given.
+    /// `usual_queries` is the budget where none is given. The time is unlimited, and the memory the usual.
     pub fn terms(&self, usual_queries: Option<u64>) -> Terms {
         Terms {
             queries: self.queries.or(usual_queries),
             cache: self.cache.clone(),
             patience: self.patience.unwrap_or(PATIENCE),
+            deadline: None,
+            memory: Config::default().memory,
         }
     }
 
@@ -49,8 +52,7 @@ impl CommandArgs {
 }
 
 /// From here on signals are caught, so that the command is ended with the program.
-pub fn start(command: &str, terms: Terms, deadline: Option<Instant>) -> Result<Input, Failure> {
+pub fn start(command: &str, terms: Terms) -> Result<Input, Failure> {
     signals::catch_endings().map_err(Failure::Signals)?;
-    let halt = || signals::is_ending() || deadline.is_some_and(|deadline| Instant::now() > deadline);
-    Ok(Input::of_network(Network::start(command, terms, &halt)?)?)
+    Ok(Input::of_network(Network::start(command, terms, &signals::is_ending)?)?)
 }

@@ -7,6 +7,7 @@ use super::input::InputArgs;
 use super::{Failure, console};
 use crate::eval::ExactModel;
 use crate::format::load_text;
+use crate::network::Freshness::FromThisRun;
 use crate::report::{Weighing, decimal, to_json};
 use crate::signals::{self, Patience};
 use crate::text::quoted;
@@ -33,7 +34,7 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
     let input = if let Some(command) = &arguments.network.command {
         arguments.input.refuse_file_options()?;
         texts.splice(..0, file.take().map(|word| word.to_string_lossy().into()));
-        command::start(command, arguments.network.terms(None), None)?
+        command::start(command, arguments.network.terms(None))?
     } else {
         arguments.network.refuse_terms()?;
         arguments.input.load(&file.clone().unwrap_or_default())?
@@ -58,16 +59,17 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
     let words = texts.iter().enumerate().map(parse).collect::<Result<Vec<_>, _>>()?;
     let model = ExactModel::new(input.automaton.clone());
     if let Some(network) = &input.network {
-        if network.unknown(&words).len() > network.queries_left() {
-            return Err(Failure::Usage("there are more new words than --queries allows".into()));
+        if network.unknown(&words, FromThisRun).len() > network.queries_left(FromThisRun) {
+            return Err(Failure::Usage("there are more words than --queries allows".into()));
         }
-        network.ask(&words, &signals::is_ending);
-        network.notes().for_each(|note| console::say("note", note));
-        if !network.unknown(&words).is_empty() {
+        network.ask(&words, FromThisRun, &signals::is_ending);
+        network.confirm_last_batch(&signals::is_ending);
+        network.notes().iter().for_each(|note| console::say("note", note));
+        if !network.unknown(&words, FromThisRun).is_empty() {
             return Err(network.why_unanswered().into());
         }
     }
-    let answer = |word| Some(input.network.as_ref()?.answer(word)?.to_rational());
+    let answer = |word| Some(input.network.as_ref()?.answer(word, FromThisRun)?.to_rational());
     let weighed = words.iter().map(|word| (word, answer(word).unwrap_or_else(|| model.weigh(word))));
     console::print(match arguments.json {
         true => {

@@ -44,11 +44,8 @@ pub fn run(Args { output, states, max_length, seed, network: options }: Args) ->
         }
         check_destination("-o", path, options.cache.as_deref().map(|cache| (cache, "the cache")).as_slice())?;
     }
-    let input = command::start(
-        options.command.as_deref().unwrap_or_default(),
-        options.terms(Some(USUAL_QUERIES)),
-        None,
-    )?;
+    let input =
+        command::start(options.command.as_deref().unwrap_or_default(), options.terms(Some(USUAL_QUERIES)))?;
     let network = input.network.as_ref().expect("the input is a command");
     let bar =
         console::progress("{bar:24} {pos} of {len} queries  {wide_msg}", network.terms.queries.unwrap_or(0));
@@ -72,7 +69,15 @@ pub fn run(Args { output, states, max_length, seed, network: options }: Args) ->
         Some(path) => report::save(path, text.as_bytes())?,
         None => console::print(text)?,
     }
-    network.notes().for_each(|note| console::say("note", note));
+    network.notes().iter().for_each(|note| console::say("note", note));
+    if fidelity.cached_answers > 0 {
+        let cached = counted(fidelity.cached_answers, "answer");
+        let note = format!(
+            "the automaton and its disagreement rely on {cached} from the cache that were not asked again; if the \
+             model may have changed, learn without it"
+        );
+        console::say("note", note);
+    }
     console::say(
         "learned",
         format!("{} from {} queries", counted(automaton.states(), "state"), fidelity.queries),

@@ -32,6 +32,8 @@ fn check_header(root: &Node) -> Result<(), Fault> {
 pub struct Fidelity {
     pub command: String,
     pub queries: u64,
+    /// The answers that came from a cache, and were not asked again.
+    pub cached_answers: usize,
     pub max_length: usize,
     pub mean_disagreement: f64,
     pub worst_disagreement: f64,
@@ -51,8 +53,10 @@ impl Fidelity {
 pub fn fidelity_note(root: &Node) -> Option<String> {
     let learned = root.optional("learned").ok()??;
     let figure = |name: &str| learned.field(name).ok()?.text().ok()?.parse::<f64>().ok();
+    let is_cached = figure("cached_answers").is_some_and(|count| count > 0.0);
+    let source = if is_cached { "a command, partly through its cache," } else { "a command" };
     Some(format!(
-        "it was learned from a command that was seen to differ from it by up to {:.3e} (mean {:.3e}) on words of up to {} \
+        "it was learned from {source} that was seen to differ from it by up to {:.3e} (mean {:.3e}) on words of up to {} \
          symbols; a proof about it is no proof about that command",
         figure("worst_disagreement")?,
         figure("mean_disagreement")?,

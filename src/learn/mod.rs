@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use crate::automaton::{Automaton, Number, Word};
 use crate::eval::Wide;
 use crate::format::{Fidelity, Input};
+use crate::network::Freshness::MayBeCached;
 use crate::network::Network;
 use crate::problem::ProblemError;
 use crate::search::{Interrupt, Random, below};
@@ -91,7 +92,7 @@ pub struct Learner<'a> {
 impl<'a> Learner<'a> {
     pub fn new(command: &'a Input, network: &'a Network, plan: Plan, interrupt: Interrupt) -> Self {
         let trials = Trials::new(Random::seed_from_u64(plan.seed), network.alphabet().len(), plan.max_length);
-        let reserve = CLOSING_QUERIES.min(network.queries_left() / 10);
+        let reserve = CLOSING_QUERIES.min(network.queries_left(MayBeCached) / 10);
         Self { command, network, plan, interrupt, trials, held_out: Vec::new(), reserve }
     }
 
@@ -140,15 +141,15 @@ impl<'a> Learner<'a> {
     }
 
     fn spare(&self) -> usize {
-        self.network.queries_left().saturating_sub(self.reserve)
+        self.network.queries_left(MayBeCached).saturating_sub(self.reserve)
     }
 
     /// Those of `words` that get an answer.
     fn ask(&self, words: &[Word]) -> Vec<Example> {
-        self.network.ask(words, &*self.interrupt);
+        self.network.ask(words, MayBeCached, &*self.interrupt);
         words
             .iter()
-            .filter_map(|word| Some(Example::new((word.clone(), self.network.answer(word)?))))
+            .filter_map(|word| Some(Example::new((word.clone(), self.network.answer(word, MayBeCached)?))))
             .collect()
     }
 
@@ -266,7 +267,7 @@ impl<'a> Learner<'a> {
                 grown.offer(0, prefix, size);
                 grown.offer(1, suffix, size);
             }
-            let cost = self.network.unknown(&grown.words(self.network.alphabet())).len();
+            let cost = self.network.unknown(&grown.words(self.network.alphabet()), MayBeCached).len();
             (grown.0 != basis.0 && cost <= self.spare()).then_some(grown)
         })
     }
@@ -276,7 +277,8 @@ impl<'a> Learner<'a> {
         let words: Vec<_> =
             (0..self.reserve.div_ceil(2)).map(|_| self.trials.uniform(self.plan.max_length)).collect();
         let fresh = self.ask(&words);
-        self.hunt(model, self.network.queries_left().min(CLOSING_QUERIES))?;
+        self.hunt(model, self.network.queries_left(MayBeCached).min(CLOSING_QUERIES))?;
+        self.network.confirm_last_batch(&*self.interrupt);
         self.held_out = if fresh.is_empty() { self.held_out } else { fresh };
         let seen = self
             .network
@@ -291,6 +293,7 @@ impl<'a> Learner<'a> {
         let fidelity = Fidelity {
             command: self.network.command.clone(),
             queries: self.network.queries(),
+            cached_answers: self.network.count_only_cached(),
             max_length: self.plan.max_length,
             mean_disagreement: self.mean_error(model),
             worst_disagreement,

@@ -42,7 +42,12 @@ pub enum Cause {
     Alphabet(String),
     #[error("wrote {0}, which is no answer; other output belongs on standard error")]
     Chatter(String),
-    #[error("gave {answers} answers for {words} words")]
+    #[error(
+        "wrote one line too many: a batch of {words} got a second list of as many numbers, {line}, so its latest \
+         answers were dropped; other output belongs on standard error"
+    )]
+    Leftover { line: String, words: usize },
+    #[error("gave {answers} answers for {words} words; other output belongs on standard error")]
     Count { answers: usize, words: usize },
     #[error("answered {answer} for the word {word}, which is no finite number")]
     NoNumber { answer: String, word: String },

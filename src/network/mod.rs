@@ -1,42 +1,55 @@
 //! A command that weighs words, such as a neural network. Its answers are dear, so each is kept.
+//!
+//! Two rules keep a wrong answer out of a result. Answers from a cache only steer the search; see `Freshness`. And
+//! before a claim, some words are asked again, which shows random answers and stray lines; see `Network::confirm`.
 
+mod agreement;
+mod answers;
 mod cache;
 mod command_line;
 mod error;
+mod exchange;
 mod process;
 pub mod protocol;
 
+pub use answers::Freshness;
 pub use error::NetworkError;
 pub use process::end_all;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, TryLockError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use ahash::{HashMap, HashSet};
+use ahash::{HashSet, RandomState};
 
 use crate::automaton::{Alphabet, Number, Symbol, Word};
 use crate::eval::{Halt, Wide};
-use crate::text::quoted;
-use cache::Cache;
+use crate::text::{counted, quoted};
+use answers::Answers;
+use cache::{Cache, CacheError, CachedAnswers};
 use error::Cause;
+use exchange::{Exchange, REPEATED_WORDS};
 use process::Process;
 use protocol::Greeting;
 
 const LARGEST_BATCH: usize = 4096;
-/// The cached words that are asked again, to see that the command still answers so.
-const PROBES: usize = 8;
-/// Answers this near, relatively, are the same: single precision rounds differently in each batch.
-const WOBBLE: f64 = 1e-4;
-
-type Answers = HashMap<Word, Number>;
+/// The cached words that are asked again on opening, to see that the command still answers so.
+const CACHE_PROBES: usize = 8;
+/// Reading the cache may take one part in this many of the time that is left, and of the memory.
+const CACHE_TIME_SHARE: u32 = 3;
+const CACHE_MEMORY_SHARE: usize = 4;
+/// A search leaves the queries for its closing confirmation, if those are at most one part in this many of all.
+const RESERVE_SHARE: u64 = 10;
+/// Where no query is left to confirm with, a line that is left over gets this long to show.
+const LEFTOVER_WAIT: Duration = Duration::from_millis(50);
 
 /// A panic elsewhere must not keep the results from being saved.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The budgets of a command, and its cache.
 #[derive(Clone, Debug)]
 pub struct Terms {
     /// The most words to send.
@@ -44,30 +57,23 @@ pub struct Terms {
     pub cache: Option<PathBuf>,
     /// How long the command may take over one line.
     pub patience: Duration,
-}
-
-/// Whoever holds this may talk to the process.
-#[derive(Default)]
-struct Line {
-    /// Words that were sent by someone who then stopped waiting, and the text that was sent.
-    pending: Option<(Vec<Word>, String)>,
-    /// One word is asked a second time, with the second batch, to see that the answers repeat.
-    repeat: Option<Word>,
-    cache: Option<Cache>,
+    /// When the time of the whole run is over.
+    pub deadline: Option<Instant>,
+    /// The bytes that the whole run may hold.
+    pub memory: usize,
 }
 
 pub struct Network {
     pub command: String,
-    greeting: Greeting,
     pub terms: Terms,
+    greeting: Arc<Greeting>,
     process: Arc<Process>,
-    line: Mutex<Line>,
-    answers: Mutex<Answers>,
+    exchange: Mutex<Exchange>,
+    /// Apart from `exchange`, so that they can be read while someone waits for the command.
+    answers: Arc<Mutex<Answers>>,
     queries: AtomicU64,
     fault: OnceLock<NetworkError>,
-    /// A word that got two answers, and those.
-    wavering: OnceLock<String>,
-    cache_fault: OnceLock<String>,
+    notes: Mutex<Vec<String>>,
 }
 
 impl std::fmt::Debug for Network {
@@ -81,6 +87,21 @@ fn failure(command: &str, process: &Process, cause: Cause) -> NetworkError {
     NetworkError { command: quoted(command), cause, last_words: process.last_words() }
 }
 
+/// The word with the largest answer, and some others that depend on nothing but the words.
+fn cache_probes(cached: &CachedAnswers, count: usize) -> Vec<Word> {
+    const HASHER: RandomState = RandomState::with_seeds(1, 2, 3, 4);
+    let heaviest =
+        cached.iter().map(|(word, answer)| (Wide::of_number(answer), word)).max().map(|(_, word)| word);
+    let others = cached.keys().filter(|word| Some(*word) != heaviest);
+    let mut shuffled: Vec<_> = others.map(|word| (HASHER.hash_one(word), word)).collect();
+    if shuffled.len() > count {
+        shuffled.select_nth_unstable(count);
+        shuffled.truncate(count);
+    }
+    shuffled.sort_unstable();
+    heaviest.into_iter().chain(shuffled.into_iter().map(|(_, word)| word)).take(count).cloned().collect()
+}
+
 impl Network {
     /// `command` is split into words as a shell would, but no shell runs.
     pub fn start(command: &str, terms: Terms, halt: Halt) -> Result<Self, NetworkError> {
@@ -89,23 +110,27 @@ impl Network {
             cause: Cause::Missing(reason),
             last_words: String::new(),
         };
+        let deadline = terms.deadline;
+        let halt = &|| halt() || deadline.is_some_and(|deadline| Instant::now() > deadline);
         let words = command_line::split(command).map_err(|error| missing(error.to_string()))?;
         let (program, arguments) = words.split_first().ok_or_else(|| missing("it is empty".into()))?;
         let process = Process::start(program, arguments).map_err(|error| missing(error.to_string()))?;
         let greeting = process
             .receive(terms.patience, halt)
             .and_then(|line| Greeting::read(&line.ok_or(Cause::Unfinished)?));
+        let greeting = Arc::new(greeting.map_err(|cause| failure(command, &process, cause))?);
+        let answers = Arc::<Mutex<Answers>>::default();
         let network = Self {
             command: command.into(),
-            greeting: greeting.map_err(|cause| failure(command, &process, cause))?,
+            exchange: Exchange::new(process.clone(), greeting.clone(), answers.clone(), terms.patience)
+                .into(),
             terms,
+            greeting,
             process,
-            line: Mutex::default(),
-            answers: Mutex::default(),
+            answers,
             queries: AtomicU64::new(0),
             fault: OnceLock::new(),
-            wavering: OnceLock::new(),
-            cache_fault: OnceLock::new(),
+            notes: Mutex::default(),
         };
         if let Some(path) = &network.terms.cache {
             network.adopt_cache(path, &words, halt).map_err(|cause| network.failure(cause))?;
@@ -114,26 +139,32 @@ impl Network {
     }
 
     fn adopt_cache(&self, path: &Path, command: &[String], halt: Halt) -> Result<(), Cause> {
-        let (cache, answers) = Cache::open(path, command, self.alphabet())?;
-        let mut cached: Vec<_> =
-            answers.iter().map(|(word, answer)| (Wide::of_number(answer), word)).collect();
-        cached.sort_unstable();
-        let spread = cached.iter().rev().step_by(cached.len().div_ceil(PROBES).max(1));
-        let probes: Vec<_> = spread.take(self.queries_left()).map(|(_, word)| (*word).clone()).collect();
-        *lock(&self.answers) = answers;
-        let mut line = lock(&self.line);
-        self.send(&mut line, probes)?;
-        if !self.collect(&mut line, halt)? {
-            return Err(Cause::Unfinished);
-        } else if let Some(difference) = self.wavering.get() {
-            return Err(cache::refusal(
-                path,
-                format!(
-                    "the command has changed, or is random: {difference}; remove the cache, or name another"
-                ),
+        let now = Instant::now();
+        let deadline =
+            self.terms.deadline.map(|end| now + end.saturating_duration_since(now) / CACHE_TIME_SHARE);
+        let is_late = || halt() || deadline.is_some_and(|deadline| Instant::now() > deadline);
+        let (cache, contents) =
+            Cache::open(path, command, self.alphabet(), self.terms.memory / CACHE_MEMORY_SHARE, &is_late)
+                .map_err(|error| error.in_file(path))?;
+        if contents.is_partial {
+            self.note(format!(
+                "the time or the memory sufficed to read only {} of the cache; the file keeps them all",
+                counted(contents.answers.len(), "answer")
             ));
         }
-        line.cache = Some(cache);
+        let probes =
+            cache_probes(&contents.answers, CACHE_PROBES.min(self.queries_left(Freshness::MayBeCached) / 2));
+        lock(&self.answers).cached = contents.answers.into();
+        let mut exchange = lock(&self.exchange);
+        if !probes.is_empty() && !self.ask_batch(&mut exchange, probes, halt)? {
+            return Err(Cause::Unfinished);
+        }
+        if let Some(difference) = lock(&self.answers).cache_contradiction.clone() {
+            // A stray line in the place of the answers is the likelier fault, and the cache is then sound.
+            exchange.check_nothing_is_left(LEFTOVER_WAIT)?;
+            return Err(CacheError::OtherAnswers(difference).in_file(path));
+        }
+        exchange.cache = Some(cache);
         Ok(())
     }
 
@@ -155,117 +186,194 @@ impl Network {
         self.queries.load(Ordering::Relaxed)
     }
 
-    pub fn queries_left(&self) -> usize {
-        self.terms.queries.map_or(usize::MAX, |budget| budget.saturating_sub(self.queries()) as usize)
+    /// For answers that only steer, this leaves out the few that are kept for the closing confirmation.
+    pub fn queries_left(&self, purpose: Freshness) -> usize {
+        let Some(budget) = self.terms.queries else { return usize::MAX };
+        let reserve = match purpose {
+            Freshness::MayBeCached => (budget / RESERVE_SHARE).min(REPEATED_WORDS as u64),
+            Freshness::FromThisRun => 0,
+        };
+        budget.saturating_sub(self.queries() + reserve) as usize
     }
 
     pub fn fault(&self) -> Option<&NetworkError> {
         self.fault.get()
     }
 
-    pub fn notes(&self) -> impl Iterator<Item = String> {
-        let wavering = self.wavering.get().map(|difference| {
-            format!("the command gives one word two answers: {difference}; the first counts. Is dropout or sampling on?")
+    /// Whether a word has got two different answers, or a line too many has come. Nothing may then be claimed.
+    pub fn is_unreliable(&self) -> bool {
+        let has_leftover = self.fault().is_some_and(|fault| matches!(fault.cause, Cause::Leftover { .. }));
+        has_leftover || lock(&self.answers).contradiction.is_some()
+    }
+
+    /// The largest difference seen between two answers that counted as the same; `None` if all were equal.
+    pub fn rounding(&self) -> Option<Wide> {
+        lock(&self.answers).rounding
+    }
+
+    fn note(&self, note: String) {
+        let mut notes = lock(&self.notes);
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
+
+    pub fn notes(&self) -> Vec<String> {
+        let answers = lock(&self.answers);
+        let contradiction = answers.contradiction.iter().map(|difference| {
+            format!(
+                "the command gives one word two answers: {difference}; the first counts, and nothing is claimed. Is \
+                 dropout or sampling on?"
+            )
         });
-        wavering.into_iter().chain(self.cache_fault.get().cloned())
+        let stale = answers.cache_contradiction.iter().map(|difference| {
+            format!(
+                "the command has changed since its cache was written: {difference}; the cache was set aside from then \
+                 on, so remove it, or name another"
+            )
+        });
+        contradiction.chain(stale).chain(lock(&self.notes).iter().cloned()).collect()
     }
 
-    pub fn answer(&self, word: &[Symbol]) -> Option<Number> {
-        lock(&self.answers).get(word).cloned()
+    pub fn answer(&self, word: &[Symbol], freshness: Freshness) -> Option<Number> {
+        lock(&self.answers).get(word, freshness).cloned()
     }
 
+    /// Of this run and from the cache.
     pub fn answers(&self) -> Vec<(Word, Number)> {
-        lock(&self.answers).iter().map(|(word, answer)| (word.clone(), answer.clone())).collect()
+        lock(&self.answers).all().map(|(word, answer)| (word.clone(), answer.clone())).collect()
     }
 
-    /// Those of `words` that have no answer yet, each once.
-    pub fn unknown<'w>(&self, words: impl IntoIterator<Item = &'w Word>) -> Vec<&'w Word> {
+    pub fn cached_answers(&self) -> Arc<CachedAnswers> {
+        lock(&self.answers).cached.clone()
+    }
+
+    /// How many answers are known from the cache alone.
+    pub fn count_only_cached(&self) -> usize {
+        lock(&self.answers).only_cached().count()
+    }
+
+    /// Those of `words` that have no such answer yet, each once.
+    pub fn unknown<'w>(&self, words: &'w [Word], freshness: Freshness) -> Vec<&'w Word> {
         let (answers, mut seen) = (lock(&self.answers), HashSet::default());
-        words.into_iter().filter(|word| !answers.contains_key(*word) && seen.insert(*word)).collect()
+        words.iter().filter(|word| answers.get(word, freshness).is_none() && seen.insert(*word)).collect()
     }
 
     /// Gets answers for `words` in their order, as far as the budget, `halt` and the command allow.
-    pub fn ask(&self, words: &[Word], halt: Halt) {
-        let mut line = loop {
-            match self.line.try_lock() {
-                Ok(line) => break line,
-                Err(TryLockError::WouldBlock) if !halt() && !self.unknown(words).is_empty() => {
-                    std::thread::sleep(Duration::from_millis(1))
+    pub fn ask(&self, words: &[Word], freshness: Freshness, halt: Halt) {
+        let is_needless = || self.unknown(words, freshness).is_empty();
+        self.with_exchange(&|| halt() || is_needless(), |exchange| {
+            for words in words.chunks(LARGEST_BATCH) {
+                if self.unknown(words, freshness).is_empty() {
+                    continue;
                 }
+                if halt() || !exchange.collect(halt)? {
+                    break;
+                }
+                // A fault of the protocol, or a random model, is best noticed before the budget is spent on it.
+                let spare = self.queries_left(freshness).saturating_sub(words.len());
+                if exchange.batches() == 1 && spare >= REPEATED_WORDS {
+                    let repeated = exchange.unrepeated.clone();
+                    if !self.ask_again(exchange, repeated, halt)? {
+                        break;
+                    }
+                }
+                let unknown = self.unknown(words, freshness).into_iter();
+                let batch: Vec<_> = unknown.take(self.queries_left(freshness)).cloned().collect();
+                if !batch.is_empty() {
+                    self.ask_batch(exchange, batch, halt)?;
+                }
+            }
+            Ok(())
+        });
+    }
+
+    /// Asks `words` again, of which at least `least` must fit the budget, and says whether the command has passed:
+    /// its answers repeat, and no line is left over.
+    pub fn confirm(&self, words: &[Word], least: usize, halt: Halt) -> bool {
+        let mut is_answered = false;
+        self.with_exchange(halt, |exchange| {
+            is_answered = exchange.collect(halt)? && self.confirm_on(exchange, words.into(), least, halt)?;
+            Ok(())
+        });
+        is_answered && !self.is_unreliable()
+    }
+
+    /// Confirms the last batch, unless that was itself a confirmation. Every use of a command ends with this.
+    pub fn confirm_last_batch(&self, halt: Halt) {
+        self.with_exchange(halt, |exchange| {
+            if exchange.collect(halt)? && !exchange.unrepeated.is_empty() {
+                let words = exchange.unrepeated.clone();
+                self.confirm_on(exchange, words, 1, halt)?;
+            }
+            Ok(())
+        });
+    }
+
+    /// Says whether the words were answered again. Where that is impossible, a note says why.
+    fn confirm_on(
+        &self,
+        exchange: &mut Exchange,
+        mut words: Vec<Word>,
+        least: usize,
+        halt: Halt,
+    ) -> Result<bool, Cause> {
+        let left = self.queries_left(Freshness::FromThisRun);
+        words.truncate(left);
+        let obstacle = if words.len() < least || (left == 1 && exchange.last_size() == Some(1)) {
+            exchange.check_nothing_is_left(LEFTOVER_WAIT)?;
+            "--queries left no room to ask some again"
+        } else {
+            match self.ask_again(exchange, words, halt) {
+                // A command that serves one request and ends has done all that a search needs.
+                Err(Cause::Dead(_)) => {
+                    exchange.abandon();
+                    "it ended before some could be asked again"
+                }
+                outcome => return outcome,
+            }
+        };
+        self.note(format!(
+            "the command's last answers were not confirmed, since {obstacle}; nothing is proved from them"
+        ));
+        Ok(false)
+    }
+
+    /// Asks known words in a batch of another size than the last, which vouches for that; see `exchange`.
+    fn ask_again(&self, exchange: &mut Exchange, mut words: Vec<Word>, halt: Halt) -> Result<bool, Cause> {
+        match (&words[..], exchange.last_size()) {
+            ([], _) => return Ok(true),
+            ([only], Some(1)) => words.push(only.clone()),
+            (_, last) if last == Some(words.len()) => _ = words.pop(),
+            _ => {}
+        }
+        self.ask_batch(exchange, words, halt)
+    }
+
+    /// Says whether the answers came before `halt`.
+    fn ask_batch(&self, exchange: &mut Exchange, words: Vec<Word>, halt: Halt) -> Result<bool, Cause> {
+        let count = words.len() as u64;
+        exchange.send(words)?;
+        self.queries.fetch_add(count, Ordering::Relaxed);
+        exchange.collect(halt)
+    }
+
+    /// Runs `talk` once nobody else talks to the command, unless `gives_up` says so first or the command has failed.
+    fn with_exchange(&self, gives_up: Halt, talk: impl FnOnce(&mut Exchange) -> Result<(), Cause>) {
+        let mut exchange = loop {
+            match self.exchange.try_lock() {
+                Ok(exchange) => break exchange,
+                Err(TryLockError::WouldBlock) if !gives_up() => std::thread::sleep(Duration::from_millis(1)),
                 Err(_) => return,
             }
         };
         if self.fault().is_none()
-            && let Err(cause) = self.ask_on(&mut line, words, halt)
+            && let Err(cause) = talk(&mut exchange)
         {
             let _ = self.fault.set(self.failure(cause));
         }
+        if let Some(error) = exchange.cache_fault.take() {
+            self.note(format!("the cache could not be written, so later answers are not kept: {error}"));
+        }
     }
-
-    fn ask_on(&self, line: &mut Line, words: &[Word], halt: Halt) -> Result<(), Cause> {
-        for words in words.chunks(LARGEST_BATCH) {
-            if !self.unknown(words).is_empty() && (halt() || !self.collect(line, halt)?) {
-                break;
-            }
-            let mut batch: Vec<_> =
-                self.unknown(words).into_iter().take(self.queries_left()).cloned().collect();
-            if !batch.is_empty() {
-                batch.extend(line.repeat.take().filter(|_| batch.len() < self.queries_left()));
-                self.send(line, batch)?;
-                self.collect(line, halt)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn send(&self, line: &mut Line, words: Vec<Word>) -> Result<(), Cause> {
-        if let Some(stray) = self.process.stray_line()? {
-            return Err(Cause::Chatter(quoted(&stray)));
-        } else if !words.is_empty() {
-            let request = self.greeting.write_words(&words);
-            self.queries.fetch_add(words.len() as u64, Ordering::Relaxed);
-            self.process.send(request.clone());
-            line.pending = Some((words, request));
-        }
-        Ok(())
-    }
-
-    /// Takes in the answers to the pending words, and says whether none is pending any more.
-    fn collect(&self, line: &mut Line, halt: Halt) -> Result<bool, Cause> {
-        let Some((words, request)) = &line.pending else { return Ok(true) };
-        let Some(reply) = self.process.receive(self.terms.patience, halt)? else { return Ok(false) };
-        let numbers = protocol::read_answers(&reply, words, self.alphabet())?;
-        if let Some(Err(error)) = line.cache.as_mut().map(|cache| cache.append(request, &reply)) {
-            let _ = self
-                .cache_fault
-                .set(format!("the cache could not be written, so later answers are not kept: {error}"));
-            line.cache = None;
-        }
-        let mut answers = lock(&self.answers);
-        if answers.is_empty() {
-            line.repeat = words
-                .iter()
-                .zip(&numbers)
-                .max_by_key(|(_, number)| Wide::of_number(number).abs())
-                .map(|(word, _)| word.clone());
-        }
-        for (word, number) in line.pending.take().into_iter().flat_map(|(words, _)| words).zip(numbers) {
-            match answers.get(&word) {
-                None => _ = answers.insert(word, number),
-                Some(first) if are_alike(first, &number) => {}
-                Some(first) => {
-                    _ = self.wavering.set(format!(
-                        "{} got {first} and then {number}",
-                        quoted(&self.alphabet().show(&word))
-                    ))
-                }
-            }
-        }
-        Ok(true)
-    }
-}
-
-fn are_alike(first: &Number, second: &Number) -> bool {
-    let [first, second] = [first, second].map(Wide::of_number);
-    (first - second).abs() <= first.abs() * WOBBLE
 }

@@ -104,9 +104,9 @@ impl Process {
         let _ = lock(&self.requests).as_ref().map(|requests| requests.send(line + "\n"));
     }
 
-    /// A line that came although nothing was asked.
-    pub fn stray_line(&self) -> Result<Option<String>, Cause> {
-        self.lines.try_recv().ok().transpose()
+    /// A line that comes within `wait`, although nothing was asked.
+    pub fn stray_line(&self, wait: Duration) -> Result<Option<String>, Cause> {
+        self.lines.recv_timeout(wait).ok().transpose()
     }
 
     /// `None` if `halt` said so.

@@ -90,6 +90,13 @@ fn items(line: &str) -> Option<Vec<&str>> {
     Some(inside.split(',').map(str::trim).filter(|_| !inside.trim().is_empty()).collect())
 }
 
+/// `None` unless the line is a list of numbers.
+pub fn count_of_numbers(line: &str) -> Option<usize> {
+    items(line)
+        .filter(|items| items.iter().all(|item| item.parse::<Number>().is_ok()))
+        .map(|items| items.len())
+}
+
 /// Numbers are read from their text, so they are exactly what was written.
 pub fn read_answers(line: &str, words: &[Word], alphabet: &Alphabet) -> Result<Vec<Number>, Cause> {
     let items = items(line).ok_or_else(|| Cause::Chatter(quoted(line)))?;

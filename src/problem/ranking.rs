@@ -114,6 +114,11 @@ impl Ranking {
         position < self.capacity
     }
 
+    pub fn retain(&mut self, keeps: impl Fn(&Weighed) -> bool) {
+        self.rows.retain(|row| keeps(row));
+        self.runner_up.take_if(|row| !keeps(row));
+    }
+
     /// Offers all that `other` knows.
     pub fn merge(&mut self, other: &Self) {
         for row in other.rows.iter().chain(&other.runner_up) {

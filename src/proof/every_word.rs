@@ -1,30 +1,53 @@
-//! The only proof about a command: asking it every word.
+//! The only proof about a command: asking it every word, and then some of them again.
 
 use super::ledger::{Findings, Host, Ledger, Settings, Stop, WORD_OVERHEAD};
-use crate::eval::Wide;
+use crate::automaton::Word;
+use crate::eval::{Halt, Wide};
+use crate::network::Freshness;
 use crate::problem::{Finder, Problem};
 
 /// The most words that are asked without `--method exhaustive`, and with it.
 const FEW_WORDS: usize = 4096;
 const MOST_WORDS: usize = 1_000_000;
 const BATCH: usize = 256;
+/// So many words are asked again, the best first and then an even sample of all.
+const CONFIRMED_WORDS: usize = 64;
+/// There is no proof unless the budget pays for asking this many again. As many of the best words go first.
+const LEAST_CONFIRMED_WORDS: usize = 8;
 
 pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
-    let most = if settings.is_exhaustive { MOST_WORDS } else { FEW_WORDS.min(problem.queries_left()) };
+    let most = if settings.is_exhaustive { MOST_WORDS } else { FEW_WORDS };
     // Long words would fill the memory before the budget is spent.
     let most = most.min(settings.memory / (WORD_OVERHEAD + 8 * problem.lengths.max));
     let (words, halt) = (problem.language.first_words(most + 1), host.interrupt());
     let mut ledger = Ledger::new(problem, host, settings);
     ledger.turn("every word", u64::MAX, |ledger| {
-        if words.len() > most && !settings.is_exhaustive {
+        if !settings.is_exhaustive && (words.len() > most || !problem.can_afford(&words)) {
             return Err(Stop::Unsuited);
         }
         ledger.begin("asking every word", None);
         for batch in words.chunks(BATCH) {
-            problem.ask(batch.iter().map(Vec::as_slice), &*halt);
+            problem.ask(batch.iter().map(Vec::as_slice), Freshness::FromThisRun, &*halt);
             batch.iter().try_for_each(|word| ledger.weigh(word, Finder::Exhaustive))?;
         }
-        (words.len() <= most).then(|| ledger.bound(Wide::LOWEST)).ok_or(Stop::Unsuited)
+        let is_proved = words.len() <= most && is_confirmed(ledger, &words, &*halt);
+        is_proved.then(|| ledger.bound(Wide::LOWEST)).ok_or(Stop::Unsuited)
     });
     ledger.findings
+}
+
+/// Whether the answers repeat, and so closely that no word could reach the goal on another day.
+fn is_confirmed(ledger: &Ledger, words: &[Word], halt: Halt) -> bool {
+    let (problem, ranking) = (ledger.problem, &ledger.findings.ranking);
+    let best: Vec<_> = ranking.rows().iter().take(LEAST_CONFIRMED_WORDS).map(|row| &row.word).collect();
+    let sample =
+        words.iter().step_by(words.len().div_ceil(CONFIRMED_WORDS)).filter(|word| !best.contains(word));
+    let repeated = best.iter().copied().chain(sample).take(CONFIRMED_WORDS).map(Vec::as_slice);
+    if !problem.confirm(repeated, LEAST_CONFIRMED_WORDS.min(words.len()), halt) {
+        return false;
+    }
+    match (&problem.goal, ranking.best(), problem.answer_rounding()) {
+        (Some(goal), Some(best), Some(rounding)) => (best.score.near + rounding).up(8) < goal.near.down(8),
+        _ => true,
+    }
 }

@@ -1,11 +1,11 @@
 //! What a true result could still be mistaken for.
 
 use super::Inputs;
-use super::summary::decimal;
+use super::summary::{approximate, decimal};
 use super::verdict::lengths_text;
 use crate::automaton::PathLengths;
 use crate::problem::{Class, Problem};
-use crate::solver::Standing;
+use crate::solver::{Answer, Standing};
 use crate::text::{counted, quoted};
 
 /// The leading words whose paths are looked at.
@@ -34,8 +34,20 @@ pub fn result_notes(standing: &Standing, problem: &Problem, inputs: &Inputs) -> 
         empty_word(standing, problem),
         longer_words(problem, inputs),
         summed_paths(standing, problem, inputs),
+        inexact_repeats(standing, problem),
     ];
     notes.into_iter().flatten().chain(problem.networks().flat_map(|network| network.notes())).collect()
+}
+
+fn inexact_repeats(standing: &Standing, problem: &Problem) -> Option<String> {
+    let is_claimed_or_withheld =
+        standing.rest.is_some() || standing.answer(problem) == Some(Answer::Undecided);
+    let rounding = problem.answer_rounding().filter(|_| is_claimed_or_withheld)?;
+    Some(format!(
+        "words that were asked again got answers that differ by up to {}, which is taken for rounding; the first \
+         answers count, and a goal that near to the best word is left undecided",
+        approximate(rounding, 2)
+    ))
 }
 
 /// The empty word is excluded by default.

@@ -7,6 +7,7 @@ use ahash::RandomState;
 use super::repair::repair;
 use super::{Fitness, Observed, Random, Shortlist};
 use crate::eval::{Batch, Packed, Scratch, Slot};
+use crate::network::Freshness;
 use crate::problem::{Finder, Origin};
 
 const HASHER: RandomState = RandomState::with_seeds(1, 2, 3, 4);
@@ -73,7 +74,7 @@ impl Recorder {
     /// Returns the slots whose words the commands have answered. If that is not all, the search is over.
     fn add_answers(&self, batch: &mut Batch, slots: &[Slot]) -> Vec<Slot> {
         let problem = &self.fitness.problem;
-        problem.ask(slots.iter().map(|&slot| batch.word(slot)), &*self.interrupt);
+        problem.ask(slots.iter().map(|&slot| batch.word(slot)), Freshness::MayBeCached, &*self.interrupt);
         let add = |&slot: &Slot| {
             let weight = problem
                 .answered_near(batch.word(slot))

@@ -76,6 +76,8 @@ impl Driver {
             }
         };
         self.run.finish_provers();
+        let has_failed = self.run.confirm_last_answers();
+        let reason = if has_failed { StopReason::CommandFailed } else { reason };
         self.phase = Phase::Finished(reason);
         self.publish();
         self.run.outcome(Some(reason))

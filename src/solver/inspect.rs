@@ -4,6 +4,7 @@ use num_rational::BigRational;
 
 use crate::automaton::{Symbol, Word};
 use crate::eval::{SparseScratch, Wide};
+use crate::network::Freshness;
 use crate::problem::{Finder, Problem, Weighed};
 
 /// Transitions followed for the prefixes and for the changes, each; later positions go without.
@@ -39,7 +40,7 @@ pub fn inspect_by_asking(problem: &Problem, word: Word, wants_positions: bool) -
     };
     let variants: Vec<_> = (0..shown).map(variants).collect();
     let asked = [&word[..]].into_iter().chain((1..=shown).map(|length| &word[..length]));
-    problem.ask(asked.chain(variants.iter().flatten().map(Vec::as_slice)), &|| false);
+    problem.ask(asked.chain(variants.iter().flatten().map(Vec::as_slice)), Freshness::FromThisRun, &|| false);
     let weigh = |word: &[Symbol]| problem.weigh_unless(word.to_vec(), Finder::User.into(), &|| false);
     let near = |word: &[Symbol]| weigh(word).map(|row| Wide::of_rational(&row.weight));
     let position = |(position, variants): (usize, &Vec<Word>)| {

@@ -7,6 +7,7 @@ use ahash::HashMap;
 
 use crate::automaton::{Word, shortlex};
 use crate::eval::{Halt, Packed, Wide};
+use crate::network::Freshness;
 use crate::problem::{Origin, Problem, Ranking, Weighed};
 use crate::search::{Candidate, Shortlist};
 
@@ -97,6 +98,18 @@ impl Leaderboard {
         self.forget_the_fallen(shortlist);
     }
 
+    /// Weighs the candidates that would enter the ranking. Those that only a cache knows are asked again, in one batch.
+    pub fn refresh_cached(&mut self, shortlist: &Shortlist, halt: Halt) {
+        let would_enter = |row: &&Candidate| {
+            let least = row.fitness.unpack() - row.weight.unpack().abs() * LEEWAY;
+            self.ranking.last().is_none_or(|last| least > last.score.near)
+        };
+        let leading: Vec<_> =
+            shortlist.rows().iter().take(self.ranking.capacity()).take_while(would_enter).collect();
+        self.problem.ask(leading.iter().map(|row| &row.word[..]), Freshness::FromThisRun, halt);
+        leading.into_iter().for_each(|row| drop(self.weigh_unless(&row.word, row.origin, halt)));
+    }
+
     /// About how long it takes to weigh and write the words of a result.
     pub fn closing_time(&self, shortlist: &Shortlist) -> Duration {
         let (exact, numbers) = (&self.problem.exact, if self.problem.against.is_some() { 3.0 } else { 1.0 });
@@ -114,9 +127,12 @@ impl Leaderboard {
     pub fn settle(&mut self, shortlist: &Shortlist, ranking: &mut Ranking, halt: Halt) -> bool {
         let mut known: HashMap<_, _> =
             ranking.rows().iter().map(|row| (row.word.clone(), row.clone())).collect();
-        if let Some(leader) = shortlist.rows().first() {
+        // A word that only a cache knows was passed over when the best cached words were asked again.
+        let candidates: Vec<_> =
+            shortlist.rows().iter().filter(|row| self.problem.is_answered(&row.word)).collect();
+        if let Some(&leader) = candidates.first() {
             let level = leader.fitness.unpack() - leader.weight.unpack().abs() * NOISE;
-            let equals = shortlist.rows().iter().take_while(|row| row.fitness.unpack() >= level);
+            let equals = candidates.iter().copied().take_while(|row| row.fitness.unpack() >= level);
             let shortest = equals.min_by_key(|row| row.word.len()).unwrap_or(leader);
             if ranking.best().is_none_or(|best| best.score.near < level) {
                 ranking.offer(self.weigh(&shortest.word, shortest.origin));
@@ -124,7 +140,7 @@ impl Leaderboard {
         }
         let most = if self.is_quick() { usize::MAX } else { ranking.capacity() + SPARE_CANDIDATES };
         let mut error = Wide::ZERO;
-        for candidate in shortlist.rows().iter().take(most) {
+        for candidate in candidates.into_iter().take(most) {
             let (weight, fitness) = (candidate.weight.unpack(), candidate.fitness.unpack());
             if ranking
                 .last()
@@ -148,7 +164,9 @@ impl Leaderboard {
         let mut rows = Vec::new();
         for candidate in shortlist.rows() {
             let is_exact = self.weighed.contains_key(&candidate.word)
-                || (self.is_quick() && started.elapsed() < patience);
+                || (self.is_quick()
+                    && started.elapsed() < patience
+                    && self.problem.is_answered(&candidate.word));
             rows.push(match is_exact {
                 true => Row {
                     origin: candidate.origin,

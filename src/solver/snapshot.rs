@@ -225,8 +225,7 @@ impl Outcome {
             .zip(&self.config.earlier_weights)
             .filter(|_| self.problem.has_network());
         let confirm = |(word, weight): (&Word, &Option<Number>)| {
-            let word =
-                self.problem.admitted(word).filter(|word| self.problem.answered_near(word).is_some())?;
+            let word = self.problem.admitted(word).filter(|word| self.problem.is_answered(word))?;
             Some((
                 self.problem.weigh(word.to_vec(), Finder::Earlier.into()),
                 weight.as_ref().map(Number::to_rational),

@@ -1,5 +1,7 @@
 //! The command line, as scripts rely on it.
 
+#[cfg(unix)]
+mod command_claims;
 mod commands;
 mod desk;
 mod inputs;

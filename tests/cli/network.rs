@@ -5,13 +5,13 @@ use wfamax::Automaton;
 
 use crate::desk::{Desk, PROGRAM, column};
 
-const GREETING: &str = r#"echo '{"alphabet": ["a", "b"]}'"#;
+pub const GREETING: &str = r#"echo '{"alphabet": ["a", "b"]}'"#;
 /// Answers each word of `$line` with `$1`.
 const ANSWER: &str = r#"answer() { echo "$line" | sed "s/^.//; s/.$//; s/\[[^]]*\]/$1/g; s/.*/[&]/"; }"#;
 
 impl Desk {
     /// Makes `./name` a command.
-    fn script(&self, name: &str, text: &str) {
+    pub fn script(&self, name: &str, text: &str) {
         self.write(name, &format!("#!/bin/sh\n{ANSWER}\n{text}\n"));
         assert!(self.shell(&format!("chmod +x {name}")).status.success());
     }
@@ -29,18 +29,16 @@ impl Desk {
 }
 
 #[test]
-fn a_search_keeps_its_budget_repeats_one_word_and_claims_nothing() {
+fn a_search_keeps_its_budget_repeats_few_words_and_claims_nothing() {
     let desk = Desk::serving("example:parens-model");
     let result = desk.json(3, "solve --command ./serve --against example:parens --prefix ( --matching .*\\) --threshold 9 --queries 500");
     let mut asked = desk.asked();
     assert!(asked.iter().all(|word| word[0] == "(" && word.last().unwrap() == ")"));
-    assert_eq!(
-        (asked.len(), &result["queries"], &result["stop_reason"]),
-        (500, &json!(500), &json!("queries"))
-    );
+    assert!((499..=500).contains(&asked.len()));
+    assert_eq!((&result["queries"], &result["stop_reason"]), (&json!(asked.len()), &json!("queries")));
     asked.sort();
     asked.dedup();
-    assert_eq!((asked.len(), &result["status"], &result["bound"]), (499, &json!("best-found"), &Value::Null));
+    assert_eq!((asked.len(), &result["status"], &result["bound"]), (496, &json!("best-found"), &Value::Null));
     let best = &result["witnesses"][0];
     let exact = desk.json(0, &format!("eval example:parens-model {}", best["word"].as_str().unwrap()));
     assert!((best["model"]["weight"].as_f64().unwrap() - exact[0]["weight"].as_f64().unwrap()).abs() < 1e-12);
@@ -80,7 +78,13 @@ fn a_cache_spares_queries_survives_a_torn_end_and_notices_a_change() {
     let first = desk.json(0, question);
     desk.write("kept", &(desk.read("kept") + "[[\"(\"]]\n[0.1"));
     let second = desk.json(0, question);
-    assert_eq!((column(&first, "exact"), &second["queries"]), (column(&second, "exact"), &json!(8)));
+    assert_eq!(column(&first, "exact"), column(&second, "exact"));
+    // Eight words are asked on opening, the ten that are listed, and two to confirm after each of those batches.
+    assert!(
+        first["queries"].as_u64() > Some(300) && second["queries"].as_u64() <= Some(22),
+        "{}",
+        second["queries"]
+    );
     let kept = desk.read("kept");
     desk.script("serve", &format!("exec '{PROGRAM}' serve example:parens-model"));
     assert!(desk.expect(2, question).1.contains("has changed"));
@@ -94,14 +98,16 @@ fn a_cache_spares_queries_survives_a_torn_end_and_notices_a_change() {
 fn a_cache_of_version_1_still_answers() {
     let desk = Desk::new();
     desk.script("serve", &format!("{GREETING}; while read line; do answer 0.5; done"));
-    let stored = desk.read("cache-v1.jsonl");
-    // The budget pays only for the words that are asked again on opening.
-    let result = desk.json(
-        0,
-        "eval --command ./serve --cache cache-v1.jsonl --queries 6 a ab b ba bb aa aaa aab aba abb baa",
+    // The cache has twelve words, of which the budget pays for asking three again.
+    let (_, notes) =
+        desk.expect(0, "learn --command ./serve --cache cache-v1.jsonl --queries 6 -k 1 -o learned.json");
+    let learned: Value = serde_json::from_str(&desk.read("learned.json")).unwrap();
+    assert!(
+        learned["learned"]["cached_answers"].as_u64() >= Some(6) && notes.contains("from the cache"),
+        "{notes}"
     );
-    assert!(result.as_array().unwrap().iter().all(|row| row["exact"] == "1/2"));
-    assert_eq!(desk.read("cache-v1.jsonl"), stored);
+    assert!(desk.expect(0, "info learned.json").1.contains("through its cache"));
+    assert!(desk.read("cache-v1.jsonl").starts_with(include_str!("../fixtures/cache-v1.jsonl")));
 }
 
 #[test]

@@ -32,18 +32,20 @@ impl RequestArgs {
         drop(alarm);
         let is_endless =
             mode == Mode::Batch && self.search.time.is_none() && self.search.generations.is_none();
-        let terms = self.network.terms(is_endless.then_some(USUAL_QUERIES));
+        let terms = Terms {
+            deadline,
+            memory: self.search.memory,
+            ..self.network.terms(is_endless.then_some(USUAL_QUERIES))
+        };
         let mut model = match model {
             Some(model) => model,
-            None => {
-                command::start(self.network.command.as_deref().unwrap_or_default(), terms.clone(), deadline)?
-            }
+            None => command::start(self.network.command.as_deref().unwrap_or_default(), terms.clone())?,
         };
         let cache = terms
             .cache
             .clone()
             .map(|path| if file.is_none() { path.with_added_extension("against") } else { path });
-        let start = |command: &str| command::start(command, Terms { cache, ..terms }, deadline);
+        let start = |command: &str| command::start(command, Terms { cache, ..terms });
         let mut against = against_command.as_deref().map(start).transpose()?.or(other);
         match &mut against {
             Some(other) if model.network.is_some() || other.network.is_some() => {

@@ -1,5 +1,6 @@
 //! One search: its islands, its prover and its best words. The driver decides when it moves.
 
+mod commands;
 mod ending;
 mod reporting;
 mod steering;
@@ -14,6 +15,7 @@ use super::prover::{ProverThread, Task};
 use super::{Config, Method};
 use crate::automaton::Word;
 use crate::eval::{Packed, Wide};
+use crate::network::Freshness;
 use crate::problem::{Aim, Finder, Origin, Problem};
 use crate::search::ga::Parameters;
 use crate::search::{Fitness, Interrupt};
@@ -69,7 +71,7 @@ impl Run {
     /// Takes up the problem, knowing some of its words.
     fn begin(&mut self, known: Vec<(Word, Origin)>) {
         let (halt, has_network) = (self.interrupt(), self.problem.has_network());
-        self.problem.ask(known.iter().map(|(word, _)| &word[..]), &*halt);
+        self.problem.ask(known.iter().map(|(word, _)| &word[..]), Freshness::FromThisRun, &*halt);
         let weigh = |(index, (word, origin)): (usize, &(Word, Origin))| {
             self.leaderboard.weigh_unless(word, *origin, &|| (index > 0 || has_network) && halt())
         };
@@ -78,6 +80,7 @@ impl Run {
         self.outset.words.splice(..0, unweighed);
         rows.sort_by(|a, b| a.order(b));
         self.outset.words.splice(..0, rows.iter().map(|row| row.word.clone()));
+        self.refresh_best_cached_words();
         if self.config.has_prover() {
             let hints =
                 self.leaderboard.ranking.rows().iter().map(|row| (row.word.clone(), row.origin)).collect();
@@ -148,6 +151,9 @@ impl Run {
         let Some(islands) = &self.islands else { return };
         if let Some(queries) = self.problem.queries().filter(|queries| *queries != self.last_query.0) {
             self.last_query = (queries, islands.generation());
+        }
+        if self.problem.networks().any(|network| !network.cached_answers().is_empty()) {
+            self.leaderboard.refresh_cached(&islands.shortlist, &|| self.gate.is_over());
         }
         self.leaderboard.check_goal(&islands.shortlist, &|| self.gate.is_over());
         // What the prover hears depends on timing, and a run with a generation budget must repeat.

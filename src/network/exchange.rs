@@ -1,0 +1,147 @@
+//! Requests and their answers, one batch at a time, and the check that the two stay in step.
+//!
+//! The protocol has no sequence numbers, so a list that the model's code prints by mistake looks like an answer. The
+//! true answer is then left over, and is read as the next one. That shows as soon as the next batch has another
+//! size. So a batch of another size that gets a fitting answer vouches for all batches before it.
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use super::answers::{Answers, BatchNumber, Freshness};
+use super::cache::Cache;
+use super::process::Process;
+use super::protocol::{self, Greeting};
+use super::{Cause, lock};
+use crate::automaton::Word;
+use crate::eval::{Halt, Wide};
+use crate::text::quoted;
+
+/// The words of each batch that are remembered, to be asked again.
+pub const REPEATED_WORDS: usize = 2;
+
+/// The latest batches, which all had one size. No later batch vouches for them yet.
+struct Unvouched {
+    size: usize,
+    first_batch: BatchNumber,
+    /// Where the cache ended before them.
+    cache_end: Option<u64>,
+}
+
+/// Whoever holds this may talk to the process.
+pub struct Exchange {
+    process: Arc<Process>,
+    greeting: Arc<Greeting>,
+    answers: Arc<Mutex<Answers>>,
+    patience: Duration,
+    /// `None` without a cache, or once it is no longer added to.
+    pub cache: Option<Cache>,
+    /// Why the cache could not be written.
+    pub cache_fault: Option<std::io::Error>,
+    /// Words that were sent by someone who then stopped waiting, and the text that was sent.
+    pending: Option<(Vec<Word>, String)>,
+    batches: BatchNumber,
+    unvouched: Option<Unvouched>,
+    /// The words of the last batch with the largest answers; empty if that batch only repeated earlier words.
+    pub unrepeated: Vec<Word>,
+}
+
+impl Exchange {
+    pub fn new(
+        process: Arc<Process>,
+        greeting: Arc<Greeting>,
+        answers: Arc<Mutex<Answers>>,
+        patience: Duration,
+    ) -> Self {
+        Self {
+            process,
+            greeting,
+            answers,
+            patience,
+            cache: None,
+            cache_fault: None,
+            pending: None,
+            batches: 0,
+            unvouched: None,
+            unrepeated: Vec::new(),
+        }
+    }
+
+    /// The batches that have been answered.
+    pub fn batches(&self) -> BatchNumber {
+        self.batches
+    }
+
+    pub fn last_size(&self) -> Option<usize> {
+        self.unvouched.as_ref().map(|latest| latest.size)
+    }
+
+    /// Nothing may be pending, and there must be a word.
+    pub fn send(&mut self, words: Vec<Word>) -> Result<(), Cause> {
+        self.check_nothing_is_left(Duration::ZERO)?;
+        let request = self.greeting.write_words(&words);
+        self.process.send(request.clone());
+        self.pending = Some((words, request));
+        Ok(())
+    }
+
+    /// Gives up the pending confirmation, which a command that has ended will never answer.
+    pub fn abandon(&mut self) {
+        (self.pending, self.unrepeated) = (None, Vec::new());
+    }
+
+    /// Fails if a line comes within `wait`, although nothing is pending.
+    pub fn check_nothing_is_left(&mut self, wait: Duration) -> Result<(), Cause> {
+        match self.process.stray_line(wait)? {
+            Some(line) => Err(self.explain(&line, Cause::Chatter(quoted(&line)))),
+            None => Ok(()),
+        }
+    }
+
+    /// Takes in the answers to the pending words, and says whether none is pending any more.
+    pub fn collect(&mut self, halt: Halt) -> Result<bool, Cause> {
+        if self.pending.is_none() {
+            return Ok(true);
+        }
+        let Some(reply) = self.process.receive(self.patience, halt)? else { return Ok(false) };
+        let (words, request) = self.pending.take().expect("a batch is pending");
+        let numbers = protocol::read_answers(&reply, &words, &self.greeting.alphabet);
+        let numbers = numbers.map_err(|cause| self.explain(&reply, cause))?;
+        if self.last_size() != Some(words.len()) {
+            let cache_end = self.cache.as_ref().map(Cache::end);
+            self.unvouched = Some(Unvouched { size: words.len(), first_batch: self.batches, cache_end });
+        }
+        let mut answers = lock(&self.answers);
+        let has_new_word = |freshness| words.iter().any(|word| answers.get(word, freshness).is_none());
+        let extends_cache = has_new_word(Freshness::MayBeCached);
+        let mut by_size: Vec<_> = words.iter().zip(&numbers).collect();
+        by_size.sort_by_cached_key(|(_, number)| -Wide::of_number(number).abs());
+        let repeated = if has_new_word(Freshness::FromThisRun) { REPEATED_WORDS } else { 0 };
+        self.unrepeated = by_size.into_iter().take(repeated).map(|(word, _)| word.clone()).collect();
+        answers.record(words, numbers, self.batches, &self.greeting.alphabet);
+        self.batches += 1;
+        // The answers of two models must not be mixed in one file.
+        self.cache.take_if(|_| answers.cache_contradiction.is_some());
+        drop(answers);
+        if let Some(Err(error)) =
+            self.cache.as_mut().filter(|_| extends_cache).map(|cache| cache.append(&request, &reply))
+        {
+            (self.cache, self.cache_fault) = (None, Some(error));
+        }
+        Ok(true)
+    }
+
+    /// If an unexpected line could be the true answer to the batch before, the answers that nothing vouches for are
+    /// dropped, also from the cache. Any other line is described by `usual`.
+    fn explain(&mut self, line: &str, usual: Cause) -> Cause {
+        let Some(latest) =
+            self.unvouched.as_ref().filter(|latest| protocol::count_of_numbers(line) == Some(latest.size))
+        else {
+            return usual;
+        };
+        lock(&self.answers).retract_from(latest.first_batch);
+        if let Some((cache, end)) = self.cache.as_mut().zip(latest.cache_end) {
+            self.cache_fault = cache.truncate(end).err();
+        }
+        Cause::Leftover { line: quoted(line), words: latest.size }
+    }
+}

@@ -1,0 +1,43 @@
+//! What a search does for a command besides asking it: at its start, and at its end.
+
+use std::time::{Duration, Instant};
+
+use super::Run;
+use crate::eval::{Packed, SparseScratch};
+use crate::problem::Finder;
+use crate::search::Shortlist;
+
+/// Ranking a cache's words may take this long, or one part in `RANKING_SHARE` of the time that is left if that is less.
+const LONGEST_RANKING: Duration = Duration::from_secs(2);
+const RANKING_SHARE: u32 = 4;
+/// The closing confirmation may take this long although the search has been stopped, or its time is over.
+const CONFIRMING_GRACE: Duration = Duration::from_millis(300);
+
+impl Run {
+    /// Asks again about the best words of the cache, since only fresh answers are listed. They stay out of the
+    /// populations, so that a search which repeats an earlier one meets the same words, and needs few queries.
+    pub(super) fn refresh_best_cached_words(&mut self) {
+        let patience =
+            self.gate.remaining().map_or(LONGEST_RANKING, |left| LONGEST_RANKING.min(left / RANKING_SHARE));
+        let (problem, deadline) = (&self.problem, Instant::now() + patience);
+        let (mut best, mut scratch) = (Shortlist::new(self.config.top), SparseScratch::default());
+        problem.visit_cached_words(|word| {
+            if let Some(answers) = problem.answered_near(word) {
+                let weight = Packed::from(answers + problem.sparse().weigh(word, &mut scratch));
+                best.offer(word, weight, problem.objective.fitness(weight), Finder::Earlier.into());
+            }
+            Instant::now() < deadline
+        });
+        self.leaderboard.refresh_cached(&best, &|| self.gate.is_over());
+    }
+
+    /// Without this, a stray line could pass for the answer to the last batch. Says whether that
+    /// brought a fault to light.
+    pub fn confirm_last_answers(&self) -> bool {
+        let had_fault = self.problem.fault().is_some();
+        let started = Instant::now();
+        let halt = || self.gate.is_over() && started.elapsed() > CONFIRMING_GRACE;
+        self.problem.networks().for_each(|network| network.confirm_last_batch(&halt));
+        !had_fault && self.problem.fault().is_some()
+    }
+}
