@@ -12,6 +12,7 @@ mod exchange;
 mod process;
 pub mod protocol;
 
+pub use agreement::Agreement;
 pub use answers::Freshness;
 pub use error::NetworkError;
 pub use process::end_all;

@@ -44,6 +44,8 @@ pub struct Problem {
     pub language: Arc<Language>,
     /// For a shard, its part of the words. The language has only those.
     pub range: Option<WordRange>,
+    /// For a shard, the words that every shard asks a command about; else none.
+    pub common_words: Vec<Word>,
     /// For a tensor train, its elements. The language has only those.
     pub elements: Option<Elements>,
     pub objective: Objective,
@@ -102,6 +104,8 @@ impl Problem {
             return Err(ProblemError::NoWord((!question.is_unlimited).then_some(lengths)));
         }
         let range = question.shard.map(|shard| shard.range(&whole, model.alphabet().len())).transpose()?;
+        let common_words =
+            range.as_ref().map_or_else(Vec::new, |_| shard::common_words(&whole, model.alphabet().len()));
         let language = match &range {
             Some(range) => Language::new(Arc::new(pattern.restricted(range)?), lengths),
             None => whole,
@@ -115,6 +119,7 @@ impl Problem {
             lengths,
             language: Arc::new(language),
             range,
+            common_words,
             elements,
             objective,
             goal,
@@ -142,6 +147,7 @@ impl Problem {
             lengths,
             language: Arc::new(Language::new(self.language.pattern.clone(), lengths)),
             range: self.range.clone(),
+            common_words: self.common_words.clone(),
             elements: self.elements.clone(),
             objective: self.objective.clone(),
             goal: self.goal.clone(),

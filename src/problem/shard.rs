@@ -5,6 +5,10 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
+use ahash::HashSet;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
 use super::language::{Language, Place};
 use super::pattern::Condition;
 use crate::automaton::{Symbol, Word};
@@ -15,6 +19,7 @@ use crate::limits;
 const EVENNESS: f64 = 256.0;
 /// Counting visits each symbol at each place of the language.
 const MOST_STEPS: usize = 200_000_000;
+const COMMON_WORDS: usize = 16;
 /// About the square root of the limit on the length, which keeps the fewest counts in memory at once.
 const CHECKPOINT_EVERY: usize = 128;
 
@@ -101,6 +106,30 @@ impl Condition for WordRange {
         followed.first.is_none_or(|count| count == self.first.len())
             && followed.end.zip(self.end.as_ref()).is_none_or(|(count, end)| count < end.len())
     }
+}
+
+/// Words of all lengths from a whole language, and so the same for each of its shards. Every shard asks a command
+/// about them, which lets a merge see whether the model has changed between two shards.
+pub fn common_words(language: &Language, symbols: usize) -> Vec<Word> {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    let word = |index: usize| {
+        // Lengths alternate between short and long, since a small budget pays only for the first words.
+        let share = if index.is_multiple_of(2) { COMMON_WORDS - index / 2 } else { index.div_ceil(2) };
+        let wanted = (language.lengths.max * share).div_ceil(COMMON_WORDS);
+        let (mut word, mut place) = (Word::new(), Place::START);
+        while word.len() < wanted || !language.may_stop(place) {
+            let first = (random.next_u64() % symbols as u64) as usize;
+            let step = |symbol: Symbol| Some((symbol, language.next(place, symbol)?));
+            let Some((symbol, next)) = (first..symbols).chain(0..first).map(Symbol::at).find_map(step) else {
+                break;
+            };
+            word.push(symbol);
+            place = next;
+        }
+        word
+    };
+    let mut seen = HashSet::default();
+    (0..COMMON_WORDS).map(word).filter(|word| seen.insert(word.clone())).collect()
 }
 
 impl Shard {

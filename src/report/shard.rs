@@ -6,6 +6,7 @@ use sha2::{Digest, Sha256};
 use super::Inputs;
 use crate::automaton::{Automaton, Symbol};
 use crate::eval::Wide;
+use crate::network::Freshness;
 use crate::problem::{Problem, Shard};
 use crate::solver::{Answer, Standing};
 
@@ -23,6 +24,39 @@ pub struct ShardRecord {
     pub automata_sha256: String,
     /// An exact score: no other word of the shard scores above both this and the last of a full list of witnesses.
     pub rest: Option<String>,
+    /// What the commands said of words that every shard asks. Results of older versions have none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub common_answers: Vec<CommonAnswer>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct CommonAnswer {
+    /// Whose answer it is, as in the result's `inputs`: `model` or `against`.
+    pub role: String,
+    /// With the prefix.
+    pub symbols: Vec<String>,
+    pub exact: String,
+}
+
+fn common_answers(problem: &Problem) -> Vec<CommonAnswer> {
+    let mut records = Vec::new();
+    for word in problem.common_words.iter().filter(|_| problem.has_network()) {
+        let answers = problem.answers(word, Freshness::FromThisRun).into_iter().flatten();
+        for ((role, answer), _) in ["model", "against"]
+            .into_iter()
+            .zip(answers)
+            .zip(&problem.networks)
+            .filter(|(_, network)| network.is_some())
+        {
+            let symbols = problem.alphabet().names_of(&problem.with_prefix(word));
+            records.push(CommonAnswer {
+                role: role.into(),
+                symbols,
+                exact: answer.to_rational().to_string(),
+            });
+        }
+    }
+    records
 }
 
 impl ShardRecord {
@@ -39,6 +73,7 @@ impl ShardRecord {
             end: range.end.as_deref().map(names),
             automata_sha256: fingerprint(inputs.all().map(|input| &*input.automaton)),
             rest: standing.rest.map(spell),
+            common_answers: common_answers(problem),
         })
     }
 }

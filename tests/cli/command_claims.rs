@@ -125,3 +125,25 @@ fn a_suspension_is_not_the_silence_of_the_command() {
     );
     assert_eq!(desk.json(0, "eval --command ./serve --patience 2s ab")[0]["exact"], "1");
 }
+
+#[test]
+fn a_merge_compares_the_models_that_its_shards_saw() {
+    let desk = Desk::new();
+    let shard = |index: usize, weight: &str| {
+        desk.script("serve", &format!("{GREETING}; while read line; do answer {weight}; done"));
+        desk.expect(
+            3,
+            &format!("solve --command ./serve -k 4 --threshold 3 --shard {index}/2 -o {index}.json"),
+        );
+    };
+    shard(1, "1");
+    shard(2, "2");
+    assert!(desk.expect(2, "merge 1.json 2.json").1.contains("saw different models"));
+    shard(2, "1.0000001");
+    assert!(desk.expect(1, "merge 1.json 2.json").1.contains("the shards agree on"));
+
+    let mut older: Value = serde_json::from_str(&desk.read("2.json")).unwrap();
+    older["shard"].as_object_mut().unwrap().remove("common_answers");
+    desk.write("2.json", &older.to_string());
+    assert!(desk.expect(1, "merge 1.json 2.json").1.contains("cannot be checked"));
+}

@@ -2,6 +2,7 @@
 
 mod output;
 mod part;
+mod same_model;
 
 pub use part::Part;
 
@@ -26,6 +27,10 @@ pub enum MergeError {
     Damaged(String),
     #[error("{0} and {1} {2}")]
     Mismatch(String, String, &'static str),
+    #[error(
+        "{0} and {1} saw different models behind their command: {2}; run the shards again with one model"
+    )]
+    OtherModel(String, String, String),
     #[error("there is no result to merge")]
     Nothing,
 }
@@ -54,6 +59,8 @@ pub struct Merge {
     rests: Vec<Rest>,
     /// Whether a shard knew of a word that found no room, and ties with the last of `witnesses`.
     has_known_tie: bool,
+    /// For the shards of a command, how far it was checked that they saw the same model.
+    model_note: Option<String>,
 }
 
 impl Merge {
@@ -64,6 +71,7 @@ impl Merge {
                 return Err(MergeError::Mismatch(pair[0].name.clone(), pair[1].name.clone(), difference));
             }
         }
+        let model_note = same_model::check(&parts)?;
         let ranks = parts.iter().map(|part| part.ranks).min().ok_or(MergeError::Nothing)?;
         let tolerance = parts.iter().map(|part| part.tolerance).fold(1.0, f64::min);
         let mut rests = vec![Rest::Unknown; parts[0].record.shard.count];
@@ -84,7 +92,7 @@ impl Merge {
         witnesses.truncate(ranks);
         let has_known_tie =
             tied.iter().chain(scores.get(ranks)).any(|score| *score == scores[witnesses.len() - 1]);
-        Ok(Self { parts, witnesses, scores, ranks, tolerance, rests, has_known_tie })
+        Ok(Self { parts, witnesses, scores, ranks, tolerance, rests, has_known_tie, model_note })
     }
 
     fn aim(&self) -> &Aim {

@@ -75,13 +75,14 @@ impl Merge {
         Sheet::ranked(&self.witnesses, self.proved_ranks())
     }
 
-    /// What each input had to be said about when it was read.
+    /// What each input had to be said about when it was read, and what the merge could not check.
     pub fn notes(&self) -> impl Iterator<Item = String> {
         let inputs = self.parts[0].document["inputs"].as_array().into_iter().flatten();
-        inputs.flat_map(|input| {
+        let on_reading = inputs.flat_map(|input| {
             let notes = input["notes"].as_array().into_iter().flatten().filter_map(Value::as_str);
             notes.map(|note| format!("{}: {note}", input["name"].as_str().unwrap_or_default()))
-        })
+        });
+        on_reading.chain(self.model_note.clone())
     }
 
     pub fn text(&self) -> String {

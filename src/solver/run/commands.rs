@@ -4,16 +4,25 @@ use std::time::{Duration, Instant};
 
 use super::Run;
 use crate::eval::{Packed, SparseScratch};
+use crate::network::Freshness;
 use crate::problem::Finder;
 use crate::search::Shortlist;
 
 /// Ranking a cache's words may take this long, or one part in `RANKING_SHARE` of the time that is left if that is less.
 const LONGEST_RANKING: Duration = Duration::from_secs(2);
 const RANKING_SHARE: u32 = 4;
+/// The words that all shards ask take at most one part in this many of the queries.
+const COMMON_WORDS_SHARE: usize = 4;
 /// The closing confirmation may take this long although the search has been stopped, or its time is over.
 const CONFIRMING_GRACE: Duration = Duration::from_millis(300);
 
 impl Run {
+    /// A shard records the answers to these words, for `merge` to compare.
+    pub(super) fn ask_common_words(&self) {
+        let words = self.problem.common_words.iter().take(self.problem.queries_left() / COMMON_WORDS_SHARE);
+        self.problem.ask(words.map(Vec::as_slice), Freshness::FromThisRun, &|| self.gate.is_over());
+    }
+
     /// Asks again about the best words of the cache, since only fresh answers are listed. They stay out of the
     /// populations, so that a search which repeats an earlier one meets the same words, and needs few queries.
     pub(super) fn refresh_best_cached_words(&mut self) {

@@ -80,6 +80,7 @@ impl Run {
         self.outset.words.splice(..0, unweighed);
         rows.sort_by(|a, b| a.order(b));
         self.outset.words.splice(..0, rows.iter().map(|row| row.word.clone()));
+        self.ask_common_words();
         self.refresh_best_cached_words();
         if self.config.has_prover() {
             let hints =
