@@ -136,17 +136,38 @@ fn control_z_gives_the_terminal_back_until_it_is_continued() {
 
 #[test]
 fn a_closed_terminal_ends_the_program_and_the_result_is_written() {
+    // Only the controlling terminal sends SIGHUP as it closes.
+    for (is_controlling, idling) in [(true, "--paused"), (false, "--paused"), (false, "--generations=0")] {
+        let folder = tempdir().unwrap();
+        let pair = portable_pty::native_pty_system().openpty(portable_pty::PtySize::default()).unwrap();
+        let mut command = portable_pty::CommandBuilder::new(PROGRAM);
+        command.args([idling, "--method", "ga", "-o", "kept.json"]);
+        command.cwd(folder.path());
+        command.env("TERM", "xterm");
+        command.set_controlling_tty(is_controlling);
+        let mut child = pair.slave.spawn_command(command).unwrap();
+        let (mut output, mut shown) = (pair.master.try_clone_reader().unwrap(), Vec::new());
+        while !String::from_utf8_lossy(&shown).contains("Generation") {
+            let mut bytes = [0; 1 << 16];
+            let count = std::io::Read::read(&mut output, &mut bytes).unwrap();
+            shown.extend(&bytes[..count]);
+        }
+        // The last frames are drawn meanwhile; writing one would show that the terminal has closed.
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        drop((output, pair));
+        assert_eq!(child.wait().unwrap().exit_code(), 130);
+        assert!(std::fs::read_to_string(folder.path().join("kept.json")).unwrap().contains("\"exact\""));
+    }
+}
+
+#[test]
+fn a_command_that_prompts_on_the_terminal_is_refused() {
     let folder = tempdir().unwrap();
-    let pair = portable_pty::native_pty_system().openpty(portable_pty::PtySize::default()).unwrap();
-    let mut command = portable_pty::CommandBuilder::new(PROGRAM);
-    command.args(["--paused", "-o", "kept.json"]);
-    command.cwd(folder.path());
-    command.env("TERM", "xterm");
-    let mut child = pair.slave.spawn_command(command).unwrap();
-    std::io::Read::read_exact(&mut pair.master.try_clone_reader().unwrap(), &mut [0; 1000]).unwrap();
-    drop(pair);
-    child.wait().unwrap();
-    assert!(std::fs::read_to_string(folder.path().join("kept.json")).unwrap().contains("\"exact\""));
+    for command in ["sh -c 'read name </dev/tty'", "sh -c 'stty -echo </dev/tty; sleep 600'"] {
+        let mut terminal = Terminal::run(PROGRAM, &["solve", "--command", command], folder.path(), (250, 24));
+        terminal.wait_for("asked for input on the terminal");
+        assert_eq!(terminal.child.wait().unwrap().exit_code(), 2);
+    }
 }
 
 #[test]

@@ -50,7 +50,8 @@ fn pace(text: &str) -> Result<Pace, &'static str> {
 }
 
 fn has_terminal() -> bool {
-    let has_keys = std::io::stdin().is_terminal() || std::fs::File::open("/dev/tty").is_ok();
+    let keyboard = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };
+    let has_keys = std::io::stdin().is_terminal() || std::fs::File::open(keyboard).is_ok();
     std::io::stdout().is_terminal() && has_keys && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
@@ -80,7 +81,11 @@ pub fn run(Args { file, request, screen }: Args) -> Result<Status, Failure> {
     }
     faults.iter().for_each(|fault| console::say("error", fault));
     request.show_turns(&outcome.standing, &outcome.problem, 0);
-    let status = request.deliver(&outcome, &inputs)?;
+    let status = match request.deliver(&outcome, &inputs) {
+        // A terminal that has closed takes no table, and `-o` is written by now.
+        Err(Failure::Output(_)) if was_signalled => Status::Interrupted,
+        delivered => delivered?,
+    };
     Ok(if was_signalled {
         Status::Interrupted
     } else if faults.is_empty() {

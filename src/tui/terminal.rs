@@ -92,6 +92,22 @@ impl Drop for Screen {
     }
 }
 
+/// A terminal can close without SIGHUP, as when it is not the controlling one. A screen that draws nothing would
+/// never notice, while crossterm's read spins. But a closed terminal no longer passes for a terminal.
+#[cfg(unix)]
+fn watch_for_closing(events: Sender<Event>) {
+    use std::io::IsTerminal;
+    const LOOK_EVERY: std::time::Duration = std::time::Duration::from_millis(250);
+    let are_open = || [io::stdin().is_terminal(), io::stdout().is_terminal()];
+    let at_first = are_open();
+    std::thread::spawn(move || {
+        while are_open() == at_first {
+            std::thread::sleep(LOOK_EVERY);
+        }
+        let _ = events.send(Event::Terminated);
+    });
+}
+
 /// Turns input, signals and panics into events. Nobody joins these threads: when the terminal
 /// closes, crossterm's read never returns.
 pub fn listen(events: &Sender<Event>) -> io::Result<()> {
@@ -116,6 +132,8 @@ pub fn listen(events: &Sender<Event>) -> io::Result<()> {
                 .try_for_each(|event| sender.send(event).ok())
         });
     }
+    #[cfg(unix)]
+    watch_for_closing(events.clone());
     let sender = events.clone();
     std::thread::spawn(move || {
         while let Ok(input) = event::read() {
