@@ -1,4 +1,5 @@
-//! The time budget while files are read, when there is no result yet that could be lost.
+//! The time budget while files are read and the question is prepared, when there is no result yet that could
+//! be lost.
 
 use std::time::Duration;
 
@@ -15,11 +16,13 @@ pub struct Alarm {
 }
 
 impl Alarm {
-    pub fn for_reading(budget: Duration) -> Self {
+    /// `activity` completes "the time ran out while".
+    pub fn new(budget: Duration, activity: &'static str) -> Self {
         let (armed, disarmed) = bounded(0);
         std::thread::spawn(move || {
             if disarmed.recv_timeout(budget + GRACE) == Err(RecvTimeoutError::Timeout) {
-                console::say("error", "the time ran out while the input was being read; raise --time");
+                console::say("error", format!("the time ran out while {activity}; raise --time"));
+                crate::network::end_all();
                 std::process::exit(Status::Undecided as i32);
             }
         });

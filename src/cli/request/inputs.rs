@@ -19,7 +19,7 @@ impl RequestArgs {
     pub(super) fn inputs(&self, file: Option<&Path>, mode: Mode) -> Result<Inputs, Failure> {
         let ProblemArgs { against, against_format, against_command, .. } = &self.problem;
         let deadline = self.search.time.filter(|_| mode == Mode::Batch).map(|time| Instant::now() + time);
-        let alarm = self.search.time.map(Alarm::for_reading);
+        let alarm = self.search.time.map(|time| Alarm::new(time, "the input was being read"));
         let (model, other) = match (file, against) {
             (Some(file), Some(other)) => self.input.load_pair(file, other, *against_format)?.map(Some).into(),
             (Some(file), None) => (Some(Input::load(file, &self.input.options()?)?), None),

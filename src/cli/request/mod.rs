@@ -209,11 +209,15 @@ impl RequestArgs {
             check_destination("-o", output, &sources)?;
         }
         let inputs = self.inputs(file, mode)?;
-        let _alarm = self
-            .search
-            .time
-            .filter(|_| inputs.all().all(|input| input.network.is_none()))
-            .map(|time| Alarm::for_reading(time.saturating_sub(started.elapsed())));
+        // On the screen, a command may take longer to start than the search may run.
+        let has_command = inputs.all().any(|input| input.network.is_some());
+        let time = self.search.time.filter(|_| mode == Mode::Batch || !has_command);
+        let _alarm = time.map(|time| {
+            Alarm::new(
+                time.saturating_sub(started.elapsed()),
+                "the input was being read, and its prefix and patterns prepared",
+            )
+        });
         let problem = Arc::new(inputs.ask(self.question(&inputs))?);
         let mut notes: Vec<_> = inputs.all().flat_map(input::notes).collect();
         notes.extend(report::pathless_note(&problem));
