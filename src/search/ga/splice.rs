@@ -124,6 +124,10 @@ impl Splice<'_> {
             problem.lengths.min.saturating_sub(stem.symbols.len() + 1).max(rest.saturating_sub(REACH + 1));
         let too_long = (problem.lengths.max - stem.symbols.len()).min(rest + REACH);
         let (images, scale) = self.fitness.stepper().images(stem.direction, &stem.vector);
+        // No word that starts with the stem has a path. Its scale is 0, which is no unit to compare in.
+        if images.is_empty() {
+            return None;
+        }
         let by_symbol: Vec<_> = images.chunk_by(|a, b| a.symbol == b.symbol).collect();
         let (mut best, mut refused) = (None, 0);
         for (length, shelf) in shelves.iter().enumerate().take(too_long).skip(shortest) {
