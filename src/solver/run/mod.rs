@@ -97,7 +97,11 @@ impl Run {
             }
         }
         if (has_network || !self.config.has_prover()) && self.problem.admits(&[]) {
-            let finder = if self.config.method == Method::Random { Finder::Random } else { Finder::Ga };
+            let finder = match self.config.method {
+                Method::Auto | Method::Ga => Finder::Ga,
+                Method::Random => Finder::Random,
+                Method::Exhaustive => Finder::Exhaustive,
+            };
             self.leaderboard.weigh_unless(&Word::new(), finder.into(), &*halt);
         }
     }
