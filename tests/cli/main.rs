@@ -10,5 +10,6 @@ mod lengths;
 mod network;
 #[cfg(unix)]
 mod outputs;
+mod random_questions;
 mod shards;
 mod trains;
