@@ -1,6 +1,6 @@
 //! Block tables: a vector for each first and last block of a word, a matrix for each block between.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DMatrixView};
 use pulp::Arch;
 
 use super::aligned::Aligned;
@@ -96,12 +96,10 @@ impl Tables {
     }
 
     pub fn with_arch(arch: Arch, model: &DenseModel, blocks: Blocks) -> Self {
-        let end = |direction| DMatrix::from_column_slice(model.states, 1, model.end(direction, 0).as_slice());
         // Read backward, the rows of a block's table are the columns of its matrix.
         let is_wide = model.states > CACHED_STATES;
         let direction = if is_wide { Direction::Backward } else { Direction::Forward };
-        let mut middles =
-            table(model, direction, DMatrix::identity(model.states, model.states), blocks.middle);
+        let mut middles = table(model, direction, Start::Identity, blocks.middle);
         let pack = |matrix: &[f64]| {
             let mut panels = Panels::with_arch(arch, model.states);
             matrix.chunks_exact(width(model)).for_each(|column| panels.push(column));
@@ -117,23 +115,35 @@ impl Tables {
             states: model.states,
             symbols: model.symbols,
             width: width(model),
-            heads: table(model, Direction::Forward, end(Direction::Forward), blocks.ends),
+            heads: table(model, Direction::Forward, Start::End, blocks.ends),
             middles,
             packed,
             arch,
-            tails: table(model, Direction::Backward, end(Direction::Backward), blocks.ends),
+            tails: table(model, Direction::Backward, Start::End, blocks.ends),
             scales: (!is_tame).then(|| model.scales.clone()),
         }
     }
 }
 
-/// The images of the vectors in `start` under every block of at most `length` symbols.
-fn table(model: &DenseModel, direction: Direction, start: DMatrix<f64>, length: usize) -> Aligned {
-    let (count, symbols, width) = (start.ncols(), model.symbols, width(model));
+/// The vectors that a table holds the images of.
+#[derive(Clone, Copy, PartialEq)]
+enum Start {
+    /// The initial or the final vector.
+    End,
+    /// The unit vectors, whose images are a block's matrix.
+    Identity,
+}
+
+/// The images of the vectors of `start` under every block of at most `length` symbols.
+fn table(model: &DenseModel, direction: Direction, start: Start, length: usize) -> Aligned {
+    let mut layer = match start {
+        Start::End => DMatrix::from_column_slice(model.states, 1, model.end(direction, 0).as_slice()),
+        Start::Identity => DMatrix::identity(model.states, model.states),
+    };
+    let (count, symbols, width) = (layer.ncols(), model.symbols, width(model));
     let mut table = Aligned::default();
     table.grow_to(words_up_to(symbols, length) * count * width);
     let mut rows = table.chunks_exact_mut(width);
-    let mut layer = start;
     for done in 0..=length {
         for (vector, row) in layer.as_slice().chunks_exact(model.states).zip(&mut rows) {
             row[..model.states].copy_from_slice(vector);
@@ -147,7 +157,14 @@ fn table(model: &DenseModel, direction: Direction, start: DMatrix<f64>, length: 
                 };
                 (0..count).map(move |vector| (block * count + vector) * symbols + symbol)
             });
-            layer = model.extend(direction, 0, &layer).select_columns(&columns.collect::<Vec<_>>());
+            let columns: Vec<_> = columns.collect();
+            layer = if done == 0 && start == Start::Identity {
+                // A product with the identity would take seconds for a few thousand states.
+                let steps = model.steps(direction, 0).as_slice();
+                DMatrixView::from_slice(steps, model.states, count * symbols).select_columns(&columns)
+            } else {
+                model.extend(direction, 0, &layer).select_columns(&columns)
+            };
         }
     }
     table
