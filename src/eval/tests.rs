@@ -142,6 +142,34 @@ fn long_words_that_share_their_ends_weigh_what_single_steps_give() {
 }
 
 #[test]
+fn a_long_prefix_read_in_blocks_has_the_vector_that_single_steps_give() {
+    for family in [Family::Signed, Family::Fractions, Family::Sparse, Family::Silent] {
+        let model = ExactModel::new(family.automaton(2, 3).into());
+        let prefix: Word = (0..1700u32).map(|position| Symbol(position.count_ones() % 2)).collect();
+        let stepped = prefix.iter().fold(model.start(), |vector, &symbol| model.step(&vector, symbol));
+        let rationals = |vector: ExactVector| -> Vec<_> {
+            let entries = vector.into_iter().filter(|(_, entry)| !entry.is_zero());
+            entries.map(|(state, entry)| (state, entry.into_rational().into_raw())).collect()
+        };
+        assert_eq!(rationals(model.vector_after(&prefix)), rationals(stepped), "{family:?}");
+    }
+}
+
+#[test]
+fn matrices_are_not_built_for_a_large_lattice_nor_beyond_the_memory() {
+    // Every state can skip to every later one, so the matrices are half full once the epsilon arcs are folded in.
+    let lattice = |states: usize| {
+        let arcs =
+            (0..states).map(|state| format!("{state} {0} a a 1\n{state} {0} <eps> <eps> 1\n", state + 1));
+        format!("{}{states}", arcs.collect::<String>()).parse::<Automaton>().unwrap()
+    };
+    assert!(DenseModel::suits(&lattice(1000), 1 << 30));
+    assert!(!DenseModel::suits(&lattice(1000), 1 << 26));
+    assert!(!DenseModel::suits(&lattice(2000), usize::MAX));
+    assert!(DenseModel::suits(&random_automaton(Kind::Dense, 520, 1, 1).unwrap(), 0));
+}
+
+#[test]
 fn numbers_of_any_size_are_within_four_roundings() {
     for text in ["7e-281", "-1.23456789012345e9999", "3.00000000000000000000001e-9000", "1e-700/3"] {
         let (near, exact) = (Wide::of_number(&text.parse().unwrap()), rational(text));

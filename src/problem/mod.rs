@@ -306,7 +306,7 @@ fn horizon(min: usize, series: &Automaton, pattern: &Pattern) -> Result<Lengths,
 fn after(automaton: Arc<Automaton>, prefix: &[Symbol]) -> Automaton {
     let exact = ExactModel::new(automaton);
     let mut initial = vec![Number::ZERO; exact.automaton().states()];
-    for (state, entry) in prefix.iter().fold(exact.start(), |vector, &symbol| exact.step(&vector, symbol)) {
+    for (state, entry) in exact.vector_after(prefix) {
         initial[state.index()] = entry.into();
     }
     exact.automaton().with_initial(initial)

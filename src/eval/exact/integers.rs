@@ -69,6 +69,7 @@ pub struct IntegerModel {
     pub unit: Fraction,
     pub start: IntegerVector,
     pub stop: IntegerVector,
+    pub start_unit: Fraction,
     /// The unit of `start` times that of `stop`.
     ends_unit: Fraction,
     /// Built on first use: a search on a large automaton visits few states.
@@ -85,7 +86,7 @@ impl IntegerModel {
         });
         let rows = (0..automaton.states()).map(|_| OnceLock::new()).collect();
         let (unit, ends_unit) = (scale.unit(), start_unit.times(&stop_unit));
-        Self { automaton, scale, unit, start, stop, ends_unit, rows }
+        Self { automaton, scale, unit, start, stop, start_unit, ends_unit, rows }
     }
 
     /// The limbs that each symbol adds to the entries of a vector, roughly.

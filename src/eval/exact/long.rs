@@ -90,6 +90,10 @@ impl End {
     }
 }
 
+pub fn vector_after(model: &IntegerModel, prefix: &[Symbol]) -> IntegerVector {
+    Arc::unwrap_or_clone(End::default().read(model, prefix, &|| false).expect("nothing halts this reading"))
+}
+
 fn matrix(model: &IntegerModel, block: &[Symbol], halt: Halt) -> Option<Vec<IntegerVector>> {
     if block.len() == 1 || block.len() as f64 * model.limbs_per_symbol() <= LEAF_LIMBS {
         let read = |row| block.iter().fold(row, |row: IntegerVector, &symbol| model.step(&row, symbol));

@@ -94,6 +94,19 @@ impl ExactModel {
             .collect()
     }
 
+    /// The vector of a prefix. Unlike a fold of `step`, it cancels nothing on the way, and reads a long prefix in blocks.
+    pub fn vector_after(&self, prefix: &[Symbol]) -> ExactVector {
+        let Some(integers) = self.integers() else {
+            let step = |vector, &symbol| self.automaton.step(&Fractions(&self.automaton), vector, symbol);
+            return prefix.iter().fold(self.start(), step);
+        };
+        let unit = integers.start_unit.times(&integers.unit.power(prefix.len()));
+        long::vector_after(integers, prefix)
+            .into_iter()
+            .map(|(state, entry)| (state, unit.with_digits(entry)))
+            .collect()
+    }
+
     /// The entries are tidy, so that equal vectors look alike.
     pub fn step(&self, vector: &[(State, Fraction)], symbol: Symbol) -> ExactVector {
         let next = match self.integers() {

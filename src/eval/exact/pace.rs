@@ -10,6 +10,8 @@ const INTEGER_TERM: f64 = 8.0;
 const FRACTION_TERM: f64 = 200.0;
 /// What a step costs besides its products, counted in products of integers.
 const INTEGER_STEP_TERMS: usize = 50;
+/// About the nanoseconds of reducing a fraction, for each limb and the square root of their number.
+const REDUCING_WORK: f64 = 20.0;
 /// The symbols read to see how many paths a word takes.
 const PROBE_LENGTH: usize = 6;
 
@@ -19,6 +21,16 @@ pub struct Pace {
     term_work: f64,
     /// What the entries of a vector gain.
     limbs: f64,
+    /// What they have before the first symbol. After a long prefix that is most of their size.
+    first_limbs: usize,
+}
+
+fn first_limbs(automaton: &Automaton) -> usize {
+    automaton
+        .starts()
+        .map(|(_, weight)| weight.to_fraction().digits().bits() as usize / 64)
+        .max()
+        .unwrap_or(0)
 }
 
 /// Carries the limbs of the longest product, and counts the products.
@@ -42,7 +54,12 @@ impl Pace {
     pub fn of_integers(model: &IntegerModel) -> Self {
         let terms =
             model.automaton.transitions().len() / model.automaton.alphabet().len() + INTEGER_STEP_TERMS;
-        Self { terms: terms as f64, term_work: INTEGER_TERM, limbs: model.limbs_per_symbol() }
+        Self {
+            terms: terms as f64,
+            term_work: INTEGER_TERM,
+            limbs: model.limbs_per_symbol(),
+            first_limbs: first_limbs(&model.automaton),
+        }
     }
 
     /// Reads the first symbols that have a transition, and scales what that took.
@@ -65,6 +82,7 @@ impl Pace {
             terms: 2.0 + per_symbol(probe.1.get() as f64),
             term_work: FRACTION_TERM,
             limbs: per_symbol(limbs).max(0.5),
+            first_limbs: first_limbs(automaton),
         }
     }
 
@@ -72,10 +90,12 @@ impl Pace {
         // Of a long factor, only the few limbs that are not 0 count.
         let factor_limbs = self.limbs.ceil().min(8.0);
         let limb_work = self.limbs(length) as f64 * factor_limbs / 4.0;
-        (self.terms * length as f64 * (self.term_work + limb_work)) as u64
+        // Bringing the weight to lowest terms takes products as long as the prefix has made it.
+        let reducing_work = REDUCING_WORK * (self.first_limbs as f64).powf(1.5);
+        (self.terms * length as f64 * (self.term_work + limb_work) + reducing_work) as u64
     }
 
     pub fn limbs(&self, length: usize) -> usize {
-        1 + (self.limbs * length as f64) as usize
+        1 + self.first_limbs + (self.limbs * length as f64) as usize
     }
 }
