@@ -21,6 +21,10 @@ const WORK_AT_ONCE: usize = 5_000_000;
 const WORD_OVERHEAD: usize = 100;
 const ARC_WORK: usize = 5;
 const STATE_WORK: usize = 20;
+/// An epsilon arc passes through a heap.
+const SILENT_ARC_WORK: usize = 50;
+/// For each symbol of a word that is drawn, mutated or repaired.
+const SYMBOL_WORK: usize = 20;
 /// Multiplications in a unit of work. The second flatters, since sharing a matrix among words is worth a longer wait.
 const DENSE_SPEED: usize = 4;
 const SHARED_SPEED: usize = 400;
@@ -64,7 +68,7 @@ pub struct Fitness {
     pub sampler: Sampler,
     /// About the nanoseconds that a word takes.
     pub word_work: usize,
-    /// How many words to weigh between looks at the clock.
+    /// How many words to make and weigh between looks at the clock.
     pub words_at_once: usize,
     sparse_stepper: OnceLock<SparseStepper>,
 }
@@ -92,7 +96,7 @@ impl Fitness {
             dense.into_iter().chain([sparse]).find(is_trusted).unwrap_or_else(|| exact(0))
         };
         let word_work = WORD_OVERHEAD + weighing_work(&evaluator, &problem);
-        let words_at_once = 1 + WORK_AT_ONCE / word_work;
+        let words_at_once = 1 + WORK_AT_ONCE / (word_work + SYMBOL_WORK * problem.lengths.max);
         Self { problem, evaluator, sampler, word_work, words_at_once, sparse_stepper: OnceLock::new() }
     }
 
@@ -132,7 +136,7 @@ fn weighing_work(evaluator: &Evaluator, problem: &Problem) -> usize {
         Evaluator::Dense(_) => length * series.states().pow(2) / DENSE_SPEED,
         Evaluator::Sparse(_) => {
             let arcs = series.transitions().len() / series.alphabet().len();
-            length * (ARC_WORK * arcs + STATE_WORK * (1 + series.silent_depth()))
+            length * (ARC_WORK * arcs + STATE_WORK + SILENT_ARC_WORK * series.silent_arcs().len())
         }
         Evaluator::Exact(_) => problem.exact.cost(length) as usize,
     }

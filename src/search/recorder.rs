@@ -53,13 +53,21 @@ impl Recorder {
         }
     }
 
+    /// Whether the search must end. Where words are quick this always says no, and saves the look at the clock.
+    pub fn is_interrupted(&self) -> bool {
+        self.fitness.words_at_once < QUICK_WORDS && (self.interrupt)()
+    }
+
     /// Every way of making words ends here, so words that the pattern rules out are first repaired.
     pub fn weigh(&mut self, batch: &mut Batch, slots: &[Slot], random: &mut Random) {
-        self.admit(batch, slots, random);
-        for slots in slots.chunks(self.fitness.words_at_once) {
-            if self.fitness.words_at_once < QUICK_WORDS && self.evaluated > 0 && (self.interrupt)() {
+        for (chunk, slots) in slots.chunks(self.fitness.words_at_once).enumerate() {
+            // The first words of a search are weighed in any case, so that it has a result.
+            let must_end =
+                if chunk == 0 { self.evaluated > 0 && self.is_interrupted() } else { (self.interrupt)() };
+            if must_end {
                 return;
             }
+            self.admit(batch, slots, random);
             self.weigh_all(batch, slots);
         }
     }

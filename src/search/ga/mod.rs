@@ -183,8 +183,10 @@ impl Island {
         // A specification's paths show only where a network rejects too much.
         let is_astray =
             self.recorder.fitness.problem.has_network() && fraction(&mut self.random) < ASTRAY_SHARE;
+        // Following a path takes time, which a search that must end does not have.
+        let is_late = self.recorder.is_interrupted();
         self.batch.edit(slot, |room, _| match self.parameters.start() {
-            Start::Paths if !is_astray => sampler.along_path(room, &mut self.random),
+            Start::Paths if !is_astray && !is_late => sampler.along_path(room, &mut self.random),
             Start::Paths | Start::Random | Start::Short => sampler.uniform(room, &mut self.random),
         });
     }

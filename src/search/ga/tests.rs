@@ -234,3 +234,19 @@ fn splices_climb_where_the_other_operators_stall() {
     assert!(best(default) > 0.515);
     assert!(best(default.with(Parameter::Splices, 0.0)) < 0.48);
 }
+
+#[test]
+fn an_interrupted_generation_of_long_words_weighs_only_its_first_few() {
+    let question = Question {
+        lengths: Lengths { min: 1, max: 5000 },
+        matching: Some(".*0".into()),
+        ..Question::default()
+    };
+    let problem = Problem::new(Family::Ties.automaton(2, 1).into(), None, question).unwrap();
+    let fitness = Arc::new(Fitness::new(problem.into(), Weighing::default()));
+    let recorder = Recorder::new(fitness, Finder::Ga, 10, Arc::new(|| true));
+    let mut island = Island::new(recorder, Parameters::of(Preset::Default), Random::seed_from_u64(1));
+    island.populate(&[]);
+    island.evolve();
+    assert!((1..100).contains(&island.recorder.evaluated), "{}", island.recorder.evaluated);
+}
