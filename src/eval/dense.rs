@@ -16,6 +16,12 @@ const TAME_EXPONENT: i64 = 60;
 const FEW_ENTRIES: usize = 1 << 18;
 const ENTRIES_PER_TRANSITION: usize = 24;
 const MOST_ENTRIES: usize = 1 << 25;
+/// Folding in the epsilon arcs can square the size of an automaton, so matrices that are full only through that may
+/// have no more entries than this. Beyond it they take seconds to build, and are slower than following the arcs.
+const MOST_FOLDED_ENTRIES: usize = 1 << 21;
+/// What an entry takes in the matrices of both directions and in a search's tables, and while epsilon arcs are folded.
+const ENTRY_BYTES: usize = 32;
+const FOLDING_BYTES: usize = 80;
 /// The growth is judged on this many symbols, as far as the multiplications allow.
 const GREEDY_ROUNDS: [usize; 2] = [8, 256];
 const GREEDY_MULTIPLICATIONS: usize = 100_000_000;
@@ -125,15 +131,18 @@ fn swing(steps: &DMatrix<f64>, states: usize) -> f64 {
 }
 
 impl DenseModel {
-    /// Whether dense matrices are affordable, and not mostly zeros.
-    pub fn suits(automaton: &Automaton) -> bool {
-        let entries = automaton.dense_entries();
-        if entries > MOST_ENTRIES {
+    /// Whether dense matrices are not mostly zeros, and take no more than half of `memory`, or else no more than
+    /// the automaton itself.
+    pub fn suits(automaton: &Automaton, memory: usize) -> bool {
+        let (entries, lettered) = (automaton.dense_entries(), automaton.transitions().len());
+        let entry_bytes = ENTRY_BYTES + if automaton.has_silent_arcs() { FOLDING_BYTES } else { 0 };
+        let fits = entries <= FEW_ENTRIES.max(lettered).max(memory / 2 / entry_bytes);
+        let is_full = |transitions: usize| entries <= FEW_ENTRIES.max(ENTRIES_PER_TRANSITION * transitions);
+        if !fits || entries > MOST_ENTRIES || (entries > MOST_FOLDED_ENTRIES && !is_full(lettered)) {
             return false;
         }
         let (transitions, followed) = automaton.size_without_silent(MOST_ENTRIES);
-        entries <= FEW_ENTRIES.max(ENTRIES_PER_TRANSITION * transitions)
-            && transitions + followed <= MOST_ENTRIES
+        is_full(transitions) && transitions + followed <= MOST_ENTRIES
     }
 
     pub fn new(model: &SparseModel, min_length: usize, max_length: usize) -> Self {

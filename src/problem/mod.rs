@@ -38,6 +38,8 @@ pub struct Problem {
     pub model: Arc<Automaton>,
     pub against: Option<Arc<Automaton>>,
     pub networks: asking::Networks,
+    /// The bytes that the user allows. The matrices and tables that are made of the series keep to them.
+    pub memory: usize,
     pub prefix: Word,
     /// If the question has no limit, the maximum is only how far the search looks, and the prover looks further.
     pub lengths: Lengths,
@@ -115,6 +117,7 @@ impl Problem {
             model,
             against,
             networks: [None, None],
+            memory: usize::MAX,
             prefix,
             lengths,
             language: Arc::new(language),
@@ -143,6 +146,7 @@ impl Problem {
             model: self.model.clone(),
             against: self.against.clone(),
             networks: self.networks.clone(),
+            memory: self.memory,
             prefix: self.prefix.clone(),
             lengths,
             language: Arc::new(Language::new(self.language.pattern.clone(), lengths)),
@@ -221,7 +225,8 @@ impl Problem {
     pub fn dense(&self) -> Option<&DenseModel> {
         let (lengths, model) = &*self.dense;
         let build = || {
-            DenseModel::suits(self.series()).then(|| DenseModel::new(self.sparse(), lengths.min, lengths.max))
+            DenseModel::suits(self.series(), self.memory)
+                .then(|| DenseModel::new(self.sparse(), lengths.min, lengths.max))
         };
         model.get_or_init(build).as_ref()
     }

@@ -53,7 +53,7 @@ impl Inputs {
         Question::usual_lengths(&self.model.automaton, self.against.as_ref().map(|input| &*input.automaton))
     }
 
-    pub fn ask(&self, question: Question) -> Result<Problem, ProblemError> {
+    pub fn ask(&self, question: Question, memory: usize) -> Result<Problem, ProblemError> {
         let against = self.against.as_ref();
         let mut problem = Problem::new(
             self.model.automaton.clone(),
@@ -61,6 +61,7 @@ impl Inputs {
             question,
         )?;
         problem.networks = [self.model.network.clone(), against.and_then(|input| input.network.clone())];
+        problem.memory = memory;
         Ok(problem)
     }
 }

@@ -47,8 +47,15 @@ pub struct Weighing {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("--block-size {0} needs tables beyond the limit of {limit} MiB; choose a smaller one", limit = TABLE_BYTES >> 20)]
-pub struct TableTooLarge(usize);
+#[error(
+    "--block-size {block} needs tables beyond the limit of {} MiB{}; choose a smaller one",
+    .limit >> 20,
+    if *.limit < TABLE_BYTES { " that --memory sets" } else { "" }
+)]
+pub struct TableTooLarge {
+    block: usize,
+    limit: usize,
+}
 
 impl Weighing {
     pub fn check(self, problem: &Problem) -> Result<(), TableTooLarge> {
@@ -57,7 +64,8 @@ impl Weighing {
             Arithmetic::Exact => ExactTable::bytes(&problem.exact, block.min(problem.lengths.max)),
             _ => problem.dense().map_or(0, |model| Blocks::uniform(model, block).bytes(model)),
         };
-        if bytes > TABLE_BYTES { Err(TableTooLarge(block)) } else { Ok(()) }
+        let limit = TABLE_BYTES.min(problem.memory);
+        if bytes > limit { Err(TableTooLarge { block, limit }) } else { Ok(()) }
     }
 }
 

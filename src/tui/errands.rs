@@ -80,9 +80,9 @@ pub fn prepare(
         Wish::Length(max) => {
             let question =
                 Question { lengths: Lengths { max, ..asked.lengths }, is_unlimited: false, ..asked };
-            return Ok(Prepared::Words(Arc::new(inputs.ask(question)?)));
+            return Ok(Prepared::Words(Arc::new(inputs.ask(question, problem.memory)?)));
         }
-        Wish::Words(question) => return Ok(Prepared::Words(Arc::new(inputs.ask(question)?))),
+        Wish::Words(question) => return Ok(Prepared::Words(Arc::new(inputs.ask(question, problem.memory)?))),
         Wish::Question(question) => (inputs, question),
         // A prefix, a pattern, a threshold and a specification belong to the old automaton.
         Wish::File(path) => {
@@ -93,6 +93,6 @@ pub fn prepare(
             (opened, Question { lengths, aim, is_unlimited: asked.is_unlimited, ..Question::default() })
         }
     };
-    let problem = Arc::new(inputs.ask(question)?);
+    let problem = Arc::new(inputs.ask(question, problem.memory)?);
     Ok(Prepared::Search(Box::new(inputs), problem))
 }

@@ -31,7 +31,9 @@ impl Rig {
     fn start(model: crate::format::Input, against: Option<&str>, max: usize, method: Method) -> Self {
         let inputs = Inputs { model, against: against.map(example) };
         let problem = Arc::new(
-            inputs.ask(Question { lengths: Lengths { min: 1, max }, ..Question::default() }).unwrap(),
+            inputs
+                .ask(Question { lengths: Lengths { min: 1, max }, ..Question::default() }, usize::MAX)
+                .unwrap(),
         );
         let mode = Mode::Live { pace: Pace::PerSecond(10), paused: true };
         let config = Config { method, mode, threads: 1, generations: Some(1000), ..Config::default() };

@@ -123,6 +123,7 @@ fn options_out_of_range_are_refused_by_name() {
         ("--time soon", "--time"),
         ("--memory 7", "--memory"),
         ("--block-size 15", "--block-size"),
+        ("--block-size 6 --memory 1MB", "that --memory sets"),
         ("--threshold 1e999999999", "limit"),
         ("--prefix z", "`z` is not a symbol"),
         ("--time 1M", "minutes or months"),

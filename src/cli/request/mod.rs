@@ -96,7 +96,7 @@ struct SearchArgs {
     /// Go on from the words of earlier results
     #[arg(long, value_name = "RESULT", num_args = 1..)]
     from: Vec<PathBuf>,
-    /// The most memory that the prover may hold
+    /// The most memory for the prover, and for matrices, tables and a cache
     #[arg(long, value_name = "SIZE", default_value = "2GB", value_parser = values::bytes)]
     memory: usize,
     /// How near the bound must come to a word, relatively, to prove it
@@ -218,7 +218,7 @@ impl RequestArgs {
                 "the input was being read, and its prefix and patterns prepared",
             )
         });
-        let problem = Arc::new(inputs.ask(self.question(&inputs))?);
+        let problem = Arc::new(inputs.ask(self.question(&inputs), self.search.memory)?);
         let mut notes: Vec<_> = inputs.all().flat_map(input::notes).collect();
         notes.extend(report::pathless_note(&problem));
         if self.problem.minimize && self.problem.equals.is_some() {

@@ -85,7 +85,7 @@ impl<'a> Tail<'a> {
         let first = Interval { low: if automaton.is_non_negative() { Wide::ZERO } else { -high }, high };
         let mut sets = vec![Set::Intervals(vec![first; automaton.states()], first)];
         if let Some(dense) =
-            DenseModel::suits(automaton).then(|| DenseModel::new(model, 0, 1)).filter(is_tame)
+            DenseModel::suits(automaton, problem.memory).then(|| DenseModel::new(model, 0, 1)).filter(is_tame)
         {
             let stop = dense.end(Direction::Backward, 0).as_slice();
             let length = (dot(stop, stop) + TINY).sqrt() * (1.0 + dense.step_error() + 4.0 * UNIT_ROUNDOFF);

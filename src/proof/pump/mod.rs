@@ -121,8 +121,9 @@ impl<'a> Pumps<'a> {
     pub fn among_short_cycles(&mut self, host: &mut dyn Host) -> Option<Pump> {
         let automaton = &self.model.automaton;
         if self.dense.is_none() {
-            let suits =
-                !self.signs().is_empty() && automaton.states() <= MOST_STATES && DenseModel::suits(automaton);
+            let suits = !self.signs().is_empty()
+                && automaton.states() <= MOST_STATES
+                && DenseModel::suits(automaton, self.problem.memory);
             let with_contexts = |model| {
                 let contexts = Direction::BOTH.map(|direction| contexts(&model, direction));
                 (model, contexts)
