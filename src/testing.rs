@@ -226,7 +226,9 @@ impl Family {
             let arcs = silent_arcs(lettered.states(), seed);
             return lettered.with_silent(arcs).unwrap();
         }
-        let states = 1 + below(random, 4);
+        // Most automata are tiny, which keeps exact brute force quick.
+        let most_states = if below(random, 5) == 0 { 8 } else { 4 };
+        let states = 1 + below(random, most_states);
         let unit = |random: &mut Random| {
             if self == Self::BadlyScaled { 50 * below(random, 7) as i32 - 150 } else { 0 }
         };

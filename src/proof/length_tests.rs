@@ -1,7 +1,7 @@
 //! Questions across lengths: against brute force, and on automata made to draw a false claim.
 
 use super::pump::Budget;
-use super::tests::{Patient, SETTINGS, Truth, for_each_case};
+use super::tests::{Patient, SETTINGS, Truth, for_each_case, for_one_case_in};
 use super::*;
 use crate::Automaton;
 use crate::eval::Wide;
@@ -38,10 +38,7 @@ fn each_length_and_the_shortest_witness_are_those_of_brute_force() {
 #[test]
 fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
     let claims = std::sync::Mutex::new([0, 0]);
-    for_each_case(|case| {
-        if !case.name.ends_with('0') {
-            return;
-        }
+    for_one_case_in(10, |case| {
         let problem =
             asked_again(&case.problem, Question { is_unlimited: true, ..case.problem.question.clone() });
         let findings = prove(&problem, &case.settings, &mut Budget(20_000_000));

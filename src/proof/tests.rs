@@ -129,7 +129,9 @@ impl Case {
 
     /// A random question of any kind about a random automaton.
     fn random(family: Family, seed: u64) -> Self {
+        // The automaton draws from the same seed, and its size must not follow from that of the alphabet.
         let random = &mut Random::seed_from_u64(seed);
+        random.jump();
         let symbols = 1 + below(random, 3);
         let is_costly =
             matches!(family, Family::OutOfRange | Family::BadlyScaled | Family::Silent | Family::Train);
@@ -211,11 +213,15 @@ const ALONE: [&str; 8] = [
     "test for zero",
 ];
 
-/// `WFAMAX_SEEDS` asks for a longer run.
 pub(super) fn for_each_case(check: impl Fn(Case) + Sync) {
+    for_one_case_in(1, check);
+}
+
+/// Takes equally many cases from every family. `WFAMAX_SEEDS` asks for a longer run.
+pub(super) fn for_one_case_in(share: u64, check: impl Fn(Case) + Sync) {
     use rayon::prelude::*;
-    let seeds = std::env::var("WFAMAX_SEEDS").map_or(170, |seeds| seeds.parse().unwrap());
-    (0..seeds).into_par_iter().for_each(|seed| {
+    let seeds: u64 = std::env::var("WFAMAX_SEEDS").map_or(170, |seeds| seeds.parse().unwrap());
+    (0..seeds.div_ceil(share)).into_par_iter().for_each(|seed| {
         Family::all()
             .iter()
             .zip(0..)
