@@ -28,6 +28,10 @@ mod cli;
 mod error;
 mod eval;
 mod format;
+#[cfg(all(feature = "cli", any(test, fuzzing)))]
+#[doc(hidden)]
+#[path = "../tests/fuzz/targets.rs"]
+pub mod fuzz_targets;
 #[cfg(any(feature = "cli", test))]
 mod generate;
 #[cfg(feature = "cli")]

@@ -5,7 +5,7 @@
 
 mod agreement;
 mod answers;
-mod cache;
+pub mod cache;
 mod command_line;
 mod error;
 mod exchange;
