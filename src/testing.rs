@@ -8,7 +8,7 @@ use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed};
 use rand::SeedableRng;
 
-use crate::automaton::{Alphabet, Automaton, Number, SilentArc, State, Symbol, Transition, Word};
+use crate::automaton::{Alphabet, Automaton, EpsilonArc, Number, State, Symbol, Transition, Word};
 use crate::format::{Input, ReadOptions};
 use crate::problem::{Lengths, Problem, Question};
 use crate::search::{Random, below};
@@ -41,7 +41,7 @@ pub struct Oracle {
 }
 
 /// The sums over all epsilon paths between each two states, by Floyd, Warshall and Kleene.
-fn closure(states: usize, arcs: &[SilentArc]) -> Vec<Vec<BigRational>> {
+fn closure(states: usize, arcs: &[EpsilonArc]) -> Vec<Vec<BigRational>> {
     let mut paths = vec![vec![BigRational::zero(); states]; states];
     arcs.iter().for_each(|arc| paths[arc.source.index()][arc.target.index()] += arc.weight.to_rational());
     for through in 0..states {
@@ -56,12 +56,12 @@ fn closure(states: usize, arcs: &[SilentArc]) -> Vec<Vec<BigRational>> {
 
 impl Oracle {
     pub fn new(automaton: &Automaton) -> Self {
-        Self::with_silent(automaton, automaton.silent_arcs())
+        Self::with_epsilon(automaton, automaton.epsilon_arcs())
     }
 
     /// For the transitions of `automaton`, and epsilon arcs that may have cycles.
-    pub fn with_silent(automaton: &Automaton, arcs: &[SilentArc]) -> Self {
-        let mut oracle = Self::lettered(automaton);
+    pub fn with_epsilon(automaton: &Automaton, arcs: &[EpsilonArc]) -> Self {
+        let mut oracle = Self::labelled(automaton);
         if !arcs.is_empty() {
             let paths = closure(automaton.states(), arcs);
             oracle.finals = paths.iter().map(|row| oracle.finish(row)).collect();
@@ -77,7 +77,7 @@ impl Oracle {
         oracle
     }
 
-    fn lettered(automaton: &Automaton) -> Self {
+    fn labelled(automaton: &Automaton) -> Self {
         let mut steps = vec![Vec::new(); automaton.symbols().len()];
         for step in automaton.transitions() {
             steps[step.symbol.index()].push((
@@ -153,7 +153,7 @@ pub enum Family {
     /// The difference of two automata that agree to twenty digits.
     Cancelling,
     /// Non-negative, with epsilon arcs that are kept.
-    Silent,
+    Epsilon,
     /// A signed tensor train of six positions, whose words may also end after four.
     Train,
 }
@@ -179,12 +179,12 @@ fn train(symbols: usize, random: &mut Random) -> Automaton {
 }
 
 /// Epsilon arcs that weigh less than 1 in all, between any states.
-pub fn silent_arcs(states: usize, seed: u64) -> Vec<SilentArc> {
+pub fn epsilon_arcs(states: usize, seed: u64) -> Vec<EpsilonArc> {
     let random = &mut Random::seed_from_u64(seed);
     let count = 1 + below(random, states + 1);
     let arc = |_| {
         let [source, target] = [(); 2].map(|()| State::at(below(random, states)));
-        SilentArc { source, target, weight: Number::decimal(1 + below(random, 9 / count) as i64, -1) }
+        EpsilonArc { source, target, weight: Number::decimal(1 + below(random, 9 / count) as i64, -1) }
     };
     (0..count).map(arc).collect()
 }
@@ -205,7 +205,7 @@ impl Family {
             BadlyScaled,
             OutOfRange,
             Cancelling,
-            Silent,
+            Epsilon,
             Train,
         ]
     }
@@ -221,10 +221,10 @@ impl Family {
         if self == Self::Train {
             return train(symbols, random);
         }
-        if self == Self::Silent {
-            let lettered = Self::NonNegative.automaton(symbols, seed);
-            let arcs = silent_arcs(lettered.states(), seed);
-            return lettered.with_silent(arcs).unwrap();
+        if self == Self::Epsilon {
+            let labelled = Self::NonNegative.automaton(symbols, seed);
+            let arcs = epsilon_arcs(labelled.states(), seed);
+            return labelled.with_epsilon(arcs).unwrap();
         }
         // Most automata are tiny, which keeps exact brute force quick.
         let most_states = if below(random, 5) == 0 { 8 } else { 4 };

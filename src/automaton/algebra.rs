@@ -2,7 +2,7 @@
 
 use num_rational::BigRational;
 
-use super::{Automaton, ModelError, Number, SilentArc, State, Transition};
+use super::{Automaton, EpsilonArc, ModelError, Number, State, Transition};
 use crate::limits;
 
 impl Automaton {
@@ -43,18 +43,18 @@ impl Automaton {
                 old.weight.clone(),
             )
         });
-        let silent = other.silent_arcs().iter().map(|old| SilentArc {
+        let epsilon = other.epsilon_arcs().iter().map(|old| EpsilonArc {
             source: State::at(shifted(old.source)),
             target: State::at(shifted(old.target)),
             weight: old.weight.clone(),
         });
-        let lettered = Self::new(
+        let labelled = Self::new(
             self.alphabet.clone(),
             [&self.initial[..], &other.initial].concat(),
             [&self.finals[..], &other.finals].concat(),
             self.transitions.iter().cloned().chain(moved).collect(),
         )?;
-        let sum = lettered.with_acyclic(self.silent_arcs().iter().cloned().chain(silent).collect());
+        let sum = labelled.with_acyclic(self.epsilon_arcs().iter().cloned().chain(epsilon).collect());
         Ok(sum.with_tensor_shape(self.joint_tensor_shape(other)))
     }
 
@@ -71,8 +71,8 @@ impl Automaton {
     /// # Errors
     /// When the alphabets differ, or the result would be beyond the size limits.
     pub fn product(&self, other: &Self) -> Result<Self, ModelError> {
-        if self.has_silent_arcs() || other.has_silent_arcs() {
-            return self.without_silent()?.product(&*other.without_silent()?);
+        if self.has_epsilon_arcs() || other.has_epsilon_arcs() {
+            return self.without_epsilon()?.product(&*other.without_epsilon()?);
         }
         let symbols = self.alphabet.matching(&other.alphabet)?;
         let mut partners = vec![Vec::new(); symbols.len()];
@@ -109,7 +109,7 @@ impl Automaton {
 
     /// The automaton that weighs each word as `self` weighs its mirror image. There must be no epsilon arcs.
     pub(crate) fn reversed(&self) -> Self {
-        assert!(!self.has_silent_arcs());
+        assert!(!self.has_epsilon_arcs());
         let turned = self.transitions.iter().map(|old| Transition {
             source: old.target,
             target: old.source,

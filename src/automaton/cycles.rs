@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 use num_traits::Signed;
 use petgraph::graph::DiGraph;
 
-use super::silent::{Silent, SilentArc};
+use super::epsilon::{EpsilonArc, EpsilonArcs};
 use super::structure::Graph;
 use super::{Automaton, Fraction, Number, State};
 
@@ -54,7 +54,7 @@ impl Group {
         mut self,
         twin: impl Fn(State) -> State,
         work: &mut usize,
-    ) -> Result<Vec<SilentArc>, CycleError> {
+    ) -> Result<Vec<EpsilonArc>, CycleError> {
         let mut queue: BinaryHeap<_> =
             self.leaving.keys().filter_map(|&state| self.priority(state)).collect();
         let first = self.leaving.keys().next().copied().unwrap_or(State(0));
@@ -71,7 +71,7 @@ impl Group {
             let mut emit = |source, target, weight: Fraction| {
                 *work += if weight.is_decimal() { 0 } else { weight.limbs().pow(2) * 16 };
                 let weight = Number::from(weight);
-                arcs.push(SilentArc { source, target, weight: weight.clone() });
+                arcs.push(EpsilonArc { source, target, weight: weight.clone() });
                 weight.to_fraction().into_owned()
             };
             emit(state, twin(state), turns.clone());
@@ -109,12 +109,12 @@ fn sum_of_turns(weight: Fraction) -> Option<Fraction> {
 
 impl Automaton {
     /// Adds epsilon arcs to an automaton that has none. Each state on a cycle of them adds one state.
-    pub(crate) fn with_silent(mut self, arcs: Vec<SilentArc>) -> Result<Self, CycleError> {
-        let arcs = match Silent::new(self.states(), arcs) {
-            Ok(silent) => return Ok(Self { silent, ..self }),
+    pub(crate) fn with_epsilon(mut self, arcs: Vec<EpsilonArc>) -> Result<Self, CycleError> {
+        let arcs = match EpsilonArcs::new(self.states(), arcs) {
+            Ok(epsilon) => return Ok(Self { epsilon, ..self }),
             Err(arcs) => arcs,
         };
-        let is_useful = Graph { automaton: &self, silent: &arcs }.useful();
+        let is_useful = Graph { automaton: &self, epsilon: &arcs }.useful();
         let graph = DiGraph::<(), ()>::from_edges(arcs.iter().map(|arc| (arc.source.0, arc.target.0)));
         let mut component_of = vec![0; self.states()];
         for (component, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
@@ -126,7 +126,7 @@ impl Automaton {
 
         let mut groups = BTreeMap::<usize, Group>::new();
         let mut twins: Vec<_> = (0..self.states()).map(State::at).collect();
-        for SilentArc { source, target, weight } in inner {
+        for EpsilonArc { source, target, weight } in inner {
             let group = groups.entry(component_of[source.index()]).or_default();
             group.add(source, target, weight.to_fraction().into_owned());
             if twins[source.index()] == source {

@@ -4,10 +4,10 @@ mod algebra;
 mod alphabet;
 mod cycles;
 mod decimal;
+mod epsilon;
 mod fraction;
 mod number;
 mod reduce;
-mod silent;
 mod structure;
 mod tensor;
 #[cfg(test)]
@@ -17,9 +17,9 @@ mod walk;
 pub use alphabet::{Alphabet, Symbol, Word, advance, listed, shortlex};
 pub use cycles::CycleError;
 pub use decimal::{Rounding, rounded};
+pub use epsilon::EpsilonArc;
 pub use fraction::{Fraction, gcd, power_of_five};
 pub use number::{COMPLEX_REMEDY, Number, NumberError};
-pub use silent::SilentArc;
 pub use structure::PathLengths;
 pub use tensor::TensorShape;
 pub use walk::{Closure, Fractions, Semiring, Step};
@@ -27,7 +27,7 @@ pub use walk::{Closure, Fractions, Semiring, Step};
 use std::ops::Range;
 
 use crate::limits;
-use silent::Silent;
+use epsilon::EpsilonArcs;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct State(pub u32);
@@ -116,7 +116,7 @@ pub struct Automaton {
     /// Where each state's transitions start, and where the last one's end.
     row_starts: Vec<usize>,
     /// Epsilon arcs, which may be followed before and after each symbol.
-    silent: Silent,
+    epsilon: EpsilonArcs,
     tensor_shape: Option<TensorShape>,
 }
 
@@ -161,7 +161,7 @@ impl Automaton {
             finals,
             transitions,
             row_starts,
-            silent: Silent::default(),
+            epsilon: EpsilonArcs::default(),
             tensor_shape: None,
         }
     }

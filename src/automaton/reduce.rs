@@ -53,8 +53,8 @@ impl Automaton {
     /// # Errors
     /// When the automaton has too many states for exact elimination.
     pub fn reduced(&self) -> Result<Self, ModelError> {
-        let lettered = self.without_silent()?;
-        let trimmed = lettered.trimmed().unwrap_or_else(|| lettered.into_owned());
+        let labelled = self.without_epsilon()?;
+        let trimmed = labelled.trimmed().unwrap_or_else(|| labelled.into_owned());
         ModelError::check("states to reduce", trimmed.states(), limits::REDUCED_STATES)?;
         let reduced = trimmed.reachable_part()?.reversed().reachable_part()?.reversed();
         Ok(reduced.with_tensor_shape(self.tensor_shape.clone()))

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Automaton, Number, SilentArc, State, Transition, row_starts};
+use super::{Automaton, EpsilonArc, Number, State, Transition, row_starts};
 
 const UNREACHED: usize = usize::MAX;
 
@@ -25,14 +25,14 @@ impl PathLengths {
 #[derive(Clone, Copy)]
 pub(super) struct Graph<'a> {
     pub automaton: &'a Automaton,
-    pub silent: &'a [SilentArc],
+    pub epsilon: &'a [EpsilonArc],
 }
 
 impl Graph<'_> {
     /// The source, the target and the symbols read of each arc.
     fn arcs(self) -> impl Iterator<Item = (State, State, u32)> + Clone {
-        let lettered = self.automaton.transitions.iter().map(|arc| (arc.source, arc.target, 1));
-        lettered.chain(self.silent.iter().map(|arc| (arc.source, arc.target, 0)))
+        let labelled = self.automaton.transitions.iter().map(|arc| (arc.source, arc.target, 1));
+        labelled.chain(self.epsilon.iter().map(|arc| (arc.source, arc.target, 0)))
     }
 
     fn steps_from_start(self) -> Vec<usize> {
@@ -78,13 +78,13 @@ fn distances(starts: &[Number], arcs: impl Iterator<Item = (State, State, u32)> 
 
 impl Automaton {
     fn graph(&self) -> Graph<'_> {
-        Graph { automaton: self, silent: self.silent_arcs() }
+        Graph { automaton: self, epsilon: self.epsilon_arcs() }
     }
 
     pub(crate) fn weights(&self) -> impl Iterator<Item = &Number> {
         let on_transitions = self.transitions.iter().map(|transition| &transition.weight);
-        let on_silent_arcs = self.silent_arcs().iter().map(|arc| &arc.weight);
-        self.initial.iter().chain(&self.finals).chain(on_transitions).chain(on_silent_arcs)
+        let on_epsilon_arcs = self.epsilon_arcs().iter().map(|arc| &arc.weight);
+        self.initial.iter().chain(&self.finals).chain(on_transitions).chain(on_epsilon_arcs)
     }
 
     pub(crate) fn is_non_negative(&self) -> bool {
@@ -95,7 +95,7 @@ impl Automaton {
     pub(crate) fn is_deterministic(&self) -> bool {
         let forks =
             |pair: &[Transition]| (pair[0].source, pair[0].symbol) == (pair[1].source, pair[1].symbol);
-        self.starts().count() <= 1 && !self.has_silent_arcs() && !self.transitions.windows(2).any(forks)
+        self.starts().count() <= 1 && !self.has_epsilon_arcs() && !self.transitions.windows(2).any(forks)
     }
 
     /// For each state, the fewest symbols to a final state; `usize::MAX` where there is no way.
@@ -115,8 +115,8 @@ impl Automaton {
 
     /// The targets of the arcs that leave `state`, each with the number of symbols that it reads.
     pub(crate) fn successors(&self, state: State) -> impl Iterator<Item = (State, usize)> {
-        let lettered = self.transitions[self.row(state)].iter().map(|arc| (arc.target, 1));
-        lettered.chain(self.silent_arcs()[self.silent_row(state)].iter().map(|arc| (arc.target, 0)))
+        let labelled = self.transitions[self.row(state)].iter().map(|arc| (arc.target, 1));
+        labelled.chain(self.epsilon_arcs()[self.epsilon_row(state)].iter().map(|arc| (arc.target, 0)))
     }
 
     /// `None` when no word has a path.
@@ -171,11 +171,11 @@ impl Automaton {
         transitions.extend(self.transitions.iter().filter_map(|old| {
             ends(old.source, old.target).map(|(source, target)| Transition { source, target, ..old.clone() })
         }));
-        let silent = self.silent_arcs().iter().filter_map(|old| {
-            ends(old.source, old.target).map(|(source, target)| SilentArc { source, target, ..old.clone() })
+        let epsilon = self.epsilon_arcs().iter().filter_map(|old| {
+            ends(old.source, old.target).map(|(source, target)| EpsilonArc { source, target, ..old.clone() })
         });
-        let lettered =
+        let labelled =
             Self::assemble(self.alphabet.clone(), pick(&self.initial), pick(&self.finals), transitions);
-        Some(lettered.with_acyclic(silent.collect()))
+        Some(labelled.with_acyclic(epsilon.collect()))
     }
 }

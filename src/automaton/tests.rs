@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use super::Automaton;
 use crate::eval::ExactModel;
 use crate::problem::Lengths;
-use crate::testing::{Family, Oracle, any_automaton, any_word, rational, seeded, silent_arcs};
+use crate::testing::{Family, Oracle, any_automaton, any_word, epsilon_arcs, rational, seeded};
 
 /// The rank of the Hankel matrix, which is the fewest states that an automaton can have.
 fn hankel_rank(automaton: &Automaton, length: usize) -> usize {
@@ -48,11 +48,11 @@ proptest! {
 
     #[test]
     fn epsilon_cycles_are_summed_exactly_whether_kept_or_removed(seed: u64, word in any_word(2, 4)) {
-        let lettered = Family::NonNegative.automaton(2, seed);
-        let (states, arcs) = (lettered.states(), silent_arcs(lettered.states(), seed));
-        let expected = Oracle::with_silent(&lettered, &arcs).weigh(&word);
-        let kept = lettered.with_silent(arcs)?;
-        for automaton in [kept.without_silent()?.into_owned(), kept.cheaply_without_silent(states).unwrap(), kept] {
+        let labelled = Family::NonNegative.automaton(2, seed);
+        let (states, arcs) = (labelled.states(), epsilon_arcs(labelled.states(), seed));
+        let expected = Oracle::with_epsilon(&labelled, &arcs).weigh(&word);
+        let kept = labelled.with_epsilon(arcs)?;
+        for automaton in [kept.without_epsilon()?.into_owned(), kept.cheaply_without_epsilon(states).unwrap(), kept] {
             prop_assert_eq!(ExactModel::new(automaton.into()).weigh(&word).into_raw(), expected.clone().into_raw());
         }
     }

@@ -10,9 +10,9 @@ use super::{Automaton, Fraction, Number, State, Symbol};
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
     /// A position among the automaton's transitions.
-    Lettered(usize),
+    Labelled(usize),
     /// A position among its epsilon arcs.
-    Silent(usize),
+    Epsilon(usize),
     Final(State),
 }
 
@@ -95,18 +95,18 @@ impl<V> Closure<V> {
         vector: impl IntoIterator<Item = (State, V)>,
         mut visit: impl FnMut(State, V),
     ) {
-        if !automaton.has_silent_arcs() {
+        if !automaton.has_epsilon_arcs() {
             return vector.into_iter().for_each(|(state, value)| visit(state, value));
         }
-        let arrival = |(state, value)| Arrival { rank: automaton.silent.rank(state), state, value };
+        let arrival = |(state, value)| Arrival { rank: automaton.epsilon.rank(state), state, value };
         self.0.extend(vector.into_iter().map(arrival));
         while let Some(Arrival { state, mut value, .. }) = self.0.pop() {
             while let Some(same) = self.0.peek_mut().filter(|next| next.state == state) {
                 value = semiring.plus(value, PeekMut::pop(same).value);
             }
-            for position in automaton.silent_row(state) {
-                let target = automaton.silent_arcs()[position].target;
-                self.0.push(arrival((target, semiring.times(&value, Step::Silent(position)))));
+            for position in automaton.epsilon_row(state) {
+                let target = automaton.epsilon_arcs()[position].target;
+                self.0.push(arrival((target, semiring.times(&value, Step::Epsilon(position)))));
             }
             visit(state, value);
         }
@@ -121,8 +121,8 @@ impl Automaton {
 
     pub(crate) fn weight_of(&self, step: Step) -> &Number {
         match step {
-            Step::Lettered(position) => &self.transitions[position].weight,
-            Step::Silent(position) => &self.silent_arcs()[position].weight,
+            Step::Labelled(position) => &self.transitions[position].weight,
+            Step::Epsilon(position) => &self.epsilon_arcs()[position].weight,
             Step::Final(state) => &self.finals[state.index()],
         }
     }
@@ -138,7 +138,7 @@ impl Automaton {
         Closure::default().visit(self, semiring, vector, |state, value| {
             for position in self.row_on(state, symbol) {
                 let target = self.transitions[position].target;
-                let term = semiring.times(&value, Step::Lettered(position));
+                let term = semiring.times(&value, Step::Labelled(position));
                 let sum = add(semiring, sums.remove(&target), term);
                 sums.insert(target, sum);
             }

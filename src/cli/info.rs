@@ -58,7 +58,7 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
     let max = shape.map_or(arguments.max_length as usize, TensorShape::length);
     let symbols = automaton.symbols();
     let useful = automaton.useful().into_iter().filter(|is_useful| *is_useful).count();
-    let (silent, lengths) = (automaton.silent_arcs().len(), automaton.path_lengths());
+    let (epsilon_arcs, lengths) = (automaton.epsilon_arcs().len(), automaton.path_lengths());
     let empty_word = ExactModel::new(automaton.clone()).weigh(&[]);
     let words = search_space(automaton, max);
     let facts = json!({
@@ -69,7 +69,7 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
         "states": automaton.states(),
         "useful_states": useful,
         "transitions": automaton.transitions().len(),
-        "epsilon_arcs": silent,
+        "epsilon_arcs": epsilon_arcs,
         "path_lengths": lengths,
         "tensor_shape": shape.map(|shape| &shape.0),
         "alphabet": symbols,
@@ -91,7 +91,11 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
         }
         Some(PathLengths { shortest, longest: None }) => format!("shortest {shortest}, no longest"),
     };
-    let silent = if silent > 0 { format!(", and {}", counted(silent, "epsilon arc")) } else { String::new() };
+    let epsilon_arcs = if epsilon_arcs > 0 {
+        format!(", and {}", counted(epsilon_arcs, "epsilon arc"))
+    } else {
+        String::new()
+    };
     let rows = [
         ("file", input.name.clone()),
         (
@@ -100,7 +104,7 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
                 + &input.dialect.map_or(String::new(), |_| format!(", dialect {}", named("dialect"))),
         ),
         ("states", format!("{} ({useful} on a path from an initial to a final state)", automaton.states())),
-        ("transitions", format!("{}{silent}", automaton.transitions().len())),
+        ("transitions", format!("{}{epsilon_arcs}", automaton.transitions().len())),
         (
             "alphabet",
             format!(

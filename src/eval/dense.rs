@@ -134,14 +134,14 @@ impl DenseModel {
     /// Whether dense matrices are not mostly zeros, and take no more than half of `memory`, or else no more than
     /// the automaton itself.
     pub fn suits(automaton: &Automaton, memory: usize) -> bool {
-        let (entries, lettered) = (automaton.dense_entries(), automaton.transitions().len());
-        let entry_bytes = ENTRY_BYTES + if automaton.has_silent_arcs() { FOLDING_BYTES } else { 0 };
-        let fits = entries <= FEW_ENTRIES.max(lettered).max(memory / 2 / entry_bytes);
+        let (entries, labelled) = (automaton.dense_entries(), automaton.transitions().len());
+        let entry_bytes = ENTRY_BYTES + if automaton.has_epsilon_arcs() { FOLDING_BYTES } else { 0 };
+        let fits = entries <= FEW_ENTRIES.max(labelled).max(memory / 2 / entry_bytes);
         let is_full = |transitions: usize| entries <= FEW_ENTRIES.max(ENTRIES_PER_TRANSITION * transitions);
-        if !fits || entries > MOST_ENTRIES || (entries > MOST_FOLDED_ENTRIES && !is_full(lettered)) {
+        if !fits || entries > MOST_ENTRIES || (entries > MOST_FOLDED_ENTRIES && !is_full(labelled)) {
             return false;
         }
-        let (transitions, followed) = automaton.size_without_silent(MOST_ENTRIES);
+        let (transitions, followed) = automaton.size_without_epsilon(MOST_ENTRIES);
         is_full(transitions) && transitions + followed <= MOST_ENTRIES
     }
 

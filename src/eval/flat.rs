@@ -30,13 +30,13 @@ impl<'a> Flat<'a> {
     pub fn new(model: &'a SparseModel) -> Self {
         let automaton = &*model.automaton;
         let mut flat = Self { model, folded: Vec::new(), finals: Cow::Borrowed(&model.finals), roundings: 0 };
-        if !automaton.has_silent_arcs() {
+        if !automaton.has_epsilon_arcs() {
             return flat;
         }
         let (states, mut closure) = (automaton.states(), Closure::default());
         // Nothing cancels here, so each term's roundings bound those of the sum.
         flat.roundings =
-            ROUNDINGS_PER_FACTOR * (automaton.silent_depth() + 1) + automaton.silent_arcs().len() + states;
+            ROUNDINGS_PER_FACTOR * (automaton.epsilon_depth() + 1) + automaton.epsilon_arcs().len() + states;
         let mut row = vec![Wide::ZERO; states * automaton.alphabet().len()];
         for source in 0..states {
             let mut stop = Wide::ZERO;
@@ -65,7 +65,7 @@ impl<'a> Flat<'a> {
     /// The entries of all matrices that are not 0.
     pub fn entries(&self) -> impl Iterator<Item = Entry> + Clone {
         let automaton = &self.model.automaton;
-        let unfolded = if automaton.has_silent_arcs() { &[] } else { automaton.transitions() };
+        let unfolded = if automaton.has_epsilon_arcs() { &[] } else { automaton.transitions() };
         let plain = unfolded.iter().zip(&self.model.weights).map(|(arc, &weight)| Entry {
             source: arc.source.index(),
             symbol: arc.symbol,

@@ -59,7 +59,7 @@ impl DenseModel {
     /// `None` unless the blocks are much smaller than the automaton, and affordable.
     pub fn layered(model: &SparseModel, max_length: usize) -> Option<Self> {
         let automaton = &*model.automaton;
-        let blocks = if automaton.has_silent_arcs() { None } else { blocks(model, max_length) }?;
+        let blocks = if automaton.has_epsilon_arcs() { None } else { blocks(model, max_length) }?;
         let (states, symbols) = (blocks.iter().map(Vec::len).max()?, automaton.alphabet().len());
         let mut least_exponent = 0;
         let mut double = |weight: Wide, unit: i64| {

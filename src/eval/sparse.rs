@@ -14,7 +14,7 @@ pub struct SparseModel {
     /// In the order of the automaton's transitions.
     pub weights: Vec<Wide>,
     /// In the order of its epsilon arcs.
-    pub silent: Vec<Wide>,
+    pub epsilon: Vec<Wide>,
 }
 
 /// Reused between words, so that weighing allocates nothing.
@@ -62,7 +62,7 @@ impl SparseModel {
             initial: automaton.starts().map(|(state, weight)| (state, Wide::of_number(weight))).collect(),
             finals: automaton.finals().iter().map(Wide::of_number).collect(),
             weights: automaton.transitions().iter().map(|arc| Wide::of_number(&arc.weight)).collect(),
-            silent: automaton.silent_arcs().iter().map(|arc| Wide::of_number(&arc.weight)).collect(),
+            epsilon: automaton.epsilon_arcs().iter().map(|arc| Wide::of_number(&arc.weight)).collect(),
             automaton,
         }
     }
@@ -70,8 +70,8 @@ impl SparseModel {
     #[inline]
     pub fn weight_of(&self, step: Step) -> Wide {
         match step {
-            Step::Lettered(position) => self.weights[position],
-            Step::Silent(position) => self.silent[position],
+            Step::Labelled(position) => self.weights[position],
+            Step::Epsilon(position) => self.epsilon[position],
             Step::Final(state) => self.finals[state.index()],
         }
     }

@@ -93,9 +93,9 @@ struct Link {
 struct Way {
     start: Vec<f64>,
     /// By symbol, and ascending by where they lead.
-    lettered: Vec<Vec<Link>>,
+    labelled: Vec<Vec<Link>>,
     /// None comes before one that leads to it.
-    silent: Vec<Link>,
+    epsilon: Vec<Link>,
 }
 
 /// Its vectors have followed the epsilon arcs, and its images have not, so no path counts twice.
@@ -114,22 +114,26 @@ impl Way {
             let (from, to) = if is_forward { (source, target) } else { (target, source) };
             Link { from, to, weight: weight.to_f64() }
         };
-        let mut lettered = vec![Vec::new(); automaton.alphabet().len()];
+        let mut labelled = vec![Vec::new(); automaton.alphabet().len()];
         for (arc, weight) in automaton.transitions().iter().zip(&model.weights) {
-            lettered[arc.symbol.index()].push(link(arc.source, arc.target, weight));
+            labelled[arc.symbol.index()].push(link(arc.source, arc.target, weight));
         }
-        lettered.iter_mut().for_each(|links| links.sort_by_key(|link| link.to));
-        let silent = automaton.silent_arcs().iter().zip(&model.silent);
-        let mut silent: Vec<_> = silent.map(|(arc, weight)| link(arc.source, arc.target, weight)).collect();
+        labelled.iter_mut().for_each(|links| links.sort_by_key(|link| link.to));
+        let epsilon = automaton.epsilon_arcs().iter().zip(&model.epsilon);
+        let mut epsilon: Vec<_> = epsilon.map(|(arc, weight)| link(arc.source, arc.target, weight)).collect();
         if !is_forward {
-            silent.reverse();
+            epsilon.reverse();
         }
         let ends = if is_forward { automaton.initial() } else { automaton.finals() };
-        Self { start: ends.iter().map(|weight| Wide::of_number(weight).to_f64()).collect(), lettered, silent }
+        Self {
+            start: ends.iter().map(|weight| Wide::of_number(weight).to_f64()).collect(),
+            labelled,
+            epsilon,
+        }
     }
 
     fn closed(&self, mut entries: Vec<f64>, scale: Wide) -> HalfVector {
-        for link in &self.silent {
+        for link in &self.epsilon {
             entries[link.to.index()] += entries[link.from.index()] * link.weight;
         }
         HalfVector::normalised(entries, scale)
@@ -140,7 +144,7 @@ impl Way {
             let value = links.iter().map(|link| half.entries[link.from.index()] * link.weight).sum();
             (value != 0.0).then_some(Image { symbol, state: links[0].to, value })
         };
-        self.lettered[symbol.index()].chunk_by(|a, b| a.to == b.to).filter_map(image)
+        self.labelled[symbol.index()].chunk_by(|a, b| a.to == b.to).filter_map(image)
     }
 }
 
@@ -158,7 +162,7 @@ impl Stepper for SparseStepper {
 
     fn images(&self, direction: Direction, half: &HalfVector) -> (Vec<Image>, Wide) {
         let way = &self.0[direction as usize];
-        let symbols = (0..way.lettered.len()).map(Symbol::at);
+        let symbols = (0..way.labelled.len()).map(Symbol::at);
         (symbols.flat_map(|symbol| way.images(half, symbol)).collect(), half.scale)
     }
 }

@@ -57,7 +57,7 @@ proptest! {
 
     #[test]
     fn doubles_agree_with_exact_weights_with_any_tables(family in 0..5usize, seed: u64, word in any_word(3, 14)) {
-        let families = [Family::Signed, Family::NonNegative, Family::BadlyScaled, Family::OutOfRange, Family::Silent];
+        let families = [Family::Signed, Family::NonNegative, Family::BadlyScaled, Family::OutOfRange, Family::Epsilon];
         let automaton = families[family].automaton(3, seed);
         let exact = ExactModel::new(automaton.clone().into()).weigh(&word);
         assert_floats_agree(&automaton, &word, Wide::of_rational(&exact));
@@ -143,7 +143,7 @@ fn long_words_that_share_their_ends_weigh_what_single_steps_give() {
 
 #[test]
 fn a_long_prefix_read_in_blocks_has_the_vector_that_single_steps_give() {
-    for family in [Family::Signed, Family::Fractions, Family::Sparse, Family::Silent] {
+    for family in [Family::Signed, Family::Fractions, Family::Sparse, Family::Epsilon] {
         let model = ExactModel::new(family.automaton(2, 3).into());
         let prefix: Word = (0..1700u32).map(|position| Symbol(position.count_ones() % 2)).collect();
         let stepped = prefix.iter().fold(model.start(), |vector, &symbol| model.step(&vector, symbol));
@@ -229,7 +229,7 @@ proptest! {
 
     #[test]
     fn a_half_a_symbol_and_the_other_half_weigh_as_the_whole_word(
-        family in proptest::sample::select(&[Family::Signed, Family::Sparse, Family::Silent, Family::Train][..]),
+        family in proptest::sample::select(&[Family::Signed, Family::Sparse, Family::Epsilon, Family::Train][..]),
         seed: u64, before in any_word(3, 3), after in any_word(3, 3),
     ) {
         let automaton = Arc::new(family.automaton(3, seed));

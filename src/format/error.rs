@@ -85,7 +85,7 @@ pub enum WriteError {
     #[error("{0}; write JSON instead")]
     TooLarge(#[from] ModelError),
     #[error("{0}; write OpenFst text instead, which keeps them")]
-    Silent(ModelError),
+    Epsilon(ModelError),
     #[error("the result could not be read again: {0}")]
     Unreadable(#[from] NumberError),
     #[error("OpenFst stores -ln(weight), so it cannot hold the negative weight {0}; write JSON instead")]

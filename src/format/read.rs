@@ -123,7 +123,7 @@ fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Res
     note_unreached(&paths.automaton, paths.states, options, notes);
     let automaton = paths
         .automaton
-        .cheaply_without_silent(paths.states)
+        .cheaply_without_epsilon(paths.states)
         .map_or_else(|| paths.automaton.clone(), Arc::new);
     Ok(Reading { automaton, format, written: Some((surveyed.dialect(), paths)) })
 }

@@ -271,13 +271,13 @@ proptest! {
     #[test]
     fn exact_formats_give_back_what_was_written(automaton in any_automaton(2)) {
         for format in [OutputFormat::Json, OutputFormat::Matrix] {
-            prop_assert_eq!(&*read(write(&automaton, format)?.text()), &*automaton.without_silent()?);
+            prop_assert_eq!(&*read(write(&automaton, format)?.text()), &*automaton.without_epsilon()?);
         }
     }
 
     #[test]
     fn rounding_formats_give_back_the_weights(seed: u64, word in any_word(2, 5)) {
-        let automaton = [Family::NonNegative, Family::Silent][seed as usize % 2].automaton(2, seed);
+        let automaton = [Family::NonNegative, Family::Epsilon][seed as usize % 2].automaton(2, seed);
         let expected = Wide::of_rational(&Oracle::new(&automaton).weigh(&word)).to_f64();
         let word = automaton.alphabet().spell(&word);
         for format in [OutputFormat::Splearn, OutputFormat::Openfst, OutputFormat::OpenfstAcceptor] {

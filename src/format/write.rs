@@ -63,7 +63,7 @@ pub fn write(automaton: &Automaton, format: OutputFormat) -> Result<Written, Wri
     let is_openfst = format.is_openfst();
     let automaton = match is_openfst {
         true => Cow::Borrowed(automaton),
-        false => automaton.without_silent().map_err(WriteError::Silent)?,
+        false => automaton.without_epsilon().map_err(WriteError::Epsilon)?,
     };
     let automaton = &*automaton;
     let bytes = match format {

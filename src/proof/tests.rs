@@ -134,7 +134,7 @@ impl Case {
         random.jump();
         let symbols = 1 + below(random, 3);
         let is_costly =
-            matches!(family, Family::OutOfRange | Family::BadlyScaled | Family::Silent | Family::Train);
+            matches!(family, Family::OutOfRange | Family::BadlyScaled | Family::Epsilon | Family::Train);
         let max = 1 + below(random, [12, 7, 4][symbols - 1] - usize::from(is_costly));
         let lengths = Lengths { min: [1, 0, below(random, max + 1), 1][below(random, 4)], max };
         let model = Arc::new(family.automaton(symbols, seed));
@@ -288,7 +288,7 @@ fn pruning_proves_larger_problems_from_a_poor_start() {
 fn each_bound_alone_proves_problems_that_it_must_prune() {
     for (family, technique) in [
         (Family::NonNegative, "dominance"),
-        (Family::Silent, "dominance"),
+        (Family::Epsilon, "dominance"),
         (Family::Train, "ellipsoids"),
         (Family::Train, "sum of squares"),
         (Family::Signed, "sum of squares"),

@@ -29,7 +29,7 @@ pub fn restricted(problem: &Problem) -> Arc<SparseModel> {
         Some(product.trimmed().unwrap_or(product))
     };
     let size = (problem.series().transitions().len()
-        + problem.series().silent_arcs().len() * problem.alphabet().len())
+        + problem.series().epsilon_arcs().len() * problem.alphabet().len())
         * problem.language.pattern.classes();
     let is_affordable = !problem.language.pattern.admits_all() && size <= limits::TRANSITIONS / 16;
     is_affordable

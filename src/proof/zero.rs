@@ -66,10 +66,10 @@ fn numerator_bits(problem: &Problem) -> u64 {
     let length = problem.lengths.max.min(problem.lengths.min + series.states()) as u64;
     let sum = u64::from(series.states().ilog2()) + 1;
     // Before each symbol and after the last, any of the arcs may be taken at each depth, or none.
-    let arcs = series.silent_arcs();
+    let arcs = series.epsilon_arcs();
     let per_depth =
         integer_bits(arcs.iter().map(|arc| &arc.weight)) + u64::from((arcs.len() + 1).ilog2()) + 1;
-    per_depth * series.silent_depth() as u64 * (length + 1)
+    per_depth * series.epsilon_depth() as u64 * (length + 1)
         + (integer_bits(series.initial().iter()) + sum)
         + (integer_bits(series.transitions().iter().map(|transition| &transition.weight)) + sum) * length
         + (integer_bits(series.finals().iter()) + sum)
@@ -87,7 +87,7 @@ struct Field<'a> {
     prime: u64,
     initial: Vec<u64>,
     weights: Vec<u64>,
-    silent: Vec<u64>,
+    epsilon: Vec<u64>,
     finals: Vec<u64>,
 }
 
@@ -100,13 +100,13 @@ impl<'a> Field<'a> {
             prime,
             initial: Vec::new(),
             weights: Vec::new(),
-            silent: Vec::new(),
+            epsilon: Vec::new(),
             finals: Vec::new(),
         };
         Some(Self {
             initial: empty.residues(series.initial().iter())?,
             weights: empty.residues(series.transitions().iter().map(|transition| &transition.weight))?,
-            silent: empty.residues(series.silent_arcs().iter().map(|arc| &arc.weight))?,
+            epsilon: empty.residues(series.epsilon_arcs().iter().map(|arc| &arc.weight))?,
             finals: empty.residues(series.finals().iter())?,
             ..empty
         })
@@ -181,7 +181,7 @@ impl<'a> Field<'a> {
         let mut basis: Vec<(usize, Vec<u64>)> = Vec::new();
         let mut spanned_from = 0;
         while let Some((word, mut vector)) = queue.pop_front() {
-            for (arc, &weight) in series.silent_arcs().iter().zip(&self.silent) {
+            for (arc, &weight) in series.epsilon_arcs().iter().zip(&self.epsilon) {
                 let (source, target) = (arc.source.index(), arc.target.index());
                 vector[target] = self.multiply_add(vector[source], weight, vector[target]);
             }

@@ -89,7 +89,7 @@ fn fingerprint<'a>(automata: impl Iterator<Item = &'a Automaton>) -> String {
         for arc in automaton.transitions() {
             line(format!("{} {} {} {}", arc.source.0, arc.symbol.0, arc.target.0, arc.weight));
         }
-        for arc in automaton.silent_arcs() {
+        for arc in automaton.epsilon_arcs() {
             line(format!("{} {} {}", arc.source.0, arc.target.0, arc.weight));
         }
     }

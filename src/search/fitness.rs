@@ -22,7 +22,7 @@ const WORD_OVERHEAD: usize = 100;
 const ARC_WORK: usize = 5;
 const STATE_WORK: usize = 20;
 /// An epsilon arc passes through a heap.
-const SILENT_ARC_WORK: usize = 50;
+const EPSILON_ARC_WORK: usize = 50;
 /// For each symbol of a word that is drawn, mutated or repaired.
 const SYMBOL_WORK: usize = 20;
 /// Multiplications in a unit of work. The second flatters, since sharing a matrix among words is worth a longer wait.
@@ -144,7 +144,7 @@ fn weighing_work(evaluator: &Evaluator, problem: &Problem) -> usize {
         Evaluator::Dense(_) => length * series.states().pow(2) / DENSE_SPEED,
         Evaluator::Sparse(_) => {
             let arcs = series.transitions().len() / series.alphabet().len();
-            length * (ARC_WORK * arcs + STATE_WORK + SILENT_ARC_WORK * series.silent_arcs().len())
+            length * (ARC_WORK * arcs + STATE_WORK + EPSILON_ARC_WORK * series.epsilon_arcs().len())
         }
         Evaluator::Exact(_) => problem.exact.cost(length) as usize,
     }

@@ -68,15 +68,15 @@ impl Sampler {
         let wanted = self.length(random).max(steps_to_final[state.index()]).min(self.lengths.max);
         let mut length = 0;
         while length < wanted {
-            let (lettered, silent) = (self.automaton.row(state), self.automaton.silent_row(state));
-            let arc = |choice: usize| match choice.checked_sub(lettered.len()) {
+            let (labelled, epsilon) = (self.automaton.row(state), self.automaton.epsilon_row(state));
+            let arc = |choice: usize| match choice.checked_sub(labelled.len()) {
                 None => {
-                    let transition = &self.automaton.transitions()[lettered.start + choice];
+                    let transition = &self.automaton.transitions()[labelled.start + choice];
                     (Some(transition.symbol), transition.target)
                 }
-                Some(choice) => (None, self.automaton.silent_arcs()[silent.start + choice].target),
+                Some(choice) => (None, self.automaton.epsilon_arcs()[epsilon.start + choice].target),
             };
-            let (choices, left) = (lettered.len() + silent.len(), wanted - length);
+            let (choices, left) = (labelled.len() + epsilon.len(), wanted - length);
             let first = below(random, choices);
             let in_time = (first..choices).chain(0..first).map(arc).find(|(symbol, target)| {
                 steps_to_final[target.index()] <= left - usize::from(symbol.is_some())

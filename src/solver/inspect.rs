@@ -63,7 +63,7 @@ fn extremes(problem: &Problem, mut changes: Vec<(Symbol, Wide)>) -> Option<[(Sym
 /// `word` follows the problem's prefix, and may have any length.
 pub fn inspect(problem: &Problem, word: Word) -> Inspection {
     let (model, series, symbols) = (problem.sparse(), problem.series(), problem.alphabet().len());
-    let per_word = (word.len() + 1) * (4 + series.transitions().len() / symbols + series.silent_depth());
+    let per_word = (word.len() + 1) * (4 + series.transitions().len() / symbols + series.epsilon_depth());
     let mut scratch = SparseScratch::default();
     // Exact where that is quick: differences may cancel, and doubles would show noise.
     let is_exact =

@@ -54,7 +54,7 @@ fn automaton(bytes: &[u8], options: &ReadOptions) -> bool {
 }
 
 fn check_round_trip(automaton: &Automaton) {
-    if automaton.states().max(automaton.symbols().len()) > ROUND_TRIP_SIZE || automaton.has_silent_arcs() {
+    if automaton.states().max(automaton.symbols().len()) > ROUND_TRIP_SIZE || automaton.has_epsilon_arcs() {
         return;
     }
     // A weight within the limits may still be too long to be read back once it is written as a decimal.

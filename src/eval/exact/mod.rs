@@ -59,7 +59,7 @@ impl ExactModel {
             let suits = !scale.is_decimal() || (is_dense && scale.bits() <= WIDEST_UNIT_BITS);
             suits.then(|| IntegerModel::new(automaton.clone(), scale))
         };
-        self.integers.get_or_init(|| if self.automaton.has_silent_arcs() { None } else { build() }).as_ref()
+        self.integers.get_or_init(|| if self.automaton.has_epsilon_arcs() { None } else { build() }).as_ref()
     }
 
     pub fn weigh(&self, word: &[Symbol]) -> BigRational {

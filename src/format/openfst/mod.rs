@@ -25,7 +25,7 @@ use super::error::Fault;
 use super::options::{Format, ReadOptions};
 use super::table::{Row, Table};
 use super::{ends, lines};
-use crate::automaton::{Automaton, CycleError, Number, SilentArc, Symbol};
+use crate::automaton::{Automaton, CycleError, EpsilonArc, Number, Symbol};
 use arcs::{Arcs, Shape};
 use dialect::{Rules, Start};
 use survey::Survey;
@@ -77,13 +77,13 @@ impl<'a> Surveyed<'a> {
         let start = if rules.start == Start::StateZero && survey.leaves_state_zero { 0 } else { first };
 
         let (alphabet, symbols) = labels::resolve(&labels, rules, options, notes)?;
-        let mut silent = Vec::new();
+        let mut epsilon_arcs = Vec::new();
         arcs.retain_mut(|arc| {
             match symbols[arc.symbol.index()] {
                 _ if arc.weight.is_zero() => return false,
                 Some(symbol) => arc.symbol = symbol,
                 None => {
-                    silent.push(SilentArc {
+                    epsilon_arcs.push(EpsilonArc {
                         source: arc.source,
                         target: arc.target,
                         weight: arc.weight.clone(),
@@ -97,10 +97,11 @@ impl<'a> Surveyed<'a> {
         let repeated =
             arcs.windows(2).filter(|pair| pair[0].key() == pair[1].key()).map(|pair| pair[0].key()).collect();
         let initial = lines::per_state(states, [(start, Number::ONE)]);
-        let mut lettered = Automaton::new(alphabet, initial, lines::per_state(states, finals), arcs)?;
-        ends::choose(&mut lettered, options)?;
-        let automaton =
-            lettered.with_silent(silent).map_err(|error| self.locate(&error, &shape, &labels, &symbols))?;
+        let mut labelled = Automaton::new(alphabet, initial, lines::per_state(states, finals), arcs)?;
+        ends::choose(&mut labelled, options)?;
+        let automaton = labelled
+            .with_epsilon(epsilon_arcs)
+            .map_err(|error| self.locate(&error, &shape, &labels, &symbols))?;
         if options.initial_state.is_none()
             && options.dialect.is_none()
             && first != 0

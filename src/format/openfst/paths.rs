@@ -22,11 +22,11 @@ impl Semiring for Paths {
     fn times(&self, are_several: &bool, step: Step) -> bool {
         *are_several
             || match step {
-                Step::Lettered(position) => {
+                Step::Labelled(position) => {
                     self.repeated.binary_search(&self.automaton.transitions()[position].key()).is_ok()
                 }
-                Step::Silent(position) => {
-                    self.automaton.silent_arcs()[position].target.index() >= self.states
+                Step::Epsilon(position) => {
+                    self.automaton.epsilon_arcs()[position].target.index() >= self.states
                 }
                 Step::Final(_) => false,
             }

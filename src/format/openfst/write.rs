@@ -96,12 +96,13 @@ pub fn write(automaton: &Automaton, layout: Layout, notes: &mut Vec<String>) -> 
                 &transition.weight,
             );
         }
-        let silent = &automaton.silent_arcs()[automaton.silent_row(State::at(state))];
-        silent
-            .iter()
-            .for_each(|silent| arc(&mut text, state, silent.target.index(), epsilon, &silent.weight));
+        let epsilon_arcs = &automaton.epsilon_arcs()[automaton.epsilon_row(State::at(state))];
+        epsilon_arcs.iter().for_each(|own| arc(&mut text, state, own.target.index(), epsilon, &own.weight));
         let stop = &automaton.finals()[state];
-        if !stop.is_zero() || (leaving.is_empty() && silent.is_empty()) || state + 1 == automaton.states() {
+        if !stop.is_zero()
+            || (leaving.is_empty() && epsilon_arcs.is_empty())
+            || state + 1 == automaton.states()
+        {
             let _ = writeln!(text, "{state}\t{}", cost(stop));
         }
     }

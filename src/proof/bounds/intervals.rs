@@ -35,8 +35,8 @@ pub struct StateIntervals<'a> {
 
 /// Adds to each state's entry what its epsilon arcs lead to.
 pub fn close_backward(model: &SparseModel, values: &mut [Interval]) {
-    for (position, arc) in model.automaton.silent_arcs().iter().enumerate().rev() {
-        let onward = Intervals(model).times(&values[arc.target.index()], Step::Silent(position));
+    for (position, arc) in model.automaton.epsilon_arcs().iter().enumerate().rev() {
+        let onward = Intervals(model).times(&values[arc.target.index()], Step::Epsilon(position));
         values[arc.source.index()] = values[arc.source.index()] + onward;
     }
 }
@@ -60,12 +60,12 @@ pub fn step_back<'r>(
     let sum = |positions: std::ops::Range<usize>, next: &[Interval]| {
         positions.fold(Interval::ZERO, |sum, position| {
             let onward = &next[automaton.transitions()[position].target.index()];
-            sum + Intervals(model).times(onward, Step::Lettered(position))
+            sum + Intervals(model).times(onward, Step::Labelled(position))
         })
     };
-    let silent_size = automaton.states() + automaton.silent_arcs().len();
-    if automaton.has_silent_arcs()
-        && symbols * silent_size <= APART_FACTOR * (silent_size + model.weights.len())
+    let epsilon_size = automaton.states() + automaton.epsilon_arcs().len();
+    if automaton.has_epsilon_arcs()
+        && symbols * epsilon_size <= APART_FACTOR * (epsilon_size + model.weights.len())
     {
         let mut hulls: Vec<Interval> = Vec::new();
         for (symbol, next) in (0..symbols).map(Symbol::at).filter_map(|symbol| Some((symbol, next(symbol)?)))
@@ -75,7 +75,7 @@ pub fn step_back<'r>(
             close_backward(model, &mut sums);
             sums.iter_mut().zip(&hulls).for_each(|(sum, hull)| *sum = sum.hull(*hull));
             hulls = sums;
-            spend(TERM_WORK * (silent_size + model.weights.len() / symbols))?;
+            spend(TERM_WORK * (epsilon_size + model.weights.len() / symbols))?;
         }
         hulls.resize(automaton.states(), Interval::ZERO);
         return Ok(hulls);
@@ -106,7 +106,7 @@ pub fn by_norms(problem: &Problem) -> Interval {
     let (model, series) = (problem.sparse(), problem.series());
     let largest =
         |intervals: &[Interval]| intervals.iter().copied().map(Interval::size).fold(Wide::ZERO, Wide::max);
-    let growth = if series.has_silent_arcs() {
+    let growth = if series.has_epsilon_arcs() {
         let units = vec![Interval { low: -Wide::ONE, high: Wide::ONE }; series.states()];
         step_back(model, |_| Some(&units), |_| Ok(())).map_or(Wide::HIGHEST, |sums| largest(&sums))
     } else {
@@ -130,7 +130,7 @@ pub fn by_norms(problem: &Problem) -> Interval {
 /// The terms of one row.
 fn size(problem: &Problem) -> usize {
     let series = problem.series();
-    series.states() + series.transitions().len() + APART_FACTOR * series.silent_arcs().len()
+    series.states() + series.transitions().len() + APART_FACTOR * series.epsilon_arcs().len()
 }
 
 impl<'a> Standing<'a> for StateIntervals<'a> {
@@ -235,7 +235,7 @@ impl Completions for StateIntervals<'_> {
             visited += 1;
             terms.extend(automaton.row(state).map(|position| {
                 let arc = &automaton.transitions()[position];
-                (arc.symbol, arc.target, intervals.times(&entry, Step::Lettered(position)))
+                (arc.symbol, arc.target, intervals.times(&entry, Step::Labelled(position)))
             }));
         });
         terms.sort_by_key(|&(symbol, target, _)| (symbol, target));

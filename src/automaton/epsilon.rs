@@ -16,7 +16,7 @@ const MOST_LIMBS: usize = 250_000_000;
 
 /// An arc that reads no symbol. Its weight is positive, and no weight that leaves its ends is negative.
 #[derive(Clone, Debug, PartialEq)]
-pub struct SilentArc {
+pub struct EpsilonArc {
     pub source: State,
     pub target: State,
     pub weight: Number,
@@ -24,9 +24,9 @@ pub struct SilentArc {
 
 /// Arcs without a cycle. All lists are empty when there are no arcs.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Silent {
+pub(super) struct EpsilonArcs {
     /// Ascending by the rank of the source.
-    arcs: Vec<SilentArc>,
+    arcs: Vec<EpsilonArc>,
     /// By state; each arc leads to a higher rank.
     ranks: Vec<u32>,
     /// By rank.
@@ -35,9 +35,9 @@ pub(super) struct Silent {
     depth: usize,
 }
 
-impl Silent {
+impl EpsilonArcs {
     /// Gives the arcs back if they have a cycle.
-    pub fn new(states: usize, mut arcs: Vec<SilentArc>) -> Result<Self, Vec<SilentArc>> {
+    pub fn new(states: usize, mut arcs: Vec<EpsilonArc>) -> Result<Self, Vec<EpsilonArc>> {
         if arcs.is_empty() {
             return Ok(Self::default());
         }
@@ -71,43 +71,43 @@ impl Silent {
 }
 
 impl Automaton {
-    pub(crate) fn has_silent_arcs(&self) -> bool {
-        !self.silent.arcs.is_empty()
+    pub(crate) fn has_epsilon_arcs(&self) -> bool {
+        !self.epsilon.arcs.is_empty()
     }
 
     /// No arc comes before one that leads to its source.
-    pub(crate) fn silent_arcs(&self) -> &[SilentArc] {
-        &self.silent.arcs
+    pub(crate) fn epsilon_arcs(&self) -> &[EpsilonArc] {
+        &self.epsilon.arcs
     }
 
     /// The most epsilon arcs in a row.
-    pub(crate) fn silent_depth(&self) -> usize {
-        self.silent.depth
+    pub(crate) fn epsilon_depth(&self) -> usize {
+        self.epsilon.depth
     }
 
-    /// The positions in `silent_arcs` of those that leave `state`.
-    pub(crate) fn silent_row(&self, state: State) -> Range<usize> {
-        let starts = &self.silent.row_starts;
-        self.silent
+    /// The positions in `epsilon_arcs` of those that leave `state`.
+    pub(crate) fn epsilon_row(&self, state: State) -> Range<usize> {
+        let starts = &self.epsilon.row_starts;
+        self.epsilon
             .ranks
             .get(state.index())
             .map_or(0..0, |&rank| starts[rank as usize]..starts[rank as usize + 1])
     }
 
     /// The same automaton with these epsilon arcs, which are known to have no cycle.
-    pub(super) fn with_acyclic(self, arcs: Vec<SilentArc>) -> Self {
-        let silent = Silent::new(self.states(), arcs).expect("the epsilon arcs have no cycle");
-        Self { silent, ..self }
+    pub(super) fn with_acyclic(self, arcs: Vec<EpsilonArc>) -> Self {
+        let epsilon = EpsilonArcs::new(self.states(), arcs).expect("the epsilon arcs have no cycle");
+        Self { epsilon, ..self }
     }
 
     /// How many transitions there are without epsilon arcs, repeats included, and the arcs followed
     /// to find them. It stops counting at `most`.
-    pub(crate) fn size_without_silent(&self, most: usize) -> (usize, usize) {
+    pub(crate) fn size_without_epsilon(&self, most: usize) -> (usize, usize) {
         let (mut closure, mut transitions, mut followed) = (Closure::default(), 0, 0);
         for source in (0..self.states()).map(State::at) {
             closure.visit(self, &Support, [(source, ())], |state, ()| {
                 transitions += self.row(state).len();
-                followed += self.silent_row(state).len();
+                followed += self.epsilon_row(state).len();
             });
             if transitions + followed > most {
                 break;
@@ -117,25 +117,25 @@ impl Automaton {
     }
 
     /// An automaton with the same weights and no epsilon arcs.
-    pub(crate) fn without_silent(&self) -> Result<Cow<'_, Self>, ModelError> {
-        if !self.has_silent_arcs() {
+    pub(crate) fn without_epsilon(&self) -> Result<Cow<'_, Self>, ModelError> {
+        if !self.has_epsilon_arcs() {
             return Ok(Cow::Borrowed(self));
         }
-        let (transitions, followed) = self.size_without_silent(limits::TRANSITIONS);
+        let (transitions, followed) = self.size_without_epsilon(limits::TRANSITIONS);
         let fits = transitions + followed <= limits::TRANSITIONS;
-        let removed = fits.then(|| self.remove_silent(self.states(), MOST_LIMBS)).flatten();
+        let removed = fits.then(|| self.remove_epsilon(self.states(), MOST_LIMBS)).flatten();
         removed.map(Cow::Owned).ok_or(ModelError::Entangled)
     }
 
-    /// As `without_silent`, if that takes no time to speak of. Only the first `states` states are kept:
+    /// As `without_epsilon`, if that takes no time to speak of. Only the first `states` states are kept:
     /// nothing but epsilon arcs may lead to the others.
-    pub(crate) fn cheaply_without_silent(&self, states: usize) -> Option<Self> {
+    pub(crate) fn cheaply_without_epsilon(&self, states: usize) -> Option<Self> {
         let is_small = self.transitions.len() + self.states() <= CHEAP_TRANSITIONS;
-        let is_short = is_small && self.has_silent_arcs() && self.silent_depth().pow(2) <= CHEAP_LIMBS;
-        is_short.then(|| self.remove_silent(states, CHEAP_LIMBS)).flatten()
+        let is_short = is_small && self.has_epsilon_arcs() && self.epsilon_depth().pow(2) <= CHEAP_LIMBS;
+        is_short.then(|| self.remove_epsilon(states, CHEAP_LIMBS)).flatten()
     }
 
-    fn remove_silent(&self, states: usize, most_limbs: usize) -> Option<Self> {
+    fn remove_epsilon(&self, states: usize, most_limbs: usize) -> Option<Self> {
         let (mut closure, mut limbs) = (Closure::default(), 0);
         let (mut finals, mut transitions) = (Vec::with_capacity(states), Vec::new());
         for source in (0..states).map(State::at) {
@@ -158,8 +158,8 @@ impl Automaton {
             }
             finals.push(stop.into());
         }
-        let lettered =
+        let labelled =
             Self::assemble(self.alphabet.clone(), self.initial[..states].to_vec(), finals, transitions);
-        Some(lettered.with_tensor_shape(self.tensor_shape.clone()))
+        Some(labelled.with_tensor_shape(self.tensor_shape.clone()))
     }
 }
