@@ -10,7 +10,7 @@ use num_traits::Signed;
 use petgraph::graph::DiGraph;
 
 use super::epsilon::{EpsilonArc, EpsilonArcs};
-use super::structure::Graph;
+use super::structure::PathGraph;
 use super::{Automaton, Fraction, Number, State};
 
 /// The work of all eliminations, in limb products, at which they give up.
@@ -114,7 +114,7 @@ impl Automaton {
             Ok(epsilon) => return Ok(Self { epsilon, ..self }),
             Err(arcs) => arcs,
         };
-        let is_useful = Graph { automaton: &self, epsilon: &arcs }.useful();
+        let is_useful = PathGraph { automaton: &self, epsilon: &arcs }.useful();
         let graph = DiGraph::<(), ()>::from_edges(arcs.iter().map(|arc| (arc.source.0, arc.target.0)));
         let mut component_of = vec![0; self.states()];
         for (component, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {

@@ -48,7 +48,7 @@ pub const COMPLEX_REMEDY: &str = "weights are real. For the real part of each wo
 /// 5 to a higher power does not fit the digits of a `Decimal`.
 const SHORT_DECIMAL_PLACES: i32 = 27;
 
-type Refusal = fn(String) -> NumberError;
+type ErrorConstructor = fn(String) -> NumberError;
 
 pub fn power_of_ten(exponent: u64) -> BigInt {
     num_traits::Pow::pow(BigInt::from(10), exponent)
@@ -163,7 +163,7 @@ impl FromStr for Number {
     }
 }
 
-fn parse_fraction(above: &str, below: &str) -> Result<Number, Refusal> {
+fn parse_fraction(above: &str, below: &str) -> Result<Number, ErrorConstructor> {
     let (above, below) = (parse_decimal(above)?, parse_decimal(below)?);
     if below.is_zero() {
         return Err(NumberError::ZeroDenominator);
@@ -179,7 +179,7 @@ fn split_sign(text: &str) -> (i64, &str) {
     }
 }
 
-fn parse_decimal(text: &str) -> Result<Number, Refusal> {
+fn parse_decimal(text: &str) -> Result<Number, ErrorConstructor> {
     let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     let (sign, unsigned) = split_sign(text);
     let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
@@ -216,7 +216,7 @@ fn is_complex(text: &str) -> bool {
     })
 }
 
-fn why_malformed(unsigned: &str) -> Refusal {
+fn why_malformed(unsigned: &str) -> ErrorConstructor {
     let lower = unsigned.trim_start_matches('.').to_ascii_lowercase();
     if ["nan", "inf", "infinity"].contains(&lower.as_str()) {
         NumberError::NotFinite

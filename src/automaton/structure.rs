@@ -23,12 +23,12 @@ impl PathLengths {
 
 /// An automaton's transitions together with epsilon arcs, which may have cycles.
 #[derive(Clone, Copy)]
-pub(super) struct Graph<'a> {
+pub(super) struct PathGraph<'a> {
     pub automaton: &'a Automaton,
     pub epsilon: &'a [EpsilonArc],
 }
 
-impl Graph<'_> {
+impl PathGraph<'_> {
     /// The source, the target and the symbols read of each arc.
     fn arcs(self) -> impl Iterator<Item = (State, State, u32)> + Clone {
         let labelled = self.automaton.transitions.iter().map(|arc| (arc.source, arc.target, 1));
@@ -77,8 +77,8 @@ fn distances(starts: &[Number], arcs: impl Iterator<Item = (State, State, u32)> 
 }
 
 impl Automaton {
-    fn graph(&self) -> Graph<'_> {
-        Graph { automaton: self, epsilon: self.epsilon_arcs() }
+    fn graph(&self) -> PathGraph<'_> {
+        PathGraph { automaton: self, epsilon: self.epsilon_arcs() }
     }
 
     pub(crate) fn weights(&self) -> impl Iterator<Item = &Number> {

@@ -17,7 +17,7 @@ use crate::error::Error;
 use crate::eval::{ExactTable, Wide};
 use crate::problem::{Lengths, Problem, Question, Weighed};
 use crate::search::ga::{Parameters, Preset};
-use crate::search::{Arithmetic, Weighing};
+use crate::search::{Arithmetic, EvaluatorOptions};
 use crate::solver::{Config, Method, Outcome, Solver, StopReason};
 use results::{Comparison, Distribution, Proof, Rank, TableSpeeds, Variant};
 
@@ -36,7 +36,7 @@ pub enum Experiment {
     Variants,
 }
 
-pub struct Plan {
+pub struct BenchOptions {
     pub max_length: usize,
     /// For each run of a search.
     pub time: Duration,
@@ -47,7 +47,7 @@ pub struct Plan {
 
 pub struct Bench<'a> {
     pub automaton: Arc<Automaton>,
-    pub plan: &'a Plan,
+    pub plan: &'a BenchOptions,
 }
 
 fn best(outcome: &Outcome) -> Option<&Weighed> {
@@ -157,7 +157,8 @@ impl Bench<'_> {
         let exact_block =
             (2..=8).take_while(|&block| ExactTable::bytes(&problem.exact, block) <= EXACT_TABLE_BYTES).last();
         let measure = |arithmetic, block| {
-            let config = Config { weighing: Weighing { arithmetic, block }, ..self.paper(Method::Ga, 0) };
+            let config =
+                Config { weighing: EvaluatorOptions { arithmetic, block }, ..self.paper(Method::Ga, 0) };
             self.solve(self.plan.max_length, None, config).map(|outcome| speed(&outcome))
         };
         Ok(TableSpeeds {

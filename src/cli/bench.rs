@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use super::input::InputArgs;
 use super::{Failure, console, values};
-use crate::bench::{self, Bench, Experiment, Plan, Results};
+use crate::bench::{self, Bench, BenchOptions, Experiment, Results};
 use crate::format::Input;
 use crate::report::{self, SaveError};
 use crate::text::printable;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct BenchArgs {
     /// A folder of automata, or one file
     #[arg(value_name = "DIR")]
     folder: PathBuf,
@@ -61,7 +61,7 @@ fn files(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
     Ok(files)
 }
 
-pub fn run(arguments: Args) -> Result<(), Failure> {
+pub fn run(arguments: BenchArgs) -> Result<(), Failure> {
     let options = arguments.input.options()?;
     let load =
         |path: &PathBuf| Input::load(path, &options).inspect_err(|error| console::say("skipped", error)).ok();
@@ -74,8 +74,8 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
             .map_err(|cause| SaveError { path: arguments.plots.clone(), cause })?;
         report::check_writable(&arguments.plots.join("plot.svg"))?;
     }
-    let Args { max_length, time, proof_time, runs, seed, .. } = arguments;
-    let plan = Plan { max_length, time, proof_time, runs, seed };
+    let BenchArgs { max_length, time, proof_time, runs, seed, .. } = arguments;
+    let plan = BenchOptions { max_length, time, proof_time, runs, seed };
     let progress = console::progress(
         "{bar:30} {pos}/{len}, {eta} left  {wide_msg}",
         (inputs.len() * arguments.experiments.len()) as u64,

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use super::input::{InputArgs, say_notes};
-use super::output::{OutputArgs, Source};
+use super::output::{NamedInput, OutputArgs};
 use super::{Failure, console};
 use crate::automaton::{Automaton, ModelError, Number};
 use crate::format::Format;
 use crate::text::counted;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct CombineArgs {
     #[command(subcommand)]
     operation: Operation,
     #[command(flatten)]
@@ -65,7 +65,7 @@ struct WithValue {
 }
 
 impl Operation {
-    fn sources(&self) -> Vec<Source<'_>> {
+    fn sources(&self) -> Vec<NamedInput<'_>> {
         let (first, other) = match self {
             Self::Negate(one) | Self::Reduce(one) => (one, None),
             Self::AddConstant(with) | Self::Scale(with) => (&with.first, None),
@@ -92,7 +92,7 @@ impl Two {
     }
 }
 
-pub fn run(arguments: Args) -> Result<(), Failure> {
+pub fn run(arguments: CombineArgs) -> Result<(), Failure> {
     arguments.output.check(&arguments.operation.sources())?;
     let result = match &arguments.operation {
         Operation::Negate(one) => one.load()?.negation(),

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Failure, values};
 use crate::format::Input;
-use crate::network::{Network, Terms};
+use crate::network::{CommandOptions, Network};
 use crate::signals;
 use crate::solver::Config;
 
@@ -30,8 +30,8 @@ const PATIENCE: Duration = Duration::from_secs(60);
 
 impl CommandArgs {
     /// `usual_queries` is the budget where none is given. The time is unlimited, and the memory the usual.
-    pub fn terms(&self, usual_queries: Option<u64>) -> Terms {
-        Terms {
+    pub fn command_options(&self, usual_queries: Option<u64>) -> CommandOptions {
+        CommandOptions {
             queries: self.queries.or(usual_queries),
             cache: self.cache.clone(),
             patience: self.patience.unwrap_or(PATIENCE),
@@ -41,7 +41,7 @@ impl CommandArgs {
     }
 
     /// For a run that has no command.
-    pub fn refuse_terms(&self) -> Result<(), Failure> {
+    pub fn refuse_command_options(&self) -> Result<(), Failure> {
         match self.queries.is_some() || self.cache.is_some() || self.patience.is_some() {
             true => Err(Failure::Usage(
                 "--queries, --cache and --patience are for a command; add --command".into(),
@@ -52,7 +52,7 @@ impl CommandArgs {
 }
 
 /// From here on signals are caught, so that the command is ended with the program.
-pub fn start(command: &str, terms: Terms) -> Result<Input, Failure> {
+pub fn start(command: &str, command_options: CommandOptions) -> Result<Input, Failure> {
     signals::catch_endings().map_err(Failure::Signals)?;
-    Ok(Input::of_network(Network::start(command, terms, &signals::is_ending)?)?)
+    Ok(Input::of_network(Network::start(command, command_options, &signals::is_ending)?)?)
 }

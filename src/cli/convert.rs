@@ -7,7 +7,7 @@ use super::input::InputArgs;
 use super::output::OutputArgs;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct ConvertArgs {
     /// The automaton: a path, - for standard input, or example:NAME
     file: PathBuf,
     #[command(flatten)]
@@ -16,7 +16,7 @@ pub struct Args {
     output: OutputArgs,
 }
 
-pub fn run(arguments: Args) -> Result<(), Failure> {
+pub fn run(arguments: ConvertArgs) -> Result<(), Failure> {
     arguments.output.check(&arguments.input.sources([&*arguments.file]))?;
     arguments.output.write(&arguments.input.load(&arguments.file)?.automaton)
 }

@@ -8,12 +8,12 @@ use super::{Failure, console};
 use crate::eval::ExactModel;
 use crate::format::load_text;
 use crate::network::Freshness::FromThisRun;
-use crate::report::{Weighing, decimal, to_json};
+use crate::report::{WordRecord, decimal, to_json};
 use crate::signals::{self, Patience};
 use crate::text::quoted;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct EvalArgs {
     /// The automaton: a path, - for standard input, or example:NAME; with --command, the first word
     #[arg(required_unless_present = "command")]
     file: Option<PathBuf>,
@@ -29,14 +29,14 @@ pub struct Args {
     input: InputArgs,
 }
 
-pub fn run(arguments: Args) -> Result<(), Failure> {
+pub fn run(arguments: EvalArgs) -> Result<(), Failure> {
     let (mut texts, mut file) = (arguments.words, arguments.file);
     let input = if let Some(command) = &arguments.network.command {
         arguments.input.refuse_file_options()?;
         texts.splice(..0, file.take().map(|word| word.to_string_lossy().into()));
-        command::start(command, arguments.network.terms(None))?
+        command::start(command, arguments.network.command_options(None))?
     } else {
-        arguments.network.refuse_terms()?;
+        arguments.network.refuse_command_options()?;
         arguments.input.load(&file.clone().unwrap_or_default())?
     };
     let (alphabet, standard_input) = (input.automaton.alphabet(), Path::new("-"));
@@ -73,7 +73,7 @@ pub fn run(arguments: Args) -> Result<(), Failure> {
     let weighed = words.iter().map(|word| (word, answer(word).unwrap_or_else(|| model.weigh(word))));
     console::print(match arguments.json {
         true => {
-            to_json(&weighed.map(|(word, weight)| Weighing::new(&input, word, &weight)).collect::<Vec<_>>())
+            to_json(&weighed.map(|(word, weight)| WordRecord::new(&input, word, &weight)).collect::<Vec<_>>())
         }
         false => weighed
             .map(|(word, weight)| format!("{}\t{}\t{weight}\n", alphabet.show(word), decimal(&weight)))

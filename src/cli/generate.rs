@@ -5,9 +5,9 @@ use super::{Failure, console, values};
 use crate::generate::{Form, Graph, Kind, random_automaton, reduction};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct GenerateArgs {
     #[command(subcommand)]
-    family: Family,
+    family: Generator,
     /// The seed of all random choices
     #[arg(long, value_name = "N", default_value_t = 1, global = true)]
     seed: u64,
@@ -16,7 +16,7 @@ pub struct Args {
 }
 
 #[derive(clap::Subcommand)]
-enum Family {
+enum Generator {
     /// A random automaton
     Random {
         /// What its weights are like
@@ -62,13 +62,13 @@ fn edge(text: &str) -> Result<(usize, usize), &'static str> {
     ends.ok_or("write an edge as FROM-TO, with vertices counted from 0")
 }
 
-pub fn run(arguments: Args) -> Result<(), Failure> {
+pub fn run(arguments: GenerateArgs) -> Result<(), Failure> {
     arguments.output.check(&[])?;
     match arguments.family {
-        Family::Random { kind, states, symbols } => {
+        Generator::Random { kind, states, symbols } => {
             arguments.output.write(&random_automaton(kind, states, symbols, arguments.seed)?)
         }
-        Family::Hamilton { form, vertices, edges, density, planted } => {
+        Generator::Hamilton { form, vertices, edges, density, planted } => {
             let graph = match edges.is_empty() {
                 true => Graph::random(vertices.unwrap_or(6), density, planted, arguments.seed)?,
                 false => Graph::new(vertices.unwrap_or(0), edges.into_iter().collect())?,

@@ -16,7 +16,7 @@ const LISTED_SYMBOLS: usize = 30;
 const LARGEST_EXACT_COUNT: usize = 1_000_000_000_000_000;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct InfoArgs {
     /// The automaton: a path, - for standard input, or example:NAME
     file: PathBuf,
     /// The length up to which the search space is counted
@@ -52,7 +52,7 @@ fn search_space(automaton: &Automaton, max: usize) -> String {
     }
 }
 
-pub fn run(arguments: Args) -> Result<(), Failure> {
+pub fn run(arguments: InfoArgs) -> Result<(), Failure> {
     let input = arguments.input.load(&arguments.file)?;
     let (automaton, shape) = (&input.automaton, input.automaton.tensor_shape());
     let max = shape.map_or(arguments.max_length as usize, TensorShape::length);

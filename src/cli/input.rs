@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
-use super::output::Source;
+use super::output::NamedInput;
 use super::{Failure, console};
 use crate::format::{self, AxisOrder, Dialect, Format, Input, LabelKind, ReadOptions, Side};
 
@@ -95,7 +95,7 @@ impl InputArgs {
     }
 
     /// The files that are read, given the automata's.
-    pub fn sources<'a>(&'a self, automata: impl IntoIterator<Item = &'a Path>) -> Vec<Source<'a>> {
+    pub fn sources<'a>(&'a self, automata: impl IntoIterator<Item = &'a Path>) -> Vec<NamedInput<'a>> {
         let automata = automata.into_iter().map(|path| (path, "the automaton"));
         automata.chain(self.symbols.as_deref().map(|path| (path, "the symbol table"))).collect()
     }

@@ -9,7 +9,7 @@ use super::command::{self, CommandArgs};
 use super::output::check_destination;
 use super::{Failure, Status, console};
 use crate::format::{self, OutputFormat};
-use crate::learn::{Learner, Plan};
+use crate::learn::{Learner, LearningOptions};
 use crate::text::{counted, quoted};
 use crate::{report, signals};
 
@@ -17,7 +17,7 @@ const USUAL_QUERIES: u64 = 20_000;
 
 #[derive(clap::Args)]
 #[command(mut_arg("command", |command| command.required(true).help("A program that weighs words")))]
-pub struct Args {
+pub struct LearnArgs {
     /// Write the automaton's JSON to this file instead of standard output
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -34,7 +34,9 @@ pub struct Args {
     network: CommandArgs,
 }
 
-pub fn run(Args { output, states, max_length, seed, network: options }: Args) -> Result<Status, Failure> {
+pub fn run(
+    LearnArgs { output, states, max_length, seed, network: options }: LearnArgs,
+) -> Result<Status, Failure> {
     let output = output.filter(|path| path.as_os_str() != "-");
     if let Some(path) = &output {
         if OutputFormat::of_extension(path).is_some_and(|format| format != OutputFormat::Json) {
@@ -44,13 +46,21 @@ pub fn run(Args { output, states, max_length, seed, network: options }: Args) ->
         }
         check_destination("-o", path, options.cache.as_deref().map(|cache| (cache, "the cache")).as_slice())?;
     }
-    let input =
-        command::start(options.command.as_deref().unwrap_or_default(), options.terms(Some(USUAL_QUERIES)))?;
+    let input = command::start(
+        options.command.as_deref().unwrap_or_default(),
+        options.command_options(Some(USUAL_QUERIES)),
+    )?;
     let network = input.network.as_ref().expect("the input is a command");
-    let bar =
-        console::progress("{bar:24} {pos} of {len} queries  {wide_msg}", network.terms.queries.unwrap_or(0));
-    let learner =
-        Learner::new(&input, network, Plan { states, max_length, seed }, Arc::new(signals::is_ending));
+    let bar = console::progress(
+        "{bar:24} {pos} of {len} queries  {wide_msg}",
+        network.options.queries.unwrap_or(0),
+    );
+    let learner = Learner::new(
+        &input,
+        network,
+        LearningOptions { states, max_length, seed },
+        Arc::new(signals::is_ending),
+    );
     let learned = learner.run(|progress| {
         bar.set_message(format!(
             "{}, worst disagreement {:.2e}",

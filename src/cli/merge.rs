@@ -9,7 +9,7 @@ use crate::report::{self, Merge, Part};
 use crate::text::printable;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct MergeArgs {
     /// The results of `wfamax solve --shard`
     #[arg(value_name = "RESULT", required = true)]
     results: Vec<PathBuf>,
@@ -35,7 +35,7 @@ fn read(path: &Path) -> Result<Option<Part>, Failure> {
     Ok(Some(Part::read(name, &text)?))
 }
 
-pub fn run(Args { results, json, output }: Args) -> Result<Status, Failure> {
+pub fn run(MergeArgs { results, json, output }: MergeArgs) -> Result<Status, Failure> {
     let file = output.as_deref().filter(|path| path.as_os_str() != "-");
     if file.is_some_and(report::is_figure) {
         return Err(Failure::Usage("a figure shows the course of one search, and a merge has none".into()));

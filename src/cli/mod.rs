@@ -70,47 +70,47 @@ struct Cli {
     #[command(subcommand)]
     subcommand: Option<Subcommand>,
     #[command(flatten)]
-    watch: watch::Args,
+    watch: watch::WatchArgs,
 }
 
 #[derive(clap::Subcommand)]
 enum Subcommand {
     /// Search without the screen, and print the best words
     #[command(after_help = AFTER_HELP)]
-    Solve(Box<solve::Args>),
+    Solve(Box<solve::SolveArgs>),
     /// Join the results of --shard into one for the whole
     #[command(after_help = "Example:\n  wfamax merge shard-*.json -o merged.json")]
-    Merge(merge::Args),
+    Merge(merge::MergeArgs),
     /// Print the exact weights of words
     #[command(after_help = "Example:\n  wfamax eval example:parens '(())' '(1)(2)'")]
-    Eval(Box<eval::Args>),
+    Eval(Box<eval::EvalArgs>),
     /// Learn an automaton from a command that weighs words
     #[command(
         after_help = "Example:\n  wfamax learn --command 'wfamax serve example:parens' -o learned.json"
     )]
-    Learn(learn::Args),
+    Learn(learn::LearnArgs),
     /// Weigh words for --command, with an automaton
     #[command(after_help = "Example:\n  wfamax solve --command 'wfamax serve example:parens' --queries 500")]
-    Serve(serve::Args),
+    Serve(serve::ServeArgs),
     /// Describe an automaton: format, size, alphabet, signs, determinism, search space
     #[command(after_help = "Example:\n  wfamax info example:rugged")]
-    Info(info::Args),
+    Info(info::InfoArgs),
     /// Write an automaton in another format
     #[command(after_help = "Example:\n  wfamax convert example:paths --to dot")]
-    Convert(convert::Args),
+    Convert(convert::ConvertArgs),
     /// Negate, add, subtract, multiply, shift, scale or reduce automata
     #[command(
         after_help = "Example:\n  wfamax combine difference example:parens-model example:parens -o error.json"
     )]
-    Combine(combine::Args),
+    Combine(combine::CombineArgs),
     /// Make a random automaton, or one that encodes Hamiltonian cycle
     #[command(
         after_help = "Example:\n  wfamax generate random --kind stochastic --states 12 --seed 7 -o random.json"
     )]
-    Generate(generate::Args),
+    Generate(generate::GenerateArgs),
     /// Run the paper's experiments on a folder of automata
     #[command(after_help = "Example:\n  wfamax bench models --experiments comparison,proof --time 1s")]
-    Bench(bench::Args),
+    Bench(bench::BenchArgs),
     /// Print a shell's completion script
     Completions {
         /// The shell

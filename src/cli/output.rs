@@ -23,10 +23,10 @@ pub struct OutputArgs {
 }
 
 /// A file that a command reads, and what a message calls it.
-pub type Source<'a> = (&'a Path, &'static str);
+pub type NamedInput<'a> = (&'a Path, &'static str);
 
 /// Fails now if `output` cannot be written, or if that would destroy one of `sources`.
-pub fn check_destination(flag: &str, output: &Path, sources: &[Source]) -> Result<(), Failure> {
+pub fn check_destination(flag: &str, output: &Path, sources: &[NamedInput]) -> Result<(), Failure> {
     if let Some((_, what)) = sources.iter().find(|(source, _)| report::is_same_file(source, output)) {
         return Err(Failure::Usage(format!(
             "{flag} {} would overwrite {what}; choose another name",
@@ -54,7 +54,7 @@ impl OutputArgs {
         self.write_symbols.clone().or(beside).filter(|_| self.format().is_openfst())
     }
 
-    pub fn check(&self, sources: &[Source]) -> Result<(), Failure> {
+    pub fn check(&self, sources: &[NamedInput]) -> Result<(), Failure> {
         if self.format() == OutputFormat::Npz && self.file().is_none() && std::io::stdout().is_terminal() {
             return Err(Failure::Usage("npz is binary; name a file with -o".into()));
         }

@@ -17,14 +17,14 @@ const DIGITS: usize = 17;
 const EXACT_WORK: u64 = 20_000;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct ServeArgs {
     /// The automaton: a path, or example:NAME
     file: PathBuf,
     #[command(flatten)]
     input: InputArgs,
 }
 
-pub fn run(Args { file, input }: Args) -> Result<(), Failure> {
+pub fn run(ServeArgs { file, input }: ServeArgs) -> Result<(), Failure> {
     if file == Path::new("-") {
         return Err(Failure::Usage("standard input carries the words, so name a file".into()));
     }

@@ -17,7 +17,7 @@ use crate::text::compact;
 const QUIET_START: Duration = Duration::from_millis(150);
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct SolveArgs {
     /// The automaton: a path, - for standard input, or example:NAME
     #[arg(required_unless_present = "command", conflicts_with = "command")]
     pub file: Option<PathBuf>,

@@ -11,7 +11,7 @@ use crate::solver::{Mode, Pace};
 use crate::tui::{self, Colours, Departure, Launch, Look};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct WatchArgs {
     /// The automaton: a path, - for standard input, or example:NAME [default: example:rugged]
     #[arg(conflicts_with = "command")]
     file: Option<PathBuf>,
@@ -55,7 +55,7 @@ fn has_terminal() -> bool {
     std::io::stdout().is_terminal() && has_keys && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
-pub fn run(Args { file, request, screen }: Args) -> Result<Status, Failure> {
+pub fn run(WatchArgs { file, request, screen }: WatchArgs) -> Result<Status, Failure> {
     let example = || format!("{EXAMPLE_PREFIX}{}", EXAMPLES[0].name).into();
     let file = file.or_else(|| request.network.command.is_none().then(example));
     if !has_terminal() {

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector, Dyn};
 
-use super::flat::{Entry, Flat};
+use super::flat::{Flat, MatrixEntry};
 use super::simd::vectorised;
 use super::sparse::SparseModel;
 use super::wide::{UNIT_ROUNDOFF, Wide};
@@ -91,7 +91,7 @@ fn state_units(model: &SparseModel, flat: &Flat) -> Vec<i64> {
     model.initial.iter().for_each(|(state, weight)| units[state.index()] = Some(weight.exponent()));
     loop {
         let known = units.clone();
-        for Entry { source, target, weight, .. } in flat.entries() {
+        for MatrixEntry { source, target, weight, .. } in flat.entries() {
             if let (Some(unit), None) = (known[source], known[target]) {
                 let target = &mut units[target];
                 *target = (*target).max(Some(unit + weight.exponent()));
@@ -104,13 +104,13 @@ fn state_units(model: &SparseModel, flat: &Flat) -> Vec<i64> {
 }
 
 /// The initial or the final weights, in units of `2^unit`.
-struct End {
+struct EndVector {
     vector: DVector<f64>,
     unit: i64,
     least_exponent: i64,
 }
 
-impl End {
+impl EndVector {
     fn new(weights: &[Wide]) -> Self {
         let unit = wild_exponent(weights.iter().copied());
         let exponents =
@@ -157,11 +157,11 @@ impl DenseModel {
             .iter()
             .for_each(|&(state, weight)| initial[state.index()] = weight.shifted(-units[state.index()]));
         let finals = flat.finals.iter().zip(&units).map(|(&weight, &unit)| weight.shifted(unit)).collect();
-        let ends = [initial, finals].map(|weights| End::new(&weights));
+        let ends = [initial, finals].map(|weights| EndVector::new(&weights));
         let (unit, least_exponent) =
             (ends[0].unit + ends[1].unit, ends[0].least_exponent.min(ends[1].least_exponent));
 
-        let entries = flat.entries().map(|Entry { source, symbol, target, weight }| {
+        let entries = flat.entries().map(|MatrixEntry { source, symbol, target, weight }| {
             (symbol.index() * states, source, target, weight.shifted(units[source] - units[target]))
         });
         let stack = |direction, growth: Wide| {

@@ -10,7 +10,7 @@ use crate::automaton::{Closure, State, Symbol};
 const ROUNDINGS_PER_FACTOR: usize = 5;
 
 #[derive(Clone, Copy)]
-pub struct Entry {
+pub struct MatrixEntry {
     pub source: usize,
     pub symbol: Symbol,
     pub target: usize,
@@ -20,7 +20,7 @@ pub struct Entry {
 pub struct Flat<'a> {
     model: &'a SparseModel,
     /// Empty without epsilon arcs, where the transitions serve as they are.
-    folded: Vec<Entry>,
+    folded: Vec<MatrixEntry>,
     pub finals: Cow<'a, [Wide]>,
     /// How many more roundings each weight has had than those of the model.
     pub roundings: usize,
@@ -51,7 +51,7 @@ impl<'a> Flat<'a> {
             flat.finals.to_mut()[source] = stop;
             for (index, sum) in row.iter_mut().enumerate().filter(|(_, sum)| !sum.is_zero()) {
                 let weight = std::mem::replace(sum, Wide::ZERO);
-                flat.folded.push(Entry {
+                flat.folded.push(MatrixEntry {
                     source,
                     symbol: Symbol::at(index / states),
                     target: index % states,
@@ -63,10 +63,10 @@ impl<'a> Flat<'a> {
     }
 
     /// The entries of all matrices that are not 0.
-    pub fn entries(&self) -> impl Iterator<Item = Entry> + Clone {
+    pub fn entries(&self) -> impl Iterator<Item = MatrixEntry> + Clone {
         let automaton = &self.model.automaton;
         let unfolded = if automaton.has_epsilon_arcs() { &[] } else { automaton.transitions() };
-        let plain = unfolded.iter().zip(&self.model.weights).map(|(arc, &weight)| Entry {
+        let plain = unfolded.iter().zip(&self.model.weights).map(|(arc, &weight)| MatrixEntry {
             source: arc.source.index(),
             symbol: arc.symbol,
             target: arc.target.index(),

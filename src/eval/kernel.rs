@@ -22,7 +22,7 @@ impl Tables {
         // Every strip must be a whole number of registers.
         let arch =
             if self.width.is_multiple_of(8) && self.width > 8 { self.arch } else { simd::narrow(self.arch) };
-        arch.dispatch(Weighing { tables: self, batch, slots, scratch });
+        arch.dispatch(BatchKernel { tables: self, batch, slots, scratch });
     }
 
     /// The head vector, the middle part, and the tail vector of a word.
@@ -51,14 +51,14 @@ impl Tables {
     }
 }
 
-struct Weighing<'a> {
+struct BatchKernel<'a> {
     tables: &'a Tables,
     batch: &'a mut Batch,
     slots: &'a [Slot],
     scratch: &'a mut [f64],
 }
 
-impl WithSimd for Weighing<'_> {
+impl WithSimd for BatchKernel<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -78,7 +78,7 @@ impl WithSimd for Weighing<'_> {
     }
 }
 
-impl Weighing<'_> {
+impl BatchKernel<'_> {
     #[inline(always)]
     fn narrow<S: Simd, const WIDTH: usize>(self, simd: S) {
         let tables = self.tables;

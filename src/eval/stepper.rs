@@ -83,36 +83,36 @@ impl Stepper for DenseModel {
 }
 
 #[derive(Clone, Copy)]
-struct Link {
+struct DirectedArc {
     from: State,
     to: State,
     weight: f64,
 }
 
 /// The arcs of a sparse model, as one direction follows them.
-struct Way {
+struct DirectedArcs {
     start: Vec<f64>,
     /// By symbol, and ascending by where they lead.
-    labelled: Vec<Vec<Link>>,
+    labelled: Vec<Vec<DirectedArc>>,
     /// None comes before one that leads to it.
-    epsilon: Vec<Link>,
+    epsilon: Vec<DirectedArc>,
 }
 
 /// Its vectors have followed the epsilon arcs, and its images have not, so no path counts twice.
-pub struct SparseStepper([Way; 2]);
+pub struct SparseStepper([DirectedArcs; 2]);
 
 impl SparseStepper {
     pub fn new(model: &SparseModel) -> Self {
-        Self(Direction::BOTH.map(|direction| Way::new(model, direction)))
+        Self(Direction::BOTH.map(|direction| DirectedArcs::new(model, direction)))
     }
 }
 
-impl Way {
+impl DirectedArcs {
     fn new(model: &SparseModel, direction: Direction) -> Self {
         let (automaton, is_forward) = (&*model.automaton, direction == Direction::Forward);
         let link = |source, target, weight: &Wide| {
             let (from, to) = if is_forward { (source, target) } else { (target, source) };
-            Link { from, to, weight: weight.to_f64() }
+            DirectedArc { from, to, weight: weight.to_f64() }
         };
         let mut labelled = vec![Vec::new(); automaton.alphabet().len()];
         for (arc, weight) in automaton.transitions().iter().zip(&model.weights) {
@@ -140,7 +140,7 @@ impl Way {
     }
 
     fn images(&self, half: &HalfVector, symbol: Symbol) -> impl Iterator<Item = Image> {
-        let image = move |links: &[Link]| {
+        let image = move |links: &[DirectedArc]| {
             let value = links.iter().map(|link| half.entries[link.from.index()] * link.weight).sum();
             (value != 0.0).then_some(Image { symbol, state: links[0].to, value })
         };

@@ -99,7 +99,7 @@ impl Tables {
         // Read backward, the rows of a block's table are the columns of its matrix.
         let is_wide = model.states > CACHED_STATES;
         let direction = if is_wide { Direction::Backward } else { Direction::Forward };
-        let mut middles = table(model, direction, Start::Identity, blocks.middle);
+        let mut middles = table(model, direction, TableStart::Identity, blocks.middle);
         let pack = |matrix: &[f64]| {
             let mut panels = Panels::with_arch(arch, model.states);
             matrix.chunks_exact(width(model)).for_each(|column| panels.push(column));
@@ -115,11 +115,11 @@ impl Tables {
             states: model.states,
             symbols: model.symbols,
             width: width(model),
-            heads: table(model, Direction::Forward, Start::End, blocks.ends),
+            heads: table(model, Direction::Forward, TableStart::End, blocks.ends),
             middles,
             packed,
             arch,
-            tails: table(model, Direction::Backward, Start::End, blocks.ends),
+            tails: table(model, Direction::Backward, TableStart::End, blocks.ends),
             scales: (!is_tame).then(|| model.scales.clone()),
         }
     }
@@ -127,7 +127,7 @@ impl Tables {
 
 /// The vectors that a table holds the images of.
 #[derive(Clone, Copy, PartialEq)]
-enum Start {
+enum TableStart {
     /// The initial or the final vector.
     End,
     /// The unit vectors, whose images are a block's matrix.
@@ -135,10 +135,10 @@ enum Start {
 }
 
 /// The images of the vectors of `start` under every block of at most `length` symbols.
-fn table(model: &DenseModel, direction: Direction, start: Start, length: usize) -> Aligned {
+fn table(model: &DenseModel, direction: Direction, start: TableStart, length: usize) -> Aligned {
     let mut layer = match start {
-        Start::End => DMatrix::from_column_slice(model.states, 1, model.end(direction, 0).as_slice()),
-        Start::Identity => DMatrix::identity(model.states, model.states),
+        TableStart::End => DMatrix::from_column_slice(model.states, 1, model.end(direction, 0).as_slice()),
+        TableStart::Identity => DMatrix::identity(model.states, model.states),
     };
     let (count, symbols, width) = (layer.ncols(), model.symbols, width(model));
     let mut table = Aligned::default();
@@ -158,7 +158,7 @@ fn table(model: &DenseModel, direction: Direction, start: Start, length: usize) 
                 (0..count).map(move |vector| (block * count + vector) * symbols + symbol)
             });
             let columns: Vec<_> = columns.collect();
-            layer = if done == 0 && start == Start::Identity {
+            layer = if done == 0 && start == TableStart::Identity {
                 // A product with the identity would take seconds for a few thousand states.
                 let steps = model.steps(direction, 0).as_slice();
                 DMatrixView::from_slice(steps, model.states, count * symbols).select_columns(&columns)

@@ -5,21 +5,24 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::error::{Cause, Fault};
+use super::error::{Fault, ReadCause};
 use super::foreign;
 use crate::limits;
 
 /// The content of a file, or of standard input for `-`.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Fault> {
-    let too_large =
-        || Cause::Unsupported(format!("the file is beyond the limit of {} MiB", limits::FILE_BYTES >> 20));
+    let too_large = || {
+        ReadCause::Unsupported(format!("the file is beyond the limit of {} MiB", limits::FILE_BYTES >> 20))
+    };
     let mut bytes = Vec::new();
     let source: Box<dyn Read> = if path == Path::new("-") {
         Box::new(std::io::stdin())
     } else {
         let metadata = std::fs::metadata(path)?;
         if metadata.is_dir() {
-            return Err(Cause::Unsupported("this is a folder (directory); name a file in it".into()).into());
+            return Err(
+                ReadCause::Unsupported("this is a folder (directory); name a file in it".into()).into()
+            );
         }
         if metadata.len() > limits::FILE_BYTES {
             return Err(too_large().into());
@@ -38,7 +41,7 @@ pub fn decode(
     notes: &mut Vec<String>,
 ) -> Result<String, Fault> {
     if let Some(refusal) = foreign::binary_refusal(bytes) {
-        return Err(Cause::Unsupported(refusal).into());
+        return Err(ReadCause::Unsupported(refusal).into());
     }
     let encoding = match (Encoding::for_bom(bytes), declared.or_else(|| unmarked_utf16(bytes))) {
         (Some((encoding, _)), _) | (None, Some(encoding)) => encoding,
@@ -53,7 +56,9 @@ pub fn decode(
     };
     let (text, _, damaged) = encoding.decode(bytes);
     if text.contains('\0') {
-        return Err(Cause::Unsupported("this is binary data or UTF-32; save it as UTF-8 text".into()).into());
+        return Err(
+            ReadCause::Unsupported("this is binary data or UTF-32; save it as UTF-8 text".into()).into()
+        );
     }
     if damaged {
         let line = text.split('\u{fffd}').next().map_or(0, |before| before.matches('\n').count()) + 1;

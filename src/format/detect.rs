@@ -1,8 +1,8 @@
 //! Telling formats apart by their content.
 
-use super::error::{AtLine, Cause, Fault};
+use super::error::{AtLine, Fault, ReadCause};
 use super::options::Format;
-use super::table::{Row, Table};
+use super::table::{Table, TableRow};
 use super::{foreign, lines, matrix, pautomac};
 
 /// The lines of content within which a format must show itself.
@@ -27,7 +27,7 @@ fn opening(text: &str) -> impl Iterator<Item = (usize, &str)> {
 pub fn check_readable(text: &str) -> Result<(), Fault> {
     for (number, line) in opening(text) {
         if let Some(refusal) = foreign::text_refusal(line) {
-            return Err(Cause::Unsupported(refusal)).at_line(number);
+            return Err(ReadCause::Unsupported(refusal)).at_line(number);
         }
     }
     Ok(())
@@ -51,7 +51,11 @@ pub fn detect(text: &str) -> Option<Format> {
 
 /// Refuses text whose first arc does not start with two states.
 pub fn check_has_arcs(table: Table) -> Result<(), Fault> {
-    if table.rows().find(Row::is_arc).is_some_and(|arc| arc[..2].iter().all(|state| lines::is_index(state))) {
+    if table
+        .rows()
+        .find(TableRow::is_arc)
+        .is_some_and(|arc| arc[..2].iter().all(|state| lines::is_index(state)))
+    {
         return Ok(());
     }
     Err(Fault::syntax(

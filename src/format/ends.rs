@@ -1,6 +1,6 @@
 //! Where words start and end, in any format: the user's choice, and a check of the file's.
 
-use super::error::{Cause, Fault};
+use super::error::{Fault, ReadCause};
 use super::options::ReadOptions;
 use crate::automaton::{Automaton, State};
 
@@ -9,9 +9,9 @@ pub fn choose(automaton: &mut Automaton, options: &ReadOptions) -> Result<(), Fa
     let last = automaton.states() - 1;
     let checked = |flag: &str, state: usize| match state <= last {
         true => Ok(State::at(state)),
-        false => {
-            Err(Cause::Unsupported(format!("{flag} {state} is no state here; choose one from 0 to {last}")))
-        }
+        false => Err(ReadCause::Unsupported(format!(
+            "{flag} {state} is no state here; choose one from 0 to {last}"
+        ))),
     };
     if let Some(state) = options.initial_state {
         automaton.start_at(checked("--initial-state", state)?);

@@ -6,7 +6,7 @@ use crate::automaton::{ModelError, NumberError};
 use crate::text::printable;
 
 #[derive(Debug, thiserror::Error)]
-pub enum Cause {
+pub enum ReadCause {
     #[error(transparent)]
     Number(#[from] NumberError),
     #[error(transparent)]
@@ -28,12 +28,12 @@ pub enum Cause {
 #[derive(Debug)]
 pub struct Fault {
     pub line: Option<usize>,
-    pub cause: Cause,
+    pub cause: ReadCause,
 }
 
 impl Fault {
     pub fn syntax(line: usize, message: impl Into<String>) -> Self {
-        Self { line: Some(line), cause: Cause::Syntax(message.into()) }
+        Self { line: Some(line), cause: ReadCause::Syntax(message.into()) }
     }
 
     pub fn in_file(self, name: &str) -> ReadError {
@@ -41,7 +41,7 @@ impl Fault {
     }
 }
 
-impl<C: Into<Cause>> From<C> for Fault {
+impl<C: Into<ReadCause>> From<C> for Fault {
     fn from(cause: C) -> Self {
         Self { line: None, cause: cause.into() }
     }
@@ -51,7 +51,7 @@ pub trait AtLine<T> {
     fn at_line(self, line: usize) -> Result<T, Fault>;
 }
 
-impl<T, C: Into<Cause>> AtLine<T> for Result<T, C> {
+impl<T, C: Into<ReadCause>> AtLine<T> for Result<T, C> {
     fn at_line(self, line: usize) -> Result<T, Fault> {
         self.map_err(|cause| Fault { line: Some(line), cause: cause.into() })
     }

@@ -2,14 +2,14 @@
 
 use super::error::{AtLine, Fault, WriteError};
 use super::speller::Speller;
-use super::tree::{Node, Value};
+use super::tree::{TreeNode, Value};
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, TensorShape, Transition};
 use crate::text::{printable_json, quoted};
 
 const NAME: &str = "wfamax-automaton";
 const VERSION: &str = "1";
 
-fn check_header(root: &Node) -> Result<(), Fault> {
+fn check_header(root: &TreeNode) -> Result<(), Fault> {
     if let Some(name) = root.optional("format")?
         && name.text()? != NAME
     {
@@ -50,7 +50,7 @@ impl Fidelity {
 }
 
 /// Another program may mean something else by the field, so one that does not fit is passed over.
-pub fn fidelity_note(root: &Node) -> Option<String> {
+pub fn fidelity_note(root: &TreeNode) -> Option<String> {
     let learned = root.optional("learned").ok()??;
     let figure = |name: &str| learned.field(name).ok()?.text().ok()?.parse::<f64>().ok();
     let is_cached = figure("cached_answers").is_some_and(|count| count > 0.0);
@@ -64,7 +64,7 @@ pub fn fidelity_note(root: &Node) -> Option<String> {
     ))
 }
 
-pub fn read(root: &Node) -> Result<Automaton, Fault> {
+pub fn read(root: &TreeNode) -> Result<Automaton, Fault> {
     check_header(root)?;
     let start = root.field("initial")?;
     let initial = start.flat_vector()?;
@@ -72,7 +72,7 @@ pub fn read(root: &Node) -> Result<Automaton, Fault> {
     let finals = root.field("final")?.vector(states)?;
     let body = root.field("transitions")?;
     let declared = match root.optional("alphabet")? {
-        Some(list) => Some(alphabet(list.list()?.iter().map(Node::text), list.line)?),
+        Some(list) => Some(alphabet(list.list()?.iter().map(TreeNode::text), list.line)?),
         None => None,
     };
     let mut transitions = Vec::new();
@@ -97,7 +97,7 @@ pub fn read(root: &Node) -> Result<Automaton, Fault> {
     Ok(Automaton::new(alphabet, initial, finals, transitions).at_line(start.line)?.with_tensor_shape(shape))
 }
 
-fn tensor_shape(list: &Node, alphabet: &Alphabet) -> Result<TensorShape, Fault> {
+fn tensor_shape(list: &TreeNode, alphabet: &Alphabet) -> Result<TensorShape, Fault> {
     let sizes =
         list.list()?.iter().map(|size| size.index("size", usize::MAX)).collect::<Result<Vec<_>, _>>()?;
     ModelError::check("cores", sizes.len(), crate::limits::LENGTH).at_line(list.line)?;
@@ -111,14 +111,14 @@ fn alphabet<'a>(names: impl Iterator<Item = Result<&'a str, Fault>>, line: usize
     Alphabet::new(names.map(|name| name.map(String::from)).collect::<Result<_, _>>()?).at_line(line)
 }
 
-fn transition(item: &Node, alphabet: &Alphabet, states: usize) -> Result<Transition, Fault> {
+fn transition(item: &TreeNode, alphabet: &Alphabet, states: usize) -> Result<Transition, Fault> {
     let fields = item.list()?;
     let [source, symbol, target, weight] = &fields[..] else {
         return Err(
             item.fault("write a transition as [source, symbol, target, weight], with no decimal comma")
         );
     };
-    let state = |node: &Node| match node.index("state", crate::limits::STATES)? {
+    let state = |node: &TreeNode| match node.index("state", crate::limits::STATES)? {
         state if state < states => Ok(state),
         state => {
             Err(node.fault(format!("there is no state {state}, as `initial` lists {states}; count from 0")))

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::array::{self, Separators};
 use super::error::{AtLine, Fault, WriteError};
-use super::sections::{Heading, Section, candidate, sections};
+use super::sections::{Section, SectionHeading, candidate, sections};
 use super::speller::Speller;
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition};
 use crate::limits;
@@ -12,19 +12,19 @@ use crate::text::{is_unprintable, quoted};
 
 pub fn is_heading(line: &str) -> bool {
     candidate(line).is_some_and(|found| {
-        found.heading != Heading::Dictionary
-            && (found.rest.is_some() || matches!(found.heading, Heading::Matrix(_)))
+        found.heading != SectionHeading::Dictionary
+            && (found.rest.is_some() || matches!(found.heading, SectionHeading::Matrix(_)))
     })
 }
 
 fn vector(
     sections: &[Section],
-    heading: Heading,
+    heading: SectionHeading,
     states: Option<usize>,
     separators: &mut Separators,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Number>, Fault> {
-    let name = if heading == Heading::Initial { "q0" } else { "final" };
+    let name = if heading == SectionHeading::Initial { "q0" } else { "final" };
     let Some(section) = sections.iter().find(|section| section.heading == heading) else {
         let line = sections.last().map_or(1, |section| section.line);
         return Err(Fault::syntax(
@@ -51,13 +51,13 @@ fn vector(
 
 pub fn read(text: &str, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
     let (sections, separators) = (sections(text)?, &mut Separators::default());
-    let initial = vector(&sections, Heading::Initial, None, separators, notes)?;
+    let initial = vector(&sections, SectionHeading::Initial, None, separators, notes)?;
     let states = initial.len();
-    let finals = vector(&sections, Heading::Final, Some(states), separators, notes)?;
+    let finals = vector(&sections, SectionHeading::Final, Some(states), separators, notes)?;
     let mut names = Vec::new();
     let mut transitions = Vec::new();
     for section in &sections {
-        let Heading::Matrix(name) = section.heading else { continue };
+        let SectionHeading::Matrix(name) = section.heading else { continue };
         let rows = array::parse(&section.body, separators, notes)?;
         let wrong_size = |line, count: usize, what| {
             let message = format!(
@@ -106,7 +106,7 @@ pub fn write(automaton: &Automaton, speller: &mut Speller) -> Result<String, Wri
         let titles = [format!("# delta[{name}]"), format!("# delta['{name}']")];
         let is_read_back = |title: &&String| {
             candidate(title)
-                .is_some_and(|found| (found.heading, found.rest) == (Heading::Matrix(name), Some("")))
+                .is_some_and(|found| (found.heading, found.rest) == (SectionHeading::Matrix(name), Some("")))
         };
         let Some(title) = titles.iter().find(is_read_back).filter(|_| !name.contains(is_unprintable)) else {
             return Err(WriteError::Symbol { format: "matrix text", symbol: quoted(name) });

@@ -43,9 +43,9 @@ use sha2::{Digest, Sha256};
 
 use crate::automaton::{Automaton, ModelError, Number, listed};
 use crate::network::Network;
-use error::{Cause, Fault};
+use error::{Fault, ReadCause};
 use openfst::Paths;
-use read::Reading;
+use read::Parsed;
 
 /// An automaton and where it came from.
 #[derive(Clone, Debug)]
@@ -82,7 +82,7 @@ impl Input {
     pub fn from_bytes(name: &str, bytes: Cow<[u8]>, options: &ReadOptions) -> Result<Self, ReadError> {
         let sha256 = digest(&bytes);
         let mut notes = Vec::new();
-        let Reading { automaton, format, written } =
+        let Parsed { automaton, format, written } =
             read::read(bytes, options, &mut notes).map_err(|fault| fault.in_file(name))?;
         let (dialect, paths) = written.map(|(dialect, paths)| (dialect, Arc::new(paths))).unzip();
         let ReadOptions { initial_state, final_state, .. } = *options;
@@ -163,7 +163,8 @@ fn example(name: &str) -> Result<&'static [u8], Fault> {
     EXAMPLES.iter().find(|example| example.name == name).map(|example| example.text.as_bytes()).ok_or_else(
         || {
             let names: Vec<_> = EXAMPLES.iter().map(|example| example.name).collect();
-            Cause::Unsupported(format!("there is no such example; choose from {}", names.join(", "))).into()
+            ReadCause::Unsupported(format!("there is no such example; choose from {}", names.join(", ")))
+                .into()
         },
     )
 }

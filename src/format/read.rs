@@ -3,21 +3,21 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::error::{Cause, Fault};
+use super::error::{Fault, ReadCause};
 use super::openfst::{Dialect, Layout, Paths, Surveyed};
 use super::options::{Format, ReadOptions};
 use super::table::{Heading, Table};
 use super::{decode, detect, ends, json, lines, matrix, npz, pautomac, splearn, treba, tree};
 use crate::automaton::Automaton;
 
-pub struct Reading {
+pub struct Parsed {
     pub automaton: Arc<Automaton>,
     pub format: Format,
     /// For AT&T text.
     pub written: Option<(Dialect, Paths)>,
 }
 
-pub fn read(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
+pub fn read(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Parsed, Fault> {
     let reading = read_bytes(bytes, options, notes)?;
     if options.axes.is_some() && reading.automaton.tensor_shape().is_none() && !options.is_one_of_two {
         notes.push("this is no tensor train, so --axes made no difference".into());
@@ -25,7 +25,7 @@ pub fn read(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) ->
     Ok(reading)
 }
 
-fn read_bytes(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
+fn read_bytes(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Parsed, Fault> {
     if options.format.map_or(bytes.starts_with(npz::MAGIC), |format| format == Format::Npz) {
         return finish(npz::read(&bytes, options, notes)?, Format::Npz, options, notes);
     }
@@ -34,9 +34,9 @@ fn read_bytes(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) 
     read_text(&text, options, notes)
 }
 
-fn read_text(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
+fn read_text(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Parsed, Fault> {
     if text.trim().is_empty() {
-        return Err(Cause::Syntax("the file is empty; check the step that wrote it".into()).into());
+        return Err(ReadCause::Syntax("the file is empty; check the step that wrote it".into()).into());
     }
     detect::check_readable(text)?;
     let (automaton, format) = match options.format.or_else(|| detect::detect(text)) {
@@ -56,7 +56,7 @@ fn finish(
     format: Format,
     options: &ReadOptions,
     notes: &mut Vec<String>,
-) -> Result<Reading, Fault> {
+) -> Result<Parsed, Fault> {
     let unused = options.flags_for_labels();
     if !unused.is_empty() && !options.is_one_of_two {
         notes.push(format!("this is no OpenFst text, so {} made no difference", unused.join(" and ")));
@@ -67,7 +67,7 @@ fn finish(
     }
     ends::choose(&mut automaton, options)?;
     note_unreached(&automaton, automaton.states(), options, notes);
-    Ok(Reading { automaton: Arc::new(automaton), format, written: None })
+    Ok(Parsed { automaton: Arc::new(automaton), format, written: None })
 }
 
 fn note_unreached(automaton: &Automaton, states: usize, options: &ReadOptions, notes: &mut Vec<String>) {
@@ -98,7 +98,7 @@ fn read_tree(text: &str, format: Format, notes: &mut Vec<String>) -> Result<(Aut
     }
 }
 
-fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Reading, Fault> {
+fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Parsed, Fault> {
     let table = Table::new(text);
     if options.format.is_none() {
         detect::check_has_arcs(table)?;
@@ -125,5 +125,5 @@ fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Res
         .automaton
         .cheaply_without_epsilon(paths.states)
         .map_or_else(|| paths.automaton.clone(), Arc::new);
-    Ok(Reading { automaton, format, written: Some((surveyed.dialect(), paths)) })
+    Ok(Parsed { automaton, format, written: Some((surveyed.dialect(), paths)) })
 }

@@ -7,7 +7,7 @@ use crate::automaton::ModelError;
 use crate::text::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Heading<'a> {
+pub enum SectionHeading<'a> {
     Initial,
     Final,
     Matrix(&'a str),
@@ -16,7 +16,7 @@ pub enum Heading<'a> {
 }
 
 pub struct Section<'a> {
-    pub heading: Heading<'a>,
+    pub heading: SectionHeading<'a>,
     pub line: usize,
     pub body: Vec<(usize, &'a str)>,
 }
@@ -33,38 +33,38 @@ fn unquoted(name: &str) -> &str {
 
 /// A line that starts as a heading does.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Candidate<'a> {
-    pub heading: Heading<'a>,
+pub struct HeadingLine<'a> {
+    pub heading: SectionHeading<'a>,
     /// The start of its array; `None` if words follow instead, so that it may be a comment.
     pub rest: Option<&'a str>,
     is_commented: bool,
 }
 
-pub fn candidate(line: &str) -> Option<Candidate<'_>> {
+pub fn candidate(line: &str) -> Option<HeadingLine<'_>> {
     let text = line.trim_start_matches('#').trim_start();
     let (heading, rest) = if let Some(rest) = strip_keyword(text, "q0") {
-        (Heading::Initial, rest)
+        (SectionHeading::Initial, rest)
     } else if let Some(rest) = strip_keyword(text, "final") {
-        (Heading::Final, rest)
+        (SectionHeading::Final, rest)
     } else if let Some(inside) = strip_keyword(text, "delta")?.strip_prefix('[') {
         // Brackets are symbols too, so the name ends at the first `]` that nothing of a name follows.
         let ends_name = |end: usize| {
             inside[end + 1..].chars().next().is_none_or(|next| next.is_whitespace() || ":=[".contains(next))
         };
         let end = inside.match_indices(']').map(|(end, _)| end).find(|&end| end > 0 && ends_name(end))?;
-        (Heading::Matrix(unquoted(&inside[..end])), inside[end + 1..].trim_start())
+        (SectionHeading::Matrix(unquoted(&inside[..end])), inside[end + 1..].trim_start())
     } else {
-        (Heading::Dictionary, strip_keyword(text, "delta")?)
+        (SectionHeading::Dictionary, strip_keyword(text, "delta")?)
     };
     let (is_commented, after) = (line.starts_with('#'), rest.trim_start_matches([':', '=']).trim_start());
     let is_assigned = after.len() < rest.len() && !is_commented;
     let is_array = array::may_start(after)
         || (is_assigned && after.split(' ').next().is_some_and(|first| first.contains('(')));
-    Some(Candidate { heading, rest: is_array.then_some(after), is_commented })
+    Some(HeadingLine { heading, rest: is_array.then_some(after), is_commented })
 }
 
 /// The headings of the file, by line.
-fn headings(text: &str) -> Vec<(usize, Candidate<'_>)> {
+fn headings(text: &str) -> Vec<(usize, HeadingLine<'_>)> {
     let mut content = lines::numbered(text).filter(|(_, line)| !line.is_empty()).peekable();
     let mut all = Vec::new();
     while let Some((line, text)) = content.next() {
@@ -74,13 +74,13 @@ fn headings(text: &str) -> Vec<(usize, Candidate<'_>)> {
     }
     // Where the headings are code, one behind a `#` is code that was taken out.
     let is_code = all.iter().any(|(_, found, _)| {
-        found.heading == Heading::Initial && !found.is_commented && found.rest.is_some()
+        found.heading == SectionHeading::Initial && !found.is_commented && found.rest.is_some()
     });
     all.retain(|(_, found, _)| {
         !(is_code && found.is_commented && found.rest.is_some_and(|rest| !rest.is_empty()))
     });
     // The plainest candidate for a heading wins: one with an array, before one with words or with nothing.
-    let doubt = |found: &Candidate, opens_array: bool| match (found.rest, opens_array) {
+    let doubt = |found: &HeadingLine, opens_array: bool| match (found.rest, opens_array) {
         (Some(""), false) => 2,
         (Some(_), _) => 0,
         (None, true) => 1,
@@ -119,7 +119,7 @@ fn entries<'a>(dictionary: &Section<'a>) -> Vec<Section<'a>> {
                     .into_iter()
                     .for_each(|last| last.body.push((line, &text[start..position])));
                 sections.extend(key.map(|(name, _)| Section {
-                    heading: Heading::Matrix(name),
+                    heading: SectionHeading::Matrix(name),
                     line,
                     body: Vec::new(),
                 }));
@@ -139,7 +139,7 @@ pub fn sections(text: &str) -> Result<Vec<Section<'_>>, Fault> {
     let mut sections: Vec<Section> = Vec::new();
     let mut headings = headings(text).into_iter().peekable();
     for (line, content) in lines::numbered(text) {
-        if let Some((_, Candidate { heading, rest, .. })) = headings.next_if(|(own, _)| *own == line) {
+        if let Some((_, HeadingLine { heading, rest, .. })) = headings.next_if(|(own, _)| *own == line) {
             sections.push(Section { heading, line, body: vec![(line, rest.unwrap_or_default())] });
         } else if lines::is_comment(content) {
             let is_matrix = strip_keyword(content.trim_start_matches('#').trim_start(), "delta[").is_some();
@@ -159,14 +159,14 @@ pub fn sections(text: &str) -> Result<Vec<Section<'_>>, Fault> {
         }
     }
     let split = sections.into_iter().flat_map(|section| match section.heading {
-        Heading::Dictionary => entries(&section),
+        SectionHeading::Dictionary => entries(&section),
         _ => vec![section],
     });
     let sections: Vec<_> = split.collect();
     let mut seen = ahash::HashSet::default();
     match sections.iter().find(|section| !seen.insert(section.heading)) {
         None => Ok(sections),
-        Some(Section { heading: Heading::Matrix(name), line, .. }) => {
+        Some(Section { heading: SectionHeading::Matrix(name), line, .. }) => {
             Err(ModelError::RepeatedSymbol(quoted(name))).at_line(*line)
         }
         Some(section) => Err(Fault::syntax(

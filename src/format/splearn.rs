@@ -2,24 +2,24 @@
 
 use super::error::{AtLine, Fault, WriteError};
 use super::speller::Speller;
-use super::tree::{Node, Value};
+use super::tree::{TreeNode, Value};
 use crate::automaton::{Alphabet, Automaton, ModelError, Symbol};
 use crate::limits;
 use crate::text::quoted;
 
-pub fn is_splearn(root: &Node) -> bool {
+pub fn is_splearn(root: &TreeNode) -> bool {
     ["automaton", "hankel"].iter().any(|key| matches!(root.optional(key), Ok(Some(_))))
 }
 
 /// The values of a serialised numpy array, or a plain list.
-fn values<'n, 'a>(array: &'n Node<'a>) -> Result<&'n Node<'a>, Fault> {
+fn values<'n, 'a>(array: &'n TreeNode<'a>) -> Result<&'n TreeNode<'a>, Fault> {
     match array.value {
         Value::Map(_) => array.field("numpy.ndarray")?.field("values"),
         _ => Ok(array),
     }
 }
 
-pub fn read(root: &Node, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
+pub fn read(root: &TreeNode, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
     if let Some(hankel) = root.optional("hankel")? {
         return Err(hankel
             .fault("this is a Hankel matrix, not an automaton; save the estimator's `automaton` instead"));

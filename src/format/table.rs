@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use super::error::{Cause, Fault};
+use super::error::{Fault, ReadCause};
 use super::lines::{is_comment, is_index};
 use crate::automaton::Number;
 
@@ -11,13 +11,13 @@ const MOST_FIELDS: usize = 6;
 /// HFST puts this line between two automata.
 const DIVIDER: &str = "--";
 
-pub struct Row<'a> {
+pub struct TableRow<'a> {
     pub line: usize,
     fields: [&'a str; MOST_FIELDS],
     count: usize,
 }
 
-impl<'a> Deref for Row<'a> {
+impl<'a> Deref for TableRow<'a> {
     type Target = [&'a str];
 
     fn deref(&self) -> &[&'a str] {
@@ -25,7 +25,7 @@ impl<'a> Deref for Row<'a> {
     }
 }
 
-impl<'a> Row<'a> {
+impl<'a> TableRow<'a> {
     fn new(line: usize, given: impl Iterator<Item = &'a str>) -> Self {
         let mut row = Self { line, fields: [""; MOST_FIELDS], count: 0 };
         for field in given.take(MOST_FIELDS) {
@@ -120,10 +120,10 @@ impl<'a> Table<'a> {
             .filter(move |(line, text)| !is_comment(text.trim_start()) && Some(*line) != heading)
     }
 
-    pub fn rows(self) -> impl Iterator<Item = Row<'a>> {
+    pub fn rows(self) -> impl Iterator<Item = TableRow<'a>> {
         let rows = self.lines().map(move |(line, text)| match self.separator {
             Separator::Tabs { has_outputs, is_padded } if text.contains('\t') => {
-                let mut row = Row::of_tabbed(line, text);
+                let mut row = TableRow::of_tabbed(line, text);
                 let may_be_arc = text.matches('\t').count() >= 3 && is_index(row.fields[1]);
                 if has_outputs && may_be_arc && (row.is_arc() || !is_padded) {
                     row.count = row.count.max(4);
@@ -132,8 +132,8 @@ impl<'a> Table<'a> {
                 }
                 row
             }
-            _ if text.is_ascii() => Row::new(line, text.split_ascii_whitespace()),
-            _ => Row::new(line, text.split_whitespace()),
+            _ if text.is_ascii() => TableRow::new(line, text.split_ascii_whitespace()),
+            _ => TableRow::new(line, text.split_whitespace()),
         });
         rows.filter(|row| row.count > 1 || row.fields[0] != DIVIDER)
     }
@@ -149,7 +149,7 @@ impl<'a> Table<'a> {
         }
         // A start state that no arc touches is no start state.
         let key = text.trim();
-        let mut arcs = self.rows().filter(Row::is_arc).peekable();
+        let mut arcs = self.rows().filter(TableRow::is_arc).peekable();
         let is_key = !key.contains(char::is_whitespace) && key != "0" && arcs.peek().is_some();
         (is_key && arcs.all(|arc| !arc[..2].contains(&key))).then_some((line, Heading::Key))
     }
@@ -158,7 +158,7 @@ impl<'a> Table<'a> {
     fn find_tabs(self) -> Option<Separator> {
         let (mut is_needed, mut has_outputs, mut has_both_empty, mut is_padded) = (false, false, false, true);
         for (line, text) in self.lines().filter(|(_, text)| text.trim() != DIVIDER) {
-            let row = Row::of_tabbed(line, text);
+            let row = TableRow::of_tabbed(line, text);
             let is_short = text.matches('\t').count() < 3;
             if !row.is_arc() {
                 is_padded &= !is_short;
@@ -189,7 +189,7 @@ impl<'a> Table<'a> {
     pub fn check_single(self) -> Result<(), Fault> {
         let several = |line: usize, remedy: &str| Fault {
             line: Some(line),
-            cause: Cause::Unsupported(format!(
+            cause: ReadCause::Unsupported(format!(
                 "the file holds several automata, and the second starts here; {remedy}"
             )),
         };

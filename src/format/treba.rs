@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::f64::consts::{E, LN_2, LN_10};
 
-use super::error::{AtLine, Cause, Fault};
+use super::error::{AtLine, Fault, ReadCause};
 use super::lines;
-use super::table::{Row, Table};
+use super::table::{Table, TableRow};
 use crate::automaton::{Alphabet, Automaton, Number, Symbol, Transition};
 use crate::limits;
 
@@ -24,7 +24,7 @@ pub enum Plausibility {
     Stochastic,
 }
 
-fn number(row: &Row) -> Option<f64> {
+fn number(row: &TableRow) -> Option<f64> {
     row.get(if row.is_arc() { 3 } else { 1 })?.parse().ok()
 }
 
@@ -71,7 +71,7 @@ fn check_plain(table: Table, notes: &mut Vec<String>) -> Result<(), Fault> {
     let numbers = || table.rows().filter_map(|row| number(&row));
     let is_negative = numbers().all(|number| number <= 0.0) && numbers().any(|number| number < 0.0);
     if let Some(name) = logarithm(table).or(is_negative.then_some("log2")) {
-        return Err(Cause::Unsupported(format!(
+        return Err(ReadCause::Unsupported(format!(
             "the numbers are logarithms, as from treba's --output-format={name}; have treba write them with \
              --output-format=real"
         ))

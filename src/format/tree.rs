@@ -14,7 +14,7 @@ use crate::limits;
 use crate::text::{printable, quoted};
 
 #[derive(Clone)]
-pub struct Node<'a> {
+pub struct TreeNode<'a> {
     pub line: usize,
     pub value: Value<'a>,
 }
@@ -22,26 +22,26 @@ pub struct Node<'a> {
 #[derive(Clone)]
 pub enum Value<'a> {
     Scalar(Cow<'a, str>),
-    List(Box<[Node<'a>]>),
+    List(Box<[TreeNode<'a>]>),
     /// A JSON list, split only when it is asked for: the whole tree would take many times the file's size.
     RawList(&'a str),
     /// In the order of the file, repeated keys included.
-    Map(Box<[(String, Node<'a>)]>),
+    Map(Box<[(String, TreeNode<'a>)]>),
 }
 
-impl<'a> Node<'a> {
+impl<'a> TreeNode<'a> {
     pub fn fault(&self, message: impl Into<String>) -> Fault {
         Fault::syntax(self.line, message)
     }
 
-    pub fn entries(&self) -> Result<&[(String, Node<'a>)], Fault> {
+    pub fn entries(&self) -> Result<&[(String, TreeNode<'a>)], Fault> {
         match &self.value {
             Value::Map(entries) => Ok(entries),
             _ => Err(self.fault("expected an object with named fields here")),
         }
     }
 
-    pub fn optional(&self, key: &str) -> Result<Option<&Node<'a>>, Fault> {
+    pub fn optional(&self, key: &str) -> Result<Option<&TreeNode<'a>>, Fault> {
         let mut found = self.entries()?.iter().filter(|(name, _)| name.eq_ignore_ascii_case(key));
         match (found.next(), found.next()) {
             (_, Some((_, again))) => Err(again.fault(format!("the field `{key}` is repeated; keep one"))),
@@ -49,11 +49,11 @@ impl<'a> Node<'a> {
         }
     }
 
-    pub fn field(&self, key: &str) -> Result<&Node<'a>, Fault> {
+    pub fn field(&self, key: &str) -> Result<&TreeNode<'a>, Fault> {
         self.optional(key)?.ok_or_else(|| self.fault(format!("the field `{key}` is missing; add it")))
     }
 
-    pub fn list(&self) -> Result<Cow<'_, [Node<'a>]>, Fault> {
+    pub fn list(&self) -> Result<Cow<'_, [TreeNode<'a>]>, Fault> {
         match &self.value {
             Value::List(items) => Ok(Cow::Borrowed(items)),
             Value::RawList(text) => {
@@ -71,7 +71,7 @@ impl<'a> Node<'a> {
     }
 
     /// A list with one item for each of `count` things called `what`.
-    pub fn list_of(&self, count: usize, what: &str) -> Result<Cow<'_, [Node<'a>]>, Fault> {
+    pub fn list_of(&self, count: usize, what: &str) -> Result<Cow<'_, [TreeNode<'a>]>, Fault> {
         let items = self.list()?;
         self.check_count(items.len(), count, what)?;
         Ok(items)
@@ -105,13 +105,13 @@ impl<'a> Node<'a> {
     /// The entries of a plain list, of a matrix of one row, or of a matrix of one column.
     pub fn flat_vector(&self) -> Result<Vec<Number>, Fault> {
         let items = self.list()?;
-        let is_list = |item: &Node| matches!(item.value, Value::List(_) | Value::RawList(_));
+        let is_list = |item: &TreeNode| matches!(item.value, Value::List(_) | Value::RawList(_));
         match &items[..] {
-            [row] if is_list(row) => row.list()?.iter().map(Node::number).collect(),
+            [row] if is_list(row) => row.list()?.iter().map(TreeNode::number).collect(),
             [first, ..] if is_list(first) => {
                 items.iter().map(|row| row.list_of(1, "column")?[0].number()).collect()
             }
-            entries => entries.iter().map(Node::number).collect(),
+            entries => entries.iter().map(TreeNode::number).collect(),
         }
     }
 
@@ -179,7 +179,7 @@ struct JsonWalk<'a> {
 }
 
 impl<'a> JsonWalk<'a> {
-    fn node(&mut self, raw: &'a RawValue, depth: usize) -> Result<Node<'a>, Fault> {
+    fn node(&mut self, raw: &'a RawValue, depth: usize) -> Result<TreeNode<'a>, Fault> {
         let text = raw.get();
         let (passed, unread) = self.unread.split_at(text.as_ptr().addr() - self.unread.as_ptr().addr());
         self.line += passed.bytes().filter(|byte| *byte == b'\n').count();
@@ -199,7 +199,7 @@ impl<'a> JsonWalk<'a> {
             b'"' => Value::Scalar(Cow::Owned(serde_json::from_str(text).map_err(invalid)?)),
             _ => Value::Scalar(Cow::Borrowed(text)),
         };
-        Ok(Node { line, value })
+        Ok(TreeNode { line, value })
     }
 }
 
@@ -215,7 +215,7 @@ pub fn without_remarks(text: &str) -> Cow<'_, str> {
     lines::numbered(text).flat_map(|line| [if is_remark(line) { "" } else { line.1 }, "\n"]).collect()
 }
 
-pub fn from_json(text: &str) -> Result<Node<'_>, Fault> {
+pub fn from_json(text: &str) -> Result<TreeNode<'_>, Fault> {
     let raw = serde_json::from_str(text).map_err(|error| {
         let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
         let near = &line[line.floor_char_boundary(error.column().saturating_sub(2))..];
@@ -239,23 +239,23 @@ pub fn from_json(text: &str) -> Result<Node<'_>, Fault> {
     let root = JsonWalk { unread: text, line: 1 }.node(raw, 0)?;
     match root.list().as_deref() {
         Ok([only]) => Ok(only.clone()),
-        Ok([_, second @ Node { value: Value::Map(_), .. }, ..]) => Err(several(second.line)),
+        Ok([_, second @ TreeNode { value: Value::Map(_), .. }, ..]) => Err(several(second.line)),
         _ => Ok(root.clone()),
     }
 }
 
-pub fn from_yaml(text: &str) -> Result<Node<'static>, Fault> {
+pub fn from_yaml(text: &str) -> Result<TreeNode<'static>, Fault> {
     let parser = &mut Parser::new_from_str(text);
     let root = yaml_node(parser, 0)?.ok_or_else(|| Fault::syntax(1, "the YAML document is empty"))?;
     // The first call passes the end of the document.
     match yaml_node(parser, 0).and_then(|_| yaml_node(parser, 0)) {
-        Ok(Some(second @ Node { value: Value::Map(_), .. })) => Err(several(second.line)),
+        Ok(Some(second @ TreeNode { value: Value::Map(_), .. })) => Err(several(second.line)),
         _ => Ok(root),
     }
 }
 
 /// The next node, or `None` at the end of a list, map or document.
-fn yaml_node(parser: &mut Parser<std::str::Chars>, depth: usize) -> Result<Option<Node<'static>>, Fault> {
+fn yaml_node(parser: &mut Parser<std::str::Chars>, depth: usize) -> Result<Option<TreeNode<'static>>, Fault> {
     loop {
         let (event, marker) = parser.next_token().map_err(|error| {
             Fault::syntax(
@@ -287,6 +287,6 @@ fn yaml_node(parser: &mut Parser<std::str::Chars>, depth: usize) -> Result<Optio
             }
             _ => return Ok(None),
         };
-        return Ok(Some(Node { line, value }));
+        return Ok(Some(TreeNode { line, value }));
     }
 }

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Example;
+use super::Observation;
 use super::svd::Svd;
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition, Word};
 
@@ -65,9 +65,9 @@ impl Basis {
 
 impl Hankel {
     /// `answers` are those of `basis.words`.
-    pub fn new(basis: &Basis, answers: &[Example]) -> Self {
+    pub fn new(basis: &Basis, answers: &[Observation]) -> Self {
         let (rows, columns) = (basis.0[0].len(), basis.0[1].len());
-        let matrix = |block: &[Example]| {
+        let matrix = |block: &[Observation]| {
             DMatrix::from_row_iterator(rows, columns, block.iter().map(|example| example.answer))
         };
         let mut shifted: Vec<_> = answers.chunks(rows * columns).map(matrix).collect();
@@ -86,7 +86,7 @@ impl Hankel {
     }
 
     /// The weight of a word if the model reads `prefix`, and the command's `answers` stand for the rest.
-    pub fn spliced(&self, prefix: &[Symbol], answers: &[Example]) -> f64 {
+    pub fn spliced(&self, prefix: &[Symbol], answers: &[Observation]) -> f64 {
         let column = DVector::from_iterator(answers.len(), answers.iter().map(|example| example.answer));
         self.model.weigh(prefix, &self.left * column)
     }
@@ -152,7 +152,7 @@ impl Model {
     }
 
     /// How far its weight is from the command's answer.
-    pub fn error(&self, example: &Example) -> f64 {
+    pub fn error(&self, example: &Observation) -> f64 {
         (self.weigh(&example.word, self.finals.clone()) - example.answer).abs().min(f64::MAX)
     }
 

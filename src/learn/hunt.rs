@@ -6,21 +6,21 @@ use crate::automaton::{Automaton, Word};
 use crate::format::Input;
 use crate::problem::{Finder, Lengths, Problem, ProblemError, Question};
 use crate::search::ga::{Island, Parameters};
-use crate::search::{Arithmetic, Fitness, Interrupt, Random, Recorder, Weighing};
+use crate::search::{Arithmetic, EvaluatorOptions, Fitness, Interrupt, Random, Recorder};
 
 /// The words that a hunt brings back.
 const BAG: usize = 16;
 /// A generation asks up to about this many words.
 const GENERATION_QUERIES: u64 = 40;
 
-pub struct Hunt<'a> {
+pub struct CounterexampleSearch<'a> {
     pub command: &'a Input,
     pub max_length: usize,
     pub queries: u64,
     pub interrupt: Interrupt,
 }
 
-impl Hunt<'_> {
+impl CounterexampleSearch<'_> {
     /// Starts from `leads`, and returns the words with the widest gaps.
     pub fn run(
         self,
@@ -36,8 +36,10 @@ impl Hunt<'_> {
         problem.networks[0] = self.command.network.clone();
         let (last, problem) =
             (problem.queries().map(|sent| sent + self.queries - GENERATION_QUERIES), Arc::new(problem));
-        let fitness =
-            Fitness::new(problem.clone(), Weighing { arithmetic: Arithmetic::Double, block: Some(0) });
+        let fitness = Fitness::new(
+            problem.clone(),
+            EvaluatorOptions { arithmetic: Arithmetic::Double, block: Some(0) },
+        );
         let recorder = Recorder::new(fitness.into(), Finder::Ga, BAG, self.interrupt.clone());
         let mut island = Island::new(recorder, Parameters::frugal(), random);
         island.populate(leads);

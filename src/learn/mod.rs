@@ -17,7 +17,7 @@ use crate::network::Network;
 use crate::problem::ProblemError;
 use crate::search::{Interrupt, Random, below};
 use hankel::{Basis, Hankel, Model};
-use hunt::Hunt;
+use hunt::CounterexampleSearch;
 use trials::Trials;
 
 /// A model that is this near to every answer, relative to the largest, is taken for the command's own.
@@ -43,7 +43,7 @@ const CHECKING_STEPS: usize = 8;
 /// Words that were asked before cost nothing, so a check may take more steps.
 const MOST_CHECKING_STEPS: usize = 40;
 
-pub struct Plan {
+pub struct LearningOptions {
     pub states: usize,
     pub max_length: usize,
     pub seed: u64,
@@ -66,12 +66,12 @@ pub enum LearnError {
 }
 
 #[derive(Clone)]
-pub struct Example {
+pub struct Observation {
     word: Word,
     answer: f64,
 }
 
-impl Example {
+impl Observation {
     fn new((word, answer): (Word, Number)) -> Self {
         Self { word, answer: Wide::of_number(&answer).to_f64().clamp(f64::MIN, f64::MAX) }
     }
@@ -80,17 +80,22 @@ impl Example {
 pub struct Learner<'a> {
     command: &'a Input,
     network: &'a Network,
-    plan: Plan,
+    plan: LearningOptions,
     interrupt: Interrupt,
     trials: Trials,
     /// The worst for the latest model first.
-    held_out: Vec<Example>,
+    held_out: Vec<Observation>,
     /// The queries that are kept for the closing measurement.
     reserve: usize,
 }
 
 impl<'a> Learner<'a> {
-    pub fn new(command: &'a Input, network: &'a Network, plan: Plan, interrupt: Interrupt) -> Self {
+    pub fn new(
+        command: &'a Input,
+        network: &'a Network,
+        plan: LearningOptions,
+        interrupt: Interrupt,
+    ) -> Self {
         let trials = Trials::new(Random::seed_from_u64(plan.seed), network.alphabet().len(), plan.max_length);
         let reserve = CLOSING_QUERIES.min(network.queries_left(MayBeCached) / 10);
         Self { command, network, plan, interrupt, trials, held_out: Vec::new(), reserve }
@@ -145,11 +150,13 @@ impl<'a> Learner<'a> {
     }
 
     /// Those of `words` that get an answer.
-    fn ask(&self, words: &[Word]) -> Vec<Example> {
+    fn ask(&self, words: &[Word]) -> Vec<Observation> {
         self.network.ask(words, MayBeCached, &*self.interrupt);
         words
             .iter()
-            .filter_map(|word| Some(Example::new((word.clone(), self.network.answer(word, MayBeCached)?))))
+            .filter_map(|word| {
+                Some(Observation::new((word.clone(), self.network.answer(word, MayBeCached)?)))
+            })
             .collect()
     }
 
@@ -187,7 +194,7 @@ impl<'a> Learner<'a> {
 
     fn rank_by_error(&mut self, model: &Model) {
         // Among equal errors, a short word makes a cheaper and steadier table.
-        let key = |example: &Example| {
+        let key = |example: &Observation| {
             std::cmp::Reverse(Wide::from(model.error(example) / (4 + example.word.len()) as f64))
         };
         self.held_out.sort_by_cached_key(key);
@@ -196,7 +203,7 @@ impl<'a> Learner<'a> {
     fn hunt(&mut self, model: &Model, queries: usize) -> Result<(), LearnError> {
         self.rank_by_error(model);
         let leads: Vec<_> = self.held_out.iter().take(8).map(|example| example.word.clone()).collect();
-        let hunt = Hunt {
+        let hunt = CounterexampleSearch {
             command: self.command,
             max_length: self.plan.max_length,
             queries: queries as u64,
@@ -261,7 +268,7 @@ impl<'a> Learner<'a> {
             telling.iter().for_each(|suffix| grown.offer(1, suffix, size));
             let is_guessing =
                 grown.0 == basis.0 || model.rank() < hankel.model.rank() || model.rank() == basis.size();
-            for Example { word, .. } in self.held_out.iter().filter(|_| is_guessing) {
+            for Observation { word, .. } in self.held_out.iter().filter(|_| is_guessing) {
                 let (prefix, suffix) = word
                     .split_at((below(&mut self.trials.random, word.len() + 1) + word.len() / 2).div_ceil(2));
                 grown.offer(0, prefix, size);
@@ -285,7 +292,7 @@ impl<'a> Learner<'a> {
             .answers()
             .into_par_iter()
             .filter(|(word, _)| word.len() <= self.plan.max_length)
-            .map(Example::new);
+            .map(Observation::new);
         let worst = seen
             .map(|example| (model.error(&example), example.word))
             .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));

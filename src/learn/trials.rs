@@ -1,6 +1,6 @@
 //! The words that a learned automaton is tried on.
 
-use super::Example;
+use super::Observation;
 use super::hankel::Basis;
 use crate::automaton::{Symbol, Word, advance};
 use crate::network::Network;
@@ -40,7 +40,7 @@ impl Trials {
     /// Random words, short ones, heavy words with a part put in, and chains of the table's halves. Where nearly all
     /// words weigh 0, only the last two kinds meet the others.
     pub fn draw(&mut self, count: usize, longest: usize, basis: &Basis, network: &Network) -> Vec<Word> {
-        let known: Vec<_> = network.answers().into_iter().map(Example::new).collect();
+        let known: Vec<_> = network.answers().into_iter().map(Observation::new).collect();
         let least = HEAVY_SHARE * known.iter().map(|example| example.answer.abs()).fold(0.0, f64::max);
         let mut heavy: Vec<_> = known
             .into_iter()

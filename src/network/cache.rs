@@ -8,7 +8,7 @@ use std::path::Path;
 use ahash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::Cause;
+use super::CommandCause;
 use super::protocol::{read_answers, read_words};
 use crate::automaton::{Alphabet, Number, Word};
 use crate::eval::Halt;
@@ -22,7 +22,7 @@ const ANSWER_OVERHEAD: usize = 160;
 const FIRST_TAIL_BYTES: u64 = 1 << 16;
 
 #[derive(Deserialize, Serialize, PartialEq)]
-struct Header {
+struct CacheHeader {
     format: String,
     version: u64,
     command: Vec<String>,
@@ -70,8 +70,8 @@ pub enum CacheError {
 }
 
 impl CacheError {
-    pub fn in_file(self, path: &Path) -> Cause {
-        Cause::Cache { path: path.display().to_string(), reason: self.to_string() }
+    pub fn in_file(self, path: &Path) -> CommandCause {
+        CommandCause::Cache { path: path.display().to_string(), reason: self.to_string() }
     }
 }
 
@@ -142,7 +142,7 @@ pub fn read(
 ) -> Result<(Contents, u64), CacheError> {
     let mut lines = Lines { source: BufReader::new(&mut *file), position: 0 };
     let Some(first) = lines.next()? else { return Ok((Contents::default(), 0)) };
-    check_header(&first, &Header::new(command, alphabet))?;
+    check_header(&first, &CacheHeader::new(command, alphabet))?;
     let start = lines.position;
     let end = end_of_last_answer(file, start)?;
     file.seek(SeekFrom::Start(start))?;
@@ -166,7 +166,7 @@ pub fn read(
     Ok((contents, end))
 }
 
-impl Header {
+impl CacheHeader {
     fn new(command: &[String], alphabet: &Alphabet) -> Self {
         Self {
             format: NAME.into(),
@@ -177,8 +177,8 @@ impl Header {
     }
 }
 
-fn check_header(line: &str, own: &Header) -> Result<(), CacheError> {
-    let header = serde_json::from_str::<Header>(line).ok().filter(|header| header.format == NAME);
+fn check_header(line: &str, own: &CacheHeader) -> Result<(), CacheError> {
+    let header = serde_json::from_str::<CacheHeader>(line).ok().filter(|header| header.format == NAME);
     match header {
         None if line.contains('\0') && line.replace('\0', "").contains(NAME) => Err(CacheError::Utf16),
         None => Err(CacheError::NoCache),
@@ -209,7 +209,7 @@ impl Cache {
         let mut cache = Self { file, end };
         if end == 0 {
             cache.write_lines(
-                &serde_json::to_string(&Header::new(command, alphabet)).map_err(io::Error::from)?,
+                &serde_json::to_string(&CacheHeader::new(command, alphabet)).map_err(io::Error::from)?,
             )?;
         }
         Ok((cache, contents))

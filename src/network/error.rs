@@ -11,12 +11,12 @@ use crate::automaton::ModelError;
 )]
 pub struct NetworkError {
     pub command: String,
-    pub cause: Cause,
+    pub cause: CommandCause,
     pub last_words: String,
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
-pub enum Cause {
+pub enum CommandCause {
     #[error("cannot be started: {0}")]
     Missing(String),
     #[error("said nothing for {}; it must flush each line and never prompt, and --patience allows it longer", humantime::format_duration(*.0))]
@@ -55,7 +55,7 @@ pub enum Cause {
     Cache { path: String, reason: String },
 }
 
-impl From<ModelError> for Cause {
+impl From<ModelError> for CommandCause {
     fn from(error: ModelError) -> Self {
         Self::Alphabet(error.to_string())
     }

@@ -11,7 +11,7 @@ use super::answers::{Answers, BatchNumber, Freshness};
 use super::cache::Cache;
 use super::process::Process;
 use super::protocol::{self, Greeting};
-use super::{Cause, lock};
+use super::{CommandCause, lock};
 use crate::automaton::Word;
 use crate::eval::{Halt, Wide};
 use crate::text::quoted;
@@ -76,7 +76,7 @@ impl Exchange {
     }
 
     /// Nothing may be pending, and there must be a word.
-    pub fn send(&mut self, words: Vec<Word>) -> Result<(), Cause> {
+    pub fn send(&mut self, words: Vec<Word>) -> Result<(), CommandCause> {
         self.check_nothing_is_left(Duration::ZERO)?;
         let request = self.greeting.write_words(&words);
         self.process.send(request.clone());
@@ -90,15 +90,15 @@ impl Exchange {
     }
 
     /// Fails if a line comes within `wait`, although nothing is pending.
-    pub fn check_nothing_is_left(&mut self, wait: Duration) -> Result<(), Cause> {
+    pub fn check_nothing_is_left(&mut self, wait: Duration) -> Result<(), CommandCause> {
         match self.process.stray_line(wait)? {
-            Some(line) => Err(self.explain(&line, Cause::Chatter(quoted(&line)))),
+            Some(line) => Err(self.explain(&line, CommandCause::Chatter(quoted(&line)))),
             None => Ok(()),
         }
     }
 
     /// Takes in the answers to the pending words, and says whether none is pending any more.
-    pub fn collect(&mut self, halt: Halt) -> Result<bool, Cause> {
+    pub fn collect(&mut self, halt: Halt) -> Result<bool, CommandCause> {
         if self.pending.is_none() {
             return Ok(true);
         }
@@ -132,7 +132,7 @@ impl Exchange {
 
     /// If an unexpected line could be the true answer to the batch before, the answers that nothing vouches for are
     /// dropped, also from the cache. Any other line is described by `usual`.
-    fn explain(&mut self, line: &str, usual: Cause) -> Cause {
+    fn explain(&mut self, line: &str, usual: CommandCause) -> CommandCause {
         let Some(latest) =
             self.unvouched.as_ref().filter(|latest| protocol::count_of_numbers(line) == Some(latest.size))
         else {
@@ -142,6 +142,6 @@ impl Exchange {
         if let Some((cache, end)) = self.cache.as_mut().zip(latest.cache_end) {
             self.cache_fault = cache.truncate(end).err();
         }
-        Cause::Leftover { line: quoted(line), words: latest.size }
+        CommandCause::Leftover { line: quoted(line), words: latest.size }
     }
 }

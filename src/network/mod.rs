@@ -29,7 +29,7 @@ use crate::eval::{Halt, Wide};
 use crate::text::{counted, quoted};
 use answers::Answers;
 use cache::{Cache, CacheError, CachedAnswers};
-use error::Cause;
+use error::CommandCause;
 use exchange::{Exchange, REPEATED_WORDS};
 use process::Process;
 use protocol::Greeting;
@@ -52,7 +52,7 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// The budgets of a command, and its cache.
 #[derive(Clone, Debug)]
-pub struct Terms {
+pub struct CommandOptions {
     /// The most words to send.
     pub queries: Option<u64>,
     pub cache: Option<PathBuf>,
@@ -66,7 +66,7 @@ pub struct Terms {
 
 pub struct Network {
     pub command: String,
-    pub terms: Terms,
+    pub options: CommandOptions,
     greeting: Arc<Greeting>,
     process: Arc<Process>,
     exchange: Mutex<Exchange>,
@@ -83,7 +83,7 @@ impl std::fmt::Debug for Network {
     }
 }
 
-fn failure(command: &str, process: &Process, cause: Cause) -> NetworkError {
+fn failure(command: &str, process: &Process, cause: CommandCause) -> NetworkError {
     process.end();
     NetworkError { command: quoted(command), cause, last_words: process.last_words() }
 }
@@ -105,27 +105,27 @@ fn cache_probes(cached: &CachedAnswers, count: usize) -> Vec<Word> {
 
 impl Network {
     /// `command` is split into words as a shell would, but no shell runs.
-    pub fn start(command: &str, terms: Terms, halt: Halt) -> Result<Self, NetworkError> {
+    pub fn start(command: &str, options: CommandOptions, halt: Halt) -> Result<Self, NetworkError> {
         let missing = |reason: String| NetworkError {
             command: quoted(command),
-            cause: Cause::Missing(reason),
+            cause: CommandCause::Missing(reason),
             last_words: String::new(),
         };
-        let deadline = terms.deadline;
+        let deadline = options.deadline;
         let halt = &|| halt() || deadline.is_some_and(|deadline| Instant::now() > deadline);
         let words = command_line::split(command).map_err(|error| missing(error.to_string()))?;
         let (program, arguments) = words.split_first().ok_or_else(|| missing("it is empty".into()))?;
         let process = Process::start(program, arguments).map_err(|error| missing(error.to_string()))?;
         let greeting = process
-            .receive(terms.patience, halt)
-            .and_then(|line| Greeting::read(&line.ok_or(Cause::Unfinished)?));
+            .receive(options.patience, halt)
+            .and_then(|line| Greeting::read(&line.ok_or(CommandCause::Unfinished)?));
         let greeting = Arc::new(greeting.map_err(|cause| failure(command, &process, cause))?);
         let answers = Arc::<Mutex<Answers>>::default();
         let network = Self {
             command: command.into(),
-            exchange: Exchange::new(process.clone(), greeting.clone(), answers.clone(), terms.patience)
+            exchange: Exchange::new(process.clone(), greeting.clone(), answers.clone(), options.patience)
                 .into(),
-            terms,
+            options,
             greeting,
             process,
             answers,
@@ -133,19 +133,19 @@ impl Network {
             fault: OnceLock::new(),
             notes: Mutex::default(),
         };
-        if let Some(path) = &network.terms.cache {
+        if let Some(path) = &network.options.cache {
             network.adopt_cache(path, &words, halt).map_err(|cause| network.failure(cause))?;
         }
         Ok(network)
     }
 
-    fn adopt_cache(&self, path: &Path, command: &[String], halt: Halt) -> Result<(), Cause> {
+    fn adopt_cache(&self, path: &Path, command: &[String], halt: Halt) -> Result<(), CommandCause> {
         let now = Instant::now();
         let deadline =
-            self.terms.deadline.map(|end| now + end.saturating_duration_since(now) / CACHE_TIME_SHARE);
+            self.options.deadline.map(|end| now + end.saturating_duration_since(now) / CACHE_TIME_SHARE);
         let is_late = || halt() || deadline.is_some_and(|deadline| Instant::now() > deadline);
         let (cache, contents) =
-            Cache::open(path, command, self.alphabet(), self.terms.memory / CACHE_MEMORY_SHARE, &is_late)
+            Cache::open(path, command, self.alphabet(), self.options.memory / CACHE_MEMORY_SHARE, &is_late)
                 .map_err(|error| error.in_file(path))?;
         if contents.is_partial {
             self.note(format!(
@@ -158,7 +158,7 @@ impl Network {
         lock(&self.answers).cached = contents.answers.into();
         let mut exchange = lock(&self.exchange);
         if !probes.is_empty() && !self.ask_batch(&mut exchange, probes, halt)? {
-            return Err(Cause::Unfinished);
+            return Err(CommandCause::Unfinished);
         }
         if let Some(difference) = lock(&self.answers).cache_contradiction.clone() {
             // A stray line in the place of the answers is the likelier fault, and the cache is then sound.
@@ -173,13 +173,13 @@ impl Network {
         &self.greeting.alphabet
     }
 
-    fn failure(&self, cause: Cause) -> NetworkError {
+    fn failure(&self, cause: CommandCause) -> NetworkError {
         failure(&self.command, &self.process, cause)
     }
 
     /// Why words were left without an answer: a fault, or else that the wait was ended.
     pub fn why_unanswered(&self) -> NetworkError {
-        self.fault().cloned().unwrap_or_else(|| self.failure(Cause::Unfinished))
+        self.fault().cloned().unwrap_or_else(|| self.failure(CommandCause::Unfinished))
     }
 
     /// The words sent so far.
@@ -189,7 +189,7 @@ impl Network {
 
     /// For answers that only steer, this leaves out the few that are kept for the closing confirmation.
     pub fn queries_left(&self, purpose: Freshness) -> usize {
-        let Some(budget) = self.terms.queries else { return usize::MAX };
+        let Some(budget) = self.options.queries else { return usize::MAX };
         let reserve = match purpose {
             Freshness::MayBeCached => (budget / RESERVE_SHARE).min(REPEATED_WORDS as u64),
             Freshness::FromThisRun => 0,
@@ -203,7 +203,8 @@ impl Network {
 
     /// Whether a word has got two different answers, or a line too many has come. Nothing may then be claimed.
     pub fn is_unreliable(&self) -> bool {
-        let has_leftover = self.fault().is_some_and(|fault| matches!(fault.cause, Cause::Leftover { .. }));
+        let has_leftover =
+            self.fault().is_some_and(|fault| matches!(fault.cause, CommandCause::Leftover { .. }));
         has_leftover || lock(&self.answers).contradiction.is_some()
     }
 
@@ -318,7 +319,7 @@ impl Network {
         mut words: Vec<Word>,
         least: usize,
         halt: Halt,
-    ) -> Result<bool, Cause> {
+    ) -> Result<bool, CommandCause> {
         let left = self.queries_left(Freshness::FromThisRun);
         words.truncate(left);
         let obstacle = if words.len() < least || (left == 1 && exchange.last_size() == Some(1)) {
@@ -327,7 +328,7 @@ impl Network {
         } else {
             match self.ask_again(exchange, words, halt) {
                 // A command that serves one request and ends has done all that a search needs.
-                Err(Cause::Dead(_)) => {
+                Err(CommandCause::Dead(_)) => {
                     exchange.abandon();
                     "it ended before some could be asked again"
                 }
@@ -341,7 +342,12 @@ impl Network {
     }
 
     /// Asks known words in a batch of another size than the last, which vouches for that; see `exchange`.
-    fn ask_again(&self, exchange: &mut Exchange, mut words: Vec<Word>, halt: Halt) -> Result<bool, Cause> {
+    fn ask_again(
+        &self,
+        exchange: &mut Exchange,
+        mut words: Vec<Word>,
+        halt: Halt,
+    ) -> Result<bool, CommandCause> {
         match (&words[..], exchange.last_size()) {
             ([], _) => return Ok(true),
             ([only], Some(1)) => words.push(only.clone()),
@@ -352,7 +358,7 @@ impl Network {
     }
 
     /// Says whether the answers came before `halt`.
-    fn ask_batch(&self, exchange: &mut Exchange, words: Vec<Word>, halt: Halt) -> Result<bool, Cause> {
+    fn ask_batch(&self, exchange: &mut Exchange, words: Vec<Word>, halt: Halt) -> Result<bool, CommandCause> {
         let count = words.len() as u64;
         exchange.send(words)?;
         self.queries.fetch_add(count, Ordering::Relaxed);
@@ -360,7 +366,7 @@ impl Network {
     }
 
     /// Runs `talk` once nobody else talks to the command, unless `gives_up` says so first or the command has failed.
-    fn with_exchange(&self, gives_up: Halt, talk: impl FnOnce(&mut Exchange) -> Result<(), Cause>) {
+    fn with_exchange(&self, gives_up: Halt, talk: impl FnOnce(&mut Exchange) -> Result<(), CommandCause>) {
         let mut exchange = loop {
             match self.exchange.try_lock() {
                 Ok(exchange) => break exchange,

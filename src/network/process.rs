@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
 
-use super::{Cause, lock};
+use super::{CommandCause, lock};
 use crate::eval::Halt;
 
 const LONGEST_LINE: u64 = 1 << 26;
@@ -29,7 +29,7 @@ pub struct Process {
     child: Mutex<Option<Child>>,
     /// Without it, the process's input is closed.
     requests: Mutex<Option<Sender<String>>>,
-    lines: Receiver<Result<String, Cause>>,
+    lines: Receiver<Result<String, CommandCause>>,
     tail: Arc<Mutex<Vec<u8>>>,
     listener: JoinHandle<()>,
 }
@@ -46,11 +46,12 @@ fn wait_a_moment(mut is_done: impl FnMut() -> bool) {
     }
 }
 
-fn forward_lines(output: impl Read, lines: &Sender<Result<String, Cause>>) {
+fn forward_lines(output: impl Read, lines: &Sender<Result<String, CommandCause>>) {
     let (mut output, mut line) = (BufReader::new(output), Vec::new());
     while output.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).is_ok_and(|count| count > 0) {
         // Some runtimes on Windows start their output with a byte-order mark, or write UTF-16.
-        let text = str::from_utf8(&line).ok().filter(|text| !text.contains('\0')).ok_or(Cause::Encoding);
+        let text =
+            str::from_utf8(&line).ok().filter(|text| !text.contains('\0')).ok_or(CommandCause::Encoding);
         let text = text.map(|text| text.trim_start_matches('\u{feff}').trim().to_string());
         if !text.as_ref().is_ok_and(String::is_empty) && lines.send(text).is_err() {
             return;
@@ -105,12 +106,12 @@ impl Process {
     }
 
     /// A line that comes within `wait`, although nothing was asked.
-    pub fn stray_line(&self, wait: Duration) -> Result<Option<String>, Cause> {
+    pub fn stray_line(&self, wait: Duration) -> Result<Option<String>, CommandCause> {
         self.lines.recv_timeout(wait).ok().transpose()
     }
 
     /// `None` if `halt` said so.
-    pub fn receive(&self, patience: Duration, halt: Halt) -> Result<Option<String>, Cause> {
+    pub fn receive(&self, patience: Duration, halt: Halt) -> Result<Option<String>, CommandCause> {
         let mut silence = Duration::ZERO;
         let mut has_ended = false;
         loop {
@@ -121,14 +122,18 @@ impl Process {
                 Ok(line) => return line.map(Some),
                 Err(RecvTimeoutError::Timeout) if halt() => return Ok(None),
                 Err(RecvTimeoutError::Timeout) if silence > patience => {
-                    return Err(Cause::Silent(patience));
+                    return Err(CommandCause::Silent(patience));
                 }
-                Err(RecvTimeoutError::Timeout) if self.waits_for_terminal() => return Err(Cause::Prompts),
+                Err(RecvTimeoutError::Timeout) if self.waits_for_terminal() => {
+                    return Err(CommandCause::Prompts);
+                }
                 // Something that it started may hold the pipe open.
                 Err(RecvTimeoutError::Timeout) if !has_ended => has_ended = self.status().is_some(),
                 Err(_) => {
                     wait_a_moment(|| self.status().is_some());
-                    return Err(Cause::Dead(self.status().unwrap_or_else(|| "it closed its output".into())));
+                    return Err(CommandCause::Dead(
+                        self.status().unwrap_or_else(|| "it closed its output".into()),
+                    ));
                 }
             }
         }

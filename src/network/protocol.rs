@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::Cause;
+use super::CommandCause;
 use crate::automaton::{Alphabet, Number, Word};
 use crate::text::quoted;
 
@@ -32,17 +32,17 @@ fn ascii_json(value: &Value) -> String {
 }
 
 impl Greeting {
-    pub fn read(line: &str) -> Result<Self, Cause> {
+    pub fn read(line: &str) -> Result<Self, CommandCause> {
         #[derive(Deserialize)]
-        struct Fields {
+        struct GreetingFields {
             alphabet: Vec<Value>,
         }
-        let Fields { alphabet: symbols } =
-            serde_json::from_str(line).map_err(|_| Cause::NoGreeting(quoted(line)))?;
+        let GreetingFields { alphabet: symbols } =
+            serde_json::from_str(line).map_err(|_| CommandCause::NoGreeting(quoted(line)))?;
         let name = |symbol: &Value| match symbol {
             Value::String(name) => Ok(name.clone()),
             Value::Number(number) => Ok(number.to_string()),
-            other => Err(Cause::Alphabet(format!(
+            other => Err(CommandCause::Alphabet(format!(
                 "{} is neither a string nor a number",
                 quoted(&other.to_string())
             ))),
@@ -98,13 +98,14 @@ pub fn count_of_numbers(line: &str) -> Option<usize> {
 }
 
 /// Numbers are read from their text, so they are exactly what was written.
-pub fn read_answers(line: &str, words: &[Word], alphabet: &Alphabet) -> Result<Vec<Number>, Cause> {
-    let items = items(line).ok_or_else(|| Cause::Chatter(quoted(line)))?;
+pub fn read_answers(line: &str, words: &[Word], alphabet: &Alphabet) -> Result<Vec<Number>, CommandCause> {
+    let items = items(line).ok_or_else(|| CommandCause::Chatter(quoted(line)))?;
     if items.len() != words.len() {
-        return Err(Cause::Count { answers: items.len(), words: words.len() });
+        return Err(CommandCause::Count { answers: items.len(), words: words.len() });
     }
     let number = |(item, word): (&str, &Word)| {
-        item.parse().map_err(|_| Cause::NoNumber { answer: quoted(item), word: quoted(&alphabet.show(word)) })
+        item.parse()
+            .map_err(|_| CommandCause::NoNumber { answer: quoted(item), word: quoted(&alphabet.show(word)) })
     };
     items.into_iter().zip(words).map(number).collect()
 }

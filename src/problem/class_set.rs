@@ -9,7 +9,7 @@ const BLOCK_CLASSES: u32 = u64::BITS;
 
 /// The members among `BLOCK_CLASSES` consecutive classes; there is at least one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Block {
+struct ClassBlock {
     first_class: u32,
     /// The slot of its lowest member.
     first_slot: u32,
@@ -17,7 +17,7 @@ struct Block {
 }
 
 #[derive(Debug, Default, PartialEq, Eq, Hash)]
-pub struct ClassSet(Box<[Block]>);
+pub struct ClassSet(Box<[ClassBlock]>);
 
 /// The positions of the bits that are set, lowest first.
 fn set_bits(bits: u64) -> impl Iterator<Item = u32> {
@@ -76,7 +76,7 @@ impl ClassSetBuilder {
         let mut slots = 0;
         let block = |index: u32| {
             let members = std::mem::take(&mut self.members[index as usize]);
-            let block = Block { first_class: index * BLOCK_CLASSES, first_slot: slots, members };
+            let block = ClassBlock { first_class: index * BLOCK_CLASSES, first_slot: slots, members };
             slots += members.count_ones();
             block
         };

@@ -42,7 +42,7 @@ pub struct Pattern {
 
 /// Where the expressions stand after a prefix.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Reading {
+struct ExpressionStates {
     /// For as many expressions as there are.
     subsets: [SubsetId; 2],
     /// Whether a separator comes before the next symbol.
@@ -65,19 +65,23 @@ struct Expressions<'a> {
 }
 
 impl Recogniser for Expressions<'_> {
-    type State = Reading;
+    type State = ExpressionStates;
 
-    fn after(&mut self, reading: &Reading, symbol: Symbol) -> Result<Reading, PatternError> {
+    fn after(
+        &mut self,
+        reading: &ExpressionStates,
+        symbol: Symbol,
+    ) -> Result<ExpressionStates, PatternError> {
         let (mut subsets, separator) =
             (reading.subsets, if reading.has_begun { self.alphabet.separator() } else { "" });
         for ((expression, _), subset) in self.all.iter_mut().zip(&mut subsets) {
             *subset = expression.after(*subset, separator)?;
             *subset = expression.after(*subset, self.alphabet.name(symbol))?;
         }
-        Ok(Reading { subsets, has_begun: true })
+        Ok(ExpressionStates { subsets, has_begun: true })
     }
 
-    fn accepts(&mut self, reading: &Reading) -> Result<bool, PatternError> {
+    fn accepts(&mut self, reading: &ExpressionStates) -> Result<bool, PatternError> {
         for ((expression, must_match), subset) in self.all.iter_mut().zip(reading.subsets) {
             if expression.matches(subset)? != *must_match {
                 return Ok(false);
@@ -141,7 +145,7 @@ impl Pattern {
                 expressions.all.push((Expression::new(option, text, &characters)?, must_match));
             }
         }
-        let start = Reading { subsets: [Expression::START; 2], has_begun: false };
+        let start = ExpressionStates { subsets: [Expression::START; 2], has_begun: false };
         let start = prefix.iter().try_fold(start, |reading, &symbol| expressions.after(&reading, symbol))?;
         let pattern =
             Self::explored(expressions, start, alphabet.len(), UNMINIMISED_FACTOR * limits::PATTERN_STATES)?;

@@ -24,8 +24,8 @@ fn exhaust(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findi
 }
 
 /// Expressions, each with a plain test for the same words.
-type Sample = (&'static str, fn(&str) -> bool);
-const PATTERNS: [Sample; 6] = [
+type PatternSample = (&'static str, fn(&str) -> bool);
+const PATTERNS: [PatternSample; 6] = [
     ("0.*", |word| word.starts_with('0')),
     (".*10", |word| word.ends_with("10")),
     (".*11.*", |word| word.contains("11")),

@@ -9,7 +9,7 @@ use num_traits::ToPrimitive;
 use super::ledger::{Ledger, Stop};
 use super::technique::{Prospect, Technique};
 use crate::automaton::{Number, State, Symbol, Word};
-use crate::eval::{Interval, Scale, Wide};
+use crate::eval::{CommonUnit, Interval, Wide};
 use crate::problem::Problem;
 
 /// Every prime used is above 2^this.
@@ -78,7 +78,7 @@ fn numerator_bits(problem: &Problem) -> u64 {
 /// At least the size of each number, and of 1, once their common denominator is cleared.
 fn integer_bits<'a>(numbers: impl Iterator<Item = &'a Number> + Clone) -> u64 {
     let largest = numbers.clone().map(|number| Wide::of_number(number).exponent()).fold(0, i64::max);
-    Scale::new(numbers).bits() + largest as u64 + 2
+    CommonUnit::new(numbers).bits() + largest as u64 + 2
 }
 
 /// The series' weights modulo a prime.

@@ -1,6 +1,6 @@
 //! The axis of a histogram of weights, and the counts along it.
 
-use super::scale::{Scale, Tick};
+use super::scale::{AxisScale, Tick};
 use crate::eval::Wide;
 use crate::solver::Sample;
 
@@ -16,7 +16,7 @@ const STUB: f64 = 0.1;
 const CLEARANCE: f64 = 0.6;
 
 pub struct Bins {
-    pub scale: Scale,
+    pub scale: AxisScale,
     /// Whether the first bin, and the last, also counts outliers.
     is_cut: [bool; 2],
 }
@@ -31,7 +31,7 @@ impl Bins {
         };
         let mut values: Vec<Wide> = samples.iter().flat_map(quantiles).collect();
         values.sort();
-        let whole = Scale::spanning(&values).including(best);
+        let whole = AxisScale::spanning(&values).including(best);
         let mut scale = whole;
         let bulk = values.get(TAIL_QUANTILES).zip(values.iter().nth_back(TAIL_QUANTILES));
         if let Some((&low, &high)) = bulk.filter(|(low, high)| low < high && !whole.is_logarithmic()) {

@@ -1,6 +1,6 @@
 //! What a chart of a search's course shows: its curves, and the levels that they climb towards.
 
-use super::scale::Scale;
+use super::scale::AxisScale;
 use crate::eval::Wide;
 use crate::problem::Problem;
 use crate::solver::{History, Point, Standing};
@@ -11,7 +11,7 @@ const FARTHEST_BOUND: f64 = 1.0;
 const SAME: f64 = 1e-9;
 
 /// A weight that a line across the chart marks.
-pub struct Level {
+pub struct ReferenceLine {
     pub name: &'static str,
     pub weight: Wide,
 }
@@ -24,11 +24,11 @@ pub struct Stretch {
 }
 
 pub struct Course {
-    pub scale: Scale,
+    pub scale: AxisScale,
     /// The best known weight, unless it is only the search's own best.
-    pub known: Option<Level>,
+    pub known: Option<ReferenceLine>,
     /// The bound, if it is near and not reached.
-    pub bound: Option<Level>,
+    pub bound: Option<ReferenceLine>,
 }
 
 impl Course {
@@ -49,15 +49,15 @@ impl Course {
         values.extend(
             known.into_iter().flat_map(|known| std::iter::repeat_n(known, history.points.len() / 2 + 1)),
         );
-        let scale = Scale::spanning(&values);
+        let scale = AxisScale::spanning(&values);
         let bound = standing.bound(problem).filter(|_| !is_optimal).map(|bound| Wide::of_rational(&bound));
         let bound =
             bound.filter(|&bound| (-FARTHEST_BOUND..=1.0 + FARTHEST_BOUND).contains(&scale.reach(bound)));
         let name = if is_optimal && problem.question.shard.is_none() { "optimum" } else { "best known" };
         Self {
             scale: bound.map_or(scale, |bound| scale.including(bound)).rounded(),
-            known: known.map(|weight| Level { name, weight }),
-            bound: bound.map(|weight| Level { name: "bound", weight }),
+            known: known.map(|weight| ReferenceLine { name, weight }),
+            bound: bound.map(|weight| ReferenceLine { name: "bound", weight }),
         }
     }
 

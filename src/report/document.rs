@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use super::Inputs;
 use super::shard::{ShardRecord, whole_answer};
 use super::sheet::Sheet;
-use super::witness::{Amount, Witness};
+use super::witness::{Amount, WitnessRecord};
 use crate::api::Pump;
 use crate::automaton::{PathLengths, Rounding, rounded};
 use crate::format::{Dialect, Format, Input};
@@ -41,7 +41,7 @@ pub struct Document {
     shortest: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     shard: Option<ShardRecord>,
-    pub witnesses: Vec<Witness>,
+    pub witnesses: Vec<WitnessRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lengths: Option<Vec<LengthRow>>,
     ties_at_cut: Option<Ties>,
@@ -56,9 +56,9 @@ pub struct Document {
     seconds: f64,
     seed: u64,
     stop_reason: Option<StopReason>,
-    problem: Question,
-    inputs: Vec<Source>,
-    search: Search,
+    problem: QuestionRecord,
+    inputs: Vec<InputRecord>,
+    search: SearchRecord,
     /// At the start; `changes` tells the rest.
     parameters: Map<String, Value>,
     changes: Vec<Change>,
@@ -68,14 +68,14 @@ pub struct Document {
 #[derive(Serialize)]
 struct Confirmation {
     #[serde(flatten)]
-    witness: Witness,
+    witness: WitnessRecord,
     earlier: Option<Amount>,
 }
 
 #[derive(Serialize)]
 pub struct LengthRow {
     #[serde(flatten)]
-    pub witness: Witness,
+    pub witness: WitnessRecord,
     pub status: &'static str,
 }
 
@@ -84,7 +84,7 @@ pub fn status(is_proved: bool) -> &'static str {
 }
 
 #[derive(Serialize)]
-struct Question {
+struct QuestionRecord {
     min_length: usize,
     max_length: Option<usize>,
     matching: Option<String>,
@@ -97,7 +97,7 @@ struct Question {
 }
 
 #[derive(Serialize)]
-struct Source {
+struct InputRecord {
     role: &'static str,
     name: String,
     format: Format,
@@ -115,7 +115,7 @@ struct Source {
 }
 
 #[derive(Serialize)]
-struct Search {
+struct SearchRecord {
     method: Method,
     top: usize,
     threads: usize,
@@ -157,7 +157,7 @@ impl Document {
 
     pub fn new(outcome: &Outcome, inputs: &Inputs) -> Self {
         let Outcome { problem, config, standing, .. } = outcome;
-        let source = |role, input: &Input| Source {
+        let source = |role, input: &Input| InputRecord {
             role,
             name: input.name.clone(),
             format: input.format,
@@ -172,16 +172,16 @@ impl Document {
         // Writing a long fraction in decimal takes about as long as computing it.
         let rows = standing.ranking.rows();
         let witness = |(rank, row): (usize, &Arc<Weighed>)| {
-            (rank == 0 || !outcome.is_overdue()).then(|| Witness::new(row, problem, inputs))
+            (rank == 0 || !outcome.is_overdue()).then(|| WitnessRecord::new(row, problem, inputs))
         };
         let witnesses: Vec<_> = rows.iter().enumerate().map_while(witness).collect();
         let confirmation = |(row, earlier): &(Weighed, Option<BigRational>)| Confirmation {
-            witness: Witness::new(row, problem, inputs),
+            witness: WitnessRecord::new(row, problem, inputs),
             earlier: earlier.as_ref().map(Amount::from),
         };
         let lengths = config.each_length.then(|| standing.each_length());
         let length_row = |best: &LengthBest| LengthRow {
-            witness: Witness::new(&best.row, problem, inputs),
+            witness: WitnessRecord::new(&best.row, problem, inputs),
             status: status(best.is_proved),
         };
         let is_whole = problem.question.shard.is_none();
@@ -212,7 +212,7 @@ impl Document {
             seconds: outcome.elapsed_by_now().as_secs_f64(),
             seed: config.seed,
             stop_reason: outcome.stop,
-            problem: Question {
+            problem: QuestionRecord {
                 min_length: problem.lengths.min,
                 max_length: problem.max_length(),
                 matching: problem.question.matching.clone(),
@@ -231,7 +231,7 @@ impl Document {
                 .into_iter()
                 .chain(inputs.against.iter().map(|input| source("against", input)))
                 .collect(),
-            search: Search {
+            search: SearchRecord {
                 method: config.method,
                 top: config.top,
                 threads: config.threads,

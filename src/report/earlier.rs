@@ -23,13 +23,13 @@ pub enum EarlierError {
 }
 
 #[derive(Deserialize)]
-struct Header {
+struct ResultHeader {
     format: String,
     version: u64,
 }
 
 #[derive(Deserialize)]
-struct Stored {
+struct StoredResult {
     witnesses: Vec<StoredWitness>,
     #[serde(default)]
     inputs: Vec<StoredInput>,
@@ -51,7 +51,7 @@ struct StoredInput {
 pub fn read_result<T: DeserializeOwned>(text: &str, name: &str) -> Result<T, EarlierError> {
     let invalid =
         |error: serde_json::Error| EarlierError::NotAResult(name.into(), printable(&error.to_string()));
-    let header: Header = serde_json::from_str(text).map_err(invalid)?;
+    let header: ResultHeader = serde_json::from_str(text).map_err(invalid)?;
     if header.format != NAME {
         return Err(EarlierError::NotAResult(name.into(), format!("its format is not `{NAME}`")));
     }
@@ -69,7 +69,7 @@ pub fn earlier_words(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<(Word, Option<Number>)>, EarlierError> {
     let (text, name) = (load_stored(path, warnings)?, printable(&path.to_string_lossy()));
-    let stored: Stored = read_result(&text, &name)?;
+    let stored: StoredResult = read_result(&text, &name)?;
     if !stored.inputs.is_empty()
         && !problem.has_network()
         && !stored.inputs.iter().map(|input| &input.sha256).eq(inputs.all().map(|input| &input.sha256))

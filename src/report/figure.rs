@@ -7,7 +7,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::bins::Bins;
 use super::course::Course;
-use super::scale::{Scale, Tick};
+use super::scale::{AxisScale, Tick};
 use super::summary::approximate;
 use crate::eval::Wide;
 use crate::solver::Outcome;
@@ -52,7 +52,7 @@ const KNOWN_PEN: Pen = Pen { colour: KNOWN, width: THICK * 2 / 3, dashes: Some((
 const BOUND_PEN: Pen = Pen { colour: FAINT, width: THICK * 2 / 3, dashes: Some((14, 20)) };
 const CHANGE_PEN: Pen = Pen { colour: FAINT, width: THIN / 2, dashes: None };
 
-struct Axis {
+struct FigureAxis {
     title: String,
     ticks: Vec<Tick>,
 }
@@ -65,7 +65,7 @@ struct Plot<'p, 'a> {
 }
 
 impl<'p, 'a> Plot<'p, 'a> {
-    fn new(page: &'p Page<'a>, letter: &str, across: Axis, up: Axis) -> Option<Self> {
+    fn new(page: &'p Page<'a>, letter: &str, across: FigureAxis, up: FigureAxis) -> Option<Self> {
         let width = page.dim_in_pixel().0 as i32;
         let labels = up.ticks.iter().map(|tick| tick.label.chars().count()).max().unwrap_or(0) as i32;
         let plot = Self { page, left: (labels + 4) * LETTER + 2 * TICK, right: width - RIGHT_MARGIN };
@@ -121,7 +121,7 @@ impl<'p, 'a> Plot<'p, 'a> {
     }
 }
 
-fn weight_title(name: &str, scale: Scale) -> String {
+fn weight_title(name: &str, scale: AxisScale) -> String {
     if scale.is_logarithmic() { format!("{name} (log scale)") } else { name.into() }
 }
 
@@ -130,12 +130,13 @@ fn draw_course(page: &Page, outcome: &Outcome) -> Option<()> {
     let course = Course::new(history, standing, problem);
     let span = history.points.last()?.generation.max(1) as f64;
     let measure = if problem.against.is_some() { "distance" } else { "weight" };
-    let across = Axis { title: "generation".into(), ticks: Scale::linear(0.0, span).count_ticks(GAPS) };
+    let across =
+        FigureAxis { title: "generation".into(), ticks: AxisScale::linear(0.0, span).count_ticks(GAPS) };
     let plot = Plot::new(
         page,
         "(a)",
         across,
-        Axis { title: weight_title(measure, course.scale), ticks: course.scale.ticks(GAPS) },
+        FigureAxis { title: weight_title(measure, course.scale), ticks: course.scale.ticks(GAPS) },
     )?;
 
     let mut legend = vec![("best".to_string(), BEST_PEN), ("mean".into(), MEAN_PEN)];
@@ -171,12 +172,16 @@ fn draw_histogram(page: &Page, outcome: &Outcome, best: Wide) -> Option<()> {
     let Outcome { observed, problem, .. } = outcome;
     let bins = Bins::new(&[observed], best);
     let counts = bins.counts(observed, BINS);
-    let heights = Scale::linear(0.0, counts.iter().copied().fold(1.0, f64::max)).rounded();
+    let heights = AxisScale::linear(0.0, counts.iter().copied().fold(1.0, f64::max)).rounded();
     let measure = if problem.against.is_some() { "model − specification" } else { "weight" };
     let counted = if observed.multiplier > 1 { "distinct words (estimated)" } else { "distinct words" };
-    let across = Axis { title: weight_title(measure, bins.scale), ticks: bins.ticks(GAPS - 1) };
-    let plot =
-        Plot::new(page, "(b)", across, Axis { title: counted.into(), ticks: heights.count_ticks(GAPS) })?;
+    let across = FigureAxis { title: weight_title(measure, bins.scale), ticks: bins.ticks(GAPS - 1) };
+    let plot = Plot::new(
+        page,
+        "(b)",
+        across,
+        FigureAxis { title: counted.into(), ticks: heights.count_ticks(GAPS) },
+    )?;
     for (bin, count) in counts.into_iter().enumerate().filter(|(_, count)| *count > 0.0) {
         let (left, bottom) = plot.at(bin as f64 / BINS as f64, 0.0);
         let (right, top) = plot.at((bin + 1) as f64 / BINS as f64, heights.position(count.into()));

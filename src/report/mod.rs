@@ -22,12 +22,12 @@ pub use earlier::{EarlierError, earlier_words};
 pub use merge::{Merge, MergeError, Part};
 pub use notes::{pathless_note, result_notes};
 pub use save::{SaveError, check_writable, is_plain_file, is_same_file, save};
-pub use scale::{Scale, Tick, round_count};
+pub use scale::{AxisScale, Tick, round_count};
 pub use shard::whole_answer;
 pub use sheet::Sheet;
 pub use summary::{approximate, decimal, effort, outcome_text, standing_text, table, turn_text};
 pub use verdict::pump_text;
-pub use witness::{Weighing, higher};
+pub use witness::{WordRecord, higher};
 
 use std::path::Path;
 

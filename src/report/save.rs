@@ -24,7 +24,7 @@ fn reason(error: &io::Error) -> String {
 /// As many as systems follow.
 const MOST_LINKS: usize = 40;
 
-enum Target {
+enum Destination {
     /// Replaced by renaming; links are followed, so that they stay links.
     File(PathBuf),
     /// A device, a pipe or a file that the shell has opened, which must not be replaced.
@@ -55,20 +55,22 @@ pub fn is_same_file(input: &Path, output: &Path) -> bool {
         };
         return read == Some(written);
     }
-    matches!((target(input), target(output)), (Ok(Target::File(read)), Ok(Target::File(written))) if read == written)
+    matches!((target(input), target(output)), (Ok(Destination::File(read)), Ok(Destination::File(written))) if read == written)
 }
 
 /// Whether `path` is, or will be, a file of its own.
 pub fn is_plain_file(path: &Path) -> bool {
-    matches!(target(path), Ok(Target::File(_)))
+    matches!(target(path), Ok(Destination::File(_)))
 }
 
-fn target(path: &Path) -> io::Result<Target> {
+fn target(path: &Path) -> io::Result<Destination> {
     match fs::metadata(path) {
         Ok(metadata) if metadata.is_dir() => Err(io::Error::other("it is a folder (directory); name a file")),
-        Ok(metadata) if !metadata.is_file() => Ok(Target::Stream),
+        Ok(metadata) if !metadata.is_file() => Ok(Destination::Stream),
         #[cfg(unix)]
-        Ok(metadata) if identity(&metadata) == identity_of_open(io::stdout()) => Ok(Target::StandardOutput),
+        Ok(metadata) if identity(&metadata) == identity_of_open(io::stdout()) => {
+            Ok(Destination::StandardOutput)
+        }
         Ok(metadata) if metadata.permissions().readonly() => Err(io::Error::other("the file is read-only")),
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
         _ => follow_links(path.into()),
@@ -76,18 +78,18 @@ fn target(path: &Path) -> io::Result<Target> {
 }
 
 /// Links are followed one by one: the last may dangle, and one on the way may name an open descriptor.
-fn follow_links(mut path: PathBuf) -> io::Result<Target> {
+fn follow_links(mut path: PathBuf) -> io::Result<Destination> {
     for _ in 0..MOST_LINKS {
         let Some(name) = path.file_name().filter(|_| !path.to_string_lossy().ends_with('/')) else {
             return Err(io::Error::other("the name of the file is missing"));
         };
         let folder = fs::canonicalize(folder_of(&path))?;
         if folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev")) {
-            return Ok(Target::Stream);
+            return Ok(Destination::Stream);
         }
         match fs::read_link(folder.join(name)) {
             Ok(next) => path = folder.join(next),
-            Err(_) => return Ok(Target::File(folder.join(name))),
+            Err(_) => return Ok(Destination::File(folder.join(name))),
         }
     }
     Err(io::Error::other("too many links"))
@@ -111,21 +113,21 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
 /// Fails now if `save` is bound to fail later.
 pub fn check_writable(path: &Path) -> Result<(), SaveError> {
     let check = || match target(path)? {
-        Target::File(path) => temporary_beside(&path).map(drop),
-        Target::Stream | Target::StandardOutput => Ok(()),
+        Destination::File(path) => temporary_beside(&path).map(drop),
+        Destination::Stream | Destination::StandardOutput => Ok(()),
     };
     check().map_err(|cause| SaveError { path: path.into(), cause })
 }
 
 pub fn save(path: &Path, content: &[u8]) -> Result<(), SaveError> {
     let write = || match target(path)? {
-        Target::File(path) => {
+        Destination::File(path) => {
             let mut file = temporary_beside(&path)?;
             file.write_all(content)?;
             file.as_file().sync_all()?;
             file.persist(path).map(drop).map_err(|error| error.error)
         }
-        Target::Stream => {
+        Destination::Stream => {
             let (path, content) = (path.to_owned(), content.to_vec());
             // Opening a pipe waits for its reader.
             let mut stream = unless_ended(Patience::UntilAnySignal, move || {
@@ -133,7 +135,7 @@ pub fn save(path: &Path, content: &[u8]) -> Result<(), SaveError> {
             })?;
             unless_ended(Patience::UntilNextSignal, move || stream.write_all(&content))
         }
-        Target::StandardOutput => io::stdout().write_all(content).and_then(|()| io::stdout().flush()),
+        Destination::StandardOutput => io::stdout().write_all(content).and_then(|()| io::stdout().flush()),
     };
     write().map_err(|cause| SaveError { path: path.into(), cause })
 }

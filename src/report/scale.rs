@@ -25,7 +25,7 @@ pub struct Tick {
 
 /// 1, 2 or 5 times a power of ten.
 #[derive(Clone, Copy)]
-struct Step {
+struct TickStep {
     size: Wide,
     decade: i64,
 }
@@ -39,7 +39,7 @@ fn decade_of(value: Wide) -> i64 {
     (value.log2() * LOG10_2 + 1e-9).floor() as i64
 }
 
-impl Step {
+impl TickStep {
     /// The smallest that is not below `least`.
     fn at_least(least: Wide) -> Self {
         let decade = decade_of(least);
@@ -69,18 +69,18 @@ impl Step {
 
 /// The least of 1, 2, 5, 10, 20, … that is not below `count`.
 pub fn round_count(count: f64) -> f64 {
-    Step::at_least(count.max(1.0).into()).size.to_f64().round()
+    TickStep::at_least(count.max(1.0).into()).size.to_f64().round()
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Scale {
+pub struct AxisScale {
     pub low: Wide,
     pub high: Wide,
     /// For a logarithmic axis, the logarithm of a size just below the smallest that is not 0.
     floor: Option<f64>,
 }
 
-impl Scale {
+impl AxisScale {
     /// Spans `values`, logarithmically if the bulk of them differs by many orders of magnitude.
     pub fn spanning(values: &[Wide]) -> Self {
         let mut logs: Vec<f64> =
@@ -126,7 +126,7 @@ impl Scale {
         if self.is_logarithmic() || self.is_flat() {
             return self;
         }
-        let step = Step::at_least((self.high - self.low) * (ROUNDED_STEPS as f64).recip());
+        let step = TickStep::at_least((self.high - self.low) * (ROUNDED_STEPS as f64).recip());
         Self {
             low: step.size * step.around(self.low)[0] as f64,
             high: step.size * step.around(self.high)[1] as f64,
@@ -163,7 +163,7 @@ impl Scale {
         }
         let ticks_for = |gaps: usize| -> Vec<_> {
             let Some(floor) = self.floor else {
-                let step = Step::at_least((self.high - self.low) * (gaps as f64).recip());
+                let step = TickStep::at_least((self.high - self.low) * (gaps as f64).recip());
                 return step
                     .multiples(self.low, self.high)
                     .map(|value| tick(value, step.label(value)))
@@ -184,7 +184,7 @@ impl Scale {
 
     /// As `ticks`, for counts.
     pub fn count_ticks(self, gaps: usize) -> Vec<Tick> {
-        let step = Step::at_least(((self.high - self.low) * (gaps.max(1) as f64).recip()).max(Wide::ONE));
+        let step = TickStep::at_least(((self.high - self.low) * (gaps.max(1) as f64).recip()).max(Wide::ONE));
         let tick =
             |count: Wide| Tick { position: self.position(count), label: round_compact(count.to_f64()) };
         step.multiples(self.low, self.high).map(tick).collect()
@@ -192,7 +192,7 @@ impl Scale {
 
     /// For position 0 or 1 of a scale that was rounded.
     pub fn label_of_end(self, position: f64) -> String {
-        let step = Step::at_least((self.high - self.low) * (2.0 * ROUNDED_STEPS as f64).recip());
+        let step = TickStep::at_least((self.high - self.low) * (2.0 * ROUNDED_STEPS as f64).recip());
         step.label(if position == 0.0 { self.low } else { self.high })
     }
 
@@ -219,7 +219,7 @@ mod tests {
 
     fn labels(values: &[&str], gaps: usize) -> String {
         let values: Vec<_> = values.iter().map(|value| Wide::of_number(&value.parse().unwrap())).collect();
-        let ticks = Scale::spanning(&values).rounded().ticks(gaps);
+        let ticks = AxisScale::spanning(&values).rounded().ticks(gaps);
         ticks.iter().map(|tick| tick.label.as_str()).collect::<Vec<_>>().join(" ")
     }
 

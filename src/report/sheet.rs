@@ -4,7 +4,7 @@ use std::io;
 
 use rust_xlsxwriter::{Workbook, XlsxError};
 
-use super::witness::{Amount, Witness};
+use super::witness::{Amount, WitnessRecord};
 use crate::text::printable;
 
 /// The characters that a spreadsheet's cell holds.
@@ -23,12 +23,12 @@ enum Cell {
 
 pub struct Sheet<'a> {
     /// With whether each is proved.
-    pub words: Vec<(&'a Witness, bool)>,
+    pub words: Vec<(&'a WitnessRecord, bool)>,
     pub is_ranked: bool,
 }
 
 impl<'a> Sheet<'a> {
-    pub fn ranked(witnesses: &'a [Witness], proved_ranks: usize) -> Self {
+    pub fn ranked(witnesses: &'a [WitnessRecord], proved_ranks: usize) -> Self {
         Self { words: witnesses.iter().zip((0..).map(|rank| rank < proved_ranks)).collect(), is_ranked: true }
     }
 

@@ -20,7 +20,7 @@ pub struct Amount {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Weighing {
+pub struct WordRecord {
     pub word: String,
     pub symbols: Vec<String>,
     #[serde(flatten)]
@@ -40,9 +40,9 @@ pub struct Sides {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Witness {
+pub struct WitnessRecord {
     #[serde(flatten)]
-    pub weighing: Weighing,
+    pub weighing: WordRecord,
     pub length: usize,
     /// Older documents lack it.
     #[serde(default)]
@@ -76,7 +76,7 @@ impl Amount {
     }
 }
 
-impl Weighing {
+impl WordRecord {
     pub fn new(input: &Input, word: &[Symbol], weight: &BigRational) -> Self {
         let alphabet = input.automaton.alphabet();
         Self {
@@ -98,10 +98,10 @@ pub fn higher(difference: &BigRational) -> &'static str {
     }
 }
 
-impl Witness {
+impl WitnessRecord {
     pub fn new(row: &Weighed, problem: &Problem, inputs: &Inputs) -> Self {
         let word = problem.with_prefix(&row.word);
-        let mut weighing = Weighing::new(&inputs.model, &word, &problem.objective.reported(&row.weight));
+        let mut weighing = WordRecord::new(&inputs.model, &word, &problem.objective.reported(&row.weight));
         if let Some([model, against]) = &problem.sides(row) {
             weighing.cost = None;
             weighing.sides = Some(Sides {

@@ -40,7 +40,7 @@ pub enum Arithmetic {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Weighing {
+pub struct EvaluatorOptions {
     pub arithmetic: Arithmetic,
     /// The length of the blocks in the tables: `None` is automatic, and 0 turns them off.
     pub block: Option<usize>,
@@ -57,7 +57,7 @@ pub struct TableTooLarge {
     limit: usize,
 }
 
-impl Weighing {
+impl EvaluatorOptions {
     pub fn check(self, problem: &Problem) -> Result<(), TableTooLarge> {
         let Some(block) = self.block.filter(|block| *block > 1) else { return Ok(()) };
         let bytes = match self.arithmetic {
@@ -82,7 +82,7 @@ pub struct Fitness {
 }
 
 impl Fitness {
-    pub fn new(problem: Arc<Problem>, weighing: Weighing) -> Self {
+    pub fn new(problem: Arc<Problem>, weighing: EvaluatorOptions) -> Self {
         let sampler = Sampler::new(problem.series().clone(), problem.lengths);
         let exact = |block: usize| {
             Evaluator::Exact(ExactTable::new(problem.exact.clone(), block.min(problem.lengths.max)))

@@ -10,7 +10,7 @@ mod sampler;
 mod shortlist;
 
 pub use beam::Beam;
-pub use fitness::{Arithmetic, Fitness, TableTooLarge, Weighing};
+pub use fitness::{Arithmetic, EvaluatorOptions, Fitness, TableTooLarge};
 pub use observed::Observed;
 pub use recorder::{Interrupt, Recorder};
 pub use sampler::{Random, Sampler, below, fraction};

@@ -6,7 +6,7 @@ use crate::automaton::{Number, Word};
 use crate::limits;
 use crate::problem::{Aim, Problem, ShardError};
 use crate::search::ga::{Parameter, Parameters, Preset};
-use crate::search::{TableTooLarge, Weighing};
+use crate::search::{EvaluatorOptions, TableTooLarge};
 
 /// The time limits of a batch run that has no other budget.
 const USUAL_TIME: Duration = Duration::from_secs(10);
@@ -62,7 +62,7 @@ pub struct Config {
     pub method: Method,
     pub mode: Mode,
     pub parameters: Parameters,
-    pub weighing: Weighing,
+    pub weighing: EvaluatorOptions,
     pub top: usize,
     /// Whether the best word of every length is wanted too.
     pub each_length: bool,
@@ -116,7 +116,7 @@ impl Default for Config {
             method: Method::Auto,
             mode: Mode::Batch,
             parameters: Parameters::of(Preset::Default),
-            weighing: Weighing::default(),
+            weighing: EvaluatorOptions::default(),
             top: 10,
             each_length: false,
             wants_course: false,

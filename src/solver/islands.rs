@@ -32,7 +32,7 @@ pub struct Islands {
 
 /// Where the islands take up a search.
 #[derive(Default)]
-pub struct Outset {
+pub struct StartingPoint {
     /// Each restart by the user draws from new random streams.
     pub restarts: u64,
     pub generation: u64,
@@ -40,17 +40,22 @@ pub struct Outset {
 }
 
 impl Islands {
-    pub fn new(fitness: Arc<Fitness>, config: &Config, outset: &Outset, interrupt: &Interrupt) -> Self {
+    pub fn new(
+        fitness: Arc<Fitness>,
+        config: &Config,
+        starting_point: &StartingPoint,
+        interrupt: &Interrupt,
+    ) -> Self {
         let is_random = config.method == Method::Random;
         let capacity = LEADERBOARD.max(config.top + SPARE_ROWS);
         let mut random = Random::seed_from_u64(config.seed);
-        (0..outset.restarts).for_each(|_| random.long_jump());
+        (0..starting_point.restarts).for_each(|_| random.long_jump());
         let parameters =
             if is_random { config.parameters.with(Parameter::Start, 0.0) } else { config.parameters };
         let island = |_| {
             let finder = if is_random { Finder::Random } else { Finder::Ga };
             let mut recorder = Recorder::new(fitness.clone(), finder, capacity, interrupt.clone());
-            recorder.generation = outset.generation;
+            recorder.generation = starting_point.generation;
             random.jump();
             Island::new(recorder, parameters, random.clone())
                 .splicing_within(config.memory / DONORS_SHARE / config.islands())
@@ -69,7 +74,7 @@ impl Islands {
             step,
             pool,
         };
-        islands.each(|island| island.populate(&outset.words));
+        islands.each(|island| island.populate(&starting_point.words));
         islands
     }
 

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use crossterm::event::{KeyCode, KeyEvent};
 
-use super::event::{Effect, Wish};
-use super::field::Field;
+use super::event::{Effect, Revision};
+use super::field::TextField;
 use super::keys::{self, Action};
-use super::state::{Dialog, Purpose, State};
+use super::state::{App, Dialog, Purpose};
 use super::theme::Tone;
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
 use crate::limits;
@@ -43,7 +43,7 @@ fn completed(text: &str) -> Option<String> {
     Some(format!("{folder}{}", common?.replace(crate::text::is_unprintable, "")))
 }
 
-impl State {
+impl App {
     /// The dialog has been taken out of the state, and closes unless it is put back.
     pub(super) fn press_in(&mut self, dialog: Dialog, key: KeyEvent) -> Option<Effect> {
         let action = keys::action(key.code);
@@ -66,7 +66,7 @@ impl State {
                 KeyCode::Char('y' | 'Y') => return Some(Effect::Export(path)),
                 KeyCode::Char('n' | 'N') => {
                     self.dialog =
-                        Some(Dialog::Prompt(Purpose::Export, Field::new(path.to_string_lossy().into())))
+                        Some(Dialog::Prompt(Purpose::Export, TextField::new(path.to_string_lossy().into())))
                 }
                 _ => self.dialog = Some(Dialog::Overwrite(path)),
             },
@@ -86,7 +86,7 @@ impl State {
         }
     }
 
-    fn press_in_prompt(&mut self, purpose: Purpose, mut field: Field, key: KeyEvent) -> Option<Effect> {
+    fn press_in_prompt(&mut self, purpose: Purpose, mut field: TextField, key: KeyEvent) -> Option<Effect> {
         match (purpose, key.code) {
             (Purpose::Export, KeyCode::Enter) if !field.text.trim().is_empty() => {
                 let path = typed_path(field.text.trim());
@@ -98,7 +98,7 @@ impl State {
             }
             (Purpose::Open, KeyCode::Enter) if !["", "-"].contains(&field.text.trim()) => {
                 self.tell(Tone::Accent, format!("Opening {}", field.text.trim()));
-                return Some(Effect::Prepare(Wish::File(typed_path(field.text.trim()))));
+                return Some(Effect::Prepare(Revision::File(typed_path(field.text.trim()))));
             }
             (Purpose::Word, KeyCode::Enter) => match self.problem.alphabet().parse(&field.text) {
                 Ok(word) if self.problem.admits(&word) => {
@@ -118,16 +118,17 @@ impl State {
                     &mut question.not_matching
                 };
                 *pattern = Some(field.text).filter(|text| !text.is_empty());
-                return (question != self.problem.question).then_some(Effect::Prepare(Wish::Words(question)));
+                return (question != self.problem.question)
+                    .then_some(Effect::Prepare(Revision::Words(question)));
             }
             (Purpose::Word, KeyCode::Tab) => {
-                field = Field::new(
+                field = TextField::new(
                     self.selected().map_or(field.text, |row| self.problem.alphabet().show(&row.word)),
                 )
             }
             (Purpose::Export | Purpose::Open, KeyCode::Tab) => {
-                field =
-                    completed(&field.text).map_or(field, |text| Field { is_edited: true, ..Field::new(text) })
+                field = completed(&field.text)
+                    .map_or(field, |text| TextField { is_edited: true, ..TextField::new(text) })
             }
             (Purpose::Open, KeyCode::Up | KeyCode::Down) => {
                 let current = EXAMPLES
@@ -135,7 +136,7 @@ impl State {
                     .position(|example| field.text.strip_prefix(EXAMPLE_PREFIX) == Some(example.name));
                 let step = if key.code == KeyCode::Down { 1 } else { EXAMPLES.len() - 1 };
                 let next = current.map_or(0, |current| (current + step) % EXAMPLES.len());
-                field = Field::new(format!("{EXAMPLE_PREFIX}{}", EXAMPLES[next].name));
+                field = TextField::new(format!("{EXAMPLE_PREFIX}{}", EXAMPLES[next].name));
             }
             _ => field.press(key),
         }
@@ -146,7 +147,7 @@ impl State {
     fn press_in_parameters(
         &mut self,
         mut row: usize,
-        mut typed: Option<Field>,
+        mut typed: Option<TextField>,
         key: KeyEvent,
     ) -> Option<Effect> {
         let mut effect = None;
@@ -156,8 +157,8 @@ impl State {
                 typed = None;
             }
             (Some(field), ..) => field.press(key),
-            (None, KeyCode::Enter, _) => typed = Some(Field::default()),
-            (None, KeyCode::Char(first @ ('0'..='9' | '.')), _) => typed = Some(Field::new(first.into())),
+            (None, KeyCode::Enter, _) => typed = Some(TextField::default()),
+            (None, KeyCode::Char(first @ ('0'..='9' | '.')), _) => typed = Some(TextField::new(first.into())),
             (None, _, Some(Action::AnyLength)) => effect = self.act(Action::AnyLength),
             (None, KeyCode::Char('d'), _) => effect = self.set_parameters(self.usual_parameters()),
             (None, KeyCode::Char('P'), _) => effect = self.set_parameters(Parameters::of(Preset::Paper)),
@@ -228,6 +229,6 @@ impl State {
         self.config.check_size(max_length).inspect_err(|error| self.tell(Tone::Bad, error)).ok()?;
         (std::mem::replace(&mut self.max_length, max_length) != max_length
             || self.problem.question.is_unlimited)
-            .then_some(Effect::Prepare(Wish::Length(max_length)))
+            .then_some(Effect::Prepare(Revision::Length(max_length)))
     }
 }

@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 
 use crossbeam_channel::{Sender, unbounded};
 
-use super::event::{Event, Prepared, Wish};
+use super::event::{Event, Prepared, Revision};
 use crate::error::Error;
 use crate::format::{Input, ReadOptions};
 use crate::problem::{Aim, Lengths, Problem, Question};
@@ -70,22 +70,24 @@ pub fn export(outcome: &Outcome, inputs: &Inputs, path: &Path) -> Event {
 }
 
 pub fn prepare(
-    wish: Wish,
+    revision: Revision,
     inputs: Inputs,
     problem: &Problem,
     options: &ReadOptions,
 ) -> Result<Prepared, Error> {
     let asked = problem.question.clone();
-    let (inputs, question) = match wish {
-        Wish::Length(max) => {
+    let (inputs, question) = match revision {
+        Revision::Length(max) => {
             let question =
                 Question { lengths: Lengths { max, ..asked.lengths }, is_unlimited: false, ..asked };
             return Ok(Prepared::Words(Arc::new(inputs.ask(question, problem.memory)?)));
         }
-        Wish::Words(question) => return Ok(Prepared::Words(Arc::new(inputs.ask(question, problem.memory)?))),
-        Wish::Question(question) => (inputs, question),
+        Revision::Words(question) => {
+            return Ok(Prepared::Words(Arc::new(inputs.ask(question, problem.memory)?)));
+        }
+        Revision::Question(question) => (inputs, question),
         // A prefix, a pattern, a threshold and a specification belong to the old automaton.
-        Wish::File(path) => {
+        Revision::File(path) => {
             let aim = if asked.aim == Aim::Lowest { asked.aim } else { Aim::Highest };
             let opened = Inputs { model: Input::load(&path, options)?, against: None };
             let has_train = problem.elements.is_some() || opened.model.automaton.tensor_shape().is_some();

@@ -32,7 +32,7 @@ pub enum Prepared {
 }
 
 /// A problem to be built off the screen's thread.
-pub enum Wish {
+pub enum Revision {
     Length(usize),
     /// The same question with other patterns, or for any length.
     Words(Question),
@@ -52,7 +52,7 @@ pub enum Suspension {
 pub enum Effect {
     Solver(Command),
     Inspect(Word),
-    Prepare(Wish),
+    Prepare(Revision),
     Export(PathBuf),
     Copy(String),
     Mouse(bool),

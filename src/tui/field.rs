@@ -5,14 +5,14 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use crate::text::is_unprintable;
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Field {
+pub struct TextField {
     pub text: String,
     /// A byte offset at a character boundary.
     pub cursor: usize,
     pub is_edited: bool,
 }
 
-impl Field {
+impl TextField {
     pub fn new(text: String) -> Self {
         Self { cursor: text.len(), text, is_edited: false }
     }

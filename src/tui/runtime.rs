@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, bounded, select};
 
 use super::errands::{self, Backlog, Worker};
 use super::event::{Effect, Event, Prepared, Suspension};
-use super::state::{Selection, State, View};
+use super::state::{App, SelectedWord, View};
 use super::terminal::{self, Screen};
 use super::theme::Tone;
 use super::{Departure, Launch, ScreenError, panels};
@@ -28,7 +28,7 @@ enum Exit {
 }
 
 struct Runtime {
-    state: State,
+    state: App,
     solver: Solver,
     /// Searches that another has replaced; their words are printed on leaving.
     retired: Vec<(Solver, Inputs)>,
@@ -42,7 +42,7 @@ struct Runtime {
 pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
     let Launch { inputs, problem, config, notes, read_options, look, mouse } = launch;
     let solver = Solver::start(problem.clone(), config.clone())?;
-    let mut state = State::new(inputs, problem, config, look, mouse);
+    let mut state = App::new(inputs, problem, config, look, mouse);
     if !notes.is_empty() {
         state.tell(Tone::Warning, notes.join("; "));
     }
@@ -105,11 +105,11 @@ impl Runtime {
                 Effect::Inspect(word) => self
                     .inspector
                     .run(move || Event::Inspected(problem.clone(), Box::new(inspect(&problem, word)))),
-                Effect::Prepare(wish) => {
+                Effect::Prepare(revision) => {
                     let options = self.read_options.clone();
                     self.loader.run(move || {
                         Event::Prepared(
-                            errands::prepare(wish, inputs, &problem, &options)
+                            errands::prepare(revision, inputs, &problem, &options)
                                 .map_err(|error| error.to_string()),
                         )
                     });
@@ -187,7 +187,7 @@ impl Runtime {
                 let notes = state.inputs.model.notes.join("; ");
                 state.notice = (!notes.is_empty()).then_some((Tone::Warning, notes));
                 (state.max_length, state.problem, state.selection) =
-                    (problem.lengths.max, problem, Selection::Row(0));
+                    (problem.lengths.max, problem, SelectedWord::Row(0));
             }
         }
         (state.snapshot, state.inspection, state.inspecting) = (None, None, None);

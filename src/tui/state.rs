@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ratatui::layout::Rect;
 
-use super::field::Field;
+use super::field::TextField;
 use super::theme::{Look, Tone};
 use crate::automaton::Word;
 use crate::problem::Problem;
@@ -42,14 +42,14 @@ pub enum Dialog {
     /// Row 0 is the maximum length, and the GA's parameters follow.
     Parameters {
         row: usize,
-        typed: Option<Field>,
+        typed: Option<TextField>,
     },
-    Prompt(Purpose, Field),
+    Prompt(Purpose, TextField),
     Overwrite(PathBuf),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Selection {
+pub enum SelectedWord {
     /// The word pinned above the leaderboard.
     Best,
     Row(usize),
@@ -80,16 +80,16 @@ pub struct HistogramOptions {
 
 /// What a click means where the last frame drew it.
 #[derive(Clone, Copy, Debug)]
-pub enum Target {
+pub enum ClickTarget {
     View(View),
-    Word(Selection),
+    Word(SelectedWord),
     Parameter(usize),
 }
 
 /// What drawing learned, and input needs.
 #[derive(Default)]
-pub struct Geometry {
-    pub targets: Vec<(Rect, Target)>,
+pub struct FrameLayout {
+    pub targets: Vec<(Rect, ClickTarget)>,
     /// The first row shown of the leaderboard, and how many fit.
     pub first_row: usize,
     pub page: usize,
@@ -97,7 +97,7 @@ pub struct Geometry {
     pub first_position: usize,
 }
 
-pub struct State {
+pub struct App {
     pub inputs: Inputs,
     /// The newest problem asked for; a snapshot of another one is out of date.
     pub problem: Arc<Problem>,
@@ -112,16 +112,16 @@ pub struct State {
     pub inspecting: Option<Word>,
     pub view: View,
     pub dialog: Option<Dialog>,
-    pub selection: Selection,
+    pub selection: SelectedWord,
     pub listing: Listing,
     pub histogram: HistogramOptions,
     pub notice: Option<(Tone, String)>,
     pub look: Look,
     pub has_mouse: bool,
-    pub geometry: Geometry,
+    pub geometry: FrameLayout,
 }
 
-impl State {
+impl App {
     pub fn new(inputs: Inputs, problem: Arc<Problem>, config: Config, look: Look, has_mouse: bool) -> Self {
         let (pace, is_paused) = if let Mode::Live { pace, paused } = config.mode {
             (pace, paused)
@@ -140,13 +140,13 @@ impl State {
             inspecting: None,
             view: View::Search,
             dialog: None,
-            selection: Selection::Row(0),
+            selection: SelectedWord::Row(0),
             listing: Listing::Searched,
             histogram: HistogramOptions::default(),
             notice: None,
             look,
             has_mouse,
-            geometry: Geometry::default(),
+            geometry: FrameLayout::default(),
         }
     }
 
@@ -168,8 +168,8 @@ impl State {
 
     pub fn selected(&self) -> Option<Row> {
         match self.selection {
-            Selection::Best => self.snapshot.as_ref()?.best(),
-            Selection::Row(row) => self.rows().get(row).cloned(),
+            SelectedWord::Best => self.snapshot.as_ref()?.best(),
+            SelectedWord::Row(row) => self.rows().get(row).cloned(),
         }
     }
 

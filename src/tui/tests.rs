@@ -13,7 +13,7 @@ use ratatui::buffer::Buffer;
 use ratatui::style::Color;
 
 use super::event::{Effect, Event};
-use super::state::{Dialog, Selection, State, View};
+use super::state::{App, Dialog, SelectedWord, View};
 use super::*;
 use crate::format::ReadOptions;
 use crate::problem::{Lengths, Question};
@@ -23,7 +23,7 @@ use crate::solver::{Command, Method, Mode, Pace, Snapshot, Solver, inspect};
 use crate::testing::example;
 
 struct Rig {
-    state: State,
+    state: App,
     solver: Solver,
 }
 
@@ -39,7 +39,7 @@ impl Rig {
         let config = Config { method, mode, threads: 1, generations: Some(1000), ..Config::default() };
         let solver = Solver::start(problem.clone(), config.clone()).unwrap();
         let mut rig = Self {
-            state: State::new(inputs, problem, config, Look { colours: Colours::Dark, ascii: false }, true),
+            state: App::new(inputs, problem, config, Look { colours: Colours::Dark, ascii: false }, true),
             solver,
         };
         rig.receive();
@@ -240,7 +240,7 @@ fn parameters_change_by_arrows_by_typing_and_by_preset() {
     );
     rig.type_in("P");
     assert_eq!(rig.state.config.parameters, Parameters::of(Preset::Paper));
-    assert!(matches!(rig.type_in("g33\n")[..], [Effect::Prepare(event::Wish::Length(33))]));
+    assert!(matches!(rig.type_in("g33\n")[..], [Effect::Prepare(event::Revision::Length(33))]));
 }
 
 #[test]
@@ -281,12 +281,12 @@ fn the_mouse_selects_scrolls_and_can_be_turned_off() {
     rig.buffer();
     rig.point(MouseEventKind::Down(MouseButton::Left), 10, 10);
     rig.point(MouseEventKind::ScrollDown, 10, 10);
-    assert_eq!(rig.state.selection, Selection::Row(3));
+    assert_eq!(rig.state.selection, SelectedWord::Row(3));
     rig.point(MouseEventKind::Down(MouseButton::Left), 78, 0);
     assert_eq!(rig.state.view, View::Lengths);
     rig.type_in("M");
     rig.point(MouseEventKind::ScrollDown, 10, 10);
-    assert_eq!(rig.state.selection, Selection::Row(3));
+    assert_eq!(rig.state.selection, SelectedWord::Row(3));
     let word = rig.state.problem.alphabet().spell(&rig.state.rows()[3].word);
     assert!(matches!(&rig.type_in("y")[..], [Effect::Copy(copied)] if *copied == word));
 }

@@ -6,10 +6,10 @@ use crossterm::event::{
     Event as Input, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
 };
 
-use super::event::{Effect, Event, Suspension, Wish};
-use super::field::Field;
+use super::event::{Effect, Event, Revision, Suspension};
+use super::field::TextField;
 use super::keys::{self, Action, Motion};
-use super::state::{Counted, Dialog, Listing, Purpose, Selection, State, Target, View};
+use super::state::{App, ClickTarget, Counted, Dialog, Listing, Purpose, SelectedWord, View};
 use super::theme::Tone;
 use crate::problem::{Aim, Lengths, Question};
 use crate::search::ga::Parameter;
@@ -28,7 +28,7 @@ impl Motion {
     }
 }
 
-impl State {
+impl App {
     pub fn update(&mut self, event: Event) -> Vec<Effect> {
         let view = self.view;
         let mut effects: Vec<_> = self.react(event).into_iter().collect();
@@ -59,7 +59,7 @@ impl State {
                     self.tell(Tone::Bad, format!("The command {}", fault.cause));
                 }
                 self.snapshot = Some(snapshot);
-                if let Selection::Row(_) = self.selection {
+                if let SelectedWord::Row(_) = self.selection {
                     self.select(Motion::Pages(0));
                 }
             }
@@ -111,11 +111,11 @@ impl State {
             .iter()
             .rfind(|(area, _)| area.contains((mouse.column, mouse.row).into()))?;
         match (*target, &self.dialog) {
-            (Target::Parameter(row), Some(Dialog::Parameters { .. })) => {
+            (ClickTarget::Parameter(row), Some(Dialog::Parameters { .. })) => {
                 self.dialog = Some(Dialog::Parameters { row, typed: None })
             }
-            (Target::View(view), None) => self.view = view,
-            (Target::Word(selection), None) => self.selection = selection,
+            (ClickTarget::View(view), None) => self.view = view,
+            (ClickTarget::Word(selection), None) => self.selection = selection,
             _ => {}
         }
         None
@@ -154,7 +154,7 @@ impl State {
             Action::AnyLength => {
                 let asked = self.problem.question.clone();
                 let lengths = Lengths { max: asked.lengths.max.max(asked.lengths.min), ..asked.lengths };
-                return Some(Effect::Prepare(Wish::Words(Question {
+                return Some(Effect::Prepare(Revision::Words(Question {
                     is_unlimited: !asked.is_unlimited,
                     lengths,
                     ..asked
@@ -163,7 +163,8 @@ impl State {
             Action::Ask(purpose) => {
                 let Question { matching, not_matching, .. } = &self.problem.question;
                 let pattern = if purpose == Purpose::Matching { matching } else { not_matching };
-                self.dialog = Some(Dialog::Prompt(purpose, Field::new(pattern.clone().unwrap_or_default())));
+                self.dialog =
+                    Some(Dialog::Prompt(purpose, TextField::new(pattern.clone().unwrap_or_default())));
             }
             Action::Copy => {
                 let word = self.problem.alphabet().spell(&self.problem.with_prefix(&self.selected()?.word));
@@ -171,11 +172,11 @@ impl State {
                 return Some(Effect::Copy(word));
             }
             Action::Parameters => self.dialog = Some(Dialog::Parameters { row: 0, typed: None }),
-            Action::TypeWord => self.dialog = Some(Dialog::Prompt(Purpose::Word, Field::default())),
-            Action::Open => self.dialog = Some(Dialog::Prompt(Purpose::Open, Field::default())),
+            Action::TypeWord => self.dialog = Some(Dialog::Prompt(Purpose::Word, TextField::default())),
+            Action::Open => self.dialog = Some(Dialog::Prompt(Purpose::Open, TextField::default())),
             Action::Export => {
                 self.dialog =
-                    Some(Dialog::Prompt(Purpose::Export, Field::new(super::dialogs::free_file_name())))
+                    Some(Dialog::Prompt(Purpose::Export, TextField::new(super::dialogs::free_file_name())))
             }
             Action::Help => self.dialog = Some(Dialog::Help { scroll: 0 }),
             Action::Move(motion) => self.select(motion),
@@ -192,7 +193,7 @@ impl State {
                 self.listing =
                     if self.listing == Listing::Known { Listing::Searched } else { Listing::Known };
                 // In a narrow window, the other views leave the leaderboard out.
-                (self.selection, self.view) = (Selection::Row(0), View::Search);
+                (self.selection, self.view) = (SelectedWord::Row(0), View::Search);
             }
             Action::Back => self.view = View::Search,
             Action::Baseline if self.problem.has_network() => {
@@ -216,11 +217,13 @@ impl State {
 
     fn select(&mut self, motion: Motion) {
         self.selection = match (self.selection, motion) {
-            (Selection::Row(0) | Selection::Best, Motion::Lines(..0)) => Selection::Best,
-            (Selection::Best, Motion::Lines(_)) => Selection::Row(0),
-            (Selection::Best, _) => Selection::Row(motion.from(0, self.rows().len(), self.geometry.page)),
-            (Selection::Row(row), _) => {
-                Selection::Row(motion.from(row, self.rows().len(), self.geometry.page))
+            (SelectedWord::Row(0) | SelectedWord::Best, Motion::Lines(..0)) => SelectedWord::Best,
+            (SelectedWord::Best, Motion::Lines(_)) => SelectedWord::Row(0),
+            (SelectedWord::Best, _) => {
+                SelectedWord::Row(motion.from(0, self.rows().len(), self.geometry.page))
+            }
+            (SelectedWord::Row(row), _) => {
+                SelectedWord::Row(motion.from(row, self.rows().len(), self.geometry.page))
             }
         };
     }
@@ -253,7 +256,7 @@ impl State {
     fn flip(&mut self) -> Option<Effect> {
         let aim = if self.problem.question.aim == Aim::Highest { Aim::Lowest } else { Aim::Highest };
         // A threshold belongs to its direction.
-        Some(Effect::Prepare(Wish::Question(Question {
+        Some(Effect::Prepare(Revision::Question(Question {
             aim,
             threshold: None,
             wants_shortest: false,

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::desk::{Desk, column};
 use crate::network::GREETING;
+use crate::sandbox::{Sandbox, column};
 
 /// Weighs the word `peak` as `height`, and all other words 1.
 const PEAKED: &str = r#"
@@ -12,34 +12,34 @@ const PEAKED: &str = r#"
         echo "$line" | sed "s/^.//; s/.$//; s/[\",]//g; s/\[$peak\]/$height,/g; s/\[[ab]*\]/1,/g; s/,$//; s/.*/[&]/"
     done"#;
 
-fn peaked() -> Desk {
-    let desk = Desk::new();
-    desk.script("serve", &format!("{GREETING}{PEAKED}"));
-    desk
+fn peaked() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.script("serve", &format!("{GREETING}{PEAKED}"));
+    sandbox
 }
 
 #[test]
 fn no_claim_and_no_listed_weight_rests_on_a_cache() {
-    let (desk, ask) = (peaked(), "--command ./serve --cache kept");
-    desk.write("model", "aaaaaa 2\n");
-    desk.expect(1, &format!("solve {ask} -k 6 --threshold 3"));
-    let kept = desk.read("kept");
+    let (sandbox, ask) = (peaked(), "--command ./serve --cache kept");
+    sandbox.write("model", "aaaaaa 2\n");
+    sandbox.expect(1, &format!("solve {ask} -k 6 --threshold 3"));
+    let kept = sandbox.read("kept");
     // The heaviest word is among those that are asked on opening, so the change must lie elsewhere to pass those.
-    desk.script(
+    sandbox.script(
         "serve",
         &format!("{GREETING}{}", PEAKED.replace("s/\\[$peak", "s/\\[babbab\\]/5,/g; s/\\[$peak")),
     );
 
-    let (text, notes) = desk.expect(0, &format!("solve {ask} -k 6 --top 1 --json"));
+    let (text, notes) = sandbox.expect(0, &format!("solve {ask} -k 6 --top 1 --json"));
     let result: Value = serde_json::from_str(&text).unwrap();
     assert_eq!((column(&result, "word"), &result["status"]), (json!(["babbab"]), &json!("optimal")));
     assert!(notes.contains("`babbab` got 1 and then 5"), "{notes}");
-    desk.expect(0, &format!("solve {ask} -k 6 --threshold 3"));
-    assert_eq!(desk.json(0, &format!("eval {ask} babbab"))[0]["exact"], "5");
+    sandbox.expect(0, &format!("solve {ask} -k 6 --threshold 3"));
+    assert_eq!(sandbox.json(0, &format!("eval {ask} babbab"))[0]["exact"], "5");
     // The cache has every word, but the budget does not pay for asking them again.
-    let short = desk.json(3, &format!("solve {ask} -k 6 --threshold 9 --queries 40"));
+    let short = sandbox.json(3, &format!("solve {ask} -k 6 --threshold 9 --queries 40"));
     assert_eq!((&short["bound"], &short["witnesses"][0]["word"]), (&Value::Null, &json!("aaaaaa")));
-    assert_eq!(desk.read("kept"), kept);
+    assert_eq!(sandbox.read("kept"), kept);
 }
 
 #[test]
@@ -58,92 +58,93 @@ fn a_stray_list_is_never_taken_for_the_answer() {
             "eval ab",
             "eval ab ba",
         ] {
-            let desk = Desk::new();
-            desk.script("serve", &format!("{GREETING}; while read line; do {stray}; done"));
-            let (text, error) = desk.expect(2, &format!("{arguments} --command ./serve --cache kept"));
+            let sandbox = Sandbox::new();
+            sandbox.script("serve", &format!("{GREETING}; while read line; do {stray}; done"));
+            let (text, error) = sandbox.expect(2, &format!("{arguments} --command ./serve --cache kept"));
             assert!(
                 text.is_empty() && error.contains("one line too many"),
                 "{stray}, {arguments}: {text}{error}"
             );
-            assert_eq!(desk.read("kept").lines().count(), 1, "{stray}, {arguments}");
+            assert_eq!(sandbox.read("kept").lines().count(), 1, "{stray}, {arguments}");
         }
     }
 }
 
 #[test]
 fn answers_that_do_not_repeat_prove_nothing() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let serve = |first: &str, later: &str| {
-        desk.script(
+        sandbox.script(
             "serve",
             &format!("{GREETING}; read line; answer {first}; while read line; do answer {later}; done"),
         )
     };
     let ask = "solve --command ./serve --method exhaustive -k 2";
     serve("0.5", "0.6");
-    assert!(desk.expect(3, &format!("{ask} --threshold 1")).1.contains("two answers"));
-    assert_eq!(desk.json(0, ask)["status"], "best-found");
+    assert!(sandbox.expect(3, &format!("{ask} --threshold 1")).1.contains("two answers"));
+    assert_eq!(sandbox.json(0, ask)["status"], "best-found");
 
     // The rounding of single precision does no harm, unless the goal is that near.
     serve("0.5", "0.5000001");
-    assert!(desk.expect(1, &format!("{ask} --threshold 1")).1.contains("taken for rounding"));
-    desk.expect(3, &format!("{ask} --threshold 0.50000005"));
+    assert!(sandbox.expect(1, &format!("{ask} --threshold 1")).1.contains("taken for rounding"));
+    sandbox.expect(3, &format!("{ask} --threshold 0.50000005"));
 
     serve("0.5", "0.5");
-    assert!(desk.expect(3, &format!("{ask} --threshold 1 --queries 7")).1.contains("no room"));
-    desk.expect(1, &format!("{ask} --threshold 1 --queries 12"));
+    assert!(sandbox.expect(3, &format!("{ask} --threshold 1 --queries 7")).1.contains("no room"));
+    sandbox.expect(1, &format!("{ask} --threshold 1 --queries 12"));
 }
 
 #[test]
 fn a_command_that_serves_one_request_still_weighs_words() {
-    let desk = Desk::new();
-    desk.script("once", &format!("{GREETING}; read line; answer 0.5"));
-    assert_eq!(desk.json(0, "eval --command ./once ab")[0]["exact"], "1/2");
-    let (_, notes) = desk.expect(3, "solve --command ./once --method exhaustive -k 2 --threshold 1");
+    let sandbox = Sandbox::new();
+    sandbox.script("once", &format!("{GREETING}; read line; answer 0.5"));
+    assert_eq!(sandbox.json(0, "eval --command ./once ab")[0]["exact"], "1/2");
+    let (_, notes) = sandbox.expect(3, "solve --command ./once --method exhaustive -k 2 --threshold 1");
     assert!(notes.contains("ended before"), "{notes}");
 }
 
 #[test]
 fn a_greeting_may_have_a_byte_order_mark_and_numbers() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let greeting = r#"printf '\357\273\277{"alphabet": [0, 1]}\n'"#;
-    desk.script("serve", &format!("{greeting}; while read line; do echo \"$line\" >asked; answer 2; done"));
-    assert_eq!(desk.json(0, "eval --command ./serve 10 1")[0]["exact"], "2");
-    assert!(desk.read("asked").starts_with("[[1"));
-    desk.script("serve", r#"printf '{"alphabet": ["\351"]}\n'; sleep 60"#);
-    assert!(desk.expect(2, "solve --command ./serve").1.contains("not UTF-8"));
+    sandbox
+        .script("serve", &format!("{greeting}; while read line; do echo \"$line\" >asked; answer 2; done"));
+    assert_eq!(sandbox.json(0, "eval --command ./serve 10 1")[0]["exact"], "2");
+    assert!(sandbox.read("asked").starts_with("[[1"));
+    sandbox.script("serve", r#"printf '{"alphabet": ["\351"]}\n'; sleep 60"#);
+    assert!(sandbox.expect(2, "solve --command ./serve").1.contains("not UTF-8"));
 }
 
 #[test]
 fn a_suspension_is_not_the_silence_of_the_command() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     // The command stops wfamax for longer than its patience, and answers a moment after it has continued.
     let suspend = "kill -STOP $PPID; sleep 2.5; kill -CONT $PPID; sleep 0.1";
-    desk.script(
+    sandbox.script(
         "serve",
         &format!("{GREETING}; read line; {suspend}; answer 1; while read line; do answer 1; done"),
     );
-    assert_eq!(desk.json(0, "eval --command ./serve --patience 2s ab")[0]["exact"], "1");
+    assert_eq!(sandbox.json(0, "eval --command ./serve --patience 2s ab")[0]["exact"], "1");
 }
 
 #[test]
 fn a_merge_compares_the_models_that_its_shards_saw() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let shard = |index: usize, weight: &str| {
-        desk.script("serve", &format!("{GREETING}; while read line; do answer {weight}; done"));
-        desk.expect(
+        sandbox.script("serve", &format!("{GREETING}; while read line; do answer {weight}; done"));
+        sandbox.expect(
             3,
             &format!("solve --command ./serve -k 4 --threshold 3 --shard {index}/2 -o {index}.json"),
         );
     };
     shard(1, "1");
     shard(2, "2");
-    assert!(desk.expect(2, "merge 1.json 2.json").1.contains("saw different models"));
+    assert!(sandbox.expect(2, "merge 1.json 2.json").1.contains("saw different models"));
     shard(2, "1.0000001");
-    assert!(desk.expect(1, "merge 1.json 2.json").1.contains("the shards agree on"));
+    assert!(sandbox.expect(1, "merge 1.json 2.json").1.contains("the shards agree on"));
 
-    let mut older: Value = serde_json::from_str(&desk.read("2.json")).unwrap();
+    let mut older: Value = serde_json::from_str(&sandbox.read("2.json")).unwrap();
     older["shard"].as_object_mut().unwrap().remove("common_answers");
-    desk.write("2.json", &older.to_string());
-    assert!(desk.expect(1, "merge 1.json 2.json").1.contains("cannot be checked"));
+    sandbox.write("2.json", &older.to_string());
+    assert!(sandbox.expect(1, "merge 1.json 2.json").1.contains("cannot be checked"));
 }

@@ -5,11 +5,11 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::desk::{Desk, PROGRAM, column};
+use crate::sandbox::{PROGRAM, Sandbox, column};
 
 #[test]
 fn solve_proves_the_best_words_and_breaks_ties_by_length_then_alphabet() {
-    let result = Desk::new().json(0, "solve example:parens --top 3");
+    let result = Sandbox::new().json(0, "solve example:parens --top 3");
     assert_eq!(column(&result, "word"), json!(["(())", "0(())", "1(())"]));
     assert_eq!(result["witnesses"][0]["symbols"], json!(["(", "(", ")", ")"]));
     assert_eq!(
@@ -24,14 +24,14 @@ fn solve_proves_the_best_words_and_breaks_ties_by_length_then_alphabet() {
 
 #[test]
 fn without_a_terminal_a_file_is_solved_and_the_best_word_is_not_the_best_path() {
-    let (out, _) = Desk::new().expect(0, "example:paths --top 2");
+    let (out, _) = Sandbox::new().expect(0, "example:paths --top 2");
     let words: Vec<_> = out.lines().skip(1).take(2).map(|line| line.rsplit(' ').next().unwrap()).collect();
     assert_eq!(words, ["ab", "cc"]);
 }
 
 #[test]
 fn questions_combine_and_answer_with_their_status() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     for (status, question) in [
         (0, "--threshold 3/4"),
         (1, "--threshold 0.75000000000000000000001"),
@@ -43,36 +43,39 @@ fn questions_combine_and_answer_with_their_status() {
         (1, "--equals 0.6"),
         (1, "--against example:parens --threshold 1e-900"),
     ] {
-        desk.expect(status, &format!("solve example:parens {question}"));
+        sandbox.expect(status, &format!("solve example:parens {question}"));
     }
-    let prefixed = desk.json(0, "solve example:parens --prefix 7( -k 3 --top 2");
+    let prefixed = sandbox.json(0, "solve example:parens --prefix 7( -k 3 --top 2");
     assert_eq!(column(&prefixed, "word"), json!(["7(())", "7()"]));
 }
 
 #[test]
 fn a_distance_shows_both_sides() {
-    let desk = Desk::new();
-    desk.write("a.txt", "q0: [1]\nfinal: [1]\ndelta[x] [[2]]\ndelta[y] [[0.5]]");
-    desk.write("b.json", r#"{"initial": [1], "final": [1], "transitions": {"y": [[2]], "x": [[1]]}}"#);
-    let result = desk.json(0, "solve a.txt --against b.json -k 2 --top 2 -o both.csv");
+    let sandbox = Sandbox::new();
+    sandbox.write("a.txt", "q0: [1]\nfinal: [1]\ndelta[x] [[2]]\ndelta[y] [[0.5]]");
+    sandbox.write("b.json", r#"{"initial": [1], "final": [1], "transitions": {"y": [[2]], "x": [[1]]}}"#);
+    let result = sandbox.json(0, "solve a.txt --against b.json -k 2 --top 2 -o both.csv");
     assert_eq!(
         (column(&result, "exact"), column(&result, "higher")),
         (json!(["15/4", "3"]), json!(["against", "model"]))
     );
     assert_eq!(result["witnesses"][0]["model"], json!({"weight": 0.25, "exact": "1/4"}));
-    assert!(desk.read("both.csv").contains("true,0.25,1/4,4.0,4,against\n"));
+    assert!(sandbox.read("both.csv").contains("true,0.25,1/4,4.0,4,against\n"));
     assert!(
-        desk.expect(2, "solve a.txt --against example:paths").1.contains("only in the second: `a`, `b`, `c`")
+        sandbox
+            .expect(2, "solve a.txt --against example:paths")
+            .1
+            .contains("only in the second: `a`, `b`, `c`")
     );
 }
 
 #[test]
 fn weights_beyond_doubles_stay_exact() {
-    let desk = Desk::new();
-    desk.write("wide.txt", "q0: [1]\nfinal: [1]\ndelta[a] [[10]]\ndelta[b] [[0.1]]");
+    let sandbox = Sandbox::new();
+    sandbox.write("wide.txt", "q0: [1]\nfinal: [1]\ndelta[a] [[10]]\ndelta[b] [[0.1]]");
     let zeros = "0".repeat(2000);
     for (question, exact) in [("", format!("1{zeros}")), ("--minimize", format!("1/1{zeros}"))] {
-        let result = desk.json(0, &format!("solve wide.txt -k 2000 --top 1 --time 5min {question}"));
+        let result = sandbox.json(0, &format!("solve wide.txt -k 2000 --top 1 --time 5min {question}"));
         assert_eq!(
             [&result["witnesses"][0]["exact"], &result["witnesses"][0]["weight"], &result["status"]],
             [&json!(exact), &Value::Null, &json!("optimal")]
@@ -82,15 +85,16 @@ fn weights_beyond_doubles_stay_exact() {
 
 #[test]
 fn eval_and_info_read_arguments_and_standard_input() {
-    let desk = Desk::new();
-    assert_eq!(desk.expect(0, "eval example:parens (1)(2) (((").0, "(1)(2)\t0.5\t1/2\n(((\t0\t0\n");
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.expect(0, "eval example:parens (1)(2) (((").0, "(1)(2)\t0.5\t1/2\n(((\t0\t0\n");
     assert_eq!(
-        desk.feed("eval example:parens", "\u{feff}(())\r\n\r\n").stdout,
+        sandbox.feed("eval example:parens", "\u{feff}(())\r\n\r\n").stdout,
         "(())\t0.75\t3/4\nε\t-0.5\t-1/2\n".as_bytes()
     );
-    let info: Value =
-        serde_json::from_slice(&desk.feed("info - -k 3 --json", &desk.read("automaton-v1.json")).stdout)
-            .unwrap();
+    let info: Value = serde_json::from_slice(
+        &sandbox.feed("info - -k 3 --json", &sandbox.read("automaton-v1.json")).stdout,
+    )
+    .unwrap();
     assert_eq!(
         [&info["states"], &info["deterministic"], &info["search_space"]],
         [&json!(2), &json!(false), &json!("14")]
@@ -100,7 +104,7 @@ fn eval_and_info_read_arguments_and_standard_input() {
 #[test]
 fn the_user_is_told_when_the_empty_word_would_win() {
     assert!(
-        Desk::new()
+        Sandbox::new()
             .expect(0, "solve example:parens --minimize -k 3")
             .1
             .contains("the empty word would win, with -0.5")
@@ -109,7 +113,7 @@ fn the_user_is_told_when_the_empty_word_would_win() {
 
 #[test]
 fn options_out_of_range_are_refused_by_name() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     for (option, cause) in [
         ("-k 0", "maximum length"),
         ("-k 4000000000", "limit"),
@@ -131,18 +135,21 @@ fn options_out_of_range_are_refused_by_name() {
         ("--from automaton-v1.json", "not a wfamax result"),
         ("-o missing/out.json --method ga --time 1h", "cannot write missing/out.json"),
     ] {
-        let (out, error) = desk.expect(2, &format!("solve example:rugged {option}"));
+        let (out, error) = sandbox.expect(2, &format!("solve example:rugged {option}"));
         assert!(out.is_empty() && error.contains(cause), "{option}: {error}");
     }
     assert!(
-        desk.expect(2, "solve automaton-v1.json -o automaton-v1.json").1.contains("overwrite the automaton")
+        sandbox
+            .expect(2, "solve automaton-v1.json -o automaton-v1.json")
+            .1
+            .contains("overwrite the automaton")
     );
 }
 
 #[test]
 fn symbols_cannot_run_in_a_terminal_or_a_spreadsheet() {
-    let desk = Desk::new();
-    desk.write(
+    let sandbox = Sandbox::new();
+    sandbox.write(
         "hostile.json",
         r#"{"initial": [1], "final": [1], "transitions": {"=1+1,\"": [[2]], "\u001b[2J\u009b": [[1]]}}"#,
     );
@@ -152,15 +159,15 @@ fn symbols_cannot_run_in_a_terminal_or_a_spreadsheet() {
         "info hostile.json",
         "convert hostile.json --to dot",
     ] {
-        assert!(!desk.expect(0, command).0.contains(['\u{1b}', '\u{9b}']), "{command}");
+        assert!(!sandbox.expect(0, command).0.contains(['\u{1b}', '\u{9b}']), "{command}");
     }
-    assert!(desk.read("out.csv").contains("\n1,\"'=1+1,\"\"\",2.0,2,"));
+    assert!(sandbox.read("out.csv").contains("\n1,\"'=1+1,\"\"\",2.0,2,"));
 }
 
 #[test]
 fn earlier_results_merge_and_are_weighed_again() {
-    let desk = Desk::new();
-    desk.write("other.txt", "q0: [1]\nfinal: [1]\ndelta[a] [[2]]\ndelta[b] [[3]]\ndelta[c] [[0]]");
+    let sandbox = Sandbox::new();
+    sandbox.write("other.txt", "q0: [1]\nfinal: [1]\ndelta[a] [[2]]\ndelta[b] [[3]]\ndelta[c] [[0]]");
     let weights = |result: &Value| {
         column(result, "weight")
             .as_array()
@@ -170,7 +177,7 @@ fn earlier_results_merge_and_are_weighed_again() {
             .collect::<Vec<_>>()
     };
     let runs = [1, 2].map(|seed| {
-        desk.json(
+        sandbox.json(
             0,
             &format!(
                 "solve example:rugged --method ga --threads 1 --generations 12 --seed {seed} -o {seed}.json"
@@ -180,13 +187,13 @@ fn earlier_results_merge_and_are_weighed_again() {
     let mut expected: Vec<_> = runs.iter().flat_map(weights).collect();
     expected.sort_by(|a, b| b.total_cmp(a));
     assert_eq!(
-        weights(&desk.json(0, "solve example:rugged --method ga --generations 0 --from 1.json 2.json")),
+        weights(&sandbox.json(0, "solve example:rugged --method ga --generations 0 --from 1.json 2.json")),
         expected[..10]
     );
 
-    desk.expect(0, "solve other.txt --top 1 -o foreign.json");
+    sandbox.expect(0, "solve other.txt --top 1 -o foreign.json");
     let (out, error) =
-        desk.expect(0, "solve example:paths --from foreign.json --method ga --generations 0 --top 1");
+        sandbox.expect(0, "solve example:paths --from foreign.json --method ga --generations 0 --top 1");
     assert!(error.contains("another automaton") && out.contains("0.54"), "{error}");
 }
 
@@ -204,14 +211,14 @@ fn assert_keeps_fields(old: &Value, new: &Value) {
 
 #[test]
 fn version_1_files_still_open() {
-    let desk = Desk::new();
-    let old: Value = serde_json::from_str(&desk.read("result-v1.json")).unwrap();
+    let sandbox = Sandbox::new();
+    let old: Value = serde_json::from_str(&sandbox.read("result-v1.json")).unwrap();
     for automaton in ["automaton-v1.json", "automaton-v1-sparse.json"] {
         assert_eq!(
-            desk.feed(&format!("eval {automaton}"), "up down\n").stdout,
+            sandbox.feed(&format!("eval {automaton}"), "up down\n").stdout,
             b"up down\t0.233333333333\t7/30\n"
         );
-        let resumed = desk.json(0, &format!("solve {automaton} -k 30 --top 3 --from result-v1.json --method random --generations 0 --min-length 30"));
+        let resumed = sandbox.json(0, &format!("solve {automaton} -k 30 --top 3 --from result-v1.json --method random --generations 0 --min-length 30"));
         assert_eq!(
             (column(&resumed, "exact"), column(&resumed, "found_by")),
             (column(&old, "exact"), json!(["earlier", "earlier", "earlier"]))
@@ -219,7 +226,8 @@ fn version_1_files_still_open() {
     }
     assert_keeps_fields(
         &old,
-        &desk.json(0, "solve automaton-v1.json -k 30 --min-length 30 --top 3 --method ga --generations 200"),
+        &sandbox
+            .json(0, "solve automaton-v1.json -k 30 --min-length 30 --top 3 --method ga --generations 200"),
     );
 }
 
@@ -239,20 +247,20 @@ fn a_closed_pipe_ends_quietly() {
 #[test]
 #[cfg(unix)]
 fn a_full_disk_leaves_the_old_file_whole_and_the_words_are_still_printed() {
-    let desk = Desk::new();
-    desk.write("best.json", "precious");
-    let before = fs::read_dir(&desk.0).unwrap().count();
-    let output = desk.shell("ulimit -f 1; exec \"$0\" solve example:paths -o best.json");
-    assert_eq!((output.status.code(), desk.read("best.json")), (Some(2), "precious".into()));
+    let sandbox = Sandbox::new();
+    sandbox.write("best.json", "precious");
+    let before = fs::read_dir(&sandbox.0).unwrap().count();
+    let output = sandbox.shell("ulimit -f 1; exec \"$0\" solve example:paths -o best.json");
+    assert_eq!((output.status.code(), sandbox.read("best.json")), (Some(2), "precious".into()));
     assert!(
         String::from_utf8_lossy(&output.stdout).contains("0.54")
-            && fs::read_dir(&desk.0).unwrap().count() == before
+            && fs::read_dir(&sandbox.0).unwrap().count() == before
     );
 }
 
 #[test]
 fn combine_convert_and_generate_write_what_the_other_commands_read() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     for step in [
         "convert example:paths -o 1.txt",
         "combine scale 1.txt -2 -o 2.json",
@@ -263,50 +271,50 @@ fn combine_convert_and_generate_write_what_the_other_commands_read() {
         "combine difference 6.json 1.txt -o 7.json",
         "combine reduce 7.json -o 8.json",
     ] {
-        desk.expect(0, step);
+        sandbox.expect(0, step);
     }
-    assert_eq!(desk.json(0, "eval 8.json ab")[0]["exact"], "252/625");
-    let (_, note) = desk.expect(0, "generate hamilton --edges 0-1,1-2,2-0 --form two-symbol -o ring.json");
-    desk.expect(0, &format!("solve ring.json {}", note.strip_prefix("question:").unwrap()));
+    assert_eq!(sandbox.json(0, "eval 8.json ab")[0]["exact"], "252/625");
+    let (_, note) = sandbox.expect(0, "generate hamilton --edges 0-1,1-2,2-0 --form two-symbol -o ring.json");
+    sandbox.expect(0, &format!("solve ring.json {}", note.strip_prefix("question:").unwrap()));
 }
 
 #[test]
 fn bench_runs_every_experiment_and_plots() {
-    let desk = Desk::new();
-    fs::create_dir(desk.0.path().join("models")).unwrap();
-    desk.expect(0, "convert example:rugged -o models/<r&>.json");
-    desk.write("models/notes.md", "no automaton");
-    let results = desk.json(0, "bench models -k 5 --time 30ms --proof-time 5min --runs 1 --experiments comparison,rank,tables,proof,variants");
+    let sandbox = Sandbox::new();
+    fs::create_dir(sandbox.0.path().join("models")).unwrap();
+    sandbox.expect(0, "convert example:rugged -o models/<r&>.json");
+    sandbox.write("models/notes.md", "no automaton");
+    let results = sandbox.json(0, "bench models -k 5 --time 30ms --proof-time 5min --runs 1 --experiments comparison,rank,tables,proof,variants");
     assert_eq!(
         results[0]["rank"]["optimum"],
-        desk.json(0, "solve example:rugged -k 5")["witnesses"][0]["weight"]
+        sandbox.json(0, "solve example:rugged -k 5")["witnesses"][0]["weight"]
     );
     assert!(
         results[0]["proof"]["seconds_to_proof"].is_number() && results[0]["tables"]["exact"][1].is_number()
     );
-    assert!(desk.read("wfamax-plots/<r&>.json.svg").contains("&lt;r&amp;&gt;"));
+    assert!(sandbox.read("wfamax-plots/<r&>.json.svg").contains("&lt;r&amp;&gt;"));
 }
 
 #[test]
 fn the_manual_and_completions_know_the_options() {
-    let desk = Desk::new();
-    assert!(desk.expect(0, "man").0.contains("WFAMAX GENERATE HAMILTON"));
-    assert!(desk.expect(0, "completions bash").0.contains("--mutation-probability"));
+    let sandbox = Sandbox::new();
+    assert!(sandbox.expect(0, "man").0.contains("WFAMAX GENERATE HAMILTON"));
+    assert!(sandbox.expect(0, "completions bash").0.contains("--mutation-probability"));
 }
 
 #[test]
 fn many_ranks_are_proved_by_pruning_within_a_small_memory() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let question = "solve example:antibiotics -k 5 --top 256 --generations 1";
     let [pruned, whole] =
-        ["--memory 1MB", "--method exhaustive"].map(|way| desk.json(0, &format!("{question} {way}")));
+        ["--memory 1MB", "--method exhaustive"].map(|way| sandbox.json(0, &format!("{question} {way}")));
     assert_eq!((column(&pruned, "exact"), &pruned["proved_ranks"]), (column(&whole, "exact"), &json!(256)));
 }
 
 #[test]
 fn the_manual_page_has_a_section_for_each_subcommand_and_refers_to_no_other_page() {
-    let desk = Desk::new();
-    let (page, help) = (desk.expect(0, "man").0, desk.expect(0, "-h").0);
+    let sandbox = Sandbox::new();
+    let (page, help) = (sandbox.expect(0, "man").0, sandbox.expect(0, "-h").0);
     let listed =
         help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
     let names: Vec<_> = listed

@@ -3,7 +3,6 @@
 #[cfg(unix)]
 mod command_claims;
 mod commands;
-mod desk;
 mod inputs;
 mod lengths;
 #[cfg(unix)]
@@ -11,5 +10,6 @@ mod network;
 #[cfg(unix)]
 mod outputs;
 mod random_questions;
+mod sandbox;
 mod shards;
 mod trains;

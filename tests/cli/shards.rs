@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::desk::{Desk, column};
+use crate::sandbox::{Sandbox, column};
 
-impl Desk {
+impl Sandbox {
     /// Runs a shard into `INDEX.json`, and checks that it claims nothing about the whole.
     fn shard(&self, question: &str, index: usize, count: usize) {
         let output = self.feed(&format!("solve {question} --shard {index}/{count} -o {index}.json"), "");
@@ -21,8 +21,8 @@ impl Desk {
 
 #[test]
 fn a_merge_gives_the_words_the_proof_and_the_answer_of_the_whole() {
-    let desk = Desk::new();
-    desk.expect(0, "generate random --kind rotations --states 4 --symbols 3 -o hard.json");
+    let sandbox = Sandbox::new();
+    sandbox.expect(0, "generate random --kind rotations --states 4 --symbols 3 -o hard.json");
     for (status, question) in [
         (0, "hard.json -k 9 --top 20"),
         (0, "hard.json -k 9 --minimize --method exhaustive --prefix ab --not-matching .*cc.*"),
@@ -34,10 +34,10 @@ fn a_merge_gives_the_words_the_proof_and_the_answer_of_the_whole() {
         (1, "example:parens -k 6 --equals 0.6"),
         (0, "example:parens -k 6 --equals 0.75"),
     ] {
-        (1..=4).for_each(|index| desk.shard(question, index, 4));
+        (1..=4).for_each(|index| sandbox.shard(question, index, 4));
         let (merged, whole) = (
-            desk.json(status, "merge 3.json 1.json 4.json 2.json"),
-            desk.json(status, &format!("solve {question}")),
+            sandbox.json(status, "merge 3.json 1.json 4.json 2.json"),
+            sandbox.json(status, &format!("solve {question}")),
         );
         assert_eq!(merged["answer"], whole["answer"], "{question}");
         assert_eq!(
@@ -59,45 +59,47 @@ fn a_merge_gives_the_words_the_proof_and_the_answer_of_the_whole() {
 
 #[test]
 fn a_merge_names_the_shards_to_run_again_and_proves_once_they_have() {
-    let (desk, question) = (Desk::new(), "example:rugged -k 7 --top 3");
-    [1, 4, 5].into_iter().for_each(|index| desk.shard(question, index, 6));
-    desk.shard(&format!("{question} --method ga --generations 2"), 2, 6);
-    desk.write("again.json", &desk.read("4.json"));
-    desk.write("6.json", "");
+    let (sandbox, question) = (Sandbox::new(), "example:rugged -k 7 --top 3");
+    [1, 4, 5].into_iter().for_each(|index| sandbox.shard(question, index, 6));
+    sandbox.shard(&format!("{question} --method ga --generations 2"), 2, 6);
+    sandbox.write("again.json", &sandbox.read("4.json"));
+    sandbox.write("6.json", "");
     let merge = "merge 1.json 2.json 3.json 4.json 5.json 6.json again.json";
-    let (text, notes) = desk.expect(0, &format!("{merge} -o merged.json"));
+    let (text, notes) = sandbox.expect(0, &format!("{merge} -o merged.json"));
     assert!(
         text.contains("best-found")
             && text.contains("missing 3,6; repeated 4; unfinished 2; run again 2-3,6"),
         "{text}"
     );
     assert!(notes.contains("3.json does not exist") && notes.contains("6.json is empty"), "{notes}");
-    assert!(desk.json(0, merge)["bound"].is_null());
+    assert!(sandbox.json(0, merge)["bound"].is_null());
 
-    [3, 6].into_iter().for_each(|index| desk.shard(question, index, 6));
-    assert_eq!(desk.json(0, merge)["status"], "best-found");
-    desk.shard("example:rugged -k 7 --top 2", 2, 6);
-    let (merged, whole) =
-        (desk.json(0, &format!("{merge} -o merged.csv")), desk.json(0, "solve example:rugged -k 7 --top 2"));
+    [3, 6].into_iter().for_each(|index| sandbox.shard(question, index, 6));
+    assert_eq!(sandbox.json(0, merge)["status"], "best-found");
+    sandbox.shard("example:rugged -k 7 --top 2", 2, 6);
+    let (merged, whole) = (
+        sandbox.json(0, &format!("{merge} -o merged.csv")),
+        sandbox.json(0, "solve example:rugged -k 7 --top 2"),
+    );
     assert_eq!((column(&merged, "exact"), &merged["proved_ranks"]), (column(&whole, "exact"), &json!(2)));
-    assert_eq!(desk.read("merged.csv").matches(",true").count(), 2);
-    desk.expect(0, "solve example:rugged -k 7 --from merged.json");
+    assert_eq!(sandbox.read("merged.csv").matches(",true").count(), 2);
+    sandbox.expect(0, "solve example:rugged -k 7 --from merged.json");
 }
 
 #[test]
 fn results_that_are_not_of_one_whole_are_refused() {
-    let desk = Desk::new();
-    desk.shard("automaton-v1.json -k 5", 1, 2);
+    let sandbox = Sandbox::new();
+    sandbox.shard("automaton-v1.json -k 5", 1, 2);
     for (question, count, reason) in [
         ("example:rugged -k 5", 2, "different inputs"),
         ("automaton-v1.json -k 5 --initial-state 1", 2, "different options"),
         ("automaton-v1.json -k 6", 2, "different questions"),
         ("automaton-v1.json -k 5", 3, "different number of shards"),
     ] {
-        desk.shard(question, 2, count);
-        assert!(desk.expect(2, "merge 1.json 2.json").1.contains(reason), "{reason}");
+        sandbox.shard(question, 2, count);
+        assert!(sandbox.expect(2, "merge 1.json 2.json").1.contains(reason), "{reason}");
     }
-    desk.write("2.json", &desk.read("1.json").replace("\"index\": 1", "\"index\": 7"));
+    sandbox.write("2.json", &sandbox.read("1.json").replace("\"index\": 1", "\"index\": 7"));
     for (arguments, reason) in [
         ("merge 1.json 2.json", "damaged"),
         ("merge 1.json result-v1.json", "not the result of a --shard"),
@@ -111,45 +113,45 @@ fn results_that_are_not_of_one_whole_are_refused() {
         ("solve example:rugged --shard 1/2 --each-length", "one range of lengths"),
         ("solve example:rugged --shard 1/2 --threshold 1 --shortest", "one range of lengths"),
     ] {
-        assert!(desk.expect(2, arguments).1.contains(reason), "{arguments}");
+        assert!(sandbox.expect(2, arguments).1.contains(reason), "{arguments}");
     }
 }
 
 #[test]
 fn stored_shards_of_version_1_still_merge() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let (merged, whole) = (
-        desk.json(0, "merge shard-1-v1.json shard-2-v1.json"),
-        desk.json(0, "solve automaton-v1.json -k 4 --top 2"),
+        sandbox.json(0, "merge shard-1-v1.json shard-2-v1.json"),
+        sandbox.json(0, "solve automaton-v1.json -k 4 --top 2"),
     );
     assert_eq!((column(&merged, "exact"), &merged["proved_ranks"]), (column(&whole, "exact"), &json!(2)));
 }
 
 #[test]
 fn a_result_that_was_saved_in_a_code_page_gets_a_note() {
-    let desk = Desk::new();
-    let bytes = desk
+    let sandbox = Sandbox::new();
+    let bytes = sandbox
         .read("shard-1-v1.json")
         .replace("up down", "up d@wn")
         .bytes()
         .map(|byte| if byte == b'@' { 0xe9 } else { byte })
         .collect::<Vec<_>>();
-    std::fs::write(desk.0.path().join("1.json"), bytes).unwrap();
+    std::fs::write(sandbox.0.path().join("1.json"), bytes).unwrap();
     for arguments in ["merge 1.json", "solve automaton-v1.json -k 4 --from 1.json"] {
-        assert!(desk.expect(0, arguments).1.contains("no longer UTF-8"), "{arguments}");
+        assert!(sandbox.expect(0, arguments).1.contains("no longer UTF-8"), "{arguments}");
     }
 }
 
 #[test]
 fn no_text_of_a_stored_result_becomes_a_formula_in_the_merged_table() {
-    let desk = Desk::new();
-    desk.shard("example:parens-model --against example:parens -k 2 --top 1", 1, 1);
-    let mut result: Value = serde_json::from_str(&desk.read("1.json")).unwrap();
+    let sandbox = Sandbox::new();
+    sandbox.shard("example:parens-model --against example:parens -k 2 --top 1", 1, 1);
+    let mut result: Value = serde_json::from_str(&sandbox.read("1.json")).unwrap();
     for field in ["word", "found_by", "higher", "model/exact", "against/exact"] {
         *result.pointer_mut(&format!("/witnesses/0/{field}")).unwrap() = json!("-1+A1");
     }
-    desk.write("1.json", &result.to_string());
-    desk.expect(0, "merge 1.json -o merged.csv");
-    let table = desk.read("merged.csv");
+    sandbox.write("1.json", &result.to_string());
+    sandbox.expect(0, "merge 1.json -o merged.csv");
+    let table = sandbox.read("merged.csv");
     assert_eq!((table.matches(",'-1+A1").count(), table.matches(",-1+A1").count()), (5, 0), "{table}");
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use wfamax::{Automaton, Search};
 
-use crate::desk::{Desk, column};
+use crate::sandbox::{Sandbox, column};
 
 /// Of rank 1 and the sizes 2, 3 and 2: an element is the product of one factor from each list.
 const FACTORS: [&[i32]; 3] = [&[-1, -2], &[3, 1, 2], &[5, 4]];
@@ -22,40 +22,40 @@ fn ragged_train() -> String {
     train.to_string()
 }
 
-fn desk() -> Desk {
-    let desk = Desk::new();
-    desk.write("train.json", &ragged_train());
-    desk
+fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("train.json", &ragged_train());
+    sandbox
 }
 
 #[test]
 fn only_elements_are_listed() {
-    let desk = desk();
+    let sandbox = sandbox();
     for options in ["", "-k 7 --min-length 0", "-k any", "--each-length", "--method ga --generations 5"] {
-        let result = desk.json(0, &format!("solve train.json --top 20 {options}"));
+        let result = sandbox.json(0, &format!("solve train.json --top 20 {options}"));
         assert_eq!(column(&result, "exact").as_array().unwrap().len(), 12, "{options}");
         assert_eq!(
             (&result["witnesses"][0]["word"], &result["witnesses"][0]["exact"]),
             (&json!("011"), &json!("-4"))
         );
     }
-    desk.expect(1, "solve train.json --threshold -3");
-    desk.expect(1, "solve train.json --equals 0 -k any");
-    let (text, notes) = desk.expect(0, "solve train.json --prefix 12");
+    sandbox.expect(1, "solve train.json --threshold -3");
+    sandbox.expect(1, "solve train.json --equals 0 -k any");
+    let (text, notes) = sandbox.expect(0, "solve train.json --prefix 12");
     assert!(!text.contains("longer") && notes.lines().all(|line| !line.starts_with("note")), "{text}{notes}");
 }
 
 #[test]
 fn a_prefix_of_full_length_is_its_own_answer() {
     for options in ["", "-k 2", "--method ga"] {
-        let result = desk().json(0, &format!("solve train.json --prefix 120 {options}"));
+        let result = sandbox().json(0, &format!("solve train.json --prefix 120 {options}"));
         assert_eq!((column(&result, "word"), column(&result, "exact")), (json!(["120"]), json!(["-20"])));
     }
 }
 
 #[test]
 fn what_names_no_element_is_refused() {
-    let desk = desk();
+    let sandbox = sandbox();
     for (arguments, reason) in [
         ("solve train.json -k 2", "have 3 indices"),
         ("solve train.json --min-length 4", "have 3 indices"),
@@ -65,17 +65,17 @@ fn what_names_no_element_is_refused() {
         ("eval train.json 002", "at position 3"),
         ("eval train.json 00", "3 indices, not 2"),
     ] {
-        assert!(desk.expect(2, arguments).1.contains(reason), "{arguments}");
+        assert!(sandbox.expect(2, arguments).1.contains(reason), "{arguments}");
     }
 }
 
 #[test]
 fn the_shape_outlasts_algebra_and_json_and_other_formats_say_that_they_drop_it() {
-    let desk = desk();
-    desk.expect(0, "combine add-constant train.json -1 -o shifted.json");
-    desk.expect(0, "combine reduce shifted.json -o reduced.json");
-    assert_eq!(column(&desk.json(0, "solve reduced.json --top 1"), "exact"), json!(["-5"]));
-    assert!(desk.expect(0, "convert train.json -o train.txt").1.contains("only JSON keeps the shape"));
+    let sandbox = sandbox();
+    sandbox.expect(0, "combine add-constant train.json -1 -o shifted.json");
+    sandbox.expect(0, "combine reduce shifted.json -o reduced.json");
+    assert_eq!(column(&sandbox.json(0, "solve reduced.json --top 1"), "exact"), json!(["-5"]));
+    assert!(sandbox.expect(0, "convert train.json -o train.txt").1.contains("only JSON keeps the shape"));
 
     let negated = ragged_train().parse::<Automaton>().unwrap().negation();
     assert!(negated.weight("200").is_err());

@@ -7,7 +7,7 @@ use super::{ProblemArgs, RequestArgs};
 use crate::cli::alarm::Alarm;
 use crate::cli::{Failure, command};
 use crate::format::Input;
-use crate::network::Terms;
+use crate::network::CommandOptions;
 use crate::report::Inputs;
 use crate::solver::Mode;
 
@@ -32,27 +32,29 @@ impl RequestArgs {
         drop(alarm);
         let is_endless =
             mode == Mode::Batch && self.search.time.is_none() && self.search.generations.is_none();
-        let terms = Terms {
+        let command_options = CommandOptions {
             deadline,
             memory: self.search.memory,
-            ..self.network.terms(is_endless.then_some(USUAL_QUERIES))
+            ..self.network.command_options(is_endless.then_some(USUAL_QUERIES))
         };
         let mut model = match model {
             Some(model) => model,
-            None => command::start(self.network.command.as_deref().unwrap_or_default(), terms.clone())?,
+            None => {
+                command::start(self.network.command.as_deref().unwrap_or_default(), command_options.clone())?
+            }
         };
-        let cache = terms
+        let cache = command_options
             .cache
             .clone()
             .map(|path| if file.is_none() { path.with_added_extension("against") } else { path });
-        let start = |command: &str| command::start(command, Terms { cache, ..terms });
+        let start = |command: &str| command::start(command, CommandOptions { cache, ..command_options });
         let mut against = against_command.as_deref().map(start).transpose()?.or(other);
         match &mut against {
             Some(other) if model.network.is_some() || other.network.is_some() => {
                 model.learn_symbols(other, false)?;
                 other.learn_symbols(&model, false)?;
             }
-            _ if model.network.is_none() => self.network.refuse_terms()?,
+            _ if model.network.is_none() => self.network.refuse_command_options()?,
             _ => {}
         }
         Ok(Inputs { model, against })

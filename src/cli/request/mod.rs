@@ -19,7 +19,7 @@ use crate::format::Format;
 use crate::problem::{Aim, Lengths, Problem, Question, Shard};
 use crate::report::{self, Inputs};
 use crate::search::ga::{Parameters, Preset};
-use crate::search::{Arithmetic, Weighing};
+use crate::search::{Arithmetic, EvaluatorOptions};
 use crate::solver::{Config, Method, Mode};
 
 #[derive(clap::Args)]
@@ -182,8 +182,8 @@ impl RequestArgs {
             } else {
                 Parameters::of(search.preset)
             }),
-            counts_queries: problem.networks().any(|network| network.terms.queries.is_some()),
-            weighing: Weighing { arithmetic: search.arithmetic, block: search.block_size },
+            counts_queries: problem.networks().any(|network| network.options.queries.is_some()),
+            weighing: EvaluatorOptions { arithmetic: search.arithmetic, block: search.block_size },
             top: search.top,
             each_length: self.problem.each_length,
             wants_course: self.output().is_some_and(report::is_figure),

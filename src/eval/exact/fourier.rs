@@ -27,12 +27,12 @@ struct Spectrum {
 }
 
 #[derive(Clone, Copy)]
-struct Plan {
+struct TransformSize {
     digit_bits: u64,
     points: usize,
 }
 
-impl Plan {
+impl TransformSize {
     /// The longest digits with which each sum of `terms` products is sure to round to the right integer.
     fn new(product_bits: u64, terms: usize) -> Option<Self> {
         let plan = |digit_bits: u64| {
@@ -167,7 +167,7 @@ pub fn longest_bits(rows: &[IntegerVector]) -> u64 {
 /// `rows × matrix`, for a square matrix; `None` if that would take too much memory.
 pub fn product(rows: &[IntegerVector], matrix: &[IntegerVector]) -> Option<Vec<IntegerVector>> {
     let states = matrix.len();
-    let plan = Plan::new(longest_bits(rows) + longest_bits(matrix), states)?;
+    let plan = TransformSize::new(longest_bits(rows) + longest_bits(matrix), states)?;
     if 16 * plan.points * states * (rows.len() + states) > MOST_BYTES {
         return None;
     }

@@ -5,14 +5,14 @@ use std::sync::{Arc, OnceLock};
 use num_bigint::{BigInt, BigUint};
 use num_traits::{Signed, Zero};
 
-use super::scale::Scale;
+use super::unit::CommonUnit;
 use crate::automaton::{Automaton, Fraction, State, Symbol};
 
 /// The non-zero entries of a vector, by state.
 pub type IntegerVector = Vec<(State, BigInt)>;
 
 /// The sizes of the weights that leave one state, as 64-bit limbs laid end to end.
-struct Row {
+struct LimbRow {
     limbs: Vec<u64>,
     starts: Vec<usize>,
 }
@@ -64,7 +64,7 @@ pub fn dot(left: &[(State, BigInt)], right: &[(State, BigInt)]) -> BigInt {
 
 pub struct IntegerModel {
     pub automaton: Arc<Automaton>,
-    scale: Scale,
+    scale: CommonUnit,
     /// That of the transitions.
     pub unit: Fraction,
     pub start: IntegerVector,
@@ -73,14 +73,14 @@ pub struct IntegerModel {
     /// The unit of `start` times that of `stop`.
     ends_unit: Fraction,
     /// Built on first use: a search on a large automaton visits few states.
-    rows: Vec<OnceLock<Row>>,
+    rows: Vec<OnceLock<LimbRow>>,
 }
 
 impl IntegerModel {
     /// `scale` is that of the transitions.
-    pub fn new(automaton: Arc<Automaton>, scale: Scale) -> Self {
+    pub fn new(automaton: Arc<Automaton>, scale: CommonUnit) -> Self {
         let [(start, start_unit), (stop, stop_unit)] = [automaton.initial(), automaton.finals()].map(|end| {
-            let scale = Scale::new(end.iter());
+            let scale = CommonUnit::new(end.iter());
             let entries = (0..).map(State).zip(end).filter(|(_, weight)| !weight.is_zero());
             (entries.map(|(state, weight)| (state, scale.integer(weight))).collect(), scale.unit())
         });
@@ -140,9 +140,9 @@ impl IntegerModel {
         targets.into_iter().zip(entries).filter(|(_, entry)| !entry.is_zero()).collect()
     }
 
-    fn row(&self, state: State) -> &Row {
+    fn row(&self, state: State) -> &LimbRow {
         self.rows[state.index()].get_or_init(|| {
-            let mut row = Row { limbs: Vec::new(), starts: vec![0] };
+            let mut row = LimbRow { limbs: Vec::new(), starts: vec![0] };
             for transition in &self.automaton.transitions()[self.automaton.row(state)] {
                 row.limbs.extend(self.scale.integer(&transition.weight).iter_u64_digits());
                 row.starts.push(row.limbs.len());

@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 use super::Halt;
 use super::fourier;
 use super::integers::{IntegerModel, IntegerVector, apply, dot};
-use super::scale::Scale;
+use super::unit::CommonUnit;
 use crate::automaton::{Symbol, Word};
 
 /// A block's matrix pays once the entries of the vector have this many limbs for each state.
@@ -29,17 +29,17 @@ fn limbs(vector: &IntegerVector) -> impl Iterator<Item = usize> {
 
 /// What was read from one end of recent words.
 #[derive(Default)]
-struct Memory {
+struct RecentVectors {
     last_word: Word,
     /// Oldest first.
     vectors: VecDeque<(Word, Arc<IntegerVector>)>,
 }
 
 #[derive(Default)]
-struct End(Mutex<Memory>);
+struct HalfReader(Mutex<RecentVectors>);
 
-impl End {
-    fn memory(&self) -> std::sync::MutexGuard<'_, Memory> {
+impl HalfReader {
+    fn memory(&self) -> std::sync::MutexGuard<'_, RecentVectors> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -91,7 +91,9 @@ impl End {
 }
 
 pub fn vector_after(model: &IntegerModel, prefix: &[Symbol]) -> IntegerVector {
-    Arc::unwrap_or_clone(End::default().read(model, prefix, &|| false).expect("nothing halts this reading"))
+    Arc::unwrap_or_clone(
+        HalfReader::default().read(model, prefix, &|| false).expect("nothing halts this reading"),
+    )
 }
 
 fn matrix(model: &IntegerModel, block: &[Symbol], halt: Halt) -> Option<Vec<IntegerVector>> {
@@ -115,15 +117,19 @@ fn product(rows: &[IntegerVector], matrix: &[IntegerVector], halt: Halt) -> Opti
 pub struct LongWords {
     /// It weighs the mirror image of each word.
     mirror: IntegerModel,
-    front: End,
-    back: End,
+    front: HalfReader,
+    back: HalfReader,
 }
 
 impl LongWords {
     pub fn new(model: &IntegerModel) -> Self {
         let mirror = Arc::new(model.automaton.reversed());
-        let scale = Scale::new(mirror.transitions().iter().map(|transition| &transition.weight));
-        Self { mirror: IntegerModel::new(mirror, scale), front: End::default(), back: End::default() }
+        let scale = CommonUnit::new(mirror.transitions().iter().map(|transition| &transition.weight));
+        Self {
+            mirror: IntegerModel::new(mirror, scale),
+            front: HalfReader::default(),
+            back: HalfReader::default(),
+        }
     }
 
     /// The product of the word's integers in `model`, which this was made for.

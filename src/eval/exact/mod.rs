@@ -1,23 +1,23 @@
 //! Exact weights, brought to lowest terms once, at the end.
 
+mod cost;
 mod fourier;
 mod integers;
 mod long;
-mod pace;
-mod scale;
 mod table;
+mod unit;
 
-pub use scale::Scale;
 pub use table::ExactTable;
+pub use unit::CommonUnit;
 
 use std::sync::{Arc, OnceLock};
 
 use num_rational::BigRational;
 
 use crate::automaton::{Automaton, Fraction, Fractions, State, Symbol};
+use cost::WeighingCost;
 use integers::{IntegerModel, IntegerVector, dot};
 use long::LongWords;
-use pace::Pace;
 
 /// Decimals whose sizes lie further apart are not put over one unit: every entry would be that long.
 const WIDEST_UNIT_BITS: u64 = 4096;
@@ -38,12 +38,17 @@ pub struct ExactModel {
     /// Without them, each entry of a vector is a fraction with a unit of its own.
     integers: OnceLock<Option<IntegerModel>>,
     long_words: OnceLock<LongWords>,
-    pace: OnceLock<Pace>,
+    weighing_cost: OnceLock<WeighingCost>,
 }
 
 impl ExactModel {
     pub fn new(automaton: Arc<Automaton>) -> Self {
-        Self { automaton, integers: OnceLock::new(), long_words: OnceLock::new(), pace: OnceLock::new() }
+        Self {
+            automaton,
+            integers: OnceLock::new(),
+            long_words: OnceLock::new(),
+            weighing_cost: OnceLock::new(),
+        }
     }
 
     pub fn automaton(&self) -> &Arc<Automaton> {
@@ -54,7 +59,7 @@ impl ExactModel {
         let build = || {
             let automaton = &self.automaton;
             let transitions = automaton.transitions();
-            let scale = Scale::new(transitions.iter().map(|transition| &transition.weight));
+            let scale = CommonUnit::new(transitions.iter().map(|transition| &transition.weight));
             let is_dense = transitions.len() > automaton.states() * automaton.alphabet().len();
             let suits = !scale.is_decimal() || (is_dense && scale.bits() <= WIDEST_UNIT_BITS);
             suits.then(|| IntegerModel::new(automaton.clone(), scale))
@@ -131,20 +136,20 @@ impl ExactModel {
         self.automaton.finish(&Fractions(&self.automaton), vector.iter().cloned()).unwrap_or_default()
     }
 
-    fn pace(&self) -> &Pace {
-        self.pace.get_or_init(|| {
-            self.integers().map_or_else(|| Pace::of_paths(&self.automaton), Pace::of_integers)
+    fn weighing_cost(&self) -> &WeighingCost {
+        self.weighing_cost.get_or_init(|| {
+            self.integers().map_or_else(|| WeighingCost::of_paths(&self.automaton), WeighingCost::of_integers)
         })
     }
 
     /// About the nanoseconds that a word of `length` takes.
     pub fn cost(&self, length: usize) -> u64 {
-        self.pace().cost(length)
+        self.weighing_cost().cost(length)
     }
 
     /// About the limbs of the weight of a word of `length`.
     pub fn limbs(&self, length: usize) -> usize {
-        self.pace().limbs(length)
+        self.weighing_cost().limbs(length)
     }
 
     /// About the nanoseconds of one `step` from `vector`.

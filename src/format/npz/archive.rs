@@ -6,9 +6,9 @@ use std::io::{Cursor, Read};
 use zip::ZipArchive;
 
 use super::float::LongDouble;
-use super::npy::{Array, ArrayError, Header};
+use super::npy::{Array, ArrayError, ArrayHeader};
 use crate::automaton::{Alphabet, ModelError};
-use crate::format::error::{Cause, Fault};
+use crate::format::error::{Fault, ReadCause};
 use crate::limits;
 use crate::text::printable;
 
@@ -19,7 +19,7 @@ pub struct Archive<'a> {
 }
 
 pub fn refusal(message: String) -> Fault {
-    Cause::Unsupported(message).into()
+    ReadCause::Unsupported(message).into()
 }
 
 fn damaged(error: impl ToString) -> Fault {
@@ -39,7 +39,7 @@ fn unclear_long_doubles(encodings: Vec<LongDouble>) -> Fault {
     ))
 }
 
-impl From<ArrayError> for Cause {
+impl From<ArrayError> for ReadCause {
     fn from(error: ArrayError) -> Self {
         Self::Unsupported(error.to_string())
     }
@@ -57,20 +57,24 @@ impl<'a> Archive<'a> {
     }
 
     /// The header of the array `name`, if there is such an array.
-    pub fn header(&mut self, name: &str) -> Result<Option<Header>, Fault> {
+    pub fn header(&mut self, name: &str) -> Result<Option<ArrayHeader>, Fault> {
         let Some(index) = self.zip.index_for_name(&format!("{name}.npy")) else { return Ok(None) };
         let entry = self.zip.by_index(index).map_err(damaged)?;
         let size = entry.size();
         self.room = self.room.checked_sub(size).ok_or_else(|| {
             refusal(format!("the archive unpacks beyond the limit of {} MiB", limits::FILE_BYTES >> 20))
         })?;
-        let header = Header::read(name, entry, size)?;
+        let header = ArrayHeader::read(name, entry, size)?;
         ModelError::check("entries of an array", header.len(), limits::DENSE_ENTRIES)?;
         Ok(Some(header))
     }
 
     /// The arrays of these headers, in the same order.
-    pub fn unpack(&mut self, headers: Vec<Header>, notes: &mut Vec<String>) -> Result<Vec<Array>, Fault> {
+    pub fn unpack(
+        &mut self,
+        headers: Vec<ArrayHeader>,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Array>, Fault> {
         let mut arrays =
             headers.into_iter().map(|header| self.unpack_one(header)).collect::<Result<Vec<_>, _>>()?;
         let encoding =
@@ -85,7 +89,7 @@ impl<'a> Archive<'a> {
         Ok(arrays)
     }
 
-    fn unpack_one(&mut self, header: Header) -> Result<Array, Fault> {
+    fn unpack_one(&mut self, header: ArrayHeader) -> Result<Array, Fault> {
         let entry = self.zip.by_name(&format!("{}.npy", header.name)).map_err(damaged)?;
         // The size that the archive states is not trusted: one byte more shows whether it is true.
         let mut bytes = Vec::new();

@@ -4,9 +4,9 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::archive::refusal;
-use super::block::Block;
-use super::npy::{Axis, Header};
-use crate::format::error::{Cause, Fault};
+use super::block::BlockAxes;
+use super::npy::{ArrayHeader, Axis};
+use crate::format::error::{Fault, ReadCause};
 
 /// The letters for the left rank, the size (the physical index) and the right rank, in the order of a core's axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,7 +40,7 @@ impl fmt::Display for AxisOrder {
 
 impl AxisOrder {
     /// A core at an end may leave out the axis of its outer rank, which is 1.
-    fn block(self, core: &Header, is_first: bool, is_last: bool) -> Option<Block> {
+    fn block(self, core: &ArrayHeader, is_first: bool, is_last: bool) -> Option<BlockAxes> {
         let left_out = match core.shape.len() {
             2 if is_first => Some(b'l'),
             2 if is_last => Some(b'r'),
@@ -51,16 +51,16 @@ impl AxisOrder {
             let mut stored = self.0.into_iter().filter(|letter| Some(*letter) != left_out);
             stored.position(|letter| letter == wanted).map_or(Axis::SINGLE, |axis| core.axis(axis))
         };
-        Some(Block { source: axis(b'l'), symbol: axis(b's'), target: axis(b'r') })
+        Some(BlockAxes { source: axis(b'l'), symbol: axis(b's'), target: axis(b'r') })
     }
 
     /// The axes of each core if neighbouring ranks match in this order, or else the first core that does not fit.
-    fn blocks(self, cores: &[Header]) -> Result<Vec<Block>, &Header> {
-        let mut blocks: Vec<Block> = Vec::new();
+    fn blocks(self, cores: &[ArrayHeader]) -> Result<Vec<BlockAxes>, &ArrayHeader> {
+        let mut blocks: Vec<BlockAxes> = Vec::new();
         for (position, core) in cores.iter().enumerate() {
             let (rank, is_last) =
                 (blocks.last().map_or(1, |before| before.target.size), position + 1 == cores.len());
-            let fits = |block: &Block| {
+            let fits = |block: &BlockAxes| {
                 block.source.size == rank && core.len() > 0 && (!is_last || block.target.size == 1)
             };
             blocks.push(self.block(core, position == 0, is_last).filter(fits).ok_or(core)?);
@@ -70,12 +70,12 @@ impl AxisOrder {
 }
 
 /// The axes of each core, in the order that the user has stated.
-pub fn as_stated(order: AxisOrder, cores: &[Header]) -> Result<Vec<Block>, Fault> {
+pub fn as_stated(order: AxisOrder, cores: &[ArrayHeader]) -> Result<Vec<BlockAxes>, Fault> {
     order.blocks(cores).map_err(|core| misfit(core, &format!("does not fit --axes {order}")))
 }
 
 /// The axes of each core, if all common orders that fit their shapes give the same tensor.
-pub fn by_shapes(cores: &[Header], notes: &mut Vec<String>) -> Result<Vec<Block>, Fault> {
+pub fn by_shapes(cores: &[ArrayHeader], notes: &mut Vec<String>) -> Result<Vec<BlockAxes>, Fault> {
     let (usual, _) = COMMON_ORDERS[0];
     let fitting: Vec<_> = COMMON_ORDERS
         .iter()
@@ -88,7 +88,7 @@ pub fn by_shapes(cores: &[Header], notes: &mut Vec<String>) -> Result<Vec<Block>
     if fitting.iter().any(|(.., others)| others != blocks) {
         let choices: Vec<_> =
             fitting.iter().map(|(order, meaning, _)| format!("--axes {order} for {meaning}")).collect();
-        return Err(Cause::Ambiguous(format!(
+        return Err(ReadCause::Ambiguous(format!(
             "the shapes of the cores fit several orders of their axes; state {}. Or save all cores with three axes",
             choices.join("; or ")
         ))
@@ -101,7 +101,7 @@ pub fn by_shapes(cores: &[Header], notes: &mut Vec<String>) -> Result<Vec<Block>
     Ok(blocks.clone())
 }
 
-fn misfit(core: &Header, reason: &str) -> Fault {
+fn misfit(core: &ArrayHeader, reason: &str) -> Fault {
     refusal(format!(
         "the core `{}` has the shape {:?}, which {reason}. In a tensor train, neighbouring ranks match and the \
          outer ones are 1. For an automaton, name the arrays initial, final and transitions",

@@ -5,13 +5,13 @@ use crate::automaton::{Symbol, Transition};
 
 /// Which axis of an array is which.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Block {
+pub struct BlockAxes {
     pub source: Axis,
     pub symbol: Axis,
     pub target: Axis,
 }
 
-impl Block {
+impl BlockAxes {
     /// The sources are numbered from the first of `first_states`, and the targets from the second.
     pub fn add_transitions(
         self,

@@ -13,22 +13,22 @@ const ORDINARY_HALF_DISTANCE: std::ops::RangeInclusive<i32> = 53..=160;
 
 /// The widths of the fields of a binary format, from the low bits up: significand, exponent, sign.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Fields {
+pub struct FloatFormat {
     /// One more than `fraction_bits` where the leading 1 is stored.
     significand_bits: u32,
     fraction_bits: u32,
     exponent_bits: u32,
 }
 
-pub const HALF: Fields = Fields::ieee(5, 10);
-pub const SINGLE: Fields = Fields::ieee(8, 23);
-pub const DOUBLE: Fields = Fields::ieee(11, 52);
-const QUADRUPLE: Fields = Fields::ieee(15, 112);
-const X87: Fields = Fields { significand_bits: 64, fraction_bits: 63, exponent_bits: 15 };
+pub const HALF: FloatFormat = FloatFormat::ieee(5, 10);
+pub const SINGLE: FloatFormat = FloatFormat::ieee(8, 23);
+pub const DOUBLE: FloatFormat = FloatFormat::ieee(11, 52);
+const QUADRUPLE: FloatFormat = FloatFormat::ieee(15, 112);
+const X87: FloatFormat = FloatFormat { significand_bits: 64, fraction_bits: 63, exponent_bits: 15 };
 
 /// How well some bits pass for a number in one encoding. Earlier variants pass worse.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Plausibility {
+enum FloatPlausibility {
     /// The bits are malformed or subnormal, which is how most wrong readings come out.
     Implausible,
     Extreme,
@@ -37,7 +37,7 @@ enum Plausibility {
     Zero,
 }
 
-impl Fields {
+impl FloatFormat {
     const fn ieee(exponent_bits: u32, fraction_bits: u32) -> Self {
         Self { significand_bits: fraction_bits, fraction_bits, exponent_bits }
     }
@@ -66,17 +66,17 @@ impl Fields {
     }
 
     /// NaN counts as ordinary, so that an array with one is refused for that, and not read in another encoding.
-    fn plausibility(self, bits: u128) -> Plausibility {
+    fn plausibility(self, bits: u128) -> FloatPlausibility {
         let (biased, highest) = (self.biased_exponent(bits), self.highest_exponent());
         let lacks_leading_one =
             self.significand_bits > self.fraction_bits && bits >> self.fraction_bits & 1 == 0;
         match biased {
-            0 if self.significand(bits) == 0 => Plausibility::Zero,
-            _ if biased == 0 || lacks_leading_one => Plausibility::Implausible,
+            0 if self.significand(bits) == 0 => FloatPlausibility::Zero,
+            _ if biased == 0 || lacks_leading_one => FloatPlausibility::Implausible,
             _ if biased == highest || (biased - highest / 2).abs() <= ORDINARY_EXPONENT => {
-                Plausibility::Ordinary
+                FloatPlausibility::Ordinary
             }
-            _ => Plausibility::Extreme,
+            _ => FloatPlausibility::Extreme,
         }
     }
 }
@@ -116,15 +116,18 @@ impl LongDouble {
         }
         // An encoding that sees nothing but zeros has taken the numbers for padding.
         let worst = |encoding: Self| match items.clone().map(|item| encoding.plausibility(item)).min() {
-            Some(Plausibility::Zero) if items.clone().any(|item| item.bits >> 80 != 0) => {
-                Plausibility::Implausible
+            Some(FloatPlausibility::Zero) if items.clone().any(|item| item.bits >> 80 != 0) => {
+                FloatPlausibility::Implausible
             }
-            worst => worst.unwrap_or(Plausibility::Zero),
+            worst => worst.unwrap_or(FloatPlausibility::Zero),
         };
         let judged =
             [Self::X87, Self::Quadruple, Self::DoubleDouble].map(|encoding| (worst(encoding), encoding));
-        let best =
-            judged.iter().map(|(worst, _)| *worst).max().filter(|best| *best > Plausibility::Implausible);
+        let best = judged
+            .iter()
+            .map(|(worst, _)| *worst)
+            .max()
+            .filter(|best| *best > FloatPlausibility::Implausible);
         let equals: Vec<_> = judged
             .into_iter()
             .filter(|(worst, _)| Some(*worst) == best)
@@ -133,7 +136,7 @@ impl LongDouble {
         if let [only] = equals[..] { Ok(only) } else { Err(equals) }
     }
 
-    fn plausibility(self, item: LongBits) -> Plausibility {
+    fn plausibility(self, item: LongBits) -> FloatPlausibility {
         match self {
             Self::X87 => X87.plausibility(item.bits),
             Self::Quadruple => QUADRUPLE.plausibility(item.bits),
@@ -141,11 +144,11 @@ impl LongDouble {
                 let [high, low] = item.halves();
                 let distance = DOUBLE.biased_exponent(high) - DOUBLE.biased_exponent(low);
                 match DOUBLE.plausibility(low) {
-                    Plausibility::Zero => DOUBLE.plausibility(high),
-                    Plausibility::Implausible => Plausibility::Implausible,
-                    _ if distance < *ORDINARY_HALF_DISTANCE.start() => Plausibility::Implausible,
+                    FloatPlausibility::Zero => DOUBLE.plausibility(high),
+                    FloatPlausibility::Implausible => FloatPlausibility::Implausible,
+                    _ if distance < *ORDINARY_HALF_DISTANCE.start() => FloatPlausibility::Implausible,
                     _ if ORDINARY_HALF_DISTANCE.contains(&distance) => DOUBLE.plausibility(high),
-                    _ => Plausibility::Extreme,
+                    _ => FloatPlausibility::Extreme,
                 }
             }
         }

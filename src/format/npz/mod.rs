@@ -23,8 +23,8 @@ use crate::automaton::{Automaton, ModelError, Number, Transition, listed};
 use crate::limits;
 use crate::text::quoted;
 use archive::{Archive, refusal};
-use block::Block;
-use npy::Header;
+use block::BlockAxes;
+use npy::ArrayHeader;
 
 pub const MAGIC: &[u8] = b"PK\x03\x04";
 
@@ -49,7 +49,7 @@ pub fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Vec<String>) -> Res
 
 fn read_matrices(
     archive: &mut Archive,
-    transitions: Header,
+    transitions: ArrayHeader,
     notes: &mut Vec<String>,
 ) -> Result<Automaton, Fault> {
     let (symbols, states) = match transitions.shape[..] {
@@ -69,11 +69,11 @@ fn read_matrices(
         [0, 1].map(|end| (0..states).map(|state| arrays[end].number(state)).collect::<Result<Vec<_>, _>>());
     let mut transitions = Vec::new();
     let [symbol, source, target] = [0, 1, 2].map(|axis| arrays[2].header.axis(axis));
-    Block { source, symbol, target }.add_transitions(&arrays[2], (0, 0), &mut transitions)?;
+    BlockAxes { source, symbol, target }.add_transitions(&arrays[2], (0, 0), &mut transitions)?;
     Ok(Automaton::new(alphabet, initial?, finals?, transitions)?)
 }
 
-fn vector_header(archive: &mut Archive, name: &str, states: usize) -> Result<Header, Fault> {
+fn vector_header(archive: &mut Archive, name: &str, states: usize) -> Result<ArrayHeader, Fault> {
     let header =
         archive.header(name)?.ok_or_else(|| refusal(format!("the array `{name}` is missing; add it")))?;
     if header.len() != states || header.shape.iter().filter(|size| **size > 1).count() > 1 {

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::float::{self, Fields, LongBits, LongDouble};
+use super::float::{self, FloatFormat, LongBits, LongDouble};
 use crate::automaton::{COMPLEX_REMEDY, Number};
 use crate::text::quoted;
 
@@ -36,10 +36,10 @@ pub enum Flaw {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum ItemKind {
     Unsigned,
     Signed,
-    Float(Fields),
+    Float(FloatFormat),
     LongDouble,
     Bytes,
     Unicode,
@@ -59,10 +59,10 @@ impl Axis {
 }
 
 /// What a file says of its array before the data. It agrees with the stated size of the file.
-pub struct Header {
+pub struct ArrayHeader {
     pub name: String,
     pub shape: Vec<usize>,
-    kind: Kind,
+    kind: ItemKind,
     item_bytes: usize,
     is_big_endian: bool,
     /// Whether the first axis varies fastest.
@@ -71,7 +71,7 @@ pub struct Header {
 }
 
 pub struct Array {
-    pub header: Header,
+    pub header: ArrayHeader,
     /// The whole file.
     bytes: Vec<u8>,
     /// The header does not say, so the archive sets it from the data of all its arrays.
@@ -83,20 +83,20 @@ fn after_key<'a>(header: &'a str, key: &str) -> Option<&'a str> {
     Some(header.split_once(key)?.1.split_once(':')?.1.trim_start())
 }
 
-fn kind(description: &str) -> Result<(Kind, usize), Flaw> {
+fn kind(description: &str) -> Result<(ItemKind, usize), Flaw> {
     let code = description.trim_start_matches(['<', '>', '|', '=']);
     let (letter, size) = code.split_at_checked(1).ok_or(Flaw::Damaged)?;
     Ok(match (letter, size.parse::<u32>().map(|size| size as usize)) {
         ("O", _) => return Err(Flaw::Pickled),
         ("c", _) => return Err(Flaw::Complex),
-        ("b" | "u", Ok(size @ (1 | 2 | 4 | 8))) => (Kind::Unsigned, size),
-        ("i", Ok(size @ (1 | 2 | 4 | 8))) => (Kind::Signed, size),
-        ("f", Ok(2)) => (Kind::Float(float::HALF), 2),
-        ("f", Ok(4)) => (Kind::Float(float::SINGLE), 4),
-        ("f", Ok(8)) => (Kind::Float(float::DOUBLE), 8),
-        ("f", Ok(size @ (12 | 16))) => (Kind::LongDouble, size),
-        ("S", Ok(size @ 1..)) => (Kind::Bytes, size),
-        ("U", Ok(size @ 1..)) => (Kind::Unicode, 4 * size),
+        ("b" | "u", Ok(size @ (1 | 2 | 4 | 8))) => (ItemKind::Unsigned, size),
+        ("i", Ok(size @ (1 | 2 | 4 | 8))) => (ItemKind::Signed, size),
+        ("f", Ok(2)) => (ItemKind::Float(float::HALF), 2),
+        ("f", Ok(4)) => (ItemKind::Float(float::SINGLE), 4),
+        ("f", Ok(8)) => (ItemKind::Float(float::DOUBLE), 8),
+        ("f", Ok(size @ (12 | 16))) => (ItemKind::LongDouble, size),
+        ("S", Ok(size @ 1..)) => (ItemKind::Bytes, size),
+        ("U", Ok(size @ 1..)) => (ItemKind::Unicode, 4 * size),
         _ => return Err(Flaw::NotReal(quoted(description))),
     })
 }
@@ -118,7 +118,7 @@ fn dictionary(file: &mut impl Read) -> Option<(String, usize)> {
     Some((String::from_utf8(text).ok()?, start.len() + length_bytes + length))
 }
 
-impl Header {
+impl ArrayHeader {
     /// Reads no more of `file` than its header.
     pub fn read(name: &str, mut file: impl Read, stated_bytes: u64) -> Result<Self, ArrayError> {
         let header = dictionary(&mut file)
@@ -179,7 +179,7 @@ impl Header {
 }
 
 impl Array {
-    pub fn new(header: Header, bytes: Vec<u8>) -> Result<Self, ArrayError> {
+    pub fn new(header: ArrayHeader, bytes: Vec<u8>) -> Result<Self, ArrayError> {
         if bytes.len() != header.file_bytes() {
             return Err(header.error(Flaw::Damaged));
         }
@@ -188,7 +188,7 @@ impl Array {
 
     /// Its items if they are long doubles, and else none.
     pub fn long_doubles(&self) -> impl Iterator<Item = LongBits> + Clone {
-        let count = if self.header.kind == Kind::LongDouble { self.header.len() } else { 0 };
+        let count = if self.header.kind == ItemKind::LongDouble { self.header.len() } else { 0 };
         (0..count).map(|item| self.long_bits(item))
     }
 
@@ -197,7 +197,7 @@ impl Array {
     }
 
     fn item(&self, item: usize) -> &[u8] {
-        let Header { data_start, item_bytes, .. } = self.header;
+        let ArrayHeader { data_start, item_bytes, .. } = self.header;
         &self.bytes[data_start + item * item_bytes..][..item_bytes]
     }
 
@@ -218,11 +218,13 @@ impl Array {
     pub fn number(&self, item: usize) -> Result<Number, ArrayError> {
         let spare_bits = 128usize.saturating_sub(8 * self.header.item_bytes);
         let value = match self.header.kind {
-            Kind::Unsigned => Some(Number::binary(self.bits(item) as i128, 0)),
-            Kind::Signed => Some(Number::binary((self.bits(item) << spare_bits) as i128 >> spare_bits, 0)),
-            Kind::Float(fields) => fields.value(self.bits(item)),
-            Kind::LongDouble => self.long_double.value(self.long_bits(item)),
-            Kind::Bytes | Kind::Unicode => {
+            ItemKind::Unsigned => Some(Number::binary(self.bits(item) as i128, 0)),
+            ItemKind::Signed => {
+                Some(Number::binary((self.bits(item) << spare_bits) as i128 >> spare_bits, 0))
+            }
+            ItemKind::Float(fields) => fields.value(self.bits(item)),
+            ItemKind::LongDouble => self.long_double.value(self.long_bits(item)),
+            ItemKind::Bytes | ItemKind::Unicode => {
                 return Err(self.header.error(Flaw::NotReal("of a string".into())));
             }
         };
@@ -232,8 +234,8 @@ impl Array {
     /// A string, or a number as one.
     pub fn text(&self, item: usize) -> Result<String, ArrayError> {
         let text = match self.header.kind {
-            Kind::Bytes => String::from_utf8(self.item(item).to_vec()).ok(),
-            Kind::Unicode => {
+            ItemKind::Bytes => String::from_utf8(self.item(item).to_vec()).ok(),
+            ItemKind::Unicode => {
                 self.item(item).chunks(4).map(|unit| char::from_u32(self.integer_of(unit) as u32)).collect()
             }
             _ => return Ok(self.number(item)?.to_string()),

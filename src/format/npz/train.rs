@@ -2,8 +2,8 @@
 
 use super::archive::{Archive, refusal};
 use super::axes;
-use super::block::Block;
-use super::npy::Header;
+use super::block::BlockAxes;
+use super::npy::ArrayHeader;
 use crate::automaton::{Automaton, ModelError, Number, TensorShape};
 use crate::format::ReadOptions;
 use crate::format::error::Fault;
@@ -11,7 +11,7 @@ use crate::format::lines::per_state;
 use crate::limits;
 
 /// The headers of `arr_0`, `arr_1` and so on, which is what numpy calls arrays without a name.
-pub fn core_headers(archive: &mut Archive) -> Result<Vec<Header>, Fault> {
+pub fn core_headers(archive: &mut Archive) -> Result<Vec<ArrayHeader>, Fault> {
     let is_core = |name: &&String| {
         let number = name.strip_prefix("arr_").and_then(|rest| rest.strip_suffix(".npy"));
         number.is_some_and(|number| number.parse::<usize>().is_ok())
@@ -27,11 +27,15 @@ pub fn core_headers(archive: &mut Archive) -> Result<Vec<Header>, Fault> {
 
 pub fn read(
     archive: &mut Archive,
-    cores: Vec<Header>,
+    cores: Vec<ArrayHeader>,
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<Automaton, Fault> {
-    ModelError::check("entries of the cores", cores.iter().map(Header::len).sum(), limits::DENSE_ENTRIES)?;
+    ModelError::check(
+        "entries of the cores",
+        cores.iter().map(ArrayHeader::len).sum(),
+        limits::DENSE_ENTRIES,
+    )?;
     let blocks = match options.axes.map(|order| axes::as_stated(order, &cores)) {
         None => axes::by_shapes(&cores, notes)?,
         // The stated order may be meant for the other file.
@@ -54,10 +58,10 @@ pub fn read(
 }
 
 /// The shape of the cores between `--initial-state` and `--final-state`; `None` if there is no core between them.
-fn shape_between(blocks: &[Block], options: &ReadOptions) -> Option<TensorShape> {
+fn shape_between(blocks: &[BlockAxes], options: &ReadOptions) -> Option<TensorShape> {
     let layer_of = |state: usize| {
         let mut first_of_next = 0;
-        let is_before = |block: &&Block| {
+        let is_before = |block: &&BlockAxes| {
             first_of_next += block.source.size;
             first_of_next <= state
         };

@@ -9,7 +9,7 @@ use super::layout::Layout;
 use crate::automaton::{ModelError, Number, NumberError, Symbol, Transition};
 use crate::format::error::{AtLine, Fault};
 use crate::format::lines;
-use crate::format::table::{Row, Table};
+use crate::format::table::{Table, TableRow};
 use crate::limits;
 use crate::text::{counted, quoted};
 
@@ -62,11 +62,11 @@ impl<'a> Arcs<'a> {
         Ok(read)
     }
 
-    fn state(&mut self, row: &Row, column: usize) -> Result<usize, Fault> {
+    fn state(&mut self, row: &TableRow, column: usize) -> Result<usize, Fault> {
         lines::state(row[column], row.line).inspect(|state| self.states = self.states.max(state + 1))
     }
 
-    fn weight(&mut self, row: &Row, column: usize, rules: &Rules) -> Result<Number, Fault> {
+    fn weight(&mut self, row: &TableRow, column: usize, rules: &Rules) -> Result<Number, Fault> {
         let Some(field) = row.get(column) else { return Ok(Number::ONE) };
         let cost = cost_of_field(field, rules.measure).map_err(|error| match error {
             NumberError::DecimalComma(_) => {
@@ -82,7 +82,7 @@ impl<'a> Arcs<'a> {
     }
 }
 
-fn misshapen(row: &Row, shape: &Shape) -> Fault {
+fn misshapen(row: &TableRow, shape: &Shape) -> Fault {
     let remedy = match shape.rules.dialect {
         Dialect::K2 => {
             "k2's ragged or extra labels are not read, so write it with k2.to_str_simple and one aux label"

@@ -16,7 +16,7 @@ pub enum Dialect {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Start {
+pub enum StartState {
     FirstLine,
     StateZero,
 }
@@ -45,7 +45,7 @@ pub struct Rules {
     pub dialect: Dialect,
     /// Whether a file shows that it is of this dialect.
     is_marked: fn(&Survey) -> bool,
-    pub start: Start,
+    pub start: StartState,
     pub measure: Measure,
     pub zero: Zero,
     /// Its own names for epsilon, besides `COMMON_EPSILONS`.
@@ -64,7 +64,7 @@ static DIALECTS: [Rules; 4] = [
     Rules {
         dialect: Dialect::Kaldi,
         is_marked: |survey| survey.has_kaldi_weights,
-        start: Start::FirstLine,
+        start: StartState::FirstLine,
         measure: Measure::CostPair,
         zero: Zero::Epsilon,
         epsilons: &[],
@@ -78,7 +78,7 @@ static DIALECTS: [Rules; 4] = [
     Rules {
         dialect: Dialect::K2,
         is_marked: |survey| survey.ends_as_k2 && !survey.has_named_labels,
-        start: Start::StateZero,
+        start: StartState::StateZero,
         measure: Measure::Score,
         zero: Zero::Epsilon,
         epsilons: &[K2_END],
@@ -98,7 +98,7 @@ static DIALECTS: [Rules; 4] = [
                 || survey.has_tabbed_labels
                 || (has_digit_among_names && is_printed_by_hfst)
         },
-        start: Start::StateZero,
+        start: StartState::StateZero,
         measure: Measure::Cost,
         zero: Zero::Digit,
         epsilons: &[],
@@ -109,7 +109,7 @@ static DIALECTS: [Rules; 4] = [
     Rules {
         dialect: Dialect::Openfst,
         is_marked: |_| true,
-        start: Start::FirstLine,
+        start: StartState::FirstLine,
         measure: Measure::Cost,
         zero: Zero::EpsilonInDoubt,
         epsilons: &[],

@@ -4,7 +4,7 @@ use super::dialect::{COMMON_EPSILONS, Rules, Zero};
 use super::survey::is_flag_diacritic;
 use super::symbols::SymbolTable;
 use crate::automaton::{Alphabet, Symbol};
-use crate::format::error::{AtLine, Cause, Fault};
+use crate::format::error::{AtLine, Fault, ReadCause};
 use crate::format::lines::is_index;
 use crate::format::options::{LabelKind, ReadOptions};
 use crate::text::quoted;
@@ -148,12 +148,12 @@ pub fn resolve(
     Ok((Alphabet::new(sorted.iter().map(|(_, name)| name.clone()).collect())?, symbols))
 }
 
-fn name_of(label: &str, rules: &Rules, notes: &mut Vec<String>) -> Result<String, Cause> {
+fn name_of(label: &str, rules: &Rules, notes: &mut Vec<String>) -> Result<String, ReadCause> {
     if !label.contains('@') {
         return Ok(label.into());
     }
     if is_flag_diacritic(label) && rules.has_flag_diacritics {
-        return Err(Cause::Unsupported(format!(
+        return Err(ReadCause::Unsupported(format!(
             "{} is a flag diacritic of HFST or foma, which rules out paths; compile the flags away with \
              hfst-eliminate-flags, or foma's `eliminate flags`",
             quoted(label)

@@ -2,7 +2,7 @@
 
 use super::dialect::{Measure, Rules};
 use super::survey::{Survey, is_kaldi_weight};
-use crate::format::error::{AtLine, Cause, Fault};
+use crate::format::error::{AtLine, Fault, ReadCause};
 use crate::format::options::{Format, ReadOptions, Side};
 use crate::format::table::Table;
 use crate::format::treba;
@@ -107,7 +107,7 @@ pub fn format(
             let names: Vec<_> = plausible.iter().map(|(.., name)| *name).collect();
             let message =
                 format!("this could be {}, and the weights would differ; say which", names.join(" or "));
-            Err(Cause::Ambiguous(message)).at_line(fourth.first_line)
+            Err(ReadCause::Ambiguous(message)).at_line(fourth.first_line)
         }
     }
 }
@@ -124,7 +124,7 @@ pub fn label_column(table: Table, layout: Layout, side: Option<Side>) -> Result<
                 let other = if row.len() == 4 { other } else { "" };
                 let message =
                     format!("input and output labels differ; choose --side input or --side output{other}");
-                Err(Cause::Ambiguous(message)).at_line(row.line)
+                Err(ReadCause::Ambiguous(message)).at_line(row.line)
             }
         },
     }

@@ -23,11 +23,11 @@ use std::sync::Arc;
 
 use super::error::Fault;
 use super::options::{Format, ReadOptions};
-use super::table::{Row, Table};
+use super::table::{Table, TableRow};
 use super::{ends, lines};
 use crate::automaton::{Automaton, CycleError, EpsilonArc, Number, Symbol};
 use arcs::{Arcs, Shape};
-use dialect::{Rules, Start};
+use dialect::{Rules, StartState};
 use survey::Survey;
 
 /// A table of arcs, and what one look at it showed.
@@ -74,7 +74,7 @@ impl<'a> Surveyed<'a> {
             return Err(Fault::syntax(table.text.lines().count(), message));
         };
         let first = lines::state(first, 1)?;
-        let start = if rules.start == Start::StateZero && survey.leaves_state_zero { 0 } else { first };
+        let start = if rules.start == StartState::StateZero && survey.leaves_state_zero { 0 } else { first };
 
         let (alphabet, symbols) = labels::resolve(&labels, rules, options, notes)?;
         let mut epsilon_arcs = Vec::new();
@@ -115,10 +115,10 @@ impl<'a> Surveyed<'a> {
     /// The start that another tool would choose, when the file leaves that plausible.
     fn other_start(&self, automaton: &Automaton, first: usize) -> Option<String> {
         match self.rules.start {
-            Start::StateZero => Some(format!(
+            StartState::StateZero => Some(format!(
                 "the start is state 0, as in HFST, foma and k2; for the first line's, pass --initial-state {first}"
             )),
-            Start::FirstLine => (self.survey.spells_zero_cost || !automaton.reached()[0]).then(|| {
+            StartState::FirstLine => (self.survey.spells_zero_cost || !automaton.reached()[0]).then(|| {
                 format!(
                     "the start is the first line's state {first}, as in OpenFst; HFST, foma and pyfoma start at \
                      state 0, which takes --initial-state 0"
@@ -142,7 +142,7 @@ impl<'a> Surveyed<'a> {
             .filter(|(_, symbol)| symbol.is_none())
             .map(|(label, _)| label.0)
             .collect();
-        let leaves = |arc: &Row| {
+        let leaves = |arc: &TableRow| {
             arc.is_arc() && arc[0].parse() == Ok(state.0) && epsilons.contains(&arc[shape.label_column])
         };
         Fault::syntax(self.table.rows().find(leaves).map_or(1, |arc| arc.line), error.to_string())

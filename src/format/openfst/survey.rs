@@ -1,7 +1,7 @@
 //! One pass over a table of arcs, which gathers all that tells its dialects and layouts apart.
 
 use crate::format::lines::is_index;
-use crate::format::table::{Row, Separator, Table, is_numeric};
+use crate::format::table::{Separator, Table, TableRow, is_numeric};
 
 /// The label of k2's arcs into its final state.
 pub const K2_END: &str = "-1";
@@ -80,12 +80,15 @@ impl<'a> Survey<'a> {
             }
         }
         survey.ends_as_k2 = last_bare_final.filter(|_| has_end_label && final_rows == 1).is_some_and(|end| {
-            table.rows().filter(Row::is_arc).all(|arc| arc[0] != end && (arc[1] == end) == (arc[2] == K2_END))
+            table
+                .rows()
+                .filter(TableRow::is_arc)
+                .all(|arc| arc[0] != end && (arc[1] == end) == (arc[2] == K2_END))
         });
         survey
     }
 
-    fn add_arc(&mut self, arc: &Row, separator: Separator) {
+    fn add_arc(&mut self, arc: &TableRow, separator: Separator) {
         self.arcs += 1;
         self.leaves_state_zero |= arc[0] == "0";
         self.has_named_labels |= !is_index(arc[2]) && arc[2] != K2_END;

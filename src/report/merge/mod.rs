@@ -12,7 +12,7 @@ use ahash::HashSet;
 use serde::Serialize;
 
 use super::EarlierError;
-use super::witness::Witness;
+use super::witness::WitnessRecord;
 use crate::problem::{Aim, Score, sufficient};
 use crate::solver::{Answer, Ties};
 use part::Rest;
@@ -37,7 +37,7 @@ pub enum MergeError {
 
 /// The shards, by index, that are not as they should be.
 #[derive(Serialize)]
-struct Attendance {
+struct ShardStatus {
     count: usize,
     missing: Vec<usize>,
     repeated: Vec<usize>,
@@ -49,7 +49,7 @@ pub struct Merge {
     /// Ascending by shard, and without their rows. There is at least one.
     parts: Vec<Part>,
     /// Best first, and at least one.
-    witnesses: Vec<Witness>,
+    witnesses: Vec<WitnessRecord>,
     /// Those of `witnesses`, and then those of the words that found no room.
     scores: Vec<Score>,
     /// How many words all shards vouch for.
@@ -118,7 +118,7 @@ impl Merge {
     }
 
     fn proved_ranks(&self) -> usize {
-        let (rest, has_every_shard) = (self.rest(), self.attendance().missing.is_empty());
+        let (rest, has_every_shard) = (self.rest(), self.shard_status().missing.is_empty());
         let is_proved = |score: &&Score| match self.aim() {
             // Nothing is nearer than equal, but the whole is only claimed with every shard.
             Aim::Nearest(_) => Some(*score) >= self.parts[0].goal.as_ref() && has_every_shard,
@@ -151,12 +151,12 @@ impl Merge {
         }
     }
 
-    fn attendance(&self) -> Attendance {
+    fn shard_status(&self) -> ShardStatus {
         let mut results = vec![0; self.rests.len()];
         self.parts.iter().for_each(|part| results[part.record.shard.index - 1] += 1);
         let those =
             |is_one: &dyn Fn(usize) -> bool| (1..=results.len()).filter(|index| is_one(index - 1)).collect();
-        Attendance {
+        ShardStatus {
             count: results.len(),
             missing: those(&|shard| results[shard] == 0),
             repeated: those(&|shard| results[shard] > 1),

@@ -3,13 +3,13 @@
 use num_rational::BigRational;
 use serde_json::{Value, json};
 
-use super::{Attendance, Merge};
+use super::{Merge, ShardStatus};
 use crate::automaton::rounded;
 use crate::problem::Aim;
 use crate::report::Sheet;
 use crate::report::document::{BOUND_DIGITS, outward, status};
 use crate::report::summary::{DIGITS, decimal, table};
-use crate::report::witness::{Amount, Witness};
+use crate::report::witness::{Amount, WitnessRecord};
 use crate::solver::Answer;
 use crate::text::{counted, printable};
 
@@ -42,8 +42,8 @@ impl Merge {
             let sum = values(pointer).filter_map(Value::as_u64).fold(0, u64::saturating_add);
             document.pointer_mut(pointer).into_iter().for_each(|total| *total = sum.into());
         }
-        let (attendance, bound) = (self.attendance(), self.bound(BOUND_DIGITS));
-        let is_final = attendance.missing.is_empty() && attendance.unfinished.is_empty();
+        let (shard_status, bound) = (self.shard_status(), self.bound(BOUND_DIGITS));
+        let is_final = shard_status.missing.is_empty() && shard_status.unfinished.is_empty();
         let stop_reason = if self.answer() == Some(Answer::Reached) {
             Some("reached")
         } else {
@@ -60,7 +60,7 @@ impl Merge {
             "cut_short": self.parts.iter().any(|part| part.is_cut_short),
             "seconds": values("/seconds").filter_map(Value::as_f64).sum::<f64>(),
             "stop_reason": stop_reason,
-            "shards": attendance,
+            "shards": shard_status,
         });
         if let (Value::Object(fields), Value::Object(changes)) = (&mut document, changes) {
             fields.retain(|name, _| !["shard", "confirmations"].contains(&name.as_str()));
@@ -97,7 +97,7 @@ impl Merge {
             false => &["rank", "weight", "length", "word"],
         };
         let figure = |amount: &Amount| amount.value().as_ref().map_or("?".into(), decimal);
-        let row = |(rank, Witness { weighing, length, has_path, .. }): (usize, &Witness)| {
+        let row = |(rank, WitnessRecord { weighing, length, has_path, .. }): (usize, &WitnessRecord)| {
             let mut cells =
                 vec![rank.to_string(), figure(&weighing.value) + if *has_path { "" } else { " (no path)" }];
             cells.extend(
@@ -152,7 +152,7 @@ impl Merge {
     }
 
     fn shards(&self) -> String {
-        let Attendance { count, missing, repeated, unfinished } = self.attendance();
+        let ShardStatus { count, missing, repeated, unfinished } = self.shard_status();
         let mut text = format!("shards: {} of {count}", count - missing.len());
         for (name, indices) in [("missing", &missing), ("repeated", &repeated), ("unfinished", &unfinished)] {
             text.extend((!indices.is_empty()).then(|| format!("; {name} {}", ranges(indices))));

@@ -8,7 +8,7 @@ use crate::automaton::Number;
 use crate::problem::{Aim, Objective, Score};
 use crate::report::earlier::read_result;
 use crate::report::shard::{NO_OTHER_WORD, ShardRecord};
-use crate::report::witness::{Witness, fraction};
+use crate::report::witness::{WitnessRecord, fraction};
 use crate::solver::Ties;
 
 /// What is known of the words that are not listed. Later variants know less.
@@ -20,9 +20,9 @@ pub enum Rest {
 }
 
 #[derive(Deserialize)]
-struct Stored {
+struct StoredShard {
     shard: Option<ShardRecord>,
-    witnesses: Vec<Witness>,
+    witnesses: Vec<WitnessRecord>,
     #[serde(default)]
     ties_at_cut: Option<Ties>,
     #[serde(default)]
@@ -51,7 +51,7 @@ pub struct Part {
     pub objective: Objective,
     pub goal: Option<Score>,
     /// Best first.
-    pub rows: Vec<(Score, Witness)>,
+    pub rows: Vec<(Score, WitnessRecord)>,
     pub rest: Rest,
     /// The ranks that `rest` speaks for: words beyond them may have found no room.
     pub ranks: usize,
@@ -62,18 +62,19 @@ pub struct Part {
 
 impl Part {
     pub fn read(name: String, text: &str) -> Result<Self, MergeError> {
-        let (mut stored, document): (Stored, _) = (read_result(text, &name)?, read_result(text, &name)?);
+        let (mut stored, document): (StoredShard, _) = (read_result(text, &name)?, read_result(text, &name)?);
         let record = stored.shard.take().ok_or_else(|| MergeError::NoShard(name.clone()))?;
         Self::checked(name.clone(), document, record, stored).ok_or(MergeError::Damaged(name))
     }
 
-    fn checked(name: String, document: Value, record: ShardRecord, stored: Stored) -> Option<Self> {
-        let Stored { problem: question, search, .. } = stored;
+    fn checked(name: String, document: Value, record: ShardRecord, stored: StoredShard) -> Option<Self> {
+        let StoredShard { problem: question, search, .. } = stored;
         let number = |text: Option<String>| text.map(|text| text.parse::<Number>()).transpose().ok();
         let direction = if question.minimize { Aim::Lowest } else { Aim::Highest };
         let objective = Objective::new(number(question.equals)?.map_or(direction, Aim::Nearest), false);
-        let row =
-            |witness: Witness| Some((objective.score_of_reported(witness.weighing.value.value()?), witness));
+        let row = |witness: WitnessRecord| {
+            Some((objective.score_of_reported(witness.weighing.value.value()?), witness))
+        };
         let rows: Vec<_> = stored.witnesses.into_iter().map(row).collect::<Option<_>>()?;
         let is_sound = record.shard.is_valid()
             && search.top > 0

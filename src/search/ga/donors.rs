@@ -10,7 +10,7 @@ pub const DONORS: usize = 32;
 pub type ByDonor = [f64; DONORS];
 
 /// The donors' halves of one length, read from one end.
-pub struct Shelf {
+pub struct DonorHalves {
     /// By state.
     entries: Vec<ByDonor>,
     /// `None` for a donor that is too short.
@@ -26,7 +26,7 @@ pub struct Donors {
     /// The donor that the next word replaces: the oldest.
     next: usize,
     /// By the direction in which the halves grew, and then by length.
-    shelves: [Vec<Shelf>; 2],
+    shelves: [Vec<DonorHalves>; 2],
 }
 
 /// The symbols of `word` in the order in which `direction` meets them. Applied twice, it gives `word`.
@@ -34,7 +34,7 @@ pub fn as_read(word: &[Symbol], direction: Direction) -> Word {
     if direction == Direction::Forward { word.into() } else { word.iter().rev().copied().collect() }
 }
 
-impl Shelf {
+impl DonorHalves {
     fn new(states: usize) -> Self {
         Self {
             entries: vec![[0.0; DONORS]; states],
@@ -72,14 +72,14 @@ impl Donors {
     /// What they may come to hold.
     pub fn bytes(problem: &Problem) -> usize {
         2 * (problem.lengths.max + 1)
-            * (size_of::<Shelf>() + problem.series().states() * size_of::<ByDonor>())
+            * (size_of::<DonorHalves>() + problem.series().states() * size_of::<ByDonor>())
     }
 
     pub fn words(&self) -> &[Word] {
         &self.words
     }
 
-    pub fn shelves(&self, direction: Direction) -> &[Shelf] {
+    pub fn shelves(&self, direction: Direction) -> &[DonorHalves] {
         &self.shelves[direction as usize]
     }
 
@@ -94,7 +94,7 @@ impl Donors {
         let replaced = std::mem::replace(&mut self.words[donor], word.into());
         for (direction, shelves) in Direction::BOTH.into_iter().zip(&mut self.shelves) {
             let mut half = stepper.start(direction);
-            shelves.resize_with(shelves.len().max(word.len() + 1), || Shelf::new(half.entries.len()));
+            shelves.resize_with(shelves.len().max(word.len() + 1), || DonorHalves::new(half.entries.len()));
             shelves[0].put(donor, Some(&half));
             for (shelf, symbol) in shelves[1..].iter_mut().zip(as_read(word, direction)) {
                 half = stepper.step(direction, &half, symbol);

@@ -19,7 +19,7 @@ use crate::automaton::{Symbol, Word};
 use crate::eval::{Batch, Packed, Slot};
 use donors::Donors;
 use mutation::Mutation;
-use parameters::Start;
+use parameters::FirstWords;
 use population::{Member, rank};
 use selection::Selection;
 
@@ -109,7 +109,7 @@ impl Island {
         let size = self.parameters.count(Parameter::Population);
         let short = match self.parameters.start() {
             // Every restart would start from the same words.
-            Start::Short if self.restarts == 0 => {
+            FirstWords::Short if self.restarts == 0 => {
                 start::best_short_words(&mut self.recorder, size, &mut self.random)
             }
             _ => Vec::new(),
@@ -186,8 +186,10 @@ impl Island {
         // Following a path takes time, which a search that must end does not have.
         let is_late = self.recorder.is_interrupted();
         self.batch.edit(slot, |room, _| match self.parameters.start() {
-            Start::Paths if !is_astray && !is_late => sampler.along_path(room, &mut self.random),
-            Start::Paths | Start::Random | Start::Short => sampler.uniform(room, &mut self.random),
+            FirstWords::Paths if !is_astray && !is_late => sampler.along_path(room, &mut self.random),
+            FirstWords::Paths | FirstWords::Random | FirstWords::Short => {
+                sampler.uniform(room, &mut self.random)
+            }
         });
     }
 

@@ -15,7 +15,7 @@ pub enum Preset {
 
 /// Where the first words come from, in the order of the parameter's choices.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Start {
+pub enum FirstWords {
     Random,
     Paths,
     Short,
@@ -204,8 +204,8 @@ impl Parameters {
         self.get(parameter) > 0.0
     }
 
-    pub fn start(&self) -> Start {
-        [Start::Random, Start::Paths, Start::Short][self.count(Parameter::Start)]
+    pub fn start(&self) -> FirstWords {
+        [FirstWords::Random, FirstWords::Paths, FirstWords::Short][self.count(Parameter::Start)]
     }
 
     /// The mutation probability in force after `stagnation` generations without a better word.

@@ -37,7 +37,7 @@ pub struct Splice<'a> {
 }
 
 /// A word that grows from one end.
-struct Stem {
+struct GrowingHalf {
     direction: Direction,
     /// In the order of reading.
     symbols: Word,
@@ -72,8 +72,8 @@ impl Splice<'_> {
     /// The best word met that shares with `word` the first `kept` symbols in `direction`; `None` if no half fits.
     pub fn complete(&self, word: &[Symbol], direction: Direction, kept: usize) -> Option<Word> {
         let stepper = self.fitness.stepper();
-        let mut stem = Stem { direction, symbols: Word::new(), vector: stepper.start(direction) };
-        let extend = |stem: &mut Stem, symbol| {
+        let mut stem = GrowingHalf { direction, symbols: Word::new(), vector: stepper.start(direction) };
+        let extend = |stem: &mut GrowingHalf, symbol| {
             stem.vector = stepper.step(direction, &stem.vector, symbol);
             stem.symbols.push(symbol);
         };
@@ -99,7 +99,7 @@ impl Splice<'_> {
         Some(self.spell(&stem, choice.symbol, choice.half))
     }
 
-    fn spell(&self, stem: &Stem, symbol: Symbol, half: Half) -> Word {
+    fn spell(&self, stem: &GrowingHalf, symbol: Symbol, half: Half) -> Word {
         let read = stem.symbols.iter().copied().chain([symbol]).chain(self.reading(half, stem.direction));
         as_read(&read.collect::<Word>(), stem.direction)
     }
@@ -112,13 +112,13 @@ impl Splice<'_> {
             .map(move |left| word[if direction == Direction::Forward { word.len() - 1 - left } else { left }])
     }
 
-    fn is_admitted(&self, stem: &Stem, symbol: Symbol, half: Half) -> bool {
+    fn is_admitted(&self, stem: &GrowingHalf, symbol: Symbol, half: Half) -> bool {
         let language = &self.fitness.problem.language;
         language.pattern.admits_all() || language.admits(&self.spell(stem, symbol, half))
     }
 
     /// The best way to go on, if that beats the word in hand, which has `rest` more symbols than the stem.
-    fn best_choice(&self, stem: &Stem, mut rest: usize, mut in_hand: Option<Wide>) -> Option<Choice> {
+    fn best_choice(&self, stem: &GrowingHalf, mut rest: usize, mut in_hand: Option<Wide>) -> Option<Choice> {
         let (problem, shelves) = (&self.fitness.problem, self.donors.shelves(stem.direction.opposite()));
         let shortest =
             problem.lengths.min.saturating_sub(stem.symbols.len() + 1).max(rest.saturating_sub(REACH + 1));

@@ -7,7 +7,7 @@ use super::*;
 use crate::automaton::Automaton;
 use crate::eval::{Direction, Wide};
 use crate::problem::{Aim, Finder, Lengths, Problem, Question};
-use crate::search::{Fitness, Interrupt, Sampler, Weighing};
+use crate::search::{EvaluatorOptions, Fitness, Interrupt, Sampler};
 use crate::testing::{Family, Oracle, any_word, example, problem, seeded};
 
 fn island(
@@ -16,7 +16,7 @@ fn island(
     parameters: Parameters,
     seed: u64,
 ) -> Island {
-    let fitness = Arc::new(Fitness::new(problem(automaton, min, max), Weighing::default()));
+    let fitness = Arc::new(Fitness::new(problem(automaton, min, max), EvaluatorOptions::default()));
     let mut island = Island::new(
         Recorder::new(fitness, Finder::Ga, 10, Arc::new(|| false)),
         parameters,
@@ -196,7 +196,7 @@ proptest! {
             ..Question::default()
         };
         let problem = Arc::new(Problem::new(automaton.clone(), None, question).unwrap());
-        let (fitness, oracle) = (Fitness::new(problem.clone(), Weighing::default()), Oracle::new(&automaton));
+        let (fitness, oracle) = (Fitness::new(problem.clone(), EvaluatorOptions::default()), Oracle::new(&automaton));
         let score = |word: &[Symbol]| problem.objective.score(&oracle.weigh(word)).near.to_f64();
         let (mut donors, interrupt): (_, Interrupt) = (Donors::default(), Arc::new(|| false));
         words.iter().for_each(|word| donors.admit(word, fitness.stepper()));
@@ -243,7 +243,7 @@ fn an_interrupted_generation_of_long_words_weighs_only_its_first_few() {
         ..Question::default()
     };
     let problem = Problem::new(Family::Ties.automaton(2, 1).into(), None, question).unwrap();
-    let fitness = Arc::new(Fitness::new(problem.into(), Weighing::default()));
+    let fitness = Arc::new(Fitness::new(problem.into(), EvaluatorOptions::default()));
     let recorder = Recorder::new(fitness, Finder::Ga, 10, Arc::new(|| true));
     let mut island = Island::new(recorder, Parameters::of(Preset::Default), Random::seed_from_u64(1));
     island.populate(&[]);

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::gate::Gate;
 use super::history::{Change, History, Point};
-use super::islands::{Islands, Outset};
+use super::islands::{Islands, StartingPoint};
 use super::leaderboard::Leaderboard;
 use super::prover::{ProverThread, Task};
 use super::{Config, Method};
@@ -33,7 +33,7 @@ pub struct Run {
     lengths_prover: Option<ProverThread>,
     leaderboard: Leaderboard,
     history: History,
-    outset: Outset,
+    starting_point: StartingPoint,
     initial_parameters: Parameters,
     changes: Vec<Change>,
     /// By islands that are gone.
@@ -59,7 +59,7 @@ impl Run {
             prover: None,
             lengths_prover: None,
             history: History::default(),
-            outset: Outset::default(),
+            starting_point: StartingPoint::default(),
             changes: Vec::new(),
             evaluated_before: 0,
             last_query: (0, 0),
@@ -77,9 +77,9 @@ impl Run {
         };
         let mut rows: Vec<_> = known.iter().enumerate().map_while(weigh).collect();
         let unweighed = known[rows.len()..].iter().map(|(word, _)| word.clone());
-        self.outset.words.splice(..0, unweighed);
+        self.starting_point.words.splice(..0, unweighed);
         rows.sort_by(|a, b| a.order(b));
-        self.outset.words.splice(..0, rows.iter().map(|row| row.word.clone()));
+        self.starting_point.words.splice(..0, rows.iter().map(|row| row.word.clone()));
         self.ask_common_words();
         self.refresh_best_cached_words();
         if self.config.has_prover() {
@@ -124,7 +124,7 @@ impl Run {
     pub fn start_islands(&mut self) {
         if self.islands.is_none() && self.config.islands() > 0 {
             let fitness = Arc::new(Fitness::new(self.problem.clone(), self.config.weighing));
-            self.islands = Some(Islands::new(fitness, &self.config, &self.outset, &self.interrupt()));
+            self.islands = Some(Islands::new(fitness, &self.config, &self.starting_point, &self.interrupt()));
             self.after_progress();
         }
     }

@@ -41,7 +41,7 @@ impl Run {
     }
 
     pub fn generation(&self) -> u64 {
-        self.islands.as_ref().map_or(self.outset.generation, Islands::generation)
+        self.islands.as_ref().map_or(self.starting_point.generation, Islands::generation)
     }
 
     pub fn evaluated(&self) -> u64 {

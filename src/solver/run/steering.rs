@@ -7,7 +7,7 @@ use crate::automaton::Word;
 use crate::problem::{Finder, Origin, Problem};
 use crate::search::ga::{PARAMETERS, Parameters};
 use crate::solver::history::{Change, History};
-use crate::solver::islands::{Islands, Outset};
+use crate::solver::islands::{Islands, StartingPoint};
 use crate::solver::leaderboard::Leaderboard;
 
 impl Run {
@@ -44,10 +44,12 @@ impl Run {
         self.settled();
         let Some(islands) = self.islands.take() else { return };
         self.evaluated_before += islands.evaluated();
-        self.outset = Outset { restarts: self.outset.restarts + 1, ..Outset::default() };
+        self.starting_point =
+            StartingPoint { restarts: self.starting_point.restarts + 1, ..StartingPoint::default() };
         self.history = History::default();
         self.gate.rewind();
-        self.islands = Some(Islands::new(islands.fitness, &self.config, &self.outset, &self.interrupt()));
+        self.islands =
+            Some(Islands::new(islands.fitness, &self.config, &self.starting_point, &self.interrupt()));
         self.after_progress();
     }
 
@@ -69,12 +71,12 @@ impl Run {
         let fitting = standing.ranking.rows().iter().filter(|row| problem.admits(&row.word));
         // Words of the prover stay out of the populations, where they would spoil the watching.
         let (searched, others): (Vec<_>, Vec<_>) = fitting.partition(|row| row.origin.generation.is_some());
-        (self.outset.generation, self.evaluated_before) = (self.generation(), self.evaluated());
+        (self.starting_point.generation, self.evaluated_before) = (self.generation(), self.evaluated());
         let population = self
             .islands
             .take()
             .map(|islands| islands.all[0].population().map(|(word, _)| word.to_vec()).collect());
-        self.outset.words = population.unwrap_or_default();
+        self.starting_point.words = population.unwrap_or_default();
         self.leaderboard = Leaderboard::new(problem.clone(), self.config.top);
         others.iter().for_each(|row| drop(self.leaderboard.weigh(&row.word, row.origin)));
         if problem.lengths.max < self.problem.lengths.max || problem.question.has_pattern() {

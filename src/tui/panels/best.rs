@@ -9,7 +9,7 @@ use super::paint::{frame, padded, put, shortened};
 use crate::eval::Wide;
 use crate::report::{approximate, bound_text, pump_text};
 use crate::solver::{Answer, Method, Row, Snapshot};
-use crate::tui::state::{Selection, State, Target};
+use crate::tui::state::{App, ClickTarget, SelectedWord};
 use crate::tui::theme::Tone;
 
 pub const HEIGHT: u16 = 4;
@@ -86,7 +86,7 @@ fn chase(snapshot: &Snapshot, best: &Row, method: Method) -> Option<String> {
     })
 }
 
-pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let (look, snapshot) = (state.look, state.snapshot.as_deref());
     let best = snapshot.and_then(Snapshot::best);
     let remark = match (snapshot.and_then(|snapshot| snapshot.proving.as_ref()), &best) {
@@ -105,7 +105,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
     if problem.against.is_some() && !best.weight.is_zero() {
         weight += if best.weight.is_negative() { " ▼" } else { " ▲" };
     }
-    let is_selected = state.selection == Selection::Best;
+    let is_selected = state.selection == SelectedWord::Best;
     let room = usize::from(inside.width).saturating_sub(weight.chars().count() + 4);
     let word = Lettering::new(problem, look, room, [&best.word[..]]).text(&best.word);
     let line = format!("{}{}  {weight} ", if is_selected { "▶" } else { " " }, padded(&word, room));
@@ -119,5 +119,5 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
         &shortened(&verdict, usize::from(inside.width).saturating_sub(1)),
         look.style(tone),
     );
-    state.geometry.targets.push((inside, Target::Word(Selection::Best)));
+    state.geometry.targets.push((inside, ClickTarget::Word(SelectedWord::Best)));
 }

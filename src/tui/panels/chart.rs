@@ -7,8 +7,8 @@ use ratatui::widgets::Widget;
 use ratatui::widgets::canvas::{Canvas, Context, Line};
 
 use super::paint::{axes, cell_at, frame, placeholder, put, row_at, ticks, weight_ticks};
-use crate::report::{Course, Scale, Stretch, approximate};
-use crate::tui::state::State;
+use crate::report::{AxisScale, Course, Stretch, approximate};
+use crate::tui::state::App;
 use crate::tui::theme::{Look, Tone};
 
 /// The chart spans at least this many generations, so that the first ones draw a line that grows.
@@ -17,7 +17,7 @@ const LEAST_SPAN: u64 = 20;
 const DOTS: usize = 2;
 const NAME_WIDTH: usize = 4;
 
-pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     let look = state.look;
     let shown =
         state.snapshot.as_ref().and_then(|snapshot| Some((snapshot, &snapshot.detail.as_ref()?.history)));
@@ -45,7 +45,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
     let span = snapshot.generation.max(LEAST_SPAN) as f64;
     let (columns, rows) = (usize::from(plot.width), usize::from(plot.height));
     let row_of = |position: f64| row_at(position, rows);
-    ticks(buffer, axis, look, |gaps| Scale::linear(0.0, span).count_ticks(gaps));
+    ticks(buffer, axis, look, |gaps| AxisScale::linear(0.0, span).count_ticks(gaps));
     let levels = [(&course.bound, Tone::Warning), (&course.known, Tone::Other)];
     let levels = levels.into_iter().filter_map(|(level, tone)| Some((level.as_ref()?, tone)));
     let levels: Vec<_> =

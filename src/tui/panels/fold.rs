@@ -10,18 +10,18 @@ const MOST_ALIGNED: usize = 200;
 
 /// `factor`, `count` times over. A run that repeats nothing is one symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Run<'w> {
+pub struct Repeat<'w> {
     pub factor: &'w [Symbol],
     pub count: usize,
 }
 
 /// From the left, each run is the one that saves most. `saving` is 0 for one that should not be made.
-pub fn fold<'w>(mut word: &'w [Symbol], saving: impl Fn(Run) -> usize) -> Vec<Run<'w>> {
+pub fn fold<'w>(mut word: &'w [Symbol], saving: impl Fn(Repeat) -> usize) -> Vec<Repeat<'w>> {
     let mut runs = Vec::new();
     while !word.is_empty() {
         let run_of = |period: usize| {
             let repeated = word.iter().zip(&word[period..]).take_while(|(a, b)| a == b).count();
-            Run { factor: &word[..period], count: 1 + repeated / period }
+            Repeat { factor: &word[..period], count: 1 + repeated / period }
         };
         let repeats = (1..=LONGEST_FACTOR.min(word.len() / 2)).map(run_of).filter(|run| run.count > 1);
         // Of equal savings the last is taken, so the shortest factor goes last.
@@ -30,7 +30,7 @@ pub fn fold<'w>(mut word: &'w [Symbol], saving: impl Fn(Run) -> usize) -> Vec<Ru
             .map(|run| (saving(run), run))
             .filter(|(saving, _)| *saving > 0)
             .max_by_key(|(saving, _)| *saving);
-        let run = best.map_or(Run { factor: &word[..1], count: 1 }, |(_, run)| run);
+        let run = best.map_or(Repeat { factor: &word[..1], count: 1 }, |(_, run)| run);
         word = &word[run.factor.len() * run.count..];
         runs.push(run);
     }
@@ -38,7 +38,7 @@ pub fn fold<'w>(mut word: &'w [Symbol], saving: impl Fn(Run) -> usize) -> Vec<Ru
 }
 
 /// For each of `runs`, whether `leader` lacks it there. Where `runs` only lack something, the next one is marked.
-pub fn differences(runs: &[Run], leader: &[Run]) -> Vec<bool> {
+pub fn differences(runs: &[Repeat], leader: &[Repeat]) -> Vec<bool> {
     let head = runs.iter().zip(leader).take_while(|(a, b)| a == b).count();
     let tail = runs[head..].iter().rev().zip(leader[head..].iter().rev()).take_while(|(a, b)| a == b).count();
     let (own, others) = (&runs[head..runs.len() - tail], &leader[head..leader.len() - tail]);

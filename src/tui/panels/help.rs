@@ -10,15 +10,15 @@ use crate::tui::theme::{Look, Tone};
 
 const COLUMN_WIDTH: usize = 39;
 
-enum Entry {
+enum HelpEntry {
     Heading(&'static str),
     Key(&'static Binding),
     Gap,
 }
 
-fn column(groups: &[(&'static str, &'static [Binding])]) -> Vec<Entry> {
+fn column(groups: &[(&'static str, &'static [Binding])]) -> Vec<HelpEntry> {
     let entries = groups.iter().flat_map(|(name, bindings)| {
-        [Entry::Gap, Entry::Heading(name)].into_iter().chain(bindings.iter().map(Entry::Key))
+        [HelpEntry::Gap, HelpEntry::Heading(name)].into_iter().chain(bindings.iter().map(HelpEntry::Key))
     });
     entries.skip(1).collect()
 }
@@ -40,12 +40,12 @@ pub fn draw(buffer: &mut Buffer, area: Rect, look: Look, scroll: usize) -> usize
         let left = 1 + index * (COLUMN_WIDTH - 1);
         for (row, entry) in entries.iter().skip(scroll.min(hidden)).enumerate() {
             match entry {
-                Entry::Heading(name) => put(buffer, inside, (left, row), name, Style::new().bold()),
-                Entry::Key(binding) => {
+                HelpEntry::Heading(name) => put(buffer, inside, (left, row), name, Style::new().bold()),
+                HelpEntry::Key(binding) => {
                     put(buffer, inside, (left, row), binding.label, look.strong(Tone::Accent));
                     put(buffer, inside, (left + 10, row), binding.help, Style::new());
                 }
-                Entry::Gap => {}
+                HelpEntry::Gap => {}
             }
         }
     }

@@ -5,10 +5,10 @@ use ratatui::layout::Rect;
 
 use super::paint::{axes, column, frame, placeholder, put, ticks};
 use crate::eval::Wide;
-use crate::report::{Bins, Scale, Tick, approximate};
+use crate::report::{AxisScale, Bins, Tick, approximate};
 use crate::solver::Detail;
 use crate::text::{compact, round_compact};
-use crate::tui::state::{Counted, State};
+use crate::tui::state::{App, Counted};
 use crate::tui::theme::Tone;
 
 /// A bin this many times as tall as the next runs past the axis, which leaves the next this much room.
@@ -27,7 +27,7 @@ fn top(counts: &[f64], is_logarithmic: bool) -> f64 {
         }
         _ => sorted.last().map_or(1.0, |tallest| tallest.max(1.0)),
     };
-    Scale::linear(0.0, tallest).rounded().high.to_f64().round()
+    AxisScale::linear(0.0, tallest).rounded().high.to_f64().round()
 }
 
 /// Each count as a share of the axis.
@@ -37,7 +37,7 @@ fn heights(counts: &[f64], is_logarithmic: bool) -> Vec<f64> {
     counts.iter().map(|&count| (size(count) / top).min(1.0)).collect()
 }
 
-fn title(detail: &Detail, state: &State) -> String {
+fn title(detail: &Detail, state: &App) -> String {
     let what = if state.problem.against.is_some() { "Differences" } else { "Weights" };
     match (state.histogram.counted, detail.observed.multiplier) {
         (Counted::Population, _) => format!("{what} in the population"),
@@ -46,7 +46,7 @@ fn title(detail: &Detail, state: &State) -> String {
     }
 }
 
-pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     let (look, options) = (state.look, state.histogram);
     let shown = state
         .snapshot

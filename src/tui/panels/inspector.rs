@@ -10,10 +10,10 @@ use super::lettering::Lettering;
 use super::paint::{bar, frame, padded, placeholder, put, shortened};
 use crate::eval::Wide;
 use crate::problem::Problem;
-use crate::report::{Scale, approximate, decimal, higher};
+use crate::report::{AxisScale, approximate, decimal, higher};
 use crate::solver::Inspection;
 use crate::text::printable;
-use crate::tui::state::{Selection, State};
+use crate::tui::state::{App, SelectedWord};
 use crate::tui::theme::Tone;
 
 /// Named facts about a word: its weight, exactly and in decimals, and for a distance both sides.
@@ -52,9 +52,9 @@ fn signed(change: Wide) -> String {
     format!("{}{}", if change > Wide::ZERO { "+" } else { "" }, approximate(change, 3))
 }
 
-pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let (look, problem) = (state.look, &state.problem);
-    let title = if let Selection::Row(row) = state.selection {
+    let title = if let SelectedWord::Row(row) = state.selection {
         format!("Word {} of the leaderboard", row + 1)
     } else {
         "Best known word".into()
@@ -97,7 +97,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
     let name = |symbol| printable(problem.alphabet().name(symbol));
     let name_width =
         word.iter().map(|&symbol| name(symbol).width()).max().unwrap_or(1).clamp(1, (width / 12).max(1));
-    let prefixes = Scale::spanning(
+    let prefixes = AxisScale::spanning(
         &positions.iter().map(|position| reported(position.prefix_weight).abs()).collect::<Vec<_>>(),
     )
     .including(Wide::ZERO);

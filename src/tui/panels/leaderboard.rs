@@ -13,7 +13,7 @@ use crate::problem::Problem;
 use crate::report::approximate;
 use crate::solver::Row;
 use crate::text::compact;
-use crate::tui::state::{Listing, Selection, State, Target};
+use crate::tui::state::{App, ClickTarget, Listing, SelectedWord};
 use crate::tui::theme::Tone;
 
 /// Cells for the border, the markers, the rank, the weight, the length and the generation.
@@ -78,10 +78,10 @@ fn cells(row: &Row, problem: &Problem, digits: usize, listing: Listing) -> Vec<S
     cells
 }
 
-pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let (look, problem, count) = (state.look, state.problem.clone(), state.rows().len());
     let page = usize::from(area.height.saturating_sub(3));
-    let selected = if let Selection::Row(row) = state.selection { row } else { 0 };
+    let selected = if let SelectedWord::Row(row) = state.selection { row } else { 0 };
     let first = state
         .geometry
         .first_row
@@ -136,7 +136,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
                 .then_some("•"),
             Listing::Known => (rank < proved).then_some("✓"),
         };
-        let (marker, style) = match (Selection::Row(rank) == state.selection, mark) {
+        let (marker, style) = match (SelectedWord::Row(rank) == state.selection, mark) {
             (true, _) => ("▶", look.selected()),
             (_, Some(_)) => (" ", look.style(Tone::Good)),
             _ => (" ", Style::new()),
@@ -151,7 +151,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State) {
         );
         (&lines[rank - first]).render(row(word_column, offset), buffer);
     }
-    let targets =
-        (0..rows.len()).map(|offset| (row(inside, offset + 1), Target::Word(Selection::Row(first + offset))));
+    let targets = (0..rows.len())
+        .map(|offset| (row(inside, offset + 1), ClickTarget::Word(SelectedWord::Row(first + offset))));
     state.geometry.targets.extend(targets);
 }

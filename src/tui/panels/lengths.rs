@@ -7,14 +7,14 @@ use ratatui::style::Style;
 use super::paint::{axes, column, frame, placeholder, put, weight_ticks};
 use crate::eval::Wide;
 use crate::proof::LengthBest;
-use crate::report::{Scale, approximate, round_count};
-use crate::tui::state::State;
+use crate::report::{AxisScale, approximate, round_count};
+use crate::tui::state::App;
 use crate::tui::theme::Tone;
 
 /// In cells, with the gap beside it.
 const WIDEST_BAR: usize = 8;
 
-pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     let (look, problem) = (state.look, &state.problem);
     let inside = frame(
         buffer,
@@ -59,7 +59,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
         Style::new(),
     );
 
-    let scale = Scale::spanning(&best.iter().flatten().copied().map(reported).collect::<Vec<_>>())
+    let scale = AxisScale::spanning(&best.iter().flatten().copied().map(reported).collect::<Vec<_>>())
         .including(Wide::ZERO)
         .rounded();
     let baseline = scale.position(Wide::ZERO);

@@ -6,7 +6,7 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::fold::{Run, differences, fold};
+use super::fold::{Repeat, differences, fold};
 use crate::automaton::Symbol;
 use crate::problem::Problem;
 use crate::text::printable;
@@ -86,7 +86,7 @@ impl<'a> Lettering<'a> {
         line
     }
 
-    fn spell(&self, Run { factor, count }: Run) -> String {
+    fn spell(&self, Repeat { factor, count }: Repeat) -> String {
         let text = printable(&self.problem.alphabet().spell(factor));
         let power = match self.look.ascii {
             true => format!("^{count}"),
@@ -100,7 +100,7 @@ impl<'a> Lettering<'a> {
     }
 
     /// The cells that folding saves. A run cannot be cut, so it may take only half the width.
-    fn saving(&self, run: Run) -> usize {
+    fn saving(&self, run: Repeat) -> usize {
         if !self.is_folding {
             return 0;
         }
@@ -112,7 +112,7 @@ impl<'a> Lettering<'a> {
     }
 
     /// What stands between two runs that are shown, or between one and an end of the word.
-    fn between(&self, runs: &[Run], left: Option<usize>, right: Option<usize>) -> String {
+    fn between(&self, runs: &[Repeat], left: Option<usize>, right: Option<usize>) -> String {
         let is_cut = left.map_or(0, |left| left + 1) != right.unwrap_or(runs.len());
         let space =
             |index: usize| if runs[index].count > 1 { " " } else { self.problem.alphabet().separator() };
@@ -124,7 +124,7 @@ impl<'a> Lettering<'a> {
     }
 
     /// The runs that fit. They spread in turn from the first difference and from both ends.
-    fn shown(&self, runs: &[Run], difference: Option<usize>) -> BTreeSet<usize> {
+    fn shown(&self, runs: &[Repeat], difference: Option<usize>) -> BTreeSet<usize> {
         let (count, focus) = (runs.len(), difference.unwrap_or(0));
         let mut fronts: Vec<Box<dyn Iterator<Item = usize>>> = vec![
             Box::new(focus..count),

@@ -23,14 +23,14 @@ use ratatui::layout::{Layout, Margin, Position, Rect};
 use ratatui::widgets::{Paragraph, Widget, Wrap};
 use unicode_width::UnicodeWidthStr;
 
-use super::state::{Dialog, State, View};
+use super::state::{App, Dialog, View};
 
 const SMALLEST: (u16, u16) = (60, 18);
 /// The least width beside the leaderboard for the charts, and for another view.
 const CHARTS_WIDTH: u16 = 32;
 const VIEW_WIDTH: u16 = 66;
 
-pub fn draw(frame: &mut Frame, state: &mut State) {
+pub fn draw(frame: &mut Frame, state: &mut App) {
     let area = frame.area();
     state.geometry.targets.clear();
     if area.width < SMALLEST.0 || area.height < SMALLEST.1 {
@@ -45,7 +45,7 @@ pub fn draw(frame: &mut Frame, state: &mut State) {
     state.look.apply(frame.buffer_mut());
 }
 
-fn screen(buffer: &mut Buffer, area: Rect, state: &mut State) -> Option<Position> {
+fn screen(buffer: &mut Buffer, area: Rect, state: &mut App) -> Option<Position> {
     let notice_rows = state
         .notice
         .as_ref()
@@ -87,7 +87,7 @@ fn screen(buffer: &mut Buffer, area: Rect, state: &mut State) -> Option<Position
 }
 
 /// Draws the present view, and returns the area of the best word and the leaderboard.
-fn panels(buffer: &mut Buffer, body: Rect, state: &mut State) -> Rect {
+fn panels(buffer: &mut Buffer, body: Rect, state: &mut App) -> Rect {
     let wanted = leaderboard::wanted_width(&state.problem) as u16;
     let least = if state.view == View::Search { CHARTS_WIDTH } else { VIEW_WIDTH };
     let beside = wanted
@@ -123,6 +123,6 @@ fn panels(buffer: &mut Buffer, body: Rect, state: &mut State) -> Rect {
 }
 
 /// What a panel says when it has no population to show.
-fn why_empty(state: &State) -> &'static str {
+fn why_empty(state: &App) -> &'static str {
     if state.snapshot.is_some() { "no population in this method" } else { "preparing…" }
 }

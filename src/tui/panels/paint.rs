@@ -7,7 +7,7 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::report::{Scale, Tick};
+use crate::report::{AxisScale, Tick};
 use crate::tui::theme::{Look, Tone};
 
 /// A horizontal axis and its labels.
@@ -147,7 +147,7 @@ pub fn axes(buffer: &mut Buffer, area: Rect, look: Look, ticks: &[Tick]) -> (Rec
 }
 
 /// For a vertical axis of weights, with about a free row between them.
-pub fn weight_ticks(scale: Scale, area: Rect) -> Vec<Tick> {
+pub fn weight_ticks(scale: AxisScale, area: Rect) -> Vec<Tick> {
     scale.ticks((usize::from(area.height.saturating_sub(AXIS_ROWS)) / 2).min(MOST_GAPS))
 }
 

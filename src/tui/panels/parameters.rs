@@ -7,14 +7,14 @@ use ratatui::widgets::{Paragraph, Widget, Wrap};
 
 use super::paint::{frame, padded, put, row};
 use crate::search::ga::{PARAMETERS, Parameters, Preset};
-use crate::tui::field::Field;
-use crate::tui::state::{State, Target};
+use crate::tui::field::TextField;
+use crate::tui::state::{App, ClickTarget};
 use crate::tui::theme::Tone;
 
 pub const WIDTH: u16 = 48;
 pub const HEIGHT: u16 = PARAMETERS.len() as u16 + 7;
 
-pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State, selected: usize, typed: Option<&Field>) {
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App, selected: usize, typed: Option<&TextField>) {
     let look = state.look;
     let remark = if typed.is_some() {
         "Enter set  Esc cancel"
@@ -59,7 +59,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut State, selected: usize,
         };
         put(buffer, list, (30, index - first), &format!("{default:>8}{paper:>7}"), look.style(Tone::Faint));
         put(buffer, list, (0, index - first), &text, style);
-        state.geometry.targets.push((row(list, index - first), Target::Parameter(index)));
+        state.geometry.targets.push((row(list, index - first), ClickTarget::Parameter(index)));
     }
     put(buffer, help, (0, 0), &"─".repeat(help.width.into()), look.style(Tone::Border));
     let text = Rect { y: help.y + 1, height: help.height.saturating_sub(1), ..help }.inner(Margin::new(1, 0));

@@ -14,14 +14,14 @@ use crate::automaton::{Alphabet, Symbol, Word};
 use crate::eval::Packed;
 use crate::report::approximate;
 use crate::text::printable;
-use crate::tui::state::State;
+use crate::tui::state::App;
 use crate::tui::theme::Tone;
 
 const WEIGHT_WIDTH: usize = 9;
 const MOST_LEGEND_ROWS: usize = 3;
 
 /// A symbol's entry in the legend, and its column and row there.
-struct Entry {
+struct LegendEntry {
     symbol: Symbol,
     name: String,
     place: (usize, usize),
@@ -33,7 +33,7 @@ fn legend(
     alphabet: &Alphabet,
     glyphs: &Glyphs,
     width: usize,
-) -> (Vec<Entry>, bool) {
+) -> (Vec<LegendEntry>, bool) {
     let mut counts = BTreeMap::<Symbol, usize>::new();
     words.iter().flat_map(|(word, _)| word).for_each(|symbol| *counts.entry(*symbol).or_default() += 1);
     let mut symbols: Vec<_> = counts
@@ -50,7 +50,11 @@ fn legend(
             if column + cells > width && column > 1 {
                 (column, row) = (1, row + 1);
             }
-            entries.extend((row < MOST_LEGEND_ROWS).then_some(Entry { symbol, name, place: (column, row) }));
+            entries.extend((row < MOST_LEGEND_ROWS).then_some(LegendEntry {
+                symbol,
+                name,
+                place: (column, row),
+            }));
             column += cells;
         }
         entries
@@ -62,7 +66,7 @@ fn legend(
     (lay_out(&symbols), is_whole)
 }
 
-pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     let (look, problem) = (state.look, &state.problem);
     let Some(detail) = state.snapshot.as_ref().and_then(|snapshot| snapshot.detail.as_ref()) else {
         let inside = frame(buffer, area, look, "Population", "");
@@ -83,7 +87,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &State) {
     ];
     let inside =
         frame(buffer, area, look, &title, &remarks.into_iter().flatten().collect::<Vec<_>>().join("; "));
-    for Entry { symbol, name, place: (column, row) } in legend {
+    for LegendEntry { symbol, name, place: (column, row) } in legend {
         put(buffer, inside, (column, rows + 1 + row), &glyphs.of(symbol).to_string(), look.symbol(symbol));
         put(buffer, inside, (column + 2, rows + 1 + row), &name, Style::new());
     }

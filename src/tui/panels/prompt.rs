@@ -12,8 +12,8 @@ use super::paint::{frame, put, shortened};
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
 use crate::problem::Class;
 use crate::text::{counted, printable};
-use crate::tui::field::Field;
-use crate::tui::state::{Purpose, State};
+use crate::tui::field::TextField;
+use crate::tui::state::{App, Purpose};
 use crate::tui::theme::{Look, Tone};
 
 fn width(area: Rect) -> u16 {
@@ -30,13 +30,13 @@ fn window(buffer: &mut Buffer, area: Rect, look: Look, (title, remark): (&str, &
     )
 }
 
-fn symbols(state: &State) -> (Tone, String) {
+fn symbols(state: &App) -> (Tone, String) {
     let names = state.problem.alphabet().names();
     (Tone::Faint, printable(&format!("symbols  {}", names[..names.len().min(60)].join(" "))))
 }
 
 /// What the word being typed weighs, or why it is none.
-fn about_word(state: &State, text: &str, width: usize) -> Vec<(Tone, String)> {
+fn about_word(state: &App, text: &str, width: usize) -> Vec<(Tone, String)> {
     let problem = &state.problem;
     let (lengths, mut lines) = (problem.lengths, vec![symbols(state)]);
     match problem.alphabet().parse(text) {
@@ -76,7 +76,7 @@ fn about_word(state: &State, text: &str, width: usize) -> Vec<(Tone, String)> {
 }
 
 /// Returns where the cursor belongs.
-pub fn draw(buffer: &mut Buffer, area: Rect, state: &State, purpose: Purpose, field: &Field) -> Position {
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &App, purpose: Purpose, field: &TextField) -> Position {
     let (title, remark, lines) = match purpose {
         Purpose::Export => (
             format!("Export the best {}", counted(state.config.top, "word")),

@@ -14,10 +14,10 @@ use crate::search::ga::Parameter;
 use crate::solver::{Method, Pace, Phase, StopReason};
 use crate::text::{compact, counted, printable};
 use crate::tui::keys::{self, PRIORITY};
-use crate::tui::state::{State, Target, View};
+use crate::tui::state::{App, ClickTarget, View};
 use crate::tui::theme::Tone;
 
-fn question(state: &State) -> String {
+fn question(state: &App) -> String {
     let problem = &state.problem;
     let measure = if problem.against.is_some() { "distance" } else { "weight" };
     let mut text = match &problem.objective.aim {
@@ -39,7 +39,7 @@ fn question(state: &State) -> String {
     text
 }
 
-pub fn title(buffer: &mut Buffer, area: Rect, state: &mut State) {
+pub fn title(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let look = state.look;
     let name = |name: &str| printable(&Path::new(name).file_name().unwrap_or_default().to_string_lossy());
     let names: Vec<_> = state.inputs.all().map(|input| name(&input.name)).collect();
@@ -66,7 +66,7 @@ pub fn title(buffer: &mut Buffer, area: Rect, state: &mut State) {
         let tab = Rect { x: right, width: label.len() as u16, ..area };
         Span::styled(label, if view == state.view { look.selected() } else { look.style(Tone::Faint) })
             .render(tab, buffer);
-        state.geometry.targets.push((tab, Target::View(view)));
+        state.geometry.targets.push((tab, ClickTarget::View(view)));
     }
     let room = usize::from(right - area.x).saturating_sub(12);
     let question = shortened(&question, (room * 2 / 3).max(room.saturating_sub(names.len())));
@@ -95,11 +95,11 @@ fn items(buffer: &mut Buffer, area: Rect, items: impl IntoIterator<Item = Vec<Sp
     line.render(area, buffer);
 }
 
-fn named(state: &State, name: &str, value: impl ToString) -> Vec<Span<'static>> {
+fn named(state: &App, name: &str, value: impl ToString) -> Vec<Span<'static>> {
     vec![Span::styled(format!("{name} "), state.look.style(Tone::Faint)), value.to_string().into()]
 }
 
-pub fn progress(buffer: &mut Buffer, area: Rect, state: &State) {
+pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
     let look = state.look;
     let Some(snapshot) = &state.snapshot else {
         return items(buffer, area, [vec![Span::styled("Starting", look.strong(Tone::Accent))]]);
@@ -126,7 +126,7 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &State) {
         named(state, "pace", pace),
     ];
     if let Some(queries) = state.problem.queries() {
-        let budget = state.problem.networks().find_map(|network| network.terms.queries);
+        let budget = state.problem.networks().find_map(|network| network.options.queries);
         all[2] = named(
             state,
             "queries",
@@ -143,7 +143,7 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &State) {
     items(buffer, area, all);
 }
 
-pub fn parameters(buffer: &mut Buffer, area: Rect, state: &State) {
+pub fn parameters(buffer: &mut Buffer, area: Rect, state: &App) {
     let (config, parameters) = (&state.config, &state.config.parameters);
     let value =
         |name, parameter: Parameter| named(state, name, parameter.describe().show(parameters.get(parameter)));
@@ -204,7 +204,7 @@ pub fn parameters(buffer: &mut Buffer, area: Rect, state: &State) {
     items(buffer, area, rest.into_iter().chain([mutation]));
 }
 
-pub fn keys(buffer: &mut Buffer, area: Rect, state: &State) {
+pub fn keys(buffer: &mut Buffer, area: Rect, state: &App) {
     let listed: Vec<_> =
         keys::bindings().filter_map(|binding| Some((binding.label, binding.short?))).collect();
     let width = |shown: &[&str], gap: usize| -> usize {

@@ -11,7 +11,7 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 use serde_json::Value;
 
-use crate::desk::{Desk, PROGRAM};
+use crate::sandbox::{PROGRAM, Sandbox};
 use question::Question;
 
 type Random = rand_xoshiro::Xoshiro256PlusPlus;
@@ -29,9 +29,9 @@ struct Reply {
     messages: String,
 }
 
-fn run(desk: &Desk, arguments: &[String]) -> Reply {
+fn run(sandbox: &Sandbox, arguments: &[String]) -> Reply {
     let output = std::process::Command::new(PROGRAM)
-        .current_dir(&desk.0)
+        .current_dir(&sandbox.0)
         .args(arguments)
         .arg("--json")
         .output()
@@ -44,30 +44,30 @@ fn run(desk: &Desk, arguments: &[String]) -> Reply {
 }
 
 /// Runs every shard and merges them. A shard that is refused, or is wrong, takes the place of the merge.
-fn run_in_shards(desk: &Desk, arguments: &[String], count: usize) -> Reply {
+fn run_in_shards(sandbox: &Sandbox, arguments: &[String], count: usize) -> Reply {
     let mut merge = vec!["merge".to_string()];
     for index in 1..=count {
-        let shard = run(desk, &[arguments, &[format!("--shard={index}/{count}")]].concat());
+        let shard = run(sandbox, &[arguments, &[format!("--shard={index}/{count}")]].concat());
         if !check::claims_nothing_about_the_whole(&shard) {
             return shard;
         }
         merge.push(format!("shard-{index}.json"));
-        desk.write(&merge[index], &shard.document.to_string());
+        sandbox.write(&merge[index], &shard.document.to_string());
     }
-    run(desk, &merge)
+    run(sandbox, &merge)
 }
 
 /// Returns what the case has covered, or all that is needed to look into its failure.
 fn check_case(seed: u64) -> Result<Vec<String>, String> {
-    let (question, desk) = (Question::draw(&mut Random::seed_from_u64(seed)), Desk::new());
-    let arguments = question.arguments(&desk);
+    let (question, sandbox) = (Question::draw(&mut Random::seed_from_u64(seed)), Sandbox::new());
+    let arguments = question.arguments(&sandbox);
     let reply = match question.shards {
-        Some(count) => run_in_shards(&desk, &arguments, count),
-        None => run(&desk, &arguments),
+        Some(count) => run_in_shards(&sandbox, &arguments, count),
+        None => run(&sandbox, &arguments),
     };
     if std::panic::catch_unwind(|| check::reply(&question, &reply)).is_err() {
         let Reply { document, messages, .. } = reply;
-        let (shards, folder) = (question.shards, desk.0.keep());
+        let (shards, folder) = (question.shards, sandbox.0.keep());
         return Err(format!(
             "WFAMAX_SEED={seed} in {folder:?}, {shards:?} shards: {arguments:?} {messages:?} {document}"
         ));

@@ -10,7 +10,7 @@ use regex::Regex;
 
 use super::Random;
 use super::model::{Kind, Model, Word};
-use crate::desk::{Desk, PROGRAM};
+use crate::sandbox::{PROGRAM, Sandbox};
 
 /// Each is in the order of its bytes, which is the order that OpenFst text gives it too.
 const ALPHABETS: [&[&str]; 5] =
@@ -187,11 +187,11 @@ impl Question {
     }
 
     /// Writes the files, and returns the command line but for `--shard`.
-    pub fn arguments(&self, desk: &Desk) -> Vec<String> {
+    pub fn arguments(&self, sandbox: &Sandbox) -> Vec<String> {
         let mut arguments = vec!["solve".to_string()];
         let roles = [("model", "", "--command"), ("other", "--against=", "--against-command")];
         for (model, (name, as_file, as_command)) in self.models().zip(roles) {
-            desk.write(name, &model.file(self.alphabet));
+            sandbox.write(name, &model.file(self.alphabet));
             arguments.push(match model.kind {
                 Kind::Command => format!("{as_command}='{PROGRAM}' serve {name}"),
                 _ => format!("{as_file}{name}"),

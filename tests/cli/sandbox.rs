@@ -10,9 +10,9 @@ use tempfile::{TempDir, tempdir};
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_wfamax");
 
 /// A folder that starts with the fixtures in it.
-pub struct Desk(pub TempDir);
+pub struct Sandbox(pub TempDir);
 
-impl Desk {
+impl Sandbox {
     pub fn new() -> Self {
         let folder = tempdir().unwrap();
         for fixture in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures")).unwrap().flatten()
@@ -56,7 +56,7 @@ pub fn column(result: &Value, field: &str) -> Value {
     result["witnesses"].as_array().unwrap().iter().map(|witness| witness[field].clone()).collect()
 }
 
-impl Desk {
+impl Sandbox {
     /// Runs a shell script, in which `$0` is the program.
     #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Output {

@@ -8,7 +8,7 @@ use num_traits::One;
 
 use crate::automaton::{Fraction, Number, gcd};
 
-pub struct Scale {
+pub struct CommonUnit {
     /// The largest power of 2 and of 5 that goes into all the numbers.
     decimal_unit: Fraction,
     /// The least common multiple of the other factors of their denominators.
@@ -19,7 +19,7 @@ pub struct Scale {
     binary_multiplier: OnceLock<BigInt>,
 }
 
-impl Scale {
+impl CommonUnit {
     pub fn new<'a>(numbers: impl Iterator<Item = &'a Number>) -> Self {
         let (mut twos, mut fives, mut divisor) = (0, 0, BigInt::one());
         let mut multipliers = BTreeMap::new();

@@ -16,7 +16,7 @@ const REDUCING_WORK: f64 = 20.0;
 const PROBE_LENGTH: usize = 6;
 
 /// The figures are for each symbol read.
-pub struct Pace {
+pub struct WeighingCost {
     terms: f64,
     term_work: f64,
     /// What the entries of a vector gain.
@@ -50,7 +50,7 @@ impl Semiring for Probe<'_> {
     }
 }
 
-impl Pace {
+impl WeighingCost {
     pub fn of_integers(model: &IntegerModel) -> Self {
         let terms =
             model.automaton.transitions().len() / model.automaton.alphabet().len() + INTEGER_STEP_TERMS;
