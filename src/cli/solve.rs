@@ -62,8 +62,8 @@ pub fn run(file: Option<&Path>, arguments: &RequestArgs) -> Result<Status, Failu
     loop {
         match solver.snapshots.recv_timeout(signals::POLL) {
             Ok(snapshot) => {
-                shown =
-                    progress.suspend(|| arguments.show_turns(&snapshot.standing, &snapshot.problem, shown));
+                shown = progress
+                    .suspend(|| arguments.show_attempts(&snapshot.standing, &snapshot.problem, shown));
                 if snapshot.elapsed > QUIET_START && !progress.is_hidden() {
                     progress.set_message(progress_line(&snapshot));
                     progress.tick();

@@ -80,7 +80,7 @@ pub fn run(WatchArgs { file, request, screen }: WatchArgs) -> Result<Status, Fai
         text.lines().for_each(|line| console::say("earlier", line));
     }
     faults.iter().for_each(|fault| console::say("error", fault));
-    request.show_turns(&outcome.standing, &outcome.problem, 0);
+    request.show_attempts(&outcome.standing, &outcome.problem, 0);
     let status = match request.deliver(&outcome, &inputs) {
         // A terminal that has closed takes no table, and `-o` is written by now.
         Err(Failure::Output(_)) if was_signalled => Status::Interrupted,

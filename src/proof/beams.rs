@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use super::best_first::{Node, Tree};
 use super::bounds::Completions;
-use super::ledger::{Ledger, Stop};
-use super::technique::{Prospect, Technique};
+use super::state::{ProofState, Stop};
+use super::technique::{Estimate, Technique};
 use crate::eval::{DenseModel, Wide};
 use crate::problem::{Finder, Halves, Piece, Place, Problem, SLOT_WORK};
 use crate::search::Beam;
@@ -40,42 +40,42 @@ impl Technique<'_> for TwoSidedBeam {
         false
     }
 
-    fn prospect(&self, problem: &Problem) -> Option<Prospect> {
+    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
         let (model, steps) = (problem.matrices()?, PASSES * (problem.lengths.max + 1));
         let width = width(model, 1, 0);
         let work = (steps
             * (STEP_WORK + width * model.symbols * model.states * (width + model.states) / SPEED))
             as u64;
         // Its passes are only worth anything whole.
-        Some(Prospect { work, allowance: u64::MAX / 4, doubt: 1.0 })
+        Some(Estimate { work, allowance: u64::MAX / 4, cost_factor: 1.0 })
     }
 
-    fn attempt(&mut self, ledger: &mut Ledger, round: u32) -> Result<(), Stop> {
-        let problem = ledger.problem;
+    fn attempt(&mut self, proof: &mut ProofState, round: u32) -> Result<(), Stop> {
+        let problem = proof.problem;
         let model = problem.matrices().ok_or(Stop::Unsuited)?;
-        let width = width(model, ledger.ranks, round);
+        let width = width(model, proof.ranks, round);
         // Under a pattern, each suffix may also have a set of its own, with a byte for each class.
         let set_bytes =
             if problem.language.pattern.admits_all() { 0 } else { problem.language.places_in_all() };
         let bytes =
             8 * width * (2 * problem.lengths.max * model.states + model.symbols * (width + model.states))
                 + width * set_bytes;
-        if bytes > ledger.memory.min(MOST_BYTES) {
+        if bytes > proof.memory.min(MOST_BYTES) {
             return Err(Stop::Unsuited);
         }
-        ledger.begin("beam search", None);
+        proof.begin("beam search", None);
         let signs = match problem.objective.pieces()[..] {
             [Piece::Slope { sign, .. }] => vec![sign],
             _ => vec![1.0, -1.0],
         };
         for sign in signs {
             let halves = Halves::new(model, &problem.language, sign);
-            let mut beam = Beam::new(halves, width, ledger.ranks, ledger.seed.wrapping_add(round.into()));
+            let mut beam = Beam::new(halves, width, proof.ranks, proof.seed.wrapping_add(round.into()));
             for _ in 0..PASSES * beam.steps_per_pass() {
                 let cost = beam.step();
-                ledger.spend(STEP_WORK + cost.multiplications / SPEED + cost.slots * SLOT_WORK)?;
+                proof.spend(STEP_WORK + cost.multiplications / SPEED + cost.slots * SLOT_WORK)?;
             }
-            beam.into_words().try_for_each(|word| ledger.weigh(&word, Finder::Beam))?;
+            beam.into_words().try_for_each(|word| proof.weigh(&word, Finder::Beam))?;
         }
         Err(Stop::OverAllowance)
     }
@@ -92,9 +92,9 @@ fn trim<T>(items: &mut Vec<(Wide, T)>, count: usize) -> Option<Wide> {
 
 /// Keeps at each length the prefixes with the highest ceilings: as many as `work` pays for.
 /// `Ok` means that no prefix had to be left out.
-pub fn guided<C: Completions>(ledger: &mut Ledger, completions: &C, work: u64) -> Result<(), Stop> {
-    ledger.begin("beam search", None);
-    let (problem, line) = (ledger.problem, ledger.line());
+pub fn guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64) -> Result<(), Stop> {
+    proof.begin("beam search", None);
+    let (problem, threshold) = (proof.problem, proof.pruning_threshold());
     let (mut tree, mut words) = (Tree::default(), Vec::<(Wide, Option<Node>)>::new());
     let mut prefixes = vec![(None, Place::START, completions.root().1)];
     let (mut outcome, mut expanded) = (Ok(()), 1);
@@ -102,10 +102,10 @@ pub fn guided<C: Completions>(ledger: &mut Ledger, completions: &C, work: u64) -
         (CHILD_WORK + completions.extend(Place::START, &prefixes[0].2, false, &mut |_, _, _, _| {})) as u64;
     for length in 0..=problem.lengths.max {
         let vector_bytes = prefixes.first().map_or(0, |(.., vector)| C::bytes_of(vector));
-        let room = ledger.memory.min(MOST_BYTES)
+        let room = proof.memory.min(MOST_BYTES)
             / (3 * (size_of::<C::Vector>() + vector_bytes) + TRAIL_BYTES * problem.lengths.max);
         let affordable = (work / problem.lengths.max as u64 * expanded / spent) as usize;
-        let (width, mut bar, mut children) = (affordable.min(room).max(1), line, Vec::new());
+        let (width, mut bar, mut children) = (affordable.min(room).max(1), threshold, Vec::new());
         for (node, place, vector) in prefixes {
             if problem.language.may_stop(place) {
                 words.push((problem.objective.ceiling(completions.whole(place, &vector)), node));
@@ -118,16 +118,16 @@ pub fn guided<C: Completions>(ledger: &mut Ledger, completions: &C, work: u64) -
                     }
                 });
                 (spent, expanded) = (spent + (work + CHILD_WORK) as u64, expanded + 1);
-                ledger.spend(work + CHILD_WORK)?;
+                proof.spend(work + CHILD_WORK)?;
             }
             if children.len() >= 2 * width {
                 bar = trim(&mut children, width).unwrap_or(bar);
             }
         }
-        if trim(&mut children, width).is_some() || bar > line {
+        if trim(&mut children, width).is_some() || bar > threshold {
             outcome = Err(if affordable > room { Stop::Unsuited } else { Stop::OverAllowance });
         }
-        trim(&mut words, ledger.ranks);
+        trim(&mut words, proof.ranks);
         prefixes = children
             .into_iter()
             .map(|(_, (node, symbol, place, vector))| (Some(tree.add(node, symbol)), place, vector))
@@ -135,8 +135,8 @@ pub fn guided<C: Completions>(ledger: &mut Ledger, completions: &C, work: u64) -
     }
     words.sort_by_key(|(ceiling, _)| Reverse(*ceiling));
     for (ceiling, node) in words {
-        if ceiling > ledger.enough() || problem.goal.is_some() {
-            ledger.weigh(&tree.spell(node), Finder::Beam)?;
+        if ceiling > proof.sufficient_bound() || problem.goal.is_some() {
+            proof.weigh(&tree.spell(node), Finder::Beam)?;
         }
     }
     outcome

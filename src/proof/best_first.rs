@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::bounds::Completions;
-use super::ledger::{Ledger, Stop};
+use super::state::{ProofState, Stop};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Interval, Wide};
 use crate::problem::Place;
@@ -53,7 +53,7 @@ struct Prefix<V> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Task {
+enum OpenKind {
     Expand,
     /// Weigh the prefix as a whole word.
     Weigh,
@@ -63,12 +63,12 @@ enum Task {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Open {
     ceiling: Wide,
-    task: Task,
+    task: OpenKind,
     prefix: Reverse<usize>,
 }
 
-struct Search<'a, 'l, C: Completions> {
-    ledger: &'a mut Ledger<'l>,
+struct BestFirst<'a, 'l, C: Completions> {
+    proof: &'a mut ProofState<'l>,
     completions: &'a C,
     tree: Tree,
     prefixes: Vec<Prefix<C::Vector>>,
@@ -78,13 +78,16 @@ struct Search<'a, 'l, C: Completions> {
     bytes: usize,
 }
 
-pub fn prove<C: Completions>(ledger: &mut Ledger, completions: &C) -> Result<(), Stop> {
-    ledger.begin("best-first search", None);
+pub fn prove<C: Completions>(proof: &mut ProofState, completions: &C) -> Result<(), Stop> {
+    proof.begin("best-first search", None);
     let (weights, vector) = completions.root();
-    let root =
-        Open { ceiling: ledger.problem.objective.ceiling(weights), task: Task::Expand, prefix: Reverse(0) };
-    let mut search = Search {
-        ledger,
+    let root = Open {
+        ceiling: proof.problem.objective.ceiling(weights),
+        task: OpenKind::Expand,
+        prefix: Reverse(0),
+    };
+    let mut search = BestFirst {
+        proof,
         completions,
         tree: Tree::default(),
         bytes: completions.bytes() + C::bytes_of(&vector),
@@ -95,21 +98,21 @@ pub fn prove<C: Completions>(ledger: &mut Ledger, completions: &C) -> Result<(),
     search.run()
 }
 
-impl<C: Completions> Search<'_, '_, C> {
+impl<C: Completions> BestFirst<'_, '_, C> {
     fn run(&mut self) -> Result<(), Stop> {
-        let mut courtesies = COURTESY + self.ledger.ranks;
+        let mut courtesies = COURTESY + self.proof.ranks;
         for dives in 0u64.. {
             let highest = self.open.peek().map_or(Wide::LOWEST, |open| open.ceiling);
-            let (rest, is_done) = (highest.max(self.dropped), highest <= self.ledger.enough());
+            let (rest, is_done) = (highest.max(self.dropped), highest <= self.proof.sufficient_bound());
             if is_done || dives % DIVES_PER_REPORT == 0 {
-                self.ledger.bound(rest);
+                self.proof.bound(rest);
             }
-            if is_done && (courtesies == 0 || highest <= self.ledger.line()) {
+            if is_done && (courtesies == 0 || highest <= self.proof.pruning_threshold()) {
                 break;
             }
             courtesies -= usize::from(is_done);
             // A dive holds what it has not queued, so one that is cut off leaves the bound from before it.
-            self.dive(highest).inspect_err(|_| self.ledger.bound(rest))?;
+            self.dive(highest).inspect_err(|_| self.proof.bound(rest))?;
         }
         Ok(())
     }
@@ -118,8 +121,8 @@ impl<C: Completions> Search<'_, '_, C> {
     fn dive(&mut self, highest: Wide) -> Result<(), Stop> {
         let mut current = self.open.pop();
         while let Some(Open { task, prefix: Reverse(prefix), .. }) = current {
-            if task == Task::Weigh {
-                return self.ledger.weigh(&self.tree.spell(self.prefixes[prefix].node), self.ledger.finder);
+            if task == OpenKind::Weigh {
+                return self.proof.weigh(&self.tree.spell(self.prefixes[prefix].node), self.proof.finder);
             }
             current = self.expand(prefix, highest - highest.abs() * DIVE_MARGIN)?;
         }
@@ -128,25 +131,29 @@ impl<C: Completions> Search<'_, '_, C> {
 
     /// Queues what follows a prefix, except that the best is returned if it reaches `dive_above`.
     fn expand(&mut self, prefix: usize, dive_above: Wide) -> Result<Option<Open>, Stop> {
-        let (problem, line) = (self.ledger.problem, self.ledger.line());
+        let (problem, threshold) = (self.proof.problem, self.proof.pruning_threshold());
         let Prefix { node, place, ref mut vector } = self.prefixes[prefix];
         let Some(vector) = vector.take() else { return Ok(None) };
         self.bytes -= C::bytes_of(&vector);
         // The ceiling of some words, unless they cannot matter.
         let mut consider = |weights: Interval| {
             let ceiling = problem.objective.ceiling(weights);
-            if ceiling <= line {
+            if ceiling <= threshold {
                 self.dropped = self.dropped.max(ceiling);
             }
-            (ceiling > line).then_some(ceiling)
+            (ceiling > threshold).then_some(ceiling)
         };
         let (mut next, mut work) = (Vec::new(), EXPANSION_WORK);
         if problem.language.may_stop(place) {
             let ceiling = consider(self.completions.whole(place, &vector));
-            next.extend(ceiling.map(|ceiling| Open { ceiling, task: Task::Weigh, prefix: Reverse(prefix) }));
+            next.extend(ceiling.map(|ceiling| Open {
+                ceiling,
+                task: OpenKind::Weigh,
+                prefix: Reverse(prefix),
+            }));
         }
         if place.length < problem.lengths.max {
-            let wants_zeros = problem.objective.ceiling(Interval::ZERO) > line;
+            let wants_zeros = problem.objective.ceiling(Interval::ZERO) > threshold;
             let mut visited = 0;
             work += self.completions.extend(
                 place,
@@ -159,7 +166,7 @@ impl<C: Completions> Search<'_, '_, C> {
                     // Growing lists hold up to twice what they use.
                     self.bytes +=
                         C::bytes_of(&vector) + 2 * (size_of::<Prefix<C::Vector>>() + size_of::<Open>());
-                    next.push(Open { ceiling, task: Task::Expand, prefix: Reverse(self.prefixes.len()) });
+                    next.push(Open { ceiling, task: OpenKind::Expand, prefix: Reverse(self.prefixes.len()) });
                     self.prefixes.push(Prefix {
                         node: Some(self.tree.add(node, symbol)),
                         place,
@@ -171,11 +178,11 @@ impl<C: Completions> Search<'_, '_, C> {
                 consider(Interval::ZERO);
             }
         }
-        self.ledger.spend(work + QUEUEING_WORK * next.len())?;
-        if self.bytes + self.tree.bytes() > self.ledger.memory / 2 {
+        self.proof.spend(work + QUEUEING_WORK * next.len())?;
+        if self.bytes + self.tree.bytes() > self.proof.memory / 2 {
             return Err(Stop::Unsuited);
         }
-        let whole_word = next.iter().find(|open| open.task == Task::Weigh && open.ceiling >= dive_above);
+        let whole_word = next.iter().find(|open| open.task == OpenKind::Weigh && open.ceiling >= dive_above);
         let dive =
             whole_word.or_else(|| next.iter().max()).copied().filter(|open| open.ceiling >= dive_above);
         self.open.extend(next.into_iter().filter(|open| Some(*open) != dive));

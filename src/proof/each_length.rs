@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::ledger::{Findings, Host, LengthBest, Settings, Stop};
-use super::meet::Atlas;
+use super::meet::EnclosureCache;
 use super::relay::Relay;
+use super::state::{Findings, Host, LengthBest, Settings, Stop};
 use crate::problem::{Lengths, Problem};
 
 /// A first pass gives each length a word, and proves the easy ones, with this much work in all.
@@ -23,7 +23,7 @@ pub fn prove_each_length(problem: &Problem, settings: &Settings, host: &mut dyn 
 }
 
 fn passes(relay: &mut Relay) -> Result<(), Stop> {
-    let (Lengths { min, max }, atlas) = (relay.problem.lengths, Atlas::default());
+    let (Lengths { min, max }, enclosure_cache) = (relay.problem.lengths, EnclosureCache::default());
     let mut open: Vec<usize> = (min..=max).collect();
     for pass in 0..=LAST_PASS {
         let budget = if pass == 0 {
@@ -32,7 +32,7 @@ fn passes(relay: &mut Relay) -> Result<(), Stop> {
             SECOND_PASS_WORK << (3 * (pass - 1))
         };
         for length in std::mem::take(&mut open) {
-            if !prove_length(relay, length, budget, &atlas)? {
+            if !prove_length(relay, length, budget, &enclosure_cache)? {
                 open.push(length);
             }
         }
@@ -42,14 +42,19 @@ fn passes(relay: &mut Relay) -> Result<(), Stop> {
 }
 
 /// Says whether the length is done with.
-fn prove_length(relay: &mut Relay, length: usize, budget: u64, atlas: &Atlas) -> Result<bool, Stop> {
+fn prove_length(
+    relay: &mut Relay,
+    length: usize,
+    budget: u64,
+    enclosure_cache: &EnclosureCache,
+) -> Result<bool, Stop> {
     let mut part = relay.problem.with_lengths(Lengths { min: length, max: length });
     part.goal = None;
     let rows = relay.findings.beyond.each_length.clone();
     let position = rows.binary_search_by_key(&length, |best| best.row.word.len());
     relay.hints.extend(position.map(|position| (rows[position].row.word.clone(), rows[position].row.origin)));
     drop(rows);
-    let findings = relay.prove(&part, budget, atlas)?;
+    let findings = relay.prove(&part, budget, enclosure_cache)?;
     let Some(row) = findings.ranking.rows().first().cloned() else { return Ok(part.language.is_empty()) };
     let is_proved =
         findings.rest.is_some_and(|rest| findings.ranking.proved_ranks(rest, relay.settings.tolerance) > 0);

@@ -1,6 +1,6 @@
 //! The only proof about a command: asking it every word, and then some of them again.
 
-use super::ledger::{Findings, Host, Ledger, Settings, Stop, WORD_OVERHEAD};
+use super::state::{Findings, Host, ProofState, Settings, Stop, WORD_OVERHEAD};
 use crate::automaton::Word;
 use crate::eval::{Halt, Wide};
 use crate::network::Freshness;
@@ -20,25 +20,25 @@ pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Fin
     // Long words would fill the memory before the budget is spent.
     let most = most.min(settings.memory / (WORD_OVERHEAD + 8 * problem.lengths.max));
     let (words, halt) = (problem.language.first_words(most + 1), host.interrupt());
-    let mut ledger = Ledger::new(problem, host, settings);
-    ledger.turn("every word", u64::MAX, |ledger| {
+    let mut proof = ProofState::new(problem, host, settings);
+    proof.attempt("every word", u64::MAX, |proof| {
         if !settings.is_exhaustive && (words.len() > most || !problem.can_afford(&words)) {
             return Err(Stop::Unsuited);
         }
-        ledger.begin("asking every word", None);
+        proof.begin("asking every word", None);
         for batch in words.chunks(BATCH) {
             problem.ask(batch.iter().map(Vec::as_slice), Freshness::FromThisRun, &*halt);
-            batch.iter().try_for_each(|word| ledger.weigh(word, Finder::Exhaustive))?;
+            batch.iter().try_for_each(|word| proof.weigh(word, Finder::Exhaustive))?;
         }
-        let is_proved = words.len() <= most && is_confirmed(ledger, &words, &*halt);
-        is_proved.then(|| ledger.bound(Wide::LOWEST)).ok_or(Stop::Unsuited)
+        let is_proved = words.len() <= most && is_confirmed(proof, &words, &*halt);
+        is_proved.then(|| proof.bound(Wide::LOWEST)).ok_or(Stop::Unsuited)
     });
-    ledger.findings
+    proof.findings
 }
 
 /// Whether the answers repeat, and so closely that no word could reach the goal on another day.
-fn is_confirmed(ledger: &Ledger, words: &[Word], halt: Halt) -> bool {
-    let (problem, ranking) = (ledger.problem, &ledger.findings.ranking);
+fn is_confirmed(proof: &ProofState, words: &[Word], halt: Halt) -> bool {
+    let (problem, ranking) = (proof.problem, &proof.findings.ranking);
     let best: Vec<_> = ranking.rows().iter().take(LEAST_CONFIRMED_WORDS).map(|row| &row.word).collect();
     let sample =
         words.iter().step_by(words.len().div_ceil(CONFIRMED_WORDS)).filter(|word| !best.contains(word));

@@ -1,14 +1,14 @@
 //! A proof for one range of lengths.
 
 use super::beams::TwoSidedBeam;
-use super::bounds::{self, Shared, Squares, StateIntervals};
+use super::bounds::{self, LazyBound, Squares, StateIntervals};
 use super::guided::{DominanceSearch, Guided};
 use super::layers::Layers;
-use super::ledger::{Findings, Host, Ledger, Settings, Stop};
-use super::meet::{Atlas, Geometry, Meet};
+use super::meet::{EnclosureCache, Geometry, Meet};
 use super::schedule;
+use super::state::{Findings, Host, ProofState, Settings, Stop};
 use super::technique::Technique;
-use super::zero::Zero;
+use super::zero::ZeroTest;
 use crate::eval::Wide;
 use crate::problem::{Finder, Problem};
 
@@ -17,10 +17,10 @@ const TIE_ALLOWANCE: u64 = 30_000_000;
 
 /// Among techniques of equal promise, the earlier goes first.
 pub fn techniques<'a>(
-    intervals: &Shared<StateIntervals<'a>>,
-    atlas: &Atlas,
+    intervals: &LazyBound<StateIntervals<'a>>,
+    enclosure_cache: &EnclosureCache,
 ) -> Vec<Box<dyn Technique<'a> + 'a>> {
-    let squares = Shared::<Squares>::default();
+    let squares = LazyBound::<Squares>::default();
     vec![
         Box::new(TwoSidedBeam),
         Box::new(Guided::beam(intervals.clone())),
@@ -28,17 +28,22 @@ pub fn techniques<'a>(
         Box::new(Guided::best_first(intervals.clone())),
         Box::new(Guided::best_first(squares)),
         Box::new(DominanceSearch::default()),
-        Box::new(Zero),
+        Box::new(ZeroTest),
         Box::new(Layers::new(intervals.clone())),
-        Box::new(Meet::new(None, atlas)),
-        Box::new(Meet::new(Some(Geometry::Ellipsoid), atlas)),
-        Box::new(Meet::new(Some(Geometry::Cone), atlas)),
+        Box::new(Meet::new(None, enclosure_cache)),
+        Box::new(Meet::new(Some(Geometry::Ellipsoid), enclosure_cache)),
+        Box::new(Meet::new(Some(Geometry::Cone), enclosure_cache)),
     ]
 }
 
 /// Returns when the question is answered, when the host says so, or when no technique is left;
 /// what it returns is true in each case.
-pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host, atlas: &Atlas) -> Findings {
+pub fn prove(
+    problem: &Problem,
+    settings: &Settings,
+    host: &mut dyn Host,
+    enclosure_cache: &EnclosureCache,
+) -> Findings {
     if problem.language.is_empty() || problem.lengths.max == 0 {
         let mut findings = Findings { rest: Some(Wide::LOWEST), ..Findings::new(settings.top) };
         if !problem.language.is_empty() {
@@ -46,44 +51,44 @@ pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host, atlas:
         }
         return findings;
     }
-    run(problem, settings, host, |ledger, intervals| {
+    run(problem, settings, host, |proof, intervals| {
         if !settings.is_exhaustive {
-            return schedule::run(ledger, techniques(intervals, atlas));
+            return schedule::run(proof, techniques(intervals, enclosure_cache));
         }
-        ledger.finder = Finder::Exhaustive;
-        schedule::weigh_first_words(ledger)?;
-        to_the_end(&mut Meet::new(None, atlas), ledger)?;
-        to_the_end(&mut Layers::new(intervals.clone()), ledger)
+        proof.finder = Finder::Exhaustive;
+        schedule::weigh_first_words(proof)?;
+        to_the_end(&mut Meet::new(None, enclosure_cache), proof)?;
+        to_the_end(&mut Layers::new(intervals.clone()), proof)
     })
 }
 
 /// Runs one technique with no limit on its work, unless the question is answered.
-pub fn to_the_end<'a>(technique: &mut dyn Technique<'a>, ledger: &mut Ledger<'a>) -> Result<(), Stop> {
-    if ledger.is_answered() {
+pub fn to_the_end<'a>(technique: &mut dyn Technique<'a>, proof: &mut ProofState<'a>) -> Result<(), Stop> {
+    if proof.is_answered() {
         return Ok(());
     }
-    let turn = ledger.turn(technique.name(), u64::MAX, |ledger| technique.attempt(ledger, 0));
-    if turn.outcome == Err(Stop::Halted) { turn.outcome } else { Ok(()) }
+    let attempt = proof.attempt(technique.name(), u64::MAX, |proof| technique.attempt(proof, 0));
+    if attempt.outcome == Err(Stop::Halted) { attempt.outcome } else { Ok(()) }
 }
 
 pub fn run<'a>(
     problem: &'a Problem,
     settings: &Settings,
     host: &'a mut dyn Host,
-    schedule: impl FnOnce(&mut Ledger<'a>, &Shared<StateIntervals<'a>>) -> Result<(), Stop>,
+    schedule: impl FnOnce(&mut ProofState<'a>, &LazyBound<StateIntervals<'a>>) -> Result<(), Stop>,
 ) -> Findings {
-    let (mut ledger, intervals) = (Ledger::new(problem, host, settings), Shared::default());
-    ledger.bound(problem.objective.ceiling(bounds::by_norms(problem)));
-    if schedule(&mut ledger, &intervals).is_ok() && may_hide_ties(&ledger) {
+    let (mut proof, intervals) = (ProofState::new(problem, host, settings), LazyBound::default());
+    proof.bound(problem.objective.ceiling(bounds::by_norms(problem)));
+    if schedule(&mut proof, &intervals).is_ok() && may_hide_ties(&proof) {
         let mut layers = Layers::new(intervals);
-        ledger.turn(layers.name(), TIE_ALLOWANCE, |ledger| layers.attempt(ledger, 0));
+        proof.attempt(layers.name(), TIE_ALLOWANCE, |proof| layers.attempt(proof, 0));
     }
-    ledger.findings
+    proof.findings
 }
 
 /// Whether the proof leaned on the tolerance, so that a word outside may tie with the last row.
-fn may_hide_ties(ledger: &Ledger) -> bool {
-    let Findings { ranking, rest, .. } = &ledger.findings;
+fn may_hide_ties(proof: &ProofState) -> bool {
+    let Findings { ranking, rest, .. } = &proof.findings;
     let is_level = ranking.last().zip(*rest).is_some_and(|(last, rest)| rest >= last.score.near.down(8));
-    is_level && ledger.problem.goal.is_none() && ledger.ranks == ranking.capacity() && ledger.is_answered()
+    is_level && proof.problem.goal.is_none() && proof.ranks == ranking.capacity() && proof.is_answered()
 }

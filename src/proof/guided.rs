@@ -1,8 +1,8 @@
 //! The techniques that search prefixes under a bound on their completions.
 
-use super::bounds::{Completions, Dominance, Shared, Standing};
-use super::ledger::{Ledger, Stop};
-use super::technique::{Prospect, Technique};
+use super::bounds::{Completions, Dominance, LazyBound, SharedBound};
+use super::state::{ProofState, Stop};
+use super::technique::{Estimate, Technique};
 use super::{beams, best_first};
 use crate::problem::Problem;
 
@@ -10,56 +10,54 @@ const FIRST_CAP: usize = 8;
 const FIRST_BEAM_WORK: u64 = 500_000;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Way {
+enum Strategy {
     BestFirst,
     Beam,
 }
 
 pub struct Guided<C> {
-    bound: Shared<C>,
-    way: Way,
+    bound: LazyBound<C>,
+    strategy: Strategy,
 }
 
 impl<C> Guided<C> {
-    pub fn best_first(bound: Shared<C>) -> Self {
-        Self { bound, way: Way::BestFirst }
+    pub fn best_first(bound: LazyBound<C>) -> Self {
+        Self { bound, strategy: Strategy::BestFirst }
     }
 
-    pub fn beam(bound: Shared<C>) -> Self {
-        Self { bound, way: Way::Beam }
+    pub fn beam(bound: LazyBound<C>) -> Self {
+        Self { bound, strategy: Strategy::Beam }
     }
 }
 
 /// Runs a beam with `work`. It is only worth anything whole, so it may overrun.
-fn beam_within<C: Completions>(ledger: &mut Ledger, completions: &C, work: u64) -> Result<(), Stop> {
-    let allowance = std::mem::replace(&mut ledger.allowance, u64::MAX);
-    let outcome = beams::guided(ledger, completions, work);
-    ledger.allowance = allowance;
+fn beam_within<C: Completions>(proof: &mut ProofState, completions: &C, work: u64) -> Result<(), Stop> {
+    let allowance = std::mem::replace(&mut proof.allowance, u64::MAX);
+    let outcome = beams::guided(proof, completions, work);
+    proof.allowance = allowance;
     outcome
 }
 
-impl<'a, C: Standing<'a>> Technique<'a> for Guided<C> {
+impl<'a, C: SharedBound<'a>> Technique<'a> for Guided<C> {
     fn name(&self) -> &'static str {
-        C::NAMES[self.way as usize]
+        C::NAMES[self.strategy as usize]
     }
 
     fn proves(&self) -> bool {
-        self.way == Way::BestFirst
+        self.strategy == Strategy::BestFirst
     }
 
-    fn prospect(&self, problem: &Problem) -> Option<Prospect> {
-        C::prospect(problem)
+    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+        C::estimate(problem)
     }
 
-    fn attempt(&mut self, ledger: &mut Ledger<'a>, round: u32) -> Result<(), Stop> {
-        let completions = self.bound.get(ledger)?;
-        match self.way {
-            Way::BestFirst => best_first::prove(ledger, &*completions),
-            Way::Beam => beam_within(
-                ledger,
-                &*completions,
-                (ledger.allowance / 16).max(FIRST_BEAM_WORK << (2 * round)),
-            ),
+    fn attempt(&mut self, proof: &mut ProofState<'a>, round: u32) -> Result<(), Stop> {
+        let completions = self.bound.get(proof)?;
+        match self.strategy {
+            Strategy::BestFirst => best_first::prove(proof, &*completions),
+            Strategy::Beam => {
+                beam_within(proof, &*completions, (proof.allowance / 16).max(FIRST_BEAM_WORK << (2 * round)))
+            }
         }
     }
 }
@@ -81,29 +79,29 @@ impl<'a> Technique<'a> for DominanceSearch<'a> {
         "dominance"
     }
 
-    fn prospect(&self, problem: &Problem) -> Option<Prospect> {
-        let prospect = Prospect::of(Dominance::new(problem)?.work(FIRST_CAP));
+    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+        let estimate = Estimate::of(Dominance::new(problem)?.work(FIRST_CAP));
         // Levels are only worth anything whole, and the cap limits their work.
-        Some(Prospect { allowance: 16 * prospect.allowance, ..prospect })
+        Some(Estimate { allowance: 16 * estimate.allowance, ..estimate })
     }
 
-    fn attempt(&mut self, ledger: &mut Ledger<'a>, _: u32) -> Result<(), Stop> {
-        self.dominance = self.dominance.take().or_else(|| Dominance::new(ledger.problem));
+    fn attempt(&mut self, proof: &mut ProofState<'a>, _: u32) -> Result<(), Stop> {
+        self.dominance = self.dominance.take().or_else(|| Dominance::new(proof.problem));
         let dominance = self.dominance.as_mut().ok_or(Stop::Unsuited)?;
-        ledger.begin("pruning dominated half-words", None);
-        let allowance = ledger.allowance;
-        if !dominance.covers(ledger) {
-            dominance.refine(self.cap, ledger)?;
+        proof.begin("pruning dominated half-words", None);
+        let allowance = proof.allowance;
+        if !dominance.covers(proof) {
+            dominance.refine(self.cap, proof)?;
         }
-        let searching = (allowance.saturating_sub(ledger.allowance)).max(FIRST_BEAM_WORK);
-        if beam_within(ledger, dominance, searching / 6) == Err(Stop::Halted) {
+        let searching = (allowance.saturating_sub(proof.allowance)).max(FIRST_BEAM_WORK);
+        if beam_within(proof, dominance, searching / 6) == Err(Stop::Halted) {
             return Err(Stop::Halted);
         }
         // Until the bound is exact, a tighter one helps more than a longer search.
-        if !dominance.is_exact() && !ledger.is_unlimited() {
-            ledger.allowance = searching / 3;
+        if !dominance.is_exact() && !proof.is_unlimited() {
+            proof.allowance = searching / 3;
         }
-        let outcome = best_first::prove(ledger, dominance);
+        let outcome = best_first::prove(proof, dominance);
         if outcome.is_err() {
             self.cap = dominance.next_cap(self.cap);
         }

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use ahash::HashMap;
 
-use super::bounds::{Shared, Standing, StateIntervals};
-use super::ledger::{Ledger, Stop, WORD_OVERHEAD};
-use super::technique::{Prospect, Technique};
+use super::bounds::{LazyBound, SharedBound, StateIntervals};
+use super::state::{ProofState, Stop, WORD_OVERHEAD};
+use super::technique::{Estimate, Technique};
 use crate::automaton::{Fraction, Word};
 use crate::eval::{ExactModel, ExactVector, Interval, Wide};
 use crate::problem::{Class, Place, Problem, Weighed};
@@ -29,11 +29,11 @@ const WORD_WORK: usize = 50;
 type Layer = BTreeMap<(Place, ExactVector), Vec<Word>>;
 
 pub struct Layers<'a> {
-    intervals: Shared<StateIntervals<'a>>,
+    intervals: LazyBound<StateIntervals<'a>>,
 }
 
 impl<'a> Layers<'a> {
-    pub fn new(intervals: Shared<StateIntervals<'a>>) -> Self {
+    pub fn new(intervals: LazyBound<StateIntervals<'a>>) -> Self {
         Self { intervals }
     }
 }
@@ -43,14 +43,14 @@ fn is_sparse(problem: &Problem) -> bool {
 }
 
 /// The series with fewer states, if it has spare ones and the allowance pays for finding out.
-fn reduced(ledger: &mut Ledger) -> Result<Option<ExactModel>, Stop> {
-    let series = ledger.problem.series();
-    let limbs = ledger.problem.exact.limbs(series.states().pow(2));
+fn reduced(proof: &mut ProofState) -> Result<Option<ExactModel>, Stop> {
+    let series = proof.problem.series();
+    let limbs = proof.problem.exact.limbs(series.states().pow(2));
     let work = series.states().pow(3) * series.alphabet().len() * (PRODUCT_WORK + limbs * limbs);
-    if series.states() > REDUCED_STATES || series.is_deterministic() || work as u64 > ledger.allowance / 2 {
+    if series.states() > REDUCED_STATES || series.is_deterministic() || work as u64 > proof.allowance / 2 {
         return Ok(None);
     }
-    ledger.spend(work)?;
+    proof.spend(work)?;
     let smaller = series.reduced().ok().filter(|reduced| reduced.states() < series.states());
     Ok(smaller.map(|smaller| ExactModel::new(Arc::new(smaller))))
 }
@@ -60,21 +60,21 @@ impl<'a> Technique<'a> for Layers<'a> {
         "exact enumeration"
     }
 
-    fn prospect(&self, problem: &Problem) -> Option<Prospect> {
-        let doubt =
+    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+        let cost_factor =
             if is_sparse(problem) { 2.0 } else { DENSE_DOUBT.min(problem.series().dense_entries() as f64) };
-        Some(StateIntervals::prospect(problem)?.doubted(doubt))
+        Some(StateIntervals::estimate(problem)?.with_cost_factor(cost_factor))
     }
 
-    fn attempt(&mut self, ledger: &mut Ledger<'a>, round: u32) -> Result<(), Stop> {
-        let smaller = if prefers_reduction(ledger.problem, round) { reduced(ledger)? } else { None };
-        let intervals = match smaller.is_none().then(|| self.intervals.get(ledger)) {
+    fn attempt(&mut self, proof: &mut ProofState<'a>, round: u32) -> Result<(), Stop> {
+        let smaller = if prefers_reduction(proof.problem, round) { reduced(proof)? } else { None };
+        let intervals = match smaller.is_none().then(|| self.intervals.get(proof)) {
             Some(Err(Stop::Unsuited)) => None,
             intervals => intervals.transpose()?,
         };
         let (dropped, _) =
-            enumerate(ledger, smaller.as_ref().unwrap_or(&ledger.problem.exact), intervals.as_deref())?;
-        ledger.bound(dropped);
+            enumerate(proof, smaller.as_ref().unwrap_or(&proof.problem.exact), intervals.as_deref())?;
+        proof.bound(dropped);
         Ok(())
     }
 }
@@ -86,27 +86,27 @@ fn prefers_reduction(problem: &Problem, round: u32) -> bool {
 
 /// Bounds the words of any length, if they have only finitely many vectors. The problem's maximum length
 /// must be far beyond where those are all met.
-pub fn close(ledger: &mut Ledger, round: u32) -> Result<(), Stop> {
-    let problem = ledger.problem;
-    let smaller = if prefers_reduction(problem, round) { reduced(ledger)? } else { None };
-    let (dropped, length) = enumerate(ledger, smaller.as_ref().unwrap_or(&problem.exact), None)?;
+pub fn close(proof: &mut ProofState, round: u32) -> Result<(), Stop> {
+    let problem = proof.problem;
+    let smaller = if prefers_reduction(problem, round) { reduced(proof)? } else { None };
+    let (dropped, length) = enumerate(proof, smaller.as_ref().unwrap_or(&problem.exact), None)?;
     if length + problem.language.pattern.classes() >= problem.lengths.max {
         return Err(Stop::Unsuited);
     }
-    ledger.bound(dropped);
+    proof.bound(dropped);
     Ok(())
 }
 
 /// Returns a bound on the words that were not recorded, and the length at which nothing new followed.
 fn enumerate(
-    ledger: &mut Ledger,
+    proof: &mut ProofState,
     exact: &ExactModel,
     intervals: Option<&StateIntervals>,
 ) -> Result<(Wide, usize), Stop> {
-    ledger.begin("exact enumeration", None);
-    let problem = ledger.problem;
+    proof.begin("exact enumeration", None);
+    let problem = proof.problem;
     // One more than are wanted shows that the last place is a tie.
-    let wanted = ledger.findings.ranking.capacity() + 1;
+    let wanted = proof.findings.ranking.capacity() + 1;
     let mut layer = Layer::from([((Place::START, exact.start()), vec![Word::new()])]);
     // How many shorter words led to each vector. Whatever follows a later one follows those too.
     let mut earlier = HashMap::<(Class, ExactVector), usize>::default();
@@ -121,23 +121,23 @@ fn enumerate(
                 if words.is_empty() {
                     continue;
                 }
-                if count > 0 || earlier_bytes < ledger.memory / 4 {
+                if count > 0 || earlier_bytes < proof.memory / 4 {
                     earlier_bytes += if count > 0 { 0 } else { bytes_of(&vector) };
                     earlier.insert(key, count + words.len());
                 }
             }
             if problem.language.may_stop(place) {
-                dropped = dropped.max(offer(ledger, exact.finish(&vector), &words));
+                dropped = dropped.max(offer(proof, exact.finish(&vector), &words));
             }
             for symbol in problem.alphabet().symbols() {
                 let Some(place) = problem.language.next(place, symbol) else { continue };
                 let longer = exact.step(&vector, symbol);
-                ledger.spend(STEP_WORK + exact.step_cost(&longer))?;
+                proof.spend(STEP_WORK + exact.step_cost(&longer))?;
                 let entries =
                     longer.iter().map(|(state, entry)| (*state, Interval::around(Wide::of_fraction(entry))));
                 let ceiling =
                     intervals.map(|intervals| problem.objective.ceiling(intervals.after(place, entries)));
-                if let Some(ceiling) = ceiling.filter(|ceiling| *ceiling < ledger.line()) {
+                if let Some(ceiling) = ceiling.filter(|ceiling| *ceiling < proof.pruning_threshold()) {
                     dropped = dropped.max(ceiling);
                     continue;
                 }
@@ -149,8 +149,8 @@ fn enumerate(
                 kept.truncate(wanted);
                 bytes += if before == 0 { vector_bytes } else { 0 }
                     + (kept.len() - before) * (WORD_OVERHEAD + 4 * length);
-                ledger.spend(kept.len() * (WORD_WORK + length / 4))?;
-                if bytes > ledger.memory / 4 {
+                proof.spend(kept.len() * (WORD_WORK + length / 4))?;
+                if bytes > proof.memory / 4 {
                     return Err(Stop::Unsuited);
                 }
             }
@@ -168,15 +168,15 @@ fn bytes_of(vector: &ExactVector) -> usize {
 }
 
 /// Records words of one weight, or returns a ceiling of their score if they cannot matter.
-fn offer(ledger: &mut Ledger, weight: Fraction, words: &[Word]) -> Wide {
-    let problem = ledger.problem;
+fn offer(proof: &mut ProofState, weight: Fraction, words: &[Word]) -> Wide {
+    let problem = proof.problem;
     let ceiling = problem.objective.ceiling(Interval::around(Wide::of_fraction(&weight)));
-    if ceiling < ledger.line() {
+    if ceiling < proof.pruning_threshold() {
         return ceiling;
     }
-    let row = problem.row(weight.into_rational(), Word::new(), ledger.finder.into());
+    let row = problem.row(weight.into_rational(), Word::new(), proof.finder.into());
     for word in words {
-        ledger.record(Weighed { word: word.clone(), ..row.clone() });
+        proof.record(Weighed { word: word.clone(), ..row.clone() });
     }
     Wide::LOWEST
 }

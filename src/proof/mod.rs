@@ -8,7 +8,6 @@ mod every_word;
 mod finite;
 mod guided;
 mod layers;
-mod ledger;
 #[cfg(test)]
 mod length_tests;
 mod meet;
@@ -17,6 +16,7 @@ mod relay;
 mod rounding;
 mod schedule;
 mod shortest;
+mod state;
 mod technique;
 #[cfg(test)]
 mod tests;
@@ -24,8 +24,8 @@ mod unlimited;
 mod zero;
 
 pub use each_length::prove_each_length;
-pub use ledger::{Beyond, Findings, Host, LengthBest, Pump, Settings, Stop, Turn};
 pub use pump::quick_pump;
+pub use state::{Attempt, Beyond, Findings, Host, LengthBest, Pump, Settings, Stop};
 
 use crate::problem::Problem;
 use relay::Relay;
@@ -37,7 +37,7 @@ pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Fin
     if problem.has_network() {
         return every_word::prove(problem, settings, host);
     } else if !question.is_unlimited && !question.wants_shortest {
-        return finite::prove(problem, settings, host, &meet::Atlas::default());
+        return finite::prove(problem, settings, host, &meet::EnclosureCache::default());
     }
     let mut relay = Relay::new(problem, *settings, host);
     // Whatever stopped it, the findings stand.

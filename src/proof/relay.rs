@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::finite;
-use super::ledger::{Findings, Host, Settings, Stop};
-use super::meet::Atlas;
+use super::meet::EnclosureCache;
+use super::state::{Findings, Host, Settings, Stop};
 use crate::automaton::Word;
 use crate::eval::Wide;
 use crate::problem::{Finder, Origin, Problem, sufficient};
@@ -79,12 +79,17 @@ impl<'a> Relay<'a> {
     }
 
     /// Proves `part`, which is the problem for other lengths, as far as `budget` goes.
-    pub fn prove(&mut self, part: &Problem, budget: u64, atlas: &Atlas) -> Result<Findings, Stop> {
+    pub fn prove(
+        &mut self,
+        part: &Problem,
+        budget: u64,
+        enclosure_cache: &EnclosureCache,
+    ) -> Result<Findings, Stop> {
         let known = self.findings.ranking.rows().iter().take(HINTS);
         self.hints.extend(known.map(|row| (row.word.clone(), row.origin)));
         let settings = self.settings;
         self.within(budget, |relay| {
-            let findings = finite::prove(part, &settings, relay, atlas);
+            let findings = finite::prove(part, &settings, relay, enclosure_cache);
             relay.absorb(&findings);
             findings
         })
@@ -93,7 +98,7 @@ impl<'a> Relay<'a> {
     /// Takes over the words and the effort of a proof that has ended.
     pub fn absorb(&mut self, part: &Findings) {
         self.findings.evaluated += part.evaluated;
-        Arc::make_mut(&mut self.findings.turns).extend(part.turns.iter());
+        Arc::make_mut(&mut self.findings.attempts).extend(part.attempts.iter());
         self.report(part);
     }
 

@@ -1,8 +1,8 @@
 //! Which technique works next: the one whose next attempt is cheapest, given how its last one went.
 //! Work is counted, not timed, so a run repeats.
 
-use super::ledger::{Ledger, Stop, Turn};
-use super::technique::{Prospect, Technique};
+use super::state::{Attempt, ProofState, Stop};
+use super::technique::{Estimate, Technique};
 use crate::eval::Wide;
 
 const GROWTH: u64 = 4;
@@ -27,9 +27,9 @@ const FEW_RANKS: usize = 16;
 const SHORT_WORDS: usize = 30;
 const FIRST_ROUNDS: u32 = 3;
 
-struct Entry<'a> {
+struct Scheduled<'a> {
     technique: Box<dyn Technique<'a> + 'a>,
-    prospect: Prospect,
+    estimate: Estimate,
     round: u32,
     /// The bounds that its last two attempts gave, the later first.
     bounds: [Option<Wide>; 2],
@@ -37,36 +37,38 @@ struct Entry<'a> {
     is_spent: bool,
 }
 
-/// How far `bound` is from the `line` of the words that matter.
-fn gap(bound: Option<Wide>, line: Wide) -> f64 {
+/// How far `bound` is from the `threshold` of the words that matter.
+fn gap(bound: Option<Wide>, threshold: Wide) -> f64 {
     match bound {
-        Some(bound) if bound <= line => 0.0,
-        Some(bound) if !bound.is_zero() && !line.is_zero() && bound.is_negative() == line.is_negative() => {
-            (bound / line).log2().abs().min(WIDEST_GAP)
+        Some(bound) if bound <= threshold => 0.0,
+        Some(bound)
+            if !bound.is_zero() && !threshold.is_zero() && bound.is_negative() == threshold.is_negative() =>
+        {
+            (bound / threshold).log2().abs().min(WIDEST_GAP)
         }
         _ => WIDEST_GAP,
     }
 }
 
-impl Entry<'_> {
+impl Scheduled<'_> {
     /// Gaps are measured against the present line, since better words close them too.
-    fn price(&self, ledger: &Ledger) -> f64 {
-        let mut doubt = self.prospect.doubt;
+    fn price(&self, proof: &ProofState) -> f64 {
+        let mut cost_factor = self.estimate.cost_factor;
         if self.technique.proves() && self.round > 0 {
-            let [now, before] = self.bounds.map(|bound| gap(bound, ledger.line()));
+            let [now, before] = self.bounds.map(|bound| gap(bound, proof.pruning_threshold()));
             let is_stalled = self.round > 1 && now > CLOSING * before;
-            let is_outdone = gap(ledger.findings.rest, ledger.line()) < CLOSING * now;
-            doubt = (1.0 + now).powf(GAP_POWER)
+            let is_outdone = gap(proof.findings.rest, proof.pruning_threshold()) < CLOSING * now;
+            cost_factor = (1.0 + now).powf(GAP_POWER)
                 * if is_stalled { STALLED } else { 1.0 }
                 * if is_outdone { OUTDONE } else { 1.0 };
         }
-        self.prospect.work as f64 * doubt
+        self.estimate.work as f64 * cost_factor
     }
 
-    fn learn(&mut self, turn: Turn, has_gained: bool) {
-        self.bounds = [turn.bound, self.bounds[0]];
+    fn learn(&mut self, attempt: Attempt, has_gained: bool) {
+        self.bounds = [attempt.bound, self.bounds[0]];
         if !self.technique.proves() {
-            self.prospect.doubt = if !has_gained {
+            self.estimate.cost_factor = if !has_gained {
                 FRUITLESS
             } else if self.round == 0 {
                 UNTESTED
@@ -74,34 +76,34 @@ impl Entry<'_> {
                 FRUITFUL
             };
         }
-        self.is_spent = turn.outcome != Err(Stop::OverAllowance) || self.round == LAST_ROUND;
+        self.is_spent = attempt.outcome != Err(Stop::OverAllowance) || self.round == LAST_ROUND;
         if !self.is_spent {
             self.round += 1;
-            self.prospect.work = (self.prospect.work / 2).max(turn.work).saturating_mul(GROWTH);
-            self.prospect.allowance = self.prospect.allowance.saturating_mul(GROWTH).min(u64::MAX / 4);
+            self.estimate.work = (self.estimate.work / 2).max(attempt.work).saturating_mul(GROWTH);
+            self.estimate.allowance = self.estimate.allowance.saturating_mul(GROWTH).min(u64::MAX / 4);
         }
     }
 }
 
 /// Fills the wanted ranks with the first words, which also win every tie.
-pub fn weigh_first_words(ledger: &mut Ledger) -> Result<(), Stop> {
-    let problem = ledger.problem;
-    ledger.take_hints()?;
+pub fn weigh_first_words(proof: &mut ProofState) -> Result<(), Stop> {
+    let problem = proof.problem;
+    proof.take_hints()?;
     // One more than are wanted shows whether the last place is a tie.
-    let words = problem.language.first_words(ledger.ranks + 1);
-    words.iter().try_for_each(|word| ledger.weigh(word, ledger.finder))?;
-    if words.len() <= ledger.ranks {
-        ledger.bound(Wide::LOWEST);
+    let words = problem.language.first_words(proof.ranks + 1);
+    words.iter().try_for_each(|word| proof.weigh(word, proof.finder))?;
+    if words.len() <= proof.ranks {
+        proof.bound(Wide::LOWEST);
     }
     Ok(())
 }
 
 /// Runs until all ranks are proved, or no technique is left.
-pub fn run<'a>(ledger: &mut Ledger<'a>, techniques: Vec<Box<dyn Technique<'a> + 'a>>) -> Result<(), Stop> {
-    let (problem, top) = (ledger.problem, ledger.findings.ranking.capacity());
+pub fn run<'a>(proof: &mut ProofState<'a>, techniques: Vec<Box<dyn Technique<'a> + 'a>>) -> Result<(), Stop> {
+    let (problem, top) = (proof.problem, proof.findings.ranking.capacity());
     let enlist = |technique: Box<dyn Technique<'a> + 'a>| {
-        Some(Entry {
-            prospect: technique.prospect(problem)?,
+        Some(Scheduled {
+            estimate: technique.estimate(problem)?,
             technique,
             round: 0,
             bounds: [None; 2],
@@ -112,8 +114,8 @@ pub fn run<'a>(ledger: &mut Ledger<'a>, techniques: Vec<Box<dyn Technique<'a> + 
     let are_few = top <= FEW_RANKS && problem.lengths.max <= SHORT_WORDS;
     let (mut rung, mut filled) = (1, 0);
     loop {
-        ledger.ranks = rung;
-        if ledger.is_answered() {
+        proof.ranks = rung;
+        if proof.is_answered() {
             if rung == top || problem.goal.is_some() {
                 return Ok(());
             }
@@ -122,24 +124,24 @@ pub fn run<'a>(ledger: &mut Ledger<'a>, techniques: Vec<Box<dyn Technique<'a> + 
             continue;
         }
         let waiting = entries.iter_mut().filter(|entry| !entry.is_spent);
-        let Some(entry) = waiting.min_by(|a, b| a.price(ledger).total_cmp(&b.price(ledger))) else {
+        let Some(entry) = waiting.min_by(|a, b| a.price(proof).total_cmp(&b.price(proof))) else {
             return Ok(());
         };
-        ledger.ranks =
+        proof.ranks =
             if are_few && (entry.round < FIRST_ROUNDS || !entry.technique.proves()) { top } else { rung };
-        if filled < ledger.ranks {
-            filled = ledger.ranks;
-            weigh_first_words(ledger)?;
+        if filled < proof.ranks {
+            filled = proof.ranks;
+            weigh_first_words(proof)?;
             continue;
         }
-        ledger.take_hints()?;
-        let before = ledger.enough();
-        let turn = ledger.turn(entry.technique.name(), entry.prospect.allowance, |ledger| {
-            entry.technique.attempt(ledger, entry.round)
+        proof.take_hints()?;
+        let before = proof.sufficient_bound();
+        let attempt = proof.attempt(entry.technique.name(), entry.estimate.allowance, |proof| {
+            entry.technique.attempt(proof, entry.round)
         });
-        if turn.outcome == Err(Stop::Halted) {
-            return turn.outcome;
+        if attempt.outcome == Err(Stop::Halted) {
+            return attempt.outcome;
         }
-        entry.learn(turn, ledger.line() > before);
+        entry.learn(attempt, proof.pruning_threshold() > before);
     }
 }

@@ -1,8 +1,8 @@
 //! The shortest word that reaches the goal: find one, find shorter ones, and prove that none is shorter still.
 
-use super::ledger::Stop;
-use super::meet::Atlas;
+use super::meet::EnclosureCache;
 use super::relay::Relay;
+use super::state::Stop;
 use super::unlimited;
 use crate::problem::{Lengths, Ranking};
 
@@ -18,7 +18,7 @@ const NEAR_GLANCES: usize = 3;
 pub fn prove(relay: &mut Relay) -> Result<(), Stop> {
     let (problem, least) = (relay.problem, relay.problem.lengths.min);
     let up_to = |relay: &mut Relay, max: usize, budget: u64| {
-        relay.prove(&problem.with_lengths(Lengths { min: least, max }), budget, &Atlas::default())
+        relay.prove(&problem.with_lengths(Lengths { min: least, max }), budget, &EnclosureCache::default())
     };
     let (limit, mut max) = (problem.max_length().unwrap_or(usize::MAX), least + STRIDE);
     while max < limit.min(LONGEST_FIRST_GLANCE) && !relay.is_reached() {

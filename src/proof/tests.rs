@@ -7,7 +7,7 @@ use rand::SeedableRng;
 
 use super::finite::{run, techniques, to_the_end};
 use super::guided::DominanceSearch;
-use super::meet::Atlas;
+use super::meet::EnclosureCache;
 use super::*;
 use crate::automaton::{Word, shortlex};
 use crate::eval::Wide;
@@ -174,15 +174,15 @@ impl Case {
     /// One technique alone, knowing only the worst words.
     fn run_alone(&self, name: &str, budget: u64) -> Findings {
         let mut judge = Judge { truth: &self.truth, case: format!("{} by {name}", self.name), budget };
-        let findings = run(&self.problem, &self.settings, &mut judge, |ledger, intervals| {
+        let findings = run(&self.problem, &self.settings, &mut judge, |proof, intervals| {
             let mut worst = self.truth.0.iter().rev().take(self.settings.top);
-            worst.try_for_each(|(word, _)| ledger.weigh(word, Finder::User))?;
-            let mut technique = techniques(intervals, &Atlas::default())
+            worst.try_for_each(|(word, _)| proof.weigh(word, Finder::User))?;
+            let mut technique = techniques(intervals, &EnclosureCache::default())
                 .into_iter()
                 .find(|technique| technique.name() == name)
                 .unwrap();
-            technique.prospect(&self.problem).ok_or(Stop::Unsuited)?;
-            to_the_end(&mut *technique, ledger)?;
+            technique.estimate(&self.problem).ok_or(Stop::Unsuited)?;
+            to_the_end(&mut *technique, proof)?;
             Err(Stop::Halted)
         });
         self.truth.confirm(&findings, &self.name);
@@ -321,11 +321,11 @@ fn dominance_with_a_binding_cap_agrees_with_the_whole_join() {
             Question { lengths: Lengths { min: 1 + seed as usize, max: 10 }, aim, ..Question::default() };
         let (problem, settings) =
             (Problem::new(automaton.into(), None, question).unwrap(), Settings { top: 40, ..SETTINGS });
-        let pruned = run(&problem, &settings, &mut Patient, |ledger, _| {
-            schedule::run(ledger, vec![Box::new(DominanceSearch::default())])
+        let pruned = run(&problem, &settings, &mut Patient, |proof, _| {
+            schedule::run(proof, vec![Box::new(DominanceSearch::default())])
         });
         assert_eq!(words(&pruned), words(&exhaust(&problem, &settings, &mut Patient)));
-        let mut rungs: Vec<_> = pruned.turns.iter().map(|turn| turn.ranks).collect();
+        let mut rungs: Vec<_> = pruned.attempts.iter().map(|attempt| attempt.ranks).collect();
         rungs.dedup();
         assert_eq!(rungs, [1, 32, 40]);
     }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::bounds::Tail;
 use super::layers;
-use super::ledger::{Ledger, Pump, Stop};
-use super::meet::Atlas;
+use super::meet::EnclosureCache;
 use super::pump::Pumps;
 use super::relay::Relay;
+use super::state::{ProofState, Pump, Stop};
 use crate::automaton::Automaton;
 use crate::eval::{SparseModel, SparseScratch, Wide};
 use crate::limits;
@@ -58,7 +58,8 @@ pub fn prove(relay: &mut Relay) -> Result<(), Stop> {
         }
         // Each length that is proved at once is followed by twice that.
         loop {
-            let part = relay.prove(&problem.with_lengths(lengths), grown(PROOF_WORK), &Atlas::default())?;
+            let part =
+                relay.prove(&problem.with_lengths(lengths), grown(PROOF_WORK), &EnclosureCache::default())?;
             let best = relay.findings.ranking.best().map(|best| best.word.clone()).unwrap_or_default();
             let is_settled = !relay.is_reached() && relay.settles(part.rest, 0);
             relay.findings.beyond.proved_length =
@@ -86,15 +87,18 @@ pub fn prove(relay: &mut Relay) -> Result<(), Stop> {
 fn fade(relay: &mut Relay, mut lengths: Lengths, tail: &mut Tail) -> Result<(), Stop> {
     loop {
         lengths.max = lengths.max.max(tail.least_length()).min(limits::LENGTH);
-        let part = relay.prove(&relay.problem.with_lengths(lengths), u64::MAX, &Atlas::default())?;
+        let part = relay.prove(&relay.problem.with_lengths(lengths), u64::MAX, &EnclosureCache::default())?;
         let Some(rest) = part.rest.filter(|_| !relay.is_reached()) else { return Ok(()) };
         relay.findings.beyond.proved_length = relay.settles(part.rest, 0).then_some(lengths.max);
         // With no tolerance here, a supremum that words only approach never passes for a maximum.
         let last = relay.problem.goal.as_ref().or(relay.findings.ranking.last().map(|last| &last.score));
-        let line = last.map_or(Wide::LOWEST, |last| last.near.down(8));
-        let beyond = relay.within(u64::MAX, |relay| tail.beyond(lengths.max, line, relay))?;
-        let is_clear =
-            relay.findings.ranking.best().is_some_and(|best| beyond <= best.score.near.down(8).max(line));
+        let threshold = last.map_or(Wide::LOWEST, |last| last.near.down(8));
+        let beyond = relay.within(u64::MAX, |relay| tail.beyond(lengths.max, threshold, relay))?;
+        let is_clear = relay
+            .findings
+            .ranking
+            .best()
+            .is_some_and(|best| beyond <= best.score.near.down(8).max(threshold));
         let is_near =
             relay.findings.ranking.best().is_some_and(|best| {
                 beyond <= best.score.near + best.score.near.abs() * relay.settings.tolerance
@@ -104,7 +108,9 @@ fn fade(relay: &mut Relay, mut lengths: Lengths, tail: &mut Tail) -> Result<(), 
                 (Some(rest.max(beyond)), if rest < beyond { Some("fading") } else { part.bound_by });
         }
         relay.publish();
-        if beyond < line || (beyond == line && relay.problem.goal.is_none()) || lengths.max == limits::LENGTH
+        if beyond < threshold
+            || (beyond == threshold && relay.problem.goal.is_none())
+            || lengths.max == limits::LENGTH
         {
             return Ok(());
         }
@@ -119,9 +125,9 @@ fn close(relay: &mut Relay, work: u64, round: u32) -> Result<Result<(), Stop>, S
         relay.settings,
     );
     relay.within(u64::MAX, |relay| {
-        let mut ledger = Ledger::new(&whole, relay, &settings);
-        let outcome = ledger.turn("exact enumeration", work, |ledger| layers::close(ledger, round)).outcome;
-        let findings = ledger.findings;
+        let mut proof = ProofState::new(&whole, relay, &settings);
+        let outcome = proof.attempt("exact enumeration", work, |proof| layers::close(proof, round)).outcome;
+        let findings = proof.findings;
         relay.absorb(&findings);
         (relay.findings.rest, relay.findings.bound_by) = (findings.rest, findings.bound_by);
         if relay.is_reached() { Ok(()) } else { outcome }

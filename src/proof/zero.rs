@@ -6,8 +6,8 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::ToPrimitive;
 
-use super::ledger::{Ledger, Stop};
-use super::technique::{Prospect, Technique};
+use super::state::{ProofState, Stop};
+use super::technique::{Estimate, Technique};
 use crate::automaton::{Number, State, Symbol, Word};
 use crate::eval::{CommonUnit, Interval, Wide};
 use crate::problem::Problem;
@@ -21,40 +21,40 @@ const RESIDUE_WORK: usize = 200;
 const ELIMINATION_WORK: u64 = 50;
 const PRODUCT_WORK: usize = 5;
 
-pub struct Zero;
+pub struct ZeroTest;
 
-impl Technique<'_> for Zero {
+impl Technique<'_> for ZeroTest {
     fn name(&self) -> &'static str {
         "test for zero"
     }
 
-    fn prospect(&self, problem: &Problem) -> Option<Prospect> {
+    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
         let series = problem.series();
         // Without cancellation, intervals show a weight of 0 exactly.
         let may_cancel = !(series.is_non_negative() || series.is_deterministic());
         // Beams go first, since one word that weighs something settles the matter.
         let work = (series.states() as u64).saturating_mul(series.transitions().len() as u64);
-        may_cancel.then(|| Prospect::of(work.saturating_mul(ELIMINATION_WORK)).doubted(2.0))
+        may_cancel.then(|| Estimate::of(work.saturating_mul(ELIMINATION_WORK)).with_cost_factor(2.0))
     }
 
-    fn attempt(&mut self, ledger: &mut Ledger, _: u32) -> Result<(), Stop> {
-        if ledger.extremes == (Wide::ZERO, Wide::ZERO) { prove(ledger) } else { Err(Stop::Unsuited) }
+    fn attempt(&mut self, proof: &mut ProofState, _: u32) -> Result<(), Stop> {
+        if proof.extremes == (Wide::ZERO, Wide::ZERO) { prove(proof) } else { Err(Stop::Unsuited) }
     }
 }
 
 /// Bounds the rest by the score of 0, or weighs a word that weighs something else.
-fn prove(ledger: &mut Ledger) -> Result<(), Stop> {
-    ledger.begin("exact test for zero", None);
-    let problem = ledger.problem;
+fn prove(proof: &mut ProofState) -> Result<(), Stop> {
+    proof.begin("exact test for zero", None);
+    let problem = proof.problem;
     let primes = (1 << PRIME_BITS..).filter(|candidate| primal_check::miller_rabin(*candidate));
-    let fields = primes.filter_map(|prime| Field::new(problem, prime));
+    let fields = primes.filter_map(|prime| PrimeField::new(problem, prime));
     for field in fields.take((numerator_bits(problem) / PRIME_BITS + 1) as usize) {
-        if let Some(word) = field.witness(ledger)? {
-            ledger.weigh(&word, ledger.finder)?;
+        if let Some(word) = field.witness(proof)? {
+            proof.weigh(&word, proof.finder)?;
             return Err(Stop::Unsuited);
         }
     }
-    ledger.bound(problem.objective.ceiling(Interval::ZERO));
+    proof.bound(problem.objective.ceiling(Interval::ZERO));
     Ok(())
 }
 
@@ -82,7 +82,7 @@ fn integer_bits<'a>(numbers: impl Iterator<Item = &'a Number> + Clone) -> u64 {
 }
 
 /// The series' weights modulo a prime.
-struct Field<'a> {
+struct PrimeField<'a> {
     problem: &'a Problem,
     prime: u64,
     initial: Vec<u64>,
@@ -91,7 +91,7 @@ struct Field<'a> {
     finals: Vec<u64>,
 }
 
-impl<'a> Field<'a> {
+impl<'a> PrimeField<'a> {
     /// `None` if the prime divides a denominator.
     fn new(problem: &'a Problem, prime: u64) -> Option<Self> {
         let series = problem.series();
@@ -173,9 +173,9 @@ impl<'a> Field<'a> {
     }
 
     /// A word of the problem whose weight is no multiple of the prime.
-    fn witness(&self, ledger: &mut Ledger) -> Result<Option<Word>, Stop> {
+    fn witness(&self, proof: &mut ProofState) -> Result<Option<Word>, Stop> {
         let (series, lengths) = (self.problem.series(), self.problem.lengths);
-        ledger.spend(RESIDUE_WORK * self.weights.len())?;
+        proof.spend(RESIDUE_WORK * self.weights.len())?;
         let mut queue = VecDeque::from([(Word::new(), self.initial.clone())]);
         // Echelon rows with their pivots. Up to the minimum length, each length needs its own span.
         let mut basis: Vec<(usize, Vec<u64>)> = Vec::new();
@@ -189,7 +189,7 @@ impl<'a> Field<'a> {
                 (basis, spanned_from) = (Vec::new(), word.len());
             }
             let (rest, eliminations) = self.eliminated(vector.clone(), &basis);
-            ledger.spend(PRODUCT_WORK * (1 + eliminations) * rest.len())?;
+            proof.spend(PRODUCT_WORK * (1 + eliminations) * rest.len())?;
             let Some(pivot) = rest.iter().position(|entry| *entry != 0) else { continue };
             let weight = vector
                 .iter()
@@ -201,11 +201,11 @@ impl<'a> Field<'a> {
             let scale = self.inverse(rest[pivot]);
             basis.push((pivot, rest.into_iter().map(|entry| self.multiply_add(entry, scale, 0)).collect()));
             for symbol in series.alphabet().symbols().filter(|_| word.len() < lengths.max) {
-                if (basis.len() + queue.len()) * 8 * vector.len() > ledger.memory {
+                if (basis.len() + queue.len()) * 8 * vector.len() > proof.memory {
                     return Err(Stop::Unsuited);
                 }
                 let next = self.step(&vector, symbol);
-                ledger.spend(next.len() + PRODUCT_WORK * self.weights.len() / series.alphabet().len())?;
+                proof.spend(next.len() + PRODUCT_WORK * self.weights.len() / series.alphabet().len())?;
                 if next.iter().any(|entry| *entry != 0) {
                     queue.push_back(([&word[..], &[symbol]].concat(), next));
                 }

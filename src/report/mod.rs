@@ -25,7 +25,7 @@ pub use save::{SaveError, check_writable, is_plain_file, is_same_file, save};
 pub use scale::{AxisScale, Tick, round_count};
 pub use shard::whole_answer;
 pub use sheet::Sheet;
-pub use summary::{approximate, decimal, effort, outcome_text, standing_text, table, turn_text};
+pub use summary::{approximate, attempt_text, decimal, effort, outcome_text, standing_text, table};
 pub use verdict::pump_text;
 pub use witness::{WordRecord, higher};
 

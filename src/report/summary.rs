@@ -11,7 +11,7 @@ use crate::automaton::{Rounding, rounded};
 use crate::eval::Wide;
 use crate::format::cost_of_weight;
 use crate::problem::{Aim, Problem, Weighed};
-use crate::proof::{Stop, Turn};
+use crate::proof::{Attempt, Stop};
 use crate::solver::{Outcome, Standing};
 use crate::text::{compact, counted};
 
@@ -123,8 +123,8 @@ fn word_table<'a>(
 }
 
 /// One line of the prover's schedule.
-pub fn turn_text(turn: &Turn, problem: &Problem) -> String {
-    let outcome = match turn.outcome {
+pub fn attempt_text(attempt: &Attempt, problem: &Problem) -> String {
+    let outcome = match attempt.outcome {
         Ok(()) => "done",
         Err(Stop::OverAllowance) => "wants more",
         Err(Stop::Unsuited) => "unsuited",
@@ -132,11 +132,13 @@ pub fn turn_text(turn: &Turn, problem: &Problem) -> String {
     };
     let mut text = format!(
         "{:<22} top {:<3} {:>6} work  {outcome:<10}",
-        turn.technique,
-        turn.ranks,
-        compact(turn.work as f64)
+        attempt.technique,
+        attempt.ranks,
+        compact(attempt.work as f64)
     );
-    for (name, score) in [("best", turn.best), ("others", turn.bound.filter(|bound| *bound > Wide::LOWEST))] {
+    for (name, score) in
+        [("best", attempt.best), ("others", attempt.bound.filter(|bound| *bound > Wide::LOWEST))]
+    {
         let weight = score.map(|score| if problem.objective.aim == Aim::Highest { score } else { -score });
         text.extend(weight.map(|weight| format!("  {name} {}", approximate(weight, 10))));
     }

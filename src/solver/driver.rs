@@ -88,7 +88,7 @@ impl Driver {
             self.run.settled();
         }
         self.phase = phase;
-        self.run.gate().set_running(phase == Phase::Running);
+        self.run.clock().set_running(phase == Phase::Running);
     }
 
     fn publish(&mut self) {
@@ -119,7 +119,7 @@ impl Driver {
         let due = if self.may_evolve() { self.next_epoch.min(self.next_frame) } else { self.next_frame };
         let patience = due
             .saturating_duration_since(Instant::now())
-            .min(self.run.gate().remaining().unwrap_or(Duration::MAX));
+            .min(self.run.clock().remaining().unwrap_or(Duration::MAX));
         let prover_ended = self.run.running_prover().map_or_else(never, |prover| prover.ended.clone());
         select! {
             recv(self.commands) -> command => Some(command.unwrap_or(Command::Stop)),
@@ -147,7 +147,7 @@ impl Driver {
         self.epoch = (fitting as u64).clamp(1, LONGEST_EPOCH.min(2 * generations));
 
         let yields =
-            !self.is_charted() && self.run.is_proving() && self.run.gate().elapsed() < PROVER_PRIORITY;
+            !self.is_charted() && self.run.is_proving() && self.run.clock().elapsed() < PROVER_PRIORITY;
         self.next_epoch = match yields && self.run.problem().matrices().is_some() {
             true => started + taken * PROVER_SHARE,
             false => (self.next_epoch + interval(self.pace) * generations as u32).max(started),

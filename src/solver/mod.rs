@@ -1,8 +1,8 @@
 //! Threads and budgets: `Command` in, `Snapshot` out, and an `Outcome` in the end.
 
+mod clock;
 mod config;
 mod driver;
-mod gate;
 mod history;
 mod inspect;
 mod islands;
@@ -28,7 +28,7 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 
 use crate::problem::Problem;
-use gate::Gate;
+use clock::Clock;
 
 /// A search on its own thread.
 pub struct Solver {
@@ -36,7 +36,7 @@ pub struct Solver {
     /// after the last one.
     pub snapshots: Receiver<Snapshot>,
     commands: Sender<Command>,
-    gate: Arc<Gate>,
+    clock: Arc<Clock>,
     thread: JoinHandle<Outcome>,
 }
 
@@ -47,21 +47,21 @@ impl Solver {
         if problem.lengths.max == 0 {
             config.method = Method::Exhaustive;
         }
-        let gate = Arc::new(Gate::new(config.head_start, config.time_limit()));
-        gate.set_running(!matches!(config.mode, Mode::Live { paused: true, .. }));
+        let clock = Arc::new(Clock::new(config.head_start, config.time_limit()));
+        clock.set_running(!matches!(config.mode, Mode::Live { paused: true, .. }));
         let ((commands, orders), (sender, snapshots)) = (unbounded(), bounded(1));
         let publisher = publisher::Publisher::new(sender, snapshots.clone());
-        let shared = gate.clone();
+        let shared = clock.clone();
         let thread = std::thread::spawn(move || {
             driver::Driver::new(run::Run::new(problem, config, shared), orders, publisher).drive()
         });
-        Ok(Self { snapshots, commands, gate, thread })
+        Ok(Self { snapshots, commands, clock, thread })
     }
 
     /// A solver that has ended ignores its commands.
     pub fn send(&self, command: Command) {
         if matches!(command, Command::Stop) {
-            self.gate.stop();
+            self.clock.stop();
         }
         let _ = self.commands.send(command);
     }

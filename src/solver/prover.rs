@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 
 use crossbeam_channel::{Receiver, bounded};
 
-use super::gate::{Gate, lock};
+use super::clock::{Clock, lock};
 use super::{Config, Method, Mode};
 use crate::automaton::Word;
 use crate::problem::{Origin, Problem};
@@ -29,7 +29,7 @@ struct Shared {
 
 pub struct ProverThread {
     shared: Arc<Shared>,
-    gate: Arc<Gate>,
+    clock: Arc<Clock>,
     thread: Option<JoinHandle<()>>,
     /// Disconnects when the thread ends.
     pub ended: Receiver<()>,
@@ -37,7 +37,7 @@ pub struct ProverThread {
 
 struct Link {
     shared: Arc<Shared>,
-    gate: Arc<Gate>,
+    clock: Arc<Clock>,
     /// In a live run the time limit pauses the prover instead, as a restart may follow.
     ends_with_time: bool,
     budget: u64,
@@ -51,16 +51,16 @@ impl Host for Link {
         if self.spent < self.next_check {
             return true;
         }
-        let goes_on = self.gate.pass(|| self.shared.is_cancelled.load(Ordering::Relaxed))
+        let goes_on = self.clock.pass(|| self.shared.is_cancelled.load(Ordering::Relaxed))
             && self.spent < self.budget
-            && !(self.ends_with_time && self.gate.is_over());
+            && !(self.ends_with_time && self.clock.is_over());
         self.next_check = if goes_on { self.spent.saturating_add(CHECK_EVERY) } else { 0 };
         goes_on
     }
 
     fn interrupt(&self) -> Interrupt {
-        let (shared, gate, ends_with_time) = (self.shared.clone(), self.gate.clone(), self.ends_with_time);
-        Arc::new(move || shared.is_cancelled.load(Ordering::Relaxed) || (ends_with_time && gate.is_over()))
+        let (shared, clock, ends_with_time) = (self.shared.clone(), self.clock.clone(), self.ends_with_time);
+        Arc::new(move || shared.is_cancelled.load(Ordering::Relaxed) || (ends_with_time && clock.is_over()))
     }
 
     fn report(&mut self, findings: &Findings) {
@@ -92,7 +92,7 @@ impl ProverThread {
         task: Task,
         problem: Arc<Problem>,
         config: &Config,
-        gate: Arc<Gate>,
+        clock: Arc<Clock>,
         hints: Vec<(Word, Origin)>,
     ) -> Self {
         let shared = Arc::new(Shared {
@@ -107,7 +107,7 @@ impl ProverThread {
             words.map_or(u64::MAX, |words| words.saturating_mul(WORK_PER_WORD).saturating_add(BASE_WORK));
         let mut link = Link {
             shared: shared.clone(),
-            gate: gate.clone(),
+            clock: clock.clone(),
             ends_with_time: config.mode == Mode::Batch,
             budget,
             spent: 0,
@@ -128,7 +128,7 @@ impl ProverThread {
             link.report(&findings);
             drop(alive);
         });
-        Self { shared, gate, thread: Some(thread), ended }
+        Self { shared, clock, thread: Some(thread), ended }
     }
 
     pub fn is_running(&self) -> bool {
@@ -145,7 +145,7 @@ impl ProverThread {
 
     fn cancel(&self) {
         self.shared.is_cancelled.store(true, Ordering::Relaxed);
-        self.gate.wake();
+        self.clock.wake();
     }
 
     /// Stops the prover and waits for its last findings. Its panic becomes the caller's.

@@ -57,7 +57,7 @@ impl Publisher {
 
     pub fn publish(&mut self, run: &mut Run, phase: Phase, pace: Pace) {
         let is_hurried = phase == Phase::Running && pace == Pace::FlatOut;
-        let (elapsed, generation) = (run.gate().elapsed(), run.generation());
+        let (elapsed, generation) = (run.clock().elapsed(), run.generation());
         let evaluated = match run.prover() {
             Some(prover) if run.config().islands() == 0 => prover.findings().evaluated,
             _ => run.evaluated(),

@@ -6,7 +6,7 @@ use num_rational::BigRational;
 
 use crate::eval::Wide;
 use crate::problem::{Aim, Problem, Ranking, Score};
-use crate::proof::{Beyond, LengthBest, Turn};
+use crate::proof::{Attempt, Beyond, LengthBest};
 
 /// What became of `--threshold` or `--equals`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -36,7 +36,7 @@ pub struct Standing {
     pub rest: Option<Wide>,
     /// The technique that gave `rest`, and all that were tried.
     pub bound_by: Option<&'static str>,
-    pub turns: Arc<Vec<Turn>>,
+    pub attempts: Arc<Vec<Attempt>>,
     pub beyond: Beyond,
     pub tolerance: f64,
 }

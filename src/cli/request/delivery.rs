@@ -8,11 +8,11 @@ use crate::solver::{Outcome, Standing};
 
 impl RequestArgs {
     /// With `--verbose`, prints the prover's attempts after the first `shown`, and counts them all.
-    pub fn show_turns(&self, standing: &Standing, problem: &Problem, shown: usize) -> usize {
-        for turn in standing.turns.iter().skip(shown).filter(|_| self.verbose) {
-            console::say("prover", report::turn_text(turn, problem));
+    pub fn show_attempts(&self, standing: &Standing, problem: &Problem, shown: usize) -> usize {
+        for attempt in standing.attempts.iter().skip(shown).filter(|_| self.verbose) {
+            console::say("prover", report::attempt_text(attempt, problem));
         }
-        standing.turns.len().max(shown)
+        standing.attempts.len().max(shown)
     }
 
     /// Writes and prints the result. Whichever fails, the other is still done.

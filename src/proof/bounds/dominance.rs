@@ -12,8 +12,8 @@ use super::{Completions, Visit, mixtures};
 use crate::automaton::Symbol;
 use crate::eval::{DenseModel, Direction, Interval, Packed, Panels, UNIT_ROUNDOFF, Wide, dot, power_of_two};
 use crate::problem::{Language, Lengths, Piece, Place, Problem};
-use crate::proof::ledger::{Ledger, Stop};
 use crate::proof::rounding::{is_tame, leading_exponent, normalise};
+use crate::proof::state::{ProofState, Stop};
 
 const SMALLEST_EXPONENT: i64 = -350;
 const SMALLEST: f64 = power_of_two(SMALLEST_EXPONENT);
@@ -40,7 +40,7 @@ const LEVEL_WORK: usize = 3000;
 const CANDIDATE_COPIES: usize = 4;
 
 /// In units of `2^exponent`.
-struct Level {
+struct VectorSet {
     vectors: DMatrix<f64>,
     panels: Panels,
     exponent: i64,
@@ -55,24 +55,24 @@ pub struct Dominance<'a> {
     /// 1 if the highest weight is wanted, and −1 for the lowest.
     sign: f64,
     /// By direction, then by position and slot.
-    levels: [Vec<Vec<Level>>; 2],
+    levels: [Vec<Vec<VectorSet>>; 2],
     /// Words that score this or less may have been left out of the levels.
     floor: Wide,
     tolerance: f64,
     /// Of the last pass over the suffixes.
-    tally: Tally,
+    counts: PassCounts,
 }
 
 /// What became of the candidates of a pass.
 #[derive(Clone, Copy, Default)]
-struct Tally {
+struct PassCounts {
     candidates: usize,
     kept: usize,
     merged: usize,
 }
 
 /// A prefix's vector in units of `2^exponent`, rounded to its favour but for a relative error.
-pub struct Favoured {
+pub struct OptimisticVector {
     entries: Box<[f64]>,
     exponent: i64,
 }
@@ -92,7 +92,7 @@ impl<'a> Dominance<'a> {
             levels: Default::default(),
             floor,
             tolerance,
-            tally: Tally::default(),
+            counts: PassCounts::default(),
         })
     }
 
@@ -105,41 +105,42 @@ impl<'a> Dominance<'a> {
 
     /// Whether nothing was merged, so that a larger cap would change nothing.
     pub fn is_exact(&self) -> bool {
-        self.tally.candidates > 0 && self.tally.merged == 0
+        self.counts.candidates > 0 && self.counts.merged == 0
     }
 
     /// Whether the levels are exact for the words that matter now.
-    pub fn covers(&self, ledger: &Ledger) -> bool {
-        self.is_exact() && self.floor <= ledger.line()
+    pub fn covers(&self, proof: &ProofState) -> bool {
+        self.is_exact() && self.floor <= proof.pruning_threshold()
     }
 
     /// Where most candidates are dominated, work grows more slowly with the cap, and exact levels are in reach.
     pub fn next_cap(&self, cap: usize) -> usize {
-        let Tally { candidates, kept, merged } = self.tally;
+        let PassCounts { candidates, kept, merged } = self.counts;
         cap * if SLOW_GROWTH * (kept + merged) < candidates { FAST_GROWTH } else { SLOW_GROWTH }
     }
 
     /// Rebuilds the prefixes' levels and then the suffixes', each without what cannot reach the line against the other.
-    pub fn refine(&mut self, cap: usize, ledger: &mut Ledger) -> Result<(), Stop> {
+    pub fn refine(&mut self, cap: usize, proof: &mut ProofState) -> Result<(), Stop> {
         // The line only rises, so what earlier passes left out stays below it, unless more ranks are wanted now.
-        if ledger.line() < self.floor {
+        if proof.pruning_threshold() < self.floor {
             self.levels = Default::default();
         }
-        (self.floor, self.tally) = (ledger.line(), Tally::default());
-        self.pass(Direction::Forward, cap.min(PREFIX_CAP), ledger)?;
-        self.tally = self.pass(Direction::Backward, cap, ledger)?;
+        (self.floor, self.counts) = (proof.pruning_threshold(), PassCounts::default());
+        self.pass(Direction::Forward, cap.min(PREFIX_CAP), proof)?;
+        self.counts = self.pass(Direction::Backward, cap, proof)?;
         Ok(())
     }
 
-    fn pass(&mut self, direction: Direction, cap: usize, ledger: &mut Ledger) -> Result<Tally, Stop> {
-        let (mut levels, mut bytes, mut tally) = (Vec::<Vec<Level>>::new(), self.bytes(), Tally::default());
+    fn pass(&mut self, direction: Direction, cap: usize, proof: &mut ProofState) -> Result<PassCounts, Stop> {
+        let (mut levels, mut bytes, mut counts) =
+            (Vec::<Vec<VectorSet>>::new(), self.bytes(), PassCounts::default());
         let DenseModel { states, symbols, .. } = *self.model;
         let has_mixtures = direction == Direction::Backward && (states <= FEW_STATES || cap > PLAIN_CAP);
         for step in 0..=self.lengths.max {
             let position = if direction == Direction::Forward { step } else { self.lengths.max - step };
             let (below, mut row) = (levels.last().map_or(&[][..], |below| below), Vec::new());
             let count = 1 + symbols * below.iter().map(|below| below.vectors.ncols()).sum::<usize>();
-            if bytes + CANDIDATE_COPIES * 8 * states * count > ledger.memory / 2 {
+            if bytes + CANDIDATE_COPIES * 8 * states * count > proof.memory / 2 {
                 return Err(Stop::Unsuited);
             }
             for (place, sources) in self.language.places(position).zip(self.sources(direction, position)) {
@@ -147,15 +148,17 @@ impl<'a> Dominance<'a> {
                 let facing = self.levels[direction.opposite() as usize]
                     .get(position)
                     .map(|facing| &facing[place.slot]);
-                tally.candidates += 1 + candidates.len() / states;
+                counts.candidates += 1 + candidates.len() / states;
                 if has_mixtures {
-                    let (survivors, _) = self.select(candidates, exponent, facing, usize::MAX, ledger)?;
-                    candidates = mixtures::prune(&survivors, states, self.tolerance, ledger)?;
+                    let (survivors, _) = self.select(candidates, exponent, facing, usize::MAX, proof)?;
+                    candidates = mixtures::prune(&survivors, states, self.tolerance, proof)?;
                 }
-                let (kept, merged) = self.select(candidates, exponent, facing, cap, ledger)?;
-                let level =
-                    Level::new(DMatrix::from_vec(states, kept.len() / states, kept).map(f64::abs), exponent);
-                (tally.kept, tally.merged) = (tally.kept + level.vectors.ncols(), tally.merged + merged);
+                let (kept, merged) = self.select(candidates, exponent, facing, cap, proof)?;
+                let level = VectorSet::new(
+                    DMatrix::from_vec(states, kept.len() / states, kept).map(f64::abs),
+                    exponent,
+                );
+                (counts.kept, counts.merged) = (counts.kept + level.vectors.ncols(), counts.merged + merged);
                 bytes += level.bytes();
                 row.push(level);
             }
@@ -165,11 +168,11 @@ impl<'a> Dominance<'a> {
             levels.reverse();
         }
         self.levels[direction as usize] = levels;
-        Ok(tally)
+        Ok(counts)
     }
 
     /// An entry times `factor`, moved to its favour where it would leave the range.
-    fn favoured(&self, entry: f64, factor: f64) -> f64 {
+    fn optimistic(&self, entry: f64, factor: f64) -> f64 {
         match entry * factor {
             _ if entry == 0.0 => 0.0,
             scaled if self.sign > 0.0 => scaled.max(SMALLEST),
@@ -202,7 +205,7 @@ impl<'a> Dominance<'a> {
         direction: Direction,
         place: Place,
         sources: &[(Symbol, usize)],
-        below: &[Level],
+        below: &[VectorSet],
     ) -> (Vec<f64>, i64) {
         let (is_forward, position) = (direction == Direction::Forward, place.length);
         let mut groups = Vec::new();
@@ -222,7 +225,7 @@ impl<'a> Dominance<'a> {
         let mut all = Vec::new();
         for (entries, unit) in groups {
             let factor = unit.shifted(-exponent).to_f64();
-            all.extend(entries.into_iter().map(|entry| self.sign * self.favoured(entry, factor)));
+            all.extend(entries.into_iter().map(|entry| self.sign * self.optimistic(entry, factor)));
         }
         (all, exponent)
     }
@@ -232,9 +235,9 @@ impl<'a> Dominance<'a> {
         &self,
         mut candidates: Vec<f64>,
         exponent: i64,
-        facing: Option<&Level>,
+        facing: Option<&VectorSet>,
         cap: usize,
-        ledger: &mut Ledger,
+        proof: &mut ProofState,
     ) -> Result<(Vec<f64>, usize), Stop> {
         let states = self.model.states;
         let even = vec![1.0; states];
@@ -252,7 +255,7 @@ impl<'a> Dominance<'a> {
             .map(|candidate| (!Packed(dot(candidate, weights)).key(), candidate))
             .collect();
         order.sort_unstable_by_key(|(key, _)| *key);
-        ledger.spend(LEVEL_WORK + order.len() * (CANDIDATE_WORK + states * states / SPEED))?;
+        proof.spend(LEVEL_WORK + order.len() * (CANDIDATE_WORK + states * states / SPEED))?;
 
         let (mut frontier, mut merged) = (Frontier::new(&candidates, states, self.tolerance), 0);
         let first = cap - (cap - cap / 8).min(MERGE_TARGETS);
@@ -285,13 +288,13 @@ impl<'a> Dominance<'a> {
                     merged += 1;
                 }
             }
-            ledger.spend(work)?;
+            proof.spend(work)?;
         }
         Ok((frontier.vectors, merged))
     }
 
     /// At least the score of each word above the floor that has this half, given with the sign, and one of `facing`.
-    fn ceiling(&self, facing: &Level, signed: &[f64], exponent: i64) -> Wide {
+    fn ceiling(&self, facing: &VectorSet, signed: &[f64], exponent: i64) -> Wide {
         let Some((best, _)) = facing.panels.best(signed) else { return self.floor };
         self.widened(Wide::new(best, exponent + facing.exponent))
     }
@@ -312,12 +315,12 @@ impl<'a> Dominance<'a> {
     /// Normalises a vector, gives it the sign, and bounds its completions at `place`.
     fn settle(&self, place: Place, entries: &mut [f64], exponent: i64) -> (Interval, i64) {
         let exponent = exponent + normalise(entries);
-        entries.iter_mut().for_each(|entry| *entry = self.sign * self.favoured(*entry, 1.0));
+        entries.iter_mut().for_each(|entry| *entry = self.sign * self.optimistic(*entry, 1.0));
         (self.weights(self.ceiling(&self.levels[1][place.length][place.slot], entries, exponent)), exponent)
     }
 }
 
-impl Level {
+impl VectorSet {
     fn new(vectors: DMatrix<f64>, exponent: i64) -> Self {
         let importance = vectors.column_sum().data.into();
         Self { panels: Panels::of(vectors.as_slice(), vectors.nrows()), vectors, exponent, importance }
@@ -329,39 +332,45 @@ impl Level {
 }
 
 impl Completions for Dominance<'_> {
-    type Vector = Favoured;
+    type Vector = OptimisticVector;
 
-    fn root(&self) -> (Interval, Favoured) {
+    fn root(&self) -> (Interval, OptimisticVector) {
         let mut entries = Box::<[f64]>::from(self.model.end(Direction::Forward, 0).as_slice());
         let (weights, exponent) = self.settle(Place::START, &mut entries, 0);
-        (weights, Favoured { entries, exponent })
+        (weights, OptimisticVector { entries, exponent })
     }
 
-    fn whole(&self, Place { length, .. }: Place, vector: &Favoured) -> Interval {
+    fn whole(&self, Place { length, .. }: Place, vector: &OptimisticVector) -> Interval {
         let product = dot(&vector.entries, self.model.end(Direction::Backward, length).as_slice());
         self.weights(self.widened(self.model.scales[length].shifted(vector.exponent) * product))
     }
 
-    fn extend(&self, place: Place, vector: &Favoured, _: bool, visit: Visit<Favoured>) -> usize {
+    fn extend(
+        &self,
+        place: Place,
+        vector: &OptimisticVector,
+        _: bool,
+        visit: Visit<OptimisticVector>,
+    ) -> usize {
         let (states, mut work) = (self.model.states, 0);
         let mut images = self.model.extend_one(Direction::Forward, place.length, &vector.entries);
         images.iter_mut().for_each(|entry| *entry = entry.abs());
         for (entries, symbol) in images.chunks_exact_mut(states).zip((0..).map(Symbol)) {
             let Some(next) = self.language.next(place, symbol) else { continue };
             let (weights, exponent) = self.settle(next, entries, vector.exponent);
-            visit(symbol, next, weights, &|| Favoured { entries: entries[..].into(), exponent });
+            visit(symbol, next, weights, &|| OptimisticVector { entries: entries[..].into(), exponent });
             work += CANDIDATE_WORK
                 + states * (16 + states + self.levels[1][next.length][next.slot].panels.padded_len()) / SPEED;
         }
         work
     }
 
-    fn bytes_of(vector: &Favoured) -> usize {
+    fn bytes_of(vector: &OptimisticVector) -> usize {
         size_of_val(&*vector.entries)
     }
 
     fn bytes(&self) -> usize {
-        self.levels.iter().flatten().flatten().map(Level::bytes).sum()
+        self.levels.iter().flatten().flatten().map(VectorSet::bytes).sum()
     }
 
     fn floor(&self) -> Wide {

@@ -4,12 +4,12 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Completions, Standing, Visit};
+use super::{Completions, SharedBound, Visit};
 use crate::automaton::{Closure, Semiring, State, Step, Symbol};
 use crate::eval::{Interval, Intervals, SparseModel, Wide};
 use crate::problem::{Language, Pattern, Place, Problem};
-use crate::proof::ledger::{Ledger, Stop};
-use crate::proof::technique::Prospect;
+use crate::proof::state::{ProofState, Stop};
+use crate::proof::technique::Estimate;
 
 /// About the nanoseconds of one product and sum of intervals.
 const TERM_WORK: usize = 30;
@@ -133,24 +133,24 @@ fn size(problem: &Problem) -> usize {
     series.states() + series.transitions().len() + APART_FACTOR * series.epsilon_arcs().len()
 }
 
-impl<'a> Standing<'a> for StateIntervals<'a> {
+impl<'a> SharedBound<'a> for StateIntervals<'a> {
     const NAMES: [&'static str; 2] = ["intervals", "beam by intervals"];
 
-    fn prospect(problem: &Problem) -> Option<Prospect> {
+    fn estimate(problem: &Problem) -> Option<Estimate> {
         let series = problem.series();
         let terms = (size(problem) * problem.lengths.max) as u64;
         let terms = terms.max((terms * problem.language.width() as u64).min(MOST_TERMS as u64));
-        let doubt = match (series.is_deterministic(), series.is_non_negative()) {
+        let cost_factor = match (series.is_deterministic(), series.is_non_negative()) {
             (true, _) => 1.0,
             (_, true) => MERGING_DOUBT,
             _ => CANCELLING_DOUBT,
         };
-        Some(Prospect::of(TERM_WORK as u64 * terms).doubted(doubt))
+        Some(Estimate::of(TERM_WORK as u64 * terms).with_cost_factor(cost_factor))
     }
 
     /// Gives the ledger its bound, even when the rows do not fit the memory.
-    fn new(ledger: &mut Ledger<'a>) -> Result<Self, Stop> {
-        let (problem, model) = (ledger.problem, ledger.problem.sparse());
+    fn new(proof: &mut ProofState<'a>) -> Result<Self, Stop> {
+        let (problem, model) = (proof.problem, proof.problem.sparse());
         let (states, stops) = (model.automaton.states(), stops(model));
         // Where a row for each class is too much, the bound ignores the pattern.
         let is_by_class = problem.language.width() == 1
@@ -174,7 +174,7 @@ impl<'a> Standing<'a> for StateIntervals<'a> {
                     row.extend_from_slice(&stops);
                     continue;
                 }
-                let own = step_back(model, onward, |work| ledger.spend(work))?;
+                let own = step_back(model, onward, |work| proof.spend(work))?;
                 let may_stop = language.may_stop(place);
                 row.extend(
                     own.into_iter()
@@ -184,7 +184,7 @@ impl<'a> Standing<'a> for StateIntervals<'a> {
             }
             is_settled = *row == *next;
             bytes += ROW_OVERHEAD + size_of_val(&*row);
-            if bytes > ledger.memory / 2 {
+            if bytes > proof.memory / 2 {
                 rows.clear();
             }
             rows.push(row.into());
@@ -197,8 +197,8 @@ impl<'a> Standing<'a> for StateIntervals<'a> {
             slot_stride: if is_by_class { states } else { 0 },
             bytes,
         };
-        ledger.bound(problem.objective.ceiling(completions.after(Place::START, model.start())));
-        if bytes > ledger.memory / 2 { Err(Stop::Unsuited) } else { Ok(completions) }
+        proof.bound(problem.objective.ceiling(completions.after(Place::START, model.start())));
+        if bytes > proof.memory / 2 { Err(Stop::Unsuited) } else { Ok(completions) }
     }
 }
 

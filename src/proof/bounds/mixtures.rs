@@ -2,7 +2,7 @@
 //! some member of the mixture is then as good. The simplex method proposes the shares; only the check is trusted.
 
 use crate::eval::{Panels, dot};
-use crate::proof::ledger::{Ledger, Stop};
+use crate::proof::state::{ProofState, Stop};
 
 /// An entry far smaller than the largest is not scaled up in full.
 const LEAST_SCALE: f64 = 1e-6;
@@ -21,7 +21,7 @@ enum Variable {
     Share(usize),
 }
 
-enum Verdict {
+enum SimplexOutcome {
     Matched,
     /// Against this vector, the target seems to beat every member.
     Ahead(Vec<f64>),
@@ -104,7 +104,7 @@ impl Members<'_> {
         })
     }
 
-    fn examine(&mut self, target: &[f64]) -> Verdict {
+    fn examine(&mut self, target: &[f64]) -> SimplexOutcome {
         let largest = target.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
         let scales: Vec<_> = target
             .iter()
@@ -116,13 +116,13 @@ impl Members<'_> {
             entries.chain([1.0]).collect::<Vec<_>>()
         };
         let mut witness = scales.clone();
-        let Some((_, first)) = self.panels.best(&witness) else { return Verdict::Ahead(witness) };
+        let Some((_, first)) = self.panels.best(&witness) else { return SimplexOutcome::Ahead(witness) };
         let mut program = Program::new(first, &excess(self.vectors[first]));
         for _ in 0..PIVOTS_PER_STATE * target.len() {
             self.work += PIVOT_WORK + target.len() * (target.len() + self.panels.padded_len() / 8);
             let gap = program.value(program.gap);
             if gap <= self.tolerance / 2.0 && self.matches(&program, target) {
-                return Verdict::Matched;
+                return SimplexOutcome::Matched;
             }
             let prices = &program.row(program.gap)[..target.len()];
             let entered = if let Some(state) = prices.iter().position(|price| *price < -LEAST_PIVOT) {
@@ -141,7 +141,7 @@ impl Members<'_> {
                 break;
             }
         }
-        Verdict::Ahead(witness)
+        SimplexOutcome::Ahead(witness)
     }
 }
 
@@ -150,7 +150,7 @@ pub fn prune(
     candidates: &[f64],
     states: usize,
     tolerance: f64,
-    ledger: &mut Ledger,
+    proof: &mut ProofState,
 ) -> Result<Vec<f64>, Stop> {
     let (all, vectors) =
         (Panels::of(candidates, states), candidates.chunks_exact(states).collect::<Vec<_>>());
@@ -158,7 +158,7 @@ pub fn prune(
     let mut is_judged = vec![false; vectors.len()];
     for index in 0..vectors.len() {
         while !is_judged[index] {
-            let Verdict::Ahead(witness) = members.examine(vectors[index]) else { break };
+            let SimplexOutcome::Ahead(witness) = members.examine(vectors[index]) else { break };
             // The best of all candidates in this direction can never be matched (Clarkson).
             let champion =
                 all.best(&witness).map(|(_, champion)| champion).filter(|&champion| !is_judged[champion]);
@@ -169,7 +169,7 @@ pub fn prune(
             members.work += candidates.len() / 8;
         }
         is_judged[index] = true;
-        ledger.spend(std::mem::take(&mut members.work))?;
+        proof.spend(std::mem::take(&mut members.work))?;
     }
     Ok(members.vectors.concat())
 }

@@ -16,8 +16,8 @@ pub use tail::Tail;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::ledger::{Ledger, Stop};
-use super::technique::Prospect;
+use super::state::{ProofState, Stop};
+use super::technique::Estimate;
 use crate::automaton::Symbol;
 use crate::eval::{Interval, Wide};
 use crate::problem::{Place, Problem};
@@ -58,35 +58,35 @@ pub trait Completions {
 }
 
 /// Completions that depend on the problem alone, and so are computed once.
-pub trait Standing<'a>: Completions + Sized {
+pub trait SharedBound<'a>: Completions + Sized {
     /// The names of best-first search and of the beam under this bound.
     const NAMES: [&'static str; 2];
 
-    fn prospect(problem: &Problem) -> Option<Prospect>;
-    fn new(ledger: &mut Ledger<'a>) -> Result<Self, Stop>;
+    fn estimate(problem: &Problem) -> Option<Estimate>;
+    fn new(proof: &mut ProofState<'a>) -> Result<Self, Stop>;
 }
 
 /// One bound for several techniques.
-pub struct Shared<C>(Rc<RefCell<Option<Option<Rc<C>>>>>);
+pub struct LazyBound<C>(Rc<RefCell<Option<Option<Rc<C>>>>>);
 
-impl<C> Default for Shared<C> {
+impl<C> Default for LazyBound<C> {
     fn default() -> Self {
         Self(Rc::default())
     }
 }
 
-impl<C> Clone for Shared<C> {
+impl<C> Clone for LazyBound<C> {
     fn clone(&self) -> Self {
         Self(self.0.clone())
     }
 }
 
-impl<'a, C: Standing<'a>> Shared<C> {
-    pub fn get(&self, ledger: &mut Ledger<'a>) -> Result<Rc<C>, Stop> {
+impl<'a, C: SharedBound<'a>> LazyBound<C> {
+    pub fn get(&self, proof: &mut ProofState<'a>) -> Result<Rc<C>, Stop> {
         let mut known = self.0.borrow_mut();
         if known.is_none() {
-            ledger.begin("bounding completions", None);
-            *known = match C::new(ledger) {
+            proof.begin("bounding completions", None);
+            *known = match C::new(proof) {
                 Err(Stop::Unsuited) => Some(None),
                 built => Some(Some(Rc::new(built?))),
             };

@@ -2,13 +2,13 @@
 //! It holds for any signs and in any basis, and is strong where a few words stand out.
 
 use super::gram::{Gram, size_dot};
-use super::{Completions, Standing, Visit};
+use super::{Completions, SharedBound, Visit};
 use crate::automaton::Symbol;
 use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide, dot};
 use crate::problem::{Language, Place, Problem};
-use crate::proof::ledger::{Ledger, Stop};
 use crate::proof::rounding::{TINY, is_tame, normalise};
-use crate::proof::technique::Prospect;
+use crate::proof::state::{ProofState, Stop};
+use crate::proof::technique::Estimate;
 
 /// Multiplications of a vector and a matrix in a unit of work, and the work of a symbol besides them.
 const VECTOR_SPEED: usize = 5;
@@ -25,26 +25,26 @@ pub struct Squares<'a> {
 }
 
 /// A prefix's vector as computed, in units of `2^exponent`.
-pub struct Rounded {
+pub struct RoundedVector {
     entries: Box<[f64]>,
     exponent: i64,
     /// No completion of the true vector differs from that of this one by more.
     drift: Wide,
 }
 
-impl<'a> Standing<'a> for Squares<'a> {
+impl<'a> SharedBound<'a> for Squares<'a> {
     const NAMES: [&'static str; 2] = ["sum of squares", "beam by sum of squares"];
 
-    fn prospect(problem: &Problem) -> Option<Prospect> {
-        Some(Prospect::of(Gram::work(problem.matrices()?) as u64 * problem.language.places_in_all() as u64))
+    fn estimate(problem: &Problem) -> Option<Estimate> {
+        Some(Estimate::of(Gram::work(problem.matrices()?) as u64 * problem.language.places_in_all() as u64))
     }
 
-    fn new(ledger: &mut Ledger<'a>) -> Result<Self, Stop> {
-        let (problem, language) = (ledger.problem, &*ledger.problem.language);
+    fn new(proof: &mut ProofState<'a>) -> Result<Self, Stop> {
+        let (problem, language) = (proof.problem, &*proof.problem.language);
         let model = problem.matrices().filter(|model| is_tame(model)).ok_or(Stop::Unsuited)?;
         let error = model.step_error() + 1.01 * problem.lengths.max as f64 * UNIT_ROUNDOFF;
         let bytes = Gram::of(model, 0, 0, |_, _| 0.0).bytes() * language.places_in_all();
-        if bytes > ledger.memory / 2 {
+        if bytes > proof.memory / 2 {
             return Err(Stop::Unsuited);
         }
         let mut levels = Vec::<Vec<Gram>>::new();
@@ -54,7 +54,7 @@ impl<'a> Standing<'a> for Squares<'a> {
                 let next = |symbol| Some(&levels.last()?[language.next(place, symbol)?.slot]);
                 let next: Vec<_> = problem.alphabet().symbols().map(next).collect();
                 level.push(Gram::before(model, length, &next, language.may_stop(place), error));
-                ledger.spend(Gram::work(model))?;
+                proof.spend(Gram::work(model))?;
             }
             levels.push(level);
         }
@@ -64,15 +64,19 @@ impl<'a> Standing<'a> for Squares<'a> {
 }
 
 impl Completions for Squares<'_> {
-    type Vector = Rounded;
+    type Vector = RoundedVector;
 
-    fn root(&self) -> (Interval, Rounded) {
+    fn root(&self) -> (Interval, RoundedVector) {
         let mut entries = Box::<[f64]>::from(self.model.end(Direction::Forward, 0).as_slice());
         let (high, drift) = self.levels[0][0].reach_of_start(self.model, self.error);
-        (Interval { low: -high, high }, Rounded { exponent: normalise(&mut entries), entries, drift })
+        (Interval { low: -high, high }, RoundedVector { exponent: normalise(&mut entries), entries, drift })
     }
 
-    fn whole(&self, Place { length, .. }: Place, Rounded { entries, exponent, drift }: &Rounded) -> Interval {
+    fn whole(
+        &self,
+        Place { length, .. }: Place,
+        RoundedVector { entries, exponent, drift }: &RoundedVector,
+    ) -> Interval {
         let (stop, unit) = (
             self.model.end(Direction::Backward, length).as_slice(),
             self.model.scales[length].shifted(*exponent),
@@ -83,7 +87,7 @@ impl Completions for Squares<'_> {
         Interval { low: (value - error).down(1), high: (value + error).up(1) }
     }
 
-    fn extend(&self, place: Place, vector: &Rounded, _: bool, visit: Visit<Rounded>) -> usize {
+    fn extend(&self, place: Place, vector: &RoundedVector, _: bool, visit: Visit<RoundedVector>) -> usize {
         let DenseModel { states, symbols, .. } = *self.model;
         let mut images = self.model.extend_one(Direction::Forward, place.length, &vector.entries);
         let children = images.chunks_exact_mut(states).zip((0..).map(Symbol));
@@ -106,7 +110,7 @@ impl Completions for Squares<'_> {
                     Wide::new(1.01 * self.model.step_error() * terms + TINY, vector.exponent + gram.exponent);
                 let (drift, exponent) = ((vector.drift + step_drift).up(1), vector.exponent + shift);
                 let high = (gram.reach(entries, product, self.error).shifted(exponent) + drift).up(1);
-                visit(symbol, next, Interval { low: -high, high }, &|| Rounded {
+                visit(symbol, next, Interval { low: -high, high }, &|| RoundedVector {
                     entries: entries.into(),
                     exponent,
                     drift,
@@ -116,7 +120,7 @@ impl Completions for Squares<'_> {
         symbols * (CHILD_OVERHEAD + 4 * states + states * states / VECTOR_SPEED)
     }
 
-    fn bytes_of(vector: &Rounded) -> usize {
+    fn bytes_of(vector: &RoundedVector) -> usize {
         size_of_val(&*vector.entries)
     }
 

@@ -8,8 +8,8 @@ use super::gram::Gram;
 use super::intervals::{step_back, stops};
 use crate::eval::{DenseModel, Direction, Interval, SparseModel, UNIT_ROUNDOFF, Wide, dot};
 use crate::problem::Problem;
-use crate::proof::ledger::{Host, Stop};
 use crate::proof::rounding::{TINY, is_tame};
+use crate::proof::state::{Host, Stop};
 
 /// A set that has grown by more than 2^this is not going to shrink in time.
 const HOPELESS_GROWTH: i64 = 40;
@@ -136,8 +136,8 @@ impl<'a> Tail<'a> {
         self.longest.map_or(0, |longest| longest + 1)
     }
 
-    /// At least the score of every word longer than `length`, once certified. It stops short on reaching `line`.
-    pub fn beyond(&mut self, length: usize, line: Wide, host: &mut dyn Host) -> Wide {
+    /// At least the score of every word longer than `length`, once certified. It stops short on reaching `threshold`.
+    pub fn beyond(&mut self, length: usize, threshold: Wide, host: &mut dyn Host) -> Wide {
         let (sequence, None) = (&mut self.sequences[0], self.longest) else {
             let pattern = &self.problem.language.pattern;
             let admitted =
@@ -149,7 +149,7 @@ impl<'a> Tail<'a> {
         loop {
             let end = sequence.ceilings.len().min(length + 1 + period);
             let ceiling = sequence.ceilings[end - period..end].iter().copied().fold(Wide::LOWEST, Wide::max);
-            if ceiling < line
+            if ceiling < threshold
                 || end == length + 1 + period
                 || !host.spend(sequence.advance(self.problem, self.model) as u64)
             {

@@ -6,11 +6,11 @@ use std::rc::Rc;
 use super::enclosure::Enclosing;
 use super::region::Geometry;
 use super::regions::Regions;
-use super::{Plan, join, prove};
+use super::{MeetTask, join, prove};
 use crate::eval::Wide;
 use crate::problem::{Halves, Language, Lengths, Piece, Problem};
-use crate::proof::ledger::{Ledger, Stop};
-use crate::proof::technique::{Prospect, Technique};
+use crate::proof::state::{ProofState, Stop};
+use crate::proof::technique::{Estimate, Technique};
 
 /// Relative slack: loose pruning is cheaper, but only tight pruning gets past many ties.
 const PRECISIONS: [f64; 2] = [1e-6, 1e-10];
@@ -29,10 +29,10 @@ const WORD_WORK: f64 = 0.5;
 /// Regions that were fitted for words of one length, by geometry and sign, and are kept for shorter ones.
 /// All problems that share an atlas must share their matrices.
 #[derive(Clone, Default)]
-pub struct Atlas(Rc<RefCell<Vec<(Geometry, f64, Regions)>>>);
+pub struct EnclosureCache(Rc<RefCell<Vec<(Geometry, f64, Regions)>>>);
 
 pub struct Meet {
-    atlas: Atlas,
+    enclosure_cache: EnclosureCache,
     /// Without one nothing is pruned, and every word is joined.
     geometry: Option<Geometry>,
     /// Later rounds fit their enclosures more tightly.
@@ -55,43 +55,43 @@ impl Technique<'_> for Meet {
         }
     }
 
-    fn prospect(&self, problem: &Problem) -> Option<Prospect> {
+    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
         let (model, lengths) = (problem.matrices()?, problem.lengths);
         let Some(geometry) = self.geometry else {
             let joined = join_work(problem, lengths, model.states)
                 * (1.0 + WORD_WORK * join::SPEED / model.states as f64);
-            let prospect = Prospect::of(
+            let estimate = Estimate::of(
                 (joined as u64).saturating_add((lengths.max * model.symbols * model.states.pow(2)) as u64),
             );
-            return Some(Prospect { allowance: prospect.allowance.max(FIRST_ALLOWANCE), ..prospect });
+            return Some(Estimate { allowance: estimate.allowance.max(FIRST_ALLOWANCE), ..estimate });
         };
         let first = if model.is_layered() { Geometry::Ellipsoid } else { Geometry::most_promising(lengths) };
         let is_charted = self
-            .atlas
+            .enclosure_cache
             .0
             .borrow()
             .iter()
             .any(|(own, _, regions)| *own == geometry && regions.levels[0].len() > lengths.max);
         let work =
             Enclosing::first_work(model.states, lengths.max) / if is_charted { CHARTED_SAVING } else { 1 };
-        let mut prospect = Prospect { work, allowance: FIRST_ALLOWANCE, doubt: 1.0 };
+        let mut estimate = Estimate { work, allowance: FIRST_ALLOWANCE, cost_factor: 1.0 };
         if problem.series().is_non_negative() {
-            prospect = Prospect {
+            estimate = Estimate {
                 work,
                 allowance: ALLOWANCE_FACTOR * work,
-                doubt: if first == Geometry::Cone { SECOND_CHOICE } else { SECOND_CHOICE.powi(2) },
+                cost_factor: if first == Geometry::Cone { SECOND_CHOICE } else { SECOND_CHOICE.powi(2) },
             };
         }
-        prospect.doubt *= if geometry == first { 1.0 } else { SECOND_CHOICE };
-        (geometry == first || !model.is_layered()).then_some(prospect)
+        estimate.cost_factor *= if geometry == first { 1.0 } else { SECOND_CHOICE };
+        (geometry == first || !model.is_layered()).then_some(estimate)
     }
 
     /// Each piece gets the ledger's whole allowance.
-    fn attempt(&mut self, ledger: &mut Ledger, round: u32) -> Result<(), Stop> {
+    fn attempt(&mut self, proof: &mut ProofState, round: u32) -> Result<(), Stop> {
         if std::mem::replace(&mut self.round, round) != round {
             self.fitted.clear();
         }
-        let outcome = self.run(ledger);
+        let outcome = self.run(proof);
         if outcome.is_err() {
             self.fitted.clear();
         }
@@ -100,21 +100,21 @@ impl Technique<'_> for Meet {
 }
 
 impl Meet {
-    pub fn new(geometry: Option<Geometry>, atlas: &Atlas) -> Self {
-        Self { geometry, atlas: atlas.clone(), round: 0, fitted: Vec::new() }
+    pub fn new(geometry: Option<Geometry>, enclosure_cache: &EnclosureCache) -> Self {
+        Self { geometry, enclosure_cache: enclosure_cache.clone(), round: 0, fitted: Vec::new() }
     }
 
-    fn run(&mut self, ledger: &mut Ledger) -> Result<(), Stop> {
-        let problem = ledger.problem;
+    fn run(&mut self, proof: &mut ProofState) -> Result<(), Stop> {
+        let problem = proof.problem;
         let model = problem.matrices().ok_or(Stop::Unsuited)?;
-        let allowance = ledger.allowance;
+        let allowance = proof.allowance;
         let mut outcome = Ok(());
         for (position, piece) in problem.objective.pieces().into_iter().enumerate() {
-            if ledger.is_piece_settled(position) {
+            if proof.is_piece_settled(position) {
                 continue;
             }
             // A peak beyond all weights met is, as far as they go, a slope.
-            let (lowest, highest) = ledger.extremes;
+            let (lowest, highest) = proof.extremes;
             let piece = match piece {
                 Piece::Peak { centre }
                     if self.geometry.is_some() && (centre > highest || centre < lowest) =>
@@ -124,8 +124,8 @@ impl Meet {
                 piece => piece,
             };
             let sign = if let Piece::Slope { sign, .. } = piece { sign } else { 1.0 };
-            ledger.allowance = allowance;
-            match self.settle(Halves::new(model, &problem.language, sign), piece, position, ledger) {
+            proof.allowance = allowance;
+            match self.settle(Halves::new(model, &problem.language, sign), piece, position, proof) {
                 Err(Stop::Halted) => return Err(Stop::Halted),
                 result => outcome = outcome.and(result),
             }
@@ -138,25 +138,26 @@ impl Meet {
         halves: Halves,
         piece: Piece,
         position: usize,
-        ledger: &mut Ledger,
+        proof: &mut ProofState,
     ) -> Result<(), Stop> {
         let known =
             self.fitted.iter().find(|(sign, _)| *sign == halves.sign && matches!(piece, Piece::Slope { .. }));
         let regions = match known {
             Some((_, regions)) => regions.clone(),
             None => {
-                let regions = Rc::new(self.regions(halves, piece, ledger)?);
+                let regions = Rc::new(self.regions(halves, piece, proof)?);
                 self.fitted.push((halves.sign, regions.clone()));
                 regions
             }
         };
-        let (Lengths { min, max }, line) = (halves.lengths, ledger.line());
+        let (Lengths { min, max }, threshold) = (halves.lengths, proof.pruning_threshold());
         let is_plain_slope = matches!(piece, Piece::Slope { origin, .. } if origin.is_zero());
-        let is_swamped =
-            is_plain_slope && line.is_negative() && halves.unit * regions.rounding > line.abs() * SWAMPING;
+        let is_swamped = is_plain_slope
+            && threshold.is_negative()
+            && halves.unit * regions.rounding > threshold.abs() * SWAMPING;
         if !is_swamped || min == max {
             return self
-                .tighten(Plan { halves, regions: &regions, piece, position: Some(position) }, ledger)
+                .tighten(MeetTask { halves, regions: &regions, piece, position: Some(position) }, proof)
                 .map(drop);
         }
         // The least of shrinking weights is lost in the errors of short words, so each length goes alone.
@@ -165,54 +166,57 @@ impl Meet {
             let language =
                 Language::new(halves.language.pattern.clone(), Lengths { min: length, max: length });
             let halves = Halves::new(halves.model, &language, halves.sign);
-            let regions = self.regions(halves, piece, ledger)?;
-            rest = rest.max(self.tighten(Plan { halves, regions: &regions, piece, position: None }, ledger)?);
+            let regions = self.regions(halves, piece, proof)?;
+            rest =
+                rest.max(self.tighten(MeetTask { halves, regions: &regions, piece, position: None }, proof)?);
         }
-        ledger.bound_piece(position, rest);
+        proof.bound_piece(position, rest);
         Ok(())
     }
 
-    fn regions(&self, halves: Halves, piece: Piece, ledger: &mut Ledger) -> Result<Regions, Stop> {
+    fn regions(&self, halves: Halves, piece: Piece, proof: &mut ProofState) -> Result<Regions, Stop> {
         let is_charted = halves.lengths.min == halves.lengths.max && !halves.model.is_layered();
         let charted = self.geometry.filter(|_| is_charted && matches!(piece, Piece::Slope { .. }));
         let serves = |(geometry, sign, regions): &&(Geometry, f64, Regions)| {
             (Some(*geometry), *sign) == (charted, halves.sign) && regions.levels[0].len() > halves.lengths.max
         };
-        if let Some((.., regions)) = self.atlas.0.borrow().iter().rfind(serves).filter(|_| self.round == 0) {
+        if let Some((.., regions)) =
+            self.enclosure_cache.0.borrow().iter().rfind(serves).filter(|_| self.round == 0)
+        {
             return Ok(regions.serving(&halves));
         }
         let is_unaffordable =
-            join_work(ledger.problem, halves.lengths, halves.model.states) > ledger.allowance as f64;
+            join_work(proof.problem, halves.lengths, halves.model.states) > proof.allowance as f64;
         let enclosing = match (self.geometry, piece) {
             (Some(_), Piece::Peak { .. }) => return Err(Stop::Unsuited),
             (Some(geometry), _) => Some(
-                Enclosing::affordable(&halves, geometry, self.round, ledger.allowance, ledger.memory)
+                Enclosing::affordable(&halves, geometry, self.round, proof.allowance, proof.memory)
                     .ok_or(Stop::OverAllowance)?,
             ),
-            (None, _) if is_unaffordable && !ledger.is_unlimited() => return Err(Stop::OverAllowance),
+            (None, _) if is_unaffordable && !proof.is_unlimited() => return Err(Stop::OverAllowance),
             (None, _) => None,
         };
-        ledger.begin("fitting enclosures", None);
-        let regions = Regions::new(halves, enclosing, ledger)?;
+        proof.begin("fitting enclosures", None);
+        let regions = Regions::new(halves, enclosing, proof)?;
         // Without a cone, this attempt would repeat the one with ellipsoids before it.
-        let is_second = Geometry::most_promising(ledger.problem.lengths) == Geometry::Ellipsoid;
+        let is_second = Geometry::most_promising(proof.problem.lengths) == Geometry::Ellipsoid;
         if is_second && self.geometry == Some(Geometry::Cone) && !regions.has_cones {
             Err(Stop::OverAllowance)
         } else {
-            let mut atlas = self.atlas.0.borrow_mut();
-            atlas.retain(|(geometry, sign, _)| (Some(*geometry), *sign) != (charted, halves.sign));
-            atlas.extend(charted.map(|geometry| (geometry, halves.sign, regions.serving(&halves))));
+            let mut enclosure_cache = self.enclosure_cache.0.borrow_mut();
+            enclosure_cache.retain(|(geometry, sign, _)| (Some(*geometry), *sign) != (charted, halves.sign));
+            enclosure_cache.extend(charted.map(|geometry| (geometry, halves.sign, regions.serving(&halves))));
             Ok(regions)
         }
     }
 
     /// Proves with ever less slack, until the bound is low enough.
-    fn tighten(&self, plan: Plan, ledger: &mut Ledger) -> Result<Wide, Stop> {
+    fn tighten(&self, plan: MeetTask, proof: &mut ProofState) -> Result<Wide, Stop> {
         let mut rest = Wide::HIGHEST;
         for &precision in if self.geometry.is_some() { &PRECISIONS[..] } else { &[0.0] } {
-            if rest > ledger.enough() {
-                ledger.begin("pruning half-words", None);
-                rest = rest.min(prove(plan, precision, ledger)?);
+            if rest > proof.sufficient_bound() {
+                proof.begin("pruning half-words", None);
+                rest = rest.min(prove(plan, precision, proof)?);
             }
         }
         Ok(rest)

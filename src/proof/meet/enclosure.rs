@@ -94,7 +94,7 @@ impl<'a> Encloser<'a> {
         let (guess, mut work) = (fitter.fit(&self.halves, self.direction, below), fitter.work(&self.halves));
         let mut enclosure = None;
         if let Some(mut search) =
-            guess.as_ref().and_then(|(chart, radius)| Search::new(self, below, chart, *radius))
+            guess.as_ref().and_then(|(chart, radius)| BranchAndBound::new(self, below, chart, *radius))
         {
             enclosure = search.run();
             work += search.examined * branch_work(sizes.len());
@@ -128,7 +128,7 @@ struct Branch {
     extent: Extent,
 }
 
-struct Search<'a> {
+struct BranchAndBound<'a> {
     encloser: &'a Encloser<'a>,
     below: &'a [Region],
     chart: &'a Chart,
@@ -142,7 +142,7 @@ struct Search<'a> {
     examined: usize,
 }
 
-impl<'a> Search<'a> {
+impl<'a> BranchAndBound<'a> {
     fn new(
         encloser: &'a Encloser<'a>,
         below: &'a [Region],

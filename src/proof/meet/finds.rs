@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 const SPARE: usize = 2048;
 
 #[derive(Clone)]
-pub struct Finds<T> {
+pub struct TopValues<T> {
     pub rows: Vec<(f64, T)>,
     /// Everything that is not in `rows` was worth at most this.
     pub bar: f64,
@@ -17,15 +17,21 @@ pub struct Finds<T> {
     margin: f64,
 }
 
-impl<T> Finds<T> {
+impl<T> TopValues<T> {
     /// It holds at most `most` rows, unless more are wanted.
     pub fn new(bar: f64, wanted: usize, most: usize, margin: f64) -> Self {
         Self { rows: Vec::new(), bar, wanted, room: (most / 2).clamp(wanted + 1, wanted + SPARE), margin }
     }
 
     /// An empty list with the same rules, for one part of the work.
-    pub fn branch<U>(&self) -> Finds<U> {
-        Finds { rows: Vec::new(), bar: self.bar, wanted: self.wanted, room: self.room, margin: self.margin }
+    pub fn branch<U>(&self) -> TopValues<U> {
+        TopValues {
+            rows: Vec::new(),
+            bar: self.bar,
+            wanted: self.wanted,
+            room: self.room,
+            margin: self.margin,
+        }
     }
 
     /// `item` is only called for a value that is kept.

@@ -4,12 +4,12 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::Meeting;
-use super::finds::Finds;
+use super::finds::TopValues;
 use super::sorted::{Sorted, order};
 use crate::automaton::{Symbol, Word, advance};
 use crate::eval::{Direction, Sieve};
 use crate::problem::{Halves, Place};
-use crate::proof::ledger::{Ledger, Stop};
+use crate::proof::state::{ProofState, Stop};
 
 /// Multiplications in one task, and tasks between two looks at the budget.
 const TASK_WORK: usize = 20_000_000;
@@ -26,7 +26,7 @@ const ROW_BLOCK: usize = 12;
 const ROUND_WORK: usize = 1000;
 
 struct Pairs {
-    finds: Finds<(usize, usize)>,
+    finds: TopValues<(usize, usize)>,
     centre: Option<f64>,
     first_row: usize,
 }
@@ -53,7 +53,7 @@ impl Meeting<'_> {
         pairs[0] * pairs[1] * (model.symbols as f64).powi(self.gap() as i32) * model.states as f64
     }
 
-    pub fn join(&mut self, ledger: &mut Ledger) -> Result<(), Stop> {
+    pub fn join(&mut self, proof: &mut ProofState) -> Result<(), Stop> {
         let (halves, gap, depth) = (self.halves, self.gap(), self.levels[0].len() - 1);
         let backward = self.frontier(Direction::Backward);
         let groups = backward.groups.clone();
@@ -68,7 +68,7 @@ impl Meeting<'_> {
             let stop = stop.map(|stop| Sorted::new(&DMatrix::from_columns(&[stop]), &[0]));
             let mut middle = vec![Symbol::default(); length];
             while middle.len() == length && (length == gap || stop.is_some()) {
-                let (prefixes, places) = self.through(&middle, ledger)?;
+                let (prefixes, places) = self.through(&middle, proof)?;
                 let order = order(&prefixes);
                 let fitting = |fits: &dyn Fn(Place) -> bool| {
                     order
@@ -84,7 +84,7 @@ impl Meeting<'_> {
                         &middle,
                         stop,
                         &mut done,
-                        ledger,
+                        proof,
                     )?;
                 }
                 for (group, right) in suffixes.iter().filter(|_| length == gap) {
@@ -94,7 +94,7 @@ impl Meeting<'_> {
                         &middle,
                         right,
                         &mut done,
-                        ledger,
+                        proof,
                     )?;
                 }
                 advance(&mut middle, halves.model.symbols);
@@ -107,7 +107,7 @@ impl Meeting<'_> {
     fn through(
         &self,
         middle: &[Symbol],
-        ledger: &mut Ledger,
+        proof: &mut ProofState,
     ) -> Result<(DMatrix<f64>, Vec<Option<Place>>), Stop> {
         let (Halves { model, language, .. }, length) = (self.halves, self.levels[0].len() - 1);
         let level = &self.levels[0][length];
@@ -118,7 +118,7 @@ impl Meeting<'_> {
         let after =
             |place: Place| middle.iter().try_fold(place, |place, &symbol| language.next(place, symbol));
         let places: Vec<_> = language.places(length).map(after).collect();
-        ledger.spend(
+        proof.spend(
             ROUND_WORK + level.len() * (SORTING_WORK + middle.len() * model.states.pow(2) / SPEED as usize),
         )?;
         Ok((vectors, level.groups.of.iter().map(|group| places[(*group)? as usize]).collect()))
@@ -133,7 +133,7 @@ impl Meeting<'_> {
         middle: &[Symbol],
         right: &Sorted,
         done: &mut f64,
-        ledger: &mut Ledger,
+        proof: &mut ProofState,
     ) -> Result<(), Stop> {
         let (halves, has_suffixes, total) = (self.halves, middle.len() == self.gap(), self.join_size());
         let per_row = halves.model.states * right.columns.len();
@@ -167,13 +167,13 @@ impl Meeting<'_> {
             }
             self.finds.compact();
             *done += work as f64;
-            ledger.findings.evaluated += (work / halves.model.states) as u64;
-            ledger.begin("joining half-words", Some((*done / total).min(1.0)));
+            proof.findings.evaluated += (work / halves.model.states) as u64;
+            proof.begin("joining half-words", Some((*done / total).min(1.0)));
             // The leader is shown as the join goes, and may answer the question early.
             if let Some((_, leader)) = self.finds.rows.first() {
-                ledger.weigh(leader, ledger.finder)?;
+                proof.weigh(leader, proof.finder)?;
             }
-            ledger.spend((work as f64 / SPEED) as usize + ROUND_WORK)?;
+            proof.spend((work as f64 / SPEED) as usize + ROUND_WORK)?;
         }
         Ok(())
     }

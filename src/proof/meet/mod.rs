@@ -16,15 +16,15 @@ mod sorted;
 mod tests;
 mod unfold;
 
-pub use attempt::{Atlas, Meet};
+pub use attempt::{EnclosureCache, Meet};
 pub use region::Geometry;
 
-use super::ledger::{Ledger, Stop, WORD_OVERHEAD};
 use super::rounding::{LARGEST, TINY};
+use super::state::{ProofState, Stop, WORD_OVERHEAD};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Direction, UNIT_ROUNDOFF, Wide};
 use crate::problem::{Halves, Level, Piece, Place, SLOT_WORK};
-use finds::Finds;
+use finds::TopValues;
 use prune::Link;
 use regions::Regions;
 
@@ -54,7 +54,7 @@ const ERROR_MARGIN: f64 = 1.0 + 1e-9;
 
 /// One attempt at one piece of the objective.
 #[derive(Clone, Copy)]
-struct Plan<'a> {
+struct MeetTask<'a> {
     halves: Halves<'a>,
     regions: &'a Regions,
     /// The piece, or a slope above it.
@@ -83,44 +83,44 @@ struct Meeting<'a> {
     /// What the prunings so far gave away.
     slack: f64,
     rounding: f64,
-    finds: Finds<Word>,
+    finds: TopValues<Word>,
     bytes: usize,
 }
 
 /// Returns a bound on the piece's score of the halves' words that were not weighed.
 /// `precision` is what all pruning together may give away, relative to the weights that matter.
-fn prove(plan: Plan, precision: f64, ledger: &mut Ledger) -> Result<Wide, Stop> {
-    let mut meeting = Meeting::new(plan, precision, ledger)?;
+fn prove(plan: MeetTask, precision: f64, proof: &mut ProofState) -> Result<Wide, Stop> {
+    let mut meeting = Meeting::new(plan, precision, proof)?;
     while meeting.gap() > 0 && meeting.frontier(Direction::Forward).len() > 0 {
         let sizes = Direction::BOTH.map(|direction| meeting.frontier(direction).len());
         let smaller = if sizes[0] <= sizes[1] { Direction::Forward } else { Direction::Backward };
-        if !meeting.grow(smaller, ledger)? {
+        if !meeting.grow(smaller, proof)? {
             break;
         }
     }
-    if meeting.join_size() / join::SPEED > ledger.allowance as f64 && !ledger.is_unlimited() {
+    if meeting.join_size() / join::SPEED > proof.allowance as f64 && !proof.is_unlimited() {
         return Err(Stop::OverAllowance);
     }
-    let joined = if meeting.frontier(Direction::Forward).len() > 0 { meeting.join(ledger) } else { Ok(()) };
+    let joined = if meeting.frontier(Direction::Forward).len() > 0 { meeting.join(proof) } else { Ok(()) };
     if joined.is_err() {
         // What the join has found so far is worth keeping, though the budget is spent.
-        let affordable = (PARTING_WORK / ledger.problem.exact.cost(plan.halves.lengths.max).max(1)) as usize;
-        for (_, word) in meeting.finds.rows.iter().take(ledger.ranks.min(affordable)) {
-            ledger.record(ledger.problem.weigh(word.clone(), ledger.finder.into()));
+        let affordable = (PARTING_WORK / proof.problem.exact.cost(plan.halves.lengths.max).max(1)) as usize;
+        for (_, word) in meeting.finds.rows.iter().take(proof.ranks.min(affordable)) {
+            proof.record(proof.problem.weigh(word.clone(), proof.finder.into()));
         }
     }
     joined?;
-    meeting.report(meeting.finds.highest() + meeting.error(), ledger);
-    let rest = meeting.unfold(ledger)?;
-    meeting.report(rest, ledger);
+    meeting.report(meeting.finds.highest() + meeting.error(), proof);
+    let rest = meeting.unfold(proof)?;
+    meeting.report(rest, proof);
     Ok(meeting.score(rest))
 }
 
 impl<'a> Meeting<'a> {
     fn new(
-        Plan { halves, regions, piece, position }: Plan<'a>,
+        MeetTask { halves, regions, piece, position }: MeetTask<'a>,
         precision: f64,
-        ledger: &mut Ledger,
+        proof: &mut ProofState,
     ) -> Result<Self, Stop> {
         let max = halves.lengths.max;
         let (centre, offset) = match piece {
@@ -132,18 +132,21 @@ impl<'a> Meeting<'a> {
             return Err(Stop::Unsuited);
         }
         let rounding = regions.rounding + size * (2 * max + 16) as f64 * 1.01 * UNIT_ROUNDOFF;
-        let line = ((ledger.line() - offset) / halves.unit).to_f64().clamp(-HIGHEST_VALUE, HIGHEST_VALUE);
+        let threshold = ((proof.pruning_threshold() - offset) / halves.unit)
+            .to_f64()
+            .clamp(-HIGHEST_VALUE, HIGHEST_VALUE);
         let typical =
-            (ledger.extremes.0.abs().max(ledger.extremes.1.abs()) / halves.unit).to_f64().min(HIGHEST_VALUE);
-        let budget = precision * if line == 0.0 { typical } else { line.abs() };
+            (proof.extremes.0.abs().max(proof.extremes.1.abs()) / halves.unit).to_f64().min(HIGHEST_VALUE);
+        let budget = precision * if threshold == 0.0 { typical } else { threshold.abs() };
         let unavoidable = (0..=max).map(|level| {
             Direction::BOTH
                 .map(|direction| pruning_error(&halves, regions, direction, level))
                 .into_iter()
                 .fold(0.0, f64::max)
         });
-        let margin = budget + 2.0 * unavoidable.sum::<f64>() + 4.0 * rounding + LEAST_MARGIN * line.abs();
-        let words_in_memory = ledger.memory / FINDS_SHARE / (WORD_OVERHEAD + max * size_of::<Symbol>());
+        let margin =
+            budget + 2.0 * unavoidable.sum::<f64>() + 4.0 * rounding + LEAST_MARGIN * threshold.abs();
+        let words_in_memory = proof.memory / FINDS_SHARE / (WORD_OVERHEAD + max * size_of::<Symbol>());
         let mut meeting = Self {
             halves,
             regions,
@@ -153,12 +156,12 @@ impl<'a> Meeting<'a> {
             levels: Default::default(),
             links: Default::default(),
             survival: [0.5; 2],
-            floor: line - margin,
+            floor: threshold - margin,
             tolerance: budget / (max + 2) as f64,
             slack: 0.0,
             rounding,
-            finds: Finds::new(line - margin, ledger.ranks, words_in_memory, margin + rounding),
-            bytes: regions.bytes + ledger.memory / FINDS_SHARE,
+            finds: TopValues::new(threshold - margin, proof.ranks, words_in_memory, margin + rounding),
+            bytes: regions.bytes + proof.memory / FINDS_SHARE,
         };
         for direction in Direction::BOTH {
             meeting.push(
@@ -190,20 +193,20 @@ impl<'a> Meeting<'a> {
         ((self.halves.unit * value).up(2 * self.halves.lengths.max + 12) + self.offset).up(1)
     }
 
-    fn report(&self, rest: f64, ledger: &mut Ledger) {
+    fn report(&self, rest: f64, proof: &mut ProofState) {
         if let Some(position) = self.position {
-            ledger.bound_piece(position, self.score(rest));
+            proof.bound_piece(position, self.score(rest));
         }
     }
 
     /// Adds a level, and says whether it could.
-    fn grow(&mut self, direction: Direction, ledger: &mut Ledger) -> Result<bool, Stop> {
+    fn grow(&mut self, direction: Direction, proof: &mut ProofState) -> Result<bool, Stop> {
         let (model, level) = (self.halves.model, self.levels[direction as usize].len());
         let count = self.frontier(direction).len() * model.symbols + 1;
         let slots = self.halves.grouping_size(direction, &self.levels[direction as usize]);
         // Pruning holds the candidates three times over, and their links.
         let has_room = |copies: usize| {
-            self.bytes + slots + count * model.states * 8 * copies <= ledger.memory
+            self.bytes + slots + count * model.states * 8 * copies <= proof.memory
                 && count < u32::MAX as usize
         };
         let survival = self.survival[direction as usize];
@@ -216,10 +219,10 @@ impl<'a> Meeting<'a> {
             return Ok(false);
         }
         // The levels still to come will cost about as much, but for the last few.
-        if against.is_some() && cost * (self.gap() as f64 / 3.0 - 2.0).max(1.0) > ledger.allowance as f64 {
+        if against.is_some() && cost * (self.gap() as f64 / 3.0 - 2.0).max(1.0) > proof.allowance as f64 {
             return Err(Stop::OverAllowance);
         }
-        ledger.spend(count * model.states * model.states / 4 + slots * SLOT_WORK)?;
+        proof.spend(count * model.states * model.states / 4 + slots * SLOT_WORK)?;
         if direction == Direction::Forward {
             self.end_prefixes();
         }
@@ -229,12 +232,12 @@ impl<'a> Meeting<'a> {
             self.push(direction, Level::all(candidates, groups), Vec::new());
             return Ok(true);
         };
-        let pruned = prune::prune_groups(&candidates, &groups, against, self.floor, self.tolerance, ledger)?;
+        let pruned = prune::prune_groups(&candidates, &groups, against, self.floor, self.tolerance, proof)?;
         self.slack += pruned.slack + pruning_error(&self.halves, self.regions, direction, level);
         self.survival[direction as usize] = pruned.kept.len() as f64 / count as f64;
         self.push(direction, Level::selected(&candidates, groups, pruned.kept), pruned.links);
         if direction == Direction::Forward {
-            self.report(pruned.ceiling.max(self.finds.highest()) + self.error(), ledger);
+            self.report(pruned.ceiling.max(self.finds.highest()) + self.error(), proof);
         }
         Ok(true)
     }

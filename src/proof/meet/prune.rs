@@ -7,8 +7,8 @@ use super::mixture::Mixture;
 use super::region::Enclosure;
 use crate::eval::{Panels, dot};
 use crate::problem::Groups;
-use crate::proof::ledger::{Ledger, Stop};
 use crate::proof::rounding::FEW_ROUNDINGS;
+use crate::proof::state::{ProofState, Stop};
 
 /// Neighbouring candidates are alike, so this many in a row start from the last one's mixture.
 const RUN: usize = 24;
@@ -41,7 +41,7 @@ pub struct Pruned {
     pub ceiling: f64,
 }
 
-enum Verdict {
+enum DominanceOutcome {
     /// By these members, within this gap.
     Dominated(Vec<usize>, f64),
     /// This candidate should be kept, after which the one examined gets another hearing.
@@ -49,7 +49,7 @@ enum Verdict {
 }
 
 /// Candidates in the enclosure's coordinates. Member 0 is the floor, and the others are kept candidates.
-struct Court {
+struct Pruner {
     dimension: usize,
     candidates: DMatrix<f64>,
     all: Panels,
@@ -58,7 +58,7 @@ struct Court {
     tolerance: f64,
 }
 
-impl Court {
+impl Pruner {
     fn new(candidates: &DMatrix<f64>, against: &Enclosure, floor: f64, tolerance: f64) -> Self {
         let (dimension, candidates) = (against.frame.ncols(), against.frame.transpose() * candidates);
         // At any scale the floor's member is worth no more than the floor, its share's rounding included.
@@ -79,14 +79,14 @@ impl Court {
     }
 
     /// The verdict, and the vectors scanned for it.
-    fn examine(&self, index: usize, is_judged: &[bool], mixture: &mut Mixture) -> (Verdict, usize) {
+    fn examine(&self, index: usize, is_judged: &[bool], mixture: &mut Mixture) -> (DominanceOutcome, usize) {
         let target = self.candidate(index);
         let mut scanned = 0;
         for _ in 0..FEWEST_TRIES + TRIES_PER_DIMENSION * self.dimension {
             mixture.settle(target, &self.members);
             let gap = mixture.gap(target, &self.members);
             if gap <= self.tolerance {
-                return (Verdict::Dominated(mixture.members.clone(), gap), scanned);
+                return (DominanceOutcome::Dominated(mixture.members.clone(), gap), scanned);
             }
             scanned += self.panels.len() + SETTLING_SCANS;
             let Some((best, member)) = self.panels.best(&mixture.witness) else { break };
@@ -94,14 +94,14 @@ impl Court {
                 // The best of all candidates in this direction can never be dominated (Clarkson).
                 let champion = self.all.best(&mixture.witness).map(|(_, champion)| champion);
                 let champion = champion.filter(|&champion| !is_judged[champion]).unwrap_or(index);
-                return (Verdict::Keep(champion), scanned + self.all.len());
+                return (DominanceOutcome::Keep(champion), scanned + self.all.len());
             }
             if mixture.members.contains(&member) {
                 break;
             }
             mixture.admit(member);
         }
-        (Verdict::Keep(index), scanned)
+        (DominanceOutcome::Keep(index), scanned)
     }
 }
 
@@ -117,11 +117,11 @@ pub fn prune_groups(
     against: &Enclosure,
     floor: f64,
     tolerance: f64,
-    ledger: &mut Ledger,
+    proof: &mut ProofState,
 ) -> Result<Pruned, Stop> {
     let mut all = Pruned { kept: Vec::new(), links: Vec::new(), slack: 0.0, ceiling: f64::NEG_INFINITY };
     for (_, columns) in groups.members() {
-        let own = prune(&candidates.select_columns(&columns), against, floor, tolerance, ledger)?;
+        let own = prune(&candidates.select_columns(&columns), against, floor, tolerance, proof)?;
         let column = |index: u32| columns[index as usize] as u32;
         all.kept.extend(own.kept.iter().map(|&index| columns[index]));
         all.links.extend(
@@ -139,13 +139,13 @@ pub fn prune(
     against: &Enclosure,
     floor: f64,
     tolerance: f64,
-    ledger: &mut Ledger,
+    proof: &mut ProofState,
 ) -> Result<Pruned, Stop> {
-    let mut court = Court::new(candidates, against, floor, tolerance);
-    let dimension = court.dimension;
-    let supports: Vec<f64> = court.candidates.as_slice().chunks_exact(dimension).map(support).collect();
+    let mut pruner = Pruner::new(candidates, against, floor, tolerance);
+    let dimension = pruner.dimension;
+    let supports: Vec<f64> = pruner.candidates.as_slice().chunks_exact(dimension).map(support).collect();
     let mut waiting: Vec<usize> =
-        (0..supports.len()).filter(|&index| supports[index] > court.members[0]).collect();
+        (0..supports.len()).filter(|&index| supports[index] > pruner.members[0]).collect();
     let mut is_judged = vec![false; supports.len()];
     let mut pruned = Pruned { kept: Vec::new(), links: Vec::new(), slack: 0.0, ceiling: f64::NEG_INFINITY };
     while !waiting.is_empty() {
@@ -157,7 +157,7 @@ pub fn prune(
         batch.retain(|&index| !is_judged[index]);
         let hear = |run: &[usize]| {
             let mut mixture = Mixture::new(dimension);
-            run.iter().map(|&index| court.examine(index, &is_judged, &mut mixture)).collect::<Vec<_>>()
+            run.iter().map(|&index| pruner.examine(index, &is_judged, &mut mixture)).collect::<Vec<_>>()
         };
         let verdicts: Vec<_> = batch.par_chunks(RUN).with_min_len(2).flat_map_iter(hear).collect();
         let mut work = 0;
@@ -165,7 +165,7 @@ pub fn prune(
             work += VERDICT_WORK + scanned * dimension / SPEED;
             match verdict {
                 _ if is_judged[index] => {}
-                Verdict::Dominated(members, gap) => {
+                DominanceOutcome::Dominated(members, gap) => {
                     is_judged[index] = true;
                     pruned.slack = pruned.slack.max(gap);
                     let kept = members
@@ -174,17 +174,17 @@ pub fn prune(
                         .map(|member| pruned.kept[member - 1]);
                     pruned.links.extend(kept.map(|kept| Link { kept: kept as u32, dropped: index as u32 }));
                 }
-                Verdict::Keep(champion) => {
+                DominanceOutcome::Keep(champion) => {
                     if !is_judged[champion] {
                         is_judged[champion] = true;
-                        court.keep(champion);
+                        pruner.keep(champion);
                         pruned.kept.push(champion);
                     }
                     waiting.push(index);
                 }
             }
         }
-        ledger.spend(work)?;
+        proof.spend(work)?;
     }
     let highest = pruned.kept.iter().map(|&index| supports[index]).fold(f64::NEG_INFINITY, f64::max);
     pruned.ceiling = highest.max(highest * against.least_scale);

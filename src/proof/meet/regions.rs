@@ -6,8 +6,8 @@ use super::enclosure::{Encloser, Enclosing};
 use super::region::{Geometry, Region, grow};
 use crate::eval::Direction;
 use crate::problem::Halves;
-use crate::proof::ledger::{Ledger, Stop};
 use crate::proof::rounding::{LARGEST, TINY, is_tame};
+use crate::proof::state::{ProofState, Stop};
 
 /// What a region takes besides its numbers.
 const REGION_OVERHEAD: usize = 250;
@@ -82,18 +82,18 @@ impl<'a> Chain<'a> {
 
 impl Regions {
     /// Without enclosures nothing can be pruned.
-    pub fn new(halves: Halves, enclosing: Option<Enclosing>, ledger: &mut Ledger) -> Result<Self, Stop> {
+    pub fn new(halves: Halves, enclosing: Option<Enclosing>, proof: &mut ProofState) -> Result<Self, Stop> {
         let model = halves.model;
         let enclosure_bytes = if enclosing.is_some() { 16 * model.states * model.states } else { 0 };
         let bytes = (halves.lengths.max + 1) * (2 * REGION_OVERHEAD + enclosure_bytes + 32 * model.states);
-        if !is_tame(model) || bytes > ledger.memory / 2 {
+        if !is_tame(model) || bytes > proof.memory / 2 {
             return Err(Stop::Unsuited);
         }
         let [mut forward, mut backward] =
             Direction::BOTH.map(|direction| Chain::new(halves, direction, enclosing));
         while !(forward.is_complete() && backward.is_complete()) {
             let (ahead, behind) = rayon::join(|| forward.push(), || backward.push());
-            ledger.spend(ahead? + behind?)?;
+            proof.spend(ahead? + behind?)?;
         }
         let has_cones = [&forward, &backward]
             .iter()

@@ -10,7 +10,7 @@ use super::regions::Regions;
 use super::sorted::Sorted;
 use crate::eval::Direction;
 use crate::problem::{Halves, Level};
-use crate::proof::ledger::Ledger;
+use crate::proof::state::ProofState;
 use crate::proof::tests::{Patient, SETTINGS};
 use crate::search::{Random, fraction};
 use crate::testing::{Family, example, problem};
@@ -43,7 +43,7 @@ fn enclosures_hold_every_vector_however_few_branches_are_examined() {
             let regions = Regions::new(
                 halves,
                 Some(Enclosing { geometry, branches }),
-                &mut Ledger::new(&problem, &mut host, &SETTINGS),
+                &mut ProofState::new(&problem, &mut host, &SETTINGS),
             )
             .unwrap();
             cones += usize::from(regions.has_cones);
@@ -92,7 +92,7 @@ fn a_dropped_vector_is_never_ahead_of_its_links_and_the_floor() {
             &enclosure,
             floor,
             tolerance,
-            &mut Ledger::new(&problem, &mut host, &SETTINGS),
+            &mut ProofState::new(&problem, &mut host, &SETTINGS),
         )
         .unwrap();
         assert!(pruned.kept.len() < 150 && pruned.slack <= tolerance);

@@ -10,7 +10,7 @@ use super::Meeting;
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Direction, Wide};
 use crate::problem::joined;
-use crate::proof::ledger::{Ledger, Stop, WORD_OVERHEAD};
+use crate::proof::state::{ProofState, Stop, WORD_OVERHEAD};
 
 /// Words level with the last row within the tolerance need no look, but this many get one, so that
 /// ties and near ties come out in their true order.
@@ -26,7 +26,7 @@ type Queue = BinaryHeap<(Wide, Reverse<(usize, Word)>)>;
 
 impl Meeting<'_> {
     /// Weighs the words that may matter, and returns a value that no other word exceeds.
-    pub fn unfold(&mut self, ledger: &mut Ledger) -> Result<f64, Stop> {
+    pub fn unfold(&mut self, proof: &mut ProofState) -> Result<f64, Stop> {
         self.finds.compact();
         let found = std::mem::take(&mut self.finds.rows);
         let mut seen: HashSet<Word> = found.iter().map(|(_, word)| word.clone()).collect();
@@ -34,31 +34,34 @@ impl Meeting<'_> {
             found.into_iter().map(|(value, word)| (value.into(), Reverse((word.len(), word)))).collect();
         // Each word is held by both the set and the queue.
         let word_bytes = 2 * (WORD_OVERHEAD + self.halves.lengths.max * size_of::<Symbol>());
-        let most_seen = seen.len() + 1 + ledger.memory.saturating_sub(self.bytes) / 2 / word_bytes;
+        let most_seen = seen.len() + 1 + proof.memory.saturating_sub(self.bytes) / 2 / word_bytes;
         let mut rest = self.finds.bar + self.error();
-        let (mut optional, mut room) = (0, MOST_WORDS + ledger.ranks);
+        let (mut optional, mut room) = (0, MOST_WORDS + proof.ranks);
         while let Some((value, Reverse((_, word)))) = queue.pop() {
             // What this word may score, and what a word linked to it may.
             let (own, linked) = (value.to_f64() + self.rounding, value.to_f64() + self.error());
             // The leading ranks are proved as the queue sinks, whatever becomes of the others.
-            self.report(rest.max(linked), ledger);
-            optional += usize::from(self.score(own) <= ledger.enough());
+            self.report(rest.max(linked), proof);
+            optional += usize::from(self.score(own) <= proof.sufficient_bound());
             let is_courteous = optional <= COURTESY;
-            let is_done = self.score(linked) < ledger.line()
-                || (self.score(linked) <= ledger.enough() && !is_courteous);
+            let is_done = self.score(linked) < proof.pruning_threshold()
+                || (self.score(linked) <= proof.sufficient_bound() && !is_courteous);
             if is_done || room == 0 {
                 return Ok(rest.max(linked));
             }
             room -= 1;
-            if self.score(own) > ledger.enough() || (self.score(own) >= ledger.line() && is_courteous) {
-                ledger.weigh(&word, ledger.finder)?;
+            if self.score(own) > proof.sufficient_bound()
+                || (self.score(own) >= proof.pruning_threshold() && is_courteous)
+            {
+                proof.weigh(&word, proof.finder)?;
             } else {
                 rest = rest.max(own);
             }
             let mut work = 0;
             for direction in Direction::BOTH {
                 work += self.neighbours(direction, &word, &mut |value, spell| {
-                    if self.score(value + self.error()) < ledger.line() || seen.len() >= most_seen {
+                    if self.score(value + self.error()) < proof.pruning_threshold() || seen.len() >= most_seen
+                    {
                         rest = rest.max(value + self.error());
                     } else if let word = spell()
                         && seen.insert(word.clone())
@@ -67,7 +70,7 @@ impl Meeting<'_> {
                     }
                 });
             }
-            ledger.spend(work)?;
+            proof.spend(work)?;
             if seen.len() >= most_seen {
                 room = 0;
             }

@@ -1,8 +1,8 @@
 //! Exponential growth, proved in intervals: a power of the cycle's matrix maps a cone into itself and stretches it.
 
-use super::turns::{TERM_WORK, Turns};
+use super::turns::{CycleMatrices, TERM_WORK};
 use crate::eval::{Interval, Wide};
-use crate::proof::ledger::Host;
+use crate::proof::state::Host;
 
 const SQUARINGS: usize = 24;
 /// The widths of the cones tried, relative to the entries of their axis.
@@ -23,7 +23,7 @@ fn sign_of(interval: Interval) -> Option<f64> {
 }
 
 /// The sign of the weights that grow beyond every size, and about their factor for each turn.
-pub fn growth(turns: &Turns, host: &mut dyn Host) -> Option<(f64, Wide)> {
+pub fn growth(turns: &CycleMatrices, host: &mut dyn Host) -> Option<(f64, Wide)> {
     let all = || turns.matrix.iter().flatten().chain(&turns.start).chain(&turns.stop);
     // A distance has one side's start negated; with a start of one sign, nothing cancels.
     let start_sign = [1.0, -1.0]
@@ -60,12 +60,12 @@ pub fn growth(turns: &Turns, host: &mut dyn Host) -> Option<(f64, Wide)> {
 }
 
 /// A vector whose entry at `pivot` is exactly 1.
-struct Axis {
+struct ConeAxis {
     vector: Vec<Interval>,
     pivot: usize,
 }
 
-impl Axis {
+impl ConeAxis {
     /// How far an entry is from the axis, scaled to the entry at the pivot.
     fn offset(&self, state: usize, own: Interval, at_pivot: Interval) -> Interval {
         own + -(self.vector[state] * at_pivot)
@@ -73,12 +73,12 @@ impl Axis {
 }
 
 /// The cone holds the multiples `t·x` with `t > 0`, where `x` is 1 at the pivot and near the axis elsewhere.
-fn stretched_cone(turns: &Turns, power: &Matrix) -> Option<(f64, Axis)> {
+fn stretched_cone(turns: &CycleMatrices, power: &Matrix) -> Option<(f64, ConeAxis)> {
     let first = apply(power, &turns.stop);
     let guess = apply(power, &first);
     let pivot = (0..guess.len()).max_by_key(|&state| guess[state].middle().abs())?;
     let scale_sign = sign_of(first[pivot]).filter(|_| sign_of(guess[pivot]).is_some())?;
-    let axis = Axis {
+    let axis = ConeAxis {
         vector: guess.iter().map(|entry| Interval::exactly(entry.middle() / guess[pivot].middle())).collect(),
         pivot,
     };

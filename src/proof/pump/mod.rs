@@ -7,12 +7,12 @@ mod turns;
 use ahash::HashMap;
 use nalgebra::DMatrix;
 
-use super::ledger::{Findings, Host, Pump};
+use super::state::{Findings, Host, Pump};
 use super::unlimited::restricted;
 use crate::automaton::{Symbol, Word, advance};
 use crate::eval::{DenseModel, Direction, SparseModel, SparseScratch, Wide};
 use crate::problem::{Aim, Class, Origin, Problem};
-use turns::Turns;
+use turns::CycleMatrices;
 
 /// Cycles are tried in order only up to this many states, and this length.
 const MOST_STATES: usize = 100;
@@ -224,7 +224,7 @@ impl<'a> Pumps<'a> {
         let mut prefixes = (0..self.problem.language.pattern.classes().min(LONGEST_CYCLE))
             .map(|turns| [prefix, &cycle.repeat(turns)].concat());
         let prefix = prefixes.find(|prefix| self.admits([prefix, cycle, suffix]))?;
-        let turns = Turns::new(self.model, [&prefix, cycle, suffix], host)?;
+        let turns = CycleMatrices::new(self.model, [&prefix, cycle, suffix], host)?;
         let wanted = |(sign, growth): (f64, Wide)| self.signs().contains(&sign).then_some(growth);
         let growth = cone::growth(&turns, host).and_then(wanted).or_else(|| {
             recurrence::growth(&self.model.automaton, [&prefix, cycle, suffix], turns.states(), host)

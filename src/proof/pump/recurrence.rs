@@ -7,10 +7,10 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
 use super::cone;
-use super::turns::Turns;
+use super::turns::CycleMatrices;
 use crate::automaton::{Automaton, Symbol};
 use crate::eval::{ExactModel, Interval, Wide};
-use crate::proof::ledger::Host;
+use crate::proof::state::Host;
 
 /// The limbs of all terms together, beyond which gcds take too long.
 const MOST_LIMBS: usize = 600;
@@ -115,6 +115,7 @@ pub fn growth(
     };
     let last_row = polynomial[1..].iter().rev().map(|coefficient| -around(coefficient)).collect();
     let matrix = (1..order).map(unit).chain([last_row]).collect();
-    let companion = Turns { start: unit(0), matrix, stop: terms[..order].iter().map(around).collect() };
+    let companion =
+        CycleMatrices { start: unit(0), matrix, stop: terms[..order].iter().map(around).collect() };
     (1..states).contains(&order).then(|| cone::growth(&companion, host)).flatten()
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::automaton::{State, Symbol};
 use crate::eval::{Interval, Intervals, SparseModel, Wide};
-use crate::proof::ledger::Host;
+use crate::proof::state::Host;
 
 const MOST_STATES: usize = 150;
 /// The states that the turns may reach, before those that lead to no end are left out.
@@ -12,14 +12,14 @@ const MOST_REACHED: usize = 2000;
 /// About the nanoseconds of one product and sum of intervals.
 pub const TERM_WORK: usize = 30;
 
-pub struct Turns {
+pub struct CycleMatrices {
     pub start: Vec<Interval>,
     /// By row.
     pub matrix: Vec<Vec<Interval>>,
     pub stop: Vec<Interval>,
 }
 
-impl Turns {
+impl CycleMatrices {
     /// `None` if there are too many states, or none.
     pub fn new(
         model: &SparseModel,

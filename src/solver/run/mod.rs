@@ -7,7 +7,7 @@ mod steering;
 
 use std::sync::Arc;
 
-use super::gate::Gate;
+use super::clock::Clock;
 use super::history::{Change, History, Point};
 use super::islands::{Islands, StartingPoint};
 use super::leaderboard::Leaderboard;
@@ -26,7 +26,7 @@ const HINTS: usize = 10;
 pub struct Run {
     problem: Arc<Problem>,
     config: Config,
-    gate: Arc<Gate>,
+    clock: Arc<Clock>,
     /// Started on demand: an easy proof is done before the tables would be built.
     islands: Option<Islands>,
     prover: Option<ProverThread>,
@@ -43,7 +43,7 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn new(problem: Arc<Problem>, config: Config, gate: Arc<Gate>) -> Self {
+    pub fn new(problem: Arc<Problem>, config: Config, clock: Arc<Clock>) -> Self {
         let earlier = config
             .earlier
             .iter()
@@ -54,7 +54,7 @@ impl Run {
             problem,
             initial_parameters: config.parameters,
             config,
-            gate,
+            clock,
             islands: None,
             prover: None,
             lengths_prover: None,
@@ -89,7 +89,7 @@ impl Run {
                 Task::Question,
                 self.problem.clone(),
                 &self.config,
-                self.gate.clone(),
+                self.clock.clone(),
                 hints,
             ));
             if self.lengths_prover.take().is_some() || self.config.each_length {
@@ -112,13 +112,13 @@ impl Run {
             let (problem, config) =
                 (self.problem.clone(), Config { each_length: true, ..self.config.clone() });
             self.lengths_prover =
-                Some(ProverThread::start(Task::EachLength, problem, &config, self.gate.clone(), Vec::new()));
+                Some(ProverThread::start(Task::EachLength, problem, &config, self.clock.clone(), Vec::new()));
         }
     }
 
     pub fn interrupt(&self) -> Interrupt {
-        let gate = self.gate.clone();
-        Arc::new(move || gate.is_over())
+        let clock = self.clock.clone();
+        Arc::new(move || clock.is_over())
     }
 
     pub fn start_islands(&mut self) {
@@ -158,9 +158,9 @@ impl Run {
             self.last_query = (queries, islands.generation());
         }
         if self.problem.networks().any(|network| !network.cached_answers().is_empty()) {
-            self.leaderboard.refresh_cached(&islands.shortlist, &|| self.gate.is_over());
+            self.leaderboard.refresh_cached(&islands.shortlist, &|| self.clock.is_over());
         }
-        self.leaderboard.check_goal(&islands.shortlist, &|| self.gate.is_over());
+        self.leaderboard.check_goal(&islands.shortlist, &|| self.clock.is_over());
         // What the prover hears depends on timing, and a run with a generation budget must repeat.
         if let Some(prover) = self.prover.as_ref().filter(|_| self.config.generations.is_none()) {
             let best = islands.shortlist.rows().iter().take(HINTS.min(self.config.top));

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::Run;
 use crate::problem::Problem;
-use crate::solver::gate::Gate;
+use crate::solver::clock::Clock;
 use crate::solver::islands::Islands;
 use crate::solver::prover::ProverThread;
 use crate::solver::{Answer, Config, History, Row, Standing};
@@ -19,8 +19,8 @@ impl Run {
         &self.config
     }
 
-    pub fn gate(&self) -> &Gate {
-        &self.gate
+    pub fn clock(&self) -> &Clock {
+        &self.clock
     }
 
     pub fn islands(&self) -> Option<&Islands> {
@@ -54,14 +54,14 @@ impl Run {
             ranking: self.leaderboard.ranking.clone(),
             rest: None,
             bound_by: None,
-            turns: Arc::default(),
+            attempts: Arc::default(),
             beyond: Default::default(),
             tolerance: self.config.tolerance,
         };
         if let Some(findings) = self.prover.as_ref().map(ProverThread::findings) {
             let others = std::mem::replace(&mut standing.ranking, findings.ranking);
-            (standing.rest, standing.bound_by, standing.turns, standing.beyond) =
-                (findings.rest, findings.bound_by, findings.turns, findings.beyond);
+            (standing.rest, standing.bound_by, standing.attempts, standing.beyond) =
+                (findings.rest, findings.bound_by, findings.attempts, findings.beyond);
             if !self.is_shortening(&standing) {
                 standing.ranking.merge(&others);
             }

@@ -31,7 +31,7 @@ impl Run {
     pub fn inject(&mut self, words: &[Word]) {
         let origin = Origin { finder: Finder::User, generation: Some(self.generation()) };
         for word in words {
-            self.leaderboard.weigh_unless(word, origin, &|| self.gate.is_stopped());
+            self.leaderboard.weigh_unless(word, origin, &|| self.clock.is_stopped());
         }
         let spelled = words.iter().map(|word| self.problem.alphabet().spell(&self.problem.with_prefix(word)));
         self.note("inject", spelled.collect::<Vec<_>>());
@@ -47,7 +47,7 @@ impl Run {
         self.starting_point =
             StartingPoint { restarts: self.starting_point.restarts + 1, ..StartingPoint::default() };
         self.history = History::default();
-        self.gate.rewind();
+        self.clock.rewind();
         self.islands =
             Some(Islands::new(islands.fitness, &self.config, &self.starting_point, &self.interrupt()));
         self.after_progress();

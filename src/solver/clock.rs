@@ -5,28 +5,28 @@ use std::time::{Duration, Instant};
 
 pub use crate::network::lock;
 
-struct State {
+struct ClockState {
     /// Since when the clock runs, unless it is paused.
     since: Option<Instant>,
     before: Duration,
     is_stopped: bool,
 }
 
-pub struct Gate {
-    state: Mutex<State>,
+pub struct Clock {
+    state: Mutex<ClockState>,
     changed: Condvar,
     limit: Option<Duration>,
 }
 
-impl State {
+impl ClockState {
     fn elapsed(&self) -> Duration {
         self.before + self.since.map_or(Duration::ZERO, |since| since.elapsed())
     }
 }
 
-impl Gate {
+impl Clock {
     pub fn new(head_start: Duration, limit: Option<Duration>) -> Self {
-        let state = State { since: Some(Instant::now()), before: head_start, is_stopped: false };
+        let state = ClockState { since: Some(Instant::now()), before: head_start, is_stopped: false };
         Self { state: Mutex::new(state), changed: Condvar::new(), limit }
     }
 
@@ -74,7 +74,7 @@ impl Gate {
 
     /// Blocks while paused, and says whether to go on.
     pub fn pass(&self, is_cancelled: impl Fn() -> bool) -> bool {
-        let waits = |state: &mut State| state.since.is_none() && !state.is_stopped && !is_cancelled();
+        let waits = |state: &mut ClockState| state.since.is_none() && !state.is_stopped && !is_cancelled();
         !self.changed.wait_while(lock(&self.state), waits).unwrap_or_else(PoisonError::into_inner).is_stopped
             && !is_cancelled()
     }

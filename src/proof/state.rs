@@ -55,7 +55,7 @@ pub struct Settings {
 
 /// One attempt of one technique.
 #[derive(Clone, Copy, Debug)]
-pub struct Turn {
+pub struct Attempt {
     pub technique: &'static str,
     /// The leading ranks that it tried to prove.
     pub ranks: usize,
@@ -77,8 +77,8 @@ pub struct Pump {
 }
 
 impl Pump {
-    pub fn word(&self, turns: usize) -> Word {
-        [&self.prefix[..], &self.cycle.repeat(turns), &self.suffix].concat()
+    pub fn word(&self, attempts: usize) -> Word {
+        [&self.prefix[..], &self.cycle.repeat(attempts), &self.suffix].concat()
     }
 }
 
@@ -110,7 +110,7 @@ pub struct Findings {
     pub bound_by: Option<&'static str>,
     pub beyond: Beyond,
     /// The attempts so far.
-    pub turns: Arc<Vec<Turn>>,
+    pub attempts: Arc<Vec<Attempt>>,
     pub activity: &'static str,
     /// The share done of a final join, which accounts for every remaining word.
     pub progress: Option<f64>,
@@ -125,7 +125,7 @@ impl Findings {
             rest: None,
             bound_by: None,
             beyond: Beyond::default(),
-            turns: Arc::default(),
+            attempts: Arc::default(),
             activity: "starting",
             progress: None,
             evaluated: 0,
@@ -133,7 +133,7 @@ impl Findings {
     }
 }
 
-pub struct Ledger<'a> {
+pub struct ProofState<'a> {
     pub problem: &'a Problem,
     host: &'a mut dyn Host,
     pub findings: Findings,
@@ -142,7 +142,7 @@ pub struct Ledger<'a> {
     pub seed: u64,
     tolerance: f64,
     /// The technique at work, what it has spent, and the lowest bound that it gave.
-    turn: Turn,
+    attempt: Attempt,
     /// Words that entered the ranking since the last report.
     unreported: usize,
     /// The bytes that a technique may hold.
@@ -159,7 +159,7 @@ pub struct Ledger<'a> {
     pieces: Vec<Wide>,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> ProofState<'a> {
     pub fn new(problem: &'a Problem, host: &'a mut dyn Host, settings: &Settings) -> Self {
         Self {
             problem,
@@ -168,7 +168,14 @@ impl<'a> Ledger<'a> {
             ranks: settings.top,
             seed: settings.seed,
             tolerance: settings.tolerance,
-            turn: Turn { technique: "norm", ranks: 0, work: 0, outcome: Ok(()), bound: None, best: None },
+            attempt: Attempt {
+                technique: "norm",
+                ranks: 0,
+                work: 0,
+                outcome: Ok(()),
+                bound: None,
+                best: None,
+            },
             unreported: 0,
             memory: settings.memory,
             allowance: u64::MAX,
@@ -182,7 +189,7 @@ impl<'a> Ledger<'a> {
 
     /// Also stops a technique once a word has answered the question.
     pub fn spend(&mut self, work: usize) -> Result<(), Stop> {
-        self.turn.work = self.turn.work.saturating_add(work as u64);
+        self.attempt.work = self.attempt.work.saturating_add(work as u64);
         if !self.host.spend(work as u64) || self.is_reached() {
             return Err(Stop::Halted);
         }
@@ -196,20 +203,21 @@ impl<'a> Ledger<'a> {
     }
 
     /// Runs one attempt within `allowance`, and records how it went.
-    pub fn turn(
+    pub fn attempt(
         &mut self,
         technique: &'static str,
         allowance: u64,
         attempt: impl FnOnce(&mut Self) -> Result<(), Stop>,
-    ) -> Turn {
-        self.turn = Turn { technique, ranks: self.ranks, work: 0, outcome: Ok(()), bound: None, best: None };
+    ) -> Attempt {
+        self.attempt =
+            Attempt { technique, ranks: self.ranks, work: 0, outcome: Ok(()), bound: None, best: None };
         self.allowance = allowance;
-        self.turn.outcome = attempt(self);
+        self.attempt.outcome = attempt(self);
         self.allowance = u64::MAX;
-        self.turn.best = self.findings.ranking.best().map(|best| best.score.near);
-        Arc::make_mut(&mut self.findings.turns).push(self.turn);
+        self.attempt.best = self.findings.ranking.best().map(|best| best.score.near);
+        Arc::make_mut(&mut self.findings.attempts).push(self.attempt);
         self.host.report(&self.findings);
-        self.turn
+        self.attempt
     }
 
     pub fn begin(&mut self, activity: &'static str, progress: Option<f64>) {
@@ -259,9 +267,9 @@ impl<'a> Ledger<'a> {
         if rest.is_boundless() {
             return;
         }
-        self.turn.bound = Some(self.turn.bound.map_or(rest, |lowest| lowest.min(rest)));
+        self.attempt.bound = Some(self.attempt.bound.map_or(rest, |lowest| lowest.min(rest)));
         if rest < self.findings.rest.unwrap_or(Wide::HIGHEST) {
-            (self.findings.rest, self.findings.bound_by) = (Some(rest), Some(self.turn.technique));
+            (self.findings.rest, self.findings.bound_by) = (Some(rest), Some(self.attempt.technique));
             self.host.report(&self.findings);
         }
     }
@@ -273,7 +281,7 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn is_piece_settled(&self, piece: usize) -> bool {
-        self.pieces[piece] <= self.enough()
+        self.pieces[piece] <= self.sufficient_bound()
     }
 
     pub fn is_reached(&self) -> bool {
@@ -285,7 +293,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// Words that score below this can be ignored.
-    pub fn line(&self) -> Wide {
+    pub fn pruning_threshold(&self) -> Wide {
         let Some(goal) = &self.problem.goal else {
             return self.last_wanted().map_or(Wide::LOWEST, |last| last.score.near.down(TIE_ROUNDINGS));
         };
@@ -293,16 +301,16 @@ impl<'a> Ledger<'a> {
         (goal.near - (goal.near - best).abs() * GOAL_MARGIN).down(8)
     }
 
-    /// A bound up to this answers the question. It lies above `line` by the tolerance.
-    pub fn enough(&self) -> Wide {
+    /// A bound up to this answers the question. It lies above `threshold` by the tolerance.
+    pub fn sufficient_bound(&self) -> Wide {
         match (&self.problem.goal, self.last_wanted()) {
             (None, Some(last)) => sufficient(last.score.near, self.tolerance),
-            (Some(goal), _) if self.line() >= goal.near => Wide::LOWEST,
-            _ => self.line(),
+            (Some(goal), _) if self.pruning_threshold() >= goal.near => Wide::LOWEST,
+            _ => self.pruning_threshold(),
         }
     }
 
     pub fn is_answered(&self) -> bool {
-        self.is_reached() || self.findings.rest.is_some_and(|rest| rest <= self.enough())
+        self.is_reached() || self.findings.rest.is_some_and(|rest| rest <= self.sufficient_bound())
     }
 }
