@@ -11,7 +11,7 @@ use crate::automaton::{Automaton, Symbol};
 use crate::error::Error;
 use crate::eval::ExactModel;
 use crate::format::{self, Input, OutputFormat, ReadOptions};
-use crate::problem::{Aim, Lengths, Problem, Question, Weighed};
+use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question, Weighed};
 use crate::solver::{Answer, Config, Method, Solver, Standing};
 
 impl Automaton {
@@ -58,7 +58,8 @@ pub struct Search {
     model: Arc<Automaton>,
     against: Option<Arc<Automaton>>,
     /// `None` until they are named, as the usual ones depend on both automata.
-    lengths: Option<Lengths>,
+    min_length: Option<usize>,
+    max_length: Option<MaxLength>,
     question: Question,
     config: Config,
 }
@@ -69,7 +70,8 @@ impl Search {
         Self {
             model: automaton.into(),
             against: None,
-            lengths: None,
+            min_length: None,
+            max_length: None,
             question: Question::default(),
             config: Config::default(),
         }
@@ -77,14 +79,14 @@ impl Search {
 
     /// The lengths of the words, not counting the prefix.
     pub fn lengths(mut self, lengths: std::ops::RangeInclusive<usize>) -> Self {
-        self.lengths = Some(Lengths { min: *lengths.start(), max: *lengths.end() });
-        self.question.is_unlimited = false;
+        self.min_length = Some(*lengths.start());
+        self.max_length = Some(MaxLength::UpTo(*lengths.end()));
         self
     }
 
     /// Lifts the maximum length. The solution is then optimal over all lengths, has a pump, or says how far it is proved.
     pub fn any_length(mut self) -> Self {
-        self.question.is_unlimited = true;
+        self.max_length = Some(MaxLength::Any);
         self
     }
 
@@ -183,8 +185,11 @@ impl Search {
     /// # Errors
     /// When an option is out of range, or does not fit the automata.
     pub fn run(self) -> Result<Solution, Error> {
-        let lengths =
-            self.lengths.unwrap_or_else(|| Question::usual_lengths(&self.model, self.against.as_deref()));
+        let usual = Question::usual_lengths(&self.model, self.against.as_deref());
+        let lengths = LengthRange {
+            min: self.min_length.unwrap_or(usual.min),
+            max: self.max_length.unwrap_or(MaxLength::UpTo(usual.max)),
+        };
         let problem =
             Arc::new(Problem::new(self.model, self.against, Question { lengths, ..self.question })?);
         let wants_lengths = self.config.each_length;

@@ -26,7 +26,7 @@ pub fn problem(automaton: impl Into<Arc<Automaton>>, min: usize, max: usize) -> 
         Problem::new(
             automaton.into(),
             None,
-            Question { lengths: Lengths { min, max }, ..Question::default() },
+            Question { lengths: Lengths { min, max }.into(), ..Question::default() },
         )
         .unwrap(),
     )

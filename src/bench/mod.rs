@@ -86,7 +86,7 @@ impl Bench<'_> {
 
     fn problem(&self, max: usize, reach: Option<&Weighed>) -> Result<Arc<Problem>, Error> {
         let threshold = reach.map(|best| best.weight.clone().into());
-        let question = Question { lengths: Lengths { min: 1, max }, threshold, ..Question::default() };
+        let question = Question { lengths: Lengths { min: 1, max }.into(), threshold, ..Question::default() };
         Ok(Arc::new(Problem::new(self.automaton.clone(), None, question)?))
     }
 

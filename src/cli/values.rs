@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::problem::MaxLength;
+
 const LONGEST_TIME: Duration = Duration::from_secs(10 * 365 * 86_400);
 const LEAST_MEMORY: u64 = 1_000_000;
 
@@ -31,15 +33,9 @@ pub fn share(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("must be a number from 0 to 1")
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum MaxLength {
-    Symbols(usize),
-    Any,
-}
-
 pub fn max_length(text: &str) -> Result<MaxLength, &'static str> {
     match text {
         "any" => Ok(MaxLength::Any),
-        _ => text.parse().map(MaxLength::Symbols).map_err(|_| "must be a whole number, or any"),
+        _ => text.parse().map(MaxLength::UpTo).map_err(|_| "must be a whole number, or any"),
     }
 }

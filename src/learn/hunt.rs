@@ -31,7 +31,8 @@ impl CounterexampleSearch<'_> {
         if self.queries < GENERATION_QUERIES {
             return Ok(Vec::new());
         }
-        let question = Question { lengths: Lengths { min: 1, max: self.max_length }, ..Question::default() };
+        let question =
+            Question { lengths: Lengths { min: 1, max: self.max_length }.into(), ..Question::default() };
         let mut problem = Problem::new(self.command.automaton.clone(), Some(automaton.into()), question)?;
         problem.networks[0] = self.command.network.clone();
         let (last, problem) =

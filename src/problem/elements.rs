@@ -1,6 +1,6 @@
 //! The words of a problem about tensor trains: the indices of elements, after the prefix.
 
-use super::language::Lengths;
+use super::lengths::Lengths;
 use super::pattern::{Condition, Pattern};
 use super::question::{ProblemError, Question};
 use crate::automaton::{Automaton, Symbol};
@@ -55,10 +55,10 @@ impl Elements {
     /// The same question about the one length that elements have, if it admits that length.
     pub fn narrow_question(&self, question: Question) -> Result<Question, ProblemError> {
         let length = self.length();
-        if length < question.lengths.min || (length > question.lengths.max && !question.is_unlimited) {
+        if !question.lengths.admit(length) {
             return Err(ProblemError::NoElement(length));
         }
-        Ok(Question { lengths: Lengths { min: length, max: length.max(1) }, is_unlimited: false, ..question })
+        Ok(Question { lengths: Lengths::exactly(length).into(), ..question })
     }
 
     /// Where all cores have every index, the length alone decides, and proofs are spared a pattern.

@@ -3,7 +3,8 @@
 use ahash::HashMap;
 use nalgebra::{DMatrix, DVector};
 
-use super::language::{Language, Lengths, Place};
+use super::language::{Language, Place};
+use super::lengths::Lengths;
 use crate::automaton::{Symbol, Word};
 use crate::eval::{DenseModel, Direction, Wide};
 

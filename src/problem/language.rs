@@ -5,28 +5,9 @@ use std::sync::Arc;
 use ahash::HashMap;
 
 use super::class_set::{ClassSet, ClassSetBuilder};
+use super::lengths::Lengths;
 use super::pattern::{Class, Pattern};
 use crate::automaton::{Symbol, Word};
-
-/// The lengths of the words searched, not counting the prefix.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Lengths {
-    pub min: usize,
-    pub max: usize,
-}
-
-impl Lengths {
-    pub fn admit(self, length: usize) -> bool {
-        (self.min..=self.max).contains(&length)
-    }
-
-    /// The decimal logarithm of the number of words.
-    pub fn log10_words(self, symbols: usize) -> f64 {
-        let (base, lengths) = (symbols as f64, (self.max - self.min + 1) as f64);
-        let sum = if symbols == 1 { lengths } else { (1.0 - base.powf(-lengths)) / (1.0 - 1.0 / base) };
-        self.max as f64 * base.log10() + sum.log10()
-    }
-}
 
 pub struct Language {
     pub pattern: Arc<Pattern>,

@@ -6,6 +6,7 @@ mod elements;
 mod expression;
 mod halves;
 mod language;
+mod lengths;
 mod objective;
 mod pattern;
 mod question;
@@ -14,7 +15,8 @@ mod shard;
 
 pub use elements::Elements;
 pub use halves::{Groups, Halves, Level, SLOT_WORK, joined};
-pub use language::{Language, Lengths, Place};
+pub use language::{Language, Place};
+pub use lengths::{LengthRange, Lengths, MaxLength};
 pub use objective::{Aim, Objective, Piece, Score};
 pub use pattern::{Class, Pattern};
 pub use question::{ProblemError, Question};
@@ -75,7 +77,8 @@ impl Problem {
         against: Option<Arc<Automaton>>,
         mut question: Question,
     ) -> Result<Self, ProblemError> {
-        question.check(against.is_some())?;
+        let has_train = [&model].into_iter().chain(&against).any(|side| side.tensor_shape().is_some());
+        question.check(against.is_some(), has_train)?;
         let prefix = model.alphabet().parse(&question.prefix).map_err(ProblemError::Prefix)?;
         let elements = Elements::new(&model, against.as_deref(), &prefix)?;
         let mut pattern = question.pattern(model.alphabet(), &prefix)?;
@@ -95,15 +98,14 @@ impl Problem {
             series = Arc::new(after(series, &prefix));
         }
         let exact = Arc::new(ExactModel::new(series.trimmed().map_or(series, Arc::new)));
-        let lengths = match &elements {
-            Some(elements) => Lengths { min: elements.length(), max: elements.length() },
-            None if question.is_unlimited => horizon(question.lengths.min, exact.automaton(), &pattern)?,
-            None => question.lengths,
+        let lengths = match question.lengths {
+            LengthRange { min, max: MaxLength::UpTo(max) } => Lengths { min, max },
+            LengthRange { min, max: MaxLength::Any } => horizon(min, exact.automaton(), &pattern)?,
         };
         let whole = Language::new(pattern.clone(), lengths);
         // A population needs a word with a symbol in it. Only the whole element of a train does without one.
         if whole.classes(lengths.max.min(1)).len() == 0 {
-            return Err(ProblemError::NoWord((!question.is_unlimited).then_some(lengths)));
+            return Err(ProblemError::NoWord(question.lengths.max.finite().map(|_| lengths)));
         }
         let range = question.shard.map(|shard| shard.range(&whole, model.alphabet().len())).transpose()?;
         let common_words =
@@ -137,12 +139,7 @@ impl Problem {
     pub fn with_lengths(&self, lengths: Lengths) -> Self {
         let is_within = self.dense.0.admit(lengths.min) && self.dense.0.admit(lengths.max);
         Self {
-            question: Question {
-                lengths,
-                is_unlimited: false,
-                wants_shortest: false,
-                ..self.question.clone()
-            },
+            question: Question { lengths: lengths.into(), wants_shortest: false, ..self.question.clone() },
             model: self.model.clone(),
             against: self.against.clone(),
             networks: self.networks.clone(),
@@ -162,16 +159,14 @@ impl Problem {
         }
     }
 
-    /// `None` for words of any length.
-    pub fn max_length(&self) -> Option<usize> {
-        (!self.question.is_unlimited).then_some(self.lengths.max)
+    pub fn max_length(&self) -> MaxLength {
+        self.question.lengths.max
     }
 
     /// Whether a word, without the prefix, is one that the question is about.
     pub fn admits(&self, word: &[Symbol]) -> bool {
         let pattern = &self.language.pattern;
-        let is_beyond = self.question.is_unlimited && word.len() > self.lengths.max;
-        self.language.admits(word) || (is_beyond && pattern.accepts(pattern.after(Class(0), word)))
+        self.question.lengths.admit(word.len()) && pattern.accepts(pattern.after(Class(0), word))
     }
 
     /// Of the words after the prefix that have a path, within the problem's lengths or not.
@@ -304,7 +299,7 @@ fn horizon(min: usize, series: &Automaton, pattern: &Pattern) -> Result<Lengths,
     let least = shortest
         .into_iter()
         .fold(min + pattern.classes().min(HORIZON_MARGIN * HORIZON_MARGIN) - 1, usize::max);
-    Ok(Lengths { min, max: (least + HORIZON_MARGIN).clamp(Question::default().lengths.max, limits::LENGTH) })
+    Ok(Lengths { min, max: (least + HORIZON_MARGIN).clamp(Lengths::USUAL.max, limits::LENGTH) })
 }
 
 /// The automaton that weighs `w` as `automaton` weighs `prefix·w`.

@@ -1,7 +1,7 @@
 //! What the user asks about an automaton, and why it may be refused.
 
 use super::expression::PatternError;
-use super::language::Lengths;
+use super::lengths::{LengthRange, Lengths, MaxLength};
 use super::objective::Aim;
 use super::pattern::Pattern;
 use super::shard::{Shard, ShardError};
@@ -10,9 +10,7 @@ use crate::limits;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Question {
-    pub lengths: Lengths,
-    /// Whether words of any length count, whatever the maximum in `lengths`.
-    pub is_unlimited: bool,
+    pub lengths: LengthRange,
     pub aim: Aim,
     pub prefix: String,
     /// Regular expressions for the whole word as it is written.
@@ -27,8 +25,7 @@ pub struct Question {
 impl Default for Question {
     fn default() -> Self {
         Self {
-            lengths: Lengths { min: 1, max: 20 },
-            is_unlimited: false,
+            lengths: Lengths::USUAL.into(),
             aim: Aim::Highest,
             prefix: String::new(),
             matching: None,
@@ -77,18 +74,22 @@ impl Question {
     pub fn usual_lengths(model: &Automaton, against: Option<&Automaton>) -> Lengths {
         let has_train =
             [model].into_iter().chain(against).any(|automaton| automaton.tensor_shape().is_some());
-        if has_train { Lengths { min: 0, max: limits::LENGTH } } else { Self::default().lengths }
+        if has_train { Lengths { min: 0, max: limits::LENGTH } } else { Lengths::USUAL }
     }
 
-    pub(super) fn check(&self, is_distance: bool) -> Result<(), ProblemError> {
-        let lengths = Lengths {
-            max: if self.is_unlimited { limits::LENGTH } else { self.lengths.max },
-            ..self.lengths
-        };
+    pub(super) fn check(&self, is_distance: bool, has_train: bool) -> Result<(), ProblemError> {
+        let lengths =
+            Lengths { min: self.lengths.min, max: self.lengths.max.finite().unwrap_or(limits::LENGTH) };
         match &self.aim {
-            _ if !(1..=limits::LENGTH).contains(&lengths.max) => Err(ProblemError::MaxLength(lengths.max)),
+            // A question that was narrowed to what follows a whole element of a train has the length 0, and may be
+            // asked again.
+            _ if lengths.max > limits::LENGTH || (lengths.max == 0 && !has_train) => {
+                Err(ProblemError::MaxLength(lengths.max))
+            }
             _ if lengths.min > lengths.max => Err(ProblemError::MinLength(lengths)),
-            _ if self.shard.is_some() && self.is_unlimited => Err(ShardError::AcrossLengths("-k any").into()),
+            _ if self.shard.is_some() && self.lengths.max == MaxLength::Any => {
+                Err(ShardError::AcrossLengths("-k any").into())
+            }
             _ if self.shard.is_some() && self.wants_shortest => {
                 Err(ShardError::AcrossLengths("--shortest").into())
             }

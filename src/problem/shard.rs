@@ -263,7 +263,7 @@ mod tests {
         ] {
             let automaton = Arc::new(Family::Ties.automaton(symbols, 1));
             let question = Question {
-                lengths: Lengths { min, max },
+                lengths: Lengths { min, max }.into(),
                 matching: matching.map(String::from),
                 ..Question::default()
             };
@@ -288,7 +288,8 @@ mod tests {
     #[test]
     fn a_shard_of_long_words_is_no_pattern_beyond_the_limit() {
         let shard = Some(Shard { index: 3, count: 4 });
-        let question = Question { lengths: Lengths { min: 1, max: 20_000 }, shard, ..Question::default() };
+        let question =
+            Question { lengths: Lengths { min: 1, max: 20_000 }.into(), shard, ..Question::default() };
         let problem = Problem::new(Family::Ties.automaton(1, 1).into(), None, question).unwrap();
         let admitted = [9_900, 10_100, 14_900, 15_100].map(|length| problem.admits(&vec![Symbol(0); length]));
         assert_eq!(admitted, [false, true, true, false]);

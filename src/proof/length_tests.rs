@@ -5,7 +5,11 @@ use super::tests::{Patient, SETTINGS, Truth, for_each_case, for_one_case_in};
 use super::*;
 use crate::Automaton;
 use crate::eval::Wide;
-use crate::problem::{Aim, Lengths, Question};
+use crate::problem::{Aim, LengthRange, Lengths, MaxLength, Question};
+
+fn of_any_length(question: Question) -> Question {
+    Question { lengths: LengthRange { max: MaxLength::Any, ..question.lengths }, ..question }
+}
 
 fn asked_again(problem: &Problem, question: Question) -> Problem {
     Problem::new(problem.model.clone(), problem.against.clone(), question).unwrap()
@@ -39,8 +43,7 @@ fn each_length_and_the_shortest_witness_are_those_of_brute_force() {
 fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
     let claims = std::sync::Mutex::new([0, 0]);
     for_one_case_in(10, |case| {
-        let problem =
-            asked_again(&case.problem, Question { is_unlimited: true, ..case.problem.question.clone() });
+        let problem = asked_again(&case.problem, of_any_length(case.problem.question.clone()));
         let findings = prove(&problem, &case.settings, &mut Budget(20_000_000));
         if let Some(pump) = &findings.beyond.pump {
             let score =
@@ -59,7 +62,7 @@ fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
 }
 
 fn any_length(text: &str, question: Question) -> (Problem, Findings) {
-    let question = Question { is_unlimited: true, ..question };
+    let question = of_any_length(question);
     let problem = Problem::new(text.parse::<Automaton>().unwrap().into(), None, question).unwrap();
     let findings = prove(&problem, &Settings { top: 1, ..SETTINGS }, &mut Budget(400_000_000));
     (problem, findings)

@@ -27,7 +27,7 @@ pub use each_length::prove_each_length;
 pub use pump::quick_pump;
 pub use state::{Attempt, Beyond, Findings, Host, LengthBest, Pump, Settings, Stop};
 
-use crate::problem::Problem;
+use crate::problem::{MaxLength, Problem};
 use relay::Relay;
 
 /// Finds and proves the best words. It returns when the question is answered, when the host says
@@ -36,7 +36,7 @@ pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Fin
     let question = &problem.question;
     if problem.has_network() {
         return every_word::prove(problem, settings, host);
-    } else if !question.is_unlimited && !question.wants_shortest {
+    } else if problem.max_length() != MaxLength::Any && !question.wants_shortest {
         return finite::prove(problem, settings, host, &meet::EnclosureCache::default());
     }
     let mut relay = Relay::new(problem, *settings, host);

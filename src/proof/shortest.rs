@@ -4,7 +4,7 @@ use super::meet::EnclosureCache;
 use super::relay::Relay;
 use super::state::Stop;
 use super::unlimited;
-use crate::problem::{Lengths, Ranking};
+use crate::problem::{Lengths, MaxLength, Ranking};
 
 /// The work of a look at whether some length has such a word.
 const GLANCE: u64 = 40_000_000;
@@ -20,12 +20,12 @@ pub fn prove(relay: &mut Relay) -> Result<(), Stop> {
     let up_to = |relay: &mut Relay, max: usize, budget: u64| {
         relay.prove(&problem.with_lengths(Lengths { min: least, max }), budget, &EnclosureCache::default())
     };
-    let (limit, mut max) = (problem.max_length().unwrap_or(usize::MAX), least + STRIDE);
+    let (limit, mut max) = (problem.max_length().finite().unwrap_or(usize::MAX), least + STRIDE);
     while max < limit.min(LONGEST_FIRST_GLANCE) && !relay.is_reached() {
         up_to(relay, max, GLANCE)?;
         max *= 2;
     }
-    if !relay.is_reached() && problem.question.is_unlimited {
+    if !relay.is_reached() && problem.max_length() == MaxLength::Any {
         unlimited::prove(relay)?;
     } else if !relay.is_reached() {
         let whole = up_to(relay, limit, u64::MAX)?;

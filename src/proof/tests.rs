@@ -141,7 +141,7 @@ impl Case {
         let against = (below(random, 5) == 0).then(|| Arc::new(family.automaton(symbols, !seed)));
         let prefix = ["", "", "", "00"][below(random, 4)].into();
         let aim = if below(random, 3) == 0 { Aim::Lowest } else { Aim::Highest };
-        let mut question = Question { lengths, aim, prefix, ..Question::default() };
+        let mut question = Question { lengths: lengths.into(), aim, prefix, ..Question::default() };
         let mut pattern =
             || PATTERNS.get(below(random, 4 * PATTERNS.len())).map(|(text, _)| text.to_string());
         let narrowed = Question { matching: pattern(), not_matching: pattern(), ..question.clone() };
@@ -268,7 +268,7 @@ fn pruning_proves_larger_problems_from_a_poor_start() {
     {
         let aim = if seed % 2 == 0 { Aim::Highest } else { Aim::Lowest };
         let question = Question {
-            lengths: Lengths { min: 1 + seed as usize % 3 * 3, max: 9 },
+            lengths: Lengths { min: 1 + seed as usize % 3 * 3, max: 9 }.into(),
             aim,
             ..Question::default()
         };
@@ -297,7 +297,7 @@ fn each_bound_alone_proves_problems_that_it_must_prune() {
         for seed in 0..12 {
             let aim = if seed % 2 == 0 { Aim::Highest } else { Aim::Lowest };
             let question = Question {
-                lengths: Lengths { min: 6 - seed as usize % 3, max: 6 },
+                lengths: Lengths { min: 6 - seed as usize % 3, max: 6 }.into(),
                 aim,
                 ..Question::default()
             };
@@ -317,8 +317,11 @@ fn dominance_with_a_binding_cap_agrees_with_the_whole_join() {
         let automaton =
             crate::generate::random_automaton(crate::generate::Kind::Stochastic, 9, 4, seed).unwrap();
         let aim = if seed % 2 == 0 { Aim::Highest } else { Aim::Lowest };
-        let question =
-            Question { lengths: Lengths { min: 1 + seed as usize, max: 10 }, aim, ..Question::default() };
+        let question = Question {
+            lengths: Lengths { min: 1 + seed as usize, max: 10 }.into(),
+            aim,
+            ..Question::default()
+        };
         let (problem, settings) =
             (Problem::new(automaton.into(), None, question).unwrap(), Settings { top: 40, ..SETTINGS });
         let pruned = run(&problem, &settings, &mut Patient, |proof, _| {
@@ -334,7 +337,7 @@ fn dominance_with_a_binding_cap_agrees_with_the_whole_join() {
 #[test]
 fn short_words_at_the_frontier_count_once_among_the_wanted_ones() {
     for max in 2..8 {
-        let question = Question { lengths: Lengths { min: 1, max }, ..Question::default() };
+        let question = Question { lengths: Lengths { min: 1, max }.into(), ..Question::default() };
         let fading = "q0: [1]\nfinal: [1]\ndelta[a] [[0.31]]\ndelta[b] [[0.23]]\ndelta[c] [[-0.17]]"
             .parse::<crate::Automaton>()
             .unwrap();
@@ -380,7 +383,7 @@ fn an_automaton_in_another_basis_with_spare_states_is_at_distance_zero() {
     let model = example("rugged").automaton;
     let spare = model.difference(&model).unwrap().sum(&model).unwrap();
     for other in [spare.reduced().unwrap(), spare] {
-        let question = Question { lengths: Lengths { min: 1, max: 60 }, ..Question::default() };
+        let question = Question { lengths: Lengths { min: 1, max: 60 }.into(), ..Question::default() };
         let problem = Problem::new(model.clone(), Some(other.into()), question).unwrap();
         let findings = prove(&problem, &Settings { tolerance: 0.0, ..SETTINGS }, &mut Patient);
         assert_eq!(findings.ranking.best().unwrap().score.near, Wide::ZERO);

@@ -214,7 +214,7 @@ impl Document {
             stop_reason: outcome.stop,
             problem: QuestionRecord {
                 min_length: problem.lengths.min,
-                max_length: problem.max_length(),
+                max_length: problem.max_length().finite(),
                 matching: problem.question.matching.clone(),
                 not_matching: problem.question.not_matching.clone(),
                 minimize: problem.objective.aim == Aim::Lowest,

@@ -69,7 +69,7 @@ fn empty_word(standing: &Standing, problem: &Problem) -> Option<String> {
 
 /// Matrices nearly always have words of every length, which their owners know; the verdict says it anyway.
 fn longer_words(problem: &Problem, inputs: &Inputs) -> Option<String> {
-    let max = problem.max_length()?;
+    let max = problem.max_length().finite()?;
     match problem.path_lengths().filter(|paths| paths.shortest <= max && problem.has_longer_words())?.longest
     {
         Some(longest) => Some(format!("longer words exist; -k {longest} covers them all")),

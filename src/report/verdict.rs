@@ -3,19 +3,19 @@
 use super::document::bound_text;
 use super::summary::{DIGITS, approximate};
 use crate::eval::Wide;
-use crate::problem::{Aim, Lengths, Problem};
+use crate::problem::{Aim, MaxLength, Problem};
 use crate::proof::{Pump, quick_pump};
 use crate::solver::{Answer, Standing, Ties};
 use crate::text::counted;
 
 /// The words that a verdict is about, as in `no word of 1 to 20 symbols`.
 pub fn lengths_text(problem: &Problem) -> String {
-    let Lengths { min, max } = problem.lengths;
-    let range = match problem.question.is_unlimited {
-        true if min <= 1 => "any length".into(),
-        true => format!("{min} or more symbols"),
-        false if min == max => counted(max, "symbol"),
-        false => format!("{min} to {max} symbols"),
+    let min = problem.lengths.min;
+    let range = match problem.max_length() {
+        MaxLength::Any if min <= 1 => "any length".into(),
+        MaxLength::Any => format!("{min} or more symbols"),
+        MaxLength::UpTo(max) if min == max => counted(max, "symbol"),
+        MaxLength::UpTo(max) => format!("{min} to {max} symbols"),
     };
     qualified(range, problem)
 }
@@ -93,7 +93,7 @@ fn answer(standing: &Standing, problem: &Problem) -> Option<String> {
 
 /// How far a question about all lengths is settled, or what a length limit leaves out.
 fn longer_words(standing: &Standing, problem: &Problem) -> Option<String> {
-    if problem.question.is_unlimited {
+    if problem.max_length() == MaxLength::Any {
         let is_open = !standing.is_final(problem) && !standing.is_optimal(problem);
         let range =
             format!("up to {}", counted(standing.beyond.proved_length.filter(|_| is_open)?, "symbol"));

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::automaton::{Number, Word};
 use crate::limits;
-use crate::problem::{Aim, Problem, ShardError};
+use crate::problem::{Aim, MaxLength, Problem, ShardError};
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::search::{EvaluatorOptions, TableTooLarge};
 
@@ -158,12 +158,12 @@ impl Config {
         };
         let question = &problem.question;
         let proved = first([
-            (question.is_unlimited, "-k any"),
+            (problem.max_length() == MaxLength::Any, "-k any"),
             (question.wants_shortest, "--shortest"),
             (self.each_length, "--each-length"),
         ]);
         let clash = first([
-            (question.is_unlimited, "-k any, as its table would have no end"),
+            (problem.max_length() == MaxLength::Any, "-k any, as its table would have no end"),
             (question.wants_shortest, "--shortest, which leaves the longer words out"),
             (matches!(question.aim, Aim::Nearest(_)), "--equals, which asks for no best word"),
         ]);

@@ -11,6 +11,7 @@ use super::state::{App, Dialog, Purpose};
 use super::theme::Tone;
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
 use crate::limits;
+use crate::problem::MaxLength;
 use crate::search::ga::{PARAMETERS, Parameter, Parameters, Preset};
 use crate::solver::{Command, Config};
 
@@ -190,7 +191,7 @@ impl App {
     fn enter(&mut self, row: usize, text: &str) -> Option<Effect> {
         let Some(description) = row.checked_sub(1).map(|index| &PARAMETERS[index]) else {
             return match text {
-                "any" if self.problem.question.is_unlimited => None,
+                "any" if self.problem.max_length() == MaxLength::Any => None,
                 "any" => self.act(Action::AnyLength),
                 _ => self.set_length(text.parse().unwrap_or(0)),
             };
@@ -228,7 +229,7 @@ impl App {
         }
         self.config.check_size(max_length).inspect_err(|error| self.tell(Tone::Bad, error)).ok()?;
         (std::mem::replace(&mut self.max_length, max_length) != max_length
-            || self.problem.question.is_unlimited)
+            || self.problem.max_length() == MaxLength::Any)
             .then_some(Effect::Prepare(Revision::Length(max_length)))
     }
 }

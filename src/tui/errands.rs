@@ -78,8 +78,7 @@ pub fn prepare(
     let asked = problem.question.clone();
     let (inputs, question) = match revision {
         Revision::Length(max) => {
-            let question =
-                Question { lengths: Lengths { max, ..asked.lengths }, is_unlimited: false, ..asked };
+            let question = Question { lengths: Lengths { min: asked.lengths.min, max }.into(), ..asked };
             return Ok(Prepared::Words(Arc::new(inputs.ask(question, problem.memory)?)));
         }
         Revision::Words(question) => {
@@ -91,8 +90,8 @@ pub fn prepare(
             let aim = if asked.aim == Aim::Lowest { asked.aim } else { Aim::Highest };
             let opened = Inputs { model: Input::load(&path, options)?, against: None };
             let has_train = problem.elements.is_some() || opened.model.automaton.tensor_shape().is_some();
-            let lengths = if has_train { opened.usual_lengths() } else { asked.lengths };
-            (opened, Question { lengths, aim, is_unlimited: asked.is_unlimited, ..Question::default() })
+            let lengths = if has_train { opened.usual_lengths().into() } else { asked.lengths };
+            (opened, Question { lengths, aim, ..Question::default() })
         }
     };
     let problem = Arc::new(inputs.ask(question, problem.memory)?);

@@ -8,7 +8,7 @@ use ratatui::layout::Rect;
 use super::field::TextField;
 use super::theme::{Look, Tone};
 use crate::automaton::Word;
-use crate::problem::Problem;
+use crate::problem::{Lengths, Problem};
 use crate::report::Inputs;
 use crate::search::ga::{Parameters, Preset};
 use crate::solver::{Config, Inspection, Mode, Pace, Row, Snapshot};
@@ -104,6 +104,8 @@ pub struct App {
     /// The settings as the user last asked for them, so that a key shows at once.
     pub config: Config,
     pub max_length: usize,
+    /// The maximum length to go back to when any length is turned off.
+    pub last_finite_length: usize,
     pub pace: Pace,
     pub is_paused: bool,
     pub snapshot: Option<Box<Snapshot>>,
@@ -131,6 +133,7 @@ impl App {
         Self {
             inputs,
             max_length: problem.lengths.max,
+            last_finite_length: Lengths::USUAL.max,
             problem,
             config,
             pace,

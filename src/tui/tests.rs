@@ -32,7 +32,7 @@ impl Rig {
         let inputs = Inputs { model, against: against.map(example) };
         let problem = Arc::new(
             inputs
-                .ask(Question { lengths: Lengths { min: 1, max }, ..Question::default() }, usize::MAX)
+                .ask(Question { lengths: Lengths { min: 1, max }.into(), ..Question::default() }, usize::MAX)
                 .unwrap(),
         );
         let mode = Mode::Live { pace: Pace::PerSecond(10), paused: true };

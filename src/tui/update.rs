@@ -11,7 +11,7 @@ use super::field::TextField;
 use super::keys::{self, Action, Motion};
 use super::state::{App, ClickTarget, Counted, Dialog, Listing, Purpose, SelectedWord, View};
 use super::theme::Tone;
-use crate::problem::{Aim, Lengths, Question};
+use crate::problem::{Aim, LengthRange, MaxLength, Question};
 use crate::search::ga::Parameter;
 use crate::solver::{Command, Phase};
 use crate::text::counted;
@@ -153,12 +153,15 @@ impl App {
             Action::Flip => return self.flip(),
             Action::AnyLength => {
                 let asked = self.problem.question.clone();
-                let lengths = Lengths { max: asked.lengths.max.max(asked.lengths.min), ..asked.lengths };
-                return Some(Effect::Prepare(Revision::Words(Question {
-                    is_unlimited: !asked.is_unlimited,
-                    lengths,
-                    ..asked
-                })));
+                let max = match asked.lengths.max {
+                    MaxLength::Any => MaxLength::UpTo(self.last_finite_length.max(asked.lengths.min)),
+                    MaxLength::UpTo(max) => {
+                        self.last_finite_length = max;
+                        MaxLength::Any
+                    }
+                };
+                let lengths = LengthRange { max, ..asked.lengths };
+                return Some(Effect::Prepare(Revision::Words(Question { lengths, ..asked })));
             }
             Action::Ask(purpose) => {
                 let Question { matching, not_matching, .. } = &self.problem.question;

@@ -132,7 +132,7 @@ fn pattern(bytes: &[u8]) -> bool {
     let model: Automaton =
         "q0: [1]\nfinal: [1]\ndelta[a] [[1]]\ndelta[é] [[1]]".parse().expect("it is well formed");
     let question = Question {
-        lengths: Lengths { min: 1, max: 3 },
+        lengths: Lengths { min: 1, max: 3 }.into(),
         matching: Some(String::from_utf8_lossy(bytes).into()),
         ..Question::default()
     };

@@ -12,11 +12,10 @@ use super::command::CommandArgs;
 use super::input::{self, InputArgs};
 use super::output::check_destination;
 use super::parameters::ParameterArgs;
-use super::values::MaxLength;
 use super::{Failure, values};
 use crate::automaton::Number;
 use crate::format::Format;
-use crate::problem::{Aim, Lengths, Problem, Question, Shard};
+use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question, Shard};
 use crate::report::{self, Inputs};
 use crate::search::ga::{Parameters, Preset};
 use crate::search::{Arithmetic, EvaluatorOptions};
@@ -155,14 +154,13 @@ impl RequestArgs {
     fn question(&self, inputs: &Inputs) -> Question {
         let ProblemArgs { max_length, min_length, minimize, prefix, threshold, equals, .. } = &self.problem;
         let usual = inputs.usual_lengths();
-        let max = if let Some(MaxLength::Symbols(max)) = *max_length { max } else { usual.max };
+        let max = max_length.unwrap_or(MaxLength::UpTo(usual.max));
         let min = min_length.unwrap_or(usual.min);
         Question {
-            lengths: Lengths { min, max },
+            lengths: LengthRange { min, max },
             aim: equals.clone().map_or(if *minimize { Aim::Lowest } else { Aim::Highest }, Aim::Nearest),
             prefix: prefix.clone().unwrap_or_default(),
             threshold: threshold.clone(),
-            is_unlimited: *max_length == Some(MaxLength::Any),
             matching: self.problem.matching.clone(),
             not_matching: self.problem.not_matching.clone(),
             wants_shortest: self.problem.shortest,

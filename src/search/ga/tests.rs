@@ -190,7 +190,7 @@ proptest! {
     ) {
         let automaton = Arc::new(Family::Signed.automaton(3, seed));
         let question = Question {
-            lengths: Lengths { min: 3, max: 7 },
+            lengths: Lengths { min: 3, max: 7 }.into(),
             aim: if is_lowest { Aim::Lowest } else { Aim::Highest },
             not_matching: Some(".*00.*".into()),
             ..Question::default()
@@ -238,7 +238,7 @@ fn splices_climb_where_the_other_operators_stall() {
 #[test]
 fn an_interrupted_generation_of_long_words_weighs_only_its_first_few() {
     let question = Question {
-        lengths: Lengths { min: 1, max: 5000 },
+        lengths: Lengths { min: 1, max: 5000 }.into(),
         matching: Some(".*0".into()),
         ..Question::default()
     };

@@ -55,9 +55,9 @@ impl Run {
 
     /// Everything that depends on the lengths and patterns is rebuilt; only words that still fit carry over.
     pub fn set_words(&mut self, problem: Arc<Problem>) {
-        let settings = |Problem { question, lengths, .. }: &Problem| -> [(_, serde_json::Value); 3] {
+        let settings = |Problem { question, .. }: &Problem| -> [(_, serde_json::Value); 3] {
             [
-                ("max-length", if question.is_unlimited { "any".into() } else { lengths.max.into() }),
+                ("max-length", question.lengths.max.finite().map_or("any".into(), Into::into)),
                 ("matching", question.matching.clone().into()),
                 ("not-matching", question.not_matching.clone().into()),
             ]

@@ -6,6 +6,7 @@ use ratatui::style::Style;
 use ratatui::widgets::{Paragraph, Widget, Wrap};
 
 use super::paint::{frame, padded, put, row};
+use crate::problem::MaxLength;
 use crate::search::ga::{PARAMETERS, Parameters, Preset};
 use crate::tui::field::TextField;
 use crate::tui::state::{App, ClickTarget};
@@ -27,7 +28,11 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App, selected: usize, t
     let mut rows = vec![(
         "max-length (k)",
         [
-            if state.problem.question.is_unlimited { "any".into() } else { state.max_length.to_string() },
+            if state.problem.max_length() == MaxLength::Any {
+                "any".into()
+            } else {
+                state.max_length.to_string()
+            },
             String::new(),
             String::new(),
         ],

@@ -25,7 +25,7 @@ fn question(state: &App) -> String {
         Aim::Lowest => format!("min {measure}"),
         Aim::Nearest(target) => format!("{measure} = {target}?"),
     };
-    text += &problem.max_length().map_or(", any length".into(), |max| format!(", k = {max}"));
+    text += &problem.max_length().finite().map_or(", any length".into(), |max| format!(", k = {max}"));
     if problem.lengths.min != 1 {
         text += &format!(", from {}", problem.lengths.min);
     }
