@@ -13,6 +13,7 @@ use crate::eval::ExactModel;
 use crate::format::{self, Input, OutputFormat, ReadOptions};
 use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question, Weighed};
 use crate::solver::{Answer, Config, Method, Solver, Standing};
+use crate::source::Source;
 
 impl Automaton {
     /// Reads a file in any format that can be detected, or a bundled `example:NAME`.
@@ -20,7 +21,7 @@ impl Automaton {
     /// # Errors
     /// When the file cannot be read, or holds no automaton.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Arc::unwrap_or_clone(Input::load(path.as_ref(), &ReadOptions::default())?.automaton))
+        Ok(Arc::unwrap_or_clone(Input::load(path.as_ref(), &ReadOptions::default())?.source))
     }
 
     /// The automaton in wfamax's own JSON format, exactly.
@@ -46,7 +47,7 @@ impl FromStr for Automaton {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         Ok(Arc::unwrap_or_clone(
-            Input::from_bytes("text", text.as_bytes().into(), &ReadOptions::default())?.automaton,
+            Input::from_bytes("text", text.as_bytes().into(), &ReadOptions::default())?.source,
         ))
     }
 }
@@ -55,8 +56,8 @@ impl FromStr for Automaton {
 #[derive(Clone, Debug)]
 #[must_use = "a search does nothing until it is run"]
 pub struct Search {
-    model: Arc<Automaton>,
-    against: Option<Arc<Automaton>>,
+    model: Source,
+    against: Option<Source>,
     /// `None` until they are named, as the usual ones depend on both automata.
     min_length: Option<usize>,
     max_length: Option<MaxLength>,
@@ -68,7 +69,7 @@ impl Search {
     /// Looks for the ten highest-weight words of 1 to 20 symbols, or elements of a tensor train, for at most ten seconds.
     pub fn new(automaton: impl Into<Arc<Automaton>>) -> Self {
         Self {
-            model: automaton.into(),
+            model: Source::Automaton(automaton.into()),
             against: None,
             min_length: None,
             max_length: None,
@@ -122,7 +123,7 @@ impl Search {
 
     /// Weighs each word by the size of the difference between the two automata.
     pub fn against(mut self, other: impl Into<Arc<Automaton>>) -> Self {
-        self.against = Some(other.into());
+        self.against = Some(Source::Automaton(other.into()));
         self
     }
 
@@ -185,7 +186,7 @@ impl Search {
     /// # Errors
     /// When an option is out of range, or does not fit the automata.
     pub fn run(self) -> Result<Solution, Error> {
-        let usual = Question::usual_lengths(&self.model, self.against.as_deref());
+        let usual = Question::usual_lengths(&self.model, self.against.as_ref());
         let lengths = LengthRange {
             min: self.min_length.unwrap_or(usual.min),
             max: self.max_length.unwrap_or(MaxLength::UpTo(usual.max)),

@@ -46,6 +46,7 @@ mod search;
 #[cfg(feature = "cli")]
 mod signals;
 mod solver;
+mod source;
 #[cfg(test)]
 mod testing;
 mod text;

@@ -24,7 +24,7 @@ pub fn example(name: &str) -> Input {
 pub fn problem(automaton: impl Into<Arc<Automaton>>, min: usize, max: usize) -> Arc<Problem> {
     Arc::new(
         Problem::new(
-            automaton.into(),
+            automaton.into().into(),
             None,
             Question { lengths: Lengths { min, max }.into(), ..Question::default() },
         )

@@ -87,7 +87,7 @@ impl Bench<'_> {
     fn problem(&self, max: usize, reach: Option<&Weighed>) -> Result<Arc<Problem>, Error> {
         let threshold = reach.map(|best| best.weight.clone().into());
         let question = Question { lengths: Lengths { min: 1, max }.into(), threshold, ..Question::default() };
-        Ok(Arc::new(Problem::new(self.automaton.clone(), None, question)?))
+        Ok(Arc::new(Problem::new(self.automaton.clone().into(), None, question)?))
     }
 
     fn solve(&self, max: usize, reach: Option<&Weighed>, config: Config) -> Result<Outcome, Error> {

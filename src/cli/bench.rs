@@ -81,7 +81,7 @@ pub fn run(arguments: BenchArgs) -> Result<(), Failure> {
         (inputs.len() * arguments.experiments.len()) as u64,
     );
     let (mut all, mut saved) = (Vec::new(), Ok(()));
-    for Input { automaton, name, .. } in inputs {
+    for Input { source: automaton, name, .. } in inputs {
         let name = Path::new(&name).file_name().unwrap_or_default().to_string_lossy().into_owned();
         let mut results = Results::new(name, &automaton);
         for &experiment in &arguments.experiments {

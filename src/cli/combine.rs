@@ -77,7 +77,7 @@ impl Operation {
 
 impl One {
     fn load(&self) -> Result<std::sync::Arc<Automaton>, Failure> {
-        Ok(self.input.load(&self.file)?.automaton)
+        Ok(self.input.load(&self.file)?.source)
     }
 }
 
@@ -88,7 +88,8 @@ impl Two {
     ) -> Result<Automaton, Failure> {
         let pair = self.first.input.load_pair(&self.first.file, &self.other, self.other_format)?;
         pair.iter().for_each(say_notes);
-        Ok(operation(&pair[0].automaton, &pair[1].automaton)?)
+        let [first, second] = pair.each_ref().map(|input| input.source.automaton().expect("both are files"));
+        Ok(operation(first, second)?)
     }
 }
 

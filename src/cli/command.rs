@@ -1,10 +1,10 @@
 //! The options that put a command in the place of a file.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Failure, values};
-use crate::format::Input;
 use crate::network::{CommandOptions, Network};
 use crate::signals;
 use crate::solver::Config;
@@ -52,7 +52,7 @@ impl CommandArgs {
 }
 
 /// From here on signals are caught, so that the command is ended with the program.
-pub fn start(command: &str, command_options: CommandOptions) -> Result<Input, Failure> {
+pub fn start(command: &str, command_options: CommandOptions) -> Result<Arc<Network>, Failure> {
     signals::catch_endings().map_err(Failure::Signals)?;
-    Ok(Input::of_network(Network::start(command, command_options, &signals::is_ending)?)?)
+    Ok(Arc::new(Network::start(command, command_options, &signals::is_ending)?))
 }

@@ -18,5 +18,5 @@ pub struct ConvertArgs {
 
 pub fn run(arguments: ConvertArgs) -> Result<(), Failure> {
     arguments.output.check(&arguments.input.sources([&*arguments.file]))?;
-    arguments.output.write(&arguments.input.load(&arguments.file)?.automaton)
+    arguments.output.write(&arguments.input.load(&arguments.file)?.source)
 }

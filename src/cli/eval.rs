@@ -2,14 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
+use num_rational::BigRational;
+
 use super::command::{self, CommandArgs};
 use super::input::InputArgs;
 use super::{Failure, console};
+use crate::automaton::Word;
 use crate::eval::ExactModel;
-use crate::format::load_text;
+use crate::format::{Input, load_text};
 use crate::network::Freshness::FromThisRun;
+use crate::network::Network;
 use crate::report::{WordRecord, decimal, to_json};
 use crate::signals::{self, Patience};
+use crate::source::Source;
 use crate::text::quoted;
 
 #[derive(clap::Args)]
@@ -29,48 +34,54 @@ pub struct EvalArgs {
     input: InputArgs,
 }
 
+fn ask(command: &Network, words: &[Word]) -> Result<Vec<BigRational>, Failure> {
+    if command.unknown(words, FromThisRun).len() > command.queries_left(FromThisRun) {
+        return Err(Failure::Usage("there are more words than --queries allows".into()));
+    }
+    command.ask(words, FromThisRun, &signals::is_ending);
+    command.confirm_last_batch(&signals::is_ending);
+    command.notes().iter().for_each(|note| console::say("note", note));
+    let answers = words.iter().map(|word| Some(command.answer(word, FromThisRun)?.to_rational()));
+    answers.collect::<Option<_>>().ok_or_else(|| command.why_unanswered().into())
+}
+
 pub fn run(arguments: EvalArgs) -> Result<(), Failure> {
     let (mut texts, mut file) = (arguments.words, arguments.file);
     let input = if let Some(command) = &arguments.network.command {
         arguments.input.refuse_file_options()?;
         texts.splice(..0, file.take().map(|word| word.to_string_lossy().into()));
-        command::start(command, arguments.network.command_options(None))?
+        Input::of_command(command::start(command, arguments.network.command_options(None))?)
     } else {
         arguments.network.refuse_command_options()?;
-        arguments.input.load(&file.clone().unwrap_or_default())?
+        arguments.input.load(&file.clone().unwrap_or_default())?.into()
     };
-    let (alphabet, standard_input) = (input.automaton.alphabet(), Path::new("-"));
+    let (alphabet, standard_input) = (input.source.alphabet(), Path::new("-"));
     if texts.is_empty() || (texts == ["-"] && alphabet.find("-").is_err()) {
         if file.as_deref() == Some(standard_input) {
             return Err(Failure::Usage(
                 "standard input holds the automaton, so give the words as arguments".into(),
             ));
         }
-        let read =
-            signals::unless_ended(Patience::UntilAnySignal, move || Ok(load_text(standard_input, None)));
+        let read = signals::unless_ended(Patience::UntilAnySignal, move || {
+            Ok(load_text(standard_input, None, &mut Vec::new()))
+        });
         texts = read.map_err(Failure::Output)??.lines().map(String::from).collect();
     }
     let parse = |(index, text): (usize, &String)| {
         input
-            .automaton
+            .source
             .parse_word(text)
             .map_err(|error| Failure::Usage(format!("word {}, {}: {error}", index + 1, quoted(text))))
     };
     let words = texts.iter().enumerate().map(parse).collect::<Result<Vec<_>, _>>()?;
-    let model = ExactModel::new(input.automaton.clone());
-    if let Some(network) = &input.network {
-        if network.unknown(&words, FromThisRun).len() > network.queries_left(FromThisRun) {
-            return Err(Failure::Usage("there are more words than --queries allows".into()));
+    let weights = match &input.source {
+        Source::Command(command) => ask(command, &words)?,
+        Source::Automaton(automaton) => {
+            let model = ExactModel::new(automaton.clone());
+            words.iter().map(|word| model.weigh(word)).collect()
         }
-        network.ask(&words, FromThisRun, &signals::is_ending);
-        network.confirm_last_batch(&signals::is_ending);
-        network.notes().iter().for_each(|note| console::say("note", note));
-        if !network.unknown(&words, FromThisRun).is_empty() {
-            return Err(network.why_unanswered().into());
-        }
-    }
-    let answer = |word| Some(input.network.as_ref()?.answer(word, FromThisRun)?.to_rational());
-    let weighed = words.iter().map(|word| (word, answer(word).unwrap_or_else(|| model.weigh(word))));
+    };
+    let weighed = words.iter().zip(weights);
     console::print(match arguments.json {
         true => {
             to_json(&weighed.map(|(word, weight)| WordRecord::new(&input, word, &weight)).collect::<Vec<_>>())

@@ -54,7 +54,7 @@ fn search_space(automaton: &Automaton, max: usize) -> String {
 
 pub fn run(arguments: InfoArgs) -> Result<(), Failure> {
     let input = arguments.input.load(&arguments.file)?;
-    let (automaton, shape) = (&input.automaton, input.automaton.tensor_shape());
+    let (automaton, shape) = (&input.source, input.source.tensor_shape());
     let max = shape.map_or(arguments.max_length as usize, TensorShape::length);
     let symbols = automaton.symbols();
     let useful = automaton.useful().into_iter().filter(|is_useful| *is_useful).count();

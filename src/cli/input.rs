@@ -7,6 +7,7 @@ use encoding_rs::Encoding;
 use super::output::NamedInput;
 use super::{Failure, console};
 use crate::format::{self, AxisOrder, Dialect, Format, Input, LabelKind, ReadOptions, Side};
+use crate::source::Source;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -48,7 +49,7 @@ fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
         .ok_or("not a known encoding; try utf-8, windows-1252 or latin2")
 }
 
-pub fn notes(input: &Input) -> impl Iterator<Item = String> {
+pub fn notes<S>(input: &Input<S>) -> impl Iterator<Item = String> {
     input.notes.iter().map(|note| format!("{}: {note}", input.name))
 }
 
@@ -110,10 +111,11 @@ impl InputArgs {
         path: &Path,
         other: &Path,
         other_format: Option<Format>,
-    ) -> Result<[Input; 2], Failure> {
+    ) -> Result<[Input<Source>; 2], Failure> {
         let is_one_of_two = self.format != Some(Format::Openfst);
-        let mut first = Input::load(path, &ReadOptions { is_one_of_two, ..self.options()? })?;
-        let mut second = Input::load(other, &self.other_options(other_format)?)?;
+        let mut first: Input<Source> =
+            Input::load(path, &ReadOptions { is_one_of_two, ..self.options()? })?.into();
+        let mut second: Input<Source> = Input::load(other, &self.other_options(other_format)?)?.into();
         let shares_table = self.symbols.is_some() && first.format.has_costs() && second.format.has_costs();
         first.learn_symbols(&second, shares_table)?;
         second.learn_symbols(&first, shares_table)?;
@@ -126,6 +128,6 @@ impl InputArgs {
     }
 }
 
-pub fn say_notes(input: &Input) {
+pub fn say_notes<S>(input: &Input<S>) {
     notes(input).for_each(|note| console::say("note", note));
 }

@@ -46,21 +46,16 @@ pub fn run(
         }
         check_destination("-o", path, options.cache.as_deref().map(|cache| (cache, "the cache")).as_slice())?;
     }
-    let input = command::start(
+    let network = &command::start(
         options.command.as_deref().unwrap_or_default(),
         options.command_options(Some(USUAL_QUERIES)),
     )?;
-    let network = input.network.as_ref().expect("the input is a command");
     let bar = console::progress(
         "{bar:24} {pos} of {len} queries  {wide_msg}",
         network.options.queries.unwrap_or(0),
     );
-    let learner = Learner::new(
-        &input,
-        network,
-        LearningOptions { states, max_length, seed },
-        Arc::new(signals::is_ending),
-    );
+    let learner =
+        Learner::new(network, LearningOptions { states, max_length, seed }, Arc::new(signals::is_ending));
     let learned = learner.run(|progress| {
         bar.set_message(format!(
             "{}, worst disagreement {:.2e}",

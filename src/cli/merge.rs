@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::output::check_destination;
 use super::{Failure, Status, console};
-use crate::format::load_stored;
+use crate::format::load_text;
 use crate::report::{self, Merge, Part};
 use crate::text::printable;
 
@@ -26,7 +26,7 @@ fn read(path: &Path) -> Result<Option<Part>, Failure> {
     let name = printable(&path.to_string_lossy());
     let is_absent = name != "-" && matches!(path.try_exists(), Ok(false));
     let mut notes = Vec::new();
-    let text = if is_absent { String::new() } else { load_stored(path, &mut notes)? };
+    let text = if is_absent { String::new() } else { load_text(path, None, &mut notes)? };
     notes.iter().for_each(|note| console::say("note", note));
     if text.trim().is_empty() {
         console::say("note", format!("{name} {}", if is_absent { "does not exist" } else { "is empty" }));

@@ -28,7 +28,7 @@ pub fn run(ServeArgs { file, input }: ServeArgs) -> Result<(), Failure> {
     if file == Path::new("-") {
         return Err(Failure::Usage("standard input carries the words, so name a file".into()));
     }
-    let automaton = input.load(&file)?.automaton;
+    let automaton = input.load(&file)?.source;
     if automaton.tensor_shape().is_some() {
         console::say("note", "a command has no shape, so words that are no elements of this train weigh 0");
     }

@@ -23,7 +23,7 @@ pub fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Input
 }
 
 fn read(bytes: impl AsRef<[u8]>) -> Arc<Automaton> {
-    read_with(bytes, &ReadOptions::default()).unwrap().automaton
+    read_with(bytes, &ReadOptions::default()).unwrap().source
 }
 
 pub fn in_format(format: Format) -> ReadOptions {
@@ -96,7 +96,7 @@ fn brackets_and_a_code_page_can_be_symbols() {
         # delta[\xe9]\n[[7]]\n# delta[#]\n[[11]]";
     assert_eq!(read(text).weight("[]&é#").unwrap(), rational("2310"));
     let options = ReadOptions { encoding: Some(encoding_rs::WINDOWS_1251), ..ReadOptions::default() };
-    assert_eq!(read_with(text, &options).unwrap().automaton.symbols()[3], "й");
+    assert_eq!(read_with(text, &options).unwrap().source.symbols()[3], "й");
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn pautomac_and_treba_follow_their_definitions() {
     assert_eq!(read(PAUTOMAC).weight("10").unwrap(), rational("0.01"));
     assert_eq!(read(PAUTOMAC).weight("01").unwrap(), rational("0"));
     assert_eq!(
-        read_with(TREBA, &in_format(Format::Treba)).unwrap().automaton.weight("10").unwrap(),
+        read_with(TREBA, &in_format(Format::Treba)).unwrap().source.weight("10").unwrap(),
         rational("3/16")
     );
 }
@@ -129,8 +129,8 @@ fn a_transducer_needs_a_side_and_labels_may_have_a_table() {
     let side =
         |side| read_with(text, &ReadOptions { side, symbols: symbols.clone(), ..ReadOptions::default() });
     assert!(side(None).unwrap_err().to_string().contains("--side"));
-    assert_near(&side(Some(Side::Input)).unwrap().automaton, "x0", (-0.5f64).exp());
-    assert_near(&side(Some(Side::Output)).unwrap().automaton, "0", (-0.5f64).exp());
+    assert_near(&side(Some(Side::Input)).unwrap().source, "x0", (-0.5f64).exp());
+    assert_near(&side(Some(Side::Output)).unwrap().source, "0", (-0.5f64).exp());
 }
 
 #[test]
@@ -204,7 +204,7 @@ fn bad_input_is_refused_with_its_line_and_cause() {
         (b"Dear diary\nnothing here".into(), Some(1), "not recognised"),
     ];
     for (bytes, line, cause) in cases {
-        let error = read_with(&bytes, &ReadOptions::default()).map(|input| input.automaton).unwrap_err();
+        let error = read_with(&bytes, &ReadOptions::default()).map(|input| input.source).unwrap_err();
         assert!(
             error.line() == line && error.to_string().contains(cause),
             "{error}; expected line {line:?} and {cause}"
@@ -284,7 +284,7 @@ proptest! {
             let written = write(&automaton, format)?;
             let symbols = written.symbol_table.clone().map(|table| SymbolTable::parse(&table).unwrap());
             let options = ReadOptions { symbols, if_ambiguous: Some(Format::OpenfstAcceptor), ..ReadOptions::default() };
-            assert_near(&read_with(written.text(), &options)?.automaton, &word, expected);
+            assert_near(&read_with(written.text(), &options)?.source, &word, expected);
         }
     }
 }
@@ -303,8 +303,8 @@ proptest! {
         }
         let options = if sample == SAMPLES.len() { in_format(Format::Treba) } else { ReadOptions::default() };
         match read_with(&text, &options) {
-            Ok(input) if input.automaton.states() < 100 => {
-                prop_assert_eq!(read(write(&input.automaton, OutputFormat::Json)?.text()), input.automaton);
+            Ok(input) if input.source.states() < 100 => {
+                prop_assert_eq!(read(write(&input.source, OutputFormat::Json)?.text()), input.source);
             }
             Ok(_) => {}
             Err(error) => prop_assert!(!error.to_string().contains(char::is_control)),

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use crate::automaton::{Automaton, Word};
-use crate::format::Input;
+use crate::network::Network;
 use crate::problem::{Finder, Lengths, Problem, ProblemError, Question};
 use crate::search::ga::{Island, Parameters};
 use crate::search::{Arithmetic, EvaluatorOptions, Fitness, Interrupt, Random, Recorder};
+use crate::source::Source;
 
 /// The words that a hunt brings back.
 const BAG: usize = 16;
@@ -14,7 +15,7 @@ const BAG: usize = 16;
 const GENERATION_QUERIES: u64 = 40;
 
 pub struct CounterexampleSearch<'a> {
-    pub command: &'a Input,
+    pub command: &'a Arc<Network>,
     pub max_length: usize,
     pub queries: u64,
     pub interrupt: Interrupt,
@@ -33,8 +34,7 @@ impl CounterexampleSearch<'_> {
         }
         let question =
             Question { lengths: Lengths { min: 1, max: self.max_length }.into(), ..Question::default() };
-        let mut problem = Problem::new(self.command.automaton.clone(), Some(automaton.into()), question)?;
-        problem.networks[0] = self.command.network.clone();
+        let problem = Problem::new(Source::Command(self.command.clone()), Some(automaton.into()), question)?;
         let (last, problem) =
             (problem.queries().map(|sent| sent + self.queries - GENERATION_QUERIES), Arc::new(problem));
         let fitness = Fitness::new(
@@ -42,7 +42,7 @@ impl CounterexampleSearch<'_> {
             EvaluatorOptions { arithmetic: Arithmetic::Double, block: Some(0) },
         );
         let recorder = Recorder::new(fitness.into(), Finder::Ga, BAG, self.interrupt.clone());
-        let mut island = Island::new(recorder, Parameters::frugal(), random);
+        let mut island = Island::new(recorder, Parameters::for_commands(), random);
         island.populate(leads);
         for _ in 0..self.queries {
             if problem.queries() > last || problem.fault().is_some() || (self.interrupt)() {

@@ -11,13 +11,14 @@ use rayon::prelude::*;
 
 use crate::automaton::{Automaton, Number, Word};
 use crate::eval::Wide;
-use crate::format::{Fidelity, Input};
+use crate::format::Fidelity;
 use crate::network::Freshness::MayBeCached;
 use crate::network::Network;
 use crate::problem::ProblemError;
 use crate::search::{Interrupt, Random, below};
 use hankel::{Basis, Hankel, Model};
 use hunt::CounterexampleSearch;
+use std::sync::Arc;
 use trials::Trials;
 
 /// A model that is this near to every answer, relative to the largest, is taken for the command's own.
@@ -78,8 +79,7 @@ impl Observation {
 }
 
 pub struct Learner<'a> {
-    command: &'a Input,
-    network: &'a Network,
+    network: &'a Arc<Network>,
     plan: LearningOptions,
     interrupt: Interrupt,
     trials: Trials,
@@ -90,15 +90,10 @@ pub struct Learner<'a> {
 }
 
 impl<'a> Learner<'a> {
-    pub fn new(
-        command: &'a Input,
-        network: &'a Network,
-        plan: LearningOptions,
-        interrupt: Interrupt,
-    ) -> Self {
+    pub fn new(network: &'a Arc<Network>, plan: LearningOptions, interrupt: Interrupt) -> Self {
         let trials = Trials::new(Random::seed_from_u64(plan.seed), network.alphabet().len(), plan.max_length);
         let reserve = CLOSING_QUERIES.min(network.queries_left(MayBeCached) / 10);
-        Self { command, network, plan, interrupt, trials, held_out: Vec::new(), reserve }
+        Self { network, plan, interrupt, trials, held_out: Vec::new(), reserve }
     }
 
     /// If the command fails or the interrupt comes, the best automaton so far is still returned.
@@ -204,7 +199,7 @@ impl<'a> Learner<'a> {
         self.rank_by_error(model);
         let leads: Vec<_> = self.held_out.iter().take(8).map(|example| example.word.clone()).collect();
         let hunt = CounterexampleSearch {
-            command: self.command,
+            command: self.network,
             max_length: self.plan.max_length,
             queries: queries as u64,
             interrupt: self.interrupt.clone(),

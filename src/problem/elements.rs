@@ -3,7 +3,8 @@
 use super::lengths::Lengths;
 use super::pattern::{Condition, Pattern};
 use super::question::{ProblemError, Question};
-use crate::automaton::{Automaton, Symbol};
+use crate::automaton::Symbol;
+use crate::source::Source;
 
 /// What the trains among a problem's automata have in common.
 #[derive(Clone)]
@@ -23,12 +24,12 @@ struct Train {
 impl Elements {
     /// `None` if neither automaton is a train. Their alphabets are known to match.
     pub fn new(
-        model: &Automaton,
-        against: Option<&Automaton>,
+        model: &Source,
+        against: Option<&Source>,
         prefix: &[Symbol],
     ) -> Result<Option<Self>, ProblemError> {
         let mut trains: Vec<Train> = Vec::new();
-        for automaton in [model].into_iter().chain(against) {
+        for automaton in [model].into_iter().chain(against).filter_map(Source::automaton) {
             let Some(shape) = automaton.tensor_shape() else { continue };
             if let Some(models) = model.tensor_shape().filter(|models| models.length() != shape.length()) {
                 return Err(ProblemError::TrainsDiffer(models.length(), shape.length()));

@@ -5,8 +5,9 @@ use super::lengths::{LengthRange, Lengths, MaxLength};
 use super::objective::Aim;
 use super::pattern::Pattern;
 use super::shard::{Shard, ShardError};
-use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol};
+use crate::automaton::{Alphabet, ModelError, Number, Symbol};
 use crate::limits;
+use crate::source::Source;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Question {
@@ -71,9 +72,8 @@ pub enum ProblemError {
 
 impl Question {
     /// The lengths where the user names none. For a tensor train they hold its elements, however long those are.
-    pub fn usual_lengths(model: &Automaton, against: Option<&Automaton>) -> Lengths {
-        let has_train =
-            [model].into_iter().chain(against).any(|automaton| automaton.tensor_shape().is_some());
+    pub fn usual_lengths(model: &Source, against: Option<&Source>) -> Lengths {
+        let has_train = [model].into_iter().chain(against).any(|source| source.tensor_shape().is_some());
         if has_train { Lengths { min: 0, max: limits::LENGTH } } else { Lengths::USUAL }
     }
 

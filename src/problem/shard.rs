@@ -268,7 +268,7 @@ mod tests {
                 ..Question::default()
             };
             let problem = |shard| {
-                Problem::new(automaton.clone(), None, Question { shard, ..question.clone() }).unwrap()
+                Problem::new(automaton.clone().into(), None, Question { shard, ..question.clone() }).unwrap()
             };
             let (whole, words) = (problem(None), Oracle::new(&automaton).all(&[], Lengths { min: 0, max }));
             for count in [1, 2, 3, 7, 13] {

@@ -34,7 +34,7 @@ use relay::Relay;
 /// so, or when no technique is left; what it returns is true in each case.
 pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
     let question = &problem.question;
-    if problem.has_network() {
+    if problem.has_command() {
         return every_word::prove(problem, settings, host);
     } else if problem.max_length() != MaxLength::Any && !question.wants_shortest {
         return finite::prove(problem, settings, host, &meet::EnclosureCache::default());

@@ -1,7 +1,5 @@
 //! Soundness: whatever the prover says, at any moment and with any technique, brute force confirms.
 
-use std::sync::Arc;
-
 use num_traits::Signed;
 use rand::SeedableRng;
 
@@ -13,6 +11,7 @@ use crate::automaton::{Word, shortlex};
 use crate::eval::Wide;
 use crate::problem::{Aim, Finder, Lengths, Origin, Question, Score};
 use crate::search::{Random, below};
+use crate::source::Source;
 use crate::testing::{Family, Oracle, example, problem};
 
 const TOLERANCE: f64 = 1e-9;
@@ -46,9 +45,9 @@ pub(super) struct Truth(pub Vec<(Word, Score)>);
 
 impl Truth {
     pub fn of(problem: &Problem) -> Self {
-        let mut all = Oracle::new(&problem.model).all(&problem.prefix, problem.lengths);
+        let mut all = Oracle::new(problem.model.automaton().unwrap()).all(&problem.prefix, problem.lengths);
         if let Some(other) = &problem.against {
-            let others = Oracle::new(other).all(&problem.prefix, problem.lengths);
+            let others = Oracle::new(other.automaton().unwrap()).all(&problem.prefix, problem.lengths);
             all.iter_mut()
                 .zip(others)
                 .for_each(|((_, weight), (_, other))| *weight = (&*weight - other).abs());
@@ -137,8 +136,8 @@ impl Case {
             matches!(family, Family::OutOfRange | Family::BadlyScaled | Family::Epsilon | Family::Train);
         let max = 1 + below(random, [12, 7, 4][symbols - 1] - usize::from(is_costly));
         let lengths = Lengths { min: [1, 0, below(random, max + 1), 1][below(random, 4)], max };
-        let model = Arc::new(family.automaton(symbols, seed));
-        let against = (below(random, 5) == 0).then(|| Arc::new(family.automaton(symbols, !seed)));
+        let model = Source::from(family.automaton(symbols, seed));
+        let against = (below(random, 5) == 0).then(|| Source::from(family.automaton(symbols, !seed)));
         let prefix = ["", "", "", "00"][below(random, 4)].into();
         let aim = if below(random, 3) == 0 { Aim::Lowest } else { Aim::Highest };
         let mut question = Question { lengths: lengths.into(), aim, prefix, ..Question::default() };
@@ -366,7 +365,7 @@ fn words(findings: &Findings) -> Vec<&Word> {
 
 #[test]
 fn the_prover_agrees_with_the_whole_join_beyond_brute_force() {
-    let (problem, settings) = (problem(example("rugged").automaton, 1, 10), Settings { top: 25, ..SETTINGS });
+    let (problem, settings) = (problem(example("rugged").source, 1, 10), Settings { top: 25, ..SETTINGS });
     let (pruned, joined) =
         (prove(&problem, &settings, &mut Patient), exhaust(&problem, &settings, &mut Patient));
     assert_eq!(words(&pruned), words(&joined));
@@ -380,11 +379,11 @@ fn the_prover_agrees_with_the_whole_join_beyond_brute_force() {
 
 #[test]
 fn an_automaton_in_another_basis_with_spare_states_is_at_distance_zero() {
-    let model = example("rugged").automaton;
+    let model = example("rugged").source;
     let spare = model.difference(&model).unwrap().sum(&model).unwrap();
     for other in [spare.reduced().unwrap(), spare] {
         let question = Question { lengths: Lengths { min: 1, max: 60 }.into(), ..Question::default() };
-        let problem = Problem::new(model.clone(), Some(other.into()), question).unwrap();
+        let problem = Problem::new(model.clone().into(), Some(other.into()), question).unwrap();
         let findings = prove(&problem, &Settings { tolerance: 0.0, ..SETTINGS }, &mut Patient);
         assert_eq!(findings.ranking.best().unwrap().score.near, Wide::ZERO);
         assert!(findings.rest.unwrap() <= Wide::ZERO);

@@ -18,6 +18,7 @@ use crate::proof::LengthBest;
 use crate::search::Arithmetic;
 use crate::search::ga::{PARAMETERS, Parameters};
 use crate::solver::{Answer, Change, Method, Outcome, Standing, StopReason, Ties};
+use crate::source::Source;
 use crate::text::printable_json;
 
 pub const NAME: &str = "wfamax-result";
@@ -157,14 +158,14 @@ impl Document {
 
     pub fn new(outcome: &Outcome, inputs: &Inputs) -> Self {
         let Outcome { problem, config, standing, .. } = outcome;
-        let source = |role, input: &Input| InputRecord {
+        let source = |role, input: &Input<Source>| InputRecord {
             role,
             name: input.name.clone(),
             format: input.format,
             sha256: input.sha256.clone(),
-            states: input.network.is_none().then(|| input.automaton.states()),
+            states: input.source.automaton().map(|automaton| automaton.states()),
             notes: input.notes.clone(),
-            symbols: input.automaton.symbols().len(),
+            symbols: input.source.alphabet().len(),
             dialect: input.dialect,
             initial_state: input.initial_state,
             final_state: input.final_state,

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use super::Inputs;
 use super::document::{NAME, VERSION};
 use crate::automaton::{Number, Word};
-use crate::format::{ReadError, load_stored};
+use crate::format::{ReadError, load_text};
 use crate::problem::Problem;
 use crate::text::{counted, printable};
 
@@ -68,10 +68,10 @@ pub fn earlier_words(
     inputs: &Inputs,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<(Word, Option<Number>)>, EarlierError> {
-    let (text, name) = (load_stored(path, warnings)?, printable(&path.to_string_lossy()));
+    let (text, name) = (load_text(path, None, warnings)?, printable(&path.to_string_lossy()));
     let stored: StoredResult = read_result(&text, &name)?;
     if !stored.inputs.is_empty()
-        && !problem.has_network()
+        && !problem.has_command()
         && !stored.inputs.iter().map(|input| &input.sha256).eq(inputs.all().map(|input| &input.sha256))
     {
         warnings.push(format!(

@@ -34,33 +34,29 @@ use std::path::Path;
 use crate::format::Input;
 use crate::problem::{Lengths, Problem, ProblemError, Question};
 use crate::solver::Outcome;
+use crate::source::Source;
 use crate::text::quoted;
 
-/// The files that a problem is about.
+/// The files and commands that a problem is about.
 #[derive(Clone, Debug)]
 pub struct Inputs {
-    pub model: Input,
-    pub against: Option<Input>,
+    pub model: Input<Source>,
+    pub against: Option<Input<Source>>,
 }
 
 impl Inputs {
-    pub fn all(&self) -> impl Iterator<Item = &Input> {
+    pub fn all(&self) -> impl Iterator<Item = &Input<Source>> {
         [&self.model].into_iter().chain(&self.against)
     }
 
     /// The lengths to search where the user names none.
     pub fn usual_lengths(&self) -> Lengths {
-        Question::usual_lengths(&self.model.automaton, self.against.as_ref().map(|input| &*input.automaton))
+        Question::usual_lengths(&self.model.source, self.against.as_ref().map(|input| &input.source))
     }
 
     pub fn ask(&self, question: Question, memory: usize) -> Result<Problem, ProblemError> {
-        let against = self.against.as_ref();
-        let mut problem = Problem::new(
-            self.model.automaton.clone(),
-            against.map(|input| input.automaton.clone()),
-            question,
-        )?;
-        problem.networks = [self.model.network.clone(), against.and_then(|input| input.network.clone())];
+        let against = self.against.as_ref().map(|input| input.source.clone());
+        let mut problem = Problem::new(self.model.source.clone(), against, question)?;
         problem.memory = memory;
         Ok(problem)
     }

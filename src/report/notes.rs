@@ -16,7 +16,7 @@ pub fn pathless_note(problem: &Problem) -> Option<String> {
     let start = format!("no word of {} has a path, so all weigh 0", lengths_text(problem));
     match problem.path_lengths() {
         // The difference of an automaton and itself is made without paths, and a command has none.
-        None if problem.against.is_some() || problem.has_network() => None,
+        None if problem.against.is_some() || problem.model.automaton().is_none() => None,
         None => Some("no path leads from the start to a final state, so every word weighs 0".into()),
         Some(PathLengths { shortest, .. }) if shortest > problem.lengths.max => {
             Some(format!("{start}: all words are longer, and the shortest takes -k {shortest}"))
@@ -36,7 +36,7 @@ pub fn result_notes(standing: &Standing, problem: &Problem, inputs: &Inputs) -> 
         summed_paths(standing, problem, inputs),
         inexact_repeats(standing, problem),
     ];
-    notes.into_iter().flatten().chain(problem.networks().flat_map(|network| network.notes())).collect()
+    notes.into_iter().flatten().chain(problem.commands().flat_map(|network| network.notes())).collect()
 }
 
 fn inexact_repeats(standing: &Standing, problem: &Problem) -> Option<String> {
@@ -55,7 +55,7 @@ fn empty_word(standing: &Standing, problem: &Problem) -> Option<String> {
     let best = standing.ranking.best().filter(|_| {
         problem.lengths.min == 1
             && problem.elements.is_none()
-            && !problem.has_network()
+            && !problem.has_command()
             && problem.language.pattern.accepts(Class(0))
             && standing.beyond.pump.is_none()
     })?;

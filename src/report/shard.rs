@@ -4,11 +4,13 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::Inputs;
-use crate::automaton::{Automaton, Symbol};
+use crate::automaton::Symbol;
 use crate::eval::Wide;
+use crate::format::hexadecimal;
 use crate::network::Freshness;
 use crate::problem::{Problem, Shard};
 use crate::solver::{Answer, Standing};
+use crate::source::Source;
 
 /// The value of `rest` when no other word can matter.
 pub const NO_OTHER_WORD: &str = "none";
@@ -40,20 +42,14 @@ pub struct CommonAnswer {
 
 fn common_answers(problem: &Problem) -> Vec<CommonAnswer> {
     let mut records = Vec::new();
-    for word in problem.common_words.iter().filter(|_| problem.has_network()) {
+    for word in &problem.common_words {
         let answers = problem.answers(word, Freshness::FromThisRun).into_iter().flatten();
-        for ((role, answer), _) in ["model", "against"]
-            .into_iter()
-            .zip(answers)
-            .zip(&problem.networks)
-            .filter(|(_, network)| network.is_some())
-        {
-            let symbols = problem.alphabet().names_of(&problem.with_prefix(word));
-            records.push(CommonAnswer {
+        for (role, answer) in ["model", "against"].into_iter().zip(answers) {
+            records.extend(answer.map(|answer| CommonAnswer {
                 role: role.into(),
-                symbols,
+                symbols: problem.alphabet().names_of(&problem.with_prefix(word)),
                 exact: answer.to_rational().to_string(),
-            });
+            }));
         }
     }
     records
@@ -71,18 +67,24 @@ impl ShardRecord {
             shard,
             first: names(&range.first),
             end: range.end.as_deref().map(names),
-            automata_sha256: fingerprint(inputs.all().map(|input| &*input.automaton)),
+            automata_sha256: fingerprint(inputs.all().map(|input| &input.source)),
             rest: standing.rest.map(spell),
             common_answers: common_answers(problem),
         })
     }
 }
 
-fn fingerprint<'a>(automata: impl Iterator<Item = &'a Automaton>) -> String {
+/// Hashes the sources as they were read. Stored shards hold this hash, so its input must never change.
+fn fingerprint<'a>(sources: impl Iterator<Item = &'a Source>) -> String {
     let mut hasher = Sha256::new();
-    for automaton in automata {
-        let mut line = |text: String| hasher.update(text + "\n");
-        line(serde_json::Value::from(automaton.symbols()).to_string());
+    let mut line = |text: String| hasher.update(text + "\n");
+    for source in sources {
+        line(serde_json::Value::from(source.alphabet().names()).to_string());
+        let Some(automaton) = source.automaton() else {
+            // A command is hashed as one state without weights.
+            line("0 0".into());
+            continue;
+        };
         for (initial, last) in automaton.initial().iter().zip(automaton.finals()) {
             line(format!("{initial} {last}"));
         }
@@ -93,7 +95,7 @@ fn fingerprint<'a>(automata: impl Iterator<Item = &'a Automaton>) -> String {
             line(format!("{} {} {}", arc.source.0, arc.target.0, arc.weight));
         }
     }
-    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    hexadecimal(&hasher.finalize())
 }
 
 /// The answer for all words: what is out of a shard's reach may lie in another.

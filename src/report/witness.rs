@@ -9,6 +9,7 @@ use super::Inputs;
 use crate::automaton::Symbol;
 use crate::format::{Input, cost_of_weight};
 use crate::problem::{Problem, Weighed};
+use crate::source::Source;
 
 /// From this size on, the two halves of a fraction are written side by side.
 const LONG_FRACTION_BITS: u64 = 20_000;
@@ -77,8 +78,8 @@ impl Amount {
 }
 
 impl WordRecord {
-    pub fn new(input: &Input, word: &[Symbol], weight: &BigRational) -> Self {
-        let alphabet = input.automaton.alphabet();
+    pub fn new(input: &Input<Source>, word: &[Symbol], weight: &BigRational) -> Self {
+        let alphabet = input.source.alphabet();
         Self {
             word: alphabet.spell(word),
             symbols: alphabet.names_of(word),

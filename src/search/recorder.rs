@@ -95,7 +95,7 @@ impl Recorder {
 
     fn weigh_all(&mut self, batch: &mut Batch, slots: &[Slot]) {
         self.fitness.evaluator.weigh(batch, slots, &mut self.scratch);
-        let answered = self.fitness.problem.has_network().then(|| self.add_answers(batch, slots));
+        let answered = self.fitness.problem.has_command().then(|| self.add_answers(batch, slots));
         let slots = answered.as_deref().unwrap_or(slots);
         self.evaluated += slots.len() as u64;
         let origin = Origin { finder: self.finder, generation: Some(self.generation) };

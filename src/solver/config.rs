@@ -168,7 +168,7 @@ impl Config {
             (matches!(question.aim, Aim::Nearest(_)), "--equals, which asks for no best word"),
         ]);
         match (proved, clash) {
-            (Some(option), _) if problem.has_network() => Err(ConfigError::NeedsAutomaton(option)),
+            (Some(option), _) if problem.has_command() => Err(ConfigError::NeedsAutomaton(option)),
             (Some(option), _) if !self.has_prover() => Err(ConfigError::NeedsProver(option)),
             (Some(option), _) if question.shard.is_some() => Err(ShardError::AcrossLengths(option).into()),
             (_, Some(reason)) if self.each_length => Err(ConfigError::EachLength(reason)),
@@ -178,7 +178,7 @@ impl Config {
 
     pub fn check_operators(&self, problem: &Problem) -> Result<(), ConfigError> {
         let splices = self.parameters.count(Parameter::Splices) > 0;
-        if splices && problem.has_network() { Err(ConfigError::Splices) } else { Ok(()) }
+        if splices && problem.has_command() { Err(ConfigError::Splices) } else { Ok(()) }
     }
 
     pub fn has_prover(&self) -> bool {

@@ -135,7 +135,7 @@ impl Driver {
         let repeats = self.run.problem().goal.is_some() && self.run.config().generations.is_some();
         let generations = match self.pace {
             // No query is spent after the goal is reached.
-            _ if self.run.problem().has_network() => 1,
+            _ if self.run.problem().has_command() => 1,
             Pace::FlatOut if repeats => REPEATING_EPOCH,
             Pace::FlatOut if self.is_charted() => self.epoch.min(1 + self.run.generation() / CHARTED_POINTS),
             Pace::FlatOut => self.epoch,

@@ -28,8 +28,16 @@ pub struct Inspection {
 /// For a command, the most words that the prefixes and the changes may each ask.
 const QUERIES: usize = 200;
 
-/// As `inspect` where a command is asked. `None` if it no longer answers.
-pub fn inspect_by_asking(problem: &Problem, word: Word, wants_positions: bool) -> Option<Inspection> {
+/// Takes apart a word of any length. A command is asked about its prefixes and changes only if `may_ask_more`, and the
+/// result is `None` if it no longer answers.
+pub fn inspect(problem: &Problem, word: Word, may_ask_more: bool) -> Option<Inspection> {
+    match problem.has_command() {
+        true => inspect_by_asking(problem, word, may_ask_more),
+        false => Some(inspect_automata(problem, word)),
+    }
+}
+
+fn inspect_by_asking(problem: &Problem, word: Word, wants_positions: bool) -> Option<Inspection> {
     let shown = if wants_positions { word.len().min(QUERIES) } else { 0 };
     let variants = |position: usize| {
         let is_affordable = (position + 1) * (problem.alphabet().len() - 1) <= QUERIES;
@@ -60,8 +68,7 @@ fn extremes(problem: &Problem, mut changes: Vec<(Symbol, Wide)>) -> Option<[(Sym
     changes.first().zip(changes.last()).map(|(best, worst)| [*best, *worst])
 }
 
-/// `word` follows the problem's prefix, and may have any length.
-pub fn inspect(problem: &Problem, word: Word) -> Inspection {
+fn inspect_automata(problem: &Problem, word: Word) -> Inspection {
     let (model, series, symbols) = (problem.sparse(), problem.series(), problem.alphabet().len());
     let per_word = (word.len() + 1) * (4 + series.transitions().len() / symbols + series.epsilon_depth());
     let mut scratch = SparseScratch::default();

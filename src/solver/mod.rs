@@ -17,7 +17,7 @@ mod tests;
 
 pub use config::{Config, ConfigError, Method, Mode, Pace};
 pub use history::{Change, History, Point};
-pub use inspect::{Inspection, inspect, inspect_by_asking};
+pub use inspect::{Inspection, inspect};
 pub use leaderboard::Row;
 pub use snapshot::{Command, Detail, Outcome, Phase, Sample, Snapshot, StopReason};
 pub use standing::{Answer, Standing, Ties};

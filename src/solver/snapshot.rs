@@ -223,7 +223,7 @@ impl Outcome {
             .earlier
             .iter()
             .zip(&self.config.earlier_weights)
-            .filter(|_| self.problem.has_network());
+            .filter(|_| self.problem.has_command());
         let confirm = |(word, weight): (&Word, &Option<Number>)| {
             let word = self.problem.admitted(word).filter(|word| self.problem.is_answered(word))?;
             Some((

@@ -8,7 +8,7 @@ use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::testing::{Family, Oracle, example, problem};
 
 fn rugged(max: usize) -> Arc<Problem> {
-    problem(example("rugged").automaton, 1, max)
+    problem(example("rugged").source, 1, max)
 }
 
 fn ga(generations: u64, threads: usize) -> Config {
@@ -50,7 +50,7 @@ fn the_same_seed_threads_and_generations_give_the_same_words_at_any_pace() {
 #[test]
 fn the_ga_finds_the_true_best_words_and_claims_no_proof() {
     // The second automaton's weights cancel in doubles, so the search must go exact.
-    for automaton in [example("rugged").automaton, Family::Cancelling.automaton(6, 5).into()] {
+    for automaton in [example("rugged").source, Family::Cancelling.automaton(6, 5).into()] {
         let mut all = Oracle::new(&automaton).all(&[], Lengths { min: 0, max: 4 });
         all.sort_by(|a, b| b.1.cmp(&a.1));
         let outcome = solve(problem(automaton, 0, 4), Config { top: 3, ..ga(60, 1) });
@@ -141,7 +141,7 @@ fn inspection_gives_each_prefix_and_each_change() {
     let automaton: Automaton =
         "# q0\n[1]\n# final\n[1]\n# delta[a]\n[[2]]\n# delta[b]\n[[3]]\n# delta[c]\n[[5]]".parse().unwrap();
     let problem = problem(automaton, 1, 5);
-    let inspection = inspect(&problem, problem.alphabet().parse("ba").unwrap());
+    let inspection = inspect(&problem, problem.alphabet().parse("ba").unwrap(), true).unwrap();
     let positions = inspection.positions.iter().map(|position| {
         (
             position.prefix_weight.to_f64(),

@@ -88,8 +88,8 @@ pub fn prepare(
         // A prefix, a pattern, a threshold and a specification belong to the old automaton.
         Revision::File(path) => {
             let aim = if asked.aim == Aim::Lowest { asked.aim } else { Aim::Highest };
-            let opened = Inputs { model: Input::load(&path, options)?, against: None };
-            let has_train = problem.elements.is_some() || opened.model.automaton.tensor_shape().is_some();
+            let opened = Inputs { model: Input::load(&path, options)?.into(), against: None };
+            let has_train = problem.elements.is_some() || opened.model.source.tensor_shape().is_some();
             let lengths = if has_train { opened.usual_lengths().into() } else { asked.lengths };
             (opened, Question { lengths, aim, ..Question::default() })
         }

@@ -15,7 +15,7 @@ use super::theme::Tone;
 use super::{Departure, Launch, ScreenError, panels};
 use crate::format::ReadOptions;
 use crate::report::{Inputs, standing_text};
-use crate::solver::{Command, Config, Phase, Solver, inspect, inspect_by_asking};
+use crate::solver::{Command, Config, Phase, Solver, inspect};
 
 const QUEUED_EVENTS: usize = 4096;
 const PANIC_STATUS: i32 = 101;
@@ -95,16 +95,13 @@ impl Runtime {
             let (inputs, problem) = (self.state.inputs.clone(), self.state.problem.clone());
             match effect {
                 Effect::Solver(command) => self.solver.send(command),
-                Effect::Inspect(word) if problem.has_network() => {
-                    let wants_positions = self.state.dialog.is_none();
-                    self.inspector.run(move || match inspect_by_asking(&problem, word, wants_positions) {
+                Effect::Inspect(word) => {
+                    let may_ask_more = self.state.dialog.is_none();
+                    self.inspector.run(move || match inspect(&problem, word, may_ask_more) {
                         Some(inspection) => Event::Inspected(problem, Box::new(inspection)),
                         None => Event::Unanswered,
                     })
                 }
-                Effect::Inspect(word) => self
-                    .inspector
-                    .run(move || Event::Inspected(problem.clone(), Box::new(inspect(&problem, word)))),
                 Effect::Prepare(revision) => {
                     let options = self.read_options.clone();
                     self.loader.run(move || {

@@ -10,7 +10,7 @@ use super::theme::{Look, Tone};
 use crate::automaton::Word;
 use crate::problem::{Lengths, Problem};
 use crate::report::Inputs;
-use crate::search::ga::{Parameters, Preset};
+use crate::search::ga::Parameters;
 use crate::solver::{Config, Inspection, Mode, Pace, Row, Snapshot};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -159,7 +159,7 @@ impl App {
     }
 
     pub fn usual_parameters(&self) -> Parameters {
-        if self.problem.has_network() { Parameters::frugal() } else { Parameters::of(Preset::Default) }
+        Parameters::usual_for(&self.problem)
     }
 
     pub fn rows(&self) -> &[Row] {

@@ -29,7 +29,7 @@ struct Rig {
 
 impl Rig {
     fn start(model: crate::format::Input, against: Option<&str>, max: usize, method: Method) -> Self {
-        let inputs = Inputs { model, against: against.map(example) };
+        let inputs = Inputs { model: model.into(), against: against.map(|name| example(name).into()) };
         let problem = Arc::new(
             inputs
                 .ask(Question { lengths: Lengths { min: 1, max }.into(), ..Question::default() }, usize::MAX)
@@ -89,7 +89,7 @@ impl Rig {
                 Effect::Inspect(word) => {
                     self.handle(Event::Inspected(
                         self.state.problem.clone(),
-                        Box::new(inspect(&self.state.problem, word)),
+                        Box::new(inspect(&self.state.problem, word, true).unwrap()),
                     ));
                 }
                 effect => others.push(effect),

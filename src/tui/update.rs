@@ -199,7 +199,7 @@ impl App {
                 (self.selection, self.view) = (SelectedWord::Row(0), View::Search);
             }
             Action::Back => self.view = View::Search,
-            Action::Baseline if self.problem.has_network() => {
+            Action::Baseline if self.problem.has_command() => {
                 self.tell(Tone::Warning, "That would spend queries; run --method random to compare.")
             }
             Action::HistogramSource | Action::Baseline | Action::LogScale => {

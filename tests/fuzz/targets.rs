@@ -50,7 +50,7 @@ fn automaton_as(bytes: &[u8], format: Option<Format>) -> bool {
 
 fn automaton(bytes: &[u8], options: &ReadOptions) -> bool {
     let input = Input::from_bytes("input", bytes.into(), options);
-    input.inspect(|input| check_round_trip(&input.automaton)).map_err(|error| error.to_string()).is_ok()
+    input.inspect(|input| check_round_trip(&input.source)).map_err(|error| error.to_string()).is_ok()
 }
 
 fn check_round_trip(automaton: &Automaton) {
@@ -136,7 +136,7 @@ fn pattern(bytes: &[u8]) -> bool {
         matching: Some(String::from_utf8_lossy(bytes).into()),
         ..Question::default()
     };
-    let Ok(problem) = Problem::new(Arc::new(model), None, question) else { return false };
+    let Ok(problem) = Problem::new(Arc::new(model).into(), None, question) else { return false };
     let words: Vec<Vec<Symbol>> = problem.language.first_words(20);
     assert!(!words.is_empty() && words.iter().all(|word| problem.admits(word)));
     true

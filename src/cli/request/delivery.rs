@@ -18,7 +18,7 @@ impl RequestArgs {
     /// Writes and prints the result. Whichever fails, the other is still done.
     pub fn deliver(&self, outcome: &Outcome, inputs: &Inputs) -> Result<Status, Failure> {
         let Outcome { standing, problem, .. } = outcome;
-        if let Some(network) = problem.networks().next().filter(|_| standing.ranking.best().is_none()) {
+        if let Some(network) = problem.commands().next().filter(|_| standing.ranking.best().is_none()) {
             return Err(problem.fault().cloned().unwrap_or_else(|| network.why_unanswered()).into());
         }
         let prints_json = self.json || (self.output.is_some() && self.output().is_none());

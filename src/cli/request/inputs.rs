@@ -22,11 +22,14 @@ impl RequestArgs {
         let alarm = self.search.time.map(|time| Alarm::new(time, "the input was being read"));
         let (model, other) = match (file, against) {
             (Some(file), Some(other)) => self.input.load_pair(file, other, *against_format)?.map(Some).into(),
-            (Some(file), None) => (Some(Input::load(file, &self.input.options()?)?), None),
+            (Some(file), None) => (Some(Input::load(file, &self.input.options()?)?.into()), None),
             (None, other) => {
                 self.input.refuse_file_options()?;
                 let options = self.input.other_options(*against_format)?;
-                (None, other.as_deref().map(|other| Input::load(other, &options)).transpose()?)
+                (
+                    None,
+                    other.as_deref().map(|other| Input::load(other, &options)).transpose()?.map(Into::into),
+                )
             }
         };
         drop(alarm);
@@ -39,22 +42,25 @@ impl RequestArgs {
         };
         let mut model = match model {
             Some(model) => model,
-            None => {
-                command::start(self.network.command.as_deref().unwrap_or_default(), command_options.clone())?
-            }
+            None => Input::of_command(command::start(
+                self.network.command.as_deref().unwrap_or_default(),
+                command_options.clone(),
+            )?),
         };
         let cache = command_options
             .cache
             .clone()
             .map(|path| if file.is_none() { path.with_added_extension("against") } else { path });
-        let start = |command: &str| command::start(command, CommandOptions { cache, ..command_options });
+        let start = |command: &str| {
+            command::start(command, CommandOptions { cache, ..command_options }).map(Input::of_command)
+        };
         let mut against = against_command.as_deref().map(start).transpose()?.or(other);
         match &mut against {
-            Some(other) if model.network.is_some() || other.network.is_some() => {
+            Some(other) if model.source.command().or(other.source.command()).is_some() => {
                 model.learn_symbols(other, false)?;
                 other.learn_symbols(&model, false)?;
             }
-            _ if model.network.is_none() => self.network.refuse_command_options()?,
+            _ if model.source.command().is_none() => self.network.refuse_command_options()?,
             _ => {}
         }
         Ok(Inputs { model, against })

@@ -175,12 +175,12 @@ impl RequestArgs {
         Config {
             method: search.method.unwrap_or(if is_paper { Method::Ga } else { default.method }),
             mode,
-            parameters: self.parameters.over(if problem.has_network() && !is_paper {
-                Parameters::frugal()
-            } else {
+            parameters: self.parameters.over(if is_paper {
                 Parameters::of(search.preset)
+            } else {
+                Parameters::usual_for(problem)
             }),
-            counts_queries: problem.networks().any(|network| network.options.queries.is_some()),
+            counts_queries: problem.commands().any(|network| network.options.queries.is_some()),
             weighing: EvaluatorOptions { arithmetic: search.arithmetic, block: search.block_size },
             top: search.top,
             each_length: self.problem.each_length,
@@ -188,7 +188,7 @@ impl RequestArgs {
             time: search.time,
             generations: search.generations,
             seed: search.seed,
-            threads: search.threads.unwrap_or(if is_paper || problem.has_network() {
+            threads: search.threads.unwrap_or(if is_paper || problem.has_command() {
                 1
             } else {
                 default.threads
@@ -208,7 +208,7 @@ impl RequestArgs {
         }
         let inputs = self.inputs(file, mode)?;
         // On the screen, a command may take longer to start than the search may run.
-        let has_command = inputs.all().any(|input| input.network.is_some());
+        let has_command = inputs.all().any(|input| input.source.command().is_some());
         let time = self.search.time.filter(|_| mode == Mode::Batch || !has_command);
         let _alarm = time.map(|time| {
             Alarm::new(

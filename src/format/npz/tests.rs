@@ -43,7 +43,7 @@ fn every_real_type_is_taken_at_its_exact_value() {
         ("<f16", &extended, "-13835058055282163713/9223372036854775808"),
         ("<f16", &quadruple, "3/2"),
     ] {
-        let automaton = read_with(one_state(description, data), &ReadOptions::default()).unwrap().automaton;
+        let automaton = read_with(one_state(description, data), &ReadOptions::default()).unwrap().source;
         assert_eq!(automaton.weight("0").unwrap(), rational(value), "{description}");
         assert_eq!(automaton.to_json().unwrap().parse::<Automaton>().unwrap(), *automaton);
     }
@@ -64,7 +64,7 @@ fn cores_are_a_tensor_train_in_the_memory_order_of_c_or_fortran() {
         let input = read_with(archive(&cores), &options).unwrap();
         // (2, 3) · ((3, 4), (7, 8)) · (1, 3)
         assert_eq!(
-            (input.automaton.weight("110").unwrap(), input.automaton.tensor_shape().unwrap().length()),
+            (input.source.weight("110").unwrap(), input.source.tensor_shape().unwrap().length()),
             (rational("123"), 3)
         );
     }
@@ -85,9 +85,9 @@ fn what_is_no_real_array_is_refused_by_name() {
 
 #[test]
 fn an_archive_is_read_back() {
-    let parens = example("parens").automaton;
+    let parens = example("parens").source;
     let written = crate::format::write(&parens, OutputFormat::Npz).unwrap();
-    assert_eq!(read_with(written.bytes, &ReadOptions::default()).unwrap().automaton, parens);
+    assert_eq!(read_with(written.bytes, &ReadOptions::default()).unwrap().source, parens);
 }
 
 /// An archive whose headers and stated sizes agree, but whose data is cut short, which shows only on unpacking.
@@ -162,7 +162,7 @@ fn read_long_doubles(description: &str, items: &[u128]) -> Result<Vec<BigRationa
     let transitions = npy::write(description, &[items.len(), 1, 1], items.iter().flat_map(bytes));
     let ends = || small(&[1], &[1]);
     let file = archive(&[("initial", ends()), ("final", ends()), ("transitions", transitions)]);
-    let automaton = read_with(file, &ReadOptions::default()).map_err(|error| error.to_string())?.automaton;
+    let automaton = read_with(file, &ReadOptions::default()).map_err(|error| error.to_string())?.source;
     Ok(automaton.symbols().iter().map(|symbol| automaton.weight(symbol).unwrap()).collect())
 }
 
@@ -271,7 +271,7 @@ fn cores_in_any_order_of_axes_are_read_right_or_refused_until_the_order_is_state
             } else if order != "rsl" {
                 readings.push(read_with(&bytes, &ReadOptions::default()));
             }
-            for automaton in readings.into_iter().map(|input| input.unwrap().automaton) {
+            for automaton in readings.into_iter().map(|input| input.unwrap().source) {
                 let is_right = |(word, value): &(String, i64)| {
                     automaton.weight(word).unwrap() == rational(&value.to_string())
                 };
@@ -286,7 +286,7 @@ fn a_train_keeps_the_sizes_of_the_cores_between_its_ends() {
     let (bytes, _) = saved_train(&[1, 2, 2, 1], &[2, 3, 4], "lsr", false);
     let sizes = |initial_state, final_state| {
         let options = ReadOptions { initial_state, final_state, ..ReadOptions::default() };
-        read_with(&bytes, &options).unwrap().automaton.tensor_shape().map(|shape| shape.0.clone())
+        read_with(&bytes, &options).unwrap().source.tensor_shape().map(|shape| shape.0.clone())
     };
     // The layers hold the states 0, 1 and 2, 3 and 4, and 5.
     assert_eq!(sizes(None, None), Some(vec![2, 3, 4]));

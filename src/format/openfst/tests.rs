@@ -23,8 +23,8 @@ fn check(
     note: &str,
 ) -> Input {
     let input = read_with(text, options).unwrap();
-    assert_eq!(input.automaton.symbols(), symbols);
-    assert_near(&input.automaton, word, (-cost).exp());
+    assert_eq!(input.source.symbols(), symbols);
+    assert_near(&input.source, word, (-cost).exp());
     let notes = input.notes.join("\n");
     assert!(notes.contains(note) && notes.is_empty() == note.is_empty(), "{notes}");
     input
@@ -150,9 +150,9 @@ fn the_layout_is_the_one_named_or_the_one_that_the_file_shows() {
 fn heavy_costs_are_exact_and_the_largest_float_is_infinity() {
     let input = read_with("0 1 a a 65536\n0 1 b b 3.4e38\n1", &ReadOptions::default()).unwrap();
     // exp(-65536) is 1.19361…e-28462.
-    let scaled = input.automaton.weight("a").unwrap() * rational("1e28462");
+    let scaled = input.source.weight("a").unwrap() * rational("1e28462");
     assert!(rational("1.193") < scaled && scaled < rational("1.194"));
-    assert_eq!(input.automaton.weight("b").unwrap(), rational("0"));
+    assert_eq!(input.source.weight("b").unwrap(), rational("0"));
     assert!(input.notes[0].contains("Infinity"));
 }
 
@@ -160,7 +160,7 @@ fn heavy_costs_are_exact_and_the_largest_float_is_infinity() {
 fn long_epsilon_chains_and_rings_are_kept_and_summed() {
     let chain: String = (0..3000).map(|state| format!("{state} {} <eps> 0.01\n", state + 1)).collect();
     let near = |text: String, expected: f64| {
-        let automaton = read_with(text, &ReadOptions::default()).unwrap().automaton;
+        let automaton = read_with(text, &ReadOptions::default()).unwrap().source;
         let weight = crate::eval::Wide::of_rational(&automaton.weight("a").unwrap()).to_f64();
         assert!(automaton.has_epsilon_arcs() && (weight / expected - 1.0).abs() < 1e-10, "{weight}");
     };
@@ -175,7 +175,7 @@ fn sums_of_paths_are_told_from_single_paths() {
     let text = "0 1 a\n0 2 a\n0 1 b\n0 1 c\n0 1 c\n0 3 d\n3 3 <eps> 1\n0 4 e\n4 1 <eps>\n1\n2\n3\n";
     let input = read_with(text, &ReadOptions::default()).unwrap();
     let several =
-        |word| input.paths.as_ref().unwrap().are_several(&input.automaton.alphabet().parse(word).unwrap());
+        |word| input.paths.as_ref().unwrap().are_several(&input.source.alphabet().parse(word).unwrap());
     assert_eq!(["a", "b", "c", "d", "e", "aa"].map(several), [true, false, true, true, false, false]);
 }
 
@@ -196,7 +196,7 @@ fn symbols_that_are_digits_come_back_with_and_without_their_table() {
         let mut labels = text.lines().filter_map(|line| line.split('\t').nth(2));
         assert!(labels.all(|label| SymbolTable::parse(&table).unwrap().by_name(label).is_some()));
         for options in [with_table(&table), ReadOptions::default()] {
-            assert_near(&read_with(written.text(), &options).unwrap().automaton, &names.join(" "), 0.0625);
+            assert_near(&read_with(written.text(), &options).unwrap().source, &names.join(" "), 0.0625);
         }
     }
     // The first release wrote the alphabet 0, 1 as the numbers 1, 2.
@@ -213,7 +213,7 @@ fn symbols_that_are_digits_come_back_with_and_without_their_table() {
 fn treba_keeps_the_last_of_repeated_arcs_and_its_logarithms_are_refused() {
     let treba = in_format(Format::Treba);
     assert_eq!(
-        read_with("0 1 0 0.25\n0 1 0 0.5\n1 1.0", &treba).unwrap().automaton.weight("0").unwrap(),
+        read_with("0 1 0 0.25\n0 1 0 0.5\n1 1.0", &treba).unwrap().source.weight("0").unwrap(),
         rational("0.5")
     );
     for (text, name) in [("0 1 0 -2\n0 0 1 -0.415\n1 0", "=log2"), ("0 1 0 1\n0 0 1 1\n1 0", "=nlog2")] {

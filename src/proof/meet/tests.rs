@@ -79,7 +79,7 @@ fn pairs_that_the_join_passes_over_are_below_its_bar() {
 
 #[test]
 fn a_dropped_vector_is_never_ahead_of_its_links_and_the_floor() {
-    let (problem, random) = (problem(example("paths").automaton, 1, 2), &mut Random::seed_from_u64(1));
+    let (problem, random) = (problem(example("paths").source, 1, 2), &mut Random::seed_from_u64(1));
     let mut draw = |rows, columns| DMatrix::from_fn(rows, columns, |_, _| 2.0 * fraction(random) - 1.0);
     for (floor, least_scale, tolerance) in
         [(-9.0, 1.0, 0.0), (0.3, 1.0, 0.01), (-0.1, 0.25, 0.0), (0.2, 0.25, 0.05)]

@@ -182,7 +182,7 @@ impl Island {
         let sampler = &self.recorder.fitness.sampler;
         // A specification's paths show only where a network rejects too much.
         let is_astray =
-            self.recorder.fitness.problem.has_network() && fraction(&mut self.random) < ASTRAY_SHARE;
+            self.recorder.fitness.problem.has_command() && fraction(&mut self.random) < ASTRAY_SHARE;
         // Following a path takes time, which a search that must end does not have.
         let is_late = self.recorder.is_interrupted();
         self.batch.edit(slot, |room, _| match self.parameters.start() {

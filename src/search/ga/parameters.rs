@@ -1,5 +1,7 @@
 //! The parameters of the genetic algorithm: one table for flags, panel and result document.
 
+use crate::problem::Problem;
+
 use std::ops::RangeInclusive;
 
 use serde_json::Value;
@@ -217,8 +219,13 @@ impl Parameters {
 }
 
 impl Parameters {
+    /// The defaults that suit the problem's sources.
+    pub fn usual_for(problem: &Problem) -> Self {
+        if problem.has_command() { Self::for_commands() } else { Self::of(Preset::Default) }
+    }
+
     /// The default where each word costs a query: small steps, and much repetition, which networks miscount.
-    pub fn frugal() -> Self {
+    pub fn for_commands() -> Self {
         let changes = [
             (Parameter::Population, 24.0),
             (Parameter::MutationProbability, 0.5),

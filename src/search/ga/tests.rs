@@ -158,7 +158,7 @@ fn the_mutation_probability_triples_after_ten_stagnant_generations() {
 fn first_words_follow_paths_where_most_words_weigh_nothing() {
     let weighty = |start: f64| {
         let parameters = Parameters::of(Preset::Paper).with(Parameter::Start, start);
-        island(example("paths").automaton, (1, 20), parameters, 1)
+        island(example("paths").source, (1, 20), parameters, 1)
             .population()
             .filter(|(_, weight)| weight.0 > 0.0)
             .count()
@@ -169,7 +169,7 @@ fn first_words_follow_paths_where_most_words_weigh_nothing() {
 
 #[test]
 fn a_short_start_holds_the_best_short_word() {
-    let automaton = example("rugged").automaton;
+    let automaton = example("rugged").source;
     let island =
         island(automaton.clone(), (1, 20), Parameters::of(Preset::Paper).with(Parameter::Start, 2.0), 1);
     let short =
@@ -195,7 +195,7 @@ proptest! {
             not_matching: Some(".*00.*".into()),
             ..Question::default()
         };
-        let problem = Arc::new(Problem::new(automaton.clone(), None, question).unwrap());
+        let problem = Arc::new(Problem::new(automaton.clone().into(), None, question).unwrap());
         let (fitness, oracle) = (Fitness::new(problem.clone(), EvaluatorOptions::default()), Oracle::new(&automaton));
         let score = |word: &[Symbol]| problem.objective.score(&oracle.weigh(word)).near.to_f64();
         let (mut donors, interrupt): (_, Interrupt) = (Donors::default(), Arc::new(|| false));
@@ -226,7 +226,7 @@ proptest! {
 fn splices_climb_where_the_other_operators_stall() {
     // The optimum, 0.52025, is proved by `solve example:antibiotics -k 15`.
     let best = |parameters| {
-        let mut island = island(example("antibiotics").automaton, (1, 15), parameters, 1);
+        let mut island = island(example("antibiotics").source, (1, 15), parameters, 1);
         (0..80).for_each(|_| island.evolve());
         island.recorder.shortlist.rows()[0].weight.0
     };

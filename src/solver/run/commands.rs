@@ -46,7 +46,7 @@ impl Run {
         let had_fault = self.problem.fault().is_some();
         let started = Instant::now();
         let halt = || self.clock.is_over() && started.elapsed() > CONFIRMING_GRACE;
-        self.problem.networks().for_each(|network| network.confirm_last_batch(&halt));
+        self.problem.commands().for_each(|network| network.confirm_last_batch(&halt));
         !had_fault && self.problem.fault().is_some()
     }
 }

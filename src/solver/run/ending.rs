@@ -35,7 +35,7 @@ impl Run {
             Some(StopReason::CommandFailed)
         } else if self.problem.queries_left() == 0 && !is_proving && (self.islands.is_some() || is_idle) {
             Some(StopReason::Queries)
-        } else if self.problem.has_network() && self.generation() > self.last_query.1 + BARREN_GENERATIONS {
+        } else if self.problem.has_command() && self.generation() > self.last_query.1 + BARREN_GENERATIONS {
             Some(StopReason::GaveUp)
         } else if self.clock.is_stopped() {
             Some(StopReason::Interrupted)
@@ -77,7 +77,7 @@ impl Run {
                 self.leaderboard
                     .settle(&islands.shortlist, &mut standing.ranking, &|| Instant::now() > deadline)
             });
-        if standing.ranking.best().is_none() && !self.problem.has_network() {
+        if standing.ranking.best().is_none() && !self.problem.has_command() {
             for first in self.problem.language.first_words(1) {
                 standing.ranking.offer(self.leaderboard.weigh(&first, Finder::Proof.into()));
             }

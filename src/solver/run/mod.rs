@@ -70,10 +70,10 @@ impl Run {
 
     /// Takes up the problem, knowing some of its words.
     fn begin(&mut self, known: Vec<(Word, Origin)>) {
-        let (halt, has_network) = (self.interrupt(), self.problem.has_network());
+        let (halt, has_command) = (self.interrupt(), self.problem.has_command());
         self.problem.ask(known.iter().map(|(word, _)| &word[..]), Freshness::FromThisRun, &*halt);
         let weigh = |(index, (word, origin)): (usize, &(Word, Origin))| {
-            self.leaderboard.weigh_unless(word, *origin, &|| (index > 0 || has_network) && halt())
+            self.leaderboard.weigh_unless(word, *origin, &|| (index > 0 || has_command) && halt())
         };
         let mut rows: Vec<_> = known.iter().enumerate().map_while(weigh).collect();
         let unweighed = known[rows.len()..].iter().map(|(word, _)| word.clone());
@@ -96,7 +96,7 @@ impl Run {
                 self.prove_lengths();
             }
         }
-        if (has_network || !self.config.has_prover()) && self.problem.admits(&[]) {
+        if (has_command || !self.config.has_prover()) && self.problem.admits(&[]) {
             let finder = match self.config.method {
                 Method::Auto | Method::Ga => Finder::Ga,
                 Method::Random => Finder::Random,
@@ -107,7 +107,7 @@ impl Run {
     }
 
     pub fn prove_lengths(&mut self) {
-        let has_best = !matches!(self.problem.objective.aim, Aim::Nearest(_)) && !self.problem.has_network();
+        let has_best = !matches!(self.problem.objective.aim, Aim::Nearest(_)) && !self.problem.has_command();
         if self.lengths_prover.is_none() && self.config.has_prover() && has_best {
             let (problem, config) =
                 (self.problem.clone(), Config { each_length: true, ..self.config.clone() });
@@ -157,7 +157,7 @@ impl Run {
         if let Some(queries) = self.problem.queries().filter(|queries| *queries != self.last_query.0) {
             self.last_query = (queries, islands.generation());
         }
-        if self.problem.networks().any(|network| !network.cached_answers().is_empty()) {
+        if self.problem.commands().any(|network| !network.cached_answers().is_empty()) {
             self.leaderboard.refresh_cached(&islands.shortlist, &|| self.clock.is_over());
         }
         self.leaderboard.check_goal(&islands.shortlist, &|| self.clock.is_over());

@@ -71,7 +71,7 @@ impl Run {
             let rows = standing.beyond.each_length.iter().filter(|_| self.config.each_length);
             rows.for_each(|best| _ = standing.ranking.offer(best.row.clone()));
         }
-        if self.problem.networks().any(|network| network.is_unreliable()) {
+        if self.problem.commands().any(|network| network.is_unreliable()) {
             (standing.rest, standing.bound_by) = (None, None);
             standing.ranking.retain(|row| self.problem.is_answered(&row.word));
         }

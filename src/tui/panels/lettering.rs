@@ -170,8 +170,7 @@ mod tests {
 
     /// With what differs from `leader` in angle brackets.
     fn marked(name: &str, ascii: bool, width: usize, [word, leader]: [&str; 2]) -> String {
-        let (problem, look) =
-            (problem(example(name).automaton, 1, 20), Look { colours: Colours::None, ascii });
+        let (problem, look) = (problem(example(name).source, 1, 20), Look { colours: Colours::None, ascii });
         let [word, leader] = [word, leader].map(|word| problem.alphabet().parse(word).unwrap());
         let line = Lettering::new(&problem, look, width, [&word[..]]).line(&word, &leader, &leader);
         let mark =
@@ -201,7 +200,7 @@ mod tests {
     #[test]
     fn words_that_differ_from_the_leader_alike_are_still_told_apart() {
         let (problem, look) =
-            (problem(example("antibiotics").automaton, 1, 20), Look { colours: Colours::None, ascii: false });
+            (problem(example("antibiotics").source, 1, 20), Look { colours: Colours::None, ascii: false });
         let word = |first: &str, middle: &str| {
             problem
                 .alphabet()
@@ -219,7 +218,7 @@ mod tests {
 
         #[test]
         fn a_line_fits_has_whole_symbols_and_unfolds_to_its_word(word in any_word(2, 50), leader in any_word(2, 50), width in 1..150usize) {
-            let (problem, look) = (problem(example("antibiotics").automaton, 1, 20), Look { colours: Colours::None, ascii: true });
+            let (problem, look) = (problem(example("antibiotics").source, 1, 20), Look { colours: Colours::None, ascii: true });
             let text = Lettering::new(&problem, look, width, [&word[..]]).line(&word, &leader, &leader).to_string();
             prop_assert!(text.width() <= width);
             let (mut unfolded, mut opened) = (Vec::new(), None);

@@ -45,12 +45,9 @@ pub fn title(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let names: Vec<_> = state.inputs.all().map(|input| name(&input.name)).collect();
     let (names, question) = (names.join(" vs "), question(state));
     let model = &state.problem.model;
-    let states = if state.inputs.model.network.is_some() {
-        "a command".into()
-    } else {
-        counted(model.states(), "state")
-    };
-    let size = format!("{states}, {}", counted(model.symbols().len(), "symbol"));
+    let states =
+        model.automaton().map_or("a command".into(), |automaton| counted(automaton.states(), "state"));
+    let size = format!("{states}, {}", counted(model.alphabet().len(), "symbol"));
 
     // The tabs give up their names before the question gives up its place.
     let needed = 12 + names.len().min(40) + question.len().min(40);
@@ -126,7 +123,7 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
         named(state, "pace", pace),
     ];
     if let Some(queries) = state.problem.queries() {
-        let budget = state.problem.networks().find_map(|network| network.options.queries);
+        let budget = state.problem.commands().find_map(|network| network.options.queries);
         all[2] = named(
             state,
             "queries",

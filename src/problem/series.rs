@@ -1,0 +1,106 @@
+//! A problem's *series*: the part of each word's weight that comes from automata, as one automaton.
+//!
+//! It weighs `w` as the model, less the other source, weighs `prefix·w`. A command contributes nothing to it; its
+//! answers are added word by word. The forms of the series that searches and proofs need are made on first use.
+
+use std::sync::{Arc, OnceLock};
+
+use num_rational::BigRational;
+use num_traits::Zero;
+
+use super::{Lengths, Problem};
+use crate::automaton::{Automaton, ModelError, Number, PathLengths, Symbol};
+use crate::eval::{DenseModel, ExactModel, SparseModel};
+use crate::source::Source;
+
+/// The forms that are the same for all lengths.
+#[derive(Default)]
+pub struct SeriesViews {
+    /// For a distance, the model and the other source apart; `None` for a command.
+    pub sides: OnceLock<[Option<ExactModel>; 2]>,
+    sparse: OnceLock<Arc<SparseModel>>,
+    path_lengths: OnceLock<Option<PathLengths>>,
+}
+
+/// The forms that depend on the lengths. Each is `None` once it is known not to suit the series.
+#[derive(Clone)]
+pub struct Matrices {
+    /// The lengths that `dense` is scaled for. All problems within them share it.
+    scaled_for: Lengths,
+    dense: Arc<OnceLock<Option<DenseModel>>>,
+    layered: Arc<OnceLock<Option<DenseModel>>>,
+}
+
+impl Matrices {
+    pub fn new(lengths: Lengths) -> Self {
+        Self { scaled_for: lengths, dense: Arc::default(), layered: Arc::default() }
+    }
+
+    pub fn for_lengths(&self, lengths: Lengths) -> Self {
+        let is_within = self.scaled_for.admit(lengths.min) && self.scaled_for.admit(lengths.max);
+        if is_within { Self { layered: Arc::default(), ..self.clone() } } else { Self::new(lengths) }
+    }
+}
+
+/// Builds the series, over the model's alphabet. It fails if the two alphabets differ.
+pub fn of(model: &Source, against: Option<&Source>, prefix: &[Symbol]) -> Result<Arc<Automaton>, ModelError> {
+    let contribution = |source: &Source| match source {
+        Source::Automaton(automaton) => Ok(automaton.clone()),
+        Source::Command(command) => {
+            Automaton::new(command.alphabet().clone(), vec![Number::ZERO], vec![Number::ZERO], Vec::new())
+                .map(Arc::new)
+        }
+    };
+    let model = contribution(model)?;
+    let mut series = match against.map(contribution).transpose()? {
+        None => model,
+        Some(other) if other == model => Arc::new(model.scaled(&BigRational::zero())),
+        Some(other) => Arc::new(model.difference(&other)?),
+    };
+    if !prefix.is_empty() {
+        let mut initial = vec![Number::ZERO; series.states()];
+        for (state, entry) in ExactModel::new(series.clone()).vector_after(prefix) {
+            initial[state.index()] = entry.into();
+        }
+        series = Arc::new(series.with_initial(initial));
+    }
+    Ok(series.trimmed().map_or(series, Arc::new))
+}
+
+impl Problem {
+    pub fn series(&self) -> &Arc<Automaton> {
+        self.exact.automaton()
+    }
+
+    pub fn sparse(&self) -> &Arc<SparseModel> {
+        self.views.sparse.get_or_init(|| Arc::new(SparseModel::new(self.series().clone())))
+    }
+
+    /// Returns one matrix over all states for each symbol, unless the series is too large and sparse for that.
+    pub fn dense(&self) -> Option<&DenseModel> {
+        let Lengths { min, max } = self.matrices.scaled_for;
+        let build = || {
+            DenseModel::suits(self.series(), self.memory).then(|| DenseModel::new(self.sparse(), min, max))
+        };
+        self.matrices.dense.get_or_init(build).as_ref()
+    }
+
+    /// Returns the smallest matrices that give the weights of the problem's words: one block for each position where
+    /// those are small, and else the dense ones.
+    pub fn matrices(&self) -> Option<&DenseModel> {
+        let layered =
+            self.matrices.layered.get_or_init(|| DenseModel::layered(self.sparse(), self.lengths.max));
+        layered.as_ref().or_else(|| self.dense())
+    }
+
+    /// The lengths of the words that have a path, within the problem's lengths or not. They are `None` if no word has
+    /// one, and for a command, which shows no paths.
+    pub fn path_lengths(&self) -> Option<PathLengths> {
+        self.views.path_lengths.get_or_init(|| self.series().path_lengths()).filter(|_| !self.has_command())
+    }
+
+    /// Whether words longer than the problem's have a path. A tensor train has no such words.
+    pub fn has_longer_words(&self) -> bool {
+        self.elements.is_none() && self.path_lengths().is_some_and(|paths| paths.exceed(self.lengths.max))
+    }
+}
