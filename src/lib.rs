@@ -23,6 +23,7 @@ mod api;
 mod automaton;
 #[cfg(feature = "cli")]
 mod bench;
+mod budget;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;

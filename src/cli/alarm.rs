@@ -6,6 +6,7 @@ use std::time::Duration;
 use crossbeam_channel::{RecvTimeoutError, Sender, bounded};
 
 use super::{Status, console};
+use crate::budget::Budget;
 
 /// A file that is read this soon after the budget's end still gets its first words and bound.
 const GRACE: Duration = Duration::from_millis(500);
@@ -16,16 +17,17 @@ pub struct Alarm {
 }
 
 impl Alarm {
-    /// `activity` completes "the time ran out while".
-    pub fn new(budget: Duration, activity: &'static str) -> Self {
+    /// Returns `None` if the budget has no time limit. `activity` completes "the time ran out while".
+    pub fn new(budget: &Budget, activity: &'static str) -> Option<Self> {
+        let remaining = budget.clock().remaining()?;
         let (armed, disarmed) = bounded(0);
         std::thread::spawn(move || {
-            if disarmed.recv_timeout(budget + GRACE) == Err(RecvTimeoutError::Timeout) {
+            if disarmed.recv_timeout(remaining + GRACE) == Err(RecvTimeoutError::Timeout) {
                 console::say("error", format!("the time ran out while {activity}; raise --time"));
                 crate::network::end_all();
                 std::process::exit(Status::Undecided as i32);
             }
         });
-        Self { _armed: armed }
+        Some(Self { _armed: armed })
     }
 }

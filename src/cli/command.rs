@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Failure, values};
+use crate::budget::{Budget, Clock, USUAL_MEMORY};
 use crate::network::{CommandOptions, Network};
 use crate::signals;
-use crate::solver::Config;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Command")]
@@ -29,14 +29,12 @@ pub struct CommandArgs {
 const PATIENCE: Duration = Duration::from_secs(60);
 
 impl CommandArgs {
-    /// `usual_queries` is the budget where none is given. The time is unlimited, and the memory the usual.
+    /// `usual_queries` is the budget where none is given.
     pub fn command_options(&self, usual_queries: Option<u64>) -> CommandOptions {
         CommandOptions {
             queries: self.queries.or(usual_queries),
             cache: self.cache.clone(),
             patience: self.patience.unwrap_or(PATIENCE),
-            deadline: None,
-            memory: Config::default().memory,
         }
     }
 
@@ -51,8 +49,13 @@ impl CommandArgs {
     }
 }
 
+/// The budget of a subcommand that has no option for time or memory, and that a signal ends.
+pub fn budget_until_signal() -> Budget {
+    Budget::new(Clock::new(None).also_stopped_when(signals::is_ending), USUAL_MEMORY)
+}
+
 /// From here on signals are caught, so that the command is ended with the program.
-pub fn start(command: &str, command_options: CommandOptions) -> Result<Arc<Network>, Failure> {
+pub fn start(command: &str, options: CommandOptions, budget: &Budget) -> Result<Arc<Network>, Failure> {
     signals::catch_endings().map_err(Failure::Signals)?;
-    Ok(Arc::new(Network::start(command, command_options, &signals::is_ending)?))
+    Ok(Arc::new(Network::start(command, options, budget)?))
 }

@@ -50,7 +50,11 @@ pub fn run(arguments: EvalArgs) -> Result<(), Failure> {
     let input = if let Some(command) = &arguments.network.command {
         arguments.input.refuse_file_options()?;
         texts.splice(..0, file.take().map(|word| word.to_string_lossy().into()));
-        Input::of_command(command::start(command, arguments.network.command_options(None))?)
+        Input::of_command(command::start(
+            command,
+            arguments.network.command_options(None),
+            &command::budget_until_signal(),
+        )?)
     } else {
         arguments.network.refuse_command_options()?;
         arguments.input.load(&file.clone().unwrap_or_default())?.into()

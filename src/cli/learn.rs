@@ -1,7 +1,6 @@
 //! `wfamax learn`: an automaton from a command.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::builder::RangedU64ValueParser;
 
@@ -46,16 +45,17 @@ pub fn run(
         }
         check_destination("-o", path, options.cache.as_deref().map(|cache| (cache, "the cache")).as_slice())?;
     }
+    let budget = command::budget_until_signal();
     let network = &command::start(
         options.command.as_deref().unwrap_or_default(),
         options.command_options(Some(USUAL_QUERIES)),
+        &budget,
     )?;
     let bar = console::progress(
         "{bar:24} {pos} of {len} queries  {wide_msg}",
         network.options.queries.unwrap_or(0),
     );
-    let learner =
-        Learner::new(network, LearningOptions { states, max_length, seed }, Arc::new(signals::is_ending));
+    let learner = Learner::new(network, LearningOptions { states, max_length, seed }, budget);
     let learned = learner.run(|progress| {
         bar.set_message(format!(
             "{}, worst disagreement {:.2e}",

@@ -22,7 +22,7 @@ mod wide;
 
 pub use batch::{Batch, Slot};
 pub use dense::{DenseModel, Direction};
-pub use exact::{CommonUnit, ExactModel, ExactTable, ExactVector, Halt};
+pub use exact::{CommonUnit, ExactModel, ExactTable, ExactVector};
 pub use interval::Interval;
 pub use kernel::{CACHED_STATES, dot};
 pub use packed::Packed;

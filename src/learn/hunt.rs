@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use crate::automaton::{Automaton, Word};
+use crate::budget::Budget;
 use crate::network::Network;
 use crate::problem::{Finder, Lengths, Problem, ProblemError, Question};
 use crate::search::ga::{Island, Parameters};
-use crate::search::{Arithmetic, EvaluatorOptions, Fitness, Interrupt, Random, Recorder};
+use crate::search::{Arithmetic, EvaluatorOptions, Fitness, Random, Recorder};
 use crate::source::Source;
 
 /// The words that a hunt brings back.
@@ -18,7 +19,7 @@ pub struct CounterexampleSearch<'a> {
     pub command: &'a Arc<Network>,
     pub max_length: usize,
     pub queries: u64,
-    pub interrupt: Interrupt,
+    pub budget: Budget,
 }
 
 impl CounterexampleSearch<'_> {
@@ -41,11 +42,11 @@ impl CounterexampleSearch<'_> {
             problem.clone(),
             EvaluatorOptions { arithmetic: Arithmetic::Double, block: Some(0) },
         );
-        let recorder = Recorder::new(fitness.into(), Finder::Ga, BAG, self.interrupt.clone());
+        let recorder = Recorder::new(fitness.into(), Finder::Ga, BAG, self.budget.clone());
         let mut island = Island::new(recorder, Parameters::for_commands(), random);
         island.populate(leads);
         for _ in 0..self.queries {
-            if problem.queries() > last || problem.fault().is_some() || (self.interrupt)() {
+            if problem.queries() > last || problem.fault().is_some() || self.budget.is_over() {
                 break;
             }
             island.evolve();

@@ -10,12 +10,13 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 
 use crate::automaton::{Automaton, Number, Word};
+use crate::budget::Budget;
 use crate::eval::Wide;
 use crate::format::Fidelity;
 use crate::network::Freshness::MayBeCached;
 use crate::network::Network;
 use crate::problem::ProblemError;
-use crate::search::{Interrupt, Random, below};
+use crate::search::{Random, below};
 use hankel::{Basis, Hankel, Model};
 use hunt::CounterexampleSearch;
 use std::sync::Arc;
@@ -81,7 +82,7 @@ impl Observation {
 pub struct Learner<'a> {
     network: &'a Arc<Network>,
     plan: LearningOptions,
-    interrupt: Interrupt,
+    budget: Budget,
     trials: Trials,
     /// The worst for the latest model first.
     held_out: Vec<Observation>,
@@ -90,13 +91,13 @@ pub struct Learner<'a> {
 }
 
 impl<'a> Learner<'a> {
-    pub fn new(network: &'a Arc<Network>, plan: LearningOptions, interrupt: Interrupt) -> Self {
+    pub fn new(network: &'a Arc<Network>, plan: LearningOptions, budget: Budget) -> Self {
         let trials = Trials::new(Random::seed_from_u64(plan.seed), network.alphabet().len(), plan.max_length);
         let reserve = CLOSING_QUERIES.min(network.queries_left(MayBeCached) / 10);
-        Self { network, plan, interrupt, trials, held_out: Vec::new(), reserve }
+        Self { network, plan, budget, trials, held_out: Vec::new(), reserve }
     }
 
-    /// If the command fails or the interrupt comes, the best automaton so far is still returned.
+    /// If the command fails or the budget is over, the best automaton so far is still returned.
     pub fn run(mut self, mut report: impl FnMut(Progress)) -> Result<(Automaton, Fidelity), LearnError> {
         let (mut basis, mut best) = (Basis([vec![Word::new()], vec![Word::new()]]), None::<Model>);
         loop {
@@ -146,7 +147,7 @@ impl<'a> Learner<'a> {
 
     /// Those of `words` that get an answer.
     fn ask(&self, words: &[Word]) -> Vec<Observation> {
-        self.network.ask(words, MayBeCached, &*self.interrupt);
+        self.network.ask(words, MayBeCached, &|| self.budget.is_over());
         words
             .iter()
             .filter_map(|word| {
@@ -202,7 +203,7 @@ impl<'a> Learner<'a> {
             command: self.network,
             max_length: self.plan.max_length,
             queries: queries as u64,
-            interrupt: self.interrupt.clone(),
+            budget: self.budget.clone(),
         };
         self.trials.random.jump();
         let words =
@@ -280,7 +281,7 @@ impl<'a> Learner<'a> {
             (0..self.reserve.div_ceil(2)).map(|_| self.trials.uniform(self.plan.max_length)).collect();
         let fresh = self.ask(&words);
         self.hunt(model, self.network.queries_left(MayBeCached).min(CLOSING_QUERIES))?;
-        self.network.confirm_last_batch(&*self.interrupt);
+        self.network.confirm_last_batch(&|| self.budget.is_over());
         self.held_out = if fresh.is_empty() { self.held_out } else { fresh };
         let seen = self
             .network

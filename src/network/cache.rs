@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::CommandCause;
 use super::protocol::{read_answers, read_words};
 use crate::automaton::{Alphabet, Number, Word};
-use crate::eval::Halt;
+use crate::budget::Halt;
 use crate::limits;
 
 const NAME: &str = "wfamax-cache";

@@ -7,13 +7,14 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use super::CommandCause;
 use super::answers::{Answers, BatchNumber, Freshness};
 use super::cache::Cache;
 use super::process::Process;
 use super::protocol::{self, Greeting};
-use super::{CommandCause, lock};
 use crate::automaton::Word;
-use crate::eval::{Halt, Wide};
+use crate::budget::{Halt, lock};
+use crate::eval::Wide;
 use crate::text::quoted;
 
 /// The words of each batch that are remembered, to be asked again.

@@ -19,13 +19,14 @@ pub use process::end_all;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, TryLockError};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, OnceLock, TryLockError};
+use std::time::Duration;
 
 use ahash::{HashSet, RandomState};
 
 use crate::automaton::{Alphabet, Number, Symbol, Word};
-use crate::eval::{Halt, Wide};
+use crate::budget::{Budget, Halt, lock};
+use crate::eval::Wide;
 use crate::text::{counted, quoted};
 use answers::Answers;
 use cache::{Cache, CacheError, CachedAnswers};
@@ -45,12 +46,7 @@ const RESERVE_SHARE: u64 = 10;
 /// Where no query is left to confirm with, a line that is left over gets this long to show.
 const LEFTOVER_WAIT: Duration = Duration::from_millis(50);
 
-/// A panic elsewhere must not keep the results from being saved.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// The budgets of a command, and its cache.
+/// How much a command may be asked, how long it is waited for, and where its answers are kept.
 #[derive(Clone, Debug)]
 pub struct CommandOptions {
     /// The most words to send.
@@ -58,10 +54,6 @@ pub struct CommandOptions {
     pub cache: Option<PathBuf>,
     /// How long the command may take over one line.
     pub patience: Duration,
-    /// When the time of the whole run is over.
-    pub deadline: Option<Instant>,
-    /// The bytes that the whole run may hold.
-    pub memory: usize,
 }
 
 pub struct Network {
@@ -105,19 +97,17 @@ fn cache_probes(cached: &CachedAnswers, count: usize) -> Vec<Word> {
 
 impl Network {
     /// `command` is split into words as a shell would, but no shell runs.
-    pub fn start(command: &str, options: CommandOptions, halt: Halt) -> Result<Self, NetworkError> {
+    pub fn start(command: &str, options: CommandOptions, budget: &Budget) -> Result<Self, NetworkError> {
         let missing = |reason: String| NetworkError {
             command: quoted(command),
             cause: CommandCause::Missing(reason),
             last_words: String::new(),
         };
-        let deadline = options.deadline;
-        let halt = &|| halt() || deadline.is_some_and(|deadline| Instant::now() > deadline);
         let words = command_line::split(command).map_err(|error| missing(error.to_string()))?;
         let (program, arguments) = words.split_first().ok_or_else(|| missing("it is empty".into()))?;
         let process = Process::start(program, arguments).map_err(|error| missing(error.to_string()))?;
         let greeting = process
-            .receive(options.patience, halt)
+            .receive(options.patience, &|| budget.is_over())
             .and_then(|line| Greeting::read(&line.ok_or(CommandCause::Unfinished)?));
         let greeting = Arc::new(greeting.map_err(|cause| failure(command, &process, cause))?);
         let answers = Arc::<Mutex<Answers>>::default();
@@ -134,19 +124,16 @@ impl Network {
             notes: Mutex::default(),
         };
         if let Some(path) = &network.options.cache {
-            network.adopt_cache(path, &words, halt).map_err(|cause| network.failure(cause))?;
+            network.adopt_cache(path, &words, budget).map_err(|cause| network.failure(cause))?;
         }
         Ok(network)
     }
 
-    fn adopt_cache(&self, path: &Path, command: &[String], halt: Halt) -> Result<(), CommandCause> {
-        let now = Instant::now();
-        let deadline =
-            self.options.deadline.map(|end| now + end.saturating_duration_since(now) / CACHE_TIME_SHARE);
-        let is_late = || halt() || deadline.is_some_and(|deadline| Instant::now() > deadline);
-        let (cache, contents) =
-            Cache::open(path, command, self.alphabet(), self.options.memory / CACHE_MEMORY_SHARE, &is_late)
-                .map_err(|error| error.in_file(path))?;
+    fn adopt_cache(&self, path: &Path, command: &[String], budget: &Budget) -> Result<(), CommandCause> {
+        let (reading, memory) =
+            (budget.with_share_of_time(CACHE_TIME_SHARE, None), budget.memory / CACHE_MEMORY_SHARE);
+        let (cache, contents) = Cache::open(path, command, self.alphabet(), memory, &|| reading.is_over())
+            .map_err(|error| error.in_file(path))?;
         if contents.is_partial {
             self.note(format!(
                 "the time or the memory sufficed to read only {} of the cache; the file keeps them all",
@@ -157,7 +144,7 @@ impl Network {
             cache_probes(&contents.answers, CACHE_PROBES.min(self.queries_left(Freshness::MayBeCached) / 2));
         lock(&self.answers).cached = contents.answers.into();
         let mut exchange = lock(&self.exchange);
-        if !probes.is_empty() && !self.ask_batch(&mut exchange, probes, halt)? {
+        if !probes.is_empty() && !self.ask_batch(&mut exchange, probes, &|| budget.is_over())? {
             return Err(CommandCause::Unfinished);
         }
         if let Some(difference) = lock(&self.answers).cache_contradiction.clone() {

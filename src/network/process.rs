@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
 
-use super::{CommandCause, lock};
-use crate::eval::Halt;
+use super::CommandCause;
+use crate::budget::{Halt, lock};
 
 const LONGEST_LINE: u64 = 1 << 26;
 /// The bytes of standard error that are kept, and the lines of them that are shown.

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::Problem;
 use crate::automaton::{Number, Symbol, Word};
-use crate::eval::{Halt, Wide};
+use crate::budget::Halt;
+use crate::eval::Wide;
 use crate::network::{Freshness, Network, NetworkError};
 use crate::source::Source;
 

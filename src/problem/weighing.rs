@@ -5,7 +5,8 @@ use num_traits::Zero;
 
 use super::{Origin, Problem, Weighed};
 use crate::automaton::{Fraction, Symbol, Word};
-use crate::eval::{ExactModel, Halt};
+use crate::budget::Halt;
+use crate::eval::ExactModel;
 use crate::network::Freshness;
 use crate::source::Source;
 

@@ -2,7 +2,8 @@
 
 use super::state::{Findings, Host, ProofState, Settings, Stop, WORD_OVERHEAD};
 use crate::automaton::Word;
-use crate::eval::{Halt, Wide};
+use crate::budget::Halt;
+use crate::eval::Wide;
 use crate::network::Freshness;
 use crate::problem::{Finder, Problem};
 
@@ -19,7 +20,8 @@ pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Fin
     let most = if settings.is_exhaustive { MOST_WORDS } else { FEW_WORDS };
     // Long words would fill the memory before the budget is spent.
     let most = most.min(settings.memory / (WORD_OVERHEAD + 8 * problem.lengths.max));
-    let (words, halt) = (problem.language.first_words(most + 1), host.interrupt());
+    let (words, budget) = (problem.language.first_words(most + 1), host.budget());
+    let halt = || budget.is_over();
     let mut proof = ProofState::new(problem, host, settings);
     proof.attempt("every word", u64::MAX, |proof| {
         if !settings.is_exhaustive && (words.len() > most || !problem.can_afford(&words)) {
@@ -27,10 +29,10 @@ pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Fin
         }
         proof.begin("asking every word", None);
         for batch in words.chunks(BATCH) {
-            problem.ask(batch.iter().map(Vec::as_slice), Freshness::FromThisRun, &*halt);
+            problem.ask(batch.iter().map(Vec::as_slice), Freshness::FromThisRun, &halt);
             batch.iter().try_for_each(|word| proof.weigh(word, Finder::Exhaustive))?;
         }
-        let is_proved = words.len() <= most && is_confirmed(proof, &words, &*halt);
+        let is_proved = words.len() <= most && is_confirmed(proof, &words, &halt);
         is_proved.then(|| proof.bound(Wide::LOWEST)).ok_or(Stop::Unsuited)
     });
     proof.findings

@@ -6,9 +6,9 @@ use super::finite;
 use super::meet::EnclosureCache;
 use super::state::{Findings, Host, Settings, Stop};
 use crate::automaton::Word;
+use crate::budget::Budget;
 use crate::eval::Wide;
 use crate::problem::{Finder, Origin, Problem, sufficient};
-use crate::search::Interrupt;
 
 /// The best words known that each proof starts from.
 const HINTS: usize = 32;
@@ -34,8 +34,8 @@ impl Host for Relay<'_> {
         !self.is_halted && self.budget > 0
     }
 
-    fn interrupt(&self) -> Interrupt {
-        self.host.interrupt()
+    fn budget(&self) -> Budget {
+        self.host.budget()
     }
 
     fn report(&mut self, part: &Findings) {
@@ -75,7 +75,7 @@ impl<'a> Relay<'a> {
         self.budget = budget;
         let result = work(self);
         self.budget = u64::MAX;
-        if self.spend(1) && !self.interrupt()() { Ok(result) } else { Err(Stop::Halted) }
+        if self.spend(1) && !self.host.budget().is_over() { Ok(result) } else { Err(Stop::Halted) }
     }
 
     /// Proves `part`, which is the problem for other lengths, as far as `budget` goes.
@@ -105,7 +105,8 @@ impl<'a> Relay<'a> {
     /// Weighs a word of the problem for the result.
     pub fn weigh(&mut self, word: Word) -> Result<(), Stop> {
         if self.problem.admits(&word) {
-            let row = self.problem.weigh_unless(word, Finder::Proof.into(), &*self.interrupt());
+            let budget = self.host.budget();
+            let row = self.problem.weigh_unless(word, Finder::Proof.into(), &|| budget.is_over());
             self.findings.ranking.offer(row.ok_or(Stop::Halted)?);
             self.publish();
         }

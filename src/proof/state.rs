@@ -5,9 +5,10 @@ use std::sync::Arc;
 use ahash::HashSet;
 
 use crate::automaton::{Symbol, Word};
+use crate::budget::Budget;
+pub use crate::budget::Stop;
 use crate::eval::Wide;
 use crate::problem::{Finder, Origin, Problem, Ranking, Weighed, sufficient};
-use crate::search::Interrupt;
 
 /// The words already weighed are remembered within one part in this many of the memory.
 const WEIGHED_SHARE: usize = 16;
@@ -19,24 +20,13 @@ const TIE_ROUNDINGS: usize = 1000;
 /// It lies below a goal by this share of the best word's distance from that.
 const GOAL_MARGIN: f64 = 1e-6;
 
-/// Why a technique ended without a proof.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Stop {
-    /// The host wants no more work.
-    Halted,
-    /// It may succeed with a larger allowance.
-    OverAllowance,
-    /// It cannot succeed: the memory does not suffice, or the automaton does not suit it.
-    Unsuited,
-}
-
 /// Whoever runs the prover. Work is counted in units of about a nanosecond, but without a clock.
 pub trait Host {
     /// Says whether to go on, and may block first.
     fn spend(&mut self, work: u64) -> bool;
     /// Asked during an exact weighing, on any thread.
-    fn interrupt(&self) -> Interrupt {
-        Arc::new(|| false)
+    fn budget(&self) -> Budget {
+        Budget::default()
     }
     fn report(&mut self, findings: &Findings);
     /// Good words that others have found.
@@ -229,7 +219,8 @@ impl<'a> ProofState<'a> {
         if self.weighed.contains(word) || !self.problem.admits(word) {
             return Ok(());
         }
-        let row = self.problem.weigh_unless(word.to_vec(), origin.into(), &*self.host.interrupt());
+        let budget = self.host.budget();
+        let row = self.problem.weigh_unless(word.to_vec(), origin.into(), &|| budget.is_over());
         let row = row.ok_or(Stop::Halted)?;
         let is_gain = self
             .last_wanted()

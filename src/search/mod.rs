@@ -12,6 +12,6 @@ mod shortlist;
 pub use beam::Beam;
 pub use fitness::{Arithmetic, EvaluatorOptions, Fitness, TableTooLarge};
 pub use observed::Observed;
-pub use recorder::{Interrupt, Recorder};
+pub use recorder::Recorder;
 pub use sampler::{Random, Sampler, below, fraction};
 pub use shortlist::{Candidate, Shortlist};

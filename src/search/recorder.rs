@@ -6,6 +6,7 @@ use ahash::RandomState;
 
 use super::repair::repair;
 use super::{Fitness, Observed, Random, Shortlist};
+use crate::budget::Budget;
 use crate::eval::{Batch, Packed, Scratch, Slot};
 use crate::network::Freshness;
 use crate::problem::{Finder, Origin};
@@ -14,9 +15,6 @@ const HASHER: RandomState = RandomState::with_seeds(1, 2, 3, 4);
 const RECENT: usize = 1024;
 /// Where this many words are weighed at once, a generation is too quick to need interrupting.
 const QUICK_WORDS: usize = 1000;
-
-/// Asked now and then during slow weighing. Once it says yes, the search must end: words are skipped.
-pub type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
 
 pub struct Recorder {
     pub fitness: Arc<Fitness>,
@@ -27,7 +25,8 @@ pub struct Recorder {
     /// By length, the best fitness met and its weight.
     pub by_length: Vec<(Packed, Packed)>,
     finder: Finder,
-    pub interrupt: Interrupt,
+    /// Looked at now and then during slow weighing. Once it is over, words are skipped and the search must end.
+    pub budget: Budget,
     scratch: Scratch,
     /// Hashes of words lately recorded: a converged population makes the same ones over and over.
     recent: Box<[u64; RECENT]>,
@@ -37,10 +36,10 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(fitness: Arc<Fitness>, finder: Finder, capacity: usize, interrupt: Interrupt) -> Self {
+    pub fn new(fitness: Arc<Fitness>, finder: Finder, capacity: usize, budget: Budget) -> Self {
         Self {
             by_length: vec![(Packed::LOWEST, Packed::LOWEST); fitness.problem.lengths.max + 1],
-            interrupt,
+            budget,
             fitness,
             shortlist: Shortlist::new(capacity),
             evaluated: 0,
@@ -55,7 +54,7 @@ impl Recorder {
 
     /// Whether the search must end. Where words are quick this always says no, and saves the look at the clock.
     pub fn is_interrupted(&self) -> bool {
-        self.fitness.words_at_once < QUICK_WORDS && (self.interrupt)()
+        self.fitness.words_at_once < QUICK_WORDS && self.budget.is_over()
     }
 
     /// Every way of making words ends here, so words that the pattern rules out are first repaired.
@@ -63,7 +62,7 @@ impl Recorder {
         for (chunk, slots) in slots.chunks(self.fitness.words_at_once).enumerate() {
             // The first words of a search are weighed in any case, so that it has a result.
             let must_end =
-                if chunk == 0 { self.evaluated > 0 && self.is_interrupted() } else { (self.interrupt)() };
+                if chunk == 0 { self.evaluated > 0 && self.is_interrupted() } else { self.budget.is_over() };
             if must_end {
                 return;
             }
@@ -82,7 +81,9 @@ impl Recorder {
     /// Returns the slots whose words the commands have answered. If that is not all, the search is over.
     fn add_answers(&self, batch: &mut Batch, slots: &[Slot]) -> Vec<Slot> {
         let problem = &self.fitness.problem;
-        problem.ask(slots.iter().map(|&slot| batch.word(slot)), Freshness::MayBeCached, &*self.interrupt);
+        problem.ask(slots.iter().map(|&slot| batch.word(slot)), Freshness::MayBeCached, &|| {
+            self.budget.is_over()
+        });
         let add = |&slot: &Slot| {
             let weight = problem
                 .answered_near(batch.word(slot))

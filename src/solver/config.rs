@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::automaton::{Number, Word};
+use crate::budget::USUAL_MEMORY;
 use crate::limits;
 use crate::problem::{Aim, MaxLength, Problem, ShardError};
 use crate::search::ga::{Parameter, Parameters, Preset};
@@ -126,7 +127,7 @@ impl Default for Config {
             seed: 1,
             threads: std::thread::available_parallelism().map_or(1, usize::from).min(limits::THREADS),
             tolerance: 1e-9,
-            memory: 2_000_000_000,
+            memory: USUAL_MEMORY,
             earlier: Vec::new(),
             earlier_weights: Vec::new(),
             counts_queries: false,

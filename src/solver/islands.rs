@@ -8,9 +8,10 @@ use rayon::prelude::*;
 
 use super::{Config, Method};
 use crate::automaton::Word;
+use crate::budget::Budget;
 use crate::problem::Finder;
 use crate::search::ga::{Island, Parameter, Parameters};
-use crate::search::{Fitness, Interrupt, Observed, Random, Recorder, Shortlist};
+use crate::search::{Fitness, Observed, Random, Recorder, Shortlist};
 
 /// The rows of a leaderboard, unless more are wanted.
 const LEADERBOARD: usize = 100;
@@ -44,7 +45,7 @@ impl Islands {
         fitness: Arc<Fitness>,
         config: &Config,
         starting_point: &StartingPoint,
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> Self {
         let is_random = config.method == Method::Random;
         let capacity = LEADERBOARD.max(config.top + SPARE_ROWS);
@@ -54,11 +55,11 @@ impl Islands {
             if is_random { config.parameters.with(Parameter::Start, 0.0) } else { config.parameters };
         let island = |_| {
             let finder = if is_random { Finder::Random } else { Finder::Ga };
-            let mut recorder = Recorder::new(fitness.clone(), finder, capacity, interrupt.clone());
+            let mut recorder = Recorder::new(fitness.clone(), finder, capacity, budget.clone());
             recorder.generation = starting_point.generation;
             random.jump();
             Island::new(recorder, parameters, random.clone())
-                .splicing_within(config.memory / DONORS_SHARE / config.islands())
+                .splicing_within(budget.memory / DONORS_SHARE / config.islands())
         };
         let all: Vec<_> = (0..config.islands()).map(island).collect();
         let pool = (all.len() > 1)

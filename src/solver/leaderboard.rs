@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use ahash::HashMap;
 
 use crate::automaton::{Word, shortlex};
-use crate::eval::{Halt, Packed, Wide};
+use crate::budget::Halt;
+use crate::eval::{Packed, Wide};
 use crate::network::Freshness;
 use crate::problem::{Origin, Problem, Ranking, Weighed};
 use crate::search::{Candidate, Shortlist};

@@ -1,6 +1,5 @@
 //! Threads and budgets: `Command` in, `Snapshot` out, and an `Outcome` in the end.
 
-mod clock;
 mod config;
 mod driver;
 mod history;
@@ -27,8 +26,8 @@ use std::thread::JoinHandle;
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 
+use crate::budget::{Budget, Clock};
 use crate::problem::Problem;
-use clock::Clock;
 
 /// A search on its own thread.
 pub struct Solver {
@@ -36,7 +35,7 @@ pub struct Solver {
     /// after the last one.
     pub snapshots: Receiver<Snapshot>,
     commands: Sender<Command>,
-    clock: Arc<Clock>,
+    budget: Budget,
     thread: JoinHandle<Outcome>,
 }
 
@@ -47,21 +46,22 @@ impl Solver {
         if problem.lengths.max == 0 {
             config.method = Method::Exhaustive;
         }
-        let clock = Arc::new(Clock::new(config.head_start, config.time_limit()));
-        clock.set_running(!matches!(config.mode, Mode::Live { paused: true, .. }));
+        let budget = Budget::new(Clock::new(config.time_limit()), config.memory);
+        budget.clock().set_elapsed(config.head_start);
+        budget.clock().set_running(!matches!(config.mode, Mode::Live { paused: true, .. }));
         let ((commands, orders), (sender, snapshots)) = (unbounded(), bounded(1));
         let publisher = publisher::Publisher::new(sender, snapshots.clone());
-        let shared = clock.clone();
+        let shared = budget.clone();
         let thread = std::thread::spawn(move || {
             driver::Driver::new(run::Run::new(problem, config, shared), orders, publisher).drive()
         });
-        Ok(Self { snapshots, commands, clock, thread })
+        Ok(Self { snapshots, commands, budget, thread })
     }
 
     /// A solver that has ended ignores its commands.
     pub fn send(&self, command: Command) {
         if matches!(command, Command::Stop) {
-            self.clock.stop();
+            self.budget.clock().stop();
         }
         let _ = self.commands.send(command);
     }

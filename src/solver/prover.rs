@@ -1,21 +1,17 @@
 //! The prover's thread, and what it shares with the solver's.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 
 use crossbeam_channel::{Receiver, bounded};
 
-use super::clock::{Clock, lock};
 use super::{Config, Method, Mode};
 use crate::automaton::Word;
+use crate::budget::{AtTimeLimit, Budget, lock};
 use crate::problem::{Origin, Problem};
 use crate::proof::{self, Findings, Host, Settings};
-use crate::search::Interrupt;
 use crate::search::ga::Parameter;
 
-/// The work between two looks at the clock.
-const CHECK_EVERY: u64 = 100_000;
 /// With a generation budget the prover's is counted in work, so that runs repeat:
 /// this much, and this much more for each word that the GA may weigh.
 const BASE_WORK: u64 = 2_000_000_000;
@@ -24,12 +20,11 @@ const WORK_PER_WORD: u64 = 1000;
 struct Shared {
     findings: Mutex<Findings>,
     hints: Mutex<Vec<(Word, Origin)>>,
-    is_cancelled: AtomicBool,
 }
 
 pub struct ProverThread {
     shared: Arc<Shared>,
-    clock: Arc<Clock>,
+    budget: Budget,
     thread: Option<JoinHandle<()>>,
     /// Disconnects when the thread ends.
     pub ended: Receiver<()>,
@@ -37,30 +32,16 @@ pub struct ProverThread {
 
 struct Link {
     shared: Arc<Shared>,
-    clock: Arc<Clock>,
-    /// In a live run the time limit pauses the prover instead, as a restart may follow.
-    ends_with_time: bool,
-    budget: u64,
-    spent: u64,
-    next_check: u64,
+    budget: Budget,
 }
 
 impl Host for Link {
     fn spend(&mut self, work: u64) -> bool {
-        self.spent = self.spent.saturating_add(work);
-        if self.spent < self.next_check {
-            return true;
-        }
-        let goes_on = self.clock.pass(|| self.shared.is_cancelled.load(Ordering::Relaxed))
-            && self.spent < self.budget
-            && !(self.ends_with_time && self.clock.is_over());
-        self.next_check = if goes_on { self.spent.saturating_add(CHECK_EVERY) } else { 0 };
-        goes_on
+        self.budget.spend(work).is_ok()
     }
 
-    fn interrupt(&self) -> Interrupt {
-        let (shared, clock, ends_with_time) = (self.shared.clone(), self.clock.clone(), self.ends_with_time);
-        Arc::new(move || shared.is_cancelled.load(Ordering::Relaxed) || (ends_with_time && clock.is_over()))
+    fn budget(&self) -> Budget {
+        self.budget.clone()
     }
 
     fn report(&mut self, findings: &Findings) {
@@ -92,27 +73,18 @@ impl ProverThread {
         task: Task,
         problem: Arc<Problem>,
         config: &Config,
-        clock: Arc<Clock>,
+        budget: Budget,
         hints: Vec<(Word, Origin)>,
     ) -> Self {
-        let shared = Arc::new(Shared {
-            findings: Findings::new(config.top).into(),
-            hints: hints.into(),
-            is_cancelled: false.into(),
-        });
+        let shared = Arc::new(Shared { findings: Findings::new(config.top).into(), hints: hints.into() });
         let words = config.generations.filter(|_| config.method == Method::Auto).map(|generations| {
             generations.saturating_mul(config.parameters.count(Parameter::Population) as u64)
         });
-        let budget =
+        let work =
             words.map_or(u64::MAX, |words| words.saturating_mul(WORK_PER_WORD).saturating_add(BASE_WORK));
-        let mut link = Link {
-            shared: shared.clone(),
-            clock: clock.clone(),
-            ends_with_time: config.mode == Mode::Batch,
-            budget,
-            spent: 0,
-            next_check: 0,
-        };
+        let at_time_limit = if config.mode == Mode::Batch { AtTimeLimit::End } else { AtTimeLimit::Wait };
+        let budget = budget.for_worker(work, at_time_limit);
+        let mut link = Link { shared: shared.clone(), budget: budget.clone() };
         let settings = Settings {
             top: config.top,
             tolerance: config.tolerance,
@@ -128,7 +100,7 @@ impl ProverThread {
             link.report(&findings);
             drop(alive);
         });
-        Self { shared, clock, thread: Some(thread), ended }
+        Self { shared, budget, thread: Some(thread), ended }
     }
 
     pub fn is_running(&self) -> bool {
@@ -144,8 +116,7 @@ impl ProverThread {
     }
 
     fn cancel(&self) {
-        self.shared.is_cancelled.store(true, Ordering::Relaxed);
-        self.clock.wake();
+        self.budget.cancel();
     }
 
     /// Stops the prover and waits for its last findings. Its panic becomes the caller's.

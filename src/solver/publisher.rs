@@ -12,6 +12,7 @@ use super::leaderboard::Row;
 use super::run::Run;
 use super::snapshot::{Detail, Phase, Population, Proving, Sample, Snapshot};
 use super::{Mode, Pace};
+use crate::budget::Budget;
 use crate::eval::Packed;
 use crate::problem::Finder;
 use crate::search::ga::{Island, Parameters, Preset};
@@ -136,16 +137,15 @@ impl Publisher {
 
 /// The weights of uniformly random words. They count for nothing in the search.
 fn baseline(run: &Run, islands: &Islands) -> Sample {
-    let started = Instant::now();
-    let is_late = move || started.elapsed() > BASELINE_TIME;
-    let recorder = Recorder::new(islands.fitness.clone(), Finder::Random, 1, Arc::new(is_late));
+    let budget = Budget::default().with_share_of_time(1, Some(BASELINE_TIME));
+    let recorder = Recorder::new(islands.fitness.clone(), Finder::Random, 1, budget.clone());
     let mut island =
         Island::new(recorder, Parameters::of(Preset::Paper), Random::seed_from_u64(run.config().seed));
     let mut observed = Observed::default();
     for _ in 0..BASELINE_GENERATIONS {
         island.sample();
         island.recorder.flush(&mut observed);
-        if is_late() {
+        if budget.is_over() {
             break;
         }
     }

@@ -1,14 +1,15 @@
 //! Reading the files and starting the commands of a request.
 
 use std::path::Path;
-use std::time::Instant;
 
 use super::{ProblemArgs, RequestArgs};
+use crate::budget::{Budget, Clock};
 use crate::cli::alarm::Alarm;
 use crate::cli::{Failure, command};
 use crate::format::Input;
 use crate::network::CommandOptions;
 use crate::report::Inputs;
+use crate::signals;
 use crate::solver::Mode;
 
 /// The budget of `solve` on a command, where none is given.
@@ -16,10 +17,9 @@ const USUAL_QUERIES: u64 = 10_000;
 
 impl RequestArgs {
     /// Files are read before commands are started, as their faults show sooner.
-    pub(super) fn inputs(&self, file: Option<&Path>, mode: Mode) -> Result<Inputs, Failure> {
+    pub(super) fn inputs(&self, file: Option<&Path>, mode: Mode, budget: &Budget) -> Result<Inputs, Failure> {
         let ProblemArgs { against, against_format, against_command, .. } = &self.problem;
-        let deadline = self.search.time.filter(|_| mode == Mode::Batch).map(|time| Instant::now() + time);
-        let alarm = self.search.time.map(|time| Alarm::new(time, "the input was being read"));
+        let alarm = Alarm::new(budget, "the input was being read");
         let (model, other) = match (file, against) {
             (Some(file), Some(other)) => self.input.load_pair(file, other, *against_format)?.map(Some).into(),
             (Some(file), None) => (Some(Input::load(file, &self.input.options()?)?.into()), None),
@@ -35,25 +35,25 @@ impl RequestArgs {
         drop(alarm);
         let is_endless =
             mode == Mode::Batch && self.search.time.is_none() && self.search.generations.is_none();
-        let command_options = CommandOptions {
-            deadline,
-            memory: self.search.memory,
-            ..self.network.command_options(is_endless.then_some(USUAL_QUERIES))
+        let options = self.network.command_options(is_endless.then_some(USUAL_QUERIES));
+        // On the screen, a command may take longer to start than the search may run.
+        let starting = match mode {
+            Mode::Batch => budget.clone(),
+            Mode::Live { .. } => {
+                Budget::new(Clock::new(None).also_stopped_when(signals::is_ending), budget.memory)
+            }
         };
+        let start =
+            |command: &str, options| command::start(command, options, &starting).map(Input::of_command);
         let mut model = match model {
             Some(model) => model,
-            None => Input::of_command(command::start(
-                self.network.command.as_deref().unwrap_or_default(),
-                command_options.clone(),
-            )?),
+            None => start(self.network.command.as_deref().unwrap_or_default(), options.clone())?,
         };
-        let cache = command_options
+        let cache = options
             .cache
             .clone()
             .map(|path| if file.is_none() { path.with_added_extension("against") } else { path });
-        let start = |command: &str| {
-            command::start(command, CommandOptions { cache, ..command_options }).map(Input::of_command)
-        };
+        let start = |command: &str| start(command, CommandOptions { cache, ..options });
         let mut against = against_command.as_deref().map(start).transpose()?.or(other);
         match &mut against {
             Some(other) if model.source.command().or(other.source.command()).is_some() => {

@@ -5,7 +5,7 @@ mod inputs;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::alarm::Alarm;
 use super::command::CommandArgs;
@@ -14,11 +14,13 @@ use super::output::check_destination;
 use super::parameters::ParameterArgs;
 use super::{Failure, values};
 use crate::automaton::Number;
+use crate::budget::{Budget, Clock};
 use crate::format::Format;
 use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question, Shard};
 use crate::report::{self, Inputs};
 use crate::search::ga::{Parameters, Preset};
 use crate::search::{Arithmetic, EvaluatorOptions};
+use crate::signals;
 use crate::solver::{Config, Method, Mode};
 
 #[derive(clap::Args)]
@@ -200,23 +202,21 @@ impl RequestArgs {
     }
 
     pub fn prepare(&self, file: Option<&Path>, mode: Mode) -> Result<Request, Failure> {
-        let started = Instant::now();
+        let budget = Budget::new(
+            Clock::new(self.search.time).also_stopped_when(signals::is_ending),
+            self.search.memory,
+        );
         if let Some(output) = self.output() {
             let mut sources = self.input.sources(file.into_iter().chain(self.problem.against.as_deref()));
             sources.extend(self.network.cache.as_deref().map(|path| (path, "the cache")));
             check_destination("-o", output, &sources)?;
         }
-        let inputs = self.inputs(file, mode)?;
+        let inputs = self.inputs(file, mode, &budget)?;
         // On the screen, a command may take longer to start than the search may run.
         let has_command = inputs.all().any(|input| input.source.command().is_some());
-        let time = self.search.time.filter(|_| mode == Mode::Batch || !has_command);
-        let _alarm = time.map(|time| {
-            Alarm::new(
-                time.saturating_sub(started.elapsed()),
-                "the input was being read, and its prefix and patterns prepared",
-            )
-        });
-        let problem = Arc::new(inputs.ask(self.question(&inputs), self.search.memory)?);
+        let activity = "the input was being read, and its prefix and patterns prepared";
+        let _alarm = (mode == Mode::Batch || !has_command).then(|| Alarm::new(&budget, activity));
+        let problem = Arc::new(inputs.ask(self.question(&inputs), budget.memory)?);
         let mut notes: Vec<_> = inputs.all().flat_map(input::notes).collect();
         notes.extend(report::pathless_note(&problem));
         if self.problem.minimize && self.problem.equals.is_some() {
@@ -230,7 +230,7 @@ impl RequestArgs {
                 config.earlier_weights.push(weight);
             }
         }
-        config.head_start = started.elapsed();
+        config.head_start = budget.clock().elapsed();
         Ok(Request { inputs, problem, config, notes })
     }
 }

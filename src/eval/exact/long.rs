@@ -6,11 +6,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use num_bigint::BigInt;
 
-use super::Halt;
 use super::fourier;
 use super::integers::{IntegerModel, IntegerVector, apply, dot};
 use super::unit::CommonUnit;
 use crate::automaton::{Symbol, Word};
+use crate::budget::Halt;
 
 /// A block's matrix pays once the entries of the vector have this many limbs for each state.
 const BLOCK_LIMBS_PER_STATE: usize = 40;

@@ -15,6 +15,7 @@ use std::sync::{Arc, OnceLock};
 use num_rational::BigRational;
 
 use crate::automaton::{Automaton, Fraction, Fractions, State, Symbol};
+use crate::budget::Halt;
 use cost::WeighingCost;
 use integers::{IntegerModel, IntegerVector, dot};
 use long::LongWords;
@@ -26,9 +27,6 @@ const LONG_WORD_LIMBS: f64 = 48.0;
 /// The work of a limb in a step, and the limbs that an entry counts for besides its own.
 const LIMB_WORK: usize = 60;
 const ENTRY_LIMBS: usize = 10;
-
-/// Says whether to give up a weighing.
-pub type Halt<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// The non-zero entries of a prefix's vector, by state.
 pub type ExactVector = Vec<(State, Fraction)>;

@@ -56,17 +56,16 @@ impl Island {
     /// Puts splices in the place of the first children, and says how many. Each becomes a donor, however it
     /// weighs: a good half in a poor word is what a converged population lacks.
     fn splice(&mut self) -> usize {
-        let (fitness, interrupt, size) =
-            (&*self.recorder.fitness, &self.recorder.interrupt, self.members.len());
+        let (fitness, budget, size) = (&*self.recorder.fitness, &self.recorder.budget, self.members.len());
         let count = self.parameters.count(Parameter::Splices).min(size);
         let Some(donors) = self.donors.as_mut().filter(|_| count > 0) else { return 0 };
         donors.admit(self.batch.word(self.members[size - 1].slot()), fitness.stepper());
-        for &slot in self.free[TRIAL_SLOTS..TRIAL_SLOTS + count].iter().take_while(|_| !interrupt()) {
+        for &slot in self.free[TRIAL_SLOTS..TRIAL_SLOTS + count].iter().take_while(|_| !budget.is_over()) {
             let start = match fraction(&mut self.random) < DONOR_SHARE {
                 true => &donors.words()[below(&mut self.random, donors.words().len())],
                 false => self.batch.word(slot),
             };
-            let word = Splice { fitness, donors, interrupt }.apply(start, &mut self.random);
+            let word = Splice { fitness, donors, budget }.apply(start, &mut self.random);
             donors.admit(&word, fitness.stepper());
             self.batch.set(slot, &word);
         }

@@ -3,9 +3,10 @@
 
 use super::donors::{Donors, as_read};
 use crate::automaton::{Symbol, Word};
+use crate::budget::Budget;
 use crate::eval::{Direction, HalfVector, Packed, Wide, vectorised};
 use crate::problem::Aim;
-use crate::search::{Fitness, Interrupt, Random, below};
+use crate::search::{Fitness, Random, below};
 
 /// A step looks at halves this much shorter or longer than the one in hand, so that it costs the same at any k.
 const REACH: usize = 8;
@@ -33,7 +34,7 @@ pub fn is_affordable(fitness: &Fitness, memory: usize) -> bool {
 pub struct Splice<'a> {
     pub fitness: &'a Fitness,
     pub donors: &'a Donors,
-    pub interrupt: &'a Interrupt,
+    pub budget: &'a Budget,
 }
 
 /// A word that grows from one end.
@@ -80,7 +81,7 @@ impl Splice<'_> {
         as_read(word, direction).into_iter().take(kept).for_each(|symbol| extend(&mut stem, symbol));
         let mut choice = self.best_choice(&stem, word.len() - kept, None)?;
         let mut idle_steps = 0;
-        while idle_steps < PATIENCE && !(self.interrupt)() {
+        while idle_steps < PATIENCE && !self.budget.is_over() {
             extend(&mut stem, choice.symbol);
             let Choice { half, fitness, .. } = choice;
             let better = self.best_choice(&stem, half.length, Some(fitness));

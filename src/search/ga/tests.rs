@@ -5,9 +5,10 @@ use rand::SeedableRng;
 
 use super::*;
 use crate::automaton::Automaton;
+use crate::budget::{Budget, Clock};
 use crate::eval::{Direction, Wide};
 use crate::problem::{Aim, Finder, Lengths, Problem, Question};
-use crate::search::{EvaluatorOptions, Fitness, Interrupt, Sampler};
+use crate::search::{EvaluatorOptions, Fitness, Sampler};
 use crate::testing::{Family, Oracle, any_word, example, problem, seeded};
 
 fn island(
@@ -18,7 +19,7 @@ fn island(
 ) -> Island {
     let fitness = Arc::new(Fitness::new(problem(automaton, min, max), EvaluatorOptions::default()));
     let mut island = Island::new(
-        Recorder::new(fitness, Finder::Ga, 10, Arc::new(|| false)),
+        Recorder::new(fitness, Finder::Ga, 10, Budget::default()),
         parameters,
         Random::seed_from_u64(seed),
     )
@@ -198,7 +199,7 @@ proptest! {
         let problem = Arc::new(Problem::new(automaton.clone().into(), None, question).unwrap());
         let (fitness, oracle) = (Fitness::new(problem.clone(), EvaluatorOptions::default()), Oracle::new(&automaton));
         let score = |word: &[Symbol]| problem.objective.score(&oracle.weigh(word)).near.to_f64();
-        let (mut donors, interrupt): (_, Interrupt) = (Donors::default(), Arc::new(|| false));
+        let (mut donors, budget): (_, Budget) = (Donors::default(), Budget::default());
         words.iter().for_each(|word| donors.admit(word, fitness.stepper()));
 
         let direction = if is_forward { Direction::Forward } else { Direction::Backward };
@@ -210,7 +211,7 @@ proptest! {
             }));
         }
         let best = rivals.iter().filter(|rival| problem.admits(rival)).map(|rival| score(rival)).reduce(f64::max);
-        let splice = splice::Splice { fitness: &fitness, donors: &donors, interrupt: &interrupt };
+        let splice = splice::Splice { fitness: &fitness, donors: &donors, budget: &budget };
         match splice.complete(&stem, direction, stem.len()) {
             Some(word) => {
                 let keeps_stem = if is_forward { word.starts_with(&stem) } else { word.ends_with(&stem) };
@@ -244,7 +245,8 @@ fn an_interrupted_generation_of_long_words_weighs_only_its_first_few() {
     };
     let problem = Problem::new(Family::Ties.automaton(2, 1).into(), None, question).unwrap();
     let fitness = Arc::new(Fitness::new(problem.into(), EvaluatorOptions::default()));
-    let recorder = Recorder::new(fitness, Finder::Ga, 10, Arc::new(|| true));
+    let recorder =
+        Recorder::new(fitness, Finder::Ga, 10, Budget::new(Clock::new(Some(std::time::Duration::ZERO)), 0));
     let mut island = Island::new(recorder, Parameters::of(Preset::Default), Random::seed_from_u64(1));
     island.populate(&[]);
     island.evolve();

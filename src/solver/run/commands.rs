@@ -20,24 +20,23 @@ impl Run {
     /// A shard records the answers to these words, for `merge` to compare.
     pub(super) fn ask_common_words(&self) {
         let words = self.problem.common_words.iter().take(self.problem.queries_left() / COMMON_WORDS_SHARE);
-        self.problem.ask(words.map(Vec::as_slice), Freshness::FromThisRun, &|| self.clock.is_over());
+        self.problem.ask(words.map(Vec::as_slice), Freshness::FromThisRun, &|| self.budget.is_over());
     }
 
     /// Asks again about the best words of the cache, since only fresh answers are listed. They stay out of the
     /// populations, so that a search which repeats an earlier one meets the same words, and needs few queries.
     pub(super) fn refresh_best_cached_words(&mut self) {
-        let patience =
-            self.clock.remaining().map_or(LONGEST_RANKING, |left| LONGEST_RANKING.min(left / RANKING_SHARE));
-        let (problem, deadline) = (&self.problem, Instant::now() + patience);
+        let (problem, ranking) =
+            (&self.problem, self.budget.with_share_of_time(RANKING_SHARE, Some(LONGEST_RANKING)));
         let (mut best, mut scratch) = (Shortlist::new(self.config.top), SparseScratch::default());
         problem.visit_cached_words(|word| {
             if let Some(answers) = problem.answered_near(word) {
                 let weight = Packed::from(answers + problem.sparse().weigh(word, &mut scratch));
                 best.offer(word, weight, problem.objective.fitness(weight), Finder::Earlier.into());
             }
-            Instant::now() < deadline
+            !ranking.is_over()
         });
-        self.leaderboard.refresh_cached(&best, &|| self.clock.is_over());
+        self.leaderboard.refresh_cached(&best, &|| self.budget.is_over());
     }
 
     /// Without this, a stray line could pass for the answer to the last batch. Says whether that
@@ -45,7 +44,7 @@ impl Run {
     pub fn confirm_last_answers(&self) -> bool {
         let had_fault = self.problem.fault().is_some();
         let started = Instant::now();
-        let halt = || self.clock.is_over() && started.elapsed() > CONFIRMING_GRACE;
+        let halt = || self.budget.is_over() && started.elapsed() > CONFIRMING_GRACE;
         self.problem.commands().for_each(|network| network.confirm_last_batch(&halt));
         !had_fault && self.problem.fault().is_some()
     }

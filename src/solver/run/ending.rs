@@ -37,9 +37,9 @@ impl Run {
             Some(StopReason::Queries)
         } else if self.problem.has_command() && self.generation() > self.last_query.1 + BARREN_GENERATIONS {
             Some(StopReason::GaveUp)
-        } else if self.clock.is_stopped() {
+        } else if self.clock().is_stopped() {
             Some(StopReason::Interrupted)
-        } else if self.clock.is_over() || self.must_close() {
+        } else if self.budget.is_over() || self.must_close() {
             Some(StopReason::Time)
         } else {
             is_idle.then_some(if self.config.islands() == 0 {
@@ -53,7 +53,7 @@ impl Run {
     /// Whether the rest of the time, though at most half of it, is needed to weigh and write the result.
     fn must_close(&self) -> bool {
         let Some((islands, (limit, remaining))) =
-            self.islands.as_ref().zip(self.clock.limit().zip(self.clock.remaining()))
+            self.islands.as_ref().zip(self.clock().limit().zip(self.clock().remaining()))
         else {
             return false;
         };
@@ -64,8 +64,8 @@ impl Run {
 
     /// The moment `grace` after the time limit. On the screen the limit only ends the search.
     fn deadline(&self, grace: Duration) -> Option<Instant> {
-        let limit = self.clock.limit().filter(|_| self.config.mode == Mode::Batch)?;
-        Some(Instant::now() + (limit + grace).saturating_sub(self.clock.elapsed()))
+        let limit = self.clock().limit().filter(|_| self.config.mode == Mode::Batch)?;
+        Some(Instant::now() + (limit + grace).saturating_sub(self.clock().elapsed()))
     }
 
     /// The standing with every candidate that matters weighed exactly, and whether the time sufficed for that.
@@ -93,7 +93,7 @@ impl Run {
     pub fn outcome(&mut self, stop: Option<StopReason>) -> Outcome {
         let (standing, is_complete) = self.settled();
         Outcome {
-            elapsed: self.clock.elapsed(),
+            elapsed: self.clock().elapsed(),
             made: Instant::now(),
             due: self.deadline(WRITING_GRACE),
             is_cut_short: !is_complete,

@@ -7,18 +7,18 @@ mod steering;
 
 use std::sync::Arc;
 
-use super::clock::Clock;
 use super::history::{Change, History, Point};
 use super::islands::{Islands, StartingPoint};
 use super::leaderboard::Leaderboard;
 use super::prover::{ProverThread, Task};
 use super::{Config, Method};
 use crate::automaton::Word;
+use crate::budget::Budget;
 use crate::eval::{Packed, Wide};
 use crate::network::Freshness;
 use crate::problem::{Aim, Finder, Origin, Problem};
+use crate::search::Fitness;
 use crate::search::ga::Parameters;
-use crate::search::{Fitness, Interrupt};
 
 /// The GA's words that the prover hears of.
 const HINTS: usize = 10;
@@ -26,7 +26,7 @@ const HINTS: usize = 10;
 pub struct Run {
     problem: Arc<Problem>,
     config: Config,
-    clock: Arc<Clock>,
+    budget: Budget,
     /// Started on demand: an easy proof is done before the tables would be built.
     islands: Option<Islands>,
     prover: Option<ProverThread>,
@@ -43,7 +43,7 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn new(problem: Arc<Problem>, config: Config, clock: Arc<Clock>) -> Self {
+    pub fn new(problem: Arc<Problem>, config: Config, budget: Budget) -> Self {
         let earlier = config
             .earlier
             .iter()
@@ -54,7 +54,7 @@ impl Run {
             problem,
             initial_parameters: config.parameters,
             config,
-            clock,
+            budget,
             islands: None,
             prover: None,
             lengths_prover: None,
@@ -70,8 +70,9 @@ impl Run {
 
     /// Takes up the problem, knowing some of its words.
     fn begin(&mut self, known: Vec<(Word, Origin)>) {
-        let (halt, has_command) = (self.interrupt(), self.problem.has_command());
-        self.problem.ask(known.iter().map(|(word, _)| &word[..]), Freshness::FromThisRun, &*halt);
+        let (budget, has_command) = (self.budget.clone(), self.problem.has_command());
+        let halt = || budget.is_over();
+        self.problem.ask(known.iter().map(|(word, _)| &word[..]), Freshness::FromThisRun, &halt);
         let weigh = |(index, (word, origin)): (usize, &(Word, Origin))| {
             self.leaderboard.weigh_unless(word, *origin, &|| (index > 0 || has_command) && halt())
         };
@@ -89,7 +90,7 @@ impl Run {
                 Task::Question,
                 self.problem.clone(),
                 &self.config,
-                self.clock.clone(),
+                self.budget.clone(),
                 hints,
             ));
             if self.lengths_prover.take().is_some() || self.config.each_length {
@@ -102,7 +103,7 @@ impl Run {
                 Method::Random => Finder::Random,
                 Method::Exhaustive => Finder::Exhaustive,
             };
-            self.leaderboard.weigh_unless(&Word::new(), finder.into(), &*halt);
+            self.leaderboard.weigh_unless(&Word::new(), finder.into(), &halt);
         }
     }
 
@@ -111,20 +112,20 @@ impl Run {
         if self.lengths_prover.is_none() && self.config.has_prover() && has_best {
             let (problem, config) =
                 (self.problem.clone(), Config { each_length: true, ..self.config.clone() });
-            self.lengths_prover =
-                Some(ProverThread::start(Task::EachLength, problem, &config, self.clock.clone(), Vec::new()));
+            self.lengths_prover = Some(ProverThread::start(
+                Task::EachLength,
+                problem,
+                &config,
+                self.budget.clone(),
+                Vec::new(),
+            ));
         }
-    }
-
-    pub fn interrupt(&self) -> Interrupt {
-        let clock = self.clock.clone();
-        Arc::new(move || clock.is_over())
     }
 
     pub fn start_islands(&mut self) {
         if self.islands.is_none() && self.config.islands() > 0 {
             let fitness = Arc::new(Fitness::new(self.problem.clone(), self.config.weighing));
-            self.islands = Some(Islands::new(fitness, &self.config, &self.starting_point, &self.interrupt()));
+            self.islands = Some(Islands::new(fitness, &self.config, &self.starting_point, &self.budget));
             self.after_progress();
         }
     }
@@ -158,9 +159,9 @@ impl Run {
             self.last_query = (queries, islands.generation());
         }
         if self.problem.commands().any(|network| !network.cached_answers().is_empty()) {
-            self.leaderboard.refresh_cached(&islands.shortlist, &|| self.clock.is_over());
+            self.leaderboard.refresh_cached(&islands.shortlist, &|| self.budget.is_over());
         }
-        self.leaderboard.check_goal(&islands.shortlist, &|| self.clock.is_over());
+        self.leaderboard.check_goal(&islands.shortlist, &|| self.budget.is_over());
         // What the prover hears depends on timing, and a run with a generation budget must repeat.
         if let Some(prover) = self.prover.as_ref().filter(|_| self.config.generations.is_none()) {
             let best = islands.shortlist.rows().iter().take(HINTS.min(self.config.top));

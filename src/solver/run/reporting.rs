@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Run;
+use crate::budget::Clock;
 use crate::problem::Problem;
-use crate::solver::clock::Clock;
 use crate::solver::islands::Islands;
 use crate::solver::prover::ProverThread;
 use crate::solver::{Answer, Config, History, Row, Standing};
@@ -20,7 +20,7 @@ impl Run {
     }
 
     pub fn clock(&self) -> &Clock {
-        &self.clock
+        self.budget.clock()
     }
 
     pub fn islands(&self) -> Option<&Islands> {

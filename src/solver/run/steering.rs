@@ -1,6 +1,7 @@
 //! What the user changes in mid-run.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::Run;
 use crate::automaton::Word;
@@ -31,7 +32,7 @@ impl Run {
     pub fn inject(&mut self, words: &[Word]) {
         let origin = Origin { finder: Finder::User, generation: Some(self.generation()) };
         for word in words {
-            self.leaderboard.weigh_unless(word, origin, &|| self.clock.is_stopped());
+            self.leaderboard.weigh_unless(word, origin, &|| self.budget.clock().is_stopped());
         }
         let spelled = words.iter().map(|word| self.problem.alphabet().spell(&self.problem.with_prefix(word)));
         self.note("inject", spelled.collect::<Vec<_>>());
@@ -47,9 +48,8 @@ impl Run {
         self.starting_point =
             StartingPoint { restarts: self.starting_point.restarts + 1, ..StartingPoint::default() };
         self.history = History::default();
-        self.clock.rewind();
-        self.islands =
-            Some(Islands::new(islands.fitness, &self.config, &self.starting_point, &self.interrupt()));
+        self.clock().set_elapsed(Duration::ZERO);
+        self.islands = Some(Islands::new(islands.fitness, &self.config, &self.starting_point, &self.budget));
         self.after_progress();
     }
 
