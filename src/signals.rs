@@ -10,11 +10,11 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 pub const POLL: Duration = Duration::from_millis(20);
 /// How long a blocked call may still succeed once it has been asked to end.
-const LAST_CHANCE: Duration = Duration::from_millis(500);
+const GRACE_PERIOD: Duration = Duration::from_millis(500);
 
 /// Whether such a signal has ever come, and whether one has since `unless_ended` began.
-static HAS_COME: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
-static IS_FRESH: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+static ANY_SIGNAL_SEEN: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+static NEW_SIGNAL_SEEN: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// From now on these signals only leave word, so that the result can be saved.
 pub fn catch_endings() -> io::Result<()> {
@@ -22,8 +22,8 @@ pub fn catch_endings() -> io::Result<()> {
     #[cfg(unix)]
     signals.extend((!is_hangup_ignored()).then_some(signal_hook::consts::SIGHUP));
     for signal in signals {
-        signal_hook::flag::register(signal, HAS_COME.clone())?;
-        signal_hook::flag::register(signal, IS_FRESH.clone())?;
+        signal_hook::flag::register(signal, ANY_SIGNAL_SEEN.clone())?;
+        signal_hook::flag::register(signal, NEW_SIGNAL_SEEN.clone())?;
     }
     Ok(())
 }
@@ -45,7 +45,7 @@ fn is_hangup_ignored() -> bool {
 }
 
 pub fn is_ending() -> bool {
-    HAS_COME.load(Ordering::SeqCst)
+    ANY_SIGNAL_SEEN.load(Ordering::SeqCst)
 }
 
 /// Which signals make a blocked call give up.
@@ -62,10 +62,10 @@ pub fn unless_ended<T: Send + 'static>(
     patience: Patience,
     call: impl FnOnce() -> io::Result<T> + Send + 'static,
 ) -> io::Result<T> {
-    IS_FRESH.store(false, Ordering::SeqCst);
+    NEW_SIGNAL_SEEN.store(false, Ordering::SeqCst);
     let flag = match patience {
-        Patience::UntilAnySignal => &HAS_COME,
-        Patience::UntilNextSignal => &IS_FRESH,
+        Patience::UntilAnySignal => &ANY_SIGNAL_SEEN,
+        Patience::UntilNextSignal => &NEW_SIGNAL_SEEN,
     };
     let (sender, result) = bounded(1);
     std::thread::spawn(move || sender.send(call()));
@@ -75,7 +75,7 @@ pub fn unless_ended<T: Send + 'static>(
             Ok(result) => return result,
             Err(RecvTimeoutError::Timeout) if !flag.load(Ordering::SeqCst) => {}
             Err(RecvTimeoutError::Timeout)
-                if asked_at.get_or_insert_with(Instant::now).elapsed() < LAST_CHANCE => {}
+                if asked_at.get_or_insert_with(Instant::now).elapsed() < GRACE_PERIOD => {}
             Err(_) => {
                 return Err(io::Error::new(
                     io::ErrorKind::Interrupted,

@@ -54,7 +54,7 @@ impl Automaton {
             [&self.finals[..], &other.finals].concat(),
             self.transitions.iter().cloned().chain(moved).collect(),
         )?;
-        let sum = labelled.with_acyclic(self.epsilon_arcs().iter().cloned().chain(epsilon).collect());
+        let sum = labelled.with_acyclic_epsilon(self.epsilon_arcs().iter().cloned().chain(epsilon).collect());
         Ok(sum.with_tensor_shape(self.joint_tensor_shape(other)))
     }
 
@@ -75,11 +75,11 @@ impl Automaton {
             return self.without_epsilon()?.product(&*other.without_epsilon()?);
         }
         let symbols = self.alphabet.matching(&other.alphabet)?;
-        let mut partners = vec![Vec::new(); symbols.len()];
+        let mut others_by_symbol = vec![Vec::new(); symbols.len()];
         for transition in &other.transitions {
-            partners[symbols[transition.symbol.index()].index()].push(transition);
+            others_by_symbol[symbols[transition.symbol.index()].index()].push(transition);
         }
-        let count = self.transitions.iter().map(|left| partners[left.symbol.index()].len()).sum();
+        let count = self.transitions.iter().map(|left| others_by_symbol[left.symbol.index()].len()).sum();
         ModelError::check(
             "states of a product",
             self.states().saturating_mul(other.states()),
@@ -92,7 +92,7 @@ impl Automaton {
             left.iter().flat_map(|a| right.iter().map(|b| a.times(b))).collect()
         };
         let transitions = self.transitions.iter().flat_map(|left| {
-            partners[left.symbol.index()].iter().map(move |right| {
+            others_by_symbol[left.symbol.index()].iter().map(move |right| {
                 let weight = left.weight.times(&right.weight);
                 Transition::new(
                     pair(left.source, right.source),

@@ -52,7 +52,7 @@ pub struct Alphabet {
     /// Each name, and its printable form, so that a word can be typed as it is shown.
     by_name: HashMap<String, Symbol>,
     longest_name: usize,
-    joined: bool,
+    unspaced: bool,
 }
 
 impl Alphabet {
@@ -74,8 +74,8 @@ impl Alphabet {
             by_name.entry(printable(name)).or_insert(Symbol::at(index));
         }
         let longest_name = by_name.keys().map(String::len).max().unwrap_or(0);
-        let joined = names.iter().all(|name| name.chars().count() == 1);
-        Ok(Self { names, by_name, longest_name, joined })
+        let unspaced = names.iter().all(|name| name.chars().count() == 1);
+        Ok(Self { names, by_name, longest_name, unspaced })
     }
 
     /// The symbols `0`, `1`, … of formats that only number them.
@@ -113,7 +113,7 @@ impl Alphabet {
 
     /// What stands between the symbols of a written word.
     pub fn separator(&self) -> &'static str {
-        if self.joined { "" } else { " " }
+        if self.unspaced { "" } else { " " }
     }
 
     /// The word as data: its symbols' names, unchanged.
@@ -131,8 +131,9 @@ impl Alphabet {
         let mut word = Word::new();
         let mut rest = if text == EMPTY_WORD && self.find(text).is_err() { "" } else { text };
         while let Some(first) = rest.chars().next() {
-            let ends_symbol =
-                |end: usize| self.joined || end == rest.len() || rest[end..].starts_with(char::is_whitespace);
+            let ends_symbol = |end: usize| {
+                self.unspaced || end == rest.len() || rest[end..].starts_with(char::is_whitespace)
+            };
             let longest = (1..=self.longest_name.min(rest.len()))
                 .rev()
                 .filter(|&end| rest.is_char_boundary(end) && ends_symbol(end))
@@ -145,7 +146,7 @@ impl Alphabet {
                 None if first.is_whitespace() => &rest[first.len_utf8()..],
                 None => {
                     let end =
-                        if self.joined { Some(first.len_utf8()) } else { rest.find(char::is_whitespace) };
+                        if self.unspaced { Some(first.len_utf8()) } else { rest.find(char::is_whitespace) };
                     let (name, after) = rest.split_at(end.unwrap_or(rest.len()));
                     word.push(self.find(name)?);
                     after

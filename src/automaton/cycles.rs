@@ -17,7 +17,7 @@ use super::{Automaton, Fraction, Number, State};
 const WORK_LIMIT: usize = 400_000_000;
 const WORK_PER_TERM: usize = 100;
 /// Costs that sum to 0 give a weight that rounding may have left this little below 1.
-const LEAST_ESCAPE: Number = Number::Decimal { digits: 1, exponent: -12 };
+const DIVERGENCE_MARGIN: Number = Number::Decimal { digits: 1, exponent: -12 };
 
 /// Each names the first state of the cycles.
 #[derive(Debug, thiserror::Error)]
@@ -30,12 +30,12 @@ pub enum CycleError {
 
 /// The arcs inside one strongly connected group, between the states that are still to be eliminated.
 #[derive(Default)]
-struct Group {
+struct EpsilonComponent {
     leaving: BTreeMap<State, BTreeMap<State, Fraction>>,
     entering: BTreeMap<State, BTreeSet<State>>,
 }
 
-impl Group {
+impl EpsilonComponent {
     fn add(&mut self, source: State, target: State, weight: Fraction) {
         let sum = self.leaving.entry(source).or_default().entry(target).or_default();
         *sum = std::mem::take(sum).plus(weight);
@@ -63,30 +63,30 @@ impl Group {
             if self.priority(state) != Some(popped) {
                 continue;
             }
-            let mut onward = self.leaving.remove(&state).unwrap_or_default();
+            let mut outgoing = self.leaving.remove(&state).unwrap_or_default();
             let mut sources = self.entering.remove(&state).unwrap_or_default();
             sources.remove(&state);
-            let turns =
-                sum_of_turns(onward.remove(&state).unwrap_or_default()).ok_or(CycleError::Diverges(first))?;
+            let loop_sum = geometric_sum(outgoing.remove(&state).unwrap_or_default())
+                .ok_or(CycleError::Diverges(first))?;
             let mut emit = |source, target, weight: Fraction| {
                 *work += if weight.is_decimal() { 0 } else { weight.limbs().pow(2) * 16 };
                 let weight = Number::from(weight);
                 arcs.push(EpsilonArc { source, target, weight: weight.clone() });
                 weight.to_fraction().into_owned()
             };
-            emit(state, twin(state), turns.clone());
-            for (target, weight) in &mut onward {
-                *weight = emit(state, *target, weight.times(&turns));
+            emit(state, twin(state), loop_sum.clone());
+            for (target, weight) in &mut outgoing {
+                *weight = emit(state, *target, weight.times(&loop_sum));
                 self.entering.entry(*target).or_default().remove(&state);
             }
-            let mut returning = Vec::new();
+            let mut incoming = Vec::new();
             for &source in &sources {
                 let weight = self.leaving.entry(source).or_default().remove(&state).unwrap_or_default();
-                emit(twin(source), twin(state), weight.times(&turns));
-                returning.push((source, weight));
+                emit(twin(source), twin(state), weight.times(&loop_sum));
+                incoming.push((source, weight));
             }
-            for (source, before) in returning {
-                for (&target, after) in &onward {
+            for (source, before) in incoming {
+                for (&target, after) in &outgoing {
                     *work += WORK_PER_TERM + before.limbs() * after.limbs();
                     self.add(source, target, before.times(after));
                 }
@@ -94,17 +94,17 @@ impl Group {
                     return Err(CycleError::Entangled(first));
                 }
             }
-            queue.extend(sources.iter().chain(onward.keys()).filter_map(|&changed| self.priority(changed)));
+            queue.extend(sources.iter().chain(outgoing.keys()).filter_map(|&changed| self.priority(changed)));
         }
         Ok(arcs)
     }
 }
 
 /// `1 + weight + weight² + …`, unless that diverges.
-fn sum_of_turns(weight: Fraction) -> Option<Fraction> {
-    let escape = Fraction::new(1, 0, 0).plus(weight.negated());
-    let margin = escape.clone().plus(LEAST_ESCAPE.to_fraction().negated());
-    (!margin.digits().is_negative()).then(|| escape.inverse())
+fn geometric_sum(weight: Fraction) -> Option<Fraction> {
+    let complement = Fraction::new(1, 0, 0).plus(weight.negated());
+    let margin = complement.clone().plus(DIVERGENCE_MARGIN.to_fraction().negated());
+    (!margin.digits().is_negative()).then(|| complement.inverse())
 }
 
 impl Automaton {
@@ -124,30 +124,31 @@ impl Automaton {
             .into_iter()
             .partition(|arc| component_of[arc.source.index()] == component_of[arc.target.index()]);
 
-        let mut groups = BTreeMap::<usize, Group>::new();
+        let mut components = BTreeMap::<usize, EpsilonComponent>::new();
         let mut twins: Vec<_> = (0..self.states()).map(State::at).collect();
         for EpsilonArc { source, target, weight } in inner {
-            let group = groups.entry(component_of[source.index()]).or_default();
-            group.add(source, target, weight.to_fraction().into_owned());
+            let component = components.entry(component_of[source.index()]).or_default();
+            component.add(source, target, weight.to_fraction().into_owned());
             if twins[source.index()] == source {
                 twins[source.index()] = State::at(self.states());
                 self.initial.push(Number::ZERO);
-                let stop = std::mem::replace(&mut self.finals[source.index()], Number::ZERO);
-                self.finals.push(stop);
+                let final_weight = std::mem::replace(&mut self.finals[source.index()], Number::ZERO);
+                self.finals.push(final_weight);
             }
         }
         let twin = |state: State| twins[state.index()];
         acyclic.iter_mut().for_each(|arc| arc.source = twin(arc.source));
         self.transitions.iter_mut().for_each(|transition| transition.source = twin(transition.source));
         let mut work = 0;
-        for group in groups.into_values() {
-            match group.unroll(twin, &mut work) {
+        for component in components.into_values() {
+            match component.unroll(twin, &mut work) {
                 Ok(sweeps) => acyclic.extend(sweeps),
                 // No word passes there, so its sum does not matter.
                 Err(CycleError::Diverges(state)) if !is_useful[state.index()] => {}
                 Err(error) => return Err(error),
             }
         }
-        Ok(Self::assemble(self.alphabet, self.initial, self.finals, self.transitions).with_acyclic(acyclic))
+        Ok(Self::assemble(self.alphabet, self.initial, self.finals, self.transitions)
+            .with_acyclic_epsilon(acyclic))
     }
 }

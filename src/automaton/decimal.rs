@@ -9,16 +9,16 @@ use num_traits::{One, Signed, Zero};
 
 use super::number::{Number, power_of_ten};
 
-/// Writes `digits × 10^exponent` plainly while at most `plain` digits precede the point, and else
+/// Writes `digits × 10^exponent` plainly while at most `plain_digits` digits precede the point, and else
 /// in scientific notation.
-fn spell(digits: &str, exponent: i64, plain: i64) -> String {
+fn write_decimal(digits: &str, exponent: i64, plain_digits: i64) -> String {
     let (sign, digits) = digits.strip_prefix('-').map_or(("", digits), |rest| ("-", rest));
     let point = digits.len() as i64 + exponent;
     let digits = digits.trim_end_matches('0');
     let length = digits.len() as i64;
     if digits.is_empty() {
         "0".into()
-    } else if (length..=plain.max(length)).contains(&point) {
+    } else if (length..=plain_digits.max(length)).contains(&point) {
         format!("{sign}{digits}{}", "0".repeat((point - length) as usize))
     } else if (1..length).contains(&point) {
         format!("{sign}{}.{}", &digits[..point as usize], &digits[point as usize..])
@@ -34,9 +34,11 @@ fn spell(digits: &str, exponent: i64, plain: i64) -> String {
 impl fmt::Display for Number {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(&match self {
-            Self::Decimal { digits, exponent } => spell(&digits.to_string(), i64::from(*exponent), 20),
+            Self::Decimal { digits, exponent } => {
+                write_decimal(&digits.to_string(), i64::from(*exponent), 20)
+            }
             _ => match self.to_fraction().to_decimal() {
-                Some((digits, exponent)) => spell(&digits.to_string(), exponent, 20),
+                Some((digits, exponent)) => write_decimal(&digits.to_string(), exponent, 20),
                 None => self.to_rational().to_string(),
             },
         })
@@ -59,15 +61,16 @@ pub fn rounded(value: &BigRational, significant: i64, rounding: Rounding) -> Str
     let mut exponent = ((bits - 1.0) * std::f64::consts::LOG10_2).floor() as i64 + 1 - significant;
     loop {
         let power = power_of_ten(exponent.unsigned_abs());
-        let (above, below) = if exponent < 0 { (power, BigInt::one()) } else { (BigInt::one(), power) };
-        let (above, below) = (value.numer() * above, value.denom() * below);
+        let (numerator, denominator) =
+            if exponent < 0 { (power, BigInt::one()) } else { (BigInt::one(), power) };
+        let (numerator, denominator) = (value.numer() * numerator, value.denom() * denominator);
         let digits = match rounding {
-            Rounding::Down => above.div_floor(&below),
-            Rounding::Up => above.div_ceil(&below),
-            Rounding::Nearest => Integer::div_floor(&(above * 2 + &below), &(below * 2)),
+            Rounding::Down => numerator.div_floor(&denominator),
+            Rounding::Up => numerator.div_ceil(&denominator),
+            Rounding::Nearest => Integer::div_floor(&(numerator * 2 + &denominator), &(denominator * 2)),
         };
         if digits.abs() <= power_of_ten(significant as u64) {
-            return spell(&digits.to_string(), exponent, significant);
+            return write_decimal(&digits.to_string(), exponent, significant);
         }
         exponent += 1;
     }

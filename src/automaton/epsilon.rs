@@ -12,7 +12,7 @@ use crate::limits;
 const CHEAP_TRANSITIONS: usize = 100_000;
 const CHEAP_LIMBS: usize = 10_000;
 /// The limbs of all new weights at which removal gives up.
-const MOST_LIMBS: usize = 250_000_000;
+const LIMB_LIMIT: usize = 250_000_000;
 
 /// An arc that reads no symbol. Its weight is positive, and no weight that leaves its ends is negative.
 #[derive(Clone, Debug, PartialEq)]
@@ -95,21 +95,21 @@ impl Automaton {
     }
 
     /// The same automaton with these epsilon arcs, which are known to have no cycle.
-    pub(super) fn with_acyclic(self, arcs: Vec<EpsilonArc>) -> Self {
+    pub(super) fn with_acyclic_epsilon(self, arcs: Vec<EpsilonArc>) -> Self {
         let epsilon = EpsilonArcs::new(self.states(), arcs).expect("the epsilon arcs have no cycle");
         Self { epsilon, ..self }
     }
 
     /// How many transitions there are without epsilon arcs, repeats included, and the arcs followed
-    /// to find them. It stops counting at `most`.
-    pub(crate) fn size_without_epsilon(&self, most: usize) -> (usize, usize) {
+    /// to find them. It stops counting at `limit`.
+    pub(crate) fn size_without_epsilon(&self, limit: usize) -> (usize, usize) {
         let (mut closure, mut transitions, mut followed) = (Closure::default(), 0, 0);
         for source in (0..self.states()).map(State::at) {
             closure.visit(self, &Support, [(source, ())], |state, ()| {
                 transitions += self.row(state).len();
                 followed += self.epsilon_row(state).len();
             });
-            if transitions + followed > most {
+            if transitions + followed > limit {
                 break;
             }
         }
@@ -123,7 +123,7 @@ impl Automaton {
         }
         let (transitions, followed) = self.size_without_epsilon(limits::TRANSITIONS);
         let fits = transitions + followed <= limits::TRANSITIONS;
-        let removed = fits.then(|| self.remove_epsilon(self.states(), MOST_LIMBS)).flatten();
+        let removed = fits.then(|| self.remove_epsilon(self.states(), LIMB_LIMIT)).flatten();
         removed.map(Cow::Owned).ok_or(ModelError::Entangled)
     }
 
@@ -135,17 +135,18 @@ impl Automaton {
         is_short.then(|| self.remove_epsilon(states, CHEAP_LIMBS)).flatten()
     }
 
-    fn remove_epsilon(&self, states: usize, most_limbs: usize) -> Option<Self> {
+    fn remove_epsilon(&self, states: usize, limb_limit: usize) -> Option<Self> {
         let (mut closure, mut limbs) = (Closure::default(), 0);
         let (mut finals, mut transitions) = (Vec::with_capacity(states), Vec::new());
         for source in (0..states).map(State::at) {
-            let mut stop = Fraction::default();
+            let mut final_weight = Fraction::default();
             closure.visit(self, &Fractions(self), [(source, Fraction::new(1, 0, 0))], |state, factor| {
                 let leaving = &self.transitions[self.row(state)];
                 limbs += if state == source { 0 } else { (1 + leaving.len()) * factor.limbs() };
-                if limbs <= most_limbs {
+                if limbs <= limb_limit {
                     let through = |weight: &Number| factor.times(&weight.to_fraction());
-                    stop = std::mem::take(&mut stop).plus(through(&self.finals[state.index()]));
+                    final_weight =
+                        std::mem::take(&mut final_weight).plus(through(&self.finals[state.index()]));
                     transitions.extend(leaving.iter().map(|old| Transition {
                         source,
                         weight: through(&old.weight).into(),
@@ -153,10 +154,10 @@ impl Automaton {
                     }));
                 }
             });
-            if limbs > most_limbs {
+            if limbs > limb_limit {
                 return None;
             }
-            finals.push(stop.into());
+            finals.push(final_weight.into());
         }
         let labelled =
             Self::assemble(self.alphabet.clone(), self.initial[..states].to_vec(), finals, transitions);

@@ -10,7 +10,7 @@ use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 /// A base that 2 and 5 do not divide, and how often it is a factor.
 type Power = (Arc<BigInt>, u64);
 
-/// `digits × 2^twos × 5^fives / below`, not always in lowest terms.
+/// `digits × 2^twos × 5^fives / divisor`, not always in lowest terms.
 ///
 /// Files hold decimals and doubles, whose denominators are then only two counters. Equal fields mean
 /// equal values; `tidy` makes the converse true for those, and for fractions over one base.
@@ -20,7 +20,7 @@ pub struct Fraction {
     twos: i64,
     fives: i64,
     /// Ascending by base.
-    below: Vec<Power>,
+    divisor_powers: Vec<Power>,
 }
 
 /// One division first, since the binary gcd is slow when the sizes differ.
@@ -86,16 +86,16 @@ fn merged(left: &[Power], right: &[Power], combine: fn(u64, u64) -> u64) -> Vec<
 
 impl Fraction {
     pub fn new(digits: impl Into<BigInt>, twos: i64, fives: i64) -> Self {
-        Self { digits: digits.into(), twos, fives, below: Vec::new() }
+        Self { digits: digits.into(), twos, fives, divisor_powers: Vec::new() }
     }
 
-    /// `above / below`, for a `below` that is not 0.
-    pub fn quotient(above: &BigInt, below: &BigInt) -> Self {
-        let mut base = below.abs();
+    /// `numerator / denominator`, for a `denominator` that is not 0.
+    pub fn quotient(numerator: &BigInt, denominator: &BigInt) -> Self {
+        let mut base = denominator.abs();
         let (twos, fives) = remove_twos_and_fives(&mut base);
-        let mut fraction = Self::new(above * below.signum(), -twos, -fives);
+        let mut fraction = Self::new(numerator * denominator.signum(), -twos, -fives);
         if !base.is_one() {
-            fraction.below.push((Arc::new(base), 1));
+            fraction.divisor_powers.push((Arc::new(base), 1));
         }
         fraction
     }
@@ -111,12 +111,12 @@ impl Fraction {
 
     /// Whether the denominator is written with powers of 2 and 5 alone.
     pub fn is_decimal(&self) -> bool {
-        self.below.is_empty()
+        self.divisor_powers.is_empty()
     }
 
     /// The part of the denominator that is no power of 2 or 5.
     pub fn divisor(&self) -> BigInt {
-        self.below.iter().map(|(base, count)| Pow::pow(&**base, *count)).product()
+        self.divisor_powers.iter().map(|(base, count)| Pow::pow(&**base, *count)).product()
     }
 
     pub fn is_zero(&self) -> bool {
@@ -130,7 +130,7 @@ impl Fraction {
 
     /// The same unit with other digits.
     pub fn with_digits(&self, digits: BigInt) -> Self {
-        Self { digits, twos: self.twos, fives: self.fives, below: self.below.clone() }
+        Self { digits, twos: self.twos, fives: self.fives, divisor_powers: self.divisor_powers.clone() }
     }
 
     pub fn negated(&self) -> Self {
@@ -142,17 +142,18 @@ impl Fraction {
             digits: &self.digits * &other.digits,
             twos: self.twos + other.twos,
             fives: self.fives + other.fives,
-            below: merged(&self.below, &other.below, |left, right| left + right),
+            divisor_powers: merged(&self.divisor_powers, &other.divisor_powers, |left, right| left + right),
         }
     }
 
     pub fn power(&self, exponent: usize) -> Self {
-        let below = self.below.iter().map(|(base, count)| (base.clone(), count * exponent as u64));
+        let divisor_powers =
+            self.divisor_powers.iter().map(|(base, count)| (base.clone(), count * exponent as u64));
         Self {
             digits: Pow::pow(&self.digits, exponent),
             twos: self.twos * exponent as i64,
             fives: self.fives * exponent as i64,
-            below: below.filter(|(_, count)| *count > 0).collect(),
+            divisor_powers: divisor_powers.filter(|(_, count)| *count > 0).collect(),
         }
     }
 
@@ -167,7 +168,7 @@ impl Fraction {
             digits: BigInt::one(),
             twos: self.twos.min(other.twos),
             fives: self.fives.min(other.fives),
-            below: merged(&self.below, &other.below, u64::max),
+            divisor_powers: merged(&self.divisor_powers, &other.divisor_powers, u64::max),
         }
     }
 
@@ -177,8 +178,8 @@ impl Fraction {
         if self.fives > unit.fives {
             digits *= power_of_five((self.fives - unit.fives) as u64);
         }
-        for (base, count) in &unit.below {
-            let own = self.below.iter().find(|(own, _)| own == base).map_or(0, |(_, own)| *own);
+        for (base, count) in &unit.divisor_powers {
+            let own = self.divisor_powers.iter().find(|(own, _)| own == base).map_or(0, |(_, own)| *own);
             if own < *count {
                 digits *= Pow::pow(&**base, count - own);
             }
@@ -201,7 +202,7 @@ impl Fraction {
         }
         let (twos, fives) = remove_twos_and_fives(&mut self.digits);
         (self.twos, self.fives) = (self.twos + twos, self.fives + fives);
-        self.below.retain_mut(|(base, count)| {
+        self.divisor_powers.retain_mut(|(base, count)| {
             *count -= remove_powers(&mut self.digits, base, *count);
             *count > 0
         });
@@ -213,7 +214,7 @@ impl Fraction {
     pub fn lowest(self) -> Self {
         let mut fraction = self.tidy();
         let mut divisor = BigInt::one();
-        for (base, mut count) in std::mem::take(&mut fraction.below) {
+        for (base, mut count) in std::mem::take(&mut fraction.divisor_powers) {
             while count > 0 {
                 let common = gcd(&fraction.digits, &base);
                 let cancelled =
@@ -223,7 +224,7 @@ impl Fraction {
             }
         }
         if !divisor.is_one() {
-            fraction.below.push((Arc::new(divisor), 1));
+            fraction.divisor_powers.push((Arc::new(divisor), 1));
         }
         fraction
     }

@@ -157,18 +157,18 @@ impl FromStr for Number {
     fn from_str(text: &str) -> Result<Self, NumberError> {
         let parsed = match text.split_once('/') {
             None => parse_decimal(text.trim()),
-            Some((above, below)) => parse_fraction(above.trim(), below.trim()),
+            Some((numerator, denominator)) => parse_fraction(numerator.trim(), denominator.trim()),
         };
-        parsed.map_err(|refusal| refusal(quoted(text)))
+        parsed.map_err(|make_error| make_error(quoted(text)))
     }
 }
 
-fn parse_fraction(above: &str, below: &str) -> Result<Number, ErrorConstructor> {
-    let (above, below) = (parse_decimal(above)?, parse_decimal(below)?);
-    if below.is_zero() {
+fn parse_fraction(numerator: &str, denominator: &str) -> Result<Number, ErrorConstructor> {
+    let (numerator, denominator) = (parse_decimal(numerator)?, parse_decimal(denominator)?);
+    if denominator.is_zero() {
         return Err(NumberError::ZeroDenominator);
     }
-    Ok(above.to_fraction().times(&below.to_fraction().inverse()).into())
+    Ok(numerator.to_fraction().times(&denominator.to_fraction().inverse()).into())
 }
 
 /// Word processors turn a hyphen into a minus sign or a dash.

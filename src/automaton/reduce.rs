@@ -19,28 +19,28 @@ struct Subspace {
 impl Subspace {
     /// Adds `vector`, and says whether the subspace grew.
     fn extend(&mut self, vector: &[BigInt]) -> bool {
-        let mut rest: Vec<BigInt> = vector.iter().map(|entry| entry * &self.scale).collect();
+        let mut residual: Vec<BigInt> = vector.iter().map(|entry| entry * &self.scale).collect();
         for (row, &pivot) in
             self.rows.iter().zip(&self.pivots).filter(|(_, pivot)| !vector[**pivot].is_zero())
         {
-            rest.iter_mut().zip(row).for_each(|(entry, along)| *entry -= along * &vector[pivot]);
+            residual.iter_mut().zip(row).for_each(|(entry, other)| *entry -= other * &vector[pivot]);
         }
-        let Some(pivot) = rest.iter().position(|entry| !entry.is_zero()) else { return false };
+        let Some(pivot) = residual.iter().position(|entry| !entry.is_zero()) else { return false };
         for row in &mut self.rows {
             let factor = row[pivot].clone();
-            for (entry, along) in row.iter_mut().zip(&rest) {
-                *entry = (&*entry * &rest[pivot] - along * &factor) / &self.scale;
+            for (entry, other) in row.iter_mut().zip(&residual) {
+                *entry = (&*entry * &residual[pivot] - other * &factor) / &self.scale;
             }
         }
-        self.scale = rest[pivot].clone();
-        self.rows.push(rest);
+        self.scale = residual[pivot].clone();
+        self.rows.push(residual);
         self.pivots.push(pivot);
         true
     }
 }
 
 /// Integers proportional to `values`, and the denominator that was cleared.
-fn integers<'a>(values: impl Iterator<Item = &'a Number>) -> (Vec<BigInt>, BigInt) {
+fn clear_denominators<'a>(values: impl Iterator<Item = &'a Number>) -> (Vec<BigInt>, BigInt) {
     let values: Vec<_> = values.map(Number::to_rational).collect();
     let common = values.iter().fold(BigInt::one(), |common, value| common.lcm(value.denom()));
     (values.iter().map(|value| value.numer() * (&common / value.denom())).collect(), common)
@@ -56,13 +56,14 @@ impl Automaton {
         let labelled = self.without_epsilon()?;
         let trimmed = labelled.trimmed().unwrap_or_else(|| labelled.into_owned());
         ModelError::check("states to reduce", trimmed.states(), limits::REDUCED_STATES)?;
-        let reduced = trimmed.reachable_part()?.reversed().reachable_part()?.reversed();
+        let reduced = trimmed.forward_reduced()?.reversed().forward_reduced()?.reversed();
         Ok(reduced.with_tensor_shape(self.tensor_shape.clone()))
     }
 
     /// The automaton restricted to the span of its forward vectors.
-    fn reachable_part(self) -> Result<Self, ModelError> {
-        let (weights, denominator) = integers(self.transitions.iter().map(|transition| &transition.weight));
+    fn forward_reduced(self) -> Result<Self, ModelError> {
+        let (weights, denominator) =
+            clear_denominators(self.transitions.iter().map(|transition| &transition.weight));
         let step = |vector: &[BigInt], symbol: Symbol| {
             let mut next = vec![BigInt::zero(); vector.len()];
             for (state, entry) in vector.iter().enumerate().filter(|(_, entry)| !entry.is_zero()) {
@@ -73,7 +74,7 @@ impl Automaton {
             next
         };
         let mut space = Subspace { rows: Vec::new(), pivots: Vec::new(), scale: BigInt::one() };
-        let mut queue = std::collections::VecDeque::from([integers(self.initial.iter()).0]);
+        let mut queue = std::collections::VecDeque::from([clear_denominators(self.initial.iter()).0]);
         while let Some(vector) = queue.pop_front() {
             if space.extend(&vector) {
                 if space.rows.len() == self.states() {
@@ -87,13 +88,14 @@ impl Automaton {
         }
 
         // In an echelon basis, a vector's coordinates are its entries at the pivots.
-        let over =
-            |above: BigInt, below: &BigInt| Number::from(BigRational::new(above, below * &space.scale));
-        let (stops, stop_denominator) = integers(self.finals.iter());
+        let unscaled = |numerator: BigInt, cleared: &BigInt| {
+            Number::from(BigRational::new(numerator, cleared * &space.scale))
+        };
+        let (old_finals, final_denominator) = clear_denominators(self.finals.iter());
         let mut finals = Vec::new();
         let mut transitions = Vec::new();
         for (source, row) in space.rows.iter().enumerate() {
-            finals.push(over(row.iter().zip(&stops).map(|(a, b)| a * b).sum(), &stop_denominator));
+            finals.push(unscaled(row.iter().zip(&old_finals).map(|(a, b)| a * b).sum(), &final_denominator));
             for symbol in self.alphabet.symbols() {
                 let image = step(row, symbol);
                 for (target, &pivot) in
@@ -103,7 +105,7 @@ impl Automaton {
                         source,
                         symbol,
                         target,
-                        over(image[pivot].clone(), &denominator),
+                        unscaled(image[pivot].clone(), &denominator),
                     ));
                 }
             }

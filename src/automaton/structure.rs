@@ -49,17 +49,17 @@ impl PathGraph<'_> {
     /// For each state, whether it lies on a path from an initial to a final state.
     pub fn useful(self) -> Vec<bool> {
         let both = self.steps_from_start().into_iter().zip(self.steps_to_final());
-        both.map(|(ahead, behind)| ahead.max(behind) != UNREACHED).collect()
+        both.map(|(from_start, to_final)| from_start.max(to_final) != UNREACHED).collect()
     }
 }
 
 /// The fewest symbols from a state with a weight in `starts` to each state.
 fn distances(starts: &[Number], arcs: impl Iterator<Item = (State, State, u32)> + Clone) -> Vec<usize> {
     let rows = row_starts(starts.len(), arcs.clone().map(|(source, ..)| source));
-    let (mut free, mut neighbours) = (rows.clone(), vec![(State(0), 0); rows[starts.len()]]);
+    let (mut next_slot, mut neighbours) = (rows.clone(), vec![(State(0), 0); rows[starts.len()]]);
     for (source, target, length) in arcs {
-        neighbours[free[source.index()]] = (target, length);
-        free[source.index()] += 1;
+        neighbours[next_slot[source.index()]] = (target, length);
+        next_slot[source.index()] += 1;
     }
     let mut distance: Vec<_> =
         starts.iter().map(|weight| if weight.is_zero() { UNREACHED } else { 0 }).collect();
@@ -121,11 +121,11 @@ impl Automaton {
 
     /// `None` when no word has a path.
     pub(crate) fn path_lengths(&self) -> Option<PathLengths> {
-        let (ahead, behind) = (self.graph().steps_from_start(), self.steps_to_final());
-        let is_useful = |state: State| ahead[state.index()].max(behind[state.index()]) != UNREACHED;
+        let (from_start, to_final) = (self.graph().steps_from_start(), self.steps_to_final());
+        let is_useful = |state: State| from_start[state.index()].max(to_final[state.index()]) != UNREACHED;
         let shortest = self
             .starts()
-            .map(|(state, _)| behind[state.index()])
+            .map(|(state, _)| to_final[state.index()])
             .filter(|steps| *steps != UNREACHED)
             .min()?;
 
@@ -176,6 +176,6 @@ impl Automaton {
         });
         let labelled =
             Self::assemble(self.alphabet.clone(), pick(&self.initial), pick(&self.finals), transitions);
-        Some(labelled.with_acyclic(epsilon.collect()))
+        Some(labelled.with_acyclic_epsilon(epsilon.collect()))
     }
 }

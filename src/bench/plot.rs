@@ -8,13 +8,13 @@ use crate::text::printable;
 const BINS: usize = 80;
 const COLOURS: [RGBColor; 2] = [RGBColor(0x00, 0x72, 0xb2), RGBColor(0xd5, 0x5e, 0x00)];
 
-fn shares(distribution: &Distribution, low: f64, width: f64) -> [f64; BINS] {
-    let mut shares = [0.0; BINS];
+fn bin_percentages(distribution: &Distribution, low: f64, width: f64) -> [f64; BINS] {
+    let mut percentages = [0.0; BINS];
     for weight in &distribution.weights {
-        shares[(((weight - low) / width) as usize).min(BINS - 1)] +=
+        percentages[(((weight - low) / width) as usize).min(BINS - 1)] +=
             100.0 / distribution.weights.len() as f64;
     }
-    shares
+    percentages
 }
 
 /// `None` without a comparison, or when its weights are beyond what an axis can show.
@@ -29,7 +29,7 @@ pub fn histograms(results: &Results) -> Option<String> {
         return None;
     }
     let width = span / BINS as f64;
-    let heights = sides.map(|(_, side)| shares(side, low, width));
+    let heights = sides.map(|(_, side)| bin_percentages(side, low, width));
     let tallest = 1.25 * heights.as_flattened().iter().fold(1.0, |tallest: f64, height| tallest.max(*height));
 
     let mut svg = String::new();

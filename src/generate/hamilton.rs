@@ -12,7 +12,7 @@ use super::letters;
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition};
 use crate::search::{Random, below, fraction};
 
-const VERTICES: usize = 1000;
+const VERTEX_LIMIT: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Form {
@@ -31,13 +31,13 @@ impl Graph {
     pub fn new(vertices: usize, edges: BTreeSet<(usize, usize)>) -> Result<Self, ModelError> {
         let vertices =
             edges.iter().fold(vertices, |count, &(from, to)| count.max(from.max(to).saturating_add(1)));
-        ModelError::check("vertices", vertices, VERTICES)?;
+        ModelError::check("vertices", vertices, VERTEX_LIMIT)?;
         Ok(Self { vertices, edges })
     }
 
     /// Each edge is there with probability `density`; `planted` adds those of one Hamiltonian cycle.
     pub fn random(vertices: usize, density: f64, planted: bool, seed: u64) -> Result<Self, ModelError> {
-        ModelError::check("vertices", vertices, VERTICES)?;
+        ModelError::check("vertices", vertices, VERTEX_LIMIT)?;
         let random = &mut Random::seed_from_u64(seed);
         let pairs = (0..vertices).flat_map(|from| (0..vertices).map(move |to| (from, to)));
         let mut edges: BTreeSet<_> =
@@ -87,8 +87,8 @@ pub fn reduction(graph: &Graph, form: Form) -> Result<Instance, ModelError> {
     if form != Form::Threshold {
         return Ok(Instance { automaton, length, target: product });
     }
-    let above = automaton.plus_constant(&(&one - &product))?;
-    let below = automaton.negation().plus_constant(&(&one + &product))?;
-    let parabola = above.product(&below)?;
+    let rising = automaton.plus_constant(&(&one - &product))?;
+    let falling = automaton.negation().plus_constant(&(&one + &product))?;
+    let parabola = rising.product(&falling)?;
     Ok(Instance { automaton: parabola.trimmed().unwrap_or(parabola), length, target: one })
 }
