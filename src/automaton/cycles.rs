@@ -35,6 +35,16 @@ struct EpsilonComponent {
     entering: BTreeMap<State, BTreeSet<State>>,
 }
 
+/// What it would cost to eliminate a state next. Costs compare field by field, and the least goes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct EliminationCost {
+    /// The arcs in times the arcs out, which bounds how many arcs the elimination adds.
+    new_arcs: usize,
+    /// The size of the longest weight among the first few arcs out, in 64-bit limbs.
+    limbs: usize,
+    state: State,
+}
+
 impl EpsilonComponent {
     fn add(&mut self, source: State, target: State, weight: Fraction) {
         let sum = self.leaving.entry(source).or_default().entry(target).or_default();
@@ -43,10 +53,10 @@ impl EpsilonComponent {
     }
 
     /// The state that makes the fewest new arcs goes first, and then the one with the shortest weights.
-    fn priority(&self, state: State) -> Option<Reverse<(usize, usize, State)>> {
+    fn priority(&self, state: State) -> Option<Reverse<EliminationCost>> {
         let (leaving, entering) = (self.leaving.get(&state)?, self.entering.get(&state)?);
         let longest = leaving.values().take(4).map(Fraction::limbs).max().unwrap_or(0);
-        Some(Reverse((leaving.len() * entering.len(), longest, state)))
+        Some(Reverse(EliminationCost { new_arcs: leaving.len() * entering.len(), limbs: longest, state }))
     }
 
     /// The arcs of both sweeps; `twin` numbers the states of the second.
@@ -59,7 +69,7 @@ impl EpsilonComponent {
             self.leaving.keys().filter_map(|&state| self.priority(state)).collect();
         let first = self.leaving.keys().next().copied().unwrap_or(State(0));
         let mut arcs = Vec::new();
-        while let Some(popped @ Reverse((.., state))) = queue.pop() {
+        while let Some(popped @ Reverse(EliminationCost { state, .. })) = queue.pop() {
             if self.priority(state) != Some(popped) {
                 continue;
             }

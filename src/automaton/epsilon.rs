@@ -46,9 +46,12 @@ impl EpsilonArcs {
         let mut entering = vec![0u32; states];
         arcs.iter().for_each(|arc| entering[arc.target.index()] += 1);
         let mut ready: Vec<_> = (0..states).filter(|&state| entering[state] == 0).collect();
-        let (mut ranks, mut depths, mut ranked) = (vec![0; states], vec![0u32; states], 0);
+        let mut ranks = vec![0; states];
+        let mut depths = vec![0u32; states];
+        let mut ranked = 0;
         while let Some(state) = ready.pop() {
-            (ranks[state], ranked) = (ranked, ranked + 1);
+            ranks[state] = ranked;
+            ranked += 1;
             for target in arcs[starts[state]..starts[state + 1]].iter().map(|arc| arc.target.index()) {
                 depths[target] = depths[target].max(depths[state] + 1);
                 entering[target] -= 1;
@@ -103,7 +106,8 @@ impl Automaton {
     /// How many transitions there are without epsilon arcs, repeats included, and the arcs followed
     /// to find them. It stops counting at `limit`.
     pub(crate) fn size_without_epsilon(&self, limit: usize) -> (usize, usize) {
-        let (mut closure, mut transitions, mut followed) = (Closure::default(), 0, 0);
+        let mut closure = Closure::default();
+        let (mut transitions, mut followed) = (0, 0);
         for source in (0..self.states()).map(State::at) {
             closure.visit(self, &Support, [(source, ())], |state, ()| {
                 transitions += self.row(state).len();
@@ -136,7 +140,8 @@ impl Automaton {
     }
 
     fn remove_epsilon(&self, states: usize, limb_limit: usize) -> Option<Self> {
-        let (mut closure, mut limbs) = (Closure::default(), 0);
+        let mut closure = Closure::default();
+        let mut limbs = 0;
         let (mut finals, mut transitions) = (Vec::with_capacity(states), Vec::new());
         for source in (0..states).map(State::at) {
             let mut final_weight = Fraction::default();

@@ -28,11 +28,19 @@ pub(super) struct PathGraph<'a> {
     pub epsilon: &'a [EpsilonArc],
 }
 
+/// A transition or an epsilon arc, without its symbol and weight.
+struct GraphArc {
+    source: State,
+    target: State,
+    /// The number of symbols that the arc reads: 1 for a transition, 0 for an epsilon arc.
+    length: u32,
+}
+
 impl PathGraph<'_> {
-    /// The source, the target and the symbols read of each arc.
-    fn arcs(self) -> impl Iterator<Item = (State, State, u32)> + Clone {
+    fn arcs(self) -> impl Iterator<Item = GraphArc> + Clone {
         let labelled = self.automaton.transitions.iter().map(|arc| (arc.source, arc.target, 1));
-        labelled.chain(self.epsilon.iter().map(|arc| (arc.source, arc.target, 0)))
+        let all = labelled.chain(self.epsilon.iter().map(|arc| (arc.source, arc.target, 0)));
+        all.map(|(source, target, length)| GraphArc { source, target, length })
     }
 
     fn steps_from_start(self) -> Vec<usize> {
@@ -40,10 +48,8 @@ impl PathGraph<'_> {
     }
 
     fn steps_to_final(self) -> Vec<usize> {
-        distances(
-            &self.automaton.finals,
-            self.arcs().map(|(source, target, length)| (target, source, length)),
-        )
+        let reversed = self.arcs().map(|arc| GraphArc { source: arc.target, target: arc.source, ..arc });
+        distances(&self.automaton.finals, reversed)
     }
 
     /// For each state, whether it lies on a path from an initial to a final state.
@@ -54,10 +60,11 @@ impl PathGraph<'_> {
 }
 
 /// The fewest symbols from a state with a weight in `starts` to each state.
-fn distances(starts: &[Number], arcs: impl Iterator<Item = (State, State, u32)> + Clone) -> Vec<usize> {
-    let rows = row_starts(starts.len(), arcs.clone().map(|(source, ..)| source));
-    let (mut next_slot, mut neighbours) = (rows.clone(), vec![(State(0), 0); rows[starts.len()]]);
-    for (source, target, length) in arcs {
+fn distances(starts: &[Number], arcs: impl Iterator<Item = GraphArc> + Clone) -> Vec<usize> {
+    let rows = row_starts(starts.len(), arcs.clone().map(|arc| arc.source));
+    let mut next_slot = rows.clone();
+    let mut neighbours = vec![(State(0), 0); rows[starts.len()]];
+    for GraphArc { source, target, length } in arcs {
         neighbours[next_slot[source.index()]] = (target, length);
         next_slot[source.index()] += 1;
     }
@@ -131,9 +138,8 @@ impl Automaton {
 
         // A state is done once all arcs into it are; one on a cycle never is.
         let mut entering = vec![0u32; self.states()];
-        let inner =
-            self.graph().arcs().filter(|(source, target, _)| is_useful(*source) && is_useful(*target));
-        inner.for_each(|(_, target, _)| entering[target.index()] += 1);
+        let inner = self.graph().arcs().filter(|arc| is_useful(arc.source) && is_useful(arc.target));
+        inner.for_each(|arc| entering[arc.target.index()] += 1);
         let mut ready: Vec<_> = (0..self.states())
             .map(State::at)
             .filter(|state| is_useful(*state) && entering[state.index()] == 0)

@@ -76,17 +76,19 @@ pub fn reduction(graph: &Graph, form: Form) -> Result<Instance, ModelError> {
         let mut source = from;
         for digit in (1..digits).rev() {
             transitions.push(Transition::new(source, symbol(digit), states, Number::ONE));
-            (source, states) = (states, states + 1);
+            source = states;
+            states += 1;
         }
         transitions.push(Transition::new(source, symbol(0), to, Number::decimal(primes[to], 0)));
     }
     // Walks start and end at one vertex. With all vertices, as in the paper, an open walk would pass.
     let ends: Vec<_> = (0..states).map(|state| Number::decimal((state == 0).into(), 0)).collect();
     let automaton = Automaton::new(alphabet, ends.clone(), ends, transitions)?;
-    let (length, one) = (graph.vertices * digits, BigRational::one());
+    let length = graph.vertices * digits;
     if form != Form::Threshold {
         return Ok(Instance { automaton, length, target: product });
     }
+    let one = BigRational::one();
     let rising = automaton.plus_constant(&(&one - &product))?;
     let falling = automaton.negation().plus_constant(&(&one + &product))?;
     let parabola = rising.product(&falling)?;
