@@ -1,4 +1,7 @@
 //! New automata from old ones, each defined by what it does to the weight of every word.
+//!
+//! A sum is the disjoint union of two automata. A product runs both at once on pairs of states, so its matrices are
+//! the Kronecker products of theirs.
 
 use num_rational::BigRational;
 
@@ -22,7 +25,8 @@ impl Automaton {
     /// # Errors
     /// When the result would be beyond the size limits.
     pub fn plus_constant(&self, constant: &BigRational) -> Result<Self, ModelError> {
-        // The loops weigh 1: with the constant on them, as the paper prints it, its powers would be added.
+        // The constant is added as an automaton of one state, whose initial weight is the constant and whose loops
+        // weigh 1. The paper prints the constant on the loops, which would add its powers instead.
         let loops = self.alphabet.symbols().map(|symbol| Transition::new(0, symbol, 0, Number::ONE));
         let initial = vec![constant.clone().into()];
         self.sum(&Self::new(self.alphabet.clone(), initial, vec![Number::ONE], loops.collect())?)

@@ -8,7 +8,7 @@ use super::ModelError;
 use crate::limits;
 use crate::text::{printable, quoted};
 
-/// A position in an alphabet.
+/// A symbol, identified by its position in an `Alphabet`.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, bytemuck::Pod, bytemuck::Zeroable,
 )]
@@ -25,6 +25,7 @@ impl Symbol {
     }
 }
 
+/// A sequence of symbols, possibly empty. Only its `Alphabet` knows how it is written.
 pub type Word = Vec<Symbol>;
 
 /// The order that breaks ties between words: shorter first, then alphabet order.
@@ -32,7 +33,7 @@ pub fn shortlex(left: &[Symbol], right: &[Symbol]) -> Ordering {
     left.len().cmp(&right.len()).then_with(|| left.cmp(right))
 }
 
-/// Steps to the next word, shorter first and then in alphabet order.
+/// Replaces `word` by its successor in `shortlex` order, over an alphabet of `symbols` symbols.
 pub fn advance(word: &mut Word, symbols: usize) {
     for symbol in word.iter_mut().rev() {
         *symbol = Symbol::at((symbol.index() + 1) % symbols);
@@ -43,15 +44,19 @@ pub fn advance(word: &mut Word, symbols: usize) {
     word.push(Symbol::default());
 }
 
+/// The empty word is shown as this text, and read from it unless a symbol has the same name.
 const EMPTY_WORD: &str = "ε";
 
+/// The names of an automaton's symbols, in order, with the rules for writing and reading words over them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Alphabet {
-    /// Distinct, none empty, at least one.
+    /// The name of each symbol. There is at least one, none is empty, and no two are equal.
     names: Vec<String>,
-    /// Each name, and its printable form, so that a word can be typed as it is shown.
+    /// Finds a symbol by its name or by the printable form of its name, so that a word can be typed as it is shown.
     by_name: HashMap<String, Symbol>,
+    /// The length in bytes of the longest key of `by_name`, which bounds how far `parse` looks ahead.
     longest_name: usize,
+    /// Whether words are written without spaces, as they are when every name is a single character.
     unspaced: bool,
 }
 
@@ -78,7 +83,7 @@ impl Alphabet {
         Ok(Self { names, by_name, longest_name, unspaced })
     }
 
-    /// The symbols `0`, `1`, … of formats that only number them.
+    /// Returns the alphabet with the names `0`, `1`, …, for formats that only number their symbols.
     pub fn numbered(count: usize) -> Result<Self, ModelError> {
         ModelError::check("symbols", count, limits::SYMBOLS)?;
         Self::new((0..count).map(|index| index.to_string()).collect())
@@ -104,6 +109,7 @@ impl Alphabet {
         word.iter().map(|&symbol| self.name(symbol).into()).collect()
     }
 
+    /// Returns the symbol that has `name` as its name, or as the printable form of its name.
     pub fn find(&self, name: &str) -> Result<Symbol, ModelError> {
         self.by_name.get(name).copied().ok_or_else(|| ModelError::UnknownSymbol {
             symbol: quoted(name),
@@ -111,22 +117,23 @@ impl Alphabet {
         })
     }
 
-    /// What stands between the symbols of a written word.
+    /// Returns the text that stands between the symbols of a written word.
     pub fn separator(&self) -> &'static str {
         if self.unspaced { "" } else { " " }
     }
 
-    /// The word as data: its symbols' names, unchanged.
+    /// Writes the word as data: its symbols' names, unescaped, with the separator between them.
     pub fn spell(&self, word: &[Symbol]) -> String {
         word.iter().map(|&symbol| self.name(symbol)).collect::<Vec<_>>().join(self.separator())
     }
 
-    /// The word for a terminal: never empty, and free of control characters.
+    /// Writes the word for a terminal, so that the text is never empty and has no control characters.
     pub fn show(&self, word: &[Symbol]) -> String {
         if word.is_empty() { EMPTY_WORD.into() } else { printable(&self.spell(word)) }
     }
 
-    /// Reads a word written as `spell` or `show` writes it, or with spaces between its symbols.
+    /// Reads a word written as `spell` or `show` writes it, or with spaces between its symbols. Where several names
+    /// match, the longest is taken, since a name may itself contain spaces.
     pub fn parse(&self, text: &str) -> Result<Word, ModelError> {
         let mut word = Word::new();
         let mut rest = if text == EMPTY_WORD && self.find(text).is_err() { "" } else { text };
@@ -156,13 +163,14 @@ impl Alphabet {
         Ok(word)
     }
 
-    /// The names that `other` lacks.
+    /// Returns the names in this alphabet that `other` lacks.
     pub fn missing_from(&self, other: &Self) -> Vec<&String> {
         let has = |name: &String| other.by_name.get(name).is_some_and(|&symbol| other.name(symbol) == name);
         self.names.iter().filter(|name| !has(name)).collect()
     }
 
-    /// For each symbol of `other`, the symbol of the same name here.
+    /// Returns, for each symbol of `other`, the symbol of the same name in this alphabet. Fails unless both
+    /// alphabets have the same names, in whatever order.
     pub fn matching(&self, other: &Self) -> Result<Vec<Symbol>, ModelError> {
         let (first, second) = (self.missing_from(other), other.missing_from(self));
         if !first.is_empty() || !second.is_empty() {
@@ -175,7 +183,7 @@ impl Alphabet {
     }
 }
 
-/// The first few names, quoted for a message.
+/// Quotes the first few names for a message, and says how many more there are.
 pub fn listed<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {
     const SHOWN: usize = 20;
     let count = names.len();

@@ -1,7 +1,11 @@
-//! Cycles of epsilon arcs, replaced exactly by arcs without a cycle.
+//! Replaces cycles of epsilon arcs by acyclic arcs that give every word exactly the same weight.
 //!
-//! Gaussian elimination factors the sum over all paths inside a group of cycles into one sweep up and
-//! one down. A state keeps its number on the way up, and gets a twin for the way down and out.
+//! This is done once, when a file is read, so that all other code can follow epsilon arcs in topological order. If
+//! `E` is the matrix of the arcs inside a strongly connected component, the paths inside it sum to `(I − E)⁻¹`.
+//! Gaussian elimination factors that inverse into two triangular parts, each of which is a sweep over the states
+//! without a cycle. The first sweep visits the states in the order of their elimination. The second visits a copy
+//! of each state, called its twin, in the opposite order. Paths enter the component at the original states and
+//! leave it from the twins.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
@@ -13,13 +17,16 @@ use super::epsilon::{EpsilonArc, EpsilonArcs};
 use super::structure::PathGraph;
 use super::{Automaton, Fraction, Number, State};
 
-/// The work of all eliminations, in limb products, at which they give up.
+/// Elimination gives up when its work over all components exceeds this many products of 64-bit limbs.
 const WORK_LIMIT: usize = 400_000_000;
+/// The fixed work that is charged for adding one term to an arc, besides the product of the weights.
 const WORK_PER_TERM: usize = 100;
-/// Costs that sum to 0 give a weight that rounding may have left this little below 1.
+/// A cycle counts as divergent unless its weight is at least this far below 1. Costs that sum to 0 stand for a
+/// weight of exactly 1, but their rounding to weights may leave the product just below it.
 const DIVERGENCE_MARGIN: Number = Number::Decimal { digits: 1, exponent: -12 };
 
-/// Each names the first state of the cycles.
+/// Why the epsilon cycles of an automaton cannot be summed. Each variant holds the lowest-numbered state of the
+/// strongly connected component at fault.
 #[derive(Debug, thiserror::Error)]
 pub enum CycleError {
     #[error("this epsilon cycle weighs 1 or more, so its sum diverges; give it a positive cost")]
@@ -28,10 +35,13 @@ pub enum CycleError {
     Entangled(State),
 }
 
-/// The arcs inside one strongly connected group, between the states that are still to be eliminated.
+/// The epsilon arcs inside one strongly connected component, between the states that are still to be eliminated.
+/// Both fields describe the same arcs.
 #[derive(Default)]
 struct EpsilonComponent {
+    /// The weight of each arc, by source and then by target.
     leaving: BTreeMap<State, BTreeMap<State, Fraction>>,
+    /// The sources of the arcs into each state.
     entering: BTreeMap<State, BTreeSet<State>>,
 }
 
@@ -46,20 +56,23 @@ struct EliminationCost {
 }
 
 impl EpsilonComponent {
+    /// Adds `weight` to the arc from `source` to `target`, and creates the arc if there is none.
     fn add(&mut self, source: State, target: State, weight: Fraction) {
         let sum = self.leaving.entry(source).or_default().entry(target).or_default();
         *sum = std::mem::take(sum).plus(weight);
         self.entering.entry(target).or_default().insert(source);
     }
 
-    /// The state that makes the fewest new arcs goes first, and then the one with the shortest weights.
+    /// Returns the key under which a max-heap yields the cheapest state first, or `None` if `state` has been
+    /// eliminated.
     fn priority(&self, state: State) -> Option<Reverse<EliminationCost>> {
         let (leaving, entering) = (self.leaving.get(&state)?, self.entering.get(&state)?);
         let longest = leaving.values().take(4).map(Fraction::limbs).max().unwrap_or(0);
         Some(Reverse(EliminationCost { new_arcs: leaving.len() * entering.len(), limbs: longest, state }))
     }
 
-    /// The arcs of both sweeps; `twin` numbers the states of the second.
+    /// Eliminates every state, and returns the arcs of both sweeps. `twin` maps a state to its copy in the second
+    /// sweep. The work done is added to `work`, which all components share.
     fn unroll(
         mut self,
         twin: impl Fn(State) -> State,
@@ -70,6 +83,7 @@ impl EpsilonComponent {
         let first = self.leaving.keys().next().copied().unwrap_or(State(0));
         let mut arcs = Vec::new();
         while let Some(popped @ Reverse(EliminationCost { state, .. })) = queue.pop() {
+            // A state is queued again whenever its arcs change, so an entry may be out of date.
             if self.priority(state) != Some(popped) {
                 continue;
             }
@@ -78,6 +92,8 @@ impl EpsilonComponent {
             sources.remove(&state);
             let loop_sum = geometric_sum(outgoing.remove(&state).unwrap_or_default())
                 .ok_or(CycleError::Diverges(first))?;
+            // Records an arc and returns its weight in lowest terms. Only a weight that is no decimal needs a gcd
+            // for that, and is charged for it.
             let mut emit = |source, target, weight: Fraction| {
                 *work += if weight.is_decimal() { 0 } else { weight.limbs().pow(2) * 16 };
                 let weight = Number::from(weight);
@@ -95,6 +111,7 @@ impl EpsilonComponent {
                 emit(twin(source), twin(state), weight.times(&loop_sum));
                 incoming.push((source, weight));
             }
+            // Each path through the eliminated state becomes a direct arc between the states that remain.
             for (source, before) in incoming {
                 for (&target, after) in &outgoing {
                     *work += WORK_PER_TERM + before.limbs() * after.limbs();
@@ -110,7 +127,8 @@ impl EpsilonComponent {
     }
 }
 
-/// `1 + weight + weight² + …`, unless that diverges.
+/// Returns `1 + weight + weight² + …` for a weight that is not negative, or `None` if the weight is above
+/// `1 − DIVERGENCE_MARGIN`.
 fn geometric_sum(weight: Fraction) -> Option<Fraction> {
     let complement = Fraction::new(1, 0, 0).plus(weight.negated());
     let margin = complement.clone().plus(DIVERGENCE_MARGIN.to_fraction().negated());
@@ -118,7 +136,8 @@ fn geometric_sum(weight: Fraction) -> Option<Fraction> {
 }
 
 impl Automaton {
-    /// Adds epsilon arcs to an automaton that has none. Each state on a cycle of them adds one state.
+    /// Adds epsilon arcs, which may form cycles, to an automaton that has none. Each state on such a cycle gets a
+    /// twin, which is numbered after the existing states.
     pub(crate) fn with_epsilon(mut self, arcs: Vec<EpsilonArc>) -> Result<Self, CycleError> {
         let arcs = match EpsilonArcs::new(self.states(), arcs) {
             Ok(epsilon) => return Ok(Self { epsilon, ..self }),
@@ -146,6 +165,8 @@ impl Automaton {
                 self.finals.push(final_weight);
             }
         }
+        // The twins have taken over the final weights, and also take every arc that leaves a component or reads a
+        // symbol. A state on no cycle is its own twin.
         let twin = |state: State| twins[state.index()];
         acyclic.iter_mut().for_each(|arc| arc.source = twin(arc.source));
         self.transitions.iter_mut().for_each(|transition| transition.source = twin(transition.source));
@@ -153,7 +174,7 @@ impl Automaton {
         for component in components.into_values() {
             match component.unroll(twin, &mut work) {
                 Ok(sweeps) => acyclic.extend(sweeps),
-                // No word passes there, so its sum does not matter.
+                // No path from an initial to a final state meets this component, so its divergence affects no word.
                 Err(CycleError::Diverges(state)) if !is_useful[state.index()] => {}
                 Err(error) => return Err(error),
             }

@@ -9,8 +9,9 @@ use num_traits::{One, Signed, Zero};
 
 use super::number::{Number, power_of_ten};
 
-/// Writes `digits × 10^exponent` plainly while at most `plain_digits` digits precede the point, and else
-/// in scientific notation.
+/// Writes `digits × 10^exponent`, where `digits` may start with a minus sign. Scientific notation is used when
+/// padding with zeros would put more than `plain_digits` digits before the point, or more than four zeros straight
+/// after it.
 fn write_decimal(digits: &str, exponent: i64, plain_digits: i64) -> String {
     let (sign, digits) = digits.strip_prefix('-').map_or(("", digits), |rest| ("-", rest));
     let point = digits.len() as i64 + exponent;
@@ -30,7 +31,7 @@ fn write_decimal(digits: &str, exponent: i64, plain_digits: i64) -> String {
     }
 }
 
-/// A decimal where there is one, else `p/q`.
+/// Writes the number exactly: as a decimal if it has a finite one, and otherwise as `p/q`.
 impl fmt::Display for Number {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(&match self {
@@ -45,18 +46,23 @@ impl fmt::Display for Number {
     }
 }
 
+/// The direction in which `rounded` moves a value that has too many digits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rounding {
+    /// Rounds towards negative infinity, so that a lower bound stays one.
     Down,
+    /// Rounds to the nearest decimal, and ties towards positive infinity.
     Nearest,
+    /// Rounds towards positive infinity, so that an upper bound stays one.
     Up,
 }
 
-/// `value` as a decimal of at most `significant` digits.
+/// Writes `value` as a decimal of at most `significant` significant digits.
 pub fn rounded(value: &BigRational, significant: i64, rounding: Rounding) -> String {
     if value.is_zero() {
         return "0".into();
     }
+    // The sizes in bits give an exponent that may be too low, and the loop raises it until the digits fit.
     let bits = value.numer().bits() as f64 - value.denom().bits() as f64;
     let mut exponent = ((bits - 1.0) * std::f64::consts::LOG10_2).floor() as i64 + 1 - significant;
     loop {

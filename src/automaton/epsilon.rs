@@ -1,5 +1,9 @@
-//! Epsilon arcs. They stay in the model and are followed as words are read, since removing them
-//! can square its size.
+//! Epsilon arcs, which read no symbol.
+//!
+//! They stay in the model and are followed as words are read, since removing them can square its size. They are
+//! stored in topological order, so one pass follows them all; `cycles.rs` has replaced any cycles beforehand. For
+//! code that needs plain matrices, removal gives each state the transitions and final weights of all the states
+//! that its epsilon arcs lead to.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -8,13 +12,16 @@ use super::walk::{Closure, Fractions, Support};
 use super::{Automaton, Fraction, ModelError, Number, State, Transition, row_starts};
 use crate::limits;
 
-/// Removal is cheap when the automaton is this small, and the new weights take this few limbs.
+/// `cheaply_without_epsilon` declines an automaton that has more transitions and states together than this.
 const CHEAP_TRANSITIONS: usize = 100_000;
+/// `cheaply_without_epsilon` gives up when the new weights would take more 64-bit limbs than this. It also declines
+/// when the square of the longest epsilon path's length is greater, since weights grow along such a path.
 const CHEAP_LIMBS: usize = 10_000;
-/// The limbs of all new weights at which removal gives up.
+/// `without_epsilon` gives up when the new weights would take more 64-bit limbs than this.
 const LIMB_LIMIT: usize = 250_000_000;
 
-/// An arc that reads no symbol. Its weight is positive, and no weight that leaves its ends is negative.
+/// An arc that reads no symbol. Its weight is positive, and no arc that leaves its source or its target has a
+/// negative weight.
 #[derive(Clone, Debug, PartialEq)]
 pub struct EpsilonArc {
     pub source: State,
@@ -22,21 +29,22 @@ pub struct EpsilonArc {
     pub weight: Number,
 }
 
-/// Arcs without a cycle. All lists are empty when there are no arcs.
+/// An automaton's epsilon arcs, which have no cycle, in topological order. All vectors are empty when there are no
+/// arcs.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct EpsilonArcs {
-    /// Ascending by the rank of the source.
+    /// The arcs, sorted by the rank of their source.
     arcs: Vec<EpsilonArc>,
-    /// By state; each arc leads to a higher rank.
+    /// Each state's position in a topological order: every arc leads to a state of higher rank.
     ranks: Vec<u32>,
-    /// By rank.
+    /// The arcs that leave the state of rank `r` lie at `row_starts[r]..row_starts[r + 1]`.
     row_starts: Vec<usize>,
-    /// The most arcs in a row.
+    /// The number of arcs on the longest path of epsilon arcs.
     depth: usize,
 }
 
 impl EpsilonArcs {
-    /// Gives the arcs back if they have a cycle.
+    /// Sorts the arcs topologically, by Kahn's algorithm. If they have a cycle, the error hands them back.
     pub fn new(states: usize, mut arcs: Vec<EpsilonArc>) -> Result<Self, Vec<EpsilonArc>> {
         if arcs.is_empty() {
             return Ok(Self::default());
@@ -68,6 +76,7 @@ impl EpsilonArcs {
         Ok(Self { arcs, ranks, row_starts, depth: depths.into_iter().max().unwrap_or(0) as usize })
     }
 
+    /// Returns the position of `state` in the topological order. Panics if there are no arcs.
     pub fn rank(&self, state: State) -> u32 {
         self.ranks[state.index()]
     }
@@ -78,17 +87,17 @@ impl Automaton {
         !self.epsilon.arcs.is_empty()
     }
 
-    /// No arc comes before one that leads to its source.
+    /// Returns the epsilon arcs in topological order: every arc comes after all those that enter its source.
     pub(crate) fn epsilon_arcs(&self) -> &[EpsilonArc] {
         &self.epsilon.arcs
     }
 
-    /// The most epsilon arcs in a row.
+    /// Returns the number of arcs on the longest path of epsilon arcs.
     pub(crate) fn epsilon_depth(&self) -> usize {
         self.epsilon.depth
     }
 
-    /// The positions in `epsilon_arcs` of those that leave `state`.
+    /// Returns the positions in `epsilon_arcs` of the arcs that leave `state`.
     pub(crate) fn epsilon_row(&self, state: State) -> Range<usize> {
         let starts = &self.epsilon.row_starts;
         self.epsilon
@@ -97,14 +106,15 @@ impl Automaton {
             .map_or(0..0, |&rank| starts[rank as usize]..starts[rank as usize + 1])
     }
 
-    /// The same automaton with these epsilon arcs, which are known to have no cycle.
+    /// Replaces the epsilon arcs by `arcs`, which must have no cycle.
     pub(super) fn with_acyclic_epsilon(self, arcs: Vec<EpsilonArc>) -> Self {
         let epsilon = EpsilonArcs::new(self.states(), arcs).expect("the epsilon arcs have no cycle");
         Self { epsilon, ..self }
     }
 
-    /// How many transitions there are without epsilon arcs, repeats included, and the arcs followed
-    /// to find them. It stops counting at `limit`.
+    /// Measures the removal of the epsilon arcs without doing it. Returns the number of transitions that it would
+    /// make, repeats included, and the number of epsilon arcs that it would follow. Counting stops once their sum
+    /// exceeds `limit`.
     pub(crate) fn size_without_epsilon(&self, limit: usize) -> (usize, usize) {
         let mut closure = Closure::default();
         let (mut transitions, mut followed) = (0, 0);
@@ -120,7 +130,8 @@ impl Automaton {
         (transitions, followed)
     }
 
-    /// An automaton with the same weights and no epsilon arcs.
+    /// Returns an automaton that gives every word the same weight and has no epsilon arcs, or fails if it would be
+    /// too large.
     pub(crate) fn without_epsilon(&self) -> Result<Cow<'_, Self>, ModelError> {
         if !self.has_epsilon_arcs() {
             return Ok(Cow::Borrowed(self));
@@ -131,14 +142,17 @@ impl Automaton {
         removed.map(Cow::Owned).ok_or(ModelError::Entangled)
     }
 
-    /// As `without_epsilon`, if that takes no time to speak of. Only the first `states` states are kept:
-    /// nothing but epsilon arcs may lead to the others.
+    /// Removes the epsilon arcs if there are any and their removal is cheap, and otherwise returns `None`. Only the
+    /// first `states` states are kept, so the others must have no initial weight and be entered by epsilon arcs
+    /// alone.
     pub(crate) fn cheaply_without_epsilon(&self, states: usize) -> Option<Self> {
         let is_small = self.transitions.len() + self.states() <= CHEAP_TRANSITIONS;
         let is_short = is_small && self.has_epsilon_arcs() && self.epsilon_depth().pow(2) <= CHEAP_LIMBS;
         is_short.then(|| self.remove_epsilon(states, CHEAP_LIMBS)).flatten()
     }
 
+    /// Builds the automaton without epsilon arcs on the first `states` states. Returns `None` once the estimated
+    /// size of the new weights exceeds `limb_limit` 64-bit limbs.
     fn remove_epsilon(&self, states: usize, limb_limit: usize) -> Option<Self> {
         let mut closure = Closure::default();
         let mut limbs = 0;

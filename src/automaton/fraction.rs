@@ -1,4 +1,8 @@
-//! Exact arithmetic that takes no gcd until the end.
+//! Exact rational arithmetic that takes no gcd until the end.
+//!
+//! Reducing after every operation, as `BigRational` does, would cost more than the operations themselves. A
+//! `Fraction` instead keeps its denominator as a product of powers, so that a common denominator is found by
+//! comparing exponents. Lowest terms are computed only on request.
 
 use std::sync::Arc;
 
@@ -7,23 +11,25 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 
-/// A base that 2 and 5 do not divide, and how often it is a factor.
+/// A base and its exponent. The base is above 1 and divisible by neither 2 nor 5, but need not be prime.
 type Power = (Arc<BigInt>, u64);
 
-/// `digits × 2^twos × 5^fives / divisor`, not always in lowest terms.
+/// The rational number `digits × 2^twos × 5^fives / divisor`, not always in lowest terms.
 ///
-/// Files hold decimals and doubles, whose denominators are then only two counters. Equal fields mean
-/// equal values; `tidy` makes the converse true for those, and for fractions over one base.
+/// Files mostly hold decimals and doubles, whose denominators need only the two exponents. The derived comparisons
+/// look at the fields, so their order is not the numerical one, and equal values may compare as different. After
+/// `tidy`, equal values do have equal fields if they are decimals or have the same single base.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Fraction {
     digits: BigInt,
     twos: i64,
     fives: i64,
-    /// Ascending by base.
+    /// The powers whose product is the divisor, with distinct bases in ascending order.
     divisor_powers: Vec<Power>,
 }
 
-/// One division first, since the binary gcd is slow when the sizes differ.
+/// Returns the greatest common divisor. It starts with one Euclidean division, because the library's binary
+/// algorithm is slow on numbers of very different sizes.
 pub fn gcd(left: &BigInt, right: &BigInt) -> BigInt {
     let (large, small) = if left.bits() >= right.bits() { (left, right) } else { (right, left) };
     if small.is_zero() { large.abs() } else { (large % small).gcd(small) }
@@ -34,7 +40,8 @@ pub fn power_of_five(exponent: u64) -> BigInt {
     small.map_or_else(|| Pow::pow(BigInt::from(5), exponent), BigInt::from)
 }
 
-/// Divides `value`, which is not 0, by `factor` as often as that goes, up to `most` times.
+/// Divides `value`, which must not be 0, by `factor` as often as it divides exactly, but at most `most` times.
+/// Returns the number of factors removed.
 fn remove_powers(value: &mut BigInt, factor: &BigInt, most: u64) -> u64 {
     let mut try_to_divide = |divisor: &BigInt| {
         let (quotient, remainder) = value.div_rem(divisor);
@@ -62,17 +69,17 @@ fn remove_powers(value: &mut BigInt, factor: &BigInt, most: u64) -> u64 {
     removed
 }
 
-/// Takes the factors 2 and 5 out of `value`, which is not 0, and counts them.
+/// Divides all factors 2 and 5 out of `value`, which must not be 0, and returns how many there were of each.
 fn remove_twos_and_fives(value: &mut BigInt) -> (i64, i64) {
     let twos = value.trailing_zeros().unwrap_or(0);
     *value >>= twos;
-    // 2^64 leaves 1 when divided by 5, so the sum of the limbs tells.
+    // Since 2^64 is 1 modulo 5, a number is divisible by 5 exactly if the sum of its 64-bit limbs is.
     let has_fives = value.iter_u64_digits().map(u128::from).sum::<u128>() % 5 == 0;
     let fives = if has_fives { remove_powers(value, &BigInt::from(5), u64::MAX) } else { 0 };
     (twos as i64, fives as i64)
 }
 
-/// The bases of both lists, each with what `combine` makes of its two counts.
+/// Merges two lists of powers that are sorted by base. For a base in both, `combine` gives the new exponent.
 fn merged(left: &[Power], right: &[Power], combine: fn(u64, u64) -> u64) -> Vec<Power> {
     let mut all = left.to_vec();
     for (base, count) in right {
@@ -85,11 +92,12 @@ fn merged(left: &[Power], right: &[Power], combine: fn(u64, u64) -> u64) -> Vec<
 }
 
 impl Fraction {
+    /// Returns `digits × 2^twos × 5^fives`.
     pub fn new(digits: impl Into<BigInt>, twos: i64, fives: i64) -> Self {
         Self { digits: digits.into(), twos, fives, divisor_powers: Vec::new() }
     }
 
-    /// `numerator / denominator`, for a `denominator` that is not 0.
+    /// Returns `numerator / denominator`. The denominator must not be 0.
     pub fn quotient(numerator: &BigInt, denominator: &BigInt) -> Self {
         let mut base = denominator.abs();
         let (twos, fives) = remove_twos_and_fives(&mut base);
@@ -104,7 +112,7 @@ impl Fraction {
         &self.digits
     }
 
-    /// The exponents of 2 and of 5.
+    /// Returns the exponents of 2 and of 5, in that order.
     pub fn exponents(&self) -> (i64, i64) {
         (self.twos, self.fives)
     }
@@ -114,7 +122,7 @@ impl Fraction {
         self.divisor_powers.is_empty()
     }
 
-    /// The part of the denominator that is no power of 2 or 5.
+    /// Returns the part of the denominator that is coprime to 10, multiplied out.
     pub fn divisor(&self) -> BigInt {
         self.divisor_powers.iter().map(|(base, count)| Pow::pow(&**base, *count)).product()
     }
@@ -123,12 +131,12 @@ impl Fraction {
         self.digits.is_zero()
     }
 
-    /// The 64-bit words that the digits take.
+    /// Returns the size of the digits in 64-bit limbs, which is the measure for the cost of arithmetic.
     pub fn limbs(&self) -> usize {
         self.digits.bits().div_ceil(64) as usize
     }
 
-    /// The same unit with other digits.
+    /// Returns a fraction with the given digits, and the exponents and divisor of this one.
     pub fn with_digits(&self, digits: BigInt) -> Self {
         Self { digits, twos: self.twos, fives: self.fives, divisor_powers: self.divisor_powers.clone() }
     }
@@ -157,12 +165,13 @@ impl Fraction {
         }
     }
 
-    /// One over a value that is not 0.
+    /// Returns the reciprocal. The value must not be 0.
     pub fn inverse(&self) -> Self {
         Self::quotient(&self.divisor(), &self.digits).times(&Self::new(1, -self.twos, -self.fives))
     }
 
-    /// A fraction with digits 1, of which both values are whole multiples.
+    /// Returns a fraction with digits 1 of which both values are whole multiples. It plays the part of a common
+    /// denominator.
     pub fn common_unit(&self, other: &Self) -> Self {
         Self {
             digits: BigInt::one(),
@@ -172,7 +181,8 @@ impl Fraction {
         }
     }
 
-    /// How many of a `common_unit` make this value.
+    /// Returns the integer `self / unit`. The unit must come from `common_unit`, or likewise have digits 1, no
+    /// higher exponents of 2 and 5 than this fraction, and every power of its divisor.
     pub fn in_units_of(self, unit: &Self) -> BigInt {
         let mut digits = self.digits;
         if self.fives > unit.fives {
@@ -195,7 +205,7 @@ impl Fraction {
         Self { digits: self.in_units_of(&unit) + other.in_units_of(&unit), ..unit }
     }
 
-    /// Cancels what needs no gcd.
+    /// Cancels what can be found without a gcd: factors 2 and 5 of the digits, and whole bases of the divisor.
     pub fn tidy(mut self) -> Self {
         if self.is_zero() {
             return Self::default();
@@ -209,8 +219,8 @@ impl Fraction {
         self
     }
 
-    /// The same value in lowest terms, over at most one base. Each gcd is taken with a base, which
-    /// is small beside its power.
+    /// Returns the same value in lowest terms, with at most one base in its divisor. Each gcd is taken with a base
+    /// and not with its power, since the base is much smaller.
     pub fn lowest(self) -> Self {
         let mut fraction = self.tidy();
         let mut divisor = BigInt::one();
@@ -229,7 +239,7 @@ impl Fraction {
         fraction
     }
 
-    /// The numerator and the denominator as they stand.
+    /// Multiplies out the numerator and the denominator, without reducing them to lowest terms.
     pub fn to_raw(&self) -> BigRational {
         let scaled = |integer: &BigInt, twos: i64, fives: i64| {
             (integer * power_of_five(fives.max(0) as u64)) << twos.max(0)
@@ -240,25 +250,28 @@ impl Fraction {
         )
     }
 
-    /// In lowest terms.
+    /// Converts the value to a `BigRational` in lowest terms.
     pub fn into_rational(self) -> BigRational {
         self.lowest().to_raw()
     }
 
-    /// The value as `digits × 10^exponent`, if it is written as a decimal.
+    /// Returns `(digits, exponent)` such that the value is `digits × 10^exponent`, or `None` unless `is_decimal`
+    /// holds.
     pub fn to_decimal(&self) -> Option<(BigInt, i64)> {
         let exponent = self.twos.min(self.fives);
         self.is_decimal().then(|| (self.clone().in_units_of(&Self::new(1, exponent, exponent)), exponent))
     }
 
-    /// As `to_decimal`, if the digits fit a machine word.
+    /// Returns the result of `to_decimal` if it fits machine integers. Digits of `i64::MIN` are refused, because
+    /// they cannot be negated.
     pub fn to_short_decimal(&self) -> Option<(i64, i32)> {
         let may_fit = self.digits.bits() < 64 && self.twos.abs_diff(self.fives) < 64;
         let (digits, exponent) = may_fit.then(|| self.to_decimal()).flatten()?;
         Some((digits.to_i64().filter(|digits| *digits != i64::MIN)?, exponent.to_i32()?))
     }
 
-    /// The value as `digits × 2^exponent`, if it is one and the digits fit a machine word.
+    /// Returns `(digits, exponent)` such that the value is `digits × 2^exponent`, if it is written with no divisor
+    /// and no negative power of 5, and both fit machine integers.
     pub fn to_short_binary(&self) -> Option<(i64, i32)> {
         let may_fit = self.is_decimal() && self.digits.bits() < 64 && (0..64).contains(&self.fives);
         let digits = may_fit.then(|| &self.digits * power_of_five(self.fives as u64))?;
@@ -279,7 +292,7 @@ mod tests {
     use super::*;
     use crate::testing::seeded;
 
-    /// Products of small primes, so that much cancels.
+    /// Generates products of powers of small primes, so that many factors cancel.
     fn any_rational() -> impl Strategy<Value = BigRational> {
         (-3..4i32, prop::array::uniform4(-40..40i32)).prop_map(|(factor, exponents)| {
             let powers = [2, 3, 5, 7].into_iter().zip(exponents);

@@ -29,6 +29,7 @@ use std::ops::Range;
 use crate::limits;
 use epsilon::EpsilonArcs;
 
+/// A state of an automaton, identified by its index in the vectors of initial and final weights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct State(pub u32);
 
@@ -42,6 +43,7 @@ impl State {
     }
 }
 
+/// A weighted arc that reads one symbol: the entry at row `source` and column `target` of that symbol's matrix.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Transition {
     pub source: State,
@@ -55,6 +57,7 @@ impl Transition {
         Self { source: State::at(source), symbol, target: State::at(target), weight }
     }
 
+    /// Returns the key by which an automaton sorts its transitions and recognises repeated ones.
     pub fn key(&self) -> (State, Symbol, State) {
         (self.source, self.symbol, self.target)
     }
@@ -88,12 +91,14 @@ pub enum ModelError {
 }
 
 impl ModelError {
+    /// Fails with `TooLarge` if `count` exceeds `limit`. `what` is a plural noun for the message, such as "states".
     pub(crate) fn check(what: &'static str, count: usize, limit: usize) -> Result<(), Self> {
         if count > limit { Err(Self::TooLarge { what, count, limit }) } else { Ok(()) }
     }
 }
 
-/// Where each state's arcs start in a list sorted by `sources`, and where the last one's end.
+/// Returns `states + 1` offsets into a list of arcs sorted by source, such that the arcs of state `i` lie between
+/// offsets `i` and `i + 1`. `sources` gives the source of each arc, in any order.
 fn row_starts(states: usize, sources: impl Iterator<Item = State>) -> Vec<usize> {
     let mut starts = vec![0; states + 1];
     sources.for_each(|source| starts[source.index() + 1] += 1);
@@ -103,25 +108,28 @@ fn row_starts(states: usize, sources: impl Iterator<Item = State>) -> Vec<usize>
 
 /// A weighted finite automaton over the rationals.
 ///
-/// The word `a₁…aₙ` weighs `initial · M[a₁] ⋯ M[aₙ] · final`. One that was read from a tensor train keeps the
-/// train's shape, and its only words are the indices of the train's elements.
+/// The word `a₁…aₙ` weighs `initial · M[a₁] ⋯ M[aₙ] · final`. An automaton that was read from a tensor train keeps
+/// the train's shape, and its only words are the indices of the train's elements.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Automaton {
     alphabet: Alphabet,
-    /// One weight per state, as in `finals`.
+    /// The initial weight of each state. There is at least one state.
     initial: Vec<Number>,
+    /// The final weight of each state.
     finals: Vec<Number>,
-    /// Sorted by source, symbol and target; no two share all three, and none weighs 0.
+    /// The transitions, sorted by source, symbol and target. No two share all three, and none weighs 0.
     transitions: Vec<Transition>,
-    /// Where each state's transitions start, and where the last one's end.
+    /// The transitions that leave state `i` lie at `row_starts[i]..row_starts[i + 1]`.
     row_starts: Vec<usize>,
-    /// Epsilon arcs, which may be followed before and after each symbol.
+    /// The epsilon arcs, which a path may follow before and after each symbol.
     epsilon: EpsilonArcs,
+    /// The shape of the tensor train that the automaton stands for, if it stands for one.
     tensor_shape: Option<TensorShape>,
 }
 
 impl Automaton {
-    /// Repeated transitions add up. The caller has checked that states and symbols exist.
+    /// Builds an automaton without epsilon arcs, and checks its size against the limits. The weights of repeated
+    /// transitions add up. The caller must have checked that the transitions' states and symbols exist.
     pub(crate) fn new(
         alphabet: Alphabet,
         initial: Vec<Number>,
@@ -137,7 +145,7 @@ impl Automaton {
         Ok(Self::assemble(alphabet, initial, finals, transitions))
     }
 
-    /// As `new`, for parts that are known to be within the limits.
+    /// Builds an automaton as `new` does, from parts that are known to be within the limits.
     fn assemble(
         alphabet: Alphabet,
         initial: Vec<Number>,
@@ -192,12 +200,12 @@ impl Automaton {
         &self.transitions
     }
 
-    /// The positions in `transitions` of those that leave `state`.
+    /// Returns the positions in `transitions` of the transitions that leave `state`.
     pub(crate) fn row(&self, state: State) -> Range<usize> {
         self.row_starts[state.index()]..self.row_starts[state.index() + 1]
     }
 
-    /// The positions in `transitions` of those that leave `state` on `symbol`.
+    /// Returns the positions in `transitions` of the transitions that leave `state` on `symbol`.
     pub(crate) fn row_on(&self, state: State, symbol: Symbol) -> Range<usize> {
         let row = self.row(state);
         let leaving = &self.transitions[row.clone()];
@@ -211,13 +219,13 @@ impl Automaton {
         self.states().saturating_mul(self.states()).saturating_mul(self.alphabet.len())
     }
 
-    /// Makes `state` the only initial one, with weight 1.
+    /// Makes `state` the only initial state, with weight 1.
     pub(crate) fn start_at(&mut self, state: State) {
         self.initial.fill(Number::ZERO);
         self.initial[state.index()] = Number::ONE;
     }
 
-    /// Makes `state` the only final one, with weight 1.
+    /// Makes `state` the only final state, with weight 1.
     pub(crate) fn end_at(&mut self, state: State) {
         self.finals.fill(Number::ZERO);
         self.finals[state.index()] = Number::ONE;
@@ -229,6 +237,7 @@ impl Automaton {
         Ok(())
     }
 
+    /// Returns a copy with other initial weights, of which there must be one per state.
     pub(crate) fn with_initial(&self, initial: Vec<Number>) -> Self {
         assert_eq!(initial.len(), self.states());
         Self { initial, ..self.clone() }

@@ -1,4 +1,4 @@
-//! Exact numbers as files spell them.
+//! The exact numbers that an automaton stores as its weights, and how they are read from text.
 
 use std::borrow::Cow;
 use std::str::FromStr;
@@ -11,17 +11,20 @@ use super::Fraction;
 use crate::limits;
 use crate::text::quoted;
 
-/// An exact weight. Short decimals, which is nearly all that files hold, need no allocation.
+/// An exact weight. Short decimals, which are nearly all that files hold, need no allocation. A value takes the
+/// first variant that can hold it, so equal values have equal fields.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Number {
-    /// `digits × 10^exponent`; `digits` ends in no zero, and 0 has exponent 0.
+    /// The value `digits × 10^exponent`. `digits` is no multiple of 10, except that 0 is stored with exponent 0.
     Decimal { digits: i64, exponent: i32 },
-    /// `digits × 2^exponent` with odd `digits`, as a float is, where that is no `Decimal`.
+    /// The value `digits × 2^exponent` with odd `digits`. This holds a float whose decimal digits do not fit a
+    /// `Decimal`.
     Binary { digits: i64, exponent: i32 },
     /// Any other value, in lowest terms.
     Long(Box<Fraction>),
 }
 
+/// Why a text cannot be read as a `Number`. Each variant holds the text, already quoted for the message.
 #[derive(Debug, thiserror::Error, PartialEq)]
 pub enum NumberError {
     #[error("{0} is not a number; write a decimal such as -1.5e-3 or a fraction such as 1/3")]
@@ -40,14 +43,18 @@ pub enum NumberError {
     ExponentTooLarge(String),
 }
 
-/// The real parts or the sizes of the entries do not multiply as the entries do, so neither is advised.
+/// The advice that ends every message about complex weights. It does not suggest taking each entry's real part or
+/// modulus, because the weight of a word would then not be the real part or modulus of its complex weight.
 pub const COMPLEX_REMEDY: &str = "weights are real. For the real part of each word's weight, use twice the states: \
                                   write each entry a+bi of a matrix as the block [[a, b], [-b, a]], of the initial \
                                   vector as [a, b], and of the final vector as [a, -b]";
 
-/// 5 to a higher power does not fit the digits of a `Decimal`.
+/// The most binary places that a `Decimal` can hold: each place multiplies its digits by 5, and 5^28 overflows an
+/// `i64`.
 const SHORT_DECIMAL_PLACES: i32 = 27;
 
+/// A variant of `NumberError` that still lacks its text. The parsers see only parts of a number, so they return
+/// this and `from_str` supplies the whole text.
 type ErrorConstructor = fn(String) -> NumberError;
 
 pub fn power_of_ten(exponent: u64) -> BigInt {
@@ -58,6 +65,7 @@ impl Number {
     pub const ZERO: Self = Self::Decimal { digits: 0, exponent: 0 };
     pub const ONE: Self = Self::Decimal { digits: 1, exponent: 0 };
 
+    /// Returns `digits × 10^exponent`, with any trailing zeros of the digits moved into the exponent.
     pub fn decimal(mut digits: i64, mut exponent: i32) -> Self {
         if digits == 0 {
             return Self::ZERO;
@@ -69,11 +77,11 @@ impl Number {
         Self::Decimal { digits, exponent }
     }
 
-    /// `digits × 2^exponent`
+    /// Returns `digits × 2^exponent`, in the first variant that can hold it.
     pub fn binary(digits: i128, exponent: i32) -> Self {
         let zeros = digits.trailing_zeros() % i128::BITS;
         match (i64::try_from(digits >> zeros), exponent + zeros as i32) {
-            // As a decimal, each further place multiplies the digits by 5.
+            // With this many places the value cannot be a `Decimal`, so the general conversion is skipped.
             (Ok(digits), exponent) if digits != 0 && exponent < -SHORT_DECIMAL_PLACES => {
                 Self::Binary { digits, exponent }
             }
@@ -163,6 +171,7 @@ impl FromStr for Number {
     }
 }
 
+/// Reads the two sides of `p/q`, each of which may be any decimal.
 fn parse_fraction(numerator: &str, denominator: &str) -> Result<Number, ErrorConstructor> {
     let (numerator, denominator) = (parse_decimal(numerator)?, parse_decimal(denominator)?);
     if denominator.is_zero() {
@@ -171,7 +180,8 @@ fn parse_fraction(numerator: &str, denominator: &str) -> Result<Number, ErrorCon
     Ok(numerator.to_fraction().times(&denominator.to_fraction().inverse()).into())
 }
 
-/// Word processors turn a hyphen into a minus sign or a dash.
+/// Returns the sign, as 1 or −1, and the text after it. A Unicode minus sign or an en dash counts as a minus,
+/// because word processors turn hyphens into them.
 fn split_sign(text: &str) -> (i64, &str) {
     match text.strip_prefix(['-', '\u{2212}', '\u{2013}']) {
         Some(rest) => (-1, rest),
@@ -179,6 +189,7 @@ fn split_sign(text: &str) -> (i64, &str) {
     }
 }
 
+/// Reads a decimal with an optional sign, point and exponent, such as `-1.5e-3`, without rounding.
 fn parse_decimal(text: &str) -> Result<Number, ErrorConstructor> {
     let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     let (sign, unsigned) = split_sign(text);
@@ -207,7 +218,7 @@ fn parse_decimal(text: &str) -> Result<Number, ErrorConstructor> {
     }
 }
 
-/// As Python, MATLAB and Julia write one: `1+2j`, `2i`, `0.5-1im`.
+/// Whether `text` is a complex number as Python, MATLAB or Julia writes it: `1+2j`, `2i`, `0.5-1im`.
 fn is_complex(text: &str) -> bool {
     let parts = ["j", "i", "im"].into_iter().find_map(|unit| text.strip_suffix(unit));
     parts.is_some_and(|parts| {
@@ -216,6 +227,7 @@ fn is_complex(text: &str) -> bool {
     })
 }
 
+/// Chooses the most helpful error for a text that is no decimal. The text's sign has been removed.
 fn why_malformed(unsigned: &str) -> ErrorConstructor {
     let lower = unsigned.trim_start_matches('.').to_ascii_lowercase();
     if ["nan", "inf", "infinity"].contains(&lower.as_str()) {

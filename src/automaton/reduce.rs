@@ -1,4 +1,9 @@
 //! Schützenberger's reduction to the fewest states, in exact arithmetic.
+//!
+//! The forward vector of a word is the initial vector times the word's matrices. Restricting an automaton to the
+//! span of all forward vectors changes no word's weight. Doing that to the automaton and then to its reversal
+//! leaves as many states as the rank of the Hankel matrix, which is the minimum (Schützenberger, "On the definition
+//! of a family of automata", 1961).
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -8,16 +13,20 @@ use num_traits::{One, Zero};
 use super::{Automaton, ModelError, Number, State, Symbol, Transition};
 use crate::limits;
 
-/// A subspace in reduced echelon form, kept in integers so that no step needs a gcd (Bareiss).
+/// A basis of a subspace in reduced echelon form. Bareiss's fraction-free elimination keeps it in integers, so that
+/// no step needs a gcd.
 struct Subspace {
-    /// Row `i` holds `scale` at `pivots[i]` and 0 at the other pivots.
+    /// The basis vectors, each multiplied by `scale`. Row `i` holds `scale` at `pivots[i]` and 0 at the other
+    /// pivots.
     rows: Vec<Vec<BigInt>>,
+    /// The pivot column of each row.
     pivots: Vec<usize>,
+    /// The common denominator of all rows, which is never 0.
     scale: BigInt,
 }
 
 impl Subspace {
-    /// Adds `vector`, and says whether the subspace grew.
+    /// Adds `vector` to the span, and returns whether the dimension grew.
     fn extend(&mut self, vector: &[BigInt]) -> bool {
         let mut residual: Vec<BigInt> = vector.iter().map(|entry| entry * &self.scale).collect();
         for (row, &pivot) in
@@ -29,6 +38,7 @@ impl Subspace {
         for row in &mut self.rows {
             let factor = row[pivot].clone();
             for (entry, other) in row.iter_mut().zip(&residual) {
+                // The division by the previous pivot is exact, as in every step of Bareiss's elimination.
                 *entry = (&*entry * &residual[pivot] - other * &factor) / &self.scale;
             }
         }
@@ -39,7 +49,7 @@ impl Subspace {
     }
 }
 
-/// Integers proportional to `values`, and the denominator that was cleared.
+/// Multiplies `values` by their least common denominator, and returns the integers and that denominator.
 fn clear_denominators<'a>(values: impl Iterator<Item = &'a Number>) -> (Vec<BigInt>, BigInt) {
     let values: Vec<_> = values.map(Number::to_rational).collect();
     let common = values.iter().fold(BigInt::one(), |common, value| common.lcm(value.denom()));
@@ -60,7 +70,8 @@ impl Automaton {
         Ok(reduced.with_tensor_shape(self.tensor_shape.clone()))
     }
 
-    /// The automaton restricted to the span of its forward vectors.
+    /// Restricts the automaton, which must have no epsilon arcs, to the span of its forward vectors. The result has
+    /// a state for each basis vector, or one state if the span is zero.
     fn forward_reduced(self) -> Result<Self, ModelError> {
         let (weights, denominator) =
             clear_denominators(self.transitions.iter().map(|transition| &transition.weight));
@@ -73,6 +84,7 @@ impl Automaton {
             }
             next
         };
+        // Words are explored breadth first, and a word is extended only if its vector enlarges the span.
         let mut space = Subspace { rows: Vec::new(), pivots: Vec::new(), scale: BigInt::one() };
         let mut queue = std::collections::VecDeque::from([clear_denominators(self.initial.iter()).0]);
         while let Some(vector) = queue.pop_front() {

@@ -4,13 +4,15 @@ use std::collections::VecDeque;
 
 use super::{Automaton, EpsilonArc, Number, State, Transition, row_starts};
 
+/// The distance to a state that no path leads to.
 const UNREACHED: usize = usize::MAX;
 
-/// The lengths of the words that have a path.
+/// The least and greatest length of the words that have a path from an initial to a final state. Such a word may
+/// still weigh 0, if its paths cancel.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct PathLengths {
     pub shortest: usize,
-    /// `None` when a cycle allows any length.
+    /// This is `None` when a cycle allows arbitrarily long words.
     pub longest: Option<usize>,
 }
 
@@ -21,7 +23,8 @@ impl PathLengths {
     }
 }
 
-/// An automaton's transitions together with epsilon arcs, which may have cycles.
+/// The graph of an automaton's transitions and a separate list of epsilon arcs. Unlike the automaton's own, these
+/// arcs may have cycles, so the graph can be searched before the cycles are replaced.
 #[derive(Clone, Copy)]
 pub(super) struct PathGraph<'a> {
     pub automaton: &'a Automaton,
@@ -43,23 +46,26 @@ impl PathGraph<'_> {
         all.map(|(source, target, length)| GraphArc { source, target, length })
     }
 
+    /// Returns, for each state, the fewest symbols on a path to it from an initial state, or `UNREACHED`.
     fn steps_from_start(self) -> Vec<usize> {
         distances(&self.automaton.initial, self.arcs())
     }
 
+    /// Returns, for each state, the fewest symbols on a path from it to a final state, or `UNREACHED`.
     fn steps_to_final(self) -> Vec<usize> {
         let reversed = self.arcs().map(|arc| GraphArc { source: arc.target, target: arc.source, ..arc });
         distances(&self.automaton.finals, reversed)
     }
 
-    /// For each state, whether it lies on a path from an initial to a final state.
+    /// Returns, for each state, whether it lies on a path from an initial to a final state.
     pub fn useful(self) -> Vec<bool> {
         let both = self.steps_from_start().into_iter().zip(self.steps_to_final());
         both.map(|(from_start, to_final)| from_start.max(to_final) != UNREACHED).collect()
     }
 }
 
-/// The fewest symbols from a state with a weight in `starts` to each state.
+/// Returns, for each state, the fewest symbols on a path to it from a state whose weight in `starts` is not 0, or
+/// `UNREACHED`. This is a 0–1 breadth-first search: an arc of length 0 puts its target at the front of the queue.
 fn distances(starts: &[Number], arcs: impl Iterator<Item = GraphArc> + Clone) -> Vec<usize> {
     let rows = row_starts(starts.len(), arcs.clone().map(|arc| arc.source));
     let mut next_slot = rows.clone();
@@ -88,6 +94,7 @@ impl Automaton {
         PathGraph { automaton: self, epsilon: self.epsilon_arcs() }
     }
 
+    /// Returns every stored weight: initial, final, on transitions and on epsilon arcs.
     pub(crate) fn weights(&self) -> impl Iterator<Item = &Number> {
         let on_transitions = self.transitions.iter().map(|transition| &transition.weight);
         let on_epsilon_arcs = self.epsilon_arcs().iter().map(|arc| &arc.weight);
@@ -98,35 +105,37 @@ impl Automaton {
         !self.weights().any(Number::is_negative)
     }
 
-    /// Whether no state offers a choice of paths for a word.
+    /// Whether the automaton has at most one initial state, no epsilon arcs, and at most one transition for each
+    /// state and symbol.
     pub(crate) fn is_deterministic(&self) -> bool {
         let forks =
             |pair: &[Transition]| (pair[0].source, pair[0].symbol) == (pair[1].source, pair[1].symbol);
         self.starts().count() <= 1 && !self.has_epsilon_arcs() && !self.transitions.windows(2).any(forks)
     }
 
-    /// For each state, the fewest symbols to a final state; `usize::MAX` where there is no way.
+    /// Returns, for each state, the fewest symbols on a path from it to a final state, or `usize::MAX` if there is
+    /// no such path.
     pub(crate) fn steps_to_final(&self) -> Vec<usize> {
         self.graph().steps_to_final()
     }
 
-    /// For each state, whether a path from an initial state leads to it.
+    /// Returns, for each state, whether a path from an initial state leads to it.
     pub(crate) fn reached(&self) -> Vec<bool> {
         self.graph().steps_from_start().into_iter().map(|steps| steps != UNREACHED).collect()
     }
 
-    /// For each state, whether it lies on a path from an initial to a final state.
+    /// Returns, for each state, whether it lies on a path from an initial to a final state.
     pub(crate) fn useful(&self) -> Vec<bool> {
         self.graph().useful()
     }
 
-    /// The targets of the arcs that leave `state`, each with the number of symbols that it reads.
+    /// Returns the target of each arc that leaves `state`, with the number of symbols that the arc reads: 1 or 0.
     pub(crate) fn successors(&self, state: State) -> impl Iterator<Item = (State, usize)> {
         let labelled = self.transitions[self.row(state)].iter().map(|arc| (arc.target, 1));
         labelled.chain(self.epsilon_arcs()[self.epsilon_row(state)].iter().map(|arc| (arc.target, 0)))
     }
 
-    /// `None` when no word has a path.
+    /// Returns the least and greatest length of a word that has a path, or `None` if no word has one.
     pub(crate) fn path_lengths(&self) -> Option<PathLengths> {
         let (from_start, to_final) = (self.graph().steps_from_start(), self.steps_to_final());
         let is_useful = |state: State| from_start[state.index()].max(to_final[state.index()]) != UNREACHED;
@@ -136,7 +145,8 @@ impl Automaton {
             .filter(|steps| *steps != UNREACHED)
             .min()?;
 
-        // A state is done once all arcs into it are; one on a cycle never is.
+        // The longest paths are found in topological order, over the useful states. A state is ready once all arcs
+        // into it have been followed, which never happens on a cycle.
         let mut entering = vec![0u32; self.states()];
         let inner = self.graph().arcs().filter(|arc| is_useful(arc.source) && is_useful(arc.target));
         inner.for_each(|arc| entering[arc.target.index()] += 1);
@@ -158,8 +168,9 @@ impl Automaton {
         Some(PathLengths { shortest, longest: longest.into_iter().max().filter(|_| is_acyclic) })
     }
 
-    /// The automaton without the states that lie on no path from an initial to a final state,
-    /// or `None` when there are none to remove.
+    /// Returns the automaton without the states that lie on no path from an initial to a final state, or `None` if
+    /// there are none to remove. If no state would remain, the result has one with no weights. The result has no
+    /// tensor shape.
     pub(crate) fn trimmed(&self) -> Option<Self> {
         let is_useful = self.useful();
         let useful: Vec<_> = (0..self.states()).filter(|&state| is_useful[state]).collect();

@@ -1,12 +1,12 @@
 //! The shape of a tensor train, whose only words are the indices of its elements.
 //!
-//! As an automaton, a train weighs every other word 0. Those zeros are no elements, and would win whenever all
-//! elements are negative, or the least one is wanted.
+//! As an automaton, a train weighs every other word 0. Those zeros are not elements, so a search must leave them
+//! out: they would win whenever all elements are negative, or the least of positive elements is wanted.
 
 use super::{Automaton, ModelError, Symbol};
 
-/// For each position of a word, how many of the first symbols of the alphabet may stand there.
-/// There is at least one position, and at least one symbol for each.
+/// The size of each dimension of a tensor. A size of `n` at a position allows the first `n` symbols of the alphabet
+/// at that position of a word. There is at least one position, and every size is at least 1.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TensorShape(pub Vec<usize>);
 
@@ -16,13 +16,14 @@ impl TensorShape {
         self.0.len()
     }
 
+    /// Whether an element's word may have `symbol` at `position`, which counts from 0.
     pub fn allows(&self, position: usize, symbol: Symbol) -> bool {
         self.0.get(position).is_some_and(|size| symbol.index() < *size)
     }
 }
 
 impl Automaton {
-    /// `None` unless it is a tensor train.
+    /// Returns the shape if the automaton stands for a tensor train.
     pub(crate) fn tensor_shape(&self) -> Option<&TensorShape> {
         self.tensor_shape.as_ref()
     }
@@ -31,7 +32,8 @@ impl Automaton {
         Self { tensor_shape, ..self }
     }
 
-    /// The shape of a sum or a product: that of the trains among the two, if they agree on it.
+    /// Returns the shape for the sum or product of two automata: the shape of whichever is a train. It is `None` if
+    /// neither is, if their shapes differ, or if `other` is a train with its symbols in another order.
     pub(super) fn joint_tensor_shape(&self, other: &Self) -> Option<TensorShape> {
         match (&self.tensor_shape, &other.tensor_shape) {
             (own, None) => own.clone(),
@@ -41,7 +43,7 @@ impl Automaton {
         }
     }
 
-    /// Refuses, for a tensor train, a word that no element starts with.
+    /// Fails if the automaton is a tensor train and `word` is not a prefix of any element's word.
     pub(crate) fn check_starts_element(&self, word: &[Symbol]) -> Result<(), ModelError> {
         let Some(shape) = &self.tensor_shape else { return Ok(()) };
         if word.len() > shape.length() {

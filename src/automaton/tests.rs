@@ -1,4 +1,4 @@
-//! Each operation of the algebra against its defining equation.
+//! Tests each operation of the algebra against its defining equation.
 
 use num_rational::BigRational;
 use num_traits::Zero;
@@ -9,7 +9,8 @@ use crate::eval::ExactModel;
 use crate::problem::Lengths;
 use crate::testing::{Family, Oracle, any_automaton, any_word, epsilon_arcs, rational, seeded};
 
-/// The rank of the Hankel matrix, which is the fewest states that an automaton can have.
+/// Returns the rank of the Hankel matrix over prefixes and suffixes of up to `length` symbols. Once `length` is
+/// large enough, that is the fewest states with which an automaton can give these weights.
 fn hankel_rank(automaton: &Automaton, length: usize) -> usize {
     let oracle = Oracle::new(automaton);
     let words = oracle.all(&[], Lengths { min: 0, max: length });

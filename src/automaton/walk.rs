@@ -1,4 +1,8 @@
-//! Reading a word along the arcs that exist, in any kind of number.
+//! Reads a word along the arcs that exist, in any kind of number.
+//!
+//! This is the forward algorithm on sparse vectors: a vector lists only the states that the prefix read so far
+//! reaches, each with the sum over the paths that lead there. A `Semiring` supplies the arithmetic, so the same
+//! code computes exact weights, approximations and mere reachability.
 
 use std::cmp::Ordering;
 use std::collections::binary_heap::PeekMut;
@@ -6,25 +10,30 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use super::{Automaton, Fraction, Number, State, Symbol};
 
-/// A factor in the weight of a path.
+/// Identifies one factor in the weight of a path, which `Automaton::weight_of` looks up.
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
-    /// A position among the automaton's transitions.
+    /// The transition at this position in `Automaton::transitions`.
     Labelled(usize),
-    /// A position among its epsilon arcs.
+    /// The epsilon arc at this position in `Automaton::epsilon_arcs`.
     Epsilon(usize),
+    /// The final weight of the state in which the path ends.
     Final(State),
 }
 
-/// How values are carried along paths, and joined where paths meet.
+/// The arithmetic by which values are carried along paths, and joined where paths meet. It needs no zero, because a
+/// state that no path reaches is left out of a vector.
 pub trait Semiring {
+    /// The summary of a set of paths that end in one state, such as their total weight.
     type Value;
 
+    /// Returns the value of the paths of `value` after each is extended by `step`.
     fn times(&self, value: &Self::Value, step: Step) -> Self::Value;
+    /// Returns the value of two sets of paths taken together.
     fn plus(&self, left: Self::Value, right: Self::Value) -> Self::Value;
 }
 
-/// Only whether there is a path.
+/// The semiring that ignores weights, so that a walk finds only which states have a path.
 pub struct Support;
 
 impl Semiring for Support {
@@ -34,7 +43,7 @@ impl Semiring for Support {
     fn plus(&self, (): (), (): ()) {}
 }
 
-/// Exact weights.
+/// The semiring of exact weights, which it takes from the automaton that it holds.
 pub struct Fractions<'a>(pub &'a Automaton);
 
 impl Semiring for Fractions<'_> {
@@ -49,7 +58,8 @@ impl Semiring for Fractions<'_> {
     }
 }
 
-/// A value that has arrived at a state. The lowest rank is the greatest, and so next in a heap.
+/// A value that has arrived at a state and waits to be passed along its epsilon arcs. Arrivals compare by the
+/// state's topological rank, reversed, so that a max-heap yields the lowest rank first.
 struct Arrival<V> {
     rank: u32,
     state: State,
@@ -76,7 +86,8 @@ impl<V> PartialEq for Arrival<V> {
 
 impl<V> Eq for Arrival<V> {}
 
-/// Follows epsilon arcs. Reused between words, it allocates nothing.
+/// A queue for following epsilon arcs in topological order. It is empty between visits but keeps its capacity, so
+/// reusing it saves allocations.
 pub struct Closure<V>(BinaryHeap<Arrival<V>>);
 
 impl<V> Default for Closure<V> {
@@ -86,7 +97,8 @@ impl<V> Default for Closure<V> {
 }
 
 impl<V> Closure<V> {
-    /// Visits once each state that `vector` holds or leads to, with all that arrives there.
+    /// Calls `visit` once for each state that is in `vector` or that epsilon arcs lead to from there, with the sum
+    /// of all the values that arrive at it. No state may occur twice in `vector`.
     #[inline]
     pub fn visit(
         &mut self,
@@ -114,7 +126,7 @@ impl<V> Closure<V> {
 }
 
 impl Automaton {
-    /// The states with an initial weight.
+    /// Returns each state whose initial weight is not 0, with that weight.
     pub(crate) fn starts(&self) -> impl Iterator<Item = (State, &Number)> {
         (0..).map(State).zip(&self.initial).filter(|(_, weight)| !weight.is_zero())
     }
@@ -127,7 +139,8 @@ impl Automaton {
         }
     }
 
-    /// The vector after one more symbol, ascending by state. The epsilon arcs after it are still to come.
+    /// Follows the epsilon arcs from `vector` and then the transitions on `symbol`, and returns the new vector,
+    /// sorted by state. The epsilon arcs after the symbol are left to the next `step` or to `finish`.
     pub(crate) fn step<S: Semiring>(
         &self,
         semiring: &S,
@@ -146,7 +159,8 @@ impl Automaton {
         sums.into_iter().collect()
     }
 
-    /// The value of the word that led to `vector`; `None` if it has no path.
+    /// Follows the epsilon arcs from `vector` and applies the final weights, which gives the value of the word that
+    /// led to `vector`. Returns `None` if no final state is reached.
     pub(crate) fn finish<S: Semiring>(
         &self,
         semiring: &S,
@@ -161,7 +175,8 @@ impl Automaton {
         sum
     }
 
-    /// The value of `word` when each initial state starts with `one`; `None` if it has no path.
+    /// Returns the value of `word`, or `None` if it has no path. Each initial state starts with the value `one` in
+    /// place of its initial weight.
     pub(crate) fn read<S: Semiring<Value: Clone>>(
         &self,
         semiring: &S,
@@ -172,11 +187,13 @@ impl Automaton {
         self.finish(semiring, word.iter().fold(start, |vector, &symbol| self.step(semiring, vector, symbol)))
     }
 
+    /// Whether `word` has a path from an initial to a final state, even if the weights of its paths cancel.
     pub(crate) fn has_path(&self, word: &[Symbol]) -> bool {
         self.read(&Support, (), word).is_some()
     }
 }
 
+/// Adds `term` to a running sum, in which `None` stands for zero.
 fn add<S: Semiring>(semiring: &S, sum: Option<S::Value>, term: S::Value) -> S::Value {
     match sum {
         Some(sum) => semiring.plus(sum, term),
