@@ -1,13 +1,17 @@
-//! The paper's paired histograms, as SVG.
+//! Draws the paper's figure as SVG: the histograms of the weights that random search and the GA observed, overlaid.
 
 use plotters::prelude::*;
 
 use super::results::{Distribution, Results};
 use crate::text::printable;
 
+/// The number of bars in each histogram.
 const BINS: usize = 80;
+/// The colours of random search and of the GA: a blue and a vermilion that colour-blind readers can tell apart.
 const COLOURS: [RGBColor; 2] = [RGBColor(0x00, 0x72, 0xb2), RGBColor(0xd5, 0x5e, 0x00)];
 
+/// Returns the percentage of the weights that falls in each bin. The bins start at `low` and are `width` wide, and
+/// the last one also takes any weight beyond it.
 fn bin_percentages(distribution: &Distribution, low: f64, width: f64) -> [f64; BINS] {
     let mut percentages = [0.0; BINS];
     for weight in &distribution.weights {
@@ -17,7 +21,8 @@ fn bin_percentages(distribution: &Distribution, low: f64, width: f64) -> [f64; B
     percentages
 }
 
-/// `None` without a comparison, or when its weights are beyond what an axis can show.
+/// Returns the figure as an SVG document. It is `None` if the comparison was not run, if its weights span more than
+/// an axis can show, or if drawing fails.
 pub fn histograms(results: &Results) -> Option<String> {
     let comparison = results.comparison.as_ref()?;
     let sides = [("random search", &comparison.random), ("genetic algorithm", &comparison.ga)];
@@ -36,6 +41,7 @@ pub fn histograms(results: &Results) -> Option<String> {
     {
         let area = SVGBackend::with_string(&mut svg, (720, 420)).into_drawing_area();
         area.fill(&WHITE).ok()?;
+        // XML forbids these two characters, and `printable` lets them through.
         let title = printable(&results.name).replace(['\u{fffe}', '\u{ffff}'], "?");
         let mut chart = ChartBuilder::on(&area);
         chart.caption(format!("{title}: observed weights, and each search's maximum"), ("sans-serif", 20));

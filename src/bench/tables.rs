@@ -5,8 +5,10 @@ use crate::eval::Wide;
 use crate::report::{approximate, table};
 use crate::text::{compact, printable};
 
+/// The cell shown where there is no value, or no finite one.
 const MISSING: &str = "-";
 
+/// Formats `value` to `digits` significant digits, or as `MISSING` if it is not finite.
 fn number(value: f64, digits: usize) -> String {
     if value.is_finite() { approximate(Wide::from(value), digits) } else { MISSING.into() }
 }
@@ -15,7 +17,8 @@ fn seconds(value: Option<f64>) -> String {
     value.map_or(MISSING.into(), |seconds| format!("{seconds:.3}"))
 }
 
-/// A table with a row for each automaton on which the experiment ran.
+/// Formats a titled table with a row for each automaton for which `cells` returns one. Returns `None` if there are
+/// no rows, which means that the experiment was not run.
 fn section(
     all: &[Results],
     title: &str,
@@ -30,6 +33,8 @@ fn section(
     (rows.len() > 1).then(|| format!("{title}\n{}", table(&rows)))
 }
 
+/// Formats the table of the GA's variants, with each variant's runs pooled over all automata. A run that missed the
+/// best known word counts as infinitely slow in the median. Returns `None` if the experiment was not run.
 fn variants(all: &[Results]) -> Option<String> {
     let measured: Vec<_> = all.iter().filter_map(|results| results.variants.as_ref()).collect();
     let mut rows = vec![["variant", "runs that reach it", "median seconds"].map(String::from).to_vec()];
@@ -47,6 +52,7 @@ fn variants(all: &[Results]) -> Option<String> {
     Some(format!("The GA alone, on its way to the best known word\n{}", table(&rows)))
 }
 
+/// Formats a table for each experiment that was run. `all` holds the results of one automaton per entry.
 pub fn tables(all: &[Results]) -> String {
     let comparison = ["random mean", "spread", "max", "words/s", "GA mean", "spread", "max", "words/s"];
     let speeds = ["doubles, off", "on", "gain", "exact, off", "on", "gain"];

@@ -2,9 +2,10 @@
 
 use crate::search::ga::{Parameter, Parameters, Preset};
 
-/// Each differs from a preset in one respect.
+/// Returns the named settings: the two presets, and variants that each differ from a preset in one parameter.
 pub fn all() -> Vec<(&'static str, Parameters)> {
     let (default, paper) = (Parameters::of(Preset::Default), Parameters::of(Preset::Paper));
+    // A feature of the default is switched off by giving its parameter the paper's value.
     let without = |parameter| default.with(parameter, paper.get(parameter));
     let mut variants = vec![
         ("default", default),

@@ -10,7 +10,7 @@ pub use random::{Kind, random_automaton};
 
 use crate::automaton::{Alphabet, ModelError};
 
-/// Letters while they last, and else numbers.
+/// Returns an alphabet of `count` symbols, named `a`, `b`, … if 26 letters suffice, and `0`, `1`, … otherwise.
 fn letters(count: usize) -> Result<Alphabet, ModelError> {
     if count > 26 {
         Alphabet::numbered(count)

@@ -1,3 +1,5 @@
+//! Tests the reduction against a brute-force search for cycles, and the random automata against their definitions.
+
 use num_rational::BigRational;
 use num_traits::One;
 
@@ -6,6 +8,7 @@ use crate::problem::Lengths;
 use crate::testing::Oracle;
 use crate::{Answer, Search};
 
+/// Whether `path`, which starts at vertex 0, extends to a Hamiltonian cycle.
 fn has_cycle(graph: &Graph, path: &[usize]) -> bool {
     let last = path[path.len() - 1];
     if path.len() == graph.vertices {
@@ -18,6 +21,8 @@ fn has_cycle(graph: &Graph, path: &[usize]) -> bool {
     })
 }
 
+/// Asserts that solving the graph's instance reaches its target if `expected` is set, and otherwise proves it
+/// unreachable.
 fn assert_decided(graph: &Graph, form: Form, expected: bool) {
     let instance = reduction(graph, form).unwrap();
     let search =
