@@ -8,15 +8,18 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{RecvTimeoutError, bounded};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+/// The interval at which a waiting loop checks whether a signal has come.
 pub const POLL: Duration = Duration::from_millis(20);
-/// How long a blocked call may still succeed once it has been asked to end.
+/// How long `unless_ended` still waits for a blocked call after it has noticed a signal.
 const GRACE_PERIOD: Duration = Duration::from_millis(500);
 
-/// Whether such a signal has ever come, and whether one has since `unless_ended` began.
+/// This flag is set by the first signal, and never cleared.
 static ANY_SIGNAL_SEEN: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+/// This flag is set by every signal, and cleared whenever a call of `unless_ended` begins.
 static NEW_SIGNAL_SEEN: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// From now on these signals only leave word, so that the result can be saved.
+/// Makes SIGINT, SIGTERM and SIGHUP set a flag instead of ending the process, so that the result can be saved.
+/// SIGHUP is left alone if it is ignored, so that a run under `nohup` outlives its terminal.
 pub fn catch_endings() -> io::Result<()> {
     let mut signals = vec![SIGINT, SIGTERM];
     #[cfg(unix)]
@@ -28,7 +31,8 @@ pub fn catch_endings() -> io::Result<()> {
     Ok(())
 }
 
-/// As `nohup` arranges. Asking the system directly would take unsafe code.
+/// Whether this process ignores SIGHUP, as it does under `nohup`. The answer comes from `/proc` or from a child
+/// process, because asking the system directly would take unsafe code.
 #[cfg(unix)]
 fn is_hangup_ignored() -> bool {
     match std::fs::read_to_string("/proc/self/status") {
@@ -36,7 +40,7 @@ fn is_hangup_ignored() -> bool {
             let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
             mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).is_some_and(|mask| mask & 1 == 1)
         }
-        // A child inherits the disposition, and survives its own signal only then.
+        // A child inherits an ignored SIGHUP, so it survives sending itself one only if this process ignores it.
         Err(_) => std::process::Command::new("sh")
             .args(["-c", "kill -HUP $$"])
             .status()
@@ -44,20 +48,24 @@ fn is_hangup_ignored() -> bool {
     }
 }
 
+/// Whether a signal has asked the program to end since `catch_endings` was called.
 pub fn is_ending() -> bool {
     ANY_SIGNAL_SEEN.load(Ordering::SeqCst)
 }
 
-/// Which signals make a blocked call give up.
+/// Which signals make `unless_ended` give up on a blocked call.
 #[derive(Clone, Copy)]
 pub enum Patience {
-    /// Also the one that ended the search: nobody may ever come to the other end.
+    /// Any signal counts, even one that came before the call. This suits a wait that may never end, such as opening
+    /// a pipe that has no reader.
     UntilAnySignal,
-    /// Only a further one: a slow reader should still get the result.
+    /// Only a signal that comes during the call counts, so that a slow reader still gets the result of a search
+    /// that an earlier signal ended.
     UntilNextSignal,
 }
 
-/// Runs a call that may block for ever, such as a write to a pipe, and leaves it behind on a signal.
+/// Runs a call that may block for ever, such as a write to a pipe, on a thread of its own. If the call is still
+/// blocked `GRACE_PERIOD` after a signal, the thread is abandoned and the result is an `Interrupted` error.
 pub fn unless_ended<T: Send + 'static>(
     patience: Patience,
     call: impl FnOnce() -> io::Result<T> + Send + 'static,

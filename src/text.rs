@@ -2,12 +2,13 @@
 
 use std::fmt::Write;
 
-/// Control characters, and the marks that reorder or break the text around them.
+/// Whether `character` could disturb a terminal: a control character, a line or paragraph separator, or a mark that
+/// embeds, overrides or isolates the direction of text.
 pub fn is_unprintable(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// `text` with each unprintable character written as `\u{..}`.
+/// Returns `text` with each unprintable character written as `\u{..}`.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
@@ -20,14 +21,15 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
-/// The start of `text`, quoted for a message.
+/// Quotes `text` for a message: in backticks, made printable, and cut after 40 characters.
 pub fn quoted(text: &str) -> String {
     let start: String = text.chars().take(40).collect();
     let rest = if start.len() < text.len() { "..." } else { "" };
     format!("`{}{rest}`", printable(&start))
 }
 
-/// Escapes the unprintable characters that JSON writers let through.
+/// Escapes the unprintable characters that JSON writers let through, without changing what the JSON means. Newlines
+/// are kept, since in valid JSON they occur only as layout.
 pub fn printable_json(json: &str) -> String {
     let mut shown = String::with_capacity(json.len());
     for character in json.chars() {
@@ -40,7 +42,7 @@ pub fn printable_json(json: &str) -> String {
     shown
 }
 
-/// A count in three significant digits: `950`, `12.3k`, `4.56M`.
+/// Formats a count to at most three significant digits: `950`, `12.3k`, `4.56M`.
 pub fn compact(count: f64) -> String {
     if count >= 999.5e12 {
         return format!("{count:.2e}");
@@ -54,7 +56,7 @@ pub fn compact(count: f64) -> String {
     format!("{scaled:.decimals$}{unit}")
 }
 
-/// As `compact`, for a round count: `20k`, `1.5M`.
+/// Formats a count as `compact` does, but without trailing zeros after the point: `20k`, `1.5M`.
 pub fn round_compact(count: f64) -> String {
     let text = compact(count);
     let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
@@ -64,7 +66,7 @@ pub fn round_compact(count: f64) -> String {
     )
 }
 
-/// `1 word`, `2 words`.
+/// Writes a count with its noun, which must form its plural with an s: `1 word`, `2 words`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
