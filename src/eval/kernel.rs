@@ -11,8 +11,6 @@ use crate::automaton::Symbol;
 
 /// The most columns whose sums stay in registers.
 const STRIP: usize = 32;
-/// With more states a matrix outgrows the nearest cache, and words are best weighed many at a time.
-pub const CACHED_STATES: usize = 56;
 /// A vector whose squared length is within 2^±this has not strayed.
 const STRAY_EXPONENT: i64 = 100;
 

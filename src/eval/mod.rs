@@ -24,14 +24,14 @@ pub use batch::{Batch, Slot};
 pub use dense::{DenseModel, Direction};
 pub use exact::{CommonUnit, ExactModel, ExactTable, ExactVector};
 pub use interval::Interval;
-pub use kernel::{CACHED_STATES, dot};
+pub use kernel::dot;
 pub use packed::Packed;
 pub use panels::{Panels, Sieve};
 pub use screened::{Screened, longest};
 pub use simd::vectorised;
 pub use sparse::{Intervals, SparseModel, SparseScratch};
 pub use stepper::{HalfVector, Image, SparseStepper, Stepper};
-pub use tables::{Blocks, Tables, words_up_to};
+pub use tables::{Blocks, CACHED_STATES, Tables, words_up_to};
 pub use wide::{UNIT_ROUNDOFF, Wide, power_of_two};
 
 use std::sync::Arc;

@@ -5,11 +5,12 @@ use pulp::Arch;
 
 use super::aligned::Aligned;
 use super::dense::{DenseModel, Direction};
-use super::kernel::CACHED_STATES;
 use super::panels::Panels;
 use super::wide::Wide;
 use crate::automaton::Symbol;
 
+/// With more states a matrix outgrows the nearest cache, and words are best weighed many at a time.
+pub const CACHED_STATES: usize = 56;
 /// Automatic tables stay near the size of a second-level cache.
 const VECTOR_TABLE_BYTES: usize = 3 << 18;
 const MATRIX_TABLE_BYTES: usize = 1 << 20;
