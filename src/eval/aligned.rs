@@ -6,11 +6,11 @@ const PER_LINE: usize = 8;
 
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
-struct Line([f64; PER_LINE]);
+struct CacheLine([f64; PER_LINE]);
 
 #[derive(Clone, Default)]
 pub struct Aligned {
-    lines: Vec<Line>,
+    lines: Vec<CacheLine>,
     len: usize,
 }
 
@@ -18,7 +18,7 @@ impl Aligned {
     /// Appends zeros up to `len`.
     pub fn grow_to(&mut self, len: usize) {
         self.len = self.len.max(len);
-        self.lines.resize(self.len.div_ceil(PER_LINE), Line::default());
+        self.lines.resize(self.len.div_ceil(PER_LINE), CacheLine::default());
     }
 }
 

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector, Dyn};
 
-use super::flat::{Flat, MatrixEntry};
+use super::flat::{EpsilonFree, MatrixEntry};
 use super::simd::vectorised;
 use super::sparse::SparseModel;
 use super::wide::{UNIT_ROUNDOFF, Wide};
@@ -11,7 +11,7 @@ use crate::automaton::{Automaton, Symbol};
 /// Entries below 2^this are stored as 0; proofs charge that to their error terms.
 const FLUSH_EXPONENT: i64 = -900;
 /// Sizes within 2^±this need no rescaling.
-const TAME_EXPONENT: i64 = 60;
+const UNSCALED_EXPONENT: i64 = 60;
 /// Matrices suit when they have this few entries, or this few for each that is not 0; but never more than the last.
 const FEW_ENTRIES: usize = 1 << 18;
 const ENTRIES_PER_TRANSITION: usize = 24;
@@ -45,7 +45,7 @@ impl Direction {
 pub(super) struct Stage {
     /// By direction, what each symbol multiplies a vector by, stacked in alphabet order.
     pub steps: [DMatrix<f64>; 2],
-    pub stop: DVector<f64>,
+    pub finals: DVector<f64>,
 }
 
 /// A word of length `n` weighs `scales[n] × initial · M ⋯ M · final`. Each entry is within
@@ -61,7 +61,7 @@ pub struct DenseModel {
     /// What each symbol multiplies the scale by, unless the model is layered.
     pub growth: Wide,
     /// The binary logarithm of the largest factor by which one symbol may change a vector's size.
-    pub swing: f64,
+    pub log_gain: f64,
     /// The exponent of the smallest entry that is not truly 0.
     pub least_exponent: i64,
 }
@@ -74,24 +74,26 @@ pub(super) fn flushed(value: Wide) -> f64 {
 }
 
 /// The exponent of the largest value, unless that is tame.
-pub(super) fn wild_exponent(values: impl Iterator<Item = Wide>) -> i64 {
+pub(super) fn scaling_exponent(values: impl Iterator<Item = Wide>) -> i64 {
     let largest = values.filter(|value| !value.is_zero()).map(Wide::exponent).max();
-    largest.filter(|exponent| exponent.abs() > TAME_EXPONENT).unwrap_or(0)
+    largest.filter(|exponent| exponent.abs() > UNSCALED_EXPONENT).unwrap_or(0)
 }
 
 /// For each state a power of two near the size of the shortest paths to it. Dividing by these
 /// changes no weight, and undoes a basis in which the states have wildly different units.
-fn state_units(model: &SparseModel, flat: &Flat) -> Vec<i64> {
+fn state_units(model: &SparseModel, epsilon_free: &EpsilonFree) -> Vec<i64> {
     let automaton = &model.automaton;
-    let ends = flat.finals.iter().chain(model.initial.iter().map(|(_, weight)| weight)).copied();
-    if flat.entries().map(|entry| entry.weight).chain(ends).map(Wide::exponent).max() <= Some(TAME_EXPONENT) {
+    let ends = epsilon_free.finals.iter().chain(model.initial.iter().map(|(_, weight)| weight)).copied();
+    if epsilon_free.entries().map(|entry| entry.weight).chain(ends).map(Wide::exponent).max()
+        <= Some(UNSCALED_EXPONENT)
+    {
         return vec![0; automaton.states()];
     }
     let mut units = vec![None; automaton.states()];
     model.initial.iter().for_each(|(state, weight)| units[state.index()] = Some(weight.exponent()));
     loop {
         let known = units.clone();
-        for MatrixEntry { source, target, weight, .. } in flat.entries() {
+        for MatrixEntry { source, target, weight, .. } in epsilon_free.entries() {
             if let (Some(unit), None) = (known[source], known[target]) {
                 let target = &mut units[target];
                 *target = (*target).max(Some(unit + weight.exponent()));
@@ -112,7 +114,7 @@ struct EndVector {
 
 impl EndVector {
     fn new(weights: &[Wide]) -> Self {
-        let unit = wild_exponent(weights.iter().copied());
+        let unit = scaling_exponent(weights.iter().copied());
         let exponents =
             weights.iter().filter(|weight| !weight.is_zero()).map(|weight| weight.exponent() - unit);
         let vector = DVector::from_iterator(
@@ -123,8 +125,8 @@ impl EndVector {
     }
 }
 
-/// For the stacked matrices of all symbols; see `DenseModel::swing`.
-fn swing(steps: &DMatrix<f64>, states: usize) -> f64 {
+/// For the stacked matrices of all symbols; see `DenseModel::log_gain`.
+fn log_gain(steps: &DMatrix<f64>, states: usize) -> f64 {
     let sizes = (0..steps.nrows()).step_by(states).map(|first| steps.rows(first, states).amax());
     sizes.filter(|size| *size > 0.0).map(|size| libm::log2(size).abs()).fold(0.0, f64::max)
         + libm::log2(states as f64)
@@ -148,20 +150,21 @@ impl DenseModel {
     pub fn new(model: &SparseModel, min_length: usize, max_length: usize) -> Self {
         let automaton = &model.automaton;
         let (states, symbols) = (automaton.states(), automaton.alphabet().len());
-        let flat = Flat::new(model);
-        let units = state_units(model, &flat);
+        let epsilon_free = EpsilonFree::new(model);
+        let units = state_units(model, &epsilon_free);
 
         let mut initial = vec![Wide::ZERO; states];
         model
             .initial
             .iter()
             .for_each(|&(state, weight)| initial[state.index()] = weight.shifted(-units[state.index()]));
-        let finals = flat.finals.iter().zip(&units).map(|(&weight, &unit)| weight.shifted(unit)).collect();
+        let finals =
+            epsilon_free.finals.iter().zip(&units).map(|(&weight, &unit)| weight.shifted(unit)).collect();
         let ends = [initial, finals].map(|weights| EndVector::new(&weights));
         let (unit, least_exponent) =
             (ends[0].unit + ends[1].unit, ends[0].least_exponent.min(ends[1].least_exponent));
 
-        let entries = flat.entries().map(|MatrixEntry { source, symbol, target, weight }| {
+        let entries = epsilon_free.entries().map(|MatrixEntry { source, symbol, target, weight }| {
             (symbol.index() * states, source, target, weight.shifted(units[source] - units[target]))
         });
         let stack = |direction, growth: Wide| {
@@ -173,26 +176,26 @@ impl DenseModel {
             }
             steps
         };
-        let mut growth = Wide::new(1.0, wild_exponent(entries.clone().map(|entry| entry.3)));
+        let mut growth = Wide::new(1.0, scaling_exponent(entries.clone().map(|entry| entry.3)));
         let rate = greedy_growth(&stack(Direction::Forward, growth), &ends[0].vector, max_length);
         // Vectors may fade away once they have passed the minimum length.
         let length = if rate < 0.0 { min_length } else { max_length };
-        if rate.abs() * length as f64 > 2.0 * TAME_EXPONENT as f64 {
-            growth = growth * Wide::exp2(rate.max(-2.0 * TAME_EXPONENT as f64));
+        if rate.abs() * length as f64 > 2.0 * UNSCALED_EXPONENT as f64 {
+            growth = growth * Wide::exp2(rate.max(-2.0 * UNSCALED_EXPONENT as f64));
         }
         let steps = Direction::BOTH.map(|direction| stack(direction, growth));
-        let swing = swing(&steps[0], states);
+        let log_gain = log_gain(&steps[0], states);
         let scales = std::iter::successors(Some(Wide::new(1.0, unit)), |&scale| Some(scale * growth));
-        let [initial, stop] = ends.map(|end| end.vector);
+        let [initial, finals] = ends.map(|end| end.vector);
         Self {
             states,
             symbols,
-            roundings: ENTRY_ROUNDINGS + flat.roundings,
+            roundings: ENTRY_ROUNDINGS + epsilon_free.roundings,
             initial,
-            stages: vec![Stage { steps, stop }],
+            stages: vec![Stage { steps, finals }],
             scales: scales.take(max_length + 1).collect(),
             growth,
-            swing,
+            log_gain,
             least_exponent: entries
                 .map(|entry| entry.3.exponent() - growth.exponent() - 1)
                 .fold(least_exponent, i64::min),
@@ -209,7 +212,7 @@ impl DenseModel {
 
     /// The initial vector, or the final one of a word that ends after `length` symbols.
     pub fn end(&self, direction: Direction, length: usize) -> &DVector<f64> {
-        if direction == Direction::Forward { &self.initial } else { &self.stage(length).stop }
+        if direction == Direction::Forward { &self.initial } else { &self.stage(length).finals }
     }
 
     /// For the symbol at `position`, counted from 0.

@@ -17,7 +17,7 @@ pub struct MatrixEntry {
     pub weight: Wide,
 }
 
-pub struct Flat<'a> {
+pub struct EpsilonFree<'a> {
     model: &'a SparseModel,
     /// Empty without epsilon arcs, where the transitions serve as they are.
     folded: Vec<MatrixEntry>,
@@ -26,32 +26,33 @@ pub struct Flat<'a> {
     pub roundings: usize,
 }
 
-impl<'a> Flat<'a> {
+impl<'a> EpsilonFree<'a> {
     pub fn new(model: &'a SparseModel) -> Self {
         let automaton = &*model.automaton;
-        let mut flat = Self { model, folded: Vec::new(), finals: Cow::Borrowed(&model.finals), roundings: 0 };
+        let mut epsilon_free =
+            Self { model, folded: Vec::new(), finals: Cow::Borrowed(&model.finals), roundings: 0 };
         if !automaton.has_epsilon_arcs() {
-            return flat;
+            return epsilon_free;
         }
         let (states, mut closure) = (automaton.states(), Closure::default());
         // Nothing cancels here, so each term's roundings bound those of the sum.
-        flat.roundings =
+        epsilon_free.roundings =
             ROUNDINGS_PER_FACTOR * (automaton.epsilon_depth() + 1) + automaton.epsilon_arcs().len() + states;
         let mut row = vec![Wide::ZERO; states * automaton.alphabet().len()];
         for source in 0..states {
-            let mut stop = Wide::ZERO;
+            let mut final_weight = Wide::ZERO;
             closure.visit(automaton, model, [(State::at(source), Wide::ONE)], |state, factor| {
-                stop = stop + factor * model.finals[state.index()];
+                final_weight = final_weight + factor * model.finals[state.index()];
                 for position in automaton.row(state) {
                     let arc = &automaton.transitions()[position];
                     let sum = &mut row[arc.symbol.index() * states + arc.target.index()];
                     *sum = *sum + factor * model.weights[position];
                 }
             });
-            flat.finals.to_mut()[source] = stop;
+            epsilon_free.finals.to_mut()[source] = final_weight;
             for (index, sum) in row.iter_mut().enumerate().filter(|(_, sum)| !sum.is_zero()) {
                 let weight = std::mem::replace(sum, Wide::ZERO);
-                flat.folded.push(MatrixEntry {
+                epsilon_free.folded.push(MatrixEntry {
                     source,
                     symbol: Symbol::at(index / states),
                     target: index % states,
@@ -59,7 +60,7 @@ impl<'a> Flat<'a> {
                 });
             }
         }
-        flat
+        epsilon_free
     }
 
     /// The entries of all matrices that are not 0.

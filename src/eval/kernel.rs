@@ -12,7 +12,7 @@ use crate::automaton::Symbol;
 /// The most columns whose sums stay in registers.
 const STRIP: usize = 32;
 /// A vector whose squared length is within 2^±this has not strayed.
-const STRAY_EXPONENT: i64 = 100;
+const UNSCALED_SQUARE_EXPONENT: i64 = 100;
 
 impl Tables {
     pub fn weigh(&self, batch: &mut Batch, slots: &[Slot], scratch: &mut Vec<f64>) {
@@ -62,23 +62,23 @@ impl WithSimd for BatchKernel<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         match self.tables.width {
-            _ if self.tables.scales.is_some() => self.general(simd),
-            4 => self.narrow::<S, 4>(simd),
-            8 => self.narrow::<S, 8>(simd),
-            12 => self.narrow::<S, 12>(simd),
-            16 => self.narrow::<S, 16>(simd),
-            20 => self.narrow::<S, 20>(simd),
-            24 => self.narrow::<S, 24>(simd),
-            28 => self.narrow::<S, 28>(simd),
-            32 => self.narrow::<S, 32>(simd),
-            _ => self.general(simd),
+            _ if self.tables.scales.is_some() => self.any_width(simd),
+            4 => self.fixed_width::<S, 4>(simd),
+            8 => self.fixed_width::<S, 8>(simd),
+            12 => self.fixed_width::<S, 12>(simd),
+            16 => self.fixed_width::<S, 16>(simd),
+            20 => self.fixed_width::<S, 20>(simd),
+            24 => self.fixed_width::<S, 24>(simd),
+            28 => self.fixed_width::<S, 28>(simd),
+            32 => self.fixed_width::<S, 32>(simd),
+            _ => self.any_width(simd),
         }
     }
 }
 
 impl BatchKernel<'_> {
     #[inline(always)]
-    fn narrow<S: Simd, const WIDTH: usize>(self, simd: S) {
+    fn fixed_width<S: Simd, const WIDTH: usize>(self, simd: S) {
         let tables = self.tables;
         for &slot in self.slots {
             let (head, middle, tail) = tables.split(self.batch.word(slot), WIDTH);
@@ -93,7 +93,7 @@ impl BatchKernel<'_> {
 
     /// Any width, with an exponent kept beside the vector.
     #[inline(always)]
-    fn general<S: Simd>(self, simd: S) {
+    fn any_width<S: Simd>(self, simd: S) {
         let (tables, width) = (self.tables, self.tables.width);
         let (mut vector, mut next) = self.scratch.split_at_mut(width);
         for &slot in self.slots {
@@ -181,7 +181,7 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 #[inline(always)]
 pub fn normalise(vector: &mut [f64]) -> i64 {
     let size = dot(vector, vector);
-    if (power_of_two(-STRAY_EXPONENT)..power_of_two(STRAY_EXPONENT)).contains(&size) {
+    if (power_of_two(-UNSCALED_SQUARE_EXPONENT)..power_of_two(UNSCALED_SQUARE_EXPONENT)).contains(&size) {
         return 0;
     }
     let largest = vector.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));

@@ -3,7 +3,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::dense::{DenseModel, ENTRY_ROUNDINGS, Stage, flushed, wild_exponent};
+use super::dense::{DenseModel, ENTRY_ROUNDINGS, Stage, flushed, scaling_exponent};
 use super::sparse::SparseModel;
 use super::wide::Wide;
 use crate::automaton::State;
@@ -13,7 +13,7 @@ const MOST_ENTRIES: usize = 1 << 23;
 
 /// By position, the states that lie on a path of at most `max_length` symbols, in ascending order.
 /// The last is empty, unless it is that of `max_length`.
-fn blocks(model: &SparseModel, max_length: usize) -> Option<Vec<Vec<State>>> {
+fn state_blocks(model: &SparseModel, max_length: usize) -> Option<Vec<Vec<State>>> {
     let automaton = &*model.automaton;
     let steps_to_final = automaton.steps_to_final();
     let (mut blocks, mut widest) = (Vec::new(), 0);
@@ -48,7 +48,7 @@ fn step_greedily(
     for (offset, source, target, weight) in arcs {
         images[offset + target] = images[offset + target] + vector[source] * weight;
     }
-    let growth = wild_exponent(images.iter().copied());
+    let growth = scaling_exponent(images.iter().copied());
     let largest =
         images.chunks_exact(vector.len()).max_by_key(|image| image.iter().map(|entry| entry.abs()).max())?;
     *vector = largest.iter().map(|entry| entry.shifted(-growth)).collect();
@@ -59,22 +59,22 @@ impl DenseModel {
     /// `None` unless the blocks are much smaller than the automaton, and affordable.
     pub fn layered(model: &SparseModel, max_length: usize) -> Option<Self> {
         let automaton = &*model.automaton;
-        let blocks = if automaton.has_epsilon_arcs() { None } else { blocks(model, max_length) }?;
+        let blocks = if automaton.has_epsilon_arcs() { None } else { state_blocks(model, max_length) }?;
         let (states, symbols) = (blocks.iter().map(Vec::len).max()?, automaton.alphabet().len());
         let mut least_exponent = 0;
-        let mut double = |weight: Wide, unit: i64| {
+        let mut to_double = |weight: Wide, unit: i64| {
             least_exponent =
                 if weight.is_zero() { least_exponent } else { least_exponent.min(weight.exponent() - unit) };
             flushed(weight.shifted(-unit))
         };
-        let stop_unit = wild_exponent(model.finals.iter().copied());
-        let mut unit = wild_exponent(model.initial.iter().map(|(_, weight)| *weight));
+        let final_unit = scaling_exponent(model.finals.iter().copied());
+        let mut unit = scaling_exponent(model.initial.iter().map(|(_, weight)| *weight));
         let mut initial = DVector::zeros(states);
         for &(state, weight) in &model.initial {
             blocks[0]
                 .binary_search(&state)
                 .into_iter()
-                .for_each(|index| initial[index] = double(weight, unit));
+                .for_each(|index| initial[index] = to_double(weight, unit));
         }
 
         // One greedy prefix shows how vectors grow, and each position's unit keeps it in range.
@@ -96,15 +96,15 @@ impl DenseModel {
             let growth = step_greedily(&mut greedy, arcs.clone(), symbols)?;
             let mut steps = [(); 2].map(|()| DMatrix::zeros(symbols * states, states));
             for (offset, source, target, weight) in arcs {
-                steps[0][(offset + target, source)] = double(weight, growth);
+                steps[0][(offset + target, source)] = to_double(weight, growth);
                 steps[1][(offset + source, target)] = steps[0][(offset + target, source)];
             }
-            let mut stop = DVector::zeros(states);
-            for (entry, state) in stop.iter_mut().zip(block) {
-                *entry = double(model.finals[state.index()], stop_unit);
+            let mut finals = DVector::zeros(states);
+            for (entry, state) in finals.iter_mut().zip(block) {
+                *entry = to_double(model.finals[state.index()], final_unit);
             }
-            stages.push(Stage { steps, stop });
-            scales.push(Wide::new(1.0, unit + stop_unit));
+            stages.push(Stage { steps, finals });
+            scales.push(Wide::new(1.0, unit + final_unit));
             unit += growth;
         }
         scales.resize(max_length + 1, *scales.last()?);
@@ -116,7 +116,7 @@ impl DenseModel {
             stages,
             scales,
             growth: Wide::ONE,
-            swing: 0.0,
+            log_gain: 0.0,
             least_exponent,
         })
     }

@@ -9,7 +9,7 @@ use super::tables::{Tables, block_index};
 
 /// A word on its way through the tables.
 #[derive(Clone, Copy)]
-struct Runner {
+struct PendingWord {
     slot: Slot,
     /// Where its vector is.
     row: usize,
@@ -21,40 +21,43 @@ struct Runner {
 /// Working memory.
 #[derive(Default)]
 pub struct Lockstep {
-    runners: Vec<Runner>,
+    pending_words: Vec<PendingWord>,
     vectors: Aligned,
     next: Aligned,
 }
 
 impl Lockstep {
     pub fn weigh(&mut self, tables: &Tables, batch: &mut Batch, slots: &[Slot]) {
-        let (states, stride) = (tables.states, tables.packed[0].padded_len());
+        let (states, stride) = (tables.states, tables.middle_panels[0].padded_len());
         self.vectors.grow_to(slots.len() * stride);
         self.next.grow_to(slots.len() * stride);
-        self.runners.clear();
+        self.pending_words.clear();
         for (row, &slot) in slots.iter().enumerate() {
             let (head, ..) = tables.split(batch.word(slot), tables.width);
             self.vectors[row * stride..][..states].copy_from_slice(&head[..states]);
-            self.runners.push(Runner { slot, row, exponent: 0, block: 0 });
+            self.pending_words.push(PendingWord { slot, row, exponent: 0, block: 0 });
         }
         for step in 0.. {
             vectorised(
                 #[inline(always)]
                 || self.advance(tables, batch, step),
             );
-            if self.runners.is_empty() {
+            if self.pending_words.is_empty() {
                 return;
             }
-            self.runners.sort_unstable_by_key(|runner| runner.block);
-            let rows: Vec<_> =
-                self.runners.iter().map(|runner| &self.vectors[runner.row * stride..][..states]).collect();
+            self.pending_words.sort_unstable_by_key(|pending| pending.block);
+            let rows: Vec<_> = self
+                .pending_words
+                .iter()
+                .map(|pending| &self.vectors[pending.row * stride..][..states])
+                .collect();
             let mut first = 0;
-            for group in self.runners.chunk_by(|a, b| a.block == b.block) {
-                tables.packed[group[0].block - 1]
+            for group in self.pending_words.chunk_by(|a, b| a.block == b.block) {
+                tables.middle_panels[group[0].block - 1]
                     .products(&rows[first..first + group.len()], &mut self.next[first * stride..]);
                 first += group.len();
             }
-            self.runners.iter_mut().enumerate().for_each(|(row, runner)| runner.row = row);
+            self.pending_words.iter_mut().enumerate().for_each(|(row, pending)| pending.row = row);
             std::mem::swap(&mut self.vectors, &mut self.next);
         }
     }
@@ -62,27 +65,28 @@ impl Lockstep {
     /// Gives each runner its next block, and weighs those that have none.
     #[inline(always)]
     fn advance(&mut self, tables: &Tables, batch: &mut Batch, step: usize) {
-        let (states, stride) = (tables.states, tables.packed[0].padded_len());
+        let (states, stride) = (tables.states, tables.middle_panels[0].padded_len());
         let mut kept = 0;
-        for position in 0..self.runners.len() {
-            let mut runner = self.runners[position];
+        for position in 0..self.pending_words.len() {
+            let mut pending = self.pending_words[position];
             let (word, vector) =
-                (batch.word(runner.slot), &mut self.vectors[runner.row * stride..][..states]);
+                (batch.word(pending.slot), &mut self.vectors[pending.row * stride..][..states]);
             if tables.scales.is_some() {
-                runner.exponent += normalise(vector);
+                pending.exponent += normalise(vector);
             }
             let (_, middle, tail) = tables.split(word, tables.width);
             match middle.chunks(tables.blocks.middle).nth(step) {
                 Some(block) => {
-                    self.runners[kept] = Runner { block: block_index(block, tables.symbols), ..runner };
+                    self.pending_words[kept] =
+                        PendingWord { block: block_index(block, tables.symbols), ..pending };
                     kept += 1;
                 }
                 None => {
-                    batch.weights[runner.slot.index()] =
-                        tables.finish(dot(vector, &tail[..states]), runner.exponent, word.len())
+                    batch.weights[pending.slot.index()] =
+                        tables.finish(dot(vector, &tail[..states]), pending.exponent, word.len())
                 }
             }
         }
-        self.runners.truncate(kept);
+        self.pending_words.truncate(kept);
     }
 }

@@ -17,7 +17,7 @@ pub struct Panels {
     arch: Arch,
     dimension: usize,
     /// Vectors in a panel.
-    across: usize,
+    per_panel: usize,
     count: usize,
     /// By panel, then by coordinate, then by vector; the last panel is padded with zeros.
     data: Aligned,
@@ -65,7 +65,7 @@ impl Panels {
     }
 
     pub fn with_arch(arch: Arch, dimension: usize) -> Self {
-        Self { arch, dimension, across: REGISTERS * lanes(arch), count: 0, data: Aligned::default() }
+        Self { arch, dimension, per_panel: REGISTERS * lanes(arch), count: 0, data: Aligned::default() }
     }
 
     pub fn of(vectors: &[f64], dimension: usize) -> Self {
@@ -84,7 +84,7 @@ impl Panels {
 
     /// The length of a row of `products`.
     pub fn padded_len(&self) -> usize {
-        self.count.next_multiple_of(self.across)
+        self.count.next_multiple_of(self.per_panel)
     }
 
     pub fn bytes(&self) -> usize {
@@ -92,10 +92,10 @@ impl Panels {
     }
 
     pub fn push(&mut self, vector: &[f64]) {
-        let size = self.dimension * self.across;
-        let (panel, lane) = (self.count / self.across, self.count % self.across);
+        let size = self.dimension * self.per_panel;
+        let (panel, lane) = (self.count / self.per_panel, self.count % self.per_panel);
         self.data.grow_to((panel + 1) * size);
-        let entries = self.data[panel * size + lane..].iter_mut().step_by(self.across);
+        let entries = self.data[panel * size + lane..].iter_mut().step_by(self.per_panel);
         entries.zip(vector).for_each(|(entry, value)| *entry = *value);
         self.count += 1;
     }
@@ -166,7 +166,7 @@ impl WithSimd for Multiplying<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        for panel in 0..self.panels.count.div_ceil(self.panels.across) {
+        for panel in 0..self.panels.count.div_ceil(self.panels.per_panel) {
             self.panel = panel;
             self.cover(simd, 0..self.rows.len());
         }
@@ -180,7 +180,7 @@ impl Bands for Multiplying<'_> {
         rows.copy_from_slice(&self.rows[first_row..first_row + HEIGHT]);
         let sums = self.panels.sums(simd, rows, self.panel);
         for (row, sums) in sums.into_iter().enumerate() {
-            let start = (first_row + row) * self.panels.padded_len() + self.panel * self.panels.across;
+            let start = (first_row + row) * self.panels.padded_len() + self.panel * self.panels.per_panel;
             S::as_mut_simd_f64s(&mut self.products[start..]).0[..REGISTERS].copy_from_slice(&sums);
         }
     }
@@ -201,10 +201,12 @@ impl<T: Sieve> WithSimd for Sifting<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        let across = self.panels.across;
-        let (end, per_tile) =
-            (self.columns.end.div_ceil(across), (TILE_BYTES / (8 * self.panels.dimension * across)).max(1));
-        for first in (self.columns.start / across..end).step_by(per_tile) {
+        let per_panel = self.panels.per_panel;
+        let (end, per_tile) = (
+            self.columns.end.div_ceil(per_panel),
+            (TILE_BYTES / (8 * self.panels.dimension * per_panel)).max(1),
+        );
+        for first in (self.columns.start / per_panel..end).step_by(per_tile) {
             self.tile = first..end.min(first + per_tile);
             self.cover(simd, self.rows.clone());
         }
@@ -243,9 +245,9 @@ impl<T: Sieve> Sifting<'_, T> {
     /// Hands the products of one panel to the sieve, and returns its new bar.
     #[inline(always)]
     fn collect(&mut self, products: &[f64], first_row: usize, panel: usize) -> f64 {
-        let across = self.panels.across;
-        for (row, products) in products.chunks_exact(across).enumerate() {
-            for (column, &value) in (panel * across..self.panels.count).zip(products) {
+        let per_panel = self.panels.per_panel;
+        for (row, products) in products.chunks_exact(per_panel).enumerate() {
+            for (column, &value) in (panel * per_panel..self.panels.count).zip(products) {
                 if value > self.sieve.bar() {
                     self.sieve.take(value, first_row + row, column);
                 }

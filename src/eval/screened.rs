@@ -13,7 +13,7 @@ use super::panels::{Bands, Panels, REGISTERS, Sieve, TILE_BYTES};
 use super::simd::lanes;
 
 /// Lengths outside this range are not scaled, and get no screening.
-const TAME_LENGTHS: Range<f64> = 1e-100..1e100;
+const SCALABLE_LENGTHS: Range<f64> = 1e-100..1e100;
 /// Entries below this are stored as 0, since subnormal products are slow; the margin covers them.
 const NEGLIGIBLE: f64 = 1e-15;
 
@@ -38,14 +38,15 @@ impl Screened {
     /// `empty` says which instructions to use.
     pub fn new(vectors: &[f64], dimension: usize, empty: Panels) -> Self {
         let (mut doubles, mut singles, longest) = (empty, Aligned::default(), longest(vectors, dimension));
-        let across = REGISTERS * doubles.arch().dispatch(SingleLanes);
-        singles.grow_to(((vectors.len() / dimension).next_multiple_of(across) * dimension).div_ceil(2));
+        let per_panel = REGISTERS * doubles.arch().dispatch(SingleLanes);
+        singles.grow_to(((vectors.len() / dimension).next_multiple_of(per_panel) * dimension).div_ceil(2));
         let entries: &mut [f32] = bytemuck::cast_slice_mut(&mut singles);
         for (index, vector) in vectors.chunks_exact(dimension).enumerate() {
             doubles.push(vector);
-            let own =
-                entries[index / across * across * dimension + index % across..].iter_mut().step_by(across);
-            own.zip(vector).for_each(|(entry, value)| *entry = single(value / longest));
+            let places = entries[index / per_panel * per_panel * dimension + index % per_panel..]
+                .iter_mut()
+                .step_by(per_panel);
+            places.zip(vector).for_each(|(entry, value)| *entry = single(value / longest));
         }
         Self { doubles, dimension, singles, longest }
     }
@@ -53,14 +54,14 @@ impl Screened {
     /// As `Panels::sift` on all of `vectors`.
     pub fn sift(&self, vectors: &[f64], columns: Range<usize>, sieve: &mut impl Sieve) {
         let (rows, length) = (vectors.len() / self.dimension, longest(vectors, self.dimension));
-        let is_tame = [length, self.longest].iter().all(|length| TAME_LENGTHS.contains(length));
-        if sieve.centre().is_some() || !is_tame || lanes(self.doubles.arch()) == 1 {
+        let is_scalable = [length, self.longest].iter().all(|length| SCALABLE_LENGTHS.contains(length));
+        if sieve.centre().is_some() || !is_scalable || lanes(self.doubles.arch()) == 1 {
             return self.doubles.sift(vectors, 0..rows, columns, sieve);
         }
         let singles: Vec<_> = vectors.iter().map(|entry| single(entry / length)).collect();
         let unit = length * self.longest;
         self.doubles.arch().dispatch(Screening {
-            own: self,
+            screened: self,
             vectors,
             singles: &singles,
             unit,
@@ -82,7 +83,7 @@ impl WithSimd for SingleLanes {
 }
 
 struct Screening<'a, T> {
-    own: &'a Screened,
+    screened: &'a Screened,
     vectors: &'a [f64],
     singles: &'a [f32],
     /// What a product of singles is multiplied by.
@@ -96,14 +97,14 @@ impl<T: Sieve> Screening<'_, T> {
     /// No product of doubles passes the bar unless that of singles passes this.
     #[inline(always)]
     fn bar(&self) -> f32 {
-        let margin = (self.own.dimension + 8) as f64 * f64::from(f32::EPSILON);
+        let margin = (self.screened.dimension + 8) as f64 * f64::from(f32::EPSILON);
         ((self.sieve.bar() / self.unit).clamp(-2.0, 2.0) - margin) as f32
     }
 
     #[inline(never)]
-    fn look_again(&mut self, rows: Range<usize>, columns: Range<usize>) {
-        let columns = columns.start..columns.end.min(self.own.doubles.len());
-        self.own.doubles.sift(self.vectors, rows, columns, self.sieve);
+    fn sift_in_doubles(&mut self, rows: Range<usize>, columns: Range<usize>) {
+        let columns = columns.start..columns.end.min(self.screened.doubles.len());
+        self.screened.doubles.sift(self.vectors, rows, columns, self.sieve);
     }
 }
 
@@ -112,10 +113,10 @@ impl<T: Sieve> WithSimd for Screening<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        let (across, dimension) = (REGISTERS * S::F32_LANES, self.own.dimension);
+        let (per_panel, dimension) = (REGISTERS * S::F32_LANES, self.screened.dimension);
         let (end, per_tile) =
-            (self.columns.end.div_ceil(across), (TILE_BYTES / (4 * dimension * across)).max(1));
-        for first in (self.columns.start / across..end).step_by(per_tile) {
+            (self.columns.end.div_ceil(per_panel), (TILE_BYTES / (4 * dimension * per_panel)).max(1));
+        for first in (self.columns.start / per_panel..end).step_by(per_tile) {
             self.tile = first..end.min(first + per_tile);
             self.cover(simd, 0..self.singles.len() / dimension);
         }
@@ -125,12 +126,13 @@ impl<T: Sieve> WithSimd for Screening<'_, T> {
 impl<T: Sieve> Bands for Screening<'_, T> {
     #[inline(always)]
     fn band<S: Simd, const HEIGHT: usize>(&mut self, simd: S, first_row: usize) {
-        let (across, dimension) = (REGISTERS * S::F32_LANES, self.own.dimension);
+        let (per_panel, dimension) = (REGISTERS * S::F32_LANES, self.screened.dimension);
         let mut rows = [self.singles; HEIGHT];
         for (row, entries) in rows.iter_mut().enumerate() {
             *entries = &self.singles[(first_row + row) * dimension..][..dimension];
         }
-        let (data, _) = S::as_simd_f32s(bytemuck::cast_slice(&self.own.singles)).0.as_chunks::<REGISTERS>();
+        let (data, _) =
+            S::as_simd_f32s(bytemuck::cast_slice(&self.screened.singles)).0.as_chunks::<REGISTERS>();
         // One look at the whole tile is enough, as nearly always nothing in it passes.
         let mut largest = [simd.splat_f32s(f32::NEG_INFINITY); 2];
         for panel in self.tile.clone() {
@@ -151,7 +153,10 @@ impl<T: Sieve> Bands for Screening<'_, T> {
             }
         }
         if simd.reduce_max_f32s(simd.max_f32s(largest[0], largest[1])) > self.bar() {
-            self.look_again(first_row..first_row + HEIGHT, self.tile.start * across..self.tile.end * across);
+            self.sift_in_doubles(
+                first_row..first_row + HEIGHT,
+                self.tile.start * per_panel..self.tile.end * per_panel,
+            );
         }
     }
 }

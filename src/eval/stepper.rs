@@ -110,17 +110,18 @@ impl SparseStepper {
 impl DirectedArcs {
     fn new(model: &SparseModel, direction: Direction) -> Self {
         let (automaton, is_forward) = (&*model.automaton, direction == Direction::Forward);
-        let link = |source, target, weight: &Wide| {
+        let directed = |source, target, weight: &Wide| {
             let (from, to) = if is_forward { (source, target) } else { (target, source) };
             DirectedArc { from, to, weight: weight.to_f64() }
         };
         let mut labelled = vec![Vec::new(); automaton.alphabet().len()];
         for (arc, weight) in automaton.transitions().iter().zip(&model.weights) {
-            labelled[arc.symbol.index()].push(link(arc.source, arc.target, weight));
+            labelled[arc.symbol.index()].push(directed(arc.source, arc.target, weight));
         }
-        labelled.iter_mut().for_each(|links| links.sort_by_key(|link| link.to));
+        labelled.iter_mut().for_each(|arcs| arcs.sort_by_key(|arc| arc.to));
         let epsilon = automaton.epsilon_arcs().iter().zip(&model.epsilon);
-        let mut epsilon: Vec<_> = epsilon.map(|(arc, weight)| link(arc.source, arc.target, weight)).collect();
+        let mut epsilon: Vec<_> =
+            epsilon.map(|(arc, weight)| directed(arc.source, arc.target, weight)).collect();
         if !is_forward {
             epsilon.reverse();
         }
@@ -132,17 +133,17 @@ impl DirectedArcs {
         }
     }
 
-    fn closed(&self, mut entries: Vec<f64>, scale: Wide) -> HalfVector {
-        for link in &self.epsilon {
-            entries[link.to.index()] += entries[link.from.index()] * link.weight;
+    fn follow_epsilon(&self, mut entries: Vec<f64>, scale: Wide) -> HalfVector {
+        for arc in &self.epsilon {
+            entries[arc.to.index()] += entries[arc.from.index()] * arc.weight;
         }
         HalfVector::normalised(entries, scale)
     }
 
     fn images(&self, half: &HalfVector, symbol: Symbol) -> impl Iterator<Item = Image> {
-        let image = move |links: &[DirectedArc]| {
-            let value = links.iter().map(|link| half.entries[link.from.index()] * link.weight).sum();
-            (value != 0.0).then_some(Image { symbol, state: links[0].to, value })
+        let image = move |arcs: &[DirectedArc]| {
+            let value = arcs.iter().map(|arc| half.entries[arc.from.index()] * arc.weight).sum();
+            (value != 0.0).then_some(Image { symbol, state: arcs[0].to, value })
         };
         self.labelled[symbol.index()].chunk_by(|a, b| a.to == b.to).filter_map(image)
     }
@@ -150,19 +151,19 @@ impl DirectedArcs {
 
 impl Stepper for SparseStepper {
     fn start(&self, direction: Direction) -> HalfVector {
-        let way = &self.0[direction as usize];
-        way.closed(way.start.clone(), Wide::ONE)
+        let arcs = &self.0[direction as usize];
+        arcs.follow_epsilon(arcs.start.clone(), Wide::ONE)
     }
 
     fn step(&self, direction: Direction, half: &HalfVector, symbol: Symbol) -> HalfVector {
-        let (way, mut entries) = (&self.0[direction as usize], vec![0.0; half.entries.len()]);
-        way.images(half, symbol).for_each(|image| entries[image.state.index()] = image.value);
-        way.closed(entries, half.scale)
+        let (arcs, mut entries) = (&self.0[direction as usize], vec![0.0; half.entries.len()]);
+        arcs.images(half, symbol).for_each(|image| entries[image.state.index()] = image.value);
+        arcs.follow_epsilon(entries, half.scale)
     }
 
     fn images(&self, direction: Direction, half: &HalfVector) -> (Vec<Image>, Wide) {
-        let way = &self.0[direction as usize];
-        let symbols = (0..way.labelled.len()).map(Symbol::at);
-        (symbols.flat_map(|symbol| way.images(half, symbol)).collect(), half.scale)
+        let arcs = &self.0[direction as usize];
+        let symbols = (0..arcs.labelled.len()).map(Symbol::at);
+        (symbols.flat_map(|symbol| arcs.images(half, symbol)).collect(), half.scale)
     }
 }

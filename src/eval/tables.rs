@@ -15,11 +15,11 @@ pub const CACHED_STATES: usize = 56;
 const VECTOR_TABLE_BYTES: usize = 3 << 18;
 const MATRIX_TABLE_BYTES: usize = 1 << 20;
 /// No block may change a vector's size by more than 2^this.
-const BLOCK_SWING: f64 = 400.0;
+const MOST_BLOCK_LOG_GAIN: f64 = 400.0;
 /// A word that cannot change it by more than 2^this needs no rescaling as it is read.
-const WORD_SWING: f64 = 700.0;
+const MOST_WORD_LOG_GAIN: f64 = 700.0;
 /// Cancellation can shrink a vector more than the sizes of the entries show, so a symbol counts for at least this.
-const LEAST_SWING: f64 = 8.0;
+const LEAST_LOG_GAIN: f64 = 8.0;
 
 /// The number of words of at most `length` symbols, the empty one included.
 pub fn words_up_to(symbols: usize, length: usize) -> usize {
@@ -50,7 +50,7 @@ impl Blocks {
         let longest = |entry_bytes: usize, budget: usize, needed: usize| {
             let fits =
                 |length: &usize| words_up_to(model.symbols, *length).saturating_mul(entry_bytes) <= budget;
-            (1..=needed.min(Self::tamest(model))).take_while(fits).last().unwrap_or(0)
+            (1..=needed.min(Self::longest_in_range(model))).take_while(fits).last().unwrap_or(0)
         };
         let ends = longest(8 * width(model), VECTOR_TABLE_BYTES, max_length.div_ceil(2));
         let middle =
@@ -60,12 +60,12 @@ impl Blocks {
 
     /// Blocks of `length` throughout, as in the paper; 0 turns the tables off.
     pub fn uniform(model: &DenseModel, length: usize) -> Self {
-        let length = length.min(model.scales.len() - 1).min(Self::tamest(model));
+        let length = length.min(model.scales.len() - 1).min(Self::longest_in_range(model));
         Self { ends: length, middle: length.max(1) }
     }
 
-    fn tamest(model: &DenseModel) -> usize {
-        (BLOCK_SWING / model.swing.max(LEAST_SWING)) as usize
+    fn longest_in_range(model: &DenseModel) -> usize {
+        (MOST_BLOCK_LOG_GAIN / model.log_gain.max(LEAST_LOG_GAIN)) as usize
     }
 
     pub fn bytes(self, model: &DenseModel) -> usize {
@@ -85,7 +85,7 @@ pub struct Tables {
     pub heads: Aligned,
     pub middles: Aligned,
     /// In the place of `middles` beyond `CACHED_STATES`: the columns of each block but the empty one.
-    pub packed: Vec<Panels>,
+    pub middle_panels: Vec<Panels>,
     pub tails: Aligned,
     /// The model's scales, when vectors must be kept in range as a word is read.
     pub scales: Option<Vec<Wide>>,
@@ -98,18 +98,18 @@ impl Tables {
 
     pub fn with_arch(arch: Arch, model: &DenseModel, blocks: Blocks) -> Self {
         // Read backward, the rows of a block's table are the columns of its matrix.
-        let is_wide = model.states > CACHED_STATES;
-        let direction = if is_wide { Direction::Backward } else { Direction::Forward };
+        let outgrows_cache = model.states > CACHED_STATES;
+        let direction = if outgrows_cache { Direction::Backward } else { Direction::Forward };
         let mut middles = table(model, direction, TableStart::Identity, blocks.middle);
         let pack = |matrix: &[f64]| {
             let mut panels = Panels::with_arch(arch, model.states);
             matrix.chunks_exact(width(model)).for_each(|column| panels.push(column));
             panels
         };
-        let wide = if is_wide { std::mem::take(&mut middles) } else { Aligned::default() };
-        let packed = wide.chunks_exact(model.states * width(model)).skip(1).map(pack).collect();
+        let columns = if outgrows_cache { std::mem::take(&mut middles) } else { Aligned::default() };
+        let middle_panels = columns.chunks_exact(model.states * width(model)).skip(1).map(pack).collect();
         let max_length = model.scales.len() - 1;
-        let is_tame = model.swing.max(LEAST_SWING) * max_length as f64 <= WORD_SWING
+        let stays_in_range = model.log_gain.max(LEAST_LOG_GAIN) * max_length as f64 <= MOST_WORD_LOG_GAIN
             && model.scales.iter().all(|scale| *scale == Wide::ONE);
         Self {
             blocks,
@@ -118,10 +118,10 @@ impl Tables {
             width: width(model),
             heads: table(model, Direction::Forward, TableStart::End, blocks.ends),
             middles,
-            packed,
+            middle_panels,
             arch,
             tails: table(model, Direction::Backward, TableStart::End, blocks.ends),
-            scales: (!is_tame).then(|| model.scales.clone()),
+            scales: (!stays_in_range).then(|| model.scales.clone()),
         }
     }
 }

@@ -81,13 +81,15 @@ impl Wide {
 
     /// Within four roundings of `number`.
     pub fn of_number(number: &Number) -> Self {
-        const REACH: i32 = 280;
+        const TABLED_EXPONENT: i32 = 280;
         static POWERS: LazyLock<Vec<f64>> = LazyLock::new(|| {
-            (-REACH..=REACH).filter_map(|power| format!("1e{power}").parse().ok()).collect()
+            (-TABLED_EXPONENT..=TABLED_EXPONENT)
+                .filter_map(|power| format!("1e{power}").parse().ok())
+                .collect()
         });
         match number {
-            Number::Decimal { digits, exponent } if exponent.abs() <= REACH => {
-                (*digits as f64 * POWERS[(exponent + REACH) as usize]).into()
+            Number::Decimal { digits, exponent } if exponent.abs() <= TABLED_EXPONENT => {
+                (*digits as f64 * POWERS[(exponent + TABLED_EXPONENT) as usize]).into()
             }
             Number::Binary { digits, exponent } => Self::new(*digits as f64, (*exponent).into()),
             _ => Self::of_fraction(&number.to_fraction()),

@@ -34,9 +34,9 @@ fn first_limbs(automaton: &Automaton) -> usize {
 }
 
 /// Carries the limbs of the longest product, and counts the products.
-struct Probe<'a>(&'a Automaton, Cell<usize>);
+struct CostProbe<'a>(&'a Automaton, Cell<usize>);
 
-impl Semiring for Probe<'_> {
+impl Semiring for CostProbe<'_> {
     type Value = f64;
 
     fn times(&self, limbs: &f64, step: Step) -> f64 {
@@ -64,7 +64,7 @@ impl WeighingCost {
 
     /// Reads the first symbols that have a transition, and scales what that took.
     pub fn of_paths(automaton: &Automaton) -> Self {
-        let probe = Probe(automaton, Cell::new(0));
+        let probe = CostProbe(automaton, Cell::new(0));
         let mut vector: Vec<_> = automaton.starts().map(|(state, _)| (state, 0.0)).collect();
         let (mut length, mut limbs) = (0, 0.0f64);
         while length < PROBE_LENGTH && !vector.is_empty() {

@@ -52,7 +52,7 @@ impl TransformSize {
         (2 * (digit & (self.points - 1)) + usize::from(digit >= self.points)) * entries
     }
 
-    fn spread(self, rows: &[IntegerVector], columns: usize) -> Spectrum {
+    fn spectrum_of(self, rows: &[IntegerVector], columns: usize) -> Spectrum {
         let entries = rows.len() * columns;
         let mut values = vec![0.0; 2 * self.points * entries];
         for (row, vector) in rows.iter().enumerate() {
@@ -76,7 +76,7 @@ impl TransformSize {
         spectrum
     }
 
-    fn gather(self, spectrum: &Spectrum, entry: usize) -> BigInt {
+    fn integer_at(self, spectrum: &Spectrum, entry: usize) -> BigInt {
         let (mut halves, mut pending, mut held, mut carry) = (Vec::new(), 0u64, 0, 0i64);
         for digit in 0..2 * self.points {
             let value = spectrum.values[self.position(digit, spectrum.entries) + entry] / self.points as f64;
@@ -171,7 +171,7 @@ pub fn product(rows: &[IntegerVector], matrix: &[IntegerVector]) -> Option<Vec<I
     if 16 * plan.points * states * (rows.len() + states) > MOST_BYTES {
         return None;
     }
-    let (mut left, right) = (plan.spread(rows, states), plan.spread(matrix, states));
+    let (mut left, right) = (plan.spectrum_of(rows, states), plan.spectrum_of(matrix, states));
     Arch::new().dispatch(
         #[inline(always)]
         || multiply_points(&mut left, &right, states),
@@ -179,7 +179,7 @@ pub fn product(rows: &[IntegerVector], matrix: &[IntegerVector]) -> Option<Vec<I
     transform::<true>(&mut left.values, left.entries, 0.25);
     let row = |row: usize| {
         let entries =
-            (0..states).map(|column| (State::at(column), plan.gather(&left, row * states + column)));
+            (0..states).map(|column| (State::at(column), plan.integer_at(&left, row * states + column)));
         entries.filter(|(_, entry)| !entry.is_zero()).collect()
     };
     Some((0..rows.len()).map(row).collect())

@@ -68,9 +68,9 @@ pub struct IntegerModel {
     /// That of the transitions.
     pub unit: Fraction,
     pub start: IntegerVector,
-    pub stop: IntegerVector,
+    pub finals: IntegerVector,
     pub start_unit: Fraction,
-    /// The unit of `start` times that of `stop`.
+    /// The unit of `start` times that of `finals`.
     ends_unit: Fraction,
     /// Built on first use: a search on a large automaton visits few states.
     rows: Vec<OnceLock<LimbRow>>,
@@ -79,14 +79,15 @@ pub struct IntegerModel {
 impl IntegerModel {
     /// `scale` is that of the transitions.
     pub fn new(automaton: Arc<Automaton>, scale: CommonUnit) -> Self {
-        let [(start, start_unit), (stop, stop_unit)] = [automaton.initial(), automaton.finals()].map(|end| {
-            let scale = CommonUnit::new(end.iter());
-            let entries = (0..).map(State).zip(end).filter(|(_, weight)| !weight.is_zero());
-            (entries.map(|(state, weight)| (state, scale.integer(weight))).collect(), scale.unit())
-        });
+        let [(start, start_unit), (finals, final_unit)] =
+            [automaton.initial(), automaton.finals()].map(|end| {
+                let scale = CommonUnit::new(end.iter());
+                let entries = (0..).map(State).zip(end).filter(|(_, weight)| !weight.is_zero());
+                (entries.map(|(state, weight)| (state, scale.integer(weight))).collect(), scale.unit())
+            });
         let rows = (0..automaton.states()).map(|_| OnceLock::new()).collect();
-        let (unit, ends_unit) = (scale.unit(), start_unit.times(&stop_unit));
-        Self { automaton, scale, unit, start, stop, start_unit, ends_unit, rows }
+        let (unit, ends_unit) = (scale.unit(), start_unit.times(&final_unit));
+        Self { automaton, scale, unit, start, finals, start_unit, ends_unit, rows }
     }
 
     /// The limbs that each symbol adds to the entries of a vector, roughly.

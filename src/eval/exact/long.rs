@@ -39,13 +39,13 @@ struct RecentVectors {
 struct HalfReader(Mutex<RecentVectors>);
 
 impl HalfReader {
-    fn memory(&self) -> std::sync::MutexGuard<'_, RecentVectors> {
+    fn recent(&self) -> std::sync::MutexGuard<'_, RecentVectors> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// How far it is worth reading `word` from this end, given what it shares with the word before.
     fn shared_length(&self, word: &[Symbol]) -> usize {
-        let before = std::mem::replace(&mut self.memory().last_word, word.to_vec());
+        let before = std::mem::replace(&mut self.recent().last_word, word.to_vec());
         let shared = word.iter().zip(before).take_while(|(own, other)| **own == *other).count();
         // The next word may differ a little earlier.
         shared.saturating_sub(word.len() - shared + CUT_GRID) / CUT_GRID * CUT_GRID
@@ -53,8 +53,8 @@ impl HalfReader {
 
     fn read(&self, model: &IntegerModel, word: &[Symbol], halt: Halt) -> Option<Arc<IntegerVector>> {
         let known = {
-            let memory = self.memory();
-            let starts = memory.vectors.iter().filter(|(start, _)| word.starts_with(start));
+            let recent = self.recent();
+            let starts = recent.vectors.iter().filter(|(start, _)| word.starts_with(start));
             starts.map(|(start, vector)| (start.len(), vector.clone())).max_by_key(|(length, _)| *length)
         };
         let (mut done, mut vector) = known.unwrap_or_else(|| (0, Arc::new(model.start.clone())));
@@ -82,7 +82,7 @@ impl HalfReader {
     }
 
     fn remember(&self, word: &[Symbol], vector: &Arc<IntegerVector>) {
-        let vectors = &mut self.memory().vectors;
+        let vectors = &mut self.recent().vectors;
         vectors.push_back((word.to_vec(), vector.clone()));
         let bytes = size_of_val(word) + 8 * limbs(vector).sum::<usize>();
         let room = (REMEMBERED_BYTES / (1 + bytes)).clamp(2, REMEMBERED_VECTORS);

@@ -83,7 +83,7 @@ impl ExactModel {
         };
         let product = if word.len() as f64 * integers.limbs_per_symbol() < LONG_WORD_LIMBS {
             let step = |vector: IntegerVector, &symbol| (!halt()).then(|| integers.step(&vector, symbol));
-            dot(&word.iter().try_fold(integers.start.clone(), step)?, &integers.stop)
+            dot(&word.iter().try_fold(integers.start.clone(), step)?, &integers.finals)
         } else {
             self.long_words.get_or_init(|| LongWords::new(integers)).product(integers, word, halt)?
         };

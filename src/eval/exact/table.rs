@@ -48,6 +48,6 @@ impl ExactTable {
         let vector = word.chunks(self.block).fold(integers.start.clone(), |vector, block| {
             apply(&vector, &self.matrices[block_index(block, symbols)])
         });
-        Wide::of_fraction(&integers.weight(dot(&vector, &integers.stop), word.len()))
+        Wide::of_fraction(&integers.weight(dot(&vector, &integers.finals), word.len()))
     }
 }
