@@ -23,7 +23,8 @@ const MOST_FOLDED_ENTRIES: usize = 1 << 21;
 const ENTRY_BYTES: usize = 32;
 const FOLDING_BYTES: usize = 80;
 /// The growth is judged on this many symbols, as far as the multiplications allow.
-const GREEDY_ROUNDS: [usize; 2] = [8, 256];
+const LEAST_GREEDY_ROUNDS: usize = 8;
+const MOST_GREEDY_ROUNDS: usize = 256;
 const GREEDY_MULTIPLICATIONS: usize = 100_000_000;
 
 /// Vectors are columns. Prefixes grow forward from the initial vector, suffixes backward from the final one.
@@ -161,22 +162,23 @@ impl DenseModel {
         let finals =
             epsilon_free.finals.iter().zip(&units).map(|(&weight, &unit)| weight.shifted(unit)).collect();
         let ends = [initial, finals].map(|weights| EndVector::new(&weights));
-        let (unit, least_exponent) =
-            (ends[0].unit + ends[1].unit, ends[0].least_exponent.min(ends[1].least_exponent));
+        let unit = ends[0].unit + ends[1].unit;
+        let least_exponent = ends[0].least_exponent.min(ends[1].least_exponent);
 
-        let entries = epsilon_free.entries().map(|MatrixEntry { source, symbol, target, weight }| {
-            (symbol.index() * states, source, target, weight.shifted(units[source] - units[target]))
+        let entries = epsilon_free.entries().map(|entry| MatrixEntry {
+            weight: entry.weight.shifted(units[entry.source] - units[entry.target]),
+            ..entry
         });
         let stack = |direction, growth: Wide| {
             let mut steps = DMatrix::zeros(symbols * states, states);
-            for (offset, source, target, weight) in entries.clone() {
+            for MatrixEntry { source, symbol, target, weight } in entries.clone() {
                 let (from, to) =
                     if direction == Direction::Forward { (source, target) } else { (target, source) };
-                steps[(offset + to, from)] = flushed(weight / growth);
+                steps[(symbol.index() * states + to, from)] = flushed(weight / growth);
             }
             steps
         };
-        let mut growth = Wide::new(1.0, scaling_exponent(entries.clone().map(|entry| entry.3)));
+        let mut growth = Wide::new(1.0, scaling_exponent(entries.clone().map(|entry| entry.weight)));
         let rate = greedy_growth(&stack(Direction::Forward, growth), &ends[0].vector, max_length);
         // Vectors may fade away once they have passed the minimum length.
         let length = if rate < 0.0 { min_length } else { max_length };
@@ -197,7 +199,7 @@ impl DenseModel {
             growth,
             log_gain,
             least_exponent: entries
-                .map(|entry| entry.3.exponent() - growth.exponent() - 1)
+                .map(|entry| entry.weight.exponent() - growth.exponent() - 1)
                 .fold(least_exponent, i64::min),
         }
     }
@@ -273,7 +275,7 @@ impl DenseModel {
 fn greedy_growth(steps: &DMatrix<f64>, initial: &DVector<f64>, max_length: usize) -> f64 {
     let states = initial.len();
     let rounds =
-        max_length.min((GREEDY_MULTIPLICATIONS / steps.len()).clamp(GREEDY_ROUNDS[0], GREEDY_ROUNDS[1]));
+        max_length.min((GREEDY_MULTIPLICATIONS / steps.len()).clamp(LEAST_GREEDY_ROUNDS, MOST_GREEDY_ROUNDS));
     let mut vector = initial / initial.amax().max(f64::MIN_POSITIVE);
     let mut total = 0.0;
     for _ in 0..rounds {

@@ -155,7 +155,8 @@ fn strip<S: Simd, const COLUMNS: usize>(
     let mut sums = [0.0; COLUMNS];
     let (lanes, _) = S::as_mut_simd_f64s(&mut sums);
     for (&entry, row) in vector.iter().zip(matrix.chunks_exact(width)) {
-        let (entry, (row, _)) = (simd.splat_f64s(entry), S::as_simd_f64s(&row[first..first + COLUMNS]));
+        let entry = simd.splat_f64s(entry);
+        let (row, _) = S::as_simd_f64s(&row[first..first + COLUMNS]);
         for (sum, &weight) in lanes.iter_mut().zip(row) {
             *sum = simd.mul_add_e_f64s(entry, weight, *sum);
         }

@@ -4,6 +4,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::dense::{DenseModel, ENTRY_ROUNDINGS, Stage, flushed, scaling_exponent};
+use super::flat::MatrixEntry;
 use super::sparse::SparseModel;
 use super::wide::Wide;
 use crate::automaton::State;
@@ -38,14 +39,14 @@ fn state_blocks(model: &SparseModel, max_length: usize) -> Option<Vec<Vec<State>
 }
 
 /// Extends `vector` by the symbol that makes it largest, and returns the exponent that is taken out of it.
-/// An arc is its symbol's offset in the stacked matrices, its source, its target and its weight.
 fn step_greedily(
     vector: &mut Vec<Wide>,
-    arcs: impl Iterator<Item = (usize, usize, usize, Wide)>,
+    arcs: impl Iterator<Item = MatrixEntry>,
     symbols: usize,
 ) -> Option<i64> {
     let mut images = vec![Wide::ZERO; symbols * vector.len()];
-    for (offset, source, target, weight) in arcs {
+    for MatrixEntry { source, symbol, target, weight } in arcs {
+        let offset = symbol.index() * vector.len();
         images[offset + target] = images[offset + target] + vector[source] * weight;
     }
     let growth = scaling_exponent(images.iter().copied());
@@ -85,17 +86,14 @@ impl DenseModel {
             let arcs = block.iter().enumerate().flat_map(|(source, &state)| {
                 automaton.row(state).filter_map(move |index| {
                     let arc = &automaton.transitions()[index];
-                    Some((
-                        arc.symbol.index() * states,
-                        source,
-                        next.binary_search(&arc.target).ok()?,
-                        model.weights[index],
-                    ))
+                    let target = next.binary_search(&arc.target).ok()?;
+                    Some(MatrixEntry { source, symbol: arc.symbol, target, weight: model.weights[index] })
                 })
             });
             let growth = step_greedily(&mut greedy, arcs.clone(), symbols)?;
             let mut steps = [(); 2].map(|()| DMatrix::zeros(symbols * states, states));
-            for (offset, source, target, weight) in arcs {
+            for MatrixEntry { source, symbol, target, weight } in arcs {
+                let offset = symbol.index() * states;
                 steps[0][(offset + target, source)] = to_double(weight, growth);
                 steps[1][(offset + source, target)] = steps[0][(offset + target, source)];
             }

@@ -69,8 +69,8 @@ impl Lockstep {
         let mut kept = 0;
         for position in 0..self.pending_words.len() {
             let mut pending = self.pending_words[position];
-            let (word, vector) =
-                (batch.word(pending.slot), &mut self.vectors[pending.row * stride..][..states]);
+            let word = batch.word(pending.slot);
+            let vector = &mut self.vectors[pending.row * stride..][..states];
             if tables.scales.is_some() {
                 pending.exponent += normalise(vector);
             }

@@ -202,10 +202,8 @@ impl<T: Sieve> WithSimd for Sifting<'_, T> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
         let per_panel = self.panels.per_panel;
-        let (end, per_tile) = (
-            self.columns.end.div_ceil(per_panel),
-            (TILE_BYTES / (8 * self.panels.dimension * per_panel)).max(1),
-        );
+        let end = self.columns.end.div_ceil(per_panel);
+        let per_tile = (TILE_BYTES / (8 * self.panels.dimension * per_panel)).max(1);
         for first in (self.columns.start / per_panel..end).step_by(per_tile) {
             self.tile = first..end.min(first + per_tile);
             self.cover(simd, self.rows.clone());

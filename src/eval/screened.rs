@@ -37,7 +37,9 @@ pub struct Screened {
 impl Screened {
     /// `empty` says which instructions to use.
     pub fn new(vectors: &[f64], dimension: usize, empty: Panels) -> Self {
-        let (mut doubles, mut singles, longest) = (empty, Aligned::default(), longest(vectors, dimension));
+        let mut doubles = empty;
+        let mut singles = Aligned::default();
+        let longest = longest(vectors, dimension);
         let per_panel = REGISTERS * doubles.arch().dispatch(SingleLanes);
         singles.grow_to(((vectors.len() / dimension).next_multiple_of(per_panel) * dimension).div_ceil(2));
         let entries: &mut [f32] = bytemuck::cast_slice_mut(&mut singles);
@@ -114,8 +116,8 @@ impl<T: Sieve> WithSimd for Screening<'_, T> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
         let (per_panel, dimension) = (REGISTERS * S::F32_LANES, self.screened.dimension);
-        let (end, per_tile) =
-            (self.columns.end.div_ceil(per_panel), (TILE_BYTES / (4 * dimension * per_panel)).max(1));
+        let end = self.columns.end.div_ceil(per_panel);
+        let per_tile = (TILE_BYTES / (4 * dimension * per_panel)).max(1);
         for first in (self.columns.start / per_panel..end).step_by(per_tile) {
             self.tile = first..end.min(first + per_tile);
             self.cover(simd, 0..self.singles.len() / dimension);

@@ -90,8 +90,8 @@ impl SparseModel {
             next.clear();
             closure.visit(automaton, self, active.iter().copied(), |state, entry| {
                 for position in automaton.row_on(state, symbol) {
-                    let (target, term) =
-                        (automaton.transitions()[position].target, entry * self.weights[position]);
+                    let target = automaton.transitions()[position].target;
+                    let term = entry * self.weights[position];
                     match next.get_mut(slots[target.index()] as usize) {
                         Some((found, sum)) if *found == target => *sum = *sum + term,
                         _ => {

@@ -58,7 +58,8 @@ impl Stepper for DenseModel {
     }
 
     fn step(&self, direction: Direction, half: &HalfVector, symbol: Symbol) -> HalfVector {
-        let (steps, mut entries) = (self.steps(direction, 0).as_slice(), vec![0.0; self.states]);
+        let steps = self.steps(direction, 0).as_slice();
+        let mut entries = vec![0.0; self.states];
         vectorised(
             #[inline(always)]
             || {
@@ -156,7 +157,8 @@ impl Stepper for SparseStepper {
     }
 
     fn step(&self, direction: Direction, half: &HalfVector, symbol: Symbol) -> HalfVector {
-        let (arcs, mut entries) = (&self.0[direction as usize], vec![0.0; half.entries.len()]);
+        let arcs = &self.0[direction as usize];
+        let mut entries = vec![0.0; half.entries.len()];
         arcs.images(half, symbol).for_each(|image| entries[image.state.index()] = image.value);
         arcs.follow_epsilon(entries, half.scale)
     }

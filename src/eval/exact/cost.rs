@@ -34,14 +34,17 @@ fn first_limbs(automaton: &Automaton) -> usize {
 }
 
 /// Carries the limbs of the longest product, and counts the products.
-struct CostProbe<'a>(&'a Automaton, Cell<usize>);
+struct CostProbe<'a> {
+    automaton: &'a Automaton,
+    products: Cell<usize>,
+}
 
 impl Semiring for CostProbe<'_> {
     type Value = f64;
 
     fn times(&self, limbs: &f64, step: Step) -> f64 {
-        self.1.set(self.1.get() + 1);
-        let weight = self.0.weight_of(step).to_fraction();
+        self.products.set(self.products.get() + 1);
+        let weight = self.automaton.weight_of(step).to_fraction();
         limbs + weight.digits().bits() as f64 / 64.0
     }
 
@@ -64,7 +67,7 @@ impl WeighingCost {
 
     /// Reads the first symbols that have a transition, and scales what that took.
     pub fn of_paths(automaton: &Automaton) -> Self {
-        let probe = CostProbe(automaton, Cell::new(0));
+        let probe = CostProbe { automaton, products: Cell::new(0) };
         let mut vector: Vec<_> = automaton.starts().map(|(state, _)| (state, 0.0)).collect();
         let (mut length, mut limbs) = (0, 0.0f64);
         while length < PROBE_LENGTH && !vector.is_empty() {
@@ -79,7 +82,7 @@ impl WeighingCost {
         }
         let per_symbol = |total: f64| total / length.max(1) as f64;
         Self {
-            terms: 2.0 + per_symbol(probe.1.get() as f64),
+            terms: 2.0 + per_symbol(probe.products.get() as f64),
             term_work: FRACTION_TERM,
             limbs: per_symbol(limbs).max(0.5),
             first_limbs: first_limbs(automaton),

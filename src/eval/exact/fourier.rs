@@ -57,9 +57,11 @@ impl TransformSize {
         let mut values = vec![0.0; 2 * self.points * entries];
         for (row, vector) in rows.iter().enumerate() {
             for (column, integer) in vector {
-                let (entry, sign) =
-                    (row * columns + column.index(), if integer.is_negative() { -1.0 } else { 1.0 });
-                let (mut halves, mut pending, mut held) = (integer.iter_u32_digits(), 0u64, 0);
+                let entry = row * columns + column.index();
+                let sign = if integer.is_negative() { -1.0 } else { 1.0 };
+                let mut halves = integer.iter_u32_digits();
+                let mut pending = 0u64;
+                let mut held = 0;
                 for digit in 0..integer.bits().div_ceil(self.digit_bits) as usize {
                     if held < self.digit_bits {
                         pending |= u64::from(halves.next().unwrap_or(0)) << held;
@@ -77,7 +79,10 @@ impl TransformSize {
     }
 
     fn integer_at(self, spectrum: &Spectrum, entry: usize) -> BigInt {
-        let (mut halves, mut pending, mut held, mut carry) = (Vec::new(), 0u64, 0, 0i64);
+        let mut halves = Vec::new();
+        let mut pending = 0u64;
+        let mut held = 0;
+        let mut carry = 0i64;
         for digit in 0..2 * self.points {
             let value = spectrum.values[self.position(digit, spectrum.entries) + entry] / self.points as f64;
             carry += (value + 0.5f64.copysign(value)) as i64;
@@ -140,8 +145,8 @@ fn multiply_points(left: &mut Spectrum, right: &Spectrum, states: usize) {
     for (rows, matrix) in
         left.values.chunks_exact_mut(2 * left.entries).zip(right.values.chunks_exact(2 * right.entries))
     {
-        let ((reals, imaginaries), matrix) =
-            (rows.split_at_mut(left.entries), matrix.split_at(right.entries));
+        let (reals, imaginaries) = rows.split_at_mut(left.entries);
+        let matrix = matrix.split_at(right.entries);
         for (reals, imaginaries) in reals.chunks_exact_mut(states).zip(imaginaries.chunks_exact_mut(states)) {
             sums.fill(0.0);
             let (real_sums, imaginary_sums) = sums.split_at_mut(states);

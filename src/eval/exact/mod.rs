@@ -119,7 +119,8 @@ impl ExactModel {
                     vector.iter().fold(Fraction::new(1, 0, 0), |unit, entry| unit.common_unit(&entry.1));
                 let before: IntegerVector =
                     vector.iter().map(|(state, entry)| (*state, entry.clone().in_units_of(&unit))).collect();
-                let (after, unit) = (integers.step(&before, symbol), unit.times(&integers.unit));
+                let after = integers.step(&before, symbol);
+                let unit = unit.times(&integers.unit);
                 after.into_iter().map(|(state, entry)| (state, unit.with_digits(entry))).collect()
             }
         };
