@@ -1,4 +1,9 @@
 //! The automaton as dense matrices of doubles, rescaled so that its vectors stay in range.
+//!
+//! The search's block tables and the dense proof techniques work on this form. Epsilon arcs are folded in first. Each
+//! state and both end vectors are then rescaled by powers of two, which is exact, and every matrix is divided by a
+//! common growth factor. What has been taken out is kept in wide doubles, as one scale for each length of word.
+//! `DenseModel` states the errors that the proofs rely on; see "Rounding as perturbation" in `docs/proof.md`.
 
 use nalgebra::{DMatrix, DVector, Dyn};
 
@@ -8,29 +13,37 @@ use super::sparse::SparseModel;
 use super::wide::{UNIT_ROUNDOFF, Wide};
 use crate::automaton::{Automaton, Symbol};
 
-/// Entries below 2^this are stored as 0; proofs charge that to their error terms.
+/// Entries below 2^this in size are stored as 0. The proofs include that loss in their absolute error terms.
 const FLUSH_EXPONENT: i64 = -900;
-/// Sizes within 2^±this need no rescaling.
+/// Weights are not rescaled if the binary exponent of the largest is within plus or minus this.
 const UNSCALED_EXPONENT: i64 = 60;
-/// Matrices suit when they have this few entries, or this few for each that is not 0; but never more than the last.
+/// Matrices with at most this many entries in all count as small, however many of the entries are 0.
 const FEW_ENTRIES: usize = 1 << 18;
+/// Larger matrices suit an automaton only if they have at most this many entries for each transition.
 const ENTRIES_PER_TRANSITION: usize = 24;
+/// Matrices with more entries than this in all never suit, whatever memory is allowed.
 const MOST_ENTRIES: usize = 1 << 25;
 /// Folding in the epsilon arcs can square the size of an automaton, so matrices that are full only through that may
 /// have no more entries than this. Beyond it they take seconds to build, and are slower than following the arcs.
 const MOST_FOLDED_ENTRIES: usize = 1 << 21;
-/// What an entry takes in the matrices of both directions and in a search's tables, and while epsilon arcs are folded.
+/// The bytes that one entry takes in the matrices of both directions and in a search's tables together.
 const ENTRY_BYTES: usize = 32;
+/// The further bytes that one entry takes while epsilon arcs are folded in.
 const FOLDING_BYTES: usize = 80;
-/// The growth is judged on this many symbols, as far as the multiplications allow.
+/// `greedy_growth` reads at least this many symbols whatever they cost, unless words are shorter.
 const LEAST_GREEDY_ROUNDS: usize = 8;
+/// `greedy_growth` reads at most this many symbols.
 const MOST_GREEDY_ROUNDS: usize = 256;
+/// Between those two limits, `greedy_growth` reads as many symbols as this many multiplications allow.
 const GREEDY_MULTIPLICATIONS: usize = 100_000_000;
 
-/// Vectors are columns. Prefixes grow forward from the initial vector, suffixes backward from the final one.
+/// The end from which a word is read. Vectors are columns in both directions, and arrays with an element for each
+/// direction are indexed by `direction as usize`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Direction {
+    /// A prefix grows to the right, starting from the initial vector.
     Forward,
+    /// A suffix grows to the left, starting from the final vector.
     Backward,
 }
 
@@ -42,46 +55,62 @@ impl Direction {
     }
 }
 
-/// The weights at one position of a word.
+/// The rescaled weights that apply at one position of a word.
 pub(super) struct Stage {
-    /// By direction, what each symbol multiplies a vector by, stacked in alphabet order.
+    /// For each direction, the square matrices of all symbols, stacked vertically in alphabet order. They multiply
+    /// column vectors, so a symbol's forward matrix is the exact transpose of its backward one.
     pub steps: [DMatrix<f64>; 2],
+    /// The final vector for a word that ends at this position.
     pub finals: DVector<f64>,
 }
 
-/// A word of length `n` weighs `scales[n] × initial · M ⋯ M · final`. Each entry is within
-/// `roundings` roundings of its true value or flushed to 0, and `scales[n]` is within `n` roundings.
+/// An automaton without epsilon arcs, as rescaled matrices of doubles.
+///
+/// The stored numbers approximate an exact rescaled model, in which a word of length `n` weighs
+/// `scales[n] × initial · M ⋯ M · final`. Each stored entry of a matrix or an end vector is within `roundings`
+/// roundings of its exact value, except that it is stored as 0 if it came out below 2⁻⁹⁰⁰ in size. An exact 0 is stored
+/// as 0. The stored `scales[n]` is within `n` roundings of its exact value.
 pub struct DenseModel {
+    /// The dimension of the vectors. In a layered model it is the size of the largest block of states.
     pub states: usize,
     pub symbols: usize,
+    /// The most roundings that separate a stored entry from its exact value.
     pub roundings: usize,
     pub(super) initial: DVector<f64>,
-    /// By position; the last serves all later ones. Only a layered model has more than one.
+    /// The weights at each position; the last stage serves all later positions. Only a layered model has several.
     pub(super) stages: Vec<Stage>,
+    /// The factor taken out of the weight of a word, for each length from 0 to the maximum.
     pub scales: Vec<Wide>,
-    /// What each symbol multiplies the scale by, unless the model is layered.
+    /// The factor by which each symbol multiplies the scale. It is exact, since it defines the rescaling. A layered
+    /// model has a different factor at each position, and holds 1 here.
     pub growth: Wide,
-    /// The binary logarithm of the largest factor by which one symbol may change a vector's size.
+    /// An estimate of the binary logarithm of the largest factor by which one symbol enlarges or shrinks a vector. It
+    /// ignores cancellation, and only guides the block tables. A layered model holds 0 here.
     pub log_gain: f64,
-    /// The exponent of the smallest entry that is not truly 0.
+    /// A lower bound, at most 0, on the binary exponent of every non-zero entry before small ones are stored as 0.
     pub least_exponent: i64,
 }
 
-/// What an entry loses on its way from a file's number to a rescaled double.
+/// The roundings between an exact weight and its rescaled double, without epsilon arcs: four in the conversion to
+/// `Wide`, and one in the division by the growth factor.
 pub(super) const ENTRY_ROUNDINGS: usize = 5;
 
+/// Converts `value` to a double exactly, except that a size below `2^FLUSH_EXPONENT` becomes 0 and one beyond the range
+/// of doubles becomes infinite.
 pub(super) fn flushed(value: Wide) -> f64 {
     if value.exponent() < FLUSH_EXPONENT { 0.0 } else { value.to_f64() }
 }
 
-/// The exponent of the largest value, unless that is tame.
+/// Returns the exponent of the power of two by which to divide `values`. That is the exponent of the largest in size,
+/// or 0 if that one needs no rescaling or all values are 0.
 pub(super) fn scaling_exponent(values: impl Iterator<Item = Wide>) -> i64 {
     let largest = values.filter(|value| !value.is_zero()).map(Wide::exponent).max();
     largest.filter(|exponent| exponent.abs() > UNSCALED_EXPONENT).unwrap_or(0)
 }
 
-/// For each state a power of two near the size of the shortest paths to it. Dividing by these
-/// changes no weight, and undoes a basis in which the states have wildly different units.
+/// Returns for each state the exponent of a power of two near the largest weight of a shortest path to it. Measuring
+/// each state in that unit changes no word's weight, and undoes a basis whose states have very different units. All
+/// exponents are 0 unless some weight's exponent exceeds `UNSCALED_EXPONENT`.
 fn state_units(model: &SparseModel, epsilon_free: &EpsilonFree) -> Vec<i64> {
     let automaton = &model.automaton;
     let ends = epsilon_free.finals.iter().chain(model.initial.iter().map(|(_, weight)| weight)).copied();
@@ -106,10 +135,11 @@ fn state_units(model: &SparseModel, epsilon_free: &EpsilonFree) -> Vec<i64> {
     }
 }
 
-/// The initial or the final weights, in units of `2^unit`.
+/// The initial or the final weights, divided by `2^unit` and converted to doubles.
 struct EndVector {
     vector: DVector<f64>,
     unit: i64,
+    /// The least exponent of a non-zero entry before small ones are stored as 0, or 0 if that is less.
     least_exponent: i64,
 }
 
@@ -126,7 +156,7 @@ impl EndVector {
     }
 }
 
-/// For the stacked matrices of all symbols; see `DenseModel::log_gain`.
+/// Computes `DenseModel::log_gain` from the stacked matrices of all symbols.
 fn log_gain(steps: &DMatrix<f64>, states: usize) -> f64 {
     let sizes = (0..steps.nrows()).step_by(states).map(|first| steps.rows(first, states).amax());
     sizes.filter(|size| *size > 0.0).map(|size| libm::log2(size).abs()).fold(0.0, f64::max)
@@ -134,8 +164,8 @@ fn log_gain(steps: &DMatrix<f64>, states: usize) -> f64 {
 }
 
 impl DenseModel {
-    /// Whether dense matrices are not mostly zeros, and take no more than half of `memory`, or else no more than
-    /// the automaton itself.
+    /// Returns whether dense matrices are worth building. They must be small, or else be not too sparse and either take
+    /// at most half of `memory` bytes or have no more entries than the automaton has transitions.
     pub fn suits(automaton: &Automaton, memory: usize) -> bool {
         let (entries, labelled) = (automaton.dense_entries(), automaton.transitions().len());
         let entry_bytes = ENTRY_BYTES + if automaton.has_epsilon_arcs() { FOLDING_BYTES } else { 0 };
@@ -148,6 +178,8 @@ impl DenseModel {
         is_full(transitions) && transitions + followed <= MOST_ENTRIES
     }
 
+    /// Builds the model for words of at most `max_length` symbols. The lengths decide whether a growth factor is taken
+    /// out: vectors should not grow out of range before `max_length`, nor shrink out of it before `min_length`.
     pub fn new(model: &SparseModel, min_length: usize, max_length: usize) -> Self {
         let automaton = &model.automaton;
         let (states, symbols) = (automaton.states(), automaton.alphabet().len());
@@ -180,7 +212,7 @@ impl DenseModel {
         };
         let mut growth = Wide::new(1.0, scaling_exponent(entries.clone().map(|entry| entry.weight)));
         let rate = greedy_growth(&stack(Direction::Forward, growth), &ends[0].vector, max_length);
-        // Vectors may fade away once they have passed the minimum length.
+        // Shrinking matters only up to the minimum length, whereas growth matters up to the maximum.
         let length = if rate < 0.0 { min_length } else { max_length };
         if rate.abs() * length as f64 > 2.0 * UNSCALED_EXPONENT as f64 {
             growth = growth * Wide::exp2(rate.max(-2.0 * UNSCALED_EXPONENT as f64));
@@ -204,6 +236,7 @@ impl DenseModel {
         }
     }
 
+    /// Returns whether the matrices depend on the position in the word; see `DenseModel::layered`.
     pub fn is_layered(&self) -> bool {
         self.stages.len() > 1
     }
@@ -212,27 +245,31 @@ impl DenseModel {
         &self.stages[position.min(self.stages.len() - 1)]
     }
 
-    /// The initial vector, or the final one of a word that ends after `length` symbols.
+    /// Returns the initial vector going forward. Going backward, returns the final vector for words of `length`
+    /// symbols.
     pub fn end(&self, direction: Direction, length: usize) -> &DVector<f64> {
         if direction == Direction::Forward { &self.initial } else { &self.stage(length).finals }
     }
 
-    /// For the symbol at `position`, counted from 0.
+    /// Returns the stacked matrices of all symbols for the symbol at `position`, counted from 0 at the start of the
+    /// word in both directions.
     pub fn steps(&self, direction: Direction, position: usize) -> &DMatrix<f64> {
         &self.stage(position).steps[direction as usize]
     }
 
+    /// Returns the largest absolute value among the stored entries of all matrices.
     pub fn largest_weight(&self) -> f64 {
         self.stages.iter().map(|stage| stage.steps[0].amax()).fold(0.0, f64::max)
     }
 
-    /// Each vector extended by each symbol: column `parent × symbols + symbol`.
+    /// Extends each column of `vectors` by each symbol. Column `parent × symbols + symbol` of the result is the
+    /// extension of column `parent`.
     pub fn extend(&self, direction: Direction, position: usize, vectors: &DMatrix<f64>) -> DMatrix<f64> {
         (self.steps(direction, position) * vectors)
             .reshape_generic(Dyn(self.states), Dyn(vectors.ncols() * self.symbols))
     }
 
-    /// As `extend` for one vector, whose zeros cost nothing.
+    /// Extends one vector by each symbol, and returns the results end to end. Zero entries of `vector` are skipped.
     pub fn extend_one(&self, direction: Direction, position: usize, vector: &[f64]) -> Vec<f64> {
         let steps = self.steps(direction, position);
         let mut images = vec![0.0; steps.nrows()];
@@ -249,6 +286,7 @@ impl DenseModel {
         images
     }
 
+    /// Extends each column of `vectors` by `symbol`.
     pub fn step(
         &self,
         direction: Direction,
@@ -259,19 +297,25 @@ impl DenseModel {
         self.steps(direction, position).rows(symbol.index() * self.states, self.states) * vectors
     }
 
-    /// The weights that leave `source` on `symbol`, by target.
+    /// Returns the weights of the transitions that leave `source` on `symbol`, indexed by target.
     pub fn row(&self, position: usize, symbol: Symbol, source: usize) -> &[f64] {
         &self.steps(Direction::Forward, position).as_slice()
             [(source * self.symbols + symbol.index()) * self.states..][..self.states]
     }
 
-    /// The relative error of one step: the entries' own roundings, and those of a sum over the states.
+    /// Returns the `γ` of `docs/proof.md`, which bounds the error of one step. Apart from underflow and entries stored
+    /// as 0, a computed `M·x` differs from the exact product by at most `γ·abs(M)·abs(x)`, entry by entry, in any order
+    /// of summation and with or without fused multiply-add.
+    ///
+    /// It counts the entries' own roundings, one for each state in the sum, and 11 to spare. The factor 1.01 covers the
+    /// terms of higher order.
     pub fn step_error(&self) -> f64 {
         (self.states + self.roundings + 11) as f64 * 1.01 * UNIT_ROUNDOFF
     }
 }
 
-/// The binary logarithm of the growth per symbol when each is chosen to make the vector largest.
+/// Estimates the binary logarithm of the growth per symbol, by always reading the symbol that gives the largest entry.
+/// Returns 0 if the vector vanishes on the way.
 fn greedy_growth(steps: &DMatrix<f64>, initial: &DVector<f64>, max_length: usize) -> f64 {
     let states = initial.len();
     let rounds =

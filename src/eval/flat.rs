@@ -1,4 +1,7 @@
-//! A model's weights with the epsilon arcs folded in, as dense matrices need them.
+//! Folds a model's epsilon arcs into its transitions and final weights, as dense matrices require.
+//!
+//! For each state, the epsilon closure gives the total weight of the epsilon paths to every other state. The folded
+//! weights of the state are the weights that leave those other states, multiplied by these totals and summed.
 
 use std::borrow::Cow;
 
@@ -6,9 +9,11 @@ use super::sparse::SparseModel;
 use super::wide::Wide;
 use crate::automaton::{Closure, State, Symbol};
 
-/// What a conversion to `Wide` and one product with the result can lose.
+/// The roundings that one factor adds to the weight of a path: four in its conversion to `Wide`, and one in the
+/// product.
 const ROUNDINGS_PER_FACTOR: usize = 5;
 
+/// The weight with which `symbol` leads from the state at index `source` to the state at index `target`.
 #[derive(Clone, Copy)]
 pub struct MatrixEntry {
     pub source: usize,
@@ -17,12 +22,15 @@ pub struct MatrixEntry {
     pub weight: Wide,
 }
 
+/// The transitions and final weights of an automaton that has no epsilon arcs and weighs words as `model` does. The
+/// initial weights are the model's own. Each weight is within `4 + roundings` roundings of its exact value.
 pub struct EpsilonFree<'a> {
     model: &'a SparseModel,
-    /// Empty without epsilon arcs, where the transitions serve as they are.
+    /// The folded transitions. It is empty if the model has no epsilon arcs, since its own transitions then serve.
     folded: Vec<MatrixEntry>,
+    /// The final weight of each state, including what it reaches along epsilon arcs.
     pub finals: Cow<'a, [Wide]>,
-    /// How many more roundings each weight has had than those of the model.
+    /// A bound on the roundings that folding adds to the four of the model's weights. It is 0 without epsilon arcs.
     pub roundings: usize,
 }
 
@@ -35,7 +43,9 @@ impl<'a> EpsilonFree<'a> {
             return epsilon_free;
         }
         let (states, mut closure) = (automaton.states(), Closure::default());
-        // Nothing cancels here, so each term's roundings bound those of the sum.
+        // Epsilon arcs are positive and no weight that leaves their ends is negative, so nothing cancels, and a sum is
+        // within as many roundings as its worst term. A term has at most `epsilon_depth + 1` factors, and passes
+        // through at most one addition for each epsilon arc and one for each state.
         epsilon_free.roundings =
             ROUNDINGS_PER_FACTOR * (automaton.epsilon_depth() + 1) + automaton.epsilon_arcs().len() + states;
         let mut row = vec![Wide::ZERO; states * automaton.alphabet().len()];
@@ -63,7 +73,7 @@ impl<'a> EpsilonFree<'a> {
         epsilon_free
     }
 
-    /// The entries of all matrices that are not 0.
+    /// Returns the non-zero entries of the matrices of all symbols.
     pub fn entries(&self) -> impl Iterator<Item = MatrixEntry> + Clone {
         let automaton = &self.model.automaton;
         let unfolded = if automaton.has_epsilon_arcs() { &[] } else { automaton.transitions() };

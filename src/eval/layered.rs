@@ -1,5 +1,13 @@
-//! A dense model whose states are, at each position, only those that a word can be in there.
-//! In a tensor train or a lattice that is one small block, where matrices over all states are mostly zeros.
+//! Builds a dense model with one small matrix for each position and symbol.
+//!
+//! In a tensor train or a lattice, a word can be in only a small block of states at each position, so matrices over all
+//! states would be mostly zeros. A layered model numbers the states of each block from 0, and keeps only the
+//! transitions from one block to the next.
+//!
+//! The guarantees of `DenseModel` hold with `roundings` equal to `ENTRY_ROUNDINGS`. All rescaling here is by powers of
+//! two, so the scales are exact and the entries are rounded only by their conversion to `Wide`. The one exception is an
+//! entry beyond the range of doubles, which is stored as an infinity. That can happen because the rescaling follows a
+//! single prefix, so a proof must check `DenseModel::largest_weight` first.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -9,11 +17,14 @@ use super::sparse::SparseModel;
 use super::wide::Wide;
 use crate::automaton::State;
 
-/// The entries of all positions' matrices together.
+/// The most entries that the matrices of all positions may have together, in one direction.
 const MOST_ENTRIES: usize = 1 << 23;
 
-/// By position, the states that lie on a path of at most `max_length` symbols, in ascending order.
-/// The last is empty, unless it is that of `max_length`.
+/// Returns for each position the states, in ascending order, that a path of at most `max_length` symbols from an
+/// initial to a final state can be in there. The list ends at position `max_length` or with the first empty block.
+///
+/// Returns `None` if there is no such path, if a block has more than half of all states, or if the matrices would
+/// exceed `MOST_ENTRIES`.
 fn state_blocks(model: &SparseModel, max_length: usize) -> Option<Vec<Vec<State>>> {
     let automaton = &*model.automaton;
     let steps_to_final = automaton.steps_to_final();
@@ -38,7 +49,8 @@ fn state_blocks(model: &SparseModel, max_length: usize) -> Option<Vec<Vec<State>
     (widest > 0).then_some(blocks)
 }
 
-/// Extends `vector` by the symbol that makes it largest, and returns the exponent that is taken out of it.
+/// Extends `vector` by the symbol that gives the largest entry, divides it by a power of two if it needs rescaling, and
+/// returns the exponent of that power. The sources and targets of `arcs` are indices within their blocks.
 fn step_greedily(
     vector: &mut Vec<Wide>,
     arcs: impl Iterator<Item = MatrixEntry>,
@@ -57,7 +69,8 @@ fn step_greedily(
 }
 
 impl DenseModel {
-    /// `None` unless the blocks are much smaller than the automaton, and affordable.
+    /// Builds a layered model for words of at most `max_length` symbols. Returns `None` if the automaton has epsilon
+    /// arcs or no path for such a word, or if its blocks of states are too large to be worth it.
     pub fn layered(model: &SparseModel, max_length: usize) -> Option<Self> {
         let automaton = &*model.automaton;
         let blocks = if automaton.has_epsilon_arcs() { None } else { state_blocks(model, max_length) }?;
@@ -78,7 +91,8 @@ impl DenseModel {
                 .for_each(|index| initial[index] = to_double(weight, unit));
         }
 
-        // One greedy prefix shows how vectors grow, and each position's unit keeps it in range.
+        // One greedily chosen prefix shows how vectors grow, and each position's matrices are divided by the power of
+        // two that keeps the vector of that prefix in range.
         let mut greedy: Vec<Wide> = initial.iter().map(|entry| Wide::from(*entry)).collect();
         let (mut stages, mut scales) = (Vec::new(), Vec::new());
         for (position, block) in blocks.iter().enumerate() {

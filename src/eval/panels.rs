@@ -1,4 +1,15 @@
-//! Vectors packed for inner products with many others: the matrix kernel of the search and the prover.
+//! Computes the inner products of many vectors with many others. This is the matrix kernel of the search and the
+//! prover.
+//!
+//! The stored vectors, called *columns*, are interleaved in *panels*, so that a few SIMD loads fetch one coordinate of
+//! all columns in a panel. The other vectors, called *rows*, are taken a few at a time in *bands*, and the sums of a
+//! band with a panel stay in registers. The packing follows Goto and van de Geijn, "Anatomy of High-Performance Matrix
+//! Multiplication" (2008).
+//!
+//! Each product is summed in doubles in the order of the coordinates, with fused multiply-add where the instruction set
+//! has it. No term is rounded more than `n` times in dimension `n`. Apart from underflow, the product of `x` and `y`
+//! therefore errs by at most `n·u / (1 − n·u)` times `Σ abs(x[i]·y[i])`, where `u` is `UNIT_ROUNDOFF`. The caller must
+//! keep the products finite, since a NaN can hide other products from a `Sieve`.
 
 use std::ops::Range;
 
@@ -7,37 +18,47 @@ use pulp::{Arch, Simd, WithSimd};
 use super::aligned::Aligned;
 use super::simd::lanes;
 
-/// Registers across a panel.
+/// The number of SIMD registers that one coordinate of a panel fills.
 pub const REGISTERS: usize = 4;
-/// The panels that all rows pass over before the next ones are loaded; they fit a first-level cache.
+/// The size of a *tile*: a run of panels that fits a first-level cache, and that all rows pass over before the next run
+/// is loaded.
 pub const TILE_BYTES: usize = 16 << 10;
 
+/// A list of vectors of one dimension, which is at least 1. They are stored without rounding, in the layout of one
+/// instruction set.
 #[derive(Clone)]
 pub struct Panels {
     arch: Arch,
     dimension: usize,
-    /// Vectors in a panel.
+    /// The number of vectors in a panel, which is `REGISTERS` times the number of doubles in a register.
     per_panel: usize,
+    /// The number of vectors stored, without the padding.
     count: usize,
-    /// By panel, then by coordinate, then by vector; the last panel is padded with zeros.
+    /// The entries, ordered by panel, then by coordinate, then by vector. The last panel is padded with zeros.
     data: Aligned,
 }
 
-/// Takes the products that pass a rising bar.
+/// Receives the products that exceed a threshold, called the *bar*. The bar may rise as products are taken, but it must
+/// never fall, because a product that was passed over is not offered again.
 pub trait Sieve {
-    /// Products are first turned into minus their distance from this value.
+    /// Returns the value, if any, that products should be near. Each product is then replaced by minus its distance
+    /// from that value, at the cost of one more rounding, before it is compared and taken.
     fn centre(&self) -> Option<f64> {
         None
     }
+    /// Returns the value that a product must strictly exceed to be taken.
     fn bar(&self) -> f64;
+    /// Receives the product of `row` with the stored vector `column`, which exceeds the current bar.
     fn take(&mut self, value: f64, row: usize, column: usize);
 }
 
-/// Work on a few rows at a time.
+/// A computation that handles rows in bands. A band's height is a constant, so that its sums can stay in registers.
 pub trait Bands {
+    /// Handles the `HEIGHT` rows from `first_row` on.
     fn band<S: Simd, const HEIGHT: usize>(&mut self, simd: S, first_row: usize);
 
-    /// Covers `rows` with bands as high as the registers allow: 24 sums of 32 registers, or 12 of 16.
+    /// Calls `band` so that each of `rows` is handled once. Bands are as high as the registers allow: six rows take 24
+    /// of 32 registers for their sums, and three rows take 12 of 16.
     #[inline(always)]
     fn cover<S: Simd>(&mut self, simd: S, rows: Range<usize>) {
         let mut row = rows.start;
@@ -45,6 +66,7 @@ pub trait Bands {
             self.band::<S, 6>(simd, row);
             row += 6;
         }
+        // The last four rows go in two bands of two, which avoids a band of a single row.
         while row + 3 <= rows.end && row + 4 != rows.end {
             self.band::<S, 3>(simd, row);
             row += 3;
@@ -68,6 +90,7 @@ impl Panels {
         Self { arch, dimension, per_panel: REGISTERS * lanes(arch), count: 0, data: Aligned::default() }
     }
 
+    /// Packs `vectors`, which lie end to end with `dimension` entries each.
     pub fn of(vectors: &[f64], dimension: usize) -> Self {
         let mut panels = Self::new(dimension);
         vectors.chunks_exact(dimension).for_each(|vector| panels.push(vector));
@@ -82,7 +105,7 @@ impl Panels {
         self.count
     }
 
-    /// The length of a row of `products`.
+    /// Returns the number of vectors rounded up to whole panels, which is the length of a row that `products` writes.
     pub fn padded_len(&self) -> usize {
         self.count.next_multiple_of(self.per_panel)
     }
@@ -91,6 +114,7 @@ impl Panels {
         size_of::<Self>() + size_of_val(&*self.data)
     }
 
+    /// Appends the vector made of the first `dimension` entries of `vector`.
     pub fn push(&mut self, vector: &[f64]) {
         let size = self.dimension * self.per_panel;
         let (panel, lane) = (self.count / self.per_panel, self.count % self.per_panel);
@@ -100,8 +124,10 @@ impl Panels {
         self.count += 1;
     }
 
-    /// The largest product with `vector`, and the first vector that gives it.
+    /// Returns the largest computed product with `vector` and the index of the first stored vector that gives it, or
+    /// `None` if no vector is stored.
     pub fn best(&self, vector: &[f64]) -> Option<(f64, usize)> {
+        /// A sieve that keeps the largest product so far and its column.
         struct Best(Option<(f64, usize)>);
         impl Sieve for Best {
             fn bar(&self) -> f64 {
@@ -116,17 +142,20 @@ impl Panels {
         best.0
     }
 
-    /// Multiplies the given `rows` of `vectors` with each vector here in `columns`, and perhaps with a
-    /// few beside them.
+    /// Multiplies the given `rows` of `vectors`, which lie end to end, with the stored vectors in `columns`, and gives
+    /// `sieve` every product that exceeds its bar at that moment. Whole panels are multiplied, so the sieve may also
+    /// get stored vectors just outside `columns`, but never the padding.
     pub fn sift(&self, vectors: &[f64], rows: Range<usize>, columns: Range<usize>, sieve: &mut impl Sieve) {
         self.arch.dispatch(Sifting { panels: self, vectors, rows, columns, tile: 0..0, sieve });
     }
 
-    /// Writes the products of each of `rows` with every vector here, `padded_len` of them a row.
+    /// Writes the products of each of `rows` with every stored vector into `products`, `padded_len` entries for each
+    /// row.
     pub fn products(&self, rows: &[&[f64]], products: &mut [f64]) {
         self.arch.dispatch(Multiplying { panels: self, rows, products, panel: 0 });
     }
 
+    /// Returns the products of each of `rows` with the vectors of one panel, padding included.
     #[inline(always)]
     fn sums<S: Simd, const HEIGHT: usize>(
         &self,
@@ -154,10 +183,12 @@ impl Panels {
     }
 }
 
+/// One call of `Panels::products`, bundled so that pulp can compile it once for each instruction set.
 struct Multiplying<'a> {
     panels: &'a Panels,
     rows: &'a [&'a [f64]],
     products: &'a mut [f64],
+    /// The index of the panel that the rows are being multiplied with.
     panel: usize,
 }
 
@@ -186,12 +217,13 @@ impl Bands for Multiplying<'_> {
     }
 }
 
+/// One call of `Panels::sift`, bundled so that pulp can compile it once for each instruction set.
 struct Sifting<'a, T> {
     panels: &'a Panels,
     vectors: &'a [f64],
     rows: Range<usize>,
     columns: Range<usize>,
-    /// The panels being passed over.
+    /// The indices of the panels that the rows are being multiplied with.
     tile: Range<usize>,
     sieve: &'a mut T,
 }
@@ -240,7 +272,7 @@ impl<T: Sieve> Bands for Sifting<'_, T> {
 }
 
 impl<T: Sieve> Sifting<'_, T> {
-    /// Hands the products of one panel to the sieve, and returns its new bar.
+    /// Gives the sieve those products of one band and one panel that exceed its bar, and returns its new bar.
     #[inline(always)]
     fn collect(&mut self, products: &[f64], first_row: usize, panel: usize) -> f64 {
         let per_panel = self.panels.per_panel;

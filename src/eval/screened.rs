@@ -1,7 +1,14 @@
-//! Panels with a copy in single precision, which is twice as fast and rules out nearly all products.
+//! Screens inner products in single precision, which is twice as fast, and computes in doubles only those that may
+//! exceed the sieve's bar. The prover's join uses this, as nearly all of its products are too low.
 //!
-//! Both sides are scaled to length at most 1. A product in singles is then within `(n + 3)·2⁻²⁴` of the
-//! true one, whatever underflows, so one that stays a little further below the bar needs no second look.
+//! Both sides are scaled to length at most 1, so the absolute values of a product's terms sum to at most 1. In
+//! dimension `n`, a term is rounded to single precision twice by conversion and at most `n` times in the sum. One more
+//! rounding covers the scaling, underflow and the entries stored as 0. To first order, a product in singles is thus
+//! within `(n + 3)·2⁻²⁴` of the true scaled product.
+//!
+//! A product is ruled out only if it is about `(n + 8)·2⁻²³` or more below the scaled bar. That margin is more than
+//! twice the error, and so also covers the terms of higher order, the rounding of the bar, and the error of the product
+//! in doubles.
 
 use std::ops::Range;
 
@@ -12,30 +19,38 @@ use super::kernel::dot;
 use super::panels::{Bands, Panels, REGISTERS, Sieve, TILE_BYTES};
 use super::simd::lanes;
 
-/// Lengths outside this range are not scaled, and get no screening.
+/// Screening is skipped unless the longest vector of each side has a length in this range, where scaling can neither
+/// overflow nor lose accuracy to underflow.
 const SCALABLE_LENGTHS: Range<f64> = 1e-100..1e100;
-/// Entries below this are stored as 0, since subnormal products are slow; the margin covers them.
+/// Scaled entries below this size are stored as 0, since subnormal products are slow. The margin covers the loss.
 const NEGLIGIBLE: f64 = 1e-15;
 
-/// The length of the longest of `vectors`.
+/// Returns the greatest Euclidean length among `vectors`, which lie end to end with `dimension` entries each. The
+/// result is computed in plain doubles, and is not rounded upward.
 pub fn longest(vectors: &[f64], dimension: usize) -> f64 {
     vectors.chunks_exact(dimension).map(|vector| dot(vector, vector)).fold(0.0, f64::max).sqrt()
 }
 
+/// Rounds a scaled entry to single precision, or to 0 if it is negligible.
 fn single(entry: f64) -> f32 {
     if entry.abs() < NEGLIGIBLE { 0.0 } else { entry as f32 }
 }
 
+/// Packed vectors together with a scaled copy in single precision. Screening only saves time: every value that reaches
+/// a sieve is computed in doubles, with the error that the `panels` module states.
 pub struct Screened {
     doubles: Panels,
     dimension: usize,
-    /// Laid out as the doubles are, with twice as many vectors in a panel.
+    /// The vectors divided by `longest`, as `f32` values stored two to a double. They are laid out as in `doubles`,
+    /// with as many vectors in a panel as `REGISTERS` registers hold singles.
     singles: Aligned,
+    /// The computed length of the longest stored vector.
     pub longest: f64,
 }
 
 impl Screened {
-    /// `empty` says which instructions to use.
+    /// Packs `vectors`, which lie end to end with `dimension` entries each. `empty` must have that dimension and hold
+    /// no vectors; it determines the instruction set.
     pub fn new(vectors: &[f64], dimension: usize, empty: Panels) -> Self {
         let mut doubles = empty;
         let mut singles = Aligned::default();
@@ -53,7 +68,9 @@ impl Screened {
         Self { doubles, dimension, singles, longest }
     }
 
-    /// As `Panels::sift` on all of `vectors`.
+    /// Does what `Panels::sift` does for all rows of `vectors`, and misses no product in `columns` whose value in
+    /// doubles exceeds the bar. Nothing is screened if the sieve has a centre, if either side cannot be scaled, or if
+    /// there is no SIMD.
     pub fn sift(&self, vectors: &[f64], columns: Range<usize>, sieve: &mut impl Sieve) {
         let (rows, length) = (vectors.len() / self.dimension, longest(vectors, self.dimension));
         let is_scalable = [length, self.longest].iter().all(|length| SCALABLE_LENGTHS.contains(length));
@@ -74,6 +91,7 @@ impl Screened {
     }
 }
 
+/// A query that, when dispatched on an instruction set, returns the number of singles in a register.
 struct SingleLanes;
 
 impl WithSimd for SingleLanes {
@@ -84,25 +102,30 @@ impl WithSimd for SingleLanes {
     }
 }
 
+/// One call of `Screened::sift`, bundled so that pulp can compile it once for each instruction set.
 struct Screening<'a, T> {
     screened: &'a Screened,
     vectors: &'a [f64],
+    /// The rows in `vectors`, divided by the length of the longest and rounded to single precision.
     singles: &'a [f32],
-    /// What a product of singles is multiplied by.
+    /// The product of both sides' scales, which turns a product of singles back into one of the original vectors.
     unit: f64,
     columns: Range<usize>,
+    /// The indices of the panels of singles that the rows are being multiplied with.
     tile: Range<usize>,
     sieve: &'a mut T,
 }
 
 impl<T: Sieve> Screening<'_, T> {
-    /// No product of doubles passes the bar unless that of singles passes this.
+    /// Returns the threshold for products in singles: unless one exceeds it, its product in doubles does not exceed the
+    /// sieve's bar. Scaled products lie between about -1 and 1, so clamping the bar to ±2 changes no decision.
     #[inline(always)]
     fn bar(&self) -> f32 {
         let margin = (self.screened.dimension + 8) as f64 * f64::from(f32::EPSILON);
         ((self.sieve.bar() / self.unit).clamp(-2.0, 2.0) - margin) as f32
     }
 
+    /// Computes in doubles the products that screening could not rule out, and gives the sieve those above its bar.
     #[inline(never)]
     fn sift_in_doubles(&mut self, rows: Range<usize>, columns: Range<usize>) {
         let columns = columns.start..columns.end.min(self.screened.doubles.len());
@@ -135,7 +158,7 @@ impl<T: Sieve> Bands for Screening<'_, T> {
         }
         let (data, _) =
             S::as_simd_f32s(bytemuck::cast_slice(&self.screened.singles)).0.as_chunks::<REGISTERS>();
-        // One look at the whole tile is enough, as nearly always nothing in it passes.
+        // Only the largest product of the band and the whole tile is compared, since nearly always none passes.
         let mut largest = [simd.splat_f32s(f32::NEG_INFINITY); 2];
         for panel in self.tile.clone() {
             let columns = &data[panel * dimension..][..dimension];

@@ -1,4 +1,5 @@
-//! Weights in wide doubles over the transitions that exist: any size of automaton, any range.
+//! Weighs words in wide doubles, following only the transitions that exist. This works for an automaton of any size and
+//! for weights of any range. The dense models are built from the same rounded weights.
 
 use std::sync::Arc;
 
@@ -6,23 +7,28 @@ use super::interval::Interval;
 use super::wide::Wide;
 use crate::automaton::{Automaton, Closure, Semiring, State, Step, Symbol};
 
+/// An automaton together with its weights as wide doubles. Each is within four roundings of the exact weight, and is 0
+/// only if that is.
 pub struct SparseModel {
     pub automaton: Arc<Automaton>,
     /// The non-zero initial weights.
     pub initial: Vec<(State, Wide)>,
+    /// The final weight of every state.
     pub finals: Vec<Wide>,
-    /// In the order of the automaton's transitions.
+    /// The weights of the automaton's transitions, in their order.
     pub weights: Vec<Wide>,
-    /// In the order of its epsilon arcs.
+    /// The weights of the automaton's epsilon arcs, in their order.
     pub epsilon: Vec<Wide>,
 }
 
-/// Reused between words, so that weighing allocates nothing.
+/// The buffers of `SparseModel::weigh`. They are reused between words, so that weighing allocates nothing.
 #[derive(Default)]
 pub struct SparseScratch {
+    /// The states that the symbols read so far lead to, each with its entry of the vector.
     active: Vec<(State, Wide)>,
+    /// The vector after the next symbol, while it is being summed.
     next: Vec<(State, Wide)>,
-    /// Where each state may stand in `next`; stale values are harmless.
+    /// For each state, its index in `next` if it is there. Stale indices are harmless, as each is checked before use.
     slots: Vec<u32>,
     closure: Closure<Wide>,
 }
@@ -40,7 +46,8 @@ impl Semiring for SparseModel {
     }
 }
 
-/// Intervals that hold the true weights of a model.
+/// The semiring that carries intervals along a model's arcs. Its results contain the exact values, because each weight
+/// is widened by its conversion error and each operation rounds outward.
 pub struct Intervals<'a>(pub &'a SparseModel);
 
 impl Semiring for Intervals<'_> {
@@ -76,11 +83,12 @@ impl SparseModel {
         }
     }
 
-    /// Intervals that hold the initial weights.
+    /// Returns each state that has an initial weight, with an interval that contains the exact weight.
     pub fn start(&self) -> impl Iterator<Item = (State, Interval)> {
         self.initial.iter().map(|&(state, weight)| (state, Interval::around(weight)))
     }
 
+    /// Returns the approximate weight of `word`. Cancellation can make its relative error arbitrarily large.
     pub fn weigh(&self, word: &[Symbol], scratch: &mut SparseScratch) -> Wide {
         let SparseScratch { active, next, slots, closure } = scratch;
         let automaton = &*self.automaton;
