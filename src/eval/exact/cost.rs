@@ -1,30 +1,36 @@
-//! What an exact weight costs, estimated without a clock.
+//! Estimates the time that an exact weight takes. The estimates read no clock, so a run that is scheduled by them
+//! repeats. They are not bounds, and no weight depends on them.
 
 use std::cell::Cell;
 
 use super::integers::IntegerModel;
 use crate::automaton::{Automaton, Closure, Semiring, Step};
 
-/// About the nanoseconds of one product and sum of short integers, and of short fractions.
+/// The estimated nanoseconds of one product and sum of short integers.
 const INTEGER_TERM: f64 = 8.0;
+/// The estimated nanoseconds of one product and sum of short fractions.
 const FRACTION_TERM: f64 = 200.0;
-/// What a step costs besides its products, counted in products of integers.
+/// The fixed cost of a step in integers, expressed as a number of extra products.
 const INTEGER_STEP_TERMS: usize = 50;
-/// About the nanoseconds of reducing a fraction, for each limb and the square root of their number.
+/// Bringing a fraction of `n` limbs to lowest terms takes about this many nanoseconds times `n^1.5`.
 const REDUCING_WORK: f64 = 20.0;
-/// The symbols read to see how many paths a word takes.
+/// The number of symbols that `of_paths` reads to see how many arcs a word follows.
 const PROBE_LENGTH: usize = 6;
 
-/// The figures are for each symbol read.
+/// The figures from which the time and the size of an exact weight are estimated for any length of word.
 pub struct WeighingCost {
+    /// The number of products for each symbol read.
     terms: f64,
+    /// The nanoseconds of one product and sum while the numbers are short.
     term_work: f64,
-    /// What the entries of a vector gain.
+    /// The number of 64-bit limbs that the entries of a vector gain with each symbol.
     limbs: f64,
-    /// What they have before the first symbol. After a long prefix that is most of their size.
+    /// The limbs that the entries have before the first symbol. If a long prefix has been folded into the initial
+    /// weights, these are most of their size.
     first_limbs: usize,
 }
 
+/// Returns the number of whole limbs in the digits of the longest initial weight.
 fn first_limbs(automaton: &Automaton) -> usize {
     automaton
         .starts()
@@ -33,9 +39,11 @@ fn first_limbs(automaton: &Automaton) -> usize {
         .unwrap_or(0)
 }
 
-/// Carries the limbs of the longest product, and counts the products.
+/// A semiring that measures a weighing instead of doing it. Its value at a state is the number of limbs in the longest
+/// product along a path to that state.
 struct CostProbe<'a> {
     automaton: &'a Automaton,
+    /// The number of multiplications that the weighing would have done so far.
     products: Cell<usize>,
 }
 
@@ -54,6 +62,7 @@ impl Semiring for CostProbe<'_> {
 }
 
 impl WeighingCost {
+    /// Estimates the cost of weighing in integers, assuming that each step uses all transitions of an average symbol.
     pub fn of_integers(model: &IntegerModel) -> Self {
         let terms =
             model.automaton.transitions().len() / model.automaton.alphabet().len() + INTEGER_STEP_TERMS;
@@ -65,7 +74,8 @@ impl WeighingCost {
         }
     }
 
-    /// Reads the first symbols that have a transition, and scales what that took.
+    /// Estimates the cost of weighing in fractions along paths. It reads a short word, choosing each time the first
+    /// symbol found to have a transition, and averages the work over its symbols.
     pub fn of_paths(automaton: &Automaton) -> Self {
         let probe = CostProbe { automaton, products: Cell::new(0) };
         let mut vector: Vec<_> = automaton.starts().map(|(state, _)| (state, 0.0)).collect();
@@ -89,15 +99,17 @@ impl WeighingCost {
         }
     }
 
+    /// Estimates the nanoseconds that weighing a word of `length` symbols takes.
     pub fn cost(&self, length: usize) -> u64 {
-        // Of a long factor, only the few limbs that are not 0 count.
+        // Zero limbs of a factor are skipped, and a long factor has few others, so its count is capped.
         let factor_limbs = self.limbs.ceil().min(8.0);
         let limb_work = self.limbs(length) as f64 * factor_limbs / 4.0;
-        // Bringing the weight to lowest terms takes products as long as the prefix has made it.
+        // Bringing the weight to lowest terms takes products of integers as long as the initial weights.
         let reducing_work = REDUCING_WORK * (self.first_limbs as f64).powf(1.5);
         (self.terms * length as f64 * (self.term_work + limb_work) + reducing_work) as u64
     }
 
+    /// Estimates the number of limbs in the weight of a word of `length` symbols.
     pub fn limbs(&self, length: usize) -> usize {
         1 + self.first_limbs + (self.limbs * length as f64) as usize
     }

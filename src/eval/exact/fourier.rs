@@ -1,8 +1,13 @@
-//! Products of matrices of long integers. Each entry is transformed once and then used for a whole row
-//! or column, which a library's multiplication of two integers cannot do.
+//! Multiplies matrices of long integers exactly, through fast Fourier transforms in doubles. Each entry is transformed
+//! once and then used for a whole row or column, which a library's multiplication of two integers cannot do.
 //!
-//! An integer is a polynomial in its digits, and is kept modulo `x^points − i`: digit `j` is the real part
-//! of point `j`, or the imaginary part of point `j − points`. The transform splits that modulus in halves.
+//! An integer is a polynomial whose coefficients are its digits, and is kept modulo `x^points − i`, as in a right-angle
+//! convolution: digit `j` is the real part of point `j`, or the imaginary part of point `j − points`. The transform
+//! splits that modulus in halves until it reaches the values at its roots, where matrices are multiplied point by
+//! point.
+//!
+//! The transforms round, but each coefficient of the true result is an integer. `TransformSize::new` chooses digits so
+//! short that the worst-case error of a coefficient is below 1/2, so rounding to the nearest integer is exact.
 
 use std::f64::consts::TAU;
 
@@ -14,44 +19,59 @@ use super::integers::IntegerVector;
 use crate::automaton::State;
 use crate::eval::UNIT_ROUNDOFF;
 
-/// Beyond this, the plain product is taken.
+/// The most bytes that the spectra of both factors may take together. Beyond it, `product` declines.
 const MOST_BYTES: usize = 64 << 20;
-/// A sum of convolutions errs by less than the products of the factors' norms times this many
-/// roundings for each halving of three transforms: a sum, a complex product and its root's error in each.
+/// The roundings charged for each halving of the number of points. A product takes three transforms, and in each a
+/// halving is allowed eight roundings, for a sum, a complex product and the error of its root of unity. These errors
+/// are relative to the product of the Euclidean norms of the factors' digits. The count assumes that `libm::sincos` is
+/// accurate to about one unit in the last place.
 const ROUNDINGS_PER_HALVING: f64 = 24.0;
 
-/// A matrix at each point: the real parts of its entries, and then the imaginary ones.
+/// A matrix of transformed integers, stored as one complex matrix for each point.
 struct Spectrum {
+    /// The number of entries in the matrix, zeros included.
     entries: usize,
+    /// For each point, the real parts of all entries row by row, and then their imaginary parts.
     values: Vec<f64>,
 }
 
+/// How integers are cut into digits for one product. The `2 × points` digits hold any product of two entries, so the
+/// convolution does not wrap around.
 #[derive(Clone, Copy)]
 struct TransformSize {
+    /// The number of bits in a digit, from 8 to 16.
     digit_bits: u64,
+    /// The number of complex points of the transform, which is a power of two.
     points: usize,
 }
 
 impl TransformSize {
-    /// The longest digits with which each sum of `terms` products is sure to round to the right integer.
+    /// Chooses the longest digits for which a sum of `terms` products, each of at most `product_bits` bits, is sure to
+    /// round to the right integers. Returns `None` if even digits of 8 bits are too long.
+    ///
+    /// A coefficient errs by at most `size × roundings × UNIT_ROUNDOFF`, where `size` bounds the sum of the products of
+    /// the factors' norms, and `roundings` counts those of the transforms and two for each term.
     fn new(product_bits: u64, terms: usize) -> Option<Self> {
         let plan = |digit_bits: u64| {
             let digits = product_bits.div_ceil(digit_bits) as usize + 2;
             Self { digit_bits, points: digits.div_ceil(2).next_power_of_two() }
         };
         (8..=16).rev().map(plan).find(|plan| {
-            // The two factors have at most twice as many digits as there are points, between them.
+            // Two factors have at most `2 × points` digits between them, each below `2^digit_bits`, so the product of
+            // their norms is at most `points × 4^digit_bits`.
             let size = (terms * plan.points) as f64 * 4f64.powi(plan.digit_bits as i32);
             let roundings = ROUNDINGS_PER_HALVING * f64::from(plan.points.ilog2()) + 2.0 * terms as f64;
             size * roundings * UNIT_ROUNDOFF < 0.5
         })
     }
 
-    /// The position of a digit of the first entry.
+    /// Returns the index in `Spectrum::values` of the given digit of the matrix's first entry. The same digit of the
+    /// other entries follows it.
     fn position(self, digit: usize, entries: usize) -> usize {
         (2 * (digit & (self.points - 1)) + usize::from(digit >= self.points)) * entries
     }
 
+    /// Cuts each entry of a matrix into digits that carry the entry's sign, and transforms them.
     fn spectrum_of(self, rows: &[IntegerVector], columns: usize) -> Spectrum {
         let entries = rows.len() * columns;
         let mut values = vec![0.0; 2 * self.points * entries];
@@ -78,6 +98,8 @@ impl TransformSize {
         spectrum
     }
 
+    /// Returns one entry of a matrix that has been transformed back, by rounding its coefficients to the nearest
+    /// integers and propagating the carries.
     fn integer_at(self, spectrum: &Spectrum, entry: usize) -> BigInt {
         let mut halves = Vec::new();
         let mut pending = 0u64;
@@ -99,7 +121,8 @@ impl TransformSize {
     }
 }
 
-/// From a polynomial modulo `x^points − exp(2πi·turn)` to its values at the roots, or back, times `points`.
+/// Turns `entries` polynomials modulo `x^points − exp(2πi·turn)` into their values at the roots of that modulus, in
+/// place. With `INVERSE` it turns the values back into the coefficients, multiplied by `points`.
 fn transform<const INVERSE: bool>(values: &mut [f64], entries: usize, turn: f64) {
     if values.len() == 2 * entries {
         return;
@@ -165,11 +188,13 @@ fn multiply_points(left: &mut Spectrum, right: &Spectrum, states: usize) {
     }
 }
 
+/// Returns the number of bits in the longest entry of `rows`.
 pub fn longest_bits(rows: &[IntegerVector]) -> u64 {
     rows.iter().flatten().map(|(_, entry)| entry.bits()).max().unwrap_or(0)
 }
 
-/// `rows × matrix`, for a square matrix; `None` if that would take too much memory.
+/// Returns `rows × matrix` exactly, for a square matrix. Returns `None` if the spectra would take too much memory, or
+/// if no length of digit guarantees an exact result.
 pub fn product(rows: &[IntegerVector], matrix: &[IntegerVector]) -> Option<Vec<IntegerVector>> {
     let states = matrix.len();
     let plan = TransformSize::new(longest_bits(rows) + longest_bits(matrix), states)?;

@@ -1,4 +1,7 @@
-//! The matrices as integers over one unit, which is the fast way for dense automata.
+//! The matrices as integers times one common unit, which is the fast way to weigh a dense automaton exactly.
+//!
+//! A step then multiplies and adds integers of unbounded size, with no rounding and no gcd. The units are multiplied in
+//! once, when the word ends. A *limb* is one 64-bit digit of an integer, and limbs are stored lowest first.
 
 use std::sync::{Arc, OnceLock};
 
@@ -8,16 +11,17 @@ use num_traits::{Signed, Zero};
 use super::unit::CommonUnit;
 use crate::automaton::{Automaton, Fraction, State, Symbol};
 
-/// The non-zero entries of a vector, by state.
+/// The non-zero entries of a vector of integers, ascending by state.
 pub type IntegerVector = Vec<(State, BigInt)>;
 
-/// The sizes of the weights that leave one state, as 64-bit limbs laid end to end.
+/// The absolute values of the integer weights of the transitions that leave one state, as limbs laid end to end.
 struct LimbRow {
     limbs: Vec<u64>,
+    /// The row's transition number `i` has the limbs `starts[i]..starts[i + 1]`.
     starts: Vec<usize>,
 }
 
-/// `sum += left × right`, without the allocation that `BigUint` makes for each product.
+/// Adds `left × right` to `sum`, all given as limbs, without the allocation that `BigUint` makes for each product.
 fn multiply_add(sum: &mut Vec<u64>, left: &[u64], right: &[u64]) {
     // The spare limb holds the carries of up to 2^64 terms.
     if sum.len() <= left.len() + right.len() {
@@ -40,6 +44,7 @@ fn multiply_add(sum: &mut Vec<u64>, left: &[u64], right: &[u64]) {
     }
 }
 
+/// Returns the non-negative integer that has these limbs.
 fn from_limbs(limbs: &[u64]) -> BigInt {
     let mut halves = vec![0; 2 * limbs.len()];
     for (pair, limb) in halves.as_chunks_mut::<2>().0.iter_mut().zip(limbs) {
@@ -48,7 +53,7 @@ fn from_limbs(limbs: &[u64]) -> BigInt {
     BigUint::new(halves).into()
 }
 
-/// `vector × matrix`, for a square matrix given by its rows.
+/// Returns `vector × matrix`, for a square matrix given by its rows.
 pub fn apply(vector: &[(State, BigInt)], matrix: &[IntegerVector]) -> IntegerVector {
     let mut sums = vec![BigInt::zero(); matrix.len()];
     for (source, entry) in vector {
@@ -57,27 +62,34 @@ pub fn apply(vector: &[(State, BigInt)], matrix: &[IntegerVector]) -> IntegerVec
     (0..).map(State).zip(sums).filter(|(_, sum)| !sum.is_zero()).collect()
 }
 
+/// Returns the inner product of two sparse vectors. `right` must be ascending by state.
 pub fn dot(left: &[(State, BigInt)], right: &[(State, BigInt)]) -> BigInt {
     let partner = |state: &State| right.binary_search_by_key(state, |entry| entry.0).ok();
     left.iter().filter_map(|(state, entry)| Some(entry * &right[partner(state)?].1)).sum()
 }
 
+/// An automaton without epsilon arcs whose weights are written as integers times a unit. A word of length `n` weighs
+/// exactly the product of its integer vectors and matrices, times `ends_unit × unit^n`.
 pub struct IntegerModel {
     pub automaton: Arc<Automaton>,
+    /// Converts the weight of a transition to its integer.
     scale: CommonUnit,
-    /// That of the transitions.
+    /// The common unit of the transition weights.
     pub unit: Fraction,
+    /// The initial weights, as multiples of `start_unit`.
     pub start: IntegerVector,
+    /// The final weights, as multiples of a unit of their own.
     pub finals: IntegerVector,
     pub start_unit: Fraction,
-    /// The unit of `start` times that of `finals`.
+    /// The product of the units of `start` and `finals`.
     ends_unit: Fraction,
-    /// Built on first use: a search on a large automaton visits few states.
+    /// The weights that leave each state. A row is built on first use, as a search on a large automaton visits few
+    /// states.
     rows: Vec<OnceLock<LimbRow>>,
 }
 
 impl IntegerModel {
-    /// `scale` is that of the transitions.
+    /// Builds the integer form of `automaton`. `scale` must be the common unit of its transition weights.
     pub fn new(automaton: Arc<Automaton>, scale: CommonUnit) -> Self {
         let [(start, start_unit), (finals, final_unit)] =
             [automaton.initial(), automaton.finals()].map(|end| {
@@ -90,20 +102,22 @@ impl IntegerModel {
         Self { automaton, scale, unit, start, finals, start_unit, ends_unit, rows }
     }
 
-    /// The limbs that each symbol adds to the entries of a vector, roughly.
+    /// Estimates the number of limbs that each symbol adds to the entries of a vector.
     pub fn limbs_per_symbol(&self) -> f64 {
         (self.scale.bits() + 4) as f64 / 64.0
     }
 
-    /// The weight of a word of `length` symbols, from the product of its integers.
+    /// Returns the exact weight of a word of `length` symbols whose integers multiply to `product`.
     pub fn weight(&self, product: BigInt, length: usize) -> Fraction {
         self.ends_unit.times(&self.unit.power(length)).with_digits(product)
     }
 
+    /// Returns the rows of the identity matrix, which is the matrix of the empty word.
     pub fn identity(&self) -> Vec<IntegerVector> {
         (0..self.automaton.states()).map(|state| vec![(State::at(state), BigInt::from(1))]).collect()
     }
 
+    /// Returns `vector` times the integer matrix of `symbol`. The result's unit is the vector's times `self.unit`.
     pub fn step(&self, vector: &[(State, BigInt)], symbol: Symbol) -> IntegerVector {
         let transitions = self.automaton.transitions();
         let moves: Vec<_> = vector.iter().map(|(state, _)| self.automaton.row_on(*state, symbol)).collect();
@@ -116,7 +130,7 @@ impl IntegerModel {
         targets.sort_unstable();
         targets.dedup();
 
-        // Positive and negative terms add up apart, so that limbs only ever grow.
+        // Positive and negative terms are summed separately, so that the inner loop only ever adds unsigned limbs.
         let mut sums = vec![[Vec::new(), Vec::new()]; targets.len()];
         for ((state, entry), positions) in vector.iter().zip(moves) {
             let (row, first) = (self.row(*state), self.automaton.row(*state).start);

@@ -1,5 +1,9 @@
-//! Long words. Step by step their cost is quadratic in the length, so they are read from both ends at
-//! once, in blocks whose matrices are balanced products, and from where a recent word left off.
+//! Weighs long words exactly, in integers.
+//!
+//! The integers grow with each symbol, so reading step by step costs time quadratic in the length. Three things reduce
+//! that. The word is read from both ends in parallel. Once the vector's entries are long, whole blocks of symbols are
+//! multiplied into a matrix by binary splitting, which pairs factors of similar size. Finally, reading resumes from the
+//! vector of a recent word with the same beginning or end. None of this changes the result.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -12,29 +16,35 @@ use super::unit::CommonUnit;
 use crate::automaton::{Symbol, Word};
 use crate::budget::Halt;
 
-/// A block's matrix pays once the entries of the vector have this many limbs for each state.
+/// Reading in blocks pays once the vector's longest entry has more than this many limbs for each state.
 const BLOCK_LIMBS_PER_STATE: usize = 40;
-/// Up to entries of this many limbs, a block's matrix is built step by step.
+/// A block's matrix is built step by step, and not split, if its entries are expected to have at most this many limbs.
 const LEAF_LIMBS: f64 = 12.0;
-/// From entries of this many bits on, transforms are faster than plain products.
+/// Fourier transforms are faster than plain products once both factors have an entry of this many bits.
 const FOURIER_BITS: u64 = 2500;
-/// Words are cut at multiples of this from the end that they share, so that similar words share the cut.
+/// Words are cut in two at a multiple of this many symbols from one end, so that similar words share the cut.
 const CUT_GRID: usize = 32;
+/// The vectors remembered for one end take about this many bytes at most, though there is always room for two.
 const REMEMBERED_BYTES: usize = 4 << 20;
+/// The most vectors that are remembered for one end.
 const REMEMBERED_VECTORS: usize = 16;
 
+/// Returns the number of whole 64-bit limbs in each entry of `vector`.
 fn limbs(vector: &IntegerVector) -> impl Iterator<Item = usize> {
     vector.iter().map(|(_, entry)| entry.bits() as usize / 64)
 }
 
-/// What was read from one end of recent words.
+/// A cache of the vectors that were recently computed from one end of a word.
 #[derive(Default)]
 struct RecentVectors {
+    /// The word that `shared_length` saw last, spelled from this end.
     last_word: Word,
-    /// Oldest first.
+    /// Prefixes with their exact vectors, the oldest first.
     vectors: VecDeque<(Word, Arc<IntegerVector>)>,
 }
 
+/// Computes the vectors of prefixes, resuming from recent ones. It must always be used with the same model, because its
+/// cache is keyed by the prefix alone.
 #[derive(Default)]
 struct HalfReader(Mutex<RecentVectors>);
 
@@ -43,14 +53,17 @@ impl HalfReader {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// How far it is worth reading `word` from this end, given what it shares with the word before.
+    /// Returns how many symbols of `word` are worth reading from this end, judged by the prefix that it shares with the
+    /// previous word, and records `word` for the next call. The result is a multiple of `CUT_GRID`.
     fn shared_length(&self, word: &[Symbol]) -> usize {
         let before = std::mem::replace(&mut self.recent().last_word, word.to_vec());
         let shared = word.iter().zip(before).take_while(|(own, other)| **own == *other).count();
-        // The next word may differ a little earlier.
+        // The cut stays short of the first difference, because the next word may differ a little earlier.
         shared.saturating_sub(word.len() - shared + CUT_GRID) / CUT_GRID * CUT_GRID
     }
 
+    /// Returns the vector of `word`, resuming from its longest remembered prefix. The result is `None` only if `halt`
+    /// returned true.
     fn read(&self, model: &IntegerModel, word: &[Symbol], halt: Halt) -> Option<Arc<IntegerVector>> {
         let known = {
             let recent = self.recent();
@@ -81,6 +94,7 @@ impl HalfReader {
         Some(vector)
     }
 
+    /// Adds the vector of `word` to the cache, and drops the oldest vectors for which there is no room.
     fn remember(&self, word: &[Symbol], vector: &Arc<IntegerVector>) {
         let vectors = &mut self.recent().vectors;
         vectors.push_back((word.to_vec(), vector.clone()));
@@ -90,12 +104,15 @@ impl HalfReader {
     }
 }
 
+/// Returns the integer vector of `prefix`, read in blocks where that pays and without a cache of earlier words.
 pub fn vector_after(model: &IntegerModel, prefix: &[Symbol]) -> IntegerVector {
     Arc::unwrap_or_clone(
         HalfReader::default().read(model, prefix, &|| false).expect("nothing halts this reading"),
     )
 }
 
+/// Returns the rows of the integer matrix of `block`, as the product of the matrices of its two halves. The result is
+/// `None` only if `halt` returned true.
 fn matrix(model: &IntegerModel, block: &[Symbol], halt: Halt) -> Option<Vec<IntegerVector>> {
     if block.len() == 1 || block.len() as f64 * model.limbs_per_symbol() <= LEAF_LIMBS {
         let read = |row| block.iter().fold(row, |row: IntegerVector, &symbol| model.step(&row, symbol));
@@ -107,6 +124,8 @@ fn matrix(model: &IntegerModel, block: &[Symbol], halt: Halt) -> Option<Vec<Inte
     product(&left, &right, halt)
 }
 
+/// Returns `rows × matrix` exactly, through Fourier transforms if the matrix is dense and the entries are long. The
+/// result is `None` only if `halt` returned true.
 fn product(rows: &[IntegerVector], matrix: &[IntegerVector], halt: Halt) -> Option<Vec<IntegerVector>> {
     let is_dense = 2 * matrix.iter().map(Vec::len).sum::<usize>() > matrix.len().pow(2);
     let is_long = fourier::longest_bits(rows).min(fourier::longest_bits(matrix)) >= FOURIER_BITS;
@@ -114,10 +133,13 @@ fn product(rows: &[IntegerVector], matrix: &[IntegerVector], halt: Halt) -> Opti
     transformed.or_else(|| rows.iter().map(|row| (!halt()).then(|| apply(row, matrix))).collect())
 }
 
+/// The state for weighing the long words of one `IntegerModel` from both ends.
 pub struct LongWords {
-    /// It weighs the mirror image of each word.
+    /// The reversed automaton, in the same units. Its vector of a reversed suffix is the original's backward vector.
     mirror: IntegerModel,
+    /// Reads prefixes in the original model.
     front: HalfReader,
+    /// Reads reversed suffixes in `mirror`.
     back: HalfReader,
 }
 
@@ -132,7 +154,8 @@ impl LongWords {
         }
     }
 
-    /// The product of the word's integers in `model`, which this was made for.
+    /// Returns the product of the word's integers, from which `IntegerModel::weight` gives its weight. `model` must be
+    /// the one passed to `new`. The result is `None` only if `halt` returned true.
     pub fn product(&self, model: &IntegerModel, word: &[Symbol], halt: Halt) -> Option<BigInt> {
         let mirrored: Word = word.iter().rev().copied().collect();
         let (ahead, behind) = (self.front.shared_length(word), self.back.shared_length(&mirrored));

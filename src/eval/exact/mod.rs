@@ -1,4 +1,10 @@
-//! Exact weights, brought to lowest terms once, at the end.
+//! Computes the exact weights of words. No result here has a rounding error, and a weight is brought to lowest terms
+//! only once, at the end.
+//!
+//! Where it pays, all transition weights are written as integers times one common unit, so that a step needs integer
+//! arithmetic alone (`integers`); long words then have a faster method of their own (`long`). Otherwise a word is
+//! followed along its paths, and each entry of its vector is a fraction. The cost estimates only steer these choices
+//! and the prover's schedule, and never affect a weight.
 
 mod cost;
 mod fourier;
@@ -20,20 +26,25 @@ use cost::WeighingCost;
 use integers::{IntegerModel, IntegerVector, dot};
 use long::LongWords;
 
-/// Decimals whose sizes lie further apart are not put over one unit: every entry would be that long.
+/// Decimal weights get no common unit if its denominator would have more bits than this, because the integers would be
+/// about that long too.
 const WIDEST_UNIT_BITS: u64 = 4096;
-/// A word is long when its integers reach this many limbs.
+/// A word is weighed by `LongWords` if its integers are expected to reach this many 64-bit limbs.
 const LONG_WORD_LIMBS: f64 = 48.0;
-/// The work of a limb in a step, and the limbs that an entry counts for besides its own.
+/// The estimated nanoseconds that `step` spends on each limb of a vector, besides the part that grows with the number
+/// of entries.
 const LIMB_WORK: usize = 60;
+/// The fixed cost of an entry in `step`, expressed as a number of extra limbs.
 const ENTRY_LIMBS: usize = 10;
 
-/// The non-zero entries of a prefix's vector, by state.
+/// The exact vector of a prefix, ascending by state, before the epsilon arcs that follow the prefix. States that are
+/// left out have the entry 0.
 pub type ExactVector = Vec<(State, Fraction)>;
 
+/// Weighs the words of one automaton exactly. Its auxiliary data is built on first use, and threads may share it.
 pub struct ExactModel {
     automaton: Arc<Automaton>,
-    /// Without them, each entry of a vector is a fraction with a unit of its own.
+    /// The integer form of the automaton, or `None` if each entry of a vector is kept as a fraction instead.
     integers: OnceLock<Option<IntegerModel>>,
     long_words: OnceLock<LongWords>,
     weighing_cost: OnceLock<WeighingCost>,
@@ -53,6 +64,8 @@ impl ExactModel {
         &self.automaton
     }
 
+    /// Returns the integer form of the automaton, if it has one. That requires that there are no epsilon arcs, and
+    /// either that some transition weight is not a decimal, or that the automaton is dense and its unit is short.
     fn integers(&self) -> Option<&IntegerModel> {
         let build = || {
             let automaton = &self.automaton;
@@ -65,15 +78,18 @@ impl ExactModel {
         self.integers.get_or_init(|| if self.automaton.has_epsilon_arcs() { None } else { build() }).as_ref()
     }
 
+    /// Returns the exact weight of `word`, in lowest terms.
     pub fn weigh(&self, word: &[Symbol]) -> BigRational {
         self.fraction(word).into_rational()
     }
 
+    /// Returns the exact weight of `word`, without the cost of bringing it to lowest terms.
     pub fn fraction(&self, word: &[Symbol]) -> Fraction {
         self.fraction_unless(word, &|| false).unwrap_or_default()
     }
 
-    /// `None` only if `halt` said so.
+    /// Returns the exact weight of `word` as `fraction` does, but polls `halt` on the way. The result is `None` only if
+    /// `halt` returned true.
     pub fn fraction_unless(&self, word: &[Symbol], halt: Halt) -> Option<Fraction> {
         let Some(integers) = self.integers() else {
             let step = |vector: ExactVector, &symbol| {
@@ -90,6 +106,7 @@ impl ExactModel {
         Some(integers.weight(product, word.len()))
     }
 
+    /// Returns the vector of the empty prefix.
     pub fn start(&self) -> ExactVector {
         self.automaton
             .starts()
@@ -97,7 +114,8 @@ impl ExactModel {
             .collect()
     }
 
-    /// The vector of a prefix. Unlike a fold of `step`, it cancels nothing on the way, and reads a long prefix in blocks.
+    /// Returns the vector of `prefix`. It has the same values as repeated calls of `step` give, and is faster for a
+    /// long prefix. Its entries are not tidied, and some may be 0.
     pub fn vector_after(&self, prefix: &[Symbol]) -> ExactVector {
         let Some(integers) = self.integers() else {
             let step = |vector, &symbol| self.automaton.step(&Fractions(&self.automaton), vector, symbol);
@@ -110,7 +128,8 @@ impl ExactModel {
             .collect()
     }
 
-    /// The entries are tidy, so that equal vectors look alike.
+    /// Returns the vector after one more symbol. Zero entries are dropped and the others are tidied (`Fraction::tidy`),
+    /// so that equal vectors look alike.
     pub fn step(&self, vector: &[(State, Fraction)], symbol: Symbol) -> ExactVector {
         let next = match self.integers() {
             None => self.automaton.step(&Fractions(&self.automaton), vector.iter().cloned(), symbol),
@@ -130,7 +149,7 @@ impl ExactModel {
             .collect()
     }
 
-    /// The weight of the word that led to `vector`.
+    /// Returns the exact weight of the word whose vector is `vector`.
     pub fn finish(&self, vector: &[(State, Fraction)]) -> Fraction {
         self.automaton.finish(&Fractions(&self.automaton), vector.iter().cloned()).unwrap_or_default()
     }
@@ -141,17 +160,17 @@ impl ExactModel {
         })
     }
 
-    /// About the nanoseconds that a word of `length` takes.
+    /// Estimates the nanoseconds that weighing a word of `length` symbols takes.
     pub fn cost(&self, length: usize) -> u64 {
         self.weighing_cost().cost(length)
     }
 
-    /// About the limbs of the weight of a word of `length`.
+    /// Estimates the number of 64-bit limbs in the weight of a word of `length` symbols.
     pub fn limbs(&self, length: usize) -> usize {
         self.weighing_cost().limbs(length)
     }
 
-    /// About the nanoseconds of one `step` from `vector`.
+    /// Estimates the nanoseconds that one `step` from `vector` takes.
     pub fn step_cost(&self, vector: &[(State, Fraction)]) -> usize {
         let limbs: usize = vector.iter().map(|(_, entry)| entry.limbs() + ENTRY_LIMBS).sum();
         self.cost(1) as usize + limbs * (LIMB_WORK + 2 * vector.len())

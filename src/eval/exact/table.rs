@@ -1,4 +1,5 @@
-//! The paper's memoization as the authors did it: a table of exact matrices, one per block.
+//! The memoisation of Gutiérrez et al. as they did it: a table with the exact matrix of every block of symbols up to
+//! some length. A search that weighs its words exactly then needs one product for each block.
 
 use std::sync::Arc;
 
@@ -8,15 +9,18 @@ use crate::automaton::Symbol;
 use crate::eval::tables::{block_index, words_up_to};
 use crate::eval::wide::Wide;
 
+/// Weighs the words of a search exactly, through a table of integer matrices where the model has an integer form.
 pub struct ExactTable {
     model: Arc<ExactModel>,
+    /// The number of symbols in the longest block.
     block: usize,
-    /// By block and then by source state; empty when the table is off.
+    /// The rows of each block's matrix, indexed by `block_index` and then by source state. It is empty if there is no
+    /// table.
     matrices: Vec<Vec<IntegerVector>>,
 }
 
 impl ExactTable {
-    /// The bytes that a table of blocks up to `block` symbols takes.
+    /// Estimates the bytes that a table of all blocks of at most `block` symbols takes.
     pub fn bytes(model: &ExactModel, block: usize) -> usize {
         let automaton = model.automaton();
         let entry = 64 + 8 * block;
@@ -24,7 +28,8 @@ impl ExactTable {
             .saturating_mul(automaton.states().pow(2).saturating_mul(entry))
     }
 
-    /// A model that is weighed along its paths gets no table.
+    /// Builds the table for blocks of at most `block` symbols. If `block` is below 2 or the model has no integer form,
+    /// there is no table and the model weighs each word itself.
     pub fn new(model: Arc<ExactModel>, block: usize) -> Self {
         let alphabet = model.automaton().alphabet();
         let mut matrices = Vec::new();
@@ -39,7 +44,7 @@ impl ExactTable {
         Self { model, block, matrices }
     }
 
-    /// The exact weight, rounded only at the end.
+    /// Computes the weight of `word` exactly, and returns it to within four roundings.
     pub fn weigh(&self, word: &[Symbol]) -> Wide {
         let Some(integers) = self.model.integers().filter(|_| !self.matrices.is_empty()) else {
             return Wide::of_fraction(&self.model.fraction(word));

@@ -1,4 +1,4 @@
-//! A unit of which each of a set of numbers is a whole multiple.
+//! Finds a common denominator for a set of numbers, so that they can be multiplied and added as integers.
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
@@ -8,14 +8,17 @@ use num_traits::One;
 
 use crate::automaton::{Fraction, Number, gcd};
 
+/// A fraction `decimal_unit / divisor` of which every number in a given set is an exact whole multiple.
 pub struct CommonUnit {
-    /// The largest power of 2 and of 5 that goes into all the numbers.
+    /// The product of the lowest power of 2 and the lowest power of 5 in the numbers. Neither exponent is above 0.
     decimal_unit: Fraction,
-    /// The least common multiple of the other factors of their denominators.
+    /// The least common multiple of what remains of the denominators without their powers of 2 and 5.
     divisor: BigInt,
-    /// What the digits of a decimal with each exponent are multiplied by.
+    /// For each exponent that a decimal in the set has, the number of units in that power of ten, computed on first
+    /// use.
     multipliers: BTreeMap<i32, OnceLock<BigInt>>,
-    /// The same for a float, but for its power of 2.
+    /// The number of units in the power of 2 of `decimal_unit`, computed on first use. The digits of a binary number
+    /// are multiplied by it and then shifted.
     binary_multiplier: OnceLock<BigInt>,
 }
 
@@ -52,17 +55,18 @@ impl CommonUnit {
         self.decimal_unit.times(&Fraction::quotient(&BigInt::one(), &self.divisor))
     }
 
+    /// Returns whether the unit's denominator is written with powers of 2 and 5 alone.
     pub fn is_decimal(&self) -> bool {
         self.divisor.is_one()
     }
 
-    /// At least the size of the unit's denominator.
+    /// Returns an upper bound on the number of bits in the unit's denominator. A factor of 5 counts as 7/3 bits.
     pub fn bits(&self) -> u64 {
         let (twos, fives) = self.decimal_unit.exponents();
         twos.unsigned_abs() + (7 * fives.unsigned_abs()).div_ceil(3) + self.divisor.bits()
     }
 
-    /// How many units make `number`, which is one of the set.
+    /// Returns `number` divided by the unit, exactly. The number must belong to the set that the unit was made for.
     pub fn integer(&self, number: &Number) -> BigInt {
         let in_units = |twos, fives| Fraction::new(1, twos, fives).in_units_of(&self.decimal_unit);
         match number {
