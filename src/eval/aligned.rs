@@ -1,21 +1,25 @@
-//! Doubles that start on a cache line, so that no SIMD load straddles two.
+//! Storage for doubles that starts on a cache line, so that no SIMD load straddles two lines.
 
 use std::ops::{Deref, DerefMut};
 
+/// The number of doubles in a cache line of 64 bytes.
 const PER_LINE: usize = 8;
 
+/// The unit in which `Aligned` allocates. Its alignment is what aligns the whole buffer.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
 struct CacheLine([f64; PER_LINE]);
 
+/// A growable slice of doubles whose first element lies on a 64-byte boundary.
 #[derive(Clone, Default)]
 pub struct Aligned {
     lines: Vec<CacheLine>,
+    /// The number of doubles in use. Any others in the last line are 0.
     len: usize,
 }
 
 impl Aligned {
-    /// Appends zeros up to `len`.
+    /// Appends zeros until there are `len` doubles. A longer slice is left as it is.
     pub fn grow_to(&mut self, len: usize) {
         self.len = self.len.max(len);
         self.lines.resize(self.len.div_ceil(PER_LINE), CacheLine::default());

@@ -1,9 +1,9 @@
-//! Many words in one allocation, with their weights.
+//! Stores many words in one allocation, together with their weights.
 
 use super::packed::Packed;
 use crate::automaton::Symbol;
 
-/// A place in a batch.
+/// The index of a word in a `Batch`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Slot(pub u32);
 
@@ -13,12 +13,14 @@ impl Slot {
     }
 }
 
+/// A fixed number of slots, each of which holds a word and a weight.
 pub struct Batch {
-    /// Each slot has twice the room of the longest word, so that operators can copy a fixed
-    /// number of symbols, and overshoot before they truncate.
+    /// The number of symbols reserved for each slot. It is twice the maximum length, so that genetic operators can copy
+    /// a fixed number of symbols and truncate the word afterwards.
     stride: usize,
     symbols: Vec<Symbol>,
     lengths: Vec<u32>,
+    /// The weight in each slot. Editing a word does not update its weight.
     pub weights: Vec<Packed>,
 }
 
@@ -47,7 +49,8 @@ impl Batch {
         self.lengths[slot.index()] = length as u32;
     }
 
-    /// Lets `edit` change the slot's room, given the word's length; it returns the new length.
+    /// Calls `edit` with all the symbols reserved for `slot` and the length of its word. The closure returns the new
+    /// length.
     pub fn edit(&mut self, slot: Slot, edit: impl FnOnce(&mut [Symbol], usize) -> usize) {
         let length = self.len(slot);
         let length = edit(&mut self.symbols[slot.index() * self.stride..][..self.stride], length);
@@ -61,13 +64,15 @@ impl Batch {
         });
     }
 
+    /// Sets the weight in each of `slots` to what `weigh` returns for its word.
     pub fn weigh_each(&mut self, slots: &[Slot], mut weigh: impl FnMut(&[Symbol]) -> Packed) {
         for &slot in slots {
             self.weights[slot.index()] = weigh(self.word(slot));
         }
     }
 
-    /// Copies as many symbols as the longest word has, from one slot and position to another.
+    /// Copies as many symbols as the maximum length from position `start` of slot `from` to `position` of slot `to`.
+    /// Neither position may exceed the maximum length, and the caller sets the length of the new word.
     #[inline(always)]
     pub fn copy_run(&mut self, (from, start): (Slot, usize), (to, position): (Slot, usize)) {
         let start = from.index() * self.stride + start;

@@ -1,4 +1,8 @@
-//! The inner loop of the search: words through the block tables, in the SIMD of this processor.
+//! The inner loop of the search, which weighs words through the block tables with SIMD instructions.
+//!
+//! A word's weight is the vector of its first block, times the matrix of each middle block, times the vector of its
+//! last block. Each product of a vector and a matrix is computed in strips of columns that are narrow enough for their
+//! sums to stay in registers. Automata of more than `CACHED_STATES` states use the `lockstep` module instead.
 
 use pulp::{Simd, WithSimd};
 
@@ -9,21 +13,24 @@ use super::tables::{Tables, block_index};
 use super::wide::{Wide, power_of_two};
 use crate::automaton::Symbol;
 
-/// The most columns whose sums stay in registers.
+/// The number of columns in the widest strip whose sums stay in registers.
 const STRIP: usize = 32;
-/// A vector whose squared length is within 2^±this has not strayed.
+/// `normalise` leaves a vector alone while its squared length is between 2^-this and 2^this.
 const UNSCALED_SQUARE_EXPONENT: i64 = 100;
 
 impl Tables {
+    /// Weighs the words in `slots` one after another, and stores the results in `batch.weights`. The tables must have
+    /// at most `CACHED_STATES` states, since `middles` is empty otherwise.
     pub fn weigh(&self, batch: &mut Batch, slots: &[Slot], scratch: &mut Vec<f64>) {
         scratch.resize(2 * self.width, 0.0);
-        // Every strip must be a whole number of registers.
+        // Every strip must fill a whole number of registers, so only some widths can use registers of eight doubles.
         let arch =
             if self.width.is_multiple_of(8) && self.width > 8 { self.arch } else { simd::narrow(self.arch) };
         arch.dispatch(BatchKernel { tables: self, batch, slots, scratch });
     }
 
-    /// The head vector, the middle part, and the tail vector of a word.
+    /// Returns the vector of the word's first block, the symbols between its end blocks, and the vector of its last
+    /// block. `width` must equal `self.width`; it is a parameter so that a caller can make it a constant.
     #[inline(always)]
     pub(super) fn split<'a>(
         &'a self,
@@ -36,12 +43,14 @@ impl Tables {
         (head, middle, &self.tails[block_index(tail, self.symbols) * width..][..width])
     }
 
+    /// Returns the weight of a word of `length` symbols whose table entries multiply to `product × 2^exponent`.
     #[inline(always)]
     pub(super) fn finish(&self, product: f64, exponent: i64, length: usize) -> Packed {
         (Wide::new(product, exponent) * self.scales.as_ref().map_or(Wide::ONE, |scales| scales[length]))
             .into()
     }
 
+    /// Returns the matrix of a middle block, as `states` rows of `width` entries.
     #[inline(always)]
     fn matrix(&self, block: &[Symbol], width: usize) -> &[f64] {
         let size = self.states * width;
@@ -49,10 +58,12 @@ impl Tables {
     }
 }
 
+/// The arguments of `Tables::weigh`, bundled so that pulp can compile the loop once for each instruction set.
 struct BatchKernel<'a> {
     tables: &'a Tables,
     batch: &'a mut Batch,
     slots: &'a [Slot],
+    /// Room for two vectors of `tables.width` entries.
     scratch: &'a mut [f64],
 }
 
@@ -77,6 +88,8 @@ impl WithSimd for BatchKernel<'_> {
 }
 
 impl BatchKernel<'_> {
+    /// Weighs the words with the whole vector held in one strip. `WIDTH` must be the width of the tables, and their
+    /// `scales` must be `None`, because nothing is rescaled here.
     #[inline(always)]
     fn fixed_width<S: Simd, const WIDTH: usize>(self, simd: S) {
         let tables = self.tables;
@@ -91,7 +104,8 @@ impl BatchKernel<'_> {
         }
     }
 
-    /// Any width, with an exponent kept beside the vector.
+    /// Weighs the words for tables of any width. The vector is normalised after each block, and the exponent taken out
+    /// of it is kept separately.
     #[inline(always)]
     fn any_width<S: Simd>(self, simd: S) {
         let (tables, width) = (self.tables, self.tables.width);
@@ -121,7 +135,7 @@ fn multiply<S: Simd>(simd: S, matrix: &[f64], vector: &[f64], result: &mut [f64]
     strips::<S, 4>(simd, matrix, vector, result, done);
 }
 
-/// Fills `result` from column `done` on, as far as whole strips go, and returns where it stopped.
+/// Fills `result` from column `done` on with as many whole strips as fit, and returns the first column not filled.
 #[inline(always)]
 fn strips<S: Simd, const COLUMNS: usize>(
     simd: S,
@@ -143,7 +157,8 @@ fn strips<S: Simd, const COLUMNS: usize>(
     done
 }
 
-/// `COLUMNS` entries of `vector × matrix`, from column `first` on.
+/// Returns `COLUMNS` entries of `vector × matrix`, from column `first` on. The matrix has rows of `width` entries, and
+/// `COLUMNS` must be a multiple of the number of doubles in a register.
 #[inline(always)]
 fn strip<S: Simd, const COLUMNS: usize>(
     simd: S,
@@ -164,7 +179,8 @@ fn strip<S: Simd, const COLUMNS: usize>(
     sums
 }
 
-/// Sums in four lanes and one fixed order, whatever the width of the registers.
+/// Returns the inner product of two slices of equal length. The terms are summed in four lanes and in one fixed order,
+/// so the result does not depend on the processor's registers.
 #[inline(always)]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
@@ -178,7 +194,8 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
         .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
 }
 
-/// Brings a vector that has strayed back near size 1, and returns the exponent taken out.
+/// Divides a very large or very small vector by a power of two that brings it near size 1, and returns the exponent of
+/// that power. Returns 0 for a vector that needs no rescaling.
 #[inline(always)]
 pub fn normalise(vector: &mut [f64]) -> i64 {
     let size = dot(vector, vector);

@@ -1,5 +1,7 @@
-//! For matrices that outgrow the cache: all words advance together, and those that need the same
-//! matrix are one matrix product.
+//! Weighs a batch of words through block tables whose matrices outgrow the cache.
+//!
+//! With more than `CACHED_STATES` states, loading a matrix for a single vector is slow. All words therefore advance
+//! together, one block at a time, and the vectors that need the same matrix are multiplied by it in one matrix product.
 
 use super::aligned::Aligned;
 use super::batch::{Batch, Slot};
@@ -7,26 +9,31 @@ use super::kernel::{dot, normalise};
 use super::simd::vectorised;
 use super::tables::{Tables, block_index};
 
-/// A word on its way through the tables.
+/// The progress of a word whose weight is not yet known.
 #[derive(Clone, Copy)]
 struct PendingWord {
     slot: Slot,
-    /// Where its vector is.
+    /// The row of `Lockstep::vectors` that holds the vector of the symbols read so far.
     row: usize,
+    /// The exponent of the power of two that normalising has taken out of the vector.
     exponent: i64,
-    /// The table entry of its next block.
+    /// The `block_index` of the word's next middle block.
     block: usize,
 }
 
-/// Working memory.
+/// The buffers for weighing words in lock step. They are kept between batches only to save allocations.
 #[derive(Default)]
 pub struct Lockstep {
     pending_words: Vec<PendingWord>,
+    /// The current vectors, one in each row. Rows are padded to the length that `Panels::products` writes.
     vectors: Aligned,
+    /// Receives the vectors after the next block, and is then swapped with `vectors`.
     next: Aligned,
 }
 
 impl Lockstep {
+    /// Weighs the words in `slots`, and stores the results in `batch.weights`. The tables must have more than
+    /// `CACHED_STATES` states, since `middle_panels` is empty otherwise.
     pub fn weigh(&mut self, tables: &Tables, batch: &mut Batch, slots: &[Slot]) {
         let (states, stride) = (tables.states, tables.middle_panels[0].padded_len());
         self.vectors.grow_to(slots.len() * stride);
@@ -62,7 +69,8 @@ impl Lockstep {
         }
     }
 
-    /// Gives each runner its next block, and weighs those that have none.
+    /// Looks up middle block number `step` of each pending word. A word that has no such block gets its weight and is
+    /// no longer pending.
     #[inline(always)]
     fn advance(&mut self, tables: &Tables, batch: &mut Batch, step: usize) {
         let (states, stride) = (tables.states, tables.middle_panels[0].padded_len());

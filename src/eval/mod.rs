@@ -1,4 +1,8 @@
-//! Weights of words: float kernels, block tables, and exact arithmetic.
+//! Computes the weights of words, in floating point or exactly.
+//!
+//! A search weighs its words through an `Evaluator`, whose results only guide it. The proofs rely on the rounding
+//! guarantees that `wide`, `interval`, `dense`, `flat`, `layered`, `panels` and `screened` state, and on `exact` for
+//! every weight that is reported.
 
 mod aligned;
 mod batch;
@@ -36,14 +40,17 @@ pub use wide::{UNIT_ROUNDOFF, Wide, power_of_two};
 
 use std::sync::Arc;
 
-/// One way to weigh the words of a search.
+/// The way in which a search weighs its words. The results are approximate and carry no error bound.
 pub enum Evaluator {
+    /// Multiplies precomputed dense matrices of doubles, a block of symbols at a time.
     Dense(Tables),
+    /// Follows only the transitions that exist, in wide doubles.
     Sparse(Arc<SparseModel>),
+    /// Computes each weight exactly and rounds it at the end, so that cancellation cannot spoil it.
     Exact(ExactTable),
 }
 
-/// Working memory, one per thread.
+/// The buffers that `Evaluator::weigh` reuses between calls. Each thread needs its own.
 #[derive(Default)]
 pub struct Scratch {
     dense: Vec<f64>,
@@ -52,7 +59,7 @@ pub struct Scratch {
 }
 
 impl Evaluator {
-    /// Sets the weights of `slots`.
+    /// Weighs the words in `slots`, and stores the results in `batch.weights`.
     pub fn weigh(&self, batch: &mut Batch, slots: &[Slot], scratch: &mut Scratch) {
         match self {
             Self::Dense(tables) if tables.states > CACHED_STATES => {

@@ -1,23 +1,30 @@
-//! A weight of any size in eight bytes, for populations and samples.
+//! Stores a weight of any size in eight bytes, for populations and samples.
 
 use super::wide::{Wide, power_of_two};
 
+/// A weight whose size is between 2^-this and 2^this is stored unchanged.
 const PLAIN_EXPONENT: i64 = 900;
+/// Sizes from this one upward are stored on a logarithmic scale.
 const LARGE: f64 = power_of_two(PLAIN_EXPONENT);
+/// Sizes below this one, other than 0, are stored on a logarithmic scale.
 const SMALL: f64 = power_of_two(-PLAIN_EXPONENT);
 
-/// A double that is the weight itself between 2^-900 and 2^900 in size, and beyond that grows
-/// with its logarithm. Order and sign are kept, so the search compares these as plain doubles.
+/// A weight encoded as one double. Between 2^-900 and 2^900 in size the double is the weight itself; outside that range
+/// it encodes the logarithm, and loses some precision. The encoding keeps the sign and never reverses the order, so the
+/// search compares packed weights as plain doubles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Packed(pub f64);
 
 impl Packed {
+    /// A value that compares below every packed weight.
     pub const LOWEST: Self = Self(f64::NEG_INFINITY);
 
+    /// Returns whether the double is the weight itself, and not an encoded logarithm.
     pub fn is_plain(self) -> bool {
         self.0 == 0.0 || (SMALL..LARGE).contains(&self.0.abs())
     }
 
+    /// Decodes the weight. The result is exact if `is_plain` holds, and approximate otherwise.
     pub fn unpack(self) -> Wide {
         if self.is_plain() {
             return self.0.into();
@@ -28,7 +35,7 @@ impl Packed {
         Wide::exp2(power) * self.0.signum()
     }
 
-    /// An integer in the same order.
+    /// Returns an integer that sorts as the weights do. Both signs of zero have the same key.
     #[inline]
     pub fn key(self) -> u64 {
         let bits = (self.0 + 0.0).to_bits();

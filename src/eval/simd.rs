@@ -1,7 +1,8 @@
-//! Which SIMD instructions the kernels use: the widest that this processor has.
+//! Chooses the SIMD instructions that the kernels use. By default they are the widest that the processor has.
 
 use pulp::{Arch, Simd, WithSimd};
 
+/// A query that, when dispatched on an instruction set, returns the number of doubles in a register.
 struct Lanes;
 
 impl WithSimd for Lanes {
@@ -12,12 +13,12 @@ impl WithSimd for Lanes {
     }
 }
 
-/// The doubles in a register.
+/// Returns the number of doubles in a register of `arch`.
 pub fn lanes(arch: Arch) -> usize {
     arch.dispatch(Lanes)
 }
 
-/// The same with registers of at most four doubles, for vectors that would not fill wider ones.
+/// Returns `arch` limited to registers of at most four doubles, for vectors that would not fill wider ones.
 pub fn narrow(arch: Arch) -> Arch {
     match arch {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
@@ -26,13 +27,14 @@ pub fn narrow(arch: Arch) -> Arch {
     }
 }
 
-/// Every kind that this processor runs.
+/// Returns the widest, the narrowed and the scalar instruction set of this processor, which may coincide.
 #[cfg(test)]
 pub fn available() -> [Arch; 3] {
     [Arch::new(), narrow(Arch::new()), Arch::Scalar]
 }
 
-/// Runs plain loops, compiled for the widest instructions.
+/// Runs `work` compiled for the widest instruction set, so that the compiler can vectorise its plain loops. Only
+/// inlined code is compiled that way, so mark the closure `#[inline(always)]`.
 #[inline(always)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     Arch::new().dispatch(work)

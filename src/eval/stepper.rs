@@ -1,5 +1,5 @@
-//! The vector of a half-word, a symbol at a time and from either end. These vectors only guide a search, so they
-//! are plain doubles with no account of their errors.
+//! Computes the vector of a half-word, which is a prefix or a suffix, one symbol at a time. These vectors only guide a
+//! search, so they are plain doubles with no bound on their errors.
 
 use super::dense::{DenseModel, Direction};
 use super::simd::vectorised;
@@ -7,13 +7,14 @@ use super::sparse::SparseModel;
 use super::wide::Wide;
 use crate::automaton::{State, Symbol};
 
-/// The vector is `scale` times `entries`, which are by state.
+/// The vector of a prefix or a suffix, stored as `scale` times `entries` so that long words stay in range.
 pub struct HalfVector {
+    /// One entry for each state. The largest has a size of about 1, unless all are 0.
     pub entries: Vec<f64>,
     pub scale: Wide,
 }
 
-/// An entry of a vector that `symbol` has extended.
+/// One non-zero entry of the vector that results from extending a half-word by `symbol`.
 #[derive(Clone, Copy)]
 pub struct Image {
     pub symbol: Symbol,
@@ -21,18 +22,23 @@ pub struct Image {
     pub value: f64,
 }
 
+/// A model that can extend prefixes (forward) and suffixes (backward) by one symbol. A vector must be extended in the
+/// direction in which it was started.
 pub trait Stepper: Sync {
-    /// The vector of the empty half-word.
+    /// Returns the vector of the empty prefix or suffix.
     fn start(&self, direction: Direction) -> HalfVector;
 
+    /// Returns the vector of `half` with `symbol` appended to a prefix, or prepended to a suffix.
     fn step(&self, direction: Direction, half: &HalfVector, symbol: Symbol) -> HalfVector;
 
-    /// The entries of all extensions that are not 0, ascending by symbol, and their scale. The inner product of
-    /// one symbol's entries with a vector of the other direction is the weight of the joined word.
+    /// Extends `half` by every symbol, and returns the non-zero entries, ascending by symbol, and their common scale.
+    /// The inner product of one symbol's entries with a vector of the other direction, times both scales, is the weight
+    /// of the joined word.
     fn images(&self, direction: Direction, half: &HalfVector) -> (Vec<Image>, Wide);
 }
 
 impl HalfVector {
+    /// Moves the size of the largest entry into the scale. If that size is not a normal double, the vector becomes 0.
     fn normalised(mut entries: Vec<f64>, scale: Wide) -> Self {
         let largest = entries.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
         if !largest.is_normal() {
@@ -44,13 +50,13 @@ impl HalfVector {
         Self { entries, scale: scale * largest }
     }
 
-    /// The entries that are not 0.
+    /// Returns the non-zero entries, each with the index of its state.
     pub fn support(&self) -> impl Iterator<Item = (usize, f64)> {
         self.entries.iter().copied().enumerate().filter(|(_, entry)| *entry != 0.0)
     }
 }
 
-/// For a model that is not layered.
+/// The model must not be layered, because every step uses the matrices of position 0.
 impl Stepper for DenseModel {
     fn start(&self, direction: Direction) -> HalfVector {
         let scale = if direction == Direction::Forward { self.scales[0] } else { Wide::ONE };
@@ -83,6 +89,7 @@ impl Stepper for DenseModel {
     }
 }
 
+/// An arc as one direction follows it: going backward, `from` is the arc's target and `to` is its source.
 #[derive(Clone, Copy)]
 struct DirectedArc {
     from: State,
@@ -92,14 +99,16 @@ struct DirectedArc {
 
 /// The arcs of a sparse model, as one direction follows them.
 struct DirectedArcs {
+    /// The initial weights when going forward and the final weights when going backward, by state.
     start: Vec<f64>,
-    /// By symbol, and ascending by where they lead.
+    /// The arcs of each symbol, sorted by `to` so that those into one state are adjacent.
     labelled: Vec<Vec<DirectedArc>>,
-    /// None comes before one that leads to it.
+    /// The epsilon arcs in topological order, so that one pass follows every path of them.
     epsilon: Vec<DirectedArc>,
 }
 
-/// Its vectors have followed the epsilon arcs, and its images have not, so no path counts twice.
+/// A `Stepper` that follows only the arcs that exist, which it holds once for each `Direction`. Its vectors have
+/// followed the epsilon arcs and its images have not, so joining an image to a vector counts no path twice.
 pub struct SparseStepper([DirectedArcs; 2]);
 
 impl SparseStepper {
@@ -134,6 +143,7 @@ impl DirectedArcs {
         }
     }
 
+    /// Adds to `entries` all that reaches each state along epsilon arcs, and normalises the result.
     fn follow_epsilon(&self, mut entries: Vec<f64>, scale: Wide) -> HalfVector {
         for arc in &self.epsilon {
             entries[arc.to.index()] += entries[arc.from.index()] * arc.weight;
@@ -141,6 +151,7 @@ impl DirectedArcs {
         HalfVector::normalised(entries, scale)
     }
 
+    /// Returns the non-zero entries of `half` extended by `symbol`, before any epsilon arc is followed.
     fn images(&self, half: &HalfVector, symbol: Symbol) -> impl Iterator<Item = Image> {
         let image = move |arcs: &[DirectedArc]| {
             let value = arcs.iter().map(|arc| half.entries[arc.from.index()] * arc.weight).sum();

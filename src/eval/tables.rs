@@ -1,4 +1,9 @@
-//! Block tables: a vector for each first and last block of a word, a matrix for each block between.
+//! Precomputed products that let a search read a word a block of symbols at a time.
+//!
+//! The tables hold a vector for every possible first block and last block of a word, and a matrix for every block
+//! between them. Weighing a word then takes one product for each block instead of one for each symbol. This is the
+//! memoisation of Gutiérrez et al., in doubles and with vectors at both ends. It serves a `DenseModel` that is not
+//! layered; `kernel` and `lockstep` hold the loops that read the tables.
 
 use nalgebra::{DMatrix, DMatrixView};
 use pulp::Arch;
@@ -9,42 +14,48 @@ use super::panels::Panels;
 use super::wide::Wide;
 use crate::automaton::Symbol;
 
-/// With more states a matrix outgrows the nearest cache, and words are best weighed many at a time.
+/// With more states than this a matrix outgrows the first-level cache, so words are best weighed many at a time.
 pub const CACHED_STATES: usize = 56;
-/// Automatic tables stay near the size of a second-level cache.
+/// The most bytes that `Blocks::automatic` gives each of the two vector tables, to stay near a second-level cache.
 const VECTOR_TABLE_BYTES: usize = 3 << 18;
+/// The most bytes that `Blocks::automatic` gives the matrix table, unless single symbols already need more.
 const MATRIX_TABLE_BYTES: usize = 1 << 20;
-/// No block may change a vector's size by more than 2^this.
+/// Blocks are kept too short to change a vector's size by a factor of more than about 2^this, so that their products
+/// stay within the range of doubles.
 const MOST_BLOCK_LOG_GAIN: f64 = 400.0;
-/// A word that cannot change it by more than 2^this needs no rescaling as it is read.
+/// If no word can change a vector's size by a factor of more than about 2^this, vectors need no rescaling.
 const MOST_WORD_LOG_GAIN: f64 = 700.0;
-/// Cancellation can shrink a vector more than the sizes of the entries show, so a symbol counts for at least this.
+/// A symbol is assumed to change a vector's size by a factor of at least 2^this, because cancellation can shrink a
+/// vector more than the sizes of the entries suggest.
 const LEAST_LOG_GAIN: f64 = 8.0;
 
-/// The number of words of at most `length` symbols, the empty one included.
+/// Returns the number of words of at most `length` symbols, the empty one included. It saturates at `usize::MAX`.
 pub fn words_up_to(symbols: usize, length: usize) -> usize {
     (0..length).fold(1, |count: usize, _| count.saturating_mul(symbols).saturating_add(1))
 }
 
-/// The position of `block` among all words, shorter first and then in alphabet order.
+/// Returns the position of `block` among all words, when they are ordered by length and then alphabetically.
 #[inline(always)]
 pub fn block_index(block: &[Symbol], symbols: usize) -> usize {
     block.iter().fold(0, |index, symbol| index * symbols + symbol.index() + 1)
 }
 
-/// The longest blocks that the tables hold.
+/// The lengths, in symbols, of the longest blocks that the tables hold. All shorter blocks are held too.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Blocks {
+    /// The greatest length of a word's first block and of its last block. It may be 0.
     pub ends: usize,
-    /// At least 1.
+    /// The greatest length of a block between the first and the last. It is at least 1.
     pub middle: usize,
 }
 
+/// Returns the length of a table's row: the number of states, padded to a multiple of four for SIMD.
 fn width(model: &DenseModel) -> usize {
     model.states.next_multiple_of(4)
 }
 
 impl Blocks {
+    /// Chooses the longest blocks that fit the cache budgets, stay in range, and are of use for the longest word.
     pub fn automatic(model: &DenseModel) -> Self {
         let max_length = model.scales.len() - 1;
         let longest = |entry_bytes: usize, budget: usize, needed: usize| {
@@ -58,16 +69,19 @@ impl Blocks {
         Self { ends, middle: middle.max(1) }
     }
 
-    /// Blocks of `length` throughout, as in the paper; 0 turns the tables off.
+    /// Chooses blocks of `length` symbols throughout, as Gutiérrez et al. do, but no longer than the longest word or
+    /// than the range of doubles allows. A length of 0 makes the search read one symbol at a time.
     pub fn uniform(model: &DenseModel, length: usize) -> Self {
         let length = length.min(model.scales.len() - 1).min(Self::longest_in_range(model));
         Self { ends: length, middle: length.max(1) }
     }
 
+    /// Returns the length of the longest block that keeps to `MOST_BLOCK_LOG_GAIN`.
     fn longest_in_range(model: &DenseModel) -> usize {
         (MOST_BLOCK_LOG_GAIN / model.log_gain.max(LEAST_LOG_GAIN)) as usize
     }
 
+    /// Estimates the memory that tables with these blocks take for `model`.
     pub fn bytes(self, model: &DenseModel) -> usize {
         let vectors = words_up_to(model.symbols, self.ends).saturating_mul(2);
         let rows = words_up_to(model.symbols, self.middle).saturating_mul(model.states);
@@ -75,19 +89,26 @@ impl Blocks {
     }
 }
 
-/// Every table is indexed by `block_index`, and its rows are padded with zeros to `width`.
+/// The vectors and matrices of all blocks of one model. The tables `heads`, `middles` and `tails` are indexed by
+/// `block_index`, and their rows are padded with zeros to `width`.
 pub struct Tables {
+    /// The instruction set with which the tables are read.
     pub arch: Arch,
     pub blocks: Blocks,
     pub states: usize,
     pub symbols: usize,
+    /// The length of a row, which is `states` rounded up to a multiple of four.
     pub width: usize,
+    /// For each block, the initial vector times the block's matrix.
     pub heads: Aligned,
+    /// For each block, the `states` rows of its matrix. It is empty with more than `CACHED_STATES` states.
     pub middles: Aligned,
-    /// In the place of `middles` beyond `CACHED_STATES`: the columns of each block but the empty one.
+    /// Replaces `middles` with more than `CACHED_STATES` states, and is empty otherwise. It holds the columns of each
+    /// block's matrix at `block_index` minus 1, because the empty block is left out.
     pub middle_panels: Vec<Panels>,
+    /// For each block, the block's matrix times the final vector.
     pub tails: Aligned,
-    /// The model's scales, when vectors must be kept in range as a word is read.
+    /// The model's scale for each length. It is `None` when all scales are 1 and vectors need no rescaling.
     pub scales: Option<Vec<Wide>>,
 }
 
@@ -96,8 +117,9 @@ impl Tables {
         Self::with_arch(Arch::new(), model, blocks)
     }
 
+    /// Builds the tables for a given instruction set, so that tests can try each one.
     pub fn with_arch(arch: Arch, model: &DenseModel, blocks: Blocks) -> Self {
-        // Read backward, the rows of a block's table are the columns of its matrix.
+        // Panels need the columns of each block's matrix, and a table that is built backward has those as its rows.
         let outgrows_cache = model.states > CACHED_STATES;
         let direction = if outgrows_cache { Direction::Backward } else { Direction::Forward };
         let mut middles = table(model, direction, TableStart::Identity, blocks.middle);
@@ -126,16 +148,17 @@ impl Tables {
     }
 }
 
-/// The vectors that a table holds the images of.
+/// Says which vectors a table multiplies by the matrix of each block.
 #[derive(Clone, Copy, PartialEq)]
 enum TableStart {
-    /// The initial or the final vector.
+    /// The table starts from the initial vector when built forward, and from the final vector when built backward.
     End,
-    /// The unit vectors, whose images are a block's matrix.
+    /// The table starts from all unit vectors, whose images make up a block's matrix.
     Identity,
 }
 
-/// The images of the vectors of `start` under every block of at most `length` symbols.
+/// Returns the images of the vectors of `start` under every block of at most `length` symbols, each in a padded row and
+/// in the order of `block_index`.
 fn table(model: &DenseModel, direction: Direction, start: TableStart, length: usize) -> Aligned {
     let mut layer = match start {
         TableStart::End => DMatrix::from_column_slice(model.states, 1, model.end(direction, 0).as_slice()),
@@ -150,6 +173,8 @@ fn table(model: &DenseModel, direction: Direction, start: TableStart, length: us
             row[..model.states].copy_from_slice(vector);
         }
         if done < length {
+            // The extended vectors come ordered by block, vector and new symbol, and `columns` sorts them by longer
+            // block. The new symbol is that block's last when going forward, and its first when going backward.
             let blocks = layer.ncols() / count;
             let columns = (0..blocks * symbols).flat_map(|longer| {
                 let (block, symbol) = match direction {

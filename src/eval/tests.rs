@@ -1,3 +1,5 @@
+//! Compares the evaluators with exact weights, and checks the rounding guarantees of the number types.
+
 use std::sync::Arc;
 
 use num_traits::Signed;
@@ -15,7 +17,8 @@ fn weigh(evaluator: &Evaluator, word: &[Symbol]) -> Wide {
     batch.weights[0].unpack()
 }
 
-/// Sparse, and dense with automatic tables, with none, and with two other block sizes.
+/// Returns dense evaluators with blocks of 0, 2 and 3 symbols and with automatic blocks, which take turns at the
+/// instruction sets, followed by the sparse evaluator.
 fn float_evaluators(automaton: &Automaton, max_length: usize) -> Vec<Evaluator> {
     let sparse = Arc::new(SparseModel::new(Arc::new(automaton.clone())));
     let dense = DenseModel::new(&sparse, max_length % 2 * max_length, max_length);
@@ -30,6 +33,7 @@ fn float_evaluators(automaton: &Automaton, max_length: usize) -> Vec<Evaluator> 
         .collect()
 }
 
+/// Asserts that every floating-point evaluator weighs `word` within a relative 10⁻⁷ of `exact`.
 fn assert_floats_agree(automaton: &Automaton, word: &[Symbol], exact: Wide) {
     for evaluator in float_evaluators(automaton, word.len().max(1)) {
         let float = weigh(&evaluator, word);
@@ -186,7 +190,7 @@ fn nan_and_infinity_never_pass_for_numbers() {
     assert!(!Wide::new(f64::MAX, 1 << 40).is_boundless());
 }
 
-/// Takes every product above a fixed bar.
+/// A sieve with a fixed bar, which records the row and column of every product above it.
 struct Above(f64, Vec<(usize, usize)>);
 
 impl Sieve for Above {
@@ -201,7 +205,7 @@ impl Sieve for Above {
 
 #[test]
 fn every_instruction_set_gives_all_products_and_screening_misses_none() {
-    // Whole numbers, so that products are exact in doubles; singles cannot tell them apart.
+    // The entries are whole numbers, so their products are exact in doubles but too close for singles to tell apart.
     let entries =
         |count: u64| (0..5 * count).map(|index| (10_000_000 + index * index % 23) as f64).collect::<Vec<_>>();
     let (rows, columns) = (entries(17), entries(333));
