@@ -19,6 +19,7 @@ mod read;
 mod sections;
 mod speller;
 mod splearn;
+mod symbols;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -29,9 +30,9 @@ mod write;
 pub use error::{ReadError, WriteError};
 pub use examples::{EXAMPLE_PREFIX, EXAMPLES};
 pub use json::Fidelity;
-pub use npz::AxisOrder;
-pub use openfst::{Dialect, SymbolTable, cost_of_weight};
-pub use options::{Format, LabelKind, ReadOptions, Side};
+pub use openfst::cost_of_weight;
+pub use options::{AxisOrder, Dialect, Format, LabelKind, ReadOptions, Side};
+pub use symbols::SymbolTable;
 pub use write::{OutputFormat, write};
 
 use std::borrow::Cow;

@@ -1,9 +1,11 @@
 //! The formats, and what the user can say about how to read one.
 
+use std::fmt;
+use std::str::FromStr;
+
 use encoding_rs::Encoding;
 
-use super::npz::AxisOrder;
-use super::openfst::{Dialect, SymbolTable};
+use super::symbols::SymbolTable;
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -37,6 +39,19 @@ impl Format {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Dialect {
+    /// OpenFst, pynini and OpenGrm
+    Openfst,
+    /// HFST, foma and pyfoma
+    Hfst,
+    /// k2, whose numbers are scores
+    K2,
+    /// Kaldi's lattices
+    Kaldi,
+}
+
 /// The side of a transducer that is read.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Side {
@@ -49,6 +64,29 @@ pub enum Side {
 pub enum LabelKind {
     Names,
     Numbers,
+}
+
+/// The letters for the left rank, the size (the physical index) and the right rank, in the order of a core's axes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AxisOrder(pub(super) [u8; 3]);
+
+impl FromStr for AxisOrder {
+    type Err = &'static str;
+
+    /// Physicists write `p` for the size.
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let letters = <[u8; 3]>::try_from(text.to_ascii_lowercase().replace('p', "s").as_bytes()).ok();
+        let order = letters.filter(|letters| b"lsr".iter().all(|letter| letters.contains(letter))).map(Self);
+        order.ok_or(
+            "must be the letters l (left rank), s (size) and r (right rank) in some order, such as lrs",
+        )
+    }
+}
+
+impl fmt::Display for AxisOrder {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        String::from_utf8_lossy(&self.0).fmt(formatter)
+    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::error::{Fault, ReadCause};
-use super::openfst::{Dialect, Layout, Paths, Surveyed};
-use super::options::{Format, ReadOptions};
+use super::openfst::{Layout, Paths, Surveyed};
+use super::options::{Dialect, Format, ReadOptions};
 use super::table::{Heading, Table};
 use super::{decode, detect, ends, json, lines, matrix, npz, pautomac, splearn, treba, tree};
 use crate::automaton::Automaton;

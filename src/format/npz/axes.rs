@@ -1,16 +1,10 @@
 //! The order of the axes of a tensor train's cores. Libraries disagree on it, and an archive does not record it.
 
-use std::fmt;
-use std::str::FromStr;
-
 use super::archive::refusal;
 use super::block::BlockAxes;
 use super::npy::{ArrayHeader, Axis};
 use crate::format::error::{Fault, ReadCause};
-
-/// The letters for the left rank, the size (the physical index) and the right rank, in the order of a core's axes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct AxisOrder([u8; 3]);
+use crate::format::options::AxisOrder;
 
 /// The orders that are tried where none is stated, and who uses each. The first is the usual one.
 const COMMON_ORDERS: [(AxisOrder, &str); 3] = [
@@ -18,25 +12,6 @@ const COMMON_ORDERS: [(AxisOrder, &str); 3] = [
     (AxisOrder(*b"lrs"), "left rank × right rank × size, as in quimb"),
     (AxisOrder(*b"slr"), "size × left rank × right rank"),
 ];
-
-impl FromStr for AxisOrder {
-    type Err = &'static str;
-
-    /// Physicists write `p` for the size.
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let letters = <[u8; 3]>::try_from(text.to_ascii_lowercase().replace('p', "s").as_bytes()).ok();
-        let order = letters.filter(|letters| b"lsr".iter().all(|letter| letters.contains(letter))).map(Self);
-        order.ok_or(
-            "must be the letters l (left rank), s (size) and r (right rank) in some order, such as lrs",
-        )
-    }
-}
-
-impl fmt::Display for AxisOrder {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        String::from_utf8_lossy(&self.0).fmt(formatter)
-    }
-}
 
 impl AxisOrder {
     /// A core at an end may leave out the axis of its outer rank, which is 1.

@@ -9,16 +9,15 @@ mod npy;
 mod tests;
 mod train;
 
-pub use axes::AxisOrder;
-
 use std::io::{Cursor, Write};
 
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use super::error::{Fault, WriteError};
+use super::foreign;
+use super::options::ReadOptions;
 use super::speller::Speller;
-use super::{ReadOptions, foreign};
 use crate::automaton::{Automaton, ModelError, Number, Transition, listed};
 use crate::limits;
 use crate::text::quoted;

@@ -5,9 +5,9 @@ use super::axes;
 use super::block::BlockAxes;
 use super::npy::ArrayHeader;
 use crate::automaton::{Automaton, ModelError, Number, TensorShape};
-use crate::format::ReadOptions;
 use crate::format::error::Fault;
 use crate::format::lines::per_state;
+use crate::format::options::ReadOptions;
 use crate::limits;
 
 /// The headers of `arr_0`, `arr_1` and so on, which is what numpy calls arrays without a name.

@@ -3,12 +3,13 @@
 use ahash::HashMap;
 
 use super::cost::{HEAVIEST_COST, cost_of_field, weight_of_cost};
-use super::dialect::{Dialect, Rules};
+use super::dialect::Rules;
 use super::labels::Label;
 use super::layout::Layout;
 use crate::automaton::{ModelError, Number, NumberError, Symbol, Transition};
 use crate::format::error::{AtLine, Fault};
 use crate::format::lines;
+use crate::format::options::Dialect;
 use crate::format::table::{Table, TableRow};
 use crate::limits;
 use crate::text::{counted, quoted};

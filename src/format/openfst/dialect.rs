@@ -1,19 +1,7 @@
 //! The tools that write AT&T text, and all that tells them apart. `docs/formats.md` shows this table.
 
 use super::survey::{K2_END, Survey};
-
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Dialect {
-    /// OpenFst, pynini and OpenGrm
-    Openfst,
-    /// HFST, foma and pyfoma
-    Hfst,
-    /// k2, whose numbers are scores
-    K2,
-    /// Kaldi's lattices
-    Kaldi,
-}
+use crate::format::options::Dialect;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum StartState {

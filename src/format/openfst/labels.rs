@@ -2,11 +2,11 @@
 
 use super::dialect::{COMMON_EPSILONS, Rules, Zero};
 use super::survey::is_flag_diacritic;
-use super::symbols::SymbolTable;
 use crate::automaton::{Alphabet, Symbol};
 use crate::format::error::{AtLine, Fault, ReadCause};
 use crate::format::lines::is_index;
 use crate::format::options::{LabelKind, ReadOptions};
+use crate::format::symbols::SymbolTable;
 use crate::text::quoted;
 
 const GREEK_EPSILON: &str = "ε";

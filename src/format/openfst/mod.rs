@@ -7,22 +7,19 @@ mod labels;
 mod layout;
 mod paths;
 mod survey;
-mod symbols;
 #[cfg(test)]
 mod tests;
 mod write;
 
 pub use cost::cost_of_weight;
-pub use dialect::Dialect;
 pub use layout::Layout;
 pub use paths::Paths;
-pub use symbols::SymbolTable;
 pub use write::{symbol_table, write};
 
 use std::sync::Arc;
 
 use super::error::Fault;
-use super::options::{Format, ReadOptions};
+use super::options::{Dialect, Format, ReadOptions};
 use super::table::{Table, TableRow};
 use super::{ends, lines};
 use crate::automaton::{Automaton, CycleError, EpsilonArc, Number, Symbol};

@@ -2,8 +2,8 @@
 
 use ahash::HashMap;
 
-use crate::format::error::Fault;
-use crate::format::lines;
+use super::error::Fault;
+use super::lines;
 use crate::text::quoted;
 
 /// Lines of `name number`.
