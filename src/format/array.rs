@@ -36,7 +36,7 @@ pub struct Separators {
 
 impl Separators {
     /// A fault in the shapes, which a decimal comma may have caused.
-    pub fn misshapen(&self, line: usize, message: &str) -> Fault {
+    pub fn shape_fault(&self, line: usize, message: &str) -> Fault {
         match self.tight_comma {
             Some(comma) => Fault::syntax(line, format!("{message} (see line {comma}: {COMMA_REMEDY})")),
             None => Fault::syntax(line, message),
@@ -45,7 +45,7 @@ impl Separators {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Last {
+enum LastToken {
     Number,
     Other,
 }
@@ -61,7 +61,7 @@ struct Scanner<'a> {
     bracketed: bool,
     /// Whether a quote came before the first bracket, so that one after the last closes it.
     is_quoted: bool,
-    last: Last,
+    last: LastToken,
 }
 
 fn is_plain_call(name: &str) -> bool {
@@ -119,7 +119,7 @@ pub fn parse(
         semicolons: Vec::new(),
         bracketed: false,
         is_quoted: false,
-        last: Last::Other,
+        last: LastToken::Other,
     };
     for &(line, text) in lines {
         let text = text.split('#').next().unwrap_or_default().trim();
@@ -145,7 +145,7 @@ impl Scanner<'_> {
     /// In `[1 2; 3 4]` a semicolon ends a row, as in MATLAB and Julia. In `[1; 2]`, where no other separator
     /// occurs, it only separates numbers, as in the CSV of many countries.
     fn end_row(&mut self, line: usize) {
-        self.last = Last::Other;
+        self.last = LastToken::Other;
         let row = std::mem::take(&mut self.row);
         let cuts = [&[0], &std::mem::take(&mut self.semicolons)[..], &[row.len()]].concat();
         let parts =
@@ -175,7 +175,7 @@ impl Scanner<'_> {
                     if text[..text.len() - rest.len()].ends_with(digit) && rest[1..].starts_with(digit) {
                         self.separators.tight_comma.get_or_insert(line);
                     }
-                    self.last = Last::Other;
+                    self.last = LastToken::Other;
                 }
                 ';' => self.semicolons.push(self.row.len()),
                 '\'' if !self.bracketed => self.is_quoted = true,
@@ -261,8 +261,8 @@ impl Scanner<'_> {
             ));
         }
         self.row.push(number);
-        self.separators.spaced |= self.last == Last::Number;
-        self.last = Last::Number;
+        self.separators.spaced |= self.last == LastToken::Number;
+        self.last = LastToken::Number;
         Ok(())
     }
 }

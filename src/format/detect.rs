@@ -15,7 +15,7 @@ pub fn starts_yaml(line: &str) -> bool {
     key.starts_with("automaton:") || key.starts_with("hankel:")
 }
 
-fn opening(text: &str) -> impl Iterator<Item = (usize, &str)> {
+fn opening_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut content = 0;
     lines::numbered(text).filter(|(_, line)| !line.is_empty()).take_while(move |(_, line)| {
         content += usize::from(!lines::is_comment(line));
@@ -25,7 +25,7 @@ fn opening(text: &str) -> impl Iterator<Item = (usize, &str)> {
 
 /// Refuses, by name, the formats that are known and not read.
 pub fn check_readable(text: &str) -> Result<(), Fault> {
-    for (number, line) in opening(text) {
+    for (number, line) in opening_lines(text) {
         if let Some(refusal) = foreign::text_refusal(line) {
             return Err(ReadCause::Unsupported(refusal)).at_line(number);
         }
@@ -35,7 +35,7 @@ pub fn check_readable(text: &str) -> Result<(), Fault> {
 
 /// `Format::Json` stands for any JSON, whose fields tell the rest, and `None` for a table of arcs.
 pub fn detect(text: &str) -> Option<Format> {
-    opening(text).find_map(|(_, line)| {
+    opening_lines(text).find_map(|(_, line)| {
         let opens_object = line.trim_start_matches(['[', ' ']).starts_with('{');
         if opens_object && !starts_yaml(line) {
             Some(Format::Json)

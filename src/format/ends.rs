@@ -5,7 +5,7 @@ use super::options::ReadOptions;
 use crate::automaton::{Automaton, State};
 
 /// Applies `--initial-state` and `--final-state`.
-pub fn choose(automaton: &mut Automaton, options: &ReadOptions) -> Result<(), Fault> {
+pub fn override_states(automaton: &mut Automaton, options: &ReadOptions) -> Result<(), Fault> {
     let last = automaton.states() - 1;
     let checked = |flag: &str, state: usize| match state <= last {
         true => Ok(State::at(state)),

@@ -4,14 +4,14 @@ use std::fmt::Write;
 
 use super::array::{self, Separators};
 use super::error::{AtLine, Fault, WriteError};
-use super::sections::{Section, SectionHeading, candidate, sections};
+use super::sections::{Section, SectionHeading, parse_heading, sections};
 use super::speller::Speller;
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition};
 use crate::limits;
 use crate::text::{is_unprintable, quoted};
 
 pub fn is_heading(line: &str) -> bool {
-    candidate(line).is_some_and(|found| {
+    parse_heading(line).is_some_and(|found| {
         found.heading != SectionHeading::Dictionary
             && (found.rest.is_some() || matches!(found.heading, SectionHeading::Matrix(_)))
     })
@@ -34,16 +34,15 @@ fn vector(
     };
     let rows = array::parse(&section.body, separators, notes)?;
     if rows.is_empty() || (rows.len() > 1 && rows.iter().any(|(_, row)| row.len() > 1)) {
-        return Err(
-            separators.misshapen(section.line, &format!("`{name}` must be one row or one column of numbers"))
-        );
+        return Err(separators
+            .shape_fault(section.line, &format!("`{name}` must be one row or one column of numbers")));
     }
     let weights: Vec<_> = rows.into_iter().flat_map(|(_, row)| row).collect();
     match states {
         Some(states) if states != weights.len() => {
             let message =
                 format!("`{name}` has {} entries but `q0` has {states}; give one per state", weights.len());
-            Err(separators.misshapen(section.line, &message))
+            Err(separators.shape_fault(section.line, &message))
         }
         _ => Ok(weights),
     }
@@ -65,14 +64,14 @@ pub fn read(text: &str, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
                  truncated matrix",
                 quoted(name)
             );
-            Err(separators.misshapen(line, &message))
+            Err(separators.shape_fault(line, &message))
         };
         if let [(line, row)] = &rows[..]
             && states > 1
             && row.len() == states * states
         {
             let message = "this matrix is one flat list; put each row in brackets, or a semicolon after it";
-            return Err(separators.misshapen(*line, message));
+            return Err(separators.shape_fault(*line, message));
         }
         if let Some((line, row)) = rows.iter().find(|(_, row)| row.len() != states) {
             return wrong_size(*line, row.len(), "entries in this row");
@@ -105,7 +104,7 @@ pub fn write(automaton: &Automaton, speller: &mut Speller) -> Result<String, Wri
         // A name that has quotes of its own needs another pair.
         let titles = [format!("# delta[{name}]"), format!("# delta['{name}']")];
         let is_read_back = |title: &&String| {
-            candidate(title)
+            parse_heading(title)
                 .is_some_and(|found| (found.heading, found.rest) == (SectionHeading::Matrix(name), Some("")))
         };
         let Some(title) = titles.iter().find(is_read_back).filter(|_| !name.contains(is_unprintable)) else {

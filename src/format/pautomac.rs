@@ -12,7 +12,7 @@ const SECTIONS: [(char, &[&str]); 4] =
     [('I', &["state"]), ('F', &["state"]), ('S', &["state", "symbol"]), ('T', &["state", "symbol", "state"])];
 
 /// A state, a symbol and a state; 0 where a section has none.
-type Key = [u32; 3];
+type EntryKey = [u32; 3];
 
 /// The position in `SECTIONS` of the section that `line` opens.
 pub fn section(line: &str) -> Option<usize> {
@@ -22,7 +22,7 @@ pub fn section(line: &str) -> Option<usize> {
     SECTIONS.iter().position(|(letter, _)| is_legend && name.trim_end().to_uppercase() == letter.to_string())
 }
 
-fn entry(text: &str, parts: &[&str], line: usize) -> Result<(Key, Number), Fault> {
+fn entry(text: &str, parts: &[&str], line: usize) -> Result<(EntryKey, Number), Fault> {
     let misshapen = || {
         Fault::syntax(
             line,
@@ -33,7 +33,7 @@ fn entry(text: &str, parts: &[&str], line: usize) -> Result<(Key, Number), Fault
     if key.split(',').count() != parts.len() {
         return Err(misshapen());
     }
-    let mut indices = Key::default();
+    let mut indices = EntryKey::default();
     for ((field, &part), index) in key.split(',').zip(parts).zip(&mut indices) {
         let limit = if part == "state" { limits::STATES } else { limits::SYMBOLS };
         *index = lines::index(field.trim(), part, limit, line)? as u32;
@@ -42,7 +42,7 @@ fn entry(text: &str, parts: &[&str], line: usize) -> Result<(Key, Number), Fault
 }
 
 pub fn read(text: &str) -> Result<Automaton, Fault> {
-    let mut tables: [Option<BTreeMap<Key, Number>>; 4] = Default::default();
+    let mut tables: [Option<BTreeMap<EntryKey, Number>>; 4] = Default::default();
     let mut current = None;
     let (mut states, mut symbols) = (0, 0);
     for (line, content) in lines::numbered(text).filter(|(_, content)| !lines::is_comment(content)) {
@@ -73,13 +73,13 @@ pub fn read(text: &str) -> Result<Automaton, Fault> {
             format!("the section `{missing}:` is missing; the file looks truncated"),
         ));
     };
-    let per_state = |table: &BTreeMap<Key, Number>| {
+    let per_state = |table: &BTreeMap<EntryKey, Number>| {
         lines::per_state(states, table.iter().map(|(key, weight)| (key[0] as usize, weight.clone())))
     };
     let finals = per_state(stops);
     let transitions = moves.iter().filter_map(|(&[source, symbol, target], weight)| {
-        let goes_on = Number::ONE.plus(&finals[source as usize].negated());
-        let weight = goes_on.times(emissions.get(&[source, symbol, 0])?).times(weight);
+        let continues = Number::ONE.plus(&finals[source as usize].negated());
+        let weight = continues.times(emissions.get(&[source, symbol, 0])?).times(weight);
         Some(Transition::new(source as usize, Symbol(symbol), target as usize, weight))
     });
     let transitions = transitions.collect();

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::error::{Fault, ReadCause};
-use super::openfst::{Layout, Paths, Surveyed};
+use super::openfst::{Layout, Paths, SurveyedTable};
 use super::options::{Dialect, Format, ReadOptions};
 use super::table::{Heading, Table};
 use super::{decode, detect, ends, json, lines, matrix, npz, pautomac, splearn, treba, tree};
@@ -27,7 +27,7 @@ pub fn read(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) ->
 
 fn read_bytes(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Parsed, Fault> {
     if options.format.map_or(bytes.starts_with(npz::MAGIC), |format| format == Format::Npz) {
-        return finish(npz::read(&bytes, options, notes)?, Format::Npz, options, notes);
+        return finish_reading(npz::read(&bytes, options, notes)?, Format::Npz, options, notes);
     }
     let text = decode::decode(&bytes, options.encoding, notes)?;
     drop(bytes);
@@ -47,11 +47,11 @@ fn read_text(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Resu
             return read_table(text, options, notes);
         }
     };
-    finish(automaton, format, options, notes)
+    finish_reading(automaton, format, options, notes)
 }
 
 /// What every format but AT&T text ends with.
-fn finish(
+fn finish_reading(
     mut automaton: Automaton,
     format: Format,
     options: &ReadOptions,
@@ -65,7 +65,7 @@ fn finish(
     if format != Format::Npz && options.initial_state.or(options.final_state).is_some() {
         automaton = automaton.with_tensor_shape(None);
     }
-    ends::choose(&mut automaton, options)?;
+    ends::override_states(&mut automaton, options)?;
     note_unreached(&automaton, automaton.states(), options, notes);
     Ok(Parsed { automaton: Arc::new(automaton), format, written: None })
 }
@@ -108,7 +108,7 @@ fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Res
         Heading::Title => format!("line {line} was taken for a title, and skipped"),
         Heading::Key => format!("line {line} was taken for the key of a Kaldi archive, and skipped"),
     }));
-    let surveyed = Surveyed::new(table, options);
+    let surveyed = SurveyedTable::new(table, options);
     let format = if options.format == Some(Format::Treba) {
         Format::Treba
     } else {
@@ -117,7 +117,7 @@ fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Res
     let layout = match format {
         Format::Openfst => Layout::Transducer,
         Format::OpenfstAcceptor => Layout::Acceptor,
-        _ => return finish(treba::read(table, notes)?, format, options, notes),
+        _ => return finish_reading(treba::read(table, notes)?, format, options, notes),
     };
     let paths = surveyed.read(layout, options, notes)?;
     note_unreached(&paths.automaton, paths.states, options, notes);

@@ -40,7 +40,7 @@ pub struct HeadingLine<'a> {
     is_commented: bool,
 }
 
-pub fn candidate(line: &str) -> Option<HeadingLine<'_>> {
+pub fn parse_heading(line: &str) -> Option<HeadingLine<'_>> {
     let text = line.trim_start_matches('#').trim_start();
     let (heading, rest) = if let Some(rest) = strip_keyword(text, "q0") {
         (SectionHeading::Initial, rest)
@@ -69,8 +69,8 @@ fn headings(text: &str) -> Vec<(usize, HeadingLine<'_>)> {
     let mut all = Vec::new();
     while let Some((line, text)) = content.next() {
         let opens_array =
-            content.peek().is_some_and(|(_, next)| !lines::is_comment(next) && candidate(next).is_none());
-        all.extend(candidate(text).map(|found| (line, found, opens_array)));
+            content.peek().is_some_and(|(_, next)| !lines::is_comment(next) && parse_heading(next).is_none());
+        all.extend(parse_heading(text).map(|found| (line, found, opens_array)));
     }
     // Where the headings are code, one behind a `#` is code that was taken out.
     let is_code = all.iter().any(|(_, found, _)| {
@@ -80,19 +80,20 @@ fn headings(text: &str) -> Vec<(usize, HeadingLine<'_>)> {
         !(is_code && found.is_commented && found.rest.is_some_and(|rest| !rest.is_empty()))
     });
     // The plainest candidate for a heading wins: one with an array, before one with words or with nothing.
-    let doubt = |found: &HeadingLine, opens_array: bool| match (found.rest, opens_array) {
+    let rank = |found: &HeadingLine, opens_array: bool| match (found.rest, opens_array) {
         (Some(""), false) => 2,
         (Some(_), _) => 0,
         (None, true) => 1,
         (None, false) => 3,
     };
-    let mut least = ahash::HashMap::default();
+    let mut best_rank = ahash::HashMap::default();
     for (_, found, opens_array) in &all {
-        let least = least.entry(found.heading).or_insert(2);
-        *least = doubt(found, *opens_array).min(*least);
+        let best_rank = best_rank.entry(found.heading).or_insert(2);
+        *best_rank = rank(found, *opens_array).min(*best_rank);
     }
-    let winners =
-        all.into_iter().filter(|(_, found, opens_array)| doubt(found, *opens_array) == least[&found.heading]);
+    let winners = all
+        .into_iter()
+        .filter(|(_, found, opens_array)| rank(found, *opens_array) == best_rank[&found.heading]);
     winners.map(|(line, found, _)| (line, found)).collect()
 }
 
@@ -106,7 +107,7 @@ fn dictionary_key(text: &str) -> Option<(&str, &str)> {
 }
 
 /// A section for each entry of a dictionary.
-fn entries<'a>(dictionary: &Section<'a>) -> Vec<Section<'a>> {
+fn dictionary_sections<'a>(dictionary: &Section<'a>) -> Vec<Section<'a>> {
     let mut sections: Vec<Section> = Vec::new();
     let mut depth = 0;
     for &(line, text) in &dictionary.body {
@@ -143,7 +144,7 @@ pub fn sections(text: &str) -> Result<Vec<Section<'_>>, Fault> {
             sections.push(Section { heading, line, body: vec![(line, rest.unwrap_or_default())] });
         } else if lines::is_comment(content) {
             let is_matrix = strip_keyword(content.trim_start_matches('#').trim_start(), "delta[").is_some();
-            if is_matrix && candidate(content).is_none() {
+            if is_matrix && parse_heading(content).is_none() {
                 return Err(Fault::syntax(
                     line,
                     "this heading is incomplete or truncated; write `delta[symbol]`",
@@ -159,7 +160,7 @@ pub fn sections(text: &str) -> Result<Vec<Section<'_>>, Fault> {
         }
     }
     let split = sections.into_iter().flat_map(|section| match section.heading {
-        SectionHeading::Dictionary => entries(&section),
+        SectionHeading::Dictionary => dictionary_sections(&section),
         _ => vec![section],
     });
     let sections: Vec<_> = split.collect();

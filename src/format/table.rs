@@ -7,13 +7,13 @@ use super::lines::{is_comment, is_index};
 use crate::automaton::Number;
 
 /// One more than any format has, so that too many show.
-const MOST_FIELDS: usize = 6;
+const MAX_FIELDS: usize = 6;
 /// HFST puts this line between two automata.
 const DIVIDER: &str = "--";
 
 pub struct TableRow<'a> {
     pub line: usize,
-    fields: [&'a str; MOST_FIELDS],
+    fields: [&'a str; MAX_FIELDS],
     count: usize,
 }
 
@@ -27,8 +27,8 @@ impl<'a> Deref for TableRow<'a> {
 
 impl<'a> TableRow<'a> {
     fn new(line: usize, given: impl Iterator<Item = &'a str>) -> Self {
-        let mut row = Self { line, fields: [""; MOST_FIELDS], count: 0 };
-        for field in given.take(MOST_FIELDS) {
+        let mut row = Self { line, fields: [""; MAX_FIELDS], count: 0 };
+        for field in given.take(MAX_FIELDS) {
             // `#` is also a label, so it starts a comment only where no label can stand.
             let may_be_label = (2..4).contains(&row.count) && is_index(row.fields[1]);
             if field.starts_with('#') && !may_be_label {
@@ -171,7 +171,7 @@ impl<'a> Table<'a> {
             let ends_in_cost = row[row.len() - 1].rsplit_once(' ').is_some_and(|(_, last)| is_numeric(last));
             let is_doubled =
                 row[2].split_once(' ').is_some_and(|(left, right)| !left.is_empty() && left == right);
-            let is_arc = row[..2].iter().all(|state| is_index(state)) && row.len() < MOST_FIELDS;
+            let is_arc = row[..2].iter().all(|state| is_index(state)) && row.len() < MAX_FIELDS;
             if !is_arc || ends_in_cost || is_doubled || row.get(4).is_some_and(|cost| !is_numeric(cost)) {
                 return None;
             }

@@ -13,7 +13,7 @@ use crate::limits;
 const LOGARITHMS: [(&str, f64); 6] =
     [("log2", LN_2), ("log10", LN_10), ("ln", 1.0), ("nlog2", -LN_2), ("nlog10", -LN_10), ("nln", -1.0)];
 /// How far from 1 the rounded probabilities of a state may sum.
-const SUM_ERROR: f64 = 2e-3;
+const SUM_TOLERANCE: f64 = 2e-3;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Plausibility {
@@ -33,15 +33,15 @@ fn is_stochastic(table: Table, probability: impl Fn(f64) -> f64) -> bool {
     for row in table.rows() {
         let sum = sums.entry(row[0]).or_default();
         *sum += number(&row).map_or(1.0, &probability);
-        if *sum > 1.0 + SUM_ERROR {
+        if *sum > 1.0 + SUM_TOLERANCE {
             return false;
         }
     }
-    sums.values().all(|sum| (sum - 1.0).abs() <= SUM_ERROR)
+    sums.values().all(|sum| (sum - 1.0).abs() <= SUM_TOLERANCE)
 }
 
 fn is_in_range(table: Table) -> bool {
-    table.rows().all(|row| number(&row).is_none_or(|number| (0.0..=1.0 + SUM_ERROR).contains(&number)))
+    table.rows().all(|row| number(&row).is_none_or(|number| (0.0..=1.0 + SUM_TOLERANCE).contains(&number)))
 }
 
 /// The logarithm under which the numbers are probabilities, when they are none as they stand.
@@ -67,7 +67,7 @@ pub fn plausibility(table: Table) -> Plausibility {
     }
 }
 
-fn check_plain(table: Table, notes: &mut Vec<String>) -> Result<(), Fault> {
+fn check_not_logarithms(table: Table, notes: &mut Vec<String>) -> Result<(), Fault> {
     let numbers = || table.rows().filter_map(|row| number(&row));
     let is_negative = numbers().all(|number| number <= 0.0) && numbers().any(|number| number < 0.0);
     if let Some(name) = logarithm(table).or(is_negative.then_some("log2")) {
@@ -86,7 +86,7 @@ fn check_plain(table: Table, notes: &mut Vec<String>) -> Result<(), Fault> {
 pub fn read(table: Table, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
     let (mut states, mut symbols) = (1, 0);
     let (mut stops, mut arcs) = (Vec::new(), BTreeMap::new());
-    check_plain(table, notes)?;
+    check_not_logarithms(table, notes)?;
     for row in table.rows() {
         let line = row.line;
         let weight =

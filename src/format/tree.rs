@@ -141,7 +141,7 @@ fn invalid(line: usize, error: serde_json::Error) -> Fault {
     Fault::syntax(line, format!("invalid JSON: {error}"))
 }
 
-fn several(line: usize) -> Fault {
+fn several_automata(line: usize) -> Fault {
     Fault::syntax(line, "the file holds several automata; keep one")
 }
 
@@ -149,15 +149,15 @@ fn too_deep(line: usize) -> Fault {
     Fault::syntax(line, format!("lists and objects nest beyond the limit of {}", limits::NESTING))
 }
 
-struct Entries<'a>(Vec<(String, &'a RawValue)>);
+struct RawEntries<'a>(Vec<(String, &'a RawValue)>);
 
-impl<'a> Deserialize<'a> for Entries<'a> {
+impl<'a> Deserialize<'a> for RawEntries<'a> {
     fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Entries(Vec::new()))
+        deserializer.deserialize_map(RawEntries(Vec::new()))
     }
 }
 
-impl<'a> Visitor<'a> for Entries<'a> {
+impl<'a> Visitor<'a> for RawEntries<'a> {
     type Value = Self;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -192,7 +192,7 @@ impl<'a> JsonWalk<'a> {
         let value = match text.as_bytes()[0] {
             b'[' => Value::RawList(text),
             b'{' => {
-                let Entries(entries) = serde_json::from_str(text).map_err(invalid)?;
+                let RawEntries(entries) = serde_json::from_str(text).map_err(invalid)?;
                 let entries = entries.into_iter().map(|(key, item)| Ok((key, self.node(item, depth + 1)?)));
                 Value::Map(entries.collect::<Result<_, Fault>>()?)
             }
@@ -222,7 +222,7 @@ pub fn from_json(text: &str) -> Result<TreeNode<'_>, Fault> {
         if error.to_string().starts_with("trailing characters")
             && near.trim_start_matches(['}', ',', ' ']).starts_with('{')
         {
-            return several(error.line());
+            return several_automata(error.line());
         }
         let remedy = if error.is_eof() {
             "the file looks truncated, so save it again".into()
@@ -239,7 +239,7 @@ pub fn from_json(text: &str) -> Result<TreeNode<'_>, Fault> {
     let root = JsonWalk { unread: text, line: 1 }.node(raw, 0)?;
     match root.list().as_deref() {
         Ok([only]) => Ok(only.clone()),
-        Ok([_, second @ TreeNode { value: Value::Map(_), .. }, ..]) => Err(several(second.line)),
+        Ok([_, second @ TreeNode { value: Value::Map(_), .. }, ..]) => Err(several_automata(second.line)),
         _ => Ok(root.clone()),
     }
 }
@@ -249,7 +249,7 @@ pub fn from_yaml(text: &str) -> Result<TreeNode<'static>, Fault> {
     let root = yaml_node(parser, 0)?.ok_or_else(|| Fault::syntax(1, "the YAML document is empty"))?;
     // The first call passes the end of the document.
     match yaml_node(parser, 0).and_then(|_| yaml_node(parser, 0)) {
-        Ok(Some(second @ TreeNode { value: Value::Map(_), .. })) => Err(several(second.line)),
+        Ok(Some(second @ TreeNode { value: Value::Map(_), .. })) => Err(several_automata(second.line)),
         _ => Ok(root),
     }
 }

@@ -15,7 +15,7 @@ use crate::text::printable;
 pub struct Archive<'a> {
     zip: ZipArchive<Cursor<&'a [u8]>>,
     /// The bytes that further arrays may unpack to.
-    room: u64,
+    bytes_left: u64,
 }
 
 pub fn refusal(message: String) -> Fault {
@@ -47,7 +47,10 @@ impl From<ArrayError> for ReadCause {
 
 impl<'a> Archive<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self, Fault> {
-        Ok(Self { zip: ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, room: limits::FILE_BYTES })
+        Ok(Self {
+            zip: ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?,
+            bytes_left: limits::FILE_BYTES,
+        })
     }
 
     pub fn file_names(&mut self) -> Vec<String> {
@@ -61,7 +64,7 @@ impl<'a> Archive<'a> {
         let Some(index) = self.zip.index_for_name(&format!("{name}.npy")) else { return Ok(None) };
         let entry = self.zip.by_index(index).map_err(damaged)?;
         let size = entry.size();
-        self.room = self.room.checked_sub(size).ok_or_else(|| {
+        self.bytes_left = self.bytes_left.checked_sub(size).ok_or_else(|| {
             refusal(format!("the archive unpacks beyond the limit of {} MiB", limits::FILE_BYTES >> 20))
         })?;
         let header = ArrayHeader::read(name, entry, size)?;

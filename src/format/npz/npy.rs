@@ -10,17 +10,17 @@ const MAGIC: &[u8] = b"\x93NUMPY";
 /// numpy starts the data at a multiple of this.
 const ALIGNMENT: usize = 64;
 /// Only the description of a record, which is refused anyway, makes a header longer.
-const LONGEST_HEADER: u64 = 1 << 16;
+const MAX_HEADER_BYTES: u64 = 1 << 16;
 
 #[derive(Debug, thiserror::Error)]
-#[error("the array {} {flaw}", quoted(name))]
+#[error("the array {} {cause}", quoted(name))]
 pub struct ArrayError {
     name: String,
-    flaw: Flaw,
+    cause: ArrayCause,
 }
 
 #[derive(Debug, thiserror::Error)]
-pub enum Flaw {
+pub enum ArrayCause {
     #[error("is damaged or truncated; save it again")]
     Damaged,
     #[error(
@@ -83,12 +83,12 @@ fn after_key<'a>(header: &'a str, key: &str) -> Option<&'a str> {
     Some(header.split_once(key)?.1.split_once(':')?.1.trim_start())
 }
 
-fn kind(description: &str) -> Result<(ItemKind, usize), Flaw> {
+fn kind(description: &str) -> Result<(ItemKind, usize), ArrayCause> {
     let code = description.trim_start_matches(['<', '>', '|', '=']);
-    let (letter, size) = code.split_at_checked(1).ok_or(Flaw::Damaged)?;
+    let (letter, size) = code.split_at_checked(1).ok_or(ArrayCause::Damaged)?;
     Ok(match (letter, size.parse::<u32>().map(|size| size as usize)) {
-        ("O", _) => return Err(Flaw::Pickled),
-        ("c", _) => return Err(Flaw::Complex),
+        ("O", _) => return Err(ArrayCause::Pickled),
+        ("c", _) => return Err(ArrayCause::Complex),
         ("b" | "u", Ok(size @ (1 | 2 | 4 | 8))) => (ItemKind::Unsigned, size),
         ("i", Ok(size @ (1 | 2 | 4 | 8))) => (ItemKind::Signed, size),
         ("f", Ok(2)) => (ItemKind::Float(float::HALF), 2),
@@ -97,7 +97,7 @@ fn kind(description: &str) -> Result<(ItemKind, usize), Flaw> {
         ("f", Ok(size @ (12 | 16))) => (ItemKind::LongDouble, size),
         ("S", Ok(size @ 1..)) => (ItemKind::Bytes, size),
         ("U", Ok(size @ 1..)) => (ItemKind::Unicode, 4 * size),
-        _ => return Err(Flaw::NotReal(quoted(description))),
+        _ => return Err(ArrayCause::NotReal(quoted(description))),
     })
 }
 
@@ -112,7 +112,7 @@ fn dictionary(file: &mut impl Read) -> Option<(String, usize)> {
     };
     let mut length = [0; 8];
     file.read_exact(&mut length[..length_bytes]).ok()?;
-    let length = Some(u64::from_le_bytes(length)).filter(|length| *length <= LONGEST_HEADER)? as usize;
+    let length = Some(u64::from_le_bytes(length)).filter(|length| *length <= MAX_HEADER_BYTES)? as usize;
     let mut text = vec![0; length];
     file.read_exact(&mut text).ok()?;
     Some((String::from_utf8(text).ok()?, start.len() + length_bytes + length))
@@ -122,29 +122,34 @@ impl ArrayHeader {
     /// Reads no more of `file` than its header.
     pub fn read(name: &str, mut file: impl Read, stated_bytes: u64) -> Result<Self, ArrayError> {
         let header = dictionary(&mut file)
-            .ok_or(Flaw::Damaged)
+            .ok_or(ArrayCause::Damaged)
             .and_then(|(dictionary, data_start)| Self::parse(name, &dictionary, data_start))
-            .map_err(|flaw| ArrayError { name: name.into(), flaw })?;
-        if header.file_bytes() as u64 == stated_bytes { Ok(header) } else { Err(header.error(Flaw::Damaged)) }
+            .map_err(|cause| ArrayError { name: name.into(), cause })?;
+        if header.file_bytes() as u64 == stated_bytes {
+            Ok(header)
+        } else {
+            Err(header.error(ArrayCause::Damaged))
+        }
     }
 
-    fn parse(name: &str, dictionary: &str, data_start: usize) -> Result<Self, Flaw> {
-        let description = after_key(dictionary, "descr").ok_or(Flaw::Damaged)?;
+    fn parse(name: &str, dictionary: &str, data_start: usize) -> Result<Self, ArrayCause> {
+        let description = after_key(dictionary, "descr").ok_or(ArrayCause::Damaged)?;
         let description =
             description.strip_prefix(['\'', '"']).and_then(|rest| rest.split(['\'', '"']).next());
-        let description = description.ok_or_else(|| Flaw::NotReal("of a record".into()))?;
+        let description = description.ok_or_else(|| ArrayCause::NotReal("of a record".into()))?;
         let (kind, item_bytes) = kind(description)?;
         let sizes = after_key(dictionary, "shape").and_then(|rest| rest.strip_prefix('(')?.split(')').next());
-        let sizes = sizes.ok_or(Flaw::Damaged)?.split(',').map(|size| size.trim().trim_end_matches('L'));
+        let sizes =
+            sizes.ok_or(ArrayCause::Damaged)?.split(',').map(|size| size.trim().trim_end_matches('L'));
         let shape: Vec<usize> = sizes
             .filter(|size| !size.is_empty())
             .map(str::parse)
             .collect::<Result<_, _>>()
-            .map_err(|_| Flaw::Damaged)?;
+            .map_err(|_| ArrayCause::Damaged)?;
         // After this check, no product of sizes overflows, even where one of them is 0.
         let data_bytes =
             shape.iter().try_fold(item_bytes, |product, size| product.checked_mul(*size.max(&1)));
-        data_bytes.and_then(|bytes| bytes.checked_add(data_start)).ok_or(Flaw::Damaged)?;
+        data_bytes.and_then(|bytes| bytes.checked_add(data_start)).ok_or(ArrayCause::Damaged)?;
         Ok(Self {
             name: name.into(),
             shape,
@@ -156,8 +161,8 @@ impl ArrayHeader {
         })
     }
 
-    pub fn error(&self, flaw: Flaw) -> ArrayError {
-        ArrayError { name: self.name.clone(), flaw }
+    pub fn error(&self, cause: ArrayCause) -> ArrayError {
+        ArrayError { name: self.name.clone(), cause }
     }
 
     /// The number of items.
@@ -181,7 +186,7 @@ impl ArrayHeader {
 impl Array {
     pub fn new(header: ArrayHeader, bytes: Vec<u8>) -> Result<Self, ArrayError> {
         if bytes.len() != header.file_bytes() {
-            return Err(header.error(Flaw::Damaged));
+            return Err(header.error(ArrayCause::Damaged));
         }
         Ok(Self { header, bytes, long_double: LongDouble::default() })
     }
@@ -225,10 +230,10 @@ impl Array {
             ItemKind::Float(fields) => fields.value(self.bits(item)),
             ItemKind::LongDouble => self.long_double.value(self.long_bits(item)),
             ItemKind::Bytes | ItemKind::Unicode => {
-                return Err(self.header.error(Flaw::NotReal("of a string".into())));
+                return Err(self.header.error(ArrayCause::NotReal("of a string".into())));
             }
         };
-        value.ok_or_else(|| self.header.error(Flaw::NotFinite))
+        value.ok_or_else(|| self.header.error(ArrayCause::NotFinite))
     }
 
     /// A string, or a number as one.
@@ -240,7 +245,7 @@ impl Array {
             }
             _ => return Ok(self.number(item)?.to_string()),
         };
-        Ok(text.ok_or_else(|| self.header.error(Flaw::Damaged))?.trim_end_matches('\0').into())
+        Ok(text.ok_or_else(|| self.header.error(ArrayCause::Damaged))?.trim_end_matches('\0').into())
     }
 }
 

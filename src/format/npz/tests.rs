@@ -16,13 +16,17 @@ fn archive(arrays: &[(&str, Vec<u8>)]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-fn small(shape: &[usize], values: &[i8]) -> Vec<u8> {
+fn int8_array(shape: &[usize], values: &[i8]) -> Vec<u8> {
     npy::write("|i1", shape, values.iter().map(|value| *value as u8))
 }
 
 fn one_state(description: &str, data: &[u8]) -> Vec<u8> {
     let transitions = npy::write(description, &[1, 1, 1], data.iter().copied());
-    archive(&[("initial", small(&[1], &[1])), ("final", small(&[1, 1], &[1])), ("transitions", transitions)])
+    archive(&[
+        ("initial", int8_array(&[1], &[1])),
+        ("final", int8_array(&[1, 1], &[1])),
+        ("transitions", transitions),
+    ])
 }
 
 fn refusal_of(bytes: Vec<u8>) -> String {
@@ -51,14 +55,14 @@ fn every_real_type_is_taken_at_its_exact_value() {
 
 #[test]
 fn cores_are_a_tensor_train_in_the_memory_order_of_c_or_fortran() {
-    let mut fortran = small(&[2, 2, 2], &[1, 5, 3, 7, 2, 6, 4, 8]);
+    let mut fortran = int8_array(&[2, 2, 2], &[1, 5, 3, 7, 2, 6, 4, 8]);
     let at = fortran.windows(5).position(|word| word == b"False").unwrap();
     fortran[at..at + 5].copy_from_slice(b"True ");
-    for middle in [small(&[2, 2, 2], &[1, 2, 3, 4, 5, 6, 7, 8]), fortran] {
+    for middle in [int8_array(&[2, 2, 2], &[1, 2, 3, 4, 5, 6, 7, 8]), fortran] {
         let cores = [
-            ("arr_0", small(&[2, 2], &[1, -1, 2, 3])),
+            ("arr_0", int8_array(&[2, 2], &[1, -1, 2, 3])),
             ("arr_1", middle),
-            ("arr_2", small(&[2, 2, 1], &[1, 2, 3, 4])),
+            ("arr_2", int8_array(&[2, 2, 1], &[1, 2, 3, 4])),
         ];
         let options = ReadOptions { axes: "lsr".parse().ok(), ..ReadOptions::default() };
         let input = read_with(archive(&cores), &options).unwrap();
@@ -76,7 +80,7 @@ fn what_is_no_real_array_is_refused_by_name() {
     assert!(refusal_of(one_state("<c16", &[0; 16])).contains("complex"));
     assert!(refusal_of(one_state("<f8", &f64::NAN.to_le_bytes())).contains("NaN"));
     assert!(refusal_of(one_state("<f8", &[0; 7])).contains("truncated"));
-    assert!(refusal_of(archive(&[("weights", small(&[1], &[1]))])).contains("`weights.npy`"));
+    assert!(refusal_of(archive(&[("weights", int8_array(&[1], &[1]))])).contains("`weights.npy`"));
     let mut swollen = one_state("|i1", &[1]);
     let directory = swollen.windows(4).rposition(|word| word == b"PK\x01\x02").unwrap();
     swollen[directory + 24..directory + 28].copy_from_slice(&(2u32 << 30).to_le_bytes());
@@ -144,7 +148,7 @@ fn limits_and_shapes_are_checked_before_any_data_is_unpacked() {
 
 #[test]
 fn a_gap_among_the_cores_is_refused() {
-    let core = || small(&[1, 2, 1], &[1, 2]);
+    let core = || int8_array(&[1, 2, 1], &[1, 2]);
     assert!(refusal_of(archive(&[("arr_0", core()), ("arr_2", core())])).contains("`arr_1` is missing"));
 }
 
@@ -160,7 +164,7 @@ fn read_long_doubles(description: &str, items: &[u128]) -> Result<Vec<BigRationa
     let bytes =
         |item: &u128| if description.starts_with('>') { item.to_be_bytes() } else { item.to_le_bytes() };
     let transitions = npy::write(description, &[items.len(), 1, 1], items.iter().flat_map(bytes));
-    let ends = || small(&[1], &[1]);
+    let ends = || int8_array(&[1], &[1]);
     let file = archive(&[("initial", ends()), ("final", ends()), ("transitions", transitions)]);
     let automaton = read_with(file, &ReadOptions::default()).map_err(|error| error.to_string())?.source;
     Ok(automaton.symbols().iter().map(|symbol| automaton.weight(symbol).unwrap()).collect())
@@ -237,7 +241,7 @@ fn saved_train(
             .collect();
         cores.push((
             &*names[position],
-            small(&shape, &(0..extents.iter().product()).map(value).collect::<Vec<_>>()),
+            int8_array(&shape, &(0..extents.iter().product()).map(value).collect::<Vec<_>>()),
         ));
         let extended = |(word, row): &(String, Vec<i64>), index: usize| {
             let sum = |right| {

@@ -6,17 +6,17 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use super::dialect::Measure;
+use super::dialect::WeightEncoding;
 use super::survey::is_kaldi_weight;
 use crate::automaton::{Number, NumberError};
 use crate::limits;
 
 /// What `LN_10` lacks of ln 10.
-const LN_10_REST: f64 = -2.170_756_223_382_249_4e-16;
+const LN_10_REMAINDER: f64 = -2.170_756_223_382_249_4e-16;
 
 /// A cost above this has a weight below the limit on exponents, and counts as infinite. Tools write
 /// the largest float, 1e10 and the like for that.
-pub const HEAVIEST_COST: f64 = (limits::EXPONENT - 1) as f64 * LN_10;
+pub const MAX_FINITE_COST: f64 = (limits::EXPONENT - 1) as f64 * LN_10;
 
 fn number(field: &str) -> Result<f64, NumberError> {
     match field.parse::<f64>() {
@@ -26,23 +26,23 @@ fn number(field: &str) -> Result<f64, NumberError> {
 }
 
 /// The cost that `field` stands for.
-pub fn cost_of_field(field: &str, measure: Measure) -> Result<f64, NumberError> {
-    match measure {
-        Measure::Cost => number(field),
-        Measure::Score => number(field).map(|score| -score),
-        Measure::CostPair if is_kaldi_weight(field) => field.split(',').take(2).map(number).sum(),
-        Measure::CostPair => number(field),
+pub fn cost_of_field(field: &str, weight_encoding: WeightEncoding) -> Result<f64, NumberError> {
+    match weight_encoding {
+        WeightEncoding::Cost => number(field),
+        WeightEncoding::Score => number(field).map(|score| -score),
+        WeightEncoding::CostPair if is_kaldi_weight(field) => field.split(',').take(2).map(number).sum(),
+        WeightEncoding::CostPair => number(field),
     }
 }
 
 /// `None` when the weight is beyond the limits.
 pub fn weight_of_cost(cost: f64) -> Option<Number> {
-    if cost.abs() > HEAVIEST_COST || cost.is_nan() {
+    if cost.abs() > MAX_FINITE_COST || cost.is_nan() {
         return (cost > 0.0).then_some(Number::ZERO);
     }
     let decade = (-cost / LN_10).floor();
     // libm gives the same digits on every machine.
-    let mantissa = libm::exp(libm::fma(-decade, LN_10, -cost) - decade * LN_10_REST);
+    let mantissa = libm::exp(libm::fma(-decade, LN_10, -cost) - decade * LN_10_REMAINDER);
     Some(Number::decimal((mantissa * 1e14).round() as i64, decade as i32 - 14))
 }
 

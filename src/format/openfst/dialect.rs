@@ -11,7 +11,7 @@ pub enum StartState {
 
 /// What the number at the end of a line is.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Measure {
+pub enum WeightEncoding {
     /// −ln(weight)
     Cost,
     /// ln(weight)
@@ -22,20 +22,20 @@ pub enum Measure {
 
 /// What the label `0` is.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Zero {
+pub enum ZeroLabel {
     Epsilon,
     /// Epsilon, unless the labels have another name for that. A file of another tool may look the same.
-    EpsilonInDoubt,
+    EpsilonByDefault,
     Digit,
 }
 
-pub struct Rules {
+pub struct DialectRules {
     pub dialect: Dialect,
     /// Whether a file shows that it is of this dialect.
-    is_marked: fn(&Survey) -> bool,
+    is_detected: fn(&Survey) -> bool,
     pub start: StartState,
-    pub measure: Measure,
-    pub zero: Zero,
+    pub weight_encoding: WeightEncoding,
+    pub zero: ZeroLabel,
     /// Its own names for epsilon, besides `COMMON_EPSILONS`.
     pub epsilons: &'static [&'static str],
     /// How it spells characters that would break a line.
@@ -48,13 +48,13 @@ pub struct Rules {
 pub const COMMON_EPSILONS: [&str; 5] = ["<eps>", "<epsilon>", "@0@", "@_EPSILON_SYMBOL_@", ""];
 
 /// The first whose marks a file shows is its dialect.
-static DIALECTS: [Rules; 4] = [
-    Rules {
+static DIALECTS: [DialectRules; 4] = [
+    DialectRules {
         dialect: Dialect::Kaldi,
-        is_marked: |survey| survey.has_kaldi_weights,
+        is_detected: |survey| survey.has_kaldi_weights,
         start: StartState::FirstLine,
-        measure: Measure::CostPair,
-        zero: Zero::Epsilon,
+        weight_encoding: WeightEncoding::CostPair,
+        zero: ZeroLabel::Epsilon,
         epsilons: &[],
         escapes: &[],
         has_flag_diacritics: false,
@@ -63,12 +63,12 @@ static DIALECTS: [Rules; 4] = [
              acoustic scale",
         ),
     },
-    Rules {
+    DialectRules {
         dialect: Dialect::K2,
-        is_marked: |survey| survey.ends_as_k2 && !survey.has_named_labels,
+        is_detected: |survey| survey.ends_as_k2 && !survey.has_named_labels,
         start: StartState::StateZero,
-        measure: Measure::Score,
-        zero: Zero::Epsilon,
+        weight_encoding: WeightEncoding::Score,
+        zero: ZeroLabel::Epsilon,
         epsilons: &[K2_END],
         escapes: &[],
         has_flag_diacritics: false,
@@ -77,9 +77,9 @@ static DIALECTS: [Rules; 4] = [
              with openfst=True, pass --dialect openfst --epsilon 0 --epsilon=-1",
         ),
     },
-    Rules {
+    DialectRules {
         dialect: Dialect::Hfst,
-        is_marked: |survey| {
+        is_detected: |survey| {
             let has_digit_among_names = survey.has_named_labels && survey.has_label_zero;
             let is_printed_by_hfst = !survey.lacks_six_decimals && survey.first_state == Some("0");
             survey.has_special_symbols
@@ -87,19 +87,19 @@ static DIALECTS: [Rules; 4] = [
                 || (has_digit_among_names && is_printed_by_hfst)
         },
         start: StartState::StateZero,
-        measure: Measure::Cost,
-        zero: Zero::Digit,
+        weight_encoding: WeightEncoding::Cost,
+        zero: ZeroLabel::Digit,
         epsilons: &[],
         escapes: &[("@_SPACE_@", " "), ("@_TAB_@", "\t"), ("@_COLON_@", ":")],
         has_flag_diacritics: true,
         note: None,
     },
-    Rules {
+    DialectRules {
         dialect: Dialect::Openfst,
-        is_marked: |_| true,
+        is_detected: |_| true,
         start: StartState::FirstLine,
-        measure: Measure::Cost,
-        zero: Zero::EpsilonInDoubt,
+        weight_encoding: WeightEncoding::Cost,
+        zero: ZeroLabel::EpsilonByDefault,
         epsilons: &[],
         escapes: &[],
         has_flag_diacritics: false,
@@ -107,11 +107,11 @@ static DIALECTS: [Rules; 4] = [
     },
 ];
 
-impl Rules {
+impl DialectRules {
     /// Those of the dialect that was named, or else of the one that the file shows.
     pub fn choose(named: Option<Dialect>, survey: &Survey) -> &'static Self {
         let fits =
-            |rules: &&Self| named.map_or_else(|| (rules.is_marked)(survey), |named| rules.dialect == named);
+            |rules: &&Self| named.map_or_else(|| (rules.is_detected)(survey), |named| rules.dialect == named);
         DIALECTS.iter().find(fits).unwrap_or(&DIALECTS[DIALECTS.len() - 1])
     }
 }

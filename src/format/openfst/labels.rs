@@ -1,6 +1,6 @@
 //! From the labels of a file to its alphabet: which mean epsilon, and what the others are called.
 
-use super::dialect::{COMMON_EPSILONS, Rules, Zero};
+use super::dialect::{COMMON_EPSILONS, DialectRules, ZeroLabel};
 use super::survey::is_flag_diacritic;
 use crate::automaton::{Alphabet, Symbol};
 use crate::format::error::{AtLine, Fault, ReadCause};
@@ -27,14 +27,14 @@ pub fn is_named_epsilon(label: &str) -> bool {
 }
 
 /// Whether a reader may take `label` for epsilon when the file has no name for that.
-pub fn is_epsilon_in_doubt(label: &str) -> bool {
+pub fn may_be_read_as_epsilon(label: &str) -> bool {
     ["0", GREEK_EPSILON].contains(&label)
 }
 
 /// The labels that mean epsilon, as far as no symbol table says.
-fn epsilons<'a>(
+fn epsilon_labels<'a>(
     labels: &[Label<'a>],
-    rules: &Rules,
+    rules: &DialectRules,
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Vec<&'a str> {
@@ -57,8 +57,8 @@ fn epsilons<'a>(
         found.push(GREEK_EPSILON);
     }
     match rules.zero {
-        Zero::Epsilon if has("0") => found.push("0"),
-        Zero::EpsilonInDoubt if has("0") && found.is_empty() => {
+        ZeroLabel::Epsilon if has("0") => found.push("0"),
+        ZeroLabel::EpsilonByDefault if has("0") && found.is_empty() => {
             if options.dialect.is_none() {
                 notes.push(
                     "the label `0` was read as epsilon, as in OpenFst; if it is the digit, as in HFST and foma, \
@@ -68,7 +68,7 @@ fn epsilons<'a>(
             }
             found.push("0");
         }
-        Zero::Digit if has("0") && found.is_empty() && options.dialect.is_none() => {
+        ZeroLabel::Digit if has("0") && found.is_empty() && options.dialect.is_none() => {
             notes.push(
                 "the label `0` was read as a digit, as in HFST and foma; --epsilon 0 makes it epsilon".into(),
             );
@@ -82,7 +82,7 @@ fn epsilons<'a>(
 }
 
 /// Whether the labels are the table's names or its numbers.
-fn kind<'a>(
+fn label_kind<'a>(
     table: &SymbolTable,
     labels: impl Iterator<Item = &'a str> + Clone,
     notes: &mut Vec<String>,
@@ -111,14 +111,14 @@ fn kind<'a>(
 /// The alphabet, and for each label its symbol there, or `None` for epsilon.
 pub fn resolve(
     labels: &[Label],
-    rules: &Rules,
+    rules: &DialectRules,
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<(Alphabet, Vec<Option<Symbol>>), Fault> {
-    let epsilons = epsilons(labels, rules, options, notes);
+    let epsilons = epsilon_labels(labels, rules, options, notes);
     let table = options.symbols.as_ref().map(|table| {
         let own = labels.iter().map(|(label, _)| *label).filter(|label| !rules.epsilons.contains(label));
-        (table, options.labels.unwrap_or_else(|| kind(table, own, notes)))
+        (table, options.labels.unwrap_or_else(|| label_kind(table, own, notes)))
     });
     // Each label's place in the alphabet order, and its name.
     let mut entries = Vec::with_capacity(labels.len());
@@ -132,7 +132,7 @@ pub fn resolve(
         entries.push(match entry {
             Some((number, name)) if table.is_some() && (number == 0 || is_chosen(name)) => None,
             Some(_) if table.is_none() && epsilons.contains(&label) => None,
-            Some((number, name)) => Some((number, name_of(name, rules, notes).at_line(line)?)),
+            Some((number, name)) => Some((number, symbol_name(name, rules, notes).at_line(line)?)),
             None if label == "0" || epsilons.contains(&label) => None,
             None => {
                 let message = format!("the label {} is not in the symbol table; add it there", quoted(label));
@@ -148,7 +148,7 @@ pub fn resolve(
     Ok((Alphabet::new(sorted.iter().map(|(_, name)| name.clone()).collect())?, symbols))
 }
 
-fn name_of(label: &str, rules: &Rules, notes: &mut Vec<String>) -> Result<String, ReadCause> {
+fn symbol_name(label: &str, rules: &DialectRules, notes: &mut Vec<String>) -> Result<String, ReadCause> {
     if !label.contains('@') {
         return Ok(label.into());
     }

@@ -1,6 +1,6 @@
 //! Which field of an arc is what: an acceptor's, a transducer's, or treba's.
 
-use super::dialect::{Measure, Rules};
+use super::dialect::{DialectRules, WeightEncoding};
 use super::survey::{Survey, is_kaldi_weight};
 use crate::format::error::{AtLine, Fault, ReadCause};
 use crate::format::options::{Format, ReadOptions, Side};
@@ -23,7 +23,7 @@ impl Layout {
         }
     }
 
-    pub fn shape(self) -> &'static str {
+    pub fn expected_fields(self) -> &'static str {
         match self {
             Self::Acceptor => "`source target label [cost]`, or read a transducer with --format openfst",
             Self::Transducer => {
@@ -39,7 +39,7 @@ const READ_AS_COST: &str = "the fourth field was read as a cost";
 pub fn format(
     table: Table,
     survey: &Survey,
-    rules: &Rules,
+    rules: &DialectRules,
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<Format, Fault> {
@@ -49,17 +49,21 @@ pub fn format(
         let named = options.format.filter(|format| !(is_acceptor && *format == Format::Openfst));
         return Ok(named.unwrap_or(if is_acceptor { Format::OpenfstAcceptor } else { Format::Openfst }));
     };
-    let has_weights = match rules.measure {
-        Measure::Cost => fourth.may_be_cost && !fourth.may_be_label,
-        Measure::Score => !fourth.repeats_label,
-        Measure::CostPair => table.rows().any(|row| row.get(3).is_some_and(|field| is_kaldi_weight(field))),
+    let has_weights = match rules.weight_encoding {
+        WeightEncoding::Cost => fourth.may_be_cost && !fourth.may_be_label,
+        WeightEncoding::Score => !fourth.repeats_label,
+        WeightEncoding::CostPair => {
+            table.rows().any(|row| row.get(3).is_some_and(|field| is_kaldi_weight(field)))
+        }
     };
     // With two files, the side may be meant for the other.
     let has_side = options.side.is_some() && !options.is_one_of_two;
     match options.format {
         Some(Format::OpenfstAcceptor) => return Ok(Format::OpenfstAcceptor),
         _ if survey.has_three_fields => return Ok(Format::OpenfstAcceptor),
-        _ if has_weights && rules.measure != Measure::Cost => return Ok(Format::OpenfstAcceptor),
+        _ if has_weights && rules.weight_encoding != WeightEncoding::Cost => {
+            return Ok(Format::OpenfstAcceptor);
+        }
         Some(_) if has_weights && !has_side => {
             notes.push(format!("{READ_AS_COST}, as in an acceptor; --side reads it as an output label"));
             return Ok(Format::OpenfstAcceptor);
@@ -74,7 +78,11 @@ pub fn format(
         }
         None => {}
     }
-    if has_side || fourth.repeats_label || !fourth.may_be_cost || rules.measure != Measure::Cost {
+    if has_side
+        || fourth.repeats_label
+        || !fourth.may_be_cost
+        || rules.weight_encoding != WeightEncoding::Cost
+    {
         return Ok(Format::Openfst);
     }
 

@@ -23,21 +23,21 @@ use super::options::{Dialect, Format, ReadOptions};
 use super::table::{Table, TableRow};
 use super::{ends, lines};
 use crate::automaton::{Automaton, CycleError, EpsilonArc, Number, Symbol};
-use arcs::{Arcs, Shape};
-use dialect::{Rules, StartState};
+use arcs::{ArcFormat, Arcs};
+use dialect::{DialectRules, StartState};
 use survey::Survey;
 
 /// A table of arcs, and what one look at it showed.
-pub struct Surveyed<'a> {
+pub struct SurveyedTable<'a> {
     table: Table<'a>,
     survey: Survey<'a>,
-    rules: &'static Rules,
+    rules: &'static DialectRules,
 }
 
-impl<'a> Surveyed<'a> {
+impl<'a> SurveyedTable<'a> {
     pub fn new(table: Table<'a>, options: &ReadOptions) -> Self {
         let survey = Survey::of(table);
-        Self { table, rules: Rules::choose(options.dialect, &survey), survey }
+        Self { table, rules: DialectRules::choose(options.dialect, &survey), survey }
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -57,13 +57,13 @@ impl<'a> Surveyed<'a> {
     ) -> Result<Paths, Fault> {
         let Self { table, survey, rules } = self;
         notes.extend(rules.note.filter(|_| options.dialect.is_none()).map(String::from));
-        let shape = Shape {
+        let arc_format = ArcFormat {
             rules,
             layout,
             label_column: layout::label_column(*table, layout, options.side)?,
-            arcs: survey.arcs,
+            arc_count: survey.arcs,
         };
-        let Arcs { states, mut arcs, labels, finals, .. } = Arcs::read(*table, &shape, notes)?;
+        let Arcs { states, mut arcs, labels, finals, .. } = Arcs::read(*table, &arc_format, notes)?;
         let has_end = !finals.is_empty() || options.final_state.is_some();
         let Some(first) = survey.first_state.filter(|_| has_end) else {
             let message =
@@ -95,22 +95,22 @@ impl<'a> Surveyed<'a> {
             arcs.windows(2).filter(|pair| pair[0].key() == pair[1].key()).map(|pair| pair[0].key()).collect();
         let initial = lines::per_state(states, [(start, Number::ONE)]);
         let mut labelled = Automaton::new(alphabet, initial, lines::per_state(states, finals), arcs)?;
-        ends::choose(&mut labelled, options)?;
+        ends::override_states(&mut labelled, options)?;
         let automaton = labelled
             .with_epsilon(epsilon_arcs)
-            .map_err(|error| self.locate(&error, &shape, &labels, &symbols))?;
+            .map_err(|error| self.cycle_fault(&error, &arc_format, &labels, &symbols))?;
         if options.initial_state.is_none()
             && options.dialect.is_none()
             && first != 0
             && survey.leaves_state_zero
         {
-            notes.extend(self.other_start(&automaton, first));
+            notes.extend(self.other_start_note(&automaton, first));
         }
         Ok(Paths { automaton: Arc::new(automaton), states, repeated })
     }
 
     /// The start that another tool would choose, when the file leaves that plausible.
-    fn other_start(&self, automaton: &Automaton, first: usize) -> Option<String> {
+    fn other_start_note(&self, automaton: &Automaton, first: usize) -> Option<String> {
         match self.rules.start {
             StartState::StateZero => Some(format!(
                 "the start is state 0, as in HFST, foma and k2; for the first line's, pass --initial-state {first}"
@@ -125,10 +125,10 @@ impl<'a> Surveyed<'a> {
     }
 
     /// The fault at the first epsilon arc that leaves the cycles' first state.
-    fn locate(
+    fn cycle_fault(
         &self,
         error: &CycleError,
-        shape: &Shape,
+        arc_format: &ArcFormat,
         labels: &[labels::Label],
         symbols: &[Option<Symbol>],
     ) -> Fault {
@@ -140,7 +140,7 @@ impl<'a> Surveyed<'a> {
             .map(|(label, _)| label.0)
             .collect();
         let leaves = |arc: &TableRow| {
-            arc.is_arc() && arc[0].parse() == Ok(state.0) && epsilons.contains(&arc[shape.label_column])
+            arc.is_arc() && arc[0].parse() == Ok(state.0) && epsilons.contains(&arc[arc_format.label_column])
         };
         Fault::syntax(self.table.rows().find(leaves).map_or(1, |arc| arc.line), error.to_string())
     }

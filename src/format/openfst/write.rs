@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::cost::cost_of_weight;
-use super::labels::{is_epsilon_in_doubt, is_named_epsilon};
+use super::labels::{is_named_epsilon, may_be_read_as_epsilon};
 use super::layout::Layout;
 use super::survey::is_flag_diacritic;
 use crate::automaton::{Automaton, Number, State};
@@ -20,14 +20,14 @@ fn own_numbers(automaton: &Automaton) -> Option<Vec<usize>> {
     automaton.symbols().iter().map(|name| number(name).map(|number| number as usize)).collect()
 }
 
-fn epsilon(automaton: &Automaton) -> &'static str {
+fn epsilon_label(automaton: &Automaton) -> &'static str {
     if own_numbers(automaton).is_some() { "0" } else { EPSILON }
 }
 
 pub fn symbol_table(automaton: &Automaton) -> String {
     let numbers = own_numbers(automaton).unwrap_or_else(|| (1..=automaton.symbols().len()).collect());
     let lines = automaton.symbols().iter().zip(numbers).map(|(name, number)| format!("{name}\t{number}\n"));
-    format!("{}\t0\n{}", epsilon(automaton), lines.collect::<String>())
+    format!("{}\t0\n{}", epsilon_label(automaton), lines.collect::<String>())
 }
 
 /// The cost, with a decimal point so that it cannot pass for a label.
@@ -63,7 +63,7 @@ pub fn write(automaton: &Automaton, layout: Layout, notes: &mut Vec<String>) -> 
         notes.push("costs are logarithms, so the weights were rounded to about 15 digits".into());
     }
     check_symbols(automaton, notes)?;
-    let (labels, epsilon) = (automaton.symbols(), epsilon(automaton));
+    let (labels, epsilon) = (automaton.symbols(), epsilon_label(automaton));
     let mut text = String::new();
     let arc = |text: &mut String, source: usize, target: usize, label: &str, weight: &Number| {
         let output = if layout == Layout::Transducer { format!("\t{label}") } else { String::new() };
@@ -98,12 +98,12 @@ pub fn write(automaton: &Automaton, layout: Layout, notes: &mut Vec<String>) -> 
         }
         let epsilon_arcs = &automaton.epsilon_arcs()[automaton.epsilon_row(State::at(state))];
         epsilon_arcs.iter().for_each(|own| arc(&mut text, state, own.target.index(), epsilon, &own.weight));
-        let stop = &automaton.finals()[state];
-        if !stop.is_zero()
+        let final_weight = &automaton.finals()[state];
+        if !final_weight.is_zero()
             || (leaving.is_empty() && epsilon_arcs.is_empty())
             || state + 1 == automaton.states()
         {
-            let _ = writeln!(text, "{state}\t{}", cost(stop));
+            let _ = writeln!(text, "{state}\t{}", cost(final_weight));
         }
     }
     // The format has no alphabet, so a symbol without transitions needs an arc of weight 0.
@@ -113,9 +113,9 @@ pub fn write(automaton: &Automaton, layout: Layout, notes: &mut Vec<String>) -> 
         arc(&mut text, start, start, label, &Number::ZERO);
     }
     // So does epsilon, where without its name a reader would take a symbol for it, or names for numbers.
-    let is_in_doubt =
-        labels.iter().any(|name| is_epsilon_in_doubt(name)) || labels.iter().all(|name| is_index(name));
-    if is_in_doubt && epsilon == EPSILON {
+    let is_ambiguous =
+        labels.iter().any(|name| may_be_read_as_epsilon(name)) || labels.iter().all(|name| is_index(name));
+    if is_ambiguous && epsilon == EPSILON {
         arc(&mut text, start, start, epsilon, &Number::ZERO);
     }
     Ok(text)
