@@ -49,7 +49,8 @@ fn vector(
 }
 
 pub fn read(text: &str, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
-    let (sections, separators) = (sections(text)?, &mut Separators::default());
+    let sections = sections(text)?;
+    let separators = &mut Separators::default();
     let initial = vector(&sections, SectionHeading::Initial, None, separators, notes)?;
     let states = initial.len();
     let finals = vector(&sections, SectionHeading::Final, Some(states), separators, notes)?;

@@ -56,7 +56,8 @@ pub fn parse_heading(line: &str) -> Option<HeadingLine<'_>> {
     } else {
         (SectionHeading::Dictionary, strip_keyword(text, "delta")?)
     };
-    let (is_commented, after) = (line.starts_with('#'), rest.trim_start_matches([':', '=']).trim_start());
+    let is_commented = line.starts_with('#');
+    let after = rest.trim_start_matches([':', '=']).trim_start();
     let is_assigned = after.len() < rest.len() && !is_commented;
     let is_array = array::may_start(after)
         || (is_assigned && after.split(' ').next().is_some_and(|first| first.contains('(')));

@@ -156,7 +156,10 @@ impl<'a> Table<'a> {
 
     /// Tabs alone separate if every line allows it, and some label needs it.
     fn find_tabs(self) -> Option<Separator> {
-        let (mut is_needed, mut has_outputs, mut has_both_empty, mut is_padded) = (false, false, false, true);
+        let mut is_needed = false;
+        let mut has_outputs = false;
+        let mut has_both_empty = false;
+        let mut is_padded = true;
         for (line, text) in self.lines().filter(|(_, text)| text.trim() != DIVIDER) {
             let row = TableRow::of_tabbed(line, text);
             let is_short = text.matches('\t').count() < 3;
@@ -197,7 +200,8 @@ impl<'a> Table<'a> {
             return Ok(());
         }
         let is_archive = matches!(self.heading, Some((_, Heading::Key)));
-        let (mut lines, mut line_before) = (self.lines().peekable(), None);
+        let mut lines = self.lines().peekable();
+        let mut line_before = None;
         while let Some((line, text)) = lines.next() {
             let Some(&(next_line, next)) = lines.peek() else { break };
             let word = text.trim();

@@ -85,7 +85,8 @@ fn check_not_logarithms(table: Table, notes: &mut Vec<String>) -> Result<(), Fau
 
 pub fn read(table: Table, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
     let (mut states, mut symbols) = (1, 0);
-    let (mut stops, mut arcs) = (Vec::new(), BTreeMap::new());
+    let mut stops = Vec::new();
+    let mut arcs = BTreeMap::new();
     check_not_logarithms(table, notes)?;
     for row in table.rows() {
         let line = row.line;

@@ -59,8 +59,8 @@ impl<'a> TreeNode<'a> {
             Value::RawList(text) => {
                 let items: Vec<&RawValue> =
                     serde_json::from_str(text).map_err(|error| invalid(self.line, error))?;
-                let (mut walk, mut nodes) =
-                    (JsonWalk { unread: text, line: self.line }, Vec::with_capacity(items.len()));
+                let mut walk = JsonWalk { unread: text, line: self.line };
+                let mut nodes = Vec::with_capacity(items.len());
                 for item in items {
                     nodes.push(walk.node(item, 0)?);
                 }

@@ -33,8 +33,8 @@ impl AxisOrder {
     fn blocks(self, cores: &[ArrayHeader]) -> Result<Vec<BlockAxes>, &ArrayHeader> {
         let mut blocks: Vec<BlockAxes> = Vec::new();
         for (position, core) in cores.iter().enumerate() {
-            let (rank, is_last) =
-                (blocks.last().map_or(1, |before| before.target.size), position + 1 == cores.len());
+            let rank = blocks.last().map_or(1, |before| before.target.size);
+            let is_last = position + 1 == cores.len();
             let fits = |block: &BlockAxes| {
                 block.source.size == rank && core.len() > 0 && (!is_last || block.target.size == 1)
             };

@@ -60,8 +60,8 @@ fn read_matrices(
         }
     };
     ModelError::check("states", states, limits::STATES)?;
-    let (initial, finals) =
-        (vector_header(archive, "initial", states)?, vector_header(archive, "final", states)?);
+    let initial = vector_header(archive, "initial", states)?;
+    let finals = vector_header(archive, "final", states)?;
     let alphabet = archive.alphabet(symbols)?;
     let arrays = archive.unpack(vec![initial, finals, transitions], notes)?;
     let [initial, finals] =

@@ -46,7 +46,8 @@ pub fn read(
     ModelError::check("states", states, limits::STATES)?;
     let symbols = blocks.iter().map(|block| block.symbol.size).max().unwrap_or(0);
     let alphabet = archive.alphabet(symbols)?;
-    let (mut transitions, mut first_source) = (Vec::new(), 0);
+    let mut transitions = Vec::new();
+    let mut first_source = 0;
     for (block, core) in blocks.iter().zip(archive.unpack(cores, notes)?) {
         let first_target = first_source + block.source.size;
         block.add_transitions(&core, (first_source, first_target), &mut transitions)?;

@@ -48,7 +48,8 @@ impl<'a> Arcs<'a> {
             if !(cost_column..=cost_column + 1).contains(&row.len()) {
                 return Err(field_count_fault(&row, arc_format));
             }
-            let (target, weight) = (read.state(&row, 1)?, read.weight(&row, cost_column, arc_format.rules)?);
+            let target = read.state(&row, 1)?;
+            let weight = read.weight(&row, cost_column, arc_format.rules)?;
             let label = row[arc_format.label_column];
             let position = *positions.entry(label).or_insert_with(|| {
                 read.labels.push((label, row.line));

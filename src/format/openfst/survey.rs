@@ -58,7 +58,9 @@ pub struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub fn of(table: Table<'a>) -> Self {
         let mut survey = Self::default();
-        let (mut final_rows, mut last_bare_final, mut has_end_label) = (0, None, false);
+        let mut final_rows = 0;
+        let mut last_bare_final = None;
+        let mut has_end_label = false;
         for row in table.rows() {
             survey.first_state = survey.first_state.or(row.first().copied());
             final_rows += usize::from(!row.is_arc());
