@@ -1,11 +1,14 @@
-//! One array as numpy prints it or people paste it.
+//! Parses one array of matrix text, as numpy, torch or MATLAB prints it or as people paste it.
+//!
+//! The scanner collects the innermost bracketed lists as rows, and skips wrappers such as `np.array(…)` that leave the
+//! numbers as they are. It evaluates nothing, so it refuses whatever could change them, such as `.T`.
 
 use super::error::{AtLine, Fault};
 use crate::automaton::{Number, NumberError};
 use crate::limits;
 use crate::text::quoted;
 
-/// Calls that leave the numbers as they are, without the module before them.
+/// The functions that leave the numbers as they are, in lower case and without a module such as `np.`.
 #[rustfmt::skip]
 const PLAIN_CALLS: [&str; 32] = [
     "array", "asarray", "ndarray", "matrix", "devicearray", "tensor", "as_tensor", "from_numpy", "floattensor",
@@ -19,10 +22,11 @@ const PLAIN_ARGUMENTS: [&str; 9] =
 /// What torch prints above a trained tensor.
 const PARAMETER_LINE: &str = "Parameter containing:";
 
+/// The advice for a file in which a comma, as in `0,5`, may be a decimal one.
 const COMMA_REMEDY: &str =
     "a decimal comma cannot be told from a comma between numbers; write decimal points";
 
-/// The innermost lists of an array, each with the line on which it starts.
+/// The innermost lists of an array, each after the number of the line on which it starts. No row is empty.
 pub type Rows = Vec<(usize, Vec<Number>)>;
 
 /// How the numbers of a whole file are set apart, which tells whether a comma may be a decimal one.
@@ -35,7 +39,7 @@ pub struct Separators {
 }
 
 impl Separators {
-    /// A fault in the shapes, which a decimal comma may have caused.
+    /// Makes the fault for an array of the wrong shape. It points to a possible decimal comma, if one was seen.
     pub fn shape_fault(&self, line: usize, message: &str) -> Fault {
         match self.tight_comma {
             Some(comma) => Fault::syntax(line, format!("{message} (see line {comma}: {COMMA_REMEDY})")),
@@ -44,22 +48,27 @@ impl Separators {
     }
 }
 
+/// What the scanner passed last, which shows when two numbers have no comma or bracket between them.
 #[derive(Clone, Copy, PartialEq)]
 enum LastToken {
     Number,
     Other,
 }
 
+/// The state of parsing one array, which carries over from line to line since rows may wrap.
 struct Scanner<'a> {
     rows: Rows,
     separators: &'a mut Separators,
     /// The lines of the brackets still open.
     open: Vec<usize>,
+    /// The numbers of the row that is being read.
     row: Vec<Number>,
     /// How many numbers of `row` came before each semicolon in it.
     semicolons: Vec<usize>,
+    /// Whether any `[` has been seen. Until then, the end of a line ends a row.
     bracketed: bool,
-    /// Whether a quote came before the first bracket, so that one after the last closes it.
+    /// Whether a `'` came before the first bracket. One after the last bracket then closes the quote, and is not
+    /// MATLAB's transpose.
     is_quoted: bool,
     last: LastToken,
 }
@@ -88,7 +97,8 @@ fn is_remark(text: &str) -> bool {
     !is_code && text.split_whitespace().any(|field| !super::table::is_numeric(field.trim_end_matches(',')))
 }
 
-/// The length of an argument's value: up to the next comma or closing bracket outside its own.
+/// Returns the length in bytes of a keyword argument's value, which ends at the first comma or closing bracket that is
+/// not nested in it.
 fn argument_length(text: &str) -> usize {
     let mut depth = 0;
     let ends = |next: char| {
@@ -98,6 +108,7 @@ fn argument_length(text: &str) -> usize {
     text.find(ends).unwrap_or(text.len())
 }
 
+/// Makes the fault for code, such as `np.transpose`, that would have to be evaluated to know the array.
 fn not_computed(line: usize, what: &str) -> Fault {
     Fault::syntax(
         line,
@@ -105,7 +116,7 @@ fn not_computed(line: usize, what: &str) -> Fault {
     )
 }
 
-/// Follows brackets where there are any; without them, each line is a row.
+/// Parses the numbered `lines` of one array. Brackets delimit the rows; if there are none, each line is a row.
 pub fn parse(
     lines: &[(usize, &str)],
     separators: &mut Separators,
@@ -142,8 +153,10 @@ pub fn parse(
 }
 
 impl Scanner<'_> {
-    /// In `[1 2; 3 4]` a semicolon ends a row, as in MATLAB and Julia. In `[1; 2]`, where no other separator
-    /// occurs, it only separates numbers, as in the CSV of many countries.
+    /// Moves the numbers read so far to `rows`, as one row or as several that semicolons divide.
+    ///
+    /// In `[1 2; 3 4]` a semicolon ends a row, as in MATLAB and Julia. In `[1; 2]`, where no other separator occurs, it
+    /// only separates numbers, as in the CSV of many countries.
     fn end_row(&mut self, line: usize) {
         self.last = LastToken::Other;
         let row = std::mem::take(&mut self.row);
@@ -157,6 +170,7 @@ impl Scanner<'_> {
         }
     }
 
+    /// Reads one line, whose comment has been removed.
     fn scan(&mut self, line: usize, text: &str) -> Result<(), Fault> {
         let mut rest = text.trim_start();
         while let Some(first) = rest.chars().next() {
@@ -211,7 +225,8 @@ impl Scanner<'_> {
         Ok(())
     }
 
-    /// Takes a number, a call such as `array(`, or an argument such as `dtype=float32`, and gives its length.
+    /// Reads the number, call such as `array(`, or argument such as `dtype=float32` at the start of `text`, and returns
+    /// its length in bytes.
     fn token(&mut self, line: usize, text: &str) -> Result<usize, Fault> {
         let end =
             text.find(|next: char| next.is_whitespace() || "[],;()='\"".contains(next)).unwrap_or(text.len());
@@ -252,6 +267,7 @@ impl Scanner<'_> {
         Ok(end)
     }
 
+    /// Parses `token` as a number and appends it to the current row.
     fn push(&mut self, line: usize, token: &str) -> Result<(), Fault> {
         let number = token.parse().at_line(line)?;
         if self.bracketed && self.open.is_empty() {

@@ -1,4 +1,4 @@
-//! From a path to clean text: the one place that deals with encodings and line ends.
+//! Reads a file's bytes and decodes them. This is the one place that deals with encodings and line ends.
 
 use std::io::Read;
 use std::path::Path;
@@ -9,7 +9,7 @@ use super::error::{Fault, ReadCause};
 use super::foreign;
 use crate::limits;
 
-/// The content of a file, or of standard input for `-`.
+/// Reads a whole file, or standard input for `-`, and refuses more than `limits::FILE_BYTES`.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Fault> {
     let too_large = || {
         ReadCause::Unsupported(format!("the file is beyond the limit of {} MiB", limits::FILE_BYTES >> 20))
@@ -34,7 +34,10 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Fault> {
     if bytes.len() as u64 > limits::FILE_BYTES { Err(too_large().into()) } else { Ok(bytes) }
 }
 
-/// Text with `\n` line ends and no byte-order mark. A guessed encoding leaves a note.
+/// Decodes `bytes` into text with `\n` line ends and no byte-order mark, and refuses binary data.
+///
+/// The encoding is the first of these that applies: the byte-order mark's, the `declared` one, UTF-16 if the bytes look
+/// like it, UTF-8 if they are valid, and Windows-1252 with a note.
 pub fn decode(
     bytes: &[u8],
     declared: Option<&'static Encoding>,
@@ -67,12 +70,12 @@ pub fn decode(
             format!("the text is not valid {}; save it as UTF-8", encoding.name()),
         ));
     }
-    // A second mark comes from re-saving; Ctrl-Z ends DOS files.
+    // Saving a file again can add a second byte-order mark, and DOS ends files with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
     if text.contains('\r') { Ok(text.replace("\r\n", "\n").replace('\r', "\n")) } else { Ok(text.into()) }
 }
 
-/// Mostly-ASCII text in UTF-16 has a zero in every other byte.
+/// Detects UTF-16 without a byte-order mark: in mostly ASCII text, every other byte is zero.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(512)];
     let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();

@@ -1,11 +1,11 @@
-//! Telling formats apart by their content.
+//! Tells the text formats apart by their first lines. The file's extension plays no part.
 
 use super::error::{AtLine, Fault, ReadCause};
 use super::options::Format;
 use super::table::{Table, TableRow};
 use super::{foreign, lines, matrix, pautomac};
 
-/// The lines of content within which a format must show itself.
+/// A format must show itself within this many lines, and one more for a title. Comments do not count.
 const OPENING_LINES: usize = 20;
 
 /// Whether `line` starts scikit-splearn's YAML, in block or flow style.
@@ -15,6 +15,8 @@ pub fn starts_yaml(line: &str) -> bool {
     key.starts_with("automaton:") || key.starts_with("hankel:")
 }
 
+/// Returns the numbered, non-empty lines that detection looks at. Comments are included, since a heading of matrix text
+/// looks like one.
 fn opening_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut content = 0;
     lines::numbered(text).filter(|(_, line)| !line.is_empty()).take_while(move |(_, line)| {
@@ -33,7 +35,8 @@ pub fn check_readable(text: &str) -> Result<(), Fault> {
     Ok(())
 }
 
-/// `Format::Json` stands for any JSON, whose fields tell the rest, and `None` for a table of arcs.
+/// Returns the format that the opening lines show, or `None` if they show none, as with a table of arcs. `Format::Json`
+/// stands for any JSON, since only its fields tell whether it is scikit-splearn's.
 pub fn detect(text: &str) -> Option<Format> {
     opening_lines(text).find_map(|(_, line)| {
         let opens_object = line.trim_start_matches(['[', ' ']).starts_with('{');

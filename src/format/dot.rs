@@ -5,13 +5,16 @@ use std::fmt::Write;
 use crate::automaton::{Automaton, Number, Rounding, rounded};
 use crate::text::printable;
 
+/// The number of significant digits to which the labels of the drawing round weights.
 const DIGITS: i64 = 6;
 
-/// Graphviz reads backslash escapes and HTML entities even inside quotes.
+/// Escapes a symbol for a quoted label, in which Graphviz still reads backslash escapes and HTML entities.
 fn escaped(name: &str) -> String {
     printable(name).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }
 
+/// Draws an automaton that has no epsilon arcs. An initial weight is shown on an arrow from a point, and a final weight
+/// inside a double circle.
 pub fn write(automaton: &Automaton, notes: &mut Vec<String>) -> String {
     let short = |weight: &Number| rounded(&weight.to_rational(), DIGITS, Rounding::Nearest);
     if automaton.weights().any(|weight| short(weight).parse().as_ref() != Ok(weight)) {

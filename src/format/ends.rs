@@ -1,4 +1,4 @@
-//! Where words start and end, in any format: the user's choice, and a check of the file's.
+//! Initial and final states, in any format: applies those that the user chose, and checks the file's own start.
 
 use super::error::{Fault, ReadCause};
 use super::options::ReadOptions;
@@ -22,7 +22,8 @@ pub fn override_states(automaton: &mut Automaton, options: &ReadOptions) -> Resu
     Ok(())
 }
 
-/// Says so when the start leaves most of the first `states` unreachable. Numbers that a file skips do not count.
+/// Returns a note if most of the first `states` states are unreachable, which suggests a wrong start state. An
+/// unreachable state that is not final and has no outgoing arcs does not count, since files may skip numbers.
 pub fn unreached_note(automaton: &Automaton, states: usize) -> Option<String> {
     let reached = automaton.reached();
     let is_used = |state: &usize| {

@@ -5,6 +5,7 @@ use std::fmt;
 use crate::automaton::{ModelError, NumberError};
 use crate::text::printable;
 
+/// What is wrong with an input, without the file or the line where it was found.
 #[derive(Debug, thiserror::Error)]
 pub enum ReadCause {
     #[error(transparent)]
@@ -24,9 +25,10 @@ pub enum ReadCause {
     Unsupported(String),
 }
 
-/// A cause and, where there is one, its line.
+/// The error of the readers: a cause and its line. They do not know the file's name, which `in_file` adds.
 #[derive(Debug)]
 pub struct Fault {
+    /// The line, counted from 1, if the cause lies on one.
     pub line: Option<usize>,
     pub cause: ReadCause,
 }
@@ -36,6 +38,7 @@ impl Fault {
         Self { line: Some(line), cause: ReadCause::Syntax(message.into()) }
     }
 
+    /// Makes the public error by adding the file's name, with its unprintable characters escaped.
     pub fn in_file(self, name: &str) -> ReadError {
         ReadError { name: printable(name), fault: self }
     }
@@ -47,6 +50,7 @@ impl<C: Into<ReadCause>> From<C> for Fault {
     }
 }
 
+/// Turns the error of a `Result` into a `Fault` on a given line, counted from 1.
 pub trait AtLine<T> {
     fn at_line(self, line: usize) -> Result<T, Fault>;
 }
@@ -65,7 +69,7 @@ pub struct ReadError {
 }
 
 impl ReadError {
-    /// The line of the fault, counted from 1.
+    /// Returns the line of the fault, counted from 1, if it lies on one.
     pub fn line(&self) -> Option<usize> {
         self.fault.line
     }
@@ -80,12 +84,16 @@ impl fmt::Display for ReadError {
     }
 }
 
+/// Why an automaton cannot be written in the chosen format.
 #[derive(Debug, thiserror::Error)]
 pub enum WriteError {
+    /// The format writes matrices in full, and they would pass the limit on entries.
     #[error("{0}; write JSON instead")]
     TooLarge(#[from] ModelError),
+    /// The format has no epsilon arcs, and removing them would pass a limit.
     #[error("{0}; write OpenFst text instead, which keeps them")]
     Epsilon(ModelError),
+    /// A weight is beyond the limits on reading numbers, or too large for a double.
     #[error("the result could not be read again: {0}")]
     Unreadable(#[from] NumberError),
     #[error("OpenFst stores -ln(weight), so it cannot hold the negative weight {0}; write JSON instead")]

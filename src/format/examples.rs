@@ -1,12 +1,15 @@
 //! The automata that are built into the program.
 
+/// An automaton that is compiled into the program, and is loaded as `example:NAME`.
 pub struct BundledExample {
     pub name: &'static str,
+    /// A one-line description for lists of the examples.
     pub about: &'static str,
+    /// The automaton in wfamax's JSON.
     pub text: &'static str,
 }
 
-/// The first is the default.
+/// All bundled examples. The first is the one that `watch` opens when it is given no file.
 pub const EXAMPLES: [BundledExample; 5] = [
     BundledExample {
         name: "rugged",
@@ -35,4 +38,5 @@ pub const EXAMPLES: [BundledExample; 5] = [
     },
 ];
 
+/// A path that starts with this names a bundled example, and not a file.
 pub const EXAMPLE_PREFIX: &str = "example:";

@@ -1,13 +1,18 @@
 //! Files that are not read, but are recognised, so that their refusal can name them and say what to do.
 
+/// The remedy for a container of arrays that Python can open.
 const SAVE_ARRAYS: &str =
     "load its arrays in Python, and save np.savez(path, initial=…, final=…, transitions=…)";
+/// The remedy for a neural network, which can only be queried.
 const SERVE: &str = "serve it as a --command, as docs/network.md shows";
+/// The remedy for a compressed file or an archive.
 const UNPACK: &str = "unpack it first";
+/// The description that all versions of Python's pickle share.
 const PICKLE: &str = "a Python pickle, which can run code and is never read";
+/// The remedy for a pickle.
 const EXPORT_JSON: &str = "export the automaton as JSON with the Python lines in docs/formats.md";
 
-/// The bytes that a file starts with, what it then is, and the remedy.
+/// Binary formats. Each entry has the bytes that a file starts with, what the file then is, and the remedy.
 #[rustfmt::skip]
 const BINARY_KINDS: &[(&[u8], &str, &str)] = &[
     (b"\x80\x02", PICKLE, EXPORT_JSON),
@@ -43,7 +48,7 @@ const BINARY_KINDS: &[(&[u8], &str, &str)] = &[
     (b"7z\xbc\xaf", "a 7z archive", UNPACK),
 ];
 
-/// How a line near the start of a file begins, what the file then is, and the remedy.
+/// Text formats. Each entry has the start of one of a file's first lines, what the file then is, and the remedy.
 #[rustfmt::skip]
 const TEXT_KINDS: &[(&str, &str, &str)] = &[
     (
@@ -59,7 +64,7 @@ const TEXT_KINDS: &[(&str, &str, &str)] = &[
     ("<!DOCTYPE html", "a web page in HTML", "download the raw file"),
 ];
 
-/// A part of the name of a file in a zip archive, what the archive then is, and the remedy.
+/// Formats that are zip archives. Each entry has the end of a member's name, what the archive then is, and the remedy.
 #[rustfmt::skip]
 const ZIPPED_KINDS: &[(&str, &str, &str)] = &[
     (".pkl", "a Python pickle, as torch.save writes it, which can run code and is never read", "save the arrays with np.savez"),
@@ -71,13 +76,14 @@ fn refusal(kind: &str, remedy: &str) -> String {
     format!("this is {kind}; {remedy}")
 }
 
+/// Returns the message that refuses a file, if its bytes show a known binary format.
 pub fn binary_refusal(bytes: &[u8]) -> Option<String> {
     let has_at =
         |offset: usize, magic: &[u8]| bytes.get(offset..).is_some_and(|rest| rest.starts_with(magic));
     let (kind, remedy) = match bytes {
-        // The length of a JSON header in eight bytes, and then that header.
+        // A safetensors file starts with the length of its JSON header in eight bytes, and then that header.
         [_, _, _, _, 0, 0, 0, 0, b'{', ..] => ("a safetensors file", SAVE_ARRAYS),
-        // A protocol buffer whose first field is a small version number.
+        // An ONNX file is a protocol buffer whose first field is a small version number.
         [0x08, 1..=31, 0x12 | 0x1a | 0x22 | 0x28 | 0x32 | 0x3a, ..] => ("an ONNX network", SERVE),
         _ if has_at(0, b"BZh") && has_at(4, b"1AY&SY") => ("a bzip2 archive", UNPACK),
         _ if has_at(257, b"ustar\0") || has_at(257, b"ustar  \0") => ("a tar archive", UNPACK),
@@ -89,6 +95,7 @@ pub fn binary_refusal(bytes: &[u8]) -> Option<String> {
     Some(refusal(kind, remedy))
 }
 
+/// Returns the message that refuses a file, if `line` shows a known text format that is not read.
 pub fn text_refusal(line: &str) -> Option<String> {
     TEXT_KINDS
         .iter()
@@ -96,7 +103,7 @@ pub fn text_refusal(line: &str) -> Option<String> {
         .map(|(_, kind, remedy)| refusal(kind, remedy))
 }
 
-/// For a zip archive with files of these names, which hold no automaton.
+/// Returns the message that refuses a zip archive, if the `names` of its members show a known format.
 pub fn zipped_refusal(names: &[String]) -> Option<String> {
     let is_held = |part: &str| names.iter().any(|name| name.ends_with(part));
     ZIPPED_KINDS.iter().find(|(part, ..)| is_held(part)).map(|(_, kind, remedy)| refusal(kind, remedy))

@@ -1,4 +1,4 @@
-//! Our own format: named symbols, and dense matrices or a list of transitions.
+//! wfamax's own JSON format, which has named symbols, and either dense matrices or a list of transitions.
 
 use super::error::{AtLine, Fault, WriteError};
 use super::speller::Speller;
@@ -6,9 +6,12 @@ use super::tree::{TreeNode, Value};
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, TensorShape, Transition};
 use crate::text::{printable_json, quoted};
 
+/// The value of the field `format`, which tells an automaton from wfamax's other JSON files.
 const NAME: &str = "wfamax-automaton";
+/// The value of the field `version` that is written, and the only one that is read.
 const VERSION: &str = "1";
 
+/// Refuses a document that states another format or version. Both fields may be left out.
 fn check_header(root: &TreeNode) -> Result<(), Fault> {
     if let Some(name) = root.optional("format")?
         && name.text()? != NAME
@@ -31,17 +34,22 @@ fn check_header(root: &TreeNode) -> Result<(), Fault> {
 #[derive(serde::Serialize)]
 pub struct Fidelity {
     pub command: String,
+    /// The number of words that were sent to the command.
     pub queries: u64,
-    /// The answers that came from a cache, and were not asked again.
+    /// The number of answers that came from a cache, and were not asked again.
     pub cached_answers: usize,
+    /// The automaton and the command were compared on words of at most this many symbols.
     pub max_length: usize,
+    /// The mean absolute difference of their weights, over held-out words.
     pub mean_disagreement: f64,
+    /// The largest absolute difference over all answered words within `max_length`.
     pub worst_disagreement: f64,
+    /// The word on which that largest difference was seen.
     pub worst_word: String,
 }
 
 impl Fidelity {
-    /// Adds the field `learned` to what `write` made.
+    /// Returns `json`, which `write` must have made, with these figures inserted as the field `learned`.
     pub fn added_to(&self, json: &str) -> String {
         let field =
             format!("  \"learned\": {},\n", printable_json(&serde_json::to_string(self).unwrap_or_default()));
@@ -49,7 +57,8 @@ impl Fidelity {
     }
 }
 
-/// Another program may mean something else by the field, so one that does not fit is passed over.
+/// Returns the warning for an automaton that was learned from a command, from its field `learned`. A field of another
+/// shape is ignored, since another program may mean something else by it.
 pub fn fidelity_note(root: &TreeNode) -> Option<String> {
     let learned = root.optional("learned").ok()??;
     let figure = |name: &str| learned.field(name).ok()?.text().ok()?.parse::<f64>().ok();
@@ -64,6 +73,7 @@ pub fn fidelity_note(root: &TreeNode) -> Option<String> {
     ))
 }
 
+/// Reads an automaton whose `transitions` are either a map from symbols to matrices or a list of transitions.
 pub fn read(root: &TreeNode) -> Result<Automaton, Fault> {
     check_header(root)?;
     let start = root.field("initial")?;
@@ -97,6 +107,7 @@ pub fn read(root: &TreeNode) -> Result<Automaton, Fault> {
     Ok(Automaton::new(alphabet, initial, finals, transitions).at_line(start.line)?.with_tensor_shape(shape))
 }
 
+/// Reads the field `tensor_shape`, which gives the number of symbols allowed at each position of a word.
 fn tensor_shape(list: &TreeNode, alphabet: &Alphabet) -> Result<TensorShape, Fault> {
     let sizes =
         list.list()?.iter().map(|size| size.index("size", usize::MAX)).collect::<Result<Vec<_>, _>>()?;
@@ -111,6 +122,7 @@ fn alphabet<'a>(names: impl Iterator<Item = Result<&'a str, Fault>>, line: usize
     Alphabet::new(names.map(|name| name.map(String::from)).collect::<Result<_, _>>()?).at_line(line)
 }
 
+/// Reads one `[source, symbol, target, weight]`.
 fn transition(item: &TreeNode, alphabet: &Alphabet, states: usize) -> Result<Transition, Fault> {
     let fields = item.list()?;
     let [source, symbol, target, weight] = &fields[..] else {
@@ -128,6 +140,7 @@ fn transition(item: &TreeNode, alphabet: &Alphabet, states: usize) -> Result<Tra
     Ok(Transition::new(state(source)?, symbol, state(target)?, weight.number()?))
 }
 
+/// Writes dense matrices if at least a quarter of their entries are transitions, and else a list of transitions.
 pub fn write(automaton: &Automaton, speller: &mut Speller) -> Result<String, WriteError> {
     let names: Vec<_> =
         automaton.symbols().iter().map(|name| serde_json::Value::from(name.as_str()).to_string()).collect();

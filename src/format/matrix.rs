@@ -10,6 +10,8 @@ use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transiti
 use crate::limits;
 use crate::text::{is_unprintable, quoted};
 
+/// Whether `line` is enough to identify a file as matrix text. A bare `delta` is not, and neither is `q0` or `final`
+/// followed by prose, as in a title.
 pub fn is_heading(line: &str) -> bool {
     parse_heading(line).is_some_and(|found| {
         found.heading != SectionHeading::Dictionary
@@ -17,6 +19,8 @@ pub fn is_heading(line: &str) -> bool {
     })
 }
 
+/// Reads the initial or the final weights from the section under `heading`. If `states` is given, there must be that
+/// many.
 fn vector(
     sections: &[Section],
     heading: SectionHeading,
@@ -48,6 +52,7 @@ fn vector(
     }
 }
 
+/// Reads matrix text. `q0` sets the number of states, and the order of the matrices is that of the alphabet.
 pub fn read(text: &str, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
     let sections = sections(text)?;
     let separators = &mut Separators::default();
@@ -96,6 +101,7 @@ pub fn read(text: &str, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
     Ok(Automaton::new(Alphabet::new(names)?, initial, finals, transitions)?)
 }
 
+/// Writes matrix text, and refuses a symbol whose heading would not be read back as that symbol.
 pub fn write(automaton: &Automaton, speller: &mut Speller) -> Result<String, WriteError> {
     ModelError::check("matrix entries", automaton.dense_entries(), limits::DENSE_ENTRIES)?;
     let mut text = format!("# q0\n{}\n", speller.list(automaton.initial(), " ")?);

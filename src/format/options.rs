@@ -1,4 +1,5 @@
-//! The formats, and what the user can say about how to read one.
+//! The input formats, and what the user can say about how to read a file. The readers import this module, and it
+//! imports none of them.
 
 use std::fmt;
 use std::str::FromStr;
@@ -7,18 +8,27 @@ use encoding_rs::Encoding;
 
 use super::symbols::SymbolTable;
 
+/// The format that an automaton was read from. `docs/formats.md` describes each file format.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Format {
+    /// wfamax's own JSON.
     Json,
+    /// Arrays as numpy prints them, under the headings `q0`, `final` and `delta[a]`.
     Matrix,
+    /// The JSON or YAML of scikit-splearn.
     Splearn,
+    /// A model of the PAutomaC competition.
     Pautomac,
+    /// AT&T text with an input and an output label on each arc.
     Openfst,
+    /// AT&T text with one label on each arc.
     OpenfstAcceptor,
+    /// treba's list of arcs, which holds probabilities.
     Treba,
+    /// A numpy archive of matrices, or of the cores of a tensor train.
     Npz,
-    /// No file, but a command that weighs words.
+    /// The input is a command that weighs words, and not a file.
     Command,
 }
 
@@ -39,20 +49,22 @@ impl Format {
     }
 }
 
+/// The family of tools that wrote a file of AT&T text. The families differ in the start state, the meaning of the
+/// numbers and the names of epsilon; `openfst/dialect.rs` has the rules of each.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Dialect {
-    /// OpenFst, pynini and OpenGrm
+    /// The text of OpenFst, pynini and OpenGrm.
     Openfst,
-    /// HFST, foma and pyfoma
+    /// The text of HFST, foma and pyfoma.
     Hfst,
-    /// k2, whose numbers are scores
+    /// The text of k2, whose numbers are scores: ln(weight).
     K2,
-    /// Kaldi's lattices
+    /// The text of Kaldi's lattices, which have two costs on each arc.
     Kaldi,
 }
 
-/// The side of a transducer that is read.
+/// Which of the two labels on a transducer's arcs is read as the symbol.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Side {
     Input,
@@ -66,14 +78,15 @@ pub enum LabelKind {
     Numbers,
 }
 
-/// The letters for the left rank, the size (the physical index) and the right rank, in the order of a core's axes.
+/// The order of the three axes of a tensor train's cores. It is always a permutation of the letters `l` (left rank),
+/// `s` (size, or physical index) and `r` (right rank).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct AxisOrder(pub(super) [u8; 3]);
 
 impl FromStr for AxisOrder {
     type Err = &'static str;
 
-    /// Physicists write `p` for the size.
+    /// Parses three letters in either case. It takes `p` for `s`, since physicists call that axis the physical index.
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let letters = <[u8; 3]>::try_from(text.to_ascii_lowercase().replace('p', "s").as_bytes()).ok();
         let order = letters.filter(|letters| b"lsr".iter().all(|letter| letters.contains(letter))).map(Self);
@@ -89,29 +102,37 @@ impl fmt::Display for AxisOrder {
     }
 }
 
+/// The user's choices about how to read a file. By default, everything is detected from the content.
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
-    /// Overrides detection.
+    /// The format to read, which overrides detection.
     pub format: Option<Format>,
-    /// Settles a detection that is ambiguous.
+    /// The format to prefer when a table of arcs has several plausible readings.
     pub if_ambiguous: Option<Format>,
+    /// The dialect of AT&T text, which overrides detection.
     pub dialect: Option<Dialect>,
+    /// The side of a transducer to read. It is needed if the two labels of any arc differ.
     pub side: Option<Side>,
-    /// Whether another file is read with the same options, so that some may not be meant for this one.
+    /// Whether another file is read with the same options, so that some options may not be meant for this file.
     pub is_one_of_two: bool,
+    /// The table in which the labels of AT&T text are looked up.
     pub symbols: Option<SymbolTable>,
+    /// Whether the labels are the names or the numbers of `symbols`; `None` leaves that to detection.
     pub labels: Option<LabelKind>,
-    /// The labels that mean epsilon, in the place of the dialect's.
+    /// The labels that mean epsilon. If there are any, they replace the dialect's names for epsilon.
     pub epsilons: Vec<String>,
-    /// For the cores of a tensor train.
+    /// The order of the axes of a tensor train's cores; `None` infers it from their shapes.
     pub axes: Option<AxisOrder>,
+    /// The state that replaces the file's initial weights, with weight 1.
     pub initial_state: Option<usize>,
+    /// The state that replaces the file's final weights, with weight 1.
     pub final_state: Option<usize>,
+    /// The encoding of a text file. A byte-order mark in the file overrides it.
     pub encoding: Option<&'static Encoding>,
 }
 
 impl ReadOptions {
-    /// The flags that were given, and that only AT&T text has a use for.
+    /// Lists the given flags that apply only to AT&T text, so that a note can say when they had no effect.
     pub fn flags_for_labels(&self) -> Vec<&'static str> {
         let flags = [
             ("--dialect", self.dialect.is_some()),

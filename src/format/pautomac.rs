@@ -1,4 +1,7 @@
-//! Models of the PAutomaC competition: sections `I:`, `F:`, `S:` and `T:`.
+//! Reads the models of the PAutomaC competition, which have four sections of probabilities.
+//!
+//! `I:` is the probability of starting in a state q, `F:` of stopping there, `S:` of emitting a symbol a if it does not
+//! stop, and `T:` of then moving to a state r. A transition therefore weighs (1 − F(q))·S(q,a)·T(q,a,r).
 
 use std::collections::BTreeMap;
 
@@ -8,13 +11,14 @@ use crate::automaton::{Alphabet, Automaton, Number, Symbol, Transition};
 use crate::limits;
 use crate::text::quoted;
 
+/// The letter of each section, and what the indices of its entries stand for.
 const SECTIONS: [(char, &[&str]); 4] =
     [('I', &["state"]), ('F', &["state"]), ('S', &["state", "symbol"]), ('T', &["state", "symbol", "state"])];
 
-/// A state, a symbol and a state; 0 where a section has none.
+/// The indices of an entry: source state, symbol and target state. Those that its section lacks are 0.
 type EntryKey = [u32; 3];
 
-/// The position in `SECTIONS` of the section that `line` opens.
+/// Returns the position in `SECTIONS` of the section that `line` opens, if it opens one.
 pub fn section(line: &str) -> Option<usize> {
     let (name, rest) = line.split_once(':')?;
     let rest = rest.trim_start();
@@ -22,6 +26,7 @@ pub fn section(line: &str) -> Option<usize> {
     SECTIONS.iter().position(|(letter, _)| is_legend && name.trim_end().to_uppercase() == letter.to_string())
 }
 
+/// Parses a line such as `(0,1) 0.8`, which must have one index for each of `parts`.
 fn entry(text: &str, parts: &[&str], line: usize) -> Result<(EntryKey, Number), Fault> {
     let misshapen = || {
         Fault::syntax(
@@ -41,6 +46,7 @@ fn entry(text: &str, parts: &[&str], line: usize) -> Result<(EntryKey, Number), 
     Ok((indices, weight.split('#').next().unwrap_or_default().trim().parse().at_line(line)?))
 }
 
+/// Reads a model, which must have all four sections. Absent entries are 0.
 pub fn read(text: &str) -> Result<Automaton, Fault> {
     let mut tables: [Option<BTreeMap<EntryKey, Number>>; 4] = Default::default();
     let mut current = None;

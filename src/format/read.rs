@@ -1,4 +1,4 @@
-//! From bytes to an automaton: the format is chosen, and its reader called.
+//! Turns the bytes of a file into an automaton, by choosing the format and calling its reader.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -10,13 +10,15 @@ use super::table::{Heading, Table};
 use super::{decode, detect, ends, json, lines, matrix, npz, pautomac, splearn, treba, tree};
 use crate::automaton::Automaton;
 
+/// An automaton that was read, with the user's initial and final states applied, and the format that it was in.
 pub struct Parsed {
     pub automaton: Arc<Automaton>,
     pub format: Format,
-    /// For AT&T text.
+    /// The dialect and the file's own paths, for AT&T text; `None` for any other format.
     pub written: Option<(Dialect, Paths)>,
 }
 
+/// Reads an automaton in any format. Guesses and ignored options are reported in `notes`, for the user to see.
 pub fn read(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Parsed, Fault> {
     let reading = read_bytes(bytes, options, notes)?;
     if options.axes.is_some() && reading.automaton.tensor_shape().is_none() && !options.is_one_of_two {
@@ -25,11 +27,13 @@ pub fn read(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) ->
     Ok(reading)
 }
 
+/// Reads a numpy archive, or else decodes the bytes and reads them as text.
 fn read_bytes(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Parsed, Fault> {
     if options.format.map_or(bytes.starts_with(npz::MAGIC), |format| format == Format::Npz) {
         return finish_reading(npz::read(&bytes, options, notes)?, Format::Npz, options, notes);
     }
     let text = decode::decode(&bytes, options.encoding, notes)?;
+    // A file can be large, so its bytes are freed before the automaton is built.
     drop(bytes);
     read_text(&text, options, notes)
 }
@@ -50,7 +54,8 @@ fn read_text(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Resu
     finish_reading(automaton, format, options, notes)
 }
 
-/// What every format but AT&T text ends with.
+/// Applies the user's initial and final states, and notes unused flags and unreachable states. Every format but AT&T
+/// text comes through here; that reader must apply the states before it sums epsilon cycles.
 fn finish_reading(
     mut automaton: Automaton,
     format: Format,
@@ -61,7 +66,8 @@ fn finish_reading(
     if !unused.is_empty() && !options.is_one_of_two {
         notes.push(format!("this is no OpenFst text, so {} made no difference", unused.join(" and ")));
     }
-    // Only the reader of cores knows which of them lie between two states.
+    // New end states invalidate a tensor shape. Only the reader of numpy archives can work out the new shape, since it
+    // knows which cores lie between two states.
     if format != Format::Npz && options.initial_state.or(options.final_state).is_some() {
         automaton = automaton.with_tensor_shape(None);
     }
@@ -70,17 +76,20 @@ fn finish_reading(
     Ok(Parsed { automaton: Arc::new(automaton), format, written: None })
 }
 
+/// Adds a note if most of the first `states` states are unreachable, unless the user chose the start.
 fn note_unreached(automaton: &Automaton, states: usize, options: &ReadOptions, notes: &mut Vec<String>) {
     if options.initial_state.is_none() {
         notes.extend(ends::unreached_note(automaton, states));
     }
 }
 
+/// Reads JSON or YAML, and returns the format that it turned out to be: JSON may be wfamax's or scikit-splearn's.
 fn read_tree(text: &str, format: Format, notes: &mut Vec<String>) -> Result<(Automaton, Format), Fault> {
     let yaml_start = || lines::numbered(text).find(|(_, line)| detect::starts_yaml(line));
     if format == Format::Splearn
         && let Some((start, _)) = yaml_start()
     {
+        // The title and the comments become empty lines, so that line numbers in messages stay right.
         let untitled = (1..).zip(text.lines()).flat_map(|(number, line)| {
             [if number < start || lines::is_comment(line) { "" } else { line }, "\n"]
         });
@@ -98,6 +107,7 @@ fn read_tree(text: &str, format: Format, notes: &mut Vec<String>) -> Result<(Aut
     }
 }
 
+/// Reads text that lists an arc on each line: AT&T text in either layout, or treba's.
 fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Parsed, Fault> {
     let table = Table::new(text);
     if options.format.is_none() {

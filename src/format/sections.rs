@@ -1,4 +1,7 @@
-//! Matrix text cut at its headings, which must be told from comments that start alike.
+//! Cuts matrix text into sections at its headings.
+//!
+//! A heading such as `# final` looks like a comment, and a comment such as `# final weights follow` starts like a
+//! heading. So all lines that could be headings are collected first, and only the most convincing for each is kept.
 
 use super::array;
 use super::error::{AtLine, Fault};
@@ -6,21 +9,30 @@ use super::lines;
 use crate::automaton::ModelError;
 use crate::text::quoted;
 
+/// What a section of matrix text holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SectionHeading<'a> {
+    /// The initial weights, under `q0`.
     Initial,
+    /// The final weights, under `final`.
     Final,
+    /// The matrix of the named symbol, under `delta[name]`.
     Matrix(&'a str),
-    /// A Python dictionary of all matrices.
+    /// A Python dictionary of all matrices, under `delta`.
     Dictionary,
 }
 
+/// A heading and the text that belongs to it.
 pub struct Section<'a> {
     pub heading: SectionHeading<'a>,
+    /// The number of the heading's line.
     pub line: usize,
+    /// The numbered lines up to the next heading, without comment lines. The first is what follows the heading on its
+    /// own line.
     pub body: Vec<(usize, &'a str)>,
 }
 
+/// Returns what follows `keyword` and any space, if `text` starts with that word in either case.
 fn strip_keyword<'a>(text: &'a str, keyword: &str) -> Option<&'a str> {
     let (start, rest) = text.split_at_checked(keyword.len())?;
     start.eq_ignore_ascii_case(keyword).then(|| rest.trim_start())
@@ -31,15 +43,17 @@ fn unquoted(name: &str) -> &str {
     inside.filter(|inside| !inside.is_empty()).unwrap_or(name)
 }
 
-/// A line that starts as a heading does.
+/// A line that starts like a heading. It may still be a comment, which `headings` decides.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct HeadingLine<'a> {
     pub heading: SectionHeading<'a>,
-    /// The start of its array; `None` if words follow instead, so that it may be a comment.
+    /// The start of the array on the same line, which may be empty. It is `None` if prose follows the heading.
     pub rest: Option<&'a str>,
+    /// Whether the line starts with `#`.
     is_commented: bool,
 }
 
+/// Parses a trimmed line that starts with `q0`, `final` or `delta`, perhaps after `#`.
 pub fn parse_heading(line: &str) -> Option<HeadingLine<'_>> {
     let text = line.trim_start_matches('#').trim_start();
     let (heading, rest) = if let Some(rest) = strip_keyword(text, "q0") {
@@ -47,7 +61,8 @@ pub fn parse_heading(line: &str) -> Option<HeadingLine<'_>> {
     } else if let Some(rest) = strip_keyword(text, "final") {
         (SectionHeading::Final, rest)
     } else if let Some(inside) = strip_keyword(text, "delta")?.strip_prefix('[') {
-        // Brackets are symbols too, so the name ends at the first `]` that nothing of a name follows.
+        // A symbol may itself be a bracket, so its name ends only at a `]` that is followed by the end of the line, a
+        // space, `:`, `=` or `[`.
         let ends_name = |end: usize| {
             inside[end + 1..].chars().next().is_none_or(|next| next.is_whitespace() || ":=[".contains(next))
         };
@@ -64,7 +79,7 @@ pub fn parse_heading(line: &str) -> Option<HeadingLine<'_>> {
     Some(HeadingLine { heading, rest: is_array.then_some(after), is_commented })
 }
 
-/// The headings of the file, by line.
+/// Returns the lines that really are headings, with their numbers, in the order of the file.
 fn headings(text: &str) -> Vec<(usize, HeadingLine<'_>)> {
     let mut content = lines::numbered(text).filter(|(_, line)| !line.is_empty()).peekable();
     let mut all = Vec::new();
@@ -73,14 +88,16 @@ fn headings(text: &str) -> Vec<(usize, HeadingLine<'_>)> {
             content.peek().is_some_and(|(_, next)| !lines::is_comment(next) && parse_heading(next).is_none());
         all.extend(parse_heading(text).map(|found| (line, found, opens_array)));
     }
-    // Where the headings are code, one behind a `#` is code that was taken out.
+    // If `q0` has no `#`, the file is code, and a heading with an array behind a `#` has been commented out.
     let is_code = all.iter().any(|(_, found, _)| {
         found.heading == SectionHeading::Initial && !found.is_commented && found.rest.is_some()
     });
     all.retain(|(_, found, _)| {
         !(is_code && found.is_commented && found.rest.is_some_and(|rest| !rest.is_empty()))
     });
-    // The plainest candidate for a heading wins: one with an array, before one with words or with nothing.
+    // Of the candidates for one heading, those of the lowest rank win. An array on the same line, or below a bare
+    // heading, ranks 0; prose with an array below, 1; a bare heading without an array, 2. Prose without an array ranks
+    // 3 and never wins.
     let rank = |found: &HeadingLine, opens_array: bool| match (found.rest, opens_array) {
         (Some(""), false) => 2,
         (Some(_), _) => 0,
@@ -98,7 +115,7 @@ fn headings(text: &str) -> Vec<(usize, HeadingLine<'_>)> {
     winners.map(|(line, found, _)| (line, found)).collect()
 }
 
-/// The key that `text` starts with, as in `'a': array(…)`, and what follows it.
+/// Splits text such as `'a': array(…)` into the key, which is quoted or a number, and what follows the colon.
 fn dictionary_key(text: &str) -> Option<(&str, &str)> {
     let end = match text.chars().next()? {
         quote @ ('\'' | '"') => text[1..].find(quote)? + 2,
@@ -107,7 +124,7 @@ fn dictionary_key(text: &str) -> Option<(&str, &str)> {
     Some((unquoted(&text[..end]), text[end..].trim_start().strip_prefix(':')?))
 }
 
-/// A section for each entry of a dictionary.
+/// Splits a Python dictionary of matrices into a `Matrix` section for each key.
 fn dictionary_sections<'a>(dictionary: &Section<'a>) -> Vec<Section<'a>> {
     let mut sections: Vec<Section> = Vec::new();
     let mut depth = 0;
@@ -137,6 +154,7 @@ fn dictionary_sections<'a>(dictionary: &Section<'a>) -> Vec<Section<'a>> {
     sections
 }
 
+/// Cuts `text` into sections. In the result no heading is repeated, and none is a `Dictionary`.
 pub fn sections(text: &str) -> Result<Vec<Section<'_>>, Fault> {
     let mut sections: Vec<Section> = Vec::new();
     let mut headings = headings(text).into_iter().peekable();

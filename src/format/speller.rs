@@ -1,4 +1,4 @@
-//! Numbers as the writers spell them.
+//! Formats weights for the writers, exactly where the format allows it and else as doubles.
 
 use num_traits::{Float, ToPrimitive};
 
@@ -6,19 +6,21 @@ use super::error::WriteError;
 use crate::automaton::{Automaton, Number, NumberError, State, Symbol};
 use crate::text::quoted;
 
+/// How a text format writes a weight.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Spelling {
-    /// Decimals, and `p/q` where there is none.
+    /// A weight is written exactly: as a decimal, or as `p/q` if no decimal equals it.
     Plain,
-    /// The same with fractions in quotes, for JSON.
+    /// A weight is written exactly, and `p/q` is put in quotes, since JSON has no such numbers.
     QuotedFractions,
-    /// The nearest double.
+    /// A weight is rounded to the nearest double.
     Doubles,
 }
 
 /// Spells numbers as a format wants them, and counts those that it had to round.
 pub struct Speller {
     spelling: Spelling,
+    /// How many of the weights written so far lost their exact value.
     pub rounded: usize,
 }
 
@@ -32,7 +34,7 @@ impl Speller {
         Self { spelling, rounded: 0 }
     }
 
-    /// For a binary format.
+    /// Returns the nearest double, for a binary format, and counts it as rounded unless it equals `weight` exactly.
     pub fn double(&mut self, weight: &Number) -> Result<f64, WriteError> {
         let double = nearest_double(weight)?;
         let (digits, exponent, sign) = double.integer_decode();
@@ -41,6 +43,7 @@ impl Speller {
         Ok(double)
     }
 
+    /// Formats one weight, and refuses one that wfamax could not read back.
     pub fn spell(&mut self, weight: &Number) -> Result<String, WriteError> {
         if self.spelling == Spelling::Doubles {
             let text = format!("{:?}", nearest_double(weight)?);
@@ -48,7 +51,8 @@ impl Speller {
             return Ok(text);
         }
         let text = weight.to_string();
-        // Algebra can outgrow the limits on reading, and such a file would be lost.
+        // Operations on automata can make numbers beyond the limits on reading, and a file with one could never be
+        // opened. Only a long number or one with an exponent needs the check.
         if text.len() > 40 || text.contains('e') {
             text.parse::<Number>()?;
         }
@@ -59,12 +63,13 @@ impl Speller {
         })
     }
 
+    /// Formats `weights` as a list in square brackets.
     pub fn list(&mut self, weights: &[Number], separator: &str) -> Result<String, WriteError> {
         let spelled: Result<Vec<_>, _> = weights.iter().map(|weight| self.spell(weight)).collect();
         Ok(format!("[{}]", spelled?.join(separator)))
     }
 
-    /// The rows of the matrix of `symbol`, zeros included, each as a list.
+    /// Formats each row of the matrix of `symbol` as a list, zeros included.
     pub fn rows(
         &mut self,
         automaton: &Automaton,

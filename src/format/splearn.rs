@@ -7,11 +7,12 @@ use crate::automaton::{Alphabet, Automaton, ModelError, Symbol};
 use crate::limits;
 use crate::text::quoted;
 
+/// Whether a JSON document has one of the top-level fields that scikit-splearn writes.
 pub fn is_splearn(root: &TreeNode) -> bool {
     ["automaton", "hankel"].iter().any(|key| matches!(root.optional(key), Ok(Some(_))))
 }
 
-/// The values of a serialised numpy array, or a plain list.
+/// Returns the list inside a serialised numpy array, or `array` itself if it is not wrapped in one.
 fn values<'n, 'a>(array: &'n TreeNode<'a>) -> Result<&'n TreeNode<'a>, Fault> {
     match array.value {
         Value::Map(_) => array.field("numpy.ndarray")?.field("values"),
@@ -19,6 +20,7 @@ fn values<'n, 'a>(array: &'n TreeNode<'a>) -> Result<&'n TreeNode<'a>, Fault> {
     }
 }
 
+/// Reads a serialised automaton, in which `nbS` counts the states and `nbL` the letters.
 pub fn read(root: &TreeNode, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
     if let Some(hankel) = root.optional("hankel")? {
         return Err(hankel
@@ -47,6 +49,7 @@ pub fn read(root: &TreeNode, notes: &mut Vec<String>) -> Result<Automaton, Fault
         .at_line(body.line)
 }
 
+/// Writes scikit-splearn's JSON, whose symbols are the numbers from 0.
 pub fn write(
     automaton: &Automaton,
     speller: &mut Speller,

@@ -1,4 +1,4 @@
-//! OpenFst's symbol tables.
+//! OpenFst's symbol tables, which pair the names of labels with their numbers.
 
 use ahash::HashMap;
 
@@ -6,13 +6,14 @@ use super::error::Fault;
 use super::lines;
 use crate::text::quoted;
 
-/// Lines of `name number`.
+/// A one-to-one map between the names and the numbers of labels. The number 0 is epsilon.
 #[derive(Clone, Debug, Default)]
 pub struct SymbolTable {
     numbers: HashMap<String, usize>,
     names: HashMap<usize, String>,
 }
 
+/// Splits a line into a name and its number, if it has that form.
 fn entry(line: &str) -> Option<(&str, &str)> {
     let mut fields = line.split_whitespace();
     let (name, number) = match (fields.next(), fields.next(), fields.next()) {
@@ -24,6 +25,8 @@ fn entry(line: &str) -> Option<(&str, &str)> {
 }
 
 impl SymbolTable {
+    /// Parses lines of `name number`. A line of another form is skipped if it is a comment, or is the first and so may
+    /// be a title.
     pub fn parse(text: &str) -> Result<Self, Fault> {
         let mut table = Self::default();
         for (line, content) in (1..).zip(text.lines()) {
@@ -43,12 +46,12 @@ impl SymbolTable {
         Ok(table)
     }
 
-    /// The number and the name of the entry that has `label` for its name.
+    /// Returns the number and the name of the entry whose name is `label`.
     pub fn by_name(&self, label: &str) -> Option<(usize, &str)> {
         self.numbers.get_key_value(label).map(|(name, number)| (*number, name.as_str()))
     }
 
-    /// The same for the entry that has `label` for its number.
+    /// Returns the number and the name of the entry whose number is `label`.
     pub fn by_number(&self, label: &str) -> Option<(usize, &str)> {
         self.names.get_key_value(&label.parse().ok()?).map(|(number, name)| (*number, name.as_str()))
     }

@@ -1,4 +1,5 @@
-//! Text that lists arcs and final states, a line each, split into fields.
+//! Splits text that lists arcs and final states, one on each line, into rows of fields. AT&T text and treba's have this
+//! form. What the fields mean is left to their readers.
 
 use std::ops::Deref;
 
@@ -6,13 +7,16 @@ use super::error::{Fault, ReadCause};
 use super::lines::{is_comment, is_index};
 use crate::automaton::Number;
 
-/// One more than any format has, so that too many show.
+/// The number of fields that a row keeps. It is one more than any format has, so that a row with too many shows.
 const MAX_FIELDS: usize = 6;
 /// HFST puts this line between two automata.
 const DIVIDER: &str = "--";
 
+/// The fields of one line, without a trailing comment. It dereferences to a slice of them.
 pub struct TableRow<'a> {
+    /// The number of the line, counted from 1.
     pub line: usize,
+    /// The first `count` entries are the fields, and an array avoids an allocation for each line.
     fields: [&'a str; MAX_FIELDS],
     count: usize,
 }
@@ -40,7 +44,8 @@ impl<'a> TableRow<'a> {
         row
     }
 
-    /// Fields between tabs. One that is all space stays as it is; empty ones at the end go.
+    /// Splits `text` at single tabs. A field that is all space is kept as it is, since it may be a label, and padding
+    /// at the end of the line is dropped.
     fn of_tabbed(line: usize, text: &'a str) -> Self {
         let trimmed = |field: &'a str| {
             let field = field.split_once(" #").map_or(field, |(before, _)| before);
@@ -56,6 +61,7 @@ impl<'a> TableRow<'a> {
         row
     }
 
+    /// Whether the row is an arc. A final state has at most two fields: the state and its weight.
     pub fn is_arc(&self) -> bool {
         self.count > 2
     }
@@ -67,11 +73,12 @@ pub fn is_numeric(field: &str) -> bool {
     field.parse::<f64>().is_ok() || (may_be && field.replace(',', ".").parse::<Number>().is_ok())
 }
 
+/// What separates the fields of a table's rows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Separator {
-    /// Any run of white space.
+    /// Any run of white space separates two fields.
     Spaces,
-    /// Only single tabs, so that a label may be empty or hold a space.
+    /// Only single tabs separate fields, so that a label may be empty or hold a space.
     Tabs {
         /// Whether the arcs have a second label.
         has_outputs: bool,
@@ -83,24 +90,29 @@ pub enum Separator {
 /// What stands before the first arc without being part of the automaton.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Heading {
+    /// A first line that does not start with a number.
     Title,
     /// The name of an entry in a Kaldi archive.
     Key,
 }
 
+/// A view of text as rows of fields. It stores no rows, so it is cheap to copy, and each pass splits the lines anew.
 #[derive(Clone, Copy)]
 pub struct Table<'a> {
     pub text: &'a str,
     pub separator: Separator,
+    /// The line number and the kind of a first line that `rows` skips.
     pub heading: Option<(usize, Heading)>,
 }
 
-/// Kaldi writes a space after a key, and tabs between the fields of the next line.
+/// Whether the line `text` is spelt as the key of a Kaldi archive. Kaldi writes a space after a key, and tabs between
+/// the fields of the `next` line.
 fn is_written_as_key(text: &str, next: &str) -> bool {
     text.ends_with(' ') && text.split_whitespace().count() == 1 && next.contains('\t') && !next.ends_with(' ')
 }
 
 impl<'a> Table<'a> {
+    /// Detects the heading and the separator of `text`.
     pub fn new(text: &'a str) -> Self {
         let mut table = Self { text, separator: Separator::Spaces, heading: None };
         table.heading = table.find_heading();
@@ -112,7 +124,7 @@ impl<'a> Table<'a> {
         table
     }
 
-    /// The lines as they stand, without comments and the heading.
+    /// Returns the numbered lines, untrimmed, without comments and the heading.
     fn lines(self) -> impl Iterator<Item = (usize, &'a str)> + Clone {
         let heading = self.heading.map(|(line, _)| line);
         (1..)
@@ -120,14 +132,17 @@ impl<'a> Table<'a> {
             .filter(move |(line, text)| !is_comment(text.trim_start()) && Some(*line) != heading)
     }
 
+    /// Returns the arcs and final states in the order of the file.
     pub fn rows(self) -> impl Iterator<Item = TableRow<'a>> {
         let rows = self.lines().map(move |(line, text)| match self.separator {
             Separator::Tabs { has_outputs, is_padded } if text.contains('\t') => {
                 let mut row = TableRow::of_tabbed(line, text);
                 let may_be_arc = text.matches('\t').count() >= 3 && is_index(row.fields[1]);
                 if has_outputs && may_be_arc && (row.is_arc() || !is_padded) {
+                    // The empty labels at the end of this arc were dropped as padding, and are restored.
                     row.count = row.count.max(4);
                 } else if !has_outputs && row.count == 5 {
+                    // No arc has an output label, so the empty fourth field only aligns the cost.
                     (row.fields[3], row.count) = (row.fields[4], 4);
                 }
                 row
@@ -138,6 +153,7 @@ impl<'a> Table<'a> {
         rows.filter(|row| row.count > 1 || row.fields[0] != DIVIDER)
     }
 
+    /// Decides whether the first line that is no comment is a title or a key, and so not part of the automaton.
     fn find_heading(self) -> Option<(usize, Heading)> {
         let mut lines = self.lines();
         let (line, text) = lines.next()?;
@@ -147,14 +163,16 @@ impl<'a> Table<'a> {
         if !is_numeric(text.split_whitespace().next()?) {
             return Some((line, Heading::Title));
         }
-        // A start state that no arc touches is no start state.
+        // A lone number could be a start state that is final. If no arc touches that state and it is not 0, it is taken
+        // for a numeric key.
         let key = text.trim();
         let mut arcs = self.rows().filter(TableRow::is_arc).peekable();
         let is_key = !key.contains(char::is_whitespace) && key != "0" && arcs.peek().is_some();
         (is_key && arcs.all(|arc| !arc[..2].contains(&key))).then_some((line, Heading::Key))
     }
 
-    /// Tabs alone separate if every line allows it, and some label needs it.
+    /// Returns `Separator::Tabs` if every line makes sense when split at tabs alone, and some label needs that because
+    /// it is empty or holds a space.
     fn find_tabs(self) -> Option<Separator> {
         let mut is_needed = false;
         let mut has_outputs = false;
@@ -171,6 +189,7 @@ impl<'a> Table<'a> {
                 }
                 continue;
             }
+            // A field such as `a 0.5` or `a a` shows that spaces separate fields in this file too.
             let ends_in_cost = row[row.len() - 1].rsplit_once(' ').is_some_and(|(_, last)| is_numeric(last));
             let is_doubled =
                 row[2].split_once(' ').is_some_and(|(left, right)| !left.is_empty() && left == right);
@@ -188,7 +207,7 @@ impl<'a> Table<'a> {
         is_needed.then_some(Separator::Tabs { has_outputs, is_padded })
     }
 
-    /// Refuses HFST's dividers and Kaldi's archives of more than one entry.
+    /// Refuses a file of several automata: one with HFST's dividers, or a Kaldi archive of more than one entry.
     pub fn check_single(self) -> Result<(), Fault> {
         let several = |line: usize, remedy: &str| Fault {
             line: Some(line),

@@ -30,6 +30,7 @@ pub fn in_format(format: Format) -> ReadOptions {
     ReadOptions { format: Some(format), ..ReadOptions::default() }
 }
 
+/// Checks that `word` weighs `expected`, to within a relative error of 1e-13.
 pub fn assert_near(automaton: &Automaton, word: &str, expected: f64) {
     let weight = Wide::of_rational(&automaton.weight(word).unwrap()).to_f64();
     assert!((weight - expected).abs() <= 1e-13 * expected, "{word} weighs {weight}, not {expected}");
@@ -237,7 +238,7 @@ fn writers_say_what_they_round_and_refuse_what_they_cannot_hold() {
     assert_eq!(read(write(&hostile, OutputFormat::Json).unwrap().text()), hostile);
 }
 
-/// Pieces that are likely to mean something to some reader.
+/// Pieces of text that mean something to some reader, and are spliced into files to damage them.
 const FRAGMENTS: [&str; 24] = [
     "[",
     "]",

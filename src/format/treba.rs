@@ -1,4 +1,5 @@
-//! treba's text: like an OpenFst acceptor, but with plain probabilities, no epsilon, and state 0 as the start.
+//! Reads treba's text. It looks like an OpenFst acceptor, but has plain probabilities, no epsilon, and state 0 as the
+//! start.
 
 use std::collections::BTreeMap;
 use std::f64::consts::{E, LN_2, LN_10};
@@ -9,14 +10,17 @@ use super::table::{Table, TableRow};
 use crate::automaton::{Alphabet, Automaton, Number, Symbol, Transition};
 use crate::limits;
 
-/// What treba can write in the place of a probability, each with the natural logarithm of its base.
+/// The logarithms that treba can write in the place of probabilities. Each has its name in `--output-format`, and the
+/// factor that turns it into a natural logarithm.
 const LOGARITHMS: [(&str, f64); 6] =
     [("log2", LN_2), ("log10", LN_10), ("ln", 1.0), ("nlog2", -LN_2), ("nlog10", -LN_10), ("nln", -1.0)];
 /// How far from 1 the rounded probabilities of a state may sum.
 const SUM_TOLERANCE: f64 = 2e-3;
 
+/// How well a table of arcs passes for treba's, which detection weighs against its readings as OpenFst text.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Plausibility {
+    /// An arc lacks a numeric symbol or weight, or the numbers are not probabilities.
     Unfit,
     /// Every number lies between 0 and 1.
     InRange,
@@ -24,10 +28,13 @@ pub enum Plausibility {
     Stochastic,
 }
 
+/// Returns the weight field of an arc or a final state, if it is there and is a number.
 fn number(row: &TableRow) -> Option<f64> {
     row.get(if row.is_arc() { 3 } else { 1 })?.parse().ok()
 }
 
+/// Whether each state's arcs and final weight sum to 1, once `probability` has converted their numbers. A row without a
+/// number counts as 1.
 fn is_stochastic(table: Table, probability: impl Fn(f64) -> f64) -> bool {
     let mut sums = ahash::HashMap::<&str, f64>::default();
     for row in table.rows() {
@@ -44,18 +51,19 @@ fn is_in_range(table: Table) -> bool {
     table.rows().all(|row| number(&row).is_none_or(|number| (0.0..=1.0 + SUM_TOLERANCE).contains(&number)))
 }
 
-/// The logarithm under which the numbers are probabilities, when they are none as they stand.
+/// Returns the name of the logarithm under which each state's probabilities sum to 1, unless they do so already.
 fn logarithm(table: Table) -> Option<&'static str> {
     let fits = |(_, log_base): &&(&str, f64)| is_stochastic(table, |number| E.powf(number * log_base));
     LOGARITHMS.iter().find(fits).map(|(name, _)| *name).filter(|_| !is_stochastic(table, |number| number))
 }
 
+/// Judges from its symbols and numbers whether treba may have written `table`.
 pub fn plausibility(table: Table) -> Plausibility {
     if !table.rows().all(|row| !row.is_arc() || (lines::is_index(row[2]) && number(&row).is_some())) {
         return Plausibility::Unfit;
     }
     let is_in_range = is_in_range(table);
-    // With `nln` the numbers are OpenFst's costs.
+    // Negated natural logarithms (`nln`) are also OpenFst's costs, so they are no evidence for treba.
     if (is_in_range && is_stochastic(table, |number| number))
         || logarithm(table).is_some_and(|name| name != "nln")
     {
@@ -67,6 +75,7 @@ pub fn plausibility(table: Table) -> Plausibility {
     }
 }
 
+/// Refuses numbers that are evidently logarithms, and adds a note for others that lie outside 0 to 1.
 fn check_not_logarithms(table: Table, notes: &mut Vec<String>) -> Result<(), Fault> {
     let numbers = || table.rows().filter_map(|row| number(&row));
     let is_negative = numbers().all(|number| number <= 0.0) && numbers().any(|number| number < 0.0);
@@ -83,6 +92,7 @@ fn check_not_logarithms(table: Table, notes: &mut Vec<String>) -> Result<(), Fau
     Ok(())
 }
 
+/// Reads rows of `source target symbol probability` and `state probability`. A missing probability is 1.
 pub fn read(table: Table, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
     let (mut states, mut symbols) = (1, 0);
     let mut stops = Vec::new();

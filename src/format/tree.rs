@@ -1,4 +1,5 @@
-//! JSON and YAML as one tree that knows its lines and keeps numbers as text.
+//! Parses JSON and YAML into one kind of tree. Its nodes know their lines, for messages, and keep numbers as text, so
+//! that they can be read exactly.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -13,19 +14,23 @@ use crate::automaton::{Number, Symbol, Transition};
 use crate::limits;
 use crate::text::{printable, quoted};
 
+/// A JSON or YAML value and the line on which it starts, counted from 1. Its accessors report faults on that line.
 #[derive(Clone)]
 pub struct TreeNode<'a> {
     pub line: usize,
     pub value: Value<'a>,
 }
 
+/// The content of a `TreeNode`.
 #[derive(Clone)]
 pub enum Value<'a> {
+    /// The text of a string, a number or any other single value.
     Scalar(Cow<'a, str>),
+    /// A YAML list, which is parsed in full.
     List(Box<[TreeNode<'a>]>),
-    /// A JSON list, split only when it is asked for: the whole tree would take many times the file's size.
+    /// The text of a JSON list. It is split only on demand, since the whole tree would take many times the file's size.
     RawList(&'a str),
-    /// In the order of the file, repeated keys included.
+    /// The entries of an object in the order of the file, repeated keys included.
     Map(Box<[(String, TreeNode<'a>)]>),
 }
 
@@ -41,6 +46,7 @@ impl<'a> TreeNode<'a> {
         }
     }
 
+    /// Looks up the field `key` of an object, ignoring case. A missing field is `None`, and a repeated one is a fault.
     pub fn optional(&self, key: &str) -> Result<Option<&TreeNode<'a>>, Fault> {
         let mut found = self.entries()?.iter().filter(|(name, _)| name.eq_ignore_ascii_case(key));
         match (found.next(), found.next()) {
@@ -49,10 +55,12 @@ impl<'a> TreeNode<'a> {
         }
     }
 
+    /// Looks up the field `key` of an object, ignoring case, and refuses an object without it.
     pub fn field(&self, key: &str) -> Result<&TreeNode<'a>, Fault> {
         self.optional(key)?.ok_or_else(|| self.fault(format!("the field `{key}` is missing; add it")))
     }
 
+    /// Returns the items of a list. A JSON list is parsed again on each call.
     pub fn list(&self) -> Result<Cow<'_, [TreeNode<'a>]>, Fault> {
         match &self.value {
             Value::List(items) => Ok(Cow::Borrowed(items)),
@@ -70,7 +78,7 @@ impl<'a> TreeNode<'a> {
         }
     }
 
-    /// A list with one item for each of `count` things called `what`.
+    /// Returns the items of a list that must have `count` of them. In a message, `what` names the things counted.
     pub fn list_of(&self, count: usize, what: &str) -> Result<Cow<'_, [TreeNode<'a>]>, Fault> {
         let items = self.list()?;
         self.check_count(items.len(), count, what)?;
@@ -97,12 +105,13 @@ impl<'a> TreeNode<'a> {
         self.text()?.parse().at_line(self.line)
     }
 
+    /// Parses a whole number that must be below `limit`. In a message, `what` names its kind, such as "state".
     pub fn index(&self, what: &str, limit: usize) -> Result<usize, Fault> {
         // numpy turns a table of integers and weights into floats throughout.
         lines::index(self.text()?.trim_end_matches(".0"), what, limit, self.line)
     }
 
-    /// The entries of a plain list, of a matrix of one row, or of a matrix of one column.
+    /// Reads the entries of a plain list, of a matrix of one row, or of a matrix of one column.
     pub fn flat_vector(&self) -> Result<Vec<Number>, Fault> {
         let items = self.list()?;
         let is_list = |item: &TreeNode| matches!(item.value, Value::List(_) | Value::RawList(_));
@@ -115,13 +124,14 @@ impl<'a> TreeNode<'a> {
         }
     }
 
+    /// Reads a vector, in any form that `flat_vector` takes, which must have one entry for each state.
     pub fn vector(&self, states: usize) -> Result<Vec<Number>, Fault> {
         let entries = self.flat_vector()?;
         self.check_count(entries.len(), states, "states")?;
         Ok(entries)
     }
 
-    /// Adds the entries of a square matrix to `transitions`.
+    /// Adds the non-zero entries of a square matrix to `transitions`. Its rows are the source states.
     pub fn matrix(
         &self,
         states: usize,
@@ -149,6 +159,8 @@ fn too_deep(line: usize) -> Fault {
     Fault::syntax(line, format!("lists and objects nest beyond the limit of {}", limits::NESTING))
 }
 
+/// The entries of a JSON object with their values unparsed. Unlike a map, it keeps their order and repeated keys. It is
+/// its own serde visitor.
 struct RawEntries<'a>(Vec<(String, &'a RawValue)>);
 
 impl<'a> Deserialize<'a> for RawEntries<'a> {
@@ -174,11 +186,14 @@ impl<'a> Visitor<'a> for RawEntries<'a> {
 
 /// Walks raw JSON in the order of the file, counting the lines that it passes.
 struct JsonWalk<'a> {
+    /// The text from the start of the last node visited.
     unread: &'a str,
+    /// The line on which `unread` starts.
     line: usize,
 }
 
 impl<'a> JsonWalk<'a> {
+    /// Makes the node for `raw`, which must be a slice of `unread`: its address tells how many lines were passed.
     fn node(&mut self, raw: &'a RawValue, depth: usize) -> Result<TreeNode<'a>, Fault> {
         let text = raw.get();
         let (passed, unread) = self.unread.split_at(text.as_ptr().addr() - self.unread.as_ptr().addr());
@@ -203,7 +218,7 @@ impl<'a> JsonWalk<'a> {
     }
 }
 
-/// `text` with its comment lines and title left empty, since JSON allows neither.
+/// Returns `text` with its comment lines and title emptied, since JSON allows neither. Line numbers stay the same.
 pub fn without_remarks(text: &str) -> Cow<'_, str> {
     let title_end =
         lines::numbered(text).find(|(_, line)| line.starts_with('{')).map_or(0, |(number, _)| number);
@@ -215,6 +230,7 @@ pub fn without_remarks(text: &str) -> Cow<'_, str> {
     lines::numbered(text).flat_map(|line| [if is_remark(line) { "" } else { line.1 }, "\n"]).collect()
 }
 
+/// Parses one JSON document. A list of a single item stands for that item.
 pub fn from_json(text: &str) -> Result<TreeNode<'_>, Fault> {
     let raw = serde_json::from_str(text).map_err(|error| {
         let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
@@ -244,17 +260,18 @@ pub fn from_json(text: &str) -> Result<TreeNode<'_>, Fault> {
     }
 }
 
+/// Parses the first YAML document, and refuses a file in which a second automaton follows.
 pub fn from_yaml(text: &str) -> Result<TreeNode<'static>, Fault> {
     let parser = &mut Parser::new_from_str(text);
     let root = yaml_node(parser, 0)?.ok_or_else(|| Fault::syntax(1, "the YAML document is empty"))?;
-    // The first call passes the end of the document.
+    // The first call consumes the end of the first document, and the second reads the next document, if any.
     match yaml_node(parser, 0).and_then(|_| yaml_node(parser, 0)) {
         Ok(Some(second @ TreeNode { value: Value::Map(_), .. })) => Err(several_automata(second.line)),
         _ => Ok(root),
     }
 }
 
-/// The next node, or `None` at the end of a list, map or document.
+/// Parses the next node, or returns `None` at the end of a list, map or document.
 fn yaml_node(parser: &mut Parser<std::str::Chars>, depth: usize) -> Result<Option<TreeNode<'static>>, Fault> {
     loop {
         let (event, marker) = parser.next_token().map_err(|error| {

@@ -1,4 +1,4 @@
-//! Choosing a writer.
+//! Writes an automaton in a chosen format, by calling that format's writer.
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -10,6 +10,7 @@ use super::{dot, json, matrix, npz, splearn};
 use crate::automaton::Automaton;
 use crate::text::counted;
 
+/// A format that wfamax can write. Unlike `Format`, it has Graphviz DOT, and lacks PAutomaC and treba.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum OutputFormat {
     Json,
@@ -26,6 +27,7 @@ impl OutputFormat {
         matches!(self, Self::Openfst | Self::OpenfstAcceptor)
     }
 
+    /// Returns the format that the extension of `path` stands for, in either case, if it is a known one.
     pub fn of_extension(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "json" => Some(Self::Json),
@@ -38,21 +40,23 @@ impl OutputFormat {
     }
 }
 
+/// The content of an output file, held in memory, and what goes with it.
 pub struct Written {
     pub bytes: Vec<u8>,
-    /// For OpenFst, the table that its tools need to read the labels.
+    /// The table that OpenFst's tools need to read the labels; `None` for other formats.
     pub symbol_table: Option<String>,
-    /// What was rounded or renamed.
+    /// Messages that tell the user what was rounded, renamed or dropped.
     pub notes: Vec<String>,
 }
 
 impl Written {
-    /// For any format but `Npz`.
+    /// Returns the bytes as text, which makes sense for every format but `Npz`.
     pub fn text(&self) -> String {
         String::from_utf8_lossy(&self.bytes).into_owned()
     }
 }
 
+/// Renders `automaton` in `format`. Only OpenFst text keeps epsilon arcs; for other formats they are removed first.
 pub fn write(automaton: &Automaton, format: OutputFormat) -> Result<Written, WriteError> {
     let mut notes = Vec::new();
     let mut speller = Speller::new(match format {

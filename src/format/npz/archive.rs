@@ -12,12 +12,14 @@ use crate::format::error::{Fault, ReadCause};
 use crate::limits;
 use crate::text::printable;
 
+/// An open `.npz` file. The arrays whose headers it hands out unpack to at most `limits::FILE_BYTES` together.
 pub struct Archive<'a> {
     zip: ZipArchive<Cursor<&'a [u8]>>,
-    /// The bytes that further arrays may unpack to.
+    /// The number of bytes that further arrays may unpack to.
     bytes_left: u64,
 }
 
+/// Makes a fault without a line, since an archive has no lines.
 pub fn refusal(message: String) -> Fault {
     ReadCause::Unsupported(message).into()
 }
@@ -26,6 +28,7 @@ fn damaged(error: impl ToString) -> Fault {
     refusal(format!("the archive is damaged or truncated ({}); save it again", printable(&error.to_string())))
 }
 
+/// Makes the fault for long doubles that fit all of `encodings` equally well, or none if the list is empty.
 fn unclear_long_doubles(encodings: Vec<LongDouble>) -> Fault {
     let names: Vec<_> = encodings.into_iter().map(LongDouble::name).collect();
     let finding = if names.is_empty() {
@@ -59,7 +62,8 @@ impl<'a> Archive<'a> {
             .collect()
     }
 
-    /// The header of the array `name`, if there is such an array.
+    /// Reads the header of the array `name`, if there is such an array. Each call counts the array's stated size
+    /// against `bytes_left`.
     pub fn header(&mut self, name: &str) -> Result<Option<ArrayHeader>, Fault> {
         let Some(index) = self.zip.index_for_name(&format!("{name}.npy")) else { return Ok(None) };
         let entry = self.zip.by_index(index).map_err(damaged)?;
@@ -72,7 +76,7 @@ impl<'a> Archive<'a> {
         Ok(Some(header))
     }
 
-    /// The arrays of these headers, in the same order.
+    /// Unpacks the arrays of `headers`, in the same order, and detects one encoding for all their long doubles.
     pub fn unpack(
         &mut self,
         headers: Vec<ArrayHeader>,
@@ -100,7 +104,7 @@ impl<'a> Archive<'a> {
         Ok(Array::new(header, bytes)?)
     }
 
-    /// The array `alphabet`, or else numbers as names.
+    /// Reads the array `alphabet`, which must name `symbols` symbols. Without that array, the symbols are numbered.
     pub fn alphabet(&mut self, symbols: usize) -> Result<Alphabet, Fault> {
         let Some(header) = self.header("alphabet")? else { return Ok(Alphabet::numbered(symbols)?) };
         ModelError::check("symbols", symbols.max(header.len()), limits::SYMBOLS)?;

@@ -14,7 +14,8 @@ const COMMON_ORDERS: [(AxisOrder, &str); 3] = [
 ];
 
 impl AxisOrder {
-    /// A core at an end may leave out the axis of its outer rank, which is 1.
+    /// Finds the axes of one core in this order, or returns `None` if it has the wrong number of axes. A core at an end
+    /// may leave out the axis of its outer rank, which is 1.
     fn block(self, core: &ArrayHeader, is_first: bool, is_last: bool) -> Option<BlockAxes> {
         let left_out = match core.shape.len() {
             2 if is_first => Some(b'l'),
@@ -29,7 +30,8 @@ impl AxisOrder {
         Some(BlockAxes { source: axis(b'l'), symbol: axis(b's'), target: axis(b'r') })
     }
 
-    /// The axes of each core if neighbouring ranks match in this order, or else the first core that does not fit.
+    /// Finds the axes of each core in this order. Neighbouring ranks must match and the outer ones be 1; the error is
+    /// the first core that does not fit.
     fn blocks(self, cores: &[ArrayHeader]) -> Result<Vec<BlockAxes>, &ArrayHeader> {
         let mut blocks: Vec<BlockAxes> = Vec::new();
         for (position, core) in cores.iter().enumerate() {
@@ -44,12 +46,13 @@ impl AxisOrder {
     }
 }
 
-/// The axes of each core, in the order that the user has stated.
+/// Finds the axes of each core in the order that the user has stated.
 pub fn as_stated(order: AxisOrder, cores: &[ArrayHeader]) -> Result<Vec<BlockAxes>, Fault> {
     order.blocks(cores).map_err(|core| misfit(core, &format!("does not fit --axes {order}")))
 }
 
-/// The axes of each core, if all common orders that fit their shapes give the same tensor.
+/// Infers the axes of each core from the shapes. At least one of `COMMON_ORDERS` must fit, and all that fit must give
+/// the same tensor.
 pub fn by_shapes(cores: &[ArrayHeader], notes: &mut Vec<String>) -> Result<Vec<BlockAxes>, Fault> {
     let (usual, _) = COMMON_ORDERS[0];
     let fitting: Vec<_> = COMMON_ORDERS
@@ -76,6 +79,7 @@ pub fn by_shapes(cores: &[ArrayHeader], notes: &mut Vec<String>) -> Result<Vec<B
     Ok(blocks.clone())
 }
 
+/// Makes the fault for a core whose shape does not fit, in which `reason` follows the word "which".
 fn misfit(core: &ArrayHeader, reason: &str) -> Fault {
     refusal(format!(
         "the core `{}` has the shape {:?}, which {reason}. In a tensor train, neighbouring ranks match and the \

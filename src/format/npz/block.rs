@@ -3,7 +3,7 @@
 use super::npy::{Array, ArrayError, Axis};
 use crate::automaton::{Symbol, Transition};
 
-/// Which axis of an array is which.
+/// The axes of an array that run over source states, symbols and target states.
 #[derive(Clone, Copy, PartialEq)]
 pub struct BlockAxes {
     pub source: Axis,
@@ -12,7 +12,8 @@ pub struct BlockAxes {
 }
 
 impl BlockAxes {
-    /// The sources are numbered from the first of `first_states`, and the targets from the second.
+    /// Adds a transition for each non-zero entry of `array`. Its source states are numbered from `first_source`, and
+    /// its target states from `first_target`.
     pub fn add_transitions(
         self,
         array: &Array,

@@ -6,24 +6,31 @@
 
 use crate::automaton::Number;
 
-/// Weights are taken for ordinary between 2 to the minus and plus this.
+/// A number counts as an ordinary weight if its binary exponent is at most this far from 0.
 const ORDINARY_EXPONENT: i32 = 500;
-/// The low half of a double-double is at most half a unit in the last place of the high half, and seldom far less.
+/// The usual differences between the exponents of a double-double's halves. The low half is at most half a unit in the
+/// last place of the high half, and seldom far less.
 const ORDINARY_HALF_DISTANCE: std::ops::RangeInclusive<i32> = 53..=160;
 
-/// The widths of the fields of a binary format, from the low bits up: significand, exponent, sign.
+/// The widths of the fields of a binary floating-point format. From the low bits up, the fields are the significand,
+/// the exponent and one sign bit.
 #[derive(Clone, Copy, PartialEq)]
 pub struct FloatFormat {
-    /// One more than `fraction_bits` where the leading 1 is stored.
+    /// The number of stored bits of the significand. It is `fraction_bits`, or one more if the leading 1 is stored.
     significand_bits: u32,
     fraction_bits: u32,
     exponent_bits: u32,
 }
 
+/// IEEE 754 binary16, numpy's `float16`.
 pub const HALF: FloatFormat = FloatFormat::ieee(5, 10);
+/// IEEE 754 binary32, numpy's `float32`.
 pub const SINGLE: FloatFormat = FloatFormat::ieee(8, 23);
+/// IEEE 754 binary64, numpy's `float64`.
 pub const DOUBLE: FloatFormat = FloatFormat::ieee(11, 52);
+/// IEEE 754 binary128.
 const QUADRUPLE: FloatFormat = FloatFormat::ieee(15, 112);
+/// x86's extended format of 80 bits, the only one here that stores the leading 1.
 const X87: FloatFormat = FloatFormat { significand_bits: 64, fraction_bits: 63, exponent_bits: 15 };
 
 /// How well some bits pass for a number in one encoding. Earlier variants pass worse.
@@ -31,7 +38,9 @@ const X87: FloatFormat = FloatFormat { significand_bits: 64, fraction_bits: 63, 
 enum FloatPlausibility {
     /// The bits are malformed or subnormal, which is how most wrong readings come out.
     Implausible,
+    /// The number is well formed, but its exponent, or the distance between its halves, is unusual.
     Extreme,
+    /// The number looks like a weight, or is NaN or infinite.
     Ordinary,
     /// The number is 0, which tells nothing.
     Zero,
@@ -42,7 +51,7 @@ impl FloatFormat {
         Self { significand_bits: fraction_bits, fraction_bits, exponent_bits }
     }
 
-    /// The biased exponent of NaN and infinity; half of it is the bias.
+    /// Returns the biased exponent of NaN and infinity. Half of it, rounded down, is the bias.
     fn highest_exponent(self) -> i32 {
         (1 << self.exponent_bits) - 1
     }
@@ -55,7 +64,7 @@ impl FloatFormat {
         bits % (1 << self.significand_bits)
     }
 
-    /// `None` for NaN and infinity.
+    /// Returns the exact value of `bits`, or `None` for NaN and infinity.
     pub fn value(self, bits: u128) -> Option<Number> {
         let biased = self.biased_exponent(bits);
         let size = (self.significand(bits) | (u128::from(biased > 0) << self.fraction_bits)) as i128;
@@ -65,7 +74,8 @@ impl FloatFormat {
             .then(|| Number::binary(if is_negative { -size } else { size }, exponent))
     }
 
-    /// NaN counts as ordinary, so that an array with one is refused for that, and not read in another encoding.
+    /// Judges how well `bits` pass for a weight in this format. NaN counts as ordinary, so that an array with one is
+    /// refused for that, and not read in another encoding.
     fn plausibility(self, bits: u128) -> FloatPlausibility {
         let (biased, highest) = (self.biased_exponent(bits), self.highest_exponent());
         let lacks_leading_one =
@@ -81,7 +91,7 @@ impl FloatFormat {
     }
 }
 
-/// The bits of one long double.
+/// The bits of one long double whose encoding is not yet known, as an integer read in the file's byte order.
 #[derive(Clone, Copy)]
 pub struct LongBits {
     pub bits: u128,
@@ -89,7 +99,8 @@ pub struct LongBits {
 }
 
 impl LongBits {
-    /// As a double-double, whose high half comes first in memory: that half, and then the low one.
+    /// Splits the bits into the high and the low half of a double-double. In either byte order, the high half comes
+    /// first in memory.
     fn halves(self) -> [u128; 2] {
         let (upper, lower) = (self.bits >> 64, self.bits % (1 << 64));
         if self.is_big_endian { [upper, lower] } else { [lower, upper] }
@@ -99,7 +110,7 @@ impl LongBits {
 /// An encoding of `long double`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum LongDouble {
-    /// 80 bits, and padding that may hold anything.
+    /// x86's 80 bits, with padding that may hold anything.
     #[default]
     X87,
     /// IEEE 754 binary128.
@@ -109,7 +120,8 @@ pub enum LongDouble {
 }
 
 impl LongDouble {
-    /// The encoding in which `items` look best, or else all those in which they look equally good.
+    /// Returns the encoding in which the least plausible of `items` looks best. The error lists the encodings that tie,
+    /// and is empty if none is plausible.
     pub fn detect(items: impl Iterator<Item = LongBits> + Clone) -> Result<Self, Vec<Self>> {
         if items.clone().all(|item| item.bits == 0) {
             return Ok(Self::default());
@@ -154,7 +166,7 @@ impl LongDouble {
         }
     }
 
-    /// `None` for NaN and infinity.
+    /// Returns the exact value of `item` in this encoding, or `None` for NaN and infinity.
     pub fn value(self, item: LongBits) -> Option<Number> {
         match self {
             Self::X87 => X87.value(item.bits),

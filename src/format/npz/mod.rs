@@ -1,4 +1,5 @@
-//! numpy's archives: the arrays `initial`, `final` and `transitions`, or the cores of a tensor train.
+//! Reads and writes numpy's `.npz` archives. One holds either the arrays `initial`, `final` and `transitions`, or the
+//! cores of a tensor train, which are read but never written.
 
 mod archive;
 mod axes;
@@ -25,8 +26,10 @@ use archive::{Archive, refusal};
 use block::BlockAxes;
 use npy::ArrayHeader;
 
+/// The first bytes of a zip archive, which is what an `.npz` file is.
 pub const MAGIC: &[u8] = b"PK\x03\x04";
 
+/// Reads an archive as matrices if it has the array `transitions`, and else as a tensor train.
 pub fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
     let mut archive = Archive::open(bytes)?;
     if let Some(transitions) = archive.header("transitions")? {
@@ -46,6 +49,7 @@ pub fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Vec<String>) -> Res
     })))
 }
 
+/// Reads an automaton whose array `transitions` has the shape symbols × states × states.
 fn read_matrices(
     archive: &mut Archive,
     transitions: ArrayHeader,
@@ -72,6 +76,7 @@ fn read_matrices(
     Ok(Automaton::new(alphabet, initial?, finals?, transitions)?)
 }
 
+/// Returns the header of the array `name`, which must have `states` entries along one axis.
 fn vector_header(archive: &mut Archive, name: &str, states: usize) -> Result<ArrayHeader, Fault> {
     let header =
         archive.header(name)?.ok_or_else(|| refusal(format!("the array `{name}` is missing; add it")))?;
@@ -84,9 +89,11 @@ fn vector_header(archive: &mut Archive, name: &str, states: usize) -> Result<Arr
     Ok(header)
 }
 
+/// Writes the arrays `initial`, `final` and `transitions` as doubles, and `alphabet` as strings.
 pub fn write(automaton: &Automaton, speller: &mut Speller) -> Result<Vec<u8>, WriteError> {
     ModelError::check("matrix entries", automaton.dense_entries(), limits::DENSE_ENTRIES)?;
     let (states, names) = (automaton.states(), automaton.symbols());
+    // numpy pads strings with NUL, so a name that ends in one would not be read back.
     if let Some(name) = names.iter().find(|name| name.ends_with('\0')) {
         return Err(WriteError::Symbol { format: "numpy", symbol: quoted(name) });
     }

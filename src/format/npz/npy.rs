@@ -1,4 +1,6 @@
-//! One array in numpy's binary format, with each number at its exact value.
+//! Reads and writes one array in numpy's `.npy` format. Each number is read at its exact value.
+//!
+//! A file has a magic string, a version, the length of its header, the header as a Python dictionary, and the data.
 
 use std::io::Read;
 
@@ -6,12 +8,14 @@ use super::float::{self, FloatFormat, LongBits, LongDouble};
 use crate::automaton::{COMPLEX_REMEDY, Number};
 use crate::text::quoted;
 
+/// The first bytes of every `.npy` file.
 const MAGIC: &[u8] = b"\x93NUMPY";
-/// numpy starts the data at a multiple of this.
+/// numpy starts the data at a multiple of this many bytes.
 const ALIGNMENT: usize = 64;
-/// Only the description of a record, which is refused anyway, makes a header longer.
+/// The longest header that is read. Only the description of a record type, which is refused anyway, needs more.
 const MAX_HEADER_BYTES: u64 = 1 << 16;
 
+/// Why an array cannot be read, with its name in the archive.
 #[derive(Debug, thiserror::Error)]
 #[error("the array {} {cause}", quoted(name))]
 pub struct ArrayError {
@@ -19,6 +23,7 @@ pub struct ArrayError {
     cause: ArrayCause,
 }
 
+/// What is wrong with an array. Each message completes a sentence that starts with the array's name.
 #[derive(Debug, thiserror::Error)]
 pub enum ArrayCause {
     #[error("is damaged or truncated; save it again")]
@@ -35,30 +40,36 @@ pub enum ArrayCause {
     NotFinite,
 }
 
+/// The type of an array's items, as the letter of numpy's type code gives it.
 #[derive(Clone, Copy, PartialEq)]
 enum ItemKind {
+    /// An unsigned integer or a boolean.
     Unsigned,
     Signed,
     Float(FloatFormat),
+    /// A float of 12 or 16 bytes, whose encoding the header does not state.
     LongDouble,
+    /// A string of bytes, padded with NUL, which is read as UTF-8.
     Bytes,
+    /// A string in UTF-32, padded with NUL.
     Unicode,
 }
 
-/// One axis of an array.
+/// The length of one axis of an array, and how to step along it in the flat data.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Axis {
     pub size: usize,
-    /// The items between neighbours along it.
+    /// The distance, in items, between neighbours along the axis.
     pub stride: usize,
 }
 
 impl Axis {
-    /// Any axis of size 1, since such an axis has no neighbours to be apart.
+    /// The form of every axis of size 1. Its stride is never used, and is 0 so that all such axes compare equal.
     pub const SINGLE: Self = Self { size: 1, stride: 0 };
 }
 
-/// What a file says of its array before the data. It agrees with the stated size of the file.
+/// What a `.npy` file says of its array before the data. `read` ensures that it agrees with the stated size of the
+/// file, and that no product of its sizes overflows.
 pub struct ArrayHeader {
     pub name: String,
     pub shape: Vec<usize>,
@@ -67,22 +78,26 @@ pub struct ArrayHeader {
     is_big_endian: bool,
     /// Whether the first axis varies fastest.
     is_fortran: bool,
+    /// The offset in bytes of the first item from the start of the file.
     data_start: usize,
 }
 
+/// An unpacked array, whose bytes are exactly as many as its header says.
 pub struct Array {
     pub header: ArrayHeader,
-    /// The whole file.
+    /// The whole file, header included.
     bytes: Vec<u8>,
-    /// The header does not say, so the archive sets it from the data of all its arrays.
+    /// The encoding of long doubles. The header does not state it, so the archive sets it from the data of all its
+    /// arrays.
     pub long_double: LongDouble,
 }
 
-/// What follows `key` in the header, which is a Python dictionary.
+/// Returns the text after `key` and its colon in the header, which is a Python dictionary.
 fn after_key<'a>(header: &'a str, key: &str) -> Option<&'a str> {
     Some(header.split_once(key)?.1.split_once(':')?.1.trim_start())
 }
 
+/// Parses a type description such as `<f8` into the kind of an item and its size in bytes.
 fn kind(description: &str) -> Result<(ItemKind, usize), ArrayCause> {
     let code = description.trim_start_matches(['<', '>', '|', '=']);
     let (letter, size) = code.split_at_checked(1).ok_or(ArrayCause::Damaged)?;
@@ -101,7 +116,7 @@ fn kind(description: &str) -> Result<(ItemKind, usize), ArrayCause> {
     })
 }
 
-/// The dictionary of the header, and where the data starts.
+/// Reads the text of the header's dictionary, and returns it with the offset at which the data starts.
 fn dictionary(file: &mut impl Read) -> Option<(String, usize)> {
     let mut start = [0; MAGIC.len() + 2];
     file.read_exact(&mut start).ok()?;
@@ -119,7 +134,7 @@ fn dictionary(file: &mut impl Read) -> Option<(String, usize)> {
 }
 
 impl ArrayHeader {
-    /// Reads no more of `file` than its header.
+    /// Reads no more of `file` than its header, and checks it against the size that the archive states for the file.
     pub fn read(name: &str, mut file: impl Read, stated_bytes: u64) -> Result<Self, ArrayError> {
         let header = dictionary(&mut file)
             .ok_or(ArrayCause::Damaged)
@@ -165,11 +180,12 @@ impl ArrayHeader {
         ArrayError { name: self.name.clone(), cause }
     }
 
-    /// The number of items.
+    /// Returns the number of items.
     pub fn len(&self) -> usize {
         self.shape.iter().product()
     }
 
+    /// Returns the size that the whole file must have, header included.
     pub fn file_bytes(&self) -> usize {
         self.data_start + self.len() * self.item_bytes
     }
@@ -191,7 +207,7 @@ impl Array {
         Ok(Self { header, bytes, long_double: LongDouble::default() })
     }
 
-    /// Its items if they are long doubles, and else none.
+    /// Returns the bits of all items if they are long doubles, and nothing otherwise.
     pub fn long_doubles(&self) -> impl Iterator<Item = LongBits> + Clone {
         let count = if self.header.kind == ItemKind::LongDouble { self.header.len() } else { 0 };
         (0..count).map(|item| self.long_bits(item))
@@ -206,6 +222,7 @@ impl Array {
         &self.bytes[data_start + item * item_bytes..][..item_bytes]
     }
 
+    /// Reads at most 16 bytes as an unsigned integer in the array's byte order.
     fn integer_of(&self, bytes: &[u8]) -> u128 {
         let append = |bits: u128, byte: &u8| bits << 8 | u128::from(*byte);
         if self.header.is_big_endian {
@@ -219,7 +236,7 @@ impl Array {
         self.integer_of(self.item(item))
     }
 
-    /// By its place in the file.
+    /// Returns the exact value of the item at position `item` in the flat data. It refuses strings, NaN and infinity.
     pub fn number(&self, item: usize) -> Result<Number, ArrayError> {
         let spare_bits = 128usize.saturating_sub(8 * self.header.item_bytes);
         let value = match self.header.kind {
@@ -236,7 +253,7 @@ impl Array {
         value.ok_or_else(|| self.header.error(ArrayCause::NotFinite))
     }
 
-    /// A string, or a number as one.
+    /// Returns the item at position `item` as a string without its padding. A number is written out.
     pub fn text(&self, item: usize) -> Result<String, ArrayError> {
         let text = match self.header.kind {
             ItemKind::Bytes => String::from_utf8(self.item(item).to_vec()).ok(),
@@ -249,7 +266,7 @@ impl Array {
     }
 }
 
-/// A file with the type `description`, in C order.
+/// Builds a `.npy` file of version 1.0 around `data`, which is in C order and of the type `description`, such as `<f8`.
 pub fn write(description: &str, shape: &[usize], data: impl Iterator<Item = u8>) -> Vec<u8> {
     let sizes: String = shape.iter().map(|size| format!("{size}, ")).collect();
     let header = format!("{{'descr': '{description}', 'fortran_order': False, 'shape': ({sizes}), }}");

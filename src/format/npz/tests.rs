@@ -20,6 +20,7 @@ fn int8_array(shape: &[usize], values: &[i8]) -> Vec<u8> {
     npy::write("|i1", shape, values.iter().map(|value| *value as u8))
 }
 
+/// Builds the archive of an automaton with one state, whose only transition has `data` for its weight.
 fn one_state(description: &str, data: &[u8]) -> Vec<u8> {
     let transitions = npy::write(description, &[1, 1, 1], data.iter().copied());
     archive(&[
@@ -94,7 +95,8 @@ fn an_archive_is_read_back() {
     assert_eq!(read_with(written.bytes, &ReadOptions::default()).unwrap().source, parens);
 }
 
-/// An archive whose headers and stated sizes agree, but whose data is cut short, which shows only on unpacking.
+/// Builds an archive whose headers and stated sizes agree, but whose data is cut short, which shows only on unpacking.
+/// Each array is given by its name, type and shape.
 fn with_unreadable_data(arrays: &[(&str, &str, &[usize])]) -> Vec<u8> {
     let stated = |description: &str, shape: &[usize]| {
         let item_bytes = description[2..].parse::<usize>().unwrap();
@@ -152,7 +154,7 @@ fn a_gap_among_the_cores_is_refused() {
     assert!(refusal_of(archive(&[("arr_0", core()), ("arr_2", core())])).contains("`arr_1` is missing"));
 }
 
-/// The bits of a positive or negative normal double as each machine's long double, least significant first.
+/// Encodes a normal double as a little-endian long double in each encoding: x87, binary128 and double-double.
 fn long_doubles(value: f64, padding: u128) -> [u128; 3] {
     let bits = u128::from(value.to_bits());
     let (sign, exponent, fraction) = (bits >> 63, (bits >> 52 & 0x7ff) + 16383 - 1023, bits % (1 << 52));
@@ -211,7 +213,8 @@ fn long_doubles_keep_their_low_half_and_their_range_and_may_be_ambiguous() {
     );
 }
 
-/// A random train with these ranks and sizes, saved with its axes in `order`, and the value of each element.
+/// Builds the archive of an arbitrary train with these ranks and sizes and its axes in `order`, and lists each
+/// element's word and value. With `has_flat_ends`, the end cores leave out their outer rank.
 fn saved_train(
     ranks: &[usize],
     sizes: &[usize],

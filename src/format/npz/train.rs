@@ -1,4 +1,8 @@
-//! A tensor train, as `np.savez(path, *cores)` saves it: one layer of states for each position.
+//! Reads a tensor train, as `np.savez(path, *cores)` saves it.
+//!
+//! An element of a tensor train is a product of matrices, one from each core, chosen by that core's index (Oseledets,
+//! "Tensor-Train Decomposition", 2011). That is the weight of a word in a layered automaton: each rank is a layer of
+//! states, each index a symbol, and each core holds the transitions from one layer to the next.
 
 use super::archive::{Archive, refusal};
 use super::axes;
@@ -10,7 +14,7 @@ use crate::format::lines::per_state;
 use crate::format::options::ReadOptions;
 use crate::limits;
 
-/// The headers of `arr_0`, `arr_1` and so on, which is what numpy calls arrays without a name.
+/// Reads the headers of `arr_0`, `arr_1` and so on, which is what numpy calls arrays without a name.
 pub fn core_headers(archive: &mut Archive) -> Result<Vec<ArrayHeader>, Fault> {
     let is_core = |name: &&String| {
         let number = name.strip_prefix("arr_").and_then(|rest| rest.strip_suffix(".npy"));
@@ -25,6 +29,7 @@ pub fn core_headers(archive: &mut Archive) -> Result<Vec<ArrayHeader>, Fault> {
     (0..count).map(header).collect()
 }
 
+/// Builds the layered automaton of `cores`. State 0 is initial and the last state is final.
 pub fn read(
     archive: &mut Archive,
     cores: Vec<ArrayHeader>,
@@ -58,7 +63,8 @@ pub fn read(
     Ok(automaton.with_tensor_shape(shape_between(&blocks, options)))
 }
 
-/// The shape of the cores between `--initial-state` and `--final-state`; `None` if there is no core between them.
+/// Returns the shape of the cores between `--initial-state` and `--final-state`, which default to the train's ends, or
+/// `None` if no core lies between them.
 fn shape_between(blocks: &[BlockAxes], options: &ReadOptions) -> Option<TensorShape> {
     let layer_of = |state: usize| {
         let mut first_of_next = 0;

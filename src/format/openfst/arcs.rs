@@ -1,4 +1,5 @@
-//! The rows of a table as arcs and final states, before their labels have a meaning.
+//! Parses the rows of a table into arcs and final states. Their labels are only collected here; `labels` gives them a
+//! meaning.
 
 use ahash::HashMap;
 
@@ -14,21 +15,28 @@ use crate::format::table::{Table, TableRow};
 use crate::limits;
 use crate::text::{counted, quoted};
 
+/// The arcs and final states of a file, in its order, with their costs turned into weights.
 #[derive(Default)]
 pub struct Arcs<'a> {
+    /// One more than the highest state number in the file.
     pub states: usize,
-    /// Their symbols are positions in `labels`.
+    /// The arcs, epsilon arcs included. The `symbol` of each is a position in `labels`, and not yet in an alphabet.
     pub arcs: Vec<Transition>,
+    /// The distinct labels, in the order of their first use.
     pub labels: Vec<Label<'a>>,
+    /// Each final state with its weight. A state may be repeated.
     pub finals: Vec<(usize, Number)>,
-    /// Finite costs that count as infinite.
+    /// The number of finite costs above `MAX_FINITE_COST`, which were read as weight 0.
     costs_above_max: usize,
 }
 
+/// What must be settled about a table before its rows can be read as arcs.
 pub struct ArcFormat {
     pub rules: &'static DialectRules,
     pub layout: Layout,
+    /// The field, counted from 0, that holds the label to read: 2, or 3 for a transducer's output side.
     pub label_column: usize,
+    /// The number of arcs, which is checked against the limit before memory is taken for them.
     pub arc_count: usize,
 }
 
@@ -64,10 +72,12 @@ impl<'a> Arcs<'a> {
         Ok(read)
     }
 
+    /// Parses the state in `column`, and raises `states` to include it.
     fn state(&mut self, row: &TableRow, column: usize) -> Result<usize, Fault> {
         lines::state(row[column], row.line).inspect(|state| self.states = self.states.max(state + 1))
     }
 
+    /// Parses the cost in `column` into a weight. A missing cost is weight 1.
     fn weight(&mut self, row: &TableRow, column: usize, rules: &DialectRules) -> Result<Number, Fault> {
         let Some(field) = row.get(column) else { return Ok(Number::ONE) };
         let cost = cost_of_field(field, rules.weight_encoding).map_err(|error| match error {

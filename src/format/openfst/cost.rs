@@ -1,4 +1,7 @@
-//! Between costs and weights: weight = exp(−cost), rounded to 15 significant digits.
+//! Converts between costs and weights: weight = exp(−cost), rounded to 15 significant digits.
+//!
+//! A weight may lie far outside the range of a double. So −cost is first split into a multiple of ln 10, which gives
+//! the decimal exponent, and a small remainder, whose exponential gives the digits.
 
 use std::f64::consts::{LN_2, LN_10};
 
@@ -11,13 +14,14 @@ use super::survey::is_kaldi_weight;
 use crate::automaton::{Number, NumberError};
 use crate::limits;
 
-/// What `LN_10` lacks of ln 10.
+/// The true ln 10 minus the double `LN_10`. Without it, a large exponent would multiply that rounding error.
 const LN_10_REMAINDER: f64 = -2.170_756_223_382_249_4e-16;
 
-/// A cost above this has a weight below the limit on exponents, and counts as infinite. Tools write
-/// the largest float, 1e10 and the like for that.
+/// A cost above this has a weight below the limit on exponents, and counts as infinite. Tools write the largest float,
+/// 1e10 and the like when they mean infinity.
 pub const MAX_FINITE_COST: f64 = (limits::EXPONENT - 1) as f64 * LN_10;
 
+/// Parses a double, which may be infinite but not NaN. Other spellings that `Number` takes, such as `1/3`, are rounded.
 fn number(field: &str) -> Result<f64, NumberError> {
     match field.parse::<f64>() {
         Ok(number) if !number.is_nan() => Ok(number),
@@ -25,7 +29,7 @@ fn number(field: &str) -> Result<f64, NumberError> {
     }
 }
 
-/// The cost that `field` stands for.
+/// Parses a weight field into a cost, whichever way the dialect encodes it.
 pub fn cost_of_field(field: &str, weight_encoding: WeightEncoding) -> Result<f64, NumberError> {
     match weight_encoding {
         WeightEncoding::Cost => number(field),
@@ -35,7 +39,8 @@ pub fn cost_of_field(field: &str, weight_encoding: WeightEncoding) -> Result<f64
     }
 }
 
-/// `None` when the weight is beyond the limits.
+/// Returns exp(−cost) as a decimal of 15 digits, or 0 for a cost above `MAX_FINITE_COST`. It returns `None` for NaN,
+/// and for a weight too large for the limit on exponents.
 pub fn weight_of_cost(cost: f64) -> Option<Number> {
     if cost.abs() > MAX_FINITE_COST || cost.is_nan() {
         return (cost > 0.0).then_some(Number::ZERO);
@@ -46,7 +51,7 @@ pub fn weight_of_cost(cost: f64) -> Option<Number> {
     Some(Number::decimal((mantissa * 1e14).round() as i64, decade as i32 - 14))
 }
 
-/// −ln(weight), for a positive weight of any size.
+/// Returns −ln(weight), even for a weight beyond the range of a double, or `None` if the weight is not positive.
 pub fn cost_of_weight(weight: &BigRational) -> Option<f64> {
     if !weight.is_positive() {
         return None;

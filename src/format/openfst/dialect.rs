@@ -3,32 +3,39 @@
 use super::survey::{K2_END, Survey};
 use crate::format::options::Dialect;
 
+/// Which state a dialect starts in.
 #[derive(Clone, Copy, PartialEq)]
 pub enum StartState {
+    /// The start is the first state on the first line.
     FirstLine,
+    /// The start is state 0 if an arc leaves it, and else the first state on the first line.
     StateZero,
 }
 
-/// What the number at the end of a line is.
+/// How the number at the end of a line stands for a weight.
 #[derive(Clone, Copy, PartialEq)]
 pub enum WeightEncoding {
-    /// −ln(weight)
+    /// The number is −ln(weight).
     Cost,
-    /// ln(weight)
+    /// The number is ln(weight).
     Score,
-    /// `graph,acoustic`: two costs that add up, and perhaps an alignment after them.
+    /// The field is `graph,acoustic`: two costs that add up, and perhaps an alignment after them.
     CostPair,
 }
 
-/// What the label `0` is.
+/// What the label `0` means when there is no symbol table and no `--epsilon`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ZeroLabel {
+    /// It is always epsilon.
     Epsilon,
-    /// Epsilon, unless the labels have another name for that. A file of another tool may look the same.
+    /// It is epsilon unless the file has another name for epsilon. HFST's files may look the same and mean the digit,
+    /// so a note is given if the dialect was only detected.
     EpsilonByDefault,
+    /// It is an ordinary symbol.
     Digit,
 }
 
+/// The conventions of one dialect, and the test that detects it. `DIALECTS` has one entry for each `Dialect`.
 pub struct DialectRules {
     pub dialect: Dialect,
     /// Whether a file shows that it is of this dialect.
@@ -36,18 +43,20 @@ pub struct DialectRules {
     pub start: StartState,
     pub weight_encoding: WeightEncoding,
     pub zero: ZeroLabel,
-    /// Its own names for epsilon, besides `COMMON_EPSILONS`.
+    /// The dialect's own names for epsilon, besides `COMMON_EPSILONS`.
     pub epsilons: &'static [&'static str],
-    /// How it spells characters that would break a line.
+    /// The dialect's escapes within labels, each with the character that it stands for.
     pub escapes: &'static [(&'static str, &'static str)],
+    /// Whether a label such as `@P.CASE.NOM@` is a flag diacritic, which rules out paths and is refused.
     pub has_flag_diacritics: bool,
-    /// Said when the dialect was detected, and not named.
+    /// The note for the user when the dialect was detected, and not named.
     pub note: Option<&'static str>,
 }
 
+/// The labels that mean epsilon in every dialect, in either case.
 pub const COMMON_EPSILONS: [&str; 5] = ["<eps>", "<epsilon>", "@0@", "@_EPSILON_SYMBOL_@", ""];
 
-/// The first whose marks a file shows is its dialect.
+/// The dialects in the order of detection: the first whose test passes is chosen. OpenFst is last and always passes.
 static DIALECTS: [DialectRules; 4] = [
     DialectRules {
         dialect: Dialect::Kaldi,
@@ -108,7 +117,7 @@ static DIALECTS: [DialectRules; 4] = [
 ];
 
 impl DialectRules {
-    /// Those of the dialect that was named, or else of the one that the file shows.
+    /// Returns the rules of the `named` dialect, or else of the first that the survey shows.
     pub fn choose(named: Option<Dialect>, survey: &Survey) -> &'static Self {
         let fits =
             |rules: &&Self| named.map_or_else(|| (rules.is_detected)(survey), |named| rules.dialect == named);

@@ -1,4 +1,4 @@
-//! From the labels of a file to its alphabet: which mean epsilon, and what the others are called.
+//! Turns the labels of a file into its alphabet, by deciding which mean epsilon and what the others are called.
 
 use super::dialect::{COMMON_EPSILONS, DialectRules, ZeroLabel};
 use super::survey::is_flag_diacritic;
@@ -9,10 +9,13 @@ use crate::format::options::{LabelKind, ReadOptions};
 use crate::format::symbols::SymbolTable;
 use crate::text::quoted;
 
+/// This label means epsilon only in a file that has no other name for epsilon and no other Greek letter.
 const GREEK_EPSILON: &str = "ε";
-/// What people call epsilon where no tool fixes the name.
+/// Names that people give epsilon where no tool fixes one. If one is read as a symbol and the file has no epsilon, a
+/// note says so.
 const EPSILON_LOOKALIKES: [&str; 8] =
     ["eps", "epsilon", "<e>", "@epsilon@", "<blk>", "<blank>", GREEK_EPSILON, "ϵ"];
+/// The labels by which HFST and foma match any unnamed symbol. Each is read as one ordinary symbol, with a note.
 const WILDCARDS: [&str; 2] = ["@_IDENTITY_SYMBOL_@", "@_UNKNOWN_SYMBOL_@"];
 
 /// A label as the file spells it, and the first line that has it.
@@ -22,6 +25,7 @@ fn is_among(label: &str, names: &[&str]) -> bool {
     names.iter().any(|name| label.eq_ignore_ascii_case(name))
 }
 
+/// Whether `label` means epsilon in every dialect.
 pub fn is_named_epsilon(label: &str) -> bool {
     is_among(label, &COMMON_EPSILONS)
 }
@@ -31,7 +35,8 @@ pub fn may_be_read_as_epsilon(label: &str) -> bool {
     ["0", GREEK_EPSILON].contains(&label)
 }
 
-/// The labels that mean epsilon, as far as no symbol table says.
+/// Returns the labels that mean epsilon by `--epsilon` or by the dialect, and adds a note for each guess. `resolve`
+/// lets a symbol table overrule them.
 fn epsilon_labels<'a>(
     labels: &[Label<'a>],
     rules: &DialectRules,
@@ -81,7 +86,8 @@ fn epsilon_labels<'a>(
     found
 }
 
-/// Whether the labels are the table's names or its numbers.
+/// Guesses whether the labels are the table's names or its numbers. If both fit, names win, with a note where that
+/// changes the result.
 fn label_kind<'a>(
     table: &SymbolTable,
     labels: impl Iterator<Item = &'a str> + Clone,
@@ -108,7 +114,8 @@ fn label_kind<'a>(
     LabelKind::Names
 }
 
-/// The alphabet, and for each label its symbol there, or `None` for epsilon.
+/// Returns the alphabet, and for each of `labels` its symbol there, or `None` for epsilon. The alphabet is sorted by
+/// the labels' numbers, and those without a number follow by name.
 pub fn resolve(
     labels: &[Label],
     rules: &DialectRules,
@@ -120,7 +127,7 @@ pub fn resolve(
         let own = labels.iter().map(|(label, _)| *label).filter(|label| !rules.epsilons.contains(label));
         (table, options.labels.unwrap_or_else(|| label_kind(table, own, notes)))
     });
-    // Each label's place in the alphabet order, and its name.
+    // Each label gets the number and the name by which the alphabet is sorted, or `None` if it is epsilon.
     let mut entries = Vec::with_capacity(labels.len());
     for &(label, line) in labels {
         let entry = match table {
@@ -148,6 +155,8 @@ pub fn resolve(
     Ok((Alphabet::new(sorted.iter().map(|(_, name)| name.clone()).collect())?, symbols))
 }
 
+/// Returns the name of the symbol for `label`, with the dialect's escapes undone. It refuses a flag diacritic in a
+/// dialect that has them.
 fn symbol_name(label: &str, rules: &DialectRules, notes: &mut Vec<String>) -> Result<String, ReadCause> {
     if !label.contains('@') {
         return Ok(label.into());

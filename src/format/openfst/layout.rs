@@ -1,4 +1,7 @@
-//! Which field of an arc is what: an acceptor's, a transducer's, or treba's.
+//! Decides what the fields of an arc mean: whether the table is an acceptor, a transducer or treba's.
+//!
+//! Arcs of three fields belong to an acceptor, and arcs of five to a transducer. If all have four, the last may be a
+//! cost, an output label or a probability. The options and the survey then decide, or else the file is refused.
 
 use super::dialect::{DialectRules, WeightEncoding};
 use super::survey::{Survey, is_kaldi_weight};
@@ -7,15 +10,17 @@ use crate::format::options::{Format, ReadOptions, Side};
 use crate::format::table::Table;
 use crate::format::treba;
 
+/// The fields of an arc in AT&T text.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Layout {
-    /// `source target label [cost]`
+    /// An arc is `source target label [cost]`.
     Acceptor,
-    /// `source target input output [cost]`
+    /// An arc is `source target input output [cost]`.
     Transducer,
 }
 
 impl Layout {
+    /// Returns the field, counted from 0, that holds an arc's optional cost.
     pub fn cost_column(self) -> usize {
         match self {
             Self::Acceptor => 3,
@@ -23,6 +28,7 @@ impl Layout {
         }
     }
 
+    /// Describes an arc's fields, and the flag for the other layout, for the message about an arc that does not fit.
     pub fn expected_fields(self) -> &'static str {
         match self {
             Self::Acceptor => "`source target label [cost]`, or read a transducer with --format openfst",
@@ -33,9 +39,11 @@ impl Layout {
     }
 }
 
+/// The start of the notes that are given when the fourth field could have meant something else.
 const READ_AS_COST: &str = "the fourth field was read as a cost";
 
-/// The format of a table of arcs: the one that was named, or the only one that is plausible.
+/// Chooses the format of a table of arcs: the one that was named, or else the only plausible one. A table that was
+/// named `openfst` but is evidently an acceptor is read as one.
 pub fn format(
     table: Table,
     survey: &Survey,
@@ -120,7 +128,8 @@ pub fn format(
     }
 }
 
-/// The field that holds the labels.
+/// Returns the field, counted from 0, that holds the labels to read. It refuses a transducer whose two sides differ if
+/// no side was chosen.
 pub fn label_column(table: Table, layout: Layout, side: Option<Side>) -> Result<usize, Fault> {
     match (layout, side) {
         (Layout::Acceptor, _) | (_, Some(Side::Input)) => Ok(2),

@@ -1,4 +1,8 @@
 //! AT&T text, as OpenFst and its relatives write it: acceptors and one side of a transducer, in the log semiring.
+//!
+//! A file states neither its dialect nor what its fields mean, so reading takes several steps. `survey` gathers
+//! evidence in one pass; from that, `dialect` chooses the tool's conventions and `layout` the meaning of the fields.
+//! Then `arcs` parses the rows, and `labels` turns their labels into an alphabet and epsilon.
 
 mod arcs;
 mod cost;
@@ -27,7 +31,7 @@ use arcs::{ArcFormat, Arcs};
 use dialect::{DialectRules, StartState};
 use survey::Survey;
 
-/// A table of arcs, and what one look at it showed.
+/// A table of arcs, with the evidence that a first pass gathered and the rules of the dialect chosen for it.
 pub struct SurveyedTable<'a> {
     table: Table<'a>,
     survey: Survey<'a>,
@@ -44,11 +48,13 @@ impl<'a> SurveyedTable<'a> {
         self.rules.dialect
     }
 
-    /// One of OpenFst's two layouts, or treba.
+    /// Decides whether the table is an OpenFst transducer, an OpenFst acceptor or treba's, and refuses an ambiguous
+    /// one.
     pub fn format(&self, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Format, Fault> {
         layout::format(self.table, &self.survey, self.rules, options, notes)
     }
 
+    /// Builds the automaton with its epsilon arcs, and with the user's initial and final states applied.
     pub fn read(
         &self,
         layout: Layout,
@@ -74,6 +80,7 @@ impl<'a> SurveyedTable<'a> {
         let start = if rules.start == StartState::StateZero && survey.leaves_state_zero { 0 } else { first };
 
         let (alphabet, symbols) = labels::resolve(&labels, rules, options, notes)?;
+        // Each arc trades its label's position for a symbol. Epsilon arcs are set apart, and arcs of weight 0 dropped.
         let mut epsilon_arcs = Vec::new();
         arcs.retain_mut(|arc| {
             match symbols[arc.symbol.index()] {
@@ -109,7 +116,8 @@ impl<'a> SurveyedTable<'a> {
         Ok(Paths { automaton: Arc::new(automaton), states, repeated })
     }
 
-    /// The start that another tool would choose, when the file leaves that plausible.
+    /// Returns a note on the start state that another tool would choose, if the file leaves that plausible. It is for
+    /// files whose first line has a state `first` other than 0.
     fn other_start_note(&self, automaton: &Automaton, first: usize) -> Option<String> {
         match self.rules.start {
             StartState::StateZero => Some(format!(
@@ -124,7 +132,7 @@ impl<'a> SurveyedTable<'a> {
         }
     }
 
-    /// The fault at the first epsilon arc that leaves the cycles' first state.
+    /// Gives an error about epsilon cycles a line: that of the first epsilon arc out of the state that it names.
     fn cycle_fault(
         &self,
         error: &CycleError,

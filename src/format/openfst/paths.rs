@@ -1,21 +1,24 @@
-//! Whether a word's weight is the sum of several paths, where its owner may expect the best one.
+//! Tells whether a word's weight is the sum of several paths. The report says so, since users of OpenFst may expect the
+//! weight of the best path alone.
 
 use std::sync::Arc;
 
 use crate::automaton::{Automaton, Semiring, State, Step, Symbol};
 
-/// The paths of a file as it was written.
+/// The automaton of a file of AT&T text, with what is needed to count a word's paths as the file has them.
 #[derive(Debug)]
 pub struct Paths {
-    /// With its epsilon arcs.
+    /// The automaton with its epsilon arcs still in place.
     pub automaton: Arc<Automaton>,
-    /// The file's own states; the others stand for cycles of epsilon arcs.
+    /// The number of the file's own states. Any further states stand for cycles of epsilon arcs.
     pub states: usize,
-    /// Sorted; the transitions that are sums of several arcs.
+    /// The source, symbol and target of each transition that is the sum of several arcs of the file, sorted for binary
+    /// search.
     pub repeated: Vec<(State, Symbol, State)>,
 }
 
-/// A value says whether there is more than one path.
+/// The value at a state says whether more than one path leads there. That becomes true where two paths meet, and on a
+/// repeated arc or an epsilon cycle.
 impl Semiring for Paths {
     type Value = bool;
 
@@ -38,6 +41,7 @@ impl Semiring for Paths {
 }
 
 impl Paths {
+    /// Whether more than one path of the file spells `word` and ends in a final state.
     pub fn are_several(&self, word: &[Symbol]) -> bool {
         self.automaton.read(self, false, word) == Some(true)
     }

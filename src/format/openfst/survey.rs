@@ -15,43 +15,58 @@ pub fn is_kaldi_weight(field: &str) -> bool {
     has_costs && has_ids && parts.next().is_none()
 }
 
+/// Whether `field` has exactly six digits after its point, as HFST prints weights.
 fn has_six_decimals(field: &str) -> bool {
     field.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 6 && is_index(decimals))
 }
 
-/// What the arcs of four fields allow the last to be.
+/// The evidence from all arcs of exactly four fields. Their last field is ambiguous: it is a cost in an acceptor, and
+/// an output label in a transducer.
 pub struct FourthField {
+    /// The line of the first such arc.
     pub first_line: usize,
-    /// On every arc.
+    /// Whether the fourth field equals the third on every such arc.
     pub repeats_label: bool,
+    /// Whether the fourth field is always a number.
     pub may_be_cost: bool,
+    /// Whether the fourth field is always a plausible label: a copy of the third, digits alone, or no number at all.
     pub may_be_label: bool,
-    /// On some arc it is a bare `0`, which fstprint never writes for a cost.
+    /// Whether the fourth field is a bare `0` on some arc, which fstprint never writes for a cost.
     pub has_zero: bool,
 }
 
+/// The facts about a table of arcs from which its dialect and its layout are chosen. Gathering them never fails;
+/// malformed rows are refused later, when the arcs are read.
 #[derive(Default)]
 pub struct Survey<'a> {
+    /// The number of rows that are arcs.
     pub arcs: usize,
     /// The first field of the first row.
     pub first_state: Option<&'a str>,
+    /// Whether some arc has exactly three fields, as only an acceptor's can.
     pub has_three_fields: bool,
+    /// The evidence from the arcs of four fields, if there are any.
     pub four_fields: Option<FourthField>,
+    /// Whether some arc has five fields or more, as only a transducer's can.
     pub has_five_fields: bool,
+    /// Whether some arc's first label is neither digits alone nor `K2_END`.
     pub has_named_labels: bool,
+    /// Whether the third or fourth field of some arc is `0`.
     pub has_label_zero: bool,
-    /// A cost of 0 is written out, which fstprint does not do.
+    /// Whether a cost of 0 is written out, which fstprint does not do.
     pub spells_zero_cost: bool,
+    /// Whether some arc has state 0 for its source.
     pub leaves_state_zero: bool,
-    /// A name between two `@`, as HFST and foma give their special symbols.
+    /// Whether some label is a special symbol of HFST and foma: `@0@`, `@_…` or a flag diacritic.
     pub has_special_symbols: bool,
-    /// A label is empty or holds a space.
+    /// Whether some label is empty or all space, which is possible only between tabs.
     pub has_tabbed_labels: bool,
-    /// Some row lacks a weight of six decimals, which HFST writes on all.
+    /// Whether some row lacks a weight of six decimals, which HFST writes on every row.
     pub lacks_six_decimals: bool,
-    /// A weight has a comma that cannot be a decimal one.
+    /// Whether some weight has Kaldi's form, with a comma that cannot be a decimal one.
     pub has_kaldi_weights: bool,
-    /// The arcs labelled -1, and no others, lead to the one final state, which is last and bare.
+    /// Whether the table ends as k2's do: its one final state is on the last line and has no weight, no arc leaves it,
+    /// and the arcs into it are exactly those labelled -1.
     pub ends_as_k2: bool,
 }
 

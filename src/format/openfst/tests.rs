@@ -1,4 +1,4 @@
-//! Each dialect is read as its tool means it. The expected costs are summed by hand.
+//! Tests that each dialect is read as its tool means it. The expected costs are written out, not computed by a reader.
 
 use crate::automaton::Automaton;
 use crate::format::tests::{assert_near, in_format, read_with};
@@ -13,7 +13,8 @@ fn with_table(table: &str) -> ReadOptions {
     ReadOptions { symbols: Some(SymbolTable::parse(table).unwrap()), ..ReadOptions::default() }
 }
 
-/// Checks the alphabet, the cost of one word, and that some note has `note` in it, or that there is none.
+/// Reads `text`, and checks its alphabet and the cost of one word. Some note must contain `note`; if `note` is empty,
+/// there must be no notes.
 #[track_caller]
 fn check(
     text: &str,
@@ -44,7 +45,7 @@ fn k2_has_scores_and_ends_words_with_minus_one() {
     );
     let costs = ReadOptions { dialect: Some(Dialect::Openfst), epsilons: vec!["-1".into()], ..plain.clone() };
     check(text, &costs, &["1", "2", "3"], ("13", -1.3), "");
-    // Elsewhere, -1 is a symbol like any other.
+    // In a file that does not end as k2's do, -1 is a symbol like any other.
     check("0 0 -1 0.5\n0 1 -1 1.5\n1\n", &plain, &["-1"], ("-1 -1", 2.0), "");
 }
 
@@ -199,7 +200,7 @@ fn symbols_that_are_digits_come_back_with_and_without_their_table() {
             assert_near(&read_with(written.text(), &options).unwrap().source, &names.join(" "), 0.0625);
         }
     }
-    // The first release wrote the alphabet 0, 1 as the numbers 1, 2.
+    // Stored files may spell the alphabet 0, 1 as the numbers 1, 2, and must keep opening.
     check(
         "0\t1\t1\t1\t0.5\n1\t2\t2\t2\t0.0\n2\t0.0\n",
         &with_table("<eps>\t0\n0\t1\n1\t2\n"),

@@ -1,4 +1,4 @@
-//! Writing OpenFst text and its symbol table.
+//! Writes OpenFst text and its symbol table.
 
 use std::fmt::Write;
 
@@ -11,31 +11,36 @@ use crate::format::error::WriteError;
 use crate::format::lines::is_index;
 use crate::text::{is_unprintable, quoted};
 
+/// The label that is written for epsilon, unless all symbols are numbers of their own.
 const EPSILON: &str = "<eps>";
 
-/// The symbols' own numbers, if they are what OpenFst takes for labels when it has no table.
+/// Returns the symbols as numbers, if all are positive 32-bit integers in plain spelling. OpenFst takes those for
+/// labels without a symbol table.
 fn own_numbers(automaton: &Automaton) -> Option<Vec<usize>> {
     let number =
         |name: &String| name.parse::<i32>().ok().filter(|number| *number > 0 && number.to_string() == *name);
     automaton.symbols().iter().map(|name| number(name).map(|number| number as usize)).collect()
 }
 
+/// Returns the label for epsilon: `0` if the file can be compiled without a table, and else `EPSILON`.
 fn epsilon_label(automaton: &Automaton) -> &'static str {
     if own_numbers(automaton).is_some() { "0" } else { EPSILON }
 }
 
+/// Writes the table that goes with the text of `write`. Epsilon is 0, and the symbols keep their own numbers or are
+/// numbered from 1.
 pub fn symbol_table(automaton: &Automaton) -> String {
     let numbers = own_numbers(automaton).unwrap_or_else(|| (1..=automaton.symbols().len()).collect());
     let lines = automaton.symbols().iter().zip(numbers).map(|(name, number)| format!("{name}\t{number}\n"));
     format!("{}\t0\n{}", epsilon_label(automaton), lines.collect::<String>())
 }
 
-/// The cost, with a decimal point so that it cannot pass for a label.
+/// Formats the cost of `weight`. A whole number keeps its decimal point, so that it cannot pass for a label.
 fn cost(weight: &Number) -> String {
     cost_of_weight(&weight.to_rational()).map_or("Infinity".into(), |cost| format!("{cost:?}"))
 }
 
-/// Refuses a symbol that no label can stand for, and says when one needs the table to be read back.
+/// Refuses a symbol that no label can stand for, and adds a note if a symbol needs the table to be read back.
 fn check_symbols(automaton: &Automaton, notes: &mut Vec<String>) -> Result<(), WriteError> {
     let names = automaton.symbols();
     let breaks_line = |name: &&String| {
@@ -55,6 +60,8 @@ fn check_symbols(automaton: &Automaton, notes: &mut Vec<String>) -> Result<(), W
     Ok(())
 }
 
+/// Writes the arcs and final states, those of the start state first, since OpenFst starts at the first line. It refuses
+/// negative weights, which have no cost.
 pub fn write(automaton: &Automaton, layout: Layout, notes: &mut Vec<String>) -> Result<String, WriteError> {
     if let Some(weight) = automaton.weights().find(|weight| weight.is_negative()) {
         return Err(WriteError::NegativeWeight(quoted(&weight.to_string())));
@@ -74,7 +81,7 @@ pub fn write(automaton: &Automaton, layout: Layout, notes: &mut Vec<String>) -> 
     let start = match starts[..] {
         [(state, weight)] if *weight == Number::ONE => state,
         _ => {
-            // OpenFst has one start state, of weight 1.
+            // OpenFst has one start state, of weight 1, so a new state leads to the initial ones by epsilon arcs.
             let added = automaton.states();
             starts.iter().for_each(|(state, weight)| arc(&mut text, added, *state, epsilon, weight));
             added
@@ -112,7 +119,8 @@ pub fn write(automaton: &Automaton, layout: Layout, notes: &mut Vec<String>) -> 
     for (label, _) in labels.iter().zip(used).filter(|(_, used)| !used) {
         arc(&mut text, start, start, label, &Number::ZERO);
     }
-    // So does epsilon, where without its name a reader would take a symbol for it, or names for numbers.
+    // An epsilon arc of weight 0 puts the name `<eps>` in the file. Without it, a reader could take the symbol `0` or
+    // `ε` for epsilon, or names that are digits for the numbers of a table.
     let is_ambiguous =
         labels.iter().any(|name| may_be_read_as_epsilon(name)) || labels.iter().all(|name| is_index(name));
     if is_ambiguous && epsilon == EPSILON {
