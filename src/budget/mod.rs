@@ -4,8 +4,10 @@
 //! repeats exactly.
 
 mod clock;
+mod retries;
 
 pub use clock::{Clock, lock};
+pub use retries::{GROWTH, Retry, in_turn, retry_with_growing_allowances};
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
