@@ -8,11 +8,12 @@ use std::time::Duration;
 use num_rational::BigRational;
 
 use crate::automaton::{Automaton, Symbol};
+use crate::check::{Answer, Status, Verdict};
 use crate::error::Error;
 use crate::eval::ExactModel;
 use crate::format::{self, Input, OutputFormat, ReadOptions};
 use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question, Weighed};
-use crate::solver::{Answer, Config, Method, Solver, Standing};
+use crate::solver::{Config, Method, Solver};
 use crate::source::Source;
 
 impl Automaton {
@@ -194,7 +195,7 @@ impl Search {
         let problem =
             Arc::new(Problem::new(self.model, self.against, Question { lengths, ..self.question })?);
         let wants_lengths = self.config.each_length;
-        let standing = Solver::start(problem.clone(), self.config)?.join().standing;
+        let findings = Solver::start(problem.clone(), self.config)?.join().findings;
         let witness = |row: &Arc<Weighed>| {
             let word = problem.with_prefix(&row.word);
             Witness {
@@ -203,19 +204,23 @@ impl Search {
                 weight: problem.objective.reported(&row.weight),
             }
         };
-        let lengths = if wants_lengths { standing.each_length() } else { Vec::new() };
+        let lengths = if wants_lengths { findings.best_of_each_length() } else { Vec::new() };
+        let verdict = findings.claim.verdict();
         Ok(Solution {
-            witnesses: standing.ranking.rows().iter().map(witness).collect(),
+            witnesses: findings.claim.ranking().rows().iter().map(witness).collect(),
             lengths: lengths
                 .iter()
-                .map(|best| BestOfLength { witness: witness(&best.row), is_optimal: best.is_proved })
+                .map(|best| BestOfLength {
+                    witness: witness(&best.row),
+                    is_optimal: best.status == Status::Optimal,
+                })
                 .collect(),
-            pump: Pump::of(&standing, &problem),
-            proved_length: standing.beyond.proved_length,
-            is_shortest: standing.beyond.is_shortest,
-            bound: standing.bound(&problem).map(|bound| bound.reduced()),
-            proved_ranks: standing.proved_ranks(&problem),
-            answer: standing.answer(&problem),
+            pump: Pump::of(&verdict, &problem),
+            proved_length: verdict.proved_length,
+            is_shortest: verdict.is_shortest,
+            bound: findings.claim.weight_bound().map(|bound| bound.reduced()),
+            proved_ranks: verdict.proved_ranks,
+            answer: verdict.answer,
         })
     }
 }
@@ -289,8 +294,8 @@ pub struct Pump {
 }
 
 impl Pump {
-    pub(crate) fn of(standing: &Standing, problem: &Problem) -> Option<Self> {
-        let pump = standing.beyond.pump.as_ref()?;
+    pub(crate) fn of(verdict: &Verdict, problem: &Problem) -> Option<Self> {
+        let pump = verdict.pump.as_ref()?;
         let names = |word: &[Symbol]| problem.alphabet().names_of(word);
         Some(Self {
             prefix: names(&problem.with_prefix(&pump.prefix)),

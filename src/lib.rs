@@ -24,6 +24,7 @@ mod automaton;
 #[cfg(feature = "cli")]
 mod bench;
 mod budget;
+mod check;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;
@@ -56,9 +57,10 @@ mod tui;
 
 pub use api::{BestOfLength, Pump, Search, Solution, Witness};
 pub use automaton::{Automaton, ModelError};
+pub use check::Answer;
 #[cfg(feature = "cli")]
 pub use cli::run;
 pub use error::{Error, RequestError};
 pub use format::ReadError;
 pub use num_rational::BigRational;
-pub use solver::{Answer, Method};
+pub use solver::Method;

@@ -51,7 +51,7 @@ pub struct Bench<'a> {
 }
 
 fn best(outcome: &Outcome) -> Option<&Weighed> {
-    outcome.standing.ranking.best()
+    outcome.findings.claim.ranking().best()
 }
 
 fn best_weight(outcome: &Outcome) -> f64 {
@@ -139,7 +139,7 @@ impl Bench<'_> {
         };
         let max_length = (1..=self.plan.max_length).take_while(fits).last().unwrap_or(1);
         let truth = self.solve(max_length, None, self.prover(TRUE_BEST))?;
-        let proved = &truth.standing.ranking.rows()[..truth.standing.proved_ranks(&truth.problem)];
+        let proved = &truth.findings.claim.ranking().rows()[..truth.findings.claim.verdict().proved_ranks];
         let runs = self.runs(max_length, Method::Ga)?;
         let rank = |run: &Outcome| {
             proved.iter().position(|row| best(run).is_some_and(|best| best.score >= row.score))
@@ -177,9 +177,7 @@ impl Bench<'_> {
         Ok(Proof {
             best: best_weight(&truth),
             seconds_to_optimum: self.seconds_to(&truth, self.prover(1))?,
-            seconds_to_proof: truth
-                .standing
-                .is_optimal(&truth.problem)
+            seconds_to_proof: (truth.findings.claim.verdict().proved_ranks > 0)
                 .then_some(truth.elapsed.as_secs_f64()),
         })
     }

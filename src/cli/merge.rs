@@ -53,5 +53,5 @@ pub fn run(MergeArgs { results, json, output }: MergeArgs) -> Result<Status, Fai
     notes.for_each(|note| console::say("note", note));
     saved?;
     printed?;
-    Ok(merge.answer().into())
+    Ok(merge.verdict().answer.into())
 }

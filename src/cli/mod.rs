@@ -27,12 +27,13 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::automaton::ModelError;
+use crate::check::Answer;
 use crate::error::Error;
 use crate::format::{ReadError, WriteError};
 use crate::network::{self, NetworkError};
 use crate::problem::ProblemError;
 use crate::report::{EarlierError, MergeError, SaveError};
-use crate::solver::{Answer, ConfigError};
+use crate::solver::ConfigError;
 
 const AFTER_HELP: &str = "\
 Examples:

@@ -26,14 +26,14 @@ pub struct SolveArgs {
 }
 
 fn progress_line(snapshot: &Snapshot) -> String {
-    let Snapshot { problem, standing, .. } = snapshot;
+    let Snapshot { problem, findings, .. } = snapshot;
     let mut parts = vec![format!("{:.1} s", snapshot.elapsed.as_secs_f64())];
     let best = snapshot.best();
     parts.extend(
         best.map(|row| format!("best {}", approximate(problem.objective.reported_near(row.weight), 7))),
     );
     parts.extend(problem.queries().map(|queries| format!("{queries} queries")));
-    parts.extend(bound_text(standing, problem, 7).map(|bound| format!("bound {bound}")));
+    parts.extend(bound_text(&findings.claim, 7).map(|bound| format!("bound {bound}")));
     match &snapshot.proving {
         Some(proving) => parts.push(match proving.progress.filter(|done| *done > 0.0) {
             Some(done) => {
@@ -63,7 +63,7 @@ pub fn run(file: Option<&Path>, arguments: &RequestArgs) -> Result<Status, Failu
         match solver.snapshots.recv_timeout(signals::POLL) {
             Ok(snapshot) => {
                 shown = progress
-                    .suspend(|| arguments.show_attempts(&snapshot.standing, &snapshot.problem, shown));
+                    .suspend(|| arguments.show_attempts(&snapshot.findings, &snapshot.problem, shown));
                 if snapshot.elapsed > QUIET_START && !progress.is_hidden() {
                     progress.set_message(progress_line(&snapshot));
                     progress.tick();

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::request::{Request, RequestArgs};
 use super::{Failure, Status, console, solve};
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES, ReadOptions};
-use crate::report::standing_text;
+use crate::report::claim_text;
 use crate::solver::{Mode, Pace};
 use crate::tui::{self, Colours, Departure, Launch, Look};
 
@@ -75,12 +75,17 @@ pub fn run(WatchArgs { file, request, screen }: WatchArgs) -> Result<Status, Fai
     };
     let Departure { earlier, last: (outcome, inputs), was_signalled, faults } = tui::watch(launch)?;
     for (outcome, inputs) in earlier {
-        let text = standing_text(&outcome.standing, &outcome.problem, &inputs);
+        let text = claim_text(
+            &outcome.findings.claim,
+            outcome.pump_beyond_max_length().as_ref(),
+            &outcome.problem,
+            &inputs,
+        );
         console::say("earlier", &inputs.model.name);
         text.lines().for_each(|line| console::say("earlier", line));
     }
     faults.iter().for_each(|fault| console::say("error", fault));
-    request.show_attempts(&outcome.standing, &outcome.problem, 0);
+    request.show_attempts(&outcome.findings, &outcome.problem, 0);
     let status = match request.deliver(&outcome, &inputs) {
         // A terminal that has closed takes no table, and `-o` is written by now.
         Err(Failure::Output(_)) if was_signalled => Status::Interrupted,

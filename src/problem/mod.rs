@@ -22,7 +22,7 @@ pub use lengths::{LengthRange, Lengths, MaxLength};
 pub use objective::{Aim, Objective, Piece, Score};
 pub use pattern::{Class, Pattern};
 pub use question::{ProblemError, Question};
-pub use ranking::{Finder, Origin, Ranking, Weighed, sufficient};
+pub use ranking::{Finder, Origin, Ranked, Ranking, Weighed, sufficient};
 pub use shard::{Shard, ShardError, WordRange};
 
 use std::sync::Arc;
@@ -173,10 +173,6 @@ impl Problem {
         let (own, others) = (&self.question, &other.question);
         self.model.is_same_as(&other.model)
             && (&own.aim, &own.prefix, &own.threshold) == (&others.aim, &others.prefix, &others.threshold)
-    }
-
-    pub fn is_reached_by(&self, row: &Weighed) -> bool {
-        self.goal.as_ref().is_some_and(|goal| row.score >= *goal)
     }
 }
 

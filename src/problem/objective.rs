@@ -22,6 +22,30 @@ impl From<BigRational> for Score {
     }
 }
 
+impl Score {
+    /// A number that is certainly below the exact score, or equal to it if that is 0.
+    ///
+    /// `near` is within four roundings of the score. The other four cover a value that is compared with this one and is
+    /// itself the approximation of an exact number.
+    pub fn lower(&self) -> Wide {
+        self.near.down(8)
+    }
+
+    /// A number that is certainly above the exact score, with the margin of `lower`.
+    pub fn upper(&self) -> Wide {
+        self.near.up(8)
+    }
+
+    /// Compares the exact score with the exact value of `bound`.
+    pub fn compare(&self, bound: Wide) -> Ordering {
+        match bound {
+            _ if bound < self.lower() => Ordering::Greater,
+            _ if bound > self.upper() => Ordering::Less,
+            _ => self.cmp(&bound.to_rational().into()),
+        }
+    }
+}
+
 impl Ord for Score {
     fn cmp(&self, other: &Self) -> Ordering {
         if self.near.up(4) < other.near.down(4) || self.near.down(4) > other.near.up(4) {

@@ -1,4 +1,4 @@
-//! The best words in exact order, and what a bound proves about them.
+//! The best words, in exact order.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -60,10 +60,28 @@ pub struct Weighed {
     pub origin: Origin,
 }
 
-impl Weighed {
-    /// Better words come first.
-    pub fn order(&self, other: &Self) -> Ordering {
-        // Merging meets the same word often, and equal scores are the dearest to compare.
+/// A word with an exact score, as far as a ranking needs to know it.
+pub trait Ranked {
+    fn score(&self) -> &Score;
+
+    fn length(&self) -> usize;
+
+    /// Better words come first. Only a word and itself are equal.
+    fn order(&self, other: &Self) -> Ordering;
+}
+
+impl Ranked for Weighed {
+    fn score(&self) -> &Score {
+        &self.score
+    }
+
+    fn length(&self) -> usize {
+        self.word.len()
+    }
+
+    /// Ties go to the shorter word, and then to alphabet order.
+    fn order(&self, other: &Self) -> Ordering {
+        // Rankings that are joined meet the same word often, and equal scores are the dearest to compare.
         if self.word == other.word {
             return Ordering::Equal;
         }
@@ -72,15 +90,22 @@ impl Weighed {
 }
 
 /// The best distinct words offered so far, best first.
-#[derive(Clone, Debug)]
-pub struct Ranking {
+#[derive(Debug)]
+pub struct Ranking<R = Weighed> {
+    /// The most rows; at least 1.
     capacity: usize,
-    rows: Vec<Arc<Weighed>>,
-    /// The best word that found no room.
-    runner_up: Option<Arc<Weighed>>,
+    rows: Vec<Arc<R>>,
+    /// The best word that found no room, which shows whether the last place is a tie.
+    runner_up: Option<Arc<R>>,
 }
 
-impl Ranking {
+impl<R> Clone for Ranking<R> {
+    fn clone(&self) -> Self {
+        Self { capacity: self.capacity, rows: self.rows.clone(), runner_up: self.runner_up.clone() }
+    }
+}
+
+impl<R: Ranked> Ranking<R> {
     pub fn new(capacity: usize) -> Self {
         Self { capacity, rows: Vec::new(), runner_up: None }
     }
@@ -89,21 +114,30 @@ impl Ranking {
         self.capacity
     }
 
-    pub fn rows(&self) -> &[Arc<Weighed>] {
+    pub fn rows(&self) -> &[Arc<R>] {
         &self.rows
     }
 
-    pub fn best(&self) -> Option<&Weighed> {
+    /// The rows, and then the runner-up.
+    pub fn known_rows(&self) -> impl Iterator<Item = &Arc<R>> {
+        self.rows.iter().chain(&self.runner_up)
+    }
+
+    pub fn best(&self) -> Option<&R> {
         self.rows.first().map(AsRef::as_ref)
     }
 
     /// The row that a word must beat to enter; `None` while there is room.
-    pub fn last(&self) -> Option<&Weighed> {
+    pub fn last(&self) -> Option<&R> {
         self.rows.get(self.capacity - 1).map(AsRef::as_ref)
     }
 
+    pub fn contains(&self, row: &R) -> bool {
+        self.rows.binary_search_by(|known| known.order(row)).is_ok()
+    }
+
     /// Says whether the word entered. One that is already here keeps its first finder.
-    pub fn offer(&mut self, row: impl Into<Arc<Weighed>>) -> bool {
+    pub fn offer(&mut self, row: impl Into<Arc<R>>) -> bool {
         let row = row.into();
         let Err(position) = self.rows.binary_search_by(|known| known.order(&row)) else { return false };
         self.rows.insert(position, row);
@@ -114,32 +148,20 @@ impl Ranking {
         position < self.capacity
     }
 
-    pub fn retain(&mut self, keeps: impl Fn(&Weighed) -> bool) {
+    pub fn retain(&mut self, keeps: impl Fn(&R) -> bool) {
         self.rows.retain(|row| keeps(row));
         self.runner_up.take_if(|row| !keeps(row));
     }
 
-    /// Offers all that `other` knows.
-    pub fn merge(&mut self, other: &Self) {
-        for row in other.rows.iter().chain(&other.runner_up) {
-            self.offer(row.clone());
-        }
-    }
-
     /// Whether a word that found no room is known to tie with the last row.
     pub fn cuts_a_tie(&self) -> bool {
-        self.last().zip(self.runner_up.as_ref()).is_some_and(|(last, next)| last.score == next.score)
-    }
-
-    /// How many leading rows are the true leading rows within `tolerance`, given that no word
-    /// outside the ranking beats both its last row and `rest`.
-    pub fn proved_ranks(&self, rest: Wide, tolerance: f64) -> usize {
-        self.rows.iter().take_while(|row| rest <= sufficient(row.score.near, tolerance)).count()
+        self.last().zip(self.runner_up.as_ref()).is_some_and(|(last, next)| last.score() == next.score())
     }
 }
 
-/// A bound up to this is within `tolerance` of the exact score that `score` approximates.
+/// Returns the highest bound that is certainly within `tolerance` of the exact score that `score` approximates.
 pub fn sufficient(score: Wide, tolerance: f64) -> Wide {
-    // The margin leaves room for printing the bound rounded outward.
+    // A hundredth of the tolerance is left for printing the bound rounded outward. The score is within four roundings,
+    // and the product and the sum add fewer than four more.
     (score + score.abs() * (0.99 * tolerance)).down(8)
 }

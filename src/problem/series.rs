@@ -11,7 +11,11 @@ use num_traits::Zero;
 use super::{Lengths, Problem};
 use crate::automaton::{Automaton, ModelError, Number, PathLengths, Symbol};
 use crate::eval::{DenseModel, ExactModel, SparseModel};
+use crate::limits;
 use crate::source::Source;
+
+/// The most transitions that the product of the series and a pattern may have.
+const MOST_PRODUCT_TRANSITIONS: usize = limits::TRANSITIONS / 16;
 
 /// The forms that are the same for all lengths.
 #[derive(Default)]
@@ -91,6 +95,20 @@ impl Problem {
         let layered =
             self.matrices.layered.get_or_init(|| DenseModel::layered(self.sparse(), self.lengths.max));
         layered.as_ref().or_else(|| self.dense())
+    }
+
+    /// Returns the series with the words that the pattern rules out set to 0, or the plain series if that is too large.
+    /// The two agree on the problem's words, but the first may fade where the second grows.
+    pub fn admitted_series(&self) -> Arc<SparseModel> {
+        let (series, pattern) = (self.series(), &self.language.pattern);
+        let product = || -> Option<Automaton> {
+            let product = series.product(&pattern.indicator(self.alphabet()).ok()?).ok()?;
+            Some(product.trimmed().unwrap_or(product))
+        };
+        let arcs = series.transitions().len() + series.epsilon_arcs().len() * self.alphabet().len();
+        let is_affordable = !pattern.admits_all() && arcs * pattern.classes() <= MOST_PRODUCT_TRANSITIONS;
+        let product = is_affordable.then(product).flatten();
+        product.map_or_else(|| self.sparse().clone(), |product| Arc::new(SparseModel::new(product.into())))
     }
 
     /// The lengths of the words that have a path, within the problem's lengths or not. They are `None` if no word has

@@ -24,7 +24,9 @@ const CHILD_WORK: usize = 60;
 const TRAIL_BYTES: usize = 64;
 
 /// The beam of `search`, which scores prefixes and suffixes against each other. It needs no bound.
-pub struct TwoSidedBeam;
+pub struct TwoSidedBeam {
+    pub seed: u64,
+}
 
 fn width(model: &DenseModel, ranks: usize, round: u32) -> usize {
     ranks.clamp(FIRST_WIDTH, WIDEST_FIRST).min(1 + MOST_ENTRIES / (model.symbols * model.states.pow(2)))
@@ -60,17 +62,17 @@ impl Technique<'_> for TwoSidedBeam {
         let bytes =
             8 * width * (2 * problem.lengths.max * model.states + model.symbols * (width + model.states))
                 + width * set_bytes;
-        if bytes > proof.memory.min(MOST_BYTES) {
+        if bytes > proof.budget.memory.min(MOST_BYTES) {
             return Err(Stop::Unsuited);
         }
-        proof.begin("beam search", None);
+        proof.show("beam search", None);
         let signs = match problem.objective.pieces()[..] {
             [Piece::Slope { sign, .. }] => vec![sign],
             _ => vec![1.0, -1.0],
         };
         for sign in signs {
             let halves = Halves::new(model, &problem.language, sign);
-            let mut beam = Beam::new(halves, width, proof.ranks, proof.seed.wrapping_add(round.into()));
+            let mut beam = Beam::new(halves, width, proof.ranks, self.seed.wrapping_add(round.into()));
             for _ in 0..PASSES * beam.steps_per_pass() {
                 let cost = beam.step();
                 proof.spend(STEP_WORK + cost.multiplications / SPEED + cost.slots * SLOT_WORK)?;
@@ -93,7 +95,7 @@ fn trim<T>(items: &mut Vec<(Wide, T)>, count: usize) -> Option<Wide> {
 /// Keeps at each length the prefixes with the highest ceilings: as many as `work` pays for.
 /// `Ok` means that no prefix had to be left out.
 pub fn guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64) -> Result<(), Stop> {
-    proof.begin("beam search", None);
+    proof.show("beam search", None);
     let (problem, threshold) = (proof.problem, proof.pruning_threshold());
     let (mut tree, mut words) = (Tree::default(), Vec::<(Wide, Option<Node>)>::new());
     let mut prefixes = vec![(None, Place::START, completions.root().1)];
@@ -102,7 +104,7 @@ pub fn guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64
         (CHILD_WORK + completions.extend(Place::START, &prefixes[0].2, false, &mut |_, _, _, _| {})) as u64;
     for length in 0..=problem.lengths.max {
         let vector_bytes = prefixes.first().map_or(0, |(.., vector)| C::bytes_of(vector));
-        let room = proof.memory.min(MOST_BYTES)
+        let room = proof.budget.memory.min(MOST_BYTES)
             / (3 * (size_of::<C::Vector>() + vector_bytes) + TRAIL_BYTES * problem.lengths.max);
         let affordable = (work / problem.lengths.max as u64 * expanded / spent) as usize;
         let (width, mut bar, mut children) = (affordable.min(room).max(1), threshold, Vec::new());

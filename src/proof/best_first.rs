@@ -79,7 +79,7 @@ struct BestFirst<'a, 'l, C: Completions> {
 }
 
 pub fn prove<C: Completions>(proof: &mut ProofState, completions: &C) -> Result<(), Stop> {
-    proof.begin("best-first search", None);
+    proof.show("best-first search", None);
     let (weights, vector) = completions.root();
     let root = Open {
         ceiling: proof.problem.objective.ceiling(weights),
@@ -179,7 +179,7 @@ impl<C: Completions> BestFirst<'_, '_, C> {
             }
         }
         self.proof.spend(work + QUEUEING_WORK * next.len())?;
-        if self.bytes + self.tree.bytes() > self.proof.memory / 2 {
+        if self.bytes + self.tree.bytes() > self.proof.budget.memory / 2 {
             return Err(Stop::Unsuited);
         }
         let whole_word = next.iter().find(|open| open.task == OpenKind::Weigh && open.ceiling >= dive_above);

@@ -1,68 +1,82 @@
-//! The best word of every length. The longest is proved first, and its enclosures serve all the others.
+//! The best word of every length. Each length is proved alone, the longest first, since its enclosures serve all the
+//! shorter ones.
 
 use std::sync::Arc;
 
+use super::Settings;
+use super::findings::{Findings, Observer};
 use super::meet::EnclosureCache;
-use super::relay::Relay;
-use super::state::{Findings, Host, LengthBest, Settings, Stop};
+use super::ranges::RangeProver;
+use crate::budget::{Budget, Retry, Stop, in_turn, retry_with_growing_allowances};
 use crate::problem::{Lengths, Problem};
 
 /// A first pass gives each length a word, and proves the easy ones, with this much work in all.
 const FIRST_PASS_WORK: u64 = 10_000_000;
-/// What each length gets in the second pass; each further pass allows eight times more.
-const SECOND_PASS_WORK: u64 = 1_000_000_000;
-const LAST_PASS: u32 = 10;
+/// The first allowance of each length that the first pass has left open.
+const FIRST_ALLOWANCE: u64 = 1_000_000_000;
 
-/// Only `beyond.each_length` of the findings is filled.
-pub fn prove_each_length(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
-    let mut relay = Relay::new(problem, Settings { top: 1, ..*settings }, host);
-    relay.collects = false;
-    // Whatever stopped it, the findings stand.
-    let _ = passes(&mut relay);
-    relay.findings
+/// Only `each_length` of the findings is filled.
+pub fn prove_each_length(
+    problem: &Problem,
+    settings: &Settings,
+    budget: &Budget,
+    observer: &mut dyn Observer,
+) -> Findings {
+    let mut prover =
+        RangeProver::new(problem, Settings { top: 1, ..*settings }, budget, observer).keeping_claims_apart();
+    // Whatever stopped the work, the findings stand.
+    let _ = prove_all(&mut prover);
+    prover.findings
 }
 
-fn passes(relay: &mut Relay) -> Result<(), Stop> {
-    let (Lengths { min, max }, enclosure_cache) = (relay.problem.lengths, EnclosureCache::default());
-    let mut open: Vec<usize> = (min..=max).collect();
-    for pass in 0..=LAST_PASS {
-        let budget = if pass == 0 {
-            FIRST_PASS_WORK / open.len() as u64
-        } else {
-            SECOND_PASS_WORK << (3 * (pass - 1))
-        };
-        for length in std::mem::take(&mut open) {
-            if !prove_length(relay, length, budget, &enclosure_cache)? {
-                open.push(length);
-            }
+fn prove_all(prover: &mut RangeProver) -> Result<(), Stop> {
+    let Lengths { min, max } = prover.problem.lengths;
+    let (cache, mut open) = (EnclosureCache::default(), Vec::new());
+    for length in min..=max {
+        match prove_length(prover, length, FIRST_PASS_WORK / (max - min + 1) as u64, &cache) {
+            Err(Stop::Halted) => return Err(Stop::Halted),
+            Err(_) => open.push(Retry::new(length, FIRST_ALLOWANCE)),
+            Ok(()) => {}
         }
-        open.sort_unstable_by(|a, b| b.cmp(a));
     }
-    Ok(())
+    open.reverse();
+    retry_with_growing_allowances(
+        prover,
+        &mut open,
+        |_| false,
+        in_turn,
+        |prover, retry| prove_length(prover, retry.job, retry.allowance, &cache),
+    )
 }
 
-/// Says whether the length is done with.
 fn prove_length(
-    relay: &mut Relay,
+    prover: &mut RangeProver,
     length: usize,
-    budget: u64,
-    enclosure_cache: &EnclosureCache,
-) -> Result<bool, Stop> {
-    let mut part = relay.problem.with_lengths(Lengths { min: length, max: length });
+    allowance: u64,
+    cache: &EnclosureCache,
+) -> Result<(), Stop> {
+    let mut part = prover.problem.with_lengths(Lengths::exactly(length));
     part.goal = None;
-    let rows = relay.findings.beyond.each_length.clone();
-    let position = rows.binary_search_by_key(&length, |best| best.row.word.len());
-    relay.hints.extend(position.map(|position| (rows[position].row.word.clone(), rows[position].row.origin)));
-    drop(rows);
-    let findings = relay.prove(&part, budget, enclosure_cache)?;
-    let Some(row) = findings.ranking.rows().first().cloned() else { return Ok(part.language.is_empty()) };
-    let is_proved =
-        findings.rest.is_some_and(|rest| findings.ranking.proved_ranks(rest, relay.settings.tolerance) > 0);
-    let rows = Arc::make_mut(&mut relay.findings.beyond.each_length);
-    match position {
-        Ok(position) => rows[position] = LengthBest { row, is_proved },
-        Err(position) => rows.insert(position, LengthBest { row, is_proved }),
+    let position = prover.findings.position_of_length(length);
+    let earlier = position.ok().map(|position| prover.findings.each_length[position].clone());
+    prover.hints.extend(
+        earlier.iter().filter_map(|claim| claim.ranking().best()).map(|row| (row.word.clone(), row.origin)),
+    );
+    let spent_before = prover.budget.spent();
+    let mut claim = prover.prove(&part, allowance, cache)?;
+    earlier.iter().for_each(|earlier| claim.absorb(earlier));
+    let outcome = match claim.verdict().is_final {
+        true => Ok(()),
+        false if prover.budget.spent() - spent_before > allowance => Err(Stop::OverAllowance),
+        false => Err(Stop::Unsuited),
+    };
+    if claim.ranking().best().is_some() {
+        let claims = Arc::make_mut(&mut prover.findings.each_length);
+        match position {
+            Ok(position) => claims[position] = claim.into(),
+            Err(position) => claims.insert(position, claim.into()),
+        }
+        prover.publish();
     }
-    relay.publish();
-    Ok(is_proved)
+    outcome
 }

@@ -1,8 +1,11 @@
 //! The only proof about a command: asking it every word, and then some of them again.
 
-use super::state::{Findings, Host, ProofState, Settings, Stop, WORD_OVERHEAD};
+use super::Settings;
+use super::findings::{Findings, Observer};
+use super::state::{ProofState, Stop, WORD_OVERHEAD};
 use crate::automaton::Word;
-use crate::budget::Halt;
+use crate::budget::{Budget, Halt};
+use crate::check::Claim;
 use crate::eval::Wide;
 use crate::network::Freshness;
 use crate::problem::{Finder, Problem};
@@ -16,18 +19,24 @@ const CONFIRMED_WORDS: usize = 64;
 /// There is no proof unless the budget pays for asking this many again. As many of the best words go first.
 const LEAST_CONFIRMED_WORDS: usize = 8;
 
-pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
+pub fn prove(
+    problem: &Problem,
+    settings: &Settings,
+    budget: &Budget,
+    observer: &mut dyn Observer,
+) -> Findings {
     let most = if settings.is_exhaustive { MOST_WORDS } else { FEW_WORDS };
     // Long words would fill the memory before the budget is spent.
-    let most = most.min(settings.memory / (WORD_OVERHEAD + 8 * problem.lengths.max));
-    let (words, budget) = (problem.language.first_words(most + 1), host.budget());
+    let most = most.min(budget.memory / (WORD_OVERHEAD + 8 * problem.lengths.max));
+    let words = problem.language.first_words(most + 1);
     let halt = || budget.is_over();
-    let mut proof = ProofState::new(problem, host, settings);
+    let mut proof =
+        ProofState::new(problem, Claim::about(problem, settings.top, settings.tolerance), budget, observer);
     proof.attempt("every word", u64::MAX, |proof| {
         if !settings.is_exhaustive && (words.len() > most || !problem.can_afford(&words)) {
             return Err(Stop::Unsuited);
         }
-        proof.begin("asking every word", None);
+        proof.show("asking every word", None);
         for batch in words.chunks(BATCH) {
             problem.ask(batch.iter().map(Vec::as_slice), Freshness::FromThisRun, &halt);
             batch.iter().try_for_each(|word| proof.weigh(word, Finder::Exhaustive))?;
@@ -35,12 +44,12 @@ pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Fin
         let is_proved = words.len() <= most && is_confirmed(proof, &words, &halt);
         is_proved.then(|| proof.bound(Wide::LOWEST)).ok_or(Stop::Unsuited)
     });
-    proof.findings
+    proof.into_findings()
 }
 
 /// Whether the answers repeat, and so closely that no word could reach the goal on another day.
 fn is_confirmed(proof: &ProofState, words: &[Word], halt: Halt) -> bool {
-    let (problem, ranking) = (proof.problem, &proof.findings.ranking);
+    let (problem, ranking) = (proof.problem, proof.claim().ranking());
     let best: Vec<_> = ranking.rows().iter().take(LEAST_CONFIRMED_WORDS).map(|row| &row.word).collect();
     let sample =
         words.iter().step_by(words.len().div_ceil(CONFIRMED_WORDS)).filter(|word| !best.contains(word));
@@ -49,7 +58,7 @@ fn is_confirmed(proof: &ProofState, words: &[Word], halt: Halt) -> bool {
         return false;
     }
     match (&problem.goal, ranking.best(), problem.answer_rounding()) {
-        (Some(goal), Some(best), Some(rounding)) => (best.score.near + rounding).up(8) < goal.near.down(8),
+        (Some(goal), Some(best), Some(rounding)) => (best.score.near + rounding).up(8) < goal.lower(),
         _ => true,
     }
 }

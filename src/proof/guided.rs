@@ -32,9 +32,10 @@ impl<C> Guided<C> {
 
 /// Runs a beam with `work`. It is only worth anything whole, so it may overrun.
 fn beam_within<C: Completions>(proof: &mut ProofState, completions: &C, work: u64) -> Result<(), Stop> {
-    let allowance = std::mem::replace(&mut proof.allowance, u64::MAX);
+    let allowance = proof.budget.allowance();
+    proof.budget.set_allowance(u64::MAX);
     let outcome = beams::guided(proof, completions, work);
-    proof.allowance = allowance;
+    proof.budget.set_allowance(allowance);
     outcome
 }
 
@@ -55,9 +56,11 @@ impl<'a, C: SharedBound<'a>> Technique<'a> for Guided<C> {
         let completions = self.bound.get(proof)?;
         match self.strategy {
             Strategy::BestFirst => best_first::prove(proof, &*completions),
-            Strategy::Beam => {
-                beam_within(proof, &*completions, (proof.allowance / 16).max(FIRST_BEAM_WORK << (2 * round)))
-            }
+            Strategy::Beam => beam_within(
+                proof,
+                &*completions,
+                (proof.budget.allowance() / 16).max(FIRST_BEAM_WORK << (2 * round)),
+            ),
         }
     }
 }
@@ -88,18 +91,18 @@ impl<'a> Technique<'a> for DominanceSearch<'a> {
     fn attempt(&mut self, proof: &mut ProofState<'a>, _: u32) -> Result<(), Stop> {
         self.dominance = self.dominance.take().or_else(|| Dominance::new(proof.problem));
         let dominance = self.dominance.as_mut().ok_or(Stop::Unsuited)?;
-        proof.begin("pruning dominated half-words", None);
-        let allowance = proof.allowance;
+        proof.show("pruning dominated half-words", None);
+        let allowance = proof.budget.allowance();
         if !dominance.covers(proof) {
             dominance.refine(self.cap, proof)?;
         }
-        let searching = (allowance.saturating_sub(proof.allowance)).max(FIRST_BEAM_WORK);
+        let searching = (allowance.saturating_sub(proof.budget.allowance())).max(FIRST_BEAM_WORK);
         if beam_within(proof, dominance, searching / 6) == Err(Stop::Halted) {
             return Err(Stop::Halted);
         }
         // Until the bound is exact, a tighter one helps more than a longer search.
-        if !dominance.is_exact() && !proof.is_unlimited() {
-            proof.allowance = searching / 3;
+        if !dominance.is_exact() && !proof.budget.is_unlimited() {
+            proof.budget.set_allowance(searching / 3);
         }
         let outcome = best_first::prove(proof, dominance);
         if outcome.is_err() {

@@ -11,7 +11,7 @@ use super::state::{ProofState, Stop, WORD_OVERHEAD};
 use super::technique::{Estimate, Technique};
 use crate::automaton::{Fraction, Word};
 use crate::eval::{ExactModel, ExactVector, Interval, Wide};
-use crate::problem::{Class, Place, Problem, Weighed};
+use crate::problem::{Class, LengthRange, MaxLength, Place, Problem, Weighed};
 
 /// Matrices with this many entries for each that is not 0 have few distinct vectors.
 const SPARSE: usize = 4;
@@ -47,7 +47,10 @@ fn reduced(proof: &mut ProofState) -> Result<Option<ExactModel>, Stop> {
     let series = proof.problem.series();
     let limbs = proof.problem.exact.limbs(series.states().pow(2));
     let work = series.states().pow(3) * series.alphabet().len() * (PRODUCT_WORK + limbs * limbs);
-    if series.states() > REDUCED_STATES || series.is_deterministic() || work as u64 > proof.allowance / 2 {
+    if series.states() > REDUCED_STATES
+        || series.is_deterministic()
+        || work as u64 > proof.budget.allowance() / 2
+    {
         return Ok(None);
     }
     proof.spend(work)?;
@@ -93,7 +96,8 @@ pub fn close(proof: &mut ProofState, round: u32) -> Result<(), Stop> {
     if length + problem.language.pattern.classes() >= problem.lengths.max {
         return Err(Stop::Unsuited);
     }
-    proof.bound(dropped);
+    let words = proof.words().with_lengths(LengthRange { min: problem.lengths.min, max: MaxLength::Any });
+    proof.add_bound(proof.verified(words, dropped));
     Ok(())
 }
 
@@ -103,10 +107,10 @@ fn enumerate(
     exact: &ExactModel,
     intervals: Option<&StateIntervals>,
 ) -> Result<(Wide, usize), Stop> {
-    proof.begin("exact enumeration", None);
+    proof.show("exact enumeration", None);
     let problem = proof.problem;
     // One more than are wanted shows that the last place is a tie.
-    let wanted = proof.findings.ranking.capacity() + 1;
+    let wanted = proof.claim().ranking().capacity() + 1;
     let mut layer = Layer::from([((Place::START, exact.start()), vec![Word::new()])]);
     // How many shorter words led to each vector. Whatever follows a later one follows those too.
     let mut earlier = HashMap::<(Class, ExactVector), usize>::default();
@@ -121,7 +125,7 @@ fn enumerate(
                 if words.is_empty() {
                     continue;
                 }
-                if count > 0 || earlier_bytes < proof.memory / 4 {
+                if count > 0 || earlier_bytes < proof.budget.memory / 4 {
                     earlier_bytes += if count > 0 { 0 } else { bytes_of(&vector) };
                     earlier.insert(key, count + words.len());
                 }
@@ -150,7 +154,7 @@ fn enumerate(
                 bytes += if before == 0 { vector_bytes } else { 0 }
                     + (kept.len() - before) * (WORD_OVERHEAD + 4 * length);
                 proof.spend(kept.len() * (WORD_WORK + length / 4))?;
-                if bytes > proof.memory / 4 {
+                if bytes > proof.budget.memory / 4 {
                     return Err(Stop::Unsuited);
                 }
             }

@@ -1,9 +1,10 @@
 //! Questions across lengths: against brute force, and on automata made to draw a false claim.
 
-use super::pump::Budget;
-use super::tests::{Patient, SETTINGS, Truth, for_each_case, for_one_case_in};
+use super::tests::{SETTINGS, Truth, Unobserved, budget, for_each_case, for_one_case_in, prove_within};
 use super::*;
 use crate::Automaton;
+use crate::budget::UNLIMITED;
+use crate::check::Status;
 use crate::eval::Wide;
 use crate::problem::{Aim, LengthRange, Lengths, MaxLength, Question};
 
@@ -21,19 +22,24 @@ fn each_length_and_the_shortest_witness_are_those_of_brute_force() {
         let (problem, truth) = (&case.problem, &case.truth.0);
         if let Some(goal) = &problem.goal {
             let problem = asked_again(problem, Question { wants_shortest: true, ..problem.question.clone() });
-            let findings = prove(&problem, &case.settings, &mut Patient);
-            let found = findings.ranking.best().filter(|_| findings.beyond.is_shortest);
+            let findings = prove_within(UNLIMITED, &problem, &case.settings);
+            let found = findings.claim.ranking().best().filter(|_| findings.claim.verdict().is_shortest);
             let least = truth.iter().filter(|(_, score)| score >= goal).map(|(word, _)| word.len()).min();
             assert_eq!(found.map(|row| row.word.len()), least, "{}", case.name);
             assert!(found.is_none_or(|row| row.score >= *goal), "{}", case.name);
         } else {
-            let table = prove_each_length(problem, &case.settings, &mut Patient).beyond.each_length;
+            let table = prove_each_length(problem, &case.settings, &budget(UNLIMITED), &mut Unobserved)
+                .best_of_each_length();
             let best = |length| truth.iter().find(|(word, _)| word.len() == length);
             let expected: Vec<_> = (0..=problem.lengths.max).filter_map(best).collect();
             assert_eq!(table.len(), expected.len(), "{}", case.name);
-            for (LengthBest { row, is_proved }, (word, score)) in table.iter().zip(expected) {
+            for (LengthBest { row, status }, (word, score)) in table.iter().zip(expected) {
                 let is_level = score.near - row.score.near <= score.near.abs() * 1e-9;
-                assert!(*is_proved && row.word.len() == word.len() && is_level, "{}: {word:?}", case.name);
+                assert!(
+                    *status == Status::Optimal && row.word.len() == word.len() && is_level,
+                    "{}: {word:?}",
+                    case.name
+                );
             }
         }
     });
@@ -44,14 +50,14 @@ fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
     let claims = std::sync::Mutex::new([0, 0]);
     for_one_case_in(10, |case| {
         let problem = asked_again(&case.problem, of_any_length(case.problem.question.clone()));
-        let findings = prove(&problem, &case.settings, &mut Budget(20_000_000));
-        if let Some(pump) = &findings.beyond.pump {
+        let findings = prove_within(20_000_000, &problem, &case.settings);
+        if let Some(pump) = &findings.claim.verdict().pump {
             let score =
                 |turns: usize| problem.weigh(pump.word(turns), crate::problem::Finder::User.into()).score;
             assert!(problem.admits(&pump.word(37)), "{}", case.name);
             assert!(score(1200) > score(600), "{}: {pump:?}", case.name);
             claims.lock().unwrap()[0] += 1;
-        } else if findings.rest.is_some() {
+        } else if findings.claim.bound().is_some() {
             let max = [20, 8, 5][problem.alphabet().len() - 1].max(problem.lengths.min);
             let truth = Truth::of(&problem.with_lengths(Lengths { max, ..problem.lengths }));
             truth.confirm_rest(&findings, &case.name);
@@ -64,12 +70,12 @@ fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
 fn any_length(text: &str, question: Question) -> (Problem, Findings) {
     let question = of_any_length(question);
     let problem = Problem::new(text.parse::<Automaton>().unwrap().into(), None, question).unwrap();
-    let findings = prove(&problem, &Settings { top: 1, ..SETTINGS }, &mut Budget(400_000_000));
+    let findings = prove_within(400_000_000, &problem, &Settings { top: 1, ..SETTINGS });
     (problem, findings)
 }
 
 fn is_proved(findings: &Findings) -> bool {
-    findings.rest.is_some_and(|rest| findings.ranking.proved_ranks(rest, SETTINGS.tolerance) > 0)
+    findings.claim.verdict().status == Status::Optimal
 }
 
 #[test]
@@ -79,24 +85,24 @@ fn a_supremum_that_no_word_attains_and_an_irrational_rotation_draw_no_claim() {
     let rotation = "q0: [1 0]\nfinal: [1 0]\ndelta[a] [[0.6 0.8] [-0.8 0.6]]";
     for text in [rising, from_below, rotation] {
         let (_, findings) = any_length(text, Question::default());
-        assert!(!is_proved(&findings) && findings.beyond.pump.is_none(), "{text}");
-        assert!(findings.beyond.proved_length >= Some(20), "{text}");
+        assert!(!is_proved(&findings) && findings.claim.verdict().pump.is_none(), "{text}");
+        assert!(findings.claim.verdict().proved_length >= Some(20), "{text}");
     }
 }
 
 #[test]
 fn growth_that_the_ends_or_the_pattern_cannot_see_is_no_pump() {
     let hidden = "q0: [1 1 1]\nfinal: [1 -1 1]\ndelta[a] [[2 0 0] [0 2 0] [0 0 0.5]]";
-    assert!(any_length(hidden, Question::default()).1.beyond.pump.is_none());
+    assert!(any_length(hidden, Question::default()).1.claim.verdict().pump.is_none());
     let two_ways = "q0: [1]\nfinal: [1]\ndelta[a] [[2]]\ndelta[b] [[0.25]]";
     let (problem, findings) = any_length(
         two_ways,
         Question { not_matching: Some(".*aaa.*|.*aab.*aa.*".into()), ..Question::default() },
     );
-    assert!(findings.beyond.pump.is_none() && is_proved(&findings));
-    assert_eq!(problem.alphabet().spell(&findings.ranking.best().unwrap().word), "aa");
+    assert!(findings.claim.verdict().pump.is_none() && is_proved(&findings));
+    assert_eq!(problem.alphabet().spell(&findings.claim.ranking().best().unwrap().word), "aa");
     let downward = any_length(two_ways, Question { aim: Aim::Lowest, ..Question::default() }).1;
-    assert!(downward.beyond.pump.is_none() && !is_proved(&downward));
+    assert!(downward.claim.verdict().pump.is_none() && !is_proved(&downward));
 }
 
 #[test]
@@ -104,12 +110,12 @@ fn a_counter_is_pumped_to_a_witness_and_finitely_many_vectors_are_proved() {
     let counter = "q0: [1 0]\nfinal: [0 1]\ndelta[a] [[1 1] [0 1]]\ndelta[b] [[1 -1] [0 1]]";
     let (problem, findings) =
         any_length(counter, Question { threshold: Some("500".parse().unwrap()), ..Question::default() });
-    let pump = findings.beyond.pump.unwrap();
+    let pump = findings.claim.verdict().pump.unwrap();
     assert_eq!((problem.alphabet().spell(&pump.cycle).as_str(), pump.growth), ("a", Wide::ONE));
-    assert_eq!(findings.ranking.best().unwrap().word.len(), 500);
+    assert_eq!(findings.claim.ranking().best().unwrap().word.len(), 500);
 
     let quarter_turns = "q0: [1 0]\nfinal: [3 -4]\ndelta[a] [[0 1] [-1 0]]";
     let (_, findings) = any_length(quarter_turns, Question::default());
     assert!(is_proved(&findings));
-    assert_eq!(findings.ranking.best().unwrap().word.len(), 3);
+    assert_eq!(findings.claim.ranking().best().unwrap().word.len(), 3);
 }

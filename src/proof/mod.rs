@@ -5,6 +5,7 @@ mod best_first;
 mod bounds;
 mod each_length;
 mod every_word;
+mod findings;
 mod finite;
 mod guided;
 mod layers;
@@ -12,7 +13,7 @@ mod layers;
 mod length_tests;
 mod meet;
 mod pump;
-mod relay;
+mod ranges;
 mod rounding;
 mod schedule;
 mod shortest;
@@ -24,23 +25,41 @@ mod unlimited;
 mod zero;
 
 pub use each_length::prove_each_length;
+pub use findings::{Attempt, Findings, LengthBest, Observer};
 pub use pump::quick_pump;
-pub use state::{Attempt, Beyond, Findings, Host, LengthBest, Pump, Settings, Stop};
 
+use crate::budget::Budget;
 use crate::problem::{MaxLength, Problem};
-use relay::Relay;
+use ranges::RangeProver;
 
-/// Finds and proves the best words. It returns when the question is answered, when the host says
-/// so, or when no technique is left; what it returns is true in each case.
-pub fn prove(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
-    let question = &problem.question;
+/// What the user asks of the prover, besides the question.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// The number of words to list and to prove.
+    pub top: usize,
+    pub tolerance: f64,
+    /// The seed of the beams' random starts.
+    pub seed: u64,
+    /// Whether to account for every word, and prune nothing.
+    pub is_exhaustive: bool,
+}
+
+/// Finds and proves the best words. It returns when the question is answered, when the budget is spent, or when no
+/// technique is left; what it returns is true in each case.
+pub fn prove(
+    problem: &Problem,
+    settings: &Settings,
+    budget: &Budget,
+    observer: &mut dyn Observer,
+) -> Findings {
+    let wants_shortest = problem.question.wants_shortest;
     if problem.has_command() {
-        return every_word::prove(problem, settings, host);
-    } else if problem.max_length() != MaxLength::Any && !question.wants_shortest {
-        return finite::prove(problem, settings, host, &meet::EnclosureCache::default());
+        return every_word::prove(problem, settings, budget, observer);
+    } else if problem.max_length() != MaxLength::Any && !wants_shortest {
+        return finite::prove(problem, settings, budget, observer, &meet::EnclosureCache::default());
     }
-    let mut relay = Relay::new(problem, *settings, host);
-    // Whatever stopped it, the findings stand.
-    let _ = if question.wants_shortest { shortest::prove(&mut relay) } else { unlimited::prove(&mut relay) };
-    relay.findings
+    let mut prover = RangeProver::new(problem, *settings, budget, observer);
+    // Whatever stopped the work, the findings stand.
+    let _ = if wants_shortest { shortest::prove(&mut prover) } else { unlimited::prove(&mut prover) };
+    prover.findings
 }

@@ -1,133 +1,99 @@
-//! Questions that take several proofs, each for its own range of lengths. The relay is the host of each.
+//! Questions that take several proofs, each for its own range of lengths, whose claims are joined into one.
 
 use std::sync::Arc;
 
-use super::finite;
+use super::findings::{Findings, Observer};
 use super::meet::EnclosureCache;
-use super::state::{Findings, Host, Settings, Stop};
+use super::{Settings, finite};
 use crate::automaton::Word;
-use crate::budget::Budget;
-use crate::eval::Wide;
-use crate::problem::{Finder, Origin, Problem, sufficient};
+use crate::budget::{Budget, Stop};
+use crate::check::Claim;
+use crate::problem::{Finder, Origin, Problem};
 
-/// The best words known that each proof starts from.
+/// The number of the best known words that each proof starts from.
 const HINTS: usize = 32;
 
-pub struct Relay<'a> {
+/// Runs the proofs of the ranges, and observes them.
+pub struct RangeProver<'a> {
     pub problem: &'a Problem,
     pub settings: Settings,
-    host: &'a mut dyn Host,
+    pub budget: &'a Budget,
     pub findings: Findings,
-    /// Whether the words of the proofs are words of the result.
-    pub collects: bool,
     /// Words for the next proof to start from.
     pub hints: Vec<(Word, Origin)>,
-    /// The work that the present proof may still do.
-    budget: u64,
-    is_halted: bool,
+    observer: &'a mut dyn Observer,
+    /// Whether `findings.claim` absorbs the claims of the ranges. The claims about each length stay apart.
+    joins_claims: bool,
 }
 
-impl Host for Relay<'_> {
-    fn spend(&mut self, work: u64) -> bool {
-        self.is_halted |= !self.host.spend(work);
-        self.budget = self.budget.saturating_sub(work);
-        !self.is_halted && self.budget > 0
-    }
-
-    fn budget(&self) -> Budget {
-        self.host.budget()
-    }
-
+impl Observer for RangeProver<'_> {
     fn report(&mut self, part: &Findings) {
-        if self.collects {
-            self.findings.ranking.merge(&part.ranking);
+        if self.joins_claims {
+            self.findings.claim.absorb(&part.claim);
         }
         self.findings.activity = part.activity;
         self.publish();
     }
 
     fn hints(&mut self) -> Vec<(Word, Origin)> {
-        [std::mem::take(&mut self.hints), self.host.hints()].concat()
+        [std::mem::take(&mut self.hints), self.observer.hints()].concat()
     }
 }
 
-impl<'a> Relay<'a> {
-    pub fn new(problem: &'a Problem, settings: Settings, host: &'a mut dyn Host) -> Self {
-        let findings = Findings::new(settings.top);
-        Self {
-            problem,
-            settings,
-            host,
-            findings,
-            collects: true,
-            hints: Vec::new(),
-            budget: u64::MAX,
-            is_halted: false,
-        }
+impl<'a> RangeProver<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        settings: Settings,
+        budget: &'a Budget,
+        observer: &'a mut dyn Observer,
+    ) -> Self {
+        let findings = Findings::new(Claim::about(problem, settings.top, settings.tolerance));
+        Self { problem, settings, budget, findings, hints: Vec::new(), observer, joins_claims: true }
+    }
+
+    pub fn keeping_claims_apart(self) -> Self {
+        Self { joins_claims: false, ..self }
+    }
+
+    pub fn claim(&self) -> &Claim {
+        &self.findings.claim
     }
 
     pub fn publish(&mut self) {
-        self.host.report(&self.findings);
+        self.observer.report(&self.findings);
     }
 
-    /// Runs `work` with the relay as its host, which halts it after `budget`.
-    pub fn within<T>(&mut self, budget: u64, work: impl FnOnce(&mut Self) -> T) -> Result<T, Stop> {
-        self.budget = budget;
-        let result = work(self);
-        self.budget = u64::MAX;
-        if self.spend(1) && !self.host.budget().is_over() { Ok(result) } else { Err(Stop::Halted) }
+    /// Fails once the whole run must end. Work on a part stops in silence, so this is asked after each.
+    pub fn check_budget(&self) -> Result<(), Stop> {
+        let must_end = self.budget.is_over() || self.budget.spend(0).is_err() || self.claim().is_refuted();
+        if must_end { Err(Stop::Halted) } else { Ok(()) }
     }
 
-    /// Proves `part`, which is the problem for other lengths, as far as `budget` goes.
-    pub fn prove(
-        &mut self,
-        part: &Problem,
-        budget: u64,
-        enclosure_cache: &EnclosureCache,
-    ) -> Result<Findings, Stop> {
-        let known = self.findings.ranking.rows().iter().take(HINTS);
+    /// Proves `part`, which is the problem for other lengths, as far as `allowance` goes.
+    pub fn prove(&mut self, part: &Problem, allowance: u64, cache: &EnclosureCache) -> Result<Claim, Stop> {
+        let known = self.findings.claim.ranking().rows().iter().take(HINTS);
         self.hints.extend(known.map(|row| (row.word.clone(), row.origin)));
-        let settings = self.settings;
-        self.within(budget, |relay| {
-            let findings = finite::prove(part, &settings, relay, enclosure_cache);
-            relay.absorb(&findings);
-            findings
-        })
+        let (settings, budget) = (self.settings, self.budget.with_allowance(allowance));
+        let findings = finite::prove(part, &settings, &budget, self, cache);
+        self.finish_part(&findings)?;
+        Ok(findings.claim)
     }
 
-    /// Takes over the words and the effort of a proof that has ended.
-    pub fn absorb(&mut self, part: &Findings) {
+    /// Takes over the claim and the effort of a proof that has ended.
+    pub fn finish_part(&mut self, part: &Findings) -> Result<(), Stop> {
         self.findings.evaluated += part.evaluated;
         Arc::make_mut(&mut self.findings.attempts).extend(part.attempts.iter());
         self.report(part);
+        self.check_budget()
     }
 
-    /// Weighs a word of the problem for the result.
+    /// Weighs a word for the result, if it is one of the problem's.
     pub fn weigh(&mut self, word: Word) -> Result<(), Stop> {
         if self.problem.admits(&word) {
-            let budget = self.host.budget();
-            let row = self.problem.weigh_unless(word, Finder::Proof.into(), &|| budget.is_over());
-            self.findings.ranking.offer(row.ok_or(Stop::Halted)?);
+            let row = self.problem.weigh_unless(word, Finder::Proof.into(), &|| self.budget.is_over());
+            self.findings.claim.add_word(row.ok_or(Stop::Halted)?);
             self.publish();
         }
         Ok(())
-    }
-
-    pub fn is_reached(&self) -> bool {
-        self.findings.ranking.best().is_some_and(|best| self.problem.is_reached_by(best))
-    }
-
-    /// Whether `rest` shows that no further word reaches the goal, or else beats the known word of `rank`.
-    pub fn settles(&self, rest: Option<Wide>, rank: usize) -> bool {
-        let level = match &self.problem.goal {
-            Some(goal) => goal.near.down(8),
-            None => self
-                .findings
-                .ranking
-                .rows()
-                .get(rank)
-                .map_or(Wide::LOWEST, |row| sufficient(row.score.near, self.settings.tolerance)),
-        };
-        rest.is_some_and(|rest| rest < level || (rest == level && self.problem.goal.is_none()))
     }
 }

@@ -1,70 +1,74 @@
-//! The shortest word that reaches the goal: find one, find shorter ones, and prove that none is shorter still.
+//! The shortest word that reaches the goal: find a witness, find shorter ones, and prove that none is shorter still.
+//!
+//! Finding a word is far cheaper than ruling one out. So *quick searches*, which have a small allowance and seldom prove
+//! anything, bisect the range of lengths first. That mostly leaves a single proof: for the lengths below the witness.
 
 use super::meet::EnclosureCache;
-use super::relay::Relay;
-use super::state::Stop;
+use super::ranges::RangeProver;
 use super::unlimited;
-use crate::problem::{Lengths, MaxLength, Ranking};
+use crate::budget::{Stop, UNLIMITED};
+use crate::problem::{Lengths, MaxLength};
 
-/// The work of a look at whether some length has such a word.
-const GLANCE: u64 = 40_000_000;
+/// The allowance of a quick search.
+const QUICK_SEARCH_WORK: u64 = 40_000_000;
+/// A quick search rarely finds a long witness, so the lengths tried grow gradually: each is at most twice the previous
+/// one plus this.
+const LENGTH_STEP: usize = 15;
+/// Before there is a witness, quick searches go up to this length. The whole question is then taken up at once.
+const LONGEST_FIRST_SEARCH: usize = 128;
+/// A quick search can miss a word, so this many lengths just below the witness get one each before the proof.
+const NEAR_SEARCHES: usize = 3;
 
-/// Glances see little of long words, so they go up from the short ones: to twice the last length, and this much more.
-const STRIDE: usize = 15;
-const LONGEST_FIRST_GLANCE: usize = 128;
-/// One glance can miss, so this many lengths just below the witness get one each before the dear proof.
-const NEAR_GLANCES: usize = 3;
-
-pub fn prove(relay: &mut Relay) -> Result<(), Stop> {
-    let (problem, least) = (relay.problem, relay.problem.lengths.min);
-    let up_to = |relay: &mut Relay, max: usize, budget: u64| {
-        relay.prove(&problem.with_lengths(Lengths { min: least, max }), budget, &EnclosureCache::default())
-    };
-    let (limit, mut max) = (problem.max_length().finite().unwrap_or(usize::MAX), least + STRIDE);
-    while max < limit.min(LONGEST_FIRST_GLANCE) && !relay.is_reached() {
-        up_to(relay, max, GLANCE)?;
-        max *= 2;
-    }
-    if !relay.is_reached() && problem.max_length() == MaxLength::Any {
-        unlimited::prove(relay)?;
-    } else if !relay.is_reached() {
-        let whole = up_to(relay, limit, u64::MAX)?;
-        (relay.findings.rest, relay.findings.bound_by) = (whole.rest, whole.bound_by);
-    }
-    let Some(mut length) = keep_shortest(relay, &relay.findings.ranking.clone()) else { return Ok(()) };
-    // From here on, longer words leave the result, however heavy.
-    (relay.collects, relay.findings.rest, relay.findings.bound_by) = (false, None, None);
-    // Glances halve the range. They prove nothing, but mostly leave only one length to the real proof.
-    let (mut glanced, mut proved, mut seen) = (least, least, Vec::new());
-    while proved < length {
-        let halfway = (glanced < length).then(|| glanced.midpoint(length - 1).min(2 * glanced + STRIDE));
-        let near = (length.saturating_sub(NEAR_GLANCES).max(proved)..length).find(|max| !seen.contains(max));
-        let (max, budget) = match halfway.or(near) {
-            Some(max) => (max, GLANCE),
-            None if length <= 2 * (2 * proved + STRIDE) => (length - 1, u64::MAX),
-            None => (2 * proved + STRIDE, u64::MAX),
+pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
+    find_witness(prover)?;
+    let least = prover.problem.lengths.min;
+    // Quick searches have found no witness below this length.
+    let mut searched_below = least;
+    let mut tried = Vec::new();
+    while let Some(length) = prover.claim().witness_length().filter(|_| !prover.claim().verdict().is_shortest)
+    {
+        let proved_below = prover.claim().settled_length().map_or(least, |settled| settled + 1);
+        // A witness below `searched_below` shows that the quick searches have missed words.
+        searched_below =
+            if searched_below > length { proved_below } else { searched_below.max(proved_below) };
+        let halfway = (searched_below < length)
+            .then(|| searched_below.midpoint(length - 1).min(2 * searched_below + LENGTH_STEP));
+        let near =
+            (length.saturating_sub(NEAR_SEARCHES).max(proved_below)..length).find(|max| !tried.contains(max));
+        let next_proof = 2 * proved_below + LENGTH_STEP;
+        let (max, allowance) = match halfway.or(near) {
+            Some(max) => (max, QUICK_SEARCH_WORK),
+            None if length <= 2 * next_proof => (length - 1, UNLIMITED),
+            None => (next_proof, UNLIMITED),
         };
-        seen.push(max);
-        let part = up_to(relay, max, budget)?;
-        match keep_shortest(relay, &part.ranking) {
-            Some(shorter) => (length, glanced) = (shorter, if glanced <= shorter { glanced } else { proved }),
-            None if relay.settles(part.rest, 0) => (proved, glanced) = (max + 1, glanced.max(max + 1)),
-            None if budget == GLANCE => glanced = glanced.max(max + 1),
-            None => return Ok(()),
+        tried.push(max);
+        search_up_to(prover, max, allowance)?;
+        if prover.claim().witness_length() == Some(length) {
+            if allowance == UNLIMITED && prover.claim().settled_length() < Some(max) {
+                return Err(Stop::Unsuited);
+            }
+            searched_below = searched_below.max(max + 1);
         }
     }
-    relay.findings.beyond.is_shortest = true;
     Ok(())
 }
 
-/// If a word of `found` reaches the goal, keeps only the words as short as the shortest such, and gives its length.
-fn keep_shortest(relay: &mut Relay, found: &Ranking) -> Option<usize> {
-    let reaching = found.rows().iter().filter(|row| relay.problem.is_reached_by(row));
-    let length = reaching.map(|row| row.word.len()).min()?;
-    let known = std::mem::replace(&mut relay.findings.ranking, Ranking::new(found.capacity()));
-    for row in known.rows().iter().chain(found.rows()).filter(|row| row.word.len() <= length) {
-        relay.findings.ranking.offer(row.clone());
+fn search_up_to(prover: &mut RangeProver, max: usize, allowance: u64) -> Result<(), Stop> {
+    let part = prover.problem.with_lengths(Lengths { max, ..prover.problem.lengths });
+    prover.prove(&part, allowance, &EnclosureCache::default()).map(drop)
+}
+
+/// Looks for any word that reaches the goal, among the short ones first, or proves that there is none.
+fn find_witness(prover: &mut RangeProver) -> Result<(), Stop> {
+    let limit = prover.problem.max_length();
+    let mut max = prover.problem.lengths.min + LENGTH_STEP;
+    while MaxLength::UpTo(max) < limit && max < LONGEST_FIRST_SEARCH && !prover.claim().is_reached() {
+        search_up_to(prover, max, QUICK_SEARCH_WORK)?;
+        max *= 2;
     }
-    relay.publish();
-    Some(length)
+    match limit {
+        _ if prover.claim().is_reached() => Ok(()),
+        MaxLength::Any => unlimited::prove(prover),
+        MaxLength::UpTo(max) => search_up_to(prover, max, UNLIMITED),
+    }
 }

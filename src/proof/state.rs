@@ -1,307 +1,235 @@
-//! What the prover knows: the best words, exactly, and a bound on all the others.
+//! One proof in progress: its claim, its budget, and the only way for techniques to add to the claim.
 
 use std::sync::Arc;
 
 use ahash::HashSet;
 
+use super::findings::{Attempt, Findings, Observer};
 use crate::automaton::{Symbol, Word};
-use crate::budget::Budget;
 pub use crate::budget::Stop;
+use crate::budget::{Budget, UNLIMITED};
+use crate::check::{Bound, Claim, WordSet};
 use crate::eval::Wide;
-use crate::problem::{Finder, Origin, Problem, Ranking, Weighed, sufficient};
+use crate::problem::{Finder, Origin, Problem, Shard, Weighed, sufficient};
 
 /// The words already weighed are remembered within one part in this many of the memory.
 const WEIGHED_SHARE: usize = 16;
+/// A report copies the ranking, so one is made only when one row in this many is new.
 const ROWS_PER_REPORTED_WORD: usize = 64;
 /// What a word in a list or a set takes besides its symbols.
 pub const WORD_OVERHEAD: usize = 64;
-/// The line lies this many roundings below the last word, so that its ties are looked at.
+/// The pruning threshold lies this many roundings below the last word, so that its ties are looked at.
 const TIE_ROUNDINGS: usize = 1000;
-/// It lies below a goal by this share of the best word's distance from that.
+/// The pruning threshold lies below a goal by this share of the best word's distance from that.
 const GOAL_MARGIN: f64 = 1e-6;
 
-/// Whoever runs the prover. Work is counted in units of about a nanosecond, but without a clock.
-pub trait Host {
-    /// Says whether to go on, and may block first.
-    fn spend(&mut self, work: u64) -> bool;
-    /// Asked during an exact weighing, on any thread.
-    fn budget(&self) -> Budget {
-        Budget::default()
-    }
-    fn report(&mut self, findings: &Findings);
-    /// Good words that others have found.
-    fn hints(&mut self) -> Vec<(Word, Origin)>;
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    pub top: usize,
-    pub tolerance: f64,
-    pub memory: usize,
-    pub seed: u64,
-    /// Whether to account for every word, and prune nothing.
-    pub is_exhaustive: bool,
-}
-
-/// One attempt of one technique.
-#[derive(Clone, Copy, Debug)]
-pub struct Attempt {
-    pub technique: &'static str,
-    /// The leading ranks that it tried to prove.
-    pub ranks: usize,
-    pub work: u64,
-    pub outcome: Result<(), Stop>,
-    /// The lowest bound that it gave, and the best score known after it.
-    pub bound: Option<Wide>,
-    pub best: Option<Wide>,
-}
-
-/// Words `prefix·cycleⁿ·suffix`, after the problem's prefix, whose score exceeds every number.
-#[derive(Clone, Debug)]
-pub struct Pump {
-    pub prefix: Word,
-    pub cycle: Word,
-    pub suffix: Word,
-    /// About the factor for each turn of the cycle; 1 for polynomial growth.
-    pub growth: Wide,
-}
-
-impl Pump {
-    pub fn word(&self, attempts: usize) -> Word {
-        [&self.prefix[..], &self.cycle.repeat(attempts), &self.suffix].concat()
-    }
-}
-
-/// The best word known of one length.
-#[derive(Clone, Debug)]
-pub struct LengthBest {
-    pub row: Arc<Weighed>,
-    pub is_proved: bool,
-}
-
-/// What is known across several ranges of lengths.
-#[derive(Clone, Debug, Default)]
-pub struct Beyond {
-    pub pump: Option<Arc<Pump>>,
-    /// With no limit on the length: up to this one, no word beats the best or reaches the goal.
-    pub proved_length: Option<usize>,
-    /// Whether no shorter word than the first reaches the goal.
-    pub is_shortest: bool,
-    /// Ascending by length.
-    pub each_length: Arc<Vec<LengthBest>>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Findings {
-    pub ranking: Ranking,
-    /// No word outside the ranking scores above both this and the last row of the full ranking.
-    pub rest: Option<Wide>,
-    /// The technique that gave `rest`.
-    pub bound_by: Option<&'static str>,
-    pub beyond: Beyond,
-    /// The attempts so far.
-    pub attempts: Arc<Vec<Attempt>>,
-    pub activity: &'static str,
-    /// The share done of a final join, which accounts for every remaining word.
-    pub progress: Option<f64>,
-    /// Words weighed one by one, exactly or in a join.
-    pub evaluated: u64,
-}
-
-impl Findings {
-    pub fn new(top: usize) -> Self {
-        Self {
-            ranking: Ranking::new(top),
-            rest: None,
-            bound_by: None,
-            beyond: Beyond::default(),
-            attempts: Arc::default(),
-            activity: "starting",
-            progress: None,
-            evaluated: 0,
-        }
-    }
-}
-
+/// A proof about the words of one problem. Techniques take turns at it.
 pub struct ProofState<'a> {
     pub problem: &'a Problem,
-    host: &'a mut dyn Host,
-    pub findings: Findings,
+    /// Its allowance is that of the present attempt, and its memory what a technique may hold.
+    pub budget: Budget,
     /// The leading ranks that are to be proved now.
     pub ranks: usize,
-    pub seed: u64,
-    tolerance: f64,
-    /// The technique at work, what it has spent, and the lowest bound that it gave.
-    attempt: Attempt,
-    /// Words that entered the ranking since the last report.
-    unreported: usize,
-    /// The bytes that a technique may hold.
-    pub memory: usize,
-    /// The work that the present technique may still do.
-    pub allowance: u64,
     /// The finder to whom the prover's own words are credited.
     pub finder: Finder,
+    observer: &'a mut dyn Observer,
+    findings: Findings,
+    /// The record of the attempt that is under way.
+    attempt: Attempt,
+    /// The words that have entered the ranking since the last report.
+    unreported: usize,
+    /// Some of the words that the claim has been given, which need no second weighing.
     weighed: HashSet<Word>,
     weighed_bytes: usize,
     /// The lowest and the highest weight met.
-    pub extremes: (Wide, Wide),
-    /// A bound for each piece of the objective.
-    pieces: Vec<Wide>,
+    extremes: (Wide, Wide),
+    /// The lowest bound on each piece of the objective.
+    piece_bounds: Vec<Option<Bound>>,
 }
 
 impl<'a> ProofState<'a> {
-    pub fn new(problem: &'a Problem, host: &'a mut dyn Host, settings: &Settings) -> Self {
+    /// `claim` is about the problem's words, or about those and all longer ones.
+    pub fn new(problem: &'a Problem, claim: Claim, budget: &Budget, observer: &'a mut dyn Observer) -> Self {
+        let ranks = claim.ranking().capacity();
         Self {
             problem,
-            host,
-            findings: Findings::new(settings.top),
-            ranks: settings.top,
-            seed: settings.seed,
-            tolerance: settings.tolerance,
-            attempt: Attempt {
-                technique: "norm",
-                ranks: 0,
-                work: 0,
-                outcome: Ok(()),
-                bound: None,
-                best: None,
-            },
-            unreported: 0,
-            memory: settings.memory,
-            allowance: u64::MAX,
+            budget: budget.with_allowance(UNLIMITED),
+            ranks,
             finder: Finder::Proof,
+            observer,
+            findings: Findings::new(claim),
+            attempt: Attempt { technique: "norm", ranks, work: 0, outcome: Ok(()), bound: None, best: None },
+            unreported: 0,
             weighed: HashSet::default(),
             weighed_bytes: 0,
             extremes: (Wide::HIGHEST, Wide::LOWEST),
-            pieces: vec![Wide::HIGHEST; problem.objective.pieces().len()],
+            piece_bounds: vec![None; problem.objective.pieces().len()],
         }
     }
 
-    /// Also stops a technique once a word has answered the question.
-    pub fn spend(&mut self, work: usize) -> Result<(), Stop> {
-        self.attempt.work = self.attempt.work.saturating_add(work as u64);
-        if !self.host.spend(work as u64) || self.is_reached() {
-            return Err(Stop::Halted);
-        }
-        self.allowance = self.allowance.checked_sub(work as u64).ok_or(Stop::OverAllowance)?;
-        Ok(())
+    pub fn claim(&self) -> &Claim {
+        &self.findings.claim
     }
 
-    /// Whether the allowance was set to `u64::MAX`; no run can spend half of that.
-    pub fn is_unlimited(&self) -> bool {
-        self.allowance > u64::MAX / 2
+    pub fn into_findings(self) -> Findings {
+        self.findings
     }
 
-    /// Runs one attempt within `allowance`, and records how it went.
+    /// The lowest and the highest weight among the words that were weighed.
+    pub fn extremes(&self) -> (Wide, Wide) {
+        self.extremes
+    }
+
+    /// Counts work against the budget. It also stops a technique once a word has reached the goal.
+    pub fn spend(&self, work: usize) -> Result<(), Stop> {
+        let outcome = self.budget.spend(work as u64);
+        if self.claim().is_reached() { Err(Stop::Halted) } else { outcome }
+    }
+
+    /// Runs one attempt of a technique within `allowance`, and records how it went.
     pub fn attempt(
         &mut self,
         technique: &'static str,
         allowance: u64,
-        attempt: impl FnOnce(&mut Self) -> Result<(), Stop>,
+        work: impl FnOnce(&mut Self) -> Result<(), Stop>,
     ) -> Attempt {
         self.attempt =
             Attempt { technique, ranks: self.ranks, work: 0, outcome: Ok(()), bound: None, best: None };
-        self.allowance = allowance;
-        self.attempt.outcome = attempt(self);
-        self.allowance = u64::MAX;
-        self.attempt.best = self.findings.ranking.best().map(|best| best.score.near);
+        let spent_before = self.budget.spent();
+        self.budget.set_allowance(allowance);
+        self.attempt.outcome = work(self);
+        self.budget.set_allowance(UNLIMITED);
+        self.attempt.work = self.budget.spent() - spent_before;
+        self.attempt.best = self.claim().ranking().best().map(|best| best.score.near);
         Arc::make_mut(&mut self.findings.attempts).push(self.attempt);
-        self.host.report(&self.findings);
+        self.observer.report(&self.findings);
         self.attempt
     }
 
-    pub fn begin(&mut self, activity: &'static str, progress: Option<f64>) {
-        (self.findings.activity, self.findings.progress) = (activity, progress);
-        self.host.report(&self.findings);
+    /// Tells the observer what the technique is doing.
+    pub fn show(&mut self, activity: &'static str, progress: Option<f64>) {
+        self.findings.activity = activity;
+        self.findings.progress = progress;
+        self.observer.report(&self.findings);
     }
 
+    /// Counts words that a technique has weighed approximately.
+    pub fn count_evaluated(&mut self, words: usize) {
+        self.findings.evaluated += words as u64;
+    }
+
+    /// Weighs a word exactly and gives it to the claim. A word that is not the problem's is ignored.
     pub fn weigh(&mut self, word: &[Symbol], origin: impl Into<Origin>) -> Result<(), Stop> {
         if self.weighed.contains(word) || !self.problem.admits(word) {
             return Ok(());
         }
-        let budget = self.host.budget();
-        let row = self.problem.weigh_unless(word.to_vec(), origin.into(), &|| budget.is_over());
+        let row = self.problem.weigh_unless(word.to_vec(), origin.into(), &|| self.budget.is_over());
         let row = row.ok_or(Stop::Halted)?;
         let is_gain = self
             .last_wanted()
-            .is_none_or(|last| row.score.near > sufficient(last.score.near, self.tolerance));
+            .is_none_or(|last| row.score.near > sufficient(last.score.near, self.claim().tolerance()));
         self.record(row);
         self.weighed_bytes += WORD_OVERHEAD + size_of_val(word);
-        if self.weighed_bytes > self.memory / WEIGHED_SHARE {
+        if self.weighed_bytes > self.budget.memory / WEIGHED_SHARE {
             (self.weighed, self.weighed_bytes) = (HashSet::default(), 0);
         }
         self.weighed.insert(word.to_vec());
-        // Good words are gain for every technique, so they do not count against this one's allowance.
         let cost = self.problem.exact.cost(word.len());
-        self.allowance = self.allowance.saturating_add(if is_gain { cost } else { 0 });
+        if is_gain {
+            // A good word helps every technique, so it does not count against this one's allowance.
+            self.budget.set_allowance(self.budget.allowance().saturating_add(cost));
+        }
         self.spend(cost as usize)
     }
 
+    /// Gives the claim a word whose exact weight is known.
     pub fn record(&mut self, row: Weighed) {
         self.findings.evaluated += 1;
         let weight = Wide::of_rational(&row.weight);
         self.extremes = (self.extremes.0.min(weight), self.extremes.1.max(weight));
-        self.unreported += usize::from(self.findings.ranking.offer(row));
-        // A report copies the ranking, so a long one is reported less often.
-        if self.unreported * ROWS_PER_REPORTED_WORD > self.findings.ranking.rows().len() {
+        self.unreported += usize::from(self.findings.claim.add_word(row));
+        if self.unreported * ROWS_PER_REPORTED_WORD > self.claim().ranking().rows().len() {
             self.unreported = 0;
-            self.host.report(&self.findings);
+            self.observer.report(&self.findings);
         }
     }
 
+    /// Weighs the words that others have found meanwhile.
     pub fn take_hints(&mut self) -> Result<(), Stop> {
-        self.host.hints().into_iter().try_for_each(|(word, origin)| self.weigh(&word, origin))
+        self.observer.hints().into_iter().try_for_each(|(word, origin)| self.weigh(&word, origin))
     }
 
-    /// Records that no word that was not weighed scores above both `rest` and the last row.
-    pub fn bound(&mut self, rest: Wide) {
-        if rest.is_boundless() {
-            return;
+    /// The words of the problem's finite lengths.
+    pub fn words(&self) -> WordSet {
+        WordSet::of(self.problem).with_lengths(self.problem.lengths)
+    }
+
+    /// Makes a bound in the name of the technique at work, which has proved it.
+    pub fn verified(&self, words: WordSet, score: Wide) -> Bound {
+        Bound::verified(words, score, self.attempt.technique)
+    }
+
+    /// Records that none of the problem's words that was not weighed scores above both `score` and the last row.
+    pub fn bound(&mut self, score: Wide) {
+        self.add_bound(self.verified(self.words(), score));
+    }
+
+    pub fn add_bound(&mut self, bound: Bound) {
+        if !bound.score().is_boundless() {
+            self.attempt.bound =
+                Some(self.attempt.bound.map_or(bound.score(), |lowest| lowest.min(bound.score())));
         }
-        self.attempt.bound = Some(self.attempt.bound.map_or(rest, |lowest| lowest.min(rest)));
-        if rest < self.findings.rest.unwrap_or(Wide::HIGHEST) {
-            (self.findings.rest, self.findings.bound_by) = (Some(rest), Some(self.attempt.technique));
-            self.host.report(&self.findings);
+        if self.findings.claim.add_bound(bound) {
+            self.observer.report(&self.findings);
         }
     }
 
-    /// As `bound`, for one piece of the objective.
-    pub fn bound_piece(&mut self, piece: usize, rest: Wide) {
-        self.pieces[piece] = self.pieces[piece].min(rest);
-        self.bound(self.pieces.iter().copied().fold(Wide::LOWEST, Wide::max));
+    /// The problem's words whose score is given by the piece of the objective at `position`.
+    pub fn words_of_piece(&self, position: usize) -> WordSet {
+        WordSet { piece: Some(Shard { index: position + 1, count: self.piece_bounds.len() }), ..self.words() }
     }
 
-    pub fn is_piece_settled(&self, piece: usize) -> bool {
-        self.pieces[piece] <= self.sufficient_bound()
+    /// Takes a bound on the words of one piece. The claim gets a bound once every piece has one.
+    pub fn add_piece_bound(&mut self, bound: Bound) {
+        let position = bound.words().piece.expect("the bound is about one piece").index - 1;
+        let lowest = &mut self.piece_bounds[position];
+        *lowest = lowest.filter(|known| known.score() < bound.score()).or(Some(bound));
+        let known: Vec<_> = self.piece_bounds.iter().flatten().copied().collect();
+        Bound::join(self.words(), &known).into_iter().for_each(|whole| self.add_bound(whole));
     }
 
-    pub fn is_reached(&self) -> bool {
-        self.findings.ranking.best().is_some_and(|best| self.problem.is_reached_by(best))
+    pub fn is_piece_settled(&self, position: usize) -> bool {
+        self.piece_bounds[position].is_some_and(|bound| bound.score() <= self.sufficient_bound())
     }
 
     fn last_wanted(&self) -> Option<&Weighed> {
-        self.findings.ranking.rows().get(self.ranks - 1).map(AsRef::as_ref)
+        self.claim().ranking().rows().get(self.ranks - 1).map(AsRef::as_ref)
     }
 
-    /// Words that score below this can be ignored.
+    /// Words that score below this need not be looked at. A technique still counts them in its bound, so the choice of
+    /// the threshold cannot make a bound false.
     pub fn pruning_threshold(&self) -> Wide {
         let Some(goal) = &self.problem.goal else {
             return self.last_wanted().map_or(Wide::LOWEST, |last| last.score.near.down(TIE_ROUNDINGS));
         };
-        let best = self.findings.ranking.best().map_or(goal.near, |best| best.score.near);
-        (goal.near - (goal.near - best).abs() * GOAL_MARGIN).down(8)
+        let best = self.claim().ranking().best().map_or(goal.near, |best| best.score.near);
+        goal.lower() - (goal.near - best).abs() * GOAL_MARGIN
     }
 
-    /// A bound up to this answers the question. It lies above `threshold` by the tolerance.
+    /// A technique may stop once its bound is this low. Without a goal, it lies above the last wanted row by the tolerance.
     pub fn sufficient_bound(&self) -> Wide {
         match (&self.problem.goal, self.last_wanted()) {
-            (None, Some(last)) => sufficient(last.score.near, self.tolerance),
+            (None, Some(last)) => sufficient(last.score.near, self.claim().tolerance()),
             (Some(goal), _) if self.pruning_threshold() >= goal.near => Wide::LOWEST,
             _ => self.pruning_threshold(),
         }
     }
 
+    /// Whether the present ranks need no more work. That is also so once the claim is refuted, as it takes no proof then.
     pub fn is_answered(&self) -> bool {
-        self.is_reached() || self.findings.rest.is_some_and(|rest| rest <= self.sufficient_bound())
+        let claim = self.claim();
+        claim.is_reached()
+            || claim.is_refuted()
+            || claim.bound().is_some_and(|bound| bound.score() <= self.sufficient_bound())
     }
 }

@@ -3,24 +3,24 @@
 use super::state::{ProofState, Stop};
 use crate::problem::Problem;
 
-/// The least work worth a turn: about half a millisecond.
-const SHORTEST_TURN: u64 = 500_000;
+/// The least work that an attempt is worth making for: about half a millisecond.
+const SHORTEST_ATTEMPT: u64 = 500_000;
 
-/// What a technique expects of its first attempt. Each later one gets four times as much.
+/// What a technique expects of its first attempt.
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
-    /// What it will take.
+    /// The work that the attempt will probably take.
     pub work: u64,
-    /// What it may take.
+    /// The work that it may take.
     pub allowance: u64,
-    /// How many times cheaper than a promising technique it must be, to go first.
+    /// Multiplies `work` when techniques are compared. It is 1 for a technique that is likely to succeed.
     pub cost_factor: f64,
 }
 
 impl Estimate {
-    /// For a promising technique that needs `setup` before it can show anything.
+    /// Describes a promising technique that needs the work `setup` before it can show anything.
     pub fn of(setup: u64) -> Self {
-        let work = setup.saturating_add(SHORTEST_TURN);
+        let work = setup.saturating_add(SHORTEST_ATTEMPT);
         Self { work, allowance: work.saturating_mul(2), cost_factor: 1.0 }
     }
 
@@ -29,8 +29,9 @@ impl Estimate {
     }
 }
 
+/// A way to find words or to prove bounds, which can be tried again with more work.
 pub trait Technique<'a> {
-    /// As the result and `--verbose` call it.
+    /// The name that the result and `--verbose` show.
     fn name(&self) -> &'static str;
 
     /// Whether it gives bounds. One that only finds words is judged by those.
@@ -38,9 +39,13 @@ pub trait Technique<'a> {
         true
     }
 
-    /// `None` if it cannot help with this problem.
+    /// Returns `None` if it cannot help with this problem.
     fn estimate(&self, problem: &Problem) -> Option<Estimate>;
 
-    /// Works within the ledger's allowance. `Ok` means that more work would not help it with these ranks.
+    /// Works within the allowance of the proof's budget; `round` counts its earlier attempts that ran out of work. `Ok`
+    /// means that more work would not help it with the present ranks.
     fn attempt(&mut self, proof: &mut ProofState<'a>, round: u32) -> Result<(), Stop>;
 }
+
+/// The techniques that a schedule chooses from.
+pub type Techniques<'a> = Vec<Box<dyn Technique<'a> + 'a>>;

@@ -8,18 +8,32 @@ use super::guided::DominanceSearch;
 use super::meet::EnclosureCache;
 use super::*;
 use crate::automaton::{Word, shortlex};
+use crate::budget::{Clock, Stop, UNLIMITED};
 use crate::eval::Wide;
-use crate::problem::{Aim, Finder, Lengths, Origin, Question, Score};
+use crate::problem::{Aim, Finder, Lengths, Question, Score};
 use crate::search::{Random, below};
 use crate::source::Source;
 use crate::testing::{Family, Oracle, example, problem};
 
 const TOLERANCE: f64 = 1e-9;
 pub(super) const SETTINGS: Settings =
-    Settings { top: 3, tolerance: TOLERANCE, memory: 1 << 28, seed: 1, is_exhaustive: false };
+    Settings { top: 3, tolerance: TOLERANCE, seed: 1, is_exhaustive: false };
 
-fn exhaust(problem: &Problem, settings: &Settings, host: &mut dyn Host) -> Findings {
-    prove(problem, &Settings { is_exhaustive: true, ..*settings }, host)
+/// An observer that looks at nothing.
+pub(super) struct Unobserved;
+
+impl Observer for Unobserved {}
+
+pub(super) fn budget(work: u64) -> Budget {
+    Budget::new(Clock::new(None), 1 << 28).with_allowance(work)
+}
+
+pub(super) fn prove_within(work: u64, problem: &Problem, settings: &Settings) -> Findings {
+    prove(problem, settings, &budget(work), &mut Unobserved)
+}
+
+fn exhaustive(settings: Settings) -> Settings {
+    Settings { is_exhaustive: true, ..settings }
 }
 
 /// Expressions, each with a plain test for the same words.
@@ -64,10 +78,10 @@ impl Truth {
         Self(scored)
     }
 
-    /// The promise of `Findings::rest`, and that the rows' scores are exact.
+    /// The promise of `Claim::bound`, and that the rows' scores are exact.
     fn confirm(&self, findings: &Findings, case: &str) {
         self.confirm_rest(findings, case);
-        if let Some(best) = findings.ranking.best() {
+        if let Some(best) = findings.claim.ranking().best() {
             assert!(
                 self.0.iter().any(|(word, score)| *word == best.word && *score == best.score),
                 "{case}: wrong weight"
@@ -76,12 +90,13 @@ impl Truth {
     }
 
     pub fn confirm_rest(&self, findings: &Findings, case: &str) {
-        let rows = findings.ranking.rows();
+        assert!(!findings.claim.is_refuted(), "{case}: refuted in {}", findings.activity);
+        let rows = findings.claim.ranking().rows();
         let outside = self.0.iter().find(|(word, _)| rows.iter().all(|row| row.word != *word));
-        if let Some(((word, score), rest)) = outside.zip(findings.rest) {
+        if let Some(((word, score), rest)) = outside.zip(findings.claim.bound().map(|bound| bound.score())) {
             let is_below_rest =
                 rest > Wide::LOWEST && (score.near.up(8) < rest || *score <= rest.to_rational().into());
-            let is_below_last = findings.ranking.last().is_some_and(|last| *score <= last.score);
+            let is_below_last = findings.claim.ranking().last().is_some_and(|last| *score <= last.score);
             assert!(
                 is_below_rest || is_below_last,
                 "{case}: {word:?} scores {:?} above {rest:?} in {}",
@@ -92,25 +107,15 @@ impl Truth {
     }
 }
 
-/// Checks every report, and halts the prover after some work.
+/// Checks every report.
 struct Judge<'a> {
     truth: &'a Truth,
     case: String,
-    budget: u64,
 }
 
-impl Host for Judge<'_> {
-    fn spend(&mut self, work: u64) -> bool {
-        self.budget = self.budget.saturating_sub(work);
-        self.budget > 0
-    }
-
+impl Observer for Judge<'_> {
     fn report(&mut self, findings: &Findings) {
         self.truth.confirm(findings, &self.case);
-    }
-
-    fn hints(&mut self) -> Vec<(Word, Origin)> {
-        Vec::new()
     }
 }
 
@@ -171,12 +176,12 @@ impl Case {
     }
 
     /// One technique alone, knowing only the worst words.
-    fn run_alone(&self, name: &str, budget: u64) -> Findings {
-        let mut judge = Judge { truth: &self.truth, case: format!("{} by {name}", self.name), budget };
-        let findings = run(&self.problem, &self.settings, &mut judge, |proof, intervals| {
+    fn run_alone(&self, name: &str, work: u64) -> Findings {
+        let mut judge = Judge { truth: &self.truth, case: format!("{} by {name}", self.name) };
+        let findings = run(&self.problem, &self.settings, &budget(work), &mut judge, |proof, intervals| {
             let mut worst = self.truth.0.iter().rev().take(self.settings.top);
             worst.try_for_each(|(word, _)| proof.weigh(word, Finder::User))?;
-            let mut technique = techniques(intervals, &EnclosureCache::default())
+            let mut technique = techniques(intervals, &EnclosureCache::default(), 1)
                 .into_iter()
                 .find(|technique| technique.name() == name)
                 .unwrap();
@@ -189,15 +194,9 @@ impl Case {
     }
 
     fn is_answered(&self, findings: &Findings) -> bool {
-        let (Some(best), rest) = (findings.ranking.best(), findings.rest.unwrap_or(Wide::HIGHEST)) else {
-            return false;
-        };
-        match &self.problem.goal {
-            Some(goal) => best.score >= *goal || rest < goal.near.down(8),
-            None => {
-                findings.ranking.proved_ranks(rest, TOLERANCE) == self.settings.top.min(self.truth.0.len())
-            }
-        }
+        let verdict = findings.claim.verdict();
+        verdict.is_final
+            && (verdict.answer.is_some() || verdict.proved_ranks == self.settings.top.min(self.truth.0.len()))
     }
 }
 
@@ -231,14 +230,14 @@ pub(super) fn for_one_case_in(share: u64, check: impl Fn(Case) + Sync) {
 #[test]
 fn every_question_is_answered_as_brute_force_answers_it() {
     for_each_case(|case| {
-        let mut judge = Judge { truth: &case.truth, case: case.name.clone(), budget: u64::MAX };
+        let mut judge = Judge { truth: &case.truth, case: case.name.clone() };
         for findings in [
-            prove(&case.problem, &case.settings, &mut judge),
-            exhaust(&case.problem, &case.settings, &mut judge),
+            prove(&case.problem, &case.settings, &budget(UNLIMITED), &mut judge),
+            prove(&case.problem, &exhaustive(case.settings), &budget(UNLIMITED), &mut judge),
         ] {
             case.truth.confirm(&findings, &case.name);
             assert!(case.is_answered(&findings), "{}: no proof", case.name);
-            let found = findings.ranking.rows().iter().map(|row| &row.word);
+            let found = findings.claim.ranking().rows().iter().map(|row| &row.word);
             let is_true_order = found.eq(case.truth.0.iter().take(case.settings.top).map(|(word, _)| word));
             assert!(is_true_order || case.problem.goal.is_some(), "{}: wrong words", case.name);
         }
@@ -253,9 +252,9 @@ fn each_technique_is_sound_from_a_poor_start_and_when_cut_off() {
             case.run_alone(technique, u64::MAX);
             case.run_alone(technique, 1 << (10 + below(random, 12)));
         }
-        let mut judge =
-            Judge { truth: &case.truth, case: case.name.clone(), budget: 1 << (10 + below(random, 12)) };
-        case.truth.confirm(&prove(&case.problem, &case.settings, &mut judge), &case.name);
+        let mut judge = Judge { truth: &case.truth, case: case.name.clone() };
+        let cut_off = budget(1 << (10 + below(random, 12)));
+        case.truth.confirm(&prove(&case.problem, &case.settings, &cut_off, &mut judge), &case.name);
     });
 }
 
@@ -303,7 +302,8 @@ fn each_bound_alone_proves_problems_that_it_must_prune() {
             let problem = Problem::new(family.automaton(3, seed).into(), None, question).unwrap();
             let case = Case::new(problem, 3, format!("{family:?} {seed}"));
             let findings = case.run_alone(technique, u64::MAX);
-            let is_proved = case.is_answered(&findings) && findings.bound_by == Some(technique);
+            let is_proved = case.is_answered(&findings)
+                && findings.claim.bound().map(|bound| bound.technique()) == Some(technique);
             pruned += usize::from(is_proved && findings.evaluated < 300);
         }
         assert!(pruned >= 8, "{technique} pruned {pruned} of 12 {family:?} problems");
@@ -323,10 +323,10 @@ fn dominance_with_a_binding_cap_agrees_with_the_whole_join() {
         };
         let (problem, settings) =
             (Problem::new(automaton.into(), None, question).unwrap(), Settings { top: 40, ..SETTINGS });
-        let pruned = run(&problem, &settings, &mut Patient, |proof, _| {
+        let pruned = run(&problem, &settings, &budget(UNLIMITED), &mut Unobserved, |proof, _| {
             schedule::run(proof, vec![Box::new(DominanceSearch::default())])
         });
-        assert_eq!(words(&pruned), words(&exhaust(&problem, &settings, &mut Patient)));
+        assert_eq!(words(&pruned), words(&prove_within(UNLIMITED, &problem, &exhaustive(settings))));
         let mut rungs: Vec<_> = pruned.attempts.iter().map(|attempt| attempt.ranks).collect();
         rungs.dedup();
         assert_eq!(rungs, [1, 32, 40]);
@@ -345,36 +345,22 @@ fn short_words_at_the_frontier_count_once_among_the_wanted_ones() {
     }
 }
 
-pub(super) struct Patient;
-
-impl Host for Patient {
-    fn spend(&mut self, _: u64) -> bool {
-        true
-    }
-
-    fn report(&mut self, _: &Findings) {}
-
-    fn hints(&mut self) -> Vec<(Word, Origin)> {
-        Vec::new()
-    }
-}
-
 fn words(findings: &Findings) -> Vec<&Word> {
-    findings.ranking.rows().iter().map(|row| &row.word).collect()
+    findings.claim.ranking().rows().iter().map(|row| &row.word).collect()
 }
 
 #[test]
 fn the_prover_agrees_with_the_whole_join_beyond_brute_force() {
     let (problem, settings) = (problem(example("rugged").source, 1, 10), Settings { top: 25, ..SETTINGS });
-    let (pruned, joined) =
-        (prove(&problem, &settings, &mut Patient), exhaust(&problem, &settings, &mut Patient));
+    let (pruned, joined) = (
+        prove_within(UNLIMITED, &problem, &settings),
+        prove_within(UNLIMITED, &problem, &exhaustive(settings)),
+    );
     assert_eq!(words(&pruned), words(&joined));
     assert!(joined.evaluated >= 6u64.pow(10) && pruned.evaluated < joined.evaluated / 10);
     // With little memory the join streams the middle of the words.
-    assert_eq!(
-        words(&exhaust(&problem, &Settings { memory: 100_000, ..settings }, &mut Patient)),
-        words(&joined)
-    );
+    let cramped = Budget::new(Clock::new(None), 100_000);
+    assert_eq!(words(&prove(&problem, &exhaustive(settings), &cramped, &mut Unobserved)), words(&joined));
 }
 
 #[test]
@@ -384,8 +370,8 @@ fn an_automaton_in_another_basis_with_spare_states_is_at_distance_zero() {
     for other in [spare.reduced().unwrap(), spare] {
         let question = Question { lengths: Lengths { min: 1, max: 60 }.into(), ..Question::default() };
         let problem = Problem::new(model.clone().into(), Some(other.into()), question).unwrap();
-        let findings = prove(&problem, &Settings { tolerance: 0.0, ..SETTINGS }, &mut Patient);
-        assert_eq!(findings.ranking.best().unwrap().score.near, Wide::ZERO);
-        assert!(findings.rest.unwrap() <= Wide::ZERO);
+        let findings = prove_within(UNLIMITED, &problem, &Settings { tolerance: 0.0, ..SETTINGS });
+        assert_eq!(findings.claim.ranking().best().unwrap().score.near, Wide::ZERO);
+        assert!(findings.claim.bound().unwrap().score() <= Wide::ZERO);
     }
 }

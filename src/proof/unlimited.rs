@@ -1,5 +1,7 @@
-//! Words of any length. Either the long ones are shown not to matter, or a pump shows that there is no best
-//! word, or the proofs go on to ever greater lengths.
+//! Words of any length. The question is undecidable, so four ways that each settle some automata take turns.
+//!
+//! Either the weights fade, and long words do not matter; or a pump shows that there is no best word; or the words have
+//! only finitely many vectors; or else the finite proofs go on to ever greater lengths.
 
 use std::sync::Arc;
 
@@ -7,141 +9,168 @@ use super::bounds::Tail;
 use super::layers;
 use super::meet::EnclosureCache;
 use super::pump::Pumps;
-use super::relay::Relay;
-use super::state::{ProofState, Pump, Stop};
-use crate::automaton::Automaton;
-use crate::eval::{SparseModel, SparseScratch, Wide};
+use super::ranges::RangeProver;
+use super::state::ProofState;
+use crate::budget::{Retry, Stop, UNLIMITED, in_turn, retry_with_growing_allowances};
+use crate::check::{Bound, Pump};
+use crate::eval::{SparseScratch, Wide};
 use crate::limits;
-use crate::problem::{Lengths, Problem};
+use crate::problem::{LengthRange, Lengths, MaxLength};
 
-/// The work of the first round for each way; each further round allows four times more.
-const TAIL_WORK: u64 = 20_000_000;
-const PUMP_WORK: u64 = 40_000_000;
-const CLOSURE_WORK: u64 = 10_000_000;
-const PROOF_WORK: u64 = 200_000_000;
-const LAST_ROUND: u32 = 14;
-
-/// The series with the words that the pattern rules out set to 0, which has the same long words that matter.
-pub fn restricted(problem: &Problem) -> Arc<SparseModel> {
-    let product = || -> Option<Automaton> {
-        let product =
-            problem.series().product(&problem.language.pattern.indicator(problem.alphabet()).ok()?).ok()?;
-        Some(product.trimmed().unwrap_or(product))
-    };
-    let size = (problem.series().transitions().len()
-        + problem.series().epsilon_arcs().len() * problem.alphabet().len())
-        * problem.language.pattern.classes();
-    let is_affordable = !problem.language.pattern.admits_all() && size <= limits::TRANSITIONS / 16;
-    is_affordable
-        .then(product)
-        .flatten()
-        .map_or_else(|| problem.sparse().clone(), |product| Arc::new(SparseModel::new(product.into())))
+/// A way to settle the question.
+#[derive(Clone, Copy)]
+enum Approach {
+    Fading,
+    Pump,
+    FinitelyManyVectors,
+    LongerProofs,
 }
 
-pub fn prove(relay: &mut Relay) -> Result<(), Stop> {
-    let (problem, model) = (relay.problem, restricted(relay.problem));
-    let (mut tail, mut pumps) = (Tail::new(problem, &model), Pumps::new(problem, &model));
-    let (mut lengths, mut may_close) = (problem.lengths, true);
-    for round in 0..=LAST_ROUND {
-        let grown = |work: u64| work << (2 * round);
-        if relay.within(u64::MAX, |relay| tail.certify(grown(TAIL_WORK), relay))? {
-            return fade(relay, lengths, &mut tail);
+/// The approaches in the order of their turns, each with its first allowance.
+const APPROACHES: [(Approach, u64); 4] = [
+    (Approach::Fading, 20_000_000),
+    (Approach::Pump, 40_000_000),
+    (Approach::FinitelyManyVectors, 10_000_000),
+    (Approach::LongerProofs, 200_000_000),
+];
+/// After each finite proof, its best word is searched for a pump with one part in this many of that proof's allowance.
+const PUMP_SHARE: u64 = 5;
+/// In the first round, the finite proofs go up to this many times the lengths that the GA searches. Each further round
+/// doubles that.
+const FIRST_LENGTH_FACTOR: usize = 4;
+
+/// What the approaches keep from one attempt to the next.
+struct UnlimitedProof<'p, 'a> {
+    prover: &'p mut RangeProver<'a>,
+    tail: Tail<'p>,
+    pumps: Pumps<'p>,
+    /// The lengths of the next finite proof.
+    lengths: Lengths,
+    /// Whether an approach has succeeded, or has gone as far as any could.
+    is_done: bool,
+}
+
+pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
+    let problem = prover.problem;
+    let model = problem.admitted_series();
+    let (tail, pumps) = (Tail::new(problem, &model), Pumps::new(problem, &model));
+    let mut proof = UnlimitedProof { prover, tail, pumps, lengths: problem.lengths, is_done: false };
+    let mut jobs = APPROACHES.map(|(approach, allowance)| Retry::new(approach, allowance));
+    retry_with_growing_allowances(
+        &mut proof,
+        &mut jobs,
+        |proof| proof.is_done,
+        in_turn,
+        |proof, retry| {
+            let outcome = match retry.job {
+                Approach::Fading => proof.try_fading(retry.allowance),
+                Approach::Pump => proof.try_short_cycles(retry.allowance),
+                Approach::FinitelyManyVectors => proof.try_enumeration(retry.allowance, retry.round),
+                Approach::LongerProofs => proof.try_longer_proofs(retry.allowance, retry.round),
+            };
+            proof.is_done = outcome.is_ok() || proof.prover.claim().is_reached();
+            proof
+                .prover
+                .check_budget()
+                .and(outcome.or_else(|stop| if proof.is_done { Ok(()) } else { Err(stop) }))
+        },
+    )
+}
+
+impl UnlimitedProof<'_, '_> {
+    /// If the weights fade, proves the words up to a length, and shows that all longer ones fall short.
+    fn try_fading(&mut self, allowance: u64) -> Result<(), Stop> {
+        let Self { prover, tail, lengths, .. } = self;
+        if !tail.certify(allowance, prover.budget) {
+            return Err(Stop::OverAllowance);
         }
-        if let Some(pump) = relay.within(grown(PUMP_WORK), |relay| pumps.among_short_cycles(relay))? {
-            return pump_up(relay, pump);
-        }
-        if may_close {
-            match close(relay, grown(CLOSURE_WORK), round)? {
-                Ok(()) => return Ok(()),
-                Err(stop) => may_close = stop != Stop::Unsuited,
-            }
-        }
-        // Each length that is proved at once is followed by twice that.
         loop {
-            let part =
-                relay.prove(&problem.with_lengths(lengths), grown(PROOF_WORK), &EnclosureCache::default())?;
-            let best = relay.findings.ranking.best().map(|best| best.word.clone()).unwrap_or_default();
-            let is_settled = !relay.is_reached() && relay.settles(part.rest, 0);
-            relay.findings.beyond.proved_length =
-                relay.findings.beyond.proved_length.max(is_settled.then_some(lengths.max));
-            if let Some(pump) = relay.within(grown(PUMP_WORK), |relay| pumps.within_word(&best, relay))? {
-                return pump_up(relay, pump);
-            } else if relay.is_reached() {
+            lengths.max = lengths.max.max(tail.least_length()).min(limits::LENGTH);
+            let short = prover.prove(
+                &prover.problem.with_lengths(*lengths),
+                UNLIMITED,
+                &EnclosureCache::default(),
+            )?;
+            let claim = prover.claim();
+            if short.bound().is_none() || claim.is_reached() {
                 return Ok(());
-            } else if !is_settled || lengths.max == limits::LENGTH {
-                break;
+            }
+            let last_score = prover.problem.goal.as_ref().or(claim.ranking().last().map(|last| &last.score));
+            let threshold = last_score.map_or(Wide::LOWEST, |score| score.lower());
+            let longer =
+                claim.words().with_lengths(LengthRange { min: lengths.max + 1, max: MaxLength::Any });
+            let on_longer =
+                Bound::verified(longer, tail.beyond(lengths.max, threshold, prover.budget), "fading");
+            // Longer words may approach a supremum that none attains. A bound on them that is above the best word, but
+            // within the tolerance, would let that word pass for a maximum, so such a bound is not used.
+            let is_misleading = claim.ranking().best().is_some_and(|best| {
+                on_longer.score() > best.score.lower().max(threshold)
+                    && on_longer.score() <= best.score.near + best.score.near.abs() * claim.tolerance()
+            });
+            if !is_misleading {
+                let mut long = claim.blank_for(longer);
+                long.add_bound(on_longer);
+                prover.findings.claim.absorb_parts(&[&short, &long]);
+                prover.publish();
+            }
+            let is_settled = on_longer.score() < threshold
+                || (on_longer.score() == threshold && prover.problem.goal.is_none());
+            if is_settled || lengths.max == limits::LENGTH {
+                return Ok(());
+            }
+            prover.check_budget()?;
+            lengths.max += lengths.max / 2;
+        }
+    }
+
+    fn try_short_cycles(&mut self, allowance: u64) -> Result<(), Stop> {
+        let pump = self.pumps.among_short_cycles(&self.prover.budget.with_allowance(allowance));
+        add_pump(self.prover, pump.ok_or(Stop::OverAllowance)?)
+    }
+
+    /// Enumerates the vectors of all words, which ends if there are finitely many.
+    fn try_enumeration(&mut self, allowance: u64, round: u32) -> Result<(), Stop> {
+        let prover = &mut *self.prover;
+        let whole = prover.problem.with_lengths(Lengths { max: limits::LENGTH, ..prover.problem.lengths });
+        let (claim, budget) = (prover.claim().blank_for(prover.claim().words()), prover.budget);
+        let mut proof = ProofState::new(&whole, claim, budget, prover);
+        let outcome =
+            proof.attempt("exact enumeration", allowance, |proof| layers::close(proof, round)).outcome;
+        let findings = proof.into_findings();
+        prover.finish_part(&findings).and(outcome)
+    }
+
+    /// Doubles the length for as long as each proof succeeds, and looks for a pump in each best word.
+    fn try_longer_proofs(&mut self, allowance: u64, round: u32) -> Result<(), Stop> {
+        let Self { prover, pumps, lengths, .. } = self;
+        loop {
+            prover.prove(&prover.problem.with_lengths(*lengths), allowance, &EnclosureCache::default())?;
+            let best = prover.claim().ranking().best().map(|best| best.word.clone()).unwrap_or_default();
+            if let Some(pump) =
+                pumps.within_word(&best, &prover.budget.with_allowance(allowance / PUMP_SHARE))
+            {
+                return add_pump(prover, pump);
+            } else if prover.claim().is_reached() || prover.claim().settled_length() == Some(limits::LENGTH) {
+                return Ok(());
+            } else if prover.claim().settled_length() < Some(lengths.max) {
+                return Err(Stop::OverAllowance);
             }
             lengths.max = (2 * lengths.max).min(limits::LENGTH);
-            if lengths.max >> round > 4 * problem.lengths.max {
-                break;
+            if lengths.max >> round > FIRST_LENGTH_FACTOR * prover.problem.lengths.max {
+                return Err(Stop::OverAllowance);
             }
         }
-        if relay.findings.beyond.proved_length == Some(limits::LENGTH) {
-            break;
-        }
     }
-    Ok(())
-}
-
-/// For weights that fade: proves up to a length, and shows that all longer words fall short.
-fn fade(relay: &mut Relay, mut lengths: Lengths, tail: &mut Tail) -> Result<(), Stop> {
-    loop {
-        lengths.max = lengths.max.max(tail.least_length()).min(limits::LENGTH);
-        let part = relay.prove(&relay.problem.with_lengths(lengths), u64::MAX, &EnclosureCache::default())?;
-        let Some(rest) = part.rest.filter(|_| !relay.is_reached()) else { return Ok(()) };
-        relay.findings.beyond.proved_length = relay.settles(part.rest, 0).then_some(lengths.max);
-        // With no tolerance here, a supremum that words only approach never passes for a maximum.
-        let last = relay.problem.goal.as_ref().or(relay.findings.ranking.last().map(|last| &last.score));
-        let threshold = last.map_or(Wide::LOWEST, |last| last.near.down(8));
-        let beyond = relay.within(u64::MAX, |relay| tail.beyond(lengths.max, threshold, relay))?;
-        let is_clear = relay
-            .findings
-            .ranking
-            .best()
-            .is_some_and(|best| beyond <= best.score.near.down(8).max(threshold));
-        let is_near =
-            relay.findings.ranking.best().is_some_and(|best| {
-                beyond <= best.score.near + best.score.near.abs() * relay.settings.tolerance
-            });
-        if is_clear || !is_near {
-            (relay.findings.rest, relay.findings.bound_by) =
-                (Some(rest.max(beyond)), if rest < beyond { Some("fading") } else { part.bound_by });
-        }
-        relay.publish();
-        if beyond < threshold
-            || (beyond == threshold && relay.problem.goal.is_none())
-            || lengths.max == limits::LENGTH
-        {
-            return Ok(());
-        }
-        lengths.max += lengths.max / 2;
-    }
-}
-
-/// Enumerates the vectors of all words, which ends if there are finitely many.
-fn close(relay: &mut Relay, work: u64, round: u32) -> Result<Result<(), Stop>, Stop> {
-    let (whole, settings) = (
-        relay.problem.with_lengths(Lengths { max: limits::LENGTH, ..relay.problem.lengths }),
-        relay.settings,
-    );
-    relay.within(u64::MAX, |relay| {
-        let mut proof = ProofState::new(&whole, relay, &settings);
-        let outcome = proof.attempt("exact enumeration", work, |proof| layers::close(proof, round)).outcome;
-        let findings = proof.findings;
-        relay.absorb(&findings);
-        (relay.findings.rest, relay.findings.bound_by) = (findings.rest, findings.bound_by);
-        if relay.is_reached() { Ok(()) } else { outcome }
-    })
 }
 
 /// Records the pump with some of its words, and with one that reaches the goal if there is a goal.
-fn pump_up(relay: &mut Relay, pump: Pump) -> Result<(), Stop> {
-    relay.findings.beyond.pump = Some(Arc::new(pump.clone()));
-    let (problem, ends) = (relay.problem, pump.prefix.len() + pump.suffix.len());
+fn add_pump(prover: &mut RangeProver, pump: Pump) -> Result<(), Stop> {
+    prover.findings.claim.add_pump(Arc::new(pump.clone()));
+    let (problem, ends) = (prover.problem, pump.prefix.len() + pump.suffix.len());
     let turns_within = |length: usize| length.saturating_sub(ends) / pump.cycle.len();
     let least = problem.lengths.min.saturating_sub(ends).div_ceil(pump.cycle.len());
     let first = turns_within(problem.lengths.max).max(least);
-    (least..=first).rev().take(relay.settings.top).try_for_each(|turns| relay.weigh(pump.word(turns)))?;
+    (least..=first).rev().take(prover.settings.top).try_for_each(|turns| prover.weigh(pump.word(turns)))?;
     if let Some(goal) = &problem.goal {
         let mut scratch = SparseScratch::default();
         let mut falls_short = |turns: usize| {
@@ -159,8 +188,8 @@ fn pump_up(relay: &mut Relay, pump: Pump) -> Result<(), Stop> {
         }
         // Rounding may have misjudged the last turn.
         for turns in [high, high + 1, 2 * high].into_iter().filter(|turns| *turns <= most) {
-            if !relay.is_reached() && !falls_short((2 * turns).min(most)) {
-                relay.weigh(pump.word(turns))?;
+            if !prover.claim().is_reached() && !falls_short((2 * turns).min(most)) {
+                prover.weigh(pump.word(turns))?;
             }
         }
     }

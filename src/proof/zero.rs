@@ -38,13 +38,13 @@ impl Technique<'_> for ZeroTest {
     }
 
     fn attempt(&mut self, proof: &mut ProofState, _: u32) -> Result<(), Stop> {
-        if proof.extremes == (Wide::ZERO, Wide::ZERO) { prove(proof) } else { Err(Stop::Unsuited) }
+        if proof.extremes() == (Wide::ZERO, Wide::ZERO) { prove(proof) } else { Err(Stop::Unsuited) }
     }
 }
 
 /// Bounds the rest by the score of 0, or weighs a word that weighs something else.
 fn prove(proof: &mut ProofState) -> Result<(), Stop> {
-    proof.begin("exact test for zero", None);
+    proof.show("exact test for zero", None);
     let problem = proof.problem;
     let primes = (1 << PRIME_BITS..).filter(|candidate| primal_check::miller_rabin(*candidate));
     let fields = primes.filter_map(|prime| PrimeField::new(problem, prime));
@@ -201,7 +201,7 @@ impl<'a> PrimeField<'a> {
             let scale = self.inverse(rest[pivot]);
             basis.push((pivot, rest.into_iter().map(|entry| self.multiply_add(entry, scale, 0)).collect()));
             for symbol in series.alphabet().symbols().filter(|_| word.len() < lengths.max) {
-                if (basis.len() + queue.len()) * 8 * vector.len() > proof.memory {
+                if (basis.len() + queue.len()) * 8 * vector.len() > proof.budget.memory {
                     return Err(Stop::Unsuited);
                 }
                 let next = self.step(&vector, symbol);

@@ -1,9 +1,10 @@
 //! What a chart of a search's course shows: its curves, and the levels that they climb towards.
 
 use super::scale::AxisScale;
+use crate::check::{Claim, Status};
 use crate::eval::Wide;
 use crate::problem::Problem;
-use crate::solver::{History, Point, Standing};
+use crate::solver::{History, Point};
 
 /// A bound more than this many heights of the chart outside it would flatten the curves, and is left off.
 const FARTHEST_BOUND: f64 = 1.0;
@@ -32,15 +33,15 @@ pub struct Course {
 }
 
 impl Course {
-    pub fn new(history: &History, standing: &Standing, problem: &Problem) -> Self {
-        let is_optimal = standing.is_optimal(problem);
+    pub fn new(history: &History, claim: &Claim, problem: &Problem) -> Self {
+        let is_optimal = claim.verdict().status == Status::Optimal;
         let own_best = history.points.last().map_or(Wide::ZERO, |last| last.best);
         let is_ahead = |weight: &Wide| {
             let fitness = |weight: Wide| problem.objective.fitness(weight.into()).unpack();
             fitness(*weight) > fitness(own_best) + weight.abs() * SAME
         };
-        let known = standing
-            .ranking
+        let known = claim
+            .ranking()
             .best()
             .map(|best| problem.objective.reported_near(Wide::of_rational(&best.weight)));
         let known = known.filter(|weight| is_optimal || is_ahead(weight));
@@ -50,7 +51,7 @@ impl Course {
             known.into_iter().flat_map(|known| std::iter::repeat_n(known, history.points.len() / 2 + 1)),
         );
         let scale = AxisScale::spanning(&values);
-        let bound = standing.bound(problem).filter(|_| !is_optimal).map(|bound| Wide::of_rational(&bound));
+        let bound = claim.weight_bound().filter(|_| !is_optimal).map(|bound| Wide::of_rational(&bound));
         let bound =
             bound.filter(|&bound| (-FARTHEST_BOUND..=1.0 + FARTHEST_BOUND).contains(&scale.reach(bound)));
         let name = if is_optimal && problem.question.shard.is_none() { "optimum" } else { "best known" };

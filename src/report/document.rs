@@ -7,23 +7,24 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::Inputs;
-use super::shard::{ShardRecord, whole_answer};
+use super::numbers::{BOUND_DIGITS, bound_text};
+use super::shard::{ShardRecord, verdict_on_whole};
 use super::sheet::Sheet;
 use super::witness::{Amount, WitnessRecord};
 use crate::api::Pump;
-use crate::automaton::{PathLengths, Rounding, rounded};
+use crate::automaton::PathLengths;
+use crate::check::{Answer, Bound, Status, Ties};
 use crate::format::{Dialect, Format, Input};
-use crate::problem::{Aim, Problem, Weighed};
+use crate::problem::{Aim, Weighed};
 use crate::proof::LengthBest;
 use crate::search::Arithmetic;
 use crate::search::ga::{PARAMETERS, Parameters};
-use crate::solver::{Answer, Change, Method, Outcome, Standing, StopReason, Ties};
+use crate::solver::{Change, Method, Outcome, StopReason};
 use crate::source::Source;
 use crate::text::printable_json;
 
 pub const NAME: &str = "wfamax-result";
 pub const VERSION: u64 = 1;
-pub const BOUND_DIGITS: i64 = 17;
 
 #[derive(Serialize)]
 pub struct Document {
@@ -80,10 +81,6 @@ pub struct LengthRow {
     pub status: &'static str,
 }
 
-pub fn status(is_proved: bool) -> &'static str {
-    if is_proved { "optimal" } else { "best-found" }
-}
-
 #[derive(Serialize)]
 struct QuestionRecord {
     min_length: usize,
@@ -130,16 +127,6 @@ struct SearchRecord {
     distinct_words_estimated: bool,
 }
 
-/// The rounding that keeps a bound true.
-pub fn outward(aim: &Aim) -> Rounding {
-    if *aim == Aim::Lowest { Rounding::Down } else { Rounding::Up }
-}
-
-/// The bound as a decimal.
-pub fn bound_text(standing: &Standing, problem: &Problem, digits: i64) -> Option<String> {
-    standing.bound(problem).map(|bound| rounded(&bound, digits, outward(&problem.objective.aim)))
-}
-
 fn parameters(parameters: &Parameters) -> Map<String, Value> {
     PARAMETERS.iter().map(|row| (row.flag.into(), row.to_json(parameters.get(row.parameter)))).collect()
 }
@@ -149,7 +136,7 @@ impl Document {
     pub fn sheet(&self) -> Sheet<'_> {
         match &self.lengths {
             Some(rows) => Sheet {
-                words: rows.iter().map(|row| (&row.witness, row.status == status(true))).collect(),
+                words: rows.iter().map(|row| (&row.witness, row.status == Status::Optimal.name())).collect(),
                 is_ranked: false,
             },
             None => Sheet::ranked(&self.witnesses, self.proved_ranks),
@@ -157,7 +144,7 @@ impl Document {
     }
 
     pub fn new(outcome: &Outcome, inputs: &Inputs) -> Self {
-        let Outcome { problem, config, standing, .. } = outcome;
+        let Outcome { problem, config, findings, .. } = outcome;
         let source = |role, input: &Input<Source>| InputRecord {
             role,
             name: input.name.clone(),
@@ -171,7 +158,7 @@ impl Document {
             final_state: input.final_state,
         };
         // Writing a long fraction in decimal takes about as long as computing it.
-        let rows = standing.ranking.rows();
+        let rows = findings.claim.ranking().rows();
         let witness = |(rank, row): (usize, &Arc<Weighed>)| {
             (rank == 0 || !outcome.is_overdue()).then(|| WitnessRecord::new(row, problem, inputs))
         };
@@ -180,30 +167,26 @@ impl Document {
             witness: WitnessRecord::new(row, problem, inputs),
             earlier: earlier.as_ref().map(Amount::from),
         };
-        let lengths = config.each_length.then(|| standing.each_length());
+        let lengths = config.each_length.then(|| findings.best_of_each_length());
         let length_row = |best: &LengthBest| LengthRow {
             witness: WitnessRecord::new(&best.row, problem, inputs),
-            status: status(best.is_proved),
+            status: best.status.name(),
         };
-        let is_whole = problem.question.shard.is_none();
+        let (claim, verdict) = (&findings.claim, verdict_on_whole(&findings.claim));
         Self {
             format: NAME,
             version: VERSION,
-            status: if standing.beyond.pump.is_some() {
-                "unbounded"
-            } else {
-                status(is_whole && standing.is_optimal(problem))
-            },
-            pump: Pump::of(standing, problem),
-            proved_length: standing.beyond.proved_length,
-            shortest: problem.question.wants_shortest.then_some(standing.beyond.is_shortest),
+            status: verdict.status.name(),
+            pump: Pump::of(&verdict, problem),
+            proved_length: verdict.proved_length,
+            shortest: problem.question.wants_shortest.then_some(verdict.is_shortest),
             lengths: lengths.map(|rows| rows.iter().map(length_row).collect()),
-            shard: ShardRecord::of(standing, problem, inputs),
-            bound: bound_text(standing, problem, BOUND_DIGITS).filter(|_| is_whole),
-            bound_by: standing.bound_by,
-            proved_ranks: if is_whole { standing.proved_ranks(problem).min(witnesses.len()) } else { 0 },
-            answer: whole_answer(standing, problem),
-            ties_at_cut: standing.ties_at_cut(problem),
+            shard: ShardRecord::of(claim, problem, inputs),
+            bound: bound_text(claim, BOUND_DIGITS).filter(|_| problem.question.shard.is_none()),
+            bound_by: claim.bound().map(Bound::technique),
+            proved_ranks: verdict.proved_ranks.min(witnesses.len()),
+            answer: verdict.answer,
+            ties_at_cut: verdict.ties,
             cut_short: outcome.is_cut_short || witnesses.len() < rows.len(),
             witnesses,
             confirmations: outcome.confirmations().iter().map(confirmation).collect(),

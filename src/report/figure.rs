@@ -7,8 +7,8 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::bins::Bins;
 use super::course::Course;
+use super::numbers::approximate;
 use super::scale::{AxisScale, Tick};
-use super::summary::approximate;
 use crate::eval::Wide;
 use crate::solver::Outcome;
 
@@ -126,8 +126,8 @@ fn weight_title(name: &str, scale: AxisScale) -> String {
 }
 
 fn draw_course(page: &Page, outcome: &Outcome) -> Option<()> {
-    let Outcome { history, standing, problem, .. } = outcome;
-    let course = Course::new(history, standing, problem);
+    let Outcome { history, findings, problem, .. } = outcome;
+    let course = Course::new(history, &findings.claim, problem);
     let span = history.points.last()?.generation.max(1) as f64;
     let measure = if problem.against.is_some() { "distance" } else { "weight" };
     let across =

@@ -7,6 +7,7 @@ mod earlier;
 mod figure;
 mod merge;
 mod notes;
+mod numbers;
 mod save;
 mod scale;
 mod shard;
@@ -17,15 +18,16 @@ mod witness;
 
 pub use bins::Bins;
 pub use course::{Course, Stretch};
-pub use document::{Document, bound_text, to_json};
+pub use document::{Document, to_json};
 pub use earlier::{EarlierError, earlier_words};
 pub use merge::{Merge, MergeError, Part};
 pub use notes::{pathless_note, result_notes};
+pub use numbers::{approximate, bound_text, decimal};
 pub use save::{SaveError, check_writable, is_plain_file, is_same_file, save};
 pub use scale::{AxisScale, Tick, round_count};
-pub use shard::whole_answer;
+pub use shard::verdict_on_whole;
 pub use sheet::Sheet;
-pub use summary::{approximate, attempt_text, decimal, effort, outcome_text, standing_text, table};
+pub use summary::{attempt_text, claim_text, effort, outcome_text, table};
 pub use verdict::pump_text;
 pub use witness::{WordRecord, higher};
 

@@ -1,11 +1,11 @@
 //! What a true result could still be mistaken for.
 
 use super::Inputs;
-use super::summary::{approximate, decimal};
+use super::numbers::{approximate, decimal};
 use super::verdict::lengths_text;
 use crate::automaton::PathLengths;
+use crate::check::{Answer, Claim, Verdict};
 use crate::problem::{Class, Problem};
-use crate::solver::{Answer, Standing};
 use crate::text::{counted, quoted};
 
 /// The leading words whose paths are looked at.
@@ -28,20 +28,29 @@ pub fn pathless_note(problem: &Problem) -> Option<String> {
     }
 }
 
+/// Asks for a bug report if the program has caught its own prover out.
+pub fn refutation_note(verdict: &Verdict) -> Option<String> {
+    verdict.is_refuted.then(|| {
+        "a word's exact weight contradicts a bound that the prover gave, so nothing is claimed; the listed weights are \
+         still exact. This is a bug in wfamax: please report it, with the input and the command line"
+            .into()
+    })
+}
+
 /// What to say beside a result.
-pub fn result_notes(standing: &Standing, problem: &Problem, inputs: &Inputs) -> Vec<String> {
+pub fn result_notes(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Vec<String> {
     let notes = [
-        empty_word(standing, problem),
+        refutation_note(&claim.verdict()),
+        empty_word(claim, problem),
         longer_words(problem, inputs),
-        summed_paths(standing, problem, inputs),
-        inexact_repeats(standing, problem),
+        summed_paths(claim, problem, inputs),
+        inexact_repeats(claim, problem),
     ];
     notes.into_iter().flatten().chain(problem.commands().flat_map(|network| network.notes())).collect()
 }
 
-fn inexact_repeats(standing: &Standing, problem: &Problem) -> Option<String> {
-    let is_claimed_or_withheld =
-        standing.rest.is_some() || standing.answer(problem) == Some(Answer::Undecided);
+fn inexact_repeats(claim: &Claim, problem: &Problem) -> Option<String> {
+    let is_claimed_or_withheld = claim.bound().is_some() || claim.verdict().answer == Some(Answer::Undecided);
     let rounding = problem.answer_rounding().filter(|_| is_claimed_or_withheld)?;
     Some(format!(
         "words that were asked again got answers that differ by up to {}, which is taken for rounding; the first \
@@ -51,13 +60,13 @@ fn inexact_repeats(standing: &Standing, problem: &Problem) -> Option<String> {
 }
 
 /// The empty word is excluded by default.
-fn empty_word(standing: &Standing, problem: &Problem) -> Option<String> {
-    let best = standing.ranking.best().filter(|_| {
+fn empty_word(claim: &Claim, problem: &Problem) -> Option<String> {
+    let best = claim.ranking().best().filter(|_| {
         problem.lengths.min == 1
             && problem.elements.is_none()
             && !problem.has_command()
             && problem.language.pattern.accepts(Class(0))
-            && standing.beyond.pump.is_none()
+            && claim.verdict().pump.is_none()
     })?;
     let empty = problem.weigh(Vec::new(), best.origin);
     let name = if problem.prefix.is_empty() { "the empty word" } else { "the prefix alone" };
@@ -81,10 +90,10 @@ fn longer_words(problem: &Problem, inputs: &Inputs) -> Option<String> {
     }
 }
 
-fn summed_paths(standing: &Standing, problem: &Problem, inputs: &Inputs) -> Option<String> {
+fn summed_paths(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Option<String> {
     let paths = inputs.model.paths.as_ref()?;
     let mut words =
-        standing.ranking.rows().iter().take(LEADING_WORDS).map(|row| problem.with_prefix(&row.word));
+        claim.ranking().rows().iter().take(LEADING_WORDS).map(|row| problem.with_prefix(&row.word));
     let word = words.find(|word| paths.are_several(word))?;
     Some(format!(
         "{} has several paths, and weighs their sum, as in the log semiring; for the best single path, use \

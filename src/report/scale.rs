@@ -2,7 +2,7 @@
 
 use std::f64::consts::{LOG2_10, LOG10_2};
 
-use super::summary::approximate;
+use super::numbers::approximate;
 use crate::eval::Wide;
 use crate::text::round_compact;
 

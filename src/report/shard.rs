@@ -5,11 +5,11 @@ use sha2::{Digest, Sha256};
 
 use super::Inputs;
 use crate::automaton::Symbol;
+use crate::check::{Claim, Verdict};
 use crate::eval::Wide;
 use crate::format::hexadecimal;
 use crate::network::Freshness;
 use crate::problem::{Problem, Shard};
-use crate::solver::{Answer, Standing};
 use crate::source::Source;
 
 /// The value of `rest` when no other word can matter.
@@ -56,7 +56,7 @@ fn common_answers(problem: &Problem) -> Vec<CommonAnswer> {
 }
 
 impl ShardRecord {
-    pub fn of(standing: &Standing, problem: &Problem, inputs: &Inputs) -> Option<Self> {
+    pub fn of(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Option<Self> {
         let (shard, range) = problem.question.shard.zip(problem.range.as_ref())?;
         let names = |word: &[Symbol]| problem.alphabet().names_of(word);
         let spell = |rest: Wide| match (-rest).is_boundless() {
@@ -68,7 +68,7 @@ impl ShardRecord {
             first: names(&range.first),
             end: range.end.as_deref().map(names),
             automata_sha256: fingerprint(inputs.all().map(|input| &input.source)),
-            rest: standing.rest.map(spell),
+            rest: claim.bound().map(|bound| spell(bound.score())),
             common_answers: common_answers(problem),
         })
     }
@@ -98,10 +98,7 @@ fn fingerprint<'a>(sources: impl Iterator<Item = &'a Source>) -> String {
     hexadecimal(&hasher.finalize())
 }
 
-/// The answer for all words: what is out of a shard's reach may lie in another.
-pub fn whole_answer(standing: &Standing, problem: &Problem) -> Option<Answer> {
-    match standing.answer(problem)? {
-        Answer::Unreachable if problem.question.shard.is_some() => Some(Answer::Undecided),
-        answer => Some(answer),
-    }
+/// Returns the verdict about all words of the question. What a shard has proved need not hold in the others.
+pub fn verdict_on_whole(claim: &Claim) -> Verdict {
+    if claim.words().shard.is_some() { claim.verdict().without_proofs() } else { claim.verdict() }
 }

@@ -28,8 +28,11 @@ pub struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    pub fn ranked(witnesses: &'a [WitnessRecord], proved_ranks: usize) -> Self {
-        Self { words: witnesses.iter().zip((0..).map(|rank| rank < proved_ranks)).collect(), is_ranked: true }
+    pub fn ranked(witnesses: impl IntoIterator<Item = &'a WitnessRecord>, proved_ranks: usize) -> Self {
+        Self {
+            words: witnesses.into_iter().zip((0..).map(|rank| rank < proved_ranks)).collect(),
+            is_ranked: true,
+        }
     }
 
     pub fn has_sides(&self) -> bool {

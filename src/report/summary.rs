@@ -1,47 +1,19 @@
 //! A result as text for people.
 
-use num_rational::BigRational;
 use unicode_width::UnicodeWidthStr;
 
 use super::Inputs;
-use super::document::status;
-use super::verdict::verdict;
+use super::numbers::{approximate, decimal};
+use super::verdict::verdict_text;
 use super::witness::higher;
-use crate::automaton::{Rounding, rounded};
+use crate::budget::Stop;
+use crate::check::{Claim, Pump};
 use crate::eval::Wide;
 use crate::format::cost_of_weight;
 use crate::problem::{Aim, Problem, Weighed};
-use crate::proof::{Attempt, Stop};
-use crate::solver::{Outcome, Standing};
+use crate::proof::Attempt;
+use crate::solver::Outcome;
 use crate::text::{compact, counted};
-
-pub const DIGITS: i64 = 12;
-
-pub fn decimal(value: &BigRational) -> String {
-    rounded(value, DIGITS, Rounding::Nearest)
-}
-
-/// `value` in `digits` significant digits, plainly where that is short.
-pub fn approximate(value: Wide, digits: usize) -> String {
-    if value.is_zero() {
-        return "0".into();
-    }
-    let (plain, decades) = match value.exponent().abs() < 1000 {
-        true => (value.to_f64(), 0),
-        false => {
-            let log = value.log2() * std::f64::consts::LOG10_2;
-            (10f64.powf(log - log.floor()) * if value.is_negative() { -1.0 } else { 1.0 }, log.floor() as i64)
-        }
-    };
-    let scientific = format!("{plain:.*e}", digits - 1);
-    let (mantissa, exponent) = scientific.split_once('e').unwrap_or_default();
-    match exponent.parse::<i64>().unwrap_or(0) + decades {
-        exponent if (-3..digits.max(5) as i64).contains(&exponent) => {
-            format!("{plain:.*}", (digits as i64 - 1 - exponent).max(0) as usize)
-        }
-        exponent => format!("{mantissa}e{exponent}"),
-    }
-}
 
 /// Columns two spaces apart, under a line of headings.
 pub fn table(rows: &[Vec<String>]) -> String {
@@ -59,20 +31,21 @@ pub fn table(rows: &[Vec<String>]) -> String {
     rows.iter().map(line).collect()
 }
 
-/// The ranked words, and what is proved about them.
-pub fn standing_text(standing: &Standing, problem: &Problem, inputs: &Inputs) -> String {
+/// Writes the ranked words, and what is proved about them. `longer` is a pump beyond the maximum length, if one is known.
+pub fn claim_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem, inputs: &Inputs) -> String {
     let ranked =
-        (1..).map(|rank: usize| rank.to_string()).zip(standing.ranking.rows().iter().map(AsRef::as_ref));
-    word_table("rank", ranked, problem, inputs) + &verdict(standing, problem)
+        (1..).map(|rank: usize| rank.to_string()).zip(claim.ranking().rows().iter().map(AsRef::as_ref));
+    word_table("rank", ranked, problem, inputs) + &verdict_text(claim, longer, problem)
 }
 
-/// As `standing_text`, and then the best word of each length, or the earlier words as a command weighs them.
-pub fn outcome_text(outcome: &Outcome, inputs: &Inputs) -> String {
-    let Outcome { standing, problem, config, .. } = outcome;
-    let (mut text, confirmations) = (standing_text(standing, problem, inputs), outcome.confirmations());
+/// Writes the `claim_text`, and then the best word of each length, or the earlier words as a command weighs them.
+pub fn outcome_text(outcome: &Outcome, longer: Option<&Pump>, inputs: &Inputs) -> String {
+    let Outcome { findings, problem, config, .. } = outcome;
+    let (mut text, confirmations) =
+        (claim_text(&findings.claim, longer, problem, inputs), outcome.confirmations());
     if config.each_length {
-        let lengths = standing.each_length();
-        let rows = lengths.iter().map(|best| (status(best.is_proved).into(), &*best.row));
+        let lengths = findings.best_of_each_length();
+        let rows = lengths.iter().map(|best| (best.status.name().into(), &*best.row));
         text += "\nthe best word of each length:\n";
         text += &word_table("status", rows, problem, inputs);
     }
@@ -154,19 +127,4 @@ pub fn effort(outcome: &Outcome) -> String {
         outcome.elapsed_by_now().as_secs_f64(),
         outcome.config.seed
     )
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn approximations_keep_their_digits_at_any_size() {
-        let huge = Wide::of_number(&"-2.5e4000".parse().unwrap());
-        let values = [0.99996.into(), 1234.5678.into(), 0.00123456.into(), 1.5e-7.into(), huge];
-        assert_eq!(
-            values.map(|value| approximate(value, 4)),
-            ["1.000", "1235", "0.001235", "1.500e-7", "-2.500e4000"]
-        );
-    }
 }

@@ -1,11 +1,9 @@
-//! What is proved, in sentences.
+//! A verdict in sentences. Nothing here decides what is proved.
 
-use super::document::bound_text;
-use super::summary::{DIGITS, approximate};
+use super::numbers::{DIGITS, approximate, bound_text};
+use crate::check::{Answer, Claim, Pump, Status, Ties, Verdict};
 use crate::eval::Wide;
-use crate::problem::{Aim, MaxLength, Problem};
-use crate::proof::{Pump, quick_pump};
-use crate::solver::{Answer, Standing, Ties};
+use crate::problem::{Aim, MaxLength, Problem, Ranked};
 use crate::text::counted;
 
 /// The words that a verdict is about, as in `no word of 1 to 20 symbols`.
@@ -45,35 +43,29 @@ fn pump_sentence(pump: &Pump, problem: &Problem) -> String {
     format!("the {measure} of {} {direction} without end, {pace}", pump_text(pump, problem))
 }
 
-fn proof(standing: &Standing, problem: &Problem) -> String {
-    if let Some(pump) = &standing.beyond.pump {
-        return format!("unbounded: {}", pump_sentence(pump, problem));
-    }
-    let (bound, lengths) = (bound_text(standing, problem, DIGITS), lengths_text(problem));
-    let measure = if problem.against.is_some() { "differs by" } else { "weighs" };
-    let beyond = if problem.objective.aim == Aim::Lowest { "less" } else { "more" };
-    match (standing.proved_ranks(problem), bound) {
-        (0, None) if standing.beyond.proved_length.is_some() => {
-            "best-found: no bound is known for words of every length".into()
-        }
-        (0, None) => format!("best-found: nothing is proved about the words of {lengths}"),
-        (0, Some(bound)) => format!("best-found: no word of {lengths} {measure} {beyond} than {bound}"),
-        (_, bound) if problem.question.shard.is_some() => format!(
-            "shard done: no word of {lengths} {measure} {beyond} than {}; `wfamax merge` joins the shards",
-            bound.unwrap_or_default()
-        ),
-        (ranks, bound) => format!(
-            "optimal: no word of {lengths} {measure} {beyond} than {}; {} proved",
-            bound.unwrap_or_default(),
-            counted(ranks, "rank")
-        ),
+/// Says what `claim` bounds. `words` completes "no word of".
+pub fn bound_sentence<R: Ranked>(claim: &Claim<R>, words: &str, is_distance: bool) -> String {
+    let verdict = claim.verdict();
+    let Some(bound) = bound_text(claim, DIGITS) else {
+        return match verdict.proved_length {
+            Some(_) => "best-found: no bound is known for words of every length".into(),
+            None => format!("best-found: nothing is proved about the words of {words}"),
+        };
+    };
+    let measure = if is_distance { "differs by" } else { "weighs" };
+    let beyond = if *claim.aim() == Aim::Lowest { "less" } else { "more" };
+    let fact = format!("no word of {words} {measure} {beyond} than {bound}");
+    match verdict.proved_ranks {
+        0 => format!("best-found: {fact}"),
+        _ if claim.words().shard.is_some() => format!("shard done: {fact}; `wfamax merge` joins the shards"),
+        ranks => format!("optimal: {fact}; {} proved", counted(ranks, "rank")),
     }
 }
 
-fn answer(standing: &Standing, problem: &Problem) -> Option<String> {
+fn answer_sentence(verdict: &Verdict, problem: &Problem) -> Option<String> {
     let lengths = lengths_text(problem);
-    Some(match standing.answer(problem)? {
-        Answer::Reached if standing.beyond.is_shortest => {
+    Some(match verdict.answer? {
+        Answer::Reached if verdict.is_shortest => {
             "reached by the first word, and proved out of reach for all shorter ones".into()
         }
         Answer::Reached if problem.question.wants_shortest => {
@@ -84,53 +76,48 @@ fn answer(standing: &Standing, problem: &Problem) -> Option<String> {
             format!("undecided for the whole; out of reach for words of {lengths}")
         }
         Answer::Unreachable => format!("proved unreachable for words of {lengths}"),
-        Answer::Undecided if standing.beyond.pump.is_some() => {
+        Answer::Undecided if verdict.pump.is_some() => {
             "the pump passes it, but only with a word too long to weigh".into()
         }
         Answer::Undecided => format!("undecided within the budget for words of {lengths}"),
     })
 }
 
-/// How far a question about all lengths is settled, or what a length limit leaves out.
-fn longer_words(standing: &Standing, problem: &Problem) -> Option<String> {
+/// Says how far a question about all lengths is settled, or what a maximum length leaves out.
+fn longer_words_sentence(verdict: &Verdict, longer: Option<&Pump>, problem: &Problem) -> Option<String> {
     if problem.max_length() == MaxLength::Any {
-        let is_open = !standing.is_final(problem) && !standing.is_optimal(problem);
-        let range =
-            format!("up to {}", counted(standing.beyond.proved_length.filter(|_| is_open)?, "symbol"));
+        let is_open = !verdict.is_final && verdict.status != Status::Optimal;
+        let range = format!("up to {}", counted(verdict.proved_length.filter(|_| is_open)?, "symbol"));
         let claim = if problem.goal.is_some() { "answers the question" } else { "beats the first" };
         return Some(format!("proved: no word of {} {claim}", qualified(range, problem)));
     }
-    if !problem.has_longer_words() {
-        return None;
-    }
-    let full = standing
-        .ranking
-        .best()
-        .filter(|best| best.word.len() == problem.lengths.max && problem.goal.is_none());
-    match full.and_then(|best| quick_pump(problem, &best.word)) {
-        Some(pump) => Some(format!("with -k any there is no best word: {}", pump_sentence(&pump, problem))),
-        None => Some("longer words exist, and are not covered".into()),
+    match longer {
+        Some(pump) => Some(format!("with -k any there is no best word: {}", pump_sentence(pump, problem))),
+        None => problem.has_longer_words().then(|| "longer words exist, and are not covered".into()),
     }
 }
 
-/// What is proved, and the answer to a threshold or equality question, a sentence each.
-pub fn verdict(standing: &Standing, problem: &Problem) -> String {
-    let is_shortened = problem.question.wants_shortest && standing.answer(problem) == Some(Answer::Reached);
-    let mut lines = match (&problem.objective.aim, &problem.question.threshold, answer(standing, problem)) {
+/// Says what is proved, and answers a threshold or an equality, a line each. `longer` is a pump beyond the maximum
+/// length, if one is known.
+pub fn verdict_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem) -> String {
+    let (verdict, is_shortened) = (claim.verdict(), claim.witness_length().is_some());
+    let proof = || match &verdict.pump {
+        Some(pump) => format!("unbounded: {}", pump_sentence(pump, problem)),
+        None => bound_sentence(claim, &lengths_text(problem), problem.against.is_some()),
+    };
+    let mut lines = match (claim.aim(), &problem.question.threshold, answer_sentence(&verdict, problem)) {
         (Aim::Nearest(target), _, Some(answer)) => vec![format!("equals {target}: {answer}")],
         (_, Some(threshold), Some(answer)) if is_shortened => {
             vec![format!("threshold {threshold}: {answer}")]
         }
-        (_, Some(threshold), Some(answer)) => {
-            vec![proof(standing, problem), format!("threshold {threshold}: {answer}")]
-        }
-        _ => vec![proof(standing, problem)],
+        (_, Some(threshold), Some(answer)) => vec![proof(), format!("threshold {threshold}: {answer}")],
+        _ => vec![proof()],
     };
-    let last = standing.ranking.capacity();
-    lines.extend(standing.ties_at_cut(problem).map(|ties| match ties {
+    let last = claim.ranking().capacity();
+    lines.extend(verdict.ties.map(|ties| match ties {
         Ties::Known => format!("more words tie with rank {last}; a larger --top shows them"),
         Ties::Possible => format!("more words may tie with rank {last}"),
     }));
-    lines.extend(longer_words(standing, problem).filter(|_| !is_shortened));
+    lines.extend(longer_words_sentence(&verdict, longer, problem).filter(|_| !is_shortened));
     lines.join("\n") + "\n"
 }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::prover::Prove;
 use crate::automaton::{Number, Word};
 use crate::budget::USUAL_MEMORY;
 use crate::limits;
@@ -84,6 +85,8 @@ pub struct Config {
     pub earlier_weights: Vec<Option<Number>>,
     /// Whether a budget of queries ends the run, so that it needs no default time limit.
     pub counts_queries: bool,
+    /// The prover of the question. Tests put an unsound one here.
+    pub prove: Prove,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -131,6 +134,7 @@ impl Default for Config {
             earlier: Vec::new(),
             earlier_weights: Vec::new(),
             counts_queries: false,
+            prove: crate::proof::prove,
         }
     }
 }

@@ -7,6 +7,7 @@ use ahash::HashMap;
 
 use crate::automaton::{Word, shortlex};
 use crate::budget::Halt;
+use crate::check::Claim;
 use crate::eval::{Packed, Wide};
 use crate::network::Freshness;
 use crate::problem::{Origin, Problem, Ranking, Weighed};
@@ -123,11 +124,11 @@ impl Leaderboard {
         )
     }
 
-    /// Offers to `ranking` each candidate whose approximate weight leaves it a chance there, and says whether
+    /// Gives `claim` each candidate whose approximate weight leaves it a chance there, and says whether
     /// that was done before `halt`. A word that is clearly better than any there is weighed whatever it takes.
-    pub fn settle(&mut self, shortlist: &Shortlist, ranking: &mut Ranking, halt: Halt) -> bool {
+    pub fn settle(&mut self, shortlist: &Shortlist, claim: &mut Claim, halt: Halt) -> bool {
         let mut known: HashMap<_, _> =
-            ranking.rows().iter().map(|row| (row.word.clone(), row.clone())).collect();
+            claim.ranking().rows().iter().map(|row| (row.word.clone(), row.clone())).collect();
         // A word that only a cache knows was passed over when the best cached words were asked again.
         let candidates: Vec<_> =
             shortlist.rows().iter().filter(|row| self.problem.is_answered(&row.word)).collect();
@@ -135,15 +136,16 @@ impl Leaderboard {
             let level = leader.fitness.unpack() - leader.weight.unpack().abs() * NOISE;
             let equals = candidates.iter().copied().take_while(|row| row.fitness.unpack() >= level);
             let shortest = equals.min_by_key(|row| row.word.len()).unwrap_or(leader);
-            if ranking.best().is_none_or(|best| best.score.near < level) {
-                ranking.offer(self.weigh(&shortest.word, shortest.origin));
+            if claim.ranking().best().is_none_or(|best| best.score.near < level) {
+                claim.add_word(self.weigh(&shortest.word, shortest.origin));
             }
         }
-        let most = if self.is_quick() { usize::MAX } else { ranking.capacity() + SPARE_CANDIDATES };
+        let most = if self.is_quick() { usize::MAX } else { claim.ranking().capacity() + SPARE_CANDIDATES };
         let mut error = Wide::ZERO;
         for candidate in candidates.into_iter().take(most) {
             let (weight, fitness) = (candidate.weight.unpack(), candidate.fitness.unpack());
-            if ranking
+            if claim
+                .ranking()
                 .last()
                 .is_some_and(|last| fitness + weight.abs() * LEEWAY + error * ERROR_FACTOR < last.score.near)
             {
@@ -154,7 +156,7 @@ impl Leaderboard {
                 .or_else(|| self.weigh_unless(&candidate.word, candidate.origin, halt));
             let Some(row) = row else { return false };
             error = error.max((row.score.near - fitness).abs());
-            ranking.offer(row);
+            claim.add_word(row);
         }
         true
     }

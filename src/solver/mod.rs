@@ -10,7 +10,6 @@ mod prover;
 mod publisher;
 mod run;
 mod snapshot;
-mod standing;
 #[cfg(test)]
 mod tests;
 
@@ -19,7 +18,6 @@ pub use history::{Change, History, Point};
 pub use inspect::{Inspection, inspect};
 pub use leaderboard::Row;
 pub use snapshot::{Command, Detail, Outcome, Phase, Sample, Snapshot, StopReason};
-pub use standing::{Answer, Standing, Ties};
 
 use std::sync::Arc;
 use std::thread::JoinHandle;

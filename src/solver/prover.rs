@@ -7,50 +7,43 @@ use crossbeam_channel::{Receiver, bounded};
 
 use super::{Config, Method, Mode};
 use crate::automaton::Word;
-use crate::budget::{AtTimeLimit, Budget, lock};
+use crate::budget::{AtTimeLimit, Budget, UNLIMITED, lock};
+use crate::check::Claim;
 use crate::problem::{Origin, Problem};
-use crate::proof::{self, Findings, Host, Settings};
+use crate::proof::{Findings, Observer, Settings};
 use crate::search::ga::Parameter;
 
-/// With a generation budget the prover's is counted in work, so that runs repeat:
-/// this much, and this much more for each word that the GA may weigh.
+/// With a generation budget, the prover's budget is counted in work, so that runs repeat. It gets this much in any case.
 const BASE_WORK: u64 = 2_000_000_000;
+/// It also gets this much for each word that the GA may weigh.
 const WORK_PER_WORD: u64 = 1000;
 
-struct Shared {
+/// What a prover's thread runs: `proof::prove` or `proof::prove_each_length`.
+pub type Prove = fn(&Problem, &Settings, &Budget, &mut dyn Observer) -> Findings;
+
+/// What the prover's thread and the solver's pass to each other.
+struct Mailbox {
     findings: Mutex<Findings>,
     hints: Mutex<Vec<(Word, Origin)>>,
 }
 
+impl Observer for &Mailbox {
+    fn report(&mut self, findings: &Findings) {
+        lock(&self.findings).clone_from(findings);
+    }
+
+    fn hints(&mut self) -> Vec<(Word, Origin)> {
+        std::mem::take(&mut lock(&self.hints))
+    }
+}
+
+/// A prover on its own thread. Dropping it cancels the prover.
 pub struct ProverThread {
-    shared: Arc<Shared>,
+    mailbox: Arc<Mailbox>,
     budget: Budget,
     thread: Option<JoinHandle<()>>,
     /// Disconnects when the thread ends.
     pub ended: Receiver<()>,
-}
-
-struct Link {
-    shared: Arc<Shared>,
-    budget: Budget,
-}
-
-impl Host for Link {
-    fn spend(&mut self, work: u64) -> bool {
-        self.budget.spend(work).is_ok()
-    }
-
-    fn budget(&self) -> Budget {
-        self.budget.clone()
-    }
-
-    fn report(&mut self, findings: &Findings) {
-        lock(&self.shared.findings).clone_from(findings);
-    }
-
-    fn hints(&mut self) -> Vec<(Word, Origin)> {
-        std::mem::take(&mut lock(&self.shared.hints))
-    }
 }
 
 /// Runs `work` on a pool of `threads`, or on rayon's own if that cannot be had.
@@ -61,46 +54,43 @@ fn on_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Task {
-    /// The problem's own question.
-    Question,
-    EachLength,
-}
-
 impl ProverThread {
+    /// `hints` are words that are already known to be good.
     pub fn start(
-        task: Task,
+        prove: Prove,
         problem: Arc<Problem>,
         config: &Config,
-        budget: Budget,
+        budget: &Budget,
         hints: Vec<(Word, Origin)>,
     ) -> Self {
-        let shared = Arc::new(Shared { findings: Findings::new(config.top).into(), hints: hints.into() });
+        let findings = Findings::new(Claim::about(&problem, config.top, config.tolerance));
+        let mailbox = Arc::new(Mailbox { findings: findings.into(), hints: hints.into() });
         let words = config.generations.filter(|_| config.method == Method::Auto).map(|generations| {
             generations.saturating_mul(config.parameters.count(Parameter::Population) as u64)
         });
         let work =
-            words.map_or(u64::MAX, |words| words.saturating_mul(WORK_PER_WORD).saturating_add(BASE_WORK));
+            words.map_or(UNLIMITED, |words| words.saturating_mul(WORK_PER_WORD).saturating_add(BASE_WORK));
         let at_time_limit = if config.mode == Mode::Batch { AtTimeLimit::End } else { AtTimeLimit::Wait };
-        let budget = budget.for_worker(work, at_time_limit);
-        let mut link = Link { shared: shared.clone(), budget: budget.clone() };
+        let mut budget = budget.for_worker(work, at_time_limit);
+        if config.each_length {
+            // Two provers then run side by side.
+            budget.memory /= 2;
+        }
         let settings = Settings {
             top: config.top,
             tolerance: config.tolerance,
-            memory: config.memory / if config.each_length { 2 } else { 1 },
             seed: config.seed,
             is_exhaustive: config.method == Method::Exhaustive,
         };
-        let (run, threads) =
-            (if task == Task::EachLength { proof::prove_each_length } else { proof::prove }, config.threads);
         let (alive, ended) = bounded(0);
+        let (own_mailbox, own_budget, threads) = (mailbox.clone(), budget.clone(), config.threads);
         let thread = std::thread::spawn(move || {
-            let findings = on_pool(threads, || run(&problem, &settings, &mut link));
-            link.report(&findings);
+            let mut observer = &*own_mailbox;
+            let findings = on_pool(threads, || prove(&problem, &settings, &own_budget, &mut observer));
+            observer.report(&findings);
             drop(alive);
         });
-        Self { shared, budget, thread: Some(thread), ended }
+        Self { mailbox, budget, thread: Some(thread), ended }
     }
 
     pub fn is_running(&self) -> bool {
@@ -108,20 +98,16 @@ impl ProverThread {
     }
 
     pub fn findings(&self) -> Findings {
-        lock(&self.shared.findings).clone()
+        lock(&self.mailbox.findings).clone()
     }
 
     pub fn hint(&self, words: Vec<(Word, Origin)>) {
-        *lock(&self.shared.hints) = words;
-    }
-
-    fn cancel(&self) {
-        self.budget.cancel();
+        *lock(&self.mailbox.hints) = words;
     }
 
     /// Stops the prover and waits for its last findings. Its panic becomes the caller's.
     pub fn finish(&mut self) {
-        self.cancel();
+        self.budget.cancel();
         if let Some(Err(panic)) = self.thread.take().map(JoinHandle::join) {
             std::panic::resume_unwind(panic);
         }
@@ -130,6 +116,6 @@ impl ProverThread {
 
 impl Drop for ProverThread {
     fn drop(&mut self) {
-        self.cancel();
+        self.budget.cancel();
     }
 }

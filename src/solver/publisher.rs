@@ -79,9 +79,9 @@ impl Publisher {
         };
         let leaderboard = run.rows(patience);
         let proving = run.prover().filter(|prover| prover.is_running()).map(|prover| prover.findings());
-        let standing = run.standing();
+        let findings = run.findings();
         let leaderboard = leaderboard
-            .unwrap_or_else(|| standing.ranking.rows().iter().map(|row| Row::from(&**row)).collect());
+            .unwrap_or_else(|| findings.claim.ranking().rows().iter().map(|row| Row::from(&**row)).collect());
         let snapshot = Snapshot {
             problem: run.problem().clone(),
             phase,
@@ -89,11 +89,10 @@ impl Publisher {
             elapsed,
             evaluated,
             words_per_second: if seconds > 0.0 { (evaluated - evaluated_then) as f64 / seconds } else { 0.0 },
-            proving: proving
-                .map(|findings| Proving { activity: findings.activity, progress: findings.progress }),
+            proving: proving.map(|own| Proving { activity: own.activity, progress: own.progress }),
             leaderboard,
             known: OnceLock::new(),
-            standing,
+            findings,
             fresh_from: (generation_then + 1).min(generation).max(1),
             detail: run
                 .islands()

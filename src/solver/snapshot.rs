@@ -9,10 +9,12 @@ use num_rational::BigRational;
 use super::history::{Change, History};
 use super::islands::Islands;
 use super::leaderboard::{LEEWAY, Row};
-use super::{Config, Pace, Standing};
+use super::{Config, Pace};
 use crate::automaton::{Number, Word};
+use crate::check::Pump;
 use crate::eval::{Packed, Wide};
-use crate::problem::{Finder, Problem, Weighed};
+use crate::problem::{Finder, MaxLength, Problem, Weighed};
+use crate::proof::{Findings, quick_pump};
 use crate::search::Observed;
 use crate::search::ga::Parameters;
 
@@ -78,7 +80,7 @@ pub struct Snapshot {
     pub evaluated: u64,
     /// Over the last second or so.
     pub words_per_second: f64,
-    pub standing: Standing,
+    pub findings: Findings,
     /// While the prover works.
     pub proving: Option<Proving>,
     pub leaderboard: Vec<Row>,
@@ -90,9 +92,11 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// The standing's words.
+    /// The best words of all sources that are weighed exactly.
     pub fn known(&self) -> &[Row] {
-        self.known.get_or_init(|| self.standing.ranking.rows().iter().map(|row| Row::from(&**row)).collect())
+        self.known.get_or_init(|| {
+            self.findings.claim.ranking().rows().iter().map(|row| Row::from(&**row)).collect()
+        })
     }
 
     /// The best word of any source, which may not be weighed exactly yet.
@@ -100,13 +104,13 @@ impl Snapshot {
         let leader = self
             .leaderboard
             .first()
-            .filter(|leader| !leader.is_exact && !self.standing.beyond.is_shortest)
+            .filter(|leader| !leader.is_exact && !self.findings.claim.verdict().is_shortest)
             .cloned();
         let fitness = |row: &Row| {
             row.weight.abs() * (if row.is_exact { LEEWAY } else { 0.0 })
                 + self.problem.objective.fitness(row.weight.into()).unpack()
         };
-        leader.into_iter().chain(self.standing.ranking.best().map(Row::from)).max_by_key(fitness)
+        leader.into_iter().chain(self.findings.claim.ranking().best().map(Row::from)).max_by_key(fitness)
     }
 }
 
@@ -190,7 +194,7 @@ pub struct Outcome {
     pub config: Config,
     pub initial_parameters: Parameters,
     pub changes: Vec<Change>,
-    pub standing: Standing,
+    pub findings: Findings,
     /// `None` while the search goes on.
     pub stop: Option<StopReason>,
     pub generations: u64,
@@ -232,6 +236,14 @@ impl Outcome {
             ))
         };
         earlier.filter_map(confirm).collect()
+    }
+
+    /// If the best word has the maximum length and longer words exist, looks for some milliseconds for a pump, which
+    /// would show that no maximum length is enough.
+    pub fn pump_beyond_max_length(&self) -> Option<Pump> {
+        let (problem, best) = (&self.problem, self.findings.claim.ranking().best()?);
+        let is_at_limit = problem.max_length() == MaxLength::UpTo(best.word.len()) && problem.goal.is_none();
+        (is_at_limit && problem.has_longer_words()).then(|| quick_pump(problem, &best.word)).flatten()
     }
 
     pub fn is_overdue(&self) -> bool {

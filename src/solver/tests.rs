@@ -3,7 +3,11 @@ use std::time::Duration;
 
 use super::*;
 use crate::automaton::{Automaton, Word};
+use crate::check::{Bound, Claim, Status};
+use crate::eval::Wide;
 use crate::problem::{Finder, Lengths};
+use crate::proof::Findings;
+use crate::proof::{Observer, Settings};
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::testing::{Family, Oracle, example, problem};
 
@@ -19,8 +23,8 @@ fn solve(problem: Arc<Problem>, config: Config) -> Outcome {
     Solver::start(problem, config).unwrap().join()
 }
 
-fn words(standing: &Standing) -> Vec<Word> {
-    standing.ranking.rows().iter().map(|row| row.word.clone()).collect()
+fn words(findings: &Findings) -> Vec<Word> {
+    findings.claim.ranking().rows().iter().map(|row| row.word.clone()).collect()
 }
 
 fn wait_for(solver: &Solver, is_awaited: impl Fn(&Snapshot) -> bool) -> Snapshot {
@@ -43,8 +47,8 @@ fn the_same_seed_threads_and_generations_give_the_same_words_at_any_pace() {
     wait_for(&solver, |snapshot| snapshot.phase == Phase::Finished(StopReason::Generations));
     solver.send(Command::Stop);
     let live = solver.join();
-    assert_eq!((words(&live.standing), live.evaluated), (words(&batch.standing), batch.evaluated));
-    assert_ne!(words(&solve(rugged(40), Config { seed: 2, ..config }).standing), words(&batch.standing));
+    assert_eq!((words(&live.findings), live.evaluated), (words(&batch.findings), batch.evaluated));
+    assert_ne!(words(&solve(rugged(40), Config { seed: 2, ..config }).findings), words(&batch.findings));
 }
 
 #[test]
@@ -55,19 +59,19 @@ fn the_ga_finds_the_true_best_words_and_claims_no_proof() {
         all.sort_by(|a, b| b.1.cmp(&a.1));
         let outcome = solve(problem(automaton, 0, 4), Config { top: 3, ..ga(60, 1) });
         assert_eq!(
-            words(&outcome.standing),
+            words(&outcome.findings),
             all[..3].iter().map(|(word, _)| word.clone()).collect::<Vec<_>>()
         );
         assert!(
-            !outcome.standing.is_optimal(&outcome.problem)
-                && outcome.standing.bound(&outcome.problem).is_none()
+            outcome.findings.claim.verdict().proved_ranks == 0
+                && outcome.findings.claim.weight_bound().is_none()
         );
     }
 }
 
 #[test]
 fn the_default_ga_reaches_the_proved_optimum_and_beats_random_search() {
-    let best = |config| solve(rugged(20), config).standing.ranking.best().unwrap().score.clone();
+    let best = |config| solve(rugged(20), config).findings.claim.ranking().best().unwrap().score.clone();
     let optimum = best(Config { method: Method::Auto, ..ga(1000, 1) });
     assert_eq!(best(ga(1000, 1)), optimum);
     assert!(best(Config { method: Method::Random, ..ga(1000, 1) }) < optimum);
@@ -84,7 +88,7 @@ fn a_pause_stops_the_clock_and_a_step_runs_one_generation() {
         (first.generation, second.generation, second.phase, second.elapsed),
         (0, 1, Phase::Paused, first.elapsed)
     );
-    assert!(second.proving.is_some() && !second.standing.is_optimal(&second.problem));
+    assert!(second.proving.is_some() && second.findings.claim.verdict().proved_ranks == 0);
     solver.send(Command::Stop);
     let last = solver.snapshots.clone();
     assert_eq!(solver.join().stop, Some(StopReason::Interrupted));
@@ -95,7 +99,7 @@ fn a_pause_stops_the_clock_and_a_step_runs_one_generation() {
 fn a_changed_length_leaves_no_stale_word_or_proof() {
     let solver = Solver::start(rugged(12), paused(Config::default())).unwrap();
     solver.send(Command::Resume);
-    wait_for(&solver, |snapshot| snapshot.standing.is_optimal(&snapshot.problem));
+    wait_for(&solver, |snapshot| snapshot.findings.claim.verdict().proved_ranks > 0);
     for max in [5, 14] {
         solver.send(Command::Pause);
         solver.send(Command::SetWords(rugged(max)));
@@ -105,15 +109,15 @@ fn a_changed_length_leaves_no_stale_word_or_proof() {
                 .leaderboard
                 .iter()
                 .map(|row| &row.word)
-                .chain(&words(&snapshot.standing))
+                .chain(&words(&snapshot.findings))
                 .all(|word| word.len() <= max)
         );
-        assert!(!snapshot.standing.is_optimal(&snapshot.problem));
+        assert!(snapshot.findings.claim.verdict().proved_ranks == 0);
         solver.send(Command::Resume);
-        let proved = wait_for(&solver, |snapshot| snapshot.standing.is_final(&snapshot.problem));
+        let proved = wait_for(&solver, |snapshot| snapshot.findings.claim.verdict().is_final);
         assert_eq!(
-            words(&proved.standing),
-            words(&solve(rugged(max), Config { method: Method::Auto, ..ga(1000, 1) }).standing)
+            words(&proved.findings),
+            words(&solve(rugged(max), Config { method: Method::Auto, ..ga(1000, 1) }).findings)
         );
     }
     solver.send(Command::Stop);
@@ -125,14 +129,14 @@ fn a_changed_length_leaves_no_stale_word_or_proof() {
 
 #[test]
 fn an_injected_word_leads_the_population_and_outlives_a_restart() {
-    let optimum = words(&solve(rugged(20), Config { method: Method::Auto, top: 1, ..ga(1000, 1) }).standing);
+    let optimum = words(&solve(rugged(20), Config { method: Method::Auto, top: 1, ..ga(1000, 1) }).findings);
     let solver = Solver::start(rugged(20), paused(ga(100, 1))).unwrap();
     solver.send(Command::Inject(optimum.clone()));
     wait_for(&solver, |snapshot| snapshot.detail.as_ref().unwrap().population.words[0].0 == optimum[0]);
     solver.send(Command::Restart);
     wait_for(&solver, |snapshot| snapshot.leaderboard[0].word != optimum[0]);
     solver.send(Command::Stop);
-    let best = solver.join().standing.ranking.best().unwrap().clone();
+    let best = solver.join().findings.claim.ranking().best().unwrap().clone();
     assert_eq!((best.word, best.origin.finder), (optimum[0].clone(), Finder::User));
 }
 
@@ -149,4 +153,31 @@ fn inspection_gives_each_prefix_and_each_change() {
         )
     });
     assert_eq!(positions.collect::<Vec<_>>(), [(3.0, [(2, 10.0), (0, 4.0)]), (6.0, [(2, 15.0), (1, 9.0)])]);
+}
+
+#[test]
+fn the_search_refutes_an_unsound_proof_and_nothing_is_claimed() {
+    /// Takes the first word for the best.
+    fn unsound(problem: &Problem, settings: &Settings, _: &Budget, _: &mut dyn Observer) -> Findings {
+        let mut claim = Claim::about(problem, settings.top, settings.tolerance);
+        claim.add_word(problem.weigh(problem.language.first_words(1).remove(0), Finder::Proof.into()));
+        claim.add_bound(Bound::unverified(claim.words(), Wide::LOWEST));
+        Findings::new(claim)
+    }
+    // A search whose course is wanted goes on after a proof.
+    let config = Config { method: Method::Auto, prove: unsound, wants_course: true, top: 1, ..ga(5, 1) };
+    let outcome = solve(rugged(20), config);
+    let (claim, verdict) = (&outcome.findings.claim, outcome.findings.claim.verdict());
+    assert!(verdict.is_refuted && claim.weight_bound().is_none() && outcome.stop != Some(StopReason::Proved));
+    assert_eq!(
+        (verdict.status, claim.ranking().best().unwrap().origin.finder),
+        (Status::BestFound, Finder::Ga)
+    );
+    #[cfg(feature = "cli")]
+    {
+        let inputs = crate::report::Inputs { model: example("rugged").into(), against: None };
+        assert!(
+            crate::report::result_notes(claim, &outcome.problem, &inputs)[0].contains("please report it")
+        );
+    }
 }

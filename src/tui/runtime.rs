@@ -14,7 +14,7 @@ use super::terminal::{self, Screen};
 use super::theme::Tone;
 use super::{Departure, Launch, ScreenError, panels};
 use crate::format::ReadOptions;
-use crate::report::{Inputs, standing_text};
+use crate::report::{Inputs, claim_text};
 use crate::solver::{Command, Config, Phase, Solver, inspect};
 
 const QUEUED_EVENTS: usize = 4096;
@@ -201,7 +201,7 @@ impl Runtime {
     /// After a panic the solver cannot be trusted to answer, so the last snapshot's words are printed.
     fn abandon(&self) -> ! {
         if let Some(snapshot) = &self.state.snapshot {
-            let text = standing_text(&snapshot.standing, &snapshot.problem, &self.state.inputs);
+            let text = claim_text(&snapshot.findings.claim, None, &snapshot.problem, &self.state.inputs);
             let _ = io::Write::write_all(&mut io::stdout(), text.as_bytes());
         }
         crate::network::end_all();

@@ -186,7 +186,7 @@ fn the_proof_is_pinned_and_injection_brings_the_ga_to_it() {
     );
     rig.type_in("t");
     let known = rig.text(80, 24);
-    let proved = rig.state.snapshot.as_ref().unwrap().standing.ranking.rows().to_vec();
+    let proved = rig.state.snapshot.as_ref().unwrap().findings.claim.ranking().rows().to_vec();
     assert!(known.contains("Best known words") && known.contains("10✓"), "{known}");
     assert!(
         proved.iter().all(|row| known.contains(&rig.state.problem.alphabet().spell(&row.word))),
@@ -199,9 +199,10 @@ fn the_proof_is_pinned_and_injection_brings_the_ga_to_it() {
 #[test]
 fn a_gap_is_relative_and_a_far_bound_is_called_useless() {
     let mut rig = Rig::of_text("q0: [1]\nfinal: [1]\ndelta[a] [[2]]\ndelta[b] [[1]]", 3);
-    for (rest, expected) in [(10.0, "gap 25% to the bound 10"), (7.3e48, "no useful bound")] {
+    for (rest, expected) in [(7.3e48, "no useful bound"), (10.0, "gap 25% to the bound 10")] {
         rig.settle();
-        rig.state.snapshot.as_mut().unwrap().standing.rest = Some(rest.into());
+        let claim = &mut rig.state.snapshot.as_mut().unwrap().findings.claim;
+        claim.add_bound(crate::check::Bound::unverified(claim.words(), rest.into()));
         assert!(rig.text(80, 24).contains(expected), "{}", rig.text(80, 24));
     }
 }

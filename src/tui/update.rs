@@ -248,7 +248,8 @@ impl App {
 
     fn inject_best(&mut self) -> Option<Effect> {
         let snapshot = self.snapshot.as_ref().filter(|snapshot| snapshot.detail.is_some())?;
-        let words: Vec<_> = snapshot.standing.ranking.rows().iter().map(|row| row.word.clone()).collect();
+        let words: Vec<_> =
+            snapshot.findings.claim.ranking().rows().iter().map(|row| row.word.clone()).collect();
         self.tell(
             Tone::Good,
             format!("Injected the best known {} into the population.", counted(words.len(), "word")),

@@ -3,22 +3,24 @@
 use super::RequestArgs;
 use crate::cli::{Failure, Status, console};
 use crate::problem::Problem;
+use crate::proof::Findings;
 use crate::report::{self, Document, Inputs};
-use crate::solver::{Outcome, Standing};
+use crate::solver::Outcome;
 
 impl RequestArgs {
     /// With `--verbose`, prints the prover's attempts after the first `shown`, and counts them all.
-    pub fn show_attempts(&self, standing: &Standing, problem: &Problem, shown: usize) -> usize {
-        for attempt in standing.attempts.iter().skip(shown).filter(|_| self.verbose) {
+    pub fn show_attempts(&self, findings: &Findings, problem: &Problem, shown: usize) -> usize {
+        for attempt in findings.attempts.iter().skip(shown).filter(|_| self.verbose) {
             console::say("prover", report::attempt_text(attempt, problem));
         }
-        standing.attempts.len().max(shown)
+        findings.attempts.len().max(shown)
     }
 
     /// Writes and prints the result. Whichever fails, the other is still done.
     pub fn deliver(&self, outcome: &Outcome, inputs: &Inputs) -> Result<Status, Failure> {
-        let Outcome { standing, problem, .. } = outcome;
-        if let Some(network) = problem.commands().next().filter(|_| standing.ranking.best().is_none()) {
+        let Outcome { findings, problem, .. } = outcome;
+        if let Some(network) = problem.commands().next().filter(|_| findings.claim.ranking().best().is_none())
+        {
             return Err(problem.fault().cloned().unwrap_or_else(|| network.why_unanswered()).into());
         }
         let prints_json = self.json || (self.output.is_some() && self.output().is_none());
@@ -28,7 +30,7 @@ impl RequestArgs {
             Some((path, document)) => report::export(document, &document.sheet(), path),
             None => Ok(()),
         };
-        let mut notes = report::result_notes(standing, problem, inputs);
+        let mut notes = report::result_notes(&findings.claim, problem, inputs);
         if document.as_ref().map_or(outcome.is_cut_short, |document| document.cut_short) {
             notes.push("the time ran out while the words were weighed exactly, so some are missing; raise --time or lower --top".into());
         }
@@ -39,13 +41,17 @@ impl RequestArgs {
         );
         let printed = match document.filter(|_| prints_json) {
             Some(document) => console::print(report::to_json(&document)),
-            None => console::print(report::outcome_text(outcome, inputs))
-                .inspect(|()| console::say("search", report::effort(outcome))),
+            None => console::print(report::outcome_text(
+                outcome,
+                outcome.pump_beyond_max_length().as_ref(),
+                inputs,
+            ))
+            .inspect(|()| console::say("search", report::effort(outcome))),
         };
         notes.iter().for_each(|note| console::say("note", note));
         saved?;
         printed?;
         problem.fault().cloned().map_or(Ok(()), Err)?;
-        Ok(report::whole_answer(standing, problem).into())
+        Ok(report::verdict_on_whole(&findings.claim).answer.into())
     }
 }

@@ -140,7 +140,7 @@ impl<'a> Dominance<'a> {
             let position = if direction == Direction::Forward { step } else { self.lengths.max - step };
             let (below, mut row) = (levels.last().map_or(&[][..], |below| below), Vec::new());
             let count = 1 + symbols * below.iter().map(|below| below.vectors.ncols()).sum::<usize>();
-            if bytes + CANDIDATE_COPIES * 8 * states * count > proof.memory / 2 {
+            if bytes + CANDIDATE_COPIES * 8 * states * count > proof.budget.memory / 2 {
                 return Err(Stop::Unsuited);
             }
             for (place, sources) in self.language.places(position).zip(self.sources(direction, position)) {

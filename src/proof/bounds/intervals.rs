@@ -184,7 +184,7 @@ impl<'a> SharedBound<'a> for StateIntervals<'a> {
             }
             is_settled = *row == *next;
             bytes += ROW_OVERHEAD + size_of_val(&*row);
-            if bytes > proof.memory / 2 {
+            if bytes > proof.budget.memory / 2 {
                 rows.clear();
             }
             rows.push(row.into());
@@ -198,7 +198,7 @@ impl<'a> SharedBound<'a> for StateIntervals<'a> {
             bytes,
         };
         proof.bound(problem.objective.ceiling(completions.after(Place::START, model.start())));
-        if bytes > proof.memory / 2 { Err(Stop::Unsuited) } else { Ok(completions) }
+        if bytes > proof.budget.memory / 2 { Err(Stop::Unsuited) } else { Ok(completions) }
     }
 }
 

@@ -85,7 +85,7 @@ impl<'a, C: SharedBound<'a>> LazyBound<C> {
     pub fn get(&self, proof: &mut ProofState<'a>) -> Result<Rc<C>, Stop> {
         let mut known = self.0.borrow_mut();
         if known.is_none() {
-            proof.begin("bounding completions", None);
+            proof.show("bounding completions", None);
             *known = match C::new(proof) {
                 Err(Stop::Unsuited) => Some(None),
                 built => Some(Some(Rc::new(built?))),

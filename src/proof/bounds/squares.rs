@@ -44,7 +44,7 @@ impl<'a> SharedBound<'a> for Squares<'a> {
         let model = problem.matrices().filter(|model| is_tame(model)).ok_or(Stop::Unsuited)?;
         let error = model.step_error() + 1.01 * problem.lengths.max as f64 * UNIT_ROUNDOFF;
         let bytes = Gram::of(model, 0, 0, |_, _| 0.0).bytes() * language.places_in_all();
-        if bytes > proof.memory / 2 {
+        if bytes > proof.budget.memory / 2 {
             return Err(Stop::Unsuited);
         }
         let mut levels = Vec::<Vec<Gram>>::new();

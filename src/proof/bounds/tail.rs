@@ -6,10 +6,10 @@
 
 use super::gram::Gram;
 use super::intervals::{step_back, stops};
+use crate::budget::{Budget, Stop};
 use crate::eval::{DenseModel, Direction, Interval, SparseModel, UNIT_ROUNDOFF, Wide, dot};
 use crate::problem::Problem;
 use crate::proof::rounding::{TINY, is_tame};
-use crate::proof::state::{Host, Stop};
 
 /// A set that has grown by more than 2^this is not going to shrink in time.
 const HOPELESS_GROWTH: i64 = 40;
@@ -110,7 +110,7 @@ impl<'a> Tail<'a> {
     }
 
     /// Whether the weights are now known to fade.
-    pub fn certify(&mut self, work: u64, host: &mut dyn Host) -> bool {
+    pub fn certify(&mut self, work: u64, budget: &Budget) -> bool {
         for index in (0..self.sequences.len()).filter(|_| self.longest.is_none()) {
             let (sequence, mut spent) = (&mut self.sequences[index], 0);
             while !sequence.is_hopeless
@@ -119,7 +119,7 @@ impl<'a> Tail<'a> {
             {
                 let step = sequence.advance(self.problem, self.model) as u64;
                 spent += step;
-                if !host.spend(step) {
+                if budget.spend(step).is_err() {
                     return false;
                 }
             }
@@ -137,7 +137,7 @@ impl<'a> Tail<'a> {
     }
 
     /// At least the score of every word longer than `length`, once certified. It stops short on reaching `threshold`.
-    pub fn beyond(&mut self, length: usize, threshold: Wide, host: &mut dyn Host) -> Wide {
+    pub fn beyond(&mut self, length: usize, threshold: Wide, budget: &Budget) -> Wide {
         let (sequence, None) = (&mut self.sequences[0], self.longest) else {
             let pattern = &self.problem.language.pattern;
             let admitted =
@@ -151,7 +151,7 @@ impl<'a> Tail<'a> {
             let ceiling = sequence.ceilings[end - period..end].iter().copied().fold(Wide::LOWEST, Wide::max);
             if ceiling < threshold
                 || end == length + 1 + period
-                || !host.spend(sequence.advance(self.problem, self.model) as u64)
+                || budget.spend(sequence.advance(self.problem, self.model) as u64).is_err()
             {
                 return ceiling;
             }

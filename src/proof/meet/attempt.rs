@@ -107,14 +107,14 @@ impl Meet {
     fn run(&mut self, proof: &mut ProofState) -> Result<(), Stop> {
         let problem = proof.problem;
         let model = problem.matrices().ok_or(Stop::Unsuited)?;
-        let allowance = proof.allowance;
+        let allowance = proof.budget.allowance();
         let mut outcome = Ok(());
         for (position, piece) in problem.objective.pieces().into_iter().enumerate() {
             if proof.is_piece_settled(position) {
                 continue;
             }
             // A peak beyond all weights met is, as far as they go, a slope.
-            let (lowest, highest) = proof.extremes;
+            let (lowest, highest) = proof.extremes();
             let piece = match piece {
                 Piece::Peak { centre }
                     if self.geometry.is_some() && (centre > highest || centre < lowest) =>
@@ -124,7 +124,7 @@ impl Meet {
                 piece => piece,
             };
             let sign = if let Piece::Slope { sign, .. } = piece { sign } else { 1.0 };
-            proof.allowance = allowance;
+            proof.budget.set_allowance(allowance);
             match self.settle(Halves::new(model, &problem.language, sign), piece, position, proof) {
                 Err(Stop::Halted) => return Err(Stop::Halted),
                 result => outcome = outcome.and(result),
@@ -170,7 +170,7 @@ impl Meet {
             rest =
                 rest.max(self.tighten(MeetTask { halves, regions: &regions, piece, position: None }, proof)?);
         }
-        proof.bound_piece(position, rest);
+        proof.add_piece_bound(proof.verified(proof.words_of_piece(position), rest));
         Ok(())
     }
 
@@ -186,17 +186,23 @@ impl Meet {
             return Ok(regions.serving(&halves));
         }
         let is_unaffordable =
-            join_work(proof.problem, halves.lengths, halves.model.states) > proof.allowance as f64;
+            join_work(proof.problem, halves.lengths, halves.model.states) > proof.budget.allowance() as f64;
         let enclosing = match (self.geometry, piece) {
             (Some(_), Piece::Peak { .. }) => return Err(Stop::Unsuited),
             (Some(geometry), _) => Some(
-                Enclosing::affordable(&halves, geometry, self.round, proof.allowance, proof.memory)
-                    .ok_or(Stop::OverAllowance)?,
+                Enclosing::affordable(
+                    &halves,
+                    geometry,
+                    self.round,
+                    proof.budget.allowance(),
+                    proof.budget.memory,
+                )
+                .ok_or(Stop::OverAllowance)?,
             ),
-            (None, _) if is_unaffordable && !proof.is_unlimited() => return Err(Stop::OverAllowance),
+            (None, _) if is_unaffordable && !proof.budget.is_unlimited() => return Err(Stop::OverAllowance),
             (None, _) => None,
         };
-        proof.begin("fitting enclosures", None);
+        proof.show("fitting enclosures", None);
         let regions = Regions::new(halves, enclosing, proof)?;
         // Without a cone, this attempt would repeat the one with ellipsoids before it.
         let is_second = Geometry::most_promising(proof.problem.lengths) == Geometry::Ellipsoid;
@@ -215,7 +221,7 @@ impl Meet {
         let mut rest = Wide::HIGHEST;
         for &precision in if self.geometry.is_some() { &PRECISIONS[..] } else { &[0.0] } {
             if rest > proof.sufficient_bound() {
-                proof.begin("pruning half-words", None);
+                proof.show("pruning half-words", None);
                 rest = rest.min(prove(plan, precision, proof)?);
             }
         }

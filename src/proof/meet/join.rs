@@ -167,8 +167,8 @@ impl Meeting<'_> {
             }
             self.finds.compact();
             *done += work as f64;
-            proof.findings.evaluated += (work / halves.model.states) as u64;
-            proof.begin("joining half-words", Some((*done / total).min(1.0)));
+            proof.count_evaluated(work / halves.model.states);
+            proof.show("joining half-words", Some((*done / total).min(1.0)));
             // The leader is shown as the join goes, and may answer the question early.
             if let Some((_, leader)) = self.finds.rows.first() {
                 proof.weigh(leader, proof.finder)?;

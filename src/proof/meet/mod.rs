@@ -98,7 +98,7 @@ fn prove(plan: MeetTask, precision: f64, proof: &mut ProofState) -> Result<Wide,
             break;
         }
     }
-    if meeting.join_size() / join::SPEED > proof.allowance as f64 && !proof.is_unlimited() {
+    if meeting.join_size() / join::SPEED > proof.budget.allowance() as f64 && !proof.budget.is_unlimited() {
         return Err(Stop::OverAllowance);
     }
     let joined = if meeting.frontier(Direction::Forward).len() > 0 { meeting.join(proof) } else { Ok(()) };
@@ -135,8 +135,9 @@ impl<'a> Meeting<'a> {
         let threshold = ((proof.pruning_threshold() - offset) / halves.unit)
             .to_f64()
             .clamp(-HIGHEST_VALUE, HIGHEST_VALUE);
-        let typical =
-            (proof.extremes.0.abs().max(proof.extremes.1.abs()) / halves.unit).to_f64().min(HIGHEST_VALUE);
+        let typical = (proof.extremes().0.abs().max(proof.extremes().1.abs()) / halves.unit)
+            .to_f64()
+            .min(HIGHEST_VALUE);
         let budget = precision * if threshold == 0.0 { typical } else { threshold.abs() };
         let unavoidable = (0..=max).map(|level| {
             Direction::BOTH
@@ -146,7 +147,7 @@ impl<'a> Meeting<'a> {
         });
         let margin =
             budget + 2.0 * unavoidable.sum::<f64>() + 4.0 * rounding + LEAST_MARGIN * threshold.abs();
-        let words_in_memory = proof.memory / FINDS_SHARE / (WORD_OVERHEAD + max * size_of::<Symbol>());
+        let words_in_memory = proof.budget.memory / FINDS_SHARE / (WORD_OVERHEAD + max * size_of::<Symbol>());
         let mut meeting = Self {
             halves,
             regions,
@@ -161,7 +162,7 @@ impl<'a> Meeting<'a> {
             slack: 0.0,
             rounding,
             finds: TopValues::new(threshold - margin, proof.ranks, words_in_memory, margin + rounding),
-            bytes: regions.bytes + proof.memory / FINDS_SHARE,
+            bytes: regions.bytes + proof.budget.memory / FINDS_SHARE,
         };
         for direction in Direction::BOTH {
             meeting.push(
@@ -195,7 +196,7 @@ impl<'a> Meeting<'a> {
 
     fn report(&self, rest: f64, proof: &mut ProofState) {
         if let Some(position) = self.position {
-            proof.bound_piece(position, self.score(rest));
+            proof.add_piece_bound(proof.verified(proof.words_of_piece(position), self.score(rest)));
         }
     }
 
@@ -206,7 +207,7 @@ impl<'a> Meeting<'a> {
         let slots = self.halves.grouping_size(direction, &self.levels[direction as usize]);
         // Pruning holds the candidates three times over, and their links.
         let has_room = |copies: usize| {
-            self.bytes + slots + count * model.states * 8 * copies <= proof.memory
+            self.bytes + slots + count * model.states * 8 * copies <= proof.budget.memory
                 && count < u32::MAX as usize
         };
         let survival = self.survival[direction as usize];
@@ -219,7 +220,9 @@ impl<'a> Meeting<'a> {
             return Ok(false);
         }
         // The levels still to come will cost about as much, but for the last few.
-        if against.is_some() && cost * (self.gap() as f64 / 3.0 - 2.0).max(1.0) > proof.allowance as f64 {
+        if against.is_some()
+            && cost * (self.gap() as f64 / 3.0 - 2.0).max(1.0) > proof.budget.allowance() as f64
+        {
             return Err(Stop::OverAllowance);
         }
         proof.spend(count * model.states * model.states / 4 + slots * SLOT_WORK)?;

@@ -86,7 +86,7 @@ impl Regions {
         let model = halves.model;
         let enclosure_bytes = if enclosing.is_some() { 16 * model.states * model.states } else { 0 };
         let bytes = (halves.lengths.max + 1) * (2 * REGION_OVERHEAD + enclosure_bytes + 32 * model.states);
-        if !is_tame(model) || bytes > proof.memory / 2 {
+        if !is_tame(model) || bytes > proof.budget.memory / 2 {
             return Err(Stop::Unsuited);
         }
         let [mut forward, mut backward] =

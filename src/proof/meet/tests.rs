@@ -8,10 +8,12 @@ use super::prune::prune;
 use super::region::{Enclosure, Geometry};
 use super::regions::Regions;
 use super::sorted::Sorted;
+use crate::budget::UNLIMITED;
+use crate::check::Claim;
 use crate::eval::Direction;
 use crate::problem::{Halves, Level};
 use crate::proof::state::ProofState;
-use crate::proof::tests::{Patient, SETTINGS};
+use crate::proof::tests::{Unobserved, budget};
 use crate::search::{Random, fraction};
 use crate::testing::{Family, example, problem};
 
@@ -39,11 +41,15 @@ fn enclosures_hold_every_vector_however_few_branches_are_examined() {
         for (geometry, branches) in
             [(Geometry::Ellipsoid, 2), (Geometry::Ellipsoid, 40), (Geometry::Cone, 2), (Geometry::Cone, 40)]
         {
-            let mut host = Patient;
             let regions = Regions::new(
                 halves,
                 Some(Enclosing { geometry, branches }),
-                &mut ProofState::new(&problem, &mut host, &SETTINGS),
+                &mut ProofState::new(
+                    &problem,
+                    Claim::about(&problem, 3, 1e-9),
+                    &budget(UNLIMITED),
+                    &mut Unobserved,
+                ),
             )
             .unwrap();
             cones += usize::from(regions.has_cones);
@@ -86,13 +92,18 @@ fn a_dropped_vector_is_never_ahead_of_its_links_and_the_floor() {
     {
         let (candidates, mut frame) = (draw(4, 600), draw(4, 4));
         frame.columns_mut(1, 3).scale_mut(0.3);
-        let (enclosure, mut host) = (Enclosure::new(frame, least_scale), Patient);
+        let enclosure = Enclosure::new(frame, least_scale);
         let pruned = prune(
             &candidates,
             &enclosure,
             floor,
             tolerance,
-            &mut ProofState::new(&problem, &mut host, &SETTINGS),
+            &mut ProofState::new(
+                &problem,
+                Claim::about(&problem, 3, 1e-9),
+                &budget(UNLIMITED),
+                &mut Unobserved,
+            ),
         )
         .unwrap();
         assert!(pruned.kept.len() < 150 && pruned.slack <= tolerance);

@@ -34,7 +34,7 @@ impl Meeting<'_> {
             found.into_iter().map(|(value, word)| (value.into(), Reverse((word.len(), word)))).collect();
         // Each word is held by both the set and the queue.
         let word_bytes = 2 * (WORD_OVERHEAD + self.halves.lengths.max * size_of::<Symbol>());
-        let most_seen = seen.len() + 1 + proof.memory.saturating_sub(self.bytes) / 2 / word_bytes;
+        let most_seen = seen.len() + 1 + proof.budget.memory.saturating_sub(self.bytes) / 2 / word_bytes;
         let mut rest = self.finds.bar + self.error();
         let (mut optional, mut room) = (0, MOST_WORDS + proof.ranks);
         while let Some((value, Reverse((_, word)))) = queue.pop() {

@@ -1,8 +1,8 @@
 //! Exponential growth, proved in intervals: a power of the cycle's matrix maps a cone into itself and stretches it.
 
 use super::turns::{CycleMatrices, TERM_WORK};
+use crate::budget::Budget;
 use crate::eval::{Interval, Wide};
-use crate::proof::state::Host;
 
 const SQUARINGS: usize = 24;
 /// The widths of the cones tried, relative to the entries of their axis.
@@ -23,7 +23,7 @@ fn sign_of(interval: Interval) -> Option<f64> {
 }
 
 /// The sign of the weights that grow beyond every size, and about their factor for each turn.
-pub fn growth(turns: &CycleMatrices, host: &mut dyn Host) -> Option<(f64, Wide)> {
+pub fn growth(turns: &CycleMatrices, budget: &Budget) -> Option<(f64, Wide)> {
     let all = || turns.matrix.iter().flatten().chain(&turns.start).chain(&turns.stop);
     // A distance has one side's start negated; with a start of one sign, nothing cancels.
     let start_sign = [1.0, -1.0]
@@ -46,7 +46,7 @@ pub fn growth(turns: &CycleMatrices, host: &mut dyn Host) -> Option<(f64, Wide)>
             return Some((sign, Wide::exp2(heaviest.log2() / (1u64 << squarings) as f64)));
         }
         let is_lost = power.iter().flatten().all(|entry| sign_of(*entry).is_none());
-        if is_lost || !host.spend((TERM_WORK * power.len().pow(2) * (power.len() + 8)) as u64) {
+        if is_lost || budget.spend((TERM_WORK * power.len().pow(2) * (power.len() + 8)) as u64).is_err() {
             return None;
         }
         power = power

@@ -7,11 +7,11 @@ mod turns;
 use ahash::HashMap;
 use nalgebra::DMatrix;
 
-use super::state::{Findings, Host, Pump};
-use super::unlimited::restricted;
 use crate::automaton::{Symbol, Word, advance};
+use crate::budget::Budget;
+use crate::check::Pump;
 use crate::eval::{DenseModel, Direction, SparseModel, SparseScratch, Wide};
-use crate::problem::{Aim, Class, Origin, Problem};
+use crate::problem::{Aim, Class, Problem};
 use turns::CycleMatrices;
 
 /// Cycles are tried in order only up to this many states, and this length.
@@ -118,7 +118,7 @@ impl<'a> Pumps<'a> {
     }
 
     /// Tries cycles, shortest first, going on where the last call stopped.
-    pub fn among_short_cycles(&mut self, host: &mut dyn Host) -> Option<Pump> {
+    pub fn among_short_cycles(&mut self, budget: &Budget) -> Option<Pump> {
         let automaton = &self.model.automaton;
         if self.dense.is_none() {
             let suits = !self.signs().is_empty()
@@ -140,14 +140,14 @@ impl<'a> Pumps<'a> {
             } else {
                 SKIPPING_WORK
             };
-            if !host.spend(work as u64) {
+            if budget.spend(work as u64).is_err() {
                 return None;
             }
             advance(&mut self.next_cycle, model.symbols);
             let pump = is_first
                 .then(|| powers(model, &cycle))
                 .flatten()
-                .and_then(|powers| self.around(&cycle, &powers, contexts, host));
+                .and_then(|powers| self.around(&cycle, &powers, contexts, budget));
             if pump.is_some() {
                 return pump;
             }
@@ -161,7 +161,7 @@ impl<'a> Pumps<'a> {
         cycle: &[Symbol],
         powers: &[(DMatrix<f64>, f64); 2],
         contexts: &[Contexts; 2],
-        host: &mut dyn Host,
+        budget: &Budget,
     ) -> Option<Pump> {
         let [(prefixes, left), (suffixes, right)] = contexts;
         let [halfway, last] = powers.each_ref().map(|(matrix, _)| left.transpose() * matrix * right);
@@ -176,15 +176,15 @@ impl<'a> Pumps<'a> {
             (0..prefixes.len()).flat_map(|prefix| (0..suffixes.len()).map(move |suffix| (prefix, suffix)));
         let mut pairs: Vec<_> = pairs.filter(grows).collect();
         pairs.sort_by_key(|&(prefix, suffix)| prefixes[prefix].len() + suffixes[suffix].len());
-        host.spend((last.len() * (20 + left.nrows())) as u64);
+        budget.spend((last.len() * (20 + left.nrows())) as u64).ok()?;
         pairs
             .into_iter()
             .take(PROOFS_PER_CYCLE)
-            .find_map(|(prefix, suffix)| self.prove([&prefixes[prefix], cycle, &suffixes[suffix]], host))
+            .find_map(|(prefix, suffix)| self.prove([&prefixes[prefix], cycle, &suffixes[suffix]], budget))
     }
 
     /// Tries the factors of a good word as cycles, with the rest of it as their ends.
-    pub fn within_word(&self, word: &[Symbol], host: &mut dyn Host) -> Option<Pump> {
+    pub fn within_word(&self, word: &[Symbol], budget: &Budget) -> Option<Pump> {
         let (mut scratch, objective) = (SparseScratch::default(), &self.problem.objective);
         for length in (1..=word.len().min(LONGEST_CYCLE)).filter(|_| !self.signs().is_empty()) {
             let middle = (word.len() - length) / 2;
@@ -200,9 +200,12 @@ impl<'a> Pumps<'a> {
                     score > std::mem::replace(&mut before, score * (1.0 + NOISE))
                 });
                 let turns = if before > Wide::ZERO { 2 * TRIAL_TURNS[2] } else { TRIAL_TURNS[0] };
-                if !host.spend(self.problem.exact.cost(1) * (word.len() + turns * length) as u64 / 4) {
+                if budget
+                    .spend(self.problem.exact.cost(1) * (word.len() + turns * length) as u64 / 4)
+                    .is_err()
+                {
                     return None;
-                } else if let Some(pump) = grows.then(|| self.prove(parts, host)).flatten() {
+                } else if let Some(pump) = grows.then(|| self.prove(parts, budget)).flatten() {
                     return Some(pump);
                 }
             }
@@ -219,34 +222,18 @@ impl<'a> Pumps<'a> {
         classes.take(pattern.classes()).all(|class| pattern.accepts(pattern.after(class, suffix)))
     }
 
-    fn prove(&self, [prefix, cycle, suffix]: [&[Symbol]; 3], host: &mut dyn Host) -> Option<Pump> {
+    fn prove(&self, [prefix, cycle, suffix]: [&[Symbol]; 3], budget: &Budget) -> Option<Pump> {
         // A pattern may admit the word only from some number of turns on.
         let mut prefixes = (0..self.problem.language.pattern.classes().min(LONGEST_CYCLE))
             .map(|turns| [prefix, &cycle.repeat(turns)].concat());
         let prefix = prefixes.find(|prefix| self.admits([prefix, cycle, suffix]))?;
-        let turns = CycleMatrices::new(self.model, [&prefix, cycle, suffix], host)?;
+        let turns = CycleMatrices::new(self.model, [&prefix, cycle, suffix], budget)?;
         let wanted = |(sign, growth): (f64, Wide)| self.signs().contains(&sign).then_some(growth);
-        let growth = cone::growth(&turns, host).and_then(wanted).or_else(|| {
-            recurrence::growth(&self.model.automaton, [&prefix, cycle, suffix], turns.states(), host)
+        let growth = cone::growth(&turns, budget).and_then(wanted).or_else(|| {
+            recurrence::growth(&self.model.automaton, [&prefix, cycle, suffix], turns.states(), budget)
                 .and_then(wanted)
         })?;
         Some(Pump { prefix, cycle: cycle.to_vec(), suffix: suffix.to_vec(), growth })
-    }
-}
-
-/// A host that only counts, and halts when the work is spent.
-pub struct Budget(pub u64);
-
-impl Host for Budget {
-    fn spend(&mut self, work: u64) -> bool {
-        self.0 = self.0.saturating_sub(work);
-        self.0 > 0
-    }
-
-    fn report(&mut self, _: &Findings) {}
-
-    fn hints(&mut self) -> Vec<(Word, Origin)> {
-        Vec::new()
     }
 }
 
@@ -254,9 +241,9 @@ impl Host for Budget {
 pub fn quick_pump(problem: &Problem, word: &[Symbol]) -> Option<Pump> {
     let is_quick = problem.exact.cost(word.len()) < QUICK_WORK
         && problem.series().transitions().len() < QUICK_WORK as usize / QUICK_PASSES;
-    let model = is_quick.then(|| restricted(problem))?;
+    let model = is_quick.then(|| problem.admitted_series())?;
     let mut pumps = Pumps::new(problem, &model);
     pumps
-        .among_short_cycles(&mut Budget(QUICK_WORK / 2))
-        .or_else(|| pumps.within_word(word, &mut Budget(QUICK_WORK / 2)))
+        .among_short_cycles(&Budget::default().with_allowance(QUICK_WORK / 2))
+        .or_else(|| pumps.within_word(word, &Budget::default().with_allowance(QUICK_WORK / 2)))
 }

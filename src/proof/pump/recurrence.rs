@@ -9,8 +9,8 @@ use num_traits::{One, Signed, Zero};
 use super::cone;
 use super::turns::CycleMatrices;
 use crate::automaton::{Automaton, Symbol};
+use crate::budget::Budget;
 use crate::eval::{ExactModel, Interval, Wide};
-use crate::proof::state::Host;
 
 /// The limbs of all terms together, beyond which gcds take too long.
 const MOST_LIMBS: usize = 600;
@@ -82,7 +82,7 @@ pub fn growth(
     automaton: &Arc<Automaton>,
     [prefix, cycle, suffix]: [&[Symbol]; 3],
     states: usize,
-    host: &mut dyn Host,
+    budget: &Budget,
 ) -> Option<(f64, Wide)> {
     let exact = ExactModel::new(automaton.clone());
     let read = |vector, word: &[Symbol]| {
@@ -93,10 +93,12 @@ pub fn growth(
         let term = exact.finish(&read(vector.clone(), suffix));
         limbs += term.limbs();
         if limbs > MOST_LIMBS
-            || !host.spend(
-                exact.cost(cycle.len() + suffix.len())
-                    + (WORK_PER_SQUARED_LIMB * limbs * term.limbs()) as u64,
-            )
+            || budget
+                .spend(
+                    exact.cost(cycle.len() + suffix.len())
+                        + (WORK_PER_SQUARED_LIMB * limbs * term.limbs()) as u64,
+                )
+                .is_err()
         {
             return None;
         }
@@ -117,5 +119,5 @@ pub fn growth(
     let matrix = (1..order).map(unit).chain([last_row]).collect();
     let companion =
         CycleMatrices { start: unit(0), matrix, stop: terms[..order].iter().map(around).collect() };
-    (1..states).contains(&order).then(|| cone::growth(&companion, host)).flatten()
+    (1..states).contains(&order).then(|| cone::growth(&companion, budget)).flatten()
 }

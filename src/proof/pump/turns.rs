@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::automaton::{State, Symbol};
+use crate::budget::Budget;
 use crate::eval::{Interval, Intervals, SparseModel, Wide};
-use crate::proof::state::Host;
 
 const MOST_STATES: usize = 150;
 /// The states that the turns may reach, before those that lead to no end are left out.
@@ -24,7 +24,7 @@ impl CycleMatrices {
     pub fn new(
         model: &SparseModel,
         [prefix, cycle, suffix]: [&[Symbol]; 3],
-        host: &mut dyn Host,
+        budget: &Budget,
     ) -> Option<Self> {
         let (automaton, intervals) = (&*model.automaton, Intervals(model));
         let read = |vector: Vec<(State, Interval)>, word: &[Symbol]| {
@@ -40,7 +40,7 @@ impl CycleMatrices {
             let unit = vec![(state, Interval::exactly(Wide::ONE))];
             let (row, stop) = (read(unit.clone(), cycle), automaton.finish(&intervals, read(unit, suffix)));
             let work = TERM_WORK * (10 + row.len().pow(2)) * (cycle.len() + suffix.len());
-            if rows.len() == MOST_REACHED || row.len() > MOST_STATES || !host.spend(work as u64) {
+            if rows.len() == MOST_REACHED || row.len() > MOST_STATES || budget.spend(work as u64).is_err() {
                 return None;
             }
             waiting.extend(row.iter().map(|(target, _)| *target));

@@ -6,17 +6,19 @@ mod same_model;
 
 pub use part::Part;
 
-use std::cmp::Reverse;
+use std::cmp::Ordering;
+use std::sync::Arc;
 
-use ahash::HashSet;
+use ahash::HashMap;
 use serde::Serialize;
 
 use super::EarlierError;
 use super::witness::WitnessRecord;
-use crate::problem::{Aim, Score, sufficient};
-use crate::solver::{Answer, Ties};
-use part::Rest;
+use crate::check::{Bound, Claim, Criterion, Ties, Verdict, WordSet};
+use crate::problem::{LengthRange, MaxLength, Ranked, Score};
+use part::RecordedBound;
 
+/// Why the results of shards cannot be joined.
 #[derive(Debug, thiserror::Error)]
 pub enum MergeError {
     #[error(transparent)]
@@ -45,20 +47,37 @@ struct ShardStatus {
     unfinished: Vec<usize>,
 }
 
+/// A word of some shard's result. The alphabet is not known here, so words are told apart by a number.
+struct MergedWord {
+    score: Score,
+    /// Counts the distinct words in the order of the shards, which is alphabet order among words that tie.
+    number: usize,
+    /// `None` for a word that tied with a shard's last row, and found no room there.
+    witness: Option<WitnessRecord>,
+}
+
+impl Ranked for MergedWord {
+    fn score(&self) -> &Score {
+        &self.score
+    }
+
+    fn length(&self) -> usize {
+        self.witness.as_ref().map_or(usize::MAX, |witness| witness.length)
+    }
+
+    fn order(&self, other: &Self) -> Ordering {
+        other.score.cmp(&self.score).then((self.length(), self.number).cmp(&(other.length(), other.number)))
+    }
+}
+
+/// The results of some shards of one question, and what they prove together.
 pub struct Merge {
     /// Ascending by shard, and without their rows. There is at least one.
     parts: Vec<Part>,
-    /// Best first, and at least one.
-    witnesses: Vec<WitnessRecord>,
-    /// Those of `witnesses`, and then those of the words that found no room.
-    scores: Vec<Score>,
-    /// How many words all shards vouch for.
-    ranks: usize,
-    tolerance: f64,
-    /// For each shard, the best that any of its results knows.
-    rests: Vec<Rest>,
-    /// Whether a shard knew of a word that found no room, and ties with the last of `witnesses`.
-    has_known_tie: bool,
+    /// For each shard, what its results know together; `None` if it is missing.
+    shards: Vec<Option<Claim<MergedWord>>>,
+    /// It lists at least one word, and no more than every shard vouches for.
+    whole: Claim<MergedWord>,
     /// For the shards of a command, how far it was checked that they saw the same model.
     model_note: Option<String>,
 }
@@ -73,86 +92,40 @@ impl Merge {
         }
         let model_note = same_model::check(&parts)?;
         let ranks = parts.iter().map(|part| part.ranks).min().ok_or(MergeError::Nothing)?;
-        let tolerance = parts.iter().map(|part| part.tolerance).fold(1.0, f64::min);
-        let mut rests = vec![Rest::Unknown; parts[0].record.shard.count];
-        let (mut rows, mut tied) = (Vec::new(), Vec::new());
+        let criterion = Arc::new(Criterion {
+            aim: parts[0].objective.aim.clone(),
+            goal: parts[0].goal.clone(),
+            wants_shortest: false,
+            tolerance: parts.iter().map(|part| part.tolerance).fold(1.0, f64::min),
+        });
+        // All shards have the same lengths, so the merge need not know them.
+        let all_words =
+            WordSet { lengths: LengthRange { min: 0, max: MaxLength::Any }, shard: None, piece: None };
+        let mut whole = Claim::new(criterion.clone(), all_words, ranks);
+        let mut shards = vec![None; parts[0].record.shard.count];
+        let mut known_words = HashMap::default();
         for part in &mut parts {
-            let rest = &mut rests[part.record.shard.index - 1];
-            *rest = rest.clone().min(part.rest.clone());
-            tied.extend(
-                part.rows.last().filter(|_| part.ties == Some(Ties::Known)).map(|(score, _)| score.clone()),
-            );
-            rows.append(&mut part.rows);
+            let words = WordSet { shard: Some(part.record.shard), ..all_words };
+            let own = claim_of(part, Claim::new(criterion.clone(), words, part.ranks), &mut known_words);
+            shards[part.record.shard.index - 1].get_or_insert_with(|| whole.blank_for(words)).absorb(&own);
         }
-        let mut seen = HashSet::default();
-        rows.retain(|(_, witness)| seen.insert(witness.weighing.symbols.clone()));
-        // The sort is stable, and shards follow each other in alphabet order, which so breaks the last ties.
-        rows.sort_by_cached_key(|(score, witness)| (Reverse(score.clone()), witness.length));
-        let (scores, mut witnesses): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
-        witnesses.truncate(ranks);
-        let has_known_tie =
-            tied.iter().chain(scores.get(ranks)).any(|score| *score == scores[witnesses.len() - 1]);
-        Ok(Self { parts, witnesses, scores, ranks, tolerance, rests, has_known_tie, model_note })
+        whole.absorb_parts(&shards.iter().flatten().collect::<Vec<_>>());
+        Ok(Self { parts, shards, whole, model_note })
     }
 
-    fn aim(&self) -> &Aim {
-        &self.parts[0].objective.aim
+    /// Even an equality is only called optimal with every shard, as the ranking of equal words could still change.
+    pub fn verdict(&self) -> Verdict {
+        let verdict = self.whole.verdict();
+        if self.shards.iter().all(Option::is_some) { verdict } else { verdict.without_proofs() }
     }
 
-    fn rest(&self) -> &Rest {
-        self.rests.iter().max().unwrap_or(&Rest::Unknown)
-    }
-
-    /// A score that no word beats.
-    fn ceiling(&self) -> Option<Score> {
-        match self.rest() {
-            Rest::NoWord => Some(self.scores[0].clone()),
-            Rest::AtMost(rest) => Some(rest.max(&self.scores[0]).clone()),
-            Rest::Unknown => None,
-        }
-    }
-
-    /// Whether the words that `rest` bounds leave the word of this score its rank.
-    fn is_sufficient(&self, rest: &Rest, score: &Score) -> bool {
-        *rest <= Rest::AtMost(sufficient(score.near, self.tolerance).to_rational().into())
-    }
-
-    fn proved_ranks(&self) -> usize {
-        let (rest, has_every_shard) = (self.rest(), self.shard_status().missing.is_empty());
-        let is_proved = |score: &&Score| match self.aim() {
-            // Nothing is nearer than equal, but the whole is only claimed with every shard.
-            Aim::Nearest(_) => Some(*score) >= self.parts[0].goal.as_ref() && has_every_shard,
-            Aim::Highest | Aim::Lowest => self.is_sufficient(rest, score),
-        };
-        self.scores[..self.witnesses.len()].iter().take_while(is_proved).count()
-    }
-
-    pub fn answer(&self) -> Option<Answer> {
-        let goal = self.parts[0].goal.as_ref()?;
-        Some(match self.ceiling() {
-            _ if self.scores[0] >= *goal => Answer::Reached,
-            Some(ceiling) if ceiling < *goal => Answer::Unreachable,
-            _ => Answer::Undecided,
-        })
-    }
-
-    fn ties(&self) -> Option<Ties> {
-        let last = self.scores.get(self.ranks - 1)?;
-        let is_level = *self.rest() >= Rest::AtMost(last.clone()) && self.proved_ranks() == self.ranks;
-        self.has_known_tie.then_some(Ties::Known).or(is_level.then_some(Ties::Possible))
-    }
-
-    /// Whether a shard with this rest need not run again.
-    fn is_finished(&self, rest: &Rest) -> bool {
-        match (&self.parts[0].goal, self.scores.get(self.ranks - 1)) {
-            (Some(goal), _) => self.scores[0] >= *goal || *rest < Rest::AtMost(goal.clone()),
-            (None, Some(last)) => self.is_sufficient(rest, last),
-            (None, None) => *rest == Rest::NoWord,
-        }
+    /// Best first.
+    fn witnesses(&self) -> impl Iterator<Item = &WitnessRecord> {
+        self.whole.ranking().rows().iter().filter_map(|row| row.witness.as_ref())
     }
 
     fn shard_status(&self) -> ShardStatus {
-        let mut results = vec![0; self.rests.len()];
+        let mut results = vec![0; self.shards.len()];
         self.parts.iter().for_each(|part| results[part.record.shard.index - 1] += 1);
         let those =
             |is_one: &dyn Fn(usize) -> bool| (1..=results.len()).filter(|index| is_one(index - 1)).collect();
@@ -160,7 +133,33 @@ impl Merge {
             count: results.len(),
             missing: those(&|shard| results[shard] == 0),
             repeated: those(&|shard| results[shard] > 1),
-            unfinished: those(&|shard| results[shard] > 0 && !self.is_finished(&self.rests[shard])),
+            unfinished: those(&|shard| {
+                self.shards[shard].as_ref().is_some_and(|own| !self.whole.needs_no_more_of(own))
+            }),
         }
     }
+}
+
+/// Moves the words and the bound of one result into `claim`. A word in `known_words` keeps its first record.
+fn claim_of(
+    part: &mut Part,
+    mut claim: Claim<MergedWord>,
+    known_words: &mut HashMap<Vec<String>, Arc<MergedWord>>,
+) -> Claim<MergedWord> {
+    for (score, witness) in std::mem::take(&mut part.rows) {
+        let (number, symbols) = (known_words.len(), witness.weighing.symbols.clone());
+        let word = known_words
+            .entry(symbols)
+            .or_insert_with(|| MergedWord { score, number, witness: Some(witness) }.into());
+        claim.add_word(word.clone());
+    }
+    if let Some(last) = claim.ranking().last().filter(|_| part.ties == Some(Ties::Known)) {
+        claim.add_word(MergedWord { score: last.score.clone(), number: usize::MAX, witness: None });
+    }
+    match &part.bound {
+        RecordedBound::NoOtherWord => claim.add_bound(Bound::recorded(claim.words(), None)),
+        RecordedBound::AtMost(score) => claim.add_bound(Bound::recorded(claim.words(), Some(score))),
+        RecordedBound::Unknown => false,
+    };
+    claim
 }

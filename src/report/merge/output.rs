@@ -1,17 +1,17 @@
 //! A merge as a result document, a sheet and text.
 
-use num_rational::BigRational;
 use serde_json::{Value, json};
 
 use super::{Merge, ShardStatus};
-use crate::automaton::rounded;
+use crate::check::Answer;
 use crate::problem::Aim;
 use crate::report::Sheet;
-use crate::report::document::{BOUND_DIGITS, outward, status};
-use crate::report::summary::{DIGITS, decimal, table};
+use crate::report::notes::refutation_note;
+use crate::report::numbers::{BOUND_DIGITS, bound_text, decimal};
+use crate::report::summary::table;
+use crate::report::verdict::bound_sentence;
 use crate::report::witness::{Amount, WitnessRecord};
-use crate::solver::Answer;
-use crate::text::{counted, printable};
+use crate::text::printable;
 
 /// As Slurm's `--array` takes them: `1-3,7`.
 fn ranges(indices: &[usize]) -> String {
@@ -23,16 +23,6 @@ fn ranges(indices: &[usize]) -> String {
 }
 
 impl Merge {
-    /// A reported weight that no word beats. Nearness to a value has none, short of equality.
-    fn bound(&self, digits: i64) -> Option<String> {
-        let bound: BigRational = match self.aim() {
-            Aim::Highest => self.ceiling()?.exact,
-            Aim::Lowest => -self.ceiling()?.exact,
-            Aim::Nearest(target) => (self.proved_ranks() > 0).then(|| target.to_rational())?,
-        };
-        Some(rounded(&bound, digits, outward(self.aim())))
-    }
-
     /// The first shard's, with all that the others change.
     pub fn document(&self) -> Value {
         let mut document = self.parts[0].document.clone();
@@ -42,21 +32,22 @@ impl Merge {
             let sum = values(pointer).filter_map(Value::as_u64).fold(0, u64::saturating_add);
             document.pointer_mut(pointer).into_iter().for_each(|total| *total = sum.into());
         }
-        let (shard_status, bound) = (self.shard_status(), self.bound(BOUND_DIGITS));
+        let (shard_status, verdict) = (self.shard_status(), self.verdict());
+        let bound = bound_text(&self.whole, BOUND_DIGITS).filter(|_| shard_status.missing.is_empty());
         let is_final = shard_status.missing.is_empty() && shard_status.unfinished.is_empty();
-        let stop_reason = if self.answer() == Some(Answer::Reached) {
+        let stop_reason = if self.verdict().answer == Some(Answer::Reached) {
             Some("reached")
         } else {
             is_final.then_some("proved")
         };
         let changes = json!({
-            "status": status(self.proved_ranks() > 0),
+            "status": verdict.status.name(),
             "bound_by": bound.is_some().then_some("shards"),
             "bound": bound,
-            "proved_ranks": self.proved_ranks(),
-            "answer": self.answer(),
-            "witnesses": self.witnesses,
-            "ties_at_cut": self.ties(),
+            "proved_ranks": verdict.proved_ranks,
+            "answer": verdict.answer,
+            "witnesses": self.witnesses().collect::<Vec<_>>(),
+            "ties_at_cut": verdict.ties,
             "cut_short": self.parts.iter().any(|part| part.is_cut_short),
             "seconds": values("/seconds").filter_map(Value::as_f64).sum::<f64>(),
             "stop_reason": stop_reason,
@@ -66,13 +57,13 @@ impl Merge {
             fields.retain(|name, _| !["shard", "confirmations"].contains(&name.as_str()));
             fields.extend(changes);
         }
-        document["search"]["top"] = self.ranks.into();
-        document["search"]["tolerance"] = self.tolerance.into();
+        document["search"]["top"] = self.whole.ranking().capacity().into();
+        document["search"]["tolerance"] = self.whole.tolerance().into();
         document
     }
 
     pub fn sheet(&self) -> Sheet<'_> {
-        Sheet::ranked(&self.witnesses, self.proved_ranks())
+        Sheet::ranked(self.witnesses(), self.verdict().proved_ranks)
     }
 
     /// What each input had to be said about when it was read, and what the merge could not check.
@@ -82,7 +73,7 @@ impl Merge {
             let notes = input["notes"].as_array().into_iter().flatten().filter_map(Value::as_str);
             notes.map(|note| format!("{}: {note}", input["name"].as_str().unwrap_or_default()))
         });
-        on_reading.chain(self.model_note.clone())
+        on_reading.chain(self.model_note.clone()).chain(refutation_note(&self.verdict()))
     }
 
     pub fn text(&self) -> String {
@@ -111,7 +102,7 @@ impl Merge {
             cells
         };
         let headings = headings.iter().map(ToString::to_string).collect();
-        table(&[headings].into_iter().chain((1..).zip(&self.witnesses).map(row)).collect::<Vec<_>>())
+        table(&[headings].into_iter().chain((1..).zip(self.witnesses()).map(row)).collect::<Vec<_>>())
     }
 
     fn lengths(&self) -> String {
@@ -123,20 +114,8 @@ impl Merge {
     }
 
     fn proof(&self) -> Option<String> {
-        let (lengths, measure) =
-            (self.lengths(), if self.sheet().has_sides() { "differs by" } else { "weighs" });
-        let beyond = match self.aim() {
-            Aim::Highest => "more",
-            Aim::Lowest => "less",
-            Aim::Nearest(_) => return None,
-        };
-        let claim =
-            self.bound(DIGITS).map(|bound| format!("no word of {lengths} {measure} {beyond} than {bound}"));
-        Some(match (self.proved_ranks(), claim) {
-            (_, None) => format!("best-found: nothing is proved about the words of {lengths}"),
-            (0, Some(claim)) => format!("best-found: {claim}"),
-            (ranks, Some(claim)) => format!("optimal: {claim}; {} proved", counted(ranks, "rank")),
-        })
+        let has_bound = !matches!(self.whole.aim(), Aim::Nearest(_));
+        has_bound.then(|| bound_sentence(&self.whole, &self.lengths(), self.sheet().has_sides()))
     }
 
     fn goal(&self) -> Option<String> {
@@ -144,7 +123,7 @@ impl Merge {
         let goal = ["equals", "threshold"]
             .into_iter()
             .find_map(|name| Some(format!("{name} {}", question[name].as_str()?)))?;
-        Some(match self.answer()? {
+        Some(match self.verdict().answer? {
             Answer::Reached => format!("{goal}: reached by the first word"),
             Answer::Unreachable => format!("{goal}: proved unreachable for words of {}", self.lengths()),
             Answer::Undecided => format!("{goal}: undecided for words of {}", self.lengths()),
@@ -159,7 +138,7 @@ impl Merge {
         }
         let mut again = [missing, unfinished].concat();
         again.sort_unstable();
-        if !again.is_empty() && self.answer() != Some(Answer::Reached) {
+        if !again.is_empty() && self.verdict().answer != Some(Answer::Reached) {
             text += &format!("; run again {}", ranges(&again));
         }
         text

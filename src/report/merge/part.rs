@@ -1,21 +1,21 @@
 //! One shard's result, read back and checked.
 
+use num_rational::BigRational;
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::MergeError;
 use crate::automaton::Number;
+use crate::check::Ties;
 use crate::problem::{Aim, Objective, Score};
 use crate::report::earlier::read_result;
 use crate::report::shard::{NO_OTHER_WORD, ShardRecord};
 use crate::report::witness::{WitnessRecord, fraction};
-use crate::solver::Ties;
 
-/// What is known of the words that are not listed. Later variants know less.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Rest {
-    NoWord,
-    AtMost(Score),
+/// What a shard's result says of the scores of the words that it does not list.
+pub enum RecordedBound {
+    NoOtherWord,
+    AtMost(BigRational),
     Unknown,
 }
 
@@ -52,8 +52,8 @@ pub struct Part {
     pub goal: Option<Score>,
     /// Best first.
     pub rows: Vec<(Score, WitnessRecord)>,
-    pub rest: Rest,
-    /// The ranks that `rest` speaks for: words beyond them may have found no room.
+    pub bound: RecordedBound,
+    /// The ranks that `bound` speaks for: words beyond them may have found no room.
     pub ranks: usize,
     pub is_cut_short: bool,
     pub ties: Option<Ties>,
@@ -80,10 +80,10 @@ impl Part {
             && search.top > 0
             && !rows.is_empty()
             && (0.0..=1.0).contains(&search.tolerance);
-        let rest = match record.rest.as_deref() {
-            None => Rest::Unknown,
-            Some(NO_OTHER_WORD) => Rest::NoWord,
-            Some(rest) => Rest::AtMost(fraction(rest)?.into()),
+        let bound = match record.rest.as_deref() {
+            None => RecordedBound::Unknown,
+            Some(NO_OTHER_WORD) => RecordedBound::NoOtherWord,
+            Some(rest) => RecordedBound::AtMost(fraction(rest)?),
         };
         is_sound.then_some(Self {
             goal: objective.goal(number(question.threshold)?.as_ref()),
@@ -96,7 +96,7 @@ impl Part {
             record,
             objective,
             rows,
-            rest,
+            bound,
         })
     }
 

@@ -3,8 +3,10 @@
 use std::time::{Duration, Instant};
 
 use super::Run;
+use crate::check::Answer;
 use crate::problem::Finder;
-use crate::solver::{Answer, Mode, Outcome, Sample, Standing, StopReason};
+use crate::proof::Findings;
+use crate::solver::{Mode, Outcome, Sample, StopReason};
 
 /// How long after the time limit exact weighing may go on, and writing.
 const WEIGHING_GRACE: Duration = Duration::from_millis(400);
@@ -23,11 +25,11 @@ impl Run {
         let ends_at_proof =
             ends_at_proof && (!self.config.wants_course || self.generation() >= COURSE_GENERATIONS);
         let is_idle = !is_proving && self.generations_left() == 0;
-        let standing = self.standing();
-        let is_final = !is_proving && standing.is_final(&self.problem);
+        let verdict = self.findings().claim.verdict();
+        let is_final = !is_proving && verdict.is_final;
         let has_more_to_prove =
             is_proving && (self.problem.question.wants_shortest || self.lengths_prover.is_some());
-        if standing.answer(&self.problem) == Some(Answer::Reached) && !has_more_to_prove {
+        if verdict.answer == Some(Answer::Reached) && !has_more_to_prove {
             Some(StopReason::Reached)
         } else if is_final && (ends_at_proof || is_idle || self.problem.goal.is_some()) {
             Some(StopReason::Proved)
@@ -68,21 +70,21 @@ impl Run {
         Some(Instant::now() + (limit + grace).saturating_sub(self.clock().elapsed()))
     }
 
-    /// The standing with every candidate that matters weighed exactly, and whether the time sufficed for that.
-    pub fn settled(&mut self) -> (Standing, bool) {
-        let (mut standing, latest) = (self.standing(), Instant::now() + LONGEST_SETTLING);
+    /// Returns the findings with every candidate that matters weighed exactly, and whether the time sufficed for that.
+    pub fn settled(&mut self) -> (Findings, bool) {
+        let (mut findings, latest) = (self.findings(), Instant::now() + LONGEST_SETTLING);
         let deadline = self.deadline(WEIGHING_GRACE).map_or(latest, |deadline| deadline.min(latest));
-        let is_complete = self.is_shortening(&standing)
+        let is_complete = findings.claim.witness_length().is_some()
             || self.islands.as_ref().is_none_or(|islands| {
                 self.leaderboard
-                    .settle(&islands.shortlist, &mut standing.ranking, &|| Instant::now() > deadline)
+                    .settle(&islands.shortlist, &mut findings.claim, &|| Instant::now() > deadline)
             });
-        if standing.ranking.best().is_none() && !self.problem.has_command() {
+        if findings.claim.ranking().best().is_none() && !self.problem.has_command() {
             for first in self.problem.language.first_words(1) {
-                standing.ranking.offer(self.leaderboard.weigh(&first, Finder::Proof.into()));
+                findings.claim.add_word(self.leaderboard.weigh(&first, Finder::Proof.into()));
             }
         }
-        (standing, is_complete)
+        (findings, is_complete)
     }
 
     /// Stops the provers, and waits for their last findings.
@@ -91,13 +93,16 @@ impl Run {
     }
 
     pub fn outcome(&mut self, stop: Option<StopReason>) -> Outcome {
-        let (standing, is_complete) = self.settled();
+        let (findings, is_complete) = self.settled();
+        // The last words that were weighed may have refuted the proof that ended the search.
+        let is_withdrawn = stop == Some(StopReason::Proved) && findings.claim.is_refuted();
+        let stop = if is_withdrawn { Some(StopReason::GaveUp) } else { stop };
         Outcome {
             elapsed: self.clock().elapsed(),
             made: Instant::now(),
             due: self.deadline(WRITING_GRACE),
             is_cut_short: !is_complete,
-            standing,
+            findings,
             problem: self.problem.clone(),
             config: self.config.clone(),
             initial_parameters: self.initial_parameters,

@@ -10,13 +10,14 @@ use std::sync::Arc;
 use super::history::{Change, History, Point};
 use super::islands::{Islands, StartingPoint};
 use super::leaderboard::Leaderboard;
-use super::prover::{ProverThread, Task};
+use super::prover::ProverThread;
 use super::{Config, Method};
 use crate::automaton::Word;
 use crate::budget::Budget;
 use crate::eval::{Packed, Wide};
 use crate::network::Freshness;
-use crate::problem::{Aim, Finder, Origin, Problem};
+use crate::problem::{Aim, Finder, Origin, Problem, Ranked};
+use crate::proof;
 use crate::search::Fitness;
 use crate::search::ga::Parameters;
 
@@ -87,10 +88,10 @@ impl Run {
             let hints =
                 self.leaderboard.ranking.rows().iter().map(|row| (row.word.clone(), row.origin)).collect();
             self.prover = Some(ProverThread::start(
-                Task::Question,
+                self.config.prove,
                 self.problem.clone(),
                 &self.config,
-                self.budget.clone(),
+                &self.budget,
                 hints,
             ));
             if self.lengths_prover.take().is_some() || self.config.each_length {
@@ -113,10 +114,10 @@ impl Run {
             let (problem, config) =
                 (self.problem.clone(), Config { each_length: true, ..self.config.clone() });
             self.lengths_prover = Some(ProverThread::start(
-                Task::EachLength,
+                proof::prove_each_length,
                 problem,
                 &config,
-                self.budget.clone(),
+                &self.budget,
                 Vec::new(),
             ));
         }

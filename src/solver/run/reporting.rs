@@ -5,10 +5,12 @@ use std::time::Duration;
 
 use super::Run;
 use crate::budget::Clock;
+use crate::check::Claim;
 use crate::problem::Problem;
+use crate::proof::Findings;
 use crate::solver::islands::Islands;
 use crate::solver::prover::ProverThread;
-use crate::solver::{Answer, Config, History, Row, Standing};
+use crate::solver::{Config, History, Row};
 
 impl Run {
     pub fn problem(&self) -> &Arc<Problem> {
@@ -48,38 +50,25 @@ impl Run {
         self.evaluated_before + self.islands.as_ref().map_or(0, Islands::evaluated)
     }
 
-    /// From the words that are weighed exactly so far.
-    pub fn standing(&self) -> Standing {
-        let mut standing = Standing {
-            ranking: self.leaderboard.ranking.clone(),
-            rest: None,
-            bound_by: None,
-            attempts: Arc::default(),
-            beyond: Default::default(),
-            tolerance: self.config.tolerance,
-        };
-        if let Some(findings) = self.prover.as_ref().map(ProverThread::findings) {
-            let others = std::mem::replace(&mut standing.ranking, findings.ranking);
-            (standing.rest, standing.bound_by, standing.attempts, standing.beyond) =
-                (findings.rest, findings.bound_by, findings.attempts, findings.beyond);
-            if !self.is_shortening(&standing) {
-                standing.ranking.merge(&others);
-            }
-        }
+    /// Joins what the provers have found with the search's words that are weighed exactly so far. Each of those is a
+    /// test of the provers' bounds.
+    pub fn findings(&self) -> Findings {
+        let blank = || Findings::new(Claim::about(&self.problem, self.config.top, self.config.tolerance));
+        let mut findings = self.prover.as_ref().map_or_else(blank, ProverThread::findings);
+        self.leaderboard.ranking.known_rows().for_each(|row| _ = findings.claim.add_word(row.clone()));
         if let Some(prover) = &self.lengths_prover {
-            standing.beyond.each_length = prover.findings().beyond.each_length;
-            let rows = standing.beyond.each_length.iter().filter(|_| self.config.each_length);
-            rows.for_each(|best| _ = standing.ranking.offer(best.row.clone()));
+            let claims = prover.findings().each_length;
+            // The screen's table of lengths is only a view, and leaves the result as it is.
+            let rows =
+                claims.iter().filter(|_| self.config.each_length).flat_map(|claim| claim.ranking().rows());
+            rows.for_each(|row| _ = findings.claim.add_word(row.clone()));
+            findings.add_each_length(claims);
         }
-        if self.problem.commands().any(|network| network.is_unreliable()) {
-            (standing.rest, standing.bound_by) = (None, None);
-            standing.ranking.retain(|row| self.problem.is_answered(&row.word));
+        if self.problem.commands().any(|command| command.is_unreliable()) {
+            let doubtful = std::mem::replace(&mut findings.claim, blank().claim);
+            let kept = doubtful.ranking().known_rows().filter(|row| self.problem.is_answered(&row.word));
+            kept.for_each(|row| _ = findings.claim.add_word(row.clone()));
         }
-        standing
-    }
-
-    /// Once there is a witness for `--shortest`, heavier but longer words must stay out of the ranking.
-    pub(super) fn is_shortening(&self, standing: &Standing) -> bool {
-        self.problem.question.wants_shortest && standing.answer(&self.problem) == Some(Answer::Reached)
+        findings
     }
 }

@@ -67,8 +67,8 @@ impl Run {
                 self.note(name, now);
             }
         }
-        let (standing, _) = self.settled();
-        let fitting = standing.ranking.rows().iter().filter(|row| problem.admits(&row.word));
+        let (findings, _) = self.settled();
+        let fitting = findings.claim.ranking().rows().iter().filter(|row| problem.admits(&row.word));
         // Words of the prover stay out of the populations, where they would spoil the watching.
         let (searched, others): (Vec<_>, Vec<_>) = fitting.partition(|row| row.origin.generation.is_some());
         (self.starting_point.generation, self.evaluated_before) = (self.generation(), self.evaluated());

@@ -6,9 +6,10 @@ use ratatui::style::Style;
 
 use super::lettering::Lettering;
 use super::paint::{frame, padded, put, shortened};
+use crate::check::{Answer, Status};
 use crate::eval::Wide;
 use crate::report::{approximate, bound_text, pump_text};
-use crate::solver::{Answer, Method, Row, Snapshot};
+use crate::solver::{Method, Row, Snapshot};
 use crate::tui::state::{App, ClickTarget, SelectedWord};
 use crate::tui::theme::Tone;
 
@@ -28,32 +29,34 @@ fn percent(share: f64) -> String {
 }
 
 fn proof(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
-    let Snapshot { standing, problem, .. } = snapshot;
+    let (claim, problem) = (&snapshot.findings.claim, &snapshot.problem);
+    let verdict = claim.verdict();
     let goal = problem
         .question
         .threshold
         .as_ref()
         .map_or("equality".into(), |threshold| format!("threshold {threshold}"));
     let shard = problem.question.shard;
-    match standing.answer(problem) {
-        Some(Answer::Reached) if standing.beyond.is_shortest => {
+    match verdict.answer {
+        _ if verdict.is_refuted => return (Tone::Bad, "a proof was wrong; please report this bug".into()),
+        Some(Answer::Reached) if verdict.is_shortest => {
             return (Tone::Good, format!("✓ shortest for {goal}"));
         }
         Some(Answer::Reached) => return (Tone::Good, format!("✓ {goal} reached")),
         Some(Answer::Unreachable) if shard.is_some() => {
             return (Tone::Good, format!("✓ {goal} not in this shard"));
         }
-        _ if shard.is_some() && standing.is_optimal(problem) => {
+        _ if shard.is_some() && verdict.status == Status::Optimal => {
             return (Tone::Good, "✓ best of this shard".into());
         }
         Some(Answer::Unreachable) => return (Tone::Good, format!("✓ {goal} proved unreachable")),
-        _ if standing.is_optimal(problem) => return (Tone::Good, "✓ proved optimal".into()),
+        _ if verdict.status == Status::Optimal => return (Tone::Good, "✓ proved optimal".into()),
         _ => {}
     }
-    if let Some(pump) = &standing.beyond.pump {
+    if let Some(pump) = &verdict.pump {
         return (Tone::Good, format!("✓ unbounded: {}", pump_text(pump, problem)));
     }
-    match standing.bound(problem).zip(bound_text(standing, problem, 5)) {
+    match claim.weight_bound().zip(bound_text(claim, 5)) {
         Some((bound, text)) => {
             match relative_gap(problem.objective.reported_near(best.weight), Wide::of_rational(&bound)) {
                 Some(gap) if gap < USELESS_GAP => {
@@ -63,7 +66,7 @@ fn proof(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
                 _ => (Tone::Faint, "best found; no useful bound".into()),
             }
         }
-        None => match standing.beyond.proved_length {
+        None => match verdict.proved_length {
             Some(length) => (Tone::Warning, format!("proved up to length {length}")),
             None => (Tone::Faint, "best found, not proved".into()),
         },
@@ -75,7 +78,7 @@ fn chase(snapshot: &Snapshot, best: &Row, method: Method) -> Option<String> {
     let leader = snapshot
         .leaderboard
         .first()
-        .filter(|_| method == Method::Auto && snapshot.standing.is_optimal(&snapshot.problem))?;
+        .filter(|_| method == Method::Auto && snapshot.findings.claim.verdict().status == Status::Optimal)?;
     let [optimum, reached] = [best, leader].map(|row| snapshot.problem.objective.reported_near(row.weight));
     Some(match relative_gap(optimum, reached) {
         _ if leader.word == best.word || (optimum - reached).abs() <= optimum.abs() * SAME => {

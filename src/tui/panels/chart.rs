@@ -25,7 +25,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
         let inside = frame(buffer, area, look, "Progress", "");
         return placeholder(buffer, inside, look, super::why_empty(state));
     };
-    let course = Course::new(history, &snapshot.standing, &snapshot.problem);
+    let course = Course::new(history, &snapshot.findings.claim, &snapshot.problem);
     let legend = [
         (!history.marks.is_empty()).then_some("┊ change"),
         course.scale.is_logarithmic().then_some("log axis"),

@@ -124,7 +124,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let words: Vec<_> = rows.iter().map(|row| &row.word[..]).collect();
     let leader = state.rows().first().map_or(&[][..], |leader| &leader.word);
     let lines = Lettering::new(&problem, look, word_width, words.iter().copied()).lines(&words, leader);
-    let proved = snapshot.standing.proved_ranks(&problem);
+    let proved = snapshot.findings.claim.verdict().proved_ranks;
     let word_column =
         Rect { x: inside.x + rank_width as u16 + 2, width: word_width as u16, ..inside }.intersection(inside);
     for (rank, (entry, cells)) in (first..).zip(rows.iter().zip(&table[1..])) {

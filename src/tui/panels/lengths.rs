@@ -5,6 +5,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use super::paint::{axes, column, frame, placeholder, put, weight_ticks};
+use crate::check::Status;
 use crate::eval::Wide;
 use crate::proof::LengthBest;
 use crate::report::{AxisScale, approximate, round_count};
@@ -32,10 +33,10 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
         .as_ref()
         .map_or_else(|| vec![None; problem.lengths.max + 1], |detail| detail.by_length.clone());
     let mut open = vec![true; best.len()];
-    for LengthBest { row, is_proved } in snapshot.standing.each_length() {
+    for LengthBest { row, status } in snapshot.findings.best_of_each_length() {
         // With no limit on the length, the prover goes further than the chart.
         let Some(known) = best.get_mut(row.word.len()) else { break };
-        open[row.word.len()] = !is_proved;
+        open[row.word.len()] = status != Status::Optimal;
         *known = known.iter().copied().chain([Wide::of_rational(&row.weight)]).max_by_key(fitness);
     }
     let (least, best) = (problem.lengths.min, &best[problem.lengths.min..]);

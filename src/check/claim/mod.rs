@@ -1,0 +1,254 @@
+//! What is known about a set of words: its best words, exactly, and a bound on all the others.
+//!
+//! A claim changes only by taking an exactly weighed word, a verified bound or pump, or other claims. Each word that it
+//! takes is also a test of what has been proved. If one fails, the prover has a bug, and the claim is *refuted*: it
+//! keeps its words, and from then on says nothing about any other.
+
+#[cfg(test)]
+mod tests;
+mod verdict;
+
+pub use verdict::{Answer, Status, Ties, Verdict};
+
+use std::sync::Arc;
+
+use super::bound::{Bound, WordSet};
+use crate::automaton::Word;
+use crate::eval::Wide;
+use crate::problem::{Aim, Problem, Ranked, Ranking, Score, Weighed, sufficient};
+
+/// What a question counts as an answer.
+#[derive(Clone, Debug)]
+pub struct Criterion {
+    pub aim: Aim,
+    /// The score to reach, for a threshold or an equality.
+    pub goal: Option<Score>,
+    pub wants_shortest: bool,
+    /// How far, relatively, a bound may lie above a word and still prove its rank. It plays no part in a goal.
+    pub tolerance: f64,
+}
+
+/// Words `prefix·cycleⁿ·suffix`, after the problem's prefix, whose score is proved to exceed every number.
+#[derive(Clone, Debug)]
+pub struct Pump {
+    pub prefix: Word,
+    pub cycle: Word,
+    pub suffix: Word,
+    /// About the factor for each turn of the cycle; 1 for polynomial growth.
+    pub growth: Wide,
+}
+
+impl Pump {
+    pub fn word(&self, turns: usize) -> Word {
+        [&self.prefix[..], &self.cycle.repeat(turns), &self.suffix].concat()
+    }
+}
+
+/// What is known about `words`. A merge of shards has rows of another type than a search has.
+#[derive(Debug)]
+pub struct Claim<R = Weighed> {
+    criterion: Arc<Criterion>,
+    words: WordSet,
+    /// The best words that the claim has been given. Once it has a witness for the shortest word, none is longer.
+    ranking: Ranking<R>,
+    /// The lowest bound known on all of `words`.
+    bound: Option<Bound>,
+    /// Up to this length no word reaches the goal, or, without a goal, beats the best word by more than the tolerance.
+    settled_length: Option<usize>,
+    pump: Option<Arc<Pump>>,
+    is_refuted: bool,
+}
+
+impl<R> Clone for Claim<R> {
+    fn clone(&self) -> Self {
+        Self {
+            criterion: self.criterion.clone(),
+            ranking: self.ranking.clone(),
+            pump: self.pump.clone(),
+            ..*self
+        }
+    }
+}
+
+impl Claim {
+    /// Starts with nothing known about the words of the problem's question, of which `top` are to be listed.
+    pub fn about(problem: &Problem, top: usize, tolerance: f64) -> Self {
+        let criterion = Criterion {
+            aim: problem.objective.aim.clone(),
+            goal: problem.goal.clone(),
+            wants_shortest: problem.question.wants_shortest,
+            tolerance,
+        };
+        Self::new(criterion.into(), WordSet::of(problem), top)
+    }
+}
+
+impl<R: Ranked> Claim<R> {
+    pub fn new(criterion: Arc<Criterion>, words: WordSet, top: usize) -> Self {
+        let ranking = Ranking::new(top);
+        Self { criterion, words, ranking, bound: None, settled_length: None, pump: None, is_refuted: false }
+    }
+
+    /// Starts a claim about other words under the same question.
+    pub fn blank_for(&self, words: WordSet) -> Self {
+        Self::new(self.criterion.clone(), words, self.ranking.capacity())
+    }
+
+    pub fn words(&self) -> WordSet {
+        self.words
+    }
+
+    pub fn aim(&self) -> &Aim {
+        &self.criterion.aim
+    }
+
+    pub fn tolerance(&self) -> f64 {
+        self.criterion.tolerance
+    }
+
+    pub fn ranking(&self) -> &Ranking<R> {
+        &self.ranking
+    }
+
+    /// No word outside the ranking scores above both this bound and the last row of the full ranking.
+    pub fn bound(&self) -> Option<&Bound> {
+        self.bound.as_ref().filter(|_| !self.is_refuted)
+    }
+
+    /// Up to this length no word reaches the goal, or, without a goal, beats the best word.
+    pub fn settled_length(&self) -> Option<usize> {
+        self.settled_length.filter(|_| !self.is_refuted)
+    }
+
+    fn reaches_goal(&self, row: &R) -> bool {
+        self.criterion.goal.as_ref().is_some_and(|goal| row.score() >= goal)
+    }
+
+    /// Whether an exactly weighed word has contradicted a proof.
+    pub fn is_refuted(&self) -> bool {
+        self.is_refuted
+    }
+
+    /// Whether the best word reaches the goal.
+    pub fn is_reached(&self) -> bool {
+        self.ranking.best().is_some_and(|best| self.reaches_goal(best))
+    }
+
+    /// If the shortest word that reaches the goal is wanted, the length of the shortest that is known.
+    pub fn witness_length(&self) -> Option<usize> {
+        self.ranking.best().filter(|_| self.criterion.wants_shortest && self.is_reached()).map(R::length)
+    }
+
+    /// Takes an exactly weighed word of the claim's set, and says whether it entered the ranking.
+    pub fn add_word(&mut self, row: impl Into<Arc<R>>) -> bool {
+        let row = row.into();
+        debug_assert!(self.words.lengths.admit(row.length()), "a claim takes only words of its own set");
+        self.audit(&row);
+        if self.witness_length().is_some_and(|length| row.length() > length) {
+            return false;
+        }
+        if self.criterion.wants_shortest && self.reaches_goal(&row) {
+            // Longer words leave the result, however heavy, so no bound on the words outside it holds any longer.
+            self.ranking.retain(|known| known.length() <= row.length());
+            self.bound = None;
+        }
+        self.ranking.offer(row)
+    }
+
+    /// Refutes the claim if `row`, an exactly weighed word of its shard, contradicts it.
+    pub fn audit(&mut self, row: &R) {
+        self.is_refuted |= self.is_contradicted_by(row);
+    }
+
+    fn is_contradicted_by(&self, row: &R) -> bool {
+        if !self.words.lengths.admit(row.length()) {
+            return false;
+        }
+        let beats_bound = self.bound.is_some_and(|bound| row.score().compare(bound.score()).is_gt())
+            && self.ranking.last().is_none_or(|last| row.score() > last.score())
+            && !self.ranking.contains(row);
+        let unsettles = self.settled_length.is_some_and(|length| row.length() <= length)
+            && match (&self.criterion.goal, self.ranking.best()) {
+                (Some(goal), _) => row.score() >= goal,
+                (None, Some(best)) => {
+                    row.score() > best.score() && row.score().compare(self.level_of(best)).is_gt()
+                }
+                (None, None) => true,
+            };
+        beats_bound || unsettles
+    }
+
+    /// The highest bound that proves the rank of `row`.
+    fn level_of(&self, row: &R) -> Wide {
+        sufficient(row.score().near, self.criterion.tolerance)
+    }
+
+    /// Takes a bound that was proved with this claim's ranking, and says whether it is the lowest so far.
+    pub fn add_bound(&mut self, bound: Bound) -> bool {
+        debug_assert!(bound.words().contains(self.words), "a claim takes only bounds on all its words");
+        let is_lower = bound.words().contains(self.words)
+            && !bound.score().is_boundless()
+            && self.witness_length().is_none()
+            && self.bound.is_none_or(|known| bound.score() < known.score());
+        if is_lower {
+            self.bound = Some(bound);
+        }
+        is_lower
+    }
+
+    pub fn add_pump(&mut self, pump: Arc<Pump>) {
+        debug_assert!(self.words.lengths.max.finite().is_none(), "a pump has words of unlimited length");
+        // A bound on all words and a pump cannot both be true.
+        self.is_refuted |= self.bound.is_some();
+        self.pump = Some(pump);
+    }
+
+    /// Takes over all that another claim under the same question knows about this claim's words.
+    pub fn absorb(&mut self, other: &Self) {
+        self.absorb_parts(&[other]);
+    }
+
+    /// Takes over the words of claims about parts of this claim's set, and their bounds if together they cover it.
+    ///
+    /// A word outside a part's ranking scores at most that part's bound or its last row. This ranking is no longer than
+    /// the part's and has been offered all its rows, so its own last row is at least as good.
+    pub fn absorb_parts(&mut self, parts: &[&Self]) {
+        for part in parts {
+            debug_assert!(self.words.contains(part.words), "a part lies within the whole");
+            let has_same_shard = part.words.shard == self.words.shard;
+            self.is_refuted |= part.is_refuted
+                || (has_same_shard && self.ranking.rows().iter().any(|row| part.is_contradicted_by(row)));
+            part.ranking.known_rows().for_each(|row| _ = self.add_word(row.clone()));
+            if has_same_shard && part.words.lengths.min <= self.words.lengths.min {
+                self.settled_length =
+                    self.settled_length.max(part.settled_length).max(self.length_settled_by(part));
+            }
+            part.pump.iter().for_each(|pump| self.add_pump(pump.clone()));
+        }
+        let is_long_enough = |part: &&&Self| part.ranking.capacity() >= self.ranking.capacity();
+        let bounds: Vec<_> =
+            parts.iter().filter(is_long_enough).filter_map(|part| part.bound_on_own_words()).collect();
+        if let Some(bound) = Bound::join(self.words, &bounds) {
+            self.add_bound(bound);
+        }
+    }
+
+    fn bound_on_own_words(&self) -> Option<Bound> {
+        self.bound.map(|bound| Bound::verified(self.words, bound.score(), bound.technique()))
+    }
+
+    /// Returns the maximum length of `part`, whose words have been absorbed, if its bound settles all its lengths.
+    fn length_settled_by(&self, part: &Self) -> Option<usize> {
+        let bound = part.bound?.score();
+        let is_settled = match &self.criterion.goal {
+            Some(goal) => !part.is_reached() && goal.compare(bound).is_gt(),
+            None => bound <= self.ranking.best().map_or(Wide::LOWEST, |best| self.level_of(best)),
+        };
+        part.words.lengths.max.finite().filter(|_| is_settled)
+    }
+
+    /// Refutes this claim along with another one of the same run, since they share a prover.
+    pub fn share_refutation(&mut self, other: &Self) {
+        self.is_refuted |= other.is_refuted;
+    }
+}

@@ -1,0 +1,162 @@
+//! What follows from a claim. The table, the result document, the screen, the library and the exit status all show this.
+
+use std::sync::Arc;
+
+use num_rational::BigRational;
+
+use super::{Claim, Pump};
+use crate::eval::Wide;
+use crate::problem::{Aim, Ranked};
+
+/// What is proved about the best word.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Status {
+    /// No word beats it by more than the tolerance.
+    Optimal,
+    /// A better word may exist.
+    BestFound,
+    /// There is no best word, as a pump shows.
+    Unbounded,
+}
+
+impl Status {
+    #[cfg(feature = "cli")]
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::BestFound => "best-found",
+            Self::Unbounded => "unbounded",
+        }
+    }
+}
+
+/// What became of a threshold or an equality.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Answer {
+    /// The best word is a witness.
+    Reached,
+    /// It is proved that no word is one.
+    Unreachable,
+    /// The budget ran out first.
+    Undecided,
+}
+
+/// What is known of words that found no room, and weigh as much as the last row.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Ties {
+    /// Such a word has been weighed.
+    Known,
+    /// The proof leaned on the tolerance, and did not look.
+    Possible,
+}
+
+/// The conclusions about a claim's words. Only `Claim::verdict` draws them.
+#[derive(Clone, Debug)]
+pub struct Verdict {
+    pub status: Status,
+    /// How many leading rows are the true leading words, within the tolerance.
+    pub proved_ranks: usize,
+    /// `None` if the question has no goal.
+    pub answer: Option<Answer>,
+    pub ties: Option<Ties>,
+    pub pump: Option<Arc<Pump>>,
+    /// With no limit on the length: up to this one, no word beats the best or reaches the goal.
+    pub proved_length: Option<usize>,
+    /// Whether the shortest word was wanted, and no shorter one than the first reaches the goal.
+    pub is_shortest: bool,
+    /// Whether more searching could not change the result.
+    pub is_final: bool,
+    /// Whether an exactly weighed word has contradicted a proof. Nothing is then claimed.
+    pub is_refuted: bool,
+}
+
+impl Verdict {
+    /// Withholds what is proved, for a result whose reader would take it to be about more words than it is.
+    #[cfg(feature = "cli")]
+    pub fn without_proofs(self) -> Self {
+        let answer =
+            self.answer.map(|answer| if answer == Answer::Unreachable { Answer::Undecided } else { answer });
+        Self { status: Status::BestFound, proved_ranks: 0, answer, ..self }
+    }
+}
+
+impl<R: Ranked> Claim<R> {
+    /// Whether the verdict would be final if all other parts of the set had a bound as low as that of `part`.
+    #[cfg(feature = "cli")]
+    pub fn needs_no_more_of(&self, part: &Self) -> bool {
+        Self { bound: part.bound, ..self.clone() }.verdict().is_final
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        let (proved_ranks, answer) = (self.proved_ranks(), self.answer());
+        let pump = self.pump.clone().filter(|_| !self.is_refuted);
+        let has_listed_all = self.bound().is_some_and(|bound| bound.score() == Wide::LOWEST);
+        let first_open_length = self.settled_length().map_or(self.words.lengths.min, |length| length + 1);
+        Verdict {
+            status: match proved_ranks {
+                _ if pump.is_some() => Status::Unbounded,
+                0 => Status::BestFound,
+                _ => Status::Optimal,
+            },
+            is_final: match answer {
+                _ if pump.is_some() => true,
+                Some(answer) => answer != Answer::Undecided,
+                None => has_listed_all || proved_ranks == self.ranking.capacity(),
+            },
+            ties: self.ties(proved_ranks),
+            proved_length: self.settled_length().filter(|_| self.words.lengths.max.finite().is_none()),
+            is_shortest: !self.is_refuted
+                && self.witness_length().is_some_and(|length| length <= first_open_length),
+            is_refuted: self.is_refuted,
+            proved_ranks,
+            answer,
+            pump,
+        }
+    }
+
+    /// Returns a reported weight that no word beats. Nearness to a value has none, short of equality.
+    ///
+    /// This stands apart from the verdict because the number can be long, and is seldom needed.
+    pub fn weight_bound(&self) -> Option<BigRational> {
+        let highest_score = || {
+            let (best, bound) = (self.ranking.best()?.score(), self.bound()?.score());
+            Some(if best.compare(bound).is_ge() { best.exact.clone() } else { bound.to_rational() })
+        };
+        match &self.criterion.aim {
+            Aim::Highest => highest_score(),
+            Aim::Lowest => highest_score().map(|score| -score),
+            Aim::Nearest(target) => (self.proved_ranks() > 0).then(|| target.to_rational()),
+        }
+    }
+
+    fn proved_ranks(&self) -> usize {
+        let is_proved = |row: &&Arc<R>| match self.criterion.aim {
+            // Nothing is nearer than equal.
+            Aim::Nearest(_) => self.reaches_goal(row) && !self.is_refuted,
+            Aim::Highest | Aim::Lowest => {
+                self.bound().is_some_and(|bound| bound.score() <= self.level_of(row))
+            }
+        };
+        self.ranking.rows().iter().take_while(is_proved).count()
+    }
+
+    fn answer(&self) -> Option<Answer> {
+        let goal = self.criterion.goal.as_ref()?;
+        let are_others_below = self.bound().is_some_and(|bound| goal.compare(bound.score()).is_gt());
+        Some(match self.ranking.best() {
+            Some(best) if self.reaches_goal(best) => Answer::Reached,
+            Some(_) if are_others_below => Answer::Unreachable,
+            _ => Answer::Undecided,
+        })
+    }
+
+    fn ties(&self, proved_ranks: usize) -> Option<Ties> {
+        if self.ranking.cuts_a_tie() {
+            return Some(Ties::Known);
+        }
+        let is_level = self.bound()?.score() >= self.ranking.last()?.score().lower();
+        (is_level && proved_ranks == self.ranking.capacity()).then_some(Ties::Possible)
+    }
+}
