@@ -8,7 +8,7 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::frontier::Frontier;
-use super::{Completions, Visit, mixtures};
+use super::{Completions, Visit};
 use crate::automaton::Symbol;
 use crate::eval::{DenseModel, Direction, Interval, Packed, Panels, UNIT_ROUNDOFF, Wide, dot, power_of_two};
 use crate::problem::{Language, Lengths, Piece, Place, Problem};
@@ -27,9 +27,6 @@ const SLOW_GROWTH: usize = 3;
 const PREFIX_CAP: usize = 32;
 /// The most vectors of a level that others are merged into; the best eighth never are.
 const MERGE_TARGETS: usize = 256;
-/// Mixtures are tried with this few states, or beyond this cap.
-const FEW_STATES: usize = 6;
-const PLAIN_CAP: usize = 10_000;
 /// The candidates that are first compared, side by side, with what was kept before them.
 const BATCH: usize = 2048;
 /// Multiplications in a unit of work.
@@ -135,7 +132,6 @@ impl<'a> Dominance<'a> {
         let (mut levels, mut bytes, mut counts) =
             (Vec::<Vec<VectorSet>>::new(), self.bytes(), PassCounts::default());
         let DenseModel { states, symbols, .. } = *self.model;
-        let has_mixtures = direction == Direction::Backward && (states <= FEW_STATES || cap > PLAIN_CAP);
         for step in 0..=self.lengths.max {
             let position = if direction == Direction::Forward { step } else { self.lengths.max - step };
             let (below, mut row) = (levels.last().map_or(&[][..], |below| below), Vec::new());
@@ -144,15 +140,11 @@ impl<'a> Dominance<'a> {
                 return Err(Stop::Unsuited);
             }
             for (place, sources) in self.language.places(position).zip(self.sources(direction, position)) {
-                let (mut candidates, exponent) = self.candidates(direction, place, &sources, below);
+                let (candidates, exponent) = self.candidates(direction, place, &sources, below);
                 let facing = self.levels[direction.opposite() as usize]
                     .get(position)
                     .map(|facing| &facing[place.slot]);
                 counts.candidates += 1 + candidates.len() / states;
-                if has_mixtures {
-                    let (survivors, _) = self.select(candidates, exponent, facing, usize::MAX, proof)?;
-                    candidates = mixtures::prune(&survivors, states, self.tolerance, proof)?;
-                }
                 let (kept, merged) = self.select(candidates, exponent, facing, cap, proof)?;
                 let level = VectorSet::new(
                     DMatrix::from_vec(states, kept.len() / states, kept).map(f64::abs),

@@ -4,7 +4,6 @@ mod dominance;
 mod frontier;
 mod gram;
 mod intervals;
-mod mixtures;
 mod squares;
 mod tail;
 

@@ -37,8 +37,6 @@ pub struct Meet {
     geometry: Option<Geometry>,
     /// Later rounds fit their enclosures more tightly.
     round: u32,
-    /// Those of this round, by sign; further ranks need them again.
-    fitted: Vec<(f64, Rc<Regions>)>,
 }
 
 fn join_work(problem: &Problem, lengths: Lengths, states: usize) -> f64 {
@@ -88,20 +86,14 @@ impl Technique<'_> for Meet {
 
     /// Each piece gets the ledger's whole allowance.
     fn attempt(&mut self, proof: &mut ProofState, round: u32) -> Result<(), Stop> {
-        if std::mem::replace(&mut self.round, round) != round {
-            self.fitted.clear();
-        }
-        let outcome = self.run(proof);
-        if outcome.is_err() {
-            self.fitted.clear();
-        }
-        outcome
+        self.round = round;
+        self.run(proof)
     }
 }
 
 impl Meet {
     pub fn new(geometry: Option<Geometry>, enclosure_cache: &EnclosureCache) -> Self {
-        Self { geometry, enclosure_cache: enclosure_cache.clone(), round: 0, fitted: Vec::new() }
+        Self { geometry, enclosure_cache: enclosure_cache.clone(), round: 0 }
     }
 
     fn run(&mut self, proof: &mut ProofState) -> Result<(), Stop> {
@@ -140,16 +132,7 @@ impl Meet {
         position: usize,
         proof: &mut ProofState,
     ) -> Result<(), Stop> {
-        let known =
-            self.fitted.iter().find(|(sign, _)| *sign == halves.sign && matches!(piece, Piece::Slope { .. }));
-        let regions = match known {
-            Some((_, regions)) => regions.clone(),
-            None => {
-                let regions = Rc::new(self.regions(halves, piece, proof)?);
-                self.fitted.push((halves.sign, regions.clone()));
-                regions
-            }
-        };
+        let regions = self.regions(halves, piece, proof)?;
         let (Lengths { min, max }, threshold) = (halves.lengths, proof.pruning_threshold());
         let is_plain_slope = matches!(piece, Piece::Slope { origin, .. } if origin.is_zero());
         let is_swamped = is_plain_slope
@@ -204,16 +187,10 @@ impl Meet {
         };
         proof.show("fitting enclosures", None);
         let regions = Regions::new(halves, enclosing, proof)?;
-        // Without a cone, this attempt would repeat the one with ellipsoids before it.
-        let is_second = Geometry::most_promising(proof.problem.lengths) == Geometry::Ellipsoid;
-        if is_second && self.geometry == Some(Geometry::Cone) && !regions.has_cones {
-            Err(Stop::OverAllowance)
-        } else {
-            let mut enclosure_cache = self.enclosure_cache.0.borrow_mut();
-            enclosure_cache.retain(|(geometry, sign, _)| (Some(*geometry), *sign) != (charted, halves.sign));
-            enclosure_cache.extend(charted.map(|geometry| (geometry, halves.sign, regions.serving(&halves))));
-            Ok(regions)
-        }
+        let mut cache = self.enclosure_cache.0.borrow_mut();
+        cache.retain(|(geometry, sign, _)| (Some(*geometry), *sign) != (charted, halves.sign));
+        cache.extend(charted.map(|geometry| (geometry, halves.sign, regions.serving(&halves))));
+        Ok(regions)
     }
 
     /// Proves with ever less slack, until the bound is low enough.

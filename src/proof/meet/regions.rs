@@ -19,7 +19,6 @@ pub struct Regions {
     max: usize,
     /// No two ways to evaluate one word, the true one included, differ by more.
     pub rounding: f64,
-    pub has_cones: bool,
     pub bytes: usize,
 }
 
@@ -95,11 +94,8 @@ impl Regions {
             let (ahead, behind) = rayon::join(|| forward.push(), || backward.push());
             proof.spend(ahead? + behind?)?;
         }
-        let has_cones = [&forward, &backward]
-            .iter()
-            .any(|chain| chain.enclosing.is_some_and(|enclosing| enclosing.geometry == Geometry::Cone));
         let levels = Rc::new([forward.regions, backward.regions]);
-        Ok(Self { levels, max: 0, rounding: 0.0, has_cones, bytes }.serving(&halves))
+        Ok(Self { levels, max: 0, rounding: 0.0, bytes }.serving(&halves))
     }
 
     /// The same regions for `halves`. Those made for words of one length serve any one shorter length too.

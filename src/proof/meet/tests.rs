@@ -52,7 +52,14 @@ fn enclosures_hold_every_vector_however_few_branches_are_examined() {
                 ),
             )
             .unwrap();
-            cones += usize::from(regions.has_cones);
+            cones += usize::from(
+                regions
+                    .levels
+                    .iter()
+                    .flatten()
+                    .flat_map(|region| &region.enclosure)
+                    .any(|own| own.least_scale < 1.0),
+            );
             for direction in Direction::BOTH {
                 let mut levels = Vec::new();
                 for region in regions.levels[direction as usize].iter() {
