@@ -298,10 +298,10 @@ impl Pump {
         let pump = verdict.pump.as_ref()?;
         let names = |word: &[Symbol]| problem.alphabet().names_of(word);
         Some(Self {
-            prefix: names(&problem.with_prefix(&pump.prefix)),
-            cycle: names(&pump.cycle),
-            suffix: names(&pump.suffix),
-            growth: format!("{:.GROWTH_DECIMALS$e}", pump.growth.to_f64())
+            prefix: names(&problem.with_prefix(&pump.words().prefix)),
+            cycle: names(&pump.words().cycle),
+            suffix: names(&pump.words().suffix),
+            growth: format!("{:.GROWTH_DECIMALS$e}", pump.growth().to_f64())
                 .parse()
                 .unwrap_or(f64::MAX)
                 .min(f64::MAX),

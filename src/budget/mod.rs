@@ -4,6 +4,7 @@
 //! repeats exactly.
 
 mod clock;
+pub mod cost;
 mod retries;
 
 pub use clock::{Clock, lock};

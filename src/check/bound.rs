@@ -80,7 +80,7 @@ pub struct Bound {
 
 impl Bound {
     /// The caller has proved it, rounding included.
-    pub(crate) fn verified(words: WordSet, score: Wide, technique: &'static str) -> Self {
+    pub(super) fn verified(words: WordSet, score: Wide, technique: &'static str) -> Self {
         Self { words, score, technique }
     }
 

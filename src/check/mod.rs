@@ -1,9 +1,28 @@
-//! The trusted part of the prover: all that `optimal` and `unreachable` depend on. `docs/proof.md` gives the argument.
+//! The trusted part of the prover: all that `optimal`, `unreachable` and `unbounded` depend on.
 //!
-//! A `Claim` holds what is known about a set of words, and alone derives the `Verdict`.
+//! Only this module can make a `Bound` or a `Pump`, and a `Claim` derives its `Verdict` from nothing else. The module
+//! imports no heuristic and draws no random number. Shapes, mixtures, groups and cycles are proposed by `proof`, and are
+//! checked here; a bad proposal gives a weak bound, never a false one. `docs/proof.md` gives the argument.
 
+pub mod best_first;
 mod bound;
 mod claim;
+pub mod completions;
+mod effort;
+pub mod enumeration;
+pub mod every_word;
+mod findings;
+pub mod meet;
+pub mod pump;
+mod rounding;
+mod state;
+mod tail;
+pub mod zero;
 
 pub use bound::{Bound, WordSet};
-pub use claim::{Answer, Claim, Criterion, Pump, Status, Ties, Verdict};
+pub use claim::{Answer, Claim, Criterion, Status, Ties, Verdict};
+pub use effort::Effort;
+pub use findings::{Attempt, Findings, LengthBest, Observer};
+pub use pump::Pump;
+pub use state::ProofState;
+pub use tail::Tail;

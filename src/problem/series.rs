@@ -23,6 +23,7 @@ pub struct SeriesViews {
     /// For a distance, the model and the other source apart; `None` for a command.
     pub sides: OnceLock<[Option<ExactModel>; 2]>,
     sparse: OnceLock<Arc<SparseModel>>,
+    admitted: OnceLock<Arc<SparseModel>>,
     path_lengths: OnceLock<Option<PathLengths>>,
 }
 
@@ -99,7 +100,11 @@ impl Problem {
 
     /// Returns the series with the words that the pattern rules out set to 0, or the plain series if that is too large.
     /// The two agree on the problem's words, but the first may fade where the second grows.
-    pub fn admitted_series(&self) -> Arc<SparseModel> {
+    pub fn admitted_series(&self) -> &SparseModel {
+        self.views.admitted.get_or_init(|| self.build_admitted_series())
+    }
+
+    fn build_admitted_series(&self) -> Arc<SparseModel> {
         let (series, pattern) = (self.series(), &self.language.pattern);
         let product = || -> Option<Automaton> {
             let product = series.product(&pattern.indicator(self.alphabet()).ok()?).ok()?;

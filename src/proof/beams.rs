@@ -2,14 +2,17 @@
 
 use std::cmp::Reverse;
 
-use super::best_first::{Node, Tree};
-use super::bounds::Completions;
-use super::state::{ProofState, Stop};
 use super::technique::{Estimate, Technique};
+use crate::budget::{Stop, UNLIMITED};
+use crate::check::ProofState;
+use crate::check::best_first::{Node, Tree};
+use crate::check::completions::Completions;
 use crate::eval::{DenseModel, Wide};
 use crate::problem::{Finder, Halves, Piece, Place, Problem, SLOT_WORK};
 use crate::search::Beam;
 
+/// The work of a guided beam in its first round.
+pub const FIRST_BEAM_WORK: u64 = 500_000;
 const FIRST_WIDTH: usize = 32;
 const WIDEST_FIRST: usize = 256;
 const PASSES: usize = 5;
@@ -95,6 +98,15 @@ fn trim<T>(items: &mut Vec<(Wide, T)>, count: usize) -> Option<Wide> {
 /// Keeps at each length the prefixes with the highest ceilings: as many as `work` pays for.
 /// `Ok` means that no prefix had to be left out.
 pub fn guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64) -> Result<(), Stop> {
+    // A beam is only worth anything whole, so it is not charged to the attempt's allowance.
+    let allowance = proof.budget.allowance();
+    proof.budget.set_allowance(UNLIMITED);
+    let outcome = run_guided(proof, completions, work);
+    proof.budget.set_allowance(allowance);
+    outcome
+}
+
+fn run_guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64) -> Result<(), Stop> {
     proof.show("beam search", None);
     let (problem, threshold) = (proof.problem, proof.pruning_threshold());
     let (mut tree, mut words) = (Tree::default(), Vec::<(Wide, Option<Node>)>::new());

@@ -4,10 +4,10 @@
 use std::sync::Arc;
 
 use super::Settings;
-use super::findings::{Findings, Observer};
 use super::meet::EnclosureCache;
 use super::ranges::RangeProver;
 use crate::budget::{Budget, Retry, Stop, in_turn, retry_with_growing_allowances};
+use crate::check::{Findings, Observer};
 use crate::problem::{Lengths, Problem};
 
 /// A first pass gives each length a word, and proves the easy ones, with this much work in all.

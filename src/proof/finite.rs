@@ -2,20 +2,21 @@
 
 use super::Settings;
 use super::beams::TwoSidedBeam;
-use super::bounds::{self, LazyBound, Squares, StateIntervals};
-use super::findings::{Findings, Observer};
-use super::guided::{DominanceSearch, Guided};
-use super::layers::Layers;
+use super::dominance::DominanceSearch;
+use super::exact::{Enumeration, ZeroTest};
+use super::guided::{BestFirstSearch, GuidedBeam, LazyBound};
 use super::meet::{EnclosureCache, Geometry, Meet};
 use super::schedule;
-use super::state::{ProofState, Stop};
 use super::technique::{Technique, Techniques};
-use super::zero::ZeroTest;
-use crate::budget::{Budget, UNLIMITED};
-use crate::check::{Bound, Claim};
-use crate::eval::Wide;
+use crate::budget::{Budget, Stop, UNLIMITED, cost};
+use crate::check::completions::{Squares, StateIntervals, bound_by_norms};
+use crate::check::{Bound, Claim, Findings, Observer, ProofState, every_word};
 use crate::problem::{Finder, Problem, Weighed};
 
+/// A command is asked every word if there are at most this many, and its queries pay for them.
+const FEW_WORDS: usize = 4096;
+/// With `--method exhaustive` it is asked up to this many.
+const MOST_WORDS: usize = 1_000_000;
 /// The work spent on putting ties in their true order, once the weights are proved.
 const TIE_ALLOWANCE: u64 = 30_000_000;
 
@@ -28,13 +29,13 @@ pub fn techniques<'a>(
     let squares = LazyBound::<Squares>::default();
     vec![
         Box::new(TwoSidedBeam { seed }),
-        Box::new(Guided::beam(intervals.clone())),
-        Box::new(Guided::beam(squares.clone())),
-        Box::new(Guided::best_first(intervals.clone())),
-        Box::new(Guided::best_first(squares)),
+        Box::new(GuidedBeam(intervals.clone())),
+        Box::new(GuidedBeam(squares.clone())),
+        Box::new(BestFirstSearch(intervals.clone())),
+        Box::new(BestFirstSearch(squares)),
         Box::new(DominanceSearch::default()),
         Box::new(ZeroTest),
-        Box::new(Layers::new(intervals.clone())),
+        Box::new(Enumeration(intervals.clone())),
         Box::new(Meet::new(None, cache)),
         Box::new(Meet::new(Some(Geometry::Ellipsoid), cache)),
         Box::new(Meet::new(Some(Geometry::Cone), cache)),
@@ -55,9 +56,9 @@ pub fn prove(
             return schedule::run(proof, techniques(intervals, cache, settings.seed));
         }
         proof.finder = Finder::Exhaustive;
-        schedule::weigh_first_words(proof)?;
+        proof.weigh_first_words()?;
         to_the_end(&mut Meet::new(None, cache), proof)?;
-        to_the_end(&mut Layers::new(intervals.clone()), proof)
+        to_the_end(&mut Enumeration(intervals.clone()), proof)
     })
 }
 
@@ -70,7 +71,8 @@ pub fn to_the_end<'a>(technique: &mut dyn Technique<'a>, proof: &mut ProofState<
     if attempt.outcome == Err(Stop::Halted) { attempt.outcome } else { Ok(()) }
 }
 
-/// Runs `schedule` between the steps that every finite proof has: the bound by norms, and the look for ties.
+/// Runs `schedule` between the steps that every proof about automata has: the bound by norms, and the look for ties. A
+/// command has only one proof, and no schedule.
 pub fn run<'a>(
     problem: &'a Problem,
     settings: &Settings,
@@ -78,21 +80,34 @@ pub fn run<'a>(
     observer: &'a mut dyn Observer,
     schedule: impl FnOnce(&mut ProofState<'a>, &LazyBound<StateIntervals<'a>>) -> Result<(), Stop>,
 ) -> Findings {
-    let mut proof =
-        ProofState::new(problem, Claim::about(problem, settings.top, settings.tolerance), budget, observer);
-    if problem.language.is_empty() || problem.lengths.max == 0 {
-        // There is at most the empty word, and the techniques need a symbol to work on.
-        problem.admits(&[]).then(|| proof.record(problem.weigh(Vec::new(), Finder::Proof.into())));
-        proof.bound(Wide::LOWEST);
+    let claim = Claim::about(problem, settings.top, settings.tolerance);
+    let mut proof = ProofState::new(problem, claim, settings.effort, budget, observer);
+    if problem.has_command() {
+        proof.attempt("every word", UNLIMITED, |proof| ask_every_word(proof, settings.is_exhaustive));
+        return proof.into_findings();
+    } else if proof.settle_if_trivial() {
         return proof.into_findings();
     }
     let intervals = LazyBound::default();
-    proof.bound(problem.objective.ceiling(bounds::by_norms(problem)));
+    bound_by_norms(&mut proof);
     if schedule(&mut proof, &intervals).is_ok() && problem.goal.is_none() && may_hide_ties(proof.claim()) {
-        let mut layers = Layers::new(intervals);
-        proof.attempt(layers.name(), TIE_ALLOWANCE, |proof| layers.attempt(proof, 0));
+        let mut enumeration = Enumeration(intervals);
+        proof.attempt(enumeration.name(), TIE_ALLOWANCE, |proof| enumeration.attempt(proof, 0));
     }
     proof.into_findings()
+}
+
+fn ask_every_word(proof: &mut ProofState, is_exhaustive: bool) -> Result<(), Stop> {
+    let problem = proof.problem;
+    // Long words would fill the memory before the queries are spent.
+    let room = proof.budget.memory / (cost::WORD_BYTES + 8 * problem.lengths.max);
+    let most = room.min(if is_exhaustive { MOST_WORDS } else { FEW_WORDS });
+    let is_affordable = |words: Vec<_>| words.len() <= most && problem.can_afford(&words);
+    if is_exhaustive || is_affordable(problem.language.first_words(most + 1)) {
+        every_word::prove(proof, most)
+    } else {
+        Err(Stop::Unsuited)
+    }
 }
 
 /// Whether all ranks are proved, but only by the tolerance, so that a word outside may tie with the last row.

@@ -1,51 +1,129 @@
-//! The techniques that search prefixes under a bound on their completions.
+//! The techniques that search prefixes under a bound on their completions which depends on the problem alone.
+//!
+//! Each such bound serves two techniques: best-first search, which proves, and a beam, which only finds words.
 
-use super::bounds::{Completions, Dominance, LazyBound, SharedBound};
-use super::state::{ProofState, Stop};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::EFFORT;
+use super::beams::{self, FIRST_BEAM_WORK};
 use super::technique::{Estimate, Technique};
-use super::{beams, best_first};
+use crate::budget::Stop;
+use crate::check::completions::{Completions, Squares, StateIntervals};
+use crate::check::{ProofState, best_first};
 use crate::problem::Problem;
 
-const FIRST_CAP: usize = 8;
-const FIRST_BEAM_WORK: u64 = 500_000;
+/// The cost factor of the intervals where paths merge. Each state then picks a future of its own, which loosens them.
+const MERGING_COST_FACTOR: f64 = 2.0;
+/// The cost factor of the intervals where paths also cancel, which they cannot see.
+const CANCELLING_COST_FACTOR: f64 = 512.0;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Strategy {
-    BestFirst,
-    Beam,
+/// A bound on completions that is built once, and shared by several techniques.
+pub trait SharedBound<'a>: Completions + Sized {
+    /// The name of best-first search under this bound.
+    const SEARCH_NAME: &'static str;
+    /// The name of the beam under this bound.
+    const BEAM_NAME: &'static str;
+
+    fn estimate(problem: &Problem) -> Option<Estimate>;
+    fn build(proof: &mut ProofState<'a>) -> Result<Self, Stop>;
 }
 
-pub struct Guided<C> {
-    bound: LazyBound<C>,
-    strategy: Strategy,
-}
+impl<'a> SharedBound<'a> for StateIntervals<'a> {
+    const SEARCH_NAME: &'static str = "intervals";
+    const BEAM_NAME: &'static str = "beam by intervals";
 
-impl<C> Guided<C> {
-    pub fn best_first(bound: LazyBound<C>) -> Self {
-        Self { bound, strategy: Strategy::BestFirst }
+    fn estimate(problem: &Problem) -> Option<Estimate> {
+        let cost_factor = match problem.series() {
+            series if series.is_deterministic() => 1.0,
+            series if series.is_non_negative() => MERGING_COST_FACTOR,
+            _ => CANCELLING_COST_FACTOR,
+        };
+        Some(Estimate::of(Self::work(problem, &EFFORT)).with_cost_factor(cost_factor))
     }
 
-    pub fn beam(bound: LazyBound<C>) -> Self {
-        Self { bound, strategy: Strategy::Beam }
+    fn build(proof: &mut ProofState<'a>) -> Result<Self, Stop> {
+        Self::new(proof)
     }
 }
 
-/// Runs a beam with `work`. It is only worth anything whole, so it may overrun.
-fn beam_within<C: Completions>(proof: &mut ProofState, completions: &C, work: u64) -> Result<(), Stop> {
-    let allowance = proof.budget.allowance();
-    proof.budget.set_allowance(u64::MAX);
-    let outcome = beams::guided(proof, completions, work);
-    proof.budget.set_allowance(allowance);
-    outcome
+impl<'a> SharedBound<'a> for Squares<'a> {
+    const SEARCH_NAME: &'static str = "sum of squares";
+    const BEAM_NAME: &'static str = "beam by sum of squares";
+
+    fn estimate(problem: &Problem) -> Option<Estimate> {
+        Self::work(problem).map(Estimate::of)
+    }
+
+    fn build(proof: &mut ProofState<'a>) -> Result<Self, Stop> {
+        Self::new(proof)
+    }
 }
 
-impl<'a, C: SharedBound<'a>> Technique<'a> for Guided<C> {
+/// How far the building of a shared bound has come.
+enum Building<C> {
+    NotYet,
+    Done(Rc<C>),
+    Unsuited,
+}
+
+/// A shared bound that the first technique to need it builds. Copies are the same bound.
+pub struct LazyBound<C>(Rc<RefCell<Building<C>>>);
+
+impl<C> Default for LazyBound<C> {
+    fn default() -> Self {
+        Self(Rc::new(Building::NotYet.into()))
+    }
+}
+
+impl<C> Clone for LazyBound<C> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<'a, C: SharedBound<'a>> LazyBound<C> {
+    pub fn get(&self, proof: &mut ProofState<'a>) -> Result<Rc<C>, Stop> {
+        let mut building = self.0.borrow_mut();
+        if matches!(*building, Building::NotYet) {
+            proof.show("bounding completions", None);
+            *building = match C::build(proof) {
+                Err(Stop::Unsuited) => Building::Unsuited,
+                built => Building::Done(built?.into()),
+            };
+        }
+        if let Building::Done(bound) = &*building { Ok(bound.clone()) } else { Err(Stop::Unsuited) }
+    }
+}
+
+/// Best-first search under the bound `C`.
+pub struct BestFirstSearch<C>(pub LazyBound<C>);
+
+impl<'a, C: SharedBound<'a>> Technique<'a> for BestFirstSearch<C> {
     fn name(&self) -> &'static str {
-        C::NAMES[self.strategy as usize]
+        C::SEARCH_NAME
+    }
+
+    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+        C::estimate(problem)
+    }
+
+    fn attempt(&mut self, proof: &mut ProofState<'a>, _: u32) -> Result<(), Stop> {
+        let completions = self.0.get(proof)?;
+        best_first::prove(proof, &*completions)
+    }
+}
+
+/// A beam that keeps the prefixes for which the bound `C` is highest.
+pub struct GuidedBeam<C>(pub LazyBound<C>);
+
+impl<'a, C: SharedBound<'a>> Technique<'a> for GuidedBeam<C> {
+    fn name(&self) -> &'static str {
+        C::BEAM_NAME
     }
 
     fn proves(&self) -> bool {
-        self.strategy == Strategy::BestFirst
+        false
     }
 
     fn estimate(&self, problem: &Problem) -> Option<Estimate> {
@@ -53,64 +131,11 @@ impl<'a, C: SharedBound<'a>> Technique<'a> for Guided<C> {
     }
 
     fn attempt(&mut self, proof: &mut ProofState<'a>, round: u32) -> Result<(), Stop> {
-        let completions = self.bound.get(proof)?;
-        match self.strategy {
-            Strategy::BestFirst => best_first::prove(proof, &*completions),
-            Strategy::Beam => beam_within(
-                proof,
-                &*completions,
-                (proof.budget.allowance() / 16).max(FIRST_BEAM_WORK << (2 * round)),
-            ),
-        }
-    }
-}
-
-/// Best-first search under entrywise dominance, with a cap that grows from attempt to attempt.
-pub struct DominanceSearch<'a> {
-    dominance: Option<Dominance<'a>>,
-    cap: usize,
-}
-
-impl Default for DominanceSearch<'_> {
-    fn default() -> Self {
-        Self { dominance: None, cap: FIRST_CAP }
-    }
-}
-
-impl<'a> Technique<'a> for DominanceSearch<'a> {
-    fn name(&self) -> &'static str {
-        "dominance"
-    }
-
-    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
-        let estimate = Estimate::of(Dominance::new(problem)?.work(FIRST_CAP));
-        // Levels are only worth anything whole, and the cap limits their work.
-        Some(Estimate { allowance: 16 * estimate.allowance, ..estimate })
-    }
-
-    fn attempt(&mut self, proof: &mut ProofState<'a>, _: u32) -> Result<(), Stop> {
-        self.dominance = self.dominance.take().or_else(|| Dominance::new(proof.problem));
-        let dominance = self.dominance.as_mut().ok_or(Stop::Unsuited)?;
-        proof.show("pruning dominated half-words", None);
-        let allowance = proof.budget.allowance();
-        if !dominance.covers(proof) {
-            dominance.refine(self.cap, proof)?;
-        }
-        let searching = (allowance.saturating_sub(proof.budget.allowance())).max(FIRST_BEAM_WORK);
-        if beam_within(proof, dominance, searching / 6) == Err(Stop::Halted) {
-            return Err(Stop::Halted);
-        }
-        // Until the bound is exact, a tighter one helps more than a longer search.
-        if !dominance.is_exact() && !proof.budget.is_unlimited() {
-            proof.budget.set_allowance(searching / 3);
-        }
-        let outcome = best_first::prove(proof, dominance);
-        if outcome.is_err() {
-            self.cap = dominance.next_cap(self.cap);
-        }
-        // A search that outgrows the memory may fit under a tighter bound.
-        outcome.map_err(|stop| {
-            if stop == Stop::Unsuited && !dominance.is_exact() { Stop::OverAllowance } else { stop }
-        })
+        let completions = self.0.get(proof)?;
+        beams::guided(
+            proof,
+            &*completions,
+            (proof.budget.allowance() / 16).max(FIRST_BEAM_WORK << (2 * round)),
+        )
     }
 }

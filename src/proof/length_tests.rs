@@ -4,7 +4,7 @@ use super::tests::{SETTINGS, Truth, Unobserved, budget, for_each_case, for_one_c
 use super::*;
 use crate::Automaton;
 use crate::budget::UNLIMITED;
-use crate::check::Status;
+use crate::check::{LengthBest, Status};
 use crate::eval::Wide;
 use crate::problem::{Aim, LengthRange, Lengths, MaxLength, Question};
 
@@ -52,9 +52,10 @@ fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
         let problem = asked_again(&case.problem, of_any_length(case.problem.question.clone()));
         let findings = prove_within(20_000_000, &problem, &case.settings);
         if let Some(pump) = &findings.claim.verdict().pump {
-            let score =
-                |turns: usize| problem.weigh(pump.word(turns), crate::problem::Finder::User.into()).score;
-            assert!(problem.admits(&pump.word(37)), "{}", case.name);
+            let score = |turns: usize| {
+                problem.weigh(pump.words().word(turns), crate::problem::Finder::User.into()).score
+            };
+            assert!(problem.admits(&pump.words().word(37)), "{}", case.name);
             assert!(score(1200) > score(600), "{}: {pump:?}", case.name);
             claims.lock().unwrap()[0] += 1;
         } else if findings.claim.bound().is_some() {
@@ -111,7 +112,7 @@ fn a_counter_is_pumped_to_a_witness_and_finitely_many_vectors_are_proved() {
     let (problem, findings) =
         any_length(counter, Question { threshold: Some("500".parse().unwrap()), ..Question::default() });
     let pump = findings.claim.verdict().pump.unwrap();
-    assert_eq!((problem.alphabet().spell(&pump.cycle).as_str(), pump.growth), ("a", Wide::ONE));
+    assert_eq!((problem.alphabet().spell(&pump.words().cycle).as_str(), pump.growth()), ("a", Wide::ONE));
     assert_eq!(findings.claim.ranking().best().unwrap().word.len(), 500);
 
     let quarter_turns = "q0: [1 0]\nfinal: [3 -4]\ndelta[a] [[0 1] [-1 0]]";

@@ -1,36 +1,55 @@
-//! Ways to show that no better word exists, and the schedule that picks among them.
+//! The prover's heuristics: which technique works when, and the shapes, mixtures, groups and cycles that they propose.
+//!
+//! Nothing here can make a bound. All that a proof depends on is in `check`.
 
 mod beams;
-mod best_first;
-mod bounds;
+mod dominance;
 mod each_length;
-mod every_word;
-mod findings;
+mod exact;
 mod finite;
 mod guided;
-mod layers;
 #[cfg(test)]
 mod length_tests;
 mod meet;
 mod pump;
 mod ranges;
-mod rounding;
 mod schedule;
 mod shortest;
-mod state;
 mod technique;
 #[cfg(test)]
 mod tests;
 mod unlimited;
-mod zero;
 
 pub use each_length::prove_each_length;
-pub use findings::{Attempt, Findings, LengthBest, Observer};
 pub use pump::quick_pump;
 
 use crate::budget::Budget;
+use crate::check::{Effort, Findings, Observer};
 use crate::problem::{MaxLength, Problem};
 use ranges::RangeProver;
+
+/// How hard the checks look; `Effort` explains each value.
+pub const EFFORT: Effort = Effort {
+    tie_roundings: 1000,
+    goal_margin: 1e-6,
+    dive_margin: 3e-10,
+    extra_dives: 4,
+    separate_symbols_factor: 8,
+    most_interval_terms: 30_000_000,
+    deepest_branch: 24,
+    floor_margin: 1e-11,
+    spare_words: 2048,
+    extra_weighings: 40,
+    most_weighings: 5000,
+    hopeless_growth: 40,
+    first_fading_steps: 48,
+    most_fading_steps: 20_000,
+    squarings: 24,
+    cone_widths: &[1e-3, 1e-6, 1e-9],
+    most_cycle_states: 150,
+    most_reached_states: 2000,
+    most_recurrence_limbs: 600,
+};
 
 /// What the user asks of the prover, besides the question.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +61,7 @@ pub struct Settings {
     pub seed: u64,
     /// Whether to account for every word, and prune nothing.
     pub is_exhaustive: bool,
+    pub effort: &'static Effort,
 }
 
 /// Finds and proves the best words. It returns when the question is answered, when the budget is spent, or when no
@@ -53,9 +73,7 @@ pub fn prove(
     observer: &mut dyn Observer,
 ) -> Findings {
     let wants_shortest = problem.question.wants_shortest;
-    if problem.has_command() {
-        return every_word::prove(problem, settings, budget, observer);
-    } else if problem.max_length() != MaxLength::Any && !wants_shortest {
+    if problem.max_length() != MaxLength::Any && !wants_shortest {
         return finite::prove(problem, settings, budget, observer, &meet::EnclosureCache::default());
     }
     let mut prover = RangeProver::new(problem, *settings, budget, observer);

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::findings::{Findings, Observer};
 use super::meet::EnclosureCache;
 use super::{Settings, finite};
 use crate::automaton::Word;
 use crate::budget::{Budget, Stop};
 use crate::check::Claim;
+use crate::check::{Findings, Observer};
 use crate::problem::{Finder, Origin, Problem};
 
 /// The number of the best known words that each proof starts from.

@@ -2,10 +2,11 @@
 //!
 //! This is a portfolio with restarts. Its choices cannot make a bound false; they only decide how soon a proof comes.
 
-use super::findings::Attempt;
-use super::state::{ProofState, Stop};
 use super::technique::{Estimate, Technique, Techniques};
+use crate::budget::Stop;
 use crate::budget::{GROWTH, Retry, retry_with_growing_allowances};
+use crate::check::Attempt;
+use crate::check::ProofState;
 use crate::eval::Wide;
 
 /// The gap between a bound and the pruning threshold is counted in doublings. Beyond this many, all gaps are alike.
@@ -86,18 +87,6 @@ impl Scheduled<'_> {
     }
 }
 
-/// Fills the wanted ranks with the first words, which also win every tie.
-pub fn weigh_first_words(proof: &mut ProofState) -> Result<(), Stop> {
-    proof.take_hints()?;
-    // One more than are wanted shows whether the last place is a tie.
-    let words = proof.problem.language.first_words(proof.ranks + 1);
-    words.iter().try_for_each(|word| proof.weigh(word, proof.finder))?;
-    if words.len() <= proof.ranks {
-        proof.bound(Wide::LOWEST);
-    }
-    Ok(())
-}
-
 /// Runs until all ranks are proved, or no technique is left.
 pub fn run<'a>(proof: &mut ProofState<'a>, techniques: Techniques<'a>) -> Result<(), Stop> {
     let (problem, top) = (proof.problem, proof.claim().ranking().capacity());
@@ -116,7 +105,7 @@ pub fn run<'a>(proof: &mut ProofState<'a>, techniques: Techniques<'a>) -> Result
         let first_ranks = if are_few { top } else { stage_ranks };
         if !is_stage_done(proof) && filled_ranks < first_ranks {
             (proof.ranks, filled_ranks) = (first_ranks, first_ranks);
-            weigh_first_words(proof)?;
+            proof.weigh_first_words()?;
         }
         retry_with_growing_allowances(proof, &mut jobs, is_stage_done, price, |proof, retry| {
             let Retry { job, round, allowance, .. } = retry;

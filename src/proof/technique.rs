@@ -1,6 +1,7 @@
 //! What the schedule needs to know of a way to find or to prove words.
 
-use super::state::{ProofState, Stop};
+use crate::budget::Stop;
+use crate::check::ProofState;
 use crate::problem::Problem;
 
 /// The least work that an attempt is worth making for: about half a millisecond.

@@ -3,8 +3,8 @@
 use num_traits::Signed;
 use rand::SeedableRng;
 
+use super::dominance::DominanceSearch;
 use super::finite::{run, techniques, to_the_end};
-use super::guided::DominanceSearch;
 use super::meet::EnclosureCache;
 use super::*;
 use crate::automaton::{Word, shortlex};
@@ -17,7 +17,7 @@ use crate::testing::{Family, Oracle, example, problem};
 
 const TOLERANCE: f64 = 1e-9;
 pub(super) const SETTINGS: Settings =
-    Settings { top: 3, tolerance: TOLERANCE, seed: 1, is_exhaustive: false };
+    Settings { top: 3, tolerance: TOLERANCE, seed: 1, is_exhaustive: false, effort: &EFFORT };
 
 /// An observer that looks at nothing.
 pub(super) struct Unobserved;

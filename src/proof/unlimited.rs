@@ -5,17 +5,15 @@
 
 use std::sync::Arc;
 
-use super::bounds::Tail;
-use super::layers;
+use super::exact::may_reduce;
 use super::meet::EnclosureCache;
 use super::pump::Pumps;
 use super::ranges::RangeProver;
-use super::state::ProofState;
 use crate::budget::{Retry, Stop, UNLIMITED, in_turn, retry_with_growing_allowances};
-use crate::check::{Bound, Pump};
+use crate::check::{ProofState, Pump, Tail, enumeration};
 use crate::eval::{SparseScratch, Wide};
 use crate::limits;
-use crate::problem::{LengthRange, Lengths, MaxLength};
+use crate::problem::Lengths;
 
 /// A way to settle the question.
 #[derive(Clone, Copy)]
@@ -52,8 +50,8 @@ struct UnlimitedProof<'p, 'a> {
 
 pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
     let problem = prover.problem;
-    let model = problem.admitted_series();
-    let (tail, pumps) = (Tail::new(problem, &model), Pumps::new(problem, &model));
+    let effort = prover.settings.effort;
+    let (tail, pumps) = (Tail::new(problem, effort), Pumps::new(problem, effort));
     let mut proof = UnlimitedProof { prover, tail, pumps, lengths: problem.lengths, is_done: false };
     let mut jobs = APPROACHES.map(|(approach, allowance)| Retry::new(approach, allowance));
     retry_with_growing_allowances(
@@ -97,10 +95,7 @@ impl UnlimitedProof<'_, '_> {
             }
             let last_score = prover.problem.goal.as_ref().or(claim.ranking().last().map(|last| &last.score));
             let threshold = last_score.map_or(Wide::LOWEST, |score| score.lower());
-            let longer =
-                claim.words().with_lengths(LengthRange { min: lengths.max + 1, max: MaxLength::Any });
-            let on_longer =
-                Bound::verified(longer, tail.beyond(lengths.max, threshold, prover.budget), "fading");
+            let on_longer = tail.beyond(lengths.max, threshold, prover.budget);
             // Longer words may approach a supremum that none attains. A bound on them that is above the best word, but
             // within the tolerance, would let that word pass for a maximum, so such a bound is not used.
             let is_misleading = claim.ranking().best().is_some_and(|best| {
@@ -108,7 +103,7 @@ impl UnlimitedProof<'_, '_> {
                     && on_longer.score() <= best.score.near + best.score.near.abs() * claim.tolerance()
             });
             if !is_misleading {
-                let mut long = claim.blank_for(longer);
+                let mut long = claim.blank_for(on_longer.words());
                 long.add_bound(on_longer);
                 prover.findings.claim.absorb_parts(&[&short, &long]);
                 prover.publish();
@@ -133,9 +128,12 @@ impl UnlimitedProof<'_, '_> {
         let prover = &mut *self.prover;
         let whole = prover.problem.with_lengths(Lengths { max: limits::LENGTH, ..prover.problem.lengths });
         let (claim, budget) = (prover.claim().blank_for(prover.claim().words()), prover.budget);
-        let mut proof = ProofState::new(&whole, claim, budget, prover);
-        let outcome =
-            proof.attempt("exact enumeration", allowance, |proof| layers::close(proof, round)).outcome;
+        let mut proof = ProofState::new(&whole, claim, prover.settings.effort, budget, prover);
+        let outcome = proof
+            .attempt("exact enumeration", allowance, |proof| {
+                enumeration::prove_any_length(proof, may_reduce(proof, round))
+            })
+            .outcome;
         let findings = proof.into_findings();
         prover.finish_part(&findings).and(outcome)
     }
@@ -166,15 +164,18 @@ impl UnlimitedProof<'_, '_> {
 /// Records the pump with some of its words, and with one that reaches the goal if there is a goal.
 fn add_pump(prover: &mut RangeProver, pump: Pump) -> Result<(), Stop> {
     prover.findings.claim.add_pump(Arc::new(pump.clone()));
-    let (problem, ends) = (prover.problem, pump.prefix.len() + pump.suffix.len());
-    let turns_within = |length: usize| length.saturating_sub(ends) / pump.cycle.len();
-    let least = problem.lengths.min.saturating_sub(ends).div_ceil(pump.cycle.len());
+    let (problem, ends) = (prover.problem, pump.words().prefix.len() + pump.words().suffix.len());
+    let turns_within = |length: usize| length.saturating_sub(ends) / pump.words().cycle.len();
+    let least = problem.lengths.min.saturating_sub(ends).div_ceil(pump.words().cycle.len());
     let first = turns_within(problem.lengths.max).max(least);
-    (least..=first).rev().take(prover.settings.top).try_for_each(|turns| prover.weigh(pump.word(turns)))?;
+    (least..=first)
+        .rev()
+        .take(prover.settings.top)
+        .try_for_each(|turns| prover.weigh(pump.words().word(turns)))?;
     if let Some(goal) = &problem.goal {
         let mut scratch = SparseScratch::default();
         let mut falls_short = |turns: usize| {
-            let weight = problem.sparse().weigh(&pump.word(turns), &mut scratch);
+            let weight = problem.sparse().weigh(&pump.words().word(turns), &mut scratch);
             problem.objective.fitness(weight.into()).unpack() < goal.near
         };
         let (mut low, most) = (first, turns_within(limits::LENGTH));
@@ -189,7 +190,7 @@ fn add_pump(prover: &mut RangeProver, pump: Pump) -> Result<(), Stop> {
         // Rounding may have misjudged the last turn.
         for turns in [high, high + 1, 2 * high].into_iter().filter(|turns| *turns <= most) {
             if !prover.claim().is_reached() && !falls_short((2 * turns).min(most)) {
-                prover.weigh(pump.word(turns))?;
+                prover.weigh(pump.words().word(turns))?;
             }
         }
     }

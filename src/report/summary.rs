@@ -7,11 +7,11 @@ use super::numbers::{approximate, decimal};
 use super::verdict::verdict_text;
 use super::witness::higher;
 use crate::budget::Stop;
+use crate::check::Attempt;
 use crate::check::{Claim, Pump};
 use crate::eval::Wide;
 use crate::format::cost_of_weight;
 use crate::problem::{Aim, Problem, Weighed};
-use crate::proof::Attempt;
 use crate::solver::Outcome;
 use crate::text::{compact, counted};
 

@@ -28,16 +28,16 @@ fn qualified(range: String, problem: &Problem) -> String {
 /// As in `bb (c)ⁿ bce`.
 pub fn pump_text(pump: &Pump, problem: &Problem) -> String {
     let part = |word: &[_]| (!word.is_empty()).then(|| problem.alphabet().show(word));
-    let cycle = part(&pump.cycle).map(|cycle| format!("({cycle})ⁿ"));
-    let parts = [part(&problem.with_prefix(&pump.prefix)), cycle, part(&pump.suffix)];
+    let cycle = part(&pump.words().cycle).map(|cycle| format!("({cycle})ⁿ"));
+    let parts = [part(&problem.with_prefix(&pump.words().prefix)), cycle, part(&pump.words().suffix)];
     parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
 fn pump_sentence(pump: &Pump, problem: &Problem) -> String {
     let measure = if problem.against.is_some() { "distance" } else { "weight" };
     let direction = if problem.objective.aim == Aim::Lowest { "falls" } else { "grows" };
-    let pace = match pump.growth > Wide::from(1.0) {
-        true => format!("by a factor of about {} a turn", approximate(pump.growth, 6)),
+    let pace = match pump.growth() > Wide::from(1.0) {
+        true => format!("by a factor of about {} a turn", approximate(pump.growth(), 6)),
         false => "as a polynomial in n".into(),
     };
     format!("the {measure} of {} {direction} without end, {pace}", pump_text(pump, problem))

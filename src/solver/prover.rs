@@ -9,8 +9,9 @@ use super::{Config, Method, Mode};
 use crate::automaton::Word;
 use crate::budget::{AtTimeLimit, Budget, UNLIMITED, lock};
 use crate::check::Claim;
+use crate::check::{Findings, Observer};
 use crate::problem::{Origin, Problem};
-use crate::proof::{Findings, Observer, Settings};
+use crate::proof::{EFFORT, Settings};
 use crate::search::ga::Parameter;
 
 /// With a generation budget, the prover's budget is counted in work, so that runs repeat. It gets this much in any case.
@@ -81,6 +82,7 @@ impl ProverThread {
             tolerance: config.tolerance,
             seed: config.seed,
             is_exhaustive: config.method == Method::Exhaustive,
+            effort: &EFFORT,
         };
         let (alive, ended) = bounded(0);
         let (own_mailbox, own_budget, threads) = (mailbox.clone(), budget.clone(), config.threads);

@@ -11,10 +11,11 @@ use super::islands::Islands;
 use super::leaderboard::{LEEWAY, Row};
 use super::{Config, Pace};
 use crate::automaton::{Number, Word};
+use crate::check::Findings;
 use crate::check::Pump;
 use crate::eval::{Packed, Wide};
 use crate::problem::{Finder, MaxLength, Problem, Weighed};
-use crate::proof::{Findings, quick_pump};
+use crate::proof::quick_pump;
 use crate::search::Observed;
 use crate::search::ga::Parameters;
 

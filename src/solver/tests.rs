@@ -3,11 +3,12 @@ use std::time::Duration;
 
 use super::*;
 use crate::automaton::{Automaton, Word};
+use crate::check::Findings;
+use crate::check::Observer;
 use crate::check::{Bound, Claim, Status};
 use crate::eval::Wide;
 use crate::problem::{Finder, Lengths};
-use crate::proof::Findings;
-use crate::proof::{Observer, Settings};
+use crate::proof::Settings;
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::testing::{Family, Oracle, example, problem};
 

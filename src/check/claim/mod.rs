@@ -13,7 +13,7 @@ pub use verdict::{Answer, Status, Ties, Verdict};
 use std::sync::Arc;
 
 use super::bound::{Bound, WordSet};
-use crate::automaton::Word;
+use super::pump::Pump;
 use crate::eval::Wide;
 use crate::problem::{Aim, Problem, Ranked, Ranking, Score, Weighed, sufficient};
 
@@ -26,22 +26,6 @@ pub struct Criterion {
     pub wants_shortest: bool,
     /// How far, relatively, a bound may lie above a word and still prove its rank. It plays no part in a goal.
     pub tolerance: f64,
-}
-
-/// Words `prefix·cycleⁿ·suffix`, after the problem's prefix, whose score is proved to exceed every number.
-#[derive(Clone, Debug)]
-pub struct Pump {
-    pub prefix: Word,
-    pub cycle: Word,
-    pub suffix: Word,
-    /// About the factor for each turn of the cycle; 1 for polynomial growth.
-    pub growth: Wide,
-}
-
-impl Pump {
-    pub fn word(&self, turns: usize) -> Word {
-        [&self.prefix[..], &self.cycle.repeat(turns), &self.suffix].concat()
-    }
 }
 
 /// What is known about `words`. A merge of shards has rows of another type than a search has.

@@ -1,9 +1,9 @@
 //! Handing over the result of a request.
 
 use super::RequestArgs;
+use crate::check::Findings;
 use crate::cli::{Failure, Status, console};
 use crate::problem::Problem;
-use crate::proof::Findings;
 use crate::report::{self, Document, Inputs};
 use crate::solver::Outcome;
 

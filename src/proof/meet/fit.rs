@@ -2,7 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::region::{Geometry, Region, grow};
+use super::Geometry;
+use crate::check::meet::{Chart, Region, grow};
 use crate::eval::{Direction, dot, power_of_two};
 use crate::problem::Halves;
 
@@ -40,13 +41,6 @@ const EIGEN_TOLERANCE: f64 = 1e-9;
 const EIGEN_ITERATIONS: usize = 1000;
 const LEAST_EIGENVALUE: f64 = 1e-300;
 const GOLDEN_RATIO: f64 = 0.618_033_988_7;
-
-/// Homogeneous coordinates in which a good enclosure is near the unit ball.
-pub struct Chart {
-    /// The centre, then the axes. For an ellipsoid, a last row holds the constant coordinate.
-    pub frame: DMatrix<f64>,
-    pub inverse: DMatrix<f64>,
-}
 
 impl Chart {
     fn of_covariance(covariance: DMatrix<f64>) -> Option<Self> {
@@ -223,7 +217,7 @@ impl Fitter {
         let mut floor = DMatrix::zeros(dimension, dimension);
         let mut sizes = DVector::zeros(dimension);
         if let Some(source) = below.last().and_then(|region| region.enclosure.as_ref()) {
-            let images = self.in_base(halves.extend(direction, below.len() - 1, &source.frame), 0.0);
+            let images = self.in_base(halves.extend(direction, below.len() - 1, source.frame()), 0.0);
             let scale = |symbol: usize| if self.pivot.is_some() { images[(0, symbol)] } else { 1.0 };
             let axes = DMatrix::from_fn(dimension, images.ncols() - symbols, |row, axis| {
                 let (image, scale) = (images.column(axis + symbols), scale(axis % symbols));

@@ -2,8 +2,9 @@
 //!
 //! Vectors are `(s, y)`, worth `s + u·y` against the opposite vector `u` of the unit ball. A mixture
 //! `(s̄, ȳ)` is behind by at most the gap `s − s̄ + ‖y − ȳ‖`, which Wolfe's active-set method lowers.
-//! Only `gap` takes part in a proof; the rest merely proposes shares.
+//! This only proposes shares; `check::meet::Pruning` computes the gap that counts.
 
+use crate::check::meet;
 use crate::eval::dot;
 
 /// A projection that leaves less than this share of a squared length has lost digits.
@@ -17,7 +18,7 @@ pub struct Mixture {
     axes: usize,
     /// Positions among the vectors, and their shares, which are not negative.
     pub members: Vec<usize>,
-    shares: Vec<f64>,
+    pub shares: Vec<f64>,
     /// Orthonormal rows that span the differences from the first member, as far as they are up to date.
     basis: Vec<f64>,
     /// Row `j` holds the coordinates of difference `j` in the basis.
@@ -52,13 +53,7 @@ impl Mixture {
     }
 
     pub fn gap(&mut self, target: &[f64], vectors: &[f64]) -> f64 {
-        let total: f64 = self.shares.iter().sum();
-        self.step.clear();
-        self.step.extend_from_slice(target);
-        for (&member, share) in self.members.iter().zip(&self.shares) {
-            add_scaled(&mut self.step, -share / total, &vectors[member * target.len()..][..target.len()]);
-        }
-        self.step[0] + dot(&self.step[1..], &self.step[1..]).sqrt()
+        meet::gap(target, vectors, &self.members, &self.shares, &mut self.step)
     }
 
     pub fn admit(&mut self, member: usize) {

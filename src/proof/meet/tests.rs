@@ -3,29 +3,28 @@
 use nalgebra::DMatrix;
 use rand::SeedableRng;
 
-use super::enclosure::Enclosing;
 use super::prune::prune;
-use super::region::{Enclosure, Geometry};
-use super::regions::Regions;
-use super::sorted::Sorted;
+use super::shapes::{self, Enclosing, Geometry};
 use crate::budget::UNLIMITED;
 use crate::check::Claim;
+use crate::check::ProofState;
+use crate::check::meet::{Enclosure, Pruning, Sorted};
 use crate::eval::Direction;
 use crate::problem::{Halves, Level};
-use crate::proof::state::ProofState;
+use crate::proof::EFFORT;
 use crate::proof::tests::{Unobserved, budget};
 use crate::search::{Random, fraction};
 use crate::testing::{Family, example, problem};
 
 fn assert_inside(vectors: &DMatrix<f64>, enclosure: &Enclosure) {
-    let (frame, states) = (&enclosure.frame, vectors.nrows());
+    let (frame, states) = (enclosure.frame(), vectors.nrows());
     let constant = DMatrix::from_fn(frame.ncols(), frame.ncols(), |row, column| {
         if row < states { frame[(row, column)] } else { f64::from(column == 0) }
     });
     let coordinates =
         constant.full_piv_lu().solve(&vectors.clone().resize_vertically(frame.ncols(), 1.0)).unwrap();
     for point in coordinates.column_iter() {
-        assert!((enclosure.least_scale - 1e-6..=1.0 + 1e-6).contains(&point[0]), "scale {}", point[0]);
+        assert!((enclosure.least_scale() - 1e-6..=1.0 + 1e-6).contains(&point[0]), "scale {}", point[0]);
         assert!(point.rows(1, point.len() - 1).norm() <= point[0] * (1.0 + 1e-6));
     }
 }
@@ -41,28 +40,24 @@ fn enclosures_hold_every_vector_however_few_branches_are_examined() {
         for (geometry, branches) in
             [(Geometry::Ellipsoid, 2), (Geometry::Ellipsoid, 40), (Geometry::Cone, 2), (Geometry::Cone, 40)]
         {
-            let regions = Regions::new(
+            let regions = shapes::regions(
                 halves,
                 Some(Enclosing { geometry, branches }),
-                &mut ProofState::new(
+                &ProofState::new(
                     &problem,
                     Claim::about(&problem, 3, 1e-9),
+                    &EFFORT,
                     &budget(UNLIMITED),
                     &mut Unobserved,
                 ),
             )
             .unwrap();
             cones += usize::from(
-                regions
-                    .levels
-                    .iter()
-                    .flatten()
-                    .flat_map(|region| &region.enclosure)
-                    .any(|own| own.least_scale < 1.0),
+                regions.at(Direction::Forward, 11).enclosure.as_ref().unwrap().least_scale() < 1.0,
             );
             for direction in Direction::BOTH {
                 let mut levels = Vec::new();
-                for region in regions.levels[direction as usize].iter() {
+                for region in (0..=11).map(|level| regions.at(direction, level)) {
                     let vectors = halves.candidates(direction, &levels);
                     assert!(vectors.column_iter().all(|vector| vector.abs() <= region.sizes));
                     assert_inside(&vectors, region.enclosure.as_ref().unwrap());
@@ -99,24 +94,21 @@ fn a_dropped_vector_is_never_ahead_of_its_links_and_the_floor() {
     {
         let (candidates, mut frame) = (draw(4, 600), draw(4, 4));
         frame.columns_mut(1, 3).scale_mut(0.3);
-        let enclosure = Enclosure::new(frame, least_scale);
-        let pruned = prune(
-            &candidates,
-            &enclosure,
-            floor,
-            tolerance,
-            &mut ProofState::new(
-                &problem,
-                Claim::about(&problem, 3, 1e-9),
-                &budget(UNLIMITED),
-                &mut Unobserved,
-            ),
-        )
-        .unwrap();
+        let enclosure = Enclosure::unverified(frame, least_scale);
+        let (mut pruning, mut observer) = (Pruning::new(&candidates, &enclosure, floor), Unobserved);
+        let proof = ProofState::new(
+            &problem,
+            Claim::about(&problem, 3, 1e-9),
+            &EFFORT,
+            &budget(UNLIMITED),
+            &mut observer,
+        );
+        prune(&mut pruning, tolerance, &proof).unwrap();
+        let pruned = pruning.finish();
         assert!(pruned.kept.len() < 150 && pruned.slack <= tolerance);
         for (direction, scale) in draw(3, 400).column_iter().zip([least_scale, 1.0].into_iter().cycle()) {
             let values =
-                candidates.tr_mul(&(&enclosure.frame * direction.normalize().insert_row(0, 1.0) * scale));
+                candidates.tr_mul(&(enclosure.frame() * direction.normalize().insert_row(0, 1.0) * scale));
             let mut covers = vec![floor; values.len()];
             pruned.kept.iter().for_each(|&kept| covers[kept] = values[kept]);
             for link in &pruned.links {

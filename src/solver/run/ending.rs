@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::Run;
 use crate::check::Answer;
+use crate::check::Findings;
 use crate::problem::Finder;
-use crate::proof::Findings;
 use crate::solver::{Mode, Outcome, Sample, StopReason};
 
 /// How long after the time limit exact weighing may go on, and writing.

@@ -6,26 +6,17 @@ use ahash::HashSet;
 
 use super::findings::{Attempt, Findings, Observer};
 use crate::automaton::{Symbol, Word};
-pub use crate::budget::Stop;
+use crate::budget::Stop;
+use crate::budget::cost;
 use crate::budget::{Budget, UNLIMITED};
-use crate::check::{Bound, Claim, WordSet};
+use crate::check::{Bound, Claim, Effort, WordSet};
 use crate::eval::Wide;
 use crate::problem::{Finder, Origin, Problem, Shard, Weighed, sufficient};
-
-/// The words already weighed are remembered within one part in this many of the memory.
-const WEIGHED_SHARE: usize = 16;
-/// A report copies the ranking, so one is made only when one row in this many is new.
-const ROWS_PER_REPORTED_WORD: usize = 64;
-/// What a word in a list or a set takes besides its symbols.
-pub const WORD_OVERHEAD: usize = 64;
-/// The pruning threshold lies this many roundings below the last word, so that its ties are looked at.
-const TIE_ROUNDINGS: usize = 1000;
-/// The pruning threshold lies below a goal by this share of the best word's distance from that.
-const GOAL_MARGIN: f64 = 1e-6;
 
 /// A proof about the words of one problem. Techniques take turns at it.
 pub struct ProofState<'a> {
     pub problem: &'a Problem,
+    pub effort: &'static Effort,
     /// Its allowance is that of the present attempt, and its memory what a technique may hold.
     pub budget: Budget,
     /// The leading ranks that are to be proved now.
@@ -49,10 +40,21 @@ pub struct ProofState<'a> {
 
 impl<'a> ProofState<'a> {
     /// `claim` is about the problem's words, or about those and all longer ones.
-    pub fn new(problem: &'a Problem, claim: Claim, budget: &Budget, observer: &'a mut dyn Observer) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        claim: Claim,
+        effort: &'static Effort,
+        budget: &Budget,
+        observer: &'a mut dyn Observer,
+    ) -> Self {
+        debug_assert!(
+            claim.ranking().best().is_none() && claim.bound().is_none(),
+            "a proof starts from a blank claim"
+        );
         let ranks = claim.ranking().capacity();
         Self {
             problem,
+            effort,
             budget: budget.with_allowance(UNLIMITED),
             ranks,
             finder: Finder::Proof,
@@ -114,7 +116,7 @@ impl<'a> ProofState<'a> {
     }
 
     /// Counts words that a technique has weighed approximately.
-    pub fn count_evaluated(&mut self, words: usize) {
+    pub(super) fn count_evaluated(&mut self, words: usize) {
         self.findings.evaluated += words as u64;
     }
 
@@ -129,8 +131,8 @@ impl<'a> ProofState<'a> {
             .last_wanted()
             .is_none_or(|last| row.score.near > sufficient(last.score.near, self.claim().tolerance()));
         self.record(row);
-        self.weighed_bytes += WORD_OVERHEAD + size_of_val(word);
-        if self.weighed_bytes > self.budget.memory / WEIGHED_SHARE {
+        self.weighed_bytes += cost::WORD_BYTES + size_of_val(word);
+        if self.weighed_bytes > self.budget.memory / cost::WEIGHED_WORDS_SHARE {
             (self.weighed, self.weighed_bytes) = (HashSet::default(), 0);
         }
         self.weighed.insert(word.to_vec());
@@ -143,12 +145,12 @@ impl<'a> ProofState<'a> {
     }
 
     /// Gives the claim a word whose exact weight is known.
-    pub fn record(&mut self, row: Weighed) {
+    pub(super) fn record(&mut self, row: Weighed) {
         self.findings.evaluated += 1;
         let weight = Wide::of_rational(&row.weight);
         self.extremes = (self.extremes.0.min(weight), self.extremes.1.max(weight));
         self.unreported += usize::from(self.findings.claim.add_word(row));
-        if self.unreported * ROWS_PER_REPORTED_WORD > self.claim().ranking().rows().len() {
+        if self.unreported * cost::ROWS_PER_REPORT > self.claim().ranking().rows().len() {
             self.unreported = 0;
             self.observer.report(&self.findings);
         }
@@ -159,22 +161,46 @@ impl<'a> ProofState<'a> {
         self.observer.hints().into_iter().try_for_each(|(word, origin)| self.weigh(&word, origin))
     }
 
+    /// Fills the wanted ranks with the first words, which also win every tie. If there are no others, that is a proof.
+    pub fn weigh_first_words(&mut self) -> Result<(), Stop> {
+        self.take_hints()?;
+        // One more than are wanted shows whether the last place is a tie.
+        let words = self.problem.language.first_words(self.ranks + 1);
+        words.iter().try_for_each(|word| self.weigh(word, self.finder))?;
+        if words.len() <= self.ranks {
+            self.bound(Wide::LOWEST);
+        }
+        Ok(())
+    }
+
+    /// Settles a problem that has no word with a symbol in it, and says whether this is one. It takes no budget.
+    pub fn settle_if_trivial(&mut self) -> bool {
+        let is_trivial = self.problem.language.is_empty() || self.problem.lengths.max == 0;
+        if is_trivial {
+            if self.problem.admits(&[]) {
+                self.record(self.problem.weigh(Word::new(), Finder::Proof.into()));
+            }
+            self.bound(Wide::LOWEST);
+        }
+        is_trivial
+    }
+
     /// The words of the problem's finite lengths.
     pub fn words(&self) -> WordSet {
         WordSet::of(self.problem).with_lengths(self.problem.lengths)
     }
 
     /// Makes a bound in the name of the technique at work, which has proved it.
-    pub fn verified(&self, words: WordSet, score: Wide) -> Bound {
+    pub(super) fn verified(&self, words: WordSet, score: Wide) -> Bound {
         Bound::verified(words, score, self.attempt.technique)
     }
 
     /// Records that none of the problem's words that was not weighed scores above both `score` and the last row.
-    pub fn bound(&mut self, score: Wide) {
+    pub(super) fn bound(&mut self, score: Wide) {
         self.add_bound(self.verified(self.words(), score));
     }
 
-    pub fn add_bound(&mut self, bound: Bound) {
+    pub(super) fn add_bound(&mut self, bound: Bound) {
         if !bound.score().is_boundless() {
             self.attempt.bound =
                 Some(self.attempt.bound.map_or(bound.score(), |lowest| lowest.min(bound.score())));
@@ -210,10 +236,12 @@ impl<'a> ProofState<'a> {
     /// the threshold cannot make a bound false.
     pub fn pruning_threshold(&self) -> Wide {
         let Some(goal) = &self.problem.goal else {
-            return self.last_wanted().map_or(Wide::LOWEST, |last| last.score.near.down(TIE_ROUNDINGS));
+            return self
+                .last_wanted()
+                .map_or(Wide::LOWEST, |last| last.score.near.down(self.effort.tie_roundings));
         };
         let best = self.claim().ranking().best().map_or(goal.near, |best| best.score.near);
-        goal.lower() - (goal.near - best).abs() * GOAL_MARGIN
+        goal.lower() - (goal.near - best).abs() * self.effort.goal_margin
     }
 
     /// A technique may stop once its bound is this low. Without a goal, it lies above the last wanted row by the tolerance.

@@ -1,119 +1,62 @@
-//! Ellipsoids and cones that hold all vectors of a level. `fit` guesses a shape; this file proves
-//! its size, by branch and bound over the last symbols read.
+//! Ellipsoids and cones that hold all vectors of a level. The shape is proposed; this file proves its size, by branch and
+//! bound over the last symbols read. The vectors that end in a block of symbols lie in the image, under that block, of
+//! the enclosure as many levels down.
 
 use std::collections::BinaryHeap;
 
 use nalgebra::{DMatrix, DVector};
 
 use super::extent::Extent;
-use super::fit::{Chart, Fitter};
-use super::region::{Enclosure, Geometry, Region};
+use super::region::{Enclosure, Region};
+use crate::check::rounding::{FEW_ROUNDINGS, LARGEST, TINY};
 use crate::eval::{Direction, Packed, dot, power_of_two};
 use crate::problem::Halves;
-use crate::proof::rounding::{FEW_ROUNDINGS, LARGEST, TINY};
 
-/// A radius this near to that of known vectors is good enough.
-const GOOD_ENOUGH: f64 = 1.1;
-const FIRST_BRANCHES: usize = 600;
-/// The most work for one level, which cannot be interrupted.
-const LEVEL_WORK: usize = 200_000_000;
-/// Rounding errors grow with each symbol of a branch, so going deeper gains nothing.
-const DEEPEST: usize = 24;
-/// The work of a branch besides its multiplications, and its bytes for each entry of a matrix.
-const BRANCH_WORK: usize = 1500;
-const BRANCH_BYTES_PER_ENTRY: usize = 64;
-/// An enclosure this many times as large as what it must hold is of no use.
-const SWOLLEN: f64 = 1000.0;
-/// A chart is refused if its inverse is further off. Within that, errors compound by less than the factor.
+/// A chart is refused if its inverse is further off than this.
 const LARGEST_RESIDUAL: f64 = 0.01;
+/// Within `LARGEST_RESIDUAL`, the errors of the inverse compound by less than this factor.
 const COMPOUNDING: f64 = 1.1;
+/// A cone whose scale may fall below this is refused, so that dividing by the scale cannot overflow.
 const LEAST_SCALE: f64 = power_of_two(-100);
-/// Above every radius that is known.
+/// Above every radius that is known. It only orders the branches.
 const UNKNOWN_RADIUS: f64 = 1e100;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Enclosing {
-    pub geometry: Geometry,
-    /// The branches examined for each level.
+/// Homogeneous coordinates in which a good enclosure is near the unit ball.
+pub struct Chart {
+    /// The centre, then the axes. For an ellipsoid, a last row holds the constant coordinate.
+    pub frame: DMatrix<f64>,
+    pub inverse: DMatrix<f64>,
+}
+
+/// A proposed shape for the enclosure of a level, and how hard to try for it.
+pub struct Proposal {
+    pub chart: Chart,
+    /// A branch within this radius is not split further.
+    pub good_radius: f64,
+    /// No branch is split once this many have been examined.
+    pub most_branches: usize,
+    /// No branch goes back more symbols than this.
+    pub deepest: usize,
+}
+
+/// What became of a proposal.
+pub struct Examination {
+    /// The radius in the proposed chart that is proved to hold all vectors; infinite if none is.
+    pub radius: f64,
+    /// The number of branches that were examined.
     pub branches: usize,
 }
 
-fn branch_work(states: usize) -> usize {
-    BRANCH_WORK + states.pow(2) * (8 + states / 3)
-}
-
-impl Enclosing {
-    /// The work of both halves' enclosures in the first round.
-    pub fn first_work(states: usize, max_length: usize) -> u64 {
-        (2 * (max_length + 1) * FIRST_BRANCHES) as u64 * branch_work(states) as u64
-    }
-
-    /// As many branches as the round and the allowance afford, if that is at least one per symbol.
-    pub fn affordable(
-        halves: &Halves,
-        geometry: Geometry,
-        round: u32,
-        allowance: u64,
-        memory: usize,
-    ) -> Option<Self> {
-        let (states, symbols) = (halves.model.states, halves.model.symbols);
-        let per_level = (allowance as usize / (3 * (halves.lengths.max + 1))).min(LEVEL_WORK);
-        let most =
-            (per_level / branch_work(states)).min(memory / (BRANCH_BYTES_PER_ENTRY * (states + 2).pow(2)));
-        (most >= symbols).then(|| Self { geometry, branches: most.min(FIRST_BRANCHES << (2 * round)) })
-    }
-}
-
-pub struct Encloser<'a> {
-    halves: Halves<'a>,
+/// Proves a size for the proposed shape at the level above `below`. The result is `None` if the chart's inverse is too
+/// inexact, and has no enclosure if the size is out of range.
+pub fn examine(
+    halves: &Halves,
     direction: Direction,
-    geometry: Geometry,
-    branches: usize,
-    fitter: Option<Fitter>,
-}
-
-impl<'a> Encloser<'a> {
-    pub fn new(
-        halves: Halves<'a>,
-        direction: Direction,
-        Enclosing { geometry, branches }: Enclosing,
-    ) -> Self {
-        Self { halves, direction, geometry, branches, fitter: Fitter::new(&halves, direction, geometry) }
-    }
-
-    /// Whether a cone's scale has stayed near that of the vectors known to be in it.
-    pub fn is_snug(&self, cone: &Enclosure) -> bool {
-        self.fitter
-            .as_ref()
-            .is_some_and(|fitter| cone.frame.column(0).amax() < SWOLLEN * fitter.largest_entry())
-    }
-
-    /// The enclosure of the level above `below`, whose entries are at most `sizes`, and the work that it took.
-    pub fn enclose(&mut self, below: &[Region], sizes: &DVector<f64>) -> (Option<Enclosure>, usize) {
-        let Some(fitter) = &mut self.fitter else { return (None, 0) };
-        let (guess, mut work) = (fitter.fit(&self.halves, self.direction, below), fitter.work(&self.halves));
-        let mut enclosure = None;
-        if let Some(mut search) =
-            guess.as_ref().and_then(|(chart, radius)| BranchAndBound::new(self, below, chart, *radius))
-        {
-            enclosure = search.run();
-            work += search.examined * branch_work(sizes.len());
-            let swelling = search.closed.radius / search.target;
-            self.fitter.iter_mut().for_each(|fitter| fitter.learn(swelling));
-        }
-        // Where nothing contracts, ellipsoids swell with each level, and one around the sizes is better.
-        let stretch = (sizes.len() as f64).sqrt() * (1.0 + FEW_ROUNDINGS);
-        let is_swollen = |enclosure: &Enclosure| {
-            let own = enclosure.sizes();
-            let excess = own.component_div(sizes) / stretch;
-            excess.min() > 1.0 || own.max() > SWOLLEN * stretch * sizes.max()
-        };
-        if self.geometry == Geometry::Ellipsoid && enclosure.as_ref().is_none_or(is_swollen) {
-            let frame = DMatrix::from_diagonal(&(sizes * stretch)).insert_column(0, 0.0);
-            enclosure = Some(Enclosure::new(frame, 1.0));
-        }
-        (enclosure, work)
-    }
+    below: &[Region],
+    proposal: &Proposal,
+) -> Option<(Option<Enclosure>, Examination)> {
+    let mut search = BranchAndBound::new(halves, direction, below, proposal)?;
+    Some((search.run(), Examination { radius: search.closed.radius, branches: search.examined }))
 }
 
 /// The vectors that were at `level` before the last symbols were read.
@@ -129,12 +72,13 @@ struct Branch {
 }
 
 struct BranchAndBound<'a> {
-    encloser: &'a Encloser<'a>,
+    halves: &'a Halves<'a>,
+    direction: Direction,
     below: &'a [Region],
+    proposal: &'a Proposal,
     chart: &'a Chart,
     /// Bounds how far `chart.inverse` is from the true inverse, relative to a result's 1-norm.
     inverse_error: f64,
-    target: f64,
     open: BinaryHeap<(u64, usize)>,
     branches: Vec<Option<Branch>>,
     /// Holds all vectors outside the open branches.
@@ -144,22 +88,24 @@ struct BranchAndBound<'a> {
 
 impl<'a> BranchAndBound<'a> {
     fn new(
-        encloser: &'a Encloser<'a>,
+        halves: &'a Halves<'a>,
+        direction: Direction,
         below: &'a [Region],
-        chart: &'a Chart,
-        known_radius: f64,
+        proposal: &'a Proposal,
     ) -> Option<Self> {
+        let chart = &proposal.chart;
         let dimension = chart.frame.nrows();
-        let rounding = chart.inverse.abs() * chart.frame.abs() * (2.0 * encloser.halves.model.step_error());
+        let rounding = chart.inverse.abs() * chart.frame.abs() * (2.0 * halves.model.step_error());
         let residual = ((&chart.inverse * &chart.frame - DMatrix::identity(dimension, dimension)).abs()
             + rounding)
             .row_sum();
         residual.iter().all(|sum| *sum < LARGEST_RESIDUAL).then(|| Self {
-            encloser,
+            halves,
+            direction,
+            proposal,
             below,
             chart,
             inverse_error: COMPOUNDING * residual.max(),
-            target: known_radius * GOOD_ENOUGH,
             open: BinaryHeap::new(),
             branches: Vec::new(),
             closed: Extent::NOTHING,
@@ -168,7 +114,7 @@ impl<'a> BranchAndBound<'a> {
     }
 
     fn run(&mut self) -> Option<Enclosure> {
-        let (states, dimension) = (self.encloser.halves.model.states, self.chart.frame.nrows());
+        let (states, dimension) = (self.halves.model.states, self.chart.frame.nrows());
         let readers = self.chart.inverse.columns(0, states).transpose();
         let sizes = readers.abs().column_sum();
         self.split(Branch {
@@ -180,8 +126,8 @@ impl<'a> BranchAndBound<'a> {
         });
         while let Some((_, position)) = self.open.pop() {
             let branch = self.branches[position].take()?;
-            let is_final =
-                self.examined >= self.encloser.branches || branch.level + DEEPEST <= self.below.len();
+            let is_final = self.examined >= self.proposal.most_branches
+                || branch.level + self.proposal.deepest <= self.below.len();
             if is_final || branch.extent.radius <= self.closed.radius {
                 self.closed = self.closed.hull(branch.extent);
             } else {
@@ -200,7 +146,7 @@ impl<'a> BranchAndBound<'a> {
 
     /// Replaces a branch by its level's seed, and by one branch for each symbol read before.
     fn split(&mut self, branch: Branch) {
-        let Encloser { halves, direction, .. } = self.encloser;
+        let (halves, direction) = (self.halves, &self.direction);
         let (states, symbols, dimension) =
             (halves.model.states, halves.model.symbols, self.chart.frame.nrows());
         let underflow = branch.underflow + TINY * (1.0 + branch.sizes.sum());
@@ -231,7 +177,7 @@ impl<'a> BranchAndBound<'a> {
                 self.extent(readers.transpose() * &source.frame, slack, source.least_scale)
             });
             let extent = extent.within(branch.extent);
-            if extent.radius <= self.target.max(self.closed.radius) || !is_tame {
+            if extent.radius <= self.proposal.good_radius.max(self.closed.radius) || !is_tame {
                 self.closed = self.closed.hull(extent);
             } else {
                 // Among branches of unknown size the shallowest goes first.
@@ -246,12 +192,12 @@ impl<'a> BranchAndBound<'a> {
 
     /// Bounds the 1-norm of the error in coordinates that came from `level`, whose terms sum to `size`.
     fn slack(&self, level: usize, size: f64) -> f64 {
-        3.0 * self.encloser.halves.model.step_error() * (self.below.len() - level + 2) as f64 * size
+        3.0 * self.halves.model.step_error() * (self.below.len() - level + 2) as f64 * size
     }
 
     /// The extent of the points `piece × (1, u)`, given in the chart's coordinates but for the constant.
     fn extent(&self, mut piece: DMatrix<f64>, mut slack: f64, least_scale: f64) -> Extent {
-        let (states, error) = (self.encloser.halves.model.states, self.encloser.halves.model.step_error());
+        let (states, error) = (self.halves.model.states, self.halves.model.step_error());
         if piece.nrows() > states {
             let constant = self.chart.inverse.column(states);
             piece.column_mut(0).axpy(1.0, &constant, 1.0);
@@ -261,6 +207,6 @@ impl<'a> BranchAndBound<'a> {
             + (self.inverse_error + 4.0 * error)
                 * dot(piece.as_slice(), piece.as_slice()).sqrt()
                 * (piece.len() as f64).sqrt();
-        Extent::of(piece, slack, least_scale, self.target.max(self.closed.radius))
+        Extent::of(piece, slack, least_scale, self.proposal.good_radius.max(self.closed.radius))
     }
 }

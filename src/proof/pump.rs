@@ -1,18 +1,19 @@
-//! Looking for a pump. Doubles propose a cycle and its ends; `cone` or `recurrence` proves that it grows.
-
-mod cone;
-mod recurrence;
-mod turns;
+//! Looking for a pump: words `prefix·cycleⁿ·suffix` whose score exceeds every number.
+//!
+//! Doubles propose a cycle and its ends, from the short words in order and from the factors of a good word. Only
+//! `check::pump` decides whether it grows. This wins whenever some product of the matrices has a dominant real
+//! eigenvalue above 1, or counts.
 
 use ahash::HashMap;
 use nalgebra::DMatrix;
 
+use super::EFFORT;
 use crate::automaton::{Symbol, Word, advance};
 use crate::budget::Budget;
-use crate::check::Pump;
+use crate::check::pump::{PumpedWords, unbounded_signs};
+use crate::check::{Effort, Pump};
 use crate::eval::{DenseModel, Direction, SparseModel, SparseScratch, Wide};
-use crate::problem::{Aim, Class, Problem};
-use turns::CycleMatrices;
+use crate::problem::Problem;
 
 /// Cycles are tried in order only up to this many states, and this length.
 const MOST_STATES: usize = 100;
@@ -44,6 +45,7 @@ type Contexts = (Vec<Word>, DMatrix<f64>);
 pub struct Pumps<'a> {
     problem: &'a Problem,
     model: &'a SparseModel,
+    effort: &'a Effort,
     /// With its prefixes and suffixes, once they are needed.
     dense: Option<Option<(DenseModel, [Contexts; 2])>>,
     next_cycle: Word,
@@ -103,17 +105,13 @@ fn powers(model: &DenseModel, cycle: &[Symbol]) -> Option<[(DMatrix<f64>, f64); 
 }
 
 impl<'a> Pumps<'a> {
-    pub fn new(problem: &'a Problem, model: &'a SparseModel) -> Self {
-        Self { problem, model, dense: None, next_cycle: vec![Symbol::default()] }
-    }
-
-    /// The signs of the weights whose growth leaves every score behind.
-    fn signs(&self) -> &'static [f64] {
-        match (&self.problem.objective.aim, self.problem.objective.absolute) {
-            (Aim::Highest, true) => &[1.0, -1.0],
-            (Aim::Highest, false) => &[1.0],
-            (Aim::Lowest, false) if !self.model.automaton.is_non_negative() => &[-1.0],
-            _ => &[],
+    pub fn new(problem: &'a Problem, effort: &'a Effort) -> Self {
+        Self {
+            problem,
+            model: problem.admitted_series(),
+            effort,
+            dense: None,
+            next_cycle: vec![Symbol::default()],
         }
     }
 
@@ -121,7 +119,7 @@ impl<'a> Pumps<'a> {
     pub fn among_short_cycles(&mut self, budget: &Budget) -> Option<Pump> {
         let automaton = &self.model.automaton;
         if self.dense.is_none() {
-            let suits = !self.signs().is_empty()
+            let suits = !unbounded_signs(self.problem).is_empty()
                 && automaton.states() <= MOST_STATES
                 && DenseModel::suits(automaton, self.problem.memory);
             let with_contexts = |model| {
@@ -168,7 +166,7 @@ impl<'a> Pumps<'a> {
         let terms = left.abs().transpose() * powers[1].0.abs() * right.abs();
         let grows = |pair: &(usize, usize)| {
             let gain = (last[*pair] / halfway[*pair]).abs().log2() + powers[1].1 - powers[0].1;
-            self.signs().contains(&last[*pair].signum())
+            unbounded_signs(self.problem).contains(&last[*pair].signum())
                 && last[*pair].abs() > NOISE * terms[*pair]
                 && gain > LEAST_GAIN
         };
@@ -186,7 +184,9 @@ impl<'a> Pumps<'a> {
     /// Tries the factors of a good word as cycles, with the rest of it as their ends.
     pub fn within_word(&self, word: &[Symbol], budget: &Budget) -> Option<Pump> {
         let (mut scratch, objective) = (SparseScratch::default(), &self.problem.objective);
-        for length in (1..=word.len().min(LONGEST_CYCLE)).filter(|_| !self.signs().is_empty()) {
+        for length in
+            (1..=word.len().min(LONGEST_CYCLE)).filter(|_| !unbounded_signs(self.problem).is_empty())
+        {
             let middle = (word.len() - length) / 2;
             for start in (middle..=word.len() - length)
                 .take(LONGEST_CYCLE)
@@ -213,27 +213,16 @@ impl<'a> Pumps<'a> {
         None
     }
 
-    /// Whether the pattern admits the word with each number of turns.
-    fn admits(&self, [prefix, cycle, suffix]: [&[Symbol]; 3]) -> bool {
-        let pattern = &self.problem.language.pattern;
-        let classes = std::iter::successors(Some(pattern.after(Class(0), prefix)), |class| {
-            Some(pattern.after(*class, cycle))
-        });
-        classes.take(pattern.classes()).all(|class| pattern.accepts(pattern.after(class, suffix)))
-    }
-
     fn prove(&self, [prefix, cycle, suffix]: [&[Symbol]; 3], budget: &Budget) -> Option<Pump> {
         // A pattern may admit the word only from some number of turns on.
-        let mut prefixes = (0..self.problem.language.pattern.classes().min(LONGEST_CYCLE))
-            .map(|turns| [prefix, &cycle.repeat(turns)].concat());
-        let prefix = prefixes.find(|prefix| self.admits([prefix, cycle, suffix]))?;
-        let turns = CycleMatrices::new(self.model, [&prefix, cycle, suffix], budget)?;
-        let wanted = |(sign, growth): (f64, Wide)| self.signs().contains(&sign).then_some(growth);
-        let growth = cone::growth(&turns, budget).and_then(wanted).or_else(|| {
-            recurrence::growth(&self.model.automaton, [&prefix, cycle, suffix], turns.states(), budget)
-                .and_then(wanted)
-        })?;
-        Some(Pump { prefix, cycle: cycle.to_vec(), suffix: suffix.to_vec(), growth })
+        let mut candidates =
+            (0..self.problem.language.pattern.classes().min(LONGEST_CYCLE)).map(|turns| PumpedWords {
+                prefix: [prefix, &cycle.repeat(turns)].concat(),
+                cycle: cycle.into(),
+                suffix: suffix.into(),
+            });
+        let words = candidates.find(|words| words.are_admitted_by(self.problem))?;
+        Pump::verify(self.problem, words, self.effort, budget)
     }
 }
 
@@ -241,8 +230,7 @@ impl<'a> Pumps<'a> {
 pub fn quick_pump(problem: &Problem, word: &[Symbol]) -> Option<Pump> {
     let is_quick = problem.exact.cost(word.len()) < QUICK_WORK
         && problem.series().transitions().len() < QUICK_WORK as usize / QUICK_PASSES;
-    let model = is_quick.then(|| problem.admitted_series())?;
-    let mut pumps = Pumps::new(problem, &model);
+    let mut pumps = is_quick.then(|| Pumps::new(problem, &EFFORT))?;
     pumps
         .among_short_cycles(&Budget::default().with_allowance(QUICK_WORK / 2))
         .or_else(|| pumps.within_word(word, &Budget::default().with_allowance(QUICK_WORK / 2)))

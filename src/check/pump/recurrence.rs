@@ -6,15 +6,13 @@ use std::sync::Arc;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::cone;
-use super::turns::CycleMatrices;
+use super::cycle::CycleMatrices;
+use super::{Growth, PumpedWords, cone};
 use crate::automaton::{Automaton, Symbol};
 use crate::budget::Budget;
+use crate::budget::cost;
+use crate::check::Effort;
 use crate::eval::{ExactModel, Interval, Wide};
-
-/// The limbs of all terms together, beyond which gcds take too long.
-const MOST_LIMBS: usize = 600;
-const WORK_PER_SQUARED_LIMB: usize = 200;
 
 /// Coefficients, the highest power first.
 type Polynomial = Vec<BigRational>;
@@ -80,10 +78,11 @@ fn polynomial_sign(terms: &[BigRational], mut rest: Polynomial) -> Option<f64> {
 /// As `cone::growth`, for words that pass at most `states` states between the turns.
 pub fn growth(
     automaton: &Arc<Automaton>,
-    [prefix, cycle, suffix]: [&[Symbol]; 3],
+    PumpedWords { prefix, cycle, suffix }: &PumpedWords,
     states: usize,
+    effort: &Effort,
     budget: &Budget,
-) -> Option<(f64, Wide)> {
+) -> Option<Growth> {
     let exact = ExactModel::new(automaton.clone());
     let read = |vector, word: &[Symbol]| {
         word.iter().fold(vector, |vector: Vec<_>, &symbol| exact.step(&vector, symbol))
@@ -92,11 +91,11 @@ pub fn growth(
     while terms.len() < 2 * states {
         let term = exact.finish(&read(vector.clone(), suffix));
         limbs += term.limbs();
-        if limbs > MOST_LIMBS
+        if limbs > effort.most_recurrence_limbs
             || budget
                 .spend(
                     exact.cost(cycle.len() + suffix.len())
-                        + (WORK_PER_SQUARED_LIMB * limbs * term.limbs()) as u64,
+                        + (cost::RECURRENCE_LIMB_PAIR * limbs * term.limbs()) as u64,
                 )
                 .is_err()
         {
@@ -107,7 +106,7 @@ pub fn growth(
     }
     let polynomial = characteristic(&terms);
     if let Some(sign) = polynomial_sign(&terms, polynomial.clone()) {
-        return Some((sign, Wide::ONE));
+        return Some(Growth { sign, factor: Wide::ONE });
     }
     // The companion matrix takes the terms from one turn on to those from the next.
     let (order, around) =
@@ -119,5 +118,5 @@ pub fn growth(
     let matrix = (1..order).map(unit).chain([last_row]).collect();
     let companion =
         CycleMatrices { start: unit(0), matrix, stop: terms[..order].iter().map(around).collect() };
-    (1..states).contains(&order).then(|| cone::growth(&companion, budget)).flatten()
+    (1..states).contains(&order).then(|| cone::growth(&companion, effort, budget)).flatten()
 }

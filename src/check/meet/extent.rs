@@ -2,6 +2,7 @@
 
 use nalgebra::DMatrix;
 
+use crate::budget::cost;
 use crate::eval::{dot, vectorised};
 
 /// Covers the roundings of the few sums and roots in this file.
@@ -12,8 +13,6 @@ const SMALLEST_SWAY: f64 = 1e-150;
 /// Scales, and sums of squares, outside these could overflow or underflow on the way.
 const SCALES: [f64; 2] = [1e-100, 1e100];
 const SMALLEST_SQUARES: f64 = 1e-280;
-/// The dearer norm is computed only if it could shrink the radius below this share, and has this margin.
-const WORTHWHILE: f64 = 0.97;
 const GRAM_MARGIN: f64 = 1.0 + 1e-6;
 
 /// Every point has `least ≤ z ≤ most` and `‖y‖ ≤ radius × z`.
@@ -97,7 +96,10 @@ impl Extent {
         if !radius.is_finite() {
             return Self::EVERYTHING;
         }
-        if radius > good_radius && frobenius > SMALLEST_SQUARES && radius_for(0.0) < WORTHWHILE * radius {
+        if radius > good_radius
+            && frobenius > SMALLEST_SQUARES
+            && radius_for(0.0) < cost::meet::WORTHWHILE_SHRINKING * radius
+        {
             // The Frobenius norm of a power of the Gram matrix comes much nearer to the spectral norm.
             let unit = 1.0 / frobenius.sqrt();
             let axes = piece.as_slice()[dimension..].chunks_exact(dimension).map(|axis| &axis[1..]);

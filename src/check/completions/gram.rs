@@ -3,14 +3,9 @@
 use rayon::prelude::*;
 
 use crate::automaton::Symbol;
+use crate::budget::cost;
+use crate::check::rounding::{TINY, leading_exponent};
 use crate::eval::{DenseModel, Direction, Panels, UNIT_ROUNDOFF, Wide, dot};
-use crate::proof::rounding::{TINY, leading_exponent};
-
-/// Multiplications of a product of matrices in a unit of work, and the work of a symbol besides them.
-const MATRIX_SPEED: usize = 24;
-const SYMBOL_OVERHEAD: usize = 600;
-/// The rows that one thread takes at a time.
-const BAND_ROWS: usize = 60;
 
 /// In units of `2^exponent` for each suffix.
 pub struct Gram {
@@ -42,8 +37,11 @@ fn add_carried(sum: &mut [f64], rows: &[&[f64]], gram: &Panels, factor: f64) {
             sums.iter_mut().zip(products).for_each(|(sum, product)| *sum += factor * product);
         }
     };
-    match states >= 2 * BAND_ROWS {
-        true => sum.par_chunks_mut(BAND_ROWS * states).zip(rows.par_chunks(BAND_ROWS)).for_each(add_band),
+    match states >= 2 * cost::squares::BAND_ROWS {
+        true => sum
+            .par_chunks_mut(cost::squares::BAND_ROWS * states)
+            .zip(rows.par_chunks(cost::squares::BAND_ROWS))
+            .for_each(add_band),
         false => add_band((sum, rows)),
     }
 }
@@ -52,7 +50,8 @@ impl Gram {
     /// The work of `before`.
     pub fn work(model: &DenseModel) -> usize {
         model.symbols
-            * (SYMBOL_OVERHEAD + model.states.pow(2) * (4 + 2 * model.states.max(16) / MATRIX_SPEED))
+            * (cost::squares::SYMBOL
+                + model.states.pow(2) * (4 + 2 * model.states.max(16) / cost::squares::MATRIX_SPEED))
     }
 
     /// From the entries of a symmetric matrix, for the suffixes that start at `position`.

@@ -8,61 +8,54 @@ use nalgebra::DMatrix;
 
 use super::Meeting;
 use crate::automaton::{Symbol, Word};
+use crate::budget::Stop;
+use crate::budget::cost;
+use crate::check::ProofState;
 use crate::eval::{Direction, Wide};
 use crate::problem::joined;
-use crate::proof::state::{ProofState, Stop, WORD_OVERHEAD};
-
-/// Words level with the last row within the tolerance need no look, but this many get one, so that
-/// ties and near ties come out in their true order.
-const COURTESY: usize = 40;
-/// More words than this near the last row mean that the slack was too large.
-const MOST_WORDS: usize = 5000;
-/// The work of a symbol besides its multiplications, and of a link.
-const SYMBOL_WORK: usize = 200;
-const LINK_WORK: usize = 100;
 
 /// The highest value first, then the shorter word, then alphabet order.
 type Queue = BinaryHeap<(Wide, Reverse<(usize, Word)>)>;
 
 impl Meeting<'_> {
     /// Weighs the words that may matter, and returns a value that no other word exceeds.
-    pub fn unfold(&mut self, proof: &mut ProofState) -> Result<f64, Stop> {
+    pub(super) fn unfold(&mut self, proof: &mut ProofState) -> Result<f64, Stop> {
         self.finds.compact();
         let found = std::mem::take(&mut self.finds.rows);
         let mut seen: HashSet<Word> = found.iter().map(|(_, word)| word.clone()).collect();
         let mut queue: Queue =
             found.into_iter().map(|(value, word)| (value.into(), Reverse((word.len(), word)))).collect();
         // Each word is held by both the set and the queue.
-        let word_bytes = 2 * (WORD_OVERHEAD + self.halves.lengths.max * size_of::<Symbol>());
+        let word_bytes = 2 * (cost::WORD_BYTES + self.halves.lengths.max * size_of::<Symbol>());
         let most_seen = seen.len() + 1 + proof.budget.memory.saturating_sub(self.bytes) / 2 / word_bytes;
-        let mut rest = self.finds.bar + self.error();
-        let (mut optional, mut room) = (0, MOST_WORDS + proof.ranks);
+        let mut bound_on_others = self.finds.bar + self.error();
+        let (mut optional, mut room) = (0, proof.effort.most_weighings + proof.ranks);
         while let Some((value, Reverse((_, word)))) = queue.pop() {
             // What this word may score, and what a word linked to it may.
             let (own, linked) = (value.to_f64() + self.rounding, value.to_f64() + self.error());
             // The leading ranks are proved as the queue sinks, whatever becomes of the others.
-            self.report(rest.max(linked), proof);
+            self.report(bound_on_others.max(linked), proof);
             optional += usize::from(self.score(own) <= proof.sufficient_bound());
-            let is_courteous = optional <= COURTESY;
+            let gets_extra_look = optional <= proof.effort.extra_weighings;
             let is_done = self.score(linked) < proof.pruning_threshold()
-                || (self.score(linked) <= proof.sufficient_bound() && !is_courteous);
+                || (self.score(linked) <= proof.sufficient_bound() && !gets_extra_look);
             if is_done || room == 0 {
-                return Ok(rest.max(linked));
+                return Ok(bound_on_others.max(linked));
             }
             room -= 1;
             if self.score(own) > proof.sufficient_bound()
-                || (self.score(own) >= proof.pruning_threshold() && is_courteous)
+                || (self.score(own) >= proof.pruning_threshold() && gets_extra_look)
             {
                 proof.weigh(&word, proof.finder)?;
             } else {
-                rest = rest.max(own);
+                bound_on_others = bound_on_others.max(own);
             }
             let mut work = 0;
             for direction in Direction::BOTH {
                 work += self.neighbours(direction, &word, &mut |value, spell| {
                     if self.score(value + self.error()) < proof.pruning_threshold() || seen.len() >= most_seen
                     {
-                        rest = rest.max(value + self.error());
+                        bound_on_others = bound_on_others.max(value + self.error());
                     } else if let word = spell()
                         && seen.insert(word.clone())
                     {
@@ -75,7 +68,7 @@ impl Meeting<'_> {
                 room = 0;
             }
         }
-        Ok(rest)
+        Ok(bound_on_others)
     }
 
     /// By length, the vectors of the halves that grow in `direction` from `seed_level` along the end of `reading`.
@@ -120,7 +113,7 @@ impl Meeting<'_> {
         let seed_level = if direction == Direction::Forward { halves.lengths.max - word.len() } else { 0 };
         let Some(counterparts) = self.counterparts(opposite, seed_level, &reading) else { return 0 };
 
-        let mut work = word.len() * (SYMBOL_WORK + model.states * model.states);
+        let mut work = word.len() * (cost::meet::SYMBOL + model.states * model.states);
         let mut column = None;
         for (read, level) in (first_level..levels.len()).enumerate().take(word.len() + 1) {
             let candidate = match column {
@@ -151,7 +144,7 @@ impl Meeting<'_> {
                 visit(value, &|| {
                     joined(direction, &halves.spell_candidate(direction, &levels[..level], dropped), other)
                 });
-                work += LINK_WORK;
+                work += cost::meet::LINK;
             }
         }
         work

@@ -2,40 +2,38 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::check::rounding::{FEW_ROUNDINGS, TINY};
 use crate::eval::Direction;
-use crate::problem::{Halves, Lengths};
-use crate::proof::rounding::{FEW_ROUNDINGS, TINY};
-
-/// Beyond this length, cones are tried before ellipsoids.
-const LONG_WORDS: usize = 30;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Geometry {
-    /// Suits vectors that keep their direction while their size drifts, as in long words.
-    /// A half that no cone holds gets ellipsoids.
-    Cone,
-    Ellipsoid,
-}
-
-impl Geometry {
-    pub fn most_promising(lengths: Lengths) -> Self {
-        if lengths.max > LONG_WORDS { Self::Cone } else { Self::Ellipsoid }
-    }
-}
+use crate::problem::Halves;
 
 /// The vectors `s × frame × (1, u)` with `‖u‖ ≤ 1` and `least_scale ≤ s ≤ 1`,
 /// where each entry of `frame` is within two roundings of the one meant.
 pub struct Enclosure {
     /// The centre, then the axes.
-    pub frame: DMatrix<f64>,
-    pub least_scale: f64,
+    pub(super) frame: DMatrix<f64>,
+    pub(super) least_scale: f64,
     /// By state, the sum of the sizes of the frame's entries.
-    pub reach: DVector<f64>,
+    pub(super) reach: DVector<f64>,
 }
 
 impl Enclosure {
-    pub fn new(frame: DMatrix<f64>, least_scale: f64) -> Self {
+    pub(super) fn new(frame: DMatrix<f64>, least_scale: f64) -> Self {
         Self { reach: frame.abs().column_sum(), frame, least_scale }
+    }
+
+    /// Lets a test prune against a set of its own.
+    #[cfg(test)]
+    pub fn unverified(frame: DMatrix<f64>, least_scale: f64) -> Self {
+        Self::new(frame, least_scale)
+    }
+
+    pub fn frame(&self) -> &DMatrix<f64> {
+        &self.frame
+    }
+
+    #[cfg(test)]
+    pub fn least_scale(&self) -> f64 {
+        self.least_scale
     }
 
     /// Bounds the size of each entry of the vectors inside.

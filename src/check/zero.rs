@@ -1,4 +1,8 @@
-//! Decides exactly whether every word weighs 0, by Tzeng's elimination modulo enough primes.
+//! Decides exactly whether every word weighs 0, by Tzeng's elimination (1992) modulo enough primes.
+//!
+//! The vectors of all words span a space of at most as many dimensions as there are states, so few words decide the
+//! matter. This settles the distance between two automata that are equivalent, where every bound in doubles is left
+//! with its rounding errors.
 
 use std::collections::VecDeque;
 
@@ -6,44 +10,18 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::ToPrimitive;
 
-use super::state::{ProofState, Stop};
-use super::technique::{Estimate, Technique};
 use crate::automaton::{Number, State, Symbol, Word};
+use crate::budget::Stop;
+use crate::budget::cost;
+use crate::check::ProofState;
 use crate::eval::{CommonUnit, Interval, Wide};
 use crate::problem::Problem;
 
 /// Every prime used is above 2^this.
 const PRIME_BITS: u64 = 61;
 
-/// The work of reducing one weight modulo a prime.
-const RESIDUE_WORK: usize = 200;
-/// For each state and each transition, with a few primes.
-const ELIMINATION_WORK: u64 = 50;
-const PRODUCT_WORK: usize = 5;
-
-pub struct ZeroTest;
-
-impl Technique<'_> for ZeroTest {
-    fn name(&self) -> &'static str {
-        "test for zero"
-    }
-
-    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
-        let series = problem.series();
-        // Without cancellation, intervals show a weight of 0 exactly.
-        let may_cancel = !(series.is_non_negative() || series.is_deterministic());
-        // Beams go first, since one word that weighs something settles the matter.
-        let work = (series.states() as u64).saturating_mul(series.transitions().len() as u64);
-        may_cancel.then(|| Estimate::of(work.saturating_mul(ELIMINATION_WORK)).with_cost_factor(2.0))
-    }
-
-    fn attempt(&mut self, proof: &mut ProofState, _: u32) -> Result<(), Stop> {
-        if proof.extremes() == (Wide::ZERO, Wide::ZERO) { prove(proof) } else { Err(Stop::Unsuited) }
-    }
-}
-
-/// Bounds the rest by the score of 0, or weighs a word that weighs something else.
-fn prove(proof: &mut ProofState) -> Result<(), Stop> {
+/// Bounds all words by the score of 0, or weighs a word that weighs something else.
+pub fn prove(proof: &mut ProofState) -> Result<(), Stop> {
     proof.show("exact test for zero", None);
     let problem = proof.problem;
     let primes = (1 << PRIME_BITS..).filter(|candidate| primal_check::miller_rabin(*candidate));
@@ -175,7 +153,7 @@ impl<'a> PrimeField<'a> {
     /// A word of the problem whose weight is no multiple of the prime.
     fn witness(&self, proof: &mut ProofState) -> Result<Option<Word>, Stop> {
         let (series, lengths) = (self.problem.series(), self.problem.lengths);
-        proof.spend(RESIDUE_WORK * self.weights.len())?;
+        proof.spend(cost::zero::RESIDUE * self.weights.len())?;
         let mut queue = VecDeque::from([(Word::new(), self.initial.clone())]);
         // Echelon rows with their pivots. Up to the minimum length, each length needs its own span.
         let mut basis: Vec<(usize, Vec<u64>)> = Vec::new();
@@ -189,7 +167,7 @@ impl<'a> PrimeField<'a> {
                 (basis, spanned_from) = (Vec::new(), word.len());
             }
             let (rest, eliminations) = self.eliminated(vector.clone(), &basis);
-            proof.spend(PRODUCT_WORK * (1 + eliminations) * rest.len())?;
+            proof.spend(cost::zero::PRODUCT * (1 + eliminations) * rest.len())?;
             let Some(pivot) = rest.iter().position(|entry| *entry != 0) else { continue };
             let weight = vector
                 .iter()
@@ -205,7 +183,8 @@ impl<'a> PrimeField<'a> {
                     return Err(Stop::Unsuited);
                 }
                 let next = self.step(&vector, symbol);
-                proof.spend(next.len() + PRODUCT_WORK * self.weights.len() / series.alphabet().len())?;
+                proof
+                    .spend(next.len() + cost::zero::PRODUCT * self.weights.len() / series.alphabet().len())?;
                 if next.iter().any(|entry| *entry != 0) {
                     queue.push_back(([&word[..], &[symbol]].concat(), next));
                 }

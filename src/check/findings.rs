@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::{Claim, Status};
 use crate::automaton::Word;
 use crate::budget::Stop;
-use crate::check::{Claim, Status};
 use crate::eval::Wide;
 use crate::problem::{Origin, Ranked, Weighed};
 

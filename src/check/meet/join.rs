@@ -4,26 +4,14 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::Meeting;
-use super::finds::TopValues;
 use super::sorted::{Sorted, order};
+use super::top_values::TopValues;
 use crate::automaton::{Symbol, Word, advance};
+use crate::budget::Stop;
+use crate::budget::cost;
+use crate::check::ProofState;
 use crate::eval::{Direction, Sieve};
 use crate::problem::{Halves, Place};
-use crate::proof::state::{ProofState, Stop};
-
-/// Multiplications in one task, and tasks between two looks at the budget.
-const TASK_WORK: usize = 20_000_000;
-const TASKS: usize = 16;
-/// Fewer rows would not pay for loading the suffixes.
-const FEWEST_ROWS: usize = 48;
-const SORTING_WORK: usize = 60;
-/// Multiplications of the kernel in one unit of work.
-pub const SPEED: f64 = 20.0;
-/// The most rows of a task, which are a whole number of the kernel's blocks.
-const MOST_ROWS: usize = 1024;
-const ROW_BLOCK: usize = 12;
-/// The work of a middle, or of a round of tasks, besides its multiplications.
-const ROUND_WORK: usize = 1000;
 
 struct Pairs {
     finds: TopValues<(usize, usize)>,
@@ -53,7 +41,7 @@ impl Meeting<'_> {
         pairs[0] * pairs[1] * (model.symbols as f64).powi(self.gap() as i32) * model.states as f64
     }
 
-    pub fn join(&mut self, proof: &mut ProofState) -> Result<(), Stop> {
+    pub(super) fn join(&mut self, proof: &mut ProofState) -> Result<(), Stop> {
         let (halves, gap, depth) = (self.halves, self.gap(), self.levels[0].len() - 1);
         let backward = self.frontier(Direction::Backward);
         let groups = backward.groups.clone();
@@ -119,7 +107,10 @@ impl Meeting<'_> {
             |place: Place| middle.iter().try_fold(place, |place, &symbol| language.next(place, symbol));
         let places: Vec<_> = language.places(length).map(after).collect();
         proof.spend(
-            ROUND_WORK + level.len() * (SORTING_WORK + middle.len() * model.states.pow(2) / SPEED as usize),
+            cost::meet::ROUND
+                + level.len()
+                    * (cost::meet::SORTING
+                        + middle.len() * model.states.pow(2) / cost::meet::JOIN_SPEED as usize),
         )?;
         Ok((vectors, level.groups.of.iter().map(|group| places[(*group)? as usize]).collect()))
     }
@@ -137,9 +128,11 @@ impl Meeting<'_> {
     ) -> Result<(), Stop> {
         let (halves, has_suffixes, total) = (self.halves, middle.len() == self.gap(), self.join_size());
         let per_row = halves.model.states * right.columns.len();
-        let rows = (TASK_WORK / per_row.max(1)).clamp(FEWEST_ROWS, MOST_ROWS).next_multiple_of(ROW_BLOCK);
+        let rows = (cost::meet::TASK_MULTIPLICATIONS / per_row.max(1))
+            .clamp(cost::meet::FEWEST_ROWS, cost::meet::MOST_ROWS)
+            .next_multiple_of(cost::meet::ROW_BLOCK);
         let tasks: Vec<usize> = (0..order.len()).step_by(rows).collect();
-        for tasks in tasks.chunks(TASKS.max(2 * rayon::current_num_threads())) {
+        for tasks in tasks.chunks(cost::meet::TASKS.max(2 * rayon::current_num_threads())) {
             let sift = |&first_row: &usize| {
                 let block = prefixes.select_columns(&order[first_row..order.len().min(first_row + rows)]);
                 let mut pairs = Pairs { finds: self.finds.branch(), centre: self.centre, first_row };
@@ -173,7 +166,7 @@ impl Meeting<'_> {
             if let Some((_, leader)) = self.finds.rows.first() {
                 proof.weigh(leader, proof.finder)?;
             }
-            proof.spend((work as f64 / SPEED) as usize + ROUND_WORK)?;
+            proof.spend((work as f64 / cost::meet::JOIN_SPEED) as usize + cost::meet::ROUND)?;
         }
         Ok(())
     }

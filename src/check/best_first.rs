@@ -1,22 +1,19 @@
 //! Best-first search over prefixes, under any bound on their completions.
+//!
+//! This is branch and bound in the order of A* (Hart, Nilsson and Raphael, 1968). Every word that has not been weighed
+//! starts with a prefix that is in the queue or was dropped, so the highest ceiling among those bounds them all. It wins
+//! when the bound is nearly tight, and then expands little more than the best words themselves.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::bounds::Completions;
-use super::state::{ProofState, Stop};
+use super::completions::Completions;
 use crate::automaton::{Symbol, Word};
+use crate::budget::Stop;
+use crate::budget::cost;
+use crate::check::ProofState;
 use crate::eval::{Interval, Wide};
 use crate::problem::Place;
-
-/// The work of taking a prefix from the queue, and of putting one there.
-const EXPANSION_WORK: usize = 300;
-const QUEUEING_WORK: usize = 150;
-/// Ceilings this near to the highest, relatively, count as equal to it.
-const DIVE_MARGIN: f64 = 3e-10;
-/// Dives beyond the proof, so that the bound falls below the last row unless many words tie with it.
-const COURTESY: usize = 4;
-const DIVES_PER_REPORT: u64 = 256;
 
 /// The words that a search has reached, each as its last symbol and the word before it.
 #[derive(Default)]
@@ -100,19 +97,20 @@ pub fn prove<C: Completions>(proof: &mut ProofState, completions: &C) -> Result<
 
 impl<C: Completions> BestFirst<'_, '_, C> {
     fn run(&mut self) -> Result<(), Stop> {
-        let mut courtesies = COURTESY + self.proof.ranks;
+        let mut extra_dives = self.proof.effort.extra_dives + self.proof.ranks;
         for dives in 0u64.. {
             let highest = self.open.peek().map_or(Wide::LOWEST, |open| open.ceiling);
-            let (rest, is_done) = (highest.max(self.dropped), highest <= self.proof.sufficient_bound());
-            if is_done || dives % DIVES_PER_REPORT == 0 {
-                self.proof.bound(rest);
+            let (bound_on_others, is_done) =
+                (highest.max(self.dropped), highest <= self.proof.sufficient_bound());
+            if is_done || dives % cost::best_first::DIVES_PER_REPORT == 0 {
+                self.proof.bound(bound_on_others);
             }
-            if is_done && (courtesies == 0 || highest <= self.proof.pruning_threshold()) {
+            if is_done && (extra_dives == 0 || highest <= self.proof.pruning_threshold()) {
                 break;
             }
-            courtesies -= usize::from(is_done);
+            extra_dives -= usize::from(is_done);
             // A dive holds what it has not queued, so one that is cut off leaves the bound from before it.
-            self.dive(highest).inspect_err(|_| self.proof.bound(rest))?;
+            self.dive(highest).inspect_err(|_| self.proof.bound(bound_on_others))?;
         }
         Ok(())
     }
@@ -124,7 +122,7 @@ impl<C: Completions> BestFirst<'_, '_, C> {
             if task == OpenKind::Weigh {
                 return self.proof.weigh(&self.tree.spell(self.prefixes[prefix].node), self.proof.finder);
             }
-            current = self.expand(prefix, highest - highest.abs() * DIVE_MARGIN)?;
+            current = self.expand(prefix, highest - highest.abs() * self.proof.effort.dive_margin)?;
         }
         Ok(())
     }
@@ -143,7 +141,7 @@ impl<C: Completions> BestFirst<'_, '_, C> {
             }
             (ceiling > threshold).then_some(ceiling)
         };
-        let (mut next, mut work) = (Vec::new(), EXPANSION_WORK);
+        let (mut next, mut work) = (Vec::new(), cost::best_first::EXPANSION);
         if problem.language.may_stop(place) {
             let ceiling = consider(self.completions.whole(place, &vector));
             next.extend(ceiling.map(|ceiling| Open {
@@ -178,7 +176,7 @@ impl<C: Completions> BestFirst<'_, '_, C> {
                 consider(Interval::ZERO);
             }
         }
-        self.proof.spend(work + QUEUEING_WORK * next.len())?;
+        self.proof.spend(work + cost::best_first::QUEUEING * next.len())?;
         if self.bytes + self.tree.bytes() > self.proof.budget.memory / 2 {
             return Err(Stop::Unsuited);
         }

@@ -2,15 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::PumpedWords;
 use crate::automaton::{State, Symbol};
 use crate::budget::Budget;
+use crate::budget::cost;
+use crate::check::Effort;
 use crate::eval::{Interval, Intervals, SparseModel, Wide};
-
-const MOST_STATES: usize = 150;
-/// The states that the turns may reach, before those that lead to no end are left out.
-const MOST_REACHED: usize = 2000;
-/// About the nanoseconds of one product and sum of intervals.
-pub const TERM_WORK: usize = 30;
 
 pub struct CycleMatrices {
     pub start: Vec<Interval>,
@@ -23,7 +20,8 @@ impl CycleMatrices {
     /// `None` if there are too many states, or none.
     pub fn new(
         model: &SparseModel,
-        [prefix, cycle, suffix]: [&[Symbol]; 3],
+        PumpedWords { prefix, cycle, suffix }: &PumpedWords,
+        effort: &Effort,
         budget: &Budget,
     ) -> Option<Self> {
         let (automaton, intervals) = (&*model.automaton, Intervals(model));
@@ -39,8 +37,11 @@ impl CycleMatrices {
             }
             let unit = vec![(state, Interval::exactly(Wide::ONE))];
             let (row, stop) = (read(unit.clone(), cycle), automaton.finish(&intervals, read(unit, suffix)));
-            let work = TERM_WORK * (10 + row.len().pow(2)) * (cycle.len() + suffix.len());
-            if rows.len() == MOST_REACHED || row.len() > MOST_STATES || budget.spend(work as u64).is_err() {
+            let work = cost::INTERVAL_TERM * (10 + row.len().pow(2)) * (cycle.len() + suffix.len());
+            if rows.len() == effort.most_reached_states
+                || row.len() > effort.most_cycle_states
+                || budget.spend(work as u64).is_err()
+            {
                 return None;
             }
             waiting.extend(row.iter().map(|(target, _)| *target));
@@ -52,7 +53,7 @@ impl CycleMatrices {
             !useful.contains(state) && row.iter().any(|(target, _)| useful.contains(target))
         }) {
             useful.push(*state);
-            if useful.len() > MOST_STATES {
+            if useful.len() > effort.most_cycle_states {
                 return None;
             }
         }
@@ -62,7 +63,7 @@ impl CycleMatrices {
             };
             useful.iter().map(entry).collect()
         };
-        (1..=MOST_STATES).contains(&useful.len()).then(|| Self {
+        (1..=effort.most_cycle_states).contains(&useful.len()).then(|| Self {
             start: dense(&start),
             matrix: useful.iter().map(|state| dense(&rows[state].0)).collect(),
             stop: useful.iter().map(|state| rows[state].1.unwrap_or(Interval::ZERO)).collect(),

@@ -2,96 +2,56 @@
 //! It decides what rounding cannot: exact ties, a best weight of 0, differences in the last digit.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use ahash::HashMap;
 
-use super::bounds::{LazyBound, SharedBound, StateIntervals};
-use super::state::{ProofState, Stop, WORD_OVERHEAD};
-use super::technique::{Estimate, Technique};
+use super::completions::StateIntervals;
 use crate::automaton::{Fraction, Word};
+use crate::budget::Stop;
+use crate::budget::cost;
+use crate::check::ProofState;
 use crate::eval::{ExactModel, ExactVector, Interval, Wide};
 use crate::problem::{Class, LengthRange, MaxLength, Place, Problem, Weighed};
-
-/// Matrices with this many entries for each that is not 0 have few distinct vectors.
-const SPARSE: usize = 4;
-const DENSE_DOUBT: f64 = 1024.0;
-/// Up to this many states, a reduction is tried: it can show that many vectors are one.
-const REDUCED_STATES: usize = 24;
-const STEP_WORK: usize = 500;
-/// The bytes of an entry besides its limbs.
-const ENTRY_OVERHEAD: usize = 100;
-/// The work of a product of two fractions, and of sorting in a word, besides their lengths.
-const PRODUCT_WORK: usize = 100;
-const WORD_WORK: usize = 50;
 
 /// For each vector, the first prefixes in alphabet order that lead to it.
 type Layer = BTreeMap<(Place, ExactVector), Vec<Word>>;
 
-pub struct Layers<'a> {
-    intervals: LazyBound<StateIntervals<'a>>,
-}
-
-impl<'a> Layers<'a> {
-    pub fn new(intervals: LazyBound<StateIntervals<'a>>) -> Self {
-        Self { intervals }
-    }
-}
-
-fn is_sparse(problem: &Problem) -> bool {
-    problem.series().dense_entries() >= SPARSE * problem.series().transitions().len()
-}
-
-/// The series with fewer states, if it has spare ones and the allowance pays for finding out.
-fn reduced(proof: &mut ProofState) -> Result<Option<ExactModel>, Stop> {
+/// Returns the series with fewer states, if it has spare ones. That can show that many vectors are one.
+fn reduced(proof: &ProofState) -> Result<Option<ExactModel>, Stop> {
     let series = proof.problem.series();
-    let limbs = proof.problem.exact.limbs(series.states().pow(2));
-    let work = series.states().pow(3) * series.alphabet().len() * (PRODUCT_WORK + limbs * limbs);
-    if series.states() > REDUCED_STATES
-        || series.is_deterministic()
-        || work as u64 > proof.budget.allowance() / 2
-    {
-        return Ok(None);
-    }
-    proof.spend(work)?;
+    proof.spend(reduction_work(proof.problem))?;
     let smaller = series.reduced().ok().filter(|reduced| reduced.states() < series.states());
     Ok(smaller.map(|smaller| ExactModel::new(Arc::new(smaller))))
 }
 
-impl<'a> Technique<'a> for Layers<'a> {
-    fn name(&self) -> &'static str {
-        "exact enumeration"
-    }
-
-    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
-        let cost_factor =
-            if is_sparse(problem) { 2.0 } else { DENSE_DOUBT.min(problem.series().dense_entries() as f64) };
-        Some(StateIntervals::estimate(problem)?.with_cost_factor(cost_factor))
-    }
-
-    fn attempt(&mut self, proof: &mut ProofState<'a>, round: u32) -> Result<(), Stop> {
-        let smaller = if prefers_reduction(proof.problem, round) { reduced(proof)? } else { None };
-        let intervals = match smaller.is_none().then(|| self.intervals.get(proof)) {
-            Some(Err(Stop::Unsuited)) => None,
-            intervals => intervals.transpose()?,
-        };
-        let (dropped, _) =
-            enumerate(proof, smaller.as_ref().unwrap_or(&proof.problem.exact), intervals.as_deref())?;
-        proof.bound(dropped);
-        Ok(())
-    }
+/// About the work of reducing the series exactly.
+pub fn reduction_work(problem: &Problem) -> usize {
+    let (series, limbs) = (problem.series(), problem.exact.limbs(problem.series().states().pow(2)));
+    series.states().pow(3) * series.alphabet().len() * (cost::enumeration::PRODUCT + limbs * limbs)
 }
 
-/// A reduction makes sparse matrices dense, and leaves the intervals behind, so only every other round has it.
-fn prefers_reduction(problem: &Problem, round: u32) -> bool {
-    (round % 2 == 1) == is_sparse(problem)
+/// Bounds the problem's words. The series is first reduced if `reduces`; where that changes nothing, the intervals of
+/// `get_intervals` prune the prefixes, if it has any.
+pub fn prove<'a>(
+    proof: &mut ProofState<'a>,
+    reduces: bool,
+    get_intervals: impl FnOnce(&mut ProofState<'a>) -> Result<Option<Rc<StateIntervals<'a>>>, Stop>,
+) -> Result<(), Stop> {
+    let smaller = if reduces { reduced(proof)? } else { None };
+    let intervals = if smaller.is_none() { get_intervals(proof)? } else { None };
+    let (dropped, _) =
+        enumerate(proof, smaller.as_ref().unwrap_or(&proof.problem.exact), intervals.as_deref())?;
+    proof.bound(dropped);
+    Ok(())
 }
 
-/// Bounds the words of any length, if they have only finitely many vectors. The problem's maximum length
-/// must be far beyond where those are all met.
-pub fn close(proof: &mut ProofState, round: u32) -> Result<(), Stop> {
+/// Bounds the words of any length, if they have only finitely many vectors. That shows as an end of the enumeration well
+/// before the problem's maximum length, where the maximum cannot have ruled out any prefix.
+pub fn prove_any_length(proof: &mut ProofState, reduces: bool) -> Result<(), Stop> {
     let problem = proof.problem;
-    let smaller = if prefers_reduction(problem, round) { reduced(proof)? } else { None };
+    let smaller = if reduces { reduced(proof)? } else { None };
     let (dropped, length) = enumerate(proof, smaller.as_ref().unwrap_or(&problem.exact), None)?;
     if length + problem.language.pattern.classes() >= problem.lengths.max {
         return Err(Stop::Unsuited);
@@ -136,7 +96,7 @@ fn enumerate(
             for symbol in problem.alphabet().symbols() {
                 let Some(place) = problem.language.next(place, symbol) else { continue };
                 let longer = exact.step(&vector, symbol);
-                proof.spend(STEP_WORK + exact.step_cost(&longer))?;
+                proof.spend(cost::enumeration::STEP + exact.step_cost(&longer))?;
                 let entries =
                     longer.iter().map(|(state, entry)| (*state, Interval::around(Wide::of_fraction(entry))));
                 let ceiling =
@@ -152,8 +112,8 @@ fn enumerate(
                 kept.sort();
                 kept.truncate(wanted);
                 bytes += if before == 0 { vector_bytes } else { 0 }
-                    + (kept.len() - before) * (WORD_OVERHEAD + 4 * length);
-                proof.spend(kept.len() * (WORD_WORK + length / 4))?;
+                    + (kept.len() - before) * (cost::WORD_BYTES + 4 * length);
+                proof.spend(kept.len() * (cost::enumeration::WORD + length / 4))?;
                 if bytes > proof.budget.memory / 4 {
                     return Err(Stop::Unsuited);
                 }
@@ -168,7 +128,8 @@ fn enumerate(
 }
 
 fn bytes_of(vector: &ExactVector) -> usize {
-    ENTRY_OVERHEAD + vector.iter().map(|(_, entry)| ENTRY_OVERHEAD + 8 * entry.limbs()).sum::<usize>()
+    cost::enumeration::ENTRY_BYTES
+        + vector.iter().map(|(_, entry)| cost::enumeration::ENTRY_BYTES + 8 * entry.limbs()).sum::<usize>()
 }
 
 /// Records words of one weight, or returns a ceiling of their score if they cannot matter.

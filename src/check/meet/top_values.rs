@@ -2,9 +2,6 @@
 
 use std::cmp::Ordering;
 
-/// Beyond the wanted words, room for those that rounding or ties keep level with them.
-const SPARE: usize = 2048;
-
 #[derive(Clone)]
 pub struct TopValues<T> {
     pub rows: Vec<(f64, T)>,
@@ -19,8 +16,8 @@ pub struct TopValues<T> {
 
 impl<T> TopValues<T> {
     /// It holds at most `most` rows, unless more are wanted.
-    pub fn new(bar: f64, wanted: usize, most: usize, margin: f64) -> Self {
-        Self { rows: Vec::new(), bar, wanted, room: (most / 2).clamp(wanted + 1, wanted + SPARE), margin }
+    pub fn new(bar: f64, wanted: usize, spare: usize, most: usize, margin: f64) -> Self {
+        Self { rows: Vec::new(), bar, wanted, room: (most / 2).min(wanted + spare).max(wanted + 1), margin }
     }
 
     /// An empty list with the same rules, for one part of the work.

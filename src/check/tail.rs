@@ -4,20 +4,13 @@
 //! `period` steps the set lies inside the one it started from, then no length has heavier words than the
 //! length `period` before it, and any `period` lengths in a row bound all that follow.
 
-use super::gram::Gram;
-use super::intervals::{step_back, stops};
+use super::completions::{Gram, step_back, stops};
+use super::{Bound, Effort, WordSet};
+use crate::budget::cost;
 use crate::budget::{Budget, Stop};
-use crate::eval::{DenseModel, Direction, Interval, SparseModel, UNIT_ROUNDOFF, Wide, dot};
-use crate::problem::Problem;
-use crate::proof::rounding::{TINY, is_tame};
-
-/// A set that has grown by more than 2^this is not going to shrink in time.
-const HOPELESS_GROWTH: i64 = 40;
-/// The steps that a first try always gets, and the most that any does.
-const FIRST_STEPS: usize = 48;
-const MOST_STEPS: usize = 20_000;
-/// The work of a step besides its multiplications.
-const STEP_WORK: usize = 1000;
+use crate::check::rounding::{TINY, is_tame};
+use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide, dot};
+use crate::problem::{LengthRange, MaxLength, Problem};
 
 enum Set {
     /// An interval for each state, and the one that each started from.
@@ -36,7 +29,7 @@ struct Sequence {
 
 pub struct Tail<'a> {
     problem: &'a Problem,
-    model: &'a SparseModel,
+    effort: &'a Effort,
     /// Where no longer word has a path.
     longest: Option<usize>,
     /// The more promising first; once one has a period, it alone.
@@ -45,7 +38,8 @@ pub struct Tail<'a> {
 
 impl Sequence {
     /// Records the present length, steps to the next, and returns the work.
-    fn advance(&mut self, problem: &Problem, sparse: &SparseModel) -> usize {
+    fn advance(&mut self, problem: &Problem, effort: &Effort) -> usize {
+        let sparse = problem.admitted_series();
         let mut work = 0;
         let (weights, growth) = match &mut self.set {
             Set::Intervals(states, first) => {
@@ -56,7 +50,7 @@ impl Sequence {
                     work += terms;
                     Ok::<(), Stop>(())
                 };
-                *states = step_back(sparse, |_| Some(states), count).unwrap_or_default();
+                *states = step_back(sparse, effort, |_| Some(states), count).unwrap_or_default();
                 (
                     weights,
                     states.iter().map(|state| state.size() / first.size()).fold(Wide::ZERO, Wide::max).up(2),
@@ -73,13 +67,14 @@ impl Sequence {
         self.ceilings.push(problem.objective.ceiling(weights));
         self.period = self.period.or((growth <= Wide::ONE).then_some(self.ceilings.len()));
         self.is_hopeless = self.period.is_none()
-            && (growth.exponent() > HOPELESS_GROWTH || self.ceilings.len() > MOST_STEPS);
-        work + STEP_WORK
+            && (growth.exponent() > effort.hopeless_growth || self.ceilings.len() > effort.most_fading_steps);
+        work + cost::FADING_STEP
     }
 }
 
 impl<'a> Tail<'a> {
-    pub fn new(problem: &'a Problem, model: &'a SparseModel) -> Self {
+    pub fn new(problem: &'a Problem, effort: &'a Effort) -> Self {
+        let model = problem.admitted_series();
         let automaton = &model.automaton;
         let high = stops(model).into_iter().map(Interval::size).fold(Wide::from(TINY), Wide::max);
         let first = Interval { low: if automaton.is_non_negative() { Wide::ZERO } else { -high }, high };
@@ -106,7 +101,7 @@ impl<'a> Tail<'a> {
             .path_lengths()
             .map_or(Some(0), |paths| paths.longest)
             .filter(|longest| *longest < crate::limits::LENGTH);
-        Self { problem, model, longest, sequences: sequences.collect() }
+        Self { problem, effort, longest, sequences: sequences.collect() }
     }
 
     /// Whether the weights are now known to fade.
@@ -115,9 +110,9 @@ impl<'a> Tail<'a> {
             let (sequence, mut spent) = (&mut self.sequences[index], 0);
             while !sequence.is_hopeless
                 && sequence.period.is_none()
-                && (spent < work || sequence.ceilings.len() < FIRST_STEPS)
+                && (spent < work || sequence.ceilings.len() < self.effort.first_fading_steps)
             {
-                let step = sequence.advance(self.problem, self.model) as u64;
+                let step = sequence.advance(self.problem, self.effort) as u64;
                 spent += step;
                 if budget.spend(step).is_err() {
                     return false;
@@ -136,8 +131,15 @@ impl<'a> Tail<'a> {
         self.longest.map_or(0, |longest| longest + 1)
     }
 
-    /// At least the score of every word longer than `length`, once certified. It stops short on reaching `threshold`.
-    pub fn beyond(&mut self, length: usize, threshold: Wide, budget: &Budget) -> Wide {
+    /// Bounds all words longer than `length`; the tail must be certified. It stops early once it is below `threshold`.
+    pub fn beyond(&mut self, length: usize, threshold: Wide, budget: &Budget) -> Bound {
+        let longer =
+            WordSet::of(self.problem).with_lengths(LengthRange { min: length + 1, max: MaxLength::Any });
+        Bound::verified(longer, self.highest_score_beyond(length, threshold, budget), "fading")
+    }
+
+    fn highest_score_beyond(&mut self, length: usize, threshold: Wide, budget: &Budget) -> Wide {
+        assert!(length + 1 >= self.least_length(), "longer words must have no path");
         let (sequence, None) = (&mut self.sequences[0], self.longest) else {
             let pattern = &self.problem.language.pattern;
             let admitted =
@@ -151,7 +153,7 @@ impl<'a> Tail<'a> {
             let ceiling = sequence.ceilings[end - period..end].iter().copied().fold(Wide::LOWEST, Wide::max);
             if ceiling < threshold
                 || end == length + 1 + period
-                || budget.spend(sequence.advance(self.problem, self.model) as u64).is_err()
+                || budget.spend(sequence.advance(self.problem, self.effort) as u64).is_err()
             {
                 return ceiling;
             }

@@ -1,18 +1,18 @@
-//! The sum of squares. With `G = Σ β·βᵀ` over all suffixes, no completion of `α` is larger than `√(α·G·αᵀ)`.
-//! It holds for any signs and in any basis, and is strong where a few words stand out.
+//! The sum of squares. With `G = Σ β·βᵀ` over all suffixes, no completion of `α` is larger in size than `√(α·G·αᵀ)`, since
+//! that is the root of the sum of the squares of all completions.
+//!
+//! The bound holds for any signs and in any basis. It wins where a few words stand out, as in learned distributions and
+//! tensor trains, and it needs only products of matrices, so it also serves hundreds of dense states.
 
 use super::gram::{Gram, size_dot};
-use super::{Completions, SharedBound, Visit};
+use super::{Completions, Visit};
 use crate::automaton::Symbol;
+use crate::budget::Stop;
+use crate::budget::cost;
+use crate::check::ProofState;
+use crate::check::rounding::{TINY, is_tame, normalise};
 use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide, dot};
 use crate::problem::{Language, Place, Problem};
-use crate::proof::rounding::{TINY, is_tame, normalise};
-use crate::proof::state::{ProofState, Stop};
-use crate::proof::technique::Estimate;
-
-/// Multiplications of a vector and a matrix in a unit of work, and the work of a symbol besides them.
-const VECTOR_SPEED: usize = 5;
-const CHILD_OVERHEAD: usize = 90;
 
 pub struct Squares<'a> {
     model: &'a DenseModel,
@@ -32,14 +32,13 @@ pub struct RoundedVector {
     drift: Wide,
 }
 
-impl<'a> SharedBound<'a> for Squares<'a> {
-    const NAMES: [&'static str; 2] = ["sum of squares", "beam by sum of squares"];
-
-    fn estimate(problem: &Problem) -> Option<Estimate> {
-        Some(Estimate::of(Gram::work(problem.matrices()?) as u64 * problem.language.places_in_all() as u64))
+impl<'a> Squares<'a> {
+    /// About the work of `new`; `None` if the series has no matrices.
+    pub fn work(problem: &Problem) -> Option<u64> {
+        Some(Gram::work(problem.matrices()?) as u64 * problem.language.places_in_all() as u64)
     }
 
-    fn new(proof: &mut ProofState<'a>) -> Result<Self, Stop> {
+    pub fn new(proof: &mut ProofState<'a>) -> Result<Self, Stop> {
         let (problem, language) = (proof.problem, &*proof.problem.language);
         let model = problem.matrices().filter(|model| is_tame(model)).ok_or(Stop::Unsuited)?;
         let error = model.step_error() + 1.01 * problem.lengths.max as f64 * UNIT_ROUNDOFF;
@@ -117,7 +116,7 @@ impl Completions for Squares<'_> {
                 });
             }
         }
-        symbols * (CHILD_OVERHEAD + 4 * states + states * states / VECTOR_SPEED)
+        symbols * (cost::squares::CHILD + 4 * states + states * states / cost::squares::VECTOR_SPEED)
     }
 
     fn bytes_of(vector: &RoundedVector) -> usize {

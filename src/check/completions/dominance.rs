@@ -1,40 +1,26 @@
-//! Entrywise dominance, for non-negative automata. Each level keeps a few vectors, such that every
-//! half-word's vector is no better in any entry than one of them. Beyond a cap, vectors are merged into their
-//! entrywise best, so with a cap of 1 this is the interval bound, and once the cap no longer binds it is exact.
+//! Entrywise dominance, for non-negative automata.
+//!
+//! Each level keeps a few vectors, such that every half-word's vector is no better in any entry than one of them. They
+//! are made by replacing each group of candidates by its entrywise best, which is sound for any groups. With one group
+//! this is the interval bound; with groups of dominated vectors only, it is exact. The idea is that of the α-vectors of
+//! partially observable Markov decision processes (Smallwood and Sondik, 1973). It wins on probabilistic models, where
+//! most vectors are dominated.
 //!
 //! Zeros stay exact, and all else stays above `SMALLEST`, so nothing underflows and every error is relative.
 
 use nalgebra::DMatrix;
-use rayon::prelude::*;
 
-use super::frontier::Frontier;
 use super::{Completions, Visit};
 use crate::automaton::Symbol;
-use crate::eval::{DenseModel, Direction, Interval, Packed, Panels, UNIT_ROUNDOFF, Wide, dot, power_of_two};
+use crate::budget::Stop;
+use crate::budget::cost::dominance as cost;
+use crate::check::ProofState;
+use crate::check::rounding::{is_tame, leading_exponent, normalise};
+use crate::eval::{DenseModel, Direction, Interval, Panels, UNIT_ROUNDOFF, Wide, dot, power_of_two};
 use crate::problem::{Language, Lengths, Piece, Place, Problem};
-use crate::proof::rounding::{is_tame, leading_exponent, normalise};
-use crate::proof::state::{ProofState, Stop};
 
 const SMALLEST_EXPONENT: i64 = -350;
 const SMALLEST: f64 = power_of_two(SMALLEST_EXPONENT);
-/// What the tolerance of the comparisons may give away over a whole word, and the most in one level.
-const TOTAL_TOLERANCE: f64 = 7e-11;
-const LEVEL_TOLERANCE: f64 = 1e-12;
-/// What the cap is multiplied by from one attempt to the next.
-const FAST_GROWTH: usize = 8;
-const SLOW_GROWTH: usize = 3;
-/// Prefixes are seldom dominated, and only serve to rank and to rule out suffixes.
-const PREFIX_CAP: usize = 32;
-/// The most vectors of a level that others are merged into; the best eighth never are.
-const MERGE_TARGETS: usize = 256;
-/// The candidates that are first compared, side by side, with what was kept before them.
-const BATCH: usize = 2048;
-/// Multiplications in a unit of work.
-const SPEED: usize = 8;
-/// The work of a candidate and of a level, besides their multiplications.
-const CANDIDATE_WORK: usize = 80;
-const LEVEL_WORK: usize = 3000;
-const CANDIDATE_COPIES: usize = 4;
 
 /// In units of `2^exponent`.
 struct VectorSet {
@@ -55,17 +41,78 @@ pub struct Dominance<'a> {
     levels: [Vec<Vec<VectorSet>>; 2],
     /// Words that score this or less may have been left out of the levels.
     floor: Wide,
-    tolerance: f64,
-    /// Of the last pass over the suffixes.
-    counts: PassCounts,
 }
 
-/// What became of the candidates of a pass.
-#[derive(Clone, Copy, Default)]
-struct PassCounts {
-    candidates: usize,
-    kept: usize,
-    merged: usize,
+/// The vectors that one level must cover. Larger entries are better, since they carry the sign of the aim.
+pub struct Candidates<'c> {
+    dominance: &'c Dominance<'c>,
+    /// One vector after the other, in units of `2^exponent`.
+    entries: Vec<f64>,
+    exponent: i64,
+    /// The level of the other direction at this place, if an earlier pass has built it.
+    facing: Option<&'c VectorSet>,
+}
+
+/// What is proposed for one candidate.
+#[derive(Clone, Copy)]
+pub enum Fate {
+    /// It joins the group of this number, which is replaced by its entrywise best.
+    Group(usize),
+    /// It seems unable to beat the floor. If that is not so, it gets a group of its own.
+    Dropped,
+}
+
+/// Proposes a fate for each candidate of a level. Groups are numbered from 0, without gaps.
+pub type Grouping<'g> = &'g mut dyn FnMut(&Candidates, &ProofState) -> Result<Vec<Fate>, Stop>;
+
+impl Candidates<'_> {
+    pub fn states(&self) -> usize {
+        self.dominance.model.states
+    }
+
+    pub fn entries(&self) -> &[f64] {
+        &self.entries
+    }
+
+    /// By state, how much an entry matters against the other direction's vectors; `None` if those are not known yet.
+    pub fn importance(&self) -> Option<&[f64]> {
+        self.facing.map(|facing| &facing.importance[..])
+    }
+
+    /// Whether a word with this half may score above the floor.
+    pub fn may_matter(&self, candidate: &[f64]) -> bool {
+        self.facing.is_none_or(|facing| {
+            self.dominance.ceiling(facing, candidate, self.exponent) > self.dominance.floor
+        })
+    }
+
+    /// The work of `may_matter`.
+    pub fn work_of_test(&self) -> usize {
+        self.facing.map_or(0, |facing| facing.panels.padded_len() * self.states() / cost::SPEED)
+    }
+
+    /// Returns the entrywise best of each group. Every candidate that may matter is no better in any entry than one of
+    /// them, whatever `fates` says.
+    fn cover(&self, fates: &[Fate]) -> VectorSet {
+        let states = self.states();
+        assert_eq!(fates.len() * states, self.entries.len(), "each candidate has a fate");
+        let mut groups: Vec<Vec<f64>> = Vec::new();
+        let mut alone = Vec::new();
+        for (candidate, fate) in self.entries.chunks_exact(states).zip(fates) {
+            match *fate {
+                Fate::Group(number) => {
+                    groups.resize(groups.len().max(number + 1), Vec::new());
+                    let best = &mut groups[number];
+                    best.iter_mut().zip(candidate).for_each(|(best, own)| *best = best.max(*own));
+                    best.extend(&candidate[best.len()..]);
+                }
+                Fate::Dropped if self.may_matter(candidate) => alone.extend_from_slice(candidate),
+                Fate::Dropped => {}
+            }
+        }
+        let sizes: Vec<_> = groups.into_iter().flatten().chain(alone).map(f64::abs).collect();
+        VectorSet::new(DMatrix::from_vec(states, sizes.len() / states, sizes), self.exponent)
+    }
 }
 
 /// A prefix's vector in units of `2^exponent`, rounded to its favour but for a relative error.
@@ -80,7 +127,6 @@ impl<'a> Dominance<'a> {
         let [Piece::Slope { sign, .. }] = problem.objective.pieces()[..] else { return None };
         let model = problem.series().is_non_negative().then(|| problem.matrices()).flatten()?;
         let (lengths, floor) = (problem.lengths, Wide::LOWEST);
-        let tolerance = LEVEL_TOLERANCE.min(TOTAL_TOLERANCE / lengths.max as f64);
         (model.least_exponent >= SMALLEST_EXPONENT && is_tame(model)).then(|| Self {
             model,
             language: &problem.language,
@@ -88,69 +134,30 @@ impl<'a> Dominance<'a> {
             sign,
             levels: Default::default(),
             floor,
-            tolerance,
-            counts: PassCounts::default(),
         })
     }
 
-    /// About the work of `refine`.
-    pub fn work(&self, cap: usize) -> u64 {
-        let DenseModel { states, symbols, .. } = *self.model;
-        let per_level = LEVEL_WORK + cap * symbols * (CANDIDATE_WORK + states * (states + 2 * cap) / SPEED);
-        2 * (self.lengths.max as u64 + 1) * (per_level * self.language.width()) as u64
-    }
-
-    /// Whether nothing was merged, so that a larger cap would change nothing.
-    pub fn is_exact(&self) -> bool {
-        self.counts.candidates > 0 && self.counts.merged == 0
-    }
-
-    /// Whether the levels are exact for the words that matter now.
-    pub fn covers(&self, proof: &ProofState) -> bool {
-        self.is_exact() && self.floor <= proof.pruning_threshold()
-    }
-
-    /// Where most candidates are dominated, work grows more slowly with the cap, and exact levels are in reach.
-    pub fn next_cap(&self, cap: usize) -> usize {
-        let PassCounts { candidates, kept, merged } = self.counts;
-        cap * if SLOW_GROWTH * (kept + merged) < candidates { FAST_GROWTH } else { SLOW_GROWTH }
-    }
-
-    /// Rebuilds the prefixes' levels and then the suffixes', each without what cannot reach the line against the other.
-    pub fn refine(&mut self, cap: usize, proof: &mut ProofState) -> Result<(), Stop> {
-        // The line only rises, so what earlier passes left out stays below it, unless more ranks are wanted now.
+    /// Rebuilds the levels of one direction, without what cannot reach the proof's pruning threshold against the other
+    /// direction's. The bound can be used once the suffixes have had a pass.
+    pub fn pass(&mut self, direction: Direction, proof: &ProofState, grouping: Grouping) -> Result<(), Stop> {
+        // What earlier passes left out is below the old floor, but need not be below a lower one.
         if proof.pruning_threshold() < self.floor {
             self.levels = Default::default();
         }
-        (self.floor, self.counts) = (proof.pruning_threshold(), PassCounts::default());
-        self.pass(Direction::Forward, cap.min(PREFIX_CAP), proof)?;
-        self.counts = self.pass(Direction::Backward, cap, proof)?;
-        Ok(())
-    }
-
-    fn pass(&mut self, direction: Direction, cap: usize, proof: &mut ProofState) -> Result<PassCounts, Stop> {
-        let (mut levels, mut bytes, mut counts) =
-            (Vec::<Vec<VectorSet>>::new(), self.bytes(), PassCounts::default());
+        self.floor = proof.pruning_threshold();
+        let (mut levels, mut bytes) = (Vec::<Vec<VectorSet>>::new(), self.bytes());
         let DenseModel { states, symbols, .. } = *self.model;
         for step in 0..=self.lengths.max {
             let position = if direction == Direction::Forward { step } else { self.lengths.max - step };
-            let (below, mut row) = (levels.last().map_or(&[][..], |below| below), Vec::new());
+            let below = levels.last().map_or(&[][..], |below| below);
             let count = 1 + symbols * below.iter().map(|below| below.vectors.ncols()).sum::<usize>();
-            if bytes + CANDIDATE_COPIES * 8 * states * count > proof.budget.memory / 2 {
+            if bytes + cost::CANDIDATE_COPIES * 8 * states * count > proof.budget.memory / 2 {
                 return Err(Stop::Unsuited);
             }
+            let mut row = Vec::new();
             for (place, sources) in self.language.places(position).zip(self.sources(direction, position)) {
-                let (candidates, exponent) = self.candidates(direction, place, &sources, below);
-                let facing = self.levels[direction.opposite() as usize]
-                    .get(position)
-                    .map(|facing| &facing[place.slot]);
-                counts.candidates += 1 + candidates.len() / states;
-                let (kept, merged) = self.select(candidates, exponent, facing, cap, proof)?;
-                let level = VectorSet::new(
-                    DMatrix::from_vec(states, kept.len() / states, kept).map(f64::abs),
-                    exponent,
-                );
-                (counts.kept, counts.merged) = (counts.kept + level.vectors.ncols(), counts.merged + merged);
+                let candidates = self.candidates(direction, place, &sources, below);
+                let level = candidates.cover(&grouping(&candidates, proof)?);
                 bytes += level.bytes();
                 row.push(level);
             }
@@ -160,7 +167,7 @@ impl<'a> Dominance<'a> {
             levels.reverse();
         }
         self.levels[direction as usize] = levels;
-        Ok(counts)
+        Ok(())
     }
 
     /// An entry times `factor`, moved to its favour where it would leave the range.
@@ -198,7 +205,7 @@ impl<'a> Dominance<'a> {
         place: Place,
         sources: &[(Symbol, usize)],
         below: &[VectorSet],
-    ) -> (Vec<f64>, i64) {
+    ) -> Candidates<'_> {
         let (is_forward, position) = (direction == Direction::Forward, place.length);
         let mut groups = Vec::new();
         for &(symbol, slot) in sources {
@@ -219,70 +226,15 @@ impl<'a> Dominance<'a> {
             let factor = unit.shifted(-exponent).to_f64();
             all.extend(entries.into_iter().map(|entry| self.sign * self.optimistic(entry, factor)));
         }
-        (all, exponent)
-    }
-
-    /// At most `cap` vectors that cover `candidates`, all with the sign, and how many had to be merged.
-    fn select(
-        &self,
-        mut candidates: Vec<f64>,
-        exponent: i64,
-        facing: Option<&VectorSet>,
-        cap: usize,
-        proof: &mut ProofState,
-    ) -> Result<(Vec<f64>, usize), Stop> {
-        let states = self.model.states;
-        let even = vec![1.0; states];
-        let weights = facing.map_or(&even, |facing| &facing.importance);
-        // No kept opposite vector has the states of weight 0, so for the highest weight their entries do not matter.
-        for candidate in candidates.chunks_exact_mut(states).filter(|_| self.sign > 0.0) {
-            candidate
-                .iter_mut()
-                .zip(weights)
-                .filter(|(_, weight)| **weight == 0.0)
-                .for_each(|(entry, _)| *entry = 0.0);
+        let facing = self.levels[direction.opposite() as usize].get(position).map(|row| &row[place.slot]);
+        // No vector of the other direction has the states of importance 0, so for the highest weight their entries do
+        // not matter.
+        if let Some(VectorSet { importance, .. }) = facing.filter(|_| self.sign > 0.0) {
+            let unimportant =
+                all.iter_mut().zip(importance.iter().cycle()).filter(|(_, weight)| **weight == 0.0);
+            unimportant.for_each(|(entry, _)| *entry = 0.0);
         }
-        let mut order: Vec<_> = candidates
-            .chunks_exact(states)
-            .map(|candidate| (!Packed(dot(candidate, weights)).key(), candidate))
-            .collect();
-        order.sort_unstable_by_key(|(key, _)| *key);
-        proof.spend(LEVEL_WORK + order.len() * (CANDIDATE_WORK + states * states / SPEED))?;
-
-        let (mut frontier, mut merged) = (Frontier::new(&candidates, states, self.tolerance), 0);
-        let first = cap - (cap - cap / 8).min(MERGE_TARGETS);
-        for batch in order.chunks(BATCH) {
-            let known = frontier.len();
-            let verdicts: Vec<_> = match known {
-                0 => vec![(false, 0); batch.len()],
-                _ => batch
-                    .par_iter()
-                    .with_min_len(BATCH / 8)
-                    .map(|(_, candidate)| frontier.dominates(candidate, 0))
-                    .collect(),
-            };
-            let mut work = verdicts.iter().map(|(_, work)| work).sum::<usize>() / 2;
-            for ((_, candidate), _) in
-                batch.iter().zip(verdicts).filter(|(_, (is_dominated, _))| !is_dominated)
-            {
-                let (is_dominated, comparing) = frontier.dominates(candidate, known);
-                work += comparing;
-                if is_dominated {
-                    continue;
-                }
-                work += facing.map_or(0, |facing| facing.panels.padded_len() * states / SPEED);
-                let may_matter =
-                    facing.is_none_or(|facing| self.ceiling(facing, candidate, exponent) > self.floor);
-                if may_matter && frontier.len() < cap {
-                    frontier.keep(candidate);
-                } else if may_matter {
-                    work += frontier.merge(candidate, weights, first);
-                    merged += 1;
-                }
-            }
-            proof.spend(work)?;
-        }
-        Ok((frontier.vectors, merged))
+        Candidates { dominance: self, entries: all, exponent, facing }
     }
 
     /// At least the score of each word above the floor that has this half, given with the sign, and one of `facing`.
@@ -293,7 +245,7 @@ impl<'a> Dominance<'a> {
 
     /// Adds the errors of a whole word to a score.
     fn widened(&self, score: Wide) -> Wide {
-        let per_symbol = 2.0 * self.model.step_error() + 3.0 * self.tolerance + 4.0 * UNIT_ROUNDOFF;
+        let per_symbol = 2.0 * self.model.step_error() + 4.0 * UNIT_ROUNDOFF;
         (score + score.abs() * (1.01 * per_symbol * (self.lengths.max + 4) as f64)).up(2)
     }
 
@@ -351,8 +303,9 @@ impl Completions for Dominance<'_> {
             let Some(next) = self.language.next(place, symbol) else { continue };
             let (weights, exponent) = self.settle(next, entries, vector.exponent);
             visit(symbol, next, weights, &|| OptimisticVector { entries: entries[..].into(), exponent });
-            work += CANDIDATE_WORK
-                + states * (16 + states + self.levels[1][next.length][next.slot].panels.padded_len()) / SPEED;
+            work += cost::CANDIDATE
+                + states * (16 + states + self.levels[1][next.length][next.slot].panels.padded_len())
+                    / cost::SPEED;
         }
         work
     }

@@ -1,27 +1,20 @@
-//! For each state, an interval that holds the weight of every way to finish a word from there.
-//! It is tight for deterministic automata, good for non-negative ones, and true for all.
+//! For each position and state, an interval that holds the weight of every way to finish a word from there.
+//!
+//! This is the backward pass of Viterbi's algorithm in interval arithmetic, with each state free to choose a future of
+//! its own. So it is tight for deterministic automata, good for non-negative ones, and true for all. It needs no dense
+//! matrices, and is the only bound for large sparse automata.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Completions, SharedBound, Visit};
+use super::{Completions, Visit};
 use crate::automaton::{Closure, Semiring, State, Step, Symbol};
+use crate::budget::Stop;
+use crate::budget::cost;
+use crate::check::Effort;
+use crate::check::ProofState;
 use crate::eval::{Interval, Intervals, SparseModel, Wide};
 use crate::problem::{Language, Pattern, Place, Problem};
-use crate::proof::state::{ProofState, Stop};
-use crate::proof::technique::Estimate;
-
-/// About the nanoseconds of one product and sum of intervals.
-const TERM_WORK: usize = 30;
-/// Epsilon arcs are followed for each symbol apart while that takes at most this many times the work.
-const APART_FACTOR: usize = 8;
-
-/// The terms of all rows, up to which each class of a pattern has its own.
-const MOST_TERMS: usize = 30_000_000;
-const ROW_OVERHEAD: usize = 64;
-/// The doubt where paths merge, and where they also cancel: each state then picks a future of its own.
-const MERGING_DOUBT: f64 = 2.0;
-const CANCELLING_DOUBT: f64 = 512.0;
 
 pub struct StateIntervals<'a> {
     model: &'a SparseModel,
@@ -34,7 +27,7 @@ pub struct StateIntervals<'a> {
 }
 
 /// Adds to each state's entry what its epsilon arcs lead to.
-pub fn close_backward(model: &SparseModel, values: &mut [Interval]) {
+fn close_backward(model: &SparseModel, values: &mut [Interval]) {
     for (position, arc) in model.automaton.epsilon_arcs().iter().enumerate().rev() {
         let onward = Intervals(model).times(&values[arc.target.index()], Step::Epsilon(position));
         values[arc.source.index()] = values[arc.source.index()] + onward;
@@ -52,6 +45,7 @@ pub fn stops(model: &SparseModel) -> Vec<Interval> {
 /// `next`. A symbol without a row is ruled out.
 pub fn step_back<'r>(
     model: &SparseModel,
+    effort: &Effort,
     next: impl Fn(Symbol) -> Option<&'r [Interval]>,
     mut spend: impl FnMut(usize) -> Result<(), Stop>,
 ) -> Result<Vec<Interval>, Stop> {
@@ -65,7 +59,7 @@ pub fn step_back<'r>(
     };
     let epsilon_size = automaton.states() + automaton.epsilon_arcs().len();
     if automaton.has_epsilon_arcs()
-        && symbols * epsilon_size <= APART_FACTOR * (epsilon_size + model.weights.len())
+        && symbols * epsilon_size <= effort.separate_symbols_factor * (epsilon_size + model.weights.len())
     {
         let mut hulls: Vec<Interval> = Vec::new();
         for (symbol, next) in (0..symbols).map(Symbol::at).filter_map(|symbol| Some((symbol, next(symbol)?)))
@@ -75,7 +69,7 @@ pub fn step_back<'r>(
             close_backward(model, &mut sums);
             sums.iter_mut().zip(&hulls).for_each(|(sum, hull)| *sum = sum.hull(*hull));
             hulls = sums;
-            spend(TERM_WORK * (epsilon_size + model.weights.len() / symbols))?;
+            spend(cost::INTERVAL_TERM * (epsilon_size + model.weights.len() / symbols))?;
         }
         hulls.resize(automaton.states(), Interval::ZERO);
         return Ok(hulls);
@@ -94,21 +88,23 @@ pub fn step_back<'r>(
         }
         let hull = hull.unwrap_or(Interval::ZERO);
         hulls.push(if present < allowed { hull.hull(Interval::ZERO) } else { hull });
-        spend(TERM_WORK * positions.len())?;
+        spend(cost::INTERVAL_TERM * positions.len())?;
     }
     close_backward(model, &mut hulls);
     Ok(hulls)
 }
 
-/// Holds the weight of every word, at the cost of one look at each weight: no symbol makes the largest
+/// Bounds every word, at the cost of one look at each weight: no symbol makes the largest
 /// entry of a suffix's vector grow by more than the largest sum of a row.
-pub fn by_norms(problem: &Problem) -> Interval {
+pub fn bound_by_norms(proof: &mut ProofState) {
+    let problem = proof.problem;
     let (model, series) = (problem.sparse(), problem.series());
     let largest =
         |intervals: &[Interval]| intervals.iter().copied().map(Interval::size).fold(Wide::ZERO, Wide::max);
     let growth = if series.has_epsilon_arcs() {
         let units = vec![Interval { low: -Wide::ONE, high: Wide::ONE }; series.states()];
-        step_back(model, |_| Some(&units), |_| Ok(())).map_or(Wide::HIGHEST, |sums| largest(&sums))
+        step_back(model, proof.effort, |_| Some(&units), |_| Ok(()))
+            .map_or(Wide::HIGHEST, |sums| largest(&sums))
     } else {
         let mut weights = model.weights.iter();
         let rows = series.transitions().chunk_by(|a, b| (a.source, a.symbol) == (b.source, b.symbol));
@@ -124,37 +120,34 @@ pub fn by_norms(problem: &Problem) -> Interval {
     let length = if growth > Wide::ONE { problem.lengths.max } else { problem.lengths.min };
     let start = model.start().fold(Wide::ZERO, |sum, (_, weight)| (sum + weight.size()).up(1));
     let high = (0..length).fold((start * largest(&stops(model))).up(1), |size, _| (size * growth).up(1));
-    Interval { low: if series.is_non_negative() { Wide::ZERO } else { -high }, high }
+    let low = if series.is_non_negative() { Wide::ZERO } else { -high };
+    proof.bound(problem.objective.ceiling(Interval { low, high }));
 }
 
 /// The terms of one row.
-fn size(problem: &Problem) -> usize {
+fn size(problem: &Problem, effort: &Effort) -> usize {
     let series = problem.series();
-    series.states() + series.transitions().len() + APART_FACTOR * series.epsilon_arcs().len()
+    series.states()
+        + series.transitions().len()
+        + effort.separate_symbols_factor * series.epsilon_arcs().len()
 }
 
-impl<'a> SharedBound<'a> for StateIntervals<'a> {
-    const NAMES: [&'static str; 2] = ["intervals", "beam by intervals"];
-
-    fn estimate(problem: &Problem) -> Option<Estimate> {
-        let series = problem.series();
-        let terms = (size(problem) * problem.lengths.max) as u64;
-        let terms = terms.max((terms * problem.language.width() as u64).min(MOST_TERMS as u64));
-        let cost_factor = match (series.is_deterministic(), series.is_non_negative()) {
-            (true, _) => 1.0,
-            (_, true) => MERGING_DOUBT,
-            _ => CANCELLING_DOUBT,
-        };
-        Some(Estimate::of(TERM_WORK as u64 * terms).with_cost_factor(cost_factor))
+impl<'a> StateIntervals<'a> {
+    /// About the work of `new`.
+    pub fn work(problem: &Problem, effort: &Effort) -> u64 {
+        let terms = (size(problem, effort) * problem.lengths.max) as u64;
+        cost::INTERVAL_TERM as u64
+            * terms.max((terms * problem.language.width() as u64).min(effort.most_interval_terms as u64))
     }
 
-    /// Gives the ledger its bound, even when the rows do not fit the memory.
-    fn new(proof: &mut ProofState<'a>) -> Result<Self, Stop> {
-        let (problem, model) = (proof.problem, proof.problem.sparse());
+    /// Gives the proof a first bound, even when the rows do not fit the memory.
+    pub fn new(proof: &mut ProofState<'a>) -> Result<Self, Stop> {
+        let (problem, model, effort) = (proof.problem, proof.problem.sparse(), proof.effort);
         let (states, stops) = (model.automaton.states(), stops(model));
         // Where a row for each class is too much, the bound ignores the pattern.
         let is_by_class = problem.language.width() == 1
-            || problem.language.width() * size(problem) * problem.lengths.max <= MOST_TERMS;
+            || problem.language.width() * size(problem, effort) * problem.lengths.max
+                <= effort.most_interval_terms;
         let unrestricted = Language::new(Arc::new(Pattern::any(problem.alphabet().len())), problem.lengths);
         let language = if is_by_class { &problem.language } else { &unrestricted };
         let (mut rows, mut bytes, mut is_settled) = (Vec::<Rc<[Interval]>>::new(), 0, false);
@@ -174,7 +167,7 @@ impl<'a> SharedBound<'a> for StateIntervals<'a> {
                     row.extend_from_slice(&stops);
                     continue;
                 }
-                let own = step_back(model, onward, |work| proof.spend(work))?;
+                let own = step_back(model, effort, onward, |work| proof.spend(work))?;
                 let may_stop = language.may_stop(place);
                 row.extend(
                     own.into_iter()
@@ -183,7 +176,7 @@ impl<'a> SharedBound<'a> for StateIntervals<'a> {
                 );
             }
             is_settled = *row == *next;
-            bytes += ROW_OVERHEAD + size_of_val(&*row);
+            bytes += cost::INTERVAL_ROW_BYTES + size_of_val(&*row);
             if bytes > proof.budget.memory / 2 {
                 rows.clear();
             }
@@ -200,9 +193,7 @@ impl<'a> SharedBound<'a> for StateIntervals<'a> {
         proof.bound(problem.objective.ceiling(completions.after(Place::START, model.start())));
         if bytes > proof.budget.memory / 2 { Err(Stop::Unsuited) } else { Ok(completions) }
     }
-}
 
-impl StateIntervals<'_> {
     /// Holds the weight of every word that starts with a prefix of this place and vector.
     pub fn after(&self, place: Place, vector: impl Iterator<Item = (State, Interval)>) -> Interval {
         vector.fold(Interval::ZERO, |sum, (state, entry)| {
@@ -261,7 +252,7 @@ impl Completions for StateIntervals<'_> {
                 .for_each(|(symbol, next)| visit(symbol, next, Interval::ZERO, &Box::default));
             visited += automaton.alphabet().len();
         }
-        3 * TERM_WORK * (visited + terms.len())
+        3 * cost::INTERVAL_TERM * (visited + terms.len())
     }
 
     fn bytes_of(vector: &Self::Vector) -> usize {

@@ -20,7 +20,7 @@ type Signature = [u64; WORDS];
 pub struct Frontier {
     dimension: usize,
     /// Row by row.
-    pub vectors: Vec<f64>,
+    vectors: Vec<f64>,
     /// A bit says that an entry is above a threshold, so a vector has all the bits of one that it dominates.
     signatures: [Vec<u64>; WORDS],
     /// Rows of one threshold for each of the first states.
@@ -67,8 +67,8 @@ impl Frontier {
         signature
     }
 
-    /// Whether a kept vector from position `first` on dominates `candidate`, and the work that it took to see.
-    pub fn dominates(&self, candidate: &[f64], first: usize) -> (bool, usize) {
+    /// Returns a kept vector from position `first` on that dominates `candidate`, and the work that it took to see.
+    pub fn dominator(&self, candidate: &[f64], first: usize) -> (Option<usize>, usize) {
         vectorised(
             #[inline(always)]
             || {
@@ -84,17 +84,16 @@ impl Frontier {
                     let mut suspects = covers.fold(0, |all, bit| all | bit);
                     work += CHUNK / 4;
                     while suspects != 0 {
-                        let kept = &self.vectors
-                            [(start + suspects.trailing_zeros() as usize) * self.dimension..]
-                            [..self.dimension];
+                        let position = start + suspects.trailing_zeros() as usize;
+                        let kept = &self.vectors[position * self.dimension..][..self.dimension];
                         let is_ahead = |(own, kept): (&f64, &f64)| *own > kept + self.tolerance * kept.abs();
                         if !candidate.iter().zip(kept).fold(false, |found, pair| found | is_ahead(pair)) {
-                            return (true, work);
+                            return (Some(position), work);
                         }
                         (suspects, work) = (suspects & (suspects - 1), work + 4 + self.dimension / 4);
                     }
                 }
-                (false, work)
+                (None, work)
             },
         )
     }
@@ -106,8 +105,8 @@ impl Frontier {
     }
 
     /// Raises the kept vector from `first` on that `weights` put nearest, until it dominates `candidate`.
-    /// Returns the work.
-    pub fn merge(&mut self, candidate: &[f64], weights: &[f64], first: usize) -> usize {
+    /// Returns its position, and the work.
+    pub fn merge(&mut self, candidate: &[f64], weights: &[f64], first: usize) -> (usize, usize) {
         let nearest = vectorised(
             #[inline(always)]
             || {
@@ -125,7 +124,7 @@ impl Frontier {
         self.signatures.iter_mut().zip(signature).for_each(|(all, word)| all[nearest] |= word);
         let kept = &mut self.vectors[nearest * self.dimension..][..self.dimension];
         kept.iter_mut().zip(candidate).for_each(|(kept, own)| *kept = kept.max(*own));
-        (self.len() - first) * (3 + self.dimension / 4)
+        (nearest, (self.len() - first) * (3 + self.dimension / 4))
     }
 }
 

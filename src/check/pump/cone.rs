@@ -1,12 +1,11 @@
 //! Exponential growth, proved in intervals: a power of the cycle's matrix maps a cone into itself and stretches it.
 
-use super::turns::{CycleMatrices, TERM_WORK};
+use super::Growth;
+use super::cycle::CycleMatrices;
 use crate::budget::Budget;
+use crate::budget::cost;
+use crate::check::Effort;
 use crate::eval::{Interval, Wide};
-
-const SQUARINGS: usize = 24;
-/// The widths of the cones tried, relative to the entries of their axis.
-const WIDTHS: [f64; 3] = [1e-3, 1e-6, 1e-9];
 
 type Matrix = [Vec<Interval>];
 
@@ -23,30 +22,32 @@ fn sign_of(interval: Interval) -> Option<f64> {
 }
 
 /// The sign of the weights that grow beyond every size, and about their factor for each turn.
-pub fn growth(turns: &CycleMatrices, budget: &Budget) -> Option<(f64, Wide)> {
-    let all = || turns.matrix.iter().flatten().chain(&turns.start).chain(&turns.stop);
+pub fn growth(matrices: &CycleMatrices, effort: &Effort, budget: &Budget) -> Option<Growth> {
+    let all = || matrices.matrix.iter().flatten().chain(&matrices.start).chain(&matrices.stop);
     // A distance has one side's start negated; with a start of one sign, nothing cancels.
     let start_sign = [1.0, -1.0]
         .into_iter()
-        .find(|sign| turns.start.iter().all(|entry| !(entry.middle() * *sign).is_negative()));
+        .find(|sign| matrices.start.iter().all(|entry| !(entry.middle() * *sign).is_negative()));
     let is_monotone = all().all(|entry| *entry == Interval::ZERO || sign_of(*entry).is_some())
-        && turns.matrix.iter().flatten().chain(&turns.stop).all(|entry| !entry.low.is_negative());
-    let mut power = turns.matrix.clone();
-    for squarings in 0..=SQUARINGS {
-        if let Some((sign, axis)) = stretched_cone(turns, &power) {
+        && matrices.matrix.iter().flatten().chain(&matrices.stop).all(|entry| !entry.low.is_negative());
+    let mut power = matrices.matrix.clone();
+    for squarings in 0..=effort.squarings {
+        if let Some((sign, axis)) = stretched_cone(matrices, &power, effort.cone_widths) {
             // A cycle that turns the sign is left to its square, whose every word has the wanted one.
-            let factor = apply(&turns.matrix, &axis.vector)[axis.pivot].middle();
-            return (factor > Wide::ONE).then_some((sign, factor));
+            let factor = apply(&matrices.matrix, &axis.vector)[axis.pivot].middle();
+            return (factor > Wide::ONE).then_some(Growth { sign, factor });
         }
         // Every state is on a path, so without cancellation one that returns to itself heavier is enough.
         let heaviest = (0..power.len()).map(|state| power[state][state].low).fold(Wide::ZERO, Wide::max);
         if let Some(sign) =
-            start_sign.filter(|_| is_monotone && squarings == SQUARINGS && heaviest > Wide::ONE)
+            start_sign.filter(|_| is_monotone && squarings == effort.squarings && heaviest > Wide::ONE)
         {
-            return Some((sign, Wide::exp2(heaviest.log2() / (1u64 << squarings) as f64)));
+            return Some(Growth { sign, factor: Wide::exp2(heaviest.log2() / (1u64 << squarings) as f64) });
         }
         let is_lost = power.iter().flatten().all(|entry| sign_of(*entry).is_none());
-        if is_lost || budget.spend((TERM_WORK * power.len().pow(2) * (power.len() + 8)) as u64).is_err() {
+        if is_lost
+            || budget.spend((cost::INTERVAL_TERM * power.len().pow(2) * (power.len() + 8)) as u64).is_err()
+        {
             return None;
         }
         power = power
@@ -73,8 +74,8 @@ impl ConeAxis {
 }
 
 /// The cone holds the multiples `t·x` with `t > 0`, where `x` is 1 at the pivot and near the axis elsewhere.
-fn stretched_cone(turns: &CycleMatrices, power: &Matrix) -> Option<(f64, ConeAxis)> {
-    let first = apply(power, &turns.stop);
+fn stretched_cone(matrices: &CycleMatrices, power: &Matrix, widths: &[f64]) -> Option<(f64, ConeAxis)> {
+    let first = apply(power, &matrices.stop);
     let guess = apply(power, &first);
     let pivot = (0..guess.len()).max_by_key(|&state| guess[state].middle().abs())?;
     let scale_sign = sign_of(first[pivot]).filter(|_| sign_of(guess[pivot]).is_some())?;
@@ -83,7 +84,7 @@ fn stretched_cone(turns: &CycleMatrices, power: &Matrix) -> Option<(f64, ConeAxi
         pivot,
     };
     let others = || (0..guess.len()).filter(|&state| state != pivot);
-    let sign = WIDTHS.into_iter().find_map(|width| {
+    let sign = widths.iter().copied().find_map(|width| {
         let radius = |state: usize| (axis.vector[state].size() + Wide::from(width)) * width;
         let mut cone = axis.vector.clone();
         others().for_each(|state| {
@@ -105,7 +106,7 @@ fn stretched_cone(turns: &CycleMatrices, power: &Matrix) -> Option<(f64, ConeAxi
         let starts_inside =
             |state: usize| is_inside(state, axis.offset(state, first[state], first[pivot]), least_scale);
         let holds = stretch > Wide::ONE && others().all(starts_inside) && others().all(is_kept);
-        sign_of(dot(&turns.start, cone.iter().copied())).filter(|_| holds)
+        sign_of(dot(&matrices.start, cone.iter().copied())).filter(|_| holds)
     })?;
     Some((sign * scale_sign, axis))
 }

@@ -1,0 +1,43 @@
+//! The only proof about a command: asking it every word, and then some of them again.
+
+use super::ProofState;
+use crate::automaton::Word;
+use crate::budget::{Halt, Stop, cost};
+use crate::eval::Wide;
+use crate::network::Freshness;
+use crate::problem::Finder;
+
+/// So many words are asked again, the best first and then an even sample of all.
+const CONFIRMED_WORDS: usize = 64;
+/// There is no proof unless the budget pays for asking this many again. As many of the best words go first.
+const LEAST_CONFIRMED_WORDS: usize = 8;
+
+/// Asks the problem's first `most` words, and one more. If there is no such one, and the answers repeat, nothing is left
+/// to bound.
+pub fn prove(proof: &mut ProofState, most: usize) -> Result<(), Stop> {
+    let (problem, budget) = (proof.problem, proof.budget.clone());
+    let (words, halt) = (problem.language.first_words(most + 1), || budget.is_over());
+    proof.show("asking every word", None);
+    for batch in words.chunks(cost::COMMAND_BATCH) {
+        problem.ask(batch.iter().map(Vec::as_slice), Freshness::FromThisRun, &halt);
+        batch.iter().try_for_each(|word| proof.weigh(word, Finder::Exhaustive))?;
+    }
+    let is_proved = words.len() <= most && is_confirmed(proof, &words, &halt);
+    is_proved.then(|| proof.bound(Wide::LOWEST)).ok_or(Stop::Unsuited)
+}
+
+/// Whether the answers repeat, and so closely that no word could reach the goal on another day.
+fn is_confirmed(proof: &ProofState, words: &[Word], halt: Halt) -> bool {
+    let (problem, ranking) = (proof.problem, proof.claim().ranking());
+    let best: Vec<_> = ranking.rows().iter().take(LEAST_CONFIRMED_WORDS).map(|row| &row.word).collect();
+    let sample =
+        words.iter().step_by(words.len().div_ceil(CONFIRMED_WORDS)).filter(|word| !best.contains(word));
+    let repeated = best.iter().copied().chain(sample).take(CONFIRMED_WORDS).map(Vec::as_slice);
+    if !problem.confirm(repeated, LEAST_CONFIRMED_WORDS.min(words.len()), halt) {
+        return false;
+    }
+    match (&problem.goal, ranking.best(), problem.answer_rounding()) {
+        (Some(goal), Some(best), Some(rounding)) => (best.score.near + rounding).up(8) < goal.lower(),
+        _ => true,
+    }
+}

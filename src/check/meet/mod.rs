@@ -1,0 +1,323 @@
+//! Meeting in the middle: prefixes and suffixes grow towards each other, the dominated ones are dropped, and the rest are
+//! joined.
+//!
+//! A word weighs the inner product of its halves' vectors. If the vectors of all suffixes lie in a known ellipsoid or
+//! cone, most prefixes are beaten against every one of them by some other prefix, and likewise the other way round. This
+//! wins on signed automata that forget their past, as those extracted from networks do. Without enclosures it is the
+//! plain join of Horowitz and Sahni (1974), which accounts for every word. `docs/proof.md` gives the argument, and the
+//! names here follow it.
+
+mod enclosure;
+mod extent;
+mod join;
+mod pruning;
+mod region;
+mod regions;
+mod sorted;
+mod top_values;
+mod unfold;
+
+pub use enclosure::{Chart, Proposal};
+pub use pruning::{Pruning, gap};
+pub use region::{Enclosure, Region, grow};
+pub use regions::{NextLevel, RegionChain, Regions};
+#[cfg(test)]
+pub use sorted::Sorted;
+
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+
+use super::rounding::{LARGEST, TINY};
+use super::{Bound, ProofState, WordSet};
+use crate::automaton::{Symbol, Word};
+use crate::budget::{Stop, cost};
+use crate::eval::{Direction, UNIT_ROUNDOFF, Wide};
+use crate::problem::{Groups, Halves, Level, Piece, Place, SLOT_WORK};
+use pruning::{Link, Pruned};
+use top_values::TopValues;
+
+/// No inner product of two vectors with entries below `LARGEST` reaches this.
+const HIGHEST_VALUE: f64 = LARGEST * LARGEST * 1e10;
+/// Covers the roundings in adding up the errors themselves.
+const ERROR_MARGIN: f64 = 1.0 + 1e-9;
+
+/// Which score a meeting bounds.
+#[derive(Clone, Copy)]
+pub struct MeetTask<'a> {
+    /// The problem's words, or those of some of its lengths.
+    pub halves: Halves<'a>,
+    pub regions: &'a Regions,
+    /// The position of a piece among those of the objective.
+    pub piece: usize,
+    /// Whether a peak is replaced by its slope of the halves' sign, which lies nowhere below it and allows pruning.
+    pub relaxes_peak: bool,
+}
+
+/// Decides the open candidates of a pruning.
+pub type Prune<'p> = &'p dyn Fn(&mut Pruning, &ProofState) -> Result<(), Stop>;
+
+/// The prefixes and suffixes that have grown towards each other so far. *Values* are inner products of their vectors, in
+/// the unit of the halves.
+pub struct Meeting<'a> {
+    halves: Halves<'a>,
+    regions: &'a Regions,
+    /// The words that its bounds are about.
+    words: WordSet,
+    /// For a peak, values are minus the distance of the products from this.
+    centre: Option<f64>,
+    /// A score is a value times the unit, plus this.
+    offset: Wide,
+    /// By direction, then by level.
+    levels: [Vec<Level>; 2],
+    /// By direction, then by level, and sorted.
+    links: [Vec<Vec<Link>>; 2],
+    /// Words up to this value are given up.
+    floor: f64,
+    /// What one pruning may give away without making the floor too high.
+    tolerance: f64,
+    /// What the prunings so far have given away.
+    slack: f64,
+    /// No two ways to evaluate one word differ by more.
+    rounding: f64,
+    /// The highest values of whole words that have been met.
+    finds: TopValues<Word>,
+    bytes: usize,
+}
+
+impl<'a> Meeting<'a> {
+    /// Starts with the empty half-words. `precision` is what all prunings together are expected to give away, relative to
+    /// the weights that matter.
+    pub fn new(task: MeetTask<'a>, precision: f64, proof: &ProofState) -> Result<Self, Stop> {
+        let (MeetTask { halves, regions, .. }, problem) = (task, proof.problem);
+        assert!(
+            problem.matrices().is_some_and(|model| std::ptr::eq(model, halves.model))
+                && regions.are_for(&halves)
+        );
+        assert!(Arc::ptr_eq(&halves.language.pattern, &problem.language.pattern));
+        let (centre, offset) = match problem.objective.pieces()[task.piece] {
+            Piece::Slope { sign, origin } if sign == halves.sign => (None, (-origin * sign).up(4)),
+            Piece::Peak { centre } if task.relaxes_peak => (None, (-centre * halves.sign).up(4)),
+            Piece::Peak { centre } if halves.sign == 1.0 => {
+                (Some((centre / halves.unit).to_f64()), Wide::ZERO)
+            }
+            _ => panic!("the halves have the sign of their piece"),
+        };
+        let (max, size) = (halves.lengths.max, centre.unwrap_or(0.0).abs());
+        if size > HIGHEST_VALUE {
+            return Err(Stop::Unsuited);
+        }
+        let rounding = regions.rounding() + size * (2 * max + 16) as f64 * 1.01 * UNIT_ROUNDOFF;
+
+        // Any floor gives a true bound. This one lies so far below the threshold that the bound can stay below it too.
+        let threshold = ((proof.pruning_threshold() - offset) / halves.unit)
+            .to_f64()
+            .clamp(-HIGHEST_VALUE, HIGHEST_VALUE);
+        let (lowest, highest) = proof.extremes();
+        let typical = (lowest.abs().max(highest.abs()) / halves.unit).to_f64().min(HIGHEST_VALUE);
+        let expected_slack = precision * if threshold == 0.0 { typical } else { threshold.abs() };
+        let pruning_errors = (0..=max).map(|level| {
+            let [forward, backward] =
+                Direction::BOTH.map(|direction| pruning_error(&halves, regions, direction, level));
+            forward.max(backward)
+        });
+        let margin = expected_slack
+            + 2.0 * pruning_errors.sum::<f64>()
+            + 4.0 * rounding
+            + proof.effort.floor_margin * threshold.abs();
+        let floor = threshold - margin;
+
+        let finds_bytes = proof.budget.memory / cost::meet::FOUND_WORDS_SHARE;
+        let most_finds = finds_bytes / (cost::WORD_BYTES + max * size_of::<Symbol>());
+        let mut meeting = Self {
+            halves,
+            regions,
+            words: proof.words_of_piece(task.piece).with_lengths(halves.lengths),
+            centre,
+            offset,
+            levels: Default::default(),
+            links: Default::default(),
+            floor,
+            tolerance: expected_slack / (max + 2) as f64,
+            slack: 0.0,
+            rounding,
+            finds: TopValues::new(
+                floor,
+                proof.ranks,
+                proof.effort.spare_words,
+                most_finds,
+                margin + rounding,
+            ),
+            bytes: Regions::bytes(&halves, regions.at(Direction::Forward, 0).enclosure.is_some())
+                + finds_bytes,
+        };
+        for direction in Direction::BOTH {
+            meeting.push(
+                direction,
+                Level::all(halves.candidates(direction, &[]), halves.groups(direction, &[])),
+                Vec::new(),
+            );
+        }
+        Ok(meeting)
+    }
+
+    /// Joins the two frontiers, weighs the words that may matter, and returns a bound on the others.
+    pub fn finish(mut self, proof: &mut ProofState) -> Result<Bound, Stop> {
+        let joined = if self.frontier(Direction::Forward).len() > 0 { self.join(proof) } else { Ok(()) };
+        if joined.is_err() {
+            // What the join has found so far is worth keeping, though the budget is spent.
+            let affordable =
+                cost::meet::AFTER_HALT / proof.problem.exact.cost(self.halves.lengths.max).max(1);
+            for (_, word) in self.finds.rows.iter().take(proof.ranks.min(affordable as usize)) {
+                proof.record(proof.problem.weigh(word.clone(), proof.finder.into()));
+            }
+        }
+        joined?;
+        self.report(self.finds.highest() + self.error(), proof);
+        let highest_other = self.unfold(proof)?;
+        self.report(highest_other, proof);
+        Ok(proof.verified(self.words, self.score(highest_other)))
+    }
+
+    /// The bytes that the meeting holds.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// What one pruning may give away without making the floor too high.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    /// The slots that the groups of the next level take.
+    pub fn grouping_size(&self, direction: Direction) -> usize {
+        self.halves.grouping_size(direction, &self.levels[direction as usize])
+    }
+
+    /// Whether the next level has an enclosure to be pruned against. The levels of a peak never are pruned.
+    pub fn can_prune(&self, direction: Direction) -> bool {
+        self.centre.is_none()
+            && self.regions.facing(direction, self.levels[direction as usize].len()).enclosure.is_some()
+    }
+
+    /// The longest half-words of one direction.
+    pub fn frontier(&self, direction: Direction) -> &Level {
+        let levels = &self.levels[direction as usize];
+        &levels[levels.len() - 1]
+    }
+
+    /// The symbols between the two frontiers.
+    pub fn gap(&self) -> usize {
+        self.halves.lengths.max + 2 - self.levels[0].len() - self.levels[1].len()
+    }
+
+    /// A word weighs at most this more than any word that its chain of links leads to seems to.
+    fn error(&self) -> f64 {
+        (self.slack + 3.0 * self.rounding) * ERROR_MARGIN
+    }
+
+    /// At least the score of every word whose true value is at most `value`.
+    fn score(&self, value: f64) -> Wide {
+        ((self.halves.unit * value).up(2 * self.halves.lengths.max + 12) + self.offset).up(1)
+    }
+
+    /// Gives the proof a bound, given a value that no unweighed word exceeds, unless the halves lack some of its lengths.
+    fn report(&self, highest_other: f64, proof: &mut ProofState) {
+        if self.halves.lengths == proof.problem.lengths {
+            proof.add_piece_bound(proof.verified(self.words, self.score(highest_other)));
+        }
+    }
+
+    /// Adds a level of half-words one symbol longer. With `prune`, which needs `can_prune`, only some of them are kept.
+    pub fn grow(
+        &mut self,
+        direction: Direction,
+        prune: Option<Prune>,
+        proof: &mut ProofState,
+    ) -> Result<(), Stop> {
+        assert!(self.gap() > 0 && (prune.is_none() || self.can_prune(direction)));
+        let (model, level) = (self.halves.model, self.levels[direction as usize].len());
+        let count = self.frontier(direction).len() * model.symbols + 1;
+        assert!(count < u32::MAX as usize, "links and origins name candidates in 32 bits");
+        proof.spend(count * model.states * model.states / 4 + self.grouping_size(direction) * SLOT_WORK)?;
+        let candidates = self.halves.candidates(direction, &self.levels[direction as usize]);
+        let groups = self.halves.groups(direction, &self.levels[direction as usize]);
+        let against = self.regions.facing(direction, level).enclosure.as_ref();
+        let pruned = prune
+            .zip(against)
+            .map(|(prune, against)| self.prune_groups(&candidates, &groups, against, prune, proof));
+        let pruned = pruned.transpose()?;
+        if direction == Direction::Forward {
+            self.end_prefixes();
+        }
+        let Some(pruned) = pruned else {
+            self.push(direction, Level::all(candidates, groups), Vec::new());
+            return Ok(());
+        };
+        self.slack += pruned.slack + pruning_error(&self.halves, self.regions, direction, level);
+        self.push(direction, Level::selected(&candidates, groups, pruned.kept), pruned.links);
+        if direction == Direction::Forward {
+            self.report(pruned.ceiling.max(self.finds.highest()) + self.error(), proof);
+        }
+        Ok(())
+    }
+
+    /// Prunes each group alone: only a half-word that fits the same other halves can stand for another.
+    fn prune_groups(
+        &self,
+        candidates: &DMatrix<f64>,
+        groups: &Groups,
+        against: &Enclosure,
+        prune: Prune,
+        proof: &ProofState,
+    ) -> Result<Pruned, Stop> {
+        let mut all = Pruned { kept: Vec::new(), links: Vec::new(), slack: 0.0, ceiling: f64::NEG_INFINITY };
+        for (_, columns) in groups.members() {
+            let mut pruning = Pruning::new(&candidates.select_columns(&columns), against, self.floor);
+            prune(&mut pruning, proof)?;
+            let (own, column) = (pruning.finish(), |index: u32| columns[index as usize] as u32);
+            all.kept.extend(own.kept.iter().map(|&index| columns[index]));
+            all.links.extend(
+                own.links.iter().map(|link| Link { kept: column(link.kept), dropped: column(link.dropped) }),
+            );
+            all.slack = all.slack.max(own.slack);
+            all.ceiling = all.ceiling.max(own.ceiling);
+        }
+        all.links.sort_unstable();
+        Ok(all)
+    }
+
+    fn push(&mut self, direction: Direction, level: Level, links: Vec<Link>) {
+        self.bytes +=
+            cost::meet::LEVEL_BYTES + level.vectors.len() * 8 + level.len() * 12 + size_of_val(&links[..]);
+        self.bytes += level.groups.bytes();
+        self.levels[direction as usize].push(level);
+        self.links[direction as usize].push(links);
+    }
+
+    /// Offers the prefixes of the frontier as whole words, before the frontier moves past them.
+    /// No word may be found twice, or it would count twice among the wanted ones.
+    fn end_prefixes(&mut self) {
+        let depth = self.levels[0].len() - 1;
+        if let Some(stop) = self.halves.seed(Direction::Backward, self.halves.lengths.max - depth) {
+            let level = &self.levels[0][depth];
+            let may_stop =
+                |group: u32| self.halves.language.may_stop(Place { length: depth, slot: group as usize });
+            let products = level.vectors.tr_mul(&stop);
+            for (column, &product) in products
+                .iter()
+                .enumerate()
+                .filter(|(column, _)| level.groups.of[*column].is_some_and(may_stop))
+            {
+                let value = self.centre.map_or(product, |centre| -(product - centre).abs());
+                self.finds.offer(value, || self.halves.spell(Direction::Forward, &self.levels[0], column));
+            }
+        }
+    }
+}
+
+/// How far rounding can move a gap that is computed in the coordinates of the facing enclosure.
+fn pruning_error(halves: &Halves, regions: &Regions, direction: Direction, level: usize) -> f64 {
+    let Some(enclosure) = &regions.facing(direction, level).enclosure else { return 0.0 };
+    10.0 * halves.model.step_error() * enclosure.reach.dot(&regions.at(direction, level).sizes) + TINY
+}
