@@ -10,17 +10,17 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 /// The interval at which a waiting loop checks whether a signal has come.
 pub const POLL: Duration = Duration::from_millis(20);
-/// How long `unless_ended` still waits for a blocked call after it has noticed a signal.
+/// How long `run_interruptibly` still waits for a blocked call after it has noticed a signal.
 const GRACE_PERIOD: Duration = Duration::from_millis(500);
 
 /// This flag is set by the first signal, and never cleared.
 static ANY_SIGNAL_SEEN: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
-/// This flag is set by every signal, and cleared whenever a call of `unless_ended` begins.
+/// This flag is set by every signal, and cleared whenever a call of `run_interruptibly` begins.
 static NEW_SIGNAL_SEEN: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// Makes SIGINT, SIGTERM and SIGHUP set a flag instead of ending the process, so that the result can be saved.
 /// SIGHUP is left alone if it is ignored, so that a run under `nohup` outlives its terminal.
-pub fn catch_endings() -> io::Result<()> {
+pub fn install_handlers() -> io::Result<()> {
     let mut signals = vec![SIGINT, SIGTERM];
     #[cfg(unix)]
     signals.extend((!is_hangup_ignored()).then_some(signal_hook::consts::SIGHUP));
@@ -48,32 +48,32 @@ fn is_hangup_ignored() -> bool {
     }
 }
 
-/// Whether a signal has asked the program to end since `catch_endings` was called.
+/// Whether a signal has asked the program to end since `install_handlers` was called.
 pub fn is_ending() -> bool {
     ANY_SIGNAL_SEEN.load(Ordering::SeqCst)
 }
 
-/// Which signals make `unless_ended` give up on a blocked call.
+/// Which signals make `run_interruptibly` give up on a blocked call.
 #[derive(Clone, Copy)]
-pub enum Patience {
+pub enum GiveUpOn {
     /// Any signal counts, even one that came before the call. This suits a wait that may never end, such as opening
     /// a pipe that has no reader.
-    UntilAnySignal,
+    AnySignal,
     /// Only a signal that comes during the call counts, so that a slow reader still gets the result of a search
     /// that an earlier signal ended.
-    UntilNextSignal,
+    NextSignal,
 }
 
 /// Runs a call that may block for ever, such as a write to a pipe, on a thread of its own. If the call is still
 /// blocked `GRACE_PERIOD` after a signal, the thread is abandoned and the result is an `Interrupted` error.
-pub fn unless_ended<T: Send + 'static>(
-    patience: Patience,
+pub fn run_interruptibly<T: Send + 'static>(
+    patience: GiveUpOn,
     call: impl FnOnce() -> io::Result<T> + Send + 'static,
 ) -> io::Result<T> {
     NEW_SIGNAL_SEEN.store(false, Ordering::SeqCst);
     let flag = match patience {
-        Patience::UntilAnySignal => &ANY_SIGNAL_SEEN,
-        Patience::UntilNextSignal => &NEW_SIGNAL_SEEN,
+        GiveUpOn::AnySignal => &ANY_SIGNAL_SEEN,
+        GiveUpOn::NextSignal => &NEW_SIGNAL_SEEN,
     };
     let (sender, result) = bounded(1);
     std::thread::spawn(move || sender.send(call()));

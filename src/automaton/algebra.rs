@@ -84,12 +84,12 @@ impl Automaton {
             others_by_symbol[symbols[transition.symbol.index()].index()].push(transition);
         }
         let count = self.transitions.iter().map(|left| others_by_symbol[left.symbol.index()].len()).sum();
-        ModelError::check(
+        ModelError::check_limit(
             "states of a product",
             self.states().saturating_mul(other.states()),
             limits::STATES,
         )?;
-        ModelError::check("transitions of a product", count, limits::TRANSITIONS)?;
+        ModelError::check_limit("transitions of a product", count, limits::TRANSITIONS)?;
 
         let pair = |left: State, right: State| left.index() * other.states() + right.index();
         let outer = |left: &[Number], right: &[Number]| {

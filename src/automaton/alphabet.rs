@@ -34,7 +34,7 @@ pub fn shortlex(left: &[Symbol], right: &[Symbol]) -> Ordering {
 }
 
 /// Replaces `word` by its successor in `shortlex` order, over an alphabet of `symbols` symbols.
-pub fn advance(word: &mut Word, symbols: usize) {
+pub fn next_in_shortlex(word: &mut Word, symbols: usize) {
     for symbol in word.iter_mut().rev() {
         *symbol = Symbol::at((symbol.index() + 1) % symbols);
         if symbol.index() > 0 {
@@ -65,7 +65,7 @@ impl Alphabet {
         if names.is_empty() {
             return Err(ModelError::NoSymbols);
         }
-        ModelError::check("symbols", names.len(), limits::SYMBOLS)?;
+        ModelError::check_limit("symbols", names.len(), limits::SYMBOLS)?;
         let mut by_name = HashMap::default();
         for (index, name) in names.iter().enumerate() {
             if name.is_empty() {
@@ -85,7 +85,7 @@ impl Alphabet {
 
     /// Returns the alphabet with the names `0`, `1`, …, for formats that only number their symbols.
     pub fn numbered(count: usize) -> Result<Self, ModelError> {
-        ModelError::check("symbols", count, limits::SYMBOLS)?;
+        ModelError::check_limit("symbols", count, limits::SYMBOLS)?;
         Self::new((0..count).map(|index| index.to_string()).collect())
     }
 

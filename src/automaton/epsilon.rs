@@ -8,7 +8,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::walk::{Closure, Fractions, Support};
+use super::walk::{EpsilonClosure, Fractions, Support};
 use super::{Automaton, Fraction, ModelError, Number, State, Transition, row_starts};
 use crate::limits;
 
@@ -116,7 +116,7 @@ impl Automaton {
     /// make, repeats included, and the number of epsilon arcs that it would follow. Counting stops once their sum
     /// exceeds `limit`.
     pub(crate) fn size_without_epsilon(&self, limit: usize) -> (usize, usize) {
-        let mut closure = Closure::default();
+        let mut closure = EpsilonClosure::default();
         let (mut transitions, mut followed) = (0, 0);
         for source in (0..self.states()).map(State::at) {
             closure.visit(self, &Support, [(source, ())], |state, ()| {
@@ -154,7 +154,7 @@ impl Automaton {
     /// Builds the automaton without epsilon arcs on the first `states` states. Returns `None` once the estimated
     /// size of the new weights exceeds `limb_limit` 64-bit limbs.
     fn remove_epsilon(&self, states: usize, limb_limit: usize) -> Option<Self> {
-        let mut closure = Closure::default();
+        let mut closure = EpsilonClosure::default();
         let mut limbs = 0;
         let (mut finals, mut transitions) = (Vec::with_capacity(states), Vec::new());
         for source in (0..states).map(State::at) {

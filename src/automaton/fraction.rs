@@ -18,7 +18,7 @@ type Power = (Arc<BigInt>, u64);
 ///
 /// Files mostly hold decimals and doubles, whose denominators need only the two exponents. The derived comparisons
 /// look at the fields, so their order is not the numerical one, and equal values may compare as different. After
-/// `tidy`, equal values do have equal fields if they are decimals or have the same single base.
+/// `cancel_known_factors`, equal values do have equal fields if they are decimals or have the same single base.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Fraction {
     digits: BigInt,
@@ -206,7 +206,7 @@ impl Fraction {
     }
 
     /// Cancels what can be found without a gcd: factors 2 and 5 of the digits, and whole bases of the divisor.
-    pub fn tidy(mut self) -> Self {
+    pub fn cancel_known_factors(mut self) -> Self {
         if self.is_zero() {
             return Self::default();
         }
@@ -222,7 +222,7 @@ impl Fraction {
     /// Returns the same value in lowest terms, with at most one base in its divisor. Each gcd is taken with a base
     /// and not with its power, since the base is much smaller.
     pub fn lowest(self) -> Self {
-        let mut fraction = self.tidy();
+        let mut fraction = self.cancel_known_factors();
         let mut divisor = BigInt::one();
         for (base, mut count) in std::mem::take(&mut fraction.divisor_powers) {
             while count > 0 {

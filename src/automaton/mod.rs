@@ -14,7 +14,7 @@ mod tensor;
 mod tests;
 mod walk;
 
-pub use alphabet::{Alphabet, Symbol, Word, advance, listed, shortlex};
+pub use alphabet::{Alphabet, Symbol, Word, listed, next_in_shortlex, shortlex};
 pub use cycles::CycleError;
 pub use decimal::{Rounding, rounded};
 pub use epsilon::EpsilonArc;
@@ -22,7 +22,7 @@ pub use fraction::{Fraction, gcd, power_of_five};
 pub use number::{COMPLEX_REMEDY, Number, NumberError};
 pub use structure::PathLengths;
 pub use tensor::TensorShape;
-pub use walk::{Closure, Fractions, Semiring, Step};
+pub use walk::{EpsilonClosure, Fractions, Semiring, Step};
 
 use std::ops::Range;
 
@@ -92,7 +92,7 @@ pub enum ModelError {
 
 impl ModelError {
     /// Fails with `TooLarge` if `count` exceeds `limit`. `what` is a plural noun for the message, such as "states".
-    pub(crate) fn check(what: &'static str, count: usize, limit: usize) -> Result<(), Self> {
+    pub(crate) fn check_limit(what: &'static str, count: usize, limit: usize) -> Result<(), Self> {
         if count > limit { Err(Self::TooLarge { what, count, limit }) } else { Ok(()) }
     }
 }
@@ -140,8 +140,8 @@ impl Automaton {
             return Err(ModelError::NoStates);
         }
         assert_eq!(initial.len(), finals.len());
-        ModelError::check("states", initial.len(), limits::STATES)?;
-        ModelError::check("transitions", transitions.len(), limits::TRANSITIONS)?;
+        ModelError::check_limit("states", initial.len(), limits::STATES)?;
+        ModelError::check_limit("transitions", transitions.len(), limits::TRANSITIONS)?;
         Ok(Self::assemble(alphabet, initial, finals, transitions))
     }
 

@@ -65,7 +65,7 @@ impl Automaton {
     pub fn reduced(&self) -> Result<Self, ModelError> {
         let labelled = self.without_epsilon()?;
         let trimmed = labelled.trimmed().unwrap_or_else(|| labelled.into_owned());
-        ModelError::check("states to reduce", trimmed.states(), limits::REDUCED_STATES)?;
+        ModelError::check_limit("states to reduce", trimmed.states(), limits::REDUCED_STATES)?;
         let reduced = trimmed.forward_reduced()?.reversed().forward_reduced()?.reversed();
         Ok(reduced.with_tensor_shape(self.tensor_shape.clone()))
     }

@@ -88,15 +88,15 @@ impl<V> Eq for Arrival<V> {}
 
 /// A queue for following epsilon arcs in topological order. It is empty between visits but keeps its capacity, so
 /// reusing it saves allocations.
-pub struct Closure<V>(BinaryHeap<Arrival<V>>);
+pub struct EpsilonClosure<V>(BinaryHeap<Arrival<V>>);
 
-impl<V> Default for Closure<V> {
+impl<V> Default for EpsilonClosure<V> {
     fn default() -> Self {
         Self(BinaryHeap::new())
     }
 }
 
-impl<V> Closure<V> {
+impl<V> EpsilonClosure<V> {
     /// Calls `visit` once for each state that is in `vector` or that epsilon arcs lead to from there, with the sum
     /// of all the values that arrive at it. No state may occur twice in `vector`.
     #[inline]
@@ -148,7 +148,7 @@ impl Automaton {
         symbol: Symbol,
     ) -> Vec<(State, S::Value)> {
         let mut sums = BTreeMap::new();
-        Closure::default().visit(self, semiring, vector, |state, value| {
+        EpsilonClosure::default().visit(self, semiring, vector, |state, value| {
             for position in self.row_on(state, symbol) {
                 let target = self.transitions[position].target;
                 let term = semiring.times(&value, Step::Labelled(position));
@@ -167,7 +167,7 @@ impl Automaton {
         vector: impl IntoIterator<Item = (State, S::Value)>,
     ) -> Option<S::Value> {
         let mut sum = None;
-        Closure::default().visit(self, semiring, vector, |state, value| {
+        EpsilonClosure::default().visit(self, semiring, vector, |state, value| {
             if !self.finals[state.index()].is_zero() {
                 sum = Some(add(semiring, sum.take(), semiring.times(&value, Step::Final(state))));
             }

@@ -10,7 +10,7 @@ pub const TINY: f64 = power_of_two(-500);
 /// Far more, relatively, than a short sum or a root can lose.
 pub const FEW_ROUNDINGS: f64 = 1e-12;
 
-pub fn is_tame(model: &DenseModel) -> bool {
+pub fn is_in_range(model: &DenseModel) -> bool {
     model.largest_weight() < LARGEST_STEP
 }
 

@@ -201,7 +201,7 @@ impl<'a> ProofState<'a> {
     }
 
     pub(super) fn add_bound(&mut self, bound: Bound) {
-        if !bound.score().is_boundless() {
+        if !bound.score().is_unbounded() {
             self.attempt.bound =
                 Some(self.attempt.bound.map_or(bound.score(), |lowest| lowest.min(bound.score())));
         }

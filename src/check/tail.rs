@@ -8,7 +8,7 @@ use super::completions::{Gram, step_back, stops};
 use super::{Bound, Effort, WordSet};
 use crate::budget::cost;
 use crate::budget::{Budget, Stop};
-use crate::check::rounding::{TINY, is_tame};
+use crate::check::rounding::{TINY, is_in_range};
 use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide, dot};
 use crate::problem::{LengthRange, MaxLength, Problem};
 
@@ -79,8 +79,9 @@ impl<'a> Tail<'a> {
         let high = stops(model).into_iter().map(Interval::size).fold(Wide::from(TINY), Wide::max);
         let first = Interval { low: if automaton.is_non_negative() { Wide::ZERO } else { -high }, high };
         let mut sets = vec![Set::Intervals(vec![first; automaton.states()], first)];
-        if let Some(dense) =
-            DenseModel::suits(automaton, problem.memory).then(|| DenseModel::new(model, 0, 1)).filter(is_tame)
+        if let Some(dense) = DenseModel::suits(automaton, problem.memory)
+            .then(|| DenseModel::new(model, 0, 1))
+            .filter(is_in_range)
         {
             let stop = dense.end(Direction::Backward, 0).as_slice();
             let length = (dot(stop, stop) + TINY).sqrt() * (1.0 + dense.step_error() + 4.0 * UNIT_ROUNDOFF);

@@ -56,6 +56,6 @@ pub fn budget_until_signal() -> Budget {
 
 /// From here on signals are caught, so that the command is ended with the program.
 pub fn start(command: &str, options: CommandOptions, budget: &Budget) -> Result<Arc<Network>, Failure> {
-    signals::catch_endings().map_err(Failure::Signals)?;
+    signals::install_handlers().map_err(Failure::Signals)?;
     Ok(Arc::new(Network::start(command, options, budget)?))
 }

@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal, Write};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Failure;
-use crate::signals::{Patience, unless_ended};
+use crate::signals::{GiveUpOn, run_interruptibly};
 
 /// A reader that has gone, as `head` does, is no fault.
 pub fn print(text: impl AsRef<[u8]> + Send + 'static) -> Result<(), Failure> {
@@ -14,7 +14,7 @@ pub fn print(text: impl AsRef<[u8]> + Send + 'static) -> Result<(), Failure> {
         let mut out = io::stdout().lock();
         out.write_all(text.as_ref()).and_then(|()| out.flush())
     };
-    match unless_ended(Patience::UntilNextSignal, write) {
+    match run_interruptibly(GiveUpOn::NextSignal, write) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::Output(error)),
         _ => Ok(()),
     }

@@ -13,7 +13,7 @@ use crate::format::{Input, load_text};
 use crate::network::Freshness::FromThisRun;
 use crate::network::Network;
 use crate::report::{WordRecord, decimal, to_json};
-use crate::signals::{self, Patience};
+use crate::signals::{self, GiveUpOn};
 use crate::source::Source;
 use crate::text::quoted;
 
@@ -66,7 +66,7 @@ pub fn run(arguments: EvalArgs) -> Result<(), Failure> {
                 "standard input holds the automaton, so give the words as arguments".into(),
             ));
         }
-        let read = signals::unless_ended(Patience::UntilAnySignal, move || {
+        let read = signals::run_interruptibly(GiveUpOn::AnySignal, move || {
             Ok(load_text(standard_input, None, &mut Vec::new()))
         });
         texts = read.map_err(Failure::Output)??.lines().map(String::from).collect();

@@ -62,7 +62,7 @@ impl InputArgs {
             if_ambiguous: None,
             dialect: self.dialect,
             side: self.side,
-            is_one_of_two: false,
+            is_shared_with_other_file: false,
             symbols,
             labels: self.labels,
             epsilons: self.epsilon.clone(),
@@ -78,7 +78,7 @@ impl InputArgs {
         Ok(ReadOptions {
             format,
             if_ambiguous: self.format,
-            is_one_of_two: true,
+            is_shared_with_other_file: true,
             initial_state: None,
             final_state: None,
             ..self.options()?
@@ -112,9 +112,9 @@ impl InputArgs {
         other: &Path,
         other_format: Option<Format>,
     ) -> Result<[Input<Source>; 2], Failure> {
-        let is_one_of_two = self.format != Some(Format::Openfst);
+        let is_shared_with_other_file = self.format != Some(Format::Openfst);
         let mut first: Input<Source> =
-            Input::load(path, &ReadOptions { is_one_of_two, ..self.options()? })?.into();
+            Input::load(path, &ReadOptions { is_shared_with_other_file, ..self.options()? })?.into();
         let mut second: Input<Source> = Input::load(other, &self.other_options(other_format)?)?.into();
         let shares_table = self.symbols.is_some() && first.format.has_costs() && second.format.has_costs();
         first.learn_symbols(&second, shares_table)?;

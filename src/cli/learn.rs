@@ -69,7 +69,7 @@ pub fn run(
     let (automaton, fidelity) = learned.map_err(|error| {
         outcome.clone().map_or_else(Failure::from, |()| Failure::Usage(error.to_string()))
     })?;
-    let text = fidelity.added_to(&format::write(&automaton, OutputFormat::Json)?.text());
+    let text = fidelity.insert_into_json(&format::write(&automaton, OutputFormat::Json)?.text());
     match &output {
         Some(path) => report::save(path, text.as_bytes())?,
         None => console::print(text)?,

@@ -55,7 +55,7 @@ fn progress_line(snapshot: &Snapshot) -> String {
 pub fn run(file: Option<&Path>, arguments: &RequestArgs) -> Result<Status, Failure> {
     let Request { inputs, problem, config, notes } = arguments.prepare(file, Mode::Batch)?;
     notes.iter().for_each(|note| console::say("note", note));
-    signals::catch_endings().map_err(Failure::Signals)?;
+    signals::install_handlers().map_err(Failure::Signals)?;
     let solver = Solver::start(problem, config)?;
     let progress = console::progress("{spinner} {wide_msg}", 0);
     let mut shown = 0;

@@ -63,7 +63,7 @@ pub fn run(WatchArgs { file, request, screen }: WatchArgs) -> Result<Status, Fai
     }
     let Request { inputs, problem, config, notes } =
         request.prepare(file.as_deref(), Mode::Live { pace: screen.pace, paused: screen.paused })?;
-    crate::signals::catch_endings().map_err(Failure::Signals)?;
+    crate::signals::install_handlers().map_err(Failure::Signals)?;
     let launch = Launch {
         inputs,
         problem,

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use super::sparse::SparseModel;
 use super::wide::Wide;
-use crate::automaton::{Closure, State, Symbol};
+use crate::automaton::{EpsilonClosure, State, Symbol};
 
 /// The roundings that one factor adds to the weight of a path: four in its conversion to `Wide`, and one in the
 /// product.
@@ -42,7 +42,7 @@ impl<'a> EpsilonFree<'a> {
         if !automaton.has_epsilon_arcs() {
             return epsilon_free;
         }
-        let (states, mut closure) = (automaton.states(), Closure::default());
+        let (states, mut closure) = (automaton.states(), EpsilonClosure::default());
         // Epsilon arcs are positive and no weight that leaves their ends is negative, so nothing cancels, and a sum is
         // within as many roundings as its worst term. A term has at most `epsilon_depth + 1` factors, and passes
         // through at most one addition for each epsilon arc and one for each state.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::interval::Interval;
 use super::wide::Wide;
-use crate::automaton::{Automaton, Closure, Semiring, State, Step, Symbol};
+use crate::automaton::{Automaton, EpsilonClosure, Semiring, State, Step, Symbol};
 
 /// An automaton together with its weights as wide doubles. Each is within four roundings of the exact weight, and is 0
 /// only if that is.
@@ -30,7 +30,7 @@ pub struct SparseScratch {
     next: Vec<(State, Wide)>,
     /// For each state, its index in `next` if it is there. Stale indices are harmless, as each is checked before use.
     slots: Vec<u32>,
-    closure: Closure<Wide>,
+    closure: EpsilonClosure<Wide>,
 }
 
 impl Semiring for SparseModel {

@@ -184,10 +184,10 @@ fn numbers_of_any_size_are_within_four_roundings() {
 #[test]
 fn nan_and_infinity_never_pass_for_numbers() {
     for broken in [f64::NAN, -f64::NAN, f64::INFINITY] {
-        assert!((Wide::from(broken) * Wide::new(1.0, -1_000_000) + Wide::ONE).is_boundless());
+        assert!((Wide::from(broken) * Wide::new(1.0, -1_000_000) + Wide::ONE).is_unbounded());
     }
     assert_eq!(Wide::from(f64::NEG_INFINITY), Wide::LOWEST);
-    assert!(!Wide::new(f64::MAX, 1 << 40).is_boundless());
+    assert!(!Wide::new(f64::MAX, 1 << 40).is_unbounded());
 }
 
 /// A sieve with a fixed bar, which records the row and column of every product above it.

@@ -158,7 +158,7 @@ impl Wide {
     }
 
     /// Returns whether the value is positive and so large that it must derive from `HIGHEST`, and not from weights.
-    pub fn is_boundless(self) -> bool {
+    pub fn is_unbounded(self) -> bool {
         self.mantissa > 0.0 && self.exponent > Self::HIGHEST.exponent / 2
     }
 

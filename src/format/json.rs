@@ -50,7 +50,7 @@ pub struct Fidelity {
 
 impl Fidelity {
     /// Returns `json`, which `write` must have made, with these figures inserted as the field `learned`.
-    pub fn added_to(&self, json: &str) -> String {
+    pub fn insert_into_json(&self, json: &str) -> String {
         let field =
             format!("  \"learned\": {},\n", printable_json(&serde_json::to_string(self).unwrap_or_default()));
         json.replacen("  \"alphabet\"", &(field + "  \"alphabet\""), 1)
@@ -111,7 +111,7 @@ pub fn read(root: &TreeNode) -> Result<Automaton, Fault> {
 fn tensor_shape(list: &TreeNode, alphabet: &Alphabet) -> Result<TensorShape, Fault> {
     let sizes =
         list.list()?.iter().map(|size| size.index("size", usize::MAX)).collect::<Result<Vec<_>, _>>()?;
-    ModelError::check("cores", sizes.len(), crate::limits::LENGTH).at_line(list.line)?;
+    ModelError::check_limit("cores", sizes.len(), crate::limits::LENGTH).at_line(list.line)?;
     if sizes.is_empty() || !sizes.iter().all(|size| (1..=alphabet.len()).contains(size)) {
         return Err(list.fault(format!("`tensor_shape` must list sizes from 1 to {}", alphabet.len())));
     }

@@ -92,7 +92,8 @@ pub fn read(text: &str, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
             transitions
                 .extend(entries.map(|(target, weight)| Transition::new(source, symbol, target, weight)));
         }
-        ModelError::check("transitions", transitions.len(), limits::TRANSITIONS).at_line(section.line)?;
+        ModelError::check_limit("transitions", transitions.len(), limits::TRANSITIONS)
+            .at_line(section.line)?;
     }
     if names.is_empty() {
         let message = "no matrix follows, so the file looks truncated; add `# delta[a]` for each symbol";
@@ -103,7 +104,7 @@ pub fn read(text: &str, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
 
 /// Writes matrix text, and refuses a symbol whose heading would not be read back as that symbol.
 pub fn write(automaton: &Automaton, speller: &mut Speller) -> Result<String, WriteError> {
-    ModelError::check("matrix entries", automaton.dense_entries(), limits::DENSE_ENTRIES)?;
+    ModelError::check_limit("matrix entries", automaton.dense_entries(), limits::DENSE_ENTRIES)?;
     let mut text = format!("# q0\n{}\n", speller.list(automaton.initial(), " ")?);
     let _ = writeln!(text, "# final\n{}", speller.list(automaton.finals(), " ")?);
     for symbol in automaton.alphabet().symbols() {

@@ -114,7 +114,7 @@ pub struct ReadOptions {
     /// The side of a transducer to read. It is needed if the two labels of any arc differ.
     pub side: Option<Side>,
     /// Whether another file is read with the same options, so that some options may not be meant for this file.
-    pub is_one_of_two: bool,
+    pub is_shared_with_other_file: bool,
     /// The table in which the labels of AT&T text are looked up.
     pub symbols: Option<SymbolTable>,
     /// Whether the labels are the names or the numbers of `symbols`; `None` leaves that to detection.

@@ -21,7 +21,10 @@ pub struct Parsed {
 /// Reads an automaton in any format. Guesses and ignored options are reported in `notes`, for the user to see.
 pub fn read(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Parsed, Fault> {
     let reading = read_bytes(bytes, options, notes)?;
-    if options.axes.is_some() && reading.automaton.tensor_shape().is_none() && !options.is_one_of_two {
+    if options.axes.is_some()
+        && reading.automaton.tensor_shape().is_none()
+        && !options.is_shared_with_other_file
+    {
         notes.push("this is no tensor train, so --axes made no difference".into());
     }
     Ok(reading)
@@ -63,7 +66,7 @@ fn finish_reading(
     notes: &mut Vec<String>,
 ) -> Result<Parsed, Fault> {
     let unused = options.flags_for_labels();
-    if !unused.is_empty() && !options.is_one_of_two {
+    if !unused.is_empty() && !options.is_shared_with_other_file {
         notes.push(format!("this is no OpenFst text, so {} made no difference", unused.join(" and ")));
     }
     // New end states invalidate a tensor shape. Only the reader of numpy archives can work out the new shape, since it

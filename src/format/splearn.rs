@@ -55,7 +55,7 @@ pub fn write(
     speller: &mut Speller,
     notes: &mut Vec<String>,
 ) -> Result<String, WriteError> {
-    ModelError::check("matrix entries", automaton.dense_entries(), limits::DENSE_ENTRIES)?;
+    ModelError::check_limit("matrix entries", automaton.dense_entries(), limits::DENSE_ENTRIES)?;
     let alphabet = automaton.alphabet();
     // Symbols that already are splearn's letters keep their meaning, whatever their order.
     let letters: Result<Vec<_>, _> =

@@ -42,14 +42,14 @@ impl Graph {
     pub fn new(vertices: usize, edges: BTreeSet<(usize, usize)>) -> Result<Self, ModelError> {
         let vertices =
             edges.iter().fold(vertices, |count, &(from, to)| count.max(from.max(to).saturating_add(1)));
-        ModelError::check("vertices", vertices, VERTEX_LIMIT)?;
+        ModelError::check_limit("vertices", vertices, VERTEX_LIMIT)?;
         Ok(Self { vertices, edges })
     }
 
     /// Draws a graph without loops in which each edge is present with probability `density`. If `planted` is set,
     /// the edges of a random Hamiltonian cycle are added.
     pub fn random(vertices: usize, density: f64, planted: bool, seed: u64) -> Result<Self, ModelError> {
-        ModelError::check("vertices", vertices, VERTEX_LIMIT)?;
+        ModelError::check_limit("vertices", vertices, VERTEX_LIMIT)?;
         let random = &mut Random::seed_from_u64(seed);
         let pairs = (0..vertices).flat_map(|from| (0..vertices).map(move |to| (from, to)));
         let mut edges: BTreeSet<_> =

@@ -66,8 +66,8 @@ pub fn random_automaton(
         Kind::Sparse => SPARSE_TARGETS,
         _ => states,
     };
-    ModelError::check("states", states, limits::STATES)?;
-    ModelError::check(
+    ModelError::check_limit("states", states, limits::STATES)?;
+    ModelError::check_limit(
         "transitions",
         states.saturating_mul(symbols).saturating_mul(per_row),
         limits::TRANSITIONS,

@@ -1,8 +1,8 @@
 //! Spectral learning of a command's automaton. Each round fills a table of answers, picks the rank on held-out
 //! words, hunts for disagreements, and lets those grow the table.
 
+mod counterexamples;
 mod hankel;
-mod hunt;
 mod svd;
 mod trials;
 
@@ -17,8 +17,8 @@ use crate::network::Freshness::MayBeCached;
 use crate::network::Network;
 use crate::problem::ProblemError;
 use crate::search::{Random, below};
+use counterexamples::CounterexampleSearch;
 use hankel::{Basis, Hankel, Model};
-use hunt::CounterexampleSearch;
 use std::sync::Arc;
 use trials::Trials;
 

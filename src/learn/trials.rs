@@ -2,7 +2,7 @@
 
 use super::Observation;
 use super::hankel::Basis;
-use crate::automaton::{Symbol, Word, advance};
+use crate::automaton::{Symbol, Word, next_in_shortlex};
 use crate::network::Network;
 use crate::search::{Random, below};
 
@@ -57,7 +57,7 @@ impl Trials {
         let mut word = |index: usize| match index % 6 {
             0 => self.uniform(self.max_length),
             1 => {
-                advance(&mut self.last_short, self.symbols);
+                next_in_shortlex(&mut self.last_short, self.symbols);
                 self.last_short.clone()
             }
             2 => {

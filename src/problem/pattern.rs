@@ -267,7 +267,7 @@ mod tests {
     use rand::SeedableRng;
 
     use super::*;
-    use crate::automaton::{Word, advance};
+    use crate::automaton::{Word, next_in_shortlex};
     use crate::search::{Random, below};
 
     #[rustfmt::skip]
@@ -317,7 +317,7 @@ mod tests {
                 let is_match = matcher.is_match(&written);
                 assert_eq!(admitted, [is_match, !is_match], "{text} on {written:?}");
                 outcomes.insert(is_match);
-                advance(&mut word, names.len());
+                next_in_shortlex(&mut word, names.len());
             }
             selective += usize::from(outcomes.len() == 2);
         }

@@ -8,7 +8,7 @@ use ahash::HashMap;
 use nalgebra::DMatrix;
 
 use super::EFFORT;
-use crate::automaton::{Symbol, Word, advance};
+use crate::automaton::{Symbol, Word, next_in_shortlex};
 use crate::budget::Budget;
 use crate::check::pump::{PumpedWords, unbounded_signs};
 use crate::check::{Effort, Pump};
@@ -141,7 +141,7 @@ impl<'a> Pumps<'a> {
             if budget.spend(work as u64).is_err() {
                 return None;
             }
-            advance(&mut self.next_cycle, model.symbols);
+            next_in_shortlex(&mut self.next_cycle, model.symbols);
             let pump = is_first
                 .then(|| powers(model, &cycle))
                 .flatten()

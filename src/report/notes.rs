@@ -94,7 +94,7 @@ fn summed_paths(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Option<Str
     let paths = inputs.model.paths.as_ref()?;
     let mut words =
         claim.ranking().rows().iter().take(LEADING_WORDS).map(|row| problem.with_prefix(&row.word));
-    let word = words.find(|word| paths.are_several(word))?;
+    let word = words.find(|word| paths.has_several_paths(word))?;
     Some(format!(
         "{} has several paths, and weighs their sum, as in the log semiring; for the best single path, use \
          fstshortestpath",

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::signals::{Patience, unless_ended};
+use crate::signals::{GiveUpOn, run_interruptibly};
 use crate::text::printable;
 
 #[derive(Debug, thiserror::Error)]
@@ -130,10 +130,10 @@ pub fn save(path: &Path, content: &[u8]) -> Result<(), SaveError> {
         Destination::Stream => {
             let (path, content) = (path.to_owned(), content.to_vec());
             // Opening a pipe waits for its reader.
-            let mut stream = unless_ended(Patience::UntilAnySignal, move || {
+            let mut stream = run_interruptibly(GiveUpOn::AnySignal, move || {
                 fs::OpenOptions::new().append(true).open(path)
             })?;
-            unless_ended(Patience::UntilNextSignal, move || stream.write_all(&content))
+            run_interruptibly(GiveUpOn::NextSignal, move || stream.write_all(&content))
         }
         Destination::StandardOutput => io::stdout().write_all(content).and_then(|()| io::stdout().flush()),
     };

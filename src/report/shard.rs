@@ -59,7 +59,7 @@ impl ShardRecord {
     pub fn of(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Option<Self> {
         let (shard, range) = problem.question.shard.zip(problem.range.as_ref())?;
         let names = |word: &[Symbol]| problem.alphabet().names_of(word);
-        let spell = |rest: Wide| match (-rest).is_boundless() {
+        let spell = |rest: Wide| match (-rest).is_unbounded() {
             true => NO_OTHER_WORD.into(),
             false => rest.to_rational().to_string(),
         };

@@ -1,7 +1,7 @@
 //! The screen: a live search to watch and steer.
 
+mod background;
 mod dialogs;
-mod errands;
 mod event;
 mod field;
 #[cfg(unix)]

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, bounded, select};
 
-use super::errands::{self, Backlog, Worker};
+use super::background::{self, Backlog, Worker};
 use super::event::{Effect, Event, Prepared, Suspension};
 use super::state::{App, SelectedWord, View};
 use super::terminal::{self, Screen};
@@ -106,7 +106,7 @@ impl Runtime {
                     let options = self.read_options.clone();
                     self.loader.run(move || {
                         Event::Prepared(
-                            errands::prepare(revision, inputs, &problem, &options)
+                            background::prepare(revision, inputs, &problem, &options)
                                 .map_err(|error| error.to_string()),
                         )
                     });
@@ -114,7 +114,7 @@ impl Runtime {
                 Effect::Export(path) => {
                     let jobs = self.exporter.jobs.clone();
                     self.solver.send(Command::Report(Box::new(move |outcome| {
-                        let _ = jobs.send(Box::new(move || errands::export(&outcome, &inputs, &path)));
+                        let _ = jobs.send(Box::new(move || background::export(&outcome, &inputs, &path)));
                     })));
                 }
                 Effect::Copy(text) => screen.copy(&text)?,

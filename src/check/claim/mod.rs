@@ -171,7 +171,7 @@ impl<R: Ranked> Claim<R> {
     pub fn add_bound(&mut self, bound: Bound) -> bool {
         debug_assert!(bound.words().contains(self.words), "a claim takes only bounds on all its words");
         let is_lower = bound.words().contains(self.words)
-            && !bound.score().is_boundless()
+            && !bound.score().is_unbounded()
             && self.witness_length().is_none()
             && self.bound.is_none_or(|known| bound.score() < known.score());
         if is_lower {

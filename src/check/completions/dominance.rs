@@ -15,7 +15,7 @@ use crate::automaton::Symbol;
 use crate::budget::Stop;
 use crate::budget::cost::dominance as cost;
 use crate::check::ProofState;
-use crate::check::rounding::{is_tame, leading_exponent, normalise};
+use crate::check::rounding::{is_in_range, leading_exponent, normalise};
 use crate::eval::{DenseModel, Direction, Interval, Panels, UNIT_ROUNDOFF, Wide, dot, power_of_two};
 use crate::problem::{Language, Lengths, Piece, Place, Problem};
 
@@ -127,7 +127,7 @@ impl<'a> Dominance<'a> {
         let [Piece::Slope { sign, .. }] = problem.objective.pieces()[..] else { return None };
         let model = problem.series().is_non_negative().then(|| problem.matrices()).flatten()?;
         let (lengths, floor) = (problem.lengths, Wide::LOWEST);
-        (model.least_exponent >= SMALLEST_EXPONENT && is_tame(model)).then(|| Self {
+        (model.least_exponent >= SMALLEST_EXPONENT && is_in_range(model)).then(|| Self {
             model,
             language: &problem.language,
             lengths,

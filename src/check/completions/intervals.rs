@@ -8,7 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Completions, Visit};
-use crate::automaton::{Closure, Semiring, State, Step, Symbol};
+use crate::automaton::{EpsilonClosure, Semiring, State, Step, Symbol};
 use crate::budget::Stop;
 use crate::budget::cost;
 use crate::check::Effort;
@@ -222,7 +222,7 @@ impl Completions for StateIntervals<'_> {
     ) -> usize {
         let (automaton, intervals) = (&*self.model.automaton, Intervals(self.model));
         let (mut terms, mut visited) = (Vec::new(), 0);
-        Closure::default().visit(automaton, &intervals, vector.iter().copied(), |state, entry| {
+        EpsilonClosure::default().visit(automaton, &intervals, vector.iter().copied(), |state, entry| {
             visited += 1;
             terms.extend(automaton.row(state).map(|position| {
                 let arc = &automaton.transitions()[position];

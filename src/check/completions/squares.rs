@@ -10,7 +10,7 @@ use crate::automaton::Symbol;
 use crate::budget::Stop;
 use crate::budget::cost;
 use crate::check::ProofState;
-use crate::check::rounding::{TINY, is_tame, normalise};
+use crate::check::rounding::{TINY, is_in_range, normalise};
 use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide, dot};
 use crate::problem::{Language, Place, Problem};
 
@@ -40,7 +40,7 @@ impl<'a> Squares<'a> {
 
     pub fn new(proof: &mut ProofState<'a>) -> Result<Self, Stop> {
         let (problem, language) = (proof.problem, &*proof.problem.language);
-        let model = problem.matrices().filter(|model| is_tame(model)).ok_or(Stop::Unsuited)?;
+        let model = problem.matrices().filter(|model| is_in_range(model)).ok_or(Stop::Unsuited)?;
         let error = model.step_error() + 1.01 * problem.lengths.max as f64 * UNIT_ROUNDOFF;
         let bytes = Gram::of(model, 0, 0, |_, _| 0.0).bytes() * language.places_in_all();
         if bytes > proof.budget.memory / 2 {

@@ -170,14 +170,14 @@ impl<'a> BranchAndBound<'a> {
         for first in (0..symbols).map(|symbol| symbol * states) {
             let (readers, sizes) =
                 (readers.rows(first, states).into_owned(), sizes.rows(first, states).add_scalar(TINY));
-            let is_tame = sizes.iter().all(|size| *size < LARGEST * LARGEST);
-            let extent = source.filter(|_| is_tame).map_or(Extent::EVERYTHING, |source| {
+            let is_in_range = sizes.iter().all(|size| *size < LARGEST * LARGEST);
+            let extent = source.filter(|_| is_in_range).map_or(Extent::EVERYTHING, |source| {
                 let slack = self.slack(level, sizes.dot(&source.reach))
                     + underflow * (dimension + 2) as f64 / source.least_scale;
                 self.extent(readers.transpose() * &source.frame, slack, source.least_scale)
             });
             let extent = extent.within(branch.extent);
-            if extent.radius <= self.proposal.good_radius.max(self.closed.radius) || !is_tame {
+            if extent.radius <= self.proposal.good_radius.max(self.closed.radius) || !is_in_range {
                 self.closed = self.closed.hull(extent);
             } else {
                 // Among branches of unknown size the shallowest goes first.

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::Meeting;
 use super::sorted::{Sorted, order};
 use super::top_values::TopValues;
-use crate::automaton::{Symbol, Word, advance};
+use crate::automaton::{Symbol, Word, next_in_shortlex};
 use crate::budget::Stop;
 use crate::budget::cost;
 use crate::check::ProofState;
@@ -14,7 +14,7 @@ use crate::eval::{Direction, Sieve};
 use crate::problem::{Halves, Place};
 
 struct Pairs {
-    finds: TopValues<(usize, usize)>,
+    top_values: TopValues<(usize, usize)>,
     centre: Option<f64>,
     first_row: usize,
 }
@@ -25,11 +25,11 @@ impl Sieve for Pairs {
     }
 
     fn bar(&self) -> f64 {
-        self.finds.bar
+        self.top_values.bar
     }
 
     fn take(&mut self, value: f64, row: usize, column: usize) {
-        self.finds.offer(value, || (self.first_row + row, column));
+        self.top_values.offer(value, || (self.first_row + row, column));
     }
 }
 
@@ -85,7 +85,7 @@ impl Meeting<'_> {
                         proof,
                     )?;
                 }
-                advance(&mut middle, halves.model.symbols);
+                next_in_shortlex(&mut middle, halves.model.symbols);
             }
         }
         Ok(())
@@ -135,17 +135,20 @@ impl Meeting<'_> {
         for tasks in tasks.chunks(cost::meet::TASKS.max(2 * rayon::current_num_threads())) {
             let sift = |&first_row: &usize| {
                 let block = prefixes.select_columns(&order[first_row..order.len().min(first_row + rows)]);
-                let mut pairs = Pairs { finds: self.finds.branch(), centre: self.centre, first_row };
-                let columns = right
-                    .near(&block, if self.centre.is_some() { f64::NEG_INFINITY } else { self.finds.bar });
+                let mut pairs =
+                    Pairs { top_values: self.top_values.branch(), centre: self.centre, first_row };
+                let columns = right.near(
+                    &block,
+                    if self.centre.is_some() { f64::NEG_INFINITY } else { self.top_values.bar },
+                );
                 right.panels.sift(block.as_slice(), columns, &mut pairs);
-                pairs.finds.compact();
-                (pairs.finds, block.len() * right.columns.len())
+                pairs.top_values.compact();
+                (pairs.top_values, block.len() * right.columns.len())
             };
             let mut work = 0;
             for (pairs, multiplications) in tasks.par_iter().map(sift).collect::<Vec<_>>() {
                 for (value, (row, column)) in pairs.rows {
-                    self.finds.offer(value, || {
+                    self.top_values.offer(value, || {
                         let suffix = if has_suffixes {
                             halves.spell(Direction::Backward, &self.levels[1], right.columns[column])
                         } else {
@@ -155,15 +158,15 @@ impl Meeting<'_> {
                             .concat()
                     });
                 }
-                self.finds.bar = self.finds.bar.max(pairs.bar);
+                self.top_values.bar = self.top_values.bar.max(pairs.bar);
                 work += multiplications;
             }
-            self.finds.compact();
+            self.top_values.compact();
             *done += work as f64;
             proof.count_evaluated(work / halves.model.states);
             proof.show("joining half-words", Some((*done / total).min(1.0)));
             // The leader is shown as the join goes, and may answer the question early.
-            if let Some((_, leader)) = self.finds.rows.first() {
+            if let Some((_, leader)) = self.top_values.rows.first() {
                 proof.weigh(leader, proof.finder)?;
             }
             proof.spend((work as f64 / cost::meet::JOIN_SPEED) as usize + cost::meet::ROUND)?;

@@ -81,7 +81,7 @@ pub struct Meeting<'a> {
     /// No two ways to evaluate one word differ by more.
     rounding: f64,
     /// The highest values of whole words that have been met.
-    finds: TopValues<Word>,
+    top_values: TopValues<Word>,
     bytes: usize,
 }
 
@@ -127,8 +127,8 @@ impl<'a> Meeting<'a> {
             + proof.effort.floor_margin * threshold.abs();
         let floor = threshold - margin;
 
-        let finds_bytes = proof.budget.memory / cost::meet::FOUND_WORDS_SHARE;
-        let most_finds = finds_bytes / (cost::WORD_BYTES + max * size_of::<Symbol>());
+        let top_values_bytes = proof.budget.memory / cost::meet::FOUND_WORDS_SHARE;
+        let most_top_values = top_values_bytes / (cost::WORD_BYTES + max * size_of::<Symbol>());
         let mut meeting = Self {
             halves,
             regions,
@@ -141,15 +141,15 @@ impl<'a> Meeting<'a> {
             tolerance: expected_slack / (max + 2) as f64,
             slack: 0.0,
             rounding,
-            finds: TopValues::new(
+            top_values: TopValues::new(
                 floor,
                 proof.ranks,
                 proof.effort.spare_words,
-                most_finds,
+                most_top_values,
                 margin + rounding,
             ),
             bytes: Regions::bytes(&halves, regions.at(Direction::Forward, 0).enclosure.is_some())
-                + finds_bytes,
+                + top_values_bytes,
         };
         for direction in Direction::BOTH {
             meeting.push(
@@ -168,12 +168,12 @@ impl<'a> Meeting<'a> {
             // What the join has found so far is worth keeping, though the budget is spent.
             let affordable =
                 cost::meet::AFTER_HALT / proof.problem.exact.cost(self.halves.lengths.max).max(1);
-            for (_, word) in self.finds.rows.iter().take(proof.ranks.min(affordable as usize)) {
+            for (_, word) in self.top_values.rows.iter().take(proof.ranks.min(affordable as usize)) {
                 proof.record(proof.problem.weigh(word.clone(), proof.finder.into()));
             }
         }
         joined?;
-        self.report(self.finds.highest() + self.error(), proof);
+        self.report(self.top_values.highest() + self.error(), proof);
         let highest_other = self.unfold(proof)?;
         self.report(highest_other, proof);
         Ok(proof.verified(self.words, self.score(highest_other)))
@@ -257,7 +257,7 @@ impl<'a> Meeting<'a> {
         self.slack += pruned.slack + pruning_error(&self.halves, self.regions, direction, level);
         self.push(direction, Level::selected(&candidates, groups, pruned.kept), pruned.links);
         if direction == Direction::Forward {
-            self.report(pruned.ceiling.max(self.finds.highest()) + self.error(), proof);
+            self.report(pruned.ceiling.max(self.top_values.highest()) + self.error(), proof);
         }
         Ok(())
     }
@@ -310,7 +310,8 @@ impl<'a> Meeting<'a> {
                 .filter(|(column, _)| level.groups.of[*column].is_some_and(may_stop))
             {
                 let value = self.centre.map_or(product, |centre| -(product - centre).abs());
-                self.finds.offer(value, || self.halves.spell(Direction::Forward, &self.levels[0], column));
+                self.top_values
+                    .offer(value, || self.halves.spell(Direction::Forward, &self.levels[0], column));
             }
         }
     }

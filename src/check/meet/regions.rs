@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 use super::enclosure::{self, Examination, Proposal};
 use super::region::{Enclosure, Region, grow};
 use crate::budget::{Stop, cost};
-use crate::check::rounding::{FEW_ROUNDINGS, LARGEST, TINY, is_tame};
+use crate::check::rounding::{FEW_ROUNDINGS, LARGEST, TINY, is_in_range};
 use crate::eval::Direction;
 use crate::problem::{Halves, Lengths};
 
@@ -29,7 +29,9 @@ pub struct NextLevel<'c, 'a> {
 impl<'a> RegionChain<'a> {
     /// Fails if the matrices are so large that rounding cannot be accounted for.
     pub fn new(halves: Halves<'a>, direction: Direction) -> Result<Self, Stop> {
-        is_tame(halves.model).then_some(Self { halves, direction, regions: Vec::new() }).ok_or(Stop::Unsuited)
+        is_in_range(halves.model)
+            .then_some(Self { halves, direction, regions: Vec::new() })
+            .ok_or(Stop::Unsuited)
     }
 
     pub fn is_complete(&self) -> bool {

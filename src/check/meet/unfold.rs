@@ -20,15 +20,15 @@ type Queue = BinaryHeap<(Wide, Reverse<(usize, Word)>)>;
 impl Meeting<'_> {
     /// Weighs the words that may matter, and returns a value that no other word exceeds.
     pub(super) fn unfold(&mut self, proof: &mut ProofState) -> Result<f64, Stop> {
-        self.finds.compact();
-        let found = std::mem::take(&mut self.finds.rows);
+        self.top_values.compact();
+        let found = std::mem::take(&mut self.top_values.rows);
         let mut seen: HashSet<Word> = found.iter().map(|(_, word)| word.clone()).collect();
         let mut queue: Queue =
             found.into_iter().map(|(value, word)| (value.into(), Reverse((word.len(), word)))).collect();
         // Each word is held by both the set and the queue.
         let word_bytes = 2 * (cost::WORD_BYTES + self.halves.lengths.max * size_of::<Symbol>());
         let most_seen = seen.len() + 1 + proof.budget.memory.saturating_sub(self.bytes) / 2 / word_bytes;
-        let mut bound_on_others = self.finds.bar + self.error();
+        let mut bound_on_others = self.top_values.bar + self.error();
         let (mut optional, mut room) = (0, proof.effort.most_weighings + proof.ranks);
         while let Some((value, Reverse((_, word)))) = queue.pop() {
             // What this word may score, and what a word linked to it may.

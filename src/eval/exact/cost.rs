@@ -4,7 +4,7 @@
 use std::cell::Cell;
 
 use super::integers::IntegerModel;
-use crate::automaton::{Automaton, Closure, Semiring, Step};
+use crate::automaton::{Automaton, EpsilonClosure, Semiring, Step};
 
 /// The estimated nanoseconds of one product and sum of short integers.
 const INTEGER_TERM: f64 = 8.0;
@@ -82,7 +82,7 @@ impl WeighingCost {
         let (mut length, mut limbs) = (0, 0.0f64);
         while length < PROBE_LENGTH && !vector.is_empty() {
             let mut symbol = None;
-            Closure::default().visit(automaton, &probe, vector.iter().copied(), |state, size| {
+            EpsilonClosure::default().visit(automaton, &probe, vector.iter().copied(), |state, size| {
                 limbs = limbs.max(size);
                 symbol =
                     symbol.or(automaton.transitions()[automaton.row(state)].first().map(|arc| arc.symbol));

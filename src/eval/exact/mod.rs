@@ -110,7 +110,7 @@ impl ExactModel {
     pub fn start(&self) -> ExactVector {
         self.automaton
             .starts()
-            .map(|(state, weight)| (state, weight.to_fraction().into_owned().tidy()))
+            .map(|(state, weight)| (state, weight.to_fraction().into_owned().cancel_known_factors()))
             .collect()
     }
 
@@ -128,7 +128,7 @@ impl ExactModel {
             .collect()
     }
 
-    /// Returns the vector after one more symbol. Zero entries are dropped and the others are tidied (`Fraction::tidy`),
+    /// Returns the vector after one more symbol. Zero entries are dropped and the others are tidied (`Fraction::cancel_known_factors`),
     /// so that equal vectors look alike.
     pub fn step(&self, vector: &[(State, Fraction)], symbol: Symbol) -> ExactVector {
         let next = match self.integers() {
@@ -145,7 +145,7 @@ impl ExactModel {
         };
         next.into_iter()
             .filter(|(_, entry)| !entry.is_zero())
-            .map(|(state, entry)| (state, entry.tidy()))
+            .map(|(state, entry)| (state, entry.cancel_known_factors()))
             .collect()
     }
 

@@ -72,7 +72,7 @@ impl<'a> Archive<'a> {
             refusal(format!("the archive unpacks beyond the limit of {} MiB", limits::FILE_BYTES >> 20))
         })?;
         let header = ArrayHeader::read(name, entry, size)?;
-        ModelError::check("entries of an array", header.len(), limits::DENSE_ENTRIES)?;
+        ModelError::check_limit("entries of an array", header.len(), limits::DENSE_ENTRIES)?;
         Ok(Some(header))
     }
 
@@ -107,8 +107,8 @@ impl<'a> Archive<'a> {
     /// Reads the array `alphabet`, which must name `symbols` symbols. Without that array, the symbols are numbered.
     pub fn alphabet(&mut self, symbols: usize) -> Result<Alphabet, Fault> {
         let Some(header) = self.header("alphabet")? else { return Ok(Alphabet::numbered(symbols)?) };
-        ModelError::check("symbols", symbols.max(header.len()), limits::SYMBOLS)?;
-        ModelError::check("bytes of `alphabet`", header.file_bytes(), limits::ALPHABET_BYTES)?;
+        ModelError::check_limit("symbols", symbols.max(header.len()), limits::SYMBOLS)?;
+        ModelError::check_limit("bytes of `alphabet`", header.file_bytes(), limits::ALPHABET_BYTES)?;
         let miscounted =
             |names: usize| refusal(format!("`alphabet` has {names} names for {symbols} symbols"));
         // `alphabet="abc"` is one string, whose characters are the symbols.

@@ -63,7 +63,7 @@ fn read_matrices(
             )));
         }
     };
-    ModelError::check("states", states, limits::STATES)?;
+    ModelError::check_limit("states", states, limits::STATES)?;
     let initial = vector_header(archive, "initial", states)?;
     let finals = vector_header(archive, "final", states)?;
     let alphabet = archive.alphabet(symbols)?;
@@ -91,7 +91,7 @@ fn vector_header(archive: &mut Archive, name: &str, states: usize) -> Result<Arr
 
 /// Writes the arrays `initial`, `final` and `transitions` as doubles, and `alphabet` as strings.
 pub fn write(automaton: &Automaton, speller: &mut Speller) -> Result<Vec<u8>, WriteError> {
-    ModelError::check("matrix entries", automaton.dense_entries(), limits::DENSE_ENTRIES)?;
+    ModelError::check_limit("matrix entries", automaton.dense_entries(), limits::DENSE_ENTRIES)?;
     let (states, names) = (automaton.states(), automaton.symbols());
     // numpy pads strings with NUL, so a name that ends in one would not be read back.
     if let Some(name) = names.iter().find(|name| name.ends_with('\0')) {

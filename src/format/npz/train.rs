@@ -21,7 +21,7 @@ pub fn core_headers(archive: &mut Archive) -> Result<Vec<ArrayHeader>, Fault> {
         number.is_some_and(|number| number.parse::<usize>().is_ok())
     };
     let count = archive.file_names().iter().filter(is_core).count();
-    ModelError::check("cores", count, limits::LENGTH)?;
+    ModelError::check_limit("cores", count, limits::LENGTH)?;
     let header = |position: usize| {
         let name = format!("arr_{position}");
         archive.header(&name)?.ok_or_else(|| refusal(format!("the core `{name}` is missing; add it")))
@@ -36,7 +36,7 @@ pub fn read(
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<Automaton, Fault> {
-    ModelError::check(
+    ModelError::check_limit(
         "entries of the cores",
         cores.iter().map(ArrayHeader::len).sum(),
         limits::DENSE_ENTRIES,
@@ -44,11 +44,11 @@ pub fn read(
     let blocks = match options.axes.map(|order| axes::as_stated(order, &cores)) {
         None => axes::by_shapes(&cores, notes)?,
         // The stated order may be meant for the other file.
-        Some(Err(_)) if options.is_one_of_two => axes::by_shapes(&cores, notes)?,
+        Some(Err(_)) if options.is_shared_with_other_file => axes::by_shapes(&cores, notes)?,
         Some(stated) => stated?,
     };
     let states = 1 + blocks.iter().map(|block| block.target.size).sum::<usize>();
-    ModelError::check("states", states, limits::STATES)?;
+    ModelError::check_limit("states", states, limits::STATES)?;
     let symbols = blocks.iter().map(|block| block.symbol.size).max().unwrap_or(0);
     let alphabet = archive.alphabet(symbols)?;
     let mut transitions = Vec::new();

@@ -42,7 +42,7 @@ pub struct ArcFormat {
 
 impl<'a> Arcs<'a> {
     pub fn read(table: Table<'a>, arc_format: &ArcFormat, notes: &mut Vec<String>) -> Result<Self, Fault> {
-        ModelError::check("transitions", arc_format.arc_count, limits::TRANSITIONS)?;
+        ModelError::check_limit("transitions", arc_format.arc_count, limits::TRANSITIONS)?;
         let mut read = Self { arcs: Vec::with_capacity(arc_format.arc_count), ..Self::default() };
         let mut positions = HashMap::default();
         let cost_column = arc_format.layout.cost_column();

@@ -65,7 +65,7 @@ pub fn format(
         }
     };
     // With two files, the side may be meant for the other.
-    let has_side = options.side.is_some() && !options.is_one_of_two;
+    let has_side = options.side.is_some() && !options.is_shared_with_other_file;
     match options.format {
         Some(Format::OpenfstAcceptor) => return Ok(Format::OpenfstAcceptor),
         _ if survey.has_three_fields => return Ok(Format::OpenfstAcceptor),

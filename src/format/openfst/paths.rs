@@ -22,8 +22,8 @@ pub struct Paths {
 impl Semiring for Paths {
     type Value = bool;
 
-    fn times(&self, are_several: &bool, step: Step) -> bool {
-        *are_several
+    fn times(&self, has_several_paths: &bool, step: Step) -> bool {
+        *has_several_paths
             || match step {
                 Step::Labelled(position) => {
                     self.repeated.binary_search(&self.automaton.transitions()[position].key()).is_ok()
@@ -42,7 +42,7 @@ impl Semiring for Paths {
 
 impl Paths {
     /// Whether more than one path of the file spells `word` and ends in a final state.
-    pub fn are_several(&self, word: &[Symbol]) -> bool {
+    pub fn has_several_paths(&self, word: &[Symbol]) -> bool {
         self.automaton.read(self, false, word) == Some(true)
     }
 }

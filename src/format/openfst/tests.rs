@@ -176,7 +176,7 @@ fn sums_of_paths_are_told_from_single_paths() {
     let text = "0 1 a\n0 2 a\n0 1 b\n0 1 c\n0 1 c\n0 3 d\n3 3 <eps> 1\n0 4 e\n4 1 <eps>\n1\n2\n3\n";
     let input = read_with(text, &ReadOptions::default()).unwrap();
     let several =
-        |word| input.paths.as_ref().unwrap().are_several(&input.source.alphabet().parse(word).unwrap());
+        |word| input.paths.as_ref().unwrap().has_several_paths(&input.source.alphabet().parse(word).unwrap());
     assert_eq!(["a", "b", "c", "d", "e", "aa"].map(several), [true, false, true, true, false, false]);
 }
 

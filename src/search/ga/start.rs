@@ -1,6 +1,6 @@
 //! The best words among the short ones, for the paper's other way to start.
 
-use crate::automaton::{Symbol, Word, advance};
+use crate::automaton::{Symbol, Word, next_in_shortlex};
 use crate::eval::{Batch, Slot, words_up_to};
 use crate::problem::Finder;
 use crate::search::{Random, Recorder, Shortlist};
@@ -30,7 +30,7 @@ pub fn best_short_words(recorder: &mut Recorder, count: usize, random: &mut Rand
                 Finder::Ga.into(),
             );
         }
-        advance(&mut word, symbols);
+        next_in_shortlex(&mut word, symbols);
     }
     best.rows().iter().map(|row| row.word.clone()).collect()
 }
