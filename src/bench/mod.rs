@@ -13,7 +13,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::automaton::Automaton;
-use crate::error::Error;
+use crate::error::Refusal;
 use crate::eval::{ExactTable, Wide};
 use crate::problem::{Lengths, Problem, Question, Weighed};
 use crate::search::ga::{Parameters, Preset};
@@ -68,7 +68,7 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 }
 
 impl Bench<'_> {
-    pub fn run(&self, experiment: Experiment, results: &mut Results) -> Result<(), Error> {
+    pub fn run(&self, experiment: Experiment, results: &mut Results) -> Result<(), Refusal> {
         match experiment {
             Experiment::Comparison => {
                 results.comparison = Some(Comparison {
@@ -84,13 +84,13 @@ impl Bench<'_> {
         Ok(())
     }
 
-    fn problem(&self, max: usize, reach: Option<&Weighed>) -> Result<Arc<Problem>, Error> {
+    fn problem(&self, max: usize, reach: Option<&Weighed>) -> Result<Arc<Problem>, Refusal> {
         let threshold = reach.map(|best| best.weight.clone().into());
         let question = Question { lengths: Lengths { min: 1, max }.into(), threshold, ..Question::default() };
         Ok(Arc::new(Problem::new(self.automaton.clone().into(), None, question)?))
     }
 
-    fn solve(&self, max: usize, reach: Option<&Weighed>, config: Config) -> Result<Outcome, Error> {
+    fn solve(&self, max: usize, reach: Option<&Weighed>, config: Config) -> Result<Outcome, Refusal> {
         Ok(Solver::start(self.problem(max, reach)?, config)?.join())
     }
 
@@ -112,11 +112,11 @@ impl Bench<'_> {
         Config { top, seed: self.plan.seed, time: Some(self.plan.proof_time), ..Config::default() }
     }
 
-    fn runs(&self, max: usize, method: Method) -> Result<Vec<Outcome>, Error> {
+    fn runs(&self, max: usize, method: Method) -> Result<Vec<Outcome>, Refusal> {
         (0..self.plan.runs).map(|run| self.solve(max, None, self.paper(method, run))).collect()
     }
 
-    fn distribution(&self, method: Method) -> Result<Distribution, Error> {
+    fn distribution(&self, method: Method) -> Result<Distribution, Refusal> {
         let runs = self.runs(self.plan.max_length, method)?;
         let weights: Vec<f64> = runs
             .iter()
@@ -133,7 +133,7 @@ impl Bench<'_> {
         })
     }
 
-    fn rank(&self) -> Result<Rank, Error> {
+    fn rank(&self) -> Result<Rank, Refusal> {
         let fits = |max: &usize| {
             Lengths { min: 1, max: *max }.log10_words(self.automaton.symbols().len()) <= RANKED_WORDS
         };
@@ -152,7 +152,7 @@ impl Bench<'_> {
         })
     }
 
-    fn table_speeds(&self) -> Result<TableSpeeds, Error> {
+    fn table_speeds(&self) -> Result<TableSpeeds, Refusal> {
         let problem = self.problem(self.plan.max_length, None)?;
         let exact_block =
             (2..=8).take_while(|&block| ExactTable::bytes(&problem.exact, block) <= EXACT_TABLE_BYTES).last();
@@ -167,12 +167,12 @@ impl Bench<'_> {
         })
     }
 
-    fn seconds_to(&self, truth: &Outcome, config: Config) -> Result<Option<f64>, Error> {
+    fn seconds_to(&self, truth: &Outcome, config: Config) -> Result<Option<f64>, Refusal> {
         let outcome = self.solve(self.plan.max_length, best(truth), config)?;
         Ok((outcome.stop == Some(StopReason::Reached)).then_some(outcome.elapsed.as_secs_f64()))
     }
 
-    fn proof(&self) -> Result<Proof, Error> {
+    fn proof(&self) -> Result<Proof, Refusal> {
         let truth = self.solve(self.plan.max_length, None, self.prover(1))?;
         Ok(Proof {
             best: best_weight(&truth),
@@ -182,12 +182,12 @@ impl Bench<'_> {
         })
     }
 
-    fn variants(&self) -> Result<Vec<Variant>, Error> {
+    fn variants(&self) -> Result<Vec<Variant>, Refusal> {
         let truth = self.solve(self.plan.max_length, None, self.prover(1))?;
         let measure = |(name, parameters)| {
             let runs = (0..self.plan.runs)
                 .map(|run| self.seconds_to(&truth, Config { parameters, ..self.paper(Method::Ga, run) }));
-            Ok(Variant { name, seconds_to_optimum: runs.collect::<Result<_, Error>>()? })
+            Ok(Variant { name, seconds_to_optimum: runs.collect::<Result<_, Refusal>>()? })
         };
         variants::all().into_iter().map(measure).collect()
     }

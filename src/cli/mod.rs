@@ -28,7 +28,7 @@ use clap::{CommandFactory, Parser};
 
 use crate::automaton::ModelError;
 use crate::check::Answer;
-use crate::error::Error;
+use crate::error::Refusal;
 use crate::format::{ReadError, WriteError};
 use crate::network::{self, NetworkError};
 use crate::problem::ProblemError;
@@ -143,7 +143,7 @@ impl From<Option<Answer>> for Status {
 #[derive(Debug, thiserror::Error)]
 enum Failure {
     #[error(transparent)]
-    Library(#[from] Error),
+    Refusal(#[from] Refusal),
     #[error(transparent)]
     Read(#[from] ReadError),
     #[error(transparent)]

@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Sender, unbounded};
 
 use super::event::{Event, Prepared, Revision};
-use crate::error::Error;
+use crate::error::Refusal;
 use crate::format::{Input, ReadOptions};
 use crate::problem::{Aim, Lengths, Problem, Question};
 use crate::report::{self, Document, Inputs};
@@ -74,7 +74,7 @@ pub fn prepare(
     inputs: Inputs,
     problem: &Problem,
     options: &ReadOptions,
-) -> Result<Prepared, Error> {
+) -> Result<Prepared, Refusal> {
     let asked = problem.question.clone();
     let (inputs, question) = match revision {
         Revision::Length(max) => {

@@ -1,0 +1,113 @@
+//! Every option of `Search`, on automata whose answers can be worked out by hand.
+
+use std::time::Duration;
+
+use wfamax::{Answer, Automaton, BigRational, Method, Search, Solution};
+
+/// A word weighs the product of its symbols' factors.
+fn products(a: &str, b: &str) -> Automaton {
+    format!("q0: [1]\nfinal: [1]\ndelta[a] [[{a}]]\ndelta[b] [[{b}]]").parse().unwrap()
+}
+
+/// The three best words of up to three symbols, where `a` doubles the weight and `b` multiplies it by −3.
+fn search() -> Search {
+    Search::new(products("2", "-3")).lengths(1..=3).top(3)
+}
+
+fn number(text: &str) -> BigRational {
+    text.parse().unwrap()
+}
+
+fn listed(solution: &Solution) -> String {
+    let rows: Vec<_> =
+        solution.witnesses.iter().map(|witness| format!("{} {}", witness.word, witness.weight)).collect();
+    rows.join(", ")
+}
+
+#[test]
+fn the_options_that_choose_words_and_scores_give_the_true_ranking() {
+    for (search, expected) in [
+        (search(), "abb 18, bab 18, bba 18"),
+        (search().lengths(0..=1), "a 2,  1, b -3"),
+        (search().minimize(), "bbb -27, aab -12, aba -12"),
+        (search().prefix("b").lengths(1..=1), "bb 9, ba -6"),
+        (search().matching("a+"), "aaa 8, aa 4, a 2"),
+        (search().not_matching("..."), "bb 9, aa 4, a 2"),
+        (search().against(products("2", "3")), "bbb 54, aab 24, aba 24"),
+        (search().method(Method::Exhaustive), "abb 18, bab 18, bba 18"),
+    ] {
+        let solution = search.run().unwrap();
+        assert_eq!((listed(&solution).as_str(), solution.proved_ranks), (expected, solution.witnesses.len()));
+        assert_eq!((solution.bound.as_ref(), solution.answer), (Some(&solution.witnesses[0].weight), None));
+    }
+}
+
+#[test]
+fn thresholds_and_equalities_are_answered() {
+    for (search, answer) in [
+        (search().threshold(number("18")), Answer::Reached),
+        (search().threshold(number("18000001/1000000")), Answer::Unreachable),
+        (search().equals(number("-6")), Answer::Reached),
+        (search().equals(number("5")), Answer::Unreachable),
+        (search().threshold(number("19")).method(Method::Ga).generations(1), Answer::Undecided),
+    ] {
+        assert_eq!(search.run().unwrap().answer, Some(answer));
+    }
+    let shortest = search().threshold(number("9")).shortest().run().unwrap();
+    assert_eq!((shortest.witnesses[0].word.as_str(), shortest.is_shortest), ("bb", true));
+}
+
+#[test]
+fn each_length_and_any_length_are_proved() {
+    let lengths = search().each_length().run().unwrap().lengths;
+    let table: Vec<_> = lengths.iter().map(|best| (best.witness.word.as_str(), best.is_optimal)).collect();
+    assert_eq!(table, [("a", true), ("bb", true), ("abb", true)]);
+
+    let fading = Search::new(products("1/2", "-3/4")).any_length().top(1).run().unwrap();
+    assert_eq!((listed(&fading).as_str(), fading.is_optimal(), fading.pump), ("bb 9/16", true, None));
+    let pump = search().any_length().run().unwrap().pump.unwrap();
+    assert_eq!((pump.cycle, pump.growth), (vec!["a".to_string()], 2.0));
+}
+
+#[test]
+fn the_seed_and_the_budgets_decide_a_random_search() {
+    let random = || search().lengths(40..=40).method(Method::Random).threads(1);
+    let words = |search: Search| listed(&search.run().unwrap());
+    let first = words(random().generations(1));
+    assert_eq!(first, words(random().generations(1).seed(1)));
+    for other in
+        [random().generations(1).seed(2), random().generations(100), random().generations(1).threads(16)]
+    {
+        assert_ne!(first, words(other));
+    }
+    // Without the time limit, this many generations would never end.
+    let hurried = random().generations(u64::MAX).time(Duration::from_millis(1)).run().unwrap();
+    assert!(!hurried.is_optimal() && hurried.bound.is_none());
+}
+
+#[test]
+fn refusals_name_the_methods_of_the_library() {
+    let train: Automaton =
+        r#"{"alphabet": ["0"], "tensor_shape": [1], "initial": [1, 0], "final": [0, 1], "transitions": [[0, 0, 1, 2]]}"#
+            .parse()
+            .unwrap();
+    for (search, method) in [
+        (search().lengths(std::ops::RangeInclusive::new(3, 2)), "`lengths`"),
+        (search().lengths(1..=20_000).method(Method::Ga).threads(64), "`threads`"),
+        (Search::new(train).lengths(2..=3), "`lengths`"),
+        (search().prefix("c"), "`prefix`"),
+        (search().against(Automaton::load("example:parens").unwrap()), "`against`"),
+        (search().against(products("1", "1")).equals(number("-1")), "`equals`"),
+        (search().shortest(), "`shortest` needs `threshold`"),
+        (search().matching("("), "`matching`"),
+        (search().not_matching("("), "`not_matching`"),
+        (search().top(0), "`top`"),
+        (search().any_length().method(Method::Ga), "`any_length`"),
+        (search().any_length().each_length(), "`each_length`"),
+    ] {
+        let message = search.run().unwrap_err().to_string();
+        assert!(message.contains(method) && !message.contains("--") && !message.contains("-k"), "{message}");
+    }
+    let ambiguous = "0 1 1 2\n1".parse::<Automaton>().unwrap_err().to_string();
+    assert!(ambiguous.contains("`wfamax convert`"), "{ambiguous}");
+}
