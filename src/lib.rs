@@ -17,8 +17,6 @@
 //! The default feature `cli` is the `wfamax` program. With `default-features = false` the library is the same, but for
 //! `run`, and compiles no terminal, command-line or plotting crates.
 
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "the program uses the rest"))]
-
 mod api;
 mod automaton;
 #[cfg(feature = "cli")]
@@ -29,6 +27,10 @@ mod check;
 mod cli;
 mod error;
 mod eval;
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "only the program writes other formats than JSON")
+)]
 mod format;
 #[cfg(all(feature = "cli", any(test, fuzzing)))]
 #[doc(hidden)]
@@ -39,6 +41,10 @@ mod generate;
 #[cfg(feature = "cli")]
 mod learn;
 mod limits;
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "only the program starts commands")
+)]
 mod network;
 mod problem;
 mod proof;
@@ -47,7 +53,15 @@ mod report;
 mod search;
 #[cfg(feature = "cli")]
 mod signals;
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "only the screen steers and watches a search")
+)]
 mod solver;
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "only the program starts commands")
+)]
 mod source;
 #[cfg(test)]
 mod testing;

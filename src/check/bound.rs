@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use num_rational::BigRational;
-
 use crate::eval::Wide;
 use crate::problem::{LengthRange, MaxLength, Problem, Shard};
 
@@ -87,8 +85,8 @@ impl Bound {
     /// Takes over the bound that a shard's result records, which is trusted as far as that file is. `None` is the
     /// bound which says that no other word can matter.
     #[cfg(feature = "cli")]
-    pub fn recorded(words: WordSet, score: Option<&BigRational>) -> Self {
-        let rounded_up = |exact: &BigRational| {
+    pub fn recorded(words: WordSet, score: Option<&num_rational::BigRational>) -> Self {
+        let rounded_up = |exact| {
             let near = Wide::of_rational(exact);
             if near.to_rational() >= *exact { near } else { near.up(4) }
         };

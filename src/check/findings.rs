@@ -24,6 +24,7 @@ pub trait Observer {
 pub struct Attempt {
     pub technique: &'static str,
     /// The leading ranks that it tried to prove.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub ranks: usize,
     pub work: u64,
     pub outcome: Result<(), Stop>,

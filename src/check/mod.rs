@@ -20,9 +20,13 @@ mod tail;
 pub mod zero;
 
 pub use bound::{Bound, WordSet};
-pub use claim::{Answer, Claim, Criterion, Status, Ties, Verdict};
+pub use claim::{Answer, Claim, Status, Verdict};
+#[cfg(feature = "cli")]
+pub use claim::{Criterion, Ties};
 pub use effort::Effort;
-pub use findings::{Attempt, Findings, LengthBest, Observer};
+#[cfg(any(feature = "cli", test))]
+pub use findings::LengthBest;
+pub use findings::{Attempt, Findings, Observer};
 pub use pump::Pump;
 pub use state::ProofState;
 pub use tail::Tail;

@@ -54,6 +54,7 @@ pub struct Problem {
     /// The words of those lengths that the patterns, the shard and a train's shape admit.
     pub language: Arc<Language>,
     /// For a shard, its part of the words.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub range: Option<WordRange>,
     /// For a shard of a command, the words that every shard asks about; else none.
     pub common_words: Vec<Word>,
@@ -169,6 +170,7 @@ impl Problem {
     }
 
     /// Whether the two problems differ at most in their lengths and patterns.
+    #[cfg(feature = "cli")]
     pub fn scores_words_as(&self, other: &Self) -> bool {
         let (own, others) = (&self.question, &other.question);
         self.model.is_same_as(&other.model)

@@ -23,6 +23,7 @@ pub enum Finder {
 }
 
 impl Finder {
+    #[cfg(feature = "cli")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Earlier => "earlier",

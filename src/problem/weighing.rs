@@ -1,7 +1,6 @@
 //! The exact weights of a problem's words, from its automata and its commands together.
 
 use num_rational::BigRational;
-use num_traits::Zero;
 
 use super::{Origin, Problem, Weighed};
 use crate::automaton::{Fraction, Symbol, Word};
@@ -59,11 +58,12 @@ impl Problem {
     }
 
     /// Whether some source has a path for the word. A command shows none, so all its words count as having one.
+    #[cfg(feature = "cli")]
     pub fn has_path(&self, row: &Weighed) -> bool {
         let spells = |source: &Source| {
             source.automaton().is_none_or(|automaton| automaton.has_path(&self.word_for(source, &row.word)))
         };
-        !row.weight.is_zero() || self.sources().any(spells)
+        row.weight != BigRational::ZERO || self.sources().any(spells)
     }
 
     /// Returns the word with its prefix, in the symbols of one of the problem's sources.

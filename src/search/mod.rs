@@ -10,7 +10,9 @@ mod sampler;
 mod shortlist;
 
 pub use beam::Beam;
-pub use fitness::{Arithmetic, EvaluatorOptions, Fitness, TableTooLarge};
+#[cfg(feature = "cli")]
+pub use fitness::Arithmetic;
+pub use fitness::{EvaluatorOptions, Fitness, TableTooLarge};
 pub use observed::Observed;
 pub use recorder::Recorder;
 pub use sampler::{Random, Sampler, below, fraction};

@@ -8,7 +8,9 @@
 mod tests;
 mod verdict;
 
-pub use verdict::{Answer, Status, Ties, Verdict};
+#[cfg(feature = "cli")]
+pub use verdict::Ties;
+pub use verdict::{Answer, Status, Verdict};
 
 use std::sync::Arc;
 
@@ -82,6 +84,7 @@ impl<R: Ranked> Claim<R> {
         self.words
     }
 
+    #[cfg(feature = "cli")]
     pub fn aim(&self) -> &Aim {
         &self.criterion.aim
     }

@@ -60,6 +60,7 @@ pub struct Verdict {
     pub proved_ranks: usize,
     /// `None` if the question has no goal.
     pub answer: Option<Answer>,
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub ties: Option<Ties>,
     pub pump: Option<Arc<Pump>>,
     /// With no limit on the length: up to this one, no word beats the best or reaches the goal.
@@ -69,6 +70,7 @@ pub struct Verdict {
     /// Whether more searching could not change the result.
     pub is_final: bool,
     /// Whether an exactly weighed word has contradicted a proof. Nothing is then claimed.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub is_refuted: bool,
 }
 

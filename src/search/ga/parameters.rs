@@ -1,5 +1,6 @@
 //! The parameters of the genetic algorithm: one table for flags, panel and result document.
 
+#[cfg(feature = "cli")]
 use crate::problem::Problem;
 
 use std::ops::RangeInclusive;
@@ -55,9 +56,11 @@ pub enum Domain {
 pub struct Description {
     pub parameter: Parameter,
     pub flag: &'static str,
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub help: &'static str,
     pub domain: Domain,
     /// What one press of an arrow key adds.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     step: f64,
     /// By preset.
     values: [f64; 2],
@@ -138,6 +141,7 @@ impl Description {
     }
 
     /// The values allowed, in words.
+    #[cfg(feature = "cli")]
     pub fn allowed(&self) -> String {
         match &self.domain {
             Domain::Count(range) => format!("a whole number from {} to {}", range.start(), range.end()),
@@ -146,6 +150,7 @@ impl Description {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub fn parse(&self, text: &str) -> Result<f64, String> {
         let value = match &self.domain {
             Domain::Count(_) => text.parse::<usize>().ok().map(|count| count as f64),
@@ -172,6 +177,7 @@ impl Description {
     }
 
     /// The value `steps` presses of an arrow key away.
+    #[cfg(any(feature = "cli", test))]
     pub fn stepped(&self, value: f64, steps: i32) -> f64 {
         let moved = ((value + self.step * f64::from(steps)) * 1e9).round() / 1e9;
         moved.clamp(*self.range().start(), *self.range().end()) + 0.0
@@ -220,11 +226,13 @@ impl Parameters {
 
 impl Parameters {
     /// The defaults that suit the problem's sources.
+    #[cfg(feature = "cli")]
     pub fn usual_for(problem: &Problem) -> Self {
         if problem.has_command() { Self::for_commands() } else { Self::of(Preset::Default) }
     }
 
     /// The default where each word costs a query: small steps, and much repetition, which networks miscount.
+    #[cfg(feature = "cli")]
     pub fn for_commands() -> Self {
         let changes = [
             (Parameter::Population, 24.0),
