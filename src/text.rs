@@ -58,7 +58,7 @@ pub fn compact(count: f64) -> String {
 }
 
 /// Formats a count as `compact` does, but without trailing zeros after the point: `20k`, `1.5M`.
-#[cfg(any(feature = "cli", test))]
+#[cfg(feature = "cli")]
 pub fn round_compact(count: f64) -> String {
     let text = compact(count);
     let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
