@@ -13,16 +13,7 @@ use crate::eval::Wide;
 const WIDEST_GAP: f64 = 12.0;
 /// A technique's cost factor is one plus the gap that it left, to this power.
 const GAP_POWER: f64 = 1.3;
-/// One gap counts as narrower than another if it is at most this share of it.
-const NARROWER: f64 = 0.85;
-/// Multiplies a technique's estimated cost when its last attempt left no narrower gap than the one before.
-const STALLED_COST_FACTOR: f64 = 2.0;
-/// Multiplies a technique's estimated cost when another technique has left a narrower gap.
-const OUTDONE_COST_FACTOR: f64 = 8.0;
-/// The cost factor of a technique that only finds words, after a first attempt that found a better one. That says little,
-/// as the first words are poor.
-const FIRST_GAIN_COST_FACTOR: f64 = 12.0;
-/// Its cost factor after a later attempt that found a better word.
+/// The cost factor of a technique that only finds words, after an attempt that found a better one.
 const GAIN_COST_FACTOR: f64 = 8.0;
 /// Its cost factor after an attempt that found no better word.
 const NO_GAIN_COST_FACTOR: f64 = 64.0;
@@ -39,8 +30,8 @@ struct Scheduled<'a> {
     technique: Box<dyn Technique<'a> + 'a>,
     /// Its `work` and `cost_factor` are those of the next attempt.
     estimate: Estimate,
-    /// The bounds that its last two attempts gave, the later first.
-    bounds: [Option<Wide>; 2],
+    /// The lowest bound that its last attempt gave.
+    bound: Option<Wide>,
 }
 
 /// Returns how many doublings `bound` lies above `threshold`.
@@ -58,28 +49,18 @@ fn gap(bound: Option<Wide>, threshold: Wide) -> f64 {
 
 /// Gaps are measured against the present threshold, since better words narrow them too.
 fn price(proof: &ProofState, Retry { job, round, .. }: &Retry<Scheduled>) -> f64 {
-    let mut cost_factor = job.estimate.cost_factor;
-    if job.technique.proves() && *round > 0 {
-        let threshold = proof.pruning_threshold();
-        let [now, before] = job.bounds.map(|bound| gap(bound, threshold));
-        let is_stalled = *round > 1 && now > NARROWER * before;
-        let is_outdone = gap(proof.claim().bound().map(|bound| bound.score()), threshold) < NARROWER * now;
-        cost_factor = (1.0 + now).powf(GAP_POWER)
-            * if is_stalled { STALLED_COST_FACTOR } else { 1.0 }
-            * if is_outdone { OUTDONE_COST_FACTOR } else { 1.0 };
-    }
+    let cost_factor = match job.technique.proves() && *round > 0 {
+        true => (1.0 + gap(job.bound, proof.pruning_threshold())).powf(GAP_POWER),
+        false => job.estimate.cost_factor,
+    };
     job.estimate.work as f64 * cost_factor
 }
 
 impl Scheduled<'_> {
-    fn learn(&mut self, attempt: Attempt, round: u32, has_gained: bool) {
-        self.bounds = [attempt.bound, self.bounds[0]];
+    fn learn(&mut self, attempt: Attempt, has_gained: bool) {
+        self.bound = attempt.bound;
         if !self.technique.proves() {
-            self.estimate.cost_factor = match round {
-                _ if !has_gained => NO_GAIN_COST_FACTOR,
-                0 => FIRST_GAIN_COST_FACTOR,
-                _ => GAIN_COST_FACTOR,
-            };
+            self.estimate.cost_factor = if has_gained { GAIN_COST_FACTOR } else { NO_GAIN_COST_FACTOR };
         }
         if attempt.outcome == Err(Stop::OverAllowance) {
             self.estimate.work = (self.estimate.work / 2).max(attempt.work).saturating_mul(GROWTH);
@@ -92,7 +73,7 @@ pub fn run<'a>(proof: &mut ProofState<'a>, techniques: Techniques<'a>) -> Result
     let (problem, top) = (proof.problem, proof.claim().ranking().capacity());
     let enlist = |technique: Box<dyn Technique<'a> + 'a>| {
         let estimate = technique.estimate(problem)?;
-        Some(Retry::new(Scheduled { technique, estimate, bounds: [None; 2] }, estimate.allowance))
+        Some(Retry::new(Scheduled { technique, estimate, bound: None }, estimate.allowance))
     };
     let mut jobs: Vec<_> = techniques.into_iter().filter_map(enlist).collect();
     let are_few = top <= FEW_RANKS && problem.lengths.max <= SHORT_WORDS;
@@ -116,7 +97,7 @@ pub fn run<'a>(proof: &mut ProofState<'a>, techniques: Techniques<'a>) -> Result
             let sufficient_before = proof.sufficient_bound();
             let attempt =
                 proof.attempt(job.technique.name(), *allowance, |proof| job.technique.attempt(proof, *round));
-            job.learn(attempt, *round, proof.pruning_threshold() > sufficient_before);
+            job.learn(attempt, proof.pruning_threshold() > sufficient_before);
             attempt.outcome
         })?;
         if !is_stage_done(proof) || stage_ranks == top || problem.goal.is_some() {
