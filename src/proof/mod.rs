@@ -3,6 +3,8 @@
 //! Nothing here can make a bound. All that a proof depends on is in `check`.
 
 mod beams;
+#[cfg(test)]
+mod check_tests;
 mod dominance;
 mod each_length;
 mod exact;

@@ -79,7 +79,7 @@ impl Truth {
     }
 
     /// The promise of `Claim::bound`, and that the rows' scores are exact.
-    fn confirm(&self, findings: &Findings, case: &str) {
+    pub fn confirm(&self, findings: &Findings, case: &str) {
         self.confirm_rest(findings, case);
         if let Some(best) = findings.claim.ranking().best() {
             assert!(
@@ -127,7 +127,7 @@ pub(super) struct Case {
 }
 
 impl Case {
-    fn new(problem: Problem, top: usize, name: String) -> Self {
+    pub fn new(problem: Problem, top: usize, name: String) -> Self {
         Self { truth: Truth::of(&problem), problem, settings: Settings { top, ..SETTINGS }, name }
     }
 
@@ -176,7 +176,7 @@ impl Case {
     }
 
     /// One technique alone, knowing only the worst words.
-    fn run_alone(&self, name: &str, work: u64) -> Findings {
+    pub fn run_alone(&self, name: &str, work: u64) -> Findings {
         let mut judge = Judge { truth: &self.truth, case: format!("{} by {name}", self.name) };
         let findings = run(&self.problem, &self.settings, &budget(work), &mut judge, |proof, intervals| {
             let mut worst = self.truth.0.iter().rev().take(self.settings.top);
@@ -200,7 +200,7 @@ impl Case {
     }
 }
 
-const ALONE: [&str; 8] = [
+pub(super) const ALONE: [&str; 8] = [
     "ellipsoids",
     "cones",
     "join",

@@ -1,0 +1,278 @@
+//! The trusted checks on their own: fed with random proposals, odd efforts and inputs made to draw a false claim.
+
+use std::cell::RefCell;
+
+use nalgebra::DMatrix;
+use num_rational::BigRational;
+use rand::SeedableRng;
+
+use super::tests::{ALONE, Case, SETTINGS, Truth, Unobserved, budget, for_one_case_in};
+use super::*;
+use crate::automaton::{Automaton, Word};
+use crate::budget::UNLIMITED;
+use crate::check::completions::{Completions, Dominance, Fate, Squares, StateIntervals, bound_by_norms};
+use crate::check::meet::{Chart, MeetTask, Meeting, Proposal, Prune, RegionChain, Regions};
+use crate::check::pump::PumpedWords;
+use crate::check::{Claim, ProofState, Pump, Tail, enumeration, zero};
+use crate::eval::{Direction, Interval, Wide};
+use crate::problem::{Finder, Halves, LengthRange, Lengths, Piece, Place, Question, Score};
+use crate::search::{Random, below, fraction};
+use crate::testing::{Oracle, problem};
+
+/// Runs `work` on a fresh proof, and returns its findings.
+fn with_proof(problem: &Problem, top: usize, work: impl FnOnce(&mut ProofState)) -> Findings {
+    let mut observer = Unobserved;
+    let mut proof = ProofState::new(
+        problem,
+        Claim::about(problem, top, 1e-9),
+        &EFFORT,
+        &budget(UNLIMITED),
+        &mut observer,
+    );
+    work(&mut proof);
+    proof.into_findings()
+}
+
+fn holds(interval: Interval, weight: &BigRational) -> bool {
+    let exact = Score::from(weight.clone());
+    exact.compare(interval.low).is_ge() && exact.compare(interval.high).is_le()
+}
+
+/// Follows each word, and asserts that its exact weight is in the interval of each prefix and of the whole.
+fn assert_holds_every_word(completions: &impl Completions, case: &Case) {
+    let (problem, oracle) = (&case.problem, Oracle::new(case.problem.series()));
+    for (word, _) in
+        case.truth.0.iter().filter(|(_, score)| score.compare(completions.floor()).is_gt()).take(40)
+    {
+        let (weight, (weights, mut vector), mut place) =
+            (oracle.weigh(word), completions.root(), Place::START);
+        assert!(holds(weights, &weight), "{}: the root of {word:?}", case.name);
+        for &symbol in word {
+            let mut child = None;
+            completions.extend(place, &vector, true, &mut |own, place, weights, vector| {
+                child = child.take().or_else(|| (own == symbol).then(|| (place, weights, vector())));
+            });
+            let (next, weights, longer) = child.expect("every word is visited");
+            assert!(holds(weights, &weight), "{}: a prefix of {word:?}", case.name);
+            (place, vector) = (next, longer);
+        }
+        assert!(
+            problem.language.may_stop(place) && holds(completions.whole(place, &vector), &weight),
+            "{}: {word:?}",
+            case.name
+        );
+    }
+}
+
+#[test]
+fn each_bound_on_completions_holds_the_exact_weights_whatever_is_proposed() {
+    for_one_case_in(4, |case| {
+        let random = &mut Random::seed_from_u64(case.truth.0.len() as u64);
+        with_proof(&case.problem, 1, |proof| {
+            assert_holds_every_word(&StateIntervals::new(proof).unwrap(), &case);
+            Squares::new(proof).iter().for_each(|squares| assert_holds_every_word(squares, &case));
+        });
+        let Some(mut dominance) = Dominance::new(&case.problem) else { return };
+        // The floor rises and then falls, as when more ranks are wanted. Each has passes with few groups and with many.
+        for (rank, groups) in [(case.truth.0.len() / 2, 1), (0, 1000), (case.truth.0.len() - 1, 1000), (0, 3)]
+        {
+            with_proof(&case.problem, 1, |proof| {
+                let _ = proof.weigh(&case.truth.0[rank].0, Finder::User);
+                for direction in Direction::BOTH {
+                    let mut fate = |_| {
+                        if below(random, 4) == 0 { Fate::Dropped } else { Fate::Group(below(random, groups)) }
+                    };
+                    let pass = dominance.pass(direction, proof, &mut |candidates, _| {
+                        Ok(candidates
+                            .entries()
+                            .chunks(candidates.states())
+                            .map(|own| fate(own.len()))
+                            .collect())
+                    });
+                    pass.unwrap();
+                }
+            });
+            assert_holds_every_word(&dominance, &case);
+        }
+    });
+}
+
+#[test]
+fn the_bound_by_norms_is_above_every_exact_score() {
+    for_one_case_in(4, |case| {
+        let findings = with_proof(&case.problem, 1, bound_by_norms);
+        assert!(case.truth.0[0].1.compare(findings.claim.bound().unwrap().score()).is_le(), "{}", case.name);
+    });
+}
+
+/// Proposes for each level an ellipsoid with random axes, whose inverse is only roughly right.
+fn random_regions(halves: Halves, random: &mut Random) -> Option<Regions> {
+    let dimension = halves.model.states + 1;
+    let mut chain = |direction| {
+        let mut chain = RegionChain::new(halves, direction).ok()?;
+        while !chain.is_complete() {
+            let mut level = chain.next_level();
+            let size = level.terms().max();
+            let frame = DMatrix::from_fn(dimension, dimension, |row, column| match row + 1 == dimension {
+                true => f64::from(column == 0),
+                false => size * (fraction(random) - 0.5),
+            });
+            let inverse = frame.clone().try_inverse()? * 0.999;
+            let most_branches = below(random, 20);
+            level.try_shape(&Proposal {
+                chart: Chart { frame, inverse },
+                good_radius: 0.0,
+                most_branches,
+                deepest: 5,
+            });
+            if level.enclosure().is_none() || below(random, 4) == 0 {
+                level.enclose_box();
+            }
+            level.push().ok()?;
+        }
+        Some(chain)
+    };
+    Some(Regions::new(chain(Direction::Forward)?, chain(Direction::Backward)?))
+}
+
+#[test]
+fn a_meeting_is_sound_with_random_shapes_and_random_mixtures() {
+    let meetings = std::sync::atomic::AtomicUsize::new(0);
+    for_one_case_in(3, |case| {
+        let (problem, random) =
+            (&case.problem, RefCell::new(Random::seed_from_u64(case.truth.0.len() as u64)));
+        let draw = |count: usize| below(&mut random.borrow_mut(), count);
+        let prune: Prune = &|pruning, _| {
+            for index in (0..pruning.candidates().ncols()).filter(|_| draw(8) > 0) {
+                let count = pruning.members().len() / pruning.candidates().nrows();
+                let shares = [draw(5) as f64 - 1.0, 1.0];
+                match pruning.is_open(index) {
+                    true if draw(2) == 0 => pruning.keep(index),
+                    true => pruning.replace(index, &[draw(count), draw(count)], &shares),
+                    false => {}
+                }
+            }
+            Ok(())
+        };
+        let findings = with_proof(problem, case.settings.top, |proof| {
+            let _ = proof.weigh(&case.truth.0[draw(case.truth.0.len())].0, Finder::User);
+            for (position, piece) in problem.objective.pieces().into_iter().enumerate() {
+                let sign = if let Piece::Slope { sign, .. } = piece { sign } else { [1.0, -1.0][draw(2)] };
+                let halves = Halves::new(problem.matrices().unwrap(), &problem.language, sign);
+                let Some(regions) = random_regions(halves, &mut random.borrow_mut()) else { return };
+                let task = MeetTask { halves, regions: &regions, piece: position, relaxes_peak: true };
+                let Ok(mut meeting) = Meeting::new(task, 1e-6, proof) else { return };
+                while meeting.gap() > draw(2) && meeting.frontier(Direction::Forward).len() > 0 {
+                    let direction = Direction::BOTH[draw(2)];
+                    if meeting.grow(direction, meeting.can_prune(direction).then_some(prune), proof).is_err()
+                    {
+                        return;
+                    }
+                    case.truth.confirm(&Findings::new(proof.claim().clone()), &case.name);
+                }
+                meetings
+                    .fetch_add(meeting.finish(proof).is_ok().into(), std::sync::atomic::Ordering::Relaxed);
+            }
+        });
+        case.truth.confirm(&findings, &case.name);
+    });
+    assert!(meetings.into_inner() > 300);
+}
+
+#[test]
+fn no_bound_depends_on_the_effort() {
+    const CARELESS: Effort = Effort {
+        tie_roundings: 0,
+        goal_margin: -0.5,
+        dive_margin: 10.0,
+        extra_dives: 0,
+        separate_symbols_factor: 0,
+        most_interval_terms: 0,
+        deepest_branch: 1,
+        floor_margin: -0.5,
+        spare_words: 0,
+        extra_weighings: 0,
+        most_weighings: 0,
+        ..EFFORT
+    };
+    for_one_case_in(4, |mut case| {
+        case.settings.effort = &CARELESS;
+        ALONE.into_iter().for_each(|technique| drop(case.run_alone(technique, UNLIMITED)));
+    });
+}
+
+fn of_any_length(text: &str, question: Question) -> Problem {
+    let lengths = LengthRange { min: 1, max: MaxLength::Any };
+    Problem::new(text.parse::<Automaton>().unwrap().into(), None, Question { lengths, ..question }).unwrap()
+}
+
+#[test]
+fn a_fading_tail_bounds_every_longer_word_also_where_the_weights_first_rise() {
+    let rising_first = "q0: [1 0]\nfinal: [0 1]\ndelta[a] [[0.8 1] [0 0.8]]";
+    let every_other = "q0: [1 0]\nfinal: [1 0]\ndelta[a] [[0 3] [0.3 0]]";
+    let turning = "q0: [1 0]\nfinal: [1 0]\ndelta[a] [[0.57 0.76] [-0.76 0.57]]";
+    for text in [rising_first, every_other, turning] {
+        let problem = of_any_length(text, Question::default());
+        let mut tail = Tail::new(&problem, &EFFORT);
+        assert!(tail.certify(1 << 30, &budget(UNLIMITED)), "{text}");
+        for length in 0..25 {
+            let bound = tail.beyond(length, Wide::LOWEST, &budget(UNLIMITED));
+            let longer = Truth::of(&problem.with_lengths(Lengths { min: length + 1, max: length + 20 }));
+            assert!(
+                bound.words().lengths.min == length + 1 && longer.0[0].1.compare(bound.score()).is_le(),
+                "{text} {length}"
+            );
+        }
+    }
+    let barely_growing =
+        of_any_length("q0: [1]\nfinal: [1]\ndelta[a] [[1.00000000000000000001]]", Question::default());
+    assert!(!Tail::new(&barely_growing, &EFFORT).certify(1 << 20, &budget(UNLIMITED)));
+}
+
+#[test]
+fn only_words_whose_score_passes_every_number_are_a_pump() {
+    let one_state = |start: &str, factor: &str| format!("q0: [{start}]\nfinal: [1]\ndelta[a] [[{factor}]]");
+    let two_states = |start: &str, matrix: &str| format!("q0: [{start}]\nfinal: [1 1]\ndelta[a] [{matrix}]");
+    for (text, not_matching, is_pump) in [
+        (one_state("1", "2"), None, true),
+        (one_state("1", "2"), Some("a{7}"), false),
+        (one_state("-1", "2"), None, false),
+        (one_state("1", "1"), None, false),
+        (one_state("1", "0.99999999999999999999"), None, false),
+        // The weights are n + 2, then 1 - 2^-n, then n - 2^n.
+        (two_states("1 1", "[1 1] [0 1]"), None, true),
+        (two_states("1 -1", "[1 0] [0 0.5]"), None, false),
+        ("q0: [1 0 -1]\nfinal: [0 1 1]\ndelta[a] [[1 1 0] [0 1 0] [0 0 2]]".into(), None, false),
+        // The faster growth is negative, and shows only after a million turns.
+        (two_states("1 -1e-9", "[2 0] [0 2.0001]"), None, false),
+    ] {
+        let problem = of_any_length(
+            &text,
+            Question { not_matching: not_matching.map(String::from), ..Question::default() },
+        );
+        let words = PumpedWords {
+            prefix: Word::new(),
+            cycle: problem.alphabet().parse("a").unwrap(),
+            suffix: Word::new(),
+        };
+        assert_eq!(Pump::verify(&problem, words, &EFFORT, &budget(UNLIMITED)).is_some(), is_pump, "{text}");
+    }
+}
+
+#[test]
+fn a_weight_that_is_a_multiple_of_the_first_primes_is_not_zero() {
+    let primes = (1u64 << 61..).filter(|candidate| primal_check::miller_rabin(*candidate)).take(2);
+    let product: u128 = primes.map(u128::from).product();
+    let automaton: Automaton = format!("q0: [1]\nfinal: [1]\ndelta[a] [[{product}]]").parse().unwrap();
+    let findings = with_proof(&problem(automaton, 1, 1), 1, |proof| assert!(zero::prove(proof).is_err()));
+    assert!(findings.claim.bound().is_none() && findings.claim.ranking().best().is_some());
+}
+
+#[test]
+fn an_enumeration_that_the_maximum_length_has_cut_short_says_nothing_of_longer_words() {
+    let doubling = of_any_length("q0: [1]\nfinal: [1]\ndelta[a] [[2]]", Question::default());
+    let (short, mut observer) = (doubling.with_lengths(Lengths { min: 1, max: 9 }), Unobserved);
+    let claim = Claim::about(&doubling, SETTINGS.top, SETTINGS.tolerance);
+    let mut proof = ProofState::new(&short, claim, &EFFORT, &budget(UNLIMITED), &mut observer);
+    assert!(enumeration::prove_any_length(&mut proof, false).is_err() && proof.claim().bound().is_none());
+}
