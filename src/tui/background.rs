@@ -19,9 +19,9 @@ pub type Job = Box<dyn FnOnce() -> Event + Send>;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Backlog {
     /// Every job is done, in order.
-    Kept,
+    RunAll,
     /// Of the jobs that wait, only the newest matters.
-    Dropped,
+    RunNewest,
 }
 
 pub struct Worker {
@@ -34,7 +34,7 @@ impl Worker {
         let (jobs, queue) = unbounded::<Job>();
         let thread = std::thread::spawn(move || {
             while let Ok(job) = queue.recv() {
-                let newer = (backlog == Backlog::Dropped).then(|| queue.try_iter().last()).flatten();
+                let newer = (backlog == Backlog::RunNewest).then(|| queue.try_iter().last()).flatten();
                 let _ = events.send(newer.unwrap_or(job)());
             }
         });
@@ -79,10 +79,10 @@ pub fn prepare(
     let (inputs, question) = match revision {
         Revision::Length(max) => {
             let question = Question { lengths: Lengths { min: asked.lengths.min, max }.into(), ..asked };
-            return Ok(Prepared::Words(Arc::new(inputs.ask(question, problem.memory)?)));
+            return Ok(Prepared::SameSearch(Arc::new(inputs.ask(question, problem.memory)?)));
         }
-        Revision::Words(question) => {
-            return Ok(Prepared::Words(Arc::new(inputs.ask(question, problem.memory)?)));
+        Revision::Constraints(question) => {
+            return Ok(Prepared::SameSearch(Arc::new(inputs.ask(question, problem.memory)?)));
         }
         Revision::Question(question) => (inputs, question),
         // A prefix, a pattern, a threshold and a specification belong to the old automaton.
@@ -95,5 +95,5 @@ pub fn prepare(
         }
     };
     let problem = Arc::new(inputs.ask(question, problem.memory)?);
-    Ok(Prepared::Search(Box::new(inputs), problem))
+    Ok(Prepared::NewSearch(Box::new(inputs), problem))
 }

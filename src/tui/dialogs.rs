@@ -7,7 +7,7 @@ use crossterm::event::{KeyCode, KeyEvent};
 use super::event::{Effect, Revision};
 use super::field::TextField;
 use super::keys::{self, Action};
-use super::state::{App, Dialog, Purpose};
+use super::state::{App, Dialog, PromptKind};
 use super::theme::Tone;
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
 use crate::limits;
@@ -25,16 +25,17 @@ pub fn free_file_name() -> String {
 }
 
 /// No shell has expanded what is typed here.
-fn typed_path(text: &str) -> PathBuf {
+fn expand_home(text: &str) -> PathBuf {
     text.strip_prefix("~/")
         .zip(std::env::home_dir())
         .map_or_else(|| text.into(), |(rest, home)| home.join(rest))
 }
 
 /// Extends a path as far as the files that start so agree.
-fn completed(text: &str) -> Option<String> {
+fn complete_path(text: &str) -> Option<String> {
     let (folder, start) = text.split_at(text.rfind('/').map_or(0, |slash| slash + 1));
-    let entries = std::fs::read_dir(typed_path(if folder.is_empty() { "." } else { folder })).ok()?.flatten();
+    let entries =
+        std::fs::read_dir(expand_home(if folder.is_empty() { "." } else { folder })).ok()?.flatten();
     let names = entries.filter_map(|entry| {
         Some(entry.file_name().into_string().ok()? + if entry.path().is_dir() { "/" } else { "" })
     });
@@ -46,9 +47,9 @@ fn completed(text: &str) -> Option<String> {
 
 impl App {
     /// The dialog has been taken out of the state, and closes unless it is put back.
-    pub(super) fn press_in(&mut self, dialog: Dialog, key: KeyEvent) -> Option<Effect> {
+    pub(super) fn press_in_dialog(&mut self, dialog: Dialog, key: KeyEvent) -> Option<Effect> {
         let action = keys::action(key.code);
-        if action == Some(Action::Quit) && !self.takes_q(&dialog) {
+        if action == Some(Action::Quit) && !self.is_q_text(&dialog) {
             return Some(Effect::Quit);
         }
         match (dialog, action) {
@@ -58,16 +59,20 @@ impl App {
             (_, Some(Action::Back)) | (Dialog::Help { .. }, Some(Action::Help)) => {}
             (Dialog::Help { scroll }, Some(Action::Move(motion))) => {
                 self.dialog =
-                    Some(Dialog::Help { scroll: motion.from(scroll, keys::bindings().count() + 8, PAGE) });
+                    Some(Dialog::Help { scroll: motion.apply(scroll, keys::bindings().count() + 8, PAGE) });
             }
-            (Dialog::Help { .. }, action) => return self.act(action.filter(|_| key.code != KeyCode::Enter)?),
+            (Dialog::Help { .. }, action) => {
+                return self.perform(action.filter(|_| key.code != KeyCode::Enter)?);
+            }
             (Dialog::Parameters { row, typed }, _) => return self.press_in_parameters(row, typed, key),
-            (Dialog::Prompt(purpose, field), _) => return self.press_in_prompt(purpose, field, key),
+            (Dialog::Prompt(kind, field), _) => return self.press_in_prompt(kind, field, key),
             (Dialog::Overwrite(path), _) => match key.code {
                 KeyCode::Char('y' | 'Y') => return Some(Effect::Export(path)),
                 KeyCode::Char('n' | 'N') => {
-                    self.dialog =
-                        Some(Dialog::Prompt(Purpose::Export, TextField::new(path.to_string_lossy().into())))
+                    self.dialog = Some(Dialog::Prompt(
+                        PromptKind::Export,
+                        TextField::new(path.to_string_lossy().into()),
+                    ))
                 }
                 _ => self.dialog = Some(Dialog::Overwrite(path)),
             },
@@ -76,34 +81,34 @@ impl App {
     }
 
     /// `q` quits, except where it can be meant as text.
-    fn takes_q(&self, dialog: &Dialog) -> bool {
+    fn is_q_text(&self, dialog: &Dialog) -> bool {
         match dialog {
-            Dialog::Prompt(Purpose::Word | Purpose::Matching | Purpose::NotMatching, _) => {
+            Dialog::Prompt(PromptKind::Word | PromptKind::Matching | PromptKind::NotMatching, _) => {
                 self.problem.alphabet().names().iter().any(|name| name.contains('q'))
             }
-            Dialog::Prompt(Purpose::Export, field) => field.is_edited,
-            Dialog::Prompt(Purpose::Open, _) => true,
+            Dialog::Prompt(PromptKind::Export, field) => field.is_edited,
+            Dialog::Prompt(PromptKind::Open, _) => true,
             _ => false,
         }
     }
 
-    fn press_in_prompt(&mut self, purpose: Purpose, mut field: TextField, key: KeyEvent) -> Option<Effect> {
-        match (purpose, key.code) {
-            (Purpose::Export, KeyCode::Enter) if !field.text.trim().is_empty() => {
-                let path = typed_path(field.text.trim());
+    fn press_in_prompt(&mut self, kind: PromptKind, mut field: TextField, key: KeyEvent) -> Option<Effect> {
+        match (kind, key.code) {
+            (PromptKind::Export, KeyCode::Enter) if !field.text.trim().is_empty() => {
+                let path = expand_home(field.text.trim());
                 if !path.is_file() {
                     return Some(Effect::Export(path));
                 }
                 self.dialog = Some(Dialog::Overwrite(path));
                 return None;
             }
-            (Purpose::Open, KeyCode::Enter) if !["", "-"].contains(&field.text.trim()) => {
-                self.tell(Tone::Accent, format!("Opening {}", field.text.trim()));
-                return Some(Effect::Prepare(Revision::File(typed_path(field.text.trim()))));
+            (PromptKind::Open, KeyCode::Enter) if !["", "-"].contains(&field.text.trim()) => {
+                self.notify(Tone::Accent, format!("Opening {}", field.text.trim()));
+                return Some(Effect::Prepare(Revision::File(expand_home(field.text.trim()))));
             }
-            (Purpose::Word, KeyCode::Enter) => match self.problem.alphabet().parse(&field.text) {
+            (PromptKind::Word, KeyCode::Enter) => match self.problem.alphabet().parse(&field.text) {
                 Ok(word) if self.problem.admits(&word) => {
-                    self.tell(
+                    self.notify(
                         Tone::Good,
                         format!("Injected {} into the population.", self.problem.alphabet().show(&word)),
                     );
@@ -111,27 +116,27 @@ impl App {
                 }
                 _ => {}
             },
-            (Purpose::Matching | Purpose::NotMatching, KeyCode::Enter) => {
+            (PromptKind::Matching | PromptKind::NotMatching, KeyCode::Enter) => {
                 let mut question = self.problem.question.clone();
-                let pattern = if purpose == Purpose::Matching {
+                let pattern = if kind == PromptKind::Matching {
                     &mut question.matching
                 } else {
                     &mut question.not_matching
                 };
                 *pattern = Some(field.text).filter(|text| !text.is_empty());
                 return (question != self.problem.question)
-                    .then_some(Effect::Prepare(Revision::Words(question)));
+                    .then_some(Effect::Prepare(Revision::Constraints(question)));
             }
-            (Purpose::Word, KeyCode::Tab) => {
+            (PromptKind::Word, KeyCode::Tab) => {
                 field = TextField::new(
                     self.selected().map_or(field.text, |row| self.problem.alphabet().show(&row.word)),
                 )
             }
-            (Purpose::Export | Purpose::Open, KeyCode::Tab) => {
-                field = completed(&field.text)
+            (PromptKind::Export | PromptKind::Open, KeyCode::Tab) => {
+                field = complete_path(&field.text)
                     .map_or(field, |text| TextField { is_edited: true, ..TextField::new(text) })
             }
-            (Purpose::Open, KeyCode::Up | KeyCode::Down) => {
+            (PromptKind::Open, KeyCode::Up | KeyCode::Down) => {
                 let current = EXAMPLES
                     .iter()
                     .position(|example| field.text.strip_prefix(EXAMPLE_PREFIX) == Some(example.name));
@@ -141,7 +146,7 @@ impl App {
             }
             _ => field.press(key),
         }
-        self.dialog = Some(Dialog::Prompt(purpose, field));
+        self.dialog = Some(Dialog::Prompt(kind, field));
         None
     }
 
@@ -154,20 +159,20 @@ impl App {
         let mut effect = None;
         match (&mut typed, key.code, keys::action(key.code)) {
             (Some(field), KeyCode::Enter, _) => {
-                effect = self.enter(row, field.text.trim());
+                effect = self.set_typed_value(row, field.text.trim());
                 typed = None;
             }
             (Some(field), ..) => field.press(key),
             (None, KeyCode::Enter, _) => typed = Some(TextField::default()),
             (None, KeyCode::Char(first @ ('0'..='9' | '.')), _) => typed = Some(TextField::new(first.into())),
-            (None, _, Some(Action::AnyLength)) => effect = self.act(Action::AnyLength),
+            (None, _, Some(Action::AnyLength)) => effect = self.perform(Action::AnyLength),
             (None, KeyCode::Char('d'), _) => effect = self.set_parameters(self.usual_parameters()),
             (None, KeyCode::Char('P'), _) => effect = self.set_parameters(Parameters::of(Preset::Paper)),
             (None, _, Some(Action::Parameters)) => return None,
-            (None, _, Some(Action::Move(motion))) => row = motion.from(row, PARAMETERS.len() + 1, PAGE),
+            (None, _, Some(Action::Move(motion))) => row = motion.apply(row, PARAMETERS.len() + 1, PAGE),
             (None, _, Some(Action::Sideways(steps) | Action::Mutation(steps))) => {
                 effect = match row.checked_sub(1) {
-                    Some(index) => self.nudge(PARAMETERS[index].parameter, steps),
+                    Some(index) => self.step_parameter(PARAMETERS[index].parameter, steps),
                     None => self.set_length(self.max_length.saturating_add_signed(steps as isize)),
                 };
             }
@@ -181,29 +186,29 @@ impl App {
                     | Action::Slower
                     | Action::Restart),
                 ),
-            ) => effect = self.act(action),
+            ) => effect = self.perform(action),
             _ => {}
         }
         self.dialog = Some(Dialog::Parameters { row, typed });
         effect
     }
 
-    fn enter(&mut self, row: usize, text: &str) -> Option<Effect> {
+    fn set_typed_value(&mut self, row: usize, text: &str) -> Option<Effect> {
         let Some(description) = row.checked_sub(1).map(|index| &PARAMETERS[index]) else {
             return match text {
                 "any" if self.problem.max_length() == MaxLength::Any => None,
-                "any" => self.act(Action::AnyLength),
+                "any" => self.perform(Action::AnyLength),
                 _ => self.set_length(text.parse().unwrap_or(0)),
             };
         };
         let value = description
             .parse(text)
-            .inspect_err(|reason| self.tell(Tone::Bad, format!("{} {reason}", description.flag)))
+            .inspect_err(|reason| self.notify(Tone::Bad, format!("{} {reason}", description.flag)))
             .ok()?;
         self.set_parameters(self.config.parameters.with(description.parameter, value))
     }
 
-    pub(super) fn nudge(&mut self, parameter: Parameter, steps: i32) -> Option<Effect> {
+    pub(super) fn step_parameter(&mut self, parameter: Parameter, steps: i32) -> Option<Effect> {
         let parameters = self.config.parameters;
         self.set_parameters(
             parameters.with(parameter, parameter.describe().stepped(parameters.get(parameter), steps)),
@@ -213,7 +218,7 @@ impl App {
     fn set_parameters(&mut self, parameters: Parameters) -> Option<Effect> {
         let config = Config { parameters, ..self.config.clone() };
         let checked = config.check_size(self.max_length).and(config.check_operators(&self.problem));
-        checked.inspect_err(|error| self.tell(Tone::Bad, error)).ok()?;
+        checked.inspect_err(|error| self.notify(Tone::Bad, error)).ok()?;
         self.config = config;
         Some(Effect::Solver(Command::SetParameters(parameters)))
     }
@@ -221,13 +226,13 @@ impl App {
     fn set_length(&mut self, max_length: usize) -> Option<Effect> {
         let least = self.problem.lengths.min.max(1);
         if !(least..=limits::LENGTH).contains(&max_length) {
-            self.tell(
+            self.notify(
                 Tone::Bad,
                 format!("max-length must be a whole number from {least} to {}, or any", limits::LENGTH),
             );
             return None;
         }
-        self.config.check_size(max_length).inspect_err(|error| self.tell(Tone::Bad, error)).ok()?;
+        self.config.check_size(max_length).inspect_err(|error| self.notify(Tone::Bad, error)).ok()?;
         (std::mem::replace(&mut self.max_length, max_length) != max_length
             || self.problem.max_length() == MaxLength::Any)
             .then_some(Effect::Prepare(Revision::Length(max_length)))

@@ -13,7 +13,7 @@ pub enum Event {
     Snapshot(Box<Snapshot>),
     Inspected(Arc<Problem>, Box<Inspection>),
     /// A command can no longer be asked about the word to be inspected.
-    Unanswered,
+    InspectionFailed,
     /// What was written, or why it was not.
     Exported(Result<String, String>),
     Prepared(Result<Prepared, String>),
@@ -26,16 +26,16 @@ pub enum Event {
 
 pub enum Prepared {
     /// The running search goes on with other lengths or patterns.
-    Words(Arc<Problem>),
+    SameSearch(Arc<Problem>),
     /// A new search takes its place.
-    Search(Box<Inputs>, Arc<Problem>),
+    NewSearch(Box<Inputs>, Arc<Problem>),
 }
 
 /// A problem to be built off the screen's thread.
 pub enum Revision {
     Length(usize),
     /// The same question with other patterns, or for any length.
-    Words(Question),
+    Constraints(Question),
     Question(Question),
     File(PathBuf),
 }

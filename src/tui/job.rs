@@ -23,11 +23,11 @@ fn is_in_background() -> bool {
 }
 
 /// Stops until the job is in the foreground again, or is told to end.
-pub fn suspend(reach: Suspension) -> io::Result<ControlFlow<()>> {
+pub fn suspend(scope: Suspension) -> io::Result<ControlFlow<()>> {
     // A key typed for the shell may wake the input thread, which must not stop the process once more.
     signal_hook::flag::register(SIGTTIN, Arc::default())?;
     // The shell takes the terminal back only once a wrapper script has stopped too.
-    if reach == Suspension::Job {
+    if scope == Suspension::Job {
         EXPECTS_OWN_SIGNAL.store(true, Ordering::SeqCst);
         kill_current_process_group(Signal::TSTP)?;
     }

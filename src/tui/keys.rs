@@ -4,7 +4,7 @@ use crossterm::event::KeyCode::{
     self, BackTab, Char, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up,
 };
 
-use super::state::{Purpose, View};
+use super::state::{PromptKind, View};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Motion {
@@ -25,9 +25,9 @@ pub enum Action {
     Parameters,
     TypeWord,
     InjectBest,
-    Flip,
+    ToggleAim,
     AnyLength,
-    Ask(Purpose),
+    EditPattern(PromptKind),
     Open,
     Export,
     Copy,
@@ -80,10 +80,10 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         bind("w", Some("word"), "type a word, weigh, inject", &[(Char('w'), Action::TypeWord)]),
         bind("t", Some("top"), "list: the GA's, best known", &[(Char('t'), Action::Listing)]),
         bind("i", Some("inject"), "inject the best known words", &[(Char('i'), Action::InjectBest)]),
-        bind("m", None, "maximum or minimum", &[(Char('m'), Action::Flip)]),
+        bind("m", None, "maximum or minimum", &[(Char('m'), Action::ToggleAim)]),
         bind("a", None, "any length, or up to k", &[(Char('a'), Action::AnyLength)]),
         bind("/ \\", None, "matching, not matching", &[
-            (Char('/'), Action::Ask(Purpose::Matching)), (Char('\\'), Action::Ask(Purpose::NotMatching)),
+            (Char('/'), Action::EditPattern(PromptKind::Matching)), (Char('\\'), Action::EditPattern(PromptKind::NotMatching)),
         ]),
     ]),
     ("Files", &[

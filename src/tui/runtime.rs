@@ -31,7 +31,7 @@ struct Runtime {
     state: App,
     solver: Solver,
     /// Searches that another has replaced; their words are printed on leaving.
-    retired: Vec<(Solver, Inputs)>,
+    replaced: Vec<(Solver, Inputs)>,
     events: Receiver<Event>,
     read_options: ReadOptions,
     inspector: Worker,
@@ -44,22 +44,22 @@ pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
     let solver = Solver::start(problem.clone(), config.clone())?;
     let mut state = App::new(inputs, problem, config, look, mouse);
     if !notes.is_empty() {
-        state.tell(Tone::Warning, notes.join("; "));
+        state.notify(Tone::Warning, notes.join("; "));
     }
     let (sender, events) = bounded(QUEUED_EVENTS);
     let mut screen = Screen::take(mouse)?;
     terminal::listen(&sender)?;
-    let [inspector, loader, exporter] = [Backlog::Dropped, Backlog::Dropped, Backlog::Kept]
+    let [inspector, loader, exporter] = [Backlog::RunNewest, Backlog::RunNewest, Backlog::RunAll]
         .map(|backlog| Worker::start(backlog, sender.clone()));
     let mut runtime =
-        Runtime { state, solver, retired: Vec::new(), events, read_options, inspector, loader, exporter };
+        Runtime { state, solver, replaced: Vec::new(), events, read_options, inspector, loader, exporter };
     // A terminal that takes no more output has closed.
     let exit = runtime.run(&mut screen).unwrap_or(Exit::Signal);
     drop(screen);
     if exit == Exit::Panic {
-        runtime.abandon();
+        runtime.exit_after_panic();
     }
-    Ok(runtime.leave(exit == Exit::Signal))
+    Ok(runtime.shut_down(exit == Exit::Signal))
 }
 
 impl Runtime {
@@ -86,7 +86,7 @@ impl Runtime {
             Event::Terminated => return Ok(ControlFlow::Break(Exit::Signal)),
             Event::Panicked => return Ok(ControlFlow::Break(Exit::Panic)),
             Event::Prepared(Ok(prepared)) => {
-                self.adopt(prepared);
+                self.switch_problem(prepared);
                 Vec::new()
             }
             event => self.state.update(event),
@@ -99,7 +99,7 @@ impl Runtime {
                     let may_ask_more = self.state.dialog.is_none();
                     self.inspector.run(move || match inspect(&problem, word, may_ask_more) {
                         Some(inspection) => Event::Inspected(problem, Box::new(inspection)),
-                        None => Event::Unanswered,
+                        None => Event::InspectionFailed,
                     })
                 }
                 Effect::Prepare(revision) => {
@@ -120,8 +120,8 @@ impl Runtime {
                 Effect::Copy(text) => screen.copy(&text)?,
                 Effect::Mouse(has_mouse) => screen.set_mouse(has_mouse)?,
                 Effect::Repaint => screen.repaint()?,
-                Effect::Suspend(reach) => {
-                    if self.suspend(reach, screen)?.is_break() {
+                Effect::Suspend(scope) => {
+                    if self.suspend(scope, screen)?.is_break() {
                         return Ok(ControlFlow::Break(Exit::Signal));
                     }
                 }
@@ -132,7 +132,7 @@ impl Runtime {
     }
 
     /// The solver pauses first, so that the time away does not count against its budget.
-    fn suspend(&mut self, reach: Suspension, screen: &mut Screen) -> io::Result<ControlFlow<()>> {
+    fn suspend(&mut self, scope: Suspension, screen: &mut Screen) -> io::Result<ControlFlow<()>> {
         if !self.state.is_paused {
             self.solver.send(Command::Pause);
             let deadline = Instant::now() + Duration::from_millis(200);
@@ -143,35 +143,35 @@ impl Runtime {
                 .is_ok_and(|snapshot| snapshot.phase == Phase::Running)
             {}
         }
-        let flow = screen.suspend(reach, self.state.has_mouse)?;
+        let flow = screen.suspend(scope, self.state.has_mouse)?;
         self.solver.send(if self.state.is_paused { Command::Pause } else { Command::Resume });
         Ok(flow)
     }
 
-    fn adopt(&mut self, prepared: Prepared) {
+    fn switch_problem(&mut self, prepared: Prepared) {
         let state = &mut self.state;
         match prepared {
             // The search that it was made for may have been replaced since.
-            Prepared::Words(problem) if !problem.scores_words_as(&state.problem) => {
+            Prepared::SameSearch(problem) if !problem.scores_words_as(&state.problem) => {
                 return state.max_length = state.problem.lengths.max;
             }
-            Prepared::Words(problem) => {
+            Prepared::SameSearch(problem) => {
                 if let Err(error) = state.config.check_question(&problem) {
                     state.max_length = state.problem.lengths.max;
-                    return state.tell(Tone::Bad, error);
+                    return state.notify(Tone::Bad, error);
                 }
                 self.solver.send(Command::SetWords(problem.clone()));
                 (state.max_length, state.problem) = (problem.lengths.max, problem);
             }
-            Prepared::Search(inputs, problem) => {
+            Prepared::NewSearch(inputs, problem) => {
                 let config =
                     Config { earlier: Vec::new(), head_start: Duration::ZERO, ..state.live_config() };
                 let solver = match Solver::start(problem.clone(), config) {
                     Ok(solver) => solver,
-                    Err(error) => return state.tell(Tone::Bad, error),
+                    Err(error) => return state.notify(Tone::Bad, error),
                 };
                 self.solver.send(Command::Stop);
-                self.retired.push((
+                self.replaced.push((
                     std::mem::replace(&mut self.solver, solver),
                     std::mem::replace(&mut state.inputs, *inputs),
                 ));
@@ -199,7 +199,7 @@ impl Runtime {
     }
 
     /// After a panic the solver cannot be trusted to answer, so the last snapshot's words are printed.
-    fn abandon(&self) -> ! {
+    fn exit_after_panic(&self) -> ! {
         if let Some(snapshot) = &self.state.snapshot {
             let text = claim_text(&snapshot.findings.claim, None, &snapshot.problem, &self.state.inputs);
             let _ = io::Write::write_all(&mut io::stdout(), text.as_bytes());
@@ -208,10 +208,10 @@ impl Runtime {
         std::process::exit(PANIC_STATUS)
     }
 
-    fn leave(self, was_signalled: bool) -> Departure {
+    fn shut_down(self, was_signalled: bool) -> Departure {
         self.solver.send(Command::Stop);
         let last = (self.solver.join(), self.state.inputs);
-        let earlier = self.retired.into_iter().map(|(solver, inputs)| (solver.join(), inputs)).collect();
+        let earlier = self.replaced.into_iter().map(|(solver, inputs)| (solver.join(), inputs)).collect();
         self.exporter.finish();
         let faults = self
             .events

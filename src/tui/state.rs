@@ -26,7 +26,7 @@ impl View {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Purpose {
+pub enum PromptKind {
     Export,
     Word,
     Open,
@@ -44,7 +44,7 @@ pub enum Dialog {
         row: usize,
         typed: Option<TextField>,
     },
-    Prompt(Purpose, TextField),
+    Prompt(PromptKind, TextField),
     Overwrite(PathBuf),
 }
 
@@ -65,7 +65,7 @@ pub enum Listing {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Counted {
+pub enum HistogramSource {
     #[default]
     Observed,
     Population,
@@ -73,7 +73,7 @@ pub enum Counted {
 
 #[derive(Clone, Copy, Default)]
 pub struct HistogramOptions {
-    pub counted: Counted,
+    pub source: HistogramSource,
     pub has_baseline: bool,
     pub is_logarithmic: bool,
 }
@@ -120,7 +120,7 @@ pub struct App {
     pub notice: Option<(Tone, String)>,
     pub look: Look,
     pub has_mouse: bool,
-    pub geometry: FrameLayout,
+    pub layout: FrameLayout,
 }
 
 impl App {
@@ -149,7 +149,7 @@ impl App {
             notice: None,
             look,
             has_mouse,
-            geometry: FrameLayout::default(),
+            layout: FrameLayout::default(),
         }
     }
 
@@ -177,14 +177,14 @@ impl App {
     }
 
     /// The word whose inspection is on show: the one being typed, or else the selected one.
-    pub fn word_on_show(&self) -> Option<Word> {
+    pub fn word_to_inspect(&self) -> Option<Word> {
         match &self.dialog {
-            Some(Dialog::Prompt(Purpose::Word, field)) => self.problem.alphabet().parse(&field.text).ok(),
+            Some(Dialog::Prompt(PromptKind::Word, field)) => self.problem.alphabet().parse(&field.text).ok(),
             _ => self.selected().filter(|_| self.view == View::Word).map(|row| row.word),
         }
     }
 
-    pub fn tell(&mut self, tone: Tone, message: impl ToString) {
+    pub fn notify(&mut self, tone: Tone, message: impl ToString) {
         self.notice = Some((tone, crate::text::printable(&message.to_string())));
     }
 }

@@ -76,10 +76,10 @@ impl Screen {
     }
 
     /// Returns once the shell has continued the process in the foreground, or with `Break` once it should end.
-    pub fn suspend(&mut self, reach: Suspension, has_mouse: bool) -> io::Result<ControlFlow<()>> {
+    pub fn suspend(&mut self, scope: Suspension, has_mouse: bool) -> io::Result<ControlFlow<()>> {
         restore();
         #[cfg(unix)]
-        if super::job::suspend(reach)?.is_break() {
+        if super::job::suspend(scope)?.is_break() {
             return Ok(ControlFlow::Break(()));
         }
         self.retake(has_mouse).map(ControlFlow::Continue)
@@ -97,12 +97,12 @@ impl Drop for Screen {
 #[cfg(unix)]
 fn watch_for_closing(events: Sender<Event>) {
     use std::io::IsTerminal;
-    const LOOK_EVERY: std::time::Duration = std::time::Duration::from_millis(250);
+    const POLL_INTERVAL: std::time::Duration = std::time::Duration::from_millis(250);
     let are_open = || [io::stdin().is_terminal(), io::stdout().is_terminal()];
     let at_first = are_open();
     std::thread::spawn(move || {
         while are_open() == at_first {
-            std::thread::sleep(LOOK_EVERY);
+            std::thread::sleep(POLL_INTERVAL);
         }
         let _ = events.send(Event::Terminated);
     });

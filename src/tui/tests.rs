@@ -111,7 +111,7 @@ impl Rig {
         keys.chars().flat_map(|key| self.press(code(key))).collect()
     }
 
-    fn point(&mut self, kind: MouseEventKind, column: u16, row: u16) {
+    fn handle_mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) {
         self.handle(Event::Terminal(Input::Mouse(MouseEvent {
             kind,
             column,
@@ -280,13 +280,13 @@ fn key_releases_do_nothing() {
 fn the_mouse_selects_scrolls_and_can_be_turned_off() {
     let mut rig = Rig::rugged();
     rig.buffer();
-    rig.point(MouseEventKind::Down(MouseButton::Left), 10, 10);
-    rig.point(MouseEventKind::ScrollDown, 10, 10);
+    rig.handle_mouse(MouseEventKind::Down(MouseButton::Left), 10, 10);
+    rig.handle_mouse(MouseEventKind::ScrollDown, 10, 10);
     assert_eq!(rig.state.selection, SelectedWord::Row(3));
-    rig.point(MouseEventKind::Down(MouseButton::Left), 78, 0);
+    rig.handle_mouse(MouseEventKind::Down(MouseButton::Left), 78, 0);
     assert_eq!(rig.state.view, View::Lengths);
     rig.type_in("M");
-    rig.point(MouseEventKind::ScrollDown, 10, 10);
+    rig.handle_mouse(MouseEventKind::ScrollDown, 10, 10);
     assert_eq!(rig.state.selection, SelectedWord::Row(3));
     let word = rig.state.problem.alphabet().spell(&rig.state.rows()[3].word);
     assert!(matches!(&rig.type_in("y")[..], [Effect::Copy(copied)] if *copied == word));

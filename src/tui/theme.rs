@@ -81,13 +81,13 @@ impl Look {
                 (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
             }
             if self.ascii && !cell.symbol().is_ascii() {
-                cell.set_char(cell.symbol().chars().next().map_or('?', plain));
+                cell.set_char(cell.symbol().chars().next().map_or('?', to_ascii));
             }
         }
     }
 }
 
-fn plain(character: char) -> char {
+fn to_ascii(character: char) -> char {
     match character {
         '─' | '╌' | '−' | '–' => '-',
         '│' | '┤' => '|',

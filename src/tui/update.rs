@@ -9,7 +9,7 @@ use crossterm::event::{
 use super::event::{Effect, Event, Revision, Suspension};
 use super::field::TextField;
 use super::keys::{self, Action, Motion};
-use super::state::{App, ClickTarget, Counted, Dialog, Listing, Purpose, SelectedWord, View};
+use super::state::{App, ClickTarget, Dialog, HistogramSource, Listing, PromptKind, SelectedWord, View};
 use super::theme::Tone;
 use crate::problem::{Aim, LengthRange, MaxLength, Question};
 use crate::search::ga::Parameter;
@@ -17,7 +17,7 @@ use crate::solver::{Command, Phase};
 use crate::text::counted;
 
 impl Motion {
-    pub fn from(self, position: usize, count: usize, page: usize) -> usize {
+    pub fn apply(self, position: usize, count: usize, page: usize) -> usize {
         let moved = match self {
             Self::Lines(lines) => position.saturating_add_signed(lines),
             Self::Pages(pages) => position.saturating_add_signed(pages * page.max(1) as isize),
@@ -31,12 +31,12 @@ impl Motion {
 impl App {
     pub fn update(&mut self, event: Event) -> Vec<Effect> {
         let view = self.view;
-        let mut effects: Vec<_> = self.react(event).into_iter().collect();
+        let mut effects: Vec<_> = self.apply_event(event).into_iter().collect();
         effects.extend(
             (self.view == View::Lengths && view != self.view)
                 .then_some(Effect::Solver(Command::ProveLengths)),
         );
-        let wanted = self.word_on_show();
+        let wanted = self.word_to_inspect();
         if wanted != self.inspecting {
             effects.extend(wanted.clone().map(Effect::Inspect));
             self.inspecting = wanted;
@@ -44,11 +44,11 @@ impl App {
         effects
     }
 
-    fn react(&mut self, event: Event) -> Option<Effect> {
+    fn apply_event(&mut self, event: Event) -> Option<Effect> {
         match event {
             // Windows sends releases too.
             Event::Terminal(Input::Key(key)) if key.kind != KeyEventKind::Release => return self.press(key),
-            Event::Terminal(Input::Mouse(mouse)) if self.has_mouse => return self.point(mouse),
+            Event::Terminal(Input::Mouse(mouse)) if self.has_mouse => return self.handle_mouse(mouse),
             Event::Terminal(Input::Paste(text)) => {
                 if let Some(Dialog::Prompt(_, field)) = &mut self.dialog {
                     field.insert(&text);
@@ -56,7 +56,7 @@ impl App {
             }
             Event::Snapshot(snapshot) if Arc::ptr_eq(&snapshot.problem, &self.problem) => {
                 if let Some(fault) = self.problem.fault().filter(|_| !self.is_finished()).cloned() {
-                    self.tell(Tone::Bad, format!("The command {}", fault.cause));
+                    self.notify(Tone::Bad, format!("The command {}", fault.cause));
                 }
                 self.snapshot = Some(snapshot);
                 if let SelectedWord::Row(_) = self.selection {
@@ -66,15 +66,15 @@ impl App {
             Event::Inspected(problem, inspection) if Arc::ptr_eq(&problem, &self.problem) => {
                 self.inspection = Some(inspection)
             }
-            Event::Unanswered => self.tell(
+            Event::InspectionFailed => self.notify(
                 Tone::Warning,
                 "That word has no weight: the queries are spent, or the command has failed.",
             ),
-            Event::Exported(Ok(message)) => self.tell(Tone::Good, message),
-            Event::Exported(Err(message)) => self.tell(Tone::Bad, format!("Export failed: {message}")),
+            Event::Exported(Ok(message)) => self.notify(Tone::Good, message),
+            Event::Exported(Err(message)) => self.notify(Tone::Bad, format!("Export failed: {message}")),
             Event::Prepared(Err(message)) => {
                 self.max_length = self.problem.lengths.max;
-                self.tell(Tone::Bad, message);
+                self.notify(Tone::Bad, message);
             }
             Event::Suspended => return Some(Effect::Suspend(Suspension::Process)),
             _ => {}
@@ -93,23 +93,20 @@ impl App {
             _ => self.notice = None,
         }
         match self.dialog.take() {
-            Some(dialog) => self.press_in(dialog, key),
-            None => self.act(keys::action(key.code).filter(|_| !is_control)?),
+            Some(dialog) => self.press_in_dialog(dialog, key),
+            None => self.perform(keys::action(key.code).filter(|_| !is_control)?),
         }
     }
 
-    fn point(&mut self, mouse: MouseEvent) -> Option<Effect> {
+    fn handle_mouse(&mut self, mouse: MouseEvent) -> Option<Effect> {
         match mouse.kind {
             MouseEventKind::ScrollUp => return self.press(KeyCode::Up.into()),
             MouseEventKind::ScrollDown => return self.press(KeyCode::Down.into()),
             MouseEventKind::Down(MouseButton::Left) => {}
             _ => return None,
         }
-        let (_, target) = self
-            .geometry
-            .targets
-            .iter()
-            .rfind(|(area, _)| area.contains((mouse.column, mouse.row).into()))?;
+        let (_, target) =
+            self.layout.targets.iter().rfind(|(area, _)| area.contains((mouse.column, mouse.row).into()))?;
         match (*target, &self.dialog) {
             (ClickTarget::Parameter(row), Some(Dialog::Parameters { .. })) => {
                 self.dialog = Some(Dialog::Parameters { row, typed: None })
@@ -125,11 +122,11 @@ impl App {
         self.snapshot.as_ref().is_some_and(|snapshot| matches!(snapshot.phase, Phase::Finished(_)))
     }
 
-    pub(super) fn act(&mut self, action: Action) -> Option<Effect> {
+    pub(super) fn perform(&mut self, action: Action) -> Option<Effect> {
         let command = |command| Some(Effect::Solver(command));
         match action {
             Action::Pause | Action::Step if self.is_finished() => {
-                self.tell(Tone::Warning, "The search has finished; r restarts it.")
+                self.notify(Tone::Warning, "The search has finished; r restarts it.")
             }
             Action::Pause => {
                 self.is_paused = !self.is_paused;
@@ -139,18 +136,18 @@ impl App {
                 self.is_paused = true;
                 return command(Command::Step);
             }
-            Action::Mutation(steps) => return self.nudge(Parameter::MutationProbability, steps),
+            Action::Mutation(steps) => return self.step_parameter(Parameter::MutationProbability, steps),
             Action::Faster | Action::Slower => {
                 self.pace = if action == Action::Faster { self.pace.faster() } else { self.pace.slower() };
                 return command(Command::SetPace(self.pace));
             }
             Action::Restart => {
                 self.is_paused &= !self.is_finished();
-                self.tell(Tone::Accent, "Restarted; the best words so far stay in the export.");
+                self.notify(Tone::Accent, "Restarted; the best words so far stay in the export.");
                 return command(Command::Restart);
             }
             Action::InjectBest => return self.inject_best(),
-            Action::Flip => return self.flip(),
+            Action::ToggleAim => return self.toggle_aim(),
             Action::AnyLength => {
                 let asked = self.problem.question.clone();
                 let max = match asked.lengths.max {
@@ -161,31 +158,30 @@ impl App {
                     }
                 };
                 let lengths = LengthRange { max, ..asked.lengths };
-                return Some(Effect::Prepare(Revision::Words(Question { lengths, ..asked })));
+                return Some(Effect::Prepare(Revision::Constraints(Question { lengths, ..asked })));
             }
-            Action::Ask(purpose) => {
+            Action::EditPattern(kind) => {
                 let Question { matching, not_matching, .. } = &self.problem.question;
-                let pattern = if purpose == Purpose::Matching { matching } else { not_matching };
-                self.dialog =
-                    Some(Dialog::Prompt(purpose, TextField::new(pattern.clone().unwrap_or_default())));
+                let pattern = if kind == PromptKind::Matching { matching } else { not_matching };
+                self.dialog = Some(Dialog::Prompt(kind, TextField::new(pattern.clone().unwrap_or_default())));
             }
             Action::Copy => {
                 let word = self.problem.alphabet().spell(&self.problem.with_prefix(&self.selected()?.word));
-                self.tell(Tone::Good, format!("Sent to the terminal's clipboard: {word}"));
+                self.notify(Tone::Good, format!("Sent to the terminal's clipboard: {word}"));
                 return Some(Effect::Copy(word));
             }
             Action::Parameters => self.dialog = Some(Dialog::Parameters { row: 0, typed: None }),
-            Action::TypeWord => self.dialog = Some(Dialog::Prompt(Purpose::Word, TextField::default())),
-            Action::Open => self.dialog = Some(Dialog::Prompt(Purpose::Open, TextField::default())),
+            Action::TypeWord => self.dialog = Some(Dialog::Prompt(PromptKind::Word, TextField::default())),
+            Action::Open => self.dialog = Some(Dialog::Prompt(PromptKind::Open, TextField::default())),
             Action::Export => {
                 self.dialog =
-                    Some(Dialog::Prompt(Purpose::Export, TextField::new(super::dialogs::free_file_name())))
+                    Some(Dialog::Prompt(PromptKind::Export, TextField::new(super::dialogs::free_file_name())))
             }
             Action::Help => self.dialog = Some(Dialog::Help { scroll: 0 }),
             Action::Move(motion) => self.select(motion),
             Action::Sideways(steps) => {
-                self.geometry.first_position =
-                    self.geometry.first_position.saturating_add_signed(4 * steps as isize)
+                self.layout.first_position =
+                    self.layout.first_position.saturating_add_signed(4 * steps as isize)
             }
             Action::Show(view) => self.view = view,
             Action::NextView(steps) => {
@@ -200,14 +196,14 @@ impl App {
             }
             Action::Back => self.view = View::Search,
             Action::Baseline if self.problem.has_command() => {
-                self.tell(Tone::Warning, "That would spend queries; run --method random to compare.")
+                self.notify(Tone::Warning, "That would spend queries; run --method random to compare.")
             }
             Action::HistogramSource | Action::Baseline | Action::LogScale => {
                 return self.adjust_histogram(action);
             }
             Action::Mouse => {
                 self.has_mouse = !self.has_mouse;
-                self.tell(
+                self.notify(
                     Tone::Accent,
                     if self.has_mouse { "Mouse on." } else { "Mouse off: the terminal can select text." },
                 );
@@ -223,10 +219,10 @@ impl App {
             (SelectedWord::Row(0) | SelectedWord::Best, Motion::Lines(..0)) => SelectedWord::Best,
             (SelectedWord::Best, Motion::Lines(_)) => SelectedWord::Row(0),
             (SelectedWord::Best, _) => {
-                SelectedWord::Row(motion.from(0, self.rows().len(), self.geometry.page))
+                SelectedWord::Row(motion.apply(0, self.rows().len(), self.layout.page))
             }
             (SelectedWord::Row(row), _) => {
-                SelectedWord::Row(motion.from(row, self.rows().len(), self.geometry.page))
+                SelectedWord::Row(motion.apply(row, self.rows().len(), self.layout.page))
             }
         };
     }
@@ -238,8 +234,11 @@ impl App {
             Action::Baseline => options.has_baseline = !options.has_baseline,
             Action::LogScale => options.is_logarithmic = !options.is_logarithmic,
             _ => {
-                options.counted =
-                    if options.counted == Counted::Observed { Counted::Population } else { Counted::Observed }
+                options.source = if options.source == HistogramSource::Observed {
+                    HistogramSource::Population
+                } else {
+                    HistogramSource::Observed
+                }
             }
         }
         (action == Action::Baseline && options.has_baseline)
@@ -250,14 +249,14 @@ impl App {
         let snapshot = self.snapshot.as_ref().filter(|snapshot| snapshot.detail.is_some())?;
         let words: Vec<_> =
             snapshot.findings.claim.ranking().rows().iter().map(|row| row.word.clone()).collect();
-        self.tell(
+        self.notify(
             Tone::Good,
             format!("Injected the best known {} into the population.", counted(words.len(), "word")),
         );
         Some(Effect::Solver(Command::Inject(words)))
     }
 
-    fn flip(&mut self) -> Option<Effect> {
+    fn toggle_aim(&mut self) -> Option<Effect> {
         let aim = if self.problem.question.aim == Aim::Highest { Aim::Lowest } else { Aim::Highest };
         // A threshold belongs to its direction.
         Some(Effect::Prepare(Revision::Question(Question {

@@ -4,8 +4,8 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 
-use super::lettering::Lettering;
 use super::paint::{frame, padded, put, shortened};
+use super::word_formatter::WordFormatter;
 use crate::check::{Answer, Status};
 use crate::eval::Wide;
 use crate::report::{approximate, bound_text, pump_text};
@@ -17,7 +17,7 @@ pub const HEIGHT: u16 = 4;
 /// A bound this many times the best weight away from it says nothing.
 const USELESS_GAP: f64 = 10.0;
 /// Weights this near, relatively, differ only by rounding.
-const SAME: f64 = 1e-12;
+const ROUNDING_TOLERANCE: f64 = 1e-12;
 
 /// How far `other` is from `weight`, as a share of its size.
 fn relative_gap(weight: Wide, other: Wide) -> Option<f64> {
@@ -28,7 +28,7 @@ fn percent(share: f64) -> String {
     approximate((100.0 * share).into(), 2) + "%"
 }
 
-fn proof(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
+fn proof_status(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
     let (claim, problem) = (&snapshot.findings.claim, &snapshot.problem);
     let verdict = claim.verdict();
     let goal = problem
@@ -74,14 +74,14 @@ fn proof(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
 }
 
 /// How the search that one watches stands to a proved optimum.
-fn chase(snapshot: &Snapshot, best: &Row, method: Method) -> Option<String> {
+fn search_shortfall(snapshot: &Snapshot, best: &Row, method: Method) -> Option<String> {
     let leader = snapshot
         .leaderboard
         .first()
         .filter(|_| method == Method::Auto && snapshot.findings.claim.verdict().status == Status::Optimal)?;
     let [optimum, reached] = [best, leader].map(|row| snapshot.problem.objective.reported_near(row.weight));
     Some(match relative_gap(optimum, reached) {
-        _ if leader.word == best.word || (optimum - reached).abs() <= optimum.abs() * SAME => {
+        _ if leader.word == best.word || (optimum - reached).abs() <= optimum.abs() * ROUNDING_TOLERANCE => {
             "; the GA has reached it".into()
         }
         Some(gap) if gap < 1.0 => format!("; GA {} short", percent(gap.min(0.99))),
@@ -110,11 +110,11 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     }
     let is_selected = state.selection == SelectedWord::Best;
     let room = usize::from(inside.width).saturating_sub(weight.chars().count() + 4);
-    let word = Lettering::new(problem, look, room, [&best.word[..]]).text(&best.word);
+    let word = WordFormatter::new(problem, look, room, [&best.word[..]]).text(&best.word);
     let line = format!("{}{}  {weight} ", if is_selected { "▶" } else { " " }, padded(&word, room));
     put(buffer, inside, (0, 0), &line, if is_selected { look.selected() } else { Style::new().bold() });
-    let (tone, verdict) = proof(snapshot, &best);
-    let verdict = verdict + &chase(snapshot, &best, state.config.method).unwrap_or_default();
+    let (tone, verdict) = proof_status(snapshot, &best);
+    let verdict = verdict + &search_shortfall(snapshot, &best, state.config.method).unwrap_or_default();
     put(
         buffer,
         inside,
@@ -122,5 +122,5 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
         &shortened(&verdict, usize::from(inside.width).saturating_sub(1)),
         look.style(tone),
     );
-    state.geometry.targets.push((inside, ClickTarget::Word(SelectedWord::Best)));
+    state.layout.targets.push((inside, ClickTarget::Word(SelectedWord::Best)));
 }

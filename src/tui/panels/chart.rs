@@ -14,7 +14,7 @@ use crate::tui::theme::{Look, Tone};
 /// The chart spans at least this many generations, so that the first ones draw a line that grows.
 const LEAST_SPAN: u64 = 20;
 /// The dots across a Braille character, and the cells of a curve's name.
-const DOTS: usize = 2;
+const DOTS_PER_CELL: usize = 2;
 const NAME_WIDTH: usize = 4;
 
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
@@ -58,7 +58,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
         (0..rows).for_each(|row| put(buffer, plot, (column, row), "┊", look.style(Tone::Faint)));
         put(buffer, axis, (column, 0), "┴", look.style(Tone::Faint));
     }
-    let stretches = course.curves(history, span, DOTS * columns);
+    let stretches = course.curves(history, span, DOTS_PER_CELL * columns);
     draw_curves(buffer, plot, look, &stretches, span);
 
     // Each line is named, so that none is told by its colour alone. Of two levels in a row, the later is on top.

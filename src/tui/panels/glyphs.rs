@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthChar;
 use crate::automaton::{Alphabet, Symbol};
 use crate::text::is_unprintable;
 
-const SPARE: &[u8; 62] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
+const FALLBACK_GLYPHS: &[u8; 62] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
 /// In a larger alphabet, choosing well would take too long for each frame.
 const MOST_CHOSEN: usize = 256;
 
@@ -23,18 +23,24 @@ impl Glyphs {
         for (index, name) in names.iter().enumerate().filter(|(_, name)| own(name).is_none()) {
             let recased =
                 name.chars().flat_map(|letter| [letter.to_ascii_lowercase(), letter.to_ascii_uppercase()]);
-            let mut candidates = name.chars().chain(recased).chain(SPARE.map(char::from));
+            let mut candidates = name.chars().chain(recased).chain(FALLBACK_GLYPHS.map(char::from));
             chosen[index] = candidates.find(|glyph| is_fit(glyph) && !chosen.contains(&Some(*glyph)));
         }
-        Self(chosen.into_iter().enumerate().map(|(index, glyph)| glyph.unwrap_or(spare(index))).collect())
+        Self(
+            chosen
+                .into_iter()
+                .enumerate()
+                .map(|(index, glyph)| glyph.unwrap_or(fallback_glyph(index)))
+                .collect(),
+        )
     }
 
     pub fn of(&self, symbol: Symbol) -> char {
-        self.0.get(symbol.index()).copied().unwrap_or(spare(symbol.index()))
+        self.0.get(symbol.index()).copied().unwrap_or(fallback_glyph(symbol.index()))
     }
 }
 
 /// Symbols that share one still differ in colour, mostly.
-fn spare(index: usize) -> char {
-    SPARE[index % SPARE.len()].into()
+fn fallback_glyph(index: usize) -> char {
+    FALLBACK_GLYPHS[index % FALLBACK_GLYPHS.len()].into()
 }

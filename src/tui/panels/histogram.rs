@@ -8,21 +8,21 @@ use crate::eval::Wide;
 use crate::report::{AxisScale, Bins, Tick, approximate};
 use crate::solver::Detail;
 use crate::text::{compact, round_compact};
-use crate::tui::state::{App, Counted};
+use crate::tui::state::{App, HistogramSource};
 use crate::tui::theme::Tone;
 
 /// A bin this many times as tall as the next runs past the axis, which leaves the next this much room.
-const DWARFING: f64 = 8.0;
+const OUTLIER_RATIO: f64 = 8.0;
 const HEADROOM: f64 = 1.3;
 /// The cells for a count beside the axis. They have one width, so the bins do not jump as the counts grow.
 const COUNT_WIDTH: usize = 5;
 
 /// The count at the top of the axis. One bin that dwarfs the rest, as 0 often does, runs past it.
-fn top(counts: &[f64], is_logarithmic: bool) -> f64 {
+fn top_of_axis(counts: &[f64], is_logarithmic: bool) -> f64 {
     let mut sorted = counts.to_vec();
     sorted.sort_by(f64::total_cmp);
     let tallest = match sorted[..] {
-        [.., second, tallest] if !is_logarithmic && second > 0.0 && tallest > DWARFING * second => {
+        [.., second, tallest] if !is_logarithmic && second > 0.0 && tallest > OUTLIER_RATIO * second => {
             HEADROOM * second
         }
         _ => sorted.last().map_or(1.0, |tallest| tallest.max(1.0)),
@@ -33,16 +33,20 @@ fn top(counts: &[f64], is_logarithmic: bool) -> f64 {
 /// Each count as a share of the axis.
 fn heights(counts: &[f64], is_logarithmic: bool) -> Vec<f64> {
     let size = |count: f64| if is_logarithmic { count.ln_1p() } else { count };
-    let top = size(top(counts, is_logarithmic));
+    let top = size(top_of_axis(counts, is_logarithmic));
     counts.iter().map(|&count| (size(count) / top).min(1.0)).collect()
 }
 
 fn title(detail: &Detail, state: &App) -> String {
     let what = if state.problem.against.is_some() { "Differences" } else { "Weights" };
-    match (state.histogram.counted, detail.observed.multiplier) {
-        (Counted::Population, _) => format!("{what} in the population"),
-        (Counted::Observed, 1) => format!("{what} of {} words", compact(detail.observed.words() as f64)),
-        (Counted::Observed, _) => format!("{what}, estimated ≈{}", compact(detail.observed.words() as f64)),
+    match (state.histogram.source, detail.observed.multiplier) {
+        (HistogramSource::Population, _) => format!("{what} in the population"),
+        (HistogramSource::Observed, 1) => {
+            format!("{what} of {} words", compact(detail.observed.words() as f64))
+        }
+        (HistogramSource::Observed, _) => {
+            format!("{what}, estimated ≈{}", compact(detail.observed.words() as f64))
+        }
     }
 }
 
@@ -56,8 +60,11 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
         let inside = frame(buffer, area, look, "Weights", "");
         return placeholder(buffer, inside, look, super::why_empty(state));
     };
-    let sample =
-        if options.counted == Counted::Observed { &*detail.observed } else { &*detail.population.weights };
+    let sample = if options.source == HistogramSource::Observed {
+        &*detail.observed
+    } else {
+        &*detail.population.weights
+    };
     let baseline = detail.baseline.as_deref().filter(|_| options.has_baseline);
     let binning = Bins::new(&[sample].into_iter().chain(baseline).collect::<Vec<_>>(), best);
     let scale = binning.scale;
@@ -75,7 +82,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
 
     let bins = usize::from(inside.width).saturating_sub(COUNT_WIDTH + 1);
     let own = binning.counts(sample, bins);
-    let axis_top = top(&own, options.is_logarithmic);
+    let axis_top = top_of_axis(&own, options.is_logarithmic);
     let ends = [(0.0, "0".into()), (1.0, format!("{:>COUNT_WIDTH$}", round_compact(axis_top)))];
     let (plot, axis) = axes(buffer, inside, look, &ends.map(|(position, label)| Tick { position, label }));
     let behind = baseline.map(|baseline| heights(&binning.counts(baseline, bins), options.is_logarithmic));

@@ -6,8 +6,8 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::lettering::Lettering;
 use super::paint::{bar, frame, padded, placeholder, put, shortened};
+use super::word_formatter::WordFormatter;
 use crate::eval::Wide;
 use crate::problem::Problem;
 use crate::report::{AxisScale, approximate, decimal, higher};
@@ -66,13 +66,13 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let (word, positions) = (&inspection.weighed.word, &inspection.positions);
     let mut lines = vec![(
         "word",
-        Lettering::new(problem, look, usize::from(area.width).saturating_sub(13), [&word[..]]).text(word),
+        WordFormatter::new(problem, look, usize::from(area.width).saturating_sub(13), [&word[..]]).text(word),
     )];
     lines.extend(facts(inspection, problem, usize::from(area.width).saturating_sub(13)));
     let top = lines.len() + usize::from(area.height > 24);
     let page = usize::from(area.height).saturating_sub(top + 3);
-    let first = state.geometry.first_position.min(positions.len().saturating_sub(page));
-    state.geometry.first_position = first;
+    let first = state.layout.first_position.min(positions.len().saturating_sub(page));
+    state.layout.first_position = first;
     let remark = format!(
         "↑↓ word   ←→ positions {}-{} of {}",
         (first + 1).min(word.len()),

@@ -6,8 +6,8 @@ use ratatui::style::Style;
 use ratatui::widgets::Widget;
 use unicode_width::UnicodeWidthStr;
 
-use super::lettering::Lettering;
 use super::paint::{frame, padded, put, row};
+use super::word_formatter::WordFormatter;
 use crate::eval::Wide;
 use crate::problem::Problem;
 use crate::report::approximate;
@@ -83,12 +83,12 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let page = usize::from(area.height.saturating_sub(3));
     let selected = if let SelectedWord::Row(row) = state.selection { row } else { 0 };
     let first = state
-        .geometry
+        .layout
         .first_row
         .min(selected)
         .max((selected + 1).saturating_sub(page.max(1)))
         .min(count.saturating_sub(page));
-    (state.geometry.first_row, state.geometry.page) = (first, page);
+    (state.layout.first_row, state.layout.page) = (first, page);
     let listing = state.listing;
     let (title, legend, source) = match listing {
         Listing::Searched => ("Leaderboard", "• new  t known", " gen"),
@@ -123,7 +123,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     put(buffer, inside, (0, 0), &line(" ", "#", " ", "word", &table[0]), look.style(Tone::Faint));
     let words: Vec<_> = rows.iter().map(|row| &row.word[..]).collect();
     let leader = state.rows().first().map_or(&[][..], |leader| &leader.word);
-    let lines = Lettering::new(&problem, look, word_width, words.iter().copied()).lines(&words, leader);
+    let lines = WordFormatter::new(&problem, look, word_width, words.iter().copied()).lines(&words, leader);
     let proved = snapshot.findings.claim.verdict().proved_ranks;
     let word_column =
         Rect { x: inside.x + rank_width as u16 + 2, width: word_width as u16, ..inside }.intersection(inside);
@@ -153,5 +153,5 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     }
     let targets = (0..rows.len())
         .map(|offset| (row(inside, offset + 1), ClickTarget::Word(SelectedWord::Row(first + offset))));
-    state.geometry.targets.extend(targets);
+    state.layout.targets.extend(targets);
 }

@@ -32,11 +32,11 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
         .detail
         .as_ref()
         .map_or_else(|| vec![None; problem.lengths.max + 1], |detail| detail.by_length.clone());
-    let mut open = vec![true; best.len()];
+    let mut is_unproved = vec![true; best.len()];
     for LengthBest { row, status } in snapshot.findings.best_of_each_length() {
         // With no limit on the length, the prover goes further than the chart.
         let Some(known) = best.get_mut(row.word.len()) else { break };
-        open[row.word.len()] = status != Status::Optimal;
+        is_unproved[row.word.len()] = status != Status::Optimal;
         *known = known.iter().copied().chain([Wide::of_rational(&row.weight)]).max_by_key(fitness);
     }
     let (least, best) = (problem.lengths.min, &best[problem.lengths.min..]);
@@ -95,7 +95,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
                 look.style(Tone::Faint),
             ),
         }
-        if !open[least + bar * per_bar..][..group.len()].contains(&true) {
+        if !is_unproved[least + bar * per_bar..][..group.len()].contains(&true) {
             put(buffer, Rect { y: plot.y - 1, height: 1, ..plot }, (left, 0), "✓", look.style(Tone::Good));
         }
         if is_peak {

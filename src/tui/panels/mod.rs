@@ -9,12 +9,12 @@ mod histogram;
 mod inspector;
 mod leaderboard;
 mod lengths;
-mod lettering;
 mod paint;
 mod parameters;
 mod population;
 mod prompt;
 mod status;
+mod word_formatter;
 
 use ratatui::Frame;
 use ratatui::buffer::Buffer;
@@ -32,7 +32,7 @@ const VIEW_WIDTH: u16 = 66;
 
 pub fn draw(frame: &mut Frame, state: &mut App) {
     let area = frame.area();
-    state.geometry.targets.clear();
+    state.layout.targets.clear();
     if area.width < SMALLEST.0 || area.height < SMALLEST.1 {
         let text = format!(
             "Window too small: {}x{}, needs {}x{}. The search goes on; q quits.",
@@ -80,7 +80,7 @@ fn screen(buffer: &mut Buffer, area: Rect, state: &mut App) -> Option<Position> 
                 typed.as_ref(),
             );
         }
-        Dialog::Prompt(purpose, field) => return Some(prompt::draw(buffer, body, state, purpose, &field)),
+        Dialog::Prompt(kind, field) => return Some(prompt::draw(buffer, body, state, kind, &field)),
         Dialog::Overwrite(path) => prompt::overwrite(buffer, body, state.look, &path),
     }
     None

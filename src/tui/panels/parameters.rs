@@ -64,7 +64,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App, selected: usize, t
         };
         put(buffer, list, (30, index - first), &format!("{default:>8}{paper:>7}"), look.style(Tone::Faint));
         put(buffer, list, (0, index - first), &text, style);
-        state.geometry.targets.push((row(list, index - first), ClickTarget::Parameter(index)));
+        state.layout.targets.push((row(list, index - first), ClickTarget::Parameter(index)));
     }
     put(buffer, help, (0, 0), &"─".repeat(help.width.into()), look.style(Tone::Border));
     let text = Rect { y: help.y + 1, height: help.height.saturating_sub(1), ..help }.inner(Margin::new(1, 0));

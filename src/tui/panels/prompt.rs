@@ -13,7 +13,7 @@ use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
 use crate::problem::Class;
 use crate::text::{counted, printable};
 use crate::tui::field::TextField;
-use crate::tui::state::{App, Purpose};
+use crate::tui::state::{App, PromptKind};
 use crate::tui::theme::{Look, Tone};
 
 fn width(area: Rect) -> u16 {
@@ -76,21 +76,21 @@ fn about_word(state: &App, text: &str, width: usize) -> Vec<(Tone, String)> {
 }
 
 /// Returns where the cursor belongs.
-pub fn draw(buffer: &mut Buffer, area: Rect, state: &App, purpose: Purpose, field: &TextField) -> Position {
-    let (title, remark, lines) = match purpose {
-        Purpose::Export => (
+pub fn draw(buffer: &mut Buffer, area: Rect, state: &App, kind: PromptKind, field: &TextField) -> Position {
+    let (title, remark, lines) = match kind {
+        PromptKind::Export => (
             format!("Export the best {}", counted(state.config.top, "word")),
             "Enter save  Ctrl-U clear  Esc cancel",
             vec![(Tone::Faint, "JSON, or a table in .csv or .xlsx; .svg saves the charts.".into())],
         ),
-        Purpose::Word => (
+        PromptKind::Word => (
             if state.problem.prefix.is_empty() { "Weigh a word" } else { "Weigh what follows the prefix" }
                 .into(),
             "Enter inject  Tab selected word  Esc close",
             about_word(state, &field.text, width(area).into()),
         ),
-        Purpose::Matching | Purpose::NotMatching => (
-            if purpose == Purpose::Matching {
+        PromptKind::Matching | PromptKind::NotMatching => (
+            if kind == PromptKind::Matching {
                 "Only words that match"
             } else {
                 "Only words that do not match"
@@ -102,7 +102,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App, purpose: Purpose, fiel
                 symbols(state),
             ],
         ),
-        Purpose::Open => {
+        PromptKind::Open => {
             let lines = EXAMPLES.iter().map(|example| {
                 let name = format!("{EXAMPLE_PREFIX}{}", example.name);
                 (

@@ -63,7 +63,7 @@ pub fn title(buffer: &mut Buffer, area: Rect, state: &mut App) {
         let tab = Rect { x: right, width: label.len() as u16, ..area };
         Span::styled(label, if view == state.view { look.selected() } else { look.style(Tone::Faint) })
             .render(tab, buffer);
-        state.geometry.targets.push((tab, ClickTarget::View(view)));
+        state.layout.targets.push((tab, ClickTarget::View(view)));
     }
     let room = usize::from(right - area.x).saturating_sub(12);
     let question = shortened(&question, (room * 2 / 3).max(room.saturating_sub(names.len())));

@@ -17,7 +17,7 @@ const LONGEST_UNFOLDED: usize = 32;
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 const ELLIPSIS: &str = "…";
 
-pub struct Lettering<'a> {
+pub struct WordFormatter<'a> {
     problem: &'a Problem,
     look: Look,
     width: usize,
@@ -25,7 +25,7 @@ pub struct Lettering<'a> {
     brackets: [&'static str; 2],
 }
 
-impl<'a> Lettering<'a> {
+impl<'a> WordFormatter<'a> {
     /// For `words`, which follow the prefix. If one of them needs folding all get it, so that they can be compared.
     pub fn new<'w>(
         problem: &'a Problem,
@@ -63,15 +63,19 @@ impl<'a> Lettering<'a> {
         lines
     }
 
-    /// If `word` must be cut, the place where it first differs from `rival` stays.
-    fn line(&self, word: &[Symbol], leader: &[Symbol], rival: &[Symbol]) -> Line<'static> {
-        let [word, leader, rival] = [word, leader, rival].map(|word| self.problem.with_prefix(word));
+    /// If `word` must be cut, the place where it first differs from `contrasted` stays.
+    fn line(&self, word: &[Symbol], leader: &[Symbol], contrasted: &[Symbol]) -> Line<'static> {
+        let [word, leader, contrasted] =
+            [word, leader, contrasted].map(|word| self.problem.with_prefix(word));
         if word.is_empty() {
             return self.problem.alphabet().show(&word).into();
         }
-        let [runs, leader, rival] = [&word, &leader, &rival].map(|word| fold(word, |run| self.saving(run)));
-        let (differs, focus) =
-            (differences(&runs, &leader), differences(&runs, &rival).iter().position(|differs| *differs));
+        let [runs, leader, contrasted] =
+            [&word, &leader, &contrasted].map(|word| fold(word, |run| self.saving(run)));
+        let (differs, focus) = (
+            differences(&runs, &leader),
+            differences(&runs, &contrasted).iter().position(|differs| *differs),
+        );
         let mut line = Line::default();
         let mut previous = None;
         for index in self.shown(&runs, focus) {
@@ -172,7 +176,7 @@ mod tests {
     fn marked(name: &str, ascii: bool, width: usize, [word, leader]: [&str; 2]) -> String {
         let (problem, look) = (problem(example(name).source, 1, 20), Look { colours: Colours::None, ascii });
         let [word, leader] = [word, leader].map(|word| problem.alphabet().parse(word).unwrap());
-        let line = Lettering::new(&problem, look, width, [&word[..]]).line(&word, &leader, &leader);
+        let line = WordFormatter::new(&problem, look, width, [&word[..]]).line(&word, &leader, &leader);
         let mark =
             |span: &Span| if span.style == look.differing() { format!("<{span}>") } else { span.to_string() };
         line.spans.iter().map(mark).collect()
@@ -209,7 +213,7 @@ mod tests {
         };
         let words = [word("AM", "CXM"), word("FEP", "CXM"), word("FEP", "TZP")];
         let words = words.each_ref().map(Vec::as_slice);
-        let lines = Lettering::new(&problem, look, 20, words).lines(&words, words[0]);
+        let lines = WordFormatter::new(&problem, look, 20, words).lines(&words, words[0]);
         assert!(lines[1].to_string().starts_with("FEP") && lines[2].to_string().contains("TZP"), "{lines:?}");
     }
 
@@ -219,7 +223,7 @@ mod tests {
         #[test]
         fn a_line_fits_has_whole_symbols_and_unfolds_to_its_word(word in any_word(2, 50), leader in any_word(2, 50), width in 1..150usize) {
             let (problem, look) = (problem(example("antibiotics").source, 1, 20), Look { colours: Colours::None, ascii: true });
-            let text = Lettering::new(&problem, look, width, [&word[..]]).line(&word, &leader, &leader).to_string();
+            let text = WordFormatter::new(&problem, look, width, [&word[..]]).line(&word, &leader, &leader).to_string();
             prop_assert!(text.width() <= width);
             let (mut unfolded, mut opened) = (Vec::new(), None);
             for piece in text.split(' ').filter(|piece| !["…", "ε"].contains(piece)) {
