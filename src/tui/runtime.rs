@@ -183,8 +183,9 @@ impl Runtime {
                 }
                 let notes = state.inputs.model.notes.join("; ");
                 state.notice = (!notes.is_empty()).then_some((Tone::Warning, notes));
-                (state.max_length, state.problem, state.selection) =
-                    (problem.lengths.max, problem, SelectedWord::Row(0));
+                state.max_length = problem.lengths.max;
+                state.problem = problem;
+                state.selection = SelectedWord::Row(0);
             }
         }
         (state.snapshot, state.inspection, state.inspecting) = (None, None, None);

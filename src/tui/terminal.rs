@@ -111,7 +111,8 @@ fn watch_for_closing(events: Sender<Event>) {
 /// Turns input, signals and panics into events. Nobody joins these threads: when the terminal
 /// closes, crossterm's read never returns.
 pub fn listen(events: &Sender<Event>) -> io::Result<()> {
-    let (report, sender) = (std::panic::take_hook(), events.clone());
+    let report = std::panic::take_hook();
+    let sender = events.clone();
     std::panic::set_hook(Box::new(move |panic| {
         restore();
         report(panic);
@@ -120,10 +121,8 @@ pub fn listen(events: &Sender<Event>) -> io::Result<()> {
     #[cfg(unix)]
     {
         use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
-        let (mut signals, sender) = (
-            signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP])?,
-            events.clone(),
-        );
+        let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP])?;
+        let sender = events.clone();
         std::thread::spawn(move || {
             let wanted =
                 signals.forever().filter(|signal| *signal != SIGTSTP || !super::job::take_own_signal());
@@ -181,7 +180,8 @@ mod tests {
 
         let mut parser = vt100::Parser::default();
         parser.process(&output);
-        let (screen, written) = (parser.screen(), String::from_utf8_lossy(&output));
+        let screen = parser.screen();
+        let written = String::from_utf8_lossy(&output);
         assert!(
             !screen.alternate_screen()
                 && !screen.hide_cursor()

@@ -25,7 +25,8 @@ const MOST_DIGITS: usize = 10;
 /// The symbols that a row needs to tell words apart, and those that it can use, as longer words mostly fold.
 const FEWEST_SYMBOLS: usize = 10;
 const MOST_SYMBOLS: usize = 50;
-const WORD_WIDTHS: [usize; 2] = [20, 100];
+const LEAST_WORD_WIDTH: usize = 20;
+const MOST_WORD_WIDTH: usize = 100;
 /// The names that the width of a symbol is judged by.
 const SAMPLED_NAMES: usize = 20;
 
@@ -35,7 +36,7 @@ fn width_for(problem: &Problem, symbols: usize) -> usize {
     let word =
         symbols.min(problem.prefix.len() + problem.lengths.max) * (widest + alphabet.separator().len());
     FIXED_WIDTH
-        + word.clamp(WORD_WIDTHS[0], WORD_WIDTHS[1])
+        + word.clamp(LEAST_WORD_WIDTH, MOST_WORD_WIDTH)
         + if problem.against.is_some() { SIDES_WIDTH } else { 0 }
 }
 
@@ -79,7 +80,9 @@ fn cells(row: &Row, problem: &Problem, digits: usize, listing: Listing) -> Vec<S
 }
 
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
-    let (look, problem, count) = (state.look, state.problem.clone(), state.rows().len());
+    let look = state.look;
+    let problem = state.problem.clone();
+    let count = state.rows().len();
     let page = usize::from(area.height.saturating_sub(3));
     let selected = if let SelectedWord::Row(row) = state.selection { row } else { 0 };
     let first = state

@@ -39,7 +39,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
         is_unproved[row.word.len()] = status != Status::Optimal;
         *known = known.iter().copied().chain([Wide::of_rational(&row.weight)]).max_by_key(fitness);
     }
-    let (least, best) = (problem.lengths.min, &best[problem.lengths.min..]);
+    let least = problem.lengths.min;
+    let best = &best[problem.lengths.min..];
     let reported = |weight: Wide| problem.objective.reported_near(weight);
     let Some((peak, weight)) = best
         .iter()
@@ -76,7 +77,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     let label_every =
         round_count(((problem.lengths.max.to_string().len() + 1).div_ceil(stride) * per_bar) as f64) as usize;
     for (bar, group) in best.chunks(per_bar).enumerate() {
-        let (left, is_peak) = (bar * stride, peak / per_bar == bar);
+        let left = bar * stride;
+        let is_peak = peak / per_bar == bar;
         match group.iter().flatten().copied().max_by_key(fitness) {
             Some(weight) => (left..left + thickness).for_each(|cell| {
                 column(

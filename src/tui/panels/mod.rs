@@ -25,7 +25,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::state::{App, Dialog, View};
 
-const SMALLEST: (u16, u16) = (60, 18);
+const LEAST_WIDTH: u16 = 60;
+const LEAST_HEIGHT: u16 = 18;
 /// The least width beside the leaderboard for the charts, and for another view.
 const CHARTS_WIDTH: u16 = 32;
 const VIEW_WIDTH: u16 = 66;
@@ -33,10 +34,10 @@ const VIEW_WIDTH: u16 = 66;
 pub fn draw(frame: &mut Frame, state: &mut App) {
     let area = frame.area();
     state.layout.targets.clear();
-    if area.width < SMALLEST.0 || area.height < SMALLEST.1 {
+    if area.width < LEAST_WIDTH || area.height < LEAST_HEIGHT {
         let text = format!(
             "Window too small: {}x{}, needs {}x{}. The search goes on; q quits.",
-            area.width, area.height, SMALLEST.0, SMALLEST.1
+            area.width, area.height, LEAST_WIDTH, LEAST_HEIGHT
         );
         Paragraph::new(text).wrap(Wrap { trim: true }).render(area, frame.buffer_mut());
     } else if let Some(cursor) = screen(frame.buffer_mut(), area, state) {

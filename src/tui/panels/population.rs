@@ -73,7 +73,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
         return placeholder(buffer, inside, look, super::why_empty(state));
     };
     let words = &detail.population.words;
-    let (width, glyphs) = (usize::from(area.width.saturating_sub(2)), Glyphs::new(problem.alphabet()));
+    let width = usize::from(area.width.saturating_sub(2));
+    let glyphs = Glyphs::new(problem.alphabet());
     let (legend, is_whole) = legend(words, problem.alphabet(), &glyphs, width);
     let legend_rows = legend.last().map_or(0, |last| last.place.1 + 2);
     let rows = usize::from(area.height.saturating_sub(2)).saturating_sub(legend_rows);

@@ -38,7 +38,8 @@ fn symbols(state: &App) -> (Tone, String) {
 /// What the word being typed weighs, or why it is none.
 fn about_word(state: &App, text: &str, width: usize) -> Vec<(Tone, String)> {
     let problem = &state.problem;
-    let (lengths, mut lines) = (problem.lengths, vec![symbols(state)]);
+    let lengths = problem.lengths;
+    let mut lines = vec![symbols(state)];
     match problem.alphabet().parse(text) {
         Err(error) => {
             lines.push((Tone::Bad, error.to_string().split(", which has").next().unwrap_or_default().into()))

@@ -43,7 +43,8 @@ pub fn title(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let look = state.look;
     let name = |name: &str| printable(&Path::new(name).file_name().unwrap_or_default().to_string_lossy());
     let names: Vec<_> = state.inputs.all().map(|input| name(&input.name)).collect();
-    let (names, question) = (names.join(" vs "), question(state));
+    let names = names.join(" vs ");
+    let question = question(state);
     let model = &state.problem.model;
     let states =
         model.automaton().map_or("a command".into(), |automaton| counted(automaton.states(), "state"));

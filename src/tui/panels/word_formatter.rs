@@ -72,10 +72,8 @@ impl<'a> WordFormatter<'a> {
         }
         let [runs, leader, contrasted] =
             [&word, &leader, &contrasted].map(|word| fold(word, |run| self.saving(run)));
-        let (differs, focus) = (
-            differences(&runs, &leader),
-            differences(&runs, &contrasted).iter().position(|differs| *differs),
-        );
+        let differs = differences(&runs, &leader);
+        let focus = differences(&runs, &contrasted).iter().position(|differs| *differs);
         let mut line = Line::default();
         let mut previous = None;
         for index in self.shown(&runs, focus) {
@@ -129,7 +127,8 @@ impl<'a> WordFormatter<'a> {
 
     /// The runs that fit. They spread in turn from the first difference and from both ends.
     fn shown(&self, runs: &[Repeat], difference: Option<usize>) -> BTreeSet<usize> {
-        let (count, focus) = (runs.len(), difference.unwrap_or(0));
+        let count = runs.len();
+        let focus = difference.unwrap_or(0);
         let mut fronts: Vec<Box<dyn Iterator<Item = usize>>> = vec![
             Box::new(focus..count),
             Box::new((0..focus).rev()),
@@ -143,7 +142,8 @@ impl<'a> WordFormatter<'a> {
         if count <= self.width && whole.sum::<usize>() <= self.width {
             return (0..count).collect();
         }
-        let (mut shown, mut used) = (BTreeSet::new(), ELLIPSIS.width());
+        let mut shown = BTreeSet::new();
+        let mut used = ELLIPSIS.width();
         while !fronts.is_empty() {
             fronts.retain_mut(|front| {
                 let Some(index) = front.find(|index| !shown.contains(index)) else { return false };
