@@ -13,13 +13,14 @@ use crate::solver::{Method, Row, Snapshot};
 use crate::tui::state::{App, ClickTarget, SelectedWord};
 use crate::tui::theme::Tone;
 
+/// The panel takes this many rows: the word, the state of its proof, and the border.
 pub const HEIGHT: u16 = 4;
-/// A bound this many times the best weight away from it says nothing.
+/// A bound is called useless once its relative gap to the best weight reaches this.
 const USELESS_GAP: f64 = 10.0;
-/// Weights this near, relatively, differ only by rounding.
+/// Two weights count as equal if their relative difference is at most this.
 const ROUNDING_TOLERANCE: f64 = 1e-12;
 
-/// How far `other` is from `weight`, as a share of its size.
+/// Returns `|other - weight| / |weight|`, or `None` if `weight` is zero.
 fn relative_gap(weight: Wide, other: Wide) -> Option<f64> {
     (!weight.is_zero()).then(|| ((other - weight) / weight).abs().to_f64())
 }
@@ -28,6 +29,7 @@ fn percent(share: f64) -> String {
     approximate((100.0 * share).into(), 2) + "%"
 }
 
+/// Describes what is proved about `best`: the answer if there is one, and otherwise how far the proof has come.
 fn proof_status(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
     let (claim, problem) = (&snapshot.findings.claim, &snapshot.problem);
     let verdict = claim.verdict();
@@ -73,7 +75,8 @@ fn proof_status(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
     }
 }
 
-/// How the search that one watches stands to a proved optimum.
+/// Describes how far the genetic algorithm's best word is from the proved optimum, as a clause to append to the proof's
+/// status. Returns `None` unless the method is `Auto` and the optimum is proved.
 fn search_shortfall(snapshot: &Snapshot, best: &Row, method: Method) -> Option<String> {
     let leader = snapshot
         .leaderboard

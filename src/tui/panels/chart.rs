@@ -13,8 +13,9 @@ use crate::tui::theme::{Look, Tone};
 
 /// The chart spans at least this many generations, so that the first ones draw a line that grows.
 const LEAST_SPAN: u64 = 20;
-/// The dots across a Braille character, and the cells of a curve's name.
+/// A Braille character is this many dots wide, which sets the resolution of the curves.
 const DOTS_PER_CELL: usize = 2;
+/// The label of a curve, "best" or "mean", takes this many cells.
 const NAME_WIDTH: usize = 4;
 
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
@@ -61,7 +62,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     let stretches = course.curves(history, span, DOTS_PER_CELL * columns);
     draw_curves(buffer, plot, look, &stretches, span);
 
-    // Each line is named, so that none is told by its colour alone. Of two levels in a row, the later is on top.
+    // Each line is labelled, so that none is told by its colour alone. If the bound and the known weight share a row,
+    // only the known weight is labelled.
     for (row, level, tone) in &levels {
         let is_hidden = levels.last().is_some_and(|top| top.0 == *row && top.1.name != level.name);
         if !is_hidden {
@@ -87,7 +89,9 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     put(buffer, plot, (end.max(level_name.unwrap_or(0)), best_row), "best", look.strong(Tone::Good));
 }
 
+/// Draws the mean and the best weight in Braille dots, on an axis from generation 0 to `span`.
 fn draw_curves(buffer: &mut Buffer, plot: Rect, look: Look, stretches: &[Stretch], span: f64) {
+    // `row_at` puts the ends of the axis in the middle of their rows, so the canvas reaches half a row beyond them.
     let half_row = 0.5 / f64::from(plot.height.max(2) - 1);
     let canvas =
         Canvas::default().marker(Marker::Braille).x_bounds([0.0, span]).y_bounds([-half_row, 1.0 + half_row]);

@@ -1,21 +1,27 @@
-//! A word as runs of repeated factors, and where two such words differ.
+//! Writes a word as runs of repeated factors, and finds where two such words differ.
+//!
+//! Good words are often periodic, so `abababc` is shown as `(ab)³ c`. The folding is greedy from the left, and need not
+//! be the shortest. Two folded words are aligned run by run with Myers's difference algorithm.
 
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
 use crate::automaton::Symbol;
 
+/// Only factors of at most this many symbols are tried for repetition.
 const LONGEST_FACTOR: usize = 12;
-/// Aligning takes quadratic time, so more runs than this between the common ends all count as different.
+/// Aligning can take quadratic time. If two words together have more runs than this between their common start and end,
+/// all those runs count as different.
 const MOST_ALIGNED: usize = 200;
 
-/// `factor`, `count` times over. A run that repeats nothing is one symbol.
+/// A run: the non-empty `factor`, repeated `count` times. If `count` is 1, the factor is a single symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Repeat<'w> {
     pub factor: &'w [Symbol],
     pub count: usize,
 }
 
-/// From the left, each run is the one that saves most. `saving` is 0 for one that should not be made.
+/// Splits `word` into runs from the left, each time taking the run with the greatest `saving`. A run whose saving is 0
+/// is not made.
 pub fn fold<'w>(mut word: &'w [Symbol], saving: impl Fn(Repeat) -> usize) -> Vec<Repeat<'w>> {
     let mut runs = Vec::new();
     while !word.is_empty() {
@@ -24,7 +30,7 @@ pub fn fold<'w>(mut word: &'w [Symbol], saving: impl Fn(Repeat) -> usize) -> Vec
             Repeat { factor: &word[..period], count: 1 + repeated / period }
         };
         let repeats = (1..=LONGEST_FACTOR.min(word.len() / 2)).map(run_of).filter(|run| run.count > 1);
-        // Of equal savings the last is taken, so the shortest factor goes last.
+        // `max_by_key` takes the last of equal savings, so the order is reversed to prefer the shortest factor.
         let best = repeats
             .rev()
             .map(|run| (saving(run), run))
@@ -37,7 +43,8 @@ pub fn fold<'w>(mut word: &'w [Symbol], saving: impl Fn(Repeat) -> usize) -> Vec
     runs
 }
 
-/// For each of `runs`, whether `leader` lacks it there. Where `runs` only lack something, the next one is marked.
+/// Returns, for each of `runs`, whether it differs from `leader` once the two are aligned. Where `runs` only omit a
+/// part of `leader`, the run after the omission is marked, or the last run if none follows.
 pub fn differences(runs: &[Repeat], leader: &[Repeat]) -> Vec<bool> {
     let head = runs.iter().zip(leader).take_while(|(a, b)| a == b).count();
     let tail = runs[head..].iter().rev().zip(leader[head..].iter().rev()).take_while(|(a, b)| a == b).count();

@@ -1,19 +1,21 @@
-//! One character for each symbol, where names are longer or wider than that.
+//! Chooses a character one cell wide for each symbol, so that the population view can align words in columns.
 
 use unicode_width::UnicodeWidthChar;
 
 use crate::automaton::{Alphabet, Symbol};
 use crate::text::is_unprintable;
 
+/// A symbol takes one of these characters if its name offers none that is free.
 const FALLBACK_GLYPHS: &[u8; 62] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
-/// In a larger alphabet, choosing well would take too long for each frame.
+/// Only this many symbols get a glyph chosen from their name, because the choice is made anew for each frame.
 const MOST_CHOSEN: usize = 256;
 
-/// By symbol, as far as they are chosen.
+/// The glyphs of the first `MOST_CHOSEN` symbols, by symbol index. They are distinct until the candidates run out.
 pub struct Glyphs(Vec<char>);
 
 impl Glyphs {
-    /// Names of one character keep it. The others take the first of their characters that is free, in either case.
+    /// Chooses the glyphs. A name that is one visible, narrow character is its own glyph. Any other takes the first
+    /// free character of its name, as written or else in the other case, or failing that a fallback glyph.
     pub fn new(alphabet: &Alphabet) -> Self {
         let is_fit =
             |glyph: &char| glyph.width() == Some(1) && !is_unprintable(*glyph) && !glyph.is_whitespace();
@@ -40,7 +42,7 @@ impl Glyphs {
     }
 }
 
-/// Symbols that share one still differ in colour, mostly.
+/// Returns a glyph by index alone. Symbols that share a glyph usually still differ in colour.
 fn fallback_glyph(index: usize) -> char {
     FALLBACK_GLYPHS[index % FALLBACK_GLYPHS.len()].into()
 }

@@ -8,14 +8,17 @@ use super::paint::{frame, put};
 use crate::tui::keys::{Binding, GROUPS};
 use crate::tui::theme::{Look, Tone};
 
+/// A column of the help takes this many cells, so that two columns and the border fit in 80.
 const COLUMN_WIDTH: usize = 39;
 
+/// One row in a column of the help.
 enum HelpEntry {
     Heading(&'static str),
     Key(&'static Binding),
     Gap,
 }
 
+/// Lists the rows for `groups`, with a blank row between one group and the next.
 fn column(groups: &[(&'static str, &'static [Binding])]) -> Vec<HelpEntry> {
     let entries = groups.iter().flat_map(|(name, bindings)| {
         [HelpEntry::Gap, HelpEntry::Heading(name)].into_iter().chain(bindings.iter().map(HelpEntry::Key))
@@ -23,7 +26,7 @@ fn column(groups: &[(&'static str, &'static [Binding])]) -> Vec<HelpEntry> {
     entries.skip(1).collect()
 }
 
-/// Returns `scroll`, kept within the text.
+/// Draws the help scrolled down by `scroll` rows, and returns `scroll` limited to the rows that do not fit.
 pub fn draw(buffer: &mut Buffer, area: Rect, look: Look, scroll: usize) -> usize {
     let is_wide = usize::from(area.width) >= 2 * COLUMN_WIDTH + 2;
     let columns: Vec<_> =

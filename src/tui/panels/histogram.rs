@@ -11,13 +11,15 @@ use crate::text::{compact, round_compact};
 use crate::tui::state::{App, HistogramSource};
 use crate::tui::theme::Tone;
 
-/// A bin this many times as tall as the next runs past the axis, which leaves the next this much room.
+/// A bin more than this many times as tall as the second tallest is cut off at the top of a linear axis.
 const OUTLIER_RATIO: f64 = 8.0;
+/// When the tallest bin is cut off, the axis reaches at least this multiple of the second tallest.
 const HEADROOM: f64 = 1.3;
-/// The cells for a count beside the axis. They have one width, so the bins do not jump as the counts grow.
+/// A count beside the axis takes this many cells. The width is fixed, so the bins do not move as the counts grow.
 const COUNT_WIDTH: usize = 5;
 
-/// The count at the top of the axis. One bin that dwarfs the rest, as 0 often does, runs past it.
+/// Returns the count at the top of the axis. A single outlying bin, often that of weight 0, is left to run past it so
+/// that the others stay readable.
 fn top_of_axis(counts: &[f64], is_logarithmic: bool) -> f64 {
     let mut sorted = counts.to_vec();
     sorted.sort_by(f64::total_cmp);
@@ -30,7 +32,7 @@ fn top_of_axis(counts: &[f64], is_logarithmic: bool) -> f64 {
     AxisScale::linear(0.0, tallest).rounded().high.to_f64().round()
 }
 
-/// Each count as a share of the axis.
+/// Returns each count as a share of the axis, from 0 to 1.
 fn heights(counts: &[f64], is_logarithmic: bool) -> Vec<f64> {
     let size = |count: f64| if is_logarithmic { count.ln_1p() } else { count };
     let top = size(top_of_axis(counts, is_logarithmic));

@@ -1,4 +1,4 @@
-//! The selected word taken apart.
+//! The inspector: the selected word's exact weight, the weight of each prefix, and the effect of changing each symbol.
 
 use num_rational::BigRational;
 use ratatui::buffer::Buffer;
@@ -16,7 +16,8 @@ use crate::text::printable;
 use crate::tui::state::{App, SelectedWord};
 use crate::tui::theme::Tone;
 
-/// Named facts about a word: its weight, exactly and in decimals, and for a distance both sides.
+/// Returns labelled lines for a word's weight in decimals, its exact weight shortened to about `width` cells, and for a
+/// distance the weight on each side.
 pub fn facts(inspection: &Inspection, problem: &Problem, width: usize) -> Vec<(&'static str, String)> {
     let weight = problem.objective.reported(&inspection.weighed.weight);
     let mut facts = vec![
@@ -37,7 +38,8 @@ pub fn facts(inspection: &Inspection, problem: &Problem, width: usize) -> Vec<(&
     facts
 }
 
-/// A long fraction keeps its stroke, and says how long it is.
+/// Writes `value` as a fraction. If that exceeds `width`, the numerator and denominator are shortened separately and
+/// the number of digits is added.
 fn fraction(value: &BigRational, width: usize) -> String {
     let text = value.to_string();
     if text.len() <= width {
@@ -111,6 +113,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
         .max()
         .filter(|largest| !largest.is_zero());
     let bar_width = width.saturating_sub(44 + 3 * name_width) / 2;
+    // The columns are the symbol, the prefix's weight, its bar, the best change, the worst change and the effect.
     let starts = [
         5,
         6 + name_width,

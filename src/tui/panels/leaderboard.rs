@@ -16,20 +16,27 @@ use crate::text::compact;
 use crate::tui::state::{App, ClickTarget, Listing, SelectedWord};
 use crate::tui::theme::Tone;
 
-/// Cells for the border, the markers, the rank, the weight, the length and the generation.
+/// The border, the markers, the rank, the weight, the length and the generation take this many cells together.
 const FIXED_WIDTH: usize = 28;
+/// For a distance, the two sides' weights and the name of the higher take this many more cells.
 const SIDES_WIDTH: usize = 30;
+/// A weight is shown to at least this many significant digits.
 const FEWEST_DIGITS: usize = 7;
+/// A panel with room to spare shows a weight to at most this many significant digits.
 const MOST_DIGITS: usize = 10;
 
-/// The symbols that a row needs to tell words apart, and those that it can use, as longer words mostly fold.
+/// A row needs room for this many symbols to tell words apart.
 const FEWEST_SYMBOLS: usize = 10;
+/// A row asks for room for at most this many symbols, because longer words mostly fold.
 const MOST_SYMBOLS: usize = 50;
+/// The panel asks for at least this many cells for a word, however short the words are.
 const LEAST_WORD_WIDTH: usize = 20;
+/// The panel asks for at most this many cells for a word, however long the symbols' names are.
 const MOST_WORD_WIDTH: usize = 100;
-/// The names that the width of a symbol is judged by.
+/// The width of a symbol is estimated from this many names at the start of the alphabet.
 const SAMPLED_NAMES: usize = 20;
 
+/// Returns the panel's width, in cells, that leaves room for words of up to `symbols` symbols.
 fn width_for(problem: &Problem, symbols: usize) -> usize {
     let alphabet = problem.alphabet();
     let widest = alphabet.names().iter().take(SAMPLED_NAMES).map(|name| name.width()).max().unwrap_or(1);
@@ -40,15 +47,17 @@ fn width_for(problem: &Problem, symbols: usize) -> usize {
         + if problem.against.is_some() { SIDES_WIDTH } else { 0 }
 }
 
+/// Returns the narrowest width at which the leaderboard is worth showing beside another panel.
 pub fn least_width(problem: &Problem) -> usize {
     width_for(problem, FEWEST_SYMBOLS)
 }
 
+/// Returns the width that the leaderboard asks for when the window has room.
 pub fn wanted_width(problem: &Problem) -> usize {
     width_for(problem, MOST_SYMBOLS)
 }
 
-/// The cells right of the word.
+/// Returns the text of each column to the right of the word.
 fn cells(row: &Row, problem: &Problem, digits: usize, listing: Listing) -> Vec<String> {
     let weight = approximate(problem.objective.reported_near(row.weight), digits);
     let mut cells = vec![if row.is_exact { weight } else { format!("≈{weight}") }];

@@ -1,4 +1,4 @@
-//! The best weight found for each length, which shows whether a larger k would matter.
+//! The best weight found for each length, which shows whether a larger maximum length would matter.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -12,7 +12,7 @@ use crate::report::{AxisScale, approximate, round_count};
 use crate::tui::state::App;
 use crate::tui::theme::Tone;
 
-/// In cells, with the gap beside it.
+/// A bar and the gap beside it take at most this many cells.
 const WIDEST_BAR: usize = 8;
 
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
@@ -71,6 +71,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     let below = Rect { y: inside.y + 2, height: inside.height.saturating_sub(2), ..inside };
     let (plot, axis) = axes(buffer, below, look, &weight_ticks(scale, below));
     let width = usize::from(plot.width).max(1);
+    // If there are more lengths than columns, each bar shows the best of several consecutive lengths.
     let per_bar = best.len().div_ceil(width);
     let stride = (width / best.len().div_ceil(per_bar)).min(WIDEST_BAR);
     let thickness = stride.saturating_sub(1).max(1);

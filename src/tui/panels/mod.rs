@@ -1,4 +1,4 @@
-//! Where each panel goes.
+//! Lays out a frame and draws its panels.
 
 mod best;
 mod chart;
@@ -25,12 +25,16 @@ use unicode_width::UnicodeWidthStr;
 
 use super::state::{App, Dialog, View};
 
+/// A window with fewer columns than this shows only a message that it is too small.
 const LEAST_WIDTH: u16 = 60;
+/// A window with fewer rows than this shows only a message that it is too small.
 const LEAST_HEIGHT: u16 = 18;
-/// The least width beside the leaderboard for the charts, and for another view.
+/// The charts of the search view need this many columns beside the leaderboard.
 const CHARTS_WIDTH: u16 = 32;
+/// Each view other than the search view needs this many columns beside the leaderboard.
 const VIEW_WIDTH: u16 = 66;
 
+/// Draws a whole frame, and records its clickable areas and scroll positions in `state`.
 pub fn draw(frame: &mut Frame, state: &mut App) {
     let area = frame.area();
     state.layout.targets.clear();
@@ -46,6 +50,7 @@ pub fn draw(frame: &mut Frame, state: &mut App) {
     state.look.apply(frame.buffer_mut());
 }
 
+/// Draws the status lines, the panels and any dialog. Returns the cursor's position if a prompt is open.
 fn screen(buffer: &mut Buffer, area: Rect, state: &mut App) -> Option<Position> {
     let notice_rows = state
         .notice
@@ -71,7 +76,7 @@ fn screen(buffer: &mut Buffer, area: Rect, state: &mut App) -> Option<Position> 
             state.dialog = Some(Dialog::Help { scroll: help::draw(buffer, body, state.look, scroll) })
         }
         Dialog::Parameters { row, typed } => {
-            // Over the words, so that the charts show what a change does.
+            // The dialog covers the words, so that the charts stay visible and show what a change does.
             let width = if words.width < body.width { words.width } else { 0 }.max(parameters::WIDTH);
             parameters::draw(
                 buffer,
@@ -123,7 +128,7 @@ fn panels(buffer: &mut Buffer, body: Rect, state: &mut App) -> Rect {
     words
 }
 
-/// What a panel says when it has no population to show.
+/// Returns what a panel says when it has no population to show.
 fn why_empty(state: &App) -> &'static str {
     if state.snapshot.is_some() { "no population in this method" } else { "preparing…" }
 }

@@ -10,9 +10,11 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 use crate::report::{AxisScale, Tick};
 use crate::tui::theme::{Look, Tone};
 
-/// A horizontal axis and its labels.
+/// A horizontal axis and its labels take this many rows.
 const AXIS_ROWS: u16 = 2;
+/// An axis is asked for at most this many gaps between its ticks.
 const MOST_GAPS: usize = 8;
+/// The block at index `i` fills the lowest `i` eighths of a cell.
 const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
 
 /// Draws a titled box with a remark on its lower edge, and returns the inside.
@@ -45,12 +47,12 @@ pub fn put(buffer: &mut Buffer, area: Rect, (column, row): (usize, usize), text:
     }
 }
 
-/// Row `index` of `area`; empty beyond the last.
+/// Returns row `index` of `area`, or an empty area if there is no such row.
 pub fn row(area: Rect, index: usize) -> Rect {
     area.rows().nth(index).unwrap_or(Rect { height: 0, ..area })
 }
 
-/// `text` in at most `width` cells. The middle goes.
+/// Fits `text` into at most `width` cells by replacing its middle with an ellipsis.
 pub fn shortened(text: &str, width: usize) -> String {
     if text.width() <= width {
         return text.into();
@@ -68,13 +70,14 @@ pub fn shortened(text: &str, width: usize) -> String {
     start.into_iter().chain((width > 0).then_some('…')).chain(end.into_iter().rev()).collect()
 }
 
-/// `text` in exactly `width` cells.
+/// Shortens `text`, or pads it on the right, to exactly `width` cells.
 pub fn padded(text: &str, width: usize) -> String {
     let text = shortened(text, width);
     format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }
 
-/// A bar in column `column` of `area`, from a baseline to a value, as shares of the height. Any length shows.
+/// Draws a vertical bar in `column` of `area`, from `baseline` to `value`, both given as shares of the height. The
+/// length is rounded up, so that a tiny bar is still visible.
 pub fn column(buffer: &mut Buffer, area: Rect, column: usize, [baseline, value]: [f64; 2], style: Style) {
     let height = usize::from(area.height);
     let mut cell = |level: usize, text| put(buffer, area, (column, height - 1 - level), text, style);
@@ -95,22 +98,24 @@ pub fn column(buffer: &mut Buffer, area: Rect, column: usize, [baseline, value]:
     }
 }
 
-/// A bar of `width` cells along a line.
+/// Returns a horizontal bar that fills `share` of `width` cells, padded to that width.
 pub fn bar(share: f64, width: usize) -> String {
     padded(&"■".repeat((share.clamp(0.0, 1.0) * width as f64).round() as usize), width)
 }
 
-/// The cell, of `cells` in a row, at `position`.
+/// Returns which of `cells` cells in a row holds `position`, which runs from 0 to 1.
 pub fn cell_at(position: f64, cells: usize) -> usize {
     ((position * cells as f64 + 1e-6) as usize).min(cells.saturating_sub(1))
 }
 
-/// The row, from the top, at `position` on a vertical axis. Its ends are in the middle of their rows.
+/// Returns the row, counted from the top, of `position` on a vertical axis that runs from 0 at the bottom to 1 at the
+/// top. The ends of the axis lie in the middle of their rows.
 pub fn row_at(position: f64, rows: usize) -> usize {
     ((1.0 - position) * rows.saturating_sub(1) as f64).round() as usize
 }
 
-/// Draws a vertical axis, and leaves two rows for a horizontal one. Returns the plot's area, and that of those rows.
+/// Draws a vertical axis with `ticks`, and the line of a horizontal axis. Returns the area of the plot, and the area of
+/// the two rows below it for the horizontal axis and its labels.
 pub fn axes(buffer: &mut Buffer, area: Rect, look: Look, ticks: &[Tick]) -> (Rect, Rect) {
     let margin =
         ticks.iter().map(|tick| tick.label.width()).max().unwrap_or(0).min(usize::from(area.width / 3));
@@ -146,12 +151,12 @@ pub fn axes(buffer: &mut Buffer, area: Rect, look: Look, ticks: &[Tick]) -> (Rec
     (plot, Rect { y: area.y + height, height: area.height - height, ..plot })
 }
 
-/// For a vertical axis of weights, with about a free row between them.
+/// Returns the ticks for a vertical axis of weights in `area`, at most about one for every two rows.
 pub fn weight_ticks(scale: AxisScale, area: Rect) -> Vec<Tick> {
     scale.ticks((usize::from(area.height.saturating_sub(AXIS_ROWS)) / 2).min(MOST_GAPS))
 }
 
-/// Marks and labels a horizontal axis as closely as fits. `ticks` gives them for a number of gaps.
+/// Marks and labels a horizontal axis with as many ticks as fit. `ticks` returns the ticks for a number of gaps.
 pub fn ticks(buffer: &mut Buffer, axis: Rect, look: Look, ticks: impl Fn(usize) -> Vec<Tick>) {
     let width = usize::from(axis.width);
     let start = |tick: &Tick| {
@@ -169,7 +174,7 @@ pub fn ticks(buffer: &mut Buffer, axis: Rect, look: Look, ticks: impl Fn(usize) 
     }
 }
 
-/// A remark in the middle of a panel that has nothing else to show.
+/// Writes `text` in the middle of a panel that has nothing else to show.
 pub fn placeholder(buffer: &mut Buffer, area: Rect, look: Look, text: &str) {
     Line::styled(text, look.style(Tone::Faint))
         .centered()

@@ -1,4 +1,4 @@
-//! The panel in which every parameter is changed.
+//! The dialog for changing the maximum length and the genetic algorithm's parameters.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
@@ -12,9 +12,12 @@ use crate::tui::field::TextField;
 use crate::tui::state::{App, ClickTarget};
 use crate::tui::theme::Tone;
 
+/// The dialog needs this many cells for a name, its three values and the border.
 pub const WIDTH: u16 = 48;
+/// Besides a row for each parameter, the dialog has the maximum length, a heading, three rows of help and the border.
 pub const HEIGHT: u16 = PARAMETERS.len() as u16 + 7;
 
+/// Draws the dialog with row `selected` marked. `typed` is the text that the user is typing for that row, if any.
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App, selected: usize, typed: Option<&TextField>) {
     let look = state.look;
     let remark = if typed.is_some() {

@@ -17,7 +17,9 @@ use crate::text::printable;
 use crate::tui::state::App;
 use crate::tui::theme::Tone;
 
+/// The weight before each individual takes this many cells.
 const WEIGHT_WIDTH: usize = 9;
+/// The legend of symbols takes at most this many rows.
 const MOST_LEGEND_ROWS: usize = 3;
 
 /// A symbol's entry in the legend, and its column and row there.
@@ -27,7 +29,8 @@ struct LegendEntry {
     place: (usize, usize),
 }
 
-/// The symbols of `words` whose glyph is not their name. If not all fit, the commonest; and whether all do.
+/// Lays out a legend for the symbols of `words` whose glyph is not their name, and tells whether all of them fit. If
+/// they do not, the legend holds the commonest.
 fn legend(
     words: &[(Word, Packed)],
     alphabet: &Alphabet,
@@ -92,7 +95,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
         put(buffer, inside, (column, rows + 1 + row), &glyphs.of(symbol).to_string(), look.symbol(symbol));
         put(buffer, inside, (column + 2, rows + 1 + row), &name, Style::new());
     }
-    // Two cells a symbol look square, where there is room.
+    // A symbol takes two cells where there is room, because two cells look square.
     let cells = if width / columns >= 2 * symbols + WEIGHT_WIDTH + 3 { 2 } else { 1 };
     for place in 0..shown {
         let (word, weight) = &words[place * (words.len() - 1) / (shown - 1).max(1)];

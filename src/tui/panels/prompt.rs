@@ -1,4 +1,4 @@
-//! The boxes that ask for a file name, a word, a pattern, or leave to overwrite.
+//! The dialogs that ask for a file name, a word, a pattern, or permission to overwrite a file.
 
 use std::path::Path;
 
@@ -20,6 +20,7 @@ fn width(area: Rect) -> u16 {
     if area.width < 100 { area.width } else { 88 }
 }
 
+/// Draws a box in the middle of `area` with room for `lines` rows, and returns its inside.
 fn window(buffer: &mut Buffer, area: Rect, look: Look, (title, remark): (&str, &str), lines: usize) -> Rect {
     frame(
         buffer,
@@ -30,12 +31,14 @@ fn window(buffer: &mut Buffer, area: Rect, look: Look, (title, remark): (&str, &
     )
 }
 
+/// Returns a line that lists the first symbols of the alphabet.
 fn symbols(state: &App) -> (Tone, String) {
     let names = state.problem.alphabet().names();
     (Tone::Faint, printable(&format!("symbols  {}", names[..names.len().min(60)].join(" "))))
 }
 
-/// What the word being typed weighs, or why it is none.
+/// Returns the lines below the word being typed: its weight, or why it cannot be read or injected. Their number is
+/// fixed, so that the box keeps its size during typing.
 fn about_word(state: &App, text: &str, width: usize) -> Vec<(Tone, String)> {
     let problem = &state.problem;
     let lengths = problem.lengths;
@@ -76,7 +79,7 @@ fn about_word(state: &App, text: &str, width: usize) -> Vec<(Tone, String)> {
     lines
 }
 
-/// Returns where the cursor belongs.
+/// Draws a prompt, scrolled so that the cursor is visible, and returns the cursor's position.
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &App, kind: PromptKind, field: &TextField) -> Position {
     let (title, remark, lines) = match kind {
         PromptKind::Export => (
@@ -131,6 +134,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App, kind: PromptKind, fiel
     Position::new(inside.x + 3 + before[start..].width() as u16, inside.y)
 }
 
+/// Draws the dialog that asks whether an export may replace `path`.
 pub fn overwrite(buffer: &mut Buffer, area: Rect, look: Look, path: &Path) {
     let inside = window(buffer, area, look, ("Export", "y overwrite  n another name  Esc cancel"), 1);
     let name = shortened(&printable(&path.to_string_lossy()), usize::from(inside.width).saturating_sub(31));

@@ -17,6 +17,7 @@ use crate::tui::keys::{self, PRIORITY};
 use crate::tui::state::{App, ClickTarget, View};
 use crate::tui::theme::Tone;
 
+/// Summarises the question for the title line, as in "max weight, k = 20".
 fn question(state: &App) -> String {
     let problem = &state.problem;
     let measure = if problem.against.is_some() { "distance" } else { "weight" };
@@ -39,6 +40,7 @@ fn question(state: &App) -> String {
     text
 }
 
+/// Draws the top line: the inputs' names, the question, the model's size if it fits, and the tabs.
 pub fn title(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let look = state.look;
     let name = |name: &str| printable(&Path::new(name).file_name().unwrap_or_default().to_string_lossy());
@@ -50,7 +52,7 @@ pub fn title(buffer: &mut Buffer, area: Rect, state: &mut App) {
         model.automaton().map_or("a command".into(), |automaton| counted(automaton.states(), "state"));
     let size = format!("{states}, {}", counted(model.alphabet().len(), "symbol"));
 
-    // The tabs give up their names before the question gives up its place.
+    // In a narrow window, the inactive tabs lose their names to leave room for the question.
     let needed = 12 + names.len().min(40) + question.len().min(40);
     let is_roomy = usize::from(area.width) >= needed + 42;
     let mut right = area.right();
@@ -93,10 +95,12 @@ fn items(buffer: &mut Buffer, area: Rect, items: impl IntoIterator<Item = Vec<Sp
     line.render(area, buffer);
 }
 
+/// Returns an item of a status line: a faint name followed by its value.
 fn named(state: &App, name: &str, value: impl ToString) -> Vec<Span<'static>> {
     vec![Span::styled(format!("{name} "), state.look.style(Tone::Faint)), value.to_string().into()]
 }
 
+/// Draws the line with the solver's phase, counters and speed.
 pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
     let look = state.look;
     let Some(snapshot) = &state.snapshot else {
@@ -141,6 +145,7 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
     items(buffer, area, all);
 }
 
+/// Draws the line with the method's main settings, as many as fit.
 pub fn parameters(buffer: &mut Buffer, area: Rect, state: &App) {
     let (config, parameters) = (&state.config, &state.config.parameters);
     let value =
@@ -178,7 +183,7 @@ pub fn parameters(buffer: &mut Buffer, area: Rect, state: &App) {
         value("children", Parameter::ChildrenRate),
         value("lambda", Parameter::MutationRate),
     ];
-    // It comes last, so that the boost's coming and going moves nothing else.
+    // The mutation item is drawn last, so that no other item moves when the boost is added to it.
     if in_force != parameters.get(Parameter::MutationProbability) {
         let boost =
             format!(" ×{} = {}", parameters.get(Parameter::StagnationBoost), (in_force * 1e6).round() / 1e6);
@@ -202,6 +207,7 @@ pub fn parameters(buffer: &mut Buffer, area: Rect, state: &App) {
     items(buffer, area, rest.into_iter().chain([mutation]));
 }
 
+/// Draws the line of keys. `PRIORITY` decides which are shown, and the key table decides their order.
 pub fn keys(buffer: &mut Buffer, area: Rect, state: &App) {
     let listed: Vec<_> =
         keys::bindings().filter_map(|binding| Some((binding.label, binding.short?))).collect();

@@ -1,4 +1,5 @@
-//! Words in little room: repeats are folded, differences marked, and what must go goes a whole symbol at a time.
+//! Fits words into a narrow column. Repeated factors are folded into powers, and differences from the top word are
+//! marked. If a word is still too wide, whole runs are replaced by an ellipsis, so no symbol's name is ever cut.
 
 use std::collections::BTreeSet;
 
@@ -12,21 +13,24 @@ use crate::problem::Problem;
 use crate::text::printable;
 use crate::tui::theme::Look;
 
-/// Longer words are folded even where they fit, since nobody counts that far.
+/// A word of more symbols than this is folded even where it fits, since a reader cannot count that many repeats.
 const LONGEST_UNFOLDED: usize = 32;
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 const ELLIPSIS: &str = "…";
 
+/// Writes a set of words in one notation, each with the problem's prefix and in at most `width` cells.
 pub struct WordFormatter<'a> {
     problem: &'a Problem,
     look: Look,
     width: usize,
     is_folding: bool,
+    /// These enclose a repeated factor. Round and then square brackets are used unless they are symbols themselves.
     brackets: [&'static str; 2],
 }
 
 impl<'a> WordFormatter<'a> {
-    /// For `words`, which follow the prefix. If one of them needs folding all get it, so that they can be compared.
+    /// Chooses the notation for `words`, which are given without the prefix. If one of them needs folding, all are
+    /// folded, so that they can be compared.
     pub fn new<'w>(
         problem: &'a Problem,
         look: Look,
@@ -43,12 +47,13 @@ impl<'a> WordFormatter<'a> {
         Self { problem, look, width, is_folding: words.into_iter().any(is_long), brackets }
     }
 
+    /// Writes `word` as plain text, with no differences marked.
     pub fn text(&self, word: &[Symbol]) -> String {
         self.line(word, word, word).to_string()
     }
 
-    /// Each word in at most the width, marked where it differs from `leader`. One that would look like an earlier
-    /// one shows where it differs from that.
+    /// Writes each word, marked where it differs from `leader`. If a word is cut so that it looks like an earlier one,
+    /// it is cut again around its difference from that one.
     pub fn lines(&self, words: &[&[Symbol]], leader: &[Symbol]) -> Vec<Line<'static>> {
         let mut lines: Vec<Line> = Vec::new();
         for word in words {
@@ -63,7 +68,8 @@ impl<'a> WordFormatter<'a> {
         lines
     }
 
-    /// If `word` must be cut, the place where it first differs from `contrasted` stays.
+    /// Writes `word`, marked where it differs from `leader`. If it must be cut, the place where it first differs from
+    /// `contrasted` is kept.
     fn line(&self, word: &[Symbol], leader: &[Symbol], contrasted: &[Symbol]) -> Line<'static> {
         let [word, leader, contrasted] =
             [word, leader, contrasted].map(|word| self.problem.with_prefix(word));
@@ -88,6 +94,7 @@ impl<'a> WordFormatter<'a> {
         line
     }
 
+    /// Writes one run, with its count as an exponent.
     fn spell(&self, Repeat { factor, count }: Repeat) -> String {
         let text = printable(&self.problem.alphabet().spell(factor));
         let power = match self.look.ascii {
@@ -101,7 +108,8 @@ impl<'a> WordFormatter<'a> {
         }
     }
 
-    /// The cells that folding saves. A run cannot be cut, so it may take only half the width.
+    /// Returns the cells saved by folding `run`. A run cannot be cut, so one wider than half the line counts as saving
+    /// 0.
     fn saving(&self, run: Repeat) -> usize {
         if !self.is_folding {
             return 0;
@@ -113,7 +121,8 @@ impl<'a> WordFormatter<'a> {
         if 2 * folded > self.width { 0 } else { plain.saturating_sub(folded + spaces) }
     }
 
-    /// What stands between two runs that are shown, or between one and an end of the word.
+    /// Returns the text between the shown runs `left` and `right`, where `None` stands for an end of the word. It holds
+    /// an ellipsis if runs are left out there.
     fn between(&self, runs: &[Repeat], left: Option<usize>, right: Option<usize>) -> String {
         let is_cut = left.map_or(0, |left| left + 1) != right.unwrap_or(runs.len());
         let space =
@@ -125,7 +134,8 @@ impl<'a> WordFormatter<'a> {
         }
     }
 
-    /// The runs that fit. They spread in turn from the first difference and from both ends.
+    /// Returns the indices of the runs that fit. Runs are added in turn on each side of `difference` and from both ends
+    /// of the word, and each direction stops at the first run that does not fit.
     fn shown(&self, runs: &[Repeat], difference: Option<usize>) -> BTreeSet<usize> {
         let count = runs.len();
         let focus = difference.unwrap_or(0);
@@ -172,7 +182,7 @@ mod tests {
     use crate::testing::{any_word, example, problem, seeded};
     use crate::tui::theme::Colours;
 
-    /// With what differs from `leader` in angle brackets.
+    /// Formats `word` for the example `name`, with the runs that differ from `leader` in angle brackets.
     fn marked(name: &str, ascii: bool, width: usize, [word, leader]: [&str; 2]) -> String {
         let (problem, look) = (problem(example(name).source, 1, 20), Look { colours: Colours::None, ascii });
         let [word, leader] = [word, leader].map(|word| problem.alphabet().parse(word).unwrap());
