@@ -14,16 +14,19 @@ use crate::report::{self, Document, Inputs};
 use crate::solver::Outcome;
 use crate::text::counted;
 
+/// A piece of background work. The event that it returns is sent to the screen's loop.
 pub type Job = Box<dyn FnOnce() -> Event + Send>;
 
+/// What a worker does with the jobs that arrive while it is busy.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Backlog {
     /// Every job is done, in order.
     RunAll,
-    /// Of the jobs that wait, only the newest matters.
+    /// Only the newest waiting job is done, because it supersedes the others.
     RunNewest,
 }
 
+/// A thread that runs jobs one at a time. It ends once every clone of `jobs` is dropped and the queue is empty.
 pub struct Worker {
     pub jobs: Sender<Job>,
     thread: JoinHandle<()>,
@@ -52,6 +55,8 @@ impl Worker {
     }
 }
 
+/// Writes `outcome` to `path`, as a figure, a table or JSON according to the extension, and returns an
+/// `Event::Exported` with the message for the user.
 pub fn export(outcome: &Outcome, inputs: &Inputs, path: &Path) -> Event {
     if report::is_figure(path) {
         let done = |()| format!("Saved the chart and the histogram to {}", path.display());
@@ -69,6 +74,7 @@ pub fn export(outcome: &Outcome, inputs: &Inputs, path: &Path) -> Event {
     )
 }
 
+/// Builds the problem that results from applying `revision` to `problem`, loading a file if the revision names one.
 pub fn prepare(
     revision: Revision,
     inputs: Inputs,
@@ -85,7 +91,8 @@ pub fn prepare(
             return Ok(Prepared::SameSearch(Arc::new(inputs.ask(question, problem.memory)?)));
         }
         Revision::Question(question) => (inputs, question),
-        // A prefix, a pattern, a threshold and a specification belong to the old automaton.
+        // A prefix, a pattern, a threshold and an automaton to compare against suit only the old automaton, so they are
+        // dropped.
         Revision::File(path) => {
             let aim = if asked.aim == Aim::Lowest { asked.aim } else { Aim::Highest };
             let opened = Inputs { model: Input::load(&path, options)?.into(), against: None };

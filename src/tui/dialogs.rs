@@ -15,8 +15,10 @@ use crate::problem::MaxLength;
 use crate::search::ga::{PARAMETERS, Parameter, Parameters, Preset};
 use crate::solver::{Command, Config};
 
+/// PgUp and PgDn move by this many rows in the help and in the parameters.
 const PAGE: usize = 8;
 
+/// Returns the first of `wfamax-result.json`, `wfamax-result-2.json`, … that the working directory does not hold.
 pub fn free_file_name() -> String {
     let name = |number| {
         if number == 1 { "wfamax-result.json".into() } else { format!("wfamax-result-{number}.json") }
@@ -24,14 +26,14 @@ pub fn free_file_name() -> String {
     (1u64..).map(name).find(|name: &String| Path::new(name).symlink_metadata().is_err()).unwrap_or_default()
 }
 
-/// No shell has expanded what is typed here.
+/// Replaces a leading `~/` by the home directory, since no shell has expanded what is typed in a prompt.
 fn expand_home(text: &str) -> PathBuf {
     text.strip_prefix("~/")
         .zip(std::env::home_dir())
         .map_or_else(|| text.into(), |(rest, home)| home.join(rest))
 }
 
-/// Extends a path as far as the files that start so agree.
+/// Extends `text` to the longest common prefix of the paths that start with it. Returns `None` if there are none.
 fn complete_path(text: &str) -> Option<String> {
     let (folder, start) = text.split_at(text.rfind('/').map_or(0, |slash| slash + 1));
     let entries =
@@ -46,7 +48,8 @@ fn complete_path(text: &str) -> Option<String> {
 }
 
 impl App {
-    /// The dialog has been taken out of the state, and closes unless it is put back.
+    /// Handles a key while `dialog` is open. The caller has taken the dialog out of the state, so it closes unless it
+    /// is put back.
     pub(super) fn press_in_dialog(&mut self, dialog: Dialog, key: KeyEvent) -> Option<Effect> {
         let action = keys::action(key.code);
         if action == Some(Action::Quit) && !self.is_q_text(&dialog) {
@@ -80,7 +83,7 @@ impl App {
         None
     }
 
-    /// `q` quits, except where it can be meant as text.
+    /// Tells whether `q` may be meant as text in `dialog`. Everywhere else it quits.
     fn is_q_text(&self, dialog: &Dialog) -> bool {
         match dialog {
             Dialog::Prompt(PromptKind::Word | PromptKind::Matching | PromptKind::NotMatching, _) => {
@@ -92,6 +95,7 @@ impl App {
         }
     }
 
+    /// Handles a key in a prompt. Enter submits the text, and a key with no meaning for this `kind` edits it.
     fn press_in_prompt(&mut self, kind: PromptKind, mut field: TextField, key: KeyEvent) -> Option<Effect> {
         match (kind, key.code) {
             (PromptKind::Export, KeyCode::Enter) if !field.text.trim().is_empty() => {
@@ -150,6 +154,8 @@ impl App {
         None
     }
 
+    /// Handles a key in the parameters dialog. The keys that pause, step, pace and restart the search still work, so
+    /// that the user can watch what a change does.
     fn press_in_parameters(
         &mut self,
         mut row: usize,
@@ -193,6 +199,7 @@ impl App {
         effect
     }
 
+    /// Sets the value in `row` of the parameters dialog to `text`, or tells the user why it is invalid.
     fn set_typed_value(&mut self, row: usize, text: &str) -> Option<Effect> {
         let Some(description) = row.checked_sub(1).map(|index| &PARAMETERS[index]) else {
             return match text {
@@ -208,6 +215,7 @@ impl App {
         self.set_parameters(self.config.parameters.with(description.parameter, value))
     }
 
+    /// Moves `parameter` up by `steps` of its own step size, or down if `steps` is negative.
     pub(super) fn step_parameter(&mut self, parameter: Parameter, steps: i32) -> Option<Effect> {
         let parameters = self.config.parameters;
         self.set_parameters(
@@ -215,6 +223,7 @@ impl App {
         )
     }
 
+    /// Adopts `parameters` if they suit the problem, and otherwise tells the user why they do not.
     fn set_parameters(&mut self, parameters: Parameters) -> Option<Effect> {
         let config = Config { parameters, ..self.config.clone() };
         let checked = config.check_size(self.max_length).and(config.check_operators(&self.problem));
@@ -223,6 +232,7 @@ impl App {
         Some(Effect::Solver(Command::SetParameters(parameters)))
     }
 
+    /// Asks for a problem with this maximum length, unless the length is invalid or already asked for.
     fn set_length(&mut self, max_length: usize) -> Option<Effect> {
         let least = self.problem.lengths.min.max(1);
         if !(least..=limits::LENGTH).contains(&max_length) {

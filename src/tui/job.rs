@@ -1,4 +1,4 @@
-//! Job control. A raw terminal sends no signals, so the screen does what it would have done.
+//! Job control. A terminal in raw mode does not turn Ctrl-Z into SIGTSTP, so the screen sends the signal itself.
 
 use std::io;
 use std::ops::ControlFlow;
@@ -11,9 +11,11 @@ use signal_hook::consts::{SIGSTOP, SIGTTIN};
 use super::event::Suspension;
 use crate::signals;
 
-/// Whether the next SIGTSTP is the one that this process sent to its group.
+/// This is set while the next SIGTSTP is the one that this process sent to its own group.
 static EXPECTS_OWN_SIGNAL: AtomicBool = AtomicBool::new(false);
 
+/// Tells whether a SIGTSTP that has just arrived came from this process, and so must not suspend it again. Clears the
+/// flag.
 pub fn take_own_signal() -> bool {
     EXPECTS_OWN_SIGNAL.swap(false, Ordering::SeqCst)
 }
@@ -22,7 +24,7 @@ fn is_in_background() -> bool {
     rustix::termios::tcgetpgrp(io::stdout()).is_ok_and(|foreground| foreground != getpgrp())
 }
 
-/// Stops until the job is in the foreground again, or is told to end.
+/// Stops the process. Returns `Continue` once the job is in the foreground again, or `Break` if it is told to end.
 pub fn suspend(scope: Suspension) -> io::Result<ControlFlow<()>> {
     // A key typed for the shell may wake the input thread, which must not stop the process once more.
     signal_hook::flag::register(SIGTTIN, Arc::default())?;
@@ -33,7 +35,7 @@ pub fn suspend(scope: Suspension) -> io::Result<ControlFlow<()>> {
     }
     loop {
         signal_hook::low_level::raise(SIGSTOP)?;
-        // Signals that came meanwhile, such as that of `kill`, are handled on other threads.
+        // Other threads handle the signals that came during the stop, such as one from `kill`, and need a moment.
         std::thread::sleep(signals::POLL);
         EXPECTS_OWN_SIGNAL.store(false, Ordering::SeqCst);
         if signals::is_ending() {

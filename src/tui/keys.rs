@@ -1,4 +1,4 @@
-//! The key table. The help and the line of keys are both made from it.
+//! The key table. The help and the line of keys at the foot of the screen are both made from it.
 
 use crossterm::event::KeyCode::{
     self, BackTab, Char, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up,
@@ -6,6 +6,7 @@ use crossterm::event::KeyCode::{
 
 use super::state::{PromptKind, View};
 
+/// A move through a list. A negative count moves up.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Motion {
     Lines(isize),
@@ -14,10 +15,12 @@ pub enum Motion {
     Last,
 }
 
+/// What a key in the table asks for. An open dialog may give an action another meaning, or ignore it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
     Pause,
     Step,
+    /// Changes the mutation probability by this many steps.
     Mutation(i32),
     Faster,
     Slower,
@@ -25,19 +28,25 @@ pub enum Action {
     Parameters,
     TypeWord,
     InjectBest,
+    /// Starts a new search for the lowest weight if the aim is the highest, and otherwise for the highest.
     ToggleAim,
+    /// Switches between words of any length and words up to a maximum length.
     AnyLength,
+    /// Opens the prompt for a pattern. The kind must be `Matching` or `NotMatching`.
     EditPattern(PromptKind),
     Open,
     Export,
     Copy,
     Move(Motion),
+    /// Scrolls the inspector along the word, or changes the selected value in the parameters dialog.
     Sideways(i32),
     Show(View),
     NextView(isize),
     Back,
+    /// Switches the leaderboard to the other `Listing`.
     Listing,
     HistogramSource,
+    /// Shows or hides the weights of random words in the histogram.
     Baseline,
     LogScale,
     Mouse,
@@ -45,10 +54,13 @@ pub enum Action {
     Quit,
 }
 
+/// One entry of the help, with the keys that it describes.
 pub struct Binding {
+    /// The label names the keys for the user, and identifies the binding in `PRIORITY`.
     pub label: &'static str,
+    /// The list is empty for a control key, which `App::press` handles without the table.
     pub keys: &'static [(KeyCode, Action)],
-    /// For the line of keys, if it belongs there.
+    /// The line of keys shows this caption. A binding that has none appears only in the help.
     pub short: Option<&'static str>,
     pub help: &'static str,
 }
@@ -62,6 +74,7 @@ const fn bind(
     Binding { label, keys, short, help }
 }
 
+/// The bindings are grouped under their headings, in the order of the help.
 #[rustfmt::skip]
 pub static GROUPS: [(&str, &[Binding]); 4] = [
     ("Steer", &[
@@ -127,7 +140,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
     ]),
 ];
 
-/// The labels in the line of keys, the most needed first: a narrow window drops the last.
+/// The line of keys shows the bindings with these labels. A narrow window drops them from the end of this list.
 pub const PRIORITY: [&str; 14] =
     ["q", "?", "space", "e", "+-", "<>", "n", "r", "Tab", "p", "w", "i", "t", "o"];
 

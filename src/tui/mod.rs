@@ -1,4 +1,8 @@
 //! The screen: a live search to watch and steer.
+//!
+//! The loop in `runtime` passes each `Event` to the state, `App`, which changes itself and returns `Effect`s. The loop
+//! carries those out, and `panels` draws the state. The state touches neither the terminal nor the solver, so tests can
+//! drive it without a terminal.
 
 mod background;
 mod dialogs;
@@ -26,28 +30,33 @@ use crate::problem::Problem;
 use crate::report::Inputs;
 use crate::solver::{Config, ConfigError, Outcome};
 
+/// What the screen needs to start its first search. `problem` must have been built from `inputs`.
 pub struct Launch {
     pub inputs: Inputs,
     pub problem: Arc<Problem>,
     pub config: Config,
-    /// Shown until the first key.
+    /// These warnings are shown until the first key is pressed.
     pub notes: Vec<String>,
-    /// For files opened later.
+    /// Files that the user opens on the screen are read with these options.
     pub read_options: ReadOptions,
     pub look: Look,
+    /// The screen captures the mouse from the start if this is set.
     pub mouse: bool,
 }
 
-/// What is left to print once the terminal is given back.
+/// The results of a run of the screen, which the caller prints once the terminal is restored.
 pub struct Departure {
-    /// Searches that the user replaced with another.
+    /// These are the searches that the user replaced with another, oldest first.
     pub earlier: Vec<(Outcome, Inputs)>,
+    /// This is the search that was on the screen at the end.
     pub last: (Outcome, Inputs),
+    /// This is set if a signal or a closed terminal ended the screen, and not a key.
     pub was_signalled: bool,
-    /// Exports that failed too late to be shown.
+    /// These are the messages of exports that failed too late to be shown on the screen.
     pub faults: Vec<String>,
 }
 
+/// Why the screen could not start.
 #[derive(Debug, thiserror::Error)]
 pub enum ScreenError {
     #[error(transparent)]

@@ -17,9 +17,12 @@ use crate::format::ReadOptions;
 use crate::report::{Inputs, claim_text};
 use crate::solver::{Command, Config, Phase, Solver, inspect};
 
+/// The queue holds this many events, and the loop takes at most this many more after the one that wakes it.
 const QUEUED_EVENTS: usize = 4096;
+/// The process exits with this status after a panic on another thread, as Rust does for the main thread.
 const PANIC_STATUS: i32 = 101;
 
+/// Why the screen's loop ended. A closed terminal counts as `Signal`.
 #[derive(PartialEq)]
 enum Exit {
     Quit,
@@ -27,10 +30,11 @@ enum Exit {
     Panic,
 }
 
+/// The screen's state, together with the solver and the workers that carry out its effects.
 struct Runtime {
     state: App,
     solver: Solver,
-    /// Searches that another has replaced; their words are printed on leaving.
+    /// These searches were replaced by another and told to stop. Their words are printed when the screen ends.
     replaced: Vec<(Solver, Inputs)>,
     events: Receiver<Event>,
     read_options: ReadOptions,
@@ -39,6 +43,8 @@ struct Runtime {
     exporter: Worker,
 }
 
+/// Runs the screen until the user quits, a signal arrives or the terminal closes, and then restores the terminal. If
+/// another thread panics, it ends the process.
 pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
     let Launch { inputs, problem, config, notes, read_options, look, mouse } = launch;
     let solver = Solver::start(problem.clone(), config.clone())?;
@@ -72,6 +78,7 @@ impl Runtime {
                     snapshot.map_or(Event::Panicked, |snapshot| Event::Snapshot(Box::new(snapshot)))
                 }
             };
+            // All waiting events are handled before the next frame, so that a burst of keys costs one drawing.
             let waiting: Vec<_> = self.events.try_iter().take(QUEUED_EVENTS).collect();
             for event in [first].into_iter().chain(waiting) {
                 if let ControlFlow::Break(exit) = self.handle(event, screen)? {
@@ -81,6 +88,7 @@ impl Runtime {
         }
     }
 
+    /// Applies `event` and carries out its effects. Returns `Break` if the screen should end.
     fn handle(&mut self, event: Event, screen: &mut Screen) -> io::Result<ControlFlow<Exit>> {
         let effects = match event {
             Event::Terminated => return Ok(ControlFlow::Break(Exit::Signal)),
@@ -96,6 +104,7 @@ impl Runtime {
             match effect {
                 Effect::Solver(command) => self.solver.send(command),
                 Effect::Inspect(word) => {
+                    // A word that is being typed changes with each key, so a command is not asked about its variants.
                     let may_ask_more = self.state.dialog.is_none();
                     self.inspector.run(move || match inspect(&problem, word, may_ask_more) {
                         Some(inspection) => Event::Inspected(problem, Box::new(inspection)),
@@ -112,6 +121,7 @@ impl Runtime {
                     });
                 }
                 Effect::Export(path) => {
+                    // The solver's thread only hands over the outcome, so that writing does not hold up the search.
                     let jobs = self.exporter.jobs.clone();
                     self.solver.send(Command::Report(Box::new(move |outcome| {
                         let _ = jobs.send(Box::new(move || background::export(&outcome, &inputs, &path)));
@@ -131,7 +141,7 @@ impl Runtime {
         Ok(ControlFlow::Continue(()))
     }
 
-    /// The solver pauses first, so that the time away does not count against its budget.
+    /// Suspends the process. The solver is paused first, so that the time away does not count against its budget.
     fn suspend(&mut self, scope: Suspension, screen: &mut Screen) -> io::Result<ControlFlow<()>> {
         if !self.state.is_paused {
             self.solver.send(Command::Pause);
@@ -148,10 +158,12 @@ impl Runtime {
         Ok(flow)
     }
 
+    /// Makes a prepared problem the current one, in the running solver or in a new one. If the settings do not suit the
+    /// problem, the search goes on as it was and the user is told why.
     fn switch_problem(&mut self, prepared: Prepared) {
         let state = &mut self.state;
         match prepared {
-            // The search that it was made for may have been replaced since.
+            // The search that this problem was prepared for may have been replaced since.
             Prepared::SameSearch(problem) if !problem.scores_words_as(&state.problem) => {
                 return state.max_length = state.problem.lengths.max;
             }
@@ -189,7 +201,7 @@ impl Runtime {
             }
         }
         (state.snapshot, state.inspection, state.inspecting) = (None, None, None);
-        // A moment's wait spares small automata a blank frame.
+        // A small automaton has its first snapshot almost at once, so a short wait avoids a blank frame.
         let deadline = Instant::now() + Duration::from_millis(30);
         while let Ok(snapshot) = self.solver.snapshots.recv_deadline(deadline) {
             if Arc::ptr_eq(&snapshot.problem, &state.problem) {
@@ -199,7 +211,7 @@ impl Runtime {
         }
     }
 
-    /// After a panic the solver cannot be trusted to answer, so the last snapshot's words are printed.
+    /// Prints the last snapshot's words and ends the process. After a panic the solver cannot be trusted to answer.
     fn exit_after_panic(&self) -> ! {
         if let Some(snapshot) = &self.state.snapshot {
             let text = claim_text(&snapshot.findings.claim, None, &snapshot.problem, &self.state.inputs);
@@ -209,6 +221,7 @@ impl Runtime {
         std::process::exit(PANIC_STATUS)
     }
 
+    /// Stops the solver, waits for every search and export to end, and collects their results.
     fn shut_down(self, was_signalled: bool) -> Departure {
         self.solver.send(Command::Stop);
         let last = (self.solver.join(), self.state.inputs);

@@ -1,4 +1,4 @@
-//! Taking the terminal, and giving it back whatever happens.
+//! Sets the terminal up for the screen, and restores it on exit, suspension or panic.
 
 use std::io::{self, BufWriter, Stdout};
 use std::mem::ManuallyDrop;
@@ -18,14 +18,18 @@ use ratatui::{Frame, Terminal};
 
 use super::event::{Event, Suspension};
 
-/// Whether the terminal is ours. Drawing and restoring both hold the lock of standard output.
+/// This is set while the terminal is in raw mode for the screen. Drawing and restoring both hold the lock of standard
+/// output, so no frame is drawn on a restored terminal.
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
+/// The terminal in raw mode, on its alternate screen. Dropping this restores it. Only one may exist at a time.
 pub struct Screen {
-    /// Its `Drop` prints to standard error, which panics once the terminal has closed.
+    /// The `Terminal` is never dropped: its `Drop` may print to standard error, which panics once the terminal has
+    /// closed.
     terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
 }
 
+/// Puts the terminal back into its normal mode. Any thread may call this, and a second call does nothing.
 fn restore() {
     let mut out = io::stdout().lock();
     if IS_TAKEN.swap(false, Ordering::SeqCst) {
@@ -42,11 +46,12 @@ impl Screen {
         Ok(screen)
     }
 
+    /// Sets the terminal up for drawing, at the start and after each suspension.
     fn retake(&mut self, has_mouse: bool) -> io::Result<()> {
         terminal::enable_raw_mode()?;
         IS_TAKEN.store(true, Ordering::SeqCst);
         execute!(io::stdout(), EnterAlternateScreen)?;
-        // Old Windows consoles lack it, and do without.
+        // Old Windows consoles lack bracketed paste, and the screen works without it.
         let _ = execute!(io::stdout(), EnableBracketedPaste);
         self.set_mouse(has_mouse)?;
         self.repaint()
@@ -58,6 +63,7 @@ impl Screen {
         execute!(io::stdout(), Clear(ClearType::All))
     }
 
+    /// Draws a frame, unless a panic on another thread has already restored the terminal.
     pub fn draw(&mut self, paint: impl FnOnce(&mut Frame)) -> io::Result<()> {
         let _out = io::stdout().lock();
         if IS_TAKEN.load(Ordering::SeqCst) { self.terminal.draw(paint).map(drop) } else { Ok(()) }
@@ -71,6 +77,7 @@ impl Screen {
         }
     }
 
+    /// Asks the terminal to put `text` on the clipboard. A terminal that cannot do so gives no error.
     pub fn copy(&self, text: &str) -> io::Result<()> {
         execute!(io::stdout(), CopyToClipboard::to_clipboard_from(text))
     }
@@ -92,8 +99,10 @@ impl Drop for Screen {
     }
 }
 
-/// A terminal can close without SIGHUP, as when it is not the controlling one. A screen that draws nothing would
-/// never notice, while crossterm's read spins. But a closed terminal no longer passes for a terminal.
+/// Starts a thread that sends `Event::Terminated` when the terminal closes.
+///
+/// A terminal can close without SIGHUP, as when it is not the controlling one. A screen that draws nothing would never
+/// notice, while crossterm's read spins. The thread polls `is_terminal`, which turns false on closing.
 #[cfg(unix)]
 fn watch_for_closing(events: Sender<Event>) {
     use std::io::IsTerminal;
@@ -153,6 +162,7 @@ mod tests {
 
     use super::*;
 
+    /// This environment variable is set for the copy of the test that runs inside the pseudo-terminal.
     const IN_TERMINAL: &str = "WFAMAX_TEST_IN_TERMINAL";
 
     /// The test runs itself again inside a pseudo-terminal, where the panic happens.

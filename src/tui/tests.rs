@@ -1,4 +1,4 @@
-//! The screen against a real solver that is stepped by hand, so every frame repeats.
+//! Tests of the screen against a real solver. The solver is paused and stepped by the test, so frames are repeatable.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -22,6 +22,7 @@ use crate::search::{Random, below};
 use crate::solver::{Command, Method, Mode, Pace, Snapshot, Solver, inspect};
 use crate::testing::example;
 
+/// A stand-in for the screen's loop that needs no terminal. It waits for the solver's answer to each command.
 struct Rig {
     state: App,
     solver: Solver,
@@ -46,6 +47,7 @@ impl Rig {
         rig
     }
 
+    /// Starts the genetic algorithm on the automaton written in `text`, for lengths from 1 to `max`.
     fn of_text(text: &str, max: usize) -> Self {
         Self::start(
             crate::format::Input::from_bytes("model", text.as_bytes().into(), &ReadOptions::default())
@@ -60,7 +62,8 @@ impl Rig {
         Self::start(example("rugged"), None, 20, Method::Ga)
     }
 
-    /// A paused solver answers each command with one snapshot. What depends on the clock is fixed.
+    /// Waits for a snapshot, fixes the fields that depend on the clock, and passes it to the state. A paused solver
+    /// answers each command with one snapshot.
     fn receive(&mut self) {
         let mut snapshot: Snapshot = self.solver.snapshots.recv_timeout(Duration::from_secs(60)).unwrap();
         (snapshot.elapsed, snapshot.words_per_second, snapshot.fresh_from) =
@@ -68,7 +71,7 @@ impl Rig {
         self.handle(Event::Snapshot(Box::new(snapshot)));
     }
 
-    /// Until the leaderboard, which is made exact a little at a time, is whole.
+    /// Asks for snapshots until every row of the leaderboard is exact, since the solver weighs only a few at a time.
     fn settle(&mut self) {
         let is_distance = self.state.problem.against.is_some();
         while self.state.rows().iter().any(|row| !row.is_exact || (is_distance && row.sides.is_none())) {
@@ -77,6 +80,8 @@ impl Rig {
         }
     }
 
+    /// Applies `event`, carries out inspections and the solver's commands, and returns the other effects. It withholds
+    /// `Resume`, so that the solver stays paused.
     fn handle(&mut self, event: Event) -> Vec<Effect> {
         let mut others = Vec::new();
         for effect in self.state.update(event) {
@@ -102,6 +107,7 @@ impl Rig {
         self.handle(Event::Terminal(Input::Key(key.into())))
     }
 
+    /// Presses a key for each character, with a line feed for Enter and an escape character for Esc.
     fn type_in(&mut self, keys: &str) -> Vec<Effect> {
         let code = |key| match key {
             '\n' => KeyCode::Enter,

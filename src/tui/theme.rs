@@ -1,10 +1,12 @@
-//! Colours and characters. Panels draw in full; `Look::apply` then takes away what is not wanted.
+//! Colours and characters. Panels always draw in colour and Unicode, and `Look::apply` then removes what the user has
+//! turned off.
 
 use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier, Style};
 
 use crate::automaton::Symbol;
 
+/// The palette: one for a dark background, one for a light background, or no colour at all.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Colours {
     Dark,
@@ -13,6 +15,8 @@ pub enum Colours {
 }
 
 impl Colours {
+    /// Chooses no colour if `NO_COLOR` has a value, the light palette if `COLORFGBG` names a white background, and
+    /// otherwise the dark one.
     pub fn of_environment() -> Self {
         let variable = |name| std::env::var(name).unwrap_or_default();
         match variable("COLORFGBG").rsplit(';').next() {
@@ -23,28 +27,33 @@ impl Colours {
     }
 }
 
+/// The colours and characters that the screen may use. Every style comes from its methods.
 #[derive(Clone, Copy, Debug)]
 pub struct Look {
     pub colours: Colours,
+    /// If this is set, only ASCII characters are drawn.
     pub ascii: bool,
 }
 
-/// What a colour stands for. The dark tones stay readable on a light background that was not detected.
+/// What a colour stands for. The variants index `DARK` and `LIGHT`, so their order matters.
 #[derive(Clone, Copy, Debug)]
 pub enum Tone {
     Accent,
     Good,
     Warning,
     Bad,
-    /// The second of two things compared.
+    /// This tone marks the second of two things that are compared.
     Other,
     Faint,
     Border,
 }
 
+/// These are the 256-colour indices of the tones on a dark background. They stay readable on a light background that
+/// was not detected.
 const DARK: [u8; 7] = [39, 35, 172, 203, 170, 245, 240];
+/// These are the 256-colour indices of the tones on a light background.
 const LIGHT: [u8; 7] = [26, 28, 130, 160, 127, 241, 249];
-/// Backgrounds on which black is readable.
+/// Symbols take these background colours in turn. Black text is readable on all of them.
 const SYMBOLS: [u8; 12] = [75, 215, 78, 211, 228, 141, 87, 203, 252, 142, 171, 137];
 
 impl Look {
@@ -64,16 +73,17 @@ impl Look {
         Style::new().fg(Color::Indexed(16)).bg(Color::Indexed(SYMBOLS[symbol.index() % SYMBOLS.len()]))
     }
 
-    /// Where a word differs from the leader. It is underlined, so it needs no colour.
+    /// Returns the style for the parts of a word that differ from the top word. The underline shows without colour.
     pub fn differing(self) -> Style {
         self.style(Tone::Warning).add_modifier(Modifier::UNDERLINED)
     }
 
-    /// The selection also has a marker, so it needs no colour.
+    /// Returns the style of the selection, which shows without colour.
     pub fn selected(self) -> Style {
         Style::new().add_modifier(Modifier::BOLD | Modifier::REVERSED)
     }
 
+    /// Removes the colours and replaces the non-ASCII characters of a finished frame, as far as this look requires.
     pub fn apply(self, buffer: &mut Buffer) {
         for cell in &mut buffer.content {
             // Under NO_COLOR crossterm turns any change of colour into a reset of bold and reverse.
@@ -87,6 +97,7 @@ impl Look {
     }
 }
 
+/// Returns the ASCII stand-in for a character that the panels draw, and `?` for any other.
 fn to_ascii(character: char) -> char {
     match character {
         '─' | '╌' | '−' | '–' => '-',

@@ -17,6 +17,7 @@ use crate::solver::{Command, Phase};
 use crate::text::counted;
 
 impl Motion {
+    /// Returns where this motion leads from `position`, within a list of `count` rows that shows `page` at a time.
     pub fn apply(self, position: usize, count: usize, page: usize) -> usize {
         let moved = match self {
             Self::Lines(lines) => position.saturating_add_signed(lines),
@@ -29,6 +30,8 @@ impl Motion {
 }
 
 impl App {
+    /// Applies `event`, and returns the effects for the caller to carry out in order. These include what the new state
+    /// needs: the proofs of each length when that view opens, and the inspection of a newly shown word.
     pub fn update(&mut self, event: Event) -> Vec<Effect> {
         let view = self.view;
         let mut effects: Vec<_> = self.apply_event(event).into_iter().collect();
@@ -44,9 +47,10 @@ impl App {
         effects
     }
 
+    /// Changes the state for `event`, and returns the effect that the event itself asks for.
     fn apply_event(&mut self, event: Event) -> Option<Effect> {
         match event {
-            // Windows sends releases too.
+            // Windows also reports the release of a key, which must not count as a second press.
             Event::Terminal(Input::Key(key)) if key.kind != KeyEventKind::Release => return self.press(key),
             Event::Terminal(Input::Mouse(mouse)) if self.has_mouse => return self.handle_mouse(mouse),
             Event::Terminal(Input::Paste(text)) => {
@@ -60,6 +64,7 @@ impl App {
                 }
                 self.snapshot = Some(snapshot);
                 if let SelectedWord::Row(_) = self.selection {
+                    // A move by nothing brings the selection back within a list that has shrunk.
                     self.select(Motion::Pages(0));
                 }
             }
@@ -82,6 +87,7 @@ impl App {
         None
     }
 
+    /// Handles a key. A few control keys work everywhere; the rest go to the open dialog or to the key table.
     fn press(&mut self, key: KeyEvent) -> Option<Effect> {
         let is_control = key.modifiers.contains(KeyModifiers::CONTROL);
         match key.code {
@@ -98,6 +104,7 @@ impl App {
         }
     }
 
+    /// Treats the wheel as the arrow keys, and a left click as selecting what the last frame drew there.
     fn handle_mouse(&mut self, mouse: MouseEvent) -> Option<Effect> {
         match mouse.kind {
             MouseEventKind::ScrollUp => return self.press(KeyCode::Up.into()),
@@ -122,6 +129,7 @@ impl App {
         self.snapshot.as_ref().is_some_and(|snapshot| matches!(snapshot.phase, Phase::Finished(_)))
     }
 
+    /// Does what `action` means outside a dialog.
     pub(super) fn perform(&mut self, action: Action) -> Option<Effect> {
         let command = |command| Some(Effect::Solver(command));
         match action {
@@ -214,6 +222,7 @@ impl App {
         None
     }
 
+    /// Moves the selection. Moving up a line from the first row selects the pinned best word.
     fn select(&mut self, motion: Motion) {
         self.selection = match (self.selection, motion) {
             (SelectedWord::Row(0) | SelectedWord::Best, Motion::Lines(..0)) => SelectedWord::Best,
@@ -227,6 +236,7 @@ impl App {
         };
     }
 
+    /// Toggles the histogram option that `action` names, and shows the view that has the histogram.
     fn adjust_histogram(&mut self, action: Action) -> Option<Effect> {
         self.view = View::Search;
         let options = &mut self.histogram;
@@ -245,6 +255,7 @@ impl App {
             .then_some(Effect::Solver(Command::SampleBaseline))
     }
 
+    /// Adds the best known words to the population, if the method has one.
     fn inject_best(&mut self) -> Option<Effect> {
         let snapshot = self.snapshot.as_ref().filter(|snapshot| snapshot.detail.is_some())?;
         let words: Vec<_> =
@@ -258,7 +269,7 @@ impl App {
 
     fn toggle_aim(&mut self) -> Option<Effect> {
         let aim = if self.problem.question.aim == Aim::Highest { Aim::Lowest } else { Aim::Highest };
-        // A threshold belongs to its direction.
+        // A threshold makes sense only for the aim that it was given with, so it is dropped.
         Some(Effect::Prepare(Revision::Question(Question {
             aim,
             threshold: None,
