@@ -24,7 +24,7 @@ use results::{Comparison, Distribution, Proof, Rank, TableSpeeds, Variant};
 /// The true best words among which the GA's best is ranked.
 const TRUE_BEST: usize = 100;
 /// The paper ranks at the lengths where there are up to 10^this words: 14, 11 and 9 for its alphabets.
-const RANKED_WORDS: f64 = 9.1;
+const LOG10_RANKED_WORDS: f64 = 9.1;
 const EXACT_TABLE_BYTES: usize = 16 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,7 +47,7 @@ pub struct BenchOptions {
 
 pub struct Bench<'a> {
     pub automaton: Arc<Automaton>,
-    pub plan: &'a BenchOptions,
+    pub settings: &'a BenchOptions,
 }
 
 fn best(outcome: &Outcome) -> Option<&Weighed> {
@@ -84,40 +84,40 @@ impl Bench<'_> {
         Ok(())
     }
 
-    fn problem(&self, max: usize, reach: Option<&Weighed>) -> Result<Arc<Problem>, Refusal> {
-        let threshold = reach.map(|best| best.weight.clone().into());
+    fn problem(&self, max: usize, target: Option<&Weighed>) -> Result<Arc<Problem>, Refusal> {
+        let threshold = target.map(|best| best.weight.clone().into());
         let question = Question { lengths: Lengths { min: 1, max }.into(), threshold, ..Question::default() };
         Ok(Arc::new(Problem::new(self.automaton.clone().into(), None, question)?))
     }
 
-    fn solve(&self, max: usize, reach: Option<&Weighed>, config: Config) -> Result<Outcome, Refusal> {
-        Ok(Solver::start(self.problem(max, reach)?, config)?.join())
+    fn solve(&self, max: usize, target: Option<&Weighed>, config: Config) -> Result<Outcome, Refusal> {
+        Ok(Solver::start(self.problem(max, target)?, config)?.join())
     }
 
     /// The paper's algorithm on one thread.
     fn paper(&self, method: Method, run: u64) -> Config {
-        let (parameters, seed) = (Parameters::of(Preset::Paper), self.plan.seed.wrapping_add(run));
+        let (parameters, seed) = (Parameters::of(Preset::Paper), self.settings.seed.wrapping_add(run));
         Config {
             method,
             parameters,
             seed,
             top: 1,
             threads: 1,
-            time: Some(self.plan.time),
+            time: Some(self.settings.time),
             ..Config::default()
         }
     }
 
     fn prover(&self, top: usize) -> Config {
-        Config { top, seed: self.plan.seed, time: Some(self.plan.proof_time), ..Config::default() }
+        Config { top, seed: self.settings.seed, time: Some(self.settings.proof_time), ..Config::default() }
     }
 
     fn runs(&self, max: usize, method: Method) -> Result<Vec<Outcome>, Refusal> {
-        (0..self.plan.runs).map(|run| self.solve(max, None, self.paper(method, run))).collect()
+        (0..self.settings.runs).map(|run| self.solve(max, None, self.paper(method, run))).collect()
     }
 
     fn distribution(&self, method: Method) -> Result<Distribution, Refusal> {
-        let runs = self.runs(self.plan.max_length, method)?;
+        let runs = self.runs(self.settings.max_length, method)?;
         let weights: Vec<f64> = runs
             .iter()
             .flat_map(|run| &run.observed.weights)
@@ -135,31 +135,32 @@ impl Bench<'_> {
 
     fn rank(&self) -> Result<Rank, Refusal> {
         let fits = |max: &usize| {
-            Lengths { min: 1, max: *max }.log10_words(self.automaton.symbols().len()) <= RANKED_WORDS
+            Lengths { min: 1, max: *max }.log10_words(self.automaton.symbols().len()) <= LOG10_RANKED_WORDS
         };
-        let max_length = (1..=self.plan.max_length).take_while(fits).last().unwrap_or(1);
-        let truth = self.solve(max_length, None, self.prover(TRUE_BEST))?;
-        let proved = &truth.findings.claim.ranking().rows()[..truth.findings.claim.verdict().proved_ranks];
+        let max_length = (1..=self.settings.max_length).take_while(fits).last().unwrap_or(1);
+        let reference = self.solve(max_length, None, self.prover(TRUE_BEST))?;
+        let proved =
+            &reference.findings.claim.ranking().rows()[..reference.findings.claim.verdict().proved_ranks];
         let runs = self.runs(max_length, Method::Ga)?;
         let rank = |run: &Outcome| {
             proved.iter().position(|row| best(run).is_some_and(|best| best.score >= row.score))
         };
         Ok(Rank {
             max_length,
-            optimum: (!proved.is_empty()).then(|| best_weight(&truth)),
+            optimum: (!proved.is_empty()).then(|| best_weight(&reference)),
             mean_best: mean(runs.iter().map(best_weight)),
             ranks: runs.iter().map(|run| rank(run).map(|position| position + 1)).collect(),
         })
     }
 
     fn table_speeds(&self) -> Result<TableSpeeds, Refusal> {
-        let problem = self.problem(self.plan.max_length, None)?;
+        let problem = self.problem(self.settings.max_length, None)?;
         let exact_block =
             (2..=8).take_while(|&block| ExactTable::bytes(&problem.exact, block) <= EXACT_TABLE_BYTES).last();
         let measure = |arithmetic, block| {
             let config =
                 Config { weighing: EvaluatorOptions { arithmetic, block }, ..self.paper(Method::Ga, 0) };
-            self.solve(self.plan.max_length, None, config).map(|outcome| speed(&outcome))
+            self.solve(self.settings.max_length, None, config).map(|outcome| speed(&outcome))
         };
         Ok(TableSpeeds {
             double: [measure(Arithmetic::Double, Some(0))?, measure(Arithmetic::Double, None)?],
@@ -167,26 +168,26 @@ impl Bench<'_> {
         })
     }
 
-    fn seconds_to(&self, truth: &Outcome, config: Config) -> Result<Option<f64>, Refusal> {
-        let outcome = self.solve(self.plan.max_length, best(truth), config)?;
+    fn seconds_to(&self, reference: &Outcome, config: Config) -> Result<Option<f64>, Refusal> {
+        let outcome = self.solve(self.settings.max_length, best(reference), config)?;
         Ok((outcome.stop == Some(StopReason::Reached)).then_some(outcome.elapsed.as_secs_f64()))
     }
 
     fn proof(&self) -> Result<Proof, Refusal> {
-        let truth = self.solve(self.plan.max_length, None, self.prover(1))?;
+        let reference = self.solve(self.settings.max_length, None, self.prover(1))?;
         Ok(Proof {
-            best: best_weight(&truth),
-            seconds_to_optimum: self.seconds_to(&truth, self.prover(1))?,
-            seconds_to_proof: (truth.findings.claim.verdict().proved_ranks > 0)
-                .then_some(truth.elapsed.as_secs_f64()),
+            best: best_weight(&reference),
+            seconds_to_optimum: self.seconds_to(&reference, self.prover(1))?,
+            seconds_to_proof: (reference.findings.claim.verdict().proved_ranks > 0)
+                .then_some(reference.elapsed.as_secs_f64()),
         })
     }
 
     fn variants(&self) -> Result<Vec<Variant>, Refusal> {
-        let truth = self.solve(self.plan.max_length, None, self.prover(1))?;
+        let reference = self.solve(self.settings.max_length, None, self.prover(1))?;
         let measure = |(name, parameters)| {
-            let runs = (0..self.plan.runs)
-                .map(|run| self.seconds_to(&truth, Config { parameters, ..self.paper(Method::Ga, run) }));
+            let runs = (0..self.settings.runs)
+                .map(|run| self.seconds_to(&reference, Config { parameters, ..self.paper(Method::Ga, run) }));
             Ok(Variant { name, seconds_to_optimum: runs.collect::<Result<_, Refusal>>()? })
         };
         variants::all().into_iter().map(measure).collect()

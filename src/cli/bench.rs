@@ -75,7 +75,7 @@ pub fn run(arguments: BenchArgs) -> Result<(), Failure> {
         report::check_writable(&arguments.plots.join("plot.svg"))?;
     }
     let BenchArgs { max_length, time, proof_time, runs, seed, .. } = arguments;
-    let plan = BenchOptions { max_length, time, proof_time, runs, seed };
+    let settings = BenchOptions { max_length, time, proof_time, runs, seed };
     let progress = console::progress(
         "{bar:30} {pos}/{len}, {eta} left  {wide_msg}",
         (inputs.len() * arguments.experiments.len()) as u64,
@@ -86,7 +86,7 @@ pub fn run(arguments: BenchArgs) -> Result<(), Failure> {
         let mut results = Results::new(name, &automaton);
         for &experiment in &arguments.experiments {
             progress.set_message(format!("{}: {experiment:?}", printable(&results.name)));
-            Bench { automaton: automaton.clone(), plan: &plan }.run(experiment, &mut results)?;
+            Bench { automaton: automaton.clone(), settings: &settings }.run(experiment, &mut results)?;
             progress.inc(1);
         }
         if let Some(svg) = bench::histograms(&results) {

@@ -20,23 +20,23 @@ pub struct CombineArgs {
 #[derive(clap::Subcommand)]
 enum Operation {
     /// -FILE(w)
-    Negate(One),
+    Negate(OneOperand),
     /// FILE(w) + OTHER(w)
-    Sum(Two),
+    Sum(TwoOperands),
     /// FILE(w) - OTHER(w)
-    Difference(Two),
+    Difference(TwoOperands),
     /// FILE(w) * OTHER(w)
-    Product(Two),
+    Product(TwoOperands),
     /// FILE(w) + V
     AddConstant(WithValue),
     /// FILE(w) * V
     Scale(WithValue),
     /// FILE(w), with the fewest states
-    Reduce(One),
+    Reduce(OneOperand),
 }
 
 #[derive(clap::Args)]
-struct One {
+struct OneOperand {
     /// The automaton: a path, - for standard input, or example:NAME
     file: PathBuf,
     #[command(flatten)]
@@ -44,9 +44,9 @@ struct One {
 }
 
 #[derive(clap::Args)]
-struct Two {
+struct TwoOperands {
     #[command(flatten)]
-    first: One,
+    first: OneOperand,
     /// The second automaton; symbols are matched by name
     #[arg(help_heading = None::<&str>)]
     other: PathBuf,
@@ -58,7 +58,7 @@ struct Two {
 #[derive(clap::Args)]
 struct WithValue {
     #[command(flatten)]
-    first: One,
+    first: OneOperand,
     /// A decimal or a fraction
     #[arg(value_name = "V", allow_hyphen_values = true, help_heading = None::<&str>)]
     value: Number,
@@ -75,13 +75,13 @@ impl Operation {
     }
 }
 
-impl One {
+impl OneOperand {
     fn load(&self) -> Result<std::sync::Arc<Automaton>, Failure> {
         Ok(self.input.load(&self.file)?.source)
     }
 }
 
-impl Two {
+impl TwoOperands {
     fn apply(
         &self,
         operation: fn(&Automaton, &Automaton) -> Result<Automaton, ModelError>,

@@ -11,7 +11,7 @@ use crate::search::{Arithmetic, EvaluatorOptions, Fitness, Random, Recorder};
 use crate::source::Source;
 
 /// The words that a hunt brings back.
-const BAG: usize = 16;
+const RETURNED_WORDS: usize = 16;
 /// A generation asks up to about this many words.
 const GENERATION_QUERIES: u64 = 40;
 
@@ -27,7 +27,7 @@ impl CounterexampleSearch<'_> {
     pub fn run(
         self,
         automaton: Automaton,
-        leads: &[Word],
+        seeds: &[Word],
         random: Random,
     ) -> Result<Vec<Word>, ProblemError> {
         if self.queries < GENERATION_QUERIES {
@@ -42,9 +42,9 @@ impl CounterexampleSearch<'_> {
             problem.clone(),
             EvaluatorOptions { arithmetic: Arithmetic::Double, block: Some(0) },
         );
-        let recorder = Recorder::new(fitness.into(), Finder::Ga, BAG, self.budget.clone());
+        let recorder = Recorder::new(fitness.into(), Finder::Ga, RETURNED_WORDS, self.budget.clone());
         let mut island = Island::new(recorder, Parameters::for_commands(), random);
-        island.populate(leads);
+        island.populate(seeds);
         for _ in 0..self.queries {
             if problem.queries() > last || problem.fault().is_some() || self.budget.is_over() {
                 break;

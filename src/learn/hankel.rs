@@ -9,7 +9,7 @@ use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transiti
 /// Singular values this far below the largest are rounding.
 const NOISE: f64 = 1e-13;
 /// What is left unexplained of a half must be this many times that.
-const SURPRISING: f64 = 100.0;
+const LEAST_RESIDUAL_FACTOR: f64 = 100.0;
 
 /// The prefixes and the suffixes. Each list starts with the empty word.
 #[derive(Clone)]
@@ -45,9 +45,9 @@ impl Basis {
     }
 
     /// Adds `half` to one side, unless it is there or that side has `size` words.
-    pub fn offer(&mut self, side: usize, half: &[Symbol], size: usize) {
-        if self.0[side].len() < size && !self.0[side].iter().any(|known| known == half) {
-            self.0[side].push(half.into());
+    pub fn offer(&mut self, side: usize, affix: &[Symbol], size: usize) {
+        if self.0[side].len() < size && !self.0[side].iter().any(|known| known == affix) {
+            self.0[side].push(affix.into());
         }
     }
 
@@ -86,25 +86,25 @@ impl Hankel {
     }
 
     /// The weight of a word if the model reads `prefix`, and the command's `answers` stand for the rest.
-    pub fn spliced(&self, prefix: &[Symbol], answers: &[Observation]) -> f64 {
+    pub fn hybrid_weight(&self, prefix: &[Symbol], answers: &[Observation]) -> f64 {
         let column = DVector::from_iterator(answers.len(), answers.iter().map(|example| example.answer));
         self.model.weigh(prefix, &self.left * column)
     }
 
     /// Whether some rows follow exactly from the others, which a real network's never do.
-    pub fn has_slack(&self) -> bool {
+    pub fn is_rank_deficient(&self) -> bool {
         self.model.rank() < self.singular[0].nrows().min(self.singular[1].nrows())
     }
 
     /// The halves one symbol longer whose answers `rank` states explain least. Those are already known.
-    pub fn surprises(&self, basis: &Basis, side: usize, rank: usize, count: usize) -> Vec<Word> {
+    pub fn unexplained_extensions(&self, basis: &Basis, side: usize, rank: usize, count: usize) -> Vec<Word> {
         let span = self.singular[1 - side].columns(0, rank.min(self.model.rank()));
         let mut candidates = Vec::new();
         for (symbol, matrix) in (0..).map(Symbol).zip(&self.shifted) {
-            for (index, half) in basis.0[side].iter().enumerate() {
+            for (index, affix) in basis.0[side].iter().enumerate() {
                 let (longer, answers) = match side {
-                    0 => ([&half[..], &[symbol]].concat(), matrix.row(index).transpose()),
-                    _ => ([&[symbol], &half[..]].concat(), matrix.column(index).into_owned()),
+                    0 => ([&affix[..], &[symbol]].concat(), matrix.row(index).transpose()),
+                    _ => ([&[symbol], &affix[..]].concat(), matrix.column(index).into_owned()),
                 };
                 if !basis.0[side].contains(&longer) {
                     candidates.push((longer, &answers - span * span.tr_mul(&answers)));
@@ -115,7 +115,7 @@ impl Hankel {
         while chosen.len() < count {
             let largest = candidates.iter().max_by(|a, b| a.1.norm_squared().total_cmp(&b.1.norm_squared()));
             let Some((word, residual)) =
-                largest.filter(|(_, residual)| residual.norm() > SURPRISING * self.noise)
+                largest.filter(|(_, residual)| residual.norm() > LEAST_RESIDUAL_FACTOR * self.noise)
             else {
                 break;
             };

@@ -4,7 +4,7 @@
 mod counterexamples;
 mod hankel;
 mod svd;
-mod trials;
+mod word_sampler;
 
 use rand::SeedableRng;
 use rayon::prelude::*;
@@ -20,21 +20,21 @@ use crate::search::{Random, below};
 use counterexamples::CounterexampleSearch;
 use hankel::{Basis, Hankel, Model};
 use std::sync::Arc;
-use trials::Trials;
+use word_sampler::WordSampler;
 
 /// A model that is this near to every answer, relative to the largest, is taken for the command's own.
-const EXACT: f64 = 1e-9;
+const RELATIVE_TOLERANCE: f64 = 1e-9;
 /// Errors below this share of that are all alike, and buy no further states.
 const NEGLIGIBLE: f64 = 1e-3;
 /// A model must have at most this share of the error of one with fewer states, to be preferred.
-const WORTH_STATES: f64 = 0.95;
+const REQUIRED_ERROR_RATIO: f64 = 0.95;
 /// The table's sides grow by one part in this many each round, up to this many times the states.
-const GROWTH: usize = 3;
+const GROWTH_DIVISOR: usize = 3;
 const SIZE_PER_STATE: usize = 4;
 /// A table with rows to spare lacks the right ones, not more, so it grows by only this many.
-const SLACK_GROWTH: usize = 2;
+const RANK_DEFICIENT_GROWTH: usize = 2;
 /// A round's hunt gets one query for this many words of the table.
-const HUNT_SHARE: usize = 10;
+const TABLE_WORDS_PER_SEARCH_QUERY: usize = 10;
 /// New held-out words in a round, for each prefix of the table.
 const HELD_OUT_PER_PREFIX: usize = 3;
 /// The most queries for the closing measurement, and for each symbol to check a model that seems exact.
@@ -81,9 +81,9 @@ impl Observation {
 
 pub struct Learner<'a> {
     network: &'a Arc<Network>,
-    plan: LearningOptions,
+    options: LearningOptions,
     budget: Budget,
-    trials: Trials,
+    sampler: WordSampler,
     /// The worst for the latest model first.
     held_out: Vec<Observation>,
     /// The queries that are kept for the closing measurement.
@@ -91,10 +91,14 @@ pub struct Learner<'a> {
 }
 
 impl<'a> Learner<'a> {
-    pub fn new(network: &'a Arc<Network>, plan: LearningOptions, budget: Budget) -> Self {
-        let trials = Trials::new(Random::seed_from_u64(plan.seed), network.alphabet().len(), plan.max_length);
+    pub fn new(network: &'a Arc<Network>, options: LearningOptions, budget: Budget) -> Self {
+        let sampler = WordSampler::new(
+            Random::seed_from_u64(options.seed),
+            network.alphabet().len(),
+            options.max_length,
+        );
         let reserve = CLOSING_QUERIES.min(network.queries_left(MayBeCached) / 10);
-        Self { network, plan, budget, trials, held_out: Vec::new(), reserve }
+        Self { network, options, budget, sampler, held_out: Vec::new(), reserve }
     }
 
     /// If the command fails or the budget is over, the best automaton so far is still returned.
@@ -104,13 +108,17 @@ impl<'a> Learner<'a> {
             let words = basis.words(self.network.alphabet());
             let answers = Some(self.ask(&words)).filter(|answers| answers.len() == words.len());
             let Some(hankel) = answers.map(|answers| Hankel::new(&basis, &answers)) else { break };
-            self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), self.plan.max_length, &basis);
+            self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), self.options.max_length, &basis);
             // Where the table has no noise, every state is real, even if it is of no use yet.
-            let is_whole = hankel.has_slack() && hankel.model.rank() <= self.plan.states;
+            let keeps_all_states = hankel.is_rank_deficient() && hankel.model.rank() <= self.options.states;
             let chosen = self.choose_rank(&hankel.model);
-            let latest = if is_whole && !self.is_exact(&chosen) { hankel.model.clone() } else { chosen };
-            if !hankel.has_slack() {
-                self.hunt(&latest, (words.len() / HUNT_SHARE).min(self.spare() / 4))?;
+            let latest =
+                if keeps_all_states && !self.is_exact(&chosen) { hankel.model.clone() } else { chosen };
+            if !hankel.is_rank_deficient() {
+                self.seek_counterexamples(
+                    &latest,
+                    (words.len() / TABLE_WORDS_PER_SEARCH_QUERY).min(self.spare_queries() / 4),
+                )?;
             }
             self.check(&latest, &basis)?;
             let is_exact = self.is_exact(&latest);
@@ -128,20 +136,20 @@ impl<'a> Learner<'a> {
     /// Tries a model that seems exact on more words, until one disagrees or the check's queries are spent.
     fn check(&mut self, model: &Model, basis: &Basis) -> Result<(), LearnError> {
         // Enough must be left to mend what the check finds.
-        let queries = (CHECKING_QUERIES * self.network.alphabet().len()).min(self.spare() / 2);
+        let queries = (CHECKING_QUERIES * self.network.alphabet().len()).min(self.spare_queries() / 2);
         let (last, per_step) = (self.network.queries() + queries as u64, queries / CHECKING_STEPS);
         for _ in 0..MOST_CHECKING_STEPS {
             if !self.is_exact(model) || self.network.queries() >= last {
                 break;
             }
             // Nested words that were cut to the length would no longer be nested.
-            self.hold_out(per_step.div_ceil(2), 2 * self.plan.max_length, basis);
-            self.hunt(model, per_step / 2)?;
+            self.hold_out(per_step.div_ceil(2), 2 * self.options.max_length, basis);
+            self.seek_counterexamples(model, per_step / 2)?;
         }
         Ok(())
     }
 
-    fn spare(&self) -> usize {
+    fn spare_queries(&self) -> usize {
         self.network.queries_left(MayBeCached).saturating_sub(self.reserve)
     }
 
@@ -157,7 +165,7 @@ impl<'a> Learner<'a> {
     }
 
     fn hold_out(&mut self, count: usize, longest: usize, basis: &Basis) {
-        let words = self.trials.draw(count.min(self.spare()), longest, basis, self.network);
+        let words = self.sampler.draw(count.min(self.spare_queries()), longest, basis, self.network);
         self.held_out.extend(self.ask(&words));
     }
 
@@ -169,26 +177,27 @@ impl<'a> Learner<'a> {
         self.held_out.iter().map(|example| model.error(example)).fold(0.0, f64::max)
     }
 
-    fn noise(&self) -> f64 {
-        EXACT * self.held_out.iter().map(|example| example.answer.abs()).fold(0.0, f64::max)
+    fn tolerance(&self) -> f64 {
+        RELATIVE_TOLERANCE * self.held_out.iter().map(|example| example.answer.abs()).fold(0.0, f64::max)
     }
 
     fn is_exact(&self, model: &Model) -> bool {
-        self.noise() > 0.0 && self.worst_error(model) <= self.noise()
+        self.tolerance() > 0.0 && self.worst_error(model) <= self.tolerance()
     }
 
     fn choose_rank(&self, full: &Model) -> Model {
-        let (most, floor) = (full.rank().min(self.plan.states), self.noise() * NEGLIGIBLE);
+        let (most, floor) = (full.rank().min(self.options.states), self.tolerance() * NEGLIGIBLE);
         let errors: Vec<_> = (0..=most)
             .into_par_iter()
             .map(|rank| self.mean_error(&full.truncated(rank)).max(floor))
             .collect();
-        let better =
-            |best: usize, rank: usize| if errors[rank] < WORTH_STATES * errors[best] { rank } else { best };
+        let better = |best: usize, rank: usize| {
+            if errors[rank] < REQUIRED_ERROR_RATIO * errors[best] { rank } else { best }
+        };
         full.truncated((1..=most).fold(most.min(1), better))
     }
 
-    fn rank_by_error(&mut self, model: &Model) {
+    fn sort_by_error(&mut self, model: &Model) {
         // Among equal errors, a short word makes a cheaper and steadier table.
         let key = |example: &Observation| {
             std::cmp::Reverse(Wide::from(model.error(example) / (4 + example.word.len()) as f64))
@@ -196,18 +205,18 @@ impl<'a> Learner<'a> {
         self.held_out.sort_by_cached_key(key);
     }
 
-    fn hunt(&mut self, model: &Model, queries: usize) -> Result<(), LearnError> {
-        self.rank_by_error(model);
-        let leads: Vec<_> = self.held_out.iter().take(8).map(|example| example.word.clone()).collect();
-        let hunt = CounterexampleSearch {
+    fn seek_counterexamples(&mut self, model: &Model, queries: usize) -> Result<(), LearnError> {
+        self.sort_by_error(model);
+        let seeds: Vec<_> = self.held_out.iter().take(8).map(|example| example.word.clone()).collect();
+        let search = CounterexampleSearch {
             command: self.network,
-            max_length: self.plan.max_length,
+            max_length: self.options.max_length,
             queries: queries as u64,
             budget: self.budget.clone(),
         };
-        self.trials.random.jump();
+        self.sampler.random.jump();
         let words =
-            hunt.run(model.to_automaton(self.network.alphabet())?, &leads, self.trials.random.clone())?;
+            search.run(model.to_automaton(self.network.alphabet())?, &seeds, self.sampler.random.clone())?;
         self.held_out.extend(self.ask(&words));
         Ok(())
     }
@@ -217,7 +226,7 @@ impl<'a> Learner<'a> {
     fn shorten_worst(&mut self, model: &Model) {
         let Some(mut worst) = self.held_out.first().cloned() else { return };
         let least_error = model.error(&worst) / 2.0;
-        for position in (0..worst.word.len().min(self.spare())).rev() {
+        for position in (0..worst.word.len().min(self.spare_queries())).rev() {
             let shorter = [&worst.word[..position], &worst.word[position + 1..]].concat();
             worst = self
                 .ask(&[shorter])
@@ -230,16 +239,16 @@ impl<'a> Learner<'a> {
 
     /// The suffix at which the worst word goes wrong, by the bisection of Rivest and Schapire. Any other cut of
     /// that word may teach the table nothing.
-    fn telling_suffix(&self, basis: &Basis, hankel: &Hankel) -> Option<Word> {
+    fn distinguishing_suffix(&self, basis: &Basis, hankel: &Hankel) -> Option<Word> {
         let worst = self.held_out.first()?;
         let (mut right, mut wrong, error) = (0, worst.word.len(), hankel.model.error(worst));
         while right + 1 < wrong {
             let (prefix, suffix) = worst.word.split_at(right.midpoint(wrong));
             let words: Vec<_> = basis.0[0].iter().map(|start| [start, suffix].concat()).collect();
-            let answers = (words.len() <= self.spare())
+            let answers = (words.len() <= self.spare_queries())
                 .then(|| self.ask(&words))
                 .filter(|answers| answers.len() == words.len())?;
-            let is_right = (hankel.spliced(prefix, &answers) - worst.answer).abs() < error / 2.0;
+            let is_right = (hankel.hybrid_weight(prefix, &answers) - worst.answer).abs() < error / 2.0;
             *if is_right { &mut right } else { &mut wrong } = prefix.len();
         }
         Some(worst.word[wrong..].into())
@@ -247,47 +256,52 @@ impl<'a> Learner<'a> {
 
     /// The largest growth that the budget pays for: by halves that surprise the model, and by those of its worst words.
     fn grown(&mut self, basis: &Basis, hankel: &Hankel, model: &Model) -> Option<Basis> {
-        self.rank_by_error(model);
+        self.sort_by_error(model);
         self.shorten_worst(model);
-        let wanted = if hankel.has_slack() { SLACK_GROWTH } else { 1 + basis.size() / GROWTH };
-        let most = wanted.min((SIZE_PER_STATE * self.plan.states).saturating_sub(basis.size()));
-        let is_closed = (0..2).all(|side| hankel.surprises(basis, side, model.rank(), 1).is_empty());
-        let telling = is_closed.then(|| self.telling_suffix(basis, hankel)).flatten();
+        let wanted = if hankel.is_rank_deficient() {
+            RANK_DEFICIENT_GROWTH
+        } else {
+            1 + basis.size() / GROWTH_DIVISOR
+        };
+        let most = wanted.min((SIZE_PER_STATE * self.options.states).saturating_sub(basis.size()));
+        let is_closed =
+            (0..2).all(|side| hankel.unexplained_extensions(basis, side, model.rank(), 1).is_empty());
+        let distinguishing = is_closed.then(|| self.distinguishing_suffix(basis, hankel)).flatten();
         (1..=most).rev().find_map(|growth| {
             let (mut grown, size) = (basis.clone(), basis.size() + growth);
             for side in 0..2 {
                 hankel
-                    .surprises(basis, side, model.rank(), (2 * growth).div_ceil(3))
+                    .unexplained_extensions(basis, side, model.rank(), (2 * growth).div_ceil(3))
                     .iter()
-                    .for_each(|half| grown.offer(side, half, size));
+                    .for_each(|affix| grown.offer(side, affix, size));
             }
-            telling.iter().for_each(|suffix| grown.offer(1, suffix, size));
+            distinguishing.iter().for_each(|suffix| grown.offer(1, suffix, size));
             let is_guessing =
                 grown.0 == basis.0 || model.rank() < hankel.model.rank() || model.rank() == basis.size();
             for Observation { word, .. } in self.held_out.iter().filter(|_| is_guessing) {
                 let (prefix, suffix) = word
-                    .split_at((below(&mut self.trials.random, word.len() + 1) + word.len() / 2).div_ceil(2));
+                    .split_at((below(&mut self.sampler.random, word.len() + 1) + word.len() / 2).div_ceil(2));
                 grown.offer(0, prefix, size);
                 grown.offer(1, suffix, size);
             }
             let cost = self.network.unknown(&grown.words(self.network.alphabet()), MayBeCached).len();
-            (grown.0 != basis.0 && cost <= self.spare()).then_some(grown)
+            (grown.0 != basis.0 && cost <= self.spare_queries()).then_some(grown)
         })
     }
 
     /// The mean is over fresh random words, and the worst over every word that was ever answered.
     fn measure(mut self, model: &Model) -> Result<(Automaton, Fidelity), LearnError> {
         let words: Vec<_> =
-            (0..self.reserve.div_ceil(2)).map(|_| self.trials.uniform(self.plan.max_length)).collect();
+            (0..self.reserve.div_ceil(2)).map(|_| self.sampler.uniform(self.options.max_length)).collect();
         let fresh = self.ask(&words);
-        self.hunt(model, self.network.queries_left(MayBeCached).min(CLOSING_QUERIES))?;
+        self.seek_counterexamples(model, self.network.queries_left(MayBeCached).min(CLOSING_QUERIES))?;
         self.network.confirm_last_batch(&|| self.budget.is_over());
         self.held_out = if fresh.is_empty() { self.held_out } else { fresh };
         let seen = self
             .network
             .answers()
             .into_par_iter()
-            .filter(|(word, _)| word.len() <= self.plan.max_length)
+            .filter(|(word, _)| word.len() <= self.options.max_length)
             .map(Observation::new);
         let worst = seen
             .map(|example| (model.error(&example), example.word))
@@ -297,7 +311,7 @@ impl<'a> Learner<'a> {
             command: self.network.command.clone(),
             queries: self.network.queries(),
             cached_answers: self.network.count_only_cached(),
-            max_length: self.plan.max_length,
+            max_length: self.options.max_length,
             mean_disagreement: self.mean_error(model),
             worst_disagreement,
             worst_word: self.network.alphabet().spell(&worst_word),

@@ -28,7 +28,7 @@ impl Svd {
         for _ in 0..MOST_SWEEPS {
             let mut is_done = true;
             for pair in (0..count).flat_map(|second| (0..second).map(move |first| [first, second])) {
-                if let Some(tangent) = straightening(&columns, pair) {
+                if let Some(tangent) = jacobi_tangent(&columns, pair) {
                     rotate(&mut columns, pair, tangent);
                     rotate(&mut right, pair, tangent);
                     is_done = false;
@@ -53,7 +53,7 @@ impl Svd {
 }
 
 /// The tangent of the smallest rotation that makes two columns orthogonal; `None` if they are.
-fn straightening(matrix: &DMatrix<f64>, pair: [usize; 2]) -> Option<f64> {
+fn jacobi_tangent(matrix: &DMatrix<f64>, pair: [usize; 2]) -> Option<f64> {
     let [first, second] = pair.map(|column| &matrix.as_slice()[column * matrix.nrows()..][..matrix.nrows()]);
     let (squares, product) = ([dot(first, first), dot(second, second)], dot(first, second));
     if squares[0].min(squares[1]).sqrt() < NEGLIGIBLE

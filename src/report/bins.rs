@@ -8,12 +8,12 @@ const QUANTILES: usize = 200;
 /// The bulk leaves out this many quantiles at each end.
 const TAIL_QUANTILES: usize = 2;
 /// How far a tail may reach, in widths of the bulk. The one that holds the best word is the interesting one.
-const TAIL: f64 = 0.3;
-const BEST_TAIL: f64 = 2.0;
+const LONGEST_TAIL: f64 = 0.3;
+const LONGEST_BEST_TAIL: f64 = 2.0;
 /// What is left of a tail that is cut.
-const STUB: f64 = 0.1;
+const CUT_TAIL_LENGTH: f64 = 0.1;
 /// Other ticks keep this share of a gap away from that of a cut end.
-const CLEARANCE: f64 = 0.6;
+const TICK_CLEARANCE: f64 = 0.6;
 
 pub struct Bins {
     pub scale: AxisScale,
@@ -35,12 +35,13 @@ impl Bins {
         let mut scale = whole;
         let bulk = values.get(TAIL_QUANTILES).zip(values.iter().nth_back(TAIL_QUANTILES));
         if let Some((&low, &high)) = bulk.filter(|(low, high)| low < high && !whole.is_logarithmic()) {
-            let leeway = |holds_best| (high - low) * if holds_best { BEST_TAIL } else { TAIL };
+            let leeway =
+                |holds_best| (high - low) * if holds_best { LONGEST_BEST_TAIL } else { LONGEST_TAIL };
             if whole.low < low - leeway(best < low) {
-                scale.low = low - (high - low) * STUB;
+                scale.low = low - (high - low) * CUT_TAIL_LENGTH;
             }
             if whole.high > high + leeway(best > high) {
-                scale.high = high + (high - low) * STUB;
+                scale.high = high + (high - low) * CUT_TAIL_LENGTH;
             }
         }
         let is_cut = [whole.low < scale.low, whole.high > scale.high];
@@ -64,7 +65,7 @@ impl Bins {
         let mut ticks = self.scale.ticks(gaps);
         for (is_cut, position, sign) in [(self.is_cut[0], 0.0, "≤"), (self.is_cut[1], 1.0, "≥")] {
             if is_cut {
-                ticks.retain(|tick| (tick.position - position).abs() * gaps as f64 > CLEARANCE);
+                ticks.retain(|tick| (tick.position - position).abs() * gaps as f64 > TICK_CLEARANCE);
                 ticks.push(Tick { position, label: format!("{sign}{}", self.scale.label_of_end(position)) });
             }
         }

@@ -9,7 +9,7 @@ use crate::solver::{History, Point};
 /// A bound more than this many heights of the chart outside it would flatten the curves, and is left off.
 const FARTHEST_BOUND: f64 = 1.0;
 /// Weights this near, relatively, are one.
-const SAME: f64 = 1e-9;
+const RELATIVE_TOLERANCE: f64 = 1e-9;
 
 /// A weight that a line across the chart marks.
 pub struct ReferenceLine {
@@ -38,7 +38,7 @@ impl Course {
         let own_best = history.points.last().map_or(Wide::ZERO, |last| last.best);
         let is_ahead = |weight: &Wide| {
             let fitness = |weight: Wide| problem.objective.fitness(weight.into()).unpack();
-            fitness(*weight) > fitness(own_best) + weight.abs() * SAME
+            fitness(*weight) > fitness(own_best) + weight.abs() * RELATIVE_TOLERANCE
         };
         let known = claim
             .ranking()

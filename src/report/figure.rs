@@ -17,7 +17,7 @@ const SIZE: (u32, u32) = (5040, 2016);
 const PRINTED_SIZE: &str = r#"width="504pt" height="201.6pt""#;
 const FONT: (&str, f64) = ("Helvetica, Arial, sans-serif", 105.0);
 /// The width of an average character.
-const LETTER: i32 = 46;
+const CHARACTER_WIDTH: i32 = 46;
 const TOP: i32 = 330;
 const BOTTOM: i32 = 1720;
 const RIGHT_MARGIN: i32 = 170;
@@ -68,7 +68,8 @@ impl<'p, 'a> Plot<'p, 'a> {
     fn new(page: &'p Page<'a>, letter: &str, across: FigureAxis, up: FigureAxis) -> Option<Self> {
         let width = page.dim_in_pixel().0 as i32;
         let labels = up.ticks.iter().map(|tick| tick.label.chars().count()).max().unwrap_or(0) as i32;
-        let plot = Self { page, left: (labels + 4) * LETTER + 2 * TICK, right: width - RIGHT_MARGIN };
+        let plot =
+            Self { page, left: (labels + 4) * CHARACTER_WIDTH + 2 * TICK, right: width - RIGHT_MARGIN };
         plot.stroke(vec![plot.at(0.0, 1.0), plot.at(0.0, 0.0), plot.at(1.0, 0.0)], AXIS_PEN)?;
         for Tick { position, label } in &across.ticks {
             let (x, y) = plot.at(*position, 0.0);
@@ -83,8 +84,8 @@ impl<'p, 'a> Plot<'p, 'a> {
         plot.write(&across.title, (plot.at(0.5, 0.0).0, BOTTOM + 7 * TICK), HPos::Center)?;
         let upright = TextStyle::from(FONT.into_font().transform(FontTransform::Rotate270))
             .pos(Pos::new(HPos::Center, VPos::Center));
-        page.draw_text(&up.title, &upright, (3 * LETTER / 2, plot.at(0.0, 0.5).1)).ok()?;
-        plot.write(letter, (LETTER / 2, 3 * TICK), HPos::Left)?;
+        page.draw_text(&up.title, &upright, (3 * CHARACTER_WIDTH / 2, plot.at(0.0, 0.5).1)).ok()?;
+        plot.write(letter, (CHARACTER_WIDTH / 2, 3 * TICK), HPos::Left)?;
         Some(plot)
     }
 
@@ -112,10 +113,10 @@ impl<'p, 'a> Plot<'p, 'a> {
         let mut left = self.left;
         for column in entries.chunks(2) {
             for ((name, pen), y) in column.iter().zip([3 * TICK, 7 * TICK]) {
-                self.stroke(vec![(left, y), (left + 3 * LETTER, y)], *pen)?;
-                self.write(name, (left + 4 * LETTER, y), HPos::Left)?;
+                self.stroke(vec![(left, y), (left + 3 * CHARACTER_WIDTH, y)], *pen)?;
+                self.write(name, (left + 4 * CHARACTER_WIDTH, y), HPos::Left)?;
             }
-            left += (column.iter().map(|(name, _)| name.len()).max()? as i32 + 7) * LETTER;
+            left += (column.iter().map(|(name, _)| name.len()).max()? as i32 + 7) * CHARACTER_WIDTH;
         }
         Some(())
     }

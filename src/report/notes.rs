@@ -41,15 +41,15 @@ pub fn refutation_note(verdict: &Verdict) -> Option<String> {
 pub fn result_notes(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Vec<String> {
     let notes = [
         refutation_note(&claim.verdict()),
-        empty_word(claim, problem),
-        longer_words(problem, inputs),
-        summed_paths(claim, problem, inputs),
-        inexact_repeats(claim, problem),
+        empty_word_note(claim, problem),
+        longer_words_note(problem, inputs),
+        summed_paths_note(claim, problem, inputs),
+        inexact_repeats_note(claim, problem),
     ];
     notes.into_iter().flatten().chain(problem.commands().flat_map(|network| network.notes())).collect()
 }
 
-fn inexact_repeats(claim: &Claim, problem: &Problem) -> Option<String> {
+fn inexact_repeats_note(claim: &Claim, problem: &Problem) -> Option<String> {
     let is_claimed_or_withheld = claim.bound().is_some() || claim.verdict().answer == Some(Answer::Undecided);
     let rounding = problem.answer_rounding().filter(|_| is_claimed_or_withheld)?;
     Some(format!(
@@ -60,7 +60,7 @@ fn inexact_repeats(claim: &Claim, problem: &Problem) -> Option<String> {
 }
 
 /// The empty word is excluded by default.
-fn empty_word(claim: &Claim, problem: &Problem) -> Option<String> {
+fn empty_word_note(claim: &Claim, problem: &Problem) -> Option<String> {
     let best = claim.ranking().best().filter(|_| {
         problem.lengths.min == 1
             && problem.elements.is_none()
@@ -77,7 +77,7 @@ fn empty_word(claim: &Claim, problem: &Problem) -> Option<String> {
 }
 
 /// Matrices nearly always have words of every length, which their owners know; the verdict says it anyway.
-fn longer_words(problem: &Problem, inputs: &Inputs) -> Option<String> {
+fn longer_words_note(problem: &Problem, inputs: &Inputs) -> Option<String> {
     let max = problem.max_length().finite()?;
     match problem.path_lengths().filter(|paths| paths.shortest <= max && problem.has_longer_words())?.longest
     {
@@ -90,7 +90,7 @@ fn longer_words(problem: &Problem, inputs: &Inputs) -> Option<String> {
     }
 }
 
-fn summed_paths(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Option<String> {
+fn summed_paths_note(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Option<String> {
     let paths = inputs.model.paths.as_ref()?;
     let mut words =
         claim.ranking().rows().iter().take(LEADING_WORDS).map(|row| problem.with_prefix(&row.word));

@@ -108,7 +108,7 @@ impl AxisScale {
         Self { low: self.low.min(value), high: self.high.max(value), ..self }
     }
 
-    fn warp(self, value: Wide) -> Wide {
+    fn transform(self, value: Wide) -> Wide {
         match self.floor {
             Some(floor) if !value.is_zero() => {
                 Wide::from((value.log2() - floor).max(0.0) * if value.is_negative() { -1.0 } else { 1.0 })
@@ -118,7 +118,7 @@ impl AxisScale {
     }
 
     fn is_flat(self) -> bool {
-        self.warp(self.high) - self.warp(self.low) <= self.warp(self.high).abs() * ROUNDING
+        self.transform(self.high) - self.transform(self.low) <= self.transform(self.high).abs() * ROUNDING
     }
 
     /// The same with its ends moved outward to round numbers.
@@ -136,8 +136,11 @@ impl AxisScale {
 
     /// Below 0 or above 1 for a value outside; the middle when the ends differ by rounding at most.
     pub fn reach(self, value: Wide) -> f64 {
-        let (low, high, offset) =
-            (self.warp(self.low), self.warp(self.high), self.warp(value) - self.warp(self.low));
+        let (low, high, offset) = (
+            self.transform(self.low),
+            self.transform(self.high),
+            self.transform(value) - self.transform(self.low),
+        );
         match self.is_flat() {
             true if offset.abs() <= high.abs() * (2.0 * ROUNDING) => 0.5,
             true if offset.is_negative() => -FARTHEST,
@@ -198,7 +201,7 @@ impl AxisScale {
 
     /// Of either sign, and 0, as far as they lie on a logarithmic axis.
     fn powers_of_ten(self, floor: f64, gaps: usize) -> Vec<Wide> {
-        let decades = (self.warp(self.high) - self.warp(self.low)).to_f64() * LOG10_2;
+        let decades = (self.transform(self.high) - self.transform(self.low)).to_f64() * LOG10_2;
         let step = round_count(decades / gaps as f64);
         let has_zero = self.low <= Wide::ZERO && self.high >= Wide::ZERO;
         // A tick just beside 0 would have no room.

@@ -83,7 +83,7 @@ fn records(sheet: &Sheet) -> impl Iterator<Item = Vec<Cell>> {
 }
 
 /// An apostrophe keeps a spreadsheet from running a text as a formula.
-fn inert(text: &str) -> String {
+fn escape_formula(text: &str) -> String {
     let text = printable(text);
     if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
 }
@@ -93,7 +93,7 @@ pub fn to_csv(sheet: &Sheet) -> io::Result<Vec<u8>> {
     writer.write_record(header(sheet))?;
     for record in records(sheet) {
         writer.write_record(record.into_iter().map(|cell| match cell {
-            Cell::Text(text) => inert(&text),
+            Cell::Text(text) => escape_formula(&text),
             Cell::Fraction(text) => text,
             Cell::Count(count) => count.to_string(),
             Cell::Double(value) => format!("{value:?}"),
@@ -130,7 +130,9 @@ pub fn to_workbook(sheet: &Sheet) -> Result<Vec<u8>, XlsxError> {
 /// A word or an exact weight that a spreadsheet would turn into a number or a date.
 pub fn misread_cell<'a>(sheet: &Sheet<'a>) -> Option<&'a str> {
     let is_date = |exact: &&str| {
-        exact.split_once('/').is_some_and(|(above, below)| above.len() <= 2 && below.len() <= 4)
+        exact
+            .split_once('/')
+            .is_some_and(|(numerator, denominator)| numerator.len() <= 2 && denominator.len() <= 4)
     };
     let is_number = |word: &&str| {
         word.contains(|letter: char| letter.is_ascii_digit())

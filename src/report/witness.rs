@@ -59,15 +59,16 @@ impl From<&BigRational> for Amount {
         if value.is_integer() || value.denom().bits() < LONG_FRACTION_BITS {
             return Self { weight, exact: value.to_string() };
         }
-        let (above, below) = rayon::join(|| value.numer().to_string(), || value.denom().to_string());
-        Self { weight, exact: format!("{above}/{below}") }
+        let (numerator, denominator) =
+            rayon::join(|| value.numer().to_string(), || value.denom().to_string());
+        Self { weight, exact: format!("{numerator}/{denominator}") }
     }
 }
 
 /// `p/q` or an integer, of any size. It is not reduced, which would take long.
 pub fn fraction(text: &str) -> Option<BigRational> {
-    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-    Some(BigRational::new_raw(above.parse().ok()?, below.parse().ok().filter(BigInt::is_positive)?))
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    Some(BigRational::new_raw(numerator.parse().ok()?, denominator.parse().ok().filter(BigInt::is_positive)?))
 }
 
 impl Amount {

@@ -10,7 +10,7 @@ use crate::search::{Random, below};
 const HEAVY_SHARE: f64 = 0.5;
 const LONGEST_INSERTION: usize = 3;
 
-pub struct Trials {
+pub struct WordSampler {
     pub random: Random,
     symbols: usize,
     max_length: usize,
@@ -18,7 +18,7 @@ pub struct Trials {
     last_short: Word,
 }
 
-impl Trials {
+impl WordSampler {
     pub fn new(random: Random, symbols: usize, max_length: usize) -> Self {
         Self { random, symbols, max_length, last_short: Word::new() }
     }
@@ -32,9 +32,9 @@ impl Trials {
         words.get(below(&mut self.random, words.len())).map_or(&[], Vec::as_slice)
     }
 
-    fn inserted(&mut self, host: &[Symbol], guest: &[Symbol]) -> Word {
-        let (before, after) = host.split_at(below(&mut self.random, host.len() + 1));
-        [before, guest, after].concat()
+    fn inserted(&mut self, outer: &[Symbol], inner: &[Symbol]) -> Word {
+        let (before, after) = outer.split_at(below(&mut self.random, outer.len() + 1));
+        [before, inner, after].concat()
     }
 
     /// Random words, short ones, heavy words with a part put in, and chains of the table's halves. Where nearly all
@@ -61,17 +61,17 @@ impl Trials {
                 self.last_short.clone()
             }
             2 => {
-                let (host, guest) = (self.pick(&heavy), self.pick(&heavy));
-                self.inserted(host, guest)
+                let (outer, inner) = (self.pick(&heavy), self.pick(&heavy));
+                self.inserted(outer, inner)
             }
             3 if !openings.is_empty() => {
                 let [outer, inner] = [(); 2].map(|()| below(&mut self.random, openings.len()));
                 [&openings[outer][..], openings[inner], closings[inner], closings[outer]].concat()
             }
-            4 => [prefixes, prefixes, suffixes, suffixes].map(|halves| self.pick(halves)).concat(),
+            4 => [prefixes, prefixes, suffixes, suffixes].map(|affixes| self.pick(affixes)).concat(),
             _ => {
-                let (host, guest) = (self.pick(&heavy), self.uniform(LONGEST_INSERTION));
-                self.inserted(host, &guest)
+                let (outer, inner) = (self.pick(&heavy), self.uniform(LONGEST_INSERTION));
+                self.inserted(outer, &inner)
             }
         };
         let mut words: Vec<_> = (0..count).map(&mut word).collect();
