@@ -96,11 +96,10 @@ impl Bench<'_> {
 
     /// The paper's algorithm on one thread.
     fn paper(&self, method: Method, run: u64) -> Config {
-        let (parameters, seed) = (Parameters::of(Preset::Paper), self.settings.seed.wrapping_add(run));
         Config {
             method,
-            parameters,
-            seed,
+            parameters: Parameters::of(Preset::Paper),
+            seed: self.settings.seed.wrapping_add(run),
             top: 1,
             threads: 1,
             time: Some(self.settings.time),

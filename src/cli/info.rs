@@ -58,7 +58,8 @@ pub fn run(arguments: InfoArgs) -> Result<(), Failure> {
     let max = shape.map_or(arguments.max_length as usize, TensorShape::length);
     let symbols = automaton.symbols();
     let useful = automaton.useful().into_iter().filter(|is_useful| *is_useful).count();
-    let (epsilon_arcs, lengths) = (automaton.epsilon_arcs().len(), automaton.path_lengths());
+    let epsilon_arcs = automaton.epsilon_arcs().len();
+    let lengths = automaton.path_lengths();
     let empty_word = ExactModel::new(automaton.clone()).weigh(&[]);
     let words = search_space(automaton, max);
     let facts = json!({

@@ -36,8 +36,8 @@ impl CounterexampleSearch<'_> {
         let question =
             Question { lengths: Lengths { min: 1, max: self.max_length }.into(), ..Question::default() };
         let problem = Problem::new(Source::Command(self.command.clone()), Some(automaton.into()), question)?;
-        let (last, problem) =
-            (problem.queries().map(|sent| sent + self.queries - GENERATION_QUERIES), Arc::new(problem));
+        let last = problem.queries().map(|sent| sent + self.queries - GENERATION_QUERIES);
+        let problem = Arc::new(problem);
         let fitness = Fitness::new(
             problem.clone(),
             EvaluatorOptions { arithmetic: Arithmetic::Double, block: Some(0) },

@@ -73,7 +73,8 @@ impl Hankel {
         let mut shifted: Vec<_> = answers.chunks(rows * columns).map(matrix).collect();
         let plain = shifted.remove(0);
         let svd = Svd::new(&plain, NOISE);
-        let (noise, singular) = (NOISE * svd.values.get(0).unwrap_or(&0.0), [svd.left, svd.right]);
+        let noise = NOISE * svd.values.get(0).unwrap_or(&0.0);
+        let singular = [svd.left, svd.right];
         // Each side takes the root of the singular values, which keeps the entries near each other in size.
         let roots = DMatrix::from_diagonal(&svd.values.map(|value| value.sqrt().recip()));
         let (left, right) = (&roots * singular[0].transpose(), &singular[1] * &roots);

@@ -103,7 +103,8 @@ impl<'a> Learner<'a> {
 
     /// If the command fails or the budget is over, the best automaton so far is still returned.
     pub fn run(mut self, mut report: impl FnMut(Progress)) -> Result<(Automaton, Fidelity), LearnError> {
-        let (mut basis, mut best) = (Basis([vec![Word::new()], vec![Word::new()]]), None::<Model>);
+        let mut basis = Basis([vec![Word::new()], vec![Word::new()]]);
+        let mut best: Option<Model> = None;
         loop {
             let words = basis.words(self.network.alphabet());
             let answers = Some(self.ask(&words)).filter(|answers| answers.len() == words.len());
@@ -137,7 +138,8 @@ impl<'a> Learner<'a> {
     fn check(&mut self, model: &Model, basis: &Basis) -> Result<(), LearnError> {
         // Enough must be left to mend what the check finds.
         let queries = (CHECKING_QUERIES * self.network.alphabet().len()).min(self.spare_queries() / 2);
-        let (last, per_step) = (self.network.queries() + queries as u64, queries / CHECKING_STEPS);
+        let last = self.network.queries() + queries as u64;
+        let per_step = queries / CHECKING_STEPS;
         for _ in 0..MOST_CHECKING_STEPS {
             if !self.is_exact(model) || self.network.queries() >= last {
                 break;
@@ -186,7 +188,8 @@ impl<'a> Learner<'a> {
     }
 
     fn choose_rank(&self, full: &Model) -> Model {
-        let (most, floor) = (full.rank().min(self.options.states), self.tolerance() * NEGLIGIBLE);
+        let most = full.rank().min(self.options.states);
+        let floor = self.tolerance() * NEGLIGIBLE;
         let errors: Vec<_> = (0..=most)
             .into_par_iter()
             .map(|rank| self.mean_error(&full.truncated(rank)).max(floor))
@@ -241,7 +244,8 @@ impl<'a> Learner<'a> {
     /// that word may teach the table nothing.
     fn distinguishing_suffix(&self, basis: &Basis, hankel: &Hankel) -> Option<Word> {
         let worst = self.held_out.first()?;
-        let (mut right, mut wrong, error) = (0, worst.word.len(), hankel.model.error(worst));
+        let (mut right, mut wrong) = (0, worst.word.len());
+        let error = hankel.model.error(worst);
         while right + 1 < wrong {
             let (prefix, suffix) = worst.word.split_at(right.midpoint(wrong));
             let words: Vec<_> = basis.0[0].iter().map(|start| [start, suffix].concat()).collect();

@@ -47,6 +47,11 @@ struct StoredInput {
     sha256: String,
 }
 
+pub struct EarlierWord {
+    pub word: Word,
+    pub weight: Option<Number>,
+}
+
 /// As much of a result document as `T` has fields for.
 pub fn read_result<T: DeserializeOwned>(text: &str, name: &str) -> Result<T, EarlierError> {
     let invalid =
@@ -67,8 +72,9 @@ pub fn earlier_words(
     problem: &Problem,
     inputs: &Inputs,
     warnings: &mut Vec<String>,
-) -> Result<Vec<(Word, Option<Number>)>, EarlierError> {
-    let (text, name) = (load_text(path, None, warnings)?, printable(&path.to_string_lossy()));
+) -> Result<Vec<EarlierWord>, EarlierError> {
+    let text = load_text(path, None, warnings)?;
+    let name = printable(&path.to_string_lossy());
     let stored: StoredResult = read_result(&text, &name)?;
     if !stored.inputs.is_empty()
         && !problem.has_command()
@@ -84,13 +90,13 @@ pub fn earlier_words(
             .iter()
             .map(|name| problem.alphabet().find(name).ok())
             .collect::<Option<Word>>()?;
-        Some((word, witness.exact.as_str().and_then(|exact| exact.parse().ok())))
+        Some(EarlierWord { word, weight: witness.exact.as_str().and_then(|exact| exact.parse().ok()) })
     };
     let words: Vec<_> = stored
         .witnesses
         .iter()
         .filter_map(read)
-        .filter(|(word, _)| problem.admitted(word).is_some())
+        .filter(|earlier| problem.admitted(&earlier.word).is_some())
         .collect();
     if words.len() < stored.witnesses.len() {
         let skipped = counted(stored.witnesses.len() - words.len(), "word");

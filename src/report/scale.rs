@@ -136,11 +136,8 @@ impl AxisScale {
 
     /// Below 0 or above 1 for a value outside; the middle when the ends differ by rounding at most.
     pub fn reach(self, value: Wide) -> f64 {
-        let (low, high, offset) = (
-            self.transform(self.low),
-            self.transform(self.high),
-            self.transform(value) - self.transform(self.low),
-        );
+        let (low, high) = (self.transform(self.low), self.transform(self.high));
+        let offset = self.transform(value) - low;
         match self.is_flat() {
             true if offset.abs() <= high.abs() * (2.0 * ROUNDING) => 0.5,
             true if offset.is_negative() => -FARTHEST,

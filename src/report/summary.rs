@@ -41,8 +41,8 @@ pub fn claim_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem, input
 /// Writes the `claim_text`, and then the best word of each length, or the earlier words as a command weighs them.
 pub fn outcome_text(outcome: &Outcome, longer: Option<&Pump>, inputs: &Inputs) -> String {
     let Outcome { findings, problem, config, .. } = outcome;
-    let (mut text, confirmations) =
-        (claim_text(&findings.claim, longer, problem, inputs), outcome.confirmations());
+    let mut text = claim_text(&findings.claim, longer, problem, inputs);
+    let confirmations = outcome.confirmations();
     if config.each_length {
         let lengths = findings.best_of_each_length();
         let rows = lengths.iter().map(|best| (best.status.name().into(), &*best.row));
@@ -119,8 +119,8 @@ pub fn attempt_text(attempt: &Attempt, problem: &Problem) -> String {
 }
 
 pub fn effort(outcome: &Outcome) -> String {
-    let (words, generations) =
-        (compact(outcome.evaluated as f64), counted(outcome.generations as usize, "generation"));
+    let words = compact(outcome.evaluated as f64);
+    let generations = counted(outcome.generations as usize, "generation");
     let queries = outcome.problem.queries().map_or(String::new(), |queries| format!("{queries} queries, "));
     format!(
         "{queries}{words} words weighed, {generations}, {:.2} s, seed {}",

@@ -100,7 +100,8 @@ fn longer_words_sentence(verdict: &Verdict, longer: Option<&Pump>, problem: &Pro
 /// Says what is proved, and answers a threshold or an equality, a line each. `longer` is a pump beyond the maximum
 /// length, if one is known.
 pub fn verdict_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem) -> String {
-    let (verdict, is_shortened) = (claim.verdict(), claim.witness_length().is_some());
+    let verdict = claim.verdict();
+    let is_shortened = claim.witness_length().is_some();
     let proof = || match &verdict.pump {
         Some(pump) => format!("unbounded: {}", pump_sentence(pump, problem)),
         None => bound_sentence(claim, &lengths_text(problem), problem.against.is_some()),

@@ -225,9 +225,9 @@ impl RequestArgs {
         let mut config = self.config(mode, &problem);
         config.check(&problem)?;
         for path in &self.search.from {
-            for (word, weight) in report::earlier_words(path, &problem, &inputs, &mut notes)? {
-                config.earlier.push(word);
-                config.earlier_weights.push(weight);
+            for earlier in report::earlier_words(path, &problem, &inputs, &mut notes)? {
+                config.earlier.push(earlier.word);
+                config.earlier_weights.push(earlier.weight);
             }
         }
         config.head_start = budget.clock().elapsed();
