@@ -66,10 +66,11 @@ pub fn run(arguments: EvalArgs) -> Result<(), Failure> {
                 "standard input holds the automaton, so give the words as arguments".into(),
             ));
         }
+        // A failed read is the inner error, so the outer one means that a signal ended the wait.
         let read = signals::run_interruptibly(GiveUpOn::AnySignal, move || {
             Ok(load_text(standard_input, None, &mut Vec::new()))
         });
-        texts = read.map_err(Failure::Output)??.lines().map(String::from).collect();
+        texts = read.map_err(|_| Failure::InputInterrupted)??.lines().map(String::from).collect();
     }
     let parse = |(index, text): (usize, &String)| {
         input

@@ -166,6 +166,8 @@ enum Failure {
     Network(#[from] NetworkError),
     #[error("cannot write to standard output: {0}")]
     Output(std::io::Error),
+    #[error("a signal came while standard input was being read")]
+    InputInterrupted,
     #[error("cannot watch for signals: {0}")]
     Signals(std::io::Error),
     #[error("{0}")]
@@ -174,7 +176,13 @@ enum Failure {
 
 impl Failure {
     fn is_interruption(&self) -> bool {
-        matches!(self, Self::Output(cause) | Self::Save(SaveError { cause, .. }) if cause.kind() == std::io::ErrorKind::Interrupted)
+        match self {
+            Self::InputInterrupted => true,
+            Self::Output(cause) | Self::Save(SaveError { cause, .. }) => {
+                cause.kind() == std::io::ErrorKind::Interrupted
+            }
+            _ => false,
+        }
     }
 }
 
