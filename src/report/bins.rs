@@ -1,27 +1,34 @@
 //! The axis of a histogram of weights, and the counts along it.
+//!
+//! A few outliers would squeeze all other words into one bin. A linear axis therefore follows the bulk of the weights,
+//! and a tail that reaches too far beyond the bulk is cut off and counted in the bin at that end.
 
 use super::scale::{AxisScale, Tick};
 use crate::eval::Wide;
 use crate::solver::Sample;
 
+/// Each sample is summarised by the weights that divide it into this many equal parts.
 const QUANTILES: usize = 200;
-/// The bulk leaves out this many quantiles at each end.
+/// The bulk of the weights is what remains when this many quantiles are left out at each end.
 const TAIL_QUANTILES: usize = 2;
-/// How far a tail may reach, in widths of the bulk. The one that holds the best word is the interesting one.
+/// A tail is cut off if it reaches further than this beyond the bulk, in widths of the bulk.
 const LONGEST_TAIL: f64 = 0.3;
+/// The tail that holds the best word is the interesting one, so it may reach this far, in widths of the bulk.
 const LONGEST_BEST_TAIL: f64 = 2.0;
-/// What is left of a tail that is cut.
+/// Where a tail is cut off, the axis still goes this far beyond the bulk, in widths of the bulk.
 const CUT_TAIL_LENGTH: f64 = 0.1;
-/// Other ticks keep this share of a gap away from that of a cut end.
+/// A tick is dropped if it lies this near to a cut end, as a share of the nominal gap between ticks.
 const TICK_CLEARANCE: f64 = 0.6;
 
+/// The horizontal axis of a histogram. The number of bins is left to whoever draws it.
 pub struct Bins {
     pub scale: AxisScale,
-    /// Whether the first bin, and the last, also counts outliers.
+    /// Whether the low end and the high end are cut off, so that the bin there also counts outliers.
     is_cut: [bool; 2],
 }
 
 impl Bins {
+    /// Chooses one axis for all `samples`. It includes the weight `best`, unless that lies in a tail that is cut off.
     pub fn new(samples: &[&Sample], best: Wide) -> Self {
         let quantiles = |sample: &&Sample| {
             let last = sample.weights.len().checked_sub(1);
@@ -48,7 +55,8 @@ impl Bins {
         Self { scale: scale.rounded(), is_cut }
     }
 
-    /// The words in each of `bins`.
+    /// Returns the number of words in each of `bins` equal bins, which is an estimate if `sample` holds only some
+    /// words.
     pub fn counts(&self, sample: &Sample, bins: usize) -> Vec<f64> {
         let below = |bin: usize| {
             sample.weights.partition_point(|weight| self.scale.cell(weight.unpack(), bins) < bin)
@@ -60,7 +68,7 @@ impl Bins {
             .collect()
     }
 
-    /// An end that counts outliers always has a tick, which says so.
+    /// Returns ascending ticks with about `gaps` gaps between them. A cut end always has a tick, marked `≤` or `≥`.
     pub fn ticks(&self, gaps: usize) -> Vec<Tick> {
         let mut ticks = self.scale.ticks(gaps);
         for (is_cut, position, sign) in [(self.is_cut[0], 0.0, "≤"), (self.is_cut[1], 1.0, "≥")] {

@@ -1,4 +1,5 @@
-//! What a chart of a search's course shows: its curves, and the levels that they climb towards.
+//! The content of a chart of a search's progress: the best and mean weight by generation, and the levels that they
+//! approach. The screen and the SVG figure both draw from it.
 
 use super::scale::AxisScale;
 use crate::check::{Claim, Status};
@@ -8,7 +9,7 @@ use crate::solver::{History, Point};
 
 /// A bound more than this many heights of the chart outside it would flatten the curves, and is left off.
 const FARTHEST_BOUND: f64 = 1.0;
-/// Weights this near, relatively, are one.
+/// The best known weight counts as ahead of the search's own best only if it is better by more than this share.
 const RELATIVE_TOLERANCE: f64 = 1e-9;
 
 /// A weight that a line across the chart marks.
@@ -17,18 +18,21 @@ pub struct ReferenceLine {
     pub weight: Wide,
 }
 
-/// Positions on the scale, for a run of generations that ends at `generation`.
+/// One point of each curve, standing for the run of generations that ends at `generation`.
 pub struct Stretch {
     pub generation: f64,
+    /// The best weight at the end of the run, as a position from 0 to 1 on the scale.
     pub best: f64,
+    /// The position of the population's mean weight, averaged over the run.
     pub mean: f64,
 }
 
+/// The vertical axis of the chart and its reference lines. The axis spans the curves and both lines.
 pub struct Course {
     pub scale: AxisScale,
-    /// The best known weight, unless it is only the search's own best.
+    /// The best known weight, if it is proved optimal or is ahead of the search's own best.
     pub known: Option<ReferenceLine>,
-    /// The bound, if it is near and not reached.
+    /// The proved bound, if the best word is not yet optimal and the bound is near enough to be drawn.
     pub bound: Option<ReferenceLine>,
 }
 
@@ -62,8 +66,9 @@ impl Course {
         }
     }
 
-    /// The curves in at most `columns` stretches of `span` generations, after the first point. Each has the average of
-    /// its means: one that falls at every restart would fill the chart.
+    /// Returns the first point of `history`, and then one stretch for each column that has points, where `columns`
+    /// columns cover `span` generations. The means are averaged because they fall at every restart, and drawing each
+    /// fall would fill the chart.
     pub fn curves(&self, history: &History, span: f64, columns: usize) -> Vec<Stretch> {
         let column_of = |generation: u64| (generation as f64 / span * columns as f64) as usize;
         let (first, later) = history.points.split_at(history.points.len().min(1));

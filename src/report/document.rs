@@ -23,9 +23,12 @@ use crate::solver::{Change, Method, Outcome, StopReason};
 use crate::source::Source;
 use crate::text::printable_json;
 
+/// The value of the field `format`, by which a result is told from other JSON.
 pub const NAME: &str = "wfamax-result";
+/// The value of the field `version`. Results of any other version are refused on reading.
 pub const VERSION: u64 = 1;
 
+/// The result of one search, as `--json` prints it. `docs/cli.md` describes each field.
 #[derive(Serialize)]
 pub struct Document {
     format: &'static str,
@@ -61,19 +64,22 @@ pub struct Document {
     problem: QuestionRecord,
     inputs: Vec<InputRecord>,
     search: SearchRecord,
-    /// At the start; `changes` tells the rest.
+    /// The parameters of the genetic algorithm at the start, by flag. Later changes are in `changes`.
     parameters: Map<String, Value>,
     changes: Vec<Change>,
     program: &'static str,
 }
 
+/// A word of an earlier result, with the weight that a command gives it in this run.
 #[derive(Serialize)]
 struct Confirmation {
     #[serde(flatten)]
     witness: WitnessRecord,
+    /// The weight that the earlier result recorded, if it could be read.
     earlier: Option<Amount>,
 }
 
+/// The best known word of one length, with a status that says whether it is proved best for that length.
 #[derive(Serialize)]
 pub struct LengthRow {
     #[serde(flatten)]
@@ -81,9 +87,11 @@ pub struct LengthRow {
     pub status: &'static str,
 }
 
+/// The question that was asked. Shards can be merged only if these records are equal.
 #[derive(Serialize)]
 struct QuestionRecord {
     min_length: usize,
+    /// The maximum length, or `None` if words may have any length.
     max_length: Option<usize>,
     matching: Option<String>,
     not_matching: Option<String>,
@@ -94,12 +102,15 @@ struct QuestionRecord {
     path_lengths: Option<PathLengths>,
 }
 
+/// A file or command that the question is about, and how it was read.
 #[derive(Serialize)]
 struct InputRecord {
+    /// This is `model` for the first input and `against` for the one that it is compared with.
     role: &'static str,
     name: String,
     format: Format,
     sha256: String,
+    /// The number of states, or `None` for a command.
     states: Option<usize>,
     symbols: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -112,11 +123,13 @@ struct InputRecord {
     notes: Vec<String>,
 }
 
+/// The settings of the search, and how many distinct words it saw.
 #[derive(Serialize)]
 struct SearchRecord {
     method: Method,
     top: usize,
     threads: usize,
+    /// The time budget in seconds, if there was one.
     time_limit: Option<f64>,
     generation_limit: Option<u64>,
     tolerance: f64,
@@ -127,12 +140,13 @@ struct SearchRecord {
     distinct_words_estimated: bool,
 }
 
+/// Returns the value of every parameter of the genetic algorithm, keyed by its flag.
 fn parameters(parameters: &Parameters) -> Map<String, Value> {
     PARAMETERS.iter().map(|row| (row.flag.into(), row.to_json(parameters.get(row.parameter)))).collect()
 }
 
 impl Document {
-    /// The ranked words, or the best of each length if those were asked for.
+    /// Returns the table to export: the best word of each length if those were asked for, and else the ranked words.
     pub fn sheet(&self) -> Sheet<'_> {
         match &self.lengths {
             Some(rows) => Sheet {
@@ -143,6 +157,8 @@ impl Document {
         }
     }
 
+    /// Builds the document. Once the outcome is overdue, further witnesses are left out and `cut_short` is set; the
+    /// best word is always written.
     pub fn new(outcome: &Outcome, inputs: &Inputs) -> Self {
         let Outcome { problem, config, findings, .. } = outcome;
         let source = |role, input: &Input<Source>| InputRecord {
@@ -235,7 +251,7 @@ impl Document {
     }
 }
 
-/// Indented JSON that is safe to print.
+/// Returns indented JSON that is safe to print on a terminal, with a final newline.
 pub fn to_json(value: &impl Serialize) -> String {
     // Serialising fails only for maps whose keys are not strings.
     printable_json(&serde_json::to_string_pretty(value).unwrap_or_default()) + "\n"

@@ -12,6 +12,7 @@ use crate::format::{ReadError, load_text};
 use crate::problem::Problem;
 use crate::text::{counted, printable};
 
+/// Why a stored result cannot be read back. A variant's first string is the name of the file.
 #[derive(Debug, thiserror::Error)]
 pub enum EarlierError {
     #[error(transparent)]
@@ -22,12 +23,14 @@ pub enum EarlierError {
     Version(String, u64),
 }
 
+/// The fields that identify a result document. They are checked first, so that a wrong file gets a clear message.
 #[derive(Deserialize)]
 struct ResultHeader {
     format: String,
     version: u64,
 }
 
+/// The part of a result document that `--from` needs.
 #[derive(Deserialize)]
 struct StoredResult {
     witnesses: Vec<StoredWitness>,
@@ -35,24 +38,30 @@ struct StoredResult {
     inputs: Vec<StoredInput>,
 }
 
+/// A stored word, as the names of its symbols with the prefix included.
 #[derive(Deserialize)]
 struct StoredWitness {
     symbols: Vec<String>,
+    /// The stored weight. Any JSON is accepted here, since the word is weighed again anyway.
     #[serde(default)]
     exact: serde_json::Value,
 }
 
+/// The hash of one input of a stored result, which shows whether the result came from the same files.
 #[derive(Deserialize)]
 struct StoredInput {
     sha256: String,
 }
 
+/// A word of a stored result that belongs to the present problem.
 pub struct EarlierWord {
+    /// The whole word, with the problem's prefix.
     pub word: Word,
+    /// The stored weight, if it could be read. It is only shown, and never trusted.
     pub weight: Option<Number>,
 }
 
-/// As much of a result document as `T` has fields for.
+/// Checks the format and version of a result document, and reads as much of it as `T` has fields for.
 pub fn read_result<T: DeserializeOwned>(text: &str, name: &str) -> Result<T, EarlierError> {
     let invalid =
         |error: serde_json::Error| EarlierError::NotAResult(name.into(), printable(&error.to_string()));
@@ -66,7 +75,8 @@ pub fn read_result<T: DeserializeOwned>(text: &str, name: &str) -> Result<T, Ear
     serde_json::from_str(text).map_err(invalid)
 }
 
-/// The whole words of a result that belong to `problem`. Their stored weights are only for showing.
+/// Reads the words of the result at `path` that belong to `problem`. Adds a warning if some words do not belong, or if
+/// the result came from other files.
 pub fn earlier_words(
     path: &Path,
     problem: &Problem,

@@ -1,4 +1,7 @@
-//! The course of a search and its histogram as one figure in SVG, for the width of a page and for print in grey.
+//! The progress of a search and its histogram as one SVG figure, made to fit the width of a page and to print in grey.
+//!
+//! Lengths are in tenths of a point, since the drawing library takes whole numbers, and are measured from the top left.
+//! A function that draws returns `None` if the drawing fails.
 
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
@@ -12,36 +15,51 @@ use super::scale::{AxisScale, Tick};
 use crate::eval::Wide;
 use crate::solver::Outcome;
 
-/// In tenths of a point, since the drawing takes whole numbers: 7 by 2.8 inches.
+/// The width and height of the figure, which come to 7 by 2.8 inches.
 const SIZE: (u32, u32) = (5040, 2016);
+/// These attributes replace the size in the SVG's header, which a viewer would take for pixels.
 const PRINTED_SIZE: &str = r#"width="504pt" height="201.6pt""#;
+/// The family and size of all text.
 const FONT: (&str, f64) = ("Helvetica, Arial, sans-serif", 105.0);
-/// The width of an average character.
+/// The width of an average character, from which the room for labels is estimated.
 const CHARACTER_WIDTH: i32 = 46;
+/// The height at which the plotting area starts. The legend lies above it.
 const TOP: i32 = 330;
+/// The height of the horizontal axis.
 const BOTTOM: i32 = 1720;
+/// The room to the right of each chart.
 const RIGHT_MARGIN: i32 = 170;
+/// The length of a tick mark, which is also the unit of spacing for labels.
 const TICK: i32 = 30;
+/// The stroke width of the axes.
 const THIN: u32 = 6;
+/// The stroke width of the line for the best weight.
 const THICK: u32 = 14;
+/// An axis has about this many gaps between its ticks.
 const GAPS: usize = 6;
+/// The number of bars in the histogram.
 const BINS: usize = 50;
-/// The stretches of a curve.
+/// A curve is reduced to about this many points.
 const COLUMNS: usize = 250;
 
-/// They differ in lightness or in their dashes too.
+/// The colour of the best weight. Lines differ in lightness or in dashes too, so that they can be told apart in grey.
 const BEST: RGBColor = RGBColor(0x00, 0x4c, 0x78);
+/// The colour of the mean weight and of the histogram's bars.
 const MEAN: RGBColor = RGBColor(0x56, 0xb4, 0xe9);
+/// The colour of the line for the best known weight.
 const KNOWN: RGBColor = RGBColor(0xd5, 0x5e, 0x00);
+/// The colour of the bound and of the marks for the user's changes.
 const FAINT: RGBColor = RGBColor(0x70, 0x70, 0x70);
 
+/// The half of the figure on which one chart is drawn.
 type Page<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
+/// The style of a line, shared by the line itself and its sample in the legend.
 #[derive(Clone, Copy)]
 struct Pen {
     colour: RGBColor,
     width: u32,
-    /// The length of a dash and of a gap.
+    /// The lengths of a dash and of a gap, or `None` for a solid line.
     dashes: Option<(i32, i32)>,
 }
 
@@ -52,12 +70,14 @@ const KNOWN_PEN: Pen = Pen { colour: KNOWN, width: THICK * 2 / 3, dashes: Some((
 const BOUND_PEN: Pen = Pen { colour: FAINT, width: THICK * 2 / 3, dashes: Some((14, 20)) };
 const CHANGE_PEN: Pen = Pen { colour: FAINT, width: THIN / 2, dashes: None };
 
+/// The text and tick marks to draw along one axis of a chart.
 struct FigureAxis {
     title: String,
     ticks: Vec<Tick>,
 }
 
-/// One of the two charts. Positions run from 0 to 1, rightward and upward.
+/// One of the two charts, whose plotting area lies between `left` and `right` on its page. Positions within that area
+/// run from 0 to 1, rightward and upward.
 struct Plot<'p, 'a> {
     page: &'p Page<'a>,
     left: i32,
@@ -65,6 +85,7 @@ struct Plot<'p, 'a> {
 }
 
 impl<'p, 'a> Plot<'p, 'a> {
+    /// Draws the axes, with room for their labels, and the `letter` by which a caption can refer to the chart.
     fn new(page: &'p Page<'a>, letter: &str, across: FigureAxis, up: FigureAxis) -> Option<Self> {
         let width = page.dim_in_pixel().0 as i32;
         let labels = up.ticks.iter().map(|tick| tick.label.chars().count()).max().unwrap_or(0) as i32;
@@ -89,6 +110,7 @@ impl<'p, 'a> Plot<'p, 'a> {
         Some(plot)
     }
 
+    /// Converts a position in the plotting area to coordinates on the page.
     fn at(&self, across: f64, up: f64) -> (i32, i32) {
         let along = |from: i32, to: i32, share: f64| from + (f64::from(to - from) * share).round() as i32;
         (along(self.left, self.right, across), along(BOTTOM, TOP, up))
@@ -108,7 +130,7 @@ impl<'p, 'a> Plot<'p, 'a> {
             .ok()
     }
 
-    /// Above the chart, where it hides nothing, in columns of two.
+    /// Draws the legend in columns of two entries, above the chart, where it hides nothing.
     fn legend(&self, entries: &[(String, Pen)]) -> Option<()> {
         let mut left = self.left;
         for column in entries.chunks(2) {
@@ -126,6 +148,7 @@ fn weight_title(name: &str, scale: AxisScale) -> String {
     if scale.is_logarithmic() { format!("{name} (log scale)") } else { name.into() }
 }
 
+/// Draws chart (a): the best and mean weight by generation, the reference lines, and the user's changes.
 fn draw_course(page: &Page, outcome: &Outcome) -> Option<()> {
     let Outcome { history, findings, problem, .. } = outcome;
     let course = Course::new(history, &findings.claim, problem);
@@ -169,6 +192,7 @@ fn draw_course(page: &Page, outcome: &Outcome) -> Option<()> {
     plot.legend(&legend)
 }
 
+/// Draws chart (b): the histogram of the distinct words that were seen, with a line at the weight `best`.
 fn draw_histogram(page: &Page, outcome: &Outcome, best: Wide) -> Option<()> {
     let Outcome { observed, problem, .. } = outcome;
     let bins = Bins::new(&[observed], best);
@@ -195,7 +219,7 @@ fn draw_histogram(page: &Page, outcome: &Outcome, best: Wide) -> Option<()> {
     plot.legend(&[(format!("best {}", approximate(best, 4)), BEST_PEN)])
 }
 
-/// `None` if no population has been weighed.
+/// Returns the SVG text, or `None` if no population has been weighed.
 pub fn figure(outcome: &Outcome) -> Option<String> {
     let best = outcome.searched_best?;
     let mut svg = String::new();

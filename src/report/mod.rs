@@ -1,4 +1,5 @@
-//! The result document and its exports.
+//! Everything that presents a result: the JSON document, tables, sentences, exports and chart axes. This module also
+//! reads results back, to go on from them or to merge shards.
 
 mod bins;
 mod course;
@@ -47,15 +48,17 @@ pub struct Inputs {
 }
 
 impl Inputs {
+    /// Returns the model, and then the input that it is compared with, if there is one.
     pub fn all(&self) -> impl Iterator<Item = &Input<Source>> {
         [&self.model].into_iter().chain(&self.against)
     }
 
-    /// The lengths to search where the user names none.
+    /// Returns the lengths to search where the user names none.
     pub fn usual_lengths(&self) -> Lengths {
         Question::usual_lengths(&self.model.source, self.against.as_ref().map(|input| &input.source))
     }
 
+    /// Makes the problem that asks `question` about these inputs. Its matrices and tables keep to `memory` bytes.
     pub fn ask(&self, question: Question, memory: usize) -> Result<Problem, ProblemError> {
         let against = self.against.as_ref().map(|input| input.source.clone());
         let mut problem = Problem::new(self.model.source.clone(), against, question)?;
@@ -80,10 +83,12 @@ pub fn export(document: &impl serde::Serialize, sheet: &Sheet, path: &Path) -> R
     save(path, &content.map_err(|cause| SaveError { path: path.into(), cause })?)
 }
 
+/// Whether the extension of `path` asks for the SVG figure, which `export_figure` writes.
 pub fn is_figure(path: &Path) -> bool {
     has_extension(path, "svg")
 }
 
+/// Writes the SVG figure of a search. Fails if the search has had no population.
 pub fn export_figure(outcome: &Outcome, path: &Path) -> Result<(), SaveError> {
     let cause =
         || std::io::Error::other("a figure shows the course of a population, and this search has had none");
@@ -93,7 +98,7 @@ pub fn export_figure(outcome: &Outcome, path: &Path) -> Result<(), SaveError> {
     )
 }
 
-/// Points to the workbook when a spreadsheet would misread the CSV at `path`.
+/// Returns a note that recommends a workbook, if `path` is a CSV file with a cell that a spreadsheet would misread.
 pub fn spreadsheet_note(sheet: &Sheet, path: &Path) -> Option<String> {
     let cell = sheet::misread_cell(sheet).filter(|_| has_extension(path, "csv"))?;
     Some(format!(

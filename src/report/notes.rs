@@ -1,4 +1,4 @@
-//! What a true result could still be mistaken for.
+//! Notes that keep a correct result from being misunderstood, such as that the empty word was excluded and would win.
 
 use super::Inputs;
 use super::numbers::{approximate, decimal};
@@ -8,10 +8,10 @@ use crate::check::{Answer, Claim, Verdict};
 use crate::problem::{Class, Problem};
 use crate::text::{counted, quoted};
 
-/// The leading words whose paths are looked at.
+/// This many of the best words are checked for having several paths.
 const LEADING_WORDS: usize = 10;
 
-/// Says so, before the search, when no word of the problem's lengths can have a path.
+/// Returns a warning, for use before the search, if no word of the problem's lengths can have a path.
 pub fn pathless_note(problem: &Problem) -> Option<String> {
     let start = format!("no word of {} has a path, so all weigh 0", lengths_text(problem));
     match problem.path_lengths() {
@@ -28,7 +28,7 @@ pub fn pathless_note(problem: &Problem) -> Option<String> {
     }
 }
 
-/// Asks for a bug report if the program has caught its own prover out.
+/// Returns a request for a bug report if an exact weight has contradicted one of the prover's bounds.
 pub fn refutation_note(verdict: &Verdict) -> Option<String> {
     verdict.is_refuted.then(|| {
         "a word's exact weight contradicts a bound that the prover gave, so nothing is claimed; the listed weights are \
@@ -37,7 +37,7 @@ pub fn refutation_note(verdict: &Verdict) -> Option<String> {
     })
 }
 
-/// What to say beside a result.
+/// Returns all notes that apply to a result, followed by those of the problem's commands.
 pub fn result_notes(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Vec<String> {
     let notes = [
         refutation_note(&claim.verdict()),
@@ -49,6 +49,7 @@ pub fn result_notes(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Vec<St
     notes.into_iter().flatten().chain(problem.commands().flat_map(|network| network.notes())).collect()
 }
 
+/// Returns a note if a command's repeated answers differed by rounding, and the result has a bound or is undecided.
 fn inexact_repeats_note(claim: &Claim, problem: &Problem) -> Option<String> {
     let is_claimed_or_withheld = claim.bound().is_some() || claim.verdict().answer == Some(Answer::Undecided);
     let rounding = problem.answer_rounding().filter(|_| is_claimed_or_withheld)?;
@@ -59,7 +60,7 @@ fn inexact_repeats_note(claim: &Claim, problem: &Problem) -> Option<String> {
     ))
 }
 
-/// The empty word is excluded by default.
+/// Returns a note if the empty word, which is excluded by default, would beat the best word.
 fn empty_word_note(claim: &Claim, problem: &Problem) -> Option<String> {
     let best = claim.ranking().best().filter(|_| {
         problem.lengths.min == 1
@@ -76,7 +77,9 @@ fn empty_word_note(claim: &Claim, problem: &Problem) -> Option<String> {
     })
 }
 
-/// Matrices nearly always have words of every length, which their owners know; the verdict says it anyway.
+/// Returns a note if words beyond the maximum length have paths. If there is no longest word, only formats with costs
+/// (OpenFst text) get the note: automata given as matrices nearly always have words of every length, and the verdict
+/// mentions longer words anyway.
 fn longer_words_note(problem: &Problem, inputs: &Inputs) -> Option<String> {
     let max = problem.max_length().finite()?;
     match problem.path_lengths().filter(|paths| paths.shortest <= max && problem.has_longer_words())?.longest
@@ -90,6 +93,8 @@ fn longer_words_note(problem: &Problem, inputs: &Inputs) -> Option<String> {
     }
 }
 
+/// Returns a note if one of the best words has several paths in the file. Its weight is their sum, whereas a user of
+/// OpenFst may expect that of the best path.
 fn summed_paths_note(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Option<String> {
     let paths = inputs.model.paths.as_ref()?;
     let mut words =

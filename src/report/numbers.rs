@@ -12,11 +12,13 @@ pub const BOUND_DIGITS: i64 = 17;
 /// The significant digits of a weight or a bound in a table.
 pub const DIGITS: i64 = 12;
 
+/// Writes `value` rounded to the nearest decimal of `DIGITS` significant digits.
 pub fn decimal(value: &BigRational) -> String {
     rounded(value, DIGITS, Rounding::Nearest)
 }
 
-/// Writes `value` in `digits` significant digits, plainly where that is short.
+/// Writes `value` in `digits` significant digits, with an exponent only if it is very large or very small. `digits`
+/// must be at least 1.
 pub fn approximate(value: Wide, digits: usize) -> String {
     if value.is_zero() {
         return "0".into();

@@ -1,4 +1,5 @@
-//! Atomic writes: a file is either the old one or the whole new one.
+//! Atomic writes: a file is either the old one or the whole new one. The content goes to a temporary file in the same
+//! folder, which is then renamed. Pipes and devices cannot be replaced in that way, so they are appended to.
 
 use std::fs;
 use std::io::{self, Write};
@@ -9,6 +10,7 @@ use tempfile::NamedTempFile;
 use crate::signals::{GiveUpOn, run_interruptibly};
 use crate::text::printable;
 
+/// A failure to write to `path`, which is the path as the user gave it.
 #[derive(Debug, thiserror::Error)]
 #[error("cannot write {}: {}", printable(&path.to_string_lossy()), reason(cause))]
 pub struct SaveError {
@@ -16,30 +18,34 @@ pub struct SaveError {
     pub cause: io::Error,
 }
 
-/// Without the name of the temporary file, which means nothing to the user.
+/// Returns the message of `error` without the name of the temporary file, which means nothing to the user.
 fn reason(error: &io::Error) -> String {
     printable(error.to_string().split(" at path ").next().unwrap_or_default())
 }
 
-/// As many as systems follow.
+/// At most this many symbolic links are followed, which is also the limit of Linux.
 const MOST_LINKS: usize = 40;
 
+/// What an output path leads to, which decides how it is written.
 enum Destination {
-    /// Replaced by renaming; links are followed, so that they stay links.
+    /// A regular file, which may not exist yet, and is replaced by renaming. Its path has all links resolved, so that
+    /// the links themselves are not replaced.
     File(PathBuf),
     /// A device, a pipe or a file that the shell has opened, which must not be replaced.
     Stream,
-    /// Whatever standard output goes to, written through it so that both keep their order.
+    /// The file that standard output is redirected to. It is written through standard output, so that the content and
+    /// what is printed keep their order.
     StandardOutput,
 }
 
-/// What tells one file from all others.
+/// Returns the device and inode numbers that identify a regular file, or `None` for anything else.
 #[cfg(unix)]
 fn identity(metadata: &fs::Metadata) -> Option<(u64, u64)> {
     use std::os::unix::fs::MetadataExt;
     metadata.is_file().then(|| (metadata.dev(), metadata.ino()))
 }
 
+/// Returns the `identity` of the file behind an open descriptor.
 #[cfg(unix)]
 fn identity_of_open(stream: impl std::os::fd::AsFd) -> Option<(u64, u64)> {
     identity(&fs::File::from(stream.as_fd().try_clone_to_owned().ok()?).metadata().ok()?)
@@ -58,11 +64,12 @@ pub fn is_same_file(input: &Path, output: &Path) -> bool {
     matches!((target(input), target(output)), (Ok(Destination::File(read)), Ok(Destination::File(written))) if read == written)
 }
 
-/// Whether `path` is, or will be, a file of its own.
+/// Whether `path` is, or will be, a regular file that `save` replaces, and not a stream or standard output.
 pub fn is_plain_file(path: &Path) -> bool {
     matches!(target(path), Ok(Destination::File(_)))
 }
 
+/// Finds out what `path` leads to. Fails for a folder or a read-only file.
 fn target(path: &Path) -> io::Result<Destination> {
     match fs::metadata(path) {
         Ok(metadata) if metadata.is_dir() => Err(io::Error::other("it is a folder (directory); name a file")),
@@ -77,7 +84,7 @@ fn target(path: &Path) -> io::Result<Destination> {
     }
 }
 
-/// Links are followed one by one: the last may dangle, and one on the way may name an open descriptor.
+/// Resolves symbolic links one by one, because the last may dangle, and one on the way may name an open descriptor.
 fn follow_links(mut path: PathBuf) -> io::Result<Destination> {
     for _ in 0..MOST_LINKS {
         let Some(name) = path.file_name().filter(|_| !path.to_string_lossy().ends_with('/')) else {
@@ -99,6 +106,8 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Creates a temporary file in the folder of `path`. It has the permissions of the file that it will replace, or else
+/// those of an ordinary new file.
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
@@ -119,6 +128,7 @@ pub fn check_writable(path: &Path) -> Result<(), SaveError> {
     check().map_err(|cause| SaveError { path: path.into(), cause })
 }
 
+/// Writes `content` to `path`, atomically if that is a regular file. A signal ends the wait for a pipe's reader.
 pub fn save(path: &Path, content: &[u8]) -> Result<(), SaveError> {
     let write = || match target(path)? {
         Destination::File(path) => {

@@ -1,4 +1,8 @@
-//! From weights of any size to positions between 0 and 1, so that no chart meets a NaN; and round ticks for them.
+//! Chart axes, which map weights of any size to positions between 0 and 1 and have ticks at round values.
+//!
+//! The arithmetic is done in `Wide`, so that weights beyond the range of doubles never give a NaN. An axis is linear
+//! unless the weights span many orders of magnitude. It then shows the signed logarithm of their size, so that it can
+//! hold both signs and 0.
 
 use std::f64::consts::{LOG2_10, LOG10_2};
 
@@ -6,24 +10,26 @@ use super::numbers::approximate;
 use crate::eval::Wide;
 use crate::text::round_compact;
 
-/// Sizes that span more than 2^this call for a logarithmic axis.
+/// An axis is logarithmic only if the bulk of the sizes spans more than this many powers of two.
 const WIDE_SPAN: f64 = 20.0;
-/// On such an axis most sizes lie more than 2^this below the largest, and the smallest this share above its end.
+/// An axis is logarithmic only if three fifths of the sizes lie more than this many powers of two below the largest.
 const CROWDING: f64 = 5.0;
+/// On a logarithmic axis, the smallest size is set apart from 0 by this share of the range of the logarithms.
 const FLOOR_MARGIN: f64 = 0.04;
-/// Ends that differ by this, relatively, differ by rounding.
+/// The ends of an axis count as equal if their relative difference is at most this, since rounding explains that much.
 const ROUNDING: f64 = 1e-12;
-/// Positions are cut off this far outside the axis.
+/// `AxisScale::reach` clamps its result to this magnitude, in lengths of the axis.
 const FARTHEST: f64 = 9.0;
-/// Rounding the ends adds less than about one part in this many at each.
+/// The ends of an axis are rounded to a step that divides it into at most this many parts.
 const ROUNDED_STEPS: usize = 8;
 
+/// A labelled mark on an axis, at a `position` from 0 to 1.
 pub struct Tick {
     pub position: f64,
     pub label: String,
 }
 
-/// 1, 2 or 5 times a power of ten.
+/// A round distance between ticks: `size` is 1, 2 or 5 times ten to the power `decade`.
 #[derive(Clone, Copy)]
 struct TickStep {
     size: Wide,
@@ -34,13 +40,13 @@ fn power_of_ten(decade: i64) -> Wide {
     Wide::exp2(decade as f64 * LOG2_10)
 }
 
-/// The decimal exponent, with allowance for a power of ten that rounding has left a little short.
+/// Returns the decimal exponent of `value`, allowing for a power of ten that rounding has left a little short.
 fn decade_of(value: Wide) -> i64 {
     (value.log2() * LOG10_2 + 1e-9).floor() as i64
 }
 
 impl TickStep {
-    /// The smallest that is not below `least`.
+    /// Returns the smallest step that is not below `least`, allowing for rounding.
     fn at_least(least: Wide) -> Self {
         let decade = decade_of(least);
         let step = |(digit, decade): (f64, i64)| Self { size: power_of_ten(decade) * digit, decade };
@@ -48,17 +54,20 @@ impl TickStep {
         smaller.into_iter().find(|step| step.size >= least * (1.0 - 1e-9)).unwrap_or(step((1.0, decade + 1)))
     }
 
-    /// The multiples nearest to `value` below it and above it, which are one if it is a multiple itself.
+    /// Returns `value` as a number of steps, rounded down and rounded up. The two are equal if `value` is a multiple of
+    /// the step, allowing for rounding.
     fn around(self, value: Wide) -> [i64; 2] {
         let steps = (value / self.size).to_f64();
         let leeway = 1e-9 + 1e-14 * steps.abs();
         [(steps + leeway).floor() as i64, (steps - leeway).ceil() as i64]
     }
 
+    /// Returns the multiples of the step from `low` to `high`, both included.
     fn multiples(self, low: Wide, high: Wide) -> impl Iterator<Item = Wide> {
         (self.around(low)[1]..=self.around(high)[0]).map(move |multiple| self.size * multiple as f64)
     }
 
+    /// Writes `value` with just enough digits to tell it from the neighbouring multiples of the step.
     fn label(self, value: Wide) -> String {
         approximate(
             value,
@@ -67,21 +76,23 @@ impl TickStep {
     }
 }
 
-/// The least of 1, 2, 5, 10, 20, … that is not below `count`.
+/// Returns the least of 1, 2, 5, 10, 20, … that is not below `count`.
 pub fn round_count(count: f64) -> f64 {
     TickStep::at_least(count.max(1.0).into()).size.to_f64().round()
 }
 
+/// A linear or logarithmic map from weights to positions, with `low` at 0 and `high` at 1. `low` is at most `high`.
 #[derive(Clone, Copy, Debug)]
 pub struct AxisScale {
     pub low: Wide,
     pub high: Wide,
-    /// For a logarithmic axis, the logarithm of a size just below the smallest that is not 0.
+    /// For a logarithmic axis, the base-2 logarithm of a size just below the smallest that is not 0. Sizes up to that
+    /// one are drawn at 0. A linear axis has `None`.
     floor: Option<f64>,
 }
 
 impl AxisScale {
-    /// Spans `values`, logarithmically if the bulk of them differs by many orders of magnitude.
+    /// Returns an axis that spans `values`. It is logarithmic if the bulk of them differs by many orders of magnitude.
     pub fn spanning(values: &[Wide]) -> Self {
         let mut logs: Vec<f64> =
             values.iter().filter(|value| !value.is_zero()).map(|value| value.log2()).collect();
@@ -104,10 +115,13 @@ impl AxisScale {
         self.floor.is_some()
     }
 
+    /// Returns the axis widened, if need be, to hold `value`.
     pub fn including(self, value: Wide) -> Self {
         Self { low: self.low.min(value), high: self.high.max(value), ..self }
     }
 
+    /// Maps `value` to the coordinate in which the axis is linear: the value itself, or on a logarithmic axis the
+    /// signed distance of its logarithm above `floor`.
     fn transform(self, value: Wide) -> Wide {
         match self.floor {
             Some(floor) if !value.is_zero() => {
@@ -117,11 +131,12 @@ impl AxisScale {
         }
     }
 
+    /// Whether the two ends are equal but for rounding, so that the axis has no length to divide by.
     fn is_flat(self) -> bool {
         self.transform(self.high) - self.transform(self.low) <= self.transform(self.high).abs() * ROUNDING
     }
 
-    /// The same with its ends moved outward to round numbers.
+    /// Returns the axis with its ends moved outward to round numbers. A logarithmic or flat axis stays as it is.
     pub fn rounded(self) -> Self {
         if self.is_logarithmic() || self.is_flat() {
             return self;
@@ -134,7 +149,8 @@ impl AxisScale {
         }
     }
 
-    /// Below 0 or above 1 for a value outside; the middle when the ends differ by rounding at most.
+    /// Returns the position of `value`, which is below 0 or above 1 if it lies outside the axis. A flat axis puts its
+    /// one value in the middle, and all others far outside.
     pub fn reach(self, value: Wide) -> f64 {
         let (low, high) = (self.transform(self.low), self.transform(self.high));
         let offset = self.transform(value) - low;
@@ -146,16 +162,17 @@ impl AxisScale {
         }
     }
 
+    /// Returns the position of `value` from 0 to 1. A value outside the axis is put at the nearer end.
     pub fn position(self, value: Wide) -> f64 {
         self.reach(value).clamp(0.0, 1.0)
     }
 
-    /// The cell, of `cells` in a row, that holds `value`.
+    /// Returns the index of the cell that holds `value`, when the axis is divided into `cells` equal cells.
     pub fn cell(self, value: Wide, cells: usize) -> usize {
         ((self.position(value) * cells as f64) as usize).min(cells.saturating_sub(1))
     }
 
-    /// Round values in ascending order, with about `gaps` between them at most.
+    /// Returns ticks at round values in ascending order, with at most about `gaps` gaps between them.
     pub fn ticks(self, gaps: usize) -> Vec<Tick> {
         let tick = |value: Wide, label: String| Tick { position: self.position(value), label };
         if self.is_flat() {
@@ -178,11 +195,11 @@ impl AxisScale {
             };
             self.powers_of_ten(floor, gaps).into_iter().map(|value| tick(value, label(value))).collect()
         };
-        // One tick alone gives no scale.
+        // A single tick does not show the scale, so finer steps are tried until there are two.
         (gaps.max(1)..gaps + ROUNDED_STEPS).map(ticks_for).find(|ticks| ticks.len() > 1).unwrap_or_default()
     }
 
-    /// As `ticks`, for counts.
+    /// Returns ticks for a linear axis of counts. They fall on whole numbers and have compact labels.
     pub fn count_ticks(self, gaps: usize) -> Vec<Tick> {
         let step = TickStep::at_least(((self.high - self.low) * (gaps.max(1) as f64).recip()).max(Wide::ONE));
         let tick =
@@ -190,13 +207,14 @@ impl AxisScale {
         step.multiples(self.low, self.high).map(tick).collect()
     }
 
-    /// For position 0 or 1 of a scale that was rounded.
+    /// Returns the label for the end at `position`, which is 0 or 1, of an axis that has been `rounded`.
     pub fn label_of_end(self, position: f64) -> String {
         let step = TickStep::at_least((self.high - self.low) * (2.0 * ROUNDED_STEPS as f64).recip());
         step.label(if position == 0.0 { self.low } else { self.high })
     }
 
-    /// Of either sign, and 0, as far as they lie on a logarithmic axis.
+    /// Returns the ascending tick values of a logarithmic axis: evenly spaced powers of ten of either sign, and 0, as
+    /// far as they lie on the axis.
     fn powers_of_ten(self, floor: f64, gaps: usize) -> Vec<Wide> {
         let decades = (self.transform(self.high) - self.transform(self.low)).to_f64() * LOG10_2;
         let step = round_count(decades / gaps as f64);

@@ -15,31 +15,37 @@ use crate::source::Source;
 /// The value of `rest` when no other word can matter.
 pub const NO_OTHER_WORD: &str = "none";
 
+/// The field `shard` of a result: which words the shard covers, and what it proved about them.
 #[derive(Serialize, Deserialize)]
 pub struct ShardRecord {
     #[serde(flatten)]
     pub shard: Shard,
-    /// Its range of words, as symbols after the prefix.
+    /// The start of the shard's range of words in dictionary order, as symbols after the prefix.
     pub first: Vec<String>,
+    /// The exclusive end of that range, or `None` if it runs to the last word.
     pub end: Option<Vec<String>>,
-    /// Of the automata as they were read, since options can change what a file means.
+    /// The hash of the automata as they were read, since options can change what a file means.
     pub automata_sha256: String,
-    /// An exact score: no other word of the shard scores above both this and the last of a full list of witnesses.
+    /// An exact score such that no other word of the shard scores above both it and the last of a full list of
+    /// witnesses. It may also be `NO_OTHER_WORD`, and is `None` if no bound was proved.
     pub rest: Option<String>,
-    /// What the commands said of words that every shard asks. Results of older versions have none.
+    /// The commands' answers for the words that every shard asks about. A stored result may lack this field.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub common_answers: Vec<CommonAnswer>,
 }
 
+/// A command's answer for a word that every shard asks about. A merge compares these to detect a changed model.
 #[derive(Serialize, Deserialize)]
 pub struct CommonAnswer {
     /// Whose answer it is, as in the result's `inputs`: `model` or `against`.
     pub role: String,
-    /// With the prefix.
+    /// The symbols of the word, with the prefix.
     pub symbols: Vec<String>,
+    /// The answer, as `p/q` or an integer.
     pub exact: String,
 }
 
+/// Collects the answers that the commands gave in this run for the words that every shard asks about.
 fn common_answers(problem: &Problem) -> Vec<CommonAnswer> {
     let mut records = Vec::new();
     for word in &problem.common_words {
@@ -56,6 +62,7 @@ fn common_answers(problem: &Problem) -> Vec<CommonAnswer> {
 }
 
 impl ShardRecord {
+    /// Returns `None` if the problem is not a shard.
     pub fn of(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Option<Self> {
         let (shard, range) = problem.question.shard.zip(problem.range.as_ref())?;
         let names = |word: &[Symbol]| problem.alphabet().names_of(word);

@@ -7,13 +7,14 @@ use rust_xlsxwriter::{Workbook, XlsxError};
 use super::witness::{Amount, WitnessRecord};
 use crate::text::printable;
 
-/// The characters that a spreadsheet's cell holds.
+/// The most characters that a cell of an Excel workbook can hold.
 const LONGEST_CELL: usize = 32_767;
 
+/// A value in the table with its type, which decides how CSV and the workbook write it.
 enum Cell {
-    /// Any text, also that of a stored result, which anyone may have edited.
+    /// Arbitrary text. It may come from a stored result that anyone could have edited, so it is escaped on writing.
     Text(String),
-    /// `p/q` or an integer.
+    /// An exact weight, `p/q` or an integer. It holds only digits, slashes and leading minus signs, and is not escaped.
     Fraction(String),
     Count(u64),
     Double(f64),
@@ -21,13 +22,16 @@ enum Cell {
     Empty,
 }
 
+/// The words to export as a table, one to a row.
 pub struct Sheet<'a> {
-    /// With whether each is proved.
+    /// Each word, and whether it is proved to belong in its row.
     pub words: Vec<(&'a WitnessRecord, bool)>,
+    /// Whether the rows are ranks, best first, and so get a column `rank`. If not, each is the best word of a length.
     pub is_ranked: bool,
 }
 
 impl<'a> Sheet<'a> {
+    /// Makes a sheet of `witnesses`, best first, of which the first `proved_ranks` are proved.
     pub fn ranked(witnesses: impl IntoIterator<Item = &'a WitnessRecord>, proved_ranks: usize) -> Self {
         Self {
             words: witnesses.into_iter().zip((0..).map(|rank| rank < proved_ranks)).collect(),
@@ -35,6 +39,7 @@ impl<'a> Sheet<'a> {
         }
     }
 
+    /// Whether the weights are distances, so that the table also shows the weight in each of the two inputs.
     pub fn has_sides(&self) -> bool {
         self.words.iter().any(|(witness, _)| witness.weighing.sides.is_some())
     }
@@ -54,6 +59,7 @@ fn header(sheet: &Sheet) -> Vec<&'static str> {
     header
 }
 
+/// Returns the cells of each row, in the order of `header`.
 fn records(sheet: &Sheet) -> impl Iterator<Item = Vec<Cell>> {
     let double = |value: Option<f64>| value.map_or(Cell::Empty, Cell::Double);
     let amount = move |Amount { weight, exact }: &Amount| {
@@ -82,7 +88,7 @@ fn records(sheet: &Sheet) -> impl Iterator<Item = Vec<Cell>> {
     })
 }
 
-/// An apostrophe keeps a spreadsheet from running a text as a formula.
+/// Makes `text` printable, and puts an apostrophe in front if a spreadsheet would otherwise run it as a formula.
 fn escape_formula(text: &str) -> String {
     let text = printable(text);
     if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
@@ -104,6 +110,7 @@ pub fn to_csv(sheet: &Sheet) -> io::Result<Vec<u8>> {
     writer.into_inner().map_err(csv::IntoInnerError::into_error)
 }
 
+/// Returns the bytes of an `.xlsx` file. Words and exact weights are typed as text, so that no spreadsheet alters them.
 pub fn to_workbook(sheet: &Sheet) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = Workbook::new();
     let page = workbook.add_worksheet().set_name("witnesses")?.set_freeze_panes(1, 0)?;
@@ -127,7 +134,7 @@ pub fn to_workbook(sheet: &Sheet) -> Result<Vec<u8>, XlsxError> {
     workbook.save_to_buffer()
 }
 
-/// A word or an exact weight that a spreadsheet would turn into a number or a date.
+/// Returns a word or an exact weight that a spreadsheet would turn into a number or a date, if there is one.
 pub fn misread_cell<'a>(sheet: &Sheet<'a>) -> Option<&'a str> {
     let is_date = |exact: &&str| {
         exact

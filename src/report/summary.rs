@@ -15,7 +15,7 @@ use crate::problem::{Aim, Problem, Weighed};
 use crate::solver::Outcome;
 use crate::text::{compact, counted};
 
-/// Columns two spaces apart, under a line of headings.
+/// Lays out `rows` in left-aligned columns two spaces apart. The first row sets the number of columns.
 pub fn table(rows: &[Vec<String>]) -> String {
     let width = |column: usize| {
         rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.width()).max().unwrap_or(0)
@@ -31,14 +31,16 @@ pub fn table(rows: &[Vec<String>]) -> String {
     rows.iter().map(line).collect()
 }
 
-/// Writes the ranked words, and what is proved about them. `longer` is a pump beyond the maximum length, if one is known.
+/// Writes the ranked words, and what is proved about them. `longer` is a pump beyond the maximum length, if one is
+/// known.
 pub fn claim_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem, inputs: &Inputs) -> String {
     let ranked =
         (1..).map(|rank: usize| rank.to_string()).zip(claim.ranking().rows().iter().map(AsRef::as_ref));
     word_table("rank", ranked, problem, inputs) + &verdict_text(claim, longer, problem)
 }
 
-/// Writes the `claim_text`, and then the best word of each length, or the earlier words as a command weighs them.
+/// Writes the `claim_text`, followed where they apply by the best word of each length, and by the words of earlier
+/// results as a command weighs them in this run.
 pub fn outcome_text(outcome: &Outcome, longer: Option<&Pump>, inputs: &Inputs) -> String {
     let Outcome { findings, problem, config, .. } = outcome;
     let mut text = claim_text(&findings.claim, longer, problem, inputs);
@@ -58,7 +60,7 @@ pub fn outcome_text(outcome: &Outcome, longer: Option<&Pump>, inputs: &Inputs) -
     text
 }
 
-/// The first column has the labels.
+/// Writes a table of words and their weights. Each word comes with a label for the first column, under `heading`.
 fn word_table<'a>(
     heading: &str,
     words: impl Iterator<Item = (String, &'a Weighed)>,
@@ -95,7 +97,7 @@ fn word_table<'a>(
     table(&rows)
 }
 
-/// One line of the prover's schedule.
+/// Describes one attempt of the prover in a line, for `--verbose`.
 pub fn attempt_text(attempt: &Attempt, problem: &Problem) -> String {
     let outcome = match attempt.outcome {
         Ok(()) => "done",
@@ -118,6 +120,7 @@ pub fn attempt_text(attempt: &Attempt, problem: &Problem) -> String {
     text
 }
 
+/// Describes in a line what the search spent (queries, words, generations and time), and gives its seed.
 pub fn effort(outcome: &Outcome) -> String {
     let words = compact(outcome.evaluated as f64);
     let generations = counted(outcome.generations as usize, "generation");

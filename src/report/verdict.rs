@@ -6,7 +6,7 @@ use crate::eval::Wide;
 use crate::problem::{Aim, MaxLength, Problem, Ranked};
 use crate::text::counted;
 
-/// The words that a verdict is about, as in `no word of 1 to 20 symbols`.
+/// Describes the words that a verdict is about, so as to complete "no word of", as in `1 to 20 symbols`.
 pub fn lengths_text(problem: &Problem) -> String {
     let min = problem.lengths.min;
     let range = match problem.max_length() {
@@ -18,6 +18,7 @@ pub fn lengths_text(problem: &Problem) -> String {
     qualified(range, problem)
 }
 
+/// Appends to a `range` of lengths whatever else restricts the words: a prefix, a shard or a pattern.
 fn qualified(range: String, problem: &Problem) -> String {
     range
         + if problem.prefix.is_empty() { "" } else { " after the prefix" }
@@ -25,7 +26,7 @@ fn qualified(range: String, problem: &Problem) -> String {
         + if problem.question.has_pattern() { " that the pattern admits" } else { "" }
 }
 
-/// As in `bb (c)ⁿ bce`.
+/// Writes the family of words that a pump stands for, as in `bb (c)ⁿ bce`.
 pub fn pump_text(pump: &Pump, problem: &Problem) -> String {
     let part = |word: &[_]| (!word.is_empty()).then(|| problem.alphabet().show(word));
     let cycle = part(&pump.words().cycle).map(|cycle| format!("({cycle})ⁿ"));
@@ -33,6 +34,7 @@ pub fn pump_text(pump: &Pump, problem: &Problem) -> String {
     parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
+/// Says that the pump's weight grows or falls without end, and how fast.
 fn pump_sentence(pump: &Pump, problem: &Problem) -> String {
     let measure = if problem.against.is_some() { "distance" } else { "weight" };
     let direction = if problem.objective.aim == Aim::Lowest { "falls" } else { "grows" };
@@ -62,6 +64,7 @@ pub fn bound_sentence<R: Ranked>(claim: &Claim<R>, words: &str, is_distance: boo
     }
 }
 
+/// Says whether the threshold or equality is reached. Returns `None` if the question has neither.
 fn answer_sentence(verdict: &Verdict, problem: &Problem) -> Option<String> {
     let lengths = lengths_text(problem);
     Some(match verdict.answer? {

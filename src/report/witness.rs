@@ -11,41 +11,48 @@ use crate::format::{Input, cost_of_weight};
 use crate::problem::{Problem, Weighed};
 use crate::source::Source;
 
-/// From this size on, the two halves of a fraction are written side by side.
+/// Once a denominator has this many bits, it and the numerator are converted to decimal in parallel.
 const LONG_FRACTION_BITS: u64 = 20_000;
 
+/// A weight in the two forms that the result document gives.
 #[derive(Serialize, Deserialize)]
 pub struct Amount {
+    /// The nearest double, or `None` if the weight is too large or too small for one.
     pub weight: Option<f64>,
+    /// The exact weight, as `p/q` or an integer.
     pub exact: String,
 }
 
+/// A word and its weight, as `eval --json` prints it and as every witness begins.
 #[derive(Serialize, Deserialize)]
 pub struct WordRecord {
     pub word: String,
     pub symbols: Vec<String>,
     #[serde(flatten)]
     pub value: Amount,
-    /// −ln(weight), for automata read from costs.
+    /// The cost, −ln(weight), if the automaton was read from costs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost: Option<f64>,
     #[serde(flatten)]
     pub sides: Option<Sides>,
 }
 
+/// The two weights of which a distance is the absolute difference.
 #[derive(Serialize, Deserialize)]
 pub struct Sides {
     pub model: Amount,
     pub against: Amount,
+    /// Which weight is higher: `model`, `against` or `neither`.
     pub higher: String,
 }
 
+/// A word of a result, with its weight and how it was found. The word and its length include the prefix.
 #[derive(Serialize, Deserialize)]
 pub struct WitnessRecord {
     #[serde(flatten)]
     pub weighing: WordRecord,
     pub length: usize,
-    /// Older documents lack it.
+    /// This is false if the weight is 0 because no path spells the word. A stored result may lack the field.
     #[serde(default)]
     pub has_path: bool,
     pub found_by: String,
@@ -65,14 +72,14 @@ impl From<&BigRational> for Amount {
     }
 }
 
-/// `p/q` or an integer, of any size. It is not reduced, which would take long.
+/// Parses `p/q` with a positive `q`, or an integer, of any size. The result is not reduced, which would take long.
 pub fn fraction(text: &str) -> Option<BigRational> {
     let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
     Some(BigRational::new_raw(numerator.parse().ok()?, denominator.parse().ok().filter(BigInt::is_positive)?))
 }
 
 impl Amount {
-    /// `None` in a damaged document.
+    /// Returns the exact weight, or `None` if a damaged document holds no fraction here.
     pub fn value(&self) -> Option<BigRational> {
         fraction(&self.exact)
     }
@@ -91,7 +98,7 @@ impl WordRecord {
     }
 }
 
-/// Which side a difference of the model less the other automaton favours.
+/// Names the input with the higher weight, given the model's weight minus that of the other input.
 pub fn higher(difference: &BigRational) -> &'static str {
     match difference.numer().sign() {
         num_bigint::Sign::Plus => "model",

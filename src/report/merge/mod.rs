@@ -1,4 +1,8 @@
-//! The results of shards, joined into one for the whole. `docs/proof.md` gives the argument.
+//! The results of shards, joined into one for the whole.
+//!
+//! The shards divide the words between them. Each result is turned back into a claim about its shard, and the claim
+//! about the whole takes over their words, and also their bounds if no shard is missing. `docs/proof.md` gives the
+//! argument.
 
 mod output;
 mod part;
@@ -37,22 +41,24 @@ pub enum MergeError {
     Nothing,
 }
 
-/// The shards, by index, that are not as they should be.
+/// The number of shards, and the indices, counted from 1, of those that need the user's attention.
 #[derive(Serialize)]
 struct ShardStatus {
     count: usize,
+    /// These shards have no result.
     missing: Vec<usize>,
+    /// These shards have more than one result.
     repeated: Vec<usize>,
-    /// Their bounds are too high for the result to be final.
+    /// These shards have no bound low enough for the merged result to be final.
     unfinished: Vec<usize>,
 }
 
 /// A word of some shard's result. The alphabet is not known here, so words are told apart by a number.
 struct MergedWord {
     score: Score,
-    /// Counts the distinct words in the order of the shards, which is alphabet order among words that tie.
+    /// Distinct words are numbered in the order of the shards, which is alphabet order among words that tie.
     number: usize,
-    /// `None` for a word that tied with a shard's last row, and found no room there.
+    /// The word's record, or `None` for an unlisted word that is only known to tie with a shard's last row.
     witness: Option<WitnessRecord>,
 }
 
@@ -72,17 +78,19 @@ impl Ranked for MergedWord {
 
 /// The results of some shards of one question, and what they prove together.
 pub struct Merge {
-    /// Ascending by shard, and without their rows. There is at least one.
+    /// The results in ascending order of shard, with their rows moved into the claims. There is at least one.
     parts: Vec<Part>,
     /// For each shard, what its results know together; `None` if it is missing.
     shards: Vec<Option<Claim<MergedWord>>>,
-    /// It lists at least one word, and no more than every shard vouches for.
+    /// The claim about all words. It lists at least one word, and no more ranks than every result's bound covers.
     whole: Claim<MergedWord>,
-    /// For the shards of a command, how far it was checked that they saw the same model.
+    /// For the shards of a command, a note on how far it was checked that they saw the same model.
     model_note: Option<String>,
 }
 
 impl Merge {
+    /// Joins results given in any order; shards may be missing or repeated. Fails if there is no result, or if two are
+    /// not shards of the same question about the same model.
     pub fn new(mut parts: Vec<Part>) -> Result<Self, MergeError> {
         parts.sort_by_key(|part| part.record.shard.index);
         for pair in parts.windows(2) {
@@ -113,13 +121,14 @@ impl Merge {
         Ok(Self { parts, shards, whole, model_note })
     }
 
-    /// Even an equality is only called optimal with every shard, as the ranking of equal words could still change.
+    /// Returns the verdict on the whole, without proofs while a shard is missing. Even a word that meets an equality is
+    /// not called optimal until then, as the ranking among such words could still change.
     pub fn verdict(&self) -> Verdict {
         let verdict = self.whole.verdict();
         if self.shards.iter().all(Option::is_some) { verdict } else { verdict.without_proofs() }
     }
 
-    /// Best first.
+    /// Returns the merged words, best first.
     fn witnesses(&self) -> impl Iterator<Item = &WitnessRecord> {
         self.whole.ranking().rows().iter().filter_map(|row| row.witness.as_ref())
     }

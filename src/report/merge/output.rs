@@ -13,7 +13,7 @@ use crate::report::verdict::bound_sentence;
 use crate::report::witness::{Amount, WitnessRecord};
 use crate::text::printable;
 
-/// As Slurm's `--array` takes them: `1-3,7`.
+/// Writes ascending indices in the form that Slurm's `--array` takes, such as `1-3,7`.
 fn ranges(indices: &[usize]) -> String {
     let range = |run: &[usize]| match run {
         [first, .., last] => format!("{first}-{last}"),
@@ -23,7 +23,8 @@ fn ranges(indices: &[usize]) -> String {
 }
 
 impl Merge {
-    /// The first shard's, with all that the others change.
+    /// Returns the merged result document. It is that of the first shard, with the effort summed over all results and
+    /// the witnesses and conclusions replaced by those for the whole.
     pub fn document(&self) -> Value {
         let mut document = self.parts[0].document.clone();
         let values =
@@ -66,7 +67,7 @@ impl Merge {
         Sheet::ranked(self.witnesses(), self.verdict().proved_ranks)
     }
 
-    /// What each input had to be said about when it was read, and what the merge could not check.
+    /// Returns the notes made when the inputs were read, then what the merge could not check, and any refuted bound.
     pub fn notes(&self) -> impl Iterator<Item = String> {
         let inputs = self.parts[0].document["inputs"].as_array().into_iter().flatten();
         let on_reading = inputs.flat_map(|input| {
@@ -76,6 +77,7 @@ impl Merge {
         on_reading.chain(self.model_note.clone()).chain(refutation_note(&self.verdict()))
     }
 
+    /// Writes the table of words, followed by sentences on the bound, the goal and the state of the shards.
     pub fn text(&self) -> String {
         let sentences = [self.proof(), self.goal(), Some(self.shards())];
         self.table()
@@ -105,6 +107,7 @@ impl Merge {
         table(&[headings].into_iter().chain((1..).zip(self.witnesses()).map(row)).collect::<Vec<_>>())
     }
 
+    /// Describes the words of the stored question, so as to complete "no word of".
     fn lengths(&self) -> String {
         let question = &self.parts[0].document["problem"];
         let has_pattern = !question["matching"].is_null() || !question["not_matching"].is_null();
@@ -113,11 +116,13 @@ impl Merge {
             + if has_pattern { " that the pattern admits" } else { "" }
     }
 
+    /// Says what is proved about the weights. Returns `None` for an equality, which has no bound to state.
     fn proof(&self) -> Option<String> {
         let has_bound = !matches!(self.whole.aim(), Aim::Nearest(_));
         has_bound.then(|| bound_sentence(&self.whole, &self.lengths(), self.sheet().has_sides()))
     }
 
+    /// Says whether the threshold or equality is reached. Returns `None` if the question has neither.
     fn goal(&self) -> Option<String> {
         let question = &self.parts[0].document["problem"];
         let goal = ["equals", "threshold"]
@@ -130,6 +135,7 @@ impl Merge {
         })
     }
 
+    /// Says how many shards are present, which need attention, and which to run again.
     fn shards(&self) -> String {
         let ShardStatus { count, missing, repeated, unfinished } = self.shard_status();
         let mut text = format!("shards: {} of {count}", count - missing.len());

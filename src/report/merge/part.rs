@@ -14,11 +14,15 @@ use crate::report::witness::{WitnessRecord, fraction};
 
 /// What a shard's result says of the scores of the words that it does not list.
 pub enum RecordedBound {
+    /// No unlisted word can change the ranking.
     NoOtherWord,
+    /// No unlisted word scores above both this and the last of a full list of witnesses.
     AtMost(BigRational),
+    /// The shard proved no bound.
     Unknown,
 }
 
+/// The fields of a result document that a merge interprets, before they are checked.
 #[derive(Deserialize)]
 struct StoredShard {
     shard: Option<ShardRecord>,
@@ -31,6 +35,7 @@ struct StoredShard {
     search: StoredSearch,
 }
 
+/// The fields of a stored question that determine how weights are scored, and what the goal is.
 #[derive(Deserialize)]
 struct StoredQuestion {
     minimize: bool,
@@ -38,22 +43,27 @@ struct StoredQuestion {
     equals: Option<String>,
 }
 
+/// The stored settings that limit what a shard's proof covers: the number of ranks and the tolerance.
 #[derive(Deserialize)]
 struct StoredSearch {
     top: usize,
     tolerance: f64,
 }
 
+/// The result of one shard, with a valid shard index, readable weights and, when read, at least one word.
 pub struct Part {
+    /// The name of the file, for messages.
     pub name: String,
+    /// The whole document, from which the merged one takes the fields that the merge does not interpret.
     pub document: Value,
     pub record: ShardRecord,
     pub objective: Objective,
+    /// The score that answers the threshold or equality, if the question has one.
     pub goal: Option<Score>,
-    /// Best first.
+    /// The witnesses with their scores, best first.
     pub rows: Vec<(Score, WitnessRecord)>,
     pub bound: RecordedBound,
-    /// The ranks that `bound` speaks for: words beyond them may have found no room.
+    /// The number of ranks that `bound` covers. Words beyond them may have been left out for lack of room.
     pub ranks: usize,
     pub is_cut_short: bool,
     pub ties: Option<Ties>,
@@ -61,12 +71,14 @@ pub struct Part {
 }
 
 impl Part {
+    /// Parses the result document `text`, which messages call `name`. Fails unless it is the intact result of a shard.
     pub fn read(name: String, text: &str) -> Result<Self, MergeError> {
         let (mut stored, document): (StoredShard, _) = (read_result(text, &name)?, read_result(text, &name)?);
         let record = stored.shard.take().ok_or_else(|| MergeError::NoShard(name.clone()))?;
         Self::checked(name.clone(), document, record, stored).ok_or(MergeError::Damaged(name))
     }
 
+    /// Returns `None` if a stored number cannot be read or is out of range, or if there is no witness.
     fn checked(name: String, document: Value, record: ShardRecord, stored: StoredShard) -> Option<Self> {
         let StoredShard { problem: question, search, .. } = stored;
         let number = |text: Option<String>| text.map(|text| text.parse::<Number>()).transpose().ok();
@@ -100,7 +112,8 @@ impl Part {
         })
     }
 
-    /// In what it differs from `other`, if the two are not shards of one whole.
+    /// Says how this result and `other` differ, if they are not shards of one whole. The text follows their two names
+    /// in a message. The ranges of words are compared only if `other` is the same shard or the next.
     pub fn mismatch(&self, other: &Self) -> Option<&'static str> {
         let files = |part: &Self| -> Vec<Value> {
             part.document["inputs"]

@@ -1,5 +1,5 @@
-//! Whether the shards of a command saw the same model. Its text is all that names a command, and the model behind
-//! that may have been retrained between two shards, or differ between two machines.
+//! The check that the shards of a command saw the same model. A command is identified only by its text, and the model
+//! behind it may have been retrained between two shards, or differ between two machines.
 
 use ahash::HashMap;
 
@@ -9,8 +9,8 @@ use crate::network::Agreement;
 use crate::report::witness::fraction;
 use crate::text::{counted, quoted};
 
-/// Refuses shards whose commands gave different answers for one word. Else it gives, for shards of a command, a note
-/// on how far that was checked.
+/// Fails if two shards got answers for one word that differ by more than rounding. Otherwise returns, for two or more
+/// results of a command, a note on how far that was checked.
 pub fn check(parts: &[Part]) -> Result<Option<String>, MergeError> {
     let mut answers = Vec::new();
     for part in parts {
