@@ -1,4 +1,5 @@
-//! The genetic algorithm, looking for words on which an automaton and its command disagree.
+//! The search for words on which a learned automaton and its command disagree. It runs one island of the genetic
+//! algorithm on the distance between the two, and stands in for the equivalence query that a command cannot answer.
 
 use std::sync::Arc;
 
@@ -10,11 +11,12 @@ use crate::search::ga::{Island, Parameters};
 use crate::search::{Arithmetic, EvaluatorOptions, Fitness, Random, Recorder};
 use crate::source::Source;
 
-/// The words that a hunt brings back.
+/// A search returns at most this many words.
 const RETURNED_WORDS: usize = 16;
-/// A generation asks up to about this many words.
+/// A generation sends up to about this many queries, so none is started when fewer are left.
 const GENERATION_QUERIES: u64 = 40;
 
+/// One search for counterexamples of 1 to `max_length` symbols, which sends about `queries` queries at most.
 pub struct CounterexampleSearch<'a> {
     pub command: &'a Arc<Network>,
     pub max_length: usize,
@@ -23,7 +25,8 @@ pub struct CounterexampleSearch<'a> {
 }
 
 impl CounterexampleSearch<'_> {
-    /// Starts from `leads`, and returns the words with the widest gaps.
+    /// Starts a population from `seeds`, and returns the words on which `automaton` is furthest from the command.
+    /// Returns no words if the queries do not pay for one generation.
     pub fn run(
         self,
         automaton: Automaton,

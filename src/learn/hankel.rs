@@ -1,4 +1,10 @@
-//! The answers for `prefix·suffix` and `prefix·symbol·suffix` as matrices, and the automaton that they imply.
+//! A block of a command's Hankel matrix, and the automaton that it implies.
+//!
+//! H holds the answer for `prefix·suffix`, with a row for each prefix and a column for each suffix, and H(a) holds that
+//! for `prefix·a·suffix`. If H = U S Vᵀ is the singular value decomposition, the automaton's matrix for the symbol a is
+//! S^(-1/2) Uᵀ H(a) V S^(-1/2). Its initial and final weights come from the row and the column of the empty word.
+//!
+//! An affix is a prefix or a suffix. Wherever a `side` is taken, 0 means the prefixes and 1 the suffixes.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -6,27 +12,30 @@ use super::Observation;
 use super::svd::Svd;
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition, Word};
 
-/// Singular values this far below the largest are rounding.
+/// Singular values of at most this share of the largest are taken for rounding errors, and dropped.
 const NOISE: f64 = 1e-13;
-/// What is left unexplained of a half must be this many times that.
+/// An affix counts as unexplained only if its residual is more than this many times the level of rounding errors.
 const LEAST_RESIDUAL_FACTOR: f64 = 100.0;
 
-/// The prefixes and the suffixes. Each list starts with the empty word.
+/// The prefixes and the suffixes that index the table. Each list starts with the empty word, and has no repeats.
 #[derive(Clone)]
 pub struct Basis(pub [Vec<Word>; 2]);
 
+/// The decomposed table of answers for one `Basis`, and the model that follows from it.
 pub struct Hankel {
-    /// By symbol.
+    /// The matrix H(a) for each symbol a, in the order of the alphabet.
     shifted: Vec<DMatrix<f64>>,
-    /// The singular vectors that belong to the prefixes and to the suffixes, as columns.
+    /// The matrices U and V, whose columns are the singular vectors for the prefixes and for the suffixes.
     singular: [DMatrix<f64>; 2],
-    /// Turns a suffix's answers after each prefix into its vector in the model.
+    /// The matrix S^(-1/2) Uᵀ, which turns a suffix's answers after each prefix into its vector in the model.
     left: DMatrix<f64>,
+    /// The absolute level of rounding errors, which is `NOISE` times the largest singular value.
     noise: f64,
-    /// Of the full rank. Its leading states are the automaton of any lower rank.
+    /// The model with a state for every singular value that was kept. Its leading states form that of any lower rank.
     pub model: Model,
 }
 
+/// A dense automaton in doubles. A word weighs `initial`, times the matrix in `steps` of each symbol, times `finals`.
 #[derive(Clone)]
 pub struct Model {
     initial: DVector<f64>,
@@ -34,24 +43,25 @@ pub struct Model {
     steps: Vec<DMatrix<f64>>,
 }
 
-/// The symbol in the middle of the words of each matrix.
+/// Returns what stands between prefix and suffix in each matrix: the empty word for H, and then each symbol.
 fn middles(alphabet: &Alphabet) -> impl Iterator<Item = Word> + use<> {
     [Word::new()].into_iter().chain(alphabet.symbols().map(|symbol| vec![symbol]))
 }
 
 impl Basis {
+    /// Returns the number of words on the longer side.
     pub fn size(&self) -> usize {
         self.0[0].len().max(self.0[1].len())
     }
 
-    /// Adds `half` to one side, unless it is there or that side has `size` words.
+    /// Adds `affix` to one side, unless it is there already or that side has `size` words.
     pub fn offer(&mut self, side: usize, affix: &[Symbol], size: usize) {
         if self.0[side].len() < size && !self.0[side].iter().any(|known| known == affix) {
             self.0[side].push(affix.into());
         }
     }
 
-    /// Matrix by matrix, and row by row.
+    /// Returns the words whose answers fill H and then each H(a), matrix by matrix and row by row.
     pub fn words(&self, alphabet: &Alphabet) -> Vec<Word> {
         let mut words = Vec::new();
         for middle in middles(alphabet) {
@@ -64,7 +74,7 @@ impl Basis {
 }
 
 impl Hankel {
-    /// `answers` are those of `basis.words`.
+    /// Decomposes the table. `answers` must hold one answer for each of `basis.words`, in that order.
     pub fn new(basis: &Basis, answers: &[Observation]) -> Self {
         let (rows, columns) = (basis.0[0].len(), basis.0[1].len());
         let matrix = |block: &[Observation]| {
@@ -86,18 +96,22 @@ impl Hankel {
         Self { shifted, singular, left, noise, model }
     }
 
-    /// The weight of a word if the model reads `prefix`, and the command's `answers` stand for the rest.
+    /// Returns the weight of a word when the model reads its `prefix`, and the command accounts for its suffix.
+    /// `answers` are the command's for that suffix after each prefix of the basis.
     pub fn hybrid_weight(&self, prefix: &[Symbol], answers: &[Observation]) -> f64 {
         let column = DVector::from_iterator(answers.len(), answers.iter().map(|example| example.answer));
         self.model.weigh(prefix, &self.left * column)
     }
 
-    /// Whether some rows follow exactly from the others, which a real network's never do.
+    /// Whether the rank of H is below both of its dimensions. Some rows then follow exactly from the others, which
+    /// suggests an automaton behind the command; the answers of a neural network are too noisy for that.
     pub fn is_rank_deficient(&self) -> bool {
         self.model.rank() < self.singular[0].nrows().min(self.singular[1].nrows())
     }
 
-    /// The halves one symbol longer whose answers `rank` states explain least. Those are already known.
+    /// Returns up to `count` new affixes, each one symbol longer than one on `side`, whose answers lie furthest outside
+    /// the span of the first `rank` singular vectors. Those answers are in the matrices H(a), so this costs no query.
+    /// Each choice is projected out of the other candidates, so that the next one adds a new direction.
     pub fn unexplained_extensions(&self, basis: &Basis, side: usize, rank: usize, count: usize) -> Vec<Word> {
         let span = self.singular[1 - side].columns(0, rank.min(self.model.rank()));
         let mut candidates = Vec::new();
@@ -131,10 +145,12 @@ impl Hankel {
 }
 
 impl Model {
+    /// Returns the number of states.
     pub fn rank(&self) -> usize {
         self.initial.len()
     }
 
+    /// Returns the model of the first `rank` states, which belong to the largest singular values.
     pub fn truncated(&self, rank: usize) -> Self {
         Self {
             initial: self.initial.rows(0, rank).into(),
@@ -143,6 +159,7 @@ impl Model {
         }
     }
 
+    /// Returns the weight of `word` with `vector` in the place of the final weights.
     fn weigh(&self, word: &[Symbol], mut vector: DVector<f64>) -> f64 {
         let mut next = vector.clone();
         for symbol in word.iter().rev().filter(|_| self.rank() > 0) {
@@ -152,11 +169,13 @@ impl Model {
         self.initial.dot(&vector)
     }
 
-    /// How far its weight is from the command's answer.
+    /// Returns the absolute difference between the model's weight and the command's answer. It is always finite.
     pub fn error(&self, example: &Observation) -> f64 {
         (self.weigh(&example.word, self.finals.clone()) - example.answer).abs().min(f64::MAX)
     }
 
+    /// Converts the model to an exact automaton, with each double as its shortest decimal, or as 0 if it is not finite.
+    /// A model of rank 0 becomes one state without weights.
     pub fn to_automaton(&self, alphabet: &Alphabet) -> Result<Automaton, ModelError> {
         let number = |value: &f64| format!("{value:e}").parse().unwrap_or(Number::ZERO);
         let vector = |values: &DVector<f64>| {

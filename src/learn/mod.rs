@@ -1,5 +1,11 @@
-//! Spectral learning of a command's automaton. Each round fills a table of answers, picks the rank on held-out
-//! words, hunts for disagreements, and lets those grow the table.
+//! Spectral learning of an automaton from a command that weighs words, for `wfamax learn`.
+//!
+//! The command's answers for all pairs of some prefixes and suffixes form a table, a block of its Hankel matrix, and a
+//! singular value decomposition of that table gives an automaton (see Balle, Carreras, Luque and Quattoni, "Spectral
+//! learning of weighted automata", 2014). Each round fills the table, chooses the number of states on held-out words,
+//! and searches for counterexamples, on which automaton and command disagree. The table then gains prefixes and
+//! suffixes that the automaton explains badly. Learning ends when the automaton seems exact, or the table cannot grow
+//! within its limit and the budget.
 
 mod counterexamples;
 mod hankel;
@@ -22,41 +28,48 @@ use hankel::{Basis, Hankel, Model};
 use std::sync::Arc;
 use word_sampler::WordSampler;
 
-/// A model that is this near to every answer, relative to the largest, is taken for the command's own.
+/// A model counts as exact if no error on a held-out word exceeds this share of the largest held-out answer.
 const RELATIVE_TOLERANCE: f64 = 1e-9;
-/// Errors below this share of that are all alike, and buy no further states.
+/// Mean errors below this share of the tolerance count as equal, so that rounding never justifies more states.
 const NEGLIGIBLE: f64 = 1e-3;
-/// A model must have at most this share of the error of one with fewer states, to be preferred.
+/// A model is preferred to one with fewer states only if its error is below this share of the other's.
 const REQUIRED_ERROR_RATIO: f64 = 0.95;
-/// The table's sides grow by one part in this many each round, up to this many times the states.
+/// In each round, a side of the table grows by at most one plus the table's size divided by this.
 const GROWTH_DIVISOR: usize = 3;
+/// A side of the table has at most this many words for each state that the automaton may have.
 const SIZE_PER_STATE: usize = 4;
-/// A table with rows to spare lacks the right ones, not more, so it grows by only this many.
+/// A rank-deficient table needs better rows rather than many more, so a side grows by at most this many words.
 const RANK_DEFICIENT_GROWTH: usize = 2;
-/// A round's hunt gets one query for this many words of the table.
+/// A round's search for counterexamples gets one query for every this many words of the table.
 const TABLE_WORDS_PER_SEARCH_QUERY: usize = 10;
-/// New held-out words in a round, for each prefix of the table.
+/// Each round draws this many new held-out words for each word on the longer side of the table.
 const HELD_OUT_PER_PREFIX: usize = 3;
-/// The most queries for the closing measurement, and for each symbol to check a model that seems exact.
+/// The most queries that are reserved for the closing measurement, and the most that its search may use.
 const CLOSING_QUERIES: usize = 1000;
+/// The check of a model that seems exact gets at most this many queries for each symbol of the alphabet.
 const CHECKING_QUERIES: usize = 700;
-/// A check goes in steps, so that a wrong model costs little of it.
+/// A check divides its queries into this many steps, so that a wrong model is rejected after few of them.
 const CHECKING_STEPS: usize = 8;
-/// Words that were asked before cost nothing, so a check may take more steps.
+/// A check ends after this many steps. It may need more than `CHECKING_STEPS`, as words asked before cost no query.
 const MOST_CHECKING_STEPS: usize = 40;
 
+/// The user's limits on learning, and its seed. The limit on queries belongs to the command.
 pub struct LearningOptions {
+    /// The most states that the automaton may have.
     pub states: usize,
+    /// The disagreement is sought and measured on words of at most this many symbols.
     pub max_length: usize,
     pub seed: u64,
 }
 
+/// The size and error of the best model so far, as reported after each round.
 pub struct Progress {
     pub states: usize,
-    /// On the held-out words, which include those that the hunts brought back.
+    /// The largest absolute error on the held-out words, which include the counterexamples found.
     pub worst: f64,
 }
 
+/// Why no automaton could be learned. A command that fails after the first round does not cause one of these.
 #[derive(Debug, thiserror::Error)]
 pub enum LearnError {
     #[error("too few words were answered to learn from; raise --queries")]
@@ -67,6 +80,7 @@ pub enum LearnError {
     Problem(#[from] ProblemError),
 }
 
+/// A word and the command's answer for it, clamped to the range of finite doubles.
 #[derive(Clone)]
 pub struct Observation {
     word: Word,
@@ -79,14 +93,15 @@ impl Observation {
     }
 }
 
+/// The state of one run of learning, apart from the table, which `run` holds.
 pub struct Learner<'a> {
     network: &'a Arc<Network>,
     options: LearningOptions,
     budget: Budget,
     sampler: WordSampler,
-    /// The worst for the latest model first.
+    /// The words on which models are judged. After `sort_by_error`, those that the model gets most wrong come first.
     held_out: Vec<Observation>,
-    /// The queries that are kept for the closing measurement.
+    /// The number of queries that are kept for the closing measurement.
     reserve: usize,
 }
 
@@ -101,7 +116,8 @@ impl<'a> Learner<'a> {
         Self { network, options, budget, sampler, held_out: Vec::new(), reserve }
     }
 
-    /// If the command fails or the budget is over, the best automaton so far is still returned.
+    /// Learns an automaton and measures how far it is from the command, calling `report` after each round. If the
+    /// command fails or the budget runs out, the best automaton so far is still returned.
     pub fn run(mut self, mut report: impl FnMut(Progress)) -> Result<(Automaton, Fidelity), LearnError> {
         let mut basis = Basis([vec![Word::new()], vec![Word::new()]]);
         let mut best: Option<Model> = None;
@@ -110,7 +126,7 @@ impl<'a> Learner<'a> {
             let answers = Some(self.ask(&words)).filter(|answers| answers.len() == words.len());
             let Some(hankel) = answers.map(|answers| Hankel::new(&basis, &answers)) else { break };
             self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), self.options.max_length, &basis);
-            // Where the table has no noise, every state is real, even if it is of no use yet.
+            // A rank-deficient table has no noise, so every state is real, even one that lowers no error yet.
             let keeps_all_states = hankel.is_rank_deficient() && hankel.model.rank() <= self.options.states;
             let chosen = self.choose_rank(&hankel.model);
             let latest =
@@ -136,7 +152,7 @@ impl<'a> Learner<'a> {
 
     /// Tries a model that seems exact on more words, until one disagrees or the check's queries are spent.
     fn check(&mut self, model: &Model, basis: &Basis) -> Result<(), LearnError> {
-        // Enough must be left to mend what the check finds.
+        // Half of the spare queries are kept for correcting the model, should the check find it wrong.
         let queries = (CHECKING_QUERIES * self.network.alphabet().len()).min(self.spare_queries() / 2);
         let last = self.network.queries() + queries as u64;
         let per_step = queries / CHECKING_STEPS;
@@ -144,18 +160,19 @@ impl<'a> Learner<'a> {
             if !self.is_exact(model) || self.network.queries() >= last {
                 break;
             }
-            // Nested words that were cut to the length would no longer be nested.
+            // Twice the maximum length is allowed, because cutting a nested word short would destroy its nesting.
             self.hold_out(per_step.div_ceil(2), 2 * self.options.max_length, basis);
             self.seek_counterexamples(model, per_step / 2)?;
         }
         Ok(())
     }
 
+    /// Returns the number of queries that may still be spent without touching the reserve.
     fn spare_queries(&self) -> usize {
         self.network.queries_left(MayBeCached).saturating_sub(self.reserve)
     }
 
-    /// Those of `words` that get an answer.
+    /// Asks the command about `words`, and returns those that get an answer, in order. Cached answers count.
     fn ask(&self, words: &[Word]) -> Vec<Observation> {
         self.network.ask(words, MayBeCached, &|| self.budget.is_over());
         words
@@ -166,6 +183,7 @@ impl<'a> Learner<'a> {
             .collect()
     }
 
+    /// Draws up to `count` words of at most `longest` symbols, and adds those that get an answer to the held-out words.
     fn hold_out(&mut self, count: usize, longest: usize, basis: &Basis) {
         let words = self.sampler.draw(count.min(self.spare_queries()), longest, basis, self.network);
         self.held_out.extend(self.ask(&words));
@@ -179,14 +197,17 @@ impl<'a> Learner<'a> {
         self.held_out.iter().map(|example| model.error(example)).fold(0.0, f64::max)
     }
 
+    /// Returns the absolute error up to which a model counts as exact.
     fn tolerance(&self) -> f64 {
         RELATIVE_TOLERANCE * self.held_out.iter().map(|example| example.answer.abs()).fold(0.0, f64::max)
     }
 
+    /// Whether `model` is within the tolerance on all held-out words. Answers that are all 0 are no evidence of that.
     fn is_exact(&self, model: &Model) -> bool {
         self.tolerance() > 0.0 && self.worst_error(model) <= self.tolerance()
     }
 
+    /// Truncates `full` to the number of states that does best on the held-out words, favouring fewer states.
     fn choose_rank(&self, full: &Model) -> Model {
         let most = full.rank().min(self.options.states);
         let floor = self.tolerance() * NEGLIGIBLE;
@@ -200,6 +221,7 @@ impl<'a> Learner<'a> {
         full.truncated((1..=most).fold(most.min(1), better))
     }
 
+    /// Sorts the held-out words by the error of `model`, discounted for length, with the worst first.
     fn sort_by_error(&mut self, model: &Model) {
         // Among equal errors, a short word makes a cheaper and steadier table.
         let key = |example: &Observation| {
@@ -208,6 +230,8 @@ impl<'a> Learner<'a> {
         self.held_out.sort_by_cached_key(key);
     }
 
+    /// Spends about `queries` queries on a search for words that `model` gets wrong, starting from the worst held-out
+    /// words, and adds what it finds to them.
     fn seek_counterexamples(&mut self, model: &Model, queries: usize) -> Result<(), LearnError> {
         self.sort_by_error(model);
         let seeds: Vec<_> = self.held_out.iter().take(8).map(|example| example.word.clone()).collect();
@@ -224,8 +248,9 @@ impl<'a> Learner<'a> {
         Ok(())
     }
 
-    /// Drops symbols from the worst word for as long as it stays about as bad. Idle symbols in the table's halves
-    /// would make the words that are built from them too long to reach the deepest states.
+    /// Drops symbols from the first held-out word while more than half of its error remains, and puts the result first.
+    /// Needless symbols in the table's prefixes and suffixes would make the words that are built from them too long to
+    /// reach the deepest states.
     fn shorten_worst(&mut self, model: &Model) {
         let Some(mut worst) = self.held_out.first().cloned() else { return };
         let least_error = model.error(&worst) / 2.0;
@@ -240,8 +265,9 @@ impl<'a> Learner<'a> {
         self.held_out.insert(0, worst);
     }
 
-    /// The suffix at which the worst word goes wrong, by the bisection of Rivest and Schapire. Any other cut of
-    /// that word may teach the table nothing.
+    /// Returns the suffix at which the model goes wrong on the first held-out word, by the bisection of Rivest and
+    /// Schapire. Any other cut of that word may teach the table nothing. Returns `None` if there is no such word, or if
+    /// the queries run out.
     fn distinguishing_suffix(&self, basis: &Basis, hankel: &Hankel) -> Option<Word> {
         let worst = self.held_out.first()?;
         let (mut right, mut wrong) = (0, worst.word.len());
@@ -258,7 +284,8 @@ impl<'a> Learner<'a> {
         Some(worst.word[wrong..].into())
     }
 
-    /// The largest growth that the budget pays for: by halves that surprise the model, and by those of its worst words.
+    /// Returns the largest extension of `basis` whose table the spare queries pay for, or `None` if there is none. It
+    /// adds the prefixes and suffixes that `model` explains least, and parts of the words that it gets most wrong.
     fn grown(&mut self, basis: &Basis, hankel: &Hankel, model: &Model) -> Option<Basis> {
         self.sort_by_error(model);
         self.shorten_worst(model);
@@ -293,7 +320,9 @@ impl<'a> Learner<'a> {
         })
     }
 
-    /// The mean is over fresh random words, and the worst over every word that was ever answered.
+    /// Converts `model` to an automaton, and measures its disagreement with the command. The mean is over fresh random
+    /// words, or the held-out words if none is answered. The worst is over all answered words within the maximum
+    /// length.
     fn measure(mut self, model: &Model) -> Result<(Automaton, Fidelity), LearnError> {
         let words: Vec<_> =
             (0..self.reserve.div_ceil(2)).map(|_| self.sampler.uniform(self.options.max_length)).collect();

@@ -1,27 +1,31 @@
-//! The singular value decomposition, by one-sided Jacobi rotations. That of nalgebra 0.34 is wrong on many Hankel
-//! matrices of low rank (its issue 1172).
+//! The singular value decomposition, by one-sided Jacobi rotations (Hestenes' method).
+//!
+//! Pairs of columns are rotated until all columns are orthogonal. Their lengths are then the singular values, their
+//! directions the left singular vectors, and the product of the rotations holds the right ones. The learner uses this
+//! because the decomposition in nalgebra 0.34 is wrong on many Hankel matrices of low rank.
 
 use nalgebra::{DMatrix, DVector};
 
 use crate::eval::dot;
 
-/// Columns whose angle has a smaller cosine are orthogonal.
+/// Two columns count as orthogonal if the cosine of their angle is at most this in size.
 const ORTHOGONAL: f64 = 4.0 * f64::EPSILON;
-/// A shorter column, beside a largest entry of 1, is all rounding and need not be orthogonal.
+/// A column shorter than this is only rounding error, and is not rotated. The matrix is scaled to a largest entry of 1.
 const NEGLIGIBLE: f64 = 1e-17;
-/// About ten suffice.
+/// The limit on sweeps over all pairs of columns. About ten usually suffice.
 const MOST_SWEEPS: usize = 60;
 
-/// The matrix is `left × diagonal(values) × rightᵀ`, but for the values that were dropped.
+/// A decomposition of a matrix as `left × diagonal(values) × rightᵀ`, but for the small values that were dropped.
+/// `left` and `right` have orthonormal columns, one for each value.
 pub struct Svd {
     pub left: DMatrix<f64>,
-    /// Descending.
+    /// The singular values, which are positive and in descending order.
     pub values: DVector<f64>,
     pub right: DMatrix<f64>,
 }
 
 impl Svd {
-    /// Drops the values that are at most `noise` times the largest.
+    /// Decomposes `matrix`, and drops the singular values that are at most `noise` times the largest.
     pub fn new(matrix: &DMatrix<f64>, noise: f64) -> Self {
         let (unit, count) = (matrix.amax().max(f64::MIN_POSITIVE), matrix.ncols());
         let (mut columns, mut right) = (matrix / unit, DMatrix::identity(count, count));
@@ -52,7 +56,7 @@ impl Svd {
     }
 }
 
-/// The tangent of the smallest rotation that makes two columns orthogonal; `None` if they are.
+/// Returns the tangent of the smallest rotation that makes two columns orthogonal, or `None` if they need none.
 fn jacobi_tangent(matrix: &DMatrix<f64>, pair: [usize; 2]) -> Option<f64> {
     let [first, second] = pair.map(|column| &matrix.as_slice()[column * matrix.nrows()..][..matrix.nrows()]);
     let (squares, product) = ([dot(first, first), dot(second, second)], dot(first, second));
@@ -65,6 +69,7 @@ fn jacobi_tangent(matrix: &DMatrix<f64>, pair: [usize; 2]) -> Option<f64> {
     Some(cotangent_of_double.signum() / (cotangent_of_double.abs() + cotangent_of_double.hypot(1.0)))
 }
 
+/// Rotates two columns by the angle that has this `tangent`. `first` must be less than `second`.
 fn rotate(matrix: &mut DMatrix<f64>, [first, second]: [usize; 2], tangent: f64) {
     let (rows, cosine) = (matrix.nrows(), tangent.hypot(1.0).recip());
     let (earlier, later) = matrix.as_mut_slice().split_at_mut(second * rows);

@@ -1,4 +1,4 @@
-//! The words that a learned automaton is tried on.
+//! Draws the held-out words on which a learned automaton is tested.
 
 use super::Observation;
 use super::hankel::Basis;
@@ -6,15 +6,17 @@ use crate::automaton::{Symbol, Word, next_in_shortlex};
 use crate::network::Network;
 use crate::search::{Random, below};
 
-/// A word is heavy if it has at least this share of the largest answer.
+/// A word is heavy if the size of its answer is at least this share of the largest.
 const HEAVY_SHARE: f64 = 0.5;
+/// A random word that is inserted into a heavy one has at most this many symbols.
 const LONGEST_INSERTION: usize = 3;
 
+/// A seeded source of test words over an alphabet of `symbols` symbols.
 pub struct WordSampler {
     pub random: Random,
     symbols: usize,
     max_length: usize,
-    /// Short words are tried in order.
+    /// The latest of the short words, which are drawn in shortlex order so that none is missed.
     last_short: Word,
 }
 
@@ -23,22 +25,26 @@ impl WordSampler {
         Self { random, symbols, max_length, last_short: Word::new() }
     }
 
+    /// Draws a length from 0 to `longest`, and then each symbol, all uniformly.
     pub fn uniform(&mut self, longest: usize) -> Word {
         let length = below(&mut self.random, longest + 1);
         (0..length).map(|_| Symbol::at(below(&mut self.random, self.symbols))).collect()
     }
 
+    /// Returns one of `words` at random, or the empty word if there is none.
     fn pick<'w>(&mut self, words: &'w [Word]) -> &'w [Symbol] {
         words.get(below(&mut self.random, words.len())).map_or(&[], Vec::as_slice)
     }
 
+    /// Returns `outer` with `inner` inserted at a random position.
     fn inserted(&mut self, outer: &[Symbol], inner: &[Symbol]) -> Word {
         let (before, after) = outer.split_at(below(&mut self.random, outer.len() + 1));
         [before, inner, after].concat()
     }
 
-    /// Random words, short ones, heavy words with a part put in, and chains of the table's halves. Where nearly all
-    /// words weigh 0, only the last two kinds meet the others.
+    /// Draws `count` words, each cut to `longest` symbols. They are in turn random words, short words, heavy words with
+    /// another word inserted, and concatenations of the table's prefixes and suffixes. Where nearly all words weigh 0,
+    /// only the last two kinds are likely to find those that do not.
     pub fn draw(&mut self, count: usize, longest: usize, basis: &Basis, network: &Network) -> Vec<Word> {
         let known: Vec<_> = network.answers().into_iter().map(Observation::new).collect();
         let least = HEAVY_SHARE * known.iter().map(|example| example.answer.abs()).fold(0.0, f64::max);
@@ -49,7 +55,7 @@ impl WordSampler {
             .collect();
         heavy.sort_unstable();
         let [prefixes, suffixes] = &basis.0;
-        // The table's halves reach different states, so one heavy word inside another goes deeper than either.
+        // The table's prefixes reach different states, so one heavy word nested in another goes deeper than either.
         let is_heavy =
             |(prefix, suffix): &(&Word, &Word)| heavy.binary_search(&[&prefix[..], suffix].concat()).is_ok();
         let pairs = prefixes.iter().flat_map(|prefix| suffixes.iter().map(move |suffix| (prefix, suffix)));
