@@ -1,4 +1,4 @@
-//! The paper's experiments, on any automaton.
+//! The experiments of the paper by Gutiérrez et al., and some on the prover and on our additions, for any automaton.
 
 mod plot;
 mod results;
@@ -21,30 +21,42 @@ use crate::search::{Arithmetic, EvaluatorOptions};
 use crate::solver::{Config, Method, Outcome, Solver, StopReason};
 use results::{Comparison, Distribution, Proof, Rank, TableSpeeds, Variant};
 
-/// The true best words among which the GA's best is ranked.
+/// The GA's best word is ranked among this many words that the prover shows to be the best.
 const TRUE_BEST: usize = 100;
-/// The paper ranks at the lengths where there are up to 10^this words: 14, 11 and 9 for its alphabets.
+/// The `rank` experiment uses the greatest length at which there are at most ten to this power words. That gives the
+/// paper's lengths for its alphabets: 14, 11 and 9.
 const LOG10_RANKED_WORDS: f64 = 9.1;
+/// The `tables` experiment uses the longest block, of up to 8 symbols, whose exact table fits in this many bytes.
 const EXACT_TABLE_BYTES: usize = 16 << 20;
 
+/// A measurement that `wfamax bench` can make. Each fills the field of `Results` that has its name.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Experiment {
+    /// Compares the weights that the GA sees with those of random search.
     Comparison,
+    /// Ranks the GA's best word among the true best.
     Rank,
+    /// Measures the speed of weighing with and without block tables.
     Tables,
+    /// Times finding the optimum and proving it.
     Proof,
+    /// Times the GA under several settings of its parameters.
     Variants,
 }
 
+/// The settings that all experiments share.
 pub struct BenchOptions {
     pub max_length: usize,
-    /// For each run of a search.
+    /// The time limit of each run of the GA or of random search.
     pub time: Duration,
+    /// The time limit of each run that includes the prover.
     pub proof_time: Duration,
+    /// How often a search is repeated. The runs have successive seeds, from `seed` on.
     pub runs: u64,
     pub seed: u64,
 }
 
+/// Runs experiments on one automaton.
 pub struct Bench<'a> {
     pub automaton: Arc<Automaton>,
     pub settings: &'a BenchOptions,
@@ -54,10 +66,12 @@ fn best(outcome: &Outcome) -> Option<&Weighed> {
     outcome.findings.claim.ranking().best()
 }
 
+/// Returns the best weight as a double, or NaN if no word was found.
 fn best_weight(outcome: &Outcome) -> f64 {
     best(outcome).map_or(f64::NAN, |best| Wide::of_rational(&best.weight).to_f64())
 }
 
+/// Returns the words evaluated per second.
 fn speed(outcome: &Outcome) -> f64 {
     outcome.evaluated as f64 / outcome.elapsed.as_secs_f64()
 }
@@ -68,6 +82,7 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 }
 
 impl Bench<'_> {
+    /// Runs `experiment`, and stores its measurements in `results`.
     pub fn run(&self, experiment: Experiment, results: &mut Results) -> Result<(), Refusal> {
         match experiment {
             Experiment::Comparison => {
@@ -84,6 +99,7 @@ impl Bench<'_> {
         Ok(())
     }
 
+    /// Makes the problem of the best word of 1 to `max` symbols. With a `target`, a search stops at that word's weight.
     fn problem(&self, max: usize, target: Option<&Weighed>) -> Result<Arc<Problem>, Refusal> {
         let threshold = target.map(|best| best.weight.clone().into());
         let question = Question { lengths: Lengths { min: 1, max }.into(), threshold, ..Question::default() };
@@ -94,7 +110,7 @@ impl Bench<'_> {
         Ok(Solver::start(self.problem(max, target)?, config)?.join())
     }
 
-    /// The paper's algorithm on one thread.
+    /// Returns the settings for run number `run` of `method`, with the paper's parameters and one thread.
     fn paper(&self, method: Method, run: u64) -> Config {
         Config {
             method,
@@ -107,10 +123,12 @@ impl Bench<'_> {
         }
     }
 
+    /// Returns the settings with which the default method finds and proves the `top` best words.
     fn prover(&self, top: usize) -> Config {
         Config { top, seed: self.settings.seed, time: Some(self.settings.proof_time), ..Config::default() }
     }
 
+    /// Runs `method` with the paper's parameters once for each seed, on words of up to `max` symbols.
     fn runs(&self, max: usize, method: Method) -> Result<Vec<Outcome>, Refusal> {
         (0..self.settings.runs).map(|run| self.solve(max, None, self.paper(method, run))).collect()
     }
@@ -167,6 +185,8 @@ impl Bench<'_> {
         })
     }
 
+    /// Returns the seconds that a search takes to reach the best weight of `reference`, or `None` if it stops before
+    /// that.
     fn seconds_to(&self, reference: &Outcome, config: Config) -> Result<Option<f64>, Refusal> {
         let outcome = self.solve(self.settings.max_length, best(reference), config)?;
         Ok((outcome.stop == Some(StopReason::Reached)).then_some(outcome.elapsed.as_secs_f64()))

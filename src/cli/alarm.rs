@@ -1,5 +1,5 @@
-//! The time budget while files are read and the question is prepared, when there is no result yet that could
-//! be lost.
+//! Enforces the time budget while files are read and the question is prepared. There is no result yet that could be
+//! lost, so the program simply exits when the time runs out.
 
 use std::time::Duration;
 
@@ -8,11 +8,14 @@ use crossbeam_channel::{RecvTimeoutError, Sender, bounded};
 use super::{Status, console};
 use crate::budget::Budget;
 
-/// A file that is read this soon after the budget's end still gets its first words and bound.
+/// The alarm waits this long after the budget's end, so that a file that is read only just too late still gets its
+/// first words and bound.
 const GRACE: Duration = Duration::from_millis(500);
 
-/// Ends the program unless it is dropped in time. That also covers a pipe that never delivers.
+/// A guard that ends the program unless it is dropped in time. It waits on a thread of its own, so it also ends a read
+/// from a pipe that never delivers.
 pub struct Alarm {
+    /// Nothing is ever sent. Dropping this sender wakes the waiting thread, which then ends quietly.
     _armed: Sender<()>,
 }
 

@@ -10,6 +10,7 @@ use crate::format::Input;
 use crate::report::{self, SaveError};
 use crate::text::printable;
 
+// The arguments of `wfamax bench`: the automata, the experiments, and the budget of each run.
 #[derive(clap::Args)]
 pub struct BenchArgs {
     /// A folder of automata, or one file
@@ -48,6 +49,7 @@ pub struct BenchArgs {
     input: InputArgs,
 }
 
+/// Lists the files in `folder`, sorted by name. A single file or a bundled example stands for itself.
 fn files(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
     if folder.is_file() || folder.to_string_lossy().starts_with(crate::format::EXAMPLE_PREFIX) {
         return Ok(vec![folder.into()]);
@@ -61,6 +63,8 @@ fn files(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
     Ok(files)
 }
 
+/// Runs the experiments on each automaton, and skips files that cannot be read. A plot that cannot be saved is reported
+/// only after the results are printed, so that they are not lost.
 pub fn run(arguments: BenchArgs) -> Result<(), Failure> {
     let options = arguments.input.options()?;
     let load =

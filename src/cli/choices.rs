@@ -11,7 +11,8 @@ use crate::search::ga::Preset;
 use crate::solver::Method;
 use crate::tui::Colours;
 
-/// Each line is `Variant = "name" | "alias": "help"`. A variant that is left out does not compile.
+/// Implements `ValueEnum` from lines of the form `Variant = "name" | "alias": "help"`, where aliases and help are
+/// optional. Every variant must be listed, or named after `except` to keep it off the command line.
 macro_rules! choices {
     ($type:ty { $($variant:ident = $name:literal $(| $alias:literal)* $(: $help:literal)?,)+ } $(except $hidden:ident)?) => {
         impl ValueEnum for $type {

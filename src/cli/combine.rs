@@ -9,6 +9,7 @@ use crate::automaton::{Automaton, ModelError, Number};
 use crate::format::Format;
 use crate::text::counted;
 
+// The arguments of `wfamax combine`: one operation, and where to write its result.
 #[derive(clap::Args)]
 pub struct CombineArgs {
     #[command(subcommand)]
@@ -17,6 +18,7 @@ pub struct CombineArgs {
     output: OutputArgs,
 }
 
+// The subcommands of `combine`. The help of each gives the weight of a word w in the result.
 #[derive(clap::Subcommand)]
 enum Operation {
     /// -FILE(w)
@@ -35,6 +37,7 @@ enum Operation {
     Reduce(OneOperand),
 }
 
+// The first automaton of an operation, and the options for reading files.
 #[derive(clap::Args)]
 struct OneOperand {
     /// The automaton: a path, - for standard input, or example:NAME
@@ -43,6 +46,7 @@ struct OneOperand {
     input: InputArgs,
 }
 
+// The two automata of a sum, a difference or a product.
 #[derive(clap::Args)]
 struct TwoOperands {
     #[command(flatten)]
@@ -55,6 +59,7 @@ struct TwoOperands {
     other_format: Option<Format>,
 }
 
+// An automaton, and the constant that is added to its weights or multiplies them.
 #[derive(clap::Args)]
 struct WithValue {
     #[command(flatten)]
@@ -65,6 +70,7 @@ struct WithValue {
 }
 
 impl Operation {
+    /// Returns the files that the operation reads, which its output must not overwrite.
     fn sources(&self) -> Vec<NamedInput<'_>> {
         let (first, other) = match self {
             Self::Negate(one) | Self::Reduce(one) => (one, None),
@@ -82,6 +88,7 @@ impl OneOperand {
 }
 
 impl TwoOperands {
+    /// Reads both automata, prints their notes, and combines them with `operation`.
     fn apply(
         &self,
         operation: fn(&Automaton, &Automaton) -> Result<Automaton, ModelError>,

@@ -9,6 +9,7 @@ use crate::budget::{Budget, Clock, USUAL_MEMORY};
 use crate::network::{CommandOptions, Network};
 use crate::signals;
 
+// The options for an external command that weighs words, shared by the screen, `solve`, `eval` and `learn`.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Command")]
 pub struct CommandArgs {
@@ -26,10 +27,11 @@ pub struct CommandArgs {
     patience: Option<Duration>,
 }
 
+/// The default of `--patience`. That flag's help repeats the value.
 const PATIENCE: Duration = Duration::from_secs(60);
 
 impl CommandArgs {
-    /// `usual_queries` is the budget where none is given.
+    /// Returns the options for starting a command. `usual_queries` is the budget if `--queries` is not given.
     pub fn command_options(&self, usual_queries: Option<u64>) -> CommandOptions {
         CommandOptions {
             queries: self.queries.or(usual_queries),
@@ -38,7 +40,7 @@ impl CommandArgs {
         }
     }
 
-    /// For a run that has no command.
+    /// Fails if an option that needs a command was given. A run that has no command calls this.
     pub fn refuse_command_options(&self) -> Result<(), Failure> {
         match self.queries.is_some() || self.cache.is_some() || self.patience.is_some() {
             true => Err(Failure::Usage(
@@ -49,12 +51,12 @@ impl CommandArgs {
     }
 }
 
-/// The budget of a subcommand that has no option for time or memory, and that a signal ends.
+/// Returns a budget that only a signal ends, for a subcommand that has no option for time or memory.
 pub fn budget_until_signal() -> Budget {
     Budget::new(Clock::new(None).also_stopped_when(signals::is_ending), USUAL_MEMORY)
 }
 
-/// From here on signals are caught, so that the command is ended with the program.
+/// Starts `command`. Signal handlers are installed first, so that a signal does not leave the command running.
 pub fn start(command: &str, options: CommandOptions, budget: &Budget) -> Result<Arc<Network>, Failure> {
     signals::install_handlers().map_err(Failure::Signals)?;
     Ok(Arc::new(Network::start(command, options, budget)?))

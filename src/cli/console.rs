@@ -8,7 +8,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::Failure;
 use crate::signals::{GiveUpOn, run_interruptibly};
 
-/// A reader that has gone, as `head` does, is no fault.
+/// Writes `text` to standard output. A pipe whose reader has gone, as with `head`, is not an error. A signal ends a
+/// write that blocks.
 pub fn print(text: impl AsRef<[u8]> + Send + 'static) -> Result<(), Failure> {
     let write = move || {
         let mut out = io::stdout().lock();
@@ -20,11 +21,12 @@ pub fn print(text: impl AsRef<[u8]> + Send + 'static) -> Result<(), Failure> {
     }
 }
 
+/// Writes `label: message` to standard error, with the message made printable. A failed write is ignored.
 pub fn say(label: &str, message: impl Display) {
     let _ = writeln!(io::stderr(), "{label}: {}", crate::text::printable(&message.to_string()));
 }
 
-/// Shown on a terminal only.
+/// Returns a progress bar of `length` steps, which is hidden unless standard error is a terminal.
 pub fn progress(template: &str, length: u64) -> ProgressBar {
     let bar = if io::stderr().is_terminal() { ProgressBar::new(length) } else { ProgressBar::hidden() };
     bar.with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()))

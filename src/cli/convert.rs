@@ -6,6 +6,7 @@ use super::Failure;
 use super::input::InputArgs;
 use super::output::OutputArgs;
 
+// The arguments of `wfamax convert`: a file, how to read it, and how to write it.
 #[derive(clap::Args)]
 pub struct ConvertArgs {
     /// The automaton: a path, - for standard input, or example:NAME

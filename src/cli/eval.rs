@@ -17,6 +17,7 @@ use crate::signals::{self, GiveUpOn};
 use crate::source::Source;
 use crate::text::quoted;
 
+// The arguments of `wfamax eval`. With `--command` there is no file, so `file` holds the first word.
 #[derive(clap::Args)]
 pub struct EvalArgs {
     /// The automaton: a path, - for standard input, or example:NAME; with --command, the first word
@@ -34,6 +35,8 @@ pub struct EvalArgs {
     input: InputArgs,
 }
 
+/// Returns the command's answer for each word, all obtained in this run and none from a cache. Fails if any word goes
+/// unanswered.
 fn ask(command: &Network, words: &[Word]) -> Result<Vec<BigRational>, Failure> {
     if command.unknown(words, FromThisRun).len() > command.queries_left(FromThisRun) {
         return Err(Failure::Usage("there are more words than --queries allows".into()));

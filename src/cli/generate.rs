@@ -4,6 +4,7 @@ use super::output::OutputArgs;
 use super::{Failure, console, values};
 use crate::generate::{Form, Graph, Kind, random_automaton, reduction};
 
+// The arguments of `wfamax generate`: a family of automata, a seed, and where to write the result.
 #[derive(clap::Args)]
 pub struct GenerateArgs {
     #[command(subcommand)]
@@ -15,6 +16,7 @@ pub struct GenerateArgs {
     output: OutputArgs,
 }
 
+// The subcommands of `generate`, one for each family of automata.
 #[derive(clap::Subcommand)]
 enum Generator {
     /// A random automaton
@@ -55,6 +57,7 @@ enum Generator {
     },
 }
 
+/// Parses a directed edge, written `FROM-TO` or `FROM>TO`.
 fn edge(text: &str) -> Result<(usize, usize), &'static str> {
     let ends = text
         .split_once(['-', '>'])

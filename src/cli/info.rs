@@ -12,9 +12,12 @@ use crate::problem::Lengths;
 use crate::report::{approximate, decimal, table, to_json};
 use crate::text::{counted, printable};
 
+/// The table shows at most this many symbols of the alphabet. The JSON has them all.
 const LISTED_SYMBOLS: usize = 30;
+/// A search space with this many words or more is given in three significant digits instead of exactly.
 const LARGEST_EXACT_COUNT: usize = 1_000_000_000_000_000;
 
+// The arguments of `wfamax info`. For a tensor train, its own length takes the place of `max_length`.
 #[derive(clap::Args)]
 pub struct InfoArgs {
     /// The automaton: a path, - for standard input, or example:NAME
@@ -35,7 +38,7 @@ pub struct InfoArgs {
     input: InputArgs,
 }
 
-/// The number of words of 1 to `max` symbols, or of the elements of a tensor train.
+/// Writes the number of words of 1 to `max` symbols, or the number of elements of a tensor train.
 fn search_space(automaton: &Automaton, max: usize) -> String {
     let symbols = automaton.symbols().len();
     let (count, log10) = match automaton.tensor_shape() {

@@ -9,6 +9,7 @@ use super::{Failure, console};
 use crate::format::{self, AxisOrder, Dialect, Format, Input, LabelKind, ReadOptions, Side};
 use crate::source::Source;
 
+// The options for reading automata, shared by every subcommand that reads one.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 pub struct InputArgs {
@@ -49,11 +50,13 @@ fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
         .ok_or("not a known encoding; try utf-8, windows-1252 or latin2")
 }
 
+/// Returns the notes that were made while `input` was read, each preceded by its name.
 pub fn notes<S>(input: &Input<S>) -> impl Iterator<Item = String> {
     input.notes.iter().map(|note| format!("{}: {note}", input.name))
 }
 
 impl InputArgs {
+    /// Returns the options for reading FILE. This loads the symbol table, if one is named.
     pub fn options(&self) -> Result<ReadOptions, Failure> {
         let symbols =
             self.symbols.as_ref().map(|path| format::load_symbols(path, self.encoding)).transpose()?;
@@ -73,7 +76,8 @@ impl InputArgs {
         })
     }
 
-    /// For another file than FILE, which has a format and states of its own.
+    /// Returns the options for reading another file than FILE. That file has its own `format`, with `--format` used
+    /// only to settle an ambiguity, and it keeps its own initial and final states.
     pub fn other_options(&self, format: Option<Format>) -> Result<ReadOptions, Failure> {
         Ok(ReadOptions {
             format,
@@ -85,7 +89,7 @@ impl InputArgs {
         })
     }
 
-    /// For a command in the place of FILE.
+    /// Fails if an option that only applies to FILE was given. A run with a command in the place of FILE calls this.
     pub fn refuse_file_options(&self) -> Result<(), Failure> {
         match self.format.is_some() || self.initial_state.or(self.final_state).is_some() {
             true => Err(Failure::Usage(
@@ -95,17 +99,18 @@ impl InputArgs {
         }
     }
 
-    /// The files that are read, given the automata's.
+    /// Returns all files that are read: those of the `automata`, and the symbol table.
     pub fn sources<'a>(&'a self, automata: impl IntoIterator<Item = &'a Path>) -> Vec<NamedInput<'a>> {
         let automata = automata.into_iter().map(|path| (path, "the automaton"));
         automata.chain(self.symbols.as_deref().map(|path| (path, "the symbol table"))).collect()
     }
 
+    /// Reads one automaton, and prints the notes on it.
     pub fn load(&self, path: &Path) -> Result<Input, Failure> {
         Ok(Input::load(path, &self.options()?).inspect(say_notes)?)
     }
 
-    /// Two automata over one alphabet, as far as their formats allow. Their notes are left to the caller.
+    /// Reads two automata and gives them one alphabet, as far as their formats allow. The caller prints their notes.
     pub fn load_pair(
         &self,
         path: &Path,

@@ -12,8 +12,10 @@ use crate::learn::{Learner, LearningOptions};
 use crate::text::{counted, quoted};
 use crate::{report, signals};
 
+/// The default of `--queries` for `learn`. That flag's help repeats the value.
 const USUAL_QUERIES: u64 = 20_000;
 
+// The arguments of `wfamax learn`, for which `--command` is required.
 #[derive(clap::Args)]
 #[command(mut_arg("command", |command| command.required(true).help("A program that weighs words")))]
 pub struct LearnArgs {
@@ -33,6 +35,8 @@ pub struct LearnArgs {
     network: CommandArgs,
 }
 
+/// Learns an automaton and writes it. If the command fails midway, the best automaton so far is written before the
+/// failure is reported.
 pub fn run(
     LearnArgs { output, states, max_length, seed, network: options }: LearnArgs,
 ) -> Result<Status, Failure> {

@@ -8,11 +8,12 @@ use clap_mangen::Man;
 
 use super::{Failure, console};
 
+/// Returns the subcommands of `command`, without the `help` that clap adds.
 fn subcommands(command: &Command) -> impl Iterator<Item = &Command> {
     command.get_subcommands().filter(|subcommand| subcommand.get_name() != "help")
 }
 
-/// A section for each subcommand, with its own headings a level lower.
+/// Appends a section for each subcommand, nested ones included, with its own headings a level lower.
 fn sections(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
     for subcommand in subcommands(command) {
         let (man, mut section) = (Man::new(subcommand.clone()), Vec::new());
@@ -30,7 +31,8 @@ fn sections(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
     Ok(())
 }
 
-/// clap_mangen's own list of subcommands would refer to a page for each, and there is only this one.
+/// Renders the manual page in roff. The list of subcommands is written here, because clap_mangen's would refer to a
+/// separate page for each, and there is only this one.
 fn page(command: &Command) -> io::Result<Vec<u8>> {
     let (man, mut page) = (Man::new(command.clone()), Vec::new());
     man.render_title(&mut page)?;

@@ -8,6 +8,7 @@ use crate::format::load_text;
 use crate::report::{self, Merge, Part};
 use crate::text::printable;
 
+// The arguments of `wfamax merge`: the shards' result files, and where the merged result goes.
 #[derive(clap::Args)]
 pub struct MergeArgs {
     /// The results of `wfamax solve --shard`
@@ -21,7 +22,8 @@ pub struct MergeArgs {
     output: Option<PathBuf>,
 }
 
-/// A task that was killed leaves no file, or an empty one. Its shard is then missing, which the merge says.
+/// Reads one shard's result. Returns `None` if the file is absent or empty, as a job that was killed leaves it; the
+/// merge then reports that shard as missing.
 fn read(path: &Path) -> Result<Option<Part>, Failure> {
     let name = printable(&path.to_string_lossy());
     let is_absent = name != "-" && matches!(path.try_exists(), Ok(false));

@@ -1,4 +1,7 @@
-//! The command line: a file per subcommand.
+//! The command line, with a file for each subcommand.
+//!
+//! clap turns the doc comments of its structs, fields and variants into help text, so remarks on those that are meant
+//! for programmers are plain comments.
 
 mod alarm;
 mod bench;
@@ -35,6 +38,7 @@ use crate::problem::ProblemError;
 use crate::report::{EarlierError, MergeError, SaveError};
 use crate::solver::ConfigError;
 
+/// The text that ends the help of `wfamax` and of `wfamax solve`.
 const AFTER_HELP: &str = "\
 Examples:
   wfamax
@@ -74,6 +78,7 @@ struct Cli {
     watch: watch::WatchArgs,
 }
 
+// The subcommands of `wfamax`. Without one, the program shows a search on the screen.
 #[derive(clap::Subcommand)]
 enum Subcommand {
     /// Search without the screen, and print the best words
@@ -121,6 +126,7 @@ enum Subcommand {
     Man,
 }
 
+/// The exit statuses of the program. Scripts rely on these numbers, which `AFTER_HELP` explains.
 #[derive(Clone, Copy)]
 enum Status {
     Done = 0,
@@ -140,6 +146,8 @@ impl From<Option<Answer>> for Status {
     }
 }
 
+/// Why a subcommand failed. `run` prints the message and exits with `Status::Failed`, or with `Status::Interrupted` if
+/// a signal caused the failure.
 #[derive(Debug, thiserror::Error)]
 enum Failure {
     #[error(transparent)]
@@ -175,6 +183,7 @@ enum Failure {
 }
 
 impl Failure {
+    /// Whether a signal ended a read or write that was blocked.
     fn is_interruption(&self) -> bool {
         match self {
             Self::InputInterrupted => true,

@@ -8,6 +8,7 @@ use crate::automaton::Automaton;
 use crate::format::{self, OutputFormat};
 use crate::report;
 
+// The options for writing an automaton, shared by `convert`, `combine` and `generate`.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputArgs {
@@ -22,7 +23,7 @@ pub struct OutputArgs {
     write_symbols: Option<PathBuf>,
 }
 
-/// A file that a command reads, and what a message calls it.
+/// A file that a subcommand reads, and what a message calls it, such as "the symbol table".
 pub type NamedInput<'a> = (&'a Path, &'static str);
 
 /// Fails now if `output` cannot be written, or if that would destroy one of `sources`.
@@ -37,6 +38,7 @@ pub fn check_destination(flag: &str, output: &Path, sources: &[NamedInput]) -> R
 }
 
 impl OutputArgs {
+    /// Returns the file to write, or `None` for standard output.
     fn file(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| path.as_os_str() != "-")
     }
@@ -45,7 +47,8 @@ impl OutputArgs {
         self.to.or_else(|| OutputFormat::of_extension(self.file()?)).unwrap_or(OutputFormat::Json)
     }
 
-    /// Where the symbol table goes, if the format has one. A stream has nothing beside it.
+    /// Returns where the symbol table goes, if the format has one. Without `--write-symbols` it goes beside the output,
+    /// but only if that is a regular file.
     fn table_file(&self) -> Option<PathBuf> {
         let beside = self
             .file()
@@ -54,6 +57,8 @@ impl OutputArgs {
         self.write_symbols.clone().or(beside).filter(|_| self.format().is_openfst())
     }
 
+    /// Fails before any work is done if the automaton or its symbol table cannot be written, or would overwrite one of
+    /// `sources` or each other.
     pub fn check(&self, sources: &[NamedInput]) -> Result<(), Failure> {
         if self.format() == OutputFormat::Npz && self.file().is_none() && std::io::stdout().is_terminal() {
             return Err(Failure::Usage("npz is binary; name a file with -o".into()));
@@ -64,6 +69,7 @@ impl OutputArgs {
         self.table_file().map_or(Ok(()), |table| check_destination("--write-symbols", &table, &sources))
     }
 
+    /// Writes the automaton, and its symbol table if the format has one and there is a place for it.
     pub fn write(&self, automaton: &Automaton) -> Result<(), Failure> {
         let written = format::write(automaton, self.format())?;
         written.notes.iter().for_each(|note| console::say("note", note));

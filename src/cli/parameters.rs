@@ -4,9 +4,11 @@ use clap::{Arg, ArgMatches, Command, Error};
 
 use crate::search::ga::{PARAMETERS, Parameter, Parameters, Preset};
 
+// The parameters that were set by a flag, each with its value. The others are left to the preset.
 pub struct ParameterArgs(Vec<(Parameter, f64)>);
 
 impl ParameterArgs {
+    /// Returns `start` with the values from the flags in the place of its own.
     pub fn over(&self, start: Parameters) -> Parameters {
         self.0.iter().fold(start, |parameters, &(parameter, value)| parameters.with(parameter, value))
     }

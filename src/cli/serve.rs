@@ -12,10 +12,12 @@ use crate::eval::{ExactModel, SparseModel, SparseScratch};
 use crate::network::protocol::{Greeting, read_words};
 use crate::report::approximate;
 
+/// The significant digits of an answer, which are enough to identify any double.
 const DIGITS: usize = 17;
 /// Words whose exact weight takes more work than this are weighed in doubles.
 const EXACT_WORK: u64 = 20_000;
 
+// The arguments of `wfamax serve`. The file cannot be standard input, which carries the words.
 #[derive(clap::Args)]
 pub struct ServeArgs {
     /// The automaton: a path, or example:NAME
@@ -24,6 +26,7 @@ pub struct ServeArgs {
     input: InputArgs,
 }
 
+/// Prints the greeting, and then answers each line of words with a line of weights until standard input ends.
 pub fn run(ServeArgs { file, input }: ServeArgs) -> Result<(), Failure> {
     if file == Path::new("-") {
         return Err(Failure::Usage("standard input carries the words, so name a file".into()));

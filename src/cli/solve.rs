@@ -16,6 +16,7 @@ use crate::text::compact;
 /// Searches shorter than this show no progress.
 const QUIET_START: Duration = Duration::from_millis(150);
 
+// The arguments of `wfamax solve`, which needs either a file or `--command`.
 #[derive(clap::Args)]
 pub struct SolveArgs {
     /// The automaton: a path, - for standard input, or example:NAME
@@ -25,6 +26,7 @@ pub struct SolveArgs {
     pub request: RequestArgs,
 }
 
+/// Describes a running search in a line: the time, the best weight, the bound, and what it is doing.
 fn progress_line(snapshot: &Snapshot) -> String {
     let Snapshot { problem, findings, .. } = snapshot;
     let mut parts = vec![format!("{:.1} s", snapshot.elapsed.as_secs_f64())];
@@ -52,6 +54,8 @@ fn progress_line(snapshot: &Snapshot) -> String {
     parts.join("  ")
 }
 
+/// Runs a search to its end and delivers the result. A signal stops the search early, and the result is still
+/// delivered.
 pub fn run(file: Option<&Path>, arguments: &RequestArgs) -> Result<Status, Failure> {
     let Request { inputs, problem, config, notes } = arguments.prepare(file, Mode::Batch)?;
     notes.iter().for_each(|note| console::say("note", note));

@@ -10,6 +10,7 @@ use crate::report::claim_text;
 use crate::solver::{Mode, Pace};
 use crate::tui::{self, Colours, Departure, Launch, Look};
 
+// The arguments of `wfamax` without a subcommand: those of `solve`, and the options of the screen.
 #[derive(clap::Args)]
 pub struct WatchArgs {
     /// The automaton: a path, - for standard input, or example:NAME [default: example:rugged]
@@ -21,6 +22,7 @@ pub struct WatchArgs {
     screen: ScreenArgs,
 }
 
+// The options that only affect the screen. They are ignored if there is no terminal.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Screen")]
 struct ScreenArgs {
@@ -49,12 +51,15 @@ fn pace(text: &str) -> Result<Pace, &'static str> {
     }
 }
 
+/// Whether the screen can be shown: standard output is a capable terminal, and keys can be read even if standard input
+/// is a pipe.
 fn has_terminal() -> bool {
     let keyboard = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };
     let has_keys = std::io::stdin().is_terminal() || std::fs::File::open(keyboard).is_ok();
     std::io::stdout().is_terminal() && has_keys && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
+/// Shows a search on the screen, and delivers its result when the user leaves. Without a terminal it runs `solve`.
 pub fn run(WatchArgs { file, request, screen }: WatchArgs) -> Result<Status, Failure> {
     let example = || format!("{EXAMPLE_PREFIX}{}", EXAMPLES[0].name).into();
     let file = file.or_else(|| request.network.command.is_none().then(example));
@@ -87,7 +92,7 @@ pub fn run(WatchArgs { file, request, screen }: WatchArgs) -> Result<Status, Fai
     faults.iter().for_each(|fault| console::say("error", fault));
     request.show_attempts(&outcome.findings, &outcome.problem, 0);
     let status = match request.deliver(&outcome, &inputs) {
-        // A terminal that has closed takes no table, and `-o` is written by now.
+        // The table cannot be printed on a terminal that has closed, but the file of `-o` is already written.
         Err(Failure::Output(_)) if was_signalled => Status::Interrupted,
         delivered => delivered?,
     };

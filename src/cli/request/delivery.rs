@@ -1,4 +1,4 @@
-//! Handing over the result of a request.
+//! Printing and saving the result of a search, for both the screen and `solve`.
 
 use super::RequestArgs;
 use crate::check::Findings;
@@ -8,7 +8,7 @@ use crate::report::{self, Document, Inputs};
 use crate::solver::Outcome;
 
 impl RequestArgs {
-    /// With `--verbose`, prints the prover's attempts after the first `shown`, and counts them all.
+    /// With `--verbose`, prints the prover's attempts after the first `shown`. Returns `shown` for the next call.
     pub fn show_attempts(&self, findings: &Findings, problem: &Problem, shown: usize) -> usize {
         for attempt in findings.attempts.iter().skip(shown).filter(|_| self.verbose) {
             console::say("prover", report::attempt_text(attempt, problem));
@@ -16,7 +16,8 @@ impl RequestArgs {
         findings.attempts.len().max(shown)
     }
 
-    /// Writes and prints the result. Whichever fails, the other is still done.
+    /// Saves and prints the result, and returns the exit status that its answer calls for. If either saving or printing
+    /// fails, the other is still done.
     pub fn deliver(&self, outcome: &Outcome, inputs: &Inputs) -> Result<Status, Failure> {
         let Outcome { findings, problem, .. } = outcome;
         if let Some(network) = problem.commands().next().filter(|_| findings.claim.ranking().best().is_none())

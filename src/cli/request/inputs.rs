@@ -12,11 +12,12 @@ use crate::report::Inputs;
 use crate::signals;
 use crate::solver::Mode;
 
-/// The budget of `solve` on a command, where none is given.
+/// The query budget of `solve` on a command, if none of `--queries`, `--time` and `--generations` is given.
 const USUAL_QUERIES: u64 = 10_000;
 
 impl RequestArgs {
-    /// Files are read before commands are started, as their faults show sooner.
+    /// Reads the files and starts the commands. Files come first, because an error in one shows sooner than a command
+    /// starts. `file` is `None` if the model is a command.
     pub(super) fn inputs(&self, file: Option<&Path>, mode: Mode, budget: &Budget) -> Result<Inputs, Failure> {
         let ProblemArgs { against, against_format, against_command, .. } = &self.problem;
         let alarm = Alarm::new(budget, "the input was being read");

@@ -23,6 +23,7 @@ use crate::search::{Arithmetic, EvaluatorOptions};
 use crate::signals;
 use crate::solver::{Config, Method, Mode};
 
+// The options that define the question: which words count, how they are scored, and what the goal is.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Problem")]
 struct ProblemArgs {
@@ -70,6 +71,7 @@ struct ProblemArgs {
     shard: Option<Shard>,
 }
 
+// The options that say how to search, and with what budget.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
 struct SearchArgs {
@@ -117,6 +119,7 @@ struct SearchArgs {
     arithmetic: Arithmetic,
 }
 
+// All options that the screen and `solve` share. `prepare` turns them into a `Request`.
 #[derive(clap::Args)]
 pub struct RequestArgs {
     /// Print the result document instead of a table
@@ -140,15 +143,17 @@ pub struct RequestArgs {
     pub input: InputArgs,
 }
 
-/// Everything read and checked, so that the search can start.
+/// A search whose inputs are read and whose options are checked, so that it can start.
 pub struct Request {
     pub inputs: Inputs,
     pub problem: Arc<Problem>,
     pub config: Config,
+    /// Remarks on the inputs and options, which the caller shows to the user.
     pub notes: Vec<String>,
 }
 
 impl RequestArgs {
+    /// Returns the file that `-o` names, or `None` if there is none or it is `-`.
     pub fn output(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| path.as_os_str() != "-")
     }
@@ -170,6 +175,7 @@ impl RequestArgs {
         }
     }
 
+    /// Returns the solver's settings. Where no flag gives a value, it follows from the preset and the problem.
     fn config(&self, mode: Mode, problem: &Problem) -> Config {
         let search = &self.search;
         let is_paper = search.preset == Preset::Paper;
@@ -201,6 +207,8 @@ impl RequestArgs {
         }
     }
 
+    /// Checks the output path, reads the inputs and builds the problem. The time that this takes counts against
+    /// `--time`. `file` is `None` if the model is a command.
     pub fn prepare(&self, file: Option<&Path>, mode: Mode) -> Result<Request, Failure> {
         let budget = Budget::new(
             Clock::new(self.search.time).also_stopped_when(signals::is_ending),
