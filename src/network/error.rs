@@ -7,12 +7,12 @@ use crate::automaton::ModelError;
 #[derive(Clone, Debug, thiserror::Error)]
 #[error(
     "the command {command} {cause}{}",
-    if .last_words.is_empty() { String::new() } else { format!("; its standard error ends: {}", .last_words) }
+    if .stderr_tail.is_empty() { String::new() } else { format!("; its standard error ends: {}", .stderr_tail) }
 )]
 pub struct NetworkError {
     pub command: String,
     pub cause: CommandCause,
-    pub last_words: String,
+    pub stderr_tail: String,
 }
 
 #[derive(Clone, Debug, thiserror::Error)]

@@ -21,7 +21,7 @@ use crate::text::quoted;
 pub const REPEATED_WORDS: usize = 2;
 
 /// The latest batches, which all had one size. No later batch vouches for them yet.
-struct Unvouched {
+struct UnverifiedBatches {
     size: usize,
     first_batch: BatchNumber,
     /// Where the cache ended before them.
@@ -41,9 +41,9 @@ pub struct Exchange {
     /// Words that were sent by someone who then stopped waiting, and the text that was sent.
     pending: Option<(Vec<Word>, String)>,
     batches: BatchNumber,
-    unvouched: Option<Unvouched>,
+    unverified: Option<UnverifiedBatches>,
     /// The words of the last batch with the largest answers; empty if that batch only repeated earlier words.
-    pub unrepeated: Vec<Word>,
+    pub words_to_repeat: Vec<Word>,
 }
 
 impl Exchange {
@@ -62,8 +62,8 @@ impl Exchange {
             cache_fault: None,
             pending: None,
             batches: 0,
-            unvouched: None,
-            unrepeated: Vec::new(),
+            unverified: None,
+            words_to_repeat: Vec::new(),
         }
     }
 
@@ -73,7 +73,7 @@ impl Exchange {
     }
 
     pub fn last_size(&self) -> Option<usize> {
-        self.unvouched.as_ref().map(|latest| latest.size)
+        self.unverified.as_ref().map(|latest| latest.size)
     }
 
     /// Nothing may be pending, and there must be a word.
@@ -87,7 +87,7 @@ impl Exchange {
 
     /// Gives up the pending confirmation, which a command that has ended will never answer.
     pub fn abandon(&mut self) {
-        (self.pending, self.unrepeated) = (None, Vec::new());
+        (self.pending, self.words_to_repeat) = (None, Vec::new());
     }
 
     /// Fails if a line comes within `wait`, although nothing is pending.
@@ -109,7 +109,8 @@ impl Exchange {
         let numbers = numbers.map_err(|cause| self.explain(&reply, cause))?;
         if self.last_size() != Some(words.len()) {
             let cache_end = self.cache.as_ref().map(Cache::end);
-            self.unvouched = Some(Unvouched { size: words.len(), first_batch: self.batches, cache_end });
+            self.unverified =
+                Some(UnverifiedBatches { size: words.len(), first_batch: self.batches, cache_end });
         }
         let mut answers = lock(&self.answers);
         let has_new_word = |freshness| words.iter().any(|word| answers.get(word, freshness).is_none());
@@ -117,7 +118,7 @@ impl Exchange {
         let mut by_size: Vec<_> = words.iter().zip(&numbers).collect();
         by_size.sort_by_cached_key(|(_, number)| -Wide::of_number(number).abs());
         let repeated = if has_new_word(Freshness::FromThisRun) { REPEATED_WORDS } else { 0 };
-        self.unrepeated = by_size.into_iter().take(repeated).map(|(word, _)| word.clone()).collect();
+        self.words_to_repeat = by_size.into_iter().take(repeated).map(|(word, _)| word.clone()).collect();
         answers.record(words, numbers, self.batches, &self.greeting.alphabet);
         self.batches += 1;
         // The answers of two models must not be mixed in one file.
@@ -135,7 +136,7 @@ impl Exchange {
     /// dropped, also from the cache. Any other line is described by `usual`.
     fn explain(&mut self, line: &str, usual: CommandCause) -> CommandCause {
         let Some(latest) =
-            self.unvouched.as_ref().filter(|latest| protocol::count_of_numbers(line) == Some(latest.size))
+            self.unverified.as_ref().filter(|latest| protocol::count_of_numbers(line) == Some(latest.size))
         else {
             return usual;
         };

@@ -77,7 +77,7 @@ impl std::fmt::Debug for Network {
 
 fn failure(command: &str, process: &Process, cause: CommandCause) -> NetworkError {
     process.end();
-    NetworkError { command: quoted(command), cause, last_words: process.last_words() }
+    NetworkError { command: quoted(command), cause, stderr_tail: process.stderr_tail() }
 }
 
 /// The word with the largest answer, and some others that depend on nothing but the words.
@@ -101,7 +101,7 @@ impl Network {
         let missing = |reason: String| NetworkError {
             command: quoted(command),
             cause: CommandCause::Missing(reason),
-            last_words: String::new(),
+            stderr_tail: String::new(),
         };
         let words = command_line::split(command).map_err(|error| missing(error.to_string()))?;
         let (program, arguments) = words.split_first().ok_or_else(|| missing("it is empty".into()))?;
@@ -262,7 +262,7 @@ impl Network {
                 // A fault of the protocol, or a random model, is best noticed before the budget is spent on it.
                 let spare = self.queries_left(freshness).saturating_sub(words.len());
                 if exchange.batches() == 1 && spare >= REPEATED_WORDS {
-                    let repeated = exchange.unrepeated.clone();
+                    let repeated = exchange.words_to_repeat.clone();
                     if !self.ask_again(exchange, repeated, halt)? {
                         break;
                     }
@@ -291,8 +291,8 @@ impl Network {
     /// Confirms the last batch, unless that was itself a confirmation. Every use of a command ends with this.
     pub fn confirm_last_batch(&self, halt: Halt) {
         self.with_exchange(halt, |exchange| {
-            if exchange.collect(halt)? && !exchange.unrepeated.is_empty() {
-                let words = exchange.unrepeated.clone();
+            if exchange.collect(halt)? && !exchange.words_to_repeat.is_empty() {
+                let words = exchange.words_to_repeat.clone();
                 self.confirm_on(exchange, words, 1, halt)?;
             }
             Ok(())

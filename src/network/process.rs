@@ -20,7 +20,7 @@ const POLL: Duration = Duration::from_millis(20);
 /// A poll that took longer than this was suspended, as by Ctrl-Z. Only this much of it counts as silence.
 const LONGEST_POLL: Duration = Duration::from_millis(100);
 /// How long a process gets to end by itself.
-const LAST_MOMENT: Duration = Duration::from_millis(300);
+const EXIT_GRACE: Duration = Duration::from_millis(300);
 
 static RUNNING: Mutex<Vec<Weak<Process>>> = Mutex::new(Vec::new());
 
@@ -31,7 +31,7 @@ pub struct Process {
     requests: Mutex<Option<Sender<String>>>,
     lines: Receiver<Result<String, CommandCause>>,
     tail: Arc<Mutex<Vec<u8>>>,
-    listener: JoinHandle<()>,
+    stderr_reader: JoinHandle<()>,
 }
 
 /// For the program's end: threads that are never joined may still hold a process.
@@ -39,9 +39,9 @@ pub fn end_all() {
     std::mem::take(&mut *lock(&RUNNING)).iter().filter_map(Weak::upgrade).for_each(|process| process.end());
 }
 
-fn wait_a_moment(mut is_done: impl FnMut() -> bool) {
+fn wait_briefly(mut is_done: impl FnMut() -> bool) {
     let started = Instant::now();
-    while !is_done() && started.elapsed() < LAST_MOMENT {
+    while !is_done() && started.elapsed() < EXIT_GRACE {
         std::thread::sleep(Duration::from_millis(2));
     }
 }
@@ -88,13 +88,13 @@ impl Process {
         let kept = tail.clone();
         std::thread::spawn(move || unsent.iter().try_for_each(|line| input.write_all(line.as_bytes())));
         std::thread::spawn(move || forward_lines(output, &heard));
-        let listener = std::thread::spawn(move || keep_tail(errors, &kept));
+        let stderr_reader = std::thread::spawn(move || keep_tail(errors, &kept));
         let process = Arc::new(Self {
             child: Some(child).into(),
             requests: Some(requests).into(),
             lines,
             tail,
-            listener,
+            stderr_reader,
         });
         lock(&RUNNING).push(Arc::downgrade(&process));
         Ok(process)
@@ -130,7 +130,7 @@ impl Process {
                 // Something that it started may hold the pipe open.
                 Err(RecvTimeoutError::Timeout) if !has_ended => has_ended = self.status().is_some(),
                 Err(_) => {
-                    wait_a_moment(|| self.status().is_some());
+                    wait_briefly(|| self.status().is_some());
                     return Err(CommandCause::Dead(
                         self.status().unwrap_or_else(|| "it closed its output".into()),
                     ));
@@ -161,8 +161,8 @@ impl Process {
     }
 
     /// The last lines of its standard error, once it is ended.
-    pub fn last_words(&self) -> String {
-        wait_a_moment(|| self.listener.is_finished());
+    pub fn stderr_tail(&self) -> String {
+        wait_briefly(|| self.stderr_reader.is_finished());
         let text = String::from_utf8_lossy(&lock(&self.tail)).into_owned();
         let lines: Vec<_> = text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty()).collect();
         lines[lines.len().saturating_sub(TAIL_LINES)..].join(" | ")
@@ -171,7 +171,7 @@ impl Process {
     pub fn end(&self) {
         lock(&self.requests).take();
         let Some(mut child) = lock(&self.child).take() else { return };
-        wait_a_moment(|| !matches!(child.try_wait(), Ok(None)));
+        wait_briefly(|| !matches!(child.try_wait(), Ok(None)));
         #[cfg(unix)]
         let _ = rustix::process::kill_process_group(
             rustix::process::Pid::from_child(&child),

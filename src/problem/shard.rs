@@ -72,25 +72,25 @@ pub struct WordRange {
 
 /// For each end of a range, how many of its symbols a prefix has followed; `None` once it has turned inward.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Followed {
+pub struct BoundaryMatch {
     first: Option<usize>,
     end: Option<usize>,
 }
 
 impl Condition for WordRange {
-    type State = Followed;
+    type State = BoundaryMatch;
 
-    fn start(&self) -> Followed {
-        Followed { first: Some(0), end: self.end.as_ref().map(|_| 0) }
+    fn start(&self) -> BoundaryMatch {
+        BoundaryMatch { first: Some(0), end: self.end.as_ref().map(|_| 0) }
     }
 
-    fn after(&self, followed: Followed, symbol: Symbol) -> Option<Followed> {
-        let first = match followed.first.and_then(|count| Some((symbol.cmp(self.first.get(count)?), count))) {
+    fn after(&self, matched: BoundaryMatch, symbol: Symbol) -> Option<BoundaryMatch> {
+        let first = match matched.first.and_then(|count| Some((symbol.cmp(self.first.get(count)?), count))) {
             Some((Ordering::Less, _)) => return None,
             Some((Ordering::Equal, count)) => Some(count + 1),
             Some((Ordering::Greater, _)) | None => None,
         };
-        let end = match followed.end.zip(self.end.as_ref()) {
+        let end = match matched.end.zip(self.end.as_ref()) {
             // A word that goes on after the whole end lies beyond it.
             Some((count, end)) => match symbol.cmp(end.get(count)?) {
                 Ordering::Less => None,
@@ -99,12 +99,12 @@ impl Condition for WordRange {
             },
             None => None,
         };
-        Some(Followed { first, end })
+        Some(BoundaryMatch { first, end })
     }
 
-    fn holds(&self, followed: Followed) -> bool {
-        followed.first.is_none_or(|count| count == self.first.len())
-            && followed.end.zip(self.end.as_ref()).is_none_or(|(count, end)| count < end.len())
+    fn holds(&self, matched: BoundaryMatch) -> bool {
+        matched.first.is_none_or(|count| count == self.first.len())
+            && matched.end.zip(self.end.as_ref()).is_none_or(|(count, end)| count < end.len())
     }
 }
 

@@ -9,7 +9,7 @@ use crate::eval::Direction;
 use crate::problem::{Groups, Halves, Level, joined};
 
 /// The most cuts of a pass at which words are collected.
-const CUTS: usize = 50;
+const MOST_CUTS: usize = 50;
 /// How far, relatively, two cuts of one word may differ in its weight.
 const ROUNDING: f64 = 1e-9;
 
@@ -65,19 +65,21 @@ impl<'a> Beam<'a> {
         let own = &self.levels[self.direction as usize];
         let slots = self.halves.grouping_size(self.direction, own);
         let candidates = self.halves.candidates(self.direction, own);
-        let (groups, facing) = (self.halves.groups(self.direction, own), self.halves.lengths.max - own.len());
-        let chosen =
-            match self.levels[self.direction.opposite() as usize].get(facing).filter(|level| level.len() > 0)
-            {
-                Some(opposite) => {
-                    let mut products = opposite.vectors.transpose() * &candidates;
-                    if !self.halves.language.pattern.admits_all() {
-                        exclude(&mut products, self.direction, &groups, &opposite.groups);
-                    }
-                    self.choose(&candidates, &groups, &products, facing)
+        let (groups, opposite_level) =
+            (self.halves.groups(self.direction, own), self.halves.lengths.max - own.len());
+        let chosen = match self.levels[self.direction.opposite() as usize]
+            .get(opposite_level)
+            .filter(|level| level.len() > 0)
+        {
+            Some(opposite) => {
+                let mut products = opposite.vectors.transpose() * &candidates;
+                if !self.halves.language.pattern.admits_all() {
+                    exclude(&mut products, self.direction, &groups, &opposite.groups);
                 }
-                None => self.draw(&groups.alive()),
-            };
+                self.choose(&candidates, &groups, &products, opposite_level)
+            }
+            None => self.draw(&groups.alive()),
+        };
         self.levels[self.direction as usize].push(Level::selected(&candidates, groups, chosen));
         StepCost { multiplications: candidates.len() * (self.width + self.halves.model.states), slots }
     }
@@ -97,7 +99,7 @@ impl<'a> Beam<'a> {
         candidates: &DMatrix<f64>,
         groups: &Groups,
         products: &DMatrix<f64>,
-        facing: usize,
+        opposite_level: usize,
     ) -> Vec<usize> {
         let mut favourites = vec![(f64::NEG_INFINITY, 0); products.nrows()];
         let mut scored = Vec::with_capacity(products.ncols());
@@ -119,9 +121,9 @@ impl<'a> Beam<'a> {
         });
         // A word shows at each of its cuts, and spelling it at all of them would be quadratic in the length.
         let max = self.halves.lengths.max;
-        let is_looked_at = facing.is_multiple_of(max.div_ceil(CUTS)) || facing == max;
+        let is_looked_at = opposite_level.is_multiple_of(max.div_ceil(MOST_CUTS)) || opposite_level == max;
         for &(product, candidate, partner) in scored.iter().take(if is_looked_at { self.wanted } else { 0 }) {
-            self.record(product, candidate, facing, partner);
+            self.record(product, candidate, opposite_level, partner);
         }
         let mut taken = vec![false; products.ncols()];
         let preferred =
@@ -135,7 +137,7 @@ impl<'a> Beam<'a> {
             .collect()
     }
 
-    fn record(&mut self, product: f64, candidate: usize, facing: usize, partner: usize) {
+    fn record(&mut self, product: f64, candidate: usize, opposite_level: usize, partner: usize) {
         let position = self.found.partition_point(|(known, _)| *known >= product);
         if position >= self.wanted || !product.is_finite() {
             return;
@@ -143,7 +145,7 @@ impl<'a> Beam<'a> {
         let opposite = self.direction.opposite();
         let own =
             self.halves.spell_candidate(self.direction, &self.levels[self.direction as usize], candidate);
-        let other = self.halves.spell(opposite, &self.levels[opposite as usize][..=facing], partner);
+        let other = self.halves.spell(opposite, &self.levels[opposite as usize][..=opposite_level], partner);
         let word = joined(self.direction, &own, &other);
         // Each cut of a word gives its weight with another rounding.
         let margin = ROUNDING * product.abs();

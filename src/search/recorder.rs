@@ -12,7 +12,7 @@ use crate::network::Freshness;
 use crate::problem::{Finder, Origin};
 
 const HASHER: RandomState = RandomState::with_seeds(1, 2, 3, 4);
-const RECENT: usize = 1024;
+const RECENT_HASHES: usize = 1024;
 /// Where this many words are weighed at once, a generation is too quick to need interrupting.
 const QUICK_WORDS: usize = 1000;
 
@@ -29,7 +29,7 @@ pub struct Recorder {
     pub budget: Budget,
     scratch: Scratch,
     /// Hashes of words lately recorded: a converged population makes the same ones over and over.
-    recent: Box<[u64; RECENT]>,
+    recent: Box<[u64; RECENT_HASHES]>,
     /// Hashes and weights that `flush` has yet to hand on, and the mask that they passed.
     pending: Vec<(u64, Packed)>,
     mask: u64,
@@ -46,7 +46,7 @@ impl Recorder {
             generation: 0,
             finder,
             scratch: Scratch::default(),
-            recent: Box::new([0; RECENT]),
+            recent: Box::new([0; RECENT_HASHES]),
             pending: Vec::new(),
             mask: 0,
         }
@@ -66,12 +66,12 @@ impl Recorder {
             if must_end {
                 return;
             }
-            self.admit(batch, slots, random);
+            self.repair_all(batch, slots, random);
             self.weigh_all(batch, slots);
         }
     }
 
-    fn admit(&self, batch: &mut Batch, slots: &[Slot], random: &mut Random) {
+    fn repair_all(&self, batch: &mut Batch, slots: &[Slot], random: &mut Random) {
         let Fitness { problem, sampler, .. } = &*self.fitness;
         for &slot in slots.iter().filter(|_| !problem.language.pattern.admits_all()) {
             batch.edit(slot, |room, length| repair(&problem.language, sampler.symbols, room, length, random));
@@ -110,7 +110,7 @@ impl Recorder {
             let hash = HASHER.hash_one(bytemuck::cast_slice::<_, u8>(word));
             let is_sampled = hash & self.mask == 0;
             if (is_sampled || fitness >= floor)
-                && std::mem::replace(&mut self.recent[(hash >> 40) as usize % RECENT], hash) != hash
+                && std::mem::replace(&mut self.recent[(hash >> 40) as usize % RECENT_HASHES], hash) != hash
             {
                 if is_sampled {
                     self.pending.push((hash, weight));

@@ -5,7 +5,7 @@ use crate::automaton::Symbol;
 use crate::problem::{Language, Place};
 
 /// Random symbols tried before the allowed ones are listed.
-const BLIND_DRAWS: usize = 4;
+const REJECTION_DRAWS: usize = 4;
 
 /// Keeps each symbol after which a word of the language can still follow, and draws the others. Then it goes
 /// on to the next place where a word may end. Returns the new length.
@@ -20,7 +20,8 @@ pub fn repair(
     while place.length < length.max(1) || !language.may_stop(place) {
         let step = |symbol: Symbol| Some((symbol, language.next(place, symbol)?));
         let kept = room[..length].get(place.length).copied().and_then(step);
-        let drawn = kept.or_else(|| (0..BLIND_DRAWS).find_map(|_| step(Symbol::at(below(random, symbols)))));
+        let drawn =
+            kept.or_else(|| (0..REJECTION_DRAWS).find_map(|_| step(Symbol::at(below(random, symbols)))));
         let listed = || {
             let allowed: Vec<_> = (0..symbols).map(Symbol::at).filter_map(step).collect();
             allowed.get(below(random, allowed.len())).copied()

@@ -70,7 +70,7 @@ impl Driver {
             }
             match self.wait() {
                 Some(Command::Stop) => break self.run.stop_reason(true).unwrap_or(StopReason::Interrupted),
-                Some(command) => self.obey(command),
+                Some(command) => self.handle(command),
                 None if self.may_evolve() && Instant::now() >= self.next_epoch => self.evolve(),
                 None => {}
             }
@@ -157,7 +157,7 @@ impl Driver {
         }
     }
 
-    fn obey(&mut self, command: Command) {
+    fn handle(&mut self, command: Command) {
         let is_finished = matches!(self.phase, Phase::Finished(_));
         match command {
             Command::Pause | Command::Resume | Command::Step if is_finished => {}

@@ -8,7 +8,7 @@ use crate::network::Freshness;
 use crate::problem::{Finder, Problem, Weighed};
 
 /// Transitions followed for the prefixes and for the changes, each; later positions go without.
-const WORK: usize = 30_000_000;
+const MOST_WORK: usize = 30_000_000;
 
 pub struct Position {
     /// In the problem's series, of the word up to and including this position.
@@ -26,7 +26,7 @@ pub struct Inspection {
 }
 
 /// For a command, the most words that the prefixes and the changes may each ask.
-const QUERIES: usize = 200;
+const MOST_QUERIES: usize = 200;
 
 /// Takes apart a word of any length. A command is asked about its prefixes and changes only if `may_ask_more`, and the
 /// result is `None` if it no longer answers.
@@ -38,9 +38,9 @@ pub fn inspect(problem: &Problem, word: Word, may_ask_more: bool) -> Option<Insp
 }
 
 fn inspect_by_asking(problem: &Problem, word: Word, wants_positions: bool) -> Option<Inspection> {
-    let shown = if wants_positions { word.len().min(QUERIES) } else { 0 };
+    let shown = if wants_positions { word.len().min(MOST_QUERIES) } else { 0 };
     let variants = |position: usize| {
-        let is_affordable = (position + 1) * (problem.alphabet().len() - 1) <= QUERIES;
+        let is_affordable = (position + 1) * (problem.alphabet().len() - 1) <= MOST_QUERIES;
         let others = problem.symbols_at(position).filter(|symbol| is_affordable && *symbol != word[position]);
         others
             .map(|symbol| [&word[..position], &[symbol], &word[position + 1..]].concat())
@@ -74,15 +74,15 @@ fn inspect_automata(problem: &Problem, word: Word) -> Inspection {
     let mut scratch = SparseScratch::default();
     // Exact where that is quick: differences may cancel, and doubles would show noise.
     let is_exact =
-        problem.exact.cost(word.len()).saturating_mul((word.len() * symbols) as u64) < 3 * WORK as u64;
+        problem.exact.cost(word.len()).saturating_mul((word.len() * symbols) as u64) < 3 * MOST_WORK as u64;
     let mut weigh = |word: &[Symbol]| match is_exact {
         true => Wide::of_rational(&problem.exact.weigh(word)),
         false => model.weigh(word, &mut scratch),
     };
     let mut changed = word.clone();
     let mut positions = Vec::new();
-    for position in 0..word.len().min(WORK / per_word + 1) {
-        let is_affordable = (position + 1) * symbols * per_word <= WORK;
+    for position in 0..word.len().min(MOST_WORK / per_word + 1) {
+        let is_affordable = (position + 1) * symbols * per_word <= MOST_WORK;
         let others = problem.symbols_at(position).filter(|symbol| is_affordable && *symbol != word[position]);
         let changes: Vec<_> = others
             .map(|symbol| {

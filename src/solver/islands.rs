@@ -14,7 +14,7 @@ use crate::search::ga::{Island, Parameter, Parameters};
 use crate::search::{Fitness, Observed, Random, Recorder, Shortlist};
 
 /// The rows of a leaderboard, unless more are wanted.
-const LEADERBOARD: usize = 100;
+const SHORTLIST_ROWS: usize = 100;
 /// The words kept beyond those wanted, whose exact weights may put them ahead.
 const SPARE_ROWS: usize = 32;
 /// The donors of all islands take at most one part in this many of the memory.
@@ -48,7 +48,7 @@ impl Islands {
         budget: &Budget,
     ) -> Self {
         let is_random = config.method == Method::Random;
-        let capacity = LEADERBOARD.max(config.top + SPARE_ROWS);
+        let capacity = SHORTLIST_ROWS.max(config.top + SPARE_ROWS);
         let mut random = Random::seed_from_u64(config.seed);
         (0..starting_point.restarts).for_each(|_| random.long_jump());
         let parameters =

@@ -14,14 +14,14 @@ use crate::problem::{Origin, Problem, Ranking, Weighed};
 use crate::search::{Candidate, Shortlist};
 
 /// Exact weighing that takes more work than this is left for the export.
-const QUICK: u64 = 10_000_000;
+const QUICK_WORK: u64 = 10_000_000;
 /// Approximate weights this near, relatively, cannot be told apart.
-const NOISE: f64 = 1e-12;
+const RELATIVE_TIE: f64 = 1e-12;
 /// The nanoseconds that writing a weight in decimal takes, for each square of its limbs up to the number below.
 const WRITING_WORK: f64 = 4.0;
 const QUADRATIC_LIMBS: f64 = 1000.0;
 /// An approximate weight may be this far off, relatively, and this many times the largest error seen so far.
-pub const LEEWAY: f64 = 1e-9;
+pub const RELATIVE_ERROR: f64 = 1e-9;
 const ERROR_FACTOR: f64 = 4.0;
 /// The most candidates weighed in one look at the goal, and beyond those wanted where weighing is slow.
 const GOAL_CANDIDATES: usize = 8;
@@ -77,10 +77,10 @@ impl Leaderboard {
     }
 
     fn is_quick(&self) -> bool {
-        self.problem.exact.cost(self.problem.lengths.max) < QUICK
+        self.problem.exact.cost(self.problem.lengths.max) < QUICK_WORK
     }
 
-    fn forget_the_fallen(&mut self, shortlist: &Shortlist) {
+    fn evict_unlisted(&mut self, shortlist: &Shortlist) {
         if self.weighed.len() > 2 * shortlist.rows().len() {
             self.weighed =
                 shortlist.rows().iter().filter_map(|row| self.weighed.remove_entry(&row.word)).collect();
@@ -92,18 +92,19 @@ impl Leaderboard {
         let Some(goal) = self.problem.goal.as_ref().map(|goal| goal.near) else { return };
         // Cancellation can hide that the leader has arrived, so it gets a look anyway.
         let leaders = usize::from(self.is_quick());
-        let is_near = |row: &&Candidate| row.fitness.unpack() + row.weight.unpack().abs() * LEEWAY >= goal;
+        let is_near =
+            |row: &&Candidate| row.fitness.unpack() + row.weight.unpack().abs() * RELATIVE_ERROR >= goal;
         let near = shortlist.rows().iter().take(GOAL_CANDIDATES).take_while(is_near).count();
         for row in shortlist.rows().iter().take(near.max(leaders)) {
             self.weigh_unless(&row.word, row.origin, halt);
         }
-        self.forget_the_fallen(shortlist);
+        self.evict_unlisted(shortlist);
     }
 
     /// Weighs the candidates that would enter the ranking. Those that only a cache knows are asked again, in one batch.
     pub fn refresh_cached(&mut self, shortlist: &Shortlist, halt: Halt) {
         let would_enter = |row: &&Candidate| {
-            let least = row.fitness.unpack() - row.weight.unpack().abs() * LEEWAY;
+            let least = row.fitness.unpack() - row.weight.unpack().abs() * RELATIVE_ERROR;
             self.ranking.last().is_none_or(|last| least > last.score.near)
         };
         let leading: Vec<_> =
@@ -133,7 +134,7 @@ impl Leaderboard {
         let candidates: Vec<_> =
             shortlist.rows().iter().filter(|row| self.problem.is_answered(&row.word)).collect();
         if let Some(&leader) = candidates.first() {
-            let level = leader.fitness.unpack() - leader.weight.unpack().abs() * NOISE;
+            let level = leader.fitness.unpack() - leader.weight.unpack().abs() * RELATIVE_TIE;
             let equals = candidates.iter().copied().take_while(|row| row.fitness.unpack() >= level);
             let shortest = equals.min_by_key(|row| row.word.len()).unwrap_or(leader);
             if claim.ranking().best().is_none_or(|best| best.score.near < level) {
@@ -144,11 +145,9 @@ impl Leaderboard {
         let mut error = Wide::ZERO;
         for candidate in candidates.into_iter().take(most) {
             let (weight, fitness) = (candidate.weight.unpack(), candidate.fitness.unpack());
-            if claim
-                .ranking()
-                .last()
-                .is_some_and(|last| fitness + weight.abs() * LEEWAY + error * ERROR_FACTOR < last.score.near)
-            {
+            if claim.ranking().last().is_some_and(|last| {
+                fitness + weight.abs() * RELATIVE_ERROR + error * ERROR_FACTOR < last.score.near
+            }) {
                 break;
             }
             let row = known
@@ -184,7 +183,7 @@ impl Leaderboard {
                 },
             });
         }
-        self.forget_the_fallen(shortlist);
+        self.evict_unlisted(shortlist);
         let key = |row: &Row| self.problem.objective.fitness(Packed::from(row.weight)).key();
         rows.sort_by(|a, b| key(b).cmp(&key(a)).then_with(|| shortlex(&a.word, &b.word)));
         rows

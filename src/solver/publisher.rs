@@ -19,12 +19,12 @@ use crate::search::ga::{Island, Parameters, Preset};
 use crate::search::{Observed, Random, Recorder};
 
 /// Flat out, what is only for the eyes takes at most one part in this many of the time.
-const THRIFT: u32 = 100;
+const SORTING_SHARE: u32 = 100;
 const BASELINE_GENERATIONS: usize = 200;
 const BASELINE_TIME: Duration = Duration::from_millis(25);
 /// The time for exact weights in each snapshot, flat out and at a pace.
-const HURRIED_PATIENCE: Duration = Duration::from_micros(300);
-const PATIENCE: Duration = Duration::from_millis(8);
+const FLAT_OUT_WEIGHING_TIME: Duration = Duration::from_micros(300);
+const WEIGHING_TIME: Duration = Duration::from_millis(8);
 
 pub struct Publisher {
     sender: Sender<Snapshot>,
@@ -57,7 +57,7 @@ impl Publisher {
     }
 
     pub fn publish(&mut self, run: &mut Run, phase: Phase, pace: Pace) {
-        let is_hurried = phase == Phase::Running && pace == Pace::FlatOut;
+        let is_flat_out = phase == Phase::Running && pace == Pace::FlatOut;
         let (elapsed, generation) = (run.clock().elapsed(), run.generation());
         let evaluated = match run.prover() {
             Some(prover) if run.config().islands() == 0 => prover.findings().evaluated,
@@ -72,10 +72,10 @@ impl Publisher {
         let (then, evaluated_then, generation_then) = self.recent[0];
         let seconds = elapsed.saturating_sub(then).as_secs_f64();
 
-        let patience = match (run.config().mode, is_hurried) {
+        let patience = match (run.config().mode, is_flat_out) {
             (Mode::Batch, _) => Duration::ZERO,
-            (_, true) => HURRIED_PATIENCE,
-            (_, false) => PATIENCE,
+            (_, true) => FLAT_OUT_WEIGHING_TIME,
+            (_, false) => WEIGHING_TIME,
         };
         let leaderboard = run.rows(patience);
         let proving = run.prover().filter(|prover| prover.is_running()).map(|prover| prover.findings());
@@ -97,19 +97,19 @@ impl Publisher {
             detail: run
                 .islands()
                 .filter(|_| run.config().mode != Mode::Batch)
-                .map(|islands| self.detail(run, islands, is_hurried)),
+                .map(|islands| self.detail(run, islands, is_flat_out)),
         };
         let _ = self.unread.try_recv();
         let _ = self.sender.try_send(snapshot);
     }
 
-    fn detail(&mut self, run: &Run, islands: &Islands, is_hurried: bool) -> Detail {
+    fn detail(&mut self, run: &Run, islands: &Islands, is_flat_out: bool) -> Detail {
         let is_current = |(sample, due): &(Arc<Sample>, Instant)| {
-            sample.words() == islands.observed.distinct() || (is_hurried && Instant::now() < *due)
+            sample.words() == islands.observed.distinct() || (is_flat_out && Instant::now() < *due)
         };
         let (observed, due) = self.observed.take().filter(is_current).unwrap_or_else(|| {
             let started = Instant::now();
-            (Arc::new(Sample::of(&islands.observed)), started + started.elapsed() * THRIFT)
+            (Arc::new(Sample::of(&islands.observed)), started + started.elapsed() * SORTING_SHARE)
         });
         self.observed = Some((observed.clone(), due));
         if self.wants_baseline && self.baseline.is_none() {

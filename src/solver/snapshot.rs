@@ -8,7 +8,7 @@ use num_rational::BigRational;
 
 use super::history::{Change, History};
 use super::islands::Islands;
-use super::leaderboard::{LEEWAY, Row};
+use super::leaderboard::{RELATIVE_ERROR, Row};
 use super::{Config, Pace};
 use crate::automaton::{Number, Word};
 use crate::check::Findings;
@@ -20,8 +20,8 @@ use crate::search::Observed;
 use crate::search::ga::Parameters;
 
 /// A snapshot shows at most this many individuals, and symbols of each.
-const INDIVIDUALS: usize = 400;
-const SYMBOLS: usize = 400;
+const SHOWN_INDIVIDUALS: usize = 400;
+const SHOWN_SYMBOLS: usize = 400;
 
 pub enum Command {
     Pause,
@@ -108,7 +108,7 @@ impl Snapshot {
             .filter(|leader| !leader.is_exact && !self.findings.claim.verdict().is_shortest)
             .cloned();
         let fitness = |row: &Row| {
-            row.weight.abs() * (if row.is_exact { LEEWAY } else { 0.0 })
+            row.weight.abs() * (if row.is_exact { RELATIVE_ERROR } else { 0.0 })
                 + self.problem.objective.fitness(row.weight.into()).unpack()
         };
         leader.into_iter().chain(self.findings.claim.ranking().best().map(Row::from)).max_by_key(fitness)
@@ -168,9 +168,9 @@ impl Population {
         // Demoted duplicates are ranked last, but belong beside their originals here.
         let mut members: Vec<_> = islands.all[0].population().collect();
         members.sort_by_key(|(_, weight)| Reverse(islands.fitness.problem.objective.fitness(*weight).key()));
-        let thinned = members.iter().copied().step_by(members.len().div_ceil(INDIVIDUALS).max(1));
+        let thinned = members.iter().copied().step_by(members.len().div_ceil(SHOWN_INDIVIDUALS).max(1));
         let words: Vec<_> =
-            thinned.map(|(word, weight)| (word[..word.len().min(SYMBOLS)].to_vec(), weight)).collect();
+            thinned.map(|(word, weight)| (word[..word.len().min(SHOWN_SYMBOLS)].to_vec(), weight)).collect();
         let (mut differing, mut positions) = (0, 0);
         for offset in [1, 3, 5, 7].map(|eighths| (words.len() * eighths / 16).max(1)) {
             for ((left, _), (right, _)) in words.iter().zip(words.iter().cycle().skip(offset)) {

@@ -76,14 +76,14 @@ impl Island {
     fn keep_best_try(&mut self, parents: [Slot; 2], first: usize, tries: usize) {
         let weigh_pair = |island: &mut Self, first: usize| {
             island.recorder.weigh(&mut island.batch, &island.free[first..first + 2], &mut island.random);
-            island.member(island.free[first]).max(island.member(island.free[first + 1])).standing()
+            island.member(island.free[first]).max(island.member(island.free[first + 1])).fitness_key()
         };
         let mut best = weigh_pair(self, first);
         for _ in 1..tries {
             self.mate(parents, [self.free[0], self.free[1]]);
-            let standing = weigh_pair(self, 0);
-            if standing > best {
-                best = standing;
+            let fitness_key = weigh_pair(self, 0);
+            if fitness_key > best {
+                best = fitness_key;
                 self.free.swap(0, first);
                 self.free.swap(1, first + 1);
             }

@@ -26,7 +26,7 @@ pub struct Donors {
     /// The donor that the next word replaces: the oldest.
     next: usize,
     /// By the direction in which the halves grew, and then by length.
-    shelves: [Vec<DonorHalves>; 2],
+    by_length: [Vec<DonorHalves>; 2],
 }
 
 /// The symbols of `word` in the order in which `direction` meets them. Applied twice, it gives `word`.
@@ -79,8 +79,8 @@ impl Donors {
         &self.words
     }
 
-    pub fn shelves(&self, direction: Direction) -> &[DonorHalves] {
-        &self.shelves[direction as usize]
+    pub fn by_length(&self, direction: Direction) -> &[DonorHalves] {
+        &self.by_length[direction as usize]
     }
 
     /// Takes in `word`, unless it is there.
@@ -92,19 +92,20 @@ impl Donors {
         self.next = (donor + 1) % DONORS;
         self.words.resize(self.words.len().max(donor + 1), Word::new());
         let replaced = std::mem::replace(&mut self.words[donor], word.into());
-        for (direction, shelves) in Direction::BOTH.into_iter().zip(&mut self.shelves) {
+        for (direction, by_length) in Direction::BOTH.into_iter().zip(&mut self.by_length) {
             let mut half = stepper.start(direction);
-            shelves.resize_with(shelves.len().max(word.len() + 1), || DonorHalves::new(half.entries.len()));
-            shelves[0].put(donor, Some(&half));
-            for (shelf, symbol) in shelves[1..].iter_mut().zip(as_read(word, direction)) {
+            by_length
+                .resize_with(by_length.len().max(word.len() + 1), || DonorHalves::new(half.entries.len()));
+            by_length[0].put(donor, Some(&half));
+            for (halves, symbol) in by_length[1..].iter_mut().zip(as_read(word, direction)) {
                 half = stepper.step(direction, &half, symbol);
-                shelf.put(donor, Some(&half));
+                halves.put(donor, Some(&half));
             }
-            shelves
+            by_length
                 .iter_mut()
                 .take(replaced.len() + 1)
                 .skip(word.len() + 1)
-                .for_each(|shelf| shelf.put(donor, None));
+                .for_each(|halves| halves.put(donor, None));
         }
     }
 }

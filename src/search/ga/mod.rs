@@ -24,9 +24,9 @@ use population::{Member, rank};
 use selection::Selection;
 
 /// Against a command, the share of new words that are drawn uniformly even where there are paths.
-const ASTRAY_SHARE: f64 = 0.25;
+const UNIFORM_SHARE: f64 = 0.25;
 /// Donors last through this many starts. They join what those found, but also lead each back to the same peak.
-const DONORS_LIVES: u64 = 2;
+const RESTARTS_PER_DONOR_RESET: u64 = 2;
 /// The free slots before those of the children.
 const TRIAL_SLOTS: usize = 2;
 
@@ -46,7 +46,7 @@ pub struct Island {
     /// `None` where there are no splices.
     donors: Option<Donors>,
     /// The best standing since the last start, and the generations since it rose.
-    record: u64,
+    best_key_since_start: u64,
     pub stagnation: u64,
     pub restarts: u64,
 }
@@ -69,7 +69,7 @@ impl Island {
             children: Vec::new(),
             survivors: Vec::new(),
             unweighed: Vec::new(),
-            record: 0,
+            best_key_since_start: 0,
             donors: None,
             stagnation: 0,
             restarts: 0,
@@ -117,11 +117,11 @@ impl Island {
         self.free.extend(self.members.drain(..).map(Member::slot));
         let lengths = self.recorder.fitness.sampler.lengths;
         let mut given = words.iter().chain(&short).filter(|word| word.len() >= lengths.min);
-        self.enlist(size, |island, slot| match given.next() {
+        self.add_members(size, |island, slot| match given.next() {
             Some(word) => island.batch.set(slot, &word[..word.len().min(lengths.max)]),
             None => island.draw(slot),
         });
-        (self.record, self.stagnation) = (self.best_standing(), 0);
+        (self.best_key_since_start, self.stagnation) = (self.best_fitness_key(), 0);
     }
 
     /// Puts `words`, which belong to the problem, in the place of the worst.
@@ -133,7 +133,7 @@ impl Island {
             .collect();
         self.free.extend(self.members.drain(..words.len()).map(Member::slot));
         let mut given = words.iter();
-        self.enlist(words.len(), |island, slot| {
+        self.add_members(words.len(), |island, slot| {
             island.batch.set(slot, given.next().map_or(&[][..], |word| word))
         });
         self.stagnation = 0;
@@ -143,7 +143,7 @@ impl Island {
     pub fn sample(&mut self) {
         self.recorder.generation += 1;
         self.free.extend(self.members.drain(..).map(Member::slot));
-        self.enlist(self.parameters.count(Parameter::Population), |island, slot| {
+        self.add_members(self.parameters.count(Parameter::Population), |island, slot| {
             island
                 .batch
                 .edit(slot, |room, _| island.recorder.fitness.sampler.uniform(room, &mut island.random));
@@ -157,7 +157,7 @@ impl Island {
         let patience = self.parameters.count(Parameter::RestartAfter) as u64;
         if patience > 0 && self.stagnation >= patience {
             self.restarts += 1;
-            if self.restarts.is_multiple_of(DONORS_LIVES) {
+            if self.restarts.is_multiple_of(RESTARTS_PER_DONOR_RESET) {
                 self.donors.iter_mut().for_each(|donors| *donors = Donors::default());
             }
             return self.populate(&[]);
@@ -168,25 +168,25 @@ impl Island {
         self.note_progress();
     }
 
-    fn best_standing(&self) -> u64 {
-        self.members.last().map_or(0, |best| best.standing())
+    fn best_fitness_key(&self) -> u64 {
+        self.members.last().map_or(0, |best| best.fitness_key())
     }
 
     fn note_progress(&mut self) {
-        let best = self.best_standing();
-        self.stagnation = if best > self.record { 0 } else { self.stagnation + 1 };
-        self.record = self.record.max(best);
+        let best = self.best_fitness_key();
+        self.stagnation = if best > self.best_key_since_start { 0 } else { self.stagnation + 1 };
+        self.best_key_since_start = self.best_key_since_start.max(best);
     }
 
     fn draw(&mut self, slot: Slot) {
         let sampler = &self.recorder.fitness.sampler;
         // A specification's paths show only where a network rejects too much.
-        let is_astray =
-            self.recorder.fitness.problem.has_command() && fraction(&mut self.random) < ASTRAY_SHARE;
+        let is_uniform =
+            self.recorder.fitness.problem.has_command() && fraction(&mut self.random) < UNIFORM_SHARE;
         // Following a path takes time, which a search that must end does not have.
         let is_late = self.recorder.is_interrupted();
         self.batch.edit(slot, |room, _| match self.parameters.start() {
-            FirstWords::Paths if !is_astray && !is_late => sampler.along_path(room, &mut self.random),
+            FirstWords::Paths if !is_uniform && !is_late => sampler.along_path(room, &mut self.random),
             FirstWords::Paths | FirstWords::Random | FirstWords::Short => {
                 sampler.uniform(room, &mut self.random)
             }
@@ -198,7 +198,7 @@ impl Island {
     }
 
     /// Adds `count` members, whose words `fill` writes, and ranks the population.
-    fn enlist(&mut self, count: usize, mut fill: impl FnMut(&mut Self, Slot)) {
+    fn add_members(&mut self, count: usize, mut fill: impl FnMut(&mut Self, Slot)) {
         let first = self.free.len() - count;
         (first..self.free.len()).for_each(|position| fill(self, self.free[position]));
         self.recorder.weigh(&mut self.batch, &self.free[first..], &mut self.random);
@@ -263,6 +263,6 @@ impl Island {
         );
         self.free.extend(self.children.drain(..).chain(self.members.drain(..)).map(Member::slot));
         self.members.append(&mut self.survivors);
-        self.enlist(immigrants, Self::draw);
+        self.add_members(immigrants, Self::draw);
     }
 }

@@ -23,7 +23,7 @@ impl Member {
     }
 
     /// In the order of the fitness, to about ten digits.
-    pub fn standing(self) -> u64 {
+    pub fn fitness_key(self) -> u64 {
         self.0 & !SLOT_MASK
     }
 }
@@ -38,7 +38,9 @@ pub fn rank(members: &mut [Member], batch: &Batch, demote: bool) {
     let mut last_kept = members.len() - 1;
     for position in (0..last_kept).rev() {
         let (member, above) = (members[position], members[last_kept]);
-        if member.standing() != above.standing() || batch.word(member.slot()) != batch.word(above.slot()) {
+        if member.fitness_key() != above.fitness_key()
+            || batch.word(member.slot()) != batch.word(above.slot())
+        {
             last_kept -= 1;
             members.swap(position, last_kept);
         }

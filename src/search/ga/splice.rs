@@ -9,7 +9,7 @@ use crate::problem::Aim;
 use crate::search::{Fitness, Random, below};
 
 /// A step looks at halves this much shorter or longer than the one in hand, so that it costs the same at any k.
-const REACH: usize = 8;
+const LENGTH_WINDOW: usize = 8;
 /// After this many steps without a better word, the half in hand is taken whole.
 const PATIENCE: usize = 12;
 /// Weights this near, relatively, tie. The shorter word wins, which strips a word of idle symbols.
@@ -20,13 +20,13 @@ const MOST_REFUSED_SYMBOLS: usize = 10_000;
 const MOST_WORK: usize = 200_000_000;
 const MOST_WORDS: usize = 400;
 /// The work of one image against one shelf.
-const SHELF_WORK: usize = 4;
+const IMAGE_WORK: usize = 4;
 
 /// Whether the donors fit in `memory`, and a splice would not hold up the other operators.
 pub fn is_affordable(fitness: &Fitness, memory: usize) -> bool {
     let (problem, series) = (&fitness.problem, fitness.problem.series());
     let images = series.transitions().len().min(series.states().saturating_mul(series.alphabet().len()));
-    let step = series.transitions().len() + images * (2 * REACH + 1) * SHELF_WORK;
+    let step = series.transitions().len() + images * (2 * LENGTH_WINDOW + 1) * IMAGE_WORK;
     Donors::bytes(problem) <= memory
         && problem.lengths.max * step <= MOST_WORK.max(MOST_WORDS * fitness.word_work)
 }
@@ -47,7 +47,7 @@ struct GrowingHalf {
 
 /// The rest of a word: the `length` symbols at the far end of a donor.
 #[derive(Clone, Copy)]
-struct Half {
+struct DonorHalf {
     donor: usize,
     length: usize,
 }
@@ -56,7 +56,7 @@ struct Half {
 #[derive(Clone, Copy)]
 struct Choice {
     symbol: Symbol,
-    half: Half,
+    half: DonorHalf,
     fitness: Wide,
 }
 
@@ -89,7 +89,7 @@ impl Splice<'_> {
             // Unless something is better, the word goes on along its half.
             let onward = self.reading(half, direction).next().map(|symbol| Choice {
                 symbol,
-                half: Half { length: half.length - 1, ..half },
+                half: DonorHalf { length: half.length - 1, ..half },
                 fitness,
             });
             match better.or(onward) {
@@ -100,30 +100,38 @@ impl Splice<'_> {
         Some(self.spell(&stem, choice.symbol, choice.half))
     }
 
-    fn spell(&self, stem: &GrowingHalf, symbol: Symbol, half: Half) -> Word {
+    fn spell(&self, stem: &GrowingHalf, symbol: Symbol, half: DonorHalf) -> Word {
         let read = stem.symbols.iter().copied().chain([symbol]).chain(self.reading(half, stem.direction));
         as_read(&read.collect::<Word>(), stem.direction)
     }
 
     /// The symbols of `half`, as a stem that grows in `direction` meets them.
-    fn reading(&self, half: Half, direction: Direction) -> impl Iterator<Item = Symbol> {
+    fn reading(&self, half: DonorHalf, direction: Direction) -> impl Iterator<Item = Symbol> {
         let word = &self.donors.words()[half.donor];
         (0..half.length)
             .rev()
             .map(move |left| word[if direction == Direction::Forward { word.len() - 1 - left } else { left }])
     }
 
-    fn is_admitted(&self, stem: &GrowingHalf, symbol: Symbol, half: Half) -> bool {
+    fn is_admitted(&self, stem: &GrowingHalf, symbol: Symbol, half: DonorHalf) -> bool {
         let language = &self.fitness.problem.language;
         language.pattern.admits_all() || language.admits(&self.spell(stem, symbol, half))
     }
 
     /// The best way to go on, if that beats the word in hand, which has `rest` more symbols than the stem.
-    fn best_choice(&self, stem: &GrowingHalf, mut rest: usize, mut in_hand: Option<Wide>) -> Option<Choice> {
-        let (problem, shelves) = (&self.fitness.problem, self.donors.shelves(stem.direction.opposite()));
-        let shortest =
-            problem.lengths.min.saturating_sub(stem.symbols.len() + 1).max(rest.saturating_sub(REACH + 1));
-        let too_long = (problem.lengths.max - stem.symbols.len()).min(rest + REACH);
+    fn best_choice(
+        &self,
+        stem: &GrowingHalf,
+        mut remaining: usize,
+        mut to_beat: Option<Wide>,
+    ) -> Option<Choice> {
+        let (problem, by_length) = (&self.fitness.problem, self.donors.by_length(stem.direction.opposite()));
+        let shortest = problem
+            .lengths
+            .min
+            .saturating_sub(stem.symbols.len() + 1)
+            .max(remaining.saturating_sub(LENGTH_WINDOW + 1));
+        let too_long = (problem.lengths.max - stem.symbols.len()).min(remaining + LENGTH_WINDOW);
         let (images, scale) = self.fitness.stepper().images(stem.direction, &stem.vector);
         // No word that starts with the stem has a path. Its scale is 0, which is no unit to compare in.
         if images.is_empty() {
@@ -131,20 +139,20 @@ impl Splice<'_> {
         }
         let by_symbol: Vec<_> = images.chunk_by(|a, b| a.symbol == b.symbol).collect();
         let (mut best, mut refused) = (None, 0);
-        for (length, shelf) in shelves.iter().enumerate().take(too_long).skip(shortest) {
+        for (length, halves) in by_length.iter().enumerate().take(too_long).skip(shortest) {
             // Only nearness to a value depends on the unit.
             let (unit, to_unit) = match problem.objective.aim {
-                Aim::Nearest(_) => (Wide::ONE, (shelf.unit * scale).to_f64()),
-                Aim::Highest | Aim::Lowest => (shelf.unit * scale, 1.0),
+                Aim::Nearest(_) => (Wide::ONE, (halves.unit * scale).to_f64()),
+                Aim::Highest | Aim::Lowest => (halves.unit * scale, 1.0),
             };
-            let leeway = if length + 1 < rest { -TIE } else { TIE };
-            let mut bar = in_hand
+            let leeway = if length + 1 < remaining { -TIE } else { TIE };
+            let mut bar = to_beat
                 .map_or(f64::NEG_INFINITY, |fitness| ((fitness + fitness.abs() * leeway) / unit).to_f64());
             for images in &by_symbol {
                 let (products, may_pass) = vectorised(
                     #[inline(always)]
                     || {
-                        let products = shelf.products(images);
+                        let products = halves.products(images);
                         (products, problem.objective.may_pass(&products, bar))
                     },
                 );
@@ -154,13 +162,13 @@ impl Splice<'_> {
                 for (donor, product) in
                     products.into_iter().enumerate().filter(|(_, product)| product.is_finite())
                 {
-                    let (symbol, half) = (images[0].symbol, Half { donor, length });
+                    let (symbol, half) = (images[0].symbol, DonorHalf { donor, length });
                     let fitness = problem.objective.fitness(Packed(product * to_unit)).0;
                     if fitness <= bar || !fitness.is_finite() {
                         continue;
                     } else if self.is_admitted(stem, symbol, half) {
                         best = Some(Choice { symbol, half, fitness: unit * fitness });
-                        (in_hand, rest, bar) =
+                        (to_beat, remaining, bar) =
                             (Some(unit * fitness), length + 1, fitness + TIE * fitness.abs());
                     } else if refused > MOST_REFUSED_SYMBOLS {
                         return best;

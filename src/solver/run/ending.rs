@@ -14,7 +14,7 @@ const WRITING_GRACE: Duration = Duration::from_millis(800);
 /// Where exact weights take seconds each, a result has fewer words rather than no end.
 const LONGEST_SETTLING: Duration = Duration::from_secs(10);
 /// A search of a command that has sent no query for this many generations has run out of words.
-const BARREN_GENERATIONS: u64 = 5000;
+const MOST_GENERATIONS_WITHOUT_QUERY: u64 = 5000;
 /// A search whose course is wanted goes on this long after an early proof.
 const COURSE_GENERATIONS: u64 = 100;
 
@@ -37,7 +37,9 @@ impl Run {
             Some(StopReason::CommandFailed)
         } else if self.problem.queries_left() == 0 && !is_proving && (self.islands.is_some() || is_idle) {
             Some(StopReason::Queries)
-        } else if self.problem.has_command() && self.generation() > self.last_query.1 + BARREN_GENERATIONS {
+        } else if self.problem.has_command()
+            && self.generation() > self.last_query.1 + MOST_GENERATIONS_WITHOUT_QUERY
+        {
             Some(StopReason::GaveUp)
         } else if self.clock().is_stopped() {
             Some(StopReason::Interrupted)

@@ -65,8 +65,8 @@ impl Run {
             findings.add_each_length(claims);
         }
         if self.problem.commands().any(|command| command.is_unreliable()) {
-            let doubtful = std::mem::replace(&mut findings.claim, blank().claim);
-            let kept = doubtful.ranking().known_rows().filter(|row| self.problem.is_answered(&row.word));
+            let unreliable = std::mem::replace(&mut findings.claim, blank().claim);
+            let kept = unreliable.ranking().known_rows().filter(|row| self.problem.is_answered(&row.word));
             kept.for_each(|row| _ = findings.claim.add_word(row.clone()));
         }
         findings
