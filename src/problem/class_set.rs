@@ -5,21 +5,25 @@
 
 use super::pattern::Class;
 
+/// The number of consecutive classes that one block covers.
 const BLOCK_CLASSES: u32 = u64::BITS;
 
-/// The members among `BLOCK_CLASSES` consecutive classes; there is at least one.
+/// The members of a set among `BLOCK_CLASSES` consecutive classes. A block has at least one member.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct ClassBlock {
+    /// The lowest class that the block covers, which is a multiple of `BLOCK_CLASSES`.
     first_class: u32,
-    /// The slot of its lowest member.
+    /// The slot of the block's lowest member.
     first_slot: u32,
+    /// Bit `i` is set if class `first_class + i` is a member.
     members: u64,
 }
 
+/// A set of classes, stored as its non-empty blocks in ascending order. Equal sets therefore have equal blocks.
 #[derive(Debug, Default, PartialEq, Eq, Hash)]
 pub struct ClassSet(Box<[ClassBlock]>);
 
-/// The positions of the bits that are set, lowest first.
+/// Returns the positions of the bits that are set, lowest first.
 fn set_bits(bits: u64) -> impl Iterator<Item = u32> {
     let without_lowest = |bits: &u64| Some(bits & (bits - 1)).filter(|rest| *rest != 0);
     std::iter::successors(Some(bits).filter(|bits| *bits != 0), without_lowest).map(u64::trailing_zeros)
@@ -30,12 +34,12 @@ impl ClassSet {
         self.0.last().map_or(0, |last| (last.first_slot + last.members.count_ones()) as usize)
     }
 
-    /// In the order of their slots.
+    /// Returns the members in ascending order, which is the order of their slots.
     pub fn iter(&self) -> impl Iterator<Item = Class> {
         self.0.iter().flat_map(|block| set_bits(block.members).map(|bit| Class(block.first_class + bit)))
     }
 
-    /// `None` if the class is no member.
+    /// Returns the slot of a class, or `None` if the class is not a member.
     #[inline]
     pub fn slot_of(&self, Class(class): Class) -> Option<usize> {
         let bit = class % BLOCK_CLASSES;
@@ -44,6 +48,7 @@ impl ClassSet {
         (block.members >> bit & 1 == 1).then(|| (block.first_slot + lower_members.count_ones()) as usize)
     }
 
+    /// Returns the member in `slot`, which must be less than `len()`.
     #[inline]
     pub fn class_at(&self, slot: usize) -> Class {
         let block = self.0[self.0.partition_point(|block| block.first_slot as usize <= slot) - 1];
@@ -52,9 +57,10 @@ impl ClassSet {
     }
 }
 
-/// Collects classes in any order and with repeats. It can be used again, at a cost that depends on the sets alone.
+/// Builds sets from classes that come in any order and with repeats. The builder is reusable, so that the cost of a set
+/// depends on the classes given and not on the size of the pattern.
 pub struct ClassSetBuilder {
-    /// A plain bit set of all classes, which is empty between sets.
+    /// A plain bit set over all classes, which is empty between calls of `build`.
     members: Vec<u64>,
 }
 

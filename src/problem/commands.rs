@@ -1,4 +1,5 @@
-//! Asking the commands among a problem's sources. For a problem about automata alone, all of this does nothing.
+//! The methods of `Problem` that query the external commands among its sources. If all sources are automata, they send
+//! nothing.
 
 use std::sync::Arc;
 
@@ -14,17 +15,17 @@ impl Problem {
         self.sources().filter_map(Source::command)
     }
 
-    /// Whether words cost queries, and can only be weighed one by one.
+    /// Whether some source is a command. Words then cost queries, and no bound can cover words that were not asked.
     pub fn has_command(&self) -> bool {
         self.commands().next().is_some()
     }
 
-    /// The most words sent to one command.
+    /// Returns the largest number of words sent to any one command, or `None` if there is no command.
     pub fn queries(&self) -> Option<u64> {
         self.commands().map(|network| network.queries()).max()
     }
 
-    /// The queries that a search may still spend.
+    /// Returns the number of queries that a search may still spend, which is `usize::MAX` if there is no limit.
     pub fn queries_left(&self) -> usize {
         self.commands()
             .map(|network| network.queries_left(Freshness::MayBeCached))
@@ -32,11 +33,12 @@ impl Problem {
             .unwrap_or(usize::MAX)
     }
 
+    /// Returns the error of the first command that has failed.
     pub fn fault(&self) -> Option<&NetworkError> {
         self.commands().find_map(|network| network.fault())
     }
 
-    /// Pairs each command with `words` as it knows them.
+    /// Pairs each command with `words`, each given its prefix and translated into that command's symbols.
     fn for_each_command<'w>(
         &self,
         words: impl Iterator<Item = &'w [Symbol]> + Clone,
@@ -56,7 +58,7 @@ impl Problem {
         self.for_each_command(words).for_each(|(network, words)| network.ask(&words, freshness, halt));
     }
 
-    /// Whether the budgets pay for an answer of this run to each of `words`.
+    /// Whether every command has enough queries left to answer all of `words` in this run.
     pub fn can_afford(&self, words: &[Word]) -> bool {
         self.for_each_command(words.iter().map(Vec::as_slice)).all(|(network, words)| {
             network.unknown(&words, Freshness::FromThisRun).len()
@@ -74,15 +76,16 @@ impl Problem {
         self.for_each_command(words).all(|(network, words)| network.confirm(&words, least, halt))
     }
 
-    /// How far a score may move by the differences seen between answers that counted as the same.
+    /// Returns how far a score may move if each command's answer varies by the largest difference seen between two
+    /// answers that counted as the same. It is `None` if no such difference was seen.
     pub fn answer_rounding(&self) -> Option<Wide> {
         self.commands()
             .filter_map(|network| network.rounding())
             .reduce(|sum, rounding| (sum + rounding).up(8))
     }
 
-    /// Returns the answer of the model and that of the other source, each if it is a command. The whole is `None` if a
-    /// command has not answered the word.
+    /// Returns what the commands have answered for `word`, or `None` if one of them has not answered it. It sends no
+    /// query.
     pub fn answers(&self, word: &[Symbol], freshness: Freshness) -> Option<[Option<Number>; 2]> {
         let mut answers = [None, None];
         for (answer, source) in answers.iter_mut().zip(self.sources()) {
@@ -98,7 +101,8 @@ impl Problem {
         self.answers(word, Freshness::FromThisRun).is_some()
     }
 
-    /// What the answers, cached or not, add to the series' weight.
+    /// Returns, approximately, what the commands' answers add to the word's weight in the series. Cached answers count
+    /// too. The result is `None` if a command has not answered the word.
     pub fn answered_near(&self, word: &[Symbol]) -> Option<Wide> {
         let near = |answer: Option<Number>| answer.as_ref().map_or(Wide::ZERO, Wide::of_number);
         let [model, against] = self.answers(word, Freshness::MayBeCached)?.map(near);

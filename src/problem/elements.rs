@@ -6,23 +6,25 @@ use super::question::{ProblemError, Question};
 use crate::automaton::Symbol;
 use crate::source::Source;
 
-/// What the trains among a problem's automata have in common.
+/// The set of words that index an element of every tensor train among a problem's sources. All have one length.
 #[derive(Clone)]
 pub struct Elements {
-    /// One or two, of the same length.
+    /// There are one or two trains, and they have the same number of cores.
     trains: Vec<Train>,
 }
 
+/// The shape of one tensor train, seen through the model's alphabet.
 #[derive(Clone)]
 struct Train {
-    /// Of the positions after the prefix.
+    /// The number of indices at each position after the prefix.
     sizes: Vec<usize>,
     /// For each of the model's symbols, the train's symbol of the same name.
     indices: Vec<Symbol>,
 }
 
 impl Elements {
-    /// `None` if neither automaton is a train. Their alphabets are known to match.
+    /// Returns `None` if neither source is a tensor train. It fails if their alphabets or numbers of cores differ, or
+    /// if no element starts with `prefix`.
     pub fn new(
         model: &Source,
         against: Option<&Source>,
@@ -42,18 +44,19 @@ impl Elements {
         Ok((!trains.is_empty()).then_some(Self { trains }))
     }
 
-    /// The length of every word, which is 0 after a prefix that is an element itself.
+    /// Returns the length of every word, which is 0 if the prefix is itself a whole element.
     pub fn length(&self) -> usize {
         self.trains[0].sizes.len()
     }
 
+    /// Whether `symbol` is an index of every train at `position`, counted from the end of the prefix.
     pub fn allows(&self, position: usize, symbol: Symbol) -> bool {
         self.trains.iter().all(|train| {
             train.sizes.get(position).is_some_and(|size| train.indices[symbol.index()].index() < *size)
         })
     }
 
-    /// The same question about the one length that elements have, if it admits that length.
+    /// Restricts the question to the one length that elements have. It fails if the question excludes that length.
     pub fn narrow_question(&self, question: Question) -> Result<Question, ProblemError> {
         let length = self.length();
         if !question.lengths.admit(length) {
@@ -62,7 +65,8 @@ impl Elements {
         Ok(Question { lengths: Lengths::exactly(length).into(), ..question })
     }
 
-    /// Where all cores have every index, the length alone decides, and proofs are spared a pattern.
+    /// Restricts the pattern to the elements. If every core has every index, the length alone decides, and the pattern
+    /// is left as it is so that proofs need not track more classes.
     pub fn narrow_pattern(&self, pattern: Pattern) -> Result<Pattern, ProblemError> {
         let is_full =
             self.trains.iter().all(|train| train.sizes.iter().all(|size| *size == train.indices.len()));
@@ -70,7 +74,7 @@ impl Elements {
     }
 }
 
-/// The state is the position.
+/// The state of this condition is the number of symbols read.
 impl Condition for Elements {
     type State = usize;
 

@@ -1,8 +1,8 @@
 //! One regular expression, as a deterministic automaton over the characters of one alphabet.
 //!
-//! regex-automata's own deterministic automata cover all of Unicode, which makes `\w{60}` huge, and they give up
-//! on `\b` beside a character outside ASCII. So only its parser and its nondeterministic automaton are used, and the
-//! subset construction is done here, on demand. It either knows the answer or fails with an error.
+//! regex-automata's own deterministic automata cover all of Unicode, which makes `\w{60}` huge, and they give up on
+//! `\b` beside a character outside ASCII. So only its parser and its nondeterministic automaton (NFA) are used, and the
+//! subset construction of Rabin and Scott is done here, on demand. It either knows the answer or fails with an error.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -16,36 +16,41 @@ use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Re
 use crate::limits;
 use crate::text::printable;
 
-/// The size of the nondeterministic automaton.
+/// The largest allowed size of the NFA.
 const MOST_NFA_BYTES: usize = 16 << 20;
-/// The states of that automaton which the subset construction may visit in all, which takes about a second.
+/// The most NFA states that the subset construction may visit in all. That many take about a second.
 const MOST_VISITS: usize = 50_000_000;
-/// The size of the subsets and of their table of transitions, in entries of four bytes.
+/// The most memory for the subsets and their table of transitions, in entries of four bytes.
 const MOST_ENTRIES: usize = 8_000_000;
-/// What a subset takes besides its states and transitions, in such entries.
+/// The memory that a subset takes besides its states and transitions, in entries of four bytes.
 const SUBSET_OVERHEAD: usize = 24;
 
+/// Why a regular expression cannot be used as a pattern.
 #[derive(Debug, thiserror::Error)]
 pub enum PatternError {
+    /// The fields are the option that gave the expression, and the parser's complaint.
     #[error("{0} is no regular expression: {1}")]
     Malformed(&'static str, String),
     #[error("the pattern's automaton is beyond the limit of {} states; simplify it", limits::PATTERN_STATES)]
     TooLarge,
 }
 
-/// A state of the deterministic automaton.
+/// A state of the deterministic automaton, as an index into `Expression::subsets`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct SubsetId(u32);
 
-/// Where the nondeterministic automaton may be after some text. Its empty transitions are not yet followed, since
-/// assertions such as `\b` also depend on the next character.
+/// The states in which the NFA may be after some text. Their empty transitions are not yet followed, since assertions
+/// such as `\b` also depend on the next character.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Subset {
+    /// The states are sorted and distinct, so that equal subsets compare equal.
     states: Vec<StateID>,
-    /// Stands for the last character of the text, as `assertion_context` gives it.
+    /// The `assertion_context` of the text's last character. It is `None` at the start of the text, and wherever no
+    /// assertion can depend on it.
     last: Option<char>,
 }
 
+/// A regular expression with the part of its deterministic automaton that has been built so far.
 pub struct Expression {
     nfa: NFA,
     /// One character for each group of characters that the expression cannot tell apart.
@@ -53,14 +58,17 @@ pub struct Expression {
     /// For each character of the alphabet, the position of its representative.
     groups: HashMap<char, usize>,
     subsets: Vec<Rc<Subset>>,
+    /// The inverse of `subsets`.
     ids: HashMap<Rc<Subset>, SubsetId>,
-    /// By subset and then by representative; `None` until it is first needed.
+    /// The next subset, indexed by subset and then by representative. An entry is `None` until it is first needed.
     transitions: Vec<Option<SubsetId>>,
+    /// The work done so far, which `MOST_VISITS` limits.
     visits: usize,
+    /// The memory taken so far, which `MOST_ENTRIES` limits.
     entries: usize,
 }
 
-/// A character that `\b`, `^`, `$` and their like cannot tell from `character`.
+/// Returns one fixed character for all those that `\b`, `^`, `$` and other assertions cannot tell from `character`.
 fn assertion_context(character: char) -> char {
     match character {
         '\n' | '\r' => character,
@@ -70,7 +78,8 @@ fn assertion_context(character: char) -> char {
     }
 }
 
-/// A class of bytes holds only ASCII, since the parser admits nothing that could match invalid UTF-8.
+/// Returns the characters of a class. A class of bytes holds only ASCII, since the parser admits nothing that could
+/// match invalid UTF-8.
 fn characters_of(class: &Class) -> ClassUnicode {
     match class {
         Class::Unicode(class) => class.clone(),
@@ -99,7 +108,7 @@ impl CharacterTests {
         }
     }
 
-    /// Equal for two characters only if no part of the expression tells them apart.
+    /// Applies every test to `character`.
     fn outcomes(&self, character: char) -> (Option<char>, char, Vec<bool>) {
         let holds = |class: &ClassUnicode| {
             let ranges = class.ranges();
@@ -111,7 +120,7 @@ impl CharacterTests {
     }
 }
 
-/// The expression with each of its classes narrowed to `kept`.
+/// Returns the expression with each of its character classes narrowed to `kept`, which keeps the NFA small.
 fn narrowed(expression: &Hir, kept: &ClassUnicode) -> Hir {
     let all = |parts: &[Hir]| parts.iter().map(|part| narrowed(part, kept)).collect();
     match expression.kind() {
@@ -134,7 +143,7 @@ impl Expression {
     /// The subset of the empty text.
     pub const START: SubsetId = SubsetId(0);
 
-    /// `characters` are all that will be read. `option` names the expression in an error.
+    /// Compiles `text`. Only members of `characters` may be read afterwards. `option` names the expression in an error.
     pub fn new(option: &'static str, text: &str, characters: &BTreeSet<char>) -> Result<Self, PatternError> {
         let parsed =
             ParserBuilder::new().dot_matches_new_line(true).build().parse(text).map_err(|error| {
@@ -174,6 +183,7 @@ impl Expression {
         Ok(expression)
     }
 
+    /// Returns the subset that reading `text` from `subset` leads to, and builds any transitions that are missing.
     pub fn after(&mut self, mut subset: SubsetId, text: &str) -> Result<SubsetId, PatternError> {
         for character in text.chars() {
             let group = self.groups[&character];
@@ -194,6 +204,7 @@ impl Expression {
         Ok(reached.into_iter().any(|state| matches!(self.nfa.state(state), State::Match { .. })))
     }
 
+    /// Computes one transition of the deterministic automaton.
     fn step(&mut self, subset: SubsetId, character: char) -> Result<SubsetId, PatternError> {
         let Subset { mut states, last } = Subset::clone(&self.subsets[subset.0 as usize]);
         // Assertions stand only between whole characters, so the closures between bytes meet none.
@@ -213,7 +224,8 @@ impl Expression {
         self.id_of(Subset { states, last: may_assert.then(|| assertion_context(character)) })
     }
 
-    /// The states that empty transitions reach between two characters, where `None` is an end of the text.
+    /// Returns the states that empty transitions reach from `pending` between the characters `last` and `next`, where
+    /// `None` stands for an end of the text.
     fn closure(
         &mut self,
         mut pending: Vec<StateID>,
@@ -244,6 +256,7 @@ impl Expression {
         if self.visits > MOST_VISITS { Err(PatternError::TooLarge) } else { Ok(reached) }
     }
 
+    /// Returns the number of a subset, and adds the subset if it is new.
     fn id_of(&mut self, subset: Subset) -> Result<SubsetId, PatternError> {
         if let Some(&id) = self.ids.get(&subset) {
             return Ok(id);

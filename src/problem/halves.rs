@@ -1,4 +1,8 @@
-//! A problem as prefixes and suffixes, whose vectors' inner products are the weights.
+//! A problem seen as prefixes and suffixes, together called half-words.
+//!
+//! Each half-word has a vector, and the weight of a word is the inner product of the vectors of its two halves. The
+//! beam search and the meet-in-the-middle proof both grow half-words a level at a time: they extend every kept
+//! half-word by every symbol, which gives the *candidates*, and keep some of those as the next `Level`.
 
 use ahash::HashMap;
 use nalgebra::{DMatrix, DVector};
@@ -11,8 +15,10 @@ use crate::eval::{DenseModel, Direction, Wide};
 /// About the nanoseconds that `Halves::groups` takes for each slot that it visits.
 pub const SLOT_WORK: usize = 20;
 
-/// At level `n`, the forward half holds the prefixes of `n` symbols, and the backward half every
-/// suffix that may follow a prefix of `max − n` symbols. Levels that add up to `max` fit together.
+/// The matrices and the language from which levels of half-words are built.
+///
+/// At level `n`, the forward half holds the prefixes of `n` symbols, and the backward half every suffix that may follow
+/// a prefix of `max − n` symbols. Levels that add up to `max` fit together.
 #[derive(Clone, Copy)]
 pub struct Halves<'a> {
     pub model: &'a DenseModel,
@@ -20,39 +26,43 @@ pub struct Halves<'a> {
     pub lengths: Lengths,
     /// An inner product times this is `sign` times the word's weight, within `2 × max + 8` roundings.
     pub unit: Wide,
+    /// The factor, 1 or −1, that is folded into the suffixes, so that low weights can be sought as high products.
     pub sign: f64,
 }
 
-/// One level's vectors, and how each came from the level below.
+/// The half-words that were kept at one level, and how each came from the level below.
 #[derive(Clone)]
 pub struct Level {
+    /// Each half-word has one column.
     pub vectors: DMatrix<f64>,
-    /// Ascending columns of `Halves::candidates`.
+    /// For each half-word, its column in `Halves::candidates`. The columns ascend.
     pub origins: Vec<u32>,
     pub groups: Groups,
 }
 
-/// Half-words of one group fit the same other halves. A prefix's group is the slot of its place.
+/// A partition of half-words by the pattern: the members of one group may be joined to the same opposite halves. A
+/// prefix's group is the slot of its `Place`.
 #[derive(Clone, Default)]
 pub struct Groups {
-    /// By half-word; `None` for one that no word has.
+    /// The group of each half-word, or `None` if the half-word is part of no admitted word.
     pub of: Vec<Option<u32>>,
-    /// For suffixes: by group and then by slot, whether a prefix there may take them. The set of a group whose
-    /// suffixes were all dropped is empty.
+    /// For suffixes, `sets[group][slot]` says whether the group may follow a prefix in that slot. The set of a group
+    /// whose suffixes were all dropped is empty. Prefixes have no sets.
     sets: Vec<Vec<bool>>,
 }
 
 impl Groups {
-    /// What the sets of the suffixes hold.
+    /// Returns the memory that the sets of the suffixes take.
     pub fn bytes(&self) -> usize {
         self.sets.iter().map(|set| size_of_val(set) + set.len()).sum()
     }
 
+    /// Returns the columns of the half-words that are part of some admitted word.
     pub fn alive(&self) -> Vec<usize> {
         (0..self.of.len()).filter(|&column| self.of[column].is_some()).collect()
     }
 
-    /// Each group that has half-words, and those.
+    /// Returns each non-empty group with the columns of its half-words, in ascending order of groups.
     pub fn members(&self) -> Vec<(u32, Vec<usize>)> {
         let mut members = std::collections::BTreeMap::<_, Vec<_>>::new();
         self.of.iter().enumerate().for_each(|(column, group)| {
@@ -61,13 +71,14 @@ impl Groups {
         members.into_iter().collect()
     }
 
-    /// For suffixes: whether those of `group` may follow a prefix of `prefix_group`.
+    /// Whether the suffixes of `group` may follow a prefix of `prefix_group`. `self` must be the groups of suffixes.
     pub fn fits(&self, group: u32, prefix_group: u32) -> bool {
         self.sets[group as usize][prefix_group as usize]
     }
 }
 
 impl Level {
+    /// Builds a level from the given `columns` of the candidates, and frees the sets of the groups that are left empty.
     pub fn selected(candidates: &DMatrix<f64>, mut groups: Groups, mut columns: Vec<usize>) -> Self {
         columns.sort_unstable();
         groups.of = columns.iter().map(|&column| groups.of[column]).collect();
@@ -91,7 +102,7 @@ impl Level {
         }
     }
 
-    /// Every candidate that some word has.
+    /// Builds a level from every candidate that is part of some admitted word.
     pub fn all(candidates: DMatrix<f64>, groups: Groups) -> Self {
         match groups.of.contains(&None) {
             true => Self::selected(&candidates, groups.clone(), groups.alive()),
@@ -113,17 +124,18 @@ impl<'a> Halves<'a> {
         Self { model, language, lengths, unit, sign }
     }
 
-    /// Where in the word the symbol stands that extends a half-word of `level`.
+    /// Returns the position in the word of the symbol that extends a half-word of `level`.
     pub fn position(&self, direction: Direction, level: usize) -> usize {
         if direction == Direction::Forward { level } else { self.lengths.max.saturating_sub(level + 1) }
     }
 
-    /// Each of the vectors of `level` extended by each symbol.
+    /// Extends each of the vectors of `level` by each symbol.
     pub fn extend(&self, direction: Direction, level: usize, vectors: &DMatrix<f64>) -> DMatrix<f64> {
         self.model.extend(direction, self.position(direction, level), vectors)
     }
 
-    /// The vector of the empty half-word, at the levels that hold it.
+    /// Returns the seed, which is the vector of the empty half-word, if `level` holds it. The empty prefix is at level
+    /// 0 only, and the empty suffix is at every level where a word may end.
     pub fn seed(&self, direction: Direction, level: usize) -> Option<DVector<f64>> {
         let length = self.lengths.max - level;
         match direction {
@@ -135,7 +147,7 @@ impl<'a> Halves<'a> {
         }
     }
 
-    /// The vectors of the level above `levels`: each extension of the top level, and then the seed.
+    /// Returns the candidates for the level above `levels`: each extension of the top level, and then any seed.
     pub fn candidates(&self, direction: Direction, levels: &[Level]) -> DMatrix<f64> {
         let none = || DMatrix::zeros(self.model.states, 0);
         let mut vectors =
@@ -148,7 +160,8 @@ impl<'a> Halves<'a> {
         vectors
     }
 
-    /// The slots that `groups` visits for the level above `levels`. The groups take at most a byte for each.
+    /// Returns the number of slots that `groups` visits for the level above `levels`. The groups take at most a byte
+    /// for each.
     pub fn grouping_size(&self, direction: Direction, levels: &[Level]) -> usize {
         if direction == Direction::Forward || self.language.pattern.admits_all() {
             return 0;
@@ -158,7 +171,7 @@ impl<'a> Halves<'a> {
         (sets * self.model.symbols + 1) * self.language.classes(self.lengths.max - levels.len()).len()
     }
 
-    /// The groups of `candidates`.
+    /// Returns the groups of the candidates for the level above `levels`, in the order of `candidates`.
     pub fn groups(&self, direction: Direction, levels: &[Level]) -> Groups {
         let (level, symbols) = (levels.len(), (0..self.model.symbols).map(Symbol::at));
         let parents = levels.last().into_iter().flat_map(|below| below.groups.of.iter().flatten());
@@ -195,13 +208,13 @@ impl<'a> Halves<'a> {
         Groups { of, sets }
     }
 
-    /// The column in the top level that a candidate extends, and by which symbol; `None` for the seed.
+    /// Returns the column of the top level that a candidate extends, and the symbol added, or `None` for the seed.
     pub fn parent(&self, below: &[Level], candidate: usize) -> Option<(usize, Symbol)> {
         let (parent, symbol) = (candidate / self.model.symbols, candidate % self.model.symbols);
         (parent < below.last()?.len()).then(|| (parent, Symbol::at(symbol)))
     }
 
-    /// The half-word of a candidate for the level above `below`, in reading order.
+    /// Returns the half-word of a candidate for the level above `below`, in reading order.
     pub fn spell_candidate(&self, direction: Direction, mut below: &[Level], mut candidate: usize) -> Word {
         let mut word = Word::new();
         while let Some((parent, symbol)) = self.parent(below, candidate) {
@@ -215,14 +228,14 @@ impl<'a> Halves<'a> {
         word
     }
 
-    /// The half-word of a column of the top level.
+    /// Returns the half-word in a column of the top level, in reading order.
     pub fn spell(&self, direction: Direction, levels: &[Level], column: usize) -> Word {
         let top = levels.len() - 1;
         self.spell_candidate(direction, &levels[..top], levels[top].origins[column] as usize)
     }
 }
 
-/// The word of a half-word that grew in `direction` and its counterpart.
+/// Joins the half-word `own`, which grew in `direction`, and the opposite half `other` into a word.
 pub fn joined(direction: Direction, own: &[Symbol], other: &[Symbol]) -> Word {
     if direction == Direction::Forward { [own, other].concat() } else { [other, own].concat() }
 }

@@ -9,10 +9,13 @@ use super::lengths::Lengths;
 use super::pattern::{Class, Pattern};
 use crate::automaton::{Symbol, Word};
 
+/// The words that a pattern admits within a range of lengths. It is the pattern's automaton unrolled by position,
+/// keeping only the *live* classes, through which some admitted word passes.
 pub struct Language {
     pub pattern: Arc<Pattern>,
     pub lengths: Lengths,
-    /// By position, the classes of the prefixes of its words. Equal sets are shared.
+    /// For each length, the live classes of the prefixes of that length. Equal sets are shared. Two empty sets follow
+    /// the maximum length, so that looking beyond it needs no check.
     live: Vec<Arc<ClassSet>>,
 }
 
@@ -35,7 +38,7 @@ impl SetTable {
 impl Language {
     pub fn new(pattern: Arc<Pattern>, lengths: Lengths) -> Self {
         let (mut table, mut builder) = (SetTable::default(), ClassSetBuilder::new(pattern.classes()));
-        // Forward: the classes that some prefix of each length reaches.
+        // The forward pass finds the classes that some prefix of each length reaches.
         let mut reached = vec![table.number(builder.build([Class(0)].into_iter()))];
         let mut forward_steps = HashMap::default();
         for position in 0..lengths.max {
@@ -46,7 +49,8 @@ impl Language {
                 table.number(next)
             }));
         }
-        // Backward: of those, the ones where a word may end, or that lead to a live class. None is live further on.
+        // The backward pass keeps those of them where a word may end, or that lead to a live class. No class is live
+        // beyond the maximum length.
         let mut live = vec![table.number(ClassSet::default()); lengths.max + 3];
         let mut backward_steps = HashMap::default();
         for position in (0..=lengths.max).rev() {
@@ -68,22 +72,23 @@ impl Language {
         self.live[0].len() == 0
     }
 
-    /// The classes of the prefixes of `length` symbols. Bounds are kept in the order of their slots.
+    /// Returns the live classes of the prefixes of `length` symbols. Proofs index their bounds by the slots of this
+    /// set.
     pub fn classes(&self, length: usize) -> &ClassSet {
         &self.live[length]
     }
 
-    /// The most classes at one position.
+    /// Returns the largest number of live classes at any one position.
     pub fn width(&self) -> usize {
         self.live.iter().map(|classes| classes.len()).max().unwrap_or(0)
     }
 
-    /// The classes of all positions together.
+    /// Returns the number of places, summed over all lengths.
     pub fn places_in_all(&self) -> usize {
         self.live.iter().map(|classes| classes.len()).sum()
     }
 
-    /// The place of a prefix one symbol longer; `None` if no word starts so.
+    /// Returns the place of the prefix extended by `symbol`, or `None` if no admitted word starts with that.
     #[inline]
     pub fn next(&self, place: Place, symbol: Symbol) -> Option<Place> {
         let class = self.pattern.row(self.class(place))[symbol.index()];
@@ -108,7 +113,7 @@ impl Language {
         self.lengths.admit(word.len()) && self.pattern.accepts(self.pattern.after(Class(0), word))
     }
 
-    /// The first `count` words, shorter first and then in alphabet order.
+    /// Returns the first `count` words, shorter first and then in alphabet order.
     pub fn first_words(&self, count: usize) -> Vec<Word> {
         let mut words = Vec::new();
         for length in self.lengths.min..=self.lengths.max {
@@ -122,7 +127,8 @@ impl Language {
         words
     }
 
-    /// Adds words of the maximum length, which is the only one, until there are `count`.
+    /// Appends words in alphabet order, by depth-first search, until `words` holds `count`. The language must have only
+    /// one length.
     fn collect_longest(&self, count: usize, words: &mut Vec<Word>) {
         let symbols = self.pattern.row(Class(0)).len();
         let (mut word, mut places, mut first) = (Word::new(), vec![Place::START], 0);
@@ -145,7 +151,8 @@ impl Language {
     }
 }
 
-/// Where a prefix stands: its length, and the position of its class among those of that length.
+/// A state of the unrolled pattern: the length of a prefix, and the slot of its class among the live classes of that
+/// length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
     pub length: usize,
@@ -153,5 +160,6 @@ pub struct Place {
 }
 
 impl Place {
+    /// The place of the empty prefix. It exists unless the language is empty.
     pub const START: Self = Self { length: 0, slot: 0 };
 }

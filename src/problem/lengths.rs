@@ -8,7 +8,7 @@ pub enum MaxLength {
 }
 
 impl MaxLength {
-    /// `None` for any length.
+    /// Returns the maximum, or `None` if there is none.
     pub fn finite(self) -> Option<usize> {
         if let Self::UpTo(max) = self { Some(max) } else { None }
     }
@@ -27,7 +27,7 @@ impl LengthRange {
     }
 }
 
-/// The lengths that one search or one proof goes through, both ends included.
+/// The lengths that one search or one proof goes through, both ends included. `min` must not exceed `max`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lengths {
     pub min: usize,
@@ -52,7 +52,7 @@ impl Lengths {
         (self.min..=self.max).contains(&length)
     }
 
-    /// The decimal logarithm of the number of words.
+    /// Returns the decimal logarithm of the number of words of these lengths over `symbols` symbols.
     pub fn log10_words(self, symbols: usize) -> f64 {
         let (base, lengths) = (symbols as f64, (self.max - self.min + 1) as f64);
         let sum = if symbols == 1 { lengths } else { (1.0 - base.powf(-lengths)) / (1.0 - 1.0 / base) };

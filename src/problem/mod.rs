@@ -35,7 +35,8 @@ use series::{Matrices, SeriesViews};
 
 /// With no limit on the length, the search looks this many symbols beyond the shortest words.
 const SEARCH_MARGIN: usize = 10;
-/// A pattern's loops may be as long as it has classes, so that many symbols are searched too, up to this many.
+/// With no limit on the length, the search also allows for a loop through all of the pattern's classes, but for no more
+/// than this many symbols.
 const LONGEST_PATTERN_LOOP: usize = 100;
 
 /// A question about one source, or about the distance between two, prepared for searching and proving.
@@ -45,25 +46,26 @@ const LONGEST_PATTERN_LOOP: usize = 100;
 pub struct Problem {
     pub question: Question,
     pub model: Source,
+    /// The source that the model is compared with, if the question is about a distance.
     pub against: Option<Source>,
-    /// The bytes that the user allows. The matrices and tables that are made of the series keep to them.
+    /// The bytes that the user allows, which limit the matrices and tables that are built from the series.
     pub memory: usize,
     pub prefix: Word,
     /// The lengths that are searched. If the question has no maximum, the prover looks further.
     pub lengths: Lengths,
     /// The words of those lengths that the patterns, the shard and a train's shape admit.
     pub language: Arc<Language>,
-    /// For a shard, its part of the words.
+    /// The range of words that belongs to this shard, if the question is sharded.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub range: Option<WordRange>,
-    /// For a shard of a command, the words that every shard asks about; else none.
+    /// The words that every shard asks a command about. It is empty unless the problem has both a shard and a command.
     pub common_words: Vec<Word>,
-    /// For a tensor train, its elements.
+    /// The words that index an element, if a source is a tensor train.
     pub elements: Option<Elements>,
     pub objective: Objective,
     /// The score that a word must reach, if the question has a threshold or asks for an equality.
     pub goal: Option<Score>,
-    /// Weighs words exactly in the series, which the module `series` defines.
+    /// The exact evaluator of the series, which the module `series` defines.
     pub exact: Arc<ExactModel>,
     views: Arc<SeriesViews>,
     matrices: Matrices,
@@ -131,12 +133,12 @@ impl Problem {
         }
     }
 
-    /// The model, and then the source that it is compared with.
+    /// Returns the model, and then the source that it is compared with, if any.
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
         [&self.model].into_iter().chain(&self.against)
     }
 
-    /// The model's alphabet, whose symbols all words are made of.
+    /// Returns the model's alphabet, whose symbols all words are made of.
     pub fn alphabet(&self) -> &Alphabet {
         self.model.alphabet()
     }
@@ -161,7 +163,7 @@ impl Problem {
         word.strip_prefix(&self.prefix[..]).filter(|rest| self.admits(rest))
     }
 
-    /// The symbols that exist at a position after the prefix: all, unless the problem is about a tensor train.
+    /// Returns the symbols that exist at a position after the prefix: all, unless the problem is about a tensor train.
     pub fn symbols_at(&self, position: usize) -> impl Iterator<Item = Symbol> {
         let exists = move |symbol: &Symbol| {
             self.elements.as_ref().is_none_or(|elements| elements.allows(position, *symbol))

@@ -8,11 +8,12 @@ use num_traits::{Signed, Zero};
 use crate::automaton::Number;
 use crate::eval::{Interval, Packed, Wide};
 
-/// An exact value that compares quickly, since it carries its approximation.
+/// An exact value of the objective; higher is better. It carries its approximation, so most comparisons are quick.
 #[derive(Clone, Debug)]
 pub struct Score {
-    /// Not always in lowest terms.
+    /// The fraction is not always in lowest terms, but its denominator is positive.
     pub exact: BigRational,
+    /// The value of `exact`, within four roundings.
     pub near: Wide,
 }
 
@@ -69,28 +70,32 @@ impl PartialEq for Score {
 
 impl Eq for Score {}
 
+/// Which weight the question looks for.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Aim {
     Highest,
     Lowest,
+    /// The weight nearest to this value is the best.
     Nearest(Number),
 }
 
 /// One linear piece of the score, which is the largest of its pieces.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Piece {
-    /// `sign × (weight − origin)`
+    /// The piece is `sign × (weight − origin)`.
     Slope { sign: f64, origin: Wide },
-    /// `−|weight − centre|`
+    /// The piece is `−|weight − centre|`.
     Peak { centre: Wide },
 }
 
+/// The function from a word's weight to its score. The score is the weight, its negation, or its negated distance from
+/// a target, so that a higher score is always better.
 #[derive(Clone, Debug)]
 pub struct Objective {
     pub aim: Aim,
-    /// Whether the size of the weight counts, not its sign: the series is a difference.
+    /// Whether the absolute value of the weight is scored, as it is when the series is a difference.
     pub absolute: bool,
-    /// The value aimed at, or 0.
+    /// The approximate value of `Aim::Nearest`, and 0 for the other aims.
     target: Wide,
 }
 
@@ -100,7 +105,8 @@ impl Objective {
         Self { aim, absolute, target }
     }
 
-    /// The score that answers the question, when it is not the maximum that is asked for.
+    /// Returns the score that a word must reach to answer an equality or a threshold, or `None` if the question asks
+    /// for the best word.
     pub fn goal(&self, threshold: Option<&Number>) -> Option<Score> {
         match self.aim {
             Aim::Nearest(_) => Some(BigRational::zero().into()),
@@ -108,11 +114,12 @@ impl Objective {
         }
     }
 
-    /// What is reported as a word's weight.
+    /// Returns what is reported as a word's weight: its weight in the series, or for a distance the absolute value.
     pub fn reported(&self, weight: &BigRational) -> BigRational {
         if self.absolute { weight.abs() } else { weight.clone() }
     }
 
+    /// Applies `reported` to an approximate weight.
     pub fn reported_near(&self, weight: Wide) -> Wide {
         if self.absolute { weight.abs() } else { weight }
     }
@@ -121,6 +128,7 @@ impl Objective {
         self.score_of_reported(self.reported(weight))
     }
 
+    /// Returns the score of a value that `reported` gave, or that the user stated in those terms.
     pub fn score_of_reported(&self, value: BigRational) -> Score {
         Score::from(match &self.aim {
             Aim::Highest => value,
@@ -133,6 +141,7 @@ impl Objective {
         })
     }
 
+    /// Returns the approximate score of an approximate weight, by which searches rank words.
     #[inline]
     pub fn fitness(&self, weight: Packed) -> Packed {
         let value = if self.absolute { weight.0.abs() } else { weight.0 };
@@ -143,7 +152,7 @@ impl Objective {
         }
     }
 
-    /// Whether the fitness of some of `weights` may be above `bar`. It has no branch for each, so it vectorises.
+    /// Whether the fitness of some of `weights` may be above `bar`. The loop does not branch, so that it vectorises.
     #[inline(always)]
     pub fn may_pass(&self, weights: &[f64], bar: f64) -> bool {
         let sign = match self.aim {
@@ -155,7 +164,7 @@ impl Objective {
         weights.iter().fold(false, |any, &weight| any | passes(weight))
     }
 
-    /// At least the score of every weight in `weights`.
+    /// Returns an upper bound on the score of every weight in `weights`.
     pub fn ceiling(&self, weights: Interval) -> Wide {
         let Interval { low, high } = weights;
         let values = match self.absolute {
@@ -172,7 +181,8 @@ impl Objective {
         }
     }
 
-    /// Origins and centres are within four roundings of their true values.
+    /// Returns the pieces whose maximum is the score. Origins and centres are within four roundings of their true
+    /// values.
     pub fn pieces(&self) -> Vec<Piece> {
         let slope = |sign| Piece::Slope { sign, origin: Wide::ZERO };
         match (&self.aim, self.absolute) {

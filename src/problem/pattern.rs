@@ -1,4 +1,7 @@
-//! Regular expressions over written words, as the smallest deterministic automaton over symbols.
+//! Regular expressions over written words, compiled to a deterministic automaton over symbols.
+//!
+//! The reachable states of the expressions' product are explored breadth first, and then merged by Moore's partition
+//! refinement. Shards and tensor trains restrict a pattern by a further product, with a `Condition`.
 
 use std::collections::BTreeSet;
 use std::hash::Hash;
@@ -10,13 +13,15 @@ use super::expression::{Expression, PatternError, SubsetId};
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition};
 use crate::limits;
 
-/// Classes times symbols.
+/// The largest allowed table of transitions, counted as classes times symbols.
 const MOST_ENTRIES: usize = 20_000_000;
 /// An automaton may have this many times the limit of states before it is minimised.
 const UNMINIMISED_FACTOR: usize = 4;
+/// The most classes that a pattern restricted by a `Condition` may have before it is minimised.
 const MOST_RESTRICTED_CLASSES: usize = 400_000;
-/// Minimising stops after this many looks at a transition. A class costs as much as `CLASS_WORK` of those.
+/// Minimisation gives up after this much work, where a look at one transition counts as 1.
 const MOST_MINIMISING_WORK: usize = 40_000_000;
+/// The work that a round of minimisation spends on each class, besides looking at its transitions.
 const CLASS_WORK: usize = 16;
 
 /// A state of the pattern's automaton: prefixes of one class may be followed by the same suffixes.
@@ -29,23 +34,24 @@ impl Class {
     }
 }
 
-/// Class 0 is that of the problem's prefix.
+/// A complete deterministic automaton over symbols, which says which words are admitted. It starts in class 0, which is
+/// where the problem's prefix has led. It is minimal unless minimising took too much work.
 #[derive(Debug, Default)]
 pub struct Pattern {
     symbols: usize,
-    /// By class, then by symbol.
+    /// The table of transitions, indexed by class and then by symbol.
     next: Vec<Class>,
     accepting: Vec<bool>,
-    /// By class, its row without repeats, which is far shorter over a large alphabet.
+    /// For each class, its row without repeats, which is far shorter over a large alphabet.
     successors: OnceLock<Vec<Box<[Class]>>>,
 }
 
-/// Where the expressions stand after a prefix.
+/// The state of all the expressions after some symbols.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct ExpressionStates {
-    /// For as many expressions as there are.
+    /// One subset for each expression. An entry without an expression stays at `Expression::START`.
     subsets: [SubsetId; 2],
-    /// Whether a separator comes before the next symbol.
+    /// Whether a symbol has been read, so that a separator comes before the next one.
     has_begun: bool,
 }
 
@@ -97,14 +103,14 @@ pub trait Condition {
 
     fn start(&self) -> Self::State;
 
-    /// `None` if no word that starts so meets the condition.
+    /// Returns the state after `symbol`, or `None` if no word that starts with the symbols read can meet the condition.
     fn after(&self, state: Self::State, symbol: Symbol) -> Option<Self::State>;
 
-    /// Whether the symbols that led to `state` meet it.
+    /// Whether the word that led to `state` meets the condition.
     fn holds(&self, state: Self::State) -> bool;
 }
 
-/// The words of a pattern that meet a condition.
+/// Recognises the words of a pattern that meet a condition. Its state is `None` once the condition cannot be met.
 struct Intersection<'a, C>(&'a Pattern, &'a C);
 
 impl<C: Condition> Recogniser for Intersection<'_, C> {
@@ -124,11 +130,13 @@ impl<C: Condition> Recogniser for Intersection<'_, C> {
 }
 
 impl Pattern {
-    /// The pattern that admits every word.
+    /// Returns the pattern that admits every word.
     pub fn any(symbols: usize) -> Self {
         Self { symbols, next: vec![Class(0); symbols], accepting: vec![true], ..Self::default() }
     }
 
+    /// Builds the pattern of the words that, written out after `prefix`, match `matching` as a whole and do not match
+    /// `not_matching`.
     pub fn new(
         matching: Option<&str>,
         not_matching: Option<&str>,
@@ -152,14 +160,14 @@ impl Pattern {
         if pattern.classes() > limits::PATTERN_STATES { Err(PatternError::TooLarge) } else { Ok(pattern) }
     }
 
-    /// The pattern of those of its words that meet `condition`. The condition may follow a word of any length, so
-    /// it may add more classes than an expression may have.
+    /// Returns the pattern of the admitted words that also meet `condition`. A condition may need a state for each
+    /// position of a long word, so the result may have more classes than an expression is allowed.
     pub fn restricted(&self, condition: &impl Condition) -> Result<Self, PatternError> {
         let start = Some((Class(0), condition.start()));
         Self::explored(Intersection(self, condition), start, self.symbols, MOST_RESTRICTED_CLASSES)
     }
 
-    /// The pattern of the states that `recogniser` meets from `start` on, if those are at most `most_states`.
+    /// Builds the pattern of the states that `recogniser` reaches from `start`. It fails if they exceed `most_states`.
     fn explored<R: Recogniser>(
         mut recogniser: R,
         start: R::State,
@@ -186,7 +194,8 @@ impl Pattern {
         Ok(pattern.minimal())
     }
 
-    /// Moore's refinement. Proofs keep a bound for each class, so spare ones cost.
+    /// Merges equivalent classes by Moore's algorithm, since proofs keep a bound for each class. If that takes too much
+    /// work, the pattern is returned unchanged.
     fn minimal(self) -> Self {
         let (mut groups, mut count): (Vec<_>, _) =
             (self.accepting.iter().map(|accepts| Class((*accepts).into())).collect(), 0);
@@ -223,12 +232,12 @@ impl Pattern {
         self.accepting == [true]
     }
 
-    /// By symbol.
+    /// Returns the class that each symbol leads to from `class`, indexed by symbol.
     pub fn row(&self, class: Class) -> &[Class] {
         &self.next[class.index() * self.symbols..][..self.symbols]
     }
 
-    /// The classes that some symbol leads to.
+    /// Returns the distinct classes that some symbol leads to from `class`.
     pub fn successors(&self, class: Class) -> impl Iterator<Item = Class> {
         let distinct = |row: &[Class]| BTreeSet::from_iter(row.iter().copied()).into_iter().collect();
         let all = self.successors.get_or_init(|| self.next.chunks(self.symbols).map(distinct).collect());
@@ -243,7 +252,7 @@ impl Pattern {
         word.iter().fold(class, |class, symbol| self.row(class)[symbol.index()])
     }
 
-    /// The automaton that weighs the admitted words 1, and the others 0.
+    /// Builds the automaton that weighs the admitted words 1, and the others 0.
     pub fn indicator(&self, alphabet: &Alphabet) -> Result<Automaton, ModelError> {
         let ends = |is_end: &dyn Fn(usize) -> bool| {
             (0..self.classes()).map(|class| if is_end(class) { Number::ONE } else { Number::ZERO }).collect()

@@ -9,14 +9,18 @@ use crate::automaton::{Alphabet, ModelError, Number, Symbol};
 use crate::limits;
 use crate::source::Source;
 
+/// Which words are considered and what is asked about them, as the user stated it. `Problem::new` validates it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Question {
     pub lengths: LengthRange,
     pub aim: Aim,
+    /// The written prefix that every word starts with.
     pub prefix: String,
-    /// Regular expressions for the whole word as it is written.
+    /// A regular expression that the whole written word, prefix included, must match.
     pub matching: Option<String>,
+    /// A regular expression that the whole written word, prefix included, must not match.
     pub not_matching: Option<String>,
+    /// If set, the question is whether some word's weight reaches this value.
     pub threshold: Option<Number>,
     /// Whether the shortest word that answers the threshold or the equality is wanted.
     pub wants_shortest: bool,
@@ -38,6 +42,7 @@ impl Default for Question {
     }
 }
 
+/// Why a question cannot be asked of the given sources.
 #[derive(Debug, thiserror::Error)]
 pub enum ProblemError {
     #[error("the maximum length must be between 1 and the limit of {limit}, not {0}", limit = limits::LENGTH)]
@@ -63,6 +68,7 @@ pub enum ProblemError {
     Pattern(#[from] PatternError),
     #[error(transparent)]
     Shard(#[from] ShardError),
+    /// The field holds the lengths asked for, or `None` if the question has no maximum length.
     #[error(
         "the pattern admits no word{}; it must match the whole word as it is written, prefix included",
         .0.map_or(String::new(), |lengths| format!(" of {} to {} symbols", lengths.min.max(1).min(lengths.max), lengths.max))
@@ -71,12 +77,13 @@ pub enum ProblemError {
 }
 
 impl Question {
-    /// The lengths where the user names none. For a tensor train they hold its elements, however long those are.
+    /// Returns the lengths to use if the user names none. For a tensor train they cover its elements, however long.
     pub fn usual_lengths(model: &Source, against: Option<&Source>) -> Lengths {
         let has_train = [model].into_iter().chain(against).any(|source| source.tensor_shape().is_some());
         if has_train { Lengths { min: 0, max: limits::LENGTH } } else { Lengths::USUAL }
     }
 
+    /// Checks what can be checked without an alphabet: the lengths, and that the options go together.
     pub(super) fn check(&self, is_distance: bool, has_train: bool) -> Result<(), ProblemError> {
         let lengths =
             Lengths { min: self.lengths.min, max: self.lengths.max.finite().unwrap_or(limits::LENGTH) };

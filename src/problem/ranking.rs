@@ -9,10 +9,10 @@ use super::objective::Score;
 use crate::automaton::{Word, shortlex};
 use crate::eval::Wide;
 
-/// Who found a word.
+/// The source of a word: a method of search, the user, or an earlier result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Finder {
-    /// An earlier result.
+    /// The word was read from an earlier result.
     Earlier,
     User,
     Ga,
@@ -37,7 +37,7 @@ impl Finder {
     }
 }
 
-/// Who found a word and, for those who count generations, when.
+/// The source of a word and, if that source counts generations, the generation in which it was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Origin {
     pub finder: Finder,
@@ -67,7 +67,7 @@ pub trait Ranked {
 
     fn length(&self) -> usize;
 
-    /// Better words come first. Only a word and itself are equal.
+    /// Orders better words first. Two rows are equal only if they hold the same word.
     fn order(&self, other: &Self) -> Ordering;
 }
 
@@ -82,7 +82,7 @@ impl Ranked for Weighed {
 
     /// Ties go to the shorter word, and then to alphabet order.
     fn order(&self, other: &Self) -> Ordering {
-        // Rankings that are joined meet the same word often, and equal scores are the dearest to compare.
+        // Merged rankings often meet the same word twice, and equal scores are the slowest to compare.
         if self.word == other.word {
             return Ordering::Equal;
         }
@@ -93,7 +93,7 @@ impl Ranked for Weighed {
 /// The best distinct words offered so far, best first.
 #[derive(Debug)]
 pub struct Ranking<R = Weighed> {
-    /// The most rows; at least 1.
+    /// The largest number of rows, which is at least 1.
     capacity: usize,
     rows: Vec<Arc<R>>,
     /// The best word that found no room, which shows whether the last place is a tie.
@@ -119,7 +119,7 @@ impl<R: Ranked> Ranking<R> {
         &self.rows
     }
 
-    /// The rows, and then the runner-up.
+    /// Returns the rows, and then the runner-up.
     pub fn known_rows(&self) -> impl Iterator<Item = &Arc<R>> {
         self.rows.iter().chain(&self.runner_up)
     }
@@ -128,7 +128,7 @@ impl<R: Ranked> Ranking<R> {
         self.rows.first().map(AsRef::as_ref)
     }
 
-    /// The row that a word must beat to enter; `None` while there is room.
+    /// Returns the row that a word must beat to enter, or `None` while there is room.
     pub fn last(&self) -> Option<&R> {
         self.rows.get(self.capacity - 1).map(AsRef::as_ref)
     }
@@ -137,7 +137,7 @@ impl<R: Ranked> Ranking<R> {
         self.rows.binary_search_by(|known| known.order(row)).is_ok()
     }
 
-    /// Says whether the word entered. One that is already here keeps its first finder.
+    /// Inserts a row, and returns whether it entered the ranking. A word that is already ranked keeps its first origin.
     pub fn offer(&mut self, row: impl Into<Arc<R>>) -> bool {
         let row = row.into();
         let Err(position) = self.rows.binary_search_by(|known| known.order(&row)) else { return false };

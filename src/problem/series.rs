@@ -17,17 +17,19 @@ use crate::source::Source;
 /// The most transitions that the product of the series and a pattern may have.
 const MOST_PRODUCT_TRANSITIONS: usize = limits::TRANSITIONS / 16;
 
-/// The forms that are the same for all lengths.
+/// The forms of the series that do not depend on the lengths, each built on first use.
 #[derive(Default)]
 pub struct SeriesViews {
-    /// For a distance, the model and the other source apart; `None` for a command.
+    /// Exact evaluators of the model and of the other source, each alone. An entry is `None` for a command and for a
+    /// source that is absent.
     pub sides: OnceLock<[Option<ExactModel>; 2]>,
     sparse: OnceLock<Arc<SparseModel>>,
     admitted: OnceLock<Arc<SparseModel>>,
     path_lengths: OnceLock<Option<PathLengths>>,
 }
 
-/// The forms that depend on the lengths. Each is `None` once it is known not to suit the series.
+/// The dense forms of the series, which depend on the lengths and are built on first use. Each holds `None` once it is
+/// known not to suit the series.
 #[derive(Clone)]
 pub struct Matrices {
     /// The lengths that `dense` is scaled for. All problems within them share it.
@@ -41,6 +43,7 @@ impl Matrices {
         Self { scaled_for: lengths, dense: Arc::default(), layered: Arc::default() }
     }
 
+    /// Returns the matrices for a problem of other lengths, which share `dense` with these if its scaling covers them.
     pub fn for_lengths(&self, lengths: Lengths) -> Self {
         let is_within = self.scaled_for.admit(lengths.min) && self.scaled_for.admit(lengths.max);
         if is_within { Self { layered: Arc::default(), ..self.clone() } } else { Self::new(lengths) }
@@ -99,7 +102,8 @@ impl Problem {
     }
 
     /// Returns the series with the words that the pattern rules out set to 0, or the plain series if that is too large.
-    /// The two agree on the problem's words, but the first may fade where the second grows.
+    /// The two agree on the problem's words, but the weights of long words may shrink in the first while they grow in
+    /// the second.
     pub fn admitted_series(&self) -> &SparseModel {
         self.views.admitted.get_or_init(|| self.build_admitted_series())
     }
@@ -116,8 +120,8 @@ impl Problem {
         product.map_or_else(|| self.sparse().clone(), |product| Arc::new(SparseModel::new(product.into())))
     }
 
-    /// The lengths of the words that have a path, within the problem's lengths or not. They are `None` if no word has
-    /// one, and for a command, which shows no paths.
+    /// Returns the lengths of the words that have a path, within the problem's lengths or not. The result is `None` if
+    /// no word has one, and for a command, which shows no paths.
     pub fn path_lengths(&self) -> Option<PathLengths> {
         self.views.path_lengths.get_or_init(|| self.series().path_lengths()).filter(|_| !self.has_command())
     }

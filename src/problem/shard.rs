@@ -1,5 +1,7 @@
-//! One of several even shares of a problem's words: a range in dictionary order, so that a proof skips whole
-//! prefixes.
+//! Divides a problem's words into shards of about equal size, which can be solved apart.
+//!
+//! A shard is a range in dictionary order, so that a proof can skip whole prefixes. Its ends are found by counting the
+//! words that start with each prefix, by dynamic programming from the longest length down.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -15,21 +17,24 @@ use crate::automaton::{Symbol, Word};
 use crate::eval::Wide;
 use crate::limits;
 
-/// An end of a range may miss its place by one part in this many of a share, which keeps it short.
+/// A boundary between shards may be off by one part in this many of a shard's words, which keeps its word short.
 const EVENNESS: f64 = 256.0;
-/// Counting visits each symbol at each place of the language.
+/// The most steps that counting the words may take, where a step is one symbol at one place of the language.
 const MOST_STEPS: usize = 200_000_000;
+/// The number of words that `common_words` draws.
 const COMMON_WORDS: usize = 16;
-/// About the square root of the limit on the length, which keeps the fewest counts in memory at once.
+/// Counts are stored for every length that is a multiple of this. It is about the square root of the limit on the
+/// length, which keeps the fewest counts in memory at once.
 const CHECKPOINT_EVERY: usize = 128;
 
-/// Share `index` of `count`, counted from 1.
+/// Shard number `index` of `count`, counted from 1. A deserialised value must be checked with `is_valid`.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Shard {
     pub index: usize,
     pub count: usize,
 }
 
+/// Why a shard cannot be parsed, or a question cannot be sharded.
 #[derive(Debug, thiserror::Error)]
 pub enum ShardError {
     #[error("must be I/N with 1 <= I <= N <= {}, such as 3/16", limits::SHARDS)]
@@ -63,14 +68,15 @@ impl fmt::Display for Shard {
     }
 }
 
-/// The words from `first` up to but not including `end`, in dictionary order.
+/// The words from `first` up to but not including `end`, in dictionary order. The last shard has no `end`.
 #[derive(Clone, Debug)]
 pub struct WordRange {
     pub first: Word,
     pub end: Option<Word>,
 }
 
-/// For each end of a range, how many of its symbols a prefix has followed; `None` once it has turned inward.
+/// For each boundary of a range, the number of its symbols that a prefix has matched. It is `None` once the prefix is
+/// on the inner side of that boundary, whatever follows.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct BoundaryMatch {
     first: Option<usize>,
@@ -91,7 +97,7 @@ impl Condition for WordRange {
             Some((Ordering::Greater, _)) | None => None,
         };
         let end = match matched.end.zip(self.end.as_ref()) {
-            // A word that goes on after the whole end lies beyond it.
+            // A word that has all of `end` as a proper prefix lies beyond the range.
             Some((count, end)) => match symbol.cmp(end.get(count)?) {
                 Ordering::Less => None,
                 Ordering::Equal => Some(count + 1),
@@ -108,8 +114,8 @@ impl Condition for WordRange {
     }
 }
 
-/// Words of all lengths from a whole language, and so the same for each of its shards. Every shard asks a command
-/// about them, which lets a merge see whether the model has changed between two shards.
+/// Draws words of varied lengths from the unsharded language, with a fixed seed. Every shard asks a command about these
+/// same words, which lets a merge see whether the model has changed between two shards.
 pub fn common_words(language: &Language, symbols: usize) -> Vec<Word> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let word = |index: usize| {
@@ -137,7 +143,7 @@ impl Shard {
         (1..=self.count).contains(&self.index) && self.count <= limits::SHARDS
     }
 
-    /// The ranges of all shards of a language hold each word once.
+    /// Returns this shard's range of words. The ranges of all shards of a language hold each word exactly once.
     pub fn range(self, language: &Language, symbols: usize) -> Result<WordRange, ShardError> {
         let counter = WordCounter::new(language, symbols)?;
         let share = counter.total() / Wide::from(self.count as f64);
@@ -153,7 +159,7 @@ impl Shard {
     }
 }
 
-/// How many words start with each prefix.
+/// Counts, approximately, how many words of a language start with each prefix.
 struct WordCounter<'a> {
     language: &'a Language,
     symbols: usize,
@@ -161,7 +167,7 @@ struct WordCounter<'a> {
     checkpoints: Vec<Counts>,
 }
 
-/// For the prefixes of one length, by slot, the number of words that start so.
+/// For the prefixes of one length, indexed by slot, the number of words that start with such a prefix.
 type Counts = Vec<Wide>;
 
 impl<'a> WordCounter<'a> {
@@ -186,6 +192,7 @@ impl<'a> WordCounter<'a> {
         self.checkpoints[0][Place::START.slot]
     }
 
+    /// Computes the counts of `length` from `longer`, the counts of `length + 1`.
     fn counts_at(&self, length: usize, longer: &Counts) -> Counts {
         let count =
             |place| self.onward(place).fold(self.ending_at(place), |sum, (_, next)| sum + longer[next.slot]);
@@ -196,7 +203,7 @@ impl<'a> WordCounter<'a> {
         }
     }
 
-    /// The counts of the lengths 1, 2, 3 and so on, computed again from the checkpoints as they are needed.
+    /// Returns the counts of the lengths 1, 2, 3 and so on, recomputed from the checkpoints as they are needed.
     fn counts_by_length(&self) -> impl Iterator<Item = Counts> {
         self.checkpoints.iter().enumerate().skip(1).flat_map(|(index, checkpoint)| {
             let mut stretch = vec![checkpoint.clone()];
@@ -207,17 +214,20 @@ impl<'a> WordCounter<'a> {
         })
     }
 
+    /// Returns 1 if a prefix at `place` is itself a word, and 0 otherwise.
     fn ending_at(&self, place: Place) -> Wide {
         if self.language.may_stop(place) { Wide::ONE } else { Wide::ZERO }
     }
 
+    /// Returns each symbol that may follow a prefix at `place`, with the place that it leads to.
     fn onward(&self, place: Place) -> impl Iterator<Item = (Symbol, Place)> {
         (0..self.symbols)
             .map(Symbol::at)
             .filter_map(move |symbol| Some((symbol, self.language.next(place, symbol)?)))
     }
 
-    /// A prefix before which there are `before` words, less at most `slack` or 1.
+    /// Returns a prefix that about `before` words precede in dictionary order. The true number may fall short by up to
+    /// `slack` or 1, whichever is larger.
     fn prefix_at(&self, mut before: Wide, slack: Wide) -> Word {
         let (mut prefix, mut place) = (Word::new(), Place::START);
         for longer in self.counts_by_length() {
@@ -227,7 +237,7 @@ impl<'a> WordCounter<'a> {
                 break;
             };
             before = before - self.ending_at(place);
-            // Rounding may leave more words than the last symbol has, which is taken all the same.
+            // Rounding may leave `before` above the last symbol's count, so that symbol is taken without a test.
             let mut chosen = last;
             for choice @ (_, next) in earlier {
                 if before < longer[next.slot] {

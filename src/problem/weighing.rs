@@ -10,12 +10,12 @@ use crate::network::Freshness;
 use crate::source::Source;
 
 impl Problem {
-    /// Weighs a word whatever that takes. A command must have answered it already.
+    /// Weighs a word exactly, however long that takes. A command must have answered it already.
     pub fn weigh(&self, word: Word, origin: Origin) -> Weighed {
         self.weigh_unless(word, origin, &|| false).expect("nothing halts this weighing")
     }
 
-    /// Returns `None` only if `halt` said so, or a command gives no answer.
+    /// Weighs a word exactly. It returns `None` only if `halt` said to stop, or a command gives no answer.
     pub fn weigh_unless(&self, word: Word, origin: Origin, halt: Halt) -> Option<Weighed> {
         if self.against.is_none() && !self.has_command() {
             return Some(self.row(self.exact.fraction_unless(&word, halt)?.into_rational(), word, origin));
@@ -40,7 +40,7 @@ impl Problem {
     }
 
     /// Weighs a word in each source; a source that is absent gives 0. Every exact weight of a command passes through
-    /// here, and so none rests on a cache.
+    /// here and is taken from this run, so none depends on a cache.
     fn weigh_sides(&self, word: &[Symbol], halt: Halt) -> Option<[Fraction; 2]> {
         let exact_model = |source: Option<&Source>| Some(ExactModel::new(source?.automaton()?.clone()));
         let models =
