@@ -1,4 +1,9 @@
-//! Beam search: prefixes and suffixes take turns, each scored against the survivors of the other.
+//! Beam search, in which prefixes and suffixes take turns.
+//!
+//! A pass builds the half-words of one direction a level at a time, and keeps a fixed number at each level. It scores
+//! each candidate by the best word that it forms with a half-word kept by the previous pass, which ran in the other
+//! direction. The first pass has no such partners, and chooses at random. The prover runs beams to find good words
+//! early.
 
 use nalgebra::DMatrix;
 use rand::SeedableRng;
@@ -8,22 +13,24 @@ use crate::automaton::Word;
 use crate::eval::Direction;
 use crate::problem::{Groups, Halves, Level, joined};
 
-/// The most cuts of a pass at which words are collected.
+/// A pass collects words at about this many cuts at most, where a cut is a position at which two halves meet.
 const MOST_CUTS: usize = 50;
-/// How far, relatively, two cuts of one word may differ in its weight.
+/// The largest relative difference expected between the weights that two cuts give for one word.
 const ROUNDING: f64 = 1e-9;
 
 /// The work of one level of a beam.
 pub struct StepCost {
     pub multiplications: usize,
-    /// Those of the pattern that were visited, as `Halves::grouping_size` counts them.
+    /// The number of the pattern's slots that were visited, as `Halves::grouping_size` counts them.
     pub slots: usize,
 }
 
+/// A beam search in progress, which `step` advances by one level.
 pub struct Beam<'a> {
     halves: Halves<'a>,
+    /// The most half-words kept at each level.
     width: usize,
-    /// By direction; the one being rebuilt is incomplete.
+    /// The levels of each direction. Those of `direction` are being rebuilt, and may be incomplete.
     levels: [Vec<Level>; 2],
     direction: Direction,
     random: Random,
@@ -33,7 +40,7 @@ pub struct Beam<'a> {
 }
 
 impl<'a> Beam<'a> {
-    /// A beam that collects the `wanted` best words that it meets.
+    /// Creates a beam that collects the `wanted` best words that it meets.
     pub fn new(halves: Halves<'a>, width: usize, wanted: usize, seed: u64) -> Self {
         let random = Random::seed_from_u64(seed);
         Self {
@@ -47,7 +54,7 @@ impl<'a> Beam<'a> {
         }
     }
 
-    /// The steps that make one pass.
+    /// Returns the number of steps that make one pass.
     pub fn steps_per_pass(&self) -> usize {
         self.halves.lengths.max + 1
     }
@@ -56,7 +63,7 @@ impl<'a> Beam<'a> {
         self.found.into_iter().map(|(_, word)| word)
     }
 
-    /// Builds one more level, and says what that took.
+    /// Builds one more level, and returns what that cost. After the last level of a pass, it starts the opposite pass.
     pub fn step(&mut self) -> StepCost {
         if self.levels[self.direction as usize].len() == self.steps_per_pass() {
             self.direction = self.direction.opposite();
@@ -84,7 +91,8 @@ impl<'a> Beam<'a> {
         StepCost { multiplications: candidates.len() * (self.width + self.halves.model.states), slots }
     }
 
-    /// The first pass has nothing to score against. It keeps the last candidate, which may be the seed.
+    /// Chooses candidates at random, where there are no opposite halves to score them against. It always keeps the last
+    /// of `alive`, which may be the seed.
     fn draw(&mut self, alive: &[usize]) -> Vec<usize> {
         let drawn = (1..self.width).filter_map(|_| alive.get(below(&mut self.random, alive.len())));
         let mut chosen: Vec<_> = drawn.chain(alive.last()).copied().collect();
@@ -93,7 +101,9 @@ impl<'a> Beam<'a> {
         chosen
     }
 
-    /// Keeps each opposite vector's favourite, for variety, and then the top scorers.
+    /// Returns the candidates to keep: first the best partner of each opposite half, for variety, and then the top
+    /// scorers. It also records the best words. `products` has a row for each opposite half, and a column for each
+    /// candidate.
     fn choose(
         &mut self,
         candidates: &DMatrix<f64>,
@@ -137,6 +147,7 @@ impl<'a> Beam<'a> {
             .collect()
     }
 
+    /// Adds the word of a candidate and its partner to `found`, if it is good enough and is not there yet.
     fn record(&mut self, product: f64, candidate: usize, opposite_level: usize, partner: usize) {
         let position = self.found.partition_point(|(known, _)| *known >= product);
         if position >= self.wanted || !product.is_finite() {
@@ -157,7 +168,7 @@ impl<'a> Beam<'a> {
     }
 }
 
-/// Makes the pairs that the pattern rules out the worst of all.
+/// Sets the product of each pair of halves that the pattern rules out to minus infinity.
 fn exclude(products: &mut DMatrix<f64>, direction: Direction, own: &Groups, opposite: &Groups) {
     for (mut column, group) in products.column_iter_mut().zip(&own.of) {
         for (product, other) in column.iter_mut().zip(&opposite.of) {

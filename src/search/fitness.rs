@@ -1,4 +1,7 @@
-//! Choosing how a search weighs its words.
+//! Chooses how a search weighs its words: with dense tables, with sparse doubles, or exactly.
+//!
+//! The first of these that applies and passes a probe is taken. The probe compares a few weights with their exact
+//! values, since cancellation can leave nothing but noise in a double.
 
 use std::sync::{Arc, OnceLock};
 
@@ -10,25 +13,34 @@ use crate::eval::{
 };
 use crate::problem::{Lengths, Problem};
 
+/// The most memory for the tables of a block length that the user has chosen.
 const TABLE_BYTES: usize = 1 << 30;
-/// The probe draws this many words, and takes an evaluator that gets six digits of the largest right.
+/// The number of words that the probe draws.
 const PROBE_WORDS: usize = 64;
+/// The greatest length of the probe's words, which keeps their exact weights cheap.
 const PROBE_LENGTH: usize = 24;
+/// The error that the probe allows, relative to the larger of the two exact weights that it computes.
 const PROBE_ERROR: f64 = 1e-6;
 
-/// Work counts about nanoseconds: between looks at the clock, and for each word, sparse arc and sparse state.
+/// The work between two looks at the clock. A unit of work is about a nanosecond.
 const WORK_AT_ONCE: usize = 5_000_000;
+/// The work for each word, besides computing its weight.
 const WORD_OVERHEAD: usize = 100;
+/// The work of following one transition of a sparse automaton.
 const ARC_WORK: usize = 5;
+/// The work for each symbol that a sparse automaton reads, besides following its transitions.
 const STATE_WORK: usize = 20;
-/// An epsilon arc passes through a heap.
+/// The work of following one epsilon arc, which is high because the arc passes through a heap.
 const EPSILON_ARC_WORK: usize = 50;
-/// For each symbol of a word that is drawn, mutated or repaired.
+/// The work for each symbol of a word that is drawn, mutated or repaired.
 const SYMBOL_WORK: usize = 20;
-/// Multiplications in a unit of work. The second flatters, since sharing a matrix among words is worth a longer wait.
+/// The multiplications in a unit of work, for dense matrices of at most `CACHED_STATES` states.
 const DENSE_SPEED: usize = 4;
+/// The multiplications in a unit of work, for larger matrices. It is overstated on purpose: more words are then weighed
+/// at once and share each matrix, which is worth a longer wait between looks at the clock.
 const SHARED_SPEED: usize = 400;
 
+/// The kind of number in which a search weighs its words.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Arithmetic {
@@ -39,6 +51,7 @@ pub enum Arithmetic {
     Exact,
 }
 
+/// The user's choices of how a search weighs its words.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EvaluatorOptions {
     pub arithmetic: Arithmetic,
@@ -46,6 +59,7 @@ pub struct EvaluatorOptions {
     pub block: Option<usize>,
 }
 
+/// The error for a block length whose tables would take more than `limit` bytes.
 #[derive(Debug, thiserror::Error)]
 #[error(
     "--block-size {block} needs tables beyond the limit of {} MiB{}; choose a smaller one",
@@ -58,6 +72,7 @@ pub struct TableTooLarge {
 }
 
 impl EvaluatorOptions {
+    /// Checks that the tables of the chosen block length fit in memory.
     pub fn check(self, problem: &Problem) -> Result<(), TableTooLarge> {
         let Some(block) = self.block.filter(|block| *block > 1) else { return Ok(()) };
         let bytes = match self.arithmetic {
@@ -69,12 +84,12 @@ impl EvaluatorOptions {
     }
 }
 
-/// What all islands of a search share.
+/// The means to draw and weigh a problem's words, which all islands of a search share.
 pub struct Fitness {
     pub problem: Arc<Problem>,
     pub evaluator: Evaluator,
     pub sampler: Sampler,
-    /// About the nanoseconds that a word takes.
+    /// The estimated nanoseconds that weighing one word of the maximum length takes.
     pub word_work: usize,
     /// How many words to make and weigh between looks at the clock.
     pub words_at_once: usize,
@@ -108,7 +123,7 @@ impl Fitness {
         Self { problem, evaluator, sampler, word_work, words_at_once, sparse_stepper: OnceLock::new() }
     }
 
-    /// For the vectors of half-words.
+    /// Returns the model that computes the vectors of half-words for splices.
     pub fn stepper(&self) -> &dyn Stepper {
         match self.problem.dense() {
             Some(model) => model,
@@ -116,7 +131,7 @@ impl Fitness {
         }
     }
 
-    /// The longest block whose weight a table lookup gives.
+    /// Returns the length of the first and last blocks in the dense tables, or 0 if there are no such tables.
     pub fn block_length(&self) -> usize {
         if let Evaluator::Dense(tables) = &self.evaluator { tables.blocks.ends } else { 0 }
     }
@@ -135,6 +150,7 @@ impl Fitness {
     }
 }
 
+/// Estimates the nanoseconds in which `evaluator` computes the weight of a word of the maximum length.
 fn weighing_work(evaluator: &Evaluator, problem: &Problem) -> usize {
     let (series, length) = (problem.series(), problem.lengths.max);
     match evaluator {
@@ -150,7 +166,8 @@ fn weighing_work(evaluator: &Evaluator, problem: &Problem) -> usize {
     }
 }
 
-/// Compares an evaluator with exact weights, on its own favourite among some words and on one more.
+/// Whether `evaluator` is accurate enough. It weighs some random words, and the first of them and the one of the
+/// largest absolute weight are compared with their exact weights.
 fn passes_probe(evaluator: &Evaluator, problem: &Problem) -> bool {
     if matches!(evaluator, Evaluator::Sparse(_)) && problem.series().is_non_negative() {
         return true;

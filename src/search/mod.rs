@@ -1,4 +1,5 @@
-//! Ways to find words, one step at a time.
+//! Heuristic searches for good words: the genetic algorithm, random search and the beam. Each advances a step at a
+//! time, and its caller owns the loop.
 
 mod beam;
 mod fitness;

@@ -7,10 +7,13 @@ use crate::eval::Packed;
 /// The most words kept: what a hash table of 2^17 buckets holds without growing.
 const CAPACITY: usize = 114_000;
 
-/// Keeps every word until it is full, and then only those whose hash ends in ever more zeros.
-/// Those are a fair sample of the distinct words, however often each was seen.
+/// The weights of the distinct words seen, or of a sample of them, for the histogram.
+///
+/// It keeps every word until it is full, and then only those whose hash ends in ever more zeros. Those are a fair
+/// sample of the distinct words, however often each was seen.
 #[derive(Clone, Default)]
 pub struct Observed {
+    /// The weight of each kept word, by the word's hash.
     weights: HashMap<u64, Packed>,
     /// The bits of a hash that must be zero.
     mask: u64,
@@ -34,16 +37,17 @@ impl Observed {
         }
     }
 
-    /// How many distinct words each kept one stands for; 1 while the count is exact.
+    /// Returns the number of distinct words that each kept one stands for, which is 1 while the count is exact.
     pub fn multiplier(&self) -> u64 {
         self.mask + 1
     }
 
+    /// Returns the number of distinct words seen, which is an estimate once `multiplier` is above 1.
     pub fn distinct(&self) -> u64 {
         self.weights.len() as u64 * self.multiplier()
     }
 
-    /// In no particular order.
+    /// Returns the kept weights in no particular order.
     pub fn weights(&self) -> impl ExactSizeIterator<Item = Packed> + Clone {
         self.weights.values().copied()
     }

@@ -1,4 +1,4 @@
-//! Weighing words on behalf of one search, and keeping what they showed.
+//! Weighs the words of one island, and records the best of them and their statistics.
 
 use std::sync::Arc;
 
@@ -11,27 +11,33 @@ use crate::eval::{Batch, Packed, Scratch, Slot};
 use crate::network::Freshness;
 use crate::problem::{Finder, Origin};
 
+/// The hasher of words. Its seeds are fixed, so that a repeated run samples the same words.
 const HASHER: RandomState = RandomState::with_seeds(1, 2, 3, 4);
+/// The number of entries in the table of recently recorded hashes.
 const RECENT_HASHES: usize = 1024;
-/// Where this many words are weighed at once, a generation is too quick to need interrupting.
+/// If at least this many words are weighed between looks at the clock, a generation is too quick to need interrupting.
 const QUICK_WORDS: usize = 1000;
 
+/// The one way by which an island weighs words, so that every word is counted and no good one is lost.
 pub struct Recorder {
     pub fitness: Arc<Fitness>,
     pub shortlist: Shortlist,
     /// Fitness evaluations, repeated words included.
     pub evaluated: u64,
     pub generation: u64,
-    /// By length, the best fitness met and its weight.
+    /// The best word met of each length, indexed by length.
     pub by_length: Vec<(Packed, Packed)>,
     finder: Finder,
-    /// Looked at now and then during slow weighing. Once it is over, words are skipped and the search must end.
+    /// The budget is checked now and then during slow weighing. Once it is over, words are skipped and the search must
+    /// end.
     pub budget: Budget,
     scratch: Scratch,
-    /// Hashes of words lately recorded: a converged population makes the same ones over and over.
+    /// The hashes of words recorded lately, which are not recorded again. A converged population makes the same words
+    /// over and over.
     recent: Box<[u64; RECENT_HASHES]>,
-    /// Hashes and weights that `flush` has yet to hand on, and the mask that they passed.
+    /// The hashes and weights that `flush` has yet to hand on.
     pending: Vec<(u64, Packed)>,
+    /// The value of `Observed::mask` at the last flush. Only words whose hash passes it are added to `pending`.
     mask: u64,
 }
 
@@ -57,7 +63,8 @@ impl Recorder {
         self.fitness.words_at_once < QUICK_WORDS && self.budget.is_over()
     }
 
-    /// Every way of making words ends here, so words that the pattern rules out are first repaired.
+    /// Weighs and records the words in `slots`. Every way of making words ends here, so words that the pattern rules
+    /// out are first repaired. Once the budget is over, the remaining slots keep their old weights.
     pub fn weigh(&mut self, batch: &mut Batch, slots: &[Slot], random: &mut Random) {
         for (chunk, slots) in slots.chunks(self.fitness.words_at_once).enumerate() {
             // The first words of a search are weighed in any case, so that it has a result.
@@ -78,7 +85,8 @@ impl Recorder {
         }
     }
 
-    /// Returns the slots whose words the commands have answered. If that is not all, the search is over.
+    /// Asks the commands about the words, adds the answers to their weights, and returns the slots that were answered.
+    /// If some were not, the search is over.
     fn add_answers(&self, batch: &mut Batch, slots: &[Slot]) -> Vec<Slot> {
         let problem = &self.fitness.problem;
         problem.ask(slots.iter().map(|&slot| batch.word(slot)), Freshness::MayBeCached, &|| {
@@ -121,6 +129,7 @@ impl Recorder {
         }
     }
 
+    /// Hands the weights recorded since the last flush to `observed`.
     pub fn flush(&mut self, observed: &mut Observed) {
         self.pending.drain(..).for_each(|(hash, weight)| observed.record(hash, weight));
         self.mask = observed.mask();

@@ -4,11 +4,12 @@ use super::{Random, below};
 use crate::automaton::Symbol;
 use crate::problem::{Language, Place};
 
-/// Random symbols tried before the allowed ones are listed.
+/// The number of random symbols that are tried before all the allowed ones are listed.
 const REJECTION_DRAWS: usize = 4;
 
-/// Keeps each symbol after which a word of the language can still follow, and draws the others. Then it goes
-/// on to the next place where a word may end. Returns the new length.
+/// Repairs the word of `length` symbols at the start of `room`, and returns its new length. A symbol is kept if a word
+/// of the language can still follow it, and is drawn anew if not. The word is then extended until it may end, or is cut
+/// short where no symbol can follow.
 pub fn repair(
     language: &Language,
     symbols: usize,

@@ -10,24 +10,26 @@ use crate::problem::Lengths;
 /// A named generator, so that a seed means the same on every machine and in every release.
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
-/// Uniform in `0..count`, up to a bias of `count / 2^64`.
+/// Draws uniformly from `0..count`, up to a bias of `count / 2^64`. It returns 0 if `count` is 0.
 #[inline(always)]
 pub fn below(random: &mut Random, count: usize) -> usize {
     ((u128::from(random.next_u64()) * count as u128) >> 64) as usize
 }
 
-/// Uniform in `[0, 1)`.
+/// Draws uniformly from `[0, 1)`.
 #[inline(always)]
 pub fn fraction(random: &mut Random) -> f64 {
     (random.next_u64() >> 11) as i64 as f64 / (1u64 << 53) as f64
 }
 
+/// Draws non-empty words within a range of lengths, uniformly or along the paths of an automaton.
 pub struct Sampler {
     automaton: Arc<Automaton>,
-    /// Never 0: the empty word is weighed apart from the search.
+    /// The lengths to draw. The minimum is at least 1, since the empty word is weighed apart from the search.
     pub lengths: Lengths,
     pub symbols: usize,
     starts: Vec<State>,
+    /// For each state, the fewest symbols that lead to a final state.
     steps_to_final: OnceLock<Vec<usize>>,
 }
 
@@ -58,7 +60,8 @@ impl Sampler {
         length
     }
 
-    /// Draws the word of a random path to a final state, near a uniformly drawn length.
+    /// Draws the word of a random path to a final state, near a uniformly drawn length, and returns its length. A word
+    /// that is too short is padded with random symbols.
     pub fn along_path(&self, room: &mut [Symbol], random: &mut Random) -> usize {
         if self.starts.is_empty() {
             return self.uniform(room, random);

@@ -4,16 +4,18 @@ use crate::automaton::{Symbol, Word, shortlex};
 use crate::eval::Packed;
 use crate::problem::Origin;
 
+/// A word that a search has weighed, perhaps only approximately.
 #[derive(Clone, Debug)]
 pub struct Candidate {
     pub word: Word,
-    /// In the problem's series.
+    /// The word's weight in the problem's series.
     pub weight: Packed,
     pub fitness: Packed,
     pub origin: Origin,
 }
 
-/// Best first. The content depends on the words offered, never on their order.
+/// The best distinct words offered, best first and at most `capacity`, which must not be 0. The content depends on
+/// which words were offered, never on their order.
 #[derive(Clone, Debug)]
 pub struct Shortlist {
     capacity: usize,
@@ -29,13 +31,14 @@ impl Shortlist {
         &self.rows
     }
 
-    /// No word of a lower fitness can enter.
+    /// Returns the fitness below which no word can enter.
     #[inline]
     pub fn floor(&self) -> Packed {
         self.rows.get(self.capacity - 1).map_or(Packed::LOWEST, |last| last.fitness)
     }
 
-    /// Of two finds of one word, the earlier is kept.
+    /// Inserts a word if it is good enough. A word that is already listed keeps the lesser of its two origins, which
+    /// for one finder is the earlier.
     pub fn offer(&mut self, word: &[Symbol], weight: Packed, fitness: Packed, origin: Origin) {
         let order =
             |row: &Candidate| fitness.key().cmp(&row.fitness.key()).then_with(|| shortlex(&row.word, word));

@@ -10,6 +10,7 @@ use crate::search::{below, fraction};
 const DONOR_SHARE: f64 = 0.5;
 
 impl Island {
+    /// Writes two children of `parents` by crossover, and may mutate them. It does not weigh them.
     fn mate(&mut self, parents: [Slot; 2], children: [Slot; 2]) {
         let (points, lengths) =
             (self.parameters.count(Parameter::CrossoverPoints), self.recorder.fitness.sampler.lengths);
@@ -53,8 +54,8 @@ impl Island {
         rank(&mut self.children, &self.batch, self.parameters.is_on(Parameter::Duplicates));
     }
 
-    /// Puts splices in the place of the first children, and says how many. Each becomes a donor, however it
-    /// weighs: a good half in a poor word is what a converged population lacks.
+    /// Replaces the first children with splices, and returns how many. Each splice becomes a donor whatever its weight,
+    /// since a good half in a poor word is what a converged population lacks.
     fn splice(&mut self) -> usize {
         let (fitness, budget, size) = (&*self.recorder.fitness, &self.recorder.budget, self.members.len());
         let count = self.parameters.count(Parameter::Splices).min(size);
@@ -72,7 +73,8 @@ impl Island {
         count
     }
 
-    /// Leaves at `first` in the free list the pair of children whose better word is best.
+    /// Mates `parents` until `tries` pairs have been weighed, and leaves the pair with the best child at positions
+    /// `first` and `first + 1` of `free`. The first pair must already be there.
     fn keep_best_try(&mut self, parents: [Slot; 2], first: usize, tries: usize) {
         let weigh_pair = |island: &mut Self, first: usize| {
             island.recorder.weigh(&mut island.batch, &island.free[first..first + 2], &mut island.random);

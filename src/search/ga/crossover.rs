@@ -5,7 +5,7 @@ use crate::eval::{Batch, Slot};
 use crate::problem::Lengths;
 use crate::search::{Random, below};
 
-/// Each child starts as one parent and changes to the other at every cut.
+/// Cuts each parent at `points` random places. Each child starts as one parent and changes to the other at every cut.
 #[inline]
 pub fn cross(
     batch: &mut Batch,
@@ -44,6 +44,8 @@ pub fn cross_aligned(
     assemble(batch, parents, children, [&[sizes[0] - tail], &[sizes[1] - tail]], lengths);
 }
 
+/// Writes the two children for the given ascending cuts of each parent. A child that is too long is truncated, and one
+/// that is too short is padded from the slot of the parent that it started as.
 #[inline(always)]
 pub fn assemble(
     batch: &mut Batch,

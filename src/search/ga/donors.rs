@@ -1,35 +1,38 @@
-//! Words that lend their halves to the splices, and the vectors of all those halves.
+//! The donors: recent words whose prefixes and suffixes the splices reuse, stored with the vector of each such half.
 
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Direction, HalfVector, Image, Stepper, Wide};
 use crate::problem::Problem;
 
-/// As many as the sums for one symbol can stay in registers.
+/// The number of donors. It is small enough for the sums for one symbol to stay in registers.
 pub const DONORS: usize = 32;
 
+/// One number for each donor.
 pub type ByDonor = [f64; DONORS];
 
-/// The donors' halves of one length, read from one end.
+/// The vectors of the donors' halves of one length and one direction, laid out so that all are multiplied at once.
 pub struct DonorHalves {
-    /// By state.
+    /// The entries of the vectors, indexed by state and then by donor.
     entries: Vec<ByDonor>,
-    /// `None` for a donor that is too short.
+    /// The scale of each donor's vector, or `None` if the donor is absent or too short to have this half.
     scales: [Option<Wide>; DONORS],
-    /// The scales in `unit`; NaN, which passes no comparison, in the place of `None`.
+    /// The scales as multiples of `unit`. A missing scale is NaN, which passes no comparison.
     factors: ByDonor,
+    /// The largest of the scales, or 1 if none is above 0.
     pub unit: Wide,
 }
 
+/// The latest words that an island admitted as donors, at most `DONORS` and all distinct, with their halves' vectors.
 #[derive(Default)]
 pub struct Donors {
     words: Vec<Word>,
     /// The donor that the next word replaces: the oldest.
     next: usize,
-    /// By the direction in which the halves grew, and then by length.
+    /// The halves, indexed by the direction in which they grew, and then by length.
     by_length: [Vec<DonorHalves>; 2],
 }
 
-/// The symbols of `word` in the order in which `direction` meets them. Applied twice, it gives `word`.
+/// Returns the symbols of `word` in the order in which `direction` meets them. Applied twice, it gives `word`.
 pub fn as_read(word: &[Symbol], direction: Direction) -> Word {
     if direction == Direction::Forward { word.into() } else { word.iter().rev().copied().collect() }
 }
@@ -44,6 +47,7 @@ impl DonorHalves {
         }
     }
 
+    /// Stores one donor's half, or its lack of one, and rescales the factors.
     fn put(&mut self, donor: usize, half: Option<&HalfVector>) {
         if let Some(half) = half {
             self.entries.iter_mut().zip(&half.entries).for_each(|(row, entry)| row[donor] = *entry);
@@ -54,7 +58,7 @@ impl DonorHalves {
         self.factors = self.scales.map(|scale| scale.map_or(f64::NAN, |scale| (scale / self.unit).to_f64()));
     }
 
-    /// The inner products of one symbol's images with each half, in `unit`.
+    /// Returns the inner product of one symbol's images with each donor's half, as a multiple of `unit`.
     #[inline(always)]
     pub fn products(&self, images: &[Image]) -> ByDonor {
         let mut sums = [0.0; DONORS];
@@ -69,7 +73,7 @@ impl DonorHalves {
 }
 
 impl Donors {
-    /// What they may come to hold.
+    /// Returns the most memory that the donors' vectors can take for `problem`.
     pub fn bytes(problem: &Problem) -> usize {
         2 * (problem.lengths.max + 1)
             * (size_of::<DonorHalves>() + problem.series().states() * size_of::<ByDonor>())
@@ -83,7 +87,7 @@ impl Donors {
         &self.by_length[direction as usize]
     }
 
-    /// Takes in `word`, unless it is there.
+    /// Adds `word` unless it is already a donor. Once there are `DONORS`, it replaces the oldest.
     pub fn admit(&mut self, word: &[Symbol], stepper: &dyn Stepper) {
         if self.words.iter().any(|known| known == word) {
             return;

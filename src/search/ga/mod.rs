@@ -1,4 +1,8 @@
-//! The genetic algorithm of Gutiérrez et al. on one island, and random search as its baseline.
+//! The genetic algorithm of Gutiérrez, Okudono, Waga and Hasuo on one island, and random search as its baseline.
+//!
+//! Each generation breeds children from parents selected by rank, mutates the old members, and selects the next
+//! population from both. `Preset::Paper` is the published algorithm. The default adds further operators, splices and
+//! restarts, which docs/architecture.md lists.
 
 mod breed;
 mod crossover;
@@ -23,13 +27,16 @@ use parameters::FirstWords;
 use population::{Member, rank};
 use selection::Selection;
 
-/// Against a command, the share of new words that are drawn uniformly even where there are paths.
+/// If a source is a command, this share of the new words is drawn uniformly even where there are paths to follow.
 const UNIFORM_SHARE: f64 = 0.25;
-/// Donors last through this many starts. They join what those found, but also lead each back to the same peak.
+/// The donors are forgotten once in this many restarts. Keeping them combines what several starts found, but also leads
+/// each start back to the same local optimum.
 const RESTARTS_PER_DONOR_RESET: u64 = 2;
-/// The free slots before those of the children.
+/// The number of slots at the start of `Island::free` that are kept for trial crossovers.
 const TRIAL_SLOTS: usize = 2;
 
+/// One population, with its own random stream. Its words lie in `batch`, and between generations every slot of that is
+/// in either `members` or `free`.
 pub struct Island {
     pub recorder: Recorder,
     parameters: Parameters,
@@ -40,18 +47,24 @@ pub struct Island {
     members: Vec<Member>,
     /// The slots outside the population: a pair for trial crossovers, and then one per child.
     free: Vec<Slot>,
+    /// The ranked children of the generation in progress.
     children: Vec<Member>,
+    /// A buffer for the members that pass a step of the generation in progress.
     survivors: Vec<Member>,
+    /// A buffer for the slots of mutated members, which must be weighed again.
     unweighed: Vec<Slot>,
-    /// `None` where there are no splices.
+    /// The donors for splices, or `None` if splices are not allowed or not affordable.
     donors: Option<Donors>,
-    /// The best standing since the last start, and the generations since it rose.
+    /// The best `Member::fitness_key` since the population was last started.
     best_key_since_start: u64,
+    /// The generations since `best_key_since_start` last rose, or words were injected.
     pub stagnation: u64,
+    /// The number of restarts that stagnation has caused.
     pub restarts: u64,
 }
 
 impl Island {
+    /// Creates an island with no members. `populate` must be called before `evolve`.
     pub fn new(recorder: Recorder, parameters: Parameters, random: Random) -> Self {
         let size = parameters.count(Parameter::Population);
         let batch =
@@ -81,7 +94,7 @@ impl Island {
         Self { donors: splice::is_affordable(&self.recorder.fitness, memory).then(Donors::default), ..self }
     }
 
-    /// The words and their weights, best first.
+    /// Returns the words and their weights in order of rank, best first.
     pub fn population(&self) -> impl ExactSizeIterator<Item = (&[Symbol], Packed)> {
         self.members
             .iter()
@@ -89,7 +102,7 @@ impl Island {
             .map(|member| (self.batch.word(member.slot()), self.batch.weights[member.slot().index()]))
     }
 
-    /// Takes effect at once. A smaller population keeps its best words, a larger one draws more.
+    /// Returns the island with new parameters. A smaller population keeps its best words, and a larger one draws more.
     pub fn reconfigured(self, parameters: Parameters) -> Self {
         if parameters.get(Parameter::Population) == self.parameters.get(Parameter::Population) {
             return Self { parameters, selection: Selection::new(parameters.get(Parameter::Beta)), ..self };
@@ -139,7 +152,7 @@ impl Island {
         self.stagnation = 0;
     }
 
-    /// One generation of random search: a population's worth of uniform words.
+    /// Runs one generation of random search, which replaces the whole population with uniformly drawn words.
     pub fn sample(&mut self) {
         self.recorder.generation += 1;
         self.free.extend(self.members.drain(..).map(Member::slot));
@@ -151,7 +164,7 @@ impl Island {
         self.note_progress();
     }
 
-    /// One generation of the genetic algorithm.
+    /// Runs one generation of the genetic algorithm, or restarts the population if it has stagnated for too long.
     pub fn evolve(&mut self) {
         self.recorder.generation += 1;
         let patience = self.parameters.count(Parameter::RestartAfter) as u64;
@@ -178,9 +191,11 @@ impl Island {
         self.best_key_since_start = self.best_key_since_start.max(best);
     }
 
+    /// Writes a new random word to `slot`, drawn as the parameter `Start` says.
     fn draw(&mut self, slot: Slot) {
         let sampler = &self.recorder.fitness.sampler;
-        // A specification's paths show only where a network rejects too much.
+        // Words along the paths of a specification show only where a network rejects too much, and not where it accepts
+        // too much.
         let is_uniform =
             self.recorder.fitness.problem.has_command() && fraction(&mut self.random) < UNIFORM_SHARE;
         // Following a path takes time, which a search that must end does not have.
@@ -227,7 +242,7 @@ impl Island {
         outcome.is_some()
     }
 
-    /// As in the authors' program, the best word is spared.
+    /// Mutates some members, and weighs and ranks them again. As in the authors' program, the best word is spared.
     fn mutate_members(&mut self) {
         let probability = self.parameters.mutation_probability(self.stagnation);
         self.unweighed.clear();

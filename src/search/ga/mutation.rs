@@ -1,11 +1,15 @@
-//! Mutation: the paper's edits at exponentially spaced positions, and our shift and repetition.
+//! The mutation operators: the paper's edits at exponentially spaced positions, and two that the paper lacks, which
+//! shift a part of the word and repeat a factor.
 
 use crate::automaton::Symbol;
 use crate::search::{Random, Sampler, below, fraction};
 
+/// The greatest length of a factor that a mutation repeats.
 const LONGEST_FACTOR: usize = 6;
+/// The most symbols that a shift deletes and inserts.
 const LONGEST_SHIFT: usize = 4;
 
+/// A change of one symbol, as the paper's mutation makes it.
 #[derive(Clone, Copy)]
 enum Edit {
     Delete,
@@ -13,18 +17,20 @@ enum Edit {
     Replace,
 }
 
+/// The settings with which a word is mutated. Every mutation keeps the word's length within the sampler's range.
 pub struct Mutation<'a> {
     pub sampler: &'a Sampler,
     /// The rate of the exponential gaps between edits.
     pub rate: f64,
     /// The share of mutations that repeat a factor instead.
     pub repeat: f64,
-    /// The share of the rest that shift a part of the word instead.
+    /// The share of the other mutations that shift a part of the word instead.
     pub shift: f64,
 }
 
 impl Mutation<'_> {
-    /// Mutates the word at the start of `room`, and returns its new length if anything was edited.
+    /// Mutates the word of `length` symbols at the start of `room`, and returns its new length if anything was edited.
+    /// `room` must hold twice the maximum length.
     pub fn apply(&self, room: &mut [Symbol], length: usize, random: &mut Random) -> Option<usize> {
         if self.repeat > 0.0 && fraction(random) < self.repeat {
             Some(self.repeat_factor(room, length, random))
@@ -36,6 +42,8 @@ impl Mutation<'_> {
         }
     }
 
+    /// Applies the paper's mutation: it skips an exponentially distributed number of symbols, makes one of the possible
+    /// edits, and repeats that to the end of the word.
     fn edit(&self, room: &mut [Symbol], mut length: usize, random: &mut Random) -> Option<usize> {
         let Sampler { lengths, symbols, .. } = *self.sampler;
         let mut edited = false;

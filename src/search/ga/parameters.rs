@@ -9,21 +9,28 @@ use serde_json::Value;
 
 use crate::limits;
 
+/// A named set of values for all parameters. The discriminant indexes `Description::values`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Preset {
+    /// The values that measurement supports, with the operators that the paper lacks.
     #[default]
     Default,
+    /// The algorithm as Gutiérrez et al. published it.
     Paper,
 }
 
 /// Where the first words come from, in the order of the parameter's choices.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FirstWords {
+    /// The length and the symbols are drawn uniformly.
     Random,
+    /// The words are those of random paths through the automaton.
     Paths,
+    /// The best of all short words are taken.
     Short,
 }
 
+/// A setting of the genetic algorithm. The discriminant indexes `PARAMETERS`, which explains each.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Parameter {
     Population,
@@ -47,12 +54,14 @@ pub enum Parameter {
     MigrateEvery,
 }
 
+/// The values that a parameter may take. All are stored as doubles, and a choice as the position of its name.
 pub enum Domain {
     Count(RangeInclusive<usize>),
     Real(RangeInclusive<f64>),
     Choice(&'static [&'static str]),
 }
 
+/// One row of `PARAMETERS`: how a parameter is named, explained, limited and preset.
 pub struct Description {
     pub parameter: Parameter,
     pub flag: &'static str,
@@ -62,13 +71,16 @@ pub struct Description {
     /// What one press of an arrow key adds.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     step: f64,
-    /// By preset.
+    /// The parameter's value in each `Preset`.
     values: [f64; 2],
 }
 
+/// The domain of a probability or a proportion.
 const SHARE: Domain = Domain::Real(0.0..=1.0);
+/// The domain of a number of generations.
 const GENERATIONS: Domain = Domain::Count(0..=1_000_000_000);
 
+/// Builds a `Description` from positional arguments, which keeps the table short.
 const fn row(
     parameter: Parameter,
     flag: &'static str,
@@ -80,7 +92,7 @@ const fn row(
     Description { parameter, flag, help, domain, step, values }
 }
 
-/// In the order of `Parameter`.
+/// The description of every parameter, in the order of `Parameter`.
 #[rustfmt::skip]
 pub static PARAMETERS: [Description; 19] = [
     row(Parameter::Population, "population", Domain::Count(2..=limits::POPULATION), 20.0, [400.0, 200.0],
@@ -123,6 +135,7 @@ pub static PARAMETERS: [Description; 19] = [
         "Generations between islands passing on their best word; 0 never"),
 ];
 
+/// The most cut points that a crossover may make in each parent.
 pub const MAX_POINTS: usize = 16;
 
 impl Parameter {
@@ -140,7 +153,7 @@ impl Description {
         }
     }
 
-    /// The values allowed, in words.
+    /// Describes the allowed values, for help and error messages.
     #[cfg(feature = "cli")]
     pub fn allowed(&self) -> String {
         match &self.domain {
@@ -176,7 +189,7 @@ impl Description {
         }
     }
 
-    /// The value `steps` presses of an arrow key away.
+    /// Returns the value that is `steps` presses of an arrow key away, rounded to nine decimals and kept in the domain.
     #[cfg(any(feature = "cli", test))]
     pub fn stepped(&self, value: f64, steps: i32) -> f64 {
         let moved = ((value + self.step * f64::from(steps)) * 1e9).round() / 1e9;
@@ -184,7 +197,7 @@ impl Description {
     }
 }
 
-/// Every value lies in its parameter's domain.
+/// A value for every `Parameter`. Each lies in its parameter's domain.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Parameters([f64; PARAMETERS.len()]);
 
@@ -207,7 +220,7 @@ impl Parameters {
         self.get(parameter) as usize
     }
 
-    /// For a choice of two, whether it is the second.
+    /// Whether a parameter with two choices is set to the second.
     pub fn is_on(&self, parameter: Parameter) -> bool {
         self.get(parameter) > 0.0
     }
@@ -216,7 +229,7 @@ impl Parameters {
         [FirstWords::Random, FirstWords::Paths, FirstWords::Short][self.count(Parameter::Start)]
     }
 
-    /// The mutation probability in force after `stagnation` generations without a better word.
+    /// Returns the mutation probability in force after `stagnation` generations without a better word.
     pub fn mutation_probability(&self, stagnation: u64) -> f64 {
         let is_boosted = stagnation > self.count(Parameter::StagnationLimit) as u64;
         let boost = if is_boosted { self.get(Parameter::StagnationBoost) } else { 1.0 };
@@ -225,13 +238,14 @@ impl Parameters {
 }
 
 impl Parameters {
-    /// The defaults that suit the problem's sources.
+    /// Returns the defaults that suit the problem's sources.
     #[cfg(feature = "cli")]
     pub fn usual_for(problem: &Problem) -> Self {
         if problem.has_command() { Self::for_commands() } else { Self::of(Preset::Default) }
     }
 
-    /// The default where each word costs a query: small steps, and much repetition, which networks miscount.
+    /// Returns the defaults for a problem in which each word costs a query. The population is small, and many mutations
+    /// repeat a factor, since networks tend to miscount repetitions.
     #[cfg(feature = "cli")]
     pub fn for_commands() -> Self {
         let changes = [

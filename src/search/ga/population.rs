@@ -1,4 +1,4 @@
-//! Words in rank order.
+//! The members of a population, and how they are ranked.
 
 use crate::eval::{Batch, Slot};
 use crate::problem::Objective;
@@ -22,7 +22,7 @@ impl Member {
         Slot((self.0 & SLOT_MASK) as u32)
     }
 
-    /// In the order of the fitness, to about ten digits.
+    /// Returns the leading bits of the fitness, which order members as their fitness does to about ten digits.
     pub fn fitness_key(self) -> u64 {
         self.0 & !SLOT_MASK
     }

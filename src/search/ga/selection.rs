@@ -2,11 +2,14 @@
 
 use crate::search::{Random, fraction};
 
+/// The number of straight segments by which the quantile function is approximated.
 const SEGMENTS: usize = 1024;
-/// Beyond this β, the first few segments are computed in full.
+/// Above this β, the quantile function bends too sharply near 0 to be interpolated there.
 const STEEP_BETA: f64 = 100.0;
+/// The number of segments that are computed in full when β is above `STEEP_BETA`.
 const BENT_SEGMENTS: usize = 16;
 
+/// Draws ranks so that the best is about `beta` times as likely as the worst.
 pub struct Selection {
     beta: f64,
     /// `log_β(1 + u(β − 1))` at evenly spaced `u`; a logarithm per draw would cost a third of the search.
@@ -15,6 +18,7 @@ pub struct Selection {
     first_straight: usize,
 }
 
+/// Returns `log_β(1 + u(β − 1))` for `u = uniform`, or its limit `u` for β = 1.
 fn quantile(beta: f64, uniform: f64) -> f64 {
     if beta == 1.0 { uniform } else { libm::log1p(uniform * (beta - 1.0)) / libm::log(beta) }
 }
@@ -26,6 +30,7 @@ impl Selection {
         Self { beta, quantiles, first_straight: if beta > STEEP_BETA { BENT_SEGMENTS } else { 0 } }
     }
 
+    /// Draws a rank in `0..count`, where 0 is the worst. `count` must not be 0.
     #[inline]
     pub fn draw(&self, count: usize, random: &mut Random) -> usize {
         let position = fraction(random) * SEGMENTS as f64;

@@ -1,5 +1,8 @@
-//! The guided splice. A word gets a random symbol, and each side of it is then chosen anew, a symbol at a time:
-//! the one that makes the best word with a donor's half. The halves' vectors weigh all those words at once.
+//! The guided splice, a crossover with many parents.
+//!
+//! One symbol of a word is replaced at random, and each side of it is then chosen anew. The part that is kept, called
+//! the *stem*, grows a symbol at a time: each step takes the symbol that makes the best word when a donor's half
+//! follows it. The halves' vectors are stored, so one inner product weighs each such word.
 
 use super::donors::{Donors, as_read};
 use crate::automaton::{Symbol, Word};
@@ -8,18 +11,21 @@ use crate::eval::{Direction, HalfVector, Packed, Wide, vectorised};
 use crate::problem::Aim;
 use crate::search::{Fitness, Random, below};
 
-/// A step looks at halves this much shorter or longer than the one in hand, so that it costs the same at any k.
+/// A step tries only halves whose length is within this of the current one's, so that its cost does not grow with the
+/// maximum length.
 const LENGTH_WINDOW: usize = 8;
-/// After this many steps without a better word, the half in hand is taken whole.
+/// After this many steps without a better word, the current half is appended whole.
 const PATIENCE: usize = 12;
-/// Weights this near, relatively, tie. The shorter word wins, which strips a word of idle symbols.
+/// Weights whose relative difference is below this tie. The shorter word wins, which removes symbols that have no
+/// effect.
 const TIE: f64 = 1e-12;
 /// A step gives up once the words that the pattern has refused hold this many symbols.
 const MOST_REFUSED_SYMBOLS: usize = 10_000;
-/// A splice may take this much work, or that of weighing this many words.
+/// Splices are affordable if one takes at most this much work, in units of about a nanosecond.
 const MOST_WORK: usize = 200_000_000;
+/// Splices are also affordable if one takes no more work than weighing this many words.
 const MOST_WORDS: usize = 400;
-/// The work of one image against one shelf.
+/// The work of multiplying one `Image` with the donors' halves of one length.
 const IMAGE_WORK: usize = 4;
 
 /// Whether the donors fit in `memory`, and a splice would not hold up the other operators.
@@ -31,21 +37,22 @@ pub fn is_affordable(fitness: &Fitness, memory: usize) -> bool {
         && problem.lengths.max * step <= MOST_WORK.max(MOST_WORDS * fitness.word_work)
 }
 
+/// What a splice reads: the problem's evaluators, the donors, and the budget that may cut it short.
 pub struct Splice<'a> {
     pub fitness: &'a Fitness,
     pub donors: &'a Donors,
     pub budget: &'a Budget,
 }
 
-/// A word that grows from one end.
+/// The stem of a splice: a prefix or a suffix that grows, with its vector.
 struct GrowingHalf {
     direction: Direction,
-    /// In the order of reading.
+    /// The symbols in the order in which they were added, which is reversed for a suffix.
     symbols: Word,
     vector: HalfVector,
 }
 
-/// The rest of a word: the `length` symbols at the far end of a donor.
+/// The half that completes a stem: the last `length` symbols of a donor for a prefix, or the first for a suffix.
 #[derive(Clone, Copy)]
 struct DonorHalf {
     donor: usize,
@@ -61,6 +68,7 @@ struct Choice {
 }
 
 impl Splice<'_> {
+    /// Returns a splice of `word`, which must not be empty.
     pub fn apply(&self, word: &[Symbol], random: &mut Random) -> Word {
         let direction = Direction::BOTH[below(random, 2)];
         let (mut changed, position) = (as_read(word, direction), below(random, word.len()));
@@ -70,7 +78,8 @@ impl Splice<'_> {
         self.complete(&halfway, direction.opposite(), halfway.len() - position - 1).unwrap_or(halfway)
     }
 
-    /// The best word met that shares with `word` the first `kept` symbols in `direction`; `None` if no half fits.
+    /// Returns the best word met that shares with `word` its first `kept` symbols in `direction`, or `None` if no
+    /// donor's half fits.
     pub fn complete(&self, word: &[Symbol], direction: Direction, kept: usize) -> Option<Word> {
         let stepper = self.fitness.stepper();
         let mut stem = GrowingHalf { direction, symbols: Word::new(), vector: stepper.start(direction) };
@@ -100,12 +109,13 @@ impl Splice<'_> {
         Some(self.spell(&stem, choice.symbol, choice.half))
     }
 
+    /// Returns the word made of the stem, `symbol` and `half`.
     fn spell(&self, stem: &GrowingHalf, symbol: Symbol, half: DonorHalf) -> Word {
         let read = stem.symbols.iter().copied().chain([symbol]).chain(self.reading(half, stem.direction));
         as_read(&read.collect::<Word>(), stem.direction)
     }
 
-    /// The symbols of `half`, as a stem that grows in `direction` meets them.
+    /// Returns the symbols of `half` in the order in which a stem that grows in `direction` meets them.
     fn reading(&self, half: DonorHalf, direction: Direction) -> impl Iterator<Item = Symbol> {
         let word = &self.donors.words()[half.donor];
         (0..half.length)
@@ -118,7 +128,8 @@ impl Splice<'_> {
         language.pattern.admits_all() || language.admits(&self.spell(stem, symbol, half))
     }
 
-    /// The best way to go on, if that beats the word in hand, which has `rest` more symbols than the stem.
+    /// Returns the best symbol and half to follow the stem, if they beat the current word. That word has `remaining`
+    /// more symbols than the stem, and the fitness `to_beat`; with `None`, any admitted choice beats it.
     fn best_choice(
         &self,
         stem: &GrowingHalf,
@@ -140,7 +151,7 @@ impl Splice<'_> {
         let by_symbol: Vec<_> = images.chunk_by(|a, b| a.symbol == b.symbol).collect();
         let (mut best, mut refused) = (None, 0);
         for (length, halves) in by_length.iter().enumerate().take(too_long).skip(shortest) {
-            // Only nearness to a value depends on the unit.
+            // A positive unit keeps the order of weights, but a distance from a target needs the true values.
             let (unit, to_unit) = match problem.objective.aim {
                 Aim::Nearest(_) => (Wide::ONE, (halves.unit * scale).to_f64()),
                 Aim::Highest | Aim::Lowest => (halves.unit * scale, 1.0),

@@ -5,10 +5,11 @@ use crate::eval::{Batch, Slot, words_up_to};
 use crate::problem::Finder;
 use crate::search::{Random, Recorder, Shortlist};
 
-/// Without tables, the short words are those up to about this many.
+/// Without tables, the short words are those of all lengths that together have at most about this many words.
 const SHORT_WORDS: usize = 4096;
 
-/// The `count` best words that fit in one block of the table; fewer when there are no more.
+/// Weighs every admitted word that fits in one block of the tables, and returns the `count` best, or all if they are
+/// fewer.
 pub fn best_short_words(recorder: &mut Recorder, count: usize, random: &mut Random) -> Vec<Word> {
     let fitness = recorder.fitness.clone();
     let (lengths, symbols) = (fitness.sampler.lengths, fitness.sampler.symbols);
