@@ -10,8 +10,9 @@ use crate::problem::{Aim, MaxLength, Problem, ShardError};
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::search::{EvaluatorOptions, TableTooLarge};
 
-/// The time limits of a batch run that has no other budget.
+/// The time limit of a batch run that has no other budget.
 const USUAL_TIME: Duration = Duration::from_secs(10);
+/// The time limit of an exhaustive batch run for which the user sets none.
 const EXHAUSTIVE_TIME: Duration = Duration::from_secs(3600);
 
 /// The way to search.
@@ -30,14 +31,17 @@ pub enum Method {
     Exhaustive,
 }
 
-/// Generations a second. Pace changes timing, never the words found.
+/// How many generations a live search runs each second. The pace changes timing, never the words found.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Pace {
+    /// The rate must be at least 1.
     PerSecond(u32),
+    /// The search runs as fast as it can.
     FlatOut,
 }
 
 impl Pace {
+    /// The rates that `faster` and `slower` step through.
     const STEPS: [u32; 8] = [1, 2, 5, 10, 20, 50, 200, 1000];
 
     pub fn faster(self) -> Self {
@@ -51,24 +55,27 @@ impl Pace {
     }
 }
 
+/// Whether a search runs unattended, or is watched and steered on the screen.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {
-    /// Runs flat out, and ends with the proof or the budget.
+    /// The search runs flat out, and ends with the proof or the budget.
     Batch,
-    /// Sends full snapshots, lets the GA go on after the proof, and waits for commands when finished.
+    /// The search sends full snapshots, lets the GA go on after the proof, and waits for commands when finished.
     Live { pace: Pace, paused: bool },
 }
 
+/// The method, budgets and options of a search. `check` says whether they suit a problem.
 #[derive(Clone, Debug)]
 pub struct Config {
     pub method: Method,
     pub mode: Mode,
     pub parameters: Parameters,
     pub weighing: EvaluatorOptions,
+    /// The number of best words wanted.
     pub top: usize,
     /// Whether the best word of every length is wanted too.
     pub each_length: bool,
-    /// Whether the course of the search is wanted, for a figure.
+    /// Whether the history of the populations is wanted, for a figure.
     pub wants_course: bool,
     pub time: Option<Duration>,
     pub generations: Option<u64>,
@@ -76,19 +83,21 @@ pub struct Config {
     pub head_start: Duration,
     pub seed: u64,
     pub threads: usize,
+    /// The relative gap between a bound and a word's score that a proof may leave.
     pub tolerance: f64,
-    /// Bytes, for the prover.
+    /// The bytes that the prover and the donors of splices may take.
     pub memory: usize,
-    /// Whole words, prefix included, to go on from.
+    /// Words from earlier results, prefix included, from which the search goes on.
     pub earlier: Vec<Word>,
-    /// What the earlier results said of them.
+    /// The weight that the earlier results gave for each word of `earlier`, in the same order.
     pub earlier_weights: Vec<Option<Number>>,
     /// Whether a budget of queries ends the run, so that it needs no default time limit.
     pub counts_queries: bool,
-    /// The prover of the question. Tests put an unsound one here.
+    /// The function that proves the question. Tests replace it with an unsound one.
     pub prove: Prove,
 }
 
+/// Why a configuration is invalid, or does not suit the problem.
 #[derive(Debug, thiserror::Error)]
 pub enum ConfigError {
     #[error("{name} must be between 1 and the limit of {limit}, not {value}")]
@@ -156,7 +165,7 @@ impl Config {
         Ok(self.weighing.check(problem)?)
     }
 
-    /// The part of `check` that a change of the words in mid-run can break.
+    /// Runs the part of `check` that a change of the lengths or patterns in mid-run can break.
     pub fn check_question(&self, problem: &Problem) -> Result<(), ConfigError> {
         let first = |cases: [(bool, &'static str); 3]| {
             cases.into_iter().find_map(|(applies, text)| applies.then_some(text))
@@ -181,6 +190,7 @@ impl Config {
         }
     }
 
+    /// Checks that the genetic operators in use can work on the problem's sources.
     pub fn check_operators(&self, problem: &Problem) -> Result<(), ConfigError> {
         let splices = self.parameters.count(Parameter::Splices) > 0;
         if splices && problem.has_command() { Err(ConfigError::Splices) } else { Ok(()) }
@@ -190,11 +200,13 @@ impl Config {
         matches!(self.method, Method::Auto | Method::Exhaustive)
     }
 
+    /// Checks that all populations together stay within the limit on symbols.
     pub fn check_size(&self, max_length: usize) -> Result<(), ConfigError> {
         let size = self.parameters.count(Parameter::Population) * max_length * self.islands();
         if size > limits::POPULATION_SYMBOLS { Err(ConfigError::PopulationTooLarge(size)) } else { Ok(()) }
     }
 
+    /// Returns the number of populations. `Method::Auto` uses half of the threads, since the prover runs beside them.
     pub fn islands(&self) -> usize {
         match self.method {
             Method::Auto => (self.threads / 2).max(1),
@@ -203,7 +215,7 @@ impl Config {
         }
     }
 
-    /// A batch run always ends.
+    /// Returns the user's time limit, or a default for a batch run that might otherwise never end.
     pub fn time_limit(&self) -> Option<Duration> {
         self.time.or(match (self.mode, self.method, self.generations) {
             (Mode::Live { .. }, ..) => None,

@@ -1,4 +1,7 @@
-//! The solver thread's loop: commands, pace, budgets and when to publish.
+//! The solver thread's loop, which handles commands, keeps the pace and the budgets, and publishes snapshots.
+//!
+//! The islands advance in *epochs*: runs of generations between two looks at the commands. The number of generations in
+//! an epoch adapts to how long the last one took.
 
 use std::time::{Duration, Instant};
 
@@ -8,28 +11,37 @@ use super::publisher::Publisher;
 use super::run::Run;
 use super::{Command, Mode, Outcome, Pace, Phase, StopReason};
 
-/// Flat out, the islands run about this long between looks at the commands.
+/// The time that an epoch should take when the search runs flat out.
 const EPOCH: Duration = Duration::from_millis(12);
+/// The most generations in one epoch.
 const LONGEST_EPOCH: u64 = 1024;
+/// The fixed number of generations in an epoch of a run that has a goal and must be repeatable.
 const REPEATING_EPOCH: u64 = 8;
+/// A paced search groups its generations so that it needs no more epochs a second than this.
 const MOST_EPOCHS_A_SECOND: u32 = 50;
 /// Each epoch gives a chart one point, so it is at most one part in this many of the generations so far.
 const CHARTED_POINTS: u64 = 100;
+/// The basic interval between snapshots. `publish` waits one or several of these.
 const FRAME: Duration = Duration::from_millis(50);
-/// In a batch run the prover gets a head start, and most of the time until its first round is over.
+/// In a batch run, the islands wait this long at the start, since an easy proof makes them needless.
 const PROVER_HEAD_START: Duration = Duration::from_millis(30);
+/// In a batch run without a chart, the islands leave most of the time to the prover for this long.
 const PROVER_PRIORITY: Duration = Duration::from_secs(4);
+/// While the prover has priority, the islands run for one part in this many of the time.
 const PROVER_SHARE: u32 = 15;
 
+/// The owner of a `Run`, which decides when it advances, publishes and stops.
 pub struct Driver {
     run: Run,
     commands: Receiver<Command>,
     publisher: Publisher,
     phase: Phase,
     pace: Pace,
-    /// Generations in the next epoch.
+    /// The number of generations that are expected to fit in the next epoch.
     epoch: u64,
+    /// When the next epoch may start.
     next_epoch: Instant,
+    /// When the next snapshot is due.
     next_frame: Instant,
 }
 
@@ -50,10 +62,12 @@ impl Driver {
         self.run.config().mode == Mode::Batch
     }
 
+    /// Whether the history will be drawn, on the screen or in a figure.
     fn is_charted(&self) -> bool {
         !self.is_batch() || self.run.config().wants_course
     }
 
+    /// Runs the search to its end, and returns the result.
     pub fn drive(mut self) -> Outcome {
         if self.is_charted() || self.run.prover().is_none() {
             self.run.start_islands();
@@ -103,7 +117,8 @@ impl Driver {
         self.next_frame = Instant::now() + FRAME * frames;
     }
 
-    /// A batch run with a generation budget must repeat, so its GA waits for the prover.
+    /// Whether the islands may advance. A batch run with a generation budget must be repeatable, so its GA waits until
+    /// the prover has ended.
     fn may_evolve(&self) -> bool {
         let waits = self.is_batch() && self.run.config().generations.is_some() && self.run.is_proving();
         let has_work = self.run.generations_left() > 0
@@ -128,13 +143,14 @@ impl Driver {
         }
     }
 
+    /// Runs one epoch, and sets the size and the start of the next.
     fn evolve(&mut self) {
         self.run.start_islands();
         let started = Instant::now();
         // Where a run stops for its goal must not depend on the clock, if it is to repeat.
         let repeats = self.run.problem().goal.is_some() && self.run.config().generations.is_some();
         let generations = match self.pace {
-            // No query is spent after the goal is reached.
+            // The goal is checked after every generation, so that no query is spent once it is reached.
             _ if self.run.problem().has_command() => 1,
             Pace::FlatOut if repeats => REPEATING_EPOCH,
             Pace::FlatOut if self.is_charted() => self.epoch.min(1 + self.run.generation() / CHARTED_POINTS),
@@ -196,6 +212,7 @@ impl Driver {
         self.next_epoch = Instant::now() + interval(self.pace).min(2 * FRAME);
     }
 
+    /// Applies a change that makes the statistics so far obsolete, and resumes the search unless it is paused.
     fn renew(&mut self, change: impl FnOnce(&mut Run)) {
         change(&mut self.run);
         self.publisher.forget();

@@ -2,37 +2,41 @@
 
 use crate::eval::Wide;
 
+/// The most points that a history keeps.
 const POINTS: usize = 1024;
 
-/// Reported weights at one generation.
+/// The state of the search at one generation, in weights as they are reported.
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
     pub generation: u64,
-    /// The best so far.
+    /// The weight of the best word that the populations have met so far.
     pub best: Wide,
-    /// Of the present population.
+    /// The mean weight of the present populations.
     pub mean: Wide,
 }
 
+/// A change that the user made in mid-run, as the result document records it.
 #[derive(Clone, Debug, serde::Serialize)]
 pub struct Change {
     pub generation: u64,
-    /// The flag of a parameter, `max-length`, `inject` or `restart`.
+    /// The flag of a parameter, or one of `max-length`, `matching`, `not-matching`, `inject` and `restart`.
     pub name: &'static str,
     pub value: serde_json::Value,
 }
 
+/// The points of a search's chart, thinned evenly so that there are at most `POINTS`.
 #[derive(Clone, Debug, Default)]
 pub struct History {
-    /// The last is always the newest.
+    /// The points ascend by generation, and the last is always the newest.
     pub points: Vec<Point>,
     /// The generations of the user's changes.
     pub marks: Vec<u64>,
-    /// The fewest generations between points; it doubles whenever they run out.
+    /// The fewest generations between two points, the newest aside. It grows whenever the points are thinned.
     spacing: u64,
 }
 
 impl History {
+    /// Adds the newest point. It replaces the previous newest if that lies too close to the one before it.
     pub fn record(&mut self, point: Point) {
         if let [.., before, last] = self.points[..]
             && last.generation - before.generation < self.spacing

@@ -7,25 +7,29 @@ use crate::eval::{SparseScratch, Wide};
 use crate::network::Freshness;
 use crate::problem::{Finder, Problem, Weighed};
 
-/// Transitions followed for the prefixes and for the changes, each; later positions go without.
+/// The most transitions followed to weigh the prefixes, and again to weigh the changed words. Later positions are left
+/// out once it is spent.
 const MOST_WORK: usize = 30_000_000;
 
+/// What an inspection shows about one position of a word.
 pub struct Position {
-    /// In the problem's series, of the word up to and including this position.
+    /// The weight, in the problem's series, of the word up to and including this position.
     pub prefix_weight: Wide,
-    /// The other symbols here that give the best and the worst word, and those words' weights.
+    /// The replacements for this symbol that give the best and the worst word, with those words' weights. It is `None`
+    /// if there is no other symbol, or trying them would cost too much.
     pub changes: Option<[(Symbol, Wide); 2]>,
 }
 
+/// A word's exact weight, and what each of its positions contributes.
 pub struct Inspection {
     pub weighed: Weighed,
     /// For a distance, the weights in the model and in the other automaton.
     pub sides: Option<[BigRational; 2]>,
-    /// From the start of the word, as far as is affordable.
+    /// The positions from the start of the word, as far as they were affordable.
     pub positions: Vec<Position>,
 }
 
-/// For a command, the most words that the prefixes and the changes may each ask.
+/// The most queries that a command is sent for the prefixes, and again for the changed words.
 const MOST_QUERIES: usize = 200;
 
 /// Takes apart a word of any length. A command is asked about its prefixes and changes only if `may_ask_more`, and the
@@ -37,6 +41,7 @@ pub fn inspect(problem: &Problem, word: Word, may_ask_more: bool) -> Option<Insp
     }
 }
 
+/// Inspects a word of a problem that has a command. All the words needed are asked at once.
 fn inspect_by_asking(problem: &Problem, word: Word, wants_positions: bool) -> Option<Inspection> {
     let shown = if wants_positions { word.len().min(MOST_QUERIES) } else { 0 };
     let variants = |position: usize| {
@@ -63,16 +68,18 @@ fn inspect_by_asking(problem: &Problem, word: Word, wants_positions: bool) -> Op
     Some(Inspection { sides: problem.sides(&weighed), weighed, positions })
 }
 
+/// Returns the best and the worst of `changes`, or `None` if there are none.
 fn extremes(problem: &Problem, mut changes: Vec<(Symbol, Wide)>) -> Option<[(Symbol, Wide); 2]> {
     changes.sort_by_key(|(_, weight)| std::cmp::Reverse(problem.objective.fitness((*weight).into()).key()));
     changes.first().zip(changes.last()).map(|(best, worst)| [*best, *worst])
 }
 
+/// Inspects a word of a problem whose sources are all automata.
 fn inspect_automata(problem: &Problem, word: Word) -> Inspection {
     let (model, series, symbols) = (problem.sparse(), problem.series(), problem.alphabet().len());
     let per_word = (word.len() + 1) * (4 + series.transitions().len() / symbols + series.epsilon_depth());
     let mut scratch = SparseScratch::default();
-    // Exact where that is quick: differences may cancel, and doubles would show noise.
+    // Weights are exact where that is quick, since differences may cancel and doubles would then show noise.
     let is_exact =
         problem.exact.cost(word.len()).saturating_mul((word.len() * symbols) as u64) < 3 * MOST_WORK as u64;
     let mut weigh = |word: &[Symbol]| match is_exact {

@@ -1,4 +1,7 @@
-//! Populations that evolve side by side, in lock step so that a run repeats.
+//! The island model: populations that evolve side by side, each on its own thread and with its own random stream.
+//!
+//! They advance in lock step, so that a run can be repeated. If migration is on, each island passes its best word to
+//! the next at fixed generations.
 
 use std::sync::Arc;
 
@@ -13,30 +16,34 @@ use crate::problem::Finder;
 use crate::search::ga::{Island, Parameter, Parameters};
 use crate::search::{Fitness, Observed, Random, Recorder, Shortlist};
 
-/// The rows of a leaderboard, unless more are wanted.
+/// The number of words that a shortlist keeps, unless more are wanted.
 const SHORTLIST_ROWS: usize = 100;
-/// The words kept beyond those wanted, whose exact weights may put them ahead.
+/// A shortlist keeps this many words beyond those wanted, since their exact weights may put them ahead.
 const SPARE_ROWS: usize = 32;
 /// The donors of all islands take at most one part in this many of the memory.
 const DONORS_SHARE: usize = 8;
 
+/// All populations of a search, and what they have found together. They are always at the same generation.
 pub struct Islands {
     pub fitness: Arc<Fitness>,
-    /// At least one.
+    /// There is at least one island.
     pub all: Vec<Island>,
     pub shortlist: Shortlist,
     pub observed: Observed,
     parameters: Parameters,
+    /// The function that runs one generation, of the GA or of random search.
     step: fn(&mut Island),
+    /// Without a pool, the islands take turns on the calling thread.
     pool: Option<ThreadPool>,
 }
 
-/// Where the islands take up a search.
+/// The state from which new islands take up a search.
 #[derive(Default)]
 pub struct StartingPoint {
-    /// Each restart by the user draws from new random streams.
+    /// The number of restarts by the user. Each draws from new random streams.
     pub restarts: u64,
     pub generation: u64,
+    /// The words that each population starts with, as far as they fit.
     pub words: Vec<Word>,
 }
 
@@ -87,7 +94,7 @@ impl Islands {
         self.all.iter().map(|island| island.recorder.evaluated).sum()
     }
 
-    /// Runs at most `generations`; fewer when a migration is due.
+    /// Runs `generations` generations, or stops earlier at a migration and carries that out.
     pub fn advance(&mut self, generations: u64) {
         let period = self.parameters.count(Parameter::MigrateEvery) as u64;
         let until_migration = (period > 0 && self.all.len() > 1).then(|| period - self.generation() % period);
@@ -115,6 +122,7 @@ impl Islands {
         self.gather();
     }
 
+    /// Applies `work` to every island, in parallel if there is a pool, and gathers what they found.
     fn each(&mut self, work: impl Fn(&mut Island) + Send + Sync) {
         match &self.pool {
             Some(pool) => pool.install(|| self.all.par_iter_mut().for_each(work)),
@@ -123,6 +131,7 @@ impl Islands {
         self.gather();
     }
 
+    /// Merges each island's records into the shared ones, in a fixed order.
     fn gather(&mut self) {
         for island in &mut self.all {
             island.recorder.flush(&mut self.observed);

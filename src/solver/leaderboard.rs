@@ -13,27 +13,32 @@ use crate::network::Freshness;
 use crate::problem::{Origin, Problem, Ranking, Weighed};
 use crate::search::{Candidate, Shortlist};
 
-/// Exact weighing that takes more work than this is left for the export.
+/// A word counts as quick to weigh exactly if that takes less work than this. Slower words are weighed only when the
+/// goal or the result needs them.
 const QUICK_WORK: u64 = 10_000_000;
-/// Approximate weights this near, relatively, cannot be told apart.
+/// Approximate weights whose relative difference is below this cannot be told apart.
 const RELATIVE_TIE: f64 = 1e-12;
-/// The nanoseconds that writing a weight in decimal takes, for each square of its limbs up to the number below.
+/// Writing a weight of `n` limbs in decimal takes about this many nanoseconds, times `n × min(n, QUADRATIC_LIMBS)`.
 const WRITING_WORK: f64 = 4.0;
+/// Beyond this many limbs, the time to write a weight is estimated as linear and no longer as quadratic.
 const QUADRATIC_LIMBS: f64 = 1000.0;
-/// An approximate weight may be this far off, relatively, and this many times the largest error seen so far.
+/// The relative error that an approximate weight is assumed to have at most.
 pub const RELATIVE_ERROR: f64 = 1e-9;
+/// `settle` also allows for an error of this many times the largest that it has seen.
 const ERROR_FACTOR: f64 = 4.0;
-/// The most candidates weighed in one look at the goal, and beyond those wanted where weighing is slow.
+/// The most candidates that one call of `check_goal` weighs.
 const GOAL_CANDIDATES: usize = 8;
+/// Where exact weighing is slow, `settle` weighs at most this many candidates beyond those wanted.
 const SPARE_CANDIDATES: usize = 4;
 
+/// A word as the leaderboard displays it.
 #[derive(Clone, Debug)]
 pub struct Row {
-    /// Without the prefix.
+    /// The word, without the problem's prefix.
     pub word: Word,
-    /// In the problem's series.
+    /// The word's weight in the problem's series.
     pub weight: Wide,
-    /// Whether `weight` was rounded from the exact one, or is still the search's own.
+    /// Whether `weight` was rounded from the exact weight. Otherwise it is the search's approximation.
     pub is_exact: bool,
     /// For a distance, the weights in the model and in the other automaton, once they are known.
     pub sides: Option<[Wide; 2]>,
@@ -52,8 +57,10 @@ impl From<&Weighed> for Row {
     }
 }
 
+/// The exact weights of a search's best words.
 pub struct Leaderboard {
     problem: Arc<Problem>,
+    /// A cache of exact weights, which `evict_unlisted` keeps small.
     weighed: HashMap<Word, Arc<Weighed>>,
     /// The best of all words ever weighed here; it outlives restarts.
     pub ranking: Ranking,
@@ -68,6 +75,8 @@ impl Leaderboard {
         self.weigh_unless(word, origin, &|| false).expect("nothing halts this weighing")
     }
 
+    /// Weighs a word exactly, or takes it from the cache, and offers it to the ranking. It returns `None` if `halt`
+    /// said to stop, or a command gives no answer.
     pub fn weigh_unless(&mut self, word: &Word, origin: Origin, halt: Halt) -> Option<Arc<Weighed>> {
         let weigh = || self.problem.weigh_unless(word.clone(), origin, halt).map(Arc::new);
         let row = self.weighed.get(word).cloned().or_else(weigh)?;
@@ -80,6 +89,7 @@ impl Leaderboard {
         self.problem.exact.cost(self.problem.lengths.max) < QUICK_WORK
     }
 
+    /// Drops the cached weights of words that have left the shortlist, once the cache is over twice as large as that.
     fn evict_unlisted(&mut self, shortlist: &Shortlist) {
         if self.weighed.len() > 2 * shortlist.rows().len() {
             self.weighed =
@@ -87,10 +97,10 @@ impl Leaderboard {
         }
     }
 
-    /// Weighs the candidates that may answer the problem's question.
+    /// Weighs exactly the candidates whose approximate fitness may reach the problem's goal, if it has one.
     pub fn check_goal(&mut self, shortlist: &Shortlist, halt: Halt) {
         let Some(goal) = self.problem.goal.as_ref().map(|goal| goal.near) else { return };
-        // Cancellation can hide that the leader has arrived, so it gets a look anyway.
+        // Cancellation can hide that the best candidate has reached the goal, so it is weighed anyway if that is quick.
         let leaders = usize::from(self.is_quick());
         let is_near =
             |row: &&Candidate| row.fitness.unpack() + row.weight.unpack().abs() * RELATIVE_ERROR >= goal;
@@ -113,7 +123,7 @@ impl Leaderboard {
         leading.into_iter().for_each(|row| drop(self.weigh_unless(&row.word, row.origin, halt)));
     }
 
-    /// About how long it takes to weigh and write the words of a result.
+    /// Estimates how long it takes to weigh and write the words of a result.
     pub fn closing_time(&self, shortlist: &Shortlist) -> Duration {
         let (exact, numbers) = (&self.problem.exact, if self.problem.against.is_some() { 3.0 } else { 1.0 });
         let work = |row: &Candidate| {
@@ -125,8 +135,9 @@ impl Leaderboard {
         )
     }
 
-    /// Gives `claim` each candidate whose approximate weight leaves it a chance there, and says whether
-    /// that was done before `halt`. A word that is clearly better than any there is weighed whatever it takes.
+    /// Weighs exactly, and adds to `claim`, each candidate whose approximate weight gives it a chance in the claim's
+    /// ranking. Returns whether that was done before `halt`. A word that is clearly better than all in the claim is
+    /// weighed however long that takes.
     pub fn settle(&mut self, shortlist: &Shortlist, claim: &mut Claim, halt: Halt) -> bool {
         let mut known: HashMap<_, _> =
             claim.ranking().rows().iter().map(|row| (row.word.clone(), row.clone())).collect();
@@ -160,7 +171,7 @@ impl Leaderboard {
         true
     }
 
-    /// The shortlist for display, made exact from the top down for as long as `patience` lasts.
+    /// Returns the shortlist for display, best first. Rows are weighed exactly from the top until `patience` is spent.
     pub fn rows(&mut self, shortlist: &Shortlist, patience: Duration) -> Vec<Row> {
         let started = Instant::now();
         let mut rows = Vec::new();

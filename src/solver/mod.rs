@@ -1,4 +1,5 @@
-//! Threads and budgets: `Command` in, `Snapshot` out, and an `Outcome` in the end.
+//! Runs a search on its own threads and within its budgets. The caller sends it `Command`s, reads its `Snapshot`s, and
+//! gets an `Outcome` in the end.
 
 mod config;
 mod driver;
@@ -27,10 +28,10 @@ use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 use crate::budget::{Budget, Clock};
 use crate::problem::Problem;
 
-/// A search on its own thread.
+/// A handle to a search that runs on its own thread.
 pub struct Solver {
-    /// Holds only the newest snapshot, so a slow reader never slows the search. It disconnects
-    /// after the last one.
+    /// The channel holds only the newest snapshot, so a slow reader never slows the search. It disconnects after the
+    /// last one.
     pub snapshots: Receiver<Snapshot>,
     commands: Sender<Command>,
     budget: Budget,
@@ -38,6 +39,7 @@ pub struct Solver {
 }
 
 impl Solver {
+    /// Checks the configuration, and starts the search.
     pub fn start(problem: Arc<Problem>, mut config: Config) -> Result<Self, ConfigError> {
         config.check(&problem)?;
         // After the whole element of a tensor train only the empty word is left, which no population can hold.
@@ -56,7 +58,7 @@ impl Solver {
         Ok(Self { snapshots, commands, budget, thread })
     }
 
-    /// A solver that has ended ignores its commands.
+    /// Sends a command, which is ignored if the solver has ended. `Command::Stop` also interrupts the work in progress.
     pub fn send(&self, command: Command) {
         if matches!(command, Command::Stop) {
             self.budget.clock().stop();

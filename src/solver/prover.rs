@@ -16,7 +16,7 @@ use crate::search::ga::Parameter;
 
 /// With a generation budget, the prover's budget is counted in work, so that runs repeat. It gets this much in any case.
 const BASE_WORK: u64 = 2_000_000_000;
-/// It also gets this much for each word that the GA may weigh.
+/// With a generation budget, the prover also gets this much work for each word that one population may breed.
 const WORK_PER_WORD: u64 = 1000;
 
 /// What a prover's thread runs: `proof::prove` or `proof::prove_each_length`.
@@ -24,7 +24,9 @@ pub type Prove = fn(&Problem, &Settings, &Budget, &mut dyn Observer) -> Findings
 
 /// What the prover's thread and the solver's pass to each other.
 struct Mailbox {
+    /// The prover's latest findings.
     findings: Mutex<Findings>,
+    /// Good words from the search that the prover has not yet taken.
     hints: Mutex<Vec<(Word, Origin)>>,
 }
 
@@ -43,7 +45,7 @@ pub struct ProverThread {
     mailbox: Arc<Mailbox>,
     budget: Budget,
     thread: Option<JoinHandle<()>>,
-    /// Disconnects when the thread ends.
+    /// This channel carries nothing, and disconnects when the thread ends.
     pub ended: Receiver<()>,
 }
 
@@ -56,7 +58,7 @@ fn on_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
 }
 
 impl ProverThread {
-    /// `hints` are words that are already known to be good.
+    /// Starts `prove` on a new thread. `hints` are words that are already known to be good.
     pub fn start(
         prove: Prove,
         problem: Arc<Problem>,
@@ -103,6 +105,7 @@ impl ProverThread {
         lock(&self.mailbox.findings).clone()
     }
 
+    /// Offers the prover good words, in the place of any that it has not yet taken.
     pub fn hint(&self, words: Vec<(Word, Origin)>) {
         *lock(&self.mailbox.hints) = words;
     }

@@ -18,22 +18,28 @@ use crate::problem::Finder;
 use crate::search::ga::{Island, Parameters, Preset};
 use crate::search::{Observed, Random, Recorder};
 
-/// Flat out, what is only for the eyes takes at most one part in this many of the time.
+/// When the search runs flat out, sorting the weights for the histogram takes at most one part in this many of the
+/// time.
 const SORTING_SHARE: u32 = 100;
+/// The most generations of random words that the histogram's baseline is drawn from.
 const BASELINE_GENERATIONS: usize = 200;
+/// The time after which no more words are drawn for the baseline.
 const BASELINE_TIME: Duration = Duration::from_millis(25);
-/// The time for exact weights in each snapshot, flat out and at a pace.
+/// The time that a snapshot may spend on exact weights while the search runs flat out.
 const FLAT_OUT_WEIGHING_TIME: Duration = Duration::from_micros(300);
+/// The time that a snapshot may spend on exact weights while the search is paced, paused or finished.
 const WEIGHING_TIME: Duration = Duration::from_millis(8);
 
+/// The sender of snapshots, with the statistics that it carries from one to the next.
 pub struct Publisher {
     sender: Sender<Snapshot>,
-    /// For taking back a snapshot that nobody has read.
+    /// A second receiver of the channel, with which a snapshot that nobody has read is taken back.
     unread: Receiver<Snapshot>,
-    /// Time, words evaluated and generation, over about the last second.
+    /// The progress at each snapshot of about the last second, oldest first.
     recent: VecDeque<(Duration, u64, u64)>,
     /// The observed weights, and when sorting them again is affordable.
     observed: Option<(Arc<Sample>, Instant)>,
+    /// The weights of random words, drawn once `wants_baseline` is set.
     baseline: Option<Arc<Sample>>,
     pub wants_baseline: bool,
 }
@@ -50,12 +56,13 @@ impl Publisher {
         }
     }
 
-    /// For when the search starts over or the problem changes.
+    /// Discards the statistics, which is needed when the search starts over or the problem changes.
     pub fn forget(&mut self) {
         (self.observed, self.baseline) = (None, None);
         self.recent.clear();
     }
 
+    /// Sends a snapshot of `run`, in the place of any that is still unread.
     pub fn publish(&mut self, run: &mut Run, phase: Phase, pace: Pace) {
         let is_flat_out = phase == Phase::Running && pace == Pace::FlatOut;
         let (elapsed, generation) = (run.clock().elapsed(), run.generation());
@@ -103,6 +110,7 @@ impl Publisher {
         let _ = self.sender.try_send(snapshot);
     }
 
+    /// Builds the part of a snapshot that only the screen needs.
     fn detail(&mut self, run: &Run, islands: &Islands, is_flat_out: bool) -> Detail {
         let is_current = |(sample, due): &(Arc<Sample>, Instant)| {
             sample.words() == islands.observed.distinct() || (is_flat_out && Instant::now() < *due)
@@ -134,7 +142,7 @@ impl Publisher {
     }
 }
 
-/// The weights of uniformly random words. They count for nothing in the search.
+/// Draws uniformly random words, and returns their weights. The search does not learn of them.
 fn baseline(run: &Run, islands: &Islands) -> Sample {
     let budget = Budget::default().with_share_of_time(1, Some(BASELINE_TIME));
     let recorder = Recorder::new(islands.fitness.clone(), Finder::Random, 1, budget.clone());

@@ -19,10 +19,12 @@ use crate::proof::quick_pump;
 use crate::search::Observed;
 use crate::search::ga::Parameters;
 
-/// A snapshot shows at most this many individuals, and symbols of each.
+/// The most individuals that a snapshot shows.
 const SHOWN_INDIVIDUALS: usize = 400;
+/// The most symbols that a snapshot shows of each individual.
 const SHOWN_SYMBOLS: usize = 400;
 
+/// An instruction to the solver's thread. It is unrelated to the external commands that weigh words.
 pub enum Command {
     Pause,
     Resume,
@@ -30,13 +32,13 @@ pub enum Command {
     Step,
     SetPace(Pace),
     SetParameters(Parameters),
-    /// The same question with other lengths or patterns.
+    /// Changes to the same question with other lengths or patterns.
     SetWords(Arc<Problem>),
     /// Starts proving the best word of every length.
     ProveLengths,
-    /// New populations and budgets; the best words so far are kept for the result.
+    /// Starts new populations with a new budget. The best words so far are kept for the result.
     Restart,
-    /// Words of the problem, without the prefix.
+    /// Puts these words in the populations. They must belong to the problem, and come without the prefix.
     Inject(Vec<Word>),
     /// Draws the random words that the histogram is compared with.
     SampleBaseline,
@@ -45,20 +47,25 @@ pub enum Command {
     Stop,
 }
 
+/// Why a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum StopReason {
+    /// The proof is complete.
     Proved,
+    /// A word has reached the threshold, or the value asked for.
     Reached,
     Time,
     Generations,
     /// The prover has nothing left to try, and no search runs beside it; or the search meets no new word.
     GaveUp,
     Interrupted,
+    /// The budget of queries is spent.
     Queries,
     CommandFailed,
 }
 
+/// Whether a search is advancing. Its clock runs only in `Running`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Phase {
     Running,
@@ -66,12 +73,15 @@ pub enum Phase {
     Finished(StopReason),
 }
 
+/// What a running prover is doing.
 #[derive(Clone, Debug)]
 pub struct Proving {
     pub activity: &'static str,
+    /// The share of a final join that is done, while the prover runs one.
     pub progress: Option<f64>,
 }
 
+/// The state of a search at one moment, for display.
 #[derive(Clone)]
 pub struct Snapshot {
     pub problem: Arc<Problem>,
@@ -79,28 +89,30 @@ pub struct Snapshot {
     pub generation: u64,
     pub elapsed: Duration,
     pub evaluated: u64,
-    /// Over the last second or so.
+    /// The rate of evaluation over about the last second.
     pub words_per_second: f64,
     pub findings: Findings,
-    /// While the prover works.
+    /// The prover's activity, or `None` if it is not running.
     pub proving: Option<Proving>,
+    /// The islands' best words, best first. Without islands, it holds the words of `findings`.
     pub leaderboard: Vec<Row>,
     /// Words found in this generation or later are new.
     pub fresh_from: u64,
-    /// In a live run of a method that has populations.
+    /// The statistics of the populations, which only a live run with islands has.
     pub detail: Option<Detail>,
     pub(super) known: OnceLock<Vec<Row>>,
 }
 
 impl Snapshot {
-    /// The best words of all sources that are weighed exactly.
+    /// Returns the best words that are weighed exactly, whoever found them.
     pub fn known(&self) -> &[Row] {
         self.known.get_or_init(|| {
             self.findings.claim.ranking().rows().iter().map(|row| Row::from(&**row)).collect()
         })
     }
 
-    /// The best word of any source, which may not be weighed exactly yet.
+    /// Returns the best word, whoever found it. It may not be weighed exactly yet, but an approximate word is preferred
+    /// only if it leads by more than its possible error.
     pub fn best(&self) -> Option<Row> {
         let leader = self
             .leaderboard
@@ -115,25 +127,29 @@ impl Snapshot {
     }
 }
 
+/// The statistics of the populations, which the screen's panels draw.
 #[derive(Clone)]
 pub struct Detail {
     pub history: History,
+    /// The weights of the distinct words that the islands have met.
     pub observed: Arc<Sample>,
+    /// The weights of random words, once `Command::SampleBaseline` has asked for them.
     pub baseline: Option<Arc<Sample>>,
     pub population: Population,
-    /// By length, the weight of the best word met.
+    /// For each length, the weight of the best word met.
     pub by_length: Vec<Option<Wide>>,
-    /// Of the first island.
+    /// The generations since the first island last improved.
     pub stagnation: u64,
+    /// The automatic restarts of all islands together.
     pub restarts: u64,
 }
 
 /// Weights in the problem's series, one for each distinct word or for a fair share of them.
 #[derive(Debug, Default)]
 pub struct Sample {
-    /// Ascending.
+    /// The weights are in ascending order.
     pub weights: Vec<Packed>,
-    /// The words that each weight stands for; 1 while the count is exact.
+    /// The number of words that each weight stands for, which is 1 while the count is exact.
     pub multiplier: u64,
 }
 
@@ -148,16 +164,18 @@ impl Sample {
         Self::new(observed.weights(), observed.multiplier())
     }
 
+    /// Returns the number of words that the sample stands for.
     pub fn words(&self) -> u64 {
         self.weights.len() as u64 * self.multiplier
     }
 }
 
+/// A copy of the present populations, reduced to what the screen can show.
 #[derive(Clone)]
 pub struct Population {
     /// The first island's words, best first, evenly thinned and cut if they are many or long.
     pub words: Vec<(Word, Packed)>,
-    /// Of all islands.
+    /// The weights of the members of all islands.
     pub weights: Arc<Sample>,
     /// The share of positions at which two of `words` differ, on average.
     pub diversity: f64,
@@ -191,12 +209,12 @@ impl Population {
 /// The result of a search, so far or in the end.
 pub struct Outcome {
     pub problem: Arc<Problem>,
-    /// With the parameters last in force.
+    /// The configuration, with the parameters that were last in force.
     pub config: Config,
     pub initial_parameters: Parameters,
     pub changes: Vec<Change>,
     pub findings: Findings,
-    /// `None` while the search goes on.
+    /// Why the search ended, or `None` while it goes on.
     pub stop: Option<StopReason>,
     pub generations: u64,
     pub evaluated: u64,
@@ -205,7 +223,7 @@ pub struct Outcome {
     pub evaluator: Option<String>,
     pub history: History,
     pub observed: Sample,
-    /// In the problem's series, the weight of the best word that the populations have met.
+    /// The weight, in the problem's series, of the best word that the populations have met.
     pub searched_best: Option<Wide>,
     /// Whether the time ran out before every word that may belong in the ranking was weighed exactly.
     pub is_cut_short: bool,
@@ -216,12 +234,13 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// With the time spent on the result since.
+    /// Returns `elapsed` plus the time that has passed since the outcome was made.
     pub fn elapsed_by_now(&self) -> Duration {
         self.elapsed + self.made.elapsed()
     }
 
-    /// For a command, the words of earlier results that it has answered, and what those said of each.
+    /// Returns each word of the earlier results that the commands have answered in this run, with the weight that those
+    /// results gave it. The list is empty if the problem has no command.
     pub fn confirmations(&self) -> Vec<(Weighed, Option<BigRational>)> {
         let earlier = self
             .config

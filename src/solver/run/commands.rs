@@ -1,4 +1,4 @@
-//! What a search does for a command besides asking it: at its start, and at its end.
+//! The extra queries that a search sends to an external command, at its start and at its end.
 
 use std::time::{Duration, Instant};
 
@@ -8,8 +8,9 @@ use crate::network::Freshness;
 use crate::problem::Finder;
 use crate::search::Shortlist;
 
-/// Ranking a cache's words may take this long, or one part in `RANKING_SHARE` of the time that is left if that is less.
+/// The longest time spent on ranking the words of a cache.
 const LONGEST_RANKING: Duration = Duration::from_secs(2);
+/// Ranking the words of a cache also takes at most one part in this many of the time that is left.
 const RANKING_SHARE: u32 = 4;
 /// The words that all shards ask take at most one part in this many of the queries.
 const COMMON_WORDS_SHARE: usize = 4;
@@ -17,7 +18,7 @@ const COMMON_WORDS_SHARE: usize = 4;
 const CONFIRMING_GRACE: Duration = Duration::from_millis(300);
 
 impl Run {
-    /// A shard records the answers to these words, for `merge` to compare.
+    /// Asks about the words that all shards share. A shard records the answers, for `merge` to compare.
     pub(super) fn ask_common_words(&self) {
         let words = self.problem.common_words.iter().take(self.problem.queries_left() / COMMON_WORDS_SHARE);
         self.problem.ask(words.map(Vec::as_slice), Freshness::FromThisRun, &|| self.budget.is_over());
@@ -39,8 +40,8 @@ impl Run {
         self.leaderboard.refresh_cached(&best, &|| self.budget.is_over());
     }
 
-    /// Without this, a stray line could pass for the answer to the last batch. Says whether that
-    /// brought a fault to light.
+    /// Confirms each command's last batch, since a stray line could otherwise pass for its answer. Returns whether that
+    /// revealed a new fault.
     pub fn confirm_last_answers(&self) -> bool {
         let had_fault = self.problem.fault().is_some();
         let started = Instant::now();

@@ -8,18 +8,20 @@ use crate::check::Findings;
 use crate::problem::Finder;
 use crate::solver::{Mode, Outcome, Sample, StopReason};
 
-/// How long after the time limit exact weighing may go on, and writing.
+/// Exact weighing may go on this long after the time limit.
 const WEIGHING_GRACE: Duration = Duration::from_millis(400);
+/// The result should be written by this long after the time limit.
 const WRITING_GRACE: Duration = Duration::from_millis(800);
-/// Where exact weights take seconds each, a result has fewer words rather than no end.
+/// The longest time spent on weighing a result's words. Where each takes seconds, the result then lists fewer words.
 const LONGEST_SETTLING: Duration = Duration::from_secs(10);
 /// A search of a command that has sent no query for this many generations has run out of words.
 const MOST_GENERATIONS_WITHOUT_QUERY: u64 = 5000;
-/// A search whose course is wanted goes on this long after an early proof.
+/// A search whose history is wanted for a figure runs at least this many generations, even after an early proof.
 const COURSE_GENERATIONS: u64 = 100;
 
 impl Run {
-    /// With `ends_at_proof` off, the GA may go on towards a proved optimum.
+    /// Returns why the search should stop, or `None` if it should go on. If `ends_at_proof` is false, the GA may go on
+    /// towards an optimum that is already proved.
     pub fn stop_reason(&self, ends_at_proof: bool) -> Option<StopReason> {
         let is_proving = self.is_proving();
         let ends_at_proof =
@@ -54,7 +56,8 @@ impl Run {
         }
     }
 
-    /// Whether the rest of the time, though at most half of it, is needed to weigh and write the result.
+    /// Whether the search must stop early, since the remaining time is needed to weigh and write the result. It never
+    /// gives up more than half of the time limit.
     fn must_close(&self) -> bool {
         let Some((islands, (limit, remaining))) =
             self.islands.as_ref().zip(self.clock().limit().zip(self.clock().remaining()))
@@ -66,7 +69,8 @@ impl Run {
         is_late && self.leaderboard.closing_time(&islands.shortlist) > remaining + WEIGHING_GRACE / 2
     }
 
-    /// The moment `grace` after the time limit. On the screen the limit only ends the search.
+    /// Returns the moment `grace` after the time limit of a batch run. A live run has no deadline, since its limit only
+    /// ends the search.
     fn deadline(&self, grace: Duration) -> Option<Instant> {
         let limit = self.clock().limit().filter(|_| self.config.mode == Mode::Batch)?;
         Some(Instant::now() + (limit + grace).saturating_sub(self.clock().elapsed()))
@@ -94,6 +98,7 @@ impl Run {
         self.prover.iter_mut().chain(&mut self.lengths_prover).for_each(|prover| prover.finish());
     }
 
+    /// Builds the result. `stop` is `None` if the search goes on.
     pub fn outcome(&mut self, stop: Option<StopReason>) -> Outcome {
         let (findings, is_complete) = self.settled();
         // The last words that were weighed may have refuted the proof that ended the search.

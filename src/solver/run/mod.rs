@@ -21,23 +21,26 @@ use crate::proof;
 use crate::search::Fitness;
 use crate::search::ga::Parameters;
 
-/// The GA's words that the prover hears of.
+/// The most words of the GA that are passed to the prover as hints.
 const HINTS: usize = 10;
 
+/// The whole state of one search. It advances only when the driver calls it, though its provers run on their own
+/// threads.
 pub struct Run {
     problem: Arc<Problem>,
     config: Config,
     budget: Budget,
-    /// Started on demand: an easy proof is done before the tables would be built.
+    /// The islands are started on demand, since an easy proof is done before their tables would be built.
     islands: Option<Islands>,
     prover: Option<ProverThread>,
+    /// The second prover, which proves the best word of each length.
     lengths_prover: Option<ProverThread>,
     leaderboard: Leaderboard,
     history: History,
     starting_point: StartingPoint,
     initial_parameters: Parameters,
     changes: Vec<Change>,
-    /// By islands that are gone.
+    /// The number of words evaluated by islands that have since been replaced.
     evaluated_before: u64,
     /// The queries so far, and the generation of the last.
     last_query: (u64, u64),
@@ -69,7 +72,8 @@ impl Run {
         run
     }
 
-    /// Takes up the problem, knowing some of its words.
+    /// Starts work on `self.problem`: weighs the `known` words, puts them first among the starting words, and starts
+    /// the provers.
     fn begin(&mut self, known: Vec<(Word, Origin)>) {
         let (budget, has_command) = (self.budget.clone(), self.problem.has_command());
         let halt = || budget.is_over();
@@ -108,6 +112,7 @@ impl Run {
         }
     }
 
+    /// Starts the prover of each length, unless it has been started or does not apply to the problem.
     pub fn prove_lengths(&mut self) {
         let has_best = !matches!(self.problem.objective.aim, Aim::Nearest(_)) && !self.problem.has_command();
         if self.lengths_prover.is_none() && self.config.has_prover() && has_best {
@@ -123,6 +128,7 @@ impl Run {
         }
     }
 
+    /// Builds the first populations, unless they exist or the method has none.
     pub fn start_islands(&mut self) {
         if self.islands.is_none() && self.config.islands() > 0 {
             let fitness = Arc::new(Fitness::new(self.problem.clone(), self.config.weighing));
@@ -154,6 +160,7 @@ impl Run {
         }
     }
 
+    /// Passes the islands' latest words to the leaderboard and the prover, and adds a point to the history.
     fn after_progress(&mut self) {
         let Some(islands) = &self.islands else { return };
         if let Some(queries) = self.problem.queries().filter(|queries| *queries != self.last_query.0) {

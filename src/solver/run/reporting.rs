@@ -1,4 +1,4 @@
-//! What others may know of a search.
+//! The methods through which the driver and the publisher read a search.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -37,7 +37,7 @@ impl Run {
         &self.history
     }
 
-    /// The islands' best words, made exact for as long as `patience` lasts.
+    /// Returns the islands' best words, weighed exactly until `patience` is spent, or `None` if there are no islands.
     pub fn rows(&mut self, patience: Duration) -> Option<Vec<Row>> {
         Some(self.leaderboard.rows(&self.islands.as_ref()?.shortlist, patience))
     }

@@ -12,6 +12,7 @@ use crate::solver::islands::{Islands, StartingPoint};
 use crate::solver::leaderboard::Leaderboard;
 
 impl Run {
+    /// Records a change for the result document, and marks its generation in the history.
     fn note(&mut self, name: &'static str, value: impl Into<serde_json::Value>) {
         let generation = self.generation();
         self.changes.push(Change { generation, name, value: value.into() });
@@ -29,6 +30,7 @@ impl Run {
         self.islands.iter_mut().for_each(|islands| islands.reconfigure(parameters));
     }
 
+    /// Weighs the user's words, and puts them in every population.
     pub fn inject(&mut self, words: &[Word]) {
         let origin = Origin { finder: Finder::User, generation: Some(self.generation()) };
         for word in words {
@@ -40,6 +42,7 @@ impl Run {
         self.after_progress();
     }
 
+    /// Starts new populations on new random streams, and resets the clock and the history. The best words are kept.
     pub fn restart(&mut self) {
         self.note("restart", true);
         self.settled();
@@ -53,7 +56,8 @@ impl Run {
         self.after_progress();
     }
 
-    /// Everything that depends on the lengths and patterns is rebuilt; only words that still fit carry over.
+    /// Changes to a problem with other lengths or patterns. Everything that depends on those is rebuilt, and only words
+    /// that still fit carry over.
     pub fn set_words(&mut self, problem: Arc<Problem>) {
         let settings = |Problem { question, .. }: &Problem| -> [(_, serde_json::Value); 3] {
             [
@@ -69,7 +73,7 @@ impl Run {
         }
         let (findings, _) = self.settled();
         let fitting = findings.claim.ranking().rows().iter().filter(|row| problem.admits(&row.word));
-        // Words of the prover stay out of the populations, where they would spoil the watching.
+        // The prover's words stay out of the populations, so that the user can watch the GA find them by itself.
         let (searched, others): (Vec<_>, Vec<_>) = fitting.partition(|row| row.origin.generation.is_some());
         (self.starting_point.generation, self.evaluated_before) = (self.generation(), self.evaluated());
         let population = self
