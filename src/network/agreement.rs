@@ -10,6 +10,7 @@ const RELATIVE_DIFFERENCE: f64 = 1e-4;
 /// differ by this share of a typical one.
 const TYPICAL_DIFFERENCE: f64 = 1e-5;
 
+/// The test of whether two answers count as the same, scaled to the size of one command's answers.
 #[derive(Clone, Copy)]
 pub struct Agreement {
     /// The median size of some answers of the command.
@@ -17,6 +18,7 @@ pub struct Agreement {
 }
 
 impl Agreement {
+    /// Creates the test whose typical size is the median absolute value of `answers`.
     pub fn among<'a>(answers: impl Iterator<Item = &'a Number>) -> Self {
         let mut sizes: Vec<_> = answers.map(|answer| Wide::of_number(answer).abs()).collect();
         sizes.sort_unstable();
@@ -30,6 +32,7 @@ impl Agreement {
     }
 }
 
+/// Returns the absolute difference of two answers, which is computed exactly and then rounded.
 pub fn distance(first: &Number, second: &Number) -> Wide {
     Wide::of_number(&first.plus(&second.negated())).abs()
 }

@@ -13,26 +13,27 @@ use crate::text::quoted;
 /// Which answers will do. The model behind a command may have changed since its cache was written.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Freshness {
-    /// Good enough to steer a search.
+    /// An answer from the cache will do. That is good enough to steer a search.
     MayBeCached,
-    /// Needed for a claim, and for a weight that is listed.
+    /// The answer must have been given in this run, as a claim and a listed weight require.
     FromThisRun,
 }
 
-/// Batches are numbered in the order in which they are answered.
+/// The number of a batch, counted from 0 in the order in which batches are answered.
 pub type BatchNumber = u64;
 
+/// All known answers of one command, and the disagreements seen among them.
 #[derive(Default)]
 pub struct Answers {
     /// The first answer that each word got in this run, and its batch.
     fresh: HashMap<Word, (Number, BatchNumber)>,
-    /// Emptied once the command contradicts one of them.
+    /// The answers read from the cache. They are all dropped once the command contradicts one of them.
     pub cached: Arc<CachedAnswers>,
-    /// Set by the first batch.
+    /// The test for equal answers, whose scale is set by the first batch.
     agreement: Option<Agreement>,
-    /// Describes a word that got two different answers in this run.
+    /// A description of the first word that got two different answers in this run.
     pub contradiction: Option<String>,
-    /// Describes a word whose answer differs from the cache's.
+    /// A description of a word whose answer differs from the cache's.
     pub cache_contradiction: Option<String>,
     /// The largest difference between two answers of this run that counted as the same.
     pub rounding: Option<Wide>,
@@ -44,7 +45,7 @@ impl Answers {
         self.fresh.get(word).map(|(answer, _)| answer).or_else(cached)
     }
 
-    /// Each word once, with the answer of this run if it has one.
+    /// Returns each word once, with the answer of this run if it has one.
     pub fn all(&self) -> impl Iterator<Item = (&Word, &Number)> {
         self.fresh.iter().map(|(word, (answer, _))| (word, answer)).chain(self.only_cached())
     }
@@ -53,6 +54,8 @@ impl Answers {
         self.cached.iter().filter(|(word, _)| !self.fresh.contains_key(*word))
     }
 
+    /// Stores the answers of a batch, and compares each with what was known for its word. A word keeps the first answer
+    /// that it got in this run.
     pub fn record(
         &mut self,
         words: Vec<Word>,

@@ -14,13 +14,16 @@ use crate::automaton::{Alphabet, Number, Word};
 use crate::budget::Halt;
 use crate::limits;
 
+/// The value of `format` in a cache's header.
 const NAME: &str = "wfamax-cache";
+/// The version of the file format that is read and written.
 const VERSION: u64 = 1;
 /// What an answer takes in memory besides its symbols, counting the room that a growing hash table needs.
 const ANSWER_OVERHEAD: usize = 160;
-/// So much of the end of the file is searched first for its last answer.
+/// The search for the last answer starts with this many bytes at the end of the file, and widens as needed.
 const FIRST_TAIL_BYTES: u64 = 1 << 16;
 
+/// The first line of a cache. A cache is used only if this equals the header that the present run would write.
 #[derive(Deserialize, Serialize, PartialEq)]
 struct CacheHeader {
     format: String,
@@ -29,6 +32,7 @@ struct CacheHeader {
     alphabet: Vec<String>,
 }
 
+/// The first answer that a cache holds for each word.
 pub type CachedAnswers = HashMap<Word, Number>;
 
 /// An open cache, which no other run can use meanwhile.
@@ -47,6 +51,7 @@ pub struct Contents {
     pub is_partial: bool,
 }
 
+/// Why a cache cannot be used. Each message follows the cache's path.
 #[derive(Debug, thiserror::Error)]
 pub enum CacheError {
     #[error(transparent)]
@@ -97,8 +102,8 @@ impl<R: BufRead> Lines<R> {
     }
 }
 
-/// Where the last whole answer ends, or `start` if none follows that. It is found from the end of the file, so that
-/// a cache can be added to without being read whole.
+/// Returns the offset at which the last whole answer ends, or `start` if there is none after that. It searches from the
+/// end of the file, so that a cache can be added to without being read whole.
 fn end_of_last_answer(file: &mut (impl Read + Seek), start: u64) -> io::Result<u64> {
     let length = file.seek(SeekFrom::End(0))?;
     let mut tail_bytes = FIRST_TAIL_BYTES;
@@ -123,8 +128,8 @@ fn end_of_last_answer(file: &mut (impl Read + Seek), start: u64) -> io::Result<u
     }
 }
 
-/// A crash leaves at the end only a request, whole or not, and the beginning of its answer. Any other line is kept:
-/// it is a whole answer, or damage that reading will report.
+/// Whether a line at the end of the file must be kept. A crash leaves there only a request, whole or not, and the
+/// beginning of its answer. Any other line is a whole answer, or damage that reading will report.
 fn is_whole_or_damaged(line: &[u8]) -> bool {
     let text = line.trim_ascii();
     let is_torn = !line.ends_with(b"\n") && !text.ends_with(b"]");
@@ -189,7 +194,8 @@ fn check_header(line: &str, own: &CacheHeader) -> Result<(), CacheError> {
 }
 
 impl Cache {
-    /// Creates the file if there is none. `memory` and `halt` are those of `read`.
+    /// Opens, locks and reads a cache, and creates the file if there is none. `memory` and `halt` limit the reading, as
+    /// in `read`.
     pub fn open(
         path: &Path,
         command: &[String],
@@ -219,6 +225,7 @@ impl Cache {
         self.write_lines(&format!("{request}\n{reply}"))
     }
 
+    /// Writes `lines` after the last whole exchange, in the place of whatever followed that.
     fn write_lines(&mut self, lines: &str) -> io::Result<()> {
         self.file.set_len(self.end)?;
         // An editor may have taken the line end off the last line.
@@ -231,7 +238,7 @@ impl Cache {
         Ok(())
     }
 
-    /// A value for `truncate`.
+    /// Returns the offset at which the last whole exchange ends, which `truncate` can later return to.
     pub fn end(&self) -> u64 {
         self.end
     }

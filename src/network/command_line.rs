@@ -2,6 +2,7 @@
 
 use shell_words::ParseError;
 
+/// Splits a command line as a POSIX shell would, except that backslashes stand for themselves on Windows.
 pub fn split(command: &str) -> Result<Vec<String>, ParseError> {
     if cfg!(windows) { split_keeping_backslashes(command) } else { shell_words::split(command) }
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::automaton::ModelError;
 
+/// A failure of an external command, with what the user needs to find its reason.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error(
     "the command {command} {cause}{}",
@@ -12,9 +13,11 @@ use crate::automaton::ModelError;
 pub struct NetworkError {
     pub command: String,
     pub cause: CommandCause,
+    /// The last lines of the command's standard error, which may be empty.
     pub stderr_tail: String,
 }
 
+/// The way in which a command failed. Each message continues a sentence that begins with the command.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum CommandCause {
     #[error("cannot be started: {0}")]

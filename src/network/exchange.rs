@@ -1,8 +1,8 @@
 //! Requests and their answers, one batch at a time, and the check that the two stay in step.
 //!
 //! The protocol has no sequence numbers, so a list that the model's code prints by mistake looks like an answer. The
-//! true answer is then left over, and is read as the next one. That shows as soon as the next batch has another
-//! size. So a batch of another size that gets a fitting answer vouches for all batches before it.
+//! true answer is then left over, and is read as the next one. That shows as soon as the next batch has another size.
+//! So a batch of another size that gets a fitting answer *verifies* all batches before it.
 
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -17,32 +17,35 @@ use crate::budget::{Halt, lock};
 use crate::eval::Wide;
 use crate::text::quoted;
 
-/// The words of each batch that are remembered, to be asked again.
+/// The number of words of each batch that are remembered, to be asked again.
 pub const REPEATED_WORDS: usize = 2;
 
-/// The latest batches, which all had one size. No later batch vouches for them yet.
+/// The latest run of batches that all had one size, which no batch of another size has verified yet.
 struct UnverifiedBatches {
     size: usize,
     first_batch: BatchNumber,
-    /// Where the cache ended before them.
+    /// The offset at which the cache ended before these batches, if there was a cache.
     cache_end: Option<u64>,
 }
 
-/// Whoever holds this may talk to the process.
+/// The state of the conversation with a command. Only the holder of this may talk to the process, and at most one batch
+/// is pending at a time.
 pub struct Exchange {
     process: Arc<Process>,
     greeting: Arc<Greeting>,
     answers: Arc<Mutex<Answers>>,
     patience: Duration,
-    /// `None` without a cache, or once it is no longer added to.
+    /// The cache that answers are appended to. It is `None` if there is none, or it is no longer added to.
     pub cache: Option<Cache>,
     /// Why the cache could not be written.
     pub cache_fault: Option<std::io::Error>,
-    /// Words that were sent by someone who then stopped waiting, and the text that was sent.
+    /// The words that were sent but whose answers are not yet collected, and the text of that request. They stay here
+    /// if their sender stops waiting.
     pending: Option<(Vec<Word>, String)>,
     batches: BatchNumber,
     unverified: Option<UnverifiedBatches>,
-    /// The words of the last batch with the largest answers; empty if that batch only repeated earlier words.
+    /// The words of the last batch whose answers are largest in size, which are the ones to ask again. It is empty if
+    /// that batch only repeated earlier words.
     pub words_to_repeat: Vec<Word>,
 }
 
@@ -67,16 +70,17 @@ impl Exchange {
         }
     }
 
-    /// The batches that have been answered.
+    /// Returns the number of batches that have been answered.
     pub fn batches(&self) -> BatchNumber {
         self.batches
     }
 
+    /// Returns the number of words in the last batch that was answered.
     pub fn last_size(&self) -> Option<usize> {
         self.unverified.as_ref().map(|latest| latest.size)
     }
 
-    /// Nothing may be pending, and there must be a word.
+    /// Sends a batch without waiting for its answers. No batch may be pending, and `words` must not be empty.
     pub fn send(&mut self, words: Vec<Word>) -> Result<(), CommandCause> {
         self.check_nothing_is_left(Duration::ZERO)?;
         let request = self.greeting.write_words(&words);
@@ -98,7 +102,7 @@ impl Exchange {
         }
     }
 
-    /// Takes in the answers to the pending words, and says whether none is pending any more.
+    /// Waits for the answers to the pending batch, if any, and records them. Returns `false` if `halt` ended the wait.
     pub fn collect(&mut self, halt: Halt) -> Result<bool, CommandCause> {
         if self.pending.is_none() {
             return Ok(true);
@@ -132,8 +136,8 @@ impl Exchange {
         Ok(true)
     }
 
-    /// If an unexpected line could be the true answer to the batch before, the answers that nothing vouches for are
-    /// dropped, also from the cache. Any other line is described by `usual`.
+    /// Returns the cause to report for an unexpected line, which is `usual` unless the line could be the true answer to
+    /// the previous batch. In that case the unverified answers are dropped, also from the cache.
     fn explain(&mut self, line: &str, usual: CommandCause) -> CommandCause {
         let Some(latest) =
             self.unverified.as_ref().filter(|latest| protocol::count_of_numbers(line) == Some(latest.size))

@@ -1,4 +1,4 @@
-//! A command that weighs words, such as a neural network. Its answers are dear, so each is kept.
+//! An external command that weighs words, such as a neural network. Its answers are expensive, so each is kept.
 //!
 //! Two rules keep a wrong answer out of a result. Answers from a cache only steer the search; see `Freshness`. And
 //! before a claim, some words are asked again, which shows random answers and stray lines; see `Network::confirm`.
@@ -35,15 +35,17 @@ use exchange::{Exchange, REPEATED_WORDS};
 use process::Process;
 use protocol::Greeting;
 
+/// The most words that `ask` sends in one request.
 const LARGEST_BATCH: usize = 4096;
-/// The cached words that are asked again on opening, to see that the command still answers so.
+/// The number of cached words that are asked again on opening, to check that the command still gives those answers.
 const CACHE_PROBES: usize = 8;
-/// Reading the cache may take one part in this many of the time that is left, and of the memory.
+/// Reading the cache may take one part in this many of the time that is left.
 const CACHE_TIME_SHARE: u32 = 3;
+/// The answers read from the cache may take one part in this many of the memory.
 const CACHE_MEMORY_SHARE: usize = 4;
-/// A search leaves the queries for its closing confirmation, if those are at most one part in this many of all.
+/// A search reserves a few queries for its closing confirmation, but at most one part in this many of its budget.
 const RESERVE_SHARE: u64 = 10;
-/// Where no query is left to confirm with, a line that is left over gets this long to show.
+/// How long to wait for a leftover line, where no further batch is sent that would reveal it.
 const LEFTOVER_WAIT: Duration = Duration::from_millis(50);
 
 /// How much a command may be asked, how long it is waited for, and where its answers are kept.
@@ -56,16 +58,20 @@ pub struct CommandOptions {
     pub patience: Duration,
 }
 
+/// A running command that weighs words, with all that it has answered. Threads may share it, and take turns to ask.
+/// After its first fault it is asked nothing more.
 pub struct Network {
     pub command: String,
     pub options: CommandOptions,
     greeting: Arc<Greeting>,
     process: Arc<Process>,
     exchange: Mutex<Exchange>,
-    /// Apart from `exchange`, so that they can be read while someone waits for the command.
+    /// The answers have their own lock, so that they can be read while someone holds `exchange` and waits for the
+    /// command.
     answers: Arc<Mutex<Answers>>,
     queries: AtomicU64,
     fault: OnceLock<NetworkError>,
+    /// Warnings for the user, without repeats.
     notes: Mutex<Vec<String>>,
 }
 
@@ -75,12 +81,14 @@ impl std::fmt::Debug for Network {
     }
 }
 
+/// Ends the process, and builds the error with the end of its standard error.
 fn failure(command: &str, process: &Process, cause: CommandCause) -> NetworkError {
     process.end();
     NetworkError { command: quoted(command), cause, stderr_tail: process.stderr_tail() }
 }
 
-/// The word with the largest answer, and some others that depend on nothing but the words.
+/// Chooses up to `count` cached words to ask again: the one with the largest answer, and others by a fixed hash, so
+/// that the choice does not depend on the order of the map.
 fn cache_probes(cached: &CachedAnswers, count: usize) -> Vec<Word> {
     const HASHER: RandomState = RandomState::with_seeds(1, 2, 3, 4);
     let heaviest =
@@ -96,7 +104,8 @@ fn cache_probes(cached: &CachedAnswers, count: usize) -> Vec<Word> {
 }
 
 impl Network {
-    /// `command` is split into words as a shell would, but no shell runs.
+    /// Starts the command, reads its greeting, and opens its cache. `command` is split into words as a shell would
+    /// split it, but no shell runs.
     pub fn start(command: &str, options: CommandOptions, budget: &Budget) -> Result<Self, NetworkError> {
         let missing = |reason: String| NetworkError {
             command: quoted(command),
@@ -129,6 +138,7 @@ impl Network {
         Ok(network)
     }
 
+    /// Reads the cache, and asks a few of its words again. The cache is added to only if those answers agree with it.
     fn adopt_cache(&self, path: &Path, command: &[String], budget: &Budget) -> Result<(), CommandCause> {
         let (reading, memory) =
             (budget.with_share_of_time(CACHE_TIME_SHARE, None), budget.memory / CACHE_MEMORY_SHARE);
@@ -164,17 +174,19 @@ impl Network {
         failure(&self.command, &self.process, cause)
     }
 
-    /// Why words were left without an answer: a fault, or else that the wait was ended.
+    /// Returns why words were left without an answer: the command's fault, or else that the wait was cut short. In the
+    /// second case it ends the process.
     pub fn why_unanswered(&self) -> NetworkError {
         self.fault().cloned().unwrap_or_else(|| self.failure(CommandCause::Unfinished))
     }
 
-    /// The words sent so far.
+    /// Returns the number of words sent so far.
     pub fn queries(&self) -> u64 {
         self.queries.load(Ordering::Relaxed)
     }
 
-    /// For answers that only steer, this leaves out the few that are kept for the closing confirmation.
+    /// Returns the number of words that may still be sent. For `Freshness::MayBeCached`, it leaves out the few queries
+    /// that are reserved for the closing confirmation.
     pub fn queries_left(&self, purpose: Freshness) -> usize {
         let Some(budget) = self.options.queries else { return usize::MAX };
         let reserve = match purpose {
@@ -195,7 +207,7 @@ impl Network {
         has_leftover || lock(&self.answers).contradiction.is_some()
     }
 
-    /// The largest difference seen between two answers that counted as the same; `None` if all were equal.
+    /// Returns the largest difference seen between two answers that counted as the same, or `None` if all were equal.
     pub fn rounding(&self) -> Option<Wide> {
         lock(&self.answers).rounding
     }
@@ -207,6 +219,7 @@ impl Network {
         }
     }
 
+    /// Returns the warnings about this command that the result should carry.
     pub fn notes(&self) -> Vec<String> {
         let answers = lock(&self.answers);
         let contradiction = answers.contradiction.iter().map(|difference| {
@@ -228,7 +241,7 @@ impl Network {
         lock(&self.answers).get(word, freshness).cloned()
     }
 
-    /// Of this run and from the cache.
+    /// Returns every known answer, from this run and from the cache.
     pub fn answers(&self) -> Vec<(Word, Number)> {
         lock(&self.answers).all().map(|(word, answer)| (word.clone(), answer.clone())).collect()
     }
@@ -237,12 +250,12 @@ impl Network {
         lock(&self.answers).cached.clone()
     }
 
-    /// How many answers are known from the cache alone.
+    /// Returns the number of answers that are known from the cache alone.
     pub fn count_only_cached(&self) -> usize {
         lock(&self.answers).only_cached().count()
     }
 
-    /// Those of `words` that have no such answer yet, each once.
+    /// Returns those of `words` that have no answer of the given freshness yet, each once.
     pub fn unknown<'w>(&self, words: &'w [Word], freshness: Freshness) -> Vec<&'w Word> {
         let (answers, mut seen) = (lock(&self.answers), HashSet::default());
         words.iter().filter(|word| answers.get(word, freshness).is_none() && seen.insert(*word)).collect()
@@ -277,8 +290,8 @@ impl Network {
         });
     }
 
-    /// Asks `words` again, of which at least `least` must fit the budget, and says whether the command has passed:
-    /// its answers repeat, and no line is left over.
+    /// Asks `words` again, and returns whether the command has passed: its answers repeat, and no line is left over. It
+    /// does not pass if the budget allows fewer than `least` of the words.
     pub fn confirm(&self, words: &[Word], least: usize, halt: Halt) -> bool {
         let mut is_answered = false;
         self.with_exchange(halt, |exchange| {
@@ -299,7 +312,8 @@ impl Network {
         });
     }
 
-    /// Says whether the words were answered again. Where that is impossible, a note says why.
+    /// Asks `words` again, as far as the budget allows, and returns whether they were answered. If the budget or the
+    /// command's exit prevents that, a note says so.
     fn confirm_on(
         &self,
         exchange: &mut Exchange,
@@ -328,7 +342,8 @@ impl Network {
         Ok(false)
     }
 
-    /// Asks known words in a batch of another size than the last, which vouches for that; see `exchange`.
+    /// Asks known words again, and returns whether the answers came before `halt`. A word is repeated or dropped if
+    /// needed, so that the batch differs in size from the last and so verifies it; see `exchange`.
     fn ask_again(
         &self,
         exchange: &mut Exchange,
@@ -344,7 +359,7 @@ impl Network {
         self.ask_batch(exchange, words, halt)
     }
 
-    /// Says whether the answers came before `halt`.
+    /// Sends one batch, counts its queries, and returns whether the answers came before `halt`.
     fn ask_batch(&self, exchange: &mut Exchange, words: Vec<Word>, halt: Halt) -> Result<bool, CommandCause> {
         let count = words.len() as u64;
         exchange.send(words)?;

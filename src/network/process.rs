@@ -11,34 +11,42 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
 use super::CommandCause;
 use crate::budget::{Halt, lock};
 
+/// The most bytes read as one line, so that output without line ends cannot fill the memory.
 const LONGEST_LINE: u64 = 1 << 26;
-/// The bytes of standard error that are kept, and the lines of them that are shown.
+/// The number of bytes kept from the end of standard error.
 const TAIL_BYTES: usize = 600;
+/// The number of lines of standard error that an error message shows.
 const TAIL_LINES: usize = 3;
-/// How often a wait looks whether it should end.
+/// The interval at which a wait for output checks whether it should end.
 const POLL: Duration = Duration::from_millis(20);
 /// A poll that took longer than this was suspended, as by Ctrl-Z. Only this much of it counts as silence.
 const LONGEST_POLL: Duration = Duration::from_millis(100);
-/// How long a process gets to end by itself.
+/// How long to wait for a process to exit by itself, or for its standard error to close.
 const EXIT_GRACE: Duration = Duration::from_millis(300);
 
+/// Every process that has been started, so that `end_all` can find those that are left.
 static RUNNING: Mutex<Vec<Weak<Process>>> = Mutex::new(Vec::new());
 
+/// A child process with piped input, output and standard error. Dropping it ends the process.
 pub struct Process {
-    /// `None` once it is ended.
+    /// The child, or `None` once `end` has been called.
     child: Mutex<Option<Child>>,
-    /// Without it, the process's input is closed.
+    /// The channel to the thread that writes the process's input. Dropping the sender closes that input.
     requests: Mutex<Option<Sender<String>>>,
+    /// The lines of the process's output that are not blank.
     lines: Receiver<Result<String, CommandCause>>,
+    /// The last `TAIL_BYTES` bytes of the process's standard error.
     tail: Arc<Mutex<Vec<u8>>>,
     stderr_reader: JoinHandle<()>,
 }
 
-/// For the program's end: threads that are never joined may still hold a process.
+/// Ends every process that is still running. The program calls it before it exits, since threads that are never joined
+/// may still hold a process.
 pub fn end_all() {
     std::mem::take(&mut *lock(&RUNNING)).iter().filter_map(Weak::upgrade).for_each(|process| process.end());
 }
 
+/// Waits until `is_done` says so, but for no longer than `EXIT_GRACE`.
 fn wait_briefly(mut is_done: impl FnMut() -> bool) {
     let started = Instant::now();
     while !is_done() && started.elapsed() < EXIT_GRACE {
@@ -46,6 +54,7 @@ fn wait_briefly(mut is_done: impl FnMut() -> bool) {
     }
 }
 
+/// Sends each line of `output` that is not blank to `lines`, trimmed, until either is closed.
 fn forward_lines(output: impl Read, lines: &Sender<Result<String, CommandCause>>) {
     let (mut output, mut line) = (BufReader::new(output), Vec::new());
     while output.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).is_ok_and(|count| count > 0) {
@@ -60,6 +69,7 @@ fn forward_lines(output: impl Read, lines: &Sender<Result<String, CommandCause>>
     }
 }
 
+/// Reads `errors` to its end, and keeps its last `TAIL_BYTES` bytes in `tail`.
 fn keep_tail(mut errors: impl Read, tail: &Mutex<Vec<u8>>) {
     let mut bytes = [0; 8192];
     while let Ok(count @ 1..) = errors.read(&mut bytes) {
@@ -74,7 +84,7 @@ impl Process {
     pub fn start(program: &str, arguments: &[String]) -> io::Result<Arc<Self>> {
         let mut command = Command::new(program);
         command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        // In a group of its own it hears no Ctrl-C, and can be ended with all that it started.
+        // In a process group of its own, the child gets no Ctrl-C, and can be ended together with all that it started.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut child = command.spawn()?;
@@ -100,17 +110,18 @@ impl Process {
         Ok(process)
     }
 
-    /// A process that has gone is noticed by `receive`.
+    /// Queues a line for the process's input. It never fails, since `receive` notices a process that has gone.
     pub fn send(&self, line: String) {
         let _ = lock(&self.requests).as_ref().map(|requests| requests.send(line + "\n"));
     }
 
-    /// A line that comes within `wait`, although nothing was asked.
+    /// Returns a line that comes within `wait`. It is called when nothing was asked, so any line is unexpected.
     pub fn stray_line(&self, wait: Duration) -> Result<Option<String>, CommandCause> {
         self.lines.recv_timeout(wait).ok().transpose()
     }
 
-    /// `None` if `halt` said so.
+    /// Waits for the next line, and returns `None` if `halt` ends the wait. It fails if the process is silent for
+    /// longer than `patience`, prompts on the terminal, or has ended.
     pub fn receive(&self, patience: Duration, halt: Halt) -> Result<Option<String>, CommandCause> {
         let mut silence = Duration::ZERO;
         let mut has_ended = false;
@@ -127,7 +138,7 @@ impl Process {
                 Err(RecvTimeoutError::Timeout) if self.waits_for_terminal() => {
                     return Err(CommandCause::Prompts);
                 }
-                // Something that it started may hold the pipe open.
+                // The exit is checked too, since a child of the process may hold the pipe open after it.
                 Err(RecvTimeoutError::Timeout) if !has_ended => has_ended = self.status().is_some(),
                 Err(_) => {
                     wait_briefly(|| self.status().is_some());
@@ -139,7 +150,7 @@ impl Process {
         }
     }
 
-    /// Whether the system has stopped it for reading the terminal, or for changing its settings, as a password
+    /// Whether the system has stopped the process for reading the terminal, or for changing its settings, as a password
     /// prompt does. Its group is never in the foreground, so it would stay stopped for ever.
     #[cfg(unix)]
     fn waits_for_terminal(&self) -> bool {
@@ -150,17 +161,18 @@ impl Process {
         [Signal::TTIN, Signal::TTOU].iter().any(|terminal| signal == Some(terminal.as_raw()))
     }
 
-    /// Elsewhere a command shares the console, and may prompt on it.
+    /// Returns `false`, since on other systems a command shares the console and may prompt on it.
     #[cfg(not(unix))]
     fn waits_for_terminal(&self) -> bool {
         false
     }
 
+    /// Describes the exit status, or returns `None` if the process still runs or `end` has taken it.
     fn status(&self) -> Option<String> {
         Some(lock(&self.child).as_mut()?.try_wait().ok()??.to_string())
     }
 
-    /// The last lines of its standard error, once it is ended.
+    /// Returns the last lines of standard error, joined into one. The process should have been ended first.
     pub fn stderr_tail(&self) -> String {
         wait_briefly(|| self.stderr_reader.is_finished());
         let text = String::from_utf8_lossy(&lock(&self.tail)).into_owned();
@@ -168,6 +180,7 @@ impl Process {
         lines[lines.len().saturating_sub(TAIL_LINES)..].join(" | ")
     }
 
+    /// Closes the process's input, gives it a moment to exit, and then kills it, on Unix with its whole group.
     pub fn end(&self) {
         lock(&self.requests).take();
         let Some(mut child) = lock(&self.child).take() else { return };

@@ -1,4 +1,7 @@
-//! The lines that a command and wfamax exchange.
+//! The lines of JSON that a command and wfamax exchange.
+//!
+//! The command first writes a greeting that names its alphabet. Each request is then a list of words, each a list of
+//! symbols, and its answer is a list with one number for each word.
 
 use std::borrow::Cow;
 use std::fmt::Write;
@@ -11,14 +14,15 @@ use super::CommandCause;
 use crate::automaton::{Alphabet, Number, Word};
 use crate::text::quoted;
 
-/// What a command says first.
+/// The first line that a command writes, which names its alphabet.
 pub struct Greeting {
     pub alphabet: Alphabet,
     /// Each symbol in JSON, as a string or as a number, whichever the command has used.
     spellings: Vec<String>,
 }
 
-/// Python on Windows reads its input in the local code page, in which only ASCII is sure to arrive unchanged.
+/// Writes `value` as JSON with everything but ASCII escaped. Python on Windows reads its input in the local code page,
+/// in which only ASCII is sure to arrive unchanged.
 fn ascii_json(value: &Value) -> String {
     let mut ascii = String::new();
     for character in value.to_string().chars() {
@@ -33,6 +37,7 @@ fn ascii_json(value: &Value) -> String {
 
 impl Greeting {
     pub fn read(line: &str) -> Result<Self, CommandCause> {
+        /// The greeting as it is written. Other fields are ignored.
         #[derive(Deserialize)]
         struct GreetingFields {
             alphabet: Vec<Value>,
@@ -55,7 +60,7 @@ impl Greeting {
         serde_json::json!({ "alphabet": alphabet.names() }).to_string()
     }
 
-    /// The request for `words`.
+    /// Returns the request for `words`.
     pub fn write_words(&self, words: &[Word]) -> String {
         let spell = |word: &Word| {
             let symbols: Vec<_> = word.iter().map(|symbol| self.spellings[symbol.index()].as_str()).collect();
@@ -65,6 +70,7 @@ impl Greeting {
     }
 }
 
+/// Parses a request, whose symbols may be strings or numbers.
 pub fn read_words(line: &str, alphabet: &Alphabet) -> Result<Vec<Word>, String> {
     // The names are borrowed from the line, since a large cache holds many millions of them.
     let words: Vec<Vec<&RawValue>> = serde_json::from_str(line).map_err(|error| error.to_string())?;
@@ -84,20 +90,20 @@ pub fn read_words(line: &str, alphabet: &Alphabet) -> Result<Vec<Word>, String> 
     words.iter().map(word).collect()
 }
 
-/// The items of a flat list; `None` if the line is no list.
+/// Splits a flat list into its items, or returns `None` if the line is not a list.
 fn items(line: &str) -> Option<Vec<&str>> {
     let inside = line.strip_prefix('[')?.strip_suffix(']')?;
     Some(inside.split(',').map(str::trim).filter(|_| !inside.trim().is_empty()).collect())
 }
 
-/// `None` unless the line is a list of numbers.
+/// Returns the length of a list of numbers, or `None` if the line is anything else.
 pub fn count_of_numbers(line: &str) -> Option<usize> {
     items(line)
         .filter(|items| items.iter().all(|item| item.parse::<Number>().is_ok()))
         .map(|items| items.len())
 }
 
-/// Numbers are read from their text, so they are exactly what was written.
+/// Parses the answers to `words`. Numbers are read from their text, so they are exactly what was written.
 pub fn read_answers(line: &str, words: &[Word], alphabet: &Alphabet) -> Result<Vec<Number>, CommandCause> {
     let items = items(line).ok_or_else(|| CommandCause::Chatter(quoted(line)))?;
     if items.len() != words.len() {
