@@ -140,8 +140,8 @@ impl Network {
 
     /// Reads the cache, and asks a few of its words again. The cache is added to only if those answers agree with it.
     fn adopt_cache(&self, path: &Path, command: &[String], budget: &Budget) -> Result<(), CommandCause> {
-        let (reading, memory) =
-            (budget.with_share_of_time(CACHE_TIME_SHARE, None), budget.memory / CACHE_MEMORY_SHARE);
+        let reading = budget.with_share_of_time(CACHE_TIME_SHARE, None);
+        let memory = budget.memory / CACHE_MEMORY_SHARE;
         let (cache, contents) = Cache::open(path, command, self.alphabet(), memory, &|| reading.is_over())
             .map_err(|error| error.in_file(path))?;
         if contents.is_partial {

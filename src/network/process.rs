@@ -93,7 +93,8 @@ impl Process {
         else {
             return Err(io::ErrorKind::BrokenPipe.into());
         };
-        let ((requests, unsent), (heard, lines)) = (unbounded::<String>(), bounded(1));
+        let (requests, unsent) = unbounded::<String>();
+        let (heard, lines) = bounded(1);
         let tail = Arc::<Mutex<Vec<u8>>>::default();
         let kept = tail.clone();
         std::thread::spawn(move || unsent.iter().try_for_each(|line| input.write_all(line.as_bytes())));

@@ -10,6 +10,9 @@ use crate::eval::Wide;
 use crate::network::{Freshness, Network, NetworkError};
 use crate::source::Source;
 
+/// The answers of the model and of the other source for one word. An entry is `None` unless its source is a command.
+pub type CommandAnswers = [Option<Number>; 2];
+
 impl Problem {
     pub fn commands(&self) -> impl Iterator<Item = &Arc<Network>> {
         self.sources().filter_map(Source::command)
@@ -86,7 +89,7 @@ impl Problem {
 
     /// Returns what the commands have answered for `word`, or `None` if one of them has not answered it. It sends no
     /// query.
-    pub fn answers(&self, word: &[Symbol], freshness: Freshness) -> Option<[Option<Number>; 2]> {
+    pub fn answers(&self, word: &[Symbol], freshness: Freshness) -> Option<CommandAnswers> {
         let mut answers = [None, None];
         for (answer, source) in answers.iter_mut().zip(self.sources()) {
             if let Some(command) = source.command() {

@@ -94,6 +94,16 @@ struct CharacterTests {
     literals: BTreeSet<char>,
 }
 
+/// The results of all tests on one character. Two characters have equal results only if no part of the expression tells
+/// them apart.
+#[derive(PartialEq, Eq, Hash)]
+struct TestOutcomes {
+    /// The character itself, if it occurs in a literal.
+    literal: Option<char>,
+    context: char,
+    in_classes: Vec<bool>,
+}
+
 impl CharacterTests {
     fn collect(&mut self, expression: &Hir) {
         match expression.kind() {
@@ -109,14 +119,15 @@ impl CharacterTests {
     }
 
     /// Applies every test to `character`.
-    fn outcomes(&self, character: char) -> (Option<char>, char, Vec<bool>) {
+    fn outcomes(&self, character: char) -> TestOutcomes {
         let holds = |class: &ClassUnicode| {
             let ranges = class.ranges();
             let range = ranges.get(ranges.partition_point(|range| range.end() < character));
             range.is_some_and(|range| range.start() <= character)
         };
         let literal = self.literals.get(&character).copied();
-        (literal, assertion_context(character), self.classes.iter().map(holds).collect())
+        let in_classes = self.classes.iter().map(holds).collect();
+        TestOutcomes { literal, context: assertion_context(character), in_classes }
     }
 }
 

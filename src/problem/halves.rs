@@ -173,7 +173,8 @@ impl<'a> Halves<'a> {
 
     /// Returns the groups of the candidates for the level above `levels`, in the order of `candidates`.
     pub fn groups(&self, direction: Direction, levels: &[Level]) -> Groups {
-        let (level, symbols) = (levels.len(), (0..self.model.symbols).map(Symbol::at));
+        let level = levels.len();
+        let symbols = (0..self.model.symbols).map(Symbol::at);
         let parents = levels.last().into_iter().flat_map(|below| below.groups.of.iter().flatten());
         let extensions =
             parents.flat_map(|parent| symbols.clone().map(move |symbol| (*parent as usize, symbol)));
@@ -184,10 +185,11 @@ impl<'a> Halves<'a> {
             let seed = (level == 0).then_some((!self.language.is_empty()).then_some(0));
             return Groups { of: extensions.map(group).chain(seed).collect(), sets: Vec::new() };
         }
-        let (length, mut numbers) = (self.lengths.max - level, HashMap::<Vec<bool>, u32>::default());
+        let length = self.lengths.max - level;
+        let mut numbers = HashMap::<Vec<bool>, u32>::default();
         let mut group_of = |takes: &dyn Fn(Place) -> bool| {
-            let (set, fresh) =
-                (self.language.places(length).map(takes).collect::<Vec<_>>(), numbers.len() as u32);
+            let set: Vec<_> = self.language.places(length).map(takes).collect();
+            let fresh = numbers.len() as u32;
             set.contains(&true).then(|| *numbers.entry(set).or_insert(fresh))
         };
         let sets_below = levels.last().map_or(&[][..], |below| &below.groups.sets);

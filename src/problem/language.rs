@@ -37,7 +37,8 @@ impl SetTable {
 
 impl Language {
     pub fn new(pattern: Arc<Pattern>, lengths: Lengths) -> Self {
-        let (mut table, mut builder) = (SetTable::default(), ClassSetBuilder::new(pattern.classes()));
+        let mut table = SetTable::default();
+        let mut builder = ClassSetBuilder::new(pattern.classes());
         // The forward pass finds the classes that some prefix of each length reaches.
         let mut reached = vec![table.number(builder.build([Class(0)].into_iter()))];
         let mut forward_steps = HashMap::default();
@@ -54,8 +55,8 @@ impl Language {
         let mut live = vec![table.number(ClassSet::default()); lengths.max + 3];
         let mut backward_steps = HashMap::default();
         for position in (0..=lengths.max).rev() {
-            let (candidates, after, may_end) =
-                (reached[position], live[position + 1], lengths.admit(position));
+            let (candidates, after) = (reached[position], live[position + 1]);
+            let may_end = lengths.admit(position);
             live[position] = *backward_steps.entry((candidates, after, may_end)).or_insert_with(|| {
                 let is_live = |class: &Class| {
                     (may_end && pattern.accepts(*class))
@@ -131,7 +132,9 @@ impl Language {
     /// one length.
     fn collect_longest(&self, count: usize, words: &mut Vec<Word>) {
         let symbols = self.pattern.row(Class(0)).len();
-        let (mut word, mut places, mut first) = (Word::new(), vec![Place::START], 0);
+        let mut word = Word::new();
+        let mut places = vec![Place::START];
+        let mut first = 0;
         while let Some(&place) = places.last().filter(|_| words.len() < count) {
             words.extend((word.len() == self.lengths.max).then(|| word.clone()));
             let onward =

@@ -78,8 +78,8 @@ impl Recogniser for Expressions<'_> {
         reading: &ExpressionStates,
         symbol: Symbol,
     ) -> Result<ExpressionStates, PatternError> {
-        let (mut subsets, separator) =
-            (reading.subsets, if reading.has_begun { self.alphabet.separator() } else { "" });
+        let mut subsets = reading.subsets;
+        let separator = if reading.has_begun { self.alphabet.separator() } else { "" };
         for ((expression, _), subset) in self.all.iter_mut().zip(&mut subsets) {
             *subset = expression.after(*subset, separator)?;
             *subset = expression.after(*subset, self.alphabet.name(symbol))?;
@@ -197,8 +197,8 @@ impl Pattern {
     /// Merges equivalent classes by Moore's algorithm, since proofs keep a bound for each class. If that takes too much
     /// work, the pattern is returned unchanged.
     fn minimal(self) -> Self {
-        let (mut groups, mut count): (Vec<_>, _) =
-            (self.accepting.iter().map(|accepts| Class((*accepts).into())).collect(), 0);
+        let mut groups: Vec<_> = self.accepting.iter().map(|accepts| Class((*accepts).into())).collect();
+        let mut count = 0;
         for round in 1.. {
             let mut numbers = HashMap::default();
             let mut number = |class: usize| {

@@ -46,8 +46,8 @@ impl Problem {
         let models =
             self.views.sides.get_or_init(|| [Some(&self.model), self.against.as_ref()].map(exact_model));
         self.ask([word].into_iter(), Freshness::FromThisRun, halt);
-        let (answers, mut weights) =
-            (self.answers(word, Freshness::FromThisRun)?, <[Fraction; 2]>::default());
+        let answers = self.answers(word, Freshness::FromThisRun)?;
+        let mut weights = <[Fraction; 2]>::default();
         for (side, source) in self.sources().enumerate() {
             weights[side] = match &models[side] {
                 Some(model) => model.fraction_unless(&self.word_for(source, word), halt)?,

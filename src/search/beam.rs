@@ -72,8 +72,8 @@ impl<'a> Beam<'a> {
         let own = &self.levels[self.direction as usize];
         let slots = self.halves.grouping_size(self.direction, own);
         let candidates = self.halves.candidates(self.direction, own);
-        let (groups, opposite_level) =
-            (self.halves.groups(self.direction, own), self.halves.lengths.max - own.len());
+        let groups = self.halves.groups(self.direction, own);
+        let opposite_level = self.halves.lengths.max - own.len();
         let chosen = match self.levels[self.direction.opposite() as usize]
             .get(opposite_level)
             .filter(|level| level.len() > 0)

@@ -18,6 +18,14 @@ const RECENT_HASHES: usize = 1024;
 /// If at least this many words are weighed between looks at the clock, a generation is too quick to need interrupting.
 const QUICK_WORDS: usize = 1000;
 
+/// The best fitness met among the words of one length, and that word's weight. Both are `Packed::LOWEST` until a word
+/// is met.
+#[derive(Clone, Copy)]
+pub struct BestOfOneLength {
+    pub fitness: Packed,
+    pub weight: Packed,
+}
+
 /// The one way by which an island weighs words, so that every word is counted and no good one is lost.
 pub struct Recorder {
     pub fitness: Arc<Fitness>,
@@ -26,7 +34,7 @@ pub struct Recorder {
     pub evaluated: u64,
     pub generation: u64,
     /// The best word met of each length, indexed by length.
-    pub by_length: Vec<(Packed, Packed)>,
+    pub by_length: Vec<BestOfOneLength>,
     finder: Finder,
     /// The budget is checked now and then during slow weighing. Once it is over, words are skipped and the search must
     /// end.
@@ -43,8 +51,9 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn new(fitness: Arc<Fitness>, finder: Finder, capacity: usize, budget: Budget) -> Self {
+        let none = BestOfOneLength { fitness: Packed::LOWEST, weight: Packed::LOWEST };
         Self {
-            by_length: vec![(Packed::LOWEST, Packed::LOWEST); fitness.problem.lengths.max + 1],
+            by_length: vec![none; fitness.problem.lengths.max + 1],
             budget,
             fitness,
             shortlist: Shortlist::new(capacity),
@@ -112,8 +121,8 @@ impl Recorder {
         for &slot in slots {
             let (word, weight) = (batch.word(slot), batch.weights[slot.index()]);
             let fitness = self.fitness.problem.objective.fitness(weight);
-            if fitness > self.by_length[word.len()].0 {
-                self.by_length[word.len()] = (fitness, weight);
+            if fitness > self.by_length[word.len()].fitness {
+                self.by_length[word.len()] = BestOfOneLength { fitness, weight };
             }
             let hash = HASHER.hash_one(bytemuck::cast_slice::<_, u8>(word));
             let is_sampled = hash & self.mask == 0;

@@ -64,7 +64,8 @@ fn inspect_by_asking(problem: &Problem, word: Word, wants_positions: bool) -> Op
             changes: extremes(problem, changes.unwrap_or_default()),
         })
     };
-    let (weighed, positions) = (weigh(&word)?, variants.iter().enumerate().map_while(position).collect());
+    let weighed = weigh(&word)?;
+    let positions = variants.iter().enumerate().map_while(position).collect();
     Some(Inspection { sides: problem.sides(&weighed), weighed, positions })
 }
 

@@ -98,7 +98,8 @@ impl Islands {
     pub fn advance(&mut self, generations: u64) {
         let period = self.parameters.count(Parameter::MigrateEvery) as u64;
         let until_migration = (period > 0 && self.all.len() > 1).then(|| period - self.generation() % period);
-        let (generations, step) = (generations.min(until_migration.unwrap_or(u64::MAX)), self.step);
+        let generations = generations.min(until_migration.unwrap_or(u64::MAX));
+        let step = self.step;
         self.each(|island| (0..generations).for_each(|_| step(island)));
         if until_migration == Some(generations) {
             let mut best: Vec<Vec<Word>> = self

@@ -125,7 +125,9 @@ impl Leaderboard {
 
     /// Estimates how long it takes to weigh and write the words of a result.
     pub fn closing_time(&self, shortlist: &Shortlist) -> Duration {
-        let (exact, numbers) = (&self.problem.exact, if self.problem.against.is_some() { 3.0 } else { 1.0 });
+        let exact = &self.problem.exact;
+        // A distance is written together with the weights of its two sides.
+        let numbers = if self.problem.against.is_some() { 3.0 } else { 1.0 };
         let work = |row: &Candidate| {
             let limbs = exact.limbs(row.word.len()) as f64;
             exact.cost(row.word.len()) as f64 + numbers * WRITING_WORK * limbs * limbs.min(QUADRATIC_LIMBS)

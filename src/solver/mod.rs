@@ -49,7 +49,8 @@ impl Solver {
         let budget = Budget::new(Clock::new(config.time_limit()), config.memory);
         budget.clock().set_elapsed(config.head_start);
         budget.clock().set_running(!matches!(config.mode, Mode::Live { paused: true, .. }));
-        let ((commands, orders), (sender, snapshots)) = (unbounded(), bounded(1));
+        let (commands, orders) = unbounded();
+        let (sender, snapshots) = bounded(1);
         let publisher = publisher::Publisher::new(sender, snapshots.clone());
         let shared = budget.clone();
         let thread = std::thread::spawn(move || {

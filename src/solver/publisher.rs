@@ -30,13 +30,21 @@ const FLAT_OUT_WEIGHING_TIME: Duration = Duration::from_micros(300);
 /// The time that a snapshot may spend on exact weights while the search is paced, paused or finished.
 const WEIGHING_TIME: Duration = Duration::from_millis(8);
 
+/// How far a search had come at one snapshot.
+#[derive(Clone, Copy)]
+struct ProgressSample {
+    elapsed: Duration,
+    evaluated: u64,
+    generation: u64,
+}
+
 /// The sender of snapshots, with the statistics that it carries from one to the next.
 pub struct Publisher {
     sender: Sender<Snapshot>,
     /// A second receiver of the channel, with which a snapshot that nobody has read is taken back.
     unread: Receiver<Snapshot>,
     /// The progress at each snapshot of about the last second, oldest first.
-    recent: VecDeque<(Duration, u64, u64)>,
+    recent: VecDeque<ProgressSample>,
     /// The observed weights, and when sorting them again is affordable.
     observed: Option<(Arc<Sample>, Instant)>,
     /// The weights of random words, drawn once `wants_baseline` is set.
@@ -71,13 +79,15 @@ impl Publisher {
             _ => run.evaluated(),
         };
         if phase == Phase::Running || self.recent.is_empty() {
-            self.recent.push_back((elapsed, evaluated, generation));
+            self.recent.push_back(ProgressSample { elapsed, evaluated, generation });
         }
-        while self.recent.get(1).is_some_and(|next| elapsed.saturating_sub(next.0) > Duration::from_secs(1)) {
+        let is_old =
+            |sample: &ProgressSample| elapsed.saturating_sub(sample.elapsed) > Duration::from_secs(1);
+        while self.recent.get(1).is_some_and(is_old) {
             self.recent.pop_front();
         }
-        let (then, evaluated_then, generation_then) = self.recent[0];
-        let seconds = elapsed.saturating_sub(then).as_secs_f64();
+        let then = self.recent[0];
+        let seconds = elapsed.saturating_sub(then.elapsed).as_secs_f64();
 
         let patience = match (run.config().mode, is_flat_out) {
             (Mode::Batch, _) => Duration::ZERO,
@@ -95,12 +105,12 @@ impl Publisher {
             generation,
             elapsed,
             evaluated,
-            words_per_second: if seconds > 0.0 { (evaluated - evaluated_then) as f64 / seconds } else { 0.0 },
+            words_per_second: if seconds > 0.0 { (evaluated - then.evaluated) as f64 / seconds } else { 0.0 },
             proving: proving.map(|own| Proving { activity: own.activity, progress: own.progress }),
             leaderboard,
             known: OnceLock::new(),
             findings,
-            fresh_from: (generation_then + 1).min(generation).max(1),
+            fresh_from: (then.generation + 1).min(generation).max(1),
             detail: run
                 .islands()
                 .filter(|_| run.config().mode != Mode::Batch)
@@ -126,9 +136,9 @@ impl Publisher {
         let best_of = |length: usize| {
             let bests = islands.all.iter().map(|island| island.recorder.by_length[length]);
             bests
-                .filter(|best| best.0 > Packed::LOWEST)
-                .max_by_key(|best| best.0.key())
-                .map(|best| best.1.unpack())
+                .filter(|best| best.fitness > Packed::LOWEST)
+                .max_by_key(|best| best.fitness.key())
+                .map(|best| best.weight.unpack())
         };
         Detail {
             history: run.history().clone(),

@@ -12,8 +12,8 @@ const DONOR_SHARE: f64 = 0.5;
 impl Island {
     /// Writes two children of `parents` by crossover, and may mutate them. It does not weigh them.
     fn mate(&mut self, parents: [Slot; 2], children: [Slot; 2]) {
-        let (points, lengths) =
-            (self.parameters.count(Parameter::CrossoverPoints), self.recorder.fitness.sampler.lengths);
+        let points = self.parameters.count(Parameter::CrossoverPoints);
+        let lengths = self.recorder.fitness.sampler.lengths;
         let aligned = self.parameters.get(Parameter::AlignedCrossover);
         if aligned > 0.0 && fraction(&mut self.random) < aligned {
             crossover::cross_aligned(&mut self.batch, parents, children, lengths, &mut self.random);
@@ -29,7 +29,8 @@ impl Island {
 
     /// Fills `children` with as many weighed and ranked words as the population has.
     pub(super) fn breed(&mut self) {
-        let (size, tries) = (self.members.len(), self.parameters.count(Parameter::CrossoverTries));
+        let size = self.members.len();
+        let tries = self.parameters.count(Parameter::CrossoverTries);
         let born = size.next_multiple_of(2);
         for first in (TRIAL_SLOTS..TRIAL_SLOTS + born).step_by(2) {
             let parents = [(); 2].map(|()| self.members[self.selection.draw(size, &mut self.random)].slot());
@@ -57,7 +58,8 @@ impl Island {
     /// Replaces the first children with splices, and returns how many. Each splice becomes a donor whatever its weight,
     /// since a good half in a poor word is what a converged population lacks.
     fn splice(&mut self) -> usize {
-        let (fitness, budget, size) = (&*self.recorder.fitness, &self.recorder.budget, self.members.len());
+        let (fitness, budget) = (&*self.recorder.fitness, &self.recorder.budget);
+        let size = self.members.len();
         let count = self.parameters.count(Parameter::Splices).min(size);
         let Some(donors) = self.donors.as_mut().filter(|_| count > 0) else { return 0 };
         donors.admit(self.batch.word(self.members[size - 1].slot()), fitness.stepper());

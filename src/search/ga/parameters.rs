@@ -235,9 +235,7 @@ impl Parameters {
         let boost = if is_boosted { self.get(Parameter::StagnationBoost) } else { 1.0 };
         (self.get(Parameter::MutationProbability) * boost).min(1.0)
     }
-}
 
-impl Parameters {
     /// Returns the defaults that suit the problem's sources.
     #[cfg(feature = "cli")]
     pub fn usual_for(problem: &Problem) -> Self {

@@ -71,7 +71,8 @@ impl Splice<'_> {
     /// Returns a splice of `word`, which must not be empty.
     pub fn apply(&self, word: &[Symbol], random: &mut Random) -> Word {
         let direction = Direction::BOTH[below(random, 2)];
-        let (mut changed, position) = (as_read(word, direction), below(random, word.len()));
+        let mut changed = as_read(word, direction);
+        let position = below(random, word.len());
         changed[position] = self.fitness.sampler.symbol(random);
         let changed = as_read(&changed, direction);
         let halfway = self.complete(&changed, direction, position + 1).unwrap_or(changed);
@@ -136,7 +137,8 @@ impl Splice<'_> {
         mut remaining: usize,
         mut to_beat: Option<Wide>,
     ) -> Option<Choice> {
-        let (problem, by_length) = (&self.fitness.problem, self.donors.by_length(stem.direction.opposite()));
+        let problem = &self.fitness.problem;
+        let by_length = self.donors.by_length(stem.direction.opposite());
         let shortest = problem
             .lengths
             .min

@@ -27,8 +27,8 @@ impl Run {
     /// Asks again about the best words of the cache, since only fresh answers are listed. They stay out of the
     /// populations, so that a search which repeats an earlier one meets the same words, and needs few queries.
     pub(super) fn refresh_best_cached_words(&mut self) {
-        let (problem, ranking) =
-            (&self.problem, self.budget.with_share_of_time(RANKING_SHARE, Some(LONGEST_RANKING)));
+        let problem = &self.problem;
+        let ranking = self.budget.with_share_of_time(RANKING_SHARE, Some(LONGEST_RANKING));
         let (mut best, mut scratch) = (Shortlist::new(self.config.top), SparseScratch::default());
         problem.visit_cached_words(|word| {
             if let Some(answers) = problem.answered_near(word) {

@@ -40,7 +40,7 @@ impl Run {
         } else if self.problem.queries_left() == 0 && !is_proving && (self.islands.is_some() || is_idle) {
             Some(StopReason::Queries)
         } else if self.problem.has_command()
-            && self.generation() > self.last_query.1 + MOST_GENERATIONS_WITHOUT_QUERY
+            && self.generation() > self.last_query_generation + MOST_GENERATIONS_WITHOUT_QUERY
         {
             Some(StopReason::GaveUp)
         } else if self.clock().is_stopped() {
@@ -78,7 +78,8 @@ impl Run {
 
     /// Returns the findings with every candidate that matters weighed exactly, and whether the time sufficed for that.
     pub fn settled(&mut self) -> (Findings, bool) {
-        let (mut findings, latest) = (self.findings(), Instant::now() + LONGEST_SETTLING);
+        let mut findings = self.findings();
+        let latest = Instant::now() + LONGEST_SETTLING;
         let deadline = self.deadline(WEIGHING_GRACE).map_or(latest, |deadline| deadline.min(latest));
         let is_complete = findings.claim.witness_length().is_some()
             || self.islands.as_ref().is_none_or(|islands| {

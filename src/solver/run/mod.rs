@@ -42,8 +42,10 @@ pub struct Run {
     changes: Vec<Change>,
     /// The number of words evaluated by islands that have since been replaced.
     evaluated_before: u64,
-    /// The queries so far, and the generation of the last.
-    last_query: (u64, u64),
+    /// The number of queries at the last call of `after_progress`.
+    queries_seen: u64,
+    /// The generation at which `queries_seen` last changed.
+    last_query_generation: u64,
 }
 
 impl Run {
@@ -66,7 +68,8 @@ impl Run {
             starting_point: StartingPoint::default(),
             changes: Vec::new(),
             evaluated_before: 0,
-            last_query: (0, 0),
+            queries_seen: 0,
+            last_query_generation: 0,
         };
         run.begin(earlier);
         run
@@ -116,8 +119,8 @@ impl Run {
     pub fn prove_lengths(&mut self) {
         let has_best = !matches!(self.problem.objective.aim, Aim::Nearest(_)) && !self.problem.has_command();
         if self.lengths_prover.is_none() && self.config.has_prover() && has_best {
-            let (problem, config) =
-                (self.problem.clone(), Config { each_length: true, ..self.config.clone() });
+            let problem = self.problem.clone();
+            let config = Config { each_length: true, ..self.config.clone() };
             self.lengths_prover = Some(ProverThread::start(
                 proof::prove_each_length,
                 problem,
@@ -163,8 +166,9 @@ impl Run {
     /// Passes the islands' latest words to the leaderboard and the prover, and adds a point to the history.
     fn after_progress(&mut self) {
         let Some(islands) = &self.islands else { return };
-        if let Some(queries) = self.problem.queries().filter(|queries| *queries != self.last_query.0) {
-            self.last_query = (queries, islands.generation());
+        if let Some(queries) = self.problem.queries().filter(|queries| *queries != self.queries_seen) {
+            self.queries_seen = queries;
+            self.last_query_generation = islands.generation();
         }
         if self.problem.commands().any(|network| !network.cached_answers().is_empty()) {
             self.leaderboard.refresh_cached(&islands.shortlist, &|| self.budget.is_over());
