@@ -57,6 +57,7 @@ struct ExpressionStates {
 
 /// A deterministic automaton over symbols whose states are made as they are met.
 trait Recogniser {
+    /// Equal states become one class, so they must accept the same suffixes.
     type State: Clone + Eq + Hash;
 
     fn after(&mut self, state: &Self::State, symbol: Symbol) -> Result<Self::State, PatternError>;
@@ -99,6 +100,7 @@ impl Recogniser for Expressions<'_> {
 
 /// A further condition on the words of a pattern, which is checked a symbol at a time.
 pub trait Condition {
+    /// All that the condition remembers of the symbols read. Each distinct value may add classes to the pattern.
     type State: Copy + Eq + Hash;
 
     fn start(&self) -> Self::State;

@@ -14,7 +14,8 @@ use crate::problem::{Origin, Problem};
 use crate::proof::{EFFORT, Settings};
 use crate::search::ga::Parameter;
 
-/// With a generation budget, the prover's budget is counted in work, so that runs repeat. It gets this much in any case.
+/// With a generation budget, the prover's budget is counted in work, so that runs repeat. The prover gets this much
+/// in any case.
 const BASE_WORK: u64 = 2_000_000_000;
 /// With a generation budget, the prover also gets this much work for each word that one population may breed.
 const WORK_PER_WORD: u64 = 1000;
