@@ -17,12 +17,12 @@ use crate::problem::Place;
 
 /// The words that a search has reached, each as its last symbol and the word before it.
 #[derive(Default)]
-pub struct Tree(Vec<(Option<Node>, Symbol)>);
+pub struct PrefixTree(Vec<(Option<Node>, Symbol)>);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Node(usize);
 
-impl Tree {
+impl PrefixTree {
     /// `None` is the empty word.
     pub fn add(&mut self, parent: Option<Node>, symbol: Symbol) -> Node {
         self.0.push((parent, symbol));
@@ -50,7 +50,7 @@ struct Prefix<V> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum OpenKind {
+enum QueuedTask {
     Expand,
     /// Weigh the prefix as a whole word.
     Weigh,
@@ -58,18 +58,18 @@ enum OpenKind {
 
 /// Ordered so that the largest is next.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Open {
+struct QueueEntry {
     ceiling: Wide,
-    task: OpenKind,
+    task: QueuedTask,
     prefix: Reverse<usize>,
 }
 
 struct BestFirst<'a, 'l, C: Completions> {
     proof: &'a mut ProofState<'l>,
     completions: &'a C,
-    tree: Tree,
+    tree: PrefixTree,
     prefixes: Vec<Prefix<C::Vector>>,
-    open: BinaryHeap<Open>,
+    open: BinaryHeap<QueueEntry>,
     /// The highest ceiling of what was dropped.
     dropped: Wide,
     bytes: usize,
@@ -78,15 +78,15 @@ struct BestFirst<'a, 'l, C: Completions> {
 pub fn prove<C: Completions>(proof: &mut ProofState, completions: &C) -> Result<(), Stop> {
     proof.show("best-first search", None);
     let (weights, vector) = completions.root();
-    let root = Open {
+    let root = QueueEntry {
         ceiling: proof.problem.objective.ceiling(weights),
-        task: OpenKind::Expand,
+        task: QueuedTask::Expand,
         prefix: Reverse(0),
     };
     let mut search = BestFirst {
         proof,
         completions,
-        tree: Tree::default(),
+        tree: PrefixTree::default(),
         bytes: completions.bytes() + C::bytes_of(&vector),
         prefixes: vec![Prefix { node: None, place: Place::START, vector: Some(vector) }],
         open: [root].into(),
@@ -118,8 +118,8 @@ impl<C: Completions> BestFirst<'_, '_, C> {
     /// Among equal ceilings a dive reaches a word at once, where the queue would spread out.
     fn dive(&mut self, highest: Wide) -> Result<(), Stop> {
         let mut current = self.open.pop();
-        while let Some(Open { task, prefix: Reverse(prefix), .. }) = current {
-            if task == OpenKind::Weigh {
+        while let Some(QueueEntry { task, prefix: Reverse(prefix), .. }) = current {
+            if task == QueuedTask::Weigh {
                 return self.proof.weigh(&self.tree.spell(self.prefixes[prefix].node), self.proof.finder);
             }
             current = self.expand(prefix, highest - highest.abs() * self.proof.effort.dive_margin)?;
@@ -128,7 +128,7 @@ impl<C: Completions> BestFirst<'_, '_, C> {
     }
 
     /// Queues what follows a prefix, except that the best is returned if it reaches `dive_above`.
-    fn expand(&mut self, prefix: usize, dive_above: Wide) -> Result<Option<Open>, Stop> {
+    fn expand(&mut self, prefix: usize, dive_above: Wide) -> Result<Option<QueueEntry>, Stop> {
         let (problem, threshold) = (self.proof.problem, self.proof.pruning_threshold());
         let Prefix { node, place, ref mut vector } = self.prefixes[prefix];
         let Some(vector) = vector.take() else { return Ok(None) };
@@ -144,9 +144,9 @@ impl<C: Completions> BestFirst<'_, '_, C> {
         let (mut next, mut work) = (Vec::new(), cost::best_first::EXPANSION);
         if problem.language.may_stop(place) {
             let ceiling = consider(self.completions.whole(place, &vector));
-            next.extend(ceiling.map(|ceiling| Open {
+            next.extend(ceiling.map(|ceiling| QueueEntry {
                 ceiling,
-                task: OpenKind::Weigh,
+                task: QueuedTask::Weigh,
                 prefix: Reverse(prefix),
             }));
         }
@@ -163,8 +163,12 @@ impl<C: Completions> BestFirst<'_, '_, C> {
                     let vector = vector();
                     // Growing lists hold up to twice what they use.
                     self.bytes +=
-                        C::bytes_of(&vector) + 2 * (size_of::<Prefix<C::Vector>>() + size_of::<Open>());
-                    next.push(Open { ceiling, task: OpenKind::Expand, prefix: Reverse(self.prefixes.len()) });
+                        C::bytes_of(&vector) + 2 * (size_of::<Prefix<C::Vector>>() + size_of::<QueueEntry>());
+                    next.push(QueueEntry {
+                        ceiling,
+                        task: QueuedTask::Expand,
+                        prefix: Reverse(self.prefixes.len()),
+                    });
                     self.prefixes.push(Prefix {
                         node: Some(self.tree.add(node, symbol)),
                         place,
@@ -180,7 +184,8 @@ impl<C: Completions> BestFirst<'_, '_, C> {
         if self.bytes + self.tree.bytes() > self.proof.budget.memory / 2 {
             return Err(Stop::Unsuited);
         }
-        let whole_word = next.iter().find(|open| open.task == OpenKind::Weigh && open.ceiling >= dive_above);
+        let whole_word =
+            next.iter().find(|open| open.task == QueuedTask::Weigh && open.ceiling >= dive_above);
         let dive =
             whole_word.or_else(|| next.iter().max()).copied().filter(|open| open.ceiling >= dive_above);
         self.open.extend(next.into_iter().filter(|open| Some(*open) != dive));

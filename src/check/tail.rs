@@ -12,15 +12,15 @@ use crate::check::rounding::{TINY, is_in_range};
 use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide, dot};
 use crate::problem::{LengthRange, MaxLength, Problem};
 
-enum Set {
+enum SuffixSet {
     /// An interval for each state, and the one that each started from.
     Intervals(Vec<Interval>, Interval),
     /// It starts as the unit ball, in units of the final vector's length.
     Ellipsoid { model: Box<DenseModel>, gram: Gram, growth: Wide, unit: Wide },
 }
 
-struct Sequence {
-    set: Set,
+struct SetSequence {
+    set: SuffixSet,
     /// By length, at least the score of each word.
     ceilings: Vec<Wide>,
     period: Option<usize>,
@@ -33,16 +33,16 @@ pub struct Tail<'a> {
     /// Where no longer word has a path.
     longest: Option<usize>,
     /// The more promising first; once one has a period, it alone.
-    sequences: Vec<Sequence>,
+    sequences: Vec<SetSequence>,
 }
 
-impl Sequence {
+impl SetSequence {
     /// Records the present length, steps to the next, and returns the work.
     fn advance(&mut self, problem: &Problem, effort: &Effort) -> usize {
         let sparse = problem.admitted_series();
         let mut work = 0;
         let (weights, growth) = match &mut self.set {
-            Set::Intervals(states, first) => {
+            SuffixSet::Intervals(states, first) => {
                 let weights = sparse
                     .start()
                     .fold(Interval::ZERO, |sum, (state, entry)| sum + entry * states[state.index()]);
@@ -56,7 +56,7 @@ impl Sequence {
                     states.iter().map(|state| state.size() / first.size()).fold(Wide::ZERO, Wide::max).up(2),
                 )
             }
-            Set::Ellipsoid { model, gram, growth, unit } => {
+            SuffixSet::Ellipsoid { model, gram, growth, unit } => {
                 let high = (gram.reach_of_start(model, model.step_error()).0 * *growth * *unit).up(2);
                 *gram = Gram::before(model, 0, &vec![Some(&*gram); model.symbols], false, model.step_error());
                 *growth = (*growth * model.growth).up(1);
@@ -78,7 +78,7 @@ impl<'a> Tail<'a> {
         let automaton = &model.automaton;
         let high = stops(model).into_iter().map(Interval::size).fold(Wide::from(TINY), Wide::max);
         let first = Interval { low: if automaton.is_non_negative() { Wide::ZERO } else { -high }, high };
-        let mut sets = vec![Set::Intervals(vec![first; automaton.states()], first)];
+        let mut sets = vec![SuffixSet::Intervals(vec![first; automaton.states()], first)];
         if let Some(dense) = DenseModel::suits(automaton, problem.memory)
             .then(|| DenseModel::new(model, 0, 1))
             .filter(is_in_range)
@@ -89,10 +89,10 @@ impl<'a> Tail<'a> {
                 Gram::of(&dense, 0, 0, |row, column| f64::from(row == column)),
                 (dense.scales[0] * length).up(1),
             );
-            let ellipsoid = Set::Ellipsoid { model: Box::new(dense), gram, growth: Wide::ONE, unit };
+            let ellipsoid = SuffixSet::Ellipsoid { model: Box::new(dense), gram, growth: Wide::ONE, unit };
             sets.insert(usize::from(automaton.is_non_negative() || automaton.is_deterministic()), ellipsoid);
         }
-        let sequences = sets.into_iter().map(|set| Sequence {
+        let sequences = sets.into_iter().map(|set| SetSequence {
             set,
             ceilings: Vec::new(),
             period: None,

@@ -166,9 +166,9 @@ impl<'a> PrimeField<'a> {
             if word.len() > spanned_from && word.len() <= lengths.min {
                 (basis, spanned_from) = (Vec::new(), word.len());
             }
-            let (rest, eliminations) = self.eliminated(vector.clone(), &basis);
-            proof.spend(cost::zero::PRODUCT * (1 + eliminations) * rest.len())?;
-            let Some(pivot) = rest.iter().position(|entry| *entry != 0) else { continue };
+            let (remainder, eliminations) = self.eliminated(vector.clone(), &basis);
+            proof.spend(cost::zero::PRODUCT * (1 + eliminations) * remainder.len())?;
+            let Some(pivot) = remainder.iter().position(|entry| *entry != 0) else { continue };
             let weight = vector
                 .iter()
                 .zip(&self.finals)
@@ -176,8 +176,11 @@ impl<'a> PrimeField<'a> {
             if weight != 0 && lengths.admit(word.len()) {
                 return Ok(Some(word));
             }
-            let scale = self.inverse(rest[pivot]);
-            basis.push((pivot, rest.into_iter().map(|entry| self.multiply_add(entry, scale, 0)).collect()));
+            let scale = self.inverse(remainder[pivot]);
+            basis.push((
+                pivot,
+                remainder.into_iter().map(|entry| self.multiply_add(entry, scale, 0)).collect(),
+            ));
             for symbol in series.alphabet().symbols().filter(|_| word.len() < lengths.max) {
                 if (basis.len() + queue.len()) * 8 * vector.len() > proof.budget.memory {
                     return Err(Stop::Unsuited);

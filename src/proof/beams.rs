@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::technique::{Estimate, Technique};
 use crate::budget::{Stop, UNLIMITED};
 use crate::check::ProofState;
-use crate::check::best_first::{Node, Tree};
+use crate::check::best_first::{Node, PrefixTree};
 use crate::check::completions::Completions;
 use crate::eval::{DenseModel, Wide};
 use crate::problem::{Finder, Halves, Piece, Place, Problem, SLOT_WORK};
@@ -14,7 +14,7 @@ use crate::search::Beam;
 /// The work of a guided beam in its first round.
 pub const FIRST_BEAM_WORK: u64 = 500_000;
 const FIRST_WIDTH: usize = 32;
-const WIDEST_FIRST: usize = 256;
+const LARGEST_FIRST_WIDTH: usize = 256;
 const PASSES: usize = 5;
 /// The entries of the matrices times the width, and the bytes, that a beam may have at most.
 const MOST_ENTRIES: usize = 1 << 24;
@@ -24,7 +24,7 @@ const SPEED: usize = 4;
 const STEP_WORK: usize = 5000;
 const CHILD_WORK: usize = 60;
 /// What a prefix leaves behind at each level, for spelling it.
-const TRAIL_BYTES: usize = 64;
+const TREE_NODE_BYTES: usize = 64;
 
 /// The beam of `search`, which scores prefixes and suffixes against each other. It needs no bound.
 pub struct TwoSidedBeam {
@@ -32,7 +32,9 @@ pub struct TwoSidedBeam {
 }
 
 fn width(model: &DenseModel, ranks: usize, round: u32) -> usize {
-    ranks.clamp(FIRST_WIDTH, WIDEST_FIRST).min(1 + MOST_ENTRIES / (model.symbols * model.states.pow(2)))
+    ranks
+        .clamp(FIRST_WIDTH, LARGEST_FIRST_WIDTH)
+        .min(1 + MOST_ENTRIES / (model.symbols * model.states.pow(2)))
         << round
 }
 
@@ -109,7 +111,7 @@ pub fn guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64
 fn run_guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64) -> Result<(), Stop> {
     proof.show("beam search", None);
     let (problem, threshold) = (proof.problem, proof.pruning_threshold());
-    let (mut tree, mut words) = (Tree::default(), Vec::<(Wide, Option<Node>)>::new());
+    let (mut tree, mut words) = (PrefixTree::default(), Vec::<(Wide, Option<Node>)>::new());
     let mut prefixes = vec![(None, Place::START, completions.root().1)];
     let (mut outcome, mut expanded) = (Ok(()), 1);
     let mut spent =
@@ -117,7 +119,7 @@ fn run_guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64
     for length in 0..=problem.lengths.max {
         let vector_bytes = prefixes.first().map_or(0, |(.., vector)| C::bytes_of(vector));
         let room = proof.budget.memory.min(MOST_BYTES)
-            / (3 * (size_of::<C::Vector>() + vector_bytes) + TRAIL_BYTES * problem.lengths.max);
+            / (3 * (size_of::<C::Vector>() + vector_bytes) + TREE_NODE_BYTES * problem.lengths.max);
         let affordable = (work / problem.lengths.max as u64 * expanded / spent) as usize;
         let (width, mut bar, mut children) = (affordable.min(room).max(1), threshold, Vec::new());
         for (node, place, vector) in prefixes {

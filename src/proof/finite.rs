@@ -112,6 +112,6 @@ fn ask_every_word(proof: &mut ProofState, is_exhaustive: bool) -> Result<(), Sto
 
 /// Whether all ranks are proved, but only by the tolerance, so that a word outside may tie with the last row.
 fn may_hide_ties(claim: &Claim) -> bool {
-    let is_level = |(last, bound): (&Weighed, &Bound)| bound.score() >= last.score.lower();
-    claim.ranking().last().zip(claim.bound()).is_some_and(is_level) && claim.verdict().is_final
+    let may_tie = |(last, bound): (&Weighed, &Bound)| bound.score() >= last.score.lower();
+    claim.ranking().last().zip(claim.bound()).is_some_and(may_tie) && claim.verdict().is_final
 }

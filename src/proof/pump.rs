@@ -42,7 +42,7 @@ const NEGLIGIBLE: f64 = 1e-140;
 /// Half-words, and their vectors as columns.
 type Contexts = (Vec<Word>, DMatrix<f64>);
 
-pub struct Pumps<'a> {
+pub struct PumpSearch<'a> {
     problem: &'a Problem,
     model: &'a SparseModel,
     effort: &'a Effort,
@@ -104,7 +104,7 @@ fn powers(model: &DenseModel, cycle: &[Symbol]) -> Option<[(DMatrix<f64>, f64); 
     halfway.filter(|(_, before)| unit > before + LEAST_GAIN).map(|halfway| [halfway, (matrix, unit)])
 }
 
-impl<'a> Pumps<'a> {
+impl<'a> PumpSearch<'a> {
     pub fn new(problem: &'a Problem, effort: &'a Effort) -> Self {
         Self {
             problem,
@@ -230,7 +230,7 @@ impl<'a> Pumps<'a> {
 pub fn quick_pump(problem: &Problem, word: &[Symbol]) -> Option<Pump> {
     let is_quick = problem.exact.cost(word.len()) < QUICK_WORK
         && problem.series().transitions().len() < QUICK_WORK as usize / QUICK_PASSES;
-    let mut pumps = is_quick.then(|| Pumps::new(problem, &EFFORT))?;
+    let mut pumps = is_quick.then(|| PumpSearch::new(problem, &EFFORT))?;
     pumps
         .among_short_cycles(&Budget::default().with_allowance(QUICK_WORK / 2))
         .or_else(|| pumps.within_word(word, &Budget::default().with_allowance(QUICK_WORK / 2)))

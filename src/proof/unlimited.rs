@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::exact::may_reduce;
 use super::meet::EnclosureCache;
-use super::pump::Pumps;
+use super::pump::PumpSearch;
 use super::ranges::RangeProver;
 use crate::budget::{Retry, Stop, UNLIMITED, in_turn, retry_with_growing_allowances};
 use crate::check::{ProofState, Pump, Tail, enumeration};
@@ -41,7 +41,7 @@ const FIRST_LENGTH_FACTOR: usize = 4;
 struct UnlimitedProof<'p, 'a> {
     prover: &'p mut RangeProver<'a>,
     tail: Tail<'p>,
-    pumps: Pumps<'p>,
+    pumps: PumpSearch<'p>,
     /// The lengths of the next finite proof.
     lengths: Lengths,
     /// Whether an approach has succeeded, or has gone as far as any could.
@@ -51,7 +51,7 @@ struct UnlimitedProof<'p, 'a> {
 pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
     let problem = prover.problem;
     let effort = prover.settings.effort;
-    let (tail, pumps) = (Tail::new(problem, effort), Pumps::new(problem, effort));
+    let (tail, pumps) = (Tail::new(problem, effort), PumpSearch::new(problem, effort));
     let mut proof = UnlimitedProof { prover, tail, pumps, lengths: problem.lengths, is_done: false };
     let mut jobs = APPROACHES.map(|(approach, allowance)| Retry::new(approach, allowance));
     retry_with_growing_allowances(

@@ -154,19 +154,19 @@ impl<R: Ranked> Claim<R> {
         let beats_bound = self.bound.is_some_and(|bound| row.score().compare(bound.score()).is_gt())
             && self.ranking.last().is_none_or(|last| row.score() > last.score())
             && !self.ranking.contains(row);
-        let unsettles = self.settled_length.is_some_and(|length| row.length() <= length)
+        let contradicts_settled_length = self.settled_length.is_some_and(|length| row.length() <= length)
             && match (&self.criterion.goal, self.ranking.best()) {
                 (Some(goal), _) => row.score() >= goal,
                 (None, Some(best)) => {
-                    row.score() > best.score() && row.score().compare(self.level_of(best)).is_gt()
+                    row.score() > best.score() && row.score().compare(self.sufficient_bound_for(best)).is_gt()
                 }
                 (None, None) => true,
             };
-        beats_bound || unsettles
+        beats_bound || contradicts_settled_length
     }
 
     /// The highest bound that proves the rank of `row`.
-    fn level_of(&self, row: &R) -> Wide {
+    fn sufficient_bound_for(&self, row: &R) -> Wide {
         sufficient(row.score().near, self.criterion.tolerance)
     }
 
@@ -229,7 +229,7 @@ impl<R: Ranked> Claim<R> {
         let bound = part.bound?.score();
         let is_settled = match &self.criterion.goal {
             Some(goal) => !part.is_reached() && goal.compare(bound).is_gt(),
-            None => bound <= self.ranking.best().map_or(Wide::LOWEST, |best| self.level_of(best)),
+            None => bound <= self.ranking.best().map_or(Wide::LOWEST, |best| self.sufficient_bound_for(best)),
         };
         part.words.lengths.max.finite().filter(|_| is_settled)
     }

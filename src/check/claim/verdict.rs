@@ -138,7 +138,7 @@ impl<R: Ranked> Claim<R> {
             // Nothing is nearer than equal.
             Aim::Nearest(_) => self.reaches_goal(row) && !self.is_refuted,
             Aim::Highest | Aim::Lowest => {
-                self.bound().is_some_and(|bound| bound.score() <= self.level_of(row))
+                self.bound().is_some_and(|bound| bound.score() <= self.sufficient_bound_for(row))
             }
         };
         self.ranking.rows().iter().take_while(is_proved).count()
@@ -158,7 +158,7 @@ impl<R: Ranked> Claim<R> {
         if self.ranking.cuts_a_tie() {
             return Some(Ties::Known);
         }
-        let is_level = self.bound()?.score() >= self.ranking.last()?.score().lower();
-        (is_level && proved_ranks == self.ranking.capacity()).then_some(Ties::Possible)
+        let may_tie = self.bound()?.score() >= self.ranking.last()?.score().lower();
+        (may_tie && proved_ranks == self.ranking.capacity()).then_some(Ties::Possible)
     }
 }

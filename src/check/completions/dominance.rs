@@ -55,7 +55,7 @@ pub struct Candidates<'c> {
 
 /// What is proposed for one candidate.
 #[derive(Clone, Copy)]
-pub enum Fate {
+pub enum Assignment {
     /// It joins the group of this number, which is replaced by its entrywise best.
     Group(usize),
     /// It seems unable to beat the floor. If that is not so, it gets a group of its own.
@@ -63,7 +63,7 @@ pub enum Fate {
 }
 
 /// Proposes a fate for each candidate of a level. Groups are numbered from 0, without gaps.
-pub type Grouping<'g> = &'g mut dyn FnMut(&Candidates, &ProofState) -> Result<Vec<Fate>, Stop>;
+pub type Grouping<'g> = &'g mut dyn FnMut(&Candidates, &ProofState) -> Result<Vec<Assignment>, Stop>;
 
 impl Candidates<'_> {
     pub fn states(&self) -> usize {
@@ -92,22 +92,22 @@ impl Candidates<'_> {
     }
 
     /// Returns the entrywise best of each group. Every candidate that may matter is no better in any entry than one of
-    /// them, whatever `fates` says.
-    fn cover(&self, fates: &[Fate]) -> VectorSet {
+    /// them, whatever `assignments` says.
+    fn cover(&self, assignments: &[Assignment]) -> VectorSet {
         let states = self.states();
-        assert_eq!(fates.len() * states, self.entries.len(), "each candidate has a fate");
+        assert_eq!(assignments.len() * states, self.entries.len(), "each candidate has a fate");
         let mut groups: Vec<Vec<f64>> = Vec::new();
         let mut alone = Vec::new();
-        for (candidate, fate) in self.entries.chunks_exact(states).zip(fates) {
-            match *fate {
-                Fate::Group(number) => {
+        for (candidate, assignment) in self.entries.chunks_exact(states).zip(assignments) {
+            match *assignment {
+                Assignment::Group(number) => {
                     groups.resize(groups.len().max(number + 1), Vec::new());
                     let best = &mut groups[number];
                     best.iter_mut().zip(candidate).for_each(|(best, own)| *best = best.max(*own));
                     best.extend(&candidate[best.len()..]);
                 }
-                Fate::Dropped if self.may_matter(candidate) => alone.extend_from_slice(candidate),
-                Fate::Dropped => {}
+                Assignment::Dropped if self.may_matter(candidate) => alone.extend_from_slice(candidate),
+                Assignment::Dropped => {}
             }
         }
         let sizes: Vec<_> = groups.into_iter().flatten().chain(alone).map(f64::abs).collect();
@@ -257,7 +257,7 @@ impl<'a> Dominance<'a> {
     }
 
     /// Normalises a vector, gives it the sign, and bounds its completions at `place`.
-    fn settle(&self, place: Place, entries: &mut [f64], exponent: i64) -> (Interval, i64) {
+    fn normalise_and_bound(&self, place: Place, entries: &mut [f64], exponent: i64) -> (Interval, i64) {
         let exponent = exponent + normalise(entries);
         entries.iter_mut().for_each(|entry| *entry = self.sign * self.optimistic(*entry, 1.0));
         (self.weights(self.ceiling(&self.levels[1][place.length][place.slot], entries, exponent)), exponent)
@@ -280,7 +280,7 @@ impl Completions for Dominance<'_> {
 
     fn root(&self) -> (Interval, OptimisticVector) {
         let mut entries = Box::<[f64]>::from(self.model.end(Direction::Forward, 0).as_slice());
-        let (weights, exponent) = self.settle(Place::START, &mut entries, 0);
+        let (weights, exponent) = self.normalise_and_bound(Place::START, &mut entries, 0);
         (weights, OptimisticVector { entries, exponent })
     }
 
@@ -301,7 +301,7 @@ impl Completions for Dominance<'_> {
         images.iter_mut().for_each(|entry| *entry = entry.abs());
         for (entries, symbol) in images.chunks_exact_mut(states).zip((0..).map(Symbol)) {
             let Some(next) = self.language.next(place, symbol) else { continue };
-            let (weights, exponent) = self.settle(next, entries, vector.exponent);
+            let (weights, exponent) = self.normalise_and_bound(next, entries, vector.exponent);
             visit(symbol, next, weights, &|| OptimisticVector { entries: entries[..].into(), exponent });
             work += cost::CANDIDATE
                 + states * (16 + states + self.levels[1][next.length][next.slot].panels.padded_len())

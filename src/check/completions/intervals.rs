@@ -125,7 +125,7 @@ pub fn bound_by_norms(proof: &mut ProofState) {
 }
 
 /// The terms of one row.
-fn size(problem: &Problem, effort: &Effort) -> usize {
+fn terms_per_row(problem: &Problem, effort: &Effort) -> usize {
     let series = problem.series();
     series.states()
         + series.transitions().len()
@@ -135,7 +135,7 @@ fn size(problem: &Problem, effort: &Effort) -> usize {
 impl<'a> StateIntervals<'a> {
     /// About the work of `new`.
     pub fn work(problem: &Problem, effort: &Effort) -> u64 {
-        let terms = (size(problem, effort) * problem.lengths.max) as u64;
+        let terms = (terms_per_row(problem, effort) * problem.lengths.max) as u64;
         cost::INTERVAL_TERM as u64
             * terms.max((terms * problem.language.width() as u64).min(effort.most_interval_terms as u64))
     }
@@ -146,7 +146,7 @@ impl<'a> StateIntervals<'a> {
         let (states, stops) = (model.automaton.states(), stops(model));
         // Where a row for each class is too much, the bound ignores the pattern.
         let is_by_class = problem.language.width() == 1
-            || problem.language.width() * size(problem, effort) * problem.lengths.max
+            || problem.language.width() * terms_per_row(problem, effort) * problem.lengths.max
                 <= effort.most_interval_terms;
         let unrestricted = Language::new(Arc::new(Pattern::any(problem.alphabet().len())), problem.lengths);
         let language = if is_by_class { &problem.language } else { &unrestricted };

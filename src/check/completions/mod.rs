@@ -5,7 +5,7 @@ mod gram;
 mod intervals;
 mod squares;
 
-pub use dominance::{Candidates, Dominance, Fate};
+pub use dominance::{Assignment, Candidates, Dominance};
 pub(super) use gram::Gram;
 pub use intervals::{StateIntervals, bound_by_norms};
 pub(super) use intervals::{step_back, stops};

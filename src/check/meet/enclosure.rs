@@ -63,7 +63,7 @@ pub fn examine(
 struct Branch {
     level: usize,
     /// Column `c` gives coordinate `c` of such a vector after those symbols.
-    readers: DMatrix<f64>,
+    functionals: DMatrix<f64>,
     /// The sum of the readers' sizes, with no cancellation on the way.
     sizes: DVector<f64>,
     /// What underflow on the way can add to the coordinates.
@@ -115,11 +115,11 @@ impl<'a> BranchAndBound<'a> {
 
     fn run(&mut self) -> Option<Enclosure> {
         let (states, dimension) = (self.halves.model.states, self.chart.frame.nrows());
-        let readers = self.chart.inverse.columns(0, states).transpose();
-        let sizes = readers.abs().column_sum();
+        let functionals = self.chart.inverse.columns(0, states).transpose();
+        let sizes = functionals.abs().column_sum();
         self.split(Branch {
             level: self.below.len(),
-            readers,
+            functionals,
             sizes,
             underflow: 0.0,
             extent: Extent::EVERYTHING,
@@ -151,13 +151,13 @@ impl<'a> BranchAndBound<'a> {
             (halves.model.states, halves.model.symbols, self.chart.frame.nrows());
         let underflow = branch.underflow + TINY * (1.0 + branch.sizes.sum());
         if let Some(seed) = halves.seed(*direction, branch.level) {
-            let point = DMatrix::from_column_slice(dimension, 1, branch.readers.tr_mul(&seed).as_slice());
+            let point = DMatrix::from_column_slice(dimension, 1, branch.functionals.tr_mul(&seed).as_slice());
             let slack = self.slack(branch.level, branch.sizes.dot(&seed.abs())) + underflow;
             self.closed = self.closed.hull(self.extent(point, slack, 1.0).within(branch.extent));
         }
         let Some(level) = branch.level.checked_sub(1) else { return };
         let steps = halves.model.steps(direction.opposite(), halves.position(*direction, level));
-        let (readers, mut sizes) = (steps * &branch.readers, DVector::zeros(steps.nrows()));
+        let (functionals, mut sizes) = (steps * &branch.functionals, DVector::zeros(steps.nrows()));
         for (column, size) in steps.as_slice().chunks_exact(steps.nrows()).zip(branch.sizes.iter()) {
             sizes
                 .as_mut_slice()
@@ -168,13 +168,13 @@ impl<'a> BranchAndBound<'a> {
         let source = self.below[level].enclosure.as_ref();
         self.examined += symbols;
         for first in (0..symbols).map(|symbol| symbol * states) {
-            let (readers, sizes) =
-                (readers.rows(first, states).into_owned(), sizes.rows(first, states).add_scalar(TINY));
+            let (functionals, sizes) =
+                (functionals.rows(first, states).into_owned(), sizes.rows(first, states).add_scalar(TINY));
             let is_in_range = sizes.iter().all(|size| *size < LARGEST * LARGEST);
             let extent = source.filter(|_| is_in_range).map_or(Extent::EVERYTHING, |source| {
                 let slack = self.slack(level, sizes.dot(&source.reach))
                     + underflow * (dimension + 2) as f64 / source.least_scale;
-                self.extent(readers.transpose() * &source.frame, slack, source.least_scale)
+                self.extent(functionals.transpose() * &source.frame, slack, source.least_scale)
             });
             let extent = extent.within(branch.extent);
             if extent.radius <= self.proposal.good_radius.max(self.closed.radius) || !is_in_range {
@@ -185,7 +185,7 @@ impl<'a> BranchAndBound<'a> {
                     Packed(extent.radius.min(UNKNOWN_RADIUS * (level + 1) as f64)).key(),
                     self.branches.len(),
                 ));
-                self.branches.push(Some(Branch { level, readers, sizes, underflow, extent }));
+                self.branches.push(Some(Branch { level, functionals, sizes, underflow, extent }));
             }
         }
     }

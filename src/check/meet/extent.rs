@@ -9,7 +9,7 @@ use crate::eval::{dot, vectorised};
 const MARGIN: f64 = 1.0 + 1e-10;
 /// Covers squares that underflow.
 const SMALLEST_RADIUS: f64 = 1e-9;
-const SMALLEST_SWAY: f64 = 1e-150;
+const SMALLEST_Z_DEVIATION: f64 = 1e-150;
 /// Scales, and sums of squares, outside these could overflow or underflow on the way.
 const SCALES: [f64; 2] = [1e-100, 1e100];
 const SMALLEST_SQUARES: f64 = 1e-280;
@@ -70,11 +70,11 @@ impl Extent {
     /// No effort goes into a radius below `good_radius`.
     pub fn of(mut piece: DMatrix<f64>, slack: f64, least_scale: f64, good_radius: f64) -> Self {
         let (dimension, axes, middle) = (piece.nrows(), piece.ncols() - 1, piece[0]);
-        let sway = (piece.view((0, 1), (1, axes)).norm() + slack) * MARGIN + SMALLEST_SWAY;
-        if !(middle - sway > SCALES[0] && middle + sway < SCALES[1]) {
+        let z_deviation = (piece.view((0, 1), (1, axes)).norm() + slack) * MARGIN + SMALLEST_Z_DEVIATION;
+        if !(middle - z_deviation > SCALES[0] && middle + z_deviation < SCALES[1]) {
             return Self::EVERYTHING;
         }
-        let (least, most) = ((middle - sway) / MARGIN, (middle + sway) * MARGIN);
+        let (least, most) = ((middle - z_deviation) / MARGIN, (middle + z_deviation) * MARGIN);
 
         // Divided by its own z, a point is `centre + spread × u / z`.
         let (centre, spread) = piece.as_mut_slice().split_at_mut(dimension);
@@ -82,8 +82,8 @@ impl Extent {
         centre.iter_mut().for_each(|entry| *entry /= middle);
         let (mut along, mut frobenius) = (0.0, 0.0);
         for axis in spread.chunks_exact_mut(dimension) {
-            let (sway, axis) = (axis[0], &mut axis[1..]);
-            axis.iter_mut().zip(&*centre).for_each(|(entry, centre)| *entry -= sway * centre);
+            let (z_part, axis) = (axis[0], &mut axis[1..]);
+            axis.iter_mut().zip(&*centre).for_each(|(entry, centre)| *entry -= z_part * centre);
             along += dot(axis, centre).powi(2);
             frobenius += dot(axis, axis);
         }

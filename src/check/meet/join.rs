@@ -13,13 +13,13 @@ use crate::check::ProofState;
 use crate::eval::{Direction, Sieve};
 use crate::problem::{Halves, Place};
 
-struct Pairs {
+struct PairSieve {
     top_values: TopValues<(usize, usize)>,
     centre: Option<f64>,
     first_row: usize,
 }
 
-impl Sieve for Pairs {
+impl Sieve for PairSieve {
     fn centre(&self) -> Option<f64> {
         self.centre
     }
@@ -56,7 +56,7 @@ impl Meeting<'_> {
             let stop = stop.map(|stop| Sorted::new(&DMatrix::from_columns(&[stop]), &[0]));
             let mut middle = vec![Symbol::default(); length];
             while middle.len() == length && (length == gap || stop.is_some()) {
-                let (prefixes, places) = self.through(&middle, proof)?;
+                let (prefixes, places) = self.extend_by_middle(&middle, proof)?;
                 let order = order(&prefixes);
                 let fitting = |fits: &dyn Fn(Place) -> bool| {
                     order
@@ -66,7 +66,7 @@ impl Meeting<'_> {
                         .collect::<Vec<_>>()
                 };
                 if let Some(stop) = &stop {
-                    self.join_through(
+                    self.join_with_middle(
                         &prefixes,
                         &fitting(&|place| halves.language.may_stop(place)),
                         &middle,
@@ -76,7 +76,7 @@ impl Meeting<'_> {
                     )?;
                 }
                 for (group, right) in suffixes.iter().filter(|_| length == gap) {
-                    self.join_through(
+                    self.join_with_middle(
                         &prefixes,
                         &fitting(&|place| groups.fits(*group, place.slot as u32)),
                         &middle,
@@ -92,7 +92,7 @@ impl Meeting<'_> {
     }
 
     /// The prefixes' vectors and places after `middle`.
-    fn through(
+    fn extend_by_middle(
         &self,
         middle: &[Symbol],
         proof: &mut ProofState,
@@ -117,7 +117,7 @@ impl Meeting<'_> {
 
     /// `right` holds suffixes if the middle fills the gap, and else only the empty one. `order` has the
     /// prefixes that may take them, sorted, and `done` counts the multiplications so far.
-    fn join_through(
+    fn join_with_middle(
         &mut self,
         prefixes: &DMatrix<f64>,
         order: &[usize],
@@ -136,7 +136,7 @@ impl Meeting<'_> {
             let sift = |&first_row: &usize| {
                 let block = prefixes.select_columns(&order[first_row..order.len().min(first_row + rows)]);
                 let mut pairs =
-                    Pairs { top_values: self.top_values.branch(), centre: self.centre, first_row };
+                    PairSieve { top_values: self.top_values.branch(), centre: self.centre, first_row };
                 let columns = right.near(
                     &block,
                     if self.centre.is_some() { f64::NEG_INFINITY } else { self.top_values.bar },

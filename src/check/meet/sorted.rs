@@ -12,7 +12,7 @@ use crate::eval::{Packed, Panels, Screened, longest};
 /// Covers the roundings here and in the products, relative to `R·S`.
 const MARGIN: f64 = 1e-9;
 /// Products of other lengths could leave the range of doubles.
-const TAME_LENGTHS: Range<f64> = 1e-100..1e100;
+const NORMS_IN_RANGE: Range<f64> = 1e-100..1e100;
 
 /// The columns of `vectors` in the order of their first entries.
 pub fn order(vectors: &DMatrix<f64>) -> Vec<usize> {
@@ -42,7 +42,7 @@ impl Sorted {
     /// Outside this range, no product with a vector of `block` is above `bar`.
     pub fn near(&self, block: &DMatrix<f64>, bar: f64) -> Range<usize> {
         let length = longest(block.as_slice(), block.nrows());
-        if ![length, self.panels.longest].iter().all(|length| TAME_LENGTHS.contains(length)) {
+        if ![length, self.panels.longest].iter().all(|length| NORMS_IN_RANGE.contains(length)) {
             return 0..self.columns.len();
         }
         let reach = (2.0 * ((1.0 - bar / (length * self.panels.longest)).max(0.0) + MARGIN)).sqrt() + MARGIN;

@@ -9,7 +9,7 @@ pub struct TopValues<T> {
     pub bar: f64,
     wanted: usize,
     /// The most rows that `compact` leaves; up to twice as many wait for it.
-    room: usize,
+    capacity: usize,
     /// Values this far below the last wanted one cannot overtake it.
     margin: f64,
 }
@@ -17,7 +17,13 @@ pub struct TopValues<T> {
 impl<T> TopValues<T> {
     /// It holds at most `most` rows, unless more are wanted.
     pub fn new(bar: f64, wanted: usize, spare: usize, most: usize, margin: f64) -> Self {
-        Self { rows: Vec::new(), bar, wanted, room: (most / 2).min(wanted + spare).max(wanted + 1), margin }
+        Self {
+            rows: Vec::new(),
+            bar,
+            wanted,
+            capacity: (most / 2).min(wanted + spare).max(wanted + 1),
+            margin,
+        }
     }
 
     /// An empty list with the same rules, for one part of the work.
@@ -26,7 +32,7 @@ impl<T> TopValues<T> {
             rows: Vec::new(),
             bar: self.bar,
             wanted: self.wanted,
-            room: self.room,
+            capacity: self.capacity,
             margin: self.margin,
         }
     }
@@ -35,7 +41,7 @@ impl<T> TopValues<T> {
     pub fn offer(&mut self, value: f64, item: impl FnOnce() -> T) {
         if value > self.bar {
             self.rows.push((value, item()));
-            if self.rows.len() >= 2 * self.room {
+            if self.rows.len() >= 2 * self.capacity {
                 self.compact();
             }
         }
@@ -45,10 +51,10 @@ impl<T> TopValues<T> {
     pub fn compact(&mut self) {
         self.rows.sort_by(|a, b| b.0.partial_cmp(&a.0).unwrap_or(Ordering::Equal));
         let value = |rank: usize| self.rows.get(rank).map_or(f64::NEG_INFINITY, |row| row.0);
-        self.bar = self.bar.max(value(self.wanted - 1) - self.margin).max(value(self.room));
+        self.bar = self.bar.max(value(self.wanted - 1) - self.margin).max(value(self.capacity));
         // A tie across the last place keeps its first rows, so that the list is never emptied.
         let above = self.rows.partition_point(|row| row.0 >= self.bar);
-        self.rows.truncate(above.min(self.room));
+        self.rows.truncate(above.min(self.capacity));
     }
 
     pub fn highest(&self) -> f64 {

@@ -29,20 +29,20 @@ impl Meeting<'_> {
         let word_bytes = 2 * (cost::WORD_BYTES + self.halves.lengths.max * size_of::<Symbol>());
         let most_seen = seen.len() + 1 + proof.budget.memory.saturating_sub(self.bytes) / 2 / word_bytes;
         let mut bound_on_others = self.top_values.bar + self.error();
-        let (mut optional, mut room) = (0, proof.effort.most_weighings + proof.ranks);
+        let (mut optional_visits, mut visits_left) = (0, proof.effort.most_weighings + proof.ranks);
         while let Some((value, Reverse((_, word)))) = queue.pop() {
             // What this word may score, and what a word linked to it may.
             let (own, linked) = (value.to_f64() + self.rounding, value.to_f64() + self.error());
             // The leading ranks are proved as the queue sinks, whatever becomes of the others.
             self.report(bound_on_others.max(linked), proof);
-            optional += usize::from(self.score(own) <= proof.sufficient_bound());
-            let gets_extra_look = optional <= proof.effort.extra_weighings;
+            optional_visits += usize::from(self.score(own) <= proof.sufficient_bound());
+            let gets_extra_look = optional_visits <= proof.effort.extra_weighings;
             let is_done = self.score(linked) < proof.pruning_threshold()
                 || (self.score(linked) <= proof.sufficient_bound() && !gets_extra_look);
-            if is_done || room == 0 {
+            if is_done || visits_left == 0 {
                 return Ok(bound_on_others.max(linked));
             }
-            room -= 1;
+            visits_left -= 1;
             if self.score(own) > proof.sufficient_bound()
                 || (self.score(own) >= proof.pruning_threshold() && gets_extra_look)
             {
@@ -65,7 +65,7 @@ impl Meeting<'_> {
             }
             proof.spend(work)?;
             if seen.len() >= most_seen {
-                room = 0;
+                visits_left = 0;
             }
         }
         Ok(bound_on_others)

@@ -44,8 +44,8 @@ pub fn growth(matrices: &CycleMatrices, effort: &Effort, budget: &Budget) -> Opt
         {
             return Some(Growth { sign, factor: Wide::exp2(heaviest.log2() / (1u64 << squarings) as f64) });
         }
-        let is_lost = power.iter().flatten().all(|entry| sign_of(*entry).is_none());
-        if is_lost
+        let are_signs_unknown = power.iter().flatten().all(|entry| sign_of(*entry).is_none());
+        if are_signs_unknown
             || budget.spend((cost::INTERVAL_TERM * power.len().pow(2) * (power.len() + 8)) as u64).is_err()
         {
             return None;
@@ -94,7 +94,7 @@ fn stretched_cone(matrices: &CycleMatrices, power: &Matrix, widths: &[f64]) -> O
             |state: usize, offset: Interval, scale: Wide| offset.size() <= (radius(state) * scale).down(1);
 
         let stretch = dot(&power[pivot], cone.iter().copied()).low;
-        let is_kept = |state: usize| {
+        let stays_inside = |state: usize| {
             let row: Vec<_> = power[state]
                 .iter()
                 .zip(&power[pivot])
@@ -105,7 +105,7 @@ fn stretched_cone(matrices: &CycleMatrices, power: &Matrix, widths: &[f64]) -> O
         let least_scale = first[pivot].low.abs().min(first[pivot].high.abs());
         let starts_inside =
             |state: usize| is_inside(state, axis.offset(state, first[state], first[pivot]), least_scale);
-        let holds = stretch > Wide::ONE && others().all(starts_inside) && others().all(is_kept);
+        let holds = stretch > Wide::ONE && others().all(starts_inside) && others().all(stays_inside);
         sign_of(dot(&matrices.start, cone.iter().copied())).filter(|_| holds)
     })?;
     Some((sign * scale_sign, axis))

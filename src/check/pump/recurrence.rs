@@ -20,16 +20,16 @@ type Polynomial = Vec<BigRational>;
 /// The shortest recurrence, by Berlekamp and Massey. It is the true one if there are twice as many terms as states.
 fn characteristic(terms: &[BigRational]) -> Polynomial {
     let (mut current, mut before) = (vec![BigRational::one()], vec![BigRational::one()]);
-    let (mut order, mut shift, mut last_miss) = (0, 1, BigRational::one());
+    let (mut order, mut shift, mut last_discrepancy) = (0, 1, BigRational::one());
     for index in 0..terms.len() {
-        let miss: BigRational =
+        let discrepancy: BigRational =
             current.iter().zip(terms[..=index].iter().rev()).map(|(factor, term)| factor * term).sum();
-        if !miss.is_zero() {
-            let (old, factor) = (current.clone(), &miss / &last_miss);
+        if !discrepancy.is_zero() {
+            let (old, factor) = (current.clone(), &discrepancy / &last_discrepancy);
             current.resize(current.len().max(before.len() + shift), BigRational::zero());
             current[shift..].iter_mut().zip(&before).for_each(|(own, other)| *own -= &factor * other);
             if 2 * order <= index {
-                (order, before, last_miss, shift) = (index + 1 - order, old, miss, 0);
+                (order, before, last_discrepancy, shift) = (index + 1 - order, old, discrepancy, 0);
             }
         }
         shift += 1;
@@ -62,16 +62,16 @@ fn is_stable(mut polynomial: Polynomial) -> bool {
 }
 
 /// The sign of the weights, if they are a polynomial of degree 1 or more plus something that fades.
-fn polynomial_sign(terms: &[BigRational], mut rest: Polynomial) -> Option<f64> {
+fn polynomial_sign(terms: &[BigRational], mut cofactor: Polynomial) -> Option<f64> {
     let mut differences = terms.to_vec();
-    rest = without_root_one(&rest)?;
-    while let Some(smaller) = without_root_one(&rest) {
-        (rest, differences) = (smaller, differences.windows(2).map(|pair| &pair[1] - &pair[0]).collect());
+    cofactor = without_root_one(&cofactor)?;
+    while let Some(smaller) = without_root_one(&cofactor) {
+        (cofactor, differences) = (smaller, differences.windows(2).map(|pair| &pair[1] - &pair[0]).collect());
     }
-    // The last differences are a constant plus what `rest` cancels, and a stable `rest` is positive at 1.
+    // The last differences are a constant plus what `cofactor` cancels, and a stable `cofactor` is positive at 1.
     let constant: BigRational =
-        rest.iter().rev().zip(&differences).map(|(factor, difference)| factor * difference).sum();
-    let grows = differences.len() < terms.len() && !constant.is_zero() && is_stable(rest);
+        cofactor.iter().rev().zip(&differences).map(|(factor, difference)| factor * difference).sum();
+    let grows = differences.len() < terms.len() && !constant.is_zero() && is_stable(cofactor);
     grows.then(|| if constant.is_positive() { 1.0 } else { -1.0 })
 }
 

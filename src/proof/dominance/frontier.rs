@@ -130,7 +130,7 @@ impl Frontier {
 
 #[inline(always)]
 fn distance(left: &[f64], right: &[f64], weights: &[f64]) -> f64 {
-    let [(left, left_rest), (right, right_rest), (weights, weights_rest)] =
+    let [(left, left_tail), (right, right_tail), (weights, weights_tail)] =
         [left.as_chunks::<4>(), right.as_chunks::<4>(), weights.as_chunks::<4>()];
     let mut sums = [0.0; 4];
     for ((left, right), weights) in left.iter().zip(right).zip(weights) {
@@ -138,10 +138,10 @@ fn distance(left: &[f64], right: &[f64], weights: &[f64]) -> f64 {
             sums[lane] += weights[lane] * (left[lane] - right[lane]).abs();
         }
     }
-    let rest = left_rest
+    let remainder = left_tail
         .iter()
-        .zip(right_rest)
-        .zip(weights_rest)
+        .zip(right_tail)
+        .zip(weights_tail)
         .map(|((left, right), weight)| weight * (left - right).abs());
-    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest.sum::<f64>()
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + remainder.sum::<f64>()
 }

@@ -11,7 +11,7 @@ use super::beams::{self, FIRST_BEAM_WORK};
 use super::technique::{Estimate, Technique};
 use crate::budget::Stop;
 use crate::budget::cost::dominance as cost;
-use crate::check::completions::{Candidates, Completions, Dominance, Fate};
+use crate::check::completions::{Assignment, Candidates, Completions, Dominance};
 use crate::check::{ProofState, best_first};
 use crate::eval::{Direction, Packed, dot};
 use crate::problem::Problem;
@@ -65,7 +65,12 @@ impl PassCounts {
     }
 
     /// Proposes at most `cap` groups. The candidates are taken in the order of their promise.
-    fn group(&mut self, candidates: &Candidates, cap: usize, proof: &ProofState) -> Result<Vec<Fate>, Stop> {
+    fn group(
+        &mut self,
+        candidates: &Candidates,
+        cap: usize,
+        proof: &ProofState,
+    ) -> Result<Vec<Assignment>, Stop> {
         let (states, even) = (candidates.states(), vec![1.0; candidates.states()]);
         let weights = candidates.importance().unwrap_or(&even);
         let mut order: Vec<_> = candidates.entries().chunks_exact(states).enumerate().collect();
@@ -74,7 +79,7 @@ impl PassCounts {
 
         let tolerance = LEVEL_TOLERANCE.min(TOTAL_TOLERANCE / proof.problem.lengths.max as f64);
         let mut frontier = Frontier::new(candidates.entries(), states, tolerance);
-        let mut fates = vec![Fate::Dropped; order.len()];
+        let mut assignments = vec![Assignment::Dropped; order.len()];
         let first_target = cap - (cap - cap / 8).min(MERGE_TARGETS);
         for batch in order.chunks(BATCH) {
             let known = frontier.len();
@@ -88,17 +93,17 @@ impl PassCounts {
                 let (dominator, comparing) =
                     if earlier.is_some() { (earlier, 0) } else { frontier.dominator(candidate, known) };
                 work += comparing + if dominator.is_none() { candidates.work_of_test() } else { 0 };
-                fates[index] = match dominator {
-                    Some(position) => Fate::Group(position),
-                    None if !candidates.may_matter(candidate) => Fate::Dropped,
+                assignments[index] = match dominator {
+                    Some(position) => Assignment::Group(position),
+                    None if !candidates.may_matter(candidate) => Assignment::Dropped,
                     None if frontier.len() < cap => {
                         frontier.keep(candidate);
-                        Fate::Group(frontier.len() - 1)
+                        Assignment::Group(frontier.len() - 1)
                     }
                     None => {
                         let (position, merging) = frontier.merge(candidate, weights, first_target);
                         (work, self.merged) = (work + merging, self.merged + 1);
-                        Fate::Group(position)
+                        Assignment::Group(position)
                     }
                 };
             }
@@ -106,7 +111,7 @@ impl PassCounts {
         }
         self.candidates += 1 + order.len();
         self.kept += frontier.len();
-        Ok(fates)
+        Ok(assignments)
     }
 }
 

@@ -16,13 +16,13 @@ const THINNEST: f64 = 1e-6;
 const THICKENING: f64 = 1000.0;
 
 const ROUNDS: usize = 4;
-const LEAST_CAUTION: f64 = 0.03;
-const MOST_CAUTION: f64 = 4.0;
+const LEAST_IMAGE_WEIGHT: f64 = 0.03;
+const MOST_IMAGE_WEIGHT: f64 = 4.0;
 const LONGEST_STRETCH: f64 = 30.0;
 /// Caution rises after a proved radius of this many times the known one, and else falls.
-const SWOLLEN: f64 = 3.0;
-const CAUTION_RISE: f64 = 4.0;
-const CAUTION_FALL: f64 = 0.7;
+const LOOSE_RADIUS_RATIO: f64 = 3.0;
+const IMAGE_WEIGHT_RISE: f64 = 4.0;
+const IMAGE_WEIGHT_FALL: f64 = 0.7;
 /// The outermost vectors that are kept for each state, and the most extensions of them.
 const POOL_PER_STATE: usize = 6;
 const MOST_EXTENSIONS: usize = 4000;
@@ -40,7 +40,7 @@ const THICKENING_LENGTH: usize = 20;
 const EIGEN_TOLERANCE: f64 = 1e-9;
 const EIGEN_ITERATIONS: usize = 1000;
 const LEAST_EIGENVALUE: f64 = 1e-300;
-const GOLDEN_RATIO: f64 = 0.618_033_988_7;
+const INVERSE_GOLDEN_RATIO: f64 = 0.618_033_988_7;
 
 impl Chart {
     fn of_covariance(covariance: DMatrix<f64>) -> Option<Self> {
@@ -69,7 +69,7 @@ pub struct Fitter {
     /// The outermost true vectors of the last level.
     outermost: DMatrix<f64>,
     /// How much the last enclosure's images count in a fit, beside the known vectors.
-    caution: f64,
+    image_weight: f64,
 }
 
 fn samples(halves: &Halves, direction: Direction) -> DMatrix<f64> {
@@ -82,7 +82,7 @@ fn samples(halves: &Halves, direction: Direction) -> DMatrix<f64> {
         if vectors.ncols() > SAMPLES {
             // The golden ratio spreads the picks over parents and symbols alike.
             let picks = (0..SAMPLES)
-                .map(|pick| ((pick as f64 * GOLDEN_RATIO).fract() * vectors.ncols() as f64) as usize);
+                .map(|pick| ((pick as f64 * INVERSE_GOLDEN_RATIO).fract() * vectors.ncols() as f64) as usize);
             vectors = vectors.select_columns(&picks.collect::<Vec<_>>());
         }
         vectors /= vectors.amax().max(f64::MIN_POSITIVE);
@@ -119,7 +119,7 @@ impl Fitter {
             base: Chart { frame, inverse },
             pivot,
             outermost: DMatrix::zeros(states, 0),
-            caution: LEAST_CAUTION,
+            image_weight: LEAST_IMAGE_WEIGHT,
         })
     }
 
@@ -137,9 +137,9 @@ impl Fitter {
     }
 
     /// Takes note of how far the proved radius exceeded that of the known vectors.
-    pub fn learn(&mut self, swelling: f64) {
-        let factor = if swelling > SWOLLEN { CAUTION_RISE } else { CAUTION_FALL };
-        self.caution = (self.caution * factor).clamp(LEAST_CAUTION, MOST_CAUTION);
+    pub fn learn(&mut self, radius_ratio: f64) {
+        let factor = if radius_ratio > LOOSE_RADIUS_RATIO { IMAGE_WEIGHT_RISE } else { IMAGE_WEIGHT_FALL };
+        self.image_weight = (self.image_weight * factor).clamp(LEAST_IMAGE_WEIGHT, MOST_IMAGE_WEIGHT);
     }
 
     /// Vectors in the base coordinates, where `constant` is the coordinate that ellipsoids add.
@@ -154,7 +154,8 @@ impl Fitter {
             self.outermost = DMatrix::zeros(halves.model.states, 0);
             return None;
         };
-        let ellipsoid = self.small_ellipsoid(&points, self.floors(halves, direction, below, &points))?;
+        let ellipsoid =
+            self.small_ellipsoid(&points, self.regularisers(halves, direction, below, &points))?;
         let outermost = farthest_first(&ellipsoid.squares, Self::pool(halves));
         self.outermost = vectors.select_columns(&outermost);
         let radius = ellipsoid.squares[outermost[0]].sqrt().max(LEAST_RADIUS);
@@ -206,7 +207,7 @@ impl Fitter {
 
     /// Two covariances that keep the shape from being flat where the known vectors happen to be:
     /// a thickness well above the rounding errors, and a little of the last enclosure's images.
-    fn floors(
+    fn regularisers(
         &self,
         halves: &Halves,
         direction: Direction,
@@ -214,7 +215,7 @@ impl Fitter {
         points: &DMatrix<f64>,
     ) -> (DMatrix<f64>, DMatrix<f64>) {
         let (symbols, dimension) = (halves.model.symbols, points.nrows());
-        let mut floor = DMatrix::zeros(dimension, dimension);
+        let mut image_covariance = DMatrix::zeros(dimension, dimension);
         let mut sizes = DVector::zeros(dimension);
         if let Some(source) = below.last().and_then(|region| region.enclosure.as_ref()) {
             let images = self.in_base(halves.extend(direction, below.len() - 1, source.frame()), 0.0);
@@ -223,7 +224,7 @@ impl Fitter {
                 let (image, scale) = (images.column(axis + symbols), scale(axis % symbols));
                 (image[row + 1] - image[0] * images[(row + 1, axis % symbols)] / scale) / scale
             });
-            floor = &axes * axes.transpose() * (self.caution / (symbols * dimension) as f64);
+            image_covariance = &axes * axes.transpose() * (self.image_weight / (symbols * dimension) as f64);
             let terms = grow(halves, direction, below.len() - 1, &source.sizes()) / scale(0);
             sizes = self.pivot.map_or_else(|| terms.clone(), |pivot| terms.clone().remove_row(pivot));
         }
@@ -233,11 +234,11 @@ impl Fitter {
             THINNEST * THICKENING.powf(below.len() as f64 / halves.lengths.max.max(THICKENING_LENGTH) as f64);
         let thickness = DVector::from_fn(dimension, |coordinate, _| {
             let size = points.row(coordinate).amax()
-                + floor[(coordinate, coordinate)].sqrt() * IMAGES_SHARE
+                + image_covariance[(coordinate, coordinate)].sqrt() * IMAGES_SHARE
                 + TERMS_SHARE * sizes[coordinate];
             (thinnest * size + LEAST_THICKNESS).powi(2)
         });
-        (DMatrix::from_diagonal(&thickness), floor)
+        (DMatrix::from_diagonal(&thickness), image_covariance)
     }
 
     /// The covariance stretched where that costs little, so that it can be thin where it matters.

@@ -62,7 +62,7 @@ impl Mixture {
     }
 
     /// Moves to the best shares for `target`, dropping the members whose share runs out.
-    pub fn settle(&mut self, target: &[f64], vectors: &[f64]) {
+    pub fn optimise_shares(&mut self, target: &[f64], vectors: &[f64]) {
         loop {
             let farthest = self.direction(target, vectors);
             let limits = self.shares.iter().zip(&self.step).enumerate().filter(|(_, (_, step))| **step < 0.0);
@@ -78,11 +78,11 @@ impl Mixture {
             let Some((_, position)) = blocking else { return };
             self.members.remove(position);
             self.shares.remove(position);
-            self.keep_basis(position.saturating_sub(1));
+            self.truncate_basis(position.saturating_sub(1));
         }
     }
 
-    fn keep_basis(&mut self, rows: usize) {
+    fn truncate_basis(&mut self, rows: usize) {
         self.basis.truncate(rows * self.axes);
         self.slope.truncate(rows);
     }

@@ -22,7 +22,7 @@ const BATCH_MULTIPLICATIONS: usize = 100_000_000;
 const FEWEST_TRIES: usize = 20;
 const TRIES_PER_DIMENSION: usize = 4;
 /// Optimising the shares of a mixture costs as much as scanning this many vectors.
-const SETTLING_SCANS: usize = 500;
+const OPTIMISING_SCANS: usize = 500;
 /// The work of a test, besides its scans.
 const TEST_WORK: usize = 200;
 /// The multiplications of a scan in a unit of work.
@@ -54,12 +54,12 @@ impl Pruner {
     ) -> (DominanceOutcome, usize) {
         let (target, mut scanned) = (pruning.candidate(index), 0);
         for _ in 0..FEWEST_TRIES + TRIES_PER_DIMENSION * target.len() {
-            mixture.settle(target, pruning.members());
+            mixture.optimise_shares(target, pruning.members());
             if mixture.gap(target, pruning.members()) <= self.tolerance {
                 let (members, shares) = (mixture.members.clone(), mixture.shares.clone());
                 return (DominanceOutcome::Dominated { members, shares }, scanned);
             }
-            scanned += self.members.len() + SETTLING_SCANS;
+            scanned += self.members.len() + OPTIMISING_SCANS;
             let Some((best, member)) = self.members.best(&mixture.witness) else { break };
             if dot(target, &mixture.witness) > best + self.tolerance {
                 // The best of all candidates in this direction can never be dominated.

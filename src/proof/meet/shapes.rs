@@ -8,7 +8,7 @@ use crate::eval::Direction;
 use crate::problem::{Halves, Lengths};
 
 /// A radius this many times that of the known vectors is good enough.
-const GOOD_ENOUGH: f64 = 1.1;
+const GOOD_RADIUS_RATIO: f64 = 1.1;
 /// The branches that are examined for each level in the first round. Each further round has four times as many.
 const FIRST_BRANCHES: usize = 600;
 /// The most work for one level, which cannot be interrupted.
@@ -18,7 +18,7 @@ const BRANCH_WORK: usize = 1500;
 /// The bytes of a branch, for each entry of a matrix.
 const BRANCH_BYTES_PER_ENTRY: usize = 64;
 /// An enclosure this many times as large as what it must hold is of no use.
-const SWOLLEN: f64 = 1000.0;
+const USELESS_SIZE_RATIO: f64 = 1000.0;
 /// Beyond this length, cones are tried before ellipsoids.
 const LONG_WORDS: usize = 30;
 
@@ -98,7 +98,7 @@ impl<'a> ChainBuilder<'a> {
         if let Some((fitter, Enclosing { geometry, branches })) = fitter.as_mut().zip(*enclosing) {
             work = fitter.work(halves);
             if let Some((chart, known_radius)) = fitter.fit(halves, *direction, level.below()) {
-                let good_radius = known_radius * GOOD_ENOUGH;
+                let good_radius = known_radius * GOOD_RADIUS_RATIO;
                 if let Some(examination) =
                     level.try_shape(&Proposal { chart, good_radius, most_branches: branches, deepest })
                 {
@@ -107,17 +107,18 @@ impl<'a> ChainBuilder<'a> {
                 }
             }
             // Where nothing contracts, ellipsoids swell with each level, and the one around the box is better.
-            if geometry == Geometry::Ellipsoid && level.enclosure().is_none_or(|own| is_swollen(own, &level))
+            if geometry == Geometry::Ellipsoid
+                && level.enclosure().is_none_or(|own| is_worse_than_box(own, &level))
             {
                 level.enclose_box();
             }
         }
         // A cone is snug while its scale stays near that of the vectors that are known to be in it.
-        let is_snug = |(cone, fitter): (&Enclosure, &Fitter)| {
-            cone.frame().column(0).amax() < SWOLLEN * fitter.largest_entry()
+        let is_tight = |(cone, fitter): (&Enclosure, &Fitter)| {
+            cone.frame().column(0).amax() < USELESS_SIZE_RATIO * fitter.largest_entry()
         };
         if let Some(cones @ Enclosing { geometry: Geometry::Cone, .. }) = *enclosing
-            && !level.enclosure().zip(fitter.as_ref()).is_some_and(is_snug)
+            && !level.enclosure().zip(fitter.as_ref()).is_some_and(is_tight)
         {
             *self =
                 Self::new(*halves, *direction, Some(Enclosing { geometry: Geometry::Ellipsoid, ..cones }))?;
@@ -129,10 +130,10 @@ impl<'a> ChainBuilder<'a> {
 }
 
 /// Whether an enclosure is larger than the ellipsoid around the level's box: in every entry, or by far in one.
-fn is_swollen(enclosure: &Enclosure, level: &NextLevel) -> bool {
+fn is_worse_than_box(enclosure: &Enclosure, level: &NextLevel) -> bool {
     let (own, terms) = (enclosure.sizes(), level.terms());
     let stretch = (terms.len() as f64).sqrt();
-    own.component_div(terms).min() > stretch || own.max() > SWOLLEN * stretch * terms.max()
+    own.component_div(terms).min() > stretch || own.max() > USELESS_SIZE_RATIO * stretch * terms.max()
 }
 
 /// Builds the regions of both directions side by side.
