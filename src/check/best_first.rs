@@ -100,8 +100,8 @@ impl<C: Completions> BestFirst<'_, '_, C> {
         let mut extra_dives = self.proof.effort.extra_dives + self.proof.ranks;
         for dives in 0u64.. {
             let highest = self.open.peek().map_or(Wide::LOWEST, |open| open.ceiling);
-            let (bound_on_others, is_done) =
-                (highest.max(self.dropped), highest <= self.proof.sufficient_bound());
+            let bound_on_others = highest.max(self.dropped);
+            let is_done = highest <= self.proof.sufficient_bound();
             if is_done || dives % cost::best_first::DIVES_PER_REPORT == 0 {
                 self.proof.bound(bound_on_others);
             }

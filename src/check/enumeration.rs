@@ -28,7 +28,8 @@ fn reduced(proof: &ProofState) -> Result<Option<ExactModel>, Stop> {
 
 /// About the work of reducing the series exactly.
 pub fn reduction_work(problem: &Problem) -> usize {
-    let (series, limbs) = (problem.series(), problem.exact.limbs(problem.series().states().pow(2)));
+    let series = problem.series();
+    let limbs = problem.exact.limbs(problem.series().states().pow(2));
     series.states().pow(3) * series.alphabet().len() * (cost::enumeration::PRODUCT + limbs * limbs)
 }
 

@@ -16,7 +16,8 @@ const LEAST_CONFIRMED_WORDS: usize = 8;
 /// to bound.
 pub fn prove(proof: &mut ProofState, most: usize) -> Result<(), Stop> {
     let (problem, budget) = (proof.problem, proof.budget.clone());
-    let (words, halt) = (problem.language.first_words(most + 1), || budget.is_over());
+    let words = problem.language.first_words(most + 1);
+    let halt = || budget.is_over();
     proof.show("asking every word", None);
     for batch in words.chunks(cost::COMMAND_BATCH) {
         problem.ask(batch.iter().map(Vec::as_slice), Freshness::FromThisRun, &halt);

@@ -85,10 +85,8 @@ impl<'a> Tail<'a> {
         {
             let stop = dense.end(Direction::Backward, 0).as_slice();
             let length = (dot(stop, stop) + TINY).sqrt() * (1.0 + dense.step_error() + 4.0 * UNIT_ROUNDOFF);
-            let (gram, unit) = (
-                Gram::of(&dense, 0, 0, |row, column| f64::from(row == column)),
-                (dense.scales[0] * length).up(1),
-            );
+            let gram = Gram::of(&dense, 0, 0, |row, column| f64::from(row == column));
+            let unit = (dense.scales[0] * length).up(1);
             let ellipsoid = SuffixSet::Ellipsoid { model: Box::new(dense), gram, growth: Wide::ONE, unit };
             sets.insert(usize::from(automaton.is_non_negative() || automaton.is_deterministic()), ellipsoid);
         }

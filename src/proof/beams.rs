@@ -113,7 +113,8 @@ fn run_guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64
     let (problem, threshold) = (proof.problem, proof.pruning_threshold());
     let (mut tree, mut words) = (PrefixTree::default(), Vec::<(Wide, Option<Node>)>::new());
     let mut prefixes = vec![(None, Place::START, completions.root().1)];
-    let (mut outcome, mut expanded) = (Ok(()), 1);
+    let mut outcome = Ok(());
+    let mut expanded = 1;
     let mut spent =
         (CHILD_WORK + completions.extend(Place::START, &prefixes[0].2, false, &mut |_, _, _, _| {})) as u64;
     for length in 0..=problem.lengths.max {
@@ -121,7 +122,9 @@ fn run_guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64
         let room = proof.budget.memory.min(MOST_BYTES)
             / (3 * (size_of::<C::Vector>() + vector_bytes) + TREE_NODE_BYTES * problem.lengths.max);
         let affordable = (work / problem.lengths.max as u64 * expanded / spent) as usize;
-        let (width, mut bar, mut children) = (affordable.min(room).max(1), threshold, Vec::new());
+        let width = affordable.min(room).max(1);
+        let mut bar = threshold;
+        let mut children = Vec::new();
         for (node, place, vector) in prefixes {
             if problem.language.may_stop(place) {
                 words.push((problem.objective.ceiling(completions.whole(place, &vector)), node));

@@ -4,6 +4,8 @@
 //! `check::pump` decides whether it grows. This wins whenever some product of the matrices has a dominant real
 //! eigenvalue above 1, or counts.
 
+use std::cell::OnceCell;
+
 use ahash::HashMap;
 use nalgebra::DMatrix;
 
@@ -42,12 +44,25 @@ const NEGLIGIBLE: f64 = 1e-140;
 /// Half-words, and their vectors as columns.
 type Contexts = (Vec<Word>, DMatrix<f64>);
 
+/// The matrix `matrix × 2^log_unit`, which may lie far outside the range of doubles.
+struct ScaledMatrix {
+    matrix: DMatrix<f64>,
+    log_unit: f64,
+}
+
+/// What the search among short cycles needs, and builds on its first call.
+struct CycleTables {
+    model: DenseModel,
+    /// The prefixes, and then the suffixes, that are tried around each cycle.
+    contexts: [Contexts; 2],
+}
+
 pub struct PumpSearch<'a> {
     problem: &'a Problem,
     model: &'a SparseModel,
     effort: &'a Effort,
     /// With its prefixes and suffixes, once they are needed.
-    dense: Option<Option<(DenseModel, [Contexts; 2])>>,
+    tables: OnceCell<Option<CycleTables>>,
     next_cycle: Word,
 }
 
@@ -80,7 +95,7 @@ fn contexts(model: &DenseModel, direction: Direction) -> Contexts {
 }
 
 /// The cycle's matrix to the powers `2^(SQUARINGS/2)` and `2^SQUARINGS`, each with the binary logarithm of its unit.
-fn powers(model: &DenseModel, cycle: &[Symbol]) -> Option<[(DMatrix<f64>, f64); 2]> {
+fn powers(model: &DenseModel, cycle: &[Symbol]) -> Option<[ScaledMatrix; 2]> {
     let (mut matrix, mut unit) = (DMatrix::identity(model.states, model.states), 0.0);
     let normalise = |matrix: &mut DMatrix<f64>| {
         let largest = Some(matrix.amax()).filter(|largest| largest.is_normal())?;
@@ -99,9 +114,12 @@ fn powers(model: &DenseModel, cycle: &[Symbol]) -> Option<[(DMatrix<f64>, f64); 
         if unit < -(f64::MANTISSA_DIGITS as f64) {
             return None;
         }
-        halfway = halfway.or_else(|| (squaring == SQUARINGS / 2).then(|| (matrix.clone(), unit)));
+        if squaring == SQUARINGS / 2 {
+            halfway = Some(ScaledMatrix { matrix: matrix.clone(), log_unit: unit });
+        }
     }
-    halfway.filter(|(_, before)| unit > before + LEAST_GAIN).map(|halfway| [halfway, (matrix, unit)])
+    let halfway = halfway.filter(|halfway| unit > halfway.log_unit + LEAST_GAIN)?;
+    Some([halfway, ScaledMatrix { matrix, log_unit: unit }])
 }
 
 impl<'a> PumpSearch<'a> {
@@ -110,7 +128,7 @@ impl<'a> PumpSearch<'a> {
             problem,
             model: problem.admitted_series(),
             effort,
-            dense: None,
+            tables: OnceCell::new(),
             next_cycle: vec![Symbol::default()],
         }
     }
@@ -118,17 +136,17 @@ impl<'a> PumpSearch<'a> {
     /// Tries cycles, shortest first, going on where the last call stopped.
     pub fn among_short_cycles(&mut self, budget: &Budget) -> Option<Pump> {
         let automaton = &self.model.automaton;
-        if self.dense.is_none() {
+        let build = || {
             let suits = !unbounded_signs(self.problem).is_empty()
                 && automaton.states() <= MOST_STATES
                 && DenseModel::suits(automaton, self.problem.memory);
-            let with_contexts = |model| {
-                let contexts = Direction::BOTH.map(|direction| contexts(&model, direction));
-                (model, contexts)
-            };
-            self.dense = Some(suits.then(|| with_contexts(DenseModel::new(self.model, 0, 1))));
-        }
-        let (model, contexts) = self.dense.as_ref()?.as_ref()?;
+            let model = suits.then(|| DenseModel::new(self.model, 0, 1))?;
+            Some(CycleTables {
+                contexts: Direction::BOTH.map(|direction| contexts(&model, direction)),
+                model,
+            })
+        };
+        let CycleTables { model, contexts } = self.tables.get_or_init(build).as_ref()?;
         while self.next_cycle.len() <= LONGEST_CYCLE {
             let cycle = self.next_cycle.clone();
             // A rotation of a cycle grows as the cycle does.
@@ -157,15 +175,15 @@ impl<'a> PumpSearch<'a> {
     fn around(
         &self,
         cycle: &[Symbol],
-        powers: &[(DMatrix<f64>, f64); 2],
+        powers: &[ScaledMatrix; 2],
         contexts: &[Contexts; 2],
         budget: &Budget,
     ) -> Option<Pump> {
         let [(prefixes, left), (suffixes, right)] = contexts;
-        let [halfway, last] = powers.each_ref().map(|(matrix, _)| left.transpose() * matrix * right);
-        let terms = left.abs().transpose() * powers[1].0.abs() * right.abs();
+        let [halfway, last] = powers.each_ref().map(|power| left.transpose() * &power.matrix * right);
+        let terms = left.abs().transpose() * powers[1].matrix.abs() * right.abs();
         let grows = |pair: &(usize, usize)| {
-            let gain = (last[*pair] / halfway[*pair]).abs().log2() + powers[1].1 - powers[0].1;
+            let gain = (last[*pair] / halfway[*pair]).abs().log2() + powers[1].log_unit - powers[0].log_unit;
             unbounded_signs(self.problem).contains(&last[*pair].signum())
                 && last[*pair].abs() > NOISE * terms[*pair]
                 && gain > LEAST_GAIN

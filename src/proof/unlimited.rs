@@ -164,7 +164,8 @@ impl UnlimitedProof<'_, '_> {
 /// Records the pump with some of its words, and with one that reaches the goal if there is a goal.
 fn add_pump(prover: &mut RangeProver, pump: Pump) -> Result<(), Stop> {
     prover.findings.claim.add_pump(Arc::new(pump.clone()));
-    let (problem, ends) = (prover.problem, pump.words().prefix.len() + pump.words().suffix.len());
+    let problem = prover.problem;
+    let ends = pump.words().prefix.len() + pump.words().suffix.len();
     let turns_within = |length: usize| length.saturating_sub(ends) / pump.words().cycle.len();
     let least = problem.lengths.min.saturating_sub(ends).div_ceil(pump.words().cycle.len());
     let first = turns_within(problem.lengths.max).max(least);

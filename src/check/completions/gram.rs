@@ -128,8 +128,8 @@ impl Gram {
 
     /// As `reach` for the true initial vector, and the part of that which is due to its rounding.
     pub fn reach_of_start(&self, model: &DenseModel, error: f64) -> (Wide, Wide) {
-        let (start, mut product) =
-            (model.end(Direction::Forward, 0).as_slice(), vec![0.0; self.matrix.padded_len()]);
+        let start = model.end(Direction::Forward, 0).as_slice();
+        let mut product = vec![0.0; self.matrix.padded_len()];
         self.matrix.products(&[start], &mut product);
         let drift = Wide::new(error * size_dot(start, &self.sizes) + TINY, self.exponent);
         ((self.reach(start, &product, error) + drift).up(1), drift)

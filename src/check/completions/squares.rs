@@ -76,13 +76,11 @@ impl Completions for Squares<'_> {
         Place { length, .. }: Place,
         RoundedVector { entries, exponent, drift }: &RoundedVector,
     ) -> Interval {
-        let (stop, unit) = (
-            self.model.end(Direction::Backward, length).as_slice(),
-            self.model.scales[length].shifted(*exponent),
-        );
+        let stop = self.model.end(Direction::Backward, length).as_slice();
+        let unit = self.model.scales[length].shifted(*exponent);
         let size: f64 = entries.iter().zip(stop).map(|(entry, stop)| (entry * stop).abs()).sum();
-        let (value, error) =
-            (unit * dot(entries, stop), (unit * (2.0 * self.error * size + TINY) + *drift).up(4));
+        let value = unit * dot(entries, stop);
+        let error = (unit * (2.0 * self.error * size + TINY) + *drift).up(4);
         Interval { low: (value - error).down(1), high: (value + error).up(1) }
     }
 
@@ -98,8 +96,8 @@ impl Completions for Squares<'_> {
         children.sort_by_key(|(next, ..)| *next);
         for group in children.chunk_by(|a, b| a.0 == b.0) {
             let gram = &self.levels[place.length + 1][group[0].0.slot];
-            let (rows, stride) =
-                (group.iter().map(|(.., entries)| *entries).collect::<Vec<_>>(), gram.matrix.padded_len());
+            let rows = group.iter().map(|(.., entries)| *entries).collect::<Vec<_>>();
+            let stride = gram.matrix.padded_len();
             let mut products = vec![0.0; rows.len() * stride];
             gram.matrix.products(&rows, &mut products);
             for (&(next, symbol, shift, entries), product) in group.iter().zip(products.chunks_exact(stride))

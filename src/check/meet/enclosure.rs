@@ -45,6 +45,8 @@ pub struct Examination {
     pub radius: f64,
     /// The number of branches that were examined.
     pub branches: usize,
+    /// The enclosure of that radius, until its level takes it. It is `None` if its size is out of range.
+    pub(super) enclosure: Option<Enclosure>,
 }
 
 /// Proves a size for the proposed shape at the level above `below`. The result is `None` if the chart's inverse is too
@@ -54,9 +56,10 @@ pub fn examine(
     direction: Direction,
     below: &[Region],
     proposal: &Proposal,
-) -> Option<(Option<Enclosure>, Examination)> {
+) -> Option<Examination> {
     let mut search = BranchAndBound::new(halves, direction, below, proposal)?;
-    Some((search.run(), Examination { radius: search.closed.radius, branches: search.examined }))
+    let enclosure = search.run();
+    Some(Examination { radius: search.closed.radius, branches: search.examined, enclosure })
 }
 
 /// The vectors that were at `level` before the last symbols were read.
@@ -157,7 +160,8 @@ impl<'a> BranchAndBound<'a> {
         }
         let Some(level) = branch.level.checked_sub(1) else { return };
         let steps = halves.model.steps(direction.opposite(), halves.position(*direction, level));
-        let (functionals, mut sizes) = (steps * &branch.functionals, DVector::zeros(steps.nrows()));
+        let functionals = steps * &branch.functionals;
+        let mut sizes = DVector::zeros(steps.nrows());
         for (column, size) in steps.as_slice().chunks_exact(steps.nrows()).zip(branch.sizes.iter()) {
             sizes
                 .as_mut_slice()
@@ -168,8 +172,8 @@ impl<'a> BranchAndBound<'a> {
         let source = self.below[level].enclosure.as_ref();
         self.examined += symbols;
         for first in (0..symbols).map(|symbol| symbol * states) {
-            let (functionals, sizes) =
-                (functionals.rows(first, states).into_owned(), sizes.rows(first, states).add_scalar(TINY));
+            let functionals = functionals.rows(first, states).into_owned();
+            let sizes = sizes.rows(first, states).add_scalar(TINY);
             let is_in_range = sizes.iter().all(|size| *size < LARGEST * LARGEST);
             let extent = source.filter(|_| is_in_range).map_or(Extent::EVERYTHING, |source| {
                 let slack = self.slack(level, sizes.dot(&source.reach))

@@ -275,7 +275,8 @@ impl<'a> Meeting<'a> {
         for (_, columns) in groups.members() {
             let mut pruning = Pruning::new(&candidates.select_columns(&columns), against, self.floor);
             prune(&mut pruning, proof)?;
-            let (own, column) = (pruning.finish(), |index: u32| columns[index as usize] as u32);
+            let own = pruning.finish();
+            let column = |index: u32| columns[index as usize] as u32;
             all.kept.extend(own.kept.iter().map(|&index| columns[index]));
             all.links.extend(
                 own.links.iter().map(|link| Link { kept: column(link.kept), dropped: column(link.dropped) }),

@@ -63,9 +63,11 @@ pub fn gap(
 impl Pruning {
     /// `floor` is a value that the caller accounts for itself. Candidates that cannot pass it are dropped at once.
     pub fn new(candidates: &DMatrix<f64>, against: &Enclosure, floor: f64) -> Self {
-        let (dimension, candidates) = (against.frame.ncols(), against.frame.transpose() * candidates);
+        let dimension = against.frame.ncols();
+        let candidates = against.frame.transpose() * candidates;
         // At any scale the floor's member is worth no more than the floor, its share's rounding included.
-        let (mut members, lowered) = (vec![0.0; dimension], floor.min(floor / against.least_scale));
+        let mut members = vec![0.0; dimension];
+        let lowered = floor.min(floor / against.least_scale);
         members[0] = lowered - FEW_ROUNDINGS * lowered.abs();
         let is_open = candidates
             .as_slice()

@@ -66,8 +66,8 @@ impl NextLevel<'_, '_> {
     /// Takes an enclosure of the proposed shape, if a size can be proved for it.
     pub fn try_shape(&mut self, proposal: &Proposal) -> Option<Examination> {
         let RegionChain { halves, direction, regions } = &*self.chain;
-        let (enclosure, examination) = enclosure::examine(halves, *direction, regions, proposal)?;
-        self.enclosure = enclosure;
+        let mut examination = enclosure::examine(halves, *direction, regions, proposal)?;
+        self.enclosure = examination.enclosure.take();
         Some(examination)
     }
 

@@ -29,7 +29,8 @@ impl Meeting<'_> {
         let word_bytes = 2 * (cost::WORD_BYTES + self.halves.lengths.max * size_of::<Symbol>());
         let most_seen = seen.len() + 1 + proof.budget.memory.saturating_sub(self.bytes) / 2 / word_bytes;
         let mut bound_on_others = self.top_values.bar + self.error();
-        let (mut optional_visits, mut visits_left) = (0, proof.effort.most_weighings + proof.ranks);
+        let mut optional_visits = 0;
+        let mut visits_left = proof.effort.most_weighings + proof.ranks;
         while let Some((value, Reverse((_, word)))) = queue.pop() {
             // What this word may score, and what a word linked to it may.
             let (own, linked) = (value.to_f64() + self.rounding, value.to_f64() + self.error());

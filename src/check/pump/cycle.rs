@@ -29,14 +29,15 @@ impl CycleMatrices {
             word.iter().fold(vector, |vector, &symbol| automaton.step(&intervals, vector, symbol))
         };
         let start = read(model.start().collect(), prefix);
-        let (mut rows, mut waiting) =
-            (BTreeMap::new(), start.iter().map(|(state, _)| *state).collect::<Vec<_>>());
+        let mut rows = BTreeMap::new();
+        let mut waiting = start.iter().map(|(state, _)| *state).collect::<Vec<_>>();
         while let Some(state) = waiting.pop() {
             if rows.contains_key(&state) {
                 continue;
             }
             let unit = vec![(state, Interval::exactly(Wide::ONE))];
-            let (row, stop) = (read(unit.clone(), cycle), automaton.finish(&intervals, read(unit, suffix)));
+            let row = read(unit.clone(), cycle);
+            let stop = automaton.finish(&intervals, read(unit, suffix));
             let work = cost::INTERVAL_TERM * (10 + row.len().pow(2)) * (cycle.len() + suffix.len());
             if rows.len() == effort.most_reached_states
                 || row.len() > effort.most_cycle_states

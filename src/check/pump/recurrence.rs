@@ -109,8 +109,8 @@ pub fn growth(
         return Some(Growth { sign, factor: Wide::ONE });
     }
     // The companion matrix takes the terms from one turn on to those from the next.
-    let (order, around) =
-        (polynomial.len() - 1, |value: &BigRational| Interval::around(Wide::of_rational(value)));
+    let order = polynomial.len() - 1;
+    let around = |value: &BigRational| Interval::around(Wide::of_rational(value));
     let unit = |at: usize| {
         (0..order).map(|state| Interval::exactly(if state == at { Wide::ONE } else { Wide::ZERO })).collect()
     };
