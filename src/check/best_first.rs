@@ -1,8 +1,8 @@
 //! Best-first search over prefixes, under any bound on their completions.
 //!
 //! This is branch and bound in the order of A* (Hart, Nilsson and Raphael, 1968). Every word that has not been weighed
-//! starts with a prefix that is in the queue or was dropped, so the highest ceiling among those bounds them all. It wins
-//! when the bound is nearly tight, and then expands little more than the best words themselves.
+//! starts with a prefix that is in the queue or was dropped, so the highest ceiling among those bounds them all. It
+//! wins when the bound is nearly tight, and then expands little more than the best words themselves.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -15,15 +15,16 @@ use crate::check::ProofState;
 use crate::eval::{Interval, Wide};
 use crate::problem::Place;
 
-/// The words that a search has reached, each as its last symbol and the word before it.
+/// The prefixes that a search has reached, each stored as its parent and its last symbol.
 #[derive(Default)]
 pub struct PrefixTree(Vec<(Option<Node>, Symbol)>);
 
+/// The position of a non-empty prefix in a `PrefixTree`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Node(usize);
 
 impl PrefixTree {
-    /// `None` is the empty word.
+    /// Adds the prefix that extends `parent` by `symbol`. A parent of `None` is the empty word.
     pub fn add(&mut self, parent: Option<Node>, symbol: Symbol) -> Node {
         self.0.push((parent, symbol));
         Node(self.0.len() - 1)
@@ -36,27 +37,30 @@ impl PrefixTree {
         word
     }
 
-    /// A growing list holds up to twice what it uses.
+    /// Returns the most bytes that the tree holds, given that a growing list holds up to twice what it uses.
     pub fn bytes(&self) -> usize {
         2 * size_of_val(&self.0[..])
     }
 }
 
+/// A prefix that has been queued. `V` is the form in which the bound on completions keeps its vector.
 struct Prefix<V> {
     node: Option<Node>,
     place: Place,
-    /// Dropped once the prefix is expanded.
+    /// The vector is freed once the prefix is expanded.
     vector: Option<V>,
 }
 
+/// What is to be done with a prefix when it leaves the queue.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum QueuedTask {
+    /// Queue its extensions by one symbol, and the prefix itself as a whole word.
     Expand,
     /// Weigh the prefix as a whole word.
     Weigh,
 }
 
-/// Ordered so that the largest is next.
+/// A task in the queue. The greatest is next: the highest ceiling, then a whole word, then the oldest prefix.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct QueueEntry {
     ceiling: Wide,
@@ -64,6 +68,8 @@ struct QueueEntry {
     prefix: Reverse<usize>,
 }
 
+/// A search under way. Between dives, each word that has not been weighed scores at most `dropped` or the ceiling of
+/// some entry of `open`.
 struct BestFirst<'a, 'l, C: Completions> {
     proof: &'a mut ProofState<'l>,
     completions: &'a C,
@@ -75,6 +81,7 @@ struct BestFirst<'a, 'l, C: Completions> {
     bytes: usize,
 }
 
+/// Weighs the best words and bounds all others. `completions` must have been built for the proof's problem.
 pub fn prove<C: Completions>(proof: &mut ProofState, completions: &C) -> Result<(), Stop> {
     proof.show("best-first search", None);
     let (weights, vector) = completions.root();
@@ -115,7 +122,8 @@ impl<C: Completions> BestFirst<'_, '_, C> {
         Ok(())
     }
 
-    /// Among equal ceilings a dive reaches a word at once, where the queue would spread out.
+    /// Takes the best entry, and follows its best extensions for as long as their ceilings stay near `highest`. Among
+    /// equal ceilings this reaches a whole word at once, where the queue alone would spread out.
     fn dive(&mut self, highest: Wide) -> Result<(), Stop> {
         let mut current = self.open.pop();
         while let Some(QueueEntry { task, prefix: Reverse(prefix), .. }) = current {
@@ -127,13 +135,14 @@ impl<C: Completions> BestFirst<'_, '_, C> {
         Ok(())
     }
 
-    /// Queues what follows a prefix, except that the best is returned if it reaches `dive_above`.
+    /// Queues the tasks that follow from a prefix. If one reaches `dive_above`, it is returned and not queued; a whole
+    /// word is preferred for that, and else the highest ceiling.
     fn expand(&mut self, prefix: usize, dive_above: Wide) -> Result<Option<QueueEntry>, Stop> {
         let (problem, threshold) = (self.proof.problem, self.proof.pruning_threshold());
         let Prefix { node, place, ref mut vector } = self.prefixes[prefix];
         let Some(vector) = vector.take() else { return Ok(None) };
         self.bytes -= C::bytes_of(&vector);
-        // The ceiling of some words, unless they cannot matter.
+        // Returns the ceiling of some words if it is above the threshold, and else counts it as dropped.
         let mut consider = |weights: Interval| {
             let ceiling = problem.objective.ceiling(weights);
             if ceiling <= threshold {

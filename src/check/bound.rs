@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use crate::eval::Wide;
 use crate::problem::{LengthRange, MaxLength, Problem, Shard};
 
-/// Some of the words that a question's prefix and patterns admit. A set can be split in three ways.
+/// Some of the words that a question's prefix and patterns admit. A set can be split by length, by shard and by piece
+/// of the objective. It does not name its question, so only sets of one question can be compared.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct WordSet {
     pub lengths: LengthRange,
@@ -17,7 +18,7 @@ pub struct WordSet {
 }
 
 impl WordSet {
-    /// The words that the problem's question is about.
+    /// Returns the set of all words that the problem's question is about.
     pub fn of(problem: &Problem) -> Self {
         Self { lengths: problem.question.lengths, shard: problem.question.shard, piece: None }
     }
@@ -26,6 +27,7 @@ impl WordSet {
         Self { lengths: lengths.into(), ..self }
     }
 
+    /// Returns whether `other` is plainly a subset. Different shards or pieces never contain each other.
     pub fn contains(self, other: Self) -> bool {
         let has_share = |own: Option<Shard>, others| own.is_none() || own == others;
         self.lengths.min <= other.lengths.min
@@ -34,7 +36,8 @@ impl WordSet {
             && has_share(self.piece, other.piece)
     }
 
-    /// Whether every word of this set is in one of `parts`. It recognises a set that is split in one way only.
+    /// Returns whether every word of this set is in one of `parts`. It recognises only a split by length alone, by
+    /// shard alone or by piece alone.
     fn is_covered_by(self, parts: &[Self]) -> bool {
         let ranges = parts.iter().filter(|part| part.with_lengths(self.lengths).contains(self));
         let shards = parts.iter().filter(|part| Self { shard: None, ..**part }.contains(self));
@@ -45,6 +48,7 @@ impl WordSet {
     }
 }
 
+/// Returns whether each length of `whole` lies in one of `ranges`.
 fn covers_lengths(whole: LengthRange, mut ranges: Vec<LengthRange>) -> bool {
     ranges.sort_by_key(|range| range.min);
     let mut first_uncovered = whole.min;
@@ -59,7 +63,7 @@ fn covers_lengths(whole: LengthRange, mut ranges: Vec<LengthRange>) -> bool {
     false
 }
 
-/// Whether, for some number of shares, all of them are there.
+/// Returns whether, for some count `n`, the shares include all of `1/n` to `n/n`.
 fn has_every_share(shares: impl Iterator<Item = Shard>) -> bool {
     let mut indices = BTreeMap::<usize, ahash::HashSet<usize>>::new();
     shares.for_each(|share| _ = indices.entry(share.count).or_default().insert(share.index));
@@ -67,7 +71,10 @@ fn has_every_share(shares: impl Iterator<Item = Shard>) -> bool {
 }
 
 /// A proved fact: among `words`, none that the claim has not been given scores above both `score` and the last row of
-/// the claim's full ranking. Only this module can make one.
+/// the claim's full ranking.
+///
+/// The claim meant is the one of the proof that made the bound. A bound does not record which that is, and holds for
+/// another claim only once that one has absorbed the rows of the first.
 #[derive(Clone, Copy, Debug)]
 pub struct Bound {
     words: WordSet,
@@ -77,17 +84,18 @@ pub struct Bound {
 }
 
 impl Bound {
-    /// The caller has proved it, rounding included.
+    /// Makes a bound that the caller has proved, rounding errors included.
     pub(super) fn verified(words: WordSet, score: Wide, technique: &'static str) -> Self {
         Self { words, score, technique }
     }
 
-    /// Takes over the bound that a shard's result records, which is trusted as far as that file is. `None` is the
-    /// bound which says that no other word can matter.
+    /// Takes over the bound that a shard's result records, which is trusted as far as that file is. A `score` of `None`
+    /// says that no other word can matter.
     #[cfg(feature = "cli")]
     pub fn recorded(words: WordSet, score: Option<&num_rational::BigRational>) -> Self {
         let rounded_up = |exact| {
             let near = Wide::of_rational(exact);
+            // The conversion is within four roundings of the exact number.
             if near.to_rational() >= *exact { near } else { near.up(4) }
         };
         Self { words, score: score.map_or(Wide::LOWEST, rounded_up), technique: "shards" }
@@ -114,7 +122,7 @@ impl Bound {
         self.score
     }
 
-    /// The technique that proved it, as the result names it.
+    /// Returns the technique that proved the bound, as the result names it.
     pub fn technique(&self) -> &'static str {
         self.technique
     }

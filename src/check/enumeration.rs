@@ -1,5 +1,8 @@
 //! Enumeration in exact arithmetic, length by length, with prefixes of equal vectors merged.
-//! It decides what rounding cannot: exact ties, a best weight of 0, differences in the last digit.
+//!
+//! Prefixes with equal vectors have equal completions, so only as many of them are kept as the ranking could list. This
+//! wins where words have few distinct vectors, as in sparse automata with small integer weights. It also decides what
+//! rounding cannot: exact ties, a best weight of 0, and differences in the last digit.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -15,10 +18,11 @@ use crate::check::ProofState;
 use crate::eval::{ExactModel, ExactVector, Interval, Wide};
 use crate::problem::{Class, LengthRange, MaxLength, Place, Problem, Weighed};
 
-/// For each vector, the first prefixes in alphabet order that lead to it.
+/// The prefixes of one length: for each place and vector, the first ones in alphabet order that lead to it.
 type Layer = BTreeMap<(Place, ExactVector), Vec<Word>>;
 
-/// Returns the series with fewer states, if it has spare ones. That can show that many vectors are one.
+/// Returns an equivalent series with fewer states, if there is one. Prefixes whose vectors differ may have equal
+/// vectors in it.
 fn reduced(proof: &ProofState) -> Result<Option<ExactModel>, Stop> {
     let series = proof.problem.series();
     proof.spend(reduction_work(proof.problem))?;
@@ -26,7 +30,7 @@ fn reduced(proof: &ProofState) -> Result<Option<ExactModel>, Stop> {
     Ok(smaller.map(|smaller| ExactModel::new(Arc::new(smaller))))
 }
 
-/// About the work of reducing the series exactly.
+/// Estimates the work of reducing the series exactly.
 pub fn reduction_work(problem: &Problem) -> usize {
     let series = problem.series();
     let limbs = problem.exact.limbs(problem.series().states().pow(2));
@@ -48,8 +52,8 @@ pub fn prove<'a>(
     Ok(())
 }
 
-/// Bounds the words of any length, if they have only finitely many vectors. That shows as an end of the enumeration well
-/// before the problem's maximum length, where the maximum cannot have ruled out any prefix.
+/// Bounds the words of any length, if they have only finitely many vectors. That shows as an end of the enumeration
+/// well before the problem's maximum length, where the maximum cannot have ruled out any prefix.
 pub fn prove_any_length(proof: &mut ProofState, reduces: bool) -> Result<(), Stop> {
     let problem = proof.problem;
     let smaller = if reduces { reduced(proof)? } else { None };
@@ -70,10 +74,11 @@ fn enumerate(
 ) -> Result<(Wide, usize), Stop> {
     proof.show("exact enumeration", None);
     let problem = proof.problem;
-    // One more than are wanted shows that the last place is a tie.
+    // One word more than is wanted shows whether the last place is a tie.
     let wanted = proof.claim().ranking().capacity() + 1;
     let mut layer = Layer::from([((Place::START, exact.start()), vec![Word::new()])]);
-    // How many shorter words led to each vector. Whatever follows a later one follows those too.
+    // This counts the shorter prefixes that led to each class and vector. Any suffix of a later prefix may follow those
+    // too, and gives a shorter word of the same weight.
     let mut earlier = HashMap::<(Class, ExactVector), usize>::default();
     let (mut dropped, mut earlier_bytes) = (Wide::LOWEST, 0);
     for length in 0..=problem.lengths.max {
@@ -128,12 +133,14 @@ fn enumerate(
     Ok((dropped, problem.lengths.max))
 }
 
+/// Estimates the bytes that a vector takes as the key of a map.
 fn bytes_of(vector: &ExactVector) -> usize {
     cost::enumeration::ENTRY_BYTES
         + vector.iter().map(|(_, entry)| cost::enumeration::ENTRY_BYTES + 8 * entry.limbs()).sum::<usize>()
 }
 
-/// Records words of one weight, or returns a ceiling of their score if they cannot matter.
+/// Records words of one weight and returns `Wide::LOWEST`, or returns a ceiling of their score if that is below the
+/// pruning threshold.
 fn offer(proof: &mut ProofState, weight: Fraction, words: &[Word]) -> Wide {
     let problem = proof.problem;
     let ceiling = problem.objective.ceiling(Interval::around(Wide::of_fraction(&weight)));

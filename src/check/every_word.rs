@@ -1,4 +1,7 @@
 //! The only proof about a command: asking it every word, and then some of them again.
+//!
+//! Nothing is known of a command but its answers, so no word can be ruled out unasked. The proof holds as far as the
+//! command repeats its answers, which the second asking checks on a sample.
 
 use super::ProofState;
 use crate::automaton::Word;
@@ -7,13 +10,13 @@ use crate::eval::Wide;
 use crate::network::Freshness;
 use crate::problem::Finder;
 
-/// So many words are asked again, the best first and then an even sample of all.
+/// At most this many words are asked again: the best first, and then an even sample of all.
 const CONFIRMED_WORDS: usize = 64;
 /// There is no proof unless the budget pays for asking this many again. As many of the best words go first.
 const LEAST_CONFIRMED_WORDS: usize = 8;
 
-/// Asks the problem's first `most` words, and one more. If there is no such one, and the answers repeat, nothing is left
-/// to bound.
+/// Asks the problem's first `most + 1` words. If there are no more than `most`, and the answers repeat, it records that
+/// no other word is left.
 pub fn prove(proof: &mut ProofState, most: usize) -> Result<(), Stop> {
     let (problem, budget) = (proof.problem, proof.budget.clone());
     let words = problem.language.first_words(most + 1);
@@ -27,7 +30,8 @@ pub fn prove(proof: &mut ProofState, most: usize) -> Result<(), Stop> {
     is_proved.then(|| proof.bound(Wide::LOWEST)).ok_or(Stop::Unsuited)
 }
 
-/// Whether the answers repeat, and so closely that no word could reach the goal on another day.
+/// Returns whether the answers repeat, and whether the best word would still miss the goal if its answer were off by
+/// the command's rounding.
 fn is_confirmed(proof: &ProofState, words: &[Word], halt: Halt) -> bool {
     let (problem, ranking) = (proof.problem, proof.claim().ranking());
     let best: Vec<_> = ranking.rows().iter().take(LEAST_CONFIRMED_WORDS).map(|row| &row.word).collect();

@@ -8,9 +8,9 @@ use crate::budget::Stop;
 use crate::eval::Wide;
 use crate::problem::{Origin, Ranked, Weighed};
 
-/// Whoever runs a prover.
+/// The caller's side of a running prover: it receives the findings, and may supply good words.
 pub trait Observer {
-    /// Is told of the findings whenever they have changed much.
+    /// Receives the findings whenever they have changed much.
     fn report(&mut self, _findings: &Findings) {}
 
     /// Hands over good words that others have found since the last call.
@@ -23,14 +23,14 @@ pub trait Observer {
 #[derive(Clone, Copy, Debug)]
 pub struct Attempt {
     pub technique: &'static str,
-    /// The leading ranks that it tried to prove.
+    /// The number of leading ranks that the attempt tried to prove.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub ranks: usize,
     pub work: u64,
     pub outcome: Result<(), Stop>,
-    /// The lowest bound that it gave.
+    /// The lowest bound that the attempt gave.
     pub bound: Option<Wide>,
-    /// The best score known after it.
+    /// The best score that was known after the attempt.
     pub best: Option<Wide>,
 }
 
@@ -51,7 +51,7 @@ pub struct Findings {
     pub attempts: Arc<Vec<Attempt>>,
     /// What the prover is doing, for display.
     pub activity: &'static str,
-    /// The share done of a final join, which accounts for every remaining word.
+    /// The share of the final join that is done, while one is running. That join accounts for every remaining word.
     pub progress: Option<f64>,
     /// The words that the prover has weighed one by one, exactly or in a join.
     pub evaluated: u64,
@@ -69,12 +69,13 @@ impl Findings {
         }
     }
 
-    /// Finds the claim about one length, or where it belongs.
+    /// Returns the position in `each_length` of the claim about one length, or else the position where it belongs.
     pub fn position_of_length(&self, length: usize) -> Result<usize, usize> {
         self.each_length.binary_search_by_key(&length, |claim| claim.words().lengths.min)
     }
 
-    /// Adds the claims of another prover about each length, and lets them and the ranking test each other.
+    /// Takes the claims of another prover about each length. Their words and the main claim's audit each other, and any
+    /// contradiction refutes the main claim.
     pub fn add_each_length(&mut self, claims: Arc<Vec<Arc<Claim>>>) {
         self.each_length = claims;
         for row in self.claim.ranking().rows().to_vec() {

@@ -2,19 +2,22 @@
 
 use crate::eval::{DenseModel, Wide, power_of_two};
 
-/// Entries of vectors stay below this, and those of matrices below `LARGEST_STEP`, or no proof is tried.
+/// The entries of vectors must stay below this in size, or the technique declines the problem.
 pub const LARGEST: f64 = power_of_two(300);
+/// The entries of matrices must stay below this in size, or the technique declines the problem.
 const LARGEST_STEP: f64 = power_of_two(200);
-/// Covers what underflow and flushed entries lose in one step, given those sizes.
+/// An absolute error that covers what underflow, and entries that are stored as 0, can lose in one step. It relies on
+/// `LARGEST` and `LARGEST_STEP`, and is `η` in `docs/proof.md`.
 pub const TINY: f64 = power_of_two(-500);
-/// Far more, relatively, than a short sum or a root can lose.
+/// A relative error that is far larger than what a short sum or a square root can lose.
 pub const FEW_ROUNDINGS: f64 = 1e-12;
 
+/// Returns whether the matrices are small enough for `TINY` to cover their underflow.
 pub fn is_in_range(model: &DenseModel) -> bool {
     model.largest_weight() < LARGEST_STEP
 }
 
-/// The exponent of the largest entry; `None` if all are 0.
+/// Returns the binary exponent of the entry that is largest in size, or `None` if all are 0.
 pub fn leading_exponent(entries: &[f64]) -> Option<i64> {
     let largest = entries.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
     (largest > 0.0).then(|| Wide::from(largest).exponent())

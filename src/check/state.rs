@@ -13,13 +13,13 @@ use crate::check::{Bound, Claim, Effort, WordSet};
 use crate::eval::Wide;
 use crate::problem::{Finder, Origin, Problem, Shard, Weighed, sufficient};
 
-/// A proof about the words of one problem. Techniques take turns at it.
+/// A proof about the words of one problem, to which techniques add words and bounds in successive attempts.
 pub struct ProofState<'a> {
     pub problem: &'a Problem,
     pub effort: &'static Effort,
-    /// Its allowance is that of the present attempt, and its memory what a technique may hold.
+    /// The allowance of this budget is that of the present attempt, and its memory is what a technique may hold.
     pub budget: Budget,
-    /// The leading ranks that are to be proved now.
+    /// The number of leading ranks that are to be proved now. It is at least 1, and at most the ranking's capacity.
     pub ranks: usize,
     /// The finder to whom the prover's own words are credited.
     pub finder: Finder,
@@ -27,7 +27,7 @@ pub struct ProofState<'a> {
     findings: Findings,
     /// The record of the attempt that is under way.
     attempt: Attempt,
-    /// The words that have entered the ranking since the last report.
+    /// The number of words that have entered the ranking since they were last reported.
     unreported: usize,
     /// Some of the words that the claim has been given, which need no second weighing.
     weighed: HashSet<Word>,
@@ -39,7 +39,7 @@ pub struct ProofState<'a> {
 }
 
 impl<'a> ProofState<'a> {
-    /// `claim` is about the problem's words, or about those and all longer ones.
+    /// Starts a proof. `claim` must be blank, and be about the problem's words, or about those and all longer ones.
     pub fn new(
         problem: &'a Problem,
         claim: Claim,
@@ -77,7 +77,7 @@ impl<'a> ProofState<'a> {
         self.findings
     }
 
-    /// The lowest and the highest weight among the words that were weighed.
+    /// Returns the lowest and the highest weight among the words that were weighed.
     pub fn extremes(&self) -> (Wide, Wide) {
         self.extremes
     }
@@ -164,7 +164,7 @@ impl<'a> ProofState<'a> {
     /// Fills the wanted ranks with the first words, which also win every tie. If there are no others, that is a proof.
     pub fn weigh_first_words(&mut self) -> Result<(), Stop> {
         self.take_hints()?;
-        // One more than are wanted shows whether the last place is a tie.
+        // One word more than is wanted shows whether the last place is a tie.
         let words = self.problem.language.first_words(self.ranks + 1);
         words.iter().try_for_each(|word| self.weigh(word, self.finder))?;
         if words.len() <= self.ranks {
@@ -185,7 +185,7 @@ impl<'a> ProofState<'a> {
         is_trivial
     }
 
-    /// The words of the problem's finite lengths.
+    /// Returns the set of the problem's words, within the finite lengths that this proof goes through.
     pub fn words(&self) -> WordSet {
         WordSet::of(self.problem).with_lengths(self.problem.lengths)
     }
@@ -200,6 +200,7 @@ impl<'a> ProofState<'a> {
         self.add_bound(self.verified(self.words(), score));
     }
 
+    /// Gives a bound to the claim, and notes it in the record of the present attempt.
     pub(super) fn add_bound(&mut self, bound: Bound) {
         if !bound.score().is_unbounded() {
             self.attempt.bound =
@@ -210,7 +211,7 @@ impl<'a> ProofState<'a> {
         }
     }
 
-    /// The problem's words whose score is given by the piece of the objective at `position`.
+    /// Returns the set of the problem's words whose score is given by the objective's piece at `position`.
     pub fn words_of_piece(&self, position: usize) -> WordSet {
         WordSet { piece: Some(Shard { index: position + 1, count: self.piece_bounds.len() }), ..self.words() }
     }
@@ -224,16 +225,18 @@ impl<'a> ProofState<'a> {
         Bound::join(self.words(), &known).into_iter().for_each(|whole| self.add_bound(whole));
     }
 
+    /// Returns whether the piece at `position` has a bound that is low enough for the present ranks.
     pub fn is_piece_settled(&self, position: usize) -> bool {
         self.piece_bounds[position].is_some_and(|bound| bound.score() <= self.sufficient_bound())
     }
 
+    /// Returns the row at the last of the ranks that are to be proved now, if there are that many rows.
     fn last_wanted(&self) -> Option<&Weighed> {
         self.claim().ranking().rows().get(self.ranks - 1).map(AsRef::as_ref)
     }
 
-    /// Words that score below this need not be looked at. A technique still counts them in its bound, so the choice of
-    /// the threshold cannot make a bound false.
+    /// Returns the score below which words need not be looked at. A technique still counts them in its bound, so the
+    /// choice of the threshold cannot make a bound false.
     pub fn pruning_threshold(&self) -> Wide {
         let Some(goal) = &self.problem.goal else {
             return self
@@ -244,7 +247,8 @@ impl<'a> ProofState<'a> {
         goal.lower() - (goal.near - best).abs() * self.effort.goal_margin
     }
 
-    /// A technique may stop once its bound is this low. Without a goal, it lies above the last wanted row by the tolerance.
+    /// Returns how low a bound must be for a technique to stop. Without a goal, that is above the last wanted row by
+    /// the tolerance.
     pub fn sufficient_bound(&self) -> Wide {
         match (&self.problem.goal, self.last_wanted()) {
             (None, Some(last)) => sufficient(last.score.near, self.claim().tolerance()),
@@ -253,7 +257,8 @@ impl<'a> ProofState<'a> {
         }
     }
 
-    /// Whether the present ranks need no more work. That is also so once the claim is refuted, as it takes no proof then.
+    /// Returns whether the present ranks need no more work. That is also so once the claim is refuted, since no proof
+    /// counts then.
     pub fn is_answered(&self) -> bool {
         let claim = self.claim();
         claim.is_reached()

@@ -1,8 +1,9 @@
-//! A bound on all words beyond a length, for weights that fade.
+//! A bound on all words beyond a length, for weights that *fade*, which means that they stop growing with the length.
 //!
-//! Start from a set that holds the final vector, and step back over any symbol, again and again. If after
-//! `period` steps the set lies inside the one it started from, then no length has heavier words than the
-//! length `period` before it, and any `period` lengths in a row bound all that follow.
+//! Start from a set that holds the final vector, and step back over any symbol, again and again. If after `period`
+//! steps the set lies inside the one it started from, then the ceiling of each length also holds for the length
+//! `period` after it, and any `period` lengths in a row bound all that follow. This reduces a question with no maximum
+//! length to a finite one. It succeeds on contracting automata, such as most probabilistic ones, and on acyclic ones.
 
 use super::completions::{Gram, step_back, stops};
 use super::{Bound, Effort, WordSet};
@@ -12,32 +13,38 @@ use crate::check::rounding::{TINY, is_in_range};
 use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide, dot};
 use crate::problem::{LengthRange, MaxLength, Problem};
 
+/// A set that holds the vectors of all suffixes of one length.
 enum SuffixSet {
-    /// An interval for each state, and the one that each started from.
+    /// An interval for each state, and the common interval that all states started from.
     Intervals(Vec<Interval>, Interval),
-    /// It starts as the unit ball, in units of the final vector's length.
+    /// The ellipsoid of `gram`, times `growth`, in multiples of `unit`. It starts as a ball whose radius is at least
+    /// the length of the final vector.
     Ellipsoid { model: Box<DenseModel>, gram: Gram, growth: Wide, unit: Wide },
 }
 
+/// The sets of one kind for the lengths 0, 1, 2 and so on. Only the latest set is kept.
 struct SetSequence {
     set: SuffixSet,
-    /// By length, at least the score of each word.
+    /// By length, an upper bound on the score of each word of that length.
     ceilings: Vec<Wide>,
+    /// The number of steps after which the set first lay inside the one that it started from.
     period: Option<usize>,
+    /// Whether the set has grown so much, or for so long, that no period is sought any more.
     is_hopeless: bool,
 }
 
+/// The search for a proof that a problem's weights fade, and the bounds on long words that follow from it.
 pub struct Tail<'a> {
     problem: &'a Problem,
     effort: &'a Effort,
-    /// Where no longer word has a path.
+    /// The length of the longest word that has a path, if that is finite and below the limit on lengths.
     longest: Option<usize>,
-    /// The more promising first; once one has a period, it alone.
+    /// The sequences that are tried, the more promising first. Once one has a period, only that one is kept.
     sequences: Vec<SetSequence>,
 }
 
 impl SetSequence {
-    /// Records the present length, steps to the next, and returns the work.
+    /// Records the ceiling of the present length, steps to the next length, and returns the work.
     fn advance(&mut self, problem: &Problem, effort: &Effort) -> usize {
         let sparse = problem.admitted_series();
         let mut work = 0;
@@ -57,10 +64,12 @@ impl SetSequence {
                 )
             }
             SuffixSet::Ellipsoid { model, gram, growth, unit } => {
+                // Each of the two products takes one rounding.
                 let high = (gram.reach_of_start(model, model.step_error()).0 * *growth * *unit).up(2);
                 *gram = Gram::before(model, 0, &vec![Some(&*gram); model.symbols], false, model.step_error());
                 *growth = (*growth * model.growth).up(1);
                 work = Gram::work(model);
+                // The root and the product take one rounding each, and the third is spare.
                 (Interval { low: -high, high }, (Wide::new(gram.norm.sqrt(), gram.exponent) * *growth).up(3))
             }
         };
@@ -103,7 +112,7 @@ impl<'a> Tail<'a> {
         Self { problem, effort, longest, sequences: sequences.collect() }
     }
 
-    /// Whether the weights are now known to fade.
+    /// Spends about `work` on each sequence, and returns whether the weights are then known to fade.
     pub fn certify(&mut self, work: u64, budget: &Budget) -> bool {
         for index in (0..self.sequences.len()).filter(|_| self.longest.is_none()) {
             let (sequence, mut spent) = (&mut self.sequences[index], 0);
@@ -125,12 +134,13 @@ impl<'a> Tail<'a> {
         self.longest.is_some()
     }
 
-    /// The length up to which a proof is known to be needed.
+    /// Returns the length up to which a finite proof is known to be needed.
     pub fn least_length(&self) -> usize {
         self.longest.map_or(0, |longest| longest + 1)
     }
 
-    /// Bounds all words longer than `length`; the tail must be certified. It stops early once it is below `threshold`.
+    /// Bounds all words longer than `length`. `certify` must have succeeded. The bound is tightened only until it is
+    /// below `threshold`, or the budget is spent.
     pub fn beyond(&mut self, length: usize, threshold: Wide, budget: &Budget) -> Bound {
         let longer =
             WordSet::of(self.problem).with_lengths(LengthRange { min: length + 1, max: MaxLength::Any });
@@ -140,6 +150,7 @@ impl<'a> Tail<'a> {
     fn highest_score_beyond(&mut self, length: usize, threshold: Wide, budget: &Budget) -> Wide {
         assert!(length + 1 >= self.least_length(), "longer words must have no path");
         let (sequence, None) = (&mut self.sequences[0], self.longest) else {
+            // No longer word has a path, so those that the pattern admits all weigh 0.
             let pattern = &self.problem.language.pattern;
             let admitted =
                 pattern.indicator(self.problem.alphabet()).ok().and_then(|admitted| admitted.path_lengths());

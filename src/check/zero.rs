@@ -17,7 +17,7 @@ use crate::check::ProofState;
 use crate::eval::{CommonUnit, Interval, Wide};
 use crate::problem::Problem;
 
-/// Every prime used is above 2^this.
+/// Every prime that is used lies above 2 to this power.
 const PRIME_BITS: u64 = 61;
 
 /// Bounds all words by the score of 0, or weighs a word that weighs something else.
@@ -36,8 +36,8 @@ pub fn prove(proof: &mut ProofState) -> Result<(), Stop> {
     Ok(())
 }
 
-/// The size of the numerators of the words that decide the matter. A multiple of primes
-/// whose product is larger must be 0.
+/// Returns an upper bound on the bits of the weights' numerators, over a common denominator, for the words that span
+/// all others. A numerator that is a multiple of primes whose product has more bits must be 0.
 fn numerator_bits(problem: &Problem) -> u64 {
     let series = problem.series();
     // Past `states` lengths, longer words add nothing to the span of the vectors.
@@ -53,7 +53,7 @@ fn numerator_bits(problem: &Problem) -> u64 {
         + (integer_bits(series.finals().iter()) + sum)
 }
 
-/// At least the size of each number, and of 1, once their common denominator is cleared.
+/// Returns an upper bound on the bits of each number, and of 1, once their common denominator is cleared.
 fn integer_bits<'a>(numbers: impl Iterator<Item = &'a Number> + Clone) -> u64 {
     let largest = numbers.clone().map(|number| Wide::of_number(number).exponent()).fold(0, i64::max);
     CommonUnit::new(numbers).bits() + largest as u64 + 2
@@ -70,7 +70,7 @@ struct PrimeField<'a> {
 }
 
 impl<'a> PrimeField<'a> {
-    /// `None` if the prime divides a denominator.
+    /// Reduces the series modulo `prime`, or returns `None` if the prime divides a denominator.
     fn new(problem: &'a Problem, prime: u64) -> Option<Self> {
         let series = problem.series();
         let empty = Self {
@@ -123,7 +123,8 @@ impl<'a> PrimeField<'a> {
         i128::from(value).extended_gcd(&self.prime.into()).x.rem_euclid(self.prime.into()) as u64
     }
 
-    /// What the echelon rows of `basis` leave of `vector`, and how many of them it took.
+    /// Reduces `vector` by the echelon rows of `basis`. Returns the remainder, and the number of rows that were
+    /// subtracted.
     fn eliminated(&self, mut vector: Vec<u64>, basis: &[(usize, Vec<u64>)]) -> (Vec<u64>, usize) {
         let mut eliminations = 0;
         for (pivot, row) in basis {
@@ -150,12 +151,13 @@ impl<'a> PrimeField<'a> {
         next
     }
 
-    /// A word of the problem whose weight is no multiple of the prime.
+    /// Searches breadth first for a word of the problem's lengths whose weight is no multiple of the prime. The pattern
+    /// plays no part, so `None` says that there is no such word at all.
     fn witness(&self, proof: &mut ProofState) -> Result<Option<Word>, Stop> {
         let (series, lengths) = (self.problem.series(), self.problem.lengths);
         proof.spend(cost::zero::RESIDUE * self.weights.len())?;
         let mut queue = VecDeque::from([(Word::new(), self.initial.clone())]);
-        // Echelon rows with their pivots. Up to the minimum length, each length needs its own span.
+        // The basis holds echelon rows with their pivots. Up to the minimum length, each length needs its own span.
         let mut basis: Vec<(usize, Vec<u64>)> = Vec::new();
         let mut spanned_from = 0;
         while let Some((word, mut vector)) = queue.pop_front() {

@@ -30,17 +30,19 @@ pub struct Criterion {
     pub tolerance: f64,
 }
 
-/// What is known about `words`. A merge of shards has rows of another type than a search has.
+/// The best words known of a set, with their exact scores, and what is proved about the others. `R` is the type of a
+/// row, which differs between a search and a merge of shards.
 #[derive(Debug)]
 pub struct Claim<R = Weighed> {
     criterion: Arc<Criterion>,
     words: WordSet,
     /// The best words that the claim has been given. Once it has a witness for the shortest word, none is longer.
     ranking: Ranking<R>,
-    /// The lowest bound known on all of `words`.
+    /// The lowest bound known on all of `words`. It is `None` once there is a witness for the shortest word.
     bound: Option<Bound>,
     /// Up to this length no word reaches the goal, or, without a goal, beats the best word by more than the tolerance.
     settled_length: Option<usize>,
+    /// The proof, if there is one, that the scores have no upper bound.
     pump: Option<Arc<Pump>>,
     is_refuted: bool,
 }
@@ -97,12 +99,14 @@ impl<R: Ranked> Claim<R> {
         &self.ranking
     }
 
-    /// No word outside the ranking scores above both this bound and the last row of the full ranking.
+    /// Returns the bound on others: no word outside the ranking scores above both it and the last row of the full
+    /// ranking. A refuted claim has none.
     pub fn bound(&self) -> Option<&Bound> {
         self.bound.as_ref().filter(|_| !self.is_refuted)
     }
 
-    /// Up to this length no word reaches the goal, or, without a goal, beats the best word.
+    /// Returns the length up to which no word reaches the goal, or, without a goal, beats the best word by more than
+    /// the tolerance.
     pub fn settled_length(&self) -> Option<usize> {
         self.settled_length.filter(|_| !self.is_refuted)
     }
@@ -121,7 +125,7 @@ impl<R: Ranked> Claim<R> {
         self.ranking.best().is_some_and(|best| self.reaches_goal(best))
     }
 
-    /// If the shortest word that reaches the goal is wanted, the length of the shortest that is known.
+    /// Returns the length of the shortest known word that reaches the goal, if the question asks for the shortest.
     pub fn witness_length(&self) -> Option<usize> {
         self.ranking.best().filter(|_| self.criterion.wants_shortest && self.is_reached()).map(R::length)
     }
@@ -147,6 +151,8 @@ impl<R: Ranked> Claim<R> {
         self.is_refuted |= self.is_contradicted_by(row);
     }
 
+    /// Returns whether `row` scores higher than the bound or the settled length allows. It must be of the claim's
+    /// shard, which cannot be checked here.
     fn is_contradicted_by(&self, row: &R) -> bool {
         if !self.words.lengths.admit(row.length()) {
             return false;
@@ -165,12 +171,13 @@ impl<R: Ranked> Claim<R> {
         beats_bound || contradicts_settled_length
     }
 
-    /// The highest bound that proves the rank of `row`.
+    /// Returns the highest bound that proves the rank of `row`.
     fn sufficient_bound_for(&self, row: &R) -> Wide {
         sufficient(row.score().near, self.criterion.tolerance)
     }
 
-    /// Takes a bound that was proved with this claim's ranking, and says whether it is the lowest so far.
+    /// Takes a bound that was proved with this claim's ranking, and says whether it is the lowest so far. The caller
+    /// answers for the ranking; only the set of words is checked here.
     pub fn add_bound(&mut self, bound: Bound) -> bool {
         debug_assert!(bound.words().contains(self.words), "a claim takes only bounds on all its words");
         let is_lower = bound.words().contains(self.words)
@@ -183,6 +190,7 @@ impl<R: Ranked> Claim<R> {
         is_lower
     }
 
+    /// Takes a pump that was verified for this claim's problem.
     pub fn add_pump(&mut self, pump: Arc<Pump>) {
         debug_assert!(self.words.lengths.max.finite().is_none(), "a pump has words of unlimited length");
         // A bound on all words and a pump cannot both be true.
@@ -220,6 +228,8 @@ impl<R: Ranked> Claim<R> {
         }
     }
 
+    /// Returns the bound, narrowed to the claim's set. It may have been proved for more words, but the ranking that it
+    /// relies on has only these.
     fn bound_on_own_words(&self) -> Option<Bound> {
         self.bound.map(|bound| Bound::verified(self.words, bound.score(), bound.technique()))
     }

@@ -1,4 +1,5 @@
-//! What follows from a claim. The table, the result document, the screen, the library and the exit status all show this.
+//! What follows from a claim. The table, the result document, the screen, the library and the exit status all show
+//! this.
 
 use std::sync::Arc;
 
@@ -42,13 +43,13 @@ pub enum Answer {
     Undecided,
 }
 
-/// What is known of words that found no room, and weigh as much as the last row.
+/// What is known of words that are not in the ranking, but score as much as its last row.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Ties {
     /// Such a word has been weighed.
     Known,
-    /// The proof leaned on the tolerance, and did not look.
+    /// The last row is proved only within the tolerance, so such a word may exist.
     Possible,
 }
 
@@ -58,16 +59,19 @@ pub struct Verdict {
     pub status: Status,
     /// How many leading rows are the true leading words, within the tolerance.
     pub proved_ranks: usize,
-    /// `None` if the question has no goal.
+    /// What became of the goal; `None` if the question has none.
     pub answer: Option<Answer>,
+    /// Whether an unlisted word ties with the last row; `None` if nothing points to one.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub ties: Option<Ties>,
     pub pump: Option<Arc<Pump>>,
-    /// With no limit on the length: up to this one, no word beats the best or reaches the goal.
+    /// The length up to which no word beats the best or reaches the goal. Only a question with no maximum length has
+    /// one.
     pub proved_length: Option<usize>,
     /// Whether the shortest word was wanted, and no shorter one than the first reaches the goal.
     pub is_shortest: bool,
-    /// Whether more searching could not change the result.
+    /// Whether the question has its answer: a pump, a decided goal, or a proof of all ranks. A witness counts even
+    /// before it is proved to be the shortest.
     pub is_final: bool,
     /// Whether an exactly weighed word has contradicted a proof. Nothing is then claimed.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
@@ -85,12 +89,13 @@ impl Verdict {
 }
 
 impl<R: Ranked> Claim<R> {
-    /// Whether the verdict would be final if all other parts of the set had a bound as low as that of `part`.
+    /// Returns whether the verdict would be final if all other parts of the set had a bound as low as that of `part`.
     #[cfg(feature = "cli")]
     pub fn needs_no_more_of(&self, part: &Self) -> bool {
         Self { bound: part.bound, ..self.clone() }.verdict().is_final
     }
 
+    /// Draws the conclusions that follow from the ranking, the bound and the pump.
     pub fn verdict(&self) -> Verdict {
         let (proved_ranks, answer) = (self.proved_ranks(), self.answer());
         let pump = self.pump.clone().filter(|_| !self.is_refuted);
@@ -118,7 +123,8 @@ impl<R: Ranked> Claim<R> {
         }
     }
 
-    /// Returns a reported weight that no word beats. Nearness to a value has none, short of equality.
+    /// Returns a reported weight that no word beats. A question for the nearest weight has one only once a word equals
+    /// the target.
     ///
     /// This stands apart from the verdict because the number can be long, and is seldom needed.
     pub fn weight_bound(&self) -> Option<BigRational> {
@@ -133,9 +139,10 @@ impl<R: Ranked> Claim<R> {
         }
     }
 
+    /// Counts the leading rows that no word outside the ranking beats by more than the tolerance.
     fn proved_ranks(&self) -> usize {
         let is_proved = |row: &&Arc<R>| match self.criterion.aim {
-            // Nothing is nearer than equal.
+            // A word that equals the target needs no bound, since no word can be nearer.
             Aim::Nearest(_) => self.reaches_goal(row) && !self.is_refuted,
             Aim::Highest | Aim::Lowest => {
                 self.bound().is_some_and(|bound| bound.score() <= self.sufficient_bound_for(row))

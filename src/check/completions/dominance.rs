@@ -19,25 +19,30 @@ use crate::check::rounding::{is_in_range, leading_exponent, normalise};
 use crate::eval::{DenseModel, Direction, Interval, Panels, UNIT_ROUNDOFF, Wide, dot, power_of_two};
 use crate::problem::{Language, Lengths, Piece, Place, Problem};
 
+/// The binary exponent of `SMALLEST`.
 const SMALLEST_EXPONENT: i64 = -350;
+/// No entry of a vector or matrix lies between 0 and this, so a product of two entries cannot underflow.
 const SMALLEST: f64 = power_of_two(SMALLEST_EXPONENT);
 
-/// In units of `2^exponent`.
+/// The vectors that are kept for one place and direction. They are non-negative, and in units of `2^exponent`.
 struct VectorSet {
     vectors: DMatrix<f64>,
+    /// The same vectors, laid out for quick products.
     panels: Panels,
     exponent: i64,
     /// The sum of the vectors: how much each entry of an opposite vector matters.
     importance: Vec<f64>,
 }
 
+/// The bound by dominance. Its levels are built by `pass`, and it serves as `Completions` once the suffixes have had
+/// one.
 pub struct Dominance<'a> {
     model: &'a DenseModel,
     language: &'a Language,
     lengths: Lengths,
     /// 1 if the highest weight is wanted, and −1 for the lowest.
     sign: f64,
-    /// By direction, then by position and slot.
+    /// The kept vectors by direction, then by position and slot. A direction that has had no pass is empty.
     levels: [Vec<Vec<VectorSet>>; 2],
     /// Words that score this or less may have been left out of the levels.
     floor: Wide,
@@ -53,7 +58,7 @@ pub struct Candidates<'c> {
     facing: Option<&'c VectorSet>,
 }
 
-/// What is proposed for one candidate.
+/// What a `Grouping` proposes to do with one candidate.
 #[derive(Clone, Copy)]
 pub enum Assignment {
     /// It joins the group of this number, which is replaced by its entrywise best.
@@ -62,7 +67,7 @@ pub enum Assignment {
     Dropped,
 }
 
-/// Proposes a fate for each candidate of a level. Groups are numbered from 0, without gaps.
+/// Proposes an assignment for each candidate of a level. Groups are numbered from 0, without gaps.
 pub type Grouping<'g> = &'g mut dyn FnMut(&Candidates, &ProofState) -> Result<Vec<Assignment>, Stop>;
 
 impl Candidates<'_> {
@@ -74,19 +79,20 @@ impl Candidates<'_> {
         &self.entries
     }
 
-    /// By state, how much an entry matters against the other direction's vectors; `None` if those are not known yet.
+    /// Returns for each state how much an entry matters against the other direction's vectors, or `None` if those are
+    /// not known yet.
     pub fn importance(&self) -> Option<&[f64]> {
         self.facing.map(|facing| &facing.importance[..])
     }
 
-    /// Whether a word with this half may score above the floor.
+    /// Returns whether a word with this half may score above the floor.
     pub fn may_matter(&self, candidate: &[f64]) -> bool {
         self.facing.is_none_or(|facing| {
             self.dominance.ceiling(facing, candidate, self.exponent) > self.dominance.floor
         })
     }
 
-    /// The work of `may_matter`.
+    /// Returns the work of one call of `may_matter`.
     pub fn work_of_test(&self) -> usize {
         self.facing.map_or(0, |facing| facing.panels.padded_len() * self.states() / cost::SPEED)
     }
@@ -115,14 +121,16 @@ impl Candidates<'_> {
     }
 }
 
-/// A prefix's vector in units of `2^exponent`, rounded to its favour but for a relative error.
+/// A prefix's vector times the sign of the aim, in units of `2^exponent`. It is rounded optimistically: up to a
+/// relative error, no entry is worse than the true one.
 pub struct OptimisticVector {
     entries: Box<[f64]>,
     exponent: i64,
 }
 
 impl<'a> Dominance<'a> {
-    /// One without levels, or `None` if the problem does not suit.
+    /// Returns a bound with no levels yet. It is `None` unless the series is non-negative, has matrices in range, and
+    /// its highest or lowest weight is wanted.
     pub fn new(problem: &'a Problem) -> Option<Self> {
         let [Piece::Slope { sign, .. }] = problem.objective.pieces()[..] else { return None };
         let model = problem.series().is_non_negative().then(|| problem.matrices()).flatten()?;
@@ -170,7 +178,8 @@ impl<'a> Dominance<'a> {
         Ok(())
     }
 
-    /// An entry times `factor`, moved to its favour where it would leave the range.
+    /// Returns `entry × factor`. A product that would leave the range is rounded optimistically: up for the highest
+    /// weight, and down for the lowest.
     fn optimistic(&self, entry: f64, factor: f64) -> f64 {
         match entry * factor {
             _ if entry == 0.0 => 0.0,
@@ -180,7 +189,7 @@ impl<'a> Dominance<'a> {
         }
     }
 
-    /// For each slot at `position`, the symbols and the slots of the level before that lead to it.
+    /// Returns for each slot at `position` the symbols, and the slots of the level before, that lead to it.
     fn sources(&self, direction: Direction, position: usize) -> Vec<Vec<(Symbol, usize)>> {
         let mut sources = vec![Vec::new(); self.language.classes(position).len()];
         let earlier = if direction == Direction::Forward { position.checked_sub(1) } else { Some(position) };
@@ -198,7 +207,8 @@ impl<'a> Dominance<'a> {
         sources
     }
 
-    /// Each extension of the levels `below`, and the empty half-word where it belongs, in one unit.
+    /// Collects the extensions of the vectors `below` that lead to `place`, and the empty half-word if it belongs
+    /// there. All are brought to one unit.
     fn candidates(
         &self,
         direction: Direction,
@@ -237,18 +247,21 @@ impl<'a> Dominance<'a> {
         Candidates { dominance: self, entries: all, exponent, facing }
     }
 
-    /// At least the score of each word above the floor that has this half, given with the sign, and one of `facing`.
+    /// Returns a ceiling for the words above the floor that consist of the half `signed` and a half that `facing`
+    /// covers. `signed` carries the sign of the aim, and is in units of `2^exponent`.
     fn ceiling(&self, facing: &VectorSet, signed: &[f64], exponent: i64) -> Wide {
         let Some((best, _)) = facing.panels.best(signed) else { return self.floor };
         self.widened(Wide::new(best, exponent + facing.exponent))
     }
 
-    /// Adds the errors of a whole word to a score.
+    /// Raises a computed score by the relative error of all steps of a whole word.
     fn widened(&self, score: Wide) -> Wide {
         let per_symbol = 2.0 * self.model.step_error() + 4.0 * UNIT_ROUNDOFF;
+        // The product and the sum take one rounding each.
         (score + score.abs() * (1.01 * per_symbol * (self.lengths.max + 4) as f64)).up(2)
     }
 
+    /// Returns an interval that holds every weight whose score is at most `ceiling`.
     fn weights(&self, ceiling: Wide) -> Interval {
         match self.sign > 0.0 {
             true => Interval { low: ceiling.min(Wide::ZERO), high: ceiling },
@@ -256,7 +269,8 @@ impl<'a> Dominance<'a> {
         }
     }
 
-    /// Normalises a vector, gives it the sign, and bounds its completions at `place`.
+    /// Normalises a vector and gives it the sign of the aim. Returns an interval for its completions at `place`, and
+    /// its new exponent.
     fn normalise_and_bound(&self, place: Place, entries: &mut [f64], exponent: i64) -> (Interval, i64) {
         let exponent = exponent + normalise(entries);
         entries.iter_mut().for_each(|entry| *entry = self.sign * self.optimistic(*entry, 1.0));

@@ -1,4 +1,7 @@
 //! A matrix `G` that is at least `Σ β·βᵀ` over a set of suffixes in every direction, rounding included.
+//!
+//! It is built backward, a position at a time, as `Σ M·G·Mᵀ` over the symbols' matrices `M`. Rounding errors are
+//! outweighed by additions to the diagonal. The sum of squares and `Tail` both use it.
 
 use rayon::prelude::*;
 
@@ -7,24 +10,26 @@ use crate::budget::cost;
 use crate::check::rounding::{TINY, leading_exponent};
 use crate::eval::{DenseModel, Direction, Panels, UNIT_ROUNDOFF, Wide, dot};
 
-/// In units of `2^exponent` for each suffix.
+/// An upper bound on the Gram matrix `Σ β·βᵀ` of some suffixes, whose vectors `β` are in units of `2^exponent`.
 pub struct Gram {
-    /// Symmetric.
+    /// The matrix `G`, which is symmetric.
     pub matrix: Panels,
     pub exponent: i64,
     /// The roots of its diagonal, which bound the entries of every suffix.
     pub sizes: Vec<f64>,
-    /// By symbol and then by state: the sizes of the matrix before this position, times `sizes`.
+    /// By symbol and then by state, the product of `sizes` with the absolute values of the matrix that precedes this
+    /// position. The rounding errors of a step scale with it.
     pub terms: Vec<f64>,
     /// The largest sum of the sizes of a row, which bounds the eigenvalues.
     pub norm: f64,
 }
 
+/// Returns the inner product of `sizes` with the absolute values of `entries`.
 pub fn size_dot(entries: &[f64], sizes: &[f64]) -> f64 {
     entries.iter().zip(sizes).map(|(entry, size)| entry.abs() * size).sum()
 }
 
-/// Adds `factor × M·G·Mᵀ`, row by row.
+/// Adds `factor × M·G·Mᵀ` to `sum`, where `rows` are the rows of `M` and `gram` is `G`.
 fn add_carried(sum: &mut [f64], rows: &[&[f64]], gram: &Panels, factor: f64) {
     let (states, stride) = (rows.len(), gram.padded_len());
     let mut transposed = Panels::new(states);
@@ -47,14 +52,14 @@ fn add_carried(sum: &mut [f64], rows: &[&[f64]], gram: &Panels, factor: f64) {
 }
 
 impl Gram {
-    /// The work of `before`.
+    /// Returns the work of one call of `before`.
     pub fn work(model: &DenseModel) -> usize {
         model.symbols
             * (cost::squares::SYMBOL
                 + model.states.pow(2) * (4 + 2 * model.states.max(16) / cost::squares::MATRIX_SPEED))
     }
 
-    /// From the entries of a symmetric matrix, for the suffixes that start at `position`.
+    /// Wraps the symmetric matrix that `entry` gives, for suffixes that start at `position`.
     pub fn of(
         model: &DenseModel,
         position: usize,
@@ -76,8 +81,9 @@ impl Gram {
         Self { matrix, exponent, sizes, terms, norm }
     }
 
-    /// For each symbol at `position` followed by the suffixes of its `next`, and the empty suffix if it
-    /// `may_stop`. `error` is the relative error of a step and of a length's scale together.
+    /// Builds the matrix for the suffixes that start at `position`: each symbol followed by the suffixes of its entry
+    /// in `next`, and the empty suffix if `may_stop`. `error` is the relative error of a step and of a length's scale
+    /// together.
     pub fn before(
         model: &DenseModel,
         position: usize,
@@ -119,14 +125,17 @@ impl Gram {
         })
     }
 
-    /// At least the size of `⟨entries, β⟩` for each suffix, given the product of `entries` with the matrix.
+    /// Returns an upper bound on the size of `⟨entries, β⟩` for each suffix, given the product of `entries` with the
+    /// matrix.
     pub fn reach(&self, entries: &[f64], product: &[f64], error: f64) -> Wide {
         let square =
             dot(entries, &product[..entries.len()]) + 3.0 * error * size_dot(entries, &self.sizes).powi(2);
+        // The two sums and the root take one rounding each.
         Wide::new((square + TINY).sqrt(), self.exponent).up(3)
     }
 
-    /// As `reach` for the true initial vector, and the part of that which is due to its rounding.
+    /// Returns the bound of `reach` for the true initial vector, and the part of that bound which covers the rounding
+    /// of the stored one.
     pub fn reach_of_start(&self, model: &DenseModel, error: f64) -> (Wide, Wide) {
         let start = model.end(Direction::Forward, 0).as_slice();
         let mut product = vec![0.0; self.matrix.padded_len()];

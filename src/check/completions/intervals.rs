@@ -16,12 +16,13 @@ use crate::check::ProofState;
 use crate::eval::{Interval, Intervals, SparseModel, Wide};
 use crate::problem::{Language, Pattern, Place, Problem};
 
+/// The table of intervals. A prefix's vector times the row of its place holds the weights of all its completions.
 pub struct StateIntervals<'a> {
     model: &'a SparseModel,
     language: &'a Language,
     /// By the length of the prefix, then by slot and state. Rows that stopped changing are shared.
     rows: Vec<Rc<[Interval]>>,
-    /// The states if each slot has a row, and 0 if one row serves them all.
+    /// The distance in a row from one slot to the next: the number of states, or 0 if all slots share their intervals.
     slot_stride: usize,
     bytes: usize,
 }
@@ -34,15 +35,16 @@ fn close_backward(model: &SparseModel, values: &mut [Interval]) {
     }
 }
 
-/// For each state, the weight of the empty word from there.
+/// Returns for each state the weight of the empty word from there, which is its final weight and that of its epsilon
+/// paths.
 pub fn stops(model: &SparseModel) -> Vec<Interval> {
     let mut stops: Vec<_> = model.finals.iter().copied().map(Interval::around).collect();
     close_backward(model, &mut stops);
     stops
 }
 
-/// For each state, an interval that holds the weight of any one symbol and then a completion in its row of
-/// `next`. A symbol without a row is ruled out.
+/// Returns for each state an interval that holds the weight of any one symbol followed by a completion. `next` gives
+/// the intervals of the completions after each symbol, or `None` for a symbol that is ruled out.
 pub fn step_back<'r>(
     model: &SparseModel,
     effort: &Effort,
@@ -108,6 +110,7 @@ pub fn bound_by_norms(proof: &mut ProofState) {
     } else {
         let mut weights = model.weights.iter();
         let rows = series.transitions().chunk_by(|a, b| (a.source, a.symbol) == (b.source, b.symbol));
+        // Each weight is within four roundings, and the sum adds one for each term.
         let sum = |row: &[_]| {
             weights
                 .by_ref()
@@ -124,7 +127,7 @@ pub fn bound_by_norms(proof: &mut ProofState) {
     proof.bound(problem.objective.ceiling(Interval { low, high }));
 }
 
-/// The terms of one row.
+/// Estimates the interval operations that one step back takes.
 fn terms_per_row(problem: &Problem, effort: &Effort) -> usize {
     let series = problem.series();
     series.states()
@@ -133,14 +136,15 @@ fn terms_per_row(problem: &Problem, effort: &Effort) -> usize {
 }
 
 impl<'a> StateIntervals<'a> {
-    /// About the work of `new`.
+    /// Estimates the work of `new`.
     pub fn work(problem: &Problem, effort: &Effort) -> u64 {
         let terms = (terms_per_row(problem, effort) * problem.lengths.max) as u64;
         cost::INTERVAL_TERM as u64
             * terms.max((terms * problem.language.width() as u64).min(effort.most_interval_terms as u64))
     }
 
-    /// Gives the proof a first bound, even when the rows do not fit the memory.
+    /// Builds the table from the last position back. It gives the proof a first bound, even when the rows do not fit
+    /// the memory.
     pub fn new(proof: &mut ProofState<'a>) -> Result<Self, Stop> {
         let (problem, model, effort) = (proof.problem, proof.problem.sparse(), proof.effort);
         let (states, stops) = (model.automaton.states(), stops(model));
@@ -194,7 +198,7 @@ impl<'a> StateIntervals<'a> {
         if bytes > proof.budget.memory / 2 { Err(Stop::Unsuited) } else { Ok(completions) }
     }
 
-    /// Holds the weight of every word that starts with a prefix of this place and vector.
+    /// Returns an interval that holds the weight of every word that starts with a prefix of this place and vector.
     pub fn after(&self, place: Place, vector: impl Iterator<Item = (State, Interval)>) -> Interval {
         vector.fold(Interval::ZERO, |sum, (state, entry)| {
             sum + entry * self.rows[place.length][place.slot * self.slot_stride + state.index()]

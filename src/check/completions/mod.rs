@@ -25,22 +25,24 @@ impl sealed::Sealed for Dominance<'_> {}
 impl sealed::Sealed for StateIntervals<'_> {}
 impl sealed::Sealed for Squares<'_> {}
 
-/// Takes a prefix one symbol longer: that symbol, its place, the weights of all its words, and a way to get its vector.
+/// A callback for a prefix that is one symbol longer. It gets that symbol, the prefix's place, an interval for the
+/// weights of all words that start with it, and a function that makes its vector.
 pub type Visit<'v, V> = &'v mut dyn FnMut(Symbol, Place, Interval, &dyn Fn() -> V);
 
-/// Every interval holds the true weights, rounding included.
+/// A way to bound the weights of all words that start with a given prefix. Every interval that it returns holds the
+/// true weights, rounding included, of the words that score above `floor`.
 pub trait Completions: sealed::Sealed {
-    /// What is kept of a prefix.
+    /// The form in which a prefix's vector is kept.
     type Vector;
 
-    /// The empty prefix, and the weights of all words.
+    /// Returns an interval for the weights of all words, and the vector of the empty prefix.
     fn root(&self) -> (Interval, Self::Vector);
 
-    /// The weight of a prefix as a whole word.
+    /// Returns an interval for the weight of a prefix as a whole word.
     fn whole(&self, place: Place, vector: &Self::Vector) -> Interval;
 
-    /// Visits the prefixes one symbol longer that some word has, and returns the work. Unless `wants_zeros`, it may pass over
-    /// those whose words all weigh 0.
+    /// Visits each extension by one symbol that starts some word of the problem, and returns the work. Unless
+    /// `wants_zeros`, it may pass over those whose words all weigh 0.
     fn extend(
         &self,
         place: Place,
@@ -49,12 +51,13 @@ pub trait Completions: sealed::Sealed {
         visit: Visit<Self::Vector>,
     ) -> usize;
 
-    /// What a vector holds on the heap.
+    /// Returns the bytes that a vector holds on the heap.
     fn bytes_of(vector: &Self::Vector) -> usize;
 
+    /// Returns the bytes that the bound's own tables hold.
     fn bytes(&self) -> usize;
 
-    /// The intervals say nothing about words that score this or less.
+    /// Returns the score at or below which the intervals may miss a word.
     fn floor(&self) -> Wide {
         Wide::LOWEST
     }

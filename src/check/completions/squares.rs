@@ -1,5 +1,5 @@
-//! The sum of squares. With `G = Σ β·βᵀ` over all suffixes, no completion of `α` is larger in size than `√(α·G·αᵀ)`, since
-//! that is the root of the sum of the squares of all completions.
+//! The sum of squares. With `G = Σ β·βᵀ` over all suffixes, no completion of `α` is larger in size than `√(α·G·αᵀ)`,
+//! since that is the root of the sum of the squares of all completions.
 //!
 //! The bound holds for any signs and in any basis. It wins where a few words stand out, as in learned distributions and
 //! tensor trains, and it needs only products of matrices, so it also serves hundreds of dense states.
@@ -14,6 +14,7 @@ use crate::check::rounding::{TINY, is_in_range, normalise};
 use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide, dot};
 use crate::problem::{Language, Place, Problem};
 
+/// The bound by the sum of squares: a Gram matrix of the suffixes for each place of a prefix.
 pub struct Squares<'a> {
     model: &'a DenseModel,
     language: &'a Language,
@@ -33,7 +34,7 @@ pub struct RoundedVector {
 }
 
 impl<'a> Squares<'a> {
-    /// About the work of `new`; `None` if the series has no matrices.
+    /// Estimates the work of `new`, or returns `None` if the series has no matrices.
     pub fn work(problem: &Problem) -> Option<u64> {
         Some(Gram::work(problem.matrices()?) as u64 * problem.language.places_in_all() as u64)
     }
@@ -80,6 +81,7 @@ impl Completions for Squares<'_> {
         let unit = self.model.scales[length].shifted(*exponent);
         let size: f64 = entries.iter().zip(stop).map(|(entry, stop)| (entry * stop).abs()).sum();
         let value = unit * dot(entries, stop);
+        // The error term takes two products and two sums, each of one rounding.
         let error = (unit * (2.0 * self.error * size + TINY) + *drift).up(4);
         Interval { low: (value - error).down(1), high: (value + error).up(1) }
     }

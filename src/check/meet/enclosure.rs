@@ -1,6 +1,6 @@
-//! Ellipsoids and cones that hold all vectors of a level. The shape is proposed; this file proves its size, by branch and
-//! bound over the last symbols read. The vectors that end in a block of symbols lie in the image, under that block, of
-//! the enclosure as many levels down.
+//! Ellipsoids and cones that hold all vectors of a level. The shape is proposed; this file proves its size, by branch
+//! and bound over the last symbols read. The vectors that end in a block of symbols lie in the image, under that block,
+//! of the enclosure as many levels down.
 
 use std::collections::BinaryHeap;
 
@@ -23,8 +23,10 @@ const UNKNOWN_RADIUS: f64 = 1e100;
 
 /// Homogeneous coordinates in which a good enclosure is near the unit ball.
 pub struct Chart {
-    /// The centre, then the axes. For an ellipsoid, a last row holds the constant coordinate.
+    /// A square matrix whose columns are the centre and then the axes. For an ellipsoid it has one more row than there
+    /// are states, for the constant coordinate. That row must be exactly `(1, 0, …, 0)`, which is not checked.
     pub frame: DMatrix<f64>,
+    /// An approximate inverse of `frame`. Its error is measured, and added to the radius.
     pub inverse: DMatrix<f64>,
 }
 
@@ -50,7 +52,7 @@ pub struct Examination {
 }
 
 /// Proves a size for the proposed shape at the level above `below`. The result is `None` if the chart's inverse is too
-/// inexact, and has no enclosure if the size is out of range.
+/// inexact.
 pub fn examine(
     halves: &Halves,
     direction: Direction,
@@ -62,18 +64,20 @@ pub fn examine(
     Some(Examination { radius: search.closed.radius, branches: search.examined, enclosure })
 }
 
-/// The vectors that were at `level` before the last symbols were read.
+/// The half-words that end in one block of symbols. Their vectors were at `level` before that block was read.
 struct Branch {
     level: usize,
-    /// Column `c` gives coordinate `c` of such a vector after those symbols.
+    /// The product of column `c` with a vector at `level` is its coordinate `c` in the chart after the block.
     functionals: DMatrix<f64>,
-    /// The sum of the readers' sizes, with no cancellation on the way.
+    /// By state, the sum of the sizes of the functionals, computed with no cancellation on the way. Rounding errors
+    /// scale with it.
     sizes: DVector<f64>,
     /// What underflow on the way can add to the coordinates.
     underflow: f64,
     extent: Extent,
 }
 
+/// The search for the radius of one level. Each vector of the level lies in an open branch or within `closed`.
 struct BranchAndBound<'a> {
     halves: &'a Halves<'a>,
     direction: Direction,
@@ -82,6 +86,7 @@ struct BranchAndBound<'a> {
     chart: &'a Chart,
     /// Bounds how far `chart.inverse` is from the true inverse, relative to a result's 1-norm.
     inverse_error: f64,
+    /// The branches that may yet be split, each as the sort key of its radius and its position in `branches`.
     open: BinaryHeap<(u64, usize)>,
     branches: Vec<Option<Branch>>,
     /// Holds all vectors outside the open branches.
@@ -90,6 +95,7 @@ struct BranchAndBound<'a> {
 }
 
 impl<'a> BranchAndBound<'a> {
+    /// Measures the error of the chart's inverse, and returns `None` if it is too large.
     fn new(
         halves: &'a Halves<'a>,
         direction: Direction,
@@ -116,6 +122,8 @@ impl<'a> BranchAndBound<'a> {
         })
     }
 
+    /// Splits the widest branch until all are closed. Returns the enclosure that holds them, unless its size is out of
+    /// range.
     fn run(&mut self) -> Option<Enclosure> {
         let (states, dimension) = (self.halves.model.states, self.chart.frame.nrows());
         let functionals = self.chart.inverse.columns(0, states).transpose();
@@ -199,7 +207,8 @@ impl<'a> BranchAndBound<'a> {
         3.0 * self.halves.model.step_error() * (self.below.len() - level + 2) as f64 * size
     }
 
-    /// The extent of the points `piece × (1, u)`, given in the chart's coordinates but for the constant.
+    /// Returns the extent of the points `piece × (1, u)`. They are in the chart's coordinates, except that an
+    /// ellipsoid's constant coordinate is still to be added. `slack` bounds the 1-norm of their error.
     fn extent(&self, mut piece: DMatrix<f64>, mut slack: f64, least_scale: f64) -> Extent {
         let (states, error) = (self.halves.model.states, self.halves.model.step_error());
         if piece.nrows() > states {

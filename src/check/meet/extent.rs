@@ -1,4 +1,7 @@
 //! How far a set of points reaches in homogeneous coordinates `(z, y)`.
+//!
+//! This bounds one branch of an enclosure. The image of the unit ball under `u ↦ d + A·u` has squared norms of at most
+//! `‖d‖² + 2·‖Aᵀd‖ + ‖A‖₂²`, and the spectral norm is bounded through Frobenius norms.
 
 use nalgebra::DMatrix;
 
@@ -7,15 +10,18 @@ use crate::eval::{dot, vectorised};
 
 /// Covers the roundings of the few sums and roots in this file.
 const MARGIN: f64 = 1.0 + 1e-10;
-/// Covers squares that underflow.
+/// Is added to every radius, to cover squares that underflow.
 const SMALLEST_RADIUS: f64 = 1e-9;
+/// Is added to the deviation of `z` from its middle, to cover squares that underflow.
 const SMALLEST_Z_DEVIATION: f64 = 1e-150;
-/// Scales, and sums of squares, outside these could overflow or underflow on the way.
+/// The least and the greatest `z` that are handled. Others could overflow or underflow on the way.
 const SCALES: [f64; 2] = [1e-100, 1e100];
+/// A sum of squares below this is not refined, since scaling it to 1 could overflow.
 const SMALLEST_SQUARES: f64 = 1e-280;
+/// Covers the roundings of `gram_square_norm`.
 const GRAM_MARGIN: f64 = 1.0 + 1e-6;
 
-/// Every point has `least ≤ z ≤ most` and `‖y‖ ≤ radius × z`.
+/// Bounds on a set of points `(z, y)`: each has `least ≤ z ≤ most` and `‖y‖ ≤ radius × z`.
 #[derive(Clone, Copy, Debug)]
 pub struct Extent {
     pub radius: f64,
@@ -23,7 +29,7 @@ pub struct Extent {
     pub most: f64,
 }
 
-/// The Frobenius norm of the square of the Gram matrix of `vectors`, each taken times `unit`.
+/// Returns the Frobenius norm of the square of the Gram matrix of `vectors`, each taken times `unit`.
 #[inline(always)]
 fn gram_square_norm<'a>(vectors: impl ExactSizeIterator<Item = &'a [f64]> + Clone, unit: f64) -> f64 {
     let count = vectors.len();
@@ -44,11 +50,13 @@ fn gram_square_norm<'a>(vectors: impl ExactSizeIterator<Item = &'a [f64]> + Clon
 }
 
 impl Extent {
+    /// The extent of no points, which changes no hull.
     pub const NOTHING: Self = Self { radius: 0.0, least: f64::INFINITY, most: 0.0 };
-    /// Says nothing, not even that `z` is positive.
+    /// The extent that says nothing, not even that `z` is positive.
     pub const EVERYTHING: Self =
         Self { radius: f64::INFINITY, least: f64::NEG_INFINITY, most: f64::INFINITY };
 
+    /// Returns an extent that holds the points of both.
     pub fn hull(self, other: Self) -> Self {
         Self {
             radius: self.radius.max(other.radius),
@@ -57,7 +65,7 @@ impl Extent {
         }
     }
 
-    /// For points that also lie within `other`.
+    /// Returns an extent for the points that lie within both.
     pub fn within(self, other: Self) -> Self {
         Self {
             radius: self.radius.min(other.radius),
@@ -66,8 +74,8 @@ impl Extent {
         }
     }
 
-    /// For the points `s × (piece × (1, u) + e)` with `‖u‖ ≤ 1`, `‖e‖₁ ≤ slack` and `least_scale ≤ s ≤ 1`.
-    /// No effort goes into a radius below `good_radius`.
+    /// Returns an extent for the points `s × (piece × (1, u) + e)` with `‖u‖ ≤ 1`, `‖e‖₁ ≤ slack` and
+    /// `least_scale ≤ s ≤ 1`. A radius below `good_radius` is not refined.
     pub fn of(mut piece: DMatrix<f64>, slack: f64, least_scale: f64, good_radius: f64) -> Self {
         let (dimension, axes, middle) = (piece.nrows(), piece.ncols() - 1, piece[0]);
         let z_deviation = (piece.view((0, 1), (1, axes)).norm() + slack) * MARGIN + SMALLEST_Z_DEVIATION;

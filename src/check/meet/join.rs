@@ -1,4 +1,7 @@
-//! Every remaining prefix against every remaining suffix, with any middle between them.
+//! The join: every remaining prefix is multiplied with every remaining suffix, through every middle word between them.
+//!
+//! Only the highest products are kept, and the bar of `TopValues` bounds all others. Blocks of prefixes are handled in
+//! parallel, each against the suffixes that `Sorted::near` cannot rule out.
 
 use nalgebra::DMatrix;
 use rayon::prelude::*;
@@ -13,9 +16,12 @@ use crate::check::ProofState;
 use crate::eval::{Direction, Sieve};
 use crate::problem::{Halves, Place};
 
+/// Collects the highest products of one block of prefixes, as pairs of positions among the sorted prefixes and the
+/// sorted suffixes.
 struct PairSieve {
     top_values: TopValues<(usize, usize)>,
     centre: Option<f64>,
+    /// The position of the block's first prefix among the sorted ones.
     first_row: usize,
 }
 
@@ -34,13 +40,15 @@ impl Sieve for PairSieve {
 }
 
 impl Meeting<'_> {
-    /// The multiplications of the join, if both halves grew no further.
+    /// Returns the multiplications that the join would take if both halves grew no further.
     pub fn join_size(&self) -> f64 {
         let pairs = Direction::BOTH.map(|direction| self.frontier(direction).len() as f64);
         let model = self.halves.model;
         pairs[0] * pairs[1] * (model.symbols as f64).powi(self.gap() as i32) * model.states as f64
     }
 
+    /// Accounts in `top_values` for every word that starts with a prefix of the forward frontier, and either ends
+    /// inside the gap or has a suffix of the backward frontier.
     pub(super) fn join(&mut self, proof: &mut ProofState) -> Result<(), Stop> {
         let (halves, gap, depth) = (self.halves, self.gap(), self.levels[0].len() - 1);
         let backward = self.frontier(Direction::Backward);
@@ -91,7 +99,7 @@ impl Meeting<'_> {
         Ok(())
     }
 
-    /// The prefixes' vectors and places after `middle`.
+    /// Returns the vectors and places of the forward frontier after `middle`. A place is `None` if no word starts so.
     fn extend_by_middle(
         &self,
         middle: &[Symbol],
@@ -115,7 +123,9 @@ impl Meeting<'_> {
         Ok((vectors, level.groups.of.iter().map(|group| places[(*group)? as usize]).collect()))
     }
 
-    /// `right` holds suffixes if the middle fills the gap, and else only the empty one. `order` has the
+    /// Multiplies prefixes that have read `middle` with the vectors of `right`, and offers the words to `top_values`.
+    ///
+    /// `right` holds suffixes if the middle fills the gap, and else only the empty one. `order` has the columns of the
     /// prefixes that may take them, sorted, and `done` counts the multiplications so far.
     fn join_with_middle(
         &mut self,

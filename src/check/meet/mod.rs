@@ -1,11 +1,14 @@
-//! Meeting in the middle: prefixes and suffixes grow towards each other, the dominated ones are dropped, and the rest are
-//! joined.
+//! Meeting in the middle: prefixes and suffixes grow towards each other, the dominated ones are dropped, and the others
+//! are joined.
 //!
 //! A word weighs the inner product of its halves' vectors. If the vectors of all suffixes lie in a known ellipsoid or
-//! cone, most prefixes are beaten against every one of them by some other prefix, and likewise the other way round. This
-//! wins on signed automata that forget their past, as those extracted from networks do. Without enclosures it is the
-//! plain join of Horowitz and Sahni (1974), which accounts for every word. `docs/proof.md` gives the argument, and the
-//! names here follow it.
+//! cone, most prefixes are beaten against every one of them by some other prefix, and likewise the other way round.
+//! This wins on signed automata that forget their past, as those extracted from networks do. Without enclosures it is
+//! the plain join of Horowitz and Sahni (1974), which accounts for every word.
+//!
+//! A *level* holds the half-words of one direction after some number of steps, and the last level so far is the
+//! *frontier*. The level of the other direction that completes its words *faces* it. A *seed* is the vector of the
+//! empty half-word. `docs/proof.md` gives the argument.
 
 mod enclosure;
 mod extent;
@@ -42,7 +45,7 @@ const HIGHEST_VALUE: f64 = LARGEST * LARGEST * 1e10;
 /// Covers the roundings in adding up the errors themselves.
 const ERROR_MARGIN: f64 = 1.0 + 1e-9;
 
-/// Which score a meeting bounds.
+/// The words and the score that a meeting is to bound, and the regions that hold their vectors.
 #[derive(Clone, Copy)]
 pub struct MeetTask<'a> {
     /// The problem's words, or those of some of its lengths.
@@ -54,11 +57,11 @@ pub struct MeetTask<'a> {
     pub relaxes_peak: bool,
 }
 
-/// Decides the open candidates of a pruning.
+/// A heuristic that decides the open candidates of a pruning, through `Pruning::keep` and `Pruning::replace`.
 pub type Prune<'p> = &'p dyn Fn(&mut Pruning, &ProofState) -> Result<(), Stop>;
 
-/// The prefixes and suffixes that have grown towards each other so far. *Values* are inner products of their vectors, in
-/// the unit of the halves.
+/// The prefixes and suffixes that have grown towards each other so far. *Values* are inner products of their vectors,
+/// in the unit of the halves.
 pub struct Meeting<'a> {
     halves: Halves<'a>,
     regions: &'a Regions,
@@ -68,17 +71,17 @@ pub struct Meeting<'a> {
     centre: Option<f64>,
     /// A score is a value times the unit, plus this.
     offset: Wide,
-    /// By direction, then by level.
+    /// The kept half-words by direction, then by level.
     levels: [Vec<Level>; 2],
-    /// By direction, then by level, and sorted.
+    /// The links from kept to dropped half-words by direction, then by level. Those of each level are sorted.
     links: [Vec<Vec<Link>>; 2],
-    /// Words up to this value are given up.
+    /// Words up to this value may be dropped without a link, so no bound lies below it.
     floor: f64,
-    /// What one pruning may give away without making the floor too high.
+    /// The largest gap that one pruning should accept, if the bound is to stay below the pruning threshold.
     tolerance: f64,
-    /// What the prunings so far have given away.
+    /// The sum, over the prunings so far, of the largest gap accepted and of its rounding error.
     slack: f64,
-    /// No two ways to evaluate one word differ by more.
+    /// No two ways to evaluate one word differ by more than this.
     rounding: f64,
     /// The highest values of whole words that have been met.
     top_values: TopValues<Word>,
@@ -86,8 +89,8 @@ pub struct Meeting<'a> {
 }
 
 impl<'a> Meeting<'a> {
-    /// Starts with the empty half-words. `precision` is what all prunings together are expected to give away, relative to
-    /// the weights that matter.
+    /// Starts with the empty half-words. `precision` is the slack that all prunings together are expected to add,
+    /// relative to the weights that matter.
     pub fn new(task: MeetTask<'a>, precision: f64, proof: &ProofState) -> Result<Self, Stop> {
         let (MeetTask { halves, regions, .. }, problem) = (task, proof.problem);
         assert!(
@@ -95,6 +98,7 @@ impl<'a> Meeting<'a> {
                 && regions.are_for(&halves)
         );
         assert!(Arc::ptr_eq(&halves.language.pattern, &problem.language.pattern));
+        // Origins and centres are within four roundings of their true values.
         let (centre, offset) = match problem.objective.pieces()[task.piece] {
             Piece::Slope { sign, origin } if sign == halves.sign => (None, (-origin * sign).up(4)),
             Piece::Peak { centre } if task.relaxes_peak => (None, (-centre * halves.sign).up(4)),
@@ -179,49 +183,52 @@ impl<'a> Meeting<'a> {
         Ok(proof.verified(self.words, self.score(highest_other)))
     }
 
-    /// The bytes that the meeting holds.
+    /// Returns the bytes that the meeting holds.
     pub fn bytes(&self) -> usize {
         self.bytes
     }
 
-    /// What one pruning may give away without making the floor too high.
+    /// Returns the largest gap that one pruning should accept. A larger one only weakens the bound.
     pub fn tolerance(&self) -> f64 {
         self.tolerance
     }
 
-    /// The slots that the groups of the next level take.
+    /// Returns the number of slots that grouping the next level visits, which also bounds the bytes of its groups.
     pub fn grouping_size(&self, direction: Direction) -> usize {
         self.halves.grouping_size(direction, &self.levels[direction as usize])
     }
 
-    /// Whether the next level has an enclosure to be pruned against. The levels of a peak never are pruned.
+    /// Returns whether the next level has an enclosure to be pruned against. The levels of a peak are never pruned.
     pub fn can_prune(&self, direction: Direction) -> bool {
         self.centre.is_none()
             && self.regions.facing(direction, self.levels[direction as usize].len()).enclosure.is_some()
     }
 
-    /// The longest half-words of one direction.
+    /// Returns the last level of one direction.
     pub fn frontier(&self, direction: Direction) -> &Level {
         let levels = &self.levels[direction as usize];
         &levels[levels.len() - 1]
     }
 
-    /// The symbols between the two frontiers.
+    /// Returns the number of symbols that remain between the two frontiers.
     pub fn gap(&self) -> usize {
         self.halves.lengths.max + 2 - self.levels[0].len() - self.levels[1].len()
     }
 
-    /// A word weighs at most this more than any word that its chain of links leads to seems to.
+    /// Returns how far a word's true value can exceed the computed value of any word on its chain of links. This is `E`
+    /// in `docs/proof.md`.
     fn error(&self) -> f64 {
         (self.slack + 3.0 * self.rounding) * ERROR_MARGIN
     }
 
-    /// At least the score of every word whose true value is at most `value`.
+    /// Returns a ceiling for the words whose true value is at most `value`.
     fn score(&self, value: f64) -> Wide {
+        // The unit is within `2 × max + 8` roundings, and four more amply cover the product. The sum takes one.
         ((self.halves.unit * value).up(2 * self.halves.lengths.max + 12) + self.offset).up(1)
     }
 
-    /// Gives the proof a bound, given a value that no unweighed word exceeds, unless the halves lack some of its lengths.
+    /// Gives the proof the bound that follows if no unweighed word has a value above `highest_other`. It does nothing
+    /// if the halves have only some of the problem's lengths.
     fn report(&self, highest_other: f64, proof: &mut ProofState) {
         if self.halves.lengths == proof.problem.lengths {
             proof.add_piece_bound(proof.verified(self.words, self.score(highest_other)));
@@ -318,7 +325,7 @@ impl<'a> Meeting<'a> {
     }
 }
 
-/// How far rounding can move a gap that is computed in the coordinates of the facing enclosure.
+/// Returns how far rounding can move a gap that is computed in the coordinates of the facing enclosure.
 fn pruning_error(halves: &Halves, regions: &Regions, direction: Direction, level: usize) -> f64 {
     let Some(enclosure) = &regions.facing(direction, level).enclosure else { return 0.0 };
     10.0 * halves.model.step_error() * enclosure.reach.dot(&regions.at(direction, level).sizes) + TINY

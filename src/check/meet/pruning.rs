@@ -1,8 +1,8 @@
 //! Dropping the half-words that a mixture of kept ones matches against every vector of the facing enclosure.
 //!
-//! In the enclosure's coordinates a vector `(s, y)` is worth `s + u·y` against the opposite vector `u` of the unit ball.
-//! So a mixture `(s̄, ȳ)` is behind by at most the *gap* `s − s̄ + ‖y − ȳ‖`, and then so is its best member. Mixtures are
-//! proposed; this file computes their gaps, and adds the largest to the error of the proof.
+//! In the enclosure's coordinates a vector `(s, y)` is worth `s + u·y` against the opposite vector `u` of the unit
+//! ball. So a mixture `(s̄, ȳ)` is behind by at most the *gap* `s − s̄ + ‖y − ȳ‖`, and then so is its best member.
+//! Mixtures are proposed; this file computes their gaps, and adds the largest to the error of the proof.
 
 use nalgebra::DMatrix;
 
@@ -21,9 +21,9 @@ pub struct Link {
 pub struct Pruned {
     pub kept: Vec<usize>,
     pub links: Vec<Link>,
-    /// Against no opposite vector is a dropped candidate ahead of all its links, and of the floor, by more.
+    /// Against no opposite vector is a dropped candidate ahead of all its links, and of the floor, by more than this.
     pub slack: f64,
-    /// No kept candidate reaches more against any opposite vector.
+    /// No kept candidate reaches more than this against any opposite vector.
     pub ceiling: f64,
 }
 
@@ -31,19 +31,21 @@ pub struct Pruned {
 pub struct Pruning {
     /// The candidates in the enclosure's coordinates, as columns.
     candidates: DMatrix<f64>,
-    /// The vectors that mixtures are made of, one after the other. Member 0 is the floor, and member `i + 1` is `kept[i]`.
+    /// The vectors that mixtures are made of, one after the other. Member 0 is the floor, and member `i + 1` is
+    /// `kept[i]`.
     members: Vec<f64>,
     is_open: Vec<bool>,
     least_scale: f64,
     pruned: Pruned,
 }
 
-/// Returns what a vector in the enclosure's coordinates reaches at most, at full scale.
+/// Returns the most that a vector in the enclosure's coordinates is worth against any opposite vector of scale 1.
 fn support(vector: &[f64]) -> f64 {
     vector[0] + dot(&vector[1..], &vector[1..]).sqrt()
 }
 
-/// Returns how far the mixture of some of `vectors` can be behind `target`. The shares need not sum to 1.
+/// Returns how far a mixture can be behind `target`. `members` are positions among `vectors`, which lie one after the
+/// other. The shares are divided by their sum.
 pub fn gap(
     target: &[f64],
     vectors: &[f64],
@@ -61,7 +63,8 @@ pub fn gap(
 }
 
 impl Pruning {
-    /// `floor` is a value that the caller accounts for itself. Candidates that cannot pass it are dropped at once.
+    /// Starts a pruning of the columns of `candidates`. `floor` is a value that the caller accounts for itself, so
+    /// candidates that cannot pass it are dropped at once.
     pub fn new(candidates: &DMatrix<f64>, against: &Enclosure, floor: f64) -> Self {
         let dimension = against.frame.ncols();
         let candidates = against.frame.transpose() * candidates;
@@ -78,7 +81,7 @@ impl Pruning {
         Self { candidates, members, is_open, least_scale: against.least_scale, pruned }
     }
 
-    /// The candidates in the enclosure's coordinates, as columns.
+    /// Returns the candidates in the enclosure's coordinates, as columns.
     pub fn candidates(&self) -> &DMatrix<f64> {
         &self.candidates
     }
@@ -88,6 +91,7 @@ impl Pruning {
         &self.candidates.as_slice()[index * dimension..][..dimension]
     }
 
+    /// Returns the vectors that mixtures are made of, one after the other: the floor, and then the kept candidates.
     pub fn members(&self) -> &[f64] {
         &self.members
     }
@@ -96,7 +100,7 @@ impl Pruning {
         self.is_open[index]
     }
 
-    /// Makes a candidate the next member.
+    /// Keeps a candidate, which becomes the next member.
     pub fn keep(&mut self, index: usize) {
         debug_assert!(!self.pruned.kept.contains(&index), "a candidate is kept once");
         let vector = self.candidate(index).to_vec();
@@ -107,7 +111,8 @@ impl Pruning {
         self.is_open[index] = false;
     }
 
-    /// Drops an open candidate in favour of a mixture of `members`. If that is no mixture, it is kept instead.
+    /// Drops an open candidate, links it to a mixture of `members`, and counts its gap in the slack. If the shares make
+    /// no valid mixture, the candidate is kept instead.
     pub fn replace(&mut self, index: usize, members: &[usize], shares: &[f64]) {
         assert!(self.is_open[index] && members.len() == shares.len());
         let gap = gap(self.candidate(index), &self.members, members, shares, &mut Vec::new());
@@ -123,6 +128,7 @@ impl Pruning {
         self.is_open[index] = false;
     }
 
+    /// Keeps all candidates that are still open, and returns the result.
     pub fn finish(mut self) -> Pruned {
         for index in 0..self.is_open.len() {
             if self.is_open[index] {

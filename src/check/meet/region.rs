@@ -6,11 +6,12 @@ use crate::check::rounding::{FEW_ROUNDINGS, TINY};
 use crate::eval::Direction;
 use crate::problem::Halves;
 
-/// The vectors `s × frame × (1, u)` with `‖u‖ ≤ 1` and `least_scale ≤ s ≤ 1`,
-/// where each entry of `frame` is within two roundings of the one meant.
+/// An ellipsoid or a truncated cone: the vectors `s × frame × (1, u)` with `‖u‖ ≤ 1` and `least_scale ≤ s ≤ 1`. Each
+/// entry of `frame` is within two roundings of the one meant.
 pub struct Enclosure {
     /// The centre, then the axes.
     pub(super) frame: DMatrix<f64>,
+    /// This is 1 for an ellipsoid, and between 0 and 1 for a cone.
     pub(super) least_scale: f64,
     /// By state, the sum of the sizes of the frame's entries.
     pub(super) reach: DVector<f64>,
@@ -49,7 +50,7 @@ impl Enclosure {
 pub struct Region {
     /// Bounds the size of each entry.
     pub sizes: DVector<f64>,
-    /// The same from the level below alone, without cancellation; rounding errors scale with it.
+    /// Bounds the size of each entry from the level below alone, without cancellation. Rounding errors scale with it.
     pub terms: DVector<f64>,
     pub enclosure: Option<Enclosure>,
 }

@@ -63,7 +63,8 @@ impl NextLevel<'_, '_> {
         self.enclosure.as_ref()
     }
 
-    /// Takes an enclosure of the proposed shape, if a size can be proved for it.
+    /// Replaces the level's enclosure by one of the proposed shape, or by none if its size is out of range. If the
+    /// chart is refused, this changes nothing and returns `None`.
     pub fn try_shape(&mut self, proposal: &Proposal) -> Option<Examination> {
         let RegionChain { halves, direction, regions } = &*self.chain;
         let mut examination = enclosure::examine(halves, *direction, regions, proposal)?;
@@ -91,10 +92,11 @@ impl NextLevel<'_, '_> {
     }
 }
 
-/// What a set of regions was built for.
+/// The matrices, sign and lengths that a set of regions was built for. The regions hold for no others, except through
+/// `Regions::reused_for`.
 #[derive(Clone, Copy, PartialEq)]
 struct Subject {
-    /// The address of the matrices, which outlive the regions.
+    /// The address of the matrices. It identifies them only while they live, so they must outlive the regions.
     model: usize,
     sign: f64,
     lengths: Lengths,
@@ -109,14 +111,14 @@ impl Subject {
 /// The regions of all levels of both directions. Copies share them.
 #[derive(Clone)]
 pub struct Regions {
-    /// By direction, then by level. They may go further than the longest words.
+    /// The regions by direction, then by level. Reused ones may go further than the longest words.
     levels: Rc<[Vec<Region>; 2]>,
     subject: Subject,
     rounding: f64,
 }
 
 impl Regions {
-    /// The bytes that the regions of `halves` take.
+    /// Estimates the bytes that the regions of `halves` take.
     pub fn bytes(halves: &Halves, has_enclosures: bool) -> usize {
         let states = halves.model.states;
         let enclosure_bytes = if has_enclosures { 16 * states * states } else { 0 };
@@ -133,6 +135,7 @@ impl Regions {
         Self::of_levels(Rc::new([forward.regions, backward.regions]), &halves)
     }
 
+    /// Wraps the regions, and sums the rounding errors of all positions into `D` of `docs/proof.md`.
     fn of_levels(levels: Rc<[Vec<Region>; 2]>, halves: &Halves) -> Self {
         let max = halves.lengths.max;
         let pairs = levels[0][..=max].iter().zip(levels[1][..=max].iter().rev());
@@ -157,7 +160,8 @@ impl Regions {
         self.subject == Subject::of(halves)
     }
 
-    /// No two ways to evaluate one word, the true one included, differ by more than this, in the unit of the halves.
+    /// Returns the most by which two ways to evaluate one word, the true one included, can differ. It is in the unit of
+    /// the halves.
     pub fn rounding(&self) -> f64 {
         self.rounding
     }
@@ -166,7 +170,7 @@ impl Regions {
         &self.levels[direction as usize][level]
     }
 
-    /// The region of the vectors that those of `level` are multiplied with.
+    /// Returns the region of the vectors that those of `level` are multiplied with.
     pub(super) fn facing(&self, direction: Direction, level: usize) -> &Region {
         self.at(direction.opposite(), self.subject.lengths.max - level)
     }

@@ -11,25 +11,27 @@ use crate::eval::{Packed, Panels, Screened, longest};
 
 /// Covers the roundings here and in the products, relative to `R·S`.
 const MARGIN: f64 = 1e-9;
-/// Products of other lengths could leave the range of doubles.
+/// No pair is ruled out unless both norms lie in this range, since their product could leave the range of doubles.
 const NORMS_IN_RANGE: Range<f64> = 1e-100..1e100;
 
-/// The columns of `vectors` in the order of their first entries.
+/// Returns the columns of `vectors` in the order of their first entries.
 pub fn order(vectors: &DMatrix<f64>) -> Vec<usize> {
     let mut keyed: Vec<_> = vectors.row(0).iter().map(|first| Packed(*first).key()).zip(0..).collect();
     keyed.sort_unstable();
     keyed.into_iter().map(|(_, column)| column).collect()
 }
 
+/// Vectors in ascending order of their first entries, laid out for quick products.
 pub struct Sorted {
     pub panels: Screened,
     /// The original column of each vector in `panels`.
     pub columns: Vec<usize>,
+    /// The first entry of each vector in `panels`.
     firsts: Vec<f64>,
 }
 
 impl Sorted {
-    /// Of the given `columns` of `vectors`.
+    /// Sorts the given `columns` of `vectors`.
     pub fn new(vectors: &DMatrix<f64>, columns: &[usize]) -> Self {
         let states = vectors.nrows();
         let columns: Vec<_> =
@@ -39,7 +41,7 @@ impl Sorted {
         Self { panels, firsts: sorted.row(0).iter().copied().collect(), columns }
     }
 
-    /// Outside this range, no product with a vector of `block` is above `bar`.
+    /// Returns a range of positions outside which no product with a column of `block` is above `bar`.
     pub fn near(&self, block: &DMatrix<f64>, bar: f64) -> Range<usize> {
         let length = longest(block.as_slice(), block.nrows());
         if ![length, self.panels.longest].iter().all(|length| NORMS_IN_RANGE.contains(length)) {

@@ -1,12 +1,15 @@
-//! The highest values met, and a bound on those let go.
+//! The highest values that a join has met, and a bound on those that it has discarded.
 
 use std::cmp::Ordering;
 
+/// The items of the highest values. Each item that was offered is in `rows`, or is worth at most `bar`.
 #[derive(Clone)]
 pub struct TopValues<T> {
+    /// The kept items with their values. They are in order, best first, only after `compact`.
     pub rows: Vec<(f64, T)>,
-    /// Everything that is not in `rows` was worth at most this.
+    /// Everything that is not in `rows` was worth at most this. It never falls.
     pub bar: f64,
+    /// The number of leading items that the caller needs; at least 1.
     wanted: usize,
     /// The most rows that `compact` leaves; up to twice as many wait for it.
     capacity: usize,
@@ -15,7 +18,8 @@ pub struct TopValues<T> {
 }
 
 impl<T> TopValues<T> {
-    /// It holds at most `most` rows, unless more are wanted.
+    /// Starts an empty list, which keeps `spare` rows beyond the wanted ones. It holds at most `most` rows, unless more
+    /// are wanted.
     pub fn new(bar: f64, wanted: usize, spare: usize, most: usize, margin: f64) -> Self {
         Self {
             rows: Vec::new(),
@@ -26,7 +30,8 @@ impl<T> TopValues<T> {
         }
     }
 
-    /// An empty list with the same rules, for one part of the work.
+    /// Returns an empty list with the same bar and limits, for one part of the work. The caller must take back its bar
+    /// along with its rows.
     pub fn branch<U>(&self) -> TopValues<U> {
         TopValues {
             rows: Vec::new(),
@@ -37,7 +42,7 @@ impl<T> TopValues<T> {
         }
     }
 
-    /// `item` is only called for a value that is kept.
+    /// Keeps an item if its value is above the bar. `item` is called only then.
     pub fn offer(&mut self, value: f64, item: impl FnOnce() -> T) {
         if value > self.bar {
             self.rows.push((value, item()));
@@ -57,6 +62,7 @@ impl<T> TopValues<T> {
         self.rows.truncate(above.min(self.capacity));
     }
 
+    /// Returns a value that nothing offered so far exceeds.
     pub fn highest(&self) -> f64 {
         self.rows.iter().fold(self.bar, |highest, row| highest.max(row.0))
     }

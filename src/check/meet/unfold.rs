@@ -1,4 +1,8 @@
-//! From the words that the join found to all that matter: follow the links back to what was dropped.
+//! Recovers the good words that pruning dropped, by following the links back from the words that the join found.
+//!
+//! Each dropped word is linked, through a chain of words that are about as good, to a word of the join. So a best-first
+//! walk along the links reaches every word that matters, and what it leaves out is bounded by where it stopped. See
+//! "The chain, and the top N" in `docs/proof.md`.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,7 +18,7 @@ use crate::check::ProofState;
 use crate::eval::{Direction, Wide};
 use crate::problem::joined;
 
-/// The highest value first, then the shorter word, then alphabet order.
+/// Words that wait for a visit: the highest computed value first, then the shorter word, then alphabet order.
 type Queue = BinaryHeap<(Wide, Reverse<(usize, Word)>)>;
 
 impl Meeting<'_> {
@@ -32,9 +36,9 @@ impl Meeting<'_> {
         let mut optional_visits = 0;
         let mut visits_left = proof.effort.most_weighings + proof.ranks;
         while let Some((value, Reverse((_, word)))) = queue.pop() {
-            // What this word may score, and what a word linked to it may.
+            // `own` bounds the true value of this word, and `linked` that of any word whose chain leads to it.
             let (own, linked) = (value.to_f64() + self.rounding, value.to_f64() + self.error());
-            // The leading ranks are proved as the queue sinks, whatever becomes of the others.
+            // The bound falls as the queue is emptied, which proves the leading ranks even if the walk is cut off.
             self.report(bound_on_others.max(linked), proof);
             optional_visits += usize::from(self.score(own) <= proof.sufficient_bound());
             let gets_extra_look = optional_visits <= proof.effort.extra_weighings;
@@ -72,7 +76,8 @@ impl Meeting<'_> {
         Ok(bound_on_others)
     }
 
-    /// By length, the vectors of the halves that grow in `direction` from `seed_level` along the end of `reading`.
+    /// Returns, by length, the vectors of the halves that grow in `direction` from the seed at `seed_level`. They read
+    /// the symbols of `reading` from the last to the first.
     fn counterparts(
         &self,
         direction: Direction,
@@ -105,7 +110,8 @@ impl Meeting<'_> {
         if links.iter().all(Vec::is_empty) {
             return 0;
         }
-        // The word in the order in which this half reads it, and the level of its empty half-word.
+        // `reading` is the word in the order in which this half reads it, and `first_level` is the level of its empty
+        // half-word.
         let (first_level, reading): (usize, Word) = match direction {
             Direction::Forward => (0, word.to_vec()),
             Direction::Backward => (halves.lengths.max - word.len(), word.iter().rev().copied().collect()),

@@ -1,4 +1,8 @@
 //! Exponential growth, proved in intervals: a power of the cycle's matrix maps a cone into itself and stretches it.
+//!
+//! The matrix is squared again and again, so that a dominant real eigenvector stands out, and a narrow cone is laid
+//! around that. If the end vector's image lies in the cone, and the start vector has one sign on all of it, the weights
+//! grow without end. Where nothing cancels, a diagonal entry above 1 is proof enough.
 
 use super::Growth;
 use super::cycle::CycleMatrices;
@@ -7,6 +11,7 @@ use crate::budget::cost;
 use crate::check::Effort;
 use crate::eval::{Interval, Wide};
 
+/// A square matrix of intervals, as its rows.
 type Matrix = [Vec<Interval>];
 
 fn dot(left: &[Interval], right: impl IntoIterator<Item = Interval>) -> Interval {
@@ -17,11 +22,13 @@ fn apply(matrix: &Matrix, vector: &[Interval]) -> Vec<Interval> {
     matrix.iter().map(|row| dot(row, vector.iter().copied())).collect()
 }
 
+/// Returns 1 or −1 if all numbers in the interval have that sign, and `None` if it holds 0.
 fn sign_of(interval: Interval) -> Option<f64> {
     if interval.low > Wide::ZERO { Some(1.0) } else { interval.high.is_negative().then_some(-1.0) }
 }
 
-/// The sign of the weights that grow beyond every size, and about their factor for each turn.
+/// Tries to prove that the weights grow exponentially. Every state of `matrices` must lie on a path from the start to
+/// the end.
 pub fn growth(matrices: &CycleMatrices, effort: &Effort, budget: &Budget) -> Option<Growth> {
     let all = || matrices.matrix.iter().flatten().chain(&matrices.start).chain(&matrices.stop);
     // A distance has one side's start negated; with a start of one sign, nothing cancels.
@@ -33,7 +40,8 @@ pub fn growth(matrices: &CycleMatrices, effort: &Effort, budget: &Budget) -> Opt
     let mut power = matrices.matrix.clone();
     for squarings in 0..=effort.squarings {
         if let Some((sign, axis)) = stretched_cone(matrices, &power, effort.cone_widths) {
-            // A cycle that turns the sign is left to its square, whose every word has the wanted one.
+            // A cycle that flips the sign is refused. The cycle taken twice can be a pump, with one sign for all its
+            // words.
             let factor = apply(&matrices.matrix, &axis.vector)[axis.pivot].middle();
             return (factor > Wide::ONE).then_some(Growth { sign, factor });
         }
@@ -60,20 +68,22 @@ pub fn growth(matrices: &CycleMatrices, effort: &Effort, budget: &Budget) -> Opt
     None
 }
 
-/// A vector whose entry at `pivot` is exactly 1.
+/// The direction around which a cone is laid: a vector whose entry at `pivot` is exactly 1.
 struct ConeAxis {
     vector: Vec<Interval>,
     pivot: usize,
 }
 
 impl ConeAxis {
-    /// How far an entry is from the axis, scaled to the entry at the pivot.
+    /// Returns how far a vector's entry `own` at `state` is from the multiple of the axis that has the same entry
+    /// `at_pivot`.
     fn offset(&self, state: usize, own: Interval, at_pivot: Interval) -> Interval {
         own + -(self.vector[state] * at_pivot)
     }
 }
 
-/// The cone holds the multiples `t·x` with `t > 0`, where `x` is 1 at the pivot and near the axis elsewhere.
+/// Looks for a cone that `power` maps into itself and stretches, and returns the sign of the weights and the cone's
+/// axis. The cone holds the multiples `t·x` with `t > 0`, where `x` is 1 at the pivot and near the axis elsewhere.
 fn stretched_cone(matrices: &CycleMatrices, power: &Matrix, widths: &[f64]) -> Option<(f64, ConeAxis)> {
     let first = apply(power, &matrices.stop);
     let guess = apply(power, &first);

@@ -9,15 +9,17 @@ use crate::budget::cost;
 use crate::check::Effort;
 use crate::eval::{Interval, Intervals, SparseModel, Wide};
 
+/// Intervals such that `start · matrixⁿ · stop` holds the weight of the word with `n` turns.
 pub struct CycleMatrices {
     pub start: Vec<Interval>,
-    /// By row.
+    /// The matrix of one turn, as its rows.
     pub matrix: Vec<Vec<Interval>>,
     pub stop: Vec<Interval>,
 }
 
 impl CycleMatrices {
-    /// `None` if there are too many states, or none.
+    /// Builds the matrices over the states that some number of turns reaches, and from which some number of turns and
+    /// the suffix can end. Returns `None` if there are too many such states or none, or if the budget is spent.
     pub fn new(
         model: &SparseModel,
         PumpedWords { prefix, cycle, suffix }: &PumpedWords,

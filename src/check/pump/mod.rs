@@ -1,7 +1,8 @@
-//! The proof that the scores of the words `prefix·cycleⁿ·suffix` exceed every number.
+//! The proof that the scores of the words `prefix·cycleⁿ·suffix` exceed every number. Each repetition of the cycle is a
+//! *turn*.
 //!
-//! Their weights are `α·Mⁿ·β`, which `cycle` encloses in intervals. `cone` proves exponential growth from those, and
-//! `recurrence` proves polynomial growth from the exact weights.
+//! The weights of these words are `α·Mⁿ·β`, which `cycle` encloses in intervals. `cone` proves exponential growth from
+//! those, and `recurrence` proves polynomial growth from the exact weights.
 
 mod cone;
 mod cycle;
@@ -27,8 +28,8 @@ impl PumpedWords {
         [&self.prefix[..], &self.cycle.repeat(turns), &self.suffix].concat()
     }
 
-    /// Whether the pattern admits the word with each number of turns. After as many turns as the pattern has classes,
-    /// the classes repeat.
+    /// Returns whether the pattern admits the word with each number of turns. After as many turns as the pattern has
+    /// classes, the classes repeat.
     pub fn are_admitted_by(&self, problem: &Problem) -> bool {
         let pattern = &problem.language.pattern;
         let first = pattern.after(Class(0), &self.prefix);
@@ -37,7 +38,7 @@ impl PumpedWords {
     }
 }
 
-/// How the weights of pumped words are proved to pass every size.
+/// The proved fact that the weights of pumped words exceed every size, with the sign and the rate at which they do.
 #[derive(Clone, Copy)]
 struct Growth {
     /// The sign of the weights that grow: 1 or −1.
@@ -80,7 +81,7 @@ impl Pump {
         &self.words
     }
 
-    /// About the factor for each turn of the cycle; 1 for polynomial growth.
+    /// Returns the approximate factor for each turn of the cycle, which is 1 for polynomial growth.
     pub fn growth(&self) -> Wide {
         self.factor
     }

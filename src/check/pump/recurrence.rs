@@ -1,5 +1,8 @@
-//! Growth proved from the exact recurrence of the weights, which knows nothing of states that cancel.
-//! It covers polynomial growth, as in a counter, and hands the rest back to the cones in its simplest form.
+//! Growth proved from the shortest linear recurrence of the exact weights, in which states that cancel leave no trace.
+//!
+//! If 1 is a repeated root of the recurrence and all other roots lie inside the unit circle, the weights grow
+//! polynomially, as in a counter. Otherwise the companion matrix of the recurrence goes to the cone test, if it is
+//! smaller than the cycle's own matrix.
 
 use std::sync::Arc;
 
@@ -14,10 +17,11 @@ use crate::budget::cost;
 use crate::check::Effort;
 use crate::eval::{ExactModel, Interval, Wide};
 
-/// Coefficients, the highest power first.
+/// The coefficients of a polynomial, the highest power first.
 type Polynomial = Vec<BigRational>;
 
-/// The shortest recurrence, by Berlekamp and Massey. It is the true one if there are twice as many terms as states.
+/// Returns the characteristic polynomial of the shortest recurrence of `terms`, by the algorithm of Berlekamp and
+/// Massey. It holds for all later terms if there are twice as many terms as states.
 fn characteristic(terms: &[BigRational]) -> Polynomial {
     let (mut current, mut before) = (vec![BigRational::one()], vec![BigRational::one()]);
     let (mut order, mut shift, mut last_discrepancy) = (0, 1, BigRational::one());
@@ -38,7 +42,7 @@ fn characteristic(terms: &[BigRational]) -> Polynomial {
     current
 }
 
-/// The quotient by `x − 1`, if 1 is a root.
+/// Returns the quotient by `x − 1`, if 1 is a root.
 fn without_root_one(polynomial: &[BigRational]) -> Option<Polynomial> {
     let partial_sum = |sum: &mut BigRational, coefficient| {
         *sum += coefficient;
@@ -48,7 +52,7 @@ fn without_root_one(polynomial: &[BigRational]) -> Option<Polynomial> {
     sums.pop().filter(Zero::is_zero).map(|_| sums)
 }
 
-/// Whether all roots lie inside the unit circle, by Schur and Cohn.
+/// Returns whether all roots lie inside the unit circle, by the test of Schur and Cohn.
 fn is_stable(mut polynomial: Polynomial) -> bool {
     while let [first, .., last] = &polynomial[..] {
         let ratio = last / first;
@@ -61,7 +65,8 @@ fn is_stable(mut polynomial: Polynomial) -> bool {
     true
 }
 
-/// The sign of the weights, if they are a polynomial of degree 1 or more plus something that fades.
+/// Returns the sign that the terms end up with, if they are a polynomial of degree 1 or more plus something that tends
+/// to 0. `cofactor` starts as their characteristic polynomial, and loses its factors `x − 1`.
 fn polynomial_sign(terms: &[BigRational], mut cofactor: Polynomial) -> Option<f64> {
     let mut differences = terms.to_vec();
     cofactor = without_root_one(&cofactor)?;
@@ -75,7 +80,7 @@ fn polynomial_sign(terms: &[BigRational], mut cofactor: Polynomial) -> Option<f6
     grows.then(|| if constant.is_positive() { 1.0 } else { -1.0 })
 }
 
-/// As `cone::growth`, for words that pass at most `states` states between the turns.
+/// Tries to prove that the weights exceed every size. The words must pass at most `states` states between the turns.
 pub fn growth(
     automaton: &Arc<Automaton>,
     PumpedWords { prefix, cycle, suffix }: &PumpedWords,
