@@ -1,4 +1,8 @@
-//! Beams, which prove nothing but find the words that proofs need as their line.
+//! Beam searches, which prove nothing but find the good words that raise a proof's pruning threshold.
+//!
+//! A beam keeps a fixed number of half-words at each length. The two-sided beam scores prefixes against suffixes, and
+//! needs only matrices. A guided beam keeps the prefixes with the highest ceilings under a bound on completions, and
+//! wins where that bound ranks prefixes well but is too loose for best-first search.
 
 use std::cmp::Reverse;
 
@@ -13,17 +17,23 @@ use crate::search::Beam;
 
 /// The work of a guided beam in its first round.
 pub const FIRST_BEAM_WORK: u64 = 500_000;
+/// The two-sided beam starts at least this wide, unless the matrices are very large. Each round doubles its width.
 const FIRST_WIDTH: usize = 32;
+/// The two-sided beam starts at most this wide, however many ranks are wanted.
 const LARGEST_FIRST_WIDTH: usize = 256;
+/// The passes of the two-sided beam in one attempt.
 const PASSES: usize = 5;
-/// The entries of the matrices times the width, and the bytes, that a beam may have at most.
+/// The first width of the two-sided beam times the entries of the matrices is at most about this.
 const MOST_ENTRIES: usize = 1 << 24;
+/// The most bytes that a beam may hold, however much memory is allowed.
 const MOST_BYTES: usize = 1 << 28;
 /// The two-sided beam's multiplications in a unit of work.
 const SPEED: usize = 4;
+/// The work of one step of the two-sided beam, besides its multiplications.
 const STEP_WORK: usize = 5000;
+/// The work of expanding one prefix in a guided beam, besides what the bound counts.
 const CHILD_WORK: usize = 60;
-/// What a prefix leaves behind at each level, for spelling it.
+/// The bytes that a prefix of a guided beam leaves in the tree at each length, for spelling it later.
 const TREE_NODE_BYTES: usize = 64;
 
 /// The beam of `search`, which scores prefixes and suffixes against each other. It needs no bound.
@@ -31,6 +41,7 @@ pub struct TwoSidedBeam {
     pub seed: u64,
 }
 
+/// Returns the number of half-words that the two-sided beam keeps at each length.
 fn width(model: &DenseModel, ranks: usize, round: u32) -> usize {
     ranks
         .clamp(FIRST_WIDTH, LARGEST_FIRST_WIDTH)
@@ -53,7 +64,7 @@ impl Technique<'_> for TwoSidedBeam {
         let work = (steps
             * (STEP_WORK + width * model.symbols * model.states * (width + model.states) / SPEED))
             as u64;
-        // Its passes are only worth anything whole.
+        // A beam that is cut off yields no words, so the allowance is as good as unlimited.
         Some(Estimate { work, allowance: u64::MAX / 4, cost_factor: 1.0 })
     }
 
@@ -88,7 +99,7 @@ impl Technique<'_> for TwoSidedBeam {
     }
 }
 
-/// Keeps the best `count` of `items`, and returns the ceiling that another must beat.
+/// Keeps the best `count` of `items`. Returns the highest ceiling among the removed ones, if any were removed.
 fn trim<T>(items: &mut Vec<(Wide, T)>, count: usize) -> Option<Wide> {
     let (_, beyond, _) =
         (items.len() > count).then(|| items.select_nth_unstable_by_key(count, |item| Reverse(item.0)))?;
@@ -97,10 +108,10 @@ fn trim<T>(items: &mut Vec<(Wide, T)>, count: usize) -> Option<Wide> {
     Some(bar)
 }
 
-/// Keeps at each length the prefixes with the highest ceilings: as many as `work` pays for.
-/// `Ok` means that no prefix had to be left out.
+/// Runs a beam that keeps at each length the prefixes with the highest ceilings, as many as `work` pays for. `Ok` means
+/// that no prefix above the pruning threshold had to be left out.
 pub fn guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64) -> Result<(), Stop> {
-    // A beam is only worth anything whole, so it is not charged to the attempt's allowance.
+    // A beam that is cut off yields no words, so it is not charged to the attempt's allowance.
     let allowance = proof.budget.allowance();
     proof.budget.set_allowance(UNLIMITED);
     let outcome = run_guided(proof, completions, work);

@@ -1,5 +1,7 @@
-//! The best word of every length. Each length is proved alone, the longest first, since its enclosures serve all the
-//! shorter ones.
+//! The best word of every length.
+//!
+//! Each length is proved alone. A cheap first pass gives every length a word. The lengths that it leaves open are then
+//! proved with growing allowances, the longest first, since its enclosures serve all the shorter ones.
 
 use std::sync::Arc;
 
@@ -15,7 +17,8 @@ const FIRST_PASS_WORK: u64 = 10_000_000;
 /// The first allowance of each length that the first pass has left open.
 const FIRST_ALLOWANCE: u64 = 1_000_000_000;
 
-/// Only `each_length` of the findings is filled.
+/// Finds and proves the best word of each of the problem's lengths. The claims are in `each_length` of the findings,
+/// whose main claim stays blank.
 pub fn prove_each_length(
     problem: &Problem,
     settings: &Settings,
@@ -49,6 +52,7 @@ fn prove_all(prover: &mut RangeProver) -> Result<(), Stop> {
     )
 }
 
+/// Makes one attempt at one length, and records its claim together with what earlier attempts had found.
 fn prove_length(
     prover: &mut RangeProver,
     length: usize,

@@ -1,4 +1,7 @@
-//! The techniques in exact arithmetic, which decide what rounding cannot: when they are tried, and how.
+//! When and how the two techniques in exact arithmetic are tried.
+//!
+//! They are slow, but decide what rounding cannot: exact ties, a best weight of 0, and the equivalence of two automata.
+//! `check::enumeration` and `check::zero` explain the methods.
 
 use super::guided::{LazyBound, SharedBound};
 use super::technique::{Estimate, Technique};
@@ -25,8 +28,8 @@ fn is_sparse(problem: &Problem) -> bool {
     problem.series().dense_entries() >= ENTRIES_PER_TRANSITION * problem.series().transitions().len()
 }
 
-/// Whether to reduce the series in this round. That makes sparse matrices dense, and leaves the intervals behind, so
-/// only every other round does it.
+/// Returns whether to reduce the series in this round. A reduction makes sparse matrices dense, and the intervals
+/// cannot prune the reduced series, so only every other round does it.
 pub fn may_reduce(proof: &ProofState, round: u32) -> bool {
     let series = proof.problem.series();
     (round % 2 == 1) == is_sparse(proof.problem)

@@ -1,4 +1,4 @@
-//! A proof for one range of lengths.
+//! A proof for one finite range of lengths: the list of techniques, and the steps before and after their schedule.
 
 use super::Settings;
 use super::beams::TwoSidedBeam;
@@ -15,12 +15,12 @@ use crate::problem::{Finder, Problem, Weighed};
 
 /// A command is asked every word if there are at most this many, and its queries pay for them.
 const FEW_WORDS: usize = 4096;
-/// With `--method exhaustive` it is asked up to this many.
+/// With `--method exhaustive`, a command is asked up to this many words.
 const MOST_WORDS: usize = 1_000_000;
 /// The work spent on putting ties in their true order, once the weights are proved.
 const TIE_ALLOWANCE: u64 = 30_000_000;
 
-/// Among techniques of equal promise, the earlier goes first.
+/// Returns all techniques for an automaton. Among those of equal promise, the schedule takes the earlier first.
 pub fn techniques<'a>(
     intervals: &LazyBound<StateIntervals<'a>>,
     cache: &EnclosureCache,
@@ -42,8 +42,8 @@ pub fn techniques<'a>(
     ]
 }
 
-/// Returns when the question is answered, when the budget is spent, or when no technique is left; what it returns is
-/// true in each case.
+/// Finds and proves the best words of the problem's finite lengths. It returns when the question is answered, when the
+/// budget is spent, or when no technique is left; what it returns is true in each case.
 pub fn prove(
     problem: &Problem,
     settings: &Settings,
@@ -97,6 +97,7 @@ pub fn run<'a>(
     proof.into_findings()
 }
 
+/// Asks a command every word if there are few enough. An exhaustive run asks as many as it may in any case.
 fn ask_every_word(proof: &mut ProofState, is_exhaustive: bool) -> Result<(), Stop> {
     let problem = proof.problem;
     // Long words would fill the memory before the queries are spent.
@@ -110,7 +111,7 @@ fn ask_every_word(proof: &mut ProofState, is_exhaustive: bool) -> Result<(), Sto
     }
 }
 
-/// Whether all ranks are proved, but only by the tolerance, so that a word outside may tie with the last row.
+/// Returns whether all ranks are proved, but only by the tolerance, so that a word outside may tie with the last row.
 fn may_hide_ties(claim: &Claim) -> bool {
     let may_tie = |(last, bound): (&Weighed, &Bound)| bound.score() >= last.score.lower();
     claim.ranking().last().zip(claim.bound()).is_some_and(may_tie) && claim.verdict().is_final

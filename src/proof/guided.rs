@@ -1,6 +1,8 @@
 //! The techniques that search prefixes under a bound on their completions which depends on the problem alone.
 //!
-//! Each such bound serves two techniques: best-first search, which proves, and a beam, which only finds words.
+//! Each such bound serves two techniques: best-first search, which proves, and a beam, which only finds words. The
+//! intervals win on deterministic and on large sparse automata, and the sum of squares where a few words stand out.
+//! `check::completions` explains both bounds.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -83,6 +85,8 @@ impl<C> Clone for LazyBound<C> {
 }
 
 impl<'a, C: SharedBound<'a>> LazyBound<C> {
+    /// Returns the bound, and builds it first if need be. A build that ran out of work starts over at the next call;
+    /// one that was unsuited is not tried again.
     pub fn get(&self, proof: &mut ProofState<'a>) -> Result<Rc<C>, Stop> {
         let mut building = self.0.borrow_mut();
         if matches!(*building, Building::NotYet) {

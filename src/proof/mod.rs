@@ -1,6 +1,7 @@
 //! The prover's heuristics: which technique works when, and the shapes, mixtures, groups and cycles that they propose.
 //!
-//! Nothing here can make a bound. All that a proof depends on is in `check`.
+//! Nothing here proves a bound; `check` does that, and explains the terms that both modules use. `finite` proves one
+//! range of lengths. `unlimited`, `shortest` and `each_length` answer their questions by several such proofs.
 
 mod beams;
 #[cfg(test)]
@@ -30,7 +31,7 @@ use crate::check::{Effort, Findings, Observer};
 use crate::problem::{MaxLength, Problem};
 use ranges::RangeProver;
 
-/// How hard the checks look; `Effort` explains each value.
+/// The margins and limits that the program gives the checks; `Effort` explains each value.
 pub const EFFORT: Effort = Effort {
     tie_roundings: 1000,
     goal_margin: 1e-6,
@@ -58,6 +59,7 @@ pub const EFFORT: Effort = Effort {
 pub struct Settings {
     /// The number of words to list and to prove.
     pub top: usize,
+    /// How far, relatively, a bound may lie above a word and still prove its rank.
     pub tolerance: f64,
     /// The seed of the beams' random starts.
     pub seed: u64,

@@ -1,8 +1,8 @@
 //! Looking for a pump: words `prefix·cycleⁿ·suffix` whose score exceeds every number.
 //!
-//! Doubles propose a cycle and its ends, from the short words in order and from the factors of a good word. Only
-//! `check::pump` decides whether it grows. This wins whenever some product of the matrices has a dominant real
-//! eigenvalue above 1, or counts.
+//! Estimates in doubles propose a cycle and its ends, from the short words in order and from the factors of a good
+//! word. Only `check::pump` decides whether it grows. This wins where some short product of the matrices has a dominant
+//! real eigenvalue above 1, or grows polynomially, as in a counter.
 
 use std::cell::OnceCell;
 
@@ -17,26 +17,31 @@ use crate::check::{Effort, Pump};
 use crate::eval::{DenseModel, Direction, SparseModel, SparseScratch, Wide};
 use crate::problem::Problem;
 
-/// Cycles are tried in order only up to this many states, and this length.
+/// Short cycles are tried in order only for automata of up to this many states.
 const MOST_STATES: usize = 100;
+/// The most symbols of a cycle. It also limits the positions and the extra turns that are tried for one.
 const LONGEST_CYCLE: usize = 64;
-/// A cycle's matrix is squared this often, and must have grown by 2^`LEAST_GAIN` in the second half of that.
+/// A cycle's matrix is squared this often to see whether it grows.
 const SQUARINGS: usize = 16;
+/// A cycle is proposed only if the second half of its squarings makes it grow by 2 to this power.
 const LEAST_GAIN: f64 = 4.0;
-/// The prefixes, and the suffixes, that are tried around a cycle; and of those, how many may reach the same states.
+/// The most prefixes, and the most suffixes, that are tried around a cycle.
 const CONTEXTS: usize = 200;
+/// At most this many of those prefixes or suffixes may have the same set of non-zero states.
 const CONTEXTS_PER_SUPPORT: usize = 8;
-/// The pairs of them that are handed to the proofs, for one cycle.
+/// The most pairs of a prefix and a suffix that are handed to the check for one cycle.
 const PROOFS_PER_CYCLE: usize = 3;
-/// A product this small beside its terms may be rounding.
+/// A product this small beside its terms, or a relative gain this small, may be a rounding error.
 const NOISE: f64 = 1e-7;
-/// The turns of a factor of a good word that show whether it grows.
+/// A factor of a good word is repeated these numbers of times to see whether the score grows.
 const TRIAL_TURNS: [usize; 3] = [8, 16, 32];
+/// The allowance of `quick_pump`.
 const QUICK_WORK: u64 = 20_000_000;
-/// A quick look must afford this many passes over the transitions.
+/// `quick_pump` gives up at once unless its allowance pays for this many passes over the transitions.
 const QUICK_PASSES: usize = 100;
-/// The work of a product besides its multiplications, and of passing over a cycle.
+/// The work of a product of matrices, besides its multiplications.
 const PRODUCT_WORK: usize = 200;
+/// The work of passing over a cycle that is a rotation of an earlier one.
 const SKIPPING_WORK: usize = 50;
 /// Entries this far below the largest would have subnormal squares, which are slow.
 const NEGLIGIBLE: f64 = 1e-140;
@@ -57,16 +62,18 @@ struct CycleTables {
     contexts: [Contexts; 2],
 }
 
+/// The search for a pump of one problem. It remembers how far it has come among the short cycles.
 pub struct PumpSearch<'a> {
     problem: &'a Problem,
     model: &'a SparseModel,
     effort: &'a Effort,
-    /// With its prefixes and suffixes, once they are needed.
+    /// The cell holds `None` if no weight can make the score unbounded, or the automaton is too large.
     tables: OnceCell<Option<CycleTables>>,
+    /// The first cycle, by length and then in alphabet order, that has not been tried.
     next_cycle: Word,
 }
 
-/// Short half-words that reach different states.
+/// Collects short half-words breadth first, with few of them for each set of non-zero states.
 fn contexts(model: &DenseModel, direction: Direction) -> Contexts {
     let mut found = vec![(Word::new(), model.end(direction, 0).as_slice().to_vec())];
     let mut counts = HashMap::<Vec<bool>, usize>::default();
@@ -94,7 +101,7 @@ fn contexts(model: &DenseModel, direction: Direction) -> Contexts {
     (found.into_iter().map(|(word, _)| word).collect(), vectors)
 }
 
-/// The cycle's matrix to the powers `2^(SQUARINGS/2)` and `2^SQUARINGS`, each with the binary logarithm of its unit.
+/// Returns the cycle's matrix to the powers `2^(SQUARINGS/2)` and `2^SQUARINGS`, or `None` if it does not seem to grow.
 fn powers(model: &DenseModel, cycle: &[Symbol]) -> Option<[ScaledMatrix; 2]> {
     let (mut matrix, mut unit) = (DMatrix::identity(model.states, model.states), 0.0);
     let normalise = |matrix: &mut DMatrix<f64>| {
@@ -171,7 +178,7 @@ impl<'a> PumpSearch<'a> {
         None
     }
 
-    /// Tries the shortest ends that seem to see the cycle's growth with a wanted sign.
+    /// Tries the shortest prefixes and suffixes with which the cycle's weights seem to grow with a wanted sign.
     fn around(
         &self,
         cycle: &[Symbol],
@@ -199,7 +206,7 @@ impl<'a> PumpSearch<'a> {
             .find_map(|(prefix, suffix)| self.prove([&prefixes[prefix], cycle, &suffixes[suffix]], budget))
     }
 
-    /// Tries the factors of a good word as cycles, with the rest of it as their ends.
+    /// Tries the factors of a good word as cycles, with what precedes and follows each as its prefix and suffix.
     pub fn within_word(&self, word: &[Symbol], budget: &Budget) -> Option<Pump> {
         let (mut scratch, objective) = (SparseScratch::default(), &self.problem.objective);
         for length in
@@ -231,6 +238,7 @@ impl<'a> PumpSearch<'a> {
         None
     }
 
+    /// Hands a proposed pump to the check.
     fn prove(&self, [prefix, cycle, suffix]: [&[Symbol]; 3], budget: &Budget) -> Option<Pump> {
         // A pattern may admit the word only from some number of turns on.
         let mut candidates =
@@ -244,7 +252,7 @@ impl<'a> PumpSearch<'a> {
     }
 }
 
-/// A pump that takes only some milliseconds to find, given a good word.
+/// Looks for a pump for some milliseconds, among the short cycles and the factors of a good word.
 pub fn quick_pump(problem: &Problem, word: &[Symbol]) -> Option<Pump> {
     let is_quick = problem.exact.cost(word.len()) < QUICK_WORK
         && problem.series().transitions().len() < QUICK_WORK as usize / QUICK_PASSES;

@@ -13,7 +13,7 @@ use crate::problem::{Finder, Origin, Problem};
 /// The number of the best known words that each proof starts from.
 const HINTS: usize = 32;
 
-/// Runs the proofs of the ranges, and observes them.
+/// Runs a finite proof for each range of lengths, and observes it, so that `findings` holds what all have shown so far.
 pub struct RangeProver<'a> {
     pub problem: &'a Problem,
     pub settings: Settings,
@@ -51,6 +51,7 @@ impl<'a> RangeProver<'a> {
         Self { problem, settings, budget, findings, hints: Vec::new(), observer, joins_claims: true }
     }
 
+    /// Leaves the main claim blank, for a caller that keeps the claim of each range itself.
     pub fn keeping_claims_apart(self) -> Self {
         Self { joins_claims: false, ..self }
     }
@@ -59,11 +60,12 @@ impl<'a> RangeProver<'a> {
         &self.findings.claim
     }
 
+    /// Reports the findings to the observer.
     pub fn publish(&mut self) {
         self.observer.report(&self.findings);
     }
 
-    /// Fails once the whole run must end. Work on a part stops in silence, so this is asked after each.
+    /// Fails once the whole run must end. A finite proof does not say why it stopped, so this is asked after each.
     pub fn check_budget(&self) -> Result<(), Stop> {
         let must_end = self.budget.is_over() || self.budget.spend(0).is_err() || self.claim().is_refuted();
         if must_end { Err(Stop::Halted) } else { Ok(()) }
@@ -79,7 +81,7 @@ impl<'a> RangeProver<'a> {
         Ok(findings.claim)
     }
 
-    /// Takes over the claim and the effort of a proof that has ended.
+    /// Takes over the claim, the attempts and the count of words of a proof that has ended.
     pub fn finish_part(&mut self, part: &Findings) -> Result<(), Stop> {
         self.findings.evaluated += part.evaluated;
         Arc::make_mut(&mut self.findings.attempts).extend(part.attempts.iter());

@@ -1,7 +1,8 @@
 //! The shortest word that reaches the goal: find a witness, find shorter ones, and prove that none is shorter still.
 //!
-//! Finding a word is far cheaper than ruling one out. So *quick searches*, which have a small allowance and seldom prove
-//! anything, bisect the range of lengths first. That mostly leaves a single proof: for the lengths below the witness.
+//! Finding a word is far cheaper than ruling one out. So *quick searches*, which have a small allowance and seldom
+//! prove anything, bisect the range of lengths first. That mostly leaves a single proof: for the lengths below the
+//! witness.
 
 use super::meet::EnclosureCache;
 use super::ranges::RangeProver;
@@ -19,6 +20,7 @@ const LONGEST_FIRST_SEARCH: usize = 128;
 /// A quick search can miss a word, so this many lengths just below the witness get one each before the proof.
 const NEAR_SEARCHES: usize = 3;
 
+/// Finds the shortest word that reaches the goal, or proves that there is none. The result is in the prover's claim.
 pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
     find_witness(prover)?;
     let least = prover.problem.lengths.min;
@@ -53,6 +55,7 @@ pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
     Ok(())
 }
 
+/// Runs a finite proof for the problem's lengths up to `max`.
 fn search_up_to(prover: &mut RangeProver, max: usize, allowance: u64) -> Result<(), Stop> {
     let part = prover.problem.with_lengths(Lengths { max, ..prover.problem.lengths });
     prover.prove(&part, allowance, &EnclosureCache::default()).map(drop)

@@ -35,12 +35,12 @@ pub trait Technique<'a> {
     /// The name that the result and `--verbose` show.
     fn name(&self) -> &'static str;
 
-    /// Whether it gives bounds. One that only finds words is judged by those.
+    /// Returns whether the technique gives bounds. If it does not, the schedule judges it by the words that it finds.
     fn proves(&self) -> bool {
         true
     }
 
-    /// Returns `None` if it cannot help with this problem.
+    /// Estimates the first attempt, or returns `None` if the technique cannot help with this problem.
     fn estimate(&self, problem: &Problem) -> Option<Estimate>;
 
     /// Works within the allowance of the proof's budget; `round` counts its earlier attempts that ran out of work. `Ok`

@@ -1,4 +1,5 @@
-//! Words of any length. The question is undecidable, so four ways that each settle some automata take turns.
+//! Words of any length. The question is undecidable, so four approaches that each settle some automata are tried in
+//! rotation, with growing allowances.
 //!
 //! Either the weights fade, and long words do not matter; or a pump shows that there is no best word; or the words have
 //! only finitely many vectors; or else the finite proofs go on to ever greater lengths.
@@ -24,7 +25,7 @@ enum Approach {
     LongerProofs,
 }
 
-/// The approaches in the order of their turns, each with its first allowance.
+/// The approaches in the order in which they are tried, each with its first allowance.
 const APPROACHES: [(Approach, u64); 4] = [
     (Approach::Fading, 20_000_000),
     (Approach::Pump, 40_000_000),
@@ -48,6 +49,7 @@ struct UnlimitedProof<'p, 'a> {
     is_done: bool,
 }
 
+/// Tries the approaches until one succeeds or the budget is spent. The result is in the prover's claim.
 pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
     let problem = prover.problem;
     let effort = prover.settings.effort;

@@ -1,27 +1,34 @@
-//! A few vectors such that each of many is, entry by entry, no better than one of them.
-//! Larger is better here; for the lowest weight, the caller negates.
+//! A Pareto frontier: a few vectors such that each of many is, entry by entry, no better than one of them.
+//!
+//! Larger is better here; for the lowest weight, the caller negates. Each vector has a *signature*, whose bits say
+//! which entries lie above which thresholds. A vector has all the bits of one that it dominates, so a comparison of two
+//! machine words rules out most pairs.
 
 use crate::eval::{Packed, vectorised};
 
 /// A signature has this many words of 64 bits.
 const WORDS: usize = 2;
-/// Signatures looked at together, without a branch.
+/// This many signatures are compared together, without a branch.
 const CHUNK: usize = 64;
-/// The candidates whose entries give the thresholds.
+/// The thresholds are quantiles of at most this many candidates.
 const SAMPLES: usize = 128;
 
+/// A threshold lies this far, relatively, above its quantile.
 const TIE_MARGIN: f64 = 1e-7;
+/// The bits in one word of a signature. Only this many of the first states have thresholds.
 const BITS: usize = u64::BITS as usize;
 /// The most thresholds for one state in a word.
 const MOST_RANKS: usize = 8;
 
+/// One bit for each threshold, which is set if the vector's entry lies above it.
 type Signature = [u64; WORDS];
 
+/// The vectors that are kept so far, with their signatures.
 pub struct Frontier {
     dimension: usize,
-    /// Row by row.
+    /// The kept vectors, one after the other.
     vectors: Vec<f64>,
-    /// A bit says that an entry is above a threshold, so a vector has all the bits of one that it dominates.
+    /// The signatures of the kept vectors, by word and then by vector.
     signatures: [Vec<u64>; WORDS],
     /// Rows of one threshold for each of the first states.
     thresholds: Vec<f64>,
@@ -30,7 +37,7 @@ pub struct Frontier {
 }
 
 impl Frontier {
-    /// The thresholds are quantiles of `candidates`.
+    /// Starts with no kept vector. The thresholds are quantiles of `candidates`, which lie one after the other.
     pub fn new(candidates: &[f64], dimension: usize, tolerance: f64) -> Self {
         let count = candidates.len() / dimension;
         let states = dimension.min(BITS);
@@ -104,8 +111,8 @@ impl Frontier {
         self.vectors.extend_from_slice(candidate);
     }
 
-    /// Raises the kept vector from `first` on that `weights` put nearest, until it dominates `candidate`.
-    /// Returns its position, and the work.
+    /// Raises the kept vector that is nearest to `candidate`, among those from position `first` on, until it dominates
+    /// the candidate. Returns its position, and the work.
     pub fn merge(&mut self, candidate: &[f64], weights: &[f64], first: usize) -> (usize, usize) {
         let nearest = vectorised(
             #[inline(always)]
@@ -128,6 +135,7 @@ impl Frontier {
     }
 }
 
+/// Returns the weighted sum of the absolute differences. It keeps four partial sums, so that the loop vectorises.
 #[inline(always)]
 fn distance(left: &[f64], right: &[f64], weights: &[f64]) -> f64 {
     let [(left, left_tail), (right, right_tail), (weights, weights_tail)] =

@@ -1,7 +1,9 @@
-//! Best-first search under entrywise dominance, with a cap on the vectors of a level that grows from attempt to attempt.
+//! Best-first search under entrywise dominance, with a cap on the vectors of a level that grows from attempt to
+//! attempt.
 //!
-//! This file only proposes which candidates share a group: those that a kept one dominates, and beyond the cap those
-//! that are nearest. `check::completions::Dominance` makes a true bound of any proposal.
+//! It applies to non-negative automata, and wins on probabilistic models, where most vectors are dominated. This file
+//! only proposes which candidates share a group: those that a kept one dominates, and beyond the cap those that are
+//! nearest. `check::completions::Dominance` explains the method, and makes a true bound of any proposal.
 
 mod frontier;
 
@@ -19,8 +21,8 @@ use frontier::Frontier;
 
 /// The vectors that a level may keep in the first attempt.
 const FIRST_CAP: usize = 8;
-/// Multiplies the cap after an attempt in which most candidates were dominated. Work then grows more slowly than the cap,
-/// and exact levels are in reach.
+/// Multiplies the cap after an attempt in which most candidates were dominated. Work then grows more slowly than the
+/// cap, and exact levels are in reach.
 const FAST_GROWTH: usize = 8;
 /// Multiplies the cap after any other attempt.
 const SLOW_GROWTH: usize = 3;
@@ -32,7 +34,7 @@ const TOTAL_TOLERANCE: f64 = 7e-11;
 const LEVEL_TOLERANCE: f64 = 1e-12;
 /// The most vectors of a level that others are merged into. The best eighth never are.
 const MERGE_TARGETS: usize = 256;
-/// The candidates that are first compared, side by side, with what was kept before them.
+/// The candidates are taken in batches of this many, each first compared in parallel with what was kept before it.
 const BATCH: usize = 2048;
 
 /// What became of the candidates of a pass.
@@ -44,9 +46,11 @@ struct PassCounts {
     merged: usize,
 }
 
-/// The technique. It keeps its levels from one attempt to the next, where they rule out candidates.
+/// The technique of best-first search under dominance. It keeps its levels from one attempt to the next, where they
+/// rule out candidates.
 pub struct DominanceSearch<'a> {
     dominance: Option<Dominance<'a>>,
+    /// The most vectors that a level of suffixes may keep in the next pass.
     cap: usize,
     /// The counts of the last whole pass over the suffixes.
     counts: PassCounts,
@@ -59,12 +63,13 @@ impl Default for DominanceSearch<'_> {
 }
 
 impl PassCounts {
-    /// Whether nothing was merged, so that a larger cap would change nothing.
+    /// Returns whether a pass was made and merged nothing, so that a larger cap would change nothing.
     fn is_exact(self) -> bool {
         self.candidates > 0 && self.merged == 0
     }
 
-    /// Proposes at most `cap` groups. The candidates are taken in the order of their promise.
+    /// Proposes at most `cap` groups, and counts the outcome. The candidates are taken in descending order of their
+    /// sums, weighted by importance.
     fn group(
         &mut self,
         candidates: &Candidates,
@@ -126,7 +131,7 @@ impl<'a> Technique<'a> for DominanceSearch<'a> {
         let per_position =
             (cost::LEVEL + FIRST_CAP * model.symbols * per_candidate) * problem.language.width();
         let estimate = Estimate::of(2 * (problem.lengths.max as u64 + 1) * per_position as u64);
-        // Levels are only worth anything whole, and the cap limits their work.
+        // A pass that is cut off leaves nothing, and the cap limits its work, so the allowance is generous.
         Some(Estimate { allowance: 16 * estimate.allowance, ..estimate })
     }
 

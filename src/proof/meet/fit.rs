@@ -1,4 +1,9 @@
-//! Guessing the shape of an enclosure. Nothing here needs to be right: a bad guess only prunes less.
+//! Guessing the shape of an enclosure. A poor guess only prunes less, since `check::meet` proves the size.
+//!
+//! The fitter carries a pool of the outermost true vectors from level to level. It fits an ellipsoid to their
+//! extensions by a few rounds of reweighting, as algorithms for the smallest enclosing ellipsoid do. The shape is then
+//! stretched along the directions in which the opposite vectors hardly vary, where size costs little. A cone is fitted
+//! in the same way, after each vector is divided by its scale.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -7,42 +12,58 @@ use crate::check::meet::{Chart, Region, grow};
 use crate::eval::{Direction, dot, power_of_two};
 use crate::problem::Halves;
 
-/// Opposite vectors sampled to learn which directions matter, and the symbols they have read.
+/// The most vectors that are sampled to learn which directions matter.
 const SAMPLES: usize = 128;
+/// The most symbols that a sampled vector has read.
 const SAMPLE_LENGTH: usize = 8;
 /// No axis is thinner than this, relative to the coordinates' sizes, which keeps frames invertible.
 const THINNEST: f64 = 1e-6;
 /// How much thicker the last level is than the first.
 const THICKENING: f64 = 1000.0;
 
+/// The rounds of reweighting in one fit.
 const ROUNDS: usize = 4;
+/// The first and the lowest value of `Fitter::image_weight`.
 const LEAST_IMAGE_WEIGHT: f64 = 0.03;
+/// The highest value of `Fitter::image_weight`.
 const MOST_IMAGE_WEIGHT: f64 = 4.0;
+/// The largest factor by which an unimportant axis is stretched.
 const LONGEST_STRETCH: f64 = 30.0;
-/// Caution rises after a proved radius of this many times the known one, and else falls.
+/// A fit counts as loose if its proved radius is more than this many times the one aimed at.
 const LOOSE_RADIUS_RATIO: f64 = 3.0;
+/// Multiplies `Fitter::image_weight` after a loose fit.
 const IMAGE_WEIGHT_RISE: f64 = 4.0;
+/// Multiplies `Fitter::image_weight` after any other fit.
 const IMAGE_WEIGHT_FALL: f64 = 0.7;
-/// The outermost vectors that are kept for each state, and the most extensions of them.
+/// The pool keeps this many outermost vectors for each state.
 const POOL_PER_STATE: usize = 6;
+/// The pool is kept so small that it has at most about this many extensions by one symbol.
 const MOST_EXTENSIONS: usize = 4000;
-/// A point at the centre keeps some weight, and a level of one point some radius.
+/// Is added to a point's squared radius in reweighting, so that a point at the centre keeps some weight.
 const LEAST_SQUARE: f64 = 1e-9;
+/// The least radius that a fit reports, so that a level of one point has some.
 const LEAST_RADIUS: f64 = 0.1;
+/// Points whose squared radii differ by at most this share are taken to be the same point.
 const EQUALLY_FAR: f64 = 1e-6;
-/// How much the images and the terms count in a coordinate's size, beside the known vectors.
+/// How much the last enclosure's images count in a coordinate's size, beside the known vectors.
 const IMAGES_SHARE: f64 = 0.01;
+/// How much the bound without cancellation counts in a coordinate's size, beside the known vectors.
 const TERMS_SHARE: f64 = 1e-3;
-/// Its square is still a double.
+/// The least thickness of any axis. Its square is still a normal double.
 const LEAST_THICKNESS: f64 = power_of_two(-300);
-/// Shorter words thicken as slowly as these.
+/// The thickening is spread over at least this many levels, even if the words are shorter.
 const THICKENING_LENGTH: usize = 20;
+/// The tolerance at which an eigendecomposition counts as converged.
 const EIGEN_TOLERANCE: f64 = 1e-9;
+/// The most iterations of an eigendecomposition. If they do not suffice, the shape is not stretched.
 const EIGEN_ITERATIONS: usize = 1000;
+/// Smaller eigenvalues are raised to this, so that they can be divided by.
 const LEAST_EIGENVALUE: f64 = 1e-300;
+/// The fractional parts of the multiples of this number are spread evenly between 0 and 1.
 const INVERSE_GOLDEN_RATIO: f64 = 0.618_033_988_7;
 
 impl Chart {
+    /// Returns coordinates in which the covariance is the identity, or `None` if it is not positive definite.
     fn of_covariance(covariance: DMatrix<f64>) -> Option<Self> {
         let frame = covariance.cholesky()?.unpack();
         Some(Self {
@@ -52,6 +73,7 @@ impl Chart {
     }
 }
 
+/// An ellipsoid that was fitted to some points, in the base coordinates. It need not hold them all.
 struct Ellipsoid {
     centre: DVector<f64>,
     shape: Chart,
@@ -59,6 +81,7 @@ struct Ellipsoid {
     squares: Vec<f64>,
 }
 
+/// Proposes a chart for each level of one direction, in ascending order of the levels.
 pub struct Fitter {
     /// Takes a vector to a scale, followed by the coordinates in which the ellipsoid is fitted.
     base: Chart,
@@ -68,10 +91,12 @@ pub struct Fitter {
     importance: DMatrix<f64>,
     /// The outermost true vectors of the last level.
     outermost: DMatrix<f64>,
-    /// How much the last enclosure's images count in a fit, beside the known vectors.
+    /// How much the last enclosure's images count in a fit, beside the known vectors. It rises after a loose fit, since
+    /// the proof of the radius goes through those images.
     image_weight: f64,
 }
 
+/// Returns the vectors of some half-words of one direction as columns, scaled by a common factor.
 fn samples(halves: &Halves, direction: Direction) -> DMatrix<f64> {
     let model = halves.model;
     let sign = if direction == Direction::Backward { halves.sign } else { 1.0 };
@@ -91,6 +116,7 @@ fn samples(halves: &Halves, direction: Direction) -> DMatrix<f64> {
 }
 
 impl Fitter {
+    /// Chooses the base coordinates from sampled vectors, or returns `None` if they cannot be inverted.
     pub fn new(halves: &Halves, direction: Direction, geometry: Geometry) -> Option<Self> {
         let states = halves.model.states;
         let mut opposite = samples(halves, direction.opposite());
@@ -123,31 +149,34 @@ impl Fitter {
         })
     }
 
+    /// Returns the number of outermost vectors that are carried to the next level.
     fn pool(halves: &Halves) -> usize {
         (POOL_PER_STATE * halves.model.states).min(1 + MOST_EXTENSIONS / halves.model.symbols)
     }
 
+    /// Estimates the work of one call of `fit`.
     pub fn work(&self, halves: &Halves) -> usize {
         let states = halves.model.states + 4;
         ROUNDS * (states.pow(3) * 5 + Self::pool(halves) * halves.model.symbols * states * (4 + states / 4))
     }
 
+    /// Returns the largest size of an entry of the last level's outermost vectors.
     pub fn largest_entry(&self) -> f64 {
         self.outermost.amax()
     }
 
-    /// Takes note of how far the proved radius exceeded that of the known vectors.
+    /// Adjusts `image_weight`, given the ratio of the proved radius to the one that was aimed at.
     pub fn learn(&mut self, radius_ratio: f64) {
         let factor = if radius_ratio > LOOSE_RADIUS_RATIO { IMAGE_WEIGHT_RISE } else { IMAGE_WEIGHT_FALL };
         self.image_weight = (self.image_weight * factor).clamp(LEAST_IMAGE_WEIGHT, MOST_IMAGE_WEIGHT);
     }
 
-    /// Vectors in the base coordinates, where `constant` is the coordinate that ellipsoids add.
+    /// Converts vectors to the base coordinates. `constant` is the value of the coordinate that ellipsoids add.
     fn in_base(&self, vectors: DMatrix<f64>, constant: f64) -> DMatrix<f64> {
         &self.base.inverse * vectors.resize_vertically(self.base.inverse.ncols(), constant)
     }
 
-    /// A chart for the level above `below`, and the radius that its known vectors have there.
+    /// Returns a chart for the level above `below`, and the radius that the level's known vectors have in it.
     pub fn fit(&mut self, halves: &Halves, direction: Direction, below: &[Region]) -> Option<(Chart, f64)> {
         let vectors = self.known_vectors(halves, direction, below.len());
         let Some(points) = self.points_of(&vectors) else {
@@ -162,7 +191,7 @@ impl Fitter {
         Some((self.chart(&ellipsoid.centre, &ellipsoid.shape), radius))
     }
 
-    /// True vectors of `level`: its seed, and the extensions of the last level's outermost.
+    /// Returns some true vectors of `level`: its seed, and the extensions of the last level's outermost.
     fn known_vectors(&self, halves: &Halves, direction: Direction, level: usize) -> DMatrix<f64> {
         let mut vectors = halves.extend(direction, level.saturating_sub(1), &self.outermost);
         if let Some(seed) = halves.seed(direction, level) {
@@ -172,7 +201,8 @@ impl Fitter {
         vectors
     }
 
-    /// The vectors in the base coordinates, each divided by its scale. `None` if there is nothing to fit.
+    /// Returns the vectors in the base coordinates, each divided by its scale. It is `None` if there is nothing to fit,
+    /// or some scale is not positive.
     fn points_of(&self, vectors: &DMatrix<f64>) -> Option<DMatrix<f64>> {
         let (lifted, dimension) = (self.in_base(vectors.clone(), 1.0), self.importance.nrows());
         let point = |row: usize, column: usize| lifted[(row + 1, column)] / lifted[(0, column)];
@@ -180,7 +210,8 @@ impl Fitter {
             .then(|| DMatrix::from_fn(dimension, lifted.ncols(), point))
     }
 
-    /// Each round shifts weight to the points that stick out, as in the search for the smallest ellipsoid.
+    /// Fits an ellipsoid to the columns of `points`, with the two covariances of `regularisers` added. Each round
+    /// shifts weight to the points that stick out.
     fn small_ellipsoid(
         &self,
         points: &DMatrix<f64>,
@@ -205,8 +236,8 @@ impl Fitter {
         fitted
     }
 
-    /// Two covariances that keep the shape from being flat where the known vectors happen to be:
-    /// a thickness well above the rounding errors, and a little of the last enclosure's images.
+    /// Returns two covariances that keep the shape from being flat where the known vectors happen to be: a thickness
+    /// well above the rounding errors, and a little of the last enclosure's images.
     fn regularisers(
         &self,
         halves: &Halves,
@@ -241,7 +272,8 @@ impl Fitter {
         (DMatrix::from_diagonal(&thickness), image_covariance)
     }
 
-    /// The covariance stretched where that costs little, so that it can be thin where it matters.
+    /// Returns the covariance stretched along the axes where that costs little, so that the enclosure can be thin along
+    /// those that matter.
     fn stretched(&self, covariance: DMatrix<f64>) -> Option<DMatrix<f64>> {
         let factor = covariance.clone().cholesky()?.unpack();
         let mut importance = factor.transpose() * &self.importance * &factor;
@@ -259,6 +291,7 @@ impl Fitter {
         Some(&axes * axes.transpose())
     }
 
+    /// Composes the base coordinates with those of a fitted ellipsoid.
     fn chart(&self, centre: &DVector<f64>, shape: &Chart) -> Chart {
         let homogeneous = |offset: &DVector<f64>, linear: &DMatrix<f64>| {
             let mut matrix = linear.clone().insert_row(0, 0.0).insert_column(0, 0.0);
@@ -280,6 +313,7 @@ fn centred(points: &DMatrix<f64>, centre: &DVector<f64>) -> DMatrix<f64> {
     moved
 }
 
+/// Returns the weighted sum of `x·xᵀ` over the columns `x` of `centred`.
 fn covariance(centred: &DMatrix<f64>, weights: &[f64]) -> DMatrix<f64> {
     let mut weighted = centred.clone();
     for (point, weight) in weighted.as_mut_slice().chunks_exact_mut(centred.nrows()).zip(weights) {
@@ -288,7 +322,8 @@ fn covariance(centred: &DMatrix<f64>, weights: &[f64]) -> DMatrix<f64> {
     weighted * centred.transpose()
 }
 
-/// At most `count` points. Of those that are equally far, and so likely the same, only one is taken.
+/// Returns the positions of at most `count` points, by descending squared radius. Of those that are equally far, and so
+/// likely the same, only one is taken.
 fn farthest_first(squares: &[f64], count: usize) -> Vec<usize> {
     let mut order: Vec<usize> = (0..squares.len()).collect();
     order.sort_by(|&a, &b| squares[b].total_cmp(&squares[a]));

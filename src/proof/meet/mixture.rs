@@ -1,23 +1,27 @@
 //! The mixture of a few vectors that comes nearest to dominating another one.
 //!
-//! Vectors are `(s, y)`, worth `s + u·y` against the opposite vector `u` of the unit ball. A mixture
-//! `(s̄, ȳ)` is behind by at most the gap `s − s̄ + ‖y − ȳ‖`, which Wolfe's active-set method lowers.
-//! This only proposes shares; `check::meet::Pruning` computes the gap that counts.
+//! Vectors are `(s, y)`, worth `s + u·y` against the opposite vector `u` of the unit ball. A mixture `(s̄, ȳ)` is
+//! behind by at most the gap `s − s̄ + ‖y − ȳ‖`. An active-set method lowers that gap, after Wolfe's algorithm for the
+//! nearest point of a polytope (1976). This only proposes shares; `check::meet::Pruning` computes the gap that counts.
 
 use crate::check::meet;
 use crate::eval::dot;
 
 /// A projection that leaves less than this share of a squared length has lost digits.
 const CANCELLING: f64 = 1e-4;
-/// At this relative height a member, or the target, lies in the span of the others.
+/// A member at this relative distance from the span of the others counts as lying in it.
 const FLAT_MEMBER: f64 = 1e-13;
+/// The target at this relative distance from the span of the members counts as lying in it.
 const FLAT_TARGET: f64 = 1e-14;
 
+/// A convex combination of some vectors, with a factorisation of their differences that is kept from one target to the
+/// next.
 pub struct Mixture {
-    /// Of `y`.
+    /// The dimension of `y`.
     axes: usize,
-    /// Positions among the vectors, and their shares, which are not negative.
+    /// The positions of the mixed vectors among all vectors.
     pub members: Vec<usize>,
+    /// The share of each member. None is negative, and they sum to about 1.
     pub shares: Vec<f64>,
     /// Orthonormal rows that span the differences from the first member, as far as they are up to date.
     basis: Vec<f64>,
@@ -25,13 +29,15 @@ pub struct Mixture {
     triangle: Vec<f64>,
     /// The gradient of `s` in the basis.
     slope: Vec<f64>,
+    /// The part of the last decomposed vector that lies outside the span of the basis.
     residual: Vec<f64>,
+    /// Scratch space, which holds coordinates in the basis or a change of the shares.
     step: Vec<f64>,
     /// The opposite vector `(1, u)` against which the mixture is farthest behind.
     pub witness: Vec<f64>,
 }
 
-/// `sum += factor × vector`
+/// Adds `factor × vector` to `sum`.
 fn add_scaled(sum: &mut [f64], factor: f64, vector: &[f64]) {
     sum.iter_mut().zip(vector).for_each(|(sum, entry)| *sum += factor * entry);
 }
@@ -52,10 +58,12 @@ impl Mixture {
         }
     }
 
+    /// Returns how far the mixture can be behind `target`.
     pub fn gap(&mut self, target: &[f64], vectors: &[f64]) -> f64 {
         meet::gap(target, vectors, &self.members, &self.shares, &mut self.step)
     }
 
+    /// Adds a member with a share of 0.
     pub fn admit(&mut self, member: usize) {
         self.members.push(member);
         self.shares.push(0.0);
@@ -87,8 +95,8 @@ impl Mixture {
         self.slope.truncate(rows);
     }
 
-    /// Leaves in `step` the coordinates of `vector − origin` in the basis, and the rest in `residual`,
-    /// whose norm it returns.
+    /// Splits the `y` of `vector − origin` into its coordinates in the basis, left in `step`, and what remains, left in
+    /// `residual`. Returns the norm of the residual.
     fn decompose(&mut self, vector: &[f64], origin: &[f64]) -> f64 {
         self.residual.copy_from_slice(&vector[1..]);
         add_scaled(&mut self.residual, -1.0, &origin[1..]);

@@ -1,6 +1,7 @@
 //! The technique of meeting in the middle: which enclosures to fit, which half to grow, and when pruning pays.
 //!
-//! `check::meet` explains the method, and makes a true bound of whatever is chosen here.
+//! With enclosures it wins on signed automata that forget their past. Without them it joins every word, which is what
+//! remains where nothing contracts. `check::meet` explains the method, and proves the bounds.
 
 mod fit;
 mod mixture;
@@ -23,8 +24,8 @@ use crate::eval::Direction;
 use crate::problem::{Halves, Language, Lengths, Piece, Problem};
 use shapes::Enclosing;
 
-/// What all prunings of a proof may give away, relatively, in the order in which that is tried. Loose pruning is cheaper,
-/// but only tight pruning gets past many ties.
+/// The relative slack that all prunings of a proof together may add, in the order in which the values are tried. Loose
+/// pruning is cheaper, but only tight pruning gets past many ties.
 const PRECISIONS: [f64; 2] = [1e-6, 1e-10];
 /// If rounding errors are above this share of the weights that matter, each length is proved alone.
 const LARGEST_ROUNDING_SHARE: f64 = 1e-5;
@@ -61,7 +62,7 @@ struct CachedRegions {
 #[derive(Clone, Default)]
 pub struct EnclosureCache(Rc<RefCell<Vec<CachedRegions>>>);
 
-/// The technique, for one geometry of enclosures.
+/// The technique of meeting in the middle, for one geometry of enclosures.
 pub struct Meet {
     cache: EnclosureCache,
     /// Without a geometry nothing is pruned, and every word is joined.
@@ -70,7 +71,7 @@ pub struct Meet {
     round: u32,
 }
 
-/// About the work of joining all words of `lengths` in the problem's shard.
+/// Estimates the work of joining all words of `lengths` in the problem's shard.
 fn join_work(problem: &Problem, lengths: Lengths, states: usize) -> f64 {
     let shards = problem.question.shard.map_or(1, |shard| shard.count);
     10f64.powf(lengths.log10_words(problem.alphabet().len())) / shards as f64 * states as f64 / JOIN_SPEED
@@ -113,7 +114,7 @@ impl Technique<'_> for Meet {
         (geometry == first || !model.is_layered()).then_some(estimate)
     }
 
-    /// Each piece of the objective gets the whole allowance.
+    /// Bounds each piece of the objective that is still open. Each piece gets the whole allowance.
     fn attempt(&mut self, proof: &mut ProofState, round: u32) -> Result<(), Stop> {
         self.round = round;
         let (problem, allowance) = (proof.problem, proof.budget.allowance());
@@ -123,7 +124,7 @@ impl Technique<'_> for Meet {
             if proof.is_piece_settled(position) {
                 continue;
             }
-            // A peak beyond all weights met is, as far as they go, a slope. Any other cannot be pruned.
+            // A peak that lies beyond all weights met is treated as a slope. Any other peak cannot be pruned.
             let (lowest, highest) = proof.extremes();
             let sign = match piece {
                 Piece::Slope { sign, .. } => Ok(sign),
@@ -148,6 +149,7 @@ impl Meet {
         Self { geometry, cache: cache.clone(), round: 0 }
     }
 
+    /// Gives the proof a bound on the words of one piece of the objective.
     fn bound_piece(&self, halves: Halves, piece: usize, proof: &mut ProofState) -> Result<(), Stop> {
         let regions = self.regions(halves, proof)?;
         let (Lengths { min, max }, threshold) = (halves.lengths, proof.pruning_threshold());
@@ -157,7 +159,8 @@ impl Meet {
         if !is_lost_in_rounding || min == max {
             return self.tighten(halves, &regions, piece, proof).map(drop);
         }
-        // The least of shrinking weights is lost in the errors of short words, so each length goes alone.
+        // The lowest of shrinking weights is smaller than the rounding errors of short words, so each length is proved
+        // alone.
         let mut bounds = Vec::new();
         for length in (min..=max).rev() {
             let language = Language::new(halves.language.pattern.clone(), Lengths::exactly(length));
@@ -170,6 +173,7 @@ impl Meet {
         Ok(())
     }
 
+    /// Returns regions for the halves: from the cache in the first round if it has any, and else newly fitted.
     fn regions(&self, halves: Halves, proof: &mut ProofState) -> Result<Regions, Stop> {
         let is_like =
             |cached: &CachedRegions| Some(cached.geometry) == self.geometry && cached.sign == halves.sign;
@@ -204,7 +208,7 @@ impl Meet {
         Ok(regions)
     }
 
-    /// Proves with ever less slack, until the bound is low enough, and returns the lowest.
+    /// Meets with each of `PRECISIONS` until the bound is low enough, and returns the lowest bound.
     fn tighten(
         &self,
         halves: Halves,

@@ -1,7 +1,7 @@
 //! Proposing which half-words of a level to keep, and a mixture of kept ones for each of the others.
 //!
-//! This is Clarkson's algorithm for extreme points (1994): a candidate is compared with the kept ones only, and if it is
-//! ahead of them in some direction, the best of all candidates in that direction is kept. The work then grows with
+//! This is Clarkson's algorithm for extreme points (1994): a candidate is compared with the kept ones only, and if it
+//! is ahead of them in some direction, the best of all candidates in that direction is kept. The work then grows with
 //! what is kept, and not with the square of the candidates.
 
 use rayon::prelude::*;
@@ -14,12 +14,13 @@ use crate::eval::{Panels, dot};
 
 /// Neighbouring candidates are alike, so this many in a row start from the last one's mixture.
 const RUN: usize = 24;
-/// The most candidates that are tested side by side.
+/// The most candidates that are tested in parallel.
 const LARGEST_BATCH: usize = 512;
 /// The most multiplications that a batch may spend on scanning all candidates.
 const BATCH_MULTIPLICATIONS: usize = 100_000_000;
-/// A test tries this many mixtures, and `TRIES_PER_DIMENSION` more for each dimension.
+/// A dominance test tries this many mixtures, whatever the dimension.
 const FEWEST_TRIES: usize = 20;
+/// A dominance test tries this many more mixtures for each dimension.
 const TRIES_PER_DIMENSION: usize = 4;
 /// Optimising the shares of a mixture costs as much as scanning this many vectors.
 const OPTIMISING_SCANS: usize = 500;
@@ -30,7 +31,7 @@ const SPEED: usize = 8;
 
 /// The result of testing one candidate against the members.
 enum DominanceOutcome {
-    /// This mixture is within the tolerance of it.
+    /// This mixture is behind the candidate by at most the tolerance.
     Dominated { members: Vec<usize>, shares: Vec<f64> },
     /// This candidate should be kept, after which the one that was tested is tested again.
     Keep(usize),
@@ -45,7 +46,8 @@ struct Pruner {
 }
 
 impl Pruner {
-    /// Also returns the number of vectors that were scanned.
+    /// Looks for a mixture of members that dominates the candidate at `index`, starting from `mixture`. Returns the
+    /// outcome, and the number of vectors that were scanned.
     fn dominance_test(
         &self,
         pruning: &Pruning,

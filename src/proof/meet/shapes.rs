@@ -7,7 +7,7 @@ use crate::check::meet::{Enclosure, NextLevel, Proposal, RegionChain, Regions};
 use crate::eval::Direction;
 use crate::problem::{Halves, Lengths};
 
-/// A radius this many times that of the known vectors is good enough.
+/// A branch is not split once its radius is within this many times that of the known vectors.
 const GOOD_RADIUS_RATIO: f64 = 1.1;
 /// The branches that are examined for each level in the first round. Each further round has four times as many.
 const FIRST_BRANCHES: usize = 600;
@@ -28,10 +28,12 @@ pub enum Geometry {
     /// Suits vectors that keep their direction while their size drifts, as in long words.
     /// A half that no cone holds gets ellipsoids.
     Cone,
+    /// Suits vectors that stay within a bounded distance of a centre, whatever their direction.
     Ellipsoid,
 }
 
 impl Geometry {
+    /// Returns the geometry to try first for words of these lengths.
     pub fn most_promising(lengths: Lengths) -> Self {
         if lengths.max > LONG_WORDS { Self::Cone } else { Self::Ellipsoid }
     }
@@ -45,17 +47,19 @@ pub struct Enclosing {
     pub branches: usize,
 }
 
+/// Estimates the work of examining one branch of an enclosure.
 fn branch_work(states: usize) -> usize {
     BRANCH_WORK + states.pow(2) * (8 + states / 3)
 }
 
 impl Enclosing {
-    /// The work of both halves' enclosures in the first round.
+    /// Estimates the work of both halves' enclosures in the first round.
     pub fn first_work(states: usize, max_length: usize) -> u64 {
         (2 * (max_length + 1) * FIRST_BRANCHES) as u64 * branch_work(states) as u64
     }
 
-    /// As many branches as the round and the allowance afford, if that is at least one per symbol.
+    /// Chooses as many branches as the round, the allowance and the memory afford. Returns `None` if that is less than
+    /// one for each symbol.
     pub fn affordable(
         halves: &Halves,
         geometry: Geometry,
@@ -76,9 +80,9 @@ struct ChainBuilder<'a> {
     halves: Halves<'a>,
     direction: Direction,
     chain: RegionChain<'a>,
-    /// `None` if no enclosures are wanted.
+    /// The enclosures to fit; `None` if only bounds on the entries are wanted.
     enclosing: Option<Enclosing>,
-    /// `None` also if no coordinates for the fit were found.
+    /// Proposes the shapes. It is `None` if no enclosures are wanted, or no coordinates for the fit were found.
     fitter: Option<Fitter>,
 }
 
@@ -88,7 +92,7 @@ impl<'a> ChainBuilder<'a> {
         Ok(Self { halves, direction, chain: RegionChain::new(halves, direction)?, enclosing, fitter })
     }
 
-    /// Adds a level, or starts over with ellipsoids if no cone holds it snugly. Returns the work that it took.
+    /// Adds a level, or starts over with ellipsoids if no cone holds the level tightly. Returns the work that it took.
     fn step(&mut self, deepest: usize) -> Result<usize, Stop> {
         if self.chain.is_complete() {
             return Ok(0);
@@ -106,14 +110,14 @@ impl<'a> ChainBuilder<'a> {
                     fitter.learn(examination.radius / good_radius);
                 }
             }
-            // Where nothing contracts, ellipsoids swell with each level, and the one around the box is better.
+            // Where nothing contracts, fitted ellipsoids grow with each level, and the one around the box is better.
             if geometry == Geometry::Ellipsoid
                 && level.enclosure().is_none_or(|own| is_worse_than_box(own, &level))
             {
                 level.enclose_box();
             }
         }
-        // A cone is snug while its scale stays near that of the vectors that are known to be in it.
+        // A cone is tight while its scale stays near that of the vectors that are known to be in it.
         let is_tight = |(cone, fitter): (&Enclosure, &Fitter)| {
             cone.frame().column(0).amax() < USELESS_SIZE_RATIO * fitter.largest_entry()
         };
@@ -129,7 +133,7 @@ impl<'a> ChainBuilder<'a> {
     }
 }
 
-/// Whether an enclosure is larger than the ellipsoid around the level's box: in every entry, or by far in one.
+/// Returns whether an enclosure is larger than the ellipsoid around the level's box: in every entry, or by far in one.
 fn is_worse_than_box(enclosure: &Enclosure, level: &NextLevel) -> bool {
     let (own, terms) = (enclosure.sizes(), level.terms());
     let stretch = (terms.len() as f64).sqrt();
