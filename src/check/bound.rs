@@ -67,7 +67,7 @@ fn covers_lengths(whole: LengthRange, mut ranges: Vec<LengthRange>) -> bool {
 fn has_every_share(shares: impl Iterator<Item = Shard>) -> bool {
     let mut indices = BTreeMap::<usize, ahash::HashSet<usize>>::new();
     shares.for_each(|share| _ = indices.entry(share.count).or_default().insert(share.index));
-    indices.iter().any(|(count, present)| (1..=*count).all(|index| present.contains(&index)))
+    indices.iter().any(|(count, present)| *count > 0 && (1..=*count).all(|index| present.contains(&index)))
 }
 
 /// A proved fact: among `words`, none that the claim has not been given scores above both `score` and the last row of

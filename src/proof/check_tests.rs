@@ -10,7 +10,9 @@ use super::tests::{ALONE, Case, SETTINGS, Truth, Unobserved, budget, for_one_cas
 use super::*;
 use crate::automaton::{Automaton, Word};
 use crate::budget::UNLIMITED;
-use crate::check::completions::{Completions, Dominance, Fate, Squares, StateIntervals, bound_by_norms};
+use crate::check::completions::{
+    Assignment, Completions, Dominance, Squares, StateIntervals, bound_by_norms,
+};
 use crate::check::meet::{Chart, MeetTask, Meeting, Proposal, Prune, RegionChain, Regions};
 use crate::check::pump::PumpedWords;
 use crate::check::{Claim, ProofState, Pump, Tail, enumeration, zero};
@@ -79,14 +81,18 @@ fn each_bound_on_completions_holds_the_exact_weights_whatever_is_proposed() {
             with_proof(&case.problem, 1, |proof| {
                 let _ = proof.weigh(&case.truth.0[rank].0, Finder::User);
                 for direction in Direction::BOTH {
-                    let mut fate = |_| {
-                        if below(random, 4) == 0 { Fate::Dropped } else { Fate::Group(below(random, groups)) }
+                    let mut assign = |_| {
+                        if below(random, 4) == 0 {
+                            Assignment::Dropped
+                        } else {
+                            Assignment::Group(below(random, groups))
+                        }
                     };
                     let pass = dominance.pass(direction, proof, &mut |candidates, _| {
                         Ok(candidates
                             .entries()
                             .chunks(candidates.states())
-                            .map(|own| fate(own.len()))
+                            .map(|own| assign(own.len()))
                             .collect())
                     });
                     pass.unwrap();

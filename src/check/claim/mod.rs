@@ -186,6 +186,7 @@ impl<R: Ranked> Claim<R> {
             && self.bound.is_none_or(|known| bound.score() < known.score());
         if is_lower {
             self.bound = Some(bound);
+            self.is_refuted |= self.pump.is_some();
         }
         is_lower
     }

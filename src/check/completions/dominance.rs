@@ -101,7 +101,7 @@ impl Candidates<'_> {
     /// them, whatever `assignments` says.
     fn cover(&self, assignments: &[Assignment]) -> VectorSet {
         let states = self.states();
-        assert_eq!(assignments.len() * states, self.entries.len(), "each candidate has a fate");
+        assert_eq!(assignments.len() * states, self.entries.len(), "each candidate has an assignment");
         let mut groups: Vec<Vec<f64>> = Vec::new();
         let mut alone = Vec::new();
         for (candidate, assignment) in self.entries.chunks_exact(states).zip(assignments) {

@@ -24,7 +24,7 @@ const UNKNOWN_RADIUS: f64 = 1e100;
 /// Homogeneous coordinates in which a good enclosure is near the unit ball.
 pub struct Chart {
     /// A square matrix whose columns are the centre and then the axes. For an ellipsoid it has one more row than there
-    /// are states, for the constant coordinate. That row must be exactly `(1, 0, …, 0)`, which is not checked.
+    /// are states, for the constant coordinate. The chart is refused unless that row is exactly `(1, 0, …, 0)`.
     pub frame: DMatrix<f64>,
     /// An approximate inverse of `frame`. Its error is measured, and added to the radius.
     pub inverse: DMatrix<f64>,
@@ -51,8 +51,7 @@ pub struct Examination {
     pub(super) enclosure: Option<Enclosure>,
 }
 
-/// Proves a size for the proposed shape at the level above `below`. The result is `None` if the chart's inverse is too
-/// inexact.
+/// Proves a size for the proposed shape at the level above `below`. The result is `None` if the chart is refused.
 pub fn examine(
     halves: &Halves,
     direction: Direction,
@@ -95,7 +94,7 @@ struct BranchAndBound<'a> {
 }
 
 impl<'a> BranchAndBound<'a> {
-    /// Measures the error of the chart's inverse, and returns `None` if it is too large.
+    /// Measures the error of the chart's inverse, and returns `None` if it is too large or the chart is malformed.
     fn new(
         halves: &'a Halves<'a>,
         direction: Direction,
@@ -108,7 +107,13 @@ impl<'a> BranchAndBound<'a> {
         let residual = ((&chart.inverse * &chart.frame - DMatrix::identity(dimension, dimension)).abs()
             + rounding)
             .row_sum();
-        residual.iter().all(|sum| *sum < LARGEST_RESIDUAL).then(|| Self {
+        let is_constant_row = |(column, entry): (usize, &f64)| *entry == f64::from(column == 0);
+        let is_well_formed = match dimension.checked_sub(halves.model.states) {
+            Some(0) => true,
+            Some(1) => chart.frame.row(dimension - 1).iter().enumerate().all(is_constant_row),
+            _ => false,
+        };
+        (is_well_formed && residual.iter().all(|sum| *sum < LARGEST_RESIDUAL)).then(|| Self {
             halves,
             direction,
             proposal,

@@ -98,6 +98,8 @@ impl<'a> Meeting<'a> {
                 && regions.are_for(&halves)
         );
         assert!(Arc::ptr_eq(&halves.language.pattern, &problem.language.pattern));
+        let rebuilt = Halves::new(halves.model, halves.language, halves.sign);
+        assert!((halves.lengths, halves.unit) == (rebuilt.lengths, rebuilt.unit));
         // Origins and centres are within four roundings of their true values.
         let (centre, offset) = match problem.objective.pieces()[task.piece] {
             Piece::Slope { sign, origin } if sign == halves.sign => (None, (-origin * sign).up(4)),

@@ -118,7 +118,8 @@ impl Pruning {
         let gap = gap(self.candidate(index), &self.members, members, shares, &mut Vec::new());
         // The rounding of the gap is accounted for sums of no more terms than this.
         let is_short = (1..=self.candidates.nrows() + 1).contains(&members.len());
-        if !(is_short && shares.iter().all(|share| *share >= 0.0) && gap.is_finite()) {
+        let is_convex = shares.iter().all(|share| *share >= 0.0) && shares.iter().sum::<f64>().is_normal();
+        if !(is_short && is_convex && gap.is_finite()) {
             return self.keep(index);
         }
         let Pruned { kept, links, slack, .. } = &mut self.pruned;
