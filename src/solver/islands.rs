@@ -31,8 +31,7 @@ pub struct Islands {
     pub shortlist: Shortlist,
     pub observed: Observed,
     parameters: Parameters,
-    /// The function that runs one generation, of the GA or of random search.
-    step: fn(&mut Island),
+    method: Method,
     /// Without a pool, the islands take turns on the calling thread.
     pool: Option<ThreadPool>,
 }
@@ -47,6 +46,11 @@ pub struct StartingPoint {
     pub words: Vec<Word>,
 }
 
+/// Returns the parameters that the islands use. Random search is the uniform baseline, so it draws no word along paths.
+fn parameters_for(method: Method, parameters: Parameters) -> Parameters {
+    if method == Method::Random { parameters.with(Parameter::Start, 0.0) } else { parameters }
+}
+
 impl Islands {
     pub fn new(
         fitness: Arc<Fitness>,
@@ -58,8 +62,7 @@ impl Islands {
         let capacity = SHORTLIST_ROWS.max(config.top + SPARE_ROWS);
         let mut random = Random::seed_from_u64(config.seed);
         (0..starting_point.restarts).for_each(|_| random.long_jump());
-        let parameters =
-            if is_random { config.parameters.with(Parameter::Start, 0.0) } else { config.parameters };
+        let parameters = parameters_for(config.method, config.parameters);
         let island = |_| {
             let finder = if is_random { Finder::Random } else { Finder::Ga };
             let mut recorder = Recorder::new(fitness.clone(), finder, capacity, budget.clone());
@@ -72,14 +75,13 @@ impl Islands {
         let pool = (all.len() > 1)
             .then(|| rayon::ThreadPoolBuilder::new().num_threads(all.len()).build().ok())
             .flatten();
-        let step = if is_random { Island::sample } else { Island::evolve };
         let mut islands = Self {
             fitness,
             all,
             shortlist: Shortlist::new(capacity),
             observed: Observed::default(),
             parameters,
-            step,
+            method: config.method,
             pool,
         };
         islands.each(|island| island.populate(&starting_point.words));
@@ -99,7 +101,7 @@ impl Islands {
         let period = self.parameters.count(Parameter::MigrateEvery) as u64;
         let until_migration = (period > 0 && self.all.len() > 1).then(|| period - self.generation() % period);
         let generations = generations.min(until_migration.unwrap_or(u64::MAX));
-        let step = self.step;
+        let step = if self.method == Method::Random { Island::sample } else { Island::evolve };
         self.each(|island| (0..generations).for_each(|_| step(island)));
         if until_migration == Some(generations) {
             let mut best: Vec<Vec<Word>> = self
@@ -118,6 +120,7 @@ impl Islands {
     }
 
     pub fn reconfigure(&mut self, parameters: Parameters) {
+        let parameters = parameters_for(self.method, parameters);
         self.parameters = parameters;
         self.all = self.all.drain(..).map(|island| island.reconfigured(parameters)).collect();
         self.gather();
