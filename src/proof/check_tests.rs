@@ -15,7 +15,7 @@ use crate::check::completions::{
 };
 use crate::check::meet::{Chart, MeetTask, Meeting, Proposal, Prune, RegionChain, Regions};
 use crate::check::pump::PumpedWords;
-use crate::check::{Claim, ProofState, Pump, Tail, enumeration, zero};
+use crate::check::{Bound, Claim, ProofState, Pump, Status, Tail, enumeration, every_word, zero};
 use crate::eval::{Direction, Interval, Wide};
 use crate::problem::{Finder, Halves, LengthRange, Lengths, Piece, Place, Question, Score};
 use crate::search::{Random, below, fraction};
@@ -249,6 +249,10 @@ fn only_words_whose_score_passes_every_number_are_a_pump() {
         (two_states("1 1", "[1 1] [0 1]"), None, true),
         (two_states("1 -1", "[1 0] [0 0.5]"), None, false),
         ("q0: [1 0 -1]\nfinal: [0 1 1]\ndelta[a] [[1 1 0] [0 1 0] [0 0 2]]".into(), None, false),
+        // The weights are -n - 2^n.
+        ("q0: [-1 0 -1]\nfinal: [0 1 1]\ndelta[a] [[1 1 0] [0 1 0] [0 0 2]]".into(), None, false),
+        // The first turn gives a positive weight, and all later ones a negative one.
+        ("q0: [1 0]\nfinal: [1.000000000001 -1]\ndelta[a] [[1e9 1e9] [0 1]]".into(), None, false),
         // The faster growth is negative, and shows only after a million turns.
         (two_states("1 -1e-9", "[2 0] [0 2.0001]"), None, false),
     ] {
@@ -281,4 +285,109 @@ fn an_enumeration_that_the_maximum_length_has_cut_short_says_nothing_of_longer_w
     let claim = Claim::about(&doubling, SETTINGS.top, SETTINGS.tolerance);
     let mut proof = ProofState::new(&short, claim, &EFFORT, &budget(UNLIMITED), &mut observer);
     assert!(enumeration::prove_any_length(&mut proof, false).is_err() && proof.claim().bound().is_none());
+}
+
+fn case(text: &str, min: usize, max: usize) -> Case {
+    let problem = Problem::new(
+        text.parse::<Automaton>().unwrap().into(),
+        None,
+        Question { lengths: Lengths { min, max }.into(), ..Question::default() },
+    );
+    Case::new(problem.unwrap(), 1, text.into())
+}
+
+#[test]
+fn the_bound_by_norms_covers_terms_that_a_sum_of_doubles_loses() {
+    let row = |first: &str, other: &str| format!("[{first}{}]", format!(" {other}").repeat(60));
+    let zeros = row("0", "0").repeat(60);
+    let case = case(
+        &format!("q0: {}\nfinal: {}\ndelta[a] [{}{zeros}]", row("1", "0"), row("1", "1"), row("1", "1e-16")),
+        1,
+        1,
+    );
+    let findings = with_proof(&case.problem, 1, bound_by_norms);
+    assert!(case.truth.0[0].1.compare(findings.claim.bound().unwrap().score()).is_le());
+}
+
+#[test]
+fn the_sum_of_squares_holds_weights_whose_squares_are_lost_in_cancellation() {
+    for digits in 100..160 {
+        let (entry, nearly) = (format!("0.{digits}"), format!("-0.{digits}000001"));
+        // The first cancels in the prefix's product with the Gram matrix, and the second inside that matrix.
+        for text in [
+            format!("q0: [{entry} {nearly}]\nfinal: [0.7 0.7]\ndelta[a] [[1 0] [0 1]]"),
+            format!("q0: [1 0]\nfinal: [0.7 0.7]\ndelta[a] [[{entry} {nearly}] [0 0]]"),
+        ] {
+            let case = case(&text, 1, 1);
+            with_proof(&case.problem, 1, |proof| {
+                assert_holds_every_word(&Squares::new(proof).unwrap(), &case)
+            });
+        }
+    }
+}
+
+#[test]
+fn dominance_keeps_an_entry_that_is_far_smaller_than_its_neighbour() {
+    let text = "q0: [1 1 0]\nfinal: [0 0 1]\ndelta[a] [[1e-40 0 0] [0 1 0] [0 0 0]]\n\
+                delta[b] [[0 0 1] [0 0 0] [0 0 0]]\ndelta[c] [[0 0 0] [0 0 1] [0 0 0]]";
+    let case = case(text, 1, 5);
+    let mut dominance = Dominance::new(&case.problem).unwrap();
+    with_proof(&case.problem, 1, |proof| {
+        let pass = dominance.pass(Direction::Backward, proof, &mut |candidates, _| {
+            Ok((0..candidates.entries().len() / candidates.states()).map(Assignment::Group).collect())
+        });
+        pass.unwrap();
+    });
+    assert_holds_every_word(&dominance, &case);
+}
+
+#[test]
+fn a_prefix_below_the_minimum_length_does_not_stand_for_a_longer_one() {
+    let case = case("q0: [1]\nfinal: [1]\ndelta[a] [[1]]", 8, 8);
+    let findings =
+        with_proof(&case.problem, 1, |proof| enumeration::prove(proof, false, |_| Ok(None)).unwrap());
+    case.truth.confirm(&findings, &case.name);
+}
+
+#[test]
+fn words_too_long_to_have_a_path_count_with_weight_zero() {
+    let negative = of_any_length("q0: [1 0]\nfinal: [0 -1]\ndelta[a] [[0 1] [0 0]]", Question::default());
+    let mut tail = Tail::new(&negative, &EFFORT);
+    assert!(tail.certify(1 << 20, &budget(UNLIMITED)));
+    assert!(tail.beyond(2, Wide::LOWEST, &budget(UNLIMITED)).score() >= Wide::ZERO);
+}
+
+#[test]
+fn a_pump_and_a_bound_refute_each_other_in_either_order() {
+    let problem = of_any_length("q0: [1]\nfinal: [1]\ndelta[a] [[2]]", Question::default());
+    let cycle = problem.alphabet().parse("a").unwrap();
+    let words = PumpedWords { prefix: Word::new(), cycle, suffix: Word::new() };
+    let pump = std::sync::Arc::new(Pump::verify(&problem, words, &EFFORT, &budget(UNLIMITED)).unwrap());
+    let [mut pump_first, mut bound_first] = [(); 2].map(|()| Claim::about(&problem, 1, 1e-9));
+    let bound = Bound::unverified(pump_first.words(), Wide::ONE);
+    pump_first.add_pump(pump.clone());
+    pump_first.add_bound(bound);
+    bound_first.add_bound(bound);
+    bound_first.add_pump(pump);
+    for verdict in [pump_first.verdict(), bound_first.verdict()] {
+        assert!(verdict.is_refuted && verdict.status == Status::BestFound && verdict.pump.is_none());
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_command_is_proved_only_if_no_word_is_left_unasked() {
+    use crate::network::{CommandOptions, Network};
+    // The command answers 1 for every word.
+    let script = r#"echo '{"alphabet": ["a", "b"]}'; while read -r line; do echo "$line" | sed 's/\[[^][]*\]/1/g'; done"#;
+    for (most, is_proved) in [(13, false), (14, true)] {
+        let options =
+            CommandOptions { queries: None, cache: None, patience: std::time::Duration::from_secs(60) };
+        let command = Network::start(&shell_words::join(["sh", "-c", script]), options, &budget(UNLIMITED));
+        let question = Question { lengths: Lengths { min: 1, max: 3 }.into(), ..Question::default() };
+        let problem =
+            Problem::new(crate::source::Source::Command(command.unwrap().into()), None, question).unwrap();
+        let findings = with_proof(&problem, 1, |proof| _ = every_word::prove(proof, most));
+        assert_eq!(findings.claim.bound().is_some(), is_proved);
+    }
 }

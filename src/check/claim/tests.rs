@@ -94,6 +94,7 @@ fn parts_give_a_bound_only_if_they_cover_the_whole() {
     for second in [shard(1, 2), shard(2, 3), shard(2, 2).with_lengths(Lengths::exactly(2))] {
         assert_eq!(bound(words(1, 3), &[part(shard(1, 2), 5.0), part(second, 2.0)]), None, "{second:?}");
     }
+    assert_eq!(bound(words(1, 3), &[part(shard(2, 2), 2.0)]), None);
     let piece = |index| {
         Bound::unverified(WordSet { piece: Some(Shard { index, count: 2 }), ..words(1, 3) }, Wide::ONE)
     };
@@ -165,5 +166,37 @@ fn a_word_above_the_bound_and_the_last_row_withdraws_every_claim() {
             assert_eq!(verdict.answer == Some(Answer::Unreachable), !is_refuted);
             assert_eq!(verdict.status == Status::Optimal, !is_refuted);
         }
+    }
+}
+
+#[test]
+fn a_shortest_witness_ends_the_bound_that_relied_on_the_longer_words() {
+    let criterion =
+        Criterion { wants_shortest: true, ..Criterion::clone(&blank(words(1, 9), Some("2"), 1).criterion) };
+    let mut claim = bounded(Claim::new(criterion.into(), words(1, 9), 1), "1", 8.0);
+    claim.add_word(word(1, 8, "7"));
+    claim.add_word(word(1, 3, "2"));
+    assert_eq!((claim.witness_length(), claim.weight_bound()), (Some(3), None));
+}
+
+#[test]
+fn a_refuted_claim_does_not_call_an_equal_word_optimal() {
+    let criterion = Criterion {
+        aim: Aim::Nearest(rational("3").into()),
+        ..Criterion::clone(&blank(words(1, 3), Some("0"), 1).criterion)
+    };
+    for (bound, status) in [(0.0, Status::Optimal), (-0.5, Status::BestFound)] {
+        let mut claim = bounded(Claim::new(criterion.clone().into(), words(1, 3), 1), "-1", bound);
+        claim.add_word(word(1, 2, "0"));
+        assert_eq!(claim.verdict().status, status);
+    }
+}
+
+#[test]
+#[cfg(feature = "cli")]
+fn a_recorded_bound_is_never_rounded_down() {
+    for text in ["1/3", "2/3", "-1/3", "0.1", "0.3", "1e-400"] {
+        let exact = rational(text);
+        assert!(Bound::recorded(words(1, 3), Some(&exact)).score().to_rational() >= exact, "{text}");
     }
 }

@@ -8,11 +8,13 @@ use super::shapes::{self, Enclosing, Geometry};
 use crate::budget::UNLIMITED;
 use crate::check::Claim;
 use crate::check::ProofState;
-use crate::check::meet::{Enclosure, Pruning, Sorted};
+use crate::check::meet::{
+    Chart, Enclosure, MeetTask, Meeting, Proposal, Prune, Pruning, RegionChain, Sorted,
+};
 use crate::eval::Direction;
 use crate::problem::{Halves, Level};
 use crate::proof::EFFORT;
-use crate::proof::tests::{Unobserved, budget};
+use crate::proof::tests::{Truth, Unobserved, budget};
 use crate::search::{Random, fraction};
 use crate::testing::{Family, example, problem};
 
@@ -117,5 +119,58 @@ fn a_dropped_vector_is_never_ahead_of_its_links_and_the_floor() {
             assert!(values.iter().zip(covers).all(|(value, cover)| *value <= cover + pruned.slack + 1e-12));
             assert!(pruned.kept.iter().all(|&kept| values[kept] <= pruned.ceiling + 1e-12));
         }
+    }
+}
+
+#[test]
+fn a_chart_with_a_poor_inverse_gives_a_true_enclosure_and_a_malformed_one_gives_none() {
+    let problem = problem(example("paths").source, 1, 2);
+    let halves = Halves::new(problem.dense().unwrap(), &problem.language, 1.0);
+    let states = halves.model.states;
+    // The unit ball's axes come first, and its centre takes the constant coordinate.
+    let ball =
+        DMatrix::from_fn(states + 1, states + 1, |row, column| f64::from((row + 1) % (states + 1) == column));
+    let proposal = |frame: DMatrix<f64>| {
+        let mut inverse = frame.clone().try_inverse().unwrap();
+        inverse.rows_mut(1, states).scale_mut(0.995);
+        Proposal { chart: Chart { frame, inverse }, good_radius: 0.0, most_branches: 0, deepest: 1 }
+    };
+    let mut chain = RegionChain::new(halves, Direction::Forward).unwrap();
+    let mut level = chain.next_level();
+    assert!(level.try_shape(&proposal(&ball * 2.0)).is_none());
+    level.try_shape(&proposal(ball)).unwrap();
+    assert_inside(&halves.candidates(Direction::Forward, &[]), level.enclosure().unwrap());
+}
+
+#[test]
+fn shares_that_make_no_mixture_drop_nothing() {
+    let enclosure = Enclosure::unverified(DMatrix::identity(2, 2), 1.0);
+    let candidates = DMatrix::from_column_slice(2, 3, &[0.0, 1.0, 0.0, 2.0, 0.0, 3.0]);
+    for (shares, kept) in [([1.0, 1.0], 2), ([-1.0, 2.0], 3), ([0.0, 0.0], 3), ([f64::MAX; 2], 3)] {
+        let mut pruning = Pruning::new(&candidates, &enclosure, -9.0);
+        (0..2).for_each(|index| pruning.keep(index));
+        pruning.replace(2, &[1, 2], &shares);
+        assert_eq!(pruning.finish().kept.len(), kept, "{shares:?}");
+    }
+}
+
+#[test]
+fn dropped_words_that_find_no_room_in_memory_count_in_the_bound() {
+    for seed in 0..40 {
+        let problem = problem(Family::Contracting.automaton(2, seed), 8, 8);
+        let (claim, mut observer) = (Claim::about(&problem, 10, 1e-9), Unobserved);
+        let mut proof = ProofState::new(&problem, claim, &EFFORT, &budget(UNLIMITED), &mut observer);
+        let halves = Halves::new(problem.matrices().unwrap(), &problem.language, 1.0);
+        let enclosing = Enclosing { geometry: Geometry::Ellipsoid, branches: 40 };
+        let regions = shapes::regions(halves, Some(enclosing), &proof).unwrap();
+        let task = MeetTask { halves, regions: &regions, piece: 0, relaxes_peak: false };
+        let mut meeting = Meeting::new(task, 1e-9, &proof).unwrap();
+        let exactly: Prune = &|pruning, proof| prune(pruning, 0.0, proof);
+        for direction in Direction::BOTH.repeat(4) {
+            meeting.grow(direction, Some(exactly), &mut proof).unwrap();
+        }
+        proof.budget.memory = 0;
+        meeting.finish(&mut proof).unwrap();
+        Truth::of(&problem).confirm(&proof.into_findings(), &seed.to_string());
     }
 }
