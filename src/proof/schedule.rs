@@ -15,6 +15,8 @@ const WIDEST_GAP: f64 = 12.0;
 const GAP_POWER: f64 = 1.3;
 /// The cost factor of a technique that only finds words, after an attempt that found a better one.
 const GAIN_COST_FACTOR: f64 = 8.0;
+/// Its cost factor if that attempt was its first, which had only the first words to beat.
+const FIRST_GAIN_COST_FACTOR: f64 = 12.0;
 /// Its cost factor after an attempt that found no better word.
 const NO_GAIN_COST_FACTOR: f64 = 64.0;
 /// The first rank is proved alone, and then this many times more ranks in each stage.
@@ -57,10 +59,14 @@ fn price(proof: &ProofState, Retry { job, round, .. }: &Retry<Scheduled>) -> f64
 }
 
 impl Scheduled<'_> {
-    fn learn(&mut self, attempt: Attempt, has_gained: bool) {
+    fn learn(&mut self, attempt: Attempt, round: u32, has_gained: bool) {
         self.bound = attempt.bound;
         if !self.technique.proves() {
-            self.estimate.cost_factor = if has_gained { GAIN_COST_FACTOR } else { NO_GAIN_COST_FACTOR };
+            self.estimate.cost_factor = match (has_gained, round) {
+                (false, _) => NO_GAIN_COST_FACTOR,
+                (true, 0) => FIRST_GAIN_COST_FACTOR,
+                (true, _) => GAIN_COST_FACTOR,
+            };
         }
         if attempt.outcome == Err(Stop::OverAllowance) {
             self.estimate.work = (self.estimate.work / 2).max(attempt.work).saturating_mul(GROWTH);
@@ -97,7 +103,7 @@ pub fn run<'a>(proof: &mut ProofState<'a>, techniques: Techniques<'a>) -> Result
             let sufficient_before = proof.sufficient_bound();
             let attempt =
                 proof.attempt(job.technique.name(), *allowance, |proof| job.technique.attempt(proof, *round));
-            job.learn(attempt, proof.pruning_threshold() > sufficient_before);
+            job.learn(attempt, *round, proof.pruning_threshold() > sufficient_before);
             attempt.outcome
         })?;
         if !is_stage_done(proof) || stage_ranks == top || problem.goal.is_some() {
