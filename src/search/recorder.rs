@@ -12,7 +12,7 @@ use crate::network::Freshness;
 use crate::problem::{Finder, Origin};
 
 /// The hasher of words. Its seeds are fixed, so that a repeated run samples the same words.
-const HASHER: RandomState = RandomState::with_seeds(1, 2, 3, 4);
+pub const HASHER: RandomState = RandomState::with_seeds(1, 2, 3, 4);
 /// The number of entries in the table of recently recorded hashes.
 const RECENT_HASHES: usize = 1024;
 /// If at least this many words are weighed between looks at the clock, a generation is too quick to need interrupting.

@@ -2,11 +2,12 @@
 //!
 //! Each generation breeds children from parents selected by rank, mutates the old members, and selects the next
 //! population from both. `Preset::Paper` is the published algorithm. The default adds further operators, splices and
-//! restarts, which docs/architecture.md lists.
+//! restarts, and for a command a local search, which docs/architecture.md lists.
 
 mod breed;
 mod crossover;
 mod donors;
+mod local;
 mod mutation;
 mod parameters;
 mod population;
@@ -22,6 +23,7 @@ use super::{Random, Recorder, fraction};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Batch, Packed, Slot};
 use donors::Donors;
+use local::LocalSearch;
 use mutation::Mutation;
 use parameters::FirstWords;
 use population::{Member, rank};
@@ -55,6 +57,8 @@ pub struct Island {
     unweighed: Vec<Slot>,
     /// The donors for splices, or `None` if splices are not allowed or not affordable.
     donors: Option<Donors>,
+    /// The local search, once a generation has used it.
+    local_search: Option<Box<LocalSearch>>,
     /// The best `Member::fitness_key` since the population was last started.
     best_key_since_start: u64,
     /// The generations since `best_key_since_start` last rose, or words were injected.
@@ -84,6 +88,7 @@ impl Island {
             unweighed: Vec::new(),
             best_key_since_start: 0,
             donors: None,
+            local_search: None,
             stagnation: 0,
             restarts: 0,
         }
@@ -111,6 +116,7 @@ impl Island {
         let mut island = Self {
             restarts: self.restarts,
             donors: self.donors,
+            local_search: self.local_search,
             ..Self::new(self.recorder, parameters, self.random)
         };
         island.populate(&words);
@@ -164,9 +170,17 @@ impl Island {
         self.note_progress();
     }
 
-    /// Runs one generation of the genetic algorithm, or restarts the population if it has stagnated for too long.
+    /// Runs one generation of the genetic algorithm.
     pub fn evolve(&mut self) {
         self.recorder.generation += 1;
+        match self.parameters.is_on(Parameter::LocalSearch) {
+            true => self.evolve_with_local_search(),
+            false => self.evolve_by_breeding(),
+        }
+    }
+
+    /// Breeds the next population, or restarts the population if it has stagnated for too long.
+    fn evolve_by_breeding(&mut self) {
         let patience = self.parameters.count(Parameter::RestartAfter) as u64;
         if patience > 0 && self.stagnation >= patience {
             self.restarts += 1;

@@ -45,6 +45,7 @@ pub enum Parameter {
     ShiftMutation,
     AlignedCrossover,
     Splices,
+    LocalSearch,
     Duplicates,
     RestartAfter,
     Immigrants,
@@ -94,7 +95,7 @@ const fn row(
 
 /// The description of every parameter, in the order of `Parameter`.
 #[rustfmt::skip]
-pub static PARAMETERS: [Description; 19] = [
+pub static PARAMETERS: [Description; 20] = [
     row(Parameter::Population, "population", Domain::Count(2..=limits::POPULATION), 20.0, [400.0, 200.0],
         "Words in each island's population (N)"),
     row(Parameter::Beta, "beta", Domain::Real(1.0..=1e6), 5.0, [30.0, 30.0],
@@ -119,6 +120,8 @@ pub static PARAMETERS: [Description; 19] = [
         "Share of crossovers that cut both parents equally far from their ends"),
     row(Parameter::Splices, "splices", Domain::Count(0..=limits::POPULATION), 1.0, [8.0, 0.0],
         "Children in each generation that are rebuilt from the best halves of recent words"),
+    row(Parameter::LocalSearch, "local-search", Domain::Choice(&["off", "on"]), 1.0, [0.0, 0.0],
+        "Whether generations of small edits to the best word take a share that follows their success"),
     row(Parameter::Duplicates, "duplicates", Domain::Choice(&["keep", "demote"]), 1.0, [1.0, 0.0],
         "Whether copies of a word keep its rank or go to the bottom"),
     row(Parameter::RestartAfter, "restart-after", GENERATIONS, 10.0, [20.0, 0.0],
@@ -254,6 +257,7 @@ impl Parameters {
             (Parameter::RepeatMutation, 0.5),
             (Parameter::RestartAfter, 10.0),
             (Parameter::Splices, 0.0),
+            (Parameter::LocalSearch, 1.0),
         ];
         changes.into_iter().fold(Self::of(Preset::Default), |parameters, (parameter, value)| {
             parameters.with(parameter, value)

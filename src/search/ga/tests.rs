@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use rand::SeedableRng;
 
 use super::*;
-use crate::automaton::Automaton;
+use crate::automaton::{Alphabet, Automaton, Number, Transition};
 use crate::budget::{Budget, Clock};
 use crate::eval::{Direction, Wide};
 use crate::problem::{Aim, Finder, Lengths, Problem, Question};
@@ -251,4 +251,48 @@ fn an_interrupted_generation_of_long_words_weighs_only_its_first_few() {
     island.populate(&[]);
     island.evolve();
     assert!((1..100).contains(&island.recorder.evaluated), "{}", island.recorder.evaluated);
+}
+
+/// Builds an automaton that counts the positions at which a word agrees with `hidden`.
+fn agreement_with(hidden: &[Symbol], symbols: usize) -> Automaton {
+    let alphabet = Alphabet::new((0..symbols).map(|index| format!("s{index}")).collect()).unwrap();
+    // The states up to `counted` read the word, and each agreement sends one path to `counted`, which keeps it.
+    let counted = hidden.len();
+    let mut arcs = Vec::new();
+    for symbol in alphabet.symbols() {
+        arcs.extend((1..counted).map(|state| (state - 1, symbol, state)));
+        arcs.push((counted, symbol, counted));
+    }
+    arcs.extend(hidden.iter().enumerate().map(|(state, &symbol)| (state, symbol, counted)));
+    let unit = |one: usize| {
+        (0..=counted).map(|state| if state == one { Number::ONE } else { Number::ZERO }).collect()
+    };
+    let transitions =
+        arcs.into_iter().map(|(from, symbol, to)| Transition::new(from, symbol, to, Number::ONE));
+    Automaton::new(alphabet, unit(0), unit(counted), transitions.collect()).unwrap()
+}
+
+#[test]
+fn local_search_finds_a_hidden_word_in_as_few_words_as_trying_each_symbol_in_each_place() {
+    const SYMBOLS: usize = 100;
+    const LENGTH: usize = 10;
+    let small = Parameters::of(Preset::Default)
+        .with(Parameter::Population, 24.0)
+        .with(Parameter::Splices, 0.0)
+        .with(Parameter::Start, 0.0);
+    for seed in 1..=3 {
+        let random = &mut Random::seed_from_u64(100 + seed);
+        let hidden: Word = (0..LENGTH).map(|_| Symbol::at(crate::search::below(random, SYMBOLS))).collect();
+        let agreements = |local_search: f64| {
+            let parameters = small.with(Parameter::LocalSearch, local_search);
+            let mut island = island(agreement_with(&hidden, SYMBOLS), (1, LENGTH), parameters, seed);
+            // Half of the words are allowed for breeding.
+            while island.recorder.evaluated < 2 * (SYMBOLS * LENGTH) as u64 {
+                island.evolve();
+            }
+            island.recorder.shortlist.rows()[0].word.iter().zip(&hidden).filter(|(a, b)| a == b).count()
+        };
+        assert_eq!(agreements(1.0), LENGTH, "seed {seed}");
+        assert!(agreements(0.0) < LENGTH, "seed {seed}");
+    }
 }

@@ -1,0 +1,115 @@
+//! Local search, as an operator of the genetic algorithm.
+//!
+//! Breeding changes several symbols at once and restarts often. That suits answers that are flat, with rare peaks.
+//! Where answers are smooth, small edits to the best word pay far better. So each generation is one of breeding or one
+//! step of a `Walk`, and each kind gets a share of the words that follows how often it has found a new best word.
+
+mod favourites;
+mod moves;
+mod scale;
+mod surrogate;
+mod walk;
+
+use super::{Island, Parameter, TRIAL_SLOTS};
+use crate::automaton::Word;
+use crate::eval::Wide;
+use walk::{Scored, Walk};
+
+/// An account is read as if it had this many more words, so that one early success does not decide the shares.
+const PRIOR_WORDS: f64 = 50.0;
+/// The account of breeding is read as if it had this many more records. While neither kind sets a record, these
+/// priors alone decide the shares.
+const BREEDING_PRIOR: f64 = 0.3;
+/// The prior of the walk, once it has seen that an edit can change the score.
+const WALKING_PRIOR: f64 = 1.0;
+/// The prior of the walk while all its words have scored the same.
+const FLAT_WALKING_PRIOR: f64 = 0.05;
+/// A step of the walk tries half as many moves as the population has words, but at most this many.
+const MOST_MOVES: usize = 32;
+/// Each record multiplies both accounts by this, so that the shares follow the recent past.
+const ACCOUNT_DECAY: f64 = 0.85;
+
+/// What one kind of generation has achieved lately, and at what cost.
+#[derive(Clone, Copy, Default)]
+struct Account {
+    /// The generations that found a better word than any before.
+    records: f64,
+    words: f64,
+}
+
+/// The state of an island's local search, and the accounts that decide its share of the words.
+#[derive(Default)]
+pub struct LocalSearch {
+    walk: Walk,
+    /// The best score that the island has met.
+    record: Option<Wide>,
+    breeding: Account,
+    walking: Account,
+}
+
+impl LocalSearch {
+    /// Returns whether the walk has lately set more records for each word than breeding has.
+    fn is_due(&self) -> bool {
+        let rate = |account: Account, prior: f64| (account.records + prior) / (account.words + PRIOR_WORDS);
+        let prior = if self.walk.has_met_a_slope() { WALKING_PRIOR } else { FLAT_WALKING_PRIOR };
+        rate(self.walking, prior) > rate(self.breeding, BREEDING_PRIOR)
+    }
+
+    /// Books a generation that has weighed `words` words, after which the best score in the population is `best`.
+    fn book(&mut self, is_walk: bool, words: u64, best: Wide) {
+        let is_record = self.record.is_some_and(|record| best > record);
+        self.record = self.record.max(Some(best));
+        if is_record {
+            for account in [&mut self.breeding, &mut self.walking] {
+                *account = Account {
+                    records: account.records * ACCOUNT_DECAY,
+                    words: account.words * ACCOUNT_DECAY,
+                };
+            }
+        }
+        let account = if is_walk { &mut self.walking } else { &mut self.breeding };
+        account.records += f64::from(u8::from(is_record));
+        account.words += words as f64;
+    }
+}
+
+impl Island {
+    /// Runs one generation: a step of the local search or one of breeding, whichever has paid better lately.
+    pub(super) fn evolve_with_local_search(&mut self) {
+        let mut local = self.local_search.take().unwrap_or_default();
+        let (evaluated, is_walk) = (self.recorder.evaluated, local.is_due());
+        let leader = self.leader();
+        local.record = local.record.max(Some(leader.score));
+        local.walk.offer(leader);
+        let size = self.parameters.count(Parameter::Population).div_ceil(2).min(MOST_MOVES);
+        if is_walk {
+            let (fitness, mut random) = (self.recorder.fitness.clone(), self.random.clone());
+            self.random.jump();
+            let record = local.walk.step(size, &fitness, &mut random, &mut |words| self.scores(words));
+            if let Some(word) = record {
+                self.inject(&[word]);
+            }
+        } else {
+            self.evolve_by_breeding();
+        }
+        // A generation that finds nothing to weigh costs something too, so that the other kind gets its turn.
+        local.book(is_walk, (self.recorder.evaluated - evaluated).max(size as u64), self.leader().score);
+        self.local_search = Some(local);
+    }
+
+    fn leader(&self) -> Scored {
+        let (word, weight) = self.population().next().expect("the island has been populated");
+        Scored { word: word.into(), score: self.recorder.fitness.problem.objective.fitness(weight).unpack() }
+    }
+
+    /// Weighs words in the slots of the children, and returns their scores. It returns none if the search ended first.
+    fn scores(&mut self, words: &[Word]) -> Vec<Wide> {
+        let (slots, evaluated) = (&self.free[TRIAL_SLOTS..][..words.len()], self.recorder.evaluated);
+        slots.iter().zip(words).for_each(|(&slot, word)| self.batch.set(slot, word));
+        self.recorder.weigh(&mut self.batch, slots, &mut self.random);
+        let objective = &self.recorder.fitness.problem.objective;
+        let is_complete = self.recorder.evaluated - evaluated == words.len() as u64;
+        let scores = slots.iter().map(|slot| objective.fitness(self.batch.weights[slot.index()]).unpack());
+        scores.filter(|_| is_complete).collect()
+    }
+}

@@ -1,0 +1,48 @@
+//! The scale on which the local search measures gains.
+
+use crate::eval::Wide;
+
+/// Scores of one sign are compared by their logarithms once their sizes span more doublings than this.
+const WIDEST_LINEAR_SPAN: f64 = 12.0;
+
+/// What the scores so far say about their scale. Probabilities change by factors and log-probabilities by amounts, and
+/// the surrogate can only add.
+#[derive(Default)]
+pub struct Scale {
+    has_positive: bool,
+    has_negative: bool,
+    /// The size of the first score that was not 0. Linear gains are in this unit, which keeps them within doubles.
+    unit: Option<Wide>,
+    /// The binary logarithms of the smallest and the largest size, apart from 0.
+    span: Option<(f64, f64)>,
+}
+
+impl Scale {
+    /// Takes in a score, and returns whether that changed the scale. Earlier gains then do not compare with later ones.
+    pub fn observe(&mut self, score: Wide) -> bool {
+        let was_logarithmic = self.is_logarithmic();
+        if !score.is_zero() {
+            let size = score.abs().log2();
+            self.has_positive |= !score.is_negative();
+            self.has_negative |= score.is_negative();
+            self.unit.get_or_insert(score.abs());
+            self.span = Some(self.span.map_or((size, size), |(low, high)| (low.min(size), high.max(size))));
+        }
+        self.is_logarithmic() != was_logarithmic
+    }
+
+    fn is_logarithmic(&self) -> bool {
+        self.has_positive != self.has_negative
+            && self.span.is_some_and(|(low, high)| high - low > WIDEST_LINEAR_SPAN)
+    }
+
+    /// Returns how much better `to` is than `from`. Both must have been observed.
+    pub fn gain(&self, from: Wide, to: Wide) -> f64 {
+        let Some((unit, (smallest, _))) = self.unit.zip(self.span) else { return 0.0 };
+        if !self.is_logarithmic() {
+            return ((to - from) / unit).to_f64().clamp(-1e100, 1e100);
+        }
+        let size = |score: Wide| if score.is_zero() { smallest - 1.0 } else { score.abs().log2() };
+        if self.has_positive { size(to) - size(from) } else { size(from) - size(to) }
+    }
+}
