@@ -4,6 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use clap::builder::RangedU64ValueParser;
+
 use super::{Failure, values};
 use crate::budget::{Budget, Clock, USUAL_MEMORY};
 use crate::network::{CommandOptions, Network};
@@ -25,28 +27,35 @@ pub struct CommandArgs {
     /// How long a command may take to start, or over one batch [default: 1min]
     #[arg(long, value_name = "TIME", value_parser = values::duration)]
     patience: Option<Duration>,
+    /// The most words in one request [default: to suit the command's speed, and at most 4096]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    batch: Option<usize>,
 }
-
-/// The default of `--patience`. That flag's help repeats the value.
-const PATIENCE: Duration = Duration::from_secs(60);
 
 impl CommandArgs {
     /// Returns the options for starting a command. `usual_queries` is the budget if `--queries` is not given.
     pub fn command_options(&self, usual_queries: Option<u64>) -> CommandOptions {
+        let usual = CommandOptions::default();
         CommandOptions {
             queries: self.queries.or(usual_queries),
             cache: self.cache.clone(),
-            patience: self.patience.unwrap_or(PATIENCE),
+            patience: self.patience.unwrap_or(usual.patience),
+            batch: self.batch,
+            ..usual
         }
     }
 
     /// Fails if an option that needs a command was given. A run that has no command calls this.
     pub fn refuse_command_options(&self) -> Result<(), Failure> {
-        match self.queries.is_some() || self.cache.is_some() || self.patience.is_some() {
-            true => Err(Failure::Usage(
-                "--queries, --cache and --patience are for a command; add --command".into(),
-            )),
-            false => Ok(()),
+        let options = [
+            ("--queries", self.queries.is_some()),
+            ("--cache", self.cache.is_some()),
+            ("--patience", self.patience.is_some()),
+            ("--batch", self.batch.is_some()),
+        ];
+        match options.into_iter().find(|(_, is_given)| *is_given) {
+            Some((flag, _)) => Err(Failure::Usage(format!("{flag} is for a command; add --command"))),
+            None => Ok(()),
         }
     }
 }

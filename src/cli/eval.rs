@@ -11,7 +11,7 @@ use crate::automaton::Word;
 use crate::eval::ExactModel;
 use crate::format::{Input, load_text};
 use crate::network::Freshness::FromThisRun;
-use crate::network::Network;
+use crate::network::{CommandOptions, FirstBatch, Network};
 use crate::report::{WordRecord, decimal, to_json};
 use crate::signals::{self, GiveUpOn};
 use crate::source::Source;
@@ -42,7 +42,7 @@ fn ask(command: &Network, words: &[Word]) -> Result<Vec<BigRational>, Failure> {
         return Err(Failure::Usage("there are more words than --queries allows".into()));
     }
     command.ask(words, FromThisRun, &signals::is_ending);
-    command.confirm_last_batch(&signals::is_ending);
+    command.confirm_last_batch(None, &signals::is_ending);
     command.notes().iter().for_each(|note| console::say("note", note));
     let answers = words.iter().map(|word| Some(command.answer(word, FromThisRun)?.to_rational()));
     answers.collect::<Option<_>>().ok_or_else(|| command.why_unanswered().into())
@@ -55,7 +55,7 @@ pub fn run(arguments: EvalArgs) -> Result<(), Failure> {
         texts.splice(..0, file.take().map(|word| word.to_string_lossy().into()));
         Input::of_command(command::start(
             command,
-            arguments.network.command_options(None),
+            CommandOptions { first_batch: FirstBatch::AllWords, ..arguments.network.command_options(None) },
             &command::budget_until_signal(),
         )?)
     } else {

@@ -328,7 +328,7 @@ impl<'a> Learner<'a> {
             (0..self.reserve.div_ceil(2)).map(|_| self.sampler.uniform(self.options.max_length)).collect();
         let fresh = self.ask(&words);
         self.seek_counterexamples(model, self.network.queries_left(MayBeCached).min(CLOSING_QUERIES))?;
-        self.network.confirm_last_batch(&|| self.budget.is_over());
+        self.network.confirm_last_batch(None, &|| self.budget.is_over());
         self.held_out = if fresh.is_empty() { self.held_out } else { fresh };
         let seen = self
             .network

@@ -17,6 +17,12 @@ pub struct Agreement {
     typical: Wide,
 }
 
+impl Default for Agreement {
+    fn default() -> Self {
+        Self { typical: Wide::ZERO }
+    }
+}
+
 impl Agreement {
     /// Creates the test whose typical size is the median absolute value of `answers`.
     pub fn among<'a>(answers: impl Iterator<Item = &'a Number>) -> Self {

@@ -22,6 +22,44 @@ pub enum Freshness {
 /// The number of a batch, counted from 0 in the order in which batches are answered.
 pub type BatchNumber = u64;
 
+/// The test for equal answers takes its scale from the first answers of a run, until there are this many.
+const SCALING_ANSWERS: usize = 32;
+
+/// Why a command gives one word two answers.
+#[derive(Clone, Copy, PartialEq)]
+enum Cause {
+    /// The word gets the same answer whenever it is asked alone.
+    Batch,
+    Chance,
+}
+
+/// The first word that got two different answers in a run. It is displayed as a note for the user.
+pub struct Contradiction {
+    word: Word,
+    /// The word and its two answers, in a phrase.
+    difference: String,
+    /// The cause is `None` until the word has been asked alone twice.
+    cause: Option<Cause>,
+}
+
+impl std::fmt::Display for Contradiction {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let advice = match self.cause {
+            Some(Cause::Batch) => {
+                "Its answers seem to depend on the other words of the batch, so the listed weights may be wrong. Is \
+                 padding left unmasked? --batch 1 sends each word alone"
+            }
+            Some(Cause::Chance) => "Is dropout or sampling on?",
+            None => "Is dropout or sampling on, or is the padding of a batch left unmasked?",
+        };
+        write!(
+            formatter,
+            "the command gives one word two answers: {}; the first counts, and nothing is claimed. {advice}",
+            self.difference
+        )
+    }
+}
+
 /// All known answers of one command, and the disagreements seen among them.
 #[derive(Default)]
 pub struct Answers {
@@ -29,10 +67,10 @@ pub struct Answers {
     fresh: HashMap<Word, (Number, BatchNumber)>,
     /// The answers read from the cache. They are all dropped once the command contradicts one of them.
     pub cached: Arc<CachedAnswers>,
-    /// The test for equal answers, whose scale is set by the first batch.
-    agreement: Option<Agreement>,
-    /// A description of the first word that got two different answers in this run.
-    pub contradiction: Option<String>,
+    agreement: Agreement,
+    pub contradiction: Option<Contradiction>,
+    /// For each word that got different answers in this run, the largest distance from its first.
+    spreads: HashMap<Word, Wide>,
     /// A description of a word whose answer differs from the cache's.
     pub cache_contradiction: Option<String>,
     /// The largest difference between two answers of this run that counted as the same.
@@ -63,7 +101,10 @@ impl Answers {
         batch: BatchNumber,
         alphabet: &Alphabet,
     ) {
-        let agreement = *self.agreement.get_or_insert_with(|| Agreement::among(numbers.iter()));
+        if self.fresh.len() < SCALING_ANSWERS {
+            self.agreement = Agreement::among(self.fresh.values().map(|(answer, _)| answer).chain(&numbers));
+        }
+        let agreement = self.agreement;
         for (word, number) in words.into_iter().zip(numbers) {
             let describe =
                 |first: &Number| format!("{} got {first} and then {number}", quoted(&alphabet.show(&word)));
@@ -72,7 +113,12 @@ impl Answers {
                 (Some((first, _)), _) if agreement.holds(first, &number) => {
                     self.rounding = self.rounding.max(Some(distance(first, &number)));
                 }
-                (Some((first, _)), _) => _ = self.contradiction.get_or_insert_with(|| describe(first)),
+                (Some((first, _)), _) => {
+                    let difference = describe(first);
+                    let spread = self.spreads.entry(word.clone()).or_insert(Wide::ZERO);
+                    *spread = distance(first, &number).max(*spread);
+                    self.contradiction.get_or_insert(Contradiction { word, difference, cause: None });
+                }
                 (None, cached) => {
                     if let Some(stale) = cached.filter(|cached| !agreement.holds(cached, &number)) {
                         self.cache_contradiction = Some(describe(stale));
@@ -82,6 +128,26 @@ impl Answers {
                 }
             }
         }
+    }
+
+    /// Returns the word of the contradiction, if there is one whose cause is not yet known.
+    pub fn unexplained_word(&self) -> Option<Word> {
+        self.contradiction.as_ref().filter(|known| known.cause.is_none()).map(|known| known.word.clone())
+    }
+
+    /// Names the cause of the contradiction from two answers that its word got when it was asked alone.
+    pub fn explain_contradiction(&mut self, first: &Number, second: &Number) {
+        let cause = if self.agreement.holds(first, second) { Cause::Batch } else { Cause::Chance };
+        self.contradiction.iter_mut().for_each(|contradiction| contradiction.cause = Some(cause));
+    }
+
+    /// Returns how far the answers for `word` lie from its first, unless they agree or the command is known to be random.
+    pub fn batch_effect(&self, word: &[Symbol]) -> Option<Wide> {
+        self.spreads.get(word).copied().filter(|_| {
+            self.contradiction
+                .as_ref()
+                .is_some_and(|contradiction| contradiction.cause != Some(Cause::Chance))
+        })
     }
 
     /// Forgets the answers that came with `batch` or later.

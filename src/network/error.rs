@@ -47,7 +47,8 @@ pub enum CommandCause {
     Chatter(String),
     #[error(
         "wrote one line too many: a batch of {words} got a second list of as many numbers, {line}, so its latest \
-         answers were dropped; other output belongs on standard error"
+         answers were dropped; each request needs one list with a number for each word, and other output belongs on \
+         standard error"
     )]
     Leftover { line: String, words: usize },
     #[error("gave {answers} answers for {words} words; other output belongs on standard error")]

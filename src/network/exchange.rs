@@ -12,13 +12,36 @@ use super::answers::{Answers, BatchNumber, Freshness};
 use super::cache::Cache;
 use super::process::Process;
 use super::protocol::{self, Greeting};
-use crate::automaton::Word;
+use super::repeats::SpotChecks;
+use crate::automaton::{Number, Word};
 use crate::budget::{Halt, lock};
 use crate::eval::Wide;
 use crate::text::quoted;
 
-/// The number of words of each batch that are remembered, to be asked again.
-pub const REPEATED_WORDS: usize = 2;
+/// The word of a batch that is likeliest to show a fault if it is asked again.
+#[derive(Clone)]
+pub struct WordToRepeat {
+    pub word: Word,
+    /// Whether the batch had a longer word, to whose length a model may have padded this one.
+    pub may_be_padded: bool,
+}
+
+impl WordToRepeat {
+    /// Chooses the word whose answer is largest in size, among the shorter ones if the lengths differ.
+    fn among(words: &[Word], numbers: &[Number]) -> Option<Self> {
+        let longest = words.iter().map(Vec::len).max()?;
+        let key = |(word, number): &(&Word, &Number)| (word.len() < longest, Wide::of_number(number).abs());
+        let (word, _) = words.iter().zip(numbers).max_by_key(key)?;
+        Some(Self { word: word.clone(), may_be_padded: word.len() < longest })
+    }
+}
+
+/// A batch that has been sent, and whose answers are not yet collected.
+struct PendingBatch {
+    words: Vec<Word>,
+    request: String,
+    patience: Duration,
+}
 
 /// The latest run of batches that all had one size, which no batch of another size has verified yet.
 struct UnverifiedBatches {
@@ -34,45 +57,41 @@ pub struct Exchange {
     process: Arc<Process>,
     greeting: Arc<Greeting>,
     answers: Arc<Mutex<Answers>>,
-    patience: Duration,
     /// The cache that answers are appended to. It is `None` if there is none, or it is no longer added to.
     pub cache: Option<Cache>,
     /// Why the cache could not be written.
     pub cache_fault: Option<std::io::Error>,
-    /// The words that were sent but whose answers are not yet collected, and the text of that request. They stay here
-    /// if their sender stops waiting.
-    pending: Option<(Vec<Word>, String)>,
+    /// A batch stays here if its sender stops waiting.
+    pending: Option<PendingBatch>,
     batches: BatchNumber,
     unverified: Option<UnverifiedBatches>,
-    /// The words of the last batch whose answers are largest in size, which are the ones to ask again. It is empty if
-    /// that batch only repeated earlier words.
-    pub words_to_repeat: Vec<Word>,
+    /// The word of the last batch to ask again. It is `None` if that batch only repeated earlier words.
+    pub word_to_repeat: Option<WordToRepeat>,
+    /// The word of the last batch and its answer, if that batch had only one.
+    answered_alone: Option<(Word, Number)>,
+    pub spot_checks: SpotChecks,
 }
 
 impl Exchange {
-    pub fn new(
-        process: Arc<Process>,
-        greeting: Arc<Greeting>,
-        answers: Arc<Mutex<Answers>>,
-        patience: Duration,
-    ) -> Self {
+    pub fn new(process: Arc<Process>, greeting: Arc<Greeting>, answers: Arc<Mutex<Answers>>) -> Self {
         Self {
             process,
             greeting,
             answers,
-            patience,
             cache: None,
             cache_fault: None,
             pending: None,
             batches: 0,
             unverified: None,
-            words_to_repeat: Vec::new(),
+            word_to_repeat: None,
+            answered_alone: None,
+            spot_checks: SpotChecks::default(),
         }
     }
 
-    /// Returns the number of batches that have been answered.
-    pub fn batches(&self) -> BatchNumber {
-        self.batches
+    /// Returns the answer to the last batch, if that held `word` and no other.
+    pub fn answer_given_alone(&self, word: &Word) -> Option<Number> {
+        self.answered_alone.clone().filter(|(asked, _)| asked == word).map(|(_, answer)| answer)
     }
 
     /// Returns the number of words in the last batch that was answered.
@@ -81,17 +100,17 @@ impl Exchange {
     }
 
     /// Sends a batch without waiting for its answers. No batch may be pending, and `words` must not be empty.
-    pub fn send(&mut self, words: Vec<Word>) -> Result<(), CommandCause> {
+    pub fn send(&mut self, words: Vec<Word>, patience: Duration) -> Result<(), CommandCause> {
         self.check_nothing_is_left(Duration::ZERO)?;
         let request = self.greeting.write_words(&words);
         self.process.send(request.clone());
-        self.pending = Some((words, request));
+        self.pending = Some(PendingBatch { words, request, patience });
         Ok(())
     }
 
     /// Gives up the pending confirmation, which a command that has ended will never answer.
     pub fn abandon(&mut self) {
-        (self.pending, self.words_to_repeat) = (None, Vec::new());
+        (self.pending, self.word_to_repeat) = (None, None);
     }
 
     /// Fails if a line comes within `wait`, although nothing is pending.
@@ -104,11 +123,9 @@ impl Exchange {
 
     /// Waits for the answers to the pending batch, if any, and records them. Returns `false` if `halt` ended the wait.
     pub fn collect(&mut self, halt: Halt) -> Result<bool, CommandCause> {
-        if self.pending.is_none() {
-            return Ok(true);
-        }
-        let Some(reply) = self.process.receive(self.patience, halt)? else { return Ok(false) };
-        let (words, request) = self.pending.take().expect("a batch is pending");
+        let Some(PendingBatch { patience, .. }) = self.pending else { return Ok(true) };
+        let Some(reply) = self.process.receive(patience, halt)? else { return Ok(false) };
+        let PendingBatch { words, request, .. } = self.pending.take().expect("a batch is pending");
         let numbers = protocol::read_answers(&reply, &words, &self.greeting.alphabet);
         let numbers = numbers.map_err(|cause| self.explain(&reply, cause))?;
         if self.last_size() != Some(words.len()) {
@@ -119,10 +136,9 @@ impl Exchange {
         let mut answers = lock(&self.answers);
         let has_new_word = |freshness| words.iter().any(|word| answers.get(word, freshness).is_none());
         let extends_cache = has_new_word(Freshness::MayBeCached);
-        let mut by_size: Vec<_> = words.iter().zip(&numbers).collect();
-        by_size.sort_by_cached_key(|(_, number)| -Wide::of_number(number).abs());
-        let repeated = if has_new_word(Freshness::FromThisRun) { REPEATED_WORDS } else { 0 };
-        self.words_to_repeat = by_size.into_iter().take(repeated).map(|(word, _)| word.clone()).collect();
+        self.word_to_repeat =
+            WordToRepeat::among(&words, &numbers).filter(|_| has_new_word(Freshness::FromThisRun));
+        self.answered_alone = (words.len() == 1).then(|| (words[0].clone(), numbers[0].clone()));
         answers.record(words, numbers, self.batches, &self.greeting.alphabet);
         self.batches += 1;
         // The answers of two models must not be mixed in one file.

@@ -1,26 +1,29 @@
 //! An external command that weighs words, such as a neural network. Its answers are expensive, so each is kept.
 //!
 //! Two rules keep a wrong answer out of a result. Answers from a cache only steer the search; see `Freshness`. And
-//! before a claim, some words are asked again, which shows random answers and stray lines; see `Network::confirm`.
+//! some words are asked again, which shows faults of the model and stray lines; see `repeats`.
 
 mod agreement;
 mod answers;
+mod batch_size;
 pub mod cache;
 mod command_line;
 mod error;
 mod exchange;
 mod process;
 pub mod protocol;
+mod repeats;
 
 pub use agreement::Agreement;
 pub use answers::Freshness;
+pub use batch_size::FirstBatch;
 pub use error::NetworkError;
 pub use process::end_all;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, TryLockError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ahash::{HashSet, RandomState};
 
@@ -29,14 +32,14 @@ use crate::budget::{Budget, Halt, lock};
 use crate::eval::Wide;
 use crate::text::{counted, quoted};
 use answers::Answers;
+use batch_size::BatchSize;
 use cache::{Cache, CacheError, CachedAnswers};
 use error::CommandCause;
-use exchange::{Exchange, REPEATED_WORDS};
+use exchange::Exchange;
 use process::Process;
 use protocol::Greeting;
+use repeats::{CHECKING_QUERIES, LEFTOVER_WAIT};
 
-/// The most words that `ask` sends in one request.
-const LARGEST_BATCH: usize = 4096;
 /// The number of cached words that are asked again on opening, to check that the command still gives those answers.
 const CACHE_PROBES: usize = 8;
 /// Reading the cache may take one part in this many of the time that is left.
@@ -45,8 +48,6 @@ const CACHE_TIME_SHARE: u32 = 3;
 const CACHE_MEMORY_SHARE: usize = 4;
 /// A search reserves a few queries for its closing confirmation, but at most one part in this many of its budget.
 const RESERVE_SHARE: u64 = 10;
-/// How long to wait for a leftover line, where no further batch is sent that would reveal it.
-const LEFTOVER_WAIT: Duration = Duration::from_millis(50);
 
 /// How much a command may be asked, how long it is waited for, and where its answers are kept.
 #[derive(Clone, Debug)]
@@ -56,6 +57,17 @@ pub struct CommandOptions {
     pub cache: Option<PathBuf>,
     /// How long the command may take over one line.
     pub patience: Duration,
+    /// The most words in one request, which must be at least 1.
+    pub batch: Option<usize>,
+    pub first_batch: FirstBatch,
+}
+
+impl Default for CommandOptions {
+    /// The help of `--patience` repeats its value.
+    fn default() -> Self {
+        let patience = Duration::from_secs(60);
+        Self { queries: None, cache: None, patience, batch: None, first_batch: FirstBatch::OneWord }
+    }
 }
 
 /// A running command that weighs words, with all that it has answered. Threads may share it, and take turns to ask.
@@ -69,6 +81,7 @@ pub struct Network {
     /// The answers have their own lock, so that they can be read while someone holds `exchange` and waits for the
     /// command.
     answers: Arc<Mutex<Answers>>,
+    batch_size: Mutex<BatchSize>,
     queries: AtomicU64,
     fault: OnceLock<NetworkError>,
     /// Warnings for the user, without repeats.
@@ -122,8 +135,8 @@ impl Network {
         let answers = Arc::<Mutex<Answers>>::default();
         let network = Self {
             command: command.into(),
-            exchange: Exchange::new(process.clone(), greeting.clone(), answers.clone(), options.patience)
-                .into(),
+            exchange: Exchange::new(process.clone(), greeting.clone(), answers.clone()).into(),
+            batch_size: BatchSize::new(&options).into(),
             options,
             greeting,
             process,
@@ -150,12 +163,15 @@ impl Network {
                 counted(contents.answers.len(), "answer")
             ));
         }
-        let probes =
+        let mut probes =
             cache_probes(&contents.answers, CACHE_PROBES.min(self.queries_left(Freshness::MayBeCached) / 2));
         lock(&self.answers).cached = contents.answers.into();
         let mut exchange = lock(&self.exchange);
-        if !probes.is_empty() && !self.ask_batch(&mut exchange, probes, &|| budget.is_over())? {
-            return Err(CommandCause::Unfinished);
+        while !probes.is_empty() {
+            let batch = probes.drain(..probes.len().min(self.batch_limit())).collect();
+            if !self.ask_batch(&mut exchange, batch, &|| budget.is_over())? {
+                return Err(CommandCause::Unfinished);
+            }
         }
         if let Some(difference) = lock(&self.answers).cache_contradiction.clone() {
             // A stray line in the place of the answers is the likelier fault, and the cache is then sound.
@@ -190,7 +206,7 @@ impl Network {
     pub fn queries_left(&self, purpose: Freshness) -> usize {
         let Some(budget) = self.options.queries else { return usize::MAX };
         let reserve = match purpose {
-            Freshness::MayBeCached => (budget / RESERVE_SHARE).min(REPEATED_WORDS as u64),
+            Freshness::MayBeCached => (budget / RESERVE_SHARE).min(CHECKING_QUERIES as u64),
             Freshness::FromThisRun => 0,
         };
         budget.saturating_sub(self.queries() + reserve) as usize
@@ -212,6 +228,11 @@ impl Network {
         lock(&self.answers).rounding
     }
 
+    /// Returns how far the answer for `word` has moved when it was asked again, if the batch may be the cause.
+    pub fn batch_effect(&self, word: &[Symbol]) -> Option<Wide> {
+        lock(&self.answers).batch_effect(word)
+    }
+
     fn note(&self, note: String) {
         let mut notes = lock(&self.notes);
         if !notes.contains(&note) {
@@ -222,12 +243,7 @@ impl Network {
     /// Returns the warnings about this command that the result should carry.
     pub fn notes(&self) -> Vec<String> {
         let answers = lock(&self.answers);
-        let contradiction = answers.contradiction.iter().map(|difference| {
-            format!(
-                "the command gives one word two answers: {difference}; the first counts, and nothing is claimed. Is \
-                 dropout or sampling on?"
-            )
-        });
+        let contradiction = answers.contradiction.iter().map(ToString::to_string);
         let stale = answers.cache_contradiction.iter().map(|difference| {
             format!(
                 "the command has changed since its cache was written: {difference}; the cache was set aside from then \
@@ -261,110 +277,44 @@ impl Network {
         words.iter().filter(|word| answers.get(word, freshness).is_none() && seen.insert(*word)).collect()
     }
 
+    /// Returns the most words that the next request will hold.
+    pub fn batch_limit(&self) -> usize {
+        lock(&self.batch_size).limit
+    }
+
     /// Gets answers for `words` in their order, as far as the budget, `halt` and the command allow.
     pub fn ask(&self, words: &[Word], freshness: Freshness, halt: Halt) {
         let is_needless = || self.unknown(words, freshness).is_empty();
         self.with_exchange(&|| halt() || is_needless(), |exchange| {
-            for words in words.chunks(LARGEST_BATCH) {
-                if self.unknown(words, freshness).is_empty() {
-                    continue;
-                }
-                if halt() || !exchange.collect(halt)? {
+            if is_needless() || !exchange.collect(halt)? {
+                return Ok(());
+            }
+            let mut waiting = self.unknown(words, freshness);
+            while !waiting.is_empty() && !halt() {
+                let spare = self.queries_left(freshness).saturating_sub(waiting.len());
+                if spare >= CHECKING_QUERIES && !self.spot_check(exchange, halt)? {
                     break;
                 }
-                // A fault of the protocol, or a random model, is best noticed before the budget is spent on it.
-                let spare = self.queries_left(freshness).saturating_sub(words.len());
-                if exchange.batches() == 1 && spare >= REPEATED_WORDS {
-                    let repeated = exchange.words_to_repeat.clone();
-                    if !self.ask_again(exchange, repeated, halt)? {
-                        break;
-                    }
-                }
-                let unknown = self.unknown(words, freshness).into_iter();
-                let batch: Vec<_> = unknown.take(self.queries_left(freshness)).cloned().collect();
-                if !batch.is_empty() {
-                    self.ask_batch(exchange, batch, halt)?;
+                let size = waiting.len().min(self.batch_limit()).min(self.queries_left(freshness));
+                if size == 0 || !self.ask_batch(exchange, waiting.drain(..size).cloned().collect(), halt)? {
+                    break;
                 }
             }
             Ok(())
         });
-    }
-
-    /// Asks `words` again, and returns whether the command has passed: its answers repeat, and no line is left over. It
-    /// does not pass if the budget allows fewer than `least` of the words.
-    pub fn confirm(&self, words: &[Word], least: usize, halt: Halt) -> bool {
-        let mut is_answered = false;
-        self.with_exchange(halt, |exchange| {
-            is_answered = exchange.collect(halt)? && self.confirm_on(exchange, words.into(), least, halt)?;
-            Ok(())
-        });
-        is_answered && !self.is_unreliable()
-    }
-
-    /// Confirms the last batch, unless that was itself a confirmation. Every use of a command ends with this.
-    pub fn confirm_last_batch(&self, halt: Halt) {
-        self.with_exchange(halt, |exchange| {
-            if exchange.collect(halt)? && !exchange.words_to_repeat.is_empty() {
-                let words = exchange.words_to_repeat.clone();
-                self.confirm_on(exchange, words, 1, halt)?;
-            }
-            Ok(())
-        });
-    }
-
-    /// Asks `words` again, as far as the budget allows, and returns whether they were answered. If the budget or the
-    /// command's exit prevents that, a note says so.
-    fn confirm_on(
-        &self,
-        exchange: &mut Exchange,
-        mut words: Vec<Word>,
-        least: usize,
-        halt: Halt,
-    ) -> Result<bool, CommandCause> {
-        let left = self.queries_left(Freshness::FromThisRun);
-        words.truncate(left);
-        let obstacle = if words.len() < least || (left == 1 && exchange.last_size() == Some(1)) {
-            exchange.check_nothing_is_left(LEFTOVER_WAIT)?;
-            "--queries left no room to ask some again"
-        } else {
-            match self.ask_again(exchange, words, halt) {
-                // A command that serves one request and ends has done all that a search needs.
-                Err(CommandCause::Dead(_)) => {
-                    exchange.abandon();
-                    "it ended before some could be asked again"
-                }
-                outcome => return outcome,
-            }
-        };
-        self.note(format!(
-            "the command's last answers were not confirmed, since {obstacle}; nothing is proved from them"
-        ));
-        Ok(false)
-    }
-
-    /// Asks known words again, and returns whether the answers came before `halt`. A word is repeated or dropped if
-    /// needed, so that the batch differs in size from the last and so verifies it; see `exchange`.
-    fn ask_again(
-        &self,
-        exchange: &mut Exchange,
-        mut words: Vec<Word>,
-        halt: Halt,
-    ) -> Result<bool, CommandCause> {
-        match (&words[..], exchange.last_size()) {
-            ([], _) => return Ok(true),
-            ([only], Some(1)) => words.push(only.clone()),
-            (_, last) if last == Some(words.len()) => _ = words.pop(),
-            _ => {}
-        }
-        self.ask_batch(exchange, words, halt)
     }
 
     /// Sends one batch, counts its queries, and returns whether the answers came before `halt`.
     fn ask_batch(&self, exchange: &mut Exchange, words: Vec<Word>, halt: Halt) -> Result<bool, CommandCause> {
-        let count = words.len() as u64;
-        exchange.send(words)?;
-        self.queries.fetch_add(count, Ordering::Relaxed);
-        exchange.collect(halt)
+        let (count, sent) = (words.len(), Instant::now());
+        let patience = lock(&self.batch_size).patience_for(count);
+        exchange.send(words, patience)?;
+        self.queries.fetch_add(count as u64, Ordering::Relaxed);
+        let is_answered = exchange.collect(halt)?;
+        if is_answered {
+            lock(&self.batch_size).record(count, sent.elapsed());
+        }
+        Ok(is_answered)
     }
 
     /// Runs `talk` once nobody else talks to the command, unless `gives_up` says so first or the command has failed.

@@ -79,6 +79,19 @@ impl Problem {
         self.for_each_command(words).all(|(network, words)| network.confirm(&words, least, halt))
     }
 
+    /// Ends the use of every command with `Network::confirm_last_batch`.
+    pub fn confirm_last_batches(&self, best: Option<&[Symbol]>, halt: Halt) {
+        self.for_each_command(best.into_iter())
+            .for_each(|(network, mut words)| network.confirm_last_batch(words.pop(), halt));
+    }
+
+    /// Returns how far the score of `word` may be off because its answers depend on the batch, if they were seen to.
+    pub fn batch_effect(&self, word: &[Symbol]) -> Option<Wide> {
+        self.for_each_command([word].into_iter())
+            .filter_map(|(network, words)| network.batch_effect(&words[0]))
+            .reduce(|sum, effect| sum + effect)
+    }
+
     /// Returns how far a score may move if each command's answer varies by the largest difference seen between two
     /// answers that counted as the same. It is `None` if no such difference was seen.
     pub fn answer_rounding(&self) -> Option<Wide> {

@@ -381,8 +381,7 @@ fn a_command_is_proved_only_if_no_word_is_left_unasked() {
     // The command answers 1 for every word.
     let script = r#"echo '{"alphabet": ["a", "b"]}'; while read -r line; do echo "$line" | sed 's/\[[^][]*\]/1/g'; done"#;
     for (most, is_proved) in [(13, false), (14, true)] {
-        let options =
-            CommandOptions { queries: None, cache: None, patience: std::time::Duration::from_secs(60) };
+        let options = CommandOptions::default();
         let command = Network::start(&shell_words::join(["sh", "-c", script]), options, &budget(UNLIMITED));
         let question = Question { lengths: Lengths { min: 1, max: 3 }.into(), ..Question::default() };
         let problem =

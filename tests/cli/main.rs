@@ -1,6 +1,8 @@
 //! The command line, as scripts rely on it.
 
 #[cfg(unix)]
+mod batches;
+#[cfg(unix)]
 mod command_claims;
 mod commands;
 mod inputs;

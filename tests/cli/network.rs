@@ -17,14 +17,19 @@ impl Sandbox {
     }
 
     /// Makes `./serve` a command for the automaton, which copies its requests to `asked`.
-    fn serving(automaton: &str) -> Self {
+    pub fn serving(automaton: &str) -> Self {
         let sandbox = Self::new();
         sandbox.script("serve", &format!("tee -a asked | '{PROGRAM}' serve {automaton}"));
         sandbox
     }
 
-    fn asked(&self) -> Vec<Vec<String>> {
-        self.read("asked").lines().flat_map(|line| serde_json::from_str::<Vec<_>>(line).unwrap()).collect()
+    /// Returns the requests that the command of `serving` has received.
+    pub fn batches(&self) -> Vec<Vec<Vec<String>>> {
+        self.read("asked").lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    pub fn asked(&self) -> Vec<Vec<String>> {
+        self.batches().concat()
     }
 }
 
@@ -38,7 +43,8 @@ fn a_search_keeps_its_budget_repeats_few_words_and_claims_nothing() {
     assert_eq!((&result["queries"], &result["stop_reason"]), (&json!(asked.len()), &json!("queries")));
     asked.sort();
     asked.dedup();
-    assert_eq!((asked.len(), &result["status"], &result["bound"]), (496, &json!("best-found"), &Value::Null));
+    assert_eq!((&result["status"], &result["bound"]), (&json!("best-found"), &Value::Null));
+    assert!((490..499).contains(&asked.len()), "{} distinct words", asked.len());
     let best = &result["witnesses"][0];
     let exact = sandbox.json(0, &format!("eval example:parens-model {}", best["word"].as_str().unwrap()));
     assert!((best["model"]["weight"].as_f64().unwrap() - exact[0]["weight"].as_f64().unwrap()).abs() < 1e-12);
@@ -119,7 +125,8 @@ fn a_command_that_fails_is_explained_ended_and_loses_no_words() {
         ("exit 7", "exit status: 7"),
         ("sleep 600", "said nothing for 2s"),
         ("printf 'loading \\033[2J\\n'", "which is no answer"),
-        ("echo [1]", "gave 1 answers"),
+        ("echo [1,2,3,4,5,6,7,8,9]", "gave 9 answers"),
+        ("echo [1]", "a number for each word"),
         ("answer NaN", "answered `NaN`"),
     ] {
         // It floods its standard error, answers once, and leaves a helper that holds a pipe open.

@@ -45,6 +45,8 @@ pub struct Claim<R = Weighed> {
     /// The proof, if there is one, that the scores have no upper bound.
     pump: Option<Arc<Pump>>,
     is_refuted: bool,
+    /// Whether the weights are too unsure for any word to count as reaching the goal.
+    is_witness_distrusted: bool,
 }
 
 impl<R> Clone for Claim<R> {
@@ -74,7 +76,16 @@ impl Claim {
 impl<R: Ranked> Claim<R> {
     pub fn new(criterion: Arc<Criterion>, words: WordSet, top: usize) -> Self {
         let ranking = Ranking::new(top);
-        Self { criterion, words, ranking, bound: None, settled_length: None, pump: None, is_refuted: false }
+        Self {
+            criterion,
+            words,
+            ranking,
+            bound: None,
+            settled_length: None,
+            pump: None,
+            is_refuted: false,
+            is_witness_distrusted: false,
+        }
     }
 
     /// Starts a claim about other words under the same question.
@@ -112,7 +123,13 @@ impl<R: Ranked> Claim<R> {
     }
 
     fn reaches_goal(&self, row: &R) -> bool {
-        self.criterion.goal.as_ref().is_some_and(|goal| row.score() >= goal)
+        !self.is_witness_distrusted && self.criterion.goal.as_ref().is_some_and(|goal| row.score() >= goal)
+    }
+
+    /// Leaves the goal undecided, since a command has not repeated the answer by which the best word reached it. It
+    /// also drops the bound, which says nothing about the words of the ranking.
+    pub fn distrust_witness(&mut self) {
+        (self.is_witness_distrusted, self.bound) = (true, None);
     }
 
     /// Whether an exactly weighed word has contradicted a proof.

@@ -7,10 +7,10 @@ use crate::budget::{Budget, Clock};
 use crate::cli::alarm::Alarm;
 use crate::cli::{Failure, command};
 use crate::format::Input;
-use crate::network::CommandOptions;
+use crate::network::{CommandOptions, FirstBatch};
 use crate::report::Inputs;
 use crate::signals;
-use crate::solver::Mode;
+use crate::solver::{Method, Mode};
 
 /// The query budget of `solve` on a command, if none of `--queries`, `--time` and `--generations` is given.
 const USUAL_QUERIES: u64 = 10_000;
@@ -36,7 +36,10 @@ impl RequestArgs {
         drop(alarm);
         let is_endless =
             mode == Mode::Batch && self.search.time.is_none() && self.search.generations.is_none();
-        let options = self.network.command_options(is_endless.then_some(USUAL_QUERIES));
+        let mut options = self.network.command_options(is_endless.then_some(USUAL_QUERIES));
+        if mode == Mode::Batch && self.search.method == Some(Method::Exhaustive) {
+            options.first_batch = FirstBatch::AllWords;
+        }
         // On the screen, a command may take longer to start than the search may run.
         let starting = match mode {
             Mode::Batch => budget.clone(),

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::Run;
+use crate::check::Claim;
 use crate::eval::{Packed, SparseScratch};
 use crate::network::Freshness;
 use crate::problem::Finder;
@@ -40,13 +41,32 @@ impl Run {
         self.leaderboard.refresh_cached(&best, &|| self.budget.is_over());
     }
 
-    /// Confirms each command's last batch, since a stray line could otherwise pass for its answer. Returns whether that
-    /// revealed a new fault.
-    pub fn confirm_last_answers(&self) -> bool {
-        let had_fault = self.problem.fault().is_some();
+    /// Asks each command about the best word once more, alone. That shows whether a stray line has passed for the last
+    /// answer, and whether the word owes its weight to its batch. Returns whether it revealed a new fault.
+    pub fn confirm_last_answers(&mut self) -> bool {
+        if !self.problem.has_command() || self.problem.fault().is_some() {
+            return false;
+        }
+        let (findings, _) = self.settled();
         let started = Instant::now();
         let halt = || self.budget.is_over() && started.elapsed() > CONFIRMING_GRACE;
-        self.problem.commands().for_each(|network| network.confirm_last_batch(&halt));
-        !had_fault && self.problem.fault().is_some()
+        self.problem.confirm_last_batches(findings.claim.ranking().best().map(|best| &best.word[..]), &halt);
+        self.problem.fault().is_some()
+    }
+
+    /// Reduces `claim` to what a command that is unreliable still supports: the words whose answers stand, and no proof.
+    pub(super) fn without_proofs(&self, claim: &Claim) -> Claim {
+        let mut reduced = claim.blank_for(claim.words());
+        let kept = claim.ranking().known_rows().filter(|row| self.problem.is_answered(&row.word));
+        kept.for_each(|row| _ = reduced.add_word(row.clone()));
+        if let Some((best, goal)) = reduced.ranking().best().zip(self.problem.goal.as_ref())
+            && self
+                .problem
+                .batch_effect(&best.word)
+                .is_some_and(|effect| best.score.near - effect < goal.near)
+        {
+            reduced.distrust_witness();
+        }
+        reduced
     }
 }

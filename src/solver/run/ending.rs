@@ -102,8 +102,9 @@ impl Run {
     /// Builds the result. `stop` is `None` if the search goes on.
     pub fn outcome(&mut self, stop: Option<StopReason>) -> Outcome {
         let (findings, is_complete) = self.settled();
-        // The last words that were weighed may have refuted the proof that ended the search.
-        let is_withdrawn = stop == Some(StopReason::Proved) && findings.claim.is_refuted();
+        // The last words that were weighed may have refuted the proof or the witness that ended the search.
+        let is_withdrawn = matches!(stop, Some(StopReason::Proved | StopReason::Reached))
+            && !findings.claim.verdict().is_final;
         let stop = if is_withdrawn { Some(StopReason::GaveUp) } else { stop };
         Outcome {
             elapsed: self.clock().elapsed(),

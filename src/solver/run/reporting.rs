@@ -65,9 +65,7 @@ impl Run {
             findings.add_each_length(claims);
         }
         if self.problem.commands().any(|command| command.is_unreliable()) {
-            let unreliable = std::mem::replace(&mut findings.claim, blank().claim);
-            let kept = unreliable.ranking().known_rows().filter(|row| self.problem.is_answered(&row.word));
-            kept.for_each(|row| _ = findings.claim.add_word(row.clone()));
+            findings.claim = self.without_proofs(&findings.claim);
         }
         findings
     }

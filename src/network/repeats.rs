@@ -1,0 +1,147 @@
+//! Asking words again, which shows answers that are random or depend on their batch, and lines that were printed by
+//! mistake.
+//!
+//! A word is asked alone wherever that can be done. A model that pads the words of a batch to one length and forgets to
+//! mask the padding then gives another answer.
+
+use std::time::Duration;
+
+use super::exchange::Exchange;
+use super::{CommandCause, Freshness, Network};
+use crate::automaton::Word;
+use crate::budget::{Halt, lock};
+
+/// A spot check or the closing confirmation takes this many queries, if it finds no fault.
+pub const CHECKING_QUERIES: usize = 2;
+/// A spot check is due whenever the number of queries has grown this many times.
+const SPOT_CHECK_GROWTH: u64 = 4;
+/// How long to wait for a leftover line, where no further batch is sent that would reveal it.
+pub const LEFTOVER_WAIT: Duration = Duration::from_millis(50);
+
+/// When the spot checks of a command are due.
+#[derive(Default)]
+pub struct SpotChecks {
+    /// The number of queries at the last spot check.
+    queries: u64,
+    /// Whether a word has been checked that was shorter than another of its batch.
+    has_checked_padding: bool,
+}
+
+impl Network {
+    /// Asks a word of the last batch again, if that is due. A fault is best noticed before the budget is spent on it.
+    /// Returns `false` if `halt` ended the wait.
+    pub(super) fn spot_check(&self, exchange: &mut Exchange, halt: Halt) -> Result<bool, CommandCause> {
+        let checks = &mut exchange.spot_checks;
+        let Some(repeat) = exchange.word_to_repeat.clone().filter(|repeat| {
+            self.queries() >= SPOT_CHECK_GROWTH * checks.queries.max(1)
+                || (repeat.may_be_padded && !checks.has_checked_padding)
+        }) else {
+            return Ok(true);
+        };
+        checks.queries = self.queries();
+        checks.has_checked_padding |= repeat.may_be_padded;
+        self.ask_again(exchange, vec![repeat.word], halt)
+    }
+
+    /// Asks `words` again, and returns whether the command has passed: its answers repeat, and no line is left over. It
+    /// does not pass if the budget allows fewer than `least` of the words.
+    pub fn confirm(&self, words: &[Word], least: usize, halt: Halt) -> bool {
+        let mut is_answered = false;
+        self.with_exchange(halt, |exchange| {
+            is_answered = exchange.collect(halt)? && self.confirm_on(exchange, words.into(), least, halt)?;
+            Ok(())
+        });
+        is_answered && !self.is_unreliable()
+    }
+
+    /// Asks one word again, which confirms the last batch. It is `best` if that is given, and else a word of that
+    /// batch. Every use of a command ends with this.
+    pub fn confirm_last_batch(&self, best: Option<Word>, halt: Halt) {
+        self.with_exchange(halt, |exchange| {
+            if exchange.collect(halt)? {
+                let unconfirmed = exchange.word_to_repeat.clone().map(|repeat| repeat.word);
+                let has_room = self.queries_left(Freshness::FromThisRun) >= CHECKING_QUERIES;
+                if let Some(word) = best.filter(|_| has_room).or(unconfirmed) {
+                    self.confirm_on(exchange, vec![word], 1, halt)?;
+                }
+            }
+            Ok(())
+        });
+    }
+
+    /// Asks `words` again, as far as the budget allows, and returns whether they were answered. If the budget or the
+    /// command's exit prevents that, a note says so.
+    fn confirm_on(
+        &self,
+        exchange: &mut Exchange,
+        mut words: Vec<Word>,
+        least: usize,
+        halt: Halt,
+    ) -> Result<bool, CommandCause> {
+        let left = self.queries_left(Freshness::FromThisRun);
+        words.truncate(left);
+        let obstacle = if words.len() < least {
+            exchange.check_nothing_is_left(LEFTOVER_WAIT)?;
+            "--queries left no room to ask some again"
+        } else {
+            match self.ask_again(exchange, words, halt) {
+                // A command that serves one request and ends has done all that a search needs.
+                Err(CommandCause::Dead(_)) => {
+                    exchange.abandon();
+                    "it ended before some could be asked again"
+                }
+                outcome => return outcome,
+            }
+        };
+        self.note(format!(
+            "the command's last answers were not confirmed, since {obstacle}; nothing is proved from them"
+        ));
+        Ok(false)
+    }
+
+    /// Asks known words again, and returns whether the answers came before `halt`. The first batch differs in size from
+    /// the one before, and so verifies it; see `exchange`. Where only single words may be sent, it waits for a leftover
+    /// line instead.
+    pub(super) fn ask_again(
+        &self,
+        exchange: &mut Exchange,
+        mut words: Vec<Word>,
+        halt: Halt,
+    ) -> Result<bool, CommandCause> {
+        let size_to_verify = exchange.last_size();
+        let may_send_two = self.batch_limit() > 1 && self.queries_left(Freshness::FromThisRun) > 1;
+        if let ([only], Some(1), true) = (&words[..], size_to_verify, may_send_two) {
+            words.push(only.clone());
+        }
+        let mut is_verified = false;
+        while !words.is_empty() {
+            let mut size = words.len().min(self.batch_limit());
+            size -= usize::from(!is_verified && size > 1 && size_to_verify == Some(size));
+            is_verified |= size_to_verify != Some(size);
+            if !self.ask_batch(exchange, words.drain(..size).collect(), halt)? {
+                return Ok(false);
+            }
+        }
+        if !is_verified {
+            exchange.check_nothing_is_left(LEFTOVER_WAIT)?;
+        }
+        self.find_cause_of_contradiction(exchange, halt)
+    }
+
+    /// If a word has got two answers for no known cause, finds out whether it gets the same one twice when it is asked
+    /// alone. Returns `false` if `halt` ended the wait.
+    fn find_cause_of_contradiction(&self, exchange: &mut Exchange, halt: Halt) -> Result<bool, CommandCause> {
+        let Some(word) = lock(&self.answers).unexplained_word() else { return Ok(true) };
+        let mut alone = Vec::from_iter(exchange.answer_given_alone(&word));
+        while alone.len() < 2 && self.queries_left(Freshness::FromThisRun) > 0 {
+            if !self.ask_batch(exchange, vec![word.clone()], halt)? {
+                return Ok(false);
+            }
+            alone.extend(exchange.answer_given_alone(&word));
+        }
+        if let [first, second] = &alone[..] {
+            lock(&self.answers).explain_contradiction(first, second);
+        }
+        Ok(true)
+    }
+}
