@@ -30,6 +30,9 @@ pub struct CommandArgs {
     /// The most words in one request [default: to suit the command's speed, and at most 4096]
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     batch: Option<usize>,
+    /// The standard deviation of an answer, as a share of its size; nothing is then proved
+    #[arg(long, value_name = "R", value_parser = values::share, allow_hyphen_values = true)]
+    noise: Option<f64>,
 }
 
 impl CommandArgs {
@@ -41,6 +44,7 @@ impl CommandArgs {
             cache: self.cache.clone(),
             patience: self.patience.unwrap_or(usual.patience),
             batch: self.batch,
+            noise: self.noise.unwrap_or(usual.noise),
             ..usual
         }
     }
@@ -52,6 +56,7 @@ impl CommandArgs {
             ("--cache", self.cache.is_some()),
             ("--patience", self.patience.is_some()),
             ("--batch", self.batch.is_some()),
+            ("--noise", self.noise.is_some()),
         ];
         match options.into_iter().find(|(_, is_given)| *is_given) {
             Some((flag, _)) => Err(Failure::Usage(format!("{flag} is for a command; add --command"))),

@@ -49,7 +49,7 @@ impl std::fmt::Display for Contradiction {
                 "Its answers seem to depend on the other words of the batch, so the listed weights may be wrong. Is \
                  padding left unmasked? --batch 1 sends each word alone"
             }
-            Some(Cause::Chance) => "Is dropout or sampling on?",
+            Some(Cause::Chance) => "Is dropout or sampling on? --noise says how much answers may vary",
             None => "Is dropout or sampling on, or is the padding of a batch left unmasked?",
         };
         write!(
@@ -78,6 +78,10 @@ pub struct Answers {
 }
 
 impl Answers {
+    pub fn new(agreement: Agreement) -> Self {
+        Self { agreement, ..Self::default() }
+    }
+
     pub fn get(&self, word: &[Symbol], freshness: Freshness) -> Option<&Number> {
         let cached = || self.cached.get(word).filter(|_| freshness == Freshness::MayBeCached);
         self.fresh.get(word).map(|(answer, _)| answer).or_else(cached)
@@ -102,7 +106,8 @@ impl Answers {
         alphabet: &Alphabet,
     ) {
         if self.fresh.len() < SCALING_ANSWERS {
-            self.agreement = Agreement::among(self.fresh.values().map(|(answer, _)| answer).chain(&numbers));
+            self.agreement =
+                self.agreement.scaled_to(self.fresh.values().map(|(answer, _)| answer).chain(&numbers));
         }
         let agreement = self.agreement;
         for (word, number) in words.into_iter().zip(numbers) {

@@ -68,7 +68,9 @@ pub enum CacheError {
     Version,
     #[error("the command or its alphabet has changed since it was written; remove it, or name another")]
     OtherCommand,
-    #[error("the command has changed, or is random: {0}; remove the cache, or name another")]
+    #[error(
+        "the command has changed, or is random: {0}; remove the cache, name another, or state the --noise"
+    )]
     OtherAnswers(String),
     #[error("it is damaged after byte {0}; cut it there, or remove it")]
     Damaged(u64),

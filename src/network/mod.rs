@@ -60,13 +60,22 @@ pub struct CommandOptions {
     /// The most words in one request, which must be at least 1.
     pub batch: Option<usize>,
     pub first_batch: FirstBatch,
+    /// The standard deviation of an answer, as a share of its size.
+    pub noise: f64,
 }
 
 impl Default for CommandOptions {
     /// The help of `--patience` repeats its value.
     fn default() -> Self {
         let patience = Duration::from_secs(60);
-        Self { queries: None, cache: None, patience, batch: None, first_batch: FirstBatch::OneWord }
+        Self {
+            queries: None,
+            cache: None,
+            patience,
+            batch: None,
+            first_batch: FirstBatch::OneWord,
+            noise: 0.0,
+        }
     }
 }
 
@@ -132,7 +141,7 @@ impl Network {
             .receive(options.patience, &|| budget.is_over())
             .and_then(|line| Greeting::read(&line.ok_or(CommandCause::Unfinished)?));
         let greeting = Arc::new(greeting.map_err(|cause| failure(command, &process, cause))?);
-        let answers = Arc::<Mutex<Answers>>::default();
+        let answers = Arc::new(Mutex::new(Answers::new(Agreement::for_noise(options.noise))));
         let network = Self {
             command: command.into(),
             exchange: Exchange::new(process.clone(), greeting.clone(), answers.clone()).into(),
@@ -216,16 +225,22 @@ impl Network {
         self.fault.get()
     }
 
-    /// Whether a word has got two different answers, or a line too many has come. Nothing may then be claimed.
+    pub fn is_noisy(&self) -> bool {
+        self.options.noise > 0.0
+    }
+
+    /// Whether the answers are noisy, a word has got two different ones, or a line too many has come. Nothing may then
+    /// be claimed.
     pub fn is_unreliable(&self) -> bool {
         let has_leftover =
             self.fault().is_some_and(|fault| matches!(fault.cause, CommandCause::Leftover { .. }));
-        has_leftover || lock(&self.answers).contradiction.is_some()
+        self.is_noisy() || has_leftover || lock(&self.answers).contradiction.is_some()
     }
 
-    /// Returns the largest difference seen between two answers that counted as the same, or `None` if all were equal.
+    /// Returns the largest difference seen between two answers that counted as the same, or `None` if all were equal
+    /// or the differences are noise.
     pub fn rounding(&self) -> Option<Wide> {
-        lock(&self.answers).rounding
+        lock(&self.answers).rounding.filter(|_| !self.is_noisy())
     }
 
     /// Returns how far the answer for `word` has moved when it was asked again, if the batch may be the cause.

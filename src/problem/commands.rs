@@ -23,6 +23,16 @@ impl Problem {
         self.commands().next().is_some()
     }
 
+    /// Whether the user has said that a command's answers are noisy.
+    pub fn is_noisy(&self) -> bool {
+        self.commands().any(|network| network.is_noisy())
+    }
+
+    /// Returns the most words that every command takes in one request, which is `usize::MAX` if there is none.
+    pub fn batch_limit(&self) -> usize {
+        self.commands().map(|network| network.batch_limit()).min().unwrap_or(usize::MAX)
+    }
+
     /// Returns the largest number of words sent to any one command, or `None` if there is no command.
     pub fn queries(&self) -> Option<u64> {
         self.commands().map(|network| network.queries()).max()
@@ -61,11 +71,10 @@ impl Problem {
         self.for_each_command(words).for_each(|(network, words)| network.ask(&words, freshness, halt));
     }
 
-    /// Whether every command has enough queries left to answer all of `words` in this run.
-    pub fn can_afford(&self, words: &[Word]) -> bool {
+    /// Whether every command has enough queries left to answer all of `words`.
+    pub fn can_afford(&self, words: &[Word], freshness: Freshness) -> bool {
         self.for_each_command(words.iter().map(Vec::as_slice)).all(|(network, words)| {
-            network.unknown(&words, Freshness::FromThisRun).len()
-                <= network.queries_left(Freshness::FromThisRun)
+            network.unknown(&words, freshness).len() <= network.queries_left(freshness)
         })
     }
 

@@ -11,6 +11,7 @@ use super::technique::{Technique, Techniques};
 use crate::budget::{Budget, Stop, UNLIMITED, cost};
 use crate::check::completions::{Squares, StateIntervals, bound_by_norms};
 use crate::check::{Bound, Claim, Findings, Observer, ProofState, every_word};
+use crate::network::Freshness;
 use crate::problem::{Finder, Problem, Weighed};
 
 /// A command is asked every word if there are at most this many, and its queries pay for them.
@@ -103,12 +104,33 @@ fn ask_every_word(proof: &mut ProofState, is_exhaustive: bool) -> Result<(), Sto
     // Long words would fill the memory before the queries are spent.
     let room = proof.budget.memory / (cost::WORD_BYTES + 8 * problem.lengths.max);
     let most = room.min(if is_exhaustive { MOST_WORDS } else { FEW_WORDS });
-    let is_affordable = |words: Vec<_>| words.len() <= most && problem.can_afford(&words);
-    if is_exhaustive || is_affordable(problem.language.first_words(most + 1)) {
-        every_word::prove(proof, most)
-    } else {
+    // Noisy answers prove nothing, so those of a cache need not be asked again.
+    let freshness = if problem.is_noisy() { Freshness::MayBeCached } else { Freshness::FromThisRun };
+    let is_affordable = |words: Vec<_>| words.len() <= most && problem.can_afford(&words, freshness);
+    if !is_exhaustive && !is_affordable(problem.language.first_words(most + 1)) {
         Err(Stop::Unsuited)
+    } else if problem.is_noisy() {
+        ask_without_proof(proof, most)
+    } else {
+        every_word::prove(proof, most)
     }
+}
+
+/// Asks about those of the first `most` words that have no answer yet. It succeeds if no other word is left.
+fn ask_without_proof(proof: &mut ProofState, most: usize) -> Result<(), Stop> {
+    let (problem, budget) = (proof.problem, proof.budget.clone());
+    let words = problem.language.first_words(most + 1);
+    proof.show("asking every word", None);
+    for batch in words.chunks(cost::COMMAND_BATCH) {
+        problem.ask(batch.iter().map(Vec::as_slice), Freshness::MayBeCached, &|| budget.is_over());
+        for word in batch {
+            problem.answered_near(word).ok_or(Stop::Halted)?;
+            if problem.is_answered(word) {
+                proof.weigh(word, Finder::Exhaustive)?;
+            }
+        }
+    }
+    if words.len() <= most { Ok(()) } else { Err(Stop::Unsuited) }
 }
 
 /// Returns whether all ranks are proved, but only by the tolerance, so that a word outside may tie with the last row.

@@ -45,6 +45,9 @@ pub fn result_notes(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Vec<St
         longer_words_note(problem, inputs),
         summed_paths_note(claim, problem, inputs),
         inexact_repeats_note(claim, problem),
+        problem.is_noisy().then(|| {
+            "with --noise nothing is proved; each weight is one noisy answer, and the best tend to be lucky ones".into()
+        }),
     ];
     notes.into_iter().flatten().chain(problem.commands().flat_map(|network| network.notes())).collect()
 }

@@ -111,6 +111,8 @@ pub enum ConfigError {
     NeedsProver(&'static str),
     #[error("{0} needs proofs, and so an automaton; `wfamax learn` makes one of a command")]
     NeedsAutomaton(&'static str),
+    #[error("--noise does not go with {0}")]
+    Noise(&'static str),
     #[error("--splices needs the vectors of an automaton, and a command has none")]
     Splices,
     #[error("a figure shows the course of a population, and --method exhaustive has none")]
@@ -159,6 +161,13 @@ impl Config {
         }
         if self.wants_course && self.islands() == 0 {
             return Err(ConfigError::NoCourse);
+        }
+        if problem.is_noisy() && problem.question.shard.is_some() {
+            return Err(ConfigError::Noise(
+                "--shard, whose results are merged for a proof; use several seeds",
+            ));
+        } else if problem.is_noisy() && matches!(problem.question.aim, Aim::Nearest(_)) {
+            return Err(ConfigError::Noise("--equals, since noisy answers equal a value only by chance"));
         }
         self.check_question(problem)?;
         self.check_operators(problem)?;

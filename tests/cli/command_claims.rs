@@ -148,3 +148,28 @@ fn a_merge_compares_the_models_that_its_shards_saw() {
     sandbox.write("2.json", &older.to_string());
     assert!(sandbox.expect(1, "merge 1.json 2.json").1.contains("cannot be checked"));
 }
+
+#[test]
+fn stated_noise_keeps_the_cache_and_proves_nothing() {
+    let sandbox = Sandbox::new();
+    let serve = |weight: &str| {
+        sandbox.script("serve", &format!("{GREETING}; while read line; do answer {weight}; done"))
+    };
+    let ask = "solve --command ./serve -k 7 --threshold 2 --cache kept";
+    serve("1");
+    let first = sandbox.json(3, &format!("{ask} --noise 0.01"));
+    assert_eq!((&first["status"], &first["bound"]), (&json!("best-found"), &Value::Null));
+    assert!(first["queries"].as_u64() >= Some(254), "there are 254 words");
+
+    serve("1.02");
+    assert!(sandbox.expect(2, ask).1.contains("state the --noise"));
+    let second = sandbox.json(3, &format!("{ask} --noise 0.01"));
+    assert!(second["queries"].as_u64() < Some(40), "{}", second["queries"]);
+    assert_eq!(second["witnesses"][0]["weight"], 1.02);
+    serve("1.2");
+    assert!(sandbox.expect(2, &format!("{ask} --noise 0.01")).1.contains("has changed"));
+    for clash in ["--shard 1/2", "--equals 1"] {
+        let (_, error) = sandbox.expect(2, &format!("solve --command ./serve --noise 0.01 {clash}"));
+        assert!(error.contains("--noise does not go with"), "{error}");
+    }
+}

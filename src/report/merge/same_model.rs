@@ -19,7 +19,7 @@ pub fn check(parts: &[Part]) -> Result<Option<String>, MergeError> {
             answers.push((part, common, Number::from(answer.reduced())));
         }
     }
-    let agreement = Agreement::among(answers.iter().map(|(.., answer)| answer));
+    let agreement = Agreement::default().scaled_to(answers.iter().map(|(.., answer)| answer));
     let mut first_answers = HashMap::default();
     for (part, common, answer) in &answers {
         let (first_part, first) =

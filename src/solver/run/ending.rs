@@ -6,6 +6,7 @@ use super::Run;
 use crate::check::Answer;
 use crate::check::Findings;
 use crate::problem::Finder;
+use crate::solver::prover::ProverThread;
 use crate::solver::{Mode, Outcome, Sample, StopReason};
 
 /// Exact weighing may go on this long after the time limit.
@@ -39,9 +40,7 @@ impl Run {
             Some(StopReason::CommandFailed)
         } else if self.problem.queries_left() == 0 && !is_proving && (self.islands.is_some() || is_idle) {
             Some(StopReason::Queries)
-        } else if self.problem.has_command()
-            && self.generation() > self.last_query_generation + MOST_GENERATIONS_WITHOUT_QUERY
-        {
+        } else if self.has_run_out_of_words() {
             Some(StopReason::GaveUp)
         } else if self.clock().is_stopped() {
             Some(StopReason::Interrupted)
@@ -54,6 +53,19 @@ impl Run {
                 StopReason::Generations
             })
         }
+    }
+
+    /// Whether a search of a command has nothing left to ask: noise has kept the prover from a proof although it asked
+    /// every word, or the GA has long met no new word.
+    fn has_run_out_of_words(&self) -> bool {
+        let has_asked_all = |prover: &ProverThread| {
+            !prover.is_running() && prover.findings().attempts.last().is_some_and(|last| last.outcome.is_ok())
+        };
+        (self.problem.is_noisy()
+            && self.config.mode == Mode::Batch
+            && self.prover.as_ref().is_some_and(has_asked_all))
+            || (self.problem.has_command()
+                && self.generation() > self.last_query_generation + MOST_GENERATIONS_WITHOUT_QUERY)
     }
 
     /// Whether the search must stop early, since the remaining time is needed to weigh and write the result. It never
