@@ -1,5 +1,6 @@
 //! `wfamax eval`: exact weights of given words.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use num_rational::BigRational;
@@ -21,8 +22,9 @@ use crate::text::quoted;
 #[derive(clap::Args)]
 pub struct EvalArgs {
     /// The automaton: a path, - for standard input, or example:NAME; with --command, the first word
-    #[arg(required_unless_present = "command")]
-    file: Option<PathBuf>,
+    #[arg(required_unless_present = "command", value_hint = clap::ValueHint::FilePath)]
+    // The type is not `PathBuf`, for which clap refuses the empty word.
+    file: Option<OsString>,
     /// The words; with none, or with -, one per line from standard input
     #[arg(value_name = "WORD")]
     words: Vec<String>,
@@ -49,7 +51,7 @@ fn ask(command: &Network, words: &[Word]) -> Result<Vec<BigRational>, Failure> {
 }
 
 pub fn run(arguments: EvalArgs) -> Result<(), Failure> {
-    let (mut texts, mut file) = (arguments.words, arguments.file);
+    let (mut texts, mut file) = (arguments.words, arguments.file.map(PathBuf::from));
     let input = if let Some(command) = &arguments.network.command {
         arguments.input.refuse_file_options()?;
         texts.splice(..0, file.take().map(|word| word.to_string_lossy().into()));

@@ -79,6 +79,15 @@ fn an_answer_is_exactly_what_was_written() {
 }
 
 #[test]
+fn the_empty_word_can_be_the_first_that_a_command_weighs() {
+    let sandbox = Sandbox::serving("example:parens");
+    let [asked, read] = ["--command ./serve", "example:parens"]
+        .map(|model| sandbox.shell(&format!("\"$0\" eval {model} '' '()'")));
+    assert!(asked.status.success() && asked.stdout.iter().filter(|byte| **byte == b'\n').count() == 2);
+    assert_eq!(asked.stdout, read.stdout);
+}
+
+#[test]
 fn a_cache_spares_queries_survives_a_torn_end_and_notices_a_change() {
     let (sandbox, question) =
         (Sandbox::serving("example:parens"), "solve --command ./serve --generations 20 --cache kept");
