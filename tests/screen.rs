@@ -242,3 +242,19 @@ fn a_command_is_watched_and_inspected_within_its_queries() {
     terminal.press("\x03");
     assert!(terminal.child.wait().unwrap().success());
 }
+
+#[test]
+fn a_slow_command_shows_its_first_words_and_pauses_within_a_generation() {
+    // The population takes minutes to weigh, so all that follows happens in generation 0.
+    let slow = format!(
+        "sh -c 'while read -r line; do sleep 0.2; echo \"$line\"; done | {PROGRAM} serve example:parens'"
+    );
+    let (mut terminal, _folder) = start(&["--command", &slow, "--batch", "1", "--population", "2000"]);
+    terminal.wait_until("three words", |screen| screen.contents().contains("│   3 "));
+    terminal.press(" ");
+    assert_eq!(generation(&terminal.wait_for("Paused")), 0);
+    terminal.press(" ");
+    terminal.wait_for("Running");
+    terminal.press("q");
+    assert!(terminal.child.wait().unwrap().success());
+}

@@ -5,7 +5,7 @@
 
 use super::ProofState;
 use crate::automaton::Word;
-use crate::budget::{Halt, Stop, cost};
+use crate::budget::{Halt, Stop};
 use crate::eval::Wide;
 use crate::network::Freshness;
 use crate::problem::Finder;
@@ -21,8 +21,8 @@ pub fn prove(proof: &mut ProofState, most: usize) -> Result<(), Stop> {
     let (problem, budget) = (proof.problem, proof.budget.clone());
     let words = problem.language.first_words(most + 1);
     let halt = || budget.is_over();
-    proof.show("asking every word", None);
-    for batch in words.chunks(cost::COMMAND_BATCH) {
+    for batch in problem.batches(&words) {
+        proof.show("asking every word", None);
         problem.ask(batch.iter().map(Vec::as_slice), Freshness::FromThisRun, &halt);
         batch.iter().try_for_each(|word| proof.weigh(word, Finder::Exhaustive))?;
     }

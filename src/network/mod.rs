@@ -22,7 +22,7 @@ pub use process::end_all;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, TryLockError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, TryLockError};
 use std::time::{Duration, Instant};
 
 use ahash::{HashSet, RandomState};
@@ -87,6 +87,8 @@ pub struct Network {
     greeting: Arc<Greeting>,
     process: Arc<Process>,
     exchange: Mutex<Exchange>,
+    /// A thread holds this while it waits for `exchange`, so that the present holder cannot take turn after turn.
+    next_turn: Mutex<()>,
     /// The answers have their own lock, so that they can be read while someone holds `exchange` and waits for the
     /// command.
     answers: Arc<Mutex<Answers>>,
@@ -107,6 +109,17 @@ impl std::fmt::Debug for Network {
 fn failure(command: &str, process: &Process, cause: CommandCause) -> NetworkError {
     process.end();
     NetworkError { command: quoted(command), cause, stderr_tail: process.stderr_tail() }
+}
+
+/// Waits for a lock, unless `gives_up` says so first.
+fn lock_unless<'m, T>(mutex: &'m Mutex<T>, gives_up: Halt) -> Option<MutexGuard<'m, T>> {
+    loop {
+        match mutex.try_lock() {
+            Ok(guard) => return Some(guard),
+            Err(TryLockError::WouldBlock) if !gives_up() => std::thread::sleep(Duration::from_millis(1)),
+            Err(_) => return None,
+        }
+    }
 }
 
 /// Chooses up to `count` cached words to ask again: the one with the largest answer, and others by a fixed hash, so
@@ -145,6 +158,7 @@ impl Network {
         let network = Self {
             command: command.into(),
             exchange: Exchange::new(process.clone(), greeting.clone(), answers.clone()).into(),
+            next_turn: Mutex::default(),
             batch_size: BatchSize::new(&options).into(),
             options,
             greeting,
@@ -334,13 +348,9 @@ impl Network {
 
     /// Runs `talk` once nobody else talks to the command, unless `gives_up` says so first or the command has failed.
     fn with_exchange(&self, gives_up: Halt, talk: impl FnOnce(&mut Exchange) -> Result<(), CommandCause>) {
-        let mut exchange = loop {
-            match self.exchange.try_lock() {
-                Ok(exchange) => break exchange,
-                Err(TryLockError::WouldBlock) if !gives_up() => std::thread::sleep(Duration::from_millis(1)),
-                Err(_) => return,
-            }
-        };
+        let Some(turn) = lock_unless(&self.next_turn, gives_up) else { return };
+        let Some(mut exchange) = lock_unless(&self.exchange, gives_up) else { return };
+        drop(turn);
         if self.fault().is_none()
             && let Err(cause) = talk(&mut exchange)
         {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Problem;
 use crate::automaton::{Number, Symbol, Word};
-use crate::budget::Halt;
+use crate::budget::{Halt, cost};
 use crate::eval::Wide;
 use crate::network::{Freshness, Network, NetworkError};
 use crate::source::Source;
@@ -31,6 +31,14 @@ impl Problem {
     /// Returns the most words that every command takes in one request, which is `usize::MAX` if there is none.
     pub fn batch_limit(&self) -> usize {
         self.commands().map(|network| network.batch_limit()).min().unwrap_or(usize::MAX)
+    }
+
+    /// Splits `words` into requests. Each is sized when it is taken, since the size follows the commands' speed.
+    pub fn batches<'w>(&self, mut words: &'w [Word]) -> impl Iterator<Item = &'w [Word]> {
+        std::iter::from_fn(move || {
+            let size = words.len().min(self.batch_limit()).min(cost::COMMAND_BATCH);
+            words.split_off(..size).filter(|batch| !batch.is_empty())
+        })
     }
 
     /// Returns the largest number of words sent to any one command, or `None` if there is no command.

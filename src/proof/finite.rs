@@ -120,8 +120,8 @@ fn ask_every_word(proof: &mut ProofState, is_exhaustive: bool) -> Result<(), Sto
 fn ask_without_proof(proof: &mut ProofState, most: usize) -> Result<(), Stop> {
     let (problem, budget) = (proof.problem, proof.budget.clone());
     let words = problem.language.first_words(most + 1);
-    proof.show("asking every word", None);
-    for batch in words.chunks(cost::COMMAND_BATCH) {
+    for batch in problem.batches(&words) {
+        proof.show("asking every word", None);
         problem.ask(batch.iter().map(Vec::as_slice), Freshness::MayBeCached, &|| budget.is_over());
         for word in batch {
             problem.answered_near(word).ok_or(Stop::Halted)?;

@@ -26,6 +26,9 @@ pub struct BestOfOneLength {
     pub weight: Packed,
 }
 
+/// A function that is shown the best words so far, before a command is asked a batch.
+pub type BatchHook = Box<dyn Fn(&Shortlist) + Send + Sync>;
+
 /// The one way by which an island weighs words, so that every word is counted and no good one is lost.
 pub struct Recorder {
     pub fitness: Arc<Fitness>,
@@ -39,6 +42,7 @@ pub struct Recorder {
     /// The budget is checked now and then during slow weighing. Once it is over, words are skipped and the search must
     /// end.
     pub budget: Budget,
+    pub before_batch: Option<BatchHook>,
     scratch: Scratch,
     /// The hashes of words recorded lately, which are not recorded again. A converged population makes the same words
     /// over and over.
@@ -60,6 +64,7 @@ impl Recorder {
             evaluated: 0,
             generation: 0,
             finder,
+            before_batch: None,
             scratch: Scratch::default(),
             recent: Box::new([0; RECENT_HASHES]),
             pending: Vec::new(),
@@ -75,15 +80,21 @@ impl Recorder {
     /// Weighs and records the words in `slots`. Every way of making words ends here, so words that the pattern rules
     /// out are first repaired. Once the budget is over, the remaining slots keep their old weights.
     pub fn weigh(&mut self, batch: &mut Batch, slots: &[Slot], random: &mut Random) {
-        for (chunk, slots) in slots.chunks(self.fitness.words_at_once).enumerate() {
+        let mut waiting = slots;
+        while !waiting.is_empty() {
+            self.before_batch.iter().for_each(|hook| hook(&self.shortlist));
             // The first words of a search are weighed in any case, so that it has a result.
-            let must_end =
-                if chunk == 0 { self.evaluated > 0 && self.is_interrupted() } else { self.budget.is_over() };
+            let must_end = match waiting.len() == slots.len() {
+                true => self.evaluated > 0 && self.is_interrupted(),
+                false => self.budget.is_over(),
+            };
             if must_end {
                 return;
             }
-            self.repair_all(batch, slots, random);
-            self.weigh_all(batch, slots);
+            let size = waiting.len().min(self.fitness.words_at_once).min(self.fitness.problem.batch_limit());
+            self.repair_all(batch, &waiting[..size], random);
+            self.weigh_all(batch, &waiting[..size]);
+            waiting = &waiting[size..];
         }
     }
 

@@ -69,6 +69,10 @@ impl Driver {
 
     /// Runs the search to its end, and returns the result.
     pub fn drive(mut self) -> Outcome {
+        if self.run.problem().has_command() {
+            // The heartbeat needs a snapshot to repeat while the first words are asked.
+            self.publish();
+        }
         if self.is_charted() || self.run.prover().is_none() {
             self.run.start_islands();
         }

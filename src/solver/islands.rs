@@ -9,6 +9,7 @@ use rand::SeedableRng;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
+use super::heartbeat::Heartbeat;
 use super::{Config, Method};
 use crate::automaton::Word;
 use crate::budget::Budget;
@@ -57,6 +58,7 @@ impl Islands {
         config: &Config,
         starting_point: &StartingPoint,
         budget: &Budget,
+        heartbeat: &Arc<Heartbeat>,
     ) -> Self {
         let is_random = config.method == Method::Random;
         let capacity = SHORTLIST_ROWS.max(config.top + SPARE_ROWS);
@@ -71,7 +73,11 @@ impl Islands {
             Island::new(recorder, parameters, random.clone())
                 .splicing_within(budget.memory / DONORS_SHARE / config.islands())
         };
-        let all: Vec<_> = (0..config.islands()).map(island).collect();
+        let mut all: Vec<_> = (0..config.islands()).map(island).collect();
+        if fitness.problem.has_command() {
+            let (heartbeat, budget) = (heartbeat.clone(), budget.clone());
+            all[0].recorder.before_batch = Some(Box::new(move |found| heartbeat.beat(found, budget.clock())));
+        }
         let pool = (all.len() > 1)
             .then(|| rayon::ThreadPoolBuilder::new().num_threads(all.len()).build().ok())
             .flatten();

@@ -57,6 +57,20 @@ impl From<&Weighed> for Row {
     }
 }
 
+impl From<&Candidate> for Row {
+    fn from(Candidate { word, weight, origin, .. }: &Candidate) -> Self {
+        Self { word: word.clone(), weight: weight.unpack(), is_exact: false, sides: None, origin: *origin }
+    }
+}
+
+impl Row {
+    /// Puts the best rows first.
+    pub fn sort(rows: &mut [Self], problem: &Problem) {
+        let key = |row: &Self| problem.objective.fitness(Packed::from(row.weight)).key();
+        rows.sort_by(|a, b| key(b).cmp(&key(a)).then_with(|| shortlex(&a.word, &b.word)));
+    }
+}
+
 /// The exact weights of a search's best words.
 pub struct Leaderboard {
     problem: Arc<Problem>,
@@ -187,18 +201,11 @@ impl Leaderboard {
                     origin: candidate.origin,
                     ..Row::from(&*self.weigh(&candidate.word, candidate.origin))
                 },
-                false => Row {
-                    word: candidate.word.clone(),
-                    weight: candidate.weight.unpack(),
-                    is_exact,
-                    sides: None,
-                    origin: candidate.origin,
-                },
+                false => Row::from(candidate),
             });
         }
         self.evict_unlisted(shortlist);
-        let key = |row: &Row| self.problem.objective.fitness(Packed::from(row.weight)).key();
-        rows.sort_by(|a, b| key(b).cmp(&key(a)).then_with(|| shortlex(&a.word, &b.word)));
+        Row::sort(&mut rows, &self.problem);
         rows
     }
 }

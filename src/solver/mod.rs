@@ -3,6 +3,7 @@
 
 mod config;
 mod driver;
+mod heartbeat;
 mod history;
 mod inspect;
 mod islands;
@@ -20,13 +21,15 @@ pub use inspect::{Inspection, inspect};
 pub use leaderboard::Row;
 pub use snapshot::{Command, Detail, Outcome, Phase, Sample, Snapshot, StopReason};
 
-use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Weak};
 use std::thread::JoinHandle;
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 
 use crate::budget::{Budget, Clock};
 use crate::problem::Problem;
+use heartbeat::Heartbeat;
 
 /// A handle to a search that runs on its own thread.
 pub struct Solver {
@@ -35,6 +38,8 @@ pub struct Solver {
     pub snapshots: Receiver<Snapshot>,
     commands: Sender<Command>,
     budget: Budget,
+    /// The reference is weak, so that the channel of snapshots disconnects when the solver ends.
+    heartbeat: Weak<Heartbeat>,
     thread: JoinHandle<Outcome>,
 }
 
@@ -51,18 +56,22 @@ impl Solver {
         budget.clock().set_running(!matches!(config.mode, Mode::Live { paused: true, .. }));
         let (commands, orders) = unbounded();
         let (sender, snapshots) = bounded(1);
-        let publisher = publisher::Publisher::new(sender, snapshots.clone());
-        let shared = budget.clone();
+        let heartbeat = Arc::new(Heartbeat::new(sender, snapshots.clone()));
+        let publisher = publisher::Publisher::new(heartbeat.clone());
+        let (shared, weak_heartbeat) = (budget.clone(), Arc::downgrade(&heartbeat));
         let thread = std::thread::spawn(move || {
-            driver::Driver::new(run::Run::new(problem, config, shared), orders, publisher).drive()
+            driver::Driver::new(run::Run::new(problem, config, shared, heartbeat), orders, publisher).drive()
         });
-        Ok(Self { snapshots, commands, budget, thread })
+        Ok(Self { snapshots, commands, budget, heartbeat: weak_heartbeat, thread })
     }
 
     /// Sends a command, which is ignored if the solver has ended. `Command::Stop` also interrupts the work in progress.
     pub fn send(&self, command: Command) {
         if matches!(command, Command::Stop) {
             self.budget.clock().stop();
+        }
+        if let Some(heartbeat) = self.heartbeat.upgrade() {
+            heartbeat.wants_pause.store(matches!(command, Command::Pause), Ordering::Relaxed);
         }
         let _ = self.commands.send(command);
     }

@@ -1,12 +1,12 @@
-//! Builds snapshots and sends them so that the newest wins.
+//! Builds the snapshots of a search.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, Sender};
 use rand::SeedableRng;
 
+use super::heartbeat::Heartbeat;
 use super::islands::Islands;
 use super::leaderboard::Row;
 use super::run::Run;
@@ -40,9 +40,7 @@ struct ProgressSample {
 
 /// The sender of snapshots, with the statistics that it carries from one to the next.
 pub struct Publisher {
-    sender: Sender<Snapshot>,
-    /// A second receiver of the channel, with which a snapshot that nobody has read is taken back.
-    unread: Receiver<Snapshot>,
+    heartbeat: Arc<Heartbeat>,
     /// The progress at each snapshot of about the last second, oldest first.
     recent: VecDeque<ProgressSample>,
     /// The observed weights, and when sorting them again is affordable.
@@ -53,15 +51,8 @@ pub struct Publisher {
 }
 
 impl Publisher {
-    pub fn new(sender: Sender<Snapshot>, unread: Receiver<Snapshot>) -> Self {
-        Self {
-            sender,
-            unread,
-            recent: VecDeque::new(),
-            observed: None,
-            baseline: None,
-            wants_baseline: false,
-        }
+    pub fn new(heartbeat: Arc<Heartbeat>) -> Self {
+        Self { heartbeat, recent: VecDeque::new(), observed: None, baseline: None, wants_baseline: false }
     }
 
     /// Discards the statistics, which is needed when the search starts over or the problem changes.
@@ -116,8 +107,7 @@ impl Publisher {
                 .filter(|_| run.config().mode != Mode::Batch)
                 .map(|islands| self.detail(run, islands, is_flat_out)),
         };
-        let _ = self.unread.try_recv();
-        let _ = self.sender.try_send(snapshot);
+        self.heartbeat.send(snapshot);
     }
 
     /// Builds the part of a snapshot that only the screen needs.

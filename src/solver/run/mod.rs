@@ -7,6 +7,7 @@ mod steering;
 
 use std::sync::Arc;
 
+use super::heartbeat::Heartbeat;
 use super::history::{Change, History, Point};
 use super::islands::{Islands, StartingPoint};
 use super::leaderboard::Leaderboard;
@@ -30,6 +31,7 @@ pub struct Run {
     problem: Arc<Problem>,
     config: Config,
     budget: Budget,
+    heartbeat: Arc<Heartbeat>,
     /// The islands are started on demand, since an easy proof is done before their tables would be built.
     islands: Option<Islands>,
     prover: Option<ProverThread>,
@@ -49,7 +51,7 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn new(problem: Arc<Problem>, config: Config, budget: Budget) -> Self {
+    pub fn new(problem: Arc<Problem>, config: Config, budget: Budget, heartbeat: Arc<Heartbeat>) -> Self {
         let earlier = config
             .earlier
             .iter()
@@ -61,6 +63,7 @@ impl Run {
             initial_parameters: config.parameters,
             config,
             budget,
+            heartbeat,
             islands: None,
             prover: None,
             lengths_prover: None,
@@ -134,10 +137,15 @@ impl Run {
     /// Builds the first populations, unless they exist or the method has none.
     pub fn start_islands(&mut self) {
         if self.islands.is_none() && self.config.islands() > 0 {
-            let fitness = Arc::new(Fitness::new(self.problem.clone(), self.config.weighing));
-            self.islands = Some(Islands::new(fitness, &self.config, &self.starting_point, &self.budget));
-            self.after_progress();
+            self.replace_islands(Arc::new(Fitness::new(self.problem.clone(), self.config.weighing)));
         }
+    }
+
+    /// Builds new populations from the starting point.
+    fn replace_islands(&mut self, fitness: Arc<Fitness>) {
+        let Self { config, starting_point, budget, heartbeat, .. } = self;
+        self.islands = Some(Islands::new(fitness, config, starting_point, budget, heartbeat));
+        self.after_progress();
     }
 
     pub fn generations_left(&self) -> u64 {

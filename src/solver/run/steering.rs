@@ -8,7 +8,7 @@ use crate::automaton::Word;
 use crate::problem::{Finder, Origin, Problem};
 use crate::search::ga::{PARAMETERS, Parameters};
 use crate::solver::history::{Change, History};
-use crate::solver::islands::{Islands, StartingPoint};
+use crate::solver::islands::StartingPoint;
 use crate::solver::leaderboard::Leaderboard;
 
 impl Run {
@@ -52,8 +52,7 @@ impl Run {
             StartingPoint { restarts: self.starting_point.restarts + 1, ..StartingPoint::default() };
         self.history = History::default();
         self.clock().set_elapsed(Duration::ZERO);
-        self.islands = Some(Islands::new(islands.fitness, &self.config, &self.starting_point, &self.budget));
-        self.after_progress();
+        self.replace_islands(islands.fitness);
     }
 
     /// Changes to a problem with other lengths or patterns. Everything that depends on those is rebuilt, and only words

@@ -130,5 +130,5 @@ fn panels(buffer: &mut Buffer, body: Rect, state: &mut App) -> Rect {
 
 /// Returns what a panel says when it has no population to show.
 fn why_empty(state: &App) -> &'static str {
-    if state.snapshot.is_some() { "no population in this method" } else { "preparing…" }
+    if state.config.islands() == 0 { "no population in this method" } else { "preparing…" }
 }

@@ -1,0 +1,67 @@
+//! Keeps a search of a slow command visible and pausable while the driver waits for a generation.
+//!
+//! A generation may take minutes. Between its batches, the first island calls `Heartbeat::beat`, which sends the last
+//! snapshot again with the time and the words brought up to date.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, Sender};
+
+use super::leaderboard::Row;
+use super::{Phase, Snapshot};
+use crate::budget::{Clock, lock};
+use crate::search::Shortlist;
+
+/// A beat sends nothing if a snapshot has been sent within this time.
+const INTERVAL: Duration = Duration::from_millis(200);
+/// How often a paused generation looks whether it may go on.
+const PAUSE_POLL: Duration = Duration::from_millis(20);
+
+/// The channel of snapshots, in which the newest wins, together with the last one sent.
+pub struct Heartbeat {
+    sender: Sender<Snapshot>,
+    /// A second receiver of the channel, with which a snapshot that nobody has read is taken back.
+    unread: Receiver<Snapshot>,
+    /// The last snapshot and when it was sent. It is kept only for a problem that has a command.
+    last: Mutex<Option<(Snapshot, Instant)>>,
+    /// Whether the last command sent to the solver was `Command::Pause`. Any other must reach the driver, and so lets
+    /// the generation end.
+    pub wants_pause: AtomicBool,
+}
+
+impl Heartbeat {
+    pub fn new(sender: Sender<Snapshot>, unread: Receiver<Snapshot>) -> Self {
+        Self { sender, unread, last: Mutex::default(), wants_pause: AtomicBool::new(false) }
+    }
+
+    /// Sends a snapshot, in the place of any that is still unread.
+    pub fn send(&self, snapshot: Snapshot) {
+        *lock(&self.last) = snapshot.problem.has_command().then(|| (snapshot.clone(), Instant::now()));
+        let _ = self.unread.try_recv();
+        let _ = self.sender.try_send(snapshot);
+    }
+
+    /// Shows the words that an island has found so far, and waits while the user has paused the search.
+    pub fn beat(&self, found: &Shortlist, clock: &Clock) {
+        let is_paused = || self.wants_pause.load(Ordering::Relaxed) && !clock.is_stopped();
+        let is_due = |(_, sent): &&(Snapshot, Instant)| sent.elapsed() >= INTERVAL || is_paused();
+        let Some((mut snapshot, _)) = lock(&self.last).as_ref().filter(is_due).cloned() else { return };
+        snapshot.elapsed = clock.elapsed();
+        let is_listed = |word| snapshot.leaderboard.iter().any(|row| &row.word == word);
+        let unlisted: Vec<_> =
+            found.rows().iter().filter(|row| !is_listed(&row.word)).map(Row::from).collect();
+        snapshot.leaderboard.extend(unlisted);
+        Row::sort(&mut snapshot.leaderboard, &snapshot.problem);
+        if is_paused() && snapshot.phase == Phase::Running {
+            clock.set_running(false);
+            self.send(Snapshot { phase: Phase::Paused, ..snapshot.clone() });
+            while is_paused() {
+                std::thread::sleep(PAUSE_POLL);
+            }
+            clock.set_running(true);
+        }
+        self.send(snapshot);
+    }
+}
