@@ -133,6 +133,15 @@ impl Problem {
         }
     }
 
+    /// Returns the same question about the words that have fewer than `length` symbols, or `None` if that is below the
+    /// minimum. The pattern may admit none of them.
+    pub fn shorter_than(&self, length: usize) -> Option<Self> {
+        let max = length.checked_sub(1).filter(|max| *max >= self.lengths.min)?;
+        let mut part = self.with_lengths(Lengths { max, ..self.lengths });
+        part.question.wants_shortest = self.question.wants_shortest;
+        Some(part)
+    }
+
     /// Returns the model, and then the source that it is compared with, if any.
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
         [&self.model].into_iter().chain(&self.against)

@@ -83,7 +83,7 @@ pub fn run<'a>(
 ) -> Findings {
     let claim = Claim::about(problem, settings.top, settings.tolerance);
     let mut proof = ProofState::new(problem, claim, settings.effort, budget, observer);
-    if problem.has_command() {
+    if problem.has_command() && !problem.language.is_empty() {
         proof.attempt("every word", UNLIMITED, |proof| ask_every_word(proof, settings.is_exhaustive));
         return proof.into_findings();
     } else if proof.settle_if_trivial() {

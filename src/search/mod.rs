@@ -9,6 +9,7 @@ mod recorder;
 mod repair;
 mod sampler;
 mod shortlist;
+mod shrink;
 
 pub use beam::Beam;
 #[cfg(feature = "cli")]
@@ -18,3 +19,4 @@ pub use observed::Observed;
 pub use recorder::Recorder;
 pub use sampler::{Random, Sampler, below, fraction};
 pub use shortlist::{Candidate, Shortlist};
+pub use shrink::shrink;

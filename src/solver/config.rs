@@ -182,7 +182,8 @@ impl Config {
         let question = &problem.question;
         let proved = first([
             (problem.max_length() == MaxLength::Any, "-k any"),
-            (question.wants_shortest, "--shortest"),
+            // The shortest word of a command is searched for, which needs no prover.
+            (question.wants_shortest && !problem.has_command(), "--shortest"),
             (self.each_length, "--each-length"),
         ]);
         let clash = first([

@@ -11,6 +11,7 @@ mod leaderboard;
 mod prover;
 mod publisher;
 mod run;
+mod shrinking;
 mod snapshot;
 #[cfg(test)]
 mod tests;

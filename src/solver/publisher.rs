@@ -124,7 +124,7 @@ impl Publisher {
             self.baseline = Some(Arc::new(baseline(run, islands)));
         }
         let best_of = |length: usize| {
-            let bests = islands.all.iter().map(|island| island.recorder.by_length[length]);
+            let bests = islands.all.iter().filter_map(|island| island.recorder.by_length.get(length));
             bests
                 .filter(|best| best.fitness > Packed::LOWEST)
                 .max_by_key(|best| best.fitness.key())

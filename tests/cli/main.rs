@@ -15,3 +15,5 @@ mod random_questions;
 mod sandbox;
 mod shards;
 mod trains;
+#[cfg(unix)]
+mod witnesses;

@@ -29,10 +29,12 @@ impl Run {
             ends_at_proof && (!self.config.wants_course || self.generation() >= COURSE_GENERATIONS);
         let is_idle = !is_proving && self.generations_left() == 0;
         let verdict = self.findings().claim.verdict();
-        let is_final = !is_proving && verdict.is_final;
+        let has_more_to_find =
+            !verdict.is_shortest && verdict.answer == Some(Answer::Reached) && self.seeks_shorter_words();
+        let is_final = !is_proving && verdict.is_final && !has_more_to_find;
         let has_more_to_prove =
             is_proving && (self.problem.question.wants_shortest || self.lengths_prover.is_some());
-        if verdict.answer == Some(Answer::Reached) && !has_more_to_prove {
+        if verdict.answer == Some(Answer::Reached) && !has_more_to_prove && !has_more_to_find {
             Some(StopReason::Reached)
         } else if is_final && (ends_at_proof || is_idle || self.problem.goal.is_some()) {
             Some(StopReason::Proved)

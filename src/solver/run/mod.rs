@@ -3,6 +3,7 @@
 mod commands;
 mod ending;
 mod reporting;
+mod shorter;
 mod steering;
 
 use std::sync::Arc;
@@ -21,6 +22,7 @@ use crate::problem::{Aim, Finder, Origin, Problem, Ranked};
 use crate::proof;
 use crate::search::Fitness;
 use crate::search::ga::Parameters;
+use shorter::ShorterWords;
 
 /// The most words of the GA that are passed to the prover as hints.
 const HINTS: usize = 10;
@@ -37,6 +39,8 @@ pub struct Run {
     prover: Option<ProverThread>,
     /// The second prover, which proves the best word of each length.
     lengths_prover: Option<ProverThread>,
+    /// What is left to search, once `--shortest` has found a witness of a command.
+    shorter_words: Option<ShorterWords>,
     leaderboard: Leaderboard,
     history: History,
     starting_point: StartingPoint,
@@ -67,6 +71,7 @@ impl Run {
             islands: None,
             prover: None,
             lengths_prover: None,
+            shorter_words: None,
             history: History::default(),
             starting_point: StartingPoint::default(),
             changes: Vec::new(),
@@ -199,5 +204,6 @@ impl Run {
                 mean: sum * (1.0 / count),
             });
         }
+        self.search_below_witness();
     }
 }

@@ -55,6 +55,11 @@ impl Run {
     pub fn findings(&self) -> Findings {
         let blank = || Findings::new(Claim::about(&self.problem, self.config.top, self.config.tolerance));
         let mut findings = self.prover.as_ref().map_or_else(blank, ProverThread::findings);
+        if let Some(shorter) = &self.shorter_words {
+            let part = std::mem::replace(&mut findings.claim, blank().claim);
+            findings.claim.absorb(&part);
+            findings.claim.add_word(shorter.witness.clone());
+        }
         self.leaderboard.ranking.known_rows().for_each(|row| _ = findings.claim.add_word(row.clone()));
         if let Some(prover) = &self.lengths_prover {
             let claims = prover.findings().each_length;

@@ -86,7 +86,7 @@ impl Run {
             // The curves so far belong to words that no longer count.
             self.history.points.clear();
         }
-        self.problem = problem;
+        (self.problem, self.shorter_words) = (problem, None);
         self.begin(searched.iter().map(|row| (row.word.clone(), row.origin)).collect());
         self.start_islands();
     }

@@ -59,7 +59,8 @@ fn may_be_refused(question: &Question, truth: &[Scored]) -> bool {
         || question
             .shards
             .is_some_and(|count| searchable < 2 * count || spans_lengths || question.max_length.is_none())
-        || (spans_lengths && (question.has(Kind::Command) || !question.has_prover()))
+        || (question.has(Kind::Command) && (question.is_unlimited() || question.each_length))
+        || (!question.has(Kind::Command) && spans_lengths && !question.has_prover())
         || (question.each_length && has_no_best)
         || (question.shortest && question.goal.is_none())
 }
