@@ -39,3 +39,5 @@ pub const REDUCED_STATES: usize = 2_000;
 pub const PATTERN_STATES: usize = 10_000;
 /// The most shards into which a question may be split.
 pub const SHARDS: usize = 1_000_000 / FUZZING_DIVISOR;
+/// The most words in a list without near-copies, each of which is compared with every other.
+pub const DISTINCT_TOP: usize = 100;

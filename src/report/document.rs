@@ -128,6 +128,8 @@ struct InputRecord {
 struct SearchRecord {
     method: Method,
     top: usize,
+    /// Whether near-copies were left out of the witnesses.
+    distinct: bool,
     threads: usize,
     /// The time budget in seconds, if there was one.
     time_limit: Option<f64>,
@@ -234,6 +236,7 @@ impl Document {
             search: SearchRecord {
                 method: config.method,
                 top: config.top,
+                distinct: config.distinct,
                 threads: config.threads,
                 time_limit: config.time_limit().map(|limit| limit.as_secs_f64()),
                 generation_limit: config.generations,

@@ -72,7 +72,7 @@ fn answer_sentence(verdict: &Verdict, problem: &Problem) -> Option<String> {
             "reached by the first word, and proved out of reach for all shorter ones".into()
         }
         Answer::Reached if problem.question.wants_shortest => {
-            "reached by the first word; the budget ran out before shorter ones were ruled out".into()
+            "reached by the first word; shorter ones were not ruled out".into()
         }
         Answer::Reached => "reached by the first word".into(),
         Answer::Unreachable if problem.question.shard.is_some() => {
@@ -117,6 +117,9 @@ pub fn verdict_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem) -> 
         (_, Some(threshold), Some(answer)) => vec![proof(), format!("threshold {threshold}: {answer}")],
         _ => vec![proof()],
     };
+    lines.extend(claim.is_thinned().then(|| {
+        "distinct: near-copies of a better word are left out, and the ranks after the first are best-found".into()
+    }));
     let last = claim.ranking().capacity();
     lines.extend(verdict.ties.map(|ties| match ties {
         Ties::Known => format!("more words tie with rank {last}; a larger --top shows them"),

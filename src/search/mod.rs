@@ -2,6 +2,7 @@
 //! time, and its caller owns the loop.
 
 mod beam;
+mod distinct;
 mod fitness;
 pub mod ga;
 mod observed;
@@ -12,6 +13,7 @@ mod shortlist;
 mod shrink;
 
 pub use beam::Beam;
+pub use distinct::{DistinctList, NearCopies, Region};
 #[cfg(feature = "cli")]
 pub use fitness::Arithmetic;
 pub use fitness::{EvaluatorOptions, Fitness, TableTooLarge};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ahash::RandomState;
 
 use super::repair::repair;
-use super::{Fitness, Observed, Random, Shortlist};
+use super::{Candidate, DistinctList, Fitness, Observed, Random, Shortlist};
 use crate::budget::Budget;
 use crate::eval::{Batch, Packed, Scratch, Slot};
 use crate::network::Freshness;
@@ -33,6 +33,8 @@ pub type BatchHook = Box<dyn Fn(&Shortlist) + Send + Sync>;
 pub struct Recorder {
     pub fitness: Arc<Fitness>,
     pub shortlist: Shortlist,
+    /// The best words without near-copies, if those are kept.
+    pub distinct: Option<DistinctList>,
     /// Fitness evaluations, repeated words included.
     pub evaluated: u64,
     pub generation: u64,
@@ -61,6 +63,7 @@ impl Recorder {
             budget,
             fitness,
             shortlist: Shortlist::new(capacity),
+            distinct: None,
             evaluated: 0,
             generation: 0,
             finder,
@@ -122,13 +125,19 @@ impl Recorder {
         slots.iter().filter_map(add).collect()
     }
 
+    /// Returns the fitness below which a word enters no list.
+    fn floor(&self) -> Packed {
+        let distinct = self.distinct.as_ref().map(DistinctList::floor);
+        distinct.filter(|floor| *floor < self.shortlist.floor()).unwrap_or(self.shortlist.floor())
+    }
+
     fn weigh_all(&mut self, batch: &mut Batch, slots: &[Slot]) {
         self.fitness.evaluator.weigh(batch, slots, &mut self.scratch);
         let answered = self.fitness.problem.has_command().then(|| self.add_answers(batch, slots));
         let slots = answered.as_deref().unwrap_or(slots);
         self.evaluated += slots.len() as u64;
         let origin = Origin { finder: self.finder, generation: Some(self.generation) };
-        let mut floor = self.shortlist.floor();
+        let mut floor = self.floor();
         for &slot in slots {
             let (word, weight) = (batch.word(slot), batch.weights[slot.index()]);
             let fitness = self.fitness.problem.objective.fitness(weight);
@@ -144,7 +153,11 @@ impl Recorder {
                     self.pending.push((hash, weight));
                 }
                 self.shortlist.offer(word, weight, fitness, origin);
-                floor = self.shortlist.floor();
+                if let Some(distinct) = self.distinct.as_mut().filter(|distinct| fitness >= distinct.floor())
+                {
+                    distinct.offer(&Candidate { word: word.into(), weight, fitness, origin });
+                }
+                floor = self.floor();
             }
         }
     }

@@ -73,6 +73,8 @@ pub struct Config {
     pub weighing: EvaluatorOptions,
     /// The number of best words wanted.
     pub top: usize,
+    /// Whether near-copies of a better word are left out.
+    pub distinct: bool,
     /// Whether the best word of every length is wanted too.
     pub each_length: bool,
     /// Whether the history of the populations is wanted, for a figure.
@@ -111,6 +113,8 @@ pub enum ConfigError {
     NeedsProver(&'static str),
     #[error("{0} needs proofs, and so an automaton; `wfamax learn` makes one of a command")]
     NeedsAutomaton(&'static str),
+    #[error("--distinct does not go with {0}")]
+    Distinct(String),
     #[error("--noise does not go with {0}")]
     Noise(&'static str),
     #[error("--splices needs the vectors of an automaton, and a command has none")]
@@ -133,6 +137,7 @@ impl Default for Config {
             parameters: Parameters::of(Preset::Default),
             weighing: EvaluatorOptions::default(),
             top: 10,
+            distinct: false,
             each_length: false,
             wants_course: false,
             time: None,
@@ -170,6 +175,7 @@ impl Config {
             return Err(ConfigError::Noise("--equals, since noisy answers equal a value only by chance"));
         }
         self.check_question(problem)?;
+        self.check_distinct(problem)?;
         self.check_operators(problem)?;
         Ok(self.weighing.check(problem)?)
     }
@@ -198,6 +204,24 @@ impl Config {
             (_, Some(reason)) if self.each_length => Err(ConfigError::EachLength(reason)),
             _ => self.check_size(problem.lengths.max),
         }
+    }
+
+    /// Checks that a distinct list can be made, if one is wanted.
+    pub fn check_distinct(&self, problem: &Problem) -> Result<(), ConfigError> {
+        let clash = if !self.distinct {
+            return Ok(());
+        } else if problem.question.wants_shortest {
+            "--shortest, which asks for one word".into()
+        } else if problem.question.shard.is_some() {
+            "--shard, since a merge needs each shard's best words".into()
+        } else if self.method == Method::Exhaustive {
+            "--method exhaustive, since the populations fill the list".into()
+        } else if self.top > limits::DISTINCT_TOP {
+            format!("a --top above {}", limits::DISTINCT_TOP)
+        } else {
+            return Ok(());
+        };
+        Err(ConfigError::Distinct(clash))
     }
 
     /// Checks that the genetic operators in use can work on the problem's sources.

@@ -190,12 +190,8 @@ impl Driver {
             Command::SetPace(pace) => (self.pace, self.next_epoch) = (pace, Instant::now() + interval(pace)),
             Command::SetParameters(parameters) => self.run.set_parameters(parameters),
             Command::SetWords(problem) => self.renew(|run| run.set_words(problem)),
-            Command::ProveLengths => {
-                self.run.prove_lengths();
-                if is_finished && self.run.stop_reason(false).is_none() {
-                    self.resume();
-                }
-            }
+            Command::SetDistinct(distinct) => self.widen(|run| run.set_distinct(distinct)),
+            Command::ProveLengths => self.widen(Run::prove_lengths),
             Command::Restart => self.renew(Run::restart),
             Command::Inject(words) => self.run.inject(&words),
             Command::SampleBaseline => self.publisher.wants_baseline = true,
@@ -214,6 +210,14 @@ impl Driver {
     fn resume(&mut self) {
         self.set_phase(Phase::Running);
         self.next_epoch = Instant::now() + interval(self.pace).min(2 * FRAME);
+    }
+
+    /// Applies a change that may ask for more work, and resumes a finished search if it does.
+    fn widen(&mut self, change: impl FnOnce(&mut Run)) {
+        change(&mut self.run);
+        if matches!(self.phase, Phase::Finished(_)) && self.run.stop_reason(false).is_none() {
+            self.resume();
+        }
     }
 
     /// Applies a change that makes the statistics so far obsolete, and resumes the search unless it is paused.

@@ -52,7 +52,8 @@ impl Heartbeat {
         let is_listed = |word| snapshot.leaderboard.iter().any(|row| &row.word == word);
         let unlisted: Vec<_> =
             found.rows().iter().filter(|row| !is_listed(&row.word)).map(Row::from).collect();
-        snapshot.leaderboard.extend(unlisted);
+        // A distinct list waits for the generation's end, since the new words may be near-copies.
+        snapshot.leaderboard.extend(unlisted.into_iter().filter(|_| !snapshot.findings.claim.is_thinned()));
         Row::sort(&mut snapshot.leaderboard, &snapshot.problem);
         if is_paused() && snapshot.phase == Phase::Running {
             clock.set_running(false);

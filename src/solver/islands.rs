@@ -13,9 +13,10 @@ use super::heartbeat::Heartbeat;
 use super::{Config, Method};
 use crate::automaton::Word;
 use crate::budget::Budget;
+use crate::limits;
 use crate::problem::Finder;
 use crate::search::ga::{Island, Parameter, Parameters};
-use crate::search::{Fitness, Observed, Random, Recorder, Shortlist};
+use crate::search::{Candidate, DistinctList, Fitness, Observed, Random, Recorder, Shortlist};
 
 /// The number of words that a shortlist keeps, unless more are wanted.
 const SHORTLIST_ROWS: usize = 100;
@@ -30,6 +31,8 @@ pub struct Islands {
     /// There is at least one island.
     pub all: Vec<Island>,
     pub shortlist: Shortlist,
+    /// The best words without near-copies, if the islands keep those.
+    pub distinct: Option<DistinctList>,
     pub observed: Observed,
     parameters: Parameters,
     method: Method,
@@ -45,6 +48,8 @@ pub struct StartingPoint {
     pub generation: u64,
     /// The words that each population starts with, as far as they fit.
     pub words: Vec<Word>,
+    /// The distinct list of the islands that are being replaced.
+    pub distinct: Vec<Candidate>,
 }
 
 /// Returns the parameters that the islands use. Random search is the uniform baseline, so it draws no word along paths.
@@ -85,13 +90,38 @@ impl Islands {
             fitness,
             all,
             shortlist: Shortlist::new(capacity),
+            distinct: None,
             observed: Observed::default(),
             parameters,
             method: config.method,
             pool,
         };
+        islands.set_distinct(config, &starting_point.distinct);
         islands.each(|island| island.populate(&starting_point.words));
         islands
+    }
+
+    /// Starts or stops the work on a distinct list, as `config` says. A new list starts from the words in `known`. With a
+    /// command the list is always kept, since words that were passed over could not be had again without queries.
+    pub fn set_distinct(&mut self, config: &Config, known: &[Candidate]) {
+        let is_kept =
+            config.top <= limits::DISTINCT_TOP && (config.distinct || self.fitness.problem.has_command());
+        let new_list = || {
+            let mut list = DistinctList::new(config.top, self.fitness.sampler.symbols);
+            known.iter().for_each(|row| list.offer(row));
+            list
+        };
+        for island in &mut self.all {
+            let old_list = island.recorder.distinct.take();
+            island.recorder.distinct = is_kept.then(|| old_list.unwrap_or_else(new_list));
+            island.set_niching(config.distinct);
+        }
+        self.gather();
+    }
+
+    /// Returns the rows of the distinct list, or none if it is not kept.
+    pub fn distinct_rows(&self) -> &[Candidate] {
+        self.distinct.as_ref().map_or(&[], DistinctList::rows)
     }
 
     pub fn generation(&self) -> u64 {
@@ -147,5 +177,11 @@ impl Islands {
             island.recorder.flush(&mut self.observed);
             self.shortlist.merge(&island.recorder.shortlist);
         }
+        // A distinct list depends on the order of its offers, so it is built anew, whenever the last gathering was.
+        let mut lists = self.all.iter().filter_map(|island| island.recorder.distinct.as_ref());
+        self.distinct = lists.next().cloned().map(|mut merged| {
+            lists.flat_map(DistinctList::rows).for_each(|row| merged.offer(row));
+            merged
+        });
     }
 }

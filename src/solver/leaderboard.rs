@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use ahash::HashMap;
 
+use super::islands::Islands;
 use crate::automaton::{Word, shortlex};
 use crate::budget::Halt;
 use crate::check::Claim;
@@ -99,15 +100,21 @@ impl Leaderboard {
         Some(row)
     }
 
+    /// Returns the word's exact weight, if that is in the cache.
+    pub fn known(&self, word: &Word) -> Option<Arc<Weighed>> {
+        self.weighed.get(word).cloned()
+    }
+
     fn is_quick(&self) -> bool {
         self.problem.exact.cost(self.problem.lengths.max) < QUICK_WORK
     }
 
-    /// Drops the cached weights of words that have left the shortlist, once the cache is over twice as large as that.
-    fn evict_unlisted(&mut self, shortlist: &Shortlist) {
-        if self.weighed.len() > 2 * shortlist.rows().len() {
-            self.weighed =
-                shortlist.rows().iter().filter_map(|row| self.weighed.remove_entry(&row.word)).collect();
+    /// Drops the cached weights of words that have left the islands' lists, once the cache is over twice as large as
+    /// those.
+    pub fn evict_unlisted(&mut self, islands: &Islands) {
+        let listed = islands.shortlist.rows().iter().chain(islands.distinct_rows());
+        if self.weighed.len() > 2 * listed.clone().count() {
+            self.weighed = listed.filter_map(|row| self.weighed.remove_entry(&row.word)).collect();
         }
     }
 
@@ -122,7 +129,6 @@ impl Leaderboard {
         for row in shortlist.rows().iter().take(near.max(leaders)) {
             self.weigh_unless(&row.word, row.origin, halt);
         }
-        self.evict_unlisted(shortlist);
     }
 
     /// Weighs the candidates that would enter the ranking. Those that only a cache knows are asked again, in one batch.
@@ -187,11 +193,11 @@ impl Leaderboard {
         true
     }
 
-    /// Returns the shortlist for display, best first. Rows are weighed exactly from the top until `patience` is spent.
-    pub fn rows(&mut self, shortlist: &Shortlist, patience: Duration) -> Vec<Row> {
+    /// Returns candidates for display, best first. Rows are weighed exactly from the top until `patience` is spent.
+    pub fn rows(&mut self, candidates: &[Candidate], patience: Duration) -> Vec<Row> {
         let started = Instant::now();
         let mut rows = Vec::new();
-        for candidate in shortlist.rows() {
+        for candidate in candidates {
             let is_exact = self.weighed.contains_key(&candidate.word)
                 || (self.is_quick()
                     && started.elapsed() < patience
@@ -204,7 +210,6 @@ impl Leaderboard {
                 false => Row::from(candidate),
             });
         }
-        self.evict_unlisted(shortlist);
         Row::sort(&mut rows, &self.problem);
         rows
     }

@@ -87,7 +87,8 @@ impl Publisher {
         };
         let leaderboard = run.rows(patience);
         let proving = run.prover().filter(|prover| prover.is_running()).map(|prover| prover.findings());
-        let findings = run.findings();
+        let mut findings = run.findings();
+        findings.claim = run.shown(findings.claim);
         let leaderboard = leaderboard
             .unwrap_or_else(|| findings.claim.ranking().rows().iter().map(|row| Row::from(&**row)).collect());
         let snapshot = Snapshot {

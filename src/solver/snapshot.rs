@@ -34,6 +34,8 @@ pub enum Command {
     SetParameters(Parameters),
     /// Changes to the same question with other lengths or patterns.
     SetWords(Arc<Problem>),
+    /// Sets whether near-copies are left out of the list. `Config::check_distinct` must allow it.
+    SetDistinct(bool),
     /// Starts proving the best word of every length.
     ProveLengths,
     /// Starts new populations with a new budget. The best words so far are kept for the result.

@@ -45,6 +45,8 @@ pub enum Action {
     Back,
     /// Switches the leaderboard to the other `Listing`.
     Listing,
+    /// Switches between all words and those that are no near-copies of a better one.
+    Distinct,
     HistogramSource,
     /// Shows or hides the weights of random words in the histogram.
     Baseline,
@@ -92,6 +94,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         bind("p", Some("parameters"), "all parameters, and k", &[(Char('p'), Action::Parameters)]),
         bind("w", Some("word"), "type a word, weigh, inject", &[(Char('w'), Action::TypeWord)]),
         bind("t", Some("top"), "list: the GA's, best known", &[(Char('t'), Action::Listing)]),
+        bind("d", Some("distinct"), "leave out near-copies, or not", &[(Char('d'), Action::Distinct)]),
         bind("i", Some("inject"), "inject the best known words", &[(Char('i'), Action::InjectBest)]),
         bind("m", None, "maximum or minimum", &[(Char('m'), Action::ToggleAim)]),
         bind("a", None, "any length, or up to k", &[(Char('a'), Action::AnyLength)]),
@@ -141,8 +144,8 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
 ];
 
 /// The line of keys shows the bindings with these labels. A narrow window drops them from the end of this list.
-pub const PRIORITY: [&str; 14] =
-    ["q", "?", "space", "e", "+-", "<>", "n", "r", "Tab", "p", "w", "i", "t", "o"];
+pub const PRIORITY: [&str; 15] =
+    ["q", "?", "space", "e", "+-", "<>", "n", "r", "Tab", "p", "w", "i", "t", "d", "o"];
 
 pub fn bindings() -> impl Iterator<Item = &'static Binding> {
     GROUPS.iter().flat_map(|(_, bindings)| bindings.iter())

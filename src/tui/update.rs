@@ -13,7 +13,7 @@ use super::state::{App, ClickTarget, Dialog, HistogramSource, Listing, PromptKin
 use super::theme::Tone;
 use crate::problem::{Aim, LengthRange, MaxLength, Question};
 use crate::search::ga::Parameter;
-use crate::solver::{Command, Phase};
+use crate::solver::{Command, Config, Phase};
 use crate::text::counted;
 
 impl Motion {
@@ -202,6 +202,7 @@ impl App {
                 // In a narrow window, the other views leave the leaderboard out.
                 (self.selection, self.view) = (SelectedWord::Row(0), View::Search);
             }
+            Action::Distinct => return self.toggle_distinct(),
             Action::Back => self.view = View::Search,
             Action::Baseline if self.problem.has_command() => {
                 self.notify(Tone::Warning, "That would spend queries; run --method random to compare.")
@@ -265,6 +266,24 @@ impl App {
             format!("Injected the best known {} into the population.", counted(words.len(), "word")),
         );
         Some(Effect::Solver(Command::Inject(words)))
+    }
+
+    fn toggle_distinct(&mut self) -> Option<Effect> {
+        let config = Config { distinct: !self.config.distinct, ..self.config.clone() };
+        if let Err(refusal) = config.check_distinct(&self.problem) {
+            self.notify(Tone::Bad, refusal);
+            return None;
+        }
+        self.config = config;
+        (self.selection, self.view) = (SelectedWord::Row(0), View::Search);
+        self.notify(
+            Tone::Accent,
+            match self.config.distinct {
+                true => "Near-copies are left out, also of the export. The GA now seeks other kinds.",
+                false => "Near-copies are listed again.",
+            },
+        );
+        Some(Effect::Solver(Command::SetDistinct(self.config.distinct)))
     }
 
     fn toggle_aim(&mut self) -> Option<Effect> {

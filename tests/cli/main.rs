@@ -7,6 +7,7 @@ mod command_claims;
 mod commands;
 mod inputs;
 mod lengths;
+mod near_copies;
 #[cfg(unix)]
 mod network;
 #[cfg(unix)]

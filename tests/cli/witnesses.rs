@@ -1,7 +1,8 @@
 //! Witnesses that a person can use: the shortest of a command, and lists without near-copies.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
+use crate::near_copies::{has_no_near_copies, is_near_copy};
 use crate::sandbox::Sandbox;
 
 /// Makes `./serve` a command over `alphabet` that answers 1 if a word contains `trigger`, and else 0.
@@ -66,4 +67,44 @@ fn shrinking_keeps_to_the_lengths_the_prefix_and_the_pattern() {
         triggered("abcd", "cab").json(0, &format!("{ask} --min-length 9"))["witnesses"][0]["length"],
         9
     );
+}
+
+/// Returns each witness's symbols and weight.
+fn rows(result: &Value) -> Vec<(&[Value], f64)> {
+    let witnesses = result["witnesses"].as_array().unwrap().iter();
+    witnesses.map(|row| (&row["symbols"].as_array().unwrap()[..], row["weight"].as_f64().unwrap())).collect()
+}
+
+#[test]
+fn a_distinct_list_beats_thinning_out_the_thousand_best_words() {
+    let (sandbox, ask) = (Sandbox::new(), "solve example:parens-model --against example:parens -k 12");
+    let (symbols, plain) = (12, sandbox.json(0, &format!("{ask} --top 1000 --time 1h")));
+    let mut thinned: Vec<(&[Value], f64)> = Vec::new();
+    for (word, weight) in rows(&plain) {
+        if !thinned.iter().any(|(better, _)| is_near_copy(better, word, symbols)) {
+            thinned.push((word, weight));
+        }
+    }
+    let result = sandbox.json(0, &format!("{ask} --distinct --top 6 --generations 600 --threads 1"));
+    let (words, weights): (Vec<_>, Vec<_>) = rows(&result).into_iter().unzip();
+    assert!(words.len() == 6 && has_no_near_copies(&words, symbols));
+    assert_eq!(
+        (weights[0], &result["status"], &result["proved_ranks"]),
+        (thinned[0].1, &json!("optimal"), &json!(1))
+    );
+    let thinned_sum: f64 = thinned.iter().take(6).map(|(_, weight)| weight).sum();
+    assert!(weights.iter().sum::<f64>() > thinned_sum, "{weights:?} against {thinned:?}");
+}
+
+#[test]
+fn a_distinct_search_goes_on_until_every_listed_word_is_a_witness() {
+    let ask = "solve --command ./serve -k 20 --threshold 0.5 --distinct --top 8 --queries 5000";
+    let result = triggered("abcdef", "cabd").json(0, ask);
+    let (words, weights): (Vec<_>, Vec<_>) = rows(&result).into_iter().unzip();
+    assert!(weights == [1.0; 8] && has_no_near_copies(&words, 6), "{result}");
+    assert_eq!(result["stop_reason"], "reached");
+    for clash in ["--shortest --threshold 1", "--shard 1/2", "--method exhaustive", "--top 101"] {
+        let (_, error) = Sandbox::new().expect(2, &format!("solve example:rugged --distinct {clash}"));
+        assert!(error.contains("--distinct does not go with"), "{error}");
+    }
 }

@@ -47,6 +47,9 @@ pub struct Claim<R = Weighed> {
     is_refuted: bool,
     /// Whether the weights are too unsure for any word to count as reaching the goal.
     is_witness_distrusted: bool,
+    /// Whether words have been left out of the ranking for other reasons than their score. The bound then says only that
+    /// no word beats both it and the first row.
+    is_thinned: bool,
 }
 
 impl<R> Clone for Claim<R> {
@@ -85,6 +88,7 @@ impl<R: Ranked> Claim<R> {
             pump: None,
             is_refuted: false,
             is_witness_distrusted: false,
+            is_thinned: false,
         }
     }
 
@@ -151,6 +155,7 @@ impl<R: Ranked> Claim<R> {
     pub fn add_word(&mut self, row: impl Into<Arc<R>>) -> bool {
         let row = row.into();
         debug_assert!(self.words.lengths.admit(row.length()), "a claim takes only words of its own set");
+        debug_assert!(!self.is_thinned, "a thinned claim is final");
         self.audit(&row);
         if self.witness_length().is_some_and(|length| row.length() > length) {
             return false;
@@ -260,6 +265,25 @@ impl<R: Ranked> Claim<R> {
             None => bound <= self.ranking.best().map_or(Wide::LOWEST, |best| self.sufficient_bound_for(best)),
         };
         part.words.lengths.max.finite().filter(|_| is_settled)
+    }
+
+    /// Returns the claim with `others` added, and without each row that `hides` says is hidden by a better one. The best
+    /// word stays, and no other rank is proved any longer. The result is for display, and must take nothing more.
+    pub fn thinned(mut self, mut others: Vec<Arc<R>>, hides: impl Fn(&R, &R) -> bool) -> Self {
+        others.extend(self.ranking.known_rows().cloned());
+        others.iter().for_each(|row| _ = self.add_word(row.clone()));
+        others.sort_by(|a, b| a.order(b));
+        self.ranking = Ranking::new(self.ranking.capacity());
+        for row in others {
+            if !self.ranking.rows().iter().any(|better| hides(better, &row)) {
+                self.ranking.offer(row);
+            }
+        }
+        Self { is_thinned: true, ..self }
+    }
+
+    pub fn is_thinned(&self) -> bool {
+        self.is_thinned
     }
 
     /// Refutes this claim along with another one of the same run, since they share a prover.

@@ -110,9 +110,9 @@ impl<R: Ranked> Claim<R> {
             is_final: match answer {
                 _ if pump.is_some() => true,
                 Some(answer) => answer != Answer::Undecided,
-                None => has_listed_all || proved_ranks == self.ranking.capacity(),
+                None => has_listed_all || proved_ranks == self.provable_ranks(),
             },
-            ties: self.ties(proved_ranks),
+            ties: self.ties(proved_ranks).filter(|_| !self.is_thinned),
             proved_length: self.settled_length().filter(|_| self.words.lengths.max.finite().is_none()),
             is_shortest: !self.is_refuted
                 && self.witness_length().is_some_and(|length| length <= first_open_length),
@@ -148,7 +148,11 @@ impl<R: Ranked> Claim<R> {
                 self.bound().is_some_and(|bound| bound.score() <= self.sufficient_bound_for(row))
             }
         };
-        self.ranking.rows().iter().take_while(is_proved).count()
+        self.ranking.rows().iter().take(self.provable_ranks()).take_while(is_proved).count()
+    }
+
+    fn provable_ranks(&self) -> usize {
+        if self.is_thinned { 1 } else { self.ranking.capacity() }
     }
 
     fn answer(&self) -> Option<Answer> {

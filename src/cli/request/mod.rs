@@ -84,6 +84,9 @@ struct SearchArgs {
     /// How many words to report
     #[arg(long, value_name = "N", default_value_t = 10, allow_negative_numbers = true)]
     top: usize,
+    /// Leave out near-copies of a better word, and search for other kinds of word
+    #[arg(long)]
+    distinct: bool,
     /// The time budget, set-up included [default: 10s for solve without --generations, 1h for its exhaustive method]
     #[arg(long, value_parser = values::duration, allow_hyphen_values = true)]
     time: Option<Duration>,
@@ -191,6 +194,7 @@ impl RequestArgs {
             counts_queries: problem.commands().any(|network| network.options.queries.is_some()),
             weighing: EvaluatorOptions { arithmetic: search.arithmetic, block: search.block_size },
             top: search.top,
+            distinct: search.distinct,
             each_length: self.problem.each_length,
             wants_course: self.output().is_some_and(report::is_figure),
             time: search.time,

@@ -50,7 +50,7 @@ impl Island {
         self.children.extend(
             self.free
                 .drain(TRIAL_SLOTS..TRIAL_SLOTS + size)
-                .map(|slot| Member::new(slot, &self.batch, objective)),
+                .map(|slot| Member::new(slot, &self.batch, objective, &self.avoided)),
         );
         rank(&mut self.children, &self.batch, self.parameters.is_on(Parameter::Duplicates));
     }

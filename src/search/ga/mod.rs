@@ -9,6 +9,7 @@ mod crossover;
 mod donors;
 mod local;
 mod mutation;
+mod niches;
 mod parameters;
 mod population;
 mod selection;
@@ -19,7 +20,7 @@ mod tests;
 
 pub use parameters::{PARAMETERS, Parameter, Parameters, Preset};
 
-use super::{Random, Recorder, fraction};
+use super::{Random, Recorder, Region, fraction};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Batch, Packed, Slot};
 use donors::Donors;
@@ -59,6 +60,10 @@ pub struct Island {
     donors: Option<Donors>,
     /// The local search, once a generation has used it.
     local_search: Option<Box<LocalSearch>>,
+    /// Whether restarts turn to other ranks of the distinct list; see `niches`.
+    is_niching: bool,
+    /// The words that rank last in the population, whatever they weigh. It is empty unless the island is niching.
+    avoided: Region,
     /// The best `Member::fitness_key` since the population was last started.
     best_key_since_start: u64,
     /// The generations since `best_key_since_start` last rose, or words were injected.
@@ -89,6 +94,8 @@ impl Island {
             best_key_since_start: 0,
             donors: None,
             local_search: None,
+            is_niching: false,
+            avoided: Region::default(),
             stagnation: 0,
             restarts: 0,
         }
@@ -117,6 +124,8 @@ impl Island {
             restarts: self.restarts,
             donors: self.donors,
             local_search: self.local_search,
+            is_niching: self.is_niching,
+            avoided: self.avoided,
             ..Self::new(self.recorder, parameters, self.random)
         };
         island.populate(&words);
@@ -174,6 +183,7 @@ impl Island {
     pub fn evolve(&mut self) {
         self.recorder.generation += 1;
         match self.parameters.is_on(Parameter::LocalSearch) {
+            _ if self.needs_another_niche() => self.enter_another_niche(),
             true => self.evolve_with_local_search(),
             false => self.evolve_by_breeding(),
         }
@@ -183,16 +193,20 @@ impl Island {
     fn evolve_by_breeding(&mut self) {
         let patience = self.parameters.count(Parameter::RestartAfter) as u64;
         if patience > 0 && self.stagnation >= patience {
-            self.restarts += 1;
-            if self.restarts.is_multiple_of(RESTARTS_PER_DONOR_RESET) {
-                self.donors.iter_mut().for_each(|donors| *donors = Donors::default());
-            }
-            return self.populate(&[]);
+            return self.restart(&[]);
         }
         self.breed();
         self.mutate_members();
         self.replace();
         self.note_progress();
+    }
+
+    fn restart(&mut self, first_words: &[Word]) {
+        self.restarts += 1;
+        if self.restarts.is_multiple_of(RESTARTS_PER_DONOR_RESET) {
+            self.donors.iter_mut().for_each(|donors| *donors = Donors::default());
+        }
+        self.populate(first_words);
     }
 
     fn best_fitness_key(&self) -> u64 {
@@ -223,7 +237,7 @@ impl Island {
     }
 
     fn member(&self, slot: Slot) -> Member {
-        Member::new(slot, &self.batch, &self.recorder.fitness.problem.objective)
+        Member::new(slot, &self.batch, &self.recorder.fitness.problem.objective, &self.avoided)
     }
 
     /// Adds `count` members, whose words `fill` writes, and ranks the population.
@@ -232,7 +246,9 @@ impl Island {
         (first..self.free.len()).for_each(|position| fill(self, self.free[position]));
         self.recorder.weigh(&mut self.batch, &self.free[first..], &mut self.random);
         let objective = &self.recorder.fitness.problem.objective;
-        self.members.extend(self.free.drain(first..).map(|slot| Member::new(slot, &self.batch, objective)));
+        self.members.extend(
+            self.free.drain(first..).map(|slot| Member::new(slot, &self.batch, objective, &self.avoided)),
+        );
         rank(&mut self.members, &self.batch, self.parameters.is_on(Parameter::Duplicates));
     }
 

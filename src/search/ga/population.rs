@@ -2,6 +2,7 @@
 
 use crate::eval::{Batch, Slot};
 use crate::problem::Objective;
+use crate::search::Region;
 
 /// The bits of a member that hold its slot.
 const SLOT_MASK: u64 = (1 << 18) - 1;
@@ -12,8 +13,12 @@ const _: () = assert!(2 * crate::limits::POPULATION + 4 <= SLOT_MASK as usize);
 pub struct Member(u64);
 
 impl Member {
+    /// Creates the member for a weighed slot. A word in `avoided` gets the lowest fitness.
     #[inline]
-    pub fn new(slot: Slot, batch: &Batch, objective: &Objective) -> Self {
+    pub fn new(slot: Slot, batch: &Batch, objective: &Objective, avoided: &Region) -> Self {
+        if avoided.contains(batch.word(slot)) {
+            return Self(slot.0.into());
+        }
         Self(objective.fitness(batch.weights[slot.index()]).key() & !SLOT_MASK | u64::from(slot.0))
     }
 

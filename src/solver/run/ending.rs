@@ -29,8 +29,8 @@ impl Run {
             ends_at_proof && (!self.config.wants_course || self.generation() >= COURSE_GENERATIONS);
         let is_idle = !is_proving && self.generations_left() == 0;
         let verdict = self.findings().claim.verdict();
-        let has_more_to_find =
-            !verdict.is_shortest && verdict.answer == Some(Answer::Reached) && self.seeks_shorter_words();
+        let may_be_shorter = verdict.answer == Some(Answer::Reached) && !verdict.is_shortest;
+        let has_more_to_find = (may_be_shorter && self.seeks_shorter_words()) || self.seeks_distinct_words();
         let is_final = !is_proving && verdict.is_final && !has_more_to_find;
         let has_more_to_prove =
             is_proving && (self.problem.question.wants_shortest || self.lengths_prover.is_some());
@@ -65,6 +65,7 @@ impl Run {
         };
         (self.problem.is_noisy()
             && self.config.mode == Mode::Batch
+            && !self.seeks_distinct_words()
             && self.prover.as_ref().is_some_and(has_asked_all))
             || (self.problem.has_command()
                 && self.generation() > self.last_query_generation + MOST_GENERATIONS_WITHOUT_QUERY)
@@ -100,6 +101,7 @@ impl Run {
                 self.leaderboard
                     .settle(&islands.shortlist, &mut findings.claim, &|| Instant::now() > deadline)
             });
+        let is_complete = self.weigh_distinct_words(&|| Instant::now() > deadline) && is_complete;
         if findings.claim.ranking().best().is_none() && !self.problem.has_command() {
             for first in self.problem.language.first_words(1) {
                 findings.claim.add_word(self.leaderboard.weigh(&first, Finder::Proof.into()));
@@ -115,7 +117,8 @@ impl Run {
 
     /// Builds the result. `stop` is `None` if the search goes on.
     pub fn outcome(&mut self, stop: Option<StopReason>) -> Outcome {
-        let (findings, is_complete) = self.settled();
+        let (mut findings, is_complete) = self.settled();
+        findings.claim = self.shown(findings.claim);
         // The last words that were weighed may have refuted the proof or the witness that ended the search.
         let is_withdrawn = matches!(stop, Some(StopReason::Proved | StopReason::Reached))
             && !findings.claim.verdict().is_final;

@@ -1,6 +1,7 @@
 //! One search: its islands, its prover and its best words. The driver decides when it moves.
 
 mod commands;
+mod distinct;
 mod ending;
 mod reporting;
 mod shorter;
@@ -185,8 +186,10 @@ impl Run {
         }
         if self.problem.commands().any(|network| !network.cached_answers().is_empty()) {
             self.leaderboard.refresh_cached(&islands.shortlist, &|| self.budget.is_over());
+            self.refresh_distinct_words();
         }
         self.leaderboard.check_goal(&islands.shortlist, &|| self.budget.is_over());
+        self.leaderboard.evict_unlisted(islands);
         // What the prover hears depends on timing, and a run with a generation budget must repeat.
         if let Some(prover) = self.prover.as_ref().filter(|_| self.config.generations.is_none()) {
             let best = islands.shortlist.rows().iter().take(HINTS.min(self.config.top));

@@ -39,7 +39,10 @@ impl Run {
 
     /// Returns the islands' best words, weighed exactly until `patience` is spent, or `None` if there are no islands.
     pub fn rows(&mut self, patience: Duration) -> Option<Vec<Row>> {
-        Some(self.leaderboard.rows(&self.islands.as_ref()?.shortlist, patience))
+        let islands = self.islands.as_ref()?;
+        let candidates =
+            if self.config.distinct { islands.distinct_rows() } else { islands.shortlist.rows() };
+        Some(self.leaderboard.rows(candidates, patience))
     }
 
     pub fn generation(&self) -> u64 {

@@ -6,10 +6,18 @@ use std::time::Duration;
 use super::Run;
 use crate::automaton::Word;
 use crate::problem::{Finder, Origin, Problem};
+use crate::search::Candidate;
 use crate::search::ga::{PARAMETERS, Parameters};
 use crate::solver::history::{Change, History};
 use crate::solver::islands::StartingPoint;
 use crate::solver::leaderboard::Leaderboard;
+
+/// Returns the candidates as found in generation 0, for a search whose count of generations starts again.
+fn without_generations(candidates: &[Candidate]) -> Vec<Candidate> {
+    let renewed =
+        |row: &Candidate| Candidate { origin: Origin { generation: Some(0), ..row.origin }, ..row.clone() };
+    candidates.iter().map(renewed).collect()
+}
 
 impl Run {
     /// Records a change for the result document, and marks its generation in the history.
@@ -30,6 +38,16 @@ impl Run {
         self.islands.iter_mut().for_each(|islands| islands.reconfigure(parameters));
     }
 
+    /// Sets whether near-copies are left out of the list.
+    pub fn set_distinct(&mut self, distinct: bool) {
+        self.config.distinct = distinct;
+        self.note("distinct", distinct);
+        if let Some(islands) = &mut self.islands {
+            let known = islands.shortlist.rows().to_vec();
+            islands.set_distinct(&self.config, &known);
+        }
+    }
+
     /// Weighs the user's words, and puts them in every population.
     pub fn inject(&mut self, words: &[Word]) {
         let origin = Origin { finder: Finder::User, generation: Some(self.generation()) };
@@ -48,8 +66,11 @@ impl Run {
         self.settled();
         let Some(islands) = self.islands.take() else { return };
         self.evaluated_before += islands.evaluated();
-        self.starting_point =
-            StartingPoint { restarts: self.starting_point.restarts + 1, ..StartingPoint::default() };
+        self.starting_point = StartingPoint {
+            restarts: self.starting_point.restarts + 1,
+            distinct: without_generations(islands.distinct_rows()),
+            ..StartingPoint::default()
+        };
         self.history = History::default();
         self.clock().set_elapsed(Duration::ZERO);
         self.replace_islands(islands.fitness);
@@ -75,6 +96,8 @@ impl Run {
         // The prover's words stay out of the populations, so that the user can watch the GA find them by itself.
         let (searched, others): (Vec<_>, Vec<_>) = fitting.partition(|row| row.origin.generation.is_some());
         (self.starting_point.generation, self.evaluated_before) = (self.generation(), self.evaluated());
+        let distinct = self.islands.iter().flat_map(|islands| islands.distinct_rows());
+        self.starting_point.distinct = distinct.filter(|row| problem.admits(&row.word)).cloned().collect();
         let population = self
             .islands
             .take()

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::model::{Kind, Word};
 use super::question::{Goal, Question, Scored, as_typed};
 use super::{REFUSED, Reply};
+use crate::near_copies::has_no_near_copies;
 
 /// A field that is added to the document must get a check here, and then be listed.
 const KNOWN_FIELDS: &str = "format version status bound bound_by proved_ranks answer pump proved_length shortest \
@@ -42,6 +43,7 @@ pub fn reply(question: &Question, reply: &Reply) {
     case.check_proved_ranks();
     case.check_answer(reply.status);
     case.check_shortest();
+    case.check_distinct();
     case.check_each_length();
     case.check_any_length();
     case.check_completeness();
@@ -61,6 +63,8 @@ fn may_be_refused(question: &Question, truth: &[Scored]) -> bool {
             .is_some_and(|count| searchable < 2 * count || spans_lengths || question.max_length.is_none())
         || (question.has(Kind::Command) && (question.is_unlimited() || question.each_length))
         || (!question.has(Kind::Command) && spans_lengths && !question.has_prover())
+        || (question.distinct
+            && (question.shortest || question.shards.is_some() || question.method == "exhaustive"))
         || (question.each_length && has_no_best)
         || (question.shortest && question.goal.is_none())
 }
@@ -165,7 +169,10 @@ impl Case<'_> {
             Some("known") => assert!(has_tie || self.question.is_unlimited(), "no word ties"),
             Some(other) => assert_eq!(other, "possible"),
             None => assert!(
-                !has_tie || self.proved_ranks() < self.question.top || self.question.goal.is_some(),
+                !has_tie
+                    || self.proved_ranks() < self.question.top
+                    || self.question.goal.is_some()
+                    || self.question.distinct,
                 "a tie is hidden"
             ),
         }
@@ -195,6 +202,16 @@ impl Case<'_> {
                 !self.truth.iter().filter(is_shorter).any(|row| self.reaches_goal(row)),
                 "a shorter word will do"
             );
+        }
+    }
+
+    fn check_distinct(&self) {
+        let question = self.question;
+        assert_eq!(self.document["search"]["distinct"], question.distinct);
+        if question.distinct {
+            assert!(self.proved_ranks() <= 1, "only the first rank can be proved");
+            let words: Vec<_> = self.listed.iter().map(|row| &row.word[question.prefix.len()..]).collect();
+            assert!(has_no_near_copies(&words, question.alphabet.len()));
         }
     }
 
@@ -251,10 +268,11 @@ impl Case<'_> {
                 if document["answer"] == "reached" { "reached" } else { "proved" }
             );
         }
-        assert_eq!(
-            (self.proved_ranks(), &document["stop_reason"]),
-            (question.top.min(self.truth.len()), &json!("proved"))
-        );
+        let provable = if question.distinct { 1 } else { question.top.min(self.truth.len()) };
+        assert_eq!((self.proved_ranks(), &document["stop_reason"]), (provable, &json!("proved")));
+        if question.distinct {
+            return;
+        }
         let is_true_order = self.listed.iter().zip(&self.truth).all(|(listed, row)| listed.word == row.word);
         assert!(is_true_order || document["ties_at_cut"] == "possible", "ties are in the wrong order");
     }

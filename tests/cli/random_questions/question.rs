@@ -41,6 +41,7 @@ pub struct Question {
     pub not_matching: Option<Regex>,
     pub goal: Option<Goal>,
     pub shortest: bool,
+    pub distinct: bool,
     pub each_length: bool,
     pub shards: Option<usize>,
     pub method: &'static str,
@@ -82,6 +83,7 @@ impl Question {
             not_matching: pattern(random),
             goal: None,
             shortest: false,
+            distinct: false,
             each_length: random.random_bool(0.12),
             shards: random.random_bool(0.15).then(|| random.random_range(1..=3)),
             method: *[
@@ -102,6 +104,7 @@ impl Question {
         };
         question.goal = question.draw_goal(random);
         question.shortest = random.random_bool(if question.goal.is_some() { 0.25 } else { 0.01 });
+        question.distinct = random.random_bool(0.15);
         question
     }
 
@@ -212,6 +215,7 @@ impl Question {
             self.not_matching.as_ref().map(|pattern| format!("--not-matching={}", as_typed(pattern))),
             goal,
             self.shortest.then(|| "--shortest".into()),
+            self.distinct.then(|| "--distinct".into()),
             self.each_length.then(|| "--each-length".into()),
             Some(format!("--method={}", self.method)),
             Some(format!("--top={}", self.top)),

@@ -13,6 +13,7 @@ mod walk;
 use super::{Island, Parameter, TRIAL_SLOTS};
 use crate::automaton::Word;
 use crate::eval::Wide;
+use crate::search::Region;
 use walk::{Scored, Walk};
 
 /// An account is read as if it had this many more words, so that one early success does not decide the shares.
@@ -48,6 +49,12 @@ pub struct LocalSearch {
 }
 
 impl LocalSearch {
+    /// Makes the walk begin at the next word that it is offered, and stay out of `avoided`. It keeps what it has learned.
+    pub fn start_over(&mut self, avoided: Region) {
+        self.walk.start_over(avoided);
+        self.record = None;
+    }
+
     /// Returns whether the walk has lately set more records for each word than breeding has.
     fn is_due(&self) -> bool {
         let rate = |account: Account, prior: f64| (account.records + prior) / (account.words + PRIOR_WORDS);
@@ -86,8 +93,10 @@ impl Island {
             let (fitness, mut random) = (self.recorder.fitness.clone(), self.random.clone());
             self.random.jump();
             let record = local.walk.step(size, &fitness, &mut random, &mut |words| self.scores(words));
-            if let Some(word) = record {
-                self.inject(&[word]);
+            match record {
+                Some(word) => self.inject(&[word]),
+                // A niching island must not stay on one rank for as long as the walk would.
+                None => self.stagnation += u64::from(self.is_niching),
             }
         } else {
             self.evolve_by_breeding();

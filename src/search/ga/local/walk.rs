@@ -11,7 +11,7 @@ use super::surrogate::Surrogate;
 use crate::automaton::{Symbol, Word};
 use crate::eval::Wide;
 use crate::search::recorder::HASHER;
-use crate::search::{Fitness, Random, below, fraction};
+use crate::search::{Fitness, Random, Region, below, fraction};
 
 /// The walk forgets the words that it has tried once they are this many, which bounds its memory.
 const MOST_TRIED: usize = 1 << 21;
@@ -63,6 +63,8 @@ pub struct Walk {
     absence: usize,
     /// The hashes of the words tried. None is tried twice, so the walk cannot go in a circle.
     tried: HashSet<u64>,
+    /// The words that the walk does not try.
+    avoided: Region,
     surrogate: Surrogate,
     scale: Scale,
     /// Whether any two words of the walk have scored differently.
@@ -76,9 +78,17 @@ impl Walk {
         self.has_met_a_slope
     }
 
+    /// Forgets the walk's position, so that it must be offered a word again.
+    pub fn start_over(&mut self, avoided: Region) {
+        (self.best, self.avoided) = (None, avoided);
+        self.retests.clear();
+    }
+
     /// Moves to a word that was found elsewhere, if it is better than any that the walk has met.
     pub fn offer(&mut self, found: Scored) {
-        if self.best.as_ref().is_none_or(|best| found.score > best.score) {
+        if self.best.as_ref().is_none_or(|best| found.score > best.score)
+            && !self.avoided.contains(&found.word)
+        {
             self.has_met_a_slope |= self.best.is_some();
             self.observe(&found.word, found.score);
             self.move_to(found);
@@ -157,7 +167,7 @@ impl Walk {
             if sort_and_separate(&mut joined) {
                 let word = edited(&self.current.word, &joined);
                 if fitness.sampler.lengths.admit(word.len()) && fitness.problem.admits(&word) {
-                    words.extend((!edits.is_empty()).then_some(word));
+                    words.extend((!edits.is_empty() && !self.avoided.contains(&word)).then_some(word));
                     edits = joined;
                 }
             }
@@ -166,7 +176,9 @@ impl Walk {
     }
 
     fn is_worth_trying(&self, word: &[Symbol], fitness: &Fitness) -> bool {
-        !self.tried.contains(&HASHER.hash_one(word)) && fitness.problem.admits(word)
+        !self.tried.contains(&HASHER.hash_one(word))
+            && fitness.problem.admits(word)
+            && !self.avoided.contains(word)
     }
 
     /// Returns up to `count` moves to try next. Where the neighbours are far too many to try, and gains have become rare,
