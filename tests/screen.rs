@@ -258,3 +258,24 @@ fn a_slow_command_shows_its_first_words_and_pauses_within_a_generation() {
     terminal.press("q");
     assert!(terminal.child.wait().unwrap().success());
 }
+
+#[test]
+fn the_export_follows_the_distinct_list_and_has_the_shrunk_word() {
+    let (mut terminal, folder) = start(&["example:antibiotics", "-k", "14", "--pace", "max"]);
+    terminal.wait_for("the GA has reached it");
+    terminal.press("sd");
+    terminal.wait_until("distinct list under a shrunk word", |screen| {
+        ["Distinct words", "  s ", "of 21"].iter().all(|text| screen.contents().contains(text))
+    });
+    terminal.press("e\r");
+    terminal.wait_for("Exported 11 words");
+    let result: Value =
+        serde_json::from_slice(&std::fs::read(folder.path().join("wfamax-result.json")).unwrap()).unwrap();
+    assert_eq!((&result["search"]["distinct"], &result["proved_ranks"]), (&true.into(), &1.into()));
+
+    let (automaton, shrunk) = (Automaton::load("example:antibiotics").unwrap(), &result["shrunk"][0]);
+    let [before, after] = ["from", "word"].map(|field| shrunk[field].as_str().unwrap());
+    let [heavy, light] = [before, after].map(|word| automaton.weight(word).unwrap());
+    assert!(after.len() < before.len() && &light / heavy >= "9/10".parse().unwrap(), "{shrunk}");
+    assert_eq!(shrunk["exact"], light.to_string());
+}

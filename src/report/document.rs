@@ -19,7 +19,7 @@ use crate::format::{Dialect, Format, Input};
 use crate::problem::{Aim, Weighed};
 use crate::search::Arithmetic;
 use crate::search::ga::{PARAMETERS, Parameters};
-use crate::solver::{Change, Method, Outcome, StopReason};
+use crate::solver::{Change, Method, Outcome, Shrinking, StopReason};
 use crate::source::Source;
 use crate::text::printable_json;
 
@@ -49,6 +49,8 @@ pub struct Document {
     pub witnesses: Vec<WitnessRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lengths: Option<Vec<LengthRow>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub shrunk: Vec<ShrunkRow>,
     ties_at_cut: Option<Ties>,
     /// Whether the time ran out before all the words were weighed exactly and written.
     pub cut_short: bool,
@@ -77,6 +79,15 @@ struct Confirmation {
     witness: WitnessRecord,
     /// The weight that the earlier result recorded, if it could be read.
     earlier: Option<Amount>,
+}
+
+/// A word that the user has had shrunk on the screen.
+#[derive(Serialize)]
+pub struct ShrunkRow {
+    #[serde(flatten)]
+    witness: WitnessRecord,
+    /// The word before it was shrunk, with its prefix.
+    from: String,
 }
 
 /// The best known word of one length, with a status that says whether it is proved best for that length.
@@ -149,14 +160,17 @@ fn parameters(parameters: &Parameters) -> Map<String, Value> {
 
 impl Document {
     /// Returns the table to export: the best word of each length if those were asked for, and else the ranked words.
+    /// The shrunk words follow.
     pub fn sheet(&self) -> Sheet<'_> {
-        match &self.lengths {
+        let sheet = match &self.lengths {
             Some(rows) => Sheet {
                 words: rows.iter().map(|row| (&row.witness, row.status == Status::Optimal.name())).collect(),
                 is_ranked: false,
+                shrunk: Vec::new(),
             },
             None => Sheet::ranked(&self.witnesses, self.proved_ranks),
-        }
+        };
+        Sheet { shrunk: self.shrunk.iter().map(|row| &row.witness).collect(), ..sheet }
     }
 
     /// Builds the document. Once the outcome is overdue, further witnesses are left out and `cut_short` is set; the
@@ -190,6 +204,10 @@ impl Document {
             witness: WitnessRecord::new(&best.row, problem, inputs),
             status: best.status.name(),
         };
+        let shrunk_row = |Shrinking { original, result }: &Shrinking| ShrunkRow {
+            witness: WitnessRecord::new(result, problem, inputs),
+            from: problem.alphabet().spell(&problem.with_prefix(original)),
+        };
         let (claim, verdict) = (&findings.claim, verdict_on_whole(&findings.claim));
         Self {
             format: NAME,
@@ -199,6 +217,7 @@ impl Document {
             proved_length: verdict.proved_length,
             shortest: problem.question.wants_shortest.then_some(verdict.is_shortest),
             lengths: lengths.map(|rows| rows.iter().map(length_row).collect()),
+            shrunk: outcome.shrunk.iter().map(shrunk_row).collect(),
             shard: ShardRecord::of(claim, problem, inputs),
             bound: bound_text(claim, BOUND_DIGITS).filter(|_| problem.question.shard.is_none()),
             bound_by: claim.bound().map(Bound::technique),

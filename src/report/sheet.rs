@@ -28,6 +28,8 @@ pub struct Sheet<'a> {
     pub words: Vec<(&'a WitnessRecord, bool)>,
     /// Whether the rows are ranks, best first, and so get a column `rank`. If not, each is the best word of a length.
     pub is_ranked: bool,
+    /// The words that the user has had shrunk. They come last, and have no rank.
+    pub shrunk: Vec<&'a WitnessRecord>,
 }
 
 impl<'a> Sheet<'a> {
@@ -36,6 +38,7 @@ impl<'a> Sheet<'a> {
         Self {
             words: witnesses.into_iter().zip((0..).map(|rank| rank < proved_ranks)).collect(),
             is_ranked: true,
+            shrunk: Vec::new(),
         }
     }
 
@@ -68,9 +71,11 @@ fn records(sheet: &Sheet) -> impl Iterator<Item = Vec<Cell>> {
         [double(*weight), if is_fraction { Cell::Fraction(exact.clone()) } else { Cell::Text(exact.clone()) }]
     };
     let has_costs = sheet.has_costs();
-    sheet.words.iter().copied().zip(1..).map(move |((witness, is_proved), rank)| {
+    let ranked = sheet.words.iter().copied().zip((1..).map(Cell::Count));
+    let shrunk = sheet.shrunk.iter().map(|witness| ((*witness, false), Cell::Empty));
+    ranked.chain(shrunk).map(move |((witness, is_proved), rank)| {
         let weighing = &witness.weighing;
-        let mut record = if sheet.is_ranked { vec![Cell::Count(rank)] } else { Vec::new() };
+        let mut record = if sheet.is_ranked { vec![rank] } else { Vec::new() };
         record.push(Cell::Text(weighing.word.clone()));
         record.extend(amount(&weighing.value));
         record.extend([
@@ -145,7 +150,14 @@ pub fn misread_cell<'a>(sheet: &Sheet<'a>) -> Option<&'a str> {
         word.contains(|letter: char| letter.is_ascii_digit())
             && word.replace([' ', '/', ':'], "").parse::<f64>().is_ok()
     };
-    let weighings = || sheet.words.iter().copied().map(|(witness, _)| &witness.weighing);
+    let weighings = || {
+        sheet
+            .words
+            .iter()
+            .map(|(witness, _)| *witness)
+            .chain(sheet.shrunk.iter().copied())
+            .map(|witness| &witness.weighing)
+    };
     let word = weighings().map(|weighing| weighing.word.as_str()).find(is_number);
     word.or_else(|| weighings().map(|weighing| weighing.value.exact.as_str()).find(is_date))
 }

@@ -12,7 +12,7 @@ use crate::check::{Claim, Pump};
 use crate::eval::Wide;
 use crate::format::cost_of_weight;
 use crate::problem::{Aim, Problem, Weighed};
-use crate::solver::Outcome;
+use crate::solver::{Outcome, Shrinking};
 use crate::text::{compact, counted};
 
 /// Lays out `rows` in left-aligned columns two spaces apart. The first row sets the number of columns.
@@ -39,8 +39,8 @@ pub fn claim_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem, input
     word_table("rank", ranked, problem, inputs) + &verdict_text(claim, longer, problem)
 }
 
-/// Writes the `claim_text`, followed where they apply by the best word of each length, and by the words of earlier
-/// results as a command weighs them in this run.
+/// Writes the `claim_text`, followed where they apply by the best word of each length, the shrunk words, and the
+/// words of earlier results as a command weighs them in this run.
 pub fn outcome_text(outcome: &Outcome, longer: Option<&Pump>, inputs: &Inputs) -> String {
     let Outcome { findings, problem, config, .. } = outcome;
     let mut text = claim_text(&findings.claim, longer, problem, inputs);
@@ -50,6 +50,13 @@ pub fn outcome_text(outcome: &Outcome, longer: Option<&Pump>, inputs: &Inputs) -
         let rows = lengths.iter().map(|best| (best.status.name().into(), &*best.row));
         text += "\nthe best word of each length:\n";
         text += &word_table("status", rows, problem, inputs);
+    }
+    if !outcome.shrunk.is_empty() {
+        let rows = outcome.shrunk.iter().map(|Shrinking { original, result }| {
+            ((problem.prefix.len() + original.len()).to_string(), &**result)
+        });
+        text += "\nthe shrunk words:\n";
+        text += &word_table("old length", rows, problem, inputs);
     }
     if !confirmations.is_empty() {
         let rows =

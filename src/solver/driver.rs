@@ -194,6 +194,7 @@ impl Driver {
             Command::ProveLengths => self.widen(Run::prove_lengths),
             Command::Restart => self.renew(Run::restart),
             Command::Inject(words) => self.run.inject(&words),
+            Command::KeepShrunk(shrinking) => self.run.keep_shrunk(shrinking),
             Command::SampleBaseline => self.publisher.wants_baseline = true,
             Command::Report(deliver) => {
                 deliver(self.run.outcome(if let Phase::Finished(reason) = self.phase {

@@ -20,6 +20,7 @@ pub use config::{Config, ConfigError, Method, Mode, Pace};
 pub use history::{Change, History, Point};
 pub use inspect::{Inspection, inspect};
 pub use leaderboard::Row;
+pub use shrinking::{Shrinking, shrink_on_request};
 pub use snapshot::{Command, Detail, Outcome, Phase, Sample, Snapshot, StopReason};
 
 use std::sync::atomic::Ordering;

@@ -100,6 +100,7 @@ impl Publisher {
             words_per_second: if seconds > 0.0 { (evaluated - then.evaluated) as f64 / seconds } else { 0.0 },
             proving: proving.map(|own| Proving { activity: own.activity, progress: own.progress }),
             leaderboard,
+            shrunk: run.shrunk_rows(),
             known: OnceLock::new(),
             findings,
             fresh_from: (then.generation + 1).min(generation).max(1),

@@ -1,18 +1,42 @@
 //! Shrinking a word of a problem, so that a person can see what makes it score well.
 
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use num_traits::Signed;
+
 use crate::automaton::Word;
 use crate::budget::Halt;
-use crate::problem::{Problem, Weighed};
+use crate::problem::{Finder, Problem, Weighed};
 use crate::search::shrink;
 
 /// A word that reaches no goal may lose this share of its score by shrinking.
 const ALLOWED_LOSS: f64 = 0.1;
+/// The longest time spent on a word of an automaton that the user wants shrunk. A command has its budget of queries.
+const LONGEST_TIME: Duration = Duration::from_secs(5);
+
+/// A word that the user has had shrunk, before and after.
+#[derive(Clone, Debug)]
+pub struct Shrinking {
+    pub original: Word,
+    pub result: Arc<Weighed>,
+}
+
+/// Shrinks a word for the user. It returns `None` if a command does not answer the word.
+pub fn shrink_on_request(problem: &Problem, original: Word) -> Option<Shrinking> {
+    let weighed = problem.weigh_unless(original.clone(), Finder::User.into(), &|| false)?;
+    let started = Instant::now();
+    let halt = || !problem.has_command() && started.elapsed() > LONGEST_TIME;
+    Some(Shrinking { original, result: shrunk(problem, &weighed, &halt, || ()).into() })
+}
 
 /// Deletes symbols from a word while it stays a word of the problem, and still reaches the goal. If there is no goal or
 /// the word misses it, the score may fall by a tenth. The work ends early at `halt`, or when a command stops answering.
 pub fn shrunk(problem: &Problem, original: &Weighed, halt: Halt, before_each_word: impl Fn()) -> Weighed {
     let goal = problem.goal.as_ref().filter(|goal| original.score >= **goal);
     let least = original.score.near - original.score.near.abs() * ALLOWED_LOSS;
+    // A distance in which the other side is higher shows another failure, which will do only if any witness does.
+    let keeps_side = problem.against.is_some() && !problem.question.wants_shortest;
     let mut shortest = original.clone();
     shrink(&original.word, |word: &Word| {
         before_each_word();
@@ -22,7 +46,8 @@ pub fn shrunk(problem: &Problem, original: &Weighed, halt: Halt, before_each_wor
             return Some(false);
         }
         let row = problem.weigh_unless(word.clone(), original.origin, halt)?;
-        let is_kept = goal.map_or(row.score.near >= least, |goal| row.score >= *goal);
+        let is_kept = goal.map_or(row.score.near >= least, |goal| row.score >= *goal)
+            && (!keeps_side || row.weight.signum() == original.weight.signum());
         if is_kept {
             shortest = row;
         }

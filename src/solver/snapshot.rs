@@ -9,7 +9,7 @@ use num_rational::BigRational;
 use super::history::{Change, History};
 use super::islands::Islands;
 use super::leaderboard::{RELATIVE_ERROR, Row};
-use super::{Config, Pace};
+use super::{Config, Pace, Shrinking};
 use crate::automaton::{Number, Word};
 use crate::check::Findings;
 use crate::check::Pump;
@@ -42,6 +42,8 @@ pub enum Command {
     Restart,
     /// Puts these words in the populations. They must belong to the problem, and come without the prefix.
     Inject(Vec<Word>),
+    /// Shows a shrunk word above the list, and keeps it for the result. It must belong to the problem.
+    KeepShrunk(Shrinking),
     /// Draws the random words that the histogram is compared with.
     SampleBaseline,
     /// Asks for the result so far, which is passed to the function.
@@ -98,6 +100,8 @@ pub struct Snapshot {
     pub proving: Option<Proving>,
     /// The islands' best words, best first. Without islands, it holds the words of `findings`.
     pub leaderboard: Vec<Row>,
+    /// The words that the user has had shrunk, the latest first.
+    pub shrunk: Vec<Row>,
     /// Words found in this generation or later are new.
     pub fresh_from: u64,
     /// The statistics of the populations, which only a live run with islands has.
@@ -216,6 +220,8 @@ pub struct Outcome {
     pub initial_parameters: Parameters,
     pub changes: Vec<Change>,
     pub findings: Findings,
+    /// The words that the user has had shrunk, the latest first.
+    pub shrunk: Vec<Shrinking>,
     /// Why the search ended, or `None` while it goes on.
     pub stop: Option<StopReason>,
     pub generations: u64,

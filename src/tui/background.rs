@@ -67,8 +67,13 @@ pub fn export(outcome: &Outcome, inputs: &Inputs, path: &Path) -> Event {
     let document = Document::new(outcome, inputs);
     let note =
         report::spreadsheet_note(&document.sheet(), path).map_or(String::new(), |note| format!("; {note}"));
-    let done =
-        |()| format!("Exported {} to {}{note}", counted(document.witnesses.len(), "word"), path.display());
+    let done = |()| {
+        format!(
+            "Exported {} to {}{note}",
+            counted(document.witnesses.len() + document.shrunk.len(), "word"),
+            path.display()
+        )
+    };
     Event::Exported(
         report::export(&document, &document.sheet(), path).map(done).map_err(|error| error.to_string()),
     )

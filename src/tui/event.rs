@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::automaton::Word;
 use crate::problem::{Problem, Question};
 use crate::report::Inputs;
-use crate::solver::{Command, Inspection, Snapshot};
+use crate::solver::{Command, Inspection, Shrinking, Snapshot};
 
 /// Something that has happened, to which the screen must react.
 pub enum Event {
@@ -14,7 +14,9 @@ pub enum Event {
     Snapshot(Box<Snapshot>),
     /// A word has been inspected. The problem is included so that a result for a replaced problem can be ignored.
     Inspected(Arc<Problem>, Box<Inspection>),
-    /// A word could not be inspected, because the command that weighs words can no longer be asked.
+    /// A word has been shrunk as far as it goes, which may be not at all. The problem is included as for `Inspected`.
+    Shrunk(Arc<Problem>, Shrinking),
+    /// A word could not be inspected or shrunk, because the command that weighs words can no longer be asked.
     InspectionFailed,
     /// An export has ended. The message says what was written, or why it was not.
     Exported(Result<String, String>),
@@ -61,6 +63,7 @@ pub enum Suspension {
 pub enum Effect {
     Solver(Command),
     Inspect(Word),
+    Shrink(Word),
     Prepare(Revision),
     Export(PathBuf),
     /// Sends the text to the terminal's clipboard.

@@ -37,6 +37,8 @@ pub enum Action {
     Open,
     Export,
     Copy,
+    /// Deletes symbols from the selected word while it keeps its score, or reaches the goal.
+    Shrink,
     Move(Motion),
     /// Scrolls the inspector along the word, or changes the selected value in the parameters dialog.
     Sideways(i32),
@@ -94,10 +96,9 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         bind("p", Some("parameters"), "all parameters, and k", &[(Char('p'), Action::Parameters)]),
         bind("w", Some("word"), "type a word, weigh, inject", &[(Char('w'), Action::TypeWord)]),
         bind("t", Some("top"), "list: the GA's, best known", &[(Char('t'), Action::Listing)]),
-        bind("d", Some("distinct"), "leave out near-copies, or not", &[(Char('d'), Action::Distinct)]),
+        bind("d", Some("distinct"), "hide or show near-copies", &[(Char('d'), Action::Distinct)]),
         bind("i", Some("inject"), "inject the best known words", &[(Char('i'), Action::InjectBest)]),
-        bind("m", None, "maximum or minimum", &[(Char('m'), Action::ToggleAim)]),
-        bind("a", None, "any length, or up to k", &[(Char('a'), Action::AnyLength)]),
+        bind("m a", None, "max or min; any length or k", &[(Char('m'), Action::ToggleAim), (Char('a'), Action::AnyLength)]),
         bind("/ \\", None, "matching, not matching", &[
             (Char('/'), Action::EditPattern(PromptKind::Matching)), (Char('\\'), Action::EditPattern(PromptKind::NotMatching)),
         ]),
@@ -127,12 +128,12 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
             (End, Action::Move(Motion::Last)), (Char('G'), Action::Move(Motion::Last)),
         ]),
         bind("Enter", None, "inspect the word", &[(Enter, Action::Show(View::Word))]),
+        bind("s", Some("shrink"), "shrink the word", &[(Char('s'), Action::Shrink)]),
         bind("← →", None, "scroll along the word", &[
             (Left, Action::Sideways(-1)), (Right, Action::Sideways(1)),
         ]),
         bind("h", None, "histogram: seen, population", &[(Char('h'), Action::HistogramSource)]),
-        bind("b", None, "overlay random search", &[(Char('b'), Action::Baseline)]),
-        bind("l", None, "log scale for the counts", &[(Char('l'), Action::LogScale)]),
+        bind("b l", None, "random overlay; log counts", &[(Char('b'), Action::Baseline), (Char('l'), Action::LogScale)]),
     ]),
     ("Program", &[
         bind("Esc", None, "close, or first view", &[(Esc, Action::Back)]),
@@ -144,8 +145,8 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
 ];
 
 /// The line of keys shows the bindings with these labels. A narrow window drops them from the end of this list.
-pub const PRIORITY: [&str; 15] =
-    ["q", "?", "space", "e", "+-", "<>", "n", "r", "Tab", "p", "w", "i", "t", "d", "o"];
+pub const PRIORITY: [&str; 16] =
+    ["q", "?", "space", "e", "+-", "<>", "n", "r", "Tab", "p", "w", "i", "t", "d", "s", "o"];
 
 pub fn bindings() -> impl Iterator<Item = &'static Binding> {
     GROUPS.iter().flat_map(|(_, bindings)| bindings.iter())

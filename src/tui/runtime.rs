@@ -15,7 +15,7 @@ use super::theme::Tone;
 use super::{Departure, Launch, ScreenError, panels};
 use crate::format::ReadOptions;
 use crate::report::{Inputs, claim_text};
-use crate::solver::{Command, Config, Phase, Solver, inspect};
+use crate::solver::{Command, Config, Phase, Solver, inspect, shrink_on_request};
 
 /// The queue holds this many events, and the loop takes at most this many more after the one that wakes it.
 const QUEUED_EVENTS: usize = 4096;
@@ -39,6 +39,7 @@ struct Runtime {
     events: Receiver<Event>,
     read_options: ReadOptions,
     inspector: Worker,
+    shrinker: Worker,
     loader: Worker,
     exporter: Worker,
 }
@@ -55,10 +56,20 @@ pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
     let (sender, events) = bounded(QUEUED_EVENTS);
     let mut screen = Screen::take(mouse)?;
     terminal::listen(&sender)?;
-    let [inspector, loader, exporter] = [Backlog::RunNewest, Backlog::RunNewest, Backlog::RunAll]
-        .map(|backlog| Worker::start(backlog, sender.clone()));
-    let mut runtime =
-        Runtime { state, solver, replaced: Vec::new(), events, read_options, inspector, loader, exporter };
+    let [inspector, shrinker, loader, exporter] =
+        [Backlog::RunNewest, Backlog::RunAll, Backlog::RunNewest, Backlog::RunAll]
+            .map(|backlog| Worker::start(backlog, sender.clone()));
+    let mut runtime = Runtime {
+        state,
+        solver,
+        replaced: Vec::new(),
+        events,
+        read_options,
+        inspector,
+        shrinker,
+        loader,
+        exporter,
+    };
     // A terminal that takes no more output has closed.
     let exit = runtime.run(&mut screen).unwrap_or(Exit::Signal);
     drop(screen);
@@ -111,6 +122,10 @@ impl Runtime {
                         None => Event::InspectionFailed,
                     })
                 }
+                Effect::Shrink(word) => self.shrinker.run(move || {
+                    shrink_on_request(&problem, word)
+                        .map_or(Event::InspectionFailed, |shrinking| Event::Shrunk(problem, shrinking))
+                }),
                 Effect::Prepare(revision) => {
                     let options = self.read_options.clone();
                     self.loader.run(move || {

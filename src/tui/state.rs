@@ -196,18 +196,24 @@ impl App {
         Parameters::usual_for(&self.problem)
     }
 
-    /// Returns the leaderboard's rows in the current listing, best first.
-    pub fn rows(&self) -> &[Row] {
-        self.snapshot.as_ref().map_or(&[], |snapshot| match self.listing {
+    /// Returns the words that the user has had shrunk.
+    pub fn shrunk_rows(&self) -> &[Row] {
+        self.snapshot.as_ref().map_or(&[], |snapshot| &snapshot.shrunk)
+    }
+
+    /// Returns the leaderboard's rows: the shrunk words, and then the current listing, best first.
+    pub fn rows(&self) -> Vec<&Row> {
+        let ranked = self.snapshot.iter().flat_map(|snapshot| match self.listing {
             Listing::Searched => &snapshot.leaderboard,
             Listing::Known => snapshot.known(),
-        })
+        });
+        self.shrunk_rows().iter().chain(ranked).collect()
     }
 
     pub fn selected(&self) -> Option<Row> {
         match self.selection {
             SelectedWord::Best => self.snapshot.as_ref()?.best(),
-            SelectedWord::Row(row) => self.rows().get(row).cloned(),
+            SelectedWord::Row(row) => self.rows().get(row).copied().cloned(),
         }
     }
 

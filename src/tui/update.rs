@@ -13,7 +13,7 @@ use super::state::{App, ClickTarget, Dialog, HistogramSource, Listing, PromptKin
 use super::theme::Tone;
 use crate::problem::{Aim, LengthRange, MaxLength, Question};
 use crate::search::ga::Parameter;
-use crate::solver::{Command, Config, Phase};
+use crate::solver::{Command, Config, Phase, Shrinking};
 use crate::text::counted;
 
 impl Motion {
@@ -70,6 +70,9 @@ impl App {
             }
             Event::Inspected(problem, inspection) if Arc::ptr_eq(&problem, &self.problem) => {
                 self.inspection = Some(inspection)
+            }
+            Event::Shrunk(problem, shrinking) if Arc::ptr_eq(&problem, &self.problem) => {
+                return self.keep_shrunk(shrinking);
             }
             Event::InspectionFailed => self.notify(
                 Tone::Warning,
@@ -178,6 +181,11 @@ impl App {
                 self.notify(Tone::Good, format!("Sent to the terminal's clipboard: {word}"));
                 return Some(Effect::Copy(word));
             }
+            Action::Shrink => {
+                let word = self.selected()?.word;
+                self.notify(Tone::Accent, "Shrinking the word…");
+                return Some(Effect::Shrink(word));
+            }
             Action::Parameters => self.dialog = Some(Dialog::Parameters { row: 0, typed: None }),
             Action::TypeWord => self.dialog = Some(Dialog::Prompt(PromptKind::Word, TextField::default())),
             Action::Open => self.dialog = Some(Dialog::Prompt(PromptKind::Open, TextField::default())),
@@ -266,6 +274,27 @@ impl App {
             format!("Injected the best known {} into the population.", counted(words.len(), "word")),
         );
         Some(Effect::Solver(Command::Inject(words)))
+    }
+
+    /// Has a shrunk word put above the list and selects it, unless no symbol could go.
+    fn keep_shrunk(&mut self, shrinking: Shrinking) -> Option<Effect> {
+        let [before, after] =
+            [&shrinking.original, &shrinking.result.word].map(|word| self.problem.prefix.len() + word.len());
+        if before == after {
+            let obstacle = match &self.problem.goal {
+                _ if self.problem.queries_left() == 0 => "the queries are spent",
+                Some(goal) if shrinking.result.score >= *goal => "no deletion keeps it a witness",
+                _ => "no deletion keeps nine tenths of its score",
+            };
+            self.notify(Tone::Warning, format!("The word stays as it is: {obstacle}."));
+            return None;
+        }
+        self.notify(
+            Tone::Good,
+            format!("Shrunk from {before} symbols to {after}; it is listed first, and exported."),
+        );
+        self.selection = SelectedWord::Row(0);
+        Some(Effect::Solver(Command::KeepShrunk(shrinking)))
     }
 
     fn toggle_distinct(&mut self) -> Option<Effect> {

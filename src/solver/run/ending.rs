@@ -129,6 +129,7 @@ impl Run {
             due: self.deadline(WRITING_GRACE),
             is_cut_short: !is_complete,
             findings,
+            shrunk: self.shrunk.clone(),
             problem: self.problem.clone(),
             config: self.config.clone(),
             initial_parameters: self.initial_parameters,

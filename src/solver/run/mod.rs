@@ -14,7 +14,7 @@ use super::history::{Change, History, Point};
 use super::islands::{Islands, StartingPoint};
 use super::leaderboard::Leaderboard;
 use super::prover::ProverThread;
-use super::{Config, Method};
+use super::{Config, Method, Shrinking};
 use crate::automaton::Word;
 use crate::budget::Budget;
 use crate::eval::{Packed, Wide};
@@ -43,6 +43,8 @@ pub struct Run {
     /// What is left to search, once `--shortest` has found a witness of a command.
     shorter_words: Option<ShorterWords>,
     leaderboard: Leaderboard,
+    /// The words that the user has had shrunk, the latest first.
+    shrunk: Vec<Shrinking>,
     history: History,
     starting_point: StartingPoint,
     initial_parameters: Parameters,
@@ -73,6 +75,7 @@ impl Run {
             prover: None,
             lengths_prover: None,
             shorter_words: None,
+            shrunk: Vec::new(),
             history: History::default(),
             starting_point: StartingPoint::default(),
             changes: Vec::new(),

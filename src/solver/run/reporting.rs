@@ -45,6 +45,10 @@ impl Run {
         Some(self.leaderboard.rows(candidates, patience))
     }
 
+    pub fn shrunk_rows(&self) -> Vec<Row> {
+        self.shrunk.iter().map(|shrinking| Row::from(&*shrinking.result)).collect()
+    }
+
     pub fn generation(&self) -> u64 {
         self.islands.as_ref().map_or(self.starting_point.generation, Islands::generation)
     }

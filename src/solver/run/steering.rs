@@ -8,6 +8,7 @@ use crate::automaton::Word;
 use crate::problem::{Finder, Origin, Problem};
 use crate::search::Candidate;
 use crate::search::ga::{PARAMETERS, Parameters};
+use crate::solver::Shrinking;
 use crate::solver::history::{Change, History};
 use crate::solver::islands::StartingPoint;
 use crate::solver::leaderboard::Leaderboard;
@@ -60,6 +61,13 @@ impl Run {
         self.after_progress();
     }
 
+    /// Keeps a shrunk word for the result. It also competes for the ranks, and may be the shortest witness so far.
+    pub fn keep_shrunk(&mut self, shrinking: Shrinking) {
+        self.leaderboard.weigh(&shrinking.result.word, shrinking.result.origin);
+        self.shrunk.retain(|known| known.result.word != shrinking.result.word);
+        self.shrunk.insert(0, shrinking);
+    }
+
     /// Starts new populations on new random streams, and resets the clock and the history. The best words are kept.
     pub fn restart(&mut self) {
         self.note("restart", true);
@@ -109,6 +117,7 @@ impl Run {
             // The curves so far belong to words that no longer count.
             self.history.points.clear();
         }
+        self.shrunk.retain(|shrinking| problem.admits(&shrinking.result.word));
         (self.problem, self.shorter_words) = (problem, None);
         self.begin(searched.iter().map(|row| (row.word.clone(), row.origin)).collect());
         self.start_islands();

@@ -114,7 +114,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
 
     let digits =
         (FEWEST_DIGITS + usize::from(area.width).saturating_sub(wanted_width(&problem))).min(MOST_DIGITS);
-    let rows = &state.rows()[first..count.min(first + page)];
+    let (all_rows, shrunk) = (state.rows(), state.shrunk_rows().len());
+    let rows = &all_rows[first..count.min(first + page)];
     let headings: &[&str] = if problem.against.is_some() {
         &["distance", "model", "against", "higher", "len", source]
     } else {
@@ -136,34 +137,42 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
 
     put(buffer, inside, (0, 0), &line(" ", "#", " ", "word", &table[0]), look.style(Tone::Faint));
     let words: Vec<_> = rows.iter().map(|row| &row.word[..]).collect();
-    let leader = state.rows().first().map_or(&[][..], |leader| &leader.word);
+    let leader = all_rows.get(shrunk).map_or(&[][..], |leader| &leader.word);
     let lines = WordFormatter::new(&problem, look, word_width, words.iter().copied()).lines(&words, leader);
     let proved = snapshot.findings.claim.verdict().proved_ranks;
     let word_column =
         Rect { x: inside.x + rank_width as u16 + 2, width: word_width as u16, ..inside }.intersection(inside);
-    for (rank, (entry, cells)) in (first..).zip(rows.iter().zip(&table[1..])) {
+    for (position, (entry, cells)) in (first..).zip(rows.iter().zip(&table[1..])) {
+        // A shrunk word has no rank.
+        let rank = position.checked_sub(shrunk);
         let mark = match listing {
             Listing::Searched => entry
                 .origin
                 .generation
                 .is_some_and(|generation| generation >= snapshot.fresh_from)
                 .then_some("•"),
-            Listing::Known => (rank < proved).then_some("✓"),
+            Listing::Known => rank.is_some_and(|rank| rank < proved).then_some("✓"),
         };
-        let (marker, style) = match (SelectedWord::Row(rank) == state.selection, mark) {
+        let (marker, style) = match (SelectedWord::Row(position) == state.selection, mark) {
             (true, _) => ("▶", look.selected()),
             (_, Some(_)) => (" ", look.style(Tone::Good)),
             _ => (" ", Style::new()),
         };
-        let offset = rank - first + 1;
+        let offset = position - first + 1;
         put(
             buffer,
             inside,
             (0, offset),
-            &line(marker, &(rank + 1).to_string(), mark.unwrap_or(" "), "", cells),
+            &line(
+                marker,
+                &rank.map_or("s".into(), |rank| (rank + 1).to_string()),
+                mark.unwrap_or(" "),
+                "",
+                cells,
+            ),
             style,
         );
-        (&lines[rank - first]).render(row(word_column, offset), buffer);
+        (&lines[position - first]).render(row(word_column, offset), buffer);
     }
     let targets = (0..rows.len())
         .map(|offset| (row(inside, offset + 1), ClickTarget::Word(SelectedWord::Row(first + offset))));

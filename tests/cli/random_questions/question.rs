@@ -104,7 +104,8 @@ impl Question {
         };
         question.goal = question.draw_goal(random);
         question.shortest = random.random_bool(if question.goal.is_some() { 0.25 } else { 0.01 });
-        question.distinct = random.random_bool(0.15);
+        let clashes = question.shortest || question.shards.is_some() || question.method == "exhaustive";
+        question.distinct = random.random_bool(if clashes { 0.02 } else { 0.15 });
         question
     }
 
