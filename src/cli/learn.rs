@@ -9,6 +9,7 @@ use super::output::check_destination;
 use super::{Failure, Status, console};
 use crate::format::{self, OutputFormat};
 use crate::learn::{Learner, LearningOptions};
+use crate::problem::{Lengths, ProblemError};
 use crate::text::{counted, quoted};
 use crate::{report, signals};
 
@@ -28,7 +29,10 @@ pub struct LearnArgs {
     /// The longest words on which automaton and command are compared
     #[arg(short = 'k', long, value_name = "N", default_value_t = 20, value_parser = RangedU64ValueParser::<usize>::new().range(1..=1000))]
     max_length: usize,
-    /// The seed of all random choices
+    /// The shortest words that the command can take; the automaton weighs shorter ones 0
+    #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    min_length: usize,
+    /// The seed of the random choices
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
     #[command(flatten)]
@@ -38,8 +42,12 @@ pub struct LearnArgs {
 /// Learns an automaton and writes it. If the command fails midway, the best automaton so far is written before the
 /// failure is reported.
 pub fn run(
-    LearnArgs { output, states, max_length, seed, network: options }: LearnArgs,
+    LearnArgs { output, states, max_length, min_length, seed, network: options }: LearnArgs,
 ) -> Result<Status, Failure> {
+    let lengths = Lengths { min: min_length, max: max_length };
+    if min_length > max_length {
+        return Err(ProblemError::MinLength(lengths).into());
+    }
     let output = output.filter(|path| path.as_os_str() != "-");
     if let Some(path) = &output {
         if OutputFormat::of_extension(path).is_some_and(|format| format != OutputFormat::Json) {
@@ -59,7 +67,7 @@ pub fn run(
         "{bar:24} {pos} of {len} queries  {wide_msg}",
         network.options.queries.unwrap_or(0),
     );
-    let learner = Learner::new(network, LearningOptions { states, max_length, seed }, budget);
+    let learner = Learner::new(network, LearningOptions { states, lengths, seed }, budget);
     let learned = learner.run(|progress| {
         bar.set_message(format!(
             "{}, worst disagreement {:.2e}",

@@ -38,11 +38,13 @@ pub struct Fidelity {
     pub queries: u64,
     /// The number of answers that came from a cache, and were not asked again.
     pub cached_answers: usize,
+    /// Shorter words were never asked, and were learned as weighing 0.
+    pub min_length: usize,
     /// The automaton and the command were compared on words of at most this many symbols.
     pub max_length: usize,
     /// The mean absolute difference of their weights, over held-out words.
     pub mean_disagreement: f64,
-    /// The largest absolute difference over all answered words within `max_length`.
+    /// The largest absolute difference over all answered words of those lengths.
     pub worst_disagreement: f64,
     /// The word on which that largest difference was seen.
     pub worst_word: String,

@@ -14,6 +14,8 @@ use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transiti
 
 /// Singular values of at most this share of the largest are taken for rounding errors, and dropped.
 const NOISE: f64 = 1e-13;
+/// A singular value stands out from the noise of the answers if it is this many times what that noise would give.
+const NOISE_MARGIN: f64 = 1.5;
 /// An affix counts as unexplained only if its residual is more than this many times the level of rounding errors.
 const LEAST_RESIDUAL_FACTOR: f64 = 100.0;
 
@@ -31,6 +33,10 @@ pub struct Hankel {
     left: DMatrix<f64>,
     /// The absolute level of rounding errors, which is `NOISE` times the largest singular value.
     noise: f64,
+    /// The singular values that were kept, the largest first.
+    values: DVector<f64>,
+    /// The root mean square of the answers in H.
+    pub typical_answer: f64,
     /// The model with a state for every singular value that was kept. Its leading states form that of any lower rank.
     pub model: Model,
 }
@@ -93,7 +99,8 @@ impl Hankel {
             finals: &left * plain.column(0),
             steps: shifted.iter().map(|matrix| &left * matrix * &right).collect(),
         };
-        Self { shifted, singular, left, noise, model }
+        let typical_answer = plain.norm() / (plain.len() as f64).sqrt();
+        Self { shifted, singular, left, noise, values: svd.values, typical_answer, model }
     }
 
     /// Returns the weight of a word when the model reads its `prefix`, and the command accounts for its suffix.
@@ -107,6 +114,13 @@ impl Hankel {
     /// suggests an automaton behind the command; the answers of a neural network are too noisy for that.
     pub fn is_rank_deficient(&self) -> bool {
         self.model.rank() < self.singular[0].nrows().min(self.singular[1].nrows())
+    }
+
+    /// Returns the number of singular values that stand out, if each answer has noise of the given standard deviation.
+    /// Such noise alone gives a matrix a largest singular value of about the deviation times √rows + √columns.
+    pub fn rank_above_noise(&self, deviation: f64) -> usize {
+        let roots: f64 = self.singular.iter().map(|vectors| (vectors.nrows() as f64).sqrt()).sum();
+        self.values.iter().take_while(|value| **value > NOISE_MARGIN * deviation * roots).count()
     }
 
     /// Returns up to `count` new affixes, each one symbol longer than one on `side`, whose answers lie furthest outside

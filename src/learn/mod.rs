@@ -6,11 +6,19 @@
 //! and searches for counterexamples, on which automaton and command disagree. The table then gains prefixes and
 //! suffixes that the automaton explains badly. Learning ends when the automaton seems exact, or the table cannot grow
 //! within its limit and the budget.
+//!
+//! Random words miss both a rare word that the command weighs highly, and one on which the automaton runs away. So the
+//! heaviest and lightest words of both are sought, and join the held-out words.
 
-mod counterexamples;
+mod growth;
 mod hankel;
+mod noise;
+mod searches;
 mod svd;
+mod validation;
 mod word_sampler;
+
+use std::sync::Arc;
 
 use rand::SeedableRng;
 use rayon::prelude::*;
@@ -21,11 +29,12 @@ use crate::eval::Wide;
 use crate::format::Fidelity;
 use crate::network::Freshness::MayBeCached;
 use crate::network::Network;
-use crate::problem::ProblemError;
-use crate::search::{Random, below};
-use counterexamples::CounterexampleSearch;
+use crate::problem::{Lengths, ProblemError};
+use crate::search::Random;
 use hankel::{Basis, Hankel, Model};
-use std::sync::Arc;
+use noise::Noise;
+use searches::Searches;
+use validation::{CLOSING_QUERIES, ROUND_WORK};
 use word_sampler::WordSampler;
 
 /// A model counts as exact if no error on a held-out word exceeds this share of the largest held-out answer.
@@ -34,31 +43,18 @@ const RELATIVE_TOLERANCE: f64 = 1e-9;
 const NEGLIGIBLE: f64 = 1e-3;
 /// A model is preferred to one with fewer states only if its error is below this share of the other's.
 const REQUIRED_ERROR_RATIO: f64 = 0.95;
-/// In each round, a side of the table grows by at most one plus the table's size divided by this.
-const GROWTH_DIVISOR: usize = 3;
-/// A side of the table has at most this many words for each state that the automaton may have.
-const SIZE_PER_STATE: usize = 4;
-/// A rank-deficient table needs better rows rather than many more, so a side grows by at most this many words.
-const RANK_DEFICIENT_GROWTH: usize = 2;
 /// A round's search for counterexamples gets one query for every this many words of the table.
 const TABLE_WORDS_PER_SEARCH_QUERY: usize = 10;
 /// Each round draws this many new held-out words for each word on the longer side of the table.
 const HELD_OUT_PER_PREFIX: usize = 3;
-/// The most queries that are reserved for the closing measurement, and the most that its search may use.
-const CLOSING_QUERIES: usize = 1000;
-/// The check of a model that seems exact gets at most this many queries for each symbol of the alphabet.
-const CHECKING_QUERIES: usize = 700;
-/// A check divides its queries into this many steps, so that a wrong model is rejected after few of them.
-const CHECKING_STEPS: usize = 8;
-/// A check ends after this many steps. It may need more than `CHECKING_STEPS`, as words asked before cost no query.
-const MOST_CHECKING_STEPS: usize = 40;
 
 /// The user's limits on learning, and its seed. The limit on queries belongs to the command.
 pub struct LearningOptions {
     /// The most states that the automaton may have.
     pub states: usize,
-    /// The disagreement is sought and measured on words of at most this many symbols.
-    pub max_length: usize,
+    /// The disagreement is sought and measured on words of these lengths, whose maximum must be at least 1. Shorter
+    /// words are never asked, and are learned as weighing 0.
+    pub lengths: Lengths,
     pub seed: u64,
 }
 
@@ -97,7 +93,8 @@ impl Observation {
 pub struct Learner<'a> {
     network: &'a Arc<Network>,
     options: LearningOptions,
-    budget: Budget,
+    searches: Searches<'a>,
+    noise: Noise,
     sampler: WordSampler,
     /// The words on which models are judged. After `sort_by_error`, those that the model gets most wrong come first.
     held_out: Vec<Observation>,
@@ -107,13 +104,11 @@ pub struct Learner<'a> {
 
 impl<'a> Learner<'a> {
     pub fn new(network: &'a Arc<Network>, options: LearningOptions, budget: Budget) -> Self {
-        let sampler = WordSampler::new(
-            Random::seed_from_u64(options.seed),
-            network.alphabet().len(),
-            options.max_length,
-        );
+        let sampler =
+            WordSampler::new(Random::seed_from_u64(options.seed), network.alphabet().len(), options.lengths);
         let reserve = CLOSING_QUERIES.min(network.queries_left(MayBeCached) / 10);
-        Self { network, options, budget, sampler, held_out: Vec::new(), reserve }
+        let searches = Searches { command: network, lengths: options.lengths, budget };
+        Self { network, options, searches, noise: Noise::default(), sampler, held_out: Vec::new(), reserve }
     }
 
     /// Learns an automaton and measures how far it is from the command, calling `report` after each round. If the
@@ -121,17 +116,20 @@ impl<'a> Learner<'a> {
     pub fn run(mut self, mut report: impl FnMut(Progress)) -> Result<(Automaton, Fidelity), LearnError> {
         let mut basis = Basis([vec![Word::new()], vec![Word::new()]]);
         let mut best: Option<Model> = None;
+        self.hold_out_extremes_of_command()?;
         loop {
             let words = basis.words(self.network.alphabet());
             let answers = Some(self.ask(&words)).filter(|answers| answers.len() == words.len());
             let Some(hankel) = answers.map(|answers| Hankel::new(&basis, &answers)) else { break };
-            self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), self.options.max_length, &basis);
+            self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), self.options.lengths.max, &basis);
+            self.noise.update(self.network, &self.held_out, &|| self.searches.budget.is_over());
             // A rank-deficient table has no noise, so every state is real, even one that lowers no error yet.
             let keeps_all_states = hankel.is_rank_deficient() && hankel.model.rank() <= self.options.states;
-            let chosen = self.choose_rank(&hankel.model);
+            let chosen = self.choose_rank(&hankel);
             let latest =
                 if keeps_all_states && !self.is_exact(&chosen) { hankel.model.clone() } else { chosen };
             if !hankel.is_rank_deficient() {
+                self.hold_out_extremes_of(&latest, ROUND_WORK)?;
                 self.seek_counterexamples(
                     &latest,
                     (words.len() / TABLE_WORDS_PER_SEARCH_QUERY).min(self.spare_queries() / 4),
@@ -150,37 +148,30 @@ impl<'a> Learner<'a> {
         self.measure(&best.ok_or(LearnError::TooFewAnswers)?)
     }
 
-    /// Tries a model that seems exact on more words, until one disagrees or the check's queries are spent.
-    fn check(&mut self, model: &Model, basis: &Basis) -> Result<(), LearnError> {
-        // Half of the spare queries are kept for correcting the model, should the check find it wrong.
-        let queries = (CHECKING_QUERIES * self.network.alphabet().len()).min(self.spare_queries() / 2);
-        let last = self.network.queries() + queries as u64;
-        let per_step = queries / CHECKING_STEPS;
-        for _ in 0..MOST_CHECKING_STEPS {
-            if !self.is_exact(model) || self.network.queries() >= last {
-                break;
-            }
-            // Twice the maximum length is allowed, because cutting a nested word short would destroy its nesting.
-            self.hold_out(per_step.div_ceil(2), 2 * self.options.max_length, basis);
-            self.seek_counterexamples(model, per_step / 2)?;
-        }
-        Ok(())
-    }
-
     /// Returns the number of queries that may still be spent without touching the reserve.
     fn spare_queries(&self) -> usize {
         self.network.queries_left(MayBeCached).saturating_sub(self.reserve)
     }
 
-    /// Asks the command about `words`, and returns those that get an answer, in order. Cached answers count.
+    /// Returns those of `words` that the command can be asked about.
+    fn long_enough(&self, words: &[Word]) -> Vec<Word> {
+        words.iter().filter(|word| word.len() >= self.options.lengths.min).cloned().collect()
+    }
+
+    /// Returns the number of queries that `ask` would spend on `words`.
+    fn queries_for(&self, words: &[Word]) -> usize {
+        self.network.unknown(&self.long_enough(words), MayBeCached).len()
+    }
+
+    /// Asks the command about `words`, and returns those that get an answer, in order. Cached answers count, and a word
+    /// below the minimum length gets 0.
     fn ask(&self, words: &[Word]) -> Vec<Observation> {
-        self.network.ask(words, MayBeCached, &|| self.budget.is_over());
-        words
-            .iter()
-            .filter_map(|word| {
-                Some(Observation::new((word.clone(), self.network.answer(word, MayBeCached)?)))
-            })
-            .collect()
+        self.network.ask(&self.long_enough(words), MayBeCached, &|| self.searches.budget.is_over());
+        let answer = |word: &Word| match word.len() < self.options.lengths.min {
+            true => Some(Number::ZERO),
+            false => self.network.answer(word, MayBeCached),
+        };
+        words.iter().filter_map(|word| Some(Observation::new((word.clone(), answer(word)?)))).collect()
     }
 
     /// Draws up to `count` words of at most `longest` symbols, and adds those that get an answer to the held-out words.
@@ -202,14 +193,21 @@ impl<'a> Learner<'a> {
         RELATIVE_TOLERANCE * self.held_out.iter().map(|example| example.answer.abs()).fold(0.0, f64::max)
     }
 
-    /// Whether `model` is within the tolerance on all held-out words. Answers that are all 0 are no evidence of that.
+    /// Whether `model` is within the tolerance and the noise on all held-out words. Answers that are all 0 are no evidence of that.
     fn is_exact(&self, model: &Model) -> bool {
-        self.tolerance() > 0.0 && self.worst_error(model) <= self.tolerance()
+        let tolerance = self.tolerance();
+        let is_explained = |example: &Observation| {
+            model.error(example) <= tolerance + self.noise.largest_error(example.answer)
+        };
+        tolerance > 0.0 && self.held_out.iter().all(is_explained)
     }
 
-    /// Truncates `full` to the number of states that does best on the held-out words, favouring fewer states.
-    fn choose_rank(&self, full: &Model) -> Model {
-        let most = full.rank().min(self.options.states);
+    /// Truncates the table's model to the number of states that does best on the held-out words, favouring fewer states.
+    /// No state is taken that the noise could explain.
+    fn choose_rank(&self, hankel: &Hankel) -> Model {
+        let full = &hankel.model;
+        let significant = hankel.rank_above_noise(self.noise.deviation(hankel.typical_answer));
+        let most = full.rank().min(self.options.states).min(significant.max(1));
         let floor = self.tolerance() * NEGLIGIBLE;
         let errors: Vec<_> = (0..=most)
             .into_par_iter()
@@ -228,127 +226,5 @@ impl<'a> Learner<'a> {
             std::cmp::Reverse(Wide::from(model.error(example) / (4 + example.word.len()) as f64))
         };
         self.held_out.sort_by_cached_key(key);
-    }
-
-    /// Spends about `queries` queries on a search for words that `model` gets wrong, starting from the worst held-out
-    /// words, and adds what it finds to them.
-    fn seek_counterexamples(&mut self, model: &Model, queries: usize) -> Result<(), LearnError> {
-        self.sort_by_error(model);
-        let seeds: Vec<_> = self.held_out.iter().take(8).map(|example| example.word.clone()).collect();
-        let search = CounterexampleSearch {
-            command: self.network,
-            max_length: self.options.max_length,
-            queries: queries as u64,
-            budget: self.budget.clone(),
-        };
-        self.sampler.random.jump();
-        let words =
-            search.run(model.to_automaton(self.network.alphabet())?, &seeds, self.sampler.random.clone())?;
-        self.held_out.extend(self.ask(&words));
-        Ok(())
-    }
-
-    /// Drops symbols from the first held-out word while more than half of its error remains, and puts the result first.
-    /// Needless symbols in the table's prefixes and suffixes would make the words that are built from them too long to
-    /// reach the deepest states.
-    fn shorten_worst(&mut self, model: &Model) {
-        let Some(mut worst) = self.held_out.first().cloned() else { return };
-        let least_error = model.error(&worst) / 2.0;
-        for position in (0..worst.word.len().min(self.spare_queries())).rev() {
-            let shorter = [&worst.word[..position], &worst.word[position + 1..]].concat();
-            worst = self
-                .ask(&[shorter])
-                .pop()
-                .filter(|shorter| model.error(shorter) > least_error)
-                .unwrap_or(worst);
-        }
-        self.held_out.insert(0, worst);
-    }
-
-    /// Returns the suffix at which the model goes wrong on the first held-out word, by the bisection of Rivest and
-    /// Schapire. Any other cut of that word may teach the table nothing. Returns `None` if there is no such word, or if
-    /// the queries run out.
-    fn distinguishing_suffix(&self, basis: &Basis, hankel: &Hankel) -> Option<Word> {
-        let worst = self.held_out.first()?;
-        let (mut right, mut wrong) = (0, worst.word.len());
-        let error = hankel.model.error(worst);
-        while right + 1 < wrong {
-            let (prefix, suffix) = worst.word.split_at(right.midpoint(wrong));
-            let words: Vec<_> = basis.0[0].iter().map(|start| [start, suffix].concat()).collect();
-            let answers = (words.len() <= self.spare_queries())
-                .then(|| self.ask(&words))
-                .filter(|answers| answers.len() == words.len())?;
-            let is_right = (hankel.hybrid_weight(prefix, &answers) - worst.answer).abs() < error / 2.0;
-            *if is_right { &mut right } else { &mut wrong } = prefix.len();
-        }
-        Some(worst.word[wrong..].into())
-    }
-
-    /// Returns the largest extension of `basis` whose table the spare queries pay for, or `None` if there is none. It
-    /// adds the prefixes and suffixes that `model` explains least, and parts of the words that it gets most wrong.
-    fn grown(&mut self, basis: &Basis, hankel: &Hankel, model: &Model) -> Option<Basis> {
-        self.sort_by_error(model);
-        self.shorten_worst(model);
-        let wanted = if hankel.is_rank_deficient() {
-            RANK_DEFICIENT_GROWTH
-        } else {
-            1 + basis.size() / GROWTH_DIVISOR
-        };
-        let most = wanted.min((SIZE_PER_STATE * self.options.states).saturating_sub(basis.size()));
-        let is_closed =
-            (0..2).all(|side| hankel.unexplained_extensions(basis, side, model.rank(), 1).is_empty());
-        let distinguishing = is_closed.then(|| self.distinguishing_suffix(basis, hankel)).flatten();
-        (1..=most).rev().find_map(|growth| {
-            let (mut grown, size) = (basis.clone(), basis.size() + growth);
-            for side in 0..2 {
-                hankel
-                    .unexplained_extensions(basis, side, model.rank(), (2 * growth).div_ceil(3))
-                    .iter()
-                    .for_each(|affix| grown.offer(side, affix, size));
-            }
-            distinguishing.iter().for_each(|suffix| grown.offer(1, suffix, size));
-            let is_guessing =
-                grown.0 == basis.0 || model.rank() < hankel.model.rank() || model.rank() == basis.size();
-            for Observation { word, .. } in self.held_out.iter().filter(|_| is_guessing) {
-                let (prefix, suffix) = word
-                    .split_at((below(&mut self.sampler.random, word.len() + 1) + word.len() / 2).div_ceil(2));
-                grown.offer(0, prefix, size);
-                grown.offer(1, suffix, size);
-            }
-            let cost = self.network.unknown(&grown.words(self.network.alphabet()), MayBeCached).len();
-            (grown.0 != basis.0 && cost <= self.spare_queries()).then_some(grown)
-        })
-    }
-
-    /// Converts `model` to an automaton, and measures its disagreement with the command. The mean is over fresh random
-    /// words, or the held-out words if none is answered. The worst is over all answered words within the maximum
-    /// length.
-    fn measure(mut self, model: &Model) -> Result<(Automaton, Fidelity), LearnError> {
-        let words: Vec<_> =
-            (0..self.reserve.div_ceil(2)).map(|_| self.sampler.uniform(self.options.max_length)).collect();
-        let fresh = self.ask(&words);
-        self.seek_counterexamples(model, self.network.queries_left(MayBeCached).min(CLOSING_QUERIES))?;
-        self.network.confirm_last_batch(None, &|| self.budget.is_over());
-        self.held_out = if fresh.is_empty() { self.held_out } else { fresh };
-        let seen = self
-            .network
-            .answers()
-            .into_par_iter()
-            .filter(|(word, _)| word.len() <= self.options.max_length)
-            .map(Observation::new);
-        let worst = seen
-            .map(|example| (model.error(&example), example.word))
-            .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
-        let (worst_disagreement, worst_word) = worst.ok_or(LearnError::TooFewAnswers)?;
-        let fidelity = Fidelity {
-            command: self.network.command.clone(),
-            queries: self.network.queries(),
-            cached_answers: self.network.count_only_cached(),
-            max_length: self.options.max_length,
-            mean_disagreement: self.mean_error(model),
-            worst_disagreement,
-            worst_word: self.network.alphabet().spell(&worst_word),
-        };
-        Ok((model.to_automaton(self.network.alphabet())?, fidelity))
     }
 }

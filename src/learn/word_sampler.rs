@@ -4,6 +4,7 @@ use super::Observation;
 use super::hankel::Basis;
 use crate::automaton::{Symbol, Word, next_in_shortlex};
 use crate::network::Network;
+use crate::problem::Lengths;
 use crate::search::{Random, below};
 
 /// A word is heavy if the size of its answer is at least this share of the largest.
@@ -15,19 +16,24 @@ const LONGEST_INSERTION: usize = 3;
 pub struct WordSampler {
     pub random: Random,
     symbols: usize,
-    max_length: usize,
+    lengths: Lengths,
     /// The latest of the short words, which are drawn in shortlex order so that none is missed.
     last_short: Word,
 }
 
 impl WordSampler {
-    pub fn new(random: Random, symbols: usize, max_length: usize) -> Self {
-        Self { random, symbols, max_length, last_short: Word::new() }
+    pub fn new(random: Random, symbols: usize, lengths: Lengths) -> Self {
+        Self {
+            random,
+            symbols,
+            lengths,
+            last_short: vec![Symbol::at(symbols - 1); lengths.min.saturating_sub(1)],
+        }
     }
 
-    /// Draws a length from 0 to `longest`, and then each symbol, all uniformly.
-    pub fn uniform(&mut self, longest: usize) -> Word {
-        let length = below(&mut self.random, longest + 1);
+    /// Draws one of `lengths`, and then each symbol, all uniformly.
+    pub fn uniform(&mut self, lengths: Lengths) -> Word {
+        let length = lengths.min + below(&mut self.random, lengths.max - lengths.min + 1);
         (0..length).map(|_| Symbol::at(below(&mut self.random, self.symbols))).collect()
     }
 
@@ -61,7 +67,7 @@ impl WordSampler {
         let pairs = prefixes.iter().flat_map(|prefix| suffixes.iter().map(move |suffix| (prefix, suffix)));
         let (openings, closings): (Vec<&Word>, Vec<&Word>) = pairs.filter(is_heavy).unzip();
         let mut word = |index: usize| match index % 6 {
-            0 => self.uniform(self.max_length),
+            0 => self.uniform(self.lengths),
             1 => {
                 next_in_shortlex(&mut self.last_short, self.symbols);
                 self.last_short.clone()
@@ -76,7 +82,8 @@ impl WordSampler {
             }
             4 => [prefixes, prefixes, suffixes, suffixes].map(|affixes| self.pick(affixes)).concat(),
             _ => {
-                let (outer, inner) = (self.pick(&heavy), self.uniform(LONGEST_INSERTION));
+                let (outer, inner) =
+                    (self.pick(&heavy), self.uniform(Lengths { min: 0, max: LONGEST_INSERTION }));
                 self.inserted(outer, &inner)
             }
         };

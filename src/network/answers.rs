@@ -75,6 +75,8 @@ pub struct Answers {
     pub cache_contradiction: Option<String>,
     /// The largest difference between two answers of this run that counted as the same.
     pub rounding: Option<Wide>,
+    /// The number of answers that repeated a word of this run, and the sum of their squared distances from its first.
+    repeats: (usize, f64),
 }
 
 impl Answers {
@@ -113,6 +115,10 @@ impl Answers {
         for (word, number) in words.into_iter().zip(numbers) {
             let describe =
                 |first: &Number| format!("{} got {first} and then {number}", quoted(&alphabet.show(&word)));
+            if let Some((first, _)) = self.fresh.get(&word) {
+                self.repeats =
+                    (self.repeats.0 + 1, self.repeats.1 + distance(first, &number).to_f64().powi(2));
+            }
             match (self.fresh.get(&word), self.cached.get(&word)) {
                 (Some((first, _)), _) if *first == number => {}
                 (Some((first, _)), _) if agreement.holds(first, &number) => {
@@ -133,6 +139,13 @@ impl Answers {
                 }
             }
         }
+    }
+
+    /// Estimates the standard deviation of an answer from the words that were asked again.
+    pub fn measured_noise(&self) -> f64 {
+        let (count, squares) = self.repeats;
+        // The difference of two answers has twice the variance of one.
+        (squares / (2 * count.max(1)) as f64).sqrt()
     }
 
     /// Returns the word of the contradiction, if there is one whose cause is not yet known.

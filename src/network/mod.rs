@@ -257,6 +257,11 @@ impl Network {
         lock(&self.answers).rounding.filter(|_| !self.is_noisy())
     }
 
+    /// Estimates the standard deviation of an answer. It is 0 while every word that was asked again got the same one.
+    pub fn measured_noise(&self) -> f64 {
+        lock(&self.answers).measured_noise()
+    }
+
     /// Returns how far the answer for `word` has moved when it was asked again, if the batch may be the cause.
     pub fn batch_effect(&self, word: &[Symbol]) -> Option<Wide> {
         lock(&self.answers).batch_effect(word)

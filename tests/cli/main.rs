@@ -6,6 +6,8 @@ mod batches;
 mod command_claims;
 mod commands;
 mod inputs;
+#[cfg(unix)]
+mod learning;
 mod lengths;
 mod near_copies;
 #[cfg(unix)]

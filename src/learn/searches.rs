@@ -1,0 +1,108 @@
+//! The searches that stand in for the equivalence query, which a command cannot answer. The genetic algorithm looks for
+//! words on which automaton and command disagree, and for the command's heaviest and lightest words. The prover looks
+//! for the automaton's.
+
+use std::sync::Arc;
+
+use crate::automaton::{Automaton, Word};
+use crate::budget::Budget;
+use crate::check::Observer;
+use crate::network::Network;
+use crate::problem::{Aim, Finder, Lengths, Problem, ProblemError, Question};
+use crate::proof::{self, EFFORT, Settings};
+use crate::search::ga::{Island, Parameters};
+use crate::search::{Arithmetic, EvaluatorOptions, Fitness, Random, Recorder};
+use crate::source::Source;
+
+/// A search of the command returns at most this many words.
+const RETURNED_WORDS: usize = 16;
+/// A search of an automaton returns this many words at each extreme.
+const EXTREME_WORDS: usize = 2;
+/// A generation weighs up to about this many words, so none is started when fewer are left.
+const GENERATION_WORDS: u64 = 40;
+
+/// What the searches of one run of learning have in common.
+pub struct Searches<'a> {
+    pub command: &'a Arc<Network>,
+    /// The maximum must be at least 1.
+    pub lengths: Lengths,
+    pub budget: Budget,
+}
+
+/// An observer for a prover whose progress nobody watches.
+struct Unobserved;
+
+impl Observer for Unobserved {}
+
+impl Searches<'_> {
+    fn problem(&self, model: Source, against: Option<Source>, aim: Aim) -> Result<Problem, ProblemError> {
+        Problem::new(model, against, Question { lengths: self.lengths.into(), aim, ..Question::default() })
+    }
+
+    /// Returns the words on which `automaton` is furthest from the command, found from `seeds` with about `queries`
+    /// queries.
+    pub fn counterexamples(
+        &self,
+        automaton: Automaton,
+        seeds: &[Word],
+        queries: u64,
+        random: Random,
+    ) -> Result<Vec<Word>, ProblemError> {
+        let problem =
+            self.problem(Source::Command(self.command.clone()), Some(automaton.into()), Aim::Highest)?;
+        let sent_before = self.command.queries();
+        Ok(self.evolve(problem, seeds, random, queries, |_| self.command.queries() - sent_before))
+    }
+
+    /// Returns the command's best words for `aim` among about `words` that are tried. Words count even if their answer
+    /// is known, so a later run with the same random stream tries the same words, and finds them all in the cache.
+    pub fn extremes_of_command(
+        &self,
+        aim: Aim,
+        words: u64,
+        random: Random,
+    ) -> Result<Vec<Word>, ProblemError> {
+        let problem = self.problem(Source::Command(self.command.clone()), None, aim)?;
+        Ok(self.evolve(problem, &[], random, words, |island| island.recorder.evaluated))
+    }
+
+    /// Runs one island until what it has `spent` nears `allowance`, and returns its best words. It returns none if the
+    /// allowance does not pay for one generation.
+    fn evolve(
+        &self,
+        problem: Problem,
+        seeds: &[Word],
+        random: Random,
+        allowance: u64,
+        spent: impl Fn(&Island) -> u64,
+    ) -> Vec<Word> {
+        let Some(last_start) = allowance.checked_sub(GENERATION_WORDS) else { return Vec::new() };
+        let fitness =
+            Fitness::new(problem.into(), EvaluatorOptions { arithmetic: Arithmetic::Double, block: Some(0) });
+        let recorder = Recorder::new(fitness.into(), Finder::Ga, RETURNED_WORDS, self.budget.clone());
+        let mut island = Island::new(recorder, Parameters::for_commands(), random);
+        island.populate(seeds);
+        for _ in 0..allowance {
+            if spent(&island) > last_start || self.command.fault().is_some() || self.budget.is_over() {
+                break;
+            }
+            island.evolve();
+        }
+        island.recorder.shortlist.rows().iter().map(|row| row.word.clone()).collect()
+    }
+
+    /// Returns the heaviest and the lightest words of `automaton` that the prover finds with `work` for each.
+    pub fn extremes_of_automaton(&self, automaton: Automaton, work: u64) -> Result<Vec<Word>, ProblemError> {
+        let settings =
+            Settings { top: EXTREME_WORDS, tolerance: 1e-3, seed: 0, is_exhaustive: false, effort: &EFFORT };
+        let (model, mut words) = (Source::from(automaton), Vec::new());
+        for aim in [Aim::Highest, Aim::Lowest] {
+            let mut problem = self.problem(model.clone(), None, aim)?;
+            problem.memory = self.budget.memory;
+            let findings =
+                proof::prove(&problem, &settings, &self.budget.with_allowance(work), &mut Unobserved);
+            words.extend(findings.claim.ranking().rows().iter().map(|row| row.word.clone()));
+        }
+        Ok(words)
+    }
+}

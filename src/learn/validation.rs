@@ -1,0 +1,141 @@
+//! Looking for words on which a model and the command disagree, and measuring how far they do.
+
+use rand::SeedableRng;
+use rayon::prelude::*;
+
+use super::hankel::{Basis, Model};
+use super::word_sampler::WordSampler;
+use super::{LearnError, Learner, Observation};
+use crate::automaton::Automaton;
+use crate::format::Fidelity;
+use crate::network::Freshness::MayBeCached;
+use crate::problem::{Aim, Lengths};
+use crate::search::Random;
+
+/// The most queries that are reserved for the closing measurement, and the most that its search may use.
+pub const CLOSING_QUERIES: usize = 1000;
+/// The check of a model that seems exact gets at most this many queries for each symbol of the alphabet.
+const CHECKING_QUERIES: usize = 700;
+/// A check divides its queries into this many steps, so that a wrong model is rejected after few of them.
+const CHECKING_STEPS: usize = 8;
+/// A check ends after this many steps. It may need more than `CHECKING_STEPS`, as words asked before cost no query.
+const MOST_CHECKING_STEPS: usize = 40;
+/// The searches for the command's heaviest and for its lightest words each try at most this many words.
+const EXTREME_SEARCH_WORDS: u64 = 2000;
+/// Each of those searches also tries at most one word for every this many queries of the budget.
+const EXTREME_SEARCH_SHARE: u64 = 12;
+/// This many words of each of those searches are held out. More would be near-copies.
+const HELD_OUT_EXTREMES: usize = 2;
+/// The seed of the choices that do not depend on the automaton. Every run makes them alike, so a cache has their answers.
+const COMMON_SEED: u64 = 0;
+/// The prover's work for each extreme of a round's automaton.
+pub const ROUND_WORK: u64 = 30_000_000;
+/// The prover's work for each extreme of the final automaton.
+const CLOSING_WORK: u64 = 1_000_000_000;
+
+impl Learner<'_> {
+    /// Searches the command for its heaviest and its lightest words, and adds them to the held-out words.
+    pub(super) fn hold_out_extremes_of_command(&mut self) -> Result<(), LearnError> {
+        let budget = self.network.options.queries.unwrap_or(u64::MAX);
+        let words = EXTREME_SEARCH_WORDS.min(budget / EXTREME_SEARCH_SHARE);
+        for aim in [Aim::Highest, Aim::Lowest] {
+            let found = self.searches.extremes_of_command(aim, words, Random::seed_from_u64(COMMON_SEED))?;
+            self.held_out.extend(self.ask(&found[..found.len().min(HELD_OUT_EXTREMES)]));
+        }
+        Ok(())
+    }
+
+    /// Asks the command about the heaviest and the lightest words of `model`, and adds them to the held-out words.
+    pub(super) fn hold_out_extremes_of(&mut self, model: &Model, work: u64) -> Result<(), LearnError> {
+        let words =
+            self.searches.extremes_of_automaton(model.to_automaton(self.network.alphabet())?, work)?;
+        self.held_out.extend(self.ask(&words));
+        Ok(())
+    }
+
+    /// Returns the answered word of the learned lengths that `model` gets most wrong. Cached answers count.
+    fn worst_known(&self, model: &Model) -> Option<Observation> {
+        let answers = self.network.answers().into_par_iter();
+        let known = answers.filter(|(word, _)| self.options.lengths.admit(word.len())).map(Observation::new);
+        let judged = known.map(|example| (model.error(&example), example));
+        judged.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.word.cmp(&a.1.word))).map(|(_, example)| example)
+    }
+
+    /// Returns how many of `wanted` queries to spend on testing `model`. If it is right on all known words, those of the
+    /// cache are tests that it has passed already, and only one step's worth of new ones is needed.
+    fn queries_for_testing(&self, model: &Model, wanted: usize) -> usize {
+        let passed = if self.is_exact(model) { self.network.count_only_cached() } else { 0 };
+        wanted.saturating_sub(passed).max(wanted / CHECKING_STEPS)
+    }
+
+    /// Tries a model that seems exact on more words, until one disagrees or the check's queries are spent. The words that
+    /// cost least come first: those that are answered already, and then the model's own extremes.
+    pub(super) fn check(&mut self, model: &Model, basis: &Basis) -> Result<(), LearnError> {
+        if self.is_exact(model) {
+            self.held_out.extend(self.worst_known(model));
+        }
+        if self.is_exact(model) {
+            self.hold_out_extremes_of(model, ROUND_WORK)?;
+        }
+        // Half of the spare queries are kept for correcting the model, should the check find it wrong.
+        let wanted = (CHECKING_QUERIES * self.network.alphabet().len()).min(self.spare_queries() / 2);
+        let last = self.network.queries() + self.queries_for_testing(model, wanted) as u64;
+        let per_step = wanted / CHECKING_STEPS;
+        for _ in 0..MOST_CHECKING_STEPS {
+            if !self.is_exact(model) || self.network.queries() >= last {
+                break;
+            }
+            // Twice the maximum length is allowed, because cutting a nested word short would destroy its nesting.
+            self.hold_out(per_step.div_ceil(2), 2 * self.options.lengths.max, basis);
+            self.seek_counterexamples(model, per_step / 2)?;
+        }
+        Ok(())
+    }
+
+    /// Spends about `queries` queries on a search for words that `model` gets wrong, starting from the worst held-out
+    /// words, and adds what it finds to them.
+    pub(super) fn seek_counterexamples(&mut self, model: &Model, queries: usize) -> Result<(), LearnError> {
+        self.sort_by_error(model);
+        let seeds: Vec<_> = self.held_out.iter().take(8).map(|example| example.word.clone()).collect();
+        self.sampler.random.jump();
+        let automaton = model.to_automaton(self.network.alphabet())?;
+        let words =
+            self.searches.counterexamples(automaton, &seeds, queries as u64, self.sampler.random.clone())?;
+        self.held_out.extend(self.ask(&words));
+        Ok(())
+    }
+
+    /// Converts `model` to an automaton, and measures its disagreement with the command. The mean is over random words
+    /// that played no part in learning, or the held-out words if none is answered. The worst is over all answered words
+    /// of the learned lengths, after a last search.
+    pub(super) fn measure(mut self, model: &Model) -> Result<(Automaton, Fidelity), LearnError> {
+        let Lengths { min: min_length, max: max_length } = self.options.lengths;
+        self.hold_out_extremes_of(model, CLOSING_WORK)?;
+        let mut sampler = WordSampler::new(
+            Random::seed_from_u64(COMMON_SEED),
+            self.network.alphabet().len(),
+            self.options.lengths,
+        );
+        sampler.random.long_jump();
+        let words: Vec<_> =
+            (0..self.reserve.div_ceil(2)).map(|_| sampler.uniform(self.options.lengths)).collect();
+        let fresh = self.ask(&words);
+        self.held_out.extend(self.worst_known(model));
+        let wanted = self.network.queries_left(MayBeCached).min(CLOSING_QUERIES);
+        self.seek_counterexamples(model, self.queries_for_testing(model, wanted))?;
+        self.network.confirm_last_batch(None, &|| self.searches.budget.is_over());
+        self.held_out = if fresh.is_empty() { self.held_out } else { fresh };
+        let worst = self.worst_known(model).ok_or(LearnError::TooFewAnswers)?;
+        let fidelity = Fidelity {
+            command: self.network.command.clone(),
+            queries: self.network.queries(),
+            cached_answers: self.network.count_only_cached(),
+            min_length,
+            max_length,
+            mean_disagreement: self.mean_error(model),
+            worst_disagreement: model.error(&worst),
+            worst_word: self.network.alphabet().spell(&worst.word),
+        };
+        Ok((model.to_automaton(self.network.alphabet())?, fidelity))
+    }
+}
