@@ -3,6 +3,7 @@
 //! clap turns the doc comments of its structs, fields and variants into help text, so remarks on those that are meant
 //! for programmers are plain comments.
 
+mod adapters;
 mod alarm;
 mod bench;
 mod choices;
@@ -98,6 +99,9 @@ enum Subcommand {
     /// Weigh words for --command, with an automaton
     #[command(after_help = "Example:\n  wfamax solve --command 'wfamax serve example:parens' --queries 500")]
     Serve(serve::ServeArgs),
+    /// Write the Python scripts that serve an ONNX, PyTorch or Hugging Face model for --command
+    #[command(after_help = "Example:\n  wfamax adapters scripts")]
+    Adapters(adapters::AdaptersArgs),
     /// Describe an automaton: format, size, alphabet, signs, determinism, search space
     #[command(after_help = "Example:\n  wfamax info example:rugged")]
     Info(info::InfoArgs),
@@ -208,6 +212,7 @@ pub fn run() -> ExitCode {
         Some(Subcommand::Merge(arguments)) => merge::run(arguments),
         Some(Subcommand::Eval(arguments)) => done(eval::run(*arguments)),
         Some(Subcommand::Serve(arguments)) => done(serve::run(arguments)),
+        Some(Subcommand::Adapters(arguments)) => done(adapters::run(arguments)),
         Some(Subcommand::Learn(arguments)) => learn::run(arguments),
         Some(Subcommand::Info(arguments)) => done(info::run(arguments)),
         Some(Subcommand::Convert(arguments)) => done(convert::run(arguments)),

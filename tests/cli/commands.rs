@@ -326,3 +326,22 @@ fn the_manual_page_has_a_section_for_each_subcommand_and_refers_to_no_other_page
         assert!(page.contains(&format!(".SH \"WFAMAX {}\"", name.to_uppercase())), "{name}");
     }
 }
+
+#[test]
+fn the_program_writes_every_adapter_and_replaces_no_edited_one() {
+    let sandbox = Sandbox::new();
+    let (listing, _) = sandbox.expect(0, "adapters new/scripts");
+    let sources =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/adapters")).unwrap().flatten();
+    let scripts: Vec<_> =
+        sources.filter(|entry| entry.path().extension().is_some_and(|end| end == "py")).collect();
+    assert_eq!(listing.lines().count(), scripts.len());
+    for script in scripts {
+        let written = sandbox.read(&format!("new/scripts/{}", script.file_name().display()));
+        assert_eq!(written, std::fs::read_to_string(script.path()).unwrap());
+    }
+    sandbox.expect(0, "adapters new/scripts");
+    sandbox.write("new/scripts/serve_template.py", "precious");
+    assert!(sandbox.expect(2, "adapters new/scripts").1.contains("serve_template.py exists"));
+    assert_eq!(sandbox.read("new/scripts/serve_template.py"), "precious");
+}
