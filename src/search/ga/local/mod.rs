@@ -21,9 +21,9 @@ const PRIOR_WORDS: f64 = 50.0;
 /// The account of breeding is read as if it had this many more records. While neither kind sets a record, these
 /// priors alone decide the shares.
 const BREEDING_PRIOR: f64 = 0.3;
-/// The prior of the walk, once it has seen that an edit can change the score.
+/// The prior of the walk, where edits lead somewhere.
 const WALKING_PRIOR: f64 = 1.0;
-/// The prior of the walk while all its words have scored the same.
+/// The prior of the walk where the scores seem flat.
 const FLAT_WALKING_PRIOR: f64 = 0.05;
 /// A step of the walk tries half as many moves as the population has words, but at most this many.
 const MOST_MOVES: usize = 32;
@@ -42,7 +42,7 @@ struct Account {
 #[derive(Default)]
 pub struct LocalSearch {
     walk: Walk,
-    /// The best score that the island has met.
+    /// The best score that the island has met since it last turned to another niche.
     record: Option<Wide>,
     breeding: Account,
     walking: Account,
@@ -58,7 +58,7 @@ impl LocalSearch {
     /// Returns whether the walk has lately set more records for each word than breeding has.
     fn is_due(&self) -> bool {
         let rate = |account: Account, prior: f64| (account.records + prior) / (account.words + PRIOR_WORDS);
-        let prior = if self.walk.has_met_a_slope() { WALKING_PRIOR } else { FLAT_WALKING_PRIOR };
+        let prior = if self.walk.seems_flat() { FLAT_WALKING_PRIOR } else { WALKING_PRIOR };
         rate(self.walking, prior) > rate(self.breeding, BREEDING_PRIOR)
     }
 
@@ -84,6 +84,13 @@ impl Island {
     /// Runs one generation: a step of the local search or one of breeding, whichever has paid better lately.
     pub(super) fn evolve_with_local_search(&mut self) {
         let mut local = self.local_search.take().unwrap_or_default();
+        if local.walk.is_exhausted(self.recorder.fitness.sampler.symbols) {
+            local.walk.start_afresh();
+            // The records of the last climb say nothing about what pays from here on.
+            (local.breeding, local.walking) = Default::default();
+            self.local_search = Some(local);
+            return self.restart(&[]);
+        }
         let (evaluated, is_walk) = (self.recorder.evaluated, local.is_due());
         let leader = self.leader();
         local.record = local.record.max(Some(leader.score));

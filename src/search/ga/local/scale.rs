@@ -4,6 +4,9 @@ use crate::eval::Wide;
 
 /// Scores of one sign are compared by their logarithms once their sizes span more doublings than this.
 const WIDEST_LINEAR_SPAN: f64 = 12.0;
+/// On the logarithmic scale, a gain of fewer doublings than this is no progress. A network that saturates offers such
+/// gains without end.
+const LEAST_LOGARITHMIC_PROGRESS: f64 = 0.1;
 
 /// What the scores so far say about their scale. Probabilities change by factors and log-probabilities by amounts, and
 /// the surrogate can only add.
@@ -31,9 +34,14 @@ impl Scale {
         self.is_logarithmic() != was_logarithmic
     }
 
-    fn is_logarithmic(&self) -> bool {
+    pub fn is_logarithmic(&self) -> bool {
         self.has_positive != self.has_negative
             && self.span.is_some_and(|(low, high)| high - low > WIDEST_LINEAR_SPAN)
+    }
+
+    /// Whether `to` is better than `from` by enough to matter. Both must have been observed.
+    pub fn is_progress(&self, from: Wide, to: Wide) -> bool {
+        to > from && (!self.is_logarithmic() || self.gain(from, to) >= LEAST_LOGARITHMIC_PROGRESS)
     }
 
     /// Returns how much better `to` is than `from`. Both must have been observed.

@@ -24,10 +24,21 @@ const LEAST_VARIANCE_SHARE: f64 = 0.1;
 const TRIED_IN_CONTEXT_SHARE: f64 = 0.02;
 /// A move that has been tried between other symbols keeps this share of its variance.
 const TRIED_ELSEWHERE_SHARE: f64 = 0.15;
-/// A move must gain this many typical errors to count as a gain.
-const MARGIN: f64 = 0.1;
+/// For `Ambition::AnyGain`, a move must gain this many typical errors.
+const SMALL_MARGIN: f64 = 0.1;
+/// For `Ambition::LargeGain`, a move must gain this many typical errors.
+const LARGE_MARGIN: f64 = 1.5;
 /// Each new value multiplies the weight of the older ones in a `RunningMean` by this.
 const MEAN_DECAY: f64 = 0.99;
+
+/// Which gain a move is rated by its chance of.
+#[derive(Clone, Copy)]
+pub enum Ambition {
+    /// This favours moves that are expected to lose little.
+    AnyGain,
+    /// This favours moves at the positions where the score varies most, such as the end of a recurrent network's input.
+    LargeGain,
+}
 
 /// Something that has an effect on the score. A symbol of `None` lies beyond an end of the word.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -111,6 +122,8 @@ pub struct Surrogate {
     pub favourites: Favourites,
     /// By kind of move, the recent errors of the predictions, in units of their predicted deviation.
     errors: [RunningMean; MoveKind::ALL.len()],
+    /// The same errors by the position of the edits, since some positions of a word matter far more than others.
+    errors_by_position: Vec<RunningMean>,
     all_errors: RunningMean,
     /// The `keys` of the moves that have been tried.
     tried: HashSet<u64>,
@@ -164,9 +177,9 @@ impl Surrogate {
         })
     }
 
-    /// Returns by how many deviations the predicted gain of a move exceeds a small margin. The margin makes an untried
-    /// move more promising than one that is known to change nothing.
-    pub fn promise(&self, word: &[Symbol], step: &Move) -> f64 {
+    /// Returns by how many deviations the predicted gain of a move exceeds a margin. The margin makes an untried move more
+    /// promising than one that is known to change nothing.
+    pub fn promise(&self, word: &[Symbol], step: &Move, ambition: Ambition) -> f64 {
         let mut gain = self.predict(&Features::of(word, step));
         let [in_context, alone] = keys(word, &step.edits).map(|key| self.tried.contains(&key));
         gain.variance *= if in_context {
@@ -179,7 +192,17 @@ impl Surrogate {
         let typical_error = self.all_errors.mean_with(f64::MIN_POSITIVE);
         let own = self.errors[step.kind as usize].mean_with(typical_error);
         let error = own.sqrt() * typical_error.sqrt();
-        (gain.mean - MARGIN * typical_error) / (error * gain.variance.sqrt())
+        let (margin, error) = match ambition {
+            Ambition::AnyGain => (SMALL_MARGIN, error),
+            Ambition::LargeGain => {
+                let errors = step.edits.iter().map(|edit| self.errors_by_position.get(edit.start).copied());
+                let local = errors
+                    .map(|errors| errors.unwrap_or_default().mean_with(typical_error))
+                    .fold(0.0, f64::max);
+                (LARGE_MARGIN, error * (local / typical_error))
+            }
+        };
+        (gain.mean - margin * typical_error) / (error * gain.variance.sqrt())
     }
 
     /// Takes in that a move from `word` has gained `gain`. Returns by how many typical errors that beat the prediction.
@@ -195,6 +218,11 @@ impl Surrogate {
         let error = surprise.abs() / predicted.variance.sqrt();
         self.errors[step.kind as usize].add(error);
         self.all_errors.add(error);
+        if let [edit] = &step.edits[..] {
+            self.errors_by_position
+                .resize(self.errors_by_position.len().max(edit.start + 1), RunningMean::default());
+            self.errors_by_position[edit.start].add(error);
+        }
         for (feature, times) in features.0 {
             let Belief { mean, variance } = self.effect(feature);
             let share = times * variance / predicted.variance;

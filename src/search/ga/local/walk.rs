@@ -1,13 +1,14 @@
 //! A walk from word to neighbouring word, which asks only the neighbours that the surrogate finds most promising.
 //!
 //! The walk moves as soon as a neighbour is better. Where none is, it moves to the best of the worse ones, as tabu search
-//! does, and it returns to its best word if that leads nowhere.
+//! does, and it returns to its best word if that leads nowhere. In the end it is exhausted, and
+//! the island restarts.
 
 use ahash::HashSet;
 
 use super::moves::{Move, MoveKind, Neighbourhood, edited, sort_and_separate};
 use super::scale::Scale;
-use super::surrogate::Surrogate;
+use super::surrogate::{Ambition, Surrogate};
 use crate::automaton::{Symbol, Word};
 use crate::eval::Wide;
 use crate::search::recorder::HASHER;
@@ -19,8 +20,14 @@ const MOST_TRIED: usize = 1 << 21;
 const FAILURES_BEFORE_DESCENT: usize = 200;
 /// The walk returns to its best word after trying this many words without reaching that word's score.
 const LONGEST_ABSENCE: usize = 600;
-/// Replacements are tried in pairs only on alphabets of at least this many symbols.
-const LEAST_SYMBOLS_FOR_PAIRS: usize = 200;
+/// The walk is exhausted after twice as many words without a gain as its best word has replacements, but never
+/// before this many.
+const LEAST_PATIENCE: usize = 300;
+/// This share of the steps rates its moves for `Ambition::LargeGain`.
+const AMBITIOUS_SHARE: f64 = 0.15;
+/// From this many symbols on, the hard part is to meet the good ones at all. Replacements are then tried in pairs, and no
+/// step is ambitious.
+const LARGE_ALPHABET: usize = 200;
 /// Replacements are tried in pairs only after this many neighbours have failed.
 const FAILURES_BEFORE_PAIRS: usize = 24;
 /// The halves of a pair are tried alone if the pair beat its prediction by this many typical errors.
@@ -61,6 +68,10 @@ pub struct Walk {
     failures: usize,
     /// The words tried since the walk last stood on `best`.
     absence: usize,
+    /// The score of `best` when the walk last made progress.
+    milestone: Option<Wide>,
+    /// The words tried since then.
+    stagnation: usize,
     /// The hashes of the words tried. None is tried twice, so the walk cannot go in a circle.
     tried: HashSet<u64>,
     /// The words that the walk does not try.
@@ -69,19 +80,28 @@ pub struct Walk {
     scale: Scale,
     /// Whether any two words of the walk have scored differently.
     has_met_a_slope: bool,
+    has_been_exhausted: bool,
     /// The halves of paired replacements that did better than expected, which are yet to be tried alone.
     retests: Vec<Move>,
 }
 
 impl Walk {
-    pub fn has_met_a_slope(&self) -> bool {
-        self.has_met_a_slope
+    /// Whether the scores seem to give no direction: all were equal, or a climb through many orders of magnitude has come
+    /// to nothing. A confident classifier is like that, since its answers near 0 say little about where it errs.
+    pub fn seems_flat(&self) -> bool {
+        !self.has_met_a_slope || (self.has_been_exhausted && self.scale.is_logarithmic())
     }
 
     /// Forgets the walk's position, so that it must be offered a word again.
     pub fn start_over(&mut self, avoided: Region) {
-        (self.best, self.avoided) = (None, avoided);
+        (self.best, self.milestone, self.avoided, self.stagnation) = (None, None, avoided, 0);
         self.retests.clear();
+    }
+
+    /// Starts over without what the walk has learned, which would lead it back to the same word.
+    pub fn start_afresh(&mut self) {
+        (self.surrogate, self.has_been_exhausted) = (Surrogate::default(), true);
+        self.start_over(self.avoided.clone());
     }
 
     /// Moves to a word that was found elsewhere, if it is better than any that the walk has met.
@@ -105,7 +125,16 @@ impl Walk {
         }
     }
 
+    /// Whether the walk has tried so many words without beating its best that a new start is the better bet.
+    pub fn is_exhausted(&self, symbols: usize) -> bool {
+        let replacements = self.best.as_ref().map_or(0, |best| best.word.len()) * symbols;
+        self.stagnation > (2 * replacements).max(LEAST_PATIENCE)
+    }
+
     fn move_to(&mut self, next: Scored) {
+        if self.milestone.is_none_or(|milestone| self.scale.is_progress(milestone, next.score)) {
+            (self.milestone, self.stagnation) = (Some(next.score), 0);
+        }
         if self.best.as_ref().is_none_or(|best| next.score >= best.score) {
             (self.best, self.absence) = (Some(next.clone()), 0);
         }
@@ -113,7 +142,7 @@ impl Walk {
         (self.current, self.runner_up, self.failures) = (next, None, 0);
     }
 
-    /// Tries up to `count` neighbours, and then those that gained all together. Returns a word if it beats all before.
+    /// Tries up to `count` neighbours, and then those that gained all together. Returns the best word if that is progress.
     pub fn step(
         &mut self,
         count: usize,
@@ -121,7 +150,7 @@ impl Walk {
         random: &mut Random,
         weigh: Weigh,
     ) -> Option<Word> {
-        let before = self.best.clone()?;
+        let (before, milestone) = (self.best.clone()?, self.milestone);
         let moves = self.next_moves(count, fitness, random);
         let mut words: Vec<_> = moves.iter().map(|step| edited(&self.current.word, &step.edits)).collect();
         let mut scores = weigh(&words);
@@ -147,15 +176,16 @@ impl Walk {
             scores.push(score);
         }
         (self.failures, self.absence) = (self.failures + count, self.absence + count);
+        self.stagnation += count;
         let tried = words.into_iter().zip(scores).map(|(word, score)| Scored { word, score });
         self.runner_up = self.runner_up.take().into_iter().chain(tried).max_by_key(|next| next.score);
         match self.runner_up.clone() {
             Some(next) if next.score > self.current.score => self.move_to(next),
-            _ if self.absence > LONGEST_ABSENCE => self.move_to(before.clone()),
+            _ if self.absence > LONGEST_ABSENCE => self.move_to(before),
             Some(next) if self.failures >= FAILURES_BEFORE_DESCENT => self.move_to(next),
             _ => {}
         }
-        self.best.as_ref().filter(|best| best.score > before.score).map(|best| best.word.clone())
+        self.best.as_ref().filter(|_| self.milestone > milestone).map(|best| best.word.clone())
     }
 
     /// Returns the words that the best of some moves gives together with the second best, with the third too, and so on.
@@ -186,8 +216,7 @@ impl Walk {
     fn next_moves(&mut self, count: usize, fitness: &Fitness, random: &mut Random) -> Vec<Move> {
         let mut moves = self.retests.split_off(self.retests.len().saturating_sub(count));
         moves.retain(|step| self.is_worth_trying(&edited(&self.current.word, &step.edits), fitness));
-        let pairs =
-            fitness.sampler.symbols >= LEAST_SYMBOLS_FOR_PAIRS && self.failures >= FAILURES_BEFORE_PAIRS;
+        let pairs = fitness.sampler.symbols >= LARGE_ALPHABET && self.failures >= FAILURES_BEFORE_PAIRS;
         let mut ranked = self.promising_moves(2 * count, fitness, random);
         while moves.len() < count && !ranked.is_empty() {
             let step = ranked.remove(0);
@@ -216,11 +245,16 @@ impl Walk {
         let word = &self.current.word;
         let around =
             Neighbourhood { word, favourites: &self.surrogate.favourites, sampler: &fitness.sampler };
+        let is_ambitious = fitness.sampler.symbols < LARGE_ALPHABET && fraction(random) < AMBITIOUS_SHARE;
+        let ambition = if is_ambitious { Ambition::LargeGain } else { Ambition::AnyGain };
         let mut rated = Vec::new();
         for _ in 0..count * DRAWS_PER_MOVE {
             let kind = MoveKind::ALL.get(below(random, MoveKind::ALL.len() + EXTRA_REPLACEMENTS)).copied();
             if let Some(step) = around.draw(kind.unwrap_or(MoveKind::Replace), random) {
-                rated.push((self.surrogate.promise(word, &step) + PROMISE_JITTER * fraction(random), step));
+                rated.push((
+                    self.surrogate.promise(word, &step, ambition) + PROMISE_JITTER * fraction(random),
+                    step,
+                ));
             }
         }
         rated.sort_by(|a, b| b.0.total_cmp(&a.0));
