@@ -35,7 +35,7 @@ def main() -> None:
     options, [name], symbols = parse(parser, ["MODEL"])
     output = reserve_output()
     symbols += read_vocabulary(options.vocabulary) if options.vocabulary else []
-    if "{}" not in options.template or not any(symbols):
+    if "{}" not in options.template or not symbols:
         refuse("it needs symbols or a --vocabulary, and a --template must have {} in it")
 
     transformers.logging.disable_progress_bar()
@@ -68,7 +68,7 @@ def main() -> None:
 
     # A classifier that is built on a language model cannot take several texts unless it has a padding token.
     shape = Shape(words=1 if is_classifier and config.pad_token_id is None else None)
-    alphabet = [symbol for symbol in dict.fromkeys(symbols) if symbol]
+    alphabet = list(dict.fromkeys(symbols))
     serve(output, alphabet, lambda words: shape.weigh([encode(word) for word in words], weigh_batch))
 
 

@@ -52,16 +52,17 @@ def read_vocabulary(path: str) -> dict[str, int]:
     """Reads a token a line, a JSON list, a JSON map to indices, or a `tokenizer.json`."""
     try:
         text = Path(path).read_text(encoding="utf-8-sig")
-        # Only a line feed ends a token, since other line separators may be tokens themselves.
-        tokens = json.loads(text) if path.endswith(".json") else text.removesuffix("\n").split("\n")
+        # A space and the line separators of Unicode may be tokens themselves, so only an editor's leftovers are cut.
+        lines = [line if line == " " else line.rstrip(" ") for line in text.split("\n")]
+        tokens = json.loads(text) if path.lower().endswith(".json") else lines
         added = {}
         if isinstance(tokens, dict) and isinstance(tokens.get("model"), dict):
             added = {token["content"]: token["id"] for token in tokens.get("added_tokens", [])}
             tokens = tokens["model"]["vocab"]
         if isinstance(tokens, list):
             tokens = {token[0] if isinstance(token, list) else token: index for index, token in enumerate(tokens)}
-        return {str(token): int(index) for token, index in (tokens | added).items()}
-    except (OSError, ValueError, TypeError, LookupError) as error:
+        return {str(token): int(index) for token, index in (tokens | added).items() if token != ""}
+    except (OSError, ValueError, TypeError, LookupError, OverflowError) as error:
         refuse(f"{path} cannot be read as a vocabulary: {error}")
 
 
@@ -82,7 +83,7 @@ class Tokens:
         special = [None if token is None else self.index_of_special(token) for token in given]
         self.pad, self.begin, self.end = special
         self.size = 1 + max([*self.known.values(), *(index or 0 for index in special)])
-        names = names or [token for token in self.known if token and not SPECIAL_TOKEN.fullmatch(token)]
+        names = names or [token for token in self.known if not SPECIAL_TOKEN.fullmatch(token)]
         self.indices = {name: self.index_of(name) for name in names if self.index_of(name) not in special}
         if not self.indices:
             refuse("there are no symbols; list them, or give a --vocabulary")

@@ -80,8 +80,8 @@ def test_fixed_axes_are_filled_and_no_symbol_gets_a_special_index(adapters, side
 @pytest.mark.parametrize(
     ("name", "text"),
     [
-        ("vocab.txt", "\ufeffPAD\r\n[UNK]\r\nb\r\na\r\n"),
-        ("list.json", '["PAD", "[UNK]", "b", "a"]'),
+        ("vocab.txt", "\ufeffPAD\r\n[UNK]\r\nb \r\na\r\n  \r\n\r\n"),
+        ("list.JSON", '["PAD", "[UNK]", "b", "a"]'),
         ("map.json", '{"b": 2, "a": 3, "PAD": 0, "[UNK]": 1}'),
         (
             "tokenizer.json",
