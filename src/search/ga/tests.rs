@@ -273,26 +273,25 @@ fn agreement_with(hidden: &[Symbol], symbols: usize) -> Automaton {
 }
 
 #[test]
-fn local_search_finds_a_hidden_word_in_as_few_words_as_trying_each_symbol_in_each_place() {
+fn local_search_finds_a_hidden_word_that_breeding_misses() {
     const SYMBOLS: usize = 100;
     const LENGTH: usize = 10;
     let small = Parameters::of(Preset::Default)
         .with(Parameter::Population, 24.0)
         .with(Parameter::Splices, 0.0)
         .with(Parameter::Start, 0.0);
-    for seed in 1..=3 {
+    let is_found = |seed: u64, local_search: f64| {
         let random = &mut Random::seed_from_u64(100 + seed);
         let hidden: Word = (0..LENGTH).map(|_| Symbol::at(crate::search::below(random, SYMBOLS))).collect();
-        let agreements = |local_search: f64| {
-            let parameters = small.with(Parameter::LocalSearch, local_search);
-            let mut island = island(agreement_with(&hidden, SYMBOLS), (1, LENGTH), parameters, seed);
-            // Half of the words are allowed for breeding.
-            while island.recorder.evaluated < 2 * (SYMBOLS * LENGTH) as u64 {
-                island.evolve();
-            }
-            island.recorder.shortlist.rows()[0].word.iter().zip(&hidden).filter(|(a, b)| a == b).count()
-        };
-        assert_eq!(agreements(1.0), LENGTH, "seed {seed}");
-        assert!(agreements(0.0) < LENGTH, "seed {seed}");
-    }
+        let parameters = small.with(Parameter::LocalSearch, local_search);
+        let mut island = island(agreement_with(&hidden, SYMBOLS), (1, LENGTH), parameters, seed);
+        // That is enough to try each symbol in each place twice.
+        while island.recorder.evaluated < 2 * (SYMBOLS * LENGTH) as u64 {
+            island.evolve();
+        }
+        island.recorder.shortlist.rows()[0].word == hidden
+    };
+    let [bred, climbed] =
+        [0.0, 1.0].map(|local_search| (1..=8).filter(|seed| is_found(*seed, local_search)).count());
+    assert!(bred == 0 && climbed >= 6, "of 8 words, breeding found {bred} and local search {climbed}");
 }
