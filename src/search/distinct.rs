@@ -3,7 +3,7 @@
 use rapidfuzz::distance::levenshtein;
 
 use super::Candidate;
-use crate::automaton::{Symbol, Word, shortlex};
+use crate::automaton::{Symbol, Word};
 use crate::eval::Packed;
 
 /// Words that are more than this many edits apart are never near-copies, which keeps the test quick for long words.
@@ -61,9 +61,7 @@ impl DistinctList {
 
     /// Inserts a word in the place of its near-copies, unless one of those is better.
     pub fn offer(&mut self, new: &Candidate) {
-        let position = self.rows.partition_point(|row| {
-            new.fitness.key().cmp(&row.fitness.key()).then_with(|| shortlex(&row.word, &new.word)).is_le()
-        });
+        let position = self.rows.partition_point(|row| row.order_against(&new.word, new.fitness).is_le());
         let is_near = |row: &Candidate| self.near_copies.are(&row.word, &new.word);
         if position < self.capacity && !self.rows[..position].iter().any(is_near) {
             self.rows.extract_if(position.., |row| is_near(row)).for_each(drop);

@@ -1,5 +1,7 @@
 //! The best distinct words by their approximate fitness.
 
+use std::cmp::Ordering;
+
 use crate::automaton::{Symbol, Word, shortlex};
 use crate::eval::Packed;
 use crate::problem::Origin;
@@ -12,6 +14,14 @@ pub struct Candidate {
     pub weight: Packed,
     pub fitness: Packed,
     pub origin: Origin,
+}
+
+impl Candidate {
+    /// Orders this candidate against a word of the given fitness. The better comes first, and ties go by `shortlex`.
+    #[inline]
+    pub fn order_against(&self, word: &[Symbol], fitness: Packed) -> Ordering {
+        fitness.key().cmp(&self.fitness.key()).then_with(|| shortlex(&self.word, word))
+    }
 }
 
 /// The best distinct words offered, best first and at most `capacity`, which must not be 0. The content depends on
@@ -40,8 +50,7 @@ impl Shortlist {
     /// Inserts a word if it is good enough. A word that is already listed keeps the lesser of its two origins, which
     /// for one finder is the earlier.
     pub fn offer(&mut self, word: &[Symbol], weight: Packed, fitness: Packed, origin: Origin) {
-        let order =
-            |row: &Candidate| fitness.key().cmp(&row.fitness.key()).then_with(|| shortlex(&row.word, word));
+        let order = |row: &Candidate| row.order_against(word, fitness);
         if self.rows.get(self.capacity - 1).is_some_and(|last| order(last).is_lt()) {
             return;
         }
