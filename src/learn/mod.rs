@@ -193,7 +193,8 @@ impl<'a> Learner<'a> {
         RELATIVE_TOLERANCE * self.held_out.iter().map(|example| example.answer.abs()).fold(0.0, f64::max)
     }
 
-    /// Whether `model` is within the tolerance and the noise on all held-out words. Answers that are all 0 are no evidence of that.
+    /// Whether `model` is within the tolerance and the noise on all held-out words. Answers that are all 0 are
+    /// no evidence of that.
     fn is_exact(&self, model: &Model) -> bool {
         let tolerance = self.tolerance();
         let is_explained = |example: &Observation| {

@@ -177,7 +177,8 @@ impl Islands {
             island.recorder.flush(&mut self.observed);
             self.shortlist.merge(&island.recorder.shortlist);
         }
-        // A distinct list depends on the order of its offers, so it is built anew, whenever the last gathering was.
+        // A distinct list depends on the order of its offers, so it is built anew each time. Adding to the last one
+        // would make it depend on the clock, which decides when the islands are gathered.
         let mut lists = self.all.iter().filter_map(|island| island.recorder.distinct.as_ref());
         self.distinct = lists.next().cloned().map(|mut merged| {
             lists.flat_map(DistinctList::rows).for_each(|row| merged.offer(row));

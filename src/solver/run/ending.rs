@@ -63,12 +63,13 @@ impl Run {
         let has_asked_all = |prover: &ProverThread| {
             !prover.is_running() && prover.findings().attempts.last().is_some_and(|last| last.outcome.is_ok())
         };
-        (self.problem.is_noisy()
+        let has_all_noisy_answers = self.problem.is_noisy()
             && self.config.mode == Mode::Batch
             && !self.seeks_distinct_words()
-            && self.prover.as_ref().is_some_and(has_asked_all))
-            || (self.problem.has_command()
-                && self.generation() > self.last_query_generation + MOST_GENERATIONS_WITHOUT_QUERY)
+            && self.prover.as_ref().is_some_and(has_asked_all);
+        let meets_no_new_word = self.problem.has_command()
+            && self.generation() > self.last_query_generation + MOST_GENERATIONS_WITHOUT_QUERY;
+        has_all_noisy_answers || meets_no_new_word
     }
 
     /// Whether the search must stop early, since the remaining time is needed to weigh and write the result. It never

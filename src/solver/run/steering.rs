@@ -14,7 +14,7 @@ use crate::solver::islands::StartingPoint;
 use crate::solver::leaderboard::Leaderboard;
 
 /// Returns the candidates as found in generation 0, for a search whose count of generations starts again.
-fn without_generations(candidates: &[Candidate]) -> Vec<Candidate> {
+fn as_found_in_generation_zero(candidates: &[Candidate]) -> Vec<Candidate> {
     let renewed =
         |row: &Candidate| Candidate { origin: Origin { generation: Some(0), ..row.origin }, ..row.clone() };
     candidates.iter().map(renewed).collect()
@@ -76,7 +76,7 @@ impl Run {
         self.evaluated_before += islands.evaluated();
         self.starting_point = StartingPoint {
             restarts: self.starting_point.restarts + 1,
-            distinct: without_generations(islands.distinct_rows()),
+            distinct: as_found_in_generation_zero(islands.distinct_rows()),
             ..StartingPoint::default()
         };
         self.history = History::default();

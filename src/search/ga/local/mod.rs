@@ -16,9 +16,9 @@ use crate::eval::Wide;
 use crate::search::Region;
 use walk::{Scored, Walk};
 
-/// An account is read as if it had this many more words, so that one early success does not decide the shares.
+/// A tally is read as if it had this many more words, so that one early success does not decide the shares.
 const PRIOR_WORDS: f64 = 50.0;
-/// The account of breeding is read as if it had this many more records. While neither kind sets a record, these
+/// The tally of breeding is read as if it had this many more records. While neither kind sets a record, these
 /// priors alone decide the shares.
 const BREEDING_PRIOR: f64 = 0.3;
 /// The prior of the walk, where edits lead somewhere.
@@ -27,25 +27,25 @@ const WALKING_PRIOR: f64 = 1.0;
 const FLAT_WALKING_PRIOR: f64 = 0.05;
 /// A step of the walk tries half as many moves as the population has words, but at most this many.
 const MOST_MOVES: usize = 32;
-/// Each record multiplies both accounts by this, so that the shares follow the recent past.
-const ACCOUNT_DECAY: f64 = 0.85;
+/// Each record multiplies both tallies by this, so that the shares follow the recent past.
+const TALLY_DECAY: f64 = 0.85;
 
 /// What one kind of generation has achieved lately, and at what cost.
 #[derive(Clone, Copy, Default)]
-struct Account {
+struct Tally {
     /// The generations that found a better word than any before.
     records: f64,
     words: f64,
 }
 
-/// The state of an island's local search, and the accounts that decide its share of the words.
+/// The state of an island's local search, and the tallies that decide its share of the words.
 #[derive(Default)]
 pub struct LocalSearch {
     walk: Walk,
     /// The best score that the island has met since it last turned to another niche.
     record: Option<Wide>,
-    breeding: Account,
-    walking: Account,
+    breeding: Tally,
+    walking: Tally,
 }
 
 impl LocalSearch {
@@ -56,27 +56,24 @@ impl LocalSearch {
     }
 
     /// Returns whether the walk has lately set more records for each word than breeding has.
-    fn is_due(&self) -> bool {
-        let rate = |account: Account, prior: f64| (account.records + prior) / (account.words + PRIOR_WORDS);
+    fn is_walk_due(&self) -> bool {
+        let rate = |tally: Tally, prior: f64| (tally.records + prior) / (tally.words + PRIOR_WORDS);
         let prior = if self.walk.seems_flat() { FLAT_WALKING_PRIOR } else { WALKING_PRIOR };
         rate(self.walking, prior) > rate(self.breeding, BREEDING_PRIOR)
     }
 
-    /// Books a generation that has weighed `words` words, after which the best score in the population is `best`.
-    fn book(&mut self, is_walk: bool, words: u64, best: Wide) {
+    /// Counts a generation that has weighed `words` words, after which the best score in the population is `best`.
+    fn count_generation(&mut self, is_walk: bool, words: u64, best: Wide) {
         let is_record = self.record.is_some_and(|record| best > record);
         self.record = self.record.max(Some(best));
         if is_record {
-            for account in [&mut self.breeding, &mut self.walking] {
-                *account = Account {
-                    records: account.records * ACCOUNT_DECAY,
-                    words: account.words * ACCOUNT_DECAY,
-                };
+            for tally in [&mut self.breeding, &mut self.walking] {
+                *tally = Tally { records: tally.records * TALLY_DECAY, words: tally.words * TALLY_DECAY };
             }
         }
-        let account = if is_walk { &mut self.walking } else { &mut self.breeding };
-        account.records += f64::from(u8::from(is_record));
-        account.words += words as f64;
+        let tally = if is_walk { &mut self.walking } else { &mut self.breeding };
+        tally.records += f64::from(u8::from(is_record));
+        tally.words += words as f64;
     }
 }
 
@@ -91,7 +88,7 @@ impl Island {
             self.local_search = Some(local);
             return self.restart(&[]);
         }
-        let (evaluated, is_walk) = (self.recorder.evaluated, local.is_due());
+        let (evaluated, is_walk) = (self.recorder.evaluated, local.is_walk_due());
         let leader = self.leader();
         local.record = local.record.max(Some(leader.score));
         local.walk.offer(leader);
@@ -109,7 +106,11 @@ impl Island {
             self.evolve_by_breeding();
         }
         // A generation that finds nothing to weigh costs something too, so that the other kind gets its turn.
-        local.book(is_walk, (self.recorder.evaluated - evaluated).max(size as u64), self.leader().score);
+        local.count_generation(
+            is_walk,
+            (self.recorder.evaluated - evaluated).max(size as u64),
+            self.leader().score,
+        );
         self.local_search = Some(local);
     }
 

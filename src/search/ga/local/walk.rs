@@ -1,8 +1,7 @@
 //! A walk from word to neighbouring word, which asks only the neighbours that the surrogate finds most promising.
 //!
 //! The walk moves as soon as a neighbour is better. Where none is, it moves to the best of the worse ones, as tabu search
-//! does, and it returns to its best word if that leads nowhere. In the end it is exhausted, and
-//! the island restarts.
+//! does, and it returns to its best word if that leads nowhere. In the end it is exhausted, and the island restarts.
 
 use ahash::HashSet;
 
@@ -20,8 +19,7 @@ const MOST_TRIED: usize = 1 << 21;
 const FAILURES_BEFORE_DESCENT: usize = 200;
 /// The walk returns to its best word after trying this many words without reaching that word's score.
 const LONGEST_ABSENCE: usize = 600;
-/// The walk is exhausted after twice as many words without a gain as its best word has replacements, but never
-/// before this many.
+/// The walk tries at least this many words without progress before it is exhausted.
 const LEAST_PATIENCE: usize = 300;
 /// This share of the steps rates its moves for `Ambition::LargeGain`.
 const AMBITIOUS_SHARE: f64 = 0.15;
@@ -125,7 +123,8 @@ impl Walk {
         }
     }
 
-    /// Whether the walk has tried so many words without beating its best that a new start is the better bet.
+    /// Whether the walk has tried so many words without progress that a new start is the better bet. It allows for
+    /// trying each symbol at each position of its best word twice.
     pub fn is_exhausted(&self, symbols: usize) -> bool {
         let replacements = self.best.as_ref().map_or(0, |best| best.word.len()) * symbols;
         self.stagnation > (2 * replacements).max(LEAST_PATIENCE)
