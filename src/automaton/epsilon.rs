@@ -92,6 +92,11 @@ impl Automaton {
         &self.epsilon.arcs
     }
 
+    /// Returns the position of `state` in an order of all states in which every epsilon arc leads to a later one.
+    pub(crate) fn epsilon_rank(&self, state: State) -> usize {
+        if self.has_epsilon_arcs() { self.epsilon.rank(state) as usize } else { state.index() }
+    }
+
     /// Returns the number of arcs on the longest path of epsilon arcs.
     pub(crate) fn epsilon_depth(&self) -> usize {
         self.epsilon.depth

@@ -7,6 +7,7 @@ mod decimal;
 mod epsilon;
 mod fraction;
 mod number;
+mod prefix_tree;
 mod reduce;
 mod structure;
 mod tensor;
@@ -20,7 +21,8 @@ pub use decimal::{Rounding, rounded};
 pub use epsilon::EpsilonArc;
 pub use fraction::{Fraction, gcd, power_of_five};
 pub use number::{COMPLEX_REMEDY, Number, NumberError};
-pub use structure::PathLengths;
+pub use prefix_tree::{Node, PrefixTree};
+pub use structure::{Component, PathLengths};
 pub use tensor::TensorShape;
 pub use walk::{EpsilonClosure, Fractions, Semiring, Step};
 
@@ -99,7 +101,7 @@ impl ModelError {
 
 /// Returns `states + 1` offsets into a list of arcs sorted by source, such that the arcs of state `i` lie between
 /// offsets `i` and `i + 1`. `sources` gives the source of each arc, in any order.
-fn row_starts(states: usize, sources: impl Iterator<Item = State>) -> Vec<usize> {
+pub fn row_starts(states: usize, sources: impl Iterator<Item = State>) -> Vec<usize> {
     let mut starts = vec![0; states + 1];
     sources.for_each(|source| starts[source.index() + 1] += 1);
     (0..states).for_each(|state| starts[state + 1] += starts[state]);

@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use petgraph::graph::{DiGraph, NodeIndex};
+
 use super::{Automaton, EpsilonArc, Number, State, Transition, row_starts};
 
 /// The distance to a state that no path leads to.
@@ -21,6 +23,13 @@ impl PathLengths {
     pub fn exceed(self, length: usize) -> bool {
         self.longest.is_none_or(|longest| longest > length)
     }
+}
+
+/// A strongly connected component: a largest set of states of which each has a path to all the others.
+pub struct Component {
+    pub states: Vec<State>,
+    /// Whether a path can return to a state. That is false only for a single state without an arc to itself.
+    pub is_cyclic: bool,
 }
 
 /// The graph of an automaton's transitions and a separate list of epsilon arcs. Unlike the automaton's own, these
@@ -117,6 +126,32 @@ impl Automaton {
     /// no such path.
     pub(crate) fn steps_to_final(&self) -> Vec<usize> {
         self.graph().steps_to_final()
+    }
+
+    /// Returns, for each state, the fewest symbols on a path to it from an initial state, or `usize::MAX` if there is
+    /// no such path.
+    pub(crate) fn steps_from_start(&self) -> Vec<usize> {
+        self.graph().steps_from_start()
+    }
+
+    /// Returns the strongly connected components, each after all those that its arcs lead to.
+    pub(crate) fn components(&self) -> Vec<Component> {
+        let mut graph = DiGraph::<(), ()>::with_capacity(self.states(), 0);
+        (0..self.states()).for_each(|_| _ = graph.add_node(()));
+        // Many arcs may join the same two states, and the graph needs only one of them.
+        let mut last_source = vec![None; self.states()];
+        for source in (0..self.states()).map(State::at) {
+            for (target, _) in self.successors(source) {
+                if last_source[target.index()].replace(source) != Some(source) {
+                    graph.add_edge(NodeIndex::new(source.index()), NodeIndex::new(target.index()), ());
+                }
+            }
+        }
+        let component = |nodes: Vec<NodeIndex>| Component {
+            is_cyclic: nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]),
+            states: nodes.into_iter().map(|node| State::at(node.index())).collect(),
+        };
+        petgraph::algo::kosaraju_scc(&graph).into_iter().map(component).collect()
     }
 
     /// Returns, for each state, whether a path from an initial state leads to it.

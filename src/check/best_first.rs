@@ -8,40 +8,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::completions::Completions;
-use crate::automaton::{Symbol, Word};
+use crate::automaton::{Node, PrefixTree};
 use crate::budget::Stop;
 use crate::budget::cost;
 use crate::check::ProofState;
 use crate::eval::{Interval, Wide};
 use crate::problem::Place;
-
-/// The prefixes that a search has reached, each stored as its parent and its last symbol.
-#[derive(Default)]
-pub struct PrefixTree(Vec<(Option<Node>, Symbol)>);
-
-/// The position of a non-empty prefix in a `PrefixTree`.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Node(usize);
-
-impl PrefixTree {
-    /// Adds the prefix that extends `parent` by `symbol`. A parent of `None` is the empty word.
-    pub fn add(&mut self, parent: Option<Node>, symbol: Symbol) -> Node {
-        self.0.push((parent, symbol));
-        Node(self.0.len() - 1)
-    }
-
-    pub fn spell(&self, node: Option<Node>) -> Word {
-        let nodes = std::iter::successors(node, |node| self.0[node.0].0);
-        let mut word: Word = nodes.map(|node| self.0[node.0].1).collect();
-        word.reverse();
-        word
-    }
-
-    /// Returns the most bytes that the tree holds, given that a growing list holds up to twice what it uses.
-    pub fn bytes(&self) -> usize {
-        2 * size_of_val(&self.0[..])
-    }
-}
 
 /// A prefix that has been queued. `V` is the form in which the bound on completions keeps its vector.
 struct Prefix<V> {

@@ -7,9 +7,9 @@
 use std::cmp::Reverse;
 
 use super::technique::{Estimate, Technique};
+use crate::automaton::{Node, PrefixTree};
 use crate::budget::{Stop, UNLIMITED};
 use crate::check::ProofState;
-use crate::check::best_first::{Node, PrefixTree};
 use crate::check::completions::Completions;
 use crate::eval::{DenseModel, Wide};
 use crate::problem::{Finder, Halves, Piece, Place, Problem, SLOT_WORK};
