@@ -13,6 +13,7 @@ use crate::error::Error;
 use crate::eval::ExactModel;
 use crate::format::{self, Input, OutputFormat, ReadOptions};
 use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question, Weighed};
+use crate::search::ga::Parameters;
 use crate::solver::{Config, Method, Solver};
 use crate::source::Source;
 
@@ -195,7 +196,8 @@ impl Search {
         let problem =
             Arc::new(Problem::new(self.model, self.against, Question { lengths, ..self.question })?);
         let wants_lengths = self.config.each_length;
-        let findings = Solver::start(problem.clone(), self.config)?.join().findings;
+        let config = Config { parameters: Parameters::usual_for(&problem), ..self.config };
+        let findings = Solver::start(problem.clone(), config)?.join().findings;
         let witness = |row: &Arc<Weighed>| {
             let word = problem.with_prefix(&row.word);
             Witness {

@@ -9,12 +9,14 @@ mod batch;
 mod dense;
 mod exact;
 mod flat;
+mod heaviest;
 mod interval;
 mod kernel;
 mod layered;
 mod lockstep;
 mod packed;
 mod panels;
+mod pushed;
 mod screened;
 mod simd;
 mod sparse;
@@ -31,10 +33,11 @@ pub use interval::Interval;
 pub use kernel::dot;
 pub use packed::Packed;
 pub use panels::{Panels, Sieve};
+pub use pushed::{DirectedArcs, PushedModel, SparseVector, Workspace};
 pub use screened::{Screened, longest};
 pub use simd::vectorised;
 pub use sparse::{Intervals, SparseModel, SparseScratch};
-pub use stepper::{HalfVector, Image, SparseStepper, Stepper};
+pub use stepper::{HalfVector, Image, Stepper};
 pub use tables::{Blocks, CACHED_STATES, Tables, words_up_to};
 pub use wide::{UNIT_ROUNDOFF, Wide, power_of_two};
 
@@ -44,8 +47,8 @@ use std::sync::Arc;
 pub enum Evaluator {
     /// Multiplies precomputed dense matrices of doubles, a block of symbols at a time.
     Dense(Tables),
-    /// Follows only the transitions that exist, in wide doubles.
-    Sparse(Arc<SparseModel>),
+    /// Follows only the transitions that exist.
+    Sparse(Arc<PushedModel>),
     /// Computes each weight exactly and rounds it at the end, so that cancellation cannot spoil it.
     Exact(ExactTable),
 }
@@ -55,7 +58,7 @@ pub enum Evaluator {
 pub struct Scratch {
     dense: Vec<f64>,
     lockstep: lockstep::Lockstep,
-    sparse: SparseScratch,
+    sparse: Workspace,
 }
 
 impl Evaluator {

@@ -7,6 +7,11 @@ use super::interval::Interval;
 use super::wide::Wide;
 use crate::automaton::{Automaton, EpsilonClosure, Semiring, State, Step, Symbol};
 
+/// The work of following one transition.
+const ARC_WORK: usize = 5;
+/// The work of following one epsilon arc, which is high because the arc passes through a heap.
+const EPSILON_ARC_WORK: usize = 50;
+
 /// An automaton together with its weights as wide doubles. Each is within four roundings of the exact weight, and is 0
 /// only if that is.
 pub struct SparseModel {
@@ -81,6 +86,12 @@ impl SparseModel {
             Step::Epsilon(position) => self.epsilon[position],
             Step::Final(state) => self.finals[state.index()],
         }
+    }
+
+    /// Estimates the work of `weigh` for each symbol of a word that is in all states at once.
+    pub fn work_per_symbol(&self) -> usize {
+        ARC_WORK * self.weights.len() / self.automaton.alphabet().len()
+            + EPSILON_ARC_WORK * self.epsilon.len()
     }
 
     /// Returns each state that has an initial weight, with an interval that contains the exact weight.

@@ -2,8 +2,8 @@
 //! search, so they are plain doubles with no bound on their errors.
 
 use super::dense::{DenseModel, Direction};
+use super::pushed::{Arc, DirectedArcs, PushedModel, SparseVector, Workspace};
 use super::simd::vectorised;
-use super::sparse::SparseModel;
 use super::wide::Wide;
 use crate::automaton::{State, Symbol};
 
@@ -50,6 +50,14 @@ impl HalfVector {
         Self { entries, scale: scale * largest }
     }
 
+    /// Takes over a sparse vector, once it has followed the epsilon arcs.
+    fn after_epsilon_arcs(arcs: &DirectedArcs, mut vector: SparseVector, workspace: &mut Workspace) -> Self {
+        arcs.follow_epsilon(&mut vector, workspace);
+        let mut entries = vec![0.0; arcs.ends.len()];
+        vector.entries.iter().for_each(|&(state, entry)| entries[state.index()] = entry);
+        Self::normalised(entries, vector.scale)
+    }
+
     /// Returns the non-zero entries, each with the index of its state.
     pub fn support(&self) -> impl Iterator<Item = (usize, f64)> {
         self.entries.iter().copied().enumerate().filter(|(_, entry)| *entry != 0.0)
@@ -89,94 +97,35 @@ impl Stepper for DenseModel {
     }
 }
 
-/// An arc as one direction follows it: going backward, `from` is the arc's target and `to` is its source.
-#[derive(Clone, Copy)]
-struct DirectedArc {
-    from: State,
-    to: State,
-    weight: f64,
-}
-
-/// The arcs of a sparse model, as one direction follows them.
-struct DirectedArcs {
-    /// The initial weights when going forward and the final weights when going backward, by state.
-    start: Vec<f64>,
-    /// The arcs of each symbol, sorted by `to` so that those into one state are adjacent.
-    labelled: Vec<Vec<DirectedArc>>,
-    /// The epsilon arcs in topological order, so that one pass follows every path of them.
-    epsilon: Vec<DirectedArc>,
-}
-
-/// A `Stepper` that follows only the arcs that exist, which it holds once for each `Direction`. Its vectors have
-/// followed the epsilon arcs and its images have not, so joining an image to a vector counts no path twice.
-pub struct SparseStepper([DirectedArcs; 2]);
-
-impl SparseStepper {
-    pub fn new(model: &SparseModel) -> Self {
-        Self(Direction::BOTH.map(|direction| DirectedArcs::new(model, direction)))
-    }
-}
-
-impl DirectedArcs {
-    fn new(model: &SparseModel, direction: Direction) -> Self {
-        let (automaton, is_forward) = (&*model.automaton, direction == Direction::Forward);
-        let directed = |source, target, weight: &Wide| {
-            let (from, to) = if is_forward { (source, target) } else { (target, source) };
-            DirectedArc { from, to, weight: weight.to_f64() }
-        };
-        let mut labelled = vec![Vec::new(); automaton.alphabet().len()];
-        for (arc, weight) in automaton.transitions().iter().zip(&model.weights) {
-            labelled[arc.symbol.index()].push(directed(arc.source, arc.target, weight));
-        }
-        labelled.iter_mut().for_each(|arcs| arcs.sort_by_key(|arc| arc.to));
-        let epsilon = automaton.epsilon_arcs().iter().zip(&model.epsilon);
-        let mut epsilon: Vec<_> =
-            epsilon.map(|(arc, weight)| directed(arc.source, arc.target, weight)).collect();
-        if !is_forward {
-            epsilon.reverse();
-        }
-        let ends = if is_forward { automaton.initial() } else { automaton.finals() };
-        Self {
-            start: ends.iter().map(|weight| Wide::of_number(weight).to_f64()).collect(),
-            labelled,
-            epsilon,
-        }
-    }
-
-    /// Adds to `entries` all that reaches each state along epsilon arcs, and normalises the result.
-    fn follow_epsilon(&self, mut entries: Vec<f64>, scale: Wide) -> HalfVector {
-        for arc in &self.epsilon {
-            entries[arc.to.index()] += entries[arc.from.index()] * arc.weight;
-        }
-        HalfVector::normalised(entries, scale)
-    }
-
-    /// Returns the non-zero entries of `half` extended by `symbol`, before any epsilon arc is followed.
-    fn images(&self, half: &HalfVector, symbol: Symbol) -> impl Iterator<Item = Image> {
-        let image = move |arcs: &[DirectedArc]| {
-            let value = arcs.iter().map(|arc| half.entries[arc.from.index()] * arc.weight).sum();
-            (value != 0.0).then_some(Image { symbol, state: arcs[0].to, value })
-        };
-        self.labelled[symbol.index()].chunk_by(|a, b| a.to == b.to).filter_map(image)
-    }
-}
-
-impl Stepper for SparseStepper {
+/// A half's vector has followed the epsilon arcs and its images have not, so joining an image to a vector counts no path
+/// twice.
+impl Stepper for PushedModel {
     fn start(&self, direction: Direction) -> HalfVector {
-        let arcs = &self.0[direction as usize];
-        arcs.follow_epsilon(arcs.start.clone(), Wide::ONE)
+        let arcs = self.arcs(direction);
+        HalfVector::after_epsilon_arcs(arcs, arcs.start.clone(), &mut Workspace::default())
     }
 
     fn step(&self, direction: Direction, half: &HalfVector, symbol: Symbol) -> HalfVector {
-        let arcs = &self.0[direction as usize];
-        let mut entries = vec![0.0; half.entries.len()];
-        arcs.images(half, symbol).for_each(|image| entries[image.state.index()] = image.value);
-        arcs.follow_epsilon(entries, half.scale)
+        let (arcs, mut workspace) = (self.arcs(direction), Workspace::default());
+        let entries = half.support().map(|(state, entry)| (State::at(state), entry)).collect();
+        let mut vector = SparseVector { entries, scale: half.scale };
+        arcs.step(&mut vector, symbol, &mut workspace);
+        HalfVector::after_epsilon_arcs(arcs, vector, &mut workspace)
     }
 
     fn images(&self, direction: Direction, half: &HalfVector) -> (Vec<Image>, Wide) {
-        let arcs = &self.0[direction as usize];
-        let symbols = (0..arcs.labelled.len()).map(Symbol::at);
-        (symbols.flat_map(|symbol| arcs.images(half, symbol)).collect(), half.scale)
+        let arcs = self.arcs(direction);
+        let mut images = Vec::new();
+        for (state, entry) in half.support() {
+            let image = |arc: &Arc| Image { symbol: arc.symbol, state: arc.to, value: entry * arc.weight };
+            images.extend(arcs.labelled(State::at(state)).iter().map(image));
+        }
+        images.sort_by_key(|image| (image.symbol, image.state));
+        images.dedup_by(|later, kept| {
+            let is_same = (later.symbol, later.state) == (kept.symbol, kept.state);
+            kept.value += if is_same { later.value } else { 0.0 };
+            is_same
+        });
+        (images, half.scale)
     }
 }

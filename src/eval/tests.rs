@@ -29,7 +29,7 @@ fn float_evaluators(automaton: &Automaton, max_length: usize) -> Vec<Evaluator> 
     blocks
         .zip(simd::available().into_iter().cycle())
         .map(|(blocks, arch)| Evaluator::Dense(Tables::with_arch(arch, &dense, blocks)))
-        .chain([Evaluator::Sparse(sparse)])
+        .chain([Evaluator::Sparse(PushedModel::new(sparse).into())])
         .collect()
 }
 
@@ -238,7 +238,7 @@ proptest! {
     ) {
         let automaton = Arc::new(family.automaton(3, seed));
         let (oracle, sparse) = (Oracle::new(&automaton), SparseModel::new(automaton));
-        let steppers: [&dyn Stepper; 2] = [&DenseModel::new(&sparse, 1, 7), &SparseStepper::new(&sparse)];
+        let steppers: [&dyn Stepper; 2] = [&DenseModel::new(&sparse, 1, 7), &PushedModel::new(sparse.into())];
         for (stepper, direction) in steppers.into_iter().flat_map(|stepper| Direction::BOTH.map(|direction| (stepper, direction))) {
             let read = |direction, symbols: &mut dyn Iterator<Item = &Symbol>| {
                 symbols.fold(stepper.start(direction), |half, &symbol| stepper.step(direction, &half, symbol))

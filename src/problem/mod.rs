@@ -35,6 +35,9 @@ use series::{Matrices, SeriesViews};
 
 /// With no limit on the length, the search looks this many symbols beyond the shortest words.
 const SEARCH_MARGIN: usize = 10;
+/// With no limit on the length, the search looks beyond the heaviest path by one part in this many of its length. The
+/// heaviest word sums over many paths, and may be longer.
+const HEAVIEST_PATH_MARGIN: usize = 4;
 /// With no limit on the length, the search also allows for a loop through all of the pattern's classes, but for no more
 /// than this many symbols.
 const LONGEST_PATTERN_LOOP: usize = 100;
@@ -85,9 +88,13 @@ impl Problem {
         }
         let pattern = Arc::new(pattern);
         let series = series::of(&model, against.as_ref(), &prefix).map_err(ProblemError::Against)?;
+        let views = Arc::<SeriesViews>::default();
         let lengths = match question.lengths {
             LengthRange { min, max: MaxLength::UpTo(max) } => Lengths { min, max },
-            LengthRange { min, max: MaxLength::Any } => searched_lengths(min, &series, &pattern)?,
+            LengthRange { min, max: MaxLength::Any } => {
+                let heaviest = views.pushed(&series).heaviest_length();
+                searched_lengths(min, heaviest.unwrap_or(0), &series, &pattern)?
+            }
         };
         let whole = Language::new(pattern.clone(), lengths);
         // A population needs a word with a symbol in it. Only the whole element of a train does without one.
@@ -117,7 +124,7 @@ impl Problem {
             elements,
             objective,
             exact: Arc::new(ExactModel::new(series)),
-            views: Arc::default(),
+            views,
             matrices: Matrices::new(lengths),
         })
     }
@@ -190,11 +197,17 @@ impl Problem {
 }
 
 /// Chooses what the GA searches when the question has no maximum length: somewhat more than the shortest word with a
-/// path, and than the shortest that the pattern admits.
-fn searched_lengths(min: usize, series: &Automaton, pattern: &Pattern) -> Result<Lengths, ProblemError> {
+/// path, than the shortest that the pattern admits, and than the `heaviest` path's number of symbols.
+fn searched_lengths(
+    min: usize,
+    heaviest: usize,
+    series: &Automaton,
+    pattern: &Pattern,
+) -> Result<Lengths, ProblemError> {
     let admitted = pattern.indicator(series.alphabet()).map_err(ProblemError::Against)?;
     let shortest =
         [series, &admitted].map(|automaton| automaton.path_lengths().map_or(0, |paths| paths.shortest));
     let least = shortest.into_iter().fold(min + pattern.classes().min(LONGEST_PATTERN_LOOP) - 1, usize::max);
+    let least = least.max(heaviest + heaviest / HEAVIEST_PATH_MARGIN);
     Ok(Lengths { min, max: (least + SEARCH_MARGIN).clamp(Lengths::USUAL.max, limits::LENGTH) })
 }

@@ -10,12 +10,15 @@ use num_traits::Zero;
 
 use super::{Lengths, Problem};
 use crate::automaton::{Automaton, ModelError, Number, PathLengths, Symbol};
-use crate::eval::{DenseModel, ExactModel, SparseModel};
+use crate::eval::{DenseModel, ExactModel, PushedModel, SparseModel};
 use crate::limits;
 use crate::source::Source;
 
 /// The most transitions that the product of the series and a pattern may have.
 const MOST_PRODUCT_TRANSITIONS: usize = limits::TRANSITIONS / 16;
+
+/// A series is small if its matrices have at most this many entries in all, zeros included.
+const SMALL_ENTRIES: usize = 1 << 16;
 
 /// The forms of the series that do not depend on the lengths, each built on first use.
 #[derive(Default)]
@@ -24,6 +27,7 @@ pub struct SeriesViews {
     /// source that is absent.
     pub sides: OnceLock<[Option<ExactModel>; 2]>,
     sparse: OnceLock<Arc<SparseModel>>,
+    pushed: OnceLock<Arc<PushedModel>>,
     admitted: OnceLock<Arc<SparseModel>>,
     path_lengths: OnceLock<Option<PathLengths>>,
 }
@@ -75,13 +79,32 @@ pub fn of(model: &Source, against: Option<&Source>, prefix: &[Symbol]) -> Result
     Ok(series.trimmed().map_or(series, Arc::new))
 }
 
+impl SeriesViews {
+    fn sparse(&self, series: &Arc<Automaton>) -> &Arc<SparseModel> {
+        self.sparse.get_or_init(|| Arc::new(SparseModel::new(series.clone())))
+    }
+
+    pub fn pushed(&self, series: &Arc<Automaton>) -> &Arc<PushedModel> {
+        self.pushed.get_or_init(|| Arc::new(PushedModel::new(self.sparse(series).clone())))
+    }
+}
+
 impl Problem {
     pub fn series(&self) -> &Arc<Automaton> {
         self.exact.automaton()
     }
 
     pub fn sparse(&self) -> &Arc<SparseModel> {
-        self.views.sparse.get_or_init(|| Arc::new(SparseModel::new(self.series().clone())))
+        self.views.sparse(self.series())
+    }
+
+    pub fn pushed(&self) -> &Arc<PushedModel> {
+        self.views.pushed(self.series())
+    }
+
+    /// Whether the series is so small that its matrices and tables are built in no time.
+    pub fn is_small(&self) -> bool {
+        self.series().dense_entries() <= SMALL_ENTRIES
     }
 
     /// Returns one matrix over all states for each symbol, unless the series is too large and sparse for that.

@@ -3,13 +3,14 @@
 //! The first of these that applies and passes a probe is taken. The probe compares a few weights with their exact
 //! values, since cancellation can leave nothing but noise in a double.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rand::SeedableRng;
 
-use super::{Random, Sampler};
+use super::{HeadStart, Random, Sampler};
 use crate::eval::{
-    Batch, Blocks, CACHED_STATES, Evaluator, ExactTable, Scratch, Slot, SparseStepper, Stepper, Tables, Wide,
+    Batch, Blocks, CACHED_STATES, DenseModel, Evaluator, ExactTable, Scratch, Slot, Stepper, Tables, Wide,
+    Workspace,
 };
 use crate::problem::{Lengths, Problem};
 
@@ -26,12 +27,8 @@ const PROBE_ERROR: f64 = 1e-6;
 const WORK_AT_ONCE: usize = 5_000_000;
 /// The work for each word, besides computing its weight.
 const WORD_OVERHEAD: usize = 100;
-/// The work of following one transition of a sparse automaton.
-const ARC_WORK: usize = 5;
-/// The work for each symbol that a sparse automaton reads, besides following its transitions.
-const STATE_WORK: usize = 20;
-/// The work of following one epsilon arc, which is high because the arc passes through a heap.
-const EPSILON_ARC_WORK: usize = 50;
+/// The work of weighing along the arcs is measured on a word of at most this many symbols.
+const MEASURED_LENGTH: usize = 300;
 /// The work for each symbol of a word that is drawn, mutated or repaired.
 const SYMBOL_WORK: usize = 20;
 /// The multiplications in a unit of work, for dense matrices of at most `CACHED_STATES` states.
@@ -93,7 +90,7 @@ pub struct Fitness {
     pub word_work: usize,
     /// How many words to make and weigh between looks at the clock.
     pub words_at_once: usize,
-    sparse_stepper: OnceLock<SparseStepper>,
+    pub head_start: HeadStart,
 }
 
 impl Fitness {
@@ -107,27 +104,28 @@ impl Fitness {
         } else {
             // A larger k chosen mid-run may outgrow a block size that was accepted at the start.
             let block = weighing.block.filter(|_| weighing.check(&problem).is_ok());
-            let dense = problem.dense().map(|model| {
+            let is_dense = weighing.block.is_some() || sparse_word_work(&problem).is_none();
+            let dense = is_dense.then(|| problem.dense()).flatten().map(|model| {
                 let blocks =
                     block.map_or_else(|| Blocks::automatic(model), |length| Blocks::uniform(model, length));
                 Evaluator::Dense(Tables::new(model, blocks))
             });
-            let sparse = Evaluator::Sparse(problem.sparse().clone());
+            let sparse = std::iter::once_with(|| Evaluator::Sparse(problem.pushed().clone()));
             let is_trusted = |evaluator: &Evaluator| {
                 weighing.arithmetic == Arithmetic::Double || passes_probe(evaluator, &problem)
             };
-            dense.into_iter().chain([sparse]).find(is_trusted).unwrap_or_else(|| exact(0))
+            dense.into_iter().chain(sparse).find(is_trusted).unwrap_or_else(|| exact(0))
         };
         let word_work = WORD_OVERHEAD + weighing_work(&evaluator, &problem);
         let words_at_once = 1 + WORK_AT_ONCE / (word_work + SYMBOL_WORK * problem.lengths.max);
-        Self { problem, evaluator, sampler, word_work, words_at_once, sparse_stepper: OnceLock::new() }
+        Self { problem, evaluator, sampler, word_work, words_at_once, head_start: HeadStart::default() }
     }
 
     /// Returns the model that computes the vectors of half-words for splices.
     pub fn stepper(&self) -> &dyn Stepper {
-        match self.problem.dense() {
-            Some(model) => model,
-            None => self.sparse_stepper.get_or_init(|| SparseStepper::new(self.problem.sparse())),
+        match &self.evaluator {
+            Evaluator::Sparse(model) => &**model,
+            _ => self.problem.dense().map_or_else(|| &**self.problem.pushed() as &dyn Stepper, |model| model),
         }
     }
 
@@ -150,6 +148,38 @@ impl Fitness {
     }
 }
 
+/// Returns the work of weighing a word of the maximum length along the arcs, or `None` if dense matrices suit the problem
+/// better.
+pub fn sparse_word_work(problem: &Problem) -> Option<usize> {
+    let series = problem.series();
+    if problem.is_small()
+        || series.dense_entries() <= DENSE_SPEED * series.transitions().len()
+            && DenseModel::suits(series, problem.memory)
+    {
+        return None;
+    }
+    let work = measured_sparse_work(problem);
+    let dense_work = problem.lengths.max * series.states().pow(2) / DENSE_SPEED;
+    (work < dense_work || !DenseModel::suits(series, problem.memory)).then_some(work)
+}
+
+/// Counts the work of weighing one long word along the arcs, which depends on how many states a word is in at once.
+fn measured_sparse_work(problem: &Problem) -> usize {
+    let longest = problem
+        .path_lengths()
+        .and_then(|paths| paths.longest)
+        .unwrap_or(usize::MAX)
+        .min(problem.lengths.max)
+        .max(1);
+    let mut word = vec![Default::default(); longest];
+    Sampler::new(problem.series().clone(), Lengths::exactly(longest))
+        .along_path(&mut word, &mut Random::seed_from_u64(0));
+    word.truncate(MEASURED_LENGTH);
+    let mut workspace = Workspace::default();
+    problem.pushed().weigh(&word, &mut workspace);
+    workspace.work * longest / word.len()
+}
+
 /// Estimates the nanoseconds in which `evaluator` computes the weight of a word of the maximum length.
 fn weighing_work(evaluator: &Evaluator, problem: &Problem) -> usize {
     let (series, length) = (problem.series(), problem.lengths.max);
@@ -158,10 +188,7 @@ fn weighing_work(evaluator: &Evaluator, problem: &Problem) -> usize {
             length * series.states().pow(2) / SHARED_SPEED
         }
         Evaluator::Dense(_) => length * series.states().pow(2) / DENSE_SPEED,
-        Evaluator::Sparse(_) => {
-            let arcs = series.transitions().len() / series.alphabet().len();
-            length * (ARC_WORK * arcs + STATE_WORK + EPSILON_ARC_WORK * series.epsilon_arcs().len())
-        }
+        Evaluator::Sparse(_) => measured_sparse_work(problem),
         Evaluator::Exact(_) => problem.exact.cost(length) as usize,
     }
 }

@@ -1,10 +1,11 @@
-//! Heuristic searches for good words: the genetic algorithm, random search and the beam. Each advances a step at a
-//! time, and its caller owns the loop.
+//! Heuristic searches for good words: the genetic algorithm, random search, the two-sided beam and the cheap methods.
 
 mod beam;
+pub mod cheap;
 mod distinct;
 mod fitness;
 pub mod ga;
+mod head_start;
 mod observed;
 mod recorder;
 mod repair;
@@ -17,6 +18,7 @@ pub use distinct::{DistinctList, NearCopies, Region};
 #[cfg(feature = "cli")]
 pub use fitness::Arithmetic;
 pub use fitness::{EvaluatorOptions, Fitness, TableTooLarge};
+pub use head_start::HeadStart;
 pub use observed::Observed;
 pub use recorder::Recorder;
 pub use sampler::{Random, Sampler, below, fraction};

@@ -37,6 +37,10 @@ impl Shortlist {
         Self { capacity, rows: Vec::new() }
     }
 
+    pub fn capacity(&self) -> usize {
+        self.capacity
+    }
+
     pub fn rows(&self) -> &[Candidate] {
         &self.rows
     }

@@ -124,6 +124,12 @@ impl Islands {
         self.distinct.as_ref().map_or(&[], DistinctList::rows)
     }
 
+    /// Says how words are weighed, and whether edits stand in for splices.
+    pub fn describe(&self) -> String {
+        self.fitness.describe()
+            + if self.all[0].edits_for_splices() { "; single edits in the place of splices" } else { "" }
+    }
+
     pub fn generation(&self) -> u64 {
         self.all[0].recorder.generation
     }

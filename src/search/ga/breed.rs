@@ -4,10 +4,13 @@ use super::population::{Member, rank};
 use super::splice::Splice;
 use super::{Island, Parameter, TRIAL_SLOTS, crossover};
 use crate::eval::Slot;
+use crate::search::head_start::until_over;
 use crate::search::{below, fraction};
 
 /// The share of splices that start from a donor, not from the child that they replace.
 const DONOR_SHARE: f64 = 0.5;
+/// The edits of one generation may take this much work, however quickly its children are weighed.
+const LEAST_EDITING_WORK: usize = 5_000_000;
 
 impl Island {
     /// Writes two children of `parents` by crossover, and may mutate them. It does not weigh them.
@@ -61,7 +64,7 @@ impl Island {
         let (fitness, budget) = (&*self.recorder.fitness, &self.recorder.budget);
         let size = self.members.len();
         let count = self.parameters.count(Parameter::Splices).min(size);
-        let Some(donors) = self.donors.as_mut().filter(|_| count > 0) else { return 0 };
+        let Some(donors) = self.donors.as_mut().filter(|_| count > 0) else { return self.edit(count) };
         donors.admit(self.batch.word(self.members[size - 1].slot()), fitness.stepper());
         for &slot in self.free[TRIAL_SLOTS..TRIAL_SLOTS + count].iter().take_while(|_| !budget.is_over()) {
             let start = match fraction(&mut self.random) < DONOR_SHARE {
@@ -70,6 +73,27 @@ impl Island {
             };
             let word = Splice { fitness, donors, budget }.apply(start, &mut self.random);
             donors.admit(&word, fitness.stepper());
+            self.batch.set(slot, &word);
+        }
+        count
+    }
+
+    /// Improves up to `count` of the first children by a sweep of single edits each, and returns how many. It stops once
+    /// that has taken as much work as weighing the children does.
+    fn edit(&mut self, count: usize) -> usize {
+        let (fitness, budget) = (&*self.recorder.fitness, &self.recorder.budget);
+        let (mut spent, allowance) = (0, (self.members.len() * fitness.word_work).max(LEAST_EDITING_WORK));
+        for (edited, &slot) in self.free[TRIAL_SLOTS..TRIAL_SLOTS + count].iter().enumerate() {
+            if spent > allowance {
+                return edited;
+            }
+            let mut word = self.batch.word(slot).to_vec();
+            let mut spend = |work| {
+                spent += work;
+                until_over(budget)(work)
+            };
+            // A sweep that is stopped keeps its edits so far.
+            let _ = self.editor.sweep(&fitness.problem, &mut word, &mut spend);
             self.batch.set(slot, &word);
         }
         count

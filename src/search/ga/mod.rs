@@ -20,7 +20,8 @@ mod tests;
 
 pub use parameters::{PARAMETERS, Parameter, Parameters, Preset};
 
-use super::{Random, Recorder, Region, fraction};
+use super::cheap::Editor;
+use super::{Fitness, Random, Recorder, Region, fraction};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Batch, Packed, Slot};
 use donors::Donors;
@@ -32,6 +33,12 @@ use selection::Selection;
 
 /// If a source is a command, this share of the new words is drawn uniformly even where there are paths to follow.
 const UNIFORM_SHARE: f64 = 0.25;
+/// On a large automaton, this share of the new words follows paths in proportion to their weights. The others follow
+/// any path, since a peaked automaton would otherwise fill the population with a few words.
+const WEIGHTED_SHARE: f64 = 0.75;
+/// On a small automaton, the words of the cheap methods join the population only after this many generations, so that it
+/// can be seen to converge from random words.
+const GENERATIONS_BEFORE_CHEAP_WORDS: u64 = 40;
 /// The donors are forgotten once in this many restarts. Keeping them combines what several starts found, but also leads
 /// each start back to the same local optimum.
 const RESTARTS_PER_DONOR_RESET: u64 = 2;
@@ -56,8 +63,11 @@ pub struct Island {
     survivors: Vec<Member>,
     /// A buffer for the slots of mutated members, which must be weighed again.
     unweighed: Vec<Slot>,
-    /// The donors for splices, or `None` if splices are not allowed or not affordable.
+    /// The donors for splices, or `None` if splices are not affordable. `editor` then takes their place.
     donors: Option<Donors>,
+    editor: Editor,
+    /// The generations until the words of the cheap methods join the population, or `None` once they have.
+    cheap_words_due: Option<u64>,
     /// The local search, once a generation has used it.
     local_search: Option<Box<LocalSearch>>,
     /// Whether restarts turn to other ranks of the distinct list; see `niches`.
@@ -80,6 +90,8 @@ impl Island {
             Batch::new(size + size.next_multiple_of(2) + TRIAL_SLOTS, recorder.fitness.sampler.lengths.max);
         let selection = Selection::new(parameters.get(Parameter::Beta));
         let free = batch.slots().collect();
+        let cheap_words_due =
+            Some(if recorder.fitness.problem.is_small() { GENERATIONS_BEFORE_CHEAP_WORDS } else { 0 });
         Self {
             recorder,
             parameters,
@@ -93,6 +105,8 @@ impl Island {
             unweighed: Vec::new(),
             best_key_since_start: 0,
             donors: None,
+            editor: Editor::default(),
+            cheap_words_due,
             local_search: None,
             is_niching: false,
             avoided: Region::default(),
@@ -104,6 +118,11 @@ impl Island {
     /// Allows splices, if they are affordable and their donors fit in `memory`.
     pub fn splicing_within(self, memory: usize) -> Self {
         Self { donors: splice::is_affordable(&self.recorder.fitness, memory).then(Donors::default), ..self }
+    }
+
+    /// Whether children are edited in the place of splices.
+    pub fn edits_for_splices(&self) -> bool {
+        self.donors.is_none() && self.parameters.count(Parameter::Splices) > 0
     }
 
     /// Returns the words and their weights in order of rank, best first.
@@ -123,6 +142,7 @@ impl Island {
         let mut island = Self {
             restarts: self.restarts,
             donors: self.donors,
+            cheap_words_due: self.cheap_words_due,
             local_search: self.local_search,
             is_niching: self.is_niching,
             avoided: self.avoided,
@@ -142,14 +162,24 @@ impl Island {
             }
             _ => Vec::new(),
         };
+        let cheap = self.take_cheap_words();
         self.free.extend(self.members.drain(..).map(Member::slot));
         let lengths = self.recorder.fitness.sampler.lengths;
-        let mut given = words.iter().chain(&short).filter(|word| word.len() >= lengths.min);
+        let mut given =
+            cheap.iter().take(size / 2).chain(words).chain(&short).filter(|word| word.len() >= lengths.min);
         self.add_members(size, |island, slot| match given.next() {
             Some(word) => island.batch.set(slot, &word[..word.len().min(lengths.max)]),
             None => island.draw(slot),
         });
         (self.best_key_since_start, self.stagnation) = (self.best_fitness_key(), 0);
+    }
+
+    /// Returns the words of the cheap methods if they are due, and else none.
+    fn take_cheap_words(&mut self) -> Vec<Word> {
+        let Recorder { fitness, budget, .. } = &self.recorder;
+        let is_due = self.cheap_words_due.take_if(|due| *due == 0).is_some()
+            && self.parameters.start() == FirstWords::Paths;
+        if is_due { fitness.head_start.words(&fitness.problem, budget).to_vec() } else { Vec::new() }
     }
 
     /// Puts `words`, which belong to the problem, in the place of the worst.
@@ -182,6 +212,11 @@ impl Island {
     /// Runs one generation of the genetic algorithm.
     pub fn evolve(&mut self) {
         self.recorder.generation += 1;
+        self.cheap_words_due = self.cheap_words_due.map(|due| due.saturating_sub(1));
+        let cheap = self.take_cheap_words();
+        if !cheap.is_empty() {
+            self.inject(&cheap);
+        }
         match self.parameters.is_on(Parameter::LocalSearch) {
             _ if self.needs_another_niche() => self.enter_another_niche(),
             true => self.evolve_with_local_search(),
@@ -228,6 +263,16 @@ impl Island {
             self.recorder.fitness.problem.has_command() && fraction(&mut self.random) < UNIFORM_SHARE;
         // Following a path takes time, which a search that must end does not have.
         let is_late = self.recorder.is_interrupted();
+        let Fitness { problem, head_start, .. } = &*self.recorder.fitness;
+        let may_weigh_paths =
+            self.parameters.start() == FirstWords::Paths && !problem.is_small() && !problem.has_command();
+        if may_weigh_paths
+            && !is_late
+            && fraction(&mut self.random) < WEIGHTED_SHARE
+            && let Some(word) = head_start.draw(problem, &self.recorder.budget, &mut self.random)
+        {
+            return self.batch.set(slot, &word);
+        }
         self.batch.edit(slot, |room, _| match self.parameters.start() {
             FirstWords::Paths if !is_uniform && !is_late => sampler.along_path(room, &mut self.random),
             FirstWords::Paths | FirstWords::Random | FirstWords::Short => {

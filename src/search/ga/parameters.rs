@@ -1,13 +1,17 @@
 //! The parameters of the genetic algorithm: one table for flags, panel and result document.
 
-#[cfg(feature = "cli")]
-use crate::problem::Problem;
-
 use std::ops::RangeInclusive;
 
 use serde_json::Value;
 
 use crate::limits;
+use crate::problem::Problem;
+use crate::search::fitness::sparse_word_work;
+
+/// Where words are slow to weigh, the usual population is as large as can be weighed with this much work.
+const POPULATION_WORK: usize = 30_000_000;
+/// The usual population is never smaller than this.
+const SMALL_POPULATION: usize = 24;
 
 /// A named set of values for all parameters. The discriminant indexes `Description::values`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,7 +28,7 @@ pub enum Preset {
 pub enum FirstWords {
     /// The length and the symbols are drawn uniformly.
     Random,
-    /// The words are those of random paths through the automaton.
+    /// The words are those of random paths through the automaton, and the cheap methods add theirs.
     Paths,
     /// The best of all short words are taken.
     Short,
@@ -119,7 +123,7 @@ pub static PARAMETERS: [Description; 20] = [
     row(Parameter::AlignedCrossover, "aligned-crossover", SHARE, 0.05, [0.95, 0.0],
         "Share of crossovers that cut both parents equally far from their ends"),
     row(Parameter::Splices, "splices", Domain::Count(0..=limits::POPULATION), 1.0, [8.0, 0.0],
-        "Children in each generation that are rebuilt from the best halves of recent words"),
+        "Children in each generation that are rebuilt from halves of recent words, or edited where that is too costly"),
     row(Parameter::LocalSearch, "local-search", Domain::Choice(&["off", "on"]), 1.0, [0.0, 0.0],
         "Whether generations of small edits to the best word take a share that follows their success"),
     row(Parameter::Duplicates, "duplicates", Domain::Choice(&["keep", "demote"]), 1.0, [1.0, 0.0],
@@ -129,7 +133,7 @@ pub static PARAMETERS: [Description; 20] = [
     row(Parameter::Immigrants, "immigrants", SHARE, 0.05, [0.0, 0.0],
         "Share of the population replaced by new words each generation"),
     row(Parameter::Start, "start", Domain::Choice(&["random", "paths", "short"]), 1.0, [1.0, 0.0],
-        "First words: uniform, along paths that exist, or the best short ones"),
+        "First words: uniform, along heavy paths and from a beam, or the best short ones"),
     row(Parameter::CrossoverPoints, "crossover-points", Domain::Count(1..=MAX_POINTS), 1.0, [1.0, 1.0],
         "Cut points in each parent"),
     row(Parameter::CrossoverTries, "crossover-tries", Domain::Count(1..=100), 1.0, [1.0, 1.0],
@@ -239,18 +243,25 @@ impl Parameters {
         (self.get(Parameter::MutationProbability) * boost).min(1.0)
     }
 
-    /// Returns the defaults that suit the problem's sources.
-    #[cfg(feature = "cli")]
+    /// Returns the defaults that suit the problem's sources. A large sparse automaton may get a smaller population, so
+    /// that generations stay quick.
     pub fn usual_for(problem: &Problem) -> Self {
-        if problem.has_command() { Self::for_commands() } else { Self::of(Preset::Default) }
+        if problem.has_command() {
+            return Self::for_commands();
+        }
+        let usual = Self::of(Preset::Default);
+        let affordable = sparse_word_work(problem).map_or(usize::MAX, |work| POPULATION_WORK / work.max(1));
+        usual.with(
+            Parameter::Population,
+            affordable.clamp(SMALL_POPULATION, usual.count(Parameter::Population)) as f64,
+        )
     }
 
     /// Returns the defaults for a problem in which each word costs a query. The population is small, and many mutations
     /// repeat a factor, since networks tend to miscount repetitions.
-    #[cfg(feature = "cli")]
     pub fn for_commands() -> Self {
         let changes = [
-            (Parameter::Population, 24.0),
+            (Parameter::Population, SMALL_POPULATION as f64),
             (Parameter::MutationProbability, 0.5),
             (Parameter::AlignedCrossover, 0.5),
             (Parameter::ShiftMutation, 0.4),

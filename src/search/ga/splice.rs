@@ -22,9 +22,7 @@ const TIE: f64 = 1e-12;
 /// A step gives up once the words that the pattern has refused hold this many symbols.
 const MOST_REFUSED_SYMBOLS: usize = 10_000;
 /// Splices are affordable if one takes at most this much work, in units of about a nanosecond.
-const MOST_WORK: usize = 200_000_000;
-/// Splices are also affordable if one takes no more work than weighing this many words.
-const MOST_WORDS: usize = 400;
+const MOST_WORK: usize = 20_000_000;
 /// The work of multiplying one `Image` with the donors' halves of one length.
 const IMAGE_WORK: usize = 4;
 
@@ -33,8 +31,7 @@ pub fn is_affordable(fitness: &Fitness, memory: usize) -> bool {
     let (problem, series) = (&fitness.problem, fitness.problem.series());
     let images = series.transitions().len().min(series.states().saturating_mul(series.alphabet().len()));
     let step = series.transitions().len() + images * (2 * LENGTH_WINDOW + 1) * IMAGE_WORK;
-    Donors::bytes(problem) <= memory
-        && problem.lengths.max * step <= MOST_WORK.max(MOST_WORDS * fitness.word_work)
+    Donors::bytes(problem) <= memory && problem.lengths.max * step <= MOST_WORK
 }
 
 /// What a splice reads: the problem's evaluators, the donors, and the budget that may cut it short.

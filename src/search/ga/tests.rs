@@ -231,7 +231,8 @@ fn splices_climb_where_the_other_operators_stall() {
         (0..80).for_each(|_| island.evolve());
         island.recorder.shortlist.rows()[0].weight.0
     };
-    let default = Parameters::of(Preset::Default);
+    // From uniform words, the cheap methods stay out of it.
+    let default = Parameters::of(Preset::Default).with(Parameter::Start, 0.0);
     assert!(best(default) > 0.515);
     assert!(best(default.with(Parameter::Splices, 0.0)) < 0.48);
 }

@@ -6,6 +6,7 @@ use super::Run;
 use crate::check::Answer;
 use crate::check::Findings;
 use crate::problem::Finder;
+use crate::solver::islands::Islands;
 use crate::solver::prover::ProverThread;
 use crate::solver::{Mode, Outcome, Sample, StopReason};
 
@@ -139,7 +140,7 @@ impl Run {
             generations: self.generation(),
             evaluated: self.evaluated()
                 + self.prover.as_ref().map_or(0, |prover| prover.findings().evaluated),
-            evaluator: self.islands.as_ref().map(|islands| islands.fitness.describe()),
+            evaluator: self.islands.as_ref().map(Islands::describe),
             history: self.history.clone(),
             searched_best: self
                 .islands

@@ -1,0 +1,210 @@
+//! The cheap methods, which find a good word before any table or bound is built: the heaviest path, a beam of prefixes,
+//! and single edits of their words.
+//!
+//! They follow the arcs that exist, so they suit automata of any size and shape. The prover and the genetic algorithm
+//! both start from their words.
+
+mod edits;
+mod lookahead;
+mod path;
+mod prefix_beam;
+
+pub use edits::Editor;
+
+use super::{Random, Shortlist};
+use crate::automaton::Word;
+use crate::budget::Stop;
+use crate::eval::{Packed, Workspace};
+use crate::problem::{Aim, Finder, Problem};
+use lookahead::{Lookahead, Measure};
+use prefix_beam::PrefixBeam;
+
+/// The work that the cheap methods may do at the start of a search.
+pub const OPENING_WORK: usize = 300_000_000;
+/// The width of the first beam after the greedy one.
+pub const FIRST_WIDTH: usize = 16;
+/// Each beam is this many times as wide as the last.
+const WIDENING: usize = 4;
+/// A lookahead may take one part in this many of the work.
+const LOOKAHEAD_SHARE: usize = 3;
+/// The sweeps over one word may take one part in this many of the work.
+const EDITING_SHARE: usize = 4;
+/// A beam holds at most one part in this many of the memory, and at most `MOST_BYTES`.
+const MEMORY_SHARE: usize = 8;
+const MOST_BYTES: usize = 1 << 28;
+
+/// Is told the work as it is done, and may stop it.
+pub type Spend<'s> = &'s mut dyn FnMut(usize) -> Result<(), Stop>;
+
+/// The cheap methods at work on one problem. `run` may be called again with more work, and goes on with wider beams.
+pub struct CheapSearch<'a> {
+    problem: &'a Problem,
+    /// How the beam rates prefixes.
+    measure: Measure,
+    lookahead: Option<Lookahead>,
+    /// Whether the heaviest path has been found, with the lengths and the pattern heeded in full.
+    has_heaviest_path: bool,
+    /// The width of the last beam, and the work that it took.
+    last_beam: Option<(usize, usize)>,
+    /// Whether a wider beam would find nothing new, or would not fit the memory.
+    pub is_exhausted: bool,
+    found: Shortlist,
+    /// The words that editing has started from or ended with.
+    edited: Vec<Word>,
+    editor: Editor,
+    workspace: Workspace,
+}
+
+/// Counts work against an allowance, on its way to the caller's `Spend`.
+struct Meter<'s> {
+    left: usize,
+    spend: Spend<'s>,
+}
+
+impl Meter<'_> {
+    /// Fails only if the caller does. Whoever can stop early looks at `left`.
+    fn count(&mut self, work: usize) -> Result<(), Stop> {
+        self.left = self.left.saturating_sub(work);
+        (self.spend)(work)
+    }
+}
+
+impl<'a> CheapSearch<'a> {
+    /// Prepares to collect `wanted` words. It returns `None` if a source is a command, or if the question asks for a
+    /// weight between the extremes, which no lookahead can steer towards.
+    pub fn new(problem: &'a Problem, wanted: usize) -> Option<Self> {
+        let measure = match (&problem.objective.aim, problem.series().is_non_negative()) {
+            _ if problem.has_command() || problem.language.is_empty() => return None,
+            (Aim::Highest, true) => Measure::HeaviestWord,
+            (Aim::Lowest, true) => Measure::LightestWord,
+            (Aim::Lowest, false) if problem.objective.absolute => return None,
+            (Aim::Highest | Aim::Lowest, false) => Measure::SquaredWord,
+            (Aim::Nearest(_), _) => return None,
+        };
+        Some(Self {
+            problem,
+            measure,
+            lookahead: None,
+            has_heaviest_path: measure == Measure::LightestWord,
+            last_beam: None,
+            is_exhausted: false,
+            found: Shortlist::new(wanted),
+            edited: Vec::new(),
+            editor: Editor::default(),
+            workspace: Workspace::default(),
+        })
+    }
+
+    /// Returns the best words so far, best first.
+    pub fn words(&self) -> impl Iterator<Item = &Word> {
+        self.found.rows().iter().map(|row| &row.word)
+    }
+
+    /// Runs the methods for about `allowance`. Beams are widened for as long as each finds a better word, and the next
+    /// fits what is left. If `spend` stops the work, the words so far are kept.
+    pub fn run(&mut self, allowance: usize, spend: Spend) -> Result<(), Stop> {
+        let meter = &mut Meter { left: allowance, spend };
+        let (problem, editing) = (self.problem, allowance / EDITING_SHARE);
+        let look_ahead = |measure, meter: &mut Meter| {
+            Lookahead::new(problem, measure, allowance / LOOKAHEAD_SHARE, &mut |work| meter.count(work))
+        };
+        if !self.has_heaviest_path {
+            let lookahead = look_ahead(Measure::HeaviestPath, meter)?;
+            self.has_heaviest_path = lookahead.is_complete;
+            self.offer_and_edit(path::heaviest(problem, &lookahead).into_iter().collect(), editing, meter)?;
+        }
+        let lookahead = match self.lookahead.take() {
+            Some(lookahead) if lookahead.is_complete => lookahead,
+            _ => look_ahead(self.measure, meter)?,
+        };
+        let outcome = self.run_beams(&lookahead, editing, meter);
+        self.lookahead = Some(lookahead);
+        outcome
+    }
+
+    fn run_beams(&mut self, lookahead: &Lookahead, editing: usize, meter: &mut Meter) -> Result<(), Stop> {
+        loop {
+            // The first beam is greedy, and shows what a wider one will cost.
+            let width = match self.last_beam {
+                None => 1,
+                Some((width, work)) => {
+                    match (WIDENING * width).max(FIRST_WIDTH).min(meter.left / (work / width + 1)) {
+                        affordable if affordable >= 2 * width => affordable,
+                        _ => return Ok(()),
+                    }
+                }
+            };
+            let best_before = self.best_fitness();
+            let words = self.run_beam(lookahead, width, meter)?;
+            self.offer_and_edit(words, editing, meter)?;
+            if self.is_exhausted || (width > 1 && self.best_fitness() <= best_before) {
+                return Ok(());
+            }
+        }
+    }
+
+    fn best_fitness(&self) -> Packed {
+        self.found.rows().first().map_or(Packed::LOWEST, |best| best.fitness)
+    }
+
+    /// Runs one beam, and returns its words. If it runs out of work or memory, it finishes greedily.
+    fn run_beam(
+        &mut self,
+        lookahead: &Lookahead,
+        width: usize,
+        meter: &mut Meter,
+    ) -> Result<Vec<Word>, Stop> {
+        let room = MOST_BYTES.min(self.problem.memory / MEMORY_SHARE);
+        let mut beam = PrefixBeam::new(self.problem, lookahead, self.found.capacity());
+        let mut work = 0;
+        while !beam.is_finished() {
+            self.is_exhausted |= beam.bytes() > room;
+            let step_work = beam.step(if self.is_exhausted || meter.left == 0 { 1 } else { width });
+            work += step_work;
+            meter.count(step_work)?;
+        }
+        self.last_beam = Some((width, work));
+        self.is_exhausted |= !beam.has_overflowed;
+        Ok(beam.into_words())
+    }
+
+    /// Records `words`, and edits the first until no single edit improves it or `allowance` is spent.
+    fn offer_and_edit(&mut self, words: Vec<Word>, allowance: usize, meter: &mut Meter) -> Result<(), Stop> {
+        words.iter().try_for_each(|word| self.offer(word, meter))?;
+        let Some(mut word) = words.into_iter().next().filter(|word| !self.edited.contains(word)) else {
+            return Ok(());
+        };
+        self.edited.push(word.clone());
+        let mut spent = 0;
+        let mut spend = |work| {
+            spent += work;
+            meter.count(work).and(if spent > allowance { Err(Stop::OverAllowance) } else { Ok(()) })
+        };
+        while self.editor.sweep(self.problem, &mut word, &mut spend) == Ok(true) {}
+        self.edited.push(word.clone());
+        self.offer(&word, meter)
+    }
+
+    fn offer(&mut self, word: &Word, meter: &mut Meter) -> Result<(), Stop> {
+        if !self.words().any(|known| known == word) {
+            let weight = self.problem.pushed().weigh(word, &mut self.workspace).into();
+            self.found.offer(word, weight, self.problem.objective.fitness(weight), Finder::Beam.into());
+        }
+        meter.count(std::mem::take(&mut self.workspace.work))
+    }
+}
+
+/// Draws the words of paths in proportion to the sizes of their weights, within a problem's lengths and pattern.
+pub struct PathSampler(Lookahead);
+
+impl PathSampler {
+    /// Returns `None` if `spend` stops the preparation.
+    pub fn new(problem: &Problem, spend: Spend) -> Option<Self> {
+        Lookahead::new(problem, Measure::AllPaths, OPENING_WORK / LOOKAHEAD_SHARE, spend).ok().map(Self)
+    }
+
+    /// Returns `None` if the path that was drawn is no word of the problem.
+    pub fn draw(&self, problem: &Problem, random: &mut Random) -> Option<Word> {
+        path::drawn(problem, &self.0, random)
+    }
+}

@@ -1,0 +1,47 @@
+//! What the cheap methods give the genetic algorithm: good words, and a way to draw heavy ones. The first island to ask
+//! computes each, and the others share it.
+
+use std::sync::OnceLock;
+
+use super::Random;
+use super::cheap::{CheapSearch, OPENING_WORK, PathSampler};
+use crate::automaton::Word;
+use crate::budget::{Budget, Stop};
+use crate::problem::Problem;
+
+/// The number of good words that a population is given.
+const WORDS: usize = 10;
+/// The work that the cheap methods get on a small automaton, where the population finds good words as quickly.
+const SMALL_WORK: usize = 20_000_000;
+
+/// The results of the cheap methods for one problem, each computed on first use.
+#[derive(Default)]
+pub struct HeadStart {
+    words: OnceLock<Vec<Word>>,
+    sampler: OnceLock<Option<PathSampler>>,
+}
+
+/// Returns a function that stops work once the budget is over. Unlike `Budget::spend`, it does not wait at a paused
+/// clock, since a paused search still needs its first population.
+pub fn until_over(budget: &Budget) -> impl FnMut(usize) -> Result<(), Stop> {
+    |_| if budget.is_over() { Err(Stop::Halted) } else { Ok(()) }
+}
+
+impl HeadStart {
+    /// Returns the best words of the cheap methods, or none if those do not suit the problem.
+    pub fn words(&self, problem: &Problem, budget: &Budget) -> &[Word] {
+        self.words.get_or_init(|| {
+            let Some(mut search) = CheapSearch::new(problem, WORDS) else { return Vec::new() };
+            // Whatever stopped the search, its words stand.
+            let _ = search
+                .run(if problem.is_small() { SMALL_WORK } else { OPENING_WORK }, &mut until_over(budget));
+            search.words().cloned().collect()
+        })
+    }
+
+    /// Draws the word of a path in proportion to the size of its weight. That may fail.
+    pub fn draw(&self, problem: &Problem, budget: &Budget, random: &mut Random) -> Option<Word> {
+        let sampler = self.sampler.get_or_init(|| PathSampler::new(problem, &mut until_over(budget)));
+        sampler.as_ref()?.draw(problem, random).filter(|word| !word.is_empty())
+    }
+}
