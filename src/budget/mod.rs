@@ -152,6 +152,11 @@ impl Budget {
         self.own_limit.saturating_sub(self.spent())
     }
 
+    /// The work that is left of the allowances that this budget was taken from.
+    pub fn outer_allowance(&self) -> u64 {
+        self.outer_limit.saturating_sub(self.spent())
+    }
+
     pub fn set_allowance(&mut self, work: u64) {
         self.own_limit = self.spent().saturating_add(work);
     }

@@ -2,9 +2,10 @@
 
 use super::Settings;
 use super::beams::TwoSidedBeam;
+use super::cheap::CheapMethods;
 use super::dominance::DominanceSearch;
 use super::exact::{Enumeration, ZeroTest};
-use super::guided::{BestFirstSearch, GuidedBeam, LazyBound};
+use super::guided::{BestFirstSearch, LazyBound, SquaresBeam};
 use super::meet::{EnclosureCache, Geometry, Meet};
 use super::schedule;
 use super::technique::{Technique, Techniques};
@@ -23,15 +24,16 @@ const TIE_ALLOWANCE: u64 = 30_000_000;
 
 /// Returns all techniques for an automaton. Among those of equal promise, the schedule takes the earlier first.
 pub fn techniques<'a>(
+    cheap: CheapMethods<'a>,
     intervals: &LazyBound<StateIntervals<'a>>,
     cache: &EnclosureCache,
     seed: u64,
 ) -> Techniques<'a> {
     let squares = LazyBound::<Squares>::default();
     vec![
+        Box::new(cheap),
         Box::new(TwoSidedBeam { seed }),
-        Box::new(GuidedBeam(intervals.clone())),
-        Box::new(GuidedBeam(squares.clone())),
+        Box::new(SquaresBeam(squares.clone())),
         Box::new(BestFirstSearch(intervals.clone())),
         Box::new(BestFirstSearch(squares)),
         Box::new(DominanceSearch::default()),
@@ -54,8 +56,13 @@ pub fn prove(
 ) -> Findings {
     run(problem, settings, budget, observer, |proof, intervals| {
         if !settings.is_exhaustive {
-            return schedule::run(proof, techniques(intervals, cache, settings.seed));
+            let mut cheap = CheapMethods::new(proof);
+            let opening = cheap.open(proof);
+            bound_by_norms(proof);
+            return opening
+                .and_then(|()| schedule::run(proof, techniques(cheap, intervals, cache, settings.seed)));
         }
+        bound_by_norms(proof);
         proof.finder = Finder::Exhaustive;
         proof.weigh_first_words()?;
         to_the_end(&mut Meet::new(None, cache), proof)?;
@@ -72,8 +79,7 @@ pub fn to_the_end<'a>(technique: &mut dyn Technique<'a>, proof: &mut ProofState<
     if attempt.outcome == Err(Stop::Halted) { attempt.outcome } else { Ok(()) }
 }
 
-/// Runs `schedule` between the steps that every proof about automata has: the bound by norms, and the look for ties. A
-/// command has only one proof, and no schedule.
+/// Runs `schedule` and then looks for ties. A command has only one proof, and no schedule.
 pub fn run<'a>(
     problem: &'a Problem,
     settings: &Settings,
@@ -90,7 +96,6 @@ pub fn run<'a>(
         return proof.into_findings();
     }
     let intervals = LazyBound::default();
-    bound_by_norms(&mut proof);
     if schedule(&mut proof, &intervals).is_ok() && problem.goal.is_none() && may_hide_ties(proof.claim()) {
         let mut enumeration = Enumeration(intervals);
         proof.attempt(enumeration.name(), TIE_ALLOWANCE, |proof| enumeration.attempt(proof, 0));

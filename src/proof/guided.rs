@@ -1,8 +1,7 @@
 //! The techniques that search prefixes under a bound on their completions which depends on the problem alone.
 //!
-//! Each such bound serves two techniques: best-first search, which proves, and a beam, which only finds words. The
-//! intervals win on deterministic and on large sparse automata, and the sum of squares where a few words stand out.
-//! `check::completions` explains both bounds.
+//! Each such bound drives a best-first search. The intervals win on deterministic automata, and the sum of squares where a
+//! few words stand out; it also guides a beam, which only finds words. `check::completions` explains both bounds.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -24,8 +23,6 @@ const CANCELLING_COST_FACTOR: f64 = 512.0;
 pub trait SharedBound<'a>: Completions + Sized {
     /// The name of best-first search under this bound.
     const SEARCH_NAME: &'static str;
-    /// The name of the beam under this bound.
-    const BEAM_NAME: &'static str;
 
     fn estimate(problem: &Problem) -> Option<Estimate>;
     fn build(proof: &mut ProofState<'a>) -> Result<Self, Stop>;
@@ -33,7 +30,6 @@ pub trait SharedBound<'a>: Completions + Sized {
 
 impl<'a> SharedBound<'a> for StateIntervals<'a> {
     const SEARCH_NAME: &'static str = "intervals";
-    const BEAM_NAME: &'static str = "beam by intervals";
 
     fn estimate(problem: &Problem) -> Option<Estimate> {
         let cost_factor = match problem.series() {
@@ -51,7 +47,6 @@ impl<'a> SharedBound<'a> for StateIntervals<'a> {
 
 impl<'a> SharedBound<'a> for Squares<'a> {
     const SEARCH_NAME: &'static str = "sum of squares";
-    const BEAM_NAME: &'static str = "beam by sum of squares";
 
     fn estimate(problem: &Problem) -> Option<Estimate> {
         Self::work(problem).map(Estimate::of)
@@ -118,12 +113,12 @@ impl<'a, C: SharedBound<'a>> Technique<'a> for BestFirstSearch<C> {
     }
 }
 
-/// A beam that keeps the prefixes for which the bound `C` is highest.
-pub struct GuidedBeam<C>(pub LazyBound<C>);
+/// A beam that keeps the prefixes for which the sum of squares is highest.
+pub struct SquaresBeam<'a>(pub LazyBound<Squares<'a>>);
 
-impl<'a, C: SharedBound<'a>> Technique<'a> for GuidedBeam<C> {
+impl<'a> Technique<'a> for SquaresBeam<'a> {
     fn name(&self) -> &'static str {
-        C::BEAM_NAME
+        "beam by sum of squares"
     }
 
     fn proves(&self) -> bool {
@@ -131,7 +126,7 @@ impl<'a, C: SharedBound<'a>> Technique<'a> for GuidedBeam<C> {
     }
 
     fn estimate(&self, problem: &Problem) -> Option<Estimate> {
-        C::estimate(problem)
+        Squares::estimate(problem)
     }
 
     fn attempt(&mut self, proof: &mut ProofState<'a>, round: u32) -> Result<(), Stop> {

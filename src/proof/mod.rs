@@ -4,6 +4,7 @@
 //! range of lengths. `unlimited`, `shortest` and `each_length` answer their questions by several such proofs.
 
 mod beams;
+mod cheap;
 #[cfg(test)]
 mod check_tests;
 mod dominance;

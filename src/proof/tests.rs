@@ -3,12 +3,14 @@
 use num_traits::Signed;
 use rand::SeedableRng;
 
+use super::cheap::CheapMethods;
 use super::dominance::DominanceSearch;
 use super::finite::{run, techniques, to_the_end};
 use super::meet::EnclosureCache;
 use super::*;
 use crate::automaton::{Word, shortlex};
 use crate::budget::{Clock, Stop, UNLIMITED};
+use crate::check::completions::bound_by_norms;
 use crate::eval::Wide;
 use crate::problem::{Aim, Finder, Lengths, Question, Score};
 use crate::search::{Random, below};
@@ -179,12 +181,14 @@ impl Case {
     pub fn run_alone(&self, name: &str, work: u64) -> Findings {
         let mut judge = Judge { truth: &self.truth, case: format!("{} by {name}", self.name) };
         let findings = run(&self.problem, &self.settings, &budget(work), &mut judge, |proof, intervals| {
+            bound_by_norms(proof);
             let mut worst = self.truth.0.iter().rev().take(self.settings.top);
             worst.try_for_each(|(word, _)| proof.weigh(word, Finder::User))?;
-            let mut technique = techniques(intervals, &EnclosureCache::default(), 1)
-                .into_iter()
-                .find(|technique| technique.name() == name)
-                .unwrap();
+            let mut technique =
+                techniques(CheapMethods::new(proof), intervals, &EnclosureCache::default(), 1)
+                    .into_iter()
+                    .find(|technique| technique.name() == name)
+                    .unwrap();
             technique.estimate(&self.problem).ok_or(Stop::Unsuited)?;
             to_the_end(&mut *technique, proof)?;
             Err(Stop::Halted)

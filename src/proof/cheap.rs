@@ -1,0 +1,77 @@
+//! The cheap methods as a technique: the heaviest path, a beam of prefixes and single edits. `search::cheap` explains
+//! them. They prove nothing, but their words raise the pruning threshold of every other technique.
+
+use super::technique::{Estimate, Technique};
+use crate::budget::{Stop, UNLIMITED};
+use crate::check::ProofState;
+use crate::problem::{Finder, Problem};
+use crate::search::cheap::{CheapSearch, FIRST_WIDTH, OPENING_WORK};
+
+/// The cost factor on a small automaton whose paths cancel, where the two-sided beam finds better words.
+const CANCELLING_COST_FACTOR: f64 = 16.0;
+/// The cost factor after the opening, which has already widened the beam for as long as that paid.
+const AFTER_OPENING_COST_FACTOR: f64 = 16.0;
+/// The beam collects at most this many words. Further ranks are left to the techniques that prove them.
+const MOST_WORDS: usize = 100;
+/// The methods take at most one part in this many of the work that is left to the whole proof, so that their words can
+/// still be weighed.
+const WORK_SHARE: u64 = 2;
+
+/// The cheap methods, with what their attempts so far have found.
+pub struct CheapMethods<'a> {
+    /// This is `None` if they do not suit the question.
+    search: Option<CheapSearch<'a>>,
+    /// The work of the opening, if there has been one.
+    opening_work: Option<u64>,
+}
+
+impl<'a> CheapMethods<'a> {
+    pub fn new(proof: &ProofState<'a>) -> Self {
+        let wanted = proof.claim().ranking().capacity().min(MOST_WORDS);
+        Self { search: CheapSearch::new(proof.problem, wanted), opening_work: None }
+    }
+
+    /// Makes the first attempt at once, unless the automaton is small. On a large one, even the estimates of the other
+    /// techniques may take longer than this.
+    pub fn open(&mut self, proof: &mut ProofState<'a>) -> Result<(), Stop> {
+        if proof.problem.is_small() || self.search.is_none() {
+            return Ok(());
+        }
+        let attempt = proof.attempt(self.name(), OPENING_WORK as u64, |proof| self.attempt(proof, 0));
+        self.opening_work = Some(attempt.work);
+        self.search.take_if(|_| attempt.outcome.is_ok());
+        if attempt.outcome == Err(Stop::Halted) { attempt.outcome } else { Ok(()) }
+    }
+}
+
+impl<'a> Technique<'a> for CheapMethods<'a> {
+    fn name(&self) -> &'static str {
+        "cheap methods"
+    }
+
+    fn proves(&self) -> bool {
+        false
+    }
+
+    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+        let series = self.search.as_ref().map(|_| problem.series())?;
+        if let Some(work) = self.opening_work {
+            return Some(Estimate::of(2 * work).with_cost_factor(AFTER_OPENING_COST_FACTOR));
+        }
+        let estimate =
+            Estimate::of((2 * FIRST_WIDTH * series.transitions().len() * problem.lengths.max) as u64);
+        let may_cancel = !(series.is_non_negative() || series.is_deterministic());
+        Some(estimate.with_cost_factor(if may_cancel { CANCELLING_COST_FACTOR } else { 1.0 }))
+    }
+
+    fn attempt(&mut self, proof: &mut ProofState<'a>, _: u32) -> Result<(), Stop> {
+        let search = self.search.as_mut().ok_or(Stop::Unsuited)?;
+        proof.show("following heavy paths", None);
+        let allowance = proof.budget.allowance().min(proof.budget.outer_allowance() / WORK_SHARE);
+        // The search keeps to its allowance by itself, and must not be stopped before its words are weighed.
+        proof.budget.set_allowance(UNLIMITED);
+        let outcome = search.run(allowance as usize, &mut |work| proof.spend(work));
+        search.words().take(proof.ranks).try_for_each(|word| proof.weigh(word, Finder::Beam))?;
+        outcome.and(if search.is_exhausted { Ok(()) } else { Err(Stop::OverAllowance) })
+    }
+}
