@@ -111,14 +111,21 @@ impl Automaton {
         Ok(product.with_tensor_shape(self.joint_tensor_shape(other)))
     }
 
-    /// The automaton that weighs each word as `self` weighs its mirror image. There must be no epsilon arcs.
+    /// The automaton that weighs each word as `self` weighs its mirror image.
+    ///
+    /// Negative weights may leave the ends of its epsilon arcs, so if it has such arcs, it suits only exact arithmetic.
     pub(crate) fn reversed(&self) -> Self {
-        assert!(!self.has_epsilon_arcs());
+        let epsilon = self.epsilon_arcs().iter().map(|old| EpsilonArc {
+            source: old.target,
+            target: old.source,
+            ..old.clone()
+        });
         let turned = self.transitions.iter().map(|old| Transition {
             source: old.target,
             target: old.source,
             ..old.clone()
         });
         Self::assemble(self.alphabet.clone(), self.finals.clone(), self.initial.clone(), turned.collect())
+            .with_acyclic_epsilon(epsilon.collect())
     }
 }

@@ -79,7 +79,8 @@ impl WeighingCost {
     pub fn of_paths(automaton: &Automaton) -> Self {
         let probe = CostProbe { automaton, products: Cell::new(0) };
         let mut vector: Vec<_> = automaton.starts().map(|(state, _)| (state, 0.0)).collect();
-        let (mut length, mut limbs) = (0, 0.0f64);
+        // A long path of epsilon arcs makes entries long before the first symbol, and then adds no more.
+        let (mut length, mut limbs, mut epsilon_limbs) = (0, 0.0f64, None);
         while length < PROBE_LENGTH && !vector.is_empty() {
             let mut symbol = None;
             EpsilonClosure::default().visit(automaton, &probe, vector.iter().copied(), |state, size| {
@@ -87,6 +88,7 @@ impl WeighingCost {
                 symbol =
                     symbol.or(automaton.transitions()[automaton.row(state)].first().map(|arc| arc.symbol));
             });
+            epsilon_limbs = epsilon_limbs.or(Some(limbs));
             vector = automaton.step(&probe, vector, symbol.unwrap_or_default());
             length += 1;
         }
@@ -94,8 +96,8 @@ impl WeighingCost {
         Self {
             terms: 2.0 + per_symbol(probe.products.get() as f64),
             term_work: FRACTION_TERM,
-            limbs: per_symbol(limbs).max(0.5),
-            first_limbs: first_limbs(automaton),
+            limbs: per_symbol(limbs - epsilon_limbs.unwrap_or(0.0)).max(0.5),
+            first_limbs: first_limbs(automaton) + epsilon_limbs.unwrap_or(0.0) as usize,
         }
     }
 

@@ -3,13 +3,14 @@
 //!
 //! Where it pays, all transition weights are written as integers times one common unit, so that a step needs integer
 //! arithmetic alone (`integers`); long words then have a faster method of their own (`long`). Otherwise a word is
-//! followed along its paths, and each entry of its vector is a fraction. The cost estimates only steer these choices
+//! followed along its paths, and each entry of its vector is a fraction (`paths`). The cost estimates only steer these choices
 //! and the prover's schedule, and never affect a weight.
 
 mod cost;
 mod fourier;
 mod integers;
 mod long;
+mod paths;
 mod table;
 mod unit;
 
@@ -31,6 +32,10 @@ use long::LongWords;
 const WIDEST_UNIT_BITS: u64 = 4096;
 /// A word is weighed by `LongWords` if its integers are expected to reach this many 64-bit limbs.
 const LONG_WORD_LIMBS: f64 = 48.0;
+/// A word is read along paths from both ends if it takes more nanoseconds than this, and than the automaton's reversal.
+const COSTLY_WORD: u64 = 10_000_000;
+/// The estimated nanoseconds that reversing an automaton takes for each arc.
+const REVERSAL_WORK: u64 = 200;
 /// The estimated nanoseconds that `step` spends on each limb of a vector, besides the part that grows with the number
 /// of entries.
 const LIMB_WORK: usize = 60;
@@ -47,6 +52,8 @@ pub struct ExactModel {
     /// The integer form of the automaton, or `None` if each entry of a vector is kept as a fraction instead.
     integers: OnceLock<Option<IntegerModel>>,
     long_words: OnceLock<LongWords>,
+    /// The reversed automaton, for costly words that are read along paths.
+    mirror: OnceLock<Automaton>,
     weighing_cost: OnceLock<WeighingCost>,
 }
 
@@ -56,6 +63,7 @@ impl ExactModel {
             automaton,
             integers: OnceLock::new(),
             long_words: OnceLock::new(),
+            mirror: OnceLock::new(),
             weighing_cost: OnceLock::new(),
         }
     }
@@ -92,10 +100,12 @@ impl ExactModel {
     /// `halt` returned true.
     pub fn fraction_unless(&self, word: &[Symbol], halt: Halt) -> Option<Fraction> {
         let Some(integers) = self.integers() else {
-            let step = |vector: ExactVector, &symbol| {
-                (!halt()).then(|| self.automaton.step(&Fractions(&self.automaton), vector, symbol))
-            };
-            return Some(self.finish(&word.iter().try_fold(self.start(), step)?));
+            let arcs = self.automaton.transitions().len() + self.automaton.states();
+            if self.cost(word.len()) < (REVERSAL_WORK * arcs as u64).max(COSTLY_WORD) {
+                return Some(self.finish(&paths::vector_after(&self.automaton, word.iter().copied(), halt)?));
+            }
+            let mirror = self.mirror.get_or_init(|| self.automaton.reversed());
+            return paths::from_both_ends(&self.automaton, mirror, word, halt);
         };
         let product = if word.len() as f64 * integers.limbs_per_symbol() < LONG_WORD_LIMBS {
             let step = |vector: IntegerVector, &symbol| (!halt()).then(|| integers.step(&vector, symbol));
@@ -108,18 +118,15 @@ impl ExactModel {
 
     /// Returns the vector of the empty prefix.
     pub fn start(&self) -> ExactVector {
-        self.automaton
-            .starts()
-            .map(|(state, weight)| (state, weight.to_fraction().into_owned().cancel_known_factors()))
-            .collect()
+        paths::start(&self.automaton)
     }
 
     /// Returns the vector of `prefix`. It has the same values as repeated calls of `step` give, and is faster for a
     /// long prefix. Its entries are not tidied, and some may be 0.
     pub fn vector_after(&self, prefix: &[Symbol]) -> ExactVector {
         let Some(integers) = self.integers() else {
-            let step = |vector, &symbol| self.automaton.step(&Fractions(&self.automaton), vector, symbol);
-            return prefix.iter().fold(self.start(), step);
+            return paths::vector_after(&self.automaton, prefix.iter().copied(), &|| false)
+                .expect("nothing halts this reading");
         };
         let unit = integers.start_unit.times(&integers.unit.power(prefix.len()));
         long::vector_after(integers, prefix)

@@ -1,0 +1,50 @@
+//! Weighs words exactly along the paths of a sparse automaton, with a fraction for each entry of a vector.
+//!
+//! The fractions grow with each symbol. A costly word is therefore read from both ends in parallel, which keeps them
+//! half as long.
+
+use super::ExactVector;
+use crate::automaton::{Automaton, EpsilonClosure, Fraction, Fractions, Symbol};
+use crate::budget::Halt;
+
+/// Returns the vector of the empty prefix.
+pub fn start(automaton: &Automaton) -> ExactVector {
+    automaton
+        .starts()
+        .map(|(state, weight)| (state, weight.to_fraction().into_owned().cancel_known_factors()))
+        .collect()
+}
+
+/// Returns the vector after `symbols`, or `None` if `halt` said to stop.
+pub fn vector_after(
+    automaton: &Automaton,
+    mut symbols: impl Iterator<Item = Symbol>,
+    halt: Halt,
+) -> Option<ExactVector> {
+    symbols.try_fold(start(automaton), |vector, symbol| {
+        (!halt()).then(|| automaton.step(&Fractions(automaton), vector, symbol))
+    })
+}
+
+/// Returns the weight of `word` from the vectors of its two halves, or `None` if `halt` said to stop. `mirror` must be
+/// the reversed automaton.
+pub fn from_both_ends(
+    automaton: &Automaton,
+    mirror: &Automaton,
+    word: &[Symbol],
+    halt: Halt,
+) -> Option<Fraction> {
+    let (first, second) = word.split_at(word.len() / 2);
+    let (prefix, suffix) = rayon::join(
+        || vector_after(automaton, first.iter().copied(), halt),
+        || vector_after(mirror, second.iter().rev().copied(), halt),
+    );
+    // Neither half has followed the epsilon arcs between them, so the suffix does that now.
+    let (prefix, mut weight) = (prefix?, Fraction::default());
+    EpsilonClosure::default().visit(mirror, &Fractions(mirror), suffix?, |state, entry| {
+        if let Ok(position) = prefix.binary_search_by_key(&state, |(own, _)| *own) {
+            weight = std::mem::take(&mut weight).plus(prefix[position].1.times(&entry));
+        }
+    });
+    Some(weight)
+}
