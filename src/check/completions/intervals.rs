@@ -11,8 +11,7 @@ use super::{Completions, Visit};
 use crate::automaton::{EpsilonClosure, Semiring, State, Step, Symbol};
 use crate::budget::Stop;
 use crate::budget::cost;
-use crate::check::Effort;
-use crate::check::ProofState;
+use crate::check::{Bound, Effort, ProofState};
 use crate::eval::{Interval, Intervals, SparseModel, Wide};
 use crate::problem::{Language, Pattern, Place, Problem};
 
@@ -64,10 +63,22 @@ pub fn step_back<'r>(
         && symbols * epsilon_size <= effort.separate_symbols_factor * (epsilon_size + model.weights.len())
     {
         let mut hulls: Vec<Interval> = Vec::new();
-        for (symbol, next) in (0..symbols).map(Symbol::at).filter_map(|symbol| Some((symbol, next(symbol)?)))
-        {
-            let mut sums: Vec<_> =
-                states.clone().map(|state| sum(automaton.row_on(state, symbol), next)).collect();
+        // A row is sorted by symbol, so each symbol's transitions are the first of those that are left.
+        let mut rows_left: Vec<_> = states.map(|state| automaton.row(state)).collect();
+        for symbol in (0..symbols).map(Symbol::at) {
+            let runs = rows_left.iter_mut().map(|row| {
+                let count = automaton.transitions()[row.clone()]
+                    .iter()
+                    .take_while(|arc| arc.symbol == symbol)
+                    .count();
+                row.start += count;
+                row.start - count..row.start
+            });
+            let Some(next) = next(symbol) else {
+                runs.for_each(drop);
+                continue;
+            };
+            let mut sums: Vec<_> = runs.map(|run| sum(run, next)).collect();
             close_backward(model, &mut sums);
             sums.iter_mut().zip(&hulls).for_each(|(sum, hull)| *sum = sum.hull(*hull));
             hulls = sums;
@@ -124,7 +135,11 @@ pub fn bound_by_norms(proof: &mut ProofState) {
     let start = model.start().fold(Wide::ZERO, |sum, (_, weight)| (sum + weight.size()).up(1));
     let high = (0..length).fold((start * largest(&stops(model))).up(1), |size, _| (size * growth).up(1));
     let low = if series.is_non_negative() { Wide::ZERO } else { -high };
-    proof.bound(problem.objective.ceiling(Interval { low, high }));
+    proof.add_bound(Bound::verified(
+        proof.words(),
+        problem.objective.ceiling(Interval { low, high }),
+        "norm",
+    ));
 }
 
 /// Estimates the interval operations that one step back takes.

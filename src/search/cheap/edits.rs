@@ -7,10 +7,12 @@
 use crate::automaton::{Symbol, Word};
 use crate::budget::Stop;
 use crate::eval::{Direction, SparseVector, Wide, Workspace};
-use crate::problem::Problem;
+use crate::problem::{Aim, Problem};
 
 /// An edit must gain this share of the fitness, since rounding makes the same word weigh differently at each position.
 const LEAST_GAIN: f64 = 1e-11;
+/// A state is not followed further if its paths carry less than this share of the word's weight.
+const NEGLIGIBLE_SHARE: f64 = 1e-20;
 /// The vectors of the suffixes take at most one part in this many of the problem's memory, and at most `MOST_BYTES`.
 const MEMORY_SHARE: usize = 32;
 const MOST_BYTES: usize = 64 << 20;
@@ -76,7 +78,7 @@ impl Editor {
             }
             let mut closed = prefix.clone();
             forward.follow_epsilon(&mut closed, &mut self.workspace);
-            let edits = self.gains(problem, [&prefix, &closed], &suffixes, position == word.len());
+            let edits = self.gains(problem, (&prefix, &mut closed), &suffixes, position == word.len());
             // Insertions in a row could go on to the maximum length, and leave the rest of the word unswept.
             let allowed = edits.into_iter().filter(|edit| !(has_inserted && matches!(edit, Edit::Insert(_))));
             let fits = |edit: &Edit| {
@@ -130,11 +132,12 @@ impl Editor {
     }
 
     /// Returns the edits at one position that improve the word, best first. The prefix is given before and after its
-    /// epsilon arcs, and the last of `suffixes` is the one that starts at the position.
+    /// epsilon arcs, and the last of `suffixes` is the one that starts at the position. States that no longer matter
+    /// are taken out of the prefix.
     fn gains(
         &mut self,
         problem: &Problem,
-        [prefix, closed]: [&SparseVector; 2],
+        (prefix, closed): (&SparseVector, &mut SparseVector),
         suffixes: &[SparseVector],
         is_at_end: bool,
     ) -> Vec<Edit> {
@@ -151,6 +154,14 @@ impl Editor {
             .entries
             .iter()
             .for_each(|&(state, entry)| add(&mut without_symbol, entry, self.suffix_entries[state.index()]));
+        if problem.objective.aim == Aim::Highest {
+            // A state that the word's paths hardly use is dropped. One that they cannot use may serve an edited word.
+            let negligible = NEGLIGIBLE_SHARE * without_symbol[0].abs();
+            closed.entries.retain(|&(state, entry)| {
+                let share = (entry * self.suffix_entries[state.index()][0]).abs();
+                share == 0.0 || share > negligible
+            });
+        }
         let mut with_symbol = vec![[0.0; 2]; problem.alphabet().len()];
         for &(state, entry) in &closed.entries {
             for arc in forward.labelled(state) {

@@ -15,7 +15,7 @@ use super::{Random, Shortlist};
 use crate::automaton::Word;
 use crate::budget::Stop;
 use crate::eval::{Packed, Workspace};
-use crate::problem::{Aim, Finder, Problem};
+use crate::problem::{Aim, Finder, Problem, Score};
 use lookahead::{Lookahead, Measure};
 use prefix_beam::PrefixBeam;
 
@@ -29,6 +29,8 @@ const WIDENING: usize = 4;
 const LOOKAHEAD_SHARE: usize = 3;
 /// The sweeps over one word may take one part in this many of the work.
 const EDITING_SHARE: usize = 4;
+/// A word counts as reaching the goal if it passes it by this share, which covers the rounding of its weight.
+const GOAL_MARGIN: f64 = 1e-9;
 /// A beam holds at most one part in this many of the memory, and at most `MOST_BYTES`.
 const MEMORY_SHARE: usize = 8;
 const MOST_BYTES: usize = 1 << 28;
@@ -113,6 +115,9 @@ impl<'a> CheapSearch<'a> {
             self.has_heaviest_path = lookahead.is_complete;
             self.offer_and_edit(path::heaviest(problem, &lookahead).into_iter().collect(), editing, meter)?;
         }
+        if self.has_reached_goal() {
+            return Ok(());
+        }
         let lookahead = match self.lookahead.take() {
             Some(lookahead) if lookahead.is_complete => lookahead,
             _ => look_ahead(self.measure, meter)?,
@@ -137,7 +142,10 @@ impl<'a> CheapSearch<'a> {
             let best_before = self.best_fitness();
             let words = self.run_beam(lookahead, width, meter)?;
             self.offer_and_edit(words, editing, meter)?;
-            if self.is_exhausted || (width > 1 && self.best_fitness() <= best_before) {
+            if self.is_exhausted
+                || self.has_reached_goal()
+                || (width > 1 && self.best_fitness() <= best_before)
+            {
                 return Ok(());
             }
         }
@@ -145,6 +153,11 @@ impl<'a> CheapSearch<'a> {
 
     fn best_fitness(&self) -> Packed {
         self.found.rows().first().map_or(Packed::LOWEST, |best| best.fitness)
+    }
+
+    fn has_reached_goal(&self) -> bool {
+        let reaches = |goal: &Score| self.best_fitness().unpack() > goal.near + goal.near.abs() * GOAL_MARGIN;
+        self.problem.goal.as_ref().is_some_and(reaches)
     }
 
     /// Runs one beam, and returns its words. If it runs out of work or memory, it finishes greedily.
