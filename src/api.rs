@@ -123,6 +123,12 @@ impl Search {
         self
     }
 
+    /// Weighs each word by the absolute value of its weight.
+    pub fn absolute(mut self) -> Self {
+        self.question.is_absolute = true;
+        self
+    }
+
     /// Weighs each word by the size of the difference between the two automata.
     pub fn against(mut self, other: impl Into<Arc<Automaton>>) -> Self {
         self.against = Some(Source::Automaton(other.into()));
@@ -274,7 +280,7 @@ pub struct Witness {
     pub word: String,
     /// The names of its symbols.
     pub symbols: Vec<String>,
-    /// For a distance, the size of the difference.
+    /// For a distance, the size of the difference; after [`Search::absolute`], the size of the weight.
     pub weight: BigRational,
 }
 

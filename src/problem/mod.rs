@@ -19,6 +19,8 @@ pub use elements::Elements;
 pub use halves::{Groups, Halves, Level, SLOT_WORK, joined};
 pub use language::{Language, Place};
 pub use lengths::{LengthRange, Lengths, MaxLength};
+#[cfg(feature = "cli")]
+pub use objective::Quantity;
 pub use objective::{Aim, Objective, Piece, Score};
 pub use pattern::{Class, Pattern};
 pub use question::{ProblemError, Question};
@@ -109,7 +111,12 @@ impl Problem {
             Some(range) => Language::new(Arc::new(pattern.restricted(range)?), lengths),
             None => whole,
         };
-        let objective = Objective::new(question.aim.clone(), against.is_some());
+        // Where no weight is negative, a score that ignores signs would only shut out the techniques for such weights.
+        let may_be_negative = model.command().is_some() || !series.is_non_negative();
+        let objective = Objective::new(
+            question.aim.clone(),
+            against.is_some() || (question.is_absolute && may_be_negative),
+        );
         Ok(Self {
             goal: objective.goal(question.threshold.as_ref()),
             question,
@@ -163,6 +170,15 @@ impl Problem {
         self.question.lengths.max
     }
 
+    #[cfg(feature = "cli")]
+    pub fn quantity(&self) -> Quantity {
+        match (&self.against, self.question.is_absolute) {
+            (Some(_), _) => Quantity::Distance,
+            (None, true) => Quantity::AbsoluteWeight,
+            (None, false) => Quantity::Weight,
+        }
+    }
+
     /// Whether a word is one that the question is about.
     pub fn admits(&self, word: &[Symbol]) -> bool {
         let pattern = &self.language.pattern;
@@ -192,6 +208,7 @@ impl Problem {
     pub fn scores_words_as(&self, other: &Self) -> bool {
         let (own, others) = (&self.question, &other.question);
         self.model.is_same_as(&other.model)
+            && own.is_absolute == others.is_absolute
             && (&own.aim, &own.prefix, &own.threshold) == (&others.aim, &others.prefix, &others.threshold)
     }
 }

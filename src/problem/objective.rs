@@ -79,6 +79,33 @@ pub enum Aim {
     Nearest(Number),
 }
 
+/// What a result lists as the weight of a word.
+#[cfg(feature = "cli")]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Quantity {
+    Weight,
+    /// The signed weight is listed beside it.
+    AbsoluteWeight,
+    /// The absolute difference between two sources. The weight in each is listed beside it.
+    Distance,
+}
+
+#[cfg(feature = "cli")]
+impl Quantity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Weight => "weight",
+            Self::AbsoluteWeight => "absolute weight",
+            Self::Distance => "distance",
+        }
+    }
+
+    /// Returns the name for a narrow column.
+    pub fn heading(self) -> &'static str {
+        if self == Self::AbsoluteWeight { "absolute" } else { self.name() }
+    }
+}
+
 /// One linear piece of the score, which is the largest of its pieces.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Piece {
@@ -114,7 +141,7 @@ impl Objective {
         }
     }
 
-    /// Returns what is reported as a word's weight: its weight in the series, or for a distance the absolute value.
+    /// Returns what is reported as a word's weight: its weight in the series, or the absolute value of that.
     pub fn reported(&self, weight: &BigRational) -> BigRational {
         if self.absolute { weight.abs() } else { weight.clone() }
     }

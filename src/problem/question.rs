@@ -14,6 +14,8 @@ use crate::source::Source;
 pub struct Question {
     pub lengths: LengthRange,
     pub aim: Aim,
+    /// Whether words are judged by the absolute values of their weights. A distance is one in any case.
+    pub is_absolute: bool,
     /// The written prefix that every word starts with.
     pub prefix: String,
     /// A regular expression that the whole written word, prefix included, must match.
@@ -32,6 +34,7 @@ impl Default for Question {
         Self {
             lengths: Lengths::USUAL.into(),
             aim: Aim::Highest,
+            is_absolute: false,
             prefix: String::new(),
             matching: None,
             not_matching: None,
@@ -62,6 +65,8 @@ pub enum ProblemError {
     TrainsDiffer(usize, usize),
     #[error("--equals: a distance is never negative")]
     NegativeDistance,
+    #[error("--equals: an absolute value is never negative")]
+    NegativeSize,
     #[error("--shortest needs --threshold or --equals, which say what the word must reach")]
     NothingToReach,
     #[error(transparent)]
@@ -102,6 +107,9 @@ impl Question {
             }
             Aim::Nearest(target) if is_distance && target.is_negative() => {
                 Err(ProblemError::NegativeDistance)
+            }
+            Aim::Nearest(target) if self.is_absolute && target.is_negative() => {
+                Err(ProblemError::NegativeSize)
             }
             Aim::Highest | Aim::Lowest if self.wants_shortest && self.threshold.is_none() => {
                 Err(ProblemError::NothingToReach)

@@ -16,7 +16,7 @@ use crate::automaton::PathLengths;
 use crate::check::LengthBest;
 use crate::check::{Answer, Bound, Status, Ties};
 use crate::format::{Dialect, Format, Input};
-use crate::problem::{Aim, Weighed};
+use crate::problem::{Aim, Quantity, Weighed};
 use crate::search::Arithmetic;
 use crate::search::ga::{PARAMETERS, Parameters};
 use crate::solver::{Change, Method, Outcome, Shrinking, StopReason};
@@ -107,6 +107,9 @@ struct QuestionRecord {
     matching: Option<String>,
     not_matching: Option<String>,
     minimize: bool,
+    /// This is left out unless it is true, so that shards still merge with those of a version that lacks it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    absolute: bool,
     prefix: String,
     threshold: Option<String>,
     equals: Option<String>,
@@ -239,6 +242,7 @@ impl Document {
                 matching: problem.question.matching.clone(),
                 not_matching: problem.question.not_matching.clone(),
                 minimize: problem.objective.aim == Aim::Lowest,
+                absolute: problem.quantity() == Quantity::AbsoluteWeight,
                 prefix: problem.alphabet().spell(&problem.prefix),
                 threshold: problem.question.threshold.as_ref().map(ToString::to_string),
                 equals: if let Aim::Nearest(target) = &problem.objective.aim {

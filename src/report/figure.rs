@@ -153,7 +153,7 @@ fn draw_course(page: &Page, outcome: &Outcome) -> Option<()> {
     let Outcome { history, findings, problem, .. } = outcome;
     let course = Course::new(history, &findings.claim, problem);
     let span = history.points.last()?.generation.max(1) as f64;
-    let measure = if problem.against.is_some() { "distance" } else { "weight" };
+    let measure = problem.quantity().name();
     let across =
         FigureAxis { title: "generation".into(), ticks: AxisScale::linear(0.0, span).count_ticks(GAPS) };
     let plot = Plot::new(

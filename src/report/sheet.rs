@@ -5,6 +5,7 @@ use std::io;
 use rust_xlsxwriter::{Workbook, XlsxError};
 
 use super::witness::{Amount, WitnessRecord};
+use crate::problem::Quantity;
 use crate::text::printable;
 
 /// The most characters that a cell of an Excel workbook can hold.
@@ -42,9 +43,13 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// Whether the weights are distances, so that the table also shows the weight in each of the two inputs.
-    pub fn has_sides(&self) -> bool {
-        self.words.iter().any(|(witness, _)| witness.weighing.sides.is_some())
+    /// Returns what the weights are, which decides the columns that stand beside them.
+    pub fn quantity(&self) -> Quantity {
+        match self.words.first().map(|(witness, _)| &witness.weighing) {
+            Some(weighing) if weighing.sides.is_some() => Quantity::Distance,
+            Some(weighing) if weighing.signed.is_some() => Quantity::AbsoluteWeight,
+            _ => Quantity::Weight,
+        }
     }
 
     pub fn has_costs(&self) -> bool {
@@ -55,8 +60,12 @@ impl<'a> Sheet<'a> {
 fn header(sheet: &Sheet) -> Vec<&'static str> {
     let mut header = if sheet.is_ranked { vec!["rank"] } else { Vec::new() };
     header.extend(["word", "weight", "exact", "length", "found_by", "generation", "proved"]);
-    if sheet.has_sides() {
-        header.extend(["model_weight", "model_exact", "against_weight", "against_exact", "higher"]);
+    match sheet.quantity() {
+        Quantity::Weight => {}
+        Quantity::AbsoluteWeight => header.extend(["signed_weight", "signed_exact"]),
+        Quantity::Distance => {
+            header.extend(["model_weight", "model_exact", "against_weight", "against_exact", "higher"])
+        }
     }
     header.extend(sheet.has_costs().then_some("cost"));
     header
@@ -84,6 +93,7 @@ fn records(sheet: &Sheet) -> impl Iterator<Item = Vec<Cell>> {
             witness.generation.map_or(Cell::Empty, Cell::Count),
             Cell::Truth(is_proved),
         ]);
+        record.extend(weighing.signed.iter().flat_map(amount));
         if let Some(sides) = &weighing.sides {
             record.extend(amount(&sides.model).into_iter().chain(amount(&sides.against)));
             record.push(Cell::Text(sides.higher.clone()));

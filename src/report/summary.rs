@@ -11,7 +11,7 @@ use crate::check::Attempt;
 use crate::check::{Claim, Pump};
 use crate::eval::Wide;
 use crate::format::cost_of_weight;
-use crate::problem::{Aim, Problem, Weighed};
+use crate::problem::{Aim, Problem, Quantity, Weighed};
 use crate::solver::{Outcome, Shrinking};
 use crate::text::{compact, counted};
 
@@ -74,16 +74,20 @@ fn word_table<'a>(
     problem: &Problem,
     inputs: &Inputs,
 ) -> String {
-    let has_costs = inputs.model.format.has_costs() && problem.against.is_none();
-    let headings: &[&str] = match (&problem.against, has_costs) {
-        (Some(_), _) => &[heading, "distance", "model", "against", "higher", "length", "found by", "word"],
-        (None, true) => &[heading, "weight", "cost", "length", "found by", "word"],
-        (None, false) => &[heading, "weight", "length", "found by", "word"],
+    let has_costs = inputs.model.format.has_costs() && problem.quantity() == Quantity::Weight;
+    let headings: &[&str] = match (problem.quantity(), has_costs) {
+        (Quantity::AbsoluteWeight, _) => &[heading, "absolute", "signed", "length", "found by", "word"],
+        (Quantity::Distance, _) => {
+            &[heading, "distance", "model", "against", "higher", "length", "found by", "word"]
+        }
+        (Quantity::Weight, true) => &[heading, "weight", "cost", "length", "found by", "word"],
+        (Quantity::Weight, false) => &[heading, "weight", "length", "found by", "word"],
     };
     let mut rows = vec![headings.iter().map(ToString::to_string).collect::<Vec<_>>()];
     for (label, row) in words {
         let word = problem.with_prefix(&row.word);
         let mut cells = vec![label, decimal(&problem.objective.reported(&row.weight))];
+        cells.extend((problem.quantity() == Quantity::AbsoluteWeight).then(|| decimal(&row.weight)));
         if let Some([model, against]) = &problem.sides(row) {
             cells.extend([decimal(model), decimal(against), higher(&row.weight).into()]);
         }

@@ -3,7 +3,7 @@
 use super::numbers::{DIGITS, approximate, bound_text};
 use crate::check::{Answer, Claim, Pump, Status, Ties, Verdict};
 use crate::eval::Wide;
-use crate::problem::{Aim, MaxLength, Problem, Ranked};
+use crate::problem::{Aim, MaxLength, Problem, Quantity, Ranked};
 use crate::text::counted;
 
 /// Describes the words that a verdict is about, so as to complete "no word of", as in `1 to 20 symbols`.
@@ -36,7 +36,7 @@ pub fn pump_text(pump: &Pump, problem: &Problem) -> String {
 
 /// Says that the pump's weight grows or falls without end, and how fast.
 fn pump_sentence(pump: &Pump, problem: &Problem) -> String {
-    let measure = if problem.against.is_some() { "distance" } else { "weight" };
+    let measure = problem.quantity().name();
     let direction = if problem.objective.aim == Aim::Lowest { "falls" } else { "grows" };
     let pace = match pump.growth() > Wide::from(1.0) {
         true => format!("by a factor of about {} a turn", approximate(pump.growth(), 6)),
@@ -46,7 +46,7 @@ fn pump_sentence(pump: &Pump, problem: &Problem) -> String {
 }
 
 /// Says what `claim` bounds. `words` completes "no word of".
-pub fn bound_sentence<R: Ranked>(claim: &Claim<R>, words: &str, is_distance: bool) -> String {
+pub fn bound_sentence<R: Ranked>(claim: &Claim<R>, words: &str, quantity: Quantity) -> String {
     let verdict = claim.verdict();
     let Some(bound) = bound_text(claim, DIGITS) else {
         return match verdict.proved_length {
@@ -54,7 +54,11 @@ pub fn bound_sentence<R: Ranked>(claim: &Claim<R>, words: &str, is_distance: boo
             None => format!("best-found: nothing is proved about the words of {words}"),
         };
     };
-    let measure = if is_distance { "differs by" } else { "weighs" };
+    let measure = match quantity {
+        Quantity::Weight => "weighs",
+        Quantity::AbsoluteWeight => "has an absolute weight of",
+        Quantity::Distance => "differs by",
+    };
     let beyond = if *claim.aim() == Aim::Lowest { "less" } else { "more" };
     let fact = format!("no word of {words} {measure} {beyond} than {bound}");
     match verdict.proved_ranks {
@@ -107,7 +111,7 @@ pub fn verdict_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem) -> 
     let is_shortened = claim.witness_length().is_some();
     let proof = || match &verdict.pump {
         Some(pump) => format!("unbounded: {}", pump_sentence(pump, problem)),
-        None => bound_sentence(claim, &lengths_text(problem), problem.against.is_some()),
+        None => bound_sentence(claim, &lengths_text(problem), problem.quantity()),
     };
     let mut lines = match (claim.aim(), &problem.question.threshold, answer_sentence(&verdict, problem)) {
         (Aim::Nearest(target), _, Some(answer)) => vec![format!("equals {target}: {answer}")],

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Inputs;
 use crate::automaton::Symbol;
 use crate::format::{Input, cost_of_weight};
-use crate::problem::{Problem, Weighed};
+use crate::problem::{Problem, Quantity, Weighed};
 use crate::source::Source;
 
 /// Once a denominator has this many bits, it and the numerator are converted to decimal in parallel.
@@ -33,6 +33,9 @@ pub struct WordRecord {
     /// The cost, −ln(weight), if the automaton was read from costs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost: Option<f64>,
+    /// The weight with its sign, if `value` is its absolute value.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub signed: Option<Amount>,
     #[serde(flatten)]
     pub sides: Option<Sides>,
 }
@@ -93,6 +96,7 @@ impl WordRecord {
             symbols: alphabet.names_of(word),
             value: weight.into(),
             cost: cost_of_weight(weight).filter(|_| input.format.has_costs()),
+            signed: None,
             sides: None,
         }
     }
@@ -111,6 +115,7 @@ impl WitnessRecord {
     pub fn new(row: &Weighed, problem: &Problem, inputs: &Inputs) -> Self {
         let word = problem.with_prefix(&row.word);
         let mut weighing = WordRecord::new(&inputs.model, &word, &problem.objective.reported(&row.weight));
+        weighing.signed = (problem.quantity() == Quantity::AbsoluteWeight).then(|| (&row.weight).into());
         if let Some([model, against]) = &problem.sides(row) {
             weighing.cost = None;
             weighing.sides = Some(Sides {

@@ -35,8 +35,8 @@ pub fn shrink_on_request(problem: &Problem, original: Word) -> Option<Shrinking>
 pub fn shrunk(problem: &Problem, original: &Weighed, halt: Halt, before_each_word: impl Fn()) -> Weighed {
     let goal = problem.goal.as_ref().filter(|goal| original.score >= **goal);
     let least = original.score.near - original.score.near.abs() * ALLOWED_LOSS;
-    // A distance in which the other side is higher shows another failure, which will do only if any witness does.
-    let keeps_side = problem.against.is_some() && !problem.question.wants_shortest;
+    // A distance or an absolute weight of the other sign shows another failure, which will do only if any witness does.
+    let keeps_side = problem.objective.absolute && !problem.question.wants_shortest;
     let mut shortest = original.clone();
     shrink(&original.word, |word: &Word| {
         before_each_word();

@@ -103,7 +103,7 @@ pub fn prepare(
             let opened = Inputs { model: Input::load(&path, options)?.into(), against: None };
             let has_train = problem.elements.is_some() || opened.model.source.tensor_shape().is_some();
             let lengths = if has_train { opened.usual_lengths().into() } else { asked.lengths };
-            (opened, Question { lengths, aim, ..Question::default() })
+            (opened, Question { lengths, aim, is_absolute: asked.is_absolute, ..Question::default() })
         }
     };
     let problem = Arc::new(inputs.ask(question, problem.memory)?);

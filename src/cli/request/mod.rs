@@ -36,6 +36,9 @@ struct ProblemArgs {
     /// Look for the lowest weight
     #[arg(long)]
     minimize: bool,
+    /// Weigh words by the absolute value of their weight, and list the signed one beside it
+    #[arg(long)]
+    absolute: bool,
     /// Weigh words by abs(FILE - OTHER); symbols are matched by name
     #[arg(long, value_name = "OTHER")]
     against: Option<PathBuf>,
@@ -169,6 +172,7 @@ impl RequestArgs {
         Question {
             lengths: LengthRange { min, max },
             aim: equals.clone().map_or(if *minimize { Aim::Lowest } else { Aim::Highest }, Aim::Nearest),
+            is_absolute: self.problem.absolute,
             prefix: prefix.clone().unwrap_or_default(),
             threshold: threshold.clone(),
             matching: self.problem.matching.clone(),
@@ -233,6 +237,11 @@ impl RequestArgs {
         notes.extend(report::pathless_note(&problem));
         if self.problem.minimize && self.problem.equals.is_some() {
             notes.push("--minimize makes no difference to --equals".into());
+        }
+        if self.problem.absolute && problem.against.is_some() {
+            notes.push(
+                "--absolute makes no difference to a distance, which is an absolute value already".into(),
+            );
         }
         let mut config = self.config(mode, &problem);
         config.check(&problem)?;

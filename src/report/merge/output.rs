@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::{Merge, ShardStatus};
 use crate::check::Answer;
 use crate::problem::Aim;
+use crate::problem::Quantity;
 use crate::report::Sheet;
 use crate::report::notes::refutation_note;
 use crate::report::numbers::{BOUND_DIGITS, bound_text, decimal};
@@ -85,14 +86,16 @@ impl Merge {
     }
 
     fn table(&self) -> String {
-        let headings: &[&str] = match self.sheet().has_sides() {
-            true => &["rank", "distance", "model", "against", "length", "word"],
-            false => &["rank", "weight", "length", "word"],
+        let headings: &[&str] = match self.sheet().quantity() {
+            Quantity::AbsoluteWeight => &["rank", "absolute", "signed", "length", "word"],
+            Quantity::Distance => &["rank", "distance", "model", "against", "length", "word"],
+            Quantity::Weight => &["rank", "weight", "length", "word"],
         };
         let figure = |amount: &Amount| amount.value().as_ref().map_or("?".into(), decimal);
         let row = |(rank, WitnessRecord { weighing, length, has_path, .. }): (usize, &WitnessRecord)| {
             let mut cells =
                 vec![rank.to_string(), figure(&weighing.value) + if *has_path { "" } else { " (no path)" }];
+            cells.extend(weighing.signed.as_ref().map(figure));
             cells.extend(
                 weighing.sides.iter().flat_map(|sides| [figure(&sides.model), figure(&sides.against)]),
             );
@@ -119,7 +122,7 @@ impl Merge {
     /// Says what is proved about the weights. Returns `None` for an equality, which has no bound to state.
     fn proof(&self) -> Option<String> {
         let has_bound = !matches!(self.whole.aim(), Aim::Nearest(_));
-        has_bound.then(|| bound_sentence(&self.whole, &self.lengths(), self.sheet().has_sides()))
+        has_bound.then(|| bound_sentence(&self.whole, &self.lengths(), self.sheet().quantity()))
     }
 
     /// Says whether the threshold or equality is reached. Returns `None` if the question has neither.

@@ -110,6 +110,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let mut weight = approximate(problem.objective.reported_near(best.weight), 10);
     if problem.against.is_some() && !best.weight.is_zero() {
         weight += if best.weight.is_negative() { " ▼" } else { " ▲" };
+    } else if problem.question.is_absolute && best.weight.is_negative() {
+        weight += " (negative)";
     }
     let is_selected = state.selection == SelectedWord::Best;
     let room = usize::from(inside.width).saturating_sub(weight.chars().count() + 4);

@@ -9,21 +9,22 @@ use unicode_width::UnicodeWidthStr;
 use super::paint::{bar, frame, padded, placeholder, put, shortened};
 use super::word_formatter::WordFormatter;
 use crate::eval::Wide;
-use crate::problem::Problem;
+use crate::problem::{Problem, Quantity};
 use crate::report::{AxisScale, approximate, decimal, higher};
 use crate::solver::Inspection;
 use crate::text::printable;
 use crate::tui::state::{App, SelectedWord};
 use crate::tui::theme::Tone;
 
-/// Returns labelled lines for a word's weight in decimals, its exact weight shortened to about `width` cells, and for a
-/// distance the weight on each side.
+/// Returns labelled lines for a word's weight in decimals, its exact weight shortened to about `width` cells, and the
+/// signed weight or the weight on each side where those differ from it.
 pub fn facts(inspection: &Inspection, problem: &Problem, width: usize) -> Vec<(&'static str, String)> {
     let weight = problem.objective.reported(&inspection.weighed.weight);
-    let mut facts = vec![
-        (if problem.against.is_some() { "distance" } else { "weight" }, decimal(&weight)),
-        ("exact", fraction(&weight, width)),
-    ];
+    let mut facts =
+        vec![(problem.quantity().heading(), decimal(&weight)), ("exact", fraction(&weight, width))];
+    if problem.quantity() == Quantity::AbsoluteWeight {
+        facts.push(("signed", decimal(&inspection.weighed.weight)));
+    }
     if let Some([model, against]) = &inspection.sides {
         facts.push((
             "sides",

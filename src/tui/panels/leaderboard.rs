@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 use super::paint::{frame, padded, put, row};
 use super::word_formatter::WordFormatter;
 use crate::eval::Wide;
-use crate::problem::Problem;
+use crate::problem::{Problem, Quantity};
 use crate::report::approximate;
 use crate::solver::Row;
 use crate::text::compact;
@@ -20,6 +20,8 @@ use crate::tui::theme::Tone;
 const FIXED_WIDTH: usize = 28;
 /// For a distance, the two sides' weights and the name of the higher take this many more cells.
 const SIDES_WIDTH: usize = 30;
+/// Beside an absolute weight, the signed one takes this many more cells.
+const SIGNED_WIDTH: usize = 11;
 /// A weight is shown to at least this many significant digits.
 const FEWEST_DIGITS: usize = 7;
 /// A panel with room to spare shows a weight to at most this many significant digits.
@@ -44,7 +46,11 @@ fn width_for(problem: &Problem, symbols: usize) -> usize {
         symbols.min(problem.prefix.len() + problem.lengths.max) * (widest + alphabet.separator().len());
     FIXED_WIDTH
         + word.clamp(LEAST_WORD_WIDTH, MOST_WORD_WIDTH)
-        + if problem.against.is_some() { SIDES_WIDTH } else { 0 }
+        + match problem.quantity() {
+            Quantity::Weight => 0,
+            Quantity::AbsoluteWeight => SIGNED_WIDTH,
+            Quantity::Distance => SIDES_WIDTH,
+        }
 }
 
 /// Returns the narrowest width at which the leaderboard is worth showing beside another panel.
@@ -61,7 +67,9 @@ pub fn wanted_width(problem: &Problem) -> usize {
 fn cells(row: &Row, problem: &Problem, digits: usize, listing: Listing) -> Vec<String> {
     let weight = approximate(problem.objective.reported_near(row.weight), digits);
     let mut cells = vec![if row.is_exact { weight } else { format!("≈{weight}") }];
-    if problem.against.is_some() {
+    if problem.quantity() == Quantity::AbsoluteWeight {
+        cells.push(approximate(row.weight, 5));
+    } else if problem.quantity() == Quantity::Distance {
         cells.extend(
             row.sides
                 .map_or(["…", "…"].map(String::from), |sides| sides.map(|side| approximate(side, 5))),
@@ -116,10 +124,10 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
         (FEWEST_DIGITS + usize::from(area.width).saturating_sub(wanted_width(&problem))).min(MOST_DIGITS);
     let (all_rows, shrunk) = (state.rows(), state.shrunk_rows().len());
     let rows = &all_rows[first..count.min(first + page)];
-    let headings: &[&str] = if problem.against.is_some() {
-        &["distance", "model", "against", "higher", "len", source]
-    } else {
-        &["weight", "len", source]
+    let headings: &[&str] = match problem.quantity() {
+        Quantity::Weight => &["weight", "len", source],
+        Quantity::AbsoluteWeight => &["absolute", "signed", "len", source],
+        Quantity::Distance => &["distance", "model", "against", "higher", "len", source],
     };
     let mut table = vec![headings.iter().map(ToString::to_string).collect::<Vec<_>>()];
     table.extend(rows.iter().map(|row| cells(row, &problem, digits, listing)));

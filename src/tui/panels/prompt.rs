@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthStr;
 use super::inspector::facts;
 use super::paint::{frame, put, shortened};
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
-use crate::problem::Class;
+use crate::problem::{Class, Quantity};
 use crate::text::{counted, printable};
 use crate::tui::field::TextField;
 use crate::tui::state::{App, PromptKind};
@@ -75,7 +75,7 @@ fn about_word(state: &App, text: &str, width: usize) -> Vec<(Tone, String)> {
             }
         }
     }
-    lines.resize(4 + usize::from(problem.against.is_some()), (Tone::Faint, String::new()));
+    lines.resize(4 + usize::from(problem.quantity() != Quantity::Weight), (Tone::Faint, String::new()));
     lines
 }
 

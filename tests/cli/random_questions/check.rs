@@ -96,6 +96,10 @@ fn witness(question: &Question, witness: &Value) -> Scored {
     assert_eq!([&witness["word"], &witness["length"]], [&json!(question.spell(&word)), &json!(word.len())]);
     check_amount(witness, &weight);
     assert_eq!(witness["has_path"], question.models().any(|model| model.has_path(&word)));
+    match question.absolute && question.against.is_none() {
+        true => check_amount(&witness["signed"], &question.model.weigh(&word)),
+        false => assert!(witness["signed"].is_null()),
+    }
     if let Some(other) = &question.against {
         let (own, others) = (question.model.weigh(&word), other.weigh(&word));
         check_amount(&witness["model"], &own);
@@ -300,6 +304,7 @@ impl Case<'_> {
             "matching": question.matching.as_ref().map(as_typed),
             "not_matching": question.not_matching.as_ref().map(as_typed),
             "minimize": question.minimize && !matches!(question.goal, Some(Goal::Equals(_))),
+            "absolute": (question.absolute && question.against.is_none()).then_some(true),
             "prefix": question.spell(&question.prefix),
         });
         expected

@@ -99,7 +99,7 @@ fn every_field_of_every_result_agrees_with_brute_force() {
         *counts.entry(covered).or_default() += 1;
     }
     // A test whose cases were all refused, or all of one kind, would pass and show nothing.
-    let wanted = "Signed Fractions Epsilon Train Command against against-command minimize prefix matching \
+    let wanted = "Signed Fractions Epsilon Train Command against against-command minimize absolute prefix matching \
                   not-matching threshold equals shortest each-length shard optimal best-found unbounded reached \
                   unreachable undecided refused";
     for name in wanted.split(' ').filter(|_| seeds().len() as u64 >= USUAL_SEEDS) {

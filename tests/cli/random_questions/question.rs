@@ -36,6 +36,7 @@ pub struct Question {
     /// `None` for any length.
     pub max_length: Option<usize>,
     pub minimize: bool,
+    pub absolute: bool,
     pub prefix: Word,
     pub matching: Option<Regex>,
     pub not_matching: Option<Regex>,
@@ -78,6 +79,7 @@ impl Question {
             min_length: *[0, 1, 1, random.random_range(0..=max_length)].choose(random).unwrap(),
             max_length: random.random_bool(0.88).then_some(max_length),
             minimize: random.random_bool(0.3),
+            absolute: random.random_bool(0.2),
             prefix: (0..prefix_length).map(|_| random.random_range(0..alphabet.len())).collect(),
             matching: pattern(random),
             not_matching: pattern(random),
@@ -117,7 +119,9 @@ impl Question {
         let value = self.reported_weight(word) + miss;
         match random.random_range(0..6) {
             0 | 1 => Some(Goal::Threshold(value)),
-            2 => Some(Goal::Equals(if self.against.is_some() { value.abs() } else { value })),
+            2 => {
+                Some(Goal::Equals(if self.against.is_some() || self.absolute { value.abs() } else { value }))
+            }
             _ => None,
         }
     }
@@ -160,7 +164,11 @@ impl Question {
 
     pub fn reported_weight(&self, word: &[usize]) -> BigRational {
         let weight = self.model.weigh(word);
-        self.against.as_ref().map_or(weight.clone(), |other| (weight - other.weigh(word)).abs())
+        match &self.against {
+            Some(other) => (weight - other.weigh(word)).abs(),
+            None if self.absolute => weight.abs(),
+            None => weight,
+        }
     }
 
     pub fn score_of(&self, weight: &BigRational) -> BigRational {
@@ -210,6 +218,7 @@ impl Question {
         let options = [
             Some(format!("-k={}", self.max_length.map_or("any".into(), |max| max.to_string()))),
             Some(format!("--min-length={}", self.min_length)),
+            self.absolute.then(|| "--absolute".into()),
             self.minimize.then(|| "--minimize".into()),
             (!self.prefix.is_empty()).then(|| format!("--prefix={}", self.spell(&self.prefix))),
             self.matching.as_ref().map(|pattern| format!("--matching={}", as_typed(pattern))),
