@@ -68,7 +68,7 @@ impl SetSequence {
                 let high = (gram.reach_of_start(model, model.step_error()).0 * *growth * *unit).up(2);
                 *gram = Gram::before(model, 0, &vec![Some(&*gram); model.symbols], false, model.step_error());
                 *growth = (*growth * model.growth).up(1);
-                work = Gram::work(model);
+                work = Gram::work(model, 0);
                 // The root and the product take one rounding each, and the third is spare.
                 (Interval { low: -high, high }, (Wide::new(gram.norm.sqrt(), gram.exponent) * *growth).up(3))
             }

@@ -57,7 +57,7 @@ impl Direction {
 
 /// The rescaled weights that apply at one position of a word.
 pub(super) struct Stage {
-    /// For each direction, the square matrices of all symbols, stacked vertically in alphabet order. They multiply
+    /// For each direction, the matrices of all symbols, stacked vertically in alphabet order. They multiply
     /// column vectors, so a symbol's forward matrix is the exact transpose of its backward one.
     pub steps: [DMatrix<f64>; 2],
     /// The final vector for a word that ends at this position.
@@ -71,8 +71,10 @@ pub(super) struct Stage {
 /// roundings of its exact value, except that it is stored as 0 if it came out below 2⁻⁹⁰⁰ in size. An exact 0 is stored
 /// as 0. The stored `scales[n]` is within `n` roundings of its exact value.
 pub struct DenseModel {
-    /// The dimension of the vectors. In a layered model it is the size of the largest block of states.
+    /// The dimension of the vectors. In a layered model that depends on the position, and this is the largest.
     pub states: usize,
+    /// The dimension by which to estimate work: the cubic mean over the positions.
+    pub mean_states: usize,
     pub symbols: usize,
     /// The most roundings that separate a stored entry from its exact value.
     pub roundings: usize,
@@ -223,6 +225,7 @@ impl DenseModel {
         let [initial, finals] = ends.map(|end| end.vector);
         Self {
             states,
+            mean_states: states,
             symbols,
             roundings: ENTRY_ROUNDINGS + epsilon_free.roundings,
             initial,
@@ -243,6 +246,16 @@ impl DenseModel {
 
     fn stage(&self, position: usize) -> &Stage {
         &self.stages[position.min(self.stages.len() - 1)]
+    }
+
+    /// Returns the dimension of the vectors of prefixes of `length` symbols, and of the suffixes that follow them.
+    pub fn width(&self, length: usize) -> usize {
+        self.stage(length).finals.len()
+    }
+
+    /// Returns the dimension of the vectors that a step in `direction` over the symbol at `position` gives.
+    pub fn width_after(&self, direction: Direction, position: usize) -> usize {
+        self.steps(direction, position).nrows() / self.symbols
     }
 
     /// Returns the initial vector going forward. Going backward, returns the final vector for words of `length`
@@ -266,7 +279,7 @@ impl DenseModel {
     /// extension of column `parent`.
     pub fn extend(&self, direction: Direction, position: usize, vectors: &DMatrix<f64>) -> DMatrix<f64> {
         (self.steps(direction, position) * vectors)
-            .reshape_generic(Dyn(self.states), Dyn(vectors.ncols() * self.symbols))
+            .reshape_generic(Dyn(self.width_after(direction, position)), Dyn(vectors.ncols() * self.symbols))
     }
 
     /// Extends one vector by each symbol, and returns the results end to end. Zero entries of `vector` are skipped.
@@ -294,13 +307,15 @@ impl DenseModel {
         symbol: Symbol,
         vectors: &DMatrix<f64>,
     ) -> DMatrix<f64> {
-        self.steps(direction, position).rows(symbol.index() * self.states, self.states) * vectors
+        let width = self.width_after(direction, position);
+        self.steps(direction, position).rows(symbol.index() * width, width) * vectors
     }
 
     /// Returns the weights of the transitions that leave `source` on `symbol`, indexed by target.
     pub fn row(&self, position: usize, symbol: Symbol, source: usize) -> &[f64] {
+        let width = self.width_after(Direction::Forward, position);
         &self.steps(Direction::Forward, position).as_slice()
-            [(source * self.symbols + symbol.index()) * self.states..][..self.states]
+            [(source * self.symbols + symbol.index()) * width..][..width]
     }
 
     /// Returns the `γ` of `docs/proof.md`, which bounds the error of one step. Apart from underflow and entries stored

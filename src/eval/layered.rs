@@ -2,7 +2,7 @@
 //!
 //! In a tensor train or a lattice, a word can be in only a small block of states at each position, so matrices over all
 //! states would be mostly zeros. A layered model numbers the states of each block from 0, and keeps only the
-//! transitions from one block to the next.
+//! transitions from one block to the next. Each position so costs only its own width.
 //!
 //! The guarantees of `DenseModel` hold with `roundings` equal to `ENTRY_ROUNDINGS`. All rescaling here is by powers of
 //! two, so the scales are exact and the entries are rounded only by their conversion to `Wide`. The one exception is an
@@ -28,14 +28,16 @@ const MOST_ENTRIES: usize = 1 << 23;
 fn state_blocks(model: &SparseModel, max_length: usize) -> Option<Vec<Vec<State>>> {
     let automaton = &*model.automaton;
     let steps_to_final = automaton.steps_to_final();
-    let (mut blocks, mut widest) = (Vec::new(), 0);
+    let (mut blocks, mut widest, mut entries) = (Vec::<Vec<State>>::new(), 0, 0);
     let mut block: Vec<_> = model.initial.iter().map(|(state, _)| *state).collect();
     for position in 0..=max_length {
         block.retain(|state| steps_to_final[state.index()] <= max_length - position);
         block.sort_unstable();
         block.dedup();
         widest = block.len().max(widest);
-        let entries = widest.pow(2).saturating_mul(automaton.alphabet().len() * (position + 1));
+        entries += (blocks.last().map_or(0, Vec::len) * block.len())
+            .saturating_mul(automaton.alphabet().len())
+            .min(MOST_ENTRIES + 1);
         if 2 * widest > automaton.states() || entries > MOST_ENTRIES {
             return None;
         }
@@ -55,15 +57,16 @@ fn step_greedily(
     vector: &mut Vec<Wide>,
     arcs: impl Iterator<Item = MatrixEntry>,
     symbols: usize,
+    next_width: usize,
 ) -> Option<i64> {
-    let mut images = vec![Wide::ZERO; symbols * vector.len()];
+    let mut images = vec![Wide::ZERO; symbols * next_width];
     for MatrixEntry { source, symbol, target, weight } in arcs {
-        let offset = symbol.index() * vector.len();
+        let offset = symbol.index() * next_width;
         images[offset + target] = images[offset + target] + vector[source] * weight;
     }
     let growth = scaling_exponent(images.iter().copied());
     let largest =
-        images.chunks_exact(vector.len()).max_by_key(|image| image.iter().map(|entry| entry.abs()).max())?;
+        images.chunks_exact(next_width).max_by_key(|image| image.iter().map(|entry| entry.abs()).max())?;
     *vector = largest.iter().map(|entry| entry.shifted(-growth)).collect();
     Some(growth)
 }
@@ -83,7 +86,7 @@ impl DenseModel {
         };
         let final_unit = scaling_exponent(model.finals.iter().copied());
         let mut unit = scaling_exponent(model.initial.iter().map(|(_, weight)| *weight));
-        let mut initial = DVector::zeros(states);
+        let mut initial = DVector::zeros(blocks[0].len());
         for &(state, weight) in &model.initial {
             blocks[0]
                 .binary_search(&state)
@@ -104,14 +107,17 @@ impl DenseModel {
                     Some(MatrixEntry { source, symbol: arc.symbol, target, weight: model.weights[index] })
                 })
             });
-            let growth = step_greedily(&mut greedy, arcs.clone(), symbols)?;
-            let mut steps = [(); 2].map(|()| DMatrix::zeros(symbols * states, states));
+            // An empty block gets one state without weights, so that no vector is empty.
+            let (width, next_width) = (block.len().max(1), next.len().max(1));
+            let growth = step_greedily(&mut greedy, arcs.clone(), symbols, next_width)?;
+            let mut steps =
+                [DMatrix::zeros(symbols * next_width, width), DMatrix::zeros(symbols * width, next_width)];
             for MatrixEntry { source, symbol, target, weight } in arcs {
-                let offset = symbol.index() * states;
-                steps[0][(offset + target, source)] = to_double(weight, growth);
-                steps[1][(offset + source, target)] = steps[0][(offset + target, source)];
+                let entry = to_double(weight, growth);
+                steps[0][(symbol.index() * next_width + target, source)] = entry;
+                steps[1][(symbol.index() * width + source, target)] = entry;
             }
-            let mut finals = DVector::zeros(states);
+            let mut finals = DVector::zeros(width);
             for (entry, state) in finals.iter_mut().zip(block) {
                 *entry = to_double(model.finals[state.index()], final_unit);
             }
@@ -120,8 +126,10 @@ impl DenseModel {
             unit += growth;
         }
         scales.resize(max_length + 1, *scales.last()?);
+        let cubes: f64 = blocks.iter().map(|block| (block.len() as f64).powi(3)).sum();
         Some(Self {
             states,
+            mean_states: libm::cbrt(cubes / blocks.len() as f64).ceil() as usize,
             symbols,
             roundings: ENTRY_ROUNDINGS,
             initial,

@@ -110,6 +110,13 @@ impl Panels {
         self.count.next_multiple_of(self.per_panel)
     }
 
+    /// Returns what `padded_len` is at most for `count` vectors, whatever the instruction set.
+    pub fn most_padded_len(count: usize) -> usize {
+        /// The doubles in the widest register of any instruction set.
+        const MOST_LANES: usize = 8;
+        count.next_multiple_of(REGISTERS * MOST_LANES)
+    }
+
     pub fn bytes(&self) -> usize {
         size_of::<Self>() + size_of_val(&*self.data)
     }

@@ -129,6 +129,11 @@ impl<'a> Halves<'a> {
         if direction == Direction::Forward { level } else { self.lengths.max.saturating_sub(level + 1) }
     }
 
+    /// Returns the dimension of the vectors of `level`.
+    pub fn width(&self, direction: Direction, level: usize) -> usize {
+        self.model.width(if direction == Direction::Forward { level } else { self.lengths.max - level })
+    }
+
     /// Extends each of the vectors of `level` by each symbol.
     pub fn extend(&self, direction: Direction, level: usize, vectors: &DMatrix<f64>) -> DMatrix<f64> {
         self.model.extend(direction, self.position(direction, level), vectors)
@@ -149,7 +154,7 @@ impl<'a> Halves<'a> {
 
     /// Returns the candidates for the level above `levels`: each extension of the top level, and then any seed.
     pub fn candidates(&self, direction: Direction, levels: &[Level]) -> DMatrix<f64> {
-        let none = || DMatrix::zeros(self.model.states, 0);
+        let none = || DMatrix::zeros(self.width(direction, 0), 0);
         let mut vectors =
             levels.last().map_or_else(none, |below| self.extend(direction, levels.len() - 1, &below.vectors));
         if let Some(seed) = self.seed(direction, levels.len()) {

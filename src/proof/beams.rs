@@ -45,7 +45,7 @@ pub struct TwoSidedBeam {
 fn width(model: &DenseModel, ranks: usize, round: u32) -> usize {
     ranks
         .clamp(FIRST_WIDTH, LARGEST_FIRST_WIDTH)
-        .min(1 + MOST_ENTRIES / (model.symbols * model.states.pow(2)))
+        .min(1 + MOST_ENTRIES / (model.symbols * model.mean_states.pow(2)))
         << round
 }
 
@@ -62,7 +62,7 @@ impl Technique<'_> for TwoSidedBeam {
         let (model, steps) = (problem.matrices()?, PASSES * (problem.lengths.max + 1));
         let width = width(model, 1, 0);
         let work = (steps
-            * (STEP_WORK + width * model.symbols * model.states * (width + model.states) / SPEED))
+            * (STEP_WORK + width * model.symbols * model.mean_states * (width + model.mean_states) / SPEED))
             as u64;
         // A beam that is cut off yields no words, so the allowance is as good as unlimited.
         Some(Estimate { work, allowance: u64::MAX / 4, cost_factor: 1.0 })
@@ -75,9 +75,10 @@ impl Technique<'_> for TwoSidedBeam {
         // Under a pattern, each suffix may also have a set of its own, with a byte for each class.
         let set_bytes =
             if problem.language.pattern.admits_all() { 0 } else { problem.language.places_in_all() };
-        let bytes =
-            8 * width * (2 * problem.lengths.max * model.states + model.symbols * (width + model.states))
-                + width * set_bytes;
+        let bytes = 8
+            * width
+            * (2 * problem.lengths.max * model.mean_states + model.symbols * (width + model.mean_states))
+            + width * set_bytes;
         if bytes > proof.budget.memory.min(MOST_BYTES) {
             return Err(Stop::Unsuited);
         }

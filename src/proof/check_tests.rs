@@ -113,12 +113,11 @@ fn the_bound_by_norms_is_above_every_exact_score() {
 
 /// Proposes for each level an ellipsoid with random axes, whose inverse is only roughly right.
 fn random_regions(halves: Halves, random: &mut Random) -> Option<Regions> {
-    let dimension = halves.model.states + 1;
     let mut chain = |direction| {
         let mut chain = RegionChain::new(halves, direction).ok()?;
         while !chain.is_complete() {
             let mut level = chain.next_level();
-            let size = level.terms().max();
+            let (size, dimension) = (level.terms().max(), level.terms().len() + 1);
             let frame = DMatrix::from_fn(dimension, dimension, |row, column| match row + 1 == dimension {
                 true => f64::from(column == 0),
                 false => size * (fraction(random) - 0.5),

@@ -88,7 +88,7 @@ impl<'a> Beam<'a> {
             None => self.draw(&groups.alive()),
         };
         self.levels[self.direction as usize].push(Level::selected(&candidates, groups, chosen));
-        StepCost { multiplications: candidates.len() * (self.width + self.halves.model.states), slots }
+        StepCost { multiplications: candidates.len() * (self.width + candidates.nrows()), slots }
     }
 
     /// Chooses candidates at random, where there are no opposite halves to score them against. It always keeps the last

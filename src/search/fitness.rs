@@ -123,9 +123,10 @@ impl Fitness {
 
     /// Returns the model that computes the vectors of half-words for splices.
     pub fn stepper(&self) -> &dyn Stepper {
-        match &self.evaluator {
-            Evaluator::Sparse(model) => &**model,
-            _ => self.problem.dense().map_or_else(|| &**self.problem.pushed() as &dyn Stepper, |model| model),
+        let is_sparse = matches!(self.evaluator, Evaluator::Sparse(_));
+        match (!is_sparse).then(|| self.problem.dense()).flatten() {
+            Some(model) => model,
+            None => &**self.problem.pushed(),
         }
     }
 

@@ -51,6 +51,8 @@ pub struct Dominance<'a> {
 /// The vectors that one level must cover. Larger entries are better, since they carry the sign of the aim.
 pub struct Candidates<'c> {
     dominance: &'c Dominance<'c>,
+    /// The dimension of the vectors.
+    states: usize,
     /// One vector after the other, in units of `2^exponent`.
     entries: Vec<f64>,
     exponent: i64,
@@ -72,7 +74,7 @@ pub type Grouping<'g> = &'g mut dyn FnMut(&Candidates, &ProofState) -> Result<Ve
 
 impl Candidates<'_> {
     pub fn states(&self) -> usize {
-        self.dominance.model.states
+        self.states
     }
 
     pub fn entries(&self) -> &[f64] {
@@ -154,12 +156,14 @@ impl<'a> Dominance<'a> {
         }
         self.floor = proof.pruning_threshold();
         let (mut levels, mut bytes) = (Vec::<Vec<VectorSet>>::new(), self.bytes());
-        let DenseModel { states, symbols, .. } = *self.model;
         for step in 0..=self.lengths.max {
             let position = if direction == Direction::Forward { step } else { self.lengths.max - step };
             let below = levels.last().map_or(&[][..], |below| below);
-            let count = 1 + symbols * below.iter().map(|below| below.vectors.ncols()).sum::<usize>();
-            if bytes + cost::CANDIDATE_COPIES * 8 * states * count > proof.budget.memory / 2 {
+            let count =
+                1 + self.model.symbols * below.iter().map(|below| below.vectors.ncols()).sum::<usize>();
+            if bytes + cost::CANDIDATE_COPIES * 8 * self.model.width(position) * count
+                > proof.budget.memory / 2
+            {
                 return Err(Stop::Unsuited);
             }
             let mut row = Vec::new();
@@ -244,7 +248,7 @@ impl<'a> Dominance<'a> {
                 all.iter_mut().zip(importance.iter().cycle()).filter(|(_, weight)| **weight == 0.0);
             unimportant.for_each(|(entry, _)| *entry = 0.0);
         }
-        Candidates { dominance: self, entries: all, exponent, facing }
+        Candidates { dominance: self, states: self.model.width(position), entries: all, exponent, facing }
     }
 
     /// Returns a ceiling for the words above the floor that consist of the half `signed` and a half that `facing`
@@ -310,7 +314,7 @@ impl Completions for Dominance<'_> {
         _: bool,
         visit: Visit<OptimisticVector>,
     ) -> usize {
-        let (states, mut work) = (self.model.states, 0);
+        let (states, mut work) = (self.model.width(place.length + 1), 0);
         let mut images = self.model.extend_one(Direction::Forward, place.length, &vector.entries);
         images.iter_mut().for_each(|entry| *entry = entry.abs());
         for (entries, symbol) in images.chunks_exact_mut(states).zip((0..).map(Symbol)) {

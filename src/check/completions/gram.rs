@@ -31,13 +31,14 @@ pub fn size_dot(entries: &[f64], sizes: &[f64]) -> f64 {
 
 /// Adds `factor × M·G·Mᵀ` to `sum`, where `rows` are the rows of `M` and `gram` is `G`.
 fn add_carried(sum: &mut [f64], rows: &[&[f64]], gram: &Panels, factor: f64) {
-    let (states, stride) = (rows.len(), gram.padded_len());
-    let mut transposed = Panels::new(states);
+    let states = rows.len();
+    let mut transposed = Panels::new(gram.len());
     rows.iter().for_each(|row| transposed.push(row));
+    let (half_stride, stride) = (gram.padded_len(), transposed.padded_len());
     let add_band = |(sums, rows): (&mut [f64], &[&[f64]])| {
-        let (mut half, mut whole) = (vec![0.0; rows.len() * stride], vec![0.0; rows.len() * stride]);
+        let (mut half, mut whole) = (vec![0.0; rows.len() * half_stride], vec![0.0; rows.len() * stride]);
         gram.products(rows, &mut half);
-        transposed.products(&half.chunks_exact(stride).collect::<Vec<_>>(), &mut whole);
+        transposed.products(&half.chunks_exact(half_stride).collect::<Vec<_>>(), &mut whole);
         for (sums, products) in sums.chunks_exact_mut(states).zip(whole.chunks_exact(stride)) {
             sums.iter_mut().zip(products).for_each(|(sum, product)| *sum += factor * product);
         }
@@ -53,10 +54,10 @@ fn add_carried(sum: &mut [f64], rows: &[&[f64]], gram: &Panels, factor: f64) {
 
 impl Gram {
     /// Returns the work of one call of `before`.
-    pub fn work(model: &DenseModel) -> usize {
+    pub fn work(model: &DenseModel, position: usize) -> usize {
+        let (own, next) = (model.width(position), model.width_after(Direction::Forward, position));
         model.symbols
-            * (cost::squares::SYMBOL
-                + model.states.pow(2) * (4 + 2 * model.states.max(16) / cost::squares::MATRIX_SPEED))
+            * (cost::squares::SYMBOL + own * next * (4 + (own + next).max(32) / cost::squares::MATRIX_SPEED))
     }
 
     /// Wraps the symmetric matrix that `entry` gives, for suffixes that start at `position`.
@@ -66,7 +67,7 @@ impl Gram {
         exponent: i64,
         entry: impl Fn(usize, usize) -> f64,
     ) -> Self {
-        let states = model.states;
+        let states = model.width(position);
         let (mut matrix, mut sizes, mut norm) = (Panels::new(states), Vec::with_capacity(states), 0.0f64);
         for row in 0..states {
             let entries: Vec<_> = (0..states).map(|column| entry(row, column)).collect();
@@ -75,9 +76,9 @@ impl Gram {
                 norm.max(entries.iter().map(|entry| entry.abs()).sum::<f64>() * (1.0 + model.step_error()));
             matrix.push(&entries);
         }
-        let row =
-            |index: usize| model.row(position.saturating_sub(1), Symbol::at(index / states), index % states);
-        let terms = (0..model.symbols * states).map(|index| size_dot(row(index), &sizes)).collect();
+        let (before, sources) = (position.saturating_sub(1), model.width(position.saturating_sub(1)));
+        let row = |index: usize| model.row(before, Symbol::at(index / sources), index % sources);
+        let terms = (0..model.symbols * sources).map(|index| size_dot(row(index), &sizes)).collect();
         Self { matrix, exponent, sizes, terms, norm }
     }
 
@@ -91,7 +92,7 @@ impl Gram {
         may_stop: bool,
         error: f64,
     ) -> Self {
-        let states = model.states;
+        let states = model.width(position);
         // An entry errs by a share of `Σ v[i]·v[j]` over the terms `v`, and `n·Σ v[i]²` on the diagonal outweighs that.
         let share = states as f64 * (3.0 * error + 1.01 * model.symbols as f64 * UNIT_ROUNDOFF);
         let unit = next.iter().flatten().map(|next| next.exponent).max();
@@ -144,7 +145,9 @@ impl Gram {
         ((self.reach(start, &product, error) + drift).up(1), drift)
     }
 
-    pub fn bytes(&self) -> usize {
-        size_of::<Self>() + self.matrix.bytes() + 8 * (self.sizes.len() + self.terms.len())
+    /// Returns the most bytes that the matrix of the suffixes at `position` holds.
+    pub fn bytes(model: &DenseModel, position: usize) -> usize {
+        let (states, sources) = (model.width(position), model.width(position.saturating_sub(1)));
+        size_of::<Self>() + 8 * (states * (1 + Panels::most_padded_len(states)) + model.symbols * sources)
     }
 }

@@ -3,6 +3,7 @@
 mod dominance;
 mod gram;
 mod intervals;
+mod rounded;
 mod squares;
 
 pub use dominance::{Assignment, Candidates, Dominance};

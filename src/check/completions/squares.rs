@@ -5,13 +5,14 @@
 //! tensor trains, and it needs only products of matrices, so it also serves hundreds of dense states.
 
 use super::gram::{Gram, size_dot};
+use super::rounded::RoundedVector;
 use super::{Completions, Visit};
 use crate::automaton::Symbol;
 use crate::budget::Stop;
 use crate::budget::cost;
 use crate::check::ProofState;
 use crate::check::rounding::{TINY, is_in_range, normalise};
-use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide, dot};
+use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide};
 use crate::problem::{Language, Place, Problem};
 
 /// The bound by the sum of squares: a Gram matrix of the suffixes for each place of a prefix.
@@ -25,25 +26,21 @@ pub struct Squares<'a> {
     bytes: usize,
 }
 
-/// A prefix's vector as computed, in units of `2^exponent`.
-pub struct RoundedVector {
-    entries: Box<[f64]>,
-    exponent: i64,
-    /// No completion of the true vector differs from that of this one by more.
-    drift: Wide,
-}
-
 impl<'a> Squares<'a> {
     /// Estimates the work of `new`, or returns `None` if the series has no matrices.
     pub fn work(problem: &Problem) -> Option<u64> {
-        Some(Gram::work(problem.matrices()?) as u64 * problem.language.places_in_all() as u64)
+        let model = problem.matrices()?;
+        let work = |length| Gram::work(model, length) as u64 * problem.language.classes(length).len() as u64;
+        Some((0..=problem.lengths.max).map(work).sum())
     }
 
     pub fn new(proof: &mut ProofState<'a>) -> Result<Self, Stop> {
         let (problem, language) = (proof.problem, &*proof.problem.language);
         let model = problem.matrices().filter(|model| is_in_range(model)).ok_or(Stop::Unsuited)?;
         let error = model.step_error() + 1.01 * problem.lengths.max as f64 * UNIT_ROUNDOFF;
-        let bytes = Gram::of(model, 0, 0, |_, _| 0.0).bytes() * language.places_in_all();
+        let bytes = (0..=problem.lengths.max)
+            .map(|length| Gram::bytes(model, length) * language.classes(length).len())
+            .sum();
         if bytes > proof.budget.memory / 2 {
             return Err(Stop::Unsuited);
         }
@@ -54,7 +51,7 @@ impl<'a> Squares<'a> {
                 let next = |symbol| Some(&levels.last()?[language.next(place, symbol)?.slot]);
                 let next: Vec<_> = problem.alphabet().symbols().map(next).collect();
                 level.push(Gram::before(model, length, &next, language.may_stop(place), error));
-                proof.spend(Gram::work(model))?;
+                proof.spend(Gram::work(model, length))?;
             }
             levels.push(level);
         }
@@ -72,24 +69,14 @@ impl Completions for Squares<'_> {
         (Interval { low: -high, high }, RoundedVector { exponent: normalise(&mut entries), entries, drift })
     }
 
-    fn whole(
-        &self,
-        Place { length, .. }: Place,
-        RoundedVector { entries, exponent, drift }: &RoundedVector,
-    ) -> Interval {
-        let stop = self.model.end(Direction::Backward, length).as_slice();
-        let unit = self.model.scales[length].shifted(*exponent);
-        let size: f64 = entries.iter().zip(stop).map(|(entry, stop)| (entry * stop).abs()).sum();
-        let value = unit * dot(entries, stop);
-        // The error term takes two products and two sums, each of one rounding.
-        let error = (unit * (2.0 * self.error * size + TINY) + *drift).up(4);
-        Interval { low: (value - error).down(1), high: (value + error).up(1) }
+    fn whole(&self, place: Place, vector: &RoundedVector) -> Interval {
+        vector.weight(self.model, place.length, self.error)
     }
 
     fn extend(&self, place: Place, vector: &RoundedVector, _: bool, visit: Visit<RoundedVector>) -> usize {
-        let DenseModel { states, symbols, .. } = *self.model;
+        let (states, next_states) = (vector.entries.len(), self.model.width(place.length + 1));
         let mut images = self.model.extend_one(Direction::Forward, place.length, &vector.entries);
-        let children = images.chunks_exact_mut(states).zip((0..).map(Symbol));
+        let children = images.chunks_exact_mut(next_states).zip((0..).map(Symbol));
         let mut children: Vec<_> = children
             .filter_map(|(entries, symbol)| {
                 Some((self.language.next(place, symbol)?, symbol, normalise(entries), &*entries))
@@ -116,7 +103,9 @@ impl Completions for Squares<'_> {
                 });
             }
         }
-        symbols * (cost::squares::CHILD + 4 * states + states * states / cost::squares::VECTOR_SPEED)
+        let multiplications = next_states * (states + next_states) / 2;
+        self.model.symbols
+            * (cost::squares::CHILD + 4 * next_states + multiplications / cost::squares::VECTOR_SPEED)
     }
 
     fn bytes_of(vector: &RoundedVector) -> usize {

@@ -83,6 +83,8 @@ struct BranchAndBound<'a> {
     below: &'a [Region],
     proposal: &'a Proposal,
     chart: &'a Chart,
+    /// The dimension of the level's vectors.
+    states: usize,
     /// Bounds how far `chart.inverse` is from the true inverse, relative to a result's 1-norm.
     inverse_error: f64,
     /// The branches that may yet be split, each as the sort key of its radius and its position in `branches`.
@@ -102,13 +104,13 @@ impl<'a> BranchAndBound<'a> {
         proposal: &'a Proposal,
     ) -> Option<Self> {
         let chart = &proposal.chart;
-        let dimension = chart.frame.nrows();
+        let (states, dimension) = (halves.width(direction, below.len()), chart.frame.nrows());
         let rounding = chart.inverse.abs() * chart.frame.abs() * (2.0 * halves.model.step_error());
         let residual = ((&chart.inverse * &chart.frame - DMatrix::identity(dimension, dimension)).abs()
             + rounding)
             .row_sum();
         let is_constant_row = |(column, entry): (usize, &f64)| *entry == f64::from(column == 0);
-        let is_well_formed = match dimension.checked_sub(halves.model.states) {
+        let is_well_formed = match dimension.checked_sub(states) {
             Some(0) => true,
             Some(1) => chart.frame.row(dimension - 1).iter().enumerate().all(is_constant_row),
             _ => false,
@@ -119,6 +121,7 @@ impl<'a> BranchAndBound<'a> {
             proposal,
             below,
             chart,
+            states,
             inverse_error: COMPOUNDING * residual.max(),
             open: BinaryHeap::new(),
             branches: Vec::new(),
@@ -130,7 +133,7 @@ impl<'a> BranchAndBound<'a> {
     /// Splits the widest branch until all are closed. Returns the enclosure that holds them, unless its size is out of
     /// range.
     fn run(&mut self) -> Option<Enclosure> {
-        let (states, dimension) = (self.halves.model.states, self.chart.frame.nrows());
+        let (states, dimension) = (self.states, self.chart.frame.nrows());
         let functionals = self.chart.inverse.columns(0, states).transpose();
         let sizes = functionals.abs().column_sum();
         self.split(Branch {
@@ -163,8 +166,7 @@ impl<'a> BranchAndBound<'a> {
     /// Replaces a branch by its level's seed, and by one branch for each symbol read before.
     fn split(&mut self, branch: Branch) {
         let (halves, direction) = (self.halves, &self.direction);
-        let (states, symbols, dimension) =
-            (halves.model.states, halves.model.symbols, self.chart.frame.nrows());
+        let (symbols, dimension) = (halves.model.symbols, self.chart.frame.nrows());
         let underflow = branch.underflow + TINY * (1.0 + branch.sizes.sum());
         if let Some(seed) = halves.seed(*direction, branch.level) {
             let point = DMatrix::from_column_slice(dimension, 1, branch.functionals.tr_mul(&seed).as_slice());
@@ -184,6 +186,7 @@ impl<'a> BranchAndBound<'a> {
         }
         let source = self.below[level].enclosure.as_ref();
         self.examined += symbols;
+        let states = halves.width(*direction, level);
         for first in (0..symbols).map(|symbol| symbol * states) {
             let functionals = functionals.rows(first, states).into_owned();
             let sizes = sizes.rows(first, states).add_scalar(TINY);
@@ -215,7 +218,7 @@ impl<'a> BranchAndBound<'a> {
     /// Returns the extent of the points `piece × (1, u)`. They are in the chart's coordinates, except that an
     /// ellipsoid's constant coordinate is still to be added. `slack` bounds the 1-norm of their error.
     fn extent(&self, mut piece: DMatrix<f64>, mut slack: f64, least_scale: f64) -> Extent {
-        let (states, error) = (self.halves.model.states, self.halves.model.step_error());
+        let (states, error) = (self.states, self.halves.model.step_error());
         if piece.nrows() > states {
             let constant = self.chart.inverse.column(states);
             piece.column_mut(0).axpy(1.0, &constant, 1.0);

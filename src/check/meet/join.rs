@@ -44,7 +44,10 @@ impl Meeting<'_> {
     pub fn join_size(&self) -> f64 {
         let pairs = Direction::BOTH.map(|direction| self.frontier(direction).len() as f64);
         let model = self.halves.model;
-        pairs[0] * pairs[1] * (model.symbols as f64).powi(self.gap() as i32) * model.states as f64
+        pairs[0]
+            * pairs[1]
+            * (model.symbols as f64).powi(self.gap() as i32)
+            * self.frontier(Direction::Backward).vectors.nrows() as f64
     }
 
     /// Accounts in `top_values` for every word that starts with a prefix of the forward frontier, and either ends
@@ -118,7 +121,7 @@ impl Meeting<'_> {
             cost::meet::ROUND
                 + level.len()
                     * (cost::meet::SORTING
-                        + middle.len() * model.states.pow(2) / cost::meet::JOIN_SPEED as usize),
+                        + middle.len() * model.mean_states.pow(2) / cost::meet::JOIN_SPEED as usize),
         )?;
         Ok((vectors, level.groups.of.iter().map(|group| places[(*group)? as usize]).collect()))
     }
@@ -137,7 +140,7 @@ impl Meeting<'_> {
         proof: &mut ProofState,
     ) -> Result<(), Stop> {
         let (halves, has_suffixes, total) = (self.halves, middle.len() == self.gap(), self.join_size());
-        let per_row = halves.model.states * right.columns.len();
+        let per_row = prefixes.nrows() * right.columns.len();
         let rows = (cost::meet::TASK_MULTIPLICATIONS / per_row.max(1))
             .clamp(cost::meet::FEWEST_ROWS, cost::meet::MOST_ROWS)
             .next_multiple_of(cost::meet::ROW_BLOCK);
@@ -173,7 +176,7 @@ impl Meeting<'_> {
             }
             self.top_values.compact();
             *done += work as f64;
-            proof.count_evaluated(work / halves.model.states);
+            proof.count_evaluated(work / prefixes.nrows());
             proof.show("joining half-words", Some((*done / total).min(1.0)));
             // The leader is shown as the join goes, and may answer the question early.
             if let Some((_, leader)) = self.top_values.rows.first() {

@@ -200,6 +200,11 @@ impl<'a> Meeting<'a> {
         self.halves.grouping_size(direction, &self.levels[direction as usize])
     }
 
+    /// Returns the dimension of the next level's vectors. There must be a gap.
+    pub fn next_width(&self, direction: Direction) -> usize {
+        self.halves.width(direction, self.levels[direction as usize].len())
+    }
+
     /// Returns whether the next level has an enclosure to be pruned against. The levels of a peak are never pruned.
     pub fn can_prune(&self, direction: Direction) -> bool {
         self.centre.is_none()
@@ -248,7 +253,10 @@ impl<'a> Meeting<'a> {
         let (model, level) = (self.halves.model, self.levels[direction as usize].len());
         let count = self.frontier(direction).len() * model.symbols + 1;
         assert!(count < u32::MAX as usize, "links and origins name candidates in 32 bits");
-        proof.spend(count * model.states * model.states / 4 + self.grouping_size(direction) * SLOT_WORK)?;
+        proof.spend(
+            count * self.halves.width(direction, level - 1) * self.halves.width(direction, level) / 4
+                + self.grouping_size(direction) * SLOT_WORK,
+        )?;
         let candidates = self.halves.candidates(direction, &self.levels[direction as usize]);
         let groups = self.halves.groups(direction, &self.levels[direction as usize]);
         let against = self.regions.facing(direction, level).enclosure.as_ref();

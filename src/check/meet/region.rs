@@ -58,7 +58,7 @@ pub struct Region {
 /// Bounds the entries of a vector one symbol on, given bounds on its entries at `level`.
 pub fn grow(halves: &Halves, direction: Direction, level: usize, sizes: &DVector<f64>) -> DVector<f64> {
     let steps = halves.model.steps(direction, halves.position(direction, level));
-    let states = halves.model.states;
+    let states = steps.nrows() / halves.model.symbols;
     let mut images = vec![0.0; steps.nrows()];
     for (column, size) in steps.as_slice().chunks_exact(steps.nrows()).zip(sizes.iter()) {
         images.iter_mut().zip(column).for_each(|(image, weight)| *image += weight.abs() * size);

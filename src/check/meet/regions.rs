@@ -120,7 +120,7 @@ pub struct Regions {
 impl Regions {
     /// Estimates the bytes that the regions of `halves` take.
     pub fn bytes(halves: &Halves, has_enclosures: bool) -> usize {
-        let states = halves.model.states;
+        let states = halves.model.mean_states;
         let enclosure_bytes = if has_enclosures { 16 * states * states } else { 0 };
         (halves.lengths.max + 1) * (2 * cost::meet::REGION_BYTES + enclosure_bytes + 32 * states)
     }

@@ -85,7 +85,7 @@ impl Meeting<'_> {
         reading: &[Symbol],
     ) -> Option<Vec<DMatrix<f64>>> {
         let (halves, seed) = (self.halves, self.halves.seed(direction, seed_level)?);
-        let mut vectors = vec![DMatrix::from_column_slice(halves.model.states, 1, seed.as_slice())];
+        let mut vectors = vec![DMatrix::from_column_slice(seed.len(), 1, seed.as_slice())];
         for (level, &symbol) in (seed_level..).zip(reading.iter().rev()) {
             vectors.push(halves.model.step(
                 direction,
@@ -120,7 +120,7 @@ impl Meeting<'_> {
         let seed_level = if direction == Direction::Forward { halves.lengths.max - word.len() } else { 0 };
         let Some(counterparts) = self.counterparts(opposite, seed_level, &reading) else { return 0 };
 
-        let mut work = word.len() * (cost::meet::SYMBOL + model.states * model.states);
+        let mut work = word.len() * (cost::meet::SYMBOL + model.mean_states.pow(2));
         let mut column = None;
         for (read, level) in (first_level..levels.len()).enumerate().take(word.len() + 1) {
             let candidate = match column {
@@ -132,7 +132,9 @@ impl Meeting<'_> {
             let links =
                 &links[level][links[level].partition_point(|link| (link.kept as usize) < candidate)..];
             let counterpart = &counterparts[word.len() - read];
-            let stepped = halves.extend(opposite, seed_level + word.len() - read, counterpart);
+            // Level 0 has only the seed, and no symbol lies beyond it.
+            let stepped =
+                (level > 0).then(|| halves.extend(opposite, seed_level + word.len() - read, counterpart));
             let other =
                 if direction == Direction::Forward { &word[read..] } else { &word[..word.len() - read] };
             for dropped in links
@@ -140,8 +142,8 @@ impl Meeting<'_> {
                 .take_while(|link| link.kept as usize == candidate)
                 .map(|link| link.dropped as usize)
             {
-                let value = match halves.parent(&levels[..level], dropped) {
-                    Some((parent, symbol)) => {
+                let value = match halves.parent(&levels[..level], dropped).zip(stepped.as_ref()) {
+                    Some(((parent, symbol), stepped)) => {
                         levels[level - 1].vectors.column(parent).dot(&stepped.column(symbol.index()))
                     }
                     None => {

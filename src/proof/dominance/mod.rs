@@ -127,7 +127,8 @@ impl<'a> Technique<'a> for DominanceSearch<'a> {
 
     fn estimate(&self, problem: &Problem) -> Option<Estimate> {
         let model = Dominance::new(problem).and(problem.matrices())?;
-        let per_candidate = cost::CANDIDATE + model.states * (model.states + 2 * FIRST_CAP) / cost::SPEED;
+        let per_candidate =
+            cost::CANDIDATE + model.mean_states * (model.mean_states + 2 * FIRST_CAP) / cost::SPEED;
         let per_position =
             (cost::LEVEL + FIRST_CAP * model.symbols * per_candidate) * problem.language.width();
         let estimate = Estimate::of(2 * (problem.lengths.max as u64 + 1) * per_position as u64);

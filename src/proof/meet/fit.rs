@@ -100,7 +100,8 @@ pub struct Fitter {
 fn samples(halves: &Halves, direction: Direction) -> DMatrix<f64> {
     let model = halves.model;
     let sign = if direction == Direction::Backward { halves.sign } else { 1.0 };
-    let mut vectors = DMatrix::from_column_slice(model.states, 1, model.end(direction, 0).as_slice()) * sign;
+    let mut vectors =
+        DMatrix::from_column_slice(model.width(0), 1, model.end(direction, 0).as_slice()) * sign;
     // In a layered model, one position's vectors say nothing about another's.
     for _ in 0..if model.is_layered() { 0 } else { SAMPLE_LENGTH.min(halves.lengths.max) } {
         vectors = model.extend(direction, 0, &vectors);
@@ -115,19 +116,19 @@ fn samples(halves: &Halves, direction: Direction) -> DMatrix<f64> {
     vectors
 }
 
+/// Returns the permutation that moves the constant coordinate of an ellipsoid from behind the states to the front.
+fn constant_first(states: usize) -> DMatrix<f64> {
+    DMatrix::from_fn(states + 1, states + 1, |row, column| f64::from(row == (column + 1) % (states + 1)))
+}
+
 impl Fitter {
     /// Chooses the base coordinates from sampled vectors, or returns `None` if they cannot be inverted.
     pub fn new(halves: &Halves, direction: Direction, geometry: Geometry) -> Option<Self> {
-        let states = halves.model.states;
+        let states = halves.model.width(0);
         let mut opposite = samples(halves, direction.opposite());
         let mean = opposite.column_mean();
         let (inverse, pivot) = match geometry {
-            Geometry::Ellipsoid => (
-                DMatrix::from_fn(states + 1, states + 1, |row, column| {
-                    f64::from(row == (column + 1) % (states + 1))
-                }),
-                None,
-            ),
+            Geometry::Ellipsoid => (constant_first(states), None),
             Geometry::Cone => {
                 let own = samples(halves, direction).column_mean();
                 let pivot = own.component_mul(&mean).iamax();
@@ -151,12 +152,12 @@ impl Fitter {
 
     /// Returns the number of outermost vectors that are carried to the next level.
     fn pool(halves: &Halves) -> usize {
-        (POOL_PER_STATE * halves.model.states).min(1 + MOST_EXTENSIONS / halves.model.symbols)
+        (POOL_PER_STATE * halves.model.mean_states).min(1 + MOST_EXTENSIONS / halves.model.symbols)
     }
 
     /// Estimates the work of one call of `fit`.
-    pub fn work(&self, halves: &Halves) -> usize {
-        let states = halves.model.states + 4;
+    pub fn work(halves: &Halves, direction: Direction, level: usize) -> usize {
+        let states = halves.width(direction, level) + 4;
         ROUNDS * (states.pow(3) * 5 + Self::pool(halves) * halves.model.symbols * states * (4 + states / 4))
     }
 
@@ -179,12 +180,22 @@ impl Fitter {
     /// Returns a chart for the level above `below`, and the radius that the level's known vectors have in it.
     pub fn fit(&mut self, halves: &Halves, direction: Direction, below: &[Region]) -> Option<(Chart, f64)> {
         let vectors = self.known_vectors(halves, direction, below.len());
+        let states = vectors.nrows();
+        if halves.model.is_layered() {
+            // Each level has a dimension of its own, and gets an ellipsoid.
+            self.base = Chart { frame: constant_first(states).transpose(), inverse: constant_first(states) };
+            (self.pivot, self.importance) = (None, DMatrix::zeros(states, states));
+        }
         let Some(points) = self.points_of(&vectors) else {
-            self.outermost = DMatrix::zeros(halves.model.states, 0);
+            self.outermost = DMatrix::zeros(states, 0);
             return None;
         };
-        let ellipsoid =
-            self.small_ellipsoid(&points, self.regularisers(halves, direction, below, &points))?;
+        let Some(ellipsoid) =
+            self.small_ellipsoid(&points, self.regularisers(halves, direction, below, &points))
+        else {
+            self.outermost = vectors.columns(0, vectors.ncols().min(Self::pool(halves))).into_owned();
+            return None;
+        };
         let outermost = farthest_first(&ellipsoid.squares, Self::pool(halves));
         self.outermost = vectors.select_columns(&outermost);
         let radius = ellipsoid.squares[outermost[0]].sqrt().max(LEAST_RADIUS);
@@ -193,7 +204,10 @@ impl Fitter {
 
     /// Returns some true vectors of `level`: its seed, and the extensions of the last level's outermost.
     fn known_vectors(&self, halves: &Halves, direction: Direction, level: usize) -> DMatrix<f64> {
-        let mut vectors = halves.extend(direction, level.saturating_sub(1), &self.outermost);
+        let mut vectors = match level.checked_sub(1) {
+            Some(below) => halves.extend(direction, below, &self.outermost),
+            None => DMatrix::zeros(halves.width(direction, 0), 0),
+        };
         if let Some(seed) = halves.seed(direction, level) {
             vectors = vectors.insert_column(0, 0.0);
             vectors.set_column(0, &seed);

@@ -89,9 +89,9 @@ impl Technique<'_> for Meet {
     fn estimate(&self, problem: &Problem) -> Option<Estimate> {
         let (model, lengths) = (problem.matrices()?, problem.lengths);
         let Some(geometry) = self.geometry else {
-            let joining = join_work(problem, lengths, model.states)
-                * (1.0 + WORD_WORK * JOIN_SPEED / model.states as f64);
-            let growing = lengths.max * model.symbols * model.states.pow(2);
+            let joining = join_work(problem, lengths, model.mean_states)
+                * (1.0 + WORD_WORK * JOIN_SPEED / model.mean_states as f64);
+            let growing = lengths.max * model.symbols * model.mean_states.pow(2);
             let estimate = Estimate::of((joining as u64).saturating_add(growing as u64));
             return Some(Estimate { allowance: estimate.allowance.max(FIRST_ALLOWANCE), ..estimate });
         };
@@ -103,7 +103,7 @@ impl Technique<'_> for Meet {
             .iter()
             .any(|cached| cached.geometry == geometry && cached.length >= lengths.max);
         let work =
-            Enclosing::first_work(model.states, lengths.max) / if is_cached { CACHED_SAVING } else { 1 };
+            Enclosing::first_work(model.mean_states, lengths.max) / if is_cached { CACHED_SAVING } else { 1 };
         let mut estimate = Estimate { work, allowance: FIRST_ALLOWANCE, cost_factor: 1.0 };
         if problem.series().is_non_negative() {
             estimate.allowance = ALLOWANCE_FACTOR * work;
@@ -189,7 +189,7 @@ impl Meet {
         }
         let (allowance, memory) = (proof.budget.allowance(), proof.budget.memory);
         let is_join_affordable = proof.budget.is_unlimited()
-            || join_work(proof.problem, halves.lengths, halves.model.states) <= allowance as f64;
+            || join_work(proof.problem, halves.lengths, halves.model.mean_states) <= allowance as f64;
         let enclosing = match self.geometry {
             Some(geometry) => Some(
                 Enclosing::affordable(&halves, geometry, self.round, allowance, memory)
@@ -238,12 +238,12 @@ fn meet(task: MeetTask, precision: f64, proof: &mut ProofState) -> Result<Bound,
         let direction =
             std::cmp::min_by_key(Direction::Forward, Direction::Backward, |own| meeting.frontier(*own).len());
         let count = meeting.frontier(direction).len() * model.symbols + 1;
-        let bytes_with = |copies: usize| {
-            meeting.bytes() + meeting.grouping_size(direction) + count * model.states * 8 * copies
-        };
+        let states = meeting.next_width(direction);
+        let bytes_with =
+            |copies: usize| meeting.bytes() + meeting.grouping_size(direction) + count * states * 8 * copies;
         let has_room = |copies| bytes_with(copies) <= proof.budget.memory && count < u32::MAX as usize;
         let kept_share = survival[direction as usize];
-        let cost = count as f64 * (TEST_WORK + count as f64 * kept_share * model.states as f64 * SCAN_WORK);
+        let cost = count as f64 * (TEST_WORK + count as f64 * kept_share * states as f64 * SCAN_WORK);
         let saving = meeting.join_size() / JOIN_SPEED * (1.0 - kept_share).max(LEAST_SAVING);
         // Pruning holds the candidates three times over, and their links.
         let prunes = meeting.can_prune(direction) && (cost < saving || count <= ALWAYS_PRUNED) && has_room(5);

@@ -67,7 +67,7 @@ impl Enclosing {
         allowance: u64,
         memory: usize,
     ) -> Option<Self> {
-        let (states, symbols) = (halves.model.states, halves.model.symbols);
+        let (states, symbols) = (halves.model.mean_states, halves.model.symbols);
         let per_level = (allowance as usize / (3 * (halves.lengths.max + 1))).min(LEVEL_WORK);
         let most =
             (per_level / branch_work(states)).min(memory / (BRANCH_BYTES_PER_ENTRY * (states + 2).pow(2)));
@@ -100,13 +100,17 @@ impl<'a> ChainBuilder<'a> {
         let Self { halves, direction, chain, enclosing, fitter } = self;
         let (mut level, mut work) = (chain.next_level(), 0);
         if let Some((fitter, Enclosing { geometry, branches })) = fitter.as_mut().zip(*enclosing) {
-            work = fitter.work(halves);
+            let states = halves.width(*direction, level.below().len());
+            work = Fitter::work(halves, *direction, level.below().len());
+            // A level that is wider than most gets fewer branches.
+            let branches =
+                branches.min(branches * branch_work(halves.model.mean_states) / branch_work(states));
             if let Some((chart, known_radius)) = fitter.fit(halves, *direction, level.below()) {
                 let good_radius = known_radius * GOOD_RADIUS_RATIO;
                 if let Some(examination) =
                     level.try_shape(&Proposal { chart, good_radius, most_branches: branches, deepest })
                 {
-                    work += examination.branches * branch_work(halves.model.states);
+                    work += examination.branches * branch_work(states);
                     fitter.learn(examination.radius / good_radius);
                 }
             }
@@ -128,8 +132,9 @@ impl<'a> ChainBuilder<'a> {
                 Self::new(*halves, *direction, Some(Enclosing { geometry: Geometry::Ellipsoid, ..cones }))?;
             return Ok(work);
         }
+        work += halves.model.steps(*direction, halves.position(*direction, level.below().len())).len();
         level.push()?;
-        Ok(work + halves.model.steps(*direction, 0).len())
+        Ok(work)
     }
 }
 
