@@ -16,7 +16,7 @@ use std::ops::Range;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::aligned::Aligned;
-use super::simd::lanes;
+use super::simd::{lanes, widest};
 
 /// The number of SIMD registers that one coordinate of a panel fills.
 pub const REGISTERS: usize = 4;
@@ -58,7 +58,7 @@ pub trait Bands {
     fn band<S: Simd, const HEIGHT: usize>(&mut self, simd: S, first_row: usize);
 
     /// Calls `band` so that each of `rows` is handled once. Bands are as high as the registers allow: six rows take 24
-    /// of 32 registers for their sums, and three rows take 12 of 16.
+    /// of 32 registers for their sums, and two rows take 8 of 16. A third would leave too few for the panel's entries.
     #[inline(always)]
     fn cover<S: Simd>(&mut self, simd: S, rows: Range<usize>) {
         let mut row = rows.start;
@@ -67,7 +67,7 @@ pub trait Bands {
             row += 6;
         }
         // The last four rows go in two bands of two, which avoids a band of a single row.
-        while row + 3 <= rows.end && row + 4 != rows.end {
+        while S::REGISTER_COUNT >= 32 && row + 3 <= rows.end && row + 4 != rows.end {
             self.band::<S, 3>(simd, row);
             row += 3;
         }
@@ -83,7 +83,7 @@ pub trait Bands {
 
 impl Panels {
     pub fn new(dimension: usize) -> Self {
-        Self::with_arch(Arch::new(), dimension)
+        Self::with_arch(widest(), dimension)
     }
 
     pub fn with_arch(arch: Arch, dimension: usize) -> Self {

@@ -1,6 +1,20 @@
 //! Chooses the SIMD instructions that the kernels use. By default they are the widest that the processor has.
 
+use std::sync::LazyLock;
+
 use pulp::{Arch, Simd, WithSimd};
+
+/// Returns the instruction set that the kernels use. So that one machine can measure them all, the environment variable
+/// `WFAMAX_SIMD` may narrow it: to `avx2`, or to `none`.
+#[inline]
+pub fn widest() -> Arch {
+    static CHOSEN: LazyLock<Arch> = LazyLock::new(|| match std::env::var("WFAMAX_SIMD").as_deref() {
+        Ok("avx2") => narrow(Arch::new()),
+        Ok("none") => Arch::Scalar,
+        _ => Arch::new(),
+    });
+    *CHOSEN
+}
 
 /// A query that, when dispatched on an instruction set, returns the number of doubles in a register.
 struct Lanes;
@@ -37,5 +51,5 @@ pub fn available() -> [Arch; 3] {
 /// inlined code is compiled that way, so mark the closure `#[inline(always)]`.
 #[inline(always)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    Arch::new().dispatch(work)
+    widest().dispatch(work)
 }

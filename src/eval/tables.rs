@@ -11,6 +11,7 @@ use pulp::Arch;
 use super::aligned::Aligned;
 use super::dense::{DenseModel, Direction};
 use super::panels::Panels;
+use super::simd::widest;
 use super::wide::Wide;
 use crate::automaton::Symbol;
 
@@ -114,7 +115,7 @@ pub struct Tables {
 
 impl Tables {
     pub fn new(model: &DenseModel, blocks: Blocks) -> Self {
-        Self::with_arch(Arch::new(), model, blocks)
+        Self::with_arch(widest(), model, blocks)
     }
 
     /// Builds the tables for a given instruction set, so that tests can try each one.

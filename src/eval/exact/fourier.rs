@@ -13,7 +13,6 @@ use std::f64::consts::TAU;
 
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
-use pulp::Arch;
 
 use super::integers::IntegerVector;
 use crate::automaton::State;
@@ -139,7 +138,7 @@ fn transform<const INVERSE: bool>(values: &mut [f64], entries: usize, turn: f64)
     let quarters = (2.0 * turn).round();
     let (sin, cos) = libm::sincos(TAU * (turn / 2.0 - quarters / 4.0));
     let (sin, cos) = [(sin, cos), (cos, -sin), (-sin, -cos)][quarters as usize];
-    Arch::new().dispatch(
+    crate::eval::simd::widest().dispatch(
         #[inline(always)]
         || {
             for (low, high) in low.chunks_exact_mut(2 * entries).zip(high.chunks_exact_mut(2 * entries)) {
@@ -202,7 +201,7 @@ pub fn product(rows: &[IntegerVector], matrix: &[IntegerVector]) -> Option<Vec<I
         return None;
     }
     let (mut left, right) = (plan.spectrum_of(rows, states), plan.spectrum_of(matrix, states));
-    Arch::new().dispatch(
+    crate::eval::simd::widest().dispatch(
         #[inline(always)]
         || multiply_points(&mut left, &right, states),
     );
