@@ -105,16 +105,34 @@ impl<V> EpsilonClosure<V> {
         automaton: &Automaton,
         semiring: &impl Semiring<Value = V>,
         vector: impl IntoIterator<Item = (State, V)>,
+        visit: impl FnMut(State, V),
+    ) {
+        self.visit_where(automaton, semiring, vector, |_, _| true, visit);
+    }
+
+    /// Works as `visit` does, but first asks `keeps` about each state and its sum. A state that is not kept is neither
+    /// visited nor left by its epsilon arcs.
+    #[inline]
+    pub fn visit_where(
+        &mut self,
+        automaton: &Automaton,
+        semiring: &impl Semiring<Value = V>,
+        vector: impl IntoIterator<Item = (State, V)>,
+        mut keeps: impl FnMut(State, &V) -> bool,
         mut visit: impl FnMut(State, V),
     ) {
         if !automaton.has_epsilon_arcs() {
-            return vector.into_iter().for_each(|(state, value)| visit(state, value));
+            let kept = vector.into_iter().filter(|(state, value)| keeps(*state, value));
+            return kept.for_each(|(state, value)| visit(state, value));
         }
         let arrival = |(state, value)| Arrival { rank: automaton.epsilon.rank(state), state, value };
         self.0.extend(vector.into_iter().map(arrival));
         while let Some(Arrival { state, mut value, .. }) = self.0.pop() {
             while let Some(same) = self.0.peek_mut().filter(|next| next.state == state) {
                 value = semiring.plus(value, PeekMut::pop(same).value);
+            }
+            if !keeps(state, &value) {
+                continue;
             }
             for position in automaton.epsilon_row(state) {
                 let target = automaton.epsilon_arcs()[position].target;

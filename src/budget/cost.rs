@@ -30,6 +30,18 @@ pub mod best_first {
     pub const DIVES_PER_REPORT: u64 = 256;
 }
 
+/// The ceilings of the states.
+pub mod ceilings {
+    /// The work of one state's step or one prefix's, besides its terms.
+    pub const STATE: usize = 200;
+    /// The work of one entry of a prefix that is extended.
+    pub const ENTRY: usize = 60;
+    /// The work of one product and sum.
+    pub const TERM: usize = 8;
+    /// The work of a term that is also sorted or queued.
+    pub const SORTED_TERM: usize = 25;
+}
+
 /// The bound by the sum of squares.
 pub mod squares {
     /// The multiplications of a product of matrices in a unit of work.

@@ -7,13 +7,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::completions::Completions;
+use super::WordSet;
+use super::completions::{AnyLength, Completions};
 use crate::automaton::{Node, PrefixTree};
 use crate::budget::Stop;
 use crate::budget::cost;
 use crate::check::ProofState;
 use crate::eval::{Interval, Wide};
-use crate::problem::Place;
+use crate::problem::{LengthRange, MaxLength, Place};
 
 /// A prefix that has been queued. `V` is the form in which the bound on completions keeps its vector.
 struct Prefix<V> {
@@ -45,6 +46,10 @@ struct QueueEntry {
 struct BestFirst<'a, 'l, C: Completions> {
     proof: &'a mut ProofState<'l>,
     completions: &'a C,
+    /// The words that the bound is about.
+    words: WordSet,
+    /// A longer prefix is dropped, with its ceiling.
+    longest_prefix: usize,
     tree: PrefixTree,
     prefixes: Vec<Prefix<C::Vector>>,
     open: BinaryHeap<QueueEntry>,
@@ -55,6 +60,24 @@ struct BestFirst<'a, 'l, C: Completions> {
 
 /// Weighs the best words and bounds all others. `completions` must have been built for the proof's problem.
 pub fn prove<C: Completions>(proof: &mut ProofState, completions: &C) -> Result<(), Stop> {
+    search(proof, completions, proof.words(), proof.problem.lengths.max)
+}
+
+/// Works as `prove` does, but bounds the words beyond the problem's maximum length too. That should be large: only
+/// prefixes well below it are followed, since the maximum cannot have ruled out any of their extensions.
+pub fn prove_any_length<C: AnyLength>(proof: &mut ProofState, completions: &C) -> Result<(), Stop> {
+    let (lengths, classes) = (proof.problem.lengths, proof.problem.language.pattern.classes());
+    let longest_prefix = lengths.max.checked_sub(classes + 1).filter(|longest| *longest >= lengths.min);
+    let words = proof.words().with_lengths(LengthRange { min: lengths.min, max: MaxLength::Any });
+    search(proof, completions, words, longest_prefix.ok_or(Stop::Unsuited)?)
+}
+
+fn search<C: Completions>(
+    proof: &mut ProofState,
+    completions: &C,
+    words: WordSet,
+    longest_prefix: usize,
+) -> Result<(), Stop> {
     proof.show("best-first search", None);
     let (weights, vector) = completions.root();
     let root = QueueEntry {
@@ -65,6 +88,8 @@ pub fn prove<C: Completions>(proof: &mut ProofState, completions: &C) -> Result<
     let mut search = BestFirst {
         proof,
         completions,
+        words,
+        longest_prefix,
         tree: PrefixTree::default(),
         bytes: completions.bytes() + C::bytes_of(&vector),
         prefixes: vec![Prefix { node: None, place: Place::START, vector: Some(vector) }],
@@ -82,16 +107,20 @@ impl<C: Completions> BestFirst<'_, '_, C> {
             let bound_on_others = highest.max(self.dropped);
             let is_done = highest <= self.proof.sufficient_bound();
             if is_done || dives % cost::best_first::DIVES_PER_REPORT == 0 {
-                self.proof.bound(bound_on_others);
+                self.report(bound_on_others);
             }
             if is_done && (extra_dives == 0 || highest <= self.proof.pruning_threshold()) {
                 break;
             }
             extra_dives -= usize::from(is_done);
             // A dive holds what it has not queued, so one that is cut off leaves the bound from before it.
-            self.dive(highest).inspect_err(|_| self.proof.bound(bound_on_others))?;
+            self.dive(highest).inspect_err(|_| self.report(bound_on_others))?;
         }
         Ok(())
+    }
+
+    fn report(&mut self, bound_on_others: Wide) {
+        self.proof.add_bound(self.proof.verified(self.words, bound_on_others));
     }
 
     /// Takes the best entry, and follows its best extensions for as long as their ceilings stay near `highest`. Among
@@ -114,17 +143,18 @@ impl<C: Completions> BestFirst<'_, '_, C> {
         let Prefix { node, place, ref mut vector } = self.prefixes[prefix];
         let Some(vector) = vector.take() else { return Ok(None) };
         self.bytes -= C::bytes_of(&vector);
-        // Returns the ceiling of some words if it is above the threshold, and else counts it as dropped.
-        let mut consider = |weights: Interval| {
+        // Returns the ceiling of some words if they are worth following, and else counts it as dropped.
+        let mut consider = |weights: Interval, length: usize| {
             let ceiling = problem.objective.ceiling(weights);
-            if ceiling <= threshold {
+            let is_kept = ceiling > threshold && length <= self.longest_prefix;
+            if !is_kept {
                 self.dropped = self.dropped.max(ceiling);
             }
-            (ceiling > threshold).then_some(ceiling)
+            is_kept.then_some(ceiling)
         };
         let (mut next, mut work) = (Vec::new(), cost::best_first::EXPANSION);
         if problem.language.may_stop(place) {
-            let ceiling = consider(self.completions.whole(place, &vector));
+            let ceiling = consider(self.completions.whole(place, &vector), place.length);
             next.extend(ceiling.map(|ceiling| QueueEntry {
                 ceiling,
                 task: QueuedTask::Weigh,
@@ -140,7 +170,7 @@ impl<C: Completions> BestFirst<'_, '_, C> {
                 wants_zeros,
                 &mut |symbol, place, weights, vector| {
                     visited += 1;
-                    let Some(ceiling) = consider(weights) else { return };
+                    let Some(ceiling) = consider(weights, place.length) else { return };
                     let vector = vector();
                     // Growing lists hold up to twice what they use.
                     self.bytes +=
@@ -158,7 +188,7 @@ impl<C: Completions> BestFirst<'_, '_, C> {
                 },
             );
             if !wants_zeros && visited < problem.alphabet().len() {
-                consider(Interval::ZERO);
+                consider(Interval::ZERO, place.length);
             }
         }
         self.proof.spend(work + cost::best_first::QUEUEING * next.len())?;

@@ -20,6 +20,17 @@ pub struct Effort {
     /// The intervals are kept apart for each class of a pattern if that takes at most this many terms in all.
     pub most_interval_terms: usize,
 
+    /// The most first symbols for which a state keeps a ceiling apart.
+    pub listed_symbols: usize,
+    /// On a cycle, a state's ceiling is raised by this share more than is needed in the first sweep.
+    pub first_ceiling_margin: f64,
+    /// Each further sweep multiplies that margin by this.
+    pub ceiling_margin_growth: f64,
+    /// The states of a cycle get no ceilings if those still rise after this many sweeps.
+    pub most_ceiling_sweeps: usize,
+    /// A prefix does not follow a state that can add less than this share of the weights that matter.
+    pub negligible_share: f64,
+
     /// The branches of an enclosure go back at most this many symbols. Rounding errors grow with each.
     pub deepest_branch: usize,
     /// The floor of a join lies at least this far, relatively, below the pruning threshold.

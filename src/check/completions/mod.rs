@@ -1,15 +1,19 @@
 //! Bounds on all the ways to finish a prefix. Best-first search and the guided beam take any of them.
 
+mod ceilings;
 mod dominance;
 mod gram;
 mod intervals;
+mod polytope;
 mod rounded;
 mod squares;
 
+pub use ceilings::StateCeilings;
 pub use dominance::{Assignment, Candidates, Dominance};
 pub(super) use gram::Gram;
 pub use intervals::{StateIntervals, bound_by_norms};
 pub(super) use intervals::{step_back, stops};
+pub use polytope::OpenPolytope;
 pub use squares::Squares;
 
 use crate::automaton::Symbol;
@@ -22,6 +26,8 @@ mod sealed {
     pub trait Sealed {}
 }
 
+impl sealed::Sealed for ceilings::CeilingCompletions<'_> {}
+impl sealed::Sealed for polytope::Polytope<'_> {}
 impl sealed::Sealed for Dominance<'_> {}
 impl sealed::Sealed for StateIntervals<'_> {}
 impl sealed::Sealed for Squares<'_> {}
@@ -63,3 +69,10 @@ pub trait Completions: sealed::Sealed {
         Wide::LOWEST
     }
 }
+
+/// A bound whose intervals hold the completions of every length, and which has shown that long words fade towards 0. A
+/// supremum other than 0 is then the weight of some word.
+pub trait AnyLength: Completions {}
+
+impl AnyLength for ceilings::CeilingCompletions<'_> {}
+impl AnyLength for polytope::Polytope<'_> {}

@@ -4,6 +4,7 @@ use crate::check::rounding::TINY;
 use crate::eval::{DenseModel, Direction, Interval, Wide, dot};
 
 /// A prefix's vector as computed, in units of `2^exponent`.
+#[derive(Clone)]
 pub struct RoundedVector {
     pub(super) entries: Box<[f64]>,
     pub(super) exponent: i64,
