@@ -2,6 +2,7 @@
 
 use super::Settings;
 use super::beams::TwoSidedBeam;
+use super::ceilings::CeilingSearch;
 use super::cheap::CheapMethods;
 use super::dominance::DominanceSearch;
 use super::exact::{Enumeration, ZeroTest};
@@ -34,6 +35,7 @@ pub fn techniques<'a>(
         Box::new(cheap),
         Box::new(TwoSidedBeam { seed }),
         Box::new(SquaresBeam(squares.clone())),
+        Box::new(CeilingSearch::default()),
         Box::new(BestFirstSearch(intervals.clone())),
         Box::new(BestFirstSearch(squares)),
         Box::new(DominanceSearch::default()),

@@ -4,6 +4,7 @@
 //! range of lengths. `unlimited`, `shortest` and `each_length` answer their questions by several such proofs.
 
 mod beams;
+mod ceilings;
 mod cheap;
 #[cfg(test)]
 mod check_tests;
@@ -15,6 +16,7 @@ mod guided;
 #[cfg(test)]
 mod length_tests;
 mod meet;
+mod polytope;
 mod pump;
 mod ranges;
 mod schedule;
@@ -40,6 +42,11 @@ pub const EFFORT: Effort = Effort {
     extra_dives: 4,
     separate_symbols_factor: 8,
     most_interval_terms: 30_000_000,
+    listed_symbols: 128,
+    first_ceiling_margin: 1e-13,
+    ceiling_margin_growth: 1.15,
+    most_ceiling_sweeps: 200,
+    negligible_share: 1e-7,
     deepest_branch: 24,
     floor_margin: 1e-11,
     spare_words: 2048,

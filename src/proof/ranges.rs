@@ -7,7 +7,7 @@ use super::{Settings, finite};
 use crate::automaton::Word;
 use crate::budget::{Budget, Stop};
 use crate::check::Claim;
-use crate::check::{Findings, Observer};
+use crate::check::{Findings, Observer, ProofState};
 use crate::problem::{Finder, Origin, Problem};
 
 /// The number of the best known words that each proof starts from.
@@ -73,16 +73,45 @@ impl<'a> RangeProver<'a> {
 
     /// Proves `part`, which is the problem for other lengths, as far as `allowance` goes.
     pub fn prove(&mut self, part: &Problem, allowance: u64, cache: &EnclosureCache) -> Result<Claim, Stop> {
-        let known = self.findings.claim.ranking().rows().iter().take(HINTS);
-        self.hints.extend(known.map(|row| (row.word.clone(), row.origin)));
+        self.hint_best_words();
         let (settings, budget) = (self.settings, self.budget.with_allowance(allowance));
         let findings = finite::prove(part, &settings, &budget, self, cache);
         self.finish_part(&findings)?;
         Ok(findings.claim)
     }
 
+    /// Lets `work` add to a proof of `part` whose claim is about all words of the question, however long.
+    pub fn work_on(
+        &mut self,
+        part: &Problem,
+        work: impl FnOnce(&mut ProofState) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        self.hint_best_words();
+        let (claim, budget) = (self.claim().blank_for(self.claim().words()), self.budget);
+        let mut proof = ProofState::new(part, claim, self.settings.effort, budget, self);
+        let outcome = work(&mut proof);
+        let findings = proof.into_findings();
+        self.finish_part(&findings).and(outcome)
+    }
+
+    /// Makes one attempt of a technique on all words of the question, as `work_on` does.
+    pub fn attempt(
+        &mut self,
+        whole: &Problem,
+        technique: &'static str,
+        allowance: u64,
+        work: impl FnOnce(&mut ProofState) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        self.work_on(whole, |proof| proof.attempt(technique, allowance, work).outcome)
+    }
+
+    fn hint_best_words(&mut self) {
+        let known = self.findings.claim.ranking().rows().iter().take(HINTS);
+        self.hints.extend(known.map(|row| (row.word.clone(), row.origin)));
+    }
+
     /// Takes over the claim, the attempts and the count of words of a proof that has ended.
-    pub fn finish_part(&mut self, part: &Findings) -> Result<(), Stop> {
+    fn finish_part(&mut self, part: &Findings) -> Result<(), Stop> {
         self.findings.evaluated += part.evaluated;
         Arc::make_mut(&mut self.findings.attempts).extend(part.attempts.iter());
         self.report(part);

@@ -204,7 +204,8 @@ impl Case {
     }
 }
 
-pub(super) const ALONE: [&str; 8] = [
+pub(super) const ALONE: [&str; 9] = [
+    "state ceilings",
     "ellipsoids",
     "cones",
     "join",

@@ -1,34 +1,39 @@
-//! Words of any length. The question is undecidable, so four approaches that each settle some automata are tried in
+//! Words of any length. The question is undecidable, so approaches that each settle some automata are tried in
 //! rotation, with growing allowances.
 //!
-//! Either the weights fade, and long words do not matter; or a pump shows that there is no best word; or the words have
+//! Either the weights fade, so that a bound covers all lengths or long words do not matter; or a pump shows that there is no best word; or the words have
 //! only finitely many vectors; or else the finite proofs go on to ever greater lengths.
 
-use std::sync::Arc;
-
+use super::ceilings::CeilingSearch;
+use super::cheap::CheapMethods;
 use super::exact::may_reduce;
 use super::meet::EnclosureCache;
-use super::pump::PumpSearch;
+use super::pump::{Growing, PumpSearch, add_pump};
 use super::ranges::RangeProver;
 use crate::budget::{Retry, Stop, UNLIMITED, in_turn, retry_with_growing_allowances};
-use crate::check::{ProofState, Pump, Tail, enumeration};
-use crate::eval::{SparseScratch, Wide};
+use crate::check::completions::{AnyLength, OpenPolytope, StateCeilings};
+use crate::check::{ProofState, Tail, best_first, enumeration};
+use crate::eval::Wide;
 use crate::limits;
-use crate::problem::Lengths;
+use crate::problem::{Lengths, Problem};
 
 /// A way to settle the question.
 #[derive(Clone, Copy)]
 enum Approach {
+    StateCeilings,
     Fading,
     Pump,
+    Polytope,
     FinitelyManyVectors,
     LongerProofs,
 }
 
 /// The approaches in the order in which they are tried, each with its first allowance.
-const APPROACHES: [(Approach, u64); 4] = [
+const APPROACHES: [(Approach, u64); 6] = [
+    (Approach::StateCeilings, 20_000_000),
     (Approach::Fading, 20_000_000),
     (Approach::Pump, 40_000_000),
+    (Approach::Polytope, 40_000_000),
     (Approach::FinitelyManyVectors, 10_000_000),
     (Approach::LongerProofs, 200_000_000),
 ];
@@ -41,6 +46,10 @@ const FIRST_LENGTH_FACTOR: usize = 4;
 /// What the approaches keep from one attempt to the next.
 struct UnlimitedProof<'p, 'a> {
     prover: &'p mut RangeProver<'a>,
+    /// The problem for all lengths up to the limit, for the approaches that take all words at once.
+    whole: &'p Problem,
+    ceilings: CeilingSearch<'p>,
+    polytope: Option<OpenPolytope>,
     tail: Tail<'p>,
     pumps: PumpSearch<'p>,
     /// The lengths of the next finite proof.
@@ -53,8 +62,22 @@ struct UnlimitedProof<'p, 'a> {
 pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
     let problem = prover.problem;
     let effort = prover.settings.effort;
-    let (tail, pumps) = (Tail::new(problem, effort), PumpSearch::new(problem, effort));
-    let mut proof = UnlimitedProof { prover, tail, pumps, lengths: problem.lengths, is_done: false };
+    if !problem.is_small() {
+        prover
+            .work_on(problem, |proof| CheapMethods::new(proof).open(proof))
+            .or_else(|_| prover.check_budget())?;
+    }
+    let whole = problem.with_lengths(Lengths { max: limits::LENGTH, ..problem.lengths });
+    let mut proof = UnlimitedProof {
+        is_done: prover.claim().is_reached(),
+        prover,
+        whole: &whole,
+        ceilings: CeilingSearch::default(),
+        polytope: None,
+        tail: Tail::new(problem, effort),
+        pumps: PumpSearch::new(problem, effort),
+        lengths: problem.lengths,
+    };
     let mut jobs = APPROACHES.map(|(approach, allowance)| Retry::new(approach, allowance));
     retry_with_growing_allowances(
         &mut proof,
@@ -63,8 +86,10 @@ pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
         in_turn,
         |proof, retry| {
             let outcome = match retry.job {
+                Approach::StateCeilings => proof.try_state_ceilings(retry.allowance),
+                Approach::Polytope => proof.try_polytope(retry.allowance),
                 Approach::Fading => proof.try_fading(retry.allowance),
-                Approach::Pump => proof.try_short_cycles(retry.allowance),
+                Approach::Pump => proof.try_cycles(retry.allowance),
                 Approach::FinitelyManyVectors => proof.try_enumeration(retry.allowance, retry.round),
                 Approach::LongerProofs => proof.try_longer_proofs(retry.allowance, retry.round),
             };
@@ -77,7 +102,42 @@ pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
     )
 }
 
+/// Runs best-first search over all lengths, first for the best word alone and then for all ranks.
+fn search_all_lengths(proof: &mut ProofState, completions: &impl AnyLength) -> Result<(), Stop> {
+    let top = proof.ranks;
+    for ranks in [1, top] {
+        proof.ranks = ranks;
+        proof.weigh_first_words()?;
+        best_first::prove_any_length(proof, completions)?;
+    }
+    if proof.is_answered() { Ok(()) } else { Err(Stop::Unsuited) }
+}
+
 impl UnlimitedProof<'_, '_> {
+    /// Bounds the words from each state of a non-negative automaton, and searches under those ceilings.
+    fn try_state_ceilings(&mut self, allowance: u64) -> Result<(), Stop> {
+        let Self { prover, whole, ceilings, .. } = self;
+        if !StateCeilings::suits(whole) {
+            return Err(Stop::Unsuited);
+        }
+        prover.attempt(whole, super::ceilings::NAME, allowance, |proof| {
+            proof.take_hints()?;
+            let completions = ceilings.prepare(whole, proof)?.completions(whole, proof.pruning_threshold());
+            search_all_lengths(proof, &completions)
+        })
+    }
+
+    /// Builds a polytope that holds the vectors of all suffixes, and searches under it.
+    fn try_polytope(&mut self, allowance: u64) -> Result<(), Stop> {
+        let Self { prover, whole, polytope, .. } = self;
+        *polytope = polytope.take().or_else(|| super::polytope::start(whole));
+        let polytope = polytope.as_mut().ok_or(Stop::Unsuited)?;
+        prover.attempt(whole, "polytope", allowance, |proof| {
+            super::polytope::close(polytope, proof)?;
+            search_all_lengths(proof, &polytope.closed(&whole.language).ok_or(Stop::Unsuited)?)
+        })
+    }
+
     /// If the weights fade, proves the words up to a length, and shows that all longer ones fall short.
     fn try_fading(&mut self, allowance: u64) -> Result<(), Stop> {
         let Self { prover, tail, lengths, .. } = self;
@@ -120,24 +180,21 @@ impl UnlimitedProof<'_, '_> {
         }
     }
 
-    fn try_short_cycles(&mut self, allowance: u64) -> Result<(), Stop> {
-        let pump = self.pumps.among_short_cycles(&self.prover.budget.with_allowance(allowance));
-        add_pump(self.prover, pump.ok_or(Stop::OverAllowance)?)
+    /// Looks for a cycle along which the score grows.
+    fn try_cycles(&mut self, allowance: u64) -> Result<(), Stop> {
+        match self.pumps.among_cycles(&self.prover.budget.with_allowance(allowance)) {
+            Some(Growing::Pump(pump)) => return add_pump(self.prover, pump),
+            Some(Growing::Witness(word)) => self.prover.weigh(word)?,
+            None => {}
+        }
+        Err(Stop::OverAllowance)
     }
 
     /// Enumerates the vectors of all words, which ends if there are finitely many.
     fn try_enumeration(&mut self, allowance: u64, round: u32) -> Result<(), Stop> {
-        let prover = &mut *self.prover;
-        let whole = prover.problem.with_lengths(Lengths { max: limits::LENGTH, ..prover.problem.lengths });
-        let (claim, budget) = (prover.claim().blank_for(prover.claim().words()), prover.budget);
-        let mut proof = ProofState::new(&whole, claim, prover.settings.effort, budget, prover);
-        let outcome = proof
-            .attempt("exact enumeration", allowance, |proof| {
-                enumeration::prove_any_length(proof, may_reduce(proof, round))
-            })
-            .outcome;
-        let findings = proof.into_findings();
-        prover.finish_part(&findings).and(outcome)
+        let enumerate =
+            |proof: &mut ProofState| enumeration::prove_any_length(proof, may_reduce(proof, round));
+        self.prover.attempt(self.whole, "exact enumeration", allowance, enumerate)
     }
 
     /// Doubles the length for as long as each proof succeeds, and looks for a pump in each best word.
@@ -161,41 +218,4 @@ impl UnlimitedProof<'_, '_> {
             }
         }
     }
-}
-
-/// Records the pump with some of its words, and with one that reaches the goal if there is a goal.
-fn add_pump(prover: &mut RangeProver, pump: Pump) -> Result<(), Stop> {
-    prover.findings.claim.add_pump(Arc::new(pump.clone()));
-    let problem = prover.problem;
-    let ends = pump.words().prefix.len() + pump.words().suffix.len();
-    let turns_within = |length: usize| length.saturating_sub(ends) / pump.words().cycle.len();
-    let least = problem.lengths.min.saturating_sub(ends).div_ceil(pump.words().cycle.len());
-    let first = turns_within(problem.lengths.max).max(least);
-    (least..=first)
-        .rev()
-        .take(prover.settings.top)
-        .try_for_each(|turns| prover.weigh(pump.words().word(turns)))?;
-    if let Some(goal) = &problem.goal {
-        let mut scratch = SparseScratch::default();
-        let mut falls_short = |turns: usize| {
-            let weight = problem.sparse().weigh(&pump.words().word(turns), &mut scratch);
-            problem.objective.fitness(weight.into()).unpack() < goal.near
-        };
-        let (mut low, most) = (first, turns_within(limits::LENGTH));
-        let mut high = std::iter::successors(Some(low + 1), |turns| Some(2 * turns))
-            .find(|&turns| turns >= most || !falls_short(turns))
-            .unwrap_or(most)
-            .min(most);
-        while low + 1 < high {
-            let middle = low.midpoint(high);
-            if falls_short(middle) { low = middle } else { high = middle }
-        }
-        // Rounding may have misjudged the last turn.
-        for turns in [high, high + 1, 2 * high].into_iter().filter(|turns| *turns <= most) {
-            if !prover.claim().is_reached() && !falls_short((2 * turns).min(most)) {
-                prover.weigh(pump.words().word(turns))?;
-            }
-        }
-    }
-    Ok(())
 }

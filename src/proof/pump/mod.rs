@@ -1,34 +1,40 @@
 //! Looking for a pump: words `prefix·cycleⁿ·suffix` whose score exceeds every number.
 //!
-//! Estimates in doubles propose a cycle and its ends, from the short words in order and from the factors of a good
-//! word. Only `check::pump` decides whether it grows. This wins where some short product of the matrices has a dominant
-//! real eigenvalue above 1, or grows polynomially, as in a counter.
+//! Estimates in doubles propose a cycle and its ends, from the words of `cycles` and from the factors of a good word.
+//! Only `check::pump` decides whether it grows. This wins where some product of the matrices has a dominant real
+//! eigenvalue above 1, or grows polynomially, as in a counter. A cycle that turns as it grows may be no pump, but its
+//! powers still reach a threshold.
+
+mod cycles;
+mod matrices;
+mod words;
+
+pub use words::add_pump;
 
 use std::cell::OnceCell;
 
-use ahash::HashMap;
-use nalgebra::DMatrix;
-
 use super::EFFORT;
-use crate::automaton::{Symbol, Word, next_in_shortlex};
+use crate::automaton::{Symbol, Word};
 use crate::budget::Budget;
 use crate::check::pump::{PumpedWords, unbounded_signs};
 use crate::check::{Effort, Pump};
-use crate::eval::{DenseModel, Direction, SparseModel, SparseScratch, Wide};
+use crate::eval::{DenseModel, Direction, SparseModel, SparseScratch, Stepper, Wide, dot};
+use crate::limits;
 use crate::problem::Problem;
+use cycles::{Cycle, LONGEST_CYCLE};
+use matrices::{Contexts, LEAST_GAIN, Powers, contexts, product_work};
 
-/// Short cycles are tried in order only for automata of up to this many states.
+/// Cycles are found by their matrices only for automata of up to this many states.
 const MOST_STATES: usize = 100;
-/// The most symbols of a cycle. It also limits the positions and the extra turns that are tried for one.
-const LONGEST_CYCLE: usize = 64;
-/// A cycle's matrix is squared this often to see whether it grows.
-const SQUARINGS: usize = 16;
-/// A cycle is proposed only if the second half of its squarings makes it grow by 2 to this power.
-const LEAST_GAIN: f64 = 4.0;
-/// The most prefixes, and the most suffixes, that are tried around a cycle.
-const CONTEXTS: usize = 200;
-/// At most this many of those prefixes or suffixes may have the same set of non-zero states.
-const CONTEXTS_PER_SUPPORT: usize = 8;
+/// With up to this many states, the check of a cycle is so cheap that every growing one gets it at once.
+const FEW_STATES: usize = 16;
+/// With more states, a cycle waits for its check unless each turn makes it grow by 2 to this power. The check of a slow
+/// one takes many squarings in intervals, and often fails.
+const BRISK_LOG_GROWTH: f64 = 0.1;
+/// Weights grow steadily if the factors of two turns in a row differ by less than this share.
+const STEADY_TOLERANCE: f64 = 0.01;
+/// The checks of one cycle may take this much work, even if the search has less left.
+const LEAST_CHECK_WORK: u64 = 300_000_000;
 /// The most pairs of a prefix and a suffix that are handed to the check for one cycle.
 const PROOFS_PER_CYCLE: usize = 3;
 /// A product this small beside its terms, or a relative gain this small, may be a rounding error.
@@ -39,27 +45,28 @@ const TRIAL_TURNS: [usize; 3] = [8, 16, 32];
 const QUICK_WORK: u64 = 20_000_000;
 /// `quick_pump` gives up at once unless its allowance pays for this many passes over the transitions.
 const QUICK_PASSES: usize = 100;
-/// The work of a product of matrices, besides its multiplications.
-const PRODUCT_WORK: usize = 200;
-/// The work of passing over a cycle that is a rotation of an earlier one.
-const SKIPPING_WORK: usize = 50;
-/// Entries this far below the largest would have subnormal squares, which are slow.
-const NEGLIGIBLE: f64 = 1e-140;
 
-/// Half-words, and their vectors as columns.
-type Contexts = (Vec<Word>, DMatrix<f64>);
-
-/// The matrix `matrix × 2^log_unit`, which may lie far outside the range of doubles.
-struct ScaledMatrix {
-    matrix: DMatrix<f64>,
-    log_unit: f64,
+/// What a growing cycle has led to.
+pub enum Growing {
+    Pump(Pump),
+    /// A word that seems to reach the goal.
+    Witness(Word),
 }
 
-/// What the search among short cycles needs, and builds on its first call.
+/// What the search among cycles needs, and builds on its first call.
 struct CycleTables {
     model: DenseModel,
     /// The prefixes, and then the suffixes, that are tried around each cycle.
     contexts: [Contexts; 2],
+}
+
+/// A prefix and a suffix between which a cycle's weights seem to grow, given by their positions in the contexts.
+struct Ends {
+    prefix: usize,
+    suffix: usize,
+    /// Whether the weights keep their sign, and grow by the same factor in each turn.
+    is_steady: bool,
+    has_wanted_sign: bool,
 }
 
 /// The search for a pump of one problem. It remembers how far it has come among the short cycles.
@@ -71,62 +78,7 @@ pub struct PumpSearch<'a> {
     tables: OnceCell<Option<CycleTables>>,
     /// The first cycle, by length and then in alphabet order, that has not been tried.
     next_cycle: Word,
-}
-
-/// Collects short half-words breadth first, with few of them for each set of non-zero states.
-fn contexts(model: &DenseModel, direction: Direction) -> Contexts {
-    let mut found = vec![(Word::new(), model.end(direction, 0).as_slice().to_vec())];
-    let mut counts = HashMap::<Vec<bool>, usize>::default();
-    for parent in 0..CONTEXTS {
-        let Some((word, vector)) = found.get(parent).cloned() else { break };
-        for (image, symbol) in
-            model.extend_one(direction, 0, &vector).chunks_exact(model.states).zip((0..).map(Symbol))
-        {
-            let largest = image.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
-            let count = counts.entry(image.iter().map(|entry| *entry != 0.0).collect()).or_default();
-            *count += 1;
-            if largest > 0.0 && *count <= CONTEXTS_PER_SUPPORT && found.len() < CONTEXTS {
-                found.push((
-                    crate::problem::joined(direction, &word, &[symbol]),
-                    image.iter().map(|entry| entry / largest).collect(),
-                ));
-            }
-        }
-    }
-    let vectors = DMatrix::from_iterator(
-        model.states,
-        found.len(),
-        found.iter().flat_map(|(_, vector)| vector).copied(),
-    );
-    (found.into_iter().map(|(word, _)| word).collect(), vectors)
-}
-
-/// Returns the cycle's matrix to the powers `2^(SQUARINGS/2)` and `2^SQUARINGS`, or `None` if it does not seem to grow.
-fn powers(model: &DenseModel, cycle: &[Symbol]) -> Option<[ScaledMatrix; 2]> {
-    let (mut matrix, mut unit) = (DMatrix::identity(model.states, model.states), 0.0);
-    let normalise = |matrix: &mut DMatrix<f64>| {
-        let largest = Some(matrix.amax()).filter(|largest| largest.is_normal())?;
-        matrix
-            .apply(|entry| *entry = if entry.abs() < largest * NEGLIGIBLE { 0.0 } else { *entry / largest });
-        Some(largest.log2())
-    };
-    for &symbol in cycle.iter().rev() {
-        matrix = model.step(Direction::Backward, 0, symbol, &matrix);
-        unit += normalise(&mut matrix)? + model.growth.log2();
-    }
-    let mut halfway = None;
-    for squaring in 1..=SQUARINGS {
-        matrix = &matrix * &matrix;
-        unit = 2.0 * unit + normalise(&mut matrix)?;
-        if unit < -(f64::MANTISSA_DIGITS as f64) {
-            return None;
-        }
-        if squaring == SQUARINGS / 2 {
-            halfway = Some(ScaledMatrix { matrix: matrix.clone(), log_unit: unit });
-        }
-    }
-    let halfway = halfway.filter(|halfway| unit > halfway.log_unit + LEAST_GAIN)?;
-    Some([halfway, ScaledMatrix { matrix, log_unit: unit }])
+    least_check_work: u64,
 }
 
 impl<'a> PumpSearch<'a> {
@@ -137,11 +89,11 @@ impl<'a> PumpSearch<'a> {
             effort,
             tables: OnceCell::new(),
             next_cycle: vec![Symbol::default()],
+            least_check_work: LEAST_CHECK_WORK,
         }
     }
 
-    /// Tries cycles, shortest first, going on where the last call stopped.
-    pub fn among_short_cycles(&mut self, budget: &Budget) -> Option<Pump> {
+    fn tables(&self) -> Option<&CycleTables> {
         let automaton = &self.model.automaton;
         let build = || {
             let suits = !unbounded_signs(self.problem).is_empty()
@@ -153,57 +105,159 @@ impl<'a> PumpSearch<'a> {
                 model,
             })
         };
-        let CycleTables { model, contexts } = self.tables.get_or_init(build).as_ref()?;
-        while self.next_cycle.len() <= LONGEST_CYCLE {
-            let cycle = self.next_cycle.clone();
-            // A rotation of a cycle grows as the cycle does.
-            let is_first = (1..cycle.len()).all(|cut| cycle[cut..].iter().chain(&cycle[..cut]).ge(&cycle));
-            let work = if is_first {
-                (SQUARINGS + cycle.len()) * (PRODUCT_WORK + model.states.pow(3) / 8)
-            } else {
-                SKIPPING_WORK
-            };
-            if budget.spend(work as u64).is_err() {
-                return None;
-            }
-            next_in_shortlex(&mut self.next_cycle, model.symbols);
-            let pump = is_first
-                .then(|| powers(model, &cycle))
-                .flatten()
-                .and_then(|powers| self.around(&cycle, &powers, contexts, budget));
-            if pump.is_some() {
-                return pump;
-            }
-        }
-        None
+        self.tables.get_or_init(build).as_ref()
     }
 
-    /// Tries the shortest prefixes and suffixes with which the cycle's weights seem to grow with a wanted sign.
+    /// Gives half of the allowance to the short cycles, going on where the last call stopped, and half to long ones.
+    pub fn among_cycles(&mut self, budget: &Budget) -> Option<Growing> {
+        let (tables, mut next) = (self.tables()?, self.next_cycle.clone());
+        let half = budget.allowance() / 2;
+        let share = || {
+            let mut share = budget.clone();
+            share.set_allowance(half);
+            share
+        };
+        let short = share();
+        let found = self
+            .among(cycles::in_order(&tables.model, &mut next, short.clone()), tables, &short)
+            .or_else(|| {
+                let long = share();
+                self.among(cycles::by_norm(&tables.model, next.len(), long.clone()), tables, &long)
+            });
+        self.next_cycle = next;
+        found
+    }
+
+    fn among(
+        &self,
+        cycles: impl Iterator<Item = Cycle>,
+        tables: &CycleTables,
+        budget: &Budget,
+    ) -> Option<Growing> {
+        // The fastest of the cycles that wait for their check.
+        let mut waiting: Option<(Cycle, Powers)> = None;
+        for cycle in cycles {
+            let (powers, squarings) = cycle.matrix.growing_powers();
+            let is_spent = budget.spend((squarings * product_work(&tables.model)) as u64).is_err();
+            match powers {
+                Some(powers)
+                    if tables.model.states <= FEW_STATES || powers.log_growth() > BRISK_LOG_GROWTH =>
+                {
+                    if let Some(found) = self.around(&cycle, &powers, tables, budget) {
+                        return Some(found);
+                    }
+                }
+                Some(powers)
+                    if waiting.as_ref().is_none_or(|(_, known)| powers.log_growth() > known.log_growth()) =>
+                {
+                    waiting = Some((cycle, powers));
+                }
+                _ => {}
+            }
+            if is_spent {
+                break;
+            }
+        }
+        waiting.and_then(|(cycle, powers)| self.around(&cycle, &powers, tables, budget))
+    }
+
+    /// Tries the shortest prefixes and suffixes with which the cycle's weights seem to grow.
     fn around(
         &self,
-        cycle: &[Symbol],
-        powers: &[ScaledMatrix; 2],
-        contexts: &[Contexts; 2],
+        cycle: &Cycle,
+        powers: &Powers,
+        tables: &CycleTables,
         budget: &Budget,
-    ) -> Option<Pump> {
-        let [(prefixes, left), (suffixes, right)] = contexts;
-        let [halfway, last] = powers.each_ref().map(|power| left.transpose() * &power.matrix * right);
-        let terms = left.abs().transpose() * powers[1].matrix.abs() * right.abs();
+    ) -> Option<Growing> {
+        let [(prefixes, left), (suffixes, right)] = &tables.contexts;
+        let ends = self.growing_ends(cycle, powers, tables);
+        let mut budget = budget.clone();
+        budget.set_allowance(budget.allowance().max(self.least_check_work));
+        budget
+            .spend(
+                (left.ncols() * right.ncols() * (20 + left.nrows()) + 4 * product_work(&tables.model)) as u64,
+            )
+            .ok()?;
+        // Without cancellation, weights may grow although they vanish in some turns.
+        let may_be_unsteady = tables.model.states <= FEW_STATES || self.model.automaton.is_non_negative();
+        let proposals =
+            ends.iter().filter(|ends| ends.has_wanted_sign && (ends.is_steady || may_be_unsteady));
+        let parts = |ends: &Ends| [&prefixes[ends.prefix][..], &cycle.word, &suffixes[ends.suffix]];
+        let pump = proposals.take(PROOFS_PER_CYCLE).find_map(|ends| self.prove(parts(ends), &budget));
+        let witness = || {
+            ends.iter()
+                .take(PROOFS_PER_CYCLE)
+                .find_map(|ends| self.reach_goal(parts(ends), powers, &tables.model, &budget))
+        };
+        pump.map(Growing::Pump).or_else(|| witness().map(Growing::Witness))
+    }
+
+    /// Returns the ends between which the cycle's weights seem to grow in size, the shortest first.
+    fn growing_ends(
+        &self,
+        cycle: &Cycle,
+        Powers { halfway, last }: &Powers,
+        tables: &CycleTables,
+    ) -> Vec<Ends> {
+        let [(prefixes, left), (suffixes, right)] = &tables.contexts;
+        let (early, late) = (left.tr_mul(&halfway.matrix) * right, left.tr_mul(&last.matrix));
+        let turned = &cycle.matrix.matrix * right;
+        let [now, next, after_next] =
+            [&late * right, &late * &turned, &late * (&cycle.matrix.matrix * &turned)];
+        let terms = left.abs().transpose() * last.matrix.abs() * right.abs();
         let grows = |pair: &(usize, usize)| {
-            let gain = (last[*pair] / halfway[*pair]).abs().log2() + powers[1].log_unit - powers[0].log_unit;
-            unbounded_signs(self.problem).contains(&last[*pair].signum())
-                && last[*pair].abs() > NOISE * terms[*pair]
-                && gain > LEAST_GAIN
+            let gain = (now[*pair] / early[*pair]).abs().log2() + last.log_unit - halfway.log_unit;
+            now[*pair].abs() > NOISE * terms[*pair] && gain > LEAST_GAIN
+        };
+        let ends = |pair: (usize, usize)| {
+            let factors = [next[pair] / now[pair], after_next[pair] / next[pair]];
+            Ends {
+                prefix: pair.0,
+                suffix: pair.1,
+                is_steady: (factors[0] - factors[1]).abs() < STEADY_TOLERANCE * factors[0],
+                has_wanted_sign: unbounded_signs(self.problem).contains(&now[pair].signum()),
+            }
         };
         let pairs =
             (0..prefixes.len()).flat_map(|prefix| (0..suffixes.len()).map(move |suffix| (prefix, suffix)));
-        let mut pairs: Vec<_> = pairs.filter(grows).collect();
-        pairs.sort_by_key(|&(prefix, suffix)| prefixes[prefix].len() + suffixes[suffix].len());
-        budget.spend((last.len() * (20 + left.nrows())) as u64).ok()?;
-        pairs
-            .into_iter()
-            .take(PROOFS_PER_CYCLE)
-            .find_map(|(prefix, suffix)| self.prove([&prefixes[prefix], cycle, &suffixes[suffix]], budget))
+        let mut all: Vec<_> = pairs.filter(grows).map(ends).collect();
+        all.sort_by_key(|ends| prefixes[ends.prefix].len() + suffixes[ends.suffix].len());
+        all
+    }
+
+    /// Weighs the words with ever more turns of a cycle, and returns the first that seems to reach the goal.
+    fn reach_goal(
+        &self,
+        [prefix, cycle, suffix]: [&[Symbol]; 3],
+        powers: &Powers,
+        model: &DenseModel,
+        budget: &Budget,
+    ) -> Option<Word> {
+        let goal = self.problem.goal.as_ref()?.near;
+        let read = |direction, half, symbols: &mut dyn Iterator<Item = &Symbol>| {
+            symbols.fold(half, |half, &symbol| Stepper::step(model, direction, &half, symbol))
+        };
+        let mut front = read(Direction::Forward, model.start(Direction::Forward), &mut prefix.iter());
+        let back = read(Direction::Backward, model.start(Direction::Backward), &mut suffix.iter().rev());
+        let most_turns = limits::LENGTH.saturating_sub(prefix.len() + suffix.len()) / cycle.len();
+        if (front.scale * back.scale).log2() + powers.log_growth() * (most_turns as f64)
+            < goal.log2() - LEAST_GAIN
+        {
+            return None;
+        }
+        for turns in 1..=most_turns {
+            front = read(Direction::Forward, front, &mut cycle.iter());
+            budget.spend((cycle.len() * (100 + model.states.pow(2))) as u64).ok()?;
+            let weight = front.scale * back.scale * dot(&front.entries, &back.entries);
+            if self.problem.objective.fitness(weight.into()).unpack() > goal + goal.abs() * NOISE {
+                let word = [prefix, &cycle.repeat(turns), suffix].concat();
+                budget.spend(word.len() as u64).ok()?;
+                if self.problem.admits(&word) {
+                    return Some(word);
+                }
+            }
+        }
+        None
     }
 
     /// Tries the factors of a good word as cycles, with what precedes and follows each as its prefix and suffix.
@@ -252,12 +306,14 @@ impl<'a> PumpSearch<'a> {
     }
 }
 
-/// Looks for a pump for some milliseconds, among the short cycles and the factors of a good word.
+/// Looks for a pump for some milliseconds, among the cycles and the factors of a good word.
 pub fn quick_pump(problem: &Problem, word: &[Symbol]) -> Option<Pump> {
     let is_quick = problem.exact.cost(word.len()) < QUICK_WORK
         && problem.series().transitions().len() < QUICK_WORK as usize / QUICK_PASSES;
-    let mut pumps = is_quick.then(|| PumpSearch::new(problem, &EFFORT))?;
-    pumps
-        .among_short_cycles(&Budget::default().with_allowance(QUICK_WORK / 2))
-        .or_else(|| pumps.within_word(word, &Budget::default().with_allowance(QUICK_WORK / 2)))
+    let mut pumps =
+        is_quick.then(|| PumpSearch { least_check_work: 0, ..PumpSearch::new(problem, &EFFORT) })?;
+    match pumps.among_cycles(&Budget::default().with_allowance(QUICK_WORK)) {
+        Some(Growing::Pump(pump)) => Some(pump),
+        _ => pumps.within_word(word, &Budget::default().with_allowance(QUICK_WORK / 2)),
+    }
 }
