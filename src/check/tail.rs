@@ -57,7 +57,7 @@ impl SetSequence {
                     work += terms;
                     Ok::<(), Stop>(())
                 };
-                *states = step_back(sparse, effort, |_| Some(states), count).unwrap_or_default();
+                *states = step_back(sparse, effort, |_| true, |_| Some(states), count).unwrap_or_default();
                 (
                     weights,
                     states.iter().map(|state| state.size() / first.size()).fold(Wide::ZERO, Wide::max).up(2),

@@ -244,6 +244,11 @@ impl DenseModel {
         self.stages.len() > 1
     }
 
+    /// Returns the number of entries in the matrices of all positions and symbols.
+    pub fn entries(&self) -> usize {
+        self.stages.iter().map(|stage| stage.steps[0].len()).sum()
+    }
+
     fn stage(&self, position: usize) -> &Stage {
         &self.stages[position.min(self.stages.len() - 1)]
     }

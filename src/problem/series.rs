@@ -3,13 +3,14 @@
 //! It weighs `w` as the model, less the other source, weighs `prefix·w`. A command contributes nothing to it; its
 //! answers are added word by word. The forms of the series that searches and proofs need are made on first use.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use num_rational::BigRational;
 use num_traits::Zero;
 
 use super::{Lengths, Problem};
-use crate::automaton::{Automaton, ModelError, Number, PathLengths, Symbol};
+use crate::automaton::{Automaton, ModelError, Number, PathLengths, State, Symbol};
 use crate::eval::{DenseModel, ExactModel, PushedModel, SparseModel};
 use crate::limits;
 use crate::source::Source;
@@ -29,6 +30,8 @@ pub struct SeriesViews {
     sparse: OnceLock<Arc<SparseModel>>,
     pushed: OnceLock<Arc<PushedModel>>,
     admitted: OnceLock<Arc<SparseModel>>,
+    /// For each state, the fewest symbols from the start to it, and from it to the end.
+    distances: OnceLock<[Vec<usize>; 2]>,
     path_lengths: OnceLock<Option<PathLengths>>,
 }
 
@@ -147,6 +150,16 @@ impl Problem {
     /// no word has one, and for a command, which shows no paths.
     pub fn path_lengths(&self) -> Option<PathLengths> {
         self.views.path_lengths.get_or_init(|| self.series().path_lengths()).filter(|_| !self.has_command())
+    }
+
+    /// Returns a range that holds the length of every prefix after which a word of the problem can be in `state`.
+    #[inline]
+    pub fn positions_of(&self, state: State) -> Range<usize> {
+        let distances = self
+            .views
+            .distances
+            .get_or_init(|| [self.series().steps_from_start(), self.series().steps_to_final()]);
+        distances[0][state.index()]..(self.lengths.max + 1).saturating_sub(distances[1][state.index()])
     }
 
     /// Whether words longer than the problem's have a path. A tensor train has no such words.

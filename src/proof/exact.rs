@@ -8,7 +8,7 @@ use super::technique::{Estimate, Technique};
 use crate::budget::Stop;
 use crate::check::completions::StateIntervals;
 use crate::check::{ProofState, enumeration, zero};
-use crate::eval::Wide;
+use crate::eval::{DenseModel, Wide};
 use crate::problem::Problem;
 
 /// Matrices with this many entries for each that is not 0 count as sparse. Their words have few distinct vectors.
@@ -25,7 +25,9 @@ const ELIMINATION_WORK: u64 = 50;
 const ZERO_COST_FACTOR: f64 = 2.0;
 
 fn is_sparse(problem: &Problem) -> bool {
-    problem.series().dense_entries() >= ENTRIES_PER_TRANSITION * problem.series().transitions().len()
+    let layered = problem.matrices().filter(|model| model.is_layered()).map(DenseModel::entries);
+    layered.unwrap_or(problem.series().dense_entries())
+        >= ENTRIES_PER_TRANSITION * problem.series().transitions().len()
 }
 
 /// Returns whether to reduce the series in this round. A reduction makes sparse matrices dense, and the intervals

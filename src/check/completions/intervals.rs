@@ -43,10 +43,12 @@ pub fn stops(model: &SparseModel) -> Vec<Interval> {
 }
 
 /// Returns for each state an interval that holds the weight of any one symbol followed by a completion. `next` gives
-/// the intervals of the completions after each symbol, or `None` for a symbol that is ruled out.
+/// the intervals of the completions after each symbol, or `None` for a symbol that is ruled out. The transitions of a
+/// state that `is_needed` rejects are left out.
 pub fn step_back<'r>(
     model: &SparseModel,
     effort: &Effort,
+    is_needed: impl Fn(State) -> bool,
     next: impl Fn(Symbol) -> Option<&'r [Interval]>,
     mut spend: impl FnMut(usize) -> Result<(), Stop>,
 ) -> Result<Vec<Interval>, Stop> {
@@ -58,13 +60,14 @@ pub fn step_back<'r>(
             sum + Intervals(model).times(onward, Step::Labelled(position))
         })
     };
+    let rows = states.map(|state| if is_needed(state) { automaton.row(state) } else { 0..0 });
     let epsilon_size = automaton.states() + automaton.epsilon_arcs().len();
     if automaton.has_epsilon_arcs()
         && symbols * epsilon_size <= effort.separate_symbols_factor * (epsilon_size + model.weights.len())
     {
         let mut hulls: Vec<Interval> = Vec::new();
         // A row is sorted by symbol, so each symbol's transitions are the first of those that are left.
-        let mut rows_left: Vec<_> = states.map(|state| automaton.row(state)).collect();
+        let mut rows_left: Vec<_> = rows.collect();
         for symbol in (0..symbols).map(Symbol::at) {
             let runs = rows_left.iter_mut().map(|row| {
                 let count = automaton.transitions()[row.clone()]
@@ -90,7 +93,7 @@ pub fn step_back<'r>(
     // Here each state on an epsilon path may choose a symbol of its own, which only widens the sum.
     let allowed = (0..symbols).filter(|&symbol| next(Symbol::at(symbol)).is_some()).count();
     let mut hulls = Vec::with_capacity(automaton.states());
-    for positions in states.map(|state| automaton.row(state)) {
+    for positions in rows {
         let (mut start, mut present, mut hull) = (positions.start, 0, None);
         for group in automaton.transitions()[positions.clone()].chunk_by(|a, b| a.symbol == b.symbol) {
             if let Some(own) = next(group[0].symbol).map(|next| sum(start..start + group.len(), next)) {
@@ -101,7 +104,7 @@ pub fn step_back<'r>(
         }
         let hull = hull.unwrap_or(Interval::ZERO);
         hulls.push(if present < allowed { hull.hull(Interval::ZERO) } else { hull });
-        spend(cost::INTERVAL_TERM * positions.len())?;
+        spend(1 + cost::INTERVAL_TERM * positions.len())?;
     }
     close_backward(model, &mut hulls);
     Ok(hulls)
@@ -116,7 +119,7 @@ pub fn bound_by_norms(proof: &mut ProofState) {
         |intervals: &[Interval]| intervals.iter().copied().map(Interval::size).fold(Wide::ZERO, Wide::max);
     let growth = if series.has_epsilon_arcs() {
         let units = vec![Interval { low: -Wide::ONE, high: Wide::ONE }; series.states()];
-        step_back(model, proof.effort, |_| Some(&units), |_| Ok(()))
+        step_back(model, proof.effort, |_| true, |_| Some(&units), |_| Ok(()))
             .map_or(Wide::HIGHEST, |sums| largest(&sums))
     } else {
         let mut weights = model.weights.iter();
@@ -142,18 +145,21 @@ pub fn bound_by_norms(proof: &mut ProofState) {
     ));
 }
 
-/// Estimates the interval operations that one step back takes.
-fn terms_per_row(problem: &Problem, effort: &Effort) -> usize {
+/// Estimates the interval operations that the rows of one class take.
+fn terms_per_class(problem: &Problem, effort: &Effort) -> usize {
     let series = problem.series();
-    series.states()
-        + series.transitions().len()
-        + effort.separate_symbols_factor * series.epsilon_arcs().len()
+    let labelled = (0..series.states())
+        .map(State::at)
+        .map(|state| series.row(state).len() * problem.positions_of(state).len());
+    labelled.sum::<usize>()
+        + problem.lengths.max
+            * (series.states() + effort.separate_symbols_factor * series.epsilon_arcs().len())
 }
 
 impl<'a> StateIntervals<'a> {
     /// Estimates the work of `new`.
     pub fn work(problem: &Problem, effort: &Effort) -> u64 {
-        let terms = (terms_per_row(problem, effort) * problem.lengths.max) as u64;
+        let terms = terms_per_class(problem, effort) as u64;
         cost::INTERVAL_TERM as u64
             * terms.max((terms * problem.language.width() as u64).min(effort.most_interval_terms as u64))
     }
@@ -165,8 +171,7 @@ impl<'a> StateIntervals<'a> {
         let (states, stops) = (model.automaton.states(), stops(model));
         // Where a row for each class is too much, the bound ignores the pattern.
         let is_by_class = problem.language.width() == 1
-            || problem.language.width() * terms_per_row(problem, effort) * problem.lengths.max
-                <= effort.most_interval_terms;
+            || problem.language.width() * terms_per_class(problem, effort) <= effort.most_interval_terms;
         let unrestricted = Language::new(Arc::new(Pattern::any(problem.alphabet().len())), problem.lengths);
         let language = if is_by_class { &problem.language } else { &unrestricted };
         let (mut rows, mut bytes, mut is_settled) = (Vec::<Rc<[Interval]>>::new(), 0, false);
@@ -186,7 +191,9 @@ impl<'a> StateIntervals<'a> {
                     row.extend_from_slice(&stops);
                     continue;
                 }
-                let own = step_back(model, effort, onward, |work| proof.spend(work))?;
+                // Any other state is out of reach of these prefixes, or too far from the end to add anything.
+                let is_needed = |state| problem.positions_of(state).contains(&length);
+                let own = step_back(model, effort, is_needed, onward, |work| proof.spend(work))?;
                 let may_stop = language.may_stop(place);
                 row.extend(
                     own.into_iter()

@@ -63,9 +63,14 @@ impl Semiring for CostProbe<'_> {
 
 impl WeighingCost {
     /// Estimates the cost of weighing in integers, assuming that each step uses all transitions of an average symbol.
+    /// Where all words have one length, each transition belongs to a single step.
     pub fn of_integers(model: &IntegerModel) -> Self {
-        let terms =
-            model.automaton.transitions().len() / model.automaton.alphabet().len() + INTEGER_STEP_TERMS;
+        let automaton = &model.automaton;
+        let layers = automaton
+            .path_lengths()
+            .filter(|paths| paths.longest == Some(paths.shortest))
+            .map_or(1, |paths| paths.shortest.max(1));
+        let terms = automaton.transitions().len() / automaton.alphabet().len() / layers + INTEGER_STEP_TERMS;
         Self {
             terms: terms as f64,
             term_work: INTEGER_TERM,

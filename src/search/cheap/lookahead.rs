@@ -78,8 +78,6 @@ pub struct Lookahead {
     free_row: Row,
     /// Whether the rows reach as far as the lengths and the pattern matter. If not, they were too costly.
     pub is_complete: bool,
-    /// For each state, the fewest symbols that lead to a final state.
-    pub steps_to_final: Vec<usize>,
 }
 
 /// Returns the number of rows within which the problem's lengths and pattern rule out paths.
@@ -104,13 +102,9 @@ impl Lookahead {
         let (series, arcs) = (problem.series(), problem.pushed().arcs(Direction::Forward));
         let free_row = free_row(problem, measure);
         spend(ARC_WORK * series.transitions().len())?;
-        let (steps_from_start, steps_to_final) = (series.steps_from_start(), series.steps_to_final());
-        // A state matters only from its first position on, and only while a word can still end from it.
         let count = rows_needed(problem);
-        let positions = |state: State| {
-            steps_from_start[state.index()]
-                ..count.min((problem.lengths.max + 1).saturating_sub(steps_to_final[state.index()]))
-        };
+        let positions =
+            |state: State| problem.positions_of(state).start..problem.positions_of(state).end.min(count);
         let work_of = |state: State| ARC_WORK * (1 + arcs.labelled(state).len() + arcs.epsilon(state).len());
         let width = problem.language.width();
         let entries = count.saturating_mul(width * series.states());
@@ -129,7 +123,7 @@ impl Lookahead {
             rows.push(row);
         }
         rows.reverse();
-        Ok(Self { measure, rows, free_row, is_complete, steps_to_final })
+        Ok(Self { measure, rows, free_row, is_complete })
     }
 
     /// Returns the row of the prefixes of `length` symbols.

@@ -44,7 +44,7 @@ fn follow(
 ) -> Option<Word> {
     let (language, arcs) = (&*problem.language, problem.pushed().arcs(Direction::Forward));
     let worth = |weight: f64, place: Place, state: State| {
-        let can_end = lookahead.steps_to_final[state.index()] <= problem.lengths.max - place.length;
+        let can_end = problem.positions_of(state).contains(&place.length);
         if can_end {
             weight.abs() * lookahead.row(place.length).of_slot(place.slot)[state.index()]
         } else {
