@@ -37,6 +37,9 @@ const APPROACHES: [(Approach, u64); 6] = [
     (Approach::FinitelyManyVectors, 10_000_000),
     (Approach::LongerProofs, 200_000_000),
 ];
+/// On a large automaton, the ceilings of the states run this many rounds ahead of the other approaches, which would
+/// mostly work them out again for each finite length.
+const CEILINGS_LEAD: f64 = 2.5;
 /// After each finite proof, its best word is searched for a pump with one part in this many of that proof's allowance.
 const PUMP_SHARE: u64 = 5;
 /// In the first round, the finite proofs go up to this many times the lengths that the GA searches. Each further round
@@ -83,7 +86,10 @@ pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
         &mut proof,
         &mut jobs,
         |proof| proof.is_done,
-        in_turn,
+        |proof, retry| {
+            let has_lead = matches!(retry.job, Approach::StateCeilings) && !problem.is_small();
+            in_turn(proof, retry) - if has_lead { CEILINGS_LEAD } else { 0.0 }
+        },
         |proof, retry| {
             let outcome = match retry.job {
                 Approach::StateCeilings => proof.try_state_ceilings(retry.allowance),

@@ -122,9 +122,11 @@ impl Driver {
     }
 
     /// Whether the islands may advance. A batch run with a generation budget must be repeatable, so its GA waits until
-    /// the prover has ended.
+    /// the prover has ended. In any batch run it waits for the prover's opening, which it would only repeat.
     fn may_evolve(&self) -> bool {
-        let waits = self.is_batch() && self.run.config().generations.is_some() && self.run.is_proving();
+        let waits = self.is_batch()
+            && self.run.is_proving()
+            && (self.run.config().generations.is_some() || self.run.is_opening());
         let has_work = self.run.generations_left() > 0
             || (self.run.islands().is_none() && self.run.config().islands() > 0);
         self.phase == Phase::Running && has_work && !waits

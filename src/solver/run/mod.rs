@@ -22,6 +22,7 @@ use crate::network::Freshness;
 use crate::problem::{Aim, Finder, Origin, Problem, Ranked};
 use crate::proof;
 use crate::search::Fitness;
+use crate::search::cheap::CheapSearch;
 use crate::search::ga::Parameters;
 use shorter::ShorterWords;
 
@@ -166,6 +167,13 @@ impl Run {
 
     pub fn is_proving(&self) -> bool {
         self.running_prover().is_some()
+    }
+
+    /// Whether the prover has yet to find a word of a large automaton, for which it starts with the cheap methods.
+    pub fn is_opening(&self) -> bool {
+        let is_suited = !self.problem.is_small() && CheapSearch::new(&self.problem, 1).is_some();
+        is_suited
+            && self.prover.as_ref().is_some_and(|prover| prover.findings().claim.ranking().best().is_none())
     }
 
     pub fn running_prover(&self) -> Option<&ProverThread> {
