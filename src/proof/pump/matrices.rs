@@ -5,6 +5,7 @@ use nalgebra::DMatrix;
 
 use crate::automaton::{Symbol, Word};
 use crate::eval::{DenseModel, Direction};
+use crate::problem::joined;
 
 /// A cycle's matrix is squared this often to see whether it grows.
 pub const SQUARINGS: usize = 16;
@@ -96,23 +97,26 @@ impl ScaledMatrix {
     }
 }
 
-/// Collects short half-words breadth first, with few of them for each set of non-zero states.
+/// Collects short half-words breadth first: one for each set of non-zero states, and then a few more for each.
 pub fn contexts(model: &DenseModel, direction: Direction) -> Contexts {
     let mut found = vec![(Word::new(), model.end(direction, 0).as_slice().to_vec())];
     let mut counts = HashMap::<Vec<bool>, usize>::default();
-    for parent in 0..CONTEXTS {
-        let Some((word, vector)) = found.get(parent).cloned() else { break };
-        for (image, symbol) in
-            model.extend_one(direction, 0, &vector).chunks_exact(model.states).zip((0..).map(Symbol))
-        {
-            let largest = image.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
-            let count = counts.entry(image.iter().map(|entry| *entry != 0.0).collect()).or_default();
-            *count += 1;
-            if largest > 0.0 && *count <= CONTEXTS_PER_SUPPORT && found.len() < CONTEXTS {
-                found.push((
-                    crate::problem::joined(direction, &word, &[symbol]),
-                    image.iter().map(|entry| entry / largest).collect(),
-                ));
+    for (per_support, most) in [(1, CONTEXTS / 2), (CONTEXTS_PER_SUPPORT, CONTEXTS)] {
+        for parent in 0..most {
+            let Some((word, vector)) = found.get(parent).cloned() else { break };
+            let images = model.extend_one(direction, 0, &vector);
+            for (image, symbol) in images.chunks_exact(model.states).zip((0..).map(Symbol)) {
+                let largest = image.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
+                let count = counts.entry(image.iter().map(|entry| *entry != 0.0).collect()).or_default();
+                let longer = joined(direction, &word, &[symbol]);
+                if largest > 0.0
+                    && *count < per_support
+                    && found.len() < most
+                    && found.iter().all(|(known, _)| *known != longer)
+                {
+                    *count += 1;
+                    found.push((longer, image.iter().map(|entry| entry / largest).collect()));
+                }
             }
         }
     }
