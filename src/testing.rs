@@ -154,26 +154,25 @@ pub enum Family {
     Cancelling,
     /// Non-negative, with epsilon arcs that are kept.
     Epsilon,
-    /// A signed tensor train of six positions, whose words may also end after four.
+    /// A signed tensor train of six positions and varying ranks, whose words may also end after four.
     Train,
 }
 
 fn train(symbols: usize, random: &mut Random) -> Automaton {
-    let (rank, unit) = (2 + below(random, 2), [-2, 40, -45][below(random, 3)]);
+    let unit = [-2, 40, -45][below(random, 3)];
+    // The position of each state.
+    let layers: Vec<_> = (0..7).flat_map(|layer| vec![layer; 1 + below(random, 4)]).collect();
     let mut weight = || Number::decimal(below(random, 199) as i64 - 99, unit);
-    let mut ends = |layers: &[usize]| {
-        (0..7 * rank)
-            .map(|state| if layers.contains(&(state / rank)) { weight() } else { Number::ZERO })
-            .collect()
+    let mut ends = |wanted: &[usize]| {
+        layers.iter().map(|layer| if wanted.contains(layer) { weight() } else { Number::ZERO }).collect()
     };
     let (initial, finals) = (ends(&[0]), ends(&[4, 6]));
     let mut transitions = Vec::new();
     for (source, symbol) in
-        (0..6 * rank * symbols).map(|index| (index / symbols, Symbol::at(index % symbols)))
+        (0..layers.len() * symbols).map(|index| (index / symbols, Symbol::at(index % symbols)))
     {
-        let first = (source / rank + 1) * rank;
-        transitions
-            .extend((first..first + rank).map(|target| Transition::new(source, symbol, target, weight())));
+        let targets = (0..layers.len()).filter(|&target| layers[target] == layers[source] + 1);
+        transitions.extend(targets.map(|target| Transition::new(source, symbol, target, weight())));
     }
     Automaton::new(Alphabet::numbered(symbols).unwrap(), initial, finals, transitions).unwrap()
 }

@@ -254,3 +254,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_entry_too_small_for_pushed_doubles_still_counts_once_it_matters() {
+    // Along `a`, the second state falls behind by 10⁻⁵⁰ a symbol, and only it can read `b`.
+    let text = "q0: [1 1]\nfinal: [1 1]\ndelta[a] [[1 0] [0 1e-50]]\ndelta[b] [[0 0] [0 1]]";
+    let automaton: Automaton = text.parse().unwrap();
+    let word = [vec![Symbol(0); 10], vec![Symbol(1)]].concat();
+    let exact = Wide::of_rational(&Oracle::new(&automaton).weigh(&word));
+    let pushed = PushedModel::new(SparseModel::new(automaton.into()).into());
+    assert!((pushed.weigh(&word, &mut Workspace::default()) - exact).abs() < exact * 1e-12);
+}

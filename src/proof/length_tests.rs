@@ -8,11 +8,11 @@ use crate::check::{LengthBest, Status};
 use crate::eval::Wide;
 use crate::problem::{Aim, LengthRange, Lengths, MaxLength, Question};
 
-fn of_any_length(question: Question) -> Question {
+pub(super) fn of_any_length(question: Question) -> Question {
     Question { lengths: LengthRange { max: MaxLength::Any, ..question.lengths }, ..question }
 }
 
-fn asked_again(problem: &Problem, question: Question) -> Problem {
+pub(super) fn asked_again(problem: &Problem, question: Question) -> Problem {
     Problem::new(problem.model.clone(), problem.against.clone(), question).unwrap()
 }
 
@@ -68,7 +68,7 @@ fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
     assert!(claims.lock().unwrap().iter().all(|count| *count >= 20), "{claims:?}");
 }
 
-fn any_length(text: &str, question: Question) -> (Problem, Findings) {
+pub(super) fn any_length(text: &str, question: Question) -> (Problem, Findings) {
     let question = of_any_length(question);
     let problem = Problem::new(text.parse::<Automaton>().unwrap().into(), None, question).unwrap();
     let findings = prove_within(400_000_000, &problem, &Settings { top: 1, ..SETTINGS });

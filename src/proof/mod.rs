@@ -3,6 +3,8 @@
 //! Nothing here proves a bound; `check` does that, and explains the terms that both modules use. `finite` proves one
 //! range of lengths. `unlimited`, `shortest` and `each_length` answer their questions by several such proofs.
 
+#[cfg(test)]
+mod any_length_tests;
 mod beams;
 mod ceilings;
 mod cheap;
@@ -20,6 +22,8 @@ mod polytope;
 mod pump;
 mod ranges;
 mod schedule;
+#[cfg(test)]
+mod shape_tests;
 mod shortest;
 mod technique;
 #[cfg(test)]

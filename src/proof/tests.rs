@@ -68,6 +68,9 @@ impl Truth {
                 .zip(others)
                 .for_each(|((_, weight), (_, other))| *weight = (&*weight - other).abs());
         }
+        if problem.question.is_absolute {
+            all.iter_mut().for_each(|(_, weight)| *weight = weight.abs());
+        }
         all.retain(|(word, _)| is_wanted(problem, word));
         let score = |weight: num_rational::BigRational| match &problem.question.aim {
             Aim::Highest => weight,
@@ -147,7 +150,9 @@ impl Case {
         let against = (below(random, 5) == 0).then(|| Source::from(family.automaton(symbols, !seed)));
         let prefix = ["", "", "", "00"][below(random, 4)].into();
         let aim = if below(random, 3) == 0 { Aim::Lowest } else { Aim::Highest };
-        let mut question = Question { lengths: lengths.into(), aim, prefix, ..Question::default() };
+        let is_absolute = below(random, 6) == 0;
+        let mut question =
+            Question { lengths: lengths.into(), aim, is_absolute, prefix, ..Question::default() };
         let mut pattern =
             || PATTERNS.get(below(random, 4 * PATTERNS.len())).map(|(text, _)| text.to_string());
         let narrowed = Question { matching: pattern(), not_matching: pattern(), ..question.clone() };

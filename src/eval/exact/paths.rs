@@ -48,3 +48,21 @@ pub fn from_both_ends(
     });
     Some(weight)
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{Oracle, any_automaton, any_word, seeded};
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn both_ends_give_the_weight_of_plain_fractions(automaton in any_automaton(2), word in any_word(2, 7)) {
+            let weight = from_both_ends(&automaton, &automaton.reversed(), &word, &|| false).unwrap();
+            prop_assert_eq!(weight.into_rational(), Oracle::new(&automaton).weigh(&word));
+        }
+    }
+}

@@ -8,6 +8,8 @@ mod edits;
 mod lookahead;
 mod path;
 mod prefix_beam;
+#[cfg(test)]
+mod tests;
 
 pub use edits::Editor;
 

@@ -296,3 +296,32 @@ fn local_search_finds_a_hidden_word_that_breeding_misses() {
         [0.0, 1.0].map(|local_search| (1..=8).filter(|seed| is_found(*seed, local_search)).count());
     assert!(bred == 0 && climbed >= 6, "of 8 words, breeding found {bred} and local search {climbed}");
 }
+
+#[test]
+fn edits_climb_where_splices_do_not_fit_the_memory() {
+    let best = |splices: f64| {
+        let parameters =
+            Parameters::of(Preset::Default).with(Parameter::Start, 0.0).with(Parameter::Splices, splices);
+        let mut island =
+            island(Family::NonNegative.automaton(12, 3), (200, 200), parameters, 1).splicing_within(0);
+        assert_eq!(island.edits_for_splices(), splices > 0.0);
+        (0..3).for_each(|_| island.evolve());
+        island.recorder.shortlist.rows()[0].weight.unpack()
+    };
+    assert!(best(8.0) > best(0.0) * 1e6);
+}
+
+#[test]
+fn a_small_automaton_gets_the_words_of_the_cheap_methods_only_after_some_generations() {
+    let parameters =
+        Parameters::of(Preset::Default).with(Parameter::Splices, 0.0).with(Parameter::Population, 10.0);
+    let mut island = island(Family::NonNegative.automaton(12, 3), (200, 200), parameters, 1);
+    let fitness = island.recorder.fitness.clone();
+    let cheap = &fitness.head_start.words(&fitness.problem, &Budget::default())[0];
+    let has_cheap_word =
+        |island: &Island| island.recorder.shortlist.rows().iter().any(|row| row.word == *cheap);
+    (1..GENERATIONS_BEFORE_CHEAP_WORDS).for_each(|_| island.evolve());
+    assert!(!has_cheap_word(&island));
+    island.evolve();
+    assert!(has_cheap_word(&island));
+}

@@ -1,0 +1,52 @@
+//! On automata of many shapes, a small budget must give a word at least as heavy as the obvious methods do.
+
+mod plain;
+mod shapes;
+
+use rayon::prelude::*;
+
+use super::Settings;
+use super::tests::{SETTINGS, prove_within};
+use crate::eval::Wide;
+use crate::testing::problem;
+use crate::{Method, Search};
+use shapes::Shape;
+
+/// The prover's allowance, which is about a tenth of a second.
+const WORK: u64 = 100_000_000;
+
+/// Checks the weight that `search` finds on each shape. `WFAMAX_SEEDS` asks for a longer run.
+fn assert_never_behind(search: impl Fn(&Shape) -> f64 + Sync) {
+    let seeds: u64 = std::env::var("WFAMAX_SEEDS").map_or(5, |seeds| seeds.parse().unwrap());
+    let shortfall = |shape: Shape| {
+        let (found, by_path, by_beam) = (search(&shape), plain::heaviest_path(&shape), plain::beam(&shape));
+        let best = by_path.max(by_beam);
+        assert!(best > 0.0 || shape.arcs.iter().any(|arc| arc.weight < 0.0), "{} has no word", shape.name);
+        (found < best - 1e-9 * best.abs())
+            .then(|| format!("{}: {found:e}, by path {by_path:e}, by beam {by_beam:e}", shape.name))
+    };
+    let behind: Vec<_> =
+        (0..seeds).into_par_iter().flat_map_iter(shapes::all).filter_map(shortfall).collect();
+    assert!(behind.is_empty(), "{behind:#?}");
+}
+
+#[test]
+fn the_prover_is_never_behind_the_heaviest_path_or_a_beam() {
+    assert_never_behind(|shape| {
+        let problem = problem(shape.automaton(), shape.lengths.0, shape.lengths.1);
+        let findings = prove_within(WORK, &problem, &Settings { top: 1, ..SETTINGS });
+        assert!(!findings.claim.is_refuted(), "{}", shape.name);
+        findings.claim.ranking().best().unwrap().score.near.to_f64()
+    });
+}
+
+#[test]
+fn the_genetic_algorithm_is_never_behind_the_heaviest_path_or_a_beam() {
+    assert_never_behind(|shape| {
+        let (automaton, (min, max)) = (shape.automaton(), shape.lengths);
+        // A small automaton's population gets the words of the cheap methods in its fortieth generation.
+        let generations = if problem(automaton.clone(), min, max).is_small() { 40 } else { 1 };
+        let search = Search::new(automaton).lengths(min..=max).method(Method::Ga).threads(1).top(1);
+        Wide::of_rational(&search.generations(generations).run().unwrap().witnesses[0].weight).to_f64()
+    });
+}
