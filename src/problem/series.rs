@@ -19,7 +19,7 @@ use crate::source::Source;
 const MOST_PRODUCT_TRANSITIONS: usize = limits::TRANSITIONS / 16;
 
 /// A series is small if its matrices have at most this many entries in all, zeros included.
-const SMALL_ENTRIES: usize = 1 << 16;
+const SMALL_ENTRIES: usize = 1 << 18;
 
 /// The forms of the series that do not depend on the lengths, each built on first use.
 #[derive(Default)]

@@ -28,7 +28,7 @@ const WORK_AT_ONCE: usize = 5_000_000;
 /// The work for each word, besides computing its weight.
 const WORD_OVERHEAD: usize = 100;
 /// The work of weighing along the arcs is measured on a word of at most this many symbols.
-const MEASURED_LENGTH: usize = 300;
+const MEASURED_LENGTH: usize = 64;
 /// The work for each symbol of a word that is drawn, mutated or repaired.
 const SYMBOL_WORK: usize = 20;
 /// The multiplications in a unit of work, for dense matrices of at most `CACHED_STATES` states.

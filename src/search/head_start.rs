@@ -11,8 +11,12 @@ use crate::problem::Problem;
 
 /// The number of good words that a population is given.
 const WORDS: usize = 10;
-/// The work that the cheap methods get on a small automaton, where the population finds good words as quickly.
-const SMALL_WORK: usize = 20_000_000;
+/// The cheap methods get this much work for each transition and each symbol of a word, which pays for two beams.
+const WORK_PER_STEP: usize = 200;
+/// They get at least this much work, and at most `OPENING_WORK`.
+const LEAST_WORK: usize = 20_000_000;
+/// The work of looking at one arc while a path is drawn.
+const DRAWING_WORK: usize = 10;
 
 /// The results of the cheap methods for one problem, each computed on first use.
 #[derive(Default)]
@@ -32,11 +36,19 @@ impl HeadStart {
     pub fn words(&self, problem: &Problem, budget: &Budget) -> &[Word] {
         self.words.get_or_init(|| {
             let Some(mut search) = CheapSearch::new(problem, WORDS) else { return Vec::new() };
+            let work =
+                WORK_PER_STEP.saturating_mul(problem.series().transitions().len() * problem.lengths.max);
             // Whatever stopped the search, its words stand.
-            let _ = search
-                .run(if problem.is_small() { SMALL_WORK } else { OPENING_WORK }, &mut until_over(budget));
+            let _ = search.run(work.clamp(LEAST_WORK, OPENING_WORK), &mut until_over(budget));
             search.words().cloned().collect()
         })
+    }
+
+    /// Estimates the work of one call of `draw`.
+    pub fn drawing_work(problem: &Problem) -> usize {
+        DRAWING_WORK
+            * problem.lengths.max
+            * (1 + problem.series().transitions().len() / problem.series().states())
     }
 
     /// Draws the word of a path in proportion to the size of its weight. That may fail.

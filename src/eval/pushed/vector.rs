@@ -10,6 +10,8 @@ const SMALLEST_ENTRY: f64 = power_of_two(-700);
 const STEP_WORK: usize = 30;
 /// The work of taking up one entry of a vector, besides that of its arcs.
 const ENTRY_WORK: usize = 4;
+/// The work of following one arc that reads a symbol.
+const ARC_WORK: usize = 2;
 
 /// The vector `scale × entries`. No state occurs twice, and those that are left out have the entry 0.
 #[derive(Clone)]
@@ -74,7 +76,7 @@ impl DirectedArcs {
         *work += STEP_WORK + ENTRY_WORK * vector.entries.len();
         for (state, entry) in vector.entries.drain(..) {
             let arcs = self.labelled_with(state, symbol);
-            *work += arcs.len();
+            *work += ARC_WORK * arcs.len();
             for arc in arcs {
                 let sum = &mut sums[arc.to.index()];
                 if *sum == 0.0 {

@@ -21,7 +21,7 @@ mod tests;
 pub use parameters::{PARAMETERS, Parameter, Parameters, Preset};
 
 use super::cheap::Editor;
-use super::{Fitness, Random, Recorder, Region, fraction};
+use super::{Random, Recorder, Region, fraction};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Batch, Packed, Slot};
 use donors::Donors;
@@ -31,14 +31,6 @@ use parameters::FirstWords;
 use population::{Member, rank};
 use selection::Selection;
 
-/// If a source is a command, this share of the new words is drawn uniformly even where there are paths to follow.
-const UNIFORM_SHARE: f64 = 0.25;
-/// On a large automaton, this share of the new words follows paths in proportion to their weights. The others follow
-/// any path, since a peaked automaton would otherwise fill the population with a few words.
-const WEIGHTED_SHARE: f64 = 0.75;
-/// On a small automaton, the words of the cheap methods join the population only after this many generations, so that it
-/// can be seen to converge from random words.
-const GENERATIONS_BEFORE_CHEAP_WORDS: u64 = 40;
 /// The donors are forgotten once in this many restarts. Keeping them combines what several starts found, but also leads
 /// each start back to the same local optimum.
 const RESTARTS_PER_DONOR_RESET: u64 = 2;
@@ -90,8 +82,7 @@ impl Island {
             Batch::new(size + size.next_multiple_of(2) + TRIAL_SLOTS, recorder.fitness.sampler.lengths.max);
         let selection = Selection::new(parameters.get(Parameter::Beta));
         let free = batch.slots().collect();
-        let cheap_words_due =
-            Some(if recorder.fitness.problem.is_small() { GENERATIONS_BEFORE_CHEAP_WORDS } else { 0 });
+        let cheap_words_due = Some(start::generations_before_cheap_words(&recorder.fitness, size));
         Self {
             recorder,
             parameters,
@@ -174,14 +165,6 @@ impl Island {
         (self.best_key_since_start, self.stagnation) = (self.best_fitness_key(), 0);
     }
 
-    /// Returns the words of the cheap methods if they are due, and else none.
-    fn take_cheap_words(&mut self) -> Vec<Word> {
-        let Recorder { fitness, budget, .. } = &self.recorder;
-        let is_due = self.cheap_words_due.take_if(|due| *due == 0).is_some()
-            && self.parameters.start() == FirstWords::Paths;
-        if is_due { fitness.head_start.words(&fitness.problem, budget).to_vec() } else { Vec::new() }
-    }
-
     /// Puts `words`, which belong to the problem, in the place of the worst.
     pub fn inject(&mut self, words: &[Word]) {
         let words: Vec<_> = words
@@ -252,33 +235,6 @@ impl Island {
         let best = self.best_fitness_key();
         self.stagnation = if best > self.best_key_since_start { 0 } else { self.stagnation + 1 };
         self.best_key_since_start = self.best_key_since_start.max(best);
-    }
-
-    /// Writes a new random word to `slot`, drawn as the parameter `Start` says.
-    fn draw(&mut self, slot: Slot) {
-        let sampler = &self.recorder.fitness.sampler;
-        // Words along the paths of a specification show only where a network rejects too much, and not where it accepts
-        // too much.
-        let is_uniform =
-            self.recorder.fitness.problem.has_command() && fraction(&mut self.random) < UNIFORM_SHARE;
-        // Following a path takes time, which a search that must end does not have.
-        let is_late = self.recorder.is_interrupted();
-        let Fitness { problem, head_start, .. } = &*self.recorder.fitness;
-        let may_weigh_paths =
-            self.parameters.start() == FirstWords::Paths && !problem.is_small() && !problem.has_command();
-        if may_weigh_paths
-            && !is_late
-            && fraction(&mut self.random) < WEIGHTED_SHARE
-            && let Some(word) = head_start.draw(problem, &self.recorder.budget, &mut self.random)
-        {
-            return self.batch.set(slot, &word);
-        }
-        self.batch.edit(slot, |room, _| match self.parameters.start() {
-            FirstWords::Paths if !is_uniform && !is_late => sampler.along_path(room, &mut self.random),
-            FirstWords::Paths | FirstWords::Random | FirstWords::Short => {
-                sampler.uniform(room, &mut self.random)
-            }
-        });
     }
 
     fn member(&self, slot: Slot) -> Member {

@@ -7,7 +7,7 @@
 use super::donors::{Donors, as_read};
 use crate::automaton::{Symbol, Word};
 use crate::budget::Budget;
-use crate::eval::{Direction, HalfVector, Packed, Wide, vectorised};
+use crate::eval::{Direction, Evaluator, HalfVector, Packed, Wide, vectorised};
 use crate::problem::Aim;
 use crate::search::{Fitness, Random, below};
 
@@ -23,6 +23,8 @@ const TIE: f64 = 1e-12;
 const MOST_REFUSED_SYMBOLS: usize = 10_000;
 /// Splices are affordable if one takes at most this much work, in units of about a nanosecond.
 const MOST_WORK: usize = 20_000_000;
+/// With dense matrices, whose edits cost more than splices, a splice may take this much.
+const MOST_DENSE_WORK: usize = 400_000_000;
 /// The work of multiplying one `Image` with the donors' halves of one length.
 const IMAGE_WORK: usize = 4;
 
@@ -31,7 +33,8 @@ pub fn is_affordable(fitness: &Fitness, memory: usize) -> bool {
     let (problem, series) = (&fitness.problem, fitness.problem.series());
     let images = series.transitions().len().min(series.states().saturating_mul(series.alphabet().len()));
     let step = series.transitions().len() + images * (2 * LENGTH_WINDOW + 1) * IMAGE_WORK;
-    Donors::bytes(problem) <= memory && problem.lengths.max * step <= MOST_WORK
+    let most = if matches!(fitness.evaluator, Evaluator::Dense(_)) { MOST_DENSE_WORK } else { MOST_WORK };
+    Donors::bytes(problem) <= memory && problem.lengths.max * step <= most
 }
 
 /// What a splice reads: the problem's evaluators, the donors, and the budget that may cut it short.

@@ -320,7 +320,7 @@ fn a_small_automaton_gets_the_words_of_the_cheap_methods_only_after_some_generat
     let cheap = &fitness.head_start.words(&fitness.problem, &Budget::default())[0];
     let has_cheap_word =
         |island: &Island| island.recorder.shortlist.rows().iter().any(|row| row.word == *cheap);
-    (1..GENERATIONS_BEFORE_CHEAP_WORDS).for_each(|_| island.evolve());
+    (1..start::GENERATIONS_BEFORE_CHEAP_WORDS).for_each(|_| island.evolve());
     assert!(!has_cheap_word(&island));
     island.evolve();
     assert!(has_cheap_word(&island));
