@@ -93,8 +93,14 @@ impl Searches<'_> {
 
     /// Returns the heaviest and the lightest words of `automaton` that the prover finds with `work` for each.
     pub fn extremes_of_automaton(&self, automaton: Automaton, work: u64) -> Result<Vec<Word>, ProblemError> {
-        let settings =
-            Settings { top: EXTREME_WORDS, tolerance: 1e-3, seed: 0, is_exhaustive: false, effort: &EFFORT };
+        let settings = Settings {
+            top: EXTREME_WORDS,
+            tolerance: 1e-3,
+            seed: 0,
+            is_exhaustive: false,
+            has_opened: false,
+            effort: &EFFORT,
+        };
         let (model, mut words) = (Source::from(automaton), Vec::new());
         for aim in [Aim::Highest, Aim::Lowest] {
             let mut problem = self.problem(model.clone(), None, aim)?;

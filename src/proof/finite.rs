@@ -59,7 +59,7 @@ pub fn prove(
     run(problem, settings, budget, observer, |proof, intervals| {
         if !settings.is_exhaustive {
             let mut cheap = CheapMethods::new(proof);
-            let opening = cheap.open(proof);
+            let opening = if settings.has_opened { Ok(()) } else { cheap.open(proof) };
             bound_by_norms(proof);
             return opening
                 .and_then(|()| schedule::run(proof, techniques(cheap, intervals, cache, settings.seed)));

@@ -77,6 +77,8 @@ pub struct Settings {
     pub seed: u64,
     /// Whether to account for every word, and prune nothing.
     pub is_exhaustive: bool,
+    /// Whether the cheap methods have had their opening already, for other lengths of the same question.
+    pub has_opened: bool,
     pub effort: &'static Effort,
 }
 

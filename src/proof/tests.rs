@@ -18,8 +18,14 @@ use crate::source::Source;
 use crate::testing::{Family, Oracle, example, problem};
 
 const TOLERANCE: f64 = 1e-9;
-pub(super) const SETTINGS: Settings =
-    Settings { top: 3, tolerance: TOLERANCE, seed: 1, is_exhaustive: false, effort: &EFFORT };
+pub(super) const SETTINGS: Settings = Settings {
+    top: 3,
+    tolerance: TOLERANCE,
+    seed: 1,
+    is_exhaustive: false,
+    has_opened: false,
+    effort: &EFFORT,
+};
 
 /// An observer that looks at nothing.
 pub(super) struct Unobserved;

@@ -70,6 +70,7 @@ pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
             .work_on(problem, |proof| CheapMethods::new(proof).open(proof))
             .or_else(|_| prover.check_budget())?;
     }
+    prover.settings.has_opened = true;
     let whole = problem.with_lengths(Lengths { max: limits::LENGTH, ..problem.lengths });
     let mut proof = UnlimitedProof {
         is_done: prover.claim().is_reached(),

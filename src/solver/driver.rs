@@ -86,10 +86,12 @@ impl Driver {
             if self.phase != Phase::Running || Instant::now() >= self.next_frame {
                 self.publish();
             }
+            // If the islands had to wait, whatever frees them may also end the search, so the loop goes round first.
+            let may_evolve = self.may_evolve();
             match self.wait() {
                 Some(Command::Stop) => break self.run.stop_reason(true).unwrap_or(StopReason::Interrupted),
                 Some(command) => self.handle(command),
-                None if self.may_evolve() && Instant::now() >= self.next_epoch => self.evolve(),
+                None if may_evolve && Instant::now() >= self.next_epoch => self.evolve(),
                 None => {}
             }
         };

@@ -85,6 +85,7 @@ impl ProverThread {
             tolerance: config.tolerance,
             seed: config.seed,
             is_exhaustive: config.method == Method::Exhaustive,
+            has_opened: false,
             effort: &EFFORT,
         };
         let (alive, ended) = bounded(0);
