@@ -50,9 +50,9 @@ fn check_alone(technique: fn(&Problem, &mut ProofState) -> Result<(), Stop>) -> 
 fn the_ceilings_of_the_states_bound_words_of_any_length() {
     let proved = check_alone(|problem, proof| {
         let mut search = CeilingSearch::default();
-        search.prepare(problem, proof)?;
+        search.prepare(problem, 0, proof)?;
         proof.weigh_first_words()?;
-        let completions = search.prepare(problem, proof)?.completions(problem, proof.pruning_threshold());
+        let completions = search.prepare(problem, 1, proof)?.completions(problem, proof.pruning_threshold());
         best_first::prove_any_length(proof, &completions)
     });
     assert!(proved >= 10, "{proved}");

@@ -5,7 +5,7 @@
 
 use super::technique::{Estimate, Technique};
 use crate::automaton::Component;
-use crate::budget::{Stop, cost};
+use crate::budget::{Stop, UNLIMITED, cost};
 use crate::check::completions::StateCeilings;
 use crate::check::{ProofState, best_first};
 use crate::problem::Problem;
@@ -28,13 +28,17 @@ pub struct CeilingSearch<'a> {
     components: Vec<Component>,
     /// The number of leading components that have ceilings.
     settled: usize,
+    /// The latest round that the ceilings have been prepared for.
+    round: u32,
 }
 
 impl<'a> CeilingSearch<'a> {
-    /// Gives every state a ceiling. If they have one already, it lowers each by a search from that state.
+    /// Gives every state a ceiling. In each later `round`, it lowers each by a search from that state, and leaves part
+    /// of the allowance for what follows.
     pub fn prepare(
         &mut self,
         problem: &'a Problem,
+        round: u32,
         proof: &mut ProofState,
     ) -> Result<&StateCeilings<'a>, Stop> {
         if self.ceilings.is_none() {
@@ -44,27 +48,41 @@ impl<'a> CeilingSearch<'a> {
         }
         let ceilings = self.ceilings.as_mut().ok_or(Stop::Unsuited)?;
         proof.show("bounding the states", None);
+        let is_new_round = std::mem::replace(&mut self.round, round) < round;
         if self.settled < self.components.len() {
             for component in &self.components[self.settled..] {
                 ceilings.settle(&component.states, &mut |work| proof.spend(work))?;
                 self.settled += 1;
             }
-            return Ok(ceilings);
-        }
-        let mut work_left = (proof.budget.allowance() as f64 * TIGHTENING_SHARE) as usize;
-        let mut states_left = problem.admitted_series().automaton.states();
-        for component in &self.components {
-            let spent_before = proof.budget.spent();
-            ceilings.settle(&component.states, &mut |work| proof.spend(work))?;
-            for &state in &component.states {
-                let allowance = (work_left / states_left).min(MOST_STATE_WORK).min(proof.budget.memory / 4);
-                proof.spend(ceilings.search_from(state, allowance))?;
-            }
-            work_left = work_left.saturating_sub((proof.budget.spent() - spent_before) as usize);
-            states_left -= component.states.len();
+        } else if is_new_round {
+            let allowance = proof.budget.allowance();
+            let tightening = (allowance as f64 * TIGHTENING_SHARE) as u64;
+            // Every state gets at least one step, and a pass that is cut off does not reach the initial states.
+            proof.budget.set_allowance(UNLIMITED);
+            tighten(ceilings, &self.components, tightening as usize, proof)?;
+            proof.budget.set_allowance(allowance - tightening);
         }
         Ok(ceilings)
     }
+}
+
+/// Settles each component again, and searches from each of its states with an even share of the `work` that is left.
+fn tighten(
+    ceilings: &mut StateCeilings,
+    components: &[Component],
+    mut work: usize,
+    proof: &ProofState,
+) -> Result<(), Stop> {
+    let mut states_left: usize = components.iter().map(|component| component.states.len()).sum();
+    for component in components {
+        let spent_before = proof.budget.spent();
+        ceilings.settle(&component.states, &mut |work| proof.spend(work))?;
+        let allowance = (work / states_left).min(MOST_STATE_WORK).min(proof.budget.memory / 4);
+        component.states.iter().try_for_each(|&state| proof.spend(ceilings.search_from(state, allowance)))?;
+        work = work.saturating_sub((proof.budget.spent() - spent_before) as usize);
+        states_left -= component.states.len();
+    }
+    Ok(())
 }
 
 impl<'a> Technique<'a> for CeilingSearch<'a> {
@@ -87,9 +105,9 @@ impl<'a> Technique<'a> for CeilingSearch<'a> {
         }))
     }
 
-    fn attempt(&mut self, proof: &mut ProofState<'a>, _: u32) -> Result<(), Stop> {
+    fn attempt(&mut self, proof: &mut ProofState<'a>, round: u32) -> Result<(), Stop> {
         let completions =
-            self.prepare(proof.problem, proof)?.completions(proof.problem, proof.pruning_threshold());
+            self.prepare(proof.problem, round, proof)?.completions(proof.problem, proof.pruning_threshold());
         best_first::prove(proof, &completions)
     }
 }

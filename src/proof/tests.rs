@@ -216,7 +216,6 @@ impl Case {
 }
 
 pub(super) const ALONE: [&str; 9] = [
-    "state ceilings",
     "ellipsoids",
     "cones",
     "join",
@@ -225,6 +224,7 @@ pub(super) const ALONE: [&str; 9] = [
     "dominance",
     "exact enumeration",
     "test for zero",
+    "state ceilings",
 ];
 
 pub(super) fn for_each_case(check: impl Fn(Case) + Sync) {

@@ -65,11 +65,9 @@ struct UnlimitedProof<'p, 'a> {
 pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
     let problem = prover.problem;
     let effort = prover.settings.effort;
-    if !problem.is_small() {
-        prover
-            .work_on(problem, |proof| CheapMethods::new(proof).open(proof))
-            .or_else(|_| prover.check_budget())?;
-    }
+    prover
+        .work_on(problem, |proof| CheapMethods::new(proof).open(proof))
+        .or_else(|_| prover.check_budget())?;
     prover.settings.has_opened = true;
     let whole = problem.with_lengths(Lengths { max: limits::LENGTH, ..problem.lengths });
     let mut proof = UnlimitedProof {
@@ -93,7 +91,7 @@ pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
         },
         |proof, retry| {
             let outcome = match retry.job {
-                Approach::StateCeilings => proof.try_state_ceilings(retry.allowance),
+                Approach::StateCeilings => proof.try_state_ceilings(retry.allowance, retry.round),
                 Approach::Polytope => proof.try_polytope(retry.allowance),
                 Approach::Fading => proof.try_fading(retry.allowance),
                 Approach::Pump => proof.try_cycles(retry.allowance),
@@ -122,14 +120,15 @@ fn search_all_lengths(proof: &mut ProofState, completions: &impl AnyLength) -> R
 
 impl UnlimitedProof<'_, '_> {
     /// Bounds the words from each state of a non-negative automaton, and searches under those ceilings.
-    fn try_state_ceilings(&mut self, allowance: u64) -> Result<(), Stop> {
+    fn try_state_ceilings(&mut self, allowance: u64, round: u32) -> Result<(), Stop> {
         let Self { prover, whole, ceilings, .. } = self;
         if !StateCeilings::suits(whole) {
             return Err(Stop::Unsuited);
         }
         prover.attempt(whole, super::ceilings::NAME, allowance, |proof| {
             proof.take_hints()?;
-            let completions = ceilings.prepare(whole, proof)?.completions(whole, proof.pruning_threshold());
+            let completions =
+                ceilings.prepare(whole, round, proof)?.completions(whole, proof.pruning_threshold());
             search_all_lengths(proof, &completions)
         })
     }
