@@ -102,7 +102,7 @@ impl Quantity {
 
     /// Returns the name for a narrow column.
     pub fn heading(self) -> &'static str {
-        if self == Self::AbsoluteWeight { "absolute" } else { self.name() }
+        if self == Self::AbsoluteWeight { "|weight|" } else { self.name() }
     }
 }
 

@@ -76,7 +76,7 @@ fn word_table<'a>(
 ) -> String {
     let has_costs = inputs.model.format.has_costs() && problem.quantity() == Quantity::Weight;
     let headings: &[&str] = match (problem.quantity(), has_costs) {
-        (Quantity::AbsoluteWeight, _) => &[heading, "absolute", "signed", "length", "found by", "word"],
+        (Quantity::AbsoluteWeight, _) => &[heading, "|weight|", "signed", "length", "found by", "word"],
         (Quantity::Distance, _) => {
             &[heading, "distance", "model", "against", "higher", "length", "found by", "word"]
         }

@@ -87,7 +87,7 @@ impl Merge {
 
     fn table(&self) -> String {
         let headings: &[&str] = match self.sheet().quantity() {
-            Quantity::AbsoluteWeight => &["rank", "absolute", "signed", "length", "word"],
+            Quantity::AbsoluteWeight => &["rank", "|weight|", "signed", "length", "word"],
             Quantity::Distance => &["rank", "distance", "model", "against", "length", "word"],
             Quantity::Weight => &["rank", "weight", "length", "word"],
         };

@@ -126,7 +126,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let rows = &all_rows[first..count.min(first + page)];
     let headings: &[&str] = match problem.quantity() {
         Quantity::Weight => &["weight", "len", source],
-        Quantity::AbsoluteWeight => &["absolute", "signed", "len", source],
+        Quantity::AbsoluteWeight => &["|weight|", "signed", "len", source],
         Quantity::Distance => &["distance", "model", "against", "higher", "len", source],
     };
     let mut table = vec![headings.iter().map(ToString::to_string).collect::<Vec<_>>()];

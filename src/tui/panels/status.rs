@@ -20,7 +20,7 @@ use crate::tui::theme::Tone;
 /// Summarises the question for the title line, as in "max weight, k = 20".
 fn question(state: &App) -> String {
     let problem = &state.problem;
-    let measure = problem.quantity().name();
+    let measure = problem.quantity().heading();
     let mut text = match &problem.objective.aim {
         Aim::Highest => format!("max {measure}"),
         Aim::Lowest => format!("min {measure}"),
