@@ -21,6 +21,9 @@ const MOST_PRODUCT_TRANSITIONS: usize = limits::TRANSITIONS / 16;
 /// A series is small if its matrices have at most this many entries in all, zeros included.
 const SMALL_ENTRIES: usize = 1 << 18;
 
+/// A series is dense if its matrices have at most this many entries for each that is not 0.
+const ENTRIES_PER_TRANSITION: usize = 4;
+
 /// The forms of the series that do not depend on the lengths, each built on first use.
 #[derive(Default)]
 pub struct SeriesViews {
@@ -108,6 +111,11 @@ impl Problem {
     /// Whether the series is so small that its matrices and tables are built in no time.
     pub fn is_small(&self) -> bool {
         self.series().dense_entries() <= SMALL_ENTRIES
+    }
+
+    /// Whether so many entries of the series' matrices are not 0 that dense products are the quickest way to weigh.
+    pub fn is_dense(&self) -> bool {
+        self.series().dense_entries() <= ENTRIES_PER_TRANSITION * self.series().transitions().len()
     }
 
     /// Returns one matrix over all states for each symbol, unless the series is too large and sparse for that.

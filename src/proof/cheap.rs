@@ -2,12 +2,12 @@
 //! them. They prove nothing, but their words raise the pruning threshold of every other technique.
 
 use super::technique::{Estimate, Technique};
-use crate::budget::{Stop, UNLIMITED};
+use crate::budget::{GROWTH, Stop, UNLIMITED};
 use crate::check::ProofState;
 use crate::problem::{Finder, Problem};
 use crate::search::cheap::{CheapSearch, FIRST_WIDTH, OPENING_WORK};
 
-/// The cost factor on a small automaton whose paths cancel, where the two-sided beam finds better words.
+/// The cost factor on a small dense automaton whose paths cancel, where the two-sided beam finds better words.
 const CANCELLING_COST_FACTOR: f64 = 16.0;
 /// The cost factor after the opening, which has already widened the beam for as long as that paid.
 const AFTER_OPENING_COST_FACTOR: f64 = 16.0;
@@ -31,10 +31,10 @@ impl<'a> CheapMethods<'a> {
         Self { search: CheapSearch::new(proof.problem, wanted), opening_work: None }
     }
 
-    /// Makes the first attempt at once, unless the automaton is small. On a large one, even the estimates of the other
-    /// techniques may take longer than this.
+    /// Makes the first attempt at once, unless the automaton is small and dense. On any other, the techniques that need
+    /// matrices, or even their estimates, may take longer than this.
     pub fn open(&mut self, proof: &mut ProofState<'a>) -> Result<(), Stop> {
-        if proof.problem.is_small() || self.search.is_none() {
+        if (proof.problem.is_small() && proof.problem.is_dense()) || self.search.is_none() {
             return Ok(());
         }
         let attempt = proof.attempt(self.name(), OPENING_WORK as u64, |proof| self.attempt(proof, 0));
@@ -54,8 +54,14 @@ impl<'a> Technique<'a> for CheapMethods<'a> {
     }
 
     fn estimate(&self, problem: &Problem) -> Option<Estimate> {
-        let series = self.search.as_ref().map(|_| problem.series())?;
-        if let Some(work) = self.opening_work {
+        let (search, series) = (self.search.as_ref()?, problem.series());
+        if search.is_short_sighted() {
+            return Some(Estimate {
+                work: OPENING_WORK as u64,
+                allowance: GROWTH * OPENING_WORK as u64,
+                cost_factor: 1.0,
+            });
+        } else if let Some(work) = self.opening_work {
             return Some(Estimate::of(2 * work).with_cost_factor(AFTER_OPENING_COST_FACTOR));
         }
         let estimate =

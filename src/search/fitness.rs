@@ -153,10 +153,7 @@ impl Fitness {
 /// better.
 pub fn sparse_word_work(problem: &Problem) -> Option<usize> {
     let series = problem.series();
-    if problem.is_small()
-        || series.dense_entries() <= DENSE_SPEED * series.transitions().len()
-            && DenseModel::suits(series, problem.memory)
-    {
+    if problem.is_small() || (problem.is_dense() && DenseModel::suits(series, problem.memory)) {
         return None;
     }
     let work = measured_sparse_work(problem);

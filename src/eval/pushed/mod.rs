@@ -50,6 +50,12 @@ impl PushedModel {
         self.paths.completions.iter().map(|path| path.weight.shifted(-arcs::unit_of(path.weight)).to_f64())
     }
 
+    /// Returns for each state the binary exponent of its unit. An entry of a prefix's vector is the automaton's own times
+    /// that unit.
+    pub fn unit_exponents(&self) -> impl Iterator<Item = i64> {
+        self.paths.completions.iter().map(|path| arcs::unit_of(path.weight))
+    }
+
     /// Returns the number of symbols on the heaviest path of any length, or `None` if no path is the heaviest.
     pub fn heaviest_length(&self) -> Option<usize> {
         self.paths.length(&self.sparse)

@@ -19,7 +19,7 @@ const MOST_BYTES: usize = 64 << 20;
 /// The work of weighing one arc against two suffixes.
 const ARC_WORK: usize = 3;
 /// The work of comparing the edits with one symbol.
-const SYMBOL_WORK: usize = 20;
+const SYMBOL_WORK: usize = 5;
 
 /// A change at one position of a word.
 #[derive(Clone, Copy)]
@@ -185,7 +185,14 @@ impl Editor {
         };
         let present = fitness(&without_symbol, 0).unwrap_or(Wide::ZERO);
         let bar = present + present.abs() * LEAST_GAIN;
-        let with_each_symbol = problem.alphabet().symbols().zip(&with_symbol).flat_map(|(symbol, sums)| {
+        // On a large alphabet, most symbols have no path.
+        let is_zero_a_gain = problem.objective.fitness(Wide::ZERO.into()).unpack() > bar;
+        let wanted = problem
+            .alphabet()
+            .symbols()
+            .zip(&with_symbol)
+            .filter(|(_, sums)| is_zero_a_gain || **sums != [0.0; 2]);
+        let with_each_symbol = wanted.flat_map(|(symbol, sums)| {
             [(fitness(sums, 1), Edit::Replace(symbol)), (fitness(sums, 0), Edit::Insert(symbol))]
         });
         let edits = [(fitness(&without_symbol, 1), Edit::Delete)].into_iter().chain(with_each_symbol);

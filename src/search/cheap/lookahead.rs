@@ -1,71 +1,57 @@
 //! For each place in a word and each state, an estimate of what the ways to finish the word from there are worth.
 //!
 //! This is the backward pass of Viterbi's algorithm, with a choice of how paths and symbols are combined. It takes a row
-//! of states for each position only where the lengths or the pattern matter. One row serves all other positions.
+//! of states for each position only where the lengths matter. One *free row* serves all other positions, and stands in
+//! for the rows that would cost too much.
 
+use super::Spend;
+use super::measure::{Measure, own_value, with_epsilon_arcs};
 use crate::automaton::{State, Symbol};
 use crate::budget::Stop;
-use crate::eval::{DirectedArcs, Direction, Wide};
-use crate::problem::{Place, Problem};
+use crate::eval::{Direction, Wide, power_of_two};
+use crate::problem::{Class, Language, Place, Problem};
 
 /// The work of taking one arc into a row.
 const ARC_WORK: usize = 3;
 /// A value this far below the largest of its row counts as 0.
 const SMALLEST_VALUE: f64 = 1e-210;
+/// The values of the free row are cut to this, since sums over very many paths could leave the range of doubles.
+const LARGEST_VALUE: f64 = 1e200;
 /// The rows take at most one part in this many of the problem's memory.
 const MEMORY_SHARE: usize = 8;
 
-/// What a lookahead estimates. All kinds go by the sizes of the weights, and ignore their signs.
+/// How a row tells prefixes apart by the pattern.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Measure {
-    /// The weight of the heaviest path.
-    HeaviestPath,
-    /// The total weight of all paths.
-    AllPaths,
-    /// The weight of the heaviest word, if each state could choose its own symbols. No word is heavier.
-    HeaviestWord,
-    /// The weight of the lightest word, if each state could choose its own symbols.
-    LightestWord,
-    /// The square of the weight of the heaviest word, if the paths of a word had random signs.
-    SquaredWord,
+enum Layout {
+    /// It has the values of all states for each slot of its length.
+    BySlot,
+    /// It has them for each class of the pattern.
+    ByClass,
+    /// It has them once, and ignores the pattern.
+    Shared,
 }
 
-impl Measure {
-    #[inline(always)]
-    fn size(self, weight: f64) -> f64 {
-        if self == Self::SquaredWord { weight * weight } else { weight.abs() }
-    }
-
-    /// Combines paths that read the same symbols.
-    #[inline(always)]
-    fn over_paths(self, one: f64, other: f64) -> f64 {
-        if self == Self::HeaviestPath { one.max(other) } else { one + other }
-    }
-
-    /// Combines the ways to go on with different symbols, or to end.
-    #[inline(always)]
-    fn over_symbols(self, one: f64, other: f64) -> f64 {
-        match self {
-            Self::AllPaths => one + other,
-            Self::LightestWord => one.min(other),
-            Self::HeaviestPath | Self::HeaviestWord | Self::SquaredWord => one.max(other),
-        }
-    }
-}
-
-/// The estimates for the prefixes of one length, as `unit × values`.
+/// The estimates for some prefixes, as `unit × values`.
 pub struct Row {
-    /// The values by slot, and then by state.
     pub values: Vec<f64>,
     pub unit: Wide,
-    /// The distance in `values` from one slot to the next: the number of states, or 0 if all slots are alike.
-    pub slot_stride: usize,
+    layout: Layout,
+    states: usize,
 }
 
 impl Row {
-    /// Returns the values of one slot, by state.
-    pub fn of_slot(&self, slot: usize) -> &[f64] {
-        &self.values[slot * self.slot_stride..]
+    /// Returns the position in `values` at which those of `place` start.
+    pub fn offset(&self, language: &Language, place: Place) -> usize {
+        match self.layout {
+            Layout::BySlot => place.slot * self.states,
+            Layout::ByClass => language.class(place).index() * self.states,
+            Layout::Shared => 0,
+        }
+    }
+
+    /// Returns the values of one place, by state.
+    pub fn at(&self, language: &Language, place: Place) -> &[f64] {
+        &self.values[self.offset(language, place)..]
     }
 }
 
@@ -74,56 +60,76 @@ pub struct Lookahead {
     pub measure: Measure,
     /// The rows of the shortest prefixes, which heed the lengths and the pattern.
     rows: Vec<Row>,
-    /// The row of all longer prefixes, which heeds neither.
+    /// The row of all longer prefixes, which ignores the lengths.
     free_row: Row,
-    /// Whether the rows reach as far as the lengths and the pattern matter. If not, they were too costly.
+    /// Whether the lengths and the pattern are heeded wherever they matter. If not, that was too costly.
     pub is_complete: bool,
 }
 
-/// Returns the number of rows within which the problem's lengths and pattern rule out paths.
-fn rows_needed(problem: &Problem) -> usize {
+/// Returns the number of rows that it takes to heed what the free row ignores.
+fn rows_needed(problem: &Problem, free_row: &Row) -> usize {
+    let ignores_pattern = free_row.layout == Layout::Shared && !problem.language.pattern.admits_all();
     match problem.path_lengths() {
-        Some(paths) if paths.exceed(problem.lengths.max) || !problem.language.pattern.admits_all() => {
-            problem.lengths.max + 1
-        }
+        Some(paths) if paths.exceed(problem.lengths.max) || ignores_pattern => problem.lengths.max + 1,
         Some(paths) if paths.shortest < problem.lengths.min => problem.lengths.min,
         _ => 0,
     }
 }
 
+/// Returns the work of one state's value.
+fn work_of(problem: &Problem, state: State) -> usize {
+    ARC_WORK * (1 + problem.series().row(state).len() + problem.series().epsilon_row(state).len())
+}
+
+fn fits_memory(problem: &Problem, values: usize) -> bool {
+    values <= problem.memory / MEMORY_SHARE / size_of::<f64>()
+}
+
 impl Lookahead {
-    /// Builds the estimates. If the rows for each position would take more than `allowance`, it does without them.
-    pub fn new(
-        problem: &Problem,
-        measure: Measure,
-        allowance: usize,
-        spend: &mut dyn FnMut(usize) -> Result<(), Stop>,
-    ) -> Result<Self, Stop> {
+    /// Builds the estimates. It does without the rows that would take more work than `allowance`.
+    pub fn new(problem: &Problem, measure: Measure, allowance: usize, spend: Spend) -> Result<Self, Stop> {
         let (series, arcs) = (problem.series(), problem.pushed().arcs(Direction::Forward));
-        let free_row = free_row(problem, measure);
+        let mut free_row = shared_row(problem, measure);
         spend(ARC_WORK * series.transitions().len())?;
-        let count = rows_needed(problem);
-        let positions =
-            |state: State| problem.positions_of(state).start..problem.positions_of(state).end.min(count);
-        let work_of = |state: State| ARC_WORK * (1 + arcs.labelled(state).len() + arcs.epsilon(state).len());
-        let width = problem.language.width();
-        let entries = count.saturating_mul(width * series.states());
-        let work: usize =
-            arcs.epsilon_order.iter().map(|&state| positions(state).len() * work_of(state)).sum();
-        let is_complete = work.saturating_mul(width).saturating_add(entries) <= allowance
-            && entries <= problem.memory / MEMORY_SHARE / size_of::<f64>();
+        let positions = |state: State, count: usize| {
+            problem.positions_of(state).start..problem.positions_of(state).end.min(count)
+        };
+        let is_affordable = |count: usize| {
+            let (width, states) = (problem.language.width(), (0..series.states()).map(State::at));
+            let values = count.saturating_mul(width * series.states());
+            let work: usize =
+                states.map(|state| positions(state, count).len() * work_of(problem, state)).sum();
+            work.saturating_mul(width).saturating_add(values) <= allowance && fits_memory(problem, values)
+        };
+        if !is_affordable(rows_needed(problem, &free_row)) {
+            free_row = row_by_class(problem, measure, &free_row, allowance, spend)?.unwrap_or(free_row);
+        }
+        let count = rows_needed(problem, &free_row);
+        let is_complete = is_affordable(count);
 
         let mut rows = Vec::new();
         for length in (0..if is_complete { count } else { 0 }).rev() {
-            let states = arcs.epsilon_order.iter().rev().filter(|state| positions(**state).contains(&length));
+            let states =
+                arcs.epsilon_order.iter().rev().filter(|state| positions(**state, count).contains(&length));
             let states: Vec<_> = states.copied().collect();
             let row = row_before(problem, measure, length, &states, rows.last().unwrap_or(&free_row));
-            let slots = problem.language.classes(length).len();
-            spend(row.values.len() + slots * states.iter().copied().map(work_of).sum::<usize>())?;
+            let work: usize = states.iter().map(|state| work_of(problem, *state)).sum();
+            spend(row.values.len() + problem.language.classes(length).len() * work)?;
             rows.push(row);
         }
         rows.reverse();
         Ok(Self { measure, rows, free_row, is_complete })
+    }
+
+    /// Returns the lookahead that does not look ahead: it rates a prefix by the squared length of its vector in the
+    /// automaton's own units.
+    pub fn blind(problem: &Problem) -> Self {
+        /// The exponents of the units are cut to this, so that their squares are doubles.
+        const LARGEST_EXPONENT: i64 = 300;
+        let value = |exponent: i64| power_of_two(-2 * exponent.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT));
+        let values: Vec<_> = problem.pushed().unit_exponents().map(value).collect();
+        let free_row = Row { states: values.len(), values, unit: Wide::ONE, layout: Layout::Shared };
+        Self { measure: Measure::SquaredWord, rows: Vec::new(), free_row, is_complete: false }
     }
 
     /// Returns the row of the prefixes of `length` symbols.
@@ -132,38 +138,9 @@ impl Lookahead {
     }
 }
 
-/// Returns the value of `state` before its epsilon arcs. `onward` gives the values after a symbol, or `None` if that is
-/// ruled out, and is scaled by `carry`. `stop` scales the final weight, if a word may end here.
-#[inline(always)]
-fn own_value<'v>(
-    arcs: &DirectedArcs,
-    measure: Measure,
-    state: State,
-    onward: impl Fn(Symbol) -> Option<&'v [f64]>,
-    carry: f64,
-    stop: Option<f64>,
-) -> f64 {
-    let symbols = arcs.labelled(state).chunk_by(|a, b| a.symbol == b.symbol).filter_map(|group| {
-        let values = onward(group[0].symbol)?;
-        let paths = group.iter().map(|arc| measure.size(arc.weight) * values[arc.to.index()]);
-        Some(carry * paths.fold(0.0, |sum, path| measure.over_paths(sum, path)))
-    });
-    let end = stop.map(|stop| stop * measure.size(arcs.ends[state.index()]));
-    symbols.chain(end).reduce(|one, other| measure.over_symbols(one, other)).unwrap_or(0.0)
-}
-
-/// Adds to the value `own` of `state` what its epsilon arcs lead to in `values`.
-#[inline(always)]
-fn with_epsilon_arcs(arcs: &DirectedArcs, measure: Measure, state: State, own: f64, values: &[f64]) -> f64 {
-    let paths = arcs.epsilon(state).iter().map(|arc| measure.size(arc.weight) * values[arc.to.index()]);
-    paths.fold(own, |sum, path| measure.over_paths(sum, path))
-}
-
-/// Builds the row for words of any length. The recursion has no end on a cycle, so a state there is valued by its
+/// Builds the row for all words of any length. The recursion has no end on a cycle, so a state there is valued by its
 /// heaviest path.
-fn free_row(problem: &Problem, measure: Measure) -> Row {
-    /// The values are cut to this, since sums over very many paths could leave the range of doubles.
-    const LARGEST: f64 = 1e200;
+fn shared_row(problem: &Problem, measure: Measure) -> Row {
     let (model, arcs) = (problem.pushed(), problem.pushed().arcs(Direction::Forward));
     let mut values: Vec<_> = model.heaviest_completions().map(|weight| measure.size(weight)).collect();
     for component in
@@ -171,22 +148,62 @@ fn free_row(problem: &Problem, measure: Measure) -> Row {
     {
         let state = component.states[0];
         let own = own_value(arcs, measure, state, |_| Some(&values), 1.0, Some(1.0));
-        values[state.index()] = with_epsilon_arcs(arcs, measure, state, own, &values).min(LARGEST);
+        values[state.index()] = with_epsilon_arcs(arcs, measure, state, own, &values).min(LARGEST_VALUE);
     }
-    Row { values, unit: Wide::ONE, slot_stride: 0 }
+    Row { states: values.len(), values, unit: Wide::ONE, layout: Layout::Shared }
+}
+
+/// Builds the row for the words of any length that the pattern admits, or returns `None` if there is no pattern or that
+/// takes more work than `allowance`. On a cycle, the values rise in sweeps, up to those of the `shared` row.
+fn row_by_class(
+    problem: &Problem,
+    measure: Measure,
+    shared: &Row,
+    allowance: usize,
+    spend: Spend,
+) -> Result<Option<Row>, Stop> {
+    let (pattern, model, states) = (&problem.language.pattern, problem.pushed(), shared.states);
+    let arcs = model.arcs(Direction::Forward);
+    let sweep_work =
+        pattern.classes() * (0..states).map(|state| work_of(problem, State::at(state))).sum::<usize>();
+    if pattern.admits_all() || sweep_work > allowance || !fits_memory(problem, pattern.classes() * states) {
+        return Ok(None);
+    }
+    // A sweep over a cycle carries the values back by at least one class.
+    let most_sweeps = (allowance / sweep_work).min(pattern.classes() + 1);
+    let mut values = vec![0.0; pattern.classes() * states];
+    for component in model.components() {
+        for _ in 0..if component.is_cyclic { most_sweeps } else { 1 } {
+            for class in (0..pattern.classes()).rev() {
+                let (next, stop) =
+                    (pattern.row(Class(class as u32)), pattern.accepts(Class(class as u32)).then_some(1.0));
+                for &state in &component.states {
+                    let onward = |symbol: Symbol| Some(&values[next[symbol.index()].index() * states..]);
+                    let own = own_value(arcs, measure, state, onward, 1.0, stop);
+                    let value = with_epsilon_arcs(arcs, measure, state, own, &values[class * states..]);
+                    values[class * states + state.index()] = value.min(shared.values[state.index()]);
+                }
+            }
+            spend(
+                pattern.classes()
+                    * component.states.iter().map(|state| work_of(problem, *state)).sum::<usize>(),
+            )?;
+        }
+    }
+    Ok(Some(Row { values, unit: Wide::ONE, layout: Layout::ByClass, states }))
 }
 
 /// Builds the row of the prefixes of `length` symbols from the `next` one. Only `states` get a value, and each must come
 /// after those that its epsilon arcs lead to.
 fn row_before(problem: &Problem, measure: Measure, length: usize, states: &[State], next: &Row) -> Row {
     let (language, arcs) = (&*problem.language, problem.pushed().arcs(Direction::Forward));
-    let slot_stride = problem.series().states();
+    let all_states = problem.series().states();
     let may_end = |place: Place| language.may_stop(place);
     let unit = if language.places(length).any(may_end) { next.unit.max(Wide::ONE) } else { next.unit };
     let (carry, stop) = ((next.unit / unit).to_f64(), (Wide::ONE / unit).to_f64());
-    let mut values = vec![0.0; language.classes(length).len() * slot_stride];
-    for (place, values) in language.places(length).zip(values.chunks_exact_mut(slot_stride)) {
-        let onward = |symbol| language.next(place, symbol).map(|onward| next.of_slot(onward.slot));
+    let mut values = vec![0.0; language.classes(length).len() * all_states];
+    for (place, values) in language.places(length).zip(values.chunks_exact_mut(all_states)) {
+        let onward = |symbol| language.next(place, symbol).map(|onward| next.at(language, onward));
         let onward: Vec<_> = problem.alphabet().symbols().map(onward).collect();
         let stop = may_end(place).then_some(stop);
         for &state in states {
@@ -200,5 +217,5 @@ fn row_before(problem: &Problem, measure: Measure, length: usize, states: &[Stat
     values.iter_mut().for_each(|value| {
         *value = Some(*value / largest).filter(|value| *value > SMALLEST_VALUE).unwrap_or(0.0)
     });
-    Row { values, unit: unit * largest, slot_stride }
+    Row { values, unit: unit * largest, layout: Layout::BySlot, states: all_states }
 }

@@ -6,6 +6,7 @@
 
 mod edits;
 mod lookahead;
+mod measure;
 mod path;
 mod prefix_beam;
 #[cfg(test)]
@@ -18,7 +19,8 @@ use crate::automaton::Word;
 use crate::budget::Stop;
 use crate::eval::{Packed, Workspace};
 use crate::problem::{Aim, Finder, Problem, Score};
-use lookahead::{Lookahead, Measure};
+use lookahead::Lookahead;
+use measure::Measure;
 use prefix_beam::PrefixBeam;
 
 /// The work that the cheap methods may do at the start of a search.
@@ -104,6 +106,11 @@ impl<'a> CheapSearch<'a> {
         self.found.rows().iter().map(|row| &row.word)
     }
 
+    /// Whether the methods have done without a lookahead that more work would pay for.
+    pub fn is_short_sighted(&self) -> bool {
+        self.lookahead.as_ref().is_some_and(|lookahead| !lookahead.is_complete)
+    }
+
     /// Runs the methods for about `allowance`. Beams are widened for as long as each finds a better word, and the next
     /// fits what is left. If `spend` stops the work, the words so far are kept.
     pub fn run(&mut self, allowance: usize, spend: Spend) -> Result<(), Stop> {
@@ -122,14 +129,33 @@ impl<'a> CheapSearch<'a> {
         }
         let lookahead = match self.lookahead.take() {
             Some(lookahead) if lookahead.is_complete => lookahead,
-            _ => look_ahead(self.measure, meter)?,
+            _ => {
+                self.last_beam = None;
+                look_ahead(self.measure, meter)?
+            }
         };
         let outcome = self.run_beams(&lookahead, editing, meter);
         self.lookahead = Some(lookahead);
-        outcome
+        outcome.and_then(|()| self.run_blind_beam(editing, meter))
+    }
+
+    /// Where paths cancel, a lookahead is only a guess and may mislead. So one more beam goes without, as wide as the last
+    /// if the work allows.
+    fn run_blind_beam(&mut self, editing: usize, meter: &mut Meter) -> Result<(), Stop> {
+        let may_mislead =
+            self.measure == Measure::SquaredWord && !self.is_exhausted && !self.has_reached_goal();
+        let Some((width, work)) = self.last_beam.filter(|_| may_mislead) else { return Ok(()) };
+        let width = width.min(meter.left / (work / width + 1));
+        if width > 0 {
+            let (words, _) = self.run_beam(&Lookahead::blind(self.problem), width, meter)?;
+            self.offer_and_edit(words, editing, meter)?;
+        }
+        Ok(())
     }
 
     fn run_beams(&mut self, lookahead: &Lookahead, editing: usize, meter: &mut Meter) -> Result<(), Stop> {
+        // Where paths cancel, a narrow beam is too erratic for its failure to say that a wider one will not pay.
+        let least_width = if self.measure == Measure::SquaredWord { WIDENING * FIRST_WIDTH } else { 2 };
         loop {
             // The first beam is greedy, and shows what a wider one will cost.
             let width = match self.last_beam {
@@ -142,11 +168,12 @@ impl<'a> CheapSearch<'a> {
                 }
             };
             let best_before = self.best_fitness();
-            let words = self.run_beam(lookahead, width, meter)?;
+            let (words, work) = self.run_beam(lookahead, width, meter)?;
+            self.last_beam = Some((width, work));
             self.offer_and_edit(words, editing, meter)?;
             if self.is_exhausted
                 || self.has_reached_goal()
-                || (width > 1 && self.best_fitness() <= best_before)
+                || (width >= least_width && self.best_fitness() <= best_before)
             {
                 return Ok(());
             }
@@ -162,13 +189,13 @@ impl<'a> CheapSearch<'a> {
         self.problem.goal.as_ref().is_some_and(reaches)
     }
 
-    /// Runs one beam, and returns its words. If it runs out of work or memory, it finishes greedily.
+    /// Runs one beam, and returns its words and its work. If it runs out of work or memory, it finishes greedily.
     fn run_beam(
         &mut self,
         lookahead: &Lookahead,
         width: usize,
         meter: &mut Meter,
-    ) -> Result<Vec<Word>, Stop> {
+    ) -> Result<(Vec<Word>, usize), Stop> {
         let room = MOST_BYTES.min(self.problem.memory / MEMORY_SHARE);
         let mut beam = PrefixBeam::new(self.problem, lookahead, self.found.capacity());
         let mut work = 0;
@@ -178,9 +205,8 @@ impl<'a> CheapSearch<'a> {
             work += step_work;
             meter.count(step_work)?;
         }
-        self.last_beam = Some((width, work));
-        self.is_exhausted |= !beam.has_overflowed;
-        Ok(beam.into_words())
+        self.is_exhausted |= !beam.has_overflowed && lookahead.is_complete;
+        Ok((beam.into_words(), work))
     }
 
     /// Records `words`, and edits the first until no single edit improves it or `allowance` is spent.

@@ -46,7 +46,7 @@ fn follow(
     let worth = |weight: f64, place: Place, state: State| {
         let can_end = problem.positions_of(state).contains(&place.length);
         if can_end {
-            weight.abs() * lookahead.row(place.length).of_slot(place.slot)[state.index()]
+            weight.abs() * lookahead.row(place.length).at(language, place)[state.index()]
         } else {
             0.0
         }

@@ -5,7 +5,8 @@
 
 use std::cmp::Reverse;
 
-use super::lookahead::{Lookahead, Measure};
+use super::lookahead::Lookahead;
+use super::measure::Measure;
 use crate::automaton::{Node, PrefixTree, State, Symbol, Word};
 use crate::eval::{DirectedArcs, Direction, SparseVector, Wide, Workspace};
 use crate::problem::{Place, Problem};
@@ -15,7 +16,7 @@ const NEGLIGIBLE_SHARE: f64 = 1e-12;
 /// The work of rating one arc.
 const ARC_WORK: usize = 2;
 /// The work of rating one symbol, besides its arcs.
-const SYMBOL_WORK: usize = 10;
+const SYMBOL_WORK: usize = 20;
 /// The work of keeping a prefix, besides its step.
 const PREFIX_WORK: usize = 150;
 
@@ -142,7 +143,7 @@ impl<'a> PrefixBeam<'a> {
             self.words.push((self.problem.objective.fitness(weight.into()).unpack(), node));
         }
         if self.lookahead.measure == Measure::HeaviestWord {
-            let values = self.lookahead.row(place.length).of_slot(place.slot);
+            let values = self.lookahead.row(place.length).at(&self.problem.language, place);
             let worth = |(state, entry): &(State, f64)| entry * values[state.index()];
             let negligible = NEGLIGIBLE_SHARE * vector.entries.iter().map(worth).fold(0.0, f64::max);
             vector.entries.retain(|entry| worth(entry) > negligible);
@@ -150,41 +151,50 @@ impl<'a> PrefixBeam<'a> {
         self.prefixes.push(Prefix { node, place, vector });
     }
 
-    /// Rates each extension of `prefix` that the problem admits. A higher rating is better.
+    /// Rates the extensions of `prefix` that the problem admits. A higher rating is better. Those without a path may be
+    /// left out, unless the lightest word is wanted.
     fn ratings(&mut self, prefix: &Prefix) -> Vec<(Wide, Symbol, Place)> {
-        let (alphabet, row) = (self.problem.alphabet(), self.lookahead.row(prefix.place.length + 1));
-        let places: Vec<_> =
-            alphabet.symbols().map(|symbol| self.problem.language.next(prefix.place, symbol)).collect();
-        let admitted =
-            alphabet.symbols().zip(&places).filter_map(|(symbol, place)| Some((symbol, (*place)?)));
-        self.workspace.work += SYMBOL_WORK * alphabet.len();
-        if self.lookahead.measure == Measure::SquaredWord {
-            // The paths into each state must be summed before they are squared, which takes a whole step.
-            let mut vector = prefix.vector.clone();
-            let rate = |(symbol, place): (Symbol, Place)| {
-                vector.entries.clone_from(&prefix.vector.entries);
-                vector.scale = prefix.vector.scale;
-                self.arcs.step(&mut vector, symbol, &mut self.workspace);
-                let values = row.of_slot(place.slot);
-                let sum: f64 =
-                    vector.entries.iter().map(|(state, entry)| entry * entry * values[state.index()]).sum();
-                (vector.scale * vector.scale * row.unit * sum, symbol, place)
-            };
-            return admitted.map(rate).collect();
-        }
-        let offsets: Vec<_> =
-            places.iter().map(|place| place.map_or(0, |place| place.slot * row.slot_stride)).collect();
+        let (language, row) = (&*self.problem.language, self.lookahead.row(prefix.place.length + 1));
+        let (alphabet, measure) = (self.problem.alphabet(), self.lookahead.measure);
+        let offset =
+            |symbol| language.next(prefix.place, symbol).map_or(0, |place| row.offset(language, place));
+        let offsets: Vec<_> = match language.pattern.admits_all() {
+            true => vec![offset(Symbol::default()); alphabet.len()],
+            false => alphabet.symbols().map(offset).collect(),
+        };
+        // For each symbol, the sizes of the entries after it, times their values.
         let mut sums = vec![0.0; alphabet.len()];
         for &(state, entry) in prefix.vector.entries.iter().filter(|_| !row.values.is_empty()) {
             let arcs = self.arcs.labelled(state);
             self.workspace.work += ARC_WORK * arcs.len();
             for arc in arcs {
                 sums[arc.symbol.index()] +=
-                    entry * arc.weight * row.values[offsets[arc.symbol.index()] + arc.to.index()];
+                    (entry * arc.weight).abs() * row.values[offsets[arc.symbol.index()] + arc.to.index()];
             }
         }
-        let sign = if self.lookahead.measure == Measure::LightestWord { -1.0 } else { 1.0 };
-        let unit = prefix.vector.scale * row.unit * sign;
-        admitted.map(|(symbol, place)| (unit * sums[symbol.index()], symbol, place)).collect()
+        let wanted =
+            alphabet.symbols().zip(sums).filter(|(_, sum)| *sum > 0.0 || measure == Measure::LightestWord);
+        let admitted =
+            wanted.filter_map(|(symbol, sum)| Some((sum, symbol, language.next(prefix.place, symbol)?)));
+        let rate = |(sum, symbol, place): (f64, Symbol, Place)| {
+            let rating = match measure {
+                Measure::SquaredWord => self.sum_of_squares(prefix, symbol, row.at(language, place)),
+                Measure::LightestWord => prefix.vector.scale * -sum,
+                _ => prefix.vector.scale * sum,
+            };
+            (rating * row.unit, symbol, place)
+        };
+        let ratings: Vec<_> = admitted.map(rate).collect();
+        self.workspace.work += alphabet.len() + SYMBOL_WORK * ratings.len();
+        ratings
+    }
+
+    /// Returns the sum of the squared entries after one more symbol, each times its value. The paths into a state must be
+    /// summed before they are squared, which takes a whole step.
+    fn sum_of_squares(&mut self, prefix: &Prefix, symbol: Symbol, values: &[f64]) -> Wide {
+        let mut vector = prefix.vector.clone();
+        self.arcs.step(&mut vector, symbol, &mut self.workspace);
+        let squares = vector.entries.iter().map(|(state, entry)| entry * entry * values[state.index()]);
+        vector.scale * vector.scale * squares.sum::<f64>()
     }
 }

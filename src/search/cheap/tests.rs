@@ -88,10 +88,10 @@ fn a_beam_without_work_finishes_greedily() {
     let problem = problem(Family::NonNegative.automaton(3, 1), 30, 30);
     let mut search = CheapSearch::new(&problem, 1).unwrap();
     let lookahead = Lookahead::new(&problem, Measure::HeaviestWord, usize::MAX, &mut |_| Ok(())).unwrap();
-    let words =
+    let (words, work) =
         search.run_beam(&lookahead, 1000, &mut Meter { left: 20_000, spend: &mut |_| Ok(()) }).unwrap();
     assert_eq!(words[0].len(), 30);
-    assert!(search.last_beam.unwrap().1 < 100_000);
+    assert!(work < 100_000);
 }
 
 #[test]
@@ -123,4 +123,17 @@ fn any_length_is_searched_where_the_heaviest_path_lies() {
     let chain: Automaton = ((0..60).map(step).collect::<String>() + "60\n").parse().unwrap();
     let question = Question { lengths: LengthRange { min: 1, max: MaxLength::Any }, ..Question::default() };
     assert!(Problem::new(chain.into(), None, question).unwrap().lengths.max >= 60);
+}
+
+#[test]
+fn a_pattern_steers_the_path_even_without_a_row_for_each_position() {
+    // Each step reads a heavy `a` or a light `b`, and the one `b` that is required costs least in the first.
+    let step = |state: usize| format!("{state} {next} a\n{state} {next} b {}\n", 1 + state, next = state + 1);
+    let chain: Automaton = ((0..40).map(step).collect::<String>() + "40\n").parse().unwrap();
+    let lengths = Lengths { min: 1, max: 40 }.into();
+    let question = Question { lengths, matching: Some(".*b.*".into()), ..Question::default() };
+    let problem = Problem::new(chain.into(), None, question).unwrap();
+    let lookahead = Lookahead::new(&problem, Measure::HeaviestPath, 2000, &mut |_| Ok(())).unwrap();
+    let word = path::heaviest(&problem, &lookahead).unwrap();
+    assert_eq!(problem.alphabet().spell(&word), "b".to_string() + &"a".repeat(39));
 }
