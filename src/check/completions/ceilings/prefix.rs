@@ -27,7 +27,7 @@ impl Semiring for UpperBounds<'_> {
 pub struct BoundedPrefix {
     pub(super) entries: Box<[(State, Wide)]>,
     /// The most that the states which were left out can add to any word.
-    slack: Wide,
+    pub(super) slack: Wide,
 }
 
 impl StateCeilings<'_> {
@@ -86,21 +86,28 @@ impl StateCeilings<'_> {
         terms.fold(prefix.slack, |sum, term| sum + term).up(5 + prefix.entries.len())
     }
 
-    /// Returns for each symbol a ceiling on the words that start with `prefix` and that symbol, and the work.
-    pub(super) fn by_next_symbol(&self, prefix: &BoundedPrefix) -> (Vec<Wide>, usize) {
+    /// Returns, ascending by symbol, a ceiling on the words that start with `prefix` and that symbol, and the work. The
+    /// ceiling of a symbol that is left out is the prefix's slack.
+    pub(super) fn by_next_symbol(&self, prefix: &BoundedPrefix) -> (Vec<(Symbol, Wide)>, usize) {
         let (model, automaton) = (self.model, &*self.model.automaton);
-        let (mut sums, mut terms) = (vec![prefix.slack; automaton.alphabet().len()], 0);
-        for &(state, entry) in &prefix.entries {
-            let row = automaton.row(state);
-            terms += row.len();
-            for (arc, weight) in automaton.transitions()[row.clone()].iter().zip(&model.weights[row]) {
-                let sum = &mut sums[arc.symbol.index()];
-                *sum = *sum + entry * *weight * self.ceilings[arc.target.index()];
-            }
-        }
+        let count: usize = prefix.entries.iter().map(|(state, _)| automaton.row(*state).len()).sum();
+        let terms = prefix.entries.iter().flat_map(|&(state, entry)| {
+            let arcs = automaton.transitions()[automaton.row(state)]
+                .iter()
+                .zip(&model.weights[automaton.row(state)]);
+            arcs.map(move |(arc, weight)| (arc.symbol, entry * *weight * self.ceilings[arc.target.index()]))
+        });
+        // Sorting the terms costs less than a sum for every symbol only if they are few.
+        let (mut sums, work) = if count < automaton.alphabet().len() {
+            (summed_by_key(terms.collect()), cost::ceilings::SORTED_TERM * count)
+        } else {
+            let mut sums: Vec<_> =
+                automaton.alphabet().symbols().map(|symbol| (symbol, Wide::ZERO)).collect();
+            terms.for_each(|(symbol, term)| sums[symbol.index()].1 = sums[symbol.index()].1 + term);
+            (sums, cost::ceilings::TERM * (count + automaton.alphabet().len()))
+        };
         // Each term has the four roundings of its weight and those of two products.
-        sums.iter_mut().for_each(|sum| *sum = sum.up(6 + terms));
-        let work = cost::ceilings::TERM * (terms + sums.len());
-        (sums, work)
+        sums.iter_mut().for_each(|(_, sum)| *sum = (*sum + prefix.slack).up(7 + count));
+        (sums, cost::ceilings::STATE + work)
     }
 }

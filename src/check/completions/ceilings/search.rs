@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 
 use super::StateCeilings;
 use super::prefix::BoundedPrefix;
-use crate::automaton::{State, Symbol};
+use crate::automaton::State;
 use crate::budget::cost;
 use crate::check::completions::{Completions, Visit};
 use crate::eval::{Interval, Wide};
@@ -26,9 +26,9 @@ impl<'a> StateCeilings<'a> {
             best_word = best_word.max(self.as_word(&expanded[position]));
             let (ceilings, rating) = self.by_next_symbol(&expanded[position]);
             let queued = queue.len();
-            let extensions =
-                ceilings.into_iter().zip((0..).map(Symbol)).filter(|(ceiling, _)| *ceiling > best_word);
-            queue.extend(extensions.map(|(ceiling, symbol)| (ceiling, position, symbol)));
+            // The symbols that are left out have only the slack, which `best_word` already counts.
+            let extensions = ceilings.into_iter().filter(|(_, ceiling)| *ceiling > best_word);
+            queue.extend(extensions.map(|(symbol, ceiling)| (ceiling, position, symbol)));
             work += rating + cost::ceilings::SORTED_TERM * (queue.len() - queued);
             match queue.pop() {
                 Some((ceiling, parent, symbol)) if ceiling > best_word && work < allowance => {
@@ -79,10 +79,23 @@ impl Completions for CeilingCompletions<'_> {
         up_to(self.ceilings.as_word(prefix))
     }
 
-    fn extend(&self, place: Place, prefix: &BoundedPrefix, _: bool, visit: Visit<BoundedPrefix>) -> usize {
-        let (ceilings, work) = self.ceilings.by_next_symbol(prefix);
+    fn extend(
+        &self,
+        place: Place,
+        prefix: &BoundedPrefix,
+        wants_zeros: bool,
+        visit: Visit<BoundedPrefix>,
+    ) -> usize {
+        let (mut ceilings, work) = self.ceilings.by_next_symbol(prefix);
+        if wants_zeros || !prefix.slack.is_zero() {
+            let listed = std::mem::take(&mut ceilings);
+            ceilings.extend(
+                self.ceilings.model.automaton.alphabet().symbols().map(|symbol| (symbol, prefix.slack)),
+            );
+            listed.into_iter().for_each(|(symbol, ceiling)| ceilings[symbol.index()].1 = ceiling);
+        }
         let work = Cell::new(work + cost::ceilings::SORTED_TERM * ceilings.len());
-        for (ceiling, symbol) in ceilings.into_iter().zip((0..).map(Symbol)) {
+        for (symbol, ceiling) in ceilings {
             let Some(next) = self.language.next(place, symbol) else { continue };
             visit(symbol, next, up_to(ceiling), &|| {
                 let (longer, stepping) = self.ceilings.extended(prefix, symbol, self.negligible);
