@@ -11,6 +11,8 @@ use crate::search::cheap::{CheapSearch, FIRST_WIDTH, OPENING_WORK};
 const CANCELLING_COST_FACTOR: f64 = 16.0;
 /// The cost factor after the opening, which has already widened the beam for as long as that paid.
 const AFTER_OPENING_COST_FACTOR: f64 = 16.0;
+/// The allowance of the opening on a large dense automaton, where the two-sided beam does more with the same work.
+const DENSE_OPENING_WORK: u64 = 60_000_000;
 /// The beam collects at most this many words. Further ranks are left to the techniques that prove them.
 const MOST_WORDS: usize = 100;
 /// The methods take at most one part in this many of the work that is left to the whole proof, so that their words can
@@ -37,7 +39,8 @@ impl<'a> CheapMethods<'a> {
         if (proof.problem.is_small() && proof.problem.is_dense()) || self.search.is_none() {
             return Ok(());
         }
-        let attempt = proof.attempt(self.name(), OPENING_WORK as u64, |proof| self.attempt(proof, 0));
+        let work = if proof.problem.is_dense() { DENSE_OPENING_WORK } else { OPENING_WORK as u64 };
+        let attempt = proof.attempt(self.name(), work, |proof| self.attempt(proof, 0));
         self.opening_work = Some(attempt.work);
         self.search.take_if(|_| attempt.outcome.is_ok());
         if attempt.outcome == Err(Stop::Halted) { attempt.outcome } else { Ok(()) }
@@ -55,7 +58,7 @@ impl<'a> Technique<'a> for CheapMethods<'a> {
 
     fn estimate(&self, problem: &Problem) -> Option<Estimate> {
         let (search, series) = (self.search.as_ref()?, problem.series());
-        if search.is_short_sighted() {
+        if search.is_short_sighted() && !problem.is_dense() {
             return Some(Estimate {
                 work: OPENING_WORK as u64,
                 allowance: GROWTH * OPENING_WORK as u64,

@@ -3,7 +3,6 @@
 
 use std::sync::OnceLock;
 
-use super::Random;
 use super::cheap::{CheapSearch, OPENING_WORK, PathSampler};
 use crate::automaton::Word;
 use crate::budget::{Budget, Stop};
@@ -15,8 +14,6 @@ const WORDS: usize = 10;
 const WORK_PER_STEP: usize = 200;
 /// They get at least this much work, and at most `OPENING_WORK`.
 const LEAST_WORK: usize = 20_000_000;
-/// The work of looking at one arc while a path is drawn.
-const DRAWING_WORK: usize = 10;
 
 /// The results of the cheap methods for one problem, each computed on first use.
 #[derive(Default)]
@@ -44,16 +41,8 @@ impl HeadStart {
         })
     }
 
-    /// Estimates the work of one call of `draw`.
-    pub fn drawing_work(problem: &Problem) -> usize {
-        DRAWING_WORK
-            * problem.lengths.max
-            * (1 + problem.series().transitions().len() / problem.series().states())
-    }
-
-    /// Draws the word of a path in proportion to the size of its weight. That may fail.
-    pub fn draw(&self, problem: &Problem, budget: &Budget, random: &mut Random) -> Option<Word> {
-        let sampler = self.sampler.get_or_init(|| PathSampler::new(problem, &mut until_over(budget)));
-        sampler.as_ref()?.draw(problem, random).filter(|word| !word.is_empty())
+    /// Returns the sampler of paths by weight, or `None` if the budget ended before it was ready.
+    pub fn sampler(&self, problem: &Problem, budget: &Budget) -> Option<&PathSampler> {
+        self.sampler.get_or_init(|| PathSampler::new(problem, &mut until_over(budget))).as_ref()
     }
 }

@@ -9,12 +9,14 @@ mod lookahead;
 mod measure;
 mod path;
 mod prefix_beam;
+mod sampler;
 #[cfg(test)]
 mod tests;
 
 pub use edits::Editor;
+pub use sampler::PathSampler;
 
-use super::{Random, Shortlist};
+use super::Shortlist;
 use crate::automaton::Word;
 use crate::budget::Stop;
 use crate::eval::{Packed, Workspace};
@@ -159,6 +161,13 @@ impl<'a> CheapSearch<'a> {
         loop {
             // The first beam is greedy, and shows what a wider one will cost.
             let width = match self.last_beam {
+                // In a dense automaton, even that takes every transition at every position.
+                None if self.problem.is_dense()
+                    && self.problem.series().transitions().len() * self.problem.lengths.max
+                        > meter.left / 2 =>
+                {
+                    return Ok(());
+                }
                 None => 1,
                 Some((width, work)) => {
                     match (WIDENING * width).max(FIRST_WIDTH).min(meter.left / (work / width + 1)) {
@@ -232,20 +241,5 @@ impl<'a> CheapSearch<'a> {
             self.found.offer(word, weight, self.problem.objective.fitness(weight), Finder::Beam.into());
         }
         meter.count(std::mem::take(&mut self.workspace.work))
-    }
-}
-
-/// Draws the words of paths in proportion to the sizes of their weights, within a problem's lengths and pattern.
-pub struct PathSampler(Lookahead);
-
-impl PathSampler {
-    /// Returns `None` if `spend` stops the preparation.
-    pub fn new(problem: &Problem, spend: Spend) -> Option<Self> {
-        Lookahead::new(problem, Measure::AllPaths, OPENING_WORK / LOOKAHEAD_SHARE, spend).ok().map(Self)
-    }
-
-    /// Returns `None` if the path that was drawn is no word of the problem.
-    pub fn draw(&self, problem: &Problem, random: &mut Random) -> Option<Word> {
-        path::drawn(problem, &self.0, random)
     }
 }

@@ -23,9 +23,16 @@ pub fn heaviest(problem: &Problem, lookahead: &Lookahead) -> Option<Word> {
     })
 }
 
-/// Draws a path in proportion to the size of its weight, if `lookahead` is one for `Measure::AllPaths`.
-pub fn drawn(problem: &Problem, lookahead: &Lookahead, random: &mut Random) -> Option<Word> {
+/// Draws a path in proportion to the size of its weight, if `lookahead` is one for `Measure::AllPaths`. It adds the number
+/// of moves that it chose from to `moves_seen`.
+pub fn drawn(
+    problem: &Problem,
+    lookahead: &Lookahead,
+    random: &mut Random,
+    moves_seen: &mut usize,
+) -> Option<Word> {
     follow(problem, lookahead, |moves| {
+        *moves_seen += moves.len();
         let mut left = fraction(random) * moves.iter().map(|(worth, _)| worth).sum::<f64>();
         let reaches = |(worth, _): &&(f64, Move)| {
             left -= worth;

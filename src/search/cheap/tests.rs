@@ -7,6 +7,7 @@ use rand::SeedableRng;
 use super::*;
 use crate::automaton::{Automaton, Symbol};
 use crate::problem::{LengthRange, Lengths, MaxLength, Question};
+use crate::search::Random;
 use crate::testing::{Family, Oracle, problem, rational};
 
 /// Problems of three symbols and up to five of them, with a prefix, a pattern or the lowest weight in turn.

@@ -4,7 +4,7 @@ use super::{FirstWords, Island, Parameter};
 use crate::automaton::{Symbol, Word, next_in_shortlex};
 use crate::eval::{Batch, Slot, words_up_to};
 use crate::problem::Finder;
-use crate::search::{Fitness, HeadStart, Random, Recorder, Shortlist, fraction};
+use crate::search::{Fitness, Random, Recorder, Shortlist, fraction};
 
 /// Without tables, the short words are those of all lengths that together have at most about this many words.
 const SHORT_WORDS: usize = 4096;
@@ -65,9 +65,13 @@ fn draw_by_weight(
     random: &mut Random,
 ) -> Option<Word> {
     let problem = &fitness.problem;
-    let share = WEIGHTED_SHARE.min(WEIGHTED_WORK / (size * HeadStart::drawing_work(problem)) as f64);
-    let is_wanted = !problem.is_small() && !problem.has_command() && fraction(random) < share;
-    is_wanted.then(|| fitness.head_start.draw(problem, budget, random)).flatten()
+    let is_suited = !problem.is_small() && !problem.has_command();
+    let sampler = is_suited.then(|| fitness.head_start.sampler(problem, budget)).flatten()?;
+    let share = WEIGHTED_SHARE.min(WEIGHTED_WORK / (size * sampler.work_per_word) as f64);
+    (fraction(random) < share)
+        .then(|| sampler.draw(problem, random))
+        .flatten()
+        .filter(|word| !word.is_empty())
 }
 
 /// Weighs every admitted word that fits in one block of the tables, and returns the `count` best, or all if they are
