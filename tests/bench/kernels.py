@@ -9,9 +9,7 @@ wfamax includes drawing the words and keeping the best, and leaves out reading t
 import argparse
 import json
 import os
-import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -19,13 +17,16 @@ from pathlib import Path
 STATES = (100, 300, 500)
 SYMBOLS = 8
 LENGTH = 40
-ROUNDS = 5
+POPULATION = 400
+# Each figure is the best of this many rounds, since a busy machine only ever slows one down.
+ROUNDS = 7
 # Each measurement does about this many multiplications.
 MULTIPLICATIONS = 8e9
 
 
 def numpy_speed(states: int) -> float:
     """Returns the multiplications a second in products of square matrices."""
+    # The import waits until main has set the environment.
     import numpy as np
 
     left, right, product = np.random.default_rng(1).random((3, states, states))
@@ -36,19 +37,25 @@ def numpy_speed(states: int) -> float:
     return count * states**3 / (time.perf_counter() - started)
 
 
-def wfamax_speed(binary: str, automaton: Path, states: int) -> float:
-    """Returns the multiplications a second, from the difference between a long search and a short one."""
+def search(binary: str, automaton: Path, generations: int) -> tuple[float, float]:
+    """Returns the seconds that a random search takes, and the words that it weighs."""
+    options = f"--method random --threads 1 --block-size 0 --top 1 --min-length {LENGTH} -k {LENGTH} --json"
+    command = [binary, "solve", str(automaton), f"--generations={generations}", *options.split()]
+    result = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+    return result["seconds"], result["words_evaluated"]
 
-    def search(generations: int) -> tuple[float, float]:
-        options = f"--method random --threads 1 --block-size 0 --top 1 --min-length {LENGTH} -k {LENGTH} --json"
-        command = [binary, "solve", str(automaton), f"--generations={generations}", *options.split()]
-        result = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
-        return result["words_evaluated"], result["seconds"]
 
+def speeds(binary: str, automaton: Path, states: int) -> tuple[float, float]:
+    """Returns the multiplications a second of wfamax, from a long search less a short one, and those of numpy."""
     per_word = LENGTH * states**2
-    few_words, short_time = search(1)
-    many_words, long_time = search(1 + int(2 * MULTIPLICATIONS / (400 * per_word)))
-    return (many_words - few_words) * per_word / (long_time - short_time)
+    generations = 1 + int(2 * MULTIPLICATIONS / (POPULATION * per_word))
+    rounds = [
+        (search(binary, automaton, 1), search(binary, automaton, generations), numpy_speed(states))
+        for _ in range(ROUNDS)
+    ]
+    short, long, theirs = zip(*rounds, strict=True)
+    (short_time, few_words), (long_time, many_words) = min(short), min(long)
+    return (many_words - few_words) * per_word / (long_time - short_time), max(theirs)
 
 
 def main() -> None:
@@ -67,11 +74,8 @@ def main() -> None:
             automaton = Path(folder) / "dense.json"
             generate = f"generate random --kind stochastic --states {states} --symbols {SYMBOLS} -o"
             subprocess.run([arguments.binary, *generate.split(), automaton], check=True, capture_output=True)
-            pairs = [(wfamax_speed(arguments.binary, automaton, states), numpy_speed(states)) for _ in range(ROUNDS)]
-        ours, theirs = (statistics.median(speeds) / 1e9 for speeds in zip(*pairs, strict=True))
-        share = statistics.median(own / other for own, other in pairs)
-        print(f"| {states} | {ours:.1f} | {theirs:.1f} | {share:.0%} |")
-        sys.stdout.flush()
+            ours, theirs = speeds(arguments.binary, automaton, states)
+        print(f"| {states} | {ours / 1e9:.1f} | {theirs / 1e9:.1f} | {ours / theirs:.0%} |", flush=True)
 
 
 if __name__ == "__main__":
