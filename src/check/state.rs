@@ -156,6 +156,14 @@ impl<'a> ProofState<'a> {
         }
     }
 
+    /// Takes over the ranked words of a claim under the same question, which need no second weighing.
+    pub fn take_words_of(&mut self, claim: &Claim) {
+        for row in claim.ranking().rows().iter().filter(|row| self.problem.admits(&row.word)) {
+            self.weighed.insert(row.word.clone());
+            self.record(Weighed::clone(row));
+        }
+    }
+
     /// Weighs the words that others have found meanwhile.
     pub fn take_hints(&mut self) -> Result<(), Stop> {
         self.observer.hints().into_iter().try_for_each(|(word, origin)| self.weigh(&word, origin))

@@ -6,8 +6,9 @@ use rand::SeedableRng;
 
 use super::ceilings::CeilingSearch;
 use super::length_tests::{any_length, asked_again, of_any_length};
-use super::tests::{Truth, Unobserved, budget, for_one_case_in};
-use super::{EFFORT, polytope};
+use super::pump::{Growing, PumpSearch};
+use super::tests::{SETTINGS, Truth, Unobserved, budget, for_one_case_in, prove_within};
+use super::{EFFORT, Settings, polytope};
 use crate::automaton::{Automaton, State};
 use crate::budget::Stop;
 use crate::check::completions::{Completions, OpenPolytope, StateCeilings};
@@ -51,7 +52,6 @@ fn the_ceilings_of_the_states_bound_words_of_any_length() {
     let proved = check_alone(|problem, proof| {
         let mut search = CeilingSearch::default();
         search.prepare(problem, 0, proof)?;
-        proof.weigh_first_words()?;
         let completions = search.prepare(problem, 1, proof)?.completions(problem, proof.pruning_threshold());
         best_first::prove_any_length(proof, &completions)
     });
@@ -141,8 +141,8 @@ fn a_long_cycle_is_pumped() {
         arcs.join(", ")
     );
     let problem = problem(text.parse::<Automaton>().unwrap(), 1, 5);
-    let found = super::pump::PumpSearch::new(&problem, &EFFORT).among_cycles(&budget(40_000_000));
-    assert!(matches!(found, Some(super::pump::Growing::Pump(pump)) if pump.words().cycle.len() == 30));
+    let found = PumpSearch::new(&problem, &EFFORT).among_cycles(&budget(40_000_000));
+    assert!(matches!(found, Some(Growing::Pump(pump)) if pump.words().cycle.len() == 30));
 }
 
 #[test]
@@ -159,10 +159,26 @@ fn a_cycle_that_turns_as_it_grows_reaches_a_threshold() {
 #[test]
 fn the_best_short_word_is_listed_with_a_pump() {
     let rugged = problem(example("rugged").source, 1, 20);
-    let settings = super::Settings { top: 1, ..super::tests::SETTINGS };
-    let [short, any] = [rugged.question.clone(), of_any_length(rugged.question.clone())].map(|question| {
-        super::tests::prove_within(u64::MAX, &asked_again(&rugged, question), &settings).claim
-    });
+    let settings = Settings { top: 1, ..SETTINGS };
+    let [short, any] = [rugged.question.clone(), of_any_length(rugged.question.clone())]
+        .map(|question| prove_within(u64::MAX, &asked_again(&rugged, question), &settings).claim);
     assert_eq!([short.verdict().status, any.verdict().status], [Status::Optimal, Status::Unbounded]);
     assert!(any.ranking().best().unwrap().score >= short.ranking().best().unwrap().score);
+}
+
+#[test]
+fn ties_and_a_pattern_with_few_words_come_out_as_for_a_finite_length() {
+    let halving = "q0: [1]\nfinal: [1]\ndelta[a] [[0.5]]\ndelta[b] [[0.5]]\ndelta[c] [[0.5]]";
+    for matching in [None, Some("a|cb".to_string())] {
+        let question = Question { matching, ..Question::default() };
+        let finite =
+            Problem::new(halving.parse::<Automaton>().unwrap().into(), None, question.clone()).unwrap();
+        let settings = Settings { top: 8, ..SETTINGS };
+        let [short, any] = [question.clone(), of_any_length(question)].map(|question| {
+            let claim = prove_within(u64::MAX, &asked_again(&finite, question), &settings).claim;
+            assert!(claim.verdict().is_final);
+            claim.ranking().rows().iter().map(|row| row.word.clone()).collect::<Vec<_>>()
+        });
+        assert_eq!(short, any);
+    }
 }

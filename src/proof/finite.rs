@@ -141,7 +141,7 @@ fn ask_without_proof(proof: &mut ProofState, most: usize) -> Result<(), Stop> {
 }
 
 /// Returns whether all ranks are proved, but only by the tolerance, so that a word outside may tie with the last row.
-fn may_hide_ties(claim: &Claim) -> bool {
+pub fn may_hide_ties(claim: &Claim) -> bool {
     let may_tie = |(last, bound): (&Weighed, &Bound)| bound.score() >= last.score.lower();
     claim.ranking().last().zip(claim.bound()).is_some_and(may_tie) && claim.verdict().is_final
 }

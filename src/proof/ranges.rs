@@ -73,7 +73,8 @@ impl<'a> RangeProver<'a> {
 
     /// Proves `part`, which is the problem for other lengths, as far as `allowance` goes.
     pub fn prove(&mut self, part: &Problem, allowance: u64, cache: &EnclosureCache) -> Result<Claim, Stop> {
-        self.hint_best_words();
+        let known = self.findings.claim.ranking().rows().iter().take(HINTS);
+        self.hints.extend(known.map(|row| (row.word.clone(), row.origin)));
         let (settings, budget) = (self.settings, self.budget.with_allowance(allowance));
         let findings = finite::prove(part, &settings, &budget, self, cache);
         self.finish_part(&findings)?;
@@ -86,9 +87,10 @@ impl<'a> RangeProver<'a> {
         part: &Problem,
         work: impl FnOnce(&mut ProofState) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        self.hint_best_words();
-        let (claim, budget) = (self.claim().blank_for(self.claim().words()), self.budget);
-        let mut proof = ProofState::new(part, claim, self.settings.effort, budget, self);
+        let (known, budget) = (self.claim().clone(), self.budget);
+        let mut proof =
+            ProofState::new(part, known.blank_for(known.words()), self.settings.effort, budget, self);
+        proof.take_words_of(&known);
         let outcome = work(&mut proof);
         let findings = proof.into_findings();
         self.finish_part(&findings).and(outcome)
@@ -103,11 +105,6 @@ impl<'a> RangeProver<'a> {
         work: impl FnOnce(&mut ProofState) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         self.work_on(whole, |proof| proof.attempt(technique, allowance, work).outcome)
-    }
-
-    fn hint_best_words(&mut self) {
-        let known = self.findings.claim.ranking().rows().iter().take(HINTS);
-        self.hints.extend(known.map(|row| (row.word.clone(), row.origin)));
     }
 
     /// Takes over the claim, the attempts and the count of words of a proof that has ended.

@@ -7,6 +7,7 @@
 use super::ceilings::CeilingSearch;
 use super::cheap::CheapMethods;
 use super::exact::may_reduce;
+use super::finite::may_hide_ties;
 use super::meet::EnclosureCache;
 use super::pump::{Growing, PumpSearch, add_pump};
 use super::ranges::RangeProver;
@@ -40,6 +41,8 @@ const APPROACHES: [(Approach, u64); 6] = [
 /// On a large automaton, the ceilings of the states run this many rounds ahead of the other approaches, which would
 /// mostly work them out again for each finite length.
 const CEILINGS_LEAD: f64 = 2.5;
+/// The allowance of the finite proof that puts ties in order.
+const TIE_WORK: u64 = 100_000_000;
 /// After each finite proof, its best word is searched for a pump with one part in this many of that proof's allowance.
 const PUMP_SHARE: u64 = 5;
 /// In the first round, the finite proofs go up to this many times the lengths that the GA searches. Each further round
@@ -112,7 +115,7 @@ fn search_all_lengths(proof: &mut ProofState, completions: &impl AnyLength) -> R
     let top = proof.ranks;
     for ranks in [1, top] {
         proof.ranks = ranks;
-        proof.weigh_first_words()?;
+        proof.take_hints()?;
         best_first::prove_any_length(proof, completions)?;
     }
     if proof.is_answered() { Ok(()) } else { Err(Stop::Unsuited) }
@@ -130,7 +133,8 @@ impl UnlimitedProof<'_, '_> {
             let completions =
                 ceilings.prepare(whole, round, proof)?.completions(whole, proof.pruning_threshold());
             search_all_lengths(proof, &completions)
-        })
+        })?;
+        self.order_ties()
     }
 
     /// Builds a polytope that holds the vectors of all suffixes, and searches under it.
@@ -141,7 +145,23 @@ impl UnlimitedProof<'_, '_> {
         prover.attempt(whole, "polytope", allowance, |proof| {
             super::polytope::close(polytope, proof)?;
             search_all_lengths(proof, &polytope.closed(&whole.language).ok_or(Stop::Unsuited)?)
-        })
+        })?;
+        self.order_ties()
+    }
+
+    /// Where words may tie with the last row, runs a short finite proof, which lists the first of them. Those are no
+    /// longer than that row.
+    fn order_ties(&mut self) -> Result<(), Stop> {
+        let (problem, claim) = (self.prover.problem, self.prover.claim());
+        let longest = claim.ranking().last().map(|last| last.word.len());
+        if let Some(max) = longest.filter(|_| problem.goal.is_none() && may_hide_ties(claim)) {
+            self.prover.prove(
+                &problem.with_lengths(Lengths { max, ..problem.lengths }),
+                TIE_WORK,
+                &EnclosureCache::default(),
+            )?;
+        }
+        Ok(())
     }
 
     /// If the weights fade, proves the words up to a length, and shows that all longer ones fall short.
