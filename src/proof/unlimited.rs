@@ -68,9 +68,11 @@ struct UnlimitedProof<'p, 'a> {
 pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
     let problem = prover.problem;
     let effort = prover.settings.effort;
-    prover
-        .work_on(problem, |proof| CheapMethods::new(proof).open(proof))
-        .or_else(|_| prover.check_budget())?;
+    if !prover.settings.is_exhaustive {
+        prover
+            .work_on(problem, |proof| CheapMethods::new(proof).open(proof))
+            .or_else(|_| prover.check_budget())?;
+    }
     prover.settings.has_opened = true;
     let whole = problem.with_lengths(Lengths { max: limits::LENGTH, ..problem.lengths });
     let mut proof = UnlimitedProof {
