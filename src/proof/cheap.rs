@@ -5,14 +5,12 @@ use super::technique::{Estimate, Technique};
 use crate::budget::{GROWTH, Stop, UNLIMITED};
 use crate::check::ProofState;
 use crate::problem::{Finder, Problem};
-use crate::search::cheap::{CheapSearch, FIRST_WIDTH, OPENING_WORK};
+use crate::search::cheap::{CheapSearch, FIRST_WIDTH, LEAST_DENSE_STATES, OPENING_WORK};
 
-/// The cost factor on a small dense automaton whose paths cancel, where the two-sided beam finds better words.
+/// The cost factor on a dense automaton of few states whose paths cancel, where the two-sided beam finds better words.
 const CANCELLING_COST_FACTOR: f64 = 16.0;
 /// The cost factor after the opening, which has already widened the beam for as long as that paid.
 const AFTER_OPENING_COST_FACTOR: f64 = 16.0;
-/// The allowance of the opening on a large dense automaton, where the two-sided beam does more with the same work.
-const DENSE_OPENING_WORK: u64 = 60_000_000;
 /// The beam collects at most this many words. Further ranks are left to the techniques that prove them.
 const MOST_WORDS: usize = 100;
 /// The methods take at most one part in this many of the work that is left to the whole proof, so that their words can
@@ -39,8 +37,7 @@ impl<'a> CheapMethods<'a> {
         if (proof.problem.is_small() && proof.problem.is_dense()) || self.search.is_none() {
             return Ok(());
         }
-        let work = if proof.problem.is_dense() { DENSE_OPENING_WORK } else { OPENING_WORK as u64 };
-        let attempt = proof.attempt(self.name(), work, |proof| self.attempt(proof, 0));
+        let attempt = proof.attempt(self.name(), OPENING_WORK as u64, |proof| self.attempt(proof, 0));
         self.opening_work = Some(attempt.work);
         self.search.take_if(|_| attempt.outcome.is_ok());
         if attempt.outcome == Err(Stop::Halted) { attempt.outcome } else { Ok(()) }
@@ -58,7 +55,8 @@ impl<'a> Technique<'a> for CheapMethods<'a> {
 
     fn estimate(&self, problem: &Problem) -> Option<Estimate> {
         let (search, series) = (self.search.as_ref()?, problem.series());
-        if search.is_short_sighted() && !problem.is_dense() {
+        // On a large dense automaton no proof is likely, and wider beams are the best use of more work.
+        if search.is_short_sighted() || (problem.is_dense() && self.opening_work.is_some()) {
             return Some(Estimate {
                 work: OPENING_WORK as u64,
                 allowance: GROWTH * OPENING_WORK as u64,
@@ -67,9 +65,10 @@ impl<'a> Technique<'a> for CheapMethods<'a> {
         } else if let Some(work) = self.opening_work {
             return Some(Estimate::of(2 * work).with_cost_factor(AFTER_OPENING_COST_FACTOR));
         }
-        let estimate =
-            Estimate::of((2 * FIRST_WIDTH * series.transitions().len() * problem.lengths.max) as u64);
-        let may_cancel = !(series.is_non_negative() || series.is_deterministic());
+        let per_step = if series.states() >= LEAST_DENSE_STATES { FIRST_WIDTH / 4 } else { 2 * FIRST_WIDTH };
+        let estimate = Estimate::of((per_step * series.transitions().len() * problem.lengths.max) as u64);
+        let may_cancel =
+            !(series.is_non_negative() || series.is_deterministic() || series.states() >= LEAST_DENSE_STATES);
         Some(estimate.with_cost_factor(if may_cancel { CANCELLING_COST_FACTOR } else { 1.0 }))
     }
 

@@ -25,7 +25,8 @@ pub struct Shape {
 /// Makes a shape from a stream of random numbers.
 type Maker = fn(&mut Random) -> Shape;
 
-const MAKERS: [Maker; 7] = [frames, word_lattice, profile, train, back_off, dense, sparse_signed];
+const MAKERS: [Maker; 8] =
+    [frames, word_lattice, profile, train, back_off, dense, sparse_signed, large_dense];
 
 /// Returns one automaton of each shape.
 pub fn all(seed: u64) -> impl Iterator<Item = Shape> {
@@ -200,6 +201,19 @@ fn dense(random: &mut Random) -> Shape {
         });
     }
     shape.finals.fill_with(|| f64::from(random.random_range(1..10)));
+    shape
+}
+
+/// Full signed matrices of so many states that no technique proves much in a short time.
+fn large_dense(random: &mut Random) -> Shape {
+    let (states, symbols) = (random.random_range(60..110), 3);
+    let mut shape = Shape::new("large and dense", states, symbols, (1, 20));
+    let size = (3.0 / states as f64).sqrt();
+    for (source, symbol) in (0..states).flat_map(|source| (0..symbols).map(move |symbol| (source, symbol))) {
+        (0..states)
+            .for_each(|target| shape.add(source, Some(symbol), target, random.random_range(-size..size)));
+    }
+    shape.finals.fill_with(|| f64::from(random.random_range(-9..10)));
     shape
 }
 

@@ -7,6 +7,7 @@
 mod edits;
 mod lookahead;
 mod measure;
+mod norm_beam;
 mod path;
 mod prefix_beam;
 mod sampler;
@@ -31,12 +32,16 @@ pub const OPENING_WORK: usize = 300_000_000;
 pub const FIRST_WIDTH: usize = 16;
 /// Each beam is this many times as wide as the last.
 const WIDENING: usize = 4;
+/// A dense automaton with at least this many states also gets beams by products of matrices.
+pub const LEAST_DENSE_STATES: usize = 32;
 /// A lookahead may take one part in this many of the work.
 const LOOKAHEAD_SHARE: usize = 3;
 /// The sweeps over one word may take one part in this many of the work.
 const EDITING_SHARE: usize = 4;
 /// A word counts as reaching the goal if it passes it by this share, which covers the rounding of its weight.
 const GOAL_MARGIN: f64 = 1e-9;
+/// The bytes that a prefix of a beam leaves behind at each length, for spelling it later.
+const PREFIX_BYTES: usize = 64;
 /// A beam holds at most one part in this many of the memory, and at most `MOST_BYTES`.
 const MEMORY_SHARE: usize = 8;
 const MOST_BYTES: usize = 1 << 28;
@@ -54,6 +59,8 @@ pub struct CheapSearch<'a> {
     has_heaviest_path: bool,
     /// The width of the last beam, and the work that it took.
     last_beam: Option<(usize, usize)>,
+    /// The width of the last beam by products of matrices, or 0.
+    dense_width: usize,
     /// Whether a wider beam would find nothing new, or would not fit the memory.
     pub is_exhausted: bool,
     found: Shortlist,
@@ -95,6 +102,7 @@ impl<'a> CheapSearch<'a> {
             lookahead: None,
             has_heaviest_path: measure == Measure::LightestWord,
             last_beam: None,
+            dense_width: 0,
             is_exhausted: false,
             found: Shortlist::new(wanted),
             edited: Vec::new(),
@@ -121,7 +129,8 @@ impl<'a> CheapSearch<'a> {
         let look_ahead = |measure, meter: &mut Meter| {
             Lookahead::new(problem, measure, allowance / LOOKAHEAD_SHARE, &mut |work| meter.count(work))
         };
-        if !self.has_heaviest_path {
+        self.run_dense_beams(editing, meter)?;
+        if !self.has_heaviest_path && !self.has_reached_goal() {
             let lookahead = look_ahead(Measure::HeaviestPath, meter)?;
             self.has_heaviest_path = lookahead.is_complete;
             self.offer_and_edit(path::heaviest(problem, &lookahead).into_iter().collect(), editing, meter)?;
@@ -139,6 +148,37 @@ impl<'a> CheapSearch<'a> {
         let outcome = self.run_beams(&lookahead, editing, meter);
         self.lookahead = Some(lookahead);
         outcome.and_then(|()| self.run_blind_beam(editing, meter))
+    }
+
+    /// Runs ever wider beams by products of matrices, if the automaton is dense. The first runs whatever it costs.
+    fn run_dense_beams(&mut self, editing: usize, meter: &mut Meter) -> Result<(), Stop> {
+        let problem = self.problem;
+        let is_suited = problem.is_dense()
+            && problem.series().states() >= LEAST_DENSE_STATES
+            && self.measure != Measure::LightestWord;
+        let Some(model) = is_suited.then(|| problem.dense()).flatten() else { return Ok(()) };
+        let mut best_word = None;
+        loop {
+            let width = (WIDENING * self.dense_width).max(FIRST_WIDTH);
+            let bytes = width
+                * (size_of::<f64>() * model.states * model.symbols + PREFIX_BYTES * problem.lengths.max);
+            let is_affordable = norm_beam::work(problem, model, width) <= meter.left
+                && bytes <= MOST_BYTES.min(problem.memory / MEMORY_SHARE);
+            if self.dense_width > 0 && !is_affordable {
+                break;
+            }
+            self.dense_width = width;
+            let best_before = self.best_fitness();
+            let words = norm_beam::words(problem, model, width, self.found.capacity(), &mut |work| {
+                meter.count(work)
+            })?;
+            words.iter().try_for_each(|word| self.offer(word, meter))?;
+            if self.best_fitness() <= best_before || self.has_reached_goal() {
+                break;
+            }
+            best_word = words.into_iter().next();
+        }
+        self.offer_and_edit(best_word.into_iter().collect(), editing.min(meter.left), meter)
     }
 
     /// Where paths cancel, a lookahead is only a guess and may mislead. So one more beam goes without, as wide as the last

@@ -51,7 +51,7 @@ pub struct PrefixBeam<'a> {
 }
 
 /// Keeps the `count` items of the highest values, best first. Returns whether any was removed.
-fn keep_best<T>(items: &mut Vec<(Wide, T)>, count: usize) -> bool {
+pub fn keep_best<T>(items: &mut Vec<(Wide, T)>, count: usize) -> bool {
     let is_over = items.len() > count;
     if is_over {
         items.select_nth_unstable_by_key(count, |item| Reverse(item.0));
