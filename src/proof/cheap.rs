@@ -13,9 +13,9 @@ const CANCELLING_COST_FACTOR: f64 = 16.0;
 const AFTER_OPENING_COST_FACTOR: f64 = 16.0;
 /// The beam collects at most this many words. Further ranks are left to the techniques that prove them.
 const MOST_WORDS: usize = 100;
-/// The methods take at most one part in this many of the work that is left to the whole proof, so that their words can
+/// The methods take at most one part in this many of the work and of the time that are left to the whole proof, so that their words can
 /// still be weighed.
-const WORK_SHARE: u64 = 2;
+const SHARE: u32 = 2;
 
 /// The cheap methods, with what their attempts so far have found.
 pub struct CheapMethods<'a> {
@@ -75,10 +75,13 @@ impl<'a> Technique<'a> for CheapMethods<'a> {
     fn attempt(&mut self, proof: &mut ProofState<'a>, _: u32) -> Result<(), Stop> {
         let search = self.search.as_mut().ok_or(Stop::Unsuited)?;
         proof.show("following heavy paths", None);
-        let allowance = proof.budget.allowance().min(proof.budget.outer_allowance() / WORK_SHARE);
+        let allowance = proof.budget.allowance().min(proof.budget.outer_allowance() / u64::from(SHARE));
         // The search keeps to its allowance by itself, and must not be stopped before its words are weighed.
         proof.budget.set_allowance(UNLIMITED);
-        let outcome = search.run(allowance as usize, &mut |work| proof.spend(work));
+        let share = proof.budget.with_share_of_time(SHARE, None);
+        let mut spend =
+            |work| proof.spend(work).and(if share.is_over() { Err(Stop::OverAllowance) } else { Ok(()) });
+        let outcome = search.run(allowance as usize, &mut spend);
         search.words().take(proof.ranks).try_for_each(|word| proof.weigh(word, Finder::Beam))?;
         outcome.and(if search.is_exhausted { Ok(()) } else { Err(Stop::OverAllowance) })
     }

@@ -77,10 +77,15 @@ struct Meter<'s> {
 }
 
 impl Meter<'_> {
-    /// Fails only if the caller does. Whoever can stop early looks at `left`.
+    /// Fails only if the caller halts the work. Whoever can stop early looks at `left`, which becomes 0 if the caller
+    /// says that the allowance is spent.
     fn count(&mut self, work: usize) -> Result<(), Stop> {
         self.left = self.left.saturating_sub(work);
-        (self.spend)(work)
+        match (self.spend)(work) {
+            Err(Stop::OverAllowance) => self.left = 0,
+            outcome => outcome?,
+        }
+        Ok(())
     }
 }
 

@@ -20,11 +20,17 @@ const WEIGHTED_WORK: f64 = 30e6;
 pub const GENERATIONS_BEFORE_CHEAP_WORDS: u64 = 40;
 /// They join it sooner if weighing those generations would take more work than this.
 const WORK_BEFORE_CHEAP_WORDS: u64 = 40_000_000;
+/// The arcs of a small automaton that are followed in a unit of work.
+const ARCS_PER_WORK: usize = 4;
 
 /// Returns the generation in which the words of the cheap methods join a population of `size`.
 pub fn generations_before_cheap_words(fitness: &Fitness, size: usize) -> u64 {
-    let affordable = WORK_BEFORE_CHEAP_WORDS / (size * fitness.word_work) as u64;
-    if fitness.problem.is_small() { affordable.min(GENERATIONS_BEFORE_CHEAP_WORDS) } else { 0 }
+    let (problem, series) = (&fitness.problem, fitness.problem.series());
+    // The estimate in `word_work` is too low on purpose where many words share each matrix.
+    let arcs_per_word = problem.lengths.max * series.transitions().len() / series.alphabet().len();
+    let affordable =
+        WORK_BEFORE_CHEAP_WORDS / (size * fitness.word_work.max(arcs_per_word / ARCS_PER_WORK)) as u64;
+    if problem.is_small() { affordable.min(GENERATIONS_BEFORE_CHEAP_WORDS) } else { 0 }
 }
 
 impl Island {
