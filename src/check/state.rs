@@ -144,6 +144,13 @@ impl<'a> ProofState<'a> {
         self.spend(cost as usize)
     }
 
+    /// Weighs a word of the problem although the budget is spent, however long that takes.
+    pub fn weigh_after_halt(&mut self, word: &[Symbol], origin: impl Into<Origin>) {
+        if self.problem.admits(word) && !self.weighed.contains(word) {
+            self.record(self.problem.weigh(word.to_vec(), origin.into()));
+        }
+    }
+
     /// Gives the claim a word whose exact weight is known.
     pub(super) fn record(&mut self, row: Weighed) {
         self.findings.evaluated += 1;

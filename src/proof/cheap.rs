@@ -2,19 +2,26 @@
 //! them. They prove nothing, but their words raise the pruning threshold of every other technique.
 
 use super::technique::{Estimate, Technique};
+use crate::automaton::Word;
 use crate::budget::{GROWTH, Stop, UNLIMITED};
 use crate::check::ProofState;
 use crate::problem::{Finder, Problem};
-use crate::search::cheap::{CheapSearch, FIRST_WIDTH, LEAST_DENSE_STATES, OPENING_WORK};
+use crate::search::cheap::{CheapSearch, LEAST_DENSE_STATES, OPENING_WORK};
 
+/// The work of the first beam for each transition and each position, if it follows the arcs.
+const STEP_WORK: u64 = 32;
+/// The same if it multiplies matrices.
+const DENSE_STEP_WORK: u64 = 4;
 /// The cost factor on a dense automaton of few states whose paths cancel, where the two-sided beam finds better words.
 const CANCELLING_COST_FACTOR: f64 = 16.0;
 /// The cost factor after the opening, which has already widened the beam for as long as that paid.
 const AFTER_OPENING_COST_FACTOR: f64 = 16.0;
+/// The most work that weighing the best word may take once the time is over.
+const AFTER_HALT_WORK: u64 = 500_000_000;
 /// The beam collects at most this many words. Further ranks are left to the techniques that prove them.
 const MOST_WORDS: usize = 100;
-/// The methods take at most one part in this many of the work and of the time that are left to the whole proof, so that their words can
-/// still be weighed.
+/// The methods take at most one part in this many of the work and of the time that are left to the whole proof, so that
+/// their words can still be weighed.
 const SHARE: u32 = 2;
 
 /// The cheap methods, with what their attempts so far have found.
@@ -65,11 +72,16 @@ impl<'a> Technique<'a> for CheapMethods<'a> {
         } else if let Some(work) = self.opening_work {
             return Some(Estimate::of(2 * work).with_cost_factor(AFTER_OPENING_COST_FACTOR));
         }
-        let per_step = if series.states() >= LEAST_DENSE_STATES { FIRST_WIDTH / 4 } else { 2 * FIRST_WIDTH };
-        let estimate = Estimate::of((per_step * series.transitions().len() * problem.lengths.max) as u64);
-        let may_cancel =
-            !(series.is_non_negative() || series.is_deterministic() || series.states() >= LEAST_DENSE_STATES);
-        Some(estimate.with_cost_factor(if may_cancel { CANCELLING_COST_FACTOR } else { 1.0 }))
+        let steps = (series.transitions().len() * problem.lengths.max) as u64;
+        if series.states() >= LEAST_DENSE_STATES {
+            return Some(Estimate::of(DENSE_STEP_WORK * steps));
+        }
+        let may_cancel = !(series.is_non_negative() || series.is_deterministic());
+        Some(Estimate::of(STEP_WORK * steps).with_cost_factor(if may_cancel {
+            CANCELLING_COST_FACTOR
+        } else {
+            1.0
+        }))
     }
 
     fn attempt(&mut self, proof: &mut ProofState<'a>, _: u32) -> Result<(), Stop> {
@@ -82,6 +94,11 @@ impl<'a> Technique<'a> for CheapMethods<'a> {
         let mut spend =
             |work| proof.spend(work).and(if share.is_over() { Err(Stop::OverAllowance) } else { Ok(()) });
         let outcome = search.run(allowance as usize, &mut spend);
+        // The best word may be the only good one that the run has, so it is weighed even if the time is over.
+        let is_quick = |word: &&Word| proof.problem.exact.cost(word.len()) <= AFTER_HALT_WORK;
+        if let Some(best) = search.words().next().filter(is_quick) {
+            proof.weigh(best, Finder::Beam).inspect_err(|_| proof.weigh_after_halt(best, Finder::Beam))?;
+        }
         search.words().take(proof.ranks).try_for_each(|word| proof.weigh(word, Finder::Beam))?;
         outcome.and(if search.is_exhausted { Ok(()) } else { Err(Stop::OverAllowance) })
     }

@@ -175,7 +175,7 @@ impl<'a> Meeting<'a> {
             let affordable =
                 cost::meet::AFTER_HALT / proof.problem.exact.cost(self.halves.lengths.max).max(1);
             for (_, word) in self.top_values.rows.iter().take(proof.ranks.min(affordable as usize)) {
-                proof.record(proof.problem.weigh(word.clone(), proof.finder.into()));
+                proof.weigh_after_halt(word, proof.finder);
             }
         }
         joined?;

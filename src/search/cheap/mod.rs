@@ -1,8 +1,8 @@
 //! The cheap methods, which find a good word before any table or bound is built: the heaviest path, a beam of prefixes,
 //! and single edits of their words.
 //!
-//! They follow the arcs that exist, so they suit automata of any size and shape. The prover and the genetic algorithm
-//! both start from their words.
+//! They follow the arcs that exist, or multiply matrices where those are dense, so they suit automata of any size and
+//! shape. The prover and the genetic algorithm both start from their words.
 
 mod edits;
 mod lookahead;
@@ -29,7 +29,7 @@ use prefix_beam::PrefixBeam;
 /// The work that the cheap methods may do at the start of a search.
 pub const OPENING_WORK: usize = 300_000_000;
 /// The width of the first beam after the greedy one.
-pub const FIRST_WIDTH: usize = 16;
+const FIRST_WIDTH: usize = 16;
 /// Each beam is this many times as wide as the last.
 const WIDENING: usize = 4;
 /// A dense automaton with at least this many states also gets beams by products of matrices.
@@ -186,8 +186,8 @@ impl<'a> CheapSearch<'a> {
         self.offer_and_edit(best_word.into_iter().collect(), editing.min(meter.left), meter)
     }
 
-    /// Where paths cancel, a lookahead is only a guess and may mislead. So one more beam goes without, as wide as the last
-    /// if the work allows.
+    /// Where paths cancel, a lookahead is only a guess and may mislead. So one more beam goes without, as wide as the
+    /// last if the work allows.
     fn run_blind_beam(&mut self, editing: usize, meter: &mut Meter) -> Result<(), Stop> {
         let may_mislead =
             self.measure == Measure::SquaredWord && !self.is_exhausted && !self.has_reached_goal();
