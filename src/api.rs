@@ -68,7 +68,8 @@ pub struct Search {
 }
 
 impl Search {
-    /// Looks for the ten highest-weight words of 1 to 20 symbols, or elements of a tensor train, for at most ten seconds.
+    /// Looks for the ten highest-weight words of 1 to 20 symbols, or elements of a tensor train, for at most ten
+    /// seconds.
     pub fn new(automaton: impl Into<Arc<Automaton>>) -> Self {
         Self {
             model: Source::Automaton(automaton.into()),
@@ -87,7 +88,8 @@ impl Search {
         self
     }
 
-    /// Lifts the maximum length. The solution is then optimal over all lengths, has a pump, or says how far it is proved.
+    /// Lifts the maximum length. The solution is then optimal over all lengths, has a pump, or says how far it is
+    /// proved.
     pub fn any_length(mut self) -> Self {
         self.max_length = Some(MaxLength::Any);
         self

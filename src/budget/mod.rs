@@ -104,7 +104,8 @@ impl Budget {
         Self { own_limit, outer_limit: self.outer_limit.min(self.own_limit), ..self.clone() }
     }
 
-    /// Returns a budget that is over after one part in `parts` of the remaining time, and after `longest` at the latest.
+    /// Returns a budget that is over after one part in `parts` of the remaining time, and after `longest` at the
+    /// latest.
     pub fn with_share_of_time(&self, parts: u32, longest: Option<Duration>) -> Self {
         let time = self.clock.remaining().map(|left| left / parts).into_iter().chain(longest).min();
         Self { deadline: time.map(|time| Instant::now() + time), ..self.clone() }

@@ -97,8 +97,8 @@ impl Stepper for DenseModel {
     }
 }
 
-/// A half's vector has followed the epsilon arcs and its images have not, so joining an image to a vector counts no path
-/// twice.
+/// A half's vector has followed the epsilon arcs and its images have not, so joining an image to a vector counts no
+/// path twice.
 impl Stepper for PushedModel {
     fn start(&self, direction: Direction) -> HalfVector {
         let arcs = self.arcs(direction);

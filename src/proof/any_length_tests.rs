@@ -97,7 +97,8 @@ fn ceilings_choose_a_symbol_after_the_epsilon_paths_and_a_search_ties_the_states
 
 #[test]
 fn a_cycle_of_weight_one_gets_no_ceiling_even_if_it_rounds_to_less() {
-    let text = r#"{"initial": [1, 0], "final": [0, 1], "alphabet": ["a"], "transitions": [[0, "a", 1, "1/49"], [1, "a", 0, 49]]}"#;
+    let text = r#"{"initial": [1, 0], "final": [0, 1], "alphabet": ["a"],
+        "transitions": [[0, "a", 1, "1/49"], [1, "a", 0, 49]]}"#;
     let problem = problem(text.parse::<Automaton>().unwrap(), 1, 5);
     let mut ceilings = StateCeilings::new(&problem, &EFFORT, usize::MAX).unwrap();
     assert_eq!(ceilings.settle(&[State(0), State(1)], &mut |_| Ok(())), Err(Stop::Unsuited));

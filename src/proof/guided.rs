@@ -1,7 +1,8 @@
 //! The techniques that search prefixes under a bound on their completions which depends on the problem alone.
 //!
-//! Each such bound drives a best-first search. The intervals win on deterministic automata, and the sum of squares where a
-//! few words stand out; it also guides a beam, which only finds words. `check::completions` explains both bounds.
+//! Each such bound drives a best-first search. The intervals win on deterministic automata, and the sum of squares
+//! where a few words stand out; it also guides a beam, which only finds words. `check::completions` explains both
+//! bounds.
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -72,7 +72,8 @@ pub fn close(polytope: &mut OpenPolytope, proof: &mut ProofState) -> Result<(), 
     Ok(())
 }
 
-/// Writes `image` as a sum of shares of the vertices, with the least total. Each share comes with its vertex's position.
+/// Writes `image` as a sum of shares of the vertices, with the least total. Each share comes with its vertex's
+/// position.
 fn least_shares(polytope: &OpenPolytope, image: &[f64]) -> Option<Vec<(usize, f64)>> {
     let mut program = microlp::Problem::new(OptimizationDirection::Minimize);
     let shares: Vec<_> =

@@ -1,8 +1,9 @@
 //! Words of any length. The question is undecidable, so approaches that each settle some automata are tried in
 //! rotation, with growing allowances.
 //!
-//! Either the weights fade, so that a bound covers all lengths or long words do not matter; or a pump shows that there is no best word; or the words have
-//! only finitely many vectors; or else the finite proofs go on to ever greater lengths.
+//! Either the weights fade, so that a bound covers all lengths or long words do not matter; or a pump shows that there
+//! is no best word; or the words have only finitely many vectors; or else the finite proofs go on to ever greater
+//! lengths.
 
 use super::ceilings::CeilingSearch;
 use super::cheap::CheapMethods;

@@ -149,8 +149,8 @@ impl Fitness {
     }
 }
 
-/// Returns the work of weighing a word of the maximum length along the arcs, or `None` if dense matrices suit the problem
-/// better.
+/// Returns the work of weighing a word of the maximum length along the arcs, or `None` if dense matrices suit the
+/// problem better.
 pub fn sparse_word_work(problem: &Problem) -> Option<usize> {
     let series = problem.series();
     if problem.is_small() || (problem.is_dense() && DenseModel::suits(series, problem.memory)) {

@@ -101,8 +101,8 @@ impl Islands {
         islands
     }
 
-    /// Starts or stops the work on a distinct list, as `config` says. A new list starts from the words in `known`. With a
-    /// command the list is always kept, since words that were passed over could not be had again without queries.
+    /// Starts or stops the work on a distinct list, as `config` says. A new list starts from the words in `known`. With
+    /// a command the list is always kept, since words that were passed over could not be had again without queries.
     pub fn set_distinct(&mut self, config: &Config, known: &[Candidate]) {
         let is_kept =
             config.top <= limits::DISTINCT_TOP && (config.distinct || self.fitness.problem.has_command());

@@ -1,8 +1,8 @@
 //! An invariant polytope, which holds the vectors of all suffixes of any length (Guglielmi and Protasov, 2013).
 //!
-//! The polytope is the convex hull of some vertices, among them a point on each half of each axis. If it holds the final
-//! vector, and each symbol's matrix maps each vertex strictly inside it, then it holds every suffix's vector, and the
-//! weights fade. No completion of a prefix then beats its product with the best vertex. This wins on small signed
+//! The polytope is the convex hull of some vertices, among them a point on each half of each axis. If it holds the
+//! final vector, and each symbol's matrix maps each vertex strictly inside it, then it holds every suffix's vector, and
+//! the weights fade. No completion of a prefix then beats its product with the best vertex. This wins on small signed
 //! automata that fade so slowly that no box or ball maps into itself.
 
 use std::collections::VecDeque;
@@ -86,8 +86,8 @@ impl OpenPolytope {
         Some(())
     }
 
-    /// Tries to show that the next image lies strictly inside, as the sum of `shares` of the vertices at some positions,
-    /// and of a remainder. Returns whether it does.
+    /// Tries to show that the next image lies strictly inside, as the sum of `shares` of the vertices at some
+    /// positions, and of a remainder. Returns whether it does.
     ///
     /// The remainder, with all rounding errors, is a sum of points on the axes. So the image is inside if the shares of
     /// those and of the vertices add up to less than 1.

@@ -3,8 +3,8 @@
 //!
 //! Where it pays, all transition weights are written as integers times one common unit, so that a step needs integer
 //! arithmetic alone (`integers`); long words then have a faster method of their own (`long`). Otherwise a word is
-//! followed along its paths, and each entry of its vector is a fraction (`paths`). The cost estimates only steer these choices
-//! and the prover's schedule, and never affect a weight.
+//! followed along its paths, and each entry of its vector is a fraction (`paths`). The cost estimates only steer these
+//! choices and the prover's schedule, and never affect a weight.
 
 mod cost;
 mod fourier;
@@ -135,8 +135,8 @@ impl ExactModel {
             .collect()
     }
 
-    /// Returns the vector after one more symbol. Zero entries are dropped and the others are tidied (`Fraction::cancel_known_factors`),
-    /// so that equal vectors look alike.
+    /// Returns the vector after one more symbol. Zero entries are dropped and the others are tidied
+    /// (`Fraction::cancel_known_factors`), so that equal vectors look alike.
     pub fn step(&self, vector: &[(State, Fraction)], symbol: Symbol) -> ExactVector {
         let next = match self.integers() {
             None => self.automaton.step(&Fractions(&self.automaton), vector.iter().cloned(), symbol),

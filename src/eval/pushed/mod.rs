@@ -50,8 +50,8 @@ impl PushedModel {
         self.paths.completions.iter().map(|path| path.weight.shifted(-arcs::unit_of(path.weight)).to_f64())
     }
 
-    /// Returns for each state the binary exponent of its unit. An entry of a prefix's vector is the automaton's own times
-    /// that unit.
+    /// Returns for each state the binary exponent of its unit. An entry of a prefix's vector is the automaton's own
+    /// times that unit.
     pub fn unit_exponents(&self) -> impl Iterator<Item = i64> {
         self.paths.completions.iter().map(|path| arcs::unit_of(path.weight))
     }

@@ -47,8 +47,8 @@ pub fn in_order(model: &DenseModel, next: &mut Word, budget: Budget) -> impl Ite
     })
 }
 
-/// Yields, shortest first, the cycles of a beam that keeps the products of the largest norms (Gripenberg, 1996). The beam
-/// is as wide as the budget's allowance pays for. It leaves out the cycles of fewer than `shortest` symbols.
+/// Yields, shortest first, the cycles of a beam that keeps the products of the largest norms (Gripenberg, 1996). The
+/// beam is as wide as the budget's allowance pays for. It leaves out the cycles of fewer than `shortest` symbols.
 pub fn by_norm(model: &DenseModel, shortest: usize, budget: Budget) -> impl Iterator<Item = Cycle> {
     let work_per_product = LONGEST_CYCLE * (model.symbols + SQUARINGS / 4) * product_work(model);
     let room = MOST_ENTRIES / (model.symbols * model.states.pow(2));

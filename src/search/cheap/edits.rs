@@ -58,8 +58,8 @@ pub struct Editor {
 }
 
 impl Editor {
-    /// Sweeps over `word`, making only edits whose results the problem admits, and returns whether that improved it. `spend` is told the work
-    /// and may end the sweep, which keeps the edits so far.
+    /// Sweeps over `word`, making only edits whose results the problem admits, and returns whether that improved it.
+    /// `spend` is told the work and may end the sweep, which keeps the edits so far.
     pub fn sweep(
         &mut self,
         problem: &Problem,

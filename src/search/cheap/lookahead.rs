@@ -1,8 +1,8 @@
 //! For each place in a word and each state, an estimate of what the ways to finish the word from there are worth.
 //!
-//! This is the backward pass of Viterbi's algorithm, with a choice of how paths and symbols are combined. It takes a row
-//! of states for each position only where the lengths matter. One *free row* serves all other positions, and stands in
-//! for the rows that would cost too much.
+//! This is the backward pass of Viterbi's algorithm, with a choice of how paths and symbols are combined. It takes a
+//! row of states for each position only where the lengths matter. One *free row* serves all other positions, and stands
+//! in for the rows that would cost too much.
 
 use super::Spend;
 use super::measure::{Measure, own_value, with_epsilon_arcs};
@@ -193,8 +193,8 @@ fn row_by_class(
     Ok(Some(Row { values, unit: Wide::ONE, layout: Layout::ByClass, states }))
 }
 
-/// Builds the row of the prefixes of `length` symbols from the `next` one. Only `states` get a value, and each must come
-/// after those that its epsilon arcs lead to.
+/// Builds the row of the prefixes of `length` symbols from the `next` one. Only `states` get a value, and each must
+/// come after those that its epsilon arcs lead to.
 fn row_before(problem: &Problem, measure: Measure, length: usize, states: &[State], next: &Row) -> Row {
     let (language, arcs) = (&*problem.language, problem.pushed().arcs(Direction::Forward));
     let all_states = problem.series().states();

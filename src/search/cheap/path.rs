@@ -23,8 +23,8 @@ pub fn heaviest(problem: &Problem, lookahead: &Lookahead) -> Option<Word> {
     })
 }
 
-/// Draws a path in proportion to the size of its weight, if `lookahead` is one for `Measure::AllPaths`. It adds the number
-/// of moves that it chose from to `moves_seen`.
+/// Draws a path in proportion to the size of its weight, if `lookahead` is one for `Measure::AllPaths`. It adds the
+/// number of moves that it chose from to `moves_seen`.
 pub fn drawn(
     problem: &Problem,
     lookahead: &Lookahead,

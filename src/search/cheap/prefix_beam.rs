@@ -1,7 +1,7 @@
 //! Beam search over prefixes: at each length, those that a lookahead rates highest are kept and extended.
 //!
-//! A prefix's vector sums over all its paths, so the beam finds words that are heavy by their number of paths, which the
-//! heaviest path misses. It needs no matrices, and a prefix costs only the arcs of the states that matter to it.
+//! A prefix's vector sums over all its paths, so the beam finds words that are heavy by their number of paths, which
+//! the heaviest path misses. It needs no matrices, and a prefix costs only the arcs of the states that matter to it.
 
 use std::cmp::Reverse;
 
@@ -189,8 +189,8 @@ impl<'a> PrefixBeam<'a> {
         ratings
     }
 
-    /// Returns the sum of the squared entries after one more symbol, each times its value. The paths into a state must be
-    /// summed before they are squared, which takes a whole step.
+    /// Returns the sum of the squared entries after one more symbol, each times its value. The paths into a state must
+    /// be summed before they are squared, which takes a whole step.
     fn sum_of_squares(&mut self, prefix: &Prefix, symbol: Symbol, values: &[f64]) -> Wide {
         let mut vector = prefix.vector.clone();
         self.arcs.step(&mut vector, symbol, &mut self.workspace);

@@ -78,8 +78,8 @@ impl Island {
         count
     }
 
-    /// Improves up to `count` of the first children by a sweep of single edits each, and returns how many. It stops once
-    /// that has taken as much work as weighing the children does.
+    /// Improves up to `count` of the first children by a sweep of single edits each, and returns how many. It stops
+    /// once that has taken as much work as weighing the children does.
     fn edit(&mut self, count: usize) -> usize {
         let (fitness, budget) = (&*self.recorder.fitness, &self.recorder.budget);
         let (mut spent, allowance) = (0, (self.members.len() * fitness.word_work).max(LEAST_EDITING_WORK));

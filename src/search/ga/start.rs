@@ -15,8 +15,8 @@ const UNIFORM_SHARE: f64 = 0.25;
 const WEIGHTED_SHARE: f64 = 0.9;
 /// That share is lower if drawing those words for a whole population would take more work than this.
 const WEIGHTED_WORK: f64 = 30e6;
-/// On a small automaton, the words of the cheap methods join the population only after this many generations, so that it
-/// can be seen to converge from random words.
+/// On a small automaton, the words of the cheap methods join the population only after this many generations, so that
+/// it can be seen to converge from random words.
 pub const GENERATIONS_BEFORE_CHEAP_WORDS: u64 = 40;
 /// They join it sooner if weighing those generations would take more work than this.
 const WORK_BEFORE_CHEAP_WORDS: u64 = 40_000_000;

@@ -95,9 +95,9 @@ impl<'a> StateCeilings<'a> {
         outcome
     }
 
-    /// Raises the ceilings of `states` until a whole sweep finds each at least as high as one step back from the others.
-    /// By induction on the length of a word, they are then true. Each state must come after those that its epsilon arcs
-    /// lead to, so that the last sweep uses nothing from an earlier one.
+    /// Raises the ceilings of `states` until a whole sweep finds each at least as high as one step back from the
+    /// others. By induction on the length of a word, they are then true. Each state must come after those that its
+    /// epsilon arcs lead to, so that the last sweep uses nothing from an earlier one.
     fn raise_until_invariant(&mut self, states: &[State], spend: Spend) -> Result<(), Stop> {
         let automaton = &*self.model.automaton;
         // A single state that no arc returns to does not depend on its own ceiling, so one step settles it.

@@ -1,5 +1,5 @@
-//! The two best-first searches under the ceilings of the states: from one state to lower its ceiling, and from the start
-//! to prove the best words.
+//! The two best-first searches under the ceilings of the states: from one state to lower its ceiling, and from the
+//! start to prove the best words.
 
 use std::cell::Cell;
 use std::collections::BinaryHeap;
@@ -14,7 +14,8 @@ use crate::problem::{Language, Place, Problem};
 
 impl<'a> StateCeilings<'a> {
     /// Lowers the ceiling of `state` by a best-first search of about `allowance`, and returns its work. Every word from
-    /// the state was met as a whole, or starts with a prefix that is left in the queue or was no better than such a word.
+    /// the state was met as a whole, or starts with a prefix that is left in the queue or was no better than such a
+    /// word.
     pub fn search_from(&mut self, state: State, allowance: usize) -> usize {
         let negligible = self.ceilings[state.index()] * self.effort.negligible_share;
         let mut expanded = vec![self.closed(vec![(state, Wide::ONE)], Wide::ZERO, negligible)];
