@@ -2,8 +2,8 @@
 
 usage: kernels.py WFAMAX [--simd avx2]
 
-Both run on one thread, in turn. With --simd avx2, both are held to AVX2 even where the processor has AVX-512. The time of
-wfamax includes drawing the words and keeping the best, and leaves out reading the automaton and building its tables.
+Both run on one thread, in turn. With --simd avx2, both are held to AVX2 even where the processor has AVX-512. The
+time of wfamax includes drawing the words and keeping the best. It leaves out reading and building the tables.
 """
 
 import argparse
