@@ -13,7 +13,7 @@ const STEP_WORK: u64 = 32;
 /// The same if it multiplies matrices.
 const DENSE_STEP_WORK: u64 = 4;
 /// The cost factor on a dense automaton of few states whose paths cancel, where the two-sided beam finds better words.
-const CANCELLING_COST_FACTOR: f64 = 16.0;
+const CANCELLING_COST_FACTOR: f64 = 256.0;
 /// The cost factor after the opening, which has already widened the beam for as long as that paid.
 const AFTER_OPENING_COST_FACTOR: f64 = 16.0;
 /// The most work that weighing the best word may take once the time is over.
