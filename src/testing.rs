@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use proptest::strategy::Strategy;
@@ -34,10 +36,38 @@ pub fn problem(automaton: impl Into<Arc<Automaton>>, min: usize, max: usize) -> 
 
 /// Textbook arithmetic on fractions, sharing nothing with the evaluators.
 pub struct Oracle {
-    initial: Vec<BigRational>,
-    finals: Vec<BigRational>,
-    /// By symbol: source, target and weight.
-    steps: Vec<Vec<(usize, usize, BigRational)>>,
+    initial: Fractions,
+    finals: Fractions,
+    /// Each symbol's matrix, row by row.
+    matrices: Vec<Fractions>,
+}
+
+/// Fractions over one denominator. Reducing them after every operation would take most of the tests' time.
+#[derive(Clone)]
+struct Fractions {
+    numerators: Vec<BigInt>,
+    denominator: BigInt,
+}
+
+impl Fractions {
+    fn new(values: &[BigRational]) -> Self {
+        let denominator = values.iter().fold(BigInt::one(), |common, value| common.lcm(value.denom()));
+        let numerators = values.iter().map(|value| value.numer() * (&denominator / value.denom())).collect();
+        Self { numerators, denominator }
+    }
+
+    /// Multiplies two matrices that are stored row by row. This one has `inner` columns, and `right` as many rows.
+    fn times(&self, right: &Self, inner: usize) -> Self {
+        let columns = right.numerators.len() / inner;
+        let entry = |row: &[BigInt], column: usize| -> BigInt {
+            row.iter().zip(right.numerators[column..].iter().step_by(columns)).map(|(a, b)| a * b).sum()
+        };
+        let rows = self.numerators.chunks(inner);
+        Self {
+            numerators: rows.flat_map(|row| (0..columns).map(move |column| entry(row, column))).collect(),
+            denominator: &self.denominator * &right.denominator,
+        }
+    }
 }
 
 /// The sums over all epsilon paths between each two states, by Floyd, Warshall and Kleene.
@@ -61,45 +91,32 @@ impl Oracle {
 
     /// For the transitions of `automaton`, and epsilon arcs that may have cycles.
     pub fn with_epsilon(automaton: &Automaton, arcs: &[EpsilonArc]) -> Self {
-        let mut oracle = Self::labelled(automaton);
-        if !arcs.is_empty() {
-            let paths = closure(automaton.states(), arcs);
-            oracle.finals = paths.iter().map(|row| oracle.finish(row)).collect();
-            for steps in &mut oracle.steps {
-                let folded = paths.iter().enumerate().flat_map(|(source, row)| {
-                    steps
-                        .iter()
-                        .map(move |(through, target, weight)| (source, *target, &row[*through] * weight))
-                });
-                *steps = folded.filter(|(.., weight)| !weight.is_zero()).collect();
-            }
-        }
-        oracle
-    }
-
-    fn labelled(automaton: &Automaton) -> Self {
-        let mut steps = vec![Vec::new(); automaton.symbols().len()];
+        let states = automaton.states();
+        let exact = |weights: &[Number]| weights.iter().map(Number::to_rational).collect::<Vec<_>>();
+        let mut matrices = vec![vec![BigRational::zero(); states * states]; automaton.symbols().len()];
         for step in automaton.transitions() {
-            steps[step.symbol.index()].push((
-                step.source.index(),
-                step.target.index(),
-                step.weight.to_rational(),
-            ));
+            matrices[step.symbol.index()][step.source.index() * states + step.target.index()] =
+                step.weight.to_rational();
         }
-        let exact = |weights: &[Number]| weights.iter().map(Number::to_rational).collect();
-        Self { initial: exact(automaton.initial()), finals: exact(automaton.finals()), steps }
+        let paths = (!arcs.is_empty()).then(|| Fractions::new(&closure(states, arcs).concat()));
+        let after_epsilon_paths = |matrix: &[BigRational]| {
+            let matrix = Fractions::new(matrix);
+            paths.as_ref().map_or(matrix.clone(), |paths| paths.times(&matrix, states))
+        };
+        Self {
+            initial: Fractions::new(&exact(automaton.initial())),
+            finals: after_epsilon_paths(&exact(automaton.finals())),
+            matrices: matrices.iter().map(|matrix| after_epsilon_paths(matrix)).collect(),
+        }
     }
 
-    fn step(&self, vector: &[BigRational], symbol: Symbol) -> Vec<BigRational> {
-        let mut next = vec![BigRational::zero(); vector.len()];
-        self.steps[symbol.index()]
-            .iter()
-            .for_each(|(source, target, weight)| next[*target] += &vector[*source] * weight);
-        next
+    fn step(&self, vector: &Fractions, symbol: Symbol) -> Fractions {
+        vector.times(&self.matrices[symbol.index()], vector.numerators.len())
     }
 
-    fn finish(&self, vector: &[BigRational]) -> BigRational {
-        vector.iter().zip(&self.finals).map(|(entry, stop)| entry * stop).sum()
+    fn finish(&self, vector: &Fractions) -> BigRational {
+        let Fractions { mut numerators, denominator } = vector.times(&self.finals, vector.numerators.len());
+        BigRational::new(numerators.remove(0), denominator)
     }
 
     pub fn weigh(&self, word: &[Symbol]) -> BigRational {
@@ -116,7 +133,7 @@ impl Oracle {
         for length in 0..=lengths.max {
             if length > 0 {
                 let longer = layer.iter().flat_map(|(word, vector)| {
-                    (0..self.steps.len())
+                    (0..self.matrices.len())
                         .map(Symbol::at)
                         .map(move |symbol| ([&word[..], &[symbol]].concat(), self.step(vector, symbol)))
                 });

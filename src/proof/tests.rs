@@ -37,7 +37,8 @@ pub(super) fn budget(work: u64) -> Budget {
 }
 
 pub(super) fn prove_within(work: u64, problem: &Problem, settings: &Settings) -> Findings {
-    prove(problem, settings, &budget(work), &mut Unobserved)
+    // The solver runs the prover on a thread of the pool. From outside it, each parallel step would wake a thread.
+    rayon::scope(|_| prove(problem, settings, &budget(work), &mut Unobserved))
 }
 
 fn exhaustive(settings: Settings) -> Settings {
