@@ -25,6 +25,9 @@ const WORK_BETWEEN_LOOKS: u64 = 100_000;
 /// Says whether to give up. Inner loops and waits get this in the place of a budget, as they count nothing.
 pub type Halt<'a> = &'a (dyn Fn() -> bool + Sync);
 
+/// Counts work as it is done, and fails if the work must stop. Code that knows no budget gets this in its place.
+pub type Spend<'a> = &'a mut dyn FnMut(usize) -> Result<(), Stop>;
+
 /// Why a piece of work ended before it was done.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Stop {

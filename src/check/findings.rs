@@ -19,6 +19,13 @@ pub trait Observer {
     }
 }
 
+/// An observer for a prover whose progress nobody watches.
+#[cfg(any(feature = "cli", test))]
+pub struct Unobserved;
+
+#[cfg(any(feature = "cli", test))]
+impl Observer for Unobserved {}
+
 /// The record of one attempt of one technique, as `--verbose` prints it.
 #[derive(Clone, Copy, Debug)]
 pub struct Attempt {

@@ -29,9 +29,9 @@ pub use claim::{Answer, Claim, Status, Verdict};
 #[cfg(feature = "cli")]
 pub use claim::{Criterion, Ties};
 pub use effort::Effort;
-#[cfg(any(feature = "cli", test))]
-pub use findings::LengthBest;
 pub use findings::{Attempt, Findings, Observer};
+#[cfg(any(feature = "cli", test))]
+pub use findings::{LengthBest, Unobserved};
 pub use pump::Pump;
 pub use state::ProofState;
 pub use tail::Tail;

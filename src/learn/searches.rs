@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::automaton::{Automaton, Word};
 use crate::budget::Budget;
-use crate::check::Observer;
+use crate::check::Unobserved;
 use crate::network::Network;
 use crate::problem::{Aim, Finder, Lengths, Problem, ProblemError, Question};
 use crate::proof::{self, EFFORT, Settings};
@@ -28,11 +28,6 @@ pub struct Searches<'a> {
     pub lengths: Lengths,
     pub budget: Budget,
 }
-
-/// An observer for a prover whose progress nobody watches.
-struct Unobserved;
-
-impl Observer for Unobserved {}
 
 impl Searches<'_> {
     fn problem(&self, model: Source, against: Option<Source>, aim: Aim) -> Result<Problem, ProblemError> {

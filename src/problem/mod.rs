@@ -25,6 +25,7 @@ pub use objective::{Aim, Objective, Piece, Score};
 pub use pattern::{Class, Pattern};
 pub use question::{ProblemError, Question};
 pub use ranking::{Finder, Origin, Ranked, Ranking, Weighed, sufficient};
+pub use series::DENSE_ENTRIES_PER_TRANSITION;
 pub use shard::{Shard, ShardError, WordRange};
 
 use std::sync::Arc;

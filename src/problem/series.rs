@@ -22,7 +22,7 @@ const MOST_PRODUCT_TRANSITIONS: usize = limits::TRANSITIONS / 16;
 const SMALL_ENTRIES: usize = 1 << 18;
 
 /// A series is dense if its matrices have at most this many entries for each that is not 0.
-const ENTRIES_PER_TRANSITION: usize = 4;
+pub const DENSE_ENTRIES_PER_TRANSITION: usize = 4;
 
 /// The forms of the series that do not depend on the lengths, each built on first use.
 #[derive(Default)]
@@ -115,7 +115,7 @@ impl Problem {
 
     /// Whether so many entries of the series' matrices are not 0 that dense products are the quickest way to weigh.
     pub fn is_dense(&self) -> bool {
-        self.series().dense_entries() <= ENTRIES_PER_TRANSITION * self.series().transitions().len()
+        self.series().dense_entries() <= DENSE_ENTRIES_PER_TRANSITION * self.series().transitions().len()
     }
 
     /// Returns one matrix over all states for each symbol, unless the series is too large and sparse for that.

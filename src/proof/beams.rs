@@ -13,7 +13,7 @@ use crate::check::ProofState;
 use crate::check::completions::Completions;
 use crate::eval::{DenseModel, Wide};
 use crate::problem::{Finder, Halves, Piece, Place, Problem, SLOT_WORK};
-use crate::search::Beam;
+use crate::search::{Beam, trim};
 
 /// The work of a guided beam in its first round.
 pub const FIRST_BEAM_WORK: u64 = 500_000;
@@ -98,15 +98,6 @@ impl Technique<'_> for TwoSidedBeam {
         }
         Err(Stop::OverAllowance)
     }
-}
-
-/// Keeps the best `count` of `items`. Returns the highest ceiling among the removed ones, if any were removed.
-fn trim<T>(items: &mut Vec<(Wide, T)>, count: usize) -> Option<Wide> {
-    let (_, beyond, _) =
-        (items.len() > count).then(|| items.select_nth_unstable_by_key(count, |item| Reverse(item.0)))?;
-    let bar = beyond.0;
-    items.truncate(count);
-    Some(bar)
 }
 
 /// Runs a beam that keeps at each length the prefixes with the highest ceilings, as many as `work` pays for. `Ok` means

@@ -6,10 +6,11 @@ use nalgebra::DMatrix;
 use num_rational::BigRational;
 use rand::SeedableRng;
 
-use super::tests::{ALONE, Case, SETTINGS, Truth, Unobserved, budget, for_one_case_in};
+use super::tests::{ALONE, Case, SETTINGS, Truth, budget, for_one_case_in};
 use super::*;
 use crate::automaton::{Automaton, Word};
 use crate::budget::UNLIMITED;
+use crate::check::Unobserved;
 use crate::check::completions::{
     Assignment, Completions, Dominance, Squares, StateIntervals, bound_by_norms,
 };

@@ -9,10 +9,8 @@ use crate::budget::Stop;
 use crate::check::completions::StateIntervals;
 use crate::check::{ProofState, enumeration, zero};
 use crate::eval::{DenseModel, Wide};
-use crate::problem::Problem;
+use crate::problem::{DENSE_ENTRIES_PER_TRANSITION, Problem};
 
-/// Matrices with this many entries for each that is not 0 count as sparse. Their words have few distinct vectors.
-const ENTRIES_PER_TRANSITION: usize = 4;
 /// The cost factor of enumeration for sparse matrices.
 const SPARSE_COST_FACTOR: f64 = 2.0;
 /// For other matrices the cost factor is their number of entries, up to this.
@@ -24,10 +22,11 @@ const ELIMINATION_WORK: u64 = 50;
 /// The cost factor of the test for zero. It lets the beams go first, since one word that weighs something settles it.
 const ZERO_COST_FACTOR: f64 = 2.0;
 
+/// Whether the matrices are mostly zeros, so that their words have few distinct vectors.
 fn is_sparse(problem: &Problem) -> bool {
     let layered = problem.matrices().filter(|model| model.is_layered()).map(DenseModel::entries);
     layered.unwrap_or(problem.series().dense_entries())
-        >= ENTRIES_PER_TRANSITION * problem.series().transitions().len()
+        >= DENSE_ENTRIES_PER_TRANSITION * problem.series().transitions().len()
 }
 
 /// Returns whether to reduce the series in this round. A reduction makes sparse matrices dense, and the intervals

@@ -1,9 +1,10 @@
 //! Questions across lengths: against brute force, and on automata made to draw a false claim.
 
-use super::tests::{SETTINGS, Truth, Unobserved, budget, for_each_case, for_one_case_in, prove_within};
+use super::tests::{SETTINGS, Truth, budget, for_each_case, for_one_case_in, prove_within};
 use super::*;
 use crate::Automaton;
 use crate::budget::UNLIMITED;
+use crate::check::Unobserved;
 use crate::check::{LengthBest, Status};
 use crate::eval::Wide;
 use crate::problem::{Aim, LengthRange, Lengths, MaxLength, Question};

@@ -10,6 +10,7 @@ use super::meet::EnclosureCache;
 use super::*;
 use crate::automaton::{Word, shortlex};
 use crate::budget::{Clock, Stop, UNLIMITED};
+use crate::check::Unobserved;
 use crate::check::completions::bound_by_norms;
 use crate::eval::Wide;
 use crate::problem::{Aim, Finder, Lengths, Question, Score};
@@ -26,11 +27,6 @@ pub(super) const SETTINGS: Settings = Settings {
     has_opened: false,
     effort: &EFFORT,
 };
-
-/// An observer that looks at nothing.
-pub(super) struct Unobserved;
-
-impl Observer for Unobserved {}
 
 pub(super) fn budget(work: u64) -> Budget {
     Budget::new(Clock::new(None), 1 << 28).with_allowance(work)

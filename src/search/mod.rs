@@ -22,5 +22,5 @@ pub use head_start::HeadStart;
 pub use observed::Observed;
 pub use recorder::Recorder;
 pub use sampler::{Random, Sampler, below, fraction};
-pub use shortlist::{Candidate, Shortlist};
+pub use shortlist::{Candidate, Shortlist, trim};
 pub use shrink::shrink;

@@ -8,13 +8,14 @@ use super::shapes::{self, Enclosing, Geometry};
 use crate::budget::UNLIMITED;
 use crate::check::Claim;
 use crate::check::ProofState;
+use crate::check::Unobserved;
 use crate::check::meet::{
     Chart, Enclosure, MeetTask, Meeting, Proposal, Prune, Pruning, RegionChain, Sorted,
 };
 use crate::eval::Direction;
 use crate::problem::{Halves, Level};
 use crate::proof::EFFORT;
-use crate::proof::tests::{Truth, Unobserved, budget};
+use crate::proof::tests::{Truth, budget};
 use crate::search::{Random, fraction};
 use crate::testing::{Family, example, problem};
 

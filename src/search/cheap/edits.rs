@@ -5,7 +5,7 @@
 //! weighing the word once for each symbol of the alphabet.
 
 use crate::automaton::{Symbol, Word};
-use crate::budget::Stop;
+use crate::budget::{Spend, Stop};
 use crate::eval::{Direction, SparseVector, Wide, Workspace};
 use crate::problem::{Aim, Problem};
 
@@ -60,18 +60,13 @@ pub struct Editor {
 impl Editor {
     /// Sweeps over `word`, making only edits whose results the problem admits, and returns whether that improved it.
     /// `spend` is told the work and may end the sweep, which keeps the edits so far.
-    pub fn sweep(
-        &mut self,
-        problem: &Problem,
-        word: &mut Word,
-        spend: &mut dyn FnMut(usize) -> Result<(), Stop>,
-    ) -> Result<bool, Stop> {
+    pub fn sweep(&mut self, problem: &Problem, word: &mut Word, spend: Spend) -> Result<bool, Stop> {
         let forward = problem.pushed().arcs(Direction::Forward);
         self.suffix_entries.resize(problem.series().states(), [0.0; 2]);
         let (mut prefix, mut position) = (forward.start.clone(), 0);
         // The suffixes are stored longest last, so that the last two are those at and after the position.
         let mut suffixes = Vec::new();
-        let (mut has_gained, mut has_inserted) = (false, false);
+        let (mut has_gained, mut follows_insertion) = (false, false);
         loop {
             if suffixes.len() < 2 {
                 suffixes = self.suffix_vectors(problem, &word[position..], spend)?;
@@ -80,7 +75,8 @@ impl Editor {
             forward.follow_epsilon(&mut closed, &mut self.workspace);
             let edits = self.gains(problem, (&prefix, &mut closed), &suffixes, position == word.len());
             // Insertions in a row could go on to the maximum length, and leave the rest of the word unswept.
-            let allowed = edits.into_iter().filter(|edit| !(has_inserted && matches!(edit, Edit::Insert(_))));
+            let allowed =
+                edits.into_iter().filter(|edit| !(follows_insertion && matches!(edit, Edit::Insert(_))));
             let fits = |edit: &Edit| {
                 (problem.lengths.min.max(1)..=problem.lengths.max).contains(&edit.length_after(word.len()))
             };
@@ -91,7 +87,7 @@ impl Editor {
                 edit
             });
             spend(std::mem::take(&mut self.workspace.work))?;
-            has_inserted = matches!(edit, Some(Edit::Insert(_))) && position + 1 < word.len();
+            follows_insertion = matches!(edit, Some(Edit::Insert(_))) && position + 1 < word.len();
             if !matches!(edit, Some(Edit::Insert(_))) {
                 suffixes.pop();
             }
@@ -109,7 +105,7 @@ impl Editor {
         &mut self,
         problem: &Problem,
         word: &[Symbol],
-        spend: &mut dyn FnMut(usize) -> Result<(), Stop>,
+        spend: Spend,
     ) -> Result<Vec<SparseVector>, Stop> {
         let backward = problem.pushed().arcs(Direction::Backward);
         let room = MOST_BYTES.min(problem.memory / MEMORY_SHARE);

@@ -4,10 +4,9 @@
 //! row of states for each position only where the lengths matter. One *free row* serves all other positions, and stands
 //! in for the rows that would cost too much.
 
-use super::Spend;
 use super::measure::{Measure, own_value, with_epsilon_arcs};
 use crate::automaton::{State, Symbol};
-use crate::budget::Stop;
+use crate::budget::{Spend, Stop};
 use crate::eval::{Direction, Wide, power_of_two};
 use crate::problem::{Class, Language, Place, Problem};
 

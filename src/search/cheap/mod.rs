@@ -19,7 +19,7 @@ pub use sampler::PathSampler;
 
 use super::Shortlist;
 use crate::automaton::Word;
-use crate::budget::Stop;
+use crate::budget::{Spend, Stop};
 use crate::eval::{Packed, Workspace};
 use crate::problem::{Aim, Finder, Problem, Score};
 use lookahead::Lookahead;
@@ -45,9 +45,6 @@ const PREFIX_BYTES: usize = 64;
 /// A beam holds at most one part in this many of the memory, and at most `MOST_BYTES`.
 const MEMORY_SHARE: usize = 8;
 const MOST_BYTES: usize = 1 << 28;
-
-/// Is told the work as it is done, and may stop it.
-pub type Spend<'s> = &'s mut dyn FnMut(usize) -> Result<(), Stop>;
 
 /// The cheap methods at work on one problem. `run` may be called again with more work, and goes on with wider beams.
 pub struct CheapSearch<'a> {

@@ -4,9 +4,8 @@
 
 use nalgebra::DMatrix;
 
-use super::Spend;
 use crate::automaton::{PrefixTree, Symbol, Word};
-use crate::budget::Stop;
+use crate::budget::{Spend, Stop};
 use crate::eval::{DenseModel, Direction, Wide, dot};
 use crate::problem::{Place, Problem};
 

@@ -10,6 +10,7 @@ use super::measure::Measure;
 use crate::automaton::{Node, PrefixTree, State, Symbol, Word};
 use crate::eval::{DirectedArcs, Direction, SparseVector, Wide, Workspace};
 use crate::problem::{Place, Problem};
+use crate::search::trim;
 
 /// An entry of a prefix's vector is dropped if it is worth less than this share of the entry that is worth most.
 const NEGLIGIBLE_SHARE: f64 = 1e-12;
@@ -52,11 +53,7 @@ pub struct PrefixBeam<'a> {
 
 /// Keeps the `count` items of the highest values, best first. Returns whether any was removed.
 pub fn keep_best<T>(items: &mut Vec<(Wide, T)>, count: usize) -> bool {
-    let is_over = items.len() > count;
-    if is_over {
-        items.select_nth_unstable_by_key(count, |item| Reverse(item.0));
-        items.truncate(count);
-    }
+    let is_over = trim(items, count).is_some();
     items.sort_by_key(|item| Reverse(item.0));
     is_over
 }

@@ -4,8 +4,9 @@ use rand::SeedableRng;
 
 use super::lookahead::Lookahead;
 use super::measure::Measure;
-use super::{LOOKAHEAD_SHARE, OPENING_WORK, Spend, path};
+use super::{LOOKAHEAD_SHARE, OPENING_WORK, path};
 use crate::automaton::Word;
+use crate::budget::Spend;
 use crate::problem::Problem;
 use crate::search::Random;
 

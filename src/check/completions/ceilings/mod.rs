@@ -16,14 +16,11 @@ pub use search::CeilingCompletions;
 use std::cmp::Reverse;
 
 use crate::automaton::State;
-use crate::budget::Stop;
+use crate::budget::{Spend, Stop};
 use crate::check::Effort;
 use crate::eval::{SparseModel, Wide};
 use crate::problem::{Aim, Problem};
 use step::FirstSymbols;
-
-/// Is told the work as it is done, and may stop it.
-type Spend<'s> = &'s mut dyn FnMut(usize) -> Result<(), Stop>;
 
 /// The ceilings of the states of a problem's admitted series.
 pub struct StateCeilings<'a> {
