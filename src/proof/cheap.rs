@@ -63,7 +63,7 @@ impl<'a> Technique<'a> for CheapMethods<'a> {
     fn estimate(&self, problem: &Problem) -> Option<Estimate> {
         let (search, series) = (self.search.as_ref()?, problem.series());
         // On a large dense automaton no proof is likely, and wider beams are the best use of more work.
-        if search.is_short_sighted() || (problem.is_dense() && self.opening_work.is_some()) {
+        if search.lacks_full_lookahead() || (problem.is_dense() && self.opening_work.is_some()) {
             return Some(Estimate {
                 work: OPENING_WORK as u64,
                 allowance: GROWTH * OPENING_WORK as u64,

@@ -81,15 +81,15 @@ impl<'a> RangeProver<'a> {
         Ok(findings.claim)
     }
 
-    /// Lets `work` add to a proof of `part` whose claim is about all words of the question, however long.
+    /// Lets `work` add to a proof of `problem` whose claim is about all words of the question, however long.
     pub fn work_on(
         &mut self,
-        part: &Problem,
+        problem: &Problem,
         work: impl FnOnce(&mut ProofState) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let (known, budget) = (self.claim().clone(), self.budget);
         let mut proof =
-            ProofState::new(part, known.blank_for(known.words()), self.settings.effort, budget, self);
+            ProofState::new(problem, known.blank_for(known.words()), self.settings.effort, budget, self);
         proof.take_words_of(&known);
         let outcome = work(&mut proof);
         let findings = proof.into_findings();

@@ -119,7 +119,7 @@ impl<'a> CheapSearch<'a> {
     }
 
     /// Whether the methods have done without a lookahead that more work would pay for.
-    pub fn is_short_sighted(&self) -> bool {
+    pub fn lacks_full_lookahead(&self) -> bool {
         self.lookahead.as_ref().is_some_and(|lookahead| !lookahead.is_complete)
     }
 

@@ -55,7 +55,7 @@ impl Run {
     }
 
     /// Reduces `claim` to what a command that is unreliable still supports: the words whose answers stand, and no proof.
-    pub(super) fn without_proofs(&self, claim: &Claim) -> Claim {
+    pub(super) fn reliable_part(&self, claim: &Claim) -> Claim {
         let mut reduced = claim.blank_for(claim.words());
         let kept = claim.ranking().known_rows().filter(|row| self.problem.is_answered(&row.word));
         kept.for_each(|row| _ = reduced.add_word(row.clone()));

@@ -171,9 +171,11 @@ impl Run {
 
     /// Whether the prover has yet to find a word of a large automaton, for which it starts with the cheap methods.
     pub fn is_opening(&self) -> bool {
-        let is_suited = !self.problem.is_small() && CheapSearch::new(&self.problem, 1).is_some();
-        is_suited
-            && self.prover.as_ref().is_some_and(|prover| prover.findings().claim.ranking().best().is_none())
+        let has_no_word = |prover: &ProverThread| prover.findings().claim.ranking().best().is_none();
+        // The last test reads every weight, and the driver asks this on each turn of its loop.
+        !self.problem.is_small()
+            && self.prover.as_ref().is_some_and(has_no_word)
+            && CheapSearch::new(&self.problem, 1).is_some()
     }
 
     pub fn running_prover(&self) -> Option<&ProverThread> {

@@ -77,7 +77,7 @@ impl Run {
             findings.add_each_length(claims);
         }
         if self.problem.commands().any(|command| command.is_unreliable()) {
-            findings.claim = self.without_proofs(&findings.claim);
+            findings.claim = self.reliable_part(&findings.claim);
         }
         findings
     }
