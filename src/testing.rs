@@ -299,3 +299,8 @@ pub fn seeded(cases: u32) -> Config {
     let rng_seed = RngSeed::Fixed(2020);
     Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }
+
+/// Returns how many seeds a sampled test takes: `usual`, unless `WFAMAX_SEEDS` asks for another number.
+pub fn seeds(usual: u64) -> u64 {
+    std::env::var("WFAMAX_SEEDS").map_or(usual, |seeds| seeds.parse().unwrap())
+}

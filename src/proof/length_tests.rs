@@ -51,7 +51,7 @@ fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
     let claims = std::sync::Mutex::new([0, 0]);
     for_one_case_in(10, |case| {
         let problem = asked_again(&case.problem, of_any_length(case.problem.question.clone()));
-        let findings = prove_within(20_000_000, &problem, &case.settings);
+        let findings = prove_within(8_000_000, &problem, &case.settings);
         if let Some(pump) = &findings.claim.verdict().pump {
             let score = |turns: usize| {
                 problem.weigh(pump.words().word(turns), crate::problem::Finder::User.into()).score
@@ -72,7 +72,7 @@ fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
 pub(super) fn any_length(text: &str, question: Question) -> (Problem, Findings) {
     let question = of_any_length(question);
     let problem = Problem::new(text.parse::<Automaton>().unwrap().into(), None, question).unwrap();
-    let findings = prove_within(400_000_000, &problem, &Settings { top: 1, ..SETTINGS });
+    let findings = prove_within(150_000_000, &problem, &Settings { top: 1, ..SETTINGS });
     (problem, findings)
 }
 

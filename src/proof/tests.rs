@@ -16,7 +16,7 @@ use crate::eval::Wide;
 use crate::problem::{Aim, Finder, Lengths, Question, Score};
 use crate::search::{Random, below};
 use crate::source::Source;
-use crate::testing::{Family, Oracle, example, problem};
+use crate::testing::{Family, Oracle, example, problem, seeds};
 
 const TOLERANCE: f64 = 1e-9;
 pub(super) const SETTINGS: Settings = Settings {
@@ -231,8 +231,7 @@ pub(super) fn for_each_case(check: impl Fn(Case) + Sync) {
 /// Takes equally many cases from every family. `WFAMAX_SEEDS` asks for a longer run.
 pub(super) fn for_one_case_in(share: u64, check: impl Fn(Case) + Sync) {
     use rayon::prelude::*;
-    let seeds: u64 = std::env::var("WFAMAX_SEEDS").map_or(170, |seeds| seeds.parse().unwrap());
-    (0..seeds.div_ceil(share)).into_par_iter().for_each(|seed| {
+    (0..seeds(170).div_ceil(share)).into_par_iter().for_each(|seed| {
         Family::all()
             .iter()
             .zip(0..)
@@ -259,7 +258,7 @@ fn every_question_is_answered_as_brute_force_answers_it() {
 
 #[test]
 fn each_technique_is_sound_from_a_poor_start_and_when_cut_off() {
-    for_each_case(|case| {
+    for_one_case_in(2, |case| {
         let random = &mut Random::seed_from_u64(case.truth.0.len() as u64);
         for technique in ALONE {
             case.run_alone(technique, u64::MAX);

@@ -79,7 +79,7 @@ fn words_below_the_minimum_length_are_never_asked() {
 fn a_cache_spares_most_queries_of_another_seed() {
     let sandbox = Sandbox::serving("example:rugged");
     let [first, second] = [1, 2].map(|seed| {
-        learn(&sandbox, &format!("--cache kept --seed {seed}"))["learned"]["queries"].as_u64().unwrap()
+        learn(&sandbox, &format!("-k 10 --cache kept --seed {seed}"))["learned"]["queries"].as_u64().unwrap()
     });
     assert!(4 * second < first, "{first} queries, and then {second}");
     assert!(true_worst(&sandbox, "example:rugged", "-k 6") < 1e-9);

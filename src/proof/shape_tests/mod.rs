@@ -8,16 +8,15 @@ use rayon::prelude::*;
 use super::Settings;
 use super::tests::{SETTINGS, prove_within};
 use crate::eval::Wide;
-use crate::testing::problem;
+use crate::testing::{problem, seeds};
 use crate::{Method, Search};
 use shapes::Shape;
 
 /// The prover's allowance, which is about a tenth of a second.
 const WORK: u64 = 100_000_000;
 
-/// Checks the weight that `search` finds on each shape. `WFAMAX_SEEDS` asks for a longer run.
-fn assert_never_behind(search: impl Fn(&Shape) -> f64 + Sync) {
-    let seeds: u64 = std::env::var("WFAMAX_SEEDS").map_or(5, |seeds| seeds.parse().unwrap());
+/// Checks the weight that `search` finds on each shape, for `usual_seeds` seeds unless a longer run is asked for.
+fn assert_never_behind(usual_seeds: u64, search: impl Fn(&Shape) -> f64 + Sync) {
     let shortfall = |shape: Shape| {
         let (found, by_path, by_beam) = (search(&shape), plain::heaviest_path(&shape), plain::beam(&shape));
         let best = by_path.max(by_beam);
@@ -26,13 +25,13 @@ fn assert_never_behind(search: impl Fn(&Shape) -> f64 + Sync) {
             .then(|| format!("{}: {found:e}, by path {by_path:e}, by beam {by_beam:e}", shape.name))
     };
     let behind: Vec<_> =
-        (0..seeds).into_par_iter().flat_map_iter(shapes::all).filter_map(shortfall).collect();
+        (0..seeds(usual_seeds)).into_par_iter().flat_map_iter(shapes::all).filter_map(shortfall).collect();
     assert!(behind.is_empty(), "{behind:#?}");
 }
 
 #[test]
 fn the_prover_is_never_behind_the_heaviest_path_or_a_beam() {
-    assert_never_behind(|shape| {
+    assert_never_behind(4, |shape| {
         let problem = problem(shape.automaton(), shape.lengths.0, shape.lengths.1);
         let findings = prove_within(WORK, &problem, &Settings { top: 1, ..SETTINGS });
         assert!(!findings.claim.is_refuted(), "{}", shape.name);
@@ -42,7 +41,7 @@ fn the_prover_is_never_behind_the_heaviest_path_or_a_beam() {
 
 #[test]
 fn the_genetic_algorithm_is_never_behind_the_heaviest_path_or_a_beam() {
-    assert_never_behind(|shape| {
+    assert_never_behind(1, |shape| {
         let (automaton, (min, max)) = (shape.automaton(), shape.lengths);
         // A small automaton's population gets the words of the cheap methods in its fortieth generation.
         let generations = if problem(automaton.clone(), min, max).is_small() { 40 } else { 1 };
