@@ -45,22 +45,27 @@ fn pump_sentence(pump: &Pump, problem: &Problem) -> String {
     format!("the {measure} of {} {direction} without end, {pace}", pump_text(pump, problem))
 }
 
-/// Says what `claim` bounds. `words` completes "no word of".
-pub fn bound_sentence<R: Ranked>(claim: &Claim<R>, words: &str, quantity: Quantity) -> String {
-    let verdict = claim.verdict();
-    let Some(bound) = bound_text(claim, DIGITS) else {
-        return match verdict.proved_length {
-            Some(_) => "best-found: no bound is known for words of every length".into(),
-            None => format!("best-found: nothing is proved about the words of {words}"),
-        };
-    };
+/// Completes "no word" with what `claim` bounds, as in `weighs more than 2`, if it has a bound.
+fn bound_clause<R: Ranked>(claim: &Claim<R>, quantity: Quantity) -> Option<String> {
     let measure = match quantity {
         Quantity::Weight => "weighs",
         Quantity::AbsoluteWeight => "has an absolute weight of",
         Quantity::Distance => "differs by",
     };
     let beyond = if *claim.aim() == Aim::Lowest { "less" } else { "more" };
-    let fact = format!("no word of {words} {measure} {beyond} than {bound}");
+    Some(format!("{measure} {beyond} than {}", bound_text(claim, DIGITS)?))
+}
+
+/// Says what is proved about the best word. `words` completes "no word of".
+fn bound_sentence<R: Ranked>(claim: &Claim<R>, words: &str, quantity: Quantity) -> String {
+    let verdict = claim.verdict();
+    let Some(clause) = bound_clause(claim, quantity) else {
+        return match verdict.proved_length {
+            Some(_) => "best-found: no bound is known for words of every length".into(),
+            None => format!("best-found: nothing is proved about the words of {words}"),
+        };
+    };
+    let fact = format!("no word of {words} {clause}");
     match verdict.proved_ranks {
         0 => format!("best-found: {fact}"),
         _ if claim.words().shard.is_some() => format!("shard done: {fact}; `wfamax merge` joins the shards"),
@@ -68,26 +73,68 @@ pub fn bound_sentence<R: Ranked>(claim: &Claim<R>, words: &str, quantity: Quanti
     }
 }
 
-/// Says whether the threshold or equality is reached. Returns `None` if the question has neither.
-fn answer_sentence(verdict: &Verdict, problem: &Problem) -> Option<String> {
-    let lengths = lengths_text(problem);
-    Some(match verdict.answer? {
-        Answer::Reached if verdict.is_shortest => {
-            "reached by the first word, and proved out of reach for all shorter ones".into()
+/// A question in the words that its verdict uses. A search and a merge of shards each supply their own.
+pub struct Wording {
+    /// The threshold or equality, as in `threshold 0.05`.
+    pub goal: Option<String>,
+    /// The text that completes "no word of".
+    pub words: String,
+    pub quantity: Quantity,
+    pub wants_shortest: bool,
+}
+
+impl Wording {
+    fn of(problem: &Problem) -> Self {
+        let goal = match &problem.question.aim {
+            Aim::Nearest(target) => Some(format!("equals {target}")),
+            _ => problem.question.threshold.as_ref().map(|threshold| format!("threshold {threshold}")),
+        };
+        Self {
+            goal,
+            words: lengths_text(problem),
+            quantity: problem.quantity(),
+            wants_shortest: problem.question.wants_shortest,
         }
-        Answer::Reached if problem.question.wants_shortest => {
-            "reached by the first word; shorter ones were not ruled out".into()
-        }
-        Answer::Reached => "reached by the first word".into(),
-        Answer::Unreachable if problem.question.shard.is_some() => {
-            format!("undecided for the whole; out of reach for words of {lengths}")
-        }
-        Answer::Unreachable => format!("proved unreachable for words of {lengths}"),
-        Answer::Undecided if verdict.pump.is_some() => {
-            "the pump passes it, but only with a word too long to weigh".into()
-        }
-        Answer::Undecided => format!("undecided within the budget for words of {lengths}"),
-    })
+    }
+
+    /// Says whether the threshold or equality is reached. Returns `None` if the question has neither.
+    fn answer_sentence<R: Ranked>(&self, claim: &Claim<R>, verdict: &Verdict) -> Option<String> {
+        let words = &self.words;
+        let answer = match verdict.answer? {
+            Answer::Reached if verdict.is_shortest => {
+                "reached by the first word, and proved out of reach for all shorter ones".into()
+            }
+            Answer::Reached if self.wants_shortest => {
+                "reached by the first word; shorter ones were not ruled out".into()
+            }
+            Answer::Reached => "reached by the first word".into(),
+            Answer::Unreachable if claim.words().shard.is_some() => {
+                format!("undecided for the whole; out of reach for words of {words}")
+            }
+            Answer::Unreachable => format!("proved unreachable for words of {words}"),
+            Answer::Undecided if verdict.pump.is_some() => {
+                "the pump passes it, but only with a word too long to weigh".into()
+            }
+            Answer::Undecided => match bound_clause(claim, self.quantity) {
+                Some(clause) => format!("undecided for words of {words}; none {clause}"),
+                None => format!("undecided for words of {words}"),
+            },
+        };
+        Some(format!("{}: {answer}", self.goal.as_ref()?))
+    }
+
+    /// Returns the answer to the question that was asked. After the answer to a threshold comes the proof of the best
+    /// word, if there is one. That the best word is unproved goes unsaid there, since it would seem to doubt the answer.
+    pub fn sentences<R: Ranked>(&self, claim: &Claim<R>, verdict: &Verdict) -> Vec<String> {
+        let is_worth_saying = match verdict.status {
+            _ if matches!(claim.aim(), Aim::Nearest(_)) || claim.witness_length().is_some() => false,
+            Status::Optimal => true,
+            Status::BestFound => self.goal.is_none(),
+            Status::Unbounded => false,
+        };
+        let proof = is_worth_saying.then(|| bound_sentence(claim, &self.words, self.quantity));
+        self.answer_sentence(claim, verdict).into_iter().chain(proof).collect()
+    }
 }
 
 /// Says how far a question about all lengths is settled, or what a maximum length leaves out.
@@ -104,23 +151,14 @@ fn longer_words_sentence(verdict: &Verdict, longer: Option<&Pump>, problem: &Pro
     }
 }
 
-/// Says what is proved, and answers a threshold or an equality, a line each. `longer` is a pump beyond the maximum
-/// length, if one is known.
+/// Answers the question, and then says what else is proved and what is not, a line each. `longer` is a pump beyond the
+/// maximum length, if one is known.
 pub fn verdict_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem) -> String {
     let verdict = claim.verdict();
     let is_shortened = claim.witness_length().is_some();
-    let proof = || match &verdict.pump {
-        Some(pump) => format!("unbounded: {}", pump_sentence(pump, problem)),
-        None => bound_sentence(claim, &lengths_text(problem), problem.quantity()),
-    };
-    let mut lines = match (claim.aim(), &problem.question.threshold, answer_sentence(&verdict, problem)) {
-        (Aim::Nearest(target), _, Some(answer)) => vec![format!("equals {target}: {answer}")],
-        (_, Some(threshold), Some(answer)) if is_shortened => {
-            vec![format!("threshold {threshold}: {answer}")]
-        }
-        (_, Some(threshold), Some(answer)) => vec![proof(), format!("threshold {threshold}: {answer}")],
-        _ => vec![proof()],
-    };
+    let mut lines = Wording::of(problem).sentences(claim, &verdict);
+    let pump = verdict.pump.as_ref().filter(|_| !is_shortened && !matches!(claim.aim(), Aim::Nearest(_)));
+    lines.extend(pump.map(|pump| format!("unbounded: {}", pump_sentence(pump, problem))));
     lines.extend(claim.is_thinned().then(|| {
         "distinct: near-copies of a better word are left out, and the ranks after the first are best-found".into()
     }));
@@ -129,6 +167,10 @@ pub fn verdict_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem) -> 
         Ties::Known => format!("more words tie with rank {last}; a larger --top shows them"),
         Ties::Possible => format!("more words may tie with rank {last}"),
     }));
-    lines.extend(longer_words_sentence(&verdict, longer, problem).filter(|_| !is_shortened));
+    // A witness stands whatever longer words weigh.
+    let is_only_witness = verdict.answer == Some(Answer::Reached) && verdict.status != Status::Optimal;
+    lines.extend(
+        longer_words_sentence(&verdict, longer, problem).filter(|_| !is_shortened && !is_only_witness),
+    );
     lines.join("\n") + "\n"
 }

@@ -18,5 +18,6 @@ mod random_questions;
 mod sandbox;
 mod shards;
 mod trains;
+mod verdicts;
 #[cfg(unix)]
 mod witnesses;

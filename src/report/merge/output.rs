@@ -4,13 +4,12 @@ use serde_json::{Value, json};
 
 use super::{Merge, ShardStatus};
 use crate::check::Answer;
-use crate::problem::Aim;
 use crate::problem::Quantity;
 use crate::report::Sheet;
 use crate::report::notes::refutation_note;
 use crate::report::numbers::{BOUND_DIGITS, bound_text, decimal};
 use crate::report::summary::table;
-use crate::report::verdict::bound_sentence;
+use crate::report::verdict::Wording;
 use crate::report::witness::{Amount, WitnessRecord};
 use crate::text::printable;
 
@@ -78,11 +77,11 @@ impl Merge {
         on_reading.chain(self.model_note.clone()).chain(refutation_note(&self.verdict()))
     }
 
-    /// Writes the table of words, followed by sentences on the bound, the goal and the state of the shards.
+    /// Writes the table of words, followed by the verdict and the state of the shards.
     pub fn text(&self) -> String {
-        let sentences = [self.proof(), self.goal(), Some(self.shards())];
-        self.table()
-            + &sentences.into_iter().flatten().map(|sentence| printable(&sentence) + "\n").collect::<String>()
+        let sentences =
+            self.wording().sentences(&self.whole, &self.verdict()).into_iter().chain([self.shards()]);
+        self.table() + &sentences.map(|sentence| printable(&sentence) + "\n").collect::<String>()
     }
 
     fn table(&self) -> String {
@@ -110,32 +109,20 @@ impl Merge {
         table(&[headings].into_iter().chain((1..).zip(self.witnesses()).map(row)).collect::<Vec<_>>())
     }
 
-    /// Describes the words of the stored question, so as to complete "no word of".
-    fn lengths(&self) -> String {
+    /// Words the stored question for its verdict.
+    fn wording(&self) -> Wording {
         let question = &self.parts[0].document["problem"];
         let has_pattern = !question["matching"].is_null() || !question["not_matching"].is_null();
-        format!("{} to {} symbols", question["min_length"], question["max_length"])
-            + if question["prefix"] == "" { "" } else { " after the prefix" }
-            + if has_pattern { " that the pattern admits" } else { "" }
-    }
-
-    /// Says what is proved about the weights. Returns `None` for an equality, which has no bound to state.
-    fn proof(&self) -> Option<String> {
-        let has_bound = !matches!(self.whole.aim(), Aim::Nearest(_));
-        has_bound.then(|| bound_sentence(&self.whole, &self.lengths(), self.sheet().quantity()))
-    }
-
-    /// Says whether the threshold or equality is reached. Returns `None` if the question has neither.
-    fn goal(&self) -> Option<String> {
-        let question = &self.parts[0].document["problem"];
-        let goal = ["equals", "threshold"]
-            .into_iter()
-            .find_map(|name| Some(format!("{name} {}", question[name].as_str()?)))?;
-        Some(match self.verdict().answer? {
-            Answer::Reached => format!("{goal}: reached by the first word"),
-            Answer::Unreachable => format!("{goal}: proved unreachable for words of {}", self.lengths()),
-            Answer::Undecided => format!("{goal}: undecided for words of {}", self.lengths()),
-        })
+        Wording {
+            goal: ["equals", "threshold"]
+                .into_iter()
+                .find_map(|name| Some(format!("{name} {}", question[name].as_str()?))),
+            words: format!("{} to {} symbols", question["min_length"], question["max_length"])
+                + if question["prefix"] == "" { "" } else { " after the prefix" }
+                + if has_pattern { " that the pattern admits" } else { "" },
+            quantity: self.sheet().quantity(),
+            wants_shortest: false,
+        }
     }
 
     /// Says how many shards are present, which need attention, and which to run again.

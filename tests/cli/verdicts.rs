@@ -1,0 +1,32 @@
+//! The sentences under the table: the answer first, and advice when there is none.
+
+use crate::sandbox::Sandbox;
+
+const DISTANCE: &str = "solve example:parens-model --against example:parens --top 1";
+
+/// Returns the lines under a table that has one row.
+fn verdict(sandbox: &Sandbox, status: i32, arguments: &str) -> Vec<String> {
+    sandbox.expect(status, arguments).0.lines().skip(2).map(String::from).collect()
+}
+
+#[test]
+fn the_answer_to_a_goal_comes_first_and_nothing_is_called_best_found() {
+    let sandbox = Sandbox::new();
+    for (status, goal, answer) in [
+        (1, "--threshold 0.05", "threshold 0.05: proved unreachable for words of 1 to 20 symbols"),
+        (0, "--threshold 0.001", "threshold 0.001: reached by the first word"),
+        (3, "--threshold 0.05 --method ga --generations 1", "threshold 0.05: undecided for words of"),
+        (1, "-k 3 --equals 7", "equals 7: proved unreachable"),
+    ] {
+        let lines = verdict(&sandbox, status, &format!("{DISTANCE} {goal}"));
+        assert!(lines[0].starts_with(answer) && !lines.concat().contains("best-found"), "{lines:?}");
+    }
+    for index in [1, 2] {
+        sandbox.expect(3, &format!("{DISTANCE} -k 6 --threshold 0.05 --shard {index}/2 -o {index}.json"));
+    }
+    for (status, shards, answer) in [(1, "1.json 2.json", "proved unreachable"), (3, "1.json", "undecided")] {
+        let lines = verdict(&sandbox, status, &format!("merge {shards}"));
+        assert!(lines[0].starts_with(&format!("threshold 0.05: {answer}")), "{lines:?}");
+        assert!(!lines.concat().contains("best-found"), "{lines:?}");
+    }
+}
