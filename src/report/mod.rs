@@ -1,6 +1,7 @@
 //! Everything that presents a result: the JSON document, tables, sentences, exports and chart axes. This module also
 //! reads results back, to go on from them or to merge shards.
 
+mod advice;
 mod bins;
 mod course;
 mod document;

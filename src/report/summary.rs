@@ -3,6 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::Inputs;
+use super::advice::next_step;
 use super::numbers::{approximate, decimal};
 use super::verdict::verdict_text;
 use super::witness::higher;
@@ -39,11 +40,12 @@ pub fn claim_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem, input
     word_table("rank", ranked, problem, inputs) + &verdict_text(claim, longer, problem)
 }
 
-/// Writes the `claim_text`, followed where they apply by the best word of each length, the shrunk words, and the
-/// words of earlier results as a command weighs them in this run.
+/// Writes the `claim_text`, followed where they apply by what to try next, the best word of each length, the shrunk
+/// words, and the words of earlier results as a command weighs them in this run.
 pub fn outcome_text(outcome: &Outcome, longer: Option<&Pump>, inputs: &Inputs) -> String {
     let Outcome { findings, problem, config, .. } = outcome;
     let mut text = claim_text(&findings.claim, longer, problem, inputs);
+    text.extend(next_step(outcome).map(|advice| format!("try next: {advice}\n")));
     let confirmations = outcome.confirmations();
     if config.each_length {
         let lengths = findings.best_of_each_length();

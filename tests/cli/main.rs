@@ -18,6 +18,7 @@ mod random_questions;
 mod sandbox;
 mod shards;
 mod trains;
+#[cfg(unix)]
 mod verdicts;
 #[cfg(unix)]
 mod witnesses;

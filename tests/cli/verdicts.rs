@@ -30,3 +30,24 @@ fn the_answer_to_a_goal_comes_first_and_nothing_is_called_best_found() {
         assert!(!lines.concat().contains("best-found"), "{lines:?}");
     }
 }
+
+#[test]
+fn an_open_question_gets_advice_that_fits_its_run() {
+    let sandbox = Sandbox::serving("example:parens");
+    sandbox.expect(0, "generate random --kind rotations --states 8 --symbols 4 -o hard.json");
+    for (status, arguments, advice) in [
+        (3, "hard.json --threshold 1 --method ga --generations 1", Some("--method auto")),
+        (0, "hard.json -k 60 --time 0.3s", Some("a longer --time or a smaller -k")),
+        (3, "--command ./serve --threshold 9 --queries 30", Some("more --queries")),
+        (3, "example:parens -k 4 --threshold 9 --shard 1/2", Some("`wfamax merge`")),
+        (0, "hard.json --method ga --generations 1", None),
+        (0, "--command ./serve --queries 30", None),
+        (1, "example:parens -k 4 --threshold 9", None),
+        (0, "example:parens -k 4", None),
+    ] {
+        let lines = verdict(&sandbox, status, &format!("solve {arguments} --top 1"));
+        let given = lines.iter().find_map(|line| line.strip_prefix("try next: "));
+        assert_eq!(given.is_some(), advice.is_some(), "{arguments}: {lines:?}");
+        assert!(given.unwrap_or_default().starts_with(advice.unwrap_or_default()), "{arguments}: {lines:?}");
+    }
+}
