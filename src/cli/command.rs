@@ -15,10 +15,14 @@ use crate::signals;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Command")]
 pub struct CommandArgs {
-    /// A program that weighs words, in the place of FILE; it is split as a shell would, and run without one
+    /// A program that weighs words, in the place of FILE
+    ///
+    /// It is split into words as a shell would split it, but no shell runs.
     #[arg(long, value_name = "CMD")]
     pub command: Option<String>,
-    /// The most words to send to a command [default: 10000 for solve with no other budget, 20000 for learn]
+    /// The most words to send to a command
+    ///
+    /// The default is 10000 for solve with no other budget, and 20000 for learn.
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     pub queries: Option<u64>,
     /// Keep a command's answers in this file, across runs

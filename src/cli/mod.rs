@@ -13,6 +13,7 @@ mod console;
 mod convert;
 mod eval;
 mod generate;
+mod help;
 mod info;
 mod input;
 mod learn;
@@ -28,7 +29,7 @@ mod watch;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::automaton::ModelError;
 use crate::check::Answer;
@@ -39,29 +40,6 @@ use crate::problem::ProblemError;
 use crate::report::{EarlierError, MergeError, SaveError};
 use crate::solver::ConfigError;
 
-/// The text that ends the help of `wfamax` and of `wfamax solve`.
-const AFTER_HELP: &str = "\
-Examples:
-  wfamax
-      watch a search on the bundled example
-  wfamax model.txt -k 30
-      watch one on your own automaton
-  wfamax solve model.txt --top 5 -o best.csv
-      find and prove its five best words
-  wfamax solve example:parens-model --against example:parens --threshold 0.05
-      ask whether a model strays from its specification by 0.05
-  wfamax eval example:parens '(())'
-      weigh one word exactly
-
-Bundled automata: example:rugged, example:parens, example:parens-model, example:paths, example:antibiotics
-
-Exit status:
-  0    done; with --threshold or --equals, reached
-  1    proved unreachable
-  2    bad usage, bad input or a failed write
-  3    undecided within the budget
-  130  interrupted; the best so far was still printed and written";
-
 /// Find, watch and prove the highest-weight words of a weighted finite automaton
 #[derive(Parser)]
 #[command(
@@ -69,7 +47,6 @@ Exit status:
     version,
     args_conflicts_with_subcommands = true,
     args_override_self = true,
-    after_help = AFTER_HELP,
     max_term_width = 110
 )]
 struct Cli {
@@ -83,7 +60,6 @@ struct Cli {
 #[derive(clap::Subcommand)]
 enum Subcommand {
     /// Search without the screen, and print the best words
-    #[command(after_help = AFTER_HELP)]
     Solve(Box<solve::SolveArgs>),
     /// Join the results of --shard into one for the whole
     #[command(after_help = "Example:\n  wfamax merge shard-*.json -o merged.json")]
@@ -96,13 +72,13 @@ enum Subcommand {
         after_help = "Example:\n  wfamax learn --command 'wfamax serve example:parens' -o learned.json"
     )]
     Learn(learn::LearnArgs),
-    /// Weigh words for --command, with an automaton
+    /// Serve an automaton as a command that weighs words
     #[command(after_help = "Example:\n  wfamax solve --command 'wfamax serve example:parens' --queries 500")]
     Serve(serve::ServeArgs),
-    /// Write the Python scripts that serve an ONNX, PyTorch or Hugging Face model for --command
+    /// Write scripts that serve ONNX, PyTorch and Hugging Face models
     #[command(after_help = "Example:\n  wfamax adapters scripts")]
     Adapters(adapters::AdaptersArgs),
-    /// Describe an automaton: format, size, alphabet, signs, determinism, search space
+    /// Describe an automaton: its format, size, alphabet and signs
     #[command(after_help = "Example:\n  wfamax info example:rugged")]
     Info(info::InfoArgs),
     /// Write an automaton in another format
@@ -130,7 +106,7 @@ enum Subcommand {
     Man,
 }
 
-/// The exit statuses of the program. Scripts rely on these numbers, which `AFTER_HELP` explains.
+/// The exit statuses of the program. Scripts rely on these numbers, which the help explains.
 #[derive(Clone, Copy)]
 enum Status {
     Done = 0,
@@ -204,7 +180,9 @@ pub fn run() -> ExitCode {
     // Beyond a limit on file size, a write should fail and be reported, not kill the process.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
-    let Cli { subcommand, watch } = Cli::parse();
+    let definition = || help::arranged(Cli::command());
+    let Cli { subcommand, watch } =
+        Cli::from_arg_matches(&definition().get_matches()).unwrap_or_else(|error| error.exit());
     let done = |result: Result<(), Failure>| result.map(|()| Status::Done);
     let status = match subcommand {
         None => watch::run(watch),
@@ -219,8 +197,8 @@ pub fn run() -> ExitCode {
         Some(Subcommand::Combine(arguments)) => done(combine::run(arguments)),
         Some(Subcommand::Generate(arguments)) => done(generate::run(arguments)),
         Some(Subcommand::Bench(arguments)) => done(bench::run(arguments)),
-        Some(Subcommand::Completions { shell }) => done(manual::completions(shell, Cli::command())),
-        Some(Subcommand::Man) => done(manual::man(Cli::command())),
+        Some(Subcommand::Completions { shell }) => done(manual::completions(shell, definition())),
+        Some(Subcommand::Man) => done(manual::man(definition())),
     };
     network::end_all();
     let status = status.unwrap_or_else(|failure| {

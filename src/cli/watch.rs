@@ -13,7 +13,9 @@ use crate::tui::{self, Colours, Departure, Launch, Look};
 // The arguments of `wfamax` without a subcommand: those of `solve`, and the options of the screen.
 #[derive(clap::Args)]
 pub struct WatchArgs {
-    /// The automaton: a path, - for standard input, or example:NAME [default: example:rugged]
+    /// The automaton to watch: a path, - for standard input, or example:NAME
+    ///
+    /// The default is example:rugged.
     #[arg(conflicts_with = "command")]
     file: Option<PathBuf>,
     #[command(flatten)]

@@ -312,6 +312,24 @@ fn many_ranks_are_proved_by_pruning_within_a_small_memory() {
 }
 
 #[test]
+fn the_short_help_fits_a_screen_and_the_long_one_has_every_option() {
+    let help = |arguments: &str| {
+        let mut command = assert_cmd::Command::new(PROGRAM);
+        let output = command.args(arguments.split(' ')).env("COLUMNS", "80").output().unwrap();
+        String::from_utf8(output.stdout).unwrap()
+    };
+    for subcommand in ["", "solve "] {
+        let [short, long] = ["-h", "--help"].map(|flag| help(&format!("{subcommand}{flag}")));
+        assert!(short.lines().count() <= 48 && short.lines().all(|line| line.len() <= 80), "{short}");
+        assert_eq!(short.lines().filter(|line| line.starts_with("  wfamax ")).count(), 3, "{short}");
+        assert!(short.contains("--threshold <V>") && !short.contains("--tolerance"), "{short}");
+        for option in ["--threshold <V>", "--tolerance", "--mutation-rate", "--dialect", "--noise", "130"] {
+            assert!(long.contains(option), "{option} is not in {long}");
+        }
+    }
+}
+
+#[test]
 fn the_manual_page_has_a_section_for_each_subcommand_and_refers_to_no_other_page() {
     let sandbox = Sandbox::new();
     let (page, help) = (sandbox.expect(0, "man").0, sandbox.expect(0, "-h").0);

@@ -27,19 +27,27 @@ use crate::solver::{Config, Method, Mode};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Problem")]
 struct ProblemArgs {
-    /// The longest words, or any [default: 20, or the length of a tensor train]
+    /// The longest words, or `any` [default: 20]
+    ///
+    /// For a tensor train, the default is the length of its elements.
     #[arg(short = 'k', long, value_name = "N", value_parser = values::max_length, allow_negative_numbers = true)]
     max_length: Option<MaxLength>,
-    /// The shortest words; 0 admits the empty word [default: 1, or the length of a tensor train]
+    /// The shortest words [default: 1]
+    ///
+    /// 0 admits the empty word. For a tensor train, the default is the length of its elements.
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     min_length: Option<usize>,
     /// Look for the lowest weight
     #[arg(long)]
     minimize: bool,
-    /// Weigh words by the absolute value of their weight, and list the signed one beside it
+    /// Look for the largest absolute weight
+    ///
+    /// Thresholds and bounds are then about the absolute value too. The signed weight is listed beside it.
     #[arg(long)]
     absolute: bool,
-    /// Weigh words by abs(FILE - OTHER); symbols are matched by name
+    /// Look for the largest difference from OTHER
+    ///
+    /// Words are weighed by abs(FILE - OTHER). Symbols are matched by name.
     #[arg(long, value_name = "OTHER")]
     against: Option<PathBuf>,
     /// As --against, with a command that weighs words
@@ -48,22 +56,30 @@ struct ProblemArgs {
     /// The format of OTHER, where detection cannot tell
     #[arg(long, value_name = "NAME", requires = "against")]
     against_format: Option<Format>,
-    /// Only words that start so; the lengths count the symbols after it
+    /// Only words that start with WORD
+    ///
+    /// The lengths count the symbols after it.
     #[arg(long, value_name = "WORD", allow_hyphen_values = true)]
     prefix: Option<String>,
-    /// Only words that match as a whole, as they are written, prefix included
+    /// Only words that match REGEX as a whole
+    ///
+    /// A word is matched as it is written, prefix included.
     #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
     matching: Option<String>,
     /// Only words that do not match
     #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
     not_matching: Option<String>,
-    /// Stop once a word reaches V (status 0), or once it is proved that none does (status 1)
+    /// Decide whether some word reaches V
+    ///
+    /// The search stops once a word does (status 0), or once it is proved that none does (status 1).
     #[arg(long, value_name = "V", allow_hyphen_values = true)]
     threshold: Option<Number>,
     /// Decide whether a word weighs exactly V, with the statuses of --threshold
     #[arg(long, value_name = "V", allow_hyphen_values = true, conflicts_with = "threshold")]
     equals: Option<Number>,
-    /// Find the shortest word that answers --threshold or --equals
+    /// Find the shortest word that reaches V
+    ///
+    /// It needs --threshold or --equals.
     #[arg(long)]
     shortest: bool,
     /// Also find the best word of every length
@@ -78,7 +94,9 @@ struct ProblemArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
 struct SearchArgs {
-    /// The way to search [default: auto; paper: ga]
+    /// The way to search [default: auto]
+    ///
+    /// With --preset paper, the default is ga.
     #[arg(long)]
     method: Option<Method>,
     /// The values of the parameters that no flag sets
@@ -87,10 +105,15 @@ struct SearchArgs {
     /// How many words to report
     #[arg(long, value_name = "N", default_value_t = 10, allow_negative_numbers = true)]
     top: usize,
-    /// Leave out near-copies of a better word, and search for other kinds of word
+    /// Leave out near-copies of a better word
+    ///
+    /// The search then looks for other kinds of word.
     #[arg(long)]
     distinct: bool,
-    /// The time budget, set-up included [default: 10s for solve without --generations, 1h for its exhaustive method]
+    /// The time budget, such as 2s or 5min
+    ///
+    /// It includes reading the input. Without it or --generations, solve takes at most 10s, or 1h for the exhaustive
+    /// method. The screen has no limit.
     #[arg(long, value_parser = values::duration, allow_hyphen_values = true)]
     time: Option<Duration>,
     /// The generation budget; with it, the same seed and threads give the same words
@@ -128,13 +151,15 @@ struct SearchArgs {
 // All options that the screen and `solve` share. `prepare` turns them into a `Request`.
 #[derive(clap::Args)]
 pub struct RequestArgs {
-    /// Print the result document instead of a table
+    /// Print the result as JSON instead of a table
     #[arg(long)]
     json: bool,
     /// Print each attempt of the prover to standard error
     #[arg(short, long)]
     verbose: bool,
-    /// Also write the result document to OUT, a table if it ends in .csv or .xlsx, or a figure if in .svg
+    /// Also save the result: .json, .csv, .xlsx or .svg
+    ///
+    /// A name that ends in .csv or .xlsx gives a table, one in .svg a figure, and any other the JSON document.
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
