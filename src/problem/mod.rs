@@ -59,7 +59,10 @@ pub struct Problem {
     pub prefix: Word,
     /// The lengths that are searched. If the question has no maximum, the prover looks further.
     pub lengths: Lengths,
-    /// The words of those lengths that the patterns, the shard and a train's shape admit.
+    /// The lengths that a proof without a maximum length starts with. Unlike `lengths`, they do not depend on a maximum
+    /// that was lifted, which may be too large to prove.
+    pub first_proved_lengths: Lengths,
+    /// The words of `lengths` that the patterns, the shard and a train's shape admit.
     pub language: Arc<Language>,
     /// The range of words that belongs to this shard, if the question is sharded.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
@@ -92,13 +95,16 @@ impl Problem {
         let pattern = Arc::new(pattern);
         let series = series::of(&model, against.as_ref(), &prefix).map_err(ProblemError::Against)?;
         let views = Arc::<SeriesViews>::default();
-        let lengths = match question.lengths {
+        let first_proved_lengths = match question.lengths {
             LengthRange { min, max: MaxLength::UpTo(max) } => Lengths { min, max },
             LengthRange { min, max: MaxLength::Any } => {
                 let heaviest = views.pushed(&series).heaviest_length();
                 searched_lengths(min, heaviest.unwrap_or(0), &series, &pattern)?
             }
         };
+        let lifted = question.lifted_max_length.filter(|_| question.lengths.max == MaxLength::Any);
+        let lengths =
+            Lengths { max: first_proved_lengths.max.max(lifted.unwrap_or(0)), ..first_proved_lengths };
         let whole = Language::new(pattern.clone(), lengths);
         // A population needs a word with a symbol in it. Only the whole element of a train does without one.
         if whole.classes(lengths.max.min(1)).len() == 0 {
@@ -126,6 +132,7 @@ impl Problem {
             memory: usize::MAX,
             prefix,
             lengths,
+            first_proved_lengths,
             language: Arc::new(language),
             range,
             common_words,

@@ -13,6 +13,9 @@ use crate::source::Source;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Question {
     pub lengths: LengthRange,
+    /// The maximum length that the user has lifted in mid-run, if any. The search goes on with words at least this
+    /// long, so that it loses none that it has found.
+    pub lifted_max_length: Option<usize>,
     pub aim: Aim,
     /// Whether words are judged by the absolute values of their weights. A distance is one in any case.
     pub is_absolute: bool,
@@ -33,6 +36,7 @@ impl Default for Question {
     fn default() -> Self {
         Self {
             lengths: Lengths::USUAL.into(),
+            lifted_max_length: None,
             aim: Aim::Highest,
             is_absolute: false,
             prefix: String::new(),
@@ -116,6 +120,15 @@ impl Question {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Returns the question for words of any length if it has a maximum length, and else for the one that was lifted.
+    #[cfg(feature = "cli")]
+    pub fn toggling_any_length(self) -> Self {
+        let LengthRange { min, max } = self.lengths;
+        let restored = MaxLength::UpTo(self.lifted_max_length.unwrap_or(Lengths::USUAL.max).max(min));
+        let lengths = LengthRange { min, max: if max == MaxLength::Any { restored } else { MaxLength::Any } };
+        Self { lengths, lifted_max_length: max.finite(), ..self }
     }
 
     pub fn has_pattern(&self) -> bool {

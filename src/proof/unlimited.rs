@@ -46,7 +46,7 @@ const CEILINGS_LEAD: f64 = 2.5;
 const TIE_WORK: u64 = 100_000_000;
 /// After each finite proof, its best word is searched for a pump with one part in this many of that proof's allowance.
 const PUMP_SHARE: u64 = 5;
-/// In the first round, the finite proofs go up to this many times the lengths that the GA searches. Each further round
+/// In the first round, the finite proofs go up to this many times the length that they start with. Each further round
 /// doubles that.
 const FIRST_LENGTH_FACTOR: usize = 4;
 
@@ -84,7 +84,7 @@ pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
         polytope: None,
         tail: Tail::new(problem, effort),
         pumps: PumpSearch::new(problem, effort),
-        lengths: problem.lengths,
+        lengths: problem.first_proved_lengths,
     };
     let mut jobs = APPROACHES.map(|(approach, allowance)| Retry::new(approach, allowance));
     retry_with_growing_allowances(
@@ -242,7 +242,7 @@ impl UnlimitedProof<'_, '_> {
                 return Err(Stop::OverAllowance);
             }
             lengths.max = (2 * lengths.max).min(limits::LENGTH);
-            if lengths.max >> round > FIRST_LENGTH_FACTOR * prover.problem.lengths.max {
+            if lengths.max >> round > FIRST_LENGTH_FACTOR * prover.problem.first_proved_lengths.max {
                 return Err(Stop::OverAllowance);
             }
         }

@@ -50,6 +50,10 @@ pub struct StartingPoint {
     pub words: Vec<Word>,
     /// The distinct list of the islands that are being replaced.
     pub distinct: Vec<Candidate>,
+    /// The best words of those islands that stay on the shortlist.
+    pub listed: Vec<Candidate>,
+    /// The weights that those islands have seen, if all of their words still count.
+    pub observed: Observed,
 }
 
 /// Returns the parameters that the islands use. Random search is the uniform baseline, so it draws no word along paths.
@@ -58,10 +62,11 @@ fn parameters_for(method: Method, parameters: Parameters) -> Parameters {
 }
 
 impl Islands {
+    /// Builds the first populations. It takes the listed words and the observed weights out of `starting_point`.
     pub fn new(
         fitness: Arc<Fitness>,
         config: &Config,
-        starting_point: &StartingPoint,
+        starting_point: &mut StartingPoint,
         budget: &Budget,
         heartbeat: &Arc<Heartbeat>,
     ) -> Self {
@@ -86,12 +91,16 @@ impl Islands {
         let pool = (all.len() > 1)
             .then(|| rayon::ThreadPoolBuilder::new().num_threads(all.len()).build().ok())
             .flatten();
+        let mut shortlist = Shortlist::new(capacity);
+        for row in starting_point.listed.drain(..) {
+            shortlist.offer(&row.word, row.weight, row.fitness, row.origin);
+        }
         let mut islands = Self {
             fitness,
             all,
-            shortlist: Shortlist::new(capacity),
+            shortlist,
             distinct: None,
-            observed: Observed::default(),
+            observed: std::mem::take(&mut starting_point.observed),
             parameters,
             method: config.method,
             pool,

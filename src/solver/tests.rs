@@ -129,6 +129,40 @@ fn a_changed_length_leaves_no_stale_word_or_proof() {
 }
 
 #[test]
+#[cfg(feature = "cli")]
+fn a_changed_question_keeps_the_words_that_qualify_and_marks_the_history() {
+    use crate::problem::Question;
+    let ask = |question| Arc::new(Problem::new(example("rugged").source.into(), None, question).unwrap());
+    let listed = |snapshot: &Snapshot| -> Vec<_> {
+        snapshot.leaderboard.iter().map(|row| (row.word.clone(), row.origin.generation)).collect()
+    };
+    let solver = Solver::start(rugged(100), paused(Config { threads: 1, ..Config::default() })).unwrap();
+    (0..5).for_each(|_| solver.send(Command::Step));
+    let mut before = wait_for(&solver, |snapshot| snapshot.generation == 5);
+    let any_length = before.problem.question.clone().toggling_any_length();
+    let narrowed = Question { not_matching: Some(".*a".into()), ..any_length.clone() };
+    let restored = narrowed.clone().toggling_any_length();
+    assert_eq!(restored.lengths, before.problem.question.lengths);
+    for (question, keeps_histogram) in [(any_length, true), (narrowed, false), (restored, true)] {
+        let problem = ask(question);
+        solver.send(Command::SetWords(problem.clone()));
+        let after = wait_for(&solver, |snapshot| Arc::ptr_eq(&snapshot.problem, &problem));
+        let [old, new] = [&before, &after].map(|snapshot| snapshot.detail.as_ref().unwrap());
+        assert_eq!((problem.lengths.max, &new.history.marks[..]), (100, &[5][..]));
+        assert_eq!(new.history.points[0].generation, 0);
+        assert_eq!(new.observed.words() >= old.observed.words(), keeps_histogram);
+        // New words may push the last of the old ones off the list.
+        let qualifying: Vec<_> =
+            listed(&before).into_iter().filter(|(word, _)| problem.admits(word)).take(20).collect();
+        assert!(!qualifying.is_empty() && qualifying.iter().all(|row| listed(&after).contains(row)));
+        assert!(after.leaderboard.iter().all(|row| problem.admits(&row.word)));
+        before = after;
+    }
+    solver.send(Command::Stop);
+    solver.join();
+}
+
+#[test]
 fn an_injected_word_leads_the_population_and_outlives_a_restart() {
     let optimum = words(&solve(rugged(20), Config { method: Method::Auto, top: 1, ..ga(1000, 1) }).findings);
     let solver = Solver::start(rugged(20), paused(ga(100, 1))).unwrap();

@@ -8,7 +8,7 @@ use ratatui::layout::Rect;
 use super::field::TextField;
 use super::theme::{Look, Tone};
 use crate::automaton::Word;
-use crate::problem::{Lengths, Problem};
+use crate::problem::Problem;
 use crate::report::Inputs;
 use crate::search::ga::Parameters;
 use crate::solver::{Config, Inspection, Mode, Pace, Row, Snapshot};
@@ -134,8 +134,6 @@ pub struct App {
     pub config: Config,
     /// This is the maximum length last asked for. It is ahead of `problem` while a new problem is being built.
     pub max_length: usize,
-    /// The maximum length goes back to this when the user turns "any length" off.
-    pub last_finite_length: usize,
     pub pace: Pace,
     pub is_paused: bool,
     /// This is the latest snapshot of `problem`, or `None` until the first arrives.
@@ -166,7 +164,6 @@ impl App {
         Self {
             inputs,
             max_length: problem.lengths.max,
-            last_finite_length: Lengths::USUAL.max,
             problem,
             config,
             pace,

@@ -11,7 +11,7 @@ use super::field::TextField;
 use super::keys::{self, Action, Motion};
 use super::state::{App, ClickTarget, Dialog, HistogramSource, Listing, PromptKind, SelectedWord, View};
 use super::theme::Tone;
-use crate::problem::{Aim, LengthRange, MaxLength, Question};
+use crate::problem::{Aim, Question};
 use crate::search::ga::Parameter;
 use crate::solver::{Command, Config, Phase, Shrinking};
 use crate::text::counted;
@@ -160,16 +160,8 @@ impl App {
             Action::InjectBest => return self.inject_best(),
             Action::ToggleAim => return self.toggle_aim(),
             Action::AnyLength => {
-                let asked = self.problem.question.clone();
-                let max = match asked.lengths.max {
-                    MaxLength::Any => MaxLength::UpTo(self.last_finite_length.max(asked.lengths.min)),
-                    MaxLength::UpTo(max) => {
-                        self.last_finite_length = max;
-                        MaxLength::Any
-                    }
-                };
-                let lengths = LengthRange { max, ..asked.lengths };
-                return Some(Effect::Prepare(Revision::Constraints(Question { lengths, ..asked })));
+                let question = self.problem.question.clone().toggling_any_length();
+                return Some(Effect::Prepare(Revision::Constraints(question)));
             }
             Action::EditPattern(kind) => {
                 let Question { matching, not_matching, .. } = &self.problem.question;

@@ -196,6 +196,7 @@ impl RequestArgs {
         let min = min_length.unwrap_or(usual.min);
         Question {
             lengths: LengthRange { min, max },
+            lifted_max_length: None,
             aim: equals.clone().map_or(if *minimize { Aim::Lowest } else { Aim::Highest }, Aim::Nearest),
             is_absolute: self.problem.absolute,
             prefix: prefix.clone().unwrap_or_default(),

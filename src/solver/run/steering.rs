@@ -10,7 +10,7 @@ use crate::search::Candidate;
 use crate::search::ga::{PARAMETERS, Parameters};
 use crate::solver::Shrinking;
 use crate::solver::history::{Change, History};
-use crate::solver::islands::StartingPoint;
+use crate::solver::islands::{Islands, StartingPoint};
 use crate::solver::leaderboard::Leaderboard;
 
 /// Returns the candidates as found in generation 0, for a search whose count of generations starts again.
@@ -84,8 +84,8 @@ impl Run {
         self.replace_islands(islands.fitness);
     }
 
-    /// Changes to a problem with other lengths or patterns. Everything that depends on those is rebuilt, and only words
-    /// that still fit carry over.
+    /// Changes to a problem with other lengths or patterns. Everything that depends on those is rebuilt, and the words
+    /// that still fit carry over. The history goes on, with a mark.
     pub fn set_words(&mut self, problem: Arc<Problem>) {
         let settings = |Problem { question, .. }: &Problem| -> [(_, serde_json::Value); 3] {
             [
@@ -104,22 +104,32 @@ impl Run {
         // The prover's words stay out of the populations, so that the user can watch the GA find them by itself.
         let (searched, others): (Vec<_>, Vec<_>) = fitting.partition(|row| row.origin.generation.is_some());
         (self.starting_point.generation, self.evaluated_before) = (self.generation(), self.evaluated());
-        let distinct = self.islands.iter().flat_map(|islands| islands.distinct_rows());
-        self.starting_point.distinct = distinct.filter(|row| problem.admits(&row.word)).cloned().collect();
-        let population = self
-            .islands
-            .take()
-            .map(|islands| islands.all[0].population().map(|(word, _)| word.to_vec()).collect());
-        self.starting_point.words = population.unwrap_or_default();
+        if let Some(islands) = self.islands.take() {
+            self.carry_over(islands, &problem);
+        }
         self.leaderboard = Leaderboard::new(problem.clone(), self.config.top);
         others.iter().for_each(|row| drop(self.leaderboard.weigh(&row.word, row.origin)));
-        if problem.lengths.max < self.problem.lengths.max || problem.question.has_pattern() {
-            // The curves so far belong to words that no longer count.
-            self.history.points.clear();
-        }
         self.shrunk.retain(|shrinking| problem.admits(&shrinking.result.word));
         (self.problem, self.shorter_words) = (problem, None);
         self.begin(searched.iter().map(|row| (row.word.clone(), row.origin)).collect());
         self.start_islands();
+    }
+
+    /// Puts in the starting point whatever `islands` have found that also holds for `problem`.
+    fn carry_over(&mut self, islands: Islands, problem: &Problem) {
+        let fitting =
+            |rows: &[Candidate]| rows.iter().filter(|row| problem.admits(&row.word)).cloned().collect();
+        self.starting_point.distinct = fitting(islands.distinct_rows());
+        self.starting_point.listed = fitting(islands.shortlist.rows());
+        self.starting_point.words = islands.all[0].population().map(|(word, _)| word.to_vec()).collect();
+        // The histogram keeps no words, so it cannot drop just those that no longer count.
+        let (old, new) = (&self.problem.question, &problem.question);
+        let excludes_no_more = |old: &Option<String>, new: &Option<String>| new.is_none() || old == new;
+        if new.lengths.admit(self.problem.lengths.max)
+            && excludes_no_more(&old.matching, &new.matching)
+            && excludes_no_more(&old.not_matching, &new.not_matching)
+        {
+            self.starting_point.observed = islands.observed;
+        }
     }
 }
