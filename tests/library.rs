@@ -25,6 +25,32 @@ fn listed(solution: &Solution) -> String {
 }
 
 #[test]
+fn an_automaton_from_matrices_is_the_one_that_their_text_gives() {
+    let text: Automaton = "q0: [1 0]\nfinal: [0 0.1]\ndelta[b] [[0.5 -3] [0 1e-30]]".parse().unwrap();
+    let matrices = [("b", vec![vec![0.5, -3.0], vec![0.0, 1e-30]])];
+    assert_eq!(Automaton::from_matrices(&[1.0, 0.0], &matrices, &[0.0, 0.1]).unwrap(), text);
+    let thirds = Automaton::from_matrices(&[number("1")], &[("a", [[number("1/3")]])], &[number("2")]);
+    assert_eq!(thirds.unwrap().weight("aa").unwrap(), number("2/9"));
+
+    let one = || vec![vec![1.0]];
+    for (matrices, finals, cause) in [
+        (vec![("a", vec![vec![1.0], vec![1.0]])], vec![1.0], "the size of the matrix of `a` is 2"),
+        (vec![("a", vec![vec![1.0, 2.0]])], vec![1.0], "the size of row 0 of the matrix of `a` is 2"),
+        (vec![("a", one())], vec![], "the size of the final vector is 0"),
+        (
+            vec![("a", vec![vec![f64::NAN]])],
+            vec![1.0],
+            "in row 0 of the matrix of `a`, `NaN` is not a finite",
+        ),
+        (vec![("a", one()), ("a", one())], vec![1.0], "is repeated"),
+        (vec![], vec![1.0], "no symbols"),
+    ] {
+        let message = Automaton::from_matrices(&[1.0], &matrices, &finals).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
 fn the_options_that_choose_words_and_scores_give_the_true_ranking() {
     for (search, expected) in [
         (search(), "abb 18, bab 18, bba 18"),

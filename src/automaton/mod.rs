@@ -6,6 +6,7 @@ mod cycles;
 mod decimal;
 mod epsilon;
 mod fraction;
+mod matrices;
 mod number;
 mod prefix_tree;
 mod reduce;
@@ -90,6 +91,10 @@ pub enum ModelError {
     WrongIndexCount { found: usize, expected: usize },
     #[error("{symbol} is no index of this tensor train at position {position}, where its size is {size}")]
     IndexOutOfRange { symbol: String, position: usize, size: usize },
+    #[error("the size of {part} is {found}, but there are {states} initial weights, one for each state")]
+    WrongSize { part: String, found: usize, states: usize },
+    #[error("{0}")]
+    BadWeight(String),
 }
 
 impl ModelError {
