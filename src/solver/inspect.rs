@@ -3,13 +3,15 @@
 use num_rational::BigRational;
 
 use crate::automaton::{Symbol, Word};
-use crate::eval::{SparseScratch, Wide};
+use crate::eval::{Direction, SparseScratch, Wide, Workspace};
 use crate::network::Freshness;
 use crate::problem::{Finder, Problem, Weighed};
 
-/// The most transitions followed to weigh the prefixes, and again to weigh the changed words. Later positions are left
-/// out once it is spent.
+/// The most transitions followed to weigh the prefixes, and the most work for the vectors of the suffixes. Later
+/// positions are left out once it is spent.
 const MOST_WORK: usize = 30_000_000;
+/// The most work for the changed words, where each takes one step between a prefix and a suffix.
+const MOST_WORK_BY_HALVES: usize = 500_000_000;
 
 /// What an inspection shows about one position of a word.
 pub struct Position {
@@ -87,21 +89,101 @@ fn inspect_automata(problem: &Problem, word: Word) -> Inspection {
         true => Wide::of_rational(&problem.exact.weigh(word)),
         false => model.weigh(word, &mut scratch),
     };
-    let mut changed = word.clone();
-    let mut positions = Vec::new();
-    for position in 0..word.len().min(MOST_WORK / per_word + 1) {
-        let is_affordable = (position + 1) * symbols * per_word <= MOST_WORK;
-        let others = problem.symbols_at(position).filter(|symbol| is_affordable && *symbol != word[position]);
-        let changes: Vec<_> = others
-            .map(|symbol| {
-                changed[position] = symbol;
-                (symbol, weigh(&changed))
-            })
-            .collect();
-        changed[position] = word[position];
-        let changes = extremes(problem, changes);
-        positions.push(Position { prefix_weight: weigh(&word[..=position]), changes });
+    let mut replacements = match is_exact {
+        true => replacements_by_words(problem, &word, &mut weigh),
+        false => replacements_by_halves(problem, &word),
     }
+    .into_iter();
+    let positions = (0..word.len().min(MOST_WORK / per_word + 1))
+        .map(|position| Position {
+            prefix_weight: weigh(&word[..=position]),
+            changes: replacements.next().and_then(|changes| extremes(problem, changes)),
+        })
+        .collect();
     let weighed = problem.weigh(word, Finder::User.into());
     Inspection { sides: problem.sides(&weighed), weighed, positions }
+}
+
+/// For each position of a word, the other symbols that may stand there, each with the weight of the word that results.
+type Replacements = Vec<Vec<(Symbol, Wide)>>;
+
+fn other_symbols(problem: &Problem, word: &[Symbol], position: usize) -> impl Iterator<Item = Symbol> {
+    problem.symbols_at(position).filter(move |symbol| *symbol != word[position])
+}
+
+/// Weighs each changed word from its start.
+fn replacements_by_words(
+    problem: &Problem,
+    word: &[Symbol],
+    weigh: &mut impl FnMut(&[Symbol]) -> Wide,
+) -> Replacements {
+    let at = |position: usize| {
+        other_symbols(problem, word, position)
+            .map(|symbol| (symbol, weigh(&[&word[..position], &[symbol], &word[position + 1..]].concat())))
+            .collect()
+    };
+    (0..word.len()).map(at).collect()
+}
+
+/// Weighs the changed words from the vectors of the word's prefixes and suffixes, so that each takes one step. It
+/// covers as many positions as `MOST_WORK_BY_HALVES` pays for.
+fn replacements_by_halves(problem: &Problem, word: &[Symbol]) -> Replacements {
+    let [forward, backward] = Direction::BOTH.map(|direction| problem.pushed().arcs(direction));
+    let workspace = &mut Workspace::default();
+    let mut suffix = backward.start.clone();
+    let mut suffixes = Vec::new();
+    for &symbol in word.iter().rev() {
+        if workspace.work > MOST_WORK || !forward.is_in_range || !backward.is_in_range {
+            return Vec::new();
+        }
+        backward.follow_epsilon(&mut suffix, workspace);
+        suffixes.push(suffix.clone());
+        backward.step(&mut suffix, symbol, workspace);
+    }
+    let mut prefix = forward.start.clone();
+    let mut suffix_entries = vec![0.0; problem.series().states()];
+    let mut replacements = Vec::new();
+    for (position, suffix) in suffixes.iter().rev().enumerate() {
+        if workspace.work > MOST_WORK_BY_HALVES {
+            break;
+        }
+        forward.follow_epsilon(&mut prefix, workspace);
+        suffix.entries.iter().for_each(|&(state, entry)| suffix_entries[state.index()] = entry);
+        let weigh = |symbol: Symbol| {
+            let mut vector = prefix.clone();
+            forward.step(&mut vector, symbol, workspace);
+            (symbol, vector.times(&suffix_entries) * suffix.scale)
+        };
+        replacements.push(other_symbols(problem, word, position).map(weigh).collect());
+        suffix.entries.iter().for_each(|(state, _)| suffix_entries[state.index()] = 0.0);
+        forward.step(&mut prefix, word[position], workspace);
+    }
+    replacements
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Family, Oracle, problem};
+
+    #[test]
+    fn the_halves_of_a_word_give_the_weights_of_its_replacements() {
+        for family in [Family::NonNegative, Family::Epsilon, Family::Signed, Family::Train] {
+            for seed in 0..10 {
+                let automaton = family.automaton(3, seed);
+                let (oracle, problem) = (Oracle::new(&automaton), problem(automaton, 1, 6));
+                let word = problem.alphabet().parse("012210").unwrap();
+                let expected = replacements_by_words(&problem, &word, &mut |word| {
+                    Wide::of_rational(&oracle.weigh(word))
+                });
+                let [expected, found] =
+                    [expected, replacements_by_halves(&problem, &word)].map(|all| all.concat());
+                assert_eq!((expected.len(), found.len()), (12, 12), "{family:?} {seed}");
+                for ((symbol, exact), (found_symbol, near)) in expected.into_iter().zip(found) {
+                    let is_near = (near - exact).abs() <= exact.abs() * 1e-9;
+                    assert!(symbol == found_symbol && is_near, "{family:?} {seed}: {near:?} for {exact:?}");
+                }
+            }
+        }
+    }
 }
