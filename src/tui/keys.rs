@@ -82,7 +82,7 @@ const fn bind(
 #[rustfmt::skip]
 pub static GROUPS: [(&str, &[Binding]); 4] = [
     ("Steer", &[
-        bind("space", Some("pause"), "pause or resume the solver", &[(Char(' '), Action::Pause)]),
+        bind("space", Some("pause"), "pause or resume", &[(Char(' '), Action::Pause)]),
         bind("n", Some("step"), "step one generation", &[(Char('n'), Action::Step)]),
         bind("+-", Some("mutation"), "mutation probability", &[
             (Char('+'), Action::Mutation(1)), (Char('='), Action::Mutation(1)),
@@ -93,18 +93,18 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
             (Char('>'), Action::Faster), (Char('.'), Action::Faster),
         ]),
         bind("r", Some("restart"), "restart the search", &[(Char('r'), Action::Restart)]),
-        bind("p", Some("parameters"), "all parameters, and k", &[(Char('p'), Action::Parameters)]),
-        bind("w", Some("word"), "type a word, weigh, inject", &[(Char('w'), Action::TypeWord)]),
-        bind("t", Some("top"), "list: the GA's, best known", &[(Char('t'), Action::Listing)]),
-        bind("d", Some("distinct"), "hide or show near-copies", &[(Char('d'), Action::Distinct)]),
-        bind("i", Some("inject"), "inject the best known words", &[(Char('i'), Action::InjectBest)]),
-        bind("m a", None, "max or min; any length or k", &[(Char('m'), Action::ToggleAim), (Char('a'), Action::AnyLength)]),
-        bind("/ \\", None, "matching, not matching", &[
+        bind("p", Some("parameters"), "set k and all parameters", &[(Char('p'), Action::Parameters)]),
+        bind("w", Some("word"), "weigh or inject a word", &[(Char('w'), Action::TypeWord)]),
+        bind("t", Some("top"), "list the best known words", &[(Char('t'), Action::Listing)]),
+        bind("d", Some("distinct"), "leave out near-copies", &[(Char('d'), Action::Distinct)]),
+        bind("i", Some("inject"), "inject the best known", &[(Char('i'), Action::InjectBest)]),
+        bind("m a", None, "minimize; any length", &[(Char('m'), Action::ToggleAim), (Char('a'), Action::AnyLength)]),
+        bind("/ \\", None, "require; forbid a pattern", &[
             (Char('/'), Action::EditPattern(PromptKind::Matching)), (Char('\\'), Action::EditPattern(PromptKind::NotMatching)),
         ]),
     ]),
     ("Files", &[
-        bind("e", Some("export"), "export: JSON, table, figure", &[(Char('e'), Action::Export)]),
+        bind("e", Some("export"), "export words or a figure", &[(Char('e'), Action::Export)]),
         bind("o", Some("open"), "open a file or an example", &[(Char('o'), Action::Open)]),
         bind("y", None, "copy the selected word", &[(Char('y'), Action::Copy), (Char('c'), Action::Copy)]),
     ]),
@@ -132,8 +132,8 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         bind("← →", None, "scroll along the word", &[
             (Left, Action::Sideways(-1)), (Right, Action::Sideways(1)),
         ]),
-        bind("h", None, "histogram: seen, population", &[(Char('h'), Action::HistogramSource)]),
-        bind("b l", None, "random overlay; log counts", &[(Char('b'), Action::Baseline), (Char('l'), Action::LogScale)]),
+        bind("h", None, "histogram of the population", &[(Char('h'), Action::HistogramSource)]),
+        bind("b l", None, "random baseline; log counts", &[(Char('b'), Action::Baseline), (Char('l'), Action::LogScale)]),
     ]),
     ("Program", &[
         bind("Esc", None, "close, or first view", &[(Esc, Action::Back)]),

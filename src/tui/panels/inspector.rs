@@ -125,8 +125,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     ];
     for (start, heading) in starts.into_iter().zip([
         "",
-        "  prefix weight",
-        if prefixes.is_logarithmic() { "    log" } else { "" },
+        "     prefix",
+        if prefixes.is_logarithmic() { "log scale" } else { "" },
         "best change",
         "worst change",
         "effect",

@@ -113,7 +113,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let (title, legend, source) = match listing {
         Listing::Searched if state.config.distinct => ("Distinct words", "• new  d all", " gen"),
         Listing::Known if state.config.distinct => ("Best known distinct words", "✓ proved  t back", "by"),
-        Listing::Searched => ("Leaderboard", "• new  t known", " gen"),
+        Listing::Searched => ("Leaderboard", "• new  t best known", " gen"),
         Listing::Known => ("Best known words", "✓ proved  t back", "by"),
     };
     let remark = format!("{legend}  {}-{} of {count}", (first + 1).min(count), count.min(first + page));

@@ -21,7 +21,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
         buffer,
         area,
         look,
-        "Best weight found for each length",
+        &format!("Best {} found for each length", problem.quantity().name()),
         "▲ best   ✓ proved   · no word of that length seen",
     );
     let Some(snapshot) = &state.snapshot else {

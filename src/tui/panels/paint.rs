@@ -167,8 +167,14 @@ pub fn ticks(buffer: &mut Buffer, axis: Rect, look: Look, ticks: impl Fn(usize) 
     let fits = |ticks: &Vec<Tick>| {
         ticks.windows(2).all(|pair| start(&pair[0]) + pair[0].label.width() + 2 <= start(&pair[1]))
     };
-    let fewest = || ticks(1).into_iter().take(1).collect();
-    for tick in (1..=MOST_GAPS).rev().map(&ticks).find(fits).unwrap_or_else(fewest) {
+    // Where even the fewest ticks crowd each other, the outer two still show the scale.
+    let outer = || {
+        let mut fewest = ticks(1).into_iter();
+        let mut outer: Vec<_> = [fewest.next(), fewest.last()].into_iter().flatten().collect();
+        outer.truncate(if fits(&outer) { 2 } else { 1 });
+        outer
+    };
+    for tick in (1..=MOST_GAPS).rev().map(&ticks).find(fits).unwrap_or_else(outer) {
         put(buffer, axis, (cell_at(tick.position, width), 0), "┬", look.style(Tone::Border));
         put(buffer, axis, (start(&tick), 1), &tick.label, look.style(Tone::Faint));
     }

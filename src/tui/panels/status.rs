@@ -9,6 +9,7 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 
 use super::paint::shortened;
+use crate::format::EXAMPLE_PREFIX;
 use crate::problem::Aim;
 use crate::search::ga::Parameter;
 use crate::solver::{Method, Pace, Phase, StopReason};
@@ -16,6 +17,13 @@ use crate::text::{compact, counted, printable};
 use crate::tui::keys::{self, PRIORITY};
 use crate::tui::state::{App, ClickTarget, View};
 use crate::tui::theme::Tone;
+
+/// The program's name and the gaps take this many cells of the title line.
+const TITLE_MARGINS: usize = 12;
+/// The tabs give up their names for at most this many cells of the inputs' names, and as many of the question.
+const LONGEST_TITLE_PART: usize = 40;
+/// From this width on, the line of settings has room for the rarer ones.
+const WIDE_SETTINGS: u16 = 112;
 
 /// Summarises the question for the title line, as in "max weight, k = 20".
 fn question(state: &App) -> String {
@@ -45,7 +53,8 @@ pub fn title(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let look = state.look;
     let name = |name: &str| printable(&Path::new(name).file_name().unwrap_or_default().to_string_lossy());
     let names: Vec<_> = state.inputs.all().map(|input| name(&input.name)).collect();
-    let names = names.join(" vs ");
+    // Two names seldom fit with the prefix of an example.
+    let names = if names.len() > 1 { names.join(" vs ").replace(EXAMPLE_PREFIX, "") } else { names.concat() };
     let question = question(state);
     let model = &state.problem.model;
     let states =
@@ -53,22 +62,19 @@ pub fn title(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let size = format!("{states}, {}", counted(model.alphabet().len(), "symbol"));
 
     // In a narrow window, the inactive tabs lose their names to leave room for the question.
-    let needed = 12 + names.len().min(40) + question.len().min(40);
-    let is_roomy = usize::from(area.width) >= needed + 42;
+    let named_tab = |view: View| format!(" {} {view:?} ", view as usize + 1);
+    let needed = TITLE_MARGINS + names.len().min(LONGEST_TITLE_PART) + question.len().min(LONGEST_TITLE_PART);
+    let is_roomy = usize::from(area.width) >= needed + View::ALL.map(named_tab).concat().len();
     let mut right = area.right();
     for (index, view) in View::ALL.into_iter().enumerate().rev() {
-        let label = if is_roomy || view == state.view {
-            format!(" {} {view:?} ", index + 1)
-        } else {
-            format!(" {} ", index + 1)
-        };
+        let label = if is_roomy || view == state.view { named_tab(view) } else { format!(" {} ", index + 1) };
         right -= label.len() as u16;
         let tab = Rect { x: right, width: label.len() as u16, ..area };
         Span::styled(label, if view == state.view { look.selected() } else { look.style(Tone::Faint) })
             .render(tab, buffer);
         state.layout.targets.push((tab, ClickTarget::View(view)));
     }
-    let room = usize::from(right - area.x).saturating_sub(12);
+    let room = usize::from(right - area.x).saturating_sub(TITLE_MARGINS);
     let question = shortened(&question, (room * 2 / 3).max(room.saturating_sub(names.len())));
     let names = shortened(&names, room.saturating_sub(Span::raw(&question).width()));
     let mut line = Line::from(vec![
@@ -177,24 +183,16 @@ pub fn parameters(buffer: &mut Buffer, area: Rect, state: &App) {
         .map_or(0, |detail| detail.stagnation);
     let in_force = parameters.mutation_probability(stagnation);
     let mut mutation = value("mutation", Parameter::MutationProbability);
-    let mut rest = vec![
-        value("population", Parameter::Population),
-        value("beta", Parameter::Beta),
-        value("children", Parameter::ChildrenRate),
-        value("lambda", Parameter::MutationRate),
-    ];
+    let mut rest =
+        vec![value("population", Parameter::Population), value("restart after", Parameter::RestartAfter)];
     // The mutation item is drawn last, so that no other item moves when the boost is added to it.
     if in_force != parameters.get(Parameter::MutationProbability) {
-        let boost =
-            format!(" ×{} = {}", parameters.get(Parameter::StagnationBoost), (in_force * 1e6).round() / 1e6);
+        let boost = format!(", {} while stagnant", (in_force * 1e6).round() / 1e6);
         mutation.push(Span::styled(boost, state.look.strong(Tone::Warning)));
     }
-    if area.width >= 130 {
-        rest.extend(
-            [value("repeat", Parameter::RepeatMutation), value("restart after", Parameter::RestartAfter)]
-                .into_iter()
-                .chain(run),
-        );
+    if area.width >= WIDE_SETTINGS {
+        rest.extend([value("beta", Parameter::Beta), value("children", Parameter::ChildrenRate)]);
+        rest.extend(run);
     }
     let width = |items: &[Vec<Span>]| {
         items.iter().map(|item| 2 + item.iter().map(Span::width).sum::<usize>()).sum::<usize>()
