@@ -4,7 +4,7 @@ use super::Inputs;
 use super::numbers::{approximate, decimal};
 use super::verdict::lengths_text;
 use crate::automaton::PathLengths;
-use crate::check::{Answer, Claim, Verdict};
+use crate::check::{Answer, Claim, Status, Verdict};
 use crate::problem::{Class, Problem};
 use crate::text::{counted, quoted};
 
@@ -74,7 +74,10 @@ fn empty_word_note(claim: &Claim, problem: &Problem) -> Option<String> {
     })?;
     let empty = problem.weigh(Vec::new(), best.origin);
     let name = if problem.prefix.is_empty() { "the empty word" } else { "the prefix alone" };
-    (empty.score > best.score).then(|| {
+    // A search for a goal that no word reaches may end with poor words, and beating those means nothing.
+    let matters = claim.verdict().status == Status::Optimal
+        || problem.goal.as_ref().is_none_or(|goal| empty.score >= *goal);
+    (matters && empty.score > best.score).then(|| {
         let weight = decimal(&problem.objective.reported(&empty.weight));
         format!("{name} would win, with {weight}; --min-length 0 admits it")
     })

@@ -133,7 +133,9 @@ impl Wording {
             Status::Unbounded => false,
         };
         let proof = is_worth_saying.then(|| bound_sentence(claim, &self.words, self.quantity));
-        self.answer_sentence(claim, verdict).into_iter().chain(proof).collect()
+        let caveat = (verdict.answer == Some(Answer::Unreachable) && verdict.status != Status::Optimal)
+            .then(|| "the search ended with that answer, so the listed words need not be the best".into());
+        self.answer_sentence(claim, verdict).into_iter().chain(proof.or(caveat)).collect()
     }
 }
 

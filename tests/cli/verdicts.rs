@@ -32,6 +32,20 @@ fn the_answer_to_a_goal_comes_first_and_nothing_is_called_best_found() {
 }
 
 #[test]
+fn the_words_of_a_search_that_a_proof_cut_short_do_not_pass_for_the_best() {
+    let sandbox = Sandbox::new();
+    // The empty word weighs 1.
+    sandbox.write(
+        "m.txt",
+        "q0: [1 0]\nfinal: [1 0]\ndelta[a] [[0.5 0.3] [-0.3 0.5]]\ndelta[b] [[0.1 0] [0 -0.7]]",
+    );
+    let ask = "solve m.txt --top 1 --generations 0 --threshold";
+    let (text, notes) = sandbox.expect(1, &format!("{ask} 50"));
+    assert!(text.contains("need not be the best") && !notes.contains("empty word"), "{text}{notes}");
+    assert!(sandbox.expect(1, &format!("{ask} 0.99")).1.contains("the empty word would win"));
+}
+
+#[test]
 fn an_open_question_gets_advice_that_fits_its_run() {
     let sandbox = Sandbox::serving("example:parens");
     sandbox.expect(0, "generate random --kind rotations --states 8 --symbols 4 -o hard.json");
