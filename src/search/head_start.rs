@@ -29,6 +29,11 @@ pub fn until_over(budget: &Budget) -> impl FnMut(usize) -> Result<(), Stop> {
 }
 
 impl HeadStart {
+    /// Returns a head start whose words are known already, so that the cheap methods need not run for them.
+    pub fn from_words(words: impl Iterator<Item = Word>) -> Self {
+        Self { words: words.take(WORDS).collect::<Vec<_>>().into(), ..Self::default() }
+    }
+
     /// Returns the best words of the cheap methods, or none if those do not suit the problem.
     pub fn words(&self, problem: &Problem, budget: &Budget) -> &[Word] {
         self.words.get_or_init(|| {

@@ -230,6 +230,11 @@ impl Config {
         if splices && problem.has_command() { Err(ConfigError::Splices) } else { Ok(()) }
     }
 
+    /// Whether the history will be drawn, on the screen or in a figure.
+    pub fn is_charted(&self) -> bool {
+        self.mode != Mode::Batch || self.wants_course
+    }
+
     pub fn has_prover(&self) -> bool {
         matches!(self.method, Method::Auto | Method::Exhaustive)
     }

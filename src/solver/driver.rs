@@ -62,18 +62,13 @@ impl Driver {
         self.run.config().mode == Mode::Batch
     }
 
-    /// Whether the history will be drawn, on the screen or in a figure.
-    fn is_charted(&self) -> bool {
-        !self.is_batch() || self.run.config().wants_course
-    }
-
     /// Runs the search to its end, and returns the result.
     pub fn drive(mut self) -> Outcome {
         if self.run.problem().has_command() {
             // The heartbeat needs a snapshot to repeat while the first words are asked.
             self.publish();
         }
-        if self.is_charted() || self.run.prover().is_none() {
+        if self.run.config().is_charted() || self.run.prover().is_none() {
             self.run.start_islands();
         }
         let reason = loop {
@@ -161,7 +156,9 @@ impl Driver {
             // The goal is checked after every generation, so that no query is spent once it is reached.
             _ if self.run.problem().has_command() => 1,
             Pace::FlatOut if repeats => REPEATING_EPOCH,
-            Pace::FlatOut if self.is_charted() => self.epoch.min(1 + self.run.generation() / CHARTED_POINTS),
+            Pace::FlatOut if self.run.config().is_charted() => {
+                self.epoch.min(1 + self.run.generation() / CHARTED_POINTS)
+            }
             Pace::FlatOut => self.epoch,
             Pace::PerSecond(rate) => self.epoch.min(rate.div_ceil(MOST_EPOCHS_A_SECOND).into()),
         };
@@ -170,8 +167,9 @@ impl Driver {
         let fitting = generations as f64 * EPOCH.as_secs_f64() / taken.as_secs_f64().max(1e-6);
         self.epoch = (fitting as u64).clamp(1, LONGEST_EPOCH.min(2 * generations));
 
-        let yields =
-            !self.is_charted() && self.run.is_proving() && self.run.clock().elapsed() < PROVER_PRIORITY;
+        let yields = !self.run.config().is_charted()
+            && self.run.is_proving()
+            && self.run.clock().elapsed() < PROVER_PRIORITY;
         self.next_epoch = match yields && self.run.problem().matrices().is_some() {
             true => started + taken * PROVER_SHARE,
             false => (self.next_epoch + interval(self.pace) * generations as u32).max(started),

@@ -21,9 +21,9 @@ use crate::eval::{Packed, Wide};
 use crate::network::Freshness;
 use crate::problem::{Aim, Finder, Origin, Problem, Ranked};
 use crate::proof;
-use crate::search::Fitness;
 use crate::search::cheap::CheapSearch;
 use crate::search::ga::Parameters;
+use crate::search::{Fitness, HeadStart};
 use shorter::ShorterWords;
 
 /// The most words of the GA that are passed to the prover as hints.
@@ -147,8 +147,20 @@ impl Run {
     /// Builds the first populations, unless they exist or the method has none.
     pub fn start_islands(&mut self) {
         if self.islands.is_none() && self.config.islands() > 0 {
-            self.replace_islands(Arc::new(Fitness::new(self.problem.clone(), self.config.weighing)));
+            let fitness = Fitness::new(self.problem.clone(), self.config.weighing);
+            let head_start = self.head_start_from_prover().unwrap_or(fitness.head_start);
+            self.replace_islands(Arc::new(Fitness { head_start, ..fitness }));
         }
+    }
+
+    /// Returns the prover's words as a head start, if it has any and nobody watches the populations converge. The prover
+    /// runs the cheap methods itself, and running them again would hold up a result that it proves meanwhile.
+    fn head_start_from_prover(&self) -> Option<HeadStart> {
+        let claim = self.prover.as_ref().filter(|_| !self.config.is_charted())?.findings().claim;
+        let words = claim.ranking().rows().iter().map(|row| row.word.clone());
+        let searchable = words.filter(|word| !word.is_empty() && self.problem.lengths.admit(word.len()));
+        (claim.ranking().best().is_some() && !self.problem.has_command())
+            .then(|| HeadStart::from_words(searchable))
     }
 
     /// Builds new populations from the starting point.
