@@ -14,13 +14,15 @@ const LENGTH: usize = 40;
 const POPULATION: usize = 400;
 /// Each time is the least of this many rounds, since a busy machine only ever slows a run down.
 const ROUNDS: usize = 3;
-/// Each measurement does about this many multiplications.
-const MULTIPLICATIONS: usize = 12_000_000_000;
+/// A long search does about this many multiplications, which take longer than reading the largest automaton.
+const MULTIPLICATIONS: usize = 48_000_000_000;
+/// The library's products do about this many.
+const LIBRARY_MULTIPLICATIONS: usize = 8_000_000_000;
 
 /// Returns the multiplications a second in nalgebra's product of square matrices.
 fn library_speed(states: usize) -> f64 {
     let factor = DMatrix::from_fn(states, states, |row, column| ((row + 2 * column) % 7) as f64);
-    let (mut product, count) = (factor.clone(), MULTIPLICATIONS / 2 / states.pow(3));
+    let (mut product, count) = (factor.clone(), LIBRARY_MULTIPLICATIONS / states.pow(3));
     let started = Instant::now();
     (0..count).for_each(|_| black_box(&factor).mul_to(&factor, black_box(&mut product)));
     (count * states.pow(3)) as f64 / started.elapsed().as_secs_f64()
