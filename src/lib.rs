@@ -1,21 +1,54 @@
-//! Finds, and proves, the highest-weight words of a weighted finite automaton.
+//! Finds the highest-weight words of a weighted finite automaton, and proves that they are the best.
+//!
+//! Such an automaton has a vector of initial weights, a square matrix for each symbol, and a vector of final weights.
+//! The weight of a word is the product of the initial vector, the matrices of its symbols in order, and the final
+//! vector.
+//!
+//! # Build, search, and read the verdict
+//!
+//! In this automaton a dish is raw, warm or done. Each minute it is fried (`f`) or simmered (`s`), and a word's weight
+//! is the chance that the dish is done and not burnt.
 //!
 //! ```
-//! use wfamax::{Automaton, Search};
+//! use wfamax::{Answer, Automaton, BigRational, Search};
 //!
-//! let automaton = Automaton::load("example:parens")?;
-//! let solution = Search::new(automaton).lengths(1..=8).top(3).run()?;
+//! let fry = [[0.4, 0.6, 0.0], [0.0, 0.3, 0.6], [0.0, 0.0, 0.5]];
+//! let simmer = [[0.9, 0.1, 0.0], [0.0, 0.7, 0.3], [0.0, 0.0, 0.95]];
+//! let pan = Automaton::from_matrices(&[1.0, 0.0, 0.0], &[("f", fry), ("s", simmer)], &[0.0, 0.0, 1.0])?;
 //!
+//! // Weights are exact fractions.
+//! assert_eq!(pan.weight("ff")?.to_string(), "9/25");
+//!
+//! // Find the three best words of 1 to 20 symbols.
+//! let solution = Search::new(pan.clone()).lengths(1..=20).top(3).run()?;
 //! let best = &solution.witnesses[0];
-//! assert_eq!((best.word.as_str(), best.weight.to_string().as_str()), ("(())", "3/4"));
+//! assert_eq!(best.word, "ffssssss");
+//! assert_eq!(best.weight.to_string(), "245720883/400000000");
+//!
+//! // The verdict: it is proved that no word of those lengths is better.
 //! assert!(solution.is_optimal());
+//! assert_eq!(solution.proved_ranks, 3);
+//!
+//! // Ask a yes-or-no question: does a word of any length reach 2/3?
+//! let two_thirds = BigRational::new(2.into(), 3.into());
+//! let solution = Search::new(pan).any_length().threshold(two_thirds).run()?;
+//! assert_eq!(solution.answer, Some(Answer::Unreachable));
 //! # Ok::<(), wfamax::Error>(())
 //! ```
 //!
-//! [`Automaton`] also carries the algebra: sums, products, and reduction to the fewest states.
+//! A search that runs out of time is no error. Its [`Solution`] has the best words found, [`Solution::is_optimal`] is
+//! false, and [`Solution::bound`] limits the weight of every other word if a bound is known. The answer to a threshold
+//! is then [`Answer::Undecided`].
 //!
-//! The default feature `cli` is the `wfamax` program. With `default-features = false` the library is the same, but for
-//! `run`, and compiles no terminal, command-line or plotting crates.
+//! # Where to go next
+//!
+//! - [`Automaton::load`] reads a file in any format that wfamax detects, and [`str::parse`] reads text.
+//! - [`Search`] has a method for each question, such as [`Search::against`] for the largest difference between two
+//!   automata.
+//! - [`Automaton`] also has sums, products, and the reduction to the fewest states.
+//!
+//! The default feature `cli` is the `wfamax` program. With `default-features = false`, the library lacks only the
+//! function `run`, and compiles no terminal, command-line or plotting crates.
 
 mod api;
 mod automaton;
