@@ -101,32 +101,58 @@ impl SparseModel {
 
     /// Returns the approximate weight of `word`. Cancellation can make its relative error arbitrarily large.
     pub fn weigh(&self, word: &[Symbol], scratch: &mut SparseScratch) -> Wide {
-        let SparseScratch { active, next, slots, closure } = scratch;
-        let automaton = &*self.automaton;
-        slots.resize(automaton.states(), 0);
-        active.clone_from(&self.initial);
+        self.begin(scratch);
         for &symbol in word {
-            next.clear();
-            closure.visit(automaton, self, active.iter().copied(), |state, entry| {
-                for position in automaton.row_on(state, symbol) {
-                    let target = automaton.transitions()[position].target;
-                    let term = entry * self.weights[position];
-                    match next.get_mut(slots[target.index()] as usize) {
-                        Some((found, sum)) if *found == target => *sum = *sum + term,
-                        _ => {
-                            slots[target.index()] = next.len() as u32;
-                            next.push((target, term));
-                        }
-                    }
-                }
-            });
-            std::mem::swap(active, next);
-            if active.is_empty() {
+            self.read(symbol, scratch);
+            if scratch.active.is_empty() {
                 break;
             }
         }
-        let mut weight = Wide::ZERO;
+        self.weight_so_far(scratch)
+    }
+
+    /// Returns the approximate weight of each prefix of `word` that has at least one symbol, shortest first.
+    pub fn weigh_prefixes(&self, word: &[Symbol]) -> Vec<Wide> {
+        let scratch = &mut SparseScratch::default();
+        self.begin(scratch);
+        let weigh = |&symbol: &Symbol| {
+            self.read(symbol, scratch);
+            self.weight_so_far(scratch)
+        };
+        word.iter().map(weigh).collect()
+    }
+
+    /// Puts the vector of the empty word in `scratch`.
+    fn begin(&self, scratch: &mut SparseScratch) {
+        scratch.slots.resize(self.automaton.states(), 0);
+        scratch.active.clone_from(&self.initial);
+    }
+
+    /// Moves the vector in `scratch` along the epsilon arcs, and then along the arcs of `symbol`.
+    #[inline]
+    fn read(&self, symbol: Symbol, SparseScratch { active, next, slots, closure }: &mut SparseScratch) {
+        let automaton = &*self.automaton;
+        next.clear();
         closure.visit(automaton, self, active.iter().copied(), |state, entry| {
+            for position in automaton.row_on(state, symbol) {
+                let target = automaton.transitions()[position].target;
+                let term = entry * self.weights[position];
+                match next.get_mut(slots[target.index()] as usize) {
+                    Some((found, sum)) if *found == target => *sum = *sum + term,
+                    _ => {
+                        slots[target.index()] = next.len() as u32;
+                        next.push((target, term));
+                    }
+                }
+            }
+        });
+        std::mem::swap(active, next);
+    }
+
+    /// Returns the weight of the word whose vector is in `scratch`.
+    fn weight_so_far(&self, SparseScratch { active, closure, .. }: &mut SparseScratch) -> Wide {
+        let mut weight = Wide::ZERO;
+        closure.visit(&self.automaton, self, active.iter().copied(), |state, entry| {
             weight = weight + entry * self.finals[state.index()];
         });
         weight

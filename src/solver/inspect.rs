@@ -3,13 +3,14 @@
 use num_rational::BigRational;
 
 use crate::automaton::{Symbol, Word};
-use crate::eval::{Direction, SparseScratch, Wide, Workspace};
+use crate::eval::{Direction, Wide, Workspace};
 use crate::network::Freshness;
 use crate::problem::{Finder, Problem, Weighed};
 
-/// The most transitions followed to weigh the prefixes, and the most work for the vectors of the suffixes. Later
-/// positions are left out once it is spent.
-const MOST_WORK: usize = 30_000_000;
+/// The changed words of an automaton are weighed exactly if that takes less work than this.
+const MOST_EXACT_WORK: u64 = 90_000_000;
+/// The most work for the vectors of a word's suffixes, which also limits their memory.
+const MOST_SUFFIX_WORK: usize = 100_000_000;
 /// The most work for the changed words, where each takes one step between a prefix and a suffix.
 const MOST_WORK_BY_HALVES: usize = 500_000_000;
 
@@ -27,7 +28,7 @@ pub struct Inspection {
     pub weighed: Weighed,
     /// For a distance, the weights in the model and in the other automaton.
     pub sides: Option<[BigRational; 2]>,
-    /// The positions from the start of the word, as far as they were affordable.
+    /// The positions from the start of the word. For a command, they end where its queries do.
     pub positions: Vec<Position>,
 }
 
@@ -79,26 +80,20 @@ fn extremes(problem: &Problem, mut changes: Vec<(Symbol, Wide)>) -> Option<[(Sym
 
 /// Inspects a word of a problem whose sources are all automata.
 fn inspect_automata(problem: &Problem, word: Word) -> Inspection {
-    let (model, series, symbols) = (problem.sparse(), problem.series(), problem.alphabet().len());
-    let per_word = (word.len() + 1) * (4 + series.transitions().len() / symbols + series.epsilon_depth());
-    let mut scratch = SparseScratch::default();
     // Weights are exact where that is quick, since differences may cancel and doubles would then show noise.
-    let is_exact =
-        problem.exact.cost(word.len()).saturating_mul((word.len() * symbols) as u64) < 3 * MOST_WORK as u64;
-    let mut weigh = |word: &[Symbol]| match is_exact {
-        true => Wide::of_rational(&problem.exact.weigh(word)),
-        false => model.weigh(word, &mut scratch),
+    let changed_words = word.len() * problem.alphabet().len();
+    let is_exact = problem.exact.cost(word.len()).saturating_mul(changed_words as u64) < MOST_EXACT_WORK;
+    let (prefix_weights, replacements) = if is_exact {
+        let weigh = |word: &[Symbol]| Wide::of_rational(&problem.exact.weigh(word));
+        let prefix_weights = (1..=word.len()).map(|length| weigh(&word[..length])).collect();
+        (prefix_weights, replacements_by_words(problem, &word, weigh))
+    } else {
+        (problem.sparse().weigh_prefixes(&word), replacements_by_halves(problem, &word))
     };
-    let mut replacements = match is_exact {
-        true => replacements_by_words(problem, &word, &mut weigh),
-        false => replacements_by_halves(problem, &word),
-    }
-    .into_iter();
-    let positions = (0..word.len().min(MOST_WORK / per_word + 1))
-        .map(|position| Position {
-            prefix_weight: weigh(&word[..=position]),
-            changes: replacements.next().and_then(|changes| extremes(problem, changes)),
-        })
+    let mut changes = replacements.into_iter().map(|replacements| extremes(problem, replacements));
+    let positions = prefix_weights
+        .into_iter()
+        .map(|prefix_weight| Position { prefix_weight, changes: changes.next().flatten() })
         .collect();
     let weighed = problem.weigh(word, Finder::User.into());
     Inspection { sides: problem.sides(&weighed), weighed, positions }
@@ -115,7 +110,7 @@ fn other_symbols(problem: &Problem, word: &[Symbol], position: usize) -> impl It
 fn replacements_by_words(
     problem: &Problem,
     word: &[Symbol],
-    weigh: &mut impl FnMut(&[Symbol]) -> Wide,
+    weigh: impl Fn(&[Symbol]) -> Wide,
 ) -> Replacements {
     let at = |position: usize| {
         other_symbols(problem, word, position)
@@ -133,7 +128,7 @@ fn replacements_by_halves(problem: &Problem, word: &[Symbol]) -> Replacements {
     let mut suffix = backward.start.clone();
     let mut suffixes = Vec::new();
     for &symbol in word.iter().rev() {
-        if workspace.work > MOST_WORK || !forward.is_in_range || !backward.is_in_range {
+        if workspace.work > MOST_SUFFIX_WORK || !forward.is_in_range || !backward.is_in_range {
             return Vec::new();
         }
         backward.follow_epsilon(&mut suffix, workspace);
@@ -167,21 +162,28 @@ mod tests {
     use crate::testing::{Family, Oracle, problem};
 
     #[test]
-    fn the_halves_of_a_word_give_the_weights_of_its_replacements() {
+    fn the_halves_of_a_word_give_the_weights_of_its_prefixes_and_replacements() {
         for family in [Family::NonNegative, Family::Epsilon, Family::Signed, Family::Train] {
             for seed in 0..10 {
                 let automaton = family.automaton(3, seed);
                 let (oracle, problem) = (Oracle::new(&automaton), problem(automaton, 1, 6));
                 let word = problem.alphabet().parse("012210").unwrap();
-                let expected = replacements_by_words(&problem, &word, &mut |word| {
-                    Wide::of_rational(&oracle.weigh(word))
-                });
+                let is_near = |near: Wide, exact: Wide| (near - exact).abs() <= exact.abs() * 1e-9;
+                let prefix_weights = problem.sparse().weigh_prefixes(&word);
+                for length in 1..=word.len() {
+                    let exact = Wide::of_rational(&oracle.weigh(&word[..length]));
+                    assert!(is_near(prefix_weights[length - 1], exact), "{family:?} {seed}: prefix {length}");
+                }
+                let expected =
+                    replacements_by_words(&problem, &word, |word| Wide::of_rational(&oracle.weigh(word)));
                 let [expected, found] =
                     [expected, replacements_by_halves(&problem, &word)].map(|all| all.concat());
                 assert_eq!((expected.len(), found.len()), (12, 12), "{family:?} {seed}");
                 for ((symbol, exact), (found_symbol, near)) in expected.into_iter().zip(found) {
-                    let is_near = (near - exact).abs() <= exact.abs() * 1e-9;
-                    assert!(symbol == found_symbol && is_near, "{family:?} {seed}: {near:?} for {exact:?}");
+                    assert!(
+                        symbol == found_symbol && is_near(near, exact),
+                        "{family:?} {seed}: {near:?} for {exact:?}"
+                    );
                 }
             }
         }
