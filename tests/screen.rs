@@ -178,7 +178,7 @@ fn solve_shows_progress_and_an_interrupt_loses_nothing() {
     terminal.wait_for(" left");
     terminal.press("\x03");
     assert_eq!(terminal.child.wait().unwrap().exit_code(), 130);
-    terminal.wait_for("best-found: no word of 1 to 20 symbols weighs more than");
+    terminal.wait_for("a better word may exist, but no word of 1 to 20 symbols weighs more than");
     assert!(std::fs::read_to_string(folder.path().join("best.json")).unwrap().contains("\"interrupted\""));
 }
 

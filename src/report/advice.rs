@@ -2,7 +2,7 @@
 
 use crate::check::{Answer, Status};
 use crate::problem::MaxLength;
-use crate::solver::{Outcome, StopReason};
+use crate::solver::{Method, Outcome, StopReason};
 
 /// Returns what might settle the question of `outcome`, or `None` if it is settled. It also returns `None` if the user
 /// chose a search that can only give good words, or if an error or a note already says what went wrong.
@@ -10,7 +10,7 @@ pub fn next_step(outcome: &Outcome) -> Option<String> {
     let Outcome { problem, config, stop, .. } = outcome;
     let verdict = outcome.findings.claim.verdict();
     let is_shard = problem.question.shard.is_some();
-    let could_prove = config.has_prover() && !problem.has_command();
+    let could_prove = config.method == Method::Exhaustive || (config.has_prover() && !problem.has_command());
     let is_open = match verdict.answer {
         Some(Answer::Reached) => false,
         Some(Answer::Unreachable) => is_shard,
@@ -24,14 +24,14 @@ pub fn next_step(outcome: &Outcome) -> Option<String> {
         Some(StopReason::Time) => "a longer --time",
         Some(StopReason::Generations) => "more --generations",
         Some(StopReason::Queries) => "more --queries",
-        Some(StopReason::GaveUp) if could_prove => "more --memory",
+        Some(StopReason::GaveUp) if !problem.has_command() && could_prove => "more --memory",
         _ => "a longer run",
     };
     Some(if verdict.answer == Some(Answer::Unreachable) {
         "`wfamax merge` on the results of all shards".into()
     } else if verdict.pump.is_some() {
         "a goal nearer to the listed weights, which a shorter word can reach".into()
-    } else if problem.has_command() {
+    } else if problem.has_command() && !could_prove {
         format!(
             "{more} or another --seed, to find a word; to rule one out, prove the automaton from `wfamax learn`"
         )

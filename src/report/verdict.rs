@@ -39,7 +39,7 @@ fn pump_sentence(pump: &Pump, problem: &Problem) -> String {
     let measure = problem.quantity().name();
     let direction = if problem.objective.aim == Aim::Lowest { "falls" } else { "grows" };
     let pace = match pump.growth() > Wide::from(1.0) {
-        true => format!("by a factor of about {} a turn", approximate(pump.growth(), 6)),
+        true => format!("by a factor of about {} for each repetition", approximate(pump.growth(), 6)),
         false => "as a polynomial in n".into(),
     };
     format!("the {measure} of {} {direction} without end, {pace}", pump_text(pump, problem))
@@ -67,7 +67,7 @@ fn bound_sentence<R: Ranked>(claim: &Claim<R>, words: &str, quantity: Quantity) 
     };
     let fact = format!("no word of {words} {clause}");
     match verdict.proved_ranks {
-        0 => format!("best-found: {fact}"),
+        0 => format!("best-found: a better word may exist, but {fact}"),
         _ if claim.words().shard.is_some() => format!("shard done: {fact}; `wfamax merge` joins the shards"),
         ranks => format!("optimal: {fact}; {} proved", counted(ranks, "rank")),
     }
@@ -102,12 +102,12 @@ impl Wording {
         let words = &self.words;
         let answer = match verdict.answer? {
             Answer::Reached if verdict.is_shortest => {
-                "reached by the first word, and proved out of reach for all shorter ones".into()
+                "reached by the word at rank 1, and proved out of reach for all shorter ones".into()
             }
             Answer::Reached if self.wants_shortest => {
-                "reached by the first word; shorter ones were not ruled out".into()
+                "reached by the word at rank 1; shorter ones were not ruled out".into()
             }
-            Answer::Reached => "reached by the first word".into(),
+            Answer::Reached => "reached by the word at rank 1".into(),
             Answer::Unreachable if claim.words().shard.is_some() => {
                 format!("undecided for the whole; out of reach for words of {words}")
             }
@@ -123,19 +123,21 @@ impl Wording {
         Some(format!("{}: {answer}", self.goal.as_ref()?))
     }
 
-    /// Returns the answer to the question that was asked. After the answer to a threshold comes the proof of the best
-    /// word, if there is one. That the best word is unproved goes unsaid there, since it would seem to doubt the answer.
+    /// Returns the answer to the question that was asked, and for a goal, a second sentence on how good the listed
+    /// words are. That sentence avoids the label `best-found`, which would seem to doubt the answer.
     pub fn sentences<R: Ranked>(&self, claim: &Claim<R>, verdict: &Verdict) -> Vec<String> {
-        let is_worth_saying = match verdict.status {
-            _ if matches!(claim.aim(), Aim::Nearest(_)) || claim.witness_length().is_some() => false,
-            Status::Optimal => true,
-            Status::BestFound => self.goal.is_none(),
-            Status::Unbounded => false,
+        let on_listed_words = match (verdict.status, verdict.answer) {
+            _ if claim.witness_length().is_some() => None,
+            (Status::Unbounded, _) | (Status::BestFound, Some(Answer::Undecided)) => None,
+            (Status::BestFound, Some(_)) => {
+                Some("the search ended with that answer, so the listed words need not be the best".into())
+            }
+            (Status::Optimal, _) if matches!(claim.aim(), Aim::Nearest(_)) => None,
+            (Status::Optimal, _) | (Status::BestFound, None) => {
+                Some(bound_sentence(claim, &self.words, self.quantity))
+            }
         };
-        let proof = is_worth_saying.then(|| bound_sentence(claim, &self.words, self.quantity));
-        let caveat = (verdict.answer == Some(Answer::Unreachable) && verdict.status != Status::Optimal)
-            .then(|| "the search ended with that answer, so the listed words need not be the best".into());
-        self.answer_sentence(claim, verdict).into_iter().chain(proof.or(caveat)).collect()
+        self.answer_sentence(claim, verdict).into_iter().chain(on_listed_words).collect()
     }
 }
 
@@ -148,7 +150,9 @@ fn longer_words_sentence(verdict: &Verdict, longer: Option<&Pump>, problem: &Pro
         return Some(format!("proved: no word of {} {claim}", qualified(range, problem)));
     }
     match longer {
-        Some(pump) => Some(format!("with -k any there is no best word: {}", pump_sentence(pump, problem))),
+        Some(pump) => {
+            Some(format!("without a length limit there is no best word: {}", pump_sentence(pump, problem)))
+        }
         None => problem.has_longer_words().then(|| "longer words exist, and are not covered".into()),
     }
 }

@@ -14,7 +14,7 @@ fn the_answer_to_a_goal_comes_first_and_nothing_is_called_best_found() {
     let sandbox = Sandbox::new();
     for (status, goal, answer) in [
         (1, "--threshold 0.05", "threshold 0.05: proved unreachable for words of 1 to 20 symbols"),
-        (0, "--threshold 0.001", "threshold 0.001: reached by the first word"),
+        (0, "--threshold 0.001", "threshold 0.001: reached by the word at rank 1"),
         (3, "--threshold 0.05 --method ga --generations 1", "threshold 0.05: undecided for words of"),
         (1, "-k 3 --equals 7", "equals 7: proved unreachable"),
     ] {
@@ -42,6 +42,7 @@ fn the_words_of_a_search_that_a_proof_cut_short_do_not_pass_for_the_best() {
     let ask = "solve m.txt --top 1 --generations 0 --threshold";
     let (text, notes) = sandbox.expect(1, &format!("{ask} 50"));
     assert!(text.contains("need not be the best") && !notes.contains("empty word"), "{text}{notes}");
+    assert!(sandbox.expect(0, &format!("{ask} 0.1 --method ga")).0.contains("need not be the best"));
     assert!(sandbox.expect(1, &format!("{ask} 0.99")).1.contains("the empty word would win"));
 }
 
@@ -53,6 +54,7 @@ fn an_open_question_gets_advice_that_fits_its_run() {
         (3, "hard.json --threshold 99 --method ga --generations 1", Some("--method auto")),
         (0, "hard.json -k 60 --time 0.3s", Some("a longer --time or a smaller -k")),
         (3, "--command ./serve --threshold 9 --queries 30", Some("more --queries")),
+        (0, "--command ./serve --method exhaustive --queries 30", Some("more --queries or a smaller -k")),
         (3, "example:parens -k 4 --threshold 9 --shard 1/2", Some("`wfamax merge`")),
         (0, "hard.json --method ga --generations 1", None),
         (0, "--command ./serve --queries 30", None),
