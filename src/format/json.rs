@@ -65,13 +65,14 @@ pub fn fidelity_note(root: &TreeNode) -> Option<String> {
     let learned = root.optional("learned").ok()??;
     let figure = |name: &str| learned.field(name).ok()?.text().ok()?.parse::<f64>().ok();
     let is_cached = figure("cached_answers").is_some_and(|count| count > 0.0);
-    let source = if is_cached { "a command, partly through its cache," } else { "a command" };
+    let through_cache = if is_cached { ", partly through its cache" } else { "" };
     Some(format!(
-        "it was learned from {source} that was seen to differ from it by up to {:.3e} (mean {:.3e}) on words of up to {} \
-         symbols; a proof about it is no proof about that command",
+        "it only approximates the command that it was learned from{through_cache}. On words of up to {} symbols, it was \
+         seen to differ by up to {:.3e} (mean {:.3e}), and on longer ones it may be far off. A proof about it is no proof \
+         about that command",
+        figure("max_length")?,
         figure("worst_disagreement")?,
-        figure("mean_disagreement")?,
-        figure("max_length")?
+        figure("mean_disagreement")?
     ))
 }
 
