@@ -13,7 +13,7 @@ use crate::signals;
 
 // The options for an external command that weighs words, shared by the screen, `solve`, `eval` and `learn`.
 #[derive(clap::Args)]
-#[command(next_help_heading = "Command")]
+#[command(next_help_heading = "External model")]
 pub struct CommandArgs {
     /// A program that weighs words, in the place of FILE
     ///

@@ -98,8 +98,8 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         bind("t", Some("top"), "list the best known words", &[(Char('t'), Action::Listing)]),
         bind("d", Some("distinct"), "leave out near-copies", &[(Char('d'), Action::Distinct)]),
         bind("i", Some("inject"), "inject the best known", &[(Char('i'), Action::InjectBest)]),
-        bind("m a", None, "minimize; any length", &[(Char('m'), Action::ToggleAim), (Char('a'), Action::AnyLength)]),
-        bind("/ \\", None, "require; forbid a pattern", &[
+        bind("m a", None, "m minimize, a any length", &[(Char('m'), Action::ToggleAim), (Char('a'), Action::AnyLength)]),
+        bind("/ \\", None, "/ matching, \\ not matching", &[
             (Char('/'), Action::EditPattern(PromptKind::Matching)), (Char('\\'), Action::EditPattern(PromptKind::NotMatching)),
         ]),
     ]),
@@ -133,7 +133,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
             (Left, Action::Sideways(-1)), (Right, Action::Sideways(1)),
         ]),
         bind("h", None, "histogram of the population", &[(Char('h'), Action::HistogramSource)]),
-        bind("b l", None, "random baseline; log counts", &[(Char('b'), Action::Baseline), (Char('l'), Action::LogScale)]),
+        bind("b l", None, "b random bars, l log counts", &[(Char('b'), Action::Baseline), (Char('l'), Action::LogScale)]),
     ]),
     ("Program", &[
         bind("Esc", None, "close, or first view", &[(Esc, Action::Back)]),

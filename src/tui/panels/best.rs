@@ -98,7 +98,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let best = snapshot.and_then(Snapshot::best);
     let remark = match (snapshot.and_then(|snapshot| snapshot.proving.as_ref()), &best) {
         (Some(proving), _) => format!(
-            "{}{}",
+            "prover: {}{}",
             proving.activity,
             proving.progress.map_or(String::new(), |done| format!(" {:.1}%", 100.0 * done))
         ),

@@ -111,10 +111,10 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     (state.layout.first_row, state.layout.page) = (first, page);
     let listing = state.listing;
     let (title, legend, source) = match listing {
-        Listing::Searched if state.config.distinct => ("Distinct words", "• new  d all", " gen"),
-        Listing::Known if state.config.distinct => ("Best known distinct words", "✓ proved  t back", "by"),
-        Listing::Searched => ("Leaderboard", "• new  t best known", " gen"),
-        Listing::Known => ("Best known words", "✓ proved  t back", "by"),
+        Listing::Searched if state.config.distinct => ("Distinct words", "• new  d: all", " gen"),
+        Listing::Known if state.config.distinct => ("Best known distinct words", "✓ proved  t: back", "by"),
+        Listing::Searched => ("Leaderboard", "• new  t: best known", " gen"),
+        Listing::Known => ("Best known words", "✓ proved  t: back", "by"),
     };
     let remark = format!("{legend}  {}-{} of {count}", (first + 1).min(count), count.min(first + page));
     let inside = frame(buffer, area, look, title, &remark);
