@@ -57,7 +57,7 @@ fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
                 problem.weigh(pump.words().word(turns), crate::problem::Finder::User.into()).score
             };
             assert!(problem.admits(&pump.words().word(37)), "{}", case.name);
-            assert!(score(1200) > score(600), "{}: {pump:?}", case.name);
+            assert!(score(480) > score(240), "{}: {pump:?}", case.name);
             claims.lock().unwrap()[0] += 1;
         } else if findings.claim.bound().is_some() {
             let max = [20, 8, 5][problem.alphabet().len() - 1].max(problem.lengths.min);

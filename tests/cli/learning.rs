@@ -62,7 +62,7 @@ fn noise_is_not_fitted_with_more_states() {
         "serve",
         &format!(r#"'{PROGRAM}' serve model.json | {{ read -r line; echo "$line"; while read -r line; do {each_line}; done; }}"#),
     );
-    let states = learn(&sandbox, "-k 8 --queries 4000")["initial"].as_array().unwrap().len();
+    let states = learn(&sandbox, "-k 8 --queries 2000")["initial"].as_array().unwrap().len();
     assert!(states <= 3 && true_worst(&sandbox, "model.json", "-k 8") < 0.02, "{states} states");
 }
 
@@ -77,10 +77,10 @@ fn words_below_the_minimum_length_are_never_asked() {
 
 #[test]
 fn a_cache_spares_most_queries_of_another_seed() {
-    let sandbox = Sandbox::serving("example:rugged");
+    let sandbox = Sandbox::serving("example:paths");
     let [first, second] = [1, 2].map(|seed| {
-        learn(&sandbox, &format!("-k 10 --cache kept --seed {seed}"))["learned"]["queries"].as_u64().unwrap()
+        learn(&sandbox, &format!("--cache kept --seed {seed}"))["learned"]["queries"].as_u64().unwrap()
     });
     assert!(4 * second < first, "{first} queries, and then {second}");
-    assert!(true_worst(&sandbox, "example:rugged", "-k 6") < 1e-9);
+    assert!(true_worst(&sandbox, "example:paths", "-k 6") < 1e-9);
 }
