@@ -52,7 +52,7 @@ fn an_open_question_gets_advice_that_fits_its_run() {
     sandbox.expect(0, "generate random --kind rotations --states 8 --symbols 4 -o hard.json");
     for (status, arguments, advice) in [
         (3, "hard.json --threshold 99 --method ga --generations 1", Some("--method auto")),
-        (0, "hard.json -k 60 --time 0.3s", Some("a longer --time or a smaller -k")),
+        (0, "hard.json -k 60 --time 1s", Some("a longer --time or a smaller -k")),
         (3, "--command ./serve --threshold 9 --queries 30", Some("more --queries")),
         (0, "--command ./serve --method exhaustive --queries 30", Some("more --queries or a smaller -k")),
         (3, "example:parens -k 4 --threshold 9 --shard 1/2", Some("`wfamax merge`")),

@@ -213,8 +213,6 @@ impl Question {
             Goal::Threshold(value) => format!("--threshold={value}"),
             Goal::Equals(value) => format!("--equals={value}"),
         });
-        // A proof about any length may never end. What is checked of it holds whenever it is cut off.
-        let budget = if self.is_unlimited() { "--time=150ms" } else { "--generations=3" };
         let options = [
             Some(format!("-k={}", self.max_length.map_or("any".into(), |max| max.to_string()))),
             Some(format!("--min-length={}", self.min_length)),
@@ -231,7 +229,8 @@ impl Question {
             Some(format!("--top={}", self.top)),
             Some("--population=8".into()),
             Some("--threads=1".into()),
-            Some(budget.into()),
+            // A budget of generations limits the prover by work and not by time, so a busy machine gives the same result.
+            Some("--generations=3".into()),
         ];
         arguments.extend(options.into_iter().flatten());
         arguments
