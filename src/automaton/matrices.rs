@@ -38,10 +38,7 @@ impl Automaton {
             check_size(matrix.as_ref().len(), states, &part)?;
             for (source, row) in matrix.as_ref().iter().enumerate() {
                 let weights = numbers(row.as_ref(), states, &format!("row {source} of {part}"))?;
-                let arcs = weights.into_iter().enumerate().filter(|(_, weight)| !weight.is_zero());
-                transitions.extend(
-                    arcs.map(|(target, weight)| Transition::new(source, Symbol::at(index), target, weight)),
-                );
+                transitions.extend(Transition::of_row(source, Symbol::at(index), weights));
             }
         }
         let initial = numbers(initial, states, "the initial vector")?;

@@ -60,6 +60,12 @@ impl Transition {
         Self { source: State::at(source), symbol, target: State::at(target), weight }
     }
 
+    /// Returns the transitions that row `source` of a symbol's matrix stands for, which are its entries other than 0.
+    pub fn of_row(source: usize, symbol: Symbol, row: Vec<Number>) -> impl Iterator<Item = Self> {
+        let entries = row.into_iter().enumerate().filter(|(_, weight)| !weight.is_zero());
+        entries.map(move |(target, weight)| Self::new(source, symbol, target, weight))
+    }
+
     /// Returns the key by which an automaton sorts its transitions and recognises repeated ones.
     pub fn key(&self) -> (State, Symbol, State) {
         (self.source, self.symbol, self.target)

@@ -88,9 +88,7 @@ pub fn read(text: &str, notes: &mut Vec<String>) -> Result<Automaton, Fault> {
         let symbol = Symbol::at(names.len());
         names.push(name.to_string());
         for (source, (_, row)) in rows.into_iter().enumerate() {
-            let entries = row.into_iter().enumerate().filter(|(_, weight)| !weight.is_zero());
-            transitions
-                .extend(entries.map(|(target, weight)| Transition::new(source, symbol, target, weight)));
+            transitions.extend(Transition::of_row(source, symbol, row));
         }
         ModelError::check_limit("transitions", transitions.len(), limits::TRANSITIONS)
             .at_line(section.line)?;

@@ -139,9 +139,7 @@ impl<'a> TreeNode<'a> {
         transitions: &mut Vec<Transition>,
     ) -> Result<(), Fault> {
         for (source, row) in self.list_of(states, "states")?.iter().enumerate() {
-            let entries = row.vector(states)?.into_iter().enumerate().filter(|(_, weight)| !weight.is_zero());
-            transitions
-                .extend(entries.map(|(target, weight)| Transition::new(source, symbol, target, weight)));
+            transitions.extend(Transition::of_row(source, symbol, row.vector(states)?));
         }
         Ok(())
     }
