@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use super::{Lengths, Problem};
+use super::{Lengths, MaxLength, Problem};
 use crate::automaton::{Automaton, ModelError, Number, PathLengths, State, Symbol};
 use crate::eval::{DenseModel, ExactModel, PushedModel, SparseModel};
 use crate::limits;
@@ -173,5 +173,10 @@ impl Problem {
     /// Whether words longer than the problem's have a path. A tensor train has no such words.
     pub fn has_longer_words(&self) -> bool {
         self.elements.is_none() && self.path_lengths().is_some_and(|paths| paths.exceed(self.lengths.max))
+    }
+
+    /// Whether `word` has the maximum length although longer words exist, so that the maximum may decide the answer.
+    pub fn is_at_length_limit(&self, word: &[Symbol]) -> bool {
+        self.max_length() == MaxLength::UpTo(word.len()) && self.has_longer_words()
     }
 }

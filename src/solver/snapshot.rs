@@ -14,7 +14,7 @@ use crate::automaton::{Number, Word};
 use crate::check::Findings;
 use crate::check::Pump;
 use crate::eval::{Packed, Wide};
-use crate::problem::{Finder, MaxLength, Problem, Weighed};
+use crate::problem::{Finder, Problem, Weighed};
 use crate::proof::quick_pump;
 use crate::search::Observed;
 use crate::search::ga::Parameters;
@@ -270,8 +270,8 @@ impl Outcome {
     /// would show that no maximum length is enough.
     pub fn pump_beyond_max_length(&self) -> Option<Pump> {
         let (problem, best) = (&self.problem, self.findings.claim.ranking().best()?);
-        let is_at_limit = problem.max_length() == MaxLength::UpTo(best.word.len()) && problem.goal.is_none();
-        (is_at_limit && problem.has_longer_words()).then(|| quick_pump(problem, &best.word)).flatten()
+        let is_worth_looking = problem.goal.is_none() && problem.is_at_length_limit(&best.word);
+        is_worth_looking.then(|| quick_pump(problem, &best.word)).flatten()
     }
 
     pub fn is_overdue(&self) -> bool {

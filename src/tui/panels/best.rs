@@ -8,7 +8,6 @@ use super::paint::{frame, padded, put, shortened};
 use super::word_formatter::WordFormatter;
 use crate::check::{Answer, Status};
 use crate::eval::Wide;
-use crate::problem::MaxLength;
 use crate::report::{approximate, bound_text, pump_text};
 use crate::solver::{Method, Row, Snapshot};
 use crate::tui::state::{App, ClickTarget, SelectedWord};
@@ -105,10 +104,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
         (None, Some(best)) => format!("found by {}", best.origin.finder.name()),
         (None, None) => String::new(),
     };
-    // A word that fills the maximum length suggests that the maximum decides the answer, as on a lattice.
     let problem = &state.problem;
-    let fills_limit = |best: &Row| problem.max_length() == MaxLength::UpTo(best.word.len());
-    let is_at_limit = best.as_ref().is_some_and(fills_limit) && problem.has_longer_words();
+    let is_at_limit = best.as_ref().is_some_and(|best| problem.is_at_length_limit(&best.word));
     let title = if is_at_limit { "Best known, at the length limit" } else { "Best known" };
     let inside = frame(buffer, area, look, title, &remark);
     let Some((snapshot, best)) = snapshot.zip(best) else { return };
