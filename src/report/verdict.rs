@@ -80,7 +80,6 @@ pub struct Wording {
     /// The text that completes "no word of".
     pub words: String,
     pub quantity: Quantity,
-    pub wants_shortest: bool,
 }
 
 impl Wording {
@@ -89,12 +88,7 @@ impl Wording {
             Aim::Nearest(target) => Some(format!("equals {target}")),
             _ => problem.question.threshold.as_ref().map(|threshold| format!("threshold {threshold}")),
         };
-        Self {
-            goal,
-            words: lengths_text(problem),
-            quantity: problem.quantity(),
-            wants_shortest: problem.question.wants_shortest,
-        }
+        Self { goal, words: lengths_text(problem), quantity: problem.quantity() }
     }
 
     /// Says whether the threshold or equality is reached. Returns `None` if the question has neither.
@@ -104,7 +98,7 @@ impl Wording {
             Answer::Reached if verdict.is_shortest => {
                 "reached by the word at rank 1, and proved out of reach for all shorter ones".into()
             }
-            Answer::Reached if self.wants_shortest => {
+            Answer::Reached if claim.witness_length().is_some() => {
                 "reached by the word at rank 1; shorter ones were not ruled out".into()
             }
             Answer::Reached => "reached by the word at rank 1".into(),

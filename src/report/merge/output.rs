@@ -121,7 +121,6 @@ impl Merge {
                 + if question["prefix"] == "" { "" } else { " after the prefix" }
                 + if has_pattern { " that the pattern admits" } else { "" },
             quantity: self.sheet().quantity(),
-            wants_shortest: false,
         }
     }
 
