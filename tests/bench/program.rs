@@ -12,7 +12,7 @@ use crate::inputs::Inputs;
 const FAILED: i32 = 2;
 /// A measurement is the median of this many runs.
 const RUNS: usize = 5;
-/// It is that of fewer runs once they have taken this many seconds.
+/// A measurement takes no further run once its runs have lasted this many seconds, so that slow rows stay affordable.
 const LONGEST_MEASUREMENT: f64 = 4.0;
 
 /// One run of the program.
