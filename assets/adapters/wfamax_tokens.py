@@ -4,7 +4,7 @@ import argparse
 import json
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -165,14 +165,18 @@ class Shape:
         return Batch(tokens, real)
 
     def weigh(self, rows: list[list[int]], weigh_batch: Callable[[Batch], Array]) -> list[float]:
-        """Weighs rows of tokens. Only rows of one length go together, so that no weight depends on another row."""
-        by_length = defaultdict(list)
-        for position, row in enumerate(rows):
-            by_length[len(row)].append(position)
+        """Weighs rows of tokens."""
         weights: dict[int, float] = {}
-        size = self.words or MOST_WORDS
-        for positions in by_length.values():
-            for start in range(0, len(positions), size):
-                chunk = positions[start : start + size]
-                weights.update(zip(chunk, weigh_batch(self.batch([rows[position] for position in chunk])).tolist()))
+        for group in groups_of_one_length(rows, self.words):
+            weights.update(zip(group, weigh_batch(self.batch([rows[position] for position in group])).tolist()))
         return [weights[position] for position in range(len(rows))]
+
+
+def groups_of_one_length(rows: list[list[int]], most: int | None) -> Iterator[list[int]]:
+    """Yields the positions of rows that may share a batch. They need no padding, which could change a weight."""
+    by_length = defaultdict(list)
+    for position, row in enumerate(rows):
+        by_length[len(row)].append(position)
+    size = most or MOST_WORDS
+    for positions in by_length.values():
+        yield from (positions[start : start + size] for start in range(0, len(positions), size))
