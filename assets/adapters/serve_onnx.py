@@ -12,13 +12,15 @@ from typing import Any
 
 import numpy as np
 import onnxruntime
+import wfamax_axes
 import wfamax_readout
 import wfamax_tokens
 from wfamax_serving import new_parser, parse, refuse, reserve_output, serve
-from wfamax_tokens import Array, Batch, Shape, Tokens, guessed_role, stated_roles
+from wfamax_tokens import Array, Batch, Tokens, guessed_role, stated_roles
 
 # These are the types whose names differ between ONNX and numpy.
 NUMPY_TYPES = {"float": "float32", "double": "float64"}
+FATAL_ONLY = 4
 
 
 def fixed(axis: int | str | None) -> int | None:
@@ -45,8 +47,10 @@ def zeros(spec: Any, word_spec: Any, batch: Batch) -> Array:
     """Returns zeros for an input such as a first state. An axis that is named as one of the word's has that size."""
     if spec.shape == word_spec.shape:
         return batch.input("zeros")
-    words, length = batch.tokens.shape
-    sizes: dict[Any, int] = {word_spec.shape[1]: length, word_spec.shape[0]: words}
+    words, (first, second) = len(batch.tokens), batch.input("tokens").shape
+    sizes: dict[Any, int] = {word_spec.shape[1]: second, word_spec.shape[0]: first}
+    # An axis without a name is taken for that of the words.
+    sizes.pop(None, None)
     # A language model's keys and values of earlier tokens are empty.
     other = 0 if "past" in spec.name else words
     dimensions: list[int] = [fixed(axis) or sizes.get(axis, other) for axis in spec.shape]
@@ -71,6 +75,8 @@ def main() -> None:
     options, [path], symbols = parse(parser, ["MODEL.onnx"])
     output = reserve_output()
     tokens = Tokens(options, symbols)
+    # A failed trial of the axes would be logged, and a real failure is raised anyway.
+    onnxruntime.set_default_logger_severity(FATAL_ONLY)
     session = onnxruntime.InferenceSession(path)
     inputs, outputs = session.get_inputs(), [each.name for each in session.get_outputs()]
     wanted = {str(position): name for position, name in enumerate(outputs)} | {name: name for name in outputs}
@@ -80,14 +86,14 @@ def main() -> None:
     word_spec = next(each for each in inputs if roles[each.name] in ("tokens", "one-hot"))
     if len(word_spec.shape) == 1:
         refuse(f"the input {word_spec.name!r} has one axis, and needs one for words and one for positions")
-    words, length = map(fixed, [*word_spec.shape, None, None][:2])
-    shape = Shape(words or options.batch, length or options.length, tokens.pad, options.pad_left)
+    first, second = map(fixed, [*word_spec.shape, None, None][:2])
 
     def run(batch: Batch) -> Array:
         feeds = {each.name: feed(each, roles[each.name], word_spec, batch, tokens) for each in inputs}
         return np.asarray(session.run([wanted[options.output or "0"]], feeds)[0])
 
-    weigh_batch = wfamax_readout.chosen(options, run, tokens, shape)
+    shape, by_word = wfamax_axes.arranged(options, run, tokens, (first, second))
+    weigh_batch = wfamax_readout.chosen(options, by_word, tokens, shape)
     serve(output, list(tokens.indices), lambda words: shape.weigh([tokens.encode(word) for word in words], weigh_batch))
 
 

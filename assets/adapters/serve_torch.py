@@ -4,8 +4,8 @@
 usage: serve_torch.py SOURCE.py CLASS WEIGHTS.pt SYMBOL... [options]
 
 CLASS in SOURCE.py builds the module, and WEIGHTS.pt holds its state_dict, perhaps inside a dictionary. The symbols are
-numbered from 0, or by --vocabulary; with that, they may be left out. The first argument of `forward` gets a tensor of
-words by positions, and the others are filled according to their names.
+numbered from 0, or by --vocabulary; with that, they may be left out. The first argument of `forward` gets the
+tokens, and the others are filled according to their names.
 """
 
 import argparse
@@ -18,10 +18,11 @@ from pathlib import Path
 from typing import Any
 
 import torch
+import wfamax_axes
 import wfamax_readout
 import wfamax_tokens
 from wfamax_serving import new_parser, parse, refuse, reserve_output, serve
-from wfamax_tokens import SPECIAL_TOKEN, Array, Batch, Shape, Tokens, guessed_role, stated_roles
+from wfamax_tokens import SPECIAL_TOKEN, Array, Batch, Tokens, guessed_role, stated_roles
 
 # An input of any other role is a tensor of int64.
 USUAL_TYPES = {"mask": "bool", "padding": "bool", "one-hot": "float32"}
@@ -151,7 +152,6 @@ def main() -> None:
     tokens = tokens_around_padding(options, symbols, model)
     roles = assign_roles(options, model)
     first = next(iter(inspect.signature(model.forward).parameters))
-    shape = Shape(options.batch, options.length, tokens.pad, options.pad_left)
 
     def run(batch: Batch) -> Array:
         named = {
@@ -162,7 +162,8 @@ def main() -> None:
         with torch.no_grad():
             return chosen_output(model(*listed, **named), options.output)
 
-    weigh_batch = wfamax_readout.chosen(options, run, tokens, shape)
+    shape, by_word = wfamax_axes.arranged(options, run, tokens)
+    weigh_batch = wfamax_readout.chosen(options, by_word, tokens, shape)
     serve(output, list(tokens.indices), lambda words: shape.weigh([tokens.encode(word) for word in words], weigh_batch))
 
 

@@ -39,6 +39,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--length", metavar="N", type=int, help="pad every word to this many tokens")
     group.add_argument("--pad-left", action="store_true", help="put the padding before the word")
     group.add_argument("--batch", metavar="N", type=int, help="give the model exactly this many words at a time")
+    group.add_argument("--first-axis", choices=["words", "positions"], help="of the inputs [default: found by trial]")
     group.add_argument(
         "--input",
         metavar="NAME=ROLE[:TYPE]",
@@ -123,9 +124,16 @@ class Batch:
 
     tokens: Array
     real: slice
+    has_positions_first: bool = False
 
     def input(self, role: str, classes: int = 0) -> Array:
-        """Returns the input of the given role. `classes` is the width of a one-hot vector."""
+        """Returns the input of the given role, as the model takes it. `classes` is the width of a one-hot vector."""
+        array = self.input_by_word(role, classes)
+        # PyTorch's padding masks have a row for each word in either order.
+        is_turned = self.has_positions_first and role not in ("padding", "lengths")
+        return np.ascontiguousarray(array.swapaxes(0, 1)) if is_turned else array
+
+    def input_by_word(self, role: str, classes: int) -> Array:
         mask = np.zeros_like(self.tokens)
         mask[:, self.real] = 1
         if role == "one-hot":
@@ -149,6 +157,7 @@ class Shape:
     length: int | None = None
     pad: int | None = None
     pads_left: bool = False
+    has_positions_first: bool = False
 
     def batch(self, rows: list[list[int]]) -> Batch:
         """Makes a batch of rows that are equally long. The last is repeated if the model requires more."""
@@ -162,7 +171,7 @@ class Shape:
         real = slice(length - size, length) if self.pads_left else slice(0, size)
         tokens = np.full((len(rows), length), self.pad or 0, np.int64)
         tokens[:, real] = rows
-        return Batch(tokens, real)
+        return Batch(tokens, real, self.has_positions_first)
 
     def weigh(self, rows: list[list[int]], weigh_batch: Callable[[Batch], Array]) -> list[float]:
         """Weighs rows of tokens."""

@@ -11,11 +11,12 @@ macro_rules! bundled {
 }
 
 /// The scripts, and then the modules that they import.
-const FILES: [(&str, &str); 7] = bundled!(
+const FILES: [(&str, &str); 8] = bundled!(
     "serve_template.py",
     "serve_onnx.py",
     "serve_torch.py",
     "serve_huggingface.py",
+    "wfamax_axes.py",
     "wfamax_readout.py",
     "wfamax_serving.py",
     "wfamax_tokens.py"

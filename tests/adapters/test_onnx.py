@@ -145,3 +145,14 @@ def test_one_hot_words_lengths_and_a_first_state(adapters):
     save(adapters, inputs, nodes, ["mean"])
     expected = [rows(word, {"a": 0, "b": 1}).sum() / len(word) for word in WORDS]
     assert ask(adapters, "a b --input h0=zeros")[1] == approx(expected)
+
+
+@pytest.mark.parametrize("shape", [("length", "batch"), ("length", 1)])
+def test_a_graph_that_takes_positions_first_gets_them(adapters, shape):
+    nodes = [
+        ("Gather", ["table", "x"], "rows", {}),
+        ("Constant", [], "zero", {"value_int": 0}),
+        ("CumSum", ["rows", "zero"], "sums", {}),
+    ]
+    save(adapters, [("x", TensorProto.INT64, shape)], nodes, ["sums"])
+    assert ask(adapters, "a b --entry 2")[1] == approx(rows(word, {"a": 0, "b": 1})[:, 2].sum() for word in WORDS)

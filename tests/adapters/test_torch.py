@@ -33,6 +33,19 @@ class Classifier(torch.nn.Module):
         states, _ = self.recurrent(self.embedding(text), hidden)
         last = states[torch.arange(len(text)), text_lengths - 1]
         return self.head(self.dropout(last)), last
+
+
+class PositionsFirst(torch.nn.Module):
+    def __init__(self, readout):
+        super().__init__()
+        self.embedding = torch.nn.Embedding(2, 4)
+        self.recurrent = torch.nn.LSTM(4, 4)
+        self.readout = readout
+
+    def forward(self, x):
+        states, (last, _) = self.recurrent(self.embedding(x))
+        outputs = {"all": states, "last": states[-1], "state": last, "squeezed": states.squeeze()}
+        return (outputs | {"mistaken": states[:, -1]})[self.readout]
 """
 WORDS = ["ab", "a", "bba", "ba", "aaab"]
 
@@ -97,3 +110,27 @@ def test_the_padding_index_is_never_a_symbol(adapters, classes):
     for symbols in (["a", "b", "--pad", 0], ["<pad>", "a", "b"], ["--vocabulary", "vocab.txt"]):
         alphabet, weights = adapters.ask("serve_torch.py", classifier(5, *symbols), WORDS)
         assert (alphabet, weights) == (["a", "b"], probabilities(model, {"a": 1, "b": 2})), symbols
+
+
+def positions_first(adapters, classes, readout):
+    model = classes["PositionsFirst"](readout)
+    torch.save(model.state_dict(), adapters.folder / "weights.pt")
+    return model, ["model.py", "PositionsFirst", "weights.pt", "a", "b", "--arguments", f'["{readout}"]', "--entry", 3]
+
+
+@pytest.mark.parametrize(
+    ("readout", "more"),
+    [("all", []), ("last", ["--batch", 1]), ("state", ["--first-axis", "positions"]), ("squeezed", [])],
+)
+def test_a_module_that_takes_positions_first_gets_them(adapters, classes, readout, more):
+    model, arguments = positions_first(adapters, classes, readout)
+    words = [*WORDS, "b", "bb", "abb"]
+    expected = [model(torch.tensor([["ab".index(symbol)] for symbol in word])).flatten()[-1].item() for word in words]
+    assert adapters.ask("serve_torch.py", [*arguments, *more], words)[1] == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_module_that_mixes_the_words_of_a_batch_is_refused(adapters, classes):
+    _, arguments = positions_first(adapters, classes, "mistaken")
+    assert "batch_first" in adapters.refusal("serve_torch.py", arguments)
+    _, arguments = positions_first(adapters, classes, "all")
+    assert "batch_first" in adapters.refusal("serve_torch.py", [*arguments, "--first-axis", "words"])
