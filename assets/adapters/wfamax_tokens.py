@@ -52,7 +52,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def read_vocabulary(path: str) -> dict[str, int]:
     """Reads a token a line, a JSON list, a JSON map to indices, or a `tokenizer.json`."""
     try:
-        text = Path(path).read_text(encoding="utf-8-sig")
+        # PowerShell writes UTF-16, which shows by its byte-order mark or its zero bytes.
+        text = Path(path).read_text(encoding=json.detect_encoding(Path(path).read_bytes()))
         # A space and the line separators of Unicode may be tokens themselves, so only an editor's leftovers are cut.
         lines = [line if line == " " else line.rstrip(" ") for line in text.split("\n")]
         tokens = json.loads(text) if path.lower().endswith(".json") else lines

@@ -98,6 +98,14 @@ def test_a_vocabulary_gives_the_indices(adapters, name, text):
     assert "'c' is not among" in adapters.refusal("serve_onnx.py", ["model.onnx", "c", "--vocabulary", name])
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be"])
+def test_a_vocabulary_may_be_in_utf_16(adapters, encoding):
+    save_encoder(adapters)
+    (adapters.folder / "vocab.txt").write_bytes("b\r\né\r\na\r\n".encode(encoding))
+    expected = approx(rows(word, {"a": 2, "b": 0}).sum() for word in WORDS)
+    assert ask(adapters, "--vocabulary vocab.txt") == (["b", "é", "a"], expected)
+
+
 def test_each_readout_ignores_the_padding(adapters):
     save_encoder(adapters, shape=("batch", 7))
     indices, special = {"a": 2, "b": 3}, "a b --pad 0 --begin 1"
