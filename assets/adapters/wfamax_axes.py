@@ -55,7 +55,8 @@ def tried_layouts(model: Callable[[Batch], Array], shape: Shape, tokens: Tokens)
     rows = [tokens.encode([symbols[index] for index in row]) for row in drawn]
 
     def output(rows: list[list[int]]) -> Array:
-        return np.nan_to_num(model(replace(shape, words=words).batch(rows)).astype(float), posinf=0, neginf=0)
+        array = model(replace(shape, words=words).batch(rows)).astype(float)
+        return np.where(np.isfinite(array), array, 0)
 
     mixed, again, all_first, all_last = map(output, [rows, rows, rows[:1], rows[-1:]])
     noise = 2 * root_mean_square(mixed - again) + SINGLE_PRECISION * root_mean_square(mixed)
@@ -68,7 +69,8 @@ def tried_layouts(model: Callable[[Batch], Array], shape: Shape, tokens: Tokens)
 
 def found_layout(model: Callable[[Batch], Array], shapes: list[Shape], tokens: Tokens) -> Layout:
     """Returns the layout in which the words are independent. The first of `shapes` is taken if no trial can tell."""
-    layouts, is_usual_tried = [], False
+    layouts: list[tuple[float, Layout]] = []
+    is_usual_tried = False
     for shape in shapes:
         try:
             layouts += tried_layouts(model, shape, tokens)
