@@ -12,20 +12,25 @@ import argparse
 import importlib.util
 import inspect
 import json
+import pickle
 import sys
+from collections import OrderedDict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
+from zipfile import is_zipfile
 
 import torch
 import wfamax_axes
 import wfamax_readout
 import wfamax_tokens
+from torch.serialization import get_unsafe_globals_in_checkpoint, safe_globals
 from wfamax_serving import new_parser, parse, refuse, reserve_output, serve
 from wfamax_tokens import SPECIAL_TOKEN, Array, Batch, Tokens, guessed_role, stated_roles
 
 # An input of any other role is a tensor of int64.
 USUAL_TYPES = {"mask": "bool", "padding": "bool", "one-hot": "float32"}
+SAVING_ADVICE = "save the weights with torch.save(model.state_dict(), FILE)"
 
 
 def build(source: Path, name: str, arguments: Any) -> torch.nn.Module:
@@ -68,10 +73,40 @@ def state_dicts(saved: Any, wanted: set[str], path: str = "") -> Iterator[tuple[
         yield from state_dicts(value, wanted, f"{path}{key}.")
 
 
+class SkippedObject:
+    """Stands in for an object of a checkpoint that is no tensor, such as a numpy scalar, whose class is never run."""
+
+    def __init__(self, *arguments: Any) -> None:
+        pass
+
+    def __setstate__(self, state: Any) -> None:
+        pass
+
+
+class SkippedMap(OrderedDict[Any, Any]):
+    """Stands in for an object of an unknown class. It becomes a plain map, since that class may hold the weights."""
+
+    def __new__(cls, *arguments: Any) -> Any:
+        return OrderedDict()
+
+
+def read_checkpoint(path: str) -> Any:
+    """Reads the tensors of a checkpoint, and the dictionaries around them. No code in the file is run."""
+    try:
+        # PyTorch can list the classes only of a file in its present format, which is a zip archive.
+        names = get_unsafe_globals_in_checkpoint(path) if is_zipfile(path) else ["argparse.Namespace"]
+        stand_ins: list[Any] = [(SkippedObject if name.startswith("numpy.") else SkippedMap, name) for name in names]
+        with safe_globals(stand_ins):
+            return torch.load(path, map_location="cpu", weights_only=True)
+    except (pickle.UnpicklingError, ValueError, TypeError, EOFError):
+        refuse(f"{path} cannot be read without running its code; {SAVING_ADVICE}")
+
+
 def load_weights(model: torch.nn.Module, path: str, key: str | None) -> None:
-    """Loads the state_dict in the file that fits the model. No code in the file is run."""
-    with torch.serialization.safe_globals([argparse.Namespace]):
-        saved = torch.load(path, map_location="cpu", weights_only=True)
+    """Loads the state_dict in the file that fits the model."""
+    saved = read_checkpoint(path)
+    if model.state_dict() and not (isinstance(saved, Mapping) and saved):
+        refuse(f"{path} holds no state_dict; {SAVING_ADVICE}")
     fitting = dict(state_dicts(saved, set(model.state_dict())))
     if key is None and len(fitting) <= 1:
         # Where nothing fits, PyTorch's own message names the keys that differ.

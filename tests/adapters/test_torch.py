@@ -1,8 +1,10 @@
 """The PyTorch adapter. The expected weights come from the same module, called on one word at a time."""
 
 import argparse
+import pathlib
 import runpy
 
+import numpy as np
 import pytest
 import torch
 
@@ -100,6 +102,16 @@ def test_the_weights_are_found_in_a_checkpoint(adapters, classes):
     _, weights = adapters.ask("serve_torch.py", classifier(3, "a", "b", "--key", "average"), WORDS)
     assert weights == probabilities(average, {"a": 1, "b": 2})
     assert "--arguments" in adapters.refusal("serve_torch.py", ["model.py", "Classifier", "weights.pt", "a"])
+
+
+def test_other_objects_in_a_checkpoint_are_skipped(adapters, classes):
+    model = classes["Classifier"](3, 4)
+    checkpoint = {"best": np.float64(0.9), "losses": np.arange(3.0), "net": model.state_dict()}
+    checkpoint["args"] = argparse.Namespace(folder=pathlib.Path("runs"))
+    torch.save(checkpoint, adapters.folder / "weights.pt")
+    assert adapters.ask("serve_torch.py", classifier(3, "a", "b"), WORDS)[1] == probabilities(model, {"a": 1, "b": 2})
+    torch.save(torch.nn.Linear(2, 2), adapters.folder / "weights.pt")
+    assert "model.state_dict()" in adapters.refusal("serve_torch.py", classifier(3, "a", "b"))
 
 
 def test_the_padding_index_is_never_a_symbol(adapters, classes):
