@@ -70,6 +70,9 @@ pub(super) struct Stage {
 /// `scales[n] × initial · M ⋯ M · final`. Each stored entry of a matrix or an end vector is within `roundings`
 /// roundings of its exact value, except that it is stored as 0 if it came out below 2⁻⁹⁰⁰ in size. An exact 0 is stored
 /// as 0. The stored `scales[n]` is within `n` roundings of its exact value.
+///
+/// Each end vector has a unit of its own, in which its largest entry is at least 2⁻⁶⁰. So a stored end vector is all 0
+/// only if the exact one is, and a proof may conclude from it that no word ends there.
 pub struct DenseModel {
     /// The dimension of the vectors. In a layered model that depends on the position, and this is the largest.
     pub states: usize,

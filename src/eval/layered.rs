@@ -84,7 +84,6 @@ impl DenseModel {
                 if weight.is_zero() { least_exponent } else { least_exponent.min(weight.exponent() - unit) };
             flushed(weight.shifted(-unit))
         };
-        let final_unit = scaling_exponent(model.finals.iter().copied());
         let mut unit = scaling_exponent(model.initial.iter().map(|(_, weight)| *weight));
         let mut initial = DVector::zeros(blocks[0].len());
         for &(state, weight) in &model.initial {
@@ -117,6 +116,9 @@ impl DenseModel {
                 steps[0][(symbol.index() * next_width + target, source)] = entry;
                 steps[1][(symbol.index() * width + source, target)] = entry;
             }
+            // The positions' scales differ without limit, so one unit for all of them could turn the final weights of
+            // the heaviest words into zeros.
+            let final_unit = scaling_exponent(block.iter().map(|state| model.finals[state.index()]));
             let mut finals = DVector::zeros(width);
             for (entry, state) in finals.iter_mut().zip(block) {
                 *entry = to_double(model.finals[state.index()], final_unit);
