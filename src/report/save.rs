@@ -114,9 +114,19 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     let file = builder.prefix(".wfamax-").tempfile_in(folder_of(path))?;
     if let Ok(old) = fs::metadata(path) {
-        file.as_file().set_permissions(old.permissions())?;
+        // Some file systems have no permissions, and the content matters more.
+        let _ = file.as_file().set_permissions(old.permissions());
     }
     Ok(file)
+}
+
+/// Asks the system to put `file` on its disk. Many network and user-space file systems refuse that, each with an error
+/// of its own, so a refusal counts only if the disk is full or the file does not read back as `content`.
+fn sync_verified(file: &NamedTempFile, content: &[u8]) -> io::Result<()> {
+    file.as_file().sync_all().or_else(|error| {
+        let is_full = matches!(error.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded);
+        if !is_full && fs::read(file.path()).is_ok_and(|read| read == content) { Ok(()) } else { Err(error) }
+    })
 }
 
 /// Fails now if `save` is bound to fail later.
@@ -134,7 +144,7 @@ pub fn save(path: &Path, content: &[u8]) -> Result<(), SaveError> {
         Destination::File(path) => {
             let mut file = temporary_beside(&path)?;
             file.write_all(content)?;
-            file.as_file().sync_all()?;
+            sync_verified(&file, content)?;
             file.persist(path).map(drop).map_err(|error| error.error)
         }
         Destination::Stream => {
