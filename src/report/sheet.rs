@@ -8,8 +8,10 @@ use super::witness::{Amount, WitnessRecord};
 use crate::problem::Quantity;
 use crate::text::printable;
 
-/// The most characters that a cell of an Excel workbook can hold.
+/// The most text that a cell of an Excel workbook can hold, in units of UTF-16.
 const LONGEST_CELL: usize = 32_767;
+/// What a cell holds in the place of a longer text.
+const TOO_LONG: &str = "(too long for a cell; the JSON and CSV exports have it)";
 
 /// A value in the table with its type, which decides how CSV and the workbook write it.
 enum Cell {
@@ -133,11 +135,10 @@ pub fn to_workbook(sheet: &Sheet) -> Result<Vec<u8>, XlsxError> {
     for (row, record) in (1..).zip(records(sheet)) {
         for (column, cell) in (0..).zip(record) {
             match cell {
-                Cell::Text(text) | Cell::Fraction(text) if text.chars().count() > LONGEST_CELL => {
-                    page.write_string(row, column, "(too long for a cell; the JSON and CSV exports have it)")?
-                }
                 Cell::Text(text) | Cell::Fraction(text) => {
-                    page.write_string(row, column, printable(&text))?
+                    let text = printable(&text);
+                    let fits = text.encode_utf16().count() <= LONGEST_CELL;
+                    page.write_string(row, column, if fits { &text } else { TOO_LONG })?
                 }
                 Cell::Count(count) => page.write_number(row, column, count as f64)?,
                 Cell::Double(value) => page.write_number(row, column, value)?,

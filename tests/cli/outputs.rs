@@ -93,3 +93,18 @@ fn a_figure_has_the_course_and_the_histogram_even_after_an_early_proof() {
     assert!(sandbox.read("wild.svg").contains("log scale") && !sandbox.read("wild.svg").contains("NaN"));
     assert!(sandbox.expect(2, "solve example:parens --method exhaustive -o run.svg").1.contains("has none"));
 }
+
+#[test]
+fn a_word_that_is_too_long_for_a_cell_does_not_cost_the_workbook() {
+    let sandbox = Sandbox::new();
+    // The first symbol takes two units of UTF-16, and the second is escaped in the cell.
+    for symbol in ["😀", r"\u001b"] {
+        let model = format!(r#"{{"initial": [1], "final": [1], "transitions": {{"{symbol}": [[1]]}}}}"#);
+        sandbox.write("one.json", &model);
+        sandbox.expect(
+            0,
+            "solve one.json -k 17000 --min-length 17000 --top 1 --method exhaustive -o words.xlsx",
+        );
+        std::fs::remove_file(sandbox.0.path().join("words.xlsx")).unwrap();
+    }
+}
