@@ -149,8 +149,11 @@ pub fn read(
 ) -> Result<(Contents, u64), CacheError> {
     let mut lines = Lines { source: BufReader::new(&mut *file), position: 0 };
     let Some(first) = lines.next()? else { return Ok((Contents::default(), 0)) };
-    check_header(&first, &CacheHeader::new(command, alphabet))?;
     let start = lines.position;
+    if is_torn_header(&first) && lines.next()?.is_none() {
+        return Ok((Contents::default(), 0));
+    }
+    check_header(&first, &CacheHeader::new(command, alphabet))?;
     let end = end_of_last_answer(file, start)?;
     file.seek(SeekFrom::Start(start))?;
     let mut lines = Lines { source: BufReader::new(file.take(end - start)), position: start };
@@ -182,6 +185,13 @@ impl CacheHeader {
             alphabet: alphabet.names().into(),
         }
     }
+}
+
+/// Whether `line` is the mere beginning of a header, as a full disk or a crash leaves it.
+fn is_torn_header(line: &str) -> bool {
+    let (begun, opening) = (line.replace(' ', ""), format!(r#"{{"format":"{NAME}""#));
+    (opening.starts_with(&begun) || begun.starts_with(&opening))
+        && serde_json::from_str::<serde_json::Value>(line).is_err_and(|error| error.is_eof())
 }
 
 fn check_header(line: &str, own: &CacheHeader) -> Result<(), CacheError> {
@@ -291,6 +301,19 @@ mod tests {
         }
         let long_torn_request = format!("{STORED}[{}", r#"["a"],"#.repeat(50_000));
         assert_eq!(counts_before_and_after(&long_torn_request, usize::MAX), (12, 13));
+    }
+
+    #[test]
+    fn a_cache_that_is_cut_in_its_header_starts_again() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, header) = (folder.path().join("cache"), STORED.lines().next().unwrap());
+        for cut in 1..header.len() {
+            std::fs::write(&path, &header[..cut]).unwrap();
+            assert!(open(&path, usize::MAX).unwrap().1.answers.is_empty());
+            assert_eq!(std::fs::read_to_string(&path).unwrap(), format!("{header}\n"));
+        }
+        std::fs::write(&path, "{\n}").unwrap();
+        assert!(matches!(open(&path, usize::MAX), Err(CacheError::NoCache)));
     }
 
     #[test]
