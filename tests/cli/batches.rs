@@ -57,3 +57,12 @@ fn a_stray_list_is_noticed_when_words_go_one_at_a_time() {
     let (text, error) = sandbox.expect(2, "solve --command ./serve -k 2 --threshold 5 --batch 1");
     assert!(text.is_empty() && error.contains("one line too many"), "{text}{error}");
 }
+
+#[test]
+fn a_result_never_replaces_the_cache_of_either_command() {
+    let sandbox = Sandbox::serving("example:parens");
+    for cache in ["kept", "kept.against"] {
+        let arguments = format!("solve --command ./serve --against-command ./serve --cache kept -o {cache}");
+        assert!(sandbox.expect(2, &arguments).1.contains("would overwrite the cache"));
+    }
+}

@@ -1,6 +1,6 @@
 //! Reading the files and starting the commands of a request.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{ProblemArgs, RequestArgs};
 use crate::budget::{Budget, Clock};
@@ -16,6 +16,16 @@ use crate::solver::{Method, Mode};
 const USUAL_QUERIES: u64 = 10_000;
 
 impl RequestArgs {
+    /// Returns the caches of `--command` and of `--against-command`. If there are two, the second has a name of its own.
+    pub(super) fn caches(&self) -> [Option<PathBuf>; 2] {
+        let first = self.network.cache.clone().filter(|_| self.network.command.is_some());
+        let second = match &first {
+            Some(first) => Some(first.with_added_extension("against")),
+            None => self.network.cache.clone(),
+        };
+        [first, second.filter(|_| self.problem.against_command.is_some())]
+    }
+
     /// Reads the files and starts the commands. Files come first, because an error in one shows sooner than a command
     /// starts. `file` is `None` if the model is a command.
     pub(super) fn inputs(&self, file: Option<&Path>, mode: Mode, budget: &Budget) -> Result<Inputs, Failure> {
@@ -53,10 +63,7 @@ impl RequestArgs {
             Some(model) => model,
             None => start(self.network.command.as_deref().unwrap_or_default(), options.clone())?,
         };
-        let cache = options
-            .cache
-            .clone()
-            .map(|path| if file.is_none() { path.with_added_extension("against") } else { path });
+        let [_, cache] = self.caches();
         let start = |command: &str| start(command, CommandOptions { cache, ..options });
         let mut against = against_command.as_deref().map(start).transpose()?.or(other);
         match &mut against {

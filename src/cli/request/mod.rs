@@ -250,7 +250,8 @@ impl RequestArgs {
         );
         if let Some(output) = self.output() {
             let mut sources = self.input.sources(file.into_iter().chain(self.problem.against.as_deref()));
-            sources.extend(self.network.cache.as_deref().map(|path| (path, "the cache")));
+            let caches = self.caches();
+            sources.extend(caches.iter().flatten().map(|path| (path.as_path(), "the cache")));
             check_destination("-o", output, &sources)?;
         }
         let inputs = self.inputs(file, mode, &budget)?;
