@@ -190,7 +190,7 @@ impl<'a> ProofState<'a> {
 
     /// Settles a problem that has no word with a symbol in it, and says whether this is one. It takes no budget.
     pub fn settle_if_trivial(&mut self) -> bool {
-        let is_trivial = self.problem.language.is_empty() || self.problem.lengths.max == 0;
+        let is_trivial = !self.problem.language.has_nonempty_word();
         if is_trivial {
             if self.problem.admits(&[]) {
                 self.record(self.problem.weigh(Word::new(), Finder::Proof.into()));

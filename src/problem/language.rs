@@ -73,6 +73,11 @@ impl Language {
         self.live[0].len() == 0
     }
 
+    /// Whether some word has a symbol in it, as the words of a population must.
+    pub fn has_nonempty_word(&self) -> bool {
+        self.live[1].len() > 0
+    }
+
     /// Returns the live classes of the prefixes of `length` symbols. Proofs index their bounds by the slots of this
     /// set.
     pub fn classes(&self, length: usize) -> &ClassSet {

@@ -106,8 +106,7 @@ impl Problem {
         let lengths =
             Lengths { max: first_proved_lengths.max.max(lifted.unwrap_or(0)), ..first_proved_lengths };
         let whole = Language::new(pattern.clone(), lengths);
-        // A population needs a word with a symbol in it. Only the whole element of a train does without one.
-        if whole.classes(lengths.max.min(1)).len() == 0 {
+        if whole.is_empty() {
             return Err(ProblemError::NoWord(question.lengths.max.finite().map(|_| lengths)));
         }
         let range = question.shard.map(|shard| shard.range(&whole, alphabet.len())).transpose()?;

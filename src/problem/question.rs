@@ -80,7 +80,7 @@ pub enum ProblemError {
     /// The field holds the lengths asked for, or `None` if the question has no maximum length.
     #[error(
         "the pattern admits no word{}; it must match the whole word as it is written, prefix included",
-        .0.map_or(String::new(), |lengths| format!(" of {} to {} symbols", lengths.min.max(1).min(lengths.max), lengths.max))
+        .0.map_or(String::new(), |lengths| format!(" of {} to {} symbols", lengths.min, lengths.max))
     )]
     NoWord(Option<Lengths>),
 }

@@ -49,8 +49,8 @@ impl Solver {
     /// Checks the configuration, and starts the search.
     pub fn start(problem: Arc<Problem>, mut config: Config) -> Result<Self, ConfigError> {
         config.check(&problem)?;
-        // After the whole element of a tensor train only the empty word is left, which no population can hold.
-        if problem.lengths.max == 0 {
+        // A pattern or the whole element of a tensor train may leave only the empty word, which no population can hold.
+        if !problem.language.has_nonempty_word() {
             config.method = Method::Exhaustive;
         }
         let budget = Budget::new(Clock::new(config.time_limit()), config.memory);

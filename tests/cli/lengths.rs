@@ -80,3 +80,16 @@ fn what_cannot_be_asked_is_refused_with_the_reason() {
         assert!(error.contains(reason), "{options}: {error}");
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn a_pattern_may_admit_the_prefix_alone() {
+    let sandbox = Sandbox::serving("example:paths");
+    for model in
+        ["example:paths -k 3", "example:paths -k any", "example:paths --method ga", "--command ./serve"]
+    {
+        let result = sandbox.json(0, &format!("solve {model} --prefix ab --min-length 0 --matching ab|cc"));
+        assert_eq!(column(&result, "exact"), json!(["27/50"]), "{model}");
+        assert_eq!(result["status"], "optimal", "{model}");
+    }
+}

@@ -146,7 +146,7 @@ impl Run {
 
     /// Builds the first populations, unless they exist or the method has none.
     pub fn start_islands(&mut self) {
-        if self.islands.is_none() && self.config.islands() > 0 {
+        if self.islands.is_none() && self.config.islands() > 0 && self.problem.language.has_nonempty_word() {
             let fitness = Fitness::new(self.problem.clone(), self.config.weighing);
             let head_start = self.head_start_from_prover().unwrap_or(fitness.head_start);
             self.replace_islands(Arc::new(Fitness { head_start, ..fitness }));
@@ -173,6 +173,7 @@ impl Run {
     pub fn generations_left(&self) -> u64 {
         match self.config.method {
             Method::Exhaustive => 0,
+            _ if !self.problem.language.has_nonempty_word() => 0,
             _ => self.config.generations.map_or(u64::MAX, |budget| budget.saturating_sub(self.generation())),
         }
     }

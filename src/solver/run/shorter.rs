@@ -22,7 +22,7 @@ pub struct ShorterWords {
 impl ShorterWords {
     /// Returns the problem for the shorter words, if it has a word that a population can hold.
     fn searchable(&self) -> Option<&Arc<Problem>> {
-        self.problem.as_ref().filter(|part| part.lengths.max > 0 && part.language.classes(1).len() > 0)
+        self.problem.as_ref().filter(|part| part.language.has_nonempty_word())
     }
 }
 

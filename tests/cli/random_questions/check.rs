@@ -316,8 +316,12 @@ impl Case<'_> {
         assert!(
             stated("threshold").map(Goal::Threshold).or(stated("equals").map(Goal::Equals)) == question.goal
         );
-        // After the whole element of a train, one word is left, and no search is run.
-        let method = if max_length == Some(0) { "exhaustive" } else { question.method };
+        // A pattern or the whole element of a train may leave only the prefix, and no search is then run.
+        let method = if self.truth.iter().all(|scored| scored.word.is_empty()) {
+            "exhaustive"
+        } else {
+            question.method
+        };
         assert_eq!(
             [&document["search"]["method"], &document["search"]["top"]],
             [&json!(method), &json!(question.top)]
