@@ -204,7 +204,8 @@ impl Search {
         let problem =
             Arc::new(Problem::new(self.model, self.against, Question { lengths, ..self.question })?);
         let wants_lengths = self.config.each_length;
-        let config = Config { parameters: Parameters::usual_for(&problem), ..self.config };
+        let mut config = Config { parameters: Parameters::usual_for(&problem), ..self.config };
+        config.fit_population(problem.lengths.max);
         let findings = Solver::start(problem.clone(), config)?.join().findings;
         let witness = |row: &Arc<Weighed>| {
             let word = problem.with_prefix(&row.word);

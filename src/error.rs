@@ -9,9 +9,8 @@ use crate::solver::ConfigError;
 
 /// Each flag that the refusal of a `Search` can name, and what stands for it in the library. No flag comes before a
 /// longer one that starts with it.
-const METHODS: [(&str, &str); 15] = [
+const METHODS: [(&str, &str); 14] = [
     ("--min-length", "the start of `lengths`"),
-    ("--population, -k or --threads", "`lengths` or `threads`"),
     ("-k any", "`any_length`"),
     ("-k", "the end of `lengths`"),
     ("--method auto", "`Method::Auto`"),

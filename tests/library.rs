@@ -119,7 +119,7 @@ fn refusals_name_the_methods_of_the_library() {
             .unwrap();
     for (search, method) in [
         (search().lengths(std::ops::RangeInclusive::new(3, 2)), "`lengths`"),
-        (search().lengths(1..=20_000).method(Method::Ga).threads(64), "`threads`"),
+        (search().threads(0), "`threads`"),
         (Search::new(train).lengths(2..=3), "`lengths`"),
         (search().prefix("c"), "`prefix`"),
         (search().against(Automaton::load("example:parens").unwrap()), "`against`"),

@@ -8,6 +8,10 @@ use crate::search::ga::{PARAMETERS, Parameter, Parameters, Preset};
 pub struct ParameterArgs(Vec<(Parameter, f64)>);
 
 impl ParameterArgs {
+    pub fn sets(&self, parameter: Parameter) -> bool {
+        self.0.iter().any(|(given, _)| *given == parameter)
+    }
+
     /// Returns `start` with the values from the flags in the place of its own.
     pub fn over(&self, start: Parameters) -> Parameters {
         self.0.iter().fold(start, |parameters, &(parameter, value)| parameters.with(parameter, value))

@@ -245,6 +245,20 @@ impl Config {
         if size > limits::POPULATION_SYMBOLS { Err(ConfigError::PopulationTooLarge(size)) } else { Ok(()) }
     }
 
+    /// Lowers the population until `check_size` passes. It is for a population that the user has not chosen.
+    pub fn fit_population(&mut self, max_length: usize) {
+        let room = limits::POPULATION_SYMBOLS / (max_length * self.islands().min(limits::THREADS)).max(1);
+        let population = self.parameters.count(Parameter::Population).min(room);
+        self.parameters = self.parameters.with(Parameter::Population, population as f64);
+    }
+
+    /// Lowers the number of threads until `check_size` passes, if it can. It is for a number that the user has not chosen.
+    pub fn fit_threads(&mut self, max_length: usize) {
+        while self.threads > 1 && self.check_size(max_length).is_err() {
+            self.threads -= 1;
+        }
+    }
+
     /// Returns the number of populations. `Method::Auto` uses half of the threads, since the prover runs beside them.
     pub fn islands(&self) -> usize {
         match self.method {

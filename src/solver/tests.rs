@@ -216,3 +216,16 @@ fn the_search_refutes_an_unsound_proof_and_nothing_is_claimed() {
         );
     }
 }
+
+#[test]
+fn defaults_shrink_to_fit_on_many_cores() {
+    let long = problem(Family::Signed.automaton(2, 1), 1, crate::limits::LENGTH);
+    for (threads, method) in [(16, Method::Auto), (64, Method::Ga), (crate::limits::THREADS, Method::Ga)] {
+        let usual = Config { threads, method, ..Config::default() };
+        let (mut fewer_words, mut fewer_threads) = (usual.clone(), usual.clone());
+        fewer_words.fit_population(long.lengths.max);
+        fewer_threads.fit_threads(long.lengths.max);
+        assert!(usual.check(&long).is_err() && fewer_words.check(&long).is_ok());
+        assert_eq!((fewer_words.threads, fewer_threads.islands()), (threads, 6));
+    }
+}

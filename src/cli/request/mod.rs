@@ -18,7 +18,7 @@ use crate::budget::{Budget, Clock};
 use crate::format::Format;
 use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question, Shard};
 use crate::report::{self, Inputs};
-use crate::search::ga::{Parameters, Preset};
+use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::search::{Arithmetic, EvaluatorOptions};
 use crate::signals;
 use crate::solver::{Config, Method, Mode};
@@ -213,7 +213,7 @@ impl RequestArgs {
         let search = &self.search;
         let is_paper = search.preset == Preset::Paper;
         let default = Config::default();
-        Config {
+        let mut config = Config {
             method: search.method.unwrap_or(if is_paper { Method::Ga } else { default.method }),
             mode,
             parameters: self.parameters.over(if is_paper {
@@ -238,7 +238,13 @@ impl RequestArgs {
             tolerance: search.tolerance,
             memory: search.memory,
             ..default
+        };
+        if !is_paper && !self.parameters.sets(Parameter::Population) {
+            config.fit_population(problem.lengths.max);
+        } else if search.threads.is_none() {
+            config.fit_threads(problem.lengths.max);
         }
+        config
     }
 
     /// Checks the output path, reads the inputs and builds the problem. The time that this takes counts against
