@@ -8,6 +8,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::Geometry;
+use crate::automaton::Symbol;
 use crate::check::meet::{Chart, Region, grow};
 use crate::eval::{Direction, dot, power_of_two};
 use crate::problem::Halves;
@@ -104,13 +105,19 @@ fn samples(halves: &Halves, direction: Direction) -> DMatrix<f64> {
         DMatrix::from_column_slice(model.width(0), 1, model.end(direction, 0).as_slice()) * sign;
     // In a layered model, one position's vectors say nothing about another's.
     for _ in 0..if model.is_layered() { 0 } else { SAMPLE_LENGTH.min(halves.lengths.max) } {
-        vectors = model.extend(direction, 0, &vectors);
-        if vectors.ncols() > SAMPLES {
-            // The golden ratio spreads the picks over parents and symbols alike.
-            let picks = (0..SAMPLES)
-                .map(|pick| ((pick as f64 * INVERSE_GOLDEN_RATIO).fract() * vectors.ncols() as f64) as usize);
-            vectors = vectors.select_columns(&picks.collect::<Vec<_>>());
-        }
+        let extensions = vectors.ncols() * model.symbols;
+        vectors = if extensions > SAMPLES {
+            // Only the picked extensions are computed, since a wide alphabet has millions. The golden ratio spreads the
+            // picks over parents and symbols alike.
+            let extension = |pick: usize| {
+                let index = ((pick as f64 * INVERSE_GOLDEN_RATIO).fract() * extensions as f64) as usize;
+                let parent = vectors.columns(index / model.symbols, 1).into_owned();
+                model.step(direction, 0, Symbol::at(index % model.symbols), &parent).column(0).into_owned()
+            };
+            DMatrix::from_columns(&(0..SAMPLES).map(extension).collect::<Vec<_>>())
+        } else {
+            model.extend(direction, 0, &vectors)
+        };
         vectors /= vectors.amax().max(f64::MIN_POSITIVE);
     }
     vectors
