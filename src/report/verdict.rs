@@ -69,7 +69,19 @@ fn bound_sentence<R: Ranked>(claim: &Claim<R>, words: &str, quantity: Quantity) 
     match verdict.proved_ranks {
         0 => format!("best-found: a better word may exist, but {fact}"),
         _ if claim.words().shard.is_some() => format!("shard done: {fact}; `wfamax merge` joins the shards"),
-        ranks => format!("optimal: {fact}; {} proved", counted(ranks, "rank")),
+        ranks => {
+            format!("optimal: {fact}; {} proved{}", counted(ranks, "rank"), tolerance_clause(claim, &verdict))
+        }
+    }
+}
+
+/// Says which of the proved ranks a word outside the list might beat by less than the tolerance. It is empty if none.
+fn tolerance_clause<R: Ranked>(claim: &Claim<R>, verdict: &Verdict) -> String {
+    let within = format!("within a relative tolerance of {:e}", claim.tolerance());
+    match verdict.exact_ranks {
+        exact if exact == verdict.proved_ranks => String::new(),
+        0 => format!(", {within}"),
+        exact => format!(", from rank {} on {within}", exact + 1),
     }
 }
 

@@ -59,6 +59,9 @@ pub struct Verdict {
     pub status: Status,
     /// How many leading rows are the true leading words, within the tolerance.
     pub proved_ranks: usize,
+    /// How many of those rows are proved without the tolerance.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub exact_ranks: usize,
     /// What became of the goal; `None` if the question has none.
     pub answer: Option<Answer>,
     /// Whether an unlisted word ties with the last row; `None` if nothing points to one.
@@ -84,7 +87,7 @@ impl Verdict {
     pub fn without_proofs(self) -> Self {
         let answer =
             self.answer.map(|answer| if answer == Answer::Unreachable { Answer::Undecided } else { answer });
-        Self { status: Status::BestFound, proved_ranks: 0, answer, ..self }
+        Self { status: Status::BestFound, proved_ranks: 0, exact_ranks: 0, answer, ..self }
     }
 }
 
@@ -117,6 +120,7 @@ impl<R: Ranked> Claim<R> {
             is_shortest: !self.is_refuted
                 && self.witness_length().is_some_and(|length| length <= first_open_length),
             is_refuted: self.is_refuted,
+            exact_ranks: self.exact_ranks(proved_ranks),
             proved_ranks,
             answer,
             pump,
@@ -149,6 +153,15 @@ impl<R: Ranked> Claim<R> {
             }
         };
         self.ranking.rows().iter().take(self.provable_ranks()).take_while(is_proved).count()
+    }
+
+    /// Counts the rows, among the first `proved_ranks`, that no word outside the ranking beats at all.
+    fn exact_ranks(&self, proved_ranks: usize) -> usize {
+        let is_exact = |row: &&Arc<R>| {
+            matches!(self.criterion.aim, Aim::Nearest(_))
+                || self.bound().is_some_and(|bound| row.score().compare(bound.score()).is_ge())
+        };
+        self.ranking.rows().iter().take(proved_ranks).take_while(is_exact).count()
     }
 
     fn provable_ranks(&self) -> usize {

@@ -52,6 +52,9 @@ fn proof_status(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
             return (Tone::Good, "✓ best of this shard".into());
         }
         Some(Answer::Unreachable) => return (Tone::Good, format!("✓ {goal} proved unreachable")),
+        _ if verdict.status == Status::Optimal && verdict.exact_ranks == 0 => {
+            return (Tone::Good, format!("✓ proved optimal within {:e}", claim.tolerance()));
+        }
         _ if verdict.status == Status::Optimal => return (Tone::Good, "✓ proved optimal".into()),
         _ => {}
     }
