@@ -110,6 +110,27 @@ fn read_tree(text: &str, format: Format, notes: &mut Vec<String>) -> Result<(Aut
     }
 }
 
+/// Refuses a table whose format was only guessed, if no word has a path in that reading. Many tables of numbers pass for
+/// lists of arcs, and any threshold would be proved unreachable in them.
+fn check_guess(automaton: &Automaton, format: Format, options: &ReadOptions) -> Result<(), Fault> {
+    let is_guess = options.format.is_none() && options.initial_state.or(options.final_state).is_none();
+    // A first line of two counts passes for a start that is also final, so the empty word does not count.
+    let has_word = automaton.path_lengths().is_some_and(|paths| paths.exceed(0));
+    if is_guess && !has_word && !automaton.transitions().is_empty() {
+        let name = match format {
+            Format::Treba => "treba",
+            Format::OpenfstAcceptor => "openfst-acceptor",
+            _ => "openfst",
+        };
+        return Err(ReadCause::Ambiguous(format!(
+            "read as {name}, none of its arcs lies on a path to a final state, so this may be another kind of table, such \
+             as a Markov chain's; --format {name} reads it anyway, and --final-state N chooses a final state"
+        ))
+        .into());
+    }
+    Ok(())
+}
+
 /// Reads text that lists an arc on each line: AT&T text in either layout, or treba's.
 fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Parsed, Fault> {
     let table = Table::new(text);
@@ -130,9 +151,13 @@ fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Res
     let layout = match format {
         Format::Openfst => Layout::Transducer,
         Format::OpenfstAcceptor => Layout::Acceptor,
-        _ => return finish_reading(treba::read(table, notes)?, format, options, notes),
+        _ => {
+            let parsed = finish_reading(treba::read(table, notes)?, format, options, notes)?;
+            return check_guess(&parsed.automaton, format, options).map(|()| parsed);
+        }
     };
     let paths = surveyed.read(layout, options, notes)?;
+    check_guess(&paths.automaton, format, options)?;
     note_unreached(&paths.automaton, paths.states, options, notes);
     let automaton = paths
         .automaton

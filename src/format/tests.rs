@@ -333,3 +333,15 @@ fn the_antibiotics_follow_from_their_growth_rates() {
         assert!(arcs.iter().all(|arc| arc.weight.to_rational() == rational(&format!("1/{}", fitter.len()))));
     }
 }
+
+#[test]
+fn a_table_without_a_path_is_read_only_in_a_stated_format() {
+    let chain = "4 6\n0 1 0.7\n0 2 0.3\n1 0 0.2\n1 3 0.8\n2 2 1\n3 3 1\n";
+    let read_as = |text: &str, format| {
+        Input::from_bytes("chain", text.as_bytes().into(), &ReadOptions { format, ..ReadOptions::default() })
+    };
+    for text in [chain, &chain[4..], "0 1 0 0.5\n1 0 1 0.5\n"] {
+        assert!(read_as(text, None).unwrap_err().to_string().contains("--format"), "{text}");
+    }
+    assert!(read_as(chain, Some(Format::OpenfstAcceptor)).is_ok());
+}

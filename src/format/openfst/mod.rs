@@ -72,8 +72,8 @@ impl<'a> SurveyedTable<'a> {
         let Arcs { states, mut arcs, labels, finals, .. } = Arcs::read(*table, &arc_format, notes)?;
         let has_end = !finals.is_empty() || options.final_state.is_some();
         let Some(first) = survey.first_state.filter(|_| has_end) else {
-            let message =
-                "no state is final, so the file looks truncated; list a final state on a line of its own";
+            let message = "no state is final, so the file looks truncated; list a final state on a line of its own. If it is \
+                           another kind of table, such as a Markov chain's, no --format reads it";
             return Err(Fault::syntax(table.text.lines().count(), message));
         };
         let first = lines::state(first, 1)?;

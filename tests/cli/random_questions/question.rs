@@ -208,6 +208,9 @@ impl Question {
                 Kind::Command => format!("{as_command}='{PROGRAM}' serve {name}"),
                 _ => format!("{as_file}{name}"),
             });
+            // Without a stated format, a table in which no word has a path is refused.
+            let flag = if name == "model" { "--format" } else { "--against-format" };
+            arguments.extend((model.kind == Kind::Epsilon).then(|| format!("{flag}=openfst")));
         }
         let goal = self.goal.as_ref().map(|goal| match goal {
             Goal::Threshold(value) => format!("--threshold={value}"),
