@@ -43,11 +43,14 @@ pub enum NumberError {
     ExponentTooLarge(String),
 }
 
-/// The advice that ends every message about complex weights. It does not suggest taking each entry's real part or
-/// modulus, because the weight of a word would then not be the real part or modulus of its complex weight.
-pub const COMPLEX_REMEDY: &str = "weights are real. For the real part of each word's weight, use twice the states: \
-                                  write each entry a+bi of a matrix as the block [[a, b], [-b, a]], of the initial \
-                                  vector as [a, b], and of the final vector as [a, -b]";
+/// The advice that ends every message about complex weights. Taking each entry's real part or modulus is the obvious
+/// remedy, and a wrong one, so the advice warns of it.
+pub const COMPLEX_REMEDY: &str = "weights are real, and taking the modulus or the real part of each entry would give \
+                                  other words. \"Complex weights\" in docs/formats.md shows how to search the modulus \
+                                  of each word's weight, from the Kronecker product of each matrix and its conjugate";
+
+/// What ends a complex number in Python, MATLAB and Julia.
+const IMAGINARY_UNITS: [&str; 3] = ["j", "i", "im"];
 
 /// The most binary places that a `Decimal` can hold: each place multiplies its digits by 5, and 5^28 overflows an
 /// `i64`.
@@ -164,7 +167,7 @@ impl FromStr for Number {
 
     fn from_str(text: &str) -> Result<Self, NumberError> {
         let parsed = match text.split_once('/') {
-            None => parse_decimal(text.trim()),
+            None => parse_decimal(text.trim()).or_else(|error| real_value(text.trim()).ok_or(error)),
             Some((numerator, denominator)) => parse_fraction(numerator.trim(), denominator.trim()),
         };
         parsed.map_err(|make_error| make_error(quoted(text)))
@@ -218,9 +221,18 @@ fn parse_decimal(text: &str) -> Result<Number, ErrorConstructor> {
     }
 }
 
+/// Reads a complex number whose imaginary part is 0, such as `0.5+0.j` or `0j`.
+fn real_value(text: &str) -> Option<Number> {
+    let parts = IMAGINARY_UNITS.into_iter().find_map(|unit| text.strip_suffix(unit))?;
+    let is_between = |at: &usize| *at > 0 && !parts[..*at].ends_with(['e', 'E']);
+    let between = parts.rmatch_indices(['+', '-']).map(|(at, _)| at).find(is_between);
+    let (real, imaginary) = between.map_or(("0", parts), |at| parts.split_at(at));
+    parse_decimal(imaginary).ok().filter(Number::is_zero).and(parse_decimal(real).ok())
+}
+
 /// Whether `text` is a complex number as Python, MATLAB or Julia writes it: `1+2j`, `2i`, `0.5-1im`.
 fn is_complex(text: &str) -> bool {
-    let parts = ["j", "i", "im"].into_iter().find_map(|unit| text.strip_suffix(unit));
+    let parts = IMAGINARY_UNITS.into_iter().find_map(|unit| text.strip_suffix(unit));
     parts.is_some_and(|parts| {
         parts.starts_with(|first: char| first.is_ascii_digit())
             && parts.chars().all(|character| character.is_ascii_digit() || ".e+-".contains(character))

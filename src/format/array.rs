@@ -258,6 +258,12 @@ impl Scanner<'_> {
         if text.starts_with(['(', '{']) {
             // Python puts a complex number in parentheses.
             let inside = text[1..].split(')').next().unwrap_or_default();
+            if text[1 + inside.len()..].starts_with(')')
+                && inside.ends_with('j')
+                && inside.parse::<Number>().is_ok()
+            {
+                return self.push(line, inside).map(|()| inside.len() + 2);
+            }
             return Err(match inside.parse::<Number>() {
                 Err(complex @ NumberError::Complex(_)) => Fault::syntax(line, complex.to_string()),
                 _ => Fault::syntax(line, "tuples and braces are not read; write each row in square brackets"),

@@ -191,8 +191,8 @@ fn bad_input_is_refused_with_its_line_and_cause() {
         (matrix("[[0 0]\n [0 3]]", "[0 0; 1 3]'"), Some(9), "transpose"),
         (matrix("[[0 0]\n [0 3]]", "[0 0\n 0 3]"), Some(9), "flat list"),
         (matrix("[0 3]", "(0, 3)"), Some(10), "square brackets"),
-        (matrix("3", "3.+0.j"), Some(10), "twice the states"),
-        (matrix("3", "(3-1j)"), Some(10), "twice the states"),
+        (matrix("3", "3.+1.j"), Some(10), "modulus"),
+        (matrix("3", "(3-1j)"), Some(10), "modulus"),
         (b"MATLAB 5.0 MAT-file, Platform: posix\0\0".into(), None, "MATLAB"),
         (b"\x50\0\0\0\0\0\0\0{\"initial\": {}}".into(), None, "safetensors"),
         (b"\x89HDF\r\n\x1a\n\0".into(), None, "HDF5"),
@@ -214,10 +214,11 @@ fn bad_input_is_refused_with_its_line_and_cause() {
 }
 
 #[test]
-fn the_advice_on_complex_weights_gives_their_real_part() {
-    // (1+2i) · (3-i)ⁿ · (2+5i) is -8+9i, -15+35i and -10+120i.
-    let doubled = read("q0: [1 2]\nfinal: [2 -5]\ndelta[a] [[3 -1] [1 3]]");
-    assert_eq!(["", "a", "aa"].map(|word| doubled.weight(word).unwrap()), ["-8", "-15", "-10"].map(rational));
+fn complex_text_is_read_if_its_imaginary_parts_are_zero() {
+    let text = "q0: [1.+0.j 0j]\nfinal: [(2-0j), -1e-1+0e+00j]\ndelta[a] [[3+0i -1] [1 3+0.0im]]";
+    assert_eq!(read(text).weight("a").unwrap(), rational("61/10"));
+    let refusal = text.replace("3+0i", "3+1e-9i").parse::<Automaton>().unwrap_err();
+    assert!(refusal.to_string().contains("modulus"), "{refusal}");
 }
 
 #[test]

@@ -47,6 +47,8 @@ enum ItemKind {
     Unsigned,
     Signed,
     Float(FloatFormat),
+    /// Two floats, of which the second is the imaginary part, and must be 0.
+    Complex(FloatFormat),
     /// A float of 12 or 16 bytes, whose encoding the header does not state.
     LongDouble,
     /// A string of bytes, padded with NUL, which is read as UTF-8.
@@ -103,6 +105,8 @@ fn kind(description: &str) -> Result<(ItemKind, usize), ArrayCause> {
     let (letter, size) = code.split_at_checked(1).ok_or(ArrayCause::Damaged)?;
     Ok(match (letter, size.parse::<u32>().map(|size| size as usize)) {
         ("O", _) => return Err(ArrayCause::Pickled),
+        ("c", Ok(8)) => (ItemKind::Complex(float::SINGLE), 8),
+        ("c", Ok(16)) => (ItemKind::Complex(float::DOUBLE), 16),
         ("c", _) => return Err(ArrayCause::Complex),
         ("b" | "u", Ok(size @ (1 | 2 | 4 | 8))) => (ItemKind::Unsigned, size),
         ("i", Ok(size @ (1 | 2 | 4 | 8))) => (ItemKind::Signed, size),
@@ -245,6 +249,13 @@ impl Array {
                 Some(Number::binary((self.bits(item) << spare_bits) as i128 >> spare_bits, 0))
             }
             ItemKind::Float(fields) => fields.value(self.bits(item)),
+            ItemKind::Complex(fields) => {
+                let (real, imaginary) = self.item(item).split_at(self.header.item_bytes / 2);
+                if fields.value(self.integer_of(imaginary)).is_none_or(|part| !part.is_zero()) {
+                    return Err(self.header.error(ArrayCause::Complex));
+                }
+                fields.value(self.integer_of(real))
+            }
             ItemKind::LongDouble => self.long_double.value(self.long_bits(item)),
             ItemKind::Bytes | ItemKind::Unicode => {
                 return Err(self.header.error(ArrayCause::NotReal("of a string".into())));

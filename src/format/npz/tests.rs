@@ -76,9 +76,19 @@ fn cores_are_a_tensor_train_in_the_memory_order_of_c_or_fortran() {
 }
 
 #[test]
+fn a_complex_array_without_imaginary_parts_is_read() {
+    let little = [0.75f64, -0.0].map(f64::to_le_bytes).concat();
+    let big = [0.75f32, 0.0].map(f32::to_be_bytes).concat();
+    for bytes in [one_state("<c16", &little), one_state(">c8", &big)] {
+        let automaton = read_with(bytes, &ReadOptions::default()).unwrap().source;
+        assert_eq!(automaton.transitions()[0].weight.to_rational(), rational("3/4"));
+    }
+}
+
+#[test]
 fn what_is_no_real_array_is_refused_by_name() {
     assert!(refusal_of(one_state("|O", b"\x80\x04")).contains("pickled"));
-    assert!(refusal_of(one_state("<c16", &[0; 16])).contains("complex"));
+    assert!(refusal_of(one_state("<c16", &[1; 16])).contains("modulus"));
     assert!(refusal_of(one_state("<f8", &f64::NAN.to_le_bytes())).contains("NaN"));
     assert!(refusal_of(one_state("<f8", &[0; 7])).contains("truncated"));
     assert!(refusal_of(archive(&[("weights", int8_array(&[1], &[1]))])).contains("`weights.npy`"));
