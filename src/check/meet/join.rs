@@ -110,19 +110,16 @@ impl Meeting<'_> {
     ) -> Result<(DMatrix<f64>, Vec<Option<Place>>), Stop> {
         let (Halves { model, language, .. }, length) = (self.halves, self.levels[0].len() - 1);
         let level = &self.levels[0][length];
-        let steps = (length..).zip(middle);
-        let vectors = steps.fold(level.vectors.clone(), |vectors, (position, &symbol)| {
-            model.step(Direction::Forward, position, symbol, &vectors)
-        });
+        proof.spend(cost::meet::ROUND + level.len() * cost::meet::SORTING)?;
+        let mut vectors = level.vectors.clone();
+        for (position, &symbol) in (length..).zip(middle) {
+            // A middle may have thousands of symbols, so the budget is asked before each.
+            proof.spend(level.len() * model.mean_states.pow(2) / cost::meet::JOIN_SPEED as usize)?;
+            vectors = model.step(Direction::Forward, position, symbol, &vectors);
+        }
         let after =
             |place: Place| middle.iter().try_fold(place, |place, &symbol| language.next(place, symbol));
         let places: Vec<_> = language.places(length).map(after).collect();
-        proof.spend(
-            cost::meet::ROUND
-                + level.len()
-                    * (cost::meet::SORTING
-                        + middle.len() * model.mean_states.pow(2) / cost::meet::JOIN_SPEED as usize),
-        )?;
         Ok((vectors, level.groups.of.iter().map(|group| places[(*group)? as usize]).collect()))
     }
 
