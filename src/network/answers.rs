@@ -168,8 +168,22 @@ impl Answers {
         })
     }
 
-    /// Forgets the answers that came with `batch` or later.
+    /// Returns a word whose answer in this run does not count as the same as `answer`. It is the first such word of
+    /// `preferred`, or else the one that was answered last.
+    pub fn word_unlike(&self, answer: &Number, preferred: &[Word]) -> Option<Word> {
+        let differs = |own: &Number| !self.agreement.holds(own, answer);
+        let latest = || {
+            let unlike = self.fresh.iter().filter(|(_, (own, _))| differs(own));
+            unlike.max_by_key(|(word, (_, batch))| (*batch, *word)).map(|(word, _)| word)
+        };
+        let is_unlike = |word: &&Word| self.fresh.get(*word).is_some_and(|(own, _)| differs(own));
+        preferred.iter().find(is_unlike).or_else(latest).cloned()
+    }
+
+    /// Forgets the answers that came with `batch` or later, since a stray line has shifted them. That also explains
+    /// any answers that differed.
     pub fn retract_from(&mut self, batch: BatchNumber) {
         self.fresh.retain(|_, (_, own)| *own < batch);
+        (self.contradiction, self.cache_contradiction) = (None, None);
     }
 }

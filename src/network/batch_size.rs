@@ -15,6 +15,10 @@ const OVERHEAD_FACTOR: u32 = 4;
 const PATIENCE_SHARE: u32 = 3;
 /// The limit grows to at most this many times a size that has been timed.
 const GROWTH: usize = 4;
+/// An answer that may be left over is given this many times as long as the slowest batch took.
+const LEFTOVER_FACTOR: u32 = 10;
+/// It is given at least this long, since a stray line that came at once says nothing about the command's speed.
+const LEAST_LEFTOVER_PATIENCE: Duration = Duration::from_secs(3);
 
 /// What to send before anything is known of a command's speed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,13 +36,14 @@ pub struct BatchSize {
     patience: Duration,
     /// The time of the quickest batch so far.
     quickest: Option<Duration>,
+    slowest: Duration,
 }
 
 impl BatchSize {
     pub fn new(options: &CommandOptions) -> Self {
         let largest = options.batch.map_or(LARGEST_BATCH, |batch| batch.min(LARGEST_BATCH));
         let limit = if options.first_batch == FirstBatch::OneWord { 1 } else { largest };
-        Self { limit, largest, patience: options.patience, quickest: None }
+        Self { limit, largest, patience: options.patience, quickest: None, slowest: Duration::ZERO }
     }
 
     /// Returns how long to wait for the answers to a batch. The first could not be sized by the command's speed, so it
@@ -47,8 +52,14 @@ impl BatchSize {
         self.patience.saturating_mul(if self.quickest.is_none() { words.div_ceil(2) as u32 } else { 1 })
     }
 
+    /// Returns how long to wait for an answer that the command may still owe, and most likely does not.
+    pub fn leftover_patience(&self) -> Duration {
+        (self.slowest * LEFTOVER_FACTOR).max(LEAST_LEFTOVER_PATIENCE).min(self.patience)
+    }
+
     /// Adapts the limit to a batch of `words` words that has taken `time`.
     pub fn record(&mut self, words: usize, time: Duration) {
+        self.slowest = self.slowest.max(time);
         let proved_limit = if self.quickest.is_some() { self.limit } else { 1 };
         let quickest = *self.quickest.insert(self.quickest.map_or(time, |quickest| quickest.min(time)));
         let target = (quickest * OVERHEAD_FACTOR).max(USUAL_TIME).min(self.patience / PATIENCE_SHARE);

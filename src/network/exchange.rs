@@ -2,7 +2,8 @@
 //!
 //! The protocol has no sequence numbers, so a list that the model's code prints by mistake looks like an answer. The
 //! true answer is then left over, and is read as the next one. That shows as soon as the next batch has another size.
-//! So a batch of another size that gets a fitting answer *verifies* all batches before it.
+//! So a batch of another size that gets a fitting answer *verifies* all batches before it. Where every batch has one
+//! word, `repeats` verifies them by their answers instead.
 
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -43,12 +44,14 @@ struct PendingBatch {
     patience: Duration,
 }
 
-/// The latest run of batches that all had one size, which no batch of another size has verified yet.
+/// The latest run of batches that all had one size, which nothing has verified yet.
 struct UnverifiedBatches {
     size: usize,
     first_batch: BatchNumber,
     /// The offset at which the cache ended before these batches, if there was a cache.
     cache_end: Option<u64>,
+    /// How many of these batches had a new word.
+    with_new_words: usize,
 }
 
 /// The state of the conversation with a command. Only the holder of this may talk to the process, and at most one batch
@@ -57,8 +60,8 @@ pub struct Exchange {
     process: Arc<Process>,
     greeting: Arc<Greeting>,
     answers: Arc<Mutex<Answers>>,
-    /// The cache that answers are appended to. It is `None` if there is none, or it is no longer added to.
-    pub cache: Option<Cache>,
+    /// The cache that answers are appended to. It is `None` if there is none, or it could not be written.
+    cache: Option<Cache>,
     /// Why the cache could not be written.
     pub cache_fault: Option<std::io::Error>,
     /// A batch stays here if its sender stops waiting.
@@ -68,7 +71,7 @@ pub struct Exchange {
     /// The word of the last batch to ask again. It is `None` if that batch only repeated earlier words.
     pub word_to_repeat: Option<WordToRepeat>,
     /// The word of the last batch and its answer, if that batch had only one.
-    answered_alone: Option<(Word, Number)>,
+    pub answered_alone: Option<(Word, Number)>,
     pub spot_checks: SpotChecks,
 }
 
@@ -89,6 +92,12 @@ impl Exchange {
         }
     }
 
+    /// Appends all later answers to `cache`.
+    pub fn keep_answers_in(&mut self, cache: Cache) {
+        self.unverified.iter_mut().for_each(|latest| latest.cache_end = Some(cache.end()));
+        self.cache = Some(cache);
+    }
+
     /// Returns the answer to the last batch, if that held `word` and no other.
     pub fn answer_given_alone(&self, word: &Word) -> Option<Number> {
         self.answered_alone.clone().filter(|(asked, _)| asked == word).map(|(_, answer)| answer)
@@ -99,9 +108,23 @@ impl Exchange {
         self.unverified.as_ref().map(|latest| latest.size)
     }
 
+    /// Returns the number of batches with new words that nothing has verified yet.
+    pub fn unverified_batches(&self) -> usize {
+        self.unverified.as_ref().map_or(0, |latest| latest.with_new_words)
+    }
+
+    /// Takes all batches so far as verified. The next ones are expected to have `size` words.
+    pub fn mark_verified(&mut self, size: usize) {
+        let cache_end = self.cache.as_ref().map(Cache::end);
+        self.unverified =
+            Some(UnverifiedBatches { size, first_batch: self.batches, cache_end, with_new_words: 0 });
+    }
+
     /// Sends a batch without waiting for its answers. No batch may be pending, and `words` must not be empty.
     pub fn send(&mut self, words: Vec<Word>, patience: Duration) -> Result<(), CommandCause> {
-        self.check_nothing_is_left(Duration::ZERO)?;
+        if let Some(line) = self.process.unread_line()? {
+            return Err(self.explain(&line, CommandCause::Chatter(quoted(&line))));
+        }
         let request = self.greeting.write_words(&words);
         self.process.send(request.clone());
         self.pending = Some(PendingBatch { words, request, patience });
@@ -113,11 +136,14 @@ impl Exchange {
         (self.pending, self.word_to_repeat) = (None, None);
     }
 
-    /// Fails if a line comes within `wait`, although nothing is pending.
-    pub fn check_nothing_is_left(&mut self, wait: Duration) -> Result<(), CommandCause> {
-        match self.process.stray_line(wait)? {
-            Some(line) => Err(self.explain(&line, CommandCause::Chatter(quoted(&line)))),
-            None => Ok(()),
+    /// Fails if a line comes, although nothing is pending. It waits until the command exits or has been silent for
+    /// `patience`, and returns `false` if `halt` ended the wait before that.
+    pub fn check_nothing_is_left(&mut self, patience: Duration, halt: Halt) -> Result<bool, CommandCause> {
+        match self.process.receive(patience, halt) {
+            Ok(Some(line)) => Err(self.explain(&line, CommandCause::Chatter(quoted(&line)))),
+            Ok(None) => Ok(false),
+            Err(CommandCause::Dead(_) | CommandCause::Silent(_)) => Ok(true),
+            Err(other) => Err(other),
         }
     }
 
@@ -129,20 +155,21 @@ impl Exchange {
         let numbers = protocol::read_answers(&reply, &words, &self.greeting.alphabet);
         let numbers = numbers.map_err(|cause| self.explain(&reply, cause))?;
         if self.last_size() != Some(words.len()) {
-            let cache_end = self.cache.as_ref().map(Cache::end);
-            self.unverified =
-                Some(UnverifiedBatches { size: words.len(), first_batch: self.batches, cache_end });
+            self.mark_verified(words.len());
         }
         let mut answers = lock(&self.answers);
         let has_new_word = |freshness| words.iter().any(|word| answers.get(word, freshness).is_none());
         let extends_cache = has_new_word(Freshness::MayBeCached);
         self.word_to_repeat =
             WordToRepeat::among(&words, &numbers).filter(|_| has_new_word(Freshness::FromThisRun));
+        if let Some(latest) = self.unverified.as_mut().filter(|_| self.word_to_repeat.is_some()) {
+            latest.with_new_words += 1;
+        }
         self.answered_alone = (words.len() == 1).then(|| (words[0].clone(), numbers[0].clone()));
         answers.record(words, numbers, self.batches, &self.greeting.alphabet);
         self.batches += 1;
         // The answers of two models must not be mixed in one file.
-        self.cache.take_if(|_| answers.cache_contradiction.is_some());
+        let extends_cache = extends_cache && answers.cache_contradiction.is_none();
         drop(answers);
         if let Some(Err(error)) =
             self.cache.as_mut().filter(|_| extends_cache).map(|cache| cache.append(&request, &reply))
@@ -161,9 +188,15 @@ impl Exchange {
             return usual;
         };
         lock(&self.answers).retract_from(latest.first_batch);
-        if let Some((cache, end)) = self.cache.as_mut().zip(latest.cache_end) {
+        let words = latest.size;
+        self.drop_unverified_from_cache();
+        CommandCause::Leftover { line: quoted(line), words }
+    }
+
+    pub fn drop_unverified_from_cache(&mut self) {
+        let end = self.unverified.as_ref().and_then(|latest| latest.cache_end);
+        if let Some((cache, end)) = self.cache.as_mut().zip(end) {
             self.cache_fault = cache.truncate(end).err();
         }
-        CommandCause::Leftover { line: quoted(line), words: latest.size }
     }
 }

@@ -38,7 +38,7 @@ use error::CommandCause;
 use exchange::Exchange;
 use process::Process;
 use protocol::Greeting;
-use repeats::{CHECKING_QUERIES, LEFTOVER_WAIT};
+use repeats::CHECKING_QUERIES;
 
 /// The number of cached words that are asked again on opening, to check that the command still gives those answers.
 const CACHE_PROBES: usize = 8;
@@ -196,12 +196,13 @@ impl Network {
                 return Err(CommandCause::Unfinished);
             }
         }
-        if let Some(difference) = lock(&self.answers).cache_contradiction.clone() {
+        let contradiction = lock(&self.answers).cache_contradiction.clone();
+        if let Some(difference) = contradiction {
             // A stray line in the place of the answers is the likelier fault, and the cache is then sound.
-            exchange.check_nothing_is_left(LEFTOVER_WAIT)?;
+            self.check_output_to_its_end(&mut exchange, &|| budget.is_over())?;
             return Err(CacheError::OtherAnswers(difference).in_file(path));
         }
-        exchange.cache = Some(cache);
+        exchange.keep_answers_in(cache);
         Ok(())
     }
 

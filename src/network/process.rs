@@ -116,9 +116,14 @@ impl Process {
         let _ = lock(&self.requests).as_ref().map(|requests| requests.send(line + "\n"));
     }
 
-    /// Returns a line that comes within `wait`. It is called when nothing was asked, so any line is unexpected.
-    pub fn stray_line(&self, wait: Duration) -> Result<Option<String>, CommandCause> {
-        self.lines.recv_timeout(wait).ok().transpose()
+    /// Returns a line that has come already, without waiting.
+    pub fn unread_line(&self) -> Result<Option<String>, CommandCause> {
+        self.lines.try_recv().ok().transpose()
+    }
+
+    /// Closes the process's input, which tells it to finish its work and exit.
+    pub fn close_input(&self) {
+        lock(&self.requests).take();
     }
 
     /// Waits for the next line, and returns `None` if `halt` ends the wait. It fails if the process is silent for
@@ -183,7 +188,7 @@ impl Process {
 
     /// Closes the process's input, gives it a moment to exit, and then kills it, on Unix with its whole group.
     pub fn end(&self) {
-        lock(&self.requests).take();
+        self.close_input();
         let Some(mut child) = lock(&self.child).take() else { return };
         wait_briefly(|| !matches!(child.try_wait(), Ok(None)));
         #[cfg(unix)]

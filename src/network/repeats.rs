@@ -4,8 +4,6 @@
 //! A word is asked alone wherever that can be done. A model that pads the words of a batch to one length and forgets to
 //! mask the padding then gives another answer.
 
-use std::time::Duration;
-
 use super::exchange::Exchange;
 use super::{CommandCause, Freshness, Network};
 use crate::automaton::Word;
@@ -15,8 +13,8 @@ use crate::budget::{Halt, lock};
 pub const CHECKING_QUERIES: usize = 2;
 /// A spot check is due whenever the number of queries has grown this many times.
 const SPOT_CHECK_GROWTH: u64 = 4;
-/// How long to wait for a leftover line, where no further batch is sent that would reveal it.
-pub const LEFTOVER_WAIT: Duration = Duration::from_millis(50);
+/// The same where words go one at a time. Nothing else verifies those, and a stray line costs all since the last check.
+const SINGLE_WORD_GROWTH: u64 = 2;
 
 /// When the spot checks of a command are due.
 #[derive(Default)]
@@ -31,9 +29,10 @@ impl Network {
     /// Asks a word of the last batch again, if that is due. A fault is best noticed before the budget is spent on it.
     /// Returns `false` if `halt` ended the wait.
     pub(super) fn spot_check(&self, exchange: &mut Exchange, halt: Halt) -> Result<bool, CommandCause> {
+        let growth = if self.sends_single_words(exchange) { SINGLE_WORD_GROWTH } else { SPOT_CHECK_GROWTH };
         let checks = &mut exchange.spot_checks;
         let Some(repeat) = exchange.word_to_repeat.clone().filter(|repeat| {
-            self.queries() >= SPOT_CHECK_GROWTH * checks.queries.max(1)
+            self.queries() >= growth * checks.queries.max(1)
                 || (repeat.may_be_padded && !checks.has_checked_padding)
         }) else {
             return Ok(true);
@@ -64,6 +63,16 @@ impl Network {
                 if let Some(word) = best.filter(|_| has_room).or(unconfirmed) {
                     self.confirm_on(exchange, vec![word], 1, halt)?;
                 }
+                if exchange.unverified_batches() > 0 && self.queries_left(Freshness::FromThisRun) == 0 {
+                    self.check_output_to_its_end(exchange, halt)?;
+                }
+            }
+            if halt() && exchange.unverified_batches() > 1 {
+                self.note(
+                    "the run ended before the command's last answers were checked; if it prints other lists than its \
+                     answers, the listed weights may be those of other words"
+                        .into(),
+                );
             }
             Ok(())
         });
@@ -81,7 +90,6 @@ impl Network {
         let left = self.queries_left(Freshness::FromThisRun);
         words.truncate(left);
         let obstacle = if words.len() < least {
-            exchange.check_nothing_is_left(LEFTOVER_WAIT)?;
             "--queries left no room to ask some again"
         } else {
             match self.ask_again(exchange, words, halt) {
@@ -99,15 +107,65 @@ impl Network {
         Ok(false)
     }
 
-    /// Asks known words again, and returns whether the answers came before `halt`. The first batch differs in size from
-    /// the one before, and so verifies it; see `exchange`. Where only single words may be sent, it waits for a leftover
-    /// line instead.
+    /// Closes the command's input, and fails if it then writes another line. Nothing can be asked afterwards.
+    pub(super) fn check_output_to_its_end(
+        &self,
+        exchange: &mut Exchange,
+        halt: Halt,
+    ) -> Result<bool, CommandCause> {
+        self.process.close_input();
+        let patience = lock(&self.batch_size).leftover_patience();
+        exchange.check_nothing_is_left(patience, halt)
+    }
+
+    /// Whether the last batch had one word and the next can have no more, so that their sizes verify nothing.
+    fn sends_single_words(&self, exchange: &Exchange) -> bool {
+        self.batch_limit() == 1 && exchange.last_size() == Some(1)
+    }
+
+    /// Verifies batches of one word by asking the last word again, and then one whose answer was another. After a stray
+    /// line each reply belongs to the request before, so both replies would be the last word's. If all answers are the
+    /// same, the first reply suffices.
+    ///
+    /// The words that it asks are taken out of `wanted`. Returns `false` if `halt` ended a wait.
+    fn verify_by_answers(
+        &self,
+        exchange: &mut Exchange,
+        wanted: &mut Vec<Word>,
+        halt: Halt,
+    ) -> Result<bool, CommandCause> {
+        let is_consistent = || lock(&self.answers).contradiction.is_none();
+        let Some((last, answer)) = exchange.answered_alone.clone().filter(|_| is_consistent()) else {
+            return Ok(true);
+        };
+        let other = lock(&self.answers).word_unlike(&answer, wanted);
+        for word in [last].into_iter().chain(other) {
+            if self.queries_left(Freshness::FromThisRun) == 0 || !is_consistent() {
+                return Ok(true);
+            }
+            wanted.retain(|own| *own != word);
+            if !self.ask_batch(exchange, vec![word], halt)? {
+                return Ok(false);
+            }
+        }
+        if is_consistent() {
+            exchange.mark_verified(1);
+        }
+        Ok(true)
+    }
+
+    /// Asks known words again, and returns whether the answers came before `halt`. That verifies all batches before:
+    /// either its first batch differs in size from the last, or `verify_by_answers` comes first.
     pub(super) fn ask_again(
         &self,
         exchange: &mut Exchange,
         mut words: Vec<Word>,
         halt: Halt,
     ) -> Result<bool, CommandCause> {
+        if self.sends_single_words(exchange) && !self.verify_by_answers(exchange, &mut words, halt)? {
+            return Ok(false);
+        }
+        words.truncate(self.queries_left(Freshness::FromThisRun));
         let size_to_verify = exchange.last_size();
         let may_send_two = self.batch_limit() > 1 && self.queries_left(Freshness::FromThisRun) > 1;
         if let ([only], Some(1), true) = (&words[..], size_to_verify, may_send_two) {
@@ -122,8 +180,13 @@ impl Network {
                 return Ok(false);
             }
         }
-        if !is_verified {
-            exchange.check_nothing_is_left(LEFTOVER_WAIT)?;
+        // Among single words, an answer that differs is either random or shifted. Only a leftover line tells which.
+        if !is_verified && lock(&self.answers).unexplained_word().is_some() {
+            let patience = lock(&self.batch_size).leftover_patience();
+            if !exchange.check_nothing_is_left(patience, halt)? {
+                exchange.drop_unverified_from_cache();
+                return Ok(false);
+            }
         }
         self.find_cause_of_contradiction(exchange, halt)
     }

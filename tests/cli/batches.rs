@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::network::GREETING;
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, column};
 
 /// Weighs every word of a batch by the length of its longest word, as a model does that counts its padding.
 const PADDED: &str = r#"
@@ -56,6 +56,38 @@ fn a_stray_list_is_noticed_when_words_go_one_at_a_time() {
     sandbox.script("serve", &format!("{GREETING}; while read line; do answer 9; answer 1; done"));
     let (text, error) = sandbox.expect(2, "solve --command ./serve -k 2 --threshold 5 --batch 1");
     assert!(text.is_empty() && error.contains("one line too many"), "{text}{error}");
+}
+
+#[test]
+fn a_stray_list_of_a_slow_command_costs_only_the_answers_since_the_last_check() {
+    // A word weighs its length. From the stray list on, each answer takes a while.
+    let serve = |stray: usize| {
+        format!(
+            r#"{GREETING}; n=0; while read line; do n=$((n + 1)); [ $n = {stray} ] && echo [77]
+               [ $n -ge {stray} ] && sleep 0.1; answer $(printf %s "$line" | tr -cd ab | wc -c); done"#
+        )
+    };
+    for (stray, queries) in [(9, 100), (11, 100), (20, 22), (9, 9)] {
+        let sandbox = Sandbox::new();
+        sandbox.script("serve", &serve(stray));
+        let arguments =
+            format!("solve --command ./serve --batch 1 -k 30 --queries {queries} --cache kept --json");
+        let (text, error) = sandbox.expect(2, &arguments);
+        assert!(error.contains("one line too many") && !error.contains("two answers"), "{error}");
+        let result = serde_json::from_str(&text).unwrap();
+        let weights = column(&result, "exact").to_string().replace('"', "");
+        assert_eq!(weights, column(&result, "length").to_string(), "{stray}");
+        assert_ne!(weights, "[]");
+        let cache = sandbox.read("kept");
+        let lines: Vec<_> = cache.lines().skip(1).collect();
+        assert!(lines.len() >= 4, "{stray}: {cache}");
+        for exchange in lines.chunks(2) {
+            assert_eq!(exchange[1], format!("[{}]", exchange[0].matches(['a', 'b']).count()), "{stray}");
+        }
+    }
+    let sandbox = Sandbox::new();
+    sandbox.script("serve", &serve(4));
+    sandbox.expect(2, "eval --command ./serve --batch 1 a aa aaa aaaa b");
 }
 
 #[test]
