@@ -78,9 +78,8 @@ pub fn run(
     });
     bar.finish_and_clear();
     let outcome = network.fault().cloned().map_or(Ok(()), Err);
-    let (automaton, fidelity) = learned.map_err(|error| {
-        outcome.clone().map_or_else(Failure::from, |()| Failure::Usage(error.to_string()))
-    })?;
+    let (automaton, fidelity) =
+        learned.map_err(|error| outcome.clone().map_or_else(Failure::from, |()| error.into()))?;
     let text = fidelity.insert_into_json(&format::write(&automaton, OutputFormat::Json)?.text());
     match &output {
         Some(path) => report::save(path, text.as_bytes())?,
@@ -94,6 +93,9 @@ pub fn run(
              model may have changed, learn without it"
         );
         console::say("note", note);
+    }
+    if signals::is_ending() {
+        console::say("note", "the signal cut the measurement short, so the disagreement may be far larger");
     }
     console::say(
         "learned",

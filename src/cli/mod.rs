@@ -35,6 +35,7 @@ use crate::automaton::ModelError;
 use crate::check::Answer;
 use crate::error::Refusal;
 use crate::format::{ReadError, WriteError};
+use crate::learn::LearnError;
 use crate::network::{self, NetworkError};
 use crate::problem::ProblemError;
 use crate::report::{EarlierError, MergeError, SaveError};
@@ -152,6 +153,8 @@ enum Failure {
     Screen(#[from] crate::tui::ScreenError),
     #[error(transparent)]
     Network(#[from] NetworkError),
+    #[error(transparent)]
+    Learn(#[from] LearnError),
     #[error("cannot write to standard output: {0}")]
     Output(std::io::Error),
     #[error("a signal came while standard input was being read")]
@@ -166,7 +169,7 @@ impl Failure {
     /// Whether a signal ended a read or write that was blocked.
     fn is_interruption(&self) -> bool {
         match self {
-            Self::InputInterrupted => true,
+            Self::InputInterrupted | Self::Learn(LearnError::Interrupted(_)) => true,
             Self::Output(cause) | Self::Save(SaveError { cause, .. }) => {
                 cause.kind() == std::io::ErrorKind::Interrupted
             }

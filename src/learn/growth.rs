@@ -1,7 +1,7 @@
 //! Choosing the prefixes and suffixes that the table gains in a round.
 
 use super::hankel::{Basis, Hankel, Model};
-use super::{Learner, Observation};
+use super::{Interrupted, Learner, Observation};
 use crate::automaton::Word;
 use crate::search::below;
 
@@ -51,8 +51,13 @@ impl Learner<'_> {
 
     /// Returns the largest extension of `basis` whose table the spare queries pay for, or `None` if there is none. It
     /// adds the prefixes and suffixes that `model` explains least, and parts of the words that it gets most wrong.
-    pub(super) fn grown(&mut self, basis: &Basis, hankel: &Hankel, model: &Model) -> Option<Basis> {
-        self.sort_by_error(model);
+    pub(super) fn grown(
+        &mut self,
+        basis: &Basis,
+        hankel: &Hankel,
+        model: &Model,
+    ) -> Result<Option<Basis>, Interrupted> {
+        self.sort_by_error(model)?;
         self.shorten_worst(model);
         let wanted = if hankel.is_rank_deficient() {
             RANK_DEFICIENT_GROWTH
@@ -60,16 +65,20 @@ impl Learner<'_> {
             1 + basis.size() / GROWTH_DIVISOR
         };
         let most = wanted.min((SIZE_PER_STATE * self.options.states).saturating_sub(basis.size()));
-        let is_closed =
-            (0..2).all(|side| hankel.unexplained_extensions(basis, side, model.rank(), 1).is_empty());
+        // Each choice of an extension depends only on those before it, so a smaller growth takes the first of these.
+        let extensions = |side| {
+            let count = extensions_for(most).max(1);
+            hankel
+                .unexplained_extensions(basis, side, model.rank(), count, &|| self.searches.budget.is_over())
+        };
+        let extensions = [extensions(0)?, extensions(1)?];
+        let is_closed = extensions.iter().all(Vec::is_empty);
         let distinguishing = is_closed.then(|| self.distinguishing_suffix(basis, hankel)).flatten();
-        (1..=most).rev().find_map(|growth| {
+        for growth in (1..=most).rev() {
+            self.go_on()?;
             let (mut grown, size) = (basis.clone(), basis.size() + growth);
-            for side in 0..2 {
-                hankel
-                    .unexplained_extensions(basis, side, model.rank(), (2 * growth).div_ceil(3))
-                    .iter()
-                    .for_each(|affix| grown.offer(side, affix, size));
+            for (side, affixes) in extensions.iter().enumerate() {
+                affixes.iter().take(extensions_for(growth)).for_each(|affix| grown.offer(side, affix, size));
             }
             distinguishing.iter().for_each(|suffix| grown.offer(1, suffix, size));
             let is_guessing =
@@ -81,7 +90,15 @@ impl Learner<'_> {
                 grown.offer(1, suffix, size);
             }
             let cost = self.queries_for(&grown.words(self.network.alphabet()));
-            (grown.0 != basis.0 && cost <= self.spare_queries()).then_some(grown)
-        })
+            if grown.0 != basis.0 && cost <= self.spare_queries() {
+                return Ok(Some(grown));
+            }
+        }
+        Ok(None)
     }
+}
+
+/// Returns how many of the `growth` new words of a side are unexplained extensions. The rest come from held-out words.
+fn extensions_for(growth: usize) -> usize {
+    (2 * growth).div_ceil(3)
 }

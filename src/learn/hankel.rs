@@ -8,9 +8,10 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Observation;
 use super::svd::Svd;
+use super::{Interrupted, Observation, go_on};
 use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition, Word};
+use crate::budget::Halt;
 
 /// Singular values of at most this share of the largest are taken for rounding errors, and dropped.
 const NOISE: f64 = 1e-13;
@@ -81,14 +82,14 @@ impl Basis {
 
 impl Hankel {
     /// Decomposes the table. `answers` must hold one answer for each of `basis.words`, in that order.
-    pub fn new(basis: &Basis, answers: &[Observation]) -> Self {
+    pub fn new(basis: &Basis, answers: &[Observation], halt: Halt) -> Result<Self, Interrupted> {
         let (rows, columns) = (basis.0[0].len(), basis.0[1].len());
         let matrix = |block: &[Observation]| {
             DMatrix::from_row_iterator(rows, columns, block.iter().map(|example| example.answer))
         };
         let mut shifted: Vec<_> = answers.chunks(rows * columns).map(matrix).collect();
         let plain = shifted.remove(0);
-        let svd = Svd::new(&plain, NOISE);
+        let svd = Svd::new(&plain, NOISE, halt)?;
         let noise = NOISE * svd.values.get(0).unwrap_or(&0.0);
         let singular = [svd.left, svd.right];
         // Each side takes the root of the singular values, which keeps the entries near each other in size.
@@ -97,10 +98,13 @@ impl Hankel {
         let model = Model {
             initial: (plain.row(0) * &right).transpose(),
             finals: &left * plain.column(0),
-            steps: shifted.iter().map(|matrix| &left * matrix * &right).collect(),
+            steps: shifted
+                .iter()
+                .map(|matrix| go_on(halt).map(|()| &left * matrix * &right))
+                .collect::<Result<_, _>>()?,
         };
         let typical_answer = plain.norm() / (plain.len() as f64).sqrt();
-        Self { shifted, singular, left, noise, values: svd.values, typical_answer, model }
+        Ok(Self { shifted, singular, left, noise, values: svd.values, typical_answer, model })
     }
 
     /// Returns the weight of a word when the model reads its `prefix`, and the command accounts for its suffix.
@@ -126,11 +130,19 @@ impl Hankel {
     /// Returns up to `count` new affixes, each one symbol longer than one on `side`, whose answers lie furthest outside
     /// the span of the first `rank` singular vectors. Those answers are in the matrices H(a), so this costs no query.
     /// Each choice is projected out of the other candidates, so that the next one adds a new direction.
-    pub fn unexplained_extensions(&self, basis: &Basis, side: usize, rank: usize, count: usize) -> Vec<Word> {
+    pub fn unexplained_extensions(
+        &self,
+        basis: &Basis,
+        side: usize,
+        rank: usize,
+        count: usize,
+        halt: Halt,
+    ) -> Result<Vec<Word>, Interrupted> {
         let span = self.singular[1 - side].columns(0, rank.min(self.model.rank()));
         let mut candidates = Vec::new();
         for (symbol, matrix) in (0..).map(Symbol).zip(&self.shifted) {
             for (index, affix) in basis.0[side].iter().enumerate() {
+                go_on(halt)?;
                 let (longer, answers) = match side {
                     0 => ([&affix[..], &[symbol]].concat(), matrix.row(index).transpose()),
                     _ => ([&[symbol], &affix[..]].concat(), matrix.column(index).into_owned()),
@@ -142,6 +154,7 @@ impl Hankel {
         }
         let mut chosen = Vec::new();
         while chosen.len() < count {
+            go_on(halt)?;
             let largest = candidates.iter().max_by(|a, b| a.1.norm_squared().total_cmp(&b.1.norm_squared()));
             let Some((word, residual)) =
                 largest.filter(|(_, residual)| residual.norm() > LEAST_RESIDUAL_FACTOR * self.noise)
@@ -154,7 +167,7 @@ impl Hankel {
                 .iter_mut()
                 .for_each(|(_, residual)| residual.axpy(-direction.dot(residual), &direction, 1.0));
         }
-        chosen
+        Ok(chosen)
     }
 }
 

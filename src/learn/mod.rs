@@ -24,7 +24,7 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 
 use crate::automaton::{Automaton, Number, Word};
-use crate::budget::Budget;
+use crate::budget::{Budget, Halt};
 use crate::eval::Wide;
 use crate::format::Fidelity;
 use crate::network::Freshness::MayBeCached;
@@ -34,7 +34,7 @@ use crate::search::Random;
 use hankel::{Basis, Hankel, Model};
 use noise::Noise;
 use searches::Searches;
-use validation::{CLOSING_QUERIES, ROUND_WORK};
+use validation::{CLOSING_QUERIES, Judged, ROUND_WORK};
 use word_sampler::WordSampler;
 
 /// A model counts as exact if no error on a held-out word exceeds this share of the largest held-out answer.
@@ -71,9 +71,26 @@ pub enum LearnError {
     #[error("too few words were answered to learn from; raise --queries")]
     TooFewAnswers,
     #[error(transparent)]
+    Interrupted(#[from] Interrupted),
+    #[error(transparent)]
     Model(#[from] crate::automaton::ModelError),
     #[error(transparent)]
     Problem(#[from] ProblemError),
+}
+
+/// A signal has ended a step of learning. It reaches the caller only if there is no automaton yet.
+#[derive(Debug, thiserror::Error)]
+#[error("a signal came before there was an automaton to write")]
+pub struct Interrupted;
+
+/// Fails if `halt` says so. Each step that takes long on a large automaton calls it often.
+fn go_on(halt: Halt) -> Result<(), Interrupted> {
+    if halt() { Err(Interrupted) } else { Ok(()) }
+}
+
+/// Returns the mean of some errors, which is 0 if there are none. It cannot overflow.
+fn mean(errors: &[f64]) -> f64 {
+    errors.iter().map(|error| error / errors.len() as f64).sum()
 }
 
 /// A word and the command's answer for it, clamped to the range of finite doubles.
@@ -112,20 +129,43 @@ impl<'a> Learner<'a> {
     }
 
     /// Learns an automaton and measures how far it is from the command, calling `report` after each round. If the
-    /// command fails or the budget runs out, the best automaton so far is still returned.
-    pub fn run(mut self, mut report: impl FnMut(Progress)) -> Result<(Automaton, Fidelity), LearnError> {
+    /// command fails, the budget runs out or a signal comes, the best automaton so far is still returned.
+    pub fn run(mut self, report: impl FnMut(Progress)) -> Result<(Automaton, Fidelity), LearnError> {
+        let mut best = None;
+        let improved = self.improve(&mut best, report);
+        let Some(mut best) = best else {
+            improved?;
+            self.go_on()?;
+            return Err(LearnError::TooFewAnswers);
+        };
+        match improved.and_then(|()| self.measure(&mut best)) {
+            Ok(()) => {}
+            Err(LearnError::Interrupted(_)) => self.measure_briefly(&mut best),
+            Err(error) => return Err(error),
+        }
+        Ok((best.model.to_automaton(self.network.alphabet())?, self.fidelity(&best)?))
+    }
+
+    /// Runs the rounds, and keeps in `best` the model that does best on the held-out words.
+    fn improve(
+        &mut self,
+        best: &mut Option<Judged>,
+        mut report: impl FnMut(Progress),
+    ) -> Result<(), LearnError> {
         let mut basis = Basis([vec![Word::new()], vec![Word::new()]]);
-        let mut best: Option<Model> = None;
         self.hold_out_extremes_of_command()?;
         loop {
             let words = basis.words(self.network.alphabet());
-            let answers = Some(self.ask(&words)).filter(|answers| answers.len() == words.len());
-            let Some(hankel) = answers.map(|answers| Hankel::new(&basis, &answers)) else { break };
+            let answers = self.ask(&words);
+            if answers.len() < words.len() {
+                return Ok(());
+            }
+            let hankel = Hankel::new(&basis, &answers, &|| self.searches.budget.is_over())?;
             self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), self.options.lengths.max, &basis);
             self.noise.update(self.network, &self.held_out, &|| self.searches.budget.is_over());
             // A rank-deficient table has no noise, so every state is real, even one that lowers no error yet.
             let keeps_all_states = hankel.is_rank_deficient() && hankel.model.rank() <= self.options.states;
-            let chosen = self.choose_rank(&hankel);
+            let chosen = self.choose_rank(&hankel)?;
             let latest =
                 if keeps_all_states && !self.is_exact(&chosen) { hankel.model.clone() } else { chosen };
             if !hankel.is_rank_deficient() {
@@ -136,16 +176,19 @@ impl<'a> Learner<'a> {
                 )?;
             }
             self.check(&latest, &basis)?;
-            let is_exact = self.is_exact(&latest);
-            let grown = if is_exact { None } else { self.grown(&basis, &hankel, &latest) };
-            let model =
-                best.take().filter(|best| self.mean_error(best) < self.mean_error(&latest)).unwrap_or(latest);
-            report(Progress { states: model.rank(), worst: self.worst_error(&model) });
-            best = Some(model);
-            let Some(grown) = grown else { break };
+            let grown = if self.is_exact(&latest) { None } else { self.grown(&basis, &hankel, &latest)? };
+            let latest = self.judged(latest)?;
+            let earlier = best.as_ref().map(|best| self.judged(best.model.clone())).transpose()?;
+            let best = best.insert(earlier.filter(|earlier| earlier.mean < latest.mean).unwrap_or(latest));
+            report(Progress { states: best.model.rank(), worst: best.worst_error() });
+            let Some(grown) = grown else { return Ok(()) };
             basis = grown;
         }
-        self.measure(&best.ok_or(LearnError::TooFewAnswers)?)
+    }
+
+    /// Fails once a signal has come.
+    fn go_on(&self) -> Result<(), Interrupted> {
+        go_on(&|| self.searches.budget.is_over())
     }
 
     /// Returns the number of queries that may still be spent without touching the reserve.
@@ -180,12 +223,13 @@ impl<'a> Learner<'a> {
         self.held_out.extend(self.ask(&words));
     }
 
-    fn mean_error(&self, model: &Model) -> f64 {
-        self.held_out.iter().map(|example| model.error(example) / self.held_out.len() as f64).sum()
+    /// Returns the error of `model` on each held-out word.
+    fn errors(&self, model: &Model) -> Result<Vec<f64>, Interrupted> {
+        self.held_out.par_iter().map(|example| self.go_on().map(|()| model.error(example))).collect()
     }
 
-    fn worst_error(&self, model: &Model) -> f64 {
-        self.held_out.iter().map(|example| model.error(example)).fold(0.0, f64::max)
+    fn mean_error(&self, model: &Model) -> Result<f64, Interrupted> {
+        Ok(mean(&self.errors(model)?))
     }
 
     /// Returns the absolute error up to which a model counts as exact.
@@ -194,38 +238,41 @@ impl<'a> Learner<'a> {
     }
 
     /// Whether `model` is within the tolerance and the noise on all held-out words. Answers that are all 0 are
-    /// no evidence of that.
+    /// no evidence of that. After a signal it returns `false` at once.
     fn is_exact(&self, model: &Model) -> bool {
         let tolerance = self.tolerance();
         let is_explained = |example: &Observation| {
-            model.error(example) <= tolerance + self.noise.largest_error(example.answer)
+            self.go_on().is_ok()
+                && model.error(example) <= tolerance + self.noise.largest_error(example.answer)
         };
         tolerance > 0.0 && self.held_out.iter().all(is_explained)
     }
 
     /// Truncates the table's model to the number of states that does best on the held-out words, favouring fewer states.
     /// No state is taken that the noise could explain.
-    fn choose_rank(&self, hankel: &Hankel) -> Model {
+    fn choose_rank(&self, hankel: &Hankel) -> Result<Model, Interrupted> {
         let full = &hankel.model;
         let significant = hankel.rank_above_noise(self.noise.deviation(hankel.typical_answer));
         let most = full.rank().min(self.options.states).min(significant.max(1));
         let floor = self.tolerance() * NEGLIGIBLE;
         let errors: Vec<_> = (0..=most)
             .into_par_iter()
-            .map(|rank| self.mean_error(&full.truncated(rank)).max(floor))
-            .collect();
+            .map(|rank| Ok(self.mean_error(&full.truncated(rank))?.max(floor)))
+            .collect::<Result<_, Interrupted>>()?;
         let better = |best: usize, rank: usize| {
             if errors[rank] < REQUIRED_ERROR_RATIO * errors[best] { rank } else { best }
         };
-        full.truncated((1..=most).fold(most.min(1), better))
+        Ok(full.truncated((1..=most).fold(most.min(1), better)))
     }
 
     /// Sorts the held-out words by the error of `model`, discounted for length, with the worst first.
-    fn sort_by_error(&mut self, model: &Model) {
+    fn sort_by_error(&mut self, model: &Model) -> Result<(), Interrupted> {
+        let mut judged: Vec<_> = self.errors(model)?.into_iter().zip(self.held_out.drain(..)).collect();
         // Among equal errors, a short word makes a cheaper and steadier table.
-        let key = |example: &Observation| {
-            std::cmp::Reverse(Wide::from(model.error(example) / (4 + example.word.len()) as f64))
-        };
-        self.held_out.sort_by_cached_key(key);
+        judged.sort_by_key(|(error, example)| {
+            std::cmp::Reverse(Wide::from(error / (4 + example.word.len()) as f64))
+        });
+        self.held_out.extend(judged.into_iter().map(|(_, example)| example));
+        Ok(())
     }
 }

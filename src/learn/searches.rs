@@ -97,7 +97,7 @@ impl Searches<'_> {
             effort: &EFFORT,
         };
         let (model, mut words) = (Source::from(automaton), Vec::new());
-        for aim in [Aim::Highest, Aim::Lowest] {
+        for aim in [Aim::Highest, Aim::Lowest].into_iter().take_while(|_| !self.budget.is_over()) {
             let mut problem = self.problem(model.clone(), None, aim)?;
             problem.memory = self.budget.memory;
             let findings =

@@ -6,6 +6,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::{Interrupted, go_on};
+use crate::budget::Halt;
 use crate::eval::dot;
 
 /// Two columns count as orthogonal if the cosine of their angle is at most this in size.
@@ -26,12 +28,15 @@ pub struct Svd {
 
 impl Svd {
     /// Decomposes `matrix`, and drops the singular values that are at most `noise` times the largest.
-    pub fn new(matrix: &DMatrix<f64>, noise: f64) -> Self {
+    pub fn new(matrix: &DMatrix<f64>, noise: f64, halt: Halt) -> Result<Self, Interrupted> {
         let (unit, count) = (matrix.amax().max(f64::MIN_POSITIVE), matrix.ncols());
         let (mut columns, mut right) = (matrix / unit, DMatrix::identity(count, count));
         for _ in 0..MOST_SWEEPS {
             let mut is_done = true;
             for pair in (0..count).flat_map(|second| (0..second).map(move |first| [first, second])) {
+                if pair[0] == 0 {
+                    go_on(halt)?;
+                }
                 if let Some(tangent) = jacobi_tangent(&columns, pair) {
                     rotate(&mut columns, pair, tangent);
                     rotate(&mut right, pair, tangent);
@@ -46,13 +51,13 @@ impl Svd {
         let least = noise * lengths.iter().copied().fold(0.0, f64::max);
         let mut kept: Vec<_> = (0..count).filter(|&column| lengths[column] > least).collect();
         kept.sort_by(|&a, &b| lengths[b].total_cmp(&lengths[a]));
-        Self {
+        Ok(Self {
             left: DMatrix::from_fn(matrix.nrows(), kept.len(), |row, rank| {
                 columns[(row, kept[rank])] / lengths[kept[rank]]
             }),
             values: DVector::from_iterator(kept.len(), kept.iter().map(|&column| lengths[column] * unit)),
             right: right.select_columns(&kept),
-        }
+        })
     }
 }
 
@@ -92,7 +97,7 @@ mod tests {
             let [rows, columns, inner] = [30, 30, 6].map(|most| 1 + below(random, most));
             let mut factor = |rows, columns| DMatrix::from_fn(rows, columns, |_, _| below(random, 2) as f64);
             let matrix = factor(rows, inner) * factor(inner, columns) * 1e200;
-            let Svd { left, values, right } = Svd::new(&matrix, 1e-13);
+            let Svd { left, values, right } = Svd::new(&matrix, 1e-13, &|| false).unwrap();
             let identity = DMatrix::identity(values.len(), values.len());
             assert!(values.len() <= inner && values.as_slice().is_sorted_by(|a, b| a >= b));
             assert!((&left * DMatrix::from_diagonal(&values) * right.transpose() - matrix).amax() < 1e187);

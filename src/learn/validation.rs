@@ -1,15 +1,17 @@
 //! Looking for words on which a model and the command disagree, and measuring how far they do.
 
+use std::time::{Duration, Instant};
+
 use rand::SeedableRng;
 use rayon::prelude::*;
 
 use super::hankel::{Basis, Model};
 use super::word_sampler::WordSampler;
-use super::{LearnError, Learner, Observation};
-use crate::automaton::Automaton;
+use super::{Interrupted, LearnError, Learner, Observation, go_on, mean};
+use crate::budget::Halt;
 use crate::format::Fidelity;
 use crate::network::Freshness::MayBeCached;
-use crate::problem::{Aim, Lengths};
+use crate::problem::Aim;
 use crate::search::Random;
 
 /// The most queries that are reserved for the closing measurement, and the most that its search may use.
@@ -32,6 +34,23 @@ const COMMON_SEED: u64 = 0;
 pub const ROUND_WORK: u64 = 30_000_000;
 /// The prover's work for each extreme of the final automaton.
 const CLOSING_WORK: u64 = 1_000_000_000;
+/// After a signal, the measurement may take this long.
+const MEASURING_GRACE: Duration = Duration::from_millis(200);
+
+/// A model, with its disagreement as far as that has been measured.
+pub struct Judged {
+    pub model: Model,
+    /// The mean absolute error.
+    pub mean: f64,
+    /// The word of the learned lengths with the largest error, if any was measured.
+    worst: Option<Observation>,
+}
+
+impl Judged {
+    pub fn worst_error(&self) -> f64 {
+        self.worst.as_ref().map_or(0.0, |worst| self.model.error(worst))
+    }
+}
 
 impl Learner<'_> {
     /// Searches the command for its heaviest and its lightest words, and adds them to the held-out words.
@@ -47,6 +66,7 @@ impl Learner<'_> {
 
     /// Asks the command about the heaviest and the lightest words of `model`, and adds them to the held-out words.
     pub(super) fn hold_out_extremes_of(&mut self, model: &Model, work: u64) -> Result<(), LearnError> {
+        self.go_on()?;
         let words =
             self.searches.extremes_of_automaton(model.to_automaton(self.network.alphabet())?, work)?;
         self.held_out.extend(self.ask(&words));
@@ -54,11 +74,25 @@ impl Learner<'_> {
     }
 
     /// Returns the answered word of the learned lengths that `model` gets most wrong. Cached answers count.
-    fn worst_known(&self, model: &Model) -> Option<Observation> {
+    fn worst_known(&self, model: &Model, halt: Halt) -> Result<Option<Observation>, Interrupted> {
         let answers = self.network.answers().into_par_iter();
         let known = answers.filter(|(word, _)| self.options.lengths.admit(word.len())).map(Observation::new);
-        let judged = known.map(|example| (model.error(&example), example));
-        judged.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.word.cmp(&a.1.word))).map(|(_, example)| example)
+        let judged = known.map(|example| go_on(halt).map(|()| (model.error(&example), example)));
+        let judged = judged.collect::<Result<Vec<_>, _>>()?.into_iter();
+        Ok(judged
+            .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.word.cmp(&a.1.word)))
+            .map(|(_, example)| example))
+    }
+
+    /// Measures `model` on the held-out words.
+    pub(super) fn judged(&self, model: Model) -> Result<Judged, Interrupted> {
+        let errors = self.errors(&model)?;
+        let admitted = errors
+            .iter()
+            .zip(&self.held_out)
+            .filter(|(_, example)| self.options.lengths.admit(example.word.len()));
+        let worst = admitted.max_by(|a, b| a.0.total_cmp(b.0)).map(|(_, example)| example.clone());
+        Ok(Judged { model, mean: mean(&errors), worst })
     }
 
     /// Returns how many of `wanted` queries to spend on testing `model`. If it is right on all known words, those of the
@@ -72,7 +106,7 @@ impl Learner<'_> {
     /// cost least come first: those that are answered already, and then the model's own extremes.
     pub(super) fn check(&mut self, model: &Model, basis: &Basis) -> Result<(), LearnError> {
         if self.is_exact(model) {
-            self.held_out.extend(self.worst_known(model));
+            self.held_out.extend(self.worst_known(model, &|| self.searches.budget.is_over())?);
         }
         if self.is_exact(model) {
             self.hold_out_extremes_of(model, ROUND_WORK)?;
@@ -95,7 +129,7 @@ impl Learner<'_> {
     /// Spends about `queries` queries on a search for words that `model` gets wrong, starting from the worst held-out
     /// words, and adds what it finds to them.
     pub(super) fn seek_counterexamples(&mut self, model: &Model, queries: usize) -> Result<(), LearnError> {
-        self.sort_by_error(model);
+        self.sort_by_error(model)?;
         let seeds: Vec<_> = self.held_out.iter().take(8).map(|example| example.word.clone()).collect();
         self.sampler.random.jump();
         let automaton = model.to_automaton(self.network.alphabet())?;
@@ -105,11 +139,12 @@ impl Learner<'_> {
         Ok(())
     }
 
-    /// Converts `model` to an automaton, and measures its disagreement with the command. The mean is over random words
-    /// that played no part in learning, or the held-out words if none is answered. The worst is over all answered words
-    /// of the learned lengths, after a last search.
-    pub(super) fn measure(mut self, model: &Model) -> Result<(Automaton, Fidelity), LearnError> {
-        let Lengths { min: min_length, max: max_length } = self.options.lengths;
+    /// Measures the final model's disagreement with the command. The mean is over random words that played no part in
+    /// learning, or the held-out words if none is answered. The worst is over all answered words of the learned lengths,
+    /// after a last search.
+    pub(super) fn measure(&mut self, best: &mut Judged) -> Result<(), LearnError> {
+        let (model, budget) = (&best.model, self.searches.budget.clone());
+        let halt = || budget.is_over();
         self.hold_out_extremes_of(model, CLOSING_WORK)?;
         let mut sampler = WordSampler::new(
             Random::seed_from_u64(COMMON_SEED),
@@ -120,22 +155,38 @@ impl Learner<'_> {
         let words: Vec<_> =
             (0..self.reserve.div_ceil(2)).map(|_| sampler.uniform(self.options.lengths)).collect();
         let fresh = self.ask(&words);
-        self.held_out.extend(self.worst_known(model));
+        self.held_out.extend(self.worst_known(model, &halt)?);
         let wanted = self.network.queries_left(MayBeCached).min(CLOSING_QUERIES);
         self.seek_counterexamples(model, self.queries_for_testing(model, wanted))?;
-        self.network.confirm_last_batch(None, &|| self.searches.budget.is_over());
-        self.held_out = if fresh.is_empty() { self.held_out } else { fresh };
-        let worst = self.worst_known(model).ok_or(LearnError::TooFewAnswers)?;
-        let fidelity = Fidelity {
+        self.network.confirm_last_batch(None, &halt);
+        if !fresh.is_empty() {
+            self.held_out = fresh;
+        }
+        (best.mean, best.worst) = (self.mean_error(model)?, self.worst_known(model, &halt)?);
+        Ok(())
+    }
+
+    /// Takes the worst disagreement over all answered words, if that can be done in the moment after a signal.
+    pub(super) fn measure_briefly(&self, best: &mut Judged) {
+        let started = Instant::now();
+        if let Ok(worst) = self.worst_known(&best.model, &|| started.elapsed() > MEASURING_GRACE) {
+            best.worst = worst;
+        }
+    }
+
+    pub(super) fn fidelity(&self, best: &Judged) -> Result<Fidelity, LearnError> {
+        let Some(worst) = &best.worst else {
+            return Err(self.go_on().map_or_else(Into::into, |()| LearnError::TooFewAnswers));
+        };
+        Ok(Fidelity {
             command: self.network.command.clone(),
             queries: self.network.queries(),
             cached_answers: self.network.count_only_cached(),
-            min_length,
-            max_length,
-            mean_disagreement: self.mean_error(model),
-            worst_disagreement: model.error(&worst),
+            min_length: self.options.lengths.min,
+            max_length: self.options.lengths.max,
+            mean_disagreement: best.mean,
+            worst_disagreement: best.worst_error(),
             worst_word: self.network.alphabet().spell(&worst.word),
-        };
-        Ok((model.to_automaton(self.network.alphabet())?, fidelity))
+        })
     }
 }
