@@ -1,20 +1,27 @@
 //! `wfamax learn`: an automaton from a command.
 
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use clap::builder::RangedU64ValueParser;
+use crossbeam_channel::{Receiver, RecvTimeoutError, unbounded};
 
 use super::command::{self, CommandArgs};
 use super::output::check_destination;
 use super::{Failure, Status, console};
 use crate::format::{self, OutputFormat};
-use crate::learn::{Learner, LearningOptions};
+use crate::learn::{Learner, LearningOptions, Progress};
+use crate::network::Network;
 use crate::problem::{Lengths, ProblemError};
 use crate::text::{counted, quoted};
 use crate::{report, signals};
 
 /// The default of `--queries` for `learn`. That flag's help repeats the value.
 const USUAL_QUERIES: u64 = 20_000;
+/// How often the progress bar is brought up to date.
+const BAR_INTERVAL: Duration = Duration::from_millis(200);
+/// How often a line of progress is written where there is no terminal for a bar.
+const LINE_INTERVAL: Duration = Duration::from_secs(5);
 
 // The arguments of `wfamax learn`, for which `--command` is required.
 #[derive(clap::Args)]
@@ -37,6 +44,29 @@ pub struct LearnArgs {
     seed: u64,
     #[command(flatten)]
     network: CommandArgs,
+}
+
+/// Shows the number of queries and the latest of `rounds`, until that channel closes. On a terminal that is a bar, and
+/// elsewhere a line now and then.
+fn show_progress(network: &Network, rounds: &Receiver<Progress>) {
+    let budget = network.options.queries.unwrap_or(0);
+    let bar = console::progress("{bar:24} {pos} of {len} queries  {wide_msg}", budget);
+    let mut last_line = Instant::now();
+    bar.set_message("no automaton yet");
+    loop {
+        match rounds.recv_timeout(BAR_INTERVAL) {
+            Ok(Progress { states, worst }) => {
+                bar.set_message(format!("{}, worst disagreement {worst:.2e}", counted(states, "state")));
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return bar.finish_and_clear(),
+        }
+        bar.set_position(network.queries());
+        if bar.is_hidden() && last_line.elapsed() >= LINE_INTERVAL {
+            console::say("progress", format!("{} of {budget} queries, {}", network.queries(), bar.message()));
+            last_line = Instant::now();
+        }
+    }
 }
 
 /// Learns an automaton and writes it. If the command fails midway, the best automaton so far is written before the
@@ -63,20 +93,12 @@ pub fn run(
         options.command_options(Some(USUAL_QUERIES)),
         &budget,
     )?;
-    let bar = console::progress(
-        "{bar:24} {pos} of {len} queries  {wide_msg}",
-        network.options.queries.unwrap_or(0),
-    );
     let learner = Learner::new(network, LearningOptions { states, lengths, seed }, budget);
-    let learned = learner.run(|progress| {
-        bar.set_message(format!(
-            "{}, worst disagreement {:.2e}",
-            counted(progress.states, "state"),
-            progress.worst
-        ));
-        bar.set_position(network.queries());
+    let learned = std::thread::scope(|scope| {
+        let (sender, rounds) = unbounded();
+        scope.spawn(move || show_progress(network, &rounds));
+        learner.run(move |round| _ = sender.send(round))
     });
-    bar.finish_and_clear();
     let outcome = network.fault().cloned().map_or(Ok(()), Err);
     let (automaton, fidelity) =
         learned.map_err(|error| outcome.clone().map_or_else(Failure::from, |()| error.into()))?;

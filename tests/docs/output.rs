@@ -23,7 +23,9 @@ pub fn matches(shown: &str, printed: &str) -> bool {
         _ => regex::escape(&line).replace('…', ".*") + "\n",
     };
     let shown: String = shown.lines().map(stable_part).map(pattern).collect();
-    let printed: String = printed.lines().map(|line| stable_part(line) + "\n").collect();
+    // Lines of progress come only on a slow machine.
+    let lines = printed.lines().filter(|line| !line.starts_with("progress:"));
+    let printed: String = lines.map(|line| stable_part(line) + "\n").collect();
     Regex::new(&format!("^{shown}$")).unwrap().is_match(&printed)
 }
 
