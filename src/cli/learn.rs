@@ -11,7 +11,7 @@ use super::output::check_destination;
 use super::{Failure, Status, console};
 use crate::format::{self, OutputFormat};
 use crate::learn::{Learner, LearningOptions, Progress};
-use crate::network::Network;
+use crate::network::{Network, NetworkError};
 use crate::problem::{Lengths, ProblemError};
 use crate::text::{counted, quoted};
 use crate::{report, signals};
@@ -69,6 +69,19 @@ fn show_progress(network: &Network, rounds: &Receiver<Progress>) {
     }
 }
 
+/// Returns the command's fault, with advice if it came at the first word that was so short.
+fn explained(fault: &NetworkError, network: &Network) -> Failure {
+    let Some(length) = network.untried_length() else { return fault.clone().into() };
+    let word = if length == 0 {
+        "the empty word".into()
+    } else {
+        format!("its first word of {}", counted(length, "symbol"))
+    };
+    Failure::Usage(format!(
+        "{fault}. It had just been sent {word}; --min-length leaves out words that are too short for it"
+    ))
+}
+
 /// Learns an automaton and writes it. If the command fails midway, the best automaton so far is written before the
 /// failure is reported.
 pub fn run(
@@ -99,9 +112,11 @@ pub fn run(
         scope.spawn(move || show_progress(network, &rounds));
         learner.run(move |round| _ = sender.send(round))
     });
-    let outcome = network.fault().cloned().map_or(Ok(()), Err);
-    let (automaton, fidelity) =
-        learned.map_err(|error| outcome.clone().map_or_else(Failure::from, |()| error.into()))?;
+    let outcome = network.fault().map_or(Ok(()), |fault| Err(explained(fault, network)));
+    let (automaton, fidelity) = match learned {
+        Ok(learned) => learned,
+        Err(error) => return outcome.and(Err(error.into())),
+    };
     let text = fidelity.insert_into_json(&format::write(&automaton, OutputFormat::Json)?.text());
     match &output {
         Some(path) => report::save(path, text.as_bytes())?,
@@ -114,6 +129,10 @@ pub fn run(
             "the automaton and its disagreement rely on {cached} from the cache that were not asked again; if the \
              model may have changed, learn without it"
         );
+        console::say("note", note);
+    }
+    if fidelity.worst_disagreement == 0.0 && network.answers().iter().all(|(_, answer)| answer.is_zero()) {
+        let note = "every answer was 0, so the automaton weighs all words 0; if other weights are rare, it has missed them";
         console::say("note", note);
     }
     if signals::is_ending() {

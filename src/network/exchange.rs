@@ -66,6 +66,8 @@ pub struct Exchange {
     pub cache_fault: Option<std::io::Error>,
     /// A batch stays here if its sender stops waiting.
     pending: Option<PendingBatch>,
+    /// The length of the shortest word of the last batch that was sent.
+    pub shortest_sent: Option<usize>,
     batches: BatchNumber,
     unverified: Option<UnverifiedBatches>,
     /// The word of the last batch to ask again. It is `None` if that batch only repeated earlier words.
@@ -84,6 +86,7 @@ impl Exchange {
             cache: None,
             cache_fault: None,
             pending: None,
+            shortest_sent: None,
             batches: 0,
             unverified: None,
             word_to_repeat: None,
@@ -127,6 +130,7 @@ impl Exchange {
         }
         let request = self.greeting.write_words(&words);
         self.process.send(request.clone());
+        self.shortest_sent = words.iter().map(Vec::len).min();
         self.pending = Some(PendingBatch { words, request, patience });
         Ok(())
     }

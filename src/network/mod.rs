@@ -240,6 +240,13 @@ impl Network {
         self.fault.get()
     }
 
+    /// Returns the length of the shortest word that was last sent, if the command has answered none so short.
+    pub fn untried_length(&self) -> Option<usize> {
+        let sent = lock(&self.exchange).shortest_sent?;
+        let answered = lock(&self.answers).all().map(|(word, _)| word.len()).min();
+        (sent < answered.unwrap_or(1)).then_some(sent)
+    }
+
     pub fn is_noisy(&self) -> bool {
         self.options.noise > 0.0
     }

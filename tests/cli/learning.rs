@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::network::GREETING;
 use crate::sandbox::{PROGRAM, Sandbox};
 
 /// Learns from `./serve`, and returns the automaton's JSON.
@@ -83,4 +84,21 @@ fn a_cache_spares_most_queries_of_another_seed() {
     });
     assert!(4 * second < first, "{first} queries, and then {second}");
     assert!(true_worst(&sandbox, "example:paths", "-k 6") < 1e-9);
+}
+
+#[test]
+fn a_failure_on_the_empty_word_and_answers_of_zero_are_named() {
+    let sandbox = Sandbox::new();
+    let serve = |guard: &str| format!("{GREETING}; while read line; do {guard} answer 0; done");
+    sandbox.script("serve", &serve(r#"case "$line" in *'[]'*) exit 1;; esac;"#));
+    let arguments = "learn --command ./serve -k 3 --queries 600 -o learned.json";
+    assert!(sandbox.expect(2, arguments).1.contains("the empty word; --min-length"));
+    assert!(sandbox.expect(0, &format!("{arguments} --min-length 1")).1.contains("every answer was 0"));
+}
+
+#[test]
+fn a_signal_before_the_first_automaton_is_an_interruption() {
+    let sandbox = Sandbox::new();
+    sandbox.script("serve", &format!("{GREETING}; read line; kill -INT $PPID; read line"));
+    assert!(sandbox.expect(130, "learn --command ./serve").1.contains("a signal came"));
 }
