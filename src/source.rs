@@ -68,7 +68,18 @@ impl Source {
 
 impl From<Input> for Input<Source> {
     fn from(file: Input) -> Self {
-        let Input { source, name, format, dialect, paths, initial_state, final_state, sha256, notes } = file;
+        let Input {
+            source,
+            name,
+            format,
+            dialect,
+            paths,
+            initial_state,
+            final_state,
+            disagreement,
+            sha256,
+            notes,
+        } = file;
         Self {
             source: source.into(),
             name,
@@ -77,6 +88,7 @@ impl From<Input> for Input<Source> {
             paths,
             initial_state,
             final_state,
+            disagreement,
             sha256,
             notes,
         }
@@ -95,6 +107,7 @@ impl Input<Source> {
             paths: None,
             initial_state: None,
             final_state: None,
+            disagreement: None,
             notes: Vec::new(),
         }
     }

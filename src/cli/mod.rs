@@ -38,7 +38,7 @@ use crate::format::{ReadError, WriteError};
 use crate::learn::LearnError;
 use crate::network::{self, NetworkError};
 use crate::problem::ProblemError;
-use crate::report::{EarlierError, MergeError, SaveError};
+use crate::report::{EarlierError, LearnedError, MergeError, SaveError};
 use crate::solver::ConfigError;
 
 /// Find, watch and prove the highest-weight words of a weighted finite automaton
@@ -145,6 +145,8 @@ enum Failure {
     Config(#[from] ConfigError),
     #[error(transparent)]
     Earlier(#[from] EarlierError),
+    #[error(transparent)]
+    Learned(#[from] LearnedError),
     #[error(transparent)]
     Merge(#[from] MergeError),
     #[error(transparent)]

@@ -1,5 +1,7 @@
 //! wfamax's own JSON format, which has named symbols, and either dense matrices or a list of transitions.
 
+use std::ops::RangeInclusive;
+
 use super::error::{AtLine, Fault, WriteError};
 use super::speller::Speller;
 use super::tree::{TreeNode, Value};
@@ -7,7 +9,7 @@ use crate::automaton::{Alphabet, Automaton, ModelError, Number, TensorShape, Tra
 use crate::text::{printable_json, quoted};
 
 /// The value of the field `format`, which tells an automaton from wfamax's other JSON files.
-const NAME: &str = "wfamax-automaton";
+pub const NAME: &str = "wfamax-automaton";
 /// The value of the field `version` that is written, and the only one that is read.
 const VERSION: &str = "1";
 
@@ -59,21 +61,41 @@ impl Fidelity {
     }
 }
 
-/// Returns the warning for an automaton that was learned from a command, from its field `learned`. A field of another
-/// shape is ignored, since another program may mean something else by it.
-pub fn fidelity_note(root: &TreeNode) -> Option<String> {
-    let learned = root.optional("learned").ok()??;
-    let figure = |name: &str| learned.field(name).ok()?.text().ok()?.parse::<f64>().ok();
-    let is_cached = figure("cached_answers").is_some_and(|count| count > 0.0);
-    let through_cache = if is_cached { ", partly through its cache" } else { "" };
-    Some(format!(
-        "it only approximates the command that it was learned from{through_cache}. On words of up to {} symbols, it was \
-         seen to differ by up to {:.3e} (mean {:.3e}), and on longer ones it may be far off. A proof about it is no proof \
-         about that command",
-        figure("max_length")?,
-        figure("worst_disagreement")?,
-        figure("mean_disagreement")?
-    ))
+/// What the field `learned` of a file says about how far its automaton can be trusted.
+#[derive(Clone, Debug)]
+pub struct Disagreement {
+    /// The lengths of the words on which it was measured.
+    pub lengths: RangeInclusive<usize>,
+    /// The largest absolute difference that was seen between the automaton and its command.
+    pub worst: Number,
+    pub worst_word: Option<String>,
+    /// The warning that every result about the automaton carries.
+    pub note: String,
+}
+
+impl Disagreement {
+    /// Reads the field `learned`. One of another shape is ignored, since another program may mean something else by it.
+    pub fn read(root: &TreeNode) -> Option<Self> {
+        let learned = root.optional("learned").ok()??;
+        let text = |name: &str| learned.field(name).ok()?.text().ok();
+        let figure = |name: &str| text(name)?.parse::<f64>().ok();
+        let is_cached = figure("cached_answers").is_some_and(|count| count > 0.0);
+        let through_cache = if is_cached { ", partly through its cache" } else { "" };
+        let note = format!(
+            "it only approximates the command that it was learned from{through_cache}. On words of up to {} symbols, it \
+             was seen to differ by up to {:.3e} (mean {:.3e}), and on longer ones it may be far off. A proof about it is \
+             no proof about that command",
+            figure("max_length")?,
+            figure("worst_disagreement")?,
+            figure("mean_disagreement")?
+        );
+        Some(Self {
+            lengths: figure("min_length").unwrap_or(0.0) as usize..=figure("max_length")? as usize,
+            worst: text("worst_disagreement")?.parse().ok()?,
+            worst_word: text("worst_word").map(String::from),
+            note,
+        })
+    }
 }
 
 /// Reads an automaton whose `transitions` are either a map from symbols to matrices or a list of transitions.

@@ -29,7 +29,7 @@ mod write;
 
 pub use error::{ReadError, WriteError};
 pub use examples::{EXAMPLE_PREFIX, EXAMPLES};
-pub use json::Fidelity;
+pub use json::{Disagreement, Fidelity, NAME as AUTOMATON_FORMAT};
 pub use openfst::cost_of_weight;
 pub use options::{AxisOrder, Dialect, Format, LabelKind, ReadOptions, Side};
 pub use symbols::SymbolTable;
@@ -60,6 +60,8 @@ pub struct Input<S = Arc<Automaton>> {
     /// The states that the user put in the place of the file's initial and final weights.
     pub initial_state: Option<usize>,
     pub final_state: Option<usize>,
+    /// How far the automaton is from a command, if it was learned from one.
+    pub disagreement: Option<Disagreement>,
     /// The hash of the file's bytes, in hexadecimal.
     pub sha256: String,
     /// What the user should know about how it was read.
@@ -81,7 +83,7 @@ impl Input {
     pub fn from_bytes(name: &str, bytes: Cow<[u8]>, options: &ReadOptions) -> Result<Self, ReadError> {
         let sha256 = hexadecimal(&Sha256::digest(&bytes));
         let mut notes = Vec::new();
-        let Parsed { automaton, format, written } =
+        let Parsed { automaton, format, written, disagreement } =
             read::read(bytes, options, &mut notes).map_err(|fault| fault.in_file(name))?;
         let (dialect, paths) = written.map(|(dialect, paths)| (dialect, Arc::new(paths))).unzip();
         let ReadOptions { initial_state, final_state, .. } = *options;
@@ -93,6 +95,7 @@ impl Input {
             paths,
             initial_state,
             final_state,
+            disagreement,
             sha256,
             notes,
         })

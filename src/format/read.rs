@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::error::{Fault, ReadCause};
+use super::json::Disagreement;
 use super::openfst::{Layout, Paths, SurveyedTable};
 use super::options::{Dialect, Format, ReadOptions};
 use super::table::{Heading, Table};
@@ -16,6 +17,7 @@ pub struct Parsed {
     pub format: Format,
     /// The dialect and the file's own paths, for AT&T text; `None` for any other format.
     pub written: Option<(Dialect, Paths)>,
+    pub disagreement: Option<Disagreement>,
 }
 
 /// Reads an automaton in any format. Guesses and ignored options are reported in `notes`, for the user to see.
@@ -49,7 +51,7 @@ fn read_text(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Resu
     let (automaton, format) = match options.format.or_else(|| detect::detect(text)) {
         Some(Format::Matrix) => (matrix::read(text, notes)?, Format::Matrix),
         Some(Format::Pautomac) => (pautomac::read(text)?, Format::Pautomac),
-        Some(format @ (Format::Json | Format::Splearn)) => read_tree(text, format, notes)?,
+        Some(format @ (Format::Json | Format::Splearn)) => return read_tree(text, format, options, notes),
         _ => {
             return read_table(text, options, notes);
         }
@@ -76,7 +78,7 @@ fn finish_reading(
     }
     ends::override_states(&mut automaton, options)?;
     note_unreached(&automaton, automaton.states(), options, notes);
-    Ok(Parsed { automaton: Arc::new(automaton), format, written: None })
+    Ok(Parsed { automaton: Arc::new(automaton), format, written: None, disagreement: None })
 }
 
 /// Adds a note if most of the first `states` states are unreachable, unless the user chose the start.
@@ -86,8 +88,13 @@ fn note_unreached(automaton: &Automaton, states: usize, options: &ReadOptions, n
     }
 }
 
-/// Reads JSON or YAML, and returns the format that it turned out to be: JSON may be wfamax's or scikit-splearn's.
-fn read_tree(text: &str, format: Format, notes: &mut Vec<String>) -> Result<(Automaton, Format), Fault> {
+/// Reads JSON or YAML. JSON may turn out to be wfamax's or scikit-splearn's.
+fn read_tree(
+    text: &str,
+    format: Format,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Parsed, Fault> {
     let yaml_start = || lines::numbered(text).find(|(_, line)| detect::starts_yaml(line));
     if format == Format::Splearn
         && let Some((start, _)) = yaml_start()
@@ -97,17 +104,16 @@ fn read_tree(text: &str, format: Format, notes: &mut Vec<String>) -> Result<(Aut
             [if number < start || lines::is_comment(line) { "" } else { line }, "\n"]
         });
         let root = tree::from_yaml(&untitled.collect::<String>().replace('\u{a0}', " "))?;
-        return Ok((splearn::read(&root, notes)?, format));
+        return finish_reading(splearn::read(&root, notes)?, format, options, notes);
     }
     let text = tree::without_remarks(text);
     let root = tree::from_json(&text)?;
-    match format == Format::Splearn || splearn::is_splearn(&root) {
-        true => Ok((splearn::read(&root, notes)?, Format::Splearn)),
-        false => {
-            notes.extend(json::fidelity_note(&root));
-            Ok((json::read(&root)?, Format::Json))
-        }
-    }
+    let (automaton, format, disagreement) = match format == Format::Splearn || splearn::is_splearn(&root) {
+        true => (splearn::read(&root, notes)?, Format::Splearn, None),
+        false => (json::read(&root)?, Format::Json, Disagreement::read(&root)),
+    };
+    notes.extend(disagreement.iter().map(|disagreement| disagreement.note.clone()));
+    Ok(Parsed { disagreement, ..finish_reading(automaton, format, options, notes)? })
 }
 
 /// Refuses a table whose format was only guessed, if no word has a path in that reading. Many tables of numbers pass for
@@ -163,5 +169,5 @@ fn read_table(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Res
         .automaton
         .cheaply_without_epsilon(paths.states)
         .map_or_else(|| paths.automaton.clone(), Arc::new);
-    Ok(Parsed { automaton, format, written: Some((surveyed.dialect(), paths)) })
+    Ok(Parsed { automaton, format, written: Some((surveyed.dialect(), paths)), disagreement: None })
 }

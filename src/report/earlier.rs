@@ -7,8 +7,10 @@ use serde::de::DeserializeOwned;
 
 use super::Inputs;
 use super::document::{NAME, VERSION};
+use super::learned::{LearnedError, starting_words};
 use crate::automaton::{Number, Word};
-use crate::format::{ReadError, load_text};
+use crate::budget::Budget;
+use crate::format::{AUTOMATON_FORMAT, Input, ReadError, ReadOptions, load_text};
 use crate::problem::Problem;
 use crate::text::{counted, printable};
 
@@ -17,6 +19,8 @@ use crate::text::{counted, printable};
 pub enum EarlierError {
     #[error(transparent)]
     Read(#[from] ReadError),
+    #[error(transparent)]
+    Learned(#[from] LearnedError),
     #[error("{0}: not a wfamax result ({1}); that is the JSON that -o or --json writes")]
     NotAResult(String, String),
     #[error("{0}: result version {1} is unknown, as this wfamax reads version {VERSION}; upgrade wfamax")]
@@ -76,15 +80,22 @@ pub fn read_result<T: DeserializeOwned>(text: &str, name: &str) -> Result<T, Ear
 }
 
 /// Reads the words of the result at `path` that belong to `problem`. Adds a warning if some words do not belong, or if
-/// the result came from other files.
+/// the result came from other files. The file may also be an automaton that stands for the problem's command, of which
+/// `top` words are taken.
 pub fn earlier_words(
     path: &Path,
     problem: &Problem,
     inputs: &Inputs,
+    top: usize,
+    budget: &Budget,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<EarlierWord>, EarlierError> {
     let text = load_text(path, None, warnings)?;
     let name = printable(&path.to_string_lossy());
+    if serde_json::from_str::<ResultHeader>(&text).is_ok_and(|header| header.format == AUTOMATON_FORMAT) {
+        let learned = Input::from_bytes(&name, text.as_bytes().into(), &ReadOptions::default())?;
+        return Ok(starting_words(&learned, problem, top, budget)?);
+    }
     let stored: StoredResult = read_result(&text, &name)?;
     if !stored.inputs.is_empty()
         && !problem.has_command()

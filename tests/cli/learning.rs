@@ -102,3 +102,39 @@ fn a_signal_before_the_first_automaton_is_an_interruption() {
     sandbox.script("serve", &format!("{GREETING}; read line; kill -INT $PPID; read line"));
     assert!(sandbox.expect(130, "learn --command ./serve").1.contains("a signal came"));
 }
+
+/// Writes `example:paths` as if it had been learned from a command that differs by 0.25 on `cab`.
+fn write_learned(sandbox: &Sandbox) {
+    let mut automaton: Value = serde_json::from_str(&sandbox.expect(0, "convert example:paths").0).unwrap();
+    automaton["learned"] =
+        json!({"max_length": 6, "mean_disagreement": 0.01, "worst_disagreement": 0.25, "worst_word": "cab"});
+    sandbox.write("learned.json", &automaton.to_string());
+}
+
+#[test]
+fn a_threshold_allows_for_the_measured_disagreement() {
+    let sandbox = Sandbox::new();
+    write_learned(&sandbox);
+    // The weights lie between 0 and 0.54.
+    for (status, question) in [(1, "0.8"), (0, "0.79"), (1, "-0.26 --minimize"), (0, "-0.25 --minimize")] {
+        sandbox
+            .expect(status, &format!("solve learned.json -k 6 --with-disagreement --threshold {question}"));
+    }
+    for (arguments, cause) in [
+        ("solve learned.json -k 7", "0 to 6 symbols"),
+        ("solve learned.json -k 6 --prefix a", "0 to 6 symbols"),
+        ("solve example:paths", "wfamax learn"),
+    ] {
+        let error = sandbox.expect(2, &format!("{arguments} --with-disagreement --threshold 1")).1;
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_search_of_the_command_starts_from_the_worst_and_the_best_words_of_its_automaton() {
+    let sandbox = Sandbox::serving("example:paths");
+    write_learned(&sandbox);
+    sandbox.expect(0, "solve --command ./serve --from learned.json --top 1 --queries 30");
+    assert_eq!(json!(sandbox.asked()[..2]), json!([["c", "a", "b"], ["a", "b"]]));
+    assert!(sandbox.expect(2, "solve example:paths --from learned.json").1.contains("one command"));
+}

@@ -74,6 +74,11 @@ struct ProblemArgs {
     /// The search stops once a word does (status 0), or once it is proved that none does (status 1).
     #[arg(long, value_name = "V", allow_hyphen_values = true)]
     threshold: Option<Number>,
+    /// Move the threshold by the disagreement that `learn` measured
+    ///
+    /// Status 1 then means that the learned automaton stays below V even with its disagreement added.
+    #[arg(long, requires = "threshold")]
+    with_disagreement: bool,
     /// Decide whether a word weighs exactly V, with the statuses of --threshold
     #[arg(long, value_name = "V", allow_hyphen_values = true, conflicts_with = "threshold")]
     equals: Option<Number>,
@@ -126,6 +131,8 @@ struct SearchArgs {
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     threads: Option<usize>,
     /// Go on from the words of earlier results
+    ///
+    /// For a command, this may also be the automaton that `learn` made of it.
     #[arg(long, value_name = "RESULT", num_args = 1..)]
     from: Vec<PathBuf>,
     /// The most memory for the prover, and for matrices, tables and a cache
@@ -250,6 +257,10 @@ impl RequestArgs {
     /// Checks the output path, reads the inputs and builds the problem. The time that this takes counts against
     /// `--time`. `file` is `None` if the model is a command.
     pub fn prepare(&self, file: Option<&Path>, mode: Mode) -> Result<Request, Failure> {
+        if self.problem.with_disagreement && mode != Mode::Batch {
+            let reason = "--with-disagreement is for `wfamax solve`, since the screen can change the file and the lengths";
+            return Err(Failure::Usage(reason.into()));
+        }
         let budget = Budget::new(
             Clock::new(self.search.time).also_stopped_when(signals::is_ending),
             self.search.memory,
@@ -265,8 +276,14 @@ impl RequestArgs {
         let has_command = inputs.all().any(|input| input.source.command().is_some());
         let activity = "the input was being read, and its prefix and patterns prepared";
         let _alarm = (mode == Mode::Batch || !has_command).then(|| Alarm::new(&budget, activity));
-        let problem = Arc::new(inputs.ask(self.question(&inputs), budget.memory)?);
+        let mut question = self.question(&inputs);
         let mut notes: Vec<_> = inputs.all().flat_map(input::notes).collect();
+        if let Some(asked) = self.problem.threshold.as_ref().filter(|_| self.problem.with_disagreement) {
+            let moved = report::threshold_with_disagreement(asked, &question, &inputs)?;
+            notes.push(format!("with the measured disagreement, the threshold {asked} becomes {moved}"));
+            question.threshold = Some(moved);
+        }
+        let problem = Arc::new(inputs.ask(question, budget.memory)?);
         notes.extend(report::pathless_note(&problem));
         if self.problem.minimize && self.problem.equals.is_some() {
             notes.push("--minimize makes no difference to --equals".into());
@@ -279,7 +296,7 @@ impl RequestArgs {
         let mut config = self.config(mode, &problem);
         config.check(&problem)?;
         for path in &self.search.from {
-            for earlier in report::earlier_words(path, &problem, &inputs, &mut notes)? {
+            for earlier in report::earlier_words(path, &problem, &inputs, config.top, &budget, &mut notes)? {
                 config.earlier.push(earlier.word);
                 config.earlier_weights.push(earlier.weight);
             }
