@@ -61,7 +61,7 @@ proptest! {
 
     #[test]
     fn doubles_agree_with_exact_weights_with_any_tables(family in 0..5usize, seed: u64, word in any_word(3, 14)) {
-        let families = [Family::Signed, Family::NonNegative, Family::BadlyScaled, Family::OutOfRange, Family::Epsilon];
+        let families = [Family::Signed, Family::NonNegative, Family::BadlyScaled, Family::OutOfRange, Family::Epsilon, Family::Lattice];
         let automaton = families[family].automaton(3, seed);
         let exact = ExactModel::new(automaton.clone().into()).weigh(&word);
         assert_floats_agree(&automaton, &word, Wide::of_rational(&exact));
@@ -147,7 +147,14 @@ fn long_words_that_share_their_ends_weigh_what_single_steps_give() {
 
 #[test]
 fn a_long_prefix_read_in_blocks_has_the_vector_that_single_steps_give() {
-    for family in [Family::Signed, Family::Fractions, Family::Sparse, Family::Epsilon] {
+    for family in [
+        Family::Signed,
+        Family::Fractions,
+        Family::Sparse,
+        Family::Epsilon,
+        Family::Lattice,
+        Family::FarApart,
+    ] {
         let model = ExactModel::new(family.automaton(2, 3).into());
         let prefix: Word = (0..1700u32).map(|position| Symbol(position.count_ones() % 2)).collect();
         let stepped = prefix.iter().fold(model.start(), |vector, &symbol| model.step(&vector, symbol));

@@ -17,7 +17,7 @@ use crate::check::{Answer, Claim, ProofState, Status, best_first};
 use crate::eval::Wide;
 use crate::problem::{Lengths, Problem, Question};
 use crate::search::{Random, below};
-use crate::testing::{example, problem, rational};
+use crate::testing::{example, problem, rational, with_epsilon_arcs};
 
 /// The maximum length of the problems that stand for all lengths here. It is low, so that the search also meets it.
 const LONGEST: usize = 40;
@@ -82,15 +82,14 @@ fn ceiling_after(problem: &Problem, order: &[usize], searching: usize) -> Wide {
 
 #[test]
 fn ceilings_choose_a_symbol_after_the_epsilon_paths_and_a_search_ties_the_states_to_one_future() {
-    let acceptor = |text: &str| problem(text.parse::<Automaton>().unwrap(), 1, 5);
     let is_near = |ceiling: Wide, weight: f64| (weight..weight + 1e-9).contains(&ceiling.to_f64());
     // Each of the words `a` and `b` weighs 1, though the epsilon path could add them up.
-    let across_epsilon = acceptor("0 2 a\n0 1 <eps>\n1 2 b\n2\n");
+    let across_epsilon = problem(with_epsilon_arcs("0 2 a\n0 1 <eps>\n1 2 b\n2\n"), 1, 5);
     let states = across_epsilon.series().states();
     let order: Vec<_> = (0..states).rev().cycle().take(states * states).collect();
     assert!(is_near(ceiling_after(&across_epsilon, &order, 0), 1.0));
     // Each of the words `ab` and `ac` weighs 1, though the two states after `a` could each take their own.
-    let forked = acceptor("0 1 a\n0 2 a\n1 3 b\n2 3 c\n3\n");
+    let forked = problem("0 1 a\n0 2 a\n1 3 b\n2 3 c\n3\n".parse::<Automaton>().unwrap(), 1, 5);
     assert!(is_near(ceiling_after(&forked, &[3, 2, 1, 0], 0), 2.0));
     assert!(is_near(ceiling_after(&forked, &[3, 2, 1, 0], 100_000), 1.0));
     assert!(ceiling_after(&forked, &[0, 1, 2, 3], 100_000).is_unbounded());

@@ -20,7 +20,7 @@ use crate::check::{Bound, Claim, ProofState, Pump, Status, Tail, enumeration, ev
 use crate::eval::{Direction, Interval, Wide};
 use crate::problem::{Finder, Halves, LengthRange, Lengths, Piece, Place, Question, Score};
 use crate::search::{Random, below, fraction};
-use crate::testing::{Oracle, problem};
+use crate::testing::{Oracle, Tally, problem};
 
 /// Runs `work` on a fresh proof, and returns its findings.
 fn with_proof(problem: &Problem, top: usize, work: impl FnOnce(&mut ProofState)) -> Findings {
@@ -41,12 +41,17 @@ fn holds(interval: Interval, weight: &BigRational) -> bool {
     exact.compare(interval.low).is_ge() && exact.compare(interval.high).is_le()
 }
 
-/// Follows each word, and asserts that its exact weight is in the interval of each prefix and of the whole.
 fn assert_holds_every_word(completions: &impl Completions, case: &Case) {
+    assert!(count_held_words(completions, case) > 0, "{}: no word is above the floor", case.name);
+}
+
+/// Follows the best words above the floor, and asserts that the exact weight of each is in the interval of each prefix
+/// and of the whole. Returns their number.
+fn count_held_words(completions: &impl Completions, case: &Case) -> usize {
     let (problem, oracle) = (&case.problem, Oracle::new(case.problem.series()));
-    for (word, _) in
-        case.truth.0.iter().filter(|(_, score)| score.compare(completions.floor()).is_gt()).take(40)
-    {
+    let above_floor = case.truth.0.iter().filter(|(_, score)| score.compare(completions.floor()).is_gt());
+    let words: Vec<_> = above_floor.map(|(word, _)| word).take(40).collect();
+    for &word in &words {
         let (weight, (weights, mut vector), mut place) =
             (oracle.weigh(word), completions.root(), Place::START);
         assert!(holds(weights, &weight), "{}: the root of {word:?}", case.name);
@@ -65,15 +70,19 @@ fn assert_holds_every_word(completions: &impl Completions, case: &Case) {
             case.name
         );
     }
+    words.len()
 }
 
 #[test]
 fn each_bound_on_completions_holds_the_exact_weights_whatever_is_proposed() {
+    let bounds = Tally::default();
     for_one_case_in(4, |case| {
         let random = &mut Random::seed_from_u64(case.truth.0.len() as u64);
         with_proof(&case.problem, 1, |proof| {
             assert_holds_every_word(&StateIntervals::new(proof).unwrap(), &case);
-            Squares::new(proof).iter().for_each(|squares| assert_holds_every_word(squares, &case));
+            if let Ok(squares) = Squares::new(proof) {
+                bounds.add_if(count_held_words(&squares, &case) > 0, "sum of squares");
+            }
         });
         let Some(mut dominance) = Dominance::new(&case.problem) else { return };
         // The floor rises and then falls, as when more ranks are wanted. Each has passes with few groups and with many.
@@ -99,9 +108,10 @@ fn each_bound_on_completions_holds_the_exact_weights_whatever_is_proposed() {
                     pass.unwrap();
                 }
             });
-            assert_holds_every_word(&dominance, &case);
+            bounds.add_if(count_held_words(&dominance, &case) > 0, "dominance");
         }
     });
+    bounds.assert_at_least([("sum of squares", 500), ("dominance", 250)]);
 }
 
 #[test]
@@ -143,7 +153,7 @@ fn random_regions(halves: Halves, random: &mut Random) -> Option<Regions> {
 
 #[test]
 fn a_meeting_is_sound_with_random_shapes_and_random_mixtures() {
-    let meetings = std::sync::atomic::AtomicUsize::new(0);
+    let meetings = Tally::default();
     for_one_case_in(3, |case| {
         let (problem, random) =
             (&case.problem, RefCell::new(Random::seed_from_u64(case.truth.0.len() as u64)));
@@ -176,13 +186,12 @@ fn a_meeting_is_sound_with_random_shapes_and_random_mixtures() {
                     }
                     case.truth.confirm(&Findings::new(proof.claim().clone()), &case.name);
                 }
-                meetings
-                    .fetch_add(meeting.finish(proof).is_ok().into(), std::sync::atomic::Ordering::Relaxed);
+                meetings.add_if(meeting.finish(proof).is_ok(), "finished");
             }
         });
         case.truth.confirm(&findings, &case.name);
     });
-    assert!(meetings.into_inner() > 300);
+    meetings.assert_at_least([("finished", 300)]);
 }
 
 #[test]
@@ -205,10 +214,17 @@ fn no_bound_depends_on_the_effort() {
         most_weighings: 0,
         ..EFFORT
     };
+    let bounds = Tally::default();
     for_one_case_in(4, |mut case| {
         case.settings.effort = &CARELESS;
-        ALONE.into_iter().for_each(|technique| drop(case.run_alone(technique, UNLIMITED)));
+        for technique in ALONE {
+            bounds.add_if(
+                case.truth.tests_bound_by(&case.run_alone(technique, UNLIMITED), technique),
+                technique,
+            );
+        }
     });
+    bounds.assert_at_least(ALONE.into_iter().zip([180, 170, 170, 220, 220, 35, 220, 10, 12]));
 }
 
 fn of_any_length(text: &str, question: Question) -> Problem {
@@ -351,6 +367,7 @@ fn a_prefix_below_the_minimum_length_does_not_stand_for_a_longer_one() {
     let findings =
         with_proof(&case.problem, 1, |proof| enumeration::prove(proof, false, |_| Ok(None)).unwrap());
     case.truth.confirm(&findings, &case.name);
+    assert_eq!(findings.claim.ranking().best().unwrap().word.len(), 8);
 }
 
 #[test]

@@ -8,6 +8,7 @@ use crate::check::Unobserved;
 use crate::check::{LengthBest, Status};
 use crate::eval::Wide;
 use crate::problem::{Aim, LengthRange, Lengths, MaxLength, Question};
+use crate::testing::Tally;
 
 pub(super) fn of_any_length(question: Question) -> Question {
     Question { lengths: LengthRange { max: MaxLength::Any, ..question.lengths }, ..question }
@@ -19,6 +20,7 @@ pub(super) fn asked_again(problem: &Problem, question: Question) -> Problem {
 
 #[test]
 fn each_length_and_the_shortest_witness_are_those_of_brute_force() {
+    let checks = Tally::default();
     for_each_case(|case| {
         let (problem, truth) = (&case.problem, &case.truth.0);
         if let Some(goal) = &problem.goal {
@@ -28,6 +30,7 @@ fn each_length_and_the_shortest_witness_are_those_of_brute_force() {
             let least = truth.iter().filter(|(_, score)| score >= goal).map(|(word, _)| word.len()).min();
             assert_eq!(found.map(|row| row.word.len()), least, "{}", case.name);
             assert!(found.is_none_or(|row| row.score >= *goal), "{}", case.name);
+            checks.add_if(found.is_some(), "shortest");
         } else {
             let table = prove_each_length(problem, &case.settings, &budget(UNLIMITED), &mut Unobserved)
                 .best_of_each_length();
@@ -41,14 +44,16 @@ fn each_length_and_the_shortest_witness_are_those_of_brute_force() {
                     "{}: {word:?}",
                     case.name
                 );
+                checks.add("length");
             }
         }
     });
+    checks.assert_at_least([("shortest", 400), ("length", 4000)]);
 }
 
 #[test]
 fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
-    let claims = std::sync::Mutex::new([0, 0]);
+    let claims = Tally::default();
     for_one_case_in(10, |case| {
         let problem = asked_again(&case.problem, of_any_length(case.problem.question.clone()));
         let findings = prove_within(8_000_000, &problem, &case.settings);
@@ -58,15 +63,15 @@ fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
             };
             assert!(problem.admits(&pump.words().word(37)), "{}", case.name);
             assert!(score(480) > score(240), "{}: {pump:?}", case.name);
-            claims.lock().unwrap()[0] += 1;
+            claims.add("pump");
         } else if findings.claim.bound().is_some() {
             let max = [20, 8, 5][problem.alphabet().len() - 1].max(problem.lengths.min);
             let truth = Truth::of(&problem.with_lengths(Lengths { max, ..problem.lengths }));
             truth.confirm_rest(&findings, &case.name);
-            claims.lock().unwrap()[1] += 1;
+            claims.add("bound");
         }
     });
-    assert!(claims.lock().unwrap().iter().all(|count| *count >= 20), "{claims:?}");
+    claims.assert_at_least([("pump", 20), ("bound", 20)]);
 }
 
 pub(super) fn any_length(text: &str, question: Question) -> (Problem, Findings) {

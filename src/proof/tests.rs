@@ -16,7 +16,7 @@ use crate::eval::Wide;
 use crate::problem::{Aim, Finder, Lengths, Question, Score};
 use crate::search::{Random, below};
 use crate::source::Source;
-use crate::testing::{Family, Oracle, example, problem, seeds};
+use crate::testing::{Family, Oracle, Tally, example, problem, seeds};
 
 const TOLERANCE: f64 = 1e-9;
 pub(super) const SETTINGS: Settings = Settings {
@@ -97,6 +97,12 @@ impl Truth {
         }
     }
 
+    /// Returns whether the claim has a bound by `technique`, and a word outside its ranking to check that against.
+    pub fn tests_bound_by(&self, findings: &Findings, technique: &str) -> bool {
+        findings.claim.bound().is_some_and(|bound| bound.technique() == technique)
+            && findings.claim.ranking().rows().len() < self.0.len()
+    }
+
     pub fn confirm_rest(&self, findings: &Findings, case: &str) {
         assert!(!findings.claim.is_refuted(), "{case}: refuted in {}", findings.activity);
         let rows = findings.claim.ranking().rows();
@@ -145,9 +151,12 @@ impl Case {
         let random = &mut Random::seed_from_u64(seed);
         random.jump();
         let symbols = 1 + below(random, 3);
-        let is_costly =
-            matches!(family, Family::OutOfRange | Family::BadlyScaled | Family::Epsilon | Family::Train);
-        let max = 1 + below(random, [12, 7, 4][symbols - 1] - usize::from(is_costly));
+        let longest = match family {
+            Family::FarApart | Family::FarApartLayers => [6, 5, 3],
+            Family::OutOfRange | Family::BadlyScaled | Family::Epsilon | Family::Train => [11, 6, 3],
+            _ => [12, 7, 4],
+        };
+        let max = 1 + below(random, longest[symbols - 1]);
         let lengths = Lengths { min: [1, 0, below(random, max + 1), 1][below(random, 4)], max };
         let model = Source::from(family.automaton(symbols, seed));
         let against = (below(random, 5) == 0).then(|| Source::from(family.automaton(symbols, !seed)));
@@ -258,16 +267,24 @@ fn every_question_is_answered_as_brute_force_answers_it() {
 
 #[test]
 fn each_technique_is_sound_from_a_poor_start_and_when_cut_off() {
+    let [whole, cut_off, with_epsilon] = [(); 3].map(|()| Tally::default());
     for_one_case_in(2, |case| {
         let random = &mut Random::seed_from_u64(case.truth.0.len() as u64);
         for technique in ALONE {
-            case.run_alone(technique, u64::MAX);
-            case.run_alone(technique, 1 << (10 + below(random, 12)));
+            let is_tested = |work| case.truth.tests_bound_by(&case.run_alone(technique, work), technique);
+            let has_bound = is_tested(u64::MAX);
+            whole.add_if(has_bound, technique);
+            with_epsilon.add_if(has_bound && case.problem.series().has_epsilon_arcs(), technique);
+            cut_off.add_if(is_tested(1 << (10 + below(random, 12))), technique);
         }
         let mut judge = Judge { truth: &case.truth, case: case.name.clone() };
         let cut_off = budget(1 << (10 + below(random, 12)));
         case.truth.confirm(&prove(&case.problem, &case.settings, &cut_off, &mut judge), &case.name);
     });
+    whole.assert_at_least(ALONE.into_iter().zip([450, 400, 450, 500, 500, 70, 500, 25, 35]));
+    cut_off.assert_at_least(ALONE.into_iter().zip([120, 100, 280, 320, 320, 35, 220, 12, 25]));
+    // Epsilon arcs go only with weights that cannot cancel, for which there is no test for zero.
+    with_epsilon.assert_at_least(ALONE.into_iter().zip([70, 70, 70, 80, 80, 40, 80, 0, 20]));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use num_rational::BigRational;
 use rand::SeedableRng;
 
+use super::far_apart;
 use crate::automaton::{Alphabet, Automaton, EpsilonArc, Number, State, Symbol, Transition};
 use crate::search::{Random, below};
 
@@ -29,6 +30,40 @@ pub enum Family {
     Epsilon,
     /// A signed tensor train of six positions and varying ranks, whose words may also end after four.
     Train,
+    /// Non-negative and fading, with several epsilon paths between its states, as a recogniser's lattice has.
+    Lattice,
+    /// States, symbols and end weights whose sizes differ by up to 10^±400.
+    FarApart,
+    /// The same for the positions of a layered automaton.
+    FarApartLayers,
+}
+
+fn lattice(symbols: usize, random: &mut Random) -> Automaton {
+    let states = 3 + below(random, 5);
+    let (mut transitions, mut epsilon_arcs) = (Vec::new(), Vec::new());
+    for (source, target) in
+        (0..states).flat_map(|source| (source..states).map(move |target| (source, target)))
+    {
+        // A state's loops weigh less than 1, so every state has a ceiling.
+        let most_digits = if source == target { 60 } else { 199 };
+        for label in 0..=symbols {
+            let weight = Number::decimal(1 + below(random, most_digits) as i64, -2);
+            if label < symbols && below(random, 3) == 0 {
+                transitions.push(Transition::new(source, Symbol::at(label), target, weight));
+            } else if label == symbols && source < target && (target == source + 1 || below(random, 3) == 0) {
+                epsilon_arcs.push(EpsilonArc {
+                    source: State::at(source),
+                    target: State::at(target),
+                    weight,
+                });
+            }
+        }
+    }
+    let only =
+        |wanted: usize| (0..states).map(|state| Number::decimal((state == wanted).into(), 0)).collect();
+    let labelled =
+        Automaton::new(Alphabet::numbered(symbols).unwrap(), only(0), only(states - 1), transitions);
+    labelled.unwrap().with_epsilon(epsilon_arcs).unwrap()
 }
 
 fn train(symbols: usize, random: &mut Random) -> Automaton {
@@ -79,6 +114,9 @@ impl Family {
             Cancelling,
             Epsilon,
             Train,
+            Lattice,
+            FarApart,
+            FarApartLayers,
         ]
     }
 
@@ -90,8 +128,12 @@ impl Family {
             initial[0] = initial[0].plus(&Number::decimal((self == Self::Cancelling).into(), -20));
             return base.with_initial(initial).difference(&base).unwrap();
         }
-        if self == Self::Train {
-            return train(symbols, random);
+        match self {
+            Self::Train => return train(symbols, random),
+            Self::Lattice => return lattice(symbols, random),
+            Self::FarApart => return far_apart::automaton(symbols, random),
+            Self::FarApartLayers => return far_apart::layers(symbols, random),
+            _ => {}
         }
         if self == Self::Epsilon {
             let labelled = Self::NonNegative.automaton(symbols, seed);

@@ -1,10 +1,13 @@
 //! What the tests share: seeded small automata of awkward kinds, and a plain exact oracle.
 
 mod families;
+mod far_apart;
 mod oracle;
+mod tally;
 
 pub use families::{Family, epsilon_arcs};
 pub use oracle::Oracle;
+pub use tally::Tally;
 
 use std::sync::Arc;
 
@@ -22,6 +25,14 @@ pub fn rational(text: &str) -> BigRational {
 
 pub fn example(name: &str) -> Input {
     Input::load(format!("example:{name}").as_ref(), &ReadOptions::default()).unwrap()
+}
+
+/// Reads OpenFst text and keeps its epsilon arcs, which the program removes from a file as small as a test's.
+pub fn with_epsilon_arcs(text: &str) -> Arc<Automaton> {
+    let input = Input::from_bytes("a test", text.as_bytes().into(), &ReadOptions::default()).unwrap();
+    let automaton = input.paths.unwrap().automaton.clone();
+    assert!(automaton.has_epsilon_arcs());
+    automaton
 }
 
 pub fn problem(automaton: impl Into<Arc<Automaton>>, min: usize, max: usize) -> Arc<Problem> {

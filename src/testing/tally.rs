@@ -22,7 +22,6 @@ impl Tally {
     #[track_caller]
     pub fn assert_at_least<'n>(self, floors: impl IntoIterator<Item = (&'n str, usize)>) {
         let counts = self.0.into_inner().unwrap();
-        println!("{counts:?}");
         for (name, least) in floors {
             assert!(counts.get(name) >= Some(&least), "fewer than {least} checks of {name} in {counts:?}");
         }

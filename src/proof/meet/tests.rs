@@ -172,6 +172,8 @@ fn dropped_words_that_find_no_room_in_memory_count_in_the_bound() {
         }
         proof.budget.memory = 0;
         meeting.finish(&mut proof).unwrap();
-        Truth::of(&problem).confirm(&proof.into_findings(), &seed.to_string());
+        let findings = proof.into_findings();
+        assert!(findings.claim.bound().is_some(), "{seed}");
+        Truth::of(&problem).confirm(&findings, &seed.to_string());
     }
 }

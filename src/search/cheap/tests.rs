@@ -8,7 +8,7 @@ use super::*;
 use crate::automaton::{Automaton, Symbol};
 use crate::problem::{LengthRange, Lengths, MaxLength, Question};
 use crate::search::Random;
-use crate::testing::{Family, Oracle, problem, rational};
+use crate::testing::{Family, Oracle, Tally, problem, rational, with_epsilon_arcs};
 
 /// Problems of three symbols and up to five of them, with a prefix, a pattern or the lowest weight in turn.
 fn small_problems(families: &[Family]) -> impl Iterator<Item = Problem> {
@@ -68,8 +68,14 @@ fn sweeps_end_at_a_word_that_no_single_edit_improves() {
 
 #[test]
 fn a_beam_that_leaves_nothing_out_finds_the_best_word() {
-    let families =
-        [Family::Signed, Family::NonNegative, Family::Epsilon, Family::BadlyScaled, Family::Fractions];
+    let families = [
+        Family::Signed,
+        Family::NonNegative,
+        Family::Epsilon,
+        Family::Lattice,
+        Family::BadlyScaled,
+        Family::Fractions,
+    ];
     for (problem, seed) in small_problems(&families).zip(0..) {
         let mut search = CheapSearch::new(&problem, 3).unwrap();
         while !search.is_exhausted {
@@ -98,8 +104,9 @@ fn a_beam_without_work_finishes_greedily() {
 #[test]
 fn words_are_drawn_in_proportion_to_their_weights() {
     const DRAWS: usize = 4000;
-    for problem in small_problems(&[Family::Epsilon]).filter(|problem| problem.objective.aim == Aim::Highest)
-    {
+    let tally = Tally::default();
+    let problems = small_problems(&[Family::Epsilon, Family::Lattice]);
+    for problem in problems.filter(|problem| problem.objective.aim == Aim::Highest) {
         let (sampler, random) =
             (PathSampler::new(&problem, &mut |_| Ok(())).unwrap(), &mut Random::seed_from_u64(1));
         let drawn: Vec<_> = (0..DRAWS).filter_map(|_| sampler.draw(&problem, random)).collect();
@@ -113,15 +120,17 @@ fn words_are_drawn_in_proportion_to_their_weights() {
                 scores.iter().filter(|(word, _)| has_trait(word)).map(|(_, weight)| weight).sum();
             let share = drawn.iter().filter(|word| has_trait(word)).count() as f64 / DRAWS as f64;
             assert!((share - (weight / &total).to_f64().unwrap()).abs() < 0.03);
+            tally.add("share");
         }
     }
+    tally.assert_at_least([("share", 60)]);
 }
 
 #[test]
 fn any_length_is_searched_where_the_heaviest_path_lies() {
     // Each of 60 steps doubles the weight, and may be skipped.
     let step = |state: usize| format!("{state} {next} a -0.693\n{state} {next} <eps>\n", next = state + 1);
-    let chain: Automaton = ((0..60).map(step).collect::<String>() + "60\n").parse().unwrap();
+    let chain = with_epsilon_arcs(&((0..60).map(step).collect::<String>() + "60\n"));
     let question = Question { lengths: LengthRange { min: 1, max: MaxLength::Any }, ..Question::default() };
     assert!(Problem::new(chain.into(), None, question).unwrap().lengths.max >= 60);
 }
