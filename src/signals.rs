@@ -21,9 +21,9 @@ static NEW_SIGNAL_SEEN: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 /// Makes SIGINT, SIGTERM and SIGHUP set a flag instead of ending the process, so that the result can be saved.
 /// SIGHUP is left alone if it is ignored, so that a run under `nohup` outlives its terminal.
 pub fn install_handlers() -> io::Result<()> {
-    let mut signals = vec![SIGINT, SIGTERM];
+    let signals = [SIGINT, SIGTERM];
     #[cfg(unix)]
-    signals.extend((!is_hangup_ignored()).then_some(signal_hook::consts::SIGHUP));
+    let signals = signals.into_iter().chain((!is_hangup_ignored()).then_some(signal_hook::consts::SIGHUP));
     for signal in signals {
         signal_hook::flag::register(signal, ANY_SIGNAL_SEEN.clone())?;
         signal_hook::flag::register(signal, NEW_SIGNAL_SEEN.clone())?;

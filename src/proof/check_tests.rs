@@ -16,7 +16,7 @@ use crate::check::completions::{
 };
 use crate::check::meet::{Chart, MeetTask, Meeting, Proposal, Prune, RegionChain, Regions};
 use crate::check::pump::PumpedWords;
-use crate::check::{Bound, Claim, ProofState, Pump, Status, Tail, enumeration, every_word, zero};
+use crate::check::{Bound, Claim, ProofState, Pump, Status, Tail, enumeration, zero};
 use crate::eval::{Direction, Interval, Wide};
 use crate::problem::{Finder, Halves, LengthRange, Lengths, Piece, Place, Question, Score};
 use crate::search::{Random, below, fraction};
@@ -407,7 +407,7 @@ fn a_command_is_proved_only_if_no_word_is_left_unasked() {
         let question = Question { lengths: Lengths { min: 1, max: 3 }.into(), ..Question::default() };
         let problem =
             Problem::new(crate::source::Source::Command(command.unwrap().into()), None, question).unwrap();
-        let findings = with_proof(&problem, 1, |proof| _ = every_word::prove(proof, most));
+        let findings = with_proof(&problem, 1, |proof| _ = crate::check::every_word::prove(proof, most));
         assert_eq!(findings.claim.bound().is_some(), is_proved);
     }
 }

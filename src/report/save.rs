@@ -35,6 +35,7 @@ enum Destination {
     Stream,
     /// The file that standard output is redirected to. It is written through standard output, so that the content and
     /// what is printed keep their order.
+    #[cfg(unix)]
     StandardOutput,
 }
 
@@ -133,7 +134,7 @@ fn sync_verified(file: &NamedTempFile, content: &[u8]) -> io::Result<()> {
 pub fn check_writable(path: &Path) -> Result<(), SaveError> {
     let check = || match target(path)? {
         Destination::File(path) => temporary_beside(&path).map(drop),
-        Destination::Stream | Destination::StandardOutput => Ok(()),
+        _ => Ok(()),
     };
     check().map_err(|cause| SaveError { path: path.into(), cause })
 }
@@ -155,6 +156,7 @@ pub fn save(path: &Path, content: &[u8]) -> Result<(), SaveError> {
             })?;
             run_interruptibly(GiveUpOn::NextSignal, move || stream.write_all(&content))
         }
+        #[cfg(unix)]
         Destination::StandardOutput => io::stdout().write_all(content).and_then(|()| io::stdout().flush()),
     };
     write().map_err(|cause| SaveError { path: path.into(), cause })

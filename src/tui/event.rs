@@ -25,6 +25,7 @@ pub enum Event {
     /// A signal has asked the program to end, or the terminal has closed.
     Terminated,
     /// Another process has sent SIGTSTP.
+    #[cfg(unix)]
     Suspended,
     /// A thread has panicked, and the terminal is already restored.
     Panicked,
@@ -56,6 +57,7 @@ pub enum Suspension {
     /// Every process of the shell's job stops, as is usual for Ctrl-Z.
     Job,
     /// Only this process stops, because it was sent a signal.
+    #[cfg(unix)]
     Process,
 }
 

@@ -83,6 +83,7 @@ impl Screen {
     }
 
     /// Returns once the shell has continued the process in the foreground, or with `Break` once it should end.
+    #[cfg_attr(not(unix), expect(unused_variables, reason = "only Unix has job control"))]
     pub fn suspend(&mut self, scope: Suspension, has_mouse: bool) -> io::Result<ControlFlow<()>> {
         restore();
         #[cfg(unix)]

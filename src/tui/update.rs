@@ -84,6 +84,7 @@ impl App {
                 self.max_length = self.problem.lengths.max;
                 self.notify(Tone::Bad, message);
             }
+            #[cfg(unix)]
             Event::Suspended => return Some(Effect::Suspend(Suspension::Process)),
             _ => {}
         }
