@@ -54,6 +54,11 @@ mod api;
 mod automaton;
 #[cfg(feature = "cli")]
 mod bench;
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "only the program starts commands")
+)]
+mod blackbox;
 mod budget;
 mod check;
 #[cfg(feature = "cli")]
@@ -74,11 +79,6 @@ mod generate;
 #[cfg(feature = "cli")]
 mod learn;
 mod limits;
-#[cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, unused_imports, reason = "only the program starts commands")
-)]
-mod network;
 mod problem;
 mod proof;
 #[cfg(feature = "cli")]

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use sha2::{Digest, Sha256};
 
 use crate::automaton::{Alphabet, Automaton, ModelError, TensorShape, Word, listed};
+use crate::blackbox::BlackBox;
 use crate::format::{Format, Input, hexadecimal};
-use crate::network::Network;
 
 /// Something that weighs words. An automaton can also be bounded and has paths; a command can only be asked.
 #[derive(Clone, Debug)]
 pub enum Source {
     Automaton(Arc<Automaton>),
-    Command(Arc<Network>),
+    Command(Arc<BlackBox>),
 }
 
 impl From<Arc<Automaton>> for Source {
@@ -32,7 +32,7 @@ impl Source {
         if let Self::Automaton(automaton) = self { Some(automaton) } else { None }
     }
 
-    pub fn command(&self) -> Option<&Arc<Network>> {
+    pub fn command(&self) -> Option<&Arc<BlackBox>> {
         if let Self::Command(command) = self { Some(command) } else { None }
     }
 
@@ -97,7 +97,7 @@ impl From<Input> for Input<Source> {
 
 impl Input<Source> {
     /// A command's text stands in for the name and the bytes of a file.
-    pub fn of_command(command: Arc<Network>) -> Self {
+    pub fn of_command(command: Arc<BlackBox>) -> Self {
         Self {
             name: command.command.clone(),
             sha256: hexadecimal(&Sha256::digest(&command.command)),

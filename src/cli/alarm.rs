@@ -27,7 +27,7 @@ impl Alarm {
         std::thread::spawn(move || {
             if disarmed.recv_timeout(remaining + GRACE) == Err(RecvTimeoutError::Timeout) {
                 console::say("error", format!("the time ran out while {activity}; raise --time"));
-                crate::network::end_all();
+                crate::blackbox::end_all();
                 std::process::exit(Status::Undecided as i32);
             }
         });

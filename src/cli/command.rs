@@ -7,8 +7,8 @@ use std::time::Duration;
 use clap::builder::RangedU64ValueParser;
 
 use super::{Failure, values};
+use crate::blackbox::{BlackBox, CommandOptions};
 use crate::budget::{Budget, Clock, USUAL_MEMORY};
-use crate::network::{CommandOptions, Network};
 use crate::signals;
 
 // The options for an external command that weighs words, shared by the screen, `solve`, `eval` and `learn`.
@@ -75,7 +75,7 @@ pub fn budget_until_signal() -> Budget {
 }
 
 /// Starts `command`. Signal handlers are installed first, so that a signal does not leave the command running.
-pub fn start(command: &str, options: CommandOptions, budget: &Budget) -> Result<Arc<Network>, Failure> {
+pub fn start(command: &str, options: CommandOptions, budget: &Budget) -> Result<Arc<BlackBox>, Failure> {
     signals::install_handlers().map_err(Failure::Signals)?;
-    Ok(Arc::new(Network::start(command, options, budget)?))
+    Ok(Arc::new(BlackBox::start(command, options, budget)?))
 }

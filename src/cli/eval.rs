@@ -9,10 +9,10 @@ use super::command::{self, CommandArgs};
 use super::input::InputArgs;
 use super::{Failure, console};
 use crate::automaton::Word;
+use crate::blackbox::Freshness::FromThisRun;
+use crate::blackbox::{BlackBox, CommandOptions, FirstBatch};
 use crate::eval::ExactModel;
 use crate::format::{Input, load_text};
-use crate::network::Freshness::FromThisRun;
-use crate::network::{CommandOptions, FirstBatch, Network};
 use crate::report::{WordRecord, decimal, to_json};
 use crate::signals::{self, GiveUpOn};
 use crate::source::Source;
@@ -39,7 +39,7 @@ pub struct EvalArgs {
 
 /// Returns the command's answer for each word, all obtained in this run and none from a cache. Fails if any word goes
 /// unanswered.
-fn ask(command: &Network, words: &[Word]) -> Result<Vec<BigRational>, Failure> {
+fn ask(command: &BlackBox, words: &[Word]) -> Result<Vec<BigRational>, Failure> {
     if command.unknown(words, FromThisRun).len() > command.queries_left(FromThisRun) {
         return Err(Failure::Usage("there are more words than --queries allows".into()));
     }

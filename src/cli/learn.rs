@@ -9,9 +9,9 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, unbounded};
 use super::command::{self, CommandArgs};
 use super::output::check_destination;
 use super::{Failure, Status, console};
+use crate::blackbox::{BlackBox, BlackBoxError};
 use crate::format::{self, OutputFormat};
 use crate::learn::{Learner, LearningOptions, Progress};
-use crate::network::{Network, NetworkError};
 use crate::problem::{Lengths, ProblemError};
 use crate::text::{counted, quoted};
 use crate::{report, signals};
@@ -48,7 +48,7 @@ pub struct LearnArgs {
 
 /// Shows the number of queries and the latest of `rounds`, until that channel closes. On a terminal that is a bar, and
 /// elsewhere a line now and then.
-fn show_progress(network: &Network, rounds: &Receiver<Progress>) {
+fn show_progress(network: &BlackBox, rounds: &Receiver<Progress>) {
     let budget = network.options.queries.unwrap_or(0);
     let bar = console::progress("{bar:24} {pos} of {len} queries  {wide_msg}", budget);
     let mut last_line = Instant::now();
@@ -70,7 +70,7 @@ fn show_progress(network: &Network, rounds: &Receiver<Progress>) {
 }
 
 /// Returns the command's fault, with advice if it came at the first word that was so short.
-fn explained(fault: &NetworkError, network: &Network) -> Failure {
+fn explained(fault: &BlackBoxError, network: &BlackBox) -> Failure {
     let Some(length) = network.untried_length() else { return fault.clone().into() };
     let word = if length == 0 {
         "the empty word".into()

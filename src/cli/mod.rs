@@ -32,11 +32,11 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::automaton::ModelError;
+use crate::blackbox::{self, BlackBoxError};
 use crate::check::Answer;
 use crate::error::Refusal;
 use crate::format::{ReadError, WriteError};
 use crate::learn::LearnError;
-use crate::network::{self, NetworkError};
 use crate::problem::ProblemError;
 use crate::report::{EarlierError, LearnedError, MergeError, SaveError};
 use crate::solver::ConfigError;
@@ -154,7 +154,7 @@ enum Failure {
     #[error(transparent)]
     Screen(#[from] crate::tui::ScreenError),
     #[error(transparent)]
-    Network(#[from] NetworkError),
+    Network(#[from] BlackBoxError),
     #[error(transparent)]
     Learn(#[from] LearnError),
     #[error("cannot write to standard output: {0}")]
@@ -205,7 +205,7 @@ pub fn run() -> ExitCode {
         Some(Subcommand::Completions { shell }) => done(manual::completions(shell, definition())),
         Some(Subcommand::Man) => done(manual::man(definition())),
     };
-    network::end_all();
+    blackbox::end_all();
     let status = status.unwrap_or_else(|failure| {
         console::say("error", &failure);
         if failure.is_interruption()

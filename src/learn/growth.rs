@@ -89,7 +89,7 @@ impl Learner<'_> {
                 grown.offer(0, prefix, size);
                 grown.offer(1, suffix, size);
             }
-            let cost = self.queries_for(&grown.words(self.network.alphabet()));
+            let cost = self.queries_for(&grown.words(self.black_box.alphabet()));
             if grown.0 != basis.0 && cost <= self.spare_queries() {
                 return Ok(Some(grown));
             }

@@ -24,11 +24,11 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 
 use crate::automaton::{Automaton, Number, Word};
+use crate::blackbox::BlackBox;
+use crate::blackbox::Freshness::MayBeCached;
 use crate::budget::{Budget, Halt};
 use crate::eval::Wide;
 use crate::format::Fidelity;
-use crate::network::Freshness::MayBeCached;
-use crate::network::Network;
 use crate::problem::{Lengths, ProblemError};
 use crate::search::Random;
 use hankel::{Basis, Hankel, Model};
@@ -108,7 +108,7 @@ impl Observation {
 
 /// The state of one run of learning, apart from the table, which `run` holds.
 pub struct Learner<'a> {
-    network: &'a Arc<Network>,
+    black_box: &'a Arc<BlackBox>,
     options: LearningOptions,
     searches: Searches<'a>,
     noise: Noise,
@@ -120,12 +120,15 @@ pub struct Learner<'a> {
 }
 
 impl<'a> Learner<'a> {
-    pub fn new(network: &'a Arc<Network>, options: LearningOptions, budget: Budget) -> Self {
-        let sampler =
-            WordSampler::new(Random::seed_from_u64(options.seed), network.alphabet().len(), options.lengths);
-        let reserve = CLOSING_QUERIES.min(network.queries_left(MayBeCached) / 10);
-        let searches = Searches { command: network, lengths: options.lengths, budget };
-        Self { network, options, searches, noise: Noise::default(), sampler, held_out: Vec::new(), reserve }
+    pub fn new(black_box: &'a Arc<BlackBox>, options: LearningOptions, budget: Budget) -> Self {
+        let sampler = WordSampler::new(
+            Random::seed_from_u64(options.seed),
+            black_box.alphabet().len(),
+            options.lengths,
+        );
+        let reserve = CLOSING_QUERIES.min(black_box.queries_left(MayBeCached) / 10);
+        let searches = Searches { command: black_box, lengths: options.lengths, budget };
+        Self { black_box, options, searches, noise: Noise::default(), sampler, held_out: Vec::new(), reserve }
     }
 
     /// Learns an automaton and measures how far it is from the command, calling `report` after each round. If the
@@ -143,7 +146,7 @@ impl<'a> Learner<'a> {
             Err(LearnError::Interrupted(_)) => self.measure_briefly(&mut best),
             Err(error) => return Err(error),
         }
-        Ok((best.model.to_automaton(self.network.alphabet())?, self.fidelity(&best)?))
+        Ok((best.model.to_automaton(self.black_box.alphabet())?, self.fidelity(&best)?))
     }
 
     /// Runs the rounds, and keeps in `best` the model that does best on the held-out words.
@@ -155,14 +158,14 @@ impl<'a> Learner<'a> {
         let mut basis = Basis([vec![Word::new()], vec![Word::new()]]);
         self.hold_out_extremes_of_command()?;
         loop {
-            let words = basis.words(self.network.alphabet());
+            let words = basis.words(self.black_box.alphabet());
             let answers = self.ask(&words);
             if answers.len() < words.len() {
                 return Ok(());
             }
             let hankel = Hankel::new(&basis, &answers, &|| self.searches.budget.is_over())?;
             self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), self.options.lengths.max, &basis);
-            self.noise.update(self.network, &self.held_out, &|| self.searches.budget.is_over());
+            self.noise.update(self.black_box, &self.held_out, &|| self.searches.budget.is_over());
             // A rank-deficient table has no noise, so every state is real, even one that lowers no error yet.
             let keeps_all_states = hankel.is_rank_deficient() && hankel.model.rank() <= self.options.states;
             let chosen = self.choose_rank(&hankel)?;
@@ -193,7 +196,7 @@ impl<'a> Learner<'a> {
 
     /// Returns the number of queries that may still be spent without touching the reserve.
     fn spare_queries(&self) -> usize {
-        self.network.queries_left(MayBeCached).saturating_sub(self.reserve)
+        self.black_box.queries_left(MayBeCached).saturating_sub(self.reserve)
     }
 
     /// Returns those of `words` that the command can be asked about.
@@ -203,23 +206,23 @@ impl<'a> Learner<'a> {
 
     /// Returns the number of queries that `ask` would spend on `words`.
     fn queries_for(&self, words: &[Word]) -> usize {
-        self.network.unknown(&self.long_enough(words), MayBeCached).len()
+        self.black_box.unknown(&self.long_enough(words), MayBeCached).len()
     }
 
     /// Asks the command about `words`, and returns those that get an answer, in order. Cached answers count, and a word
     /// below the minimum length gets 0.
     fn ask(&self, words: &[Word]) -> Vec<Observation> {
-        self.network.ask(&self.long_enough(words), MayBeCached, &|| self.searches.budget.is_over());
+        self.black_box.ask(&self.long_enough(words), MayBeCached, &|| self.searches.budget.is_over());
         let answer = |word: &Word| match word.len() < self.options.lengths.min {
             true => Some(Number::ZERO),
-            false => self.network.answer(word, MayBeCached),
+            false => self.black_box.answer(word, MayBeCached),
         };
         words.iter().filter_map(|word| Some(Observation::new((word.clone(), answer(word)?)))).collect()
     }
 
     /// Draws up to `count` words of at most `longest` symbols, and adds those that get an answer to the held-out words.
     fn hold_out(&mut self, count: usize, longest: usize, basis: &Basis) {
-        let words = self.sampler.draw(count.min(self.spare_queries()), longest, basis, self.network);
+        let words = self.sampler.draw(count.min(self.spare_queries()), longest, basis, self.black_box);
         self.held_out.extend(self.ask(&words));
     }
 

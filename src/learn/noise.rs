@@ -1,9 +1,9 @@
 //! How much a command's answers vary, so that learning does not explain that with more states.
 
 use super::Observation;
+use crate::blackbox::BlackBox;
+use crate::blackbox::Freshness::FromThisRun;
 use crate::budget::Halt;
-use crate::network::Freshness::FromThisRun;
-use crate::network::Network;
 
 /// The number of words that are asked again to measure the noise.
 const REPEATED_WORDS: usize = 16;
@@ -22,7 +22,7 @@ pub struct Noise {
 impl Noise {
     /// Measures the noise on the latest of `examples`, the first time that the command is found to have some. A noise
     /// that the user has stated is not measured.
-    pub fn update(&mut self, command: &Network, examples: &[Observation], halt: Halt) {
+    pub fn update(&mut self, command: &BlackBox, examples: &[Observation], halt: Halt) {
         self.relative = command.options.noise;
         if self.absolute.is_none() && !command.is_noisy() && command.measured_noise() > 0.0 {
             let words = examples.iter().rev().map(|example| &example.word);

@@ -5,9 +5,9 @@
 use std::sync::Arc;
 
 use crate::automaton::{Automaton, Word};
+use crate::blackbox::BlackBox;
 use crate::budget::Budget;
 use crate::check::Unobserved;
-use crate::network::Network;
 use crate::problem::{Aim, Finder, Lengths, Problem, ProblemError, Question};
 use crate::proof::{self, EFFORT, Settings};
 use crate::search::ga::{Island, Parameters};
@@ -23,7 +23,7 @@ const GENERATION_WORDS: u64 = 40;
 
 /// What the searches of one run of learning have in common.
 pub struct Searches<'a> {
-    pub command: &'a Arc<Network>,
+    pub command: &'a Arc<BlackBox>,
     /// The maximum must be at least 1.
     pub lengths: Lengths,
     pub budget: Budget,

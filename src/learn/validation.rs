@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use super::hankel::{Basis, Model};
 use super::word_sampler::WordSampler;
 use super::{Interrupted, LearnError, Learner, Observation, go_on, mean};
+use crate::blackbox::Freshness::MayBeCached;
 use crate::budget::Halt;
 use crate::format::Fidelity;
-use crate::network::Freshness::MayBeCached;
 use crate::problem::Aim;
 use crate::search::Random;
 
@@ -55,7 +55,7 @@ impl Judged {
 impl Learner<'_> {
     /// Searches the command for its heaviest and its lightest words, and adds them to the held-out words.
     pub(super) fn hold_out_extremes_of_command(&mut self) -> Result<(), LearnError> {
-        let budget = self.network.options.queries.unwrap_or(u64::MAX);
+        let budget = self.black_box.options.queries.unwrap_or(u64::MAX);
         let words = EXTREME_SEARCH_WORDS.min(budget / EXTREME_SEARCH_SHARE);
         for aim in [Aim::Highest, Aim::Lowest] {
             let found = self.searches.extremes_of_command(aim, words, Random::seed_from_u64(COMMON_SEED))?;
@@ -68,14 +68,14 @@ impl Learner<'_> {
     pub(super) fn hold_out_extremes_of(&mut self, model: &Model, work: u64) -> Result<(), LearnError> {
         self.go_on()?;
         let words =
-            self.searches.extremes_of_automaton(model.to_automaton(self.network.alphabet())?, work)?;
+            self.searches.extremes_of_automaton(model.to_automaton(self.black_box.alphabet())?, work)?;
         self.held_out.extend(self.ask(&words));
         Ok(())
     }
 
     /// Returns the answered word of the learned lengths that `model` gets most wrong. Cached answers count.
     fn worst_known(&self, model: &Model, halt: Halt) -> Result<Option<Observation>, Interrupted> {
-        let answers = self.network.answers().into_par_iter();
+        let answers = self.black_box.answers().into_par_iter();
         let known = answers.filter(|(word, _)| self.options.lengths.admit(word.len())).map(Observation::new);
         let judged = known.map(|example| go_on(halt).map(|()| (model.error(&example), example)));
         let judged = judged.collect::<Result<Vec<_>, _>>()?.into_iter();
@@ -98,7 +98,7 @@ impl Learner<'_> {
     /// Returns how many of `wanted` queries to spend on testing `model`. If it is right on all known words, those of the
     /// cache are tests that it has passed already, and only one step's worth of new ones is needed.
     fn queries_for_testing(&self, model: &Model, wanted: usize) -> usize {
-        let passed = if self.is_exact(model) { self.network.count_only_cached() } else { 0 };
+        let passed = if self.is_exact(model) { self.black_box.count_only_cached() } else { 0 };
         wanted.saturating_sub(passed).max(wanted / CHECKING_STEPS)
     }
 
@@ -112,11 +112,11 @@ impl Learner<'_> {
             self.hold_out_extremes_of(model, ROUND_WORK)?;
         }
         // Half of the spare queries are kept for correcting the model, should the check find it wrong.
-        let wanted = (CHECKING_QUERIES * self.network.alphabet().len()).min(self.spare_queries() / 2);
-        let last = self.network.queries() + self.queries_for_testing(model, wanted) as u64;
+        let wanted = (CHECKING_QUERIES * self.black_box.alphabet().len()).min(self.spare_queries() / 2);
+        let last = self.black_box.queries() + self.queries_for_testing(model, wanted) as u64;
         let per_step = wanted / CHECKING_STEPS;
         for _ in 0..MOST_CHECKING_STEPS {
-            if !self.is_exact(model) || self.network.queries() >= last {
+            if !self.is_exact(model) || self.black_box.queries() >= last {
                 break;
             }
             // Twice the maximum length is allowed, because cutting a nested word short would destroy its nesting.
@@ -132,7 +132,7 @@ impl Learner<'_> {
         self.sort_by_error(model)?;
         let seeds: Vec<_> = self.held_out.iter().take(8).map(|example| example.word.clone()).collect();
         self.sampler.random.jump();
-        let automaton = model.to_automaton(self.network.alphabet())?;
+        let automaton = model.to_automaton(self.black_box.alphabet())?;
         let words =
             self.searches.counterexamples(automaton, &seeds, queries as u64, self.sampler.random.clone())?;
         self.held_out.extend(self.ask(&words));
@@ -148,7 +148,7 @@ impl Learner<'_> {
         self.hold_out_extremes_of(model, CLOSING_WORK)?;
         let mut sampler = WordSampler::new(
             Random::seed_from_u64(COMMON_SEED),
-            self.network.alphabet().len(),
+            self.black_box.alphabet().len(),
             self.options.lengths,
         );
         sampler.random.long_jump();
@@ -156,9 +156,9 @@ impl Learner<'_> {
             (0..self.reserve.div_ceil(2)).map(|_| sampler.uniform(self.options.lengths)).collect();
         let fresh = self.ask(&words);
         self.held_out.extend(self.worst_known(model, &halt)?);
-        let wanted = self.network.queries_left(MayBeCached).min(CLOSING_QUERIES);
+        let wanted = self.black_box.queries_left(MayBeCached).min(CLOSING_QUERIES);
         self.seek_counterexamples(model, self.queries_for_testing(model, wanted))?;
-        self.network.confirm_last_batch(None, &halt);
+        self.black_box.confirm_last_batch(None, &halt);
         if !fresh.is_empty() {
             self.held_out = fresh;
         }
@@ -179,14 +179,14 @@ impl Learner<'_> {
             return Err(self.go_on().map_or_else(Into::into, |()| LearnError::TooFewAnswers));
         };
         Ok(Fidelity {
-            command: self.network.command.clone(),
-            queries: self.network.queries(),
-            cached_answers: self.network.count_only_cached(),
+            command: self.black_box.command.clone(),
+            queries: self.black_box.queries(),
+            cached_answers: self.black_box.count_only_cached(),
             min_length: self.options.lengths.min,
             max_length: self.options.lengths.max,
             mean_disagreement: best.mean,
             worst_disagreement: best.worst_error(),
-            worst_word: self.network.alphabet().spell(&worst.word),
+            worst_word: self.black_box.alphabet().spell(&worst.word),
         })
     }
 }

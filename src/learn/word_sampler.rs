@@ -3,7 +3,7 @@
 use super::Observation;
 use super::hankel::Basis;
 use crate::automaton::{Symbol, Word, next_in_shortlex};
-use crate::network::Network;
+use crate::blackbox::BlackBox;
 use crate::problem::Lengths;
 use crate::search::{Random, below};
 
@@ -51,8 +51,8 @@ impl WordSampler {
     /// Draws `count` words, each cut to `longest` symbols. They are in turn random words, short words, heavy words with
     /// another word inserted, and concatenations of the table's prefixes and suffixes. Where nearly all words weigh 0,
     /// only the last two kinds are likely to find those that do not.
-    pub fn draw(&mut self, count: usize, longest: usize, basis: &Basis, network: &Network) -> Vec<Word> {
-        let known: Vec<_> = network.answers().into_iter().map(Observation::new).collect();
+    pub fn draw(&mut self, count: usize, longest: usize, basis: &Basis, black_box: &BlackBox) -> Vec<Word> {
+        let known: Vec<_> = black_box.answers().into_iter().map(Observation::new).collect();
         let least = HEAVY_SHARE * known.iter().map(|example| example.answer.abs()).fold(0.0, f64::max);
         let mut heavy: Vec<_> = known
             .into_iter()

@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use super::Problem;
 use crate::automaton::{Number, Symbol, Word};
+use crate::blackbox::{BlackBox, BlackBoxError, Freshness};
 use crate::budget::{Halt, cost};
 use crate::eval::Wide;
-use crate::network::{Freshness, Network, NetworkError};
 use crate::source::Source;
 
 /// The answers of the model and of the other source for one word. An entry is `None` unless its source is a command.
 pub type CommandAnswers = [Option<Number>; 2];
 
 impl Problem {
-    pub fn commands(&self) -> impl Iterator<Item = &Arc<Network>> {
+    pub fn commands(&self) -> impl Iterator<Item = &Arc<BlackBox>> {
         self.sources().filter_map(Source::command)
     }
 
@@ -25,12 +25,12 @@ impl Problem {
 
     /// Whether the user has said that a command's answers are noisy.
     pub fn is_noisy(&self) -> bool {
-        self.commands().any(|network| network.is_noisy())
+        self.commands().any(|black_box| black_box.is_noisy())
     }
 
     /// Returns the most words that every command takes in one request, which is `usize::MAX` if there is none.
     pub fn batch_limit(&self) -> usize {
-        self.commands().map(|network| network.batch_limit()).min().unwrap_or(usize::MAX)
+        self.commands().map(|black_box| black_box.batch_limit()).min().unwrap_or(usize::MAX)
     }
 
     /// Splits `words` into requests. Each is sized when it is taken, since the size follows the commands' speed.
@@ -43,27 +43,27 @@ impl Problem {
 
     /// Returns the largest number of words sent to any one command, or `None` if there is no command.
     pub fn queries(&self) -> Option<u64> {
-        self.commands().map(|network| network.queries()).max()
+        self.commands().map(|black_box| black_box.queries()).max()
     }
 
     /// Returns the number of queries that a search may still spend, which is `usize::MAX` if there is no limit.
     pub fn queries_left(&self) -> usize {
         self.commands()
-            .map(|network| network.queries_left(Freshness::MayBeCached))
+            .map(|black_box| black_box.queries_left(Freshness::MayBeCached))
             .min()
             .unwrap_or(usize::MAX)
     }
 
     /// Returns the error of the first command that has failed.
-    pub fn fault(&self) -> Option<&NetworkError> {
-        self.commands().find_map(|network| network.fault())
+    pub fn fault(&self) -> Option<&BlackBoxError> {
+        self.commands().find_map(|black_box| black_box.fault())
     }
 
     /// Pairs each command with `words`, each given its prefix and translated into that command's symbols.
     fn for_each_command<'w>(
         &self,
         words: impl Iterator<Item = &'w [Symbol]> + Clone,
-    ) -> impl Iterator<Item = (&Network, Vec<Word>)> {
+    ) -> impl Iterator<Item = (&BlackBox, Vec<Word>)> {
         self.sources().filter_map(move |source| {
             Some((&**source.command()?, words.clone().map(|word| self.word_for(source, word)).collect()))
         })
@@ -76,36 +76,36 @@ impl Problem {
         freshness: Freshness,
         halt: Halt,
     ) {
-        self.for_each_command(words).for_each(|(network, words)| network.ask(&words, freshness, halt));
+        self.for_each_command(words).for_each(|(black_box, words)| black_box.ask(&words, freshness, halt));
     }
 
     /// Whether every command has enough queries left to answer all of `words`.
     pub fn can_afford(&self, words: &[Word], freshness: Freshness) -> bool {
-        self.for_each_command(words.iter().map(Vec::as_slice)).all(|(network, words)| {
-            network.unknown(&words, freshness).len() <= network.queries_left(freshness)
+        self.for_each_command(words.iter().map(Vec::as_slice)).all(|(black_box, words)| {
+            black_box.unknown(&words, freshness).len() <= black_box.queries_left(freshness)
         })
     }
 
-    /// Whether every command passes `Network::confirm`.
+    /// Whether every command passes `BlackBox::confirm`.
     pub fn confirm<'w>(
         &self,
         words: impl Iterator<Item = &'w [Symbol]> + Clone,
         least: usize,
         halt: Halt,
     ) -> bool {
-        self.for_each_command(words).all(|(network, words)| network.confirm(&words, least, halt))
+        self.for_each_command(words).all(|(black_box, words)| black_box.confirm(&words, least, halt))
     }
 
-    /// Ends the use of every command with `Network::confirm_last_batch`.
+    /// Ends the use of every command with `BlackBox::confirm_last_batch`.
     pub fn confirm_last_batches(&self, best: Option<&[Symbol]>, halt: Halt) {
         self.for_each_command(best.into_iter())
-            .for_each(|(network, mut words)| network.confirm_last_batch(words.pop(), halt));
+            .for_each(|(black_box, mut words)| black_box.confirm_last_batch(words.pop(), halt));
     }
 
     /// Returns how far the score of `word` may be off because its answers depend on the batch, if they were seen to.
     pub fn batch_effect(&self, word: &[Symbol]) -> Option<Wide> {
         self.for_each_command([word].into_iter())
-            .filter_map(|(network, words)| network.batch_effect(&words[0]))
+            .filter_map(|(black_box, words)| black_box.batch_effect(&words[0]))
             .reduce(|sum, effect| sum + effect)
     }
 
@@ -113,7 +113,7 @@ impl Problem {
     /// answers that counted as the same. It is `None` if no such difference was seen.
     pub fn answer_rounding(&self) -> Option<Wide> {
         self.commands()
-            .filter_map(|network| network.rounding())
+            .filter_map(|black_box| black_box.rounding())
             .reduce(|sum, rounding| (sum + rounding).up(8))
     }
 
@@ -144,10 +144,10 @@ impl Problem {
 
     /// Visits the problem's words that are in the first command's cache, until `visit` returns false.
     pub fn visit_cached_words(&self, mut visit: impl FnMut(&[Symbol]) -> bool) {
-        let Some(network) = self.commands().next() else { return };
+        let Some(black_box) = self.commands().next() else { return };
         let renamed: Vec<_> =
-            network.alphabet().names().iter().filter_map(|name| self.alphabet().find(name).ok()).collect();
-        for word in network.cached_answers().keys() {
+            black_box.alphabet().names().iter().filter_map(|name| self.alphabet().find(name).ok()).collect();
+        for word in black_box.cached_answers().keys() {
             let whole: Word = word.iter().map(|symbol| renamed[symbol.index()]).collect();
             if !self.admitted(&whole).is_none_or(&mut visit) {
                 return;

@@ -4,9 +4,9 @@ use num_rational::BigRational;
 
 use super::{Origin, Problem, Weighed};
 use crate::automaton::{Fraction, Symbol, Word};
+use crate::blackbox::Freshness;
 use crate::budget::Halt;
 use crate::eval::ExactModel;
-use crate::network::Freshness;
 use crate::source::Source;
 
 impl Problem {

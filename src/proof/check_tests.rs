@@ -398,12 +398,12 @@ fn a_pump_and_a_bound_refute_each_other_in_either_order() {
 #[test]
 #[cfg(unix)]
 fn a_command_is_proved_only_if_no_word_is_left_unasked() {
-    use crate::network::{CommandOptions, Network};
+    use crate::blackbox::{BlackBox, CommandOptions};
     // The command answers 1 for every word.
     let script = r#"echo '{"alphabet": ["a", "b"]}'; while read -r line; do echo "$line" | sed 's/\[[^][]*\]/1/g'; done"#;
     for (most, is_proved) in [(13, false), (14, true)] {
         let options = CommandOptions::default();
-        let command = Network::start(&shell_words::join(["sh", "-c", script]), options, &budget(UNLIMITED));
+        let command = BlackBox::start(&shell_words::join(["sh", "-c", script]), options, &budget(UNLIMITED));
         let question = Question { lengths: Lengths { min: 1, max: 3 }.into(), ..Question::default() };
         let problem =
             Problem::new(crate::source::Source::Command(command.unwrap().into()), None, question).unwrap();

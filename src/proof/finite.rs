@@ -10,10 +10,10 @@ use super::guided::{BestFirstSearch, LazyBound, SquaresBeam};
 use super::meet::{EnclosureCache, Geometry, Meet};
 use super::schedule;
 use super::technique::{Technique, Techniques};
+use crate::blackbox::Freshness;
 use crate::budget::{Budget, Stop, UNLIMITED, cost};
 use crate::check::completions::{Squares, StateIntervals, bound_by_norms};
 use crate::check::{Bound, Claim, Findings, Observer, ProofState, every_word};
-use crate::network::Freshness;
 use crate::problem::{Finder, Problem, Weighed};
 
 /// A command is asked every word if there are at most this many, and its queries pay for them.

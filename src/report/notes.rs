@@ -49,7 +49,7 @@ pub fn result_notes(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Vec<St
             "with --noise nothing is proved; each weight is one noisy answer, and the best tend to be lucky ones".into()
         }),
     ];
-    notes.into_iter().flatten().chain(problem.commands().flat_map(|network| network.notes())).collect()
+    notes.into_iter().flatten().chain(problem.commands().flat_map(|black_box| black_box.notes())).collect()
 }
 
 /// Returns a note if a command's repeated answers differed by rounding, and the result has a bound or is undecided.

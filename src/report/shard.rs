@@ -5,10 +5,10 @@ use sha2::{Digest, Sha256};
 
 use super::Inputs;
 use crate::automaton::Symbol;
+use crate::blackbox::Freshness;
 use crate::check::{Claim, Verdict};
 use crate::eval::Wide;
 use crate::format::hexadecimal;
-use crate::network::Freshness;
 use crate::problem::{Problem, Shard};
 use crate::source::Source;
 

@@ -6,9 +6,9 @@ use ahash::RandomState;
 
 use super::repair::repair;
 use super::{Candidate, DistinctList, Fitness, Observed, Random, Shortlist};
+use crate::blackbox::Freshness;
 use crate::budget::Budget;
 use crate::eval::{Batch, Packed, Scratch, Slot};
-use crate::network::Freshness;
 use crate::problem::{Finder, Origin};
 
 /// The hasher of words. Its seeds are fixed, so that a repeated run samples the same words.

@@ -3,8 +3,8 @@
 use num_rational::BigRational;
 
 use crate::automaton::{Symbol, Word};
+use crate::blackbox::Freshness;
 use crate::eval::{Direction, Wide, Workspace};
-use crate::network::Freshness;
 use crate::problem::{Finder, Problem, Weighed};
 
 /// The changed words of an automaton are weighed exactly if that takes less work than this.

@@ -232,7 +232,7 @@ impl Runtime {
             let text = claim_text(&snapshot.findings.claim, None, &snapshot.problem, &self.state.inputs);
             let _ = io::Write::write_all(&mut io::stdout(), text.as_bytes());
         }
-        crate::network::end_all();
+        crate::blackbox::end_all();
         std::process::exit(PANIC_STATUS)
     }
 

@@ -8,8 +8,8 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use crate::automaton::{Alphabet, Automaton, Symbol};
+use crate::blackbox::{cache, protocol};
 use crate::format::{Dialect, Format, Input, ReadOptions, Side, SymbolTable};
-use crate::network::{cache, protocol};
 use crate::problem::{Lengths, Problem, Question};
 use crate::report::{Merge, Part, to_json};
 

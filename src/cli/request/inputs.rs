@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::{ProblemArgs, RequestArgs};
+use crate::blackbox::{CommandOptions, FirstBatch};
 use crate::budget::{Budget, Clock};
 use crate::cli::alarm::Alarm;
 use crate::cli::{Failure, command};
 use crate::format::Input;
-use crate::network::{CommandOptions, FirstBatch};
 use crate::report::Inputs;
 use crate::signals;
 use crate::solver::{Method, Mode};

@@ -5,7 +5,7 @@ use ahash::HashMap;
 
 use super::{MergeError, Part};
 use crate::automaton::Number;
-use crate::network::Agreement;
+use crate::blackbox::Agreement;
 use crate::report::witness::fraction;
 use crate::text::{counted, quoted};
 

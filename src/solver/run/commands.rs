@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::Run;
+use crate::blackbox::Freshness;
 use crate::check::Claim;
 use crate::eval::{Packed, SparseScratch};
-use crate::network::Freshness;
 use crate::problem::Finder;
 use crate::search::Shortlist;
 

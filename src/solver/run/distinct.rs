@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Run;
+use crate::blackbox::Freshness;
 use crate::budget::Halt;
 use crate::check::Claim;
-use crate::network::Freshness;
 use crate::problem::Weighed;
 use crate::search::{Candidate, NearCopies};
 

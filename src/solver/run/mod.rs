@@ -16,9 +16,9 @@ use super::leaderboard::Leaderboard;
 use super::prover::ProverThread;
 use super::{Config, Method, Shrinking};
 use crate::automaton::Word;
+use crate::blackbox::Freshness;
 use crate::budget::Budget;
 use crate::eval::{Packed, Wide};
-use crate::network::Freshness;
 use crate::problem::{Aim, Finder, Origin, Problem, Ranked};
 use crate::proof;
 use crate::search::cheap::CheapSearch;
@@ -210,7 +210,7 @@ impl Run {
             self.queries_seen = queries;
             self.last_query_generation = islands.generation();
         }
-        if self.problem.commands().any(|network| !network.cached_answers().is_empty()) {
+        if self.problem.commands().any(|black_box| !black_box.cached_answers().is_empty()) {
             self.leaderboard.refresh_cached(&islands.shortlist, &|| self.budget.is_over());
             self.refresh_distinct_words();
         }

@@ -17,7 +17,7 @@ mod repeats;
 pub use agreement::Agreement;
 pub use answers::Freshness;
 pub use batch_size::FirstBatch;
-pub use error::NetworkError;
+pub use error::BlackBoxError;
 pub use process::end_all;
 
 use std::path::{Path, PathBuf};
@@ -81,7 +81,7 @@ impl Default for CommandOptions {
 
 /// A running command that weighs words, with all that it has answered. Threads may share it, and take turns to ask.
 /// After its first fault it is asked nothing more.
-pub struct Network {
+pub struct BlackBox {
     pub command: String,
     pub options: CommandOptions,
     greeting: Arc<Greeting>,
@@ -94,21 +94,21 @@ pub struct Network {
     answers: Arc<Mutex<Answers>>,
     batch_size: Mutex<BatchSize>,
     queries: AtomicU64,
-    fault: OnceLock<NetworkError>,
+    fault: OnceLock<BlackBoxError>,
     /// Warnings for the user, without repeats.
     notes: Mutex<Vec<String>>,
 }
 
-impl std::fmt::Debug for Network {
+impl std::fmt::Debug for BlackBox {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         self.command.fmt(formatter)
     }
 }
 
 /// Ends the process, and builds the error with the end of its standard error.
-fn failure(command: &str, process: &Process, cause: CommandCause) -> NetworkError {
+fn failure(command: &str, process: &Process, cause: CommandCause) -> BlackBoxError {
     process.end();
-    NetworkError { command: quoted(command), cause, stderr_tail: process.stderr_tail() }
+    BlackBoxError { command: quoted(command), cause, stderr_tail: process.stderr_tail() }
 }
 
 /// Waits for a lock, unless `gives_up` says so first.
@@ -138,11 +138,11 @@ fn cache_probes(cached: &CachedAnswers, count: usize) -> Vec<Word> {
     heaviest.into_iter().chain(shuffled.into_iter().map(|(_, word)| word)).take(count).cloned().collect()
 }
 
-impl Network {
+impl BlackBox {
     /// Starts the command, reads its greeting, and opens its cache. `command` is split into words as a shell would
     /// split it, but no shell runs.
-    pub fn start(command: &str, options: CommandOptions, budget: &Budget) -> Result<Self, NetworkError> {
-        let missing = |reason: String| NetworkError {
+    pub fn start(command: &str, options: CommandOptions, budget: &Budget) -> Result<Self, BlackBoxError> {
+        let missing = |reason: String| BlackBoxError {
             command: quoted(command),
             cause: CommandCause::Missing(reason),
             stderr_tail: String::new(),
@@ -155,7 +155,7 @@ impl Network {
             .and_then(|line| Greeting::read(&line.ok_or(CommandCause::Unfinished)?));
         let greeting = Arc::new(greeting.map_err(|cause| failure(command, &process, cause))?);
         let answers = Arc::new(Mutex::new(Answers::new(Agreement::for_noise(options.noise))));
-        let network = Self {
+        let black_box = Self {
             command: command.into(),
             exchange: Exchange::new(process.clone(), greeting.clone(), answers.clone()).into(),
             next_turn: Mutex::default(),
@@ -168,10 +168,10 @@ impl Network {
             fault: OnceLock::new(),
             notes: Mutex::default(),
         };
-        if let Some(path) = &network.options.cache {
-            network.adopt_cache(path, &words, budget).map_err(|cause| network.failure(cause))?;
+        if let Some(path) = &black_box.options.cache {
+            black_box.adopt_cache(path, &words, budget).map_err(|cause| black_box.failure(cause))?;
         }
-        Ok(network)
+        Ok(black_box)
     }
 
     /// Reads the cache, and asks a few of its words again. The cache is added to only if those answers agree with it.
@@ -210,13 +210,13 @@ impl Network {
         &self.greeting.alphabet
     }
 
-    fn failure(&self, cause: CommandCause) -> NetworkError {
+    fn failure(&self, cause: CommandCause) -> BlackBoxError {
         failure(&self.command, &self.process, cause)
     }
 
     /// Returns why words were left without an answer: the command's fault, or else that the wait was cut short. In the
     /// second case it ends the process.
-    pub fn why_unanswered(&self) -> NetworkError {
+    pub fn why_unanswered(&self) -> BlackBoxError {
         self.fault().cloned().unwrap_or_else(|| self.failure(CommandCause::Unfinished))
     }
 
@@ -236,7 +236,7 @@ impl Network {
         budget.saturating_sub(self.queries() + reserve) as usize
     }
 
-    pub fn fault(&self) -> Option<&NetworkError> {
+    pub fn fault(&self) -> Option<&BlackBoxError> {
         self.fault.get()
     }
 

@@ -5,7 +5,7 @@
 //! mask the padding then gives another answer.
 
 use super::exchange::Exchange;
-use super::{CommandCause, Freshness, Network};
+use super::{BlackBox, CommandCause, Freshness};
 use crate::automaton::Word;
 use crate::budget::{Halt, lock};
 
@@ -25,7 +25,7 @@ pub struct SpotChecks {
     has_checked_padding: bool,
 }
 
-impl Network {
+impl BlackBox {
     /// Asks a word of the last batch again, if that is due. A fault is best noticed before the budget is spent on it.
     /// Returns `false` if `halt` ended the wait.
     pub(super) fn spot_check(&self, exchange: &mut Exchange, halt: Halt) -> Result<bool, CommandCause> {

@@ -10,7 +10,7 @@ use crate::automaton::ModelError;
     "the command {command} {cause}{}",
     if .stderr_tail.is_empty() { String::new() } else { format!("; its standard error ends: {}", .stderr_tail) }
 )]
-pub struct NetworkError {
+pub struct BlackBoxError {
     pub command: String,
     pub cause: CommandCause,
     /// The last lines of the command's standard error, which may be empty.
