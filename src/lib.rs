@@ -80,7 +80,6 @@ mod generate;
 mod learn;
 mod limits;
 mod problem;
-mod proof;
 #[cfg(feature = "cli")]
 mod report;
 mod search;
@@ -96,6 +95,7 @@ mod solver;
     allow(dead_code, unused_imports, reason = "only the program starts commands")
 )]
 mod source;
+mod strategy;
 #[cfg(test)]
 mod testing;
 mod text;

@@ -1,7 +1,7 @@
 //! The choices that the trusted code must make as it works. This module holds no values for them: any values give true
 //! bounds, and only decide how tight those are and how soon they come. The tests use very different ones.
 
-/// The margins and limits that trade the work of a check against the tightness of its bound. `proof::EFFORT` has the
+/// The margins and limits that trade the work of a check against the tightness of its bound. `strategy::EFFORT` has the
 /// values in use.
 #[derive(Debug)]
 pub struct Effort {

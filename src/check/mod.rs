@@ -2,7 +2,7 @@
 //!
 //! Only this module proves a `Bound` or a `Pump`, and a `Claim` derives its `Verdict` from those and from exactly
 //! weighed words. The module imports no heuristic and draws no random number. Shapes, mixtures, groups and cycles are
-//! proposed by `proof`, and are checked here, so that a bad proposal should give a weak bound and never a false one.
+//! proposed by `strategy`, and are checked here, so that a bad proposal should give a weak bound and never a false one.
 //! `docs/proof.md` gives the argument.
 //!
 //! A *score* is what the question maximises, and a *ceiling* is an upper bound on the scores of some words. A

@@ -9,10 +9,10 @@ use crate::blackbox::BlackBox;
 use crate::budget::Budget;
 use crate::check::Unobserved;
 use crate::problem::{Aim, Finder, Lengths, Problem, ProblemError, Question};
-use crate::proof::{self, EFFORT, Settings};
 use crate::search::ga::{Island, Parameters};
 use crate::search::{Arithmetic, EvaluatorOptions, Fitness, Random, Recorder};
 use crate::source::Source;
+use crate::strategy::{self, EFFORT, Settings};
 
 /// A search of the command returns at most this many words.
 const RETURNED_WORDS: usize = 16;
@@ -101,7 +101,7 @@ impl Searches<'_> {
             let mut problem = self.problem(model.clone(), None, aim)?;
             problem.memory = self.budget.memory;
             let findings =
-                proof::prove(&problem, &settings, &self.budget.with_allowance(work), &mut Unobserved);
+                strategy::prove(&problem, &settings, &self.budget.with_allowance(work), &mut Unobserved);
             words.extend(findings.claim.ranking().rows().iter().map(|row| row.word.clone()));
         }
         Ok(words)

@@ -8,8 +8,8 @@ use crate::budget::Budget;
 use crate::check::Unobserved;
 use crate::format::Input;
 use crate::problem::{Aim, Finder, MaxLength, Problem, ProblemError, Question};
-use crate::proof::{self, EFFORT, Settings};
 use crate::source::Source;
+use crate::strategy::{self, EFFORT, Settings};
 
 /// The prover's work on the best words of a learned automaton.
 const STARTING_WORK: u64 = 2_000_000_000;
@@ -54,7 +54,7 @@ pub fn starting_words(
     let settings =
         Settings { top, tolerance: 1e-3, seed: 0, is_exhaustive: false, has_opened: false, effort: &EFFORT };
     let share = budget.with_share_of_time(STARTING_SHARE, None).with_allowance(STARTING_WORK);
-    let claim = proof::prove(&stand_in, &settings, &share, &mut Unobserved).claim;
+    let claim = strategy::prove(&stand_in, &settings, &share, &mut Unobserved).claim;
 
     let worst_word = learned.disagreement.as_ref().and_then(|disagreement| disagreement.worst_word.as_ref());
     let worst_word = worst_word.and_then(|text| stand_in.alphabet().parse(text).ok());

@@ -150,7 +150,7 @@ impl Default for Config {
             earlier: Vec::new(),
             earlier_weights: Vec::new(),
             counts_queries: false,
-            prove: crate::proof::prove,
+            prove: crate::strategy::prove,
         }
     }
 }

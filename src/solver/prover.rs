@@ -11,8 +11,8 @@ use crate::budget::{AtTimeLimit, Budget, UNLIMITED, lock};
 use crate::check::Claim;
 use crate::check::{Findings, Observer};
 use crate::problem::{Origin, Problem};
-use crate::proof::{EFFORT, Settings};
 use crate::search::ga::Parameter;
+use crate::strategy::{EFFORT, Settings};
 
 /// With a generation budget, the prover's budget is counted in work, so that runs repeat. The prover gets this much
 /// in any case.
@@ -20,7 +20,7 @@ const BASE_WORK: u64 = 2_000_000_000;
 /// With a generation budget, the prover also gets this much work for each word that one population may breed.
 const WORK_PER_WORD: u64 = 1000;
 
-/// What a prover's thread runs: `proof::prove` or `proof::prove_each_length`.
+/// What a prover's thread runs: `strategy::prove` or `strategy::prove_each_length`.
 pub type Prove = fn(&Problem, &Settings, &Budget, &mut dyn Observer) -> Findings;
 
 /// What the prover's thread and the solver's pass to each other.

@@ -15,9 +15,9 @@ use crate::check::Findings;
 use crate::check::Pump;
 use crate::eval::{Packed, Wide};
 use crate::problem::{Finder, Problem, Weighed};
-use crate::proof::quick_pump;
 use crate::search::Observed;
 use crate::search::ga::Parameters;
+use crate::strategy::quick_pump;
 
 /// The most individuals that a snapshot shows.
 const SHOWN_INDIVIDUALS: usize = 400;

@@ -8,8 +8,8 @@ use crate::check::Observer;
 use crate::check::{Bound, Claim, Status};
 use crate::eval::Wide;
 use crate::problem::{Finder, Lengths};
-use crate::proof::Settings;
 use crate::search::ga::{Parameter, Parameters, Preset};
+use crate::strategy::Settings;
 use crate::testing::{Family, Oracle, example, problem};
 
 fn rugged(max: usize) -> Arc<Problem> {

@@ -20,10 +20,10 @@ use crate::blackbox::Freshness;
 use crate::budget::Budget;
 use crate::eval::{Packed, Wide};
 use crate::problem::{Aim, Finder, Origin, Problem, Ranked};
-use crate::proof;
 use crate::search::cheap::CheapSearch;
 use crate::search::ga::Parameters;
 use crate::search::{Fitness, HeadStart};
+use crate::strategy;
 use shorter::ShorterWords;
 
 /// The most words of the GA that are passed to the prover as hints.
@@ -135,7 +135,7 @@ impl Run {
             let problem = self.problem.clone();
             let config = Config { each_length: true, ..self.config.clone() };
             self.lengths_prover = Some(ProverThread::start(
-                proof::prove_each_length,
+                strategy::prove_each_length,
                 problem,
                 &config,
                 &self.budget,

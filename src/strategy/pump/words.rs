@@ -6,8 +6,8 @@ use crate::budget::Stop;
 use crate::check::Pump;
 use crate::eval::SparseScratch;
 use crate::limits;
-use crate::proof::meet::EnclosureCache;
-use crate::proof::ranges::RangeProver;
+use crate::strategy::meet::EnclosureCache;
+use crate::strategy::ranges::RangeProver;
 
 /// The allowance of the ordinary search whose words are listed beside those of a pump.
 const ORDINARY_WORK: u64 = 150_000_000;

@@ -14,9 +14,9 @@ use crate::check::meet::{
 };
 use crate::eval::Direction;
 use crate::problem::{Halves, Level};
-use crate::proof::EFFORT;
-use crate::proof::tests::{Truth, budget};
 use crate::search::{Random, fraction};
+use crate::strategy::EFFORT;
+use crate::strategy::tests::{Truth, budget};
 use crate::testing::{Family, example, problem};
 
 fn assert_inside(vectors: &DMatrix<f64>, enclosure: &Enclosure) {
