@@ -10,7 +10,7 @@ use super::request::{Request, RequestArgs};
 use super::{Failure, Status, console};
 use crate::report::{approximate, bound_text};
 use crate::signals;
-use crate::solver::{Command, Mode, Snapshot, Solver};
+use crate::solver::{Instruction, Mode, Snapshot, Solver};
 use crate::text::compact;
 
 /// Searches shorter than this show no progress.
@@ -77,7 +77,7 @@ pub fn run(file: Option<&Path>, arguments: &RequestArgs) -> Result<Status, Failu
             Err(RecvTimeoutError::Timeout) => {}
         }
         if signals::is_ending() {
-            solver.send(Command::Stop);
+            solver.send(Instruction::Stop);
         }
     }
     progress.finish_and_clear();

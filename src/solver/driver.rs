@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, never, select};
 
 use super::publisher::Publisher;
 use super::run::Run;
-use super::{Command, Mode, Outcome, Pace, Phase, StopReason};
+use super::{Instruction, Mode, Outcome, Pace, Phase, StopReason};
 
 /// The time that an epoch should take when the search runs flat out.
 const EPOCH: Duration = Duration::from_millis(12);
@@ -33,7 +33,7 @@ const PROVER_SHARE: u32 = 15;
 /// The owner of a `Run`, which decides when it advances, publishes and stops.
 pub struct Driver {
     run: Run,
-    commands: Receiver<Command>,
+    commands: Receiver<Instruction>,
     publisher: Publisher,
     phase: Phase,
     pace: Pace,
@@ -46,7 +46,7 @@ pub struct Driver {
 }
 
 impl Driver {
-    pub fn new(run: Run, commands: Receiver<Command>, publisher: Publisher) -> Self {
+    pub fn new(run: Run, commands: Receiver<Instruction>, publisher: Publisher) -> Self {
         let now = Instant::now();
         let (phase, pace, next_epoch) = match run.config().mode {
             Mode::Live { pace, paused } => {
@@ -84,7 +84,9 @@ impl Driver {
             // If the islands had to wait, whatever frees them may also end the search, so the loop goes round first.
             let may_evolve = self.may_evolve();
             match self.wait() {
-                Some(Command::Stop) => break self.run.stop_reason(true).unwrap_or(StopReason::Interrupted),
+                Some(Instruction::Stop) => {
+                    break self.run.stop_reason(true).unwrap_or(StopReason::Interrupted);
+                }
                 Some(command) => self.handle(command),
                 None if may_evolve && Instant::now() >= self.next_epoch => self.evolve(),
                 None => {}
@@ -130,9 +132,9 @@ impl Driver {
     }
 
     /// Blocks until there is a command, or something else may be due.
-    fn wait(&self) -> Option<Command> {
+    fn wait(&self) -> Option<Instruction> {
         if self.phase != Phase::Running {
-            return Some(self.commands.recv().unwrap_or(Command::Stop));
+            return Some(self.commands.recv().unwrap_or(Instruction::Stop));
         }
         let due = if self.may_evolve() { self.next_epoch.min(self.next_frame) } else { self.next_frame };
         let patience = due
@@ -140,7 +142,7 @@ impl Driver {
             .min(self.run.clock().remaining().unwrap_or(Duration::MAX));
         let prover_ended = self.run.running_prover().map_or_else(never, |prover| prover.ended.clone());
         select! {
-            recv(self.commands) -> command => Some(command.unwrap_or(Command::Stop)),
+            recv(self.commands) -> command => Some(command.unwrap_or(Instruction::Stop)),
             recv(prover_ended) -> _ => None,
             default(patience) => None,
         }
@@ -179,33 +181,35 @@ impl Driver {
         }
     }
 
-    fn handle(&mut self, command: Command) {
+    fn handle(&mut self, command: Instruction) {
         let is_finished = matches!(self.phase, Phase::Finished(_));
         match command {
-            Command::Pause | Command::Resume | Command::Step if is_finished => {}
-            Command::Pause => self.set_phase(Phase::Paused),
-            Command::Resume => self.resume(),
-            Command::Step => {
+            Instruction::Pause | Instruction::Resume | Instruction::Step if is_finished => {}
+            Instruction::Pause => self.set_phase(Phase::Paused),
+            Instruction::Resume => self.resume(),
+            Instruction::Step => {
                 self.set_phase(Phase::Paused);
                 self.run.advance(1);
             }
-            Command::SetPace(pace) => (self.pace, self.next_epoch) = (pace, Instant::now() + interval(pace)),
-            Command::SetParameters(parameters) => self.run.set_parameters(parameters),
-            Command::SetWords(problem) => self.renew(|run| run.set_words(problem)),
-            Command::SetDistinct(distinct) => self.widen(|run| run.set_distinct(distinct)),
-            Command::ProveLengths => self.widen(Run::prove_lengths),
-            Command::Restart => self.renew(Run::restart),
-            Command::Inject(words) => self.run.inject(&words),
-            Command::KeepShrunk(shrinking) => self.run.keep_shrunk(shrinking),
-            Command::SampleBaseline => self.publisher.wants_baseline = true,
-            Command::Report(deliver) => {
+            Instruction::SetPace(pace) => {
+                (self.pace, self.next_epoch) = (pace, Instant::now() + interval(pace))
+            }
+            Instruction::SetParameters(parameters) => self.run.set_parameters(parameters),
+            Instruction::SetWords(problem) => self.renew(|run| run.set_words(problem)),
+            Instruction::SetDistinct(distinct) => self.widen(|run| run.set_distinct(distinct)),
+            Instruction::ProveLengths => self.widen(Run::prove_lengths),
+            Instruction::Restart => self.renew(Run::restart),
+            Instruction::Inject(words) => self.run.inject(&words),
+            Instruction::KeepShrunk(shrinking) => self.run.keep_shrunk(shrinking),
+            Instruction::SampleBaseline => self.publisher.wants_baseline = true,
+            Instruction::Report(deliver) => {
                 deliver(self.run.outcome(if let Phase::Finished(reason) = self.phase {
                     Some(reason)
                 } else {
                     None
                 }))
             }
-            Command::Stop => {}
+            Instruction::Stop => {}
         }
         self.next_frame = Instant::now();
     }

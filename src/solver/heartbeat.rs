@@ -26,7 +26,7 @@ pub struct Heartbeat {
     unread: Receiver<Snapshot>,
     /// The last snapshot and when it was sent. It is kept only for a problem that has a command.
     last: Mutex<Option<(Snapshot, Instant)>>,
-    /// Whether the last command sent to the solver was `Command::Pause`. Any other must reach the driver, and so lets
+    /// Whether the last command sent to the solver was `Instruction::Pause`. Any other must reach the driver, and so lets
     /// the generation end.
     pub wants_pause: AtomicBool,
 }

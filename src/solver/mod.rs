@@ -1,4 +1,4 @@
-//! Runs a search on its own threads and within its budgets. The caller sends it `Command`s, reads its `Snapshot`s, and
+//! Runs a search on its own threads and within its budgets. The caller sends it `Instruction`s, reads its `Snapshot`s, and
 //! gets an `Outcome` in the end.
 
 mod config;
@@ -21,7 +21,7 @@ pub use history::{Change, History, Point};
 pub use inspect::{Inspection, inspect};
 pub use leaderboard::Row;
 pub use shrinking::{Shrinking, shrink_on_request};
-pub use snapshot::{Command, Detail, Outcome, Phase, Sample, Snapshot, StopReason};
+pub use snapshot::{Detail, Instruction, Outcome, Phase, Sample, Snapshot, StopReason};
 
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Weak};
@@ -38,7 +38,7 @@ pub struct Solver {
     /// The channel holds only the newest snapshot, so a slow reader never slows the search. It disconnects after the
     /// last one.
     pub snapshots: Receiver<Snapshot>,
-    commands: Sender<Command>,
+    commands: Sender<Instruction>,
     budget: Budget,
     /// The reference is weak, so that the channel of snapshots disconnects when the solver ends.
     heartbeat: Weak<Heartbeat>,
@@ -67,18 +67,18 @@ impl Solver {
         Ok(Self { snapshots, commands, budget, heartbeat: weak_heartbeat, thread })
     }
 
-    /// Sends a command, which is ignored if the solver has ended. `Command::Stop` also interrupts the work in progress.
-    pub fn send(&self, command: Command) {
-        if matches!(command, Command::Stop) {
+    /// Sends a command, which is ignored if the solver has ended. `Instruction::Stop` also interrupts the work in progress.
+    pub fn send(&self, command: Instruction) {
+        if matches!(command, Instruction::Stop) {
             self.budget.clock().stop();
         }
         if let Some(heartbeat) = self.heartbeat.upgrade() {
-            heartbeat.wants_pause.store(matches!(command, Command::Pause), Ordering::Relaxed);
+            heartbeat.wants_pause.store(matches!(command, Instruction::Pause), Ordering::Relaxed);
         }
         let _ = self.commands.send(command);
     }
 
-    /// Waits for the end, which a live search only reaches on `Command::Stop`.
+    /// Waits for the end, which a live search only reaches on `Instruction::Stop`.
     /// The solver's panic becomes the caller's.
     pub fn join(self) -> Outcome {
         self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))

@@ -25,7 +25,7 @@ const SHOWN_INDIVIDUALS: usize = 400;
 const SHOWN_SYMBOLS: usize = 400;
 
 /// An instruction to the solver's thread. It is unrelated to the external commands that weigh words.
-pub enum Command {
+pub enum Instruction {
     Pause,
     Resume,
     /// Pauses, and runs one generation.
@@ -139,7 +139,7 @@ pub struct Detail {
     pub history: History,
     /// The weights of the distinct words that the islands have met.
     pub observed: Arc<Sample>,
-    /// The weights of random words, once `Command::SampleBaseline` has asked for them.
+    /// The weights of random words, once `Instruction::SampleBaseline` has asked for them.
     pub baseline: Option<Arc<Sample>>,
     pub population: Population,
     /// For each length, the weight of the best word met.

@@ -44,9 +44,11 @@ fn the_same_seed_threads_and_generations_give_the_same_words_at_any_pace() {
     let config = Config { parameters, top: 50, ..ga(25, 3) };
     let batch = solve(rugged(40), config.clone());
     let solver = Solver::start(rugged(40), paused(config.clone())).unwrap();
-    [Command::Step, Command::Step, Command::Resume].into_iter().for_each(|command| solver.send(command));
+    [Instruction::Step, Instruction::Step, Instruction::Resume]
+        .into_iter()
+        .for_each(|command| solver.send(command));
     wait_for(&solver, |snapshot| snapshot.phase == Phase::Finished(StopReason::Generations));
-    solver.send(Command::Stop);
+    solver.send(Instruction::Stop);
     let live = solver.join();
     assert_eq!((words(&live.findings), live.evaluated), (words(&batch.findings), batch.evaluated));
     assert_ne!(words(&solve(rugged(40), Config { seed: 2, ..config }).findings), words(&batch.findings));
@@ -83,14 +85,14 @@ fn a_pause_stops_the_clock_and_a_step_runs_one_generation() {
     let solver = Solver::start(rugged(20), paused(Config::default())).unwrap();
     let first = wait_for(&solver, |_| true);
     assert!(solver.snapshots.recv_timeout(Duration::from_millis(100)).is_err());
-    solver.send(Command::Step);
+    solver.send(Instruction::Step);
     let second = wait_for(&solver, |_| true);
     assert_eq!(
         (first.generation, second.generation, second.phase, second.elapsed),
         (0, 1, Phase::Paused, first.elapsed)
     );
     assert!(second.proving.is_some() && second.findings.claim.verdict().proved_ranks == 0);
-    solver.send(Command::Stop);
+    solver.send(Instruction::Stop);
     let last = solver.snapshots.clone();
     assert_eq!(solver.join().stop, Some(StopReason::Interrupted));
     assert!(matches!(last.recv().unwrap().phase, Phase::Finished(_)));
@@ -99,11 +101,11 @@ fn a_pause_stops_the_clock_and_a_step_runs_one_generation() {
 #[test]
 fn a_changed_length_leaves_no_stale_word_or_proof() {
     let solver = Solver::start(rugged(12), paused(Config::default())).unwrap();
-    solver.send(Command::Resume);
+    solver.send(Instruction::Resume);
     wait_for(&solver, |snapshot| snapshot.findings.claim.verdict().proved_ranks > 0);
     for max in [5, 14] {
-        solver.send(Command::Pause);
-        solver.send(Command::SetWords(rugged(max)));
+        solver.send(Instruction::Pause);
+        solver.send(Instruction::SetWords(rugged(max)));
         let snapshot = wait_for(&solver, |snapshot| snapshot.problem.lengths.max == max);
         assert!(
             snapshot
@@ -114,14 +116,14 @@ fn a_changed_length_leaves_no_stale_word_or_proof() {
                 .all(|word| word.len() <= max)
         );
         assert!(snapshot.findings.claim.verdict().proved_ranks == 0);
-        solver.send(Command::Resume);
+        solver.send(Instruction::Resume);
         let proved = wait_for(&solver, |snapshot| snapshot.findings.claim.verdict().is_final);
         assert_eq!(
             words(&proved.findings),
             words(&solve(rugged(max), Config { method: Method::Auto, ..ga(1000, 1) }).findings)
         );
     }
-    solver.send(Command::Stop);
+    solver.send(Instruction::Stop);
     assert_eq!(
         solver.join().changes.iter().map(|change| change.value.to_string()).collect::<Vec<_>>(),
         ["5", "14"]
@@ -137,7 +139,7 @@ fn a_changed_question_keeps_the_words_that_qualify_and_marks_the_history() {
         snapshot.leaderboard.iter().map(|row| (row.word.clone(), row.origin.generation)).collect()
     };
     let solver = Solver::start(rugged(100), paused(Config { threads: 1, ..Config::default() })).unwrap();
-    (0..5).for_each(|_| solver.send(Command::Step));
+    (0..5).for_each(|_| solver.send(Instruction::Step));
     let mut before = wait_for(&solver, |snapshot| snapshot.generation == 5);
     let any_length = before.problem.question.clone().toggling_any_length();
     let narrowed = Question { not_matching: Some(".*a".into()), ..any_length.clone() };
@@ -145,7 +147,7 @@ fn a_changed_question_keeps_the_words_that_qualify_and_marks_the_history() {
     assert_eq!(restored.lengths, before.problem.question.lengths);
     for (question, keeps_histogram) in [(any_length, true), (narrowed, false), (restored, true)] {
         let problem = ask(question);
-        solver.send(Command::SetWords(problem.clone()));
+        solver.send(Instruction::SetWords(problem.clone()));
         let after = wait_for(&solver, |snapshot| Arc::ptr_eq(&snapshot.problem, &problem));
         let [old, new] = [&before, &after].map(|snapshot| snapshot.detail.as_ref().unwrap());
         assert_eq!((problem.lengths.max, &new.history.marks[..]), (100, &[5][..]));
@@ -158,7 +160,7 @@ fn a_changed_question_keeps_the_words_that_qualify_and_marks_the_history() {
         assert!(after.leaderboard.iter().all(|row| problem.admits(&row.word)));
         before = after;
     }
-    solver.send(Command::Stop);
+    solver.send(Instruction::Stop);
     solver.join();
 }
 
@@ -166,11 +168,11 @@ fn a_changed_question_keeps_the_words_that_qualify_and_marks_the_history() {
 fn an_injected_word_leads_the_population_and_outlives_a_restart() {
     let optimum = words(&solve(rugged(20), Config { method: Method::Auto, top: 1, ..ga(1000, 1) }).findings);
     let solver = Solver::start(rugged(20), paused(ga(100, 1))).unwrap();
-    solver.send(Command::Inject(optimum.clone()));
+    solver.send(Instruction::Inject(optimum.clone()));
     wait_for(&solver, |snapshot| snapshot.detail.as_ref().unwrap().population.words[0].0 == optimum[0]);
-    solver.send(Command::Restart);
+    solver.send(Instruction::Restart);
     wait_for(&solver, |snapshot| snapshot.leaderboard[0].word != optimum[0]);
-    solver.send(Command::Stop);
+    solver.send(Instruction::Stop);
     let best = solver.join().findings.claim.ranking().best().unwrap().clone();
     assert_eq!((best.word, best.origin.finder), (optimum[0].clone(), Finder::User));
 }

@@ -13,7 +13,7 @@ use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
 use crate::limits;
 use crate::problem::MaxLength;
 use crate::search::ga::{PARAMETERS, Parameter, Parameters, Preset};
-use crate::solver::{Command, Config};
+use crate::solver::{Config, Instruction};
 
 /// PgUp and PgDn move by this many rows in the help and in the parameters.
 const PAGE: usize = 8;
@@ -116,7 +116,7 @@ impl App {
                         Tone::Good,
                         format!("Injected {} into the population.", self.problem.alphabet().show(&word)),
                     );
-                    return Some(Effect::Solver(Command::Inject(vec![word])));
+                    return Some(Effect::Solver(Instruction::Inject(vec![word])));
                 }
                 _ => {}
             },
@@ -229,7 +229,7 @@ impl App {
         let checked = config.check_size(self.max_length).and(config.check_operators(&self.problem));
         checked.inspect_err(|error| self.notify(Tone::Bad, error)).ok()?;
         self.config = config;
-        Some(Effect::Solver(Command::SetParameters(parameters)))
+        Some(Effect::Solver(Instruction::SetParameters(parameters)))
     }
 
     /// Asks for a problem with this maximum length, unless the length is invalid or already asked for.

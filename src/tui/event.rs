@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::automaton::Word;
 use crate::problem::{Problem, Question};
 use crate::report::Inputs;
-use crate::solver::{Command, Inspection, Shrinking, Snapshot};
+use crate::solver::{Inspection, Instruction, Shrinking, Snapshot};
 
 /// Something that has happened, to which the screen must react.
 pub enum Event {
@@ -63,7 +63,7 @@ pub enum Suspension {
 
 /// Something that the state asks the screen's loop to do, because it needs the solver, a worker or the terminal.
 pub enum Effect {
-    Solver(Command),
+    Solver(Instruction),
     Inspect(Word),
     Shrink(Word),
     Prepare(Revision),

@@ -15,7 +15,7 @@ use super::theme::Tone;
 use super::{Departure, Launch, ScreenError, panels};
 use crate::format::ReadOptions;
 use crate::report::{Inputs, claim_text};
-use crate::solver::{Command, Config, Phase, Solver, inspect, shrink_on_request};
+use crate::solver::{Config, Instruction, Phase, Solver, inspect, shrink_on_request};
 
 /// The queue holds this many events, and the loop takes at most this many more after the one that wakes it.
 const QUEUED_EVENTS: usize = 4096;
@@ -138,7 +138,7 @@ impl Runtime {
                 Effect::Export(path) => {
                     // The solver's thread only hands over the outcome, so that writing does not hold up the search.
                     let jobs = self.exporter.jobs.clone();
-                    self.solver.send(Command::Report(Box::new(move |outcome| {
+                    self.solver.send(Instruction::Report(Box::new(move |outcome| {
                         let _ = jobs.send(Box::new(move || background::export(&outcome, &inputs, &path)));
                     })));
                 }
@@ -159,7 +159,7 @@ impl Runtime {
     /// Suspends the process. The solver is paused first, so that the time away does not count against its budget.
     fn suspend(&mut self, scope: Suspension, screen: &mut Screen) -> io::Result<ControlFlow<()>> {
         if !self.state.is_paused {
-            self.solver.send(Command::Pause);
+            self.solver.send(Instruction::Pause);
             let deadline = Instant::now() + Duration::from_millis(200);
             while self
                 .solver
@@ -169,7 +169,7 @@ impl Runtime {
             {}
         }
         let flow = screen.suspend(scope, self.state.has_mouse)?;
-        self.solver.send(if self.state.is_paused { Command::Pause } else { Command::Resume });
+        self.solver.send(if self.state.is_paused { Instruction::Pause } else { Instruction::Resume });
         Ok(flow)
     }
 
@@ -187,7 +187,7 @@ impl Runtime {
                     state.max_length = state.problem.lengths.max;
                     return state.notify(Tone::Bad, error);
                 }
-                self.solver.send(Command::SetWords(problem.clone()));
+                self.solver.send(Instruction::SetWords(problem.clone()));
                 (state.max_length, state.problem) = (problem.lengths.max, problem);
             }
             Prepared::NewSearch(inputs, problem) => {
@@ -197,16 +197,16 @@ impl Runtime {
                     Ok(solver) => solver,
                     Err(error) => return state.notify(Tone::Bad, error),
                 };
-                self.solver.send(Command::Stop);
+                self.solver.send(Instruction::Stop);
                 self.replaced.push((
                     std::mem::replace(&mut self.solver, solver),
                     std::mem::replace(&mut state.inputs, *inputs),
                 ));
                 if state.histogram.has_baseline {
-                    self.solver.send(Command::SampleBaseline);
+                    self.solver.send(Instruction::SampleBaseline);
                 }
                 if state.view == View::Lengths {
-                    self.solver.send(Command::ProveLengths);
+                    self.solver.send(Instruction::ProveLengths);
                 }
                 let notes = state.inputs.model.notes.join("; ");
                 state.notice = (!notes.is_empty()).then_some((Tone::Warning, notes));
@@ -238,7 +238,7 @@ impl Runtime {
 
     /// Stops the solver, waits for every search and export to end, and collects their results.
     fn shut_down(self, was_signalled: bool) -> Departure {
-        self.solver.send(Command::Stop);
+        self.solver.send(Instruction::Stop);
         let last = (self.solver.join(), self.state.inputs);
         let earlier = self.replaced.into_iter().map(|(solver, inputs)| (solver.join(), inputs)).collect();
         self.exporter.finish();

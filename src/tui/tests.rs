@@ -19,7 +19,7 @@ use crate::format::ReadOptions;
 use crate::problem::{Lengths, Question};
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::search::{Random, below};
-use crate::solver::{Command, Method, Mode, Pace, Snapshot, Solver, inspect};
+use crate::solver::{Instruction, Method, Mode, Pace, Snapshot, Solver, inspect};
 use crate::testing::example;
 
 /// A stand-in for the screen's loop that needs no terminal. It waits for the solver's answer to each command.
@@ -75,7 +75,7 @@ impl Rig {
     fn settle(&mut self) {
         let is_distance = self.state.problem.against.is_some();
         while self.state.rows().iter().any(|row| !row.is_exact || (is_distance && row.sides.is_none())) {
-            self.solver.send(Command::Pause);
+            self.solver.send(Instruction::Pause);
             self.receive();
         }
     }
@@ -86,7 +86,7 @@ impl Rig {
         let mut others = Vec::new();
         for effect in self.state.update(event) {
             match effect {
-                Effect::Solver(Command::Resume) => self.state.is_paused = true,
+                Effect::Solver(Instruction::Resume) => self.state.is_paused = true,
                 Effect::Solver(command) => {
                     self.solver.send(command);
                     self.receive();
@@ -175,13 +175,13 @@ fn whole_screens() {
 #[test]
 fn the_proof_is_pinned_and_injection_brings_the_ga_to_it() {
     let mut rig = Rig::start(example("rugged"), None, 20, Method::Auto);
-    [Command::SetPace(Pace::PerSecond(1)), Command::Resume]
+    [Instruction::SetPace(Pace::PerSecond(1)), Instruction::Resume]
         .into_iter()
         .for_each(|command| rig.solver.send(command));
     while rig.state.snapshot.as_ref().is_some_and(|snapshot| snapshot.proving.is_some()) {
         rig.receive();
     }
-    rig.solver.send(Command::Pause);
+    rig.solver.send(Instruction::Pause);
     while rig.state.snapshot.as_ref().is_some_and(|snapshot| snapshot.phase != crate::solver::Phase::Paused) {
         rig.receive();
     }

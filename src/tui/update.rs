@@ -13,7 +13,7 @@ use super::state::{App, ClickTarget, Dialog, HistogramSource, Listing, PromptKin
 use super::theme::Tone;
 use crate::problem::{Aim, Question};
 use crate::search::ga::Parameter;
-use crate::solver::{Command, Config, Phase, Shrinking};
+use crate::solver::{Config, Instruction, Phase, Shrinking};
 use crate::text::counted;
 
 impl Motion {
@@ -37,7 +37,7 @@ impl App {
         let mut effects: Vec<_> = self.apply_event(event).into_iter().collect();
         effects.extend(
             (self.view == View::Lengths && view != self.view)
-                .then_some(Effect::Solver(Command::ProveLengths)),
+                .then_some(Effect::Solver(Instruction::ProveLengths)),
         );
         let wanted = self.word_to_inspect();
         if wanted != self.inspecting {
@@ -142,21 +142,21 @@ impl App {
             }
             Action::Pause => {
                 self.is_paused = !self.is_paused;
-                return command(if self.is_paused { Command::Pause } else { Command::Resume });
+                return command(if self.is_paused { Instruction::Pause } else { Instruction::Resume });
             }
             Action::Step => {
                 self.is_paused = true;
-                return command(Command::Step);
+                return command(Instruction::Step);
             }
             Action::Mutation(steps) => return self.step_parameter(Parameter::MutationProbability, steps),
             Action::Faster | Action::Slower => {
                 self.pace = if action == Action::Faster { self.pace.faster() } else { self.pace.slower() };
-                return command(Command::SetPace(self.pace));
+                return command(Instruction::SetPace(self.pace));
             }
             Action::Restart => {
                 self.is_paused &= !self.is_finished();
                 self.notify(Tone::Accent, "Restarted; the best words so far stay in the export.");
-                return command(Command::Restart);
+                return command(Instruction::Restart);
             }
             Action::InjectBest => return self.inject_best(),
             Action::ToggleAim => return self.toggle_aim(),
@@ -254,7 +254,7 @@ impl App {
             }
         }
         (action == Action::Baseline && options.has_baseline)
-            .then_some(Effect::Solver(Command::SampleBaseline))
+            .then_some(Effect::Solver(Instruction::SampleBaseline))
     }
 
     /// Adds the best known words to the population, if the method has one.
@@ -266,7 +266,7 @@ impl App {
             Tone::Good,
             format!("Injected the best known {} into the population.", counted(words.len(), "word")),
         );
-        Some(Effect::Solver(Command::Inject(words)))
+        Some(Effect::Solver(Instruction::Inject(words)))
     }
 
     /// Has a shrunk word put above the list and selects it, unless no symbol could go.
@@ -287,7 +287,7 @@ impl App {
             format!("Shrunk from {before} symbols to {after}; it is listed first, and exported."),
         );
         self.selection = SelectedWord::Row(0);
-        Some(Effect::Solver(Command::KeepShrunk(shrinking)))
+        Some(Effect::Solver(Instruction::KeepShrunk(shrinking)))
     }
 
     fn toggle_distinct(&mut self) -> Option<Effect> {
@@ -305,7 +305,7 @@ impl App {
                 false => "Near-copies are listed again.",
             },
         );
-        Some(Effect::Solver(Command::SetDistinct(self.config.distinct)))
+        Some(Effect::Solver(Instruction::SetDistinct(self.config.distinct)))
     }
 
     fn toggle_aim(&mut self) -> Option<Effect> {
