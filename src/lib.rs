@@ -79,6 +79,7 @@ mod generate;
 #[cfg(feature = "cli")]
 mod learn;
 mod limits;
+mod number;
 mod problem;
 #[cfg(feature = "cli")]
 mod report;

@@ -5,8 +5,9 @@
 
 use num_rational::BigRational;
 
-use super::{Automaton, EpsilonArc, ModelError, Number, State, Transition};
+use super::{Automaton, EpsilonArc, ModelError, State, Transition};
 use crate::limits;
+use crate::number::Number;
 
 impl Automaton {
     /// The automaton that weighs each word `−self(w)`.

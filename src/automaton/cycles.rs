@@ -15,7 +15,8 @@ use petgraph::graph::DiGraph;
 
 use super::epsilon::{EpsilonArc, EpsilonArcs};
 use super::structure::PathGraph;
-use super::{Automaton, Fraction, Number, State};
+use super::{Automaton, State};
+use crate::number::{Fraction, Number};
 
 /// Elimination gives up when its work over all components exceeds this many products of 64-bit limbs.
 const WORK_LIMIT: usize = 400_000_000;

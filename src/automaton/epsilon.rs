@@ -9,8 +9,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::walk::{EpsilonClosure, Fractions, Support};
-use super::{Automaton, Fraction, ModelError, Number, State, Transition, row_starts};
+use super::{Automaton, ModelError, State, Transition, row_starts};
 use crate::limits;
+use crate::number::{Fraction, Number};
 
 /// `cheaply_without_epsilon` declines an automaton that has more transitions and states together than this.
 const CHEAP_TRANSITIONS: usize = 100_000;

@@ -2,7 +2,8 @@
 
 use std::fmt::Display;
 
-use super::{Alphabet, Automaton, ModelError, Number, NumberError, Symbol, Transition};
+use super::{Alphabet, Automaton, ModelError, Symbol, Transition};
+use crate::number::{Number, NumberError};
 use crate::text::quoted;
 
 /// Reads the weights of one vector or row, which must have one for each state. `part` names it in an error.

@@ -3,11 +3,8 @@
 mod algebra;
 mod alphabet;
 mod cycles;
-mod decimal;
 mod epsilon;
-mod fraction;
 mod matrices;
-mod number;
 mod prefix_tree;
 mod reduce;
 mod structure;
@@ -18,10 +15,7 @@ mod walk;
 
 pub use alphabet::{Alphabet, Symbol, Word, listed, next_in_shortlex, shortlex};
 pub use cycles::CycleError;
-pub use decimal::{Rounding, rounded};
 pub use epsilon::EpsilonArc;
-pub use fraction::{Fraction, gcd, power_of_five};
-pub use number::{COMPLEX_REMEDY, Number, NumberError};
 pub use prefix_tree::{Node, PrefixTree};
 pub use structure::{Component, PathLengths};
 pub use tensor::TensorShape;
@@ -30,6 +24,7 @@ pub use walk::{EpsilonClosure, Fractions, Semiring, Step};
 use std::ops::Range;
 
 use crate::limits;
+use crate::number::Number;
 use epsilon::EpsilonArcs;
 
 /// A state of an automaton, identified by its index in the vectors of initial and final weights.

@@ -10,8 +10,9 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::{Automaton, ModelError, Number, State, Symbol, Transition};
+use super::{Automaton, ModelError, State, Symbol, Transition};
 use crate::limits;
+use crate::number::Number;
 
 /// A basis of a subspace in reduced echelon form. Bareiss's fraction-free elimination keeps it in integers, so that
 /// no step needs a gcd.

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::{Automaton, EpsilonArc, Number, State, Transition, row_starts};
+use super::{Automaton, EpsilonArc, State, Transition, row_starts};
+use crate::number::Number;
 
 /// The distance to a state that no path leads to.
 const UNREACHED: usize = usize::MAX;

@@ -8,7 +8,8 @@ use std::cmp::Ordering;
 use std::collections::binary_heap::PeekMut;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use super::{Automaton, Fraction, Number, State, Symbol};
+use super::{Automaton, State, Symbol};
+use crate::number::{Fraction, Number};
 
 /// Identifies one factor in the weight of a path, which `Automaton::weight_of` looks up.
 #[derive(Clone, Copy, Debug)]

@@ -14,7 +14,8 @@ use std::time::Duration;
 
 use crate::automaton::Automaton;
 use crate::error::Refusal;
-use crate::eval::{ExactTable, Wide};
+use crate::eval::ExactTable;
+use crate::number::Wide;
 use crate::problem::{Lengths, Problem, Question, Weighed};
 use crate::search::ga::{Parameters, Preset};
 use crate::search::{Arithmetic, EvaluatorOptions};

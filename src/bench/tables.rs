@@ -1,7 +1,7 @@
 //! The experiments' results as text.
 
 use super::Results;
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::report::{approximate, table};
 use crate::text::{compact, printable};
 

@@ -1,8 +1,7 @@
 //! When two answers for one word count as the same. Single precision rounds differently in each batch, so they need
 //! not be equal.
 
-use crate::automaton::Number;
-use crate::eval::Wide;
+use crate::number::{Number, Wide};
 
 /// Two answers may differ by this share of the first, unless the user states more noise.
 const RELATIVE_DIFFERENCE: f64 = 1e-4;

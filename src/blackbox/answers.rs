@@ -6,8 +6,8 @@ use ahash::HashMap;
 
 use super::agreement::{Agreement, distance};
 use super::cache::CachedAnswers;
-use crate::automaton::{Alphabet, Number, Symbol, Word};
-use crate::eval::Wide;
+use crate::automaton::{Alphabet, Symbol, Word};
+use crate::number::{Number, Wide};
 use crate::text::quoted;
 
 /// Which answers will do. The model behind a command may have changed since its cache was written.

@@ -10,9 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use super::CommandCause;
 use super::protocol::{read_answers, read_words};
-use crate::automaton::{Alphabet, Number, Word};
+use crate::automaton::{Alphabet, Word};
 use crate::budget::Halt;
 use crate::limits;
+use crate::number::Number;
 
 /// The value of `format` in a cache's header.
 const NAME: &str = "wfamax-cache";

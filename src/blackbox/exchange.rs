@@ -14,9 +14,9 @@ use super::cache::Cache;
 use super::process::Process;
 use super::protocol::{self, Greeting};
 use super::repeats::SpotChecks;
-use crate::automaton::{Number, Word};
+use crate::automaton::Word;
 use crate::budget::{Halt, lock};
-use crate::eval::Wide;
+use crate::number::{Number, Wide};
 use crate::text::quoted;
 
 /// The word of a batch that is likeliest to show a fault if it is asked again.

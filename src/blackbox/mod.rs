@@ -27,9 +27,9 @@ use std::time::{Duration, Instant};
 
 use ahash::{HashSet, RandomState};
 
-use crate::automaton::{Alphabet, Number, Symbol, Word};
+use crate::automaton::{Alphabet, Symbol, Word};
 use crate::budget::{Budget, Halt, lock};
-use crate::eval::Wide;
+use crate::number::{Number, Wide};
 use crate::text::{counted, quoted};
 use answers::Answers;
 use batch_size::BatchSize;

@@ -11,7 +11,8 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::CommandCause;
-use crate::automaton::{Alphabet, Number, Word};
+use crate::automaton::{Alphabet, Word};
+use crate::number::Number;
 use crate::text::quoted;
 
 /// The first line that a command writes, which names its alphabet.

@@ -10,10 +10,9 @@ use std::collections::BinaryHeap;
 use super::WordSet;
 use super::completions::{AnyLength, Completions};
 use crate::automaton::{Node, PrefixTree};
-use crate::budget::Stop;
-use crate::budget::cost;
+use crate::budget::{Stop, cost};
 use crate::check::ProofState;
-use crate::eval::{Interval, Wide};
+use crate::number::{Interval, Wide};
 use crate::problem::{LengthRange, MaxLength, Place};
 
 /// A prefix that has been queued. `V` is the form in which the bound on completions keeps its vector.

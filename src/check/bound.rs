@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::problem::{LengthRange, MaxLength, Problem, Shard};
 
 /// Some of the words that a question's prefix and patterns admit. A set can be split by length, by shard and by piece

@@ -11,11 +11,11 @@ use std::sync::Arc;
 use ahash::HashMap;
 
 use super::completions::StateIntervals;
-use crate::automaton::{Fraction, Word};
-use crate::budget::Stop;
-use crate::budget::cost;
+use crate::automaton::Word;
+use crate::budget::{Stop, cost};
 use crate::check::ProofState;
-use crate::eval::{ExactModel, ExactVector, Interval, Wide};
+use crate::eval::{ExactModel, ExactVector};
+use crate::number::{Fraction, Interval, Wide};
 use crate::problem::{Class, LengthRange, MaxLength, Place, Problem, Weighed};
 
 /// The prefixes of one length: for each place and vector, the first ones in alphabet order that lead to it.

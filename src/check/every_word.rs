@@ -7,7 +7,7 @@ use super::ProofState;
 use crate::automaton::Word;
 use crate::blackbox::Freshness;
 use crate::budget::{Halt, Stop};
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::problem::Finder;
 
 /// At most this many words are asked again: the best first, and then an even sample of all.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Claim, Status};
 use crate::automaton::Word;
 use crate::budget::Stop;
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::problem::{Origin, Ranked, Weighed};
 
 /// The caller's side of a running prover: it receives the findings, and may supply good words.

@@ -1,6 +1,7 @@
 //! The range within which the techniques that compute in plain doubles can account for underflow.
 
-use crate::eval::{DenseModel, Wide, power_of_two};
+use crate::eval::DenseModel;
+use crate::number::{Wide, power_of_two};
 
 /// The entries of vectors must stay below this in size, or the technique declines the problem.
 pub const LARGEST: f64 = power_of_two(300);

@@ -6,11 +6,9 @@ use ahash::HashSet;
 
 use super::findings::{Attempt, Findings, Observer};
 use crate::automaton::{Symbol, Word};
-use crate::budget::Stop;
-use crate::budget::cost;
-use crate::budget::{Budget, UNLIMITED};
+use crate::budget::{Budget, Stop, UNLIMITED, cost};
 use crate::check::{Bound, Claim, Effort, WordSet};
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::problem::{Finder, Origin, Problem, Shard, Weighed, sufficient};
 
 /// A proof about the words of one problem, to which techniques add words and bounds in successive attempts.

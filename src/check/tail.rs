@@ -7,10 +7,10 @@
 
 use super::completions::{Gram, step_back, stops};
 use super::{Bound, Effort, WordSet};
-use crate::budget::cost;
-use crate::budget::{Budget, Stop};
+use crate::budget::{Budget, Stop, cost};
 use crate::check::rounding::{TINY, is_in_range};
-use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide, dot};
+use crate::eval::{DenseModel, Direction, dot};
+use crate::number::{Interval, UNIT_ROUNDOFF, Wide};
 use crate::problem::{LengthRange, MaxLength, Problem};
 
 /// A set that holds the vectors of all suffixes of one length.

@@ -10,11 +10,11 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::ToPrimitive;
 
-use crate::automaton::{Number, State, Symbol, Word};
-use crate::budget::Stop;
-use crate::budget::cost;
+use crate::automaton::{State, Symbol, Word};
+use crate::budget::{Stop, cost};
 use crate::check::ProofState;
-use crate::eval::{CommonUnit, Interval, Wide};
+use crate::eval::CommonUnit;
+use crate::number::{Interval, Number, Wide};
 use crate::problem::Problem;
 
 /// Every prime that is used lies above 2 to this power.

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use super::input::{InputArgs, say_notes};
 use super::output::{NamedInput, OutputArgs};
 use super::{Failure, console};
-use crate::automaton::{Automaton, ModelError, Number};
+use crate::automaton::{Automaton, ModelError};
 use crate::format::Format;
+use crate::number::Number;
 use crate::text::counted;
 
 // The arguments of `wfamax combine`: one operation, and where to write its result.

@@ -7,9 +7,10 @@ use rayon::prelude::*;
 
 use super::input::InputArgs;
 use super::{Failure, console};
-use crate::automaton::{Rounding, Word, rounded};
+use crate::automaton::Word;
 use crate::blackbox::protocol::{Greeting, read_words};
 use crate::eval::{ExactModel, SparseModel, SparseScratch};
+use crate::number::{Rounding, rounded};
 use crate::report::approximate;
 
 /// The significant digits of an answer, which are enough to identify any double.

@@ -1,7 +1,7 @@
 //! Stores many words in one allocation, together with their weights.
 
-use super::packed::Packed;
 use crate::automaton::Symbol;
+use crate::number::Packed;
 
 /// The index of a word in a `Batch`.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -10,8 +10,8 @@ use nalgebra::{DMatrix, DVector, Dyn};
 use super::flat::{EpsilonFree, MatrixEntry};
 use super::simd::vectorised;
 use super::sparse::SparseModel;
-use super::wide::{UNIT_ROUNDOFF, Wide};
 use crate::automaton::{Automaton, Symbol};
+use crate::number::{UNIT_ROUNDOFF, Wide};
 
 /// Entries below 2^this in size are stored as 0. The proofs include that loss in their absolute error terms.
 const FLUSH_EXPONENT: i64 = -900;

@@ -6,8 +6,8 @@
 use std::borrow::Cow;
 
 use super::sparse::SparseModel;
-use super::wide::Wide;
 use crate::automaton::{EpsilonClosure, State, Symbol};
+use crate::number::Wide;
 
 /// The roundings that one factor adds to the weight of a path: four in its conversion to `Wide`, and one in the
 /// product.

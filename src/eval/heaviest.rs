@@ -6,8 +6,8 @@
 use std::cmp::Reverse;
 
 use super::sparse::SparseModel;
-use super::wide::Wide;
 use crate::automaton::{Component, State};
+use crate::number::Wide;
 
 /// A component is taken to have a growing cycle if its paths still gain after this many sweeps over its arcs.
 const MOST_SWEEPS: usize = 40;

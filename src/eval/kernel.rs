@@ -7,11 +7,10 @@
 use pulp::{Simd, WithSimd};
 
 use super::batch::{Batch, Slot};
-use super::packed::Packed;
 use super::simd;
 use super::tables::{Tables, block_index};
-use super::wide::{Wide, power_of_two};
 use crate::automaton::Symbol;
+use crate::number::{Packed, Wide, power_of_two};
 
 /// The number of columns in the widest strip whose sums stay in registers.
 const STRIP: usize = 32;

@@ -14,8 +14,8 @@ use nalgebra::{DMatrix, DVector};
 use super::dense::{DenseModel, ENTRY_ROUNDINGS, Stage, flushed, scaling_exponent};
 use super::flat::MatrixEntry;
 use super::sparse::SparseModel;
-use super::wide::Wide;
 use crate::automaton::State;
+use crate::number::Wide;
 
 /// The most entries that the matrices of all positions may have together, in one direction.
 const MOST_ENTRIES: usize = 1 << 23;

@@ -1,7 +1,7 @@
 //! Computes the weights of words, in floating point or exactly.
 //!
 //! A search weighs its words through an `Evaluator`, whose results only guide it. The proofs rely on the rounding
-//! guarantees that `wide`, `interval`, `dense`, `flat`, `layered`, `panels` and `screened` state, and on `exact` for
+//! guarantees that `dense`, `flat`, `layered`, `panels` and `screened` state, and on `exact` for
 //! every weight that is reported.
 
 mod aligned;
@@ -10,11 +10,9 @@ mod dense;
 mod exact;
 mod flat;
 mod heaviest;
-mod interval;
 mod kernel;
 mod layered;
 mod lockstep;
-mod packed;
 mod panels;
 mod pushed;
 mod screened;
@@ -24,14 +22,11 @@ mod stepper;
 mod tables;
 #[cfg(test)]
 mod tests;
-mod wide;
 
 pub use batch::{Batch, Slot};
 pub use dense::{DenseModel, Direction};
 pub use exact::{CommonUnit, ExactModel, ExactTable, ExactVector};
-pub use interval::Interval;
 pub use kernel::dot;
-pub use packed::Packed;
 pub use panels::{Panels, Sieve};
 pub use pushed::{DirectedArcs, PushedModel, SparseVector, Workspace};
 pub use screened::{Screened, longest};
@@ -39,7 +34,6 @@ pub use simd::vectorised;
 pub use sparse::{Intervals, SparseModel, SparseScratch};
 pub use stepper::{HalfVector, Image, Stepper};
 pub use tables::{Blocks, CACHED_STATES, Tables, words_up_to};
-pub use wide::{UNIT_ROUNDOFF, Wide, power_of_two};
 
 use std::sync::Arc;
 

@@ -3,9 +3,8 @@
 
 use std::sync::Arc;
 
-use super::interval::Interval;
-use super::wide::Wide;
 use crate::automaton::{Automaton, EpsilonClosure, Semiring, State, Step, Symbol};
+use crate::number::{Interval, Wide};
 
 /// The work of following one transition.
 const ARC_WORK: usize = 5;

@@ -4,8 +4,8 @@
 use super::dense::{DenseModel, Direction};
 use super::pushed::{Arc, DirectedArcs, PushedModel, SparseVector, Workspace};
 use super::simd::vectorised;
-use super::wide::Wide;
 use crate::automaton::{State, Symbol};
+use crate::number::Wide;
 
 /// The vector of a prefix or a suffix, stored as `scale` times `entries` so that long words stay in range.
 pub struct HalfVector {

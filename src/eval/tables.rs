@@ -12,8 +12,8 @@ use super::aligned::Aligned;
 use super::dense::{DenseModel, Direction};
 use super::panels::Panels;
 use super::simd::widest;
-use super::wide::Wide;
 use crate::automaton::Symbol;
+use crate::number::Wide;
 
 /// With more states than this a matrix outgrows the first-level cache, so words are best weighed many at a time.
 pub const CACHED_STATES: usize = 56;

@@ -8,6 +8,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::automaton::{Automaton, Symbol, Word};
 use crate::generate::{Kind, random_automaton};
+use crate::number::{Interval, Packed, Wide};
 use crate::testing::{Family, Oracle, any_automaton, any_word, rational, seeded};
 
 fn weigh(evaluator: &Evaluator, word: &[Symbol]) -> Wide {

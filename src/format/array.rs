@@ -4,8 +4,8 @@
 //! numbers as they are. It evaluates nothing, so it refuses whatever could change them, such as `.T`.
 
 use super::error::{AtLine, Fault};
-use crate::automaton::{Number, NumberError};
 use crate::limits;
+use crate::number::{Number, NumberError};
 use crate::text::quoted;
 
 /// The functions that leave the numbers as they are, in lower case and without a module such as `np.`.

@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use crate::automaton::{Automaton, Number, Rounding, rounded};
+use crate::automaton::Automaton;
+use crate::number::{Number, Rounding, rounded};
 use crate::text::printable;
 
 /// The number of significant digits to which the labels of the drawing round weights.

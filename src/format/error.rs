@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::automaton::{ModelError, NumberError};
+use crate::automaton::ModelError;
+use crate::number::NumberError;
 use crate::text::printable;
 
 /// What is wrong with an input, without the file or the line where it was found.

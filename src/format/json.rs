@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use super::error::{AtLine, Fault, WriteError};
 use super::speller::Speller;
 use super::tree::{TreeNode, Value};
-use crate::automaton::{Alphabet, Automaton, ModelError, Number, TensorShape, Transition};
+use crate::automaton::{Alphabet, Automaton, ModelError, TensorShape, Transition};
+use crate::number::Number;
 use crate::text::{printable_json, quoted};
 
 /// The value of the field `format`, which tells an automaton from wfamax's other JSON files.

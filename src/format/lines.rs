@@ -1,8 +1,8 @@
 //! What the line-based formats share: comments, and numbered states.
 
 use super::error::Fault;
-use crate::automaton::Number;
 use crate::limits;
+use crate::number::Number;
 use crate::text::quoted;
 
 /// Returns each line, trimmed, with its number counted from 1.

@@ -6,8 +6,9 @@ use super::array::{self, Separators};
 use super::error::{AtLine, Fault, WriteError};
 use super::sections::{Section, SectionHeading, parse_heading, sections};
 use super::speller::Speller;
-use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition};
+use crate::automaton::{Alphabet, Automaton, ModelError, Symbol, Transition};
 use crate::limits;
+use crate::number::Number;
 use crate::text::{is_unprintable, quoted};
 
 /// Whether `line` is enough to identify a file as matrix text. A bare `delta` is not, and neither is `q0` or `final`

@@ -7,8 +7,9 @@ use std::collections::BTreeMap;
 
 use super::error::{AtLine, Fault};
 use super::lines;
-use crate::automaton::{Alphabet, Automaton, Number, Symbol, Transition};
+use crate::automaton::{Alphabet, Automaton, Symbol, Transition};
 use crate::limits;
+use crate::number::Number;
 use crate::text::quoted;
 
 /// The letter of each section, and what the indices of its entries stand for.

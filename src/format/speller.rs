@@ -3,7 +3,8 @@
 use num_traits::{Float, ToPrimitive};
 
 use super::error::WriteError;
-use crate::automaton::{Automaton, Number, NumberError, State, Symbol};
+use crate::automaton::{Automaton, State, Symbol};
+use crate::number::{Number, NumberError};
 use crate::text::quoted;
 
 /// How a text format writes a weight.

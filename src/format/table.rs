@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use super::error::{Fault, ReadCause};
 use super::lines::{is_comment, is_index};
-use crate::automaton::Number;
+use crate::number::Number;
 
 /// The number of fields that a row keeps. It is one more than any format has, so that a row with too many shows.
 const MAX_FIELDS: usize = 6;

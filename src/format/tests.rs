@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::testing::{Family, Oracle, any_automaton, any_word, rational, seeded};
 
 const MATRIX: &str =

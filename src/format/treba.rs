@@ -7,8 +7,9 @@ use std::f64::consts::{E, LN_2, LN_10};
 use super::error::{AtLine, Fault, ReadCause};
 use super::lines;
 use super::table::{Table, TableRow};
-use crate::automaton::{Alphabet, Automaton, Number, Symbol, Transition};
+use crate::automaton::{Alphabet, Automaton, Symbol, Transition};
 use crate::limits;
+use crate::number::Number;
 
 /// The logarithms that treba can write in the place of probabilities. Each has its name in `--output-format`, and the
 /// factor that turns it into a natural logarithm.

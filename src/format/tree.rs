@@ -10,8 +10,9 @@ use yaml_rust2::parser::{Event, Parser};
 
 use super::error::{AtLine, Fault};
 use super::lines;
-use crate::automaton::{Number, Symbol, Transition};
+use crate::automaton::{Symbol, Transition};
 use crate::limits;
+use crate::number::Number;
 use crate::text::{printable, quoted};
 
 /// A JSON or YAML value and the line on which it starts, counted from 1. Its accessors report faults on that line.

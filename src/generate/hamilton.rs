@@ -12,7 +12,8 @@ use num_traits::One;
 use rand::SeedableRng;
 
 use super::letters;
-use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition};
+use crate::automaton::{Alphabet, Automaton, ModelError, Symbol, Transition};
+use crate::number::Number;
 use crate::search::{Random, below, fraction};
 
 /// The most vertices that a graph may have.

@@ -4,8 +4,9 @@ use nalgebra::DMatrix;
 use rand::SeedableRng;
 
 use super::letters;
-use crate::automaton::{Automaton, ModelError, Number, Symbol, Transition};
+use crate::automaton::{Automaton, ModelError, Symbol, Transition};
 use crate::limits;
+use crate::number::Number;
 use crate::search::{Random, below, fraction};
 
 /// Random weights are rounded to this many decimal places, so that they are short decimals.

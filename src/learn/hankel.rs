@@ -10,8 +10,9 @@ use nalgebra::{DMatrix, DVector};
 
 use super::svd::Svd;
 use super::{Interrupted, Observation, go_on};
-use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition, Word};
+use crate::automaton::{Alphabet, Automaton, ModelError, Symbol, Transition, Word};
 use crate::budget::Halt;
+use crate::number::Number;
 
 /// Singular values of at most this share of the largest are taken for rounding errors, and dropped.
 const NOISE: f64 = 1e-13;

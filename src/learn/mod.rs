@@ -23,12 +23,12 @@ use std::sync::Arc;
 use rand::SeedableRng;
 use rayon::prelude::*;
 
-use crate::automaton::{Automaton, Number, Word};
+use crate::automaton::{Automaton, Word};
 use crate::blackbox::BlackBox;
 use crate::blackbox::Freshness::MayBeCached;
 use crate::budget::{Budget, Halt};
-use crate::eval::Wide;
 use crate::format::Fidelity;
+use crate::number::{Number, Wide};
 use crate::problem::{Lengths, ProblemError};
 use crate::search::Random;
 use hankel::{Basis, Hankel, Model};

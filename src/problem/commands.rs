@@ -4,10 +4,10 @@
 use std::sync::Arc;
 
 use super::Problem;
-use crate::automaton::{Number, Symbol, Word};
+use crate::automaton::{Symbol, Word};
 use crate::blackbox::{BlackBox, BlackBoxError, Freshness};
 use crate::budget::{Halt, cost};
-use crate::eval::Wide;
+use crate::number::{Number, Wide};
 use crate::source::Source;
 
 /// The answers of the model and of the other source for one word. An entry is `None` unless its source is a command.

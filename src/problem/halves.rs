@@ -10,7 +10,8 @@ use nalgebra::{DMatrix, DVector};
 use super::language::{Language, Place};
 use super::lengths::Lengths;
 use crate::automaton::{Symbol, Word};
-use crate::eval::{DenseModel, Direction, Wide};
+use crate::eval::{DenseModel, Direction};
+use crate::number::Wide;
 
 /// About the nanoseconds that `Halves::groups` takes for each slot that it visits.
 pub const SLOT_WORK: usize = 20;

@@ -21,7 +21,7 @@ pub use language::{Language, Place};
 pub use lengths::{LengthRange, Lengths, MaxLength};
 #[cfg(feature = "cli")]
 pub use objective::Quantity;
-pub use objective::{Aim, Objective, Piece, Score};
+pub use objective::{Aim, Objective, Piece};
 pub use pattern::{Class, Pattern};
 pub use question::{ProblemError, Question};
 pub use ranking::{Finder, Origin, Ranked, Ranking, Weighed, sufficient};
@@ -33,6 +33,7 @@ use std::sync::Arc;
 use crate::automaton::{Alphabet, Automaton, Symbol, Word};
 use crate::eval::ExactModel;
 use crate::limits;
+use crate::number::Score;
 use crate::source::Source;
 use series::{Matrices, SeriesViews};
 

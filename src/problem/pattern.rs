@@ -10,8 +10,9 @@ use std::sync::OnceLock;
 use ahash::HashMap;
 
 use super::expression::{Expression, PatternError, SubsetId};
-use crate::automaton::{Alphabet, Automaton, ModelError, Number, Symbol, Transition};
+use crate::automaton::{Alphabet, Automaton, ModelError, Symbol, Transition};
 use crate::limits;
+use crate::number::Number;
 
 /// The largest allowed table of transitions, counted as classes times symbols.
 const MOST_ENTRIES: usize = 20_000_000;

@@ -5,8 +5,9 @@ use super::lengths::{LengthRange, Lengths, MaxLength};
 use super::objective::Aim;
 use super::pattern::Pattern;
 use super::shard::{Shard, ShardError};
-use crate::automaton::{Alphabet, ModelError, Number, Symbol};
+use crate::automaton::{Alphabet, ModelError, Symbol};
 use crate::limits;
+use crate::number::Number;
 use crate::source::Source;
 
 /// Which words are considered and what is asked about them, as the user stated it. `Problem::new` validates it.

@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use super::objective::Score;
 use crate::automaton::{Word, shortlex};
-use crate::eval::Wide;
+use crate::number::{Score, Wide};
 
 /// The source of a word: a method of search, the user, or an earlier result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

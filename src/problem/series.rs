@@ -10,9 +10,10 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use super::{Lengths, MaxLength, Problem};
-use crate::automaton::{Automaton, ModelError, Number, PathLengths, State, Symbol};
+use crate::automaton::{Automaton, ModelError, PathLengths, State, Symbol};
 use crate::eval::{DenseModel, ExactModel, PushedModel, SparseModel};
 use crate::limits;
+use crate::number::Number;
 use crate::source::Source;
 
 /// The most transitions that the product of the series and a pattern may have.

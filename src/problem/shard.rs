@@ -14,8 +14,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::language::{Language, Place};
 use super::pattern::Condition;
 use crate::automaton::{Symbol, Word};
-use crate::eval::Wide;
 use crate::limits;
+use crate::number::Wide;
 
 /// A boundary between shards may be off by one part in this many of a shard's words, which keeps its word short.
 const EVENNESS: f64 = 256.0;

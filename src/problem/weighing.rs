@@ -3,10 +3,11 @@
 use num_rational::BigRational;
 
 use super::{Origin, Problem, Weighed};
-use crate::automaton::{Fraction, Symbol, Word};
+use crate::automaton::{Symbol, Word};
 use crate::blackbox::Freshness;
 use crate::budget::Halt;
 use crate::eval::ExactModel;
+use crate::number::Fraction;
 use crate::source::Source;
 
 impl Problem {

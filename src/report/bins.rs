@@ -4,7 +4,7 @@
 //! and a tail that reaches too far beyond the bulk is cut off and counted in the bin at that end.
 
 use super::scale::{AxisScale, Tick};
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::solver::Sample;
 
 /// Each sample is summarised by the weights that divide it into this many equal parts.

@@ -3,7 +3,7 @@
 
 use super::scale::AxisScale;
 use crate::check::{Claim, Status};
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::problem::Problem;
 use crate::solver::{History, Point};
 

@@ -8,9 +8,10 @@ use serde::de::DeserializeOwned;
 use super::Inputs;
 use super::document::{NAME, VERSION};
 use super::learned::{LearnedError, starting_words};
-use crate::automaton::{Number, Word};
+use crate::automaton::Word;
 use crate::budget::Budget;
 use crate::format::{AUTOMATON_FORMAT, Input, ReadError, ReadOptions, load_text};
+use crate::number::Number;
 use crate::problem::Problem;
 use crate::text::{counted, printable};
 

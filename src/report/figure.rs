@@ -12,7 +12,7 @@ use super::bins::Bins;
 use super::course::Course;
 use super::numbers::approximate;
 use super::scale::{AxisScale, Tick};
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::solver::Outcome;
 
 /// The width and height of the figure, which come to 7 by 2.8 inches.

@@ -3,10 +3,11 @@
 
 use super::Inputs;
 use super::earlier::EarlierWord;
-use crate::automaton::{Number, Word};
+use crate::automaton::Word;
 use crate::budget::Budget;
 use crate::check::Unobserved;
 use crate::format::Input;
+use crate::number::Number;
 use crate::problem::{Aim, Finder, MaxLength, Problem, ProblemError, Question};
 use crate::source::Source;
 use crate::strategy::{self, EFFORT, Settings};

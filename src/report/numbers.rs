@@ -2,9 +2,8 @@
 
 use num_rational::BigRational;
 
-use crate::automaton::{Rounding, rounded};
 use crate::check::Claim;
-use crate::eval::Wide;
+use crate::number::{Rounding, Wide, rounded};
 use crate::problem::{Aim, Ranked};
 
 /// The significant digits of a bound in the result document.

@@ -7,7 +7,7 @@
 use std::f64::consts::{LOG2_10, LOG10_2};
 
 use super::numbers::approximate;
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::text::round_compact;
 
 /// An axis is logarithmic only if the bulk of the sizes spans more than this many powers of two.

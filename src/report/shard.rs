@@ -7,8 +7,8 @@ use super::Inputs;
 use crate::automaton::Symbol;
 use crate::blackbox::Freshness;
 use crate::check::{Claim, Verdict};
-use crate::eval::Wide;
 use crate::format::hexadecimal;
+use crate::number::Wide;
 use crate::problem::{Problem, Shard};
 use crate::source::Source;
 

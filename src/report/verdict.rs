@@ -2,7 +2,7 @@
 
 use super::numbers::{DIGITS, approximate, bound_text};
 use crate::check::{Answer, Claim, Pump, Status, Ties, Verdict};
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::problem::{Aim, MaxLength, Problem, Quantity, Ranked};
 use crate::text::counted;
 

@@ -4,7 +4,7 @@ use rapidfuzz::distance::levenshtein;
 
 use super::Candidate;
 use crate::automaton::{Symbol, Word};
-use crate::eval::Packed;
+use crate::number::Packed;
 
 /// Words that are more than this many edits apart are never near-copies, which keeps the test quick for long words.
 const MOST_EDITS: usize = 30;

@@ -9,9 +9,10 @@ use rand::SeedableRng;
 
 use super::{HeadStart, Random, Sampler};
 use crate::eval::{
-    Batch, Blocks, CACHED_STATES, DenseModel, Evaluator, ExactTable, Scratch, Slot, Stepper, Tables, Wide,
+    Batch, Blocks, CACHED_STATES, DenseModel, Evaluator, ExactTable, Scratch, Slot, Stepper, Tables,
     Workspace,
 };
+use crate::number::Wide;
 use crate::problem::{Lengths, Problem};
 
 /// The most memory for the tables of a block length that the user has chosen.

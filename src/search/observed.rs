@@ -2,7 +2,7 @@
 
 use ahash::HashMap;
 
-use crate::eval::Packed;
+use crate::number::Packed;
 
 /// The most words kept: what a hash table of 2^17 buckets holds without growing.
 const CAPACITY: usize = 114_000;

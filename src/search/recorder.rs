@@ -8,7 +8,8 @@ use super::repair::repair;
 use super::{Candidate, DistinctList, Fitness, Observed, Random, Shortlist};
 use crate::blackbox::Freshness;
 use crate::budget::Budget;
-use crate::eval::{Batch, Packed, Scratch, Slot};
+use crate::eval::{Batch, Scratch, Slot};
+use crate::number::Packed;
 use crate::problem::{Finder, Origin};
 
 /// The hasher of words. Its seeds are fixed, so that a repeated run samples the same words.

@@ -3,7 +3,7 @@
 use std::cmp::{Ordering, Reverse};
 
 use crate::automaton::{Symbol, Word, shortlex};
-use crate::eval::{Packed, Wide};
+use crate::number::{Packed, Wide};
 use crate::problem::Origin;
 
 /// A word that a search has weighed, perhaps only approximately.

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use super::prover::Prove;
-use crate::automaton::{Number, Word};
+use crate::automaton::Word;
 use crate::budget::USUAL_MEMORY;
 use crate::limits;
+use crate::number::Number;
 use crate::problem::{Aim, MaxLength, Problem, ShardError};
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::search::{EvaluatorOptions, TableTooLarge};

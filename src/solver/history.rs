@@ -1,6 +1,6 @@
 //! The course of a search, in bounded memory, and what the user changed along it.
 
-use crate::eval::Wide;
+use crate::number::Wide;
 
 /// The most points that a history keeps.
 const POINTS: usize = 1024;

@@ -4,7 +4,8 @@ use num_rational::BigRational;
 
 use crate::automaton::{Symbol, Word};
 use crate::blackbox::Freshness;
-use crate::eval::{Direction, Wide, Workspace};
+use crate::eval::{Direction, Workspace};
+use crate::number::Wide;
 use crate::problem::{Finder, Problem, Weighed};
 
 /// The changed words of an automaton are weighed exactly if that takes less work than this.

@@ -10,7 +10,7 @@ use crate::automaton::{Word, shortlex};
 use crate::blackbox::Freshness;
 use crate::budget::Halt;
 use crate::check::Claim;
-use crate::eval::{Packed, Wide};
+use crate::number::{Packed, Wide};
 use crate::problem::{Origin, Problem, Ranking, Weighed};
 use crate::search::{Candidate, Shortlist};
 

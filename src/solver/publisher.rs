@@ -13,7 +13,7 @@ use super::run::Run;
 use super::snapshot::{Detail, Phase, Population, Proving, Sample, Snapshot};
 use super::{Mode, Pace};
 use crate::budget::Budget;
-use crate::eval::Packed;
+use crate::number::Packed;
 use crate::problem::Finder;
 use crate::search::ga::{Island, Parameters, Preset};
 use crate::search::{Observed, Random, Recorder};

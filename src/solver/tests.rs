@@ -3,10 +3,8 @@ use std::time::Duration;
 
 use super::*;
 use crate::automaton::{Automaton, Word};
-use crate::check::Findings;
-use crate::check::Observer;
-use crate::check::{Bound, Claim, Status};
-use crate::eval::Wide;
+use crate::check::{Bound, Claim, Findings, Observer, Status};
+use crate::number::Wide;
 use crate::problem::{Finder, Lengths};
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::strategy::Settings;

@@ -11,7 +11,8 @@ use crate::automaton::{Node, PrefixTree};
 use crate::budget::{Stop, UNLIMITED};
 use crate::check::ProofState;
 use crate::check::completions::Completions;
-use crate::eval::{DenseModel, Wide};
+use crate::eval::DenseModel;
+use crate::number::Wide;
 use crate::problem::{Finder, Halves, Piece, Place, Problem, SLOT_WORK};
 use crate::search::{Beam, trim};
 

@@ -10,15 +10,15 @@ use super::tests::{ALONE, Case, SETTINGS, Truth, budget, for_one_case_in};
 use super::*;
 use crate::automaton::{Automaton, Word};
 use crate::budget::UNLIMITED;
-use crate::check::Unobserved;
 use crate::check::completions::{
     Assignment, Completions, Dominance, Squares, StateIntervals, bound_by_norms,
 };
 use crate::check::meet::{Chart, MeetTask, Meeting, Proposal, Prune, RegionChain, Regions};
 use crate::check::pump::PumpedWords;
-use crate::check::{Bound, Claim, ProofState, Pump, Status, Tail, enumeration, zero};
-use crate::eval::{Direction, Interval, Wide};
-use crate::problem::{Finder, Halves, LengthRange, Lengths, Piece, Place, Question, Score};
+use crate::check::{Bound, Claim, ProofState, Pump, Status, Tail, Unobserved, enumeration, zero};
+use crate::eval::Direction;
+use crate::number::{Interval, Score, Wide};
+use crate::problem::{Finder, Halves, LengthRange, Lengths, Piece, Place, Question};
 use crate::search::{Random, below, fraction};
 use crate::testing::{Oracle, Tally, problem};
 

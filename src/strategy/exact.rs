@@ -8,7 +8,8 @@ use super::technique::{Estimate, Technique};
 use crate::budget::Stop;
 use crate::check::completions::StateIntervals;
 use crate::check::{ProofState, enumeration, zero};
-use crate::eval::{DenseModel, Wide};
+use crate::eval::DenseModel;
+use crate::number::Wide;
 use crate::problem::{DENSE_ENTRIES_PER_TRANSITION, Problem};
 
 /// The cost factor of enumeration for sparse matrices.

@@ -4,9 +4,8 @@ use super::tests::{SETTINGS, Truth, budget, for_each_case, for_one_case_in, prov
 use super::*;
 use crate::Automaton;
 use crate::budget::UNLIMITED;
-use crate::check::Unobserved;
-use crate::check::{LengthBest, Status};
-use crate::eval::Wide;
+use crate::check::{LengthBest, Status, Unobserved};
+use crate::number::Wide;
 use crate::problem::{Aim, LengthRange, Lengths, MaxLength, Question};
 use crate::testing::Tally;
 

@@ -6,8 +6,7 @@ use super::meet::EnclosureCache;
 use super::{Settings, finite};
 use crate::automaton::Word;
 use crate::budget::{Budget, Stop};
-use crate::check::Claim;
-use crate::check::{Findings, Observer, ProofState};
+use crate::check::{Claim, Findings, Observer, ProofState};
 use crate::problem::{Finder, Origin, Problem};
 
 /// The number of the best known words that each proof starts from.

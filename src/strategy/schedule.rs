@@ -3,11 +3,9 @@
 //! This is a portfolio with restarts. Its choices cannot make a bound false; they only decide how soon a proof comes.
 
 use super::technique::{Estimate, Technique, Techniques};
-use crate::budget::Stop;
-use crate::budget::{GROWTH, Retry, retry_with_growing_allowances};
-use crate::check::Attempt;
-use crate::check::ProofState;
-use crate::eval::Wide;
+use crate::budget::{GROWTH, Retry, Stop, retry_with_growing_allowances};
+use crate::check::{Attempt, ProofState};
+use crate::number::Wide;
 
 /// The gap between a bound and the pruning threshold is counted in doublings. Beyond this many, all gaps are alike.
 const WIDEST_GAP: f64 = 12.0;

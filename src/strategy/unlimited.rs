@@ -15,8 +15,8 @@ use super::ranges::RangeProver;
 use crate::budget::{Retry, Stop, UNLIMITED, in_turn, retry_with_growing_allowances};
 use crate::check::completions::{AnyLength, OpenPolytope, StateCeilings};
 use crate::check::{ProofState, Tail, best_first, enumeration};
-use crate::eval::Wide;
 use crate::limits;
+use crate::number::Wide;
 use crate::problem::{Lengths, Problem};
 
 /// A way to settle the question.

@@ -4,7 +4,8 @@ use num_rational::BigRational;
 use rand::SeedableRng;
 
 use super::far_apart;
-use crate::automaton::{Alphabet, Automaton, EpsilonArc, Number, State, Symbol, Transition};
+use crate::automaton::{Alphabet, Automaton, EpsilonArc, State, Symbol, Transition};
+use crate::number::Number;
 use crate::search::{Random, below};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,6 +1,7 @@
 //! Automata whose weights differ in size by more than doubles can span, and in no way that a change of basis undoes.
 
-use crate::automaton::{Alphabet, Automaton, EpsilonArc, Number, State, Symbol, Transition};
+use crate::automaton::{Alphabet, Automaton, EpsilonArc, State, Symbol, Transition};
+use crate::number::Number;
 use crate::search::{Random, below};
 
 /// The decimal exponents at which the dense techniques change what they do: about 2⁶⁰, 2²⁰⁰, 2³⁵⁰, 2⁵⁰⁰ and 2⁹⁰⁰, the

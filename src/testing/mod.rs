@@ -15,8 +15,9 @@ use num_rational::BigRational;
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::automaton::{Automaton, Number, Symbol, Word};
+use crate::automaton::{Automaton, Symbol, Word};
 use crate::format::{Input, ReadOptions};
+use crate::number::Number;
 use crate::problem::{Lengths, Problem, Question};
 
 pub fn rational(text: &str) -> BigRational {

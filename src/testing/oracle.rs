@@ -5,7 +5,8 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use crate::automaton::{Automaton, EpsilonArc, Number, Symbol, Word};
+use crate::automaton::{Automaton, EpsilonArc, Symbol, Word};
+use crate::number::Number;
 use crate::problem::Lengths;
 
 /// Textbook arithmetic on fractions, sharing nothing with the evaluators.

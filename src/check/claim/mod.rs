@@ -16,8 +16,8 @@ use std::sync::Arc;
 
 use super::bound::{Bound, WordSet};
 use super::pump::Pump;
-use crate::eval::Wide;
-use crate::problem::{Aim, Problem, Ranked, Ranking, Score, Weighed, sufficient};
+use crate::number::{Score, Wide};
+use crate::problem::{Aim, Problem, Ranked, Ranking, Weighed, sufficient};
 
 /// What a question counts as an answer.
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use num_rational::BigRational;
 
 use super::{Claim, Pump};
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::problem::{Aim, Ranked};
 
 /// What is proved about the best word.

@@ -16,7 +16,8 @@ use crate::budget::Stop;
 use crate::budget::cost::dominance as cost;
 use crate::check::ProofState;
 use crate::check::rounding::{is_in_range, leading_exponent, normalise};
-use crate::eval::{DenseModel, Direction, Interval, Panels, UNIT_ROUNDOFF, Wide, dot, power_of_two};
+use crate::eval::{DenseModel, Direction, Panels, dot};
+use crate::number::{Interval, UNIT_ROUNDOFF, Wide, power_of_two};
 use crate::problem::{Language, Lengths, Piece, Place, Problem};
 
 /// The binary exponent of `SMALLEST`.

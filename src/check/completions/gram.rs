@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use crate::automaton::Symbol;
 use crate::budget::cost;
 use crate::check::rounding::{TINY, leading_exponent};
-use crate::eval::{DenseModel, Direction, Panels, UNIT_ROUNDOFF, Wide, dot};
+use crate::eval::{DenseModel, Direction, Panels, dot};
+use crate::number::{UNIT_ROUNDOFF, Wide};
 
 /// An upper bound on the Gram matrix `Σ β·βᵀ` of some suffixes, whose vectors `β` are in units of `2^exponent`.
 pub struct Gram {

@@ -9,10 +9,10 @@ use std::sync::Arc;
 
 use super::{Completions, Visit};
 use crate::automaton::{EpsilonClosure, Semiring, State, Step, Symbol};
-use crate::budget::Stop;
-use crate::budget::cost;
+use crate::budget::{Stop, cost};
 use crate::check::{Bound, Effort, ProofState};
-use crate::eval::{Interval, Intervals, SparseModel, Wide};
+use crate::eval::{Intervals, SparseModel};
+use crate::number::{Interval, Wide};
 use crate::problem::{Language, Pattern, Place, Problem};
 
 /// The table of intervals. A prefix's vector times the row of its place holds the weights of all its completions.

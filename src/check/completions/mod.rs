@@ -17,7 +17,7 @@ pub use polytope::OpenPolytope;
 pub use squares::Squares;
 
 use crate::automaton::Symbol;
-use crate::eval::{Interval, Wide};
+use crate::number::{Interval, Wide};
 use crate::problem::Place;
 
 /// Keeps other modules from implementing `Completions`, whose intervals best-first search trusts.

@@ -13,7 +13,8 @@ use super::{Completions, Visit};
 use crate::automaton::Symbol;
 use crate::budget::cost;
 use crate::check::rounding::{FEW_ROUNDINGS, LARGEST, TINY, is_in_range, normalise};
-use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide, dot};
+use crate::eval::{DenseModel, Direction, dot};
+use crate::number::{Interval, UNIT_ROUNDOFF, Wide};
 use crate::problem::{Language, Place, Problem};
 
 /// A vector that the polytope has yet to be shown to hold.

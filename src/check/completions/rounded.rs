@@ -1,7 +1,8 @@
 //! A prefix's vector in plain doubles, with a bound on what its roundings can do to any completion.
 
 use crate::check::rounding::TINY;
-use crate::eval::{DenseModel, Direction, Interval, Wide, dot};
+use crate::eval::{DenseModel, Direction, dot};
+use crate::number::{Interval, Wide};
 
 /// A prefix's vector as computed, in units of `2^exponent`.
 #[derive(Clone)]

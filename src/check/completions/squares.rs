@@ -8,11 +8,11 @@ use super::gram::{Gram, size_dot};
 use super::rounded::RoundedVector;
 use super::{Completions, Visit};
 use crate::automaton::Symbol;
-use crate::budget::Stop;
-use crate::budget::cost;
+use crate::budget::{Stop, cost};
 use crate::check::ProofState;
 use crate::check::rounding::{TINY, is_in_range, normalise};
-use crate::eval::{DenseModel, Direction, Interval, UNIT_ROUNDOFF, Wide};
+use crate::eval::{DenseModel, Direction};
+use crate::number::{Interval, UNIT_ROUNDOFF, Wide};
 use crate::problem::{Language, Place, Problem};
 
 /// The bound by the sum of squares: a Gram matrix of the suffixes for each place of a prefix.

@@ -9,7 +9,8 @@ use nalgebra::{DMatrix, DVector};
 use super::extent::Extent;
 use super::region::{Enclosure, Region};
 use crate::check::rounding::{FEW_ROUNDINGS, LARGEST, TINY};
-use crate::eval::{Direction, Packed, dot, power_of_two};
+use crate::eval::{Direction, dot};
+use crate::number::{Packed, power_of_two};
 use crate::problem::Halves;
 
 /// A chart is refused if its inverse is further off than this.

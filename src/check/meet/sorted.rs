@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use crate::eval::{Packed, Panels, Screened, longest};
+use crate::eval::{Panels, Screened, longest};
+use crate::number::Packed;
 
 /// Covers the roundings here and in the products, relative to `R·S`.
 const MARGIN: f64 = 1e-9;

@@ -12,10 +12,10 @@ use nalgebra::DMatrix;
 
 use super::Meeting;
 use crate::automaton::{Symbol, Word};
-use crate::budget::Stop;
-use crate::budget::cost;
+use crate::budget::{Stop, cost};
 use crate::check::ProofState;
-use crate::eval::{Direction, Wide};
+use crate::eval::Direction;
+use crate::number::Wide;
 use crate::problem::joined;
 
 /// Words that wait for a visit: the highest computed value first, then the shorter word, then alphabet order.

@@ -6,10 +6,9 @@
 
 use super::Growth;
 use super::cycle::CycleMatrices;
-use crate::budget::Budget;
-use crate::budget::cost;
+use crate::budget::{Budget, cost};
 use crate::check::Effort;
-use crate::eval::{Interval, Wide};
+use crate::number::{Interval, Wide};
 
 /// A square matrix of intervals, as its rows.
 type Matrix = [Vec<Interval>];

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use super::PumpedWords;
 use crate::automaton::{State, Symbol};
-use crate::budget::Budget;
-use crate::budget::cost;
+use crate::budget::{Budget, cost};
 use crate::check::Effort;
-use crate::eval::{Interval, Intervals, SparseModel, Wide};
+use crate::eval::{Intervals, SparseModel};
+use crate::number::{Interval, Wide};
 
 /// Intervals such that `start · matrixⁿ · stop` holds the weight of the word with `n` turns.
 pub struct CycleMatrices {

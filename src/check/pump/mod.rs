@@ -11,7 +11,7 @@ mod recurrence;
 use super::Effort;
 use crate::automaton::Word;
 use crate::budget::Budget;
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::problem::{Aim, Class, Problem};
 use cycle::CycleMatrices;
 

@@ -12,10 +12,10 @@ use num_traits::{One, Signed, Zero};
 use super::cycle::CycleMatrices;
 use super::{Growth, PumpedWords, cone};
 use crate::automaton::{Automaton, Symbol};
-use crate::budget::Budget;
-use crate::budget::cost;
+use crate::budget::{Budget, cost};
 use crate::check::Effort;
-use crate::eval::{ExactModel, Interval, Wide};
+use crate::eval::ExactModel;
+use crate::number::{Interval, Wide};
 
 /// The coefficients of a polynomial, the highest power first.
 type Polynomial = Vec<BigRational>;

@@ -16,7 +16,7 @@ use num_traits::{Signed, Zero};
 
 use super::integers::IntegerVector;
 use crate::automaton::State;
-use crate::eval::UNIT_ROUNDOFF;
+use crate::number::UNIT_ROUNDOFF;
 
 /// The most bytes that the spectra of both factors may take together. Beyond it, `product` declines.
 const MOST_BYTES: usize = 64 << 20;

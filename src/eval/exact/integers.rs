@@ -9,7 +9,8 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{Signed, Zero};
 
 use super::unit::CommonUnit;
-use crate::automaton::{Automaton, Fraction, State, Symbol};
+use crate::automaton::{Automaton, State, Symbol};
+use crate::number::Fraction;
 
 /// The non-zero entries of a vector of integers, ascending by state.
 pub type IntegerVector = Vec<(State, BigInt)>;

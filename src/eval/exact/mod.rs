@@ -21,8 +21,9 @@ use std::sync::{Arc, OnceLock};
 
 use num_rational::BigRational;
 
-use crate::automaton::{Automaton, Fraction, Fractions, State, Symbol};
+use crate::automaton::{Automaton, Fractions, State, Symbol};
 use crate::budget::Halt;
+use crate::number::Fraction;
 use cost::WeighingCost;
 use integers::{IntegerModel, IntegerVector, dot};
 use long::LongWords;

@@ -4,8 +4,9 @@
 //! half as long.
 
 use super::ExactVector;
-use crate::automaton::{Automaton, EpsilonClosure, Fraction, Fractions, Symbol};
+use crate::automaton::{Automaton, EpsilonClosure, Fractions, Symbol};
 use crate::budget::Halt;
+use crate::number::Fraction;
 
 /// Returns the vector of the empty prefix.
 pub fn start(automaton: &Automaton) -> ExactVector {

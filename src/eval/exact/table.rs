@@ -7,7 +7,7 @@ use super::ExactModel;
 use super::integers::{IntegerVector, apply, dot};
 use crate::automaton::Symbol;
 use crate::eval::tables::{block_index, words_up_to};
-use crate::eval::wide::Wide;
+use crate::number::Wide;
 
 /// Weighs the words of a search exactly, through a table of integer matrices where the model has an integer form.
 pub struct ExactTable {

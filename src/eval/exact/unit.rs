@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use num_bigint::BigInt;
 use num_traits::One;
 
-use crate::automaton::{Fraction, Number, gcd};
+use crate::number::{Fraction, Number, gcd};
 
 /// A fraction `decimal_unit / divisor` of which every number in a given set is an exact whole multiple.
 pub struct CommonUnit {

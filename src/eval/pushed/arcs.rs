@@ -3,7 +3,8 @@
 use super::vector::SparseVector;
 use crate::automaton::{State, Symbol, row_starts};
 use crate::eval::heaviest::HeaviestPaths;
-use crate::eval::{Direction, SparseModel, Wide};
+use crate::eval::{Direction, SparseModel};
+use crate::number::Wide;
 
 /// A pushed weight must have a binary exponent within plus or minus this, so that its product with an entry of a vector
 /// is a normal double. Any other is moved into that range.

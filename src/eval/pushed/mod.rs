@@ -16,8 +16,8 @@ use std::sync::{self, OnceLock};
 use super::dense::Direction;
 use super::heaviest::HeaviestPaths;
 use super::sparse::SparseModel;
-use super::wide::Wide;
 use crate::automaton::{Component, Symbol};
+use crate::number::Wide;
 
 /// A weight is trusted if it is at least 2 to this power times the largest entry that was dropped on the way to it.
 const TRUSTED_MARGIN: i64 = 100;

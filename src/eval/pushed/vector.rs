@@ -2,7 +2,8 @@
 
 use super::arcs::DirectedArcs;
 use crate::automaton::{State, Symbol};
-use crate::eval::{SparseScratch, Wide, power_of_two};
+use crate::eval::SparseScratch;
+use crate::number::{Wide, power_of_two};
 
 /// An entry is dropped if it is this much smaller than the largest, before it can become a slow subnormal double.
 const SMALLEST_ENTRY: f64 = power_of_two(-700);

@@ -4,7 +4,7 @@
 //! not say which, so each is tried on all long doubles of the archive. In a wrong encoding, numbers come out
 //! malformed or absurdly large or small. Where two encodings both look right, the archive is refused.
 
-use crate::automaton::Number;
+use crate::number::Number;
 
 /// A number counts as an ordinary weight if its binary exponent is at most this far from 0.
 const ORDINARY_EXPONENT: i32 = 500;

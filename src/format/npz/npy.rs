@@ -5,7 +5,7 @@
 use std::io::Read;
 
 use super::float::{self, FloatFormat, LongBits, LongDouble};
-use crate::automaton::{COMPLEX_REMEDY, Number};
+use crate::number::{COMPLEX_REMEDY, Number};
 use crate::text::quoted;
 
 /// The first bytes of every `.npy` file.

@@ -8,11 +8,12 @@ use super::archive::{Archive, refusal};
 use super::axes;
 use super::block::BlockAxes;
 use super::npy::ArrayHeader;
-use crate::automaton::{Automaton, ModelError, Number, TensorShape};
+use crate::automaton::{Automaton, ModelError, TensorShape};
 use crate::format::error::Fault;
 use crate::format::lines::per_state;
 use crate::format::options::ReadOptions;
 use crate::limits;
+use crate::number::Number;
 
 /// Reads the headers of `arr_0`, `arr_1` and so on, which is what numpy calls arrays without a name.
 pub fn core_headers(archive: &mut Archive) -> Result<Vec<ArrayHeader>, Fault> {

@@ -7,12 +7,13 @@ use super::cost::{MAX_FINITE_COST, cost_of_field, weight_of_cost};
 use super::dialect::DialectRules;
 use super::labels::Label;
 use super::layout::Layout;
-use crate::automaton::{ModelError, Number, NumberError, Symbol, Transition};
+use crate::automaton::{ModelError, Symbol, Transition};
 use crate::format::error::{AtLine, Fault};
 use crate::format::lines;
 use crate::format::options::Dialect;
 use crate::format::table::{Table, TableRow};
 use crate::limits;
+use crate::number::{Number, NumberError};
 use crate::text::{counted, quoted};
 
 /// The arcs and final states of a file, in its order, with their costs turned into weights.

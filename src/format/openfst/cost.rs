@@ -11,8 +11,8 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::dialect::WeightEncoding;
 use super::survey::is_kaldi_weight;
-use crate::automaton::{Number, NumberError};
 use crate::limits;
+use crate::number::{Number, NumberError};
 
 /// The true ln 10 minus the double `LN_10`. Without it, a large exponent would multiply that rounding error.
 const LN_10_REMAINDER: f64 = -2.170_756_223_382_249_4e-16;

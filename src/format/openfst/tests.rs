@@ -162,7 +162,7 @@ fn long_epsilon_chains_and_rings_are_kept_and_summed() {
     let chain: String = (0..3000).map(|state| format!("{state} {} <eps> 0.01\n", state + 1)).collect();
     let near = |text: String, expected: f64| {
         let automaton = read_with(text, &ReadOptions::default()).unwrap().source;
-        let weight = crate::eval::Wide::of_rational(&automaton.weight("a").unwrap()).to_f64();
+        let weight = crate::number::Wide::of_rational(&automaton.weight("a").unwrap()).to_f64();
         assert!(automaton.has_epsilon_arcs() && (weight / expected - 1.0).abs() < 1e-10, "{weight}");
     };
     near(format!("{chain}3000 3001 a\n3001"), (-30f64).exp());

@@ -6,9 +6,10 @@ use super::cost::cost_of_weight;
 use super::labels::{is_named_epsilon, may_be_read_as_epsilon};
 use super::layout::Layout;
 use super::survey::is_flag_diacritic;
-use crate::automaton::{Automaton, Number, State};
+use crate::automaton::{Automaton, State};
 use crate::format::error::WriteError;
 use crate::format::lines::is_index;
+use crate::number::Number;
 use crate::text::{is_unprintable, quoted};
 
 /// The label that is written for epsilon, unless all symbols are numbers of their own.

@@ -19,7 +19,8 @@ use serde::Serialize;
 use super::EarlierError;
 use super::witness::WitnessRecord;
 use crate::check::{Bound, Claim, Criterion, Ties, Verdict, WordSet};
-use crate::problem::{LengthRange, MaxLength, Ranked, Score};
+use crate::number::Score;
+use crate::problem::{LengthRange, MaxLength, Ranked};
 use part::RecordedBound;
 
 /// Why the results of shards cannot be joined.

@@ -5,9 +5,9 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::MergeError;
-use crate::automaton::Number;
 use crate::check::Ties;
-use crate::problem::{Aim, Objective, Score};
+use crate::number::{Number, Score};
+use crate::problem::{Aim, Objective};
 use crate::report::earlier::read_result;
 use crate::report::shard::{NO_OTHER_WORD, ShardRecord};
 use crate::report::witness::{WitnessRecord, fraction};

@@ -4,8 +4,8 @@
 use ahash::HashMap;
 
 use super::{MergeError, Part};
-use crate::automaton::Number;
 use crate::blackbox::Agreement;
+use crate::number::Number;
 use crate::report::witness::fraction;
 use crate::text::{counted, quoted};
 

@@ -6,7 +6,8 @@
 
 use crate::automaton::{Symbol, Word};
 use crate::budget::{Spend, Stop};
-use crate::eval::{Direction, SparseVector, Wide, Workspace};
+use crate::eval::{Direction, SparseVector, Workspace};
+use crate::number::Wide;
 use crate::problem::{Aim, Problem};
 
 /// An edit must gain this share of the fitness, since rounding makes the same word weigh differently at each position.

@@ -7,7 +7,8 @@
 use super::measure::{Measure, own_value, with_epsilon_arcs};
 use crate::automaton::{State, Symbol};
 use crate::budget::{Spend, Stop};
-use crate::eval::{Direction, Wide, power_of_two};
+use crate::eval::Direction;
+use crate::number::{Wide, power_of_two};
 use crate::problem::{Class, Language, Place, Problem};
 
 /// The work of taking one arc into a row.

@@ -6,7 +6,8 @@ use nalgebra::DMatrix;
 
 use crate::automaton::{PrefixTree, Symbol, Word};
 use crate::budget::{Spend, Stop};
-use crate::eval::{DenseModel, Direction, Wide, dot};
+use crate::eval::{DenseModel, Direction, dot};
+use crate::number::Wide;
 use crate::problem::{Place, Problem};
 
 /// The multiplications of a product of matrices in a unit of work.

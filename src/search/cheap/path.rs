@@ -2,7 +2,8 @@
 
 use super::lookahead::Lookahead;
 use crate::automaton::{State, Symbol, Word};
-use crate::eval::{Direction, Wide};
+use crate::eval::Direction;
+use crate::number::Wide;
 use crate::problem::{Place, Problem};
 use crate::search::{Random, fraction};
 

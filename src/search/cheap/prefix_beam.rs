@@ -8,7 +8,8 @@ use std::cmp::Reverse;
 use super::lookahead::Lookahead;
 use super::measure::Measure;
 use crate::automaton::{Node, PrefixTree, State, Symbol, Word};
-use crate::eval::{DirectedArcs, Direction, SparseVector, Wide, Workspace};
+use crate::eval::{DirectedArcs, Direction, SparseVector, Workspace};
+use crate::number::Wide;
 use crate::problem::{Place, Problem};
 use crate::search::trim;
 

@@ -1,7 +1,8 @@
 //! The donors: recent words whose prefixes and suffixes the splices reuse, stored with the vector of each such half.
 
 use crate::automaton::{Symbol, Word};
-use crate::eval::{Direction, HalfVector, Image, Stepper, Wide};
+use crate::eval::{Direction, HalfVector, Image, Stepper};
+use crate::number::Wide;
 use crate::problem::Problem;
 
 /// The number of donors. It is small enough for the sums for one symbol to stay in registers.

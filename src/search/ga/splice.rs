@@ -7,7 +7,8 @@
 use super::donors::{Donors, as_read};
 use crate::automaton::{Symbol, Word};
 use crate::budget::Budget;
-use crate::eval::{Direction, Evaluator, HalfVector, Packed, Wide, vectorised};
+use crate::eval::{Direction, Evaluator, HalfVector, vectorised};
+use crate::number::{Packed, Wide};
 use crate::problem::Aim;
 use crate::search::{Fitness, Random, below};
 

@@ -4,9 +4,10 @@ use proptest::prelude::*;
 use rand::SeedableRng;
 
 use super::*;
-use crate::automaton::{Alphabet, Automaton, Number, Transition};
+use crate::automaton::{Alphabet, Automaton, Transition};
 use crate::budget::{Budget, Clock};
-use crate::eval::{Direction, Wide};
+use crate::eval::Direction;
+use crate::number::{Number, Wide};
 use crate::problem::{Aim, Finder, Lengths, Problem, Question};
 use crate::search::{EvaluatorOptions, Fitness, Sampler};
 use crate::testing::{Family, Oracle, any_word, example, problem, seeded};

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 use super::Run;
 use crate::blackbox::Freshness;
 use crate::check::Claim;
-use crate::eval::{Packed, SparseScratch};
+use crate::eval::SparseScratch;
+use crate::number::Packed;
 use crate::problem::Finder;
 use crate::search::Shortlist;
 

@@ -3,8 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::Run;
-use crate::check::Answer;
-use crate::check::Findings;
+use crate::check::{Answer, Findings};
 use crate::problem::Finder;
 use crate::solver::islands::Islands;
 use crate::solver::prover::ProverThread;

@@ -18,7 +18,7 @@ use super::{Config, Method, Shrinking};
 use crate::automaton::Word;
 use crate::blackbox::Freshness;
 use crate::budget::Budget;
-use crate::eval::{Packed, Wide};
+use crate::number::{Packed, Wide};
 use crate::problem::{Aim, Finder, Origin, Problem, Ranked};
 use crate::search::cheap::CheapSearch;
 use crate::search::ga::Parameters;

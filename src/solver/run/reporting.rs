@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use super::Run;
 use crate::budget::Clock;
-use crate::check::Claim;
-use crate::check::Findings;
+use crate::check::{Claim, Findings};
 use crate::problem::Problem;
 use crate::solver::islands::Islands;
 use crate::solver::prover::ProverThread;

@@ -4,7 +4,8 @@
 //! which entries lie above which thresholds. A vector has all the bits of one that it dominates, so a comparison of two
 //! machine words rules out most pairs.
 
-use crate::eval::{Packed, vectorised};
+use crate::eval::vectorised;
+use crate::number::Packed;
 
 /// A signature has this many words of 64 bits.
 const WORDS: usize = 2;

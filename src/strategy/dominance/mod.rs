@@ -15,7 +15,8 @@ use crate::budget::Stop;
 use crate::budget::cost::dominance as cost;
 use crate::check::completions::{Assignment, Candidates, Completions, Dominance};
 use crate::check::{ProofState, best_first};
-use crate::eval::{Direction, Packed, dot};
+use crate::eval::{Direction, dot};
+use crate::number::Packed;
 use crate::problem::Problem;
 use frontier::Frontier;
 

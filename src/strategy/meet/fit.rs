@@ -10,7 +10,8 @@ use nalgebra::{DMatrix, DVector};
 use super::Geometry;
 use crate::automaton::Symbol;
 use crate::check::meet::{Chart, Region, grow};
-use crate::eval::{Direction, dot, power_of_two};
+use crate::eval::{Direction, dot};
+use crate::number::power_of_two;
 use crate::problem::Halves;
 
 /// The most vectors that are sampled to learn which directions matter.

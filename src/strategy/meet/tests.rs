@@ -6,12 +6,10 @@ use rand::SeedableRng;
 use super::prune::prune;
 use super::shapes::{self, Enclosing, Geometry};
 use crate::budget::UNLIMITED;
-use crate::check::Claim;
-use crate::check::ProofState;
-use crate::check::Unobserved;
 use crate::check::meet::{
     Chart, Enclosure, MeetTask, Meeting, Proposal, Prune, Pruning, RegionChain, Sorted,
 };
+use crate::check::{Claim, ProofState, Unobserved};
 use crate::eval::Direction;
 use crate::problem::{Halves, Level};
 use crate::search::{Random, fraction};

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::Settings;
 use super::tests::{SETTINGS, prove_within};
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::testing::{problem, seeds};
 use crate::{Method, Search};
 use shapes::Shape;

@@ -2,7 +2,8 @@
 
 use rand::{RngExt, SeedableRng};
 
-use crate::automaton::{Alphabet, Automaton, EpsilonArc, Number, State, Symbol, Transition};
+use crate::automaton::{Alphabet, Automaton, EpsilonArc, State, Symbol, Transition};
+use crate::number::Number;
 use crate::search::Random;
 
 /// An arc, which is an epsilon arc if it has no symbol. Epsilon arcs lead to later states, and are listed by source.

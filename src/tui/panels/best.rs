@@ -7,7 +7,7 @@ use ratatui::style::Style;
 use super::paint::{frame, padded, put, shortened};
 use super::word_formatter::WordFormatter;
 use crate::check::{Answer, Status};
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::report::{approximate, bound_text, pump_text};
 use crate::solver::{Method, Row, Snapshot};
 use crate::tui::state::{App, ClickTarget, SelectedWord};

@@ -4,7 +4,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::paint::{axes, column, frame, placeholder, put, ticks};
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::report::{AxisScale, Bins, Tick, approximate};
 use crate::solver::Detail;
 use crate::text::{compact, round_compact};

@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::paint::{bar, frame, padded, placeholder, put, shortened};
 use super::word_formatter::WordFormatter;
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::problem::{Problem, Quantity};
 use crate::report::{AxisScale, approximate, decimal, higher};
 use crate::solver::Inspection;

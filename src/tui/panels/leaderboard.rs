@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::paint::{frame, padded, put, row};
 use super::word_formatter::WordFormatter;
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::problem::{Problem, Quantity};
 use crate::report::approximate;
 use crate::solver::Row;

@@ -5,9 +5,8 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use super::paint::{axes, column, frame, placeholder, put, weight_ticks};
-use crate::check::LengthBest;
-use crate::check::Status;
-use crate::eval::Wide;
+use crate::check::{LengthBest, Status};
+use crate::number::Wide;
 use crate::report::{AxisScale, approximate, round_count};
 use crate::tui::state::App;
 use crate::tui::theme::Tone;

@@ -11,7 +11,7 @@ use unicode_width::UnicodeWidthStr;
 use super::glyphs::Glyphs;
 use super::paint::{frame, padded, placeholder, put};
 use crate::automaton::{Alphabet, Symbol, Word};
-use crate::eval::Packed;
+use crate::number::Packed;
 use crate::report::approximate;
 use crate::text::printable;
 use crate::tui::state::App;

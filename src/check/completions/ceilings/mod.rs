@@ -18,7 +18,8 @@ use std::cmp::Reverse;
 use crate::automaton::State;
 use crate::budget::{Spend, Stop};
 use crate::check::Effort;
-use crate::eval::{SparseModel, Wide};
+use crate::eval::SparseModel;
+use crate::number::Wide;
 use crate::problem::{Aim, Problem};
 use step::FirstSymbols;
 

@@ -4,7 +4,8 @@ use super::StateCeilings;
 use super::step::summed_by_key;
 use crate::automaton::{EpsilonClosure, Semiring, State, Step, Symbol};
 use crate::budget::cost;
-use crate::eval::{SparseModel, Wide};
+use crate::eval::SparseModel;
+use crate::number::Wide;
 
 /// The semiring whose values are at least the true ones, for a model without negative weights.
 struct UpperBounds<'a>(&'a SparseModel);

@@ -9,7 +9,7 @@ use super::prefix::BoundedPrefix;
 use crate::automaton::State;
 use crate::budget::cost;
 use crate::check::completions::{Completions, Visit};
-use crate::eval::{Interval, Wide};
+use crate::number::{Interval, Wide};
 use crate::problem::{Language, Place, Problem};
 
 impl<'a> StateCeilings<'a> {

@@ -3,7 +3,7 @@
 use super::StateCeilings;
 use crate::automaton::{State, Symbol};
 use crate::budget::cost;
-use crate::eval::Wide;
+use crate::number::Wide;
 
 /// Ceilings on the words from one state, by their first symbol. Only the highest are listed, so a large alphabet costs
 /// no more than a small one.

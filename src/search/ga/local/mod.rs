@@ -12,7 +12,7 @@ mod walk;
 
 use super::{Island, Parameter, TRIAL_SLOTS};
 use crate::automaton::Word;
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::search::Region;
 use walk::{Scored, Walk};
 

@@ -1,6 +1,6 @@
 //! The scale on which the local search measures gains.
 
-use crate::eval::Wide;
+use crate::number::Wide;
 
 /// Scores of one sign are compared by their logarithms once their sizes span more doublings than this.
 const WIDEST_LINEAR_SPAN: f64 = 12.0;

@@ -9,7 +9,7 @@ use super::moves::{Move, MoveKind, Neighbourhood, edited, sort_and_separate};
 use super::scale::Scale;
 use super::surrogate::{Ambition, Surrogate};
 use crate::automaton::{Symbol, Word};
-use crate::eval::Wide;
+use crate::number::Wide;
 use crate::search::recorder::HASHER;
 use crate::search::{Fitness, Random, Region, below, fraction};
 

@@ -7,7 +7,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::number::{Number, power_of_ten};
+use super::exact::{Number, power_of_ten};
 
 /// Writes `digits × 10^exponent`, where `digits` may start with a minus sign. Scientific notation is used when
 /// padding with zeros would put more than `plain_digits` digits before the point, or more than four zeros straight

@@ -14,7 +14,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::automaton::{Fraction, Number};
+use super::{Fraction, Number};
 
 /// The largest relative error of one rounding to the nearest double, which is 2⁻⁵³.
 pub const UNIT_ROUNDOFF: f64 = f64::EPSILON / 2.0;
@@ -36,7 +36,7 @@ fn leading_power_of_five(exponent: u64) -> (BigInt, i64) {
     const KEPT_BITS: u64 = 160;
     // A factor of 5 adds less than 7/3 bits, so such a power fits without truncation.
     if exponent * 7 <= KEPT_BITS * 3 {
-        return (crate::automaton::power_of_five(exponent), 0);
+        return (crate::number::power_of_five(exponent), 0);
     }
     let (root, shift) = leading_power_of_five(exponent / 2);
     let power = &root * &root * if exponent % 2 == 1 { 5u32 } else { 1 };
