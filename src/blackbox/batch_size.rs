@@ -12,7 +12,7 @@ const USUAL_TIME: Duration = Duration::from_millis(250);
 /// A batch may also take this many times as long as the quickest one, whose time is mostly the cost per request.
 const OVERHEAD_FACTOR: u32 = 4;
 /// A batch should take at most one part in this many of the patience, since some words take longer than others.
-const PATIENCE_SHARE: u32 = 3;
+const PATIENCE_DIVISOR: u32 = 3;
 /// The limit grows to at most this many times a size that has been timed.
 const GROWTH: usize = 4;
 /// An answer that may be left over is given this many times as long as the slowest batch took.
@@ -62,7 +62,7 @@ impl BatchSize {
         self.slowest = self.slowest.max(time);
         let proved_limit = if self.quickest.is_some() { self.limit } else { 1 };
         let quickest = *self.quickest.insert(self.quickest.map_or(time, |quickest| quickest.min(time)));
-        let target = (quickest * OVERHEAD_FACTOR).max(USUAL_TIME).min(self.patience / PATIENCE_SHARE);
+        let target = (quickest * OVERHEAD_FACTOR).max(USUAL_TIME).min(self.patience / PATIENCE_DIVISOR);
         let fitting = (words as f64 * target.div_duration_f64(time)) as usize;
         let limit = if time > target { fitting } else { fitting.min(GROWTH * words).max(proved_limit) };
         self.limit = limit.clamp(1, self.largest);

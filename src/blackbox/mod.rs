@@ -43,11 +43,11 @@ use repeats::CHECKING_QUERIES;
 /// The number of cached words that are asked again on opening, to check that the command still gives those answers.
 const CACHE_PROBES: usize = 8;
 /// Reading the cache may take one part in this many of the time that is left.
-const CACHE_TIME_SHARE: u32 = 3;
+const CACHE_TIME_DIVISOR: u32 = 3;
 /// The answers read from the cache may take one part in this many of the memory.
-const CACHE_MEMORY_SHARE: usize = 4;
+const CACHE_MEMORY_DIVISOR: usize = 4;
 /// A search reserves a few queries for its closing confirmation, but at most one part in this many of its budget.
-const RESERVE_SHARE: u64 = 10;
+const RESERVE_DIVISOR: u64 = 10;
 
 /// How much a command may be asked, how long it is waited for, and where its answers are kept.
 #[derive(Clone, Debug)]
@@ -176,8 +176,8 @@ impl BlackBox {
 
     /// Reads the cache, and asks a few of its words again. The cache is added to only if those answers agree with it.
     fn adopt_cache(&self, path: &Path, command: &[String], budget: &Budget) -> Result<(), CommandCause> {
-        let reading = budget.with_share_of_time(CACHE_TIME_SHARE, None);
-        let memory = budget.memory / CACHE_MEMORY_SHARE;
+        let reading = budget.with_share_of_time(CACHE_TIME_DIVISOR, None);
+        let memory = budget.memory / CACHE_MEMORY_DIVISOR;
         let (cache, contents) = Cache::open(path, command, self.alphabet(), memory, &|| reading.is_over())
             .map_err(|error| error.in_file(path))?;
         if contents.is_partial {
@@ -230,7 +230,7 @@ impl BlackBox {
     pub fn queries_left(&self, purpose: Freshness) -> usize {
         let Some(budget) = self.options.queries else { return usize::MAX };
         let reserve = match purpose {
-            Freshness::MayBeCached => (budget / RESERVE_SHARE).min(CHECKING_QUERIES as u64),
+            Freshness::MayBeCached => (budget / RESERVE_DIVISOR).min(CHECKING_QUERIES as u64),
             Freshness::FromThisRun => 0,
         };
         budget.saturating_sub(self.queries() + reserve) as usize

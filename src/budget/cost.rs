@@ -5,7 +5,7 @@
 /// The bytes of a word in a list or a set, besides its symbols.
 pub const WORD_BYTES: usize = 64;
 /// The words that a proof has weighed are remembered within one part in this many of the memory.
-pub const WEIGHED_WORDS_SHARE: usize = 16;
+pub const WEIGHED_WORDS_DIVISOR: usize = 16;
 /// A report copies the ranking, so one is made only when one row in this many is new.
 pub const ROWS_PER_REPORT: usize = 64;
 /// The words that are sent to a command at once when it is asked every word.
@@ -95,7 +95,7 @@ pub mod meet {
     /// The bytes of a level, besides its vectors.
     pub const LEVEL_BYTES: usize = 200;
     /// The words that a join has found take at most one part in this many of the memory.
-    pub const FOUND_WORDS_SHARE: usize = 8;
+    pub const FOUND_WORDS_DIVISOR: usize = 8;
     /// The multiplications of the join's kernel in a unit of work.
     pub const JOIN_SPEED: f64 = 20.0;
     /// The multiplications in one task of the join.

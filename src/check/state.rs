@@ -130,7 +130,7 @@ impl<'a> ProofState<'a> {
             .is_none_or(|last| row.score.near > sufficient(last.score.near, self.claim().tolerance()));
         self.record(row);
         self.weighed_bytes += cost::WORD_BYTES + size_of_val(word);
-        if self.weighed_bytes > self.budget.memory / cost::WEIGHED_WORDS_SHARE {
+        if self.weighed_bytes > self.budget.memory / cost::WEIGHED_WORDS_DIVISOR {
             (self.weighed, self.weighed_bytes) = (HashSet::default(), 0);
         }
         self.weighed.insert(word.to_vec());

@@ -2,7 +2,7 @@
 //! search, so they are plain doubles with no bound on their errors.
 
 use super::dense::{DenseModel, Direction};
-use super::pushed::{Arc, DirectedArcs, PushedModel, SparseVector, Workspace};
+use super::pushed::{DirectedArcs, PushedArc, PushedModel, SparseVector, Workspace};
 use super::simd::vectorised;
 use crate::automaton::{State, Symbol};
 use crate::number::Wide;
@@ -117,7 +117,8 @@ impl Stepper for PushedModel {
         let arcs = self.arcs(direction);
         let mut images = Vec::new();
         for (state, entry) in half.support() {
-            let image = |arc: &Arc| Image { symbol: arc.symbol, state: arc.to, value: entry * arc.weight };
+            let image =
+                |arc: &PushedArc| Image { symbol: arc.symbol, state: arc.to, value: entry * arc.weight };
             images.extend(arcs.labelled(State::at(state)).iter().map(image));
         }
         images.sort_by_key(|image| (image.symbol, image.state));

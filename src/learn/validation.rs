@@ -25,7 +25,7 @@ const MOST_CHECKING_STEPS: usize = 40;
 /// The searches for the command's heaviest and for its lightest words each try at most this many words.
 const EXTREME_SEARCH_WORDS: u64 = 2000;
 /// Each of those searches also tries at most one word for every this many queries of the budget.
-const EXTREME_SEARCH_SHARE: u64 = 12;
+const EXTREME_SEARCH_DIVISOR: u64 = 12;
 /// This many words of each of those searches are held out. More would be near-copies.
 const HELD_OUT_EXTREMES: usize = 2;
 /// The seed of the choices that do not depend on the automaton. Every run makes them alike, so a cache has their answers.
@@ -56,7 +56,7 @@ impl Learner<'_> {
     /// Searches the command for its heaviest and its lightest words, and adds them to the held-out words.
     pub(super) fn hold_out_extremes_of_command(&mut self) -> Result<(), LearnError> {
         let budget = self.black_box.options.queries.unwrap_or(u64::MAX);
-        let words = EXTREME_SEARCH_WORDS.min(budget / EXTREME_SEARCH_SHARE);
+        let words = EXTREME_SEARCH_WORDS.min(budget / EXTREME_SEARCH_DIVISOR);
         for aim in [Aim::Highest, Aim::Lowest] {
             let found = self.searches.extremes_of_command(aim, words, Random::seed_from_u64(COMMON_SEED))?;
             self.held_out.extend(self.ask(&found[..found.len().min(HELD_OUT_EXTREMES)]));

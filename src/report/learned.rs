@@ -15,7 +15,7 @@ use crate::strategy::{self, EFFORT, Settings};
 /// The prover's work on the best words of a learned automaton.
 const STARTING_WORK: u64 = 2_000_000_000;
 /// That work also takes at most one part in this many of the time that is left.
-const STARTING_SHARE: u32 = 4;
+const STARTING_DIVISOR: u32 = 4;
 
 /// Why a learned automaton cannot be used as asked.
 #[derive(Debug, thiserror::Error)]
@@ -54,7 +54,7 @@ pub fn starting_words(
     let renaming = problem.alphabet().matching(stand_in.alphabet()).map_err(ProblemError::Against)?;
     let settings =
         Settings { top, tolerance: 1e-3, seed: 0, is_exhaustive: false, has_opened: false, effort: &EFFORT };
-    let share = budget.with_share_of_time(STARTING_SHARE, None).with_allowance(STARTING_WORK);
+    let share = budget.with_share_of_time(STARTING_DIVISOR, None).with_allowance(STARTING_WORK);
     let claim = strategy::prove(&stand_in, &settings, &share, &mut Unobserved).claim;
 
     let worst_word = learned.disagreement.as_ref().and_then(|disagreement| disagreement.worst_word.as_ref());

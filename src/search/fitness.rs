@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rand::SeedableRng;
 
-use super::{HeadStart, Random, Sampler};
+use super::{CheapStart, Random, Sampler};
 use crate::eval::{
     Batch, Blocks, CACHED_STATES, DenseModel, Evaluator, ExactTable, Scratch, Slot, Stepper, Tables,
     Workspace,
@@ -91,7 +91,7 @@ pub struct Fitness {
     pub word_work: usize,
     /// How many words to make and weigh between looks at the clock.
     pub words_at_once: usize,
-    pub head_start: HeadStart,
+    pub cheap_start: CheapStart,
 }
 
 impl Fitness {
@@ -119,7 +119,7 @@ impl Fitness {
         };
         let word_work = WORD_OVERHEAD + weighing_work(&evaluator, &problem);
         let words_at_once = 1 + WORK_AT_ONCE / (word_work + SYMBOL_WORK * problem.lengths.max);
-        Self { problem, evaluator, sampler, word_work, words_at_once, head_start: HeadStart::default() }
+        Self { problem, evaluator, sampler, word_work, words_at_once, cheap_start: CheapStart::default() }
     }
 
     /// Returns the model that computes the vectors of half-words for splices.

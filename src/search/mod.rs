@@ -2,10 +2,10 @@
 
 mod beam;
 pub mod cheap;
+mod cheap_start;
 mod distinct;
 mod fitness;
 pub mod ga;
-mod head_start;
 mod observed;
 mod recorder;
 mod repair;
@@ -14,11 +14,11 @@ mod shortlist;
 mod shrink;
 
 pub use beam::Beam;
+pub use cheap_start::CheapStart;
 pub use distinct::{DistinctList, NearCopies, Region};
 #[cfg(feature = "cli")]
 pub use fitness::Arithmetic;
 pub use fitness::{EvaluatorOptions, Fitness, TableTooLarge};
-pub use head_start::HeadStart;
 pub use observed::Observed;
 pub use recorder::Recorder;
 pub use sampler::{Random, Sampler, below, fraction};

@@ -83,7 +83,7 @@ pub struct Config {
     pub time: Option<Duration>,
     pub generations: Option<u64>,
     /// Time already spent on reading the input, which counts against `time`.
-    pub head_start: Duration,
+    pub time_spent: Duration,
     pub seed: u64,
     pub threads: usize,
     /// The relative gap between a bound and a word's score that a proof may leave.
@@ -143,7 +143,7 @@ impl Default for Config {
             wants_course: false,
             time: None,
             generations: None,
-            head_start: Duration::ZERO,
+            time_spent: Duration::ZERO,
             seed: 1,
             threads: std::thread::available_parallelism().map_or(1, usize::from).min(limits::THREADS),
             tolerance: 1e-9,

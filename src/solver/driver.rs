@@ -28,7 +28,7 @@ const PROVER_HEAD_START: Duration = Duration::from_millis(30);
 /// In a batch run without a chart, the islands leave most of the time to the prover for this long.
 const PROVER_PRIORITY: Duration = Duration::from_secs(4);
 /// While the prover has priority, the islands run for one part in this many of the time.
-const PROVER_SHARE: u32 = 15;
+const PROVER_DIVISOR: u32 = 15;
 
 /// The owner of a `Run`, which decides when it advances, publishes and stops.
 pub struct Driver {
@@ -173,7 +173,7 @@ impl Driver {
             && self.run.is_proving()
             && self.run.clock().elapsed() < PROVER_PRIORITY;
         self.next_epoch = match yields && self.run.problem().matrices().is_some() {
-            true => started + taken * PROVER_SHARE,
+            true => started + taken * PROVER_DIVISOR,
             false => (self.next_epoch + interval(self.pace) * generations as u32).max(started),
         };
         if interval(self.pace) >= FRAME {

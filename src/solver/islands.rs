@@ -23,7 +23,7 @@ const SHORTLIST_ROWS: usize = 100;
 /// A shortlist keeps this many words beyond those wanted, since their exact weights may put them ahead.
 const SPARE_ROWS: usize = 32;
 /// The donors of all islands take at most one part in this many of the memory.
-const DONORS_SHARE: usize = 8;
+const DONORS_DIVISOR: usize = 8;
 
 /// All populations of a search, and what they have found together. They are always at the same generation.
 pub struct Islands {
@@ -81,7 +81,7 @@ impl Islands {
             recorder.generation = starting_point.generation;
             random.jump();
             Island::new(recorder, parameters, random.clone())
-                .splicing_within(budget.memory / DONORS_SHARE / config.islands())
+                .splicing_within(budget.memory / DONORS_DIVISOR / config.islands())
         };
         let mut all: Vec<_> = (0..config.islands()).map(island).collect();
         if fitness.problem.has_command() {

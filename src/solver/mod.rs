@@ -54,7 +54,7 @@ impl Solver {
             config.method = Method::Exhaustive;
         }
         let budget = Budget::new(Clock::new(config.time_limit()), config.memory);
-        budget.clock().set_elapsed(config.head_start);
+        budget.clock().set_elapsed(config.time_spent);
         budget.clock().set_running(!matches!(config.mode, Mode::Live { paused: true, .. }));
         let (commands, orders) = unbounded();
         let (sender, snapshots) = bounded(1);

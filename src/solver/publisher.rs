@@ -20,7 +20,7 @@ use crate::search::{Observed, Random, Recorder};
 
 /// When the search runs flat out, sorting the weights for the histogram takes at most one part in this many of the
 /// time.
-const SORTING_SHARE: u32 = 100;
+const SORTING_DIVISOR: u32 = 100;
 /// The most generations of random words that the histogram's baseline is drawn from.
 const BASELINE_GENERATIONS: usize = 200;
 /// The time after which no more words are drawn for the baseline.
@@ -119,7 +119,7 @@ impl Publisher {
         };
         let (observed, due) = self.observed.take().filter(is_current).unwrap_or_else(|| {
             let started = Instant::now();
-            (Arc::new(Sample::of(&islands.observed)), started + started.elapsed() * SORTING_SHARE)
+            (Arc::new(Sample::of(&islands.observed)), started + started.elapsed() * SORTING_DIVISOR)
         });
         self.observed = Some((observed.clone(), due));
         if self.wants_baseline && self.baseline.is_none() {

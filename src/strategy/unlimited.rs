@@ -45,7 +45,7 @@ const CEILINGS_LEAD: f64 = 2.5;
 /// The allowance of the finite proof that puts ties in order.
 const TIE_WORK: u64 = 100_000_000;
 /// After each finite proof, its best word is searched for a pump with one part in this many of that proof's allowance.
-const PUMP_SHARE: u64 = 5;
+const PUMP_DIVISOR: u64 = 5;
 /// In the first round, the finite proofs go up to this many times the length that they start with. Each further round
 /// doubles that.
 const FIRST_LENGTH_FACTOR: usize = 4;
@@ -233,7 +233,7 @@ impl UnlimitedProof<'_, '_> {
             prover.prove(&prover.problem.with_lengths(*lengths), allowance, &EnclosureCache::default())?;
             let best = prover.claim().ranking().best().map(|best| best.word.clone()).unwrap_or_default();
             if let Some(pump) =
-                pumps.within_word(&best, &prover.budget.with_allowance(allowance / PUMP_SHARE))
+                pumps.within_word(&best, &prover.budget.with_allowance(allowance / PUMP_DIVISOR))
             {
                 return add_pump(prover, pump);
             } else if prover.claim().is_reached() || prover.claim().settled_length() == Some(limits::LENGTH) {

@@ -192,7 +192,7 @@ impl Runtime {
             }
             Prepared::NewSearch(inputs, problem) => {
                 let config =
-                    Config { earlier: Vec::new(), head_start: Duration::ZERO, ..state.live_config() };
+                    Config { earlier: Vec::new(), time_spent: Duration::ZERO, ..state.live_config() };
                 let solver = match Solver::start(problem.clone(), config) {
                     Ok(solver) => solver,
                     Err(error) => return state.notify(Tone::Bad, error),

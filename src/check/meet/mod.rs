@@ -134,7 +134,7 @@ impl<'a> Meeting<'a> {
             + proof.effort.floor_margin * threshold.abs();
         let floor = threshold - margin;
 
-        let top_values_bytes = proof.budget.memory / cost::meet::FOUND_WORDS_SHARE;
+        let top_values_bytes = proof.budget.memory / cost::meet::FOUND_WORDS_DIVISOR;
         let most_top_values = top_values_bytes / (cost::WORD_BYTES + max * size_of::<Symbol>());
         let mut meeting = Self {
             halves,

@@ -301,7 +301,7 @@ impl RequestArgs {
                 config.earlier_weights.push(earlier.weight);
             }
         }
-        config.head_start = budget.clock().elapsed();
+        config.time_spent = budget.clock().elapsed();
         Ok(Request { inputs, problem, config, notes })
     }
 }

@@ -14,7 +14,7 @@ const INDEX_ENTRIES_PER_ARC: usize = 4;
 
 /// An arc as one direction follows it: going backward, `to` is the source of the automaton's arc.
 #[derive(Clone, Copy)]
-pub struct Arc {
+pub struct PushedArc {
     /// The symbol has no meaning in an epsilon arc.
     pub symbol: Symbol,
     pub to: State,
@@ -23,15 +23,15 @@ pub struct Arc {
 
 /// Arcs in runs, such that run `i` lies at `starts[i]..starts[i + 1]`.
 struct Rows {
-    arcs: Vec<Arc>,
+    arcs: Vec<PushedArc>,
     starts: Vec<usize>,
 }
 
 impl Rows {
     /// Sorts arcs by the state that is given with each, and then by symbol.
-    fn new(states: usize, arcs: impl Iterator<Item = (State, Arc)> + Clone) -> Self {
+    fn new(states: usize, arcs: impl Iterator<Item = (State, PushedArc)> + Clone) -> Self {
         let starts = row_starts(states, arcs.clone().map(|(from, _)| from));
-        let blank = Arc { symbol: Symbol::default(), to: State(0), weight: 0.0 };
+        let blank = PushedArc { symbol: Symbol::default(), to: State(0), weight: 0.0 };
         let (mut sorted, mut next_slot) = (vec![blank; starts[states]], starts.clone());
         for (from, arc) in arcs {
             sorted[next_slot[from.index()]] = arc;
@@ -42,7 +42,7 @@ impl Rows {
     }
 
     #[inline]
-    fn of(&self, state: State) -> &[Arc] {
+    fn of(&self, state: State) -> &[PushedArc] {
         &self.arcs[self.starts[state.index()]..self.starts[state.index() + 1]]
     }
 }
@@ -86,7 +86,7 @@ impl DirectedArcs {
         let directed = |source: State, symbol, target: State, weight: &Wide| {
             let weight = to_double(*weight, units[target.index()] - units[source.index()]);
             let (from, to) = if is_forward { (source, target) } else { (target, source) };
-            (from, Arc { symbol, to, weight })
+            (from, PushedArc { symbol, to, weight })
         };
         let labelled = automaton.transitions().iter().zip(&model.weights);
         let labelled = Rows::new(
@@ -139,13 +139,13 @@ impl DirectedArcs {
 
     /// Returns the arcs from `state` that read a symbol, ascending by symbol.
     #[inline]
-    pub fn labelled(&self, state: State) -> &[Arc] {
+    pub fn labelled(&self, state: State) -> &[PushedArc] {
         self.labelled.of(state)
     }
 
     /// Returns the arcs from `state` that read `symbol`.
     #[inline]
-    pub fn labelled_with(&self, state: State, symbol: Symbol) -> &[Arc] {
+    pub fn labelled_with(&self, state: State, symbol: Symbol) -> &[PushedArc] {
         let run = state.index() * self.symbols + symbol.index();
         if let Some(&[start, end]) = self.symbol_starts.get(run..run + 2) {
             return &self.labelled.arcs[start as usize..end as usize];
@@ -156,7 +156,7 @@ impl DirectedArcs {
     }
 
     #[inline]
-    pub fn epsilon(&self, state: State) -> &[Arc] {
+    pub fn epsilon(&self, state: State) -> &[PushedArc] {
         self.epsilon.of(state)
     }
 

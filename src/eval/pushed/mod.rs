@@ -8,10 +8,10 @@
 mod arcs;
 mod vector;
 
-pub use arcs::{Arc, DirectedArcs};
+pub use arcs::{DirectedArcs, PushedArc};
 pub use vector::{SparseVector, Workspace};
 
-use std::sync::{self, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use super::dense::Direction;
 use super::heaviest::HeaviestPaths;
@@ -24,14 +24,14 @@ const TRUSTED_MARGIN: i64 = 100;
 
 /// An automaton's arcs with pushed weights, for both directions.
 pub struct PushedModel {
-    sparse: sync::Arc<SparseModel>,
+    sparse: Arc<SparseModel>,
     paths: HeaviestPaths,
     /// The arcs of each direction, which are built on first use.
     directions: [OnceLock<DirectedArcs>; 2],
 }
 
 impl PushedModel {
-    pub fn new(sparse: sync::Arc<SparseModel>) -> Self {
+    pub fn new(sparse: Arc<SparseModel>) -> Self {
         Self { paths: HeaviestPaths::new(&sparse), sparse, directions: Default::default() }
     }
 

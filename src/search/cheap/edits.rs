@@ -15,7 +15,7 @@ const LEAST_GAIN: f64 = 1e-11;
 /// A state is not followed further if its paths carry less than this share of the word's weight.
 const NEGLIGIBLE_SHARE: f64 = 1e-20;
 /// The vectors of the suffixes take at most one part in this many of the problem's memory, and at most `MOST_BYTES`.
-const MEMORY_SHARE: usize = 32;
+const MEMORY_DIVISOR: usize = 32;
 const MOST_BYTES: usize = 64 << 20;
 /// The work of weighing one arc against two suffixes.
 const ARC_WORK: usize = 3;
@@ -109,7 +109,7 @@ impl Editor {
         spend: Spend,
     ) -> Result<Vec<SparseVector>, Stop> {
         let backward = problem.pushed().arcs(Direction::Backward);
-        let room = MOST_BYTES.min(problem.memory / MEMORY_SHARE);
+        let room = MOST_BYTES.min(problem.memory / MEMORY_DIVISOR);
         let bytes_of = |vector: &SparseVector| size_of::<SparseVector>() + size_of_val(&vector.entries[..]);
         let mut vector = backward.start.clone();
         backward.follow_epsilon(&mut vector, &mut self.workspace);

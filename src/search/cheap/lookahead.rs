@@ -18,7 +18,7 @@ const SMALLEST_VALUE: f64 = 1e-210;
 /// The values of the free row are cut to this, since sums over very many paths could leave the range of doubles.
 const LARGEST_VALUE: f64 = 1e200;
 /// The rows take at most one part in this many of the problem's memory.
-const MEMORY_SHARE: usize = 8;
+const MEMORY_DIVISOR: usize = 8;
 
 /// How a row tells prefixes apart by the pattern.
 #[derive(Clone, Copy, PartialEq)]
@@ -82,7 +82,7 @@ fn work_of(problem: &Problem, state: State) -> usize {
 }
 
 fn fits_memory(problem: &Problem, values: usize) -> bool {
-    values <= problem.memory / MEMORY_SHARE / size_of::<f64>()
+    values <= problem.memory / MEMORY_DIVISOR / size_of::<f64>()
 }
 
 impl Lookahead {

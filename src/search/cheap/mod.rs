@@ -36,15 +36,15 @@ const WIDENING: usize = 4;
 /// A dense automaton with at least this many states also gets beams by products of matrices.
 pub const LEAST_DENSE_STATES: usize = 32;
 /// A lookahead may take one part in this many of the work.
-const LOOKAHEAD_SHARE: usize = 3;
+const LOOKAHEAD_DIVISOR: usize = 3;
 /// The sweeps over one word may take one part in this many of the work.
-const EDITING_SHARE: usize = 4;
+const EDITING_DIVISOR: usize = 4;
 /// A word counts as reaching the goal if it passes it by this share, which covers the rounding of its weight.
 const GOAL_MARGIN: f64 = 1e-9;
 /// The bytes that a prefix of a beam leaves behind at each length, for spelling it later.
 const PREFIX_BYTES: usize = 64;
 /// A beam holds at most one part in this many of the memory, and at most `MOST_BYTES`.
-const MEMORY_SHARE: usize = 8;
+const MEMORY_DIVISOR: usize = 8;
 const MOST_BYTES: usize = 1 << 28;
 
 /// The cheap methods at work on one problem. `run` may be called again with more work, and goes on with wider beams.
@@ -128,9 +128,9 @@ impl<'a> CheapSearch<'a> {
     /// fits what is left. If `spend` stops the work, the words so far are kept.
     pub fn run(&mut self, allowance: usize, spend: Spend) -> Result<(), Stop> {
         let meter = &mut Meter { left: allowance, spend };
-        let (problem, editing) = (self.problem, allowance / EDITING_SHARE);
+        let (problem, editing) = (self.problem, allowance / EDITING_DIVISOR);
         let look_ahead = |measure, meter: &mut Meter| {
-            Lookahead::new(problem, measure, allowance / LOOKAHEAD_SHARE, &mut |work| meter.count(work))
+            Lookahead::new(problem, measure, allowance / LOOKAHEAD_DIVISOR, &mut |work| meter.count(work))
         };
         self.run_dense_beams(editing, meter)?;
         if !self.has_heaviest_path && !self.has_reached_goal() {
@@ -166,7 +166,7 @@ impl<'a> CheapSearch<'a> {
             let bytes = width
                 * (size_of::<f64>() * model.states * model.symbols + PREFIX_BYTES * problem.lengths.max);
             let is_affordable = norm_beam::work(problem, model, width) <= meter.left
-                && bytes <= MOST_BYTES.min(problem.memory / MEMORY_SHARE);
+                && bytes <= MOST_BYTES.min(problem.memory / MEMORY_DIVISOR);
             if self.dense_width > 0 && !is_affordable {
                 break;
             }
@@ -248,7 +248,7 @@ impl<'a> CheapSearch<'a> {
         width: usize,
         meter: &mut Meter,
     ) -> Result<(Vec<Word>, usize), Stop> {
-        let room = MOST_BYTES.min(self.problem.memory / MEMORY_SHARE);
+        let room = MOST_BYTES.min(self.problem.memory / MEMORY_DIVISOR);
         let mut beam = PrefixBeam::new(self.problem, lookahead, self.found.capacity());
         let mut work = 0;
         while !beam.is_finished() {

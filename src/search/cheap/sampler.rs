@@ -4,7 +4,7 @@ use rand::SeedableRng;
 
 use super::lookahead::Lookahead;
 use super::measure::Measure;
-use super::{LOOKAHEAD_SHARE, OPENING_WORK, path};
+use super::{LOOKAHEAD_DIVISOR, OPENING_WORK, path};
 use crate::automaton::Word;
 use crate::budget::Spend;
 use crate::problem::Problem;
@@ -26,7 +26,7 @@ impl PathSampler {
     /// Returns `None` if `spend` stops the preparation.
     pub fn new(problem: &Problem, spend: Spend) -> Option<Self> {
         let lookahead =
-            Lookahead::new(problem, Measure::AllPaths, OPENING_WORK / LOOKAHEAD_SHARE, spend).ok()?;
+            Lookahead::new(problem, Measure::AllPaths, OPENING_WORK / LOOKAHEAD_DIVISOR, spend).ok()?;
         let (mut random, mut moves) = (Random::seed_from_u64(0), 0);
         (0..MEASURED_DRAWS).for_each(|_| drop(path::drawn(problem, &lookahead, &mut random, &mut moves)));
         Some(Self { lookahead, work_per_word: 1 + MOVE_WORK * moves / MEASURED_DRAWS })

@@ -4,7 +4,7 @@ use super::population::{Member, rank};
 use super::splice::Splice;
 use super::{Island, Parameter, TRIAL_SLOTS, crossover};
 use crate::eval::Slot;
-use crate::search::head_start::until_over;
+use crate::search::cheap_start::until_over;
 use crate::search::{below, fraction};
 
 /// The share of splices that start from a donor, not from the child that they replace.

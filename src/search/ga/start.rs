@@ -39,7 +39,7 @@ impl Island {
         let Recorder { fitness, budget, .. } = &self.recorder;
         let is_due = self.cheap_words_due.take_if(|due| *due == 0).is_some()
             && self.parameters.start() == FirstWords::Paths;
-        if is_due { fitness.head_start.words(&fitness.problem, budget).to_vec() } else { Vec::new() }
+        if is_due { fitness.cheap_start.words(&fitness.problem, budget).to_vec() } else { Vec::new() }
     }
 
     /// Writes a new random word to `slot`, drawn as the parameter `Start` says.
@@ -72,7 +72,7 @@ fn draw_by_weight(
 ) -> Option<Word> {
     let problem = &fitness.problem;
     let is_suited = !problem.is_small() && !problem.has_command();
-    let sampler = is_suited.then(|| fitness.head_start.sampler(problem, budget)).flatten()?;
+    let sampler = is_suited.then(|| fitness.cheap_start.sampler(problem, budget)).flatten()?;
     let share = WEIGHTED_SHARE.min(WEIGHTED_WORK / (size * sampler.work_per_word) as f64);
     (fraction(random) < share)
         .then(|| sampler.draw(problem, random))

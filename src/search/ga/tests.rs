@@ -318,7 +318,7 @@ fn a_small_automaton_gets_the_words_of_the_cheap_methods_only_after_some_generat
         Parameters::of(Preset::Default).with(Parameter::Splices, 0.0).with(Parameter::Population, 10.0);
     let mut island = island(Family::NonNegative.automaton(12, 3), (200, 200), parameters, 1);
     let fitness = island.recorder.fitness.clone();
-    let cheap = &fitness.head_start.words(&fitness.problem, &Budget::default())[0];
+    let cheap = &fitness.cheap_start.words(&fitness.problem, &Budget::default())[0];
     let has_cheap_word =
         |island: &Island| island.recorder.shortlist.rows().iter().any(|row| row.word == *cheap);
     (1..start::GENERATIONS_BEFORE_CHEAP_WORDS).for_each(|_| island.evolve());

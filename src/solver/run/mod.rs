@@ -22,7 +22,7 @@ use crate::number::{Packed, Wide};
 use crate::problem::{Aim, Finder, Origin, Problem, Ranked};
 use crate::search::cheap::CheapSearch;
 use crate::search::ga::Parameters;
-use crate::search::{Fitness, HeadStart};
+use crate::search::{CheapStart, Fitness};
 use crate::strategy;
 use shorter::ShorterWords;
 
@@ -148,19 +148,19 @@ impl Run {
     pub fn start_islands(&mut self) {
         if self.islands.is_none() && self.config.islands() > 0 && self.problem.language.has_nonempty_word() {
             let fitness = Fitness::new(self.problem.clone(), self.config.weighing);
-            let head_start = self.head_start_from_prover().unwrap_or(fitness.head_start);
-            self.replace_islands(Arc::new(Fitness { head_start, ..fitness }));
+            let cheap_start = self.cheap_start_from_prover().unwrap_or(fitness.cheap_start);
+            self.replace_islands(Arc::new(Fitness { cheap_start, ..fitness }));
         }
     }
 
-    /// Returns the prover's words as a head start, if it has any and nobody watches the populations converge. The prover
+    /// Returns the prover's words as those of the cheap methods, if it has any and nobody watches the populations converge. The prover
     /// runs the cheap methods itself, and running them again would hold up a result that it proves meanwhile.
-    fn head_start_from_prover(&self) -> Option<HeadStart> {
+    fn cheap_start_from_prover(&self) -> Option<CheapStart> {
         let claim = self.prover.as_ref().filter(|_| !self.config.is_charted())?.findings().claim;
         let words = claim.ranking().rows().iter().map(|row| row.word.clone());
         let searchable = words.filter(|word| !word.is_empty() && self.problem.lengths.admit(word.len()));
         (claim.ranking().best().is_some() && !self.problem.has_command())
-            .then(|| HeadStart::from_words(searchable))
+            .then(|| CheapStart::from_words(searchable))
     }
 
     /// Builds new populations from the starting point.

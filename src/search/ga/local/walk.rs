@@ -37,7 +37,7 @@ const EXTRA_REPLACEMENTS: usize = 10;
 /// A random amount of up to this is added to each promise, so that equally promising moves take turns.
 const PROMISE_JITTER: f64 = 0.1;
 /// The moves that start at one place make up at most one part in this many of a step, as they stand or fall together.
-const PLACE_SHARE: usize = 4;
+const PLACE_DIVISOR: usize = 4;
 
 /// A word and its approximate score.
 #[derive(Clone)]
@@ -260,7 +260,7 @@ impl Walk {
         let (mut words, mut places) = (HashSet::default(), vec![0; word.len() + 1]);
         let is_chosen = |step: &Move| {
             let (next, at_place) = (edited(word, &step.edits), &mut places[step.edits[0].start]);
-            let is_chosen = *at_place < count.div_ceil(PLACE_SHARE)
+            let is_chosen = *at_place < count.div_ceil(PLACE_DIVISOR)
                 && self.is_worth_trying(&next, fitness)
                 && words.insert(next);
             *at_place += usize::from(is_chosen);

@@ -17,7 +17,7 @@ const LEAST_WORK: usize = 20_000_000;
 
 /// The results of the cheap methods for one problem, each computed on first use.
 #[derive(Default)]
-pub struct HeadStart {
+pub struct CheapStart {
     words: OnceLock<Vec<Word>>,
     sampler: OnceLock<Option<PathSampler>>,
 }
@@ -28,8 +28,8 @@ pub fn until_over(budget: &Budget) -> impl FnMut(usize) -> Result<(), Stop> {
     |_| if budget.is_over() { Err(Stop::Halted) } else { Ok(()) }
 }
 
-impl HeadStart {
-    /// Returns a head start whose words are known already, so that the cheap methods need not run for them.
+impl CheapStart {
+    /// Returns a start whose words are known already, so that the cheap methods need not run for them.
     pub fn from_words(words: impl Iterator<Item = Word>) -> Self {
         Self { words: words.take(WORDS).collect::<Vec<_>>().into(), ..Self::default() }
     }
