@@ -50,65 +50,41 @@
 //! The default feature `cli` is the `wfamax` program. With `default-features = false`, the library lacks only the
 //! function `run`, and compiles no terminal, command-line or plotting crates.
 
+// The engine has some items that only the program uses. The default build still finds those that nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod api;
 mod automaton;
-#[cfg(feature = "cli")]
-mod bench;
-#[cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, unused_imports, reason = "only the program starts commands")
-)]
 mod blackbox;
 mod budget;
 mod check;
-#[cfg(feature = "cli")]
-mod cli;
 mod error;
 mod eval;
-#[cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, unused_imports, reason = "only the program writes other formats than JSON")
-)]
 mod format;
-#[cfg(all(feature = "cli", any(test, fuzzing)))]
-#[doc(hidden)]
-#[path = "../tests/fuzz/targets.rs"]
-pub mod fuzz_targets;
-#[cfg(any(feature = "cli", test))]
 mod generate;
-#[cfg(feature = "cli")]
 mod learn;
 mod limits;
 mod number;
 mod problem;
 #[cfg(feature = "cli")]
-mod report;
+mod program;
 mod search;
-#[cfg(feature = "cli")]
-mod signals;
-#[cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, unused_imports, reason = "only the screen steers and watches a search")
-)]
 mod solver;
-#[cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, unused_imports, reason = "only the program starts commands")
-)]
 mod source;
 mod strategy;
 #[cfg(test)]
 mod testing;
 mod text;
-#[cfg(feature = "cli")]
-mod tui;
 
 pub use api::{BestOfLength, Pump, Search, Solution, Witness};
 pub use automaton::{Automaton, ModelError};
 pub use check::Answer;
-#[cfg(feature = "cli")]
-pub use cli::run;
 pub use error::{Error, RequestError};
 pub use format::ReadError;
 pub use num_rational::BigRational;
+#[cfg(all(feature = "cli", fuzzing))]
+#[doc(hidden)]
+pub use program::fuzz_targets;
+#[cfg(feature = "cli")]
+pub use program::run;
 pub use solver::Method;

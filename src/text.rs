@@ -43,7 +43,6 @@ pub fn printable_json(json: &str) -> String {
 }
 
 /// Formats a count to at most three significant digits: `950`, `12.3k`, `4.56M`.
-#[cfg(any(feature = "cli", test))]
 pub fn compact(count: f64) -> String {
     if count >= 999.5e12 {
         return format!("{count:.2e}");
@@ -58,7 +57,6 @@ pub fn compact(count: f64) -> String {
 }
 
 /// Formats a count as `compact` does, but without trailing zeros after the point: `20k`, `1.5M`.
-#[cfg(feature = "cli")]
 pub fn round_compact(count: f64) -> String {
     let text = compact(count);
     let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));

@@ -207,7 +207,6 @@ impl Automaton {
     }
 
     /// Whether `word` has a path from an initial to a final state, even if the weights of its paths cancel.
-    #[cfg(feature = "cli")]
     pub(crate) fn has_path(&self, word: &[Symbol]) -> bool {
         self.read(&Support, (), word).is_some()
     }

@@ -263,7 +263,7 @@ impl Cache {
     }
 }
 
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
 mod tests {
     use super::*;
     use crate::automaton::Symbol;

@@ -40,7 +40,6 @@ impl Clock {
         Self { state: Mutex::new(state), changed: Condvar::new(), limit, is_stopped_outside: || false }
     }
 
-    #[cfg(feature = "cli")]
     pub fn also_stopped_when(self, is_stopped_outside: fn() -> bool) -> Self {
         Self { is_stopped_outside, ..self }
     }

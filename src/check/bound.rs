@@ -91,7 +91,6 @@ impl Bound {
 
     /// Takes over the bound that a shard's result records, which is trusted as far as that file is. A `score` of `None`
     /// says that no other word can matter.
-    #[cfg(feature = "cli")]
     pub fn recorded(words: WordSet, score: Option<&num_rational::BigRational>) -> Self {
         let rounded_up = |exact| {
             let near = Wide::of_rational(exact);

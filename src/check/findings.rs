@@ -20,10 +20,8 @@ pub trait Observer {
 }
 
 /// An observer for a prover whose progress nobody watches.
-#[cfg(any(feature = "cli", test))]
 pub struct Unobserved;
 
-#[cfg(any(feature = "cli", test))]
 impl Observer for Unobserved {}
 
 /// The record of one attempt of one technique, as `--verbose` prints it.
@@ -31,7 +29,6 @@ impl Observer for Unobserved {}
 pub struct Attempt {
     pub technique: &'static str,
     /// The number of leading ranks that the attempt tried to prove.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub ranks: usize,
     pub work: u64,
     pub outcome: Result<(), Stop>,

@@ -25,13 +25,9 @@ mod tail;
 pub mod zero;
 
 pub use bound::{Bound, WordSet};
-pub use claim::{Answer, Claim, Status, Verdict};
-#[cfg(feature = "cli")]
-pub use claim::{Criterion, Ties};
+pub use claim::{Answer, Claim, Criterion, Status, Ties, Verdict};
 pub use effort::Effort;
-pub use findings::{Attempt, Findings, Observer};
-#[cfg(any(feature = "cli", test))]
-pub use findings::{LengthBest, Unobserved};
+pub use findings::{Attempt, Findings, LengthBest, Observer, Unobserved};
 pub use pump::Pump;
 pub use state::ProofState;
 pub use tail::Tail;

@@ -50,12 +50,10 @@ impl fmt::Display for Number {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rounding {
     /// Rounds towards negative infinity, so that a lower bound stays one.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Down,
     /// Rounds to the nearest decimal, and ties towards positive infinity.
     Nearest,
     /// Rounds towards positive infinity, so that an upper bound stays one.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Up,
 }
 

@@ -19,9 +19,7 @@ pub use elements::Elements;
 pub use halves::{Groups, Halves, Level, SLOT_WORK, joined};
 pub use language::{Language, Place};
 pub use lengths::{LengthRange, Lengths, MaxLength};
-#[cfg(feature = "cli")]
-pub use objective::Quantity;
-pub use objective::{Aim, Objective, Piece};
+pub use objective::{Aim, Objective, Piece, Quantity};
 pub use pattern::{Class, Pattern};
 pub use question::{ProblemError, Question};
 pub use ranking::{Finder, Origin, Ranked, Ranking, Weighed, sufficient};
@@ -66,7 +64,6 @@ pub struct Problem {
     /// The words of `lengths` that the patterns, the shard and a train's shape admit.
     pub language: Arc<Language>,
     /// The range of words that belongs to this shard, if the question is sharded.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub range: Option<WordRange>,
     /// The words that every shard asks a command about. It is empty unless the problem has both a shard and a command.
     pub common_words: Vec<Word>,
@@ -178,7 +175,6 @@ impl Problem {
         self.question.lengths.max
     }
 
-    #[cfg(feature = "cli")]
     pub fn quantity(&self) -> Quantity {
         match (&self.against, self.question.is_absolute) {
             (Some(_), _) => Quantity::Distance,
@@ -212,7 +208,6 @@ impl Problem {
     }
 
     /// Whether the two problems differ at most in their lengths and patterns.
-    #[cfg(feature = "cli")]
     pub fn scores_words_as(&self, other: &Self) -> bool {
         let (own, others) = (&self.question, &other.question);
         self.model.is_same_as(&other.model)

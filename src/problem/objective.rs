@@ -15,7 +15,6 @@ pub enum Aim {
 }
 
 /// What a result lists as the weight of a word.
-#[cfg(feature = "cli")]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Quantity {
     Weight,
@@ -25,7 +24,6 @@ pub enum Quantity {
     Distance,
 }
 
-#[cfg(feature = "cli")]
 impl Quantity {
     pub fn name(self) -> &'static str {
         match self {

@@ -124,7 +124,6 @@ impl Question {
     }
 
     /// Returns the question for words of any length if it has a maximum length, and else for the one that was lifted.
-    #[cfg(feature = "cli")]
     pub fn toggling_any_length(self) -> Self {
         let LengthRange { min, max } = self.lengths;
         let restored = MaxLength::UpTo(self.lifted_max_length.unwrap_or(Lengths::USUAL.max).max(min));

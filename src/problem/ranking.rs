@@ -22,7 +22,6 @@ pub enum Finder {
 }
 
 impl Finder {
-    #[cfg(feature = "cli")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Earlier => "earlier",

@@ -59,7 +59,6 @@ impl Problem {
     }
 
     /// Whether some source has a path for the word. A command shows none, so all its words count as having one.
-    #[cfg(feature = "cli")]
     pub fn has_path(&self, row: &Weighed) -> bool {
         let spells = |source: &Source| {
             source.automaton().is_none_or(|automaton| automaton.has_path(&self.word_for(source, &row.word)))

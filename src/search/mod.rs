@@ -16,9 +16,7 @@ mod shrink;
 pub use beam::Beam;
 pub use cheap_start::CheapStart;
 pub use distinct::{DistinctList, NearCopies, Region};
-#[cfg(feature = "cli")]
-pub use fitness::Arithmetic;
-pub use fitness::{EvaluatorOptions, Fitness, TableTooLarge};
+pub use fitness::{Arithmetic, EvaluatorOptions, Fitness, TableTooLarge};
 pub use observed::Observed;
 pub use recorder::Recorder;
 pub use sampler::{Random, Sampler, below, fraction};

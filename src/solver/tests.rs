@@ -129,7 +129,6 @@ fn a_changed_length_leaves_no_stale_word_or_proof() {
 }
 
 #[test]
-#[cfg(feature = "cli")]
 fn a_changed_question_keeps_the_words_that_qualify_and_marks_the_history() {
     use crate::problem::Question;
     let ask = |question| Arc::new(Problem::new(example("rugged").source.into(), None, question).unwrap());
@@ -208,13 +207,6 @@ fn the_search_refutes_an_unsound_proof_and_nothing_is_claimed() {
         (verdict.status, claim.ranking().best().unwrap().origin.finder),
         (Status::BestFound, Finder::Ga)
     );
-    #[cfg(feature = "cli")]
-    {
-        let inputs = crate::report::Inputs { model: example("rugged").into(), against: None };
-        assert!(
-            crate::report::result_notes(claim, &outcome.problem, &inputs)[0].contains("please report it")
-        );
-    }
 }
 
 #[test]

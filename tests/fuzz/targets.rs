@@ -11,7 +11,7 @@ use crate::automaton::{Alphabet, Automaton, Symbol};
 use crate::blackbox::{cache, protocol};
 use crate::format::{Dialect, Format, Input, ReadOptions, Side, SymbolTable};
 use crate::problem::{Lengths, Problem, Question};
-use crate::report::{Merge, Part, to_json};
+use crate::program::report::{Merge, Part, to_json};
 
 /// Runs a parser, and says whether it accepted the bytes.
 pub type Target = fn(&[u8]) -> bool;

@@ -8,9 +8,7 @@
 mod tests;
 mod verdict;
 
-#[cfg(feature = "cli")]
-pub use verdict::Ties;
-pub use verdict::{Answer, Status, Verdict};
+pub use verdict::{Answer, Status, Ties, Verdict};
 
 use std::sync::Arc;
 
@@ -101,7 +99,6 @@ impl<R: Ranked> Claim<R> {
         self.words
     }
 
-    #[cfg(feature = "cli")]
     pub fn aim(&self) -> &Aim {
         &self.criterion.aim
     }

@@ -193,7 +193,6 @@ fn a_refuted_claim_does_not_call_an_equal_word_optimal() {
 }
 
 #[test]
-#[cfg(feature = "cli")]
 fn a_recorded_bound_is_never_rounded_down() {
     for text in ["1/3", "2/3", "-1/3", "0.1", "0.3", "1e-400"] {
         let exact = rational(text);

@@ -21,7 +21,6 @@ pub enum Status {
 }
 
 impl Status {
-    #[cfg(feature = "cli")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Optimal => "optimal",
@@ -60,12 +59,10 @@ pub struct Verdict {
     /// How many leading rows are the true leading words, within the tolerance.
     pub proved_ranks: usize,
     /// How many of those rows are proved without the tolerance.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub exact_ranks: usize,
     /// What became of the goal; `None` if the question has none.
     pub answer: Option<Answer>,
     /// Whether an unlisted word ties with the last row; `None` if nothing points to one.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub ties: Option<Ties>,
     pub pump: Option<Arc<Pump>>,
     /// The length up to which no word beats the best or reaches the goal. Only a question with no maximum length has
@@ -77,13 +74,11 @@ pub struct Verdict {
     /// before it is proved to be the shortest.
     pub is_final: bool,
     /// Whether an exactly weighed word has contradicted a proof. Nothing is then claimed.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub is_refuted: bool,
 }
 
 impl Verdict {
     /// Withholds what is proved, for a result whose reader would take it to be about more words than it is.
-    #[cfg(feature = "cli")]
     pub fn without_proofs(self) -> Self {
         let answer =
             self.answer.map(|answer| if answer == Answer::Unreachable { Answer::Undecided } else { answer });
@@ -93,7 +88,6 @@ impl Verdict {
 
 impl<R: Ranked> Claim<R> {
     /// Returns whether the verdict would be final if all other parts of the set had a bound as low as that of `part`.
-    #[cfg(feature = "cli")]
     pub fn needs_no_more_of(&self, part: &Self) -> bool {
         Self { bound: part.bound, ..self.clone() }.verdict().is_final
     }

@@ -70,11 +70,9 @@ pub enum Domain {
 pub struct Description {
     pub parameter: Parameter,
     pub flag: &'static str,
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub help: &'static str,
     pub domain: Domain,
     /// What one press of an arrow key adds.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     step: f64,
     /// The parameter's value in each `Preset`.
     values: [f64; 2],
@@ -161,7 +159,6 @@ impl Description {
     }
 
     /// Describes the allowed values, for help and error messages.
-    #[cfg(feature = "cli")]
     pub fn allowed(&self) -> String {
         match &self.domain {
             Domain::Count(range) => format!("a whole number from {} to {}", range.start(), range.end()),
@@ -170,7 +167,6 @@ impl Description {
         }
     }
 
-    #[cfg(feature = "cli")]
     pub fn parse(&self, text: &str) -> Result<f64, String> {
         let value = match &self.domain {
             Domain::Count(_) => text.parse::<usize>().ok().map(|count| count as f64),
@@ -197,7 +193,6 @@ impl Description {
     }
 
     /// Returns the value that is `steps` presses of an arrow key away, rounded to nine decimals and kept in the domain.
-    #[cfg(any(feature = "cli", test))]
     pub fn stepped(&self, value: f64, steps: i32) -> f64 {
         let moved = ((value + self.step * f64::from(steps)) * 1e9).round() / 1e9;
         moved.clamp(*self.range().start(), *self.range().end()) + 0.0

@@ -1,0 +1,156 @@
+//! `wfamax learn`: an automaton from a command.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use clap::builder::RangedU64ValueParser;
+use crossbeam_channel::{Receiver, RecvTimeoutError, unbounded};
+
+use super::command::{self, CommandArgs};
+use super::output::check_destination;
+use super::{Failure, Status, console};
+use crate::blackbox::{BlackBox, BlackBoxError};
+use crate::format::{self, OutputFormat};
+use crate::learn::{Learner, LearningOptions, Progress};
+use crate::problem::{Lengths, ProblemError};
+use crate::program::{report, signals};
+use crate::text::{counted, quoted};
+
+/// The default of `--queries` for `learn`. That flag's help repeats the value.
+const USUAL_QUERIES: u64 = 20_000;
+/// How often the progress bar is brought up to date.
+const BAR_INTERVAL: Duration = Duration::from_millis(200);
+/// How often a line of progress is written where there is no terminal for a bar.
+const LINE_INTERVAL: Duration = Duration::from_secs(5);
+
+// The arguments of `wfamax learn`, for which `--command` is required.
+#[derive(clap::Args)]
+#[command(mut_arg("command", |command| command.required(true).help("A program that weighs words")))]
+pub struct LearnArgs {
+    /// Write the automaton's JSON to this file instead of standard output
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// The most states
+    #[arg(long, value_name = "N", default_value_t = 50, value_parser = RangedU64ValueParser::<usize>::new().range(1..=500))]
+    states: usize,
+    /// The longest words on which automaton and command are compared
+    #[arg(short = 'k', long, value_name = "N", default_value_t = 20, value_parser = RangedU64ValueParser::<usize>::new().range(1..=1000))]
+    max_length: usize,
+    /// The shortest words that the command can take; the automaton weighs shorter ones 0
+    #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    min_length: usize,
+    /// The seed of the random choices
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    #[command(flatten)]
+    network: CommandArgs,
+}
+
+/// Shows the number of queries and the latest of `rounds`, until that channel closes. On a terminal that is a bar, and
+/// elsewhere a line now and then.
+fn show_progress(network: &BlackBox, rounds: &Receiver<Progress>) {
+    let budget = network.options.queries.unwrap_or(0);
+    let bar = console::progress("{bar:24} {pos} of {len} queries  {wide_msg}", budget);
+    let mut last_line = Instant::now();
+    bar.set_message("no automaton yet");
+    loop {
+        match rounds.recv_timeout(BAR_INTERVAL) {
+            Ok(Progress { states, worst }) => {
+                bar.set_message(format!("{}, worst disagreement {worst:.2e}", counted(states, "state")));
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return bar.finish_and_clear(),
+        }
+        bar.set_position(network.queries());
+        if bar.is_hidden() && last_line.elapsed() >= LINE_INTERVAL {
+            console::say("progress", format!("{} of {budget} queries, {}", network.queries(), bar.message()));
+            last_line = Instant::now();
+        }
+    }
+}
+
+/// Returns the command's fault, with advice if it came at the first word that was so short.
+fn explained(fault: &BlackBoxError, network: &BlackBox) -> Failure {
+    let Some(length) = network.untried_length() else { return fault.clone().into() };
+    let word = if length == 0 {
+        "the empty word".into()
+    } else {
+        format!("its first word of {}", counted(length, "symbol"))
+    };
+    Failure::Usage(format!(
+        "{fault}. It had just been sent {word}; --min-length leaves out words that are too short for it"
+    ))
+}
+
+/// Learns an automaton and writes it. If the command fails midway, the best automaton so far is written before the
+/// failure is reported.
+pub fn run(
+    LearnArgs { output, states, max_length, min_length, seed, network: options }: LearnArgs,
+) -> Result<Status, Failure> {
+    let lengths = Lengths { min: min_length, max: max_length };
+    if min_length > max_length {
+        return Err(ProblemError::MinLength(lengths).into());
+    }
+    let output = output.filter(|path| path.as_os_str() != "-");
+    if let Some(path) = &output {
+        if OutputFormat::of_extension(path).is_some_and(|format| format != OutputFormat::Json) {
+            return Err(Failure::Usage(
+                "only JSON keeps the disagreement; `wfamax convert` makes other formats of it".into(),
+            ));
+        }
+        check_destination("-o", path, options.cache.as_deref().map(|cache| (cache, "the cache")).as_slice())?;
+    }
+    let budget = command::budget_until_signal();
+    let network = &command::start(
+        options.command.as_deref().unwrap_or_default(),
+        options.command_options(Some(USUAL_QUERIES)),
+        &budget,
+    )?;
+    let learner = Learner::new(network, LearningOptions { states, lengths, seed }, budget);
+    let learned = std::thread::scope(|scope| {
+        let (sender, rounds) = unbounded();
+        scope.spawn(move || show_progress(network, &rounds));
+        learner.run(move |round| _ = sender.send(round))
+    });
+    let outcome = network.fault().map_or(Ok(()), |fault| Err(explained(fault, network)));
+    let (automaton, fidelity) = match learned {
+        Ok(learned) => learned,
+        Err(error) => return outcome.and(Err(error.into())),
+    };
+    let text = fidelity.insert_into_json(&format::write(&automaton, OutputFormat::Json)?.text());
+    match &output {
+        Some(path) => report::save(path, text.as_bytes())?,
+        None => console::print(text)?,
+    }
+    network.notes().iter().for_each(|note| console::say("note", note));
+    if fidelity.cached_answers > 0 {
+        let cached = counted(fidelity.cached_answers, "answer");
+        let note = format!(
+            "the automaton and its disagreement rely on {cached} from the cache that were not asked again; if the \
+             model may have changed, learn without it"
+        );
+        console::say("note", note);
+    }
+    if fidelity.worst_disagreement == 0.0 && network.answers().iter().all(|(_, answer)| answer.is_zero()) {
+        let note = "every answer was 0, so the automaton weighs all words 0; if other weights are rare, it has missed them";
+        console::say("note", note);
+    }
+    if signals::is_ending() {
+        console::say("note", "the signal cut the measurement short, so the disagreement may be far larger");
+    }
+    console::say(
+        "learned",
+        format!("{} from {} queries", counted(automaton.states(), "state"), fidelity.queries),
+    );
+    console::say(
+        "disagreement",
+        format!(
+            "mean {:.3e} on random words, worst {:.3e} at {}",
+            fidelity.mean_disagreement,
+            fidelity.worst_disagreement,
+            quoted(&fidelity.worst_word)
+        ),
+    );
+    outcome?;
+    Ok(if signals::is_ending() { Status::Interrupted } else { Status::Done })
+}

@@ -1,0 +1,58 @@
+//! Printing and saving the result of a search, for both the screen and `solve`.
+
+use super::RequestArgs;
+use crate::check::Findings;
+use crate::problem::Problem;
+use crate::program::cli::{Failure, Status, console};
+use crate::program::report::{self, Document, Inputs};
+use crate::solver::Outcome;
+
+impl RequestArgs {
+    /// With `--verbose`, prints the prover's attempts after the first `shown`. Returns `shown` for the next call.
+    pub fn show_attempts(&self, findings: &Findings, problem: &Problem, shown: usize) -> usize {
+        for attempt in findings.attempts.iter().skip(shown).filter(|_| self.verbose) {
+            console::say("prover", report::attempt_text(attempt, problem));
+        }
+        findings.attempts.len().max(shown)
+    }
+
+    /// Saves and prints the result, and returns the exit status that its answer calls for. If either saving or printing
+    /// fails, the other is still done.
+    pub fn deliver(&self, outcome: &Outcome, inputs: &Inputs) -> Result<Status, Failure> {
+        let Outcome { findings, problem, .. } = outcome;
+        if let Some(network) = problem.commands().next().filter(|_| findings.claim.ranking().best().is_none())
+        {
+            return Err(problem.fault().cloned().unwrap_or_else(|| network.why_unanswered()).into());
+        }
+        let prints_json = self.json || (self.output.is_some() && self.output().is_none());
+        let document = (prints_json || self.output.is_some()).then(|| Document::new(outcome, inputs));
+        let saved = match self.output().zip(document.as_ref()) {
+            Some((path, _)) if report::is_figure(path) => report::export_figure(outcome, path),
+            Some((path, document)) => report::export(document, &document.sheet(), path),
+            None => Ok(()),
+        };
+        let mut notes = report::result_notes(&findings.claim, problem, inputs);
+        if document.as_ref().map_or(outcome.is_cut_short, |document| document.cut_short) {
+            notes.push("the time ran out while the words were weighed exactly, so some are missing; raise --time or lower --top".into());
+        }
+        notes.extend(
+            self.output()
+                .zip(document.as_ref())
+                .and_then(|(path, document)| report::spreadsheet_note(&document.sheet(), path)),
+        );
+        let printed = match document.filter(|_| prints_json) {
+            Some(document) => console::print(report::to_json(&document)),
+            None => console::print(report::outcome_text(
+                outcome,
+                outcome.pump_beyond_max_length().as_ref(),
+                inputs,
+            ))
+            .inspect(|()| console::say("search", report::effort(outcome))),
+        };
+        notes.iter().for_each(|note| console::say("note", note));
+        saved?;
+        printed?;
+        problem.fault().cloned().map_or(Ok(()), Err)?;
+        Ok(report::verdict_on_whole(&findings.claim).answer.into())
+    }
+}

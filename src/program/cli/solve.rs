@@ -1,0 +1,86 @@
+//! `wfamax solve`: a search without the screen.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crossbeam_channel::RecvTimeoutError;
+use indicatif::HumanDuration;
+
+use super::request::{Request, RequestArgs};
+use super::{Failure, Status, console};
+use crate::program::report::{approximate, bound_text};
+use crate::program::signals;
+use crate::solver::{Instruction, Mode, Snapshot, Solver};
+use crate::text::compact;
+
+/// Searches shorter than this show no progress.
+const QUIET_START: Duration = Duration::from_millis(150);
+
+// The arguments of `wfamax solve`, which needs either a file or `--command`.
+#[derive(clap::Args)]
+pub struct SolveArgs {
+    /// The automaton: a path, - for standard input, or example:NAME
+    #[arg(required_unless_present = "command", conflicts_with = "command")]
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub request: RequestArgs,
+}
+
+/// Describes a running search in a line: the time, the best weight, the bound, and what it is doing.
+fn progress_line(snapshot: &Snapshot) -> String {
+    let Snapshot { problem, findings, .. } = snapshot;
+    let mut parts = vec![format!("{:.1} s", snapshot.elapsed.as_secs_f64())];
+    let best = snapshot.best();
+    parts.extend(
+        best.map(|row| format!("best {}", approximate(problem.objective.reported_near(row.weight), 7))),
+    );
+    parts.extend(problem.queries().map(|queries| format!("{queries} queries")));
+    parts.extend(bound_text(&findings.claim, 7).map(|bound| format!("bound {bound}")));
+    match &snapshot.proving {
+        Some(proving) => parts.push(match proving.progress.filter(|done| *done > 0.0) {
+            Some(done) => {
+                let left = Duration::try_from_secs_f64(snapshot.elapsed.as_secs_f64() * (1.0 - done) / done);
+                let left = left.map_or("ages".into(), |left| HumanDuration(left).to_string());
+                format!("{} {:.1}%, {left} left", proving.activity, 100.0 * done)
+            }
+            None => proving.activity.into(),
+        }),
+        None => parts.push(format!(
+            "generation {}, {} words/s",
+            snapshot.generation,
+            compact(snapshot.words_per_second)
+        )),
+    }
+    parts.join("  ")
+}
+
+/// Runs a search to its end and delivers the result. A signal stops the search early, and the result is still
+/// delivered.
+pub fn run(file: Option<&Path>, arguments: &RequestArgs) -> Result<Status, Failure> {
+    let Request { inputs, problem, config, notes } = arguments.prepare(file, Mode::Batch)?;
+    notes.iter().for_each(|note| console::say("note", note));
+    signals::install_handlers().map_err(Failure::Signals)?;
+    let solver = Solver::start(problem, config)?;
+    let progress = console::progress("{spinner} {wide_msg}", 0);
+    let mut shown = 0;
+    loop {
+        match solver.snapshots.recv_timeout(signals::POLL) {
+            Ok(snapshot) => {
+                shown = progress
+                    .suspend(|| arguments.show_attempts(&snapshot.findings, &snapshot.problem, shown));
+                if snapshot.elapsed > QUIET_START && !progress.is_hidden() {
+                    progress.set_message(progress_line(&snapshot));
+                    progress.tick();
+                }
+            }
+            Err(RecvTimeoutError::Disconnected) => break,
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+        if signals::is_ending() {
+            solver.send(Instruction::Stop);
+        }
+    }
+    progress.finish_and_clear();
+    let status = arguments.deliver(&solver.join(), &inputs)?;
+    Ok(if signals::is_ending() { Status::Interrupted } else { status })
+}

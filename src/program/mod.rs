@@ -1,0 +1,13 @@
+//! All that only the `wfamax` program needs: its command line, its screen, its exports and its experiments. The feature
+//! `cli` adds this module, and nothing outside it depends on it.
+
+mod cli;
+mod experiments;
+#[cfg(any(test, fuzzing))]
+#[path = "../../tests/fuzz/targets.rs"]
+pub mod fuzz_targets;
+mod report;
+mod signals;
+mod tui;
+
+pub use cli::run;

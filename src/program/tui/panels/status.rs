@@ -1,0 +1,231 @@
+//! The lines above and below the panels: the question, the progress, the parameters, the keys.
+
+use std::path::Path;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Stylize;
+use ratatui::text::{Line, Span};
+use ratatui::widgets::Widget;
+
+use super::paint::shortened;
+use crate::format::EXAMPLE_PREFIX;
+use crate::problem::Aim;
+use crate::program::tui::keys::{self, PRIORITY};
+use crate::program::tui::state::{App, ClickTarget, View};
+use crate::program::tui::theme::Tone;
+use crate::search::ga::Parameter;
+use crate::solver::{Method, Pace, Phase, StopReason};
+use crate::text::{compact, counted, printable};
+
+/// The program's name and the gaps take this many cells of the title line.
+const TITLE_MARGINS: usize = 12;
+/// The tabs give up their names for at most this many cells of the inputs' names, and as many of the question.
+const LONGEST_TITLE_PART: usize = 40;
+/// From this width on, the line of settings has room for the rarer ones.
+const WIDE_SETTINGS: u16 = 112;
+
+/// Summarises the question for the title line, as in "max weight, k = 20".
+fn question(state: &App) -> String {
+    let problem = &state.problem;
+    let measure = problem.quantity().heading();
+    let mut text = match &problem.objective.aim {
+        Aim::Highest => format!("max {measure}"),
+        Aim::Lowest => format!("min {measure}"),
+        Aim::Nearest(target) => format!("{measure} = {target}?"),
+    };
+    text += &problem.max_length().finite().map_or(", any length".into(), |max| format!(", k = {max}"));
+    if problem.lengths.min != 1 {
+        text += &format!(", from {}", problem.lengths.min);
+    }
+    if !problem.prefix.is_empty() {
+        text += &format!(", after {}", problem.alphabet().show(&problem.prefix));
+    }
+    text.extend(problem.question.shard.map(|shard| format!(", shard {shard}")));
+    for (name, pattern) in [("", &problem.question.matching), ("not ", &problem.question.not_matching)] {
+        text.extend(pattern.as_ref().map(|pattern| printable(&format!(", {name}/{pattern}/"))));
+    }
+    text
+}
+
+/// Draws the top line: the inputs' names, the question, the model's size if it fits, and the tabs.
+pub fn title(buffer: &mut Buffer, area: Rect, state: &mut App) {
+    let look = state.look;
+    let name = |name: &str| printable(&Path::new(name).file_name().unwrap_or_default().to_string_lossy());
+    let names: Vec<_> = state.inputs.all().map(|input| name(&input.name)).collect();
+    // Two names seldom fit with the prefix of an example.
+    let names = if names.len() > 1 { names.join(" vs ").replace(EXAMPLE_PREFIX, "") } else { names.concat() };
+    let question = question(state);
+    let model = &state.problem.model;
+    let states =
+        model.automaton().map_or("a command".into(), |automaton| counted(automaton.states(), "state"));
+    let size = format!("{states}, {}", counted(model.alphabet().len(), "symbol"));
+
+    // In a narrow window, the inactive tabs lose their names to leave room for the question.
+    let named_tab = |view: View| format!(" {} {view:?} ", view as usize + 1);
+    let needed = TITLE_MARGINS + names.len().min(LONGEST_TITLE_PART) + question.len().min(LONGEST_TITLE_PART);
+    let is_roomy = usize::from(area.width) >= needed + View::ALL.map(named_tab).concat().len();
+    let mut right = area.right();
+    for (index, view) in View::ALL.into_iter().enumerate().rev() {
+        let label = if is_roomy || view == state.view { named_tab(view) } else { format!(" {} ", index + 1) };
+        right -= label.len() as u16;
+        let tab = Rect { x: right, width: label.len() as u16, ..area };
+        Span::styled(label, if view == state.view { look.selected() } else { look.style(Tone::Faint) })
+            .render(tab, buffer);
+        state.layout.targets.push((tab, ClickTarget::View(view)));
+    }
+    let room = usize::from(right - area.x).saturating_sub(TITLE_MARGINS);
+    let question = shortened(&question, (room * 2 / 3).max(room.saturating_sub(names.len())));
+    let names = shortened(&names, room.saturating_sub(Span::raw(&question).width()));
+    let mut line = Line::from(vec![
+        Span::styled(" wfamax  ", look.strong(Tone::Accent)),
+        names.bold(),
+        "  ".into(),
+        question.into(),
+    ]);
+    if line.width() + size.len() + 4 <= usize::from(right - area.x) {
+        line.push_span(Span::styled(format!("  {size}"), look.style(Tone::Faint)));
+    }
+    line.render(Rect { width: right - area.x, ..area }, buffer);
+}
+
+/// Draws as many of the items as fit whole.
+fn items(buffer: &mut Buffer, area: Rect, items: impl IntoIterator<Item = Vec<Span<'static>>>) {
+    let mut line = Line::default();
+    for item in items {
+        let gap = if line.spans.is_empty() { " " } else { "  " };
+        if line.width() + gap.len() + item.iter().map(Span::width).sum::<usize>() <= area.width.into() {
+            line.spans.extend([gap.into()].into_iter().chain(item));
+        }
+    }
+    line.render(area, buffer);
+}
+
+/// Returns an item of a status line: a faint name followed by its value.
+fn named(state: &App, name: &str, value: impl ToString) -> Vec<Span<'static>> {
+    vec![Span::styled(format!("{name} "), state.look.style(Tone::Faint)), value.to_string().into()]
+}
+
+/// Draws the line with the solver's phase, counters and speed.
+pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
+    let look = state.look;
+    let Some(snapshot) = &state.snapshot else {
+        return items(buffer, area, [vec![Span::styled("Starting", look.strong(Tone::Accent))]]);
+    };
+    let (tone, phase) = match snapshot.phase {
+        Phase::Running if state.is_paused => (Tone::Warning, "Pausing"),
+        Phase::Paused if state.is_paused => (Tone::Warning, "Paused "),
+        Phase::Running | Phase::Paused => (Tone::Good, "Running"),
+        Phase::Finished(StopReason::Time) => (Tone::Accent, "Finished: time is up"),
+        Phase::Finished(StopReason::Queries) => (Tone::Accent, "Finished: queries spent"),
+        Phase::Finished(StopReason::CommandFailed) => (Tone::Bad, "The command failed"),
+        Phase::Finished(_) => (Tone::Accent, "Finished"),
+    };
+    let seconds = snapshot.elapsed.as_secs();
+    let pace = if let Pace::PerSecond(rate) = state.pace { format!("{rate}/s") } else { "max".into() };
+    let mut all = vec![
+        vec![Span::styled(phase, look.strong(tone))],
+        vec![format!("Generation {}", snapshot.generation).bold()],
+        vec![
+            format!("{:>5}", compact(snapshot.words_per_second)).into(),
+            Span::styled(" words/s", look.style(Tone::Faint)),
+        ],
+        vec![format!("{}:{:02}", seconds / 60, seconds % 60).into()],
+        named(state, "pace", pace),
+    ];
+    if let Some(queries) = state.problem.queries() {
+        let budget = state.problem.commands().find_map(|black_box| black_box.options.queries);
+        all[2] = named(
+            state,
+            "queries",
+            budget.map_or(queries.to_string(), |budget| format!("{queries} of {budget}")),
+        );
+    }
+    if let Some(detail) = &snapshot.detail {
+        all.extend([
+            named(state, "stagnation", format!("{:<2}", detail.stagnation)),
+            named(state, "restarts", detail.restarts),
+        ]);
+        all.push(named(state, "weighed", compact(snapshot.evaluated as f64)));
+    }
+    items(buffer, area, all);
+}
+
+/// Draws the line with the method's main settings, as many as fit.
+pub fn parameters(buffer: &mut Buffer, area: Rect, state: &App) {
+    let (config, parameters) = (&state.config, &state.config.parameters);
+    let value =
+        |name, parameter: Parameter| named(state, name, parameter.describe().show(parameters.get(parameter)));
+    let run = [named(state, "islands", config.islands()), named(state, "seed", config.seed)];
+    match config.method {
+        Method::Exhaustive => {
+            return items(
+                buffer,
+                area,
+                [named(state, "method", "exhaustive"), named(state, "threads", config.threads)],
+            );
+        }
+        Method::Random => {
+            return items(
+                buffer,
+                area,
+                [named(state, "method", "random"), value("population", Parameter::Population)]
+                    .into_iter()
+                    .chain(run),
+            );
+        }
+        Method::Auto | Method::Ga => {}
+    }
+    let stagnation = state
+        .snapshot
+        .as_ref()
+        .and_then(|snapshot| snapshot.detail.as_ref())
+        .map_or(0, |detail| detail.stagnation);
+    let in_force = parameters.mutation_probability(stagnation);
+    let mut mutation = value("mutation", Parameter::MutationProbability);
+    let mut rest =
+        vec![value("population", Parameter::Population), value("restart after", Parameter::RestartAfter)];
+    // The mutation item is drawn last, so that no other item moves when the boost is added to it.
+    if in_force != parameters.get(Parameter::MutationProbability) {
+        let boost = format!(", {} while stagnant", (in_force * 1e6).round() / 1e6);
+        mutation.push(Span::styled(boost, state.look.strong(Tone::Warning)));
+    }
+    if area.width >= WIDE_SETTINGS {
+        rest.extend([value("beta", Parameter::Beta), value("children", Parameter::ChildrenRate)]);
+        rest.extend(run);
+    }
+    let width = |items: &[Vec<Span>]| {
+        items.iter().map(|item| 2 + item.iter().map(Span::width).sum::<usize>()).sum::<usize>()
+    };
+    while !rest.is_empty()
+        && width(&rest) + width(std::slice::from_ref(&mutation)) > usize::from(area.width) + 1
+    {
+        rest.pop();
+    }
+    items(buffer, area, rest.into_iter().chain([mutation]));
+}
+
+/// Draws the line of keys. `PRIORITY` decides which are shown, and the key table decides their order.
+pub fn keys(buffer: &mut Buffer, area: Rect, state: &App) {
+    let listed: Vec<_> =
+        keys::bindings().filter_map(|binding| Some((binding.label, binding.short?))).collect();
+    let width = |shown: &[&str], gap: usize| -> usize {
+        listed
+            .iter()
+            .filter(|(label, _)| shown.contains(label))
+            .map(|(label, short)| gap + label.len() + 1 + short.len())
+            .sum()
+    };
+    let gap = if area.width >= 100 { 2 } else { 1 };
+    let count =
+        (0..=PRIORITY.len()).rfind(|&count| width(&PRIORITY[..count], gap) <= area.width.into()).unwrap_or(0);
+    let shown = listed.iter().filter(|(label, _)| PRIORITY[..count].contains(label));
+    let spans = shown.enumerate().flat_map(|(index, (label, short))| {
+        [
+            " ".repeat(if index == 0 { 1 } else { gap }).into(),
+            Span::styled(*label, state.look.strong(Tone::Accent)),
+            format!(" {short}").into(),
+        ]
+    });
+    spans.collect::<Line>().render(area, buffer);
+}

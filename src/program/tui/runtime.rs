@@ -1,0 +1,251 @@
+//! The screen's loop: wait for an event, update the state, carry out its effects, draw.
+
+use std::io;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, bounded, select};
+
+use super::background::{self, Backlog, Worker};
+use super::event::{Effect, Event, Prepared, Suspension};
+use super::state::{App, SelectedWord, View};
+use super::terminal::{self, Screen};
+use super::theme::Tone;
+use super::{Departure, Launch, ScreenError, panels};
+use crate::format::ReadOptions;
+use crate::program::report::{Inputs, claim_text};
+use crate::solver::{Config, Instruction, Phase, Solver, inspect, shrink_on_request};
+
+/// The queue holds this many events, and the loop takes at most this many more after the one that wakes it.
+const QUEUED_EVENTS: usize = 4096;
+/// The process exits with this status after a panic on another thread, as Rust does for the main thread.
+const PANIC_STATUS: i32 = 101;
+
+/// Why the screen's loop ended. A closed terminal counts as `Signal`.
+#[derive(PartialEq)]
+enum Exit {
+    Quit,
+    Signal,
+    Panic,
+}
+
+/// The screen's state, together with the solver and the workers that carry out its effects.
+struct Runtime {
+    state: App,
+    solver: Solver,
+    /// These searches were replaced by another and told to stop. Their words are printed when the screen ends.
+    replaced: Vec<(Solver, Inputs)>,
+    events: Receiver<Event>,
+    read_options: ReadOptions,
+    inspector: Worker,
+    shrinker: Worker,
+    loader: Worker,
+    exporter: Worker,
+}
+
+/// Runs the screen until the user quits, a signal arrives or the terminal closes, and then restores the terminal. If
+/// another thread panics, it ends the process.
+pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
+    let Launch { inputs, problem, config, notes, read_options, look, mouse } = launch;
+    let solver = Solver::start(problem.clone(), config.clone())?;
+    let mut state = App::new(inputs, problem, config, look, mouse);
+    if !notes.is_empty() {
+        state.notify(Tone::Warning, notes.join("; "));
+    }
+    let (sender, events) = bounded(QUEUED_EVENTS);
+    let mut screen = Screen::take(mouse)?;
+    terminal::listen(&sender)?;
+    let [inspector, shrinker, loader, exporter] =
+        [Backlog::RunNewest, Backlog::RunAll, Backlog::RunNewest, Backlog::RunAll]
+            .map(|backlog| Worker::start(backlog, sender.clone()));
+    let mut runtime = Runtime {
+        state,
+        solver,
+        replaced: Vec::new(),
+        events,
+        read_options,
+        inspector,
+        shrinker,
+        loader,
+        exporter,
+    };
+    // A terminal that takes no more output has closed.
+    let exit = runtime.run(&mut screen).unwrap_or(Exit::Signal);
+    drop(screen);
+    if exit == Exit::Panic {
+        runtime.exit_after_panic();
+    }
+    Ok(runtime.shut_down(exit == Exit::Signal))
+}
+
+impl Runtime {
+    fn run(&mut self, screen: &mut Screen) -> io::Result<Exit> {
+        loop {
+            screen.draw(|frame| panels::draw(frame, &mut self.state))?;
+            let first = select! {
+                recv(self.events) -> event => event.unwrap_or(Event::Terminated),
+                recv(self.solver.snapshots) -> snapshot => {
+                    snapshot.map_or(Event::Panicked, |snapshot| Event::Snapshot(Box::new(snapshot)))
+                }
+            };
+            // All waiting events are handled before the next frame, so that a burst of keys costs one drawing.
+            let waiting: Vec<_> = self.events.try_iter().take(QUEUED_EVENTS).collect();
+            for event in [first].into_iter().chain(waiting) {
+                if let ControlFlow::Break(exit) = self.handle(event, screen)? {
+                    return Ok(exit);
+                }
+            }
+        }
+    }
+
+    /// Applies `event` and carries out its effects. Returns `Break` if the screen should end.
+    fn handle(&mut self, event: Event, screen: &mut Screen) -> io::Result<ControlFlow<Exit>> {
+        let effects = match event {
+            Event::Terminated => return Ok(ControlFlow::Break(Exit::Signal)),
+            Event::Panicked => return Ok(ControlFlow::Break(Exit::Panic)),
+            Event::Prepared(Ok(prepared)) => {
+                self.switch_problem(prepared);
+                Vec::new()
+            }
+            event => self.state.update(event),
+        };
+        for effect in effects {
+            let (inputs, problem) = (self.state.inputs.clone(), self.state.problem.clone());
+            match effect {
+                Effect::Solver(command) => self.solver.send(command),
+                Effect::Inspect(word) => {
+                    // A word that is being typed changes with each key, so a command is not asked about its variants.
+                    let may_ask_more = self.state.dialog.is_none();
+                    self.inspector.run(move || match inspect(&problem, word, may_ask_more) {
+                        Some(inspection) => Event::Inspected(problem, Box::new(inspection)),
+                        None => Event::InspectionFailed,
+                    })
+                }
+                Effect::Shrink(word) => self.shrinker.run(move || {
+                    shrink_on_request(&problem, word)
+                        .map_or(Event::InspectionFailed, |shrinking| Event::Shrunk(problem, shrinking))
+                }),
+                Effect::Prepare(revision) => {
+                    let options = self.read_options.clone();
+                    self.loader.run(move || {
+                        Event::Prepared(
+                            background::prepare(revision, inputs, &problem, &options)
+                                .map_err(|error| error.to_string()),
+                        )
+                    });
+                }
+                Effect::Export(path) => {
+                    // The solver's thread only hands over the outcome, so that writing does not hold up the search.
+                    let jobs = self.exporter.jobs.clone();
+                    self.solver.send(Instruction::Report(Box::new(move |outcome| {
+                        let _ = jobs.send(Box::new(move || background::export(&outcome, &inputs, &path)));
+                    })));
+                }
+                Effect::Copy(text) => screen.copy(&text)?,
+                Effect::Mouse(has_mouse) => screen.set_mouse(has_mouse)?,
+                Effect::Repaint => screen.repaint()?,
+                Effect::Suspend(scope) => {
+                    if self.suspend(scope, screen)?.is_break() {
+                        return Ok(ControlFlow::Break(Exit::Signal));
+                    }
+                }
+                Effect::Quit => return Ok(ControlFlow::Break(Exit::Quit)),
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// Suspends the process. The solver is paused first, so that the time away does not count against its budget.
+    fn suspend(&mut self, scope: Suspension, screen: &mut Screen) -> io::Result<ControlFlow<()>> {
+        if !self.state.is_paused {
+            self.solver.send(Instruction::Pause);
+            let deadline = Instant::now() + Duration::from_millis(200);
+            while self
+                .solver
+                .snapshots
+                .recv_deadline(deadline)
+                .is_ok_and(|snapshot| snapshot.phase == Phase::Running)
+            {}
+        }
+        let flow = screen.suspend(scope, self.state.has_mouse)?;
+        self.solver.send(if self.state.is_paused { Instruction::Pause } else { Instruction::Resume });
+        Ok(flow)
+    }
+
+    /// Makes a prepared problem the current one, in the running solver or in a new one. If the settings do not suit the
+    /// problem, the search goes on as it was and the user is told why.
+    fn switch_problem(&mut self, prepared: Prepared) {
+        let state = &mut self.state;
+        match prepared {
+            // The search that this problem was prepared for may have been replaced since.
+            Prepared::SameSearch(problem) if !problem.scores_words_as(&state.problem) => {
+                return state.max_length = state.problem.lengths.max;
+            }
+            Prepared::SameSearch(problem) => {
+                if let Err(error) = state.config.check_question(&problem) {
+                    state.max_length = state.problem.lengths.max;
+                    return state.notify(Tone::Bad, error);
+                }
+                self.solver.send(Instruction::SetWords(problem.clone()));
+                (state.max_length, state.problem) = (problem.lengths.max, problem);
+            }
+            Prepared::NewSearch(inputs, problem) => {
+                let config =
+                    Config { earlier: Vec::new(), time_spent: Duration::ZERO, ..state.live_config() };
+                let solver = match Solver::start(problem.clone(), config) {
+                    Ok(solver) => solver,
+                    Err(error) => return state.notify(Tone::Bad, error),
+                };
+                self.solver.send(Instruction::Stop);
+                self.replaced.push((
+                    std::mem::replace(&mut self.solver, solver),
+                    std::mem::replace(&mut state.inputs, *inputs),
+                ));
+                if state.histogram.has_baseline {
+                    self.solver.send(Instruction::SampleBaseline);
+                }
+                if state.view == View::Lengths {
+                    self.solver.send(Instruction::ProveLengths);
+                }
+                let notes = state.inputs.model.notes.join("; ");
+                state.notice = (!notes.is_empty()).then_some((Tone::Warning, notes));
+                state.max_length = problem.lengths.max;
+                state.problem = problem;
+                state.selection = SelectedWord::Row(0);
+            }
+        }
+        (state.snapshot, state.inspection, state.inspecting) = (None, None, None);
+        // A small automaton has its first snapshot almost at once, so a short wait avoids a blank frame.
+        let deadline = Instant::now() + Duration::from_millis(30);
+        while let Ok(snapshot) = self.solver.snapshots.recv_deadline(deadline) {
+            if Arc::ptr_eq(&snapshot.problem, &state.problem) {
+                state.snapshot = Some(Box::new(snapshot));
+                break;
+            }
+        }
+    }
+
+    /// Prints the last snapshot's words and ends the process. After a panic the solver cannot be trusted to answer.
+    fn exit_after_panic(&self) -> ! {
+        if let Some(snapshot) = &self.state.snapshot {
+            let text = claim_text(&snapshot.findings.claim, None, &snapshot.problem, &self.state.inputs);
+            let _ = io::Write::write_all(&mut io::stdout(), text.as_bytes());
+        }
+        crate::blackbox::end_all();
+        std::process::exit(PANIC_STATUS)
+    }
+
+    /// Stops the solver, waits for every search and export to end, and collects their results.
+    fn shut_down(self, was_signalled: bool) -> Departure {
+        self.solver.send(Instruction::Stop);
+        let last = (self.solver.join(), self.state.inputs);
+        let earlier = self.replaced.into_iter().map(|(solver, inputs)| (solver.join(), inputs)).collect();
+        self.exporter.finish();
+        let faults = self
+            .events
+            .try_iter()
+            .filter_map(|event| if let Event::Exported(Err(fault)) = event { Some(fault) } else { None });
+        Departure { earlier, last, was_signalled, faults: faults.collect() }
+    }
+}
