@@ -4,34 +4,14 @@ use std::fmt;
 
 use crate::automaton::ModelError;
 use crate::format::{ReadError, WriteError};
-use crate::problem::ProblemError;
-use crate::solver::ConfigError;
-
-/// Each flag that the refusal of a `Search` can name, and what stands for it in the library. No flag comes before a
-/// longer one that starts with it.
-const METHODS: [(&str, &str); 14] = [
-    ("--min-length", "the start of `lengths`"),
-    ("-k any", "`any_length`"),
-    ("-k", "the end of `lengths`"),
-    ("--method auto", "`Method::Auto`"),
-    ("--prefix", "`prefix`"),
-    ("--against", "`against`"),
-    ("--equals", "`equals`"),
-    ("--threshold", "`threshold`"),
-    ("--shortest", "`shortest`"),
-    ("--each-length", "`each_length`"),
-    ("--matching", "`matching`"),
-    ("--not-matching", "`not_matching`"),
-    ("--top", "`top`"),
-    ("--threads", "`threads`"),
-];
+use crate::setting::{RequestError, Setting};
 
 /// Why the library could not do what was asked.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A file or text is no automaton.
-    #[error("{0}{remedy}", remedy = conversion_remedy(.0))]
+    #[error("{0}")]
     Read(ReadError),
     /// A word or an operation does not fit the automaton.
     #[error(transparent)]
@@ -41,45 +21,70 @@ pub enum Error {
     Request(#[from] RequestError),
 }
 
-/// The library has no options for reading, so a file that needs one must go through the program once.
-fn conversion_remedy(error: &ReadError) -> &'static str {
-    let names_option = error.to_string().split([' ', '(']).any(|word| word.starts_with("--"));
-    if names_option {
-        "; the program has those options, and `wfamax convert` writes JSON that needs none"
-    } else {
-        ""
+/// Spells a setting as the method that sets it.
+pub fn as_method(setting: Setting, value: Option<&str>) -> String {
+    let method = match setting {
+        Setting::MinLength => return "the start of `lengths`".into(),
+        Setting::MaxLength => return "the end of `lengths`".into(),
+        Setting::Parameter(name) => return format!("the parameter `{name}`"),
+        Setting::Words => return "a given word".into(),
+        Setting::Method if value == Some("auto") => return "`Method::Auto`".into(),
+        Setting::Method if value == Some("exhaustive") => return "`Method::Exhaustive`".into(),
+        Setting::AnyLength => "any_length",
+        Setting::Prefix => "prefix",
+        Setting::Against => "against",
+        Setting::Matching => "matching",
+        Setting::NotMatching => "not_matching",
+        Setting::Threshold => "threshold",
+        Setting::Equals => "equals",
+        Setting::Shortest => "shortest",
+        Setting::EachLength => "each_length",
+        Setting::Method => "method",
+        Setting::Top => "top",
+        Setting::Distinct => "distinct",
+        Setting::Threads => "threads",
+        Setting::Tolerance => "tolerance",
+        Setting::Memory => "memory",
+        Setting::Pace => "pace",
+        Setting::Queries => "queries",
+        Setting::Batch => "batch",
+        Setting::Noise => "noise",
+        Setting::States => "states",
+        Setting::Format => "Reader::format",
+        Setting::Dialect => "Reader::dialect",
+        Setting::Side => "Reader::side",
+        Setting::Symbols => "Reader::symbols",
+        Setting::Labels => "Reader::labels",
+        Setting::Epsilon => "Reader::epsilon",
+        Setting::Axes => "Reader::axes",
+        Setting::InitialState => "Reader::initial_state",
+        Setting::FinalState => "Reader::final_state",
+        Setting::Encoding => "Reader::encoding",
+        Setting::Shard => "shard",
+        Setting::BlockSize => "block size",
+    };
+    match value {
+        None => format!("`{method}`"),
+        Some(number) if number.parse::<f64>().is_ok() => format!("`{method}({number})`"),
+        Some(name) => format!("`{method}({name:?})`"),
     }
 }
-
-/// A request that cannot be met; its message names the cause.
-#[derive(Debug)]
-pub struct RequestError(Refusal);
-
-impl std::error::Error for RequestError {}
 
 impl fmt::Display for RequestError {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        // What stands between backticks is quoted from the caller, and stays as it is.
-        let in_methods = |text: &str| {
-            METHODS.iter().fold(text.to_string(), |text, (flag, method)| text.replace(flag, method))
-        };
-        let message = self.0.to_string();
-        let pieces = message.split('`').zip([true, false].into_iter().cycle());
-        let pieces: Vec<_> =
-            pieces.map(|(text, is_own)| if is_own { in_methods(text) } else { text.into() }).collect();
-        formatter.write_str(&pieces.join("`"))
+        formatter.write_str(&self.message.spelled(as_method))
     }
 }
 
-/// Why a search cannot be prepared or a result written, in the words of the program.
-#[derive(Debug, thiserror::Error)]
-#[error(transparent)]
-pub enum Refusal {
-    Read(#[from] ReadError),
-    Problem(#[from] ProblemError),
-    Config(#[from] ConfigError),
-    Write(#[from] WriteError),
+impl std::error::Error for RequestError {}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.message().spelled(as_method))
+    }
 }
+
+impl std::error::Error for ReadError {}
 
 impl From<ReadError> for Error {
     fn from(error: ReadError) -> Self {
@@ -87,20 +92,8 @@ impl From<ReadError> for Error {
     }
 }
 
-impl From<ProblemError> for Error {
-    fn from(error: ProblemError) -> Self {
-        RequestError(error.into()).into()
-    }
-}
-
-impl From<ConfigError> for Error {
-    fn from(error: ConfigError) -> Self {
-        RequestError(error.into()).into()
-    }
-}
-
 impl From<WriteError> for Error {
     fn from(error: WriteError) -> Self {
-        RequestError(error.into()).into()
+        RequestError { setting: None, message: error.to_string().into() }.into()
     }
 }

@@ -69,6 +69,7 @@ mod problem;
 #[cfg(feature = "cli")]
 mod program;
 mod search;
+mod setting;
 mod solver;
 mod source;
 mod strategy;
@@ -79,7 +80,7 @@ mod text;
 pub use api::{BestOfLength, Pump, Search, Solution, Witness};
 pub use automaton::{Automaton, ModelError};
 pub use check::Answer;
-pub use error::{Error, RequestError};
+pub use error::Error;
 pub use format::ReadError;
 pub use num_rational::BigRational;
 #[cfg(all(feature = "cli", fuzzing))]
@@ -87,4 +88,5 @@ pub use num_rational::BigRational;
 pub use program::fuzz_targets;
 #[cfg(feature = "cli")]
 pub use program::run;
+pub use setting::{RequestError, Setting};
 pub use solver::Method;

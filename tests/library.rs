@@ -135,5 +135,5 @@ fn refusals_name_the_methods_of_the_library() {
         assert!(message.contains(method) && !message.contains("--") && !message.contains("-k"), "{message}");
     }
     let ambiguous = "0 1 1 2\n1".parse::<Automaton>().unwrap_err().to_string();
-    assert!(ambiguous.contains("`wfamax convert`"), "{ambiguous}");
+    assert!(ambiguous.contains(r#"`Reader::side("input")`"#) && !ambiguous.contains("--"), "{ambiguous}");
 }

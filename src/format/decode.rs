@@ -11,18 +11,15 @@ use crate::limits;
 
 /// Reads a whole file, or standard input for `-`, and refuses more than `limits::FILE_BYTES`.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Fault> {
-    let too_large = || {
-        ReadCause::Unsupported(format!("the file is beyond the limit of {} MiB", limits::FILE_BYTES >> 20))
-    };
+    let too_large =
+        || ReadCause::of(format!("the file is beyond the limit of {} MiB", limits::FILE_BYTES >> 20));
     let mut bytes = Vec::new();
     let source: Box<dyn Read> = if path == Path::new("-") {
         Box::new(std::io::stdin())
     } else {
         let metadata = std::fs::metadata(path)?;
         if metadata.is_dir() {
-            return Err(
-                ReadCause::Unsupported("this is a folder (directory); name a file in it".into()).into()
-            );
+            return Err(ReadCause::of("this is a folder (directory); name a file in it").into());
         }
         if metadata.len() > limits::FILE_BYTES {
             return Err(too_large().into());
@@ -44,7 +41,7 @@ pub fn decode(
     notes: &mut Vec<String>,
 ) -> Result<String, Fault> {
     if let Some(refusal) = foreign::binary_refusal(bytes) {
-        return Err(ReadCause::Unsupported(refusal).into());
+        return Err(ReadCause::of(refusal).into());
     }
     let encoding = match (Encoding::for_bom(bytes), declared.or_else(|| unmarked_utf16(bytes))) {
         (Some((encoding, _)), _) | (None, Some(encoding)) => encoding,
@@ -59,9 +56,7 @@ pub fn decode(
     };
     let (text, _, damaged) = encoding.decode(bytes);
     if text.contains('\0') {
-        return Err(
-            ReadCause::Unsupported("this is binary data or UTF-32; save it as UTF-8 text".into()).into()
-        );
+        return Err(ReadCause::of("this is binary data or UTF-32; save it as UTF-8 text").into());
     }
     if damaged {
         let line = text.split('\u{fffd}').next().map_or(0, |before| before.matches('\n').count()) + 1;

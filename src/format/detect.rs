@@ -4,6 +4,7 @@ use super::error::{AtLine, Fault, ReadCause};
 use super::options::Format;
 use super::table::{Table, TableRow};
 use super::{foreign, lines, matrix, pautomac};
+use crate::setting::{Setting, message};
 
 /// A format must show itself within this many lines, and one more for a title. Comments do not count.
 const OPENING_LINES: usize = 20;
@@ -29,7 +30,7 @@ fn opening_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 pub fn check_readable(text: &str) -> Result<(), Fault> {
     for (number, line) in opening_lines(text) {
         if let Some(refusal) = foreign::text_refusal(line) {
-            return Err(ReadCause::Unsupported(refusal)).at_line(number);
+            return Err(ReadCause::of(refusal)).at_line(number);
         }
     }
     Ok(())
@@ -65,7 +66,11 @@ pub fn check_has_arcs(table: Table) -> Result<(), Fault> {
         lines::numbered(table.text)
             .find(|(_, line)| !lines::is_comment(line))
             .map_or(1, |(number, _)| number),
-        "the format is not recognised; wfamax reads its own JSON, matrix text, scikit-splearn, PAutomaC, OpenFst \
-         text, treba and .npz (see docs/formats.md), and --format names one",
+        message![
+            "the format is not recognised; wfamax reads its own JSON, matrix text, scikit-splearn, PAutomaC, OpenFst \
+             text, treba and .npz (see docs/formats.md), and ",
+            Setting::Format,
+            " names one"
+        ],
     ))
 }

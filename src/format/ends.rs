@@ -3,21 +3,23 @@
 use super::error::{Fault, ReadCause};
 use super::options::ReadOptions;
 use crate::automaton::{Automaton, State};
+use crate::setting::{Setting, message};
 
 /// Applies `--initial-state` and `--final-state`.
 pub fn override_states(automaton: &mut Automaton, options: &ReadOptions) -> Result<(), Fault> {
     let last = automaton.states() - 1;
-    let checked = |flag: &str, state: usize| match state <= last {
+    let checked = |setting: Setting, state: usize| match state <= last {
         true => Ok(State::at(state)),
-        false => Err(ReadCause::Unsupported(format!(
-            "{flag} {state} is no state here; choose one from 0 to {last}"
-        ))),
+        false => Err(ReadCause::of(message![
+            setting.at(state),
+            format!(" is no state here; choose one from 0 to {last}")
+        ])),
     };
     if let Some(state) = options.initial_state {
-        automaton.start_at(checked("--initial-state", state)?);
+        automaton.start_at(checked(Setting::InitialState, state)?);
     }
     if let Some(state) = options.final_state {
-        automaton.end_at(checked("--final-state", state)?);
+        automaton.end_at(checked(Setting::FinalState, state)?);
     }
     Ok(())
 }

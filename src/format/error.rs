@@ -1,29 +1,42 @@
 //! Why a file cannot be read or written.
 
-use std::fmt;
-
 use crate::automaton::ModelError;
 use crate::number::NumberError;
+use crate::setting::{Message, Setting, message};
 use crate::text::printable;
 
 /// What is wrong with an input, without the file or the line where it was found.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 pub enum ReadCause {
-    #[error(transparent)]
-    Number(#[from] NumberError),
-    #[error(transparent)]
-    Model(#[from] ModelError),
-    #[error("cannot be read: {0}")]
-    Io(#[from] std::io::Error),
-    /// The text breaks the rules of its format.
-    #[error("{0}")]
-    Syntax(String),
-    /// Two readings are plausible and differ.
-    #[error("{0}")]
-    Ambiguous(String),
-    /// The file is of a kind that is not read.
-    #[error("{0}")]
-    Unsupported(String),
+    Number(NumberError),
+    Model(ModelError),
+    Io(std::io::Error),
+    /// The text breaks the rules of its format, has two plausible readings, or is of a kind that is not read.
+    Described(Message),
+}
+
+impl ReadCause {
+    pub fn of(message: impl Into<Message>) -> Self {
+        Self::Described(message.into())
+    }
+}
+
+impl From<NumberError> for ReadCause {
+    fn from(error: NumberError) -> Self {
+        Self::Number(error)
+    }
+}
+
+impl From<ModelError> for ReadCause {
+    fn from(error: ModelError) -> Self {
+        Self::Model(error)
+    }
+}
+
+impl From<std::io::Error> for ReadCause {
+    fn from(error: std::io::Error) -> Self {
+        Self::Io(error)
+    }
 }
 
 /// The error of the readers: a cause and its line. They do not know the file's name, which `in_file` adds.
@@ -35,8 +48,8 @@ pub struct Fault {
 }
 
 impl Fault {
-    pub fn syntax(line: usize, message: impl Into<String>) -> Self {
-        Self { line: Some(line), cause: ReadCause::Syntax(message.into()) }
+    pub fn syntax(line: usize, message: impl Into<Message>) -> Self {
+        Self { line: Some(line), cause: ReadCause::of(message) }
     }
 
     /// Makes the public error by adding the file's name, with its unprintable characters escaped.
@@ -63,7 +76,7 @@ impl<T, C: Into<ReadCause>> AtLine<T> for Result<T, C> {
 }
 
 /// Why an automaton cannot be read: the file, the line where there is one, the cause and the remedy.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 pub struct ReadError {
     name: String,
     fault: Fault,
@@ -74,14 +87,21 @@ impl ReadError {
     pub fn line(&self) -> Option<usize> {
         self.fault.line
     }
-}
 
-impl fmt::Display for ReadError {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.fault.line {
-            Some(line) => write!(formatter, "{}: line {line}: {}", self.name, self.fault.cause),
-            None => write!(formatter, "{}: {}", self.name, self.fault.cause),
-        }
+    /// Returns the option of the reader that would help, if one would.
+    pub fn setting(&self) -> Option<Setting> {
+        self.message().first_setting()
+    }
+
+    pub(crate) fn message(&self) -> Message {
+        let line = self.fault.line.map_or(String::new(), |line| format!("line {line}: "));
+        let cause = match &self.fault.cause {
+            ReadCause::Number(error) => error.to_string().into(),
+            ReadCause::Model(error) => error.to_string().into(),
+            ReadCause::Io(error) => format!("cannot be read: {error}").into(),
+            ReadCause::Described(message) => message.clone(),
+        };
+        message![format!("{}: {line}", self.name), cause]
     }
 }
 

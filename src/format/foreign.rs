@@ -4,7 +4,7 @@
 const SAVE_ARRAYS: &str =
     "load its arrays in Python, and save np.savez(path, initial=…, final=…, transitions=…)";
 /// The remedy for a neural network, which can only be queried.
-const SERVE: &str = "serve it as a --command, as docs/network.md shows";
+const SERVE: &str = "serve it to `wfamax --command`, as docs/network.md shows";
 /// The remedy for a compressed file or an archive.
 const UNPACK: &str = "unpack it first";
 /// The description that all versions of Python's pickle share.

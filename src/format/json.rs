@@ -20,7 +20,9 @@ fn check_header(root: &TreeNode) -> Result<(), Fault> {
         && name.text()? != NAME
     {
         return Err(name.fault(match name.text()? {
-            "wfamax-result" => "this is a result, not an automaton; pass it with --from".into(),
+            "wfamax-result" => {
+                "this is a result, not an automaton; `wfamax solve --from` goes on from it".into()
+            }
             other => format!("the format {} is not `{NAME}`", quoted(other)),
         }));
     }

@@ -131,8 +131,7 @@ fn example(name: &str) -> Result<&'static [u8], Fault> {
     EXAMPLES.iter().find(|example| example.name == name).map(|example| example.text.as_bytes()).ok_or_else(
         || {
             let names: Vec<_> = EXAMPLES.iter().map(|example| example.name).collect();
-            ReadCause::Unsupported(format!("there is no such example; choose from {}", names.join(", ")))
-                .into()
+            ReadCause::of(format!("there is no such example; choose from {}", names.join(", "))).into()
         },
     )
 }

@@ -33,6 +33,22 @@ pub enum Format {
 }
 
 impl Format {
+    /// The formats of files, with the names by which the user chooses them.
+    pub const NAMES: [(Self, &str); 8] = [
+        (Self::Json, "json"),
+        (Self::Matrix, "matrix"),
+        (Self::Splearn, "splearn"),
+        (Self::Pautomac, "pautomac"),
+        (Self::Openfst, "openfst"),
+        (Self::OpenfstAcceptor, "openfst-acceptor"),
+        (Self::Treba, "treba"),
+        (Self::Npz, "npz"),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|(format, _)| *format == self).map_or("command", |(_, name)| name)
+    }
+
     /// Whether files of this format hold −ln(weight).
     pub fn has_costs(self) -> bool {
         matches!(self, Self::Openfst | Self::OpenfstAcceptor)

@@ -10,6 +10,7 @@ use super::options::{Dialect, Format, ReadOptions};
 use super::table::{Heading, Table};
 use super::{decode, detect, ends, json, lines, matrix, npz, pautomac, splearn, treba, tree};
 use crate::automaton::Automaton;
+use crate::setting::{Setting, message};
 
 /// An automaton that was read, with the user's initial and final states applied, and the format that it was in.
 pub struct Parsed {
@@ -45,7 +46,7 @@ fn read_bytes(bytes: Cow<[u8]>, options: &ReadOptions, notes: &mut Vec<String>) 
 
 fn read_text(text: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Parsed, Fault> {
     if text.trim().is_empty() {
-        return Err(ReadCause::Syntax("the file is empty; check the step that wrote it".into()).into());
+        return Err(ReadCause::of("the file is empty; check the step that wrote it").into());
     }
     detect::check_readable(text)?;
     let (automaton, format) = match options.format.or_else(|| detect::detect(text)) {
@@ -123,15 +124,12 @@ fn check_guess(automaton: &Automaton, format: Format, options: &ReadOptions) -> 
     // A first line of two counts passes for a start that is also final, so the empty word does not count.
     let has_word = automaton.path_lengths().is_some_and(|paths| paths.exceed(0));
     if is_guess && !has_word && !automaton.transitions().is_empty() {
-        let name = match format {
-            Format::Treba => "treba",
-            Format::OpenfstAcceptor => "openfst-acceptor",
-            _ => "openfst",
-        };
-        return Err(ReadCause::Ambiguous(format!(
-            "read as {name}, none of its arcs lies on a path to a final state, so this may be another kind of table, such \
-             as a Markov chain's; --format {name} reads it anyway, and --final-state N chooses a final state"
-        ))
+        let name = format.name();
+        return Err(ReadCause::of(message![
+            format!("read as {name}, none of its arcs lies on a path to a final state, so this may be another kind of "),
+            "table, such as a Markov chain's; ", Setting::Format.at(name), " reads it anyway, and ",
+            Setting::FinalState, " chooses a final state"
+        ])
         .into());
     }
     Ok(())

@@ -211,7 +211,7 @@ impl<'a> Table<'a> {
     pub fn check_single(self) -> Result<(), Fault> {
         let several = |line: usize, remedy: &str| Fault {
             line: Some(line),
-            cause: ReadCause::Unsupported(format!(
+            cause: ReadCause::of(format!(
                 "the file holds several automata, and the second starts here; {remedy}"
             )),
         };

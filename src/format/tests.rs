@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::number::Wide;
+use crate::setting::Setting;
 use crate::testing::{Family, Oracle, any_automaton, any_word, rational, seeded};
 
 const MATRIX: &str =
@@ -129,7 +130,7 @@ fn a_transducer_needs_a_side_and_labels_may_have_a_table() {
     let symbols = Some(SymbolTable::parse("<eps> 0\nx 1\n0 2\n").unwrap());
     let side =
         |side| read_with(text, &ReadOptions { side, symbols: symbols.clone(), ..ReadOptions::default() });
-    assert!(side(None).unwrap_err().to_string().contains("--side"));
+    assert!(side(None).unwrap_err().to_string().contains("Reader::side"));
     assert_near(&side(Some(Side::Input)).unwrap().source, "x0", (-0.5f64).exp());
     assert_near(&side(Some(Side::Output)).unwrap().source, "0", (-0.5f64).exp());
 }
@@ -171,8 +172,8 @@ fn bad_input_is_refused_with_its_line_and_cause() {
         (b"0 1 a 0,5\n1".into(), Some(1), "decimal comma"),
         (b"0 1 a\n1 2 b\n".into(), Some(2), "final"),
         (b"0 1 a\n1 2 0 1\n2 1 0 -1\n2".into(), Some(2), "diverges"),
-        (TREBA.into(), Some(1), "--format treba"),
-        (b"0 1 2 3\n1".into(), Some(1), "--format openfst-acceptor"),
+        (TREBA.into(), Some(1), "format(\"treba\")"),
+        (b"0 1 2 3\n1".into(), Some(1), "format(\"openfst-acceptor\")"),
         (matrix("[1 0]", "np.transpose([1, 0])"), Some(2), "`np.transpose` may change"),
         (matrix(" [0 3]]", " [0 3]].T"), Some(10), "`.T` may change"),
         (matrix("[1 0]", "array([1, 0], dtype=float) / 3"), Some(2), "may change"),
@@ -187,7 +188,7 @@ fn bad_input_is_refused_with_its_line_and_cause() {
         (b"\n\\data\\\nngram 1=2\n\n\\1-grams:\n-0.3 a".into(), Some(2), "ARPA"),
         (b"0\t1\t@P.N.PL@\t@P.N.PL@\n1\t2\ta\ta\n2".into(), Some(1), "flag diacritic"),
         (b"0 1 a -1e9\n1".into(), Some(1), "limit"),
-        (b"0 1 0 -2\n0 0 1 -0.415\n1 0".into(), Some(1), "--format treba"),
+        (b"0 1 0 -2\n0 0 1 -0.415\n1 0".into(), Some(1), "format(\"treba\")"),
         (matrix("[[0 0]\n [0 3]]", "[0 0; 1 3]'"), Some(9), "transpose"),
         (matrix("[[0 0]\n [0 3]]", "[0 0\n 0 3]"), Some(9), "flat list"),
         (matrix("[0 3]", "(0, 3)"), Some(10), "square brackets"),
@@ -342,7 +343,7 @@ fn a_table_without_a_path_is_read_only_in_a_stated_format() {
         Input::from_bytes("chain", text.as_bytes().into(), &ReadOptions { format, ..ReadOptions::default() })
     };
     for text in [chain, &chain[4..], "0 1 0 0.5\n1 0 1 0.5\n"] {
-        assert!(read_as(text, None).unwrap_err().to_string().contains("--format"), "{text}");
+        assert!(read_as(text, None).unwrap_err().setting() == Some(Setting::Format), "{text}");
     }
     assert!(read_as(chain, Some(Format::OpenfstAcceptor)).is_ok());
 }

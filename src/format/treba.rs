@@ -81,7 +81,7 @@ fn check_not_logarithms(table: Table, notes: &mut Vec<String>) -> Result<(), Fau
     let numbers = || table.rows().filter_map(|row| number(&row));
     let is_negative = numbers().all(|number| number <= 0.0) && numbers().any(|number| number < 0.0);
     if let Some(name) = logarithm(table).or(is_negative.then_some("log2")) {
-        return Err(ReadCause::Unsupported(format!(
+        return Err(ReadCause::of(format!(
             "the numbers are logarithms, as from treba's --output-format={name}; have treba write them with \
              --output-format=real"
         ))

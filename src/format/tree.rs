@@ -37,7 +37,7 @@ pub enum Value<'a> {
 
 impl<'a> TreeNode<'a> {
     pub fn fault(&self, message: impl Into<String>) -> Fault {
-        Fault::syntax(self.line, message)
+        Fault::syntax(self.line, message.into())
     }
 
     pub fn entries(&self) -> Result<&[(String, TreeNode<'a>)], Fault> {

@@ -29,8 +29,9 @@ use crate::blackbox::Freshness::MayBeCached;
 use crate::budget::{Budget, Halt};
 use crate::format::Fidelity;
 use crate::number::{Number, Wide};
-use crate::problem::{Lengths, ProblemError};
+use crate::problem::Lengths;
 use crate::search::Random;
+use crate::setting::RequestError;
 use hankel::{Basis, Hankel, Model};
 use noise::Noise;
 use searches::Searches;
@@ -75,7 +76,7 @@ pub enum LearnError {
     #[error(transparent)]
     Model(#[from] crate::automaton::ModelError),
     #[error(transparent)]
-    Problem(#[from] ProblemError),
+    Problem(#[from] RequestError),
 }
 
 /// A signal has ended a step of learning. It reaches the caller only if there is no automaton yet.

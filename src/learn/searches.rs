@@ -8,9 +8,10 @@ use crate::automaton::{Automaton, Word};
 use crate::blackbox::BlackBox;
 use crate::budget::Budget;
 use crate::check::Unobserved;
-use crate::problem::{Aim, Finder, Lengths, Problem, ProblemError, Question};
+use crate::problem::{Aim, Finder, Lengths, Problem, Question};
 use crate::search::ga::{Island, Parameters};
 use crate::search::{Arithmetic, EvaluatorOptions, Fitness, Random, Recorder};
+use crate::setting::RequestError;
 use crate::source::Source;
 use crate::strategy::{self, EFFORT, Settings};
 
@@ -30,7 +31,7 @@ pub struct Searches<'a> {
 }
 
 impl Searches<'_> {
-    fn problem(&self, model: Source, against: Option<Source>, aim: Aim) -> Result<Problem, ProblemError> {
+    fn problem(&self, model: Source, against: Option<Source>, aim: Aim) -> Result<Problem, RequestError> {
         Problem::new(model, against, Question { lengths: self.lengths.into(), aim, ..Question::default() })
     }
 
@@ -42,7 +43,7 @@ impl Searches<'_> {
         seeds: &[Word],
         queries: u64,
         random: Random,
-    ) -> Result<Vec<Word>, ProblemError> {
+    ) -> Result<Vec<Word>, RequestError> {
         let problem =
             self.problem(Source::Command(self.command.clone()), Some(automaton.into()), Aim::Highest)?;
         let sent_before = self.command.queries();
@@ -56,7 +57,7 @@ impl Searches<'_> {
         aim: Aim,
         words: u64,
         random: Random,
-    ) -> Result<Vec<Word>, ProblemError> {
+    ) -> Result<Vec<Word>, RequestError> {
         let problem = self.problem(Source::Command(self.command.clone()), None, aim)?;
         Ok(self.evolve(problem, &[], random, words, |island| island.recorder.evaluated))
     }
@@ -87,7 +88,7 @@ impl Searches<'_> {
     }
 
     /// Returns the heaviest and the lightest words of `automaton` that the prover finds with `work` for each.
-    pub fn extremes_of_automaton(&self, automaton: Automaton, work: u64) -> Result<Vec<Word>, ProblemError> {
+    pub fn extremes_of_automaton(&self, automaton: Automaton, work: u64) -> Result<Vec<Word>, RequestError> {
         let settings = Settings {
             top: EXTREME_WORDS,
             tolerance: 1e-3,

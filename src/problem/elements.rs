@@ -2,8 +2,9 @@
 
 use super::lengths::Lengths;
 use super::pattern::{Condition, Pattern};
-use super::question::{ProblemError, Question};
+use super::question::Question;
 use crate::automaton::Symbol;
+use crate::setting::{RequestError, Setting, message};
 use crate::source::Source;
 
 /// The set of words that index an element of every tensor train among a problem's sources. All have one length.
@@ -29,16 +30,21 @@ impl Elements {
         model: &Source,
         against: Option<&Source>,
         prefix: &[Symbol],
-    ) -> Result<Option<Self>, ProblemError> {
+    ) -> Result<Option<Self>, RequestError> {
         let mut trains: Vec<Train> = Vec::new();
         for automaton in [model].into_iter().chain(against).filter_map(Source::automaton) {
             let Some(shape) = automaton.tensor_shape() else { continue };
             if let Some(models) = model.tensor_shape().filter(|models| models.length() != shape.length()) {
-                return Err(ProblemError::TrainsDiffer(models.length(), shape.length()));
+                return Err(Setting::Against.refusal(format!(
+                    ": the tensor trains have {} and {} cores, and so no element in common",
+                    models.length(),
+                    shape.length()
+                )));
             }
-            let indices = automaton.alphabet().matching(model.alphabet()).map_err(ProblemError::Against)?;
+            let indices =
+                automaton.alphabet().matching(model.alphabet()).map_err(Setting::Against.rejecting())?;
             let own_prefix: Vec<_> = prefix.iter().map(|symbol| indices[symbol.index()]).collect();
-            automaton.check_starts_element(&own_prefix).map_err(ProblemError::Prefix)?;
+            automaton.check_starts_element(&own_prefix).map_err(Setting::Prefix.rejecting())?;
             trains.push(Train { sizes: shape.0[prefix.len()..].into(), indices });
         }
         Ok((!trains.is_empty()).then_some(Self { trains }))
@@ -57,17 +63,20 @@ impl Elements {
     }
 
     /// Restricts the question to the one length that elements have. It fails if the question excludes that length.
-    pub fn narrow_question(&self, question: Question) -> Result<Question, ProblemError> {
+    pub fn narrow_question(&self, question: Question) -> Result<Question, RequestError> {
         let length = self.length();
         if !question.lengths.admit(length) {
-            return Err(ProblemError::NoElement(length));
+            return Err(Setting::MaxLength.blamed(message![
+                format!("the elements of this tensor train have {length} indices, not counting a prefix, and those lengths "),
+                "hold none; leave out ", Setting::MaxLength, " and ", Setting::MinLength
+            ]));
         }
         Ok(Question { lengths: Lengths::exactly(length).into(), ..question })
     }
 
     /// Restricts the pattern to the elements. If every core has every index, the length alone decides, and the pattern
     /// is left as it is so that proofs need not track more classes.
-    pub fn narrow_pattern(&self, pattern: Pattern) -> Result<Pattern, ProblemError> {
+    pub fn narrow_pattern(&self, pattern: Pattern) -> Result<Pattern, RequestError> {
         let is_full =
             self.trains.iter().all(|train| train.sizes.iter().all(|size| *size == train.indices.len()));
         Ok(if is_full { pattern } else { pattern.restricted(self)? })

@@ -14,6 +14,7 @@ use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Repetition};
 
 use crate::limits;
+use crate::setting::{RequestError, Setting};
 use crate::text::printable;
 
 /// The largest allowed size of the NFA.
@@ -26,13 +27,25 @@ const MOST_ENTRIES: usize = 8_000_000;
 const SUBSET_OVERHEAD: usize = 24;
 
 /// Why a regular expression cannot be used as a pattern.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 pub enum PatternError {
-    /// The fields are the option that gave the expression, and the parser's complaint.
-    #[error("{0} is no regular expression: {1}")]
-    Malformed(&'static str, String),
-    #[error("the pattern's automaton is beyond the limit of {} states; simplify it", limits::PATTERN_STATES)]
+    /// The fields are the setting that gave the expression, and the parser's complaint.
+    Malformed(Setting, String),
     TooLarge,
+}
+
+impl From<PatternError> for RequestError {
+    fn from(error: PatternError) -> Self {
+        match error {
+            PatternError::Malformed(setting, cause) => {
+                setting.refusal(format!(" is no regular expression: {cause}"))
+            }
+            PatternError::TooLarge => Setting::Matching.blamed(format!(
+                "the pattern's automaton is beyond the limit of {} states; simplify it",
+                limits::PATTERN_STATES
+            )),
+        }
+    }
 }
 
 /// A state of the deterministic automaton, as an index into `Expression::subsets`.
@@ -155,7 +168,7 @@ impl Expression {
     pub const START: SubsetId = SubsetId(0);
 
     /// Compiles `text`. Only members of `characters` may be read afterwards. `option` names the expression in an error.
-    pub fn new(option: &'static str, text: &str, characters: &BTreeSet<char>) -> Result<Self, PatternError> {
+    pub fn new(option: Setting, text: &str, characters: &BTreeSet<char>) -> Result<Self, PatternError> {
         let parsed =
             ParserBuilder::new().dot_matches_new_line(true).build().parse(text).map_err(|error| {
                 // The last line of the parser's message is the cause; the others point at it.

@@ -1,5 +1,7 @@
 //! Ranges of lengths. No length here counts the prefix.
 
+use crate::setting::{RequestError, Setting, message};
+
 /// The length of the longest words that a question is about. `Any` is above every number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum MaxLength {
@@ -41,6 +43,17 @@ impl From<Lengths> for LengthRange {
 }
 
 impl Lengths {
+    /// Fails if the minimum is above the maximum.
+    pub fn check_order(self) -> Result<(), RequestError> {
+        let Self { min, max } = self;
+        let reason = message![
+            Setting::MinLength,
+            format!(" {min} is above the maximum length {max}; raise "),
+            Setting::MaxLength
+        ];
+        if min > max { Err(Setting::MinLength.blamed(reason)) } else { Ok(()) }
+    }
+
     /// The lengths of a question that names none.
     pub const USUAL: Self = Self { min: 1, max: 20 };
 

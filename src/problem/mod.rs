@@ -21,10 +21,10 @@ pub use language::{Language, Place};
 pub use lengths::{LengthRange, Lengths, MaxLength};
 pub use objective::{Aim, Objective, Piece, Quantity};
 pub use pattern::{Class, Pattern};
-pub use question::{ProblemError, Question};
+pub use question::Question;
 pub use ranking::{Finder, Origin, Ranked, Ranking, Weighed, sufficient};
 pub use series::DENSE_ENTRIES_PER_TRANSITION;
-pub use shard::{Shard, ShardError, WordRange};
+pub use shard::{Shard, WordRange};
 
 use std::sync::Arc;
 
@@ -32,6 +32,7 @@ use crate::automaton::{Alphabet, Automaton, Symbol, Word};
 use crate::eval::ExactModel;
 use crate::limits;
 use crate::number::Score;
+use crate::setting::{RequestError, Setting};
 use crate::source::Source;
 use series::{Matrices, SeriesViews};
 
@@ -79,11 +80,11 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(model: Source, against: Option<Source>, mut question: Question) -> Result<Self, ProblemError> {
+    pub fn new(model: Source, against: Option<Source>, mut question: Question) -> Result<Self, RequestError> {
         let sources = || [&model].into_iter().chain(&against);
         question.check(against.is_some(), sources().any(|source| source.tensor_shape().is_some()))?;
         let alphabet = model.alphabet();
-        let prefix = alphabet.parse(&question.prefix).map_err(ProblemError::Prefix)?;
+        let prefix = alphabet.parse(&question.prefix).map_err(Setting::Prefix.rejecting())?;
         let elements = Elements::new(&model, against.as_ref(), &prefix)?;
         let mut pattern = question.pattern(alphabet, &prefix)?;
         if let Some(elements) = &elements {
@@ -91,7 +92,7 @@ impl Problem {
             pattern = elements.narrow_pattern(pattern)?;
         }
         let pattern = Arc::new(pattern);
-        let series = series::of(&model, against.as_ref(), &prefix).map_err(ProblemError::Against)?;
+        let series = series::of(&model, against.as_ref(), &prefix).map_err(Setting::Against.rejecting())?;
         let views = Arc::<SeriesViews>::default();
         let first_proved_lengths = match question.lengths {
             LengthRange { min, max: MaxLength::UpTo(max) } => Lengths { min, max },
@@ -105,7 +106,7 @@ impl Problem {
             Lengths { max: first_proved_lengths.max.max(lifted.unwrap_or(0)), ..first_proved_lengths };
         let whole = Language::new(pattern.clone(), lengths);
         if whole.is_empty() {
-            return Err(ProblemError::NoWord(question.lengths.max.finite().map(|_| lengths)));
+            return Err(question.refusal_of_patterns(lengths));
         }
         let range = question.shard.map(|shard| shard.range(&whole, alphabet.len())).transpose()?;
         let compares_answers = range.is_some() && sources().any(|source| source.command().is_some());
@@ -223,8 +224,8 @@ fn searched_lengths(
     heaviest: usize,
     series: &Automaton,
     pattern: &Pattern,
-) -> Result<Lengths, ProblemError> {
-    let admitted = pattern.indicator(series.alphabet()).map_err(ProblemError::Against)?;
+) -> Result<Lengths, RequestError> {
+    let admitted = pattern.indicator(series.alphabet()).map_err(Setting::Against.rejecting())?;
     let shortest =
         [series, &admitted].map(|automaton| automaton.path_lengths().map_or(0, |paths| paths.shortest));
     let least = shortest.into_iter().fold(min + pattern.classes().min(LONGEST_PATTERN_LOOP) - 1, usize::max);

@@ -13,6 +13,7 @@ use super::expression::{Expression, PatternError, SubsetId};
 use crate::automaton::{Alphabet, Automaton, ModelError, Symbol, Transition};
 use crate::limits;
 use crate::number::Number;
+use crate::setting::Setting;
 
 /// The largest allowed table of transitions, counted as classes times symbols.
 const MOST_ENTRIES: usize = 20_000_000;
@@ -150,7 +151,7 @@ impl Pattern {
         let characters: BTreeSet<char> = names.chain([alphabet.separator()]).flat_map(str::chars).collect();
         let mut expressions = Expressions { all: Vec::new(), alphabet };
         for (option, text, must_match) in
-            [("--matching", matching, true), ("--not-matching", not_matching, false)]
+            [(Setting::Matching, matching, true), (Setting::NotMatching, not_matching, false)]
         {
             if let Some(text) = text {
                 expressions.all.push((Expression::new(option, text, &characters)?, must_match));

@@ -4,10 +4,11 @@ use super::expression::PatternError;
 use super::lengths::{LengthRange, Lengths, MaxLength};
 use super::objective::Aim;
 use super::pattern::Pattern;
-use super::shard::{Shard, ShardError};
-use crate::automaton::{Alphabet, ModelError, Symbol};
+use super::shard::Shard;
+use crate::automaton::{Alphabet, Symbol};
 use crate::limits;
 use crate::number::Number;
+use crate::setting::{RequestError, Setting, message};
 use crate::source::Source;
 
 /// Which words are considered and what is asked about them, as the user stated it. `Problem::new` validates it.
@@ -50,42 +51,6 @@ impl Default for Question {
     }
 }
 
-/// Why a question cannot be asked of the given sources.
-#[derive(Debug, thiserror::Error)]
-pub enum ProblemError {
-    #[error("the maximum length must be between 1 and the limit of {limit}, not {0}", limit = limits::LENGTH)]
-    MaxLength(usize),
-    #[error("--min-length {} is above the maximum length {}; raise -k", .0.min, .0.max)]
-    MinLength(Lengths),
-    #[error("--prefix: {0}")]
-    Prefix(ModelError),
-    #[error("--against: {0}")]
-    Against(ModelError),
-    #[error(
-        "the elements of this tensor train have {0} indices, not counting a prefix, and those lengths hold none; \
-         leave out -k and --min-length"
-    )]
-    NoElement(usize),
-    #[error("--against: the tensor trains have {0} and {1} cores, and so no element in common")]
-    TrainsDiffer(usize, usize),
-    #[error("--equals: a distance is never negative")]
-    NegativeDistance,
-    #[error("--equals: an absolute value is never negative")]
-    NegativeSize,
-    #[error("--shortest needs --threshold or --equals, which say what the word must reach")]
-    NothingToReach,
-    #[error(transparent)]
-    Pattern(#[from] PatternError),
-    #[error(transparent)]
-    Shard(#[from] ShardError),
-    /// The field holds the lengths asked for, or `None` if the question has no maximum length.
-    #[error(
-        "the pattern admits no word{}; it must match the whole word as it is written, prefix included",
-        .0.map_or(String::new(), |lengths| format!(" of {} to {} symbols", lengths.min, lengths.max))
-    )]
-    NoWord(Option<Lengths>),
-}
-
 impl Question {
     /// Returns the lengths to use if the user names none. For a tensor train they cover its elements, however long.
     pub fn usual_lengths(model: &Source, against: Option<&Source>) -> Lengths {
@@ -94,33 +59,51 @@ impl Question {
     }
 
     /// Checks what can be checked without an alphabet: the lengths, and that the options go together.
-    pub(super) fn check(&self, is_distance: bool, has_train: bool) -> Result<(), ProblemError> {
+    pub(super) fn check(&self, is_distance: bool, has_train: bool) -> Result<(), RequestError> {
         let lengths =
             Lengths { min: self.lengths.min, max: self.lengths.max.finite().unwrap_or(limits::LENGTH) };
-        match &self.aim {
-            // A question that was narrowed to what follows a whole element of a train has the length 0, and may be
-            // asked again.
-            _ if lengths.max > limits::LENGTH || (lengths.max == 0 && !has_train) => {
-                Err(ProblemError::MaxLength(lengths.max))
-            }
-            _ if lengths.min > lengths.max => Err(ProblemError::MinLength(lengths)),
+        // A question that was narrowed to what follows a whole element of a train has the length 0, and may be asked
+        // again.
+        if lengths.max > limits::LENGTH || (lengths.max == 0 && !has_train) {
+            let limit = limits::LENGTH;
+            let reason =
+                format!("the maximum length must be between 1 and the limit of {limit}, not {}", lengths.max);
+            return Err(Setting::MaxLength.blamed(reason));
+        }
+        lengths.check_order()?;
+        Err(match &self.aim {
             _ if self.shard.is_some() && self.lengths.max == MaxLength::Any => {
-                Err(ShardError::AcrossLengths("-k any").into())
+                Shard::refusal_beside(Setting::AnyLength)
             }
-            _ if self.shard.is_some() && self.wants_shortest => {
-                Err(ShardError::AcrossLengths("--shortest").into())
-            }
+            _ if self.shard.is_some() && self.wants_shortest => Shard::refusal_beside(Setting::Shortest),
             Aim::Nearest(target) if is_distance && target.is_negative() => {
-                Err(ProblemError::NegativeDistance)
+                Setting::Equals.refusal(": a distance is never negative")
             }
             Aim::Nearest(target) if self.is_absolute && target.is_negative() => {
-                Err(ProblemError::NegativeSize)
+                Setting::Equals.refusal(": an absolute value is never negative")
             }
             Aim::Highest | Aim::Lowest if self.wants_shortest && self.threshold.is_none() => {
-                Err(ProblemError::NothingToReach)
+                Setting::Shortest.refusal(message![
+                    " needs ",
+                    Setting::Threshold,
+                    " or ",
+                    Setting::Equals,
+                    ", which say what the word must reach"
+                ])
             }
-            _ => Ok(()),
-        }
+            _ => return Ok(()),
+        })
+    }
+
+    /// Returns the error for patterns that admit no word of `lengths`.
+    pub(super) fn refusal_of_patterns(&self, lengths: Lengths) -> RequestError {
+        let range =
+            self.lengths.max.finite().map(|_| format!(" of {} to {} symbols", lengths.min, lengths.max));
+        let setting = if self.matching.is_some() { Setting::Matching } else { Setting::NotMatching };
+        setting.blamed(format!(
+            "the pattern admits no word{}; it must match the whole word as it is written, prefix included",
+            range.unwrap_or_default()
+        ))
     }
 
     /// Returns the question for words of any length if it has a maximum length, and else for the one that was lifted.

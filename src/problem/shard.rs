@@ -16,6 +16,7 @@ use super::pattern::Condition;
 use crate::automaton::{Symbol, Word};
 use crate::limits;
 use crate::number::Wide;
+use crate::setting::{RequestError, Setting, message};
 
 /// A boundary between shards may be off by one part in this many of a shard's words, which keeps its word short.
 const EVENNESS: f64 = 256.0;
@@ -34,31 +35,19 @@ pub struct Shard {
     pub count: usize,
 }
 
-/// Why a shard cannot be parsed, or a question cannot be sharded.
+/// The error for text that names no shard.
 #[derive(Debug, thiserror::Error)]
-pub enum ShardError {
-    #[error("must be I/N with 1 <= I <= N <= {}, such as 3/16", limits::SHARDS)]
-    Malformed,
-    #[error("--shard: there are too few words for {0} shards; use fewer, or none")]
-    TooFewWords(usize),
-    #[error(
-        "--shard: the pattern and the lengths are too large for their words to be counted; simplify them"
-    )]
-    Uncountable,
-    #[error(
-        "--shard does not go with {0}, as a merge joins proofs for one range of lengths; shard each length that you want"
-    )]
-    AcrossLengths(&'static str),
-}
+#[error("must be I/N with 1 <= I <= N <= {}, such as 3/16", limits::SHARDS)]
+pub struct MalformedShard;
 
 impl FromStr for Shard {
-    type Err = ShardError;
+    type Err = MalformedShard;
 
-    fn from_str(text: &str) -> Result<Self, ShardError> {
+    fn from_str(text: &str) -> Result<Self, MalformedShard> {
         let parse = |(index, count): (&str, &str)| {
             Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
         };
-        text.split_once('/').and_then(parse).filter(Self::is_valid).ok_or(ShardError::Malformed)
+        text.split_once('/').and_then(parse).filter(Self::is_valid).ok_or(MalformedShard)
     }
 }
 
@@ -143,13 +132,22 @@ impl Shard {
         (1..=self.count).contains(&self.index) && self.count <= limits::SHARDS
     }
 
+    /// Returns the error for a shard of a question that spans several ranges of lengths because of `other`.
+    pub fn refusal_beside(other: Setting) -> RequestError {
+        let reason = ", as a merge joins proofs for one range of lengths; shard each length that you want";
+        Setting::Shard.refusal(message![" does not go with ", other, reason])
+    }
+
     /// Returns this shard's range of words. The ranges of all shards of a language hold each word exactly once.
-    pub fn range(self, language: &Language, symbols: usize) -> Result<WordRange, ShardError> {
+    pub fn range(self, language: &Language, symbols: usize) -> Result<WordRange, RequestError> {
         let counter = WordCounter::new(language, symbols)?;
         let share = counter.total() / Wide::from(self.count as f64);
         // A search needs a word besides the empty one.
         if self.count > 1 && share < Wide::from(2.0) {
-            return Err(ShardError::TooFewWords(self.count));
+            return Err(Setting::Shard.refusal(format!(
+                ": there are too few words for {} shards; use fewer, or none",
+                self.count
+            )));
         }
         let boundary = |shares: usize| counter.prefix_at(share * shares as f64, share * EVENNESS.recip());
         Ok(WordRange {
@@ -171,10 +169,12 @@ struct WordCounter<'a> {
 type Counts = Vec<Wide>;
 
 impl<'a> WordCounter<'a> {
-    fn new(language: &'a Language, symbols: usize) -> Result<Self, ShardError> {
+    fn new(language: &'a Language, symbols: usize) -> Result<Self, RequestError> {
         let max = language.lengths.max;
         if language.width() * symbols * max > MOST_STEPS {
-            return Err(ShardError::Uncountable);
+            return Err(Setting::Shard.refusal(
+                ": the pattern and the lengths are too large for their words to be counted; simplify them",
+            ));
         }
         let mut counter =
             Self { language, symbols, checkpoints: vec![Counts::new(); max / CHECKPOINT_EVERY + 2] };

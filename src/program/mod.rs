@@ -3,6 +3,7 @@
 
 mod cli;
 mod experiments;
+mod flags;
 #[cfg(any(test, fuzzing))]
 #[path = "../../tests/fuzz/targets.rs"]
 pub mod fuzz_targets;

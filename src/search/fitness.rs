@@ -14,6 +14,7 @@ use crate::eval::{
 };
 use crate::number::Wide;
 use crate::problem::{Lengths, Problem};
+use crate::setting::{RequestError, Setting, message};
 
 /// The most memory for the tables of a block length that the user has chosen.
 const TABLE_BYTES: usize = 1 << 30;
@@ -57,28 +58,22 @@ pub struct EvaluatorOptions {
     pub block: Option<usize>,
 }
 
-/// The error for a block length whose tables would take more than `limit` bytes.
-#[derive(Debug, thiserror::Error)]
-#[error(
-    "--block-size {block} needs tables beyond the limit of {} MiB{}; choose a smaller one",
-    .limit >> 20,
-    if *.limit < TABLE_BYTES { " that --memory sets" } else { "" }
-)]
-pub struct TableTooLarge {
-    block: usize,
-    limit: usize,
-}
-
 impl EvaluatorOptions {
     /// Checks that the tables of the chosen block length fit in memory.
-    pub fn check(self, problem: &Problem) -> Result<(), TableTooLarge> {
+    pub fn check(self, problem: &Problem) -> Result<(), RequestError> {
         let Some(block) = self.block.filter(|block| *block > 1) else { return Ok(()) };
         let bytes = match self.arithmetic {
             Arithmetic::Exact => ExactTable::bytes(&problem.exact, block.min(problem.lengths.max)),
             _ => problem.dense().map_or(0, |model| Blocks::uniform(model, block).bytes(model)),
         };
         let limit = TABLE_BYTES.min(problem.memory);
-        if bytes > limit { Err(TableTooLarge { block, limit }) } else { Ok(()) }
+        if bytes <= limit {
+            return Ok(());
+        }
+        let source =
+            if limit < TABLE_BYTES { message![" that ", Setting::Memory, " sets"] } else { "".into() };
+        let need = format!(" {block} needs tables beyond the limit of {} MiB", limit >> 20);
+        Err(Setting::BlockSize.refusal(message![need, source, "; choose a smaller one"]))
     }
 }
 

@@ -16,7 +16,7 @@ mod shrink;
 pub use beam::Beam;
 pub use cheap_start::CheapStart;
 pub use distinct::{DistinctList, NearCopies, Region};
-pub use fitness::{Arithmetic, EvaluatorOptions, Fitness, TableTooLarge};
+pub use fitness::{Arithmetic, EvaluatorOptions, Fitness};
 pub use observed::Observed;
 pub use recorder::Recorder;
 pub use sampler::{Random, Sampler, below, fraction};

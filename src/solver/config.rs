@@ -7,9 +7,10 @@ use crate::automaton::Word;
 use crate::budget::USUAL_MEMORY;
 use crate::limits;
 use crate::number::Number;
-use crate::problem::{Aim, MaxLength, Problem, ShardError};
+use crate::problem::{Aim, MaxLength, Problem, Shard};
+use crate::search::EvaluatorOptions;
 use crate::search::ga::{Parameter, Parameters, Preset};
-use crate::search::{EvaluatorOptions, TableTooLarge};
+use crate::setting::{Message, RequestError, Setting, message};
 
 /// The time limit of a batch run that has no other budget.
 const USUAL_TIME: Duration = Duration::from_secs(10);
@@ -100,34 +101,9 @@ pub struct Config {
     pub prove: Prove,
 }
 
-/// Why a configuration is invalid, or does not suit the problem.
-#[derive(Debug, thiserror::Error)]
-pub enum ConfigError {
-    #[error("{name} must be between 1 and the limit of {limit}, not {value}")]
-    OutOfRange { name: &'static str, value: usize, limit: usize },
-    #[error(
-        "population × length × islands is {0}, beyond the limit of {limit}; lower --population, -k or --threads",
-        limit = limits::POPULATION_SYMBOLS
-    )]
-    PopulationTooLarge(usize),
-    #[error("{0} needs the prover, which this method leaves out; use --method auto")]
-    NeedsProver(&'static str),
-    #[error("{0} needs proofs, and so an automaton; `wfamax learn` makes one of a command")]
-    NeedsAutomaton(&'static str),
-    #[error("--distinct does not go with {0}")]
-    Distinct(String),
-    #[error("--noise does not go with {0}")]
-    Noise(&'static str),
-    #[error("--splices needs the vectors of an automaton, and a command has none")]
-    Splices,
-    #[error("a figure shows the course of a population, and --method exhaustive has none")]
-    NoCourse,
-    #[error("--each-length does not go with {0}")]
-    EachLength(&'static str),
-    #[error(transparent)]
-    Table(#[from] TableTooLarge),
-    #[error(transparent)]
-    Shard(#[from] ShardError),
+/// Returns the error for a `setting` that does not go with `other`.
+fn clash(setting: Setting, other: impl Into<Message>, reason: &str) -> RequestError {
+    setting.refusal(message![" does not go with ", other, ", ", reason])
 }
 
 impl Default for Config {
@@ -157,78 +133,104 @@ impl Default for Config {
 }
 
 impl Config {
-    pub fn check(&self, problem: &Problem) -> Result<(), ConfigError> {
-        for (name, value, limit) in
-            [("--top", self.top, limits::TOP), ("--threads", self.threads, limits::THREADS)]
+    pub fn check(&self, problem: &Problem) -> Result<(), RequestError> {
+        for (setting, value, limit) in
+            [(Setting::Top, self.top, limits::TOP), (Setting::Threads, self.threads, limits::THREADS)]
         {
             if !(1..=limit).contains(&value) {
-                return Err(ConfigError::OutOfRange { name, value, limit });
+                return Err(
+                    setting.refusal(format!(" must be between 1 and the limit of {limit}, not {value}"))
+                );
             }
         }
         if self.wants_course && self.islands() == 0 {
-            return Err(ConfigError::NoCourse);
+            let method = Setting::Method.at("exhaustive");
+            return Err(Setting::Method.blamed(message![
+                "a figure shows the course of a population, and ",
+                method,
+                " has none"
+            ]));
         }
         if problem.is_noisy() && problem.question.shard.is_some() {
-            return Err(ConfigError::Noise(
-                "--shard, whose results are merged for a proof; use several seeds",
+            return Err(clash(
+                Setting::Noise,
+                Setting::Shard,
+                "whose results are merged for a proof; use several seeds",
             ));
         } else if problem.is_noisy() && matches!(problem.question.aim, Aim::Nearest(_)) {
-            return Err(ConfigError::Noise("--equals, since noisy answers equal a value only by chance"));
+            return Err(clash(
+                Setting::Noise,
+                Setting::Equals,
+                "since noisy answers equal a value only by chance",
+            ));
         }
         self.check_question(problem)?;
         self.check_distinct(problem)?;
         self.check_operators(problem)?;
-        Ok(self.weighing.check(problem)?)
+        self.weighing.check(problem)
     }
 
     /// Runs the part of `check` that a change of the lengths or patterns in mid-run can break.
-    pub fn check_question(&self, problem: &Problem) -> Result<(), ConfigError> {
-        let first = |cases: [(bool, &'static str); 3]| {
-            cases.into_iter().find_map(|(applies, text)| applies.then_some(text))
-        };
+    pub fn check_question(&self, problem: &Problem) -> Result<(), RequestError> {
         let question = &problem.question;
-        let proved = first([
-            (problem.max_length() == MaxLength::Any, "-k any"),
+        let needs_proof = [
+            (problem.max_length() == MaxLength::Any, Setting::AnyLength),
             // The shortest word of a command is searched for, which needs no prover.
-            (question.wants_shortest && !problem.has_command(), "--shortest"),
-            (self.each_length, "--each-length"),
-        ]);
-        let clash = first([
-            (problem.max_length() == MaxLength::Any, "-k any, as its table would have no end"),
-            (question.wants_shortest, "--shortest, which leaves the longer words out"),
-            (matches!(question.aim, Aim::Nearest(_)), "--equals, which asks for no best word"),
-        ]);
-        match (proved, clash) {
-            (Some(option), _) if problem.has_command() => Err(ConfigError::NeedsAutomaton(option)),
-            (Some(option), _) if !self.has_prover() => Err(ConfigError::NeedsProver(option)),
-            (Some(option), _) if question.shard.is_some() => Err(ShardError::AcrossLengths(option).into()),
-            (_, Some(reason)) if self.each_length => Err(ConfigError::EachLength(reason)),
-            _ => self.check_size(problem.lengths.max),
+            (question.wants_shortest && !problem.has_command(), Setting::Shortest),
+            (self.each_length, Setting::EachLength),
+        ];
+        if let Some((_, setting)) = needs_proof.into_iter().find(|(is_set, _)| *is_set) {
+            if problem.has_command() {
+                return Err(setting
+                    .refusal(" needs proofs, and so an automaton; `wfamax learn` makes one of a command"));
+            } else if !self.has_prover() {
+                let method = Setting::Method.at("auto");
+                return Err(setting
+                    .refusal(message![" needs the prover, which this method leaves out; use ", method]));
+            } else if question.shard.is_some() {
+                return Err(Shard::refusal_beside(setting));
+            }
+        }
+        let clashes = [
+            (problem.max_length() == MaxLength::Any, Setting::AnyLength, "as its table would have no end"),
+            (question.wants_shortest, Setting::Shortest, "which leaves the longer words out"),
+            (matches!(question.aim, Aim::Nearest(_)), Setting::Equals, "which asks for no best word"),
+        ];
+        match clashes.into_iter().find(|(is_set, ..)| *is_set && self.each_length) {
+            Some((_, other, reason)) => Err(clash(Setting::EachLength, other, reason)),
+            None => self.check_size(problem.lengths.max),
         }
     }
 
     /// Checks that a distinct list can be made, if one is wanted.
-    pub fn check_distinct(&self, problem: &Problem) -> Result<(), ConfigError> {
-        let clash = if !self.distinct {
+    pub fn check_distinct(&self, problem: &Problem) -> Result<(), RequestError> {
+        Err(if !self.distinct {
             return Ok(());
         } else if problem.question.wants_shortest {
-            "--shortest, which asks for one word".into()
+            clash(Setting::Distinct, Setting::Shortest, "which asks for one word")
         } else if problem.question.shard.is_some() {
-            "--shard, since a merge needs each shard's best words".into()
+            clash(Setting::Distinct, Setting::Shard, "since a merge needs each shard's best words")
         } else if self.method == Method::Exhaustive {
-            "--method exhaustive, since the populations fill the list".into()
+            clash(Setting::Distinct, Setting::Method.at("exhaustive"), "since the populations fill the list")
         } else if self.top > limits::DISTINCT_TOP {
-            format!("a --top above {}", limits::DISTINCT_TOP)
+            Setting::Distinct.refusal(message![
+                " does not go with a ",
+                Setting::Top,
+                format!(" above {}", limits::DISTINCT_TOP)
+            ])
         } else {
             return Ok(());
-        };
-        Err(ConfigError::Distinct(clash))
+        })
     }
 
     /// Checks that the genetic operators in use can work on the problem's sources.
-    pub fn check_operators(&self, problem: &Problem) -> Result<(), ConfigError> {
-        let splices = self.parameters.count(Parameter::Splices) > 0;
-        if splices && problem.has_command() { Err(ConfigError::Splices) } else { Ok(()) }
+    pub fn check_operators(&self, problem: &Problem) -> Result<(), RequestError> {
+        if self.parameters.count(Parameter::Splices) > 0 && problem.has_command() {
+            return Err(Parameter::Splices
+                .setting()
+                .refusal(" needs the vectors of an automaton, and a command has none"));
+        }
+        Ok(())
     }
 
     /// Whether the history will be drawn, on the screen or in a figure.
@@ -241,9 +243,21 @@ impl Config {
     }
 
     /// Checks that all populations together stay within the limit on symbols.
-    pub fn check_size(&self, max_length: usize) -> Result<(), ConfigError> {
+    pub fn check_size(&self, max_length: usize) -> Result<(), RequestError> {
         let size = self.parameters.count(Parameter::Population) * max_length * self.islands();
-        if size > limits::POPULATION_SYMBOLS { Err(ConfigError::PopulationTooLarge(size)) } else { Ok(()) }
+        let (population, limit) = (Parameter::Population.setting(), limits::POPULATION_SYMBOLS);
+        if size <= limit {
+            return Ok(());
+        }
+        let excess = format!("population × length × islands is {size}, beyond the limit of {limit}; lower ");
+        Err(population.blamed(message![
+            excess,
+            population,
+            ", ",
+            Setting::MaxLength,
+            " or ",
+            Setting::Threads
+        ]))
     }
 
     /// Lowers the population until `check_size` passes. It is for a population that the user has not chosen.

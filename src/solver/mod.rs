@@ -16,7 +16,7 @@ mod snapshot;
 #[cfg(test)]
 mod tests;
 
-pub use config::{Config, ConfigError, Method, Mode, Pace};
+pub use config::{Config, Method, Mode, Pace};
 pub use history::{Change, History, Point};
 pub use inspect::{Inspection, inspect};
 pub use leaderboard::Row;
@@ -31,6 +31,7 @@ use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 
 use crate::budget::{Budget, Clock};
 use crate::problem::Problem;
+use crate::setting::RequestError;
 use heartbeat::Heartbeat;
 
 /// A handle to a search that runs on its own thread.
@@ -47,7 +48,7 @@ pub struct Solver {
 
 impl Solver {
     /// Checks the configuration, and starts the search.
-    pub fn start(problem: Arc<Problem>, mut config: Config) -> Result<Self, ConfigError> {
+    pub fn start(problem: Arc<Problem>, mut config: Config) -> Result<Self, RequestError> {
         config.check(&problem)?;
         // A pattern or the whole element of a tensor train may leave only the empty word, which no population can hold.
         if !problem.language.has_nonempty_word() {

@@ -21,7 +21,7 @@ pub struct Archive<'a> {
 
 /// Makes a fault without a line, since an archive has no lines.
 pub fn refusal(message: String) -> Fault {
-    ReadCause::Unsupported(message).into()
+    ReadCause::of(message).into()
 }
 
 fn damaged(error: impl ToString) -> Fault {
@@ -44,7 +44,7 @@ fn unclear_long_doubles(encodings: Vec<LongDouble>) -> Fault {
 
 impl From<ArrayError> for ReadCause {
     fn from(error: ArrayError) -> Self {
-        Self::Unsupported(error.to_string())
+        Self::of(error.to_string())
     }
 }
 

@@ -1,10 +1,10 @@
 //! The order of the axes of a tensor train's cores. Libraries disagree on it, and an archive does not record it.
 
-use super::archive::refusal;
 use super::block::BlockAxes;
 use super::npy::{ArrayHeader, Axis};
 use crate::format::error::{Fault, ReadCause};
 use crate::format::options::AxisOrder;
+use crate::setting::{Message, Setting, message};
 
 /// The orders that are tried where none is stated, and who uses each. The first is the usual one.
 const COMMON_ORDERS: [(AxisOrder, &str); 3] = [
@@ -48,7 +48,7 @@ impl AxisOrder {
 
 /// Finds the axes of each core in the order that the user has stated.
 pub fn as_stated(order: AxisOrder, cores: &[ArrayHeader]) -> Result<Vec<BlockAxes>, Fault> {
-    order.blocks(cores).map_err(|core| misfit(core, &format!("does not fit --axes {order}")))
+    order.blocks(cores).map_err(|core| misfit(core, message!["does not fit ", Setting::Axes.at(order)]))
 }
 
 /// Infers the axes of each core from the shapes. At least one of `COMMON_ORDERS` must fit, and all that fit must give
@@ -60,16 +60,18 @@ pub fn by_shapes(cores: &[ArrayHeader], notes: &mut Vec<String>) -> Result<Vec<B
         .filter_map(|&(order, meaning)| Some((order, meaning, order.blocks(cores).ok()?)))
         .collect();
     let Some((order, meaning, blocks)) = fitting.first() else {
-        let reason = "does not fit left rank × size × right rank; --axes states another order";
+        let reason =
+            message!["does not fit left rank × size × right rank; ", Setting::Axes, " states another order"];
         return usual.blocks(cores).map_err(|core| misfit(core, reason));
     };
     if fitting.iter().any(|(.., others)| others != blocks) {
-        let choices: Vec<_> =
-            fitting.iter().map(|(order, meaning, _)| format!("--axes {order} for {meaning}")).collect();
-        return Err(ReadCause::Ambiguous(format!(
-            "the shapes of the cores fit several orders of their axes; state {}. Or save all cores with three axes",
-            choices.join("; or ")
-        ))
+        let choices =
+            fitting.iter().map(|(order, meaning, _)| message![Setting::Axes.at(order), " for ", *meaning]);
+        return Err(ReadCause::of(message![
+            "the shapes of the cores fit several orders of their axes; state ",
+            Message::joined(choices, "; or "),
+            ". Or save all cores with three axes"
+        ])
         .into());
     }
     if *order != usual {
@@ -80,10 +82,13 @@ pub fn by_shapes(cores: &[ArrayHeader], notes: &mut Vec<String>) -> Result<Vec<B
 }
 
 /// Makes the fault for a core whose shape does not fit, in which `reason` follows the word "which".
-fn misfit(core: &ArrayHeader, reason: &str) -> Fault {
-    refusal(format!(
-        "the core `{}` has the shape {:?}, which {reason}. In a tensor train, neighbouring ranks match and the \
-         outer ones are 1. For an automaton, name the arrays initial, final and transitions",
-        core.name, core.shape
-    ))
+fn misfit(core: &ArrayHeader, reason: Message) -> Fault {
+    let advice = ". In a tensor train, neighbouring ranks match and the outer ones are 1. For an automaton, name the \
+                  arrays initial, final and transitions";
+    ReadCause::of(message![
+        format!("the core `{}` has the shape {:?}, which ", core.name, core.shape),
+        reason,
+        advice
+    ])
+    .into()
 }

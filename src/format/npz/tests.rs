@@ -284,7 +284,7 @@ fn cores_in_any_order_of_axes_are_read_right_or_refused_until_the_order_is_state
             let mut readings =
                 vec![read_with(&bytes, &ReadOptions { axes: order.parse().ok(), ..ReadOptions::default() })];
             if is_ambiguous_with_flat_ends && has_flat_ends {
-                assert!(refusal_of(bytes).contains("--axes lrs"), "{ranks:?} {order}");
+                assert!(refusal_of(bytes).contains("axes(\"lrs\")"), "{ranks:?} {order}");
             } else if order != "rsl" {
                 readings.push(read_with(&bytes, &ReadOptions::default()));
             }

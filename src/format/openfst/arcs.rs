@@ -14,6 +14,7 @@ use crate::format::options::Dialect;
 use crate::format::table::{Table, TableRow};
 use crate::limits;
 use crate::number::{Number, NumberError};
+use crate::setting::{Setting, message};
 use crate::text::{counted, quoted};
 
 /// The arcs and final states of a file, in its order, with their costs turned into weights.
@@ -82,9 +83,10 @@ impl<'a> Arcs<'a> {
     fn weight(&mut self, row: &TableRow, column: usize, rules: &DialectRules) -> Result<Number, Fault> {
         let Some(field) = row.get(column) else { return Ok(Number::ONE) };
         let cost = cost_of_field(field, rules.weight_encoding).map_err(|error| match error {
-            NumberError::DecimalComma(_) => {
-                Fault::syntax(row.line, format!("{error}, or read a Kaldi lattice with --dialect kaldi"))
-            }
+            NumberError::DecimalComma(_) => Fault::syntax(
+                row.line,
+                message![format!("{error}, or read a Kaldi lattice with "), Setting::Dialect.at("kaldi")],
+            ),
             _ => Fault { line: Some(row.line), cause: error.into() },
         })?;
         self.costs_above_max += usize::from(cost > MAX_FINITE_COST && cost.is_finite());
@@ -101,8 +103,8 @@ fn field_count_fault(row: &TableRow, arc_format: &ArcFormat) -> Fault {
             "k2's ragged or extra labels are not read, so write it with k2.to_str_simple and one aux label"
                 .into()
         }
-        _ => format!("write {}", arc_format.layout.expected_fields()),
+        _ => message!["write ", arc_format.layout.expected_fields()],
     };
     let count = if row.len() > 5 { "too many".into() } else { row.len().to_string() };
-    Fault::syntax(row.line, format!("this arc has {count} fields; {remedy}"))
+    Fault::syntax(row.line, message![format!("this arc has {count} fields; "), remedy])
 }

@@ -162,7 +162,7 @@ fn symbol_name(label: &str, rules: &DialectRules, notes: &mut Vec<String>) -> Re
         return Ok(label.into());
     }
     if is_flag_diacritic(label) && rules.has_flag_diacritics {
-        return Err(ReadCause::Unsupported(format!(
+        return Err(ReadCause::of(format!(
             "{} is a flag diacritic of HFST or foma, which rules out paths; compile the flags away with \
              hfst-eliminate-flags, or foma's `eliminate flags`",
             quoted(label)

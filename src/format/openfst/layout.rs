@@ -9,6 +9,7 @@ use crate::format::error::{AtLine, Fault, ReadCause};
 use crate::format::options::{Format, ReadOptions, Side};
 use crate::format::table::Table;
 use crate::format::treba;
+use crate::setting::{Message, Setting, message};
 
 /// The fields of an arc in AT&T text.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,14 +30,20 @@ impl Layout {
     }
 
     /// Describes an arc's fields, and the flag for the other layout, for the message about an arc that does not fit.
-    pub fn expected_fields(self) -> &'static str {
-        match self {
-            Self::Acceptor => "`source target label [cost]`, or read a transducer with --format openfst",
+    pub fn expected_fields(self) -> Message {
+        let (fields, other) = match self {
+            Self::Acceptor => ("`source target label [cost]`, or read a transducer with ", Format::Openfst),
             Self::Transducer => {
-                "`source target input output [cost]`, or read an acceptor with --format openfst-acceptor"
+                ("`source target input output [cost]`, or read an acceptor with ", Format::OpenfstAcceptor)
             }
-        }
+        };
+        message![fields, Setting::Format.at(other.name())]
     }
+}
+
+/// Mentions the choice of either side of a transducer.
+fn either_side() -> Message {
+    message![Setting::Side.at("input"), " or ", Setting::Side.at("output")]
 }
 
 /// The start of the notes that are given when the fourth field could have meant something else.
@@ -101,12 +108,16 @@ pub fn format(
         treba == treba::Plausibility::Stochastic || (treba == treba::Plausibility::InRange && !is_tabbed);
     let may_be_acceptor = !(is_tabbed && fourth.has_zero && fourth.may_be_label);
     let readings = [
-        (may_be_treba, Format::Treba, "treba (--format treba)"),
-        (may_be_acceptor, Format::OpenfstAcceptor, "a weighted OpenFst acceptor (--format openfst-acceptor)"),
+        (may_be_treba, Format::Treba, message!["treba (", Setting::Format.at("treba"), ")"]),
+        (
+            may_be_acceptor,
+            Format::OpenfstAcceptor,
+            message!["a weighted OpenFst acceptor (", Setting::Format.at("openfst-acceptor"), ")"],
+        ),
         (
             fourth.may_be_label,
             Format::Openfst,
-            "an unweighted OpenFst transducer (--side input or --side output)",
+            message!["an unweighted OpenFst transducer (", either_side(), ")"],
         ),
     ];
     let plausible: Vec<_> = readings.into_iter().filter(|(is_plausible, ..)| *is_plausible).collect();
@@ -120,10 +131,9 @@ pub fn format(
         }
         (_, Some(format)) if plausible.iter().any(|(_, reading, _)| *reading == format) => Ok(format),
         _ => {
-            let names: Vec<_> = plausible.iter().map(|(.., name)| *name).collect();
-            let message =
-                format!("this could be {}, and the weights would differ; say which", names.join(" or "));
-            Err(ReadCause::Ambiguous(message)).at_line(fourth.first_line)
+            let names = Message::joined(plausible.iter().map(|(.., name)| name.clone()), " or ");
+            let message = message!["this could be ", names, ", and the weights would differ; say which"];
+            Err(ReadCause::of(message)).at_line(fourth.first_line)
         }
     }
 }
@@ -137,11 +147,13 @@ pub fn label_column(table: Table, layout: Layout, side: Option<Side>) -> Result<
         (_, None) => match table.rows().find(|row| (4..=5).contains(&row.len()) && row[2] != row[3]) {
             None => Ok(2),
             Some(row) => {
-                let other = ", or read the fourth field as a cost with --format openfst-acceptor";
-                let other = if row.len() == 4 { other } else { "" };
-                let message =
-                    format!("input and output labels differ; choose --side input or --side output{other}");
-                Err(ReadCause::Ambiguous(message)).at_line(row.line)
+                let other = message![
+                    ", or read the fourth field as a cost with ",
+                    Setting::Format.at("openfst-acceptor")
+                ];
+                let other = if row.len() == 4 { other } else { Message::default() };
+                let message = message!["input and output labels differ; choose ", either_side(), other];
+                Err(ReadCause::of(message)).at_line(row.line)
             }
         },
     }

@@ -28,6 +28,7 @@ use super::table::{Table, TableRow};
 use super::{ends, lines};
 use crate::automaton::{Automaton, CycleError, EpsilonArc, Symbol};
 use crate::number::Number;
+use crate::setting::{Setting, message};
 use arcs::{ArcFormat, Arcs};
 use dialect::{DialectRules, StartState};
 use survey::Survey;
@@ -74,8 +75,11 @@ impl<'a> SurveyedTable<'a> {
         let has_end = !finals.is_empty() || options.final_state.is_some();
         let Some(first) = survey.first_state.filter(|_| has_end) else {
             let message = "no state is final, so the file looks truncated; list a final state on a line of its own. If it is \
-                           another kind of table, such as a Markov chain's, no --format reads it";
-            return Err(Fault::syntax(table.text.lines().count(), message));
+                           another kind of table, such as a Markov chain's, no ";
+            return Err(Fault::syntax(
+                table.text.lines().count(),
+                message![message, Setting::Format, " reads it"],
+            ));
         };
         let first = lines::state(first, 1)?;
         let start = if rules.start == StartState::StateZero && survey.leaves_state_zero { 0 } else { first };

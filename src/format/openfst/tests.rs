@@ -65,7 +65,7 @@ fn kaldi_adds_two_costs_and_its_key_is_no_state() {
     );
     check("1001\n0 1 a a 2\n1\n", &plain, &["a"], ("a", 2.0), "key of a Kaldi");
     let whole = "0 1 5 2,10\n1\n";
-    assert!(read_with(whole, &plain).unwrap_err().to_string().contains("--dialect kaldi"));
+    assert!(read_with(whole, &plain).unwrap_err().to_string().contains("dialect(\"kaldi\")"));
     check(whole, &ReadOptions { dialect: Some(Dialect::Kaldi), ..plain }, &["5"], ("5", 12.0), "");
 }
 

@@ -12,7 +12,7 @@ use super::{Failure, Status, console};
 use crate::blackbox::{BlackBox, BlackBoxError};
 use crate::format::{self, OutputFormat};
 use crate::learn::{Learner, LearningOptions, Progress};
-use crate::problem::{Lengths, ProblemError};
+use crate::problem::Lengths;
 use crate::program::{report, signals};
 use crate::text::{counted, quoted};
 
@@ -88,9 +88,7 @@ pub fn run(
     LearnArgs { output, states, max_length, min_length, seed, network: options }: LearnArgs,
 ) -> Result<Status, Failure> {
     let lengths = Lengths { min: min_length, max: max_length };
-    if min_length > max_length {
-        return Err(ProblemError::MinLength(lengths).into());
-    }
+    lengths.check_order()?;
     let output = output.filter(|path| path.as_os_str() != "-");
     if let Some(path) = &output {
         if OutputFormat::of_extension(path).is_some_and(|format| format != OutputFormat::Json) {

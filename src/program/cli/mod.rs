@@ -34,12 +34,11 @@ use clap::{CommandFactory, FromArgMatches, Parser};
 use crate::automaton::ModelError;
 use crate::blackbox::{self, BlackBoxError};
 use crate::check::Answer;
-use crate::error::Refusal;
 use crate::format::{ReadError, WriteError};
 use crate::learn::LearnError;
-use crate::problem::ProblemError;
+use crate::program::flags::with_flags;
 use crate::program::report::{EarlierError, LearnedError, MergeError, SaveError};
-use crate::solver::ConfigError;
+use crate::setting::RequestError;
 
 /// Find, watch and prove the highest-weight words of a weighted finite automaton
 #[derive(Parser)]
@@ -131,18 +130,14 @@ impl From<Option<Answer>> for Status {
 /// a signal caused the failure.
 #[derive(Debug, thiserror::Error)]
 enum Failure {
-    #[error(transparent)]
-    Refusal(#[from] Refusal),
-    #[error(transparent)]
+    #[error("{}", with_flags(&.0.message))]
+    Request(#[from] RequestError),
+    #[error("{}", with_flags(&.0.message()))]
     Read(#[from] ReadError),
     #[error(transparent)]
     Write(#[from] WriteError),
     #[error(transparent)]
     Model(#[from] ModelError),
-    #[error(transparent)]
-    Problem(#[from] ProblemError),
-    #[error(transparent)]
-    Config(#[from] ConfigError),
     #[error(transparent)]
     Earlier(#[from] EarlierError),
     #[error(transparent)]

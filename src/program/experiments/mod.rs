@@ -13,12 +13,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::automaton::Automaton;
-use crate::error::Refusal;
 use crate::eval::ExactTable;
 use crate::number::Wide;
 use crate::problem::{Lengths, Problem, Question, Weighed};
 use crate::search::ga::{Parameters, Preset};
 use crate::search::{Arithmetic, EvaluatorOptions};
+use crate::setting::RequestError;
 use crate::solver::{Config, Method, Outcome, Solver, StopReason};
 use results::{Comparison, Distribution, Proof, Rank, TableSpeeds, Variant};
 
@@ -84,7 +84,7 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 
 impl Bench<'_> {
     /// Runs `experiment`, and stores its measurements in `results`.
-    pub fn run(&self, experiment: Experiment, results: &mut Results) -> Result<(), Refusal> {
+    pub fn run(&self, experiment: Experiment, results: &mut Results) -> Result<(), RequestError> {
         match experiment {
             Experiment::Comparison => {
                 results.comparison = Some(Comparison {
@@ -101,13 +101,13 @@ impl Bench<'_> {
     }
 
     /// Makes the problem of the best word of 1 to `max` symbols. With a `target`, a search stops at that word's weight.
-    fn problem(&self, max: usize, target: Option<&Weighed>) -> Result<Arc<Problem>, Refusal> {
+    fn problem(&self, max: usize, target: Option<&Weighed>) -> Result<Arc<Problem>, RequestError> {
         let threshold = target.map(|best| best.weight.clone().into());
         let question = Question { lengths: Lengths { min: 1, max }.into(), threshold, ..Question::default() };
         Ok(Arc::new(Problem::new(self.automaton.clone().into(), None, question)?))
     }
 
-    fn solve(&self, max: usize, target: Option<&Weighed>, config: Config) -> Result<Outcome, Refusal> {
+    fn solve(&self, max: usize, target: Option<&Weighed>, config: Config) -> Result<Outcome, RequestError> {
         Ok(Solver::start(self.problem(max, target)?, config)?.join())
     }
 
@@ -130,11 +130,11 @@ impl Bench<'_> {
     }
 
     /// Runs `method` with the paper's parameters once for each seed, on words of up to `max` symbols.
-    fn runs(&self, max: usize, method: Method) -> Result<Vec<Outcome>, Refusal> {
+    fn runs(&self, max: usize, method: Method) -> Result<Vec<Outcome>, RequestError> {
         (0..self.settings.runs).map(|run| self.solve(max, None, self.paper(method, run))).collect()
     }
 
-    fn distribution(&self, method: Method) -> Result<Distribution, Refusal> {
+    fn distribution(&self, method: Method) -> Result<Distribution, RequestError> {
         let runs = self.runs(self.settings.max_length, method)?;
         let weights: Vec<f64> = runs
             .iter()
@@ -151,7 +151,7 @@ impl Bench<'_> {
         })
     }
 
-    fn rank(&self) -> Result<Rank, Refusal> {
+    fn rank(&self) -> Result<Rank, RequestError> {
         let fits = |max: &usize| {
             Lengths { min: 1, max: *max }.log10_words(self.automaton.symbols().len()) <= LOG10_RANKED_WORDS
         };
@@ -171,7 +171,7 @@ impl Bench<'_> {
         })
     }
 
-    fn table_speeds(&self) -> Result<TableSpeeds, Refusal> {
+    fn table_speeds(&self) -> Result<TableSpeeds, RequestError> {
         let problem = self.problem(self.settings.max_length, None)?;
         let exact_block =
             (2..=8).take_while(|&block| ExactTable::bytes(&problem.exact, block) <= EXACT_TABLE_BYTES).last();
@@ -188,12 +188,12 @@ impl Bench<'_> {
 
     /// Returns the seconds that a search takes to reach the best weight of `reference`, or `None` if it stops before
     /// that.
-    fn seconds_to(&self, reference: &Outcome, config: Config) -> Result<Option<f64>, Refusal> {
+    fn seconds_to(&self, reference: &Outcome, config: Config) -> Result<Option<f64>, RequestError> {
         let outcome = self.solve(self.settings.max_length, best(reference), config)?;
         Ok((outcome.stop == Some(StopReason::Reached)).then_some(outcome.elapsed.as_secs_f64()))
     }
 
-    fn proof(&self) -> Result<Proof, Refusal> {
+    fn proof(&self) -> Result<Proof, RequestError> {
         let reference = self.solve(self.settings.max_length, None, self.prover(1))?;
         Ok(Proof {
             best: best_weight(&reference),
@@ -203,12 +203,12 @@ impl Bench<'_> {
         })
     }
 
-    fn variants(&self) -> Result<Vec<Variant>, Refusal> {
+    fn variants(&self) -> Result<Vec<Variant>, RequestError> {
         let reference = self.solve(self.settings.max_length, None, self.prover(1))?;
         let measure = |(name, parameters)| {
             let runs = (0..self.settings.runs)
                 .map(|run| self.seconds_to(&reference, Config { parameters, ..self.paper(Method::Ga, run) }));
-            Ok(Variant { name, seconds_to_optimum: runs.collect::<Result<_, Refusal>>()? })
+            Ok(Variant { name, seconds_to_optimum: runs.collect::<Result<_, RequestError>>()? })
         };
         variants::all().into_iter().map(measure).collect()
     }

@@ -13,12 +13,13 @@ use crate::budget::Budget;
 use crate::format::{AUTOMATON_FORMAT, Input, ReadError, ReadOptions, load_text};
 use crate::number::Number;
 use crate::problem::Problem;
+use crate::program::flags::with_flags;
 use crate::text::{counted, printable};
 
 /// Why a stored result cannot be read back. A variant's first string is the name of the file.
 #[derive(Debug, thiserror::Error)]
 pub enum EarlierError {
-    #[error(transparent)]
+    #[error("{}", with_flags(&.0.message()))]
     Read(#[from] ReadError),
     #[error(transparent)]
     Learned(#[from] LearnedError),

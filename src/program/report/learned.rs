@@ -8,7 +8,9 @@ use crate::budget::Budget;
 use crate::check::Unobserved;
 use crate::format::Input;
 use crate::number::Number;
-use crate::problem::{Aim, Finder, MaxLength, Problem, ProblemError, Question};
+use crate::problem::{Aim, Finder, MaxLength, Problem, Question};
+use crate::program::flags::with_flags;
+use crate::setting::{RequestError, Setting};
 use crate::source::Source;
 use crate::strategy::{self, EFFORT, Settings};
 
@@ -22,8 +24,8 @@ const STARTING_DIVISOR: u32 = 4;
 pub enum LearnedError {
     #[error("--from takes an automaton only for a search of one command, which the automaton stands for")]
     NoCommand,
-    #[error("--from: {0}")]
-    Problem(#[from] ProblemError),
+    #[error("--from: {}", with_flags(&.0.message))]
+    Problem(#[from] RequestError),
     #[error(
         "--with-disagreement needs a file that `wfamax learn` wrote; convert and combine drop its disagreement"
     )]
@@ -51,7 +53,7 @@ pub fn starting_words(
     let mut stand_in =
         Problem::new(replaced(&problem.model), problem.against.as_ref().map(replaced), question)?;
     stand_in.memory = budget.memory;
-    let renaming = problem.alphabet().matching(stand_in.alphabet()).map_err(ProblemError::Against)?;
+    let renaming = problem.alphabet().matching(stand_in.alphabet()).map_err(Setting::Against.rejecting())?;
     let settings =
         Settings { top, tolerance: 1e-3, seed: 0, is_exhaustive: false, has_opened: false, effort: &EFFORT };
     let share = budget.with_share_of_time(STARTING_DIVISOR, None).with_allowance(STARTING_WORK);

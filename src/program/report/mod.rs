@@ -38,7 +38,8 @@ pub use witness::{WordRecord, higher};
 use std::path::Path;
 
 use crate::format::Input;
-use crate::problem::{Lengths, Problem, ProblemError, Question};
+use crate::problem::{Lengths, Problem, Question};
+use crate::setting::RequestError;
 use crate::solver::Outcome;
 use crate::source::Source;
 use crate::text::quoted;
@@ -62,7 +63,7 @@ impl Inputs {
     }
 
     /// Makes the problem that asks `question` about these inputs. Its matrices and tables keep to `memory` bytes.
-    pub fn ask(&self, question: Question, memory: usize) -> Result<Problem, ProblemError> {
+    pub fn ask(&self, question: Question, memory: usize) -> Result<Problem, RequestError> {
         let against = self.against.as_ref().map(|input| input.source.clone());
         let mut problem = Problem::new(self.model.source.clone(), against, question)?;
         problem.memory = memory;

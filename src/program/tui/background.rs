@@ -7,10 +7,10 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Sender, unbounded};
 
 use super::event::{Event, Prepared, Revision};
-use crate::error::Refusal;
 use crate::format::{Input, ReadOptions};
 use crate::problem::{Aim, Lengths, Problem, Question};
 use crate::program::report::{self, Document, Inputs};
+use crate::setting::Message;
 use crate::solver::Outcome;
 use crate::text::counted;
 
@@ -85,7 +85,7 @@ pub fn prepare(
     inputs: Inputs,
     problem: &Problem,
     options: &ReadOptions,
-) -> Result<Prepared, Refusal> {
+) -> Result<Prepared, Message> {
     let asked = problem.question.clone();
     let (inputs, question) = match revision {
         Revision::Length(max) => {
@@ -100,7 +100,10 @@ pub fn prepare(
         // dropped.
         Revision::File(path) => {
             let aim = if asked.aim == Aim::Lowest { asked.aim } else { Aim::Highest };
-            let opened = Inputs { model: Input::load(&path, options)?.into(), against: None };
+            let opened = Inputs {
+                model: Input::load(&path, options).map_err(|error| error.message())?.into(),
+                against: None,
+            };
             let has_train = problem.elements.is_some() || opened.model.source.tensor_shape().is_some();
             let lengths = if has_train { opened.usual_lengths().into() } else { asked.lengths };
             (opened, Question { lengths, aim, is_absolute: asked.is_absolute, ..Question::default() })

@@ -12,6 +12,7 @@ use super::theme::Tone;
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
 use crate::limits;
 use crate::problem::MaxLength;
+use crate::program::flags::with_flags;
 use crate::search::ga::{PARAMETERS, Parameter, Parameters, Preset};
 use crate::solver::{Config, Instruction};
 
@@ -227,7 +228,7 @@ impl App {
     fn set_parameters(&mut self, parameters: Parameters) -> Option<Effect> {
         let config = Config { parameters, ..self.config.clone() };
         let checked = config.check_size(self.max_length).and(config.check_operators(&self.problem));
-        checked.inspect_err(|error| self.notify(Tone::Bad, error)).ok()?;
+        checked.inspect_err(|error| self.notify(Tone::Bad, with_flags(&error.message))).ok()?;
         self.config = config;
         Some(Effect::Solver(Instruction::SetParameters(parameters)))
     }
@@ -242,7 +243,10 @@ impl App {
             );
             return None;
         }
-        self.config.check_size(max_length).inspect_err(|error| self.notify(Tone::Bad, error)).ok()?;
+        self.config
+            .check_size(max_length)
+            .inspect_err(|error| self.notify(Tone::Bad, with_flags(&error.message)))
+            .ok()?;
         (std::mem::replace(&mut self.max_length, max_length) != max_length
             || self.problem.max_length() == MaxLength::Any)
             .then_some(Effect::Prepare(Revision::Length(max_length)))

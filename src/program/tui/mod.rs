@@ -27,8 +27,10 @@ use std::sync::Arc;
 
 use crate::format::ReadOptions;
 use crate::problem::Problem;
+use crate::program::flags::with_flags;
 use crate::program::report::Inputs;
-use crate::solver::{Config, ConfigError, Outcome};
+use crate::setting::RequestError;
+use crate::solver::{Config, Outcome};
 
 /// What the screen needs to start its first search. `problem` must have been built from `inputs`.
 pub struct Launch {
@@ -59,8 +61,8 @@ pub struct Departure {
 /// Why the screen could not start.
 #[derive(Debug, thiserror::Error)]
 pub enum ScreenError {
-    #[error(transparent)]
-    Config(#[from] ConfigError),
+    #[error("{}", with_flags(&.0.message))]
+    Config(#[from] RequestError),
     #[error("cannot use the terminal: {0}; `wfamax solve` needs none")]
     Terminal(#[from] std::io::Error),
 }

@@ -14,6 +14,7 @@ use super::terminal::{self, Screen};
 use super::theme::Tone;
 use super::{Departure, Launch, ScreenError, panels};
 use crate::format::ReadOptions;
+use crate::program::flags::with_flags;
 use crate::program::report::{Inputs, claim_text};
 use crate::solver::{Config, Instruction, Phase, Solver, inspect, shrink_on_request};
 
@@ -131,7 +132,7 @@ impl Runtime {
                     self.loader.run(move || {
                         Event::Prepared(
                             background::prepare(revision, inputs, &problem, &options)
-                                .map_err(|error| error.to_string()),
+                                .map_err(|message| with_flags(&message)),
                         )
                     });
                 }
@@ -185,7 +186,7 @@ impl Runtime {
             Prepared::SameSearch(problem) => {
                 if let Err(error) = state.config.check_question(&problem) {
                     state.max_length = state.problem.lengths.max;
-                    return state.notify(Tone::Bad, error);
+                    return state.notify(Tone::Bad, with_flags(&error.message));
                 }
                 self.solver.send(Instruction::SetWords(problem.clone()));
                 (state.max_length, state.problem) = (problem.lengths.max, problem);
@@ -195,7 +196,7 @@ impl Runtime {
                     Config { earlier: Vec::new(), time_spent: Duration::ZERO, ..state.live_config() };
                 let solver = match Solver::start(problem.clone(), config) {
                     Ok(solver) => solver,
-                    Err(error) => return state.notify(Tone::Bad, error),
+                    Err(error) => return state.notify(Tone::Bad, with_flags(&error.message)),
                 };
                 self.solver.send(Instruction::Stop);
                 self.replaced.push((

@@ -12,6 +12,7 @@ use super::keys::{self, Action, Motion};
 use super::state::{App, ClickTarget, Dialog, HistogramSource, Listing, PromptKind, SelectedWord, View};
 use super::theme::Tone;
 use crate::problem::{Aim, Question};
+use crate::program::flags::with_flags;
 use crate::search::ga::Parameter;
 use crate::solver::{Config, Instruction, Phase, Shrinking};
 use crate::text::counted;
@@ -293,7 +294,7 @@ impl App {
     fn toggle_distinct(&mut self) -> Option<Effect> {
         let config = Config { distinct: !self.config.distinct, ..self.config.clone() };
         if let Err(refusal) = config.check_distinct(&self.problem) {
-            self.notify(Tone::Bad, refusal);
+            self.notify(Tone::Bad, with_flags(&refusal.message));
             return None;
         }
         self.config = config;

@@ -7,6 +7,7 @@ use serde_json::Value;
 use crate::limits;
 use crate::problem::Problem;
 use crate::search::fitness::sparse_word_work;
+use crate::setting::Setting;
 
 /// Where words are slow to weigh, the usual population is as large as can be weighed with this much work.
 const POPULATION_WORK: usize = 30_000_000;
@@ -144,6 +145,10 @@ pub static PARAMETERS: [Description; 20] = [
 pub const MAX_POINTS: usize = 16;
 
 impl Parameter {
+    pub fn setting(self) -> Setting {
+        Setting::Parameter(self.describe().flag)
+    }
+
     pub fn describe(self) -> &'static Description {
         &PARAMETERS[self as usize]
     }
