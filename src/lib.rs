@@ -79,6 +79,7 @@ mod text;
 
 pub use api::{BestOfLength, Pump, Search, Solution, Witness};
 pub use automaton::{Automaton, ModelError};
+pub use blackbox::{Weigher, Weight, WordBatch, weigher};
 pub use check::Answer;
 pub use error::Error;
 pub use format::ReadError;

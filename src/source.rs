@@ -12,7 +12,7 @@ use crate::format::{Format, Input, hexadecimal};
 #[derive(Clone, Debug)]
 pub enum Source {
     Automaton(Arc<Automaton>),
-    Command(Arc<BlackBox>),
+    BlackBox(Arc<BlackBox>),
 }
 
 impl From<Arc<Automaton>> for Source {
@@ -32,14 +32,14 @@ impl Source {
         if let Self::Automaton(automaton) = self { Some(automaton) } else { None }
     }
 
-    pub fn command(&self) -> Option<&Arc<BlackBox>> {
-        if let Self::Command(command) = self { Some(command) } else { None }
+    pub fn black_box(&self) -> Option<&Arc<BlackBox>> {
+        if let Self::BlackBox(command) = self { Some(command) } else { None }
     }
 
     pub fn alphabet(&self) -> &Alphabet {
         match self {
             Self::Automaton(automaton) => automaton.alphabet(),
-            Self::Command(command) => command.alphabet(),
+            Self::BlackBox(command) => command.alphabet(),
         }
     }
 
@@ -52,7 +52,7 @@ impl Source {
     pub fn parse_word(&self, text: &str) -> Result<Word, ModelError> {
         match self {
             Self::Automaton(automaton) => automaton.parse_word(text),
-            Self::Command(command) => command.alphabet().parse(text),
+            Self::BlackBox(command) => command.alphabet().parse(text),
         }
     }
 
@@ -60,7 +60,7 @@ impl Source {
     pub fn is_same_as(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Automaton(own), Self::Automaton(other)) => Arc::ptr_eq(own, other),
-            (Self::Command(own), Self::Command(other)) => Arc::ptr_eq(own, other),
+            (Self::BlackBox(own), Self::BlackBox(other)) => Arc::ptr_eq(own, other),
             _ => false,
         }
     }
@@ -98,10 +98,11 @@ impl From<Input> for Input<Source> {
 impl Input<Source> {
     /// A command's text stands in for the name and the bytes of a file.
     pub fn of_command(command: Arc<BlackBox>) -> Self {
+        let name = command.command.clone().unwrap_or_default();
         Self {
-            name: command.command.clone(),
-            sha256: hexadecimal(&Sha256::digest(&command.command)),
-            source: Source::Command(command),
+            sha256: hexadecimal(&Sha256::digest(&name)),
+            name,
+            source: Source::BlackBox(command),
             format: Format::Command,
             dialect: None,
             paths: None,

@@ -8,6 +8,7 @@ use super::agreement::{Agreement, distance};
 use super::cache::CachedAnswers;
 use crate::automaton::{Alphabet, Symbol, Word};
 use crate::number::{Number, Wide};
+use crate::setting::{Message, Setting, message};
 use crate::text::quoted;
 
 /// Which answers will do. The model behind a command may have changed since its cache was written.
@@ -33,7 +34,7 @@ enum Cause {
     Chance,
 }
 
-/// The first word that got two different answers in a run. It is displayed as a note for the user.
+/// The first word that got two different answers in a run.
 pub struct Contradiction {
     word: Word,
     /// The word and its two answers, in a phrase.
@@ -42,21 +43,23 @@ pub struct Contradiction {
     cause: Option<Cause>,
 }
 
-impl std::fmt::Display for Contradiction {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+impl Contradiction {
+    /// Writes the note for the user. `noun` names the black box.
+    pub fn note(&self, noun: &str) -> Message {
         let advice = match self.cause {
-            Some(Cause::Batch) => {
+            Some(Cause::Batch) => message![
                 "Its answers seem to depend on the other words of the batch, so the listed weights may be wrong. Is \
-                 padding left unmasked? --batch 1 sends each word alone"
+                 padding left unmasked? ",
+                Setting::Batch.at(1),
+                " sends each word alone"
+            ],
+            Some(Cause::Chance) => {
+                message!["Is dropout or sampling on? ", Setting::Noise, " says how much answers may vary"]
             }
-            Some(Cause::Chance) => "Is dropout or sampling on? --noise says how much answers may vary",
-            None => "Is dropout or sampling on, or is the padding of a batch left unmasked?",
+            None => "Is dropout or sampling on, or is the padding of a batch left unmasked?".into(),
         };
-        write!(
-            formatter,
-            "the command gives one word two answers: {}; the first counts, and nothing is claimed. {advice}",
-            self.difference
-        )
+        let finding = format!("{noun} gives one word two answers: {}; ", self.difference);
+        message![finding, "the first counts, and nothing is claimed. ", advice]
     }
 }
 

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use super::CommandOptions;
+use super::BlackBoxOptions;
 
 /// The most words in one request, unless the user allows fewer.
 const LARGEST_BATCH: usize = 4096;
@@ -40,16 +40,10 @@ pub struct BatchSize {
 }
 
 impl BatchSize {
-    pub fn new(options: &CommandOptions) -> Self {
+    pub fn new(options: &BlackBoxOptions) -> Self {
         let largest = options.batch.map_or(LARGEST_BATCH, |batch| batch.min(LARGEST_BATCH));
         let limit = if options.first_batch == FirstBatch::OneWord { 1 } else { largest };
         Self { limit, largest, patience: options.patience, quickest: None, slowest: Duration::ZERO }
-    }
-
-    /// Returns how long to wait for the answers to a batch. The first could not be sized by the command's speed, so it
-    /// gets the patience once for every two words.
-    pub fn patience_for(&self, words: usize) -> Duration {
-        self.patience.saturating_mul(if self.quickest.is_none() { words.div_ceil(2) as u32 } else { 1 })
     }
 
     /// Returns how long to wait for an answer that the command may still owe, and most likely does not.
@@ -76,11 +70,11 @@ mod tests {
     /// Returns the sizes of twelve full batches to a command that takes `seconds(words)` over each.
     fn sizes(batch: Option<usize>, patience: u64, seconds: impl Fn(f64) -> f64) -> Vec<usize> {
         let patience = Duration::from_secs(patience);
-        let options = CommandOptions { batch, patience, ..CommandOptions::default() };
+        let options = BlackBoxOptions { batch, patience, ..BlackBoxOptions::default() };
         let mut size = BatchSize::new(&options);
         let send = |_| {
             let (words, time) = (size.limit, Duration::from_secs_f64(seconds(size.limit as f64)));
-            assert!(time <= size.patience_for(words), "{words} words take {time:?}");
+            assert!(time <= patience, "{words} words take {time:?}");
             size.record(words, time);
             words
         };

@@ -1,4 +1,4 @@
-//! Answers kept across runs: a header, and then each request and its answer as they were exchanged.
+//! Answers kept across runs: a header, and then each request and its answer, as the protocol has them.
 //! The file only grows, so a crash can tear nothing but the last exchange.
 
 use std::fs::File;
@@ -8,7 +8,7 @@ use std::path::Path;
 use ahash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::CommandCause;
+use super::FailureCause;
 use super::protocol::{read_answers, read_words};
 use crate::automaton::{Alphabet, Word};
 use crate::budget::Halt;
@@ -78,8 +78,8 @@ pub enum CacheError {
 }
 
 impl CacheError {
-    pub fn in_file(self, path: &Path) -> CommandCause {
-        CommandCause::Cache { path: path.display().to_string(), reason: self.to_string() }
+    pub fn in_file(self, path: &Path) -> FailureCause {
+        FailureCause::Cache { path: path.display().to_string(), reason: self.to_string() }
     }
 }
 
@@ -177,6 +177,14 @@ pub fn read(
     Ok((contents, end))
 }
 
+/// Writes a batch and its answers as the two lines that a cache has for them.
+pub fn lines_of(words: &[Word], numbers: &[Number], alphabet: &Alphabet) -> String {
+    let names = |word: &Word| word.iter().map(|symbol| alphabet.name(*symbol)).collect();
+    let request =
+        serde_json::to_string(&words.iter().map(names).collect::<Vec<Vec<_>>>()).unwrap_or_default();
+    format!("{request}\n[{}]", numbers.iter().map(Number::to_string).collect::<Vec<_>>().join(","))
+}
+
 impl CacheHeader {
     fn new(command: &[String], alphabet: &Alphabet) -> Self {
         Self {
@@ -227,19 +235,15 @@ impl Cache {
         let (contents, end) = read(&mut file, command, alphabet, memory, halt)?;
         let mut cache = Self { file, end };
         if end == 0 {
-            cache.write_lines(
+            cache.append(
                 &serde_json::to_string(&CacheHeader::new(command, alphabet)).map_err(io::Error::from)?,
             )?;
         }
         Ok((cache, contents))
     }
 
-    pub fn append(&mut self, request: &str, reply: &str) -> io::Result<()> {
-        self.write_lines(&format!("{request}\n{reply}"))
-    }
-
     /// Writes `lines` after the last whole exchange, in the place of whatever followed that.
-    fn write_lines(&mut self, lines: &str) -> io::Result<()> {
+    pub fn append(&mut self, lines: &str) -> io::Result<()> {
         self.file.set_len(self.end)?;
         // An editor may have taken the line end off the last line.
         let mut last_byte = [b'\n'];
@@ -282,7 +286,7 @@ mod tests {
         std::fs::write(&path, text).unwrap();
         let (mut cache, before) = open(&path, memory).unwrap();
         assert_eq!(std::fs::read_to_string(&path).unwrap(), text);
-        cache.append(r#"[["b","b","b","b"]]"#, "[7]").unwrap();
+        cache.append("[[\"b\",\"b\",\"b\",\"b\"]]\n[7]").unwrap();
         drop(cache);
         let after = open(&path, usize::MAX).unwrap().1.answers;
         assert_eq!(after[&vec![Symbol(1); 4]], "7".parse().unwrap());

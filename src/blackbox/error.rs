@@ -1,25 +1,33 @@
-//! What can go wrong with a command.
+//! What can go wrong with a black box.
 
+use std::error::Error;
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::automaton::ModelError;
 
-/// A failure of an external command, with what the user needs to find its reason.
+/// A failure of a black box, with what the user needs to find its reason.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error(
-    "the command {command} {cause}{}",
+    "{subject} {cause}{}",
     if .stderr_tail.is_empty() { String::new() } else { format!("; its standard error ends: {}", .stderr_tail) }
 )]
 pub struct BlackBoxError {
-    pub command: String,
-    pub cause: CommandCause,
-    /// The last lines of the command's standard error, which may be empty.
+    /// What has failed, such as "the weigher".
+    pub subject: String,
+    pub cause: FailureCause,
+    /// The last lines of a command's standard error, which may be empty.
     pub stderr_tail: String,
 }
 
-/// The way in which a command failed. Each message continues a sentence that begins with the command.
+/// The way in which a black box failed. Each message continues a sentence that begins with its subject. Most can
+/// only happen to a command.
 #[derive(Clone, Debug, thiserror::Error)]
-pub enum CommandCause {
+pub enum FailureCause {
+    #[error("failed: {0}")]
+    Failed(Arc<dyn Error + Send + Sync>),
+    #[error("gave {answers} weights for {words} words")]
+    WrongCount { answers: usize, words: usize },
     #[error("cannot be started: {0}")]
     Missing(String),
     #[error("said nothing for {}; it must flush each line and never prompt, and --patience allows it longer", humantime::format_duration(*.0))]
@@ -59,8 +67,15 @@ pub enum CommandCause {
     Cache { path: String, reason: String },
 }
 
-impl From<ModelError> for CommandCause {
+impl From<ModelError> for FailureCause {
     fn from(error: ModelError) -> Self {
         Self::Alphabet(error.to_string())
+    }
+}
+
+impl From<Box<dyn Error + Send + Sync>> for FailureCause {
+    /// Takes the error of a `Weigher`, which a command has made of a cause.
+    fn from(error: Box<dyn Error + Send + Sync>) -> Self {
+        error.downcast().map_or_else(|other| Self::Failed(other.into()), |own| *own)
     }
 }

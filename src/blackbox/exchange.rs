@@ -1,20 +1,17 @@
 //! Requests and their answers, one batch at a time, and the check that the two stay in step.
 //!
-//! The protocol has no sequence numbers, so a list that the model's code prints by mistake looks like an answer. The
+//! A command's protocol has no sequence numbers, so a list that the model's code prints by mistake looks like an answer. The
 //! true answer is then left over, and is read as the next one. That shows as soon as the next batch has another size.
 //! So a batch of another size that gets a fitting answer *verifies* all batches before it. Where every batch has one
 //! word, `repeats` verifies them by their answers instead.
 
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
-use super::CommandCause;
 use super::answers::{Answers, BatchNumber, Freshness};
-use super::cache::Cache;
-use super::process::Process;
-use super::protocol::{self, Greeting};
+use super::cache::{self, Cache};
 use super::repeats::SpotChecks;
-use crate::automaton::Word;
+use super::{FailureCause, SharedWeigher, Weight, WordBatch};
+use crate::automaton::{Alphabet, Word};
 use crate::budget::{Halt, lock};
 use crate::number::{Number, Wide};
 use crate::text::quoted;
@@ -37,13 +34,6 @@ impl WordToRepeat {
     }
 }
 
-/// A batch that has been sent, and whose answers are not yet collected.
-struct PendingBatch {
-    words: Vec<Word>,
-    request: String,
-    patience: Duration,
-}
-
 /// The latest run of batches that all had one size, which nothing has verified yet.
 struct UnverifiedBatches {
     size: usize,
@@ -54,18 +44,18 @@ struct UnverifiedBatches {
     with_new_words: usize,
 }
 
-/// The state of the conversation with a command. Only the holder of this may talk to the process, and at most one batch
+/// The state of the conversation with a weigher. Only the holder of this may ask it, and at most one batch
 /// is pending at a time.
 pub struct Exchange {
-    process: Arc<Process>,
-    greeting: Arc<Greeting>,
+    weigher: SharedWeigher,
+    alphabet: Arc<Alphabet>,
     answers: Arc<Mutex<Answers>>,
     /// The cache that answers are appended to. It is `None` if there is none, or it could not be written.
     cache: Option<Cache>,
     /// Why the cache could not be written.
     pub cache_fault: Option<std::io::Error>,
     /// A batch stays here if its sender stops waiting.
-    pending: Option<PendingBatch>,
+    pending: Option<Vec<Word>>,
     /// The length of the shortest word of the last batch that was sent.
     pub shortest_sent: Option<usize>,
     batches: BatchNumber,
@@ -78,10 +68,10 @@ pub struct Exchange {
 }
 
 impl Exchange {
-    pub fn new(process: Arc<Process>, greeting: Arc<Greeting>, answers: Arc<Mutex<Answers>>) -> Self {
+    pub fn new(weigher: SharedWeigher, alphabet: Arc<Alphabet>, answers: Arc<Mutex<Answers>>) -> Self {
         Self {
-            process,
-            greeting,
+            weigher,
+            alphabet,
             answers,
             cache: None,
             cache_fault: None,
@@ -123,16 +113,10 @@ impl Exchange {
             Some(UnverifiedBatches { size, first_batch: self.batches, cache_end, with_new_words: 0 });
     }
 
-    /// Sends a batch without waiting for its answers. No batch may be pending, and `words` must not be empty.
-    pub fn send(&mut self, words: Vec<Word>, patience: Duration) -> Result<(), CommandCause> {
-        if let Some(line) = self.process.unread_line()? {
-            return Err(self.explain(&line, CommandCause::Chatter(quoted(&line))));
-        }
-        let request = self.greeting.write_words(&words);
-        self.process.send(request.clone());
+    /// Makes `words` the pending batch, which `collect` asks. No batch may be pending, and `words` must not be empty.
+    pub fn send(&mut self, words: Vec<Word>) {
         self.shortest_sent = words.iter().map(Vec::len).min();
-        self.pending = Some(PendingBatch { words, request, patience });
-        Ok(())
+        self.pending = Some(words);
     }
 
     /// Gives up the pending confirmation, which a command that has ended will never answer.
@@ -140,24 +124,32 @@ impl Exchange {
         (self.pending, self.word_to_repeat) = (None, None);
     }
 
-    /// Fails if a line comes, although nothing is pending. It waits until the command exits or has been silent for
-    /// `patience`, and returns `false` if `halt` ended the wait before that.
-    pub fn check_nothing_is_left(&mut self, patience: Duration, halt: Halt) -> Result<bool, CommandCause> {
-        match self.process.receive(patience, halt) {
-            Ok(Some(line)) => Err(self.explain(&line, CommandCause::Chatter(quoted(&line)))),
-            Ok(None) => Ok(false),
-            Err(CommandCause::Dead(_) | CommandCause::Silent(_)) => Ok(true),
-            Err(other) => Err(other),
+    /// Asks the weigher about `words`. Returns `None` if `halt` ended the wait for a command.
+    fn weigh(&self, words: &[Word], halt: Halt) -> Result<Option<Vec<Number>>, FailureCause> {
+        let weights = lock(&self.weigher).weigh(&WordBatch { words, alphabet: &self.alphabet, halt });
+        let weights = match weights.map_err(FailureCause::from) {
+            Err(FailureCause::Unfinished) => return Ok(None),
+            weights => weights?,
+        };
+        if weights.len() != words.len() {
+            return Err(FailureCause::WrongCount { answers: weights.len(), words: words.len() });
         }
+        let number = |(Weight(number), word): (Weight, &Word)| {
+            number.map_err(|text| FailureCause::NoNumber {
+                answer: quoted(&text),
+                word: quoted(&self.alphabet.show(word)),
+            })
+        };
+        weights.into_iter().zip(words).map(number).collect::<Result<_, _>>().map(Some)
     }
 
-    /// Waits for the answers to the pending batch, if any, and records them. Returns `false` if `halt` ended the wait.
-    pub fn collect(&mut self, halt: Halt) -> Result<bool, CommandCause> {
-        let Some(PendingBatch { patience, .. }) = self.pending else { return Ok(true) };
-        let Some(reply) = self.process.receive(patience, halt)? else { return Ok(false) };
-        let PendingBatch { words, request, .. } = self.pending.take().expect("a batch is pending");
-        let numbers = protocol::read_answers(&reply, &words, &self.greeting.alphabet);
-        let numbers = numbers.map_err(|cause| self.explain(&reply, cause))?;
+    /// Gets the answers to the pending batch, if any, and records them. Returns `false` if `halt` ended the wait.
+    pub fn collect(&mut self, halt: Halt) -> Result<bool, FailureCause> {
+        let Some(words) = self.pending.take() else { return Ok(true) };
+        let Some(numbers) = self.weigh(&words, halt).map_err(|cause| self.allowing_for(cause))? else {
+            self.pending = Some(words);
+            return Ok(false);
+        };
         if self.last_size() != Some(words.len()) {
             self.mark_verified(words.len());
         }
@@ -170,31 +162,26 @@ impl Exchange {
             latest.with_new_words += 1;
         }
         self.answered_alone = (words.len() == 1).then(|| (words[0].clone(), numbers[0].clone()));
-        answers.record(words, numbers, self.batches, &self.greeting.alphabet);
+        let lines = (extends_cache && self.cache.is_some())
+            .then(|| cache::lines_of(&words, &numbers, &self.alphabet));
+        answers.record(words, numbers, self.batches, &self.alphabet);
         self.batches += 1;
         // The answers of two models must not be mixed in one file.
-        let extends_cache = extends_cache && answers.cache_contradiction.is_none();
+        let lines = lines.filter(|_| answers.cache_contradiction.is_none());
         drop(answers);
-        if let Some(Err(error)) =
-            self.cache.as_mut().filter(|_| extends_cache).map(|cache| cache.append(&request, &reply))
-        {
+        if let Some(Err(error)) = self.cache.as_mut().zip(lines).map(|(cache, lines)| cache.append(&lines)) {
             (self.cache, self.cache_fault) = (None, Some(error));
         }
         Ok(true)
     }
 
-    /// Returns the cause to report for an unexpected line, which is `usual` unless the line could be the true answer to
-    /// the previous batch. In that case the unverified answers are dropped, also from the cache.
-    fn explain(&mut self, line: &str, usual: CommandCause) -> CommandCause {
-        let Some(latest) =
-            self.unverified.as_ref().filter(|latest| protocol::count_of_numbers(line) == Some(latest.size))
-        else {
-            return usual;
-        };
-        lock(&self.answers).retract_from(latest.first_batch);
-        let words = latest.size;
-        self.drop_unverified_from_cache();
-        CommandCause::Leftover { line: quoted(line), words }
+    /// Drops the unverified answers, also from the cache, if `cause` shows that a stray line may have shifted them.
+    pub fn allowing_for(&mut self, cause: FailureCause) -> FailureCause {
+        if let (FailureCause::Leftover { .. }, Some(latest)) = (&cause, &self.unverified) {
+            lock(&self.answers).retract_from(latest.first_batch);
+            self.drop_unverified_from_cache();
+        }
+        cause
     }
 
     pub fn drop_unverified_from_cache(&mut self) {

@@ -1,4 +1,5 @@
-//! An external command that weighs words, such as a neural network. Its answers are expensive, so each is kept.
+//! A model that can only be asked, such as a neural network: a `Weigher`, wrapped in a cache, a budget of queries and
+//! checks of its answers. The answers are expensive, so each is kept.
 //!
 //! Two rules keep a wrong answer out of a result. Answers from a cache only steer the search; see `Freshness`. And
 //! some words are asked again, which shows faults of the model and stray lines; see `repeats`.
@@ -7,18 +8,21 @@ mod agreement;
 mod answers;
 mod batch_size;
 pub mod cache;
+mod command;
 mod command_line;
 mod error;
 mod exchange;
 mod process;
 pub mod protocol;
 mod repeats;
+mod weigher;
 
 pub use agreement::Agreement;
 pub use answers::Freshness;
 pub use batch_size::FirstBatch;
-pub use error::BlackBoxError;
+pub use error::{BlackBoxError, FailureCause};
 pub use process::end_all;
+pub use weigher::{Weigher, Weight, WordBatch, weigher};
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -27,17 +31,17 @@ use std::time::{Duration, Instant};
 
 use ahash::{HashSet, RandomState};
 
-use crate::automaton::{Alphabet, Symbol, Word};
+use crate::automaton::{Alphabet, ModelError, Symbol, Word};
 use crate::budget::{Budget, Halt, lock};
 use crate::number::{Number, Wide};
+use crate::setting::Message;
 use crate::text::{counted, quoted};
 use answers::Answers;
 use batch_size::BatchSize;
 use cache::{Cache, CacheError, CachedAnswers};
-use error::CommandCause;
+use command::Command;
 use exchange::Exchange;
 use process::Process;
-use protocol::Greeting;
 use repeats::CHECKING_QUERIES;
 
 /// The number of cached words that are asked again on opening, to check that the command still gives those answers.
@@ -49,9 +53,12 @@ const CACHE_MEMORY_DIVISOR: usize = 4;
 /// A search reserves a few queries for its closing confirmation, but at most one part in this many of its budget.
 const RESERVE_DIVISOR: u64 = 10;
 
-/// How much a command may be asked, how long it is waited for, and where its answers are kept.
+/// The budget of queries of an unattended search that has no other budget.
+pub const USUAL_QUERIES: u64 = 10_000;
+
+/// How much a black box may be asked, how long it is waited for, and where its answers are kept.
 #[derive(Clone, Debug)]
-pub struct CommandOptions {
+pub struct BlackBoxOptions {
     /// The most words to send.
     pub queries: Option<u64>,
     pub cache: Option<PathBuf>,
@@ -64,7 +71,7 @@ pub struct CommandOptions {
     pub noise: f64,
 }
 
-impl Default for CommandOptions {
+impl Default for BlackBoxOptions {
     /// The help of `--patience` repeats its value.
     fn default() -> Self {
         let patience = Duration::from_secs(60);
@@ -79,13 +86,18 @@ impl Default for CommandOptions {
     }
 }
 
-/// A running command that weighs words, with all that it has answered. Threads may share it, and take turns to ask.
-/// After its first fault it is asked nothing more.
+/// A weigher that several searches may use, one after the other.
+pub type SharedWeigher = Arc<Mutex<dyn Weigher>>;
+
+/// A weigher with all that it has answered. Threads may share it, and take turns to ask. After its first fault it is
+/// asked nothing more.
 pub struct BlackBox {
-    pub command: String,
-    pub options: CommandOptions,
-    greeting: Arc<Greeting>,
-    process: Arc<Process>,
+    /// The text of the command, if the weigher is one.
+    pub command: Option<String>,
+    pub options: BlackBoxOptions,
+    alphabet: Arc<Alphabet>,
+    /// The process of that command. Its standard error explains a failure, and its output may have lines left over.
+    process: Option<Arc<Process>>,
     exchange: Mutex<Exchange>,
     /// A thread holds this while it waits for `exchange`, so that the present holder cannot take turn after turn.
     next_turn: Mutex<()>,
@@ -96,7 +108,7 @@ pub struct BlackBox {
     queries: AtomicU64,
     fault: OnceLock<BlackBoxError>,
     /// Warnings for the user, without repeats.
-    notes: Mutex<Vec<String>>,
+    notes: Mutex<Vec<Message>>,
 }
 
 impl std::fmt::Debug for BlackBox {
@@ -105,10 +117,11 @@ impl std::fmt::Debug for BlackBox {
     }
 }
 
-/// Ends the process, and builds the error with the end of its standard error.
-fn failure(command: &str, process: &Process, cause: CommandCause) -> BlackBoxError {
-    process.end();
-    BlackBoxError { command: quoted(command), cause, stderr_tail: process.stderr_tail() }
+/// Ends the process of `command`, if there is one, and builds the error with the end of its standard error.
+fn failure(command: Option<&str>, process: Option<&Process>, cause: FailureCause) -> BlackBoxError {
+    let subject = command.map_or("the weigher".into(), |command| format!("the command {}", quoted(command)));
+    process.iter().for_each(|process| process.end());
+    BlackBoxError { subject, cause, stderr_tail: process.map(Process::stderr_tail).unwrap_or_default() }
 }
 
 /// Waits for a lock, unless `gives_up` says so first.
@@ -139,43 +152,46 @@ fn cache_probes(cached: &CachedAnswers, count: usize) -> Vec<Word> {
 }
 
 impl BlackBox {
-    /// Starts the command, reads its greeting, and opens its cache. `command` is split into words as a shell would
-    /// split it, but no shell runs.
-    pub fn start(command: &str, options: CommandOptions, budget: &Budget) -> Result<Self, BlackBoxError> {
-        let missing = |reason: String| BlackBoxError {
-            command: quoted(command),
-            cause: CommandCause::Missing(reason),
-            stderr_tail: String::new(),
-        };
-        let words = command_line::split(command).map_err(|error| missing(error.to_string()))?;
-        let (program, arguments) = words.split_first().ok_or_else(|| missing("it is empty".into()))?;
-        let process = Process::start(program, arguments).map_err(|error| missing(error.to_string()))?;
-        let greeting = process
-            .receive(options.patience, &|| budget.is_over())
-            .and_then(|line| Greeting::read(&line.ok_or(CommandCause::Unfinished)?));
-        let greeting = Arc::new(greeting.map_err(|cause| failure(command, &process, cause))?);
+    /// Wraps a weigher. It fails if the alphabet will not do. Only `of_command` opens a cache.
+    pub fn new(weigher: SharedWeigher, options: BlackBoxOptions) -> Result<Self, ModelError> {
+        let alphabet = Arc::new(Alphabet::new(lock(&weigher).alphabet())?);
         let answers = Arc::new(Mutex::new(Answers::new(Agreement::for_noise(options.noise))));
-        let black_box = Self {
-            command: command.into(),
-            exchange: Exchange::new(process.clone(), greeting.clone(), answers.clone()).into(),
+        Ok(Self {
+            command: None,
+            exchange: Exchange::new(weigher, alphabet.clone(), answers.clone()).into(),
             next_turn: Mutex::default(),
             batch_size: BatchSize::new(&options).into(),
             options,
-            greeting,
-            process,
+            alphabet,
+            process: None,
             answers,
             queries: AtomicU64::new(0),
             fault: OnceLock::new(),
             notes: Mutex::default(),
+        })
+    }
+
+    /// Starts a command, reads its greeting, and opens its cache. `text` is split into words as a shell would split it,
+    /// but no shell runs.
+    pub fn of_command(text: &str, options: BlackBoxOptions, budget: &Budget) -> Result<Self, BlackBoxError> {
+        let missing = |reason: String| failure(Some(text), None, FailureCause::Missing(reason));
+        let words = command_line::split(text).map_err(|error| missing(error.to_string()))?;
+        let (program, arguments) = words.split_first().ok_or_else(|| missing("it is empty".into()))?;
+        let process = Process::start(program, arguments).map_err(|error| missing(error.to_string()))?;
+        let start = || {
+            let command = Command::greeted_by(process.clone(), options.patience, &|| budget.is_over())?;
+            let unnamed = Self::new(Arc::new(Mutex::new(command)), options)?;
+            let black_box = Self { command: Some(text.into()), process: Some(process.clone()), ..unnamed };
+            if let Some(path) = &black_box.options.cache {
+                black_box.adopt_cache(path, &words, budget)?;
+            }
+            Ok(black_box)
         };
-        if let Some(path) = &black_box.options.cache {
-            black_box.adopt_cache(path, &words, budget).map_err(|cause| black_box.failure(cause))?;
-        }
-        Ok(black_box)
+        start().map_err(|cause| failure(Some(text), Some(&process), cause))
     }
 
     /// Reads the cache, and asks a few of its words again. The cache is added to only if those answers agree with it.
-    fn adopt_cache(&self, path: &Path, command: &[String], budget: &Budget) -> Result<(), CommandCause> {
+    fn adopt_cache(&self, path: &Path, command: &[String], budget: &Budget) -> Result<(), FailureCause> {
         let reading = budget.with_share_of_time(CACHE_TIME_DIVISOR, None);
         let memory = budget.memory / CACHE_MEMORY_DIVISOR;
         let (cache, contents) = Cache::open(path, command, self.alphabet(), memory, &|| reading.is_over())
@@ -193,7 +209,7 @@ impl BlackBox {
         while !probes.is_empty() {
             let batch = probes.drain(..probes.len().min(self.batch_limit())).collect();
             if !self.ask_batch(&mut exchange, batch, &|| budget.is_over())? {
-                return Err(CommandCause::Unfinished);
+                return Err(FailureCause::Unfinished);
             }
         }
         let contradiction = lock(&self.answers).cache_contradiction.clone();
@@ -207,17 +223,22 @@ impl BlackBox {
     }
 
     pub fn alphabet(&self) -> &Alphabet {
-        &self.greeting.alphabet
+        &self.alphabet
     }
 
-    fn failure(&self, cause: CommandCause) -> BlackBoxError {
-        failure(&self.command, &self.process, cause)
+    fn failure(&self, cause: FailureCause) -> BlackBoxError {
+        failure(self.command.as_deref(), self.process.as_deref(), cause)
+    }
+
+    /// Returns what notes call the weigher.
+    fn noun(&self) -> &'static str {
+        if self.command.is_some() { "the command" } else { "the weigher" }
     }
 
     /// Returns why words were left without an answer: the command's fault, or else that the wait was cut short. In the
     /// second case it ends the process.
     pub fn why_unanswered(&self) -> BlackBoxError {
-        self.fault().cloned().unwrap_or_else(|| self.failure(CommandCause::Unfinished))
+        self.fault().cloned().unwrap_or_else(|| self.failure(FailureCause::Unfinished))
     }
 
     /// Returns the number of words sent so far.
@@ -255,7 +276,7 @@ impl BlackBox {
     /// be claimed.
     pub fn is_unreliable(&self) -> bool {
         let has_leftover =
-            self.fault().is_some_and(|fault| matches!(fault.cause, CommandCause::Leftover { .. }));
+            self.fault().is_some_and(|fault| matches!(fault.cause, FailureCause::Leftover { .. }));
         self.is_noisy() || has_leftover || lock(&self.answers).contradiction.is_some()
     }
 
@@ -275,24 +296,24 @@ impl BlackBox {
         lock(&self.answers).batch_effect(word)
     }
 
-    fn note(&self, note: String) {
-        let mut notes = lock(&self.notes);
+    fn note(&self, note: impl Into<Message>) {
+        let (note, mut notes) = (note.into(), lock(&self.notes));
         if !notes.contains(&note) {
             notes.push(note);
         }
     }
 
     /// Returns the warnings about this command that the result should carry.
-    pub fn notes(&self) -> Vec<String> {
+    pub fn notes(&self) -> Vec<Message> {
         let answers = lock(&self.answers);
-        let contradiction = answers.contradiction.iter().map(ToString::to_string);
+        let contradiction = answers.contradiction.iter().map(|contradiction| contradiction.note(self.noun()));
         let stale = answers.cache_contradiction.iter().map(|difference| {
             format!(
                 "the command has changed since its cache was written: {difference}; the cache was set aside from then \
                  on, so remove it, or name another"
             )
         });
-        contradiction.chain(stale).chain(lock(&self.notes).iter().cloned()).collect()
+        contradiction.chain(stale.map(Message::from)).chain(lock(&self.notes).iter().cloned()).collect()
     }
 
     pub fn answer(&self, word: &[Symbol], freshness: Freshness) -> Option<Number> {
@@ -347,10 +368,9 @@ impl BlackBox {
     }
 
     /// Sends one batch, counts its queries, and returns whether the answers came before `halt`.
-    fn ask_batch(&self, exchange: &mut Exchange, words: Vec<Word>, halt: Halt) -> Result<bool, CommandCause> {
+    fn ask_batch(&self, exchange: &mut Exchange, words: Vec<Word>, halt: Halt) -> Result<bool, FailureCause> {
         let (count, sent) = (words.len(), Instant::now());
-        let patience = lock(&self.batch_size).patience_for(count);
-        exchange.send(words, patience)?;
+        exchange.send(words);
         self.queries.fetch_add(count as u64, Ordering::Relaxed);
         let is_answered = exchange.collect(halt)?;
         if is_answered {
@@ -360,7 +380,7 @@ impl BlackBox {
     }
 
     /// Runs `talk` once nobody else talks to the command, unless `gives_up` says so first or the command has failed.
-    fn with_exchange(&self, gives_up: Halt, talk: impl FnOnce(&mut Exchange) -> Result<(), CommandCause>) {
+    fn with_exchange(&self, gives_up: Halt, talk: impl FnOnce(&mut Exchange) -> Result<(), FailureCause>) {
         let Some(turn) = lock_unless(&self.next_turn, gives_up) else { return };
         let Some(mut exchange) = lock_unless(&self.exchange, gives_up) else { return };
         drop(turn);

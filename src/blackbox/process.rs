@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
 
-use super::CommandCause;
+use super::FailureCause;
 use crate::budget::{Halt, lock};
 
 /// The most bytes read as one line, so that output without line ends cannot fill the memory.
@@ -34,7 +34,7 @@ pub struct Process {
     /// The channel to the thread that writes the process's input. Dropping the sender closes that input.
     requests: Mutex<Option<Sender<String>>>,
     /// The lines of the process's output that are not blank.
-    lines: Receiver<Result<String, CommandCause>>,
+    lines: Receiver<Result<String, FailureCause>>,
     /// The last `TAIL_BYTES` bytes of the process's standard error.
     tail: Arc<Mutex<Vec<u8>>>,
     stderr_reader: JoinHandle<()>,
@@ -55,12 +55,12 @@ fn wait_briefly(mut is_done: impl FnMut() -> bool) {
 }
 
 /// Sends each line of `output` that is not blank to `lines`, trimmed, until either is closed.
-fn forward_lines(output: impl Read, lines: &Sender<Result<String, CommandCause>>) {
+fn forward_lines(output: impl Read, lines: &Sender<Result<String, FailureCause>>) {
     let (mut output, mut line) = (BufReader::new(output), Vec::new());
     while output.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).is_ok_and(|count| count > 0) {
         // Some runtimes on Windows start their output with a byte-order mark, or write UTF-16.
         let text =
-            str::from_utf8(&line).ok().filter(|text| !text.contains('\0')).ok_or(CommandCause::Encoding);
+            str::from_utf8(&line).ok().filter(|text| !text.contains('\0')).ok_or(FailureCause::Encoding);
         let text = text.map(|text| text.trim_start_matches('\u{feff}').trim().to_string());
         if !text.as_ref().is_ok_and(String::is_empty) && lines.send(text).is_err() {
             return;
@@ -117,7 +117,7 @@ impl Process {
     }
 
     /// Returns a line that has come already, without waiting.
-    pub fn unread_line(&self) -> Result<Option<String>, CommandCause> {
+    pub fn unread_line(&self) -> Result<Option<String>, FailureCause> {
         self.lines.try_recv().ok().transpose()
     }
 
@@ -128,7 +128,7 @@ impl Process {
 
     /// Waits for the next line, and returns `None` if `halt` ends the wait. It fails if the process is silent for
     /// longer than `patience`, prompts on the terminal, or has ended.
-    pub fn receive(&self, patience: Duration, halt: Halt) -> Result<Option<String>, CommandCause> {
+    pub fn receive(&self, patience: Duration, halt: Halt) -> Result<Option<String>, FailureCause> {
         let mut silence = Duration::ZERO;
         let mut has_ended = false;
         loop {
@@ -139,16 +139,16 @@ impl Process {
                 Ok(line) => return line.map(Some),
                 Err(RecvTimeoutError::Timeout) if halt() => return Ok(None),
                 Err(RecvTimeoutError::Timeout) if silence > patience => {
-                    return Err(CommandCause::Silent(patience));
+                    return Err(FailureCause::Silent(patience));
                 }
                 Err(RecvTimeoutError::Timeout) if self.waits_for_terminal() => {
-                    return Err(CommandCause::Prompts);
+                    return Err(FailureCause::Prompts);
                 }
                 // The exit is checked too, since a child of the process may hold the pipe open after it.
                 Err(RecvTimeoutError::Timeout) if !has_ended => has_ended = self.status().is_some(),
                 Err(_) => {
                     wait_briefly(|| self.status().is_some());
-                    return Err(CommandCause::Dead(
+                    return Err(FailureCause::Dead(
                         self.status().unwrap_or_else(|| "it closed its output".into()),
                     ));
                 }

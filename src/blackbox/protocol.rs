@@ -10,7 +10,7 @@ use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::CommandCause;
+use super::FailureCause;
 use crate::automaton::{Alphabet, Word};
 use crate::number::Number;
 use crate::text::quoted;
@@ -37,18 +37,18 @@ fn ascii_json(value: &Value) -> String {
 }
 
 impl Greeting {
-    pub fn read(line: &str) -> Result<Self, CommandCause> {
+    pub fn read(line: &str) -> Result<Self, FailureCause> {
         /// The greeting as it is written. Other fields are ignored.
         #[derive(Deserialize)]
         struct GreetingFields {
             alphabet: Vec<Value>,
         }
         let GreetingFields { alphabet: symbols } =
-            serde_json::from_str(line).map_err(|_| CommandCause::NoGreeting(quoted(line)))?;
+            serde_json::from_str(line).map_err(|_| FailureCause::NoGreeting(quoted(line)))?;
         let name = |symbol: &Value| match symbol {
             Value::String(name) => Ok(name.clone()),
             Value::Number(number) => Ok(number.to_string()),
-            other => Err(CommandCause::Alphabet(format!(
+            other => Err(FailureCause::Alphabet(format!(
                 "{} is neither a string nor a number",
                 quoted(&other.to_string())
             ))),
@@ -105,14 +105,14 @@ pub fn count_of_numbers(line: &str) -> Option<usize> {
 }
 
 /// Parses the answers to `words`. Numbers are read from their text, so they are exactly what was written.
-pub fn read_answers(line: &str, words: &[Word], alphabet: &Alphabet) -> Result<Vec<Number>, CommandCause> {
-    let items = items(line).ok_or_else(|| CommandCause::Chatter(quoted(line)))?;
+pub fn read_answers(line: &str, words: &[Word], alphabet: &Alphabet) -> Result<Vec<Number>, FailureCause> {
+    let items = items(line).ok_or_else(|| FailureCause::Chatter(quoted(line)))?;
     if items.len() != words.len() {
-        return Err(CommandCause::Count { answers: items.len(), words: words.len() });
+        return Err(FailureCause::Count { answers: items.len(), words: words.len() });
     }
     let number = |(item, word): (&str, &Word)| {
         item.parse()
-            .map_err(|_| CommandCause::NoNumber { answer: quoted(item), word: quoted(&alphabet.show(word)) })
+            .map_err(|_| FailureCause::NoNumber { answer: quoted(item), word: quoted(&alphabet.show(word)) })
     };
     items.into_iter().zip(words).map(number).collect()
 }

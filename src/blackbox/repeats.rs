@@ -4,10 +4,13 @@
 //! A word is asked alone wherever that can be done. A model that pads the words of a batch to one length and forgets to
 //! mask the padding then gives another answer.
 
+use super::command::cause_of_line;
 use super::exchange::Exchange;
-use super::{BlackBox, CommandCause, Freshness};
+use super::{BlackBox, FailureCause, Freshness};
 use crate::automaton::Word;
 use crate::budget::{Halt, lock};
+use crate::setting::{Setting, message};
+use crate::text::quoted;
 
 /// A spot check or the closing confirmation takes this many queries, if it finds no fault.
 pub const CHECKING_QUERIES: usize = 2;
@@ -28,7 +31,7 @@ pub struct SpotChecks {
 impl BlackBox {
     /// Asks a word of the last batch again, if that is due. A fault is best noticed before the budget is spent on it.
     /// Returns `false` if `halt` ended the wait.
-    pub(super) fn spot_check(&self, exchange: &mut Exchange, halt: Halt) -> Result<bool, CommandCause> {
+    pub(super) fn spot_check(&self, exchange: &mut Exchange, halt: Halt) -> Result<bool, FailureCause> {
         let growth = if self.sends_single_words(exchange) { SINGLE_WORD_GROWTH } else { SPOT_CHECK_GROWTH };
         let checks = &mut exchange.spot_checks;
         let Some(repeat) = exchange.word_to_repeat.clone().filter(|repeat| {
@@ -67,11 +70,10 @@ impl BlackBox {
                     self.check_output_to_its_end(exchange, halt)?;
                 }
             }
-            if halt() && exchange.unverified_batches() > 1 {
+            if self.process.is_some() && halt() && exchange.unverified_batches() > 1 {
                 self.note(
                     "the run ended before the command's last answers were checked; if it prints other lists than its \
-                     answers, the listed weights may be those of other words"
-                        .into(),
+                     answers, the listed weights may be those of other words",
                 );
             }
             Ok(())
@@ -86,24 +88,26 @@ impl BlackBox {
         mut words: Vec<Word>,
         least: usize,
         halt: Halt,
-    ) -> Result<bool, CommandCause> {
+    ) -> Result<bool, FailureCause> {
         let left = self.queries_left(Freshness::FromThisRun);
         words.truncate(left);
         let obstacle = if words.len() < least {
-            "--queries left no room to ask some again"
+            message![Setting::Queries, " left no room to ask some again"]
         } else {
             match self.ask_again(exchange, words, halt) {
                 // A command that serves one request and ends has done all that a search needs.
-                Err(CommandCause::Dead(_)) => {
+                Err(FailureCause::Dead(_)) => {
                     exchange.abandon();
-                    "it ended before some could be asked again"
+                    "it ended before some could be asked again".into()
                 }
                 outcome => return outcome,
             }
         };
-        self.note(format!(
-            "the command's last answers were not confirmed, since {obstacle}; nothing is proved from them"
-        ));
+        self.note(message![
+            format!("{}'s last answers were not confirmed, since ", self.noun()),
+            obstacle,
+            "; nothing is proved from them"
+        ]);
         Ok(false)
     }
 
@@ -112,10 +116,25 @@ impl BlackBox {
         &self,
         exchange: &mut Exchange,
         halt: Halt,
-    ) -> Result<bool, CommandCause> {
-        self.process.close_input();
+    ) -> Result<bool, FailureCause> {
+        self.process.iter().for_each(|process| process.close_input());
+        self.check_nothing_is_left(exchange, halt)
+    }
+
+    /// Fails if a command writes a line although nothing is pending. It waits until the command exits or has long been
+    /// silent, and returns `false` if `halt` ended the wait before that.
+    fn check_nothing_is_left(&self, exchange: &mut Exchange, halt: Halt) -> Result<bool, FailureCause> {
+        let Some(process) = &self.process else { return Ok(true) };
         let patience = lock(&self.batch_size).leftover_patience();
-        exchange.check_nothing_is_left(patience, halt)
+        match process.receive(patience, halt) {
+            Ok(Some(line)) => {
+                let cause = cause_of_line(&line, exchange.last_size(), FailureCause::Chatter(quoted(&line)));
+                Err(exchange.allowing_for(cause))
+            }
+            Ok(None) => Ok(false),
+            Err(FailureCause::Dead(_) | FailureCause::Silent(_)) => Ok(true),
+            Err(other) => Err(other),
+        }
     }
 
     /// Whether the last batch had one word and the next can have no more, so that their sizes verify nothing.
@@ -133,7 +152,7 @@ impl BlackBox {
         exchange: &mut Exchange,
         wanted: &mut Vec<Word>,
         halt: Halt,
-    ) -> Result<bool, CommandCause> {
+    ) -> Result<bool, FailureCause> {
         let is_consistent = || lock(&self.answers).contradiction.is_none();
         let Some((last, answer)) = exchange.answered_alone.clone().filter(|_| is_consistent()) else {
             return Ok(true);
@@ -161,7 +180,7 @@ impl BlackBox {
         exchange: &mut Exchange,
         mut words: Vec<Word>,
         halt: Halt,
-    ) -> Result<bool, CommandCause> {
+    ) -> Result<bool, FailureCause> {
         if self.sends_single_words(exchange) && !self.verify_by_answers(exchange, &mut words, halt)? {
             return Ok(false);
         }
@@ -181,19 +200,17 @@ impl BlackBox {
             }
         }
         // Among single words, an answer that differs is either random or shifted. Only a leftover line tells which.
-        if !is_verified && lock(&self.answers).unexplained_word().is_some() {
-            let patience = lock(&self.batch_size).leftover_patience();
-            if !exchange.check_nothing_is_left(patience, halt)? {
-                exchange.drop_unverified_from_cache();
-                return Ok(false);
-            }
+        let is_in_doubt = !is_verified && lock(&self.answers).unexplained_word().is_some();
+        if is_in_doubt && !self.check_nothing_is_left(exchange, halt)? {
+            exchange.drop_unverified_from_cache();
+            return Ok(false);
         }
         self.find_cause_of_contradiction(exchange, halt)
     }
 
     /// If a word has got two answers for no known cause, finds out whether it gets the same one twice when it is asked
     /// alone. Returns `false` if `halt` ended the wait.
-    fn find_cause_of_contradiction(&self, exchange: &mut Exchange, halt: Halt) -> Result<bool, CommandCause> {
+    fn find_cause_of_contradiction(&self, exchange: &mut Exchange, halt: Halt) -> Result<bool, FailureCause> {
         let Some(word) = lock(&self.answers).unexplained_word() else { return Ok(true) };
         let mut alone = Vec::from_iter(exchange.answer_given_alone(&word));
         while alone.len() < 2 && self.queries_left(Freshness::FromThisRun) > 0 {

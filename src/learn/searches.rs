@@ -45,7 +45,7 @@ impl Searches<'_> {
         random: Random,
     ) -> Result<Vec<Word>, RequestError> {
         let problem =
-            self.problem(Source::Command(self.command.clone()), Some(automaton.into()), Aim::Highest)?;
+            self.problem(Source::BlackBox(self.command.clone()), Some(automaton.into()), Aim::Highest)?;
         let sent_before = self.command.queries();
         Ok(self.evolve(problem, seeds, random, queries, |_| self.command.queries() - sent_before))
     }
@@ -58,7 +58,7 @@ impl Searches<'_> {
         words: u64,
         random: Random,
     ) -> Result<Vec<Word>, RequestError> {
-        let problem = self.problem(Source::Command(self.command.clone()), None, aim)?;
+        let problem = self.problem(Source::BlackBox(self.command.clone()), None, aim)?;
         Ok(self.evolve(problem, &[], random, words, |island| island.recorder.evaluated))
     }
 

@@ -179,7 +179,7 @@ impl Learner<'_> {
             return Err(self.go_on().map_or_else(Into::into, |()| LearnError::TooFewAnswers));
         };
         Ok(Fidelity {
-            command: self.black_box.command.clone(),
+            command: self.black_box.command.clone().unwrap_or_default(),
             queries: self.black_box.queries(),
             cached_answers: self.black_box.count_only_cached(),
             min_length: self.options.lengths.min,

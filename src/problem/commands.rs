@@ -14,23 +14,23 @@ use crate::source::Source;
 pub type CommandAnswers = [Option<Number>; 2];
 
 impl Problem {
-    pub fn commands(&self) -> impl Iterator<Item = &Arc<BlackBox>> {
-        self.sources().filter_map(Source::command)
+    pub fn black_boxes(&self) -> impl Iterator<Item = &Arc<BlackBox>> {
+        self.sources().filter_map(Source::black_box)
     }
 
     /// Whether some source is a command. Words then cost queries, and no bound can cover words that were not asked.
     pub fn has_command(&self) -> bool {
-        self.commands().next().is_some()
+        self.black_boxes().next().is_some()
     }
 
     /// Whether the user has said that a command's answers are noisy.
     pub fn is_noisy(&self) -> bool {
-        self.commands().any(|black_box| black_box.is_noisy())
+        self.black_boxes().any(|black_box| black_box.is_noisy())
     }
 
     /// Returns the most words that every command takes in one request, which is `usize::MAX` if there is none.
     pub fn batch_limit(&self) -> usize {
-        self.commands().map(|black_box| black_box.batch_limit()).min().unwrap_or(usize::MAX)
+        self.black_boxes().map(|black_box| black_box.batch_limit()).min().unwrap_or(usize::MAX)
     }
 
     /// Splits `words` into requests. Each is sized when it is taken, since the size follows the commands' speed.
@@ -43,12 +43,12 @@ impl Problem {
 
     /// Returns the largest number of words sent to any one command, or `None` if there is no command.
     pub fn queries(&self) -> Option<u64> {
-        self.commands().map(|black_box| black_box.queries()).max()
+        self.black_boxes().map(|black_box| black_box.queries()).max()
     }
 
     /// Returns the number of queries that a search may still spend, which is `usize::MAX` if there is no limit.
     pub fn queries_left(&self) -> usize {
-        self.commands()
+        self.black_boxes()
             .map(|black_box| black_box.queries_left(Freshness::MayBeCached))
             .min()
             .unwrap_or(usize::MAX)
@@ -56,7 +56,7 @@ impl Problem {
 
     /// Returns the error of the first command that has failed.
     pub fn fault(&self) -> Option<&BlackBoxError> {
-        self.commands().find_map(|black_box| black_box.fault())
+        self.black_boxes().find_map(|black_box| black_box.fault())
     }
 
     /// Pairs each command with `words`, each given its prefix and translated into that command's symbols.
@@ -65,7 +65,7 @@ impl Problem {
         words: impl Iterator<Item = &'w [Symbol]> + Clone,
     ) -> impl Iterator<Item = (&BlackBox, Vec<Word>)> {
         self.sources().filter_map(move |source| {
-            Some((&**source.command()?, words.clone().map(|word| self.word_for(source, word)).collect()))
+            Some((&**source.black_box()?, words.clone().map(|word| self.word_for(source, word)).collect()))
         })
     }
 
@@ -112,7 +112,7 @@ impl Problem {
     /// Returns how far a score may move if each command's answer varies by the largest difference seen between two
     /// answers that counted as the same. It is `None` if no such difference was seen.
     pub fn answer_rounding(&self) -> Option<Wide> {
-        self.commands()
+        self.black_boxes()
             .filter_map(|black_box| black_box.rounding())
             .reduce(|sum, rounding| (sum + rounding).up(8))
     }
@@ -122,7 +122,7 @@ impl Problem {
     pub fn answers(&self, word: &[Symbol], freshness: Freshness) -> Option<CommandAnswers> {
         let mut answers = [None, None];
         for (answer, source) in answers.iter_mut().zip(self.sources()) {
-            if let Some(command) = source.command() {
+            if let Some(command) = source.black_box() {
                 *answer = Some(command.answer(&self.word_for(source, word), freshness)?);
             }
         }
@@ -144,7 +144,7 @@ impl Problem {
 
     /// Visits the problem's words that are in the first command's cache, until `visit` returns false.
     pub fn visit_cached_words(&self, mut visit: impl FnMut(&[Symbol]) -> bool) {
-        let Some(black_box) = self.commands().next() else { return };
+        let Some(black_box) = self.black_boxes().next() else { return };
         let renamed: Vec<_> =
             black_box.alphabet().names().iter().filter_map(|name| self.alphabet().find(name).ok()).collect();
         for word in black_box.cached_answers().keys() {

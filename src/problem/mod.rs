@@ -109,7 +109,7 @@ impl Problem {
             return Err(question.refusal_of_patterns(lengths));
         }
         let range = question.shard.map(|shard| shard.range(&whole, alphabet.len())).transpose()?;
-        let compares_answers = range.is_some() && sources().any(|source| source.command().is_some());
+        let compares_answers = range.is_some() && sources().any(|source| source.black_box().is_some());
         let common_words =
             if compares_answers { shard::common_words(&whole, alphabet.len()) } else { Vec::new() };
         let language = match &range {
@@ -117,7 +117,7 @@ impl Problem {
             None => whole,
         };
         // Where no weight is negative, a score that ignores signs would only shut out the techniques for such weights.
-        let may_be_negative = model.command().is_some() || !series.is_non_negative();
+        let may_be_negative = model.black_box().is_some() || !series.is_non_negative();
         let objective = Objective::new(
             question.aim.clone(),
             against.is_some() || (question.is_absolute && may_be_negative),

@@ -65,7 +65,7 @@ impl Matrices {
 pub fn of(model: &Source, against: Option<&Source>, prefix: &[Symbol]) -> Result<Arc<Automaton>, ModelError> {
     let contribution = |source: &Source| match source {
         Source::Automaton(automaton) => Ok(automaton.clone()),
-        Source::Command(command) => {
+        Source::BlackBox(command) => {
             Automaton::new(command.alphabet().clone(), vec![Number::ZERO], vec![Number::ZERO], Vec::new())
                 .map(Arc::new)
         }

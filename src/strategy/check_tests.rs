@@ -398,15 +398,16 @@ fn a_pump_and_a_bound_refute_each_other_in_either_order() {
 #[test]
 #[cfg(unix)]
 fn a_command_is_proved_only_if_no_word_is_left_unasked() {
-    use crate::blackbox::{BlackBox, CommandOptions};
+    use crate::blackbox::{BlackBox, BlackBoxOptions};
     // The command answers 1 for every word.
     let script = r#"echo '{"alphabet": ["a", "b"]}'; while read -r line; do echo "$line" | sed 's/\[[^][]*\]/1/g'; done"#;
     for (most, is_proved) in [(13, false), (14, true)] {
-        let options = CommandOptions::default();
-        let command = BlackBox::start(&shell_words::join(["sh", "-c", script]), options, &budget(UNLIMITED));
+        let options = BlackBoxOptions::default();
+        let command =
+            BlackBox::of_command(&shell_words::join(["sh", "-c", script]), options, &budget(UNLIMITED));
         let question = Question { lengths: Lengths { min: 1, max: 3 }.into(), ..Question::default() };
         let problem =
-            Problem::new(crate::source::Source::Command(command.unwrap().into()), None, question).unwrap();
+            Problem::new(crate::source::Source::BlackBox(command.unwrap().into()), None, question).unwrap();
         let findings = with_proof(&problem, 1, |proof| _ = crate::check::every_word::prove(proof, most));
         assert_eq!(findings.claim.bound().is_some(), is_proved);
     }

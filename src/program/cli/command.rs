@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::builder::RangedU64ValueParser;
 
 use super::{Failure, values};
-use crate::blackbox::{BlackBox, CommandOptions};
+use crate::blackbox::{BlackBox, BlackBoxOptions};
 use crate::budget::{Budget, Clock, USUAL_MEMORY};
 use crate::program::signals;
 
@@ -41,9 +41,9 @@ pub struct CommandArgs {
 
 impl CommandArgs {
     /// Returns the options for starting a command. `usual_queries` is the budget if `--queries` is not given.
-    pub fn command_options(&self, usual_queries: Option<u64>) -> CommandOptions {
-        let usual = CommandOptions::default();
-        CommandOptions {
+    pub fn command_options(&self, usual_queries: Option<u64>) -> BlackBoxOptions {
+        let usual = BlackBoxOptions::default();
+        BlackBoxOptions {
             queries: self.queries.or(usual_queries),
             cache: self.cache.clone(),
             patience: self.patience.unwrap_or(usual.patience),
@@ -75,7 +75,7 @@ pub fn budget_until_signal() -> Budget {
 }
 
 /// Starts `command`. Signal handlers are installed first, so that a signal does not leave the command running.
-pub fn start(command: &str, options: CommandOptions, budget: &Budget) -> Result<Arc<BlackBox>, Failure> {
+pub fn start(command: &str, options: BlackBoxOptions, budget: &Budget) -> Result<Arc<BlackBox>, Failure> {
     signals::install_handlers().map_err(Failure::Signals)?;
-    Ok(Arc::new(BlackBox::start(command, options, budget)?))
+    Ok(Arc::new(BlackBox::of_command(command, options, budget)?))
 }

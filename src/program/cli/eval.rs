@@ -10,9 +10,10 @@ use super::input::InputArgs;
 use super::{Failure, console};
 use crate::automaton::Word;
 use crate::blackbox::Freshness::FromThisRun;
-use crate::blackbox::{BlackBox, CommandOptions, FirstBatch};
+use crate::blackbox::{BlackBox, BlackBoxOptions, FirstBatch};
 use crate::eval::ExactModel;
 use crate::format::{Input, load_text};
+use crate::program::flags::with_flags;
 use crate::program::report::{WordRecord, decimal, to_json};
 use crate::program::signals::{self, GiveUpOn};
 use crate::source::Source;
@@ -45,7 +46,7 @@ fn ask(command: &BlackBox, words: &[Word]) -> Result<Vec<BigRational>, Failure> 
     }
     command.ask(words, FromThisRun, &signals::is_ending);
     command.confirm_last_batch(None, &signals::is_ending);
-    command.notes().iter().for_each(|note| console::say("note", note));
+    command.notes().iter().for_each(|note| console::say("note", with_flags(note)));
     let answers = words.iter().map(|word| Some(command.answer(word, FromThisRun)?.to_rational()));
     answers.collect::<Option<_>>().ok_or_else(|| command.why_unanswered().into())
 }
@@ -57,7 +58,7 @@ pub fn run(arguments: EvalArgs) -> Result<(), Failure> {
         texts.splice(..0, file.take().map(|word| word.to_string_lossy().into()));
         Input::of_command(command::start(
             command,
-            CommandOptions { first_batch: FirstBatch::AllWords, ..arguments.network.command_options(None) },
+            BlackBoxOptions { first_batch: FirstBatch::AllWords, ..arguments.network.command_options(None) },
             &command::budget_until_signal(),
         )?)
     } else {
@@ -85,7 +86,7 @@ pub fn run(arguments: EvalArgs) -> Result<(), Failure> {
     };
     let words = texts.iter().enumerate().map(parse).collect::<Result<Vec<_>, _>>()?;
     let weights = match &input.source {
-        Source::Command(command) => ask(command, &words)?,
+        Source::BlackBox(command) => ask(command, &words)?,
         Source::Automaton(automaton) => {
             let model = ExactModel::new(automaton.clone());
             words.iter().map(|word| model.weigh(word)).collect()

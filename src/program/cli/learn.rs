@@ -13,6 +13,7 @@ use crate::blackbox::{BlackBox, BlackBoxError};
 use crate::format::{self, OutputFormat};
 use crate::learn::{Learner, LearningOptions, Progress};
 use crate::problem::Lengths;
+use crate::program::flags::with_flags;
 use crate::program::{report, signals};
 use crate::text::{counted, quoted};
 
@@ -120,7 +121,7 @@ pub fn run(
         Some(path) => report::save(path, text.as_bytes())?,
         None => console::print(text)?,
     }
-    network.notes().iter().for_each(|note| console::say("note", note));
+    network.notes().iter().for_each(|note| console::say("note", with_flags(note)));
     if fidelity.cached_answers > 0 {
         let cached = counted(fidelity.cached_answers, "answer");
         let note = format!(

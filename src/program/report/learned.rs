@@ -44,7 +44,7 @@ pub fn starting_words(
     top: usize,
     budget: &Budget,
 ) -> Result<Vec<EarlierWord>, LearnedError> {
-    if problem.commands().count() != 1 {
+    if problem.black_boxes().count() != 1 {
         return Err(LearnedError::NoCommand);
     }
     let replaced = |source: &Source| source.automaton().unwrap_or(&learned.source).clone().into();

@@ -6,6 +6,7 @@ use super::verdict::lengths_text;
 use crate::automaton::PathLengths;
 use crate::check::{Answer, Claim, Status, Verdict};
 use crate::problem::{Class, Problem};
+use crate::program::flags::with_flags;
 use crate::text::{counted, quoted};
 
 /// This many of the best words are checked for having several paths.
@@ -49,7 +50,8 @@ pub fn result_notes(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Vec<St
             "with --noise nothing is proved; each weight is one noisy answer, and the best tend to be lucky ones".into()
         }),
     ];
-    notes.into_iter().flatten().chain(problem.commands().flat_map(|black_box| black_box.notes())).collect()
+    let on_answers = problem.black_boxes().flat_map(|black_box| black_box.notes());
+    notes.into_iter().flatten().chain(on_answers.map(|note| with_flags(&note))).collect()
 }
 
 /// Returns a note if a command's repeated answers differed by rounding, and the result has a bound or is undecided.

@@ -210,7 +210,7 @@ impl Run {
             self.queries_seen = queries;
             self.last_query_generation = islands.generation();
         }
-        if self.problem.commands().any(|black_box| !black_box.cached_answers().is_empty()) {
+        if self.problem.black_boxes().any(|black_box| !black_box.cached_answers().is_empty()) {
             self.leaderboard.refresh_cached(&islands.shortlist, &|| self.budget.is_over());
             self.refresh_distinct_words();
         }

@@ -75,7 +75,7 @@ impl Run {
             rows.for_each(|row| _ = findings.claim.add_word(row.clone()));
             findings.add_each_length(claims);
         }
-        if self.problem.commands().any(|command| command.is_unreliable()) {
+        if self.problem.black_boxes().any(|command| command.is_unreliable()) {
             findings.claim = self.reliable_part(&findings.claim);
         }
         findings

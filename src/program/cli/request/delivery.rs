@@ -20,7 +20,8 @@ impl RequestArgs {
     /// fails, the other is still done.
     pub fn deliver(&self, outcome: &Outcome, inputs: &Inputs) -> Result<Status, Failure> {
         let Outcome { findings, problem, .. } = outcome;
-        if let Some(network) = problem.commands().next().filter(|_| findings.claim.ranking().best().is_none())
+        if let Some(network) =
+            problem.black_boxes().next().filter(|_| findings.claim.ranking().best().is_none())
         {
             return Err(problem.fault().cloned().unwrap_or_else(|| network.why_unanswered()).into());
         }

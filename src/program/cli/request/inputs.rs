@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{ProblemArgs, RequestArgs};
-use crate::blackbox::{CommandOptions, FirstBatch};
+use crate::blackbox::{BlackBoxOptions, FirstBatch, USUAL_QUERIES};
 use crate::budget::{Budget, Clock};
 use crate::format::Input;
 use crate::program::cli::alarm::Alarm;
@@ -11,9 +11,6 @@ use crate::program::cli::{Failure, command};
 use crate::program::report::Inputs;
 use crate::program::signals;
 use crate::solver::{Method, Mode};
-
-/// The query budget of `solve` on a command, if none of `--queries`, `--time` and `--generations` is given.
-const USUAL_QUERIES: u64 = 10_000;
 
 impl RequestArgs {
     /// Returns the caches of `--command` and of `--against-command`. If there are two, the second has a name of its own.
@@ -64,14 +61,14 @@ impl RequestArgs {
             None => start(self.network.command.as_deref().unwrap_or_default(), options.clone())?,
         };
         let [_, cache] = self.caches();
-        let start = |command: &str| start(command, CommandOptions { cache, ..options });
+        let start = |command: &str| start(command, BlackBoxOptions { cache, ..options });
         let mut against = against_command.as_deref().map(start).transpose()?.or(other);
         match &mut against {
-            Some(other) if model.source.command().or(other.source.command()).is_some() => {
+            Some(other) if model.source.black_box().or(other.source.black_box()).is_some() => {
                 model.learn_symbols(other, false)?;
                 other.learn_symbols(&model, false)?;
             }
-            _ if model.source.command().is_none() => self.network.refuse_command_options()?,
+            _ if model.source.black_box().is_none() => self.network.refuse_command_options()?,
             _ => {}
         }
         Ok(Inputs { model, against })

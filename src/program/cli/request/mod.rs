@@ -228,7 +228,7 @@ impl RequestArgs {
             } else {
                 Parameters::usual_for(problem)
             }),
-            counts_queries: problem.commands().any(|network| network.options.queries.is_some()),
+            counts_queries: problem.black_boxes().any(|network| network.options.queries.is_some()),
             weighing: EvaluatorOptions { arithmetic: search.arithmetic, block: search.block_size },
             top: search.top,
             distinct: search.distinct,
@@ -273,7 +273,7 @@ impl RequestArgs {
         }
         let inputs = self.inputs(file, mode, &budget)?;
         // On the screen, a command may take longer to start than the search may run.
-        let has_command = inputs.all().any(|input| input.source.command().is_some());
+        let has_command = inputs.all().any(|input| input.source.black_box().is_some());
         let activity = "the input was being read, and its prefix and patterns prepared";
         let _alarm = (mode == Mode::Batch || !has_command).then(|| Alarm::new(&budget, activity));
         let mut question = self.question(&inputs);

@@ -134,7 +134,7 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
         named(state, "pace", pace),
     ];
     if let Some(queries) = state.problem.queries() {
-        let budget = state.problem.commands().find_map(|black_box| black_box.options.queries);
+        let budget = state.problem.black_boxes().find_map(|black_box| black_box.options.queries);
         all[2] = named(
             state,
             "queries",
