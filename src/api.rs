@@ -8,13 +8,13 @@ use std::time::Duration;
 use num_rational::BigRational;
 
 use crate::automaton::{Automaton, Symbol};
+use crate::budget::USUAL_MEMORY;
 use crate::check::{Answer, Status, Verdict};
 use crate::error::Error;
 use crate::eval::ExactModel;
 use crate::format::{self, Input, OutputFormat, ReadOptions};
 use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question, Weighed};
-use crate::search::ga::Parameters;
-use crate::solver::{Config, Method, Solver};
+use crate::solver::{Config, Method, Solver, usual_config};
 use crate::source::Source;
 
 impl Automaton {
@@ -201,10 +201,14 @@ impl Search {
             min: self.min_length.unwrap_or(usual.min),
             max: self.max_length.unwrap_or(MaxLength::UpTo(usual.max)),
         };
-        let problem =
-            Arc::new(Problem::new(self.model, self.against, Question { lengths, ..self.question })?);
+        let problem = Arc::new(Problem::new(
+            self.model,
+            self.against,
+            Question { lengths, ..self.question },
+            USUAL_MEMORY,
+        )?);
         let wants_lengths = self.config.each_length;
-        let mut config = Config { parameters: Parameters::usual_for(&problem), ..self.config };
+        let mut config = Config { parameters: usual_config(&problem).parameters, ..self.config };
         config.fit_population(problem.lengths.max);
         let findings = Solver::start(problem.clone(), config)?.join().findings;
         let witness = |row: &Arc<Weighed>| {

@@ -5,7 +5,7 @@
 
 use num_rational::BigRational;
 
-use super::{Automaton, EpsilonArc, ModelError, State, Transition};
+use super::{Alphabet, Automaton, EpsilonArc, ModelError, State, Transition};
 use crate::limits;
 use crate::number::Number;
 
@@ -61,6 +61,15 @@ impl Automaton {
         )?;
         let sum = labelled.with_acyclic_epsilon(self.epsilon_arcs().iter().cloned().chain(epsilon).collect());
         Ok(sum.with_tensor_shape(self.joint_tensor_shape(other)))
+    }
+
+    /// Returns the same automaton with its symbols in the order of `alphabet`, which must have the same names.
+    pub(crate) fn in_alphabet(&self, alphabet: &Alphabet) -> Result<Self, ModelError> {
+        let symbols = alphabet.matching(&self.alphabet)?;
+        let renamed = |old: &Transition| Transition { symbol: symbols[old.symbol.index()], ..old.clone() };
+        let transitions = self.transitions.iter().map(renamed).collect();
+        let labelled = Self::new(alphabet.clone(), self.initial.clone(), self.finals.clone(), transitions)?;
+        Ok(labelled.with_acyclic_epsilon(self.epsilon_arcs().into()))
     }
 
     /// The automaton that weighs each word `self(w) − other(w)`. Symbols are matched by name.

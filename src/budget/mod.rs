@@ -133,12 +133,17 @@ impl Budget {
         self.meter.spent.load(Relaxed)
     }
 
+    /// Blocks while the clock is paused, unless the worker is cancelled.
+    pub fn wait_while_paused(&self) {
+        self.clock.wait_while_paused(|| self.meter.is_cancelled.load(Relaxed));
+    }
+
     /// Counts `work`, and says whether to go on. It waits while the clock is paused.
     pub fn spend(&self, work: u64) -> Result<(), Stop> {
         let spent = self.spent().saturating_add(work);
         self.meter.spent.store(spent, Relaxed);
         if spent >= self.meter.next_look.load(Relaxed) {
-            self.clock.wait_while_paused(|| self.meter.is_cancelled.load(Relaxed));
+            self.wait_while_paused();
             if self.is_over() {
                 return Err(Stop::Halted);
             }

@@ -16,7 +16,7 @@ use crate::budget::{Stop, cost};
 use crate::check::ProofState;
 use crate::eval::{ExactModel, ExactVector};
 use crate::number::{Fraction, Interval, Wide};
-use crate::problem::{Class, LengthRange, MaxLength, Place, Problem, Weighed};
+use crate::problem::{Class, LengthRange, MaxLength, Place, SeriesProblem, Weighed};
 
 /// The prefixes of one length: for each place and vector, the first ones in alphabet order that lead to it.
 type Layer = BTreeMap<(Place, ExactVector), Vec<Word>>;
@@ -31,9 +31,9 @@ fn reduced(proof: &ProofState) -> Result<Option<ExactModel>, Stop> {
 }
 
 /// Estimates the work of reducing the series exactly.
-pub fn reduction_work(problem: &Problem) -> usize {
+pub fn reduction_work(problem: &SeriesProblem) -> usize {
     let series = problem.series();
-    let limbs = problem.exact.limbs(problem.series().states().pow(2));
+    let limbs = problem.exact().limbs(problem.series().states().pow(2));
     series.states().pow(3) * series.alphabet().len() * (cost::enumeration::PRODUCT + limbs * limbs)
 }
 
@@ -47,7 +47,7 @@ pub fn prove<'a>(
     let smaller = if reduces { reduced(proof)? } else { None };
     let intervals = if smaller.is_none() { get_intervals(proof)? } else { None };
     let (dropped, _) =
-        enumerate(proof, smaller.as_ref().unwrap_or(&proof.problem.exact), intervals.as_deref())?;
+        enumerate(proof, smaller.as_ref().unwrap_or(proof.problem.exact()), intervals.as_deref())?;
     proof.bound(dropped);
     Ok(())
 }
@@ -57,7 +57,7 @@ pub fn prove<'a>(
 pub fn prove_any_length(proof: &mut ProofState, reduces: bool) -> Result<(), Stop> {
     let problem = proof.problem;
     let smaller = if reduces { reduced(proof)? } else { None };
-    let (dropped, length) = enumerate(proof, smaller.as_ref().unwrap_or(&problem.exact), None)?;
+    let (dropped, length) = enumerate(proof, smaller.as_ref().unwrap_or(problem.exact()), None)?;
     if length + problem.language.pattern.classes() >= problem.lengths.max {
         return Err(Stop::Unsuited);
     }

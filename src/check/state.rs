@@ -9,11 +9,11 @@ use crate::automaton::{Symbol, Word};
 use crate::budget::{Budget, Stop, UNLIMITED, cost};
 use crate::check::{Bound, Claim, Effort, WordSet};
 use crate::number::Wide;
-use crate::problem::{Finder, Origin, Problem, Shard, Weighed, sufficient};
+use crate::problem::{Finder, Origin, SeriesProblem, Shard, Weighed, sufficient};
 
 /// A proof about the words of one problem, to which techniques add words and bounds in successive attempts.
 pub struct ProofState<'a> {
-    pub problem: &'a Problem,
+    pub problem: &'a SeriesProblem,
     pub effort: &'static Effort,
     /// The allowance of this budget is that of the present attempt, and its memory is what a technique may hold.
     pub budget: Budget,
@@ -39,7 +39,7 @@ pub struct ProofState<'a> {
 impl<'a> ProofState<'a> {
     /// Starts a proof. `claim` must be blank, and be about the problem's words, or about those and all longer ones.
     pub fn new(
-        problem: &'a Problem,
+        problem: &'a SeriesProblem,
         claim: Claim,
         effort: &'static Effort,
         budget: &Budget,
@@ -134,7 +134,7 @@ impl<'a> ProofState<'a> {
             (self.weighed, self.weighed_bytes) = (HashSet::default(), 0);
         }
         self.weighed.insert(word.to_vec());
-        let cost = self.problem.exact.cost(word.len());
+        let cost = self.problem.exact().cost(word.len());
         if is_gain {
             // A good word helps every technique, so it does not count against this one's allowance.
             self.budget.set_allowance(self.budget.allowance().saturating_add(cost));

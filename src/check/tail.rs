@@ -11,7 +11,7 @@ use crate::budget::{Budget, Stop, cost};
 use crate::check::rounding::{TINY, is_in_range};
 use crate::eval::{DenseModel, Direction, dot};
 use crate::number::{Interval, UNIT_ROUNDOFF, Wide};
-use crate::problem::{LengthRange, MaxLength, Problem};
+use crate::problem::{LengthRange, MaxLength, SeriesProblem};
 
 /// A set that holds the vectors of all suffixes of one length.
 enum SuffixSet {
@@ -35,7 +35,7 @@ struct SetSequence {
 
 /// The search for a proof that a problem's weights fade, and the bounds on long words that follow from it.
 pub struct Tail<'a> {
-    problem: &'a Problem,
+    problem: &'a SeriesProblem,
     effort: &'a Effort,
     /// The length of the longest word that has a path, if that is finite and below the limit on lengths.
     longest: Option<usize>,
@@ -45,7 +45,7 @@ pub struct Tail<'a> {
 
 impl SetSequence {
     /// Records the ceiling of the present length, steps to the next length, and returns the work.
-    fn advance(&mut self, problem: &Problem, effort: &Effort) -> usize {
+    fn advance(&mut self, problem: &SeriesProblem, effort: &Effort) -> usize {
         let sparse = problem.admitted_series();
         let mut work = 0;
         let (weights, growth) = match &mut self.set {
@@ -82,7 +82,7 @@ impl SetSequence {
 }
 
 impl<'a> Tail<'a> {
-    pub fn new(problem: &'a Problem, effort: &'a Effort) -> Self {
+    pub fn new(problem: &'a SeriesProblem, effort: &'a Effort) -> Self {
         let model = problem.admitted_series();
         let automaton = &model.automaton;
         let high = stops(model).into_iter().map(Interval::size).fold(Wide::from(TINY), Wide::max);

@@ -15,7 +15,7 @@ use crate::budget::{Stop, cost};
 use crate::check::ProofState;
 use crate::eval::CommonUnit;
 use crate::number::{Interval, Number, Wide};
-use crate::problem::Problem;
+use crate::problem::SeriesProblem;
 
 /// Every prime that is used lies above 2 to this power.
 const PRIME_BITS: u64 = 61;
@@ -38,7 +38,7 @@ pub fn prove(proof: &mut ProofState) -> Result<(), Stop> {
 
 /// Returns an upper bound on the bits of the weights' numerators, over a common denominator, for the words that span
 /// all others. A numerator that is a multiple of primes whose product has more bits must be 0.
-fn numerator_bits(problem: &Problem) -> u64 {
+fn numerator_bits(problem: &SeriesProblem) -> u64 {
     let series = problem.series();
     // Past `states` lengths, longer words add nothing to the span of the vectors.
     let length = problem.lengths.max.min(problem.lengths.min + series.states()) as u64;
@@ -61,7 +61,7 @@ fn integer_bits<'a>(numbers: impl Iterator<Item = &'a Number> + Clone) -> u64 {
 
 /// The series' weights modulo a prime.
 struct PrimeField<'a> {
-    problem: &'a Problem,
+    problem: &'a SeriesProblem,
     prime: u64,
     initial: Vec<u64>,
     weights: Vec<u64>,
@@ -71,7 +71,7 @@ struct PrimeField<'a> {
 
 impl<'a> PrimeField<'a> {
     /// Reduces the series modulo `prime`, or returns `None` if the prime divides a denominator.
-    fn new(problem: &'a Problem, prime: u64) -> Option<Self> {
+    fn new(problem: &'a SeriesProblem, prime: u64) -> Option<Self> {
         let series = problem.series();
         let empty = Self {
             problem,

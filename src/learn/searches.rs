@@ -8,9 +8,9 @@ use crate::automaton::{Automaton, Word};
 use crate::blackbox::BlackBox;
 use crate::budget::Budget;
 use crate::check::Unobserved;
-use crate::problem::{Aim, Finder, Lengths, Problem, Question};
+use crate::problem::{Aim, Finder, Lengths, Problem, QueryProblem, Question, SeriesProblem};
 use crate::search::ga::{Island, Parameters};
-use crate::search::{Arithmetic, EvaluatorOptions, Fitness, Random, Recorder};
+use crate::search::{Arithmetic, EvaluatorOptions, QueryLandscape, Random, Recorder};
 use crate::setting::RequestError;
 use crate::source::Source;
 use crate::strategy::{self, EFFORT, Settings};
@@ -31,8 +31,14 @@ pub struct Searches<'a> {
 }
 
 impl Searches<'_> {
-    fn problem(&self, model: Source, against: Option<Source>, aim: Aim) -> Result<Problem, RequestError> {
-        Problem::new(model, against, Question { lengths: self.lengths.into(), aim, ..Question::default() })
+    fn question(&self, aim: Aim) -> Question {
+        Question { lengths: self.lengths.into(), aim, ..Question::default() }
+    }
+
+    fn problem(&self, against: Option<Automaton>, aim: Aim) -> Result<QueryProblem, RequestError> {
+        let model = Source::BlackBox(self.command.clone());
+        let problem = Problem::new(model, against.map(Source::from), self.question(aim), self.budget.memory)?;
+        Ok(Arc::new(problem).kind().queries().expect("the model is a black box"))
     }
 
     /// Returns the words on which `automaton` is furthest from the command, found from `seeds` with about `queries`
@@ -44,8 +50,7 @@ impl Searches<'_> {
         queries: u64,
         random: Random,
     ) -> Result<Vec<Word>, RequestError> {
-        let problem =
-            self.problem(Source::BlackBox(self.command.clone()), Some(automaton.into()), Aim::Highest)?;
+        let problem = self.problem(Some(automaton), Aim::Highest)?;
         let sent_before = self.command.queries();
         Ok(self.evolve(problem, seeds, random, queries, |_| self.command.queries() - sent_before))
     }
@@ -58,7 +63,7 @@ impl Searches<'_> {
         words: u64,
         random: Random,
     ) -> Result<Vec<Word>, RequestError> {
-        let problem = self.problem(Source::BlackBox(self.command.clone()), None, aim)?;
+        let problem = self.problem(None, aim)?;
         Ok(self.evolve(problem, &[], random, words, |island| island.recorder.evaluated))
     }
 
@@ -66,17 +71,19 @@ impl Searches<'_> {
     /// allowance does not pay for one generation.
     fn evolve(
         &self,
-        problem: Problem,
+        problem: QueryProblem,
         seeds: &[Word],
         random: Random,
         allowance: u64,
         spent: impl Fn(&Island) -> u64,
     ) -> Vec<Word> {
         let Some(last_start) = allowance.checked_sub(GENERATION_WORDS) else { return Vec::new() };
-        let fitness =
-            Fitness::new(problem.into(), EvaluatorOptions { arithmetic: Arithmetic::Double, block: Some(0) });
-        let recorder = Recorder::new(fitness.into(), Finder::Ga, RETURNED_WORDS, self.budget.clone());
-        let mut island = Island::new(recorder, Parameters::for_commands(), random);
+        let fitness = QueryLandscape::fitness(
+            problem,
+            EvaluatorOptions { arithmetic: Arithmetic::Double, block: Some(0) },
+        );
+        let recorder = Recorder::new(fitness, Finder::Ga, RETURNED_WORDS, self.budget.clone());
+        let mut island = Island::new(recorder, Parameters::for_queries(), random);
         island.populate(seeds);
         for _ in 0..allowance {
             if spent(&island) > last_start || self.command.fault().is_some() || self.budget.is_over() {
@@ -97,10 +104,9 @@ impl Searches<'_> {
             has_opened: false,
             effort: &EFFORT,
         };
-        let (model, mut words) = (Source::from(automaton), Vec::new());
+        let (model, mut words) = (Arc::new(automaton), Vec::new());
         for aim in [Aim::Highest, Aim::Lowest].into_iter().take_while(|_| !self.budget.is_over()) {
-            let mut problem = self.problem(model.clone(), None, aim)?;
-            problem.memory = self.budget.memory;
+            let problem = SeriesProblem::new(model.clone(), None, self.question(aim), self.budget.memory)?;
             let findings =
                 strategy::prove(&problem, &settings, &self.budget.with_allowance(work), &mut Unobserved);
             words.extend(findings.claim.ranking().rows().iter().map(|row| row.word.clone()));

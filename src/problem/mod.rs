@@ -1,7 +1,9 @@
 //! Turns every question (minimise, prefix, distance, threshold, equality) into one maximisation over a set of words.
+//!
+//! A `Problem` has what both kinds of search share. A `SeriesProblem` adds the matrices and paths of automata, and a
+//! `QueryProblem` the ways to ask a black box.
 
 mod class_set;
-mod commands;
 mod elements;
 mod expression;
 mod halves;
@@ -9,6 +11,7 @@ mod language;
 mod lengths;
 mod objective;
 mod pattern;
+mod queries;
 mod question;
 mod ranking;
 mod series;
@@ -21,29 +24,21 @@ pub use language::{Language, Place};
 pub use lengths::{LengthRange, Lengths, MaxLength};
 pub use objective::{Aim, Objective, Piece, Quantity};
 pub use pattern::{Class, Pattern};
+pub use queries::QueryProblem;
 pub use question::Question;
 pub use ranking::{Finder, Origin, Ranked, Ranking, Weighed, sufficient};
-pub use series::DENSE_ENTRIES_PER_TRANSITION;
+pub use series::{DENSE_ENTRIES_PER_TRANSITION, SeriesProblem};
 pub use shard::{Shard, WordRange};
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use crate::automaton::{Alphabet, Automaton, Symbol, Word};
+use crate::automaton::{Alphabet, PathLengths, Symbol, Word};
+use crate::budget::Halt;
 use crate::eval::ExactModel;
-use crate::limits;
 use crate::number::Score;
 use crate::setting::{RequestError, Setting};
 use crate::source::Source;
-use series::{Matrices, SeriesViews};
-
-/// With no limit on the length, the search looks this many symbols beyond the shortest words.
-const SEARCH_MARGIN: usize = 10;
-/// With no limit on the length, the search looks beyond the heaviest path by one part in this many of its length. The
-/// heaviest word sums over many paths, and may be longer.
-const HEAVIEST_PATH_MARGIN: usize = 4;
-/// With no limit on the length, the search also allows for a loop through all of the pattern's classes, but for no more
-/// than this many symbols.
-const LONGEST_PATTERN_LOOP: usize = 100;
+use series::Series;
 
 /// A question about one source, or about the distance between two, prepared for searching and proving.
 ///
@@ -54,33 +49,50 @@ pub struct Problem {
     pub model: Source,
     /// The source that the model is compared with, if the question is about a distance.
     pub against: Option<Source>,
-    /// The bytes that the user allows, which limit the matrices and tables that are built from the series.
+    /// The bytes that the user allows. The matrices and tables keep to it, and a search takes its budget from it.
     pub memory: usize,
     pub prefix: Word,
     /// The lengths that are searched. If the question has no maximum, the prover looks further.
     pub lengths: Lengths,
-    /// The lengths that a proof without a maximum length starts with. Unlike `lengths`, they do not depend on a maximum
-    /// that was lifted, which may be too large to prove.
-    pub first_proved_lengths: Lengths,
     /// The words of `lengths` that the patterns, the shard and a train's shape admit.
     pub language: Arc<Language>,
     /// The range of words that belongs to this shard, if the question is sharded.
     pub range: Option<WordRange>,
-    /// The words that every shard asks a command about. It is empty unless the problem has both a shard and a command.
+    /// The words that every shard asks a black box about. It is empty unless the problem has both.
     pub common_words: Vec<Word>,
     /// The words that index an element, if a source is a tensor train.
     pub elements: Option<Elements>,
     pub objective: Objective,
     /// The score that a word must reach, if the question has a threshold or asks for an equality.
     pub goal: Option<Score>,
-    /// The exact evaluator of the series, which the module `series` defines.
-    pub exact: Arc<ExactModel>,
-    views: Arc<SeriesViews>,
-    matrices: Matrices,
+    weights: Weights,
+    /// Exact evaluators of the model and of the other source, each alone and built on first use. An entry is `None`
+    /// unless that source is an automaton.
+    sides: Arc<OnceLock<[Option<ExactModel>; 2]>>,
+}
+
+/// Where a problem's weights come from. `Problem::new` decides that once.
+#[derive(Clone)]
+enum Weights {
+    /// All sources are automata.
+    Series(Series),
+    /// Some source is a black box.
+    Answers,
+}
+
+/// A problem with the type of its kind, which has the methods that only that kind can offer.
+pub enum Kind {
+    Automata(SeriesProblem),
+    Queries(QueryProblem),
 }
 
 impl Problem {
-    pub fn new(model: Source, against: Option<Source>, mut question: Question) -> Result<Self, RequestError> {
+    pub fn new(
+        model: Source,
+        against: Option<Source>,
+        mut question: Question,
+        memory: usize,
+    ) -> Result<Self, RequestError> {
         let sources = || [&model].into_iter().chain(&against);
         question.check(against.is_some(), sources().any(|source| source.tensor_shape().is_some()))?;
         let alphabet = model.alphabet();
@@ -91,75 +103,117 @@ impl Problem {
             question = elements.narrow_question(question)?;
             pattern = elements.narrow_pattern(pattern)?;
         }
-        let pattern = Arc::new(pattern);
-        let series = series::of(&model, against.as_ref(), &prefix).map_err(Setting::Against.rejecting())?;
-        let views = Arc::<SeriesViews>::default();
-        let first_proved_lengths = match question.lengths {
-            LengthRange { min, max: MaxLength::UpTo(max) } => Lengths { min, max },
-            LengthRange { min, max: MaxLength::Any } => {
-                let heaviest = views.pushed(&series).heaviest_length();
-                searched_lengths(min, heaviest.unwrap_or(0), &series, &pattern)?
+        if let Some(other) = &against {
+            alphabet.matching(other.alphabet()).map_err(Setting::Against.rejecting())?;
+        }
+        let automata: Option<Vec<_>> = sources().map(Source::automaton).collect();
+        let (weights, lengths, is_absolute) = match automata {
+            Some(automata) => {
+                let automaton = series::of(automata[0], automata.get(1).copied(), &prefix);
+                let series =
+                    Series::new(automaton.map_err(Setting::Against.rejecting())?, &question, &pattern)?;
+                // Where no weight is negative, ignoring signs would only shut out the techniques for such weights.
+                let is_absolute = question.is_absolute && !series.exact.automaton().is_non_negative();
+                let lengths = series.searched_lengths();
+                (Weights::Series(series), lengths, is_absolute)
+            }
+            None => {
+                let max = question
+                    .lengths
+                    .max
+                    .finite()
+                    .ok_or_else(|| QueryProblem::refusal_of(Setting::AnyLength))?;
+                (Weights::Answers, Lengths { min: question.lengths.min, max }, question.is_absolute)
             }
         };
-        let lifted = question.lifted_max_length.filter(|_| question.lengths.max == MaxLength::Any);
-        let lengths =
-            Lengths { max: first_proved_lengths.max.max(lifted.unwrap_or(0)), ..first_proved_lengths };
+        let pattern = Arc::new(pattern);
         let whole = Language::new(pattern.clone(), lengths);
         if whole.is_empty() {
             return Err(question.refusal_of_patterns(lengths));
         }
         let range = question.shard.map(|shard| shard.range(&whole, alphabet.len())).transpose()?;
-        let compares_answers = range.is_some() && sources().any(|source| source.black_box().is_some());
-        let common_words =
-            if compares_answers { shard::common_words(&whole, alphabet.len()) } else { Vec::new() };
+        let common_words = match (&range, &weights) {
+            (Some(_), Weights::Answers) => shard::common_words(&whole, alphabet.len()),
+            _ => Vec::new(),
+        };
         let language = match &range {
             Some(range) => Language::new(Arc::new(pattern.restricted(range)?), lengths),
             None => whole,
         };
-        // Where no weight is negative, a score that ignores signs would only shut out the techniques for such weights.
-        let may_be_negative = model.black_box().is_some() || !series.is_non_negative();
-        let objective = Objective::new(
-            question.aim.clone(),
-            against.is_some() || (question.is_absolute && may_be_negative),
-        );
+        let objective = Objective::new(question.aim.clone(), against.is_some() || is_absolute);
         Ok(Self {
             goal: objective.goal(question.threshold.as_ref()),
             question,
             model,
             against,
-            memory: usize::MAX,
+            memory,
             prefix,
             lengths,
-            first_proved_lengths,
             language: Arc::new(language),
             range,
             common_words,
             elements,
             objective,
-            exact: Arc::new(ExactModel::new(series)),
-            views,
-            matrices: Matrices::new(lengths),
+            weights,
+            sides: Arc::default(),
         })
     }
 
-    /// Returns the plain search for the best words of other lengths, of which the pattern may admit none.
-    pub fn with_lengths(&self, lengths: Lengths) -> Self {
+    pub fn kind(self: &Arc<Self>) -> Kind {
+        match &self.weights {
+            Weights::Series(series) => Kind::Automata(SeriesProblem::of(self.clone(), series.clone())),
+            Weights::Answers => Kind::Queries(QueryProblem::of(self.clone())),
+        }
+    }
+
+    /// Returns the plain search for the best words of other lengths, of which the pattern may admit none. Its `weights`
+    /// must suit those lengths.
+    fn for_lengths(&self, lengths: Lengths, weights: Weights) -> Self {
         Self {
             question: Question { lengths: lengths.into(), wants_shortest: false, ..self.question.clone() },
             lengths,
             language: Arc::new(Language::new(self.language.pattern.clone(), lengths)),
-            matrices: self.matrices.for_lengths(lengths),
+            weights,
             ..self.clone()
         }
     }
 
-    /// Returns the same question about the words that have fewer than `length` symbols, or `None` if that is below the
-    /// minimum. The pattern may admit none of them.
-    pub fn shorter_than(&self, length: usize) -> Option<Self> {
-        let max = length.checked_sub(1).filter(|max| *max >= self.lengths.min)?;
-        let mut part = self.with_lengths(Lengths { max, ..self.lengths });
-        part.question.wants_shortest = self.question.wants_shortest;
-        Some(part)
+    /// Weighs a word exactly. It returns `None` only if `halt` said to stop, or a black box gives no answer.
+    pub fn weigh_unless(&self, word: Word, origin: Origin, halt: Halt) -> Option<Weighed> {
+        match &self.weights {
+            Weights::Series(series) if self.against.is_none() => {
+                Some(self.row(series.exact.fraction_unless(&word, halt)?.into_rational(), word, origin))
+            }
+            // The two sides of a distance cost no more apart than together, and the result shows both.
+            _ => self.weigh_by_sides(word, origin, halt),
+        }
+    }
+
+    /// Estimates the work of weighing a word of the maximum length exactly. An answer that is known takes none.
+    pub fn exact_work(&self) -> u64 {
+        match &self.weights {
+            Weights::Series(series) => series.exact.cost(self.lengths.max),
+            Weights::Answers => 0,
+        }
+    }
+
+    /// Returns the lengths of the words that have a path, within the problem's lengths or not. The result is `None` if
+    /// no word has one, and for a black box, which shows no paths.
+    pub fn path_lengths(&self) -> Option<PathLengths> {
+        match &self.weights {
+            Weights::Series(series) => series.path_lengths(),
+            Weights::Answers => None,
+        }
+    }
+
+    /// Whether words longer than the problem's have a path. A tensor train has no such words.
+    pub fn has_longer_words(&self) -> bool {
+        self.elements.is_none() && self.path_lengths().is_some_and(|paths| paths.exceed(self.lengths.max))
+    }
+
+    /// Whether `word` has the maximum length although longer words exist, so that the maximum may decide the answer.
+    pub fn is_at_length_limit(&self, word: &[Symbol]) -> bool {
+        self.max_length() == MaxLength::UpTo(word.len()) && self.has_longer_words()
     }
 
     /// Returns the model, and then the source that it is compared with, if any.
@@ -217,18 +271,14 @@ impl Problem {
     }
 }
 
-/// Chooses what the GA searches when the question has no maximum length: somewhat more than the shortest word with a
-/// path, than the shortest that the pattern admits, and than the `heaviest` path's number of symbols.
-fn searched_lengths(
-    min: usize,
-    heaviest: usize,
-    series: &Automaton,
-    pattern: &Pattern,
-) -> Result<Lengths, RequestError> {
-    let admitted = pattern.indicator(series.alphabet()).map_err(Setting::Against.rejecting())?;
-    let shortest =
-        [series, &admitted].map(|automaton| automaton.path_lengths().map_or(0, |paths| paths.shortest));
-    let least = shortest.into_iter().fold(min + pattern.classes().min(LONGEST_PATTERN_LOOP) - 1, usize::max);
-    let least = least.max(heaviest + heaviest / HEAVIEST_PATH_MARGIN);
-    Ok(Lengths { min, max: (least + SEARCH_MARGIN).clamp(Lengths::USUAL.max, limits::LENGTH) })
+impl Kind {
+    /// Returns the problem if all its sources are automata, for a caller that has given it no other.
+    pub fn automata(self) -> Option<SeriesProblem> {
+        if let Self::Automata(problem) = self { Some(problem) } else { None }
+    }
+
+    /// Returns the problem if it has a black box, for a caller that has given it one.
+    pub fn queries(self) -> Option<QueryProblem> {
+        if let Self::Queries(problem) = self { Some(problem) } else { None }
+    }
 }

@@ -1,20 +1,30 @@
-//! A problem's *series*: the part of each word's weight that comes from automata, as one automaton.
+//! A problem whose sources are all automata. Its *series* is one automaton that gives each word its weight.
 //!
-//! It weighs `w` as the model, less the other source, weighs `prefix·w`. A command contributes nothing to it; its
-//! answers are added word by word. The forms of the series that searches and proofs need are made on first use.
+//! The series weighs `w` as the model, less the other source, weighs `prefix·w`. The forms of it that searches and
+//! proofs need are made on first use.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 use std::sync::{Arc, OnceLock};
 
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use super::{Lengths, MaxLength, Problem};
+use super::{LengthRange, Lengths, MaxLength, Pattern, Problem, Question, Weights};
 use crate::automaton::{Automaton, ModelError, PathLengths, State, Symbol};
 use crate::eval::{DenseModel, ExactModel, PushedModel, SparseModel};
 use crate::limits;
 use crate::number::Number;
+use crate::setting::{RequestError, Setting};
 use crate::source::Source;
+
+/// With no limit on the length, the search looks this many symbols beyond the shortest words.
+const SEARCH_MARGIN: usize = 10;
+/// With no limit on the length, the search looks beyond the heaviest path by one part in this many of its length. The
+/// heaviest word sums over many paths, and may be longer.
+const HEAVIEST_PATH_MARGIN: usize = 4;
+/// With no limit on the length, the search also allows for a loop through all of the pattern's classes, but for no more
+/// than this many symbols.
+const LONGEST_PATTERN_LOOP: usize = 100;
 
 /// The most transitions that the product of the series and a pattern may have.
 const MOST_PRODUCT_TRANSITIONS: usize = limits::TRANSITIONS / 16;
@@ -27,10 +37,7 @@ pub const DENSE_ENTRIES_PER_TRANSITION: usize = 4;
 
 /// The forms of the series that do not depend on the lengths, each built on first use.
 #[derive(Default)]
-pub struct SeriesViews {
-    /// Exact evaluators of the model and of the other source, each alone. An entry is `None` for a command and for a
-    /// source that is absent.
-    pub sides: OnceLock<[Option<ExactModel>; 2]>,
+struct SeriesViews {
     sparse: OnceLock<Arc<SparseModel>>,
     pushed: OnceLock<Arc<PushedModel>>,
     admitted: OnceLock<Arc<SparseModel>>,
@@ -42,7 +49,7 @@ pub struct SeriesViews {
 /// The dense forms of the series, which depend on the lengths and are built on first use. Each holds `None` once it is
 /// known not to suit the series.
 #[derive(Clone)]
-pub struct Matrices {
+struct Matrices {
     /// The lengths that `dense` is scaled for. All problems within them share it.
     scaled_for: Lengths,
     dense: Arc<OnceLock<Option<DenseModel>>>,
@@ -61,20 +68,42 @@ impl Matrices {
     }
 }
 
-/// Builds the series, over the model's alphabet. It fails if the two alphabets differ.
-pub fn of(model: &Source, against: Option<&Source>, prefix: &[Symbol]) -> Result<Arc<Automaton>, ModelError> {
-    let contribution = |source: &Source| match source {
-        Source::Automaton(automaton) => Ok(automaton.clone()),
-        Source::BlackBox(command) => {
-            Automaton::new(command.alphabet().clone(), vec![Number::ZERO], vec![Number::ZERO], Vec::new())
-                .map(Arc::new)
-        }
-    };
-    let model = contribution(model)?;
-    let mut series = match against.map(contribution).transpose()? {
-        None => model,
+/// The series of a problem, in all its forms. Copies share them.
+#[derive(Clone)]
+pub(super) struct Series {
+    pub exact: Arc<ExactModel>,
+    /// The lengths that a proof without a maximum length starts with. Unlike those that are searched, they do not depend
+    /// on a maximum that was lifted, which may be too large to prove.
+    first_proved_lengths: Lengths,
+    views: Arc<SeriesViews>,
+    matrices: Matrices,
+}
+
+/// A problem whose sources are all automata, so that its words have paths and their weights can be bounded.
+#[derive(Clone)]
+pub struct SeriesProblem {
+    problem: Arc<Problem>,
+    series: Series,
+}
+
+impl Deref for SeriesProblem {
+    type Target = Problem;
+
+    fn deref(&self) -> &Problem {
+        &self.problem
+    }
+}
+
+/// Builds the automaton of the series, over the model's alphabet.
+pub fn of(
+    model: &Arc<Automaton>,
+    against: Option<&Arc<Automaton>>,
+    prefix: &[Symbol],
+) -> Result<Arc<Automaton>, ModelError> {
+    let mut series = match against {
+        None => model.clone(),
         Some(other) if other == model => Arc::new(model.scaled(&BigRational::zero())),
-        Some(other) => Arc::new(model.difference(&other)?),
+        Some(other) => Arc::new(model.difference(other)?),
     };
     if !prefix.is_empty() {
         let mut initial = vec![Number::ZERO; series.states()];
@@ -96,17 +125,91 @@ impl SeriesViews {
     }
 }
 
-impl Problem {
+impl Series {
+    pub fn new(
+        automaton: Arc<Automaton>,
+        question: &Question,
+        pattern: &Pattern,
+    ) -> Result<Self, RequestError> {
+        let views = Arc::<SeriesViews>::default();
+        let (first_proved_lengths, lifted) = match question.lengths {
+            LengthRange { min, max: MaxLength::UpTo(max) } => (Lengths { min, max }, None),
+            LengthRange { min, max: MaxLength::Any } => {
+                let heaviest = views.pushed(&automaton).heaviest_length().unwrap_or(0);
+                (searched_lengths(min, heaviest, &automaton, pattern)?, question.lifted_max_length)
+            }
+        };
+        let searched =
+            Lengths { max: first_proved_lengths.max.max(lifted.unwrap_or(0)), ..first_proved_lengths };
+        Ok(Self {
+            exact: ExactModel::new(automaton).into(),
+            first_proved_lengths,
+            views,
+            matrices: Matrices::new(searched),
+        })
+    }
+
+    /// Returns the lengths that the GA searches. The series must be new.
+    pub fn searched_lengths(&self) -> Lengths {
+        self.matrices.scaled_for
+    }
+
+    pub fn path_lengths(&self) -> Option<PathLengths> {
+        *self.views.path_lengths.get_or_init(|| self.exact.automaton().path_lengths())
+    }
+}
+
+impl SeriesProblem {
+    pub fn new(
+        model: Arc<Automaton>,
+        against: Option<Arc<Automaton>>,
+        question: Question,
+        memory: usize,
+    ) -> Result<Self, RequestError> {
+        let problem = Arc::new(Problem::new(model.into(), against.map(Source::from), question, memory)?);
+        Ok(problem.kind().automata().expect("all sources are automata"))
+    }
+
+    pub(super) fn of(problem: Arc<Problem>, series: Series) -> Self {
+        Self { problem, series }
+    }
+
+    /// Returns the problem without its kind.
+    pub fn shared(&self) -> &Arc<Problem> {
+        &self.problem
+    }
+
+    /// Returns the plain search for the best words of other lengths, of which the pattern may admit none.
+    pub fn with_lengths(&self, lengths: Lengths) -> Self {
+        let series = Series { matrices: self.series.matrices.for_lengths(lengths), ..self.series.clone() };
+        Self::of(self.for_lengths(lengths, Weights::Series(series.clone())).into(), series)
+    }
+
+    /// Returns the search for the best words, whether or not they reach the goal.
+    pub fn without_goal(mut self) -> Self {
+        Arc::make_mut(&mut self.problem).goal = None;
+        self
+    }
+
+    /// Returns the lengths that a proof without a maximum length starts with.
+    pub fn first_proved_lengths(&self) -> Lengths {
+        self.series.first_proved_lengths
+    }
+
+    pub fn exact(&self) -> &Arc<ExactModel> {
+        &self.series.exact
+    }
+
     pub fn series(&self) -> &Arc<Automaton> {
-        self.exact.automaton()
+        self.exact().automaton()
     }
 
     pub fn sparse(&self) -> &Arc<SparseModel> {
-        self.views.sparse(self.series())
+        self.series.views.sparse(self.series())
     }
 
     pub fn pushed(&self) -> &Arc<PushedModel> {
-        self.views.pushed(self.series())
+        self.series.views.pushed(self.series())
     }
 
     /// Whether the series is so small that its matrices and tables are built in no time.
@@ -121,18 +224,18 @@ impl Problem {
 
     /// Returns one matrix over all states for each symbol, unless the series is too large and sparse for that.
     pub fn dense(&self) -> Option<&DenseModel> {
-        let Lengths { min, max } = self.matrices.scaled_for;
+        let Lengths { min, max } = self.series.matrices.scaled_for;
         let build = || {
             DenseModel::suits(self.series(), self.memory).then(|| DenseModel::new(self.sparse(), min, max))
         };
-        self.matrices.dense.get_or_init(build).as_ref()
+        self.series.matrices.dense.get_or_init(build).as_ref()
     }
 
     /// Returns the smallest matrices that give the weights of the problem's words: one block for each position where
     /// those are small, and else the dense ones.
     pub fn matrices(&self) -> Option<&DenseModel> {
         let layered =
-            self.matrices.layered.get_or_init(|| DenseModel::layered(self.sparse(), self.lengths.max));
+            self.series.matrices.layered.get_or_init(|| DenseModel::layered(self.sparse(), self.lengths.max));
         layered.as_ref().or_else(|| self.dense())
     }
 
@@ -140,7 +243,7 @@ impl Problem {
     /// The two agree on the problem's words, but the weights of long words may shrink in the first while they grow in
     /// the second.
     pub fn admitted_series(&self) -> &SparseModel {
-        self.views.admitted.get_or_init(|| self.build_admitted_series())
+        self.series.views.admitted.get_or_init(|| self.build_admitted_series())
     }
 
     fn build_admitted_series(&self) -> Arc<SparseModel> {
@@ -155,29 +258,30 @@ impl Problem {
         product.map_or_else(|| self.sparse().clone(), |product| Arc::new(SparseModel::new(product.into())))
     }
 
-    /// Returns the lengths of the words that have a path, within the problem's lengths or not. The result is `None` if
-    /// no word has one, and for a command, which shows no paths.
-    pub fn path_lengths(&self) -> Option<PathLengths> {
-        self.views.path_lengths.get_or_init(|| self.series().path_lengths()).filter(|_| !self.has_command())
-    }
-
     /// Returns a range that holds the length of every prefix after which a word of the problem can be in `state`.
     #[inline]
     pub fn positions_of(&self, state: State) -> Range<usize> {
         let distances = self
+            .series
             .views
             .distances
             .get_or_init(|| [self.series().steps_from_start(), self.series().steps_to_final()]);
         distances[0][state.index()]..(self.lengths.max + 1).saturating_sub(distances[1][state.index()])
     }
+}
 
-    /// Whether words longer than the problem's have a path. A tensor train has no such words.
-    pub fn has_longer_words(&self) -> bool {
-        self.elements.is_none() && self.path_lengths().is_some_and(|paths| paths.exceed(self.lengths.max))
-    }
-
-    /// Whether `word` has the maximum length although longer words exist, so that the maximum may decide the answer.
-    pub fn is_at_length_limit(&self, word: &[Symbol]) -> bool {
-        self.max_length() == MaxLength::UpTo(word.len()) && self.has_longer_words()
-    }
+/// Chooses what the GA searches when the question has no maximum length: somewhat more than the shortest word with a
+/// path, than the shortest that the pattern admits, and than the `heaviest` path's number of symbols.
+fn searched_lengths(
+    min: usize,
+    heaviest: usize,
+    series: &Automaton,
+    pattern: &Pattern,
+) -> Result<Lengths, RequestError> {
+    let admitted = pattern.indicator(series.alphabet()).map_err(Setting::Against.rejecting())?;
+    let shortest =
+        [series, &admitted].map(|automaton| automaton.path_lengths().map_or(0, |paths| paths.shortest));
+    let least = shortest.into_iter().fold(min + pattern.classes().min(LONGEST_PATTERN_LOOP) - 1, usize::max);
+    let least = least.max(heaviest + heaviest / HEAVIEST_PATH_MARGIN);
+    Ok(Lengths { min, max: (least + SEARCH_MARGIN).clamp(Lengths::USUAL.max, limits::LENGTH) })
 }

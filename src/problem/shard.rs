@@ -105,7 +105,7 @@ impl Condition for WordRange {
 
 /// Draws words of varied lengths from the unsharded language, with a fixed seed. Every shard asks a command about these
 /// same words, which lets a merge see whether the model has changed between two shards.
-pub fn common_words(language: &Language, symbols: usize) -> Vec<Word> {
+pub(super) fn common_words(language: &Language, symbols: usize) -> Vec<Word> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let word = |index: usize| {
         // Lengths alternate between short and long, since a small budget pays only for the first words.
@@ -258,7 +258,7 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
-    use crate::problem::{Lengths, Problem, Question};
+    use crate::problem::{Lengths, Question};
     use crate::testing::{Family, Oracle};
 
     #[test]
@@ -278,7 +278,8 @@ mod tests {
                 ..Question::default()
             };
             let problem = |shard| {
-                Problem::new(automaton.clone().into(), None, Question { shard, ..question.clone() }).unwrap()
+                crate::testing::ask(automaton.clone().into(), None, Question { shard, ..question.clone() })
+                    .unwrap()
             };
             let (whole, words) = (problem(None), Oracle::new(&automaton).all(&[], Lengths { min: 0, max }));
             for count in [1, 2, 3, 7, 13] {
@@ -300,7 +301,7 @@ mod tests {
         let shard = Some(Shard { index: 3, count: 4 });
         let question =
             Question { lengths: Lengths { min: 1, max: 20_000 }.into(), shard, ..Question::default() };
-        let problem = Problem::new(Family::Ties.automaton(1, 1).into(), None, question).unwrap();
+        let problem = crate::testing::ask(Family::Ties.automaton(1, 1).into(), None, question).unwrap();
         let admitted = [9_900, 10_100, 14_900, 15_100].map(|length| problem.admits(&vec![Symbol(0); length]));
         assert_eq!(admitted, [false, true, true, false]);
     }

@@ -1,13 +1,15 @@
-//! The exact weights of a problem's words, from its automata and its commands together.
+//! The exact weights of a problem's words, from its automata and its black boxes together.
+
+use std::sync::Arc;
 
 use num_rational::BigRational;
 
 use super::{Origin, Problem, Weighed};
 use crate::automaton::{Symbol, Word};
-use crate::blackbox::Freshness;
+use crate::blackbox::{BlackBox, BlackBoxError, Freshness};
 use crate::budget::Halt;
 use crate::eval::ExactModel;
-use crate::number::Fraction;
+use crate::number::{Fraction, Wide};
 use crate::source::Source;
 
 impl Problem {
@@ -16,12 +18,8 @@ impl Problem {
         self.weigh_unless(word, origin, &|| false).expect("nothing halts this weighing")
     }
 
-    /// Weighs a word exactly. It returns `None` only if `halt` said to stop, or a command gives no answer.
-    pub fn weigh_unless(&self, word: Word, origin: Origin, halt: Halt) -> Option<Weighed> {
-        if self.against.is_none() && !self.has_command() {
-            return Some(self.row(self.exact.fraction_unless(&word, halt)?.into_rational(), word, origin));
-        }
-        // The two sides of a distance cost no more apart than together, and the result shows both.
+    /// Weighs a word in each source, and scores the difference.
+    pub(super) fn weigh_by_sides(&self, word: Word, origin: Origin, halt: Halt) -> Option<Weighed> {
         let [model, against] = self.weigh_sides(&word, halt)?;
         let row = self.row(model.clone().plus(against.negated()).into_rational(), word, origin);
         let sides = self.against.as_ref().map(|_| Box::new([model, against].map(Fraction::into_rational)));
@@ -44,18 +42,64 @@ impl Problem {
     /// here and is taken from this run, so none depends on a cache.
     fn weigh_sides(&self, word: &[Symbol], halt: Halt) -> Option<[Fraction; 2]> {
         let exact_model = |source: Option<&Source>| Some(ExactModel::new(source?.automaton()?.clone()));
-        let models =
-            self.views.sides.get_or_init(|| [Some(&self.model), self.against.as_ref()].map(exact_model));
-        self.ask([word].into_iter(), Freshness::FromThisRun, halt);
-        let answers = self.answers(word, Freshness::FromThisRun)?;
+        let models = self.sides.get_or_init(|| [Some(&self.model), self.against.as_ref()].map(exact_model));
         let mut weights = <[Fraction; 2]>::default();
         for (side, source) in self.sources().enumerate() {
-            weights[side] = match &models[side] {
-                Some(model) => model.fraction_unless(&self.word_for(source, word), halt)?,
-                None => answers[side].as_ref()?.to_fraction().into_owned(),
+            let word = self.word_for(source, word);
+            weights[side] = match source {
+                Source::Automaton(_) => models[side].as_ref()?.fraction_unless(&word, halt)?,
+                Source::BlackBox(black_box) => {
+                    black_box.ask(std::slice::from_ref(&word), Freshness::FromThisRun, halt);
+                    black_box.answer(&word, Freshness::FromThisRun)?.to_fraction().into_owned()
+                }
             };
         }
         Some(weights)
+    }
+
+    pub fn black_boxes(&self) -> impl Iterator<Item = &Arc<BlackBox>> {
+        self.sources().filter_map(Source::black_box)
+    }
+
+    /// Whether the word can be weighed exactly without a query.
+    pub fn is_answered(&self, word: &[Symbol]) -> bool {
+        self.sources().all(|source| {
+            let has_answer = |black_box: &Arc<BlackBox>| {
+                black_box.answer(&self.word_for(source, word), Freshness::FromThisRun).is_some()
+            };
+            source.black_box().is_none_or(has_answer)
+        })
+    }
+
+    /// Whether the user has said that some answers are noisy.
+    pub fn is_noisy(&self) -> bool {
+        self.black_boxes().any(|black_box| black_box.is_noisy())
+    }
+
+    /// Returns the largest number of words sent to any one black box, or `None` if there is none.
+    pub fn queries(&self) -> Option<u64> {
+        self.black_boxes().map(|black_box| black_box.queries()).max()
+    }
+
+    /// Returns the number of queries that a search may still spend, which is `usize::MAX` if there is no limit.
+    pub fn queries_left(&self) -> usize {
+        self.black_boxes()
+            .map(|black_box| black_box.queries_left(Freshness::MayBeCached))
+            .min()
+            .unwrap_or(usize::MAX)
+    }
+
+    /// Returns how far a score may move if each black box's answer varies by the largest difference seen between two
+    /// answers that counted as the same. It is `None` if no such difference was seen.
+    pub fn answer_rounding(&self) -> Option<Wide> {
+        self.black_boxes()
+            .filter_map(|black_box| black_box.rounding())
+            .reduce(|sum, rounding| (sum + rounding).up(8))
+    }
+
+    /// Returns the error of the first black box that has failed.
+    pub fn fault(&self) -> Option<&BlackBoxError> {
+        self.black_boxes().find_map(|black_box| black_box.fault())
     }
 
     /// Whether some source has a path for the word. A command shows none, so all its words count as having one.
@@ -67,7 +111,7 @@ impl Problem {
     }
 
     /// Returns the word with its prefix, in the symbols of one of the problem's sources.
-    pub(super) fn word_for(&self, source: &Source, word: &[Symbol]) -> Word {
+    pub fn word_for(&self, source: &Source, word: &[Symbol]) -> Word {
         let whole = self.with_prefix(word);
         if source.is_same_as(&self.model) {
             return whole;

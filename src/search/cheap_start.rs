@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use super::cheap::{CheapSearch, OPENING_WORK, PathSampler};
 use crate::automaton::Word;
 use crate::budget::{Budget, Stop};
-use crate::problem::Problem;
+use crate::problem::SeriesProblem;
 
 /// The number of good words that a population is given.
 const WORDS: usize = 10;
@@ -35,7 +35,7 @@ impl CheapStart {
     }
 
     /// Returns the best words of the cheap methods, or none if those do not suit the problem.
-    pub fn words(&self, problem: &Problem, budget: &Budget) -> &[Word] {
+    pub fn words(&self, problem: &SeriesProblem, budget: &Budget) -> &[Word] {
         self.words.get_or_init(|| {
             let Some(mut search) = CheapSearch::new(problem, WORDS) else { return Vec::new() };
             let work =
@@ -47,7 +47,7 @@ impl CheapStart {
     }
 
     /// Returns the sampler of paths by weight, or `None` if the budget ended before it was ready.
-    pub fn sampler(&self, problem: &Problem, budget: &Budget) -> Option<&PathSampler> {
+    pub fn sampler(&self, problem: &SeriesProblem, budget: &Budget) -> Option<&PathSampler> {
         self.sampler.get_or_init(|| PathSampler::new(problem, &mut until_over(budget))).as_ref()
     }
 }

@@ -6,7 +6,6 @@ use ahash::RandomState;
 
 use super::repair::repair;
 use super::{Candidate, DistinctList, Fitness, Observed, Random, Shortlist};
-use crate::blackbox::Freshness;
 use crate::budget::Budget;
 use crate::eval::{Batch, Scratch, Slot};
 use crate::number::Packed;
@@ -27,7 +26,7 @@ pub struct BestOfOneLength {
     pub weight: Packed,
 }
 
-/// A function that is shown the best words so far, before a command is asked a batch.
+/// A function that is shown the best words so far, before each batch is weighed.
 pub type BatchHook = Box<dyn Fn(&Shortlist) + Send + Sync>;
 
 /// The one way by which an island weighs words, so that every word is counted and no good one is lost.
@@ -36,6 +35,8 @@ pub struct Recorder {
     pub shortlist: Shortlist,
     /// The best words without near-copies, if those are kept.
     pub distinct: Option<DistinctList>,
+    /// Whether those are kept even while nobody wants them, because finding them again would cost queries.
+    pub always_keeps_distinct: bool,
     /// Fitness evaluations, repeated words included.
     pub evaluated: u64,
     pub generation: u64,
@@ -65,6 +66,7 @@ impl Recorder {
             fitness,
             shortlist: Shortlist::new(capacity),
             distinct: None,
+            always_keeps_distinct: false,
             evaluated: 0,
             generation: 0,
             finder,
@@ -95,7 +97,8 @@ impl Recorder {
             if must_end {
                 return;
             }
-            let size = waiting.len().min(self.fitness.words_at_once).min(self.fitness.problem.batch_limit());
+            let size =
+                waiting.len().min(self.fitness.words_at_once).min(self.fitness.landscape.batch_limit());
             self.repair_all(batch, &waiting[..size], random);
             self.weigh_all(batch, &waiting[..size]);
             waiting = &waiting[size..];
@@ -109,23 +112,6 @@ impl Recorder {
         }
     }
 
-    /// Asks the commands about the words, adds the answers to their weights, and returns the slots that were answered.
-    /// If some were not, the search is over.
-    fn add_answers(&self, batch: &mut Batch, slots: &[Slot]) -> Vec<Slot> {
-        let problem = &self.fitness.problem;
-        problem.ask(slots.iter().map(|&slot| batch.word(slot)), Freshness::MayBeCached, &|| {
-            self.budget.is_over()
-        });
-        let add = |&slot: &Slot| {
-            let weight = problem
-                .answered_near(batch.word(slot))
-                .map(|answer| answer + batch.weights[slot.index()].unpack());
-            batch.weights[slot.index()] = weight.map_or_else(Packed::default, Packed::from);
-            weight.map(|_| slot)
-        };
-        slots.iter().filter_map(add).collect()
-    }
-
     /// Returns the fitness below which a word enters no list.
     fn floor(&self) -> Packed {
         let distinct = self.distinct.as_ref().map(DistinctList::floor);
@@ -133,8 +119,7 @@ impl Recorder {
     }
 
     fn weigh_all(&mut self, batch: &mut Batch, slots: &[Slot]) {
-        self.fitness.evaluator.weigh(batch, slots, &mut self.scratch);
-        let answered = self.fitness.problem.has_command().then(|| self.add_answers(batch, slots));
+        let answered = self.fitness.landscape.weigh(batch, slots, &mut self.scratch, &self.budget);
         let slots = answered.as_deref().unwrap_or(slots);
         self.evaluated += slots.len() as u64;
         let origin = Origin { finder: self.finder, generation: Some(self.generation) };

@@ -24,7 +24,7 @@ pub fn fraction(random: &mut Random) -> f64 {
 
 /// Draws non-empty words within a range of lengths, uniformly or along the paths of an automaton.
 pub struct Sampler {
-    automaton: Arc<Automaton>,
+    automaton: Option<Arc<Automaton>>,
     /// The lengths to draw. The minimum is at least 1, since the empty word is weighed apart from the search.
     pub lengths: Lengths,
     pub symbols: usize,
@@ -35,13 +35,18 @@ pub struct Sampler {
 
 impl Sampler {
     pub fn new(automaton: Arc<Automaton>, lengths: Lengths) -> Self {
+        let uniform = Self::without_paths(automaton.alphabet().len(), lengths);
         Self {
-            lengths: Lengths { min: lengths.min.max(1), ..lengths },
-            symbols: automaton.alphabet().len(),
             starts: automaton.starts().map(|(state, _)| state).collect(),
-            steps_to_final: OnceLock::new(),
-            automaton,
+            automaton: Some(automaton),
+            ..uniform
         }
+    }
+
+    /// Returns a sampler whose words are all drawn uniformly.
+    pub fn without_paths(symbols: usize, lengths: Lengths) -> Self {
+        let lengths = Lengths { min: lengths.min.max(1), ..lengths };
+        Self { automaton: None, lengths, symbols, starts: Vec::new(), steps_to_final: OnceLock::new() }
     }
 
     #[inline]
@@ -63,21 +68,21 @@ impl Sampler {
     /// Draws the word of a random path to a final state, near a uniformly drawn length, and returns its length. A word
     /// that is too short is padded with random symbols.
     pub fn along_path(&self, room: &mut [Symbol], random: &mut Random) -> usize {
-        if self.starts.is_empty() {
+        let Some(automaton) = self.automaton.as_ref().filter(|_| !self.starts.is_empty()) else {
             return self.uniform(room, random);
-        }
-        let steps_to_final = self.steps_to_final.get_or_init(|| self.automaton.steps_to_final());
+        };
+        let steps_to_final = self.steps_to_final.get_or_init(|| automaton.steps_to_final());
         let mut state = self.starts[below(random, self.starts.len())];
         let wanted = self.length(random).max(steps_to_final[state.index()]).min(self.lengths.max);
         let mut length = 0;
         while length < wanted {
-            let (labelled, epsilon) = (self.automaton.row(state), self.automaton.epsilon_row(state));
+            let (labelled, epsilon) = (automaton.row(state), automaton.epsilon_row(state));
             let arc = |choice: usize| match choice.checked_sub(labelled.len()) {
                 None => {
-                    let transition = &self.automaton.transitions()[labelled.start + choice];
+                    let transition = &automaton.transitions()[labelled.start + choice];
                     (Some(transition.symbol), transition.target)
                 }
-                Some(choice) => (None, self.automaton.epsilon_arcs()[epsilon.start + choice].target),
+                Some(choice) => (None, automaton.epsilon_arcs()[epsilon.start + choice].target),
             };
             let (choices, left) = (labelled.len() + epsilon.len(), wanted - length);
             let first = below(random, choices);

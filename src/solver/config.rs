@@ -1,10 +1,11 @@
 //! How a search is run.
 
+use std::sync::Arc;
 use std::time::Duration;
 
+use super::kind::{check_kind, check_tables};
 use super::prover::Prove;
 use crate::automaton::Word;
-use crate::budget::USUAL_MEMORY;
 use crate::limits;
 use crate::number::Number;
 use crate::problem::{Aim, MaxLength, Problem, Shard};
@@ -89,8 +90,6 @@ pub struct Config {
     pub threads: usize,
     /// The relative gap between a bound and a word's score that a proof may leave.
     pub tolerance: f64,
-    /// The bytes that the prover and the donors of splices may take.
-    pub memory: usize,
     /// Words from earlier results, prefix included, from which the search goes on.
     pub earlier: Vec<Word>,
     /// The weight that the earlier results gave for each word of `earlier`, in the same order.
@@ -123,7 +122,6 @@ impl Default for Config {
             seed: 1,
             threads: std::thread::available_parallelism().map_or(1, usize::from).min(limits::THREADS),
             tolerance: 1e-9,
-            memory: USUAL_MEMORY,
             earlier: Vec::new(),
             earlier_weights: Vec::new(),
             counts_queries: false,
@@ -133,7 +131,7 @@ impl Default for Config {
 }
 
 impl Config {
-    pub fn check(&self, problem: &Problem) -> Result<(), RequestError> {
+    pub fn check(&self, problem: &Arc<Problem>) -> Result<(), RequestError> {
         for (setting, value, limit) in
             [(Setting::Top, self.top, limits::TOP), (Setting::Threads, self.threads, limits::THREADS)]
         {
@@ -166,28 +164,20 @@ impl Config {
         }
         self.check_question(problem)?;
         self.check_distinct(problem)?;
-        self.check_operators(problem)?;
-        self.weighing.check(problem)
+        check_tables(self, problem)
     }
 
-    /// Runs the part of `check` that a change of the lengths or patterns in mid-run can break.
-    pub fn check_question(&self, problem: &Problem) -> Result<(), RequestError> {
+    /// Runs the part of `check` that a change of the lengths, the patterns or the parameters in mid-run can break.
+    pub fn check_question(&self, problem: &Arc<Problem>) -> Result<(), RequestError> {
         let question = &problem.question;
-        let needs_proof = [
+        check_kind(self, problem)?;
+        let across_lengths = [
             (problem.max_length() == MaxLength::Any, Setting::AnyLength),
-            // The shortest word of a command is searched for, which needs no prover.
-            (question.wants_shortest && !problem.has_command(), Setting::Shortest),
             (self.each_length, Setting::EachLength),
         ];
-        if let Some((_, setting)) = needs_proof.into_iter().find(|(is_set, _)| *is_set) {
-            if problem.has_command() {
-                return Err(setting
-                    .refusal(" needs proofs, and so an automaton; `wfamax learn` makes one of a command"));
-            } else if !self.has_prover() {
-                let method = Setting::Method.at("auto");
-                return Err(setting
-                    .refusal(message![" needs the prover, which this method leaves out; use ", method]));
-            } else if question.shard.is_some() {
+        if let Some((_, setting)) = across_lengths.into_iter().find(|(is_set, _)| *is_set) {
+            self.check_has_prover(setting)?;
+            if question.shard.is_some() {
                 return Err(Shard::refusal_beside(setting));
             }
         }
@@ -223,14 +213,11 @@ impl Config {
         })
     }
 
-    /// Checks that the genetic operators in use can work on the problem's sources.
-    pub fn check_operators(&self, problem: &Problem) -> Result<(), RequestError> {
-        if self.parameters.count(Parameter::Splices) > 0 && problem.has_command() {
-            return Err(Parameter::Splices
-                .setting()
-                .refusal(" needs the vectors of an automaton, and a command has none"));
-        }
-        Ok(())
+    /// Checks that the method has the prover that `setting` needs.
+    pub(super) fn check_has_prover(&self, setting: Setting) -> Result<(), RequestError> {
+        let reason =
+            message![" needs the prover, which this method leaves out; use ", Setting::Method.at("auto")];
+        if self.has_prover() { Ok(()) } else { Err(setting.refusal(reason)) }
     }
 
     /// Whether the history will be drawn, on the screen or in a figure.

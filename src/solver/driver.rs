@@ -3,18 +3,17 @@
 //! The islands advance in *epochs*: runs of generations between two looks at the commands. The number of generations in
 //! an epoch adapts to how long the last one took.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, never, select};
 
 use super::publisher::Publisher;
 use super::run::Run;
-use super::{Instruction, Mode, Outcome, Pace, Phase, StopReason};
+use super::{Config, Instruction, Mode, Outcome, Pace, Phase, StopReason};
 
 /// The time that an epoch should take when the search runs flat out.
 const EPOCH: Duration = Duration::from_millis(12);
-/// The most generations in one epoch.
-const LONGEST_EPOCH: u64 = 1024;
 /// The fixed number of generations in an epoch of a run that has a goal and must be repeatable.
 const REPEATING_EPOCH: u64 = 8;
 /// A paced search groups its generations so that it needs no more epochs a second than this.
@@ -48,7 +47,7 @@ pub struct Driver {
 impl Driver {
     pub fn new(run: Run, commands: Receiver<Instruction>, publisher: Publisher) -> Self {
         let now = Instant::now();
-        let (phase, pace, next_epoch) = match run.config().mode {
+        let (phase, pace, next_epoch) = match run.state.config.mode {
             Mode::Live { pace, paused } => {
                 (if paused { Phase::Paused } else { Phase::Running }, pace, now + interval(pace))
             }
@@ -59,20 +58,17 @@ impl Driver {
     }
 
     fn is_batch(&self) -> bool {
-        self.run.config().mode == Mode::Batch
+        self.run.state.config.mode == Mode::Batch
     }
 
     /// Runs the search to its end, and returns the result.
     pub fn drive(mut self) -> Outcome {
-        if self.run.problem().has_command() {
-            // The heartbeat needs a snapshot to repeat while the first words are asked.
-            self.publish();
-        }
-        if self.run.config().is_charted() || self.run.prover().is_none() {
+        self.publisher.prepare(&mut self.run, self.phase, self.pace);
+        if self.run.state.config.is_charted() || self.run.state.prover.is_none() {
             self.run.start_islands();
         }
         let reason = loop {
-            if let Some(reason) = self.run.stop_reason(self.is_batch()) {
+            if let Some(reason) = self.run.stop_reason() {
                 if self.is_batch() {
                     break reason;
                 }
@@ -85,16 +81,14 @@ impl Driver {
             let may_evolve = self.may_evolve();
             match self.wait() {
                 Some(Instruction::Stop) => {
-                    break self.run.stop_reason(true).unwrap_or(StopReason::Interrupted);
+                    break self.run.stop_reason().unwrap_or(StopReason::Interrupted);
                 }
                 Some(command) => self.handle(command),
                 None if may_evolve && Instant::now() >= self.next_epoch => self.evolve(),
                 None => {}
             }
         };
-        self.run.finish_provers();
-        let has_failed = self.run.confirm_last_answers();
-        let reason = if has_failed { StopReason::CommandFailed } else { reason };
+        let reason = self.run.close(reason);
         self.phase = Phase::Finished(reason);
         self.publish();
         self.run.outcome(Some(reason))
@@ -105,7 +99,7 @@ impl Driver {
             self.run.settled();
         }
         self.phase = phase;
-        self.run.clock().set_running(phase == Phase::Running);
+        self.run.state.budget.clock().set_running(phase == Phase::Running);
     }
 
     fn publish(&mut self) {
@@ -125,9 +119,10 @@ impl Driver {
     fn may_evolve(&self) -> bool {
         let waits = self.is_batch()
             && self.run.is_proving()
-            && (self.run.config().generations.is_some() || self.run.is_opening());
-        let has_work = self.run.generations_left() > 0
-            || (self.run.islands().is_none() && self.run.config().islands() > 0);
+            && (self.run.state.config.generations.is_some()
+                || self.run.kind.waits_for_prover(&self.run.state));
+        let has_work = self.run.state.generations_left() > 0
+            || (self.run.state.islands.is_none() && self.run.state.needs_islands());
         self.phase == Phase::Running && has_work && !waits
     }
 
@@ -139,7 +134,7 @@ impl Driver {
         let due = if self.may_evolve() { self.next_epoch.min(self.next_frame) } else { self.next_frame };
         let patience = due
             .saturating_duration_since(Instant::now())
-            .min(self.run.clock().remaining().unwrap_or(Duration::MAX));
+            .min(self.run.state.budget.clock().remaining().unwrap_or(Duration::MAX));
         let prover_ended = self.run.running_prover().map_or_else(never, |prover| prover.ended.clone());
         select! {
             recv(self.commands) -> command => Some(command.unwrap_or(Instruction::Stop)),
@@ -153,26 +148,25 @@ impl Driver {
         self.run.start_islands();
         let started = Instant::now();
         // Where a run stops for its goal must not depend on the clock, if it is to repeat.
-        let repeats = self.run.problem().goal.is_some() && self.run.config().generations.is_some();
+        let repeats = self.run.state.problem.goal.is_some() && self.run.state.config.generations.is_some();
         let generations = match self.pace {
-            // The goal is checked after every generation, so that no query is spent once it is reached.
-            _ if self.run.problem().has_command() => 1,
             Pace::FlatOut if repeats => REPEATING_EPOCH,
-            Pace::FlatOut if self.run.config().is_charted() => {
-                self.epoch.min(1 + self.run.generation() / CHARTED_POINTS)
+            Pace::FlatOut if self.run.state.config.is_charted() => {
+                self.epoch.min(1 + self.run.state.generation() / CHARTED_POINTS)
             }
             Pace::FlatOut => self.epoch,
             Pace::PerSecond(rate) => self.epoch.min(rate.div_ceil(MOST_EPOCHS_A_SECOND).into()),
         };
+        let generations = generations.min(self.run.kind.longest_epoch());
         self.run.advance(generations);
         let taken = started.elapsed();
         let fitting = generations as f64 * EPOCH.as_secs_f64() / taken.as_secs_f64().max(1e-6);
-        self.epoch = (fitting as u64).clamp(1, LONGEST_EPOCH.min(2 * generations));
+        self.epoch = (fitting as u64).clamp(1, 2 * generations);
 
-        let yields = !self.run.config().is_charted()
+        let yields = !self.run.state.config.is_charted()
             && self.run.is_proving()
-            && self.run.clock().elapsed() < PROVER_PRIORITY;
-        self.next_epoch = match yields && self.run.problem().matrices().is_some() {
+            && self.run.state.budget.clock().elapsed() < PROVER_PRIORITY;
+        self.next_epoch = match yields && self.run.kind.yields_to_prover() {
             true => started + taken * PROVER_DIVISOR,
             false => (self.next_epoch + interval(self.pace) * generations as u32).max(started),
         };
@@ -194,10 +188,14 @@ impl Driver {
             Instruction::SetPace(pace) => {
                 (self.pace, self.next_epoch) = (pace, Instant::now() + interval(pace))
             }
-            Instruction::SetParameters(parameters) => self.run.set_parameters(parameters),
+            Instruction::SetParameters(parameters) => {
+                self.run.adopt(Arc::new(Config { parameters, ..Config::clone(&self.run.state.config) }))
+            }
             Instruction::SetWords(problem) => self.renew(|run| run.set_words(problem)),
-            Instruction::SetDistinct(distinct) => self.widen(|run| run.set_distinct(distinct)),
-            Instruction::ProveLengths => self.widen(Run::prove_lengths),
+            Instruction::SetDistinct(distinct) => {
+                self.widen(|run| run.adopt(Arc::new(Config { distinct, ..Config::clone(&run.state.config) })))
+            }
+            Instruction::ProveLengths => self.widen(|run| run.kind.prove_lengths(&run.state)),
             Instruction::Restart => self.renew(Run::restart),
             Instruction::Inject(words) => self.run.inject(&words),
             Instruction::KeepShrunk(shrinking) => self.run.keep_shrunk(shrinking),
@@ -222,7 +220,7 @@ impl Driver {
     /// Applies a change that may ask for more work, and resumes a finished search if it does.
     fn widen(&mut self, change: impl FnOnce(&mut Run)) {
         change(&mut self.run);
-        if matches!(self.phase, Phase::Finished(_)) && self.run.stop_reason(false).is_none() {
+        if matches!(self.phase, Phase::Finished(_)) && self.run.stop_reason().is_none() {
             self.resume();
         }
     }

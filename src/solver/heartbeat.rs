@@ -24,8 +24,8 @@ pub struct Heartbeat {
     sender: Sender<Snapshot>,
     /// A second receiver of the channel, with which a snapshot that nobody has read is taken back.
     unread: Receiver<Snapshot>,
-    /// The last snapshot and when it was sent. It is kept only for a problem that has a command.
-    last: Mutex<Option<(Snapshot, Instant)>>,
+    /// The last snapshot, and when it was sent if it was.
+    last: Mutex<Option<(Snapshot, Option<Instant>)>>,
     /// Whether the last command sent to the solver was `Instruction::Pause`. Any other must reach the driver, and so lets
     /// the generation end.
     pub wants_pause: AtomicBool,
@@ -36,9 +36,14 @@ impl Heartbeat {
         Self { sender, unread, last: Mutex::default(), wants_pause: AtomicBool::new(false) }
     }
 
+    /// Keeps a snapshot for the next beat, without sending it.
+    pub fn keep(&self, snapshot: Snapshot) {
+        *lock(&self.last) = Some((snapshot, None));
+    }
+
     /// Sends a snapshot, in the place of any that is still unread.
     pub fn send(&self, snapshot: Snapshot) {
-        *lock(&self.last) = snapshot.problem.has_command().then(|| (snapshot.clone(), Instant::now()));
+        *lock(&self.last) = Some((snapshot.clone(), Some(Instant::now())));
         let _ = self.unread.try_recv();
         let _ = self.sender.try_send(snapshot);
     }
@@ -46,7 +51,9 @@ impl Heartbeat {
     /// Shows the words that an island has found so far, and waits while the user has paused the search.
     pub fn beat(&self, found: &Shortlist, clock: &Clock) {
         let is_paused = || self.wants_pause.load(Ordering::Relaxed) && !clock.is_stopped();
-        let is_due = |(_, sent): &&(Snapshot, Instant)| sent.elapsed() >= INTERVAL || is_paused();
+        let is_due = |(_, sent): &&(Snapshot, Option<Instant>)| {
+            sent.is_none_or(|sent| sent.elapsed() >= INTERVAL) || is_paused()
+        };
         let Some((mut snapshot, _)) = lock(&self.last).as_ref().filter(is_due).cloned() else { return };
         snapshot.elapsed = clock.elapsed();
         let is_listed = |word| snapshot.leaderboard.iter().any(|row| &row.word == word);

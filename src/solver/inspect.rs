@@ -6,7 +6,7 @@ use crate::automaton::{Symbol, Word};
 use crate::blackbox::Freshness;
 use crate::eval::{Direction, Workspace};
 use crate::number::Wide;
-use crate::problem::{Finder, Problem, Weighed};
+use crate::problem::{Finder, Problem, QueryProblem, SeriesProblem, Weighed};
 
 /// The changed words of an automaton are weighed exactly if that takes less work than this.
 const MOST_EXACT_WORK: u64 = 90_000_000;
@@ -36,17 +36,8 @@ pub struct Inspection {
 /// The most queries that a command is sent for the prefixes, and again for the changed words.
 const MOST_QUERIES: usize = 200;
 
-/// Takes apart a word of any length. A command is asked about its prefixes and changes only if `may_ask_more`, and the
-/// result is `None` if it no longer answers.
-pub fn inspect(problem: &Problem, word: Word, may_ask_more: bool) -> Option<Inspection> {
-    match problem.has_command() {
-        true => inspect_by_asking(problem, word, may_ask_more),
-        false => Some(inspect_automata(problem, word)),
-    }
-}
-
 /// Inspects a word of a problem that has a command. All the words needed are asked at once.
-fn inspect_by_asking(problem: &Problem, word: Word, wants_positions: bool) -> Option<Inspection> {
+pub fn inspect_by_asking(problem: &QueryProblem, word: Word, wants_positions: bool) -> Option<Inspection> {
     let shown = if wants_positions { word.len().min(MOST_QUERIES) } else { 0 };
     let variants = |position: usize| {
         let is_affordable = (position + 1) * (problem.alphabet().len() - 1) <= MOST_QUERIES;
@@ -80,12 +71,12 @@ fn extremes(problem: &Problem, mut changes: Vec<(Symbol, Wide)>) -> Option<[(Sym
 }
 
 /// Inspects a word of a problem whose sources are all automata.
-fn inspect_automata(problem: &Problem, word: Word) -> Inspection {
+pub fn inspect_automata(problem: &SeriesProblem, word: Word) -> Inspection {
     // Weights are exact where that is quick, since differences may cancel and doubles would then show noise.
     let changed_words = word.len() * problem.alphabet().len();
-    let is_exact = problem.exact.cost(word.len()).saturating_mul(changed_words as u64) < MOST_EXACT_WORK;
+    let is_exact = problem.exact().cost(word.len()).saturating_mul(changed_words as u64) < MOST_EXACT_WORK;
     let (prefix_weights, replacements) = if is_exact {
-        let weigh = |word: &[Symbol]| Wide::of_rational(&problem.exact.weigh(word));
+        let weigh = |word: &[Symbol]| Wide::of_rational(&problem.exact().weigh(word));
         let prefix_weights = (1..=word.len()).map(|length| weigh(&word[..length])).collect();
         (prefix_weights, replacements_by_words(problem, &word, weigh))
     } else {
@@ -123,7 +114,7 @@ fn replacements_by_words(
 
 /// Weighs the changed words from the vectors of the word's prefixes and suffixes, so that each takes one step. It
 /// covers as many positions as `MOST_WORK_BY_HALVES` pays for.
-fn replacements_by_halves(problem: &Problem, word: &[Symbol]) -> Replacements {
+fn replacements_by_halves(problem: &SeriesProblem, word: &[Symbol]) -> Replacements {
     let [forward, backward] = Direction::BOTH.map(|direction| problem.pushed().arcs(direction));
     let workspace = &mut Workspace::default();
     let mut suffix = backward.start.clone();

@@ -9,7 +9,6 @@ use rand::SeedableRng;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
-use super::heartbeat::Heartbeat;
 use super::{Config, Method};
 use crate::automaton::Word;
 use crate::budget::Budget;
@@ -22,8 +21,6 @@ use crate::search::{Candidate, DistinctList, Fitness, Observed, Random, Recorder
 const SHORTLIST_ROWS: usize = 100;
 /// A shortlist keeps this many words beyond those wanted, since their exact weights may put them ahead.
 const SPARE_ROWS: usize = 32;
-/// The donors of all islands take at most one part in this many of the memory.
-const DONORS_DIVISOR: usize = 8;
 
 /// All populations of a search, and what they have found together. They are always at the same generation.
 pub struct Islands {
@@ -63,31 +60,27 @@ fn parameters_for(method: Method, parameters: Parameters) -> Parameters {
 
 impl Islands {
     /// Builds the first populations. It takes the listed words and the observed weights out of `starting_point`.
+    /// `equip` completes each island, given its index.
     pub fn new(
         fitness: Arc<Fitness>,
         config: &Config,
         starting_point: &mut StartingPoint,
         budget: &Budget,
-        heartbeat: &Arc<Heartbeat>,
+        equip: impl Fn(Island, usize) -> Island,
     ) -> Self {
         let is_random = config.method == Method::Random;
         let capacity = SHORTLIST_ROWS.max(config.top + SPARE_ROWS);
         let mut random = Random::seed_from_u64(config.seed);
         (0..starting_point.restarts).for_each(|_| random.long_jump());
         let parameters = parameters_for(config.method, config.parameters);
-        let island = |_| {
+        let island = |index| {
             let finder = if is_random { Finder::Random } else { Finder::Ga };
             let mut recorder = Recorder::new(fitness.clone(), finder, capacity, budget.clone());
             recorder.generation = starting_point.generation;
             random.jump();
-            Island::new(recorder, parameters, random.clone())
-                .splicing_within(budget.memory / DONORS_DIVISOR / config.islands())
+            equip(Island::new(recorder, parameters, random.clone()), index)
         };
-        let mut all: Vec<_> = (0..config.islands()).map(island).collect();
-        if fitness.problem.has_command() {
-            let (heartbeat, budget) = (heartbeat.clone(), budget.clone());
-            all[0].recorder.before_batch = Some(Box::new(move |found| heartbeat.beat(found, budget.clock())));
-        }
+        let all: Vec<_> = (0..config.islands()).map(island).collect();
         let pool = (all.len() > 1)
             .then(|| rayon::ThreadPoolBuilder::new().num_threads(all.len()).build().ok())
             .flatten();
@@ -110,11 +103,10 @@ impl Islands {
         islands
     }
 
-    /// Starts or stops the work on a distinct list, as `config` says. A new list starts from the words in `known`. With
-    /// a command the list is always kept, since words that were passed over could not be had again without queries.
+    /// Starts or stops the work on a distinct list, as `config` says. A new list starts from the words in `known`.
     pub fn set_distinct(&mut self, config: &Config, known: &[Candidate]) {
-        let is_kept =
-            config.top <= limits::DISTINCT_TOP && (config.distinct || self.fitness.problem.has_command());
+        let is_kept = config.top <= limits::DISTINCT_TOP
+            && (config.distinct || self.all[0].recorder.always_keeps_distinct);
         let new_list = || {
             let mut list = DistinctList::new(config.top, self.fitness.sampler.symbols);
             known.iter().for_each(|row| list.offer(row));
@@ -135,7 +127,7 @@ impl Islands {
 
     /// Says how words are weighed, and whether edits stand in for splices.
     pub fn describe(&self) -> String {
-        self.fitness.describe()
+        self.fitness.landscape.describe()
             + if self.all[0].edits_for_splices() { "; single edits in the place of splices" } else { "" }
     }
 

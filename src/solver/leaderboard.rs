@@ -10,8 +10,9 @@ use crate::automaton::{Word, shortlex};
 use crate::blackbox::Freshness;
 use crate::budget::Halt;
 use crate::check::Claim;
+use crate::eval::ExactModel;
 use crate::number::{Packed, Wide};
-use crate::problem::{Origin, Problem, Ranking, Weighed};
+use crate::problem::{Origin, Problem, QueryProblem, Ranking, Weighed};
 use crate::search::{Candidate, Shortlist};
 
 /// A word counts as quick to weigh exactly if that takes less work than this. Slower words are weighed only when the
@@ -106,7 +107,7 @@ impl Leaderboard {
     }
 
     fn is_quick(&self) -> bool {
-        self.problem.exact.cost(self.problem.lengths.max) < QUICK_WORK
+        self.problem.exact_work() < QUICK_WORK
     }
 
     /// Drops the cached weights of words that have left the islands' lists, once the cache is over twice as large as
@@ -132,20 +133,19 @@ impl Leaderboard {
     }
 
     /// Weighs the candidates that would enter the ranking. Those that only a cache knows are asked again, in one batch.
-    pub fn refresh_cached(&mut self, shortlist: &Shortlist, halt: Halt) {
+    pub fn refresh_cached(&mut self, problem: &QueryProblem, shortlist: &Shortlist, halt: Halt) {
         let would_enter = |row: &&Candidate| {
             let least = row.fitness.unpack() - row.weight.unpack().abs() * RELATIVE_ERROR;
             self.ranking.last().is_none_or(|last| least > last.score.near)
         };
         let leading: Vec<_> =
             shortlist.rows().iter().take(self.ranking.capacity()).take_while(would_enter).collect();
-        self.problem.ask(leading.iter().map(|row| &row.word[..]), Freshness::FromThisRun, halt);
+        problem.ask(leading.iter().map(|row| &row.word[..]), Freshness::FromThisRun, halt);
         leading.into_iter().for_each(|row| drop(self.weigh_unless(&row.word, row.origin, halt)));
     }
 
     /// Estimates how long it takes to weigh and write the words of a result.
-    pub fn closing_time(&self, shortlist: &Shortlist) -> Duration {
-        let exact = &self.problem.exact;
+    pub fn closing_time(&self, exact: &ExactModel, shortlist: &Shortlist) -> Duration {
         // A distance is written together with the weights of its two sides.
         let numbers = if self.problem.against.is_some() { 3.0 } else { 1.0 };
         let work = |row: &Candidate| {

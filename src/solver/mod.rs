@@ -7,6 +7,7 @@ mod heartbeat;
 mod history;
 mod inspect;
 mod islands;
+mod kind;
 mod leaderboard;
 mod prover;
 mod publisher;
@@ -18,8 +19,10 @@ mod tests;
 
 pub use config::{Config, Method, Mode, Pace};
 pub use history::{Change, History, Point};
-pub use inspect::{Inspection, inspect};
+pub use inspect::Inspection;
+pub use kind::{inspect, usual_config};
 pub use leaderboard::Row;
+pub use run::OpenTask;
 pub use shrinking::{Shrinking, shrink_on_request};
 pub use snapshot::{Detail, Instruction, Outcome, Phase, Sample, Snapshot, StopReason};
 
@@ -54,7 +57,7 @@ impl Solver {
         if !problem.language.has_nonempty_word() {
             config.method = Method::Exhaustive;
         }
-        let budget = Budget::new(Clock::new(config.time_limit()), config.memory);
+        let budget = Budget::new(Clock::new(config.time_limit()), problem.memory);
         budget.clock().set_elapsed(config.time_spent);
         budget.clock().set_running(!matches!(config.mode, Mode::Live { paused: true, .. }));
         let (commands, orders) = unbounded();
@@ -63,7 +66,12 @@ impl Solver {
         let publisher = publisher::Publisher::new(heartbeat.clone());
         let (shared, weak_heartbeat) = (budget.clone(), Arc::downgrade(&heartbeat));
         let thread = std::thread::spawn(move || {
-            driver::Driver::new(run::Run::new(problem, config, shared, heartbeat), orders, publisher).drive()
+            driver::Driver::new(
+                run::Run::new(run::SearchState::new(problem, config.into(), shared, heartbeat)),
+                orders,
+                publisher,
+            )
+            .drive()
         });
         Ok(Self { snapshots, commands, budget, heartbeat: weak_heartbeat, thread })
     }

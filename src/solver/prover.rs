@@ -1,5 +1,6 @@
 //! The prover's thread, and what it shares with the solver's.
 
+use std::ops::Deref;
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 
@@ -9,7 +10,7 @@ use super::{Config, Method, Mode};
 use crate::automaton::Word;
 use crate::budget::{AtTimeLimit, Budget, UNLIMITED, lock};
 use crate::check::{Claim, Findings, Observer};
-use crate::problem::{Origin, Problem};
+use crate::problem::{Origin, Problem, SeriesProblem};
 use crate::search::ga::Parameter;
 use crate::strategy::{EFFORT, Settings};
 
@@ -19,8 +20,8 @@ const BASE_WORK: u64 = 2_000_000_000;
 /// With a generation budget, the prover also gets this much work for each word that one population may breed.
 const WORK_PER_WORD: u64 = 1000;
 
-/// What a prover's thread runs: `strategy::prove` or `strategy::prove_each_length`.
-pub type Prove = fn(&Problem, &Settings, &Budget, &mut dyn Observer) -> Findings;
+/// What a prover's thread runs: `prove`, `prove_each_length` or `prove_by_queries` of `strategy`.
+pub type Prove<P = SeriesProblem> = fn(&P, &Settings, &Budget, &mut dyn Observer) -> Findings;
 
 /// What the prover's thread and the solver's pass to each other.
 struct Mailbox {
@@ -59,9 +60,9 @@ fn on_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
 
 impl ProverThread {
     /// Starts `prove` on a new thread. `hints` are words that are already known to be good.
-    pub fn start(
-        prove: Prove,
-        problem: Arc<Problem>,
+    pub fn start<P: Deref<Target = Problem> + Send + Sync + 'static>(
+        prove: Prove<P>,
+        problem: P,
         config: &Config,
         budget: &Budget,
         hints: Vec<(Word, Origin)>,

@@ -63,11 +63,22 @@ impl Publisher {
 
     /// Sends a snapshot of `run`, in the place of any that is still unread.
     pub fn publish(&mut self, run: &mut Run, phase: Phase, pace: Pace) {
+        let snapshot = self.snapshot(run, phase, pace);
+        self.heartbeat.send(snapshot);
+    }
+
+    /// Gives the heartbeat a snapshot to bring up to date, should the first population take long.
+    pub fn prepare(&mut self, run: &mut Run, phase: Phase, pace: Pace) {
+        let snapshot = self.snapshot(run, phase, pace);
+        self.heartbeat.keep(snapshot);
+    }
+
+    fn snapshot(&mut self, run: &mut Run, phase: Phase, pace: Pace) -> Snapshot {
         let is_flat_out = phase == Phase::Running && pace == Pace::FlatOut;
-        let (elapsed, generation) = (run.clock().elapsed(), run.generation());
-        let evaluated = match run.prover() {
-            Some(prover) if run.config().islands() == 0 => prover.findings().evaluated,
-            _ => run.evaluated(),
+        let (elapsed, generation) = (run.state.budget.clock().elapsed(), run.state.generation());
+        let evaluated = match run.state.prover.as_ref() {
+            Some(prover) if run.state.config.islands() == 0 => prover.findings().evaluated,
+            _ => run.state.evaluated(),
         };
         if phase == Phase::Running || self.recent.is_empty() {
             self.recent.push_back(ProgressSample { elapsed, evaluated, generation });
@@ -80,36 +91,40 @@ impl Publisher {
         let then = self.recent[0];
         let seconds = elapsed.saturating_sub(then.elapsed).as_secs_f64();
 
-        let patience = match (run.config().mode, is_flat_out) {
+        let patience = match (run.state.config.mode, is_flat_out) {
             (Mode::Batch, _) => Duration::ZERO,
             (_, true) => FLAT_OUT_WEIGHING_TIME,
             (_, false) => WEIGHING_TIME,
         };
         let leaderboard = run.rows(patience);
-        let proving = run.prover().filter(|prover| prover.is_running()).map(|prover| prover.findings());
+        let proving =
+            run.state.prover.as_ref().filter(|prover| prover.is_running()).map(|prover| prover.findings());
         let mut findings = run.findings();
-        findings.claim = run.shown(findings.claim);
+        let open_task = run.open_task(&findings.claim.verdict());
+        findings.claim = run.state.shown(findings.claim);
         let leaderboard = leaderboard
             .unwrap_or_else(|| findings.claim.ranking().rows().iter().map(|row| Row::from(&**row)).collect());
-        let snapshot = Snapshot {
-            problem: run.problem().clone(),
+        Snapshot {
+            problem: run.state.problem.clone(),
             phase,
             generation,
             elapsed,
             evaluated,
             words_per_second: if seconds > 0.0 { (evaluated - then.evaluated) as f64 / seconds } else { 0.0 },
             proving: proving.map(|own| Proving { activity: own.activity, progress: own.progress }),
+            open_task,
             leaderboard,
             shrunk: run.shrunk_rows(),
             known: OnceLock::new(),
             findings,
             fresh_from: (then.generation + 1).min(generation).max(1),
             detail: run
-                .islands()
-                .filter(|_| run.config().mode != Mode::Batch)
+                .state
+                .islands
+                .as_ref()
+                .filter(|_| run.state.config.mode != Mode::Batch)
                 .map(|islands| self.detail(run, islands, is_flat_out)),
-        };
-        self.heartbeat.send(snapshot);
+        }
     }
 
     /// Builds the part of a snapshot that only the screen needs.
@@ -133,11 +148,11 @@ impl Publisher {
                 .map(|best| best.weight.unpack())
         };
         Detail {
-            history: run.history().clone(),
+            history: run.state.history.clone(),
             observed,
             baseline: self.baseline.clone(),
             population: Population::of(islands),
-            by_length: (0..=run.problem().lengths.max).map(best_of).collect(),
+            by_length: (0..=run.state.problem.lengths.max).map(best_of).collect(),
             stagnation: islands.all[0].stagnation,
             restarts: islands.all.iter().map(|island| island.restarts).sum(),
         }
@@ -149,7 +164,7 @@ fn baseline(run: &Run, islands: &Islands) -> Sample {
     let budget = Budget::default().with_share_of_time(1, Some(BASELINE_TIME));
     let recorder = Recorder::new(islands.fitness.clone(), Finder::Random, 1, budget.clone());
     let mut island =
-        Island::new(recorder, Parameters::of(Preset::Paper), Random::seed_from_u64(run.config().seed));
+        Island::new(recorder, Parameters::of(Preset::Paper), Random::seed_from_u64(run.state.config.seed));
     let mut observed = Observed::default();
     for _ in 0..BASELINE_GENERATIONS {
         island.sample();

@@ -1,10 +1,11 @@
 //! Shrinking a word of a problem, so that a person can see what makes it score well.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use num_traits::Signed;
 
+use super::kind::shrinking_time;
 use crate::automaton::Word;
 use crate::budget::Halt;
 use crate::problem::{Finder, Problem, Weighed};
@@ -12,8 +13,6 @@ use crate::search::shrink;
 
 /// A word that reaches no goal may lose this share of its score by shrinking.
 const ALLOWED_LOSS: f64 = 0.1;
-/// The longest time spent on a word of an automaton that the user wants shrunk. A command has its budget of queries.
-const LONGEST_TIME: Duration = Duration::from_secs(5);
 
 /// A word that the user has had shrunk, before and after.
 #[derive(Clone, Debug)]
@@ -23,10 +22,10 @@ pub struct Shrinking {
 }
 
 /// Shrinks a word for the user. It returns `None` if a command does not answer the word.
-pub fn shrink_on_request(problem: &Problem, original: Word) -> Option<Shrinking> {
+pub fn shrink_on_request(problem: &Arc<Problem>, original: Word) -> Option<Shrinking> {
     let weighed = problem.weigh_unless(original.clone(), Finder::User.into(), &|| false)?;
-    let started = Instant::now();
-    let halt = || !problem.has_command() && started.elapsed() > LONGEST_TIME;
+    let (started, time) = (Instant::now(), shrinking_time(problem));
+    let halt = || started.elapsed() > time;
     Some(Shrinking { original, result: shrunk(problem, &weighed, &halt, || ()).into() })
 }
 

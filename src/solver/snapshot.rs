@@ -4,16 +4,15 @@ use std::cmp::Reverse;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use num_rational::BigRational;
-
 use super::history::{Change, History};
 use super::islands::Islands;
+use super::kind::Confirmation;
 use super::leaderboard::{RELATIVE_ERROR, Row};
-use super::{Config, Pace, Shrinking};
+use super::{Config, OpenTask, Pace, Shrinking};
 use crate::automaton::Word;
 use crate::check::{Findings, Pump};
-use crate::number::{Number, Packed, Wide};
-use crate::problem::{Finder, Problem, Weighed};
+use crate::number::{Packed, Wide};
+use crate::problem::Problem;
 use crate::search::Observed;
 use crate::search::ga::Parameters;
 use crate::strategy::quick_pump;
@@ -65,7 +64,8 @@ pub enum StopReason {
     Interrupted,
     /// The budget of queries is spent.
     Queries,
-    CommandFailed,
+    #[serde(rename = "command-failed")]
+    WeigherFailed,
 }
 
 /// Whether a search is advancing. Its clock runs only in `Running`.
@@ -95,6 +95,8 @@ pub struct Snapshot {
     /// The rate of evaluation over about the last second.
     pub words_per_second: f64,
     pub findings: Findings,
+    /// What keeps the search going, or would if its budget allowed.
+    pub open_task: Option<OpenTask>,
     /// The prover's activity, or `None` if it is not running.
     pub proving: Option<Proving>,
     /// The islands' best words, best first. Without islands, it holds the words of `findings`.
@@ -215,12 +217,14 @@ impl Population {
 pub struct Outcome {
     pub problem: Arc<Problem>,
     /// The configuration, with the parameters that were last in force.
-    pub config: Config,
+    pub config: Arc<Config>,
     pub initial_parameters: Parameters,
     pub changes: Vec<Change>,
     pub findings: Findings,
     /// The words that the user has had shrunk, the latest first.
     pub shrunk: Vec<Shrinking>,
+    /// The words of earlier results that a black box has answered in this run.
+    pub confirmations: Vec<Confirmation>,
     /// Why the search ended, or `None` while it goes on.
     pub stop: Option<StopReason>,
     pub generations: u64,
@@ -246,31 +250,12 @@ impl Outcome {
         self.elapsed + self.made.elapsed()
     }
 
-    /// Returns each word of the earlier results that the commands have answered in this run, with the weight that those
-    /// results gave it. The list is empty if the problem has no command.
-    pub fn confirmations(&self) -> Vec<(Weighed, Option<BigRational>)> {
-        let earlier = self
-            .config
-            .earlier
-            .iter()
-            .zip(&self.config.earlier_weights)
-            .filter(|_| self.problem.has_command());
-        let confirm = |(word, weight): (&Word, &Option<Number>)| {
-            let word = self.problem.admitted(word).filter(|word| self.problem.is_answered(word))?;
-            Some((
-                self.problem.weigh(word.to_vec(), Finder::Earlier.into()),
-                weight.as_ref().map(Number::to_rational),
-            ))
-        };
-        earlier.filter_map(confirm).collect()
-    }
-
     /// If the best word has the maximum length and longer words exist, looks for some milliseconds for a pump, which
     /// would show that no maximum length is enough.
     pub fn pump_beyond_max_length(&self) -> Option<Pump> {
         let (problem, best) = (&self.problem, self.findings.claim.ranking().best()?);
         let is_worth_looking = problem.goal.is_none() && problem.is_at_length_limit(&best.word);
-        is_worth_looking.then(|| quick_pump(problem, &best.word)).flatten()
+        quick_pump(&Some(problem).filter(|_| is_worth_looking)?.kind().automata()?, &best.word)
     }
 
     pub fn is_overdue(&self) -> bool {

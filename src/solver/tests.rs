@@ -5,13 +5,13 @@ use super::*;
 use crate::automaton::{Automaton, Word};
 use crate::check::{Bound, Claim, Findings, Observer, Status};
 use crate::number::Wide;
-use crate::problem::{Finder, Lengths};
+use crate::problem::{Finder, Lengths, SeriesProblem};
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::strategy::Settings;
 use crate::testing::{Family, Oracle, example, problem};
 
 fn rugged(max: usize) -> Arc<Problem> {
-    problem(example("rugged").source, 1, max)
+    problem(example("rugged").source, 1, max).shared().clone()
 }
 
 fn ga(generations: u64, threads: usize) -> Config {
@@ -58,7 +58,7 @@ fn the_ga_finds_the_true_best_words_and_claims_no_proof() {
     for automaton in [example("rugged").source, Family::Cancelling.automaton(6, 5).into()] {
         let mut all = Oracle::new(&automaton).all(&[], Lengths { min: 0, max: 4 });
         all.sort_by(|a, b| b.1.cmp(&a.1));
-        let outcome = solve(problem(automaton, 0, 4), Config { top: 3, ..ga(60, 1) });
+        let outcome = solve(problem(automaton, 0, 4).shared().clone(), Config { top: 3, ..ga(60, 1) });
         assert_eq!(
             words(&outcome.findings),
             all[..3].iter().map(|(word, _)| word.clone()).collect::<Vec<_>>()
@@ -131,7 +131,9 @@ fn a_changed_length_leaves_no_stale_word_or_proof() {
 #[test]
 fn a_changed_question_keeps_the_words_that_qualify_and_marks_the_history() {
     use crate::problem::Question;
-    let ask = |question| Arc::new(Problem::new(example("rugged").source.into(), None, question).unwrap());
+    let ask = |question| {
+        crate::testing::ask(example("rugged").source.into(), None, question).unwrap().shared().clone()
+    };
     let listed = |snapshot: &Snapshot| -> Vec<_> {
         snapshot.leaderboard.iter().map(|row| (row.word.clone(), row.origin.generation)).collect()
     };
@@ -179,7 +181,7 @@ fn inspection_gives_each_prefix_and_each_change() {
     let automaton: Automaton =
         "# q0\n[1]\n# final\n[1]\n# delta[a]\n[[2]]\n# delta[b]\n[[3]]\n# delta[c]\n[[5]]".parse().unwrap();
     let problem = problem(automaton, 1, 5);
-    let inspection = inspect(&problem, problem.alphabet().parse("ba").unwrap(), true).unwrap();
+    let inspection = inspect(problem.shared(), problem.alphabet().parse("ba").unwrap(), true).unwrap();
     let positions = inspection.positions.iter().map(|position| {
         (
             position.prefix_weight.to_f64(),
@@ -192,7 +194,7 @@ fn inspection_gives_each_prefix_and_each_change() {
 #[test]
 fn the_search_refutes_an_unsound_proof_and_nothing_is_claimed() {
     /// Takes the first word for the best.
-    fn unsound(problem: &Problem, settings: &Settings, _: &Budget, _: &mut dyn Observer) -> Findings {
+    fn unsound(problem: &SeriesProblem, settings: &Settings, _: &Budget, _: &mut dyn Observer) -> Findings {
         let mut claim = Claim::about(problem, settings.top, settings.tolerance);
         claim.add_word(problem.weigh(problem.language.first_words(1).remove(0), Finder::Proof.into()));
         claim.add_bound(Bound::unverified(claim.words(), Wide::LOWEST));
@@ -211,7 +213,7 @@ fn the_search_refutes_an_unsound_proof_and_nothing_is_claimed() {
 
 #[test]
 fn defaults_shrink_to_fit_on_many_cores() {
-    let long = problem(Family::Signed.automaton(2, 1), 1, crate::limits::LENGTH);
+    let long = problem(Family::Signed.automaton(2, 1), 1, crate::limits::LENGTH).shared().clone();
     for (threads, method) in [(16, Method::Auto), (64, Method::Ga), (crate::limits::THREADS, Method::Ga)] {
         let usual = Config { threads, method, ..Config::default() };
         let (mut fewer_words, mut fewer_threads) = (usual.clone(), usual.clone());

@@ -14,16 +14,16 @@ use crate::budget::Stop;
 use crate::check::completions::{Completions, OpenPolytope, StateCeilings};
 use crate::check::{Answer, Claim, ProofState, Status, Unobserved, best_first};
 use crate::number::Wide;
-use crate::problem::{Lengths, Problem, Question};
+use crate::problem::{Lengths, Question, SeriesProblem};
 use crate::search::{Random, below};
-use crate::testing::{example, problem, rational, with_epsilon_arcs};
+use crate::testing::{ask, example, problem, rational, with_epsilon_arcs};
 
 /// The maximum length of the problems that stand for all lengths here. It is low, so that the search also meets it.
 const LONGEST: usize = 40;
 
 /// Runs `technique` on the cases with no limit on the length, both with ample work and cut off, and compares each claim
 /// with brute force on longer words than the case had. Returns the number of cases that were proved.
-fn check_alone(technique: fn(&Problem, &mut ProofState) -> Result<(), Stop>) -> usize {
+fn check_alone(technique: fn(&SeriesProblem, &mut ProofState) -> Result<(), Stop>) -> usize {
     let proved = AtomicUsize::new(0);
     for_one_case_in(5, |case| {
         let problem = asked_again(&case.problem, of_any_length(case.problem.question.clone()));
@@ -69,7 +69,7 @@ fn a_polytope_bounds_words_of_any_length() {
 }
 
 /// Returns the ceiling of all words once the states have been settled, each alone, in the given order.
-fn ceiling_after(problem: &Problem, order: &[usize], searching: usize) -> Wide {
+fn ceiling_after(problem: &SeriesProblem, order: &[usize], searching: usize) -> Wide {
     let mut ceilings = StateCeilings::new(problem, &EFFORT, usize::MAX).unwrap();
     for state in order.iter().copied().map(State::at) {
         if ceilings.settle(&[state], &mut |_| Ok(())).is_ok() && searching > 0 {
@@ -171,8 +171,7 @@ fn ties_and_a_pattern_with_few_words_come_out_as_for_a_finite_length() {
     let halving = "q0: [1]\nfinal: [1]\ndelta[a] [[0.5]]\ndelta[b] [[0.5]]\ndelta[c] [[0.5]]";
     for matching in [None, Some("a|cb".to_string())] {
         let question = Question { matching, ..Question::default() };
-        let finite =
-            Problem::new(halving.parse::<Automaton>().unwrap().into(), None, question.clone()).unwrap();
+        let finite = ask(halving.parse::<Automaton>().unwrap().into(), None, question.clone()).unwrap();
         let settings = Settings { top: 8, ..SETTINGS };
         let [short, any] = [question.clone(), of_any_length(question)].map(|question| {
             let claim = prove_within(u64::MAX, &asked_again(&finite, question), &settings).claim;

@@ -13,7 +13,7 @@ use crate::check::ProofState;
 use crate::check::completions::Completions;
 use crate::eval::DenseModel;
 use crate::number::Wide;
-use crate::problem::{Finder, Halves, Piece, Place, Problem, SLOT_WORK};
+use crate::problem::{Finder, Halves, Piece, Place, SLOT_WORK, SeriesProblem};
 use crate::search::{Beam, trim};
 
 /// The work of a guided beam in its first round.
@@ -59,7 +59,7 @@ impl Technique<'_> for TwoSidedBeam {
         false
     }
 
-    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+    fn estimate(&self, problem: &SeriesProblem) -> Option<Estimate> {
         let (model, steps) = (problem.matrices()?, PASSES * (problem.lengths.max + 1));
         let width = width(model, 1, 0);
         let work = (steps

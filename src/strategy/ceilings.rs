@@ -8,7 +8,7 @@ use crate::automaton::Component;
 use crate::budget::{Stop, UNLIMITED, cost};
 use crate::check::completions::StateCeilings;
 use crate::check::{ProofState, best_first};
-use crate::problem::Problem;
+use crate::problem::SeriesProblem;
 
 /// The name that the result and `--verbose` show.
 pub const NAME: &str = "state ceilings";
@@ -37,7 +37,7 @@ impl<'a> CeilingSearch<'a> {
     /// of the allowance for what follows.
     pub fn prepare(
         &mut self,
-        problem: &'a Problem,
+        problem: &'a SeriesProblem,
         round: u32,
         proof: &mut ProofState,
     ) -> Result<&StateCeilings<'a>, Stop> {
@@ -90,7 +90,7 @@ impl<'a> Technique<'a> for CeilingSearch<'a> {
         NAME
     }
 
-    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+    fn estimate(&self, problem: &SeriesProblem) -> Option<Estimate> {
         let (series, paths) = (problem.series(), problem.path_lengths()?);
         let heaviest = StateCeilings::suits(problem).then(|| problem.pushed().heaviest_length()).flatten()?;
         let terms = series.transitions().len()

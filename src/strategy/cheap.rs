@@ -5,7 +5,7 @@ use super::technique::{Estimate, Technique};
 use crate::automaton::Word;
 use crate::budget::{GROWTH, Stop, UNLIMITED};
 use crate::check::ProofState;
-use crate::problem::{Finder, Problem};
+use crate::problem::{Finder, SeriesProblem};
 use crate::search::cheap::{CheapSearch, LEAST_DENSE_STATES, OPENING_WORK};
 
 /// The work of the first beam for each transition and each position, if it follows the arcs.
@@ -60,7 +60,7 @@ impl<'a> Technique<'a> for CheapMethods<'a> {
         false
     }
 
-    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+    fn estimate(&self, problem: &SeriesProblem) -> Option<Estimate> {
         let (search, series) = (self.search.as_ref()?, problem.series());
         // On a large dense automaton no proof is likely, and wider beams are the best use of more work.
         if search.lacks_full_lookahead() || (problem.is_dense() && self.opening_work.is_some()) {
@@ -95,7 +95,7 @@ impl<'a> Technique<'a> for CheapMethods<'a> {
             |work| proof.spend(work).and(if share.is_over() { Err(Stop::OverAllowance) } else { Ok(()) });
         let outcome = search.run(allowance as usize, &mut spend);
         // The best word may be the only good one that the run has, so it is weighed even if the time is over.
-        let is_quick = |word: &&Word| proof.problem.exact.cost(word.len()) <= AFTER_HALT_WORK;
+        let is_quick = |word: &&Word| proof.problem.exact().cost(word.len()) <= AFTER_HALT_WORK;
         if let Some(best) = search.words().next().filter(is_quick) {
             proof.weigh(best, Finder::Beam).inspect_err(|_| proof.weigh_after_halt(best, Finder::Beam))?;
         }

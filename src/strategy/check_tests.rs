@@ -20,10 +20,10 @@ use crate::eval::Direction;
 use crate::number::{Interval, Score, Wide};
 use crate::problem::{Finder, Halves, LengthRange, Lengths, Piece, Place, Question};
 use crate::search::{Random, below, fraction};
-use crate::testing::{Oracle, Tally, problem};
+use crate::testing::{Oracle, Tally, ask, problem};
 
 /// Runs `work` on a fresh proof, and returns its findings.
-fn with_proof(problem: &Problem, top: usize, work: impl FnOnce(&mut ProofState)) -> Findings {
+fn with_proof(problem: &SeriesProblem, top: usize, work: impl FnOnce(&mut ProofState)) -> Findings {
     let mut observer = Unobserved;
     let mut proof = ProofState::new(
         problem,
@@ -227,9 +227,9 @@ fn no_bound_depends_on_the_effort() {
     bounds.assert_at_least(ALONE.into_iter().zip([180, 170, 170, 220, 220, 35, 220, 10, 12]));
 }
 
-fn of_any_length(text: &str, question: Question) -> Problem {
+fn of_any_length(text: &str, question: Question) -> SeriesProblem {
     let lengths = LengthRange { min: 1, max: MaxLength::Any };
-    Problem::new(text.parse::<Automaton>().unwrap().into(), None, Question { lengths, ..question }).unwrap()
+    ask(text.parse::<Automaton>().unwrap().into(), None, Question { lengths, ..question }).unwrap()
 }
 
 #[test]
@@ -308,7 +308,7 @@ fn an_enumeration_that_the_maximum_length_has_cut_short_says_nothing_of_longer_w
 }
 
 fn case(text: &str, min: usize, max: usize) -> Case {
-    let problem = Problem::new(
+    let problem = ask(
         text.parse::<Automaton>().unwrap().into(),
         None,
         Question { lengths: Lengths { min, max }.into(), ..Question::default() },
@@ -392,23 +392,5 @@ fn a_pump_and_a_bound_refute_each_other_in_either_order() {
     bound_first.add_pump(pump);
     for verdict in [pump_first.verdict(), bound_first.verdict()] {
         assert!(verdict.is_refuted && verdict.status == Status::BestFound && verdict.pump.is_none());
-    }
-}
-
-#[test]
-#[cfg(unix)]
-fn a_command_is_proved_only_if_no_word_is_left_unasked() {
-    use crate::blackbox::{BlackBox, BlackBoxOptions};
-    // The command answers 1 for every word.
-    let script = r#"echo '{"alphabet": ["a", "b"]}'; while read -r line; do echo "$line" | sed 's/\[[^][]*\]/1/g'; done"#;
-    for (most, is_proved) in [(13, false), (14, true)] {
-        let options = BlackBoxOptions::default();
-        let command =
-            BlackBox::of_command(&shell_words::join(["sh", "-c", script]), options, &budget(UNLIMITED));
-        let question = Question { lengths: Lengths { min: 1, max: 3 }.into(), ..Question::default() };
-        let problem =
-            Problem::new(crate::source::Source::BlackBox(command.unwrap().into()), None, question).unwrap();
-        let findings = with_proof(&problem, 1, |proof| _ = crate::check::every_word::prove(proof, most));
-        assert_eq!(findings.claim.bound().is_some(), is_proved);
     }
 }

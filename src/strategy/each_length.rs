@@ -10,7 +10,7 @@ use super::meet::EnclosureCache;
 use super::ranges::RangeProver;
 use crate::budget::{Budget, Retry, Stop, in_turn, retry_with_growing_allowances};
 use crate::check::{Findings, Observer};
-use crate::problem::{Lengths, Problem};
+use crate::problem::{Lengths, SeriesProblem};
 
 /// A first pass gives each length a word, and proves the easy ones, with this much work in all.
 const FIRST_PASS_WORK: u64 = 10_000_000;
@@ -20,7 +20,7 @@ const FIRST_ALLOWANCE: u64 = 1_000_000_000;
 /// Finds and proves the best word of each of the problem's lengths. The claims are in `each_length` of the findings,
 /// whose main claim stays blank.
 pub fn prove_each_length(
-    problem: &Problem,
+    problem: &SeriesProblem,
     settings: &Settings,
     budget: &Budget,
     observer: &mut dyn Observer,
@@ -59,8 +59,7 @@ fn prove_length(
     allowance: u64,
     cache: &EnclosureCache,
 ) -> Result<(), Stop> {
-    let mut part = prover.problem.with_lengths(Lengths::exactly(length));
-    part.goal = None;
+    let part = prover.problem.with_lengths(Lengths::exactly(length)).without_goal();
     let position = prover.findings.position_of_length(length);
     let earlier = position.ok().map(|position| prover.findings.each_length[position].clone());
     prover.hints.extend(

@@ -10,7 +10,7 @@ use crate::check::completions::StateIntervals;
 use crate::check::{ProofState, enumeration, zero};
 use crate::eval::DenseModel;
 use crate::number::Wide;
-use crate::problem::{DENSE_ENTRIES_PER_TRANSITION, Problem};
+use crate::problem::{DENSE_ENTRIES_PER_TRANSITION, SeriesProblem};
 
 /// The cost factor of enumeration for sparse matrices.
 const SPARSE_COST_FACTOR: f64 = 2.0;
@@ -24,7 +24,7 @@ const ELIMINATION_WORK: u64 = 50;
 const ZERO_COST_FACTOR: f64 = 2.0;
 
 /// Whether the matrices are mostly zeros, so that their words have few distinct vectors.
-fn is_sparse(problem: &Problem) -> bool {
+fn is_sparse(problem: &SeriesProblem) -> bool {
     let layered = problem.matrices().filter(|model| model.is_layered()).map(DenseModel::entries);
     layered.unwrap_or(problem.series().dense_entries())
         >= DENSE_ENTRIES_PER_TRANSITION * problem.series().transitions().len()
@@ -48,7 +48,7 @@ impl<'a> Technique<'a> for Enumeration<'a> {
         "exact enumeration"
     }
 
-    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+    fn estimate(&self, problem: &SeriesProblem) -> Option<Estimate> {
         let dense_factor = DENSE_COST_FACTOR.min(problem.series().dense_entries() as f64);
         let cost_factor = if is_sparse(problem) { SPARSE_COST_FACTOR } else { dense_factor };
         Some(StateIntervals::estimate(problem)?.with_cost_factor(cost_factor))
@@ -70,7 +70,7 @@ impl Technique<'_> for ZeroTest {
         "test for zero"
     }
 
-    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+    fn estimate(&self, problem: &SeriesProblem) -> Option<Estimate> {
         let series = problem.series();
         // Without cancellation, intervals show a weight of 0 exactly.
         let may_cancel = !(series.is_non_negative() || series.is_deterministic());

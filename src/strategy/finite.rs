@@ -10,16 +10,11 @@ use super::guided::{BestFirstSearch, LazyBound, SquaresBeam};
 use super::meet::{EnclosureCache, Geometry, Meet};
 use super::schedule;
 use super::technique::{Technique, Techniques};
-use crate::blackbox::Freshness;
-use crate::budget::{Budget, Stop, UNLIMITED, cost};
+use crate::budget::{Budget, Stop, UNLIMITED};
 use crate::check::completions::{Squares, StateIntervals, bound_by_norms};
-use crate::check::{Bound, Claim, Findings, Observer, ProofState, every_word};
-use crate::problem::{Finder, Problem, Weighed};
+use crate::check::{Bound, Claim, Findings, Observer, ProofState};
+use crate::problem::{Finder, SeriesProblem, Weighed};
 
-/// A command is asked every word if there are at most this many, and its queries pay for them.
-const FEW_WORDS: usize = 4096;
-/// With `--method exhaustive`, a command is asked up to this many words.
-const MOST_WORDS: usize = 1_000_000;
 /// The work spent on putting ties in their true order, once the weights are proved.
 const TIE_ALLOWANCE: u64 = 30_000_000;
 
@@ -50,7 +45,7 @@ pub fn techniques<'a>(
 /// Finds and proves the best words of the problem's finite lengths. It returns when the question is answered, when the
 /// budget is spent, or when no technique is left; what it returns is true in each case.
 pub fn prove(
-    problem: &Problem,
+    problem: &SeriesProblem,
     settings: &Settings,
     budget: &Budget,
     observer: &mut dyn Observer,
@@ -81,9 +76,9 @@ pub fn to_the_end<'a>(technique: &mut dyn Technique<'a>, proof: &mut ProofState<
     if attempt.outcome == Err(Stop::Halted) { attempt.outcome } else { Ok(()) }
 }
 
-/// Runs `schedule` and then looks for ties. A command has only one proof, and no schedule.
+/// Runs `schedule` and then looks for ties.
 pub fn run<'a>(
-    problem: &'a Problem,
+    problem: &'a SeriesProblem,
     settings: &Settings,
     budget: &Budget,
     observer: &'a mut dyn Observer,
@@ -91,10 +86,7 @@ pub fn run<'a>(
 ) -> Findings {
     let claim = Claim::about(problem, settings.top, settings.tolerance);
     let mut proof = ProofState::new(problem, claim, settings.effort, budget, observer);
-    if problem.has_command() && !problem.language.is_empty() {
-        proof.attempt("every word", UNLIMITED, |proof| ask_every_word(proof, settings.is_exhaustive));
-        return proof.into_findings();
-    } else if proof.settle_if_trivial() {
+    if proof.settle_if_trivial() {
         return proof.into_findings();
     }
     let intervals = LazyBound::default();
@@ -103,41 +95,6 @@ pub fn run<'a>(
         proof.attempt(enumeration.name(), TIE_ALLOWANCE, |proof| enumeration.attempt(proof, 0));
     }
     proof.into_findings()
-}
-
-/// Asks a command every word if there are few enough. An exhaustive run asks as many as it may in any case.
-fn ask_every_word(proof: &mut ProofState, is_exhaustive: bool) -> Result<(), Stop> {
-    let problem = proof.problem;
-    // Long words would fill the memory before the queries are spent.
-    let room = proof.budget.memory / (cost::WORD_BYTES + 8 * problem.lengths.max);
-    let most = room.min(if is_exhaustive { MOST_WORDS } else { FEW_WORDS });
-    // Noisy answers prove nothing, so those of a cache need not be asked again.
-    let freshness = if problem.is_noisy() { Freshness::MayBeCached } else { Freshness::FromThisRun };
-    let is_affordable = |words: Vec<_>| words.len() <= most && problem.can_afford(&words, freshness);
-    if !is_exhaustive && !is_affordable(problem.language.first_words(most + 1)) {
-        Err(Stop::Unsuited)
-    } else if problem.is_noisy() {
-        ask_without_proof(proof, most)
-    } else {
-        every_word::prove(proof, most)
-    }
-}
-
-/// Asks about those of the first `most` words that have no answer yet. It succeeds if no other word is left.
-fn ask_without_proof(proof: &mut ProofState, most: usize) -> Result<(), Stop> {
-    let (problem, budget) = (proof.problem, proof.budget.clone());
-    let words = problem.language.first_words(most + 1);
-    for batch in problem.batches(&words) {
-        proof.show("asking every word", None);
-        problem.ask(batch.iter().map(Vec::as_slice), Freshness::MayBeCached, &|| budget.is_over());
-        for word in batch {
-            problem.answered_near(word).ok_or(Stop::Halted)?;
-            if problem.is_answered(word) {
-                proof.weigh(word, Finder::Exhaustive)?;
-            }
-        }
-    }
-    if words.len() <= most { Ok(()) } else { Err(Stop::Unsuited) }
 }
 
 /// Returns whether all ranks are proved, but only by the tolerance, so that a word outside may tie with the last row.

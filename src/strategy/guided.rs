@@ -13,7 +13,7 @@ use super::technique::{Estimate, Technique};
 use crate::budget::Stop;
 use crate::check::completions::{Completions, Squares, StateIntervals};
 use crate::check::{ProofState, best_first};
-use crate::problem::Problem;
+use crate::problem::SeriesProblem;
 
 /// The cost factor of the intervals where paths merge. Each state then picks a future of its own, which loosens them.
 const MERGING_COST_FACTOR: f64 = 2.0;
@@ -25,14 +25,14 @@ pub trait SharedBound<'a>: Completions + Sized {
     /// The name of best-first search under this bound.
     const SEARCH_NAME: &'static str;
 
-    fn estimate(problem: &Problem) -> Option<Estimate>;
+    fn estimate(problem: &SeriesProblem) -> Option<Estimate>;
     fn build(proof: &mut ProofState<'a>) -> Result<Self, Stop>;
 }
 
 impl<'a> SharedBound<'a> for StateIntervals<'a> {
     const SEARCH_NAME: &'static str = "intervals";
 
-    fn estimate(problem: &Problem) -> Option<Estimate> {
+    fn estimate(problem: &SeriesProblem) -> Option<Estimate> {
         let cost_factor = match problem.series() {
             series if series.is_deterministic() => 1.0,
             series if series.is_non_negative() => MERGING_COST_FACTOR,
@@ -49,7 +49,7 @@ impl<'a> SharedBound<'a> for StateIntervals<'a> {
 impl<'a> SharedBound<'a> for Squares<'a> {
     const SEARCH_NAME: &'static str = "sum of squares";
 
-    fn estimate(problem: &Problem) -> Option<Estimate> {
+    fn estimate(problem: &SeriesProblem) -> Option<Estimate> {
         Self::work(problem).map(Estimate::of)
     }
 
@@ -104,7 +104,7 @@ impl<'a, C: SharedBound<'a>> Technique<'a> for BestFirstSearch<C> {
         C::SEARCH_NAME
     }
 
-    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+    fn estimate(&self, problem: &SeriesProblem) -> Option<Estimate> {
         C::estimate(problem)
     }
 
@@ -126,7 +126,7 @@ impl<'a> Technique<'a> for SquaresBeam<'a> {
         false
     }
 
-    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+    fn estimate(&self, problem: &SeriesProblem) -> Option<Estimate> {
         Squares::estimate(problem)
     }
 

@@ -7,14 +7,14 @@ use crate::budget::UNLIMITED;
 use crate::check::{LengthBest, Status, Unobserved};
 use crate::number::Wide;
 use crate::problem::{Aim, LengthRange, Lengths, MaxLength, Question};
-use crate::testing::Tally;
+use crate::testing::{Tally, ask};
 
 pub(super) fn of_any_length(question: Question) -> Question {
     Question { lengths: LengthRange { max: MaxLength::Any, ..question.lengths }, ..question }
 }
 
-pub(super) fn asked_again(problem: &Problem, question: Question) -> Problem {
-    Problem::new(problem.model.clone(), problem.against.clone(), question).unwrap()
+pub(super) fn asked_again(problem: &SeriesProblem, question: Question) -> SeriesProblem {
+    ask(problem.model.clone(), problem.against.clone(), question).unwrap()
 }
 
 #[test]
@@ -73,9 +73,9 @@ fn claims_about_any_length_hold_for_longer_words_than_were_searched() {
     claims.assert_at_least([("pump", 20), ("bound", 20)]);
 }
 
-pub(super) fn any_length(text: &str, question: Question) -> (Problem, Findings) {
+pub(super) fn any_length(text: &str, question: Question) -> (SeriesProblem, Findings) {
     let question = of_any_length(question);
-    let problem = Problem::new(text.parse::<Automaton>().unwrap().into(), None, question).unwrap();
+    let problem = ask(text.parse::<Automaton>().unwrap().into(), None, question).unwrap();
     let findings = prove_within(150_000_000, &problem, &Settings { top: 1, ..SETTINGS });
     (problem, findings)
 }

@@ -2,6 +2,7 @@
 //!
 //! Nothing here proves a bound; `check` does that, and explains the terms that both modules use. `finite` proves one
 //! range of lengths. `unlimited`, `shortest` and `each_length` answer their questions by several such proofs.
+//! `queries` is the one proof about a black box.
 
 #[cfg(test)]
 mod any_length_tests;
@@ -20,6 +21,7 @@ mod length_tests;
 mod meet;
 mod polytope;
 mod pump;
+mod queries;
 mod ranges;
 mod schedule;
 #[cfg(test)]
@@ -32,10 +34,11 @@ mod unlimited;
 
 pub use each_length::prove_each_length;
 pub use pump::quick_pump;
+pub use queries::prove_by_queries;
 
 use crate::budget::Budget;
 use crate::check::{Effort, Findings, Observer};
-use crate::problem::{MaxLength, Problem};
+use crate::problem::{MaxLength, SeriesProblem};
 use ranges::RangeProver;
 
 /// The margins and limits that the program gives the checks; `Effort` explains each value.
@@ -85,7 +88,7 @@ pub struct Settings {
 /// Finds and proves the best words. It returns when the question is answered, when the budget is spent, or when no
 /// technique is left; what it returns is true in each case.
 pub fn prove(
-    problem: &Problem,
+    problem: &SeriesProblem,
     settings: &Settings,
     budget: &Budget,
     observer: &mut dyn Observer,

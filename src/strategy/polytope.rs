@@ -9,7 +9,7 @@ use crate::budget::Stop;
 use crate::check::ProofState;
 use crate::check::completions::OpenPolytope;
 use crate::eval::{DenseModel, Direction};
-use crate::problem::Problem;
+use crate::problem::SeriesProblem;
 
 /// A polytope is tried for at most this many states, since the number of its vertices grows steeply with them.
 const MOST_STATES: usize = 16;
@@ -29,7 +29,7 @@ const ENTRY_WORK: usize = 40;
 const PROGRAM_WORK: usize = 20_000;
 
 /// Starts the polytope of a problem, unless its automaton is too large.
-pub fn start(problem: &Problem) -> Option<OpenPolytope> {
+pub fn start(problem: &SeriesProblem) -> Option<OpenPolytope> {
     let is_small = problem.admitted_series().automaton.states() <= MOST_STATES;
     is_small.then(|| OpenPolytope::new(problem, axes)).flatten()
 }

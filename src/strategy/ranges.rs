@@ -7,14 +7,14 @@ use super::{Settings, finite};
 use crate::automaton::Word;
 use crate::budget::{Budget, Stop};
 use crate::check::{Claim, Findings, Observer, ProofState};
-use crate::problem::{Finder, Origin, Problem};
+use crate::problem::{Finder, Origin, SeriesProblem};
 
 /// The number of the best known words that each proof starts from.
 const HINTS: usize = 32;
 
 /// Runs a finite proof for each range of lengths, and observes it, so that `findings` holds what all have shown so far.
 pub struct RangeProver<'a> {
-    pub problem: &'a Problem,
+    pub problem: &'a SeriesProblem,
     pub settings: Settings,
     pub budget: &'a Budget,
     pub findings: Findings,
@@ -41,7 +41,7 @@ impl Observer for RangeProver<'_> {
 
 impl<'a> RangeProver<'a> {
     pub fn new(
-        problem: &'a Problem,
+        problem: &'a SeriesProblem,
         settings: Settings,
         budget: &'a Budget,
         observer: &'a mut dyn Observer,
@@ -71,7 +71,12 @@ impl<'a> RangeProver<'a> {
     }
 
     /// Proves `part`, which is the problem for other lengths, as far as `allowance` goes.
-    pub fn prove(&mut self, part: &Problem, allowance: u64, cache: &EnclosureCache) -> Result<Claim, Stop> {
+    pub fn prove(
+        &mut self,
+        part: &SeriesProblem,
+        allowance: u64,
+        cache: &EnclosureCache,
+    ) -> Result<Claim, Stop> {
         let known = self.findings.claim.ranking().rows().iter().take(HINTS);
         self.hints.extend(known.map(|row| (row.word.clone(), row.origin)));
         let (settings, budget) = (self.settings, self.budget.with_allowance(allowance));
@@ -83,7 +88,7 @@ impl<'a> RangeProver<'a> {
     /// Lets `work` add to a proof of `problem` whose claim is about all words of the question, however long.
     pub fn work_on(
         &mut self,
-        problem: &Problem,
+        problem: &SeriesProblem,
         work: impl FnOnce(&mut ProofState) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let (known, budget) = (self.claim().clone(), self.budget);
@@ -98,7 +103,7 @@ impl<'a> RangeProver<'a> {
     /// Makes one attempt of a technique on all words of the question, as `work_on` does.
     pub fn attempt(
         &mut self,
-        whole: &Problem,
+        whole: &SeriesProblem,
         technique: &'static str,
         allowance: u64,
         work: impl FnOnce(&mut ProofState) -> Result<(), Stop>,

@@ -22,9 +22,6 @@ const NEAR_SEARCHES: usize = 3;
 
 /// Finds the shortest word that reaches the goal, or proves that there is none. The result is in the prover's claim.
 pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
-    if prover.problem.has_command() {
-        return ask_in_order(prover);
-    }
     find_witness(prover)?;
     let least = prover.problem.lengths.min;
     // Quick searches have found no witness below this length.
@@ -56,16 +53,6 @@ pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
         }
     }
     Ok(())
-}
-
-/// Asks a command all words, the shorter first, if they are few enough. That stops at the first witness, so a second
-/// round confirms the answers below its length.
-fn ask_in_order(prover: &mut RangeProver) -> Result<(), Stop> {
-    search_up_to(prover, prover.problem.lengths.max, UNLIMITED)?;
-    match prover.claim().witness_length() {
-        Some(length) if !prover.claim().verdict().is_shortest => search_up_to(prover, length - 1, UNLIMITED),
-        _ => Ok(()),
-    }
 }
 
 /// Runs a finite proof for the problem's lengths up to `max`.

@@ -2,7 +2,7 @@
 
 use crate::budget::Stop;
 use crate::check::ProofState;
-use crate::problem::Problem;
+use crate::problem::SeriesProblem;
 
 /// The least work that an attempt is worth making for: about half a millisecond.
 const SHORTEST_ATTEMPT: u64 = 500_000;
@@ -41,7 +41,7 @@ pub trait Technique<'a> {
     }
 
     /// Estimates the first attempt, or returns `None` if the technique cannot help with this problem.
-    fn estimate(&self, problem: &Problem) -> Option<Estimate>;
+    fn estimate(&self, problem: &SeriesProblem) -> Option<Estimate>;
 
     /// Works within the allowance of the proof's budget; `round` counts its earlier attempts that ran out of work. `Ok`
     /// means that more work would not help it with the present ranks.

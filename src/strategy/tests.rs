@@ -16,7 +16,7 @@ use crate::number::{Score, Wide};
 use crate::problem::{Aim, Finder, Lengths, Question};
 use crate::search::{Random, below};
 use crate::source::Source;
-use crate::testing::{Family, Oracle, Tally, example, problem, seeds};
+use crate::testing::{Family, Oracle, Tally, ask, example, problem, seeds};
 
 const TOLERANCE: f64 = 1e-9;
 pub(super) const SETTINGS: Settings = Settings {
@@ -32,7 +32,7 @@ pub(super) fn budget(work: u64) -> Budget {
     Budget::new(Clock::new(None), 1 << 28).with_allowance(work)
 }
 
-pub(super) fn prove_within(work: u64, problem: &Problem, settings: &Settings) -> Findings {
+pub(super) fn prove_within(work: u64, problem: &SeriesProblem, settings: &Settings) -> Findings {
     // The solver runs the prover on a thread of the pool. From outside it, each parallel step would wake a thread.
     rayon::scope(|_| prove(problem, settings, &budget(work), &mut Unobserved))
 }
@@ -52,7 +52,7 @@ const PATTERNS: [PatternSample; 6] = [
     ("0*1*2*", |word| word.as_bytes().is_sorted()),
 ];
 
-fn is_wanted(problem: &Problem, word: &Word) -> bool {
+fn is_wanted(problem: &SeriesProblem, word: &Word) -> bool {
     let text = problem.alphabet().spell(&problem.with_prefix(word));
     let matches = |pattern: &String| PATTERNS.iter().any(|(own, test)| own == pattern && test(&text));
     problem.question.matching.as_ref().is_none_or(matches)
@@ -63,7 +63,7 @@ fn is_wanted(problem: &Problem, word: &Word) -> bool {
 pub(super) struct Truth(pub Vec<(Word, Score)>);
 
 impl Truth {
-    pub fn of(problem: &Problem) -> Self {
+    pub fn of(problem: &SeriesProblem) -> Self {
         let mut all = Oracle::new(problem.model.automaton().unwrap()).all(&problem.prefix, problem.lengths);
         if let Some(other) = &problem.against {
             let others = Oracle::new(other.automaton().unwrap()).all(&problem.prefix, problem.lengths);
@@ -134,14 +134,14 @@ impl Observer for Judge<'_> {
 }
 
 pub(super) struct Case {
-    pub problem: Problem,
+    pub problem: SeriesProblem,
     pub truth: Truth,
     pub settings: Settings,
     pub name: String,
 }
 
 impl Case {
-    pub fn new(problem: Problem, top: usize, name: String) -> Self {
+    pub fn new(problem: SeriesProblem, top: usize, name: String) -> Self {
         Self { truth: Truth::of(&problem), problem, settings: Settings { top, ..SETTINGS }, name }
     }
 
@@ -168,19 +168,19 @@ impl Case {
         let mut pattern =
             || PATTERNS.get(below(random, 4 * PATTERNS.len())).map(|(text, _)| text.to_string());
         let narrowed = Question { matching: pattern(), not_matching: pattern(), ..question.clone() };
-        if Problem::new(model.clone(), None, narrowed.clone()).is_ok() {
+        if ask(model.clone(), None, narrowed.clone()).is_ok() {
             question = narrowed;
         }
         if below(random, 3) == 0 {
             // A value that some word has exactly, or misses in the thirtieth digit.
-            let plain = Problem::new(model.clone(), against.clone(), question.clone()).unwrap();
+            let plain = ask(model.clone(), against.clone(), question.clone()).unwrap();
             let truth = Truth::of(&plain).0;
             let word = &truth[[0, below(random, truth.len())][below(random, 2)]].0;
             let miss = crate::testing::rational(
                 ["1", "1.000000000000000000000000000001", "0.999999999999999999999999999999"]
                     [below(random, 3)],
             );
-            let value = (plain.objective.reported(&plain.exact.weigh(word)) * miss).into();
+            let value = (plain.objective.reported(&plain.exact().weigh(word)) * miss).into();
             if below(random, 2) == 0 {
                 question.threshold = Some(value)
             } else {
@@ -188,7 +188,7 @@ impl Case {
             }
         }
         Self::new(
-            Problem::new(model, against, question).unwrap(),
+            ask(model, against, question).unwrap(),
             [1, 3, 10][below(random, 3)],
             format!("{family:?} {seed}"),
         )
@@ -300,7 +300,7 @@ fn pruning_proves_larger_problems_from_a_poor_start() {
             ..Question::default()
         };
         let case = Case::new(
-            Problem::new(family.automaton(2, seed).into(), None, question).unwrap(),
+            ask(family.automaton(2, seed).into(), None, question).unwrap(),
             10,
             format!("{family:?} {seed}"),
         );
@@ -328,7 +328,7 @@ fn each_bound_alone_proves_problems_that_it_must_prune() {
                 aim,
                 ..Question::default()
             };
-            let problem = Problem::new(family.automaton(3, seed).into(), None, question).unwrap();
+            let problem = ask(family.automaton(3, seed).into(), None, question).unwrap();
             let case = Case::new(problem, 3, format!("{family:?} {seed}"));
             let findings = case.run_alone(technique, u64::MAX);
             let is_proved = case.is_answered(&findings)
@@ -351,7 +351,7 @@ fn dominance_with_a_binding_cap_agrees_with_the_whole_join() {
             ..Question::default()
         };
         let (problem, settings) =
-            (Problem::new(automaton.into(), None, question).unwrap(), Settings { top: 40, ..SETTINGS });
+            (ask(automaton.into(), None, question).unwrap(), Settings { top: 40, ..SETTINGS });
         let pruned = run(&problem, &settings, &budget(UNLIMITED), &mut Unobserved, |proof, _| {
             schedule::run(proof, vec![Box::new(DominanceSearch::default())])
         });
@@ -369,7 +369,7 @@ fn short_words_at_the_frontier_count_once_among_the_wanted_ones() {
         let fading = "q0: [1]\nfinal: [1]\ndelta[a] [[0.31]]\ndelta[b] [[0.23]]\ndelta[c] [[-0.17]]"
             .parse::<crate::Automaton>()
             .unwrap();
-        let case = Case::new(Problem::new(fading.into(), None, question).unwrap(), 5, format!("k = {max}"));
+        let case = Case::new(ask(fading.into(), None, question).unwrap(), 5, format!("k = {max}"));
         assert!(case.is_answered(&case.run_alone("ellipsoids", u64::MAX)), "{}", case.name);
     }
 }
@@ -398,7 +398,7 @@ fn an_automaton_in_another_basis_with_spare_states_is_at_distance_zero() {
     let spare = model.difference(&model).unwrap().sum(&model).unwrap();
     for other in [spare.reduced().unwrap(), spare] {
         let question = Question { lengths: Lengths { min: 1, max: 60 }.into(), ..Question::default() };
-        let problem = Problem::new(model.clone().into(), Some(other.into()), question).unwrap();
+        let problem = ask(model.clone().into(), Some(other.into()), question).unwrap();
         let findings = prove_within(UNLIMITED, &problem, &Settings { tolerance: 0.0, ..SETTINGS });
         assert_eq!(findings.claim.ranking().best().unwrap().score.near, Wide::ZERO);
         assert!(findings.claim.bound().unwrap().score() <= Wide::ZERO);

@@ -17,7 +17,7 @@ use crate::check::completions::{AnyLength, OpenPolytope, StateCeilings};
 use crate::check::{ProofState, Tail, best_first, enumeration};
 use crate::limits;
 use crate::number::Wide;
-use crate::problem::{Lengths, Problem};
+use crate::problem::{Lengths, SeriesProblem};
 
 /// A way to settle the question.
 #[derive(Clone, Copy)]
@@ -54,7 +54,7 @@ const FIRST_LENGTH_FACTOR: usize = 4;
 struct UnlimitedProof<'p, 'a> {
     prover: &'p mut RangeProver<'a>,
     /// The problem for all lengths up to the limit, for the approaches that take all words at once.
-    whole: &'p Problem,
+    whole: &'p SeriesProblem,
     ceilings: CeilingSearch<'p>,
     polytope: Option<OpenPolytope>,
     tail: Tail<'p>,
@@ -84,7 +84,7 @@ pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
         polytope: None,
         tail: Tail::new(problem, effort),
         pumps: PumpSearch::new(problem, effort),
-        lengths: problem.first_proved_lengths,
+        lengths: problem.first_proved_lengths(),
     };
     let mut jobs = APPROACHES.map(|(approach, allowance)| Retry::new(approach, allowance));
     retry_with_growing_allowances(
@@ -242,7 +242,7 @@ impl UnlimitedProof<'_, '_> {
                 return Err(Stop::OverAllowance);
             }
             lengths.max = (2 * lengths.max).min(limits::LENGTH);
-            if lengths.max >> round > FIRST_LENGTH_FACTOR * prover.problem.first_proved_lengths.max {
+            if lengths.max >> round > FIRST_LENGTH_FACTOR * prover.problem.first_proved_lengths().max {
                 return Err(Stop::OverAllowance);
             }
         }

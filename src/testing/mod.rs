@@ -9,16 +9,19 @@ pub use families::{Family, epsilon_arcs};
 pub use oracle::Oracle;
 pub use tally::Tally;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use num_rational::BigRational;
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::automaton::{Automaton, Symbol, Word};
+use crate::blackbox::{BlackBox, BlackBoxOptions, weigher};
 use crate::format::{Input, ReadOptions};
 use crate::number::Number;
-use crate::problem::{Lengths, Problem, Question};
+use crate::problem::{Lengths, Problem, QueryProblem, Question, SeriesProblem};
+use crate::setting::RequestError;
+use crate::source::Source;
 
 pub fn rational(text: &str) -> BigRational {
     text.parse::<Number>().unwrap().to_rational()
@@ -36,15 +39,27 @@ pub fn with_epsilon_arcs(text: &str) -> Arc<Automaton> {
     automaton
 }
 
-pub fn problem(automaton: impl Into<Arc<Automaton>>, min: usize, max: usize) -> Arc<Problem> {
-    Arc::new(
-        Problem::new(
-            automaton.into().into(),
-            None,
-            Question { lengths: Lengths { min, max }.into(), ..Question::default() },
-        )
-        .unwrap(),
-    )
+/// Asks a question of sources that are all automata, with no limit on the memory.
+pub fn ask(
+    model: Source,
+    against: Option<Source>,
+    question: Question,
+) -> Result<SeriesProblem, RequestError> {
+    Ok(Arc::new(Problem::new(model, against, question, usize::MAX)?).kind().automata().unwrap())
+}
+
+pub fn problem(automaton: impl Into<Arc<Automaton>>, min: usize, max: usize) -> SeriesProblem {
+    let question = Question { lengths: Lengths { min, max }.into(), ..Question::default() };
+    ask(automaton.into().into(), None, question).unwrap()
+}
+
+/// Asks for the best words of 1 to `max` symbols over `a` and `b`, which `weigh` weighs.
+pub fn query_problem(max: usize, weigh: fn(&[&str]) -> f64) -> QueryProblem {
+    let black_box =
+        BlackBox::new(Arc::new(Mutex::new(weigher(["a", "b"], weigh))), BlackBoxOptions::default());
+    let question = Question { lengths: Lengths { min: 1, max }.into(), ..Question::default() };
+    let problem = Problem::new(Source::BlackBox(black_box.unwrap().into()), None, question, usize::MAX);
+    Arc::new(problem.unwrap()).kind().queries().unwrap()
 }
 
 /// Any automaton of any family, for property tests.

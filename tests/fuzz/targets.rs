@@ -136,7 +136,7 @@ fn pattern(bytes: &[u8]) -> bool {
         matching: Some(String::from_utf8_lossy(bytes).into()),
         ..Question::default()
     };
-    let Ok(problem) = Problem::new(Arc::new(model).into(), None, question) else { return false };
+    let Ok(problem) = Problem::new(Arc::new(model).into(), None, question, usize::MAX) else { return false };
     let words: Vec<Vec<Symbol>> = problem.language.first_words(20);
     assert!(!words.is_empty() && words.iter().all(|word| problem.admits(word)));
     true

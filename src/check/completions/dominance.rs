@@ -18,7 +18,7 @@ use crate::check::ProofState;
 use crate::check::rounding::{is_in_range, leading_exponent, normalise};
 use crate::eval::{DenseModel, Direction, Panels, dot};
 use crate::number::{Interval, UNIT_ROUNDOFF, Wide, power_of_two};
-use crate::problem::{Language, Lengths, Piece, Place, Problem};
+use crate::problem::{Language, Lengths, Piece, Place, SeriesProblem};
 
 /// The binary exponent of `SMALLEST`.
 const SMALLEST_EXPONENT: i64 = -350;
@@ -134,7 +134,7 @@ pub struct OptimisticVector {
 impl<'a> Dominance<'a> {
     /// Returns a bound with no levels yet. It is `None` unless the series is non-negative, has matrices in range, and
     /// its highest or lowest weight is wanted.
-    pub fn new(problem: &'a Problem) -> Option<Self> {
+    pub fn new(problem: &'a SeriesProblem) -> Option<Self> {
         let [Piece::Slope { sign, .. }] = problem.objective.pieces()[..] else { return None };
         let model = problem.series().is_non_negative().then(|| problem.matrices()).flatten()?;
         let (lengths, floor) = (problem.lengths, Wide::LOWEST);

@@ -13,7 +13,7 @@ use crate::budget::{Stop, cost};
 use crate::check::{Bound, Effort, ProofState};
 use crate::eval::{Intervals, SparseModel};
 use crate::number::{Interval, Wide};
-use crate::problem::{Language, Pattern, Place, Problem};
+use crate::problem::{Language, Pattern, Place, SeriesProblem};
 
 /// The table of intervals. A prefix's vector times the row of its place holds the weights of all its completions.
 pub struct StateIntervals<'a> {
@@ -146,7 +146,7 @@ pub fn bound_by_norms(proof: &mut ProofState) {
 }
 
 /// Estimates the interval operations that the rows of one class take.
-fn terms_per_class(problem: &Problem, effort: &Effort) -> usize {
+fn terms_per_class(problem: &SeriesProblem, effort: &Effort) -> usize {
     let series = problem.series();
     let labelled = (0..series.states())
         .map(State::at)
@@ -158,7 +158,7 @@ fn terms_per_class(problem: &Problem, effort: &Effort) -> usize {
 
 impl<'a> StateIntervals<'a> {
     /// Estimates the work of `new`.
-    pub fn work(problem: &Problem, effort: &Effort) -> u64 {
+    pub fn work(problem: &SeriesProblem, effort: &Effort) -> u64 {
         let terms = terms_per_class(problem, effort) as u64;
         cost::INTERVAL_TERM as u64
             * terms.max((terms * problem.language.width() as u64).min(effort.most_interval_terms as u64))

@@ -15,7 +15,7 @@ use crate::budget::cost;
 use crate::check::rounding::{FEW_ROUNDINGS, LARGEST, TINY, is_in_range, normalise};
 use crate::eval::{DenseModel, Direction, dot};
 use crate::number::{Interval, UNIT_ROUNDOFF, Wide};
-use crate::problem::{Language, Place, Problem};
+use crate::problem::{Language, Place, SeriesProblem};
 
 /// A vector that the polytope has yet to be shown to hold.
 struct Image {
@@ -36,7 +36,7 @@ pub struct OpenPolytope {
 impl OpenPolytope {
     /// Starts from the points on the axes, whose distances from 0 `choose_axes` proposes for the problem's matrices. It
     /// returns `None` if there are no such matrices, or the distances are out of range.
-    pub fn new(problem: &Problem, choose_axes: impl FnOnce(&DenseModel) -> Vec<f64>) -> Option<Self> {
+    pub fn new(problem: &SeriesProblem, choose_axes: impl FnOnce(&DenseModel) -> Vec<f64>) -> Option<Self> {
         let series = problem.admitted_series();
         let model =
             DenseModel::suits(&series.automaton, problem.memory).then(|| DenseModel::new(series, 0, 1))?;

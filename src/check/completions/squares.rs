@@ -13,7 +13,7 @@ use crate::check::ProofState;
 use crate::check::rounding::{TINY, is_in_range, normalise};
 use crate::eval::{DenseModel, Direction};
 use crate::number::{Interval, UNIT_ROUNDOFF, Wide};
-use crate::problem::{Language, Place, Problem};
+use crate::problem::{Language, Place, SeriesProblem};
 
 /// The bound by the sum of squares: a Gram matrix of the suffixes for each place of a prefix.
 pub struct Squares<'a> {
@@ -28,7 +28,7 @@ pub struct Squares<'a> {
 
 impl<'a> Squares<'a> {
     /// Estimates the work of `new`, or returns `None` if the series has no matrices.
-    pub fn work(problem: &Problem) -> Option<u64> {
+    pub fn work(problem: &SeriesProblem) -> Option<u64> {
         let model = problem.matrices()?;
         let work = |length| Gram::work(model, length) as u64 * problem.language.classes(length).len() as u64;
         Some((0..=problem.lengths.max).map(work).sum())

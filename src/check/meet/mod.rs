@@ -174,7 +174,7 @@ impl<'a> Meeting<'a> {
         if joined.is_err() {
             // What the join has found so far is worth keeping, though the budget is spent.
             let affordable =
-                cost::meet::AFTER_HALT / proof.problem.exact.cost(self.halves.lengths.max).max(1);
+                cost::meet::AFTER_HALT / proof.problem.exact().cost(self.halves.lengths.max).max(1);
             for (_, word) in self.top_values.rows.iter().take(proof.ranks.min(affordable as usize)) {
                 proof.weigh_after_halt(word, proof.finder);
             }

@@ -12,7 +12,7 @@ use super::Effort;
 use crate::automaton::Word;
 use crate::budget::Budget;
 use crate::number::Wide;
-use crate::problem::{Aim, Class, Problem};
+use crate::problem::{Aim, Class, SeriesProblem};
 use cycle::CycleMatrices;
 
 /// The words `prefix·cycleⁿ·suffix` for all `n`, after the problem's own prefix.
@@ -30,7 +30,7 @@ impl PumpedWords {
 
     /// Returns whether the pattern admits the word with each number of turns. After as many turns as the pattern has
     /// classes, the classes repeat.
-    pub fn are_admitted_by(&self, problem: &Problem) -> bool {
+    pub fn are_admitted_by(&self, problem: &SeriesProblem) -> bool {
         let pattern = &problem.language.pattern;
         let first = pattern.after(Class(0), &self.prefix);
         let classes = std::iter::successors(Some(first), |class| Some(pattern.after(*class, &self.cycle)));
@@ -55,7 +55,7 @@ pub struct Pump {
 }
 
 /// Returns the signs of the weights whose growth makes the score exceed every number.
-pub fn unbounded_signs(problem: &Problem) -> &'static [f64] {
+pub fn unbounded_signs(problem: &SeriesProblem) -> &'static [f64] {
     match (&problem.objective.aim, problem.objective.absolute) {
         (Aim::Highest, true) => &[1.0, -1.0],
         (Aim::Highest, false) => &[1.0],
@@ -66,7 +66,12 @@ pub fn unbounded_signs(problem: &Problem) -> &'static [f64] {
 
 impl Pump {
     /// Returns `None` unless the words are proved to be a pump of the problem.
-    pub fn verify(problem: &Problem, words: PumpedWords, effort: &Effort, budget: &Budget) -> Option<Self> {
+    pub fn verify(
+        problem: &SeriesProblem,
+        words: PumpedWords,
+        effort: &Effort,
+        budget: &Budget,
+    ) -> Option<Self> {
         let model = words.are_admitted_by(problem).then(|| problem.admitted_series())?;
         let matrices = CycleMatrices::new(model, &words, effort, budget)?;
         let is_wanted = |growth: &Growth| unbounded_signs(problem).contains(&growth.sign);

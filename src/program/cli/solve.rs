@@ -10,7 +10,7 @@ use super::request::{Request, RequestArgs};
 use super::{Failure, Status, console};
 use crate::program::report::{approximate, bound_text};
 use crate::program::signals;
-use crate::solver::{Instruction, Mode, Snapshot, Solver};
+use crate::solver::{Instruction, Mode, OpenTask, Snapshot, Solver};
 use crate::text::compact;
 
 /// Searches shorter than this show no progress.
@@ -50,6 +50,11 @@ fn progress_line(snapshot: &Snapshot) -> String {
             snapshot.generation,
             compact(snapshot.words_per_second)
         )),
+    }
+    match snapshot.open_task {
+        Some(OpenTask::ShorterWord) => parts.push("seeking a shorter word".into()),
+        Some(OpenTask::DistinctWords) => parts.push("seeking distinct words".into()),
+        _ => {}
     }
     parts.join("  ")
 }

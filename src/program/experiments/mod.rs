@@ -13,9 +13,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::automaton::Automaton;
+use crate::budget::USUAL_MEMORY;
 use crate::eval::ExactTable;
 use crate::number::Wide;
-use crate::problem::{Lengths, Problem, Question, Weighed};
+use crate::problem::{Lengths, Question, SeriesProblem, Weighed};
 use crate::search::ga::{Parameters, Preset};
 use crate::search::{Arithmetic, EvaluatorOptions};
 use crate::setting::RequestError;
@@ -101,14 +102,14 @@ impl Bench<'_> {
     }
 
     /// Makes the problem of the best word of 1 to `max` symbols. With a `target`, a search stops at that word's weight.
-    fn problem(&self, max: usize, target: Option<&Weighed>) -> Result<Arc<Problem>, RequestError> {
+    fn problem(&self, max: usize, target: Option<&Weighed>) -> Result<SeriesProblem, RequestError> {
         let threshold = target.map(|best| best.weight.clone().into());
         let question = Question { lengths: Lengths { min: 1, max }.into(), threshold, ..Question::default() };
-        Ok(Arc::new(Problem::new(self.automaton.clone().into(), None, question)?))
+        SeriesProblem::new(self.automaton.clone(), None, question, USUAL_MEMORY)
     }
 
     fn solve(&self, max: usize, target: Option<&Weighed>, config: Config) -> Result<Outcome, RequestError> {
-        Ok(Solver::start(self.problem(max, target)?, config)?.join())
+        Ok(Solver::start(self.problem(max, target)?.shared().clone(), config)?.join())
     }
 
     /// Returns the settings for run number `run` of `method`, with the paper's parameters and one thread.
@@ -173,8 +174,9 @@ impl Bench<'_> {
 
     fn table_speeds(&self) -> Result<TableSpeeds, RequestError> {
         let problem = self.problem(self.settings.max_length, None)?;
-        let exact_block =
-            (2..=8).take_while(|&block| ExactTable::bytes(&problem.exact, block) <= EXACT_TABLE_BYTES).last();
+        let exact_block = (2..=8)
+            .take_while(|&block| ExactTable::bytes(problem.exact(), block) <= EXACT_TABLE_BYTES)
+            .last();
         let measure = |arithmetic, block| {
             let config =
                 Config { weighing: EvaluatorOptions { arithmetic, block }, ..self.paper(Method::Ga, 0) };

@@ -228,7 +228,7 @@ impl Document {
             ties_at_cut: verdict.ties,
             cut_short: outcome.is_cut_short || witnesses.len() < rows.len(),
             witnesses,
-            confirmations: outcome.confirmations().iter().map(confirmation).collect(),
+            confirmations: outcome.confirmations.iter().map(confirmation).collect(),
             queries: problem.queries(),
             words_evaluated: outcome.evaluated,
             generations: outcome.generations,

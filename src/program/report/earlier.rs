@@ -14,6 +14,7 @@ use crate::format::{AUTOMATON_FORMAT, Input, ReadError, ReadOptions, load_text};
 use crate::number::Number;
 use crate::problem::Problem;
 use crate::program::flags::with_flags;
+use crate::source::Source;
 use crate::text::{counted, printable};
 
 /// Why a stored result cannot be read back. A variant's first string is the name of the file.
@@ -99,10 +100,12 @@ pub fn earlier_words(
         return Ok(starting_words(&learned, problem, top, budget)?);
     }
     let stored: StoredResult = read_result(&text, &name)?;
-    if !stored.inputs.is_empty()
-        && !problem.has_command()
-        && !stored.inputs.iter().map(|input| &input.sha256).eq(inputs.all().map(|input| &input.sha256))
-    {
+    // A command is expected to get the words of the automaton that stood for it, so only files are compared.
+    let is_other_file = |(input, stored): (&Input<Source>, &StoredInput)| {
+        input.source.automaton().is_some() && input.sha256 != stored.sha256
+    };
+    let has_other_inputs = !stored.inputs.is_empty() && stored.inputs.len() != inputs.all().count();
+    if has_other_inputs || inputs.all().zip(&stored.inputs).any(is_other_file) {
         warnings.push(format!(
             "{name} came from another automaton, or a different file of it; its words are weighed again"
         ));

@@ -8,7 +8,7 @@ use crate::budget::Budget;
 use crate::check::Unobserved;
 use crate::format::Input;
 use crate::number::Number;
-use crate::problem::{Aim, Finder, MaxLength, Problem, Question};
+use crate::problem::{Aim, Finder, MaxLength, Problem, Question, SeriesProblem};
 use crate::program::flags::with_flags;
 use crate::setting::{RequestError, Setting};
 use crate::source::Source;
@@ -47,12 +47,15 @@ pub fn starting_words(
     if problem.black_boxes().count() != 1 {
         return Err(LearnedError::NoCommand);
     }
-    let replaced = |source: &Source| source.automaton().unwrap_or(&learned.source).clone().into();
+    let replaced = |source: &Source| source.automaton().unwrap_or(&learned.source).clone();
     let question =
         Question { threshold: None, wants_shortest: false, shard: None, ..problem.question.clone() };
-    let mut stand_in =
-        Problem::new(replaced(&problem.model), problem.against.as_ref().map(replaced), question)?;
-    stand_in.memory = budget.memory;
+    let stand_in = SeriesProblem::new(
+        replaced(&problem.model),
+        problem.against.as_ref().map(replaced),
+        question,
+        problem.memory,
+    )?;
     let renaming = problem.alphabet().matching(stand_in.alphabet()).map_err(Setting::Against.rejecting())?;
     let settings =
         Settings { top, tolerance: 1e-3, seed: 0, is_exhaustive: false, has_opened: false, effort: &EFFORT };

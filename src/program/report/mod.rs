@@ -65,9 +65,7 @@ impl Inputs {
     /// Makes the problem that asks `question` about these inputs. Its matrices and tables keep to `memory` bytes.
     pub fn ask(&self, question: Question, memory: usize) -> Result<Problem, RequestError> {
         let against = self.against.as_ref().map(|input| input.source.clone());
-        let mut problem = Problem::new(self.model.source.clone(), against, question)?;
-        problem.memory = memory;
-        Ok(problem)
+        Problem::new(self.model.source.clone(), against, question, memory)
     }
 }
 

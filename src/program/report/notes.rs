@@ -70,7 +70,7 @@ fn empty_word_note(claim: &Claim, problem: &Problem) -> Option<String> {
     let best = claim.ranking().best().filter(|_| {
         problem.lengths.min == 1
             && problem.elements.is_none()
-            && !problem.has_command()
+            && problem.is_answered(&[])
             && problem.language.pattern.accepts(Class(0))
             && claim.verdict().pump.is_none()
     })?;

@@ -49,8 +49,12 @@ pub struct CommonAnswer {
 fn common_answers(problem: &Problem) -> Vec<CommonAnswer> {
     let mut records = Vec::new();
     for word in &problem.common_words {
-        let answers = problem.answers(word, Freshness::FromThisRun).into_iter().flatten();
-        for (role, answer) in ["model", "against"].into_iter().zip(answers) {
+        for (role, source) in
+            ["model", "against"].into_iter().zip(problem.sources()).filter(|_| problem.is_answered(word))
+        {
+            let asked = problem.word_for(source, word);
+            let answer =
+                source.black_box().and_then(|black_box| black_box.answer(&asked, Freshness::FromThisRun));
             records.extend(answer.map(|answer| CommonAnswer {
                 role: role.into(),
                 symbols: problem.alphabet().names_of(&problem.with_prefix(word)),

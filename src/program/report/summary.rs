@@ -42,10 +42,9 @@ pub fn claim_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem, input
 /// Writes the `claim_text`, followed where they apply by what to try next, the best word of each length, the shrunk
 /// words, and the words of earlier results as a command weighs them in this run.
 pub fn outcome_text(outcome: &Outcome, longer: Option<&Pump>, inputs: &Inputs) -> String {
-    let Outcome { findings, problem, config, .. } = outcome;
+    let Outcome { findings, problem, config, confirmations, .. } = outcome;
     let mut text = claim_text(&findings.claim, longer, problem, inputs);
     text.extend(next_step(outcome).map(|advice| format!("try next: {advice}\n")));
-    let confirmations = outcome.confirmations();
     if config.each_length {
         let lengths = findings.best_of_each_length();
         let rows = lengths.iter().map(|best| (best.status.name().into(), &*best.row));

@@ -227,7 +227,7 @@ impl App {
     /// Adopts `parameters` if they suit the problem, and otherwise tells the user why they do not.
     fn set_parameters(&mut self, parameters: Parameters) -> Option<Effect> {
         let config = Config { parameters, ..self.config.clone() };
-        let checked = config.check_size(self.max_length).and(config.check_operators(&self.problem));
+        let checked = config.check_size(self.max_length).and(config.check_question(&self.problem));
         checked.inspect_err(|error| self.notify(Tone::Bad, with_flags(&error.message))).ok()?;
         self.config = config;
         Some(Effect::Solver(Instruction::SetParameters(parameters)))

@@ -11,7 +11,7 @@ use crate::automaton::Word;
 use crate::problem::Problem;
 use crate::program::report::Inputs;
 use crate::search::ga::Parameters;
-use crate::solver::{Config, Inspection, Mode, Pace, Row, Snapshot};
+use crate::solver::{Config, Inspection, Mode, Pace, Row, Snapshot, usual_config};
 
 /// A tab of the screen. The title line shows the variant's name as the tab's label.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -190,7 +190,7 @@ impl App {
 
     /// Returns the genetic algorithm's default parameters for the current problem.
     pub fn usual_parameters(&self) -> Parameters {
-        Parameters::usual_for(&self.problem)
+        usual_config(&self.problem).parameters
     }
 
     /// Returns the words that the user has had shrunk.

@@ -206,7 +206,7 @@ impl App {
             }
             Action::Distinct => return self.toggle_distinct(),
             Action::Back => self.view = View::Search,
-            Action::Baseline if self.problem.has_command() => {
+            Action::Baseline if self.problem.queries().is_some() => {
                 self.notify(Tone::Warning, "That would spend queries; run --method random to compare.")
             }
             Action::HistogramSource | Action::Baseline | Action::LogScale => {

@@ -8,7 +8,7 @@ use crate::automaton::{Symbol, Word};
 use crate::budget::{Spend, Stop};
 use crate::eval::{Direction, SparseVector, Workspace};
 use crate::number::Wide;
-use crate::problem::{Aim, Problem};
+use crate::problem::{Aim, SeriesProblem};
 
 /// An edit must gain this share of the fitness, since rounding makes the same word weigh differently at each position.
 const LEAST_GAIN: f64 = 1e-11;
@@ -61,7 +61,7 @@ pub struct Editor {
 impl Editor {
     /// Sweeps over `word`, making only edits whose results the problem admits, and returns whether that improved it.
     /// `spend` is told the work and may end the sweep, which keeps the edits so far.
-    pub fn sweep(&mut self, problem: &Problem, word: &mut Word, spend: Spend) -> Result<bool, Stop> {
+    pub fn sweep(&mut self, problem: &SeriesProblem, word: &mut Word, spend: Spend) -> Result<bool, Stop> {
         let forward = problem.pushed().arcs(Direction::Forward);
         self.suffix_entries.resize(problem.series().states(), [0.0; 2]);
         let (mut prefix, mut position) = (forward.start.clone(), 0);
@@ -104,7 +104,7 @@ impl Editor {
     /// the memory, it returns the longest that do, and at least two.
     fn suffix_vectors(
         &mut self,
-        problem: &Problem,
+        problem: &SeriesProblem,
         word: &[Symbol],
         spend: Spend,
     ) -> Result<Vec<SparseVector>, Stop> {
@@ -133,7 +133,7 @@ impl Editor {
     /// are taken out of the prefix.
     fn gains(
         &mut self,
-        problem: &Problem,
+        problem: &SeriesProblem,
         (prefix, closed): (&SparseVector, &mut SparseVector),
         suffixes: &[SparseVector],
         is_at_end: bool,

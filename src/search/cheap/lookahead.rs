@@ -9,7 +9,7 @@ use crate::automaton::{State, Symbol};
 use crate::budget::{Spend, Stop};
 use crate::eval::Direction;
 use crate::number::{Wide, power_of_two};
-use crate::problem::{Class, Language, Place, Problem};
+use crate::problem::{Class, Language, Place, SeriesProblem};
 
 /// The work of taking one arc into a row.
 const ARC_WORK: usize = 3;
@@ -67,7 +67,7 @@ pub struct Lookahead {
 }
 
 /// Returns the number of rows that it takes to heed what the free row ignores.
-fn rows_needed(problem: &Problem, free_row: &Row) -> usize {
+fn rows_needed(problem: &SeriesProblem, free_row: &Row) -> usize {
     let ignores_pattern = free_row.layout == Layout::Shared && !problem.language.pattern.admits_all();
     match problem.path_lengths() {
         Some(paths) if paths.exceed(problem.lengths.max) || ignores_pattern => problem.lengths.max + 1,
@@ -77,17 +77,22 @@ fn rows_needed(problem: &Problem, free_row: &Row) -> usize {
 }
 
 /// Returns the work of one state's value.
-fn work_of(problem: &Problem, state: State) -> usize {
+fn work_of(problem: &SeriesProblem, state: State) -> usize {
     ARC_WORK * (1 + problem.series().row(state).len() + problem.series().epsilon_row(state).len())
 }
 
-fn fits_memory(problem: &Problem, values: usize) -> bool {
+fn fits_memory(problem: &SeriesProblem, values: usize) -> bool {
     values <= problem.memory / MEMORY_DIVISOR / size_of::<f64>()
 }
 
 impl Lookahead {
     /// Builds the estimates. It does without the rows that would take more work than `allowance`.
-    pub fn new(problem: &Problem, measure: Measure, allowance: usize, spend: Spend) -> Result<Self, Stop> {
+    pub fn new(
+        problem: &SeriesProblem,
+        measure: Measure,
+        allowance: usize,
+        spend: Spend,
+    ) -> Result<Self, Stop> {
         let (series, arcs) = (problem.series(), problem.pushed().arcs(Direction::Forward));
         let mut free_row = shared_row(problem, measure);
         spend(ARC_WORK * series.transitions().len())?;
@@ -123,7 +128,7 @@ impl Lookahead {
 
     /// Returns the lookahead that does not look ahead: it rates a prefix by the squared length of its vector in the
     /// automaton's own units.
-    pub fn blind(problem: &Problem) -> Self {
+    pub fn blind(problem: &SeriesProblem) -> Self {
         /// The exponents of the units are cut to this, so that their squares are doubles.
         const LARGEST_EXPONENT: i64 = 300;
         let value = |exponent: i64| power_of_two(-2 * exponent.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT));
@@ -140,7 +145,7 @@ impl Lookahead {
 
 /// Builds the row for all words of any length. The recursion has no end on a cycle, so a state there is valued by its
 /// heaviest path.
-fn shared_row(problem: &Problem, measure: Measure) -> Row {
+fn shared_row(problem: &SeriesProblem, measure: Measure) -> Row {
     let (model, arcs) = (problem.pushed(), problem.pushed().arcs(Direction::Forward));
     let mut values: Vec<_> = model.heaviest_completions().map(|weight| measure.size(weight)).collect();
     for component in
@@ -156,7 +161,7 @@ fn shared_row(problem: &Problem, measure: Measure) -> Row {
 /// Builds the row for the words of any length that the pattern admits, or returns `None` if there is no pattern or that
 /// takes more work than `allowance`. On a cycle, the values rise in sweeps, up to those of the `shared` row.
 fn row_by_class(
-    problem: &Problem,
+    problem: &SeriesProblem,
     measure: Measure,
     shared: &Row,
     allowance: usize,
@@ -195,7 +200,7 @@ fn row_by_class(
 
 /// Builds the row of the prefixes of `length` symbols from the `next` one. Only `states` get a value, and each must
 /// come after those that its epsilon arcs lead to.
-fn row_before(problem: &Problem, measure: Measure, length: usize, states: &[State], next: &Row) -> Row {
+fn row_before(problem: &SeriesProblem, measure: Measure, length: usize, states: &[State], next: &Row) -> Row {
     let (language, arcs) = (&*problem.language, problem.pushed().arcs(Direction::Forward));
     let all_states = problem.series().states();
     let may_end = |place: Place| language.may_stop(place);

@@ -22,7 +22,7 @@ use crate::automaton::Word;
 use crate::budget::{Spend, Stop};
 use crate::eval::Workspace;
 use crate::number::{Packed, Score};
-use crate::problem::{Aim, Finder, Problem};
+use crate::problem::{Aim, Finder, SeriesProblem};
 use lookahead::Lookahead;
 use measure::Measure;
 use prefix_beam::PrefixBeam;
@@ -49,7 +49,7 @@ const MOST_BYTES: usize = 1 << 28;
 
 /// The cheap methods at work on one problem. `run` may be called again with more work, and goes on with wider beams.
 pub struct CheapSearch<'a> {
-    problem: &'a Problem,
+    problem: &'a SeriesProblem,
     /// How the beam rates prefixes.
     measure: Measure,
     lookahead: Option<Lookahead>,
@@ -88,11 +88,11 @@ impl Meter<'_> {
 }
 
 impl<'a> CheapSearch<'a> {
-    /// Prepares to collect `wanted` words. It returns `None` if a source is a command, or if the question asks for a
+    /// Prepares to collect `wanted` words. It returns `None` if the question asks for a
     /// weight between the extremes, which no lookahead can steer towards.
-    pub fn new(problem: &'a Problem, wanted: usize) -> Option<Self> {
+    pub fn new(problem: &'a SeriesProblem, wanted: usize) -> Option<Self> {
         let measure = match (&problem.objective.aim, problem.series().is_non_negative()) {
-            _ if problem.has_command() || problem.language.is_empty() => return None,
+            _ if problem.language.is_empty() => return None,
             (Aim::Highest, true) => Measure::HeaviestWord,
             (Aim::Lowest, true) => Measure::LightestWord,
             (Aim::Lowest, false) if problem.objective.absolute => return None,

@@ -8,7 +8,7 @@ use crate::automaton::{PrefixTree, Symbol, Word};
 use crate::budget::{Spend, Stop};
 use crate::eval::{DenseModel, Direction, dot};
 use crate::number::Wide;
-use crate::problem::{Place, Problem};
+use crate::problem::{Place, SeriesProblem};
 
 /// The multiplications of a product of matrices in a unit of work.
 const SPEED: usize = 8;
@@ -16,7 +16,7 @@ const SPEED: usize = 8;
 const LOADING_PREFIXES: usize = 12;
 
 /// Estimates the work of a beam of `width`.
-pub fn work(problem: &Problem, model: &DenseModel, width: usize) -> usize {
+pub fn work(problem: &SeriesProblem, model: &DenseModel, width: usize) -> usize {
     problem.lengths.max * work_per_length(model, width)
 }
 
@@ -26,7 +26,7 @@ fn work_per_length(model: &DenseModel, width: usize) -> usize {
 
 /// Returns the `wanted` best words that a beam of `width` meets, best first. `model` must not be layered.
 pub fn words(
-    problem: &Problem,
+    problem: &SeriesProblem,
     model: &DenseModel,
     width: usize,
     wanted: usize,

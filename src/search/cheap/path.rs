@@ -4,7 +4,7 @@ use super::lookahead::Lookahead;
 use crate::automaton::{State, Symbol, Word};
 use crate::eval::Direction;
 use crate::number::Wide;
-use crate::problem::{Place, Problem};
+use crate::problem::{Place, SeriesProblem};
 use crate::search::{Random, fraction};
 
 /// One way for a path to go on.
@@ -17,7 +17,7 @@ enum Move {
 
 /// Returns the word of the heaviest path, if `lookahead` is a complete one for `Measure::HeaviestPath`. With an
 /// incomplete one, it may return a lighter path or none.
-pub fn heaviest(problem: &Problem, lookahead: &Lookahead) -> Option<Word> {
+pub fn heaviest(problem: &SeriesProblem, lookahead: &Lookahead) -> Option<Word> {
     // Among equals, the first is taken, so that a path ends before it takes a cycle of weight 1.
     follow(problem, lookahead, |moves| {
         moves.iter().rev().max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
@@ -27,7 +27,7 @@ pub fn heaviest(problem: &Problem, lookahead: &Lookahead) -> Option<Word> {
 /// Draws a path in proportion to the size of its weight, if `lookahead` is one for `Measure::AllPaths`. It adds the
 /// number of moves that it chose from to `moves_seen`.
 pub fn drawn(
-    problem: &Problem,
+    problem: &SeriesProblem,
     lookahead: &Lookahead,
     random: &mut Random,
     moves_seen: &mut usize,
@@ -46,7 +46,7 @@ pub fn drawn(
 /// Follows a path from the start to its end. At each state, `choose` gets the moves that the problem allows, each with
 /// the worth of the paths that it leads to.
 fn follow(
-    problem: &Problem,
+    problem: &SeriesProblem,
     lookahead: &Lookahead,
     mut choose: impl FnMut(&[(f64, Move)]) -> Option<Move>,
 ) -> Option<Word> {

@@ -10,7 +10,7 @@ use super::measure::Measure;
 use crate::automaton::{Node, PrefixTree, State, Symbol, Word};
 use crate::eval::{DirectedArcs, Direction, SparseVector, Workspace};
 use crate::number::Wide;
-use crate::problem::{Place, Problem};
+use crate::problem::{Place, SeriesProblem};
 use crate::search::trim;
 
 /// An entry of a prefix's vector is dropped if it is worth less than this share of the entry that is worth most.
@@ -38,7 +38,7 @@ struct Extension {
 
 /// A beam search in progress, which `step` advances by one symbol.
 pub struct PrefixBeam<'a> {
-    problem: &'a Problem,
+    problem: &'a SeriesProblem,
     arcs: &'a DirectedArcs,
     lookahead: &'a Lookahead,
     tree: PrefixTree,
@@ -61,7 +61,7 @@ pub fn keep_best<T>(items: &mut Vec<(Wide, T)>, count: usize) -> bool {
 
 impl<'a> PrefixBeam<'a> {
     /// Starts from the empty prefix, to collect the `wanted` best words that it meets.
-    pub fn new(problem: &'a Problem, lookahead: &'a Lookahead, wanted: usize) -> Self {
+    pub fn new(problem: &'a SeriesProblem, lookahead: &'a Lookahead, wanted: usize) -> Self {
         let arcs = problem.pushed().arcs(Direction::Forward);
         let mut beam = Self {
             problem,

@@ -7,7 +7,7 @@ use super::measure::Measure;
 use super::{LOOKAHEAD_DIVISOR, OPENING_WORK, path};
 use crate::automaton::Word;
 use crate::budget::Spend;
-use crate::problem::Problem;
+use crate::problem::SeriesProblem;
 use crate::search::Random;
 
 /// The work of drawing a word is measured on this many.
@@ -24,7 +24,7 @@ pub struct PathSampler {
 
 impl PathSampler {
     /// Returns `None` if `spend` stops the preparation.
-    pub fn new(problem: &Problem, spend: Spend) -> Option<Self> {
+    pub fn new(problem: &SeriesProblem, spend: Spend) -> Option<Self> {
         let lookahead =
             Lookahead::new(problem, Measure::AllPaths, OPENING_WORK / LOOKAHEAD_DIVISOR, spend).ok()?;
         let (mut random, mut moves) = (Random::seed_from_u64(0), 0);
@@ -33,7 +33,7 @@ impl PathSampler {
     }
 
     /// Returns `None` if the path that was drawn is no word of the problem.
-    pub fn draw(&self, problem: &Problem, random: &mut Random) -> Option<Word> {
+    pub fn draw(&self, problem: &SeriesProblem, random: &mut Random) -> Option<Word> {
         path::drawn(problem, &self.lookahead, random, &mut 0)
     }
 }

@@ -8,10 +8,10 @@ use super::*;
 use crate::automaton::{Automaton, Symbol};
 use crate::problem::{LengthRange, Lengths, MaxLength, Question};
 use crate::search::Random;
-use crate::testing::{Family, Oracle, Tally, problem, rational, with_epsilon_arcs};
+use crate::testing::{Family, Oracle, Tally, ask, problem, rational, with_epsilon_arcs};
 
 /// Problems of three symbols and up to five of them, with a prefix, a pattern or the lowest weight in turn.
-fn small_problems(families: &[Family]) -> impl Iterator<Item = Problem> {
+fn small_problems(families: &[Family]) -> impl Iterator<Item = SeriesProblem> {
     families.iter().flat_map(|family| {
         (0..24).map(move |seed| {
             let question = Question {
@@ -21,13 +21,13 @@ fn small_problems(families: &[Family]) -> impl Iterator<Item = Problem> {
                 not_matching: (seed % 3 == 0).then(|| ".*(00|21).*".into()),
                 ..Question::default()
             };
-            Problem::new(family.automaton(3, seed as u64).into(), None, question).unwrap()
+            ask(family.automaton(3, seed as u64).into(), None, question).unwrap()
         })
     })
 }
 
 /// Returns the exact score of every word of a problem.
-fn scores(problem: &Problem) -> BTreeMap<Word, BigRational> {
+fn scores(problem: &SeriesProblem) -> BTreeMap<Word, BigRational> {
     let all = Oracle::new(problem.model.automaton().unwrap()).all(&problem.prefix, problem.lengths);
     let admitted = all.into_iter().filter(|(word, _)| problem.admits(word));
     admitted.map(|(word, weight)| (word, problem.objective.score(&weight).exact)).collect()
@@ -39,11 +39,10 @@ fn is_within_rounding(score: &BigRational, best: &BigRational) -> bool {
 
 #[test]
 fn sweeps_end_at_a_word_that_no_single_edit_improves() {
-    for (mut problem, seed) in
-        small_problems(&[Family::Signed, Family::Epsilon, Family::BadlyScaled]).zip(0..)
-    {
+    for (problem, seed) in small_problems(&[Family::Signed, Family::Epsilon, Family::BadlyScaled]).zip(0..) {
         // Without memory, the vectors of the suffixes are computed anew at each position.
-        problem.memory = if seed % 2 == 0 { 0 } else { usize::MAX };
+        let (model, memory) = (problem.model.automaton().unwrap().clone(), [0, usize::MAX][seed % 2]);
+        let problem = SeriesProblem::new(model, None, problem.question.clone(), memory).unwrap();
         let scores = scores(&problem);
         let mut word = scores.keys().nth(seed * 7 % scores.len()).unwrap().clone();
         while Editor::default().sweep(&problem, &mut word, &mut |_| Ok(())).unwrap() {}
@@ -132,7 +131,7 @@ fn any_length_is_searched_where_the_heaviest_path_lies() {
     let step = |state: usize| format!("{state} {next} a -0.693\n{state} {next} <eps>\n", next = state + 1);
     let chain = with_epsilon_arcs(&((0..60).map(step).collect::<String>() + "60\n"));
     let question = Question { lengths: LengthRange { min: 1, max: MaxLength::Any }, ..Question::default() };
-    assert!(Problem::new(chain.into(), None, question).unwrap().lengths.max >= 60);
+    assert!(ask(chain.into(), None, question).unwrap().lengths.max >= 60);
 }
 
 #[test]
@@ -142,7 +141,7 @@ fn a_pattern_steers_the_path_even_without_a_row_for_each_position() {
     let chain: Automaton = ((0..40).map(step).collect::<String>() + "40\n").parse().unwrap();
     let lengths = Lengths { min: 1, max: 40 }.into();
     let question = Question { lengths, matching: Some(".*b.*".into()), ..Question::default() };
-    let problem = Problem::new(chain.into(), None, question).unwrap();
+    let problem = ask(chain.into(), None, question).unwrap();
     let lookahead = Lookahead::new(&problem, Measure::HeaviestPath, 2000, &mut |_| Ok(())).unwrap();
     let word = path::heaviest(&problem, &lookahead).unwrap();
     assert_eq!(problem.alphabet().spell(&word), "b".to_string() + &"a".repeat(39));

@@ -2,7 +2,7 @@
 
 use super::population::{Member, rank};
 use super::splice::Splice;
-use super::{Island, Parameter, TRIAL_SLOTS, crossover};
+use super::{Island, Parameter, Splicer, TRIAL_SLOTS, crossover};
 use crate::eval::Slot;
 use crate::search::cheap_start::until_over;
 use crate::search::{below, fraction};
@@ -61,18 +61,22 @@ impl Island {
     /// Replaces the first children with splices, and returns how many. Each splice becomes a donor whatever its weight,
     /// since a good half in a poor word is what a converged population lacks.
     fn splice(&mut self) -> usize {
-        let (fitness, budget) = (&*self.recorder.fitness, &self.recorder.budget);
+        let (sampler, budget) = (&self.recorder.fitness.sampler, &self.recorder.budget);
         let size = self.members.len();
         let count = self.parameters.count(Parameter::Splices).min(size);
-        let Some(donors) = self.donors.as_mut().filter(|_| count > 0) else { return self.edit(count) };
-        donors.admit(self.batch.word(self.members[size - 1].slot()), fitness.stepper());
+        let Some(Splicer { landscape, donors: Some(donors), .. }) =
+            self.splicer.as_mut().filter(|_| count > 0)
+        else {
+            return self.edit(count);
+        };
+        donors.admit(self.batch.word(self.members[size - 1].slot()), landscape.stepper());
         for &slot in self.free[TRIAL_SLOTS..TRIAL_SLOTS + count].iter().take_while(|_| !budget.is_over()) {
             let start = match fraction(&mut self.random) < DONOR_SHARE {
                 true => &donors.words()[below(&mut self.random, donors.words().len())],
                 false => self.batch.word(slot),
             };
-            let word = Splice { fitness, donors, budget }.apply(start, &mut self.random);
-            donors.admit(&word, fitness.stepper());
+            let word = Splice { landscape, sampler, donors, budget }.apply(start, &mut self.random);
+            donors.admit(&word, landscape.stepper());
             self.batch.set(slot, &word);
         }
         count
@@ -81,8 +85,9 @@ impl Island {
     /// Improves up to `count` of the first children by a sweep of single edits each, and returns how many. It stops
     /// once that has taken as much work as weighing the children does.
     fn edit(&mut self, count: usize) -> usize {
-        let (fitness, budget) = (&*self.recorder.fitness, &self.recorder.budget);
-        let (mut spent, allowance) = (0, (self.members.len() * fitness.word_work).max(LEAST_EDITING_WORK));
+        let Some(Splicer { landscape, editor, .. }) = &mut self.splicer else { return 0 };
+        let budget = &self.recorder.budget;
+        let (mut spent, allowance) = (0, (self.members.len() * landscape.word_work).max(LEAST_EDITING_WORK));
         for (edited, &slot) in self.free[TRIAL_SLOTS..TRIAL_SLOTS + count].iter().enumerate() {
             if spent > allowance {
                 return edited;
@@ -93,7 +98,7 @@ impl Island {
                 until_over(budget)(work)
             };
             // A sweep that is stopped keeps its edits so far.
-            let _ = self.editor.sweep(&fitness.problem, &mut word, &mut spend);
+            let _ = editor.sweep(&landscape.problem, &mut word, &mut spend);
             self.batch.set(slot, &word);
         }
         count

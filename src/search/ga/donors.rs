@@ -3,7 +3,7 @@
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Direction, HalfVector, Image, Stepper};
 use crate::number::Wide;
-use crate::problem::Problem;
+use crate::problem::SeriesProblem;
 
 /// The number of donors. It is small enough for the sums for one symbol to stay in registers.
 pub const DONORS: usize = 32;
@@ -75,7 +75,7 @@ impl DonorHalves {
 
 impl Donors {
     /// Returns the most memory that the donors' vectors can take for `problem`.
-    pub fn bytes(problem: &Problem) -> usize {
+    pub fn bytes(problem: &SeriesProblem) -> usize {
         2 * (problem.lengths.max + 1)
             * (size_of::<DonorHalves>() + problem.series().states() * size_of::<ByDonor>())
     }

@@ -20,8 +20,10 @@ mod tests;
 
 pub use parameters::{PARAMETERS, Parameter, Parameters, Preset};
 
+use std::sync::Arc;
+
 use super::cheap::Editor;
-use super::{Random, Recorder, Region, fraction};
+use super::{Random, Recorder, Region, SeriesLandscape, fraction};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Batch, Slot};
 use crate::number::Packed;
@@ -37,6 +39,14 @@ use selection::Selection;
 const RESTARTS_PER_DONOR_RESET: u64 = 2;
 /// The number of slots at the start of `Island::free` that are kept for trial crossovers.
 const TRIAL_SLOTS: usize = 2;
+
+/// What an island needs to improve children with the vectors of their prefixes and suffixes.
+struct Splicer {
+    landscape: Arc<SeriesLandscape>,
+    /// The donors for splices, or `None` if splices are not affordable. `editor` then takes their place.
+    donors: Option<Donors>,
+    editor: Editor,
+}
 
 /// One population, with its own random stream. Its words lie in `batch`, and between generations every slot of that is
 /// in either `members` or `free`.
@@ -56,9 +66,8 @@ pub struct Island {
     survivors: Vec<Member>,
     /// A buffer for the slots of mutated members, which must be weighed again.
     unweighed: Vec<Slot>,
-    /// The donors for splices, or `None` if splices are not affordable. `editor` then takes their place.
-    donors: Option<Donors>,
-    editor: Editor,
+    /// What rebuilds children from the vectors of an automaton, once `splicing_by` has given the island one.
+    splicer: Option<Splicer>,
     /// The generations until the words of the cheap methods join the population, or `None` once they have.
     cheap_words_due: Option<u64>,
     /// The local search, once a generation has used it.
@@ -83,7 +92,7 @@ impl Island {
             Batch::new(size + size.next_multiple_of(2) + TRIAL_SLOTS, recorder.fitness.sampler.lengths.max);
         let selection = Selection::new(parameters.get(Parameter::Beta));
         let free = batch.slots().collect();
-        let cheap_words_due = Some(start::generations_before_cheap_words(&recorder.fitness, size));
+        let cheap_words_due = Some(recorder.fitness.landscape.generations_before_cheap_words(size));
         Self {
             recorder,
             parameters,
@@ -96,8 +105,7 @@ impl Island {
             survivors: Vec::new(),
             unweighed: Vec::new(),
             best_key_since_start: 0,
-            donors: None,
-            editor: Editor::default(),
+            splicer: None,
             cheap_words_due,
             local_search: None,
             is_niching: false,
@@ -107,14 +115,16 @@ impl Island {
         }
     }
 
-    /// Allows splices, if they are affordable and their donors fit in `memory`.
-    pub fn splicing_within(self, memory: usize) -> Self {
-        Self { donors: splice::is_affordable(&self.recorder.fitness, memory).then(Donors::default), ..self }
+    /// Allows splices in `landscape` if they are affordable and their donors fit in `memory`, and else single edits.
+    pub fn splicing_by(self, landscape: Arc<SeriesLandscape>, memory: usize) -> Self {
+        let donors = splice::is_affordable(&landscape, memory).then(Donors::default);
+        Self { splicer: Some(Splicer { landscape, donors, editor: Editor::default() }), ..self }
     }
 
     /// Whether children are edited in the place of splices.
     pub fn edits_for_splices(&self) -> bool {
-        self.donors.is_none() && self.parameters.count(Parameter::Splices) > 0
+        self.splicer.as_ref().is_some_and(|splicer| splicer.donors.is_none())
+            && self.parameters.count(Parameter::Splices) > 0
     }
 
     /// Returns the words and their weights in order of rank, best first.
@@ -133,7 +143,7 @@ impl Island {
         let words: Vec<Word> = self.population().map(|(word, _)| word.to_vec()).collect();
         let mut island = Self {
             restarts: self.restarts,
-            donors: self.donors,
+            splicer: self.splicer,
             cheap_words_due: self.cheap_words_due,
             local_search: self.local_search,
             is_niching: self.is_niching,
@@ -223,7 +233,10 @@ impl Island {
     fn restart(&mut self, first_words: &[Word]) {
         self.restarts += 1;
         if self.restarts.is_multiple_of(RESTARTS_PER_DONOR_RESET) {
-            self.donors.iter_mut().for_each(|donors| *donors = Donors::default());
+            self.splicer
+                .iter_mut()
+                .flat_map(|splicer| &mut splicer.donors)
+                .for_each(|donors| *donors = Donors::default());
         }
         self.populate(first_words);
     }

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use serde_json::Value;
 
 use crate::limits;
-use crate::problem::Problem;
-use crate::search::fitness::sparse_word_work;
+use crate::problem::SeriesProblem;
+use crate::search::landscape::sparse_word_work;
 use crate::setting::Setting;
 
 /// Where words are slow to weigh, the usual population is as large as can be weighed with this much work.
@@ -243,12 +243,8 @@ impl Parameters {
         (self.get(Parameter::MutationProbability) * boost).min(1.0)
     }
 
-    /// Returns the defaults that suit the problem's sources. A large sparse automaton may get a smaller population, so
-    /// that generations stay quick.
-    pub fn usual_for(problem: &Problem) -> Self {
-        if problem.has_command() {
-            return Self::for_commands();
-        }
+    /// Returns the defaults for automata. A large sparse one may get a smaller population, so that generations stay quick.
+    pub fn for_automata(problem: &SeriesProblem) -> Self {
         let usual = Self::of(Preset::Default);
         let affordable = sparse_word_work(problem).map_or(usize::MAX, |work| POPULATION_WORK / work.max(1));
         usual.with(
@@ -259,7 +255,7 @@ impl Parameters {
 
     /// Returns the defaults for a problem in which each word costs a query. The population is small, and many mutations
     /// repeat a factor, since networks tend to miscount repetitions.
-    pub fn for_commands() -> Self {
+    pub fn for_queries() -> Self {
         let changes = [
             (Parameter::Population, SMALL_POPULATION as f64),
             (Parameter::MutationProbability, 0.5),

@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::eval::{Direction, Evaluator, HalfVector, vectorised};
 use crate::number::{Packed, Wide};
 use crate::problem::Aim;
-use crate::search::{Fitness, Random, below};
+use crate::search::{Random, Sampler, SeriesLandscape, below};
 
 /// A step tries only halves whose length is within this of the current one's, so that its cost does not grow with the
 /// maximum length.
@@ -30,17 +30,18 @@ const MOST_DENSE_WORK: usize = 400_000_000;
 const IMAGE_WORK: usize = 4;
 
 /// Whether the donors fit in `memory`, and a splice would not hold up the other operators.
-pub fn is_affordable(fitness: &Fitness, memory: usize) -> bool {
-    let (problem, series) = (&fitness.problem, fitness.problem.series());
+pub fn is_affordable(landscape: &SeriesLandscape, memory: usize) -> bool {
+    let (problem, series) = (&landscape.problem, landscape.problem.series());
     let images = series.transitions().len().min(series.states().saturating_mul(series.alphabet().len()));
     let step = series.transitions().len() + images * (2 * LENGTH_WINDOW + 1) * IMAGE_WORK;
-    let most = if matches!(fitness.evaluator, Evaluator::Dense(_)) { MOST_DENSE_WORK } else { MOST_WORK };
+    let most = if matches!(landscape.evaluator, Evaluator::Dense(_)) { MOST_DENSE_WORK } else { MOST_WORK };
     Donors::bytes(problem) <= memory && problem.lengths.max * step <= most
 }
 
 /// What a splice reads: the problem's evaluators, the donors, and the budget that may cut it short.
 pub struct Splice<'a> {
-    pub fitness: &'a Fitness,
+    pub landscape: &'a SeriesLandscape,
+    pub sampler: &'a Sampler,
     pub donors: &'a Donors,
     pub budget: &'a Budget,
 }
@@ -74,7 +75,7 @@ impl Splice<'_> {
         let direction = Direction::BOTH[below(random, 2)];
         let mut changed = as_read(word, direction);
         let position = below(random, word.len());
-        changed[position] = self.fitness.sampler.symbol(random);
+        changed[position] = self.sampler.symbol(random);
         let changed = as_read(&changed, direction);
         let halfway = self.complete(&changed, direction, position + 1).unwrap_or(changed);
         self.complete(&halfway, direction.opposite(), halfway.len() - position - 1).unwrap_or(halfway)
@@ -83,7 +84,7 @@ impl Splice<'_> {
     /// Returns the best word met that shares with `word` its first `kept` symbols in `direction`, or `None` if no
     /// donor's half fits.
     pub fn complete(&self, word: &[Symbol], direction: Direction, kept: usize) -> Option<Word> {
-        let stepper = self.fitness.stepper();
+        let stepper = self.landscape.stepper();
         let mut stem = GrowingHalf { direction, symbols: Word::new(), vector: stepper.start(direction) };
         let extend = |stem: &mut GrowingHalf, symbol| {
             stem.vector = stepper.step(direction, &stem.vector, symbol);
@@ -126,7 +127,7 @@ impl Splice<'_> {
     }
 
     fn is_admitted(&self, stem: &GrowingHalf, symbol: Symbol, half: DonorHalf) -> bool {
-        let language = &self.fitness.problem.language;
+        let language = &self.landscape.problem.language;
         language.pattern.admits_all() || language.admits(&self.spell(stem, symbol, half))
     }
 
@@ -138,7 +139,7 @@ impl Splice<'_> {
         mut remaining: usize,
         mut to_beat: Option<Wide>,
     ) -> Option<Choice> {
-        let problem = &self.fitness.problem;
+        let problem = &self.landscape.problem;
         let by_length = self.donors.by_length(stem.direction.opposite());
         let shortest = problem
             .lengths
@@ -146,7 +147,7 @@ impl Splice<'_> {
             .saturating_sub(stem.symbols.len() + 1)
             .max(remaining.saturating_sub(LENGTH_WINDOW + 1));
         let too_long = (problem.lengths.max - stem.symbols.len()).min(remaining + LENGTH_WINDOW);
-        let (images, scale) = self.fitness.stepper().images(stem.direction, &stem.vector);
+        let (images, scale) = self.landscape.stepper().images(stem.direction, &stem.vector);
         // No word that starts with the stem has a path. Its scale is 0, which is no unit to compare in.
         if images.is_empty() {
             return None;

@@ -8,9 +8,9 @@ use crate::automaton::{Alphabet, Automaton, Transition};
 use crate::budget::{Budget, Clock};
 use crate::eval::Direction;
 use crate::number::{Number, Wide};
-use crate::problem::{Aim, Finder, Lengths, Problem, Question};
-use crate::search::{EvaluatorOptions, Fitness, Sampler};
-use crate::testing::{Family, Oracle, any_word, example, problem, seeded};
+use crate::problem::{Aim, Finder, Lengths, Question, SeriesProblem};
+use crate::search::{EvaluatorOptions, Sampler};
+use crate::testing::{Family, Oracle, any_word, ask, example, problem, seeded};
 
 fn island(
     automaton: impl Into<Arc<Automaton>>,
@@ -18,13 +18,15 @@ fn island(
     parameters: Parameters,
     seed: u64,
 ) -> Island {
-    let fitness = Arc::new(Fitness::new(problem(automaton, min, max), EvaluatorOptions::default()));
-    let mut island = Island::new(
-        Recorder::new(fitness, Finder::Ga, 10, Budget::default()),
-        parameters,
-        Random::seed_from_u64(seed),
-    )
-    .splicing_within(usize::MAX);
+    island_within(usize::MAX, problem(automaton, min, max), parameters, seed)
+}
+
+/// Returns a populated island whose donors may take `memory` bytes.
+fn island_within(memory: usize, problem: SeriesProblem, parameters: Parameters, seed: u64) -> Island {
+    let landscape = Arc::new(SeriesLandscape::new(problem, EvaluatorOptions::default()));
+    let recorder = Recorder::new(landscape.fitness(), Finder::Ga, 10, Budget::default());
+    let mut island =
+        Island::new(recorder, parameters, Random::seed_from_u64(seed)).splicing_by(landscape, memory);
     island.populate(&[]);
     island
 }
@@ -174,8 +176,8 @@ fn a_short_start_holds_the_best_short_word() {
     let automaton = example("rugged").source;
     let island =
         island(automaton.clone(), (1, 20), Parameters::of(Preset::Paper).with(Parameter::Start, 2.0), 1);
-    let short =
-        Oracle::new(&automaton).all(&[], Lengths { min: 1, max: island.recorder.fitness.block_length() });
+    let short = Oracle::new(&automaton)
+        .all(&[], Lengths { min: 1, max: island.recorder.fitness.landscape.block_length() });
     assert_eq!(
         island.population().next().unwrap().0,
         short.iter().max_by_key(|(_, weight)| weight).unwrap().0
@@ -197,11 +199,11 @@ proptest! {
             not_matching: Some(".*00.*".into()),
             ..Question::default()
         };
-        let problem = Arc::new(Problem::new(automaton.clone().into(), None, question).unwrap());
-        let (fitness, oracle) = (Fitness::new(problem.clone(), EvaluatorOptions::default()), Oracle::new(&automaton));
+        let problem = ask(automaton.clone().into(), None, question).unwrap();
+        let (landscape, oracle) = (SeriesLandscape::new(problem.clone(), EvaluatorOptions::default()), Oracle::new(&automaton));
         let score = |word: &[Symbol]| problem.objective.score(&oracle.weigh(word)).near.to_f64();
         let (mut donors, budget): (_, Budget) = (Donors::default(), Budget::default());
-        words.iter().for_each(|word| donors.admit(word, fitness.stepper()));
+        words.iter().for_each(|word| donors.admit(word, landscape.stepper()));
 
         let direction = if is_forward { Direction::Forward } else { Direction::Backward };
         let mut rivals = Vec::new();
@@ -212,7 +214,8 @@ proptest! {
             }));
         }
         let best = rivals.iter().filter(|rival| problem.admits(rival)).map(|rival| score(rival)).reduce(f64::max);
-        let splice = splice::Splice { fitness: &fitness, donors: &donors, budget: &budget };
+        let sampler = &Sampler::new(problem.series().clone(), problem.lengths);
+        let splice = splice::Splice { landscape: &landscape, sampler, donors: &donors, budget: &budget };
         match splice.complete(&stem, direction, stem.len()) {
             Some(word) => {
                 let keeps_stem = if is_forward { word.starts_with(&stem) } else { word.ends_with(&stem) };
@@ -245,8 +248,8 @@ fn an_interrupted_generation_of_long_words_weighs_only_its_first_few() {
         matching: Some(".*0".into()),
         ..Question::default()
     };
-    let problem = Problem::new(Family::Ties.automaton(2, 1).into(), None, question).unwrap();
-    let fitness = Arc::new(Fitness::new(problem.into(), EvaluatorOptions::default()));
+    let problem = ask(Family::Ties.automaton(2, 1).into(), None, question).unwrap();
+    let fitness = Arc::new(SeriesLandscape::new(problem, EvaluatorOptions::default())).fitness();
     let recorder =
         Recorder::new(fitness, Finder::Ga, 10, Budget::new(Clock::new(Some(std::time::Duration::ZERO)), 0));
     let mut island = Island::new(recorder, Parameters::of(Preset::Default), Random::seed_from_u64(1));
@@ -304,7 +307,7 @@ fn edits_climb_where_splices_do_not_fit_the_memory() {
         let parameters =
             Parameters::of(Preset::Default).with(Parameter::Start, 0.0).with(Parameter::Splices, splices);
         let mut island =
-            island(Family::NonNegative.automaton(12, 3), (200, 200), parameters, 1).splicing_within(0);
+            island_within(0, problem(Family::NonNegative.automaton(12, 3), 200, 200), parameters, 1);
         assert_eq!(island.edits_for_splices(), splices > 0.0);
         (0..3).for_each(|_| island.evolve());
         island.recorder.shortlist.rows()[0].weight.unpack()
@@ -318,10 +321,11 @@ fn a_small_automaton_gets_the_words_of_the_cheap_methods_only_after_some_generat
         Parameters::of(Preset::Default).with(Parameter::Splices, 0.0).with(Parameter::Population, 10.0);
     let mut island = island(Family::NonNegative.automaton(12, 3), (200, 200), parameters, 1);
     let fitness = island.recorder.fitness.clone();
-    let cheap = &fitness.cheap_start.words(&fitness.problem, &Budget::default())[0];
+    let cheap = &fitness.landscape.cheap_words(&Budget::default())[0];
     let has_cheap_word =
         |island: &Island| island.recorder.shortlist.rows().iter().any(|row| row.word == *cheap);
-    (1..start::GENERATIONS_BEFORE_CHEAP_WORDS).for_each(|_| island.evolve());
+    assert_eq!(fitness.landscape.generations_before_cheap_words(10), 40);
+    (1..40).for_each(|_| island.evolve());
     assert!(!has_cheap_word(&island));
     island.evolve();
     assert!(has_cheap_word(&island));

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Run;
-use crate::blackbox::Freshness;
+use super::SearchState;
 use crate::budget::Halt;
 use crate::check::Claim;
 use crate::problem::Weighed;
@@ -12,15 +11,15 @@ use crate::search::{Candidate, NearCopies};
 /// The list counts as complete once it has stood for this many generations, and for as many as it took to make.
 const STABLE_GENERATIONS: u64 = 1000;
 
-impl Run {
+impl SearchState {
     /// Returns the islands' distinct words, or none if near-copies are listed too.
-    fn distinct_candidates(&self) -> &[Candidate] {
+    pub fn distinct_candidates(&self) -> &[Candidate] {
         self.islands.as_ref().filter(|_| self.config.distinct).map_or(&[], |islands| islands.distinct_rows())
     }
 
     /// Whether the islands must go on after a proof or a witness, to fill the distinct list. They stop once all its
     /// words reach the goal, or it no longer changes. A generation budget is used up, so that the run repeats.
-    pub(super) fn seeks_distinct_words(&self) -> bool {
+    pub fn seeks_distinct_words(&self) -> bool {
         if !self.config.distinct || self.generations_left() == 0 {
             return false;
         }
@@ -31,12 +30,6 @@ impl Run {
         let is_stable =
             changed.is_some_and(|changed| self.generation() >= changed + changed.max(STABLE_GENERATIONS));
         self.config.generations.is_some() || !(is_full || is_stable)
-    }
-
-    /// Asks again about the listed words that only a cache knows, since only fresh answers are listed.
-    pub(super) fn refresh_distinct_words(&self) {
-        let listed = self.distinct_candidates().iter().take(self.config.top);
-        self.problem.ask(listed.map(|row| &row.word[..]), Freshness::FromThisRun, &|| self.budget.is_over());
     }
 
     /// Weighs the islands' distinct words exactly, and returns whether that was done before `halt`.

@@ -1,154 +1,130 @@
 //! When a search ends, and its result.
+//!
+//! A search ends for one of two reasons: no task is open any more, or a budget is spent while one still is.
 
 use std::time::{Duration, Instant};
 
 use super::Run;
-use crate::check::{Answer, Findings};
-use crate::problem::Finder;
+use crate::check::{Answer, Findings, Verdict};
 use crate::solver::islands::Islands;
 use crate::solver::prover::ProverThread;
 use crate::solver::{Mode, Outcome, Sample, StopReason};
 
-/// Exact weighing may go on this long after the time limit.
-const WEIGHING_GRACE: Duration = Duration::from_millis(400);
 /// The result should be written by this long after the time limit.
 const WRITING_GRACE: Duration = Duration::from_millis(800);
-/// The longest time spent on weighing a result's words. Where each takes seconds, the result then lists fewer words.
-const LONGEST_SETTLING: Duration = Duration::from_secs(10);
-/// A search of a command that has sent no query for this many generations has run out of words.
-const MOST_GENERATIONS_WITHOUT_QUERY: u64 = 5000;
 /// A search whose history is wanted for a figure runs at least this many generations, even after an early proof.
 const COURSE_GENERATIONS: u64 = 100;
 
+/// What keeps a search going.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OpenTask {
+    /// The question has no answer yet, or a prover is still at work on a part of it.
+    Proof,
+    /// A word has reached the goal, and a shorter one is wanted.
+    ShorterWord,
+    /// The list without near-copies is not yet complete.
+    DistinctWords,
+    /// The best word is proved, and the GA goes on for someone who watches it, or for a figure of its course.
+    Convergence,
+}
+
 impl Run {
-    /// Returns why the search should stop, or `None` if it should go on. If `ends_at_proof` is false, the GA may go on
-    /// towards an optimum that is already proved.
-    pub fn stop_reason(&self, ends_at_proof: bool) -> Option<StopReason> {
-        let is_proving = self.is_proving();
-        let ends_at_proof =
-            ends_at_proof && (!self.config.wants_course || self.generation() >= COURSE_GENERATIONS);
-        let is_idle = !is_proving && self.generations_left() == 0;
-        let verdict = self.findings().claim.verdict();
-        let may_be_shorter = verdict.answer == Some(Answer::Reached) && !verdict.is_shortest;
-        let has_more_to_find = (may_be_shorter && self.seeks_shorter_words()) || self.seeks_distinct_words();
-        let is_final = !is_proving && verdict.is_final && !has_more_to_find;
-        let has_more_to_prove =
-            is_proving && (self.problem.question.wants_shortest || self.lengths_prover.is_some());
-        if verdict.answer == Some(Answer::Reached) && !has_more_to_prove && !has_more_to_find {
-            Some(StopReason::Reached)
-        } else if is_final && (ends_at_proof || is_idle || self.problem.goal.is_some()) {
-            Some(StopReason::Proved)
-        } else if self.problem.fault().is_some() && !is_proving {
-            Some(StopReason::CommandFailed)
-        } else if self.problem.queries_left() == 0 && !is_proving && (self.islands.is_some() || is_idle) {
-            Some(StopReason::Queries)
-        } else if self.has_run_out_of_words() {
-            Some(StopReason::GaveUp)
-        } else if self.clock().is_stopped() {
-            Some(StopReason::Interrupted)
-        } else if self.budget.is_over() || self.must_close() {
-            Some(StopReason::Time)
+    /// Returns the first task that is still open, given the present `verdict`.
+    pub fn open_task(&self, verdict: &Verdict) -> Option<OpenTask> {
+        let (state, config) = (&self.state, &self.state.config);
+        let is_reached = verdict.answer == Some(Answer::Reached);
+        // A witness makes the prover's work needless, unless that is on shorter words or on each length.
+        let needs_prover =
+            !is_reached || state.problem.question.wants_shortest || self.kind.lengths_prover().is_some();
+        let is_watched = config.mode != Mode::Batch && !state.budget.clock().is_stopped();
+        let lacks_course = config.wants_course && state.generation() < COURSE_GENERATIONS;
+        if !verdict.is_final || (needs_prover && self.is_proving()) {
+            Some(OpenTask::Proof)
+        } else if is_reached && !verdict.is_shortest && self.kind.seeks_shorter_words(state) {
+            Some(OpenTask::ShorterWord)
+        } else if state.seeks_distinct_words() {
+            Some(OpenTask::DistinctWords)
+        } else if state.problem.goal.is_none() && state.generations_left() > 0 && (is_watched || lacks_course)
+        {
+            Some(OpenTask::Convergence)
         } else {
-            is_idle.then_some(if self.config.islands() == 0 {
-                StopReason::GaveUp
-            } else {
-                StopReason::Generations
-            })
+            None
         }
     }
 
-    /// Whether a search of a command has nothing left to ask: noise has kept the prover from a proof although it asked
-    /// every word, or the GA has long met no new word.
-    fn has_run_out_of_words(&self) -> bool {
-        let has_asked_all = |prover: &ProverThread| {
-            !prover.is_running() && prover.findings().attempts.last().is_some_and(|last| last.outcome.is_ok())
-        };
-        let has_all_noisy_answers = self.problem.is_noisy()
-            && self.config.mode == Mode::Batch
-            && !self.seeks_distinct_words()
-            && self.prover.as_ref().is_some_and(has_asked_all);
-        let meets_no_new_word = self.problem.has_command()
-            && self.generation() > self.last_query_generation + MOST_GENERATIONS_WITHOUT_QUERY;
-        has_all_noisy_answers || meets_no_new_word
+    /// Returns the budget that is spent, if one is. The user's patience counts as one.
+    fn spent_budget(&self) -> Option<StopReason> {
+        let state = &self.state;
+        if let Some(reason) = self.kind.exhaustion(state) {
+            Some(reason)
+        } else if state.budget.clock().is_stopped() {
+            Some(StopReason::Interrupted)
+        } else if state.budget.is_over() {
+            Some(StopReason::Time)
+        } else if self.is_proving() || state.generations_left() > 0 {
+            None
+        } else {
+            Some(if state.config.islands() == 0 { StopReason::GaveUp } else { StopReason::Generations })
+        }
     }
 
-    /// Whether the search must stop early, since the remaining time is needed to weigh and write the result. It never
-    /// gives up more than half of the time limit.
-    fn must_close(&self) -> bool {
-        let Some((islands, (limit, remaining))) =
-            self.islands.as_ref().zip(self.clock().limit().zip(self.clock().remaining()))
-        else {
-            return false;
-        };
-        let is_late =
-            self.config.mode == Mode::Batch && self.config.generations.is_none() && remaining < limit / 2;
-        is_late && self.leaderboard.closing_time(&islands.shortlist) > remaining + WEIGHING_GRACE / 2
-    }
-
-    /// Returns the moment `grace` after the time limit of a batch run. A live run has no deadline, since its limit only
-    /// ends the search.
-    fn deadline(&self, grace: Duration) -> Option<Instant> {
-        let limit = self.clock().limit().filter(|_| self.config.mode == Mode::Batch)?;
-        Some(Instant::now() + (limit + grace).saturating_sub(self.clock().elapsed()))
+    /// Returns why the search should stop, or `None` if it should go on.
+    pub fn stop_reason(&self) -> Option<StopReason> {
+        // A prover that ends between the two looks would seem to have given up, so the budgets are looked at first.
+        let spent_budget = self.spent_budget();
+        let verdict = self.findings().claim.verdict();
+        match self.open_task(&verdict) {
+            Some(_) => spent_budget,
+            None if verdict.answer == Some(Answer::Reached) => Some(StopReason::Reached),
+            None => Some(StopReason::Proved),
+        }
     }
 
     /// Returns the findings with every candidate that matters weighed exactly, and whether the time sufficed for that.
     pub fn settled(&mut self) -> (Findings, bool) {
         let mut findings = self.findings();
-        let latest = Instant::now() + LONGEST_SETTLING;
-        let deadline = self.deadline(WEIGHING_GRACE).map_or(latest, |deadline| deadline.min(latest));
-        let is_complete = findings.claim.witness_length().is_some()
-            || self.islands.as_ref().is_none_or(|islands| {
-                self.leaderboard
-                    .settle(&islands.shortlist, &mut findings.claim, &|| Instant::now() > deadline)
-            });
-        let is_complete = self.weigh_distinct_words(&|| Instant::now() > deadline) && is_complete;
-        if findings.claim.ranking().best().is_none() && !self.problem.has_command() {
-            for first in self.problem.language.first_words(1) {
-                findings.claim.add_word(self.leaderboard.weigh(&first, Finder::Proof.into()));
-            }
+        let is_complete = self.state.settle(&mut findings.claim);
+        if findings.claim.ranking().best().is_none() {
+            self.kind.add_any_word(&mut self.state, &mut findings.claim);
         }
         (findings, is_complete)
     }
 
-    /// Stops the provers, and waits for their last findings.
-    pub fn finish_provers(&mut self) {
-        self.prover.iter_mut().chain(&mut self.lengths_prover).for_each(|prover| prover.finish());
+    /// Stops the provers, waits for their last findings, and makes the last checks. Returns the reason for which the
+    /// search has ended, which is `reason` unless those checks reveal a fault.
+    pub fn close(&mut self, reason: StopReason) -> StopReason {
+        self.state.prover.iter_mut().for_each(ProverThread::finish);
+        self.kind.close(&mut self.state).unwrap_or(reason)
     }
 
     /// Builds the result. `stop` is `None` if the search goes on.
     pub fn outcome(&mut self, stop: Option<StopReason>) -> Outcome {
         let (mut findings, is_complete) = self.settled();
-        findings.claim = self.shown(findings.claim);
+        let (state, islands) = (&self.state, self.state.islands.as_ref());
+        findings.claim = state.shown(findings.claim);
         // The last words that were weighed may have refuted the proof or the witness that ended the search.
         let is_withdrawn = matches!(stop, Some(StopReason::Proved | StopReason::Reached))
             && !findings.claim.verdict().is_final;
-        let stop = if is_withdrawn { Some(StopReason::GaveUp) } else { stop };
         Outcome {
-            elapsed: self.clock().elapsed(),
+            elapsed: state.budget.clock().elapsed(),
             made: Instant::now(),
-            due: self.deadline(WRITING_GRACE),
+            due: state.deadline(WRITING_GRACE),
             is_cut_short: !is_complete,
             findings,
             shrunk: self.shrunk.clone(),
-            problem: self.problem.clone(),
-            config: self.config.clone(),
+            confirmations: self.kind.confirmations(state),
+            problem: state.problem.clone(),
+            config: state.config.clone(),
             initial_parameters: self.initial_parameters,
             changes: self.changes.clone(),
-            stop,
-            generations: self.generation(),
-            evaluated: self.evaluated()
-                + self.prover.as_ref().map_or(0, |prover| prover.findings().evaluated),
-            evaluator: self.islands.as_ref().map(Islands::describe),
-            history: self.history.clone(),
-            searched_best: self
-                .islands
-                .as_ref()
+            stop: if is_withdrawn { Some(StopReason::GaveUp) } else { stop },
+            generations: state.generation(),
+            evaluated: state.evaluated() + state.prover_findings().evaluated,
+            evaluator: islands.map(Islands::describe),
+            history: state.history.clone(),
+            searched_best: islands
                 .and_then(|islands| Some(islands.shortlist.rows().first()?.weight.unpack())),
-            observed: self
-                .islands
-                .as_ref()
-                .map_or_else(Sample::default, |islands| Sample::of(&islands.observed)),
+            observed: islands.map_or_else(Sample::default, |islands| Sample::of(&islands.observed)),
         }
     }
 }

@@ -17,7 +17,7 @@ use crate::check::completions::{Assignment, Candidates, Completions, Dominance};
 use crate::check::{ProofState, best_first};
 use crate::eval::{Direction, dot};
 use crate::number::Packed;
-use crate::problem::Problem;
+use crate::problem::SeriesProblem;
 use frontier::Frontier;
 
 /// The vectors that a level may keep in the first attempt.
@@ -126,7 +126,7 @@ impl<'a> Technique<'a> for DominanceSearch<'a> {
         "dominance"
     }
 
-    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+    fn estimate(&self, problem: &SeriesProblem) -> Option<Estimate> {
         let model = Dominance::new(problem).and(problem.matrices())?;
         let per_candidate =
             cost::CANDIDATE + model.mean_states * (model.mean_states + 2 * FIRST_CAP) / cost::SPEED;

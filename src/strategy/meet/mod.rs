@@ -21,7 +21,7 @@ use crate::budget::cost::meet::JOIN_SPEED;
 use crate::check::meet::{MeetTask, Meeting, Prune, Regions};
 use crate::check::{Bound, ProofState};
 use crate::eval::Direction;
-use crate::problem::{Halves, Language, Lengths, Piece, Problem};
+use crate::problem::{Halves, Language, Lengths, Piece, SeriesProblem};
 use shapes::Enclosing;
 
 /// The relative slack that all prunings of a proof together may add, in the order in which the values are tried. Loose
@@ -72,7 +72,7 @@ pub struct Meet {
 }
 
 /// Estimates the work of joining all words of `lengths` in the problem's shard.
-fn join_work(problem: &Problem, lengths: Lengths, states: usize) -> f64 {
+fn join_work(problem: &SeriesProblem, lengths: Lengths, states: usize) -> f64 {
     let shards = problem.question.shard.map_or(1, |shard| shard.count);
     10f64.powf(lengths.log10_words(problem.alphabet().len())) / shards as f64 * states as f64 / JOIN_SPEED
 }
@@ -86,7 +86,7 @@ impl Technique<'_> for Meet {
         }
     }
 
-    fn estimate(&self, problem: &Problem) -> Option<Estimate> {
+    fn estimate(&self, problem: &SeriesProblem) -> Option<Estimate> {
         let (model, lengths) = (problem.matrices()?, problem.lengths);
         let Some(geometry) = self.geometry else {
             let joining = join_work(problem, lengths, model.mean_states)

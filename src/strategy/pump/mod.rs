@@ -21,7 +21,7 @@ use crate::check::{Effort, Pump};
 use crate::eval::{DenseModel, Direction, SparseModel, SparseScratch, Stepper, dot};
 use crate::limits;
 use crate::number::Wide;
-use crate::problem::Problem;
+use crate::problem::SeriesProblem;
 use cycles::{Cycle, LONGEST_CYCLE};
 use matrices::{Contexts, LEAST_GAIN, Powers, contexts, product_work};
 
@@ -72,7 +72,7 @@ struct Ends {
 
 /// The search for a pump of one problem. It remembers how far it has come among the short cycles.
 pub struct PumpSearch<'a> {
-    problem: &'a Problem,
+    problem: &'a SeriesProblem,
     model: &'a SparseModel,
     effort: &'a Effort,
     /// The cell holds `None` if no weight can make the score unbounded, or the automaton is too large.
@@ -83,7 +83,7 @@ pub struct PumpSearch<'a> {
 }
 
 impl<'a> PumpSearch<'a> {
-    pub fn new(problem: &'a Problem, effort: &'a Effort) -> Self {
+    pub fn new(problem: &'a SeriesProblem, effort: &'a Effort) -> Self {
         Self {
             problem,
             model: problem.admitted_series(),
@@ -281,7 +281,7 @@ impl<'a> PumpSearch<'a> {
                 });
                 let turns = if before > Wide::ZERO { 2 * TRIAL_TURNS[2] } else { TRIAL_TURNS[0] };
                 if budget
-                    .spend(self.problem.exact.cost(1) * (word.len() + turns * length) as u64 / 4)
+                    .spend(self.problem.exact().cost(1) * (word.len() + turns * length) as u64 / 4)
                     .is_err()
                 {
                     return None;
@@ -308,8 +308,8 @@ impl<'a> PumpSearch<'a> {
 }
 
 /// Looks for a pump for some milliseconds, among the cycles and the factors of a good word.
-pub fn quick_pump(problem: &Problem, word: &[Symbol]) -> Option<Pump> {
-    let is_quick = problem.exact.cost(word.len()) < QUICK_WORK
+pub fn quick_pump(problem: &SeriesProblem, word: &[Symbol]) -> Option<Pump> {
+    let is_quick = problem.exact().cost(word.len()) < QUICK_WORK
         && problem.series().transitions().len() < QUICK_WORK as usize / QUICK_PASSES;
     let mut pumps =
         is_quick.then(|| PumpSearch { least_check_work: 0, ..PumpSearch::new(problem, &EFFORT) })?;

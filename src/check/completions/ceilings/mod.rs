@@ -20,7 +20,7 @@ use crate::budget::{Spend, Stop};
 use crate::check::Effort;
 use crate::eval::SparseModel;
 use crate::number::Wide;
-use crate::problem::{Aim, Problem};
+use crate::problem::{Aim, SeriesProblem};
 use step::FirstSymbols;
 
 /// The ceilings of the states of a problem's admitted series.
@@ -36,12 +36,12 @@ pub struct StateCeilings<'a> {
 
 impl<'a> StateCeilings<'a> {
     /// Returns whether the highest weight of a non-negative series is wanted.
-    pub fn suits(problem: &Problem) -> bool {
-        problem.objective.aim == Aim::Highest && !problem.has_command() && problem.series().is_non_negative()
+    pub fn suits(problem: &SeriesProblem) -> bool {
+        problem.objective.aim == Aim::Highest && problem.series().is_non_negative()
     }
 
     /// Starts with no state bounded. It returns `None` unless the problem suits, and the ceilings fit half of `memory`.
-    pub fn new(problem: &'a Problem, effort: &'a Effort, memory: usize) -> Option<Self> {
+    pub fn new(problem: &'a SeriesProblem, effort: &'a Effort, memory: usize) -> Option<Self> {
         let model = Self::suits(problem).then(|| problem.admitted_series())?;
         let states = model.automaton.states();
         let mut is_entered_by_epsilon = vec![false; states];

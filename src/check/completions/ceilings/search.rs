@@ -10,7 +10,7 @@ use crate::automaton::State;
 use crate::budget::cost;
 use crate::check::completions::{Completions, Visit};
 use crate::number::{Interval, Wide};
-use crate::problem::{Language, Place, Problem};
+use crate::problem::{Language, Place, SeriesProblem};
 
 impl<'a> StateCeilings<'a> {
     /// Lowers the ceiling of `state` by a best-first search of about `allowance`, and returns its work. Every word from
@@ -47,7 +47,7 @@ impl<'a> StateCeilings<'a> {
 
     /// Returns the bound on completions for the problem that the ceilings were made for, or for other lengths of it.
     /// Words that weigh less than `threshold` are bounded less tightly.
-    pub fn completions<'c>(&'c self, problem: &'c Problem, threshold: Wide) -> CeilingCompletions<'c> {
+    pub fn completions<'c>(&'c self, problem: &'c SeriesProblem, threshold: Wide) -> CeilingCompletions<'c> {
         assert!(std::ptr::eq(self.model, problem.admitted_series()));
         let negligible = threshold.max(Wide::ZERO) * self.effort.negligible_share;
         CeilingCompletions { ceilings: self, language: &problem.language, negligible }

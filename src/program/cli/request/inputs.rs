@@ -13,6 +13,12 @@ use crate::program::signals;
 use crate::solver::{Method, Mode};
 
 impl RequestArgs {
+    /// Whether `--time` also limits the steps before the search. On the screen, a command may take longer to start than
+    /// the search may run.
+    pub(super) fn times_preparation(&self, mode: Mode) -> bool {
+        mode == Mode::Batch || (self.network.command.is_none() && self.problem.against_command.is_none())
+    }
+
     /// Returns the caches of `--command` and of `--against-command`. If there are two, the second has a name of its own.
     pub(super) fn caches(&self) -> [Option<PathBuf>; 2] {
         let first = self.network.cache.clone().filter(|_| self.network.command.is_some());
@@ -47,12 +53,9 @@ impl RequestArgs {
         if mode == Mode::Batch && self.search.method == Some(Method::Exhaustive) {
             options.first_batch = FirstBatch::AllWords;
         }
-        // On the screen, a command may take longer to start than the search may run.
-        let starting = match mode {
-            Mode::Batch => budget.clone(),
-            Mode::Live { .. } => {
-                Budget::new(Clock::new(None).also_stopped_when(signals::is_ending), budget.memory)
-            }
+        let starting = match self.times_preparation(mode) {
+            true => budget.clone(),
+            false => Budget::new(Clock::new(None).also_stopped_when(signals::is_ending), budget.memory),
         };
         let start =
             |command: &str, options| command::start(command, options, &starting).map(Input::of_command);

@@ -21,7 +21,7 @@ use crate::program::report::{self, Inputs};
 use crate::program::signals;
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::search::{Arithmetic, EvaluatorOptions};
-use crate::solver::{Config, Method, Mode};
+use crate::solver::{Config, Method, Mode, usual_config};
 
 // The options that define the question: which words count, how they are scored, and what the goal is.
 #[derive(clap::Args)]
@@ -216,19 +216,18 @@ impl RequestArgs {
     }
 
     /// Returns the solver's settings. Where no flag gives a value, it follows from the preset and the problem.
-    fn config(&self, mode: Mode, problem: &Problem) -> Config {
+    fn config(&self, mode: Mode, problem: &Arc<Problem>) -> Config {
         let search = &self.search;
         let is_paper = search.preset == Preset::Paper;
-        let default = Config::default();
+        let default = usual_config(problem);
         let mut config = Config {
             method: search.method.unwrap_or(if is_paper { Method::Ga } else { default.method }),
             mode,
             parameters: self.parameters.over(if is_paper {
                 Parameters::of(search.preset)
             } else {
-                Parameters::usual_for(problem)
+                default.parameters
             }),
-            counts_queries: problem.black_boxes().any(|network| network.options.queries.is_some()),
             weighing: EvaluatorOptions { arithmetic: search.arithmetic, block: search.block_size },
             top: search.top,
             distinct: search.distinct,
@@ -237,13 +236,8 @@ impl RequestArgs {
             time: search.time,
             generations: search.generations,
             seed: search.seed,
-            threads: search.threads.unwrap_or(if is_paper || problem.has_command() {
-                1
-            } else {
-                default.threads
-            }),
+            threads: search.threads.unwrap_or(if is_paper { 1 } else { default.threads }),
             tolerance: search.tolerance,
-            memory: search.memory,
             ..default
         };
         if !is_paper && !self.parameters.sets(Parameter::Population) {
@@ -272,10 +266,9 @@ impl RequestArgs {
             check_destination("-o", output, &sources)?;
         }
         let inputs = self.inputs(file, mode, &budget)?;
-        // On the screen, a command may take longer to start than the search may run.
-        let has_command = inputs.all().any(|input| input.source.black_box().is_some());
+        let is_timed = self.times_preparation(mode);
         let activity = "the input was being read, and its prefix and patterns prepared";
-        let _alarm = (mode == Mode::Batch || !has_command).then(|| Alarm::new(&budget, activity));
+        let _alarm = is_timed.then(|| Alarm::new(&budget, activity));
         let mut question = self.question(&inputs);
         let mut notes: Vec<_> = inputs.all().flat_map(input::notes).collect();
         if let Some(asked) = self.problem.threshold.as_ref().filter(|_| self.problem.with_disagreement) {

@@ -118,7 +118,7 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
         Phase::Running | Phase::Paused => (Tone::Good, "Running"),
         Phase::Finished(StopReason::Time) => (Tone::Accent, "Finished: time is up"),
         Phase::Finished(StopReason::Queries) => (Tone::Accent, "Finished: queries spent"),
-        Phase::Finished(StopReason::CommandFailed) => (Tone::Bad, "The command failed"),
+        Phase::Finished(StopReason::WeigherFailed) => (Tone::Bad, "The command failed"),
         Phase::Finished(_) => (Tone::Accent, "Finished"),
     };
     let seconds = snapshot.elapsed.as_secs();

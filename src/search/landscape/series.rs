@@ -1,4 +1,4 @@
-//! Chooses how a search weighs its words: with dense tables, with sparse doubles, or exactly.
+//! The landscape of automata. It weighs words with dense tables, with sparse doubles, or exactly.
 //!
 //! The first of these that applies and passes a probe is taken. The probe compares a few weights with their exact
 //! values, since cancellation can leave nothing but noise in a double.
@@ -7,13 +7,16 @@ use std::sync::Arc;
 
 use rand::SeedableRng;
 
-use super::{CheapStart, Random, Sampler};
+use super::{Fitness, Landscape, WORD_OVERHEAD};
+use crate::automaton::Word;
+use crate::budget::Budget;
 use crate::eval::{
     Batch, Blocks, CACHED_STATES, DenseModel, Evaluator, ExactTable, Scratch, Slot, Stepper, Tables,
     Workspace,
 };
 use crate::number::Wide;
-use crate::problem::{Lengths, Problem};
+use crate::problem::{Lengths, SeriesProblem};
+use crate::search::{CheapStart, Random, Sampler, fraction};
 use crate::setting::{RequestError, Setting, message};
 
 /// The most memory for the tables of a block length that the user has chosen.
@@ -25,19 +28,26 @@ const PROBE_LENGTH: usize = 24;
 /// The error that the probe allows, relative to the larger of the two exact weights that it computes.
 const PROBE_ERROR: f64 = 1e-6;
 
-/// The work between two looks at the clock. A unit of work is about a nanosecond.
-const WORK_AT_ONCE: usize = 5_000_000;
-/// The work for each word, besides computing its weight.
-const WORD_OVERHEAD: usize = 100;
 /// The work of weighing along the arcs is measured on a word of at most this many symbols.
 const MEASURED_LENGTH: usize = 64;
-/// The work for each symbol of a word that is drawn, mutated or repaired.
-const SYMBOL_WORK: usize = 20;
 /// The multiplications in a unit of work, for dense matrices of at most `CACHED_STATES` states.
 const DENSE_SPEED: usize = 4;
 /// The multiplications in a unit of work, for larger matrices. It is overstated on purpose: more words are then weighed
 /// at once and share each matrix, which is worth a longer wait between looks at the clock.
 const SHARED_SPEED: usize = 400;
+
+/// On a large automaton, up to this share of the new words follows paths in proportion to their weights. The others
+/// follow any path, since a peaked automaton would otherwise fill the population with a few words.
+const WEIGHTED_SHARE: f64 = 0.9;
+/// That share is lower if drawing those words for a whole population would take more work than this.
+const WEIGHTED_WORK: f64 = 30e6;
+/// On a small automaton, the words of the cheap methods join the population only after this many generations, so that
+/// it can be seen to converge from random words.
+const GENERATIONS_BEFORE_CHEAP_WORDS: u64 = 40;
+/// They join it sooner if weighing those generations would take more work than this.
+const WORK_BEFORE_CHEAP_WORDS: u64 = 40_000_000;
+/// The arcs of a small automaton that are followed in a unit of work.
+const ARCS_PER_WORK: usize = 4;
 
 /// The kind of number in which a search weighs its words.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
@@ -60,10 +70,10 @@ pub struct EvaluatorOptions {
 
 impl EvaluatorOptions {
     /// Checks that the tables of the chosen block length fit in memory.
-    pub fn check(self, problem: &Problem) -> Result<(), RequestError> {
+    pub fn check(self, problem: &SeriesProblem) -> Result<(), RequestError> {
         let Some(block) = self.block.filter(|block| *block > 1) else { return Ok(()) };
         let bytes = match self.arithmetic {
-            Arithmetic::Exact => ExactTable::bytes(&problem.exact, block.min(problem.lengths.max)),
+            Arithmetic::Exact => ExactTable::bytes(problem.exact(), block.min(problem.lengths.max)),
             _ => problem.dense().map_or(0, |model| Blocks::uniform(model, block).bytes(model)),
         };
         let limit = TABLE_BYTES.min(problem.memory);
@@ -77,23 +87,19 @@ impl EvaluatorOptions {
     }
 }
 
-/// The means to draw and weigh a problem's words, which all islands of a search share.
-pub struct Fitness {
-    pub problem: Arc<Problem>,
+/// The approximate weights of a series, and the words and paths that the cheap methods find in it.
+pub struct SeriesLandscape {
+    pub problem: SeriesProblem,
     pub evaluator: Evaluator,
-    pub sampler: Sampler,
     /// The estimated nanoseconds that weighing one word of the maximum length takes.
     pub word_work: usize,
-    /// How many words to make and weigh between looks at the clock.
-    pub words_at_once: usize,
     pub cheap_start: CheapStart,
 }
 
-impl Fitness {
-    pub fn new(problem: Arc<Problem>, weighing: EvaluatorOptions) -> Self {
-        let sampler = Sampler::new(problem.series().clone(), problem.lengths);
+impl SeriesLandscape {
+    pub fn new(problem: SeriesProblem, weighing: EvaluatorOptions) -> Self {
         let exact = |block: usize| {
-            Evaluator::Exact(ExactTable::new(problem.exact.clone(), block.min(problem.lengths.max)))
+            Evaluator::Exact(ExactTable::new(problem.exact().clone(), block.min(problem.lengths.max)))
         };
         let evaluator = if weighing.arithmetic == Arithmetic::Exact {
             exact(weighing.block.unwrap_or(0))
@@ -113,8 +119,12 @@ impl Fitness {
             dense.into_iter().chain(sparse).find(is_trusted).unwrap_or_else(|| exact(0))
         };
         let word_work = WORD_OVERHEAD + weighing_work(&evaluator, &problem);
-        let words_at_once = 1 + WORK_AT_ONCE / (word_work + SYMBOL_WORK * problem.lengths.max);
-        Self { problem, evaluator, sampler, word_work, words_at_once, cheap_start: CheapStart::default() }
+        Self { problem, evaluator, word_work, cheap_start: CheapStart::default() }
+    }
+
+    pub fn fitness(self: &Arc<Self>) -> Arc<Fitness> {
+        let sampler = Sampler::new(self.problem.series().clone(), self.problem.lengths);
+        Fitness::new(self.problem.shared().clone(), sampler, self.word_work, self.clone())
     }
 
     /// Returns the model that computes the vectors of half-words for splices.
@@ -125,13 +135,48 @@ impl Fitness {
             None => &**self.problem.pushed(),
         }
     }
+}
 
-    /// Returns the length of the first and last blocks in the dense tables, or 0 if there are no such tables.
-    pub fn block_length(&self) -> usize {
+impl Landscape for SeriesLandscape {
+    fn weigh(
+        &self,
+        batch: &mut Batch,
+        slots: &[Slot],
+        scratch: &mut Scratch,
+        _: &Budget,
+    ) -> Option<Vec<Slot>> {
+        self.evaluator.weigh(batch, slots, scratch);
+        None
+    }
+
+    fn draw_by_weight(&self, size: usize, random: &mut Random, budget: &Budget) -> Option<Word> {
+        let problem = &self.problem;
+        let sampler = (!problem.is_small()).then(|| self.cheap_start.sampler(problem, budget)).flatten()?;
+        let share = WEIGHTED_SHARE.min(WEIGHTED_WORK / (size * sampler.work_per_word) as f64);
+        (fraction(random) < share)
+            .then(|| sampler.draw(problem, random))
+            .flatten()
+            .filter(|word| !word.is_empty())
+    }
+
+    fn cheap_words(&self, budget: &Budget) -> &[Word] {
+        self.cheap_start.words(&self.problem, budget)
+    }
+
+    fn generations_before_cheap_words(&self, size: usize) -> u64 {
+        let (problem, series) = (&self.problem, self.problem.series());
+        // The estimate in `word_work` is too low on purpose where many words share each matrix.
+        let arcs_per_word = problem.lengths.max * series.transitions().len() / series.alphabet().len();
+        let affordable =
+            WORK_BEFORE_CHEAP_WORDS / (size * self.word_work.max(arcs_per_word / ARCS_PER_WORK)) as u64;
+        if problem.is_small() { affordable.min(GENERATIONS_BEFORE_CHEAP_WORDS) } else { 0 }
+    }
+
+    fn block_length(&self) -> usize {
         if let Evaluator::Dense(tables) = &self.evaluator { tables.blocks.ends } else { 0 }
     }
 
-    pub fn describe(&self) -> String {
+    fn describe(&self) -> String {
         match &self.evaluator {
             Evaluator::Dense(Tables { blocks: Blocks { ends: 0, middle: 1 }, .. }) => {
                 "dense doubles, no tables".into()
@@ -147,7 +192,7 @@ impl Fitness {
 
 /// Returns the work of weighing a word of the maximum length along the arcs, or `None` if dense matrices suit the
 /// problem better.
-pub fn sparse_word_work(problem: &Problem) -> Option<usize> {
+pub fn sparse_word_work(problem: &SeriesProblem) -> Option<usize> {
     let series = problem.series();
     if problem.is_small() || (problem.is_dense() && DenseModel::suits(series, problem.memory)) {
         return None;
@@ -158,7 +203,7 @@ pub fn sparse_word_work(problem: &Problem) -> Option<usize> {
 }
 
 /// Counts the work of weighing one long word along the arcs, which depends on how many states a word is in at once.
-fn measured_sparse_work(problem: &Problem) -> usize {
+fn measured_sparse_work(problem: &SeriesProblem) -> usize {
     let longest = problem
         .path_lengths()
         .and_then(|paths| paths.longest)
@@ -175,7 +220,7 @@ fn measured_sparse_work(problem: &Problem) -> usize {
 }
 
 /// Estimates the nanoseconds in which `evaluator` computes the weight of a word of the maximum length.
-fn weighing_work(evaluator: &Evaluator, problem: &Problem) -> usize {
+fn weighing_work(evaluator: &Evaluator, problem: &SeriesProblem) -> usize {
     let (series, length) = (problem.series(), problem.lengths.max);
     match evaluator {
         Evaluator::Dense(_) if series.states() > CACHED_STATES => {
@@ -183,13 +228,13 @@ fn weighing_work(evaluator: &Evaluator, problem: &Problem) -> usize {
         }
         Evaluator::Dense(_) => length * series.states().pow(2) / DENSE_SPEED,
         Evaluator::Sparse(_) => measured_sparse_work(problem),
-        Evaluator::Exact(_) => problem.exact.cost(length) as usize,
+        Evaluator::Exact(_) => problem.exact().cost(length) as usize,
     }
 }
 
 /// Whether `evaluator` is accurate enough. It weighs some random words, and the first of them and the one of the
 /// largest absolute weight are compared with their exact weights.
-fn passes_probe(evaluator: &Evaluator, problem: &Problem) -> bool {
+fn passes_probe(evaluator: &Evaluator, problem: &SeriesProblem) -> bool {
     if matches!(evaluator, Evaluator::Sparse(_)) && problem.series().is_non_negative() {
         return true;
     }
@@ -204,7 +249,7 @@ fn passes_probe(evaluator: &Evaluator, problem: &Problem) -> bool {
     let approximate = |slot: Slot| batch.weights[slot.index()].unpack();
     let largest = slots.iter().copied().max_by_key(|&slot| approximate(slot).abs()).unwrap_or(Slot(0));
     let pairs = [largest, Slot(0)]
-        .map(|slot| (approximate(slot), Wide::of_rational(&problem.exact.weigh(batch.word(slot)))));
+        .map(|slot| (approximate(slot), Wide::of_rational(&problem.exact().weigh(batch.word(slot)))));
     let allowed = pairs[0].1.abs().max(pairs[1].1.abs()) * PROBE_ERROR;
     pairs.iter().all(|&(approximate, exact)| (approximate - exact).abs() <= allowed)
 }
