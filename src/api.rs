@@ -14,7 +14,7 @@ use crate::error::Error;
 use crate::eval::ExactModel;
 use crate::format::{self, Input, OutputFormat, ReadOptions};
 use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question, Weighed};
-use crate::solver::{Config, Method, Solver, usual_config};
+use crate::solver::{Config, Method, RunningSearch, usual_config};
 use crate::source::Source;
 
 impl Automaton {
@@ -210,7 +210,7 @@ impl Search {
         let wants_lengths = self.config.each_length;
         let mut config = Config { parameters: usual_config(&problem).parameters, ..self.config };
         config.fit_population(problem.lengths.max);
-        let findings = Solver::start(problem.clone(), config)?.join().findings;
+        let findings = RunningSearch::start(problem.clone(), config)?.into_outcome().findings;
         let witness = |row: &Arc<Weighed>| {
             let word = problem.with_prefix(&row.word);
             Witness {

@@ -1,4 +1,4 @@
-//! The clock of a run. It stands still while the run is paused, and workers then wait at it.
+//! The clock of a run. It alone knows whether the run is paused. It stands still then, and workers wait at it.
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -10,10 +10,12 @@ pub fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// What changes as a clock is paused, resumed and stopped.
 struct ClockState {
-    /// When the clock was last started; `None` while it is paused.
+    /// When the clock was last started; `None` while it is paused or the run has finished.
     running_since: Option<Instant>,
     /// The time that it had counted by then.
     counted: Duration,
+    /// Whether the clock stands because the run has finished. A run that is watched may go on after that.
+    is_finished: bool,
     is_stopped: bool,
 }
 
@@ -27,6 +29,11 @@ pub struct Clock {
 }
 
 impl ClockState {
+    fn set_running(&mut self, is_running: bool) {
+        self.counted = self.elapsed();
+        self.running_since = is_running.then(Instant::now);
+    }
+
     fn elapsed(&self) -> Duration {
         self.counted + self.running_since.map_or(Duration::ZERO, |since| since.elapsed())
     }
@@ -35,8 +42,12 @@ impl ClockState {
 impl Clock {
     /// Starts a clock at 0.
     pub fn new(limit: Option<Duration>) -> Self {
-        let state =
-            ClockState { running_since: Some(Instant::now()), counted: Duration::ZERO, is_stopped: false };
+        let state = ClockState {
+            running_since: Some(Instant::now()),
+            counted: Duration::ZERO,
+            is_finished: false,
+            is_stopped: false,
+        };
         Self { state: Mutex::new(state), changed: Condvar::new(), limit, is_stopped_outside: || false }
     }
 
@@ -66,11 +77,27 @@ impl Clock {
         lock(&self.state).is_stopped || (self.is_stopped_outside)()
     }
 
-    pub fn set_running(&self, is_running: bool) {
+    pub fn is_paused(&self) -> bool {
+        let state = lock(&self.state);
+        state.running_since.is_none() && !state.is_finished
+    }
+
+    /// Pauses or resumes the run. That does nothing once it has finished.
+    pub fn set_paused(&self, is_paused: bool) {
         let mut state = lock(&self.state);
-        state.counted = state.elapsed();
-        state.running_since = is_running.then(Instant::now);
-        self.changed.notify_all();
+        if !state.is_finished {
+            state.set_running(!is_paused);
+            self.changed.notify_all();
+        }
+    }
+
+    /// Holds the clock while the run has finished. It runs again if the run goes on, even if it was paused before.
+    pub fn set_finished(&self, is_finished: bool) {
+        let mut state = lock(&self.state);
+        if std::mem::replace(&mut state.is_finished, is_finished) != is_finished {
+            state.set_running(!is_finished);
+            self.changed.notify_all();
+        }
     }
 
     pub fn stop(&self) {

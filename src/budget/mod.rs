@@ -193,7 +193,7 @@ mod tests {
     fn a_worker_is_cancelled_alone_even_at_a_paused_clock() {
         let run = Budget::new(Clock::new(Some(Duration::ZERO)), 0);
         let [cancelled, other] = [(); 2].map(|()| run.for_worker(UNLIMITED, AtTimeLimit::Wait));
-        run.clock().set_running(false);
+        run.clock().set_paused(true);
         std::thread::scope(|scope| {
             let waiting = scope.spawn(|| cancelled.spend(1));
             cancelled.cancel();

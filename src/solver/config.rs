@@ -34,7 +34,7 @@ pub enum Method {
     Exhaustive,
 }
 
-/// How many generations a live search runs each second. The pace changes timing, never the words found.
+/// How many generations a search runs each second. The pace changes timing, never the words found.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Pace {
     /// The rate must be at least 1.
@@ -61,10 +61,10 @@ impl Pace {
 /// Whether a search runs unattended, or is watched and steered on the screen.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {
-    /// The search runs flat out, and ends with the proof or the budget.
+    /// The search ends with the proof or the budget.
     Batch,
-    /// The search sends full snapshots, lets the GA go on after the proof, and waits for commands when finished.
-    Live { pace: Pace, paused: bool },
+    /// The search lets the GA go on after the proof, and waits for instructions when it has finished.
+    Live,
 }
 
 /// The method, budgets and options of a search. `check` says whether they suit a problem.
@@ -72,6 +72,9 @@ pub enum Mode {
 pub struct Config {
     pub method: Method,
     pub mode: Mode,
+    pub pace: Pace,
+    /// Whether the search waits at generation 0. From then on, its clock knows whether it is paused.
+    pub starts_paused: bool,
     pub parameters: Parameters,
     pub weighing: EvaluatorOptions,
     /// The number of best words wanted.
@@ -110,6 +113,8 @@ impl Default for Config {
         Self {
             method: Method::Auto,
             mode: Mode::Batch,
+            pace: Pace::FlatOut,
+            starts_paused: false,
             parameters: Parameters::of(Preset::Default),
             weighing: EvaluatorOptions::default(),
             top: 10,
@@ -273,7 +278,7 @@ impl Config {
     /// Returns the user's time limit, or a default for a batch run that might otherwise never end.
     pub fn time_limit(&self) -> Option<Duration> {
         self.time.or(match (self.mode, self.method, self.generations) {
-            (Mode::Live { .. }, ..) => None,
+            (Mode::Live, ..) => None,
             _ if self.counts_queries => None,
             (_, Method::Exhaustive, _) => Some(EXHAUSTIVE_TIME),
             (_, _, None) => Some(USUAL_TIME),

@@ -1,16 +1,15 @@
-//! The solver thread's loop, which handles commands, keeps the pace and the budgets, and publishes snapshots.
+//! The solver thread's loop, which carries out instructions, keeps the pace and the budgets, and publishes snapshots.
 //!
-//! The islands advance in *epochs*: runs of generations between two looks at the commands. The number of generations in
+//! The islands advance in *epochs*: runs of generations between two looks at the instructions. The number of generations in
 //! an epoch adapts to how long the last one took.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, never, select};
 
 use super::publisher::Publisher;
 use super::run::Run;
-use super::{Config, Instruction, Mode, Outcome, Pace, Phase, StopReason};
+use super::{Instruction, Mode, Outcome, Pace, Phase, StopReason};
 
 /// The time that an epoch should take when the search runs flat out.
 const EPOCH: Duration = Duration::from_millis(12);
@@ -23,7 +22,7 @@ const CHARTED_POINTS: u64 = 100;
 /// The basic interval between snapshots. `publish` waits one or several of these.
 const FRAME: Duration = Duration::from_millis(50);
 /// In a batch run, the islands wait this long at the start, since an easy proof makes them needless.
-const PROVER_HEAD_START: Duration = Duration::from_millis(30);
+const PROVER_LEAD: Duration = Duration::from_millis(30);
 /// In a batch run without a chart, the islands leave most of the time to the prover for this long.
 const PROVER_PRIORITY: Duration = Duration::from_secs(4);
 /// While the prover has priority, the islands run for one part in this many of the time.
@@ -32,10 +31,10 @@ const PROVER_DIVISOR: u32 = 15;
 /// The owner of a `Run`, which decides when it advances, publishes and stops.
 pub struct Driver {
     run: Run,
-    commands: Receiver<Instruction>,
+    instructions: Receiver<Instruction>,
     publisher: Publisher,
-    phase: Phase,
-    pace: Pace,
+    /// Why the search has finished, if it has. A live search may be given more to do after that.
+    finished: Option<StopReason>,
     /// The number of generations that are expected to fit in the next epoch.
     epoch: u64,
     /// When the next epoch may start.
@@ -45,68 +44,81 @@ pub struct Driver {
 }
 
 impl Driver {
-    pub fn new(run: Run, commands: Receiver<Instruction>, publisher: Publisher) -> Self {
-        let now = Instant::now();
-        let (phase, pace, next_epoch) = match run.state.config.mode {
-            Mode::Live { pace, paused } => {
-                (if paused { Phase::Paused } else { Phase::Running }, pace, now + interval(pace))
-            }
-            Mode::Batch if run.is_proving() => (Phase::Running, Pace::FlatOut, now + PROVER_HEAD_START),
-            Mode::Batch => (Phase::Running, Pace::FlatOut, now),
-        };
-        Self { run, commands, publisher, phase, pace, epoch: 1, next_epoch, next_frame: now }
+    pub fn new(run: Run, instructions: Receiver<Instruction>) -> Self {
+        let (now, config) = (Instant::now(), &run.state.config);
+        let delay = if config.mode == Mode::Batch && run.is_proving() { PROVER_LEAD } else { Duration::ZERO };
+        let next_epoch = now + delay.max(interval(config.pace));
+        let publisher = Publisher::new(run.state.heartbeat.clone());
+        Self { run, instructions, publisher, finished: None, epoch: 1, next_epoch, next_frame: now }
     }
 
     fn is_batch(&self) -> bool {
         self.run.state.config.mode == Mode::Batch
     }
 
+    fn pace(&self) -> Pace {
+        self.run.state.config.pace
+    }
+
+    fn phase(&self) -> Phase {
+        match self.finished {
+            Some(reason) => Phase::Finished(reason),
+            None if self.run.state.budget.clock().is_paused() => Phase::Paused,
+            None => Phase::Running,
+        }
+    }
+
     /// Runs the search to its end, and returns the result.
     pub fn drive(mut self) -> Outcome {
-        self.publisher.prepare(&mut self.run, self.phase, self.pace);
-        if self.run.state.config.is_charted() || self.run.state.prover.is_none() {
+        let reason = self.run_until_stopped();
+        self.finished = Some(self.run.close(reason));
+        self.publish();
+        self.run.outcome(self.finished)
+    }
+
+    fn run_until_stopped(&mut self) -> StopReason {
+        let phase = self.phase();
+        self.publisher.prepare(&mut self.run, phase);
+        if self.run.state.config.is_charted() || self.run.state.prover.is_none() || phase == Phase::Paused {
             self.run.start_islands();
         }
-        let reason = loop {
-            if let Some(reason) = self.run.stop_reason() {
-                if self.is_batch() {
-                    break reason;
-                }
-                self.set_phase(Phase::Finished(reason));
+        loop {
+            match self.run.stop_reason() {
+                Some(reason) if self.is_batch() => return reason,
+                reason => self.set_finished(reason),
             }
-            if self.phase != Phase::Running || Instant::now() >= self.next_frame {
+            let phase = self.phase();
+            if phase != Phase::Running || Instant::now() >= self.next_frame {
                 self.publish();
             }
             // If the islands had to wait, whatever frees them may also end the search, so the loop goes round first.
             let may_evolve = self.may_evolve();
-            match self.wait() {
+            match self.wait(phase) {
                 Some(Instruction::Stop) => {
-                    break self.run.stop_reason().unwrap_or(StopReason::Interrupted);
+                    return self.run.stop_reason().unwrap_or(StopReason::Interrupted);
                 }
-                Some(command) => self.handle(command),
+                Some(instruction) => self.carry_out(instruction),
                 None if may_evolve && Instant::now() >= self.next_epoch => self.evolve(),
                 None => {}
             }
-        };
-        let reason = self.run.close(reason);
-        self.phase = Phase::Finished(reason);
-        self.publish();
-        self.run.outcome(Some(reason))
+        }
     }
 
-    fn set_phase(&mut self, phase: Phase) {
-        if matches!(phase, Phase::Finished(_)) && phase != self.phase {
+    /// Records whether a live search has finished. One that has been given more to do runs again.
+    fn set_finished(&mut self, reason: Option<StopReason>) {
+        if reason.is_some() && reason != self.finished {
             self.run.settled();
         }
-        self.phase = phase;
-        self.run.state.budget.clock().set_running(phase == Phase::Running);
+        self.finished = reason;
+        self.run.state.budget.clock().set_finished(reason.is_some());
     }
 
     fn publish(&mut self) {
-        self.publisher.publish(&mut self.run, self.phase, self.pace);
-        let frames = match self.pace {
+        let phase = self.phase();
+        self.publisher.publish(&mut self.run, phase);
+        let frames = match self.pace() {
             // With nothing due before the next generation, only the clock and the prover have news.
-            _ if self.is_batch() || interval(self.pace) > FRAME => 4,
+            _ if self.is_batch() || interval(self.pace()) > FRAME => 4,
             // Every frame takes a core from the islands for a moment.
             Pace::FlatOut => 3,
             Pace::PerSecond(_) => 1,
@@ -123,13 +135,14 @@ impl Driver {
                 || self.run.kind.waits_for_prover(&self.run.state));
         let has_work = self.run.state.generations_left() > 0
             || (self.run.state.islands.is_none() && self.run.state.needs_islands());
-        self.phase == Phase::Running && has_work && !waits
+        self.phase() == Phase::Running && has_work && !waits
     }
 
-    /// Blocks until there is a command, or something else may be due.
-    fn wait(&self) -> Option<Instruction> {
-        if self.phase != Phase::Running {
-            return Some(self.commands.recv().unwrap_or(Instruction::Stop));
+    /// Blocks until there is an instruction, or something else may be due. Nothing is due unless `phase`, which the last
+    /// snapshot shows, is `Phase::Running`.
+    fn wait(&self, phase: Phase) -> Option<Instruction> {
+        if phase != Phase::Running {
+            return Some(self.instructions.recv().unwrap_or(Instruction::Stop));
         }
         let due = if self.may_evolve() { self.next_epoch.min(self.next_frame) } else { self.next_frame };
         let patience = due
@@ -137,7 +150,7 @@ impl Driver {
             .min(self.run.state.budget.clock().remaining().unwrap_or(Duration::MAX));
         let prover_ended = self.run.running_prover().map_or_else(never, |prover| prover.ended.clone());
         select! {
-            recv(self.commands) -> command => Some(command.unwrap_or(Instruction::Stop)),
+            recv(self.instructions) -> instruction => Some(instruction.unwrap_or(Instruction::Stop)),
             recv(prover_ended) -> _ => None,
             default(patience) => None,
         }
@@ -149,7 +162,7 @@ impl Driver {
         let started = Instant::now();
         // Where a run stops for its goal must not depend on the clock, if it is to repeat.
         let repeats = self.run.state.problem.goal.is_some() && self.run.state.config.generations.is_some();
-        let generations = match self.pace {
+        let generations = match self.pace() {
             Pace::FlatOut if repeats => REPEATING_EPOCH,
             Pace::FlatOut if self.run.state.config.is_charted() => {
                 self.epoch.min(1 + self.run.state.generation() / CHARTED_POINTS)
@@ -168,71 +181,48 @@ impl Driver {
             && self.run.state.budget.clock().elapsed() < PROVER_PRIORITY;
         self.next_epoch = match yields && self.run.kind.yields_to_prover() {
             true => started + taken * PROVER_DIVISOR,
-            false => (self.next_epoch + interval(self.pace) * generations as u32).max(started),
+            false => (self.next_epoch + interval(self.pace()) * generations as u32).max(started),
         };
-        if interval(self.pace) >= FRAME {
+        if interval(self.pace()) >= FRAME {
             self.next_frame = started;
         }
     }
 
-    fn handle(&mut self, command: Instruction) {
-        let is_finished = matches!(self.phase, Phase::Finished(_));
-        match command {
-            Instruction::Pause | Instruction::Resume | Instruction::Step if is_finished => {}
-            Instruction::Pause => self.set_phase(Phase::Paused),
-            Instruction::Resume => self.resume(),
-            Instruction::Step => {
-                self.set_phase(Phase::Paused);
-                self.run.advance(1);
-            }
-            Instruction::SetPace(pace) => {
-                (self.pace, self.next_epoch) = (pace, Instant::now() + interval(pace))
-            }
-            Instruction::SetParameters(parameters) => {
-                self.run.adopt(Arc::new(Config { parameters, ..Config::clone(&self.run.state.config) }))
+    fn carry_out(&mut self, instruction: Instruction) {
+        match instruction {
+            // The handle has already told the clock of these.
+            Instruction::Pause | Instruction::Stop => {}
+            Instruction::Resume => self.schedule_soon(),
+            Instruction::Step if self.finished.is_some() => {}
+            Instruction::Step => self.run.advance(1),
+            Instruction::Configure(config) => {
+                if config.pace != self.pace() {
+                    self.next_epoch = Instant::now() + interval(config.pace);
+                }
+                self.run.adopt(config);
             }
             Instruction::SetWords(problem) => self.renew(|run| run.set_words(problem)),
-            Instruction::SetDistinct(distinct) => {
-                self.widen(|run| run.adopt(Arc::new(Config { distinct, ..Config::clone(&run.state.config) })))
-            }
-            Instruction::ProveLengths => self.widen(|run| run.kind.prove_lengths(&run.state)),
+            Instruction::ProveLengths => self.run.kind.prove_lengths(&self.run.state),
             Instruction::Restart => self.renew(Run::restart),
             Instruction::Inject(words) => self.run.inject(&words),
             Instruction::KeepShrunk(shrinking) => self.run.keep_shrunk(shrinking),
             Instruction::SampleBaseline => self.publisher.wants_baseline = true,
-            Instruction::Report(deliver) => {
-                deliver(self.run.outcome(if let Phase::Finished(reason) = self.phase {
-                    Some(reason)
-                } else {
-                    None
-                }))
-            }
-            Instruction::Stop => {}
+            Instruction::Report(deliver) => deliver(self.run.outcome(self.finished)),
         }
         self.next_frame = Instant::now();
     }
 
-    fn resume(&mut self) {
-        self.set_phase(Phase::Running);
-        self.next_epoch = Instant::now() + interval(self.pace).min(2 * FRAME);
+    /// Lets the next epoch start after a moment in which the present state can be seen.
+    fn schedule_soon(&mut self) {
+        self.next_epoch = Instant::now() + interval(self.pace()).min(2 * FRAME);
     }
 
-    /// Applies a change that may ask for more work, and resumes a finished search if it does.
-    fn widen(&mut self, change: impl FnOnce(&mut Run)) {
-        change(&mut self.run);
-        if matches!(self.phase, Phase::Finished(_)) && self.run.stop_reason().is_none() {
-            self.resume();
-        }
-    }
-
-    /// Applies a change that makes the statistics so far obsolete, and resumes the search unless it is paused.
+    /// Applies a change that makes the statistics so far obsolete.
     fn renew(&mut self, change: impl FnOnce(&mut Run)) {
         change(&mut self.run);
         self.publisher.forget();
         self.epoch = 1;
-        if self.phase != Phase::Paused {
-            self.resume();
-        }
+        self.schedule_soon();
     }
 }
 

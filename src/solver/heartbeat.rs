@@ -1,4 +1,4 @@
-//! Keeps a search of a slow command visible and pausable while the driver waits for a generation.
+//! Keeps a search of a slow black box visible and pausable while the driver waits for a generation.
 //!
 //! A generation may take minutes. Between its batches, the first island calls `Heartbeat::beat`, which sends the last
 //! snapshot again with the time and the words brought up to date.
@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender};
 
 use super::leaderboard::Row;
-use super::{Phase, Snapshot};
+use super::{Instruction, Phase, Snapshot};
 use crate::budget::{Clock, lock};
 use crate::search::Shortlist;
 
@@ -26,14 +26,23 @@ pub struct Heartbeat {
     unread: Receiver<Snapshot>,
     /// The last snapshot, and when it was sent if it was.
     last: Mutex<Option<(Snapshot, Option<Instant>)>>,
-    /// Whether the last command sent to the solver was `Instruction::Pause`. Any other must reach the driver, and so lets
-    /// the generation end.
-    pub wants_pause: AtomicBool,
+    /// Whether an instruction has come since the last pause that only the driver can carry out. The generation must
+    /// then run to its end although the search is paused. So must the first of a search that starts paused.
+    is_driver_wanted: AtomicBool,
 }
 
 impl Heartbeat {
     pub fn new(sender: Sender<Snapshot>, unread: Receiver<Snapshot>) -> Self {
-        Self { sender, unread, last: Mutex::default(), wants_pause: AtomicBool::new(false) }
+        Self { sender, unread, last: Mutex::default(), is_driver_wanted: AtomicBool::new(true) }
+    }
+
+    /// Takes note of an instruction that is on its way to the driver.
+    pub fn note(&self, instruction: &Instruction) {
+        match instruction {
+            // New settings can wait for the end of the generation.
+            Instruction::Configure(_) => {}
+            other => self.is_driver_wanted.store(!matches!(other, Instruction::Pause), Ordering::Relaxed),
+        }
     }
 
     /// Keeps a snapshot for the next beat, without sending it.
@@ -50,7 +59,8 @@ impl Heartbeat {
 
     /// Shows the words that an island has found so far, and waits while the user has paused the search.
     pub fn beat(&self, found: &Shortlist, clock: &Clock) {
-        let is_paused = || self.wants_pause.load(Ordering::Relaxed) && !clock.is_stopped();
+        let is_paused =
+            || clock.is_paused() && !self.is_driver_wanted.load(Ordering::Relaxed) && !clock.is_stopped();
         let is_due = |(_, sent): &&(Snapshot, Option<Instant>)| {
             sent.is_none_or(|sent| sent.elapsed() >= INTERVAL) || is_paused()
         };
@@ -62,13 +72,11 @@ impl Heartbeat {
         // A distinct list waits for the generation's end, since the new words may be near-copies.
         snapshot.leaderboard.extend(unlisted.into_iter().filter(|_| !snapshot.findings.claim.is_thinned()));
         Row::sort(&mut snapshot.leaderboard, &snapshot.problem);
-        if is_paused() && snapshot.phase == Phase::Running {
-            clock.set_running(false);
+        if is_paused() {
             self.send(Snapshot { phase: Phase::Paused, ..snapshot.clone() });
             while is_paused() {
                 std::thread::sleep(PAUSE_POLL);
             }
-            clock.set_running(true);
         }
         self.send(snapshot);
     }

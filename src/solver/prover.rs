@@ -41,7 +41,7 @@ impl Observer for &Mailbox {
     }
 }
 
-/// A prover on its own thread. Dropping it cancels the prover.
+/// A prover on its own thread. Dropping it cancels the prover, and waits for the thread.
 pub struct ProverThread {
     mailbox: Arc<Mailbox>,
     budget: Budget,
@@ -124,5 +124,6 @@ impl ProverThread {
 impl Drop for ProverThread {
     fn drop(&mut self) {
         self.budget.cancel();
+        let _ = self.thread.take().map(JoinHandle::join);
     }
 }

@@ -62,19 +62,19 @@ impl Publisher {
     }
 
     /// Sends a snapshot of `run`, in the place of any that is still unread.
-    pub fn publish(&mut self, run: &mut Run, phase: Phase, pace: Pace) {
-        let snapshot = self.snapshot(run, phase, pace);
+    pub fn publish(&mut self, run: &mut Run, phase: Phase) {
+        let snapshot = self.snapshot(run, phase);
         self.heartbeat.send(snapshot);
     }
 
     /// Gives the heartbeat a snapshot to bring up to date, should the first population take long.
-    pub fn prepare(&mut self, run: &mut Run, phase: Phase, pace: Pace) {
-        let snapshot = self.snapshot(run, phase, pace);
+    pub fn prepare(&mut self, run: &mut Run, phase: Phase) {
+        let snapshot = self.snapshot(run, phase);
         self.heartbeat.keep(snapshot);
     }
 
-    fn snapshot(&mut self, run: &mut Run, phase: Phase, pace: Pace) -> Snapshot {
-        let is_flat_out = phase == Phase::Running && pace == Pace::FlatOut;
+    fn snapshot(&mut self, run: &mut Run, phase: Phase) -> Snapshot {
+        let is_flat_out = phase == Phase::Running && run.state.config.pace == Pace::FlatOut;
         let (elapsed, generation) = (run.state.budget.clock().elapsed(), run.state.generation());
         let evaluated = match run.state.prover.as_ref() {
             Some(prover) if run.state.config.islands() == 0 => prover.findings().evaluated,
@@ -106,6 +106,7 @@ impl Publisher {
             .unwrap_or_else(|| findings.claim.ranking().rows().iter().map(|row| Row::from(&**row)).collect());
         Snapshot {
             problem: run.state.problem.clone(),
+            config: run.state.config.clone(),
             phase,
             generation,
             elapsed,
@@ -118,16 +119,11 @@ impl Publisher {
             known: OnceLock::new(),
             findings,
             fresh_from: (then.generation + 1).min(generation).max(1),
-            detail: run
-                .state
-                .islands
-                .as_ref()
-                .filter(|_| run.state.config.mode != Mode::Batch)
-                .map(|islands| self.detail(run, islands, is_flat_out)),
+            detail: run.state.islands.as_ref().map(|islands| self.detail(run, islands, is_flat_out)),
         }
     }
 
-    /// Builds the part of a snapshot that only the screen needs.
+    /// Builds the part of a snapshot that is about the populations.
     fn detail(&mut self, run: &Run, islands: &Islands, is_flat_out: bool) -> Detail {
         let is_current = |(sample, due): &(Arc<Sample>, Instant)| {
             sample.words() == islands.observed.distinct() || (is_flat_out && Instant::now() < *due)

@@ -1,53 +1,23 @@
-//! What the solver tells whoever watches it, and what they may tell it.
+//! What the solver tells whoever watches it.
 
 use std::cmp::Reverse;
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::history::{Change, History};
+use super::history::History;
 use super::islands::Islands;
-use super::kind::Confirmation;
 use super::leaderboard::{RELATIVE_ERROR, Row};
-use super::{Config, OpenTask, Pace, Shrinking};
+use super::{Config, OpenTask};
 use crate::automaton::Word;
-use crate::check::{Findings, Pump};
+use crate::check::Findings;
 use crate::number::{Packed, Wide};
 use crate::problem::Problem;
 use crate::search::Observed;
-use crate::search::ga::Parameters;
-use crate::strategy::quick_pump;
 
 /// The most individuals that a snapshot shows.
 const SHOWN_INDIVIDUALS: usize = 400;
 /// The most symbols that a snapshot shows of each individual.
 const SHOWN_SYMBOLS: usize = 400;
-
-/// An instruction to the solver's thread. It is unrelated to the external commands that weigh words.
-pub enum Instruction {
-    Pause,
-    Resume,
-    /// Pauses, and runs one generation.
-    Step,
-    SetPace(Pace),
-    SetParameters(Parameters),
-    /// Changes to the same question with other lengths or patterns.
-    SetWords(Arc<Problem>),
-    /// Sets whether near-copies are left out of the list. `Config::check_distinct` must allow it.
-    SetDistinct(bool),
-    /// Starts proving the best word of every length.
-    ProveLengths,
-    /// Starts new populations with a new budget. The best words so far are kept for the result.
-    Restart,
-    /// Puts these words in the populations. They must belong to the problem, and come without the prefix.
-    Inject(Vec<Word>),
-    /// Shows a shrunk word above the list, and keeps it for the result. It must belong to the problem.
-    KeepShrunk(Shrinking),
-    /// Draws the random words that the histogram is compared with.
-    SampleBaseline,
-    /// Asks for the result so far, which is passed to the function.
-    Report(Box<dyn FnOnce(Outcome) + Send>),
-    Stop,
-}
 
 /// Why a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
@@ -88,6 +58,8 @@ pub struct Proving {
 #[derive(Clone)]
 pub struct Snapshot {
     pub problem: Arc<Problem>,
+    /// The settings that are in force.
+    pub config: Arc<Config>,
     pub phase: Phase,
     pub generation: u64,
     pub elapsed: Duration,
@@ -105,7 +77,7 @@ pub struct Snapshot {
     pub shrunk: Vec<Row>,
     /// Words found in this generation or later are new.
     pub fresh_from: u64,
-    /// The statistics of the populations, which only a live run with islands has.
+    /// The statistics of the populations, once there are any.
     pub detail: Option<Detail>,
     pub(super) known: OnceLock<Vec<Row>>,
 }
@@ -210,55 +182,5 @@ impl Population {
             weights: Arc::new(Sample::new(weights, 1)),
             diversity: differing as f64 / positions.max(1) as f64,
         }
-    }
-}
-
-/// The result of a search, so far or in the end.
-pub struct Outcome {
-    pub problem: Arc<Problem>,
-    /// The configuration, with the parameters that were last in force.
-    pub config: Arc<Config>,
-    pub initial_parameters: Parameters,
-    pub changes: Vec<Change>,
-    pub findings: Findings,
-    /// The words that the user has had shrunk, the latest first.
-    pub shrunk: Vec<Shrinking>,
-    /// The words of earlier results that a black box has answered in this run.
-    pub confirmations: Vec<Confirmation>,
-    /// Why the search ended, or `None` while it goes on.
-    pub stop: Option<StopReason>,
-    pub generations: u64,
-    pub evaluated: u64,
-    pub elapsed: Duration,
-    /// How the search weighed its words, if one ran.
-    pub evaluator: Option<String>,
-    pub history: History,
-    pub observed: Sample,
-    /// The weight, in the problem's series, of the best word that the populations have met.
-    pub searched_best: Option<Wide>,
-    /// Whether the time ran out before every word that may belong in the ranking was weighed exactly.
-    pub is_cut_short: bool,
-    /// When `elapsed` was taken.
-    pub made: Instant,
-    /// When the result should be written, if the budget says so.
-    pub due: Option<Instant>,
-}
-
-impl Outcome {
-    /// Returns `elapsed` plus the time that has passed since the outcome was made.
-    pub fn elapsed_by_now(&self) -> Duration {
-        self.elapsed + self.made.elapsed()
-    }
-
-    /// If the best word has the maximum length and longer words exist, looks for some milliseconds for a pump, which
-    /// would show that no maximum length is enough.
-    pub fn pump_beyond_max_length(&self) -> Option<Pump> {
-        let (problem, best) = (&self.problem, self.findings.claim.ranking().best()?);
-        let is_worth_looking = problem.goal.is_none() && problem.is_at_length_limit(&best.word);
-        quick_pump(&Some(problem).filter(|_| is_worth_looking)?.kind().automata()?, &best.word)
-    }
-
-    pub fn is_overdue(&self) -> bool {
-        self.due.is_some_and(|due| Instant::now() > due)
     }
 }

@@ -3,9 +3,10 @@ use std::time::Duration;
 
 use super::*;
 use crate::automaton::{Automaton, Word};
+use crate::budget::Budget;
 use crate::check::{Bound, Claim, Findings, Observer, Status};
 use crate::number::Wide;
-use crate::problem::{Finder, Lengths, SeriesProblem};
+use crate::problem::{Finder, Lengths, Problem, SeriesProblem};
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::strategy::Settings;
 use crate::testing::{Family, Oracle, example, problem};
@@ -19,21 +20,21 @@ fn ga(generations: u64, threads: usize) -> Config {
 }
 
 fn solve(problem: Arc<Problem>, config: Config) -> Outcome {
-    Solver::start(problem, config).unwrap().join()
+    RunningSearch::start(problem, config).unwrap().into_outcome()
 }
 
 fn words(findings: &Findings) -> Vec<Word> {
     findings.claim.ranking().rows().iter().map(|row| row.word.clone()).collect()
 }
 
-fn wait_for(solver: &Solver, is_awaited: impl Fn(&Snapshot) -> bool) -> Snapshot {
+fn wait_for(solver: &RunningSearch, is_awaited: impl Fn(&Snapshot) -> bool) -> Snapshot {
     std::iter::repeat_with(|| solver.snapshots.recv_timeout(Duration::from_secs(60)).unwrap())
         .find(is_awaited)
         .unwrap()
 }
 
 fn paused(config: Config) -> Config {
-    Config { mode: Mode::Live { pace: Pace::PerSecond(1000), paused: true }, ..config }
+    Config { mode: Mode::Live, pace: Pace::PerSecond(1000), starts_paused: true, ..config }
 }
 
 #[test]
@@ -41,13 +42,13 @@ fn the_same_seed_threads_and_generations_give_the_same_words_at_any_pace() {
     let parameters = Parameters::of(Preset::Default).with(Parameter::MigrateEvery, 7.0);
     let config = Config { parameters, top: 50, ..ga(25, 3) };
     let batch = solve(rugged(40), config.clone());
-    let solver = Solver::start(rugged(40), paused(config.clone())).unwrap();
+    let solver = RunningSearch::start(rugged(40), paused(config.clone())).unwrap();
     [Instruction::Step, Instruction::Step, Instruction::Resume]
         .into_iter()
-        .for_each(|command| solver.send(command));
+        .for_each(|command| solver.tell(command));
     wait_for(&solver, |snapshot| snapshot.phase == Phase::Finished(StopReason::Generations));
-    solver.send(Instruction::Stop);
-    let live = solver.join();
+    solver.tell(Instruction::Stop);
+    let live = solver.into_outcome();
     assert_eq!((words(&live.findings), live.evaluated), (words(&batch.findings), batch.evaluated));
     assert_ne!(words(&solve(rugged(40), Config { seed: 2, ..config }).findings), words(&batch.findings));
 }
@@ -80,30 +81,30 @@ fn the_default_ga_reaches_the_proved_optimum_and_beats_random_search() {
 
 #[test]
 fn a_pause_stops_the_clock_and_a_step_runs_one_generation() {
-    let solver = Solver::start(rugged(20), paused(Config::default())).unwrap();
+    let solver = RunningSearch::start(rugged(20), paused(Config::default())).unwrap();
     let first = wait_for(&solver, |_| true);
     assert!(solver.snapshots.recv_timeout(Duration::from_millis(100)).is_err());
-    solver.send(Instruction::Step);
+    solver.tell(Instruction::Step);
     let second = wait_for(&solver, |_| true);
     assert_eq!(
         (first.generation, second.generation, second.phase, second.elapsed),
         (0, 1, Phase::Paused, first.elapsed)
     );
     assert!(second.proving.is_some() && second.findings.claim.verdict().proved_ranks == 0);
-    solver.send(Instruction::Stop);
+    solver.tell(Instruction::Stop);
     let last = solver.snapshots.clone();
-    assert_eq!(solver.join().stop, Some(StopReason::Interrupted));
+    assert_eq!(solver.into_outcome().stop, Some(StopReason::Interrupted));
     assert!(matches!(last.recv().unwrap().phase, Phase::Finished(_)));
 }
 
 #[test]
 fn a_changed_length_leaves_no_stale_word_or_proof() {
-    let solver = Solver::start(rugged(12), paused(Config::default())).unwrap();
-    solver.send(Instruction::Resume);
+    let solver = RunningSearch::start(rugged(12), paused(Config::default())).unwrap();
+    solver.tell(Instruction::Resume);
     wait_for(&solver, |snapshot| snapshot.findings.claim.verdict().proved_ranks > 0);
     for max in [5, 14] {
-        solver.send(Instruction::Pause);
-        solver.send(Instruction::SetWords(rugged(max)));
+        solver.tell(Instruction::Pause);
+        solver.tell(Instruction::SetWords(rugged(max)));
         let snapshot = wait_for(&solver, |snapshot| snapshot.problem.lengths.max == max);
         assert!(
             snapshot
@@ -114,16 +115,16 @@ fn a_changed_length_leaves_no_stale_word_or_proof() {
                 .all(|word| word.len() <= max)
         );
         assert!(snapshot.findings.claim.verdict().proved_ranks == 0);
-        solver.send(Instruction::Resume);
+        solver.tell(Instruction::Resume);
         let proved = wait_for(&solver, |snapshot| snapshot.findings.claim.verdict().is_final);
         assert_eq!(
             words(&proved.findings),
             words(&solve(rugged(max), Config { method: Method::Auto, ..ga(1000, 1) }).findings)
         );
     }
-    solver.send(Instruction::Stop);
+    solver.tell(Instruction::Stop);
     assert_eq!(
-        solver.join().changes.iter().map(|change| change.value.to_string()).collect::<Vec<_>>(),
+        solver.into_outcome().changes.iter().map(|change| change.value.to_string()).collect::<Vec<_>>(),
         ["5", "14"]
     );
 }
@@ -137,8 +138,9 @@ fn a_changed_question_keeps_the_words_that_qualify_and_marks_the_history() {
     let listed = |snapshot: &Snapshot| -> Vec<_> {
         snapshot.leaderboard.iter().map(|row| (row.word.clone(), row.origin.generation)).collect()
     };
-    let solver = Solver::start(rugged(100), paused(Config { threads: 1, ..Config::default() })).unwrap();
-    (0..5).for_each(|_| solver.send(Instruction::Step));
+    let solver =
+        RunningSearch::start(rugged(100), paused(Config { threads: 1, ..Config::default() })).unwrap();
+    (0..5).for_each(|_| solver.tell(Instruction::Step));
     let mut before = wait_for(&solver, |snapshot| snapshot.generation == 5);
     let any_length = before.problem.question.clone().toggling_any_length();
     let narrowed = Question { not_matching: Some(".*a".into()), ..any_length.clone() };
@@ -146,7 +148,7 @@ fn a_changed_question_keeps_the_words_that_qualify_and_marks_the_history() {
     assert_eq!(restored.lengths, before.problem.question.lengths);
     for (question, keeps_histogram) in [(any_length, true), (narrowed, false), (restored, true)] {
         let problem = ask(question);
-        solver.send(Instruction::SetWords(problem.clone()));
+        solver.tell(Instruction::SetWords(problem.clone()));
         let after = wait_for(&solver, |snapshot| Arc::ptr_eq(&snapshot.problem, &problem));
         let [old, new] = [&before, &after].map(|snapshot| snapshot.detail.as_ref().unwrap());
         assert_eq!((problem.lengths.max, &new.history.marks[..]), (100, &[5][..]));
@@ -159,20 +161,20 @@ fn a_changed_question_keeps_the_words_that_qualify_and_marks_the_history() {
         assert!(after.leaderboard.iter().all(|row| problem.admits(&row.word)));
         before = after;
     }
-    solver.send(Instruction::Stop);
-    solver.join();
+    solver.tell(Instruction::Stop);
+    solver.into_outcome();
 }
 
 #[test]
 fn an_injected_word_leads_the_population_and_outlives_a_restart() {
     let optimum = words(&solve(rugged(20), Config { method: Method::Auto, top: 1, ..ga(1000, 1) }).findings);
-    let solver = Solver::start(rugged(20), paused(ga(100, 1))).unwrap();
-    solver.send(Instruction::Inject(optimum.clone()));
+    let solver = RunningSearch::start(rugged(20), paused(ga(100, 1))).unwrap();
+    solver.tell(Instruction::Inject(optimum.clone()));
     wait_for(&solver, |snapshot| snapshot.detail.as_ref().unwrap().population.words[0].0 == optimum[0]);
-    solver.send(Instruction::Restart);
+    solver.tell(Instruction::Restart);
     wait_for(&solver, |snapshot| snapshot.leaderboard[0].word != optimum[0]);
-    solver.send(Instruction::Stop);
-    let best = solver.join().findings.claim.ranking().best().unwrap().clone();
+    solver.tell(Instruction::Stop);
+    let best = solver.into_outcome().findings.claim.ranking().best().unwrap().clone();
     assert_eq!((best.word, best.origin.finder), (optimum[0].clone(), Finder::User));
 }
 

@@ -10,7 +10,7 @@ use super::request::{Request, RequestArgs};
 use super::{Failure, Status, console};
 use crate::program::report::{approximate, bound_text};
 use crate::program::signals;
-use crate::solver::{Instruction, Mode, OpenTask, Snapshot, Solver};
+use crate::solver::{Instruction, Mode, OpenTask, RunningSearch, Snapshot};
 use crate::text::compact;
 
 /// Searches shorter than this show no progress.
@@ -65,7 +65,7 @@ pub fn run(file: Option<&Path>, arguments: &RequestArgs) -> Result<Status, Failu
     let Request { inputs, problem, config, notes } = arguments.prepare(file, Mode::Batch)?;
     notes.iter().for_each(|note| console::say("note", note));
     signals::install_handlers().map_err(Failure::Signals)?;
-    let solver = Solver::start(problem, config)?;
+    let solver = RunningSearch::start(problem, config)?;
     let progress = console::progress("{spinner} {wide_msg}", 0);
     let mut shown = 0;
     loop {
@@ -82,10 +82,10 @@ pub fn run(file: Option<&Path>, arguments: &RequestArgs) -> Result<Status, Failu
             Err(RecvTimeoutError::Timeout) => {}
         }
         if signals::is_ending() {
-            solver.send(Instruction::Stop);
+            solver.tell(Instruction::Stop);
         }
     }
     progress.finish_and_clear();
-    let status = arguments.deliver(&solver.join(), &inputs)?;
+    let status = arguments.deliver(&solver.into_outcome(), &inputs)?;
     Ok(if signals::is_ending() { Status::Interrupted } else { status })
 }

@@ -8,7 +8,7 @@ use super::{Failure, Status, console, solve};
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES, ReadOptions};
 use crate::program::report::claim_text;
 use crate::program::tui::{self, Colours, Departure, Launch, Look};
-use crate::solver::{Mode, Pace};
+use crate::solver::{Config, Mode, Pace};
 
 // The arguments of `wfamax` without a subcommand: those of `solve`, and the options of the screen.
 #[derive(clap::Args)]
@@ -68,13 +68,12 @@ pub fn run(WatchArgs { file, request, screen }: WatchArgs) -> Result<Status, Fai
     if !has_terminal() {
         return solve::run(file.as_deref(), &request);
     }
-    let Request { inputs, problem, config, notes } =
-        request.prepare(file.as_deref(), Mode::Live { pace: screen.pace, paused: screen.paused })?;
+    let Request { inputs, problem, config, notes } = request.prepare(file.as_deref(), Mode::Live)?;
     crate::program::signals::install_handlers().map_err(Failure::Signals)?;
     let launch = Launch {
         inputs,
         problem,
-        config,
+        config: Config { pace: screen.pace, starts_paused: screen.paused, ..config },
         notes,
         read_options: ReadOptions { symbols: None, labels: None, ..request.input.other_options(None)? },
         look: Look { colours: screen.theme.unwrap_or_else(Colours::of_environment), ascii: screen.ascii },

@@ -20,7 +20,7 @@ use crate::problem::{Lengths, Question, SeriesProblem, Weighed};
 use crate::search::ga::{Parameters, Preset};
 use crate::search::{Arithmetic, EvaluatorOptions};
 use crate::setting::RequestError;
-use crate::solver::{Config, Method, Outcome, Solver, StopReason};
+use crate::solver::{Config, Method, Outcome, RunningSearch, StopReason};
 use results::{Comparison, Distribution, Proof, Rank, TableSpeeds, Variant};
 
 /// The GA's best word is ranked among this many words that the prover shows to be the best.
@@ -109,7 +109,7 @@ impl Bench<'_> {
     }
 
     fn solve(&self, max: usize, target: Option<&Weighed>, config: Config) -> Result<Outcome, RequestError> {
-        Ok(Solver::start(self.problem(max, target)?.shared().clone(), config)?.join())
+        Ok(RunningSearch::start(self.problem(max, target)?.shared().clone(), config)?.into_outcome())
     }
 
     /// Returns the settings for run number `run` of `method`, with the paper's parameters and one thread.

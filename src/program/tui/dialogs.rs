@@ -12,9 +12,8 @@ use super::theme::Tone;
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
 use crate::limits;
 use crate::problem::MaxLength;
-use crate::program::flags::with_flags;
 use crate::search::ga::{PARAMETERS, Parameter, Parameters, Preset};
-use crate::solver::{Config, Instruction};
+use crate::solver::Instruction;
 
 /// PgUp and PgDn move by this many rows in the help and in the parameters.
 const PAGE: usize = 8;
@@ -213,24 +212,20 @@ impl App {
             .parse(text)
             .inspect_err(|reason| self.notify(Tone::Bad, format!("{} {reason}", description.flag)))
             .ok()?;
-        self.set_parameters(self.config.parameters.with(description.parameter, value))
+        self.set_parameters(self.config().parameters.with(description.parameter, value))
     }
 
     /// Moves `parameter` up by `steps` of its own step size, or down if `steps` is negative.
     pub(super) fn step_parameter(&mut self, parameter: Parameter, steps: i32) -> Option<Effect> {
-        let parameters = self.config.parameters;
+        let parameters = self.config().parameters;
         self.set_parameters(
             parameters.with(parameter, parameter.describe().stepped(parameters.get(parameter), steps)),
         )
     }
 
-    /// Adopts `parameters` if they suit the problem, and otherwise tells the user why they do not.
-    fn set_parameters(&mut self, parameters: Parameters) -> Option<Effect> {
-        let config = Config { parameters, ..self.config.clone() };
-        let checked = config.check_size(self.max_length).and(config.check_question(&self.problem));
-        checked.inspect_err(|error| self.notify(Tone::Bad, with_flags(&error.message))).ok()?;
-        self.config = config;
-        Some(Effect::Solver(Instruction::SetParameters(parameters)))
+    /// Asks the search to adopt `parameters`. The screen's loop tells the user if they do not suit the problem.
+    fn set_parameters(&self, parameters: Parameters) -> Option<Effect> {
+        Some(Effect::Solver(self.controls.changing(|config| config.parameters = parameters)))
     }
 
     /// Asks for a problem with this maximum length, unless the length is invalid or already asked for.
@@ -243,10 +238,6 @@ impl App {
             );
             return None;
         }
-        self.config
-            .check_size(max_length)
-            .inspect_err(|error| self.notify(Tone::Bad, with_flags(&error.message)))
-            .ok()?;
         (std::mem::replace(&mut self.max_length, max_length) != max_length
             || self.problem.max_length() == MaxLength::Any)
             .then_some(Effect::Prepare(Revision::Length(max_length)))

@@ -16,7 +16,7 @@ use super::{Departure, Launch, ScreenError, panels};
 use crate::format::ReadOptions;
 use crate::program::flags::with_flags;
 use crate::program::report::{Inputs, claim_text};
-use crate::solver::{Config, Instruction, Phase, Solver, inspect, shrink_on_request};
+use crate::solver::{Config, Instruction, Phase, RunningSearch, inspect, shrink_on_request};
 
 /// The queue holds this many events, and the loop takes at most this many more after the one that wakes it.
 const QUEUED_EVENTS: usize = 4096;
@@ -34,9 +34,9 @@ enum Exit {
 /// The screen's state, together with the solver and the workers that carry out its effects.
 struct Runtime {
     state: App,
-    solver: Solver,
+    solver: RunningSearch,
     /// These searches were replaced by another and told to stop. Their words are printed when the screen ends.
-    replaced: Vec<(Solver, Inputs)>,
+    replaced: Vec<(RunningSearch, Inputs)>,
     events: Receiver<Event>,
     read_options: ReadOptions,
     inspector: Worker,
@@ -49,8 +49,8 @@ struct Runtime {
 /// another thread panics, it ends the process.
 pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
     let Launch { inputs, problem, config, notes, read_options, look, mouse } = launch;
-    let solver = Solver::start(problem.clone(), config.clone())?;
-    let mut state = App::new(inputs, problem, config, look, mouse);
+    let solver = RunningSearch::start(problem, config)?;
+    let mut state = App::new(inputs, solver.controls.clone(), look, mouse);
     if !notes.is_empty() {
         state.notify(Tone::Warning, notes.join("; "));
     }
@@ -114,7 +114,11 @@ impl Runtime {
         for effect in effects {
             let (inputs, problem) = (self.state.inputs.clone(), self.state.problem.clone());
             match effect {
-                Effect::Solver(command) => self.solver.send(command),
+                Effect::Solver(instruction) => {
+                    if let Err(refusal) = self.solver.send(instruction) {
+                        self.state.notify(Tone::Bad, with_flags(&refusal.message));
+                    }
+                }
                 Effect::Inspect(word) => {
                     // A word that is being typed changes with each key, so a command is not asked about its variants.
                     let may_ask_more = self.state.dialog.is_none();
@@ -139,7 +143,7 @@ impl Runtime {
                 Effect::Export(path) => {
                     // The solver's thread only hands over the outcome, so that writing does not hold up the search.
                     let jobs = self.exporter.jobs.clone();
-                    self.solver.send(Instruction::Report(Box::new(move |outcome| {
+                    self.solver.tell(Instruction::Report(Box::new(move |outcome| {
                         let _ = jobs.send(Box::new(move || background::export(&outcome, &inputs, &path)));
                     })));
                 }
@@ -159,8 +163,9 @@ impl Runtime {
 
     /// Suspends the process. The solver is paused first, so that the time away does not count against its budget.
     fn suspend(&mut self, scope: Suspension, screen: &mut Screen) -> io::Result<ControlFlow<()>> {
-        if !self.state.is_paused {
-            self.solver.send(Instruction::Pause);
+        let was_paused = self.solver.controls.is_paused();
+        if !was_paused {
+            self.solver.tell(Instruction::Pause);
             let deadline = Instant::now() + Duration::from_millis(200);
             while self
                 .solver
@@ -170,7 +175,7 @@ impl Runtime {
             {}
         }
         let flow = screen.suspend(scope, self.state.has_mouse)?;
-        self.solver.send(if self.state.is_paused { Instruction::Pause } else { Instruction::Resume });
+        self.solver.tell(if was_paused { Instruction::Pause } else { Instruction::Resume });
         Ok(flow)
     }
 
@@ -184,30 +189,35 @@ impl Runtime {
                 return state.max_length = state.problem.lengths.max;
             }
             Prepared::SameSearch(problem) => {
-                if let Err(error) = state.config.check_question(&problem) {
+                if let Err(error) = self.solver.send(Instruction::SetWords(problem.clone())) {
                     state.max_length = state.problem.lengths.max;
                     return state.notify(Tone::Bad, with_flags(&error.message));
                 }
-                self.solver.send(Instruction::SetWords(problem.clone()));
                 (state.max_length, state.problem) = (problem.lengths.max, problem);
             }
             Prepared::NewSearch(inputs, problem) => {
-                let config =
-                    Config { earlier: Vec::new(), time_spent: Duration::ZERO, ..state.live_config() };
-                let solver = match Solver::start(problem.clone(), config) {
+                let mut config = Config {
+                    earlier: Vec::new(),
+                    time_spent: Duration::ZERO,
+                    starts_paused: state.controls.is_paused(),
+                    ..Config::clone(&state.config())
+                };
+                config.fit_population(problem.lengths.max);
+                let solver = match RunningSearch::start(problem.clone(), config) {
                     Ok(solver) => solver,
                     Err(error) => return state.notify(Tone::Bad, with_flags(&error.message)),
                 };
-                self.solver.send(Instruction::Stop);
+                self.solver.tell(Instruction::Stop);
+                state.controls = solver.controls.clone();
                 self.replaced.push((
                     std::mem::replace(&mut self.solver, solver),
                     std::mem::replace(&mut state.inputs, *inputs),
                 ));
                 if state.histogram.has_baseline {
-                    self.solver.send(Instruction::SampleBaseline);
+                    self.solver.tell(Instruction::SampleBaseline);
                 }
                 if state.view == View::Lengths {
-                    self.solver.send(Instruction::ProveLengths);
+                    self.solver.tell(Instruction::ProveLengths);
                 }
                 let notes = state.inputs.model.notes.join("; ");
                 state.notice = (!notes.is_empty()).then_some((Tone::Warning, notes));
@@ -239,9 +249,10 @@ impl Runtime {
 
     /// Stops the solver, waits for every search and export to end, and collects their results.
     fn shut_down(self, was_signalled: bool) -> Departure {
-        self.solver.send(Instruction::Stop);
-        let last = (self.solver.join(), self.state.inputs);
-        let earlier = self.replaced.into_iter().map(|(solver, inputs)| (solver.join(), inputs)).collect();
+        self.solver.tell(Instruction::Stop);
+        let last = (self.solver.into_outcome(), self.state.inputs);
+        let earlier =
+            self.replaced.into_iter().map(|(solver, inputs)| (solver.into_outcome(), inputs)).collect();
         self.exporter.finish();
         let faults = self
             .events

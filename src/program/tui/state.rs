@@ -11,7 +11,7 @@ use crate::automaton::Word;
 use crate::problem::Problem;
 use crate::program::report::Inputs;
 use crate::search::ga::Parameters;
-use crate::solver::{Config, Inspection, Mode, Pace, Row, Snapshot, usual_config};
+use crate::solver::{Config, Controls, Inspection, Row, Snapshot, usual_config};
 
 /// A tab of the screen. The title line shows the variant's name as the tab's label.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -124,18 +124,15 @@ pub struct FrameLayout {
     pub first_position: usize,
 }
 
-/// Everything that a frame is drawn from. Settings change here as soon as a key is pressed, so they may be ahead of the
-/// solver and its snapshot.
+/// Everything that a frame is drawn from.
 pub struct App {
     pub inputs: Inputs,
     /// This is the problem last given to the solver. A snapshot or inspection of any other is out of date.
     pub problem: Arc<Problem>,
-    /// These are the settings as the user last asked for them, except for `pace` and `is_paused` below.
-    pub config: Config,
+    /// The settings and the pause are read from here, and changed only by instructions to the search.
+    pub controls: Arc<Controls>,
     /// This is the maximum length last asked for. It is ahead of `problem` while a new problem is being built.
     pub max_length: usize,
-    pub pace: Pace,
-    pub is_paused: bool,
     /// This is the latest snapshot of `problem`, or `None` until the first arrives.
     pub snapshot: Option<Box<Snapshot>>,
     /// This is the latest inspection to arrive, which may be of an earlier word than `inspecting`.
@@ -155,19 +152,13 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(inputs: Inputs, problem: Arc<Problem>, config: Config, look: Look, has_mouse: bool) -> Self {
-        let (pace, is_paused) = if let Mode::Live { pace, paused } = config.mode {
-            (pace, paused)
-        } else {
-            (Pace::FlatOut, false)
-        };
+    pub fn new(inputs: Inputs, controls: Arc<Controls>, look: Look, has_mouse: bool) -> Self {
+        let problem = controls.problem();
         Self {
             inputs,
             max_length: problem.lengths.max,
             problem,
-            config,
-            pace,
-            is_paused,
+            controls,
             snapshot: None,
             inspection: None,
             inspecting: None,
@@ -183,9 +174,9 @@ impl App {
         }
     }
 
-    /// Returns the settings for a new search, which keeps the current pace and pause.
-    pub fn live_config(&self) -> Config {
-        Config { mode: Mode::Live { pace: self.pace, paused: self.is_paused }, ..self.config.clone() }
+    /// Returns the settings as the user last asked for them.
+    pub fn config(&self) -> Arc<Config> {
+        self.controls.config()
     }
 
     /// Returns the genetic algorithm's default parameters for the current problem.

@@ -17,15 +17,16 @@ use super::state::{App, Dialog, SelectedWord, View};
 use super::*;
 use crate::format::ReadOptions;
 use crate::problem::{Lengths, Question};
+use crate::program::flags::with_flags;
 use crate::search::ga::{Parameter, Parameters, Preset};
 use crate::search::{Random, below};
-use crate::solver::{Instruction, Method, Mode, Pace, Snapshot, Solver, inspect};
+use crate::solver::{Instruction, Method, Mode, Pace, RunningSearch, Snapshot, inspect};
 use crate::testing::example;
 
 /// A stand-in for the screen's loop that needs no terminal. It waits for the solver's answer to each command.
 struct Rig {
     state: App,
-    solver: Solver,
+    solver: RunningSearch,
 }
 
 impl Rig {
@@ -36,11 +37,23 @@ impl Rig {
                 .ask(Question { lengths: Lengths { min: 1, max }.into(), ..Question::default() }, usize::MAX)
                 .unwrap(),
         );
-        let mode = Mode::Live { pace: Pace::PerSecond(10), paused: true };
-        let config = Config { method, mode, threads: 1, generations: Some(1000), ..Config::default() };
-        let solver = Solver::start(problem.clone(), config.clone()).unwrap();
+        let config = Config {
+            method,
+            mode: Mode::Live,
+            pace: Pace::PerSecond(10),
+            starts_paused: true,
+            threads: 1,
+            generations: Some(1000),
+            ..Config::default()
+        };
+        let solver = RunningSearch::start(problem, config).unwrap();
         let mut rig = Self {
-            state: App::new(inputs, problem, config, Look { colours: Colours::Dark, ascii: false }, true),
+            state: App::new(
+                inputs,
+                solver.controls.clone(),
+                Look { colours: Colours::Dark, ascii: false },
+                true,
+            ),
             solver,
         };
         rig.receive();
@@ -75,7 +88,7 @@ impl Rig {
     fn settle(&mut self) {
         let is_distance = self.state.problem.against.is_some();
         while self.state.rows().iter().any(|row| !row.is_exact || (is_distance && row.sides.is_none())) {
-            self.solver.send(Instruction::Pause);
+            self.solver.tell(Instruction::Pause);
             self.receive();
         }
     }
@@ -86,11 +99,11 @@ impl Rig {
         let mut others = Vec::new();
         for effect in self.state.update(event) {
             match effect {
-                Effect::Solver(Instruction::Resume) => self.state.is_paused = true,
-                Effect::Solver(command) => {
-                    self.solver.send(command);
-                    self.receive();
-                }
+                Effect::Solver(Instruction::Resume) => {}
+                Effect::Solver(instruction) => match self.solver.send(instruction) {
+                    Ok(()) => self.receive(),
+                    Err(refusal) => self.state.notify(theme::Tone::Bad, with_flags(&refusal.message)),
+                },
                 Effect::Inspect(word) => {
                     self.handle(Event::Inspected(
                         self.state.problem.clone(),
@@ -175,13 +188,13 @@ fn whole_screens() {
 #[test]
 fn the_proof_is_pinned_and_injection_brings_the_ga_to_it() {
     let mut rig = Rig::start(example("rugged"), None, 20, Method::Auto);
-    [Instruction::SetPace(Pace::PerSecond(1)), Instruction::Resume]
+    [rig.solver.controls.changing(|config| config.pace = Pace::PerSecond(1)), Instruction::Resume]
         .into_iter()
-        .for_each(|command| rig.solver.send(command));
+        .for_each(|command| rig.solver.tell(command));
     while rig.state.snapshot.as_ref().is_some_and(|snapshot| snapshot.proving.is_some()) {
         rig.receive();
     }
-    rig.solver.send(Instruction::Pause);
+    rig.solver.tell(Instruction::Pause);
     while rig.state.snapshot.as_ref().is_some_and(|snapshot| snapshot.phase != crate::solver::Phase::Paused) {
         rig.receive();
     }
@@ -239,14 +252,14 @@ fn parameters_change_by_arrows_by_typing_and_by_preset() {
     rig.type_in("k50\n");
     let expected =
         Parameters::of(Preset::Default).with(Parameter::Beta, 35.0).with(Parameter::Population, 50.0);
-    assert_eq!(rig.state.config.parameters, expected);
+    assert_eq!(rig.state.config().parameters, expected);
     rig.type_in("1\n");
     assert!(
-        rig.state.config.parameters == expected
+        rig.state.config().parameters == expected
             && rig.text(80, 24).contains("population must be a whole number from 2")
     );
     rig.type_in("P");
-    assert_eq!(rig.state.config.parameters, Parameters::of(Preset::Paper));
+    assert_eq!(rig.state.config().parameters, Parameters::of(Preset::Paper));
     assert!(matches!(rig.type_in("g33\n")[..], [Effect::Prepare(event::Revision::Length(33))]));
 }
 

@@ -12,9 +12,8 @@ use super::keys::{self, Action, Motion};
 use super::state::{App, ClickTarget, Dialog, HistogramSource, Listing, PromptKind, SelectedWord, View};
 use super::theme::Tone;
 use crate::problem::{Aim, Question};
-use crate::program::flags::with_flags;
 use crate::search::ga::Parameter;
-use crate::solver::{Config, Instruction, Phase, Shrinking};
+use crate::solver::{Instruction, Phase, Shrinking};
 use crate::text::counted;
 
 impl Motion {
@@ -136,28 +135,24 @@ impl App {
 
     /// Does what `action` means outside a dialog.
     pub(super) fn perform(&mut self, action: Action) -> Option<Effect> {
-        let command = |command| Some(Effect::Solver(command));
+        let instruct = |instruction| Some(Effect::Solver(instruction));
         match action {
             Action::Pause | Action::Step if self.is_finished() => {
                 self.notify(Tone::Warning, "The search has finished; r restarts it.")
             }
-            Action::Pause => {
-                self.is_paused = !self.is_paused;
-                return command(if self.is_paused { Instruction::Pause } else { Instruction::Resume });
-            }
-            Action::Step => {
-                self.is_paused = true;
-                return command(Instruction::Step);
-            }
+            Action::Pause if self.controls.is_paused() => return instruct(Instruction::Resume),
+            Action::Pause => return instruct(Instruction::Pause),
+            Action::Step => return instruct(Instruction::Step),
             Action::Mutation(steps) => return self.step_parameter(Parameter::MutationProbability, steps),
-            Action::Faster | Action::Slower => {
-                self.pace = if action == Action::Faster { self.pace.faster() } else { self.pace.slower() };
-                return command(Instruction::SetPace(self.pace));
+            Action::Faster => {
+                return instruct(self.controls.changing(|config| config.pace = config.pace.faster()));
+            }
+            Action::Slower => {
+                return instruct(self.controls.changing(|config| config.pace = config.pace.slower()));
             }
             Action::Restart => {
-                self.is_paused &= !self.is_finished();
                 self.notify(Tone::Accent, "Restarted; the best words so far stay in the export.");
-                return command(Instruction::Restart);
+                return instruct(Instruction::Restart);
             }
             Action::InjectBest => return self.inject_best(),
             Action::ToggleAim => return self.toggle_aim(),
@@ -292,21 +287,16 @@ impl App {
     }
 
     fn toggle_distinct(&mut self) -> Option<Effect> {
-        let config = Config { distinct: !self.config.distinct, ..self.config.clone() };
-        if let Err(refusal) = config.check_distinct(&self.problem) {
-            self.notify(Tone::Bad, with_flags(&refusal.message));
-            return None;
-        }
-        self.config = config;
+        let distinct = !self.config().distinct;
         (self.selection, self.view) = (SelectedWord::Row(0), View::Search);
         self.notify(
             Tone::Accent,
-            match self.config.distinct {
+            match distinct {
                 true => "Near-copies are left out, also of the export. The GA now seeks other kinds.",
                 false => "Near-copies are listed again.",
             },
         );
-        Some(Effect::Solver(Instruction::SetDistinct(self.config.distinct)))
+        Some(Effect::Solver(self.controls.changing(|config| config.distinct = distinct)))
     }
 
     fn toggle_aim(&mut self) -> Option<Effect> {

@@ -124,7 +124,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let line = format!("{}{}  {weight} ", if is_selected { "▶" } else { " " }, padded(&word, room));
     put(buffer, inside, (0, 0), &line, if is_selected { look.selected() } else { Style::new().bold() });
     let (tone, verdict) = proof_status(snapshot, &best);
-    let verdict = verdict + &search_shortfall(snapshot, &best, state.config.method).unwrap_or_default();
+    let verdict = verdict + &search_shortfall(snapshot, &best, state.config().method).unwrap_or_default();
     put(
         buffer,
         inside,

@@ -111,8 +111,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     (state.layout.first_row, state.layout.page) = (first, page);
     let listing = state.listing;
     let (title, legend, source) = match listing {
-        Listing::Searched if state.config.distinct => ("Distinct words", "• new  d: all", " gen"),
-        Listing::Known if state.config.distinct => ("Best known distinct words", "✓ proved  t: back", "by"),
+        Listing::Searched if state.config().distinct => ("Distinct words", "• new  d: all", " gen"),
+        Listing::Known if state.config().distinct => ("Best known distinct words", "✓ proved  t: back", "by"),
         Listing::Searched => ("Leaderboard", "• new  t: best known", " gen"),
         Listing::Known => ("Best known words", "✓ proved  t: back", "by"),
     };

@@ -102,7 +102,7 @@ fn panels(buffer: &mut Buffer, body: Rect, state: &mut App) -> Rect {
         .min(body.width.saturating_sub(least).min(body.width * 2 / 3));
     let is_beside = usize::from(beside) >= leaderboard::least_width(&state.problem);
     let [words, rest] = match (is_beside, state.view) {
-        (_, View::Search) if state.config.islands() == 0 => [body, Rect::ZERO],
+        (_, View::Search) if state.config().islands() == 0 => [body, Rect::ZERO],
         (true, _) => Layout::horizontal([Length(beside), Fill(1)]).areas(body),
         (false, View::Search) => Layout::vertical([Percentage(60), Fill(1)]).areas(body),
         (false, _) => [Rect::ZERO, body],
@@ -130,5 +130,5 @@ fn panels(buffer: &mut Buffer, body: Rect, state: &mut App) -> Rect {
 
 /// Returns what a panel says when it has no population to show.
 fn why_empty(state: &App) -> &'static str {
-    if state.config.islands() == 0 { "no population in this method" } else { "preparing…" }
+    if state.config().islands() == 0 { "no population in this method" } else { "preparing…" }
 }

@@ -83,7 +83,7 @@ fn about_word(state: &App, text: &str, width: usize) -> Vec<(Tone, String)> {
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &App, kind: PromptKind, field: &TextField) -> Position {
     let (title, remark, lines) = match kind {
         PromptKind::Export => (
-            format!("Export the best {}", counted(state.config.top, "word")),
+            format!("Export the best {}", counted(state.config().top, "word")),
             "Enter save  Ctrl-U clear  Esc cancel",
             vec![(Tone::Faint, "JSON, or a table in .csv or .xlsx; .svg saves the charts.".into())],
         ),

@@ -113,8 +113,8 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
         return items(buffer, area, [vec![Span::styled("Starting", look.strong(Tone::Accent))]]);
     };
     let (tone, phase) = match snapshot.phase {
-        Phase::Running if state.is_paused => (Tone::Warning, "Pausing"),
-        Phase::Paused if state.is_paused => (Tone::Warning, "Paused "),
+        Phase::Running if state.controls.is_paused() => (Tone::Warning, "Pausing"),
+        Phase::Paused if state.controls.is_paused() => (Tone::Warning, "Paused "),
         Phase::Running | Phase::Paused => (Tone::Good, "Running"),
         Phase::Finished(StopReason::Time) => (Tone::Accent, "Finished: time is up"),
         Phase::Finished(StopReason::Queries) => (Tone::Accent, "Finished: queries spent"),
@@ -122,7 +122,8 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
         Phase::Finished(_) => (Tone::Accent, "Finished"),
     };
     let seconds = snapshot.elapsed.as_secs();
-    let pace = if let Pace::PerSecond(rate) = state.pace { format!("{rate}/s") } else { "max".into() };
+    let pace =
+        if let Pace::PerSecond(rate) = state.config().pace { format!("{rate}/s") } else { "max".into() };
     let mut all = vec![
         vec![Span::styled(phase, look.strong(tone))],
         vec![format!("Generation {}", snapshot.generation).bold()],
@@ -153,7 +154,8 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
 
 /// Draws the line with the method's main settings, as many as fit.
 pub fn parameters(buffer: &mut Buffer, area: Rect, state: &App) {
-    let (config, parameters) = (&state.config, &state.config.parameters);
+    let config = state.config();
+    let parameters = &config.parameters;
     let value =
         |name, parameter: Parameter| named(state, name, parameter.describe().show(parameters.get(parameter)));
     let run = [named(state, "islands", config.islands()), named(state, "seed", config.seed)];

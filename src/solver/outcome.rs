@@ -1,0 +1,63 @@
+//! The result of a search.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::history::{Change, History};
+use super::kind::Confirmation;
+use super::{Config, Sample, Shrinking, StopReason};
+use crate::check::{Findings, Pump};
+use crate::number::Wide;
+use crate::problem::Problem;
+use crate::search::ga::Parameters;
+use crate::strategy::quick_pump;
+
+/// The result of a search, so far or in the end.
+pub struct Outcome {
+    pub problem: Arc<Problem>,
+    /// The configuration, with the parameters that were last in force.
+    pub config: Arc<Config>,
+    pub initial_parameters: Parameters,
+    pub changes: Vec<Change>,
+    pub findings: Findings,
+    /// The words that the user has had shrunk, the latest first.
+    pub shrunk: Vec<Shrinking>,
+    /// The words of earlier results that a black box has answered in this run.
+    pub confirmations: Vec<Confirmation>,
+    /// Why the search ended, or `None` while it goes on.
+    pub stop: Option<StopReason>,
+    pub generations: u64,
+    pub evaluated: u64,
+    pub elapsed: Duration,
+    /// How the search weighed its words, if one ran.
+    pub evaluator: Option<String>,
+    pub history: History,
+    pub observed: Sample,
+    /// The weight, in the problem's series, of the best word that the populations have met.
+    pub searched_best: Option<Wide>,
+    /// Whether the time ran out before every word that may belong in the ranking was weighed exactly.
+    pub is_cut_short: bool,
+    /// When `elapsed` was taken.
+    pub made: Instant,
+    /// When the result should be written, if the budget says so.
+    pub due: Option<Instant>,
+}
+
+impl Outcome {
+    /// Returns `elapsed` plus the time that has passed since the outcome was made.
+    pub fn elapsed_by_now(&self) -> Duration {
+        self.elapsed + self.made.elapsed()
+    }
+
+    /// If the best word has the maximum length and longer words exist, looks for some milliseconds for a pump, which
+    /// would show that no maximum length is enough.
+    pub fn pump_beyond_max_length(&self) -> Option<Pump> {
+        let (problem, best) = (&self.problem, self.findings.claim.ranking().best()?);
+        let is_worth_looking = problem.goal.is_none() && problem.is_at_length_limit(&best.word);
+        quick_pump(&Some(problem).filter(|_| is_worth_looking)?.kind().automata()?, &best.word)
+    }
+
+    pub fn is_overdue(&self) -> bool {
+        self.due.is_some_and(|due| Instant::now() > due)
+    }
+}
