@@ -86,6 +86,11 @@ impl Setting {
         move |error| self.refusal(format!(": {error}"))
     }
 
+    pub(crate) fn check_between_one_and(self, limit: usize, value: usize) -> Result<(), RequestError> {
+        let reason = format!(" must be between 1 and the limit of {limit}, not {value}");
+        if (1..=limit).contains(&value) { Ok(()) } else { Err(self.refusal(reason)) }
+    }
+
     /// Makes an error that blames this setting.
     pub(crate) fn blamed(self, message: impl Into<Message>) -> RequestError {
         RequestError { setting: Some(self), message: message.into() }

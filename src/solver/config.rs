@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::kind::{check_kind, check_tables};
+use super::kind::{check_kind, check_tables, usual_config};
 use super::prover::Prove;
 use crate::automaton::Word;
 use crate::limits;
@@ -103,6 +103,41 @@ pub struct Config {
     pub prove: Prove,
 }
 
+/// What the user has chosen of the settings whose defaults depend on each other and on the problem.
+#[derive(Clone, Debug, Default)]
+pub struct Choices {
+    pub preset: Preset,
+    pub method: Option<Method>,
+    /// The parameters that differ from the preset. A later value overrides an earlier one.
+    pub parameters: Vec<(Parameter, f64)>,
+    pub threads: Option<usize>,
+}
+
+impl Choices {
+    /// Returns `rest` with these choices, and with what suits `problem` wherever there is none.
+    pub fn applied_to(&self, rest: Config, problem: &Arc<Problem>) -> Config {
+        let mut usual = usual_config(problem);
+        if self.preset == Preset::Paper {
+            (usual.method, usual.parameters, usual.threads) = (Method::Ga, Parameters::of(Preset::Paper), 1);
+        }
+        let set = |parameters: Parameters, &(parameter, value): &_| parameters.with(parameter, value);
+        let mut config = Config {
+            method: self.method.unwrap_or(usual.method),
+            parameters: self.parameters.iter().fold(usual.parameters, set),
+            threads: self.threads.unwrap_or(usual.threads),
+            counts_queries: usual.counts_queries,
+            ..rest
+        };
+        let has_population = self.parameters.iter().any(|(parameter, _)| *parameter == Parameter::Population);
+        if self.preset == Preset::Default && !has_population {
+            config.fit_population(problem.lengths.max);
+        } else if self.threads.is_none() {
+            config.fit_threads(problem.lengths.max);
+        }
+        config
+    }
+}
+
 /// Returns the error for a `setting` that does not go with `other`.
 fn clash(setting: Setting, other: impl Into<Message>, reason: &str) -> RequestError {
     setting.refusal(message![" does not go with ", other, ", ", reason])
@@ -137,14 +172,15 @@ impl Default for Config {
 
 impl Config {
     pub fn check(&self, problem: &Arc<Problem>) -> Result<(), RequestError> {
-        for (setting, value, limit) in
-            [(Setting::Top, self.top, limits::TOP), (Setting::Threads, self.threads, limits::THREADS)]
-        {
-            if !(1..=limit).contains(&value) {
-                return Err(
-                    setting.refusal(format!(" must be between 1 and the limit of {limit}, not {value}"))
-                );
-            }
+        Setting::Top.check_between_one_and(limits::TOP, self.top)?;
+        Setting::Threads.check_between_one_and(limits::THREADS, self.threads)?;
+        if self.pace == Pace::PerSecond(0) {
+            return Err(Setting::Pace.refusal(" must be at least 1"));
+        }
+        if !(0.0..=1.0).contains(&self.tolerance) {
+            return Err(
+                Setting::Tolerance.refusal(format!(" must be between 0 and 1, not {}", self.tolerance))
+            );
         }
         if self.wants_course && self.islands() == 0 {
             let method = Setting::Method.at("exhaustive");

@@ -22,7 +22,7 @@ mod snapshot;
 #[cfg(test)]
 mod tests;
 
-pub use config::{Config, Method, Mode, Pace};
+pub use config::{Choices, Config, Method, Mode, Pace};
 pub use handle::{Controls, Instruction, RunningSearch};
 pub use history::{Change, History, Point};
 pub use inspect::Inspection;

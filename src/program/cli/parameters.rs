@@ -5,18 +5,7 @@ use clap::{Arg, ArgMatches, Command, Error};
 use crate::search::ga::{PARAMETERS, Parameter, Parameters, Preset};
 
 // The parameters that were set by a flag, each with its value. The others are left to the preset.
-pub struct ParameterArgs(Vec<(Parameter, f64)>);
-
-impl ParameterArgs {
-    pub fn sets(&self, parameter: Parameter) -> bool {
-        self.0.iter().any(|(given, _)| *given == parameter)
-    }
-
-    /// Returns `start` with the values from the flags in the place of its own.
-    pub fn over(&self, start: Parameters) -> Parameters {
-        self.0.iter().fold(start, |parameters, &(parameter, value)| parameters.with(parameter, value))
-    }
-}
+pub struct ParameterArgs(pub Vec<(Parameter, f64)>);
 
 impl clap::FromArgMatches for ParameterArgs {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, Error> {

@@ -19,9 +19,9 @@ use crate::number::Number;
 use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question, Shard};
 use crate::program::report::{self, Inputs};
 use crate::program::signals;
-use crate::search::ga::{Parameter, Parameters, Preset};
+use crate::search::ga::Preset;
 use crate::search::{Arithmetic, EvaluatorOptions};
-use crate::solver::{Config, Method, Mode, usual_config};
+use crate::solver::{Choices, Config, Method, Mode};
 
 // The options that define the question: which words count, how they are scored, and what the goal is.
 #[derive(clap::Args)]
@@ -218,16 +218,14 @@ impl RequestArgs {
     /// Returns the solver's settings. Where no flag gives a value, it follows from the preset and the problem.
     fn config(&self, mode: Mode, problem: &Arc<Problem>) -> Config {
         let search = &self.search;
-        let is_paper = search.preset == Preset::Paper;
-        let default = usual_config(problem);
-        let mut config = Config {
-            method: search.method.unwrap_or(if is_paper { Method::Ga } else { default.method }),
+        let choices = Choices {
+            preset: search.preset,
+            method: search.method,
+            parameters: self.parameters.0.clone(),
+            threads: search.threads,
+        };
+        let rest = Config {
             mode,
-            parameters: self.parameters.over(if is_paper {
-                Parameters::of(search.preset)
-            } else {
-                default.parameters
-            }),
             weighing: EvaluatorOptions { arithmetic: search.arithmetic, block: search.block_size },
             top: search.top,
             distinct: search.distinct,
@@ -236,16 +234,10 @@ impl RequestArgs {
             time: search.time,
             generations: search.generations,
             seed: search.seed,
-            threads: search.threads.unwrap_or(if is_paper { 1 } else { default.threads }),
             tolerance: search.tolerance,
-            ..default
+            ..Config::default()
         };
-        if !is_paper && !self.parameters.sets(Parameter::Population) {
-            config.fit_population(problem.lengths.max);
-        } else if search.threads.is_none() {
-            config.fit_threads(problem.lengths.max);
-        }
-        config
+        choices.applied_to(rest, problem)
     }
 
     /// Checks the output path, reads the inputs and builds the problem. The time that this takes counts against
