@@ -40,11 +40,57 @@
 //! false, and [`Solution::bound`] limits the weight of every other word if a bound is known. The answer to a threshold
 //! is then [`Answer::Undecided`].
 //!
+//! # Watch and steer
+//!
+//! [`Search::start`] returns at once. The search then sends snapshots, and takes instructions.
+//!
+//! ```
+//! use wfamax::{Automaton, Method, Search};
+//!
+//! let rugged = Automaton::load("example:rugged")?;
+//! let search = Search::new(rugged).lengths(1..=100).method(Method::Ga).pace(100).start()?;
+//! for snapshot in search.snapshots() {
+//!     let best = &snapshot.leaderboard()[0];
+//!     println!("generation {}: {} weighs {:.4}", snapshot.generation(), best.word, best.weight);
+//!     if snapshot.generation() >= 20 {
+//!         break;
+//!     }
+//! }
+//! search.set_parameter("mutation-probability", 0.5)?;
+//! search.inject(["abba"])?;
+//! let solution = search.stop()?;
+//! assert!(solution.generations >= 20);
+//! # Ok::<(), wfamax::Error>(())
+//! ```
+//!
+//! # Search a closure
+//!
+//! A [`Weigher`] is a model that can only be asked. This one should weigh a word 1 unless it has `bb`, but forgets all
+//! but the last twelve symbols. The search finds a word on which it strays from that specification.
+//!
+//! ```
+//! use wfamax::{Answer, Automaton, BigRational, Search, weigher};
+//!
+//! let forgetful = weigher(["a", "b"], |word| {
+//!     let recent = word[word.len().saturating_sub(12)..].concat();
+//!     if recent.contains("bb") { 0.0 } else { 1.0 }
+//! });
+//! let arcs = [(0, "a", 0, 1), (0, "b", 1, 1), (1, "a", 0, 1)];
+//! let specification = Automaton::from_transitions(["a", "b"], &[1, 0], arcs, &[1, 1])?;
+//! let one = BigRational::from_integer(1.into());
+//! let solution = Search::of_weigher(forgetful).against(specification).threshold(one).shortest().run()?;
+//! assert_eq!(solution.answer, Some(Answer::Reached));
+//! assert_eq!(solution.witnesses[0].symbols.len(), 13);
+//! # Ok::<(), wfamax::Error>(())
+//! ```
+//!
 //! # Where to go next
 //!
-//! - [`Automaton::load`] reads a file in any format that wfamax detects, and [`str::parse`] reads text.
+//! - [`Automaton::load`] reads a file in any format that wfamax detects, and [`str::parse`] reads text. A
+//!   [`Reader`] has options for both.
 //! - [`Search`] has a method for each question, such as [`Search::against`] for the largest difference between two
 //!   automata.
+//! - [`Learning`] makes an automaton of a weigher, about which proofs are possible.
 //! - [`Automaton`] also has sums, products, and the reduction to the fewest states.
 //!
 //! The default feature `cli` is the `wfamax` program. With `default-features = false`, the library lacks only the
@@ -58,7 +104,6 @@ mod automaton;
 mod blackbox;
 mod budget;
 mod check;
-mod error;
 mod eval;
 mod format;
 mod generate;
@@ -77,11 +122,13 @@ mod strategy;
 mod testing;
 mod text;
 
-pub use api::{BestOfLength, Pump, Search, Solution, Witness};
+pub use api::{
+    BestOfLength, Bin, Error, Leader, Learned, Learning, Pump, Reader, Search, Solution, Verdict,
+    WeigherError, WeightedArc, Witness,
+};
 pub use automaton::{Automaton, ModelError};
 pub use blackbox::{Weigher, Weight, WordBatch, weigher};
 pub use check::Answer;
-pub use error::Error;
 pub use format::ReadError;
 pub use num_rational::BigRational;
 #[cfg(all(feature = "cli", fuzzing))]
@@ -90,4 +137,4 @@ pub use program::fuzz_targets;
 #[cfg(feature = "cli")]
 pub use program::run;
 pub use setting::{RequestError, Setting};
-pub use solver::Method;
+pub use solver::{Method, Phase, RunningSearch, Snapshot, StopReason};

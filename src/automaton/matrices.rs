@@ -45,4 +45,36 @@ impl Automaton {
         let initial = numbers(initial, states, "the initial vector")?;
         Self::new(alphabet, initial, numbers(finals, states, "the final vector")?, transitions)
     }
+
+    /// Builds a sparse automaton from its symbols, its initial weights, its transitions and its final weights. A
+    /// transition is `(source, symbol, target, weight)`, with states counted from 0. The weights of repeated ones add
+    /// up. Weights are read as in [`Automaton::from_matrices`].
+    ///
+    /// # Errors
+    /// When a transition has an unknown symbol or state, and as for [`Automaton::from_matrices`].
+    pub fn from_transitions<Weight: Display>(
+        symbols: impl IntoIterator<Item = impl ToString>,
+        initial: &[Weight],
+        transitions: impl IntoIterator<Item = (usize, impl AsRef<str>, usize, Weight)>,
+        finals: &[Weight],
+    ) -> Result<Self, ModelError> {
+        let (alphabet, states) =
+            (Alphabet::new(symbols.into_iter().map(|name| name.to_string()).collect())?, initial.len());
+        let mut arcs = Vec::new();
+        for (index, (source, symbol, target, weight)) in transitions.into_iter().enumerate() {
+            if let Some(state) = [source, target].into_iter().find(|state| *state >= states) {
+                return Err(ModelError::UnknownState { state, states });
+            }
+            let bad_weight =
+                |cause: NumberError| ModelError::BadWeight(format!("in transition {index}, {cause}"));
+            let weight = weight.to_string().parse().map_err(bad_weight)?;
+            arcs.push(Transition::new(source, alphabet.find(symbol.as_ref())?, target, weight));
+        }
+        Self::new(
+            alphabet,
+            numbers(initial, states, "the initial vector")?,
+            numbers(finals, states, "the final vector")?,
+            arcs,
+        )
+    }
 }

@@ -82,6 +82,10 @@ pub enum ModelError {
     RepeatedSymbol(String),
     #[error("{symbol} is not a symbol of the automaton, which has {known}")]
     UnknownSymbol { symbol: String, known: String },
+    #[error(
+        "a transition has the state {state}, but the {states} initial weights are for states counted from 0"
+    )]
+    UnknownState { state: usize, states: usize },
     #[error("the alphabets differ; only in the first: {only_first}; only in the second: {only_second}")]
     AlphabetsDiffer { only_first: String, only_second: String },
     #[error("{count} {what} are beyond the limit of {limit}")]

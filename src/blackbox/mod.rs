@@ -34,7 +34,7 @@ use ahash::{HashSet, RandomState};
 use crate::automaton::{Alphabet, ModelError, Symbol, Word};
 use crate::budget::{Budget, Halt, lock};
 use crate::number::{Number, Wide};
-use crate::setting::Message;
+use crate::setting::{Message, RequestError, Setting};
 use crate::text::{counted, quoted};
 use answers::Answers;
 use batch_size::BatchSize;
@@ -83,6 +83,30 @@ impl Default for BlackBoxOptions {
             first_batch: FirstBatch::OneWord,
             noise: 0.0,
         }
+    }
+}
+
+impl BlackBoxOptions {
+    /// Checks the ranges of the values.
+    pub fn check(&self) -> Result<(), RequestError> {
+        match self {
+            Self { queries: Some(0), .. } => Err(Setting::Queries.refusal(" must be at least 1")),
+            Self { batch: Some(0), .. } => Err(Setting::Batch.refusal(" must be at least 1")),
+            _ if !(0.0..=1.0).contains(&self.noise) => {
+                Err(Setting::Noise.refusal(" must be between 0 and 1"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Returns the first of the budget, the batch size and the noise that has been chosen.
+    pub fn first_chosen(&self) -> Option<Setting> {
+        let chosen = [
+            (self.queries.is_some(), Setting::Queries),
+            (self.batch.is_some(), Setting::Batch),
+            (self.noise > 0.0, Setting::Noise),
+        ];
+        chosen.into_iter().find_map(|(is_chosen, setting)| is_chosen.then_some(setting))
     }
 }
 

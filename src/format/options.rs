@@ -33,20 +33,30 @@ pub enum Format {
 }
 
 impl Format {
-    /// The formats of files, with the names by which the user chooses them.
-    pub const NAMES: [(Self, &str); 8] = [
-        (Self::Json, "json"),
-        (Self::Matrix, "matrix"),
-        (Self::Splearn, "splearn"),
-        (Self::Pautomac, "pautomac"),
-        (Self::Openfst, "openfst"),
-        (Self::OpenfstAcceptor, "openfst-acceptor"),
-        (Self::Treba, "treba"),
-        (Self::Npz, "npz"),
+    pub const OF_FILES: [Self; 8] = [
+        Self::Json,
+        Self::Matrix,
+        Self::Splearn,
+        Self::Pautomac,
+        Self::Openfst,
+        Self::OpenfstAcceptor,
+        Self::Treba,
+        Self::Npz,
     ];
 
+    /// Returns the name by which the user chooses the format.
     pub fn name(self) -> &'static str {
-        Self::NAMES.iter().find(|(format, _)| *format == self).map_or("command", |(_, name)| name)
+        match self {
+            Self::Json => "json",
+            Self::Matrix => "matrix",
+            Self::Splearn => "splearn",
+            Self::Pautomac => "pautomac",
+            Self::Openfst => "openfst",
+            Self::OpenfstAcceptor => "openfst-acceptor",
+            Self::Treba => "treba",
+            Self::Npz => "npz",
+            Self::Command => "command",
+        }
     }
 
     /// Whether files of this format hold −ln(weight).

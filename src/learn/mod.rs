@@ -31,13 +31,19 @@ use crate::format::Fidelity;
 use crate::number::{Number, Wide};
 use crate::problem::Lengths;
 use crate::search::Random;
-use crate::setting::RequestError;
+use crate::setting::{RequestError, Setting, message};
 use hankel::{Basis, Hankel, Model};
 use noise::Noise;
 use searches::Searches;
 use validation::{CLOSING_QUERIES, Judged, ROUND_WORK};
 use word_sampler::WordSampler;
 
+/// The budget of queries unless the user sets one. The help of `--queries` repeats the value.
+pub const USUAL_LEARNING_QUERIES: u64 = 20_000;
+/// The most states that may be asked for.
+const MOST_STATES: usize = 500;
+/// The greatest maximum length that may be asked for.
+const LONGEST_WORD: usize = 1000;
 /// A model counts as exact if no error on a held-out word exceeds this share of the largest held-out answer.
 const RELATIVE_TOLERANCE: f64 = 1e-9;
 /// Mean errors below this share of the tolerance count as equal, so that rounding never justifies more states.
@@ -59,6 +65,16 @@ pub struct LearningOptions {
     pub seed: u64,
 }
 
+impl LearningOptions {
+    pub const USUAL: Self = Self { states: 50, lengths: Lengths { min: 0, max: 20 }, seed: 1 };
+
+    pub fn check(&self) -> Result<(), RequestError> {
+        Setting::States.check_between_one_and(MOST_STATES, self.states)?;
+        Setting::MaxLength.check_between_one_and(LONGEST_WORD, self.lengths.max)?;
+        self.lengths.check_order()
+    }
+}
+
 /// The size and error of the best model so far, as reported after each round.
 pub struct Progress {
     pub states: usize,
@@ -69,14 +85,20 @@ pub struct Progress {
 /// Why no automaton could be learned. A command that fails after the first round does not cause one of these.
 #[derive(Debug, thiserror::Error)]
 pub enum LearnError {
-    #[error("too few words were answered to learn from; raise --queries")]
-    TooFewAnswers,
     #[error(transparent)]
     Interrupted(#[from] Interrupted),
     #[error(transparent)]
     Model(#[from] crate::automaton::ModelError),
     #[error(transparent)]
-    Problem(#[from] RequestError),
+    Request(#[from] RequestError),
+}
+
+impl LearnError {
+    fn too_few_answers() -> Self {
+        Setting::Queries
+            .blamed(message!["too few words were answered to learn from; raise ", Setting::Queries])
+            .into()
+    }
 }
 
 /// A signal has ended a step of learning. It reaches the caller only if there is no automaton yet.
@@ -140,7 +162,7 @@ impl<'a> Learner<'a> {
         let Some(mut best) = best else {
             improved?;
             self.go_on()?;
-            return Err(LearnError::TooFewAnswers);
+            return Err(LearnError::too_few_answers());
         };
         match improved.and_then(|()| self.measure(&mut best)) {
             Ok(()) => {}

@@ -176,7 +176,7 @@ impl Learner<'_> {
 
     pub(super) fn fidelity(&self, best: &Judged) -> Result<Fidelity, LearnError> {
         let Some(worst) = &best.worst else {
-            return Err(self.go_on().map_or_else(Into::into, |()| LearnError::TooFewAnswers));
+            return Err(self.go_on().map_or_else(Into::into, |()| LearnError::too_few_answers()));
         };
         Ok(Fidelity {
             command: self.black_box.command.clone().unwrap_or_default(),

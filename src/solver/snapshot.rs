@@ -20,29 +20,38 @@ const SHOWN_INDIVIDUALS: usize = 400;
 const SHOWN_SYMBOLS: usize = 400;
 
 /// Why a search ended.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum StopReason {
     /// The proof is complete.
     Proved,
     /// A word has reached the threshold, or the value asked for.
     Reached,
+    /// The time is over.
     Time,
+    /// The generations are spent.
     Generations,
     /// The prover has nothing left to try, and no search runs beside it; or the search meets no new word.
     GaveUp,
+    /// The search was told to stop.
     Interrupted,
     /// The budget of queries is spent.
     Queries,
+    /// A weigher has returned an error, or something that is no weight.
     #[serde(rename = "command-failed")]
     WeigherFailed,
 }
 
 /// Whether a search is advancing. Its clock runs only in `Running`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Phase {
+    /// The search is at work.
     Running,
+    /// It waits to be resumed or stepped.
     Paused,
+    /// It has ended, for this reason.
     Finished(StopReason),
 }
 
@@ -57,42 +66,54 @@ pub struct Proving {
 /// The state of a search at one moment, for display.
 #[derive(Clone)]
 pub struct Snapshot {
-    pub problem: Arc<Problem>,
+    pub(crate) problem: Arc<Problem>,
     /// The settings that are in force.
-    pub config: Arc<Config>,
-    pub phase: Phase,
-    pub generation: u64,
-    pub elapsed: Duration,
-    pub evaluated: u64,
+    pub(crate) config: Arc<Config>,
+    pub(crate) phase: Phase,
+    pub(crate) generation: u64,
+    pub(crate) elapsed: Duration,
+    pub(crate) evaluated: u64,
     /// The rate of evaluation over about the last second.
-    pub words_per_second: f64,
-    pub findings: Findings,
+    pub(crate) words_per_second: f64,
+    pub(crate) findings: Findings,
     /// What keeps the search going, or would if its budget allowed.
-    pub open_task: Option<OpenTask>,
+    pub(crate) open_task: Option<OpenTask>,
     /// The prover's activity, or `None` if it is not running.
-    pub proving: Option<Proving>,
+    pub(crate) proving: Option<Proving>,
     /// The islands' best words, best first. Without islands, it holds the words of `findings`.
-    pub leaderboard: Vec<Row>,
+    pub(crate) leaderboard: Vec<Row>,
     /// The words that the user has had shrunk, the latest first.
-    pub shrunk: Vec<Row>,
+    pub(crate) shrunk: Vec<Row>,
     /// Words found in this generation or later are new.
-    pub fresh_from: u64,
+    pub(crate) fresh_from: u64,
     /// The statistics of the populations, once there are any.
-    pub detail: Option<Detail>,
+    pub(crate) detail: Option<Detail>,
     pub(super) known: OnceLock<Vec<Row>>,
 }
 
 impl Snapshot {
     /// Returns the best words that are weighed exactly, whoever found them.
-    pub fn known(&self) -> &[Row] {
+    pub(crate) fn known(&self) -> &[Row] {
         self.known.get_or_init(|| {
             self.findings.claim.ranking().rows().iter().map(|row| Row::from(&**row)).collect()
         })
     }
 
+    /// Returns the best words whoever found them, best first: the known ones, and the islands' that are not among them.
+    /// The known words stand alone once they answer for the shortest word, or if near-copies are left out.
+    pub(crate) fn leaders(&self) -> Vec<Row> {
+        let (claim, mut rows) = (&self.findings.claim, self.known().to_vec());
+        if claim.witness_length().is_none() && (!claim.is_thinned() || rows.is_empty()) {
+            let is_known = |row: &&Row| self.known().iter().any(|known| known.word == row.word);
+            rows.extend(self.leaderboard.iter().filter(|row| !is_known(row)).cloned());
+            Row::sort(&mut rows, &self.problem);
+        }
+        rows
+    }
+
     /// Returns the best word, whoever found it. It may not be weighed exactly yet, but an approximate word is preferred
     /// only if it leads by more than its possible error.
-    pub fn best(&self) -> Option<Row> {
+    pub(crate) fn best(&self) -> Option<Row> {
         let leader = self
             .leaderboard
             .first()

@@ -47,6 +47,9 @@ const ENTRY_LIMBS: usize = 10;
 /// left out have the entry 0.
 pub type ExactVector = Vec<(State, Fraction)>;
 
+/// `ExactModel::weigh_once` follows the paths of a word of up to this many symbols, and prepares nothing.
+const LONGEST_UNPREPARED_WORD: usize = 64;
+
 /// Weighs the words of one automaton exactly. Its auxiliary data is built on first use, and threads may share it.
 pub struct ExactModel {
     automaton: Arc<Automaton>,
@@ -85,6 +88,18 @@ impl ExactModel {
             suits.then(|| IntegerModel::new(automaton.clone(), scale))
         };
         self.integers.get_or_init(|| if self.automaton.has_epsilon_arcs() { None } else { build() }).as_ref()
+    }
+
+    /// Returns the exact weight of one word of `automaton`. The automaton is copied into a model only if it is dense and
+    /// the word is long, so that the copy costs little beside the weighing.
+    pub fn weigh_once(automaton: &Automaton, word: &[Symbol]) -> BigRational {
+        let is_dense = automaton.transitions().len() > automaton.states() * automaton.alphabet().len();
+        if is_dense && word.len() > LONGEST_UNPREPARED_WORD {
+            return Self::new(Arc::new(automaton.clone())).weigh(word);
+        }
+        let vector = paths::vector_after(automaton, word.iter().copied(), &|| false)
+            .expect("nothing halts this reading");
+        paths::finish(automaton, &vector).into_rational()
     }
 
     /// Returns the exact weight of `word`, in lowest terms.
@@ -159,7 +174,7 @@ impl ExactModel {
 
     /// Returns the exact weight of the word whose vector is `vector`.
     pub fn finish(&self, vector: &[(State, Fraction)]) -> Fraction {
-        self.automaton.finish(&Fractions(&self.automaton), vector.iter().cloned()).unwrap_or_default()
+        paths::finish(&self.automaton, vector)
     }
 
     fn weighing_cost(&self) -> &WeighingCost {

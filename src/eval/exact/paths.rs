@@ -4,7 +4,7 @@
 //! half as long.
 
 use super::ExactVector;
-use crate::automaton::{Automaton, EpsilonClosure, Fractions, Symbol};
+use crate::automaton::{Automaton, EpsilonClosure, Fractions, State, Symbol};
 use crate::budget::Halt;
 use crate::number::Fraction;
 
@@ -25,6 +25,11 @@ pub fn vector_after(
     symbols.try_fold(start(automaton), |vector, symbol| {
         (!halt()).then(|| automaton.step(&Fractions(automaton), vector, symbol))
     })
+}
+
+/// Returns the weight of the word whose vector is `vector`.
+pub fn finish(automaton: &Automaton, vector: &[(State, Fraction)]) -> Fraction {
+    automaton.finish(&Fractions(automaton), vector.iter().cloned()).unwrap_or_default()
 }
 
 /// Returns the weight of `word` from the vectors of its two halves, or `None` if `halt` said to stop. `mirror` must be

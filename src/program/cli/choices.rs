@@ -12,9 +12,9 @@ use crate::search::ga::Preset;
 use crate::solver::Method;
 
 /// Implements `ValueEnum` from lines of the form `Variant = "name" | "alias": "help"`, where aliases and help are
-/// optional. Every variant must be listed, or named after `except` to keep it off the command line.
+/// optional. Every variant must be listed.
 macro_rules! choices {
-    ($type:ty { $($variant:ident = $name:literal $(| $alias:literal)* $(: $help:literal)?,)+ } $(except $hidden:ident)?) => {
+    ($type:ty { $($variant:ident = $name:literal $(| $alias:literal)* $(: $help:literal)?,)+ }) => {
         impl ValueEnum for $type {
             fn value_variants<'a>() -> &'a [Self] {
                 &[$(Self::$variant),+]
@@ -23,23 +23,21 @@ macro_rules! choices {
             fn to_possible_value(&self) -> Option<PossibleValue> {
                 match self {
                     $(Self::$variant => Some(PossibleValue::new($name)$(.alias($alias))*$(.help($help))?),)+
-                    $(Self::$hidden => None,)?
                 }
             }
         }
     };
 }
 
-choices!(Format {
-    Json = "json",
-    Matrix = "matrix",
-    Splearn = "splearn",
-    Pautomac = "pautomac",
-    Openfst = "openfst",
-    OpenfstAcceptor = "openfst-acceptor",
-    Treba = "treba",
-    Npz = "npz",
-} except Command);
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::OF_FILES
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(self.name().into())
+    }
+}
 
 choices!(Dialect {
     Openfst = "openfst" | "pynini": "OpenFst, pynini and OpenGrm",

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use clap::builder::RangedU64ValueParser;
 use crossbeam_channel::{Receiver, RecvTimeoutError, unbounded};
 
 use super::command::{self, CommandArgs};
@@ -11,14 +10,12 @@ use super::output::check_destination;
 use super::{Failure, Status, console};
 use crate::blackbox::{BlackBox, BlackBoxError};
 use crate::format::{self, OutputFormat};
-use crate::learn::{Learner, LearningOptions, Progress};
+use crate::learn::{LearnError, Learner, LearningOptions, Progress, USUAL_LEARNING_QUERIES};
 use crate::problem::Lengths;
 use crate::program::flags::with_flags;
 use crate::program::{report, signals};
 use crate::text::{counted, quoted};
 
-/// The default of `--queries` for `learn`. That flag's help repeats the value.
-const USUAL_QUERIES: u64 = 20_000;
 /// How often the progress bar is brought up to date.
 const BAR_INTERVAL: Duration = Duration::from_millis(200);
 /// How often a line of progress is written where there is no terminal for a bar.
@@ -32,10 +29,10 @@ pub struct LearnArgs {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// The most states
-    #[arg(long, value_name = "N", default_value_t = 50, value_parser = RangedU64ValueParser::<usize>::new().range(1..=500))]
+    #[arg(long, value_name = "N", default_value_t = LearningOptions::USUAL.states)]
     states: usize,
     /// The longest words on which automaton and command are compared
-    #[arg(short = 'k', long, value_name = "N", default_value_t = 20, value_parser = RangedU64ValueParser::<usize>::new().range(1..=1000))]
+    #[arg(short = 'k', long, value_name = "N", default_value_t = LearningOptions::USUAL.lengths.max)]
     max_length: usize,
     /// The shortest words that the command can take; the automaton weighs shorter ones 0
     #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
@@ -88,8 +85,8 @@ fn explained(fault: &BlackBoxError, network: &BlackBox) -> Failure {
 pub fn run(
     LearnArgs { output, states, max_length, min_length, seed, network: options }: LearnArgs,
 ) -> Result<Status, Failure> {
-    let lengths = Lengths { min: min_length, max: max_length };
-    lengths.check_order()?;
+    let learning = LearningOptions { states, lengths: Lengths { min: min_length, max: max_length }, seed };
+    learning.check()?;
     let output = output.filter(|path| path.as_os_str() != "-");
     if let Some(path) = &output {
         if OutputFormat::of_extension(path).is_some_and(|format| format != OutputFormat::Json) {
@@ -102,10 +99,10 @@ pub fn run(
     let budget = command::budget_until_signal();
     let network = &command::start(
         options.command.as_deref().unwrap_or_default(),
-        options.command_options(Some(USUAL_QUERIES)),
+        options.command_options(Some(USUAL_LEARNING_QUERIES)),
         &budget,
     )?;
-    let learner = Learner::new(network, LearningOptions { states, lengths, seed }, budget);
+    let learner = Learner::new(network, learning, budget);
     let learned = std::thread::scope(|scope| {
         let (sender, rounds) = unbounded();
         scope.spawn(move || show_progress(network, &rounds));
@@ -114,6 +111,7 @@ pub fn run(
     let outcome = network.fault().map_or(Ok(()), |fault| Err(explained(fault, network)));
     let (automaton, fidelity) = match learned {
         Ok(learned) => learned,
+        Err(LearnError::Request(error)) => return outcome.and(Err(error.into())),
         Err(error) => return outcome.and(Err(error.into())),
     };
     let text = fidelity.insert_into_json(&format::write(&automaton, OutputFormat::Json)?.text());

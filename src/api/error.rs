@@ -1,8 +1,11 @@
 //! The errors of the library interface. Their messages name the library's own methods, and not the program's flags.
 
 use std::fmt;
+use std::sync::Arc;
 
+use super::Solution;
 use crate::automaton::ModelError;
+use crate::blackbox::{BlackBoxError, FailureCause};
 use crate::format::{ReadError, WriteError};
 use crate::setting::{RequestError, Setting};
 
@@ -19,6 +22,42 @@ pub enum Error {
     /// An option is out of range, or the options do not go together.
     #[error(transparent)]
     Request(#[from] RequestError),
+    /// A [`Weigher`](crate::Weigher) has returned an error, or something that is no weight.
+    #[error(transparent)]
+    Weigher(#[from] WeigherError),
+}
+
+/// The failure of a [`Weigher`](crate::Weigher). If that returned an error, it is the source of this one.
+#[derive(Debug)]
+pub struct WeigherError {
+    message: String,
+    source: Option<Arc<dyn std::error::Error + Send + Sync>>,
+    solution: Option<Box<Solution>>,
+}
+
+impl WeigherError {
+    pub(super) fn new(fault: &BlackBoxError, solution: Option<Solution>) -> Self {
+        let source =
+            if let FailureCause::Failed(source) = &fault.cause { Some(source.clone()) } else { None };
+        Self { message: fault.to_string(), source, solution: solution.map(Box::new) }
+    }
+
+    /// What a search had found before the failure. It is `None` for a failure while learning.
+    pub fn solution(&self) -> Option<&Solution> {
+        self.solution.as_deref()
+    }
+}
+
+impl fmt::Display for WeigherError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for WeigherError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.source.as_deref()?)
+    }
 }
 
 /// Spells a setting as the method that sets it.
