@@ -1,54 +1,10 @@
-//! Every option of `Search`, on automata whose answers can be worked out by hand.
+//! The options of `Search`, on automata whose answers can be worked out by hand.
 
 use std::time::Duration;
 
-use wfamax::{Answer, Automaton, BigRational, Method, Search, Solution};
+use wfamax::{Answer, Automaton, Error, Method, Search, Setting, StopReason};
 
-/// A word weighs the product of its symbols' factors.
-fn products(a: &str, b: &str) -> Automaton {
-    format!("q0: [1]\nfinal: [1]\ndelta[a] [[{a}]]\ndelta[b] [[{b}]]").parse().unwrap()
-}
-
-/// The three best words of up to three symbols, where `a` doubles the weight and `b` multiplies it by −3.
-fn search() -> Search {
-    Search::new(products("2", "-3")).lengths(1..=3).top(3)
-}
-
-fn number(text: &str) -> BigRational {
-    text.parse().unwrap()
-}
-
-fn listed(solution: &Solution) -> String {
-    let rows: Vec<_> =
-        solution.witnesses.iter().map(|witness| format!("{} {}", witness.word, witness.weight)).collect();
-    rows.join(", ")
-}
-
-#[test]
-fn an_automaton_from_matrices_is_the_one_that_their_text_gives() {
-    let text: Automaton = "q0: [1 0]\nfinal: [0 0.1]\ndelta[b] [[0.5 -3] [0 1e-30]]".parse().unwrap();
-    let matrices = [("b", vec![vec![0.5, -3.0], vec![0.0, 1e-30]])];
-    assert_eq!(Automaton::from_matrices(&[1.0, 0.0], &matrices, &[0.0, 0.1]).unwrap(), text);
-    let thirds = Automaton::from_matrices(&[number("1")], &[("a", [[number("1/3")]])], &[number("2")]);
-    assert_eq!(thirds.unwrap().weight("aa").unwrap(), number("2/9"));
-
-    let one = || vec![vec![1.0]];
-    for (matrices, finals, cause) in [
-        (vec![("a", vec![vec![1.0], vec![1.0]])], vec![1.0], "the size of the matrix of `a` is 2"),
-        (vec![("a", vec![vec![1.0, 2.0]])], vec![1.0], "the size of row 0 of the matrix of `a` is 2"),
-        (vec![("a", one())], vec![], "the size of the final vector is 0"),
-        (
-            vec![("a", vec![vec![f64::NAN]])],
-            vec![1.0],
-            "in row 0 of the matrix of `a`, `NaN` is not a finite",
-        ),
-        (vec![("a", one()), ("a", one())], vec![1.0], "is repeated"),
-        (vec![], vec![1.0], "no symbols"),
-    ] {
-        let message = Automaton::from_matrices(&[1.0], &matrices, &finals).unwrap_err().to_string();
-        assert!(message.contains(cause), "{message}");
-    }
-}
+use crate::{listed, number, products, search};
 
 #[test]
 fn the_options_that_choose_words_and_scores_give_the_true_ranking() {
@@ -136,4 +92,53 @@ fn refusals_name_the_methods_of_the_library() {
     }
     let ambiguous = "0 1 1 2\n1".parse::<Automaton>().unwrap_err().to_string();
     assert!(ambiguous.contains(r#"`Reader::side("input")`"#) && !ambiguous.contains("--"), "{ambiguous}");
+}
+
+#[test]
+fn a_refusal_says_in_its_type_which_setting_is_at_fault() {
+    for (search, setting) in [
+        (search().top(0), Setting::Top),
+        (search().prefix("c"), Setting::Prefix),
+        (search().tolerance(f64::NAN), Setting::Tolerance),
+        (search().pace(0), Setting::Pace),
+        (search().queries(10), Setting::Queries),
+        (search().starting_from(["abab"]), Setting::Words),
+        (search().parameter("population", 0), Setting::Parameter("population")),
+        (Search::new(Automaton::load("example:rugged").unwrap()).memory(100), Setting::Memory),
+    ] {
+        let Err(Error::Request(refusal)) = search.run() else { panic!("{setting:?} was not refused") };
+        assert_eq!(refusal.setting(), Some(setting), "{refusal}");
+    }
+    let unknown = search().parameter("mutation", 1).run().unwrap_err().to_string();
+    assert!(unknown.contains("`mutation`") && unknown.contains("mutation-probability"), "{unknown}");
+}
+
+#[test]
+fn the_solution_says_why_the_search_ended() {
+    let ga = || search().lengths(1..=40).method(Method::Ga);
+    for (search, reason) in [
+        (search(), StopReason::Proved),
+        (ga().threshold(number("9")), StopReason::Reached),
+        (ga().generations(3), StopReason::Generations),
+        (ga().time(Duration::from_millis(1)), StopReason::Time),
+    ] {
+        assert_eq!(search.run().unwrap().stop_reason, Some(reason));
+    }
+}
+
+#[test]
+fn a_starting_word_is_listed_with_its_origin() {
+    let best = "b".repeat(40);
+    let random = search().lengths(1..=40).method(Method::Random).generations(1);
+    assert_ne!(random.clone().run().unwrap().witnesses[0].word, best);
+    let first = random.starting_from([&best]).run().unwrap().witnesses.remove(0);
+    assert_eq!((first.word, first.found_by), (best, "earlier"));
+}
+
+#[test]
+fn a_distinct_list_leaves_out_near_copies() {
+    let long = || Search::new(products("1", "2")).lengths(12..=12).top(2).generations(20);
+    let changed = |search: Search| search.run().unwrap().witnesses[1].word.matches('a').count();
+    assert_eq!(changed(long()), 1);
+    assert!(changed(long().distinct()) > 1);
 }
