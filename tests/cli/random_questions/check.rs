@@ -317,7 +317,7 @@ impl Case<'_> {
             stated("threshold").map(Goal::Threshold).or(stated("equals").map(Goal::Equals)) == question.goal
         );
         // A pattern or the whole element of a train may leave only the prefix, and no search is then run.
-        let method = if self.truth.iter().all(|scored| scored.word.is_empty()) {
+        let method = if self.truth.iter().all(|scored| scored.word.len() == question.prefix.len()) {
             "exhaustive"
         } else {
             question.method
