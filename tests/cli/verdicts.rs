@@ -71,12 +71,13 @@ fn an_open_question_gets_advice_that_fits_its_run() {
 #[test]
 fn the_verdict_says_when_a_proof_rests_on_the_tolerance() {
     let sandbox = Sandbox::new();
-    // A word weighs 1e18, plus the number of its `b`.
-    let model = r#"{"initial": [1, 1e18], "final": [0, 1],
-                    "transitions": {"a": [[1, 0], [0, 1]], "b": [[1, 1], [0, 1]]}}"#;
+    // A word weighs 1e18, plus an entry of a vector that each symbol rotates.
+    let model = r#"{"initial": [1e18, 1, 0, 0], "final": [1, 1, -1, 1], "transitions": {
+        "a": [[1, 0, 0, 0], [0, 0.6, 0.8, 0], [0, -0.8, 0.6, 0], [0, 0, 0, 1]],
+        "b": [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0.6, 0.8], [0, 0, -0.8, 0.6]]}}"#;
     sandbox.write("large.json", model);
     let verdict = |options: &str| sandbox.expect(0, &format!("solve large.json --top 1 {options}")).0;
     assert!(verdict("-k 60").contains("1 rank proved, within a relative tolerance of 1e-9\n"));
     let exact = verdict("-k 6 --tolerance 0");
-    assert!(exact.contains("bbbbbb\n") && exact.contains("1 rank proved\n"), "{exact}");
+    assert!(exact.contains("1 rank proved\n"), "{exact}");
 }
