@@ -10,9 +10,10 @@ use super::running::{parsed_parameter, parsed_word};
 use super::{Error, Solution};
 use crate::automaton::Automaton;
 use crate::blackbox::{BlackBox, BlackBoxOptions, SharedWeigher, USUAL_QUERIES, Weigher};
-use crate::budget::USUAL_MEMORY;
+use crate::budget::{LEAST_MEMORY, USUAL_MEMORY};
 use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question};
 use crate::search::ga::Preset;
+use crate::setting::Setting;
 use crate::solver::{Choices, Config, Method, Pace, RunningSearch};
 use crate::source::Source;
 
@@ -279,6 +280,9 @@ impl Search {
     /// When an option is out of range, or does not fit the models.
     pub fn start(mut self) -> Result<RunningSearch, Error> {
         self.asking.check()?;
+        if self.memory < LEAST_MEMORY {
+            return Err(Setting::Memory.refusal(format!(" must be at least {LEAST_MEMORY} bytes")).into());
+        }
         let chosen = self.asking.first_chosen();
         if self.config.time.is_none() && self.config.generations.is_none() {
             self.asking.queries.get_or_insert(USUAL_QUERIES);

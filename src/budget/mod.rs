@@ -17,6 +17,8 @@ use std::time::{Duration, Instant};
 
 /// The bytes that a run may hold unless the user says otherwise.
 pub const USUAL_MEMORY: usize = 2_000_000_000;
+/// The least memory that a user may allow. A smaller number is more likely a missing unit.
+pub const LEAST_MEMORY: usize = 1_000_000;
 /// An allowance of work that no run can spend.
 pub const UNLIMITED: u64 = u64::MAX;
 /// The work between two looks at the clock.

@@ -2,12 +2,11 @@
 
 use std::time::Duration;
 
+use crate::budget::LEAST_MEMORY;
 use crate::problem::MaxLength;
 
 /// The longest time that an option accepts, which is ten years.
 const LONGEST_TIME: Duration = Duration::from_secs(10 * 365 * 86_400);
-/// The smallest value of `--memory`, in bytes.
-const LEAST_MEMORY: u64 = 1_000_000;
 
 /// Parses a time above 0, such as `500ms` or `10min`. A bare number counts seconds.
 pub fn duration(text: &str) -> Result<Duration, &'static str> {
@@ -26,7 +25,7 @@ pub fn duration(text: &str) -> Result<Duration, &'static str> {
 
 /// Parses an amount of memory, such as `500MB`, as a number of bytes.
 pub fn bytes(text: &str) -> Result<usize, &'static str> {
-    let bytes = parse_size::parse_size(text).ok().filter(|bytes| *bytes >= LEAST_MEMORY);
+    let bytes = parse_size::parse_size(text).ok().filter(|bytes| *bytes >= LEAST_MEMORY as u64);
     bytes
         .and_then(|bytes| bytes.try_into().ok())
         .ok_or("must be a size of at least 1MB, such as 500MB or 2GB")
