@@ -42,7 +42,8 @@ pub struct Recorder {
     pub generation: u64,
     /// The best word met of each length, indexed by length.
     pub by_length: Vec<BestOfOneLength>,
-    finder: Finder,
+    /// Who gets the credit for the words that are weighed now.
+    pub finder: Finder,
     /// The budget is checked now and then during slow weighing. Once it is over, words are skipped and the search must
     /// end.
     pub budget: Budget,

@@ -158,8 +158,9 @@ impl Islands {
         }
     }
 
+    /// Puts the user's `words` in every population.
     pub fn inject(&mut self, words: &[Word]) {
-        self.each(|island| island.inject(words));
+        self.each(|island| island.inject_from(Finder::User, words));
     }
 
     pub fn reconfigure(&mut self, parameters: Parameters) {

@@ -27,6 +27,7 @@ use super::{Random, Recorder, Region, SeriesLandscape, fraction};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Batch, Slot};
 use crate::number::Packed;
+use crate::problem::Finder;
 use donors::Donors;
 use local::LocalSearch;
 use mutation::Mutation;
@@ -189,6 +190,13 @@ impl Island {
             island.batch.set(slot, given.next().map_or(&[][..], |word| word))
         });
         self.stagnation = 0;
+    }
+
+    /// Injects `words` that `finder` has found, and gives it the credit for them.
+    pub fn inject_from(&mut self, finder: Finder, words: &[Word]) {
+        let own = std::mem::replace(&mut self.recorder.finder, finder);
+        self.inject(words);
+        self.recorder.finder = own;
     }
 
     /// Runs one generation of random search, which replaces the whole population with uniformly drawn words.
