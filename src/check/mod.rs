@@ -22,6 +22,8 @@ pub mod pump;
 mod rounding;
 mod state;
 mod tail;
+#[cfg(test)]
+mod tests;
 pub mod zero;
 
 pub use bound::{Bound, WordSet};

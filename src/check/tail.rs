@@ -6,11 +6,11 @@
 //! length to a finite one. It succeeds on contracting automata, such as most probabilistic ones, and on acyclic ones.
 
 use super::completions::{Gram, step_back, stops};
-use super::{Bound, Effort, WordSet};
+use super::{Bound, Claim, Effort, WordSet};
 use crate::budget::{Budget, Stop, cost};
 use crate::check::rounding::{TINY, is_in_range};
 use crate::eval::{DenseModel, Direction, dot};
-use crate::number::{Interval, UNIT_ROUNDOFF, Wide};
+use crate::number::{Interval, Score, UNIT_ROUNDOFF, Wide};
 use crate::problem::{LengthRange, MaxLength, SeriesProblem};
 
 /// A set that holds the vectors of all suffixes of one length.
@@ -41,6 +41,14 @@ pub struct Tail<'a> {
     longest: Option<usize>,
     /// The sequences that are tried, the more promising first. Once one has a period, only that one is kept.
     sequences: Vec<SetSequence>,
+}
+
+/// What is known of all words beyond some length.
+pub struct LongWords {
+    /// The claim about them. It has no bound if that would let a word pass for a maximum.
+    pub claim: Claim,
+    /// Whether none of them can enter the ranking or reach the goal.
+    pub is_settled: bool,
 }
 
 impl SetSequence {
@@ -139,15 +147,31 @@ impl<'a> Tail<'a> {
         self.longest.map_or(0, |longest| longest + 1)
     }
 
-    /// Bounds all words longer than `length`. `certify` must have succeeded. The bound is tightened only until it is
-    /// below `threshold`, or the budget is spent.
-    pub fn beyond(&mut self, length: usize, threshold: Wide, budget: &Budget) -> Bound {
+    /// Bounds all words longer than `length`, only as tightly as it takes to keep them out of the ranking or below the
+    /// goal of `known`. `certify` must have succeeded.
+    pub fn beyond(&mut self, length: usize, known: &Claim, budget: &Budget) -> LongWords {
+        let goal = self.problem.goal.as_ref();
+        let last_score = goal.or(known.ranking().last().map(|last| &last.score));
+        let threshold = last_score.map_or(Wide::LOWEST, Score::lower);
+        let highest = self.highest_score_beyond(length, threshold, budget);
+        // Longer words may approach a supremum that none attains. A bound on them that is above the best word, but
+        // within the tolerance, would let that word pass for a maximum, so such a bound is not used.
+        let is_misleading = known.ranking().best().is_some_and(|best| {
+            highest > best.score.lower().max(threshold)
+                && highest <= best.score.near + best.score.near.abs() * known.tolerance()
+        });
         let longer =
             WordSet::of(self.problem).with_lengths(LengthRange { min: length + 1, max: MaxLength::Any });
-        Bound::verified(longer, self.highest_score_beyond(length, threshold, budget), "fading")
+        let mut claim = known.blank_for(longer);
+        if !is_misleading {
+            claim.add_bound(Bound::verified(longer, highest, "fading"));
+        }
+        LongWords { claim, is_settled: highest < threshold || (highest == threshold && goal.is_none()) }
     }
 
-    fn highest_score_beyond(&mut self, length: usize, threshold: Wide, budget: &Budget) -> Wide {
+    /// Returns a ceiling of all words longer than `length`. It is tightened only until it is below `threshold`, or the
+    /// budget is spent.
+    pub(super) fn highest_score_beyond(&mut self, length: usize, threshold: Wide, budget: &Budget) -> Wide {
         assert!(length + 1 >= self.least_length(), "longer words must have no path");
         let (sequence, None) = (&mut self.sequences[0], self.longest) else {
             // No longer word has a path, so those that the pattern admits all weigh 0.

@@ -9,8 +9,6 @@ mod any_length_tests;
 mod beams;
 mod ceilings;
 mod cheap;
-#[cfg(test)]
-mod check_tests;
 mod dominance;
 mod each_length;
 mod exact;
@@ -29,7 +27,7 @@ mod shape_tests;
 mod shortest;
 mod technique;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod unlimited;
 
 pub use each_length::prove_each_length;

@@ -19,7 +19,7 @@ use crate::source::Source;
 use crate::testing::{Family, Oracle, Tally, ask, example, problem, seeds};
 
 const TOLERANCE: f64 = 1e-9;
-pub(super) const SETTINGS: Settings = Settings {
+pub const SETTINGS: Settings = Settings {
     top: 3,
     tolerance: TOLERANCE,
     seed: 1,
@@ -28,11 +28,11 @@ pub(super) const SETTINGS: Settings = Settings {
     effort: &EFFORT,
 };
 
-pub(super) fn budget(work: u64) -> Budget {
+pub fn budget(work: u64) -> Budget {
     Budget::new(Clock::new(None), 1 << 28).with_allowance(work)
 }
 
-pub(super) fn prove_within(work: u64, problem: &SeriesProblem, settings: &Settings) -> Findings {
+pub fn prove_within(work: u64, problem: &SeriesProblem, settings: &Settings) -> Findings {
     // The solver runs the prover on a thread of the pool. From outside it, each parallel step would wake a thread.
     rayon::scope(|_| prove(problem, settings, &budget(work), &mut Unobserved))
 }
@@ -60,7 +60,7 @@ fn is_wanted(problem: &SeriesProblem, word: &Word) -> bool {
 }
 
 /// Every word of a problem with its exact score, best first.
-pub(super) struct Truth(pub Vec<(Word, Score)>);
+pub struct Truth(pub Vec<(Word, Score)>);
 
 impl Truth {
     pub fn of(problem: &SeriesProblem) -> Self {
@@ -133,7 +133,7 @@ impl Observer for Judge<'_> {
     }
 }
 
-pub(super) struct Case {
+pub struct Case {
     pub problem: SeriesProblem,
     pub truth: Truth,
     pub settings: Settings,
@@ -221,7 +221,7 @@ impl Case {
     }
 }
 
-pub(super) const ALONE: [&str; 9] = [
+pub const ALONE: [&str; 9] = [
     "ellipsoids",
     "cones",
     "join",
@@ -233,12 +233,12 @@ pub(super) const ALONE: [&str; 9] = [
     "state ceilings",
 ];
 
-pub(super) fn for_each_case(check: impl Fn(Case) + Sync) {
+pub fn for_each_case(check: impl Fn(Case) + Sync) {
     for_one_case_in(1, check);
 }
 
 /// Takes equally many cases from every family. `WFAMAX_SEEDS` asks for a longer run.
-pub(super) fn for_one_case_in(share: u64, check: impl Fn(Case) + Sync) {
+pub fn for_one_case_in(share: u64, check: impl Fn(Case) + Sync) {
     use rayon::prelude::*;
     (0..seeds(170).div_ceil(share)).into_par_iter().for_each(|seed| {
         Family::all()

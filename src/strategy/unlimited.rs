@@ -16,7 +16,6 @@ use crate::budget::{Retry, Stop, UNLIMITED, in_turn, retry_with_growing_allowanc
 use crate::check::completions::{AnyLength, OpenPolytope, StateCeilings};
 use crate::check::{ProofState, Tail, best_first, enumeration};
 use crate::limits;
-use crate::number::Wide;
 use crate::problem::{Lengths, SeriesProblem};
 
 /// A way to settle the question.
@@ -184,23 +183,10 @@ impl UnlimitedProof<'_, '_> {
             if short.bound().is_none() || claim.is_reached() {
                 return Ok(());
             }
-            let last_score = prover.problem.goal.as_ref().or(claim.ranking().last().map(|last| &last.score));
-            let threshold = last_score.map_or(Wide::LOWEST, |score| score.lower());
-            let on_longer = tail.beyond(lengths.max, threshold, prover.budget);
-            // Longer words may approach a supremum that none attains. A bound on them that is above the best word, but
-            // within the tolerance, would let that word pass for a maximum, so such a bound is not used.
-            let is_misleading = claim.ranking().best().is_some_and(|best| {
-                on_longer.score() > best.score.lower().max(threshold)
-                    && on_longer.score() <= best.score.near + best.score.near.abs() * claim.tolerance()
-            });
-            if !is_misleading {
-                let mut long = claim.blank_for(on_longer.words());
-                long.add_bound(on_longer);
-                prover.findings.claim.absorb_parts(&[&short, &long]);
-                prover.publish();
-            }
-            let is_settled = on_longer.score() < threshold
-                || (on_longer.score() == threshold && prover.problem.goal.is_none());
+            let on_longer = tail.beyond(lengths.max, claim, prover.budget);
+            let is_settled = on_longer.is_settled;
+            prover.findings.claim.absorb_parts(&[&short, &on_longer.claim]);
+            prover.publish();
             if is_settled || lengths.max == limits::LENGTH {
                 return Ok(());
             }

@@ -6,8 +6,7 @@ use nalgebra::DMatrix;
 use num_rational::BigRational;
 use rand::SeedableRng;
 
-use super::tests::{ALONE, Case, SETTINGS, Truth, budget, for_one_case_in};
-use super::*;
+use super::{Effort, Findings};
 use crate::automaton::{Automaton, Word};
 use crate::budget::UNLIMITED;
 use crate::check::completions::{
@@ -18,8 +17,12 @@ use crate::check::pump::PumpedWords;
 use crate::check::{Bound, Claim, ProofState, Pump, Status, Tail, Unobserved, enumeration, zero};
 use crate::eval::Direction;
 use crate::number::{Interval, Score, Wide};
-use crate::problem::{Finder, Halves, LengthRange, Lengths, Piece, Place, Question};
+use crate::problem::{
+    Finder, Halves, LengthRange, Lengths, MaxLength, Piece, Place, Question, SeriesProblem,
+};
 use crate::search::{Random, below, fraction};
+use crate::strategy::EFFORT;
+use crate::strategy::tests::{ALONE, Case, SETTINGS, Truth, budget, for_one_case_in};
 use crate::testing::{Oracle, Tally, ask, problem};
 
 /// Runs `work` on a fresh proof, and returns its findings.
@@ -242,12 +245,9 @@ fn a_fading_tail_bounds_every_longer_word_also_where_the_weights_first_rise() {
         let mut tail = Tail::new(&problem, &EFFORT);
         assert!(tail.certify(1 << 30, &budget(UNLIMITED)), "{text}");
         for length in 0..25 {
-            let bound = tail.beyond(length, Wide::LOWEST, &budget(UNLIMITED));
+            let bound = tail.highest_score_beyond(length, Wide::LOWEST, &budget(UNLIMITED));
             let longer = Truth::of(&problem.with_lengths(Lengths { min: length + 1, max: length + 20 }));
-            assert!(
-                bound.words().lengths.min == length + 1 && longer.0[0].1.compare(bound.score()).is_le(),
-                "{text} {length}"
-            );
+            assert!(longer.0[0].1.compare(bound).is_le(), "{text} {length}");
         }
     }
     let barely_growing =
@@ -375,7 +375,7 @@ fn words_too_long_to_have_a_path_count_with_weight_zero() {
     let negative = of_any_length("q0: [1 0]\nfinal: [0 -1]\ndelta[a] [[0 1] [0 0]]", Question::default());
     let mut tail = Tail::new(&negative, &EFFORT);
     assert!(tail.certify(1 << 20, &budget(UNLIMITED)));
-    assert!(tail.beyond(2, Wide::LOWEST, &budget(UNLIMITED)).score() >= Wide::ZERO);
+    assert!(tail.highest_score_beyond(2, Wide::LOWEST, &budget(UNLIMITED)) >= Wide::ZERO);
 }
 
 #[test]
