@@ -50,7 +50,7 @@ fn width(model: &DenseModel, ranks: usize, round: u32) -> usize {
         << round
 }
 
-impl Technique<'_> for TwoSidedBeam {
+impl Technique<ProofState<'_>> for TwoSidedBeam {
     fn name(&self) -> &'static str {
         "two-sided beam"
     }

@@ -85,7 +85,7 @@ fn tighten(
     Ok(())
 }
 
-impl<'a> Technique<'a> for CeilingSearch<'a> {
+impl<'a> Technique<ProofState<'a>> for CeilingSearch<'a> {
     fn name(&self) -> &'static str {
         NAME
     }

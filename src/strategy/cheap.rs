@@ -51,7 +51,7 @@ impl<'a> CheapMethods<'a> {
     }
 }
 
-impl<'a> Technique<'a> for CheapMethods<'a> {
+impl<'a> Technique<ProofState<'a>> for CheapMethods<'a> {
     fn name(&self) -> &'static str {
         "cheap methods"
     }

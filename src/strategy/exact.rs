@@ -43,7 +43,7 @@ pub fn may_reduce(proof: &ProofState, round: u32) -> bool {
 /// Exact enumeration, pruned by the intervals where those fit the memory.
 pub struct Enumeration<'a>(pub LazyBound<StateIntervals<'a>>);
 
-impl<'a> Technique<'a> for Enumeration<'a> {
+impl<'a> Technique<ProofState<'a>> for Enumeration<'a> {
     fn name(&self) -> &'static str {
         "exact enumeration"
     }
@@ -65,7 +65,7 @@ impl<'a> Technique<'a> for Enumeration<'a> {
 /// The test for zero, which is tried as long as all words that were weighed have weighed 0.
 pub struct ZeroTest;
 
-impl Technique<'_> for ZeroTest {
+impl Technique<ProofState<'_>> for ZeroTest {
     fn name(&self) -> &'static str {
         "test for zero"
     }

@@ -24,7 +24,7 @@ pub fn techniques<'a>(
     intervals: &LazyBound<StateIntervals<'a>>,
     cache: &EnclosureCache,
     seed: u64,
-) -> Techniques<'a> {
+) -> Techniques<'a, ProofState<'a>> {
     let squares = LazyBound::<Squares>::default();
     vec![
         Box::new(cheap),
@@ -68,7 +68,10 @@ pub fn prove(
 }
 
 /// Runs one technique with no limit on its work, unless the question is answered.
-pub fn to_the_end<'a>(technique: &mut dyn Technique<'a>, proof: &mut ProofState<'a>) -> Result<(), Stop> {
+pub fn to_the_end<'a>(
+    technique: &mut dyn Technique<ProofState<'a>>,
+    proof: &mut ProofState<'a>,
+) -> Result<(), Stop> {
     if proof.is_answered() {
         return Ok(());
     }

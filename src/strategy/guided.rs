@@ -99,7 +99,7 @@ impl<'a, C: SharedBound<'a>> LazyBound<C> {
 /// Best-first search under the bound `C`.
 pub struct BestFirstSearch<C>(pub LazyBound<C>);
 
-impl<'a, C: SharedBound<'a>> Technique<'a> for BestFirstSearch<C> {
+impl<'a, C: SharedBound<'a>> Technique<ProofState<'a>> for BestFirstSearch<C> {
     fn name(&self) -> &'static str {
         C::SEARCH_NAME
     }
@@ -117,7 +117,7 @@ impl<'a, C: SharedBound<'a>> Technique<'a> for BestFirstSearch<C> {
 /// A beam that keeps the prefixes for which the sum of squares is highest.
 pub struct SquaresBeam<'a>(pub LazyBound<Squares<'a>>);
 
-impl<'a> Technique<'a> for SquaresBeam<'a> {
+impl<'a> Technique<ProofState<'a>> for SquaresBeam<'a> {
     fn name(&self) -> &'static str {
         "beam by sum of squares"
     }

@@ -27,7 +27,7 @@ const EARLY_ROUNDS: u32 = 3;
 
 /// A technique, and what its attempts have shown of it.
 struct Scheduled<'a> {
-    technique: Box<dyn Technique<'a> + 'a>,
+    technique: Box<dyn Technique<ProofState<'a>> + 'a>,
     /// Its `work` and `cost_factor` are those of the next attempt.
     estimate: Estimate,
     /// The lowest bound that its last attempt gave.
@@ -73,9 +73,9 @@ impl Scheduled<'_> {
 }
 
 /// Runs until all ranks are proved, or no technique is left.
-pub fn run<'a>(proof: &mut ProofState<'a>, techniques: Techniques<'a>) -> Result<(), Stop> {
+pub fn run<'a>(proof: &mut ProofState<'a>, techniques: Techniques<'a, ProofState<'a>>) -> Result<(), Stop> {
     let (problem, top) = (proof.problem, proof.claim().ranking().capacity());
-    let enlist = |technique: Box<dyn Technique<'a> + 'a>| {
+    let enlist = |technique: Box<dyn Technique<ProofState<'a>> + 'a>| {
         let estimate = technique.estimate(problem)?;
         Some(Retry::new(Scheduled { technique, estimate, bound: None }, estimate.allowance))
     };

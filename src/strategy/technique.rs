@@ -1,7 +1,6 @@
 //! What the schedule needs to know of a way to find or to prove words.
 
 use crate::budget::Stop;
-use crate::check::ProofState;
 use crate::problem::SeriesProblem;
 
 /// The least work that an attempt is worth making for: about half a millisecond.
@@ -25,13 +24,20 @@ impl Estimate {
         Self { work, allowance: work.saturating_mul(2), cost_factor: 1.0 }
     }
 
+    /// Describes a technique whose work is unknown, and whose first attempt gets `allowance`.
+    pub fn allowing(allowance: u64) -> Self {
+        Self { work: allowance, allowance, cost_factor: 1.0 }
+    }
+
     pub fn with_cost_factor(self, cost_factor: f64) -> Self {
         Self { cost_factor, ..self }
     }
 }
 
 /// A way to find words or to prove bounds, which can be tried again with more work.
-pub trait Technique<'a> {
+///
+/// `Proof` is what it works on: a `ProofState` for one range of lengths, or an `UnlimitedProof` for words of any length.
+pub trait Technique<Proof> {
     /// The name that the result and `--verbose` show.
     fn name(&self) -> &'static str;
 
@@ -43,10 +49,10 @@ pub trait Technique<'a> {
     /// Estimates the first attempt, or returns `None` if the technique cannot help with this problem.
     fn estimate(&self, problem: &SeriesProblem) -> Option<Estimate>;
 
-    /// Works within the allowance of the proof's budget; `round` counts its earlier attempts that ran out of work. `Ok`
+    /// Works within the proof's present allowance; `round` counts its earlier attempts that ran out of work. `Ok`
     /// means that more work would not help it with the present ranks.
-    fn attempt(&mut self, proof: &mut ProofState<'a>, round: u32) -> Result<(), Stop>;
+    fn attempt(&mut self, proof: &mut Proof, round: u32) -> Result<(), Stop>;
 }
 
 /// The techniques that a schedule chooses from.
-pub type Techniques<'a> = Vec<Box<dyn Technique<'a> + 'a>>;
+pub type Techniques<'a, Proof> = Vec<Box<dyn Technique<Proof> + 'a>>;

@@ -1,44 +1,27 @@
-//! Words of any length. The question is undecidable, so approaches that each settle some automata are tried in
+//! Words of any length. The question is undecidable, so techniques that each settle some automata are tried in
 //! rotation, with growing allowances.
 //!
 //! Either the weights fade, so that a bound covers all lengths or long words do not matter; or a pump shows that there
 //! is no best word; or the words have only finitely many vectors; or else the finite proofs go on to ever greater
 //! lengths.
 
-use super::ceilings::CeilingSearch;
+use super::ceilings::{self, CeilingSearch};
 use super::cheap::CheapMethods;
 use super::exact::may_reduce;
 use super::finite::may_hide_ties;
 use super::meet::EnclosureCache;
 use super::pump::{Growing, PumpSearch, add_pump};
 use super::ranges::RangeProver;
+use super::technique::{Estimate, Technique, Techniques};
 use crate::budget::{Retry, Stop, UNLIMITED, in_turn, retry_with_growing_allowances};
 use crate::check::completions::{AnyLength, OpenPolytope, StateCeilings};
-use crate::check::{ProofState, Tail, best_first, enumeration};
+use crate::check::{Claim, ProofState, Tail, best_first, enumeration};
 use crate::limits;
 use crate::problem::{Lengths, SeriesProblem};
 
-/// A way to settle the question.
-#[derive(Clone, Copy)]
-enum Approach {
-    StateCeilings,
-    Fading,
-    Pump,
-    Polytope,
-    FinitelyManyVectors,
-    LongerProofs,
-}
-
-/// The approaches in the order in which they are tried, each with its first allowance.
-const APPROACHES: [(Approach, u64); 6] = [
-    (Approach::StateCeilings, 20_000_000),
-    (Approach::Fading, 20_000_000),
-    (Approach::Pump, 40_000_000),
-    (Approach::Polytope, 40_000_000),
-    (Approach::FinitelyManyVectors, 10_000_000),
-    (Approach::LongerProofs, 200_000_000),
-];
-/// On a large automaton, the ceilings of the states run this many rounds ahead of the other approaches, which would
+/// The first allowances of the techniques are small multiples of this.
+const FIRST_WORK: u64 = 10_000_000;
+/// On a large automaton, the ceilings of the states run this many rounds ahead of the other techniques, which would
 /// mostly work them out again for each finite length.
 const CEILINGS_LEAD: f64 = 2.5;
 /// The allowance of the finite proof that puts ties in order.
@@ -49,22 +32,21 @@ const PUMP_DIVISOR: u64 = 5;
 /// doubles that.
 const FIRST_LENGTH_FACTOR: usize = 4;
 
-/// What the approaches keep from one attempt to the next.
+/// What the techniques share.
 struct UnlimitedProof<'p, 'a> {
     prover: &'p mut RangeProver<'a>,
-    /// The problem for all lengths up to the limit, for the approaches that take all words at once.
+    /// The problem for all lengths up to the limit, for the techniques that take all words at once.
     whole: &'p SeriesProblem,
-    ceilings: CeilingSearch<'p>,
-    polytope: Option<OpenPolytope>,
-    tail: Tail<'p>,
     pumps: PumpSearch<'p>,
     /// The lengths of the next finite proof.
     lengths: Lengths,
-    /// Whether an approach has succeeded, or has gone as far as any could.
+    /// The work that the present attempt may do.
+    allowance: u64,
+    /// Whether a technique has succeeded, or has gone as far as any could.
     is_done: bool,
 }
 
-/// Tries the approaches until one succeeds or the budget is spent. The result is in the prover's claim.
+/// Tries the techniques until one succeeds or the budget is spent. The result is in the prover's claim.
 pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
     let problem = prover.problem;
     let effort = prover.settings.effort;
@@ -79,35 +61,38 @@ pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
         is_done: prover.claim().is_reached(),
         prover,
         whole: &whole,
-        ceilings: CeilingSearch::default(),
-        polytope: None,
-        tail: Tail::new(problem, effort),
         pumps: PumpSearch::new(problem, effort),
         lengths: problem.first_proved_lengths(),
+        allowance: 0,
     };
-    let mut jobs = APPROACHES.map(|(approach, allowance)| Retry::new(approach, allowance));
+    let techniques: Techniques<UnlimitedProof> = vec![
+        Box::new(UnderCeilings::default()),
+        Box::new(Fading(Tail::new(problem, effort))),
+        Box::new(GrowingCycles),
+        Box::new(UnderPolytope(None)),
+        Box::new(FinitelyManyVectors),
+        Box::new(LongerProofs),
+    ];
+    let mut jobs: Vec<_> = techniques
+        .into_iter()
+        .filter_map(|technique| {
+            technique.estimate(&whole).map(|first| Retry::new(technique, first.allowance))
+        })
+        .collect();
     retry_with_growing_allowances(
         &mut proof,
         &mut jobs,
         |proof| proof.is_done,
         |proof, retry| {
-            let has_lead = matches!(retry.job, Approach::StateCeilings) && !problem.is_small();
+            let has_lead = retry.job.name() == ceilings::NAME && !problem.is_small();
             in_turn(proof, retry) - if has_lead { CEILINGS_LEAD } else { 0.0 }
         },
         |proof, retry| {
-            let outcome = match retry.job {
-                Approach::StateCeilings => proof.try_state_ceilings(retry.allowance, retry.round),
-                Approach::Polytope => proof.try_polytope(retry.allowance),
-                Approach::Fading => proof.try_fading(retry.allowance),
-                Approach::Pump => proof.try_cycles(retry.allowance),
-                Approach::FinitelyManyVectors => proof.try_enumeration(retry.allowance, retry.round),
-                Approach::LongerProofs => proof.try_longer_proofs(retry.allowance, retry.round),
-            };
+            proof.allowance = retry.allowance;
+            let outcome = retry.job.attempt(proof, retry.round);
             proof.is_done = outcome.is_ok() || proof.prover.claim().is_reached();
-            proof
-                .prover
-                .check_budget()
-                .and(outcome.or_else(|stop| if proof.is_done { Ok(()) } else { Err(stop) }))
+            proof.prover.check_budget()?;
+            if proof.is_done { Ok(()) } else { outcome }
         },
     )
 }
@@ -124,31 +109,13 @@ fn search_all_lengths(proof: &mut ProofState, completions: &impl AnyLength) -> R
 }
 
 impl UnlimitedProof<'_, '_> {
-    /// Bounds the words from each state of a non-negative automaton, and searches under those ceilings.
-    fn try_state_ceilings(&mut self, allowance: u64, round: u32) -> Result<(), Stop> {
-        let Self { prover, whole, ceilings, .. } = self;
-        if !StateCeilings::suits(whole) {
-            return Err(Stop::Unsuited);
-        }
-        prover.attempt(whole, super::ceilings::NAME, allowance, |proof| {
-            proof.take_hints()?;
-            let completions =
-                ceilings.prepare(whole, round, proof)?.completions(whole, proof.pruning_threshold());
-            search_all_lengths(proof, &completions)
-        })?;
-        self.order_ties()
-    }
-
-    /// Builds a polytope that holds the vectors of all suffixes, and searches under it.
-    fn try_polytope(&mut self, allowance: u64) -> Result<(), Stop> {
-        let Self { prover, whole, polytope, .. } = self;
-        *polytope = polytope.take().or_else(|| super::polytope::start(whole));
-        let polytope = polytope.as_mut().ok_or(Stop::Unsuited)?;
-        prover.attempt(whole, "polytope", allowance, |proof| {
-            super::polytope::close(polytope, proof)?;
-            search_all_lengths(proof, &polytope.closed(&whole.language).ok_or(Stop::Unsuited)?)
-        })?;
-        self.order_ties()
+    /// Runs a finite proof for the present lengths.
+    fn prove_lengths(&mut self, allowance: u64) -> Result<Claim, Stop> {
+        self.prover.prove(
+            &self.prover.problem.with_lengths(self.lengths),
+            allowance,
+            &EnclosureCache::default(),
+        )
     }
 
     /// Where words may tie with the last row, runs a short finite proof, which lists the first of them. Those are no
@@ -165,61 +132,153 @@ impl UnlimitedProof<'_, '_> {
         }
         Ok(())
     }
+}
 
-    /// If the weights fade, proves the words up to a length, and shows that all longer ones fall short.
-    fn try_fading(&mut self, allowance: u64) -> Result<(), Stop> {
-        let Self { prover, tail, lengths, .. } = self;
-        if !tail.certify(allowance, prover.budget) {
+/// Bounds the words from each state of a non-negative automaton, and searches under those ceilings.
+#[derive(Default)]
+struct UnderCeilings<'p>(CeilingSearch<'p>);
+
+impl<'p> Technique<UnlimitedProof<'p, '_>> for UnderCeilings<'p> {
+    fn name(&self) -> &'static str {
+        ceilings::NAME
+    }
+
+    fn estimate(&self, whole: &SeriesProblem) -> Option<Estimate> {
+        StateCeilings::suits(whole).then_some(Estimate::allowing(2 * FIRST_WORK))
+    }
+
+    fn attempt(&mut self, unlimited: &mut UnlimitedProof<'p, '_>, round: u32) -> Result<(), Stop> {
+        let whole = unlimited.whole;
+        unlimited.prover.attempt(whole, self.name(), unlimited.allowance, |proof| {
+            proof.take_hints()?;
+            let completions =
+                self.0.prepare(whole, round, proof)?.completions(whole, proof.pruning_threshold());
+            search_all_lengths(proof, &completions)
+        })?;
+        unlimited.order_ties()
+    }
+}
+
+/// If the weights fade, proves the words up to a length, and shows that all longer ones fall short.
+struct Fading<'p>(Tail<'p>);
+
+impl Technique<UnlimitedProof<'_, '_>> for Fading<'_> {
+    fn name(&self) -> &'static str {
+        "fading"
+    }
+
+    fn estimate(&self, _: &SeriesProblem) -> Option<Estimate> {
+        Some(Estimate::allowing(2 * FIRST_WORK))
+    }
+
+    fn attempt(&mut self, proof: &mut UnlimitedProof, _: u32) -> Result<(), Stop> {
+        let Self(tail) = self;
+        if !tail.certify(proof.allowance, proof.prover.budget) {
             return Err(Stop::OverAllowance);
         }
         loop {
-            lengths.max = lengths.max.max(tail.least_length()).min(limits::LENGTH);
-            let short = prover.prove(
-                &prover.problem.with_lengths(*lengths),
-                UNLIMITED,
-                &EnclosureCache::default(),
-            )?;
-            let claim = prover.claim();
-            if short.bound().is_none() || claim.is_reached() {
+            proof.lengths.max = proof.lengths.max.max(tail.least_length()).min(limits::LENGTH);
+            let short = proof.prove_lengths(UNLIMITED)?;
+            let UnlimitedProof { prover, lengths, .. } = proof;
+            if short.bound().is_none() || prover.claim().is_reached() {
                 return Ok(());
             }
-            let on_longer = tail.beyond(lengths.max, claim, prover.budget);
-            let is_settled = on_longer.is_settled;
-            prover.findings.claim.absorb_parts(&[&short, &on_longer.claim]);
+            let long = tail.beyond(lengths.max, prover.claim(), prover.budget);
+            prover.findings.claim.absorb_parts(&[&short, &long.claim]);
             prover.publish();
-            if is_settled || lengths.max == limits::LENGTH {
+            if long.is_settled || lengths.max == limits::LENGTH {
                 return Ok(());
             }
             prover.check_budget()?;
             lengths.max += lengths.max / 2;
         }
     }
+}
 
-    /// Looks for a cycle along which the score grows.
-    fn try_cycles(&mut self, allowance: u64) -> Result<(), Stop> {
-        match self.pumps.among_cycles(&self.prover.budget.with_allowance(allowance)) {
-            Some(Growing::Pump(pump)) => return add_pump(self.prover, pump),
-            Some(Growing::Witness(word)) => self.prover.weigh(word)?,
+/// Looks for a cycle along which the score grows.
+struct GrowingCycles;
+
+impl Technique<UnlimitedProof<'_, '_>> for GrowingCycles {
+    fn name(&self) -> &'static str {
+        "pump"
+    }
+
+    fn estimate(&self, _: &SeriesProblem) -> Option<Estimate> {
+        Some(Estimate::allowing(4 * FIRST_WORK))
+    }
+
+    fn attempt(&mut self, proof: &mut UnlimitedProof, _: u32) -> Result<(), Stop> {
+        match proof.pumps.among_cycles(&proof.prover.budget.with_allowance(proof.allowance)) {
+            Some(Growing::Pump(pump)) => return add_pump(proof.prover, pump),
+            Some(Growing::Witness(word)) => proof.prover.weigh(word)?,
             None => {}
         }
         Err(Stop::OverAllowance)
     }
+}
 
-    /// Enumerates the vectors of all words, which ends if there are finitely many.
-    fn try_enumeration(&mut self, allowance: u64, round: u32) -> Result<(), Stop> {
-        let enumerate =
-            |proof: &mut ProofState| enumeration::prove_any_length(proof, may_reduce(proof, round));
-        self.prover.attempt(self.whole, "exact enumeration", allowance, enumerate)
+/// Builds a polytope that holds the vectors of all suffixes, and searches under it.
+struct UnderPolytope(Option<OpenPolytope>);
+
+impl Technique<UnlimitedProof<'_, '_>> for UnderPolytope {
+    fn name(&self) -> &'static str {
+        "polytope"
     }
 
-    /// Doubles the length for as long as each proof succeeds, and looks for a pump in each best word.
-    fn try_longer_proofs(&mut self, allowance: u64, round: u32) -> Result<(), Stop> {
-        let Self { prover, pumps, lengths, .. } = self;
+    fn estimate(&self, _: &SeriesProblem) -> Option<Estimate> {
+        Some(Estimate::allowing(4 * FIRST_WORK))
+    }
+
+    fn attempt(&mut self, unlimited: &mut UnlimitedProof, _: u32) -> Result<(), Stop> {
+        let (whole, name) = (unlimited.whole, self.name());
+        self.0 = self.0.take().or_else(|| super::polytope::start(whole));
+        let polytope = self.0.as_mut().ok_or(Stop::Unsuited)?;
+        unlimited.prover.attempt(whole, name, unlimited.allowance, |proof| {
+            super::polytope::close(polytope, proof)?;
+            search_all_lengths(proof, &polytope.closed(&whole.language).ok_or(Stop::Unsuited)?)
+        })?;
+        unlimited.order_ties()
+    }
+}
+
+/// Enumerates the vectors of all words, which ends if there are finitely many.
+struct FinitelyManyVectors;
+
+impl Technique<UnlimitedProof<'_, '_>> for FinitelyManyVectors {
+    fn name(&self) -> &'static str {
+        "exact enumeration"
+    }
+
+    fn estimate(&self, _: &SeriesProblem) -> Option<Estimate> {
+        Some(Estimate::allowing(FIRST_WORK))
+    }
+
+    fn attempt(&mut self, unlimited: &mut UnlimitedProof, round: u32) -> Result<(), Stop> {
+        let enumerate =
+            |proof: &mut ProofState| enumeration::prove_any_length(proof, may_reduce(proof, round));
+        unlimited.prover.attempt(unlimited.whole, self.name(), unlimited.allowance, enumerate)
+    }
+}
+
+/// Doubles the length for as long as each proof succeeds, and looks for a pump in each best word.
+struct LongerProofs;
+
+impl Technique<UnlimitedProof<'_, '_>> for LongerProofs {
+    fn name(&self) -> &'static str {
+        "longer proofs"
+    }
+
+    fn estimate(&self, _: &SeriesProblem) -> Option<Estimate> {
+        Some(Estimate::allowing(20 * FIRST_WORK))
+    }
+
+    fn attempt(&mut self, proof: &mut UnlimitedProof, round: u32) -> Result<(), Stop> {
         loop {
-            prover.prove(&prover.problem.with_lengths(*lengths), allowance, &EnclosureCache::default())?;
+            proof.prove_lengths(proof.allowance)?;
+            let UnlimitedProof { prover, pumps, lengths, allowance, .. } = proof;
             let best = prover.claim().ranking().best().map(|best| best.word.clone()).unwrap_or_default();
             if let Some(pump) =
-                pumps.within_word(&best, &prover.budget.with_allowance(allowance / PUMP_DIVISOR))
+                pumps.within_word(&best, &prover.budget.with_allowance(*allowance / PUMP_DIVISOR))
             {
                 return add_pump(prover, pump);
             } else if prover.claim().is_reached() || prover.claim().settled_length() == Some(limits::LENGTH) {

@@ -121,7 +121,7 @@ impl PassCounts {
     }
 }
 
-impl<'a> Technique<'a> for DominanceSearch<'a> {
+impl<'a> Technique<ProofState<'a>> for DominanceSearch<'a> {
     fn name(&self) -> &'static str {
         "dominance"
     }

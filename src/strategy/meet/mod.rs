@@ -77,7 +77,7 @@ fn join_work(problem: &SeriesProblem, lengths: Lengths, states: usize) -> f64 {
     10f64.powf(lengths.log10_words(problem.alphabet().len())) / shards as f64 * states as f64 / JOIN_SPEED
 }
 
-impl Technique<'_> for Meet {
+impl Technique<ProofState<'_>> for Meet {
     fn name(&self) -> &'static str {
         match self.geometry {
             Some(Geometry::Ellipsoid) => "ellipsoids",
