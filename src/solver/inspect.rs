@@ -4,16 +4,16 @@ use num_rational::BigRational;
 
 use crate::automaton::{Symbol, Word};
 use crate::blackbox::Freshness;
-use crate::eval::{Direction, Workspace};
+use crate::budget::Budget;
+use crate::eval::Direction;
 use crate::number::Wide;
 use crate::problem::{Finder, Problem, QueryProblem, SeriesProblem, Weighed};
+use crate::search::cheap::Editor;
 
 /// The changed words of an automaton are weighed exactly if that takes less work than this.
 const MOST_EXACT_WORK: u64 = 90_000_000;
-/// The most work for the vectors of a word's suffixes, which also limits their memory.
-const MOST_SUFFIX_WORK: usize = 100_000_000;
-/// The most work for the changed words, where each takes one step between a prefix and a suffix.
-const MOST_WORK_BY_HALVES: usize = 500_000_000;
+/// The most work for the changed words, where a sweep weighs them in doubles.
+const MOST_SWEEP_WORK: u64 = 500_000_000;
 
 /// What an inspection shows about one position of a word.
 pub struct Position {
@@ -80,7 +80,7 @@ pub fn inspect_automata(problem: &SeriesProblem, word: Word) -> Inspection {
         let prefix_weights = (1..=word.len()).map(|length| weigh(&word[..length])).collect();
         (prefix_weights, replacements_by_words(problem, &word, weigh))
     } else {
-        (problem.sparse().weigh_prefixes(&word), replacements_by_halves(problem, &word))
+        (problem.sparse().weigh_prefixes(&word), replacements_by_sweep(problem, &word))
     };
     let mut changes = replacements.into_iter().map(|replacements| extremes(problem, replacements));
     let positions = prefix_weights
@@ -112,40 +112,17 @@ fn replacements_by_words(
     (0..word.len()).map(at).collect()
 }
 
-/// Weighs the changed words from the vectors of the word's prefixes and suffixes, so that each takes one step. It
-/// covers as many positions as `MOST_WORK_BY_HALVES` pays for.
-fn replacements_by_halves(problem: &SeriesProblem, word: &[Symbol]) -> Replacements {
-    let [forward, backward] = Direction::BOTH.map(|direction| problem.pushed().arcs(direction));
-    let workspace = &mut Workspace::default();
-    let mut suffix = backward.start.clone();
-    let mut suffixes = Vec::new();
-    for &symbol in word.iter().rev() {
-        if workspace.work > MOST_SUFFIX_WORK || !forward.is_in_range || !backward.is_in_range {
-            return Vec::new();
-        }
-        backward.follow_epsilon(&mut suffix, workspace);
-        suffixes.push(suffix.clone());
-        backward.step(&mut suffix, symbol, workspace);
+/// Weighs the changed words in one sweep, as far as `MOST_SWEEP_WORK` pays for and doubles can hold the weights.
+fn replacements_by_sweep(problem: &SeriesProblem, word: &[Symbol]) -> Replacements {
+    if !Direction::BOTH.iter().all(|direction| problem.pushed().arcs(*direction).is_in_range) {
+        return Vec::new();
     }
-    let mut prefix = forward.start.clone();
-    let mut suffix_entries = vec![0.0; problem.series().states()];
-    let mut replacements = Vec::new();
-    for (position, suffix) in suffixes.iter().rev().enumerate() {
-        if workspace.work > MOST_WORK_BY_HALVES {
-            break;
-        }
-        forward.follow_epsilon(&mut prefix, workspace);
-        suffix.entries.iter().for_each(|&(state, entry)| suffix_entries[state.index()] = entry);
-        let weigh = |symbol: Symbol| {
-            let mut vector = prefix.clone();
-            forward.step(&mut vector, symbol, workspace);
-            (symbol, vector.times(&suffix_entries) * suffix.scale)
-        };
-        replacements.push(other_symbols(problem, word, position).map(weigh).collect());
-        suffix.entries.iter().for_each(|(state, _)| suffix_entries[state.index()] = 0.0);
-        forward.step(&mut prefix, word[position], workspace);
-    }
-    replacements
+    let budget = Budget::default().with_allowance(MOST_SWEEP_WORK);
+    let weights = Editor::default().replacements(problem, word, &mut |work| budget.spend(work as u64));
+    let others = |(position, weights): (usize, Vec<Wide>)| {
+        other_symbols(problem, word, position).map(|symbol| (symbol, weights[symbol.index()])).collect()
+    };
+    weights.into_iter().enumerate().map(others).collect()
 }
 
 #[cfg(test)]
@@ -154,7 +131,7 @@ mod tests {
     use crate::testing::{Family, Oracle, problem};
 
     #[test]
-    fn the_halves_of_a_word_give_the_weights_of_its_prefixes_and_replacements() {
+    fn a_sweep_over_a_word_gives_the_weights_of_its_prefixes_and_replacements() {
         for family in [Family::NonNegative, Family::Epsilon, Family::Signed, Family::Train] {
             for seed in 0..10 {
                 let automaton = family.automaton(3, seed);
@@ -169,7 +146,7 @@ mod tests {
                 let expected =
                     replacements_by_words(&problem, &word, |word| Wide::of_rational(&oracle.weigh(word)));
                 let [expected, found] =
-                    [expected, replacements_by_halves(&problem, &word)].map(|all| all.concat());
+                    [expected, replacements_by_sweep(&problem, &word)].map(|all| all.concat());
                 assert_eq!((expected.len(), found.len()), (12, 12), "{family:?} {seed}");
                 for ((symbol, exact), (found_symbol, near)) in expected.into_iter().zip(found) {
                     assert!(

@@ -50,6 +50,15 @@ impl Edit {
     }
 }
 
+/// The products of the prefix before a position with the suffix that starts there, and with the next suffix. They lack
+/// the scales of the vectors.
+struct EditSums {
+    /// With nothing between the two, they give the word itself and the deletion.
+    without_symbol: [f64; 2],
+    /// With each symbol between them, they give its insertion and its replacement.
+    with_symbol: Vec<[f64; 2]>,
+}
+
 /// Sweeps words of one problem. It keeps its buffers from word to word.
 #[derive(Default)]
 pub struct Editor {
@@ -100,6 +109,29 @@ impl Editor {
         }
     }
 
+    /// Returns, for each position of `word` and each symbol, the weight of the word with that symbol there. The list
+    /// ends early if `spend` says to stop.
+    pub fn replacements(&mut self, problem: &SeriesProblem, word: &[Symbol], spend: Spend) -> Vec<Vec<Wide>> {
+        let forward = problem.pushed().arcs(Direction::Forward);
+        self.suffix_entries.resize(problem.series().states(), [0.0; 2]);
+        let (mut prefix, mut suffixes) = (forward.start.clone(), Vec::new());
+        let at_position = |position: usize| {
+            if suffixes.len() < 2 {
+                suffixes = self.suffix_vectors(problem, &word[position..], spend).ok()?;
+            }
+            let (here, next) = (suffixes.pop()?, suffixes.last()?);
+            let mut closed = prefix.clone();
+            forward.follow_epsilon(&mut closed, &mut self.workspace);
+            let sums = self.weigh_edits(problem, (&prefix, &mut closed), &[&here, next], 0.0);
+            let weights =
+                sums.with_symbol.iter().map(|[_, replaced]| prefix.scale * next.scale * *replaced).collect();
+            forward.step(&mut closed, word[position], &mut self.workspace);
+            prefix = closed;
+            spend(std::mem::take(&mut self.workspace.work)).ok().and(Some(weights))
+        };
+        (0..word.len()).map_while(at_position).collect()
+    }
+
     /// Returns the vectors of all suffixes of `word`, longest last. If they do not all fit
     /// the memory, it returns the longest that do, and at least two.
     fn suffix_vectors(
@@ -128,18 +160,17 @@ impl Editor {
         Ok(vectors.into())
     }
 
-    /// Returns the edits at one position that improve the word, best first. The prefix is given before and after its
-    /// epsilon arcs, and the last of `suffixes` is the one that starts at the position. States that no longer matter
-    /// are taken out of the prefix.
-    fn gains(
+    /// Weighs every edit at one position. The prefix is given before and after its epsilon arcs. `halves` are the suffix
+    /// that starts at the position and, except at the end of the word, the next. States whose paths carry less than
+    /// `negligible_share` of the word's weight are taken out of the prefix.
+    fn weigh_edits(
         &mut self,
         problem: &SeriesProblem,
         (prefix, closed): (&SparseVector, &mut SparseVector),
-        suffixes: &[SparseVector],
-        is_at_end: bool,
-    ) -> Vec<Edit> {
+        halves: &[&SparseVector],
+        negligible_share: f64,
+    ) -> EditSums {
         let forward = problem.pushed().arcs(Direction::Forward);
-        let halves: Vec<_> = suffixes.iter().rev().take(if is_at_end { 1 } else { 2 }).collect();
         for (side, half) in halves.iter().enumerate() {
             half.entries.iter().for_each(|&(state, entry)| self.suffix_entries[state.index()][side] = entry);
         }
@@ -151,9 +182,9 @@ impl Editor {
             .entries
             .iter()
             .for_each(|&(state, entry)| add(&mut without_symbol, entry, self.suffix_entries[state.index()]));
-        if problem.objective.aim == Aim::Highest {
+        if negligible_share > 0.0 {
             // A state that the word's paths hardly use is dropped. One that they cannot use may serve an edited word.
-            let negligible = NEGLIGIBLE_SHARE * without_symbol[0].abs();
+            let negligible = negligible_share * without_symbol[0].abs();
             closed.entries.retain(|&(state, entry)| {
                 let share = (entry * self.suffix_entries[state.index()][0]).abs();
                 share == 0.0 || share > negligible
@@ -170,12 +201,28 @@ impl Editor {
             }
             self.workspace.work += ARC_WORK * forward.labelled(state).len();
         }
-        for half in &halves {
+        for half in halves {
             half.entries.iter().for_each(|(state, _)| self.suffix_entries[state.index()] = [0.0; 2]);
             self.workspace.work += ARC_WORK * half.entries.len();
         }
         self.workspace.work += SYMBOL_WORK * with_symbol.len();
+        EditSums { without_symbol, with_symbol }
+    }
 
+    /// Returns the edits at one position that improve the word, best first. The prefix is given before and after its
+    /// epsilon arcs, and the last of `suffixes` is the one that starts at the position. States that no longer matter
+    /// are taken out of the prefix.
+    fn gains(
+        &mut self,
+        problem: &SeriesProblem,
+        (prefix, closed): (&SparseVector, &mut SparseVector),
+        suffixes: &[SparseVector],
+        is_at_end: bool,
+    ) -> Vec<Edit> {
+        let halves: Vec<_> = suffixes.iter().rev().take(if is_at_end { 1 } else { 2 }).collect();
+        let negligible_share = if problem.objective.aim == Aim::Highest { NEGLIGIBLE_SHARE } else { 0.0 };
+        let EditSums { without_symbol, with_symbol } =
+            self.weigh_edits(problem, (prefix, closed), &halves, negligible_share);
         let fitness = |sums: &[f64; 2], side: usize| {
             let weight = prefix.scale * halves.get(side)?.scale * sums[side];
             Some(problem.objective.fitness(weight.into()).unpack())
