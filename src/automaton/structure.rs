@@ -12,7 +12,7 @@ const UNREACHED: usize = usize::MAX;
 
 /// The least and greatest length of the words that have a path from an initial to a final state. Such a word may
 /// still weigh 0, if its paths cancel.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct PathLengths {
     pub shortest: usize,
     /// This is `None` when a cycle allows arbitrarily long words.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use num_rational::BigRational;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::Inputs;
@@ -98,20 +98,20 @@ pub struct LengthRow {
 }
 
 /// The question that was asked. Shards can be merged only if these records are equal.
-#[derive(Serialize)]
-struct QuestionRecord {
-    min_length: usize,
+#[derive(Serialize, Deserialize, PartialEq)]
+pub struct QuestionRecord {
+    pub min_length: usize,
     /// The maximum length, or `None` if words may have any length.
-    max_length: Option<usize>,
-    matching: Option<String>,
-    not_matching: Option<String>,
-    minimize: bool,
+    pub max_length: Option<usize>,
+    pub matching: Option<String>,
+    pub not_matching: Option<String>,
+    pub minimize: bool,
     /// This is left out unless it is true, so that shards still merge with those of a version that lacks it.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     absolute: bool,
-    prefix: String,
-    threshold: Option<String>,
-    equals: Option<String>,
+    pub prefix: String,
+    pub threshold: Option<String>,
+    pub equals: Option<String>,
     path_lengths: Option<PathLengths>,
 }
 

@@ -16,6 +16,7 @@ mod scale;
 mod shard;
 mod sheet;
 mod summary;
+mod table;
 mod verdict;
 mod witness;
 
@@ -31,7 +32,8 @@ pub use save::{SaveError, check_writable, is_plain_file, is_same_file, save};
 pub use scale::{AxisScale, Tick, round_count};
 pub use shard::verdict_on_whole;
 pub use sheet::Sheet;
-pub use summary::{attempt_text, claim_text, effort, outcome_text, table};
+pub use summary::{attempt_text, claim_text, effort, outcome_text};
+pub use table::table;
 pub use verdict::pump_text;
 pub use witness::{WordRecord, higher};
 

@@ -4,13 +4,11 @@ use serde_json::{Value, json};
 
 use super::{Merge, ShardStatus};
 use crate::check::Answer;
-use crate::problem::Quantity;
 use crate::program::report::Sheet;
 use crate::program::report::notes::refutation_note;
-use crate::program::report::numbers::{BOUND_DIGITS, bound_text, decimal};
-use crate::program::report::summary::table;
+use crate::program::report::numbers::{BOUND_DIGITS, bound_text};
+use crate::program::report::table::{WordRow, word_table};
 use crate::program::report::verdict::Wording;
-use crate::program::report::witness::{Amount, WitnessRecord};
 use crate::text::printable;
 
 /// Writes ascending indices in the form that Slurm's `--array` takes, such as `1-3,7`.
@@ -85,40 +83,19 @@ impl Merge {
     }
 
     fn table(&self) -> String {
-        let headings: &[&str] = match self.sheet().quantity() {
-            Quantity::AbsoluteWeight => &["rank", "|weight|", "signed", "length", "word"],
-            Quantity::Distance => &["rank", "distance", "model", "against", "length", "word"],
-            Quantity::Weight => &["rank", "weight", "length", "word"],
-        };
-        let figure = |amount: &Amount| amount.value().as_ref().map_or("?".into(), decimal);
-        let row = |(rank, WitnessRecord { weighing, length, has_path, .. }): (usize, &WitnessRecord)| {
-            let mut cells =
-                vec![rank.to_string(), figure(&weighing.value) + if *has_path { "" } else { " (no path)" }];
-            cells.extend(weighing.signed.as_ref().map(figure));
-            cells.extend(
-                weighing.sides.iter().flat_map(|sides| [figure(&sides.model), figure(&sides.against)]),
-            );
-            cells.extend([
-                length.to_string(),
-                if *length == 0 { "ε".into() } else { printable(&weighing.word) },
-            ]);
-            cells.truncate(headings.len());
-            cells
-        };
-        let headings = headings.iter().map(ToString::to_string).collect();
-        table(&[headings].into_iter().chain((1..).zip(self.witnesses()).map(row)).collect::<Vec<_>>())
+        let (sheet, rows) = (self.sheet(), (1..).zip(self.witnesses().map(WordRow::from)));
+        word_table("rank", rows, sheet.quantity(), sheet.has_costs())
     }
 
     /// Words the stored question for its verdict.
     fn wording(&self) -> Wording {
-        let question = &self.parts[0].document["problem"];
-        let has_pattern = !question["matching"].is_null() || !question["not_matching"].is_null();
+        let question = &self.parts[0].question;
+        let has_pattern = question.matching.is_some() || question.not_matching.is_some();
+        let goal = |name: &str, value: &Option<String>| Some(format!("{name} {}", value.as_ref()?));
         Wording {
-            goal: ["equals", "threshold"]
-                .into_iter()
-                .find_map(|name| Some(format!("{name} {}", question[name].as_str()?))),
-            words: format!("{} to {} symbols", question["min_length"], question["max_length"])
-                + if question["prefix"] == "" { "" } else { " after the prefix" }
+            goal: goal("equals", &question.equals).or(goal("threshold", &question.threshold)),
+            words: format!("{} to {} symbols", question.min_length, question.max_length.unwrap_or_default())
+                + if question.prefix.is_empty() { "" } else { " after the prefix" }
                 + if has_pattern { " that the pattern admits" } else { "" },
             quantity: self.sheet().quantity(),
         }

@@ -8,6 +8,7 @@ use super::MergeError;
 use crate::check::Ties;
 use crate::number::{Number, Score};
 use crate::problem::{Aim, Objective};
+use crate::program::report::document::QuestionRecord;
 use crate::program::report::earlier::read_result;
 use crate::program::report::shard::{NO_OTHER_WORD, ShardRecord};
 use crate::program::report::witness::{WitnessRecord, fraction};
@@ -31,16 +32,8 @@ struct StoredShard {
     ties_at_cut: Option<Ties>,
     #[serde(default)]
     cut_short: bool,
-    problem: StoredQuestion,
+    problem: QuestionRecord,
     search: StoredSearch,
-}
-
-/// The fields of a stored question that determine how weights are scored, and what the goal is.
-#[derive(Deserialize)]
-struct StoredQuestion {
-    minimize: bool,
-    threshold: Option<String>,
-    equals: Option<String>,
 }
 
 /// The stored settings that limit what a shard's proof covers: the number of ranks and the tolerance.
@@ -57,6 +50,7 @@ pub struct Part {
     /// The whole document, from which the merged one takes the fields that the merge does not interpret.
     pub document: Value,
     pub record: ShardRecord,
+    pub question: QuestionRecord,
     pub objective: Objective,
     /// The score that answers the threshold or equality, if the question has one.
     pub goal: Option<Score>,
@@ -81,9 +75,10 @@ impl Part {
     /// Returns `None` if a stored number cannot be read or is out of range, or if there is no witness.
     fn checked(name: String, document: Value, record: ShardRecord, stored: StoredShard) -> Option<Self> {
         let StoredShard { problem: question, search, .. } = stored;
-        let number = |text: Option<String>| text.map(|text| text.parse::<Number>()).transpose().ok();
+        let number =
+            |text: &Option<String>| text.as_ref().map(|text| text.parse::<Number>()).transpose().ok();
         let direction = if question.minimize { Aim::Lowest } else { Aim::Highest };
-        let objective = Objective::new(number(question.equals)?.map_or(direction, Aim::Nearest), false);
+        let objective = Objective::new(number(&question.equals)?.map_or(direction, Aim::Nearest), false);
         let row = |witness: WitnessRecord| {
             Some((objective.score_of_reported(witness.weighing.value.value()?), witness))
         };
@@ -98,7 +93,7 @@ impl Part {
             Some(rest) => RecordedBound::AtMost(fraction(rest)?),
         };
         is_sound.then_some(Self {
-            goal: objective.goal(number(question.threshold)?.as_ref()),
+            goal: objective.goal(number(&question.threshold)?.as_ref()),
             ranks: if stored.cut_short { rows.len() } else { search.top },
             is_cut_short: stored.cut_short,
             ties: stored.ties_at_cut,
@@ -106,6 +101,7 @@ impl Part {
             name,
             document,
             record,
+            question,
             objective,
             rows,
             bound,
@@ -132,10 +128,7 @@ impl Part {
         let agreements = [
             (files(self) == files(other), "come from different inputs"),
             (own.automata_sha256 == others.automata_sha256, "read their input with different options"),
-            (
-                self.document["problem"] == other.document["problem"],
-                "answer different questions; compare their fields `problem`",
-            ),
+            (self.question == other.question, "answer different questions; compare their fields `problem`"),
             (own.shard.count == others.shard.count, "are shares of a different number of shards"),
             (is_cut_alike, "divide the words differently; run all shards with one version of wfamax"),
         ];
