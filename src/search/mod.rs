@@ -10,6 +10,7 @@ mod observed;
 mod recorder;
 mod repair;
 mod sampler;
+mod selection;
 mod shortlist;
 mod shrink;
 
@@ -20,5 +21,6 @@ pub use landscape::{Arithmetic, EvaluatorOptions, Fitness, QueryLandscape, Serie
 pub use observed::Observed;
 pub use recorder::Recorder;
 pub use sampler::{Random, Sampler, below, fraction};
-pub use shortlist::{Candidate, Shortlist, trim};
+pub use selection::Selection;
+pub use shortlist::{Candidate, Shortlist};
 pub use shrink::shrink;

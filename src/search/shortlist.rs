@@ -1,9 +1,9 @@
 //! The best distinct words by their approximate fitness.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Ordering;
 
 use crate::automaton::{Symbol, Word, shortlex};
-use crate::number::{Packed, Wide};
+use crate::number::Packed;
 use crate::problem::Origin;
 
 /// A word that a search has weighed, perhaps only approximately.
@@ -72,12 +72,4 @@ impl Shortlist {
     pub fn merge(&mut self, other: &Self) {
         other.rows.iter().for_each(|row| self.offer(&row.word, row.weight, row.fitness, row.origin));
     }
-}
-
-/// Keeps the `count` items of the highest values, in any order. Returns the highest value that was removed, if any was.
-pub fn trim<T>(items: &mut Vec<(Wide, T)>, count: usize) -> Option<Wide> {
-    let (_, &mut (highest_removed, _), _) =
-        (items.len() > count).then(|| items.select_nth_unstable_by_key(count, |item| Reverse(item.0)))?;
-    items.truncate(count);
-    Some(highest_removed)
 }

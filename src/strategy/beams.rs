@@ -4,17 +4,15 @@
 //! needs only matrices. A guided beam keeps the prefixes with the highest ceilings under a bound on completions, and
 //! wins where that bound ranks prefixes well but is too loose for best-first search.
 
-use std::cmp::Reverse;
-
 use super::technique::{Estimate, Technique};
-use crate::automaton::{Node, PrefixTree};
+use crate::automaton::PrefixTree;
 use crate::budget::{Stop, UNLIMITED};
 use crate::check::ProofState;
 use crate::check::completions::Completions;
 use crate::eval::DenseModel;
 use crate::number::Wide;
 use crate::problem::{Finder, Halves, Piece, Place, SLOT_WORK, SeriesProblem};
-use crate::search::{Beam, trim};
+use crate::search::{Beam, Selection};
 
 /// The work of a guided beam in its first round.
 pub const FIRST_BEAM_WORK: u64 = 500_000;
@@ -115,7 +113,7 @@ pub fn guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64
 fn run_guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64) -> Result<(), Stop> {
     proof.show("beam search", None);
     let (problem, threshold) = (proof.problem, proof.pruning_threshold());
-    let (mut tree, mut words) = (PrefixTree::default(), Vec::<(Wide, Option<Node>)>::new());
+    let (mut tree, mut words) = (PrefixTree::default(), Selection::new(proof.ranks, Wide::LOWEST));
     let mut prefixes = vec![(None, Place::START, completions.root().1)];
     let mut outcome = Ok(());
     let mut expanded = 1;
@@ -127,37 +125,29 @@ fn run_guided<C: Completions>(proof: &mut ProofState, completions: &C, work: u64
             / (3 * (size_of::<C::Vector>() + vector_bytes) + TREE_NODE_BYTES * problem.lengths.max);
         let affordable = (work / problem.lengths.max as u64 * expanded / spent) as usize;
         let width = affordable.min(room).max(1);
-        let mut bar = threshold;
-        let mut children = Vec::new();
+        let mut children = Selection::new(width, threshold);
         for (node, place, vector) in prefixes {
             if problem.language.may_stop(place) {
-                words.push((problem.objective.ceiling(completions.whole(place, &vector)), node));
+                words.offer(problem.objective.ceiling(completions.whole(place, &vector)), || node);
             }
             if length < problem.lengths.max {
                 let work = completions.extend(place, &vector, false, &mut |symbol, next, weights, vector| {
-                    let ceiling = problem.objective.ceiling(weights);
-                    if ceiling > bar {
-                        children.push((ceiling, (node, symbol, next, vector())));
-                    }
+                    children.offer(problem.objective.ceiling(weights), || (node, symbol, next, vector()));
                 });
                 (spent, expanded) = (spent + (work + CHILD_WORK) as u64, expanded + 1);
                 proof.spend(work + CHILD_WORK)?;
             }
-            if children.len() >= 2 * width {
-                bar = trim(&mut children, width).unwrap_or(bar);
-            }
         }
-        if trim(&mut children, width).is_some() || bar > threshold {
+        if children.has_overflowed() {
             outcome = Err(if affordable > room { Stop::Unsuited } else { Stop::OverAllowance });
         }
-        trim(&mut words, proof.ranks);
         prefixes = children
+            .into_best()
             .into_iter()
             .map(|(_, (node, symbol, place, vector))| (Some(tree.add(node, symbol)), place, vector))
             .collect();
     }
-    words.sort_by_key(|(ceiling, _)| Reverse(*ceiling));
-    for (ceiling, node) in words {
+    for (ceiling, node) in words.into_best() {
         if ceiling > proof.sufficient_bound() || problem.goal.is_some() {
             proof.weigh(&tree.spell(node), Finder::Beam)?;
         }

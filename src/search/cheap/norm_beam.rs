@@ -9,6 +9,7 @@ use crate::budget::{Spend, Stop};
 use crate::eval::{DenseModel, Direction, dot};
 use crate::number::Wide;
 use crate::problem::{Place, SeriesProblem};
+use crate::search::Selection;
 
 /// The multiplications of a product of matrices in a unit of work.
 const SPEED: usize = 8;
@@ -33,7 +34,7 @@ pub fn words(
     spend: Spend,
 ) -> Result<Vec<Word>, Stop> {
     let (language, stop) = (&*problem.language, model.end(Direction::Backward, 0).as_slice());
-    let (mut tree, mut best) = (PrefixTree::default(), Vec::new());
+    let (mut tree, mut best) = (PrefixTree::default(), Selection::new(wanted, Wide::LOWEST));
     // The vectors of the prefixes are the columns of `vectors`, times `scale`.
     let mut prefixes = vec![(None, Place::START)];
     let mut vectors =
@@ -42,29 +43,34 @@ pub fn words(
     for length in 1..=problem.lengths.max {
         spend(work_per_length(model, prefixes.len()))?;
         let images = model.extend(Direction::Forward, 0, &vectors);
-        let mut ranked = Vec::new();
+        let mut longest_vectors = Selection::new(width, Wide::LOWEST);
         for (column, image) in images.as_slice().chunks_exact(model.states).enumerate() {
             let ((parent, place), symbol) =
                 (prefixes[column / model.symbols], Symbol::at(column % model.symbols));
             let Some(next) = language.next(place, symbol) else { continue };
-            ranked.push((dot(image, image), column, parent, symbol, next));
+            longest_vectors.offer(dot(image, image).into(), || (column, parent, symbol, next));
             if language.may_stop(next) {
                 let weight = scale * model.scales[length] * dot(image, stop);
-                best.push((problem.objective.fitness(weight.into()).unpack(), (parent, symbol)));
+                best.offer(problem.objective.fitness(weight.into()).unpack(), || (parent, symbol));
             }
         }
-        super::prefix_beam::keep_best(&mut best, wanted);
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        ranked.truncate(width);
-        let Some(longest) = ranked.first().map(|first| first.0.sqrt()).filter(|norm| norm.is_normal()) else {
+        let ranked = longest_vectors.into_best();
+        let Some(longest) =
+            ranked.first().map(|first| first.0.to_f64().sqrt()).filter(|norm| norm.is_normal())
+        else {
             break;
         };
-        vectors = images.select_columns(&ranked.iter().map(|kept| kept.1).collect::<Vec<_>>()) / longest;
+        vectors = images.select_columns(&ranked.iter().map(|(_, (column, ..))| *column).collect::<Vec<_>>())
+            / longest;
         scale = scale * longest;
         prefixes = ranked
             .into_iter()
-            .map(|(.., parent, symbol, next)| (Some(tree.add(parent, symbol)), next))
+            .map(|(_, (_, parent, symbol, next))| (Some(tree.add(parent, symbol)), next))
             .collect();
     }
-    Ok(best.into_iter().map(|(_, (parent, symbol))| [tree.spell(parent), vec![symbol]].concat()).collect())
+    Ok(best
+        .into_best()
+        .into_iter()
+        .map(|(_, (parent, symbol))| [tree.spell(parent), vec![symbol]].concat())
+        .collect())
 }

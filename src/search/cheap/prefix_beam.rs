@@ -3,15 +3,13 @@
 //! A prefix's vector sums over all its paths, so the beam finds words that are heavy by their number of paths, which
 //! the heaviest path misses. It needs no matrices, and a prefix costs only the arcs of the states that matter to it.
 
-use std::cmp::Reverse;
-
 use super::lookahead::Lookahead;
 use super::measure::Measure;
 use crate::automaton::{Node, PrefixTree, State, Symbol, Word};
 use crate::eval::{DirectedArcs, Direction, SparseVector, Workspace};
 use crate::number::Wide;
 use crate::problem::{Place, SeriesProblem};
-use crate::search::trim;
+use crate::search::Selection;
 
 /// An entry of a prefix's vector is dropped if it is worth less than this share of the entry that is worth most.
 const NEGLIGIBLE_SHARE: f64 = 1e-12;
@@ -45,18 +43,10 @@ pub struct PrefixBeam<'a> {
     /// The prefixes of the present length, the most promising first.
     prefixes: Vec<Prefix>,
     /// The best whole words met, with their fitness.
-    words: Vec<(Wide, Option<Node>)>,
-    wanted: usize,
+    words: Selection<Option<Node>>,
     /// Whether a prefix has been left out for want of room.
     pub has_overflowed: bool,
     workspace: Workspace,
-}
-
-/// Keeps the `count` items of the highest values, best first. Returns whether any was removed.
-pub fn keep_best<T>(items: &mut Vec<(Wide, T)>, count: usize) -> bool {
-    let is_over = trim(items, count).is_some();
-    items.sort_by_key(|item| Reverse(item.0));
-    is_over
 }
 
 impl<'a> PrefixBeam<'a> {
@@ -69,8 +59,7 @@ impl<'a> PrefixBeam<'a> {
             lookahead,
             tree: PrefixTree::default(),
             prefixes: Vec::new(),
-            words: Vec::new(),
-            wanted,
+            words: Selection::new(wanted, Wide::LOWEST),
             has_overflowed: false,
             workspace: Workspace::default(),
         };
@@ -89,9 +78,8 @@ impl<'a> PrefixBeam<'a> {
     }
 
     /// Returns the best words met, best first.
-    pub fn into_words(mut self) -> Vec<Word> {
-        keep_best(&mut self.words, self.wanted);
-        self.words.iter().map(|(_, node)| self.tree.spell(*node)).collect()
+    pub fn into_words(self) -> Vec<Word> {
+        self.words.into_best().into_iter().map(|(_, node)| self.tree.spell(node)).collect()
     }
 
     /// Extends the best `width` prefixes, keeps the best `width` of the results, and returns the work.
@@ -99,21 +87,16 @@ impl<'a> PrefixBeam<'a> {
         let mut parents = std::mem::take(&mut self.prefixes);
         self.has_overflowed |= parents.len() > width;
         parents.truncate(width);
-        let mut extensions = Vec::new();
-        let mut bar = self.hopeless_rating();
+        let mut extensions = Selection::new(width, self.hopeless_rating());
         for (parent, prefix) in
             parents.iter().enumerate().filter(|(_, prefix)| prefix.place.length < self.problem.lengths.max)
         {
-            for (rating, symbol, place) in self.ratings(prefix).into_iter().filter(|rated| rated.0 > bar) {
-                extensions.push((rating, Extension { parent, symbol, place }));
-            }
-            if extensions.len() > 2 * width {
-                self.has_overflowed |= keep_best(&mut extensions, width);
-                bar = extensions[width - 1].0;
+            for (rating, symbol, place) in self.ratings(prefix) {
+                extensions.offer(rating, || Extension { parent, symbol, place });
             }
         }
-        self.has_overflowed |= keep_best(&mut extensions, width);
-        for (_, Extension { parent, symbol, place }) in extensions {
+        self.has_overflowed |= extensions.has_overflowed();
+        for (_, Extension { parent, symbol, place }) in extensions.into_best() {
             let mut vector = parents[parent].vector.clone();
             self.arcs.step(&mut vector, symbol, &mut self.workspace);
             let node = self.tree.add(parents[parent].node, symbol);
@@ -124,10 +107,9 @@ impl<'a> PrefixBeam<'a> {
 
     /// Returns a rating at or below which a prefix leads to no word that is wanted.
     fn hopeless_rating(&mut self) -> Wide {
-        keep_best(&mut self.words, self.wanted);
-        match (self.lookahead.measure, self.words.get(self.wanted - 1)) {
+        match (self.lookahead.measure, self.words.last_rating()) {
             (Measure::LightestWord, _) => Wide::LOWEST,
-            (Measure::HeaviestWord, Some(last)) if self.lookahead.is_complete => last.0,
+            (Measure::HeaviestWord, Some(last)) if self.lookahead.is_complete => last,
             _ => Wide::ZERO,
         }
     }
@@ -138,7 +120,7 @@ impl<'a> PrefixBeam<'a> {
         self.workspace.work += PREFIX_WORK + 2 * ARC_WORK * vector.entries.len();
         if self.problem.language.may_stop(place) {
             let weight = vector.times(&self.arcs.ends);
-            self.words.push((self.problem.objective.fitness(weight.into()).unpack(), node));
+            self.words.offer(self.problem.objective.fitness(weight.into()).unpack(), || node);
         }
         if self.lookahead.measure == Measure::HeaviestWord {
             let values = self.lookahead.row(place.length).at(&self.problem.language, place);
