@@ -24,9 +24,11 @@ pub struct Solution {
     pub answer: Option<Answer>,
     /// With [`Search::any_length`](crate::Search::any_length), the proof that there is no best word.
     pub pump: Option<Pump>,
-    /// With [`Search::any_length`](crate::Search::any_length): up to this length, no word beats the first witness or reaches the threshold.
+    /// With [`Search::any_length`](crate::Search::any_length): up to this length, no word beats the first witness or
+    /// reaches the threshold.
     pub proved_length: Option<usize>,
-    /// With [`Search::shortest`](crate::Search::shortest), whether it is proved that no shorter word than the first will do.
+    /// With [`Search::shortest`](crate::Search::shortest), whether it is proved that no shorter word than the first
+    /// will do.
     pub is_shortest: bool,
     /// With [`Search::each_length`](crate::Search::each_length), ascending by length.
     pub lengths: Vec<BestOfLength>,
@@ -101,10 +103,11 @@ pub struct Witness {
     pub word: String,
     /// The names of its symbols.
     pub symbols: Vec<String>,
-    /// For a distance, the size of the difference; after [`Search::absolute`](crate::Search::absolute), the size of the weight.
+    /// For a distance, the size of the difference; after [`Search::absolute`](crate::Search::absolute), the size of the
+    /// weight.
     pub weight: BigRational,
-    /// What found it: `ga`, `random`, `beam`, `proof`, `exhaustive`, `user` if it was injected, or `earlier` if the search
-    /// started from it.
+    /// What found it: `ga`, `random`, `beam`, `proof`, `exhaustive`, `user` if it was injected, or `earlier` if the
+    /// search started from it.
     pub found_by: &'static str,
 }
 

@@ -162,7 +162,8 @@ impl Answers {
         self.contradiction.iter_mut().for_each(|contradiction| contradiction.cause = Some(cause));
     }
 
-    /// Returns how far the answers for `word` lie from its first, unless they agree or the command is known to be random.
+    /// Returns how far the answers for `word` lie from its first, unless they agree or the command is known to be
+    /// random.
     pub fn batch_effect(&self, word: &[Symbol]) -> Option<Wide> {
         self.spreads.get(word).copied().filter(|_| {
             self.contradiction

@@ -1,9 +1,9 @@
 //! Requests and their answers, one batch at a time, and the check that the two stay in step.
 //!
-//! A command's protocol has no sequence numbers, so a list that the model's code prints by mistake looks like an answer. The
-//! true answer is then left over, and is read as the next one. That shows as soon as the next batch has another size.
-//! So a batch of another size that gets a fitting answer *verifies* all batches before it. Where every batch has one
-//! word, `repeats` verifies them by their answers instead.
+//! A command's protocol has no sequence numbers, so a list that the model's code prints by mistake looks like an
+//! answer. The true answer is then left over, and is read as the next one. That shows as soon as the next batch has
+//! another size. So a batch of another size that gets a fitting answer *verifies* all batches before it. Where every
+//! batch has one word, `repeats` verifies them by their answers instead.
 
 use std::sync::{Arc, Mutex};
 

@@ -117,8 +117,8 @@ fn read_tree(
     Ok(Parsed { disagreement, ..finish_reading(automaton, format, options, notes)? })
 }
 
-/// Refuses a table whose format was only guessed, if no word has a path in that reading. Many tables of numbers pass for
-/// lists of arcs, and any threshold would be proved unreachable in them.
+/// Refuses a table whose format was only guessed, if no word has a path in that reading. Many tables of numbers pass
+/// for lists of arcs, and any threshold would be proved unreachable in them.
 fn check_guess(automaton: &Automaton, format: Format, options: &ReadOptions) -> Result<(), Fault> {
     let is_guess = options.format.is_none() && options.initial_state.or(options.final_state).is_none();
     // A first line of two counts passes for a start that is also final, so the empty word does not count.

@@ -274,8 +274,8 @@ impl<'a> Learner<'a> {
         tolerance > 0.0 && self.held_out.iter().all(is_explained)
     }
 
-    /// Truncates the table's model to the number of states that does best on the held-out words, favouring fewer states.
-    /// No state is taken that the noise could explain.
+    /// Truncates the table's model to the number of states that does best on the held-out words, favouring fewer
+    /// states. No state is taken that the noise could explain.
     fn choose_rank(&self, hankel: &Hankel) -> Result<Model, Interrupted> {
         let full = &hankel.model;
         let significant = hankel.rank_above_noise(self.noise.deviation(hankel.typical_answer));

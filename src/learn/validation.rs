@@ -28,7 +28,8 @@ const EXTREME_SEARCH_WORDS: u64 = 2000;
 const EXTREME_SEARCH_DIVISOR: u64 = 12;
 /// This many words of each of those searches are held out. More would be near-copies.
 const HELD_OUT_EXTREMES: usize = 2;
-/// The seed of the choices that do not depend on the automaton. Every run makes them alike, so a cache has their answers.
+/// The seed of the choices that do not depend on the automaton. Every run makes them alike, so a cache has their
+/// answers.
 const COMMON_SEED: u64 = 0;
 /// The prover's work for each extreme of a round's automaton.
 pub const ROUND_WORK: u64 = 30_000_000;
@@ -95,15 +96,15 @@ impl Learner<'_> {
         Ok(Judged { model, mean: mean(&errors), worst })
     }
 
-    /// Returns how many of `wanted` queries to spend on testing `model`. If it is right on all known words, those of the
-    /// cache are tests that it has passed already, and only one step's worth of new ones is needed.
+    /// Returns how many of `wanted` queries to spend on testing `model`. If it is right on all known words, those of
+    /// the cache are tests that it has passed already, and only one step's worth of new ones is needed.
     fn queries_for_testing(&self, model: &Model, wanted: usize) -> usize {
         let passed = if self.is_exact(model) { self.black_box.count_only_cached() } else { 0 };
         wanted.saturating_sub(passed).max(wanted / CHECKING_STEPS)
     }
 
-    /// Tries a model that seems exact on more words, until one disagrees or the check's queries are spent. The words that
-    /// cost least come first: those that are answered already, and then the model's own extremes.
+    /// Tries a model that seems exact on more words, until one disagrees or the check's queries are spent. The words
+    /// that cost least come first: those that are answered already, and then the model's own extremes.
     pub(super) fn check(&mut self, model: &Model, basis: &Basis) -> Result<(), LearnError> {
         if self.is_exact(model) {
             self.held_out.extend(self.worst_known(model, &|| self.searches.budget.is_over())?);
@@ -140,8 +141,8 @@ impl Learner<'_> {
     }
 
     /// Measures the final model's disagreement with the command. The mean is over random words that played no part in
-    /// learning, or the held-out words if none is answered. The worst is over all answered words of the learned lengths,
-    /// after a last search.
+    /// learning, or the held-out words if none is answered. The worst is over all answered words of the learned
+    /// lengths, after a last search.
     pub(super) fn measure(&mut self, best: &mut Judged) -> Result<(), LearnError> {
         let (model, budget) = (&best.model, self.searches.budget.clone());
         let halt = || budget.is_over();

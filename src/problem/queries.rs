@@ -151,8 +151,8 @@ impl QueryProblem {
         Some(answers)
     }
 
-    /// Returns, approximately, what the black boxes' answers add to the word's weight in the series. Cached answers count
-    /// too. The result is `None` if a black box has not answered the word.
+    /// Returns, approximately, what the black boxes' answers add to the word's weight in the series. Cached answers
+    /// count too. The result is `None` if a black box has not answered the word.
     pub fn answered_near(&self, word: &[Symbol]) -> Option<Wide> {
         let near = |answer: Option<Number>| answer.as_ref().map_or(Wide::ZERO, Wide::of_number);
         let [model, against] = self.answers(word, Freshness::MayBeCached)?.map(near);

@@ -72,8 +72,8 @@ impl Matrices {
 #[derive(Clone)]
 pub(super) struct Series {
     pub exact: Arc<ExactModel>,
-    /// The lengths that a proof without a maximum length starts with. Unlike those that are searched, they do not depend
-    /// on a maximum that was lifted, which may be too large to prove.
+    /// The lengths that a proof without a maximum length starts with. Unlike those that are searched, they do not
+    /// depend on a maximum that was lifted, which may be too large to prove.
     first_proved_lengths: Lengths,
     views: Arc<SeriesViews>,
     matrices: Matrices,

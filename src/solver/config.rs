@@ -295,7 +295,8 @@ impl Config {
         self.parameters = self.parameters.with(Parameter::Population, population as f64);
     }
 
-    /// Lowers the number of threads until `check_size` passes, if it can. It is for a number that the user has not chosen.
+    /// Lowers the number of threads until `check_size` passes, if it can. It is for a number that the user has not
+    /// chosen.
     pub fn fit_threads(&mut self, max_length: usize) {
         while self.threads > 1 && self.check_size(max_length).is_err() {
             self.threads -= 1;

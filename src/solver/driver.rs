@@ -1,7 +1,7 @@
 //! The solver thread's loop, which carries out instructions, keeps the pace and the budgets, and publishes snapshots.
 //!
-//! The islands advance in *epochs*: runs of generations between two looks at the instructions. The number of generations in
-//! an epoch adapts to how long the last one took.
+//! The islands advance in *epochs*: runs of generations between two looks at the instructions. The number of
+//! generations in an epoch adapts to how long the last one took.
 
 use std::time::{Duration, Instant};
 
@@ -138,8 +138,8 @@ impl Driver {
         self.phase() == Phase::Running && has_work && !waits
     }
 
-    /// Blocks until there is an instruction, or something else may be due. Nothing is due unless `phase`, which the last
-    /// snapshot shows, is `Phase::Running`.
+    /// Blocks until there is an instruction, or something else may be due. Nothing is due unless `phase`, which the
+    /// last snapshot shows, is `Phase::Running`.
     fn wait(&self, phase: Phase) -> Option<Instruction> {
         if phase != Phase::Running {
             return Some(self.instructions.recv().unwrap_or(Instruction::Stop));

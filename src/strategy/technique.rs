@@ -36,7 +36,8 @@ impl Estimate {
 
 /// A way to find words or to prove bounds, which can be tried again with more work.
 ///
-/// `Proof` is what it works on: a `ProofState` for one range of lengths, or an `UnlimitedProof` for words of any length.
+/// `Proof` is what it works on: a `ProofState` for one range of lengths, or an `UnlimitedProof` for words of any
+/// length.
 pub trait Technique<Proof> {
     /// The name that the result and `--verbose` show.
     fn name(&self) -> &'static str;

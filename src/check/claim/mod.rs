@@ -45,8 +45,8 @@ pub struct Claim<R = Weighed> {
     is_refuted: bool,
     /// Whether the weights are too unsure for any word to count as reaching the goal.
     is_witness_distrusted: bool,
-    /// Whether words have been left out of the ranking for other reasons than their score. The bound then says only that
-    /// no word beats both it and the first row.
+    /// Whether words have been left out of the ranking for other reasons than their score. The bound then says only
+    /// that no word beats both it and the first row.
     is_thinned: bool,
 }
 
@@ -264,8 +264,8 @@ impl<R: Ranked> Claim<R> {
         part.words.lengths.max.finite().filter(|_| is_settled)
     }
 
-    /// Returns the claim with `others` added, and without each row that `hides` says is hidden by a better one. The best
-    /// word stays, and no other rank is proved any longer. The result is for display, and must take nothing more.
+    /// Returns the claim with `others` added, and without each row that `hides` says is hidden by a better one. The
+    /// best word stays, and no other rank is proved any longer. The result is for display, and must take nothing more.
     pub fn thinned(mut self, mut others: Vec<Arc<R>>, hides: impl Fn(&R, &R) -> bool) -> Self {
         others.extend(self.ranking.known_rows().cloned());
         others.iter().for_each(|row| _ = self.add_word(row.clone()));

@@ -90,8 +90,8 @@ impl ExactModel {
         self.integers.get_or_init(|| if self.automaton.has_epsilon_arcs() { None } else { build() }).as_ref()
     }
 
-    /// Returns the exact weight of one word of `automaton`. The automaton is copied into a model only if it is dense and
-    /// the word is long, so that the copy costs little beside the weighing.
+    /// Returns the exact weight of one word of `automaton`. The automaton is copied into a model only if it is dense
+    /// and the word is long, so that the copy costs little beside the weighing.
     pub fn weigh_once(automaton: &Automaton, word: &[Symbol]) -> BigRational {
         let is_dense = automaton.transitions().len() > automaton.states() * automaton.alphabet().len();
         if is_dense && word.len() > LONGEST_UNPREPARED_WORD {

@@ -160,9 +160,9 @@ impl Editor {
         Ok(vectors.into())
     }
 
-    /// Weighs every edit at one position. The prefix is given before and after its epsilon arcs. `halves` are the suffix
-    /// that starts at the position and, except at the end of the word, the next. States whose paths carry less than
-    /// `negligible_share` of the word's weight are taken out of the prefix.
+    /// Weighs every edit at one position. The prefix is given before and after its epsilon arcs. `halves` are the
+    /// suffix that starts at the position and, except at the end of the word, the next. States whose paths carry less
+    /// than `negligible_share` of the word's weight are taken out of the prefix.
     fn weigh_edits(
         &mut self,
         problem: &SeriesProblem,

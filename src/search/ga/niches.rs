@@ -2,7 +2,8 @@
 //!
 //! This is sequential niching. Each restart picks a rank of the distinct list and works on that: the near-copies of the
 //! better ranks are the worst members of the population until the next restart. Half of the restarts begin from the
-//! word that holds the rank, and refine it. The others begin from new words, and may find a kind that is not yet listed.
+//! word that holds the rank, and refine it. The others begin from new words, and may find a kind that is not yet
+//! listed.
 
 use super::{Island, Parameter};
 use crate::search::{Region, below, fraction};

@@ -243,7 +243,8 @@ impl Parameters {
         (self.get(Parameter::MutationProbability) * boost).min(1.0)
     }
 
-    /// Returns the defaults for automata. A large sparse one may get a smaller population, so that generations stay quick.
+    /// Returns the defaults for automata. A large sparse one may get a smaller population, so that generations stay
+    /// quick.
     pub fn for_automata(problem: &SeriesProblem) -> Self {
         let usual = Self::of(Preset::Default);
         let affordable = sparse_word_work(problem).map_or(usize::MAX, |work| POPULATION_WORK / work.max(1));

@@ -1,4 +1,5 @@
-//! A search of automata: the prover and the cheap methods work beside the genetic algorithm, whose words cost only time.
+//! A search of automata: the prover and the cheap methods work beside the genetic algorithm, whose words cost only
+//! time.
 
 use std::sync::Arc;
 
@@ -131,8 +132,8 @@ impl SearchKind for AutomataSearch {
         findings
     }
 
-    /// The search stops early if the remaining time is needed to weigh and write the result. It never gives up more than
-    /// half of the time limit.
+    /// The search stops early if the remaining time is needed to weigh and write the result. It never gives up more
+    /// than half of the time limit.
     fn exhaustion(&self, state: &SearchState) -> Option<StopReason> {
         let (clock, islands) = (state.budget.clock(), state.islands.as_ref()?);
         let (limit, remaining) = clock.limit().zip(clock.remaining())?;

@@ -1,7 +1,7 @@
 //! The two kinds of search, and the one place where the solver chooses between them.
 //!
-//! A search of automata and a search by queries share the genetic algorithm, the leaderboard and the claim, which are in
-//! `SearchState`. Each holds the rest of its state itself, and `Run` steps either through the trait `SearchKind`.
+//! A search of automata and a search by queries share the genetic algorithm, the leaderboard and the claim, which are
+//! in `SearchState`. Each holds the rest of its state itself, and `Run` steps either through the trait `SearchKind`.
 
 mod automata;
 mod queries;
@@ -147,8 +147,8 @@ pub fn check_tables(config: &Config, problem: &Arc<Problem>) -> Result<(), Reque
     }
 }
 
-/// Takes apart a word of any length. A black box is asked about its prefixes and changes only if `may_ask_more`, and the
-/// result is `None` if it no longer answers.
+/// Takes apart a word of any length. A black box is asked about its prefixes and changes only if `may_ask_more`, and
+/// the result is `None` if it no longer answers.
 pub fn inspect(problem: &Arc<Problem>, word: Word, may_ask_more: bool) -> Option<Inspection> {
     match problem.kind() {
         Kind::Automata(problem) => Some(inspect_automata(&problem, word)),

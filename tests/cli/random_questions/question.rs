@@ -232,7 +232,8 @@ impl Question {
             Some(format!("--top={}", self.top)),
             Some("--population=8".into()),
             Some("--threads=1".into()),
-            // A budget of generations limits the prover by work and not by time, so a busy machine gives the same result.
+            // A budget of generations limits the prover by work and not by time, so a busy machine gives the same
+            // result.
             Some("--generations=3".into()),
         ];
         arguments.extend(options.into_iter().flatten());

@@ -19,7 +19,8 @@ impl RequestArgs {
         mode == Mode::Batch || (self.network.command.is_none() && self.problem.against_command.is_none())
     }
 
-    /// Returns the caches of `--command` and of `--against-command`. If there are two, the second has a name of its own.
+    /// Returns the caches of `--command` and of `--against-command`. If there are two, the second has a name of its
+    /// own.
     pub(super) fn caches(&self) -> [Option<PathBuf>; 2] {
         let first = self.network.cache.clone().filter(|_| self.network.command.is_some());
         let second = match &first {

@@ -49,7 +49,8 @@ pub struct LocalSearch {
 }
 
 impl LocalSearch {
-    /// Makes the walk begin at the next word that it is offered, and stay out of `avoided`. It keeps what it has learned.
+    /// Makes the walk begin at the next word that it is offered, and stay out of `avoided`. It keeps what it has
+    /// learned.
     pub fn start_over(&mut self, avoided: Region) {
         self.walk.start_over(avoided);
         self.record = None;

@@ -177,8 +177,8 @@ impl Surrogate {
         })
     }
 
-    /// Returns by how many deviations the predicted gain of a move exceeds a margin. The margin makes an untried move more
-    /// promising than one that is known to change nothing.
+    /// Returns by how many deviations the predicted gain of a move exceeds a margin. The margin makes an untried move
+    /// more promising than one that is known to change nothing.
     pub fn promise(&self, word: &[Symbol], step: &Move, ambition: Ambition) -> f64 {
         let mut gain = self.predict(&Features::of(word, step));
         let [in_context, alone] = keys(word, &step.edits).map(|key| self.tried.contains(&key));

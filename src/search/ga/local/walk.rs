@@ -1,7 +1,8 @@
 //! A walk from word to neighbouring word, which asks only the neighbours that the surrogate finds most promising.
 //!
-//! The walk moves as soon as a neighbour is better. Where none is, it moves to the best of the worse ones, as tabu search
-//! does, and it returns to its best word if that leads nowhere. In the end it is exhausted, and the island restarts.
+//! The walk moves as soon as a neighbour is better. Where none is, it moves to the best of the worse ones, as tabu
+//! search does, and it returns to its best word if that leads nowhere. In the end it is exhausted, and the island
+//! restarts.
 
 use ahash::HashSet;
 
@@ -23,8 +24,8 @@ const LONGEST_ABSENCE: usize = 600;
 const LEAST_PATIENCE: usize = 300;
 /// This share of the steps rates its moves for `Ambition::LargeGain`.
 const AMBITIOUS_SHARE: f64 = 0.15;
-/// From this many symbols on, the hard part is to meet the good ones at all. Replacements are then tried in pairs, and no
-/// step is ambitious.
+/// From this many symbols on, the hard part is to meet the good ones at all. Replacements are then tried in pairs, and
+/// no step is ambitious.
 const LARGE_ALPHABET: usize = 200;
 /// Replacements are tried in pairs only after this many neighbours have failed.
 const FAILURES_BEFORE_PAIRS: usize = 24;
@@ -84,8 +85,8 @@ pub struct Walk {
 }
 
 impl Walk {
-    /// Whether the scores seem to give no direction: all were equal, or a climb through many orders of magnitude has come
-    /// to nothing. A confident classifier is like that, since its answers near 0 say little about where it errs.
+    /// Whether the scores seem to give no direction: all were equal, or a climb through many orders of magnitude has
+    /// come to nothing. A confident classifier is like that, since its answers near 0 say little about where it errs.
     pub fn seems_flat(&self) -> bool {
         !self.has_met_a_slope || (self.has_been_exhausted && self.scale.is_logarithmic())
     }
@@ -141,7 +142,8 @@ impl Walk {
         (self.current, self.runner_up, self.failures) = (next, None, 0);
     }
 
-    /// Tries up to `count` neighbours, and then those that gained all together. Returns the best word if that is progress.
+    /// Tries up to `count` neighbours, and then those that gained all together. Returns the best word if that is
+    /// progress.
     pub fn step(
         &mut self,
         count: usize,
@@ -187,7 +189,8 @@ impl Walk {
         self.best.as_ref().filter(|_| self.milestone > milestone).map(|best| best.word.clone())
     }
 
-    /// Returns the words that the best of some moves gives together with the second best, with the third too, and so on.
+    /// Returns the words that the best of some moves gives together with the second best, with the third too, and so
+    /// on.
     fn combinations(&self, mut gainful: Vec<(Wide, Move)>, fitness: &Fitness) -> Vec<Word> {
         gainful.sort_by_key(|(score, _)| std::cmp::Reverse(*score));
         let (mut edits, mut words) = (Vec::new(), Vec::new());
@@ -210,8 +213,8 @@ impl Walk {
             && !self.avoided.contains(word)
     }
 
-    /// Returns up to `count` moves to try next. Where the neighbours are far too many to try, and gains have become rare,
-    /// replacements are tried two in one word.
+    /// Returns up to `count` moves to try next. Where the neighbours are far too many to try, and gains have become
+    /// rare, replacements are tried two in one word.
     fn next_moves(&mut self, count: usize, fitness: &Fitness, random: &mut Random) -> Vec<Move> {
         let mut moves = self.retests.split_off(self.retests.len().saturating_sub(count));
         moves.retain(|step| self.is_worth_trying(&edited(&self.current.word, &step.edits), fitness));

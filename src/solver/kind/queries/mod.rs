@@ -89,8 +89,8 @@ impl QuerySearch {
         self.problem.ask(listed.map(|row| &row.word[..]), Freshness::FromThisRun, &halt);
     }
 
-    /// Whether there is nothing left to ask: noise has kept the prover from a proof although it asked every word, or the
-    /// GA has long met no new word.
+    /// Whether there is nothing left to ask: noise has kept the prover from a proof although it asked every word, or
+    /// the GA has long met no new word.
     fn has_run_out_of_words(&self, state: &SearchState) -> bool {
         let has_asked_all = |prover: &ProverThread| {
             !prover.is_running() && prover.findings().attempts.last().is_some_and(|last| last.outcome.is_ok())
@@ -103,7 +103,8 @@ impl QuerySearch {
             || state.generation() > self.last_query_generation + MOST_GENERATIONS_WITHOUT_QUERY
     }
 
-    /// Reduces `claim` to what a black box that is unreliable still supports: the words whose answers stand, and no proof.
+    /// Reduces `claim` to what a black box that is unreliable still supports: the words whose answers stand, and no
+    /// proof.
     fn reliable_part(&self, claim: &Claim) -> Claim {
         let mut reduced = claim.blank_for(claim.words());
         let kept = claim.ranking().known_rows().filter(|row| self.problem.is_answered(&row.word));
