@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::check::Unobserved;
 use crate::problem::{Aim, Finder, Lengths, Problem, QueryProblem, Question, SeriesProblem};
 use crate::search::ga::{Island, Parameters};
-use crate::search::{Arithmetic, EvaluatorOptions, QueryLandscape, Random, Recorder};
+use crate::search::{Arithmetic, EvaluatorOptions, Maker, QueryLandscape, Random, Recorder};
 use crate::setting::RequestError;
 use crate::source::Source;
 use crate::strategy::{self, EFFORT, Settings};
@@ -84,7 +84,7 @@ impl Searches<'_> {
         );
         let recorder = Recorder::new(fitness, Finder::Ga, RETURNED_WORDS, self.budget.clone());
         let mut island = Island::new(recorder, Parameters::for_queries(), random);
-        island.populate(seeds);
+        island.populate(&seeds.iter().map(|word| (word.clone(), Maker::Kept)).collect::<Vec<_>>());
         for _ in 0..allowance {
             if spent(&island) > last_start || self.command.fault().is_some() || self.budget.is_over() {
                 break;

@@ -8,20 +8,29 @@ use num_rational::BigRational;
 use crate::automaton::{Word, shortlex};
 use crate::number::{Score, Wide};
 
-/// The source of a word: a method of search, the user, or an earlier result.
+/// The source of a word: a method of search, the user, or an earlier result. They are in the order in which a
+/// population can get a word from them within one generation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Finder {
     /// The word was read from an earlier result.
     Earlier,
-    User,
-    Ga,
-    Random,
     Beam,
     Proof,
     Exhaustive,
+    Ga,
+    Random,
+    User,
 }
 
 impl Finder {
+    pub const ALL: [Self; 7] =
+        [Self::Earlier, Self::Beam, Self::Proof, Self::Exhaustive, Self::Ga, Self::Random, Self::User];
+
+    /// Whether this is the search that a population runs, and so no help from outside.
+    pub fn is_population(self) -> bool {
+        matches!(self, Self::Ga | Self::Random)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Earlier => "earlier",
@@ -35,11 +44,12 @@ impl Finder {
     }
 }
 
-/// The source of a word and, if that source counts generations, the generation in which it was found.
+/// The source of a word and, if that source counts generations, the generation in which it was found. Of two
+/// origins, the lesser is the earlier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Origin {
-    pub finder: Finder,
     pub generation: Option<u64>,
+    pub finder: Finder,
 }
 
 impl From<Finder> for Origin {

@@ -3,6 +3,7 @@
 mod beam;
 pub mod cheap;
 mod cheap_start;
+mod credit;
 mod distinct;
 pub mod ga;
 mod landscape;
@@ -16,6 +17,7 @@ mod shrink;
 
 pub use beam::Beam;
 pub use cheap_start::CheapStart;
+pub use credit::{Achievements, Maker, Operator, Starts, Tally, is_clearly_above};
 pub use distinct::{DistinctList, NearCopies, Region};
 pub use landscape::{Arithmetic, EvaluatorOptions, Fitness, QueryLandscape, SeriesLandscape};
 pub use observed::Observed;

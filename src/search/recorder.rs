@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ahash::RandomState;
 
+use super::credit::Credits;
 use super::repair::repair;
 use super::{Candidate, DistinctList, Fitness, Observed, Random, Shortlist};
 use crate::budget::Budget;
@@ -42,8 +43,9 @@ pub struct Recorder {
     pub generation: u64,
     /// The best word met of each length, indexed by length.
     pub by_length: Vec<BestOfOneLength>,
-    /// Who gets the credit for the words that are weighed now.
+    /// Who gets the credit for the words that are not given.
     pub finder: Finder,
+    pub credits: Credits,
     /// The budget is checked now and then during slow weighing. Once it is over, words are skipped and the search must
     /// end.
     pub budget: Budget,
@@ -71,6 +73,7 @@ impl Recorder {
             evaluated: 0,
             generation: 0,
             finder,
+            credits: Credits::default(),
             before_batch: None,
             scratch: Scratch::default(),
             recent: Box::new([0; RECENT_HASHES]),
@@ -123,7 +126,6 @@ impl Recorder {
         let answered = self.fitness.landscape.weigh(batch, slots, &mut self.scratch, &self.budget);
         let slots = answered.as_deref().unwrap_or(slots);
         self.evaluated += slots.len() as u64;
-        let origin = Origin { finder: self.finder, generation: Some(self.generation) };
         let mut floor = self.floor();
         for &slot in slots {
             let (word, weight) = (batch.word(slot), batch.weights[slot.index()]);
@@ -132,6 +134,10 @@ impl Recorder {
                 self.by_length[word.len()] = BestOfOneLength { fitness, weight };
             }
             let hash = HASHER.hash_one(bytemuck::cast_slice::<_, u8>(word));
+            let giver = self.credits.count(slot, hash, fitness, self.generation);
+            if fitness >= floor {
+                self.credits.note_listed(word, hash);
+            }
             let is_sampled = hash & self.mask == 0;
             if (is_sampled || fitness >= floor)
                 && std::mem::replace(&mut self.recent[(hash >> 40) as usize % RECENT_HASHES], hash) != hash
@@ -139,6 +145,8 @@ impl Recorder {
                 if is_sampled {
                     self.pending.push((hash, weight));
                 }
+                let origin =
+                    Origin { finder: giver.unwrap_or(self.finder), generation: Some(self.generation) };
                 self.shortlist.offer(word, weight, fitness, origin);
                 if let Some(distinct) = self.distinct.as_mut().filter(|distinct| fitness >= distinct.floor())
                 {

@@ -51,8 +51,7 @@ impl Shortlist {
         self.rows.get(self.capacity - 1).map_or(Packed::LOWEST, |last| last.fitness)
     }
 
-    /// Inserts a word if it is good enough. A word that is already listed keeps the lesser of its two origins, which
-    /// for one finder is the earlier.
+    /// Inserts a word if it is good enough. A word that is already listed keeps the earlier of its two origins.
     pub fn offer(&mut self, word: &[Symbol], weight: Packed, fitness: Packed, origin: Origin) {
         let order = |row: &Candidate| row.order_against(word, fitness);
         if self.rows.get(self.capacity - 1).is_some_and(|last| order(last).is_lt()) {

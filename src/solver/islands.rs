@@ -15,7 +15,9 @@ use crate::budget::Budget;
 use crate::limits;
 use crate::problem::Finder;
 use crate::search::ga::{Island, Parameter, Parameters};
-use crate::search::{Candidate, DistinctList, Fitness, Observed, Random, Recorder, Shortlist};
+use crate::search::{
+    Achievements, Candidate, DistinctList, Fitness, Maker, Observed, Random, Recorder, Shortlist,
+};
 
 /// The number of words that a shortlist keeps, unless more are wanted.
 const SHORTLIST_ROWS: usize = 100;
@@ -44,7 +46,7 @@ pub struct StartingPoint {
     pub restarts: u64,
     pub generation: u64,
     /// The words that each population starts with, as far as they fit.
-    pub words: Vec<Word>,
+    pub words: Vec<(Word, Maker)>,
     /// The distinct list of the islands that are being replaced.
     pub distinct: Vec<Candidate>,
     /// The best words of those islands that stay on the shortlist.
@@ -139,6 +141,18 @@ impl Islands {
         self.all.iter().map(|island| island.recorder.evaluated).sum()
     }
 
+    pub fn achievements(&self) -> Achievements {
+        self.all
+            .iter()
+            .map(|island| island.recorder.credits.achievements())
+            .fold(Achievements::default(), Achievements::plus)
+    }
+
+    /// Whether some island has found `word` by itself, although another finder had given it before.
+    pub fn has_found_again(&self, word: &Word) -> bool {
+        self.all.iter().any(|island| island.recorder.credits.found_again.contains(word))
+    }
+
     /// Runs `generations` generations, or stops earlier at a migration and carries that out.
     pub fn advance(&mut self, generations: u64) {
         let period = self.parameters.count(Parameter::MigrateEvery) as u64;
@@ -147,11 +161,11 @@ impl Islands {
         let step = if self.method == Method::Random { Island::sample } else { Island::evolve };
         self.each(|island| (0..generations).for_each(|_| step(island)));
         if until_migration == Some(generations) {
-            let mut best: Vec<Vec<Word>> = self
-                .all
-                .iter()
-                .map(|island| island.population().take(1).map(|(word, _)| word.to_vec()).collect())
-                .collect();
+            let emigrant = |island: &Island| {
+                let maker = Maker::Given(island.recorder.finder);
+                Vec::from_iter(island.population().next().map(|(word, _)| (word.to_vec(), maker)))
+            };
+            let mut best: Vec<_> = self.all.iter().map(emigrant).collect();
             best.rotate_right(1);
             self.all.iter_mut().zip(&best).for_each(|(island, words)| island.inject(words));
             self.gather();
@@ -160,7 +174,8 @@ impl Islands {
 
     /// Puts the user's `words` in every population.
     pub fn inject(&mut self, words: &[Word]) {
-        self.each(|island| island.inject_from(Finder::User, words));
+        let words: Vec<_> = words.iter().map(|word| (word.clone(), Maker::Given(Finder::User))).collect();
+        self.each(|island| island.inject(&words));
     }
 
     pub fn reconfigure(&mut self, parameters: Parameters) {

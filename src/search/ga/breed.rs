@@ -5,7 +5,7 @@ use super::splice::Splice;
 use super::{Island, Parameter, Splicer, TRIAL_SLOTS, crossover};
 use crate::eval::Slot;
 use crate::search::cheap_start::until_over;
-use crate::search::{below, fraction};
+use crate::search::{Operator, below, fraction};
 
 /// The share of splices that start from a donor, not from the child that they replace.
 const DONOR_SHARE: f64 = 0.5;
@@ -18,11 +18,14 @@ impl Island {
         let points = self.parameters.count(Parameter::CrossoverPoints);
         let lengths = self.recorder.fitness.sampler.lengths;
         let aligned = self.parameters.get(Parameter::AlignedCrossover);
-        if aligned > 0.0 && fraction(&mut self.random) < aligned {
+        let operator = if aligned > 0.0 && fraction(&mut self.random) < aligned {
             crossover::cross_aligned(&mut self.batch, parents, children, lengths, &mut self.random);
+            Operator::AlignedCrossover
         } else {
             crossover::cross(&mut self.batch, parents, children, points, lengths, &mut self.random);
-        }
+            Operator::Crossover
+        };
+        children.into_iter().for_each(|child| self.credit(child, operator));
         if self.parameters.is_on(Parameter::ChildMutation) {
             for child in children {
                 self.mutate(child, self.parameters.mutation_probability(self.stagnation));
@@ -43,6 +46,8 @@ impl Island {
             }
         }
         let spliced = self.splice();
+        (TRIAL_SLOTS..TRIAL_SLOTS + spliced)
+            .for_each(|position| self.credit(self.free[position], Operator::Splice));
         let unweighed = if tries == 1 { size } else { spliced };
         self.recorder.weigh(
             &mut self.batch,

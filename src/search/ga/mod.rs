@@ -2,7 +2,7 @@
 //!
 //! Each generation breeds children from parents selected by rank, mutates the old members, and selects the next
 //! population from both. `Preset::Paper` is the published algorithm. The default adds further operators, splices and
-//! restarts, and for a command a local search, which docs/architecture.md lists.
+//! restarts, and for a command a local search, which docs/search.md lists.
 
 mod breed;
 mod crossover;
@@ -23,11 +23,10 @@ pub use parameters::{PARAMETERS, Parameter, Parameters, Preset};
 use std::sync::Arc;
 
 use super::cheap::Editor;
-use super::{Random, Recorder, Region, SeriesLandscape, fraction};
+use super::{Maker, Operator, Random, Recorder, Region, SeriesLandscape, fraction};
 use crate::automaton::{Symbol, Word};
 use crate::eval::{Batch, Slot};
 use crate::number::Packed;
-use crate::problem::Finder;
 use donors::Donors;
 use local::LocalSearch;
 use mutation::Mutation;
@@ -87,12 +86,13 @@ pub struct Island {
 
 impl Island {
     /// Creates an island with no members. `populate` must be called before `evolve`.
-    pub fn new(recorder: Recorder, parameters: Parameters, random: Random) -> Self {
+    pub fn new(mut recorder: Recorder, parameters: Parameters, random: Random) -> Self {
         let size = parameters.count(Parameter::Population);
         let batch =
             Batch::new(size + size.next_multiple_of(2) + TRIAL_SLOTS, recorder.fitness.sampler.lengths.max);
         let selection = Selection::new(parameters.get(Parameter::Beta));
-        let free = batch.slots().collect();
+        let free: Vec<_> = batch.slots().collect();
+        recorder.credits.hold_slots(free.len());
         let cheap_words_due = Some(recorder.fitness.landscape.generations_before_cheap_words(size));
         Self {
             recorder,
@@ -141,7 +141,7 @@ impl Island {
         if parameters.get(Parameter::Population) == self.parameters.get(Parameter::Population) {
             return Self { parameters, selection: Selection::new(parameters.get(Parameter::Beta)), ..self };
         }
-        let words: Vec<Word> = self.population().map(|(word, _)| word.to_vec()).collect();
+        let words: Vec<_> = self.population().map(|(word, _)| (word.to_vec(), Maker::Kept)).collect();
         let mut island = Self {
             restarts: self.restarts,
             splicer: self.splicer,
@@ -156,7 +156,7 @@ impl Island {
     }
 
     /// Starts afresh from `words`, cut to the maximum length, and as many new ones as are needed.
-    pub fn populate(&mut self, words: &[Word]) {
+    pub fn populate(&mut self, words: &[(Word, Maker)]) {
         let size = self.parameters.count(Parameter::Population);
         let short = match self.parameters.start() {
             // Every restart would start from the same words.
@@ -168,35 +168,44 @@ impl Island {
         let cheap = self.take_cheap_words();
         self.free.extend(self.members.drain(..).map(Member::slot));
         let lengths = self.recorder.fitness.sampler.lengths;
-        let mut given =
-            cheap.iter().take(size / 2).chain(words).chain(&short).filter(|word| word.len() >= lengths.min);
+        let mut given = cheap
+            .iter()
+            .take(size / 2)
+            .chain(words)
+            .chain(&short)
+            .filter(|(word, _)| word.len() >= lengths.min);
         self.add_members(size, |island, slot| match given.next() {
-            Some(word) => island.batch.set(slot, &word[..word.len().min(lengths.max)]),
+            Some((word, maker)) => island.put(slot, &word[..word.len().min(lengths.max)], *maker),
             None => island.draw(slot),
         });
         (self.best_key_since_start, self.stagnation) = (self.best_fitness_key(), 0);
     }
 
     /// Puts `words`, which belong to the problem, in the place of the worst.
-    pub fn inject(&mut self, words: &[Word]) {
+    pub fn inject(&mut self, words: &[(Word, Maker)]) {
         let words: Vec<_> = words
             .iter()
-            .filter(|word| self.recorder.fitness.sampler.lengths.admit(word.len()))
+            .filter(|(word, _)| self.recorder.fitness.sampler.lengths.admit(word.len()))
             .take(self.members.len())
             .collect();
         self.free.extend(self.members.drain(..words.len()).map(Member::slot));
         let mut given = words.iter();
         self.add_members(words.len(), |island, slot| {
-            island.batch.set(slot, given.next().map_or(&[][..], |word| word))
+            let (word, maker) = given.next().expect("there is a word for each slot");
+            island.put(slot, word, *maker)
         });
         self.stagnation = 0;
     }
 
-    /// Injects `words` that `finder` has found, and gives it the credit for them.
-    pub fn inject_from(&mut self, finder: Finder, words: &[Word]) {
-        let own = std::mem::replace(&mut self.recorder.finder, finder);
-        self.inject(words);
-        self.recorder.finder = own;
+    fn put(&mut self, slot: Slot, word: &[Symbol], maker: Maker) {
+        self.batch.set(slot, word);
+        self.recorder.credits.set_maker(slot, maker);
+    }
+
+    /// Records that `operator` was the last to change the word in `slot`.
+    #[inline]
+    fn credit(&mut self, slot: Slot, operator: Operator) {
+        self.recorder.credits.set_maker(slot, Maker::Operator(operator));
     }
 
     /// Runs one generation of random search, which replaces the whole population with uniformly drawn words.
@@ -204,6 +213,7 @@ impl Island {
         self.recorder.generation += 1;
         self.free.extend(self.members.drain(..).map(Member::slot));
         self.add_members(self.parameters.count(Parameter::Population), |island, slot| {
+            island.credit(slot, Operator::NewWord);
             island
                 .batch
                 .edit(slot, |room, _| island.recorder.fitness.sampler.uniform(room, &mut island.random));
@@ -238,14 +248,13 @@ impl Island {
         self.note_progress();
     }
 
-    fn restart(&mut self, first_words: &[Word]) {
+    fn restart(&mut self, first_words: &[(Word, Maker)]) {
         self.restarts += 1;
-        if self.restarts.is_multiple_of(RESTARTS_PER_DONOR_RESET) {
-            self.splicer
-                .iter_mut()
-                .flat_map(|splicer| &mut splicer.donors)
-                .for_each(|donors| *donors = Donors::default());
+        let mut donors = self.splicer.as_mut().and_then(|splicer| splicer.donors.as_mut());
+        if let Some(donors) = donors.take_if(|_| self.restarts.is_multiple_of(RESTARTS_PER_DONOR_RESET)) {
+            *donors = Donors::default();
         }
+        self.recorder.credits.restart(donors.is_some_and(|donors| !donors.words().is_empty()));
         self.populate(first_words);
     }
 
@@ -290,9 +299,9 @@ impl Island {
         let mut outcome = None;
         self.batch.edit(slot, |room, length| {
             outcome = mutation.apply(room, length, &mut self.random);
-            outcome.unwrap_or(length)
+            outcome.map_or(length, |(_, length)| length)
         });
-        outcome.is_some()
+        outcome.map(|(operator, _)| self.credit(slot, operator)).is_some()
     }
 
     /// Mutates some members, and weighs and ranks them again. As in the authors' program, the best word is spared.

@@ -2,7 +2,7 @@
 //! shift a part of the word and repeat a factor.
 
 use crate::automaton::Symbol;
-use crate::search::{Random, Sampler, below, fraction};
+use crate::search::{Operator, Random, Sampler, below, fraction};
 
 /// The greatest length of a factor that a mutation repeats.
 const LONGEST_FACTOR: usize = 6;
@@ -29,16 +29,22 @@ pub struct Mutation<'a> {
 }
 
 impl Mutation<'_> {
-    /// Mutates the word of `length` symbols at the start of `room`, and returns its new length if anything was edited.
+    /// Mutates the word of `length` symbols at the start of `room`, and returns the operator and the new length if
+    /// anything was edited.
     /// `room` must hold twice the maximum length.
-    pub fn apply(&self, room: &mut [Symbol], length: usize, random: &mut Random) -> Option<usize> {
+    pub fn apply(
+        &self,
+        room: &mut [Symbol],
+        length: usize,
+        random: &mut Random,
+    ) -> Option<(Operator, usize)> {
         if self.repeat > 0.0 && fraction(random) < self.repeat {
-            Some(self.repeat_factor(room, length, random))
+            Some((Operator::RepeatMutation, self.repeat_factor(room, length, random)))
         } else if self.shift > 0.0 && fraction(random) < self.shift {
             self.shift(&mut room[..length], random);
-            Some(length)
+            Some((Operator::ShiftMutation, length))
         } else {
-            self.edit(room, length, random)
+            Some((Operator::EditMutation, self.edit(room, length, random)?))
         }
     }
 

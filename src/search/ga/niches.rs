@@ -6,7 +6,7 @@
 //! listed.
 
 use super::{Island, Parameter};
-use crate::search::{Region, below, fraction};
+use crate::search::{Maker, Region, below, fraction};
 
 /// The stagnant generations after which an island turns to another rank, if the parameters ask for no restarts.
 const USUAL_PATIENCE: u64 = 20;
@@ -38,7 +38,8 @@ impl Island {
         };
         self.avoided = list.region_of_first(rank);
         let holder = list.rows().get(rank).filter(|_| fraction(&mut self.random) < REFINING_SHARE);
-        let first_words = Vec::from_iter(holder.map(|row| row.word.clone()));
+        let first_words =
+            Vec::from_iter(holder.map(|row| (row.word.clone(), Maker::Given(row.origin.finder))));
         self.local_search.iter_mut().for_each(|local| local.start_over(self.avoided.clone()));
         self.restart(&first_words);
     }

@@ -128,7 +128,7 @@ fn the_papers_mutation_edits_at_exponential_gaps_in_three_equal_ways() {
     let mut outcomes = [0.0f64; 4];
     for _ in 0..100_000 {
         let mut room = [Symbol(0); 80];
-        match mutation.apply(&mut room, 10, random) {
+        match mutation.apply(&mut room, 10, random).map(|(_, length)| length) {
             None => outcomes[3] += 1.0,
             Some(length @ 9..=11) => outcomes[length - 9] += 1.0,
             Some(_) => {}

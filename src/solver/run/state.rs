@@ -8,6 +8,7 @@ use crate::budget::Budget;
 use crate::check::{Claim, Findings};
 use crate::number::{Packed, Wide};
 use crate::problem::{Finder, Origin, Problem, Ranked};
+use crate::search::{Achievements, Maker};
 use crate::solver::heartbeat::Heartbeat;
 use crate::solver::history::{History, Point};
 use crate::solver::islands::{Islands, StartingPoint};
@@ -37,6 +38,8 @@ pub struct SearchState {
     pub starting_point: StartingPoint,
     /// The number of words evaluated by islands that have since been replaced.
     evaluated_before: u64,
+    /// What those islands have achieved since the user last restarted the search.
+    pub achieved_before: Achievements,
 }
 
 impl SearchState {
@@ -57,6 +60,7 @@ impl SearchState {
             history: History::default(),
             starting_point: StartingPoint::default(),
             evaluated_before: 0,
+            achieved_before: Achievements::default(),
         }
     }
 
@@ -67,10 +71,13 @@ impl SearchState {
             .iter()
             .map_while(|(word, origin)| self.leaderboard.weigh_unless(word, *origin, &halt))
             .collect();
-        let unweighed = known[rows.len()..].iter().map(|(word, _)| word.clone());
+        let unweighed =
+            known[rows.len()..].iter().map(|(word, origin)| (word.clone(), Maker::Given(origin.finder)));
         self.starting_point.words.splice(..0, unweighed);
         rows.sort_by(|a, b| a.order(b));
-        self.starting_point.words.splice(..0, rows.iter().map(|row| row.word.clone()));
+        self.starting_point
+            .words
+            .splice(..0, rows.iter().map(|row| (row.word.clone(), Maker::Given(row.origin.finder))));
     }
 
     /// Weighs the empty word if the problem admits it, since no population can hold it.
@@ -90,9 +97,9 @@ impl SearchState {
         self.config.islands() > 0 && self.problem.language.has_nonempty_word()
     }
 
-    /// Takes the islands away, and keeps their count of words.
+    /// Takes the islands away, and keeps their counts.
     pub fn retire_islands(&mut self) -> Option<Islands> {
-        self.evaluated_before = self.evaluated();
+        (self.evaluated_before, self.achieved_before) = (self.evaluated(), self.achievements());
         self.islands.take()
     }
 
@@ -109,6 +116,10 @@ impl SearchState {
     /// Returns the number of words that all islands so far have evaluated.
     pub fn evaluated(&self) -> u64 {
         self.evaluated_before + self.islands.as_ref().map_or(0, Islands::evaluated)
+    }
+
+    pub fn achievements(&self) -> Achievements {
+        self.islands.iter().map(Islands::achievements).fold(self.achieved_before, Achievements::plus)
     }
 
     /// Passes the islands' latest words to the leaderboard and the prover, and adds a point to the history.

@@ -6,9 +6,9 @@ use std::time::Duration;
 use super::Run;
 use crate::automaton::Word;
 use crate::problem::{Finder, Origin, Problem};
-use crate::search::Candidate;
 use crate::search::ga::PARAMETERS;
-use crate::solver::history::{Change, History};
+use crate::search::{Candidate, Maker, Starts};
+use crate::solver::history::Change;
 use crate::solver::islands::{Islands, StartingPoint};
 use crate::solver::leaderboard::Leaderboard;
 use crate::solver::{Config, Shrinking, kind};
@@ -84,7 +84,7 @@ impl Run {
             distinct: as_found_in_generation_zero(islands.distinct_rows()),
             ..StartingPoint::default()
         };
-        self.state.history = History::default();
+        (self.state.history, self.state.achieved_before) = Default::default();
         self.state.budget.clock().set_elapsed(Duration::ZERO);
         self.start_islands();
     }
@@ -126,12 +126,16 @@ impl Run {
 
     /// Puts in the starting point whatever `islands` have found that also holds for `problem`.
     fn carry_over(&mut self, islands: Islands, problem: &Problem) {
+        // How far the starts got says nothing about other words.
+        self.state.achieved_before.starts = Starts::default();
         let fitting =
             |rows: &[Candidate]| rows.iter().filter(|row| problem.admits(&row.word)).cloned().collect();
         self.state.starting_point.distinct = fitting(islands.distinct_rows());
         self.state.starting_point.listed = fitting(islands.shortlist.rows());
-        self.state.starting_point.words =
-            islands.all[0].population().map(|(word, _)| word.to_vec()).collect();
+        self.state.starting_point.words = islands.all[0]
+            .population()
+            .map(|(word, _)| (word.to_vec(), Maker::Given(islands.all[0].recorder.finder)))
+            .collect();
         // The histogram keeps no words, so it cannot drop just those that no longer count.
         let (old, new) = (&self.state.problem.question, &problem.question);
         let excludes_no_more = |old: &Option<String>, new: &Option<String>| new.is_none() || old == new;

@@ -13,7 +13,7 @@ mod walk;
 use super::{Island, Parameter, TRIAL_SLOTS};
 use crate::automaton::Word;
 use crate::number::Wide;
-use crate::search::Region;
+use crate::search::{Maker, Operator, Region};
 use walk::{Scored, Walk};
 
 /// A tally is read as if it had this many more words, so that one early success does not decide the shares.
@@ -99,7 +99,7 @@ impl Island {
             self.random.jump();
             let record = local.walk.step(size, &fitness, &mut random, &mut |words| self.scores(words));
             match record {
-                Some(word) => self.inject(&[word]),
+                Some(word) => self.inject(&[(word, Maker::Kept)]),
                 // A niching island must not stay on one rank for as long as the walk would.
                 None => self.stagnation += u64::from(self.is_niching),
             }
@@ -122,8 +122,10 @@ impl Island {
 
     /// Weighs words in the slots of the children, and returns their scores. It returns none if the search ended first.
     fn scores(&mut self, words: &[Word]) -> Vec<Wide> {
+        for (position, word) in (TRIAL_SLOTS..).zip(words) {
+            self.put(self.free[position], word, Maker::Operator(Operator::LocalSearch));
+        }
         let (slots, evaluated) = (&self.free[TRIAL_SLOTS..][..words.len()], self.recorder.evaluated);
-        slots.iter().zip(words).for_each(|(&slot, word)| self.batch.set(slot, word));
         self.recorder.weigh(&mut self.batch, slots, &mut self.random);
         let objective = &self.recorder.fitness.problem.objective;
         let is_complete = self.recorder.evaluated - evaluated == words.len() as u64;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::{Populations, QuerySearch, SearchKind, start_prover};
 use crate::problem::{QueryProblem, Ranked, Weighed};
+use crate::search::Maker;
 use crate::solver::prover::ProverThread;
 use crate::solver::run::SearchState;
 use crate::solver::shrinking::shrunk;
@@ -50,7 +51,8 @@ impl QuerySearch {
         state.leaderboard.ranking.retain(|row| row.length() < shorter.witness.length());
         state.prover = shorter.problem.as_ref().and_then(|part| start_prover(part, state));
         let word = &shorter.witness.word;
-        state.starting_point.words = vec![word.iter().skip(1).copied().collect(), word.clone()];
+        state.starting_point.words =
+            [word.iter().skip(1).copied().collect(), word.clone()].map(|word| (word, Maker::Kept)).into();
         if self.shorter_words.insert(shorter).searchable().is_none() {
             return Populations::Keep;
         }
