@@ -95,7 +95,10 @@ impl Driver {
             let may_evolve = self.may_evolve();
             match self.wait(phase) {
                 Some(Instruction::Stop) => {
-                    return self.run.stop_reason().unwrap_or(StopReason::Interrupted);
+                    return self
+                        .finished
+                        .or_else(|| self.run.stop_reason())
+                        .unwrap_or(StopReason::Interrupted);
                 }
                 Some(instruction) => self.carry_out(instruction),
                 None if may_evolve && Instant::now() >= self.next_epoch => self.evolve(),

@@ -78,6 +78,7 @@ impl Run {
     pub fn restart(&mut self) {
         self.note("restart", true);
         self.settled();
+        self.state.budget.clock().set_elapsed(Duration::ZERO);
         let Some(islands) = self.state.retire_islands() else { return };
         self.state.starting_point = StartingPoint {
             restarts: self.state.starting_point.restarts + 1,
@@ -85,7 +86,6 @@ impl Run {
             ..StartingPoint::default()
         };
         (self.state.history, self.state.achieved_before) = Default::default();
-        self.state.budget.clock().set_elapsed(Duration::ZERO);
         self.start_islands();
     }
 
