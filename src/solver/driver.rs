@@ -110,7 +110,7 @@ impl Driver {
     /// Records whether a live search has finished. One that has been given more to do runs again.
     fn set_finished(&mut self, reason: Option<StopReason>) {
         if reason.is_some() && reason != self.finished {
-            self.run.settled();
+            self.run.settle_findings();
         }
         self.finished = reason;
         self.run.state.budget.clock().set_finished(reason.is_some());

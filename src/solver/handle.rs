@@ -1,7 +1,7 @@
 //! The handle to a running search, which the screen, `solve` and the library all use.
 //!
 //! An `Instruction` goes in through `RunningSearch::send`. That checks it, records what it changes in `Controls`, and
-//! queues it for the driver, which carries it out between two generations. `Snapshot`s come out.
+//! queues it for the driver, which carries it out between two runs of generations. `Snapshot`s come out.
 
 use std::sync::{Arc, Mutex, Weak};
 use std::thread::JoinHandle;
@@ -42,8 +42,9 @@ pub enum Instruction {
     Stop,
 }
 
-/// What has been asked of a search: whether it is paused, its settings and its problem. Only `RunningSearch::send`
-/// changes them. A front end reads them here, and so never shows a value that a slow generation has yet to take up.
+/// What has been asked of a search: whether it is paused, its settings and its problem. `RunningSearch::send` changes
+/// them, and the end of the search lifts the pause. A front end reads them here, so that a second key builds on the
+/// first even while a slow generation has yet to take that up.
 pub struct Controls {
     /// The clock of this budget knows whether the search is paused.
     budget: Budget,

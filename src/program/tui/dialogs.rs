@@ -172,8 +172,10 @@ impl App {
             (None, KeyCode::Enter, _) => typed = Some(TextField::default()),
             (None, KeyCode::Char(first @ ('0'..='9' | '.')), _) => typed = Some(TextField::new(first.into())),
             (None, _, Some(Action::AnyLength)) => effect = self.perform(Action::AnyLength),
-            (None, KeyCode::Char('d'), _) => effect = self.set_parameters(self.usual_parameters()),
-            (None, KeyCode::Char('P'), _) => effect = self.set_parameters(Parameters::of(Preset::Paper)),
+            (None, KeyCode::Char('d'), _) => effect = self.asking_for_parameters(self.usual_parameters()),
+            (None, KeyCode::Char('P'), _) => {
+                effect = self.asking_for_parameters(Parameters::of(Preset::Paper))
+            }
             (None, _, Some(Action::Parameters)) => return None,
             (None, _, Some(Action::Move(motion))) => row = motion.apply(row, PARAMETERS.len() + 1, PAGE),
             (None, _, Some(Action::Sideways(steps) | Action::Mutation(steps))) => {
@@ -212,19 +214,19 @@ impl App {
             .parse(text)
             .inspect_err(|reason| self.notify(Tone::Bad, format!("{} {reason}", description.flag)))
             .ok()?;
-        self.set_parameters(self.config().parameters.with(description.parameter, value))
+        self.asking_for_parameters(self.config().parameters.with(description.parameter, value))
     }
 
     /// Moves `parameter` up by `steps` of its own step size, or down if `steps` is negative.
     pub(super) fn step_parameter(&mut self, parameter: Parameter, steps: i32) -> Option<Effect> {
         let parameters = self.config().parameters;
-        self.set_parameters(
+        self.asking_for_parameters(
             parameters.with(parameter, parameter.describe().stepped(parameters.get(parameter), steps)),
         )
     }
 
     /// Asks the search to adopt `parameters`. The screen's loop tells the user if they do not suit the problem.
-    fn set_parameters(&self, parameters: Parameters) -> Option<Effect> {
+    fn asking_for_parameters(&self, parameters: Parameters) -> Option<Effect> {
         Some(Effect::Solver(self.controls.changing(|config| config.parameters = parameters)))
     }
 

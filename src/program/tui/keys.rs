@@ -20,7 +20,7 @@ pub enum Motion {
 pub enum Action {
     Pause,
     Step,
-    /// Changes the mutation probability by this many steps.
+    /// Changes the mutation probability by this many steps, or in the parameters dialog the selected value.
     Mutation(i32),
     Faster,
     Slower,

@@ -81,7 +81,7 @@ impl Run {
     }
 
     /// Returns the findings with every candidate that matters weighed exactly, and whether the time sufficed for that.
-    pub fn settled(&mut self) -> (Findings, bool) {
+    pub fn settle_findings(&mut self) -> (Findings, bool) {
         let mut findings = self.findings();
         let is_complete = self.state.settle(&mut findings.claim);
         if findings.claim.ranking().best().is_none() {
@@ -99,7 +99,7 @@ impl Run {
 
     /// Builds the result. `stop` is `None` if the search goes on.
     pub fn outcome(&mut self, stop: Option<StopReason>) -> Outcome {
-        let (mut findings, is_complete) = self.settled();
+        let (mut findings, is_complete) = self.settle_findings();
         let (state, islands) = (&self.state, self.state.islands.as_ref());
         findings.claim = state.shown(findings.claim);
         // The last words that were weighed may have refuted the proof or the witness that ended the search.

@@ -77,7 +77,7 @@ impl Run {
     /// Starts new populations on new random streams, and resets the clock and the history. The best words are kept.
     pub fn restart(&mut self) {
         self.note("restart", true);
-        self.settled();
+        self.settle_findings();
         self.state.budget.clock().set_elapsed(Duration::ZERO);
         let Some(islands) = self.state.retire_islands() else { return };
         self.state.starting_point = StartingPoint {
@@ -104,7 +104,7 @@ impl Run {
                 self.note(name, now);
             }
         }
-        let (findings, _) = self.settled();
+        let (findings, _) = self.settle_findings();
         let fitting = findings.claim.ranking().rows().iter().filter(|row| problem.admits(&row.word));
         // The prover's words stay out of the populations, so that the user can watch the GA find them by itself.
         let (searched, others): (Vec<_>, Vec<_>) = fitting.partition(|row| row.origin.generation.is_some());
