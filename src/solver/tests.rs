@@ -151,7 +151,7 @@ fn a_changed_question_keeps_the_words_that_qualify_and_marks_the_history() {
         solver.tell(Instruction::SetWords(problem.clone()));
         let after = wait_for(&solver, |snapshot| Arc::ptr_eq(&snapshot.problem, &problem));
         let [old, new] = [&before, &after].map(|snapshot| snapshot.detail.as_ref().unwrap());
-        assert_eq!((problem.lengths.max, &new.history.marks[..]), (100, &[5][..]));
+        assert_eq!((problem.lengths.max, new.history.marks[0].generation), (100, 5));
         assert_eq!(new.history.points[0].generation, 0);
         assert_eq!(new.observed.words() >= old.observed.words(), keeps_histogram);
         // New words may push the last of the old ones off the list.

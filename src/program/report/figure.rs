@@ -170,7 +170,7 @@ fn draw_course(page: &Page, outcome: &Outcome) -> Option<()> {
         plot.stroke(vec![plot.at(0.0, up), plot.at(1.0, up)], pen)?;
         legend.push((format!("{} {}", level.name, approximate(level.weight, 4)), pen));
     }
-    for across in history.marks.iter().map(|&generation| (generation as f64 / span).min(1.0)) {
+    for across in history.marks.iter().map(|mark| (mark.generation as f64 / span).min(1.0)) {
         plot.stroke(vec![plot.at(across, 0.0), plot.at(across, 1.0)], CHANGE_PEN)?;
     }
     legend.extend((!history.marks.is_empty()).then(|| ("change".into(), CHANGE_PEN)));

@@ -21,13 +21,11 @@ fn as_found_in_generation_zero(candidates: &[Candidate]) -> Vec<Candidate> {
 }
 
 impl Run {
-    /// Records a change for the result document, and marks its generation in the history.
+    /// Records a change for the result document, and marks it in the history.
     fn note(&mut self, name: &'static str, value: impl Into<serde_json::Value>) {
-        let generation = self.state.generation();
-        self.changes.push(Change { generation, name, value: value.into() });
-        if self.state.history.marks.last() != Some(&generation) {
-            self.state.history.marks.push(generation);
-        }
+        let change = Change { generation: self.state.generation(), name: name.into(), value: value.into() };
+        self.state.history.marks.push(change.clone());
+        self.changes.push(change);
     }
 
     /// Puts the parameters and the choice of a distinct list that `config` has in force.

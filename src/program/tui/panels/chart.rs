@@ -54,7 +54,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     for &(row, _, tone) in &levels {
         put(buffer, plot, (0, row), &"╌".repeat(columns), look.style(tone));
     }
-    for &generation in &history.marks {
+    for generation in history.marks.iter().map(|mark| mark.generation) {
         let column = cell_at(generation as f64 / span, columns);
         (0..rows).for_each(|row| put(buffer, plot, (column, row), "┊", look.style(Tone::Faint)));
         put(buffer, axis, (column, 0), "┴", look.style(Tone::Faint));
