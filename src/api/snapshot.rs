@@ -78,7 +78,7 @@ impl Snapshot {
     /// The best words so far, whoever found them, best first. There are at most [`Search::top`](crate::Search::top).
     pub fn leaderboard(&self) -> Vec<Leader> {
         let problem = &self.problem;
-        let leaders = self.leaders().into_iter().take(self.config.top).map(|row| Leader {
+        let leaders = self.leaders().iter().take(self.config.top).map(|row| Leader {
             word: problem.alphabet().spell(&problem.with_prefix(&row.word)),
             weight: problem.objective.reported_near(row.weight).to_f64(),
             found_by: row.origin.finder.name(),

@@ -72,6 +72,7 @@ impl Heartbeat {
         // A distinct list waits for the generation's end, since the new words may be near-copies.
         snapshot.leaderboard.extend(unlisted.into_iter().filter(|_| !snapshot.findings.claim.is_thinned()));
         Row::sort(&mut snapshot.leaderboard, &snapshot.problem);
+        snapshot.leaders.take();
         if is_paused() {
             self.send(Snapshot { phase: Phase::Paused, ..snapshot.clone() });
             while is_paused() {

@@ -40,19 +40,22 @@ pub struct Row {
     pub word: Word,
     /// The word's weight in the problem's series.
     pub weight: Wide,
-    /// Whether `weight` was rounded from the exact weight. Otherwise it is the search's approximation.
-    pub is_exact: bool,
+    /// The exact weighing from which `weight` was rounded. Without one, that is the search's approximation.
+    pub exact: Option<Arc<Weighed>>,
     /// For a distance, the weights in the model and in the other automaton, once they are known.
     pub sides: Option<[Wide; 2]>,
     pub origin: Origin,
+    /// Whether the populations have found the word by themselves, before or after its finder.
+    pub is_reached: bool,
 }
 
-impl From<&Weighed> for Row {
-    fn from(row: &Weighed) -> Self {
+impl From<&Arc<Weighed>> for Row {
+    fn from(row: &Arc<Weighed>) -> Self {
         Self {
             word: row.word.clone(),
             weight: Wide::of_rational(&row.weight),
-            is_exact: true,
+            exact: Some(row.clone()),
+            is_reached: false,
             sides: row.sides.as_ref().map(|sides| sides.each_ref().map(Wide::of_rational)),
             origin: row.origin,
         }
@@ -61,11 +64,33 @@ impl From<&Weighed> for Row {
 
 impl From<&Candidate> for Row {
     fn from(Candidate { word, weight, origin, .. }: &Candidate) -> Self {
-        Self { word: word.clone(), weight: weight.unpack(), is_exact: false, sides: None, origin: *origin }
+        Self {
+            word: word.clone(),
+            weight: weight.unpack(),
+            exact: None,
+            is_reached: origin.finder.is_population(),
+            sides: None,
+            origin: *origin,
+        }
     }
 }
 
 impl Row {
+    /// Merges `others` into the exactly ordered `ranked`. Both are best first. A word that is not weighed exactly goes
+    /// before one that is only if it leads by more than its possible error.
+    pub fn merged(ranked: Vec<Self>, others: impl Iterator<Item = Self>, problem: &Problem) -> Vec<Self> {
+        let fitness = |row: &Self| problem.objective.fitness(row.weight.into()).unpack();
+        let leads =
+            |other: &Self, row: &Self| fitness(other) - other.weight.abs() * RELATIVE_ERROR > fitness(row);
+        let (mut others, mut rows) = (others.peekable(), Vec::new());
+        for row in ranked {
+            rows.extend(std::iter::from_fn(|| others.next_if(|other| leads(other, &row))));
+            rows.push(row);
+        }
+        rows.extend(others);
+        rows
+    }
+
     /// Puts the best rows first.
     pub fn sort(rows: &mut [Self], problem: &Problem) {
         let key = |row: &Self| problem.objective.fitness(Packed::from(row.weight)).key();
@@ -205,7 +230,8 @@ impl Leaderboard {
             rows.push(match is_exact {
                 true => Row {
                     origin: candidate.origin,
-                    ..Row::from(&*self.weigh(&candidate.word, candidate.origin))
+                    is_reached: candidate.origin.finder.is_population(),
+                    ..Row::from(&self.weigh(&candidate.word, candidate.origin))
                 },
                 false => Row::from(candidate),
             });

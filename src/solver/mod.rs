@@ -9,6 +9,7 @@ mod driver;
 mod handle;
 mod heartbeat;
 mod history;
+mod idle;
 mod inspect;
 mod islands;
 mod kind;

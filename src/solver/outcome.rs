@@ -9,10 +9,12 @@ use super::{Config, Sample, Shrinking, StopReason};
 use crate::check::{Findings, Pump};
 use crate::number::Wide;
 use crate::problem::Problem;
+use crate::search::Achievements;
 use crate::search::ga::Parameters;
 use crate::strategy::quick_pump;
 
 /// The result of a search, so far or in the end.
+#[derive(Clone)]
 pub struct Outcome {
     pub problem: Arc<Problem>,
     /// The configuration, with the parameters that were last in force.
@@ -32,7 +34,8 @@ pub struct Outcome {
     /// How the search weighed its words, if one ran.
     pub evaluator: Option<String>,
     pub history: History,
-    pub observed: Sample,
+    pub achievements: Achievements,
+    pub observed: Arc<Sample>,
     /// The weight, in the problem's series, of the best word that the populations have met.
     pub searched_best: Option<Wide>,
     /// Whether the time ran out before every word that may belong in the ranking was weighed exactly.

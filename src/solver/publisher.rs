@@ -7,10 +7,11 @@ use std::time::{Duration, Instant};
 use rand::SeedableRng;
 
 use super::heartbeat::Heartbeat;
+use super::idle::LastProgress;
 use super::islands::Islands;
 use super::leaderboard::Row;
 use super::run::Run;
-use super::snapshot::{Detail, Phase, Population, Proving, Sample, Snapshot};
+use super::snapshot::{Detail, Idle, Phase, Population, Proving, Sample, Snapshot};
 use super::{Mode, Pace};
 use crate::budget::Budget;
 use crate::number::Packed;
@@ -48,17 +49,26 @@ pub struct Publisher {
     /// The weights of random words, drawn once `wants_baseline` is set.
     baseline: Option<Arc<Sample>>,
     pub wants_baseline: bool,
+    progress: LastProgress,
 }
 
 impl Publisher {
     pub fn new(heartbeat: Arc<Heartbeat>) -> Self {
-        Self { heartbeat, recent: VecDeque::new(), observed: None, baseline: None, wants_baseline: false }
+        Self {
+            heartbeat,
+            recent: VecDeque::new(),
+            observed: None,
+            baseline: None,
+            wants_baseline: false,
+            progress: LastProgress::default(),
+        }
     }
 
     /// Discards the statistics, which is needed when the search starts over or the problem changes.
     pub fn forget(&mut self) {
         (self.observed, self.baseline) = (None, None);
         self.recent.clear();
+        self.progress = LastProgress::default();
     }
 
     /// Sends a snapshot of `run`, in the place of any that is still unread.
@@ -102,9 +112,15 @@ impl Publisher {
         let mut findings = run.findings();
         let open_task = run.open_task(&findings.claim.verdict());
         findings.claim = run.state.shown(findings.claim);
-        let leaderboard = leaderboard
-            .unwrap_or_else(|| findings.claim.ranking().rows().iter().map(|row| Row::from(&**row)).collect());
-        Snapshot {
+        let leaderboard =
+            leaderboard.unwrap_or_else(|| findings.claim.ranking().rows().iter().map(Row::from).collect());
+        let detail = run.state.islands.as_ref().map(|islands| self.detail(run, islands, is_flat_out));
+        let so_far = (run.state.config.mode == Mode::Live).then(|| {
+            let observed = detail.as_ref().map(|detail| detail.observed.clone()).unwrap_or_default();
+            let stop = if let Phase::Finished(reason) = phase { Some(reason) } else { None };
+            Arc::new(run.outcome_of(findings.clone(), observed, stop))
+        });
+        let snapshot = Snapshot {
             problem: run.state.problem.clone(),
             config: run.state.config.clone(),
             phase,
@@ -116,11 +132,15 @@ impl Publisher {
             open_task,
             leaderboard,
             shrunk: run.shrunk_rows(),
-            known: OnceLock::new(),
+            leaders: OnceLock::new(),
+            idle: Idle::default(),
+            earlier_parameters: run.earlier_parameters.clone(),
+            so_far,
             findings,
             fresh_from: (then.generation + 1).min(generation).max(1),
-            detail: run.state.islands.as_ref().map(|islands| self.detail(run, islands, is_flat_out)),
-        }
+            detail,
+        };
+        Snapshot { idle: self.progress.idle_at(&snapshot), ..snapshot }
     }
 
     /// Builds the part of a snapshot that is about the populations.
@@ -150,7 +170,7 @@ impl Publisher {
             population: Population::of(islands),
             by_length: (0..=run.state.problem.lengths.max).map(best_of).collect(),
             stagnation: islands.all[0].stagnation,
-            restarts: islands.all.iter().map(|island| island.restarts).sum(),
+            achievements: run.state.achievements(),
         }
     }
 }

@@ -4,15 +4,18 @@ use std::cmp::Reverse;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use ahash::HashMap;
+
 use super::history::History;
 use super::islands::Islands;
-use super::leaderboard::{RELATIVE_ERROR, Row};
-use super::{Config, OpenTask};
+use super::leaderboard::Row;
+use super::{Config, OpenTask, Outcome};
 use crate::automaton::Word;
 use crate::check::Findings;
 use crate::number::{Packed, Wide};
-use crate::problem::Problem;
-use crate::search::Observed;
+use crate::problem::{Problem, Weighed};
+use crate::search::ga::Parameters;
+use crate::search::{Achievements, Observed};
 
 /// The most individuals that a snapshot shows.
 const SHOWN_INDIVIDUALS: usize = 400;
@@ -88,42 +91,54 @@ pub struct Snapshot {
     pub(crate) fresh_from: u64,
     /// The statistics of the populations, once there are any.
     pub(crate) detail: Option<Detail>,
-    pub(super) known: OnceLock<Vec<Row>>,
+    /// How long the search has gone without progress.
+    pub(crate) idle: Idle,
+    /// The parameters that the user has since replaced, the latest first.
+    pub(crate) earlier_parameters: Vec<Parameters>,
+    /// In a live search, the result so far, with no more words than are weighed exactly already. The screen saves and
+    /// exports from it, so that the search need not wait.
+    pub(crate) so_far: Option<Arc<Outcome>>,
+    pub(super) leaders: OnceLock<Vec<Row>>,
+}
+
+/// How long a search has gone without progress.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Idle {
+    /// The generations since the best word was found, by anyone and across restarts.
+    pub generations: u64,
+    /// The time since the gap between that word and the bound last narrowed.
+    pub gap: Duration,
 }
 
 impl Snapshot {
-    /// Returns the best words that are weighed exactly, whoever found them.
-    pub(crate) fn known(&self) -> &[Row] {
-        self.known.get_or_init(|| {
-            self.findings.claim.ranking().rows().iter().map(|row| Row::from(&**row)).collect()
+    /// Returns the best words whoever found them, best first: those of the claim, and the islands' that are not among
+    /// them. The claim's words stand alone once they answer for the shortest word, or if near-copies are left out.
+    pub(crate) fn leaders(&self) -> &[Row] {
+        self.leaders.get_or_init(|| {
+            let claim = &self.findings.claim;
+            let mut searched: HashMap<_, _> = self.leaderboard.iter().map(|row| (&row.word, row)).collect();
+            let known = |row: &Arc<Weighed>| Row {
+                is_reached: searched.remove(&row.word).is_some_and(|searched| searched.is_reached),
+                ..Row::from(row)
+            };
+            let mut rows: Vec<_> = claim.ranking().rows().iter().map(known).collect();
+            if claim.witness_length().is_none() && (!claim.is_thinned() || rows.is_empty()) {
+                let others = self.leaderboard.iter().filter(|row| searched.contains_key(&row.word));
+                rows = Row::merged(rows, others.cloned(), &self.problem);
+            }
+            rows
         })
     }
 
-    /// Returns the best words whoever found them, best first: the known ones, and the islands' that are not among them.
-    /// The known words stand alone once they answer for the shortest word, or if near-copies are left out.
-    pub(crate) fn leaders(&self) -> Vec<Row> {
-        let (claim, mut rows) = (&self.findings.claim, self.known().to_vec());
-        if claim.witness_length().is_none() && (!claim.is_thinned() || rows.is_empty()) {
-            let is_known = |row: &&Row| self.known().iter().any(|known| known.word == row.word);
-            rows.extend(self.leaderboard.iter().filter(|row| !is_known(row)).cloned());
-            Row::sort(&mut rows, &self.problem);
-        }
-        rows
+    /// Returns the best word, whoever found it. It may not be weighed exactly yet.
+    pub(crate) fn best(&self) -> Option<&Row> {
+        self.leaders().first()
     }
 
-    /// Returns the best word, whoever found it. It may not be weighed exactly yet, but an approximate word is preferred
-    /// only if it leads by more than its possible error.
-    pub(crate) fn best(&self) -> Option<Row> {
-        let leader = self
-            .leaderboard
-            .first()
-            .filter(|leader| !leader.is_exact && !self.findings.claim.verdict().is_shortest)
-            .cloned();
-        let fitness = |row: &Row| {
-            row.weight.abs() * (if row.is_exact { RELATIVE_ERROR } else { 0.0 })
-                + self.problem.objective.fitness(row.weight.into()).unpack()
-        };
-        leader.into_iter().chain(self.findings.claim.ranking().best().map(Row::from)).max_by_key(fitness)
+    /// Returns how many of the populations' starts have reached the best weight by themselves, and how many there were.
+    pub(crate) fn starts_at_best(&self) -> Option<(u64, u64)> {
+        let starts = self.detail.as_ref()?.achievements.starts;
+        Some((starts.reaching(self.problem.objective.fitness(self.best()?.weight.into())), starts.count))
     }
 }
 
@@ -140,8 +155,7 @@ pub struct Detail {
     pub by_length: Vec<Option<Wide>>,
     /// The generations since the first island last improved.
     pub stagnation: u64,
-    /// The automatic restarts of all islands together.
-    pub restarts: u64,
+    pub achievements: Achievements,
 }
 
 /// Weights in the problem's series, one for each distinct word or for a fair share of them.

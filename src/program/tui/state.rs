@@ -193,14 +193,14 @@ impl App {
     pub fn rows(&self) -> Vec<&Row> {
         let ranked = self.snapshot.iter().flat_map(|snapshot| match self.listing {
             Listing::Searched => &snapshot.leaderboard,
-            Listing::Known => snapshot.known(),
+            Listing::Known => snapshot.leaders(),
         });
         self.shrunk_rows().iter().chain(ranked).collect()
     }
 
     pub fn selected(&self) -> Option<Row> {
         match self.selection {
-            SelectedWord::Best => self.snapshot.as_ref()?.best(),
+            SelectedWord::Best => self.snapshot.as_ref()?.best().cloned(),
             SelectedWord::Row(row) => self.rows().get(row).copied().cloned(),
         }
     }

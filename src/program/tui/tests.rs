@@ -87,7 +87,8 @@ impl Rig {
     /// Asks for snapshots until every row of the leaderboard is exact, since the solver weighs only a few at a time.
     fn settle(&mut self) {
         let is_distance = self.state.problem.against.is_some();
-        while self.state.rows().iter().any(|row| !row.is_exact || (is_distance && row.sides.is_none())) {
+        while self.state.rows().iter().any(|row| row.exact.is_none() || (is_distance && row.sides.is_none()))
+        {
             self.solver.tell(Instruction::Pause);
             self.receive();
         }

@@ -2,6 +2,7 @@
 //!
 //! A search ends for one of two reasons: no task is open any more, or a budget is spent while one still is.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Run;
@@ -100,8 +101,17 @@ impl Run {
     /// Builds the result. `stop` is `None` if the search goes on.
     pub fn outcome(&mut self, stop: Option<StopReason>) -> Outcome {
         let (mut findings, is_complete) = self.settle_findings();
+        findings.claim = self.state.shown(findings.claim);
+        let observed = self.state.islands.as_ref().map(|islands| Sample::of(&islands.observed));
+        Outcome {
+            is_cut_short: !is_complete,
+            ..self.outcome_of(findings, observed.unwrap_or_default().into(), stop)
+        }
+    }
+
+    /// Builds the result that has these `findings`, and weighs no further word.
+    pub fn outcome_of(&self, findings: Findings, observed: Arc<Sample>, stop: Option<StopReason>) -> Outcome {
         let (state, islands) = (&self.state, self.state.islands.as_ref());
-        findings.claim = state.shown(findings.claim);
         // The last words that were weighed may have refuted the proof or the witness that ended the search.
         let is_withdrawn = matches!(stop, Some(StopReason::Proved | StopReason::Reached))
             && !findings.claim.verdict().is_final;
@@ -109,7 +119,7 @@ impl Run {
             elapsed: state.budget.clock().elapsed(),
             made: Instant::now(),
             due: state.deadline(WRITING_GRACE),
-            is_cut_short: !is_complete,
+            is_cut_short: false,
             findings,
             shrunk: self.shrunk.clone(),
             confirmations: self.kind.confirmations(state),
@@ -124,7 +134,8 @@ impl Run {
             history: state.history.clone(),
             searched_best: islands
                 .and_then(|islands| Some(islands.shortlist.rows().first()?.weight.unpack())),
-            observed: islands.map_or_else(Sample::default, |islands| Sample::of(&islands.observed)),
+            achievements: state.achievements(),
+            observed,
         }
     }
 }

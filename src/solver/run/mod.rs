@@ -8,6 +8,7 @@ mod steering;
 pub use ending::OpenTask;
 pub use state::{SearchState, WEIGHING_GRACE};
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::history::Change;
@@ -16,7 +17,7 @@ use super::kind::{self, Populations, SearchKind};
 use super::prover::ProverThread;
 use super::{Row, Shrinking};
 use crate::check::Findings;
-use crate::problem::Finder;
+use crate::problem::{Finder, Weighed};
 use crate::search::ga::Parameters;
 
 /// The whole state of one search. It advances only when the driver calls it, though its provers run on their own
@@ -28,6 +29,12 @@ pub struct Run {
     shrunk: Vec<Shrinking>,
     initial_parameters: Parameters,
     changes: Vec<Change>,
+    /// The parameters that have been replaced, the latest first.
+    pub earlier_parameters: Vec<Parameters>,
+    /// When the present parameters came into force, by the search's clock, unless they are the first.
+    parameters_since: Option<Duration>,
+    /// The best words that a change of the lengths or patterns has ruled out. They return if it is undone.
+    set_aside: Vec<Arc<Weighed>>,
 }
 
 impl Run {
@@ -38,7 +45,16 @@ impl Run {
         let admitted = config.earlier.iter().filter_map(|word| problem.admitted(word));
         let earlier = admitted.map(|word| (word.to_vec(), Finder::Earlier.into())).collect();
         kind.begin(&mut state, earlier);
-        Self { state, kind, shrunk: Vec::new(), initial_parameters, changes: Vec::new() }
+        Self {
+            state,
+            kind,
+            shrunk: Vec::new(),
+            initial_parameters,
+            changes: Vec::new(),
+            earlier_parameters: Vec::new(),
+            parameters_since: None,
+            set_aside: Vec::new(),
+        }
     }
 
     /// Builds populations from the starting point, unless they exist or the search has none.
@@ -88,10 +104,12 @@ impl Run {
         let SearchState { islands, config, leaderboard, .. } = &mut self.state;
         let islands = islands.as_ref()?;
         let candidates = if config.distinct { islands.distinct_rows() } else { islands.shortlist.rows() };
-        Some(leaderboard.rows(candidates, patience))
+        let mut rows = leaderboard.rows(candidates, patience);
+        rows.iter_mut().for_each(|row| row.is_reached = row.is_reached || islands.has_found_again(&row.word));
+        Some(rows)
     }
 
     pub fn shrunk_rows(&self) -> Vec<Row> {
-        self.shrunk.iter().map(|shrinking| Row::from(&*shrinking.result)).collect()
+        self.shrunk.iter().map(|shrinking| Row::from(&shrinking.result)).collect()
     }
 }

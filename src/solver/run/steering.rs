@@ -6,12 +6,15 @@ use std::time::Duration;
 use super::Run;
 use crate::automaton::Word;
 use crate::problem::{Finder, Origin, Problem};
-use crate::search::ga::PARAMETERS;
+use crate::search::ga::{PARAMETERS, Parameters};
 use crate::search::{Candidate, Maker, Starts};
 use crate::solver::history::Change;
 use crate::solver::islands::{Islands, StartingPoint};
 use crate::solver::leaderboard::Leaderboard;
 use crate::solver::{Config, Shrinking, kind};
+
+/// Parameters count as tried once the search has run with them for this long.
+const LEAST_TIME_IN_FORCE: Duration = Duration::from_secs(1);
 
 /// Returns the candidates as found in generation 0, for a search whose count of generations starts again.
 fn as_found_in_generation_zero(candidates: &[Candidate]) -> Vec<Candidate> {
@@ -39,6 +42,7 @@ impl Run {
             {
                 self.note(row.flag, row.to_json(parameters.get(row.parameter)));
             }
+            self.remember_parameters(before.parameters);
             self.state.islands.iter_mut().for_each(|islands| islands.reconfigure(parameters));
         }
         if before.distinct != config.distinct {
@@ -47,6 +51,15 @@ impl Run {
                 let known = islands.shortlist.rows().to_vec();
                 islands.set_distinct(&config, &known);
             }
+        }
+    }
+
+    /// Keeps parameters that are being replaced, unless the user has only passed through them on the way to others.
+    fn remember_parameters(&mut self, replaced: Parameters) {
+        let now = self.state.budget.clock().elapsed();
+        if self.parameters_since.replace(now).is_none_or(|since| now.abs_diff(since) >= LEAST_TIME_IN_FORCE) {
+            self.earlier_parameters.retain(|earlier| *earlier != replaced);
+            self.earlier_parameters.insert(0, replaced);
         }
     }
 
@@ -103,7 +116,8 @@ impl Run {
             }
         }
         let (findings, _) = self.settle_findings();
-        let fitting = findings.claim.ranking().rows().iter().filter(|row| problem.admits(&row.word));
+        self.set_aside.extend(findings.claim.ranking().rows().iter().cloned());
+        let fitting = self.set_aside.extract_if(.., |row| problem.admits(&row.word));
         // The prover's words stay out of the populations, so that the user can watch the GA find them by itself.
         let (searched, others): (Vec<_>, Vec<_>) = fitting.partition(|row| row.origin.generation.is_some());
         self.state.starting_point.generation = self.state.generation();

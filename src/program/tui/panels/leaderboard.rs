@@ -66,7 +66,7 @@ pub fn wanted_width(problem: &Problem) -> usize {
 /// Returns the text of each column to the right of the word.
 fn cells(row: &Row, problem: &Problem, digits: usize, listing: Listing) -> Vec<String> {
     let weight = approximate(problem.objective.reported_near(row.weight), digits);
-    let mut cells = vec![if row.is_exact { weight } else { format!("≈{weight}") }];
+    let mut cells = vec![if row.exact.is_some() { weight } else { format!("≈{weight}") }];
     if problem.quantity() == Quantity::AbsoluteWeight {
         cells.push(approximate(row.weight, 5));
     } else if problem.quantity() == Quantity::Distance {

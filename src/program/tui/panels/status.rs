@@ -143,10 +143,7 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
         );
     }
     if let Some(detail) = &snapshot.detail {
-        all.extend([
-            named(state, "stagnation", format!("{:<2}", detail.stagnation)),
-            named(state, "restarts", detail.restarts),
-        ]);
+        all.extend([named(state, "stagnation", format!("{:<2}", detail.stagnation))]);
         all.push(named(state, "weighed", compact(snapshot.evaluated as f64)));
     }
     items(buffer, area, all);
