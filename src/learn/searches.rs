@@ -81,6 +81,7 @@ impl Searches<'_> {
         let fitness = QueryLandscape::fitness(
             problem,
             EvaluatorOptions { arithmetic: Arithmetic::Double, block: Some(0) },
+            None,
         );
         let recorder = Recorder::new(fitness, Finder::Ga, RETURNED_WORDS, self.budget.clone());
         let mut island = Island::new(recorder, Parameters::for_queries(), random);

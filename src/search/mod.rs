@@ -19,7 +19,7 @@ pub use beam::Beam;
 pub use cheap_start::CheapStart;
 pub use credit::{Achievements, Maker, Operator, Starts, Tally, is_clearly_above};
 pub use distinct::{DistinctList, NearCopies, Region};
-pub use landscape::{Arithmetic, EvaluatorOptions, Fitness, QueryLandscape, SeriesLandscape};
+pub use landscape::{Arithmetic, EvaluatorOptions, Fitness, QueryLandscape, Quota, SeriesLandscape};
 pub use observed::Observed;
 pub use recorder::Recorder;
 pub use sampler::{Random, Sampler, below, fraction};

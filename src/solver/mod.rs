@@ -22,14 +22,16 @@ mod shrinking;
 mod snapshot;
 #[cfg(test)]
 mod tests;
+mod trials;
 
 pub use config::{Choices, Config, Method, Mode, Pace};
 pub use handle::{Controls, Instruction, RunningSearch};
 pub use history::{Change, History, Point};
 pub use inspect::Inspection;
-pub use kind::{inspect, usual_config};
+pub use kind::{inspect, trial_ground, usual_config};
 pub use leaderboard::Row;
 pub use outcome::Outcome;
 pub use run::OpenTask;
 pub use shrinking::{Shrinking, shrink_on_request};
 pub use snapshot::{Detail, Phase, Sample, Snapshot, StopReason};
+pub use trials::{Comparison, Contender, Difference, TRIAL_QUERIES, TrialGround};

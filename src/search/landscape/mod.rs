@@ -4,7 +4,7 @@
 mod queries;
 mod series;
 
-pub use queries::QueryLandscape;
+pub use queries::{QueryLandscape, Quota};
 pub use series::{Arithmetic, EvaluatorOptions, SeriesLandscape, sparse_word_work};
 
 use std::sync::Arc;

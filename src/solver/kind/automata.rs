@@ -16,7 +16,7 @@ use crate::solver::{Config, Mode, StopReason};
 use crate::strategy;
 
 /// The donors of all islands take at most one part in this many of the memory.
-const DONORS_DIVISOR: usize = 8;
+pub const DONORS_DIVISOR: usize = 8;
 /// The most generations between two looks at the instructions.
 const LONGEST_EPOCH: u64 = 1024;
 

@@ -6,6 +6,8 @@
 mod automata;
 mod queries;
 
+pub use automata::DONORS_DIVISOR;
+
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -14,12 +16,12 @@ use num_rational::BigRational;
 use super::inspect::{Inspection, inspect_automata, inspect_by_asking};
 use super::prover::ProverThread;
 use super::run::SearchState;
-use super::{Config, StopReason};
+use super::{Config, StopReason, TrialGround};
 use crate::automaton::Word;
 use crate::check::{Claim, Findings};
 use crate::problem::{Kind, Origin, Problem, QueryProblem, Weighed};
-use crate::search::Fitness;
 use crate::search::ga::{Island, Parameter, Parameters};
+use crate::search::{EvaluatorOptions, Fitness};
 use crate::setting::{RequestError, Setting, message};
 use automata::AutomataSearch;
 use queries::QuerySearch;
@@ -118,6 +120,14 @@ pub fn usual_config(problem: &Arc<Problem>) -> Config {
             counts_queries: problem.black_boxes().any(|black_box| black_box.options.queries.is_some()),
             ..Config::default()
         },
+    }
+}
+
+/// Prepares trials on `problem`, which takes as long as building the tables of a search.
+pub fn trial_ground(problem: &Arc<Problem>, weighing: EvaluatorOptions) -> TrialGround {
+    match problem.kind() {
+        Kind::Automata(problem) => TrialGround::of_automata(problem, weighing),
+        Kind::Queries(problem) => TrialGround::of_queries(problem, weighing),
     }
 }
 

@@ -136,7 +136,7 @@ impl SearchKind for QuerySearch {
     fn fitness(&mut self, state: &SearchState) -> Arc<Fitness> {
         let searched =
             self.shorter_words.as_ref().and_then(ShorterWords::searchable).unwrap_or(&self.problem);
-        QueryLandscape::fitness(searched.clone(), state.config.weighing)
+        QueryLandscape::fitness(searched.clone(), state.config.weighing, None)
     }
 
     /// A generation may take minutes, so the first island shows its words and heeds a pause between its batches.
