@@ -13,14 +13,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::automaton::Automaton;
-use crate::budget::USUAL_MEMORY;
+use crate::budget::{Budget, USUAL_MEMORY};
 use crate::eval::ExactTable;
-use crate::number::Wide;
+use crate::number::{Packed, Wide};
 use crate::problem::{Lengths, Question, SeriesProblem, Weighed};
 use crate::search::ga::{Parameters, Preset};
 use crate::search::{Arithmetic, EvaluatorOptions};
 use crate::setting::RequestError;
-use crate::solver::{Config, Method, Outcome, RunningSearch, StopReason};
+use crate::solver::{self, Config, Contender, Method, Outcome, RunningSearch, StopReason};
 use results::{Comparison, Distribution, Proof, Rank, TableSpeeds, Variant};
 
 /// The GA's best word is ranked among this many words that the prover shows to be the best.
@@ -207,11 +207,23 @@ impl Bench<'_> {
 
     fn variants(&self) -> Result<Vec<Variant>, RequestError> {
         let reference = self.solve(self.settings.max_length, None, self.prover(1))?;
-        let measure = |(name, parameters)| {
-            let runs = (0..self.settings.runs)
-                .map(|run| self.seconds_to(&reference, Config { parameters, ..self.paper(Method::Ga, run) }));
-            Ok(Variant { name, seconds_to_optimum: runs.collect::<Result<_, RequestError>>()? })
+        let problem = &reference.problem;
+        let target = best(&reference).map_or(Packed::LOWEST, |best| best.score.near.into());
+        let (names, settings): (Vec<_>, Vec<_>) = variants::all().into_iter().unzip();
+        let mut comparison =
+            solver::Comparison::new(settings, target, self.settings.time, self.settings.seed);
+        let ground = solver::trial_ground(problem, EvaluatorOptions::default());
+        for _ in 0..self.settings.runs {
+            comparison.run_round(&ground, &Budget::default());
+        }
+        let variant = |(name, contender): (_, &Contender)| Variant {
+            name,
+            seconds_to_optimum: contender
+                .trials
+                .iter()
+                .map(|trial| trial.is_reached.then_some(trial.cost))
+                .collect(),
         };
-        variants::all().into_iter().map(measure).collect()
+        Ok(names.into_iter().zip(&comparison.contenders).map(variant).collect())
     }
 }
