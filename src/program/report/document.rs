@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::Inputs;
+use super::course_record::CourseRecord;
 use super::numbers::{BOUND_DIGITS, bound_text};
 use super::shard::{ShardRecord, verdict_on_whole};
 use super::sheet::Sheet;
@@ -68,6 +69,8 @@ pub struct Document {
     /// The parameters of the genetic algorithm at the start, by flag. Later changes are in `changes`.
     parameters: Map<String, Value>,
     changes: Vec<Change>,
+    #[serde(flatten)]
+    course: CourseRecord,
     program: &'static str,
 }
 
@@ -271,6 +274,7 @@ impl Document {
             },
             parameters: parameters(&outcome.initial_parameters),
             changes: outcome.changes.clone(),
+            course: CourseRecord::of(outcome),
             program: concat!("wfamax ", env!("CARGO_PKG_VERSION")),
         }
     }

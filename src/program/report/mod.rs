@@ -4,6 +4,7 @@
 mod advice;
 mod bins;
 mod course;
+mod course_record;
 mod document;
 mod earlier;
 mod figure;

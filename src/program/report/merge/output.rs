@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::{Merge, ShardStatus};
 use crate::check::Answer;
 use crate::program::report::Sheet;
+use crate::program::report::course_record::CourseRecord;
 use crate::program::report::notes::refutation_note;
 use crate::program::report::numbers::{BOUND_DIGITS, bound_text};
 use crate::program::report::table::{WordRow, word_table};
@@ -53,7 +54,9 @@ impl Merge {
             "shards": shard_status,
         });
         if let (Value::Object(fields), Value::Object(changes)) = (&mut document, changes) {
-            fields.retain(|name, _| !["shard", "confirmations"].contains(&name.as_str()));
+            fields.retain(|name, _| {
+                !["shard", "confirmations"].iter().chain(&CourseRecord::FIELDS).any(|own| own == name)
+            });
             fields.extend(changes);
         }
         document["search"]["top"] = self.whole.ranking().capacity().into();
