@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 
 use super::history::{Change, History};
 use super::kind::Confirmation;
-use super::{Config, Sample, Shrinking, StopReason};
+use super::{Config, Row, Sample, Shrinking, StopReason};
 use crate::check::{Findings, Pump};
 use crate::number::Wide;
-use crate::problem::Problem;
+use crate::problem::{Problem, Ranked, Weighed};
 use crate::search::Achievements;
 use crate::search::ga::Parameters;
 use crate::strategy::quick_pump;
@@ -47,6 +47,23 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// Weighs `rows` exactly, and adds them to the claim. Returns them best first, without any that a black box no
+    /// longer answers.
+    pub fn take_in(&mut self, rows: &[Row]) -> Vec<Arc<Weighed>> {
+        let weigh = |row: &Row| match &row.exact {
+            Some(exact) if exact.origin == row.origin => Some(exact.clone()),
+            Some(exact) => Some(Arc::new(Weighed { origin: row.origin, ..Weighed::clone(exact) })),
+            None => self.problem.weigh_unless(row.word.clone(), row.origin, &|| false).map(Arc::new),
+        };
+        let mut weighed: Vec<_> =
+            rows.iter().filter_map(weigh).filter(|row| self.problem.is_answered(&row.word)).collect();
+        weighed.sort_by(|a, b| a.order(b));
+        if !self.findings.claim.is_thinned() {
+            weighed.iter().for_each(|row| _ = self.findings.claim.add_word(row.clone()));
+        }
+        weighed
+    }
+
     /// Returns `elapsed` plus the time that has passed since the outcome was made.
     pub fn elapsed_by_now(&self) -> Duration {
         self.elapsed + self.made.elapsed()

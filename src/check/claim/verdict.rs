@@ -87,6 +87,40 @@ impl Verdict {
 }
 
 impl<R: Ranked> Claim<R> {
+    /// Returns the verdict for a result that lists `rows`, best first, in the place of the ranking. What is proved about a
+    /// rank holds only as far as the two have the same scores.
+    pub fn verdict_on_listing(&self, rows: &[Arc<R>]) -> Verdict {
+        let (verdict, ranked) = (self.verdict(), self.ranking.rows());
+        let agreeing =
+            rows.iter().zip(ranked).take_while(|(row, ranked)| row.score() == ranked.score()).count();
+        let is_same = |count: usize| {
+            rows.len() >= count
+                && rows.iter().zip(ranked).take(count).all(|(row, ranked)| row.order(ranked).is_eq())
+        };
+        let has_witness =
+            rows.first().zip(self.criterion.goal.as_ref()).is_some_and(|(first, goal)| first.score() >= goal);
+        Verdict {
+            status: if agreeing == 0 && verdict.status == Status::Optimal {
+                Status::BestFound
+            } else {
+                verdict.status
+            },
+            proved_ranks: verdict.proved_ranks.min(agreeing),
+            exact_ranks: verdict.exact_ranks.min(agreeing),
+            answer: verdict.answer.map(|answer| {
+                if answer == Answer::Reached && agreeing == 0 && !has_witness {
+                    Answer::Undecided
+                } else {
+                    answer
+                }
+            }),
+            ties: verdict.ties.filter(|_| rows.len() == ranked.len() && is_same(ranked.len())),
+            proved_length: verdict.proved_length.filter(|_| agreeing > 0 || ranked.is_empty()),
+            is_shortest: verdict.is_shortest && is_same(1),
+            ..verdict
+        }
+    }
+
     /// Returns whether the verdict would be final if all other parts of the set had a bound as low as that of `part`.
     pub fn needs_no_more_of(&self, part: &Self) -> bool {
         Self { bound: part.bound, ..self.clone() }.verdict().is_final

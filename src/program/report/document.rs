@@ -14,7 +14,7 @@ use super::sheet::Sheet;
 use super::witness::{Amount, WitnessRecord};
 use crate::api::Pump;
 use crate::automaton::PathLengths;
-use crate::check::{Answer, Bound, LengthBest, Status, Ties};
+use crate::check::{Answer, Bound, LengthBest, Status, Ties, Verdict};
 use crate::format::{Dialect, Format, Input};
 use crate::problem::{Aim, Quantity, Weighed};
 use crate::search::Arithmetic;
@@ -181,6 +181,19 @@ impl Document {
     /// Builds the document. Once the outcome is overdue, further witnesses are left out and `cut_short` is set; the
     /// best word is always written.
     pub fn new(outcome: &Outcome, inputs: &Inputs) -> Self {
+        let claim = &outcome.findings.claim;
+        Self::with_verdict(outcome, inputs, claim.ranking().rows(), verdict_on_whole(claim))
+    }
+
+    /// Builds a document whose witnesses are `rows`, best first. A shard keeps its own, since its bound is about them.
+    pub fn listing(outcome: &Outcome, inputs: &Inputs, rows: &[Arc<Weighed>]) -> Self {
+        if outcome.problem.question.shard.is_some() {
+            return Self::new(outcome, inputs);
+        }
+        Self::with_verdict(outcome, inputs, rows, outcome.findings.claim.verdict_on_listing(rows))
+    }
+
+    fn with_verdict(outcome: &Outcome, inputs: &Inputs, rows: &[Arc<Weighed>], verdict: Verdict) -> Self {
         let Outcome { problem, config, findings, .. } = outcome;
         let source = |role, input: &Input<Source>| InputRecord {
             role,
@@ -195,7 +208,6 @@ impl Document {
             final_state: input.final_state,
         };
         // Writing a long fraction in decimal takes about as long as computing it.
-        let rows = findings.claim.ranking().rows();
         let witness = |(rank, row): (usize, &Arc<Weighed>)| {
             (rank == 0 || !outcome.is_overdue()).then(|| WitnessRecord::new(row, problem, inputs))
         };
@@ -213,7 +225,7 @@ impl Document {
             witness: WitnessRecord::new(result, problem, inputs),
             from: problem.alphabet().spell(&problem.with_prefix(original)),
         };
-        let (claim, verdict) = (&findings.claim, verdict_on_whole(&findings.claim));
+        let claim = &findings.claim;
         Self {
             format: NAME,
             version: VERSION,
@@ -260,7 +272,7 @@ impl Document {
                 .collect(),
             search: SearchRecord {
                 method: config.method,
-                top: config.top,
+                top: config.top.max(rows.len()),
                 distinct: config.distinct,
                 threads: config.threads,
                 time_limit: config.time_limit().map(|limit| limit.as_secs_f64()),
