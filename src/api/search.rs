@@ -14,7 +14,7 @@ use crate::budget::{LEAST_MEMORY, USUAL_MEMORY};
 use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question};
 use crate::search::ga::Preset;
 use crate::setting::Setting;
-use crate::solver::{Choices, Config, Method, Pace, RunningSearch};
+use crate::solver::{Choices, Config, EarlierWord, Method, Pace, RunningSearch};
 use crate::source::Source;
 
 /// A side of a search that has not started. A weigher gets its budget and its checks anew for each search.
@@ -303,7 +303,9 @@ impl Search {
             self.choices.parameters.push(parsed_parameter(name, value)?);
         }
         for text in &self.starting_words {
-            self.config.earlier.push(problem.with_prefix(&parsed_word(&problem, text)?));
+            self.config
+                .earlier
+                .push(EarlierWord::new(problem.with_prefix(&parsed_word(&problem, text)?), None));
         }
         Ok(RunningSearch::start(problem.clone(), self.choices.applied_to(self.config, &problem))?)
     }

@@ -21,7 +21,7 @@ fn check_header(root: &TreeNode) -> Result<(), Fault> {
     {
         return Err(name.fault(match name.text()? {
             "wfamax-result" => {
-                "this is a result, not an automaton; `wfamax solve --from` goes on from it".into()
+                "this is a result, not an automaton; `wfamax RESULT` goes on with its search, and `--from` with its words".into()
             }
             other => format!("the format {} is not `{NAME}`", quoted(other)),
         }));

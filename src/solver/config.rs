@@ -3,11 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::earlier::{EarlierWord, Resumed};
 use super::kind::{check_kind, check_tables, usual_config};
 use super::prover::Prove;
-use crate::automaton::Word;
 use crate::limits;
-use crate::number::Number;
 use crate::problem::{Aim, MaxLength, Problem, Shard};
 use crate::search::EvaluatorOptions;
 use crate::search::ga::{Parameter, Parameters, Preset};
@@ -93,10 +92,10 @@ pub struct Config {
     pub threads: usize,
     /// The relative gap between a bound and a word's score that a proof may leave.
     pub tolerance: f64,
-    /// Words from earlier results, prefix included, from which the search goes on.
-    pub earlier: Vec<Word>,
-    /// The weight that the earlier results gave for each word of `earlier`, in the same order.
-    pub earlier_weights: Vec<Option<Number>>,
+    /// The words from which the search goes on.
+    pub earlier: Vec<EarlierWord>,
+    /// The stored search whose chart and counts this one continues.
+    pub resumed: Option<Arc<Resumed>>,
     /// Whether a budget of queries ends the run, so that it needs no default time limit.
     pub counts_queries: bool,
     /// The function that proves the question. Tests replace it with an unsound one.
@@ -163,7 +162,7 @@ impl Default for Config {
             threads: std::thread::available_parallelism().map_or(1, usize::from).min(limits::THREADS),
             tolerance: 1e-9,
             earlier: Vec::new(),
-            earlier_weights: Vec::new(),
+            resumed: None,
             counts_queries: false,
             prove: crate::strategy::prove,
         }
@@ -259,6 +258,11 @@ impl Config {
         let reason =
             message![" needs the prover, which this method leaves out; use ", Setting::Method.at("auto")];
         if self.has_prover() { Ok(()) } else { Err(setting.refusal(reason)) }
+    }
+
+    /// Returns the generation at which the search starts.
+    pub fn first_generation(&self) -> u64 {
+        self.resumed.as_ref().map_or(0, |resumed| resumed.generation)
     }
 
     /// Whether the history will be drawn, on the screen or in a figure.

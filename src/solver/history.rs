@@ -24,6 +24,11 @@ pub struct Change {
     pub value: serde_json::Value,
 }
 
+impl Change {
+    /// The name of the user's restart, after which the generations count from 0 again.
+    pub const RESTART: &str = "restart";
+}
+
 /// The points of a search's chart, thinned so that there are at most `POINTS`. A point whose best weight differs from
 /// that of the one before it is a *record*, and thinning spares those.
 #[derive(Clone, Debug, Default)]

@@ -72,7 +72,8 @@ impl Islands {
     ) -> Self {
         let is_random = config.method == Method::Random;
         let capacity = SHORTLIST_ROWS.max(config.top + SPARE_ROWS);
-        let mut random = Random::seed_from_u64(config.seed);
+        // A resumed search must not repeat the random choices of its first part.
+        let mut random = Random::seed_from_u64(config.seed ^ config.first_generation().reverse_bits());
         (0..starting_point.restarts).for_each(|_| random.long_jump());
         let parameters = parameters_for(config.method, config.parameters);
         let island = |index| {

@@ -6,6 +6,7 @@
 
 mod config;
 mod driver;
+mod earlier;
 mod handle;
 mod heartbeat;
 mod history;
@@ -25,6 +26,7 @@ mod tests;
 mod trials;
 
 pub use config::{Choices, Config, Method, Mode, Pace};
+pub use earlier::{EarlierWord, Resumed};
 pub use handle::{Controls, Instruction, RunningSearch};
 pub use history::{Change, History, Point};
 pub use inspect::Inspection;

@@ -75,6 +75,8 @@ pub struct Snapshot {
     pub(crate) phase: Phase,
     pub(crate) generation: u64,
     pub(crate) elapsed: Duration,
+    /// The time of the stored search that this one continues.
+    pub(crate) elapsed_before: Duration,
     pub(crate) evaluated: u64,
     /// The rate of evaluation over about the last second.
     pub(crate) words_per_second: f64,

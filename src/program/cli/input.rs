@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::ValueEnum;
 use encoding_rs::Encoding;
 
 use super::output::NamedInput;
 use super::{Failure, console};
 use crate::format::{self, AxisOrder, Dialect, Format, Input, LabelKind, ReadOptions, Side};
+use crate::program::report::ReadFlags;
 use crate::source::Source;
 
 // The options for reading automata, shared by every subcommand that reads one.
@@ -87,6 +89,30 @@ impl InputArgs {
             final_state: None,
             ..self.options()?
         })
+    }
+
+    /// Returns the options that were given, for a result to record. `other_format` is that of the second file.
+    pub fn flags(&self, other_format: Option<Format>) -> ReadFlags {
+        fn name(value: Option<impl ValueEnum>) -> Option<String> {
+            Some(value?.to_possible_value()?.get_name().into())
+        }
+        let single = [
+            ("format", name(self.format)),
+            ("against-format", name(other_format)),
+            ("dialect", name(self.dialect)),
+            ("side", name(self.side)),
+            ("symbols", self.symbols.as_ref().map(|path| path.to_string_lossy().into())),
+            ("labels", name(self.labels)),
+            ("axes", self.axes.map(|axes| axes.to_string())),
+            ("initial-state", self.initial_state.map(|state| state.to_string())),
+            ("final-state", self.final_state.map(|state| state.to_string())),
+            ("encoding", self.encoding.map(|encoding| encoding.name().into())),
+        ];
+        let all = single
+            .into_iter()
+            .map(|(flag, value)| (flag, Vec::from_iter(value)))
+            .chain([("epsilon", self.epsilon.clone())]);
+        all.filter(|(_, values)| !values.is_empty()).map(|(flag, values)| (flag.into(), values)).collect()
     }
 
     /// Fails if an option that only applies to FILE was given. A run with a command in the place of FILE calls this.

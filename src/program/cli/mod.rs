@@ -22,13 +22,17 @@ mod merge;
 mod output;
 mod parameters;
 mod request;
+mod resume;
 mod serve;
 mod solve;
 mod values;
 mod watch;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
+use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::automaton::ModelError;
@@ -37,7 +41,7 @@ use crate::check::Answer;
 use crate::format::{ReadError, WriteError};
 use crate::learn::LearnError;
 use crate::program::flags::with_flags;
-use crate::program::report::{EarlierError, LearnedError, MergeError, SaveError};
+use crate::program::report::{EarlierError, LearnedError, MergeError, SaveError, StoredSearch};
 use crate::setting::RequestError;
 
 /// Find, watch and prove the highest-weight words of a weighted finite automaton
@@ -175,16 +179,61 @@ impl Failure {
     }
 }
 
+fn definition() -> clap::Command {
+    help::arranged(Cli::command())
+}
+
+impl Cli {
+    /// Returns the file and the options of the screen or of `solve`, or `None` for another subcommand.
+    fn search(&mut self) -> Option<(&mut Option<PathBuf>, &mut request::RequestArgs)> {
+        match &mut self.subcommand {
+            None => Some((&mut self.watch.file, &mut self.watch.request)),
+            Some(Subcommand::Solve(solve)) => Some((&mut solve.file, &mut solve.request)),
+            Some(_) => None,
+        }
+    }
+
+    /// Parses the process's arguments. If they name a result in the place of a file, its settings are added to them.
+    fn of_process() -> Result<Self, Failure> {
+        let matches = definition().get_matches();
+        let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        let file = cli.search().and_then(|(file, _)| file.as_deref());
+        let Some(stored) = file.map(StoredSearch::read).transpose()?.flatten() else { return Ok(cli) };
+
+        // The screen has all options of `solve`, under the same ids.
+        let (command, given) = (definition(), matches.subcommand().map_or(&matches, |(_, own)| own));
+        let is_given = |flag: &str| {
+            let argument = command.get_arguments().find(|argument| argument.get_long() == Some(flag));
+            argument.is_some_and(|argument| {
+                given.value_source(argument.get_id().as_str()) == Some(ValueSource::CommandLine)
+            })
+        };
+        let resume::StoredFlags { arguments: flags, file: model, .. } =
+            resume::StoredFlags::new(&stored, &is_given)?;
+        let mut arguments: Vec<_> = std::env::args_os().collect();
+        let first_option = 1 + usize::from(cli.subcommand.is_some());
+        arguments.splice(first_option..first_option, flags.into_iter().map(OsString::from));
+        let reparsed =
+            definition().try_get_matches_from(arguments).and_then(|matches| Self::from_arg_matches(&matches));
+        cli = reparsed.map_err(|error| {
+            let text = error.to_string();
+            let cause = text.lines().next().unwrap_or_default().trim_start_matches("error: ");
+            Failure::Usage(format!("{}: its settings cannot be used: {cause}", stored.path.display()))
+        })?;
+        if let Some((file, request)) = cli.search() {
+            (*file, request.stored) = (model, Some(stored));
+        }
+        Ok(cli)
+    }
+}
+
 /// The `wfamax` program: it reads the process's arguments, and may take over its terminal and signals.
 pub fn run() -> ExitCode {
     // Beyond a limit on file size, a write should fail and be reported, not kill the process.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
-    let definition = || help::arranged(Cli::command());
-    let Cli { subcommand, watch } =
-        Cli::from_arg_matches(&definition().get_matches()).unwrap_or_else(|error| error.exit());
     let done = |result: Result<(), Failure>| result.map(|()| Status::Done);
-    let status = match subcommand {
+    let status = Cli::of_process().and_then(|Cli { subcommand, watch }| match subcommand {
         None => watch::run(watch),
         Some(Subcommand::Solve(arguments)) => solve::run(arguments.file.as_deref(), &arguments.request),
         Some(Subcommand::Merge(arguments)) => merge::run(arguments),
@@ -199,7 +248,7 @@ pub fn run() -> ExitCode {
         Some(Subcommand::Bench(arguments)) => done(bench::run(arguments)),
         Some(Subcommand::Completions { shell }) => done(manual::completions(shell, definition())),
         Some(Subcommand::Man) => done(manual::man(definition())),
-    };
+    });
     blackbox::end_all();
     let status = status.unwrap_or_else(|failure| {
         console::say("error", &failure);

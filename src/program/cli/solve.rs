@@ -20,7 +20,9 @@ const QUIET_START: Duration = Duration::from_millis(150);
 #[derive(clap::Args)]
 pub struct SolveArgs {
     /// The automaton: a path, - for standard input, or example:NAME
-    #[arg(required_unless_present = "command", conflicts_with = "command")]
+    ///
+    /// A result in its place goes on with that search.
+    #[arg(required_unless_present = "command")]
     pub file: Option<PathBuf>,
     #[command(flatten)]
     pub request: RequestArgs,

@@ -15,11 +15,10 @@ use crate::solver::{Config, Mode, Pace};
 pub struct WatchArgs {
     /// The automaton to watch: a path, - for standard input, or example:NAME
     ///
-    /// The default is example:rugged.
-    #[arg(conflicts_with = "command")]
-    file: Option<PathBuf>,
+    /// The default is example:rugged. A result in its place goes on with that search.
+    pub file: Option<PathBuf>,
     #[command(flatten)]
-    request: RequestArgs,
+    pub request: RequestArgs,
     #[command(flatten)]
     screen: ScreenArgs,
 }

@@ -6,17 +6,17 @@ use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::Inputs;
 use super::course_record::CourseRecord;
 use super::numbers::{BOUND_DIGITS, bound_text};
 use super::shard::{ShardRecord, verdict_on_whole};
 use super::sheet::Sheet;
 use super::witness::{Amount, WitnessRecord};
+use super::{Inputs, ReadFlags};
 use crate::api::Pump;
 use crate::automaton::PathLengths;
 use crate::check::{Answer, Bound, LengthBest, Status, Ties, Verdict};
 use crate::format::{Dialect, Format, Input};
-use crate::problem::{Aim, Quantity, Weighed};
+use crate::problem::{Aim, Problem, Quantity, Weighed};
 use crate::search::Arithmetic;
 use crate::search::ga::{PARAMETERS, Parameters};
 use crate::solver::{Change, Method, Outcome, Shrinking, StopReason};
@@ -65,6 +65,7 @@ pub struct Document {
     stop_reason: Option<StopReason>,
     problem: QuestionRecord,
     inputs: Vec<InputRecord>,
+    read_options: ReadFlags,
     search: SearchRecord,
     /// The parameters of the genetic algorithm at the start, by flag. Later changes are in `changes`.
     parameters: Map<String, Value>,
@@ -101,7 +102,7 @@ pub struct LengthRow {
 }
 
 /// The question that was asked. Shards can be merged only if these records are equal.
-#[derive(Serialize, Deserialize, PartialEq)]
+#[derive(Serialize, Deserialize, Clone, PartialEq)]
 pub struct QuestionRecord {
     pub min_length: usize,
     /// The maximum length, or `None` if words may have any length.
@@ -111,11 +112,37 @@ pub struct QuestionRecord {
     pub minimize: bool,
     /// This is left out unless it is true, so that shards still merge with those of a version that lacks it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    absolute: bool,
+    pub absolute: bool,
     pub prefix: String,
     pub threshold: Option<String>,
     pub equals: Option<String>,
     path_lengths: Option<PathLengths>,
+}
+
+impl QuestionRecord {
+    pub fn of(problem: &Problem) -> Self {
+        Self {
+            min_length: problem.lengths.min,
+            max_length: problem.max_length().finite(),
+            matching: problem.question.matching.clone(),
+            not_matching: problem.question.not_matching.clone(),
+            minimize: problem.objective.aim == Aim::Lowest,
+            absolute: problem.quantity() == Quantity::AbsoluteWeight,
+            prefix: problem.alphabet().spell(&problem.prefix),
+            threshold: problem.question.threshold.as_ref().map(ToString::to_string),
+            equals: if let Aim::Nearest(target) = &problem.objective.aim {
+                Some(target.to_string())
+            } else {
+                None
+            },
+            path_lengths: problem.path_lengths(),
+        }
+    }
+
+    /// Whether the two ask the same. Results of some releases do not record the lengths of the paths.
+    pub fn asks_as(&self, other: &Self) -> bool {
+        *self == Self { path_lengths: self.path_lengths, ..other.clone() }
+    }
 }
 
 /// A file or command that the question is about, and how it was read.
@@ -250,22 +277,8 @@ impl Document {
             seconds: outcome.elapsed_by_now().as_secs_f64(),
             seed: config.seed,
             stop_reason: outcome.stop,
-            problem: QuestionRecord {
-                min_length: problem.lengths.min,
-                max_length: problem.max_length().finite(),
-                matching: problem.question.matching.clone(),
-                not_matching: problem.question.not_matching.clone(),
-                minimize: problem.objective.aim == Aim::Lowest,
-                absolute: problem.quantity() == Quantity::AbsoluteWeight,
-                prefix: problem.alphabet().spell(&problem.prefix),
-                threshold: problem.question.threshold.as_ref().map(ToString::to_string),
-                equals: if let Aim::Nearest(target) = &problem.objective.aim {
-                    Some(target.to_string())
-                } else {
-                    None
-                },
-                path_lengths: problem.path_lengths(),
-            },
+            problem: QuestionRecord::of(problem),
+            read_options: inputs.read_options.clone(),
             inputs: [source("model", &inputs.model)]
                 .into_iter()
                 .chain(inputs.against.iter().map(|input| source("against", input)))

@@ -11,9 +11,9 @@ use super::learned::{LearnedError, starting_words};
 use crate::automaton::Word;
 use crate::budget::Budget;
 use crate::format::{AUTOMATON_FORMAT, Input, ReadError, ReadOptions, load_text};
-use crate::number::Number;
-use crate::problem::Problem;
+use crate::problem::{Finder, Origin, Problem};
 use crate::program::flags::with_flags;
+use crate::solver::EarlierWord;
 use crate::source::Source;
 use crate::text::{counted, printable};
 
@@ -52,20 +52,16 @@ struct StoredWitness {
     /// The stored weight. Any JSON is accepted here, since the word is weighed again anyway.
     #[serde(default)]
     exact: serde_json::Value,
+    #[serde(default)]
+    found_by: serde_json::Value,
+    #[serde(default)]
+    generation: serde_json::Value,
 }
 
 /// The hash of one input of a stored result, which shows whether the result came from the same files.
 #[derive(Deserialize)]
 struct StoredInput {
     sha256: String,
-}
-
-/// A word of a stored result that belongs to the present problem.
-pub struct EarlierWord {
-    /// The whole word, with the problem's prefix.
-    pub word: Word,
-    /// The stored weight, if it could be read. It is only shown, and never trusted.
-    pub weight: Option<Number>,
 }
 
 /// Checks the format and version of a result document, and reads as much of it as `T` has fields for.
@@ -82,7 +78,7 @@ pub fn read_result<T: DeserializeOwned>(text: &str, name: &str) -> Result<T, Ear
     serde_json::from_str(text).map_err(invalid)
 }
 
-/// Reads the words of the result at `path` that belong to `problem`. Adds a warning if some words do not belong, or if
+/// Reads the words of the result at `path` that belong to `problem`, with their stored origins. Adds a warning if some words do not belong, or if
 /// the result came from other files. The file may also be an automaton that stands for the problem's command, of which
 /// `top` words are taken.
 pub fn earlier_words(
@@ -116,7 +112,14 @@ pub fn earlier_words(
             .iter()
             .map(|name| problem.alphabet().find(name).ok())
             .collect::<Option<Word>>()?;
-        Some(EarlierWord { word, weight: witness.exact.as_str().and_then(|exact| exact.parse().ok()) })
+        let finder = Finder::ALL.into_iter().find(|finder| witness.found_by == finder.name());
+        let origin =
+            Origin { finder: finder.unwrap_or(Finder::Earlier), generation: witness.generation.as_u64() };
+        Some(EarlierWord {
+            word,
+            weight: witness.exact.as_str().and_then(|exact| exact.parse().ok()),
+            origin,
+        })
     };
     let words: Vec<_> = stored
         .witnesses

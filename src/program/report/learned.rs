@@ -2,7 +2,6 @@
 //! its measured disagreement as a margin on a threshold.
 
 use super::Inputs;
-use super::earlier::EarlierWord;
 use crate::automaton::Word;
 use crate::budget::Budget;
 use crate::check::Unobserved;
@@ -11,6 +10,7 @@ use crate::number::Number;
 use crate::problem::{Aim, Finder, MaxLength, Problem, Question, SeriesProblem};
 use crate::program::flags::with_flags;
 use crate::setting::{RequestError, Setting};
+use crate::solver::EarlierWord;
 use crate::source::Source;
 use crate::strategy::{self, EFFORT, Settings};
 
@@ -68,9 +68,11 @@ pub fn starting_words(
         .and_then(|word| Some(stand_in.weigh(stand_in.admitted(&word)?.into(), Finder::Earlier.into())));
     let best =
         claim.ranking().rows().iter().filter(|row| worst.as_ref().is_none_or(|worst| worst.word != row.word));
-    let words = worst.iter().chain(best.map(|row| &**row)).map(|row| EarlierWord {
-        word: stand_in.with_prefix(&row.word).iter().map(|symbol| renaming[symbol.index()]).collect::<Word>(),
-        weight: Some(stand_in.objective.reported(&row.weight).into()),
+    let words = worst.iter().chain(best.map(|row| &**row)).map(|row| {
+        EarlierWord::new(
+            stand_in.with_prefix(&row.word).iter().map(|symbol| renaming[symbol.index()]).collect::<Word>(),
+            Some(stand_in.objective.reported(&row.weight).into()),
+        )
     });
     Ok(words.filter(|earlier| problem.admitted(&earlier.word).is_some()).collect())
 }

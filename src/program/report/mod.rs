@@ -16,6 +16,7 @@ mod save;
 mod scale;
 mod shard;
 mod sheet;
+mod stored_search;
 mod summary;
 mod table;
 mod verdict;
@@ -33,11 +34,13 @@ pub use save::{SaveError, check_writable, is_plain_file, is_same_file, save};
 pub use scale::{AxisScale, Tick, round_count};
 pub use shard::verdict_on_whole;
 pub use sheet::Sheet;
+pub use stored_search::{StoredInput, StoredSearch, as_argument};
 pub use summary::{attempt_text, claim_text, effort, outcome_text};
 pub use table::table;
 pub use verdict::pump_text;
 pub use witness::{WordRecord, higher};
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use crate::format::Input;
@@ -47,11 +50,16 @@ use crate::solver::Outcome;
 use crate::source::Source;
 use crate::text::quoted;
 
+/// The values of the flags that say how to read files. Only `epsilon` may have several.
+pub type ReadFlags = BTreeMap<String, Vec<String>>;
+
 /// The files and commands that a problem is about.
 #[derive(Clone, Debug)]
 pub struct Inputs {
     pub model: Input<Source>,
     pub against: Option<Input<Source>>,
+    /// The options with which the files were read, by flag.
+    pub read_options: ReadFlags,
 }
 
 impl Inputs {

@@ -131,7 +131,8 @@ mod tests {
         claim.add_word(weigh("a"));
         claim.add_bound(Bound::unverified(claim.words(), Wide::LOWEST));
         claim.add_word(weigh("ab"));
-        let inputs = Inputs { model: example("paths").into(), against: None };
+        let inputs =
+            Inputs { model: example("paths").into(), against: None, read_options: Default::default() };
         assert!(result_notes(&claim, &problem, &inputs)[0].contains("please report it"));
     }
 }

@@ -100,10 +100,16 @@ pub fn prepare(
         // dropped.
         Revision::File(path) => {
             let aim = if asked.aim == Aim::Lowest { asked.aim } else { Aim::Highest };
-            let opened = Inputs {
-                model: Input::load(&path, options).map_err(|error| error.message())?.into(),
-                against: None,
-            };
+            let model: Input<_> = Input::load(&path, options).map_err(|error| error.message())?.into();
+            let mut read_options = inputs.read_options;
+            read_options.retain(|flag, _| {
+                ["format", "dialect", "side", "epsilon", "axes", "encoding"].contains(&flag.as_str())
+            });
+            // For an opened file, the format that the user gave only settles an ambiguity.
+            read_options
+                .entry("format".into())
+                .and_modify(|format| *format = vec![model.format.name().into()]);
+            let opened = Inputs { model, against: None, read_options };
             let has_train = problem.elements.is_some() || opened.model.source.tensor_shape().is_some();
             let lengths = if has_train { opened.usual_lengths().into() } else { asked.lengths };
             (opened, Question { lengths, aim, is_absolute: asked.is_absolute, ..Question::default() })

@@ -198,6 +198,7 @@ impl Runtime {
             Prepared::NewSearch(inputs, problem) => {
                 let mut config = Config {
                     earlier: Vec::new(),
+                    resumed: None,
                     time_spent: Duration::ZERO,
                     starts_paused: state.controls.is_paused(),
                     ..Config::clone(&state.config())

@@ -31,7 +31,11 @@ struct Rig {
 
 impl Rig {
     fn start(model: crate::format::Input, against: Option<&str>, max: usize, method: Method) -> Self {
-        let inputs = Inputs { model: model.into(), against: against.map(|name| example(name).into()) };
+        let inputs = Inputs {
+            model: model.into(),
+            against: against.map(|name| example(name).into()),
+            read_options: Default::default(),
+        };
         let problem = Arc::new(
             inputs
                 .ask(Question { lengths: Lengths { min: 1, max }.into(), ..Question::default() }, usize::MAX)

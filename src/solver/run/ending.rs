@@ -116,7 +116,7 @@ impl Run {
         let is_withdrawn = matches!(stop, Some(StopReason::Proved | StopReason::Reached))
             && !findings.claim.verdict().is_final;
         Outcome {
-            elapsed: state.budget.clock().elapsed(),
+            elapsed: state.elapsed_before + state.budget.clock().elapsed(),
             made: Instant::now(),
             due: state.deadline(WRITING_GRACE),
             is_cut_short: false,

@@ -15,9 +15,9 @@ use super::history::Change;
 use super::islands::Islands;
 use super::kind::{self, Populations, SearchKind};
 use super::prover::ProverThread;
-use super::{Row, Shrinking};
+use super::{EarlierWord, Row, Shrinking};
 use crate::check::Findings;
-use crate::problem::{Finder, Weighed};
+use crate::problem::Weighed;
 use crate::search::ga::Parameters;
 
 /// The whole state of one search. It advances only when the driver calls it, though its provers run on their own
@@ -42,10 +42,13 @@ impl Run {
     pub fn new(mut state: SearchState) -> Self {
         let SearchState { problem, config, .. } = &state;
         let (mut kind, initial_parameters) = (kind::search_for(problem), config.parameters);
-        let admitted = config.earlier.iter().filter_map(|word| problem.admitted(word));
-        let earlier = admitted.map(|word| (word.to_vec(), Finder::Earlier.into())).collect();
+        let admitted =
+            |earlier: &EarlierWord| Some((problem.admitted(&earlier.word)?.to_vec(), earlier.origin));
+        let (earlier, resumed) =
+            (config.earlier.iter().filter_map(admitted).collect(), config.resumed.clone());
+        resumed.iter().for_each(|resumed| state.take_over(resumed));
         kind.begin(&mut state, earlier);
-        Self {
+        let mut run = Self {
             state,
             kind,
             shrunk: Vec::new(),
@@ -54,7 +57,13 @@ impl Run {
             earlier_parameters: Vec::new(),
             parameters_since: None,
             set_aside: Vec::new(),
+        };
+        if let Some(resumed) = resumed {
+            (run.initial_parameters, run.changes) = (resumed.initial_parameters, resumed.changes.clone());
+            run.earlier_parameters = vec![resumed.last_parameters, resumed.initial_parameters];
+            run.note_parameters(resumed.last_parameters);
         }
+        run
     }
 
     /// Builds populations from the starting point, unless they exist or the search has none.

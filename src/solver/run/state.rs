@@ -10,11 +10,11 @@ use crate::number::{Packed, Wide};
 use crate::problem::{Finder, Origin, Problem, Ranked};
 use crate::search::{Achievements, Maker};
 use crate::solver::heartbeat::Heartbeat;
-use crate::solver::history::{History, Point};
+use crate::solver::history::{Change, History, Point};
 use crate::solver::islands::{Islands, StartingPoint};
 use crate::solver::leaderboard::Leaderboard;
 use crate::solver::prover::ProverThread;
-use crate::solver::{Config, Method, Mode};
+use crate::solver::{Config, Method, Mode, Resumed};
 
 /// The most words of the GA that are passed to the prover as hints.
 const HINTS: usize = 10;
@@ -40,6 +40,8 @@ pub struct SearchState {
     evaluated_before: u64,
     /// What those islands have achieved since the user last restarted the search.
     pub achieved_before: Achievements,
+    /// The time of the stored search that this one continues. It counts against no budget.
+    pub elapsed_before: Duration,
 }
 
 impl SearchState {
@@ -60,8 +62,19 @@ impl SearchState {
             history: History::default(),
             starting_point: StartingPoint::default(),
             evaluated_before: 0,
+            elapsed_before: Duration::ZERO,
             achieved_before: Achievements::default(),
         }
+    }
+
+    /// Continues the chart and the counts of a stored search.
+    pub fn take_over(&mut self, resumed: &Resumed) {
+        self.starting_point.generation = resumed.generation;
+        (self.evaluated_before, self.elapsed_before) = (resumed.evaluated, resumed.elapsed);
+        self.achieved_before = resumed.achievements;
+        resumed.points.iter().for_each(|point| self.history.record(*point));
+        let since_restart = resumed.changes.rsplit(|change| change.name == Change::RESTART).next();
+        self.history.marks = since_restart.unwrap_or_default().to_vec();
     }
 
     /// Weighs the `known` words as far as the time allows, and puts them first among the starting words.

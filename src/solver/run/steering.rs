@@ -31,17 +31,20 @@ impl Run {
         self.changes.push(change);
     }
 
+    /// Records each parameter in force that differs from `before`.
+    pub(super) fn note_parameters(&mut self, before: Parameters) {
+        let now = self.state.config.parameters;
+        for row in PARAMETERS.iter().filter(|row| before.get(row.parameter) != now.get(row.parameter)) {
+            self.note(row.flag, row.to_json(now.get(row.parameter)));
+        }
+    }
+
     /// Puts the parameters and the choice of a distinct list that `config` has in force.
     pub fn adopt(&mut self, config: Arc<Config>) {
         let before = std::mem::replace(&mut self.state.config, config.clone());
         let parameters = config.parameters;
         if before.parameters != parameters {
-            for row in PARAMETERS
-                .iter()
-                .filter(|row| before.parameters.get(row.parameter) != parameters.get(row.parameter))
-            {
-                self.note(row.flag, row.to_json(parameters.get(row.parameter)));
-            }
+            self.note_parameters(before.parameters);
             self.remember_parameters(before.parameters);
             self.state.islands.iter_mut().for_each(|islands| islands.reconfigure(parameters));
         }
@@ -87,9 +90,10 @@ impl Run {
 
     /// Starts new populations on new random streams, and resets the clock and the history. The best words are kept.
     pub fn restart(&mut self) {
-        self.note("restart", true);
+        self.note(Change::RESTART, true);
         self.settle_findings();
         self.state.budget.clock().set_elapsed(Duration::ZERO);
+        self.state.elapsed_before = Duration::ZERO;
         let Some(islands) = self.state.retire_islands() else { return };
         self.state.starting_point = StartingPoint {
             restarts: self.state.starting_point.restarts + 1,

@@ -75,6 +75,6 @@ impl RequestArgs {
             _ if model.source.black_box().is_none() => self.network.refuse_command_options()?,
             _ => {}
         }
-        Ok(Inputs { model, against })
+        Ok(Inputs { model, against, read_options: self.input.flags(*against_format) })
     }
 }

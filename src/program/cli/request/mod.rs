@@ -17,11 +17,11 @@ use crate::budget::{Budget, Clock};
 use crate::format::Format;
 use crate::number::Number;
 use crate::problem::{Aim, LengthRange, MaxLength, Problem, Question, Shard};
-use crate::program::report::{self, Inputs};
+use crate::program::report::{self, Inputs, StoredSearch};
 use crate::program::signals;
 use crate::search::ga::Preset;
 use crate::search::{Arithmetic, EvaluatorOptions};
-use crate::solver::{Choices, Config, Method, Mode};
+use crate::solver::{Choices, Config, EarlierWord, Method, Mode};
 
 // The options that define the question: which words count, how they are scored, and what the goal is.
 #[derive(clap::Args)]
@@ -179,6 +179,9 @@ pub struct RequestArgs {
     pub network: CommandArgs,
     #[command(flatten)]
     pub input: InputArgs,
+    // The result that was named in the place of a file. Its settings are among the options already.
+    #[arg(skip)]
+    pub stored: Option<StoredSearch>,
 }
 
 /// A search whose inputs are read and whose options are checked, so that it can start.
@@ -243,6 +246,11 @@ impl RequestArgs {
     /// Checks the output path, reads the inputs and builds the problem. The time that this takes counts against
     /// `--time`. `file` is `None` if the model is a command.
     pub fn prepare(&self, file: Option<&Path>, mode: Mode) -> Result<Request, Failure> {
+        if file.is_some() && self.network.command.is_some() {
+            return Err(Failure::Usage(
+                "--command takes the place of FILE, so the two cannot be used together".into(),
+            ));
+        }
         if self.problem.with_disagreement && mode != Mode::Batch {
             let reason = "--with-disagreement is for `wfamax solve`, since the screen can change the file and the lengths";
             return Err(Failure::Usage(reason.into()));
@@ -280,12 +288,22 @@ impl RequestArgs {
         }
         let mut config = self.config(mode, &problem);
         config.check(&problem)?;
-        for path in &self.search.from {
-            for earlier in report::earlier_words(path, &problem, &inputs, config.top, &budget, &mut notes)? {
-                config.earlier.push(earlier.word);
-                config.earlier_weights.push(earlier.weight);
+        let mut words_of =
+            |path: &Path| report::earlier_words(path, &problem, &inputs, config.top, &budget, &mut notes);
+        let as_earlier = |earlier: EarlierWord| EarlierWord::new(earlier.word, earlier.weight);
+        let mut earlier = Vec::new();
+        if let Some(stored) = &self.stored {
+            earlier = words_of(&stored.path)?;
+            config.resumed = stored.course(&problem, &inputs, config.parameters).map(Arc::new);
+            if config.resumed.is_none() {
+                earlier = earlier.into_iter().map(as_earlier).collect();
             }
         }
+        for path in &self.search.from {
+            earlier.extend(words_of(path)?.into_iter().map(as_earlier));
+        }
+        config.earlier = earlier;
+        config.generations = config.generations.map(|more| more.saturating_add(config.first_generation()));
         config.time_spent = budget.clock().elapsed();
         Ok(Request { inputs, problem, config, notes })
     }

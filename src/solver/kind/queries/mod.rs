@@ -16,7 +16,7 @@ use crate::search::ga::Island;
 use crate::search::{Fitness, QueryLandscape, Shortlist};
 use crate::solver::prover::ProverThread;
 use crate::solver::run::SearchState;
-use crate::solver::{Mode, StopReason};
+use crate::solver::{EarlierWord, Mode, StopReason};
 use crate::strategy::prove_by_queries;
 use shorter::ShorterWords;
 
@@ -218,13 +218,13 @@ impl SearchKind for QuerySearch {
 
     /// A word counts if the black boxes have answered it in this run.
     fn confirmations(&self, state: &SearchState) -> Vec<Confirmation> {
-        let confirm = |(word, weight): (&Word, &Option<Number>)| {
+        let confirm = |EarlierWord { word, weight, .. }: &EarlierWord| {
             let word = self.problem.admitted(word).filter(|word| self.problem.is_answered(word))?;
             Some((
                 self.problem.weigh(word.to_vec(), Finder::Earlier.into()),
                 weight.as_ref().map(Number::to_rational),
             ))
         };
-        state.config.earlier.iter().zip(&state.config.earlier_weights).filter_map(confirm).collect()
+        state.config.earlier.iter().filter_map(confirm).collect()
     }
 }
