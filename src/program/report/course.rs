@@ -1,5 +1,5 @@
 //! The content of a chart of a search's progress: the best and mean weight by generation, and the levels that they
-//! approach. The screen and the SVG figure both draw from it.
+//! approach. The SVG figure draws all of it, and the screen the curves.
 
 use super::scale::AxisScale;
 use crate::check::{Claim, Status};
@@ -65,24 +65,24 @@ impl Course {
             bound: bound.map(|weight| ReferenceLine { name: "bound", weight }),
         }
     }
+}
 
-    /// Returns the first point of `history`, and then one stretch for each column that has points, where `columns`
-    /// columns cover `span` generations. The means are averaged because they fall at every restart, and drawing each
-    /// fall would fill the chart.
-    pub fn curves(&self, history: &History, span: f64, columns: usize) -> Vec<Stretch> {
-        let column_of = |generation: u64| (generation as f64 / span * columns as f64) as usize;
-        let (first, later) = history.points.split_at(history.points.len().min(1));
-        let groups =
-            first.chunks(1).chain(later.chunk_by(|a, b| column_of(a.generation) == column_of(b.generation)));
-        let stretch = |group: &[Point]| {
-            let last = &group[group.len() - 1];
-            let means = group.iter().map(|point| self.scale.position(point.mean));
-            Stretch {
-                generation: last.generation as f64,
-                best: self.scale.position(last.best),
-                mean: means.sum::<f64>() / group.len() as f64,
-            }
-        };
-        groups.map(stretch).collect()
-    }
+/// Returns the first point of `history`, and then one stretch for each column that has points, where `columns`
+/// columns cover `span` generations. The means are averaged because they fall at every restart, and drawing each
+/// fall would fill the chart.
+pub fn curves(history: &History, span: f64, columns: usize, position: impl Fn(Wide) -> f64) -> Vec<Stretch> {
+    let column_of = |generation: u64| (generation as f64 / span * columns as f64) as usize;
+    let (first, later) = history.points.split_at(history.points.len().min(1));
+    let groups =
+        first.chunks(1).chain(later.chunk_by(|a, b| column_of(a.generation) == column_of(b.generation)));
+    let stretch = |group: &[Point]| {
+        let last = &group[group.len() - 1];
+        let means = group.iter().map(|point| position(point.mean));
+        Stretch {
+            generation: last.generation as f64,
+            best: position(last.best),
+            mean: means.sum::<f64>() / group.len() as f64,
+        }
+    };
+    groups.map(stretch).collect()
 }

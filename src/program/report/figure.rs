@@ -9,7 +9,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::bins::Bins;
-use super::course::Course;
+use super::course::{Course, curves};
 use super::numbers::approximate;
 use super::scale::{AxisScale, Tick};
 use crate::number::Wide;
@@ -163,7 +163,7 @@ fn draw_course(page: &Page, outcome: &Outcome) -> Option<()> {
         FigureAxis { title: weight_title(measure, course.scale), ticks: course.scale.ticks(GAPS) },
     )?;
 
-    let mut legend = vec![("best".to_string(), BEST_PEN), ("mean".into(), MEAN_PEN)];
+    let mut legend = vec![("GA's best".to_string(), BEST_PEN), ("mean".into(), MEAN_PEN)];
     for (level, pen) in [(&course.known, KNOWN_PEN), (&course.bound, BOUND_PEN)] {
         let Some(level) = level else { continue };
         let up = course.scale.position(level.weight);
@@ -174,7 +174,7 @@ fn draw_course(page: &Page, outcome: &Outcome) -> Option<()> {
         plot.stroke(vec![plot.at(across, 0.0), plot.at(across, 1.0)], CHANGE_PEN)?;
     }
     legend.extend((!history.marks.is_empty()).then(|| ("change".into(), CHANGE_PEN)));
-    let stretches = course.curves(history, span, COLUMNS);
+    let stretches = curves(history, span, COLUMNS, |weight| course.scale.position(weight));
     let (means, bests): (Vec<_>, Vec<_>) = stretches
         .iter()
         .map(|stretch| {
@@ -216,7 +216,7 @@ fn draw_histogram(page: &Page, outcome: &Outcome, best: Wide) -> Option<()> {
     }
     let across = bins.scale.position(best);
     plot.stroke(vec![plot.at(across, 0.0), plot.at(across, 1.0)], BEST_PEN)?;
-    plot.legend(&[(format!("best {}", approximate(best, 4)), BEST_PEN)])
+    plot.legend(&[(format!("GA's best {}", approximate(best, 4)), BEST_PEN)])
 }
 
 /// Returns the SVG text, or `None` if no population has been weighed.

@@ -23,7 +23,7 @@ mod verdict;
 mod witness;
 
 pub use bins::Bins;
-pub use course::{Course, Stretch};
+pub use course::{Stretch, curves};
 pub use document::{Document, to_json};
 pub use earlier::{EarlierError, earlier_words};
 pub use learned::{LearnedError, threshold_with_disagreement};

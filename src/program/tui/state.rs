@@ -122,6 +122,8 @@ pub struct FrameLayout {
     pub page: usize,
     /// The inspector is scrolled so that this position of the word is at its top.
     pub first_position: usize,
+    /// Whether the line of progress had room to say how many starts reached the best weight. If not, the chart does.
+    pub header_has_starts: bool,
 }
 
 /// Everything that a frame is drawn from.

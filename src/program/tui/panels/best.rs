@@ -11,14 +11,15 @@ use crate::number::Wide;
 use crate::program::report::{approximate, bound_text, pump_text};
 use crate::program::tui::state::{App, ClickTarget, SelectedWord};
 use crate::program::tui::theme::Tone;
+use crate::search::is_clearly_above;
 use crate::solver::{Method, Row, Snapshot};
 
 /// The panel takes this many rows: the word, the state of its proof, and the border.
 pub const HEIGHT: u16 = 4;
 /// A bound is called useless once its relative gap to the best weight reaches this.
 const USELESS_GAP: f64 = 10.0;
-/// Two weights count as equal if their relative difference is at most this.
-const ROUNDING_TOLERANCE: f64 = 1e-12;
+/// A gap counts as closing for this long after it has narrowed.
+const CLOSING_SECONDS: u64 = 3;
 
 /// Returns `|other - weight| / |weight|`, or `None` if `weight` is zero.
 fn relative_gap(weight: Wide, other: Wide) -> Option<f64> {
@@ -27,6 +28,14 @@ fn relative_gap(weight: Wide, other: Wide) -> Option<f64> {
 
 fn percent(share: f64) -> String {
     approximate((100.0 * share).into(), 2) + "%"
+}
+
+/// Says whether the gap is still closing, as a clause to append to it.
+fn gap_trend(snapshot: &Snapshot) -> String {
+    match snapshot.idle.gap.as_secs() {
+        seconds if seconds < CLOSING_SECONDS => ", closing".into(),
+        seconds => format!(", same for {}:{:02}", seconds / 60, seconds % 60),
+    }
 }
 
 /// Describes what is proved about `best`: the answer if there is one, and otherwise how far the proof has come.
@@ -64,9 +73,10 @@ fn proof_status(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
     match claim.weight_bound().zip(bound_text(claim, 5)) {
         Some((bound, text)) => {
             match relative_gap(problem.objective.reported_near(best.weight), Wide::of_rational(&bound)) {
-                Some(gap) if gap < USELESS_GAP => {
-                    (Tone::Warning, format!("gap {} to the bound {text}", percent(gap)))
-                }
+                Some(gap) if gap < USELESS_GAP => (
+                    Tone::Warning,
+                    format!("gap {} to the bound {text}{}", percent(gap), gap_trend(snapshot)),
+                ),
                 _ if snapshot.proving.is_some() => (Tone::Faint, "no useful bound yet".into()),
                 _ => (Tone::Faint, "best found; no useful bound".into()),
             }
@@ -81,13 +91,12 @@ fn proof_status(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
 /// Describes how far the genetic algorithm's best word is from the proved optimum, as a clause to append to the proof's
 /// status. Returns `None` unless the method is `Auto` and the optimum is proved.
 fn search_shortfall(snapshot: &Snapshot, best: &Row, method: Method) -> Option<String> {
-    let leader = snapshot
-        .leaderboard
-        .first()
-        .filter(|_| method == Method::Auto && snapshot.findings.claim.verdict().status == Status::Optimal)?;
-    let [optimum, reached] = [best, leader].map(|row| snapshot.problem.objective.reported_near(row.weight));
+    let is_proved = method == Method::Auto && snapshot.findings.claim.verdict().status == Status::Optimal;
+    let leader = snapshot.leaderboard.iter().find(|row| row.is_reached).filter(|_| is_proved)?;
+    let objective = &snapshot.problem.objective;
+    let [optimum, reached] = [best, leader].map(|row| objective.reported_near(row.weight));
     Some(match relative_gap(optimum, reached) {
-        _ if leader.word == best.word || (optimum - reached).abs() <= optimum.abs() * ROUNDING_TOLERANCE => {
+        _ if !is_clearly_above(objective.fitness(optimum.into()), objective.fitness(reached.into())) => {
             "; the GA has reached it".into()
         }
         Some(gap) if gap < 1.0 => format!("; GA {} short", percent(gap.min(0.99))),

@@ -13,6 +13,7 @@ mod paint;
 mod parameters;
 mod population;
 mod prompt;
+mod shortfall;
 mod status;
 mod word_formatter;
 

@@ -15,15 +15,15 @@ use crate::program::tui::keys::{self, PRIORITY};
 use crate::program::tui::state::{App, ClickTarget, View};
 use crate::program::tui::theme::Tone;
 use crate::search::ga::Parameter;
-use crate::solver::{Method, Pace, Phase, StopReason};
+use crate::solver::{Method, Pace, Phase, Snapshot, StopReason};
 use crate::text::{compact, counted, printable};
 
 /// The program's name and the gaps take this many cells of the title line.
 const TITLE_MARGINS: usize = 12;
 /// The tabs give up their names for at most this many cells of the inputs' names, and as many of the question.
 const LONGEST_TITLE_PART: usize = 40;
-/// From this width on, the line of settings has room for the rarer ones.
-const WIDE_SETTINGS: u16 = 112;
+/// From this width on, the lines of progress and of settings have room for their rarer items.
+const WIDE_LINES: u16 = 112;
 
 /// Summarises the question for the title line, as in "max weight, k = 20".
 fn question(state: &App) -> String {
@@ -106,8 +106,23 @@ fn named(state: &App, name: &str, value: impl ToString) -> Vec<Span<'static>> {
     vec![Span::styled(format!("{name} "), state.look.style(Tone::Faint)), value.to_string().into()]
 }
 
-/// Draws the line with the solver's phase, counters and speed.
-pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
+/// Returns what the screen calls a parameter or another change, given its name in the result.
+pub fn short_name(name: &str) -> &str {
+    match name {
+        "mutation-probability" => "mutation",
+        "max-length" => "k",
+        _ => name,
+    }
+}
+
+/// Says how many of the genetic algorithm's starts have reached the best weight.
+pub fn starts_text(snapshot: &Snapshot) -> Option<String> {
+    let (reached, count) = snapshot.starts_at_best().filter(|_| snapshot.config.method != Method::Random)?;
+    Some(format!("{reached} of {} reached it", counted(count as usize, "start")))
+}
+
+/// Draws the line with the solver's phase, and with how long it has found nothing better.
+pub fn progress(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let look = state.look;
     let Some(snapshot) = &state.snapshot else {
         return items(buffer, area, [vec![Span::styled("Starting", look.strong(Tone::Accent))]]);
@@ -121,56 +136,81 @@ pub fn progress(buffer: &mut Buffer, area: Rect, state: &App) {
         Phase::Finished(StopReason::WeigherFailed) => (Tone::Bad, "The command failed"),
         Phase::Finished(_) => (Tone::Accent, "Finished"),
     };
-    let seconds = snapshot.elapsed.as_secs();
-    let pace =
-        if let Pace::PerSecond(rate) = state.config().pace { format!("{rate}/s") } else { "max".into() };
+    let seconds = (snapshot.elapsed_before + snapshot.elapsed).as_secs();
     let mut all = vec![
         vec![Span::styled(phase, look.strong(tone))],
         vec![format!("Generation {}", snapshot.generation).bold()],
-        vec![
-            format!("{:>5}", compact(snapshot.words_per_second)).into(),
-            Span::styled(" words/s", look.style(Tone::Faint)),
-        ],
         vec![format!("{}:{:02}", seconds / 60, seconds % 60).into()],
-        named(state, "pace", pace),
     ];
-    if let Some(queries) = state.problem.queries() {
-        let budget = state.problem.black_boxes().find_map(|black_box| black_box.options.queries);
-        all[2] = named(
-            state,
-            "queries",
-            budget.map_or(queries.to_string(), |budget| format!("{queries} of {budget}")),
-        );
+    if snapshot.detail.is_some() {
+        let idle = snapshot.idle.generations as usize;
+        all.push(vec![format!("no better word for {}", counted(idle, "generation")).into()]);
+        if width(&all) > area.width.into() {
+            all.remove(2);
+        }
     }
-    if let Some(detail) = &snapshot.detail {
-        all.extend([named(state, "stagnation", format!("{:<2}", detail.stagnation))]);
-        all.push(named(state, "weighed", compact(snapshot.evaluated as f64)));
-    }
+    let starts = starts_text(snapshot).map(|starts| Span::raw(format!("; {starts}")));
+    // The room is judged by the window alone, so that the text does not move between panels as the counts grow.
+    state.layout.header_has_starts = area.width >= WIDE_LINES;
+    all.last_mut()
+        .into_iter()
+        .zip(starts)
+        .filter(|_| area.width >= WIDE_LINES)
+        .for_each(|(last, starts)| last.push(starts));
     items(buffer, area, all);
 }
 
-/// Draws the line with the method's main settings, as many as fit.
+/// Returns the cells that `items` take in a line.
+fn width(items: &[Vec<Span>]) -> usize {
+    items.iter().map(|item| 2 + item.iter().map(Span::width).sum::<usize>()).sum::<usize>().saturating_sub(1)
+}
+
+/// Returns the item for what the search costs: its queries if it asks a command, and else its speed.
+fn effort(state: &App) -> Vec<Span<'static>> {
+    let Some(queries) = state.problem.queries() else {
+        let speed = state.snapshot.as_ref().map_or(0.0, |snapshot| snapshot.words_per_second);
+        return named(state, "words/s", format!("{:<5}", compact(speed)));
+    };
+    let budget = state.problem.black_boxes().find_map(|black_box| black_box.options.queries);
+    named(state, "queries", budget.map_or(queries.to_string(), |budget| format!("{queries} of {budget}")))
+}
+
+/// Draws the line with the effort and the main settings, as many as fit.
 pub fn parameters(buffer: &mut Buffer, area: Rect, state: &App) {
     let config = state.config();
     let parameters = &config.parameters;
     let value =
         |name, parameter: Parameter| named(state, name, parameter.describe().show(parameters.get(parameter)));
     let run = [named(state, "islands", config.islands()), named(state, "seed", config.seed)];
+    let pace = named(
+        state,
+        "pace",
+        if let Pace::PerSecond(rate) = config.pace { format!("{rate}/s") } else { "max".into() },
+    );
     match config.method {
         Method::Exhaustive => {
             return items(
                 buffer,
                 area,
-                [named(state, "method", "exhaustive"), named(state, "threads", config.threads)],
+                [
+                    effort(state),
+                    named(state, "method", "exhaustive"),
+                    named(state, "threads", config.threads),
+                ],
             );
         }
         Method::Random => {
             return items(
                 buffer,
                 area,
-                [named(state, "method", "random"), value("population", Parameter::Population)]
-                    .into_iter()
-                    .chain(run),
+                [
+                    effort(state),
+                    pace,
+                    named(state, "method", "random"),
+                    value("population", Parameter::Population),
+                ]
+                .into_iter()
+                .chain(run),
             );
         }
         Method::Auto | Method::Ga => {}
@@ -182,23 +222,17 @@ pub fn parameters(buffer: &mut Buffer, area: Rect, state: &App) {
         .map_or(0, |detail| detail.stagnation);
     let in_force = parameters.mutation_probability(stagnation);
     let mut mutation = value("mutation", Parameter::MutationProbability);
-    let mut rest =
-        vec![value("population", Parameter::Population), value("restart after", Parameter::RestartAfter)];
+    let mut rest = vec![effort(state), pace, value("population", Parameter::Population)];
     // The mutation item is drawn last, so that no other item moves when the boost is added to it.
     if in_force != parameters.get(Parameter::MutationProbability) {
         let boost = format!(", {} while stagnant", (in_force * 1e6).round() / 1e6);
         mutation.push(Span::styled(boost, state.look.strong(Tone::Warning)));
     }
-    if area.width >= WIDE_SETTINGS {
-        rest.extend([value("beta", Parameter::Beta), value("children", Parameter::ChildrenRate)]);
+    if area.width >= WIDE_LINES {
+        rest.push(value("restart after", Parameter::RestartAfter));
         rest.extend(run);
     }
-    let width = |items: &[Vec<Span>]| {
-        items.iter().map(|item| 2 + item.iter().map(Span::width).sum::<usize>()).sum::<usize>()
-    };
-    while !rest.is_empty()
-        && width(&rest) + width(std::slice::from_ref(&mutation)) > usize::from(area.width) + 1
-    {
+    while !rest.is_empty() && width(&rest) + 1 + width(std::slice::from_ref(&mutation)) > area.width.into() {
         rest.pop();
     }
     items(buffer, area, rest.into_iter().chain([mutation]));
