@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ahash::HashMap;
 
@@ -99,7 +99,7 @@ pub struct Snapshot {
     pub(crate) earlier_parameters: Vec<Parameters>,
     /// In a live search, the result so far, with no more words than are weighed exactly already. The screen saves and
     /// exports from it, so that the search need not wait.
-    pub(crate) so_far: Option<Arc<Outcome>>,
+    pub(super) so_far: Option<Arc<Outcome>>,
     pub(super) leaders: OnceLock<Vec<Row>>,
 }
 
@@ -135,6 +135,12 @@ impl Snapshot {
     /// Returns the best word, whoever found it. It may not be weighed exactly yet.
     pub(crate) fn best(&self) -> Option<&Row> {
         self.leaders().first()
+    }
+
+    /// Returns the result of a live search as of this snapshot.
+    pub(crate) fn result_so_far(&self) -> Option<Outcome> {
+        let elapsed = self.elapsed_before + self.elapsed;
+        Some(Outcome { elapsed, made: Instant::now(), ..Outcome::clone(self.so_far.as_ref()?) })
     }
 
     /// Returns how many of the populations' starts have reached the best weight by themselves, and how many there were.

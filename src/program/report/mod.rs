@@ -84,6 +84,15 @@ fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 
+/// Returns why an export must not be called `path`, if its extension promises a format that none has.
+pub fn misleading_name(path: &Path) -> Option<String> {
+    const OTHER_FORMATS: &str = "bmp doc docx eps gif htm html jpeg jpg md npy npz ods parquet pdf pkl png ps tex tif tiff tsv webp xls xml zip";
+    let extension = OTHER_FORMATS.split(' ').find(|extension| has_extension(path, extension))?;
+    Some(format!(
+        "wfamax writes no .{extension}; choose .json, .csv or .xlsx for the words, or .svg for the charts"
+    ))
+}
+
 /// Writes CSV or a workbook if the file's extension says so, and else JSON.
 pub fn export(document: &impl serde::Serialize, sheet: &Sheet, path: &Path) -> Result<(), SaveError> {
     let content = if has_extension(path, "csv") {

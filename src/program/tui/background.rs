@@ -11,7 +11,7 @@ use crate::format::{Input, ReadOptions};
 use crate::problem::{Aim, Lengths, Problem, Question};
 use crate::program::report::{self, Document, Inputs};
 use crate::setting::Message;
-use crate::solver::Outcome;
+use crate::solver::{Outcome, Row};
 use crate::text::counted;
 
 /// A piece of background work. The event that it returns is sent to the screen's loop.
@@ -26,9 +26,9 @@ pub enum Backlog {
     RunNewest,
 }
 
-/// A thread that runs jobs one at a time. It ends once every clone of `jobs` is dropped and the queue is empty.
+/// A thread that runs jobs one at a time. It ends once the worker is dropped and the queue is empty.
 pub struct Worker {
-    pub jobs: Sender<Job>,
+    jobs: Sender<Job>,
     thread: JoinHandle<()>,
 }
 
@@ -55,16 +55,20 @@ impl Worker {
     }
 }
 
-/// Writes `outcome` to `path`, as a figure, a table or JSON according to the extension, and returns an
-/// `Event::Exported` with the message for the user.
-pub fn export(outcome: &Outcome, inputs: &Inputs, path: &Path) -> Event {
+/// Writes the result with the words `rows` to `path`, as a figure, a table or JSON according to the extension. Returns
+/// an `Event::Exported` with the message for the user.
+pub fn export(mut outcome: Outcome, rows: &[Row], inputs: &Inputs, path: &Path) -> Event {
     if report::is_figure(path) {
         let done = |()| format!("Saved the chart and the histogram to {}", path.display());
         return Event::Exported(
-            report::export_figure(outcome, path).map(done).map_err(|error| error.to_string()),
+            report::export_figure(&outcome, path).map(done).map_err(|error| error.to_string()),
         );
     }
-    let document = Document::new(outcome, inputs);
+    let words = outcome.take_in(rows);
+    if words.is_empty() {
+        return Event::Exported(Err("there is no word with an exact weight yet".into()));
+    }
+    let document = Document::listing(&outcome, inputs, &words);
     let note =
         report::spreadsheet_note(&document.sheet(), path).map_or(String::new(), |note| format!("; {note}"));
     let done = |()| {

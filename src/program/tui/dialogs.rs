@@ -12,11 +12,14 @@ use super::theme::Tone;
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
 use crate::limits;
 use crate::problem::MaxLength;
+use crate::program::report;
 use crate::search::ga::{PARAMETERS, Parameter, Parameters, Preset};
 use crate::solver::Instruction;
 
 /// PgUp and PgDn move by this many rows in the help and in the parameters.
 const PAGE: usize = 8;
+/// They change the number of words to export by this many.
+const COUNT_PAGE: isize = 10;
 
 /// Returns the first of `wfamax-result.json`, `wfamax-result-2.json`, … that the working directory does not hold.
 pub fn free_file_name() -> String {
@@ -33,21 +36,40 @@ fn expand_home(text: &str) -> PathBuf {
         .map_or_else(|| text.into(), |(rest, home)| home.join(rest))
 }
 
-/// Extends `text` to the longest common prefix of the paths that start with it. Returns `None` if there are none.
-fn complete_path(text: &str) -> Option<String> {
+/// Returns the names in the folder of `text` that start with the rest of it, in order, and the text of that folder.
+fn paths_starting_with(text: &str) -> (&str, Vec<String>) {
     let (folder, start) = text.split_at(text.rfind('/').map_or(0, |slash| slash + 1));
     let entries =
-        std::fs::read_dir(expand_home(if folder.is_empty() { "." } else { folder })).ok()?.flatten();
-    let names = entries.filter_map(|entry| {
+        std::fs::read_dir(expand_home(if folder.is_empty() { "." } else { folder })).into_iter().flatten();
+    let names = entries.flatten().filter_map(|entry| {
         Some(entry.file_name().into_string().ok()? + if entry.path().is_dir() { "/" } else { "" })
     });
-    let common = names.filter(|name| name.starts_with(start)).reduce(|common, name| {
+    // As in a shell, hidden files are offered only after their dot.
+    let fits = |name: &String| name.starts_with(start) && !(start.is_empty() && name.starts_with('.'));
+    let mut names: Vec<_> =
+        names.filter(fits).map(|name| name.replace(crate::text::is_unprintable, "")).collect();
+    names.sort();
+    (folder, names)
+}
+
+fn common_start(names: &[String]) -> Option<String> {
+    names.iter().cloned().reduce(|common, name| {
         common.chars().zip(name.chars()).take_while(|(a, b)| a == b).map(|(same, _)| same).collect()
-    });
-    Some(format!("{folder}{}", common?.replace(crate::text::is_unprintable, "")))
+    })
+}
+
+fn export_prompt(path: &Path) -> Dialog {
+    Dialog::Prompt(PromptKind::Export, TextField::new(path.to_string_lossy().into()))
 }
 
 impl App {
+    /// Shows why what the user asked for has failed. If that was the text of a dialog, and no key has come since, the
+    /// dialog opens again with it.
+    pub fn refuse_submitted(&mut self, reason: impl ToString) {
+        self.notify(Tone::Bad, reason);
+        self.dialog = self.submitted.take().or(self.dialog.take());
+    }
+
     /// Handles a key while `dialog` is open. The caller has taken the dialog out of the state, so it closes unless it
     /// is put back.
     pub(super) fn press_in_dialog(&mut self, dialog: Dialog, key: KeyEvent) -> Option<Effect> {
@@ -70,13 +92,11 @@ impl App {
             (Dialog::Parameters { row, typed }, _) => return self.press_in_parameters(row, typed, key),
             (Dialog::Prompt(kind, field), _) => return self.press_in_prompt(kind, field, key),
             (Dialog::Overwrite(path), _) => match key.code {
-                KeyCode::Char('y' | 'Y') => return Some(Effect::Export(path)),
-                KeyCode::Char('n' | 'N') => {
-                    self.dialog = Some(Dialog::Prompt(
-                        PromptKind::Export,
-                        TextField::new(path.to_string_lossy().into()),
-                    ))
+                KeyCode::Char('y' | 'Y') => {
+                    self.submitted = Some(export_prompt(&path));
+                    return Some(Effect::Export(path));
                 }
+                KeyCode::Char('n' | 'N') => self.dialog = Some(export_prompt(&path)),
                 _ => self.dialog = Some(Dialog::Overwrite(path)),
             },
         }
@@ -97,14 +117,20 @@ impl App {
 
     /// Handles a key in a prompt. Enter submits the text, and a key with no meaning for this `kind` edits it.
     fn press_in_prompt(&mut self, kind: PromptKind, mut field: TextField, key: KeyEvent) -> Option<Effect> {
+        if key.code == KeyCode::Enter {
+            self.submitted = Some(Dialog::Prompt(kind, field.clone()));
+        }
         match (kind, key.code) {
             (PromptKind::Export, KeyCode::Enter) if !field.text.trim().is_empty() => {
                 let path = expand_home(field.text.trim());
-                if !path.is_file() {
+                if let Some(reason) = report::misleading_name(&path) {
+                    self.notify(Tone::Bad, reason);
+                } else if path.is_file() {
+                    self.dialog = Some(Dialog::Overwrite(path));
+                    return None;
+                } else {
                     return Some(Effect::Export(path));
                 }
-                self.dialog = Some(Dialog::Overwrite(path));
-                return None;
             }
             (PromptKind::Open, KeyCode::Enter) if !["", "-"].contains(&field.text.trim()) => {
                 self.notify(Tone::Accent, format!("Opening {}", field.text.trim()));
@@ -137,8 +163,18 @@ impl App {
                 )
             }
             (PromptKind::Export | PromptKind::Open, KeyCode::Tab) => {
-                field = complete_path(&field.text)
-                    .map_or(field, |text| TextField { is_edited: true, ..TextField::new(text) })
+                let (folder, names) = paths_starting_with(&field.text);
+                if let Some(common) = common_start(&names) {
+                    field = TextField { is_edited: true, ..TextField::new(format!("{folder}{common}")) };
+                }
+                self.candidates = if names.len() > 1 { names } else { Vec::new() };
+            }
+            (PromptKind::Export, KeyCode::Up | KeyCode::Down | KeyCode::PageUp | KeyCode::PageDown) => {
+                let step = if matches!(key.code, KeyCode::Up | KeyCode::Down) { 1 } else { COUNT_PAGE };
+                let is_more = matches!(key.code, KeyCode::Up | KeyCode::PageUp);
+                let count =
+                    self.exported_rows().len().saturating_add_signed(if is_more { step } else { -step });
+                self.export_count = count.min(self.ranked_rows().len()).max(1);
             }
             (PromptKind::Open, KeyCode::Up | KeyCode::Down) => {
                 let current = EXAMPLES
@@ -166,7 +202,9 @@ impl App {
         match (&mut typed, key.code, keys::action(key.code)) {
             (Some(field), KeyCode::Enter, _) => {
                 effect = self.set_typed_value(row, field.text.trim());
-                typed = None;
+                // A refusal has left a notice by now, or comes from the search later.
+                self.submitted = Some(Dialog::Parameters { row, typed: typed.clone() });
+                typed = typed.filter(|_| self.notice.is_some());
             }
             (Some(field), ..) => field.press(key),
             (None, KeyCode::Enter, _) => typed = Some(TextField::default()),

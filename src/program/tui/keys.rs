@@ -95,7 +95,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         bind("r", Some("restart"), "restart the search", &[(Char('r'), Action::Restart)]),
         bind("p", Some("parameters"), "set k and all parameters", &[(Char('p'), Action::Parameters)]),
         bind("w", Some("word"), "weigh or inject a word", &[(Char('w'), Action::TypeWord)]),
-        bind("t", Some("top"), "list the best known words", &[(Char('t'), Action::Listing)]),
+        bind("t", Some("GA list"), "list only the GA's words", &[(Char('t'), Action::Listing)]),
         bind("d", Some("distinct"), "leave out near-copies", &[(Char('d'), Action::Distinct)]),
         bind("i", Some("inject"), "inject the best known", &[(Char('i'), Action::InjectBest)]),
         bind("m a", None, "m minimize, a any length", &[(Char('m'), Action::ToggleAim), (Char('a'), Action::AnyLength)]),

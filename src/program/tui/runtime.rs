@@ -116,7 +116,7 @@ impl Runtime {
             match effect {
                 Effect::Solver(instruction) => {
                     if let Err(refusal) = self.solver.send(instruction) {
-                        self.state.notify(Tone::Bad, with_flags(&refusal.message));
+                        self.state.refuse_submitted(with_flags(&refusal.message));
                     }
                 }
                 Effect::Inspect(word) => {
@@ -141,11 +141,13 @@ impl Runtime {
                     });
                 }
                 Effect::Export(path) => {
-                    // The solver's thread only hands over the outcome, so that writing does not hold up the search.
-                    let jobs = self.exporter.jobs.clone();
-                    self.solver.tell(Instruction::Report(Box::new(move |outcome| {
-                        let _ = jobs.send(Box::new(move || background::export(&outcome, &inputs, &path)));
-                    })));
+                    match self.state.snapshot.as_ref().and_then(|snapshot| snapshot.result_so_far()) {
+                        Some(outcome) => {
+                            let rows = self.state.exported_rows().to_vec();
+                            self.exporter.run(move || background::export(outcome, &rows, &inputs, &path));
+                        }
+                        None => self.state.refuse_submitted("The search has no word yet."),
+                    }
                 }
                 Effect::Copy(text) => screen.copy(&text)?,
                 Effect::Mouse(has_mouse) => screen.set_mouse(has_mouse)?,
@@ -191,7 +193,7 @@ impl Runtime {
             Prepared::SameSearch(problem) => {
                 if let Err(error) = self.solver.send(Instruction::SetWords(problem.clone())) {
                     state.max_length = state.problem.lengths.max;
-                    return state.notify(Tone::Bad, with_flags(&error.message));
+                    return state.refuse_submitted(with_flags(&error.message));
                 }
                 (state.max_length, state.problem) = (problem.lengths.max, problem);
             }
@@ -206,7 +208,7 @@ impl Runtime {
                 config.fit_population(problem.lengths.max);
                 let solver = match RunningSearch::start(problem.clone(), config) {
                     Ok(solver) => solver,
-                    Err(error) => return state.notify(Tone::Bad, with_flags(&error.message)),
+                    Err(error) => return state.refuse_submitted(with_flags(&error.message)),
                 };
                 self.solver.tell(Instruction::Stop);
                 state.controls = solver.controls.clone();

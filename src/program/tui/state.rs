@@ -75,9 +75,9 @@ pub enum SelectedWord {
 /// Which words the leaderboard shows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Listing {
-    /// It shows the best words that the running search has found itself.
+    /// It shows the best words that the populations have had.
     Searched,
-    /// It shows the best words from any source, including the prover, as an export would.
+    /// It shows the best words from any source, including the prover.
     Known,
 }
 
@@ -145,6 +145,12 @@ pub struct App {
     pub dialog: Option<Dialog>,
     pub selection: SelectedWord,
     pub listing: Listing,
+    /// An export writes this many of the listed words.
+    pub export_count: usize,
+    /// The prompt whose text is being acted on. It opens again if that fails.
+    pub submitted: Option<Dialog>,
+    /// The paths that the text of a prompt could be completed to, which are shown until the next key.
+    pub candidates: Vec<String>,
     pub histogram: HistogramOptions,
     /// This message is shown below the panels until the next key.
     pub notice: Option<(Tone, String)>,
@@ -167,7 +173,10 @@ impl App {
             view: View::Search,
             dialog: None,
             selection: SelectedWord::Row(0),
-            listing: Listing::Searched,
+            listing: Listing::Known,
+            export_count: 0,
+            submitted: None,
+            candidates: Vec::new(),
             histogram: HistogramOptions::default(),
             notice: None,
             look,
@@ -191,13 +200,23 @@ impl App {
         self.snapshot.as_ref().map_or(&[], |snapshot| &snapshot.shrunk)
     }
 
-    /// Returns the leaderboard's rows: the shrunk words, and then the current listing, best first.
-    pub fn rows(&self) -> Vec<&Row> {
-        let ranked = self.snapshot.iter().flat_map(|snapshot| match self.listing {
+    /// Returns the words of the current listing, best first.
+    pub fn ranked_rows(&self) -> &[Row] {
+        self.snapshot.as_ref().map_or(&[], |snapshot| match self.listing {
             Listing::Searched => &snapshot.leaderboard,
             Listing::Known => snapshot.leaders(),
-        });
-        self.shrunk_rows().iter().chain(ranked).collect()
+        })
+    }
+
+    /// Returns the words that an export writes.
+    pub fn exported_rows(&self) -> &[Row] {
+        let rows = self.ranked_rows();
+        &rows[..self.export_count.min(rows.len())]
+    }
+
+    /// Returns the leaderboard's rows: the shrunk words, and then the current listing, best first.
+    pub fn rows(&self) -> Vec<&Row> {
+        self.shrunk_rows().iter().chain(self.ranked_rows()).collect()
     }
 
     pub fn selected(&self) -> Option<Row> {

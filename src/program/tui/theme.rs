@@ -78,6 +78,15 @@ impl Look {
         self.style(Tone::Warning).add_modifier(Modifier::UNDERLINED)
     }
 
+    /// Returns the style of a word that the genetic algorithm has not reached. It shows without colour too.
+    pub fn dim(self) -> Style {
+        if self.colours == Colours::None {
+            Style::new().add_modifier(Modifier::DIM)
+        } else {
+            self.style(Tone::Faint)
+        }
+    }
+
     /// Returns the style of the selection, which shows without colour.
     pub fn selected(self) -> Style {
         Style::new().add_modifier(Modifier::BOLD | Modifier::REVERSED)

@@ -79,10 +79,10 @@ impl App {
                 "That word has no weight: the queries are spent, or the command has failed.",
             ),
             Event::Exported(Ok(message)) => self.notify(Tone::Good, message),
-            Event::Exported(Err(message)) => self.notify(Tone::Bad, format!("Export failed: {message}")),
+            Event::Exported(Err(message)) => self.refuse_submitted(format!("Export failed: {message}")),
             Event::Prepared(Err(message)) => {
                 self.max_length = self.problem.lengths.max;
-                self.notify(Tone::Bad, message);
+                self.refuse_submitted(message);
             }
             #[cfg(unix)]
             Event::Suspended => return Some(Effect::Suspend(Suspension::Process)),
@@ -100,7 +100,7 @@ impl App {
             KeyCode::Char('l') if is_control => return Some(Effect::Repaint),
             // A terminal that is not yet raw turns Enter into a line feed.
             KeyCode::Char('j') if is_control => return self.press(KeyCode::Enter.into()),
-            _ => self.notice = None,
+            _ => (self.notice, self.submitted, self.candidates) = (None, None, Vec::new()),
         }
         match self.dialog.take() {
             Some(dialog) => self.press_in_dialog(dialog, key),
@@ -151,7 +151,7 @@ impl App {
                 return instruct(self.controls.changing(|config| config.pace = config.pace.slower()));
             }
             Action::Restart => {
-                self.notify(Tone::Accent, "Restarted; the best words so far stay in the export.");
+                self.notify(Tone::Accent, "Restarted; the best words so far stay in the list.");
                 return instruct(Instruction::Restart);
             }
             Action::InjectBest => return self.inject_best(),
@@ -179,6 +179,7 @@ impl App {
             Action::TypeWord => self.dialog = Some(Dialog::Prompt(PromptKind::Word, TextField::default())),
             Action::Open => self.dialog = Some(Dialog::Prompt(PromptKind::Open, TextField::default())),
             Action::Export => {
+                self.export_count = self.config().top;
                 self.dialog =
                     Some(Dialog::Prompt(PromptKind::Export, TextField::new(super::dialogs::free_file_name())))
             }
@@ -280,7 +281,7 @@ impl App {
         }
         self.notify(
             Tone::Good,
-            format!("Shrunk from {before} symbols to {after}; it is listed first, and exported."),
+            format!("Shrunk from {before} symbols to {after}; it is listed first, marked s."),
         );
         self.selection = SelectedWord::Row(0);
         Some(Effect::Solver(Instruction::KeepShrunk(shrinking)))
@@ -292,7 +293,7 @@ impl App {
         self.notify(
             Tone::Accent,
             match distinct {
-                true => "Near-copies are left out, also of the export. The GA now seeks other kinds.",
+                true => "Near-copies are left out. The GA now seeks other kinds.",
                 false => "Near-copies are listed again.",
             },
         );

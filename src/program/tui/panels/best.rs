@@ -123,7 +123,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let Some((snapshot, best)) = snapshot.zip(best) else { return };
     let mut weight = approximate(problem.objective.reported_near(best.weight), 10);
     if problem.against.is_some() && !best.weight.is_zero() {
-        weight += if best.weight.is_negative() { " ▼" } else { " ▲" };
+        weight += if best.weight.is_negative() { " (model lower)" } else { " (model higher)" };
     } else if problem.question.is_absolute && best.weight.is_negative() {
         weight += " (negative)";
     }

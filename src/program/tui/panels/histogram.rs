@@ -57,7 +57,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     let shown = state
         .snapshot
         .as_ref()
-        .and_then(|snapshot| Some((snapshot.detail.as_ref()?, snapshot.leaderboard.first()?.weight)));
+        .and_then(|snapshot| Some((snapshot.detail.as_ref()?, snapshot.best()?.weight)));
     let Some((detail, best)) = shown else {
         let inside = frame(buffer, area, look, "Weights", "");
         return placeholder(buffer, inside, look, super::why_empty(state));

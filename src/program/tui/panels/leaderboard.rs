@@ -1,4 +1,4 @@
-//! The best distinct words that the watched search has found, or the best known from any source.
+//! The best words whoever found them, or those of the genetic algorithm alone.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 use super::paint::{frame, padded, put, row};
 use super::word_formatter::WordFormatter;
 use crate::number::Wide;
-use crate::problem::{Problem, Quantity};
+use crate::problem::{Aim, Problem, Quantity};
 use crate::program::report::approximate;
 use crate::program::tui::state::{App, ClickTarget, Listing, SelectedWord};
 use crate::program::tui::theme::Tone;
@@ -19,13 +19,18 @@ use crate::text::compact;
 /// The border, the markers, the rank, the weight, the length and the generation take this many cells together.
 const FIXED_WIDTH: usize = 28;
 /// For a distance, the two sides' weights and the name of the higher take this many more cells.
-const SIDES_WIDTH: usize = 30;
+const SIDES_WIDTH: usize = 28;
 /// Beside an absolute weight, the signed one takes this many more cells.
 const SIGNED_WIDTH: usize = 11;
 /// A weight is shown to at least this many significant digits.
 const FEWEST_DIGITS: usize = 7;
 /// A panel with room to spare shows a weight to at most this many significant digits.
 const MOST_DIGITS: usize = 10;
+
+/// The difference of two doubles has two right digits if it is more than this share of them.
+const RELIABLE_DIFFERENCE: f64 = 1e-12;
+/// A smaller difference is computed exactly, for weights of fewer bits than this.
+const MOST_EXACT_BITS: u64 = 50_000;
 
 /// A row needs room for this many symbols to tell words apart.
 const FEWEST_SYMBOLS: usize = 10;
@@ -63,10 +68,40 @@ pub fn wanted_width(problem: &Problem) -> usize {
     width_for(problem, MOST_SYMBOLS)
 }
 
-/// Returns the text of each column to the right of the word.
-fn cells(row: &Row, problem: &Problem, digits: usize, listing: Listing) -> Vec<String> {
-    let weight = approximate(problem.objective.reported_near(row.weight), digits);
-    let mut cells = vec![if row.exact.is_some() { weight } else { format!("≈{weight}") }];
+/// Returns how far the score of `row` lies below that of `first`, or `None` if they tie or it is not known.
+fn distance_below(first: &Row, row: &Row) -> Option<Wide> {
+    let [above, below] = [first.exact.as_ref()?, row.exact.as_ref()?].map(|exact| &exact.score);
+    let near = above.near - below.near;
+    if near > above.near.abs() * RELIABLE_DIFFERENCE {
+        return Some(near);
+    }
+    let [above, below] = [&above.exact, &below.exact];
+    let exact = || {
+        Wide::quotient(
+            &(above.numer() * below.denom() - below.numer() * above.denom()),
+            &(above.denom() * below.denom()),
+        )
+    };
+    (above.denom().bits().max(above.numer().bits()) < MOST_EXACT_BITS)
+        .then(exact)
+        .filter(|exact| *exact > Wide::ZERO)
+}
+
+/// Writes the weight of `row`. Where that would look like the weight of `first`, it writes their difference.
+fn weight_cell(row: &Row, first: Option<&Row>, problem: &Problem, digits: usize) -> String {
+    let written = |row: &Row| approximate(problem.objective.reported_near(row.weight), digits);
+    let weight = written(row);
+    match first.filter(|first| written(first) == weight).and_then(|first| distance_below(first, row)) {
+        Some(distance) if problem.objective.aim == Aim::Highest => format!("#1-{}", approximate(distance, 2)),
+        Some(distance) if problem.objective.aim == Aim::Lowest => format!("#1+{}", approximate(distance, 2)),
+        _ if row.exact.is_some() => weight,
+        _ => format!("≈{weight}"),
+    }
+}
+
+/// Returns the text of each column to the right of the word. `first` is the word of rank 1.
+fn cells(row: &Row, first: Option<&Row>, problem: &Problem, digits: usize) -> Vec<String> {
+    let mut cells = vec![weight_cell(row, first, problem, digits)];
     if problem.quantity() == Quantity::AbsoluteWeight {
         cells.push(approximate(row.weight, 5));
     } else if problem.quantity() == Quantity::Distance {
@@ -76,8 +111,8 @@ fn cells(row: &Row, problem: &Problem, digits: usize, listing: Listing) -> Vec<S
         );
         cells.push(
             match row.weight.cmp(&Wide::ZERO) {
-                std::cmp::Ordering::Greater => "▲ model",
-                std::cmp::Ordering::Less => "▼ against",
+                std::cmp::Ordering::Greater => "model",
+                std::cmp::Ordering::Less => "against",
                 std::cmp::Ordering::Equal => "neither",
             }
             .into(),
@@ -88,10 +123,10 @@ fn cells(row: &Row, problem: &Problem, digits: usize, listing: Listing) -> Vec<S
     };
     cells.extend([
         (problem.prefix.len() + row.word.len()).to_string(),
-        match listing {
-            Listing::Searched => row.origin.generation.map_or("-".into(), generation),
-            Listing::Known => row.origin.finder.name().into(),
-        },
+        row.origin
+            .generation
+            .filter(|_| row.origin.finder.is_population())
+            .map_or(row.origin.finder.name().into(), generation),
     ]);
     cells
 }
@@ -109,12 +144,20 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
         .max((selected + 1).saturating_sub(page.max(1)))
         .min(count.saturating_sub(page));
     (state.layout.first_row, state.layout.page) = (first, page);
-    let listing = state.listing;
-    let (title, legend, source) = match listing {
-        Listing::Searched if state.config().distinct => ("Distinct words", "• new  d: all", " gen"),
-        Listing::Known if state.config().distinct => ("Best known distinct words", "✓ proved  t: back", "by"),
-        Listing::Searched => ("Leaderboard", "• new  t: best known", " gen"),
-        Listing::Known => ("Best known words", "✓ proved  t: back", "by"),
+    let (listing, all_rows, shrunk) = (state.listing, state.rows(), state.shrunk_rows().len());
+    let rows = &all_rows[first..count.min(first + page)];
+    let has_population = state.config().islands() > 0;
+    let is_dim = |position: usize| has_population && position >= shrunk && !all_rows[position].is_reached;
+    let title = match (listing, state.config().distinct) {
+        (Listing::Known, false) => "Leaderboard",
+        (Listing::Known, true) => "Distinct words",
+        (Listing::Searched, false) => "The GA's words",
+        (Listing::Searched, true) => "The GA's distinct words",
+    };
+    let legend = match listing {
+        _ if (first..first + rows.len()).any(is_dim) => "dim: not reached by the GA",
+        Listing::Known => "✓ proved  • new",
+        Listing::Searched => "• new  t: back",
     };
     let remark = format!("{legend}  {}-{} of {count}", (first + 1).min(count), count.min(first + page));
     let inside = frame(buffer, area, look, title, &remark);
@@ -122,15 +165,13 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
 
     let digits =
         (FEWEST_DIGITS + usize::from(area.width).saturating_sub(wanted_width(&problem))).min(MOST_DIGITS);
-    let (all_rows, shrunk) = (state.rows(), state.shrunk_rows().len());
-    let rows = &all_rows[first..count.min(first + page)];
     let headings: &[&str] = match problem.quantity() {
-        Quantity::Weight => &["weight", "len", source],
-        Quantity::AbsoluteWeight => &["|weight|", "signed", "len", source],
-        Quantity::Distance => &["distance", "model", "against", "higher", "len", source],
+        Quantity::Weight => &["weight", "len", "found"],
+        Quantity::AbsoluteWeight => &["|weight|", "signed", "len", "found"],
+        Quantity::Distance => &["distance", "model", "against", "higher", "len", "found"],
     };
     let mut table = vec![headings.iter().map(ToString::to_string).collect::<Vec<_>>()];
-    table.extend(rows.iter().map(|row| cells(row, &problem, digits, listing)));
+    table.extend(rows.iter().map(|row| cells(row, state.ranked_rows().first(), &problem, digits)));
     let widths: Vec<_> = (0..headings.len())
         .map(|column| table.iter().map(|cells| cells[column].chars().count()).max().unwrap_or(0))
         .collect();
@@ -153,18 +194,15 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     for (position, (entry, cells)) in (first..).zip(rows.iter().zip(&table[1..])) {
         // A shrunk word has no rank.
         let rank = position.checked_sub(shrunk);
-        let mark = match listing {
-            Listing::Searched => entry
-                .origin
-                .generation
-                .is_some_and(|generation| generation >= snapshot.fresh_from)
-                .then_some("•"),
-            Listing::Known => rank.is_some_and(|rank| rank < proved).then_some("✓"),
-        };
-        let (marker, style) = match (SelectedWord::Row(position) == state.selection, mark) {
-            (true, _) => ("▶", look.selected()),
-            (_, Some(_)) => (" ", look.style(Tone::Good)),
-            _ => (" ", Style::new()),
+        let is_new = entry.is_reached
+            && entry.origin.generation.is_some_and(|generation| generation >= snapshot.fresh_from);
+        let is_proved = listing == Listing::Known && rank.is_some_and(|rank| rank < proved);
+        let mark = if is_proved { Some("✓") } else { is_new.then_some("•") };
+        let (marker, style) = match SelectedWord::Row(position) == state.selection {
+            true => ("▶", if is_dim(position) { look.selected().patch(look.dim()) } else { look.selected() }),
+            false if is_dim(position) => (" ", look.dim()),
+            false if is_new => (" ", look.style(Tone::Good)),
+            false => (" ", Style::new()),
         };
         let offset = position - first + 1;
         put(
@@ -180,7 +218,12 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
             ),
             style,
         );
-        (&lines[position - first]).render(row(word_column, offset), buffer);
+        let word = &lines[position - first];
+        if is_dim(position) {
+            word.to_string().render(row(word_column, offset), buffer);
+        } else {
+            word.render(row(word_column, offset), buffer);
+        }
     }
     let targets = (0..rows.len())
         .map(|offset| (row(inside, offset + 1), ClickTarget::Word(SelectedWord::Row(first + offset))));

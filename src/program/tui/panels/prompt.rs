@@ -8,13 +8,16 @@ use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::inspector::facts;
-use super::paint::{frame, put, shortened};
+use super::paint::{frame, padded, put, shortened};
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
 use crate::problem::{Class, Quantity};
 use crate::program::tui::field::TextField;
 use crate::program::tui::state::{App, PromptKind};
 use crate::program::tui::theme::{Look, Tone};
 use crate::text::{counted, printable};
+
+/// The candidates for completing a path take at most this many lines.
+const MOST_CANDIDATE_ROWS: usize = 10;
 
 fn width(area: Rect) -> u16 {
     if area.width < 100 { area.width } else { 88 }
@@ -79,12 +82,22 @@ fn about_word(state: &App, text: &str, width: usize) -> Vec<(Tone, String)> {
     lines
 }
 
+/// Lays out `names` in columns, in at most `rows` lines of `width` cells. The last line counts any that find no room.
+fn candidate_lines(names: &[String], width: usize, rows: usize) -> Vec<(Tone, String)> {
+    let column = names.iter().map(|name| name.width() + 2).max().unwrap_or(1).min(width).max(1);
+    let per_line = (width / column).max(1);
+    let shown = if names.len() > rows * per_line { (rows - 1) * per_line } else { names.len() };
+    let line = |names: &[String]| (Tone::Accent, names.iter().map(|name| padded(name, column)).collect());
+    let rest = (shown < names.len()).then(|| (Tone::Faint, format!("and {} more", names.len() - shown)));
+    names[..shown].chunks(per_line).map(line).chain(rest).collect()
+}
+
 /// Draws a prompt, scrolled so that the cursor is visible, and returns the cursor's position.
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &App, kind: PromptKind, field: &TextField) -> Position {
-    let (title, remark, lines) = match kind {
+    let (title, remark, mut lines) = match kind {
         PromptKind::Export => (
-            format!("Export the best {}", counted(state.config().top, "word")),
-            "Enter save  Ctrl-U clear  Esc cancel",
+            format!("Export the first {} of the list", counted(state.exported_rows().len(), "word")),
+            "Enter save  ↑↓ more or fewer  Tab complete  Esc cancel",
             vec![(Tone::Faint, "JSON, or a table in .csv or .xlsx; .svg saves the charts.".into())],
         ),
         PromptKind::Word => (
@@ -121,6 +134,10 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App, kind: PromptKind, fiel
             )
         }
     };
+    if !state.candidates.is_empty() {
+        let rows = usize::from(area.height).saturating_sub(4).clamp(1, MOST_CANDIDATE_ROWS);
+        lines = candidate_lines(&state.candidates, usize::from(width(area)).saturating_sub(4), rows);
+    }
     let inside = window(buffer, area, state.look, (&title, remark), lines.len() + 2);
     let room = usize::from(inside.width).saturating_sub(4);
     let before = &field.text[..field.cursor];
