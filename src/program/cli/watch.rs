@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::request::{Request, RequestArgs};
 use super::{Failure, Status, console, solve};
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES, ReadOptions};
-use crate::program::report::claim_text;
+use crate::program::report::{self, claim_text};
 use crate::program::tui::{self, Colours, Departure, Launch, Look};
 use crate::solver::{Config, Mode, Pace};
 
@@ -61,7 +61,7 @@ fn has_terminal() -> bool {
 }
 
 /// Shows a search on the screen, and delivers its result when the user leaves. Without a terminal it runs `solve`.
-pub fn run(WatchArgs { file, request, screen }: WatchArgs) -> Result<Status, Failure> {
+pub fn run(WatchArgs { file, mut request, screen }: WatchArgs) -> Result<Status, Failure> {
     let example = || format!("{EXAMPLE_PREFIX}{}", EXAMPLES[0].name).into();
     let file = file.or_else(|| request.network.command.is_none().then(example));
     if !has_terminal() {
@@ -75,6 +75,7 @@ pub fn run(WatchArgs { file, request, screen }: WatchArgs) -> Result<Status, Fai
         config: Config { pace: screen.pace, starts_paused: screen.paused, ..config },
         notes,
         read_options: ReadOptions { symbols: None, labels: None, ..request.input.other_options(None)? },
+        output: request.output().filter(|path| report::is_plain_file(path)).map(Into::into),
         look: Look { colours: screen.theme.unwrap_or_else(Colours::of_environment), ascii: screen.ascii },
         mouse: !screen.no_mouse,
     };
@@ -91,6 +92,7 @@ pub fn run(WatchArgs { file, request, screen }: WatchArgs) -> Result<Status, Fai
     }
     faults.iter().for_each(|fault| console::say("error", fault));
     request.show_attempts(&outcome.findings, &outcome.problem, 0);
+    request.spare_better_result(&outcome, &inputs);
     let status = match request.deliver(&outcome, &inputs) {
         // The table cannot be printed on a terminal that has closed, but the file of `-o` is already written.
         Err(Failure::Output(_)) if was_signalled => Status::Interrupted,

@@ -41,7 +41,7 @@ pub use verdict::pump_text;
 pub use witness::{WordRecord, higher};
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::format::Input;
 use crate::problem::{Lengths, Problem, Question};
@@ -82,6 +82,22 @@ impl Inputs {
 
 fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+/// Whether the file at `path` holds a better answer to the question of `outcome`.
+pub fn holds_better_result(path: &Path, outcome: &Outcome, inputs: &Inputs) -> bool {
+    StoredSearch::read(path).is_ok_and(|stored| stored.is_some_and(|stored| stored.beats(outcome, inputs)))
+}
+
+/// Returns the first of `name.json`, `name-2.json`, … that does not exist, given the first.
+pub fn free_name(path: &Path) -> PathBuf {
+    let numbered = |number: u64| {
+        let mut name = path.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("-{number}"));
+        path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default())
+    };
+    let mut names = [path.to_owned()].into_iter().chain((2..).map(numbered));
+    names.find(|name| name.symlink_metadata().is_err()).unwrap_or_default()
 }
 
 /// Returns why an export must not be called `path`, if its extension promises a format that none has.

@@ -21,14 +21,6 @@ const PAGE: usize = 8;
 /// They change the number of words to export by this many.
 const COUNT_PAGE: isize = 10;
 
-/// Returns the first of `wfamax-result.json`, `wfamax-result-2.json`, … that the working directory does not hold.
-pub fn free_file_name() -> String {
-    let name = |number| {
-        if number == 1 { "wfamax-result.json".into() } else { format!("wfamax-result-{number}.json") }
-    };
-    (1u64..).map(name).find(|name: &String| Path::new(name).symlink_metadata().is_err()).unwrap_or_default()
-}
-
 /// Replaces a leading `~/` by the home directory, since no shell has expanded what is typed in a prompt.
 fn expand_home(text: &str) -> PathBuf {
     text.strip_prefix("~/")
@@ -58,7 +50,7 @@ fn common_start(names: &[String]) -> Option<String> {
     })
 }
 
-fn export_prompt(path: &Path) -> Dialog {
+pub fn export_prompt(path: &Path) -> Dialog {
     Dialog::Prompt(PromptKind::Export, TextField::new(path.to_string_lossy().into()))
 }
 
@@ -91,6 +83,11 @@ impl App {
             }
             (Dialog::Parameters { row, typed }, _) => return self.press_in_parameters(row, typed, key),
             (Dialog::Prompt(kind, field), _) => return self.press_in_prompt(kind, field, key),
+            (Dialog::OtherAim, _) => match key.code {
+                KeyCode::Char('y' | 'Y') => return self.toggle_aim(),
+                KeyCode::Char('n' | 'N') => {}
+                _ => self.dialog = Some(Dialog::OtherAim),
+            },
             (Dialog::Overwrite(path), _) => match key.code {
                 KeyCode::Char('y' | 'Y') => {
                     self.submitted = Some(export_prompt(&path));

@@ -20,6 +20,8 @@ pub enum Event {
     InspectionFailed,
     /// An export has ended. The message says what was written, or why it was not.
     Exported(Result<String, String>),
+    /// The file of `-o` is up to date, or the message says why not.
+    Saved(Result<(), String>),
     /// The problem for a `Revision` has been built, or the message says why it could not be.
     Prepared(Result<Prepared, String>),
     /// A signal has asked the program to end, or the terminal has closed.
@@ -35,7 +37,7 @@ pub enum Event {
 pub enum Prepared {
     /// The running search goes on with other lengths or patterns.
     SameSearch(Arc<Problem>),
-    /// A new search, on these inputs, replaces the running one.
+    /// A new search, on these inputs, takes the place of the running one.
     NewSearch(Box<Inputs>, Arc<Problem>),
 }
 
@@ -67,6 +69,8 @@ pub enum Effect {
     Inspect(Word),
     Shrink(Word),
     Prepare(Revision),
+    /// Goes back to the search that the user left last.
+    Return,
     Export(PathBuf),
     /// Sends the text to the terminal's clipboard.
     Copy(String),

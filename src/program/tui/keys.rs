@@ -35,6 +35,8 @@ pub enum Action {
     /// Opens the prompt for a pattern. The kind must be `Matching` or `NotMatching`.
     EditPattern(PromptKind),
     Open,
+    /// Goes back to the search that `ToggleAim` or `Open` has left.
+    Return,
     Export,
     Copy,
     /// Deletes symbols from the selected word while it keeps its score, or reaches the goal.
@@ -106,6 +108,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
     ("Files", &[
         bind("e", Some("export"), "export words or a figure", &[(Char('e'), Action::Export)]),
         bind("o", Some("open"), "open a file or an example", &[(Char('o'), Action::Open)]),
+        bind("u", None, "back to the last search", &[(Char('u'), Action::Return)]),
         bind("y", None, "copy the selected word", &[(Char('y'), Action::Copy), (Char('c'), Action::Copy)]),
     ]),
     ("Look", &[
@@ -146,7 +149,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
 
 /// The line of keys shows the bindings with these labels. A narrow window drops them from the end of this list.
 pub const PRIORITY: [&str; 16] =
-    ["q", "?", "space", "e", "+-", "<>", "n", "r", "Tab", "p", "w", "i", "t", "d", "s", "o"];
+    ["q", "?", "space", "e", "+-", "p", "Tab", "n", "<>", "r", "w", "i", "t", "d", "s", "o"];
 
 pub fn bindings() -> impl Iterator<Item = &'static Binding> {
     GROUPS.iter().flat_map(|(_, bindings)| bindings.iter())

@@ -4,6 +4,7 @@
 //! carries those out, and `panels` draws the state. The state touches neither the terminal nor the solver, so tests can
 //! drive it without a terminal.
 
+mod autosave;
 mod background;
 mod dialogs;
 mod event;
@@ -14,6 +15,7 @@ mod keys;
 mod panels;
 mod runtime;
 mod state;
+mod switching;
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -23,6 +25,7 @@ mod update;
 pub use runtime::watch;
 pub use theme::{Colours, Look};
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::format::ReadOptions;
@@ -41,6 +44,8 @@ pub struct Launch {
     pub notes: Vec<String>,
     /// Files that the user opens on the screen are read with these options.
     pub read_options: ReadOptions,
+    /// This regular file is kept up to date with the result.
+    pub output: Option<PathBuf>,
     pub look: Look,
     /// The screen captures the mouse from the start if this is set.
     pub mouse: bool,

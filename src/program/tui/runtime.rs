@@ -2,21 +2,22 @@
 
 use std::io;
 use std::ops::ControlFlow;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, bounded, select};
 
+use super::autosave::Autosave;
 use super::background::{self, Backlog, Worker};
-use super::event::{Effect, Event, Prepared, Suspension};
-use super::state::{App, SelectedWord, View};
+use super::event::{Effect, Event, Suspension};
+use super::state::App;
+use super::switching::LeftSearch;
 use super::terminal::{self, Screen};
 use super::theme::Tone;
 use super::{Departure, Launch, ScreenError, panels};
 use crate::format::ReadOptions;
 use crate::program::flags::with_flags;
-use crate::program::report::{Inputs, claim_text};
-use crate::solver::{Config, Instruction, Phase, RunningSearch, inspect, shrink_on_request};
+use crate::program::report::claim_text;
+use crate::solver::{Instruction, Phase, RunningSearch, inspect, shrink_on_request};
 
 /// The queue holds this many events, and the loop takes at most this many more after the one that wakes it.
 const QUEUED_EVENTS: usize = 4096;
@@ -32,11 +33,14 @@ enum Exit {
 }
 
 /// The screen's state, together with the solver and the workers that carry out its effects.
-struct Runtime {
-    state: App,
-    solver: RunningSearch,
-    /// These searches were replaced by another and told to stop. Their words are printed when the screen ends.
-    replaced: Vec<(RunningSearch, Inputs)>,
+pub struct Runtime {
+    pub state: App,
+    pub solver: RunningSearch,
+    /// The user can return to these searches, of which the last was left last.
+    pub waiting: Vec<LeftSearch>,
+    /// These searches have been told to stop. The words of both kinds are printed when the screen ends.
+    pub stopped: Vec<LeftSearch>,
+    autosave: Option<Autosave>,
     events: Receiver<Event>,
     read_options: ReadOptions,
     inspector: Worker,
@@ -48,7 +52,7 @@ struct Runtime {
 /// Runs the screen until the user quits, a signal arrives or the terminal closes, and then restores the terminal. If
 /// another thread panics, it ends the process.
 pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
-    let Launch { inputs, problem, config, notes, read_options, look, mouse } = launch;
+    let Launch { inputs, problem, config, notes, read_options, output, look, mouse } = launch;
     let solver = RunningSearch::start(problem, config)?;
     let mut state = App::new(inputs, solver.controls.clone(), look, mouse);
     if !notes.is_empty() {
@@ -63,7 +67,9 @@ pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
     let mut runtime = Runtime {
         state,
         solver,
-        replaced: Vec::new(),
+        waiting: Vec::new(),
+        stopped: Vec::new(),
+        autosave: output.map(Autosave::new),
         events,
         read_options,
         inspector,
@@ -97,6 +103,9 @@ impl Runtime {
                     return Ok(exit);
                 }
             }
+            if let Some((autosave, snapshot)) = self.autosave.as_mut().zip(self.state.snapshot.as_ref()) {
+                autosave.consider(snapshot, &self.state.inputs, &self.exporter);
+            }
         }
     }
 
@@ -107,7 +116,11 @@ impl Runtime {
             Event::Panicked => return Ok(ControlFlow::Break(Exit::Panic)),
             Event::Prepared(Ok(prepared)) => {
                 self.switch_problem(prepared);
-                Vec::new()
+                self.state.follow_up()
+            }
+            Event::Saved(_) => {
+                self.autosave.iter_mut().for_each(|autosave| autosave.is_busy = false);
+                self.state.update(event)
             }
             event => self.state.update(event),
         };
@@ -149,6 +162,7 @@ impl Runtime {
                         None => self.state.refuse_submitted("The search has no word yet."),
                     }
                 }
+                Effect::Return => self.return_to_last(),
                 Effect::Copy(text) => screen.copy(&text)?,
                 Effect::Mouse(has_mouse) => screen.set_mouse(has_mouse)?,
                 Effect::Repaint => screen.repaint()?,
@@ -181,65 +195,6 @@ impl Runtime {
         Ok(flow)
     }
 
-    /// Makes a prepared problem the current one, in the running solver or in a new one. If the settings do not suit the
-    /// problem, the search goes on as it was and the user is told why.
-    fn switch_problem(&mut self, prepared: Prepared) {
-        let state = &mut self.state;
-        match prepared {
-            // The search that this problem was prepared for may have been replaced since.
-            Prepared::SameSearch(problem) if !problem.scores_words_as(&state.problem) => {
-                return state.max_length = state.problem.lengths.max;
-            }
-            Prepared::SameSearch(problem) => {
-                if let Err(error) = self.solver.send(Instruction::SetWords(problem.clone())) {
-                    state.max_length = state.problem.lengths.max;
-                    return state.refuse_submitted(with_flags(&error.message));
-                }
-                (state.max_length, state.problem) = (problem.lengths.max, problem);
-            }
-            Prepared::NewSearch(inputs, problem) => {
-                let mut config = Config {
-                    earlier: Vec::new(),
-                    resumed: None,
-                    time_spent: Duration::ZERO,
-                    starts_paused: state.controls.is_paused(),
-                    ..Config::clone(&state.config())
-                };
-                config.fit_population(problem.lengths.max);
-                let solver = match RunningSearch::start(problem.clone(), config) {
-                    Ok(solver) => solver,
-                    Err(error) => return state.refuse_submitted(with_flags(&error.message)),
-                };
-                self.solver.tell(Instruction::Stop);
-                state.controls = solver.controls.clone();
-                self.replaced.push((
-                    std::mem::replace(&mut self.solver, solver),
-                    std::mem::replace(&mut state.inputs, *inputs),
-                ));
-                if state.histogram.has_baseline {
-                    self.solver.tell(Instruction::SampleBaseline);
-                }
-                if state.view == View::Lengths {
-                    self.solver.tell(Instruction::ProveLengths);
-                }
-                let notes = state.inputs.model.notes.join("; ");
-                state.notice = (!notes.is_empty()).then_some((Tone::Warning, notes));
-                state.max_length = problem.lengths.max;
-                state.problem = problem;
-                state.selection = SelectedWord::Row(0);
-            }
-        }
-        (state.snapshot, state.inspection, state.inspecting) = (None, None, None);
-        // A small automaton has its first snapshot almost at once, so a short wait avoids a blank frame.
-        let deadline = Instant::now() + Duration::from_millis(30);
-        while let Ok(snapshot) = self.solver.snapshots.recv_deadline(deadline) {
-            if Arc::ptr_eq(&snapshot.problem, &state.problem) {
-                state.snapshot = Some(Box::new(snapshot));
-                break;
-            }
-        }
-    }
-
     /// Prints the last snapshot's words and ends the process. After a panic the solver cannot be trusted to answer.
     fn exit_after_panic(&self) -> ! {
         if let Some(snapshot) = &self.state.snapshot {
@@ -254,8 +209,9 @@ impl Runtime {
     fn shut_down(self, was_signalled: bool) -> Departure {
         self.solver.tell(Instruction::Stop);
         let last = (self.solver.into_outcome(), self.state.inputs);
-        let earlier =
-            self.replaced.into_iter().map(|(solver, inputs)| (solver.into_outcome(), inputs)).collect();
+        self.waiting.iter().for_each(|left| left.solver.tell(Instruction::Stop));
+        let left = self.stopped.into_iter().chain(self.waiting);
+        let earlier = left.map(|left| (left.solver.into_outcome(), left.inputs)).collect();
         self.exporter.finish();
         let faults = self
             .events

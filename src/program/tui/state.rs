@@ -61,6 +61,8 @@ pub enum Dialog {
     Prompt(PromptKind, TextField),
     /// Asks whether an export may replace this existing file.
     Overwrite(PathBuf),
+    /// Asks whether to leave this search for one in the other direction.
+    OtherAim,
 }
 
 /// The place of the selection. It stays in that place when the words change.

@@ -1,17 +1,20 @@
 //! How events and the main keys change the state.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use crossterm::event::{
     Event as Input, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
 };
 
+use super::dialogs::export_prompt;
 use super::event::{Effect, Event, Revision, Suspension};
 use super::field::TextField;
 use super::keys::{self, Action, Motion};
 use super::state::{App, ClickTarget, Dialog, HistogramSource, Listing, PromptKind, SelectedWord, View};
 use super::theme::Tone;
 use crate::problem::{Aim, Question};
+use crate::program::report::free_name;
 use crate::search::ga::Parameter;
 use crate::solver::{Instruction, Phase, Shrinking};
 use crate::text::counted;
@@ -31,7 +34,7 @@ impl Motion {
 
 impl App {
     /// Applies `event`, and returns the effects for the caller to carry out in order. These include what the new state
-    /// needs: the proofs of each length when that view opens, and the inspection of a newly shown word.
+    /// needs: the proofs of each length when that view opens, and the `follow_up`.
     pub fn update(&mut self, event: Event) -> Vec<Effect> {
         let view = self.view;
         let mut effects: Vec<_> = self.apply_event(event).into_iter().collect();
@@ -39,6 +42,13 @@ impl App {
             (self.view == View::Lengths && view != self.view)
                 .then_some(Effect::Solver(Instruction::ProveLengths)),
         );
+        effects.extend(self.follow_up());
+        effects
+    }
+
+    /// Returns the background work that the present state needs, and that has not been asked for yet.
+    pub fn follow_up(&mut self) -> Vec<Effect> {
+        let mut effects = Vec::new();
         let wanted = self.word_to_inspect();
         if wanted != self.inspecting {
             effects.extend(wanted.clone().map(Effect::Inspect));
@@ -80,6 +90,9 @@ impl App {
             ),
             Event::Exported(Ok(message)) => self.notify(Tone::Good, message),
             Event::Exported(Err(message)) => self.refuse_submitted(format!("Export failed: {message}")),
+            Event::Saved(Err(message)) => {
+                self.notify(Tone::Bad, format!("The result is not being saved: {message}"))
+            }
             Event::Prepared(Err(message)) => {
                 self.max_length = self.problem.lengths.max;
                 self.refuse_submitted(message);
@@ -155,7 +168,8 @@ impl App {
                 return instruct(Instruction::Restart);
             }
             Action::InjectBest => return self.inject_best(),
-            Action::ToggleAim => return self.toggle_aim(),
+            Action::ToggleAim => self.dialog = Some(Dialog::OtherAim),
+            Action::Return => return Some(Effect::Return),
             Action::AnyLength => {
                 let question = self.problem.question.clone().toggling_any_length();
                 return Some(Effect::Prepare(Revision::Constraints(question)));
@@ -180,8 +194,7 @@ impl App {
             Action::Open => self.dialog = Some(Dialog::Prompt(PromptKind::Open, TextField::default())),
             Action::Export => {
                 self.export_count = self.config().top;
-                self.dialog =
-                    Some(Dialog::Prompt(PromptKind::Export, TextField::new(super::dialogs::free_file_name())))
+                self.dialog = Some(export_prompt(&free_name(Path::new("wfamax-result.json"))));
             }
             Action::Help => self.dialog = Some(Dialog::Help { scroll: 0 }),
             Action::Move(motion) => self.select(motion),
@@ -300,7 +313,7 @@ impl App {
         Some(Effect::Solver(self.controls.changing(|config| config.distinct = distinct)))
     }
 
-    fn toggle_aim(&mut self) -> Option<Effect> {
+    pub(super) fn toggle_aim(&mut self) -> Option<Effect> {
         let aim = if self.problem.question.aim == Aim::Highest { Aim::Lowest } else { Aim::Highest };
         // A threshold makes sense only for the aim that it was given with, so it is dropped.
         Some(Effect::Prepare(Revision::Question(Question {

@@ -16,6 +16,19 @@ impl RequestArgs {
         findings.attempts.len().max(shown)
     }
 
+    /// If the file of `-o` holds a better answer to the same question, turns the output to a free name beside it.
+    pub fn spare_better_result(&mut self, outcome: &Outcome, inputs: &Inputs) {
+        if let Some(path) = self.output().filter(|path| report::holds_better_result(path, outcome, inputs)) {
+            let other = report::free_name(path);
+            let [kept, new] = [path, &other].map(|path| path.display());
+            console::say(
+                "note",
+                format!("{kept} holds a better result for this question, so this one goes to {new}"),
+            );
+            self.output = Some(other);
+        }
+    }
+
     /// Saves and prints the result, and returns the exit status that its answer calls for. If either saving or printing
     /// fails, the other is still done.
     pub fn deliver(&self, outcome: &Outcome, inputs: &Inputs) -> Result<Status, Failure> {

@@ -88,6 +88,7 @@ fn screen(buffer: &mut Buffer, area: Rect, state: &mut App) -> Option<Position> 
             );
         }
         Dialog::Prompt(kind, field) => return Some(prompt::draw(buffer, body, state, kind, &field)),
+        Dialog::OtherAim => prompt::other_aim(buffer, body, state),
         Dialog::Overwrite(path) => prompt::overwrite(buffer, body, state.look, &path),
     }
     None

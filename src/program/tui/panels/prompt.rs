@@ -1,4 +1,4 @@
-//! The dialogs that ask for a file name, a word, a pattern, or permission to overwrite a file.
+//! The dialogs that ask for a file name, a word, a pattern, or a yes or no.
 
 use std::path::Path;
 
@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthStr;
 use super::inspector::facts;
 use super::paint::{frame, padded, put, shortened};
 use crate::format::{EXAMPLE_PREFIX, EXAMPLES};
-use crate::problem::{Class, Quantity};
+use crate::problem::{Aim, Class, Quantity};
 use crate::program::tui::field::TextField;
 use crate::program::tui::state::{App, PromptKind};
 use crate::program::tui::theme::{Look, Tone};
@@ -156,4 +156,19 @@ pub fn overwrite(buffer: &mut Buffer, area: Rect, look: Look, path: &Path) {
     let inside = window(buffer, area, look, ("Export", "y overwrite  n another name  Esc cancel"), 1);
     let name = shortened(&printable(&path.to_string_lossy()), usize::from(inside.width).saturating_sub(31));
     put(buffer, inside, (1, 0), &format!("{name} exists. Overwrite it? (y/n)"), look.strong(Tone::Warning));
+}
+
+/// Draws the dialog that asks whether to start a search in the other direction.
+pub fn other_aim(buffer: &mut Buffer, area: Rect, state: &App) {
+    let inside = window(buffer, area, state.look, ("New search", "y start it  n or Esc stay"), 2);
+    let direction = if state.problem.question.aim == Aim::Highest { "lowest" } else { "highest" };
+    let question = format!("Search for the {direction} {} instead? (y/n)", state.problem.quantity().name());
+    put(buffer, inside, (1, 0), &question, state.look.strong(Tone::Warning));
+    put(
+        buffer,
+        inside,
+        (1, 1),
+        "This search then waits, and u returns to it.",
+        state.look.style(Tone::Faint),
+    );
 }
