@@ -79,7 +79,7 @@ impl App {
                     Some(Dialog::Help { scroll: motion.apply(scroll, keys::bindings().count() + 8, PAGE) });
             }
             (Dialog::Help { .. }, action) => {
-                return self.perform(action.filter(|_| key.code != KeyCode::Enter)?);
+                return self.perform(action.filter(|action| *action != Action::Choose)?);
             }
             (Dialog::Parameters { row, typed }, _) => return self.press_in_parameters(row, typed, key),
             (Dialog::Prompt(kind, field), _) => return self.press_in_prompt(kind, field, key),
@@ -207,7 +207,7 @@ impl App {
             (None, KeyCode::Enter, _) => typed = Some(TextField::default()),
             (None, KeyCode::Char(first @ ('0'..='9' | '.')), _) => typed = Some(TextField::new(first.into())),
             (None, _, Some(Action::AnyLength)) => effect = self.perform(Action::AnyLength),
-            (None, KeyCode::Char('d'), _) => effect = self.asking_for_parameters(self.usual_parameters()),
+            (None, KeyCode::Char('d'), _) => effect = self.asking_for_parameters(self.usual_parameters),
             (None, KeyCode::Char('P'), _) => {
                 effect = self.asking_for_parameters(Parameters::of(Preset::Paper))
             }
@@ -261,7 +261,7 @@ impl App {
     }
 
     /// Asks the search to adopt `parameters`. The screen's loop tells the user if they do not suit the problem.
-    fn asking_for_parameters(&self, parameters: Parameters) -> Option<Effect> {
+    pub(super) fn asking_for_parameters(&self, parameters: Parameters) -> Option<Effect> {
         Some(Effect::Solver(self.controls.changing(|config| config.parameters = parameters)))
     }
 

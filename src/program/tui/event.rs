@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::tuning::TrialJob;
 use crate::automaton::Word;
 use crate::problem::{Problem, Question};
 use crate::program::report::Inputs;
@@ -18,6 +19,8 @@ pub enum Event {
     Shrunk(Arc<Problem>, Shrinking),
     /// A word could not be inspected or shrunk, because the command that weighs words can no longer be asked.
     InspectionFailed,
+    /// Some rounds of trials have ended, or have been cancelled.
+    Tried(Box<TrialJob>),
     /// An export has ended. The message says what was written, or why it was not.
     Exported(Result<String, String>),
     /// The file of `-o` is up to date, or the message says why not.

@@ -44,6 +44,10 @@ pub enum Action {
     Move(Motion),
     /// Scrolls the inspector along the word, or changes the selected value in the parameters dialog.
     Sideways(i32),
+    /// Inspects the selected word, or in the Tuning view adopts the selected setting.
+    Choose,
+    /// Opens the Tuning view, and there asks for trials that cost queries.
+    Trials,
     Show(View),
     NextView(isize),
     Back,
@@ -115,9 +119,10 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         bind("Tab", Some("views"), "next view", &[
             (Tab, Action::NextView(1)), (BackTab, Action::NextView(-1)),
         ]),
-        bind("1-4", None, "go to a view", &[
+        bind("1-5", None, "go to a view", &[
             (Char('1'), Action::Show(View::Search)), (Char('2'), Action::Show(View::Word)),
             (Char('3'), Action::Show(View::Population)), (Char('4'), Action::Show(View::Lengths)),
+            (Char('5'), Action::Show(View::Tuning)),
         ]),
         bind("↑↓ j k", None, "select a word", &[
             (Up, Action::Move(Motion::Lines(-1))), (Char('k'), Action::Move(Motion::Lines(-1))),
@@ -130,7 +135,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
             (Home, Action::Move(Motion::First)), (Char('g'), Action::Move(Motion::First)),
             (End, Action::Move(Motion::Last)), (Char('G'), Action::Move(Motion::Last)),
         ]),
-        bind("Enter", None, "inspect the word", &[(Enter, Action::Show(View::Word))]),
+        bind("Enter", None, "inspect, or adopt a setting", &[(Enter, Action::Choose)]),
         bind("s", Some("shrink"), "shrink the word", &[(Char('s'), Action::Shrink)]),
         bind("← →", None, "scroll along the word", &[
             (Left, Action::Sideways(-1)), (Right, Action::Sideways(1)),
@@ -140,6 +145,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
     ]),
     ("Program", &[
         bind("Esc", None, "close, or first view", &[(Esc, Action::Back)]),
+        bind("T", None, "run trials on a command", &[(Char('T'), Action::Trials)]),
         bind("M", None, "mouse on or off", &[(Char('M'), Action::Mouse)]),
         bind("Ctrl-Z", None, "suspend", &[]),
         bind("?", Some("help"), "this help", &[(Char('?'), Action::Help)]),

@@ -45,6 +45,7 @@ pub struct Runtime {
     read_options: ReadOptions,
     inspector: Worker,
     shrinker: Worker,
+    tuner: Worker,
     loader: Worker,
     exporter: Worker,
 }
@@ -61,8 +62,8 @@ pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
     let (sender, events) = bounded(QUEUED_EVENTS);
     let mut screen = Screen::take(mouse)?;
     terminal::listen(&sender)?;
-    let [inspector, shrinker, loader, exporter] =
-        [Backlog::RunNewest, Backlog::RunAll, Backlog::RunNewest, Backlog::RunAll]
+    let [inspector, shrinker, tuner, loader, exporter] =
+        [Backlog::RunNewest, Backlog::RunAll, Backlog::RunAll, Backlog::RunNewest, Backlog::RunAll]
             .map(|backlog| Worker::start(backlog, sender.clone()));
     let mut runtime = Runtime {
         state,
@@ -74,6 +75,7 @@ pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
         read_options,
         inspector,
         shrinker,
+        tuner,
         loader,
         exporter,
     };
@@ -103,6 +105,8 @@ impl Runtime {
                     return Ok(exit);
                 }
             }
+            // Trials depend on whether the search is paused, which is settled only once the effects are carried out.
+            self.state.next_trials().into_iter().for_each(|job| self.tuner.run(|| job.run()));
             if let Some((autosave, snapshot)) = self.autosave.as_mut().zip(self.state.snapshot.as_ref()) {
                 autosave.consider(snapshot, &self.state.inputs, &self.exporter);
             }
@@ -116,7 +120,7 @@ impl Runtime {
             Event::Panicked => return Ok(ControlFlow::Break(Exit::Panic)),
             Event::Prepared(Ok(prepared)) => {
                 self.switch_problem(prepared);
-                self.state.follow_up()
+                Vec::from_iter(self.state.next_inspection())
             }
             Event::Saved(_) => {
                 self.autosave.iter_mut().for_each(|autosave| autosave.is_busy = false);
@@ -206,7 +210,8 @@ impl Runtime {
     }
 
     /// Stops the solver, waits for every search and export to end, and collects their results.
-    fn shut_down(self, was_signalled: bool) -> Departure {
+    fn shut_down(mut self, was_signalled: bool) -> Departure {
+        self.state.tuning = None;
         self.solver.tell(Instruction::Stop);
         let last = (self.solver.into_outcome(), self.state.inputs);
         self.waiting.iter().for_each(|left| left.solver.tell(Instruction::Stop));

@@ -7,6 +7,7 @@ use ratatui::layout::Rect;
 
 use super::field::TextField;
 use super::theme::{Look, Tone};
+use super::tuning::Tuning;
 use crate::automaton::Word;
 use crate::problem::Problem;
 use crate::program::report::Inputs;
@@ -24,11 +25,13 @@ pub enum View {
     Population,
     /// Shows the best weight of each length.
     Lengths,
+    /// Compares settings by trials, and shows what each operator has achieved.
+    Tuning,
 }
 
 impl View {
     /// The tabs appear in this order, which must be the order of declaration.
-    pub const ALL: [Self; 4] = [Self::Search, Self::Word, Self::Population, Self::Lengths];
+    pub const ALL: [Self; 5] = [Self::Search, Self::Word, Self::Population, Self::Lengths, Self::Tuning];
 }
 
 /// What the text typed into a prompt is for.
@@ -110,6 +113,8 @@ pub enum ClickTarget {
     Word(SelectedWord),
     /// The click selects this row of the parameters dialog.
     Parameter(usize),
+    /// The click selects this row of the Tuning view.
+    Setting(usize),
 }
 
 /// The clickable areas and scroll positions of the last frame. Drawing records them, since they depend on the window's
@@ -143,6 +148,10 @@ pub struct App {
     pub inspection: Option<Box<Inspection>>,
     /// This is the word last sent to be inspected, kept so that it is not sent again on every event.
     pub inspecting: Option<Word>,
+    /// The genetic algorithm's default parameters for `problem`. They take a moment to work out for a large one.
+    pub usual_parameters: Parameters,
+    /// The table of the Tuning view, once that has been open.
+    pub tuning: Option<Tuning>,
     pub view: View,
     pub dialog: Option<Dialog>,
     pub selection: SelectedWord,
@@ -167,6 +176,8 @@ impl App {
         Self {
             inputs,
             max_length: problem.lengths.max,
+            usual_parameters: usual_config(&problem).parameters,
+            tuning: None,
             problem,
             controls,
             snapshot: None,
@@ -190,11 +201,6 @@ impl App {
     /// Returns the settings as the user last asked for them.
     pub fn config(&self) -> Arc<Config> {
         self.controls.config()
-    }
-
-    /// Returns the genetic algorithm's default parameters for the current problem.
-    pub fn usual_parameters(&self) -> Parameters {
-        usual_config(&self.problem).parameters
     }
 
     /// Returns the words that the user has had shrunk.

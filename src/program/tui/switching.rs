@@ -10,7 +10,7 @@ use super::theme::Tone;
 use crate::problem::Problem;
 use crate::program::flags::with_flags;
 use crate::program::report::Inputs;
-use crate::solver::{Config, Instruction, RunningSearch};
+use crate::solver::{Config, Instruction, RunningSearch, usual_config};
 
 /// At most this many searches wait, since each holds its prover's memory. An older one is stopped.
 const MOST_WAITING: usize = 3;
@@ -141,6 +141,7 @@ impl Runtime {
         let state = &mut self.state;
         (state.controls, state.problem) = (self.solver.controls.clone(), self.solver.controls.problem());
         state.max_length = state.problem.lengths.max;
+        state.usual_parameters = usual_config(&state.problem).parameters;
         (state.inspection, state.inspecting) = (None, None);
         let deadline = Instant::now() + FIRST_SNAPSHOT_WAIT;
         let mut snapshots = std::iter::from_fn(|| self.solver.snapshots.recv_deadline(deadline).ok());

@@ -34,7 +34,7 @@ impl Motion {
 
 impl App {
     /// Applies `event`, and returns the effects for the caller to carry out in order. These include what the new state
-    /// needs: the proofs of each length when that view opens, and the `follow_up`.
+    /// needs: the proofs of each length when that view opens, and the inspection of a newly shown word.
     pub fn update(&mut self, event: Event) -> Vec<Effect> {
         let view = self.view;
         let mut effects: Vec<_> = self.apply_event(event).into_iter().collect();
@@ -42,19 +42,15 @@ impl App {
             (self.view == View::Lengths && view != self.view)
                 .then_some(Effect::Solver(Instruction::ProveLengths)),
         );
-        effects.extend(self.follow_up());
+        effects.extend(self.next_inspection());
         effects
     }
 
-    /// Returns the background work that the present state needs, and that has not been asked for yet.
-    pub fn follow_up(&mut self) -> Vec<Effect> {
-        let mut effects = Vec::new();
+    /// Asks for the inspection that the screen needs, unless that has been asked for already.
+    pub fn next_inspection(&mut self) -> Option<Effect> {
         let wanted = self.word_to_inspect();
-        if wanted != self.inspecting {
-            effects.extend(wanted.clone().map(Effect::Inspect));
-            self.inspecting = wanted;
-        }
-        effects
+        let is_new = std::mem::replace(&mut self.inspecting, wanted.clone()) != wanted;
+        wanted.filter(|_| is_new).map(Effect::Inspect)
     }
 
     /// Changes the state for `event`, and returns the effect that the event itself asks for.
@@ -83,6 +79,11 @@ impl App {
             }
             Event::Shrunk(problem, shrinking) if Arc::ptr_eq(&problem, &self.problem) => {
                 return self.keep_shrunk(shrinking);
+            }
+            Event::Tried(job) => {
+                if let Some(tuning) = &mut self.tuning {
+                    tuning.take_in(*job);
+                }
             }
             Event::InspectionFailed => self.notify(
                 Tone::Warning,
@@ -134,6 +135,9 @@ impl App {
         match (*target, &self.dialog) {
             (ClickTarget::Parameter(row), Some(Dialog::Parameters { .. })) => {
                 self.dialog = Some(Dialog::Parameters { row, typed: None })
+            }
+            (ClickTarget::Setting(row), None) => {
+                self.tuning.iter_mut().for_each(|tuning| tuning.selected = row.min(tuning.rows.len() - 1))
             }
             (ClickTarget::View(view), None) => self.view = view,
             (ClickTarget::Word(selection), None) => self.selection = selection,
@@ -197,7 +201,14 @@ impl App {
                 self.dialog = Some(export_prompt(&free_name(Path::new("wfamax-result.json"))));
             }
             Action::Help => self.dialog = Some(Dialog::Help { scroll: 0 }),
+            Action::Move(motion) if self.view == View::Tuning => {
+                let tuning = self.tuning.as_mut()?;
+                tuning.selected = motion.apply(tuning.selected, tuning.rows.len(), tuning.rows.len());
+            }
             Action::Move(motion) => self.select(motion),
+            Action::Choose if self.view == View::Tuning => return self.adopt_selected_setting(),
+            Action::Choose => self.view = View::Word,
+            Action::Trials => self.request_trials(),
             Action::Sideways(steps) => {
                 self.layout.first_position =
                     self.layout.first_position.saturating_add_signed(4 * steps as isize)

@@ -15,6 +15,7 @@ mod population;
 mod prompt;
 mod shortfall;
 mod status;
+mod tuning;
 mod word_formatter;
 
 use ratatui::Frame;
@@ -126,6 +127,7 @@ fn panels(buffer: &mut Buffer, body: Rect, state: &mut App) -> Rect {
         View::Word => inspector::draw(buffer, rest, state),
         View::Population => population::draw(buffer, rest, state),
         View::Lengths => lengths::draw(buffer, rest, state),
+        View::Tuning => tuning::draw(buffer, rest, state),
     }
     words
 }

@@ -41,7 +41,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App, selected: usize, t
         ],
         "The longest words, or any; a change starts the proof over",
     )];
-    let columns = [state.config().parameters, state.usual_parameters(), Parameters::of(Preset::Paper)];
+    let columns = [state.config().parameters, state.usual_parameters, Parameters::of(Preset::Paper)];
     rows.extend(
         PARAMETERS
             .iter()
