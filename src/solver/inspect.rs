@@ -5,10 +5,11 @@ use num_rational::BigRational;
 use crate::automaton::{Symbol, Word};
 use crate::blackbox::Freshness;
 use crate::budget::Budget;
-use crate::eval::Direction;
+use crate::eval::{Direction, SparseModel};
 use crate::number::Wide;
 use crate::problem::{Finder, Problem, QueryProblem, SeriesProblem, Weighed};
 use crate::search::cheap::Editor;
+use crate::source::Source;
 
 /// The changed words of an automaton are weighed exactly if that takes less work than this.
 const MOST_EXACT_WORK: u64 = 90_000_000;
@@ -19,9 +20,18 @@ const MOST_SWEEP_WORK: u64 = 500_000_000;
 pub struct Position {
     /// The weight, in the problem's series, of the word up to and including this position.
     pub prefix_weight: Wide,
+    /// For a distance, the weights of that prefix in the model and in the other source.
+    pub prefix_sides: Option<[Wide; 2]>,
     /// The replacements for this symbol that give the best and the worst word, with those words' weights. It is `None`
     /// if there is no other symbol, or trying them would cost too much.
     pub changes: Option<[(Symbol, Wide); 2]>,
+}
+
+impl Position {
+    fn of(prefix: &Weighed, changes: Option<[(Symbol, Wide); 2]>) -> Self {
+        let prefix_sides = prefix.sides.as_ref().map(|sides| sides.each_ref().map(Wide::of_rational));
+        Self { prefix_weight: Wide::of_rational(&prefix.weight), prefix_sides, changes }
+    }
 }
 
 /// A word's exact weight, and what each of its positions contributes.
@@ -54,10 +64,7 @@ pub fn inspect_by_asking(problem: &QueryProblem, word: Word, wants_positions: bo
     let position = |(position, variants): (usize, &Vec<Word>)| {
         let changes =
             variants.iter().map(|variant| Some((variant[position], near(variant)?))).collect::<Option<_>>();
-        Some(Position {
-            prefix_weight: near(&word[..=position])?,
-            changes: extremes(problem, changes.unwrap_or_default()),
-        })
+        Some(Position::of(&weigh(&word[..=position])?, extremes(problem, changes.unwrap_or_default())))
     };
     let weighed = weigh(&word)?;
     let positions = variants.iter().enumerate().map_while(position).collect();
@@ -75,20 +82,35 @@ pub fn inspect_automata(problem: &SeriesProblem, word: Word) -> Inspection {
     // Weights are exact where that is quick, since differences may cancel and doubles would then show noise.
     let changed_words = word.len() * problem.alphabet().len();
     let is_exact = problem.exact().cost(word.len()).saturating_mul(changed_words as u64) < MOST_EXACT_WORK;
-    let (prefix_weights, replacements) = if is_exact {
+    let (mut positions, replacements): (Vec<_>, _) = if is_exact {
+        let prefix = |length| Position::of(&problem.weigh(word[..length].into(), Finder::User.into()), None);
         let weigh = |word: &[Symbol]| Wide::of_rational(&problem.exact().weigh(word));
-        let prefix_weights = (1..=word.len()).map(|length| weigh(&word[..length])).collect();
-        (prefix_weights, replacements_by_words(problem, &word, weigh))
+        ((1..=word.len()).map(prefix).collect(), replacements_by_words(problem, &word, weigh))
     } else {
-        (problem.sparse().weigh_prefixes(&word), replacements_by_sweep(problem, &word))
+        (approximate_prefixes(problem, &word), replacements_by_sweep(problem, &word))
     };
-    let mut changes = replacements.into_iter().map(|replacements| extremes(problem, replacements));
-    let positions = prefix_weights
-        .into_iter()
-        .map(|prefix_weight| Position { prefix_weight, changes: changes.next().flatten() })
-        .collect();
+    for (position, replacements) in positions.iter_mut().zip(replacements) {
+        position.changes = extremes(problem, replacements);
+    }
     let weighed = problem.weigh(word, Finder::User.into());
     Inspection { sides: problem.sides(&weighed), weighed, positions }
+}
+
+/// Weighs each prefix of a word in doubles, and for a distance in both automata too.
+fn approximate_prefixes(problem: &SeriesProblem, word: &[Symbol]) -> Vec<Position> {
+    let in_source = |source: &Source| {
+        let mut weights =
+            SparseModel::new(source.automaton()?.clone()).weigh_prefixes(&problem.word_for(source, word));
+        Some(weights.split_off(problem.prefix.len()))
+    };
+    let sides =
+        problem.against.as_ref().and_then(|against| in_source(&problem.model).zip(in_source(against)));
+    let position = |(index, prefix_weight): (usize, Wide)| Position {
+        prefix_weight,
+        prefix_sides: sides.as_ref().map(|(model, against)| [model[index], against[index]]),
+        changes: None,
+    };
+    problem.sparse().weigh_prefixes(word).into_iter().enumerate().map(position).collect()
 }
 
 /// For each position of a word, the other symbols that may stand there, each with the weight of the word that results.

@@ -29,7 +29,7 @@ pub use config::{Choices, Config, Method, Mode, Pace};
 pub use earlier::{EarlierWord, Resumed};
 pub use handle::{Controls, Instruction, RunningSearch};
 pub use history::{Change, History, Point};
-pub use inspect::Inspection;
+pub use inspect::{Inspection, Position};
 pub use kind::{inspect, trial_ground, usual_config};
 pub use leaderboard::Row;
 pub use outcome::Outcome;

@@ -1,54 +1,58 @@
-//! The inspector: the selected word's exact weight, the weight of each prefix, and the effect of changing each symbol.
+//! The inspector: the selected word's weight, the weight of each prefix, and what each symbol is needed for.
 
-use num_rational::BigRational;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::paint::{bar, frame, padded, placeholder, put, shortened};
+use super::status::input_names;
 use super::word_formatter::WordFormatter;
 use crate::number::Wide;
 use crate::problem::{Problem, Quantity};
-use crate::program::report::{AxisScale, approximate, decimal, higher};
+use crate::program::report::{AxisScale, approximate, decimal};
 use crate::program::tui::state::{App, SelectedWord};
 use crate::program::tui::theme::Tone;
-use crate::solver::Inspection;
+use crate::solver::{Inspection, Position};
 use crate::text::printable;
 
-/// Returns labelled lines for a word's weight in decimals, its exact weight shortened to about `width` cells, and the
-/// signed weight or the weight on each side where those differ from it.
-pub fn facts(inspection: &Inspection, problem: &Problem, width: usize) -> Vec<(&'static str, String)> {
-    let weight = problem.objective.reported(&inspection.weighed.weight);
-    let mut facts =
-        vec![(problem.quantity().heading(), decimal(&weight)), ("exact", fraction(&weight, width))];
+/// A fraction of more characters than this tells a reader nothing, and is left to the exports.
+const LONGEST_FRACTION: usize = 30;
+/// A loss of less than this share of the score is rounding.
+const ROUNDING: f64 = 1e-12;
+/// The column of a prefix's weight takes this many cells.
+const WEIGHT_WIDTH: usize = 11;
+/// The name of a file above that column takes at most this many cells.
+const LONGEST_NAME: usize = 16;
+/// The size of a change takes this many cells, with the gaps around it.
+const CHANGE_WIDTH: usize = 12;
+/// The bar of what a position is needed for takes at least this many cells, before any other column gets its own.
+const LEAST_BAR_WIDTH: usize = 8;
+
+/// Returns labelled lines for a word's weight, as a short fraction too, and the signed weight or the weight on each
+/// side where those differ from it.
+pub fn facts(inspection: &Inspection, state: &App) -> Vec<(&'static str, String)> {
+    let (problem, weighed) = (&state.problem, &inspection.weighed.weight);
+    let weight = problem.objective.reported(weighed);
+    let is_small = weight.numer().bits() + weight.denom().bits() < 4 * LONGEST_FRACTION as u64;
+    let fraction = (is_small && !weight.is_integer())
+        .then(|| weight.to_string())
+        .filter(|text| text.len() <= LONGEST_FRACTION);
+    let mut facts = vec![(
+        problem.quantity().heading(),
+        decimal(&weight) + &fraction.map_or(String::new(), |text| format!(", exactly {text}")),
+    )];
     if problem.quantity() == Quantity::AbsoluteWeight {
-        facts.push(("signed", decimal(&inspection.weighed.weight)));
+        facts.push(("signed", decimal(weighed)));
     }
-    if let Some([model, against]) = &inspection.sides {
-        facts.push((
-            "sides",
-            format!(
-                "model {}  against {}  higher: {}",
-                decimal(model),
-                decimal(against),
-                higher(&inspection.weighed.weight)
-            ),
-        ));
+    if let Some(sides) = &inspection.sides {
+        let named = input_names(state)
+            .into_iter()
+            .zip(sides)
+            .map(|(name, side)| format!("{} {}", shortened(&name, LONGEST_NAME), decimal(side)));
+        facts.push(("sides", named.collect::<Vec<_>>().join("  ")));
     }
     facts
-}
-
-/// Writes `value` as a fraction. If that exceeds `width`, the numerator and denominator are shortened separately and
-/// the number of digits is added.
-fn fraction(value: &BigRational, width: usize) -> String {
-    let text = value.to_string();
-    if text.len() <= width {
-        return text;
-    }
-    let size = format!(" ({} digits)", text.bytes().filter(u8::is_ascii_digit).count());
-    let room = width.saturating_sub(size.len() + 1) / text.split('/').count();
-    text.split('/').map(|part| shortened(part, room)).collect::<Vec<_>>().join("/") + &size
 }
 
 fn signed(change: Wide) -> String {
@@ -71,7 +75,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
         "word",
         WordFormatter::new(problem, look, usize::from(area.width).saturating_sub(13), [&word[..]]).text(word),
     )];
-    lines.extend(facts(inspection, problem, usize::from(area.width).saturating_sub(13)));
+    lines.extend(facts(inspection, state));
     let top = lines.len() + usize::from(area.height > 24);
     let page = usize::from(area.height).saturating_sub(top + 3);
     let first = state.layout.first_position.min(positions.len().saturating_sub(page));
@@ -95,6 +99,30 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
         );
     }
 
+    let below = Rect { y: inside.y + top as u16, height: inside.height.saturating_sub(top as u16), ..inside };
+    draw_positions(buffer, below, state, inspection, first);
+}
+
+/// Returns for each position the score that even its mildest change loses, as a share of the greatest such loss.
+fn needs(inspection: &Inspection, problem: &Problem) -> Vec<f64> {
+    let own = inspection.weighed.score.near;
+    let loss = |position: &Position| {
+        let mildest =
+            position.changes.map_or(own, |[(_, best), _]| problem.objective.fitness(best.into()).unpack());
+        (own - mildest).max(Wide::ZERO)
+    };
+    let whole = inspection.positions.iter().map(loss).max().filter(|most| *most > own.abs() * ROUNDING);
+    inspection
+        .positions
+        .iter()
+        .map(|position| whole.map_or(0.0, |whole| (loss(position) / whole).to_f64()))
+        .collect()
+}
+
+/// Draws a heading, and a row for each position from `first` on.
+fn draw_positions(buffer: &mut Buffer, area: Rect, state: &App, inspection: &Inspection, first: usize) {
+    let (look, problem, width) = (state.look, &state.problem, usize::from(area.width));
+    let (word, positions) = (&inspection.weighed.word, &inspection.positions);
     let reported = |weight: Wide| problem.objective.reported_near(weight);
     let own = reported(Wide::of_rational(&inspection.weighed.weight));
     let name = |symbol| printable(problem.alphabet().name(symbol));
@@ -104,61 +132,65 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
         &positions.iter().map(|position| reported(position.prefix_weight).abs()).collect::<Vec<_>>(),
     )
     .including(Wide::ZERO);
-    let effect = |changes: [(_, Wide); 2]| {
-        (reported(changes[0].1) - own).abs().max((reported(changes[1].1) - own).abs())
-    };
-    let largest = positions
+
+    // After the symbol come the prefix, the mildest change, the worst change if there is room, and the bar.
+    let (prefix_start, change_width) = (6 + name_width, name_width + CHANGE_WIDTH);
+    let side_names = problem.against.as_ref().map(|_| input_names(state));
+    let side_width = side_names
         .iter()
-        .filter_map(|position| position.changes)
-        .map(effect)
-        .max()
-        .filter(|largest| !largest.is_zero());
-    let bar_width = width.saturating_sub(44 + 3 * name_width) / 2;
-    // The columns are the symbol, the prefix's weight, its bar, the best change, the worst change and the effect.
-    let starts = [
-        5,
-        6 + name_width,
-        18 + name_width,
-        20 + name_width + bar_width,
-        32 + 2 * name_width + bar_width,
-        44 + 3 * name_width + bar_width,
-    ];
-    for (start, heading) in starts.into_iter().zip([
-        "",
-        "     prefix",
-        if prefixes.is_logarithmic() { "log scale" } else { "" },
-        "best change",
-        "worst change",
-        "effect",
-    ]) {
-        put(buffer, inside, (start, top), heading, look.style(Tone::Faint));
+        .flatten()
+        .map(|name| name.width().min(LONGEST_NAME) + 1)
+        .fold(WEIGHT_WIDTH, usize::max);
+    let least_prefix_width = if side_names.is_some() { 2 * side_width } else { WEIGHT_WIDTH } + 2;
+    let room = width.saturating_sub(prefix_start + least_prefix_width + 1);
+    let changes_shown = if room >= 2 * change_width + LEAST_BAR_WIDTH { 2 } else { 1 };
+    let spare = room.saturating_sub(changes_shown * change_width);
+    let prefix_bar_width =
+        if side_names.is_some() { 0 } else { (spare / 2).min(spare.saturating_sub(LEAST_BAR_WIDTH)) };
+    let changes_start = prefix_start + least_prefix_width + prefix_bar_width;
+    let bar_start = changes_start + changes_shown * change_width;
+
+    let prefix_heading = match &side_names {
+        Some(names) => {
+            names.iter().map(|name| format!("{:>side_width$}", shortened(name, side_width - 1))).collect()
+        }
+        None => format!("{:>WEIGHT_WIDTH$}{}", "prefix", if prefixes.is_logarithmic() { " log" } else { "" }),
+    };
+    let change_headings =
+        (changes_start..).step_by(change_width).zip(["best change", "worst change"]).take(changes_shown);
+    for (start, heading) in
+        [(prefix_start, prefix_heading.as_str()), (bar_start, "needed")].into_iter().chain(change_headings)
+    {
+        put(buffer, area, (start, 0), heading, look.style(Tone::Faint));
     }
-    for (index, position) in positions.iter().enumerate().skip(first).take(page) {
-        let mut cell = |start: usize, text: &str, style| {
-            put(buffer, inside, (start, top + 1 + index - first), text, style)
-        };
-        let weight = reported(position.prefix_weight);
+    let rows =
+        positions.iter().zip(needs(inspection, problem)).enumerate().skip(first).take(area.height.into());
+    for (index, (position, need)) in rows {
+        let mut cell =
+            |start: usize, text: &str, style| put(buffer, area, (start, 1 + index - first), text, style);
         cell(0, &format!("{:>4}", index + 1), look.style(Tone::Faint));
-        cell(starts[0], &padded(&name(word[index]), name_width), look.symbol(word[index]));
-        cell(starts[1], &format!("{:>11}", approximate(weight, 4)), Style::new());
-        let size = if weight.is_zero() { 0.0 } else { prefixes.position(weight.abs()) };
-        cell(
-            starts[2],
-            &bar(size, bar_width),
-            look.style(if weight.is_negative() { Tone::Other } else { Tone::Accent }),
-        );
-        let Some(changes) = position.changes else { continue };
-        for (start, (symbol, weight)) in starts[3..].iter().zip(changes) {
+        cell(5, &padded(&name(word[index]), name_width), look.symbol(word[index]));
+        if let Some(sides) = position.prefix_sides {
             cell(
-                *start,
+                prefix_start,
+                &sides.map(|side| format!("{:>side_width$}", approximate(side, 4))).concat(),
+                Style::new(),
+            );
+        } else {
+            let weight = reported(position.prefix_weight);
+            let size = if weight.is_zero() { 0.0 } else { prefixes.position(weight.abs()) };
+            let tone = if weight.is_negative() { Tone::Other } else { Tone::Accent };
+            cell(prefix_start, &format!("{:>WEIGHT_WIDTH$}", approximate(weight, 4)), Style::new());
+            cell(prefix_start + WEIGHT_WIDTH + 1, &bar(size, prefix_bar_width), look.style(tone));
+        }
+        let changes = position.changes.into_iter().flatten().take(changes_shown);
+        for (start, (symbol, weight)) in (changes_start..).step_by(change_width).zip(changes) {
+            cell(
+                start,
                 &format!("{} {}", padded(&name(symbol), name_width), signed(reported(weight) - own)),
                 Style::new(),
             );
         }
-        cell(
-            starts[5],
-            &bar(largest.map_or(0.0, |largest| (effect(changes) / largest).to_f64()), bar_width),
-            look.style(Tone::Warning),
-        );
+        cell(bar_start, &bar(need, spare - prefix_bar_width), look.style(Tone::Warning));
     }
 }

@@ -42,7 +42,7 @@ fn symbols(state: &App) -> (Tone, String) {
 
 /// Returns the lines below the word being typed: its weight, or why it cannot be read or injected. Their number is
 /// fixed, so that the box keeps its size during typing.
-fn about_word(state: &App, text: &str, width: usize) -> Vec<(Tone, String)> {
+fn about_word(state: &App, text: &str) -> Vec<(Tone, String)> {
     let problem = &state.problem;
     let lengths = problem.lengths;
     let mut lines = vec![symbols(state)];
@@ -55,7 +55,7 @@ fn about_word(state: &App, text: &str, width: usize) -> Vec<(Tone, String)> {
                 .inspection
                 .iter()
                 .filter(|inspection| inspection.weighed.word == word)
-                .flat_map(|inspection| facts(inspection, problem, width.saturating_sub(13)));
+                .flat_map(|inspection| facts(inspection, state));
             lines.extend(facts.map(|(name, value)| (Tone::Accent, format!("{name:<9}{value}"))));
             let pattern = &problem.language.pattern;
             let is_index = |(position, symbol)| problem.symbols_at(position).any(|index| index == symbol);
@@ -78,7 +78,7 @@ fn about_word(state: &App, text: &str, width: usize) -> Vec<(Tone, String)> {
             }
         }
     }
-    lines.resize(4 + usize::from(problem.quantity() != Quantity::Weight), (Tone::Faint, String::new()));
+    lines.resize(3 + usize::from(problem.quantity() != Quantity::Weight), (Tone::Faint, String::new()));
     lines
 }
 
@@ -104,7 +104,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App, kind: PromptKind, fiel
             if state.problem.prefix.is_empty() { "Weigh a word" } else { "Weigh what follows the prefix" }
                 .into(),
             "Enter inject  Tab selected word  Esc close",
-            about_word(state, &field.text, width(area).into()),
+            about_word(state, &field.text),
         ),
         PromptKind::Matching | PromptKind::NotMatching => (
             if kind == PromptKind::Matching {

@@ -48,13 +48,19 @@ fn question(state: &App) -> String {
     text
 }
 
+/// Returns the names of the inputs without their folders. Two names seldom fit with the prefix of an example.
+pub fn input_names(state: &App) -> Vec<String> {
+    let name = |name: &str| printable(&Path::new(name).file_name().unwrap_or_default().to_string_lossy());
+    let names = state.inputs.all().map(|input| name(&input.name));
+    names
+        .map(|name| if state.inputs.against.is_some() { name.replace(EXAMPLE_PREFIX, "") } else { name })
+        .collect()
+}
+
 /// Draws the top line: the inputs' names, the question, the model's size if it fits, and the tabs.
 pub fn title(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let look = state.look;
-    let name = |name: &str| printable(&Path::new(name).file_name().unwrap_or_default().to_string_lossy());
-    let names: Vec<_> = state.inputs.all().map(|input| name(&input.name)).collect();
-    // Two names seldom fit with the prefix of an example.
-    let names = if names.len() > 1 { names.join(" vs ").replace(EXAMPLE_PREFIX, "") } else { names.concat() };
+    let names = input_names(state).join(" vs ");
     let question = question(state);
     let model = &state.problem.model;
     let states =
