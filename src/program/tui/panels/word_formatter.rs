@@ -15,6 +15,10 @@ use crate::text::printable;
 
 /// A word of more symbols than this is folded even where it fits, since a reader cannot count that many repeats.
 const LONGEST_UNFOLDED: usize = 32;
+/// A word is unrelated to the top word, and gets no marks, if more than one run in this many differs.
+const UNRELATED_DIVISOR: usize = 4;
+/// This many differing runs are marked in a word of any length.
+const FEW_DIFFERENCES: usize = 2;
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 const ELLIPSIS: &str = "…";
 
@@ -78,7 +82,12 @@ impl<'a> WordFormatter<'a> {
         }
         let [runs, leader, contrasted] =
             [&word, &leader, &contrasted].map(|word| fold(word, |run| self.saving(run)));
-        let differs = differences(&runs, &leader);
+        let mut differs = differences(&runs, &leader);
+        if differs.iter().filter(|differs| **differs).count()
+            > FEW_DIFFERENCES.max(runs.len() / UNRELATED_DIVISOR)
+        {
+            differs.fill(false);
+        }
         let focus = differences(&runs, &contrasted).iter().position(|differs| *differs);
         let mut line = Line::default();
         let mut previous = None;
@@ -198,6 +207,7 @@ mod tests {
         assert_eq!(marked("rugged", false, 20, [&leader, &leader]), "bb c⁹⁵ bca");
         assert_eq!(marked("rugged", true, 20, [&other, &leader]), "bb <c^94> <d>bca");
         assert_eq!(marked("rugged", false, 20, ["abccccca", "abdcccca"]), "ab<c>cccca");
+        assert_eq!(marked("rugged", false, 20, ["abcdefabc", "fedcbafed"]), "abcdefabc");
         let drugs = "AM ".to_string() + &"CTT TZP ".repeat(4) + "FEP";
         assert_eq!(marked("antibiotics", false, 24, [&drugs, &drugs]), "AM (CTT TZP)⁴ FEP");
         let nested = "()".repeat(20);
