@@ -169,7 +169,8 @@ impl AxisScale {
 
     /// Returns the index of the cell that holds `value`, when the axis is divided into `cells` equal cells.
     pub fn cell(self, value: Wide, cells: usize) -> usize {
-        ((self.position(value) * cells as f64) as usize).min(cells.saturating_sub(1))
+        // A round value on the edge of a cell falls in the cell of its tick, whichever way it was rounded.
+        ((self.position(value) * cells as f64 + 1e-6) as usize).min(cells.saturating_sub(1))
     }
 
     /// Returns ticks at round values in ascending order, with at most about `gaps` gaps between them.

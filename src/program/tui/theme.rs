@@ -36,7 +36,7 @@ pub struct Look {
 }
 
 /// What a colour stands for. The variants index `DARK` and `LIGHT`, so their order matters.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tone {
     Accent,
     Good,
@@ -112,7 +112,7 @@ fn to_ascii(character: char) -> char {
         '─' | '╌' | '−' | '–' => '-',
         '│' | '┤' => '|',
         '┊' | '░' => ':',
-        '╭' | '╮' | '╰' | '╯' | '└' | '┴' | '┬' | '✓' => '+',
+        '╭' | '╮' | '╰' | '╯' | '└' | '┴' | '┬' | '┼' | '✓' => '+',
         '▁' | '▂' => '_',
         '▀' | '▃' | '▄' | '▅' | '▒' => '=',
         '▆' | '▇' | '█' | '┃' | '■' => '#',

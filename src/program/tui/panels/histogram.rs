@@ -2,12 +2,13 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
+use unicode_width::UnicodeWidthStr;
 
 use super::paint::{axes, column, frame, placeholder, put, ticks};
 use crate::number::Wide;
 use crate::program::report::{AxisScale, Bins, Tick, approximate};
 use crate::program::tui::state::{App, HistogramSource};
-use crate::program::tui::theme::Tone;
+use crate::program::tui::theme::{Look, Tone};
 use crate::solver::Detail;
 use crate::text::{compact, round_compact};
 
@@ -52,6 +53,48 @@ fn title(detail: &Detail, state: &App) -> String {
     }
 }
 
+/// Where the difference 0 lies on the axis of a distance.
+#[derive(Clone, Copy, PartialEq)]
+enum ZeroPlace {
+    Left,
+    Bin(usize),
+    Right,
+}
+
+impl ZeroPlace {
+    fn of(scale: AxisScale, bins: usize) -> Self {
+        match scale.reach(Wide::ZERO) {
+            ..0.0 => Self::Left,
+            ..=1.0 => Self::Bin(scale.cell(Wide::ZERO, bins)),
+            _ => Self::Right,
+        }
+    }
+
+    /// Returns the colour of a bin, which says which side is higher there. The bin of 0 is neutral.
+    fn tone_of(self, bin: usize) -> Tone {
+        match self {
+            Self::Bin(zero) if bin == zero => Tone::Faint,
+            Self::Bin(zero) if bin > zero => Tone::Accent,
+            Self::Left => Tone::Accent,
+            _ => Tone::Other,
+        }
+    }
+}
+
+/// Says in the top corners which side is higher towards each end.
+fn label_sides(buffer: &mut Buffer, plot: Rect, look: Look, zero: ZeroPlace) {
+    let bins = usize::from(plot.width);
+    let forms = [["◀ against higher", "model higher ▶"], ["◀ against", "model ▶"]];
+    let Some([left, right]) = forms.into_iter().find(|labels| labels.concat().width() < bins) else { return };
+    for (bin, start, text, tone) in
+        [(0, 0, left, Tone::Other), (bins - 1, bins - right.width(), right, Tone::Accent)]
+    {
+        if zero.tone_of(bin) == tone {
+            put(buffer, plot, (start, 0), text, look.style(tone));
+        }
+    }
+}
+
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     let (look, options) = (state.look, state.histogram);
     let shown = state
@@ -88,7 +131,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     let ends = [(0.0, "0".into()), (1.0, format!("{:>COUNT_WIDTH$}", round_compact(axis_top)))];
     let (plot, axis) = axes(buffer, inside, look, &ends.map(|(position, label)| Tick { position, label }));
     let behind = baseline.map(|baseline| heights(&binning.counts(baseline, bins), options.is_logarithmic));
-    let zero = state.problem.against.is_some().then(|| scale.reach(Wide::ZERO) * bins as f64);
+    let zero = state.problem.against.is_some().then(|| ZeroPlace::of(scale, bins));
     for (bin, height) in heights(&own, options.is_logarithmic).into_iter().enumerate() {
         let rows = usize::from(plot.height);
         let random = behind.as_ref().map_or(0, |behind| (behind[bin] * rows as f64).round() as usize);
@@ -99,11 +142,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
             plot,
             bin,
             [0.0, height],
-            look.style(if zero.is_some_and(|zero| (bin as f64 + 0.5) < zero) {
-                Tone::Other
-            } else {
-                Tone::Accent
-            }),
+            look.style(zero.map_or(Tone::Accent, |zero| zero.tone_of(bin))),
         );
         // Where the two overlap, the top of the random bar is drawn over the other.
         if random > 0 {
@@ -116,16 +155,10 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
         let start = if 2 * bin < bins { bin + 1 } else { bin.saturating_sub(label.chars().count()) };
         put(buffer, plot, (start, usize::from(zero.is_some())), &label, look.style(Tone::Faint));
     }
-    if let Some(zero) = zero {
-        let sides = [
-            (zero > 0.0, 0, "◀ against higher", Tone::Other),
-            (zero < bins as f64, bins.saturating_sub(14), "model higher ▶", Tone::Accent),
-        ];
-        sides
-            .into_iter()
-            .filter(|side| side.0)
-            .for_each(|(_, start, text, tone)| put(buffer, plot, (start, 0), text, look.style(tone)));
-    }
     ticks(buffer, axis, look, |gaps| binning.ticks(gaps));
+    zero.into_iter().for_each(|zero| label_sides(buffer, plot, look, zero));
+    if let Some(ZeroPlace::Bin(bin)) = zero {
+        put(buffer, axis, (bin, 0), "┼", look.style(Tone::Faint));
+    }
     put(buffer, axis, (scale.cell(best, bins), 0), "▲", look.strong(Tone::Good));
 }
