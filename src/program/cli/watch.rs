@@ -23,7 +23,7 @@ pub struct WatchArgs {
     screen: ScreenArgs,
 }
 
-// The options that only affect the screen. They are ignored if there is no terminal.
+// The options that only affect the screen. All but `--ascii` are ignored if there is no terminal.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Screen")]
 struct ScreenArgs {
@@ -36,7 +36,7 @@ struct ScreenArgs {
     /// Colours for the terminal's background [default: by NO_COLOR and COLORFGBG, else dark]
     #[arg(long)]
     theme: Option<Colours>,
-    /// Draw with ASCII characters only
+    /// Draw the screen and its summary with ASCII characters only
     #[arg(long)]
     ascii: bool,
     /// Leave the mouse to the terminal
@@ -64,6 +64,7 @@ fn has_terminal() -> bool {
 pub fn run(WatchArgs { file, mut request, screen }: WatchArgs) -> Result<Status, Failure> {
     let example = || format!("{EXAMPLE_PREFIX}{}", EXAMPLES[0].name).into();
     let file = file.or_else(|| request.network.command.is_none().then(example));
+    request.is_ascii = screen.ascii;
     if !has_terminal() {
         return solve::run(file.as_deref(), &request);
     }
@@ -88,7 +89,7 @@ pub fn run(WatchArgs { file, mut request, screen }: WatchArgs) -> Result<Status,
             &inputs,
         );
         console::say("earlier", &inputs.model.name);
-        text.lines().for_each(|line| console::say("earlier", line));
+        request.shown(text, &outcome.problem).lines().for_each(|line| console::say("earlier", line));
     }
     faults.iter().for_each(|fault| console::say("error", fault));
     request.show_attempts(&outcome.findings, &outcome.problem, 0);

@@ -35,7 +35,7 @@ pub use scale::{AxisScale, Tick, round_count};
 pub use shard::verdict_on_whole;
 pub use sheet::Sheet;
 pub use stored_search::{StoredInput, StoredSearch, as_argument};
-pub use summary::{attempt_text, claim_text, effort, outcome_text};
+pub use summary::{attempt_text, claim_text, effort, in_ascii, outcome_text};
 pub use table::table;
 pub use verdict::pump_text;
 pub use witness::{WordRecord, higher};

@@ -59,6 +59,19 @@ fn weighed_table<'a>(
     word_table(heading, rows, problem.quantity(), inputs.model.format.has_costs())
 }
 
+/// Rewrites a summary in ASCII. A character of a symbol that ASCII lacks is written as its code, so that none is lost.
+pub fn in_ascii(text: &str, problem: &Problem) -> String {
+    let is_in_symbol =
+        |character: char| problem.alphabet().names().iter().any(|name| name.contains(character));
+    let rewritten = |character: char| match character {
+        _ if character.is_ascii() => character.into(),
+        'ε' if !is_in_symbol(character) => "_".into(),
+        'ⁿ' if !is_in_symbol(character) => "^n".into(),
+        _ => character.escape_unicode().to_string(),
+    };
+    text.chars().map(rewritten).collect()
+}
+
 /// Describes one attempt of the prover in a line, for `--verbose`.
 pub fn attempt_text(attempt: &Attempt, problem: &Problem) -> String {
     let outcome = match attempt.outcome {

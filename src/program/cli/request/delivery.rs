@@ -16,6 +16,11 @@ impl RequestArgs {
         findings.attempts.len().max(shown)
     }
 
+    /// Returns a text about `problem` in the characters that the user allows.
+    pub fn shown(&self, text: String, problem: &Problem) -> String {
+        if self.is_ascii { report::in_ascii(&text, problem) } else { text }
+    }
+
     /// If the file of `-o` holds a better answer to the same question, turns the output to a free name beside it.
     pub fn spare_better_result(&mut self, outcome: &Outcome, inputs: &Inputs) {
         if let Some(path) = self.output().filter(|path| report::holds_better_result(path, outcome, inputs)) {
@@ -56,14 +61,13 @@ impl RequestArgs {
         );
         let printed = match document.filter(|_| prints_json) {
             Some(document) => console::print(report::to_json(&document)),
-            None => console::print(report::outcome_text(
-                outcome,
-                outcome.pump_beyond_max_length().as_ref(),
-                inputs,
+            None => console::print(self.shown(
+                report::outcome_text(outcome, outcome.pump_beyond_max_length().as_ref(), inputs),
+                problem,
             ))
             .inspect(|()| console::say("search", report::effort(outcome))),
         };
-        notes.iter().for_each(|note| console::say("note", note));
+        notes.iter().for_each(|note| console::say("note", self.shown(note.clone(), problem)));
         saved?;
         printed?;
         problem.fault().cloned().map_or(Ok(()), Err)?;

@@ -182,6 +182,9 @@ pub struct RequestArgs {
     // The result that was named in the place of a file. Its settings are among the options already.
     #[arg(skip)]
     pub stored: Option<StoredSearch>,
+    // The screen's `--ascii`, which holds for the summary too.
+    #[arg(skip)]
+    pub is_ascii: bool,
 }
 
 /// A search whose inputs are read and whose options are checked, so that it can start.
