@@ -127,7 +127,6 @@ impl Publisher {
             generation,
             elapsed,
             elapsed_before: run.state.elapsed_before,
-            evaluated,
             words_per_second: if seconds > 0.0 { (evaluated - then.evaluated) as f64 / seconds } else { 0.0 },
             proving: proving.map(|own| Proving { activity: own.activity, progress: own.progress }),
             open_task,

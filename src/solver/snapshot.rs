@@ -77,7 +77,6 @@ pub struct Snapshot {
     pub(crate) elapsed: Duration,
     /// The time of the stored search that this one continues.
     pub(crate) elapsed_before: Duration,
-    pub(crate) evaluated: u64,
     /// The rate of evaluation over about the last second.
     pub(crate) words_per_second: f64,
     pub(crate) findings: Findings,
