@@ -54,9 +54,13 @@ impl DonorHalves {
             self.entries.iter_mut().zip(&half.entries).for_each(|(row, entry)| row[donor] = *entry);
         }
         self.scales[donor] = half.map(|half| half.scale);
-        self.unit =
-            self.scales.into_iter().flatten().max().filter(|unit| !unit.is_zero()).unwrap_or(Wide::ONE);
-        self.factors = self.scales.map(|scale| scale.map_or(f64::NAN, |scale| (scale / self.unit).to_f64()));
+        let unit =
+            self.scales.iter().flatten().copied().max().filter(|unit| !unit.is_zero()).unwrap_or(Wide::ONE);
+        let changed =
+            if std::mem::replace(&mut self.unit, unit) == unit { donor..donor + 1 } else { 0..DONORS };
+        for donor in changed {
+            self.factors[donor] = self.scales[donor].map_or(f64::NAN, |scale| (scale / unit).to_f64());
+        }
     }
 
     /// Returns the inner product of one symbol's images with each donor's half, as a multiple of `unit`.

@@ -152,7 +152,8 @@ impl Splice<'_> {
         if images.is_empty() {
             return None;
         }
-        let by_symbol: Vec<_> = images.chunk_by(|a, b| a.symbol == b.symbol).collect();
+        let mut by_symbol = Vec::with_capacity(images.len().min(self.sampler.symbols));
+        by_symbol.extend(images.chunk_by(|a, b| a.symbol == b.symbol));
         let (mut best, mut refused) = (None, 0);
         for (length, halves) in by_length.iter().enumerate().take(too_long).skip(shortest) {
             // A positive unit keeps the order of weights, but a distance from a target needs the true values.
