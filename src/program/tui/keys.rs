@@ -111,18 +111,17 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
     ]),
     ("Files", &[
         bind("e", Some("export"), "export words or a figure", &[(Char('e'), Action::Export)]),
-        bind("o", Some("open"), "open a file or an example", &[(Char('o'), Action::Open)]),
-        bind("u", None, "back to the last search", &[(Char('u'), Action::Return)]),
+        bind("o u", None, "o open, u last search", &[(Char('o'), Action::Open), (Char('u'), Action::Return)]),
         bind("y", None, "copy the selected word", &[(Char('y'), Action::Copy), (Char('c'), Action::Copy)]),
     ]),
     ("Look", &[
         bind("Tab", Some("views"), "next view", &[
             (Tab, Action::NextView(1)), (BackTab, Action::NextView(-1)),
         ]),
-        bind("1-5", None, "go to a view", &[
+        bind("1-5 T", None, "go to a view; T runs trials", &[
             (Char('1'), Action::Show(View::Search)), (Char('2'), Action::Show(View::Word)),
             (Char('3'), Action::Show(View::Population)), (Char('4'), Action::Show(View::Lengths)),
-            (Char('5'), Action::Show(View::Tuning)),
+            (Char('5'), Action::Show(View::Tuning)), (Char('T'), Action::Trials),
         ]),
         bind("↑↓ j k", None, "select a word", &[
             (Up, Action::Move(Motion::Lines(-1))), (Char('k'), Action::Move(Motion::Lines(-1))),
@@ -145,7 +144,6 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
     ]),
     ("Program", &[
         bind("Esc", None, "close, or first view", &[(Esc, Action::Back)]),
-        bind("T", None, "run trials on a command", &[(Char('T'), Action::Trials)]),
         bind("M", None, "mouse on or off", &[(Char('M'), Action::Mouse)]),
         bind("Ctrl-Z", None, "suspend", &[]),
         bind("?", Some("help"), "this help", &[(Char('?'), Action::Help)]),
@@ -154,8 +152,8 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
 ];
 
 /// The line of keys shows the bindings with these labels. A narrow window drops them from the end of this list.
-pub const PRIORITY: [&str; 16] =
-    ["q", "?", "space", "e", "+-", "p", "Tab", "n", "<>", "r", "w", "i", "t", "d", "s", "o"];
+pub const PRIORITY: [&str; 15] =
+    ["q", "?", "space", "e", "+-", "p", "Tab", "n", "<>", "r", "w", "i", "t", "d", "s"];
 
 pub fn bindings() -> impl Iterator<Item = &'static Binding> {
     GROUPS.iter().flat_map(|(_, bindings)| bindings.iter())

@@ -20,10 +20,12 @@ use crate::text::printable;
 const LEAST_SPAN: u64 = 20;
 /// A Braille character is this many dots wide, which sets the resolution of the curves.
 const DOTS_PER_CELL: usize = 2;
-/// The labels of the user's changes take at most one row in this many.
+/// The labels of the user's changes take at most about one row in this many.
 const LABEL_ROWS_DIVISOR: u16 = 5;
 /// A label is cut to no fewer cells than this, unless a later one leaves it no more room.
 const SHORTEST_LABEL: usize = 4;
+/// Two labels in a row are at least this many cells apart.
+const LABEL_GAP: usize = 2;
 const LEGEND: &str = "• record  lower line: mean";
 
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
@@ -42,9 +44,13 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     let inside = frame(buffer, area, look, "Shortfall by generation", remark);
 
     // The labels have rows of their own above the plot, so that none covers a curve.
-    let generations = history.marks.chunk_by(|a, b| a.generation == b.generation).count();
-    let label_rows =
-        (inside.height / LABEL_ROWS_DIVISOR).max(1).min(generations.min(3) as u16).min(inside.height);
+    let label_cells: usize = history
+        .marks
+        .chunk_by(|a, b| a.generation == b.generation)
+        .map(|changes| label(changes).width() + LABEL_GAP)
+        .sum();
+    let wanted_rows = label_cells.div_ceil(usize::from(inside.width).max(1));
+    let label_rows = wanted_rows.min(inside.height.div_ceil(LABEL_ROWS_DIVISOR).into()) as u16;
     let below = Rect { y: inside.y + label_rows, height: inside.height - label_rows, ..inside };
     let objective = &snapshot.problem.objective;
     let rows = usize::from(below.height.saturating_sub(2));
@@ -87,6 +93,7 @@ fn label(changes: &[Change]) -> String {
     let text = match &last.value {
         serde_json::Value::Bool(true) | serde_json::Value::Array(_) => name.into(),
         serde_json::Value::Bool(false) | serde_json::Value::Null => format!("{name} off"),
+        serde_json::Value::Number(number) => format!("{name} {}", number.as_f64().unwrap_or_default()),
         value => format!("{name} {}", as_argument(value)),
     };
     printable(&if others.is_empty() { text } else { format!("{text} +{}", others.len()) })
@@ -111,7 +118,7 @@ fn draw_labels(
         let text = shortened(&text, *end);
         let start = column.saturating_sub(text.width() / 2).min(*end - text.width());
         put(buffer, area, (start, row), &text, look.style(Tone::Warning));
-        *end = start.saturating_sub(2);
+        *end = start.saturating_sub(LABEL_GAP);
     }
 }
 

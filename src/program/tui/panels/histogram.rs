@@ -159,6 +159,11 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     zero.into_iter().for_each(|zero| label_sides(buffer, plot, look, zero));
     if let Some(ZeroPlace::Bin(bin)) = zero {
         put(buffer, axis, (bin, 0), "┼", look.style(Tone::Faint));
+        let is_blank = |x: u16| buffer.cell((x, axis.y + 1)).is_some_and(|cell| cell.symbol() == " ");
+        let x = axis.x + bin as u16;
+        if (x.saturating_sub(1)..=x + 1).all(is_blank) {
+            put(buffer, axis, (bin, 1), "0", look.style(Tone::Faint));
+        }
     }
     put(buffer, axis, (scale.cell(best, bins), 0), "▲", look.strong(Tone::Good));
 }

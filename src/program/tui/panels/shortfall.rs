@@ -45,7 +45,9 @@ impl<'a> ShortfallScale<'a> {
         let weights = history.points.iter().flat_map(|point| [point.best, point.mean]);
         let decades: Vec<_> =
             weights.map(|weight| scale.decade(weight)).filter(|decade| decade.is_finite()).collect();
-        let low = decades.iter().copied().reduce(f64::min).unwrap_or(-2.0).floor();
+        let least = decades.iter().copied().reduce(f64::min).unwrap_or(-2.0);
+        // The axis starts at a tick, and those of ratios above 1 are at no whole decade.
+        let low = if is_ratio && (0.0..1.0).contains(&least) { LN_2.log10() } else { least.floor() };
         scale.decades = [low, decades.into_iter().fold(low + 1.0, f64::max)];
         scale
     }
@@ -89,8 +91,10 @@ impl<'a> ShortfallScale<'a> {
             Measure::Ratio if decade == 0 => (LN_10.log10(), "10×".into()),
             Measure::Ratio => (decade as f64 + LN_10.log10(), format!("1e{}×", 10f64.powi(decade as i32))),
         };
-        let shortfalls =
-            (low as i64..=high as i64).step_by(step).map(round).filter(|(decade, _)| *decade <= high);
+        let mut shortfalls: Vec<_> = (low.ceil() as i64..=high as i64).step_by(step).map(round).collect();
+        shortfalls.extend((self.measure == Measure::Ratio && step == 1).then(|| (LN_2.log10(), "2×".into())));
+        shortfalls.retain(|(decade, _)| (low..=high).contains(decade));
+        shortfalls.sort_by(|a, b| a.0.total_cmp(&b.0));
         let all = [(f64::NEG_INFINITY, "best".into())].into_iter().chain(shortfalls);
         all.map(|(decade, label)| Tick { position: self.height_of_decade(decade), label }).collect()
     }

@@ -45,14 +45,14 @@ fn name(kind: SettingKind, parameters: &Parameters, usual: &Parameters) -> Strin
     }
 }
 
-/// Writes what it costs a setting to reach the target. If no trial has reached it, that is more than one may take.
+/// Writes what it costs a setting to reach the target. If no trial has reached it, that is more than the longest took.
 fn cost(contender: &Contender, is_in_queries: bool) -> String {
     let amount = |cost: f64| match cost {
         _ if is_in_queries => compact(cost.round()),
         ..0.9995 => format!("{} ms", approximate((1e3 * cost).into(), 2)),
         _ => format!("{} s", approximate(cost.into(), 2)),
     };
-    let limit = || contender.trials.iter().map(|trial| trial.cost).reduce(f64::min);
+    let limit = || contender.trials.iter().map(|trial| trial.cost).reduce(f64::max);
     contender
         .cost_to_reach()
         .map(amount)
