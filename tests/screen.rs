@@ -82,7 +82,7 @@ fn export_asks_before_it_overwrites_and_survives_a_failure() {
     terminal.press("e\x15missing/a.json\r");
     let failed_at = generation(&terminal.wait_for("Export failed"));
     terminal.wait_until("later generation", |screen| generation(screen) > failed_at);
-    terminal.press("e\x15old.csv\r");
+    terminal.press("\x15old.csv\r");
     terminal.wait_for("Overwrite it?");
     assert_eq!(std::fs::read_to_string(&old).unwrap(), "precious");
     terminal.press("y");
@@ -98,15 +98,83 @@ fn another_length_direction_or_file_needs_no_leaving() {
     terminal.wait_until("best word at k = 3", |screen| {
         screen.contents().contains("0.5000000000") && !screen.contents().contains("0.75")
     });
-    terminal.press("m");
+    terminal.press("my");
     terminal.wait_for("min weight, k = 3");
     terminal.press("onothing\r");
     terminal.wait_for("nothing: cannot be read");
-    terminal.press("oexample:paths\r");
+    terminal.press("\x15example:paths\r");
     terminal.wait_for("wfamax  example:paths");
     terminal.press("\x03");
     assert!(terminal.child.wait().unwrap().success());
     terminal.wait_for("earlier:");
+}
+
+fn read_result(folder: &TempDir, name: &str) -> Value {
+    serde_json::from_slice(&std::fs::read(folder.path().join(name)).unwrap()).unwrap()
+}
+
+#[test]
+fn a_search_that_was_left_waits_and_open_says_what_it_drops() {
+    let (mut terminal, _folder) = start(&["example:parens-model", "--against", "example:parens", "--paused"]);
+    terminal.press("nnn");
+    terminal.wait_for("Generation 3 ");
+    terminal.press("oexample:paths\r");
+    terminal.wait_for("This search has no --against.");
+    terminal.press("u");
+    assert_eq!(generation(&terminal.wait_for("Back in the earlier search")), 3);
+    terminal.press("my");
+    terminal.wait_for("min distance");
+    terminal.press("my");
+    terminal.wait_for("max distance");
+    terminal.wait_for("Generation 3 ");
+}
+
+#[test]
+fn words_that_a_shorter_length_ruled_out_return_with_the_old_one() {
+    let (mut terminal, _folder) = start(&["--method", "random", "--paused", "--population", "2"]);
+    terminal.press("wbcedfdedfdedfdededab\r");
+    terminal.wait_for("1.350324433");
+    terminal.press("p3\rp");
+    terminal.wait_until("short best word", |screen| {
+        screen.contents().contains("k = 3") && !screen.contents().contains("1.3503")
+    });
+    terminal.press("p20\rp");
+    terminal.wait_for("1.350324433");
+}
+
+#[test]
+fn the_output_is_saved_before_quitting_and_never_replaced_by_a_worse_result() {
+    let (mut terminal, folder) = start(&["--paused", "--method", "ga", "-o", "kept.json"]);
+    terminal.press("wbcedfdedfdedfdededab\rn");
+    terminal.wait_until("saved result", |_| folder.path().join("kept.json").exists());
+    drop(terminal);
+    let kept = read_result(&folder, "kept.json");
+    assert_eq!(kept["witnesses"][0]["word"], "bcedfdedfdedfdededab");
+
+    let arguments = ["--paused", "--method", "random", "-o", "kept.json"];
+    let mut terminal = Terminal::run(PROGRAM, &arguments, folder.path(), (120, 24));
+    terminal.wait_for("Generation");
+    terminal.press("nq");
+    terminal.wait_for("kept.json holds a better result");
+    assert!(terminal.child.wait().unwrap().success());
+    assert_eq!(read_result(&folder, "kept.json"), kept);
+    assert_eq!(read_result(&folder, "kept-2.json")["search"]["method"], "random");
+}
+
+#[test]
+fn a_finished_search_keeps_its_reason_and_opens_again_with_its_steering() {
+    let (mut terminal, folder) =
+        start(&["--method", "ga", "--generations", "2", "--paused", "-o", "monday.json"]);
+    terminal.press("n+n");
+    terminal.wait_for("Finished");
+    terminal.press("q");
+    assert!(terminal.child.wait().unwrap().success());
+    assert_eq!(read_result(&folder, "monday.json")["stop_reason"], "generations");
+
+    let terminal = Terminal::run(PROGRAM, &["monday.json", "--paused"], folder.path(), (80, 24));
+    let screen = terminal.wait_for("Shortfall");
+    // The line of settings and the label on the chart both have the new value.
+    assert_eq!((generation(&screen), screen.contents().matches("mutation 0.25").count()), (2, 2));
 }
 
 #[test]
@@ -238,7 +306,7 @@ fn a_command_is_watched_and_inspected_within_its_queries() {
     terminal.wait_for("of 5000");
     terminal.press("wab");
     terminal
-        .wait_for(&format!("exact    {}", Automaton::load("example:paths").unwrap().weight("ab").unwrap()));
+        .wait_for(&format!("exactly {}", Automaton::load("example:paths").unwrap().weight("ab").unwrap()));
     terminal.press("\x03");
     assert!(terminal.child.wait().unwrap().success());
 }

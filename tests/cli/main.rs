@@ -15,6 +15,7 @@ mod network;
 #[cfg(unix)]
 mod outputs;
 mod random_questions;
+mod resuming;
 mod sandbox;
 mod shards;
 mod trains;

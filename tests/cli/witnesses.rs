@@ -108,3 +108,32 @@ fn a_distinct_search_goes_on_until_every_listed_word_is_a_witness() {
         assert!(error.contains("--distinct does not go with"), "{error}");
     }
 }
+
+#[test]
+fn a_word_that_the_cheap_methods_gave_the_ga_stays_theirs() {
+    let sandbox = Sandbox::new();
+    // Random search by immigrants cannot find the best of 2⁶⁰ words, which the beam gives it in generation 40.
+    sandbox.write("model.txt", "q0: [1]\nfinal: [1]\ndelta[a] [[1]]\ndelta[b] [[2]]");
+    let options =
+        "-k 60 --method ga --threads 1 --immigrants 0.95 --splices 0 --repeat-mutation 0 --population 20";
+    let printed = sandbox.expect(0, &format!("solve model.txt {options} --generations 45 --json")).0;
+    let result: serde_json::Value = serde_json::from_str(&printed).unwrap();
+    let first = &result["witnesses"][0];
+    assert_eq!((first["word"].as_str(), first["found_by"].as_str()), (Some(&*"b".repeat(60)), Some("beam")));
+    assert_eq!(result["starts"]["reached"], 0);
+    for operator in result["operators"].as_array().unwrap() {
+        let is_off =
+            ["splice", "repeat mutation", "local search"].iter().any(|name| operator["name"] == *name);
+        assert!(
+            (operator["tries"] == 0) == is_off && operator["last_gain"].as_u64() < Some(40),
+            "{operator}"
+        );
+    }
+}
+
+#[test]
+fn ascii_holds_for_the_summary() {
+    let printed = |options: &str| Sandbox::new().expect(0, &format!("example:rugged {options} --ascii")).0;
+    let text = printed("--min-length 0 -k 1") + &printed("--top 1");
+    assert!(text.is_ascii() && text.contains("(a)^n") && text.contains(" _\n"), "{text}");
+}

@@ -135,6 +135,15 @@ impl Rig {
         keys.chars().flat_map(|key| self.press(code(key))).collect()
     }
 
+    /// Returns the JSON that the export dialog would write.
+    fn export(&self) -> serde_json::Value {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, outcome) =
+            (folder.path().join("words.json"), self.state.snapshot.as_ref().unwrap().result_so_far());
+        background::export(outcome.unwrap(), self.state.exported_rows(), &self.state.inputs, &path);
+        serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+    }
+
     fn handle_mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) {
         self.handle(Event::Terminal(Input::Mouse(MouseEvent {
             kind,
@@ -170,11 +179,13 @@ fn whole_screens() {
         ("word", "j\n"),
         ("population", "3"),
         ("lengths", "4"),
+        ("tuning", "5"),
         ("help", "1?"),
         ("parameters", "pjj"),
         ("typing", "\x1bwbad"),
     ] {
         rig.type_in(keys);
+        rig.state.next_trials();
         insta::assert_snapshot!(name, rig.text(80, 24));
     }
     let mut drugs = Rig::start(example("antibiotics"), None, 15, Method::Ga);
@@ -191,7 +202,7 @@ fn whole_screens() {
 }
 
 #[test]
-fn the_proof_is_pinned_and_injection_brings_the_ga_to_it() {
+fn proved_words_are_listed_and_exported_and_an_injected_one_is_not_the_gas() {
     let mut rig = Rig::start(example("rugged"), None, 20, Method::Auto);
     [rig.solver.controls.changing(|config| config.pace = Pace::PerSecond(1)), Instruction::Resume]
         .into_iter()
@@ -204,20 +215,118 @@ fn the_proof_is_pinned_and_injection_brings_the_ga_to_it() {
         rig.receive();
     }
     let text = rig.text(80, 24);
+    assert!(text.contains("proved optimal; GA") && text.contains("% short"), "{text}");
+    let proved = rig.state.snapshot.as_ref().unwrap().findings.claim.ranking().rows().to_vec();
+    assert!(text.contains("10✓") && text.contains("dim: not reached by the GA"), "{text}");
+    assert!(proved.iter().all(|row| text.contains(&rig.state.problem.alphabet().spell(&row.word))), "{text}");
+    assert_eq!(rig.buffer()[(6, 9)].fg, rig.state.look.colour(theme::Tone::Faint));
+
+    // An export has the rows that are shown, and claims only what is true of them.
+    for (keys, words, status, proved_ranks) in
+        [("", 10, "optimal", 10), ("t", 10, "best-found", 0), ("t", 25, "optimal", 10)]
+    {
+        rig.type_in(&format!("{keys}e\x1b"));
+        rig.state.export_count = words;
+        let (shown, result) = (rig.state.exported_rows().to_vec(), rig.export());
+        let shown: Vec<_> = shown.iter().map(|row| rig.state.problem.alphabet().spell(&row.word)).collect();
+        let exported: Vec<_> =
+            result["witnesses"].as_array().unwrap().iter().map(|row| row["word"].as_str().unwrap()).collect();
+        assert!(exported == shown && shown.len() == words, "{exported:?} for {shown:?}");
+        assert_eq!(
+            (result["status"].as_str(), result["proved_ranks"].as_u64()),
+            (Some(status), Some(proved_ranks))
+        );
+    }
+    rig.type_in("inn");
+    assert!(rig.text(80, 24).contains("proved optimal; GA") && !rig.state.rows()[0].is_reached);
+}
+
+#[test]
+fn a_dialog_stays_open_after_an_error() {
+    let mut rig = Rig::rugged();
+    let text_of = |rig: &Rig| match &rig.state.dialog {
+        Some(Dialog::Prompt(_, field) | Dialog::Parameters { typed: Some(field), .. }) => field.text.clone(),
+        other => format!("{other:?}"),
+    };
+    assert!(rig.type_in("e.png\n").is_empty() && text_of(&rig).ends_with(".png"));
+    assert!(rig.text(80, 24).contains("wfamax writes no .png"));
+    assert_eq!(rig.type_in("\x1bonothing\n").len(), 1);
+    rig.handle(Event::Prepared(Err("nothing: cannot be read".into())));
+    assert_eq!(text_of(&rig), "nothing");
+    rig.type_in("\x1bpj1\n");
+    assert_eq!(text_of(&rig), "1");
+}
+
+#[test]
+fn tab_lists_the_candidates_in_a_folder() {
+    let (mut rig, folder) = (Rig::rugged(), tempfile::tempdir().unwrap());
+    ["model-1.json", "model-2.json", "other"]
+        .iter()
+        .for_each(|name| std::fs::write(folder.path().join(name), "").unwrap());
+    rig.type_in(&format!("o{}/m", folder.path().display()));
+    rig.press(KeyCode::Tab);
+    let text = rig.text(80, 24);
     assert!(
-        text.contains("proved optimal; GA") && text.contains("% short") && text.contains("optimum"),
+        text.contains("/model- ") && text.contains("model-1.json  model-2.json") && !text.contains("other"),
         "{text}"
     );
-    rig.type_in("t");
-    let known = rig.text(80, 24);
-    let proved = rig.state.snapshot.as_ref().unwrap().findings.claim.ranking().rows().to_vec();
-    assert!(known.contains("Best known words") && known.contains("10✓"), "{known}");
-    assert!(
-        proved.iter().all(|row| known.contains(&rig.state.problem.alphabet().spell(&row.word))),
-        "{known}"
-    );
-    rig.type_in("ti");
-    assert!(rig.text(80, 24).contains("proved optimal; the GA has reached it"));
+}
+
+#[test]
+fn trials_run_only_in_their_view_while_the_search_runs_and_enter_adopts_a_row() {
+    let mut rig = Rig::rugged();
+    rig.type_in("+");
+    assert!(rig.state.next_trials().is_none());
+    rig.type_in("5");
+    assert!(rig.state.next_trials().is_none() && rig.text(80, 24).contains("The trials wait"));
+    assert!(rig.text(80, 24).contains("yours: mutation 0.25"));
+
+    rig.solver.tell(Instruction::Resume);
+    let job = rig.state.next_trials().unwrap();
+    assert!(rig.state.next_trials().is_none());
+    rig.handle(job.run());
+    let rounds = |rig: &Rig| rig.state.tuning.as_ref().unwrap().comparison.rounds();
+    let (done, job) = (rounds(&rig), rig.state.next_trials().unwrap());
+    rig.type_in("1");
+    assert!(rig.state.next_trials().is_none());
+    rig.handle(job.run());
+    assert!(done > 0 && rounds(&rig) == done);
+
+    rig.type_in("5jj\n");
+    assert_eq!(rig.state.config().parameters, Parameters::of(Preset::Paper));
+}
+
+#[test]
+fn rows_that_print_alike_show_their_distance_from_the_first() {
+    // A word weighs 1e18, plus the number of its `b`.
+    let mut rig =
+        Rig::of_text("q0: [1 1e18]\nfinal: [0 1]\ndelta[a] [[1 0] [0 1]]\ndelta[b] [[1 1] [0 1]]", 2);
+    let text = rig.text(80, 24);
+    assert_eq!((text.matches("#1-1.0").count(), text.matches("#1-2.0").count()), (3, 2), "{text}");
+}
+
+#[test]
+fn the_bar_shows_the_positions_that_a_witness_needs() {
+    let mut rig = Rig::start(example("parens-model"), Some("parens"), 20, Method::Ga);
+    rig.type_in("w((7777777777777777))\n2");
+    let text = rig.text(80, 40);
+    let bars: Vec<_> = text.lines().map(|line| line.matches('■').count()).skip(8).take(20).collect();
+    let is_bracket = |position: usize| !(2..18).contains(&position);
+    assert!(bars.iter().enumerate().all(|(position, bar)| (*bar > 8) == is_bracket(position)), "{text}");
+    assert!(text.contains("parens-model       parens") && text.contains("0.7979       0.7500"), "{text}");
+}
+
+#[test]
+fn the_bin_of_no_difference_is_neutral_at_every_width() {
+    let mut rig = Rig::start(example("parens-model"), Some("parens"), 20, Method::Ga);
+    rig.type_in("nnn");
+    for width in 60..160 {
+        let terminal = rig.draw(width, 40);
+        let buffer = terminal.backend().buffer();
+        let tick = buffer.content.iter().position(|cell| cell.symbol() == "┼").unwrap();
+        let bar = &buffer.content[tick - 2 * usize::from(width)];
+        assert_eq!((bar.symbol(), bar.fg), ("█", rig.state.look.colour(theme::Tone::Faint)), "{width}");
+    }
 }
 
 #[test]
@@ -263,7 +372,7 @@ fn parameters_change_by_arrows_by_typing_and_by_preset() {
         rig.state.config().parameters == expected
             && rig.text(80, 24).contains("population must be a whole number from 2")
     );
-    rig.type_in("P");
+    rig.type_in("\x1bP");
     assert_eq!(rig.state.config().parameters, Parameters::of(Preset::Paper));
     assert!(matches!(rig.type_in("g33\n")[..], [Effect::Prepare(event::Revision::Length(33))]));
 }
@@ -307,7 +416,7 @@ fn the_mouse_selects_scrolls_and_can_be_turned_off() {
     rig.handle_mouse(MouseEventKind::Down(MouseButton::Left), 10, 10);
     rig.handle_mouse(MouseEventKind::ScrollDown, 10, 10);
     assert_eq!(rig.state.selection, SelectedWord::Row(3));
-    rig.handle_mouse(MouseEventKind::Down(MouseButton::Left), 78, 0);
+    rig.handle_mouse(MouseEventKind::Down(MouseButton::Left), 75, 0);
     assert_eq!(rig.state.view, View::Lengths);
     rig.type_in("M");
     rig.handle_mouse(MouseEventKind::ScrollDown, 10, 10);
@@ -322,8 +431,9 @@ fn without_colours_and_in_ascii_the_selection_is_still_marked() {
     rig.state.look = Look { colours: Colours::None, ascii: true };
     rig.type_in("nnb");
     assert!(rig.text(80, 24).contains("|>  1"));
-    for keys in ["1", "2", "3", "4", "?", "p"] {
+    for keys in ["1", "2", "3", "4", "5", "?", "p"] {
         rig.type_in(keys);
+        rig.state.next_trials();
         let buffer = rig.buffer();
         assert!(
             buffer
@@ -375,11 +485,13 @@ fn random_keys_at_random_sizes_draw_nothing_unprintable() {
         KeyCode::Backspace,
         KeyCode::Delete,
     ];
-    let keys: Vec<_> = "nn+-<>rpwimeoy1234jkhblt?dPa語".chars().map(KeyCode::Char).chain(specials).collect();
+    let keys: Vec<_> =
+        "nn+-<>rpwimeoyut12345Tjkhblt?dPa語".chars().map(KeyCode::Char).chain(specials).collect();
     let random = &mut Random::seed_from_u64(1);
     for mut rig in rigs {
         for _ in 0..900 {
             rig.press(keys[below(random, keys.len())]);
+            rig.state.next_trials();
             let (width, height) = [(220, 70), (90, 28), (3, 3)]
                 .map(|(wide, high)| (below(random, wide), below(random, high)))[below(random, 5) / 2];
             let terminal = rig.draw(width as u16, height as u16);

@@ -12,7 +12,7 @@ use crate::near_copies::has_no_near_copies;
 /// A field that is added to the document must get a check here, and then be listed.
 const KNOWN_FIELDS: &str = "format version status bound bound_by proved_ranks answer pump proved_length shortest \
     shards witnesses lengths ties_at_cut cut_short queries words_evaluated generations seconds seed stop_reason \
-    problem inputs search parameters changes program";
+    problem inputs read_options search parameters changes operators starts history program";
 
 /// A question, its result, and the truth.
 struct Case<'a> {
