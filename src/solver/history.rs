@@ -42,7 +42,8 @@ pub struct History {
 }
 
 impl History {
-    /// Adds the newest point. It replaces the previous newest if that is no record and lies too close to the one before.
+    /// Adds the newest point. It replaces the previous newest if that is no record and lies too close to the one
+    /// before.
     pub fn record(&mut self, point: Point) {
         if let [.., before, last] = self.points[..]
             && last.generation - before.generation < self.spacing

@@ -87,8 +87,8 @@ impl Verdict {
 }
 
 impl<R: Ranked> Claim<R> {
-    /// Returns the verdict for a result that lists `rows`, best first, in the place of the ranking. What is proved about a
-    /// rank holds only as far as the two have the same scores.
+    /// Returns the verdict for a result that lists `rows`, best first, in the place of the ranking. What is proved
+    /// about a rank holds only as far as the two have the same scores.
     pub fn verdict_on_listing(&self, rows: &[Arc<R>]) -> Verdict {
         let (verdict, ranked) = (self.verdict(), self.ranking.rows());
         let agreeing =

@@ -54,8 +54,8 @@ impl<'a> StoredFlags<'a> {
         Failure::Usage(format!("{}: {reason}", self.stored.path.display()))
     }
 
-    /// Finds a file that the result names. A relative name is tried from here, and from each folder above the result. If
-    /// it fits several files, one with the stored hash is preferred.
+    /// Finds a file that the result names. A relative name is tried from here, and from each folder above the result.
+    /// If it fits several files, one with the stored hash is preferred.
     fn find(&self, name: &str, sha256: Option<&str>) -> Result<PathBuf, Failure> {
         if name.starts_with(EXAMPLE_PREFIX) {
             return Ok(name.into());

@@ -78,9 +78,9 @@ pub fn read_result<T: DeserializeOwned>(text: &str, name: &str) -> Result<T, Ear
     serde_json::from_str(text).map_err(invalid)
 }
 
-/// Reads the words of the result at `path` that belong to `problem`, with their stored origins. Adds a warning if some words do not belong, or if
-/// the result came from other files. The file may also be an automaton that stands for the problem's command, of which
-/// `top` words are taken.
+/// Reads the words of the result at `path` that belong to `problem`, with their stored origins. Adds a warning if some
+/// words do not belong, or if the result came from other files. The file may also be an automaton that stands for the
+/// problem's command, of which `top` words are taken.
 pub fn earlier_words(
     path: &Path,
     problem: &Problem,

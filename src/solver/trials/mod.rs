@@ -24,6 +24,8 @@ use evidence::Evidence;
 
 /// Two trials that both reach the target tie if neither costs more than this many times the other.
 const TIE_FACTOR: f64 = 1.1;
+/// They also get this much leeway, since nobody waits for less. Between counts of queries it makes no difference.
+const TIE_SECONDS: f64 = 0.001;
 
 /// One of the settings that are compared, and how it has done.
 #[derive(Clone, Debug)]
@@ -56,7 +58,7 @@ impl Contender {
 /// neither does, the better word.
 fn wins(trial: &Trial, other: &Trial) -> Option<bool> {
     let beats = |one: &Trial, another: &Trial| match (one.is_reached, another.is_reached) {
-        (true, true) => one.cost * TIE_FACTOR < another.cost,
+        (true, true) => one.cost * TIE_FACTOR + TIE_SECONDS < another.cost,
         _ => is_clearly_above(one.best, another.best),
     };
     (beats(trial, other) || beats(other, trial)).then(|| beats(trial, other))
