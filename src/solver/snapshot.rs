@@ -113,7 +113,7 @@ pub struct Idle {
 
 impl Snapshot {
     /// Returns the best words whoever found them, best first: those of the claim, and the islands' that are not among
-    /// them. The claim's words stand alone once they answer for the shortest word, or if near-copies are left out.
+    /// them.
     pub(crate) fn leaders(&self) -> &[Row] {
         self.leaders.get_or_init(|| {
             let claim = &self.findings.claim;
@@ -123,7 +123,7 @@ impl Snapshot {
                 ..Row::from(row)
             };
             let mut rows: Vec<_> = claim.ranking().rows().iter().map(known).collect();
-            if claim.witness_length().is_none() && (!claim.is_thinned() || rows.is_empty()) {
+            if self.lists_unranked_words() {
                 let others = self.leaderboard.iter().filter(|row| searched.contains_key(&row.word));
                 rows = Row::merged(rows, others.cloned(), &self.problem);
             }
@@ -131,9 +131,20 @@ impl Snapshot {
         })
     }
 
-    /// Returns the best word, whoever found it. It may not be weighed exactly yet.
-    pub(crate) fn best(&self) -> Option<&Row> {
-        self.leaders().first()
+    /// Returns the first of the `leaders`, without the cost of a long list. It may not be weighed exactly yet.
+    pub(crate) fn best(&self) -> Option<Row> {
+        let ranked = self.findings.claim.ranking().rows();
+        let is_unranked = |row: &&Row| ranked.iter().all(|known| known.word != row.word);
+        let challenger = self.leaderboard.first().filter(|_| self.lists_unranked_words()).filter(is_unranked);
+        let first = Vec::from_iter(ranked.first().map(Row::from));
+        Row::merged(first, challenger.cloned().into_iter(), &self.problem).into_iter().next()
+    }
+
+    /// Whether the islands' words may join those of the claim. Those stand alone once they answer for the shortest word,
+    /// or if near-copies are left out.
+    fn lists_unranked_words(&self) -> bool {
+        let claim = &self.findings.claim;
+        claim.witness_length().is_none() && (!claim.is_thinned() || claim.ranking().best().is_none())
     }
 
     /// Returns the result of a live search as of this snapshot.

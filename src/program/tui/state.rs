@@ -229,7 +229,7 @@ impl App {
 
     pub fn selected(&self) -> Option<Row> {
         match self.selection {
-            SelectedWord::Best => self.snapshot.as_ref()?.best().cloned(),
+            SelectedWord::Best => self.snapshot.as_ref()?.best(),
             SelectedWord::Row(row) => self.rows().get(row).copied().cloned(),
         }
     }

@@ -106,7 +106,7 @@ fn search_shortfall(snapshot: &Snapshot, best: &Row, method: Method) -> Option<S
 
 pub fn draw(buffer: &mut Buffer, area: Rect, state: &mut App) {
     let (look, snapshot) = (state.look, state.snapshot.as_deref());
-    let best = snapshot.and_then(Snapshot::best).cloned();
+    let best = snapshot.and_then(Snapshot::best);
     let remark = match (snapshot.and_then(|snapshot| snapshot.proving.as_ref()), &best) {
         (Some(proving), _) => format!(
             "prover: {}{}",
