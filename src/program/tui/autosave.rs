@@ -51,9 +51,7 @@ impl Autosave {
     /// so its news is saved at once.
     pub fn consider(&mut self, snapshot: &Snapshot, inputs: &Inputs, worker: &Worker) {
         let (waited, is_running) = (self.saved_at.elapsed(), snapshot.phase == Phase::Running);
-        // A search that starts paused, and is quit at once, leaves the file to the closing save.
-        let has_begun = self.saved.is_some() || snapshot.generation > snapshot.config.first_generation();
-        if self.is_busy || (waited < SHORTEST_INTERVAL && (is_running || !has_begun)) {
+        if self.is_busy || (is_running && waited < SHORTEST_INTERVAL) {
             return;
         }
         let rows = &snapshot.leaders()[..snapshot.config.top.min(snapshot.leaders().len())];
