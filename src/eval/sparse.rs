@@ -3,13 +3,13 @@
 
 use std::sync::Arc;
 
-use crate::automaton::{Automaton, EpsilonClosure, Semiring, State, Step, Symbol};
+use crate::automaton::{Automaton, ForwardPass, Semiring, State, Step, Symbol};
 use crate::number::{Interval, Wide};
 
 /// The work of following one transition.
 const ARC_WORK: usize = 5;
-/// The work of following one epsilon arc, which is high because the arc passes through a heap.
-const EPSILON_ARC_WORK: usize = 50;
+/// The work of following one epsilon arc.
+const EPSILON_ARC_WORK: usize = 15;
 
 /// An automaton together with its weights as wide doubles. Each is within four roundings of the exact weight, and is 0
 /// only if that is.
@@ -30,11 +30,7 @@ pub struct SparseModel {
 pub struct SparseScratch {
     /// The states that the symbols read so far lead to, each with its entry of the vector.
     active: Vec<(State, Wide)>,
-    /// The vector after the next symbol, while it is being summed.
-    next: Vec<(State, Wide)>,
-    /// For each state, its index in `next` if it is there. Stale indices are harmless, as each is checked before use.
-    slots: Vec<u32>,
-    closure: EpsilonClosure<Wide>,
+    pass: ForwardPass<Wide>,
 }
 
 impl Semiring for SparseModel {
@@ -99,61 +95,29 @@ impl SparseModel {
     }
 
     /// Returns the approximate weight of `word`. Cancellation can make its relative error arbitrarily large.
-    pub fn weigh(&self, word: &[Symbol], scratch: &mut SparseScratch) -> Wide {
-        self.begin(scratch);
+    pub fn weigh(&self, word: &[Symbol], SparseScratch { active, pass }: &mut SparseScratch) -> Wide {
+        active.clone_from(&self.initial);
         for &symbol in word {
-            self.read(symbol, scratch);
-            if scratch.active.is_empty() {
+            pass.step(&self.automaton, self, active, symbol);
+            if active.is_empty() {
                 break;
             }
         }
-        self.weight_so_far(scratch)
+        self.finish(active)
     }
 
     /// Returns the approximate weight of each prefix of `word` that has at least one symbol, shortest first.
     pub fn weigh_prefixes(&self, word: &[Symbol]) -> Vec<Wide> {
-        let scratch = &mut SparseScratch::default();
-        self.begin(scratch);
+        let (mut active, mut pass) = (self.initial.clone(), ForwardPass::default());
         let weigh = |&symbol: &Symbol| {
-            self.read(symbol, scratch);
-            self.weight_so_far(scratch)
+            pass.step(&self.automaton, self, &mut active, symbol);
+            self.finish(&active)
         };
         word.iter().map(weigh).collect()
     }
 
-    /// Puts the vector of the empty word in `scratch`.
-    fn begin(&self, scratch: &mut SparseScratch) {
-        scratch.slots.resize(self.automaton.states(), 0);
-        scratch.active.clone_from(&self.initial);
-    }
-
-    /// Moves the vector in `scratch` along the epsilon arcs, and then along the arcs of `symbol`.
-    #[inline]
-    fn read(&self, symbol: Symbol, SparseScratch { active, next, slots, closure }: &mut SparseScratch) {
-        let automaton = &*self.automaton;
-        next.clear();
-        closure.visit(automaton, self, active.iter().copied(), |state, entry| {
-            for position in automaton.row_on(state, symbol) {
-                let target = automaton.transitions()[position].target;
-                let term = entry * self.weights[position];
-                match next.get_mut(slots[target.index()] as usize) {
-                    Some((found, sum)) if *found == target => *sum = *sum + term,
-                    _ => {
-                        slots[target.index()] = next.len() as u32;
-                        next.push((target, term));
-                    }
-                }
-            }
-        });
-        std::mem::swap(active, next);
-    }
-
-    /// Returns the weight of the word whose vector is in `scratch`.
-    fn weight_so_far(&self, SparseScratch { active, closure, .. }: &mut SparseScratch) -> Wide {
-        let mut weight = Wide::ZERO;
-        closure.visit(&self.automaton, self, active.iter().copied(), |state, entry| {
-            weight = weight + entry * self.finals[state.index()];
-        });
-        weight
+    /// Returns the weight of the word whose vector is `vector`.
+    fn finish(&self, vector: &[(State, Wide)]) -> Wide {
+        self.automaton.finish(self, vector.iter().copied()).unwrap_or(Wide::ZERO)
     }
 }

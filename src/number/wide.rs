@@ -202,6 +202,12 @@ impl Wide {
     }
 }
 
+impl Default for Wide {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
 impl From<f64> for Wide {
     fn from(value: f64) -> Self {
         Self::new(value, 0)
