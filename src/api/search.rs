@@ -212,6 +212,13 @@ impl Search {
         self
     }
 
+    /// Rounds the weights of the solution to 17 significant digits, and its bound outward. The fraction of a long word
+    /// can take many seconds. The words, their order and the verdict stay the same.
+    pub fn without_fractions(mut self) -> Self {
+        self.config.wants_fractions = false;
+        self
+    }
+
     /// Goes on from these words, which are written as in [`Witness::word`](crate::Witness::word).
     pub fn starting_from(mut self, words: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.starting_words.extend(words.into_iter().map(Into::into));

@@ -6,7 +6,7 @@ use std::time::Duration;
 use num_rational::BigRational;
 
 use crate::check::Answer;
-use crate::number::Wide;
+use crate::number::{DOUBLE_DIGITS, Wide, rounded_value};
 use crate::search::ga::PARAMETERS;
 use crate::solver::{Phase, Snapshot};
 
@@ -39,7 +39,7 @@ pub struct Bin {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Verdict {
-    /// A weight that no word beats, when one is known.
+    /// A weight that no word beats, when one is known. It is rounded outward to 17 digits.
     pub bound: Option<BigRational>,
     /// How many leading words are proved to be the true leading words, within the tolerance.
     pub proved_ranks: usize,
@@ -113,7 +113,9 @@ impl Snapshot {
     pub fn verdict(&self) -> Verdict {
         let (claim, verdict) = (&self.findings.claim, self.findings.claim.verdict());
         Verdict {
-            bound: claim.weight_bound().map(|bound| bound.reduced()),
+            bound: claim
+                .weight_bound()
+                .map(|bound| rounded_value(&bound, DOUBLE_DIGITS, claim.aim().outward())),
             proved_ranks: verdict.proved_ranks,
             answer: verdict.answer,
             is_unbounded: verdict.pump.is_some(),

@@ -7,8 +7,11 @@ use num_rational::BigRational;
 use super::error::as_method;
 use crate::automaton::Symbol;
 use crate::check::{Answer, Status, Verdict};
+use crate::number::{DOUBLE_DIGITS, LazyFraction, Rounding, rounded_value};
 use crate::problem::{Problem, Weighed};
 use crate::solver::{Outcome, StopReason};
+
+const CUT_SHORT: &str = "the time ran out while the words were weighed exactly, so some are missing";
 
 /// What a search found and proved.
 #[derive(Clone, Debug)]
@@ -36,7 +39,8 @@ pub struct Solution {
     pub stop_reason: Option<StopReason>,
     /// The number of generations that the genetic algorithm has run.
     pub generations: u64,
-    /// Warnings about a weigher's answers, such as that a word got two different ones.
+    /// Warnings, such as that a weigher gave a word two different answers, or that the time ran out before the fractions
+    /// of all words were done. The best word is listed however long its fraction takes.
     pub notes: Vec<String>,
 }
 
@@ -53,19 +57,32 @@ pub struct BestOfLength {
 impl Solution {
     pub(super) fn of(outcome: &Outcome) -> Self {
         let Outcome { problem, findings, .. } = outcome;
+        let value = |value: &LazyFraction, rounding| match outcome.config.wants_fractions {
+            true => value.to_rational(),
+            false => rounded_value(value, DOUBLE_DIGITS, rounding),
+        };
+        let is_ready = |row: &Weighed| {
+            !outcome.config.wants_fractions || row.weight.fraction_unless(&|| outcome.is_overdue()).is_some()
+        };
         let witness = |row: &Arc<Weighed>| {
             let word = problem.with_prefix(&row.word);
             Witness {
                 word: problem.alphabet().spell(&word),
                 symbols: problem.alphabet().names_of(&word),
-                weight: problem.objective.reported(&row.weight),
+                weight: value(&problem.objective.reported(&row.weight), Rounding::Nearest),
                 found_by: row.origin.finder.name(),
             }
         };
-        let lengths = if outcome.config.each_length { findings.best_of_each_length() } else { Vec::new() };
-        let verdict = findings.claim.verdict();
+        let (rows, verdict) = (findings.claim.ranking().rows(), findings.claim.verdict());
+        let listed = rows.iter().enumerate().take_while(|(rank, row)| *rank == 0 || is_ready(row));
+        let witnesses: Vec<_> = listed.map(|(_, row)| witness(row)).collect();
+        let mut lengths =
+            if outcome.config.each_length { findings.best_of_each_length() } else { Vec::new() };
+        let dropped_lengths = lengths.extract_if(.., |best| !is_ready(&best.row)).count();
+        let is_cut_short = outcome.is_cut_short || witnesses.len() < rows.len() || dropped_lengths > 0;
         Self {
-            witnesses: findings.claim.ranking().rows().iter().map(witness).collect(),
+            proved_ranks: verdict.proved_ranks.min(witnesses.len()),
+            witnesses,
             lengths: lengths
                 .iter()
                 .map(|best| BestOfLength {
@@ -76,8 +93,7 @@ impl Solution {
             pump: Pump::of(&verdict, problem),
             proved_length: verdict.proved_length,
             is_shortest: verdict.is_shortest,
-            bound: findings.claim.weight_bound().map(|bound| bound.reduced()),
-            proved_ranks: verdict.proved_ranks,
+            bound: findings.claim.weight_bound().map(|bound| value(&bound, findings.claim.aim().outward())),
             answer: verdict.answer,
             stop_reason: outcome.stop,
             generations: outcome.generations,
@@ -85,6 +101,7 @@ impl Solution {
                 .black_boxes()
                 .flat_map(|black_box| black_box.notes())
                 .map(|note| note.spelled(as_method))
+                .chain(is_cut_short.then(|| CUT_SHORT.into()))
                 .collect(),
         }
     }
@@ -104,7 +121,7 @@ pub struct Witness {
     /// The names of its symbols.
     pub symbols: Vec<String>,
     /// For a distance, the size of the difference; after [`Search::absolute`](crate::Search::absolute), the size of the
-    /// weight.
+    /// weight. It is rounded only after [`Search::without_fractions`](crate::Search::without_fractions).
     pub weight: BigRational,
     /// What found it: `ga`, `random`, `beam`, `proof`, `exhaustive`, `user` if it was injected, or `earlier` if the
     /// search started from it.

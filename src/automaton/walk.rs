@@ -12,7 +12,7 @@ use super::{Automaton, State, Symbol};
 use crate::number::{Fraction, Number};
 
 /// Identifies one factor in the weight of a path, which `Automaton::weight_of` looks up.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Step {
     /// The transition at this position in `Automaton::transitions`.
     Labelled(usize),

@@ -116,8 +116,6 @@ pub mod meet {
     pub const SYMBOL: usize = 200;
     /// The work of following one link.
     pub const LINK: usize = 100;
-    /// The work that may go into weighing what a join had found when it was halted.
-    pub const AFTER_HALT: u64 = 100_000_000;
     /// The spectral norm is estimated only if that could shrink a radius below this share of it.
     pub const WORTHWHILE_SHRINKING: f64 = 0.97;
 }

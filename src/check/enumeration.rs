@@ -23,9 +23,9 @@ type Layer = BTreeMap<(Place, ExactVector), Vec<Word>>;
 
 /// Returns an equivalent series with fewer states, if there is one. Prefixes whose vectors differ may have equal
 /// vectors in it.
-fn reduced(proof: &ProofState) -> Result<Option<ExactModel>, Stop> {
-    let series = proof.problem.series();
+fn reduced(proof: &ProofState, exact: &ExactModel) -> Result<Option<ExactModel>, Stop> {
     proof.spend(reduction_work(proof.problem))?;
+    let series = exact.automaton();
     let smaller = series.reduced().ok().filter(|reduced| reduced.states() < series.states());
     Ok(smaller.map(|smaller| ExactModel::new(Arc::new(smaller))))
 }
@@ -33,7 +33,7 @@ fn reduced(proof: &ProofState) -> Result<Option<ExactModel>, Stop> {
 /// Estimates the work of reducing the series exactly.
 pub fn reduction_work(problem: &SeriesProblem) -> usize {
     let series = problem.series();
-    let limbs = problem.exact().limbs(problem.series().states().pow(2));
+    let limbs = problem.lazy().limbs(problem.series().states().pow(2));
     series.states().pow(3) * series.alphabet().len() * (cost::enumeration::PRODUCT + limbs * limbs)
 }
 
@@ -44,10 +44,10 @@ pub fn prove<'a>(
     reduces: bool,
     get_intervals: impl FnOnce(&mut ProofState<'a>) -> Result<Option<Rc<StateIntervals<'a>>>, Stop>,
 ) -> Result<(), Stop> {
-    let smaller = if reduces { reduced(proof)? } else { None };
+    let exact = proof.problem.exact(&proof.budget)?;
+    let smaller = if reduces { reduced(proof, exact)? } else { None };
     let intervals = if smaller.is_none() { get_intervals(proof)? } else { None };
-    let (dropped, _) =
-        enumerate(proof, smaller.as_ref().unwrap_or(proof.problem.exact()), intervals.as_deref())?;
+    let (dropped, _) = enumerate(proof, smaller.as_ref().unwrap_or(exact), intervals.as_deref())?;
     proof.bound(dropped);
     Ok(())
 }
@@ -56,8 +56,9 @@ pub fn prove<'a>(
 /// well before the problem's maximum length, where the maximum cannot have ruled out any prefix.
 pub fn prove_any_length(proof: &mut ProofState, reduces: bool) -> Result<(), Stop> {
     let problem = proof.problem;
-    let smaller = if reduces { reduced(proof)? } else { None };
-    let (dropped, length) = enumerate(proof, smaller.as_ref().unwrap_or(problem.exact()), None)?;
+    let exact = proof.problem.exact(&proof.budget)?;
+    let smaller = if reduces { reduced(proof, exact)? } else { None };
+    let (dropped, length) = enumerate(proof, smaller.as_ref().unwrap_or(exact), None)?;
     if length + problem.language.pattern.classes() >= problem.lengths.max {
         return Err(Stop::Unsuited);
     }
@@ -147,7 +148,7 @@ fn offer(proof: &mut ProofState, weight: Fraction, words: &[Word]) -> Wide {
     if ceiling < proof.pruning_threshold() {
         return ceiling;
     }
-    let row = problem.row(weight.into_rational(), Word::new(), proof.finder.into());
+    let row = problem.row(weight, Word::new(), proof.finder.into());
     for word in words {
         proof.record(Weighed { word: word.clone(), ..row.clone() });
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Claim, Status};
-use crate::automaton::Word;
+use crate::automaton::{Symbol, Word};
 use crate::budget::Stop;
 use crate::number::Wide;
 use crate::problem::{Origin, Ranked, Weighed};
@@ -17,6 +17,9 @@ pub trait Observer {
     fn hints(&mut self) -> Vec<(Word, Origin)> {
         Vec::new()
     }
+
+    /// Receives a word that the prover was halted before it could weigh.
+    fn leave_unweighed(&mut self, _word: &[Symbol], _origin: Origin) {}
 }
 
 /// An observer for a prover whose progress nobody watches.

@@ -123,8 +123,13 @@ impl<'a> ProofState<'a> {
         if self.weighed.contains(word) || !self.problem.admits(word) {
             return Ok(());
         }
-        let row = self.problem.weigh_unless(word.to_vec(), origin.into(), &|| self.budget.is_over());
-        let row = row.ok_or(Stop::Halted)?;
+        let (origin, halt) = (origin.into(), || self.budget.is_over());
+        let row = self.problem.weigh_unless(word.to_vec(), origin, &halt);
+        let Some(row) = row.filter(|row| self.claim().prepare_for(row, &halt)) else {
+            self.observer.leave_unweighed(word, origin);
+            return Err(Stop::Halted);
+        };
+        let cost = self.problem.work_done_on(&row);
         let is_gain = self
             .last_wanted()
             .is_none_or(|last| row.score.near > sufficient(last.score.near, self.claim().tolerance()));
@@ -134,7 +139,6 @@ impl<'a> ProofState<'a> {
             (self.weighed, self.weighed_bytes) = (HashSet::default(), 0);
         }
         self.weighed.insert(word.to_vec());
-        let cost = self.problem.exact().cost(word.len());
         if is_gain {
             // A good word helps every technique, so it does not count against this one's allowance.
             self.budget.set_allowance(self.budget.allowance().saturating_add(cost));
@@ -142,17 +146,19 @@ impl<'a> ProofState<'a> {
         self.spend(cost as usize)
     }
 
-    /// Weighs a word of the problem although the budget is spent, however long that takes.
-    pub fn weigh_after_halt(&mut self, word: &[Symbol], origin: impl Into<Origin>) {
-        if self.problem.admits(word) && !self.weighed.contains(word) {
-            self.record(self.problem.weigh(word.to_vec(), origin.into()));
-        }
+    /// Weighs all of `words`, although the allowance may be spent on the way, and returns how that ended.
+    pub fn weigh_all<'w>(
+        &mut self,
+        words: impl Iterator<Item = &'w Word>,
+        finder: Finder,
+    ) -> Result<(), Stop> {
+        words.map(|word| self.weigh(word, finder)).fold(Ok(()), |outcome, latest| latest.and(outcome))
     }
 
     /// Gives the claim a word whose exact weight is known.
     pub(super) fn record(&mut self, row: Weighed) {
         self.findings.evaluated += 1;
-        let weight = Wide::of_rational(&row.weight);
+        let weight = row.weight.near;
         self.extremes = (self.extremes.0.min(weight), self.extremes.1.max(weight));
         self.unreported += usize::from(self.findings.claim.add_word(row));
         if self.unreported * cost::ROWS_PER_REPORT > self.claim().ranking().rows().len() {

@@ -8,7 +8,7 @@ use rand::SeedableRng;
 
 use super::{Effort, Findings};
 use crate::automaton::{Automaton, Word};
-use crate::budget::UNLIMITED;
+use crate::budget::{Budget, UNLIMITED};
 use crate::check::completions::{
     Assignment, Completions, Dominance, Squares, StateIntervals, bound_by_norms,
 };
@@ -21,7 +21,6 @@ use crate::problem::{
     Finder, Halves, LengthRange, Lengths, MaxLength, Piece, Place, Question, SeriesProblem,
 };
 use crate::search::{Random, below, fraction};
-use crate::strategy::EFFORT;
 use crate::strategy::tests::{ALONE, Case, SETTINGS, Truth, budget, for_one_case_in};
 use crate::testing::{Oracle, Tally, ask, problem};
 
@@ -51,7 +50,8 @@ fn assert_holds_every_word(completions: &impl Completions, case: &Case) {
 /// Follows the best words above the floor, and asserts that the exact weight of each is in the interval of each prefix
 /// and of the whole. Returns their number.
 fn count_held_words(completions: &impl Completions, case: &Case) -> usize {
-    let (problem, oracle) = (&case.problem, Oracle::new(case.problem.series()));
+    let (problem, oracle) =
+        (&case.problem, Oracle::new(case.problem.exact(&Budget::default()).unwrap().automaton()));
     let above_floor = case.truth.0.iter().filter(|(_, score)| score.compare(completions.floor()).is_gt());
     let words: Vec<_> = above_floor.map(|(word, _)| word).take(40).collect();
     for &word in &words {

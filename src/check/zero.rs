@@ -10,12 +10,12 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::ToPrimitive;
 
-use crate::automaton::{State, Symbol, Word};
+use crate::automaton::{Automaton, State, Symbol, Word};
 use crate::budget::{Stop, cost};
 use crate::check::ProofState;
 use crate::eval::CommonUnit;
 use crate::number::{Interval, Number, Wide};
-use crate::problem::SeriesProblem;
+use crate::problem::Lengths;
 
 /// Every prime that is used lies above 2 to this power.
 const PRIME_BITS: u64 = 61;
@@ -24,9 +24,10 @@ const PRIME_BITS: u64 = 61;
 pub fn prove(proof: &mut ProofState) -> Result<(), Stop> {
     proof.show("exact test for zero", None);
     let problem = proof.problem;
+    let series = problem.exact(&proof.budget)?.automaton();
     let primes = (1 << PRIME_BITS..).filter(|candidate| primal_check::miller_rabin(*candidate));
-    let fields = primes.filter_map(|prime| PrimeField::new(problem, prime));
-    for field in fields.take((numerator_bits(problem) / PRIME_BITS + 1) as usize) {
+    let fields = primes.filter_map(|prime| PrimeField::new(series, prime));
+    for field in fields.take((numerator_bits(series, problem.lengths) / PRIME_BITS + 1) as usize) {
         if let Some(word) = field.witness(proof)? {
             proof.weigh(&word, proof.finder)?;
             return Err(Stop::Unsuited);
@@ -38,10 +39,9 @@ pub fn prove(proof: &mut ProofState) -> Result<(), Stop> {
 
 /// Returns an upper bound on the bits of the weights' numerators, over a common denominator, for the words that span
 /// all others. A numerator that is a multiple of primes whose product has more bits must be 0.
-fn numerator_bits(problem: &SeriesProblem) -> u64 {
-    let series = problem.series();
+fn numerator_bits(series: &Automaton, lengths: Lengths) -> u64 {
     // Past `states` lengths, longer words add nothing to the span of the vectors.
-    let length = problem.lengths.max.min(problem.lengths.min + series.states()) as u64;
+    let length = lengths.max.min(lengths.min + series.states()) as u64;
     let sum = u64::from(series.states().ilog2()) + 1;
     // Before each symbol and after the last, any of the arcs may be taken at each depth, or none.
     let arcs = series.epsilon_arcs();
@@ -61,7 +61,7 @@ fn integer_bits<'a>(numbers: impl Iterator<Item = &'a Number> + Clone) -> u64 {
 
 /// The series' weights modulo a prime.
 struct PrimeField<'a> {
-    problem: &'a SeriesProblem,
+    series: &'a Automaton,
     prime: u64,
     initial: Vec<u64>,
     weights: Vec<u64>,
@@ -71,10 +71,9 @@ struct PrimeField<'a> {
 
 impl<'a> PrimeField<'a> {
     /// Reduces the series modulo `prime`, or returns `None` if the prime divides a denominator.
-    fn new(problem: &'a SeriesProblem, prime: u64) -> Option<Self> {
-        let series = problem.series();
+    fn new(series: &'a Automaton, prime: u64) -> Option<Self> {
         let empty = Self {
-            problem,
+            series,
             prime,
             initial: Vec::new(),
             weights: Vec::new(),
@@ -141,7 +140,7 @@ impl<'a> PrimeField<'a> {
     }
 
     fn step(&self, vector: &[u64], symbol: Symbol) -> Vec<u64> {
-        let (series, mut next) = (self.problem.series(), vec![0; vector.len()]);
+        let (series, mut next) = (self.series, vec![0; vector.len()]);
         for (state, &entry) in vector.iter().enumerate().filter(|(_, entry)| **entry != 0) {
             for position in series.row_on(State::at(state), symbol) {
                 let sum = &mut next[series.transitions()[position].target.index()];
@@ -154,7 +153,7 @@ impl<'a> PrimeField<'a> {
     /// Searches breadth first for a word of the problem's lengths whose weight is no multiple of the prime. The pattern
     /// plays no part, so `None` says that there is no such word at all.
     fn witness(&self, proof: &mut ProofState) -> Result<Option<Word>, Stop> {
-        let (series, lengths) = (self.problem.series(), self.problem.lengths);
+        let (series, lengths) = (self.series, proof.problem.lengths);
         proof.spend(cost::zero::RESIDUE * self.weights.len())?;
         let mut queue = VecDeque::from([(Word::new(), self.initial.clone())]);
         // The basis holds echelon rows with their pivots. Up to the minimum length, each length needs its own span.

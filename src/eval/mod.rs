@@ -1,17 +1,21 @@
 //! Computes the weights of words, in floating point or exactly.
 //!
 //! A search weighs its words through an `Evaluator`, whose results only guide it. The proofs rely on the rounding
-//! guarantees that `dense`, `flat`, `layered`, `panels` and `screened` state, and on `exact` for
-//! every weight that is reported.
+//! guarantees that `dense`, `flat`, `layered`, `panels` and `screened` state, and on `lazy`, `enclosure` and
+//! `exact` for every weight that is reported.
 
 mod aligned;
 mod batch;
 mod dense;
+mod enclosure;
 mod exact;
 mod flat;
 mod heaviest;
 mod kernel;
 mod layered;
+mod lazy;
+#[cfg(test)]
+mod lazy_tests;
 mod lockstep;
 mod panels;
 mod pushed;
@@ -27,6 +31,7 @@ pub use batch::{Batch, Slot};
 pub use dense::{DenseModel, Direction};
 pub use exact::{CommonUnit, ExactModel, ExactTable, ExactVector};
 pub use kernel::dot;
+pub use lazy::LazyModel;
 pub use panels::{Panels, Sieve};
 pub use pushed::{DirectedArcs, PushedModel, SparseVector, Workspace};
 pub use screened::{Screened, longest};

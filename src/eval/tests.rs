@@ -163,7 +163,11 @@ fn a_long_prefix_read_in_blocks_has_the_vector_that_single_steps_give() {
             let entries = vector.into_iter().filter(|(_, entry)| !entry.is_zero());
             entries.map(|(state, entry)| (state, entry.into_rational().into_raw())).collect()
         };
-        assert_eq!(rationals(model.vector_after(&prefix)), rationals(stepped), "{family:?}");
+        assert_eq!(
+            rationals(model.vector_after(&prefix, &|| false).unwrap()),
+            rationals(stepped),
+            "{family:?}"
+        );
     }
 }
 

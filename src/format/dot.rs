@@ -17,7 +17,7 @@ fn escaped(name: &str) -> String {
 /// Draws an automaton that has no epsilon arcs. An initial weight is shown on an arrow from a point, and a final weight
 /// inside a double circle.
 pub fn write(automaton: &Automaton, notes: &mut Vec<String>) -> String {
-    let short = |weight: &Number| rounded(&weight.to_rational(), DIGITS, Rounding::Nearest);
+    let short = |weight: &Number| rounded(&weight.into(), DIGITS, Rounding::Nearest);
     if automaton.weights().any(|weight| short(weight).parse().as_ref() != Ok(weight)) {
         notes.push(format!("the labels show weights rounded to {DIGITS} digits"));
     }

@@ -8,6 +8,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
 use super::exact::{Number, power_of_ten};
+use super::{Fraction, LazyFraction};
 
 /// Writes `digits × 10^exponent`, where `digits` may start with a minus sign. Scientific notation is used when
 /// padding with zeros would put more than `plain_digits` digits before the point, or more than four zeros straight
@@ -46,6 +47,9 @@ impl fmt::Display for Number {
     }
 }
 
+/// This many significant digits tell any two doubles apart.
+pub const DOUBLE_DIGITS: i64 = 17;
+
 /// The direction in which `rounded` moves a value that has too many digits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rounding {
@@ -58,9 +62,26 @@ pub enum Rounding {
 }
 
 /// Writes `value` as a decimal of at most `significant` significant digits.
-pub fn rounded(value: &BigRational, significant: i64, rounding: Rounding) -> String {
+pub fn rounded(value: &LazyFraction, significant: i64, rounding: Rounding) -> String {
+    value.rounded_by(|value| {
+        let (digits, exponent) = decimal_digits(value, significant, rounding);
+        write_decimal(&digits.to_string(), exponent, significant)
+    })
+}
+
+/// Returns the number that `rounded` writes.
+pub fn rounded_value(value: &LazyFraction, significant: i64, rounding: Rounding) -> BigRational {
+    let fraction = value.rounded_by(|value| {
+        let (digits, exponent) = decimal_digits(value, significant, rounding);
+        Fraction::new(digits, exponent, exponent).cancel_known_factors()
+    });
+    fraction.into_rational()
+}
+
+/// Returns `(digits, exponent)` such that the rounded value is `digits × 10^exponent`.
+fn decimal_digits(value: &BigRational, significant: i64, rounding: Rounding) -> (BigInt, i64) {
     if value.is_zero() {
-        return "0".into();
+        return (BigInt::ZERO, 0);
     }
     // The sizes in bits give an exponent that may be too low, and the loop raises it until the digits fit.
     let bits = value.numer().bits() as f64 - value.denom().bits() as f64;
@@ -76,7 +97,7 @@ pub fn rounded(value: &BigRational, significant: i64, rounding: Rounding) -> Str
             Rounding::Nearest => Integer::div_floor(&(numerator * 2 + &denominator), &(denominator * 2)),
         };
         if digits.abs() <= power_of_ten(significant as u64) {
-            return write_decimal(&digits.to_string(), exponent, significant);
+            return (digits, exponent);
         }
         exponent += 1;
     }
@@ -85,7 +106,7 @@ pub fn rounded(value: &BigRational, significant: i64, rounding: Rounding) -> Str
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::rational;
+    use crate::testing::lazy;
 
     #[test]
     fn writing_gives_back_the_text() {
@@ -99,12 +120,9 @@ mod tests {
     #[test]
     fn rounding_goes_the_way_asked() {
         let ways = [Rounding::Down, Rounding::Nearest, Rounding::Up];
-        assert_eq!(ways.map(|way| rounded(&rational("-2/3"), 3, way)), ["-0.667", "-0.667", "-0.666"]);
-        assert_eq!(
-            ways.map(|way| rounded(&rational("9.991e400"), 3, way)),
-            ["9.99e400", "9.99e400", "1e401"]
-        );
-        assert_eq!(rounded(&rational("123456"), 3, Rounding::Nearest), "1.23e5");
-        assert_eq!(rounded(&rational("0.75"), 16, Rounding::Up), "0.75");
+        assert_eq!(ways.map(|way| rounded(&lazy("-2/3"), 3, way)), ["-0.667", "-0.667", "-0.666"]);
+        assert_eq!(ways.map(|way| rounded(&lazy("9.991e400"), 3, way)), ["9.99e400", "9.99e400", "1e401"]);
+        assert_eq!(rounded(&lazy("123456"), 3, Rounding::Nearest), "1.23e5");
+        assert_eq!(rounded(&lazy("0.75"), 16, Rounding::Up), "0.75");
     }
 }

@@ -33,8 +33,7 @@ pub use shard::{Shard, WordRange};
 use std::sync::{Arc, OnceLock};
 
 use crate::automaton::{Alphabet, PathLengths, Symbol, Word};
-use crate::budget::Halt;
-use crate::eval::ExactModel;
+use crate::eval::LazyModel;
 use crate::number::Score;
 use crate::setting::{RequestError, Setting};
 use crate::source::Source;
@@ -68,7 +67,7 @@ pub struct Problem {
     weights: Weights,
     /// Exact evaluators of the model and of the other source, each alone and built on first use. An entry is `None`
     /// unless that source is an automaton.
-    sides: Arc<OnceLock<[Option<ExactModel>; 2]>>,
+    sides: Arc<OnceLock<[Option<Arc<LazyModel>>; 2]>>,
 }
 
 /// Where a problem's weights come from. `Problem::new` decides that once.
@@ -109,11 +108,11 @@ impl Problem {
         let automata: Option<Vec<_>> = sources().map(Source::automaton).collect();
         let (weights, lengths, is_absolute) = match automata {
             Some(automata) => {
-                let automaton = series::of(automata[0], automata.get(1).copied(), &prefix);
-                let series =
-                    Series::new(automaton.map_err(Setting::Against.rejecting())?, &question, &pattern)?;
+                let whole = series::of(automata[0], automata.get(1).copied());
+                let lazy = LazyModel::new(whole.map_err(Setting::Against.rejecting())?, prefix.clone());
+                let series = Series::new(lazy, &question, &pattern)?;
                 // Where no weight is negative, ignoring signs would only shut out the techniques for such weights.
-                let is_absolute = question.is_absolute && !series.exact.automaton().is_non_negative();
+                let is_absolute = question.is_absolute && !series.automaton.is_non_negative();
                 let lengths = series.searched_lengths();
                 (Weights::Series(series), lengths, is_absolute)
             }
@@ -175,25 +174,6 @@ impl Problem {
             language: Arc::new(Language::new(self.language.pattern.clone(), lengths)),
             weights,
             ..self.clone()
-        }
-    }
-
-    /// Weighs a word exactly. It returns `None` only if `halt` said to stop, or a black box gives no answer.
-    pub fn weigh_unless(&self, word: Word, origin: Origin, halt: Halt) -> Option<Weighed> {
-        match &self.weights {
-            Weights::Series(series) if self.against.is_none() => {
-                Some(self.row(series.exact.fraction_unless(&word, halt)?.into_rational(), word, origin))
-            }
-            // The two sides of a distance cost no more apart than together, and the result shows both.
-            _ => self.weigh_by_sides(word, origin, halt),
-        }
-    }
-
-    /// Estimates the work of weighing a word of the maximum length exactly. An answer that is known takes none.
-    pub fn exact_work(&self) -> u64 {
-        match &self.weights {
-            Weights::Series(series) => series.exact.cost(self.lengths.max),
-            Weights::Answers => 0,
         }
     }
 

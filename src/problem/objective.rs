@@ -1,9 +1,7 @@
 //! The score that is maximised, as a function of a word's weight in the problem's series.
 
-use num_rational::BigRational;
-use num_traits::{Signed, Zero};
-
-use crate::number::{Interval, Number, Packed, Score, Wide};
+use crate::budget::Halt;
+use crate::number::{Interval, LazyFraction, Number, Packed, Rounding, Score, Wide};
 
 /// Which weight the question looks for.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,6 +10,13 @@ pub enum Aim {
     Lowest,
     /// The weight nearest to this value is the best.
     Nearest(Number),
+}
+
+impl Aim {
+    /// Returns the way to round a bound on the weights so that it stays one.
+    pub fn outward(&self) -> Rounding {
+        if *self == Self::Lowest { Rounding::Down } else { Rounding::Up }
+    }
 }
 
 /// What a result lists as the weight of a word.
@@ -69,13 +74,13 @@ impl Objective {
     /// for the best word.
     pub fn goal(&self, threshold: Option<&Number>) -> Option<Score> {
         match self.aim {
-            Aim::Nearest(_) => Some(BigRational::zero().into()),
-            _ => threshold.map(|threshold| self.score_of_reported(threshold.to_rational())),
+            Aim::Nearest(_) => Some(Wide::ZERO.into()),
+            _ => threshold.map(|threshold| self.score_of_reported(&threshold.into())),
         }
     }
 
     /// Returns what is reported as a word's weight: its weight in the series, or the absolute value of that.
-    pub fn reported(&self, weight: &BigRational) -> BigRational {
+    pub fn reported(&self, weight: &LazyFraction) -> LazyFraction {
         if self.absolute { weight.abs() } else { weight.clone() }
     }
 
@@ -84,20 +89,25 @@ impl Objective {
         if self.absolute { weight.abs() } else { weight }
     }
 
-    pub fn score(&self, weight: &BigRational) -> Score {
-        self.score_of_reported(self.reported(weight))
+    pub fn score(&self, weight: &LazyFraction) -> Score {
+        self.score_of_reported(&self.reported(weight))
     }
 
     /// Returns the score of a value that `reported` gave, or that the user stated in those terms.
-    pub fn score_of_reported(&self, value: BigRational) -> Score {
-        Score::from(match &self.aim {
-            Aim::Highest => value,
-            Aim::Lowest => -value,
-            Aim::Nearest(target) => {
-                let target = target.to_rational();
-                let distance = value.numer() * target.denom() - target.numer() * value.denom();
-                BigRational::new_raw(-distance.abs(), value.denom() * target.denom())
-            }
+    pub fn score_of_reported(&self, value: &LazyFraction) -> Score {
+        self.score_of_reported_unless(value, &|| false).expect("nothing halts this computation")
+    }
+
+    /// Returns the score of `weight`. One that is very near the target takes work, so `halt` may end that.
+    pub fn score_unless(&self, weight: &LazyFraction, halt: Halt) -> Option<Score> {
+        self.score_of_reported_unless(&self.reported(weight), halt)
+    }
+
+    fn score_of_reported_unless(&self, value: &LazyFraction, halt: Halt) -> Option<Score> {
+        Some(match &self.aim {
+            Aim::Highest => value.clone(),
+            Aim::Lowest => value.negated(),
+            Aim::Nearest(target) => value.minus_unless(&target.into(), halt)?.abs().negated(),
         })
     }
 

@@ -3,10 +3,9 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use num_rational::BigRational;
-
 use crate::automaton::{Word, shortlex};
-use crate::number::{Score, Wide};
+use crate::budget::Halt;
+use crate::number::{LazyFraction, Score, Wide};
 
 /// The source of a word: a method of search, the user, or an earlier result. They are in the order in which a
 /// population can get a word from them within one generation.
@@ -62,11 +61,18 @@ impl From<Finder> for Origin {
 #[derive(Clone, Debug)]
 pub struct Weighed {
     pub word: Word,
-    pub weight: BigRational,
+    pub weight: LazyFraction,
     pub score: Score,
     /// For a distance, the weights in the model and in the other automaton, if they are known.
-    pub sides: Option<Box<[BigRational; 2]>>,
+    pub sides: Option<[LazyFraction; 2]>,
     pub origin: Origin,
+}
+
+impl Weighed {
+    /// Computes the fractions that a result writes for this word, and returns whether that was done before `halt`.
+    pub fn has_fractions_unless(&self, halt: Halt) -> bool {
+        self.sides.iter().flatten().chain([&self.weight]).all(|weight| weight.fraction_unless(halt).is_some())
+    }
 }
 
 /// A word with an exact score, as far as a ranking needs to know it.
@@ -75,8 +81,20 @@ pub trait Ranked {
 
     fn length(&self) -> usize;
 
+    fn is_same_word(&self, other: &Self) -> bool;
+
+    /// Orders the words of two rows whose scores are equal.
+    fn order_among_ties(&self, other: &Self) -> Ordering;
+
+    /// Compares the scores. Two weighings of one word are equal, which only their fractions would show otherwise.
+    fn cmp_score(&self, other: &Self) -> Ordering {
+        if self.is_same_word(other) { Ordering::Equal } else { self.score().cmp(other.score()) }
+    }
+
     /// Orders better words first. Two rows are equal only if they hold the same word.
-    fn order(&self, other: &Self) -> Ordering;
+    fn order(&self, other: &Self) -> Ordering {
+        other.cmp_score(self).then_with(|| self.order_among_ties(other))
+    }
 }
 
 impl Ranked for Weighed {
@@ -88,13 +106,13 @@ impl Ranked for Weighed {
         self.word.len()
     }
 
+    fn is_same_word(&self, other: &Self) -> bool {
+        self.word == other.word
+    }
+
     /// Ties go to the shorter word, and then to alphabet order.
-    fn order(&self, other: &Self) -> Ordering {
-        // Merged rankings often meet the same word twice, and equal scores are the slowest to compare.
-        if self.word == other.word {
-            return Ordering::Equal;
-        }
-        other.score.cmp(&self.score).then_with(|| shortlex(&self.word, &other.word))
+    fn order_among_ties(&self, other: &Self) -> Ordering {
+        shortlex(&self.word, &other.word)
     }
 }
 
@@ -145,6 +163,25 @@ impl<R: Ranked> Ranking<R> {
         self.rows.binary_search_by(|known| known.order(row)).is_ok()
     }
 
+    /// Works out the scores as far as it takes to give `row` its place, so that `offer` is quick. Between close scores
+    /// that can take as long as their fractions. Returns whether it was done before `halt`.
+    pub fn prepare_for(&self, row: &R, halt: Halt) -> bool {
+        let order_against = |known: &R| match known.is_same_word(row) {
+            true => Some(Ordering::Equal),
+            false => {
+                Some(row.score().cmp_unless(known.score(), halt)?.then_with(|| known.order_among_ties(row)))
+            }
+        };
+        let mut is_done = true;
+        let position = self.rows.binary_search_by(|known| {
+            let order = order_against(known);
+            is_done &= order.is_some();
+            order.unwrap_or(Ordering::Equal)
+        });
+        let rival = self.runner_up.as_ref().filter(|_| position == Err(self.capacity));
+        is_done && rival.is_none_or(|rival| order_against(rival).is_some())
+    }
+
     /// Inserts a row, and returns whether it entered the ranking. A word that is already ranked keeps its first origin.
     pub fn offer(&mut self, row: impl Into<Arc<R>>) -> bool {
         let row = row.into();
@@ -164,7 +201,7 @@ impl<R: Ranked> Ranking<R> {
 
     /// Whether a word that found no room is known to tie with the last row.
     pub fn cuts_a_tie(&self) -> bool {
-        self.last().zip(self.runner_up.as_ref()).is_some_and(|(last, next)| last.score() == next.score())
+        self.last().zip(self.runner_up.as_ref()).is_some_and(|(last, next)| last.cmp_score(next).is_eq())
     }
 }
 

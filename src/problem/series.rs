@@ -10,10 +10,10 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use super::{LengthRange, Lengths, MaxLength, Pattern, Problem, Question, Weights};
-use crate::automaton::{Automaton, ModelError, PathLengths, State, Symbol};
-use crate::eval::{DenseModel, ExactModel, PushedModel, SparseModel};
+use crate::automaton::{Automaton, ModelError, PathLengths, State};
+use crate::budget::{Budget, Stop};
+use crate::eval::{DenseModel, ExactModel, LazyModel, PushedModel, SparseModel};
 use crate::limits;
-use crate::number::Number;
 use crate::setting::{RequestError, Setting};
 use crate::source::Source;
 
@@ -71,7 +71,10 @@ impl Matrices {
 /// The series of a problem, in all its forms. Copies share them.
 #[derive(Clone)]
 pub(super) struct Series {
-    pub exact: Arc<ExactModel>,
+    /// The source of the exact weights.
+    pub lazy: Arc<LazyModel>,
+    /// The automaton for searches and bounds, as `SeriesProblem::series` describes it.
+    pub automaton: Arc<Automaton>,
     /// The lengths that a proof without a maximum length starts with. Unlike those that are searched, they do not
     /// depend on a maximum that was lifted, which may be too large to prove.
     first_proved_lengths: Lengths,
@@ -94,24 +97,13 @@ impl Deref for SeriesProblem {
     }
 }
 
-/// Builds the automaton of the series, over the model's alphabet.
-pub fn of(
-    model: &Arc<Automaton>,
-    against: Option<&Arc<Automaton>>,
-    prefix: &[Symbol],
-) -> Result<Arc<Automaton>, ModelError> {
-    let mut series = match against {
+/// Builds the automaton that gives whole words their weights, over the model's alphabet.
+pub fn of(model: &Arc<Automaton>, against: Option<&Arc<Automaton>>) -> Result<Arc<Automaton>, ModelError> {
+    let series = match against {
         None => model.clone(),
         Some(other) if other == model => Arc::new(model.scaled(&BigRational::zero())),
         Some(other) => Arc::new(model.difference(other)?),
     };
-    if !prefix.is_empty() {
-        let mut initial = vec![Number::ZERO; series.states()];
-        for (state, entry) in ExactModel::new(series.clone()).vector_after(prefix) {
-            initial[state.index()] = entry.into();
-        }
-        series = Arc::new(series.with_initial(initial));
-    }
     Ok(series.trimmed().map_or(series, Arc::new))
 }
 
@@ -126,12 +118,8 @@ impl SeriesViews {
 }
 
 impl Series {
-    pub fn new(
-        automaton: Arc<Automaton>,
-        question: &Question,
-        pattern: &Pattern,
-    ) -> Result<Self, RequestError> {
-        let views = Arc::<SeriesViews>::default();
+    pub fn new(lazy: LazyModel, question: &Question, pattern: &Pattern) -> Result<Self, RequestError> {
+        let (automaton, views) = (lazy.after_prefix(), Arc::<SeriesViews>::default());
         let (first_proved_lengths, lifted) = match question.lengths {
             LengthRange { min, max: MaxLength::UpTo(max) } => (Lengths { min, max }, None),
             LengthRange { min, max: MaxLength::Any } => {
@@ -142,7 +130,8 @@ impl Series {
         let searched =
             Lengths { max: first_proved_lengths.max.max(lifted.unwrap_or(0)), ..first_proved_lengths };
         Ok(Self {
-            exact: ExactModel::new(automaton).into(),
+            lazy: lazy.into(),
+            automaton,
             first_proved_lengths,
             views,
             matrices: Matrices::new(searched),
@@ -155,7 +144,7 @@ impl Series {
     }
 
     pub fn path_lengths(&self) -> Option<PathLengths> {
-        *self.views.path_lengths.get_or_init(|| self.exact.automaton().path_lengths())
+        *self.views.path_lengths.get_or_init(|| self.automaton.path_lengths())
     }
 }
 
@@ -196,12 +185,24 @@ impl SeriesProblem {
         self.series.first_proved_lengths
     }
 
-    pub fn exact(&self) -> &Arc<ExactModel> {
-        &self.series.exact
+    /// Returns the source of the series' exact weights.
+    pub fn lazy(&self) -> &Arc<LazyModel> {
+        &self.series.lazy
     }
 
+    /// Returns the series with its exact initial weights. After a long prefix those take long, so their work is spent
+    /// first, each time.
+    pub fn exact(&self, budget: &Budget) -> Result<&Arc<ExactModel>, Stop> {
+        if !self.prefix.is_empty() {
+            budget.spend(self.lazy().exact_prefix_work())?;
+        }
+        self.lazy().exactly_after_prefix(&|| budget.is_over()).ok_or(Stop::Halted)
+    }
+
+    /// Returns the series. After a prefix its initial weights may be rounded, within what `SparseModel` allows for, so
+    /// exact arithmetic must use `exact`.
     pub fn series(&self) -> &Arc<Automaton> {
-        self.exact().automaton()
+        &self.series.automaton
     }
 
     pub fn sparse(&self) -> &Arc<SparseModel> {

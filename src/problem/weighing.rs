@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use num_rational::BigRational;
-
-use super::{Origin, Problem, Weighed};
+use super::{Origin, Problem, Weighed, Weights};
 use crate::automaton::{Symbol, Word};
 use crate::blackbox::{BlackBox, BlackBoxError, Freshness};
 use crate::budget::Halt;
-use crate::eval::ExactModel;
-use crate::number::{Fraction, Wide};
+use crate::eval::LazyModel;
+use crate::number::{Fraction, LazyFraction, PrecisionLevel, Wide};
 use crate::source::Source;
 
 impl Problem {
@@ -18,43 +16,78 @@ impl Problem {
         self.weigh_unless(word, origin, &|| false).expect("nothing halts this weighing")
     }
 
-    /// Weighs a word in each source, and scores the difference.
-    pub(super) fn weigh_by_sides(&self, word: Word, origin: Origin, halt: Halt) -> Option<Weighed> {
-        let [model, against] = self.weigh_sides(&word, halt)?;
-        let row = self.row(model.clone().plus(against.negated()).into_rational(), word, origin);
-        let sides = self.against.as_ref().map(|_| Box::new([model, against].map(Fraction::into_rational)));
-        Some(Weighed { sides, ..row })
+    /// Weighs a word exactly. It returns `None` only if `halt` said to stop, or a black box gives no answer.
+    pub fn weigh_unless(&self, word: Word, origin: Origin, halt: Halt) -> Option<Weighed> {
+        let (weight, sides) = match (&self.weights, &self.against) {
+            (Weights::Series(series), None) => (series.lazy.weigh_unless(word.clone(), halt)?, None),
+            (Weights::Answers, None) => (self.weigh_sides(&word, halt)?.swap_remove(0), None),
+            // The two sides of a distance cost no more apart than together, and the result shows both.
+            (_, Some(_)) => {
+                let sides = <[_; 2]>::try_from(self.weigh_sides(&word, halt)?).ok()?;
+                (sides[0].minus_unless(&sides[1], halt)?, Some(sides))
+            }
+        };
+        Some(Weighed { score: self.objective.score_unless(&weight, halt)?, weight, sides, word, origin })
+    }
+
+    /// Returns the evaluators that `weigh_unless` uses. A black box has none.
+    fn lazy_models(&self) -> impl Iterator<Item = &Arc<LazyModel>> {
+        let (series, sides) = match (&self.weights, &self.against) {
+            (Weights::Series(series), None) => (Some(&series.lazy), &[][..]),
+            _ => (None, &self.side_models()[..]),
+        };
+        series.into_iter().chain(sides.iter().flatten())
+    }
+
+    /// Estimates the work of weighing a word of `length` symbols. An answer that is known takes none.
+    pub fn weighing_work(&self, length: usize) -> u64 {
+        self.lazy_models().map(|model| model.usual_work(length)).sum()
+    }
+
+    /// Estimates the work that has gone into the weight of `row` so far.
+    pub fn work_done_on(&self, row: &Weighed) -> u64 {
+        self.lazy_models().map(|model| model.work(row.weight.level(), row.word.len())).sum()
+    }
+
+    /// Estimates the work of the fraction of a word of `length` symbols.
+    pub fn fraction_work(&self, length: usize) -> u64 {
+        self.lazy_models().map(|model| model.work(PrecisionLevel::EXACT, length)).sum()
     }
 
     /// Scores a word whose weight is known.
-    pub fn row(&self, weight: BigRational, word: Word, origin: Origin) -> Weighed {
+    pub fn row(&self, weight: Fraction, word: Word, origin: Origin) -> Weighed {
+        let weight = weight.into();
         Weighed { score: self.objective.score(&weight), weight, sides: None, word, origin }
     }
 
     /// For a distance, returns a word's weights in the model and in the other source.
-    pub fn sides(&self, row: &Weighed) -> Option<[BigRational; 2]> {
+    pub fn sides(&self, row: &Weighed) -> Option<[LazyFraction; 2]> {
         self.against.as_ref()?;
-        let weigh = || Some(self.weigh_sides(&row.word, &|| false)?.map(Fraction::into_rational));
-        row.sides.as_deref().cloned().or_else(weigh)
+        row.sides.clone().or_else(|| self.weigh_sides(&row.word, &|| false)?.try_into().ok())
     }
 
-    /// Weighs a word in each source; a source that is absent gives 0. Every exact weight of a command passes through
-    /// here and is taken from this run, so none depends on a cache.
-    fn weigh_sides(&self, word: &[Symbol], halt: Halt) -> Option<[Fraction; 2]> {
-        let exact_model = |source: Option<&Source>| Some(ExactModel::new(source?.automaton()?.clone()));
-        let models = self.sides.get_or_init(|| [Some(&self.model), self.against.as_ref()].map(exact_model));
-        let mut weights = <[Fraction; 2]>::default();
-        for (side, source) in self.sources().enumerate() {
-            let word = self.word_for(source, word);
-            weights[side] = match source {
-                Source::Automaton(_) => models[side].as_ref()?.fraction_unless(&word, halt)?,
-                Source::BlackBox(black_box) => {
-                    black_box.ask(std::slice::from_ref(&word), Freshness::FromThisRun, halt);
-                    black_box.answer(&word, Freshness::FromThisRun)?.to_fraction().into_owned()
-                }
-            };
-        }
-        Some(weights)
+    fn side_models(&self) -> &[Option<Arc<LazyModel>>; 2] {
+        let model = |source: Option<&Source>| {
+            Some(
+                LazyModel::new(source?.automaton()?.clone(), self.in_symbols_of(source?, &self.prefix))
+                    .into(),
+            )
+        };
+        self.sides.get_or_init(|| [Some(&self.model), self.against.as_ref()].map(model))
+    }
+
+    /// Weighs a word in each source. Every exact weight of a command passes through here and is taken from this run, so
+    /// none depends on a cache.
+    fn weigh_sides(&self, word: &[Symbol], halt: Halt) -> Option<Vec<LazyFraction>> {
+        let weigh = |(source, model): (&Source, &Option<Arc<LazyModel>>)| match source {
+            Source::Automaton(_) => model.as_ref()?.weigh_unless(self.in_symbols_of(source, word), halt),
+            Source::BlackBox(black_box) => {
+                let word = self.word_for(source, word);
+                black_box.ask(std::slice::from_ref(&word), Freshness::FromThisRun, halt);
+                Some((&black_box.answer(&word, Freshness::FromThisRun)?).into())
+            }
+        };
+        self.sources().zip(self.side_models()).map(weigh).collect()
     }
 
     pub fn black_boxes(&self) -> impl Iterator<Item = &Arc<BlackBox>> {
@@ -107,17 +140,21 @@ impl Problem {
         let spells = |source: &Source| {
             source.automaton().is_none_or(|automaton| automaton.has_path(&self.word_for(source, &row.word)))
         };
-        row.weight != BigRational::ZERO || self.sources().any(spells)
+        !row.weight.near.is_zero() || self.sources().any(spells)
     }
 
     /// Returns the word with its prefix, in the symbols of one of the problem's sources.
     pub fn word_for(&self, source: &Source, word: &[Symbol]) -> Word {
-        let whole = self.with_prefix(word);
+        self.in_symbols_of(source, &self.with_prefix(word))
+    }
+
+    fn in_symbols_of(&self, source: &Source, word: &[Symbol]) -> Word {
         if source.is_same_as(&self.model) {
-            return whole;
+            return word.into();
         }
-        let rename =
-            |symbol| source.alphabet().find(self.alphabet().name(symbol)).expect("the alphabets match");
-        whole.into_iter().map(rename).collect()
+        let rename = |symbol: &Symbol| {
+            source.alphabet().find(self.alphabet().name(*symbol)).expect("the alphabets match")
+        };
+        word.iter().map(rename).collect()
     }
 }

@@ -84,6 +84,8 @@ pub struct Config {
     pub each_length: bool,
     /// Whether the history of the populations is wanted, for a figure.
     pub wants_course: bool,
+    /// Whether the result will give the weights as fractions, and not only rounded.
+    pub wants_fractions: bool,
     pub time: Option<Duration>,
     pub generations: Option<u64>,
     /// Time already spent on reading the input, which counts against `time`.
@@ -155,6 +157,7 @@ impl Default for Config {
             distinct: false,
             each_length: false,
             wants_course: false,
+            wants_fractions: true,
             time: None,
             generations: None,
             time_spent: Duration::ZERO,

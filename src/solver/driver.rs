@@ -41,6 +41,8 @@ pub struct Driver {
     next_epoch: Instant,
     /// When the next snapshot is due.
     next_frame: Instant,
+    /// The remaining time at which the result is next prepared, if it is to be.
+    next_preparation: Option<Duration>,
 }
 
 impl Driver {
@@ -49,7 +51,21 @@ impl Driver {
         let delay = if config.mode == Mode::Batch && run.is_proving() { PROVER_LEAD } else { Duration::ZERO };
         let next_epoch = now + delay.max(interval(config.pace));
         let publisher = Publisher::new(run.state.heartbeat.clone());
-        Self { run, instructions, publisher, finished: None, epoch: 1, next_epoch, next_frame: now }
+        // A run with a generation budget must repeat, and a black box's answers need no weighing.
+        let prepares = config.mode == Mode::Batch
+            && config.generations.is_none()
+            && run.state.problem.queries().is_none();
+        let next_preparation = config.time_limit().filter(|_| prepares).map(|limit| limit / 2);
+        Self {
+            run,
+            instructions,
+            publisher,
+            finished: None,
+            epoch: 1,
+            next_epoch,
+            next_frame: now,
+            next_preparation,
+        }
     }
 
     fn is_batch(&self) -> bool {
@@ -91,6 +107,9 @@ impl Driver {
             if phase != Phase::Running || Instant::now() >= self.next_frame {
                 self.publish();
             }
+            if phase == Phase::Running && self.prepare_result_if_due() {
+                continue;
+            }
             // If the islands had to wait, whatever frees them may also end the search, so the loop goes round first.
             let may_evolve = self.may_evolve();
             match self.wait(phase) {
@@ -105,6 +124,16 @@ impl Driver {
                 None => {}
             }
         }
+    }
+
+    /// Prepares the result whenever the remaining time has halved, so that slow weights do not all fall due after the
+    /// time limit. Returns whether it did.
+    fn prepare_result_if_due(&mut self) -> bool {
+        let remaining = self.run.state.budget.clock().remaining();
+        let Some(remaining) = remaining.filter(|_| remaining < self.next_preparation) else { return false };
+        self.next_preparation = Some(remaining / 2).filter(|next| *next > FRAME);
+        self.run.prepare_result();
+        true
     }
 
     /// Records whether a live search has finished. One that has been given more to do runs again.

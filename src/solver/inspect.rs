@@ -1,12 +1,10 @@
 //! One word taken apart: its exact weight, that of each prefix, and which positions matter.
 
-use num_rational::BigRational;
-
 use crate::automaton::{Symbol, Word};
 use crate::blackbox::Freshness;
 use crate::budget::Budget;
 use crate::eval::{Direction, SparseModel};
-use crate::number::Wide;
+use crate::number::{LazyFraction, Wide};
 use crate::problem::{Finder, Problem, QueryProblem, SeriesProblem, Weighed};
 use crate::search::cheap::Editor;
 use crate::source::Source;
@@ -29,8 +27,8 @@ pub struct Position {
 
 impl Position {
     fn of(prefix: &Weighed, changes: Option<[(Symbol, Wide); 2]>) -> Self {
-        let prefix_sides = prefix.sides.as_ref().map(|sides| sides.each_ref().map(Wide::of_rational));
-        Self { prefix_weight: Wide::of_rational(&prefix.weight), prefix_sides, changes }
+        let prefix_sides = prefix.sides.as_ref().map(|sides| sides.each_ref().map(|side| side.near));
+        Self { prefix_weight: prefix.weight.near, prefix_sides, changes }
     }
 }
 
@@ -38,7 +36,7 @@ impl Position {
 pub struct Inspection {
     pub weighed: Weighed,
     /// For a distance, the weights in the model and in the other automaton.
-    pub sides: Option<[BigRational; 2]>,
+    pub sides: Option<[LazyFraction; 2]>,
     /// The positions from the start of the word. For a command, they end where its queries do.
     pub positions: Vec<Position>,
 }
@@ -60,7 +58,7 @@ pub fn inspect_by_asking(problem: &QueryProblem, word: Word, wants_positions: bo
     let asked = [&word[..]].into_iter().chain((1..=shown).map(|length| &word[..length]));
     problem.ask(asked.chain(variants.iter().flatten().map(Vec::as_slice)), Freshness::FromThisRun, &|| false);
     let weigh = |word: &[Symbol]| problem.weigh_unless(word.to_vec(), Finder::User.into(), &|| false);
-    let near = |word: &[Symbol]| weigh(word).map(|row| Wide::of_rational(&row.weight));
+    let near = |word: &[Symbol]| weigh(word).map(|row| row.weight.near);
     let position = |(position, variants): (usize, &Vec<Word>)| {
         let changes =
             variants.iter().map(|variant| Some((variant[position], near(variant)?))).collect::<Option<_>>();
@@ -81,10 +79,10 @@ fn extremes(problem: &Problem, mut changes: Vec<(Symbol, Wide)>) -> Option<[(Sym
 pub fn inspect_automata(problem: &SeriesProblem, word: Word) -> Inspection {
     // Weights are exact where that is quick, since differences may cancel and doubles would then show noise.
     let changed_words = word.len() * problem.alphabet().len();
-    let is_exact = problem.exact().cost(word.len()).saturating_mul(changed_words as u64) < MOST_EXACT_WORK;
+    let is_exact = problem.weighing_work(word.len()).saturating_mul(changed_words as u64) < MOST_EXACT_WORK;
     let (mut positions, replacements): (Vec<_>, _) = if is_exact {
         let prefix = |length| Position::of(&problem.weigh(word[..length].into(), Finder::User.into()), None);
-        let weigh = |word: &[Symbol]| Wide::of_rational(&problem.exact().weigh(word));
+        let weigh = |word: &[Symbol]| problem.lazy().weigh(word.into()).near;
         ((1..=word.len()).map(prefix).collect(), replacements_by_words(problem, &word, weigh))
     } else {
         (approximate_prefixes(problem, &word), replacements_by_sweep(problem, &word))
@@ -92,7 +90,9 @@ pub fn inspect_automata(problem: &SeriesProblem, word: Word) -> Inspection {
     for (position, replacements) in positions.iter_mut().zip(replacements) {
         position.changes = extremes(problem, replacements);
     }
+    let is_quick = problem.fraction_work(word.len()) < MOST_EXACT_WORK;
     let weighed = problem.weigh(word, Finder::User.into());
+    weighed.has_fractions_unless(&|| !is_quick);
     Inspection { sides: problem.sides(&weighed), weighed, positions }
 }
 

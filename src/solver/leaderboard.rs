@@ -10,7 +10,6 @@ use crate::automaton::{Word, shortlex};
 use crate::blackbox::Freshness;
 use crate::budget::Halt;
 use crate::check::Claim;
-use crate::eval::ExactModel;
 use crate::number::{Packed, Wide};
 use crate::problem::{Origin, Problem, QueryProblem, Ranking, Weighed};
 use crate::search::{Candidate, Shortlist};
@@ -20,10 +19,6 @@ use crate::search::{Candidate, Shortlist};
 const QUICK_WORK: u64 = 10_000_000;
 /// Approximate weights whose relative difference is below this cannot be told apart.
 const RELATIVE_TIE: f64 = 1e-12;
-/// Writing a weight of `n` limbs in decimal takes about this many nanoseconds, times `n × min(n, QUADRATIC_LIMBS)`.
-const WRITING_WORK: f64 = 4.0;
-/// Beyond this many limbs, the time to write a weight is estimated as linear and no longer as quadratic.
-const QUADRATIC_LIMBS: f64 = 1000.0;
 /// The relative error that an approximate weight is assumed to have at most.
 pub const RELATIVE_ERROR: f64 = 1e-9;
 /// `settle` also allows for an error of this many times the largest that it has seen.
@@ -53,10 +48,10 @@ impl From<&Arc<Weighed>> for Row {
     fn from(row: &Arc<Weighed>) -> Self {
         Self {
             word: row.word.clone(),
-            weight: Wide::of_rational(&row.weight),
+            weight: row.weight.near,
             exact: Some(row.clone()),
             is_reached: false,
-            sides: row.sides.as_ref().map(|sides| sides.each_ref().map(Wide::of_rational)),
+            sides: row.sides.as_ref().map(|sides| sides.each_ref().map(|side| side.near)),
             origin: row.origin,
         }
     }
@@ -122,7 +117,9 @@ impl Leaderboard {
         let weigh = || self.problem.weigh_unless(word.clone(), origin, halt).map(Arc::new);
         let row = self.weighed.get(word).cloned().or_else(weigh)?;
         self.weighed.insert(word.clone(), row.clone());
-        self.ranking.offer(row.clone());
+        let is_decided =
+            self.problem.goal.as_ref().is_none_or(|goal| row.score.cmp_unless(goal, halt).is_some());
+        (is_decided && self.ranking.prepare_for(&row, halt)).then(|| self.ranking.offer(row.clone()))?;
         Some(row)
     }
 
@@ -132,7 +129,18 @@ impl Leaderboard {
     }
 
     fn is_quick(&self) -> bool {
-        self.problem.exact_work() < QUICK_WORK
+        self.problem.weighing_work(self.problem.lengths.max) < QUICK_WORK
+    }
+
+    /// Gives `claim` the ranked words. Where fractions are slow, it leaves out those that are too close to a word of
+    /// the claim to be ordered by what is known of both; `settle` orders those.
+    pub fn add_ranked_words(&self, claim: &mut Claim) {
+        let is_slow = self.problem.fraction_work(self.problem.lengths.max) >= QUICK_WORK;
+        for row in self.ranking.known_rows() {
+            if !is_slow || claim.prepare_for(row, &|| true) {
+                claim.add_word(row.clone());
+            }
+        }
     }
 
     /// Drops the cached weights of words that have left the islands' lists, once the cache is over twice as large as
@@ -169,39 +177,39 @@ impl Leaderboard {
         leading.into_iter().for_each(|row| drop(self.weigh_unless(&row.word, row.origin, halt)));
     }
 
-    /// Estimates how long it takes to weigh and write the words of a result.
-    pub fn closing_time(&self, exact: &ExactModel, shortlist: &Shortlist) -> Duration {
-        // A distance is written together with the weights of its two sides.
-        let numbers = if self.problem.against.is_some() { 3.0 } else { 1.0 };
-        let work = |row: &Candidate| {
-            let limbs = exact.limbs(row.word.len()) as f64;
-            exact.cost(row.word.len()) as f64 + numbers * WRITING_WORK * limbs * limbs.min(QUADRATIC_LIMBS)
-        };
-        Duration::from_nanos(
-            shortlist.rows().iter().take(self.ranking.capacity()).map(work).sum::<f64>() as u64
-        )
+    /// Returns the candidates that can be weighed. A word that only a cache knows was passed over when the best cached
+    /// words were asked again.
+    fn answered<'s>(&self, shortlist: &'s Shortlist) -> Vec<&'s Candidate> {
+        shortlist.rows().iter().filter(|row| self.problem.is_answered(&row.word)).collect()
+    }
+
+    /// Weighs the best candidate and adds it to `claim`, however long that takes, if it is clearly better than all there.
+    pub fn settle_leader(&mut self, shortlist: &Shortlist, claim: &mut Claim) {
+        let candidates = self.answered(shortlist);
+        let Some(&leader) = candidates.first() else { return };
+        let level = leader.fitness.unpack() - leader.weight.unpack().abs() * RELATIVE_TIE;
+        let equals = candidates.iter().copied().take_while(|row| row.fitness.unpack() >= level);
+        let shortest = equals.min_by_key(|row| row.word.len()).unwrap_or(leader);
+        if claim.ranking().best().is_none_or(|best| best.score.near < level) {
+            claim.add_word(self.weigh(&shortest.word, shortest.origin));
+        }
     }
 
     /// Weighs exactly, and adds to `claim`, each candidate whose approximate weight gives it a chance in the claim's
-    /// ranking. Returns whether that was done before `halt`. A word that is clearly better than all in the claim is
-    /// weighed however long that takes.
+    /// ranking. Returns whether that was done before `halt`.
     pub fn settle(&mut self, shortlist: &Shortlist, claim: &mut Claim, halt: Halt) -> bool {
+        // A stray line of a command may have voided the answer for a ranked word.
+        for row in self.ranking.known_rows().filter(|row| self.problem.is_answered(&row.word)) {
+            if !claim.prepare_for(row, halt) {
+                return false;
+            }
+            claim.add_word(row.clone());
+        }
         let mut known: HashMap<_, _> =
             claim.ranking().rows().iter().map(|row| (row.word.clone(), row.clone())).collect();
-        // A word that only a cache knows was passed over when the best cached words were asked again.
-        let candidates: Vec<_> =
-            shortlist.rows().iter().filter(|row| self.problem.is_answered(&row.word)).collect();
-        if let Some(&leader) = candidates.first() {
-            let level = leader.fitness.unpack() - leader.weight.unpack().abs() * RELATIVE_TIE;
-            let equals = candidates.iter().copied().take_while(|row| row.fitness.unpack() >= level);
-            let shortest = equals.min_by_key(|row| row.word.len()).unwrap_or(leader);
-            if claim.ranking().best().is_none_or(|best| best.score.near < level) {
-                claim.add_word(self.weigh(&shortest.word, shortest.origin));
-            }
-        }
         let most = if self.is_quick() { usize::MAX } else { claim.ranking().capacity() + SPARE_CANDIDATES };
         let mut error = Wide::ZERO;
-        for candidate in candidates.into_iter().take(most) {
+        for candidate in self.answered(shortlist).into_iter().take(most) {
             let (weight, fitness) = (candidate.weight.unpack(), candidate.fitness.unpack());
             if claim.ranking().last().is_some_and(|last| {
                 fitness + weight.abs() * RELATIVE_ERROR + error * ERROR_FACTOR < last.score.near
@@ -211,7 +219,7 @@ impl Leaderboard {
             let row = known
                 .remove(&candidate.word)
                 .or_else(|| self.weigh_unless(&candidate.word, candidate.origin, halt));
-            let Some(row) = row else { return false };
+            let Some(row) = row.filter(|row| claim.prepare_for(row, halt)) else { return false };
             error = error.max((row.score.near - fitness).abs());
             claim.add_word(row);
         }
@@ -220,20 +228,17 @@ impl Leaderboard {
 
     /// Returns candidates for display, best first. Rows are weighed exactly from the top until `patience` is spent.
     pub fn rows(&mut self, candidates: &[Candidate], patience: Duration) -> Vec<Row> {
-        let started = Instant::now();
-        let mut rows = Vec::new();
+        let (started, mut rows) = (Instant::now(), Vec::new());
         for candidate in candidates {
-            let is_exact = self.weighed.contains_key(&candidate.word)
-                || (self.is_quick()
-                    && started.elapsed() < patience
-                    && self.problem.is_answered(&candidate.word));
-            rows.push(match is_exact {
-                true => Row {
-                    origin: candidate.origin,
-                    is_reached: candidate.origin.finder.is_population(),
-                    ..Row::from(&self.weigh(&candidate.word, candidate.origin))
-                },
-                false => Row::from(candidate),
+            let Candidate { word, origin, .. } = candidate;
+            let is_due = self.is_quick() && started.elapsed() < patience && self.problem.is_answered(word);
+            let halt = || started.elapsed() > patience + Duration::from_nanos(QUICK_WORK);
+            let weighed = is_due.then(|| self.weigh_unless(word, *origin, &halt)).flatten();
+            rows.push(match weighed.or_else(|| self.known(word)) {
+                Some(row) => {
+                    Row { origin: *origin, is_reached: origin.finder.is_population(), ..Row::from(&row) }
+                }
+                None => Row::from(candidate),
             });
         }
         Row::sort(&mut rows, &self.problem);

@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Receiver, bounded};
 
 use super::{Config, Method, Mode};
-use crate::automaton::Word;
+use crate::automaton::{Symbol, Word};
 use crate::budget::{AtTimeLimit, Budget, UNLIMITED, lock};
 use crate::check::{Claim, Findings, Observer};
 use crate::problem::{Origin, Problem, SeriesProblem};
@@ -29,6 +29,8 @@ struct Mailbox {
     findings: Mutex<Findings>,
     /// Good words from the search that the prover has not yet taken.
     hints: Mutex<Vec<(Word, Origin)>>,
+    /// The words that the prover was halted before it could weigh.
+    unweighed: Mutex<Vec<(Word, Origin)>>,
 }
 
 impl Observer for &Mailbox {
@@ -38,6 +40,10 @@ impl Observer for &Mailbox {
 
     fn hints(&mut self) -> Vec<(Word, Origin)> {
         std::mem::take(&mut lock(&self.hints))
+    }
+
+    fn leave_unweighed(&mut self, word: &[Symbol], origin: Origin) {
+        lock(&self.unweighed).push((word.into(), origin));
     }
 }
 
@@ -68,7 +74,8 @@ impl ProverThread {
         hints: Vec<(Word, Origin)>,
     ) -> Self {
         let findings = Findings::new(Claim::about(&problem, config.top, config.tolerance));
-        let mailbox = Arc::new(Mailbox { findings: findings.into(), hints: hints.into() });
+        let mailbox =
+            Arc::new(Mailbox { findings: findings.into(), hints: hints.into(), unweighed: Mutex::default() });
         let words = config.generations.filter(|_| config.method == Method::Auto).map(|generations| {
             generations.saturating_mul(config.parameters.count(Parameter::Population) as u64)
         });
@@ -110,6 +117,11 @@ impl ProverThread {
     /// Offers the prover good words, in the place of any that it has not yet taken.
     pub fn hint(&self, words: Vec<(Word, Origin)>) {
         *lock(&self.mailbox.hints) = words;
+    }
+
+    /// Takes the words that the prover was halted before it could weigh.
+    pub fn take_unweighed(&self) -> Vec<(Word, Origin)> {
+        std::mem::take(&mut lock(&self.mailbox.unweighed))
     }
 
     /// Stops the prover and waits for its last findings. Its panic becomes the caller's.

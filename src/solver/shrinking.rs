@@ -3,11 +3,10 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use num_traits::Signed;
-
 use super::kind::shrinking_time;
 use crate::automaton::Word;
 use crate::budget::Halt;
+use crate::number::Wide;
 use crate::problem::{Finder, Problem, Weighed};
 use crate::search::shrink;
 
@@ -36,6 +35,7 @@ pub fn shrunk(problem: &Problem, original: &Weighed, halt: Halt, before_each_wor
     let least = original.score.near - original.score.near.abs() * ALLOWED_LOSS;
     // A distance or an absolute weight of the other sign shows another failure, which will do only if any witness does.
     let keeps_side = problem.objective.absolute && !problem.question.wants_shortest;
+    let sign = |row: &Weighed| row.weight.near.cmp(&Wide::ZERO);
     let mut shortest = original.clone();
     shrink(&original.word, |word: &Word| {
         before_each_word();
@@ -46,7 +46,7 @@ pub fn shrunk(problem: &Problem, original: &Weighed, halt: Halt, before_each_wor
         }
         let row = problem.weigh_unless(word.clone(), original.origin, halt)?;
         let is_kept = goal.map_or(row.score.near >= least, |goal| row.score >= *goal)
-            && (!keeps_side || row.weight.signum() == original.weight.signum());
+            && (!keeps_side || sign(&row) == sign(original));
         if is_kept {
             shortest = row;
         }

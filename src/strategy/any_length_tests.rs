@@ -153,7 +153,7 @@ fn a_cycle_that_turns_as_it_grows_reaches_a_threshold() {
         any_length(spiral, Question { threshold: Some("1e6".parse().unwrap()), ..Question::default() });
     let best = findings.claim.ranking().best().unwrap();
     assert_eq!(findings.claim.verdict().answer, Some(Answer::Reached));
-    assert!(best.weight >= rational("1e6") && (1389..1420).contains(&best.word.len()));
+    assert!(best.weight.to_rational() >= rational("1e6") && (1389..1420).contains(&best.word.len()));
 }
 
 #[test]

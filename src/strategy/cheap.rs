@@ -2,7 +2,6 @@
 //! them. They prove nothing, but their words raise the pruning threshold of every other technique.
 
 use super::technique::{Estimate, Technique};
-use crate::automaton::Word;
 use crate::budget::{GROWTH, Stop, UNLIMITED};
 use crate::check::ProofState;
 use crate::problem::{Finder, SeriesProblem};
@@ -16,12 +15,10 @@ const DENSE_STEP_WORK: u64 = 4;
 const CANCELLING_COST_FACTOR: f64 = 256.0;
 /// The cost factor after the opening, which has already widened the beam for as long as that paid.
 const AFTER_OPENING_COST_FACTOR: f64 = 16.0;
-/// The most work that weighing the best word may take once the time is over.
-const AFTER_HALT_WORK: u64 = 500_000_000;
 /// The beam collects at most this many words. Further ranks are left to the techniques that prove them.
 const MOST_WORDS: usize = 100;
 /// The methods take at most one part in this many of the work and of the time that are left to the whole proof, so that
-/// their words can still be weighed.
+/// their words can still be proved.
 const SHARE: u32 = 2;
 
 /// The cheap methods, with what their attempts so far have found.

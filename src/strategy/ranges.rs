@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::meet::EnclosureCache;
 use super::{Settings, finite};
-use crate::automaton::Word;
+use crate::automaton::{Symbol, Word};
 use crate::budget::{Budget, Stop};
 use crate::check::{Claim, Findings, Observer, ProofState};
 use crate::problem::{Finder, Origin, SeriesProblem};
@@ -36,6 +36,10 @@ impl Observer for RangeProver<'_> {
 
     fn hints(&mut self) -> Vec<(Word, Origin)> {
         [std::mem::take(&mut self.hints), self.observer.hints()].concat()
+    }
+
+    fn leave_unweighed(&mut self, word: &[Symbol], origin: Origin) {
+        self.observer.leave_unweighed(word, origin);
     }
 }
 
@@ -122,8 +126,11 @@ impl<'a> RangeProver<'a> {
     /// Weighs a word for the result, if it is one of the problem's.
     pub fn weigh(&mut self, word: Word) -> Result<(), Stop> {
         if self.problem.admits(&word) {
-            let row = self.problem.weigh_unless(word, Finder::Proof.into(), &|| self.budget.is_over());
-            self.findings.claim.add_word(row.ok_or(Stop::Halted)?);
+            let halt = || self.budget.is_over();
+            let row = self.problem.weigh_unless(word, Finder::Proof.into(), &halt);
+            self.findings
+                .claim
+                .add_word(row.filter(|row| self.claim().prepare_for(row, &halt)).ok_or(Stop::Halted)?);
             self.publish();
         }
         Ok(())

@@ -180,7 +180,8 @@ impl Case {
                 ["1", "1.000000000000000000000000000001", "0.999999999999999999999999999999"]
                     [below(random, 3)],
             );
-            let value = (plain.objective.reported(&plain.exact().weigh(word)) * miss).into();
+            let value =
+                (plain.objective.reported(&plain.lazy().weigh(word.clone())).to_rational() * miss).into();
             if below(random, 2) == 0 {
                 question.threshold = Some(value)
             } else {

@@ -18,13 +18,17 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::automaton::{Automaton, Symbol, Word};
 use crate::blackbox::{BlackBox, BlackBoxOptions, weigher};
 use crate::format::{Input, ReadOptions};
-use crate::number::Number;
+use crate::number::{LazyFraction, Number};
 use crate::problem::{Lengths, Problem, QueryProblem, Question, SeriesProblem};
 use crate::setting::RequestError;
 use crate::source::Source;
 
 pub fn rational(text: &str) -> BigRational {
     text.parse::<Number>().unwrap().to_rational()
+}
+
+pub fn lazy(text: &str) -> LazyFraction {
+    (&text.parse::<Number>().unwrap()).into()
 }
 
 pub fn example(name: &str) -> Input {

@@ -5,6 +5,7 @@ mod batches;
 #[cfg(unix)]
 mod command_claims;
 mod commands;
+mod fractions;
 mod inputs;
 #[cfg(unix)]
 mod learning;

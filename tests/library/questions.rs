@@ -142,3 +142,14 @@ fn a_distinct_list_leaves_out_near_copies() {
     assert_eq!(changed(long()), 1);
     assert!(changed(long().distinct()) > 1);
 }
+
+#[test]
+fn without_fractions_weights_are_rounded_and_the_bound_goes_outward() {
+    let thirds: wfamax::Automaton = r#"{"format": "wfamax-automaton", "version": 1, "alphabet": ["a"],
+        "initial": [1], "final": [1], "transitions": {"a": [["1/3"]]}}"#
+        .parse()
+        .unwrap();
+    let solution = Search::new(thirds).top(1).without_fractions().run().unwrap();
+    assert_eq!(solution.witnesses[0].weight, number("0.33333333333333333"));
+    assert_eq!(solution.bound, Some(number("0.33333333333333334")));
+}

@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 use super::bound::{Bound, WordSet};
 use super::pump::Pump;
+use crate::budget::Halt;
 use crate::number::{Score, Wide};
 use crate::problem::{Aim, Problem, Ranked, Ranking, Weighed, sufficient};
 
@@ -148,6 +149,12 @@ impl<R: Ranked> Claim<R> {
         self.ranking.best().filter(|_| self.criterion.wants_shortest && self.is_reached()).map(R::length)
     }
 
+    /// Works out the score of `row` as far as `add_word` needs it, and returns whether that was done before `halt`.
+    pub fn prepare_for(&self, row: &R, halt: Halt) -> bool {
+        self.criterion.goal.as_ref().is_none_or(|goal| row.score().cmp_unless(goal, halt).is_some())
+            && self.ranking.prepare_for(row, halt)
+    }
+
     /// Takes an exactly weighed word of the claim's set, and says whether it entered the ranking.
     pub fn add_word(&mut self, row: impl Into<Arc<R>>) -> bool {
         let row = row.into();
@@ -177,13 +184,14 @@ impl<R: Ranked> Claim<R> {
             return false;
         }
         let beats_bound = self.bound.is_some_and(|bound| row.score().compare(bound.score()).is_gt())
-            && self.ranking.last().is_none_or(|last| row.score() > last.score())
+            && self.ranking.last().is_none_or(|last| row.cmp_score(last).is_gt())
             && !self.ranking.contains(row);
         let contradicts_settled_length = self.settled_length.is_some_and(|length| row.length() <= length)
             && match (&self.criterion.goal, self.ranking.best()) {
                 (Some(goal), _) => row.score() >= goal,
                 (None, Some(best)) => {
-                    row.score() > best.score() && row.score().compare(self.sufficient_bound_for(best)).is_gt()
+                    row.score().compare(self.sufficient_bound_for(best)).is_gt()
+                        && row.cmp_score(best).is_gt()
                 }
                 (None, None) => true,
             };

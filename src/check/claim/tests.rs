@@ -3,7 +3,7 @@
 use super::*;
 use crate::automaton::Symbol;
 use crate::problem::{Finder, LengthRange, Lengths, MaxLength, Shard};
-use crate::testing::rational;
+use crate::testing::{lazy, rational};
 
 fn words(min: usize, max: usize) -> WordSet {
     WordSet { lengths: Lengths { min, max }.into(), shard: None, piece: None }
@@ -14,7 +14,7 @@ fn from_length(min: usize) -> WordSet {
 }
 
 fn blank(words: WordSet, goal: Option<&str>, top: usize) -> Claim {
-    let goal = goal.map(|goal| rational(goal).into());
+    let goal = goal.map(lazy);
     Claim::new(
         Criterion { aim: Aim::Highest, goal, wants_shortest: false, tolerance: 1e-9 }.into(),
         words,
@@ -23,10 +23,10 @@ fn blank(words: WordSet, goal: Option<&str>, top: usize) -> Claim {
 }
 
 fn word(symbol: u32, length: usize, weight: &str) -> Weighed {
-    let weight = rational(weight);
+    let weight = lazy(weight);
     Weighed {
         word: vec![Symbol(symbol); length],
-        score: weight.clone().into(),
+        score: weight.clone(),
         weight,
         sides: None,
         origin: Finder::User.into(),
@@ -71,10 +71,7 @@ fn a_rank_is_proved_within_the_tolerance_and_a_goal_without_any() {
 #[test]
 fn the_bound_on_all_weights_is_the_higher_of_the_best_word_and_the_bound_on_others() {
     for (bound, expected) in [(0.25, "1/3"), (0.5, "1/2")] {
-        assert_eq!(
-            bounded(blank(words(1, 3), None, 1), "1/3", bound).weight_bound(),
-            Some(rational(expected))
-        );
+        assert_eq!(bounded(blank(words(1, 3), None, 1), "1/3", bound).weight_bound(), Some(lazy(expected)));
     }
 }
 

@@ -3,10 +3,8 @@
 
 use std::sync::Arc;
 
-use num_rational::BigRational;
-
 use super::{Claim, Pump};
-use crate::number::Wide;
+use crate::number::{LazyFraction, Wide};
 use crate::problem::{Aim, Ranked};
 
 /// What is proved about the best word.
@@ -92,7 +90,7 @@ impl<R: Ranked> Claim<R> {
     pub fn verdict_on_listing(&self, rows: &[Arc<R>]) -> Verdict {
         let (verdict, ranked) = (self.verdict(), self.ranking.rows());
         let agreeing =
-            rows.iter().zip(ranked).take_while(|(row, ranked)| row.score() == ranked.score()).count();
+            rows.iter().zip(ranked).take_while(|(row, ranked)| row.cmp_score(ranked).is_eq()).count();
         let is_same = |count: usize| {
             rows.len() >= count
                 && rows.iter().zip(ranked).take(count).all(|(row, ranked)| row.order(ranked).is_eq())
@@ -159,15 +157,15 @@ impl<R: Ranked> Claim<R> {
     /// the target.
     ///
     /// This stands apart from the verdict because the number can be long, and is seldom needed.
-    pub fn weight_bound(&self) -> Option<BigRational> {
+    pub fn weight_bound(&self) -> Option<LazyFraction> {
         let highest_score = || {
             let (best, bound) = (self.ranking.best()?.score(), self.bound()?.score());
-            Some(if best.compare(bound).is_ge() { best.exact.clone() } else { bound.to_rational() })
+            Some(if best.compare(bound).is_ge() { best.clone() } else { bound.into() })
         };
         match &self.criterion.aim {
             Aim::Highest => highest_score(),
-            Aim::Lowest => highest_score().map(|score| -score),
-            Aim::Nearest(target) => (self.proved_ranks() > 0).then(|| target.to_rational()),
+            Aim::Lowest => highest_score().map(|score| score.negated()),
+            Aim::Nearest(target) => (self.proved_ranks() > 0).then(|| target.into()),
         }
     }
 

@@ -173,11 +173,8 @@ impl<'a> Meeting<'a> {
         let joined = if self.frontier(Direction::Forward).len() > 0 { self.join(proof) } else { Ok(()) };
         if joined.is_err() {
             // What the join has found so far is worth keeping, though the budget is spent.
-            let affordable =
-                cost::meet::AFTER_HALT / proof.problem.exact().cost(self.halves.lengths.max).max(1);
-            for (_, word) in self.top_values.rows.iter().take(proof.ranks.min(affordable as usize)) {
-                proof.weigh_after_halt(word, proof.finder);
-            }
+            _ = proof
+                .weigh_all(self.top_values.rows.iter().take(proof.ranks).map(|(_, word)| word), proof.finder);
         }
         joined?;
         self.report(self.top_values.highest() + self.error(), proof);

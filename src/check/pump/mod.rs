@@ -76,7 +76,9 @@ impl Pump {
         let matrices = CycleMatrices::new(model, &words, effort, budget)?;
         let is_wanted = |growth: &Growth| unbounded_signs(problem).contains(&growth.sign);
         let by_recurrence = || {
-            recurrence::growth(&model.automaton, &words, matrices.states(), effort, budget).filter(is_wanted)
+            // The pattern admits all these words, so the plain series gives them the same weights.
+            let exact = problem.exact(budget).ok()?;
+            recurrence::growth(exact, &words, matrices.states(), effort, budget).filter(is_wanted)
         };
         let growth = cone::growth(&matrices, effort, budget).filter(is_wanted).or_else(by_recurrence)?;
         Some(Self { words, factor: growth.factor })

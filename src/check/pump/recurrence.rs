@@ -4,14 +4,12 @@
 //! polynomially, as in a counter. Otherwise the companion matrix of the recurrence goes to the cone test, if it is
 //! smaller than the cycle's own matrix.
 
-use std::sync::Arc;
-
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
 use super::cycle::CycleMatrices;
 use super::{Growth, PumpedWords, cone};
-use crate::automaton::{Automaton, Symbol};
+use crate::automaton::Symbol;
 use crate::budget::{Budget, cost};
 use crate::check::Effort;
 use crate::eval::ExactModel;
@@ -82,13 +80,12 @@ fn polynomial_sign(terms: &[BigRational], mut cofactor: Polynomial) -> Option<f6
 
 /// Tries to prove that the weights exceed every size. The words must pass at most `states` states between the turns.
 pub fn growth(
-    automaton: &Arc<Automaton>,
+    exact: &ExactModel,
     PumpedWords { prefix, cycle, suffix }: &PumpedWords,
     states: usize,
     effort: &Effort,
     budget: &Budget,
 ) -> Option<Growth> {
-    let exact = ExactModel::new(automaton.clone());
     let read = |vector, word: &[Symbol]| {
         word.iter().fold(vector, |vector: Vec<_>, &symbol| exact.step(&vector, symbol))
     };

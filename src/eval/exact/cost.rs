@@ -116,6 +116,11 @@ impl WeighingCost {
         (self.terms * length as f64 * (self.term_work + limb_work) + reducing_work) as u64
     }
 
+    /// Estimates the products and sums that weighing a word of `length` symbols takes.
+    pub fn terms(&self, length: usize) -> u64 {
+        (self.terms * length as f64) as u64
+    }
+
     /// Estimates the number of limbs in the weight of a word of `length` symbols.
     pub fn limbs(&self, length: usize) -> usize {
         1 + self.first_limbs + (self.limbs * length as f64) as usize

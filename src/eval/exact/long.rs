@@ -104,11 +104,10 @@ impl HalfReader {
     }
 }
 
-/// Returns the integer vector of `prefix`, read in blocks where that pays and without a cache of earlier words.
-pub fn vector_after(model: &IntegerModel, prefix: &[Symbol]) -> IntegerVector {
-    Arc::unwrap_or_clone(
-        HalfReader::default().read(model, prefix, &|| false).expect("nothing halts this reading"),
-    )
+/// Returns the integer vector of `prefix`, read in blocks where that pays and without a cache of earlier words. The
+/// result is `None` only if `halt` returned true.
+pub fn vector_after(model: &IntegerModel, prefix: &[Symbol], halt: Halt) -> Option<IntegerVector> {
+    HalfReader::default().read(model, prefix, halt).map(Arc::unwrap_or_clone)
 }
 
 /// Returns the rows of the integer matrix of `block`, as the product of the matrices of its two halves. The result is

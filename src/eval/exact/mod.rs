@@ -137,18 +137,15 @@ impl ExactModel {
         paths::start(&self.automaton)
     }
 
-    /// Returns the vector of `prefix`. It has the same values as repeated calls of `step` give, and is faster for a
-    /// long prefix. Its entries are not tidied, and some may be 0.
-    pub fn vector_after(&self, prefix: &[Symbol]) -> ExactVector {
+    /// Returns the vector of `prefix`, or `None` if `halt` said to stop. It has the same values as repeated calls of
+    /// `step` give, and is faster for a long prefix. Its entries are not tidied, and some may be 0.
+    pub fn vector_after(&self, prefix: &[Symbol], halt: Halt) -> Option<ExactVector> {
         let Some(integers) = self.integers() else {
-            return paths::vector_after(&self.automaton, prefix.iter().copied(), &|| false)
-                .expect("nothing halts this reading");
+            return paths::vector_after(&self.automaton, prefix.iter().copied(), halt);
         };
         let unit = integers.start_unit.times(&integers.unit.power(prefix.len()));
-        long::vector_after(integers, prefix)
-            .into_iter()
-            .map(|(state, entry)| (state, unit.with_digits(entry)))
-            .collect()
+        let entries = long::vector_after(integers, prefix, halt)?.into_iter();
+        Some(entries.map(|(state, entry)| (state, unit.with_digits(entry))).collect())
     }
 
     /// Returns the vector after one more symbol. Zero entries are dropped and the others are tidied
@@ -186,6 +183,11 @@ impl ExactModel {
     /// Estimates the nanoseconds that weighing a word of `length` symbols takes.
     pub fn cost(&self, length: usize) -> u64 {
         self.weighing_cost().cost(length)
+    }
+
+    /// Estimates the products and sums that weighing a word of `length` symbols takes, in any kind of number.
+    pub fn terms(&self, length: usize) -> u64 {
+        self.weighing_cost().terms(length)
     }
 
     /// Estimates the number of 64-bit limbs in the weight of a word of `length` symbols.

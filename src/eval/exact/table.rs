@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::ExactModel;
 use super::integers::{IntegerVector, apply, dot};
-use crate::automaton::Symbol;
+use crate::automaton::{Automaton, Symbol};
 use crate::eval::tables::{block_index, words_up_to};
 use crate::number::Wide;
 
@@ -21,8 +21,7 @@ pub struct ExactTable {
 
 impl ExactTable {
     /// Estimates the bytes that a table of all blocks of at most `block` symbols takes.
-    pub fn bytes(model: &ExactModel, block: usize) -> usize {
-        let automaton = model.automaton();
+    pub fn bytes(automaton: &Automaton, block: usize) -> usize {
         let entry = 64 + 8 * block;
         words_up_to(automaton.alphabet().len(), block)
             .saturating_mul(automaton.states().pow(2).saturating_mul(entry))

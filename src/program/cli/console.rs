@@ -2,11 +2,16 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
 
+use crossbeam_channel::bounded;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Failure;
 use crate::program::signals::{GiveUpOn, run_interruptibly};
+
+/// A wait that is longer than this gets an explanation.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 /// Writes `text` to standard output. A pipe whose reader has gone, as with `head`, is not an error. A signal ends a
 /// write that blocks.
@@ -24,6 +29,18 @@ pub fn print(text: impl AsRef<[u8]> + Send + 'static) -> Result<(), Failure> {
 /// Writes `label: message` to standard error, with the message made printable. A failed write is ignored.
 pub fn say(label: &str, message: impl Display) {
     let _ = writeln!(io::stderr(), "{label}: {}", crate::text::printable(&message.to_string()));
+}
+
+/// Does `work`, and says `note` if that is not done within `PATIENCE`.
+pub fn note_if_slow<T>(note: &str, work: impl FnOnce() -> T) -> T {
+    let (working, done) = bounded::<()>(0);
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            done.recv_timeout(PATIENCE).is_err_and(|error| error.is_timeout()).then(|| say("note", note))
+        });
+        let _working = working;
+        work()
+    })
 }
 
 /// Returns a progress bar of `length` steps, which is hidden unless standard error is a terminal.

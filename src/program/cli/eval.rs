@@ -3,8 +3,6 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use num_rational::BigRational;
-
 use super::command::{self, CommandArgs};
 use super::input::InputArgs;
 use super::{Failure, console};
@@ -13,8 +11,9 @@ use crate::blackbox::Freshness::FromThisRun;
 use crate::blackbox::{BlackBox, BlackBoxOptions, FirstBatch};
 use crate::eval::ExactModel;
 use crate::format::{Input, load_text};
+use crate::number::LazyFraction;
 use crate::program::flags::with_flags;
-use crate::program::report::{WordRecord, decimal, to_json};
+use crate::program::report::{Notation, WordRecord, decimal, to_json};
 use crate::program::signals::{self, GiveUpOn};
 use crate::source::Source;
 use crate::text::quoted;
@@ -40,14 +39,14 @@ pub struct EvalArgs {
 
 /// Returns the command's answer for each word, all obtained in this run and none from a cache. Fails if any word goes
 /// unanswered.
-fn ask(command: &BlackBox, words: &[Word]) -> Result<Vec<BigRational>, Failure> {
+fn ask(command: &BlackBox, words: &[Word]) -> Result<Vec<LazyFraction>, Failure> {
     if command.unknown(words, FromThisRun).len() > command.queries_left(FromThisRun) {
         return Err(Failure::Usage("there are more words than --queries allows".into()));
     }
     command.ask(words, FromThisRun, &signals::is_ending);
     command.confirm_last_batch(None, &signals::is_ending);
     command.notes().iter().for_each(|note| console::say("note", with_flags(note)));
-    let answers = words.iter().map(|word| Some(command.answer(word, FromThisRun)?.to_rational()));
+    let answers = words.iter().map(|word| Some((&command.answer(word, FromThisRun)?).into()));
     answers.collect::<Option<_>>().ok_or_else(|| command.why_unanswered().into())
 }
 
@@ -89,16 +88,20 @@ pub fn run(arguments: EvalArgs) -> Result<(), Failure> {
         Source::BlackBox(command) => ask(command, &words)?,
         Source::Automaton(automaton) => {
             let model = ExactModel::new(automaton.clone());
-            words.iter().map(|word| model.weigh(word)).collect()
+            words.iter().map(|word| model.fraction(word).into()).collect()
         }
     };
     let weighed = words.iter().zip(weights);
     console::print(match arguments.json {
-        true => {
-            to_json(&weighed.map(|(word, weight)| WordRecord::new(&input, word, &weight)).collect::<Vec<_>>())
-        }
+        true => to_json(
+            &weighed
+                .map(|(word, weight)| WordRecord::new(&input, word, &weight, Notation::Fractions))
+                .collect::<Vec<_>>(),
+        ),
         false => weighed
-            .map(|(word, weight)| format!("{}\t{}\t{weight}\n", alphabet.show(word), decimal(&weight)))
+            .map(|(word, weight)| {
+                format!("{}\t{}\t{}\n", alphabet.show(word), decimal(&weight), weight.to_rational())
+            })
             .collect(),
     })
 }

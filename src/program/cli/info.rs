@@ -121,7 +121,7 @@ pub fn run(arguments: InfoArgs) -> Result<(), Failure> {
         ("signs", if automaton.is_non_negative() { "non-negative" } else { "signed" }.into()),
         ("deterministic", if automaton.is_deterministic() { "yes" } else { "no" }.into()),
         ("word lengths", lengths),
-        ("empty word", decimal(&empty_word)),
+        ("empty word", decimal(&empty_word.into())),
         (
             "search space",
             format!(

@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -9,7 +10,7 @@ use super::input::InputArgs;
 use super::{Failure, console};
 use crate::automaton::Word;
 use crate::blackbox::protocol::{Greeting, read_words};
-use crate::eval::{ExactModel, SparseModel, SparseScratch};
+use crate::eval::{LazyModel, SparseModel, SparseScratch};
 use crate::number::{Rounding, rounded};
 use crate::program::report::approximate;
 
@@ -36,9 +37,10 @@ pub fn run(ServeArgs { file, input }: ServeArgs) -> Result<(), Failure> {
     if automaton.tensor_shape().is_some() {
         console::say("note", "a command has no shape, so words that are no elements of this train weigh 0");
     }
-    let (exact, sparse) = (ExactModel::new(automaton.clone()), SparseModel::new(automaton.clone()));
-    let weigh = |scratch: &mut SparseScratch, word: &Word| match exact.cost(word.len()) <= EXACT_WORK {
-        true => rounded(&exact.weigh(word), DIGITS as i64, Rounding::Nearest),
+    let (lazy, sparse) =
+        (Arc::new(LazyModel::new(automaton.clone(), Word::new())), SparseModel::new(automaton.clone()));
+    let weigh = |scratch: &mut SparseScratch, word: &Word| match lazy.usual_work(word.len()) <= EXACT_WORK {
+        true => rounded(&lazy.weigh(word.clone()), DIGITS as i64, Rounding::Nearest),
         false => approximate(sparse.weigh(word, scratch), DIGITS),
     };
     let say = |line: String| writeln!(std::io::stdout(), "{line}").map_err(Failure::Output);

@@ -10,11 +10,13 @@ use super::request::{Request, RequestArgs};
 use super::{Failure, Status, console};
 use crate::program::report::{approximate, bound_text};
 use crate::program::signals;
-use crate::solver::{Instruction, Mode, OpenTask, RunningSearch, Snapshot};
+use crate::solver::{Instruction, Mode, OpenTask, Phase, RunningSearch, Snapshot};
 use crate::text::compact;
 
 /// Searches shorter than this show no progress.
 const QUIET_START: Duration = Duration::from_millis(150);
+
+const SLOW_WEIGHING: &str = "the search has ended, but its best words are still being weighed exactly";
 
 // The arguments of `wfamax solve`, which needs either a file or `--command`.
 #[derive(clap::Args)]
@@ -69,10 +71,11 @@ pub fn run(file: Option<&Path>, arguments: &RequestArgs) -> Result<Status, Failu
     signals::install_handlers().map_err(Failure::Signals)?;
     let solver = RunningSearch::start(problem, config)?;
     let progress = console::progress("{spinner} {wide_msg}", 0);
-    let mut shown = 0;
-    loop {
+    let (mut shown, mut has_ended) = (0, false);
+    while !has_ended {
         match solver.snapshots.recv_timeout(signals::POLL) {
             Ok(snapshot) => {
+                has_ended = matches!(snapshot.phase, Phase::Finished(_));
                 shown = progress
                     .suspend(|| arguments.show_attempts(&snapshot.findings, &snapshot.problem, shown));
                 if snapshot.elapsed > QUIET_START && !progress.is_hidden() {
@@ -88,6 +91,7 @@ pub fn run(file: Option<&Path>, arguments: &RequestArgs) -> Result<Status, Failu
         }
     }
     progress.finish_and_clear();
-    let status = arguments.deliver(&solver.into_outcome(), &inputs)?;
+    let outcome = console::note_if_slow(SLOW_WEIGHING, || solver.into_outcome());
+    let status = arguments.deliver(&outcome, &inputs)?;
     Ok(if signals::is_ending() { Status::Interrupted } else { status })
 }

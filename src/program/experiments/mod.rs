@@ -15,7 +15,7 @@ use std::time::Duration;
 use crate::automaton::Automaton;
 use crate::budget::{Budget, USUAL_MEMORY};
 use crate::eval::ExactTable;
-use crate::number::{Packed, Wide};
+use crate::number::Packed;
 use crate::problem::{Lengths, Question, SeriesProblem, Weighed};
 use crate::search::ga::{Parameters, Preset};
 use crate::search::{Arithmetic, EvaluatorOptions};
@@ -70,7 +70,7 @@ fn best(outcome: &Outcome) -> Option<&Weighed> {
 
 /// Returns the best weight as a double, or NaN if no word was found.
 fn best_weight(outcome: &Outcome) -> f64 {
-    best(outcome).map_or(f64::NAN, |best| Wide::of_rational(&best.weight).to_f64())
+    best(outcome).map_or(f64::NAN, |best| best.weight.near.to_f64())
 }
 
 /// Returns the words evaluated per second.
@@ -103,7 +103,7 @@ impl Bench<'_> {
 
     /// Makes the problem of the best word of 1 to `max` symbols. With a `target`, a search stops at that word's weight.
     fn problem(&self, max: usize, target: Option<&Weighed>) -> Result<SeriesProblem, RequestError> {
-        let threshold = target.map(|best| best.weight.clone().into());
+        let threshold = target.map(|best| best.weight.to_rational().into());
         let question = Question { lengths: Lengths { min: 1, max }.into(), threshold, ..Question::default() };
         SeriesProblem::new(self.automaton.clone(), None, question, USUAL_MEMORY)
     }
@@ -175,7 +175,7 @@ impl Bench<'_> {
     fn table_speeds(&self) -> Result<TableSpeeds, RequestError> {
         let problem = self.problem(self.settings.max_length, None)?;
         let exact_block = (2..=8)
-            .take_while(|&block| ExactTable::bytes(problem.exact(), block) <= EXACT_TABLE_BYTES)
+            .take_while(|&block| ExactTable::bytes(problem.series(), block) <= EXACT_TABLE_BYTES)
             .last();
         let measure = |arithmetic, block| {
             let config =

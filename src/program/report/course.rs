@@ -44,10 +44,7 @@ impl Course {
             let fitness = |weight: Wide| problem.objective.fitness(weight.into()).unpack();
             fitness(*weight) > fitness(own_best) + weight.abs() * RELATIVE_TOLERANCE
         };
-        let known = claim
-            .ranking()
-            .best()
-            .map(|best| problem.objective.reported_near(Wide::of_rational(&best.weight)));
+        let known = claim.ranking().best().map(|best| problem.objective.reported_near(best.weight.near));
         let known = known.filter(|weight| is_optimal || is_ahead(weight));
         let mut values: Vec<_> = history.points.iter().flat_map(|point| [point.best, point.mean]).collect();
         // The known weight counts as a curve, so that one far ahead makes the axis logarithmic.
@@ -55,7 +52,7 @@ impl Course {
             known.into_iter().flat_map(|known| std::iter::repeat_n(known, history.points.len() / 2 + 1)),
         );
         let scale = AxisScale::spanning(&values);
-        let bound = claim.weight_bound().filter(|_| !is_optimal).map(|bound| Wide::of_rational(&bound));
+        let bound = claim.weight_bound().filter(|_| !is_optimal).map(|bound| bound.near);
         let bound =
             bound.filter(|&bound| (-FARTHEST_BOUND..=1.0 + FARTHEST_BOUND).contains(&scale.reach(bound)));
         let name = if is_optimal && problem.question.shard.is_none() { "optimum" } else { "best known" };

@@ -2,20 +2,21 @@
 
 use std::sync::Arc;
 
-use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::course_record::CourseRecord;
-use super::numbers::{BOUND_DIGITS, bound_text};
+use super::numbers::bound_text;
 use super::shard::{ShardRecord, verdict_on_whole};
 use super::sheet::Sheet;
-use super::witness::{Amount, WitnessRecord};
+use super::witness::{Amount, Notation, WitnessRecord};
 use super::{Inputs, ReadFlags};
 use crate::api::Pump;
 use crate::automaton::PathLengths;
+use crate::budget::Halt;
 use crate::check::{Answer, Bound, LengthBest, Status, Ties, Verdict};
 use crate::format::{Dialect, Format, Input};
+use crate::number::{DOUBLE_DIGITS, Number};
 use crate::problem::{Aim, Problem, Quantity, Weighed};
 use crate::search::Arithmetic;
 use crate::search::ga::{PARAMETERS, Parameters};
@@ -205,22 +206,28 @@ impl Document {
         Sheet { shrunk: self.shrunk.iter().map(|row| &row.witness).collect(), ..sheet }
     }
 
-    /// Builds the document. Once the outcome is overdue, further witnesses are left out and `cut_short` is set; the
-    /// best word is always written.
-    pub fn new(outcome: &Outcome, inputs: &Inputs) -> Self {
+    /// Builds the document. Once `halt` says so, further words are left out and `cut_short` is set; the best word is
+    /// always written.
+    pub fn new(outcome: &Outcome, inputs: &Inputs, halt: Halt) -> Self {
         let claim = &outcome.findings.claim;
-        Self::with_verdict(outcome, inputs, claim.ranking().rows(), verdict_on_whole(claim))
+        Self::with_verdict(outcome, inputs, claim.ranking().rows(), verdict_on_whole(claim), halt)
     }
 
     /// Builds a document whose witnesses are `rows`, best first. A shard keeps its own, since its bound is about them.
     pub fn listing(outcome: &Outcome, inputs: &Inputs, rows: &[Arc<Weighed>]) -> Self {
         if outcome.problem.question.shard.is_some() {
-            return Self::new(outcome, inputs);
+            return Self::new(outcome, inputs, &|| false);
         }
-        Self::with_verdict(outcome, inputs, rows, outcome.findings.claim.verdict_on_listing(rows))
+        Self::with_verdict(outcome, inputs, rows, outcome.findings.claim.verdict_on_listing(rows), &|| false)
     }
 
-    fn with_verdict(outcome: &Outcome, inputs: &Inputs, rows: &[Arc<Weighed>], verdict: Verdict) -> Self {
+    fn with_verdict(
+        outcome: &Outcome,
+        inputs: &Inputs,
+        rows: &[Arc<Weighed>],
+        verdict: Verdict,
+        halt: Halt,
+    ) -> Self {
         let Outcome { problem, config, findings, .. } = outcome;
         let source = |role, input: &Input<Source>| InputRecord {
             role,
@@ -234,22 +241,25 @@ impl Document {
             initial_state: input.initial_state,
             final_state: input.final_state,
         };
+        let notation = if config.wants_fractions { Notation::Fractions } else { Notation::Decimals };
+        let record = |row: &Weighed| WitnessRecord::new(row, problem, inputs, notation);
+        let is_ready = |row: &Weighed| notation == Notation::Decimals || row.has_fractions_unless(halt);
         // Writing a long fraction in decimal takes about as long as computing it.
         let witness = |(rank, row): (usize, &Arc<Weighed>)| {
-            (rank == 0 || !outcome.is_overdue()).then(|| WitnessRecord::new(row, problem, inputs))
+            (rank == 0 || (!halt() && is_ready(row))).then(|| record(row))
         };
         let witnesses: Vec<_> = rows.iter().enumerate().map_while(witness).collect();
-        let confirmation = |(row, earlier): &(Weighed, Option<BigRational>)| Confirmation {
-            witness: WitnessRecord::new(row, problem, inputs),
-            earlier: earlier.as_ref().map(Amount::from),
+        let confirmation = |(row, earlier): &(Weighed, Option<Number>)| Confirmation {
+            witness: record(row),
+            earlier: earlier.as_ref().map(|weight| Amount::new(&weight.into(), notation)),
         };
-        let lengths = config.each_length.then(|| findings.best_of_each_length());
-        let length_row = |best: &LengthBest| LengthRow {
-            witness: WitnessRecord::new(&best.row, problem, inputs),
-            status: best.status.name(),
-        };
+        let mut lengths = config.each_length.then(|| findings.best_of_each_length());
+        let dropped_lengths =
+            lengths.as_mut().map_or(0, |rows| rows.extract_if(.., |best| !is_ready(&best.row)).count());
+        let length_row =
+            |best: &LengthBest| LengthRow { witness: record(&best.row), status: best.status.name() };
         let shrunk_row = |Shrinking { original, result }: &Shrinking| ShrunkRow {
-            witness: WitnessRecord::new(result, problem, inputs),
+            witness: record(result),
             from: problem.alphabet().spell(&problem.with_prefix(original)),
         };
         let claim = &findings.claim;
@@ -263,12 +273,12 @@ impl Document {
             lengths: lengths.map(|rows| rows.iter().map(length_row).collect()),
             shrunk: outcome.shrunk.iter().map(shrunk_row).collect(),
             shard: ShardRecord::of(claim, problem, inputs),
-            bound: bound_text(claim, BOUND_DIGITS).filter(|_| problem.question.shard.is_none()),
+            bound: bound_text(claim, DOUBLE_DIGITS).filter(|_| problem.question.shard.is_none()),
             bound_by: claim.bound().map(Bound::technique),
             proved_ranks: verdict.proved_ranks.min(witnesses.len()),
             answer: verdict.answer,
             ties_at_cut: verdict.ties,
-            cut_short: outcome.is_cut_short || witnesses.len() < rows.len(),
+            cut_short: outcome.is_cut_short || witnesses.len() < rows.len() || dropped_lengths > 0,
             witnesses,
             confirmations: outcome.confirmations.iter().map(confirmation).collect(),
             queries: problem.queries(),

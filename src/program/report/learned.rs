@@ -71,7 +71,7 @@ pub fn starting_words(
     let words = worst.iter().chain(best.map(|row| &**row)).map(|row| {
         EarlierWord::new(
             stand_in.with_prefix(&row.word).iter().map(|symbol| renaming[symbol.index()]).collect::<Word>(),
-            Some(stand_in.objective.reported(&row.weight).into()),
+            Some(stand_in.objective.reported(&row.weight).to_rational().into()),
         )
     });
     Ok(words.filter(|earlier| problem.admitted(&earlier.word).is_some()).collect())

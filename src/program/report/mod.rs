@@ -38,7 +38,7 @@ pub use stored_search::{StoredInput, StoredSearch, as_argument};
 pub use summary::{attempt_text, claim_text, effort, in_ascii, outcome_text};
 pub use table::table;
 pub use verdict::pump_text;
-pub use witness::WordRecord;
+pub use witness::{Notation, WordRecord, higher};
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

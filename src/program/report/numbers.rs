@@ -1,18 +1,14 @@
 //! Weights and bounds as decimals for people.
 
-use num_rational::BigRational;
-
 use crate::check::Claim;
-use crate::number::{Rounding, Wide, rounded};
-use crate::problem::{Aim, Ranked};
+use crate::number::{LazyFraction, Rounding, Wide, rounded};
+use crate::problem::Ranked;
 
-/// The significant digits of a bound in the result document.
-pub const BOUND_DIGITS: i64 = 17;
 /// The significant digits of a weight or a bound in a table.
 pub const DIGITS: i64 = 12;
 
 /// Writes `value` rounded to the nearest decimal of `DIGITS` significant digits.
-pub fn decimal(value: &BigRational) -> String {
+pub fn decimal(value: &LazyFraction) -> String {
     rounded(value, DIGITS, Rounding::Nearest)
 }
 
@@ -41,8 +37,7 @@ pub fn approximate(value: Wide, digits: usize) -> String {
 
 /// Writes the claim's bound on all weights in `digits` significant digits, rounded so that it stays true.
 pub fn bound_text<R: Ranked>(claim: &Claim<R>, digits: i64) -> Option<String> {
-    let outward = if *claim.aim() == Aim::Lowest { Rounding::Down } else { Rounding::Up };
-    claim.weight_bound().map(|bound| rounded(&bound, digits, outward))
+    claim.weight_bound().map(|bound| rounded(&bound, digits, claim.aim().outward()))
 }
 
 #[cfg(test)]

@@ -17,7 +17,7 @@ const TOO_LONG: &str = "(too long for a cell; the JSON and CSV exports have it)"
 enum Cell {
     /// Arbitrary text. It may come from a stored result that anyone could have edited, so it is escaped on writing.
     Text(String),
-    /// An exact weight, `p/q` or an integer. It holds only digits, slashes and leading minus signs, and is not escaped.
+    /// A weight as `p/q`, an integer or a decimal. A leading minus sign is part of it, and is not escaped.
     Fraction(String),
     Count(u64),
     Double(f64),
@@ -61,13 +61,16 @@ impl<'a> Sheet<'a> {
 
 fn header(sheet: &Sheet) -> Vec<&'static str> {
     let mut header = if sheet.is_ranked { vec!["rank"] } else { Vec::new() };
-    header.extend(["word", "weight", "exact", "length", "found_by", "generation", "proved"]);
+    let has_decimals = sheet.words.first().is_some_and(|(witness, _)| witness.weighing.value.exact.is_none());
+    let [own, signed, model, against] = match has_decimals {
+        true => ["decimal", "signed_decimal", "model_decimal", "against_decimal"],
+        false => ["exact", "signed_exact", "model_exact", "against_exact"],
+    };
+    header.extend(["word", "weight", own, "length", "found_by", "generation", "proved"]);
     match sheet.quantity() {
         Quantity::Weight => {}
-        Quantity::AbsoluteWeight => header.extend(["signed_weight", "signed_exact"]),
-        Quantity::Distance => {
-            header.extend(["model_weight", "model_exact", "against_weight", "against_exact", "higher"])
-        }
+        Quantity::AbsoluteWeight => header.extend(["signed_weight", signed]),
+        Quantity::Distance => header.extend(["model_weight", model, "against_weight", against, "higher"]),
     }
     header.extend(sheet.has_costs().then_some("cost"));
     header
@@ -76,10 +79,15 @@ fn header(sheet: &Sheet) -> Vec<&'static str> {
 /// Returns the cells of each row, in the order of `header`.
 fn records(sheet: &Sheet) -> impl Iterator<Item = Vec<Cell>> {
     let double = |value: Option<f64>| value.map_or(Cell::Empty, Cell::Double);
-    let amount = move |Amount { weight, exact }: &Amount| {
-        let is_fraction =
-            exact.trim_start_matches('-').chars().all(|next| next.is_ascii_digit() || next == '/');
-        [double(*weight), if is_fraction { Cell::Fraction(exact.clone()) } else { Cell::Text(exact.clone()) }]
+    let amount = move |Amount { weight, exact, decimal }: &Amount| {
+        let is_fraction = |exact: &str| {
+            exact.trim_start_matches('-').chars().all(|next| next.is_ascii_digit() || next == '/')
+        };
+        let written = match (exact.clone(), decimal.clone()) {
+            (Some(exact), _) if !is_fraction(&exact) => Cell::Text(exact),
+            (exact, decimal) => exact.or(decimal).map_or(Cell::Empty, Cell::Fraction),
+        };
+        [double(*weight), written]
     };
     let has_costs = sheet.has_costs();
     let ranked = sheet.words.iter().copied().zip((1..).map(Cell::Count));
@@ -170,5 +178,5 @@ pub fn misread_cell<'a>(sheet: &Sheet<'a>) -> Option<&'a str> {
             .map(|witness| &witness.weighing)
     };
     let word = weighings().map(|weighing| weighing.word.as_str()).find(is_number);
-    word.or_else(|| weighings().map(|weighing| weighing.value.exact.as_str()).find(is_date))
+    word.or_else(|| weighings().filter_map(|weighing| weighing.value.exact.as_deref()).find(is_date))
 }

@@ -15,7 +15,7 @@ use super::witness::WitnessRecord;
 use super::{Inputs, ReadFlags};
 use crate::format::{Format, load_text};
 use crate::number::{Packed, Score};
-use crate::problem::{Problem, Shard};
+use crate::problem::{Problem, Shard, Weighed};
 use crate::search::ga::{PARAMETERS, Parameters};
 use crate::search::{Achievements, Operator, Starts};
 use crate::solver::{Change, Outcome, Resumed};
@@ -115,7 +115,7 @@ impl StoredSearch {
 
     /// Returns the score of the first stored word, as `problem` would give it.
     fn best_score(&self, problem: &Problem) -> Option<Score> {
-        Some(problem.objective.score_of_reported(self.witnesses.first()?.weighing.value.value()?))
+        Some(problem.objective.score_of_reported(&self.witnesses.first()?.weighing.value.value_as_written()?))
     }
 
     /// Returns the chart and the counts, unless `problem` scores words differently. `parameters` stand in for any that
@@ -176,8 +176,17 @@ impl StoredSearch {
                 problem.question.wants_shortest && problem.goal.as_ref().is_some_and(|goal| score >= *goal);
             (is_witness.then_some(std::cmp::Reverse(length)), score, proved_ranks > 0)
         };
-        let stored =
-            self.best_score(problem).map(|score| merit(score, self.witnesses[0].length, self.proved_ranks));
+        // The same word has the same score, which a stored decimal would only come near to.
+        let is_stored_first = |best: &&Weighed| {
+            let symbols = problem.alphabet().names_of(&problem.with_prefix(&best.word));
+            problem.queries().is_none()
+                && self.witnesses.first().is_some_and(|first| first.weighing.symbols == symbols)
+        };
+        let own_score =
+            findings.claim.ranking().best().filter(is_stored_first).map(|best| best.score.clone());
+        let stored = own_score
+            .or_else(|| self.best_score(problem))
+            .map(|score| merit(score, self.witnesses[0].length, self.proved_ranks));
         let present = findings.claim.ranking().best().map(|best| {
             merit(
                 best.score.clone(),

@@ -40,8 +40,9 @@ pub fn outcome_text(outcome: &Outcome, longer: Option<&Pump>, inputs: &Inputs) -
         text += &weighed_table("old length", rows, problem, inputs);
     }
     if !confirmations.is_empty() {
-        let rows =
-            confirmations.iter().map(|(row, earlier)| (earlier.as_ref().map_or("?".into(), decimal), row));
+        let rows = confirmations.iter().map(|(row, earlier)| {
+            (earlier.as_ref().map_or("?".into(), |weight| decimal(&weight.into())), row)
+        });
         text += "\nthe earlier words, then and now:\n";
         text += &weighed_table("earlier", rows, problem, inputs);
     }

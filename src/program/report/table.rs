@@ -1,11 +1,11 @@
 //! Tables of text, and the table of words that `solve` and `merge` print.
 
-use num_rational::BigRational;
 use unicode_width::UnicodeWidthStr;
 
 use super::numbers::decimal;
 use super::witness::{Amount, WitnessRecord, higher};
 use crate::format::cost_of_weight;
+use crate::number::LazyFraction;
 use crate::problem::{Problem, Quantity, Weighed};
 use crate::text::printable;
 
@@ -28,7 +28,7 @@ pub fn table(rows: &[Vec<String>]) -> String {
 /// A word as its table shows it. A weight is `None` where a stored result is damaged.
 pub struct WordRow {
     /// What the question ranks: the weight, its size, or a distance.
-    value: Option<BigRational>,
+    value: Option<LazyFraction>,
     /// The cells that explain a size or a distance.
     beside: Vec<String>,
     has_path: bool,
@@ -41,7 +41,7 @@ impl WordRow {
     pub fn new(row: &Weighed, problem: &Problem) -> Self {
         let word = problem.with_prefix(&row.word);
         let beside = match &problem.sides(row) {
-            Some([model, against]) => vec![decimal(model), decimal(against), higher(&row.weight).into()],
+            Some([model, against]) => vec![decimal(model), decimal(against), higher(row.weight.near).into()],
             None if problem.quantity() == Quantity::AbsoluteWeight => vec![decimal(&row.weight)],
             None => Vec::new(),
         };
@@ -56,7 +56,7 @@ impl WordRow {
     }
 }
 
-fn figure(value: Option<BigRational>) -> String {
+fn figure(value: Option<LazyFraction>) -> String {
     value.as_ref().map_or("?".into(), decimal)
 }
 
@@ -97,8 +97,8 @@ pub fn word_table(
     let mut rows = vec![headings.iter().map(ToString::to_string).collect::<Vec<_>>()];
     for (label, WordRow { value, mut beside, has_path, length, found_by, word }) in words {
         if has_costs {
-            let cost = value.as_ref().and_then(cost_of_weight);
-            beside.push(cost.map_or("Infinity".into(), |cost| format!("{cost:.6}")));
+            let cost = |weight: &_| cost_of_weight(weight).map(|cost| format!("{cost:.6}"));
+            beside.push(value.as_ref().and_then(|value| value.rounded_by(cost)).unwrap_or("Infinity".into()));
         }
         let first = [label.to_string(), figure(value) + if has_path { "" } else { " (no path)" }];
         rows.push(first.into_iter().chain(beside).chain([length.to_string(), found_by, word]).collect());

@@ -1,13 +1,16 @@
 //! A word and its weight, as the result document has them.
 
+use std::cmp::Ordering;
+
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 use serde::{Deserialize, Serialize};
 
 use super::Inputs;
 use crate::automaton::Symbol;
 use crate::format::{Input, cost_of_weight};
+use crate::number::{DOUBLE_DIGITS, LazyFraction, Number, Rounding, Wide, rounded};
 use crate::problem::{Problem, Quantity, Weighed};
 use crate::source::Source;
 
@@ -19,8 +22,11 @@ const LONG_FRACTION_BITS: u64 = 20_000;
 pub struct Amount {
     /// The nearest double, or `None` if the weight is too large or too small for one.
     pub weight: Option<f64>,
-    /// The exact weight, as `p/q` or an integer.
-    pub exact: String,
+    /// The exact weight, as `p/q` or an integer, unless the fractions are left out.
+    pub exact: Option<String>,
+    /// In the place of a fraction, the nearest decimal of 17 digits. Unlike a double, it can have any size.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub decimal: Option<String>,
 }
 
 /// A word and its weight, as `eval --json` prints it and as every witness begins.
@@ -62,17 +68,19 @@ pub struct WitnessRecord {
     pub generation: Option<u64>,
 }
 
-impl From<&BigRational> for Amount {
-    fn from(value: &BigRational) -> Self {
-        let weight =
-            value.to_f64().filter(|weight| weight.is_finite() && (*weight != 0.0 || value.is_zero()));
-        if value.is_integer() || value.denom().bits() < LONG_FRACTION_BITS {
-            return Self { weight, exact: value.to_string() };
-        }
-        let (numerator, denominator) =
-            rayon::join(|| value.numer().to_string(), || value.denom().to_string());
-        Self { weight, exact: format!("{numerator}/{denominator}") }
+/// How the exact weights of a result are written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Notation {
+    Fractions,
+    Decimals,
+}
+
+fn fraction_text(value: &BigRational) -> String {
+    if value.is_integer() || value.denom().bits() < LONG_FRACTION_BITS {
+        return value.to_string();
     }
+    let (numerator, denominator) = rayon::join(|| value.numer().to_string(), || value.denom().to_string());
+    format!("{numerator}/{denominator}")
 }
 
 /// Parses `p/q` with a positive `q`, or an integer, of any size. The result is not reduced, which would take long.
@@ -82,20 +90,35 @@ pub fn fraction(text: &str) -> Option<BigRational> {
 }
 
 impl Amount {
-    /// Returns the exact weight, or `None` if a damaged document holds no fraction here.
-    pub fn value(&self) -> Option<BigRational> {
-        fraction(&self.exact)
+    pub fn new(value: &LazyFraction, notation: Notation) -> Self {
+        let nearest = value.rounded_by(|value| value.to_f64().filter(|weight| weight.is_finite()));
+        Self {
+            weight: nearest.filter(|weight| *weight != 0.0 || value.near.is_zero()),
+            exact: (notation == Notation::Fractions).then(|| fraction_text(&value.to_rational())),
+            decimal: (notation == Notation::Decimals)
+                .then(|| rounded(value, DOUBLE_DIGITS, Rounding::Nearest)),
+        }
+    }
+
+    /// Returns the exact weight, or `None` if the document holds no fraction here.
+    pub fn value(&self) -> Option<LazyFraction> {
+        Some(fraction(self.exact.as_ref()?)?.into())
+    }
+
+    /// Returns the exact weight, or else its decimal.
+    pub fn value_as_written(&self) -> Option<LazyFraction> {
+        self.value().or_else(|| Some((&self.decimal.as_ref()?.parse::<Number>().ok()?).into()))
     }
 }
 
 impl WordRecord {
-    pub fn new(input: &Input<Source>, word: &[Symbol], weight: &BigRational) -> Self {
+    pub fn new(input: &Input<Source>, word: &[Symbol], weight: &LazyFraction, notation: Notation) -> Self {
         let alphabet = input.source.alphabet();
         Self {
             word: alphabet.spell(word),
             symbols: alphabet.names_of(word),
-            value: weight.into(),
-            cost: cost_of_weight(weight).filter(|_| input.format.has_costs()),
+            value: Amount::new(weight, notation),
+            cost: input.format.has_costs().then(|| weight.rounded_by(cost_of_weight)).flatten(),
             signed: None,
             sides: None,
         }
@@ -103,25 +126,27 @@ impl WordRecord {
 }
 
 /// Names the input with the higher weight, given the model's weight minus that of the other input.
-pub fn higher(difference: &BigRational) -> &'static str {
-    match difference.numer().sign() {
-        num_bigint::Sign::Plus => "model",
-        num_bigint::Sign::Minus => "against",
-        num_bigint::Sign::NoSign => "neither",
+pub fn higher(difference: Wide) -> &'static str {
+    match difference.cmp(&Wide::ZERO) {
+        Ordering::Greater => "model",
+        Ordering::Less => "against",
+        Ordering::Equal => "neither",
     }
 }
 
 impl WitnessRecord {
-    pub fn new(row: &Weighed, problem: &Problem, inputs: &Inputs) -> Self {
+    pub fn new(row: &Weighed, problem: &Problem, inputs: &Inputs, notation: Notation) -> Self {
         let word = problem.with_prefix(&row.word);
-        let mut weighing = WordRecord::new(&inputs.model, &word, &problem.objective.reported(&row.weight));
-        weighing.signed = (problem.quantity() == Quantity::AbsoluteWeight).then(|| (&row.weight).into());
+        let mut weighing =
+            WordRecord::new(&inputs.model, &word, &problem.objective.reported(&row.weight), notation);
+        weighing.signed =
+            (problem.quantity() == Quantity::AbsoluteWeight).then(|| Amount::new(&row.weight, notation));
         if let Some([model, against]) = &problem.sides(row) {
             weighing.cost = None;
             weighing.sides = Some(Sides {
-                model: model.into(),
-                against: against.into(),
-                higher: higher(&row.weight).into(),
+                model: Amount::new(model, notation),
+                against: Amount::new(against, notation),
+                higher: higher(row.weight.near).into(),
             });
         }
         Self {

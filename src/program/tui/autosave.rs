@@ -14,6 +14,9 @@ const SHORTEST_INTERVAL: Duration = Duration::from_secs(5);
 /// Without news, the counts and the chart are still saved this often.
 const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
 
+/// A saving leaves out the words whose fractions are not done after this long. Those that are done are kept for the next.
+const LONGEST_WRITING: Duration = Duration::from_secs(4);
+
 /// What counts as news: other words, or more of them proved.
 type Content = (Vec<Word>, usize);
 
@@ -36,7 +39,8 @@ fn save(mut outcome: Outcome, rows: &[Row], inputs: &Inputs, path: &Path) -> Res
     } else if report::is_figure(path) {
         outcome.searched_best.map_or(Ok(()), |_| report::export_figure(&outcome, path))
     } else {
-        let document = Document::new(&outcome, inputs);
+        let started = Instant::now();
+        let document = Document::new(&outcome, inputs, &|| started.elapsed() > LONGEST_WRITING);
         report::export(&document, &document.sheet(), path)
     }
 }

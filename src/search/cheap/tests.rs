@@ -30,7 +30,7 @@ fn small_problems(families: &[Family]) -> impl Iterator<Item = SeriesProblem> {
 fn scores(problem: &SeriesProblem) -> BTreeMap<Word, BigRational> {
     let all = Oracle::new(problem.model.automaton().unwrap()).all(&problem.prefix, problem.lengths);
     let admitted = all.into_iter().filter(|(word, _)| problem.admits(word));
-    admitted.map(|(word, weight)| (word, problem.objective.score(&weight).exact)).collect()
+    admitted.map(|(word, weight)| (word, problem.objective.score(&weight.into()).to_rational())).collect()
 }
 
 fn is_within_rounding(score: &BigRational, best: &BigRational) -> bool {

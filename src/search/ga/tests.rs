@@ -201,7 +201,7 @@ proptest! {
         };
         let problem = ask(automaton.clone().into(), None, question).unwrap();
         let (landscape, oracle) = (SeriesLandscape::new(problem.clone(), EvaluatorOptions::default()), Oracle::new(&automaton));
-        let score = |word: &[Symbol]| problem.objective.score(&oracle.weigh(word)).near.to_f64();
+        let score = |word: &[Symbol]| problem.objective.score(&oracle.weigh(word).into()).near.to_f64();
         let (mut donors, budget): (_, Budget) = (Donors::default(), Budget::default());
         words.iter().for_each(|word| donors.admit(word, landscape.stepper()));
 

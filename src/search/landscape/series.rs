@@ -14,7 +14,6 @@ use crate::eval::{
     Batch, Blocks, CACHED_STATES, DenseModel, Evaluator, ExactTable, Scratch, Slot, Stepper, Tables,
     Workspace,
 };
-use crate::number::Wide;
 use crate::problem::{Lengths, SeriesProblem};
 use crate::search::{CheapStart, Random, Sampler, fraction};
 use crate::setting::{RequestError, Setting, message};
@@ -73,7 +72,7 @@ impl EvaluatorOptions {
     pub fn check(self, problem: &SeriesProblem) -> Result<(), RequestError> {
         let Some(block) = self.block.filter(|block| *block > 1) else { return Ok(()) };
         let bytes = match self.arithmetic {
-            Arithmetic::Exact => ExactTable::bytes(problem.exact(), block.min(problem.lengths.max)),
+            Arithmetic::Exact => ExactTable::bytes(problem.series(), block.min(problem.lengths.max)),
             _ => problem.dense().map_or(0, |model| Blocks::uniform(model, block).bytes(model)),
         };
         let limit = TABLE_BYTES.min(problem.memory);
@@ -99,7 +98,8 @@ pub struct SeriesLandscape {
 impl SeriesLandscape {
     pub fn new(problem: SeriesProblem, weighing: EvaluatorOptions) -> Self {
         let exact = |block: usize| {
-            Evaluator::Exact(ExactTable::new(problem.exact().clone(), block.min(problem.lengths.max)))
+            let model = problem.lazy().exactly_after_prefix(&|| false).expect("nothing halts this reading");
+            Evaluator::Exact(ExactTable::new(model.clone(), block.min(problem.lengths.max)))
         };
         let evaluator = if weighing.arithmetic == Arithmetic::Exact {
             exact(weighing.block.unwrap_or(0))
@@ -228,7 +228,7 @@ fn weighing_work(evaluator: &Evaluator, problem: &SeriesProblem) -> usize {
         }
         Evaluator::Dense(_) => length * series.states().pow(2) / DENSE_SPEED,
         Evaluator::Sparse(_) => measured_sparse_work(problem),
-        Evaluator::Exact(_) => problem.exact().cost(length) as usize,
+        Evaluator::Exact(_) => problem.fraction_work(length) as usize,
     }
 }
 
@@ -249,7 +249,7 @@ fn passes_probe(evaluator: &Evaluator, problem: &SeriesProblem) -> bool {
     let approximate = |slot: Slot| batch.weights[slot.index()].unpack();
     let largest = slots.iter().copied().max_by_key(|&slot| approximate(slot).abs()).unwrap_or(Slot(0));
     let pairs = [largest, Slot(0)]
-        .map(|slot| (approximate(slot), Wide::of_rational(&problem.exact().weigh(batch.word(slot)))));
+        .map(|slot| (approximate(slot), problem.lazy().weigh(batch.word(slot).into()).near));
     let allowed = pairs[0].1.abs().max(pairs[1].1.abs()) * PROBE_ERROR;
     pairs.iter().all(|&(approximate, exact)| (approximate - exact).abs() <= allowed)
 }

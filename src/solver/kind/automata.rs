@@ -6,13 +6,14 @@ use std::sync::Arc;
 use super::SearchKind;
 use crate::automaton::Word;
 use crate::check::{Claim, Findings};
+use crate::eval::Workspace;
 use crate::problem::{Aim, Finder, Origin, SeriesProblem};
 use crate::search::cheap::CheapSearch;
 use crate::search::ga::Island;
 use crate::search::{CheapStart, Fitness, SeriesLandscape};
 use crate::solver::prover::{Prove, ProverThread};
-use crate::solver::run::{SearchState, WEIGHING_GRACE};
-use crate::solver::{Config, Mode, StopReason};
+use crate::solver::run::SearchState;
+use crate::solver::{Config, StopReason};
 use crate::strategy;
 
 /// The donors of all islands take at most one part in this many of the memory.
@@ -132,26 +133,19 @@ impl SearchKind for AutomataSearch {
         findings
     }
 
-    /// The search stops early if the remaining time is needed to weigh and write the result. It never gives up more
-    /// than half of the time limit.
-    fn exhaustion(&self, state: &SearchState) -> Option<StopReason> {
-        let (clock, islands) = (state.budget.clock(), state.islands.as_ref()?);
-        let (limit, remaining) = clock.limit().zip(clock.remaining())?;
-        let is_late =
-            state.config.mode == Mode::Batch && state.config.generations.is_none() && remaining < limit / 2;
-        let closing_time = || state.leaderboard.closing_time(self.problem.exact(), &islands.shortlist);
-        (is_late && !clock.is_stopped() && closing_time() > remaining + WEIGHING_GRACE / 2)
-            .then_some(StopReason::Time)
-    }
-
     fn add_any_word(&self, state: &mut SearchState, claim: &mut Claim) {
         for first in self.problem.language.first_words(1) {
             claim.add_word(state.leaderboard.weigh(&first, Finder::Proof.into()));
         }
     }
 
-    fn close(&mut self, _: &mut SearchState) -> Option<StopReason> {
+    fn close(&mut self, state: &mut SearchState) -> Option<StopReason> {
         self.lengths_prover.iter_mut().for_each(ProverThread::finish);
+        let mut workspace = Workspace::default();
+        for (word, origin) in state.prover.iter().flat_map(ProverThread::take_unweighed) {
+            let weight = self.problem.pushed().weigh(&word, &mut workspace).into();
+            state.unweighed.offer(&word, weight, self.problem.objective.fitness(weight), origin);
+        }
         None
     }
 }

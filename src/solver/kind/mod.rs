@@ -11,14 +11,13 @@ pub use automata::DONORS_DIVISOR;
 use std::sync::Arc;
 use std::time::Duration;
 
-use num_rational::BigRational;
-
 use super::inspect::{Inspection, inspect_automata, inspect_by_asking};
 use super::prover::ProverThread;
 use super::run::SearchState;
 use super::{Config, StopReason, TrialGround};
 use crate::automaton::Word;
 use crate::check::{Claim, Findings};
+use crate::number::Number;
 use crate::problem::{Kind, Origin, Problem, QueryProblem, Weighed};
 use crate::search::ga::{Island, Parameter, Parameters};
 use crate::search::{EvaluatorOptions, Fitness};
@@ -37,7 +36,7 @@ pub enum Populations {
 }
 
 /// A word of an earlier result as it weighs now, with the weight that the result gave it.
-pub type Confirmation = (Weighed, Option<BigRational>);
+pub type Confirmation = (Weighed, Option<Number>);
 
 /// What a search does in its own way, in the order in which a `Run` asks for it.
 pub trait SearchKind: Send {
@@ -83,7 +82,9 @@ pub trait SearchKind: Send {
     }
 
     /// Returns why no more words can be weighed, if that is so.
-    fn exhaustion(&self, state: &SearchState) -> Option<StopReason>;
+    fn exhaustion(&self, _state: &SearchState) -> Option<StopReason> {
+        None
+    }
 
     /// Gives `claim` a word although the search has found none, if one can be had for nothing.
     fn add_any_word(&self, _state: &mut SearchState, _claim: &mut Claim) {}

@@ -91,6 +91,16 @@ impl Run {
         (findings, is_complete)
     }
 
+    /// Weighs the words that the result would have now, with their fractions if it wants those, as far as the time
+    /// limit allows. Little of that is then left to do after it.
+    pub fn prepare_result(&mut self) {
+        let (mut claim, budget) = (self.findings().claim, self.state.budget.clone());
+        let halt = || budget.is_over();
+        if self.state.settle_unless(&mut claim, &halt) && self.state.config.wants_fractions {
+            self.state.shown(claim).ranking().rows().iter().all(|row| row.has_fractions_unless(&halt));
+        }
+    }
+
     /// Stops the provers, waits for their last findings, and makes the last checks. Returns the reason for which the
     /// search has ended, which is `reason` unless those checks reveal a fault.
     pub fn close(&mut self, reason: StopReason) -> StopReason {

@@ -6,7 +6,7 @@ mod state;
 mod steering;
 
 pub use ending::OpenTask;
-pub use state::{SearchState, WEIGHING_GRACE};
+pub use state::SearchState;
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::automaton::Word;
-use crate::budget::Budget;
+use crate::budget::{Budget, Halt};
 use crate::check::{Claim, Findings};
 use crate::number::{Packed, Wide};
 use crate::problem::{Finder, Origin, Problem, Ranked};
-use crate::search::{Achievements, Maker};
+use crate::search::{Achievements, Maker, Shortlist};
 use crate::solver::heartbeat::Heartbeat;
 use crate::solver::history::{Change, History, Point};
 use crate::solver::islands::{Islands, StartingPoint};
@@ -19,7 +19,7 @@ use crate::solver::{Config, Method, Mode, Resumed};
 /// The most words of the GA that are passed to the prover as hints.
 const HINTS: usize = 10;
 /// Exact weighing may go on this long after the time limit.
-pub const WEIGHING_GRACE: Duration = Duration::from_millis(400);
+const WEIGHING_GRACE: Duration = Duration::from_millis(400);
 /// The longest time spent on weighing a result's words. Where each takes seconds, the result then lists fewer words.
 const LONGEST_SETTLING: Duration = Duration::from_secs(10);
 
@@ -34,6 +34,8 @@ pub struct SearchState {
     pub islands: Option<Islands>,
     pub prover: Option<ProverThread>,
     pub leaderboard: Leaderboard,
+    /// The best of the words that the prover was halted before it could weigh.
+    pub unweighed: Shortlist,
     pub history: History,
     pub starting_point: StartingPoint,
     /// The number of words evaluated by islands that have since been replaced.
@@ -53,6 +55,7 @@ impl SearchState {
     ) -> Self {
         Self {
             leaderboard: Leaderboard::new(problem.clone(), config.top),
+            unweighed: Shortlist::new(config.top),
             problem,
             config,
             budget,
@@ -170,7 +173,7 @@ impl SearchState {
 
     /// Gives `claim` the search's words that are weighed exactly so far. Each is also a test of the claim's bound.
     pub fn add_searched_words(&self, claim: &mut Claim) {
-        self.leaderboard.ranking.known_rows().for_each(|row| _ = claim.add_word(row.clone()));
+        self.leaderboard.add_ranked_words(claim);
     }
 
     /// Returns the moment `grace` after the time limit of a batch run. A live run has no deadline, since its limit only
@@ -181,16 +184,28 @@ impl SearchState {
         Some(Instant::now() + (limit + grace).saturating_sub(clock.elapsed()))
     }
 
-    /// Weighs exactly every candidate that matters, adds those to `claim`, and returns whether the time sufficed.
+    /// Returns the best words of the islands, and those that the prover has left unweighed.
+    fn candidates(&self) -> Shortlist {
+        let mut all = self.islands.as_ref().map_or(&self.unweighed, |islands| &islands.shortlist).clone();
+        all.merge(&self.unweighed);
+        all
+    }
+
+    /// Weighs exactly every candidate that matters, adds those to `claim`, and returns whether the time sufficed. The
+    /// best one is weighed in any case.
     pub fn settle(&mut self, claim: &mut Claim) -> bool {
         let latest = Instant::now() + LONGEST_SETTLING;
         let deadline = self.deadline(WEIGHING_GRACE).map_or(latest, |deadline| deadline.min(latest));
-        let halt = || Instant::now() > deadline;
-        let is_complete = claim.witness_length().is_some()
-            || self
-                .islands
-                .as_ref()
-                .is_none_or(|islands| self.leaderboard.settle(&islands.shortlist, claim, &halt));
-        self.weigh_distinct_words(&halt) && is_complete
+        if claim.witness_length().is_none() {
+            self.leaderboard.settle_leader(&self.candidates(), claim);
+        }
+        self.settle_unless(claim, &|| Instant::now() > deadline)
+    }
+
+    /// Works as `settle` does, but weighs no word after `halt`.
+    pub fn settle_unless(&mut self, claim: &mut Claim, halt: Halt) -> bool {
+        let is_complete =
+            claim.witness_length().is_some() || self.leaderboard.settle(&self.candidates(), claim, halt);
+        self.weigh_distinct_words(halt) && is_complete
     }
 }

@@ -42,6 +42,8 @@ const PROOFS_PER_CYCLE: usize = 3;
 const NOISE: f64 = 1e-7;
 /// A factor of a good word is repeated these numbers of times to see whether the score grows.
 const TRIAL_TURNS: [usize; 3] = [8, 16, 32];
+/// The work of one product and sum in the weighing of such a word.
+const TERM_WORK: u64 = 5;
 /// The allowance of `quick_pump`.
 const QUICK_WORK: u64 = 20_000_000;
 /// `quick_pump` gives up at once unless its allowance pays for this many passes over the transitions.
@@ -280,10 +282,7 @@ impl<'a> PumpSearch<'a> {
                     score > std::mem::replace(&mut before, score * (1.0 + NOISE))
                 });
                 let turns = if before > Wide::ZERO { 2 * TRIAL_TURNS[2] } else { TRIAL_TURNS[0] };
-                if budget
-                    .spend(self.problem.exact().cost(1) * (word.len() + turns * length) as u64 / 4)
-                    .is_err()
-                {
+                if budget.spend(TERM_WORK * self.problem.lazy().terms(word.len() + turns * length)).is_err() {
                     return None;
                 } else if let Some(pump) = grows.then(|| self.prove(parts, budget)).flatten() {
                     return Some(pump);
@@ -309,7 +308,7 @@ impl<'a> PumpSearch<'a> {
 
 /// Looks for a pump for some milliseconds, among the cycles and the factors of a good word.
 pub fn quick_pump(problem: &SeriesProblem, word: &[Symbol]) -> Option<Pump> {
-    let is_quick = problem.exact().cost(word.len()) < QUICK_WORK
+    let is_quick = problem.fraction_work(word.len()) < QUICK_WORK
         && problem.series().transitions().len() < QUICK_WORK as usize / QUICK_PASSES;
     let mut pumps =
         is_quick.then(|| PumpSearch { least_check_work: 0, ..PumpSearch::new(problem, &EFFORT) })?;

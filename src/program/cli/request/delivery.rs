@@ -1,13 +1,30 @@
 //! Printing and saving the result of a search, for both the screen and `solve`.
 
+use std::time::{Duration, Instant};
+
 use super::RequestArgs;
 use crate::check::Findings;
 use crate::problem::Problem;
 use crate::program::cli::{Failure, Status, console};
 use crate::program::report::{self, Document, Inputs};
+use crate::program::signals;
 use crate::solver::Outcome;
 
+/// After a signal, the fractions of all but the best word may take this long.
+const SIGNAL_GRACE: Duration = Duration::from_secs(2);
+const SLOW_FRACTIONS: &str =
+    "the search has ended, but the exact fractions of these words take long; --no-fractions leaves them out";
+
 impl RequestArgs {
+    fn prints_json(&self) -> bool {
+        self.json || (self.output.is_some() && self.output().is_none())
+    }
+
+    /// Whether the result is written as JSON, CSV or a workbook.
+    pub(super) fn writes_words(&self) -> bool {
+        self.prints_json() || self.output().is_some_and(|path| !report::is_figure(path))
+    }
+
     /// With `--verbose`, prints the prover's attempts after the first `shown`. Returns `shown` for the next call.
     pub fn show_attempts(&self, findings: &Findings, problem: &Problem, shown: usize) -> usize {
         for attempt in findings.attempts.iter().skip(shown).filter(|_| self.verbose) {
@@ -43,16 +60,21 @@ impl RequestArgs {
         {
             return Err(problem.fault().cloned().unwrap_or_else(|| network.why_unanswered()).into());
         }
-        let prints_json = self.json || (self.output.is_some() && self.output().is_none());
-        let document = (prints_json || self.output.is_some()).then(|| Document::new(outcome, inputs));
-        let saved = match self.output().zip(document.as_ref()) {
-            Some((path, _)) if report::is_figure(path) => report::export_figure(outcome, path),
-            Some((path, document)) => report::export(document, &document.sheet(), path),
-            None => Ok(()),
+        let (prints_json, started) = (self.prints_json(), Instant::now());
+        let halt = || outcome.is_overdue() || (signals::is_ending() && started.elapsed() > SIGNAL_GRACE);
+        let document = self
+            .writes_words()
+            .then(|| console::note_if_slow(SLOW_FRACTIONS, || Document::new(outcome, inputs, &halt)));
+        let saved = match (self.output(), &document) {
+            (Some(path), _) if report::is_figure(path) => report::export_figure(outcome, path),
+            (Some(path), Some(document)) => report::export(document, &document.sheet(), path),
+            _ => Ok(()),
         };
         let mut notes = report::result_notes(&findings.claim, problem, inputs);
-        if document.as_ref().map_or(outcome.is_cut_short, |document| document.cut_short) {
+        if outcome.is_cut_short {
             notes.push("the time ran out while the words were weighed exactly, so some are missing; raise --time or lower --top".into());
+        } else if document.as_ref().is_some_and(|document| document.cut_short) {
+            notes.push("the time ran out while the fractions were written, so some words are missing there; raise --time, or add --no-fractions".into());
         }
         notes.extend(
             self.output()

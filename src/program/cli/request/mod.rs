@@ -169,6 +169,11 @@ pub struct RequestArgs {
     /// A name that ends in .csv or .xlsx gives a table, one in .svg a figure, and any other the JSON document.
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+    /// Write weights as decimals of 17 digits, and not as exact fractions
+    ///
+    /// The fraction of a long word can take many seconds. The words, their order and the verdict stay the same.
+    #[arg(long)]
+    no_fractions: bool,
     #[command(flatten)]
     problem: ProblemArgs,
     #[command(flatten)]
@@ -237,6 +242,8 @@ impl RequestArgs {
             distinct: search.distinct,
             each_length: self.problem.each_length,
             wants_course: self.output().is_some_and(report::is_figure),
+            // The screen can export at any time.
+            wants_fractions: !self.no_fractions && (self.writes_words() || mode == Mode::Live),
             time: search.time,
             generations: search.generations,
             seed: search.seed,
@@ -256,6 +263,11 @@ impl RequestArgs {
         }
         if self.problem.with_disagreement && mode != Mode::Batch {
             let reason = "--with-disagreement is for `wfamax solve`, since the screen can change the file and the lengths";
+            return Err(Failure::Usage(reason.into()));
+        }
+        if self.no_fractions && self.problem.shard.is_some() {
+            let reason =
+                "--no-fractions does not go with --shard, since a merge orders the words by their fractions";
             return Err(Failure::Usage(reason.into()));
         }
         let budget = Budget::new(

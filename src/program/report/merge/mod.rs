@@ -72,8 +72,12 @@ impl Ranked for MergedWord {
         self.witness.as_ref().map_or(usize::MAX, |witness| witness.length)
     }
 
-    fn order(&self, other: &Self) -> Ordering {
-        other.score.cmp(&self.score).then((self.length(), self.number).cmp(&(other.length(), other.number)))
+    fn is_same_word(&self, other: &Self) -> bool {
+        self.number == other.number && self.witness.is_some()
+    }
+
+    fn order_among_ties(&self, other: &Self) -> Ordering {
+        (self.length(), self.number).cmp(&(other.length(), other.number))
     }
 }
 

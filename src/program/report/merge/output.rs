@@ -4,10 +4,11 @@ use serde_json::{Value, json};
 
 use super::{Merge, ShardStatus};
 use crate::check::Answer;
+use crate::number::DOUBLE_DIGITS;
 use crate::program::report::Sheet;
 use crate::program::report::course_record::CourseRecord;
 use crate::program::report::notes::refutation_note;
-use crate::program::report::numbers::{BOUND_DIGITS, bound_text};
+use crate::program::report::numbers::bound_text;
 use crate::program::report::table::{WordRow, word_table};
 use crate::program::report::verdict::Wording;
 use crate::text::printable;
@@ -33,7 +34,7 @@ impl Merge {
             document.pointer_mut(pointer).into_iter().for_each(|total| *total = sum.into());
         }
         let (shard_status, verdict) = (self.shard_status(), self.verdict());
-        let bound = bound_text(&self.whole, BOUND_DIGITS).filter(|_| shard_status.missing.is_empty());
+        let bound = bound_text(&self.whole, DOUBLE_DIGITS).filter(|_| shard_status.missing.is_empty());
         let is_final = shard_status.missing.is_empty() && shard_status.unfinished.is_empty();
         let stop_reason = if self.verdict().answer == Some(Answer::Reached) {
             Some("reached")

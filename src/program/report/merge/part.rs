@@ -80,7 +80,7 @@ impl Part {
         let direction = if question.minimize { Aim::Lowest } else { Aim::Highest };
         let objective = Objective::new(number(&question.equals)?.map_or(direction, Aim::Nearest), false);
         let row = |witness: WitnessRecord| {
-            Some((objective.score_of_reported(witness.weighing.value.value()?), witness))
+            Some((objective.score_of_reported(&witness.weighing.value.value()?), witness))
         };
         let rows: Vec<_> = stored.witnesses.into_iter().map(row).collect::<Option<_>>()?;
         let is_sound = record.shard.is_valid()

@@ -71,16 +71,13 @@ fn proof_status(snapshot: &Snapshot, best: &Row) -> (Tone, String) {
         return (Tone::Good, format!("✓ unbounded: {}", pump_text(pump, problem)));
     }
     match claim.weight_bound().zip(bound_text(claim, 5)) {
-        Some((bound, text)) => {
-            match relative_gap(problem.objective.reported_near(best.weight), Wide::of_rational(&bound)) {
-                Some(gap) if gap < USELESS_GAP => (
-                    Tone::Warning,
-                    format!("gap {} to the bound {text}{}", percent(gap), gap_trend(snapshot)),
-                ),
-                _ if snapshot.proving.is_some() => (Tone::Faint, "no useful bound yet".into()),
-                _ => (Tone::Faint, "best found; no useful bound".into()),
+        Some((bound, text)) => match relative_gap(problem.objective.reported_near(best.weight), bound.near) {
+            Some(gap) if gap < USELESS_GAP => {
+                (Tone::Warning, format!("gap {} to the bound {text}{}", percent(gap), gap_trend(snapshot)))
             }
-        }
+            _ if snapshot.proving.is_some() => (Tone::Faint, "no useful bound yet".into()),
+            _ => (Tone::Faint, "best found; no useful bound".into()),
+        },
         None => match verdict.proved_length {
             Some(length) => (Tone::Warning, format!("proved up to length {length}")),
             None => (Tone::Faint, "best found, not proved".into()),

@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use super::paint::{bar, frame, padded, placeholder, put, shortened};
 use super::status::input_names;
 use super::word_formatter::WordFormatter;
-use crate::number::Wide;
+use crate::number::{Fraction, Wide};
 use crate::problem::{Problem, Quantity};
 use crate::program::report::{AxisScale, approximate, decimal};
 use crate::program::tui::state::{App, SelectedWord};
@@ -34,10 +34,11 @@ const LEAST_BAR_WIDTH: usize = 8;
 pub fn facts(inspection: &Inspection, state: &App) -> Vec<(&'static str, String)> {
     let (problem, weighed) = (&state.problem, &inspection.weighed.weight);
     let weight = problem.objective.reported(weighed);
-    let is_small = weight.numer().bits() + weight.denom().bits() < 4 * LONGEST_FRACTION as u64;
-    let fraction = (is_small && !weight.is_integer())
-        .then(|| weight.to_string())
-        .filter(|text| text.len() <= LONGEST_FRACTION);
+    // The inspection has computed the fraction if that is quick. A long one is not even brought to lowest terms.
+    let fraction = weight.fraction_unless(&|| true).filter(|fraction| fraction.limbs() < LONGEST_FRACTION);
+    let fraction = fraction.map(Fraction::into_rational).filter(|fraction| !fraction.is_integer());
+    let fraction =
+        fraction.map(|fraction| fraction.to_string()).filter(|text| text.len() <= LONGEST_FRACTION);
     let mut facts = vec![(
         problem.quantity().heading(),
         decimal(&weight) + &fraction.map_or(String::new(), |text| format!(", exactly {text}")),
@@ -124,7 +125,7 @@ fn draw_positions(buffer: &mut Buffer, area: Rect, state: &App, inspection: &Ins
     let (look, problem, width) = (state.look, &state.problem, usize::from(area.width));
     let (word, positions) = (&inspection.weighed.word, &inspection.positions);
     let reported = |weight: Wide| problem.objective.reported_near(weight);
-    let own = reported(Wide::of_rational(&inspection.weighed.weight));
+    let own = reported(inspection.weighed.weight.near);
     let name = |symbol| printable(problem.alphabet().name(symbol));
     let name_width =
         word.iter().map(|&symbol| name(symbol).width()).max().unwrap_or(1).clamp(1, (width / 12).max(1));

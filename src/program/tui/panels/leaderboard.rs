@@ -10,7 +10,7 @@ use super::paint::{frame, padded, put, row};
 use super::word_formatter::WordFormatter;
 use crate::number::Wide;
 use crate::problem::{Aim, Problem, Quantity};
-use crate::program::report::approximate;
+use crate::program::report::{approximate, higher};
 use crate::program::tui::state::{App, ClickTarget, Listing, SelectedWord};
 use crate::program::tui::theme::Tone;
 use crate::solver::Row;
@@ -29,8 +29,8 @@ const MOST_DIGITS: usize = 10;
 
 /// The difference of two doubles has two right digits if it is more than this share of them.
 const RELIABLE_DIFFERENCE: f64 = 1e-12;
-/// A smaller difference is computed exactly, for weights of fewer bits than this.
-const MOST_EXACT_BITS: u64 = 50_000;
+/// A smaller difference is computed exactly, if a fraction takes less work than this.
+const MOST_FRACTION_WORK: u64 = 3_000_000;
 
 /// A row needs room for this many symbols to tell words apart.
 const FEWEST_SYMBOLS: usize = 10;
@@ -69,29 +69,23 @@ pub fn wanted_width(problem: &Problem) -> usize {
 }
 
 /// Returns how far the score of `row` lies below that of `first`, or `None` if they tie or it is not known.
-fn distance_below(first: &Row, row: &Row) -> Option<Wide> {
+fn distance_below(first: &Row, row: &Row, problem: &Problem) -> Option<Wide> {
     let [above, below] = [first.exact.as_ref()?, row.exact.as_ref()?].map(|exact| &exact.score);
     let near = above.near - below.near;
     if near > above.near.abs() * RELIABLE_DIFFERENCE {
         return Some(near);
     }
-    let [above, below] = [&above.exact, &below.exact];
-    let exact = || {
-        Wide::quotient(
-            &(above.numer() * below.denom() - below.numer() * above.denom()),
-            &(above.denom() * below.denom()),
-        )
-    };
-    (above.denom().bits().max(above.numer().bits()) < MOST_EXACT_BITS)
-        .then(exact)
-        .filter(|exact| *exact > Wide::ZERO)
+    let is_quick = problem.fraction_work(first.word.len().max(row.word.len())) < MOST_FRACTION_WORK;
+    let distance = is_quick.then(|| above.minus_unless(below, &|| false)).flatten()?;
+    Some(distance.near).filter(|distance| *distance > Wide::ZERO)
 }
 
 /// Writes the weight of `row`. Where that would look like the weight of `first`, it writes their difference.
 fn weight_cell(row: &Row, first: Option<&Row>, problem: &Problem, digits: usize) -> String {
     let written = |row: &Row| approximate(problem.objective.reported_near(row.weight), digits);
     let weight = written(row);
-    match first.filter(|first| written(first) == weight).and_then(|first| distance_below(first, row)) {
+    match first.filter(|first| written(first) == weight).and_then(|first| distance_below(first, row, problem))
+    {
         Some(distance) if problem.objective.aim == Aim::Highest => format!("#1-{}", approximate(distance, 2)),
         Some(distance) if problem.objective.aim == Aim::Lowest => format!("#1+{}", approximate(distance, 2)),
         _ if row.exact.is_some() => weight,
@@ -109,14 +103,7 @@ fn cells(row: &Row, first: Option<&Row>, problem: &Problem, digits: usize) -> Ve
             row.sides
                 .map_or(["…", "…"].map(String::from), |sides| sides.map(|side| approximate(side, 5))),
         );
-        cells.push(
-            match row.weight.cmp(&Wide::ZERO) {
-                std::cmp::Ordering::Greater => "model",
-                std::cmp::Ordering::Less => "against",
-                std::cmp::Ordering::Equal => "neither",
-            }
-            .into(),
-        );
+        cells.push(higher(row.weight).into());
     }
     let generation = |generation: u64| {
         if generation < 100_000 { generation.to_string() } else { compact(generation as f64) }

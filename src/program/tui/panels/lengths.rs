@@ -36,7 +36,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
         // With no limit on the length, the prover goes further than the chart.
         let Some(known) = best.get_mut(row.word.len()) else { break };
         is_unproved[row.word.len()] = status != Status::Optimal;
-        *known = known.iter().copied().chain([Wide::of_rational(&row.weight)]).max_by_key(fitness);
+        *known = known.iter().copied().chain([row.weight.near]).max_by_key(fitness);
     }
     let least = problem.lengths.min;
     let best = &best[problem.lengths.min..];

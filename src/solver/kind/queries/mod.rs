@@ -10,7 +10,7 @@ use crate::automaton::Word;
 use crate::blackbox::Freshness;
 use crate::check::{Claim, Findings};
 use crate::eval::SparseScratch;
-use crate::number::{Number, Packed, Wide};
+use crate::number::{Packed, Wide};
 use crate::problem::{Finder, Origin, QueryProblem};
 use crate::search::ga::Island;
 use crate::search::{Fitness, QueryLandscape, Shortlist};
@@ -220,10 +220,7 @@ impl SearchKind for QuerySearch {
     fn confirmations(&self, state: &SearchState) -> Vec<Confirmation> {
         let confirm = |EarlierWord { word, weight, .. }: &EarlierWord| {
             let word = self.problem.admitted(word).filter(|word| self.problem.is_answered(word))?;
-            Some((
-                self.problem.weigh(word.to_vec(), Finder::Earlier.into()),
-                weight.as_ref().map(Number::to_rational),
-            ))
+            Some((self.problem.weigh(word.to_vec(), Finder::Earlier.into()), weight.clone()))
         };
         state.config.earlier.iter().filter_map(confirm).collect()
     }
