@@ -11,7 +11,7 @@ use super::flat::{EpsilonFree, MatrixEntry};
 use super::simd::vectorised;
 use super::sparse::SparseModel;
 use crate::automaton::{Automaton, Symbol};
-use crate::number::{UNIT_ROUNDOFF, Wide};
+use crate::number::{Rounding, UNIT_ROUNDOFF, Wide, power_of_two};
 
 /// Entries below 2^this in size are stored as 0. The proofs include that loss in their absolute error terms.
 const FLUSH_EXPONENT: i64 = -900;
@@ -56,6 +56,7 @@ impl Direction {
 }
 
 /// The rescaled weights that apply at one position of a word.
+#[derive(Clone)]
 pub(super) struct Stage {
     /// For each direction, the matrices of all symbols, stacked vertically in alphabet order. They multiply
     /// column vectors, so a symbol's forward matrix is the exact transpose of its backward one.
@@ -73,6 +74,7 @@ pub(super) struct Stage {
 ///
 /// Each end vector has a unit of its own, in which its largest entry is at least 2⁻⁶⁰. So a stored end vector is all 0
 /// only if the exact one is, and a proof may conclude from it that no word ends there.
+#[derive(Clone)]
 pub struct DenseModel {
     /// The dimension of the vectors. In a layered model that depends on the position, and this is the largest.
     pub states: usize,
@@ -283,6 +285,25 @@ impl DenseModel {
         self.stages.iter().map(|stage| stage.steps[0].amax()).fold(0.0, f64::max)
     }
 
+    /// Returns a copy of a non-negative model in which no entry lies between 0 and `2^exponent`. Smaller ones are moved
+    /// up or down to those ends, so that no word weighs less in the copy, or none more. The exponent must be above that
+    /// of the entries that are stored as 0.
+    pub fn without_entries_below(&self, exponent: i64, rounding: Rounding) -> Self {
+        debug_assert!(exponent > FLUSH_EXPONENT && rounding != Rounding::Nearest);
+        let (smallest, are_zeros_exact) = (power_of_two(exponent), self.least_exponent >= FLUSH_EXPONENT);
+        let replacement = if rounding == Rounding::Up { smallest } else { 0.0 };
+        let mut copy = Self { least_exponent: exponent, ..self.clone() };
+        let stages = copy.stages.iter_mut();
+        let entries =
+            stages.flat_map(|stage| stage.steps.iter_mut().flatten().chain(stage.finals.iter_mut()));
+        for entry in entries.chain(copy.initial.iter_mut()) {
+            if *entry < smallest && !(*entry == 0.0 && are_zeros_exact) {
+                *entry = replacement;
+            }
+        }
+        copy
+    }
+
     /// Extends each column of `vectors` by each symbol. Column `parent × symbols + symbol` of the result is the
     /// extension of column `parent`.
     pub fn extend(&self, direction: Direction, position: usize, vectors: &DMatrix<f64>) -> DMatrix<f64> {
@@ -316,7 +337,7 @@ impl DenseModel {
         vectors: &DMatrix<f64>,
     ) -> DMatrix<f64> {
         let width = self.width_after(direction, position);
-        self.steps(direction, position).rows(symbol.index() * width, width) * vectors
+        self.steps(direction, position).rows(symbol.index() * width, width)
     }
 
     /// Returns the weights of the transitions that leave `source` on `symbol`, indexed by target.

@@ -8,6 +8,8 @@
 //!
 //! Zeros stay exact, and all else stays above `SMALLEST`, so nothing underflows and every error is relative.
 
+use std::borrow::Cow;
+
 use nalgebra::DMatrix;
 
 use super::{Completions, Visit};
@@ -17,7 +19,7 @@ use crate::budget::cost::dominance as cost;
 use crate::check::ProofState;
 use crate::check::rounding::{is_in_range, leading_exponent, normalise};
 use crate::eval::{DenseModel, Direction, Panels, dot};
-use crate::number::{Interval, UNIT_ROUNDOFF, Wide, power_of_two};
+use crate::number::{Interval, Rounding, UNIT_ROUNDOFF, Wide, power_of_two};
 use crate::problem::{Language, Lengths, Piece, Place, SeriesProblem};
 
 /// The binary exponent of `SMALLEST`.
@@ -38,7 +40,8 @@ struct VectorSet {
 /// The bound by dominance. Its levels are built by `pass`, and it serves as `Completions` once the suffixes have had
 /// one.
 pub struct Dominance<'a> {
-    model: &'a DenseModel,
+    /// The series, with any entries below `SMALLEST` rounded optimistically. Models that EM has fitted have many such.
+    model: Cow<'a, DenseModel>,
     language: &'a Language,
     lengths: Lengths,
     /// 1 if the highest weight is wanted, and −1 for the lowest.
@@ -132,20 +135,24 @@ pub struct OptimisticVector {
 }
 
 impl<'a> Dominance<'a> {
-    /// Returns a bound with no levels yet. It is `None` unless the series is non-negative, has matrices in range, and
-    /// its highest or lowest weight is wanted.
-    pub fn new(problem: &'a SeriesProblem) -> Option<Self> {
+    /// Returns the sign of the aim and the matrices, if the series is non-negative, has matrices in range, and its
+    /// highest or lowest weight is wanted.
+    pub fn suited(problem: &SeriesProblem) -> Option<(f64, &DenseModel)> {
         let [Piece::Slope { sign, .. }] = problem.objective.pieces()[..] else { return None };
         let model = problem.series().is_non_negative().then(|| problem.matrices()).flatten()?;
+        is_in_range(model).then_some((sign, model))
+    }
+
+    /// Returns a bound with no levels yet, if the problem is `suited`.
+    pub fn new(problem: &'a SeriesProblem) -> Option<Self> {
+        let (sign, model) = Self::suited(problem)?;
+        let optimism = if sign > 0.0 { Rounding::Up } else { Rounding::Down };
+        let model = match model.least_exponent >= SMALLEST_EXPONENT {
+            true => Cow::Borrowed(model),
+            false => Cow::Owned(model.without_entries_below(SMALLEST_EXPONENT, optimism)),
+        };
         let (lengths, floor) = (problem.lengths, Wide::LOWEST);
-        (model.least_exponent >= SMALLEST_EXPONENT && is_in_range(model)).then(|| Self {
-            model,
-            language: &problem.language,
-            lengths,
-            sign,
-            levels: Default::default(),
-            floor,
-        })
+        Some(Self { model, language: &problem.language, lengths, sign, levels: Default::default(), floor })
     }
 
     /// Rebuilds the levels of one direction, without what cannot reach the proof's pruning threshold against the other

@@ -127,7 +127,7 @@ impl<'a> Technique<ProofState<'a>> for DominanceSearch<'a> {
     }
 
     fn estimate(&self, problem: &SeriesProblem) -> Option<Estimate> {
-        let model = Dominance::new(problem).and(problem.matrices())?;
+        let (_, model) = Dominance::suited(problem)?;
         let per_candidate =
             cost::CANDIDATE + model.mean_states * (model.mean_states + 2 * FIRST_CAP) / cost::SPEED;
         let per_position =
