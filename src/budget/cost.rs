@@ -56,6 +56,18 @@ pub mod squares {
     pub const CHILD: usize = 90;
 }
 
+/// The bound by Euclidean norms.
+pub mod euclidean {
+    /// The work of one matrix, besides that of its entries.
+    pub const MATRIX: usize = 1000;
+    /// The most work for one matrix, which cannot be interrupted. That allows for about 900 states.
+    pub const LARGEST_STEP: usize = 300_000_000;
+    /// The work of an entry of a Gram matrix, besides its multiplications.
+    pub const ENTRY: usize = 10;
+    /// The multiplications of a product of matrices in a unit of work.
+    pub const SPEED: usize = 8;
+}
+
 /// The bound by entrywise dominance.
 pub mod dominance {
     /// The multiplications in a unit of work.

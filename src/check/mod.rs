@@ -15,6 +15,7 @@ mod claim;
 pub mod completions;
 mod effort;
 pub mod enumeration;
+pub mod euclidean;
 pub mod every_word;
 mod findings;
 pub mod meet;

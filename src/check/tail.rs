@@ -5,12 +5,15 @@
 //! `period` after it, and any `period` lengths in a row bound all that follow. This reduces a question with no maximum
 //! length to a finite one. It succeeds on contracting automata, such as most probabilistic ones, and on acyclic ones.
 
+use std::rc::Rc;
+
 use super::completions::{Gram, step_back, stops};
+use super::euclidean::{self, Complement, largest_norm, length_of};
 use super::{Bound, Claim, Effort, WordSet};
 use crate::budget::{Budget, Stop, cost};
 use crate::check::rounding::{TINY, is_in_range};
-use crate::eval::{DenseModel, Direction, dot};
-use crate::number::{Interval, Score, UNIT_ROUNDOFF, Wide};
+use crate::eval::{DenseModel, Direction};
+use crate::number::{Interval, Score, Wide};
 use crate::problem::{LengthRange, MaxLength, SeriesProblem};
 
 /// A set that holds the vectors of all suffixes of one length.
@@ -19,7 +22,10 @@ enum SuffixSet {
     Intervals(Vec<Interval>, Interval),
     /// The ellipsoid of `gram`, times `growth`, in multiples of `unit`. It starts as a ball whose radius is at least
     /// the length of the final vector.
-    Ellipsoid { model: Box<DenseModel>, gram: Gram, growth: Wide, unit: Wide },
+    Ellipsoid { model: Rc<DenseModel>, gram: Gram, growth: Wide, unit: Wide },
+    /// A ball, given by the largest size of a weight that its vectors lead to. Each symbol multiplies that by at most
+    /// `norm`, which is verified with `complement` at the first step.
+    Ball { model: Rc<DenseModel>, complement: Complement, norm: Option<Wide>, weight: Wide },
 }
 
 /// The sets of one kind for the lengths 0, 1, 2 and so on. Only the latest set is kept.
@@ -80,6 +86,17 @@ impl SetSequence {
                 // The root and the product take one rounding each, and the third is spare.
                 (Interval { low: -high, high }, (Wide::new(gram.norm.sqrt(), gram.exponent) * *growth).up(3))
             }
+            SuffixSet::Ball { model, complement, norm, weight } => {
+                let count = &mut |terms| {
+                    work += terms;
+                    Ok(())
+                };
+                let verify = || Some((model.growth * largest_norm(model, 0, *complement, count).ok()?).up(1));
+                let norm = *norm.insert(norm.or_else(verify).unwrap_or(Wide::HIGHEST));
+                let high = std::mem::replace(weight, (*weight * norm).up(1));
+                // A ball that grows in one step does so in all.
+                (Interval { low: -high, high }, if norm <= Wide::ONE { norm } else { Wide::HIGHEST })
+            }
         };
         self.ceilings.push(problem.objective.ceiling(weights));
         self.period = self.period.or((growth <= Wide::ONE).then_some(self.ceilings.len()));
@@ -90,7 +107,7 @@ impl SetSequence {
 }
 
 impl<'a> Tail<'a> {
-    pub fn new(problem: &'a SeriesProblem, effort: &'a Effort) -> Self {
+    pub fn new(problem: &'a SeriesProblem, effort: &'a Effort, complement: Complement) -> Self {
         let model = problem.admitted_series();
         let automaton = &model.automaton;
         let high = stops(model).into_iter().map(Interval::size).fold(Wide::from(TINY), Wide::max);
@@ -100,12 +117,14 @@ impl<'a> Tail<'a> {
             .then(|| DenseModel::new(model, 0, 1))
             .filter(is_in_range)
         {
-            let stop = dense.end(Direction::Backward, 0).as_slice();
-            let length = (dot(stop, stop) + TINY).sqrt() * (1.0 + dense.step_error() + 4.0 * UNIT_ROUNDOFF);
+            let [start, stop] = Direction::BOTH.map(|direction| length_of(dense.end(direction, 0), &dense));
             let gram = Gram::of(&dense, 0, 0, |row, column| f64::from(row == column));
-            let unit = (dense.scales[0] * length).up(1);
-            let ellipsoid = SuffixSet::Ellipsoid { model: Box::new(dense), gram, growth: Wide::ONE, unit };
+            let (unit, model) = ((dense.scales[0] * stop).up(1), Rc::new(dense));
+            let ellipsoid = SuffixSet::Ellipsoid { model: model.clone(), gram, growth: Wide::ONE, unit };
             sets.insert(usize::from(automaton.is_non_negative() || automaton.is_deterministic()), ellipsoid);
+            if euclidean::work(&model, 1).is_some() {
+                sets.push(SuffixSet::Ball { model, complement, norm: None, weight: (unit * start).up(1) });
+            }
         }
         let sequences = sets.into_iter().map(|set| SetSequence {
             set,

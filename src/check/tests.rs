@@ -22,6 +22,7 @@ use crate::problem::{
 };
 use crate::search::{Random, below, fraction};
 use crate::strategy::tests::{ALONE, Case, SETTINGS, Truth, budget, for_one_case_in};
+use crate::strategy::{EFFORT, complement};
 use crate::testing::{Oracle, Tally, ask, problem};
 
 /// Runs `work` on a fresh proof, and returns its findings.
@@ -242,7 +243,7 @@ fn a_fading_tail_bounds_every_longer_word_also_where_the_weights_first_rise() {
     let turning = "q0: [1 0]\nfinal: [1 0]\ndelta[a] [[0.57 0.76] [-0.76 0.57]]";
     for text in [rising_first, every_other, turning] {
         let problem = of_any_length(text, Question::default());
-        let mut tail = Tail::new(&problem, &EFFORT);
+        let mut tail = Tail::new(&problem, &EFFORT, complement);
         assert!(tail.certify(1 << 30, &budget(UNLIMITED)), "{text}");
         for length in 0..25 {
             let bound = tail.highest_score_beyond(length, Wide::LOWEST, &budget(UNLIMITED));
@@ -252,7 +253,7 @@ fn a_fading_tail_bounds_every_longer_word_also_where_the_weights_first_rise() {
     }
     let barely_growing =
         of_any_length("q0: [1]\nfinal: [1]\ndelta[a] [[1.00000000000000000001]]", Question::default());
-    assert!(!Tail::new(&barely_growing, &EFFORT).certify(1 << 20, &budget(UNLIMITED)));
+    assert!(!Tail::new(&barely_growing, &EFFORT, complement).certify(1 << 20, &budget(UNLIMITED)));
 }
 
 #[test]
@@ -373,7 +374,7 @@ fn a_prefix_below_the_minimum_length_does_not_stand_for_a_longer_one() {
 #[test]
 fn words_too_long_to_have_a_path_count_with_weight_zero() {
     let negative = of_any_length("q0: [1 0]\nfinal: [0 -1]\ndelta[a] [[0 1] [0 0]]", Question::default());
-    let mut tail = Tail::new(&negative, &EFFORT);
+    let mut tail = Tail::new(&negative, &EFFORT, complement);
     assert!(tail.certify(1 << 20, &budget(UNLIMITED)));
     assert!(tail.highest_score_beyond(2, Wide::LOWEST, &budget(UNLIMITED)) >= Wide::ZERO);
 }

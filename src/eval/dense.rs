@@ -5,7 +5,7 @@
 //! common growth factor. What has been taken out is kept in wide doubles, as one scale for each length of word.
 //! `DenseModel` states the errors that the proofs rely on; see "Rounding as perturbation" in `docs/proof.md`.
 
-use nalgebra::{DMatrix, DVector, Dyn};
+use nalgebra::{DMatrix, DMatrixView, DVector, Dyn};
 
 use super::flat::{EpsilonFree, MatrixEntry};
 use super::simd::vectorised;
@@ -249,6 +249,11 @@ impl DenseModel {
         self.stages.len() > 1
     }
 
+    /// Returns the number of positions that have matrices of their own. The last serves all later positions.
+    pub fn stages(&self) -> usize {
+        self.stages.len()
+    }
+
     /// Returns the number of entries in the matrices of all positions and symbols.
     pub fn entries(&self) -> usize {
         self.stages.iter().map(|stage| stage.steps[0].len()).sum()
@@ -336,6 +341,11 @@ impl DenseModel {
         symbol: Symbol,
         vectors: &DMatrix<f64>,
     ) -> DMatrix<f64> {
+        self.matrix(direction, position, symbol) * vectors
+    }
+
+    /// Returns the matrix by which a step over `symbol` multiplies a vector.
+    pub fn matrix(&self, direction: Direction, position: usize, symbol: Symbol) -> DMatrixView<'_, f64> {
         let width = self.width_after(direction, position);
         self.steps(direction, position).rows(symbol.index() * width, width)
     }

@@ -5,6 +5,7 @@ use super::beams::TwoSidedBeam;
 use super::ceilings::CeilingSearch;
 use super::cheap::CheapMethods;
 use super::dominance::DominanceSearch;
+use super::euclidean::EuclideanNorms;
 use super::exact::{Enumeration, ZeroTest};
 use super::guided::{BestFirstSearch, LazyBound, SquaresBeam};
 use super::meet::{EnclosureCache, Geometry, Meet};
@@ -27,6 +28,7 @@ pub fn techniques<'a>(
 ) -> Techniques<'a, ProofState<'a>> {
     let squares = LazyBound::<Squares>::default();
     vec![
+        Box::new(EuclideanNorms),
         Box::new(cheap),
         Box::new(TwoSidedBeam { seed }),
         Box::new(SquaresBeam(squares.clone())),
@@ -60,6 +62,9 @@ pub fn prove(
                 .and_then(|()| schedule::run(proof, techniques(cheap, intervals, cache, settings.seed)));
         }
         bound_by_norms(proof);
+        if EuclideanNorms.estimate(problem).is_some() {
+            to_the_end(&mut EuclideanNorms, proof)?;
+        }
         proof.finder = Finder::Exhaustive;
         proof.weigh_first_words()?;
         to_the_end(&mut Meet::new(None, cache), proof)?;

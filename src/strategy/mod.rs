@@ -11,6 +11,7 @@ mod ceilings;
 mod cheap;
 mod dominance;
 mod each_length;
+mod euclidean;
 mod exact;
 mod finite;
 mod guided;
@@ -31,6 +32,8 @@ pub mod tests;
 mod unlimited;
 
 pub use each_length::prove_each_length;
+#[cfg(test)]
+pub use euclidean::complement;
 pub use pump::quick_pump;
 pub use queries::prove_by_queries;
 

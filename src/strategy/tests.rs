@@ -222,7 +222,7 @@ impl Case {
     }
 }
 
-pub const ALONE: [&str; 9] = [
+pub const ALONE: [&str; 10] = [
     "ellipsoids",
     "cones",
     "join",
@@ -232,6 +232,7 @@ pub const ALONE: [&str; 9] = [
     "exact enumeration",
     "test for zero",
     "state ceilings",
+    "Euclidean norms",
 ];
 
 pub fn for_each_case(check: impl Fn(Case) + Sync) {
@@ -282,10 +283,10 @@ fn each_technique_is_sound_from_a_poor_start_and_when_cut_off() {
         let cut_off = budget(1 << (10 + below(random, 12)));
         case.truth.confirm(&prove(&case.problem, &case.settings, &cut_off, &mut judge), &case.name);
     });
-    whole.assert_at_least(ALONE.into_iter().zip([450, 400, 450, 500, 500, 70, 500, 25, 35]));
-    cut_off.assert_at_least(ALONE.into_iter().zip([120, 100, 280, 320, 320, 35, 220, 12, 25]));
+    whole.assert_at_least(ALONE.into_iter().zip([450, 400, 450, 500, 500, 70, 500, 25, 35, 300]));
+    cut_off.assert_at_least(ALONE.into_iter().zip([120, 100, 280, 320, 320, 35, 220, 12, 25, 200]));
     // Epsilon arcs go only with weights that cannot cancel, for which there is no test for zero.
-    with_epsilon.assert_at_least(ALONE.into_iter().zip([70, 70, 70, 80, 80, 40, 80, 0, 20]));
+    with_epsilon.assert_at_least(ALONE.into_iter().zip([70, 70, 70, 80, 80, 40, 80, 0, 20, 20]));
 }
 
 #[test]

@@ -67,7 +67,7 @@ pub fn prove(prover: &mut RangeProver) -> Result<(), Stop> {
     };
     let techniques: Techniques<UnlimitedProof> = vec![
         Box::new(UnderCeilings::default()),
-        Box::new(Fading(Tail::new(problem, effort))),
+        Box::new(Fading(Tail::new(problem, effort, super::euclidean::complement))),
         Box::new(GrowingCycles),
         Box::new(UnderPolytope(None)),
         Box::new(FinitelyManyVectors),
