@@ -33,7 +33,7 @@ pub use exact::{CommonUnit, ExactModel, ExactTable, ExactVector};
 pub use kernel::dot;
 pub use lazy::LazyModel;
 pub use panels::{Panels, Sieve};
-pub use pushed::{DirectedArcs, PushedModel, SparseVector, Workspace};
+pub use pushed::{DirectedArcs, PushedArc, PushedModel, SparseVector, Workspace};
 pub use screened::{Screened, longest};
 pub use simd::vectorised;
 pub use sparse::{Intervals, SparseModel, SparseScratch};

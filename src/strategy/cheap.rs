@@ -91,12 +91,7 @@ impl<'a> Technique<ProofState<'a>> for CheapMethods<'a> {
         let mut spend =
             |work| proof.spend(work).and(if share.is_over() { Err(Stop::OverAllowance) } else { Ok(()) });
         let outcome = search.run(allowance as usize, &mut spend);
-        // The best word may be the only good one that the run has, so it is weighed even if the time is over.
-        let is_quick = |word: &&Word| proof.problem.exact().cost(word.len()) <= AFTER_HALT_WORK;
-        if let Some(best) = search.words().next().filter(is_quick) {
-            proof.weigh(best, Finder::Beam).inspect_err(|_| proof.weigh_after_halt(best, Finder::Beam))?;
-        }
-        search.words().take(proof.ranks).try_for_each(|word| proof.weigh(word, Finder::Beam))?;
-        outcome.and(if search.is_exhausted { Ok(()) } else { Err(Stop::OverAllowance) })
+        proof.weigh_all(search.words().take(proof.ranks), Finder::Beam)?;
+        outcome.and(if search.is_exhausted() { Ok(()) } else { Err(Stop::OverAllowance) })
     }
 }

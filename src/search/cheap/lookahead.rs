@@ -36,20 +36,21 @@ pub struct Row {
     pub values: Vec<f64>,
     pub unit: Wide,
     layout: Layout,
-    states: usize,
+    /// The number of values of one place.
+    width: usize,
 }
 
 impl Row {
     /// Returns the position in `values` at which those of `place` start.
     pub fn offset(&self, language: &Language, place: Place) -> usize {
         match self.layout {
-            Layout::BySlot => place.slot * self.states,
-            Layout::ByClass => language.class(place).index() * self.states,
+            Layout::BySlot => place.slot * self.width,
+            Layout::ByClass => language.class(place).index() * self.width,
             Layout::Shared => 0,
         }
     }
 
-    /// Returns the values of one place, by state.
+    /// Returns the values of one place, by `Measure::index`.
     pub fn at(&self, language: &Language, place: Place) -> &[f64] {
         &self.values[self.offset(language, place)..]
     }
@@ -100,7 +101,8 @@ impl Lookahead {
             problem.positions_of(state).start..problem.positions_of(state).end.min(count)
         };
         let is_affordable = |count: usize| {
-            let (width, states) = (problem.language.width(), (0..series.states()).map(State::at));
+            let (width, states) =
+                (problem.language.width() * measure.signs(), (0..series.states()).map(State::at));
             let values = count.saturating_mul(width * series.states());
             let work: usize =
                 states.map(|state| positions(state, count).len() * work_of(problem, state)).sum();
@@ -119,7 +121,7 @@ impl Lookahead {
             let states: Vec<_> = states.copied().collect();
             let row = row_before(problem, measure, length, &states, rows.last().unwrap_or(&free_row));
             let work: usize = states.iter().map(|state| work_of(problem, *state)).sum();
-            spend(row.values.len() + problem.language.classes(length).len() * work)?;
+            spend(row.values.len() + problem.language.classes(length).len() * measure.signs() * work)?;
             rows.push(row);
         }
         rows.reverse();
@@ -133,7 +135,7 @@ impl Lookahead {
         const LARGEST_EXPONENT: i64 = 300;
         let value = |exponent: i64| power_of_two(-2 * exponent.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT));
         let values: Vec<_> = problem.pushed().unit_exponents().map(value).collect();
-        let free_row = Row { states: values.len(), values, unit: Wide::ONE, layout: Layout::Shared };
+        let free_row = Row { width: values.len(), values, unit: Wide::ONE, layout: Layout::Shared };
         Self { measure: Measure::SquaredWord, rows: Vec::new(), free_row, is_complete: false }
     }
 
@@ -147,15 +149,20 @@ impl Lookahead {
 /// heaviest path.
 fn shared_row(problem: &SeriesProblem, measure: Measure) -> Row {
     let (model, arcs) = (problem.pushed(), problem.pushed().arcs(Direction::Forward));
-    let mut values: Vec<_> = model.heaviest_completions().map(|weight| measure.size(weight)).collect();
+    let mut values: Vec<_> = model
+        .heaviest_completions()
+        .flat_map(|weight| std::iter::repeat_n(measure.size(weight), measure.signs()))
+        .collect();
     for component in
         model.components().iter().filter(|component| !component.is_cyclic && measure != Measure::HeaviestPath)
     {
-        let state = component.states[0];
-        let own = own_value(arcs, measure, state, |_| Some(&values), 1.0, Some(1.0));
-        values[state.index()] = with_epsilon_arcs(arcs, measure, state, own, &values).min(LARGEST_VALUE);
+        for state in measure.with_signs(component.states[0]) {
+            let own = own_value(arcs, measure, state, |_| Some(&values), 1.0, Some(1.0));
+            let value = with_epsilon_arcs(arcs, measure, state, own, &values);
+            values[measure.index(state)] = value.clamp(-LARGEST_VALUE, LARGEST_VALUE);
+        }
     }
-    Row { states: values.len(), values, unit: Wide::ONE, layout: Layout::Shared }
+    Row { width: values.len(), values, unit: Wide::ONE, layout: Layout::Shared }
 }
 
 /// Builds the row for the words of any length that the pattern admits, or returns `None` if there is no pattern or that
@@ -167,26 +174,28 @@ fn row_by_class(
     allowance: usize,
     spend: Spend,
 ) -> Result<Option<Row>, Stop> {
-    let (pattern, model, states) = (&problem.language.pattern, problem.pushed(), shared.states);
+    let (pattern, model, width) = (&problem.language.pattern, problem.pushed(), shared.width);
     let arcs = model.arcs(Direction::Forward);
-    let sweep_work =
-        pattern.classes() * (0..states).map(|state| work_of(problem, State::at(state))).sum::<usize>();
-    if pattern.admits_all() || sweep_work > allowance || !fits_memory(problem, pattern.classes() * states) {
+    let sweep_work = pattern.classes()
+        * measure.signs()
+        * (0..problem.series().states()).map(|state| work_of(problem, State::at(state))).sum::<usize>();
+    if pattern.admits_all() || sweep_work > allowance || !fits_memory(problem, pattern.classes() * width) {
         return Ok(None);
     }
     // A sweep over a cycle carries the values back by at least one class.
     let most_sweeps = (allowance / sweep_work).min(pattern.classes() + 1);
-    let mut values = vec![0.0; pattern.classes() * states];
+    let mut values = vec![0.0; pattern.classes() * width];
     for component in model.components() {
         for _ in 0..if component.is_cyclic { most_sweeps } else { 1 } {
             for class in (0..pattern.classes()).rev() {
                 let (next, stop) =
                     (pattern.row(Class(class as u32)), pattern.accepts(Class(class as u32)).then_some(1.0));
-                for &state in &component.states {
-                    let onward = |symbol: Symbol| Some(&values[next[symbol.index()].index() * states..]);
+                for state in component.states.iter().flat_map(|state| measure.with_signs(*state)) {
+                    let onward = |symbol: Symbol| Some(&values[next[symbol.index()].index() * width..]);
                     let own = own_value(arcs, measure, state, onward, 1.0, stop);
-                    let value = with_epsilon_arcs(arcs, measure, state, own, &values[class * states..]);
-                    values[class * states + state.index()] = value.min(shared.values[state.index()]);
+                    let value = with_epsilon_arcs(arcs, measure, state, own, &values[class * width..]);
+                    values[class * width + measure.index(state)] =
+                        value.min(shared.values[measure.index(state)]);
                 }
             }
             spend(
@@ -195,32 +204,33 @@ fn row_by_class(
             )?;
         }
     }
-    Ok(Some(Row { values, unit: Wide::ONE, layout: Layout::ByClass, states }))
+    Ok(Some(Row { values, unit: Wide::ONE, layout: Layout::ByClass, width }))
 }
 
 /// Builds the row of the prefixes of `length` symbols from the `next` one. Only `states` get a value, and each must
 /// come after those that its epsilon arcs lead to.
 fn row_before(problem: &SeriesProblem, measure: Measure, length: usize, states: &[State], next: &Row) -> Row {
     let (language, arcs) = (&*problem.language, problem.pushed().arcs(Direction::Forward));
-    let all_states = problem.series().states();
+    let width = problem.series().states() * measure.signs();
     let may_end = |place: Place| language.may_stop(place);
     let unit = if language.places(length).any(may_end) { next.unit.max(Wide::ONE) } else { next.unit };
     let (carry, stop) = ((next.unit / unit).to_f64(), (Wide::ONE / unit).to_f64());
-    let mut values = vec![0.0; language.classes(length).len() * all_states];
-    for (place, values) in language.places(length).zip(values.chunks_exact_mut(all_states)) {
+    let mut values = vec![0.0; language.classes(length).len() * width];
+    for (place, values) in language.places(length).zip(values.chunks_exact_mut(width)) {
         let onward = |symbol| language.next(place, symbol).map(|onward| next.at(language, onward));
         let onward: Vec<_> = problem.alphabet().symbols().map(onward).collect();
         let stop = may_end(place).then_some(stop);
-        for &state in states {
+        for state in states.iter().flat_map(|state| measure.with_signs(*state)) {
             let own = own_value(arcs, measure, state, |symbol| onward[symbol.index()], carry, stop);
-            values[state.index()] = with_epsilon_arcs(arcs, measure, state, own, values);
+            values[measure.index(state)] = with_epsilon_arcs(arcs, measure, state, own, values);
         }
     }
-    let largest =
-        Some(values.iter().copied().fold(0.0, f64::max)).filter(|largest| largest.is_normal()).unwrap_or(1.0);
+    let largest = Some(values.iter().map(|value| value.abs()).fold(0.0, f64::max))
+        .filter(|largest| largest.is_normal())
+        .unwrap_or(1.0);
     // A subnormal value would slow down every product with it.
     values.iter_mut().for_each(|value| {
-        *value = Some(*value / largest).filter(|value| *value > SMALLEST_VALUE).unwrap_or(0.0)
+        *value = Some(*value / largest).filter(|value| value.abs() > SMALLEST_VALUE).unwrap_or(0.0)
     });
-    Row { values, unit: unit * largest, layout: Layout::BySlot, states: all_states }
+    Row { values, unit: unit * largest, layout: Layout::BySlot, width }
 }

@@ -17,6 +17,8 @@ mod tests;
 pub use edits::Editor;
 pub use sampler::PathSampler;
 
+use std::rc::Rc;
+
 use super::Shortlist;
 use crate::automaton::Word;
 use crate::budget::{Spend, Stop};
@@ -33,12 +35,16 @@ pub const OPENING_WORK: usize = 300_000_000;
 const FIRST_WIDTH: usize = 16;
 /// Each beam is this many times as wide as the last.
 const WIDENING: usize = 4;
+/// Beams that heed signs are widened at least this far, where they seem to suit the automaton.
+const PLANNING_WIDTH: usize = 4096;
 /// A dense automaton with at least this many states also gets beams by products of matrices.
 pub const LEAST_DENSE_STATES: usize = 32;
 /// A lookahead may take one part in this many of the work.
 const LOOKAHEAD_DIVISOR: usize = 3;
 /// The sweeps over one word may take one part in this many of the work.
 const EDITING_DIVISOR: usize = 4;
+/// The beams that heed signs get one part in this many of the work, even if the others have used it up.
+const SIGNED_DIVISOR: usize = 4;
 /// A word counts as reaching the goal if it passes it by this share, which covers the rounding of its weight.
 const GOAL_MARGIN: f64 = 1e-9;
 /// The bytes that a prefix of a beam leaves behind at each length, for spelling it later.
@@ -50,22 +56,58 @@ const MOST_BYTES: usize = 1 << 28;
 /// The cheap methods at work on one problem. `run` may be called again with more work, and goes on with wider beams.
 pub struct CheapSearch<'a> {
     problem: &'a SeriesProblem,
-    /// How the beam rates prefixes.
-    measure: Measure,
-    lookahead: Option<Lookahead>,
+    /// The beams that suit the signs of the weights in general.
+    beams: WideningBeams,
+    /// Where there are weights of both signs, the beams that tell a gain from a loss.
+    signed_beams: Option<WideningBeams>,
     /// Whether the heaviest path has been found, with the lengths and the pattern heeded in full.
     has_heaviest_path: bool,
-    /// The width of the last beam, and the work that it took.
-    last_beam: Option<(usize, usize)>,
     /// The width of the last beam by products of matrices, or 0.
     dense_width: usize,
-    /// Whether a wider beam would find nothing new, or would not fit the memory.
-    pub is_exhausted: bool,
     found: Shortlist,
     /// The words that editing has started from or ended with.
     edited: Vec<Word>,
     editor: Editor,
     workspace: Workspace,
+}
+
+struct FinishedBeam {
+    /// The best words that it met, best first.
+    words: Vec<Word>,
+    work: usize,
+    /// Whether it had room for every prefix, or took all the memory that a beam may have.
+    is_exhaustive: bool,
+}
+
+/// The beams under one measure, each wider than the last.
+#[derive(Clone)]
+struct WideningBeams {
+    measure: Measure,
+    lookahead: Option<Rc<Lookahead>>,
+    /// The width of the last beam, and the work that it took.
+    last: Option<(usize, usize)>,
+    /// Whether a wider beam would find nothing new, or would not fit the memory.
+    is_exhausted: bool,
+    /// Whether one of the beams has found a better word than any before.
+    has_gained: bool,
+}
+
+impl WideningBeams {
+    fn new(measure: Measure) -> Self {
+        Self { measure, lookahead: None, last: None, is_exhausted: false, has_gained: false }
+    }
+
+    /// Returns the width below which a beam without a gain does not show that a wider one will fail too. `best` is the
+    /// best fitness so far.
+    fn least_width(&self, best: Packed) -> usize {
+        match self.measure {
+            // Where paths cancel, a narrow beam is erratic.
+            Measure::SquaredWord => WIDENING * FIRST_WIDTH,
+            // A plan gains nothing until it reaches its reward, and many that look better never do.
+            Measure::SignedWord if self.has_gained || best <= Packed(0.0) => PLANNING_WIDTH,
+            _ => 2,
+        }
+    }
 }
 
 /// Counts work against an allowance, on its way to the caller's `Spend`.
@@ -101,12 +143,10 @@ impl<'a> CheapSearch<'a> {
         };
         Some(Self {
             problem,
-            measure,
-            lookahead: None,
+            beams: WideningBeams::new(measure),
+            signed_beams: (measure == Measure::SquaredWord).then(|| WideningBeams::new(Measure::SignedWord)),
             has_heaviest_path: measure == Measure::LightestWord,
-            last_beam: None,
             dense_width: 0,
-            is_exhausted: false,
             found: Shortlist::new(wanted),
             edited: Vec::new(),
             editor: Editor::default(),
@@ -121,7 +161,12 @@ impl<'a> CheapSearch<'a> {
 
     /// Whether the methods have done without a lookahead that more work would pay for.
     pub fn lacks_full_lookahead(&self) -> bool {
-        self.lookahead.as_ref().is_some_and(|lookahead| !lookahead.is_complete)
+        self.beams.lookahead.as_ref().is_some_and(|lookahead| !lookahead.is_complete)
+    }
+
+    /// Whether a wider beam would find nothing new, or would not fit the memory.
+    pub fn is_exhausted(&self) -> bool {
+        self.beams.is_exhausted
     }
 
     /// Runs the methods for about `allowance`. Beams are widened for as long as each finds a better word, and the next
@@ -129,28 +174,23 @@ impl<'a> CheapSearch<'a> {
     pub fn run(&mut self, allowance: usize, spend: Spend) -> Result<(), Stop> {
         let meter = &mut Meter { left: allowance, spend };
         let (problem, editing) = (self.problem, allowance / EDITING_DIVISOR);
-        let look_ahead = |measure, meter: &mut Meter| {
-            Lookahead::new(problem, measure, allowance / LOOKAHEAD_DIVISOR, &mut |work| meter.count(work))
-        };
         self.run_dense_beams(editing, meter)?;
         if !self.has_heaviest_path && !self.has_reached_goal() {
-            let lookahead = look_ahead(Measure::HeaviestPath, meter)?;
+            let lookahead = self.look_ahead(Measure::HeaviestPath, allowance, meter)?;
             self.has_heaviest_path = lookahead.is_complete;
             self.offer_and_edit(path::heaviest(problem, &lookahead).into_iter().collect(), editing, meter)?;
         }
-        if self.has_reached_goal() {
-            return Ok(());
+        self.beams = self.widened(self.beams.clone(), allowance, meter)?;
+        self.run_blind_beam(editing, meter)?;
+        if let Some(beams) = self.signed_beams.clone().filter(|_| !self.is_exhausted()) {
+            meter.left = meter.left.max(allowance / SIGNED_DIVISOR);
+            self.signed_beams = Some(self.widened(beams, allowance, meter)?);
         }
-        let lookahead = match self.lookahead.take() {
-            Some(lookahead) if lookahead.is_complete => lookahead,
-            _ => {
-                self.last_beam = None;
-                look_ahead(self.measure, meter)?
-            }
-        };
-        let outcome = self.run_beams(&lookahead, editing, meter);
-        self.lookahead = Some(lookahead);
-        outcome.and_then(|()| self.run_blind_beam(editing, meter))
+        Ok(())
+    }
+
+    fn look_ahead(&self, measure: Measure, allowance: usize, meter: &mut Meter) -> Result<Lookahead, Stop> {
+        Lookahead::new(self.problem, measure, allowance / LOOKAHEAD_DIVISOR, &mut |work| meter.count(work))
     }
 
     /// Runs ever wider beams by products of matrices, if the automaton is dense. The first runs whatever it costs.
@@ -158,7 +198,7 @@ impl<'a> CheapSearch<'a> {
         let problem = self.problem;
         let is_suited = problem.is_dense()
             && problem.series().states() >= LEAST_DENSE_STATES
-            && self.measure != Measure::LightestWord;
+            && self.beams.measure != Measure::LightestWord;
         let Some(model) = is_suited.then(|| problem.dense()).flatten() else { return Ok(()) };
         let mut best_word = None;
         loop {
@@ -188,46 +228,59 @@ impl<'a> CheapSearch<'a> {
     /// last if the work allows.
     fn run_blind_beam(&mut self, editing: usize, meter: &mut Meter) -> Result<(), Stop> {
         let may_mislead =
-            self.measure == Measure::SquaredWord && !self.is_exhausted && !self.has_reached_goal();
-        let Some((width, work)) = self.last_beam.filter(|_| may_mislead) else { return Ok(()) };
+            self.beams.measure == Measure::SquaredWord && !self.is_exhausted() && !self.has_reached_goal();
+        let Some((width, work)) = self.beams.last.filter(|_| may_mislead) else { return Ok(()) };
         let width = width.min(meter.left / (work / width + 1));
         if width > 0 {
-            let (words, _) = self.run_beam(&Lookahead::blind(self.problem), width, meter)?;
-            self.offer_and_edit(words, editing, meter)?;
+            let beam = self.run_beam(&Lookahead::blind(self.problem), width, meter)?;
+            self.offer_and_edit(beam.words, editing, meter)?;
         }
         Ok(())
     }
 
-    fn run_beams(&mut self, lookahead: &Lookahead, editing: usize, meter: &mut Meter) -> Result<(), Stop> {
-        // Where paths cancel, a narrow beam is too erratic for its failure to say that a wider one will not pay.
-        let least_width = if self.measure == Measure::SquaredWord { WIDENING * FIRST_WIDTH } else { 2 };
+    /// Runs `beams` wider and wider, for as long as that pays and the next fits what is left of `allowance`.
+    fn widened(
+        &mut self,
+        mut beams: WideningBeams,
+        allowance: usize,
+        meter: &mut Meter,
+    ) -> Result<WideningBeams, Stop> {
+        let problem = self.problem;
+        if self.has_reached_goal() || beams.is_exhausted {
+            return Ok(beams);
+        }
+        let lookahead = match beams.lookahead.take() {
+            Some(lookahead) if lookahead.is_complete => lookahead,
+            _ => {
+                beams.last = None;
+                self.look_ahead(beams.measure, allowance, meter)?.into()
+            }
+        };
+        beams.lookahead = Some(lookahead.clone());
+        // In a dense automaton, even a greedy beam takes every transition at every position.
+        let least_work =
+            if problem.is_dense() { problem.series().transitions().len() * problem.lengths.max } else { 0 };
         loop {
             // The first beam is greedy, and shows what a wider one will cost.
-            let width = match self.last_beam {
-                // In a dense automaton, even that takes every transition at every position.
-                None if self.problem.is_dense()
-                    && self.problem.series().transitions().len() * self.problem.lengths.max
-                        > meter.left / 2 =>
-                {
-                    return Ok(());
-                }
+            let width = match beams.last {
+                None if least_work > meter.left / 2 => return Ok(beams),
                 None => 1,
                 Some((width, work)) => {
                     match (WIDENING * width).max(FIRST_WIDTH).min(meter.left / (work / width + 1)) {
                         affordable if affordable >= 2 * width => affordable,
-                        _ => return Ok(()),
+                        _ => return Ok(beams),
                     }
                 }
             };
             let best_before = self.best_fitness();
-            let (words, work) = self.run_beam(lookahead, width, meter)?;
-            self.last_beam = Some((width, work));
-            self.offer_and_edit(words, editing, meter)?;
-            if self.is_exhausted
-                || self.has_reached_goal()
-                || (width >= least_width && self.best_fitness() <= best_before)
-            {
-                return Ok(());
+            let beam = self.run_beam(&lookahead, width, meter)?;
+            (beams.last, beams.is_exhausted) = (Some((width, beam.work)), beam.is_exhaustive);
+            self.offer_and_edit(beam.words, allowance / EDITING_DIVISOR, meter)?;
+            let has_gained = self.best_fitness() > best_before;
+            beams.has_gained |= has_gained;
+            let has_paid = has_gained || width < beams.least_width(self.best_fitness());
+            if beams.is_exhausted || self.has_reached_goal() || !has_paid {
+                return Ok(beams);
             }
         }
     }
@@ -241,24 +294,19 @@ impl<'a> CheapSearch<'a> {
         self.problem.goal.as_ref().is_some_and(reaches)
     }
 
-    /// Runs one beam, and returns its words and its work. If it runs out of work or memory, it finishes greedily.
-    fn run_beam(
-        &mut self,
-        lookahead: &Lookahead,
-        width: usize,
-        meter: &mut Meter,
-    ) -> Result<(Vec<Word>, usize), Stop> {
+    /// Runs one beam. If it runs out of work or memory, it finishes greedily.
+    fn run_beam(&self, lookahead: &Lookahead, width: usize, meter: &mut Meter) -> Result<FinishedBeam, Stop> {
         let room = MOST_BYTES.min(self.problem.memory / MEMORY_DIVISOR);
         let mut beam = PrefixBeam::new(self.problem, lookahead, self.found.capacity());
-        let mut work = 0;
+        let (mut work, mut is_full) = (0, false);
         while !beam.is_finished() {
-            self.is_exhausted |= beam.bytes() > room;
-            let step_work = beam.step(if self.is_exhausted || meter.left == 0 { 1 } else { width });
+            is_full |= beam.bytes() > room;
+            let step_work = beam.step(if is_full || meter.left == 0 { 1 } else { width });
             work += step_work;
             meter.count(step_work)?;
         }
-        self.is_exhausted |= !beam.has_overflowed && lookahead.is_complete;
-        Ok((beam.into_words(), work))
+        let is_exhaustive = is_full || (!beam.has_overflowed && lookahead.is_complete);
+        Ok(FinishedBeam { words: beam.into_words(), work, is_exhaustive })
     }
 
     /// Records `words`, and edits the first until no single edit improves it or `allowance` is spent.

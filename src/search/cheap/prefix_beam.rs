@@ -4,15 +4,17 @@
 //! the heaviest path misses. It needs no matrices, and a prefix costs only the arcs of the states that matter to it.
 
 use super::lookahead::Lookahead;
-use super::measure::Measure;
+use super::measure::{Measure, SignedState};
 use crate::automaton::{Node, PrefixTree, State, Symbol, Word};
-use crate::eval::{DirectedArcs, Direction, SparseVector, Workspace};
+use crate::eval::{DirectedArcs, Direction, PushedArc, SparseVector, Workspace};
 use crate::number::Wide;
-use crate::problem::{Place, SeriesProblem};
+use crate::problem::{Aim, Place, SeriesProblem};
 use crate::search::Selection;
 
 /// An entry of a prefix's vector is dropped if it is worth less than this share of the entry that is worth most.
 const NEGLIGIBLE_SHARE: f64 = 1e-12;
+/// Numbers whose relative difference is below this are taken to be equal.
+const TIE: f64 = 1e-13;
 /// The work of rating one arc.
 const ARC_WORK: usize = 2;
 /// The work of rating one symbol, besides its arcs.
@@ -91,14 +93,23 @@ impl<'a> PrefixBeam<'a> {
         for (parent, prefix) in
             parents.iter().enumerate().filter(|(_, prefix)| prefix.place.length < self.problem.lengths.max)
         {
+            if self.tries_every_ending() {
+                self.offer_endings(prefix);
+            }
             for (rating, symbol, place) in self.ratings(prefix) {
                 extensions.offer(rating, || Extension { parent, symbol, place });
             }
         }
         self.has_overflowed |= extensions.has_overflowed();
-        for (_, Extension { parent, symbol, place }) in extensions.into_best() {
+        let mut previous_rating = Wide::LOWEST;
+        for (rating, Extension { parent, symbol, place }) in extensions.into_best() {
             let mut vector = parents[parent].vector.clone();
             self.arcs.step(&mut vector, symbol, &mut self.workspace);
+            let ties = (std::mem::replace(&mut previous_rating, rating) - rating).abs() <= rating.abs() * TIE;
+            if ties && self.tries_every_ending() && self.repeats_last_prefix(place, &vector) {
+                self.has_overflowed = true;
+                continue;
+            }
             let node = self.tree.add(parents[parent].node, symbol);
             self.keep(Some(node), place, vector);
         }
@@ -109,7 +120,8 @@ impl<'a> PrefixBeam<'a> {
     fn hopeless_rating(&mut self) -> Wide {
         match (self.lookahead.measure, self.words.last_rating()) {
             (Measure::LightestWord, _) => Wide::LOWEST,
-            (Measure::HeaviestWord, Some(last)) if self.lookahead.is_complete => last,
+            (Measure::HeaviestWord | Measure::SignedWord, Some(last)) if self.lookahead.is_complete => last,
+            (Measure::SignedWord, _) => Wide::LOWEST,
             _ => Wide::ZERO,
         }
     }
@@ -118,7 +130,7 @@ impl<'a> PrefixBeam<'a> {
     fn keep(&mut self, node: Option<Node>, place: Place, mut vector: SparseVector) {
         self.arcs.follow_epsilon(&mut vector, &mut self.workspace);
         self.workspace.work += PREFIX_WORK + 2 * ARC_WORK * vector.entries.len();
-        if self.problem.language.may_stop(place) {
+        if self.problem.language.may_stop(place) && (node.is_none() || !self.tries_every_ending()) {
             let weight = vector.times(&self.arcs.ends);
             self.words.offer(self.problem.objective.fitness(weight.into()).unpack(), || node);
         }
@@ -131,29 +143,81 @@ impl<'a> PrefixBeam<'a> {
         self.prefixes.push(Prefix { node, place, vector });
     }
 
+    /// Whether each extension of a prefix counts as a word, although the beam may not keep it. A lookahead that is too
+    /// hopeful rates going on above ending, so the beam would seldom keep the symbol that collects a reward.
+    fn tries_every_ending(&self) -> bool {
+        self.lookahead.measure == Measure::SignedWord && !self.arcs.has_epsilon_arcs()
+    }
+
+    /// Whether the latest prefix of the beam has this place and this vector. Actions that commute, such as two turns,
+    /// would otherwise fill the beam with copies.
+    fn repeats_last_prefix(&self, place: Place, vector: &SparseVector) -> bool {
+        let checksum = |vector: &SparseVector| {
+            let terms = vector.entries.iter().map(|(state, entry)| entry * f64::from(state.0 + 2).sqrt());
+            vector.scale * terms.sum::<f64>()
+        };
+        self.prefixes.last().is_some_and(|last| {
+            last.place == place
+                && (checksum(&last.vector) - checksum(vector)).abs() <= checksum(vector).abs() * TIE
+        })
+    }
+
+    /// Adds to the words each extension of `prefix` by one symbol. There must be no epsilon arcs.
+    fn offer_endings(&mut self, prefix: &Prefix) {
+        let (language, ends) = (&*self.problem.language, &self.arcs.ends);
+        if prefix.place.length + 1 < self.problem.lengths.min {
+            return;
+        }
+        let weights = self.sums_by_symbol(prefix, |entry, arc| entry * arc.weight * ends[arc.to.index()]);
+        for (symbol, weight) in self.problem.alphabet().symbols().zip(weights) {
+            if language.next(prefix.place, symbol).is_some_and(|next| language.may_stop(next)) {
+                let fitness = self.problem.objective.fitness((prefix.vector.scale * weight).into()).unpack();
+                self.words.offer(fitness, || Some(self.tree.add(prefix.node, symbol)));
+            }
+        }
+    }
+
+    /// Returns for each symbol the sum of `term` over the entries of `prefix` and their arcs with that symbol.
+    #[inline(always)]
+    fn sums_by_symbol(&mut self, prefix: &Prefix, term: impl Fn(f64, &PushedArc) -> f64) -> Vec<f64> {
+        let mut sums = vec![0.0; self.problem.alphabet().len()];
+        for &(state, entry) in &prefix.vector.entries {
+            let arcs = self.arcs.labelled(state);
+            self.workspace.work += ARC_WORK * arcs.len();
+            arcs.iter().for_each(|arc| sums[arc.symbol.index()] += term(entry, arc));
+        }
+        sums
+    }
+
     /// Rates the extensions of `prefix` that the problem admits. A higher rating is better. Those without a path may be
     /// left out, unless the lightest word is wanted.
     fn ratings(&mut self, prefix: &Prefix) -> Vec<(Wide, Symbol, Place)> {
         let (language, row) = (&*self.problem.language, self.lookahead.row(prefix.place.length + 1));
-        let (alphabet, measure) = (self.problem.alphabet(), self.lookahead.measure);
+        let (alphabet, objective, measure) =
+            (self.problem.alphabet(), &self.problem.objective, self.lookahead.measure);
         let offset =
             |symbol| language.next(prefix.place, symbol).map_or(0, |place| row.offset(language, place));
         let offsets: Vec<_> = match language.pattern.admits_all() {
             true => vec![offset(Symbol::default()); alphabet.len()],
             false => alphabet.symbols().map(offset).collect(),
         };
+        let mut sums_for = |is_negated: bool| {
+            self.sums_by_symbol(prefix, |entry, arc| {
+                let onward =
+                    SignedState { state: arc.to, is_negative: is_negated != (entry * arc.weight < 0.0) };
+                (entry * arc.weight).abs() * row.values[offsets[arc.symbol.index()] + measure.index(onward)]
+            })
+        };
         // For each symbol, the sizes of the entries after it, times their values.
-        let mut sums = vec![0.0; alphabet.len()];
-        for &(state, entry) in prefix.vector.entries.iter().filter(|_| !row.values.is_empty()) {
-            let arcs = self.arcs.labelled(state);
-            self.workspace.work += ARC_WORK * arcs.len();
-            for arc in arcs {
-                sums[arc.symbol.index()] +=
-                    (entry * arc.weight).abs() * row.values[offsets[arc.symbol.index()] + arc.to.index()];
+        let sums = match measure {
+            _ if row.values.is_empty() => vec![0.0; alphabet.len()],
+            Measure::SignedWord if objective.absolute => {
+                sums_for(false).into_iter().zip(sums_for(true)).map(|(high, low)| high.max(low)).collect()
             }
-        }
+            _ => sums_for(objective.aim == Aim::Lowest),
+        };
         let wanted =
-            alphabet.symbols().zip(sums).filter(|(_, sum)| *sum > 0.0 || measure == Measure::LightestWord);
+            alphabet.symbols().zip(sums).filter(|(_, sum)| *sum != 0.0 || measure == Measure::LightestWord);
         let admitted =
             wanted.filter_map(|(symbol, sum)| Some((sum, symbol, language.next(prefix.place, symbol)?)));
         let rate = |(sum, symbol, place): (f64, Symbol, Place)| {

@@ -77,7 +77,7 @@ fn a_beam_that_leaves_nothing_out_finds_the_best_word() {
     ];
     for (problem, seed) in small_problems(&families).zip(0..) {
         let mut search = CheapSearch::new(&problem, 3).unwrap();
-        while !search.is_exhausted {
+        while !search.is_exhausted() {
             search.run(OPENING_WORK, &mut |_| Ok(())).unwrap();
         }
         let scores = scores(&problem);
@@ -92,9 +92,9 @@ fn a_beam_that_leaves_nothing_out_finds_the_best_word() {
 #[test]
 fn a_beam_without_work_finishes_greedily() {
     let problem = problem(Family::NonNegative.automaton(3, 1), 30, 30);
-    let mut search = CheapSearch::new(&problem, 1).unwrap();
+    let search = CheapSearch::new(&problem, 1).unwrap();
     let lookahead = Lookahead::new(&problem, Measure::HeaviestWord, usize::MAX, &mut |_| Ok(())).unwrap();
-    let (words, work) =
+    let FinishedBeam { words, work, .. } =
         search.run_beam(&lookahead, 1000, &mut Meter { left: 20_000, spend: &mut |_| Ok(()) }).unwrap();
     assert_eq!(words[0].len(), 30);
     assert!(work < 100_000);
