@@ -100,7 +100,10 @@ fn search<C: Completions>(
 
 impl<C: Completions> BestFirst<'_, '_, C> {
     fn run(&mut self) -> Result<(), Stop> {
-        let mut extra_dives = self.proof.effort.extra_dives + self.proof.ranks;
+        // The extra dives look for ties, which only fractions can tell from near misses.
+        let (effort, problem) = (self.proof.effort, self.proof.problem);
+        let seeks_ties = problem.fraction_work(problem.first_proved_lengths().max) <= effort.most_tie_work;
+        let mut extra_dives = if seeks_ties { effort.extra_dives + self.proof.ranks } else { 0 };
         for dives in 0u64.. {
             let highest = self.open.peek().map_or(Wide::LOWEST, |open| open.ceiling);
             let bound_on_others = highest.max(self.dropped);

@@ -48,6 +48,7 @@ pub const EFFORT: Effort = Effort {
     goal_margin: 1e-6,
     dive_margin: 3e-10,
     extra_dives: 4,
+    most_tie_work: 30_000_000,
     separate_symbols_factor: 8,
     most_interval_terms: 30_000_000,
     listed_symbols: 128,

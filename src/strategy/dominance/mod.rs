@@ -69,6 +69,12 @@ impl PassCounts {
         self.candidates > 0 && self.merged == 0
     }
 
+    /// Returns whether a pass merged so few candidates that a somewhat larger cap will probably merge none. That is
+    /// worth a further pass at once, since on long words even a little merging leaves the bound far off.
+    fn is_nearly_exact(self) -> bool {
+        (1..self.kept).contains(&self.merged)
+    }
+
     /// Proposes at most `cap` groups, and counts the outcome. The candidates are taken in descending order of their
     /// sums, weighted by importance.
     fn group(
@@ -142,7 +148,8 @@ impl<'a> Technique<ProofState<'a>> for DominanceSearch<'a> {
         let dominance = self.dominance.as_mut().ok_or(Stop::Unsuited)?;
         proof.show("pruning dominated half-words", None);
         let allowance = proof.budget.allowance();
-        if !self.counts.is_exact() || dominance.floor() > proof.pruning_threshold() {
+        let mut needs_pass = !self.counts.is_exact() || dominance.floor() > proof.pruning_threshold();
+        while needs_pass {
             self.counts = PassCounts::default();
             let (mut prefixes, mut suffixes) = (PassCounts::default(), PassCounts::default());
             dominance.pass(Direction::Forward, proof, &mut |all, proof| {
@@ -151,6 +158,8 @@ impl<'a> Technique<ProofState<'a>> for DominanceSearch<'a> {
             dominance
                 .pass(Direction::Backward, proof, &mut |all, proof| suffixes.group(all, self.cap, proof))?;
             self.counts = suffixes;
+            needs_pass = suffixes.is_nearly_exact() && 2 * proof.budget.allowance() > allowance;
+            self.cap *= if needs_pass { SLOW_GROWTH } else { 1 };
         }
         let searching = allowance.saturating_sub(proof.budget.allowance()).max(FIRST_BEAM_WORK);
         if beams::guided(proof, dominance, searching / 6) == Err(Stop::Halted) {
