@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use std::collections::binary_heap::PeekMut;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use super::{Automaton, State, Symbol};
+use super::{Automaton, ForwardPass, State, Symbol};
 use crate::number::{Fraction, Number};
 
 /// Identifies one factor in the weight of a path, which `Automaton::weight_of` looks up.
@@ -196,14 +196,16 @@ impl Automaton {
 
     /// Returns the value of `word`, or `None` if it has no path. Each initial state starts with the value `one` in
     /// place of its initial weight.
-    pub(crate) fn read<S: Semiring<Value: Clone>>(
+    pub(crate) fn read<S: Semiring<Value: Clone + Default>>(
         &self,
         semiring: &S,
         one: S::Value,
         word: &[Symbol],
     ) -> Option<S::Value> {
-        let start: Vec<_> = self.starts().map(|(state, _)| (state, one.clone())).collect();
-        self.finish(semiring, word.iter().fold(start, |vector, &symbol| self.step(semiring, vector, symbol)))
+        let mut vector: Vec<_> = self.starts().map(|(state, _)| (state, one.clone())).collect();
+        let mut pass = ForwardPass::default();
+        word.iter().for_each(|&symbol| pass.step(self, semiring, &mut vector, symbol));
+        self.finish(semiring, vector)
     }
 
     /// Whether `word` has a path from an initial to a final state, even if the weights of its paths cancel.

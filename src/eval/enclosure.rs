@@ -38,6 +38,11 @@ impl ShortPrecision {
         let slow = steps.filter(|step| ShortFloat::of_short(automaton.weight_of(*step)).is_none());
         Self(slow.map(|step| (step, ShortFloat::of(automaton.weight_of(step)))).collect())
     }
+
+    #[inline(never)]
+    fn slow_weight(&self, step: Step) -> ShortFloat {
+        self.0[&step]
+    }
 }
 
 impl Precision for ShortPrecision {
@@ -51,12 +56,15 @@ impl Precision for ShortPrecision {
         ShortFloat::of_short(number).unwrap_or_else(|| ShortFloat::of(number))
     }
 
-    #[inline]
+    #[inline(always)]
     fn times(&self, value: &ShortFloat, weight: &Number, step: Step) -> ShortFloat {
         if value.is_zero() {
             return *value;
         }
-        value.times(ShortFloat::of_short(weight).unwrap_or_else(|| self.0[&step]))
+        value.times(match ShortFloat::of_short(weight) {
+            Some(factor) => factor,
+            None => self.slow_weight(step),
+        })
     }
 
     #[inline]

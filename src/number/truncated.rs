@@ -26,7 +26,7 @@ impl ShortFloat {
 
     /// Returns `integer × 2^exponent`. That is exact unless the highest bit of `integer` is set; its lowest is then
     /// dropped.
-    #[inline]
+    #[inline(always)]
     fn new(integer: u128, exponent: i64) -> Self {
         let zeros = integer.leading_zeros() % u128::BITS;
         Self { mantissa: integer << zeros >> 1, exponent: exponent + 1 - i64::from(zeros) }
@@ -39,7 +39,7 @@ impl ShortFloat {
     }
 
     /// Returns the size of `number` with at most two truncations, if that needs no long integers.
-    #[inline]
+    #[inline(always)]
     pub fn of_short(number: &Number) -> Option<Self> {
         static POWERS: LazyLock<Vec<ShortFloat>> = LazyLock::new(|| {
             let exponents = -ShortFloat::TABLED_EXPONENT..=ShortFloat::TABLED_EXPONENT;
@@ -59,7 +59,7 @@ impl ShortFloat {
 
     /// Multiplies with one truncation. The upper half of the product is at least 2¹²⁴, and is taken too low by less
     /// than 3, since the product of the lower halves and the lower halves of the mixed products are left out.
-    #[inline]
+    #[inline(always)]
     pub fn times(self, other: Self) -> Self {
         let halves = |value: u128| (value >> 64, value & u128::from(u64::MAX));
         let ((high, low), (other_high, other_low)) = (halves(self.mantissa), halves(other.mantissa));
@@ -72,7 +72,7 @@ impl ShortFloat {
     }
 
     /// Adds with one truncation. Less than 2 is lost from a mantissa of at least 2¹²⁶.
-    #[inline]
+    #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
         if self.mantissa == 0 || other.mantissa == 0 {
             return if self.mantissa == 0 { other } else { self };

@@ -23,7 +23,7 @@ use super::Shortlist;
 use crate::automaton::Word;
 use crate::budget::{Spend, Stop};
 use crate::eval::Workspace;
-use crate::number::{Packed, Score};
+use crate::number::{Packed, Score, Wide};
 use crate::problem::{Aim, Finder, SeriesProblem};
 use lookahead::Lookahead;
 use measure::Measure;
@@ -64,6 +64,7 @@ pub struct CheapSearch<'a> {
     has_heaviest_path: bool,
     /// The width of the last beam by products of matrices, or 0.
     dense_width: usize,
+    /// The best words. Only their fitness is used, so a row need not have its true weight.
     found: Shortlist,
     /// The words that editing has started from or ended with.
     edited: Vec<Word>,
@@ -72,8 +73,8 @@ pub struct CheapSearch<'a> {
 }
 
 struct FinishedBeam {
-    /// The best words that it met, best first.
-    words: Vec<Word>,
+    /// The best words that it met, best first, each with its fitness.
+    words: Vec<(Wide, Word)>,
     work: usize,
     /// Whether it had room for every prefix, or took all the memory that a beam may have.
     is_exhaustive: bool,
@@ -178,7 +179,7 @@ impl<'a> CheapSearch<'a> {
         if !self.has_heaviest_path && !self.has_reached_goal() {
             let lookahead = self.look_ahead(Measure::HeaviestPath, allowance, meter)?;
             self.has_heaviest_path = lookahead.is_complete;
-            self.offer_and_edit(path::heaviest(problem, &lookahead).into_iter().collect(), editing, meter)?;
+            self.edit(path::heaviest(problem, &lookahead), editing, meter)?;
         }
         self.beams = self.widened(self.beams.clone(), allowance, meter)?;
         self.run_blind_beam(editing, meter)?;
@@ -221,7 +222,7 @@ impl<'a> CheapSearch<'a> {
             }
             best_word = words.into_iter().next();
         }
-        self.offer_and_edit(best_word.into_iter().collect(), editing.min(meter.left), meter)
+        self.edit(best_word, editing.min(meter.left), meter)
     }
 
     /// Where paths cancel, a lookahead is only a guess and may mislead. So one more beam goes without, as wide as the
@@ -233,7 +234,7 @@ impl<'a> CheapSearch<'a> {
         let width = width.min(meter.left / (work / width + 1));
         if width > 0 {
             let beam = self.run_beam(&Lookahead::blind(self.problem), width, meter)?;
-            self.offer_and_edit(beam.words, editing, meter)?;
+            self.record_and_edit(beam.words, editing, meter)?;
         }
         Ok(())
     }
@@ -275,7 +276,7 @@ impl<'a> CheapSearch<'a> {
             let best_before = self.best_fitness();
             let beam = self.run_beam(&lookahead, width, meter)?;
             (beams.last, beams.is_exhausted) = (Some((width, beam.work)), beam.is_exhaustive);
-            self.offer_and_edit(beam.words, allowance / EDITING_DIVISOR, meter)?;
+            self.record_and_edit(beam.words, allowance / EDITING_DIVISOR, meter)?;
             let has_gained = self.best_fitness() > best_before;
             beams.has_gained |= has_gained;
             let has_paid = has_gained || width < beams.least_width(self.best_fitness());
@@ -309,12 +310,26 @@ impl<'a> CheapSearch<'a> {
         Ok(FinishedBeam { words: beam.into_words(), work, is_exhaustive })
     }
 
-    /// Records `words`, and edits the first until no single edit improves it or `allowance` is spent.
-    fn offer_and_edit(&mut self, words: Vec<Word>, allowance: usize, meter: &mut Meter) -> Result<(), Stop> {
-        words.iter().try_for_each(|word| self.offer(word, meter))?;
-        let Some(mut word) = words.into_iter().next().filter(|word| !self.edited.contains(word)) else {
-            return Ok(());
-        };
+    /// Records the words of a beam, and edits the first. The others keep the beam's figures, since weighing a word of a
+    /// large lattice takes as long as a narrow beam.
+    fn record_and_edit(
+        &mut self,
+        words: Vec<(Wide, Word)>,
+        allowance: usize,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        for (fitness, word) in words.iter().skip(1) {
+            if !self.words().any(|known| known == word) {
+                self.found.offer(word, (*fitness).into(), (*fitness).into(), Finder::Beam.into());
+            }
+        }
+        self.edit(words.into_iter().next().map(|(_, word)| word), allowance, meter)
+    }
+
+    /// Records `word`, and edits it until no single edit improves it or `allowance` is spent.
+    fn edit(&mut self, word: Option<Word>, allowance: usize, meter: &mut Meter) -> Result<(), Stop> {
+        let Some(mut word) = word.filter(|word| !self.edited.contains(word)) else { return Ok(()) };
+        self.offer(&word, meter)?;
         self.edited.push(word.clone());
         let mut spent = 0;
         let mut spend = |work| {

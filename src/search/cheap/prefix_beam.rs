@@ -79,9 +79,9 @@ impl<'a> PrefixBeam<'a> {
             + self.prefixes.iter().map(|prefix| size_of_val(&prefix.vector.entries[..])).sum::<usize>()
     }
 
-    /// Returns the best words met, best first.
-    pub fn into_words(self) -> Vec<Word> {
-        self.words.into_best().into_iter().map(|(_, node)| self.tree.spell(node)).collect()
+    /// Returns the best words met, best first, each with its fitness.
+    pub fn into_words(self) -> Vec<(Wide, Word)> {
+        self.words.into_best().into_iter().map(|(fitness, node)| (fitness, self.tree.spell(node))).collect()
     }
 
     /// Extends the best `width` prefixes, keeps the best `width` of the results, and returns the work.

@@ -96,7 +96,7 @@ fn a_beam_without_work_finishes_greedily() {
     let lookahead = Lookahead::new(&problem, Measure::HeaviestWord, usize::MAX, &mut |_| Ok(())).unwrap();
     let FinishedBeam { words, work, .. } =
         search.run_beam(&lookahead, 1000, &mut Meter { left: 20_000, spend: &mut |_| Ok(()) }).unwrap();
-    assert_eq!(words[0].len(), 30);
+    assert_eq!(words[0].1.len(), 30);
     assert!(work < 100_000);
 }
 
