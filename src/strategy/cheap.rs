@@ -15,6 +15,8 @@ const DENSE_STEP_WORK: u64 = 4;
 const CANCELLING_COST_FACTOR: f64 = 256.0;
 /// The cost factor after the opening, which has already widened the beam for as long as that paid.
 const AFTER_OPENING_COST_FACTOR: f64 = 16.0;
+/// Even an automaton of few states gets an opening if its transitions times the maximum length are more than this.
+const MOST_STEPS_WITHOUT_OPENING: usize = 1 << 20;
 /// The beam collects at most this many words. Further ranks are left to the techniques that prove them.
 const MOST_WORDS: usize = 100;
 /// The methods take at most one part in this many of the work and of the time that are left to the whole proof, so that
@@ -35,10 +37,13 @@ impl<'a> CheapMethods<'a> {
         Self { search: CheapSearch::new(proof.problem, wanted), opening_work: None }
     }
 
-    /// Makes the first attempt at once, unless the automaton is small and dense. On any other, the techniques that need
-    /// matrices, or even their estimates, may take longer than this.
+    /// Makes the first attempt at once, unless the automaton is small and dense, and its words and its alphabet are not
+    /// huge. On any other, the techniques that need matrices, or even their estimates, may take longer than this.
     pub fn open(&mut self, proof: &mut ProofState<'a>) -> Result<(), Stop> {
-        if (proof.problem.is_small() && proof.problem.is_dense()) || self.search.is_none() {
+        let (problem, series) = (proof.problem, proof.problem.series());
+        let has_long_passes = series.states() < LEAST_DENSE_STATES
+            && series.transitions().len() * problem.lengths.max > MOST_STEPS_WITHOUT_OPENING;
+        if (problem.is_small() && problem.is_dense() && !has_long_passes) || self.search.is_none() {
             return Ok(());
         }
         let attempt = proof.attempt(self.name(), OPENING_WORK as u64, |proof| self.attempt(proof, 0));
