@@ -1,10 +1,11 @@
 //! Making the children of a generation.
 
 use super::population::{Member, rank};
-use super::splice::Splice;
+use super::splice::{self, Splice};
 use super::{Island, Parameter, Splicer, TRIAL_SLOTS, crossover};
 use crate::eval::Slot;
 use crate::search::cheap_start::until_over;
+use crate::search::landscape::SYMBOL_WORK;
 use crate::search::{Operator, below, fraction};
 
 /// The share of splices that start from a donor, not from the child that they replace.
@@ -60,6 +61,11 @@ impl Island {
                 .drain(TRIAL_SLOTS..TRIAL_SLOTS + size)
                 .map(|slot| Member::new(slot, &self.batch, objective, &self.avoided)),
         );
+        let gain = self.children.iter().enumerate().max_by_key(|(_, child)| child.fitness_key());
+        let gain = gain.filter(|(_, child)| child.fitness_key() > self.best_key_since_start);
+        if let Some(((position, _), splicer)) = gain.zip(self.splicer.as_mut()) {
+            splicer.ration.note_gain(position < spliced);
+        }
         rank(&mut self.children, &self.batch, self.parameters.is_on(Parameter::Duplicates));
     }
 
@@ -69,11 +75,13 @@ impl Island {
         let (sampler, budget) = (&self.recorder.fitness.sampler, &self.recorder.budget);
         let size = self.members.len();
         let count = self.parameters.count(Parameter::Splices).min(size);
-        let Some(Splicer { landscape, donors: Some(donors), .. }) =
+        let Some(Splicer { landscape, donors: Some(donors), ration, .. }) =
             self.splicer.as_mut().filter(|_| count > 0)
         else {
             return self.edit(count);
         };
+        let breeding_work = size * (landscape.word_work + SYMBOL_WORK * landscape.problem.lengths.max);
+        let count = ration.grant(count, splice::work(&landscape.problem), breeding_work);
         donors.admit(self.batch.word(self.members[size - 1].slot()), landscape.stepper());
         for &slot in self.free[TRIAL_SLOTS..TRIAL_SLOTS + count].iter().take_while(|_| !budget.is_over()) {
             let start = match fraction(&mut self.random) < DONOR_SHARE {

@@ -12,6 +12,7 @@ mod mutation;
 mod niches;
 mod parameters;
 mod population;
+mod ration;
 mod selection;
 mod splice;
 mod start;
@@ -32,6 +33,7 @@ use local::LocalSearch;
 use mutation::Mutation;
 use parameters::FirstWords;
 use population::{Member, rank};
+use ration::SpliceRation;
 use selection::Selection;
 
 /// The donors are forgotten once in this many restarts. Keeping them combines what several starts found, but also leads
@@ -46,6 +48,7 @@ struct Splicer {
     /// The donors for splices, or `None` if splices are not affordable. `editor` then takes their place.
     donors: Option<Donors>,
     editor: Editor,
+    ration: SpliceRation,
 }
 
 /// One population, with its own random stream. Its words lie in `batch`, and between generations every slot of that is
@@ -119,7 +122,15 @@ impl Island {
     /// Allows splices in `landscape` if they are affordable and their donors fit in `memory`, and else single edits.
     pub fn splicing_by(self, landscape: Arc<SeriesLandscape>, memory: usize) -> Self {
         let donors = splice::is_affordable(&landscape, memory).then(Donors::default);
-        Self { splicer: Some(Splicer { landscape, donors, editor: Editor::default() }), ..self }
+        Self {
+            splicer: Some(Splicer {
+                landscape,
+                donors,
+                editor: Editor::default(),
+                ration: SpliceRation::default(),
+            }),
+            ..self
+        }
     }
 
     /// Whether children are edited in the place of splices.

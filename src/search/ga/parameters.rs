@@ -122,7 +122,7 @@ pub static PARAMETERS: [Description; 20] = [
     row(Parameter::AlignedCrossover, "aligned-crossover", SHARE, 0.05, [0.95, 0.0],
         "Share of crossovers that cut both parents equally far from their ends"),
     row(Parameter::Splices, "splices", Domain::Count(0..=limits::POPULATION), 1.0, [8.0, 0.0],
-        "Children in each generation that are rebuilt from halves of recent words, or edited where that is too costly"),
+        "The most children in a generation that are rebuilt from halves of recent words, or edited where that is too costly"),
     row(Parameter::LocalSearch, "local-search", Domain::Choice(&["off", "on"]), 1.0, [0.0, 0.0],
         "Whether generations of small edits to the best word take a share that follows their success"),
     row(Parameter::Duplicates, "duplicates", Domain::Choice(&["keep", "demote"]), 1.0, [1.0, 0.0],

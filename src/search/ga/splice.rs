@@ -9,7 +9,7 @@ use crate::automaton::{Symbol, Word};
 use crate::budget::Budget;
 use crate::eval::{Direction, Evaluator, HalfVector, vectorised};
 use crate::number::{Packed, Wide};
-use crate::problem::Aim;
+use crate::problem::{Aim, SeriesProblem};
 use crate::search::{Random, Sampler, SeriesLandscape, below};
 
 /// A step tries only halves whose length is within this of the current one's, so that its cost does not grow with the
@@ -29,13 +29,18 @@ const MOST_DENSE_WORK: usize = 400_000_000;
 /// The work of multiplying one `Image` with the donors' halves of one length.
 const IMAGE_WORK: usize = 4;
 
+/// Estimates the work of one splice, which takes about a step for each symbol of a word.
+pub fn work(problem: &SeriesProblem) -> usize {
+    let series = problem.series();
+    let images = series.transitions().len().min(series.states().saturating_mul(series.alphabet().len()));
+    problem.lengths.max * (series.transitions().len() + images * (2 * LENGTH_WINDOW + 1) * IMAGE_WORK)
+}
+
 /// Whether the donors fit in `memory`, and a splice would not hold up the other operators.
 pub fn is_affordable(landscape: &SeriesLandscape, memory: usize) -> bool {
-    let (problem, series) = (&landscape.problem, landscape.problem.series());
-    let images = series.transitions().len().min(series.states().saturating_mul(series.alphabet().len()));
-    let step = series.transitions().len() + images * (2 * LENGTH_WINDOW + 1) * IMAGE_WORK;
+    let problem = &landscape.problem;
     let most = if matches!(landscape.evaluator, Evaluator::Dense(_)) { MOST_DENSE_WORK } else { MOST_WORK };
-    Donors::bytes(problem) <= memory && problem.lengths.max * step <= most
+    Donors::bytes(problem) <= memory && work(problem) <= most
 }
 
 /// What a splice reads: the problem's evaluators, the donors, and the budget that may cut it short.

@@ -20,7 +20,7 @@ const WORK_AT_ONCE: usize = 5_000_000;
 /// The work for each word, besides computing its weight.
 const WORD_OVERHEAD: usize = 100;
 /// The work for each symbol of a word that is drawn, mutated or repaired.
-const SYMBOL_WORK: usize = 20;
+pub const SYMBOL_WORK: usize = 20;
 
 /// The approximate weights of a problem's words, and what else is known about where the good ones lie.
 pub trait Landscape: Send + Sync {
