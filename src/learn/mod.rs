@@ -54,6 +54,12 @@ const REQUIRED_ERROR_RATIO: f64 = 0.95;
 const TABLE_WORDS_PER_SEARCH_QUERY: usize = 10;
 /// Each round draws this many new held-out words for each word on the longer side of the table.
 const HELD_OUT_PER_PREFIX: usize = 3;
+/// A model is judged on this many words at once.
+const JUDGED_AT_ONCE: usize = 256;
+/// Up to this many states, every number of them is tried. Beyond it, each is larger than the last by one part in
+/// `RANK_STEP_DIVISOR`.
+const FINELY_TRIED_RANKS: usize = 50;
+const RANK_STEP_DIVISOR: usize = 8;
 
 /// The user's limits on learning, and its seed. The limit on queries belongs to the command.
 pub struct LearningOptions {
@@ -109,6 +115,12 @@ pub struct Interrupted;
 /// Fails if `halt` says so. Each step that takes long on a large automaton calls it often.
 fn go_on(halt: Halt) -> Result<(), Interrupted> {
     if halt() { Err(Interrupted) } else { Ok(()) }
+}
+
+/// Returns the error of `model` on each example.
+fn errors_on(examples: &[Observation], model: &Model, halt: Halt) -> Result<Vec<f64>, Interrupted> {
+    let batches = examples.par_chunks(JUDGED_AT_ONCE).map(|batch| go_on(halt).map(|()| model.errors(batch)));
+    Ok(batches.collect::<Result<Vec<_>, _>>()?.concat())
 }
 
 /// Returns the mean of some errors, which is 0 if there are none. It cannot overflow.
@@ -251,7 +263,7 @@ impl<'a> Learner<'a> {
 
     /// Returns the error of `model` on each held-out word.
     fn errors(&self, model: &Model) -> Result<Vec<f64>, Interrupted> {
-        self.held_out.par_iter().map(|example| self.go_on().map(|()| model.error(example))).collect()
+        errors_on(&self.held_out, model, &|| self.searches.budget.is_over())
     }
 
     fn mean_error(&self, model: &Model) -> Result<f64, Interrupted> {
@@ -281,14 +293,19 @@ impl<'a> Learner<'a> {
         let significant = hankel.rank_above_noise(self.noise.deviation(hankel.typical_answer));
         let most = full.rank().min(self.options.states).min(significant.max(1));
         let floor = self.tolerance() * NEGLIGIBLE;
-        let errors: Vec<_> = (0..=most)
-            .into_par_iter()
-            .map(|rank| Ok(self.mean_error(&full.truncated(rank))?.max(floor)))
-            .collect::<Result<_, Interrupted>>()?;
-        let better = |best: usize, rank: usize| {
-            if errors[rank] < REQUIRED_ERROR_RATIO * errors[best] { rank } else { best }
+        let next = |rank: &usize| {
+            let step = if *rank < FINELY_TRIED_RANKS { 1 } else { rank / RANK_STEP_DIVISOR };
+            (*rank < most).then_some((rank + step).min(most))
         };
-        Ok(full.truncated((1..=most).fold(most.min(1), better)))
+        let ranks: Vec<_> = std::iter::successors(Some(most.min(1)), next).collect();
+        let judged: Vec<_> = ranks
+            .into_par_iter()
+            .map(|rank| Ok((rank, self.mean_error(&full.truncated(rank))?.max(floor))))
+            .collect::<Result<_, Interrupted>>()?;
+        let better = |best: (usize, f64), next: (usize, f64)| {
+            if next.1 < REQUIRED_ERROR_RATIO * best.1 { next } else { best }
+        };
+        Ok(full.truncated(judged.into_iter().reduce(better).map_or(0, |(rank, _)| rank)))
     }
 
     /// Sorts the held-out words by the error of `model`, discounted for length, with the worst first.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::hankel::{Basis, Model};
 use super::word_sampler::WordSampler;
-use super::{Interrupted, LearnError, Learner, Observation, go_on, mean};
+use super::{Interrupted, LearnError, Learner, Observation, errors_on, mean};
 use crate::blackbox::Freshness::MayBeCached;
 use crate::budget::Halt;
 use crate::format::Fidelity;
@@ -78,8 +78,8 @@ impl Learner<'_> {
     fn worst_known(&self, model: &Model, halt: Halt) -> Result<Option<Observation>, Interrupted> {
         let answers = self.black_box.answers().into_par_iter();
         let known = answers.filter(|(word, _)| self.options.lengths.admit(word.len())).map(Observation::new);
-        let judged = known.map(|example| go_on(halt).map(|()| (model.error(&example), example)));
-        let judged = judged.collect::<Result<Vec<_>, _>>()?.into_iter();
+        let known: Vec<_> = known.collect();
+        let judged = errors_on(&known, model, halt)?.into_iter().zip(known);
         Ok(judged
             .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.word.cmp(&a.1.word)))
             .map(|(_, example)| example))
