@@ -8,7 +8,7 @@ use crate::search::below;
 /// In each round, a side of the table grows by at most one plus the table's size divided by this.
 const GROWTH_DIVISOR: usize = 3;
 /// A side of the table has at most this many words for each state that the automaton may have.
-const SIZE_PER_STATE: usize = 4;
+pub const SIZE_PER_STATE: usize = 4;
 /// A rank-deficient table needs better rows rather than many more, so a side grows by at most this many words.
 const RANK_DEFICIENT_GROWTH: usize = 2;
 

@@ -10,6 +10,7 @@
 //! Random words miss both a rare word that the command weighs highly, and one on which the automaton runs away. So the
 //! heaviest and lightest words of both are sought, and join the held-out words.
 
+mod cached_table;
 mod growth;
 mod hankel;
 mod noise;
@@ -190,7 +191,7 @@ impl<'a> Learner<'a> {
         best: &mut Option<Judged>,
         mut report: impl FnMut(Progress),
     ) -> Result<(), LearnError> {
-        let mut basis = Basis([vec![Word::new()], vec![Word::new()]]);
+        let mut basis = self.first_basis()?;
         self.hold_out_extremes_of_command()?;
         loop {
             let words = basis.words(self.black_box.alphabet());
@@ -203,9 +204,12 @@ impl<'a> Learner<'a> {
             self.noise.update(self.black_box, &self.held_out, &|| self.searches.budget.is_over());
             // A rank-deficient table has no noise, so every state is real, even one that lowers no error yet.
             let keeps_all_states = hankel.is_rank_deficient() && hankel.model.rank() <= self.options.states;
-            let chosen = self.choose_rank(&hankel)?;
-            let latest =
-                if keeps_all_states && !self.is_exact(&chosen) { hankel.model.clone() } else { chosen };
+            let may_be_exact =
+                || (1..=hankel.model.rank()).any(|rank| self.is_exact(&hankel.model.truncated(rank)));
+            let chosen =
+                (!keeps_all_states || may_be_exact()).then(|| self.choose_rank(&hankel)).transpose()?;
+            let chosen = chosen.filter(|chosen| !keeps_all_states || self.is_exact(chosen));
+            let latest = chosen.unwrap_or_else(|| hankel.model.clone());
             if !hankel.is_rank_deficient() {
                 self.hold_out_extremes_of(&latest, ROUND_WORK)?;
                 self.seek_counterexamples(
