@@ -48,7 +48,11 @@ pub struct Learned {
 impl Learning {
     /// Learns at most 50 states, on words of up to 20 symbols, from at most 20,000 queries.
     pub fn new(weigher: impl Weigher + 'static) -> Self {
-        let asking = BlackBoxOptions { queries: Some(USUAL_LEARNING_QUERIES), ..BlackBoxOptions::default() };
+        let asking = BlackBoxOptions {
+            queries: Some(USUAL_LEARNING_QUERIES),
+            needs_weights: true,
+            ..BlackBoxOptions::default()
+        };
         Self { weigher: Arc::new(Mutex::new(weigher)), options: LearningOptions::USUAL, asking }
     }
 

@@ -11,6 +11,8 @@ use crate::number::{DOUBLE_DIGITS, LazyFraction, Rounding, rounded_value};
 use crate::problem::{Problem, Weighed};
 use crate::solver::{Outcome, StopReason};
 
+const ALL_RULED_OUT: &str =
+    "every word that was asked is ruled out; `starting_from` takes a word that is allowed";
 const CUT_SHORT: &str = "the time ran out while the words were weighed exactly, so some are missing";
 
 /// What a search found and proved.
@@ -79,6 +81,8 @@ impl Solution {
         let mut lengths =
             if outcome.config.each_length { findings.best_of_each_length() } else { Vec::new() };
         let dropped_lengths = lengths.extract_if(.., |best| !is_ready(&best.row)).count();
+        let are_all_ruled_out =
+            rows.is_empty() && problem.black_boxes().any(|black_box| black_box.has_ruled_out_words());
         let is_cut_short = outcome.is_cut_short || witnesses.len() < rows.len() || dropped_lengths > 0;
         Self {
             proved_ranks: verdict.proved_ranks.min(witnesses.len()),
@@ -102,6 +106,7 @@ impl Solution {
                 .flat_map(|black_box| black_box.notes())
                 .map(|note| note.spelled(as_method))
                 .chain(is_cut_short.then(|| CUT_SHORT.into()))
+                .chain(are_all_ruled_out.then(|| ALL_RULED_OUT.into()))
                 .collect(),
         }
     }

@@ -1,7 +1,8 @@
 //! When two answers for one word count as the same. Single precision rounds differently in each batch, so they need
 //! not be equal.
 
-use crate::number::{Number, Wide};
+use super::Reply;
+use crate::number::Wide;
 
 /// Two answers may differ by this share of the first, unless the user states more noise.
 const RELATIVE_DIFFERENCE: f64 = 1e-4;
@@ -34,19 +35,14 @@ impl Agreement {
     }
 
     /// Returns the test whose typical size is the median absolute value of `answers`.
-    pub fn scaled_to<'a>(self, answers: impl Iterator<Item = &'a Number>) -> Self {
-        let mut sizes: Vec<_> = answers.map(|answer| Wide::of_number(answer).abs()).collect();
+    pub fn scaled_to<'a>(self, answers: impl Iterator<Item = &'a Reply>) -> Self {
+        let mut sizes: Vec<_> = answers.filter_map(Reply::near).map(Wide::abs).collect();
         sizes.sort_unstable();
         Self { typical: sizes.get(sizes.len().saturating_sub(1) / 2).copied().unwrap_or(Wide::ZERO), ..self }
     }
 
-    pub fn holds(self, first: &Number, second: &Number) -> bool {
-        let size = Wide::of_number(first).abs().max(self.typical * LEAST_SIZE_SHARE);
-        distance(first, second) <= size * self.relative
+    pub fn holds(self, first: &Reply, second: &Reply) -> bool {
+        let size = first.near().unwrap_or(Wide::ZERO).abs().max(self.typical * LEAST_SIZE_SHARE);
+        first.distance(second) <= size * self.relative
     }
-}
-
-/// Returns the absolute difference of two answers, which is computed exactly and then rounded.
-pub fn distance(first: &Number, second: &Number) -> Wide {
-    Wide::of_number(&first.plus(&second.negated())).abs()
 }

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use ahash::HashMap;
 
-use super::agreement::{Agreement, distance};
+use super::Reply;
+use super::agreement::Agreement;
 use super::cache::CachedAnswers;
 use crate::automaton::{Alphabet, Symbol, Word};
-use crate::number::{Number, Wide};
+use crate::number::Wide;
 use crate::setting::{Message, Setting, message};
 use crate::text::quoted;
 
@@ -67,7 +68,7 @@ impl Contradiction {
 #[derive(Default)]
 pub struct Answers {
     /// The first answer that each word got in this run, and its batch.
-    fresh: HashMap<Word, (Number, BatchNumber)>,
+    fresh: HashMap<Word, (Reply, BatchNumber)>,
     /// The answers read from the cache. They are all dropped once the command contradicts one of them.
     pub cached: Arc<CachedAnswers>,
     agreement: Agreement,
@@ -87,58 +88,53 @@ impl Answers {
         Self { agreement, ..Self::default() }
     }
 
-    pub fn get(&self, word: &[Symbol], freshness: Freshness) -> Option<&Number> {
+    pub fn get(&self, word: &[Symbol], freshness: Freshness) -> Option<&Reply> {
         let cached = || self.cached.get(word).filter(|_| freshness == Freshness::MayBeCached);
         self.fresh.get(word).map(|(answer, _)| answer).or_else(cached)
     }
 
     /// Returns each word once, with the answer of this run if it has one.
-    pub fn all(&self) -> impl Iterator<Item = (&Word, &Number)> {
+    pub fn all(&self) -> impl Iterator<Item = (&Word, &Reply)> {
         self.fresh.iter().map(|(word, (answer, _))| (word, answer)).chain(self.only_cached())
     }
 
-    pub fn only_cached(&self) -> impl Iterator<Item = (&Word, &Number)> {
+    pub fn only_cached(&self) -> impl Iterator<Item = (&Word, &Reply)> {
         self.cached.iter().filter(|(word, _)| !self.fresh.contains_key(*word))
     }
 
     /// Stores the answers of a batch, and compares each with what was known for its word. A word keeps the first answer
     /// that it got in this run.
-    pub fn record(
-        &mut self,
-        words: Vec<Word>,
-        numbers: Vec<Number>,
-        batch: BatchNumber,
-        alphabet: &Alphabet,
-    ) {
+    pub fn record(&mut self, words: Vec<Word>, replies: Vec<Reply>, batch: BatchNumber, alphabet: &Alphabet) {
         if self.fresh.len() < SCALING_ANSWERS {
             self.agreement =
-                self.agreement.scaled_to(self.fresh.values().map(|(answer, _)| answer).chain(&numbers));
+                self.agreement.scaled_to(self.fresh.values().map(|(answer, _)| answer).chain(&replies));
         }
         let agreement = self.agreement;
-        for (word, number) in words.into_iter().zip(numbers) {
+        for (word, reply) in words.into_iter().zip(replies) {
             let describe =
-                |first: &Number| format!("{} got {first} and then {number}", quoted(&alphabet.show(&word)));
-            if let Some((first, _)) = self.fresh.get(&word) {
-                self.repeats =
-                    (self.repeats.0 + 1, self.repeats.1 + distance(first, &number).to_f64().powi(2));
+                |first: &Reply| format!("{} got {first} and then {reply}", quoted(&alphabet.show(&word)));
+            if let Some((first, _)) =
+                self.fresh.get(&word).filter(|(first, _)| !first.distance(&reply).is_unbounded())
+            {
+                self.repeats = (self.repeats.0 + 1, self.repeats.1 + first.distance(&reply).to_f64().powi(2));
             }
             match (self.fresh.get(&word), self.cached.get(&word)) {
-                (Some((first, _)), _) if *first == number => {}
-                (Some((first, _)), _) if agreement.holds(first, &number) => {
-                    self.rounding = self.rounding.max(Some(distance(first, &number)));
+                (Some((first, _)), _) if *first == reply => {}
+                (Some((first, _)), _) if agreement.holds(first, &reply) => {
+                    self.rounding = self.rounding.max(Some(first.distance(&reply)));
                 }
                 (Some((first, _)), _) => {
                     let difference = describe(first);
                     let spread = self.spreads.entry(word.clone()).or_insert(Wide::ZERO);
-                    *spread = distance(first, &number).max(*spread);
+                    *spread = first.distance(&reply).max(*spread);
                     self.contradiction.get_or_insert(Contradiction { word, difference, cause: None });
                 }
                 (None, cached) => {
-                    if let Some(stale) = cached.filter(|cached| !agreement.holds(cached, &number)) {
+                    if let Some(stale) = cached.filter(|cached| !agreement.holds(cached, &reply)) {
                         self.cache_contradiction = Some(describe(stale));
                         self.cached = Arc::default();
                     }
-                    self.fresh.insert(word, (number, batch));
+                    self.fresh.insert(word, (reply, batch));
                 }
             }
         }
@@ -157,7 +153,7 @@ impl Answers {
     }
 
     /// Names the cause of the contradiction from two answers that its word got when it was asked alone.
-    pub fn explain_contradiction(&mut self, first: &Number, second: &Number) {
+    pub fn explain_contradiction(&mut self, first: &Reply, second: &Reply) {
         let cause = if self.agreement.holds(first, second) { Cause::Batch } else { Cause::Chance };
         self.contradiction.iter_mut().for_each(|contradiction| contradiction.cause = Some(cause));
     }
@@ -174,8 +170,8 @@ impl Answers {
 
     /// Returns a word whose answer in this run does not count as the same as `answer`. It is the first such word of
     /// `preferred`, or else the one that was answered last.
-    pub fn word_unlike(&self, answer: &Number, preferred: &[Word]) -> Option<Word> {
-        let differs = |own: &Number| !self.agreement.holds(own, answer);
+    pub fn word_unlike(&self, answer: &Reply, preferred: &[Word]) -> Option<Word> {
+        let differs = |own: &Reply| !self.agreement.holds(own, answer);
         let latest = || {
             let unlike = self.fresh.iter().filter(|(_, (own, _))| differs(own));
             unlike.max_by_key(|(word, (_, batch))| (*batch, *word)).map(|(word, _)| word)

@@ -8,12 +8,11 @@ use std::path::Path;
 use ahash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::FailureCause;
 use super::protocol::{read_answers, read_words};
+use super::{FailureCause, Reply};
 use crate::automaton::{Alphabet, Word};
 use crate::budget::Halt;
 use crate::limits;
-use crate::number::Number;
 
 /// The value of `format` in a cache's header.
 const NAME: &str = "wfamax-cache";
@@ -34,7 +33,7 @@ struct CacheHeader {
 }
 
 /// The first answer that a cache holds for each word.
-pub type CachedAnswers = HashMap<Word, Number>;
+pub type CachedAnswers = HashMap<Word, Reply>;
 
 /// An open cache, which no other run can use meanwhile.
 pub struct Cache {
@@ -178,11 +177,11 @@ pub fn read(
 }
 
 /// Writes a batch and its answers as the two lines that a cache has for them.
-pub fn lines_of(words: &[Word], numbers: &[Number], alphabet: &Alphabet) -> String {
+pub fn lines_of(words: &[Word], numbers: &[Reply], alphabet: &Alphabet) -> String {
     let names = |word: &Word| word.iter().map(|symbol| alphabet.name(*symbol)).collect();
     let request =
         serde_json::to_string(&words.iter().map(names).collect::<Vec<Vec<_>>>()).unwrap_or_default();
-    format!("{request}\n[{}]", numbers.iter().map(Number::to_string).collect::<Vec<_>>().join(","))
+    format!("{request}\n[{}]", numbers.iter().map(Reply::to_string).collect::<Vec<_>>().join(","))
 }
 
 impl CacheHeader {

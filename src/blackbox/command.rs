@@ -6,9 +6,8 @@ use std::time::Duration;
 
 use super::process::Process;
 use super::protocol::{self, Greeting};
-use super::{FailureCause, Weigher, Weight, WordBatch};
+use super::{FailureCause, Reply, Weigher, Weight, WordBatch};
 use crate::budget::Halt;
-use crate::number::Number;
 use crate::text::quoted;
 
 /// A running command that has named its alphabet.
@@ -41,7 +40,7 @@ impl Command {
 
     /// Fails with `FailureCause::Unfinished` if the batch's `halt` ends the wait. The next call must then have the same
     /// words, and goes on waiting for them.
-    fn answers(&mut self, batch: &WordBatch) -> Result<Vec<Number>, FailureCause> {
+    fn answers(&mut self, batch: &WordBatch) -> Result<Vec<Reply>, FailureCause> {
         if !self.is_awaited {
             if let Some(line) = self.process.unread_line()? {
                 return Err(cause_of_line(&line, self.last_size, FailureCause::Chatter(quoted(&line))));
@@ -54,10 +53,10 @@ impl Command {
         let reply = self.process.receive(self.patience.saturating_mul(factor), batch.halt)?;
         let reply = reply.ok_or(FailureCause::Unfinished)?;
         self.is_awaited = false;
-        let numbers = protocol::read_answers(&reply, batch.words, batch.alphabet)
+        let replies = protocol::read_answers(&reply, batch.words, batch.alphabet)
             .map_err(|cause| cause_of_line(&reply, self.last_size, cause))?;
-        self.last_size = Some(numbers.len());
-        Ok(numbers)
+        self.last_size = Some(replies.len());
+        Ok(replies)
     }
 }
 

@@ -61,8 +61,14 @@ pub enum FailureCause {
     Leftover { line: String, words: usize },
     #[error("gave {answers} answers for {words} words; other output belongs on standard error")]
     Count { answers: usize, words: usize },
-    #[error("answered {answer} for the word {word}, which is no finite number")]
+    #[error("answered {answer} for the word {word}, which is no finite number; -Infinity rules a word out")]
     NoNumber { answer: String, word: String },
+    #[error(
+        "ruled out the word {0}, but an automaton gives every word a weight; to learn one, answer with a number"
+    )]
+    RuledOut(String),
+    #[error("ruled out every word that it was asked about; --from takes a file with a word that it allows")]
+    AllRuledOut,
     #[error("cannot use the cache {path}: {reason}")]
     Cache { path: String, reason: String },
 }

@@ -1,6 +1,6 @@
 //! Requests and their answers, one batch at a time, and the check that the two stay in step.
 //!
-//! A command's protocol has no sequence numbers, so a list that the model's code prints by mistake looks like an
+//! A command's protocol has no sequence replies, so a list that the model's code prints by mistake looks like an
 //! answer. The true answer is then left over, and is read as the next one. That shows as soon as the next batch has
 //! another size. So a batch of another size that gets a fitting answer *verifies* all batches before it. Where every
 //! batch has one word, `repeats` verifies them by their answers instead.
@@ -10,10 +10,10 @@ use std::sync::{Arc, Mutex};
 use super::answers::{Answers, BatchNumber, Freshness};
 use super::cache::{self, Cache};
 use super::repeats::SpotChecks;
-use super::{FailureCause, SharedWeigher, Weight, WordBatch};
+use super::{FailureCause, Reply, SharedWeigher, Weight, WordBatch};
 use crate::automaton::{Alphabet, Word};
 use crate::budget::{Halt, lock};
-use crate::number::{Number, Wide};
+use crate::number::Wide;
 use crate::text::quoted;
 
 /// The word of a batch that is likeliest to show a fault if it is asked again.
@@ -26,10 +26,10 @@ pub struct WordToRepeat {
 
 impl WordToRepeat {
     /// Chooses the word whose answer is largest in size, among the shorter ones if the lengths differ.
-    fn among(words: &[Word], numbers: &[Number]) -> Option<Self> {
+    fn among(words: &[Word], replies: &[Reply]) -> Option<Self> {
         let longest = words.iter().map(Vec::len).max()?;
-        let key = |(word, number): &(&Word, &Number)| (word.len() < longest, Wide::of_number(number).abs());
-        let (word, _) = words.iter().zip(numbers).max_by_key(key)?;
+        let key = |(word, number): &(&Word, &Reply)| (word.len() < longest, number.near().map(Wide::abs));
+        let (word, _) = words.iter().zip(replies).max_by_key(key)?;
         Some(Self { word: word.clone(), may_be_padded: word.len() < longest })
     }
 }
@@ -50,6 +50,8 @@ pub struct Exchange {
     weigher: SharedWeigher,
     alphabet: Arc<Alphabet>,
     answers: Arc<Mutex<Answers>>,
+    /// Whether it is a fault to rule a word out.
+    needs_weights: bool,
     /// The cache that answers are appended to. It is `None` if there is none, or it could not be written.
     cache: Option<Cache>,
     /// Why the cache could not be written.
@@ -63,16 +65,22 @@ pub struct Exchange {
     /// The word of the last batch to ask again. It is `None` if that batch only repeated earlier words.
     pub word_to_repeat: Option<WordToRepeat>,
     /// The word of the last batch and its answer, if that batch had only one.
-    pub answered_alone: Option<(Word, Number)>,
+    pub answered_alone: Option<(Word, Reply)>,
     pub spot_checks: SpotChecks,
 }
 
 impl Exchange {
-    pub fn new(weigher: SharedWeigher, alphabet: Arc<Alphabet>, answers: Arc<Mutex<Answers>>) -> Self {
+    pub fn new(
+        weigher: SharedWeigher,
+        alphabet: Arc<Alphabet>,
+        answers: Arc<Mutex<Answers>>,
+        needs_weights: bool,
+    ) -> Self {
         Self {
             weigher,
             alphabet,
             answers,
+            needs_weights,
             cache: None,
             cache_fault: None,
             pending: None,
@@ -92,7 +100,7 @@ impl Exchange {
     }
 
     /// Returns the answer to the last batch, if that held `word` and no other.
-    pub fn answer_given_alone(&self, word: &Word) -> Option<Number> {
+    pub fn answer_given_alone(&self, word: &Word) -> Option<Reply> {
         self.answered_alone.clone().filter(|(asked, _)| asked == word).map(|(_, answer)| answer)
     }
 
@@ -125,7 +133,7 @@ impl Exchange {
     }
 
     /// Asks the weigher about `words`. Returns `None` if `halt` ended the wait for a command.
-    fn weigh(&self, words: &[Word], halt: Halt) -> Result<Option<Vec<Number>>, FailureCause> {
+    fn weigh(&self, words: &[Word], halt: Halt) -> Result<Option<Vec<Reply>>, FailureCause> {
         let weights = lock(&self.weigher).weigh(&WordBatch { words, alphabet: &self.alphabet, halt });
         let weights = match weights.map_err(FailureCause::from) {
             Err(FailureCause::Unfinished) => return Ok(None),
@@ -135,10 +143,11 @@ impl Exchange {
             return Err(FailureCause::WrongCount { answers: weights.len(), words: words.len() });
         }
         let number = |(Weight(number), word): (Weight, &Word)| {
-            number.map_err(|text| FailureCause::NoNumber {
-                answer: quoted(&text),
-                word: quoted(&self.alphabet.show(word)),
-            })
+            let word = || quoted(&self.alphabet.show(word));
+            match number {
+                Ok(Reply::RuledOut) if self.needs_weights => Err(FailureCause::RuledOut(word())),
+                reply => reply.map_err(|text| FailureCause::NoNumber { answer: quoted(&text), word: word() }),
+            }
         };
         weights.into_iter().zip(words).map(number).collect::<Result<_, _>>().map(Some)
     }
@@ -146,7 +155,7 @@ impl Exchange {
     /// Gets the answers to the pending batch, if any, and records them. Returns `false` if `halt` ended the wait.
     pub fn collect(&mut self, halt: Halt) -> Result<bool, FailureCause> {
         let Some(words) = self.pending.take() else { return Ok(true) };
-        let Some(numbers) = self.weigh(&words, halt).map_err(|cause| self.allowing_for(cause))? else {
+        let Some(replies) = self.weigh(&words, halt).map_err(|cause| self.allowing_for(cause))? else {
             self.pending = Some(words);
             return Ok(false);
         };
@@ -157,14 +166,14 @@ impl Exchange {
         let has_new_word = |freshness| words.iter().any(|word| answers.get(word, freshness).is_none());
         let extends_cache = has_new_word(Freshness::MayBeCached);
         self.word_to_repeat =
-            WordToRepeat::among(&words, &numbers).filter(|_| has_new_word(Freshness::FromThisRun));
+            WordToRepeat::among(&words, &replies).filter(|_| has_new_word(Freshness::FromThisRun));
         if let Some(latest) = self.unverified.as_mut().filter(|_| self.word_to_repeat.is_some()) {
             latest.with_new_words += 1;
         }
-        self.answered_alone = (words.len() == 1).then(|| (words[0].clone(), numbers[0].clone()));
+        self.answered_alone = (words.len() == 1).then(|| (words[0].clone(), replies[0].clone()));
         let lines = (extends_cache && self.cache.is_some())
-            .then(|| cache::lines_of(&words, &numbers, &self.alphabet));
-        answers.record(words, numbers, self.batches, &self.alphabet);
+            .then(|| cache::lines_of(&words, &replies, &self.alphabet));
+        answers.record(words, replies, self.batches, &self.alphabet);
         self.batches += 1;
         // The answers of two models must not be mixed in one file.
         let lines = lines.filter(|_| answers.cache_contradiction.is_none());

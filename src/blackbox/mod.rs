@@ -15,6 +15,7 @@ mod exchange;
 mod process;
 pub mod protocol;
 mod repeats;
+mod reply;
 mod weigher;
 
 pub use agreement::Agreement;
@@ -22,6 +23,7 @@ pub use answers::Freshness;
 pub use batch_size::FirstBatch;
 pub use error::{BlackBoxError, FailureCause};
 pub use process::end_all;
+pub use reply::Reply;
 pub use weigher::{Weigher, Weight, WordBatch, weigher};
 
 use std::path::{Path, PathBuf};
@@ -69,6 +71,8 @@ pub struct BlackBoxOptions {
     pub first_batch: FirstBatch,
     /// The standard deviation of an answer, as a share of its size.
     pub noise: f64,
+    /// Whether every word must get a weight, as learning requires. Ruling a word out is then a fault.
+    pub needs_weights: bool,
 }
 
 impl Default for BlackBoxOptions {
@@ -82,6 +86,7 @@ impl Default for BlackBoxOptions {
             batch: None,
             first_batch: FirstBatch::OneWord,
             noise: 0.0,
+            needs_weights: false,
         }
     }
 }
@@ -163,8 +168,7 @@ fn lock_unless<'m, T>(mutex: &'m Mutex<T>, gives_up: Halt) -> Option<MutexGuard<
 /// that the choice does not depend on the order of the map.
 fn cache_probes(cached: &CachedAnswers, count: usize) -> Vec<Word> {
     const HASHER: RandomState = RandomState::with_seeds(1, 2, 3, 4);
-    let heaviest =
-        cached.iter().map(|(word, answer)| (Wide::of_number(answer), word)).max().map(|(_, word)| word);
+    let heaviest = cached.iter().map(|(word, answer)| (answer.near(), word)).max().map(|(_, word)| word);
     let others = cached.keys().filter(|word| Some(*word) != heaviest);
     let mut shuffled: Vec<_> = others.map(|word| (HASHER.hash_one(word), word)).collect();
     if shuffled.len() > count {
@@ -182,7 +186,7 @@ impl BlackBox {
         let answers = Arc::new(Mutex::new(Answers::new(Agreement::for_noise(options.noise))));
         Ok(Self {
             command: None,
-            exchange: Exchange::new(weigher, alphabet.clone(), answers.clone()).into(),
+            exchange: Exchange::new(weigher, alphabet.clone(), answers.clone(), options.needs_weights).into(),
             next_turn: Mutex::default(),
             batch_size: BatchSize::new(&options).into(),
             options,
@@ -218,8 +222,10 @@ impl BlackBox {
     fn adopt_cache(&self, path: &Path, command: &[String], budget: &Budget) -> Result<(), FailureCause> {
         let reading = budget.with_share_of_time(CACHE_TIME_DIVISOR, None);
         let memory = budget.memory / CACHE_MEMORY_DIVISOR;
-        let (cache, contents) = Cache::open(path, command, self.alphabet(), memory, &|| reading.is_over())
-            .map_err(|error| error.in_file(path))?;
+        let (cache, mut contents) =
+            Cache::open(path, command, self.alphabet(), memory, &|| reading.is_over())
+                .map_err(|error| error.in_file(path))?;
+        contents.answers.retain(|_, reply| !self.options.needs_weights || reply.weight().is_some());
         if contents.is_partial {
             self.note(format!(
                 "the time or the memory sufficed to read only {} of the cache; the file keeps them all",
@@ -259,10 +265,12 @@ impl BlackBox {
         if self.command.is_some() { "the command" } else { "the weigher" }
     }
 
-    /// Returns why words were left without an answer: the command's fault, or else that the wait was cut short. In the
-    /// second case it ends the process.
+    /// Returns why no word has got a weight: the command's fault, that it ruled all out, or else that the wait was cut
+    /// short. In the last two cases it ends the process.
     pub fn why_unanswered(&self) -> BlackBoxError {
-        self.fault().cloned().unwrap_or_else(|| self.failure(FailureCause::Unfinished))
+        let cause =
+            if self.has_ruled_out_words() { FailureCause::AllRuledOut } else { FailureCause::Unfinished };
+        self.fault().cloned().unwrap_or_else(|| self.failure(cause))
     }
 
     /// Returns the number of words sent so far.
@@ -294,6 +302,10 @@ impl BlackBox {
 
     pub fn is_noisy(&self) -> bool {
         self.options.noise > 0.0
+    }
+
+    pub fn has_ruled_out_words(&self) -> bool {
+        lock(&self.answers).all().any(|(_, reply)| *reply == Reply::RuledOut)
     }
 
     /// Whether the answers are noisy, a word has got two different ones, or a line too many has come. Nothing may then
@@ -340,13 +352,14 @@ impl BlackBox {
         contradiction.chain(stale.map(Message::from)).chain(lock(&self.notes).iter().cloned()).collect()
     }
 
-    pub fn answer(&self, word: &[Symbol], freshness: Freshness) -> Option<Number> {
+    pub fn answer(&self, word: &[Symbol], freshness: Freshness) -> Option<Reply> {
         lock(&self.answers).get(word, freshness).cloned()
     }
 
-    /// Returns every known answer, from this run and from the cache.
-    pub fn answers(&self) -> Vec<(Word, Number)> {
-        lock(&self.answers).all().map(|(word, answer)| (word.clone(), answer.clone())).collect()
+    /// Returns every known weight, from this run and from the cache.
+    pub fn weights(&self) -> Vec<(Word, Number)> {
+        let answers = lock(&self.answers);
+        answers.all().filter_map(|(word, reply)| Some((word.clone(), reply.weight()?.clone()))).collect()
     }
 
     pub fn cached_answers(&self) -> Arc<CachedAnswers> {

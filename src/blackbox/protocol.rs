@@ -10,9 +10,8 @@ use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::FailureCause;
+use super::{FailureCause, Reply};
 use crate::automaton::{Alphabet, Word};
-use crate::number::Number;
 use crate::text::quoted;
 
 /// The first line that a command writes, which names its alphabet.
@@ -100,12 +99,12 @@ fn items(line: &str) -> Option<Vec<&str>> {
 /// Returns the length of a list of numbers, or `None` if the line is anything else.
 pub fn count_of_numbers(line: &str) -> Option<usize> {
     items(line)
-        .filter(|items| items.iter().all(|item| item.parse::<Number>().is_ok()))
+        .filter(|items| items.iter().all(|item| item.parse::<Reply>().is_ok()))
         .map(|items| items.len())
 }
 
 /// Parses the answers to `words`. Numbers are read from their text, so they are exactly what was written.
-pub fn read_answers(line: &str, words: &[Word], alphabet: &Alphabet) -> Result<Vec<Number>, FailureCause> {
+pub fn read_answers(line: &str, words: &[Word], alphabet: &Alphabet) -> Result<Vec<Reply>, FailureCause> {
     let items = items(line).ok_or_else(|| FailureCause::Chatter(quoted(line)))?;
     if items.len() != words.len() {
         return Err(FailureCause::Count { answers: items.len(), words: words.len() });

@@ -4,9 +4,9 @@ use std::error::Error;
 
 use num_rational::BigRational;
 
+use super::Reply;
 use crate::automaton::{Alphabet, Word};
 use crate::budget::Halt;
-use crate::number::Number;
 
 /// A model that can only be asked for the weights of words, such as a neural network. [`weigher`] makes one of a
 /// closure.
@@ -41,12 +41,12 @@ impl<'a> WordBatch<'a> {
     }
 }
 
-/// The answer of a [`Weigher`] for one word. A float is exactly the number that it prints as, so 0.1 is 1/10. NaN or an
-/// infinity ends the search with an error.
+/// The answer of a [`Weigher`] for one word. A float is exactly the number that it prints as, so 0.1 is 1/10. Minus
+/// infinity rules the word out, whichever way the search goes. NaN or plus infinity ends the search with an error.
 #[derive(Clone, Debug)]
 pub struct Weight(
     /// The error is the text of a value that is no finite number.
-    pub(super) Result<Number, String>,
+    pub(super) Result<Reply, String>,
 );
 
 impl From<f64> for Weight {
@@ -57,7 +57,7 @@ impl From<f64> for Weight {
 
 impl From<BigRational> for Weight {
     fn from(value: BigRational) -> Self {
-        Self(Ok(value.into()))
+        Self(Ok(Reply::Weight(value.into())))
     }
 }
 

@@ -53,7 +53,11 @@ impl<'a> EveryWord<'a> {
                     let row = problem.weigh_unless(word.clone(), Finder::Exhaustive.into(), &halt);
                     findings.claim.add_word(row.ok_or(Stop::Halted)?);
                     findings.evaluated += 1;
-                } else if freshness == Freshness::FromThisRun || problem.answered_near(word).is_none() {
+                } else if problem.is_ruled_out(word) {
+                    findings.evaluated += 1;
+                } else if freshness == Freshness::FromThisRun
+                    || problem.answered_near(word, || Wide::ZERO).is_none()
+                {
                     return Err(Stop::Halted);
                 }
                 if findings.claim.is_reached() {

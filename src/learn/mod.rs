@@ -254,7 +254,7 @@ impl<'a> Learner<'a> {
         self.black_box.ask(&self.long_enough(words), MayBeCached, &|| self.searches.budget.is_over());
         let answer = |word: &Word| match word.len() < self.options.lengths.min {
             true => Some(Number::ZERO),
-            false => self.black_box.answer(word, MayBeCached),
+            false => self.black_box.answer(word, MayBeCached)?.weight().cloned(),
         };
         words.iter().filter_map(|word| Some(Observation::new((word.clone(), answer(word)?)))).collect()
     }

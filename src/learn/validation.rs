@@ -76,7 +76,7 @@ impl Learner<'_> {
 
     /// Returns the answered word of the learned lengths that `model` gets most wrong. Cached answers count.
     fn worst_known(&self, model: &Model, halt: Halt) -> Result<Option<Observation>, Interrupted> {
-        let answers = self.black_box.answers().into_par_iter();
+        let answers = self.black_box.weights().into_par_iter();
         let known = answers.filter(|(word, _)| self.options.lengths.admit(word.len())).map(Observation::new);
         let known: Vec<_> = known.collect();
         let judged = errors_on(&known, model, halt)?.into_iter().zip(known);

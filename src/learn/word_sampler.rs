@@ -52,7 +52,7 @@ impl WordSampler {
     /// another word inserted, and concatenations of the table's prefixes and suffixes. Where nearly all words weigh 0,
     /// only the last two kinds are likely to find those that do not.
     pub fn draw(&mut self, count: usize, longest: usize, basis: &Basis, black_box: &BlackBox) -> Vec<Word> {
-        let known: Vec<_> = black_box.answers().into_iter().map(Observation::new).collect();
+        let known: Vec<_> = black_box.weights().into_iter().map(Observation::new).collect();
         let least = HEAVY_SHARE * known.iter().map(|example| example.answer.abs()).fold(0.0, f64::max);
         let mut heavy: Vec<_> = known
             .into_iter()

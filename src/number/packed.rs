@@ -18,6 +18,14 @@ pub struct Packed(pub f64);
 impl Packed {
     /// A value that compares below every packed weight.
     pub const LOWEST: Self = Self(f64::NEG_INFINITY);
+    /// Stands for the weight of a word that a black box has ruled out. It must not be unpacked, and its fitness is
+    /// `LOWEST` under every objective.
+    pub const RULED_OUT: Self = Self(f64::NAN);
+
+    #[inline]
+    pub fn is_ruled_out(self) -> bool {
+        self.0.is_nan()
+    }
 
     /// Returns whether the double is the weight itself, and not an encoded logarithm.
     pub fn is_plain(self) -> bool {

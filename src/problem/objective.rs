@@ -116,6 +116,7 @@ impl Objective {
     pub fn fitness(&self, weight: Packed) -> Packed {
         let value = if self.absolute { weight.0.abs() } else { weight.0 };
         match self.aim {
+            _ if weight.is_ruled_out() => Packed::LOWEST,
             Aim::Highest => Packed(value),
             Aim::Lowest => Packed(-value),
             Aim::Nearest(_) => (-(Packed(value).unpack() - self.target).abs()).into(),

@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use super::{Lengths, Problem, Question, SeriesProblem, Weights};
 use crate::automaton::{Symbol, Word};
-use crate::blackbox::{BlackBox, Freshness};
+use crate::blackbox::{BlackBox, Freshness, Reply};
 use crate::budget::{Halt, cost};
-use crate::number::{Number, Wide};
+use crate::number::{Packed, Wide};
 use crate::setting::{RequestError, Setting};
 
 /// The answers of the model and of the other source for one word. An entry is `None` unless its source is a black box.
-type SideAnswers = [Option<Number>; 2];
+type SideAnswers = [Option<Reply>; 2];
 
 /// A problem whose words are weighed by asking.
 #[derive(Clone)]
@@ -151,12 +151,16 @@ impl QueryProblem {
         Some(answers)
     }
 
-    /// Returns, approximately, what the black boxes' answers add to the word's weight in the series. Cached answers
-    /// count too. The result is `None` if a black box has not answered the word.
-    pub fn answered_near(&self, word: &[Symbol]) -> Option<Wide> {
-        let near = |answer: Option<Number>| answer.as_ref().map_or(Wide::ZERO, Wide::of_number);
+    /// Returns the word's approximate weight, given the `rest` that an automaton adds to the answers. Cached answers
+    /// count too. The result is `None` if a black box has not answered the word, and may be `Packed::RULED_OUT`.
+    pub fn answered_near(&self, word: &[Symbol], rest: impl FnOnce() -> Wide) -> Option<Packed> {
+        let near = |reply: Option<Reply>| reply.map_or(Some(Wide::ZERO), |reply| reply.near());
         let [model, against] = self.answers(word, Freshness::MayBeCached)?.map(near);
-        Some(model - against)
+        Some(
+            model
+                .zip(against)
+                .map_or(Packed::RULED_OUT, |(model, against)| (model - against + rest()).into()),
+        )
     }
 
     /// Visits the problem's words that are in the first black box's cache, until `visit` returns false.

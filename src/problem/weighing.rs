@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Origin, Problem, Weighed, Weights};
 use crate::automaton::{Symbol, Word};
-use crate::blackbox::{BlackBox, BlackBoxError, Freshness};
+use crate::blackbox::{BlackBox, BlackBoxError, Freshness, Reply};
 use crate::budget::Halt;
 use crate::eval::LazyModel;
 use crate::number::{Fraction, LazyFraction, PrecisionLevel, Wide};
@@ -16,7 +16,7 @@ impl Problem {
         self.weigh_unless(word, origin, &|| false).expect("nothing halts this weighing")
     }
 
-    /// Weighs a word exactly. It returns `None` only if `halt` said to stop, or a black box gives no answer.
+    /// Weighs a word exactly. It returns `None` only if `halt` said to stop, or a black box gives no weight.
     pub fn weigh_unless(&self, word: Word, origin: Origin, halt: Halt) -> Option<Weighed> {
         let (weight, sides) = match (&self.weights, &self.against) {
             (Weights::Series(series), None) => (series.lazy.weigh_unless(word.clone(), halt)?, None),
@@ -84,7 +84,7 @@ impl Problem {
             Source::BlackBox(black_box) => {
                 let word = self.word_for(source, word);
                 black_box.ask(std::slice::from_ref(&word), Freshness::FromThisRun, halt);
-                Some((&black_box.answer(&word, Freshness::FromThisRun)?).into())
+                Some(black_box.answer(&word, Freshness::FromThisRun)?.weight()?.into())
             }
         };
         self.sources().zip(self.side_models()).map(weigh).collect()
@@ -94,14 +94,21 @@ impl Problem {
         self.sources().filter_map(Source::black_box)
     }
 
-    /// Whether the word can be weighed exactly without a query.
-    pub fn is_answered(&self, word: &[Symbol]) -> bool {
-        self.sources().all(|source| {
-            let has_answer = |black_box: &Arc<BlackBox>| {
-                black_box.answer(&self.word_for(source, word), Freshness::FromThisRun).is_some()
-            };
-            source.black_box().is_none_or(has_answer)
+    /// Returns what each black box has answered for the word in this run.
+    fn replies(&self, word: &[Symbol]) -> impl Iterator<Item = Option<Reply>> {
+        self.sources().filter_map(move |source| {
+            Some(source.black_box()?.answer(&self.word_for(source, word), Freshness::FromThisRun))
         })
+    }
+
+    /// Whether the word can be weighed exactly without a query. A word that is ruled out cannot be weighed at all.
+    pub fn is_answered(&self, word: &[Symbol]) -> bool {
+        self.replies(word).all(|reply| matches!(reply, Some(Reply::Weight(_))))
+    }
+
+    /// Whether a black box has ruled the word out in this run.
+    pub fn is_ruled_out(&self, word: &[Symbol]) -> bool {
+        self.replies(word).any(|reply| reply == Some(Reply::RuledOut))
     }
 
     /// Whether the user has said that some answers are noisy.

@@ -135,7 +135,9 @@ impl Recorder {
             }
             let hash = HASHER.hash_one(bytemuck::cast_slice::<_, u8>(word));
             let giver = self.credits.count(slot, hash, fitness, self.generation);
-            if fitness >= floor {
+            if weight.is_ruled_out() {
+                continue;
+            } else if fitness >= floor {
                 self.credits.note_listed(word, hash);
             }
             let is_sampled = hash & self.mask == 0;

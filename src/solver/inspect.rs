@@ -16,8 +16,9 @@ const MOST_SWEEP_WORK: u64 = 500_000_000;
 
 /// What an inspection shows about one position of a word.
 pub struct Position {
-    /// The weight, in the problem's series, of the word up to and including this position.
-    pub prefix_weight: Wide,
+    /// The weight, in the problem's series, of the word up to and including this position. It is `None` if a black
+    /// box rules that prefix out.
+    pub prefix_weight: Option<Wide>,
     /// For a distance, the weights of that prefix in the model and in the other source.
     pub prefix_sides: Option<[Wide; 2]>,
     /// The replacements for this symbol that give the best and the worst word, with those words' weights. It is `None`
@@ -28,7 +29,7 @@ pub struct Position {
 impl Position {
     fn of(prefix: &Weighed, changes: Option<[(Symbol, Wide); 2]>) -> Self {
         let prefix_sides = prefix.sides.as_ref().map(|sides| sides.each_ref().map(|side| side.near));
-        Self { prefix_weight: prefix.weight.near, prefix_sides, changes }
+        Self { prefix_weight: Some(prefix.weight.near), prefix_sides, changes }
     }
 }
 
@@ -60,9 +61,13 @@ pub fn inspect_by_asking(problem: &QueryProblem, word: Word, wants_positions: bo
     let weigh = |word: &[Symbol]| problem.weigh_unless(word.to_vec(), Finder::User.into(), &|| false);
     let near = |word: &[Symbol]| weigh(word).map(|row| row.weight.near);
     let position = |(position, variants): (usize, &Vec<Word>)| {
-        let changes =
-            variants.iter().map(|variant| Some((variant[position], near(variant)?))).collect::<Option<_>>();
-        Some(Position::of(&weigh(&word[..=position])?, extremes(problem, changes.unwrap_or_default())))
+        let allowed = variants.iter().filter(|variant| !problem.is_ruled_out(variant));
+        let changes = allowed.map(|variant| Some((variant[position], near(variant)?))).collect::<Option<_>>();
+        let changes = extremes(problem, changes.unwrap_or_default());
+        match problem.is_ruled_out(&word[..=position]) {
+            true => Some(Position { prefix_weight: None, prefix_sides: None, changes }),
+            false => Some(Position::of(&weigh(&word[..=position])?, changes)),
+        }
     };
     let weighed = weigh(&word)?;
     let positions = variants.iter().enumerate().map_while(position).collect();
@@ -106,7 +111,7 @@ fn approximate_prefixes(problem: &SeriesProblem, word: &[Symbol]) -> Vec<Positio
     let sides =
         problem.against.as_ref().and_then(|against| in_source(&problem.model).zip(in_source(against)));
     let position = |(index, prefix_weight): (usize, Wide)| Position {
-        prefix_weight,
+        prefix_weight: Some(prefix_weight),
         prefix_sides: sides.as_ref().map(|(model, against)| [model[index], against[index]]),
         changes: None,
     };

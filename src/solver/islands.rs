@@ -13,6 +13,7 @@ use super::{Config, Method};
 use crate::automaton::Word;
 use crate::budget::Budget;
 use crate::limits;
+use crate::number::Packed;
 use crate::problem::Finder;
 use crate::search::ga::{Island, Parameter, Parameters};
 use crate::search::{
@@ -121,6 +122,12 @@ impl Islands {
             island.set_niching(config.distinct);
         }
         self.gather();
+    }
+
+    /// Returns the weights of the members of all islands, but for those that are ruled out.
+    pub fn weights(&self) -> impl Iterator<Item = Packed> {
+        let weights = self.all.iter().flat_map(|island| island.population().map(|(_, weight)| weight));
+        weights.filter(|weight| !weight.is_ruled_out())
     }
 
     /// Returns the rows of the distinct list, or none if it is not kept.

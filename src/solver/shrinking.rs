@@ -41,10 +41,12 @@ pub fn shrunk(problem: &Problem, original: &Weighed, halt: Halt, before_each_wor
         before_each_word();
         if halt() || (problem.queries_left() == 0 && !problem.is_answered(word)) {
             return None;
-        } else if !problem.admits(word) {
+        } else if !problem.admits(word) || problem.is_ruled_out(word) {
             return Some(false);
         }
-        let row = problem.weigh_unless(word.clone(), original.origin, halt)?;
+        let Some(row) = problem.weigh_unless(word.clone(), original.origin, halt) else {
+            return problem.is_ruled_out(word).then_some(false);
+        };
         let is_kept = goal.map_or(row.score.near >= least, |goal| row.score >= *goal)
             && (!keeps_side || sign(&row) == sign(original));
         if is_kept {

@@ -229,10 +229,9 @@ impl Population {
                 positions += longer;
             }
         }
-        let weights = islands.all.iter().flat_map(|island| island.population().map(|(_, weight)| weight));
         Self {
             words,
-            weights: Arc::new(Sample::new(weights, 1)),
+            weights: Arc::new(Sample::new(islands.weights(), 1)),
             diversity: differing as f64 / positions.max(1) as f64,
         }
     }

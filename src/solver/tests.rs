@@ -186,7 +186,7 @@ fn inspection_gives_each_prefix_and_each_change() {
     let inspection = inspect(problem.shared(), problem.alphabet().parse("ba").unwrap(), true).unwrap();
     let positions = inspection.positions.iter().map(|position| {
         (
-            position.prefix_weight.to_f64(),
+            position.prefix_weight.unwrap().to_f64(),
             position.changes.unwrap().map(|(symbol, weight)| (symbol.0, weight.to_f64())),
         )
     });

@@ -3,12 +3,14 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use serde_json::json;
+
 use super::command::{self, CommandArgs};
 use super::input::InputArgs;
 use super::{Failure, console};
 use crate::automaton::Word;
 use crate::blackbox::Freshness::FromThisRun;
-use crate::blackbox::{BlackBox, BlackBoxOptions, FirstBatch};
+use crate::blackbox::{BlackBox, BlackBoxOptions, FirstBatch, Reply};
 use crate::eval::ExactModel;
 use crate::format::{Input, load_text};
 use crate::number::LazyFraction;
@@ -37,16 +39,16 @@ pub struct EvalArgs {
     input: InputArgs,
 }
 
-/// Returns the command's answer for each word, all obtained in this run and none from a cache. Fails if any word goes
-/// unanswered.
-fn ask(command: &BlackBox, words: &[Word]) -> Result<Vec<LazyFraction>, Failure> {
+/// Returns the command's weight for each word that it does not rule out, all obtained in this run and none from a
+/// cache. Fails if any word goes unanswered.
+fn ask(command: &BlackBox, words: &[Word]) -> Result<Vec<Option<LazyFraction>>, Failure> {
     if command.unknown(words, FromThisRun).len() > command.queries_left(FromThisRun) {
         return Err(Failure::Usage("there are more words than --queries allows".into()));
     }
     command.ask(words, FromThisRun, &signals::is_ending);
     command.confirm_last_batch(None, &signals::is_ending);
     command.notes().iter().for_each(|note| console::say("note", with_flags(note)));
-    let answers = words.iter().map(|word| Some((&command.answer(word, FromThisRun)?).into()));
+    let answers = words.iter().map(|word| Some(command.answer(word, FromThisRun)?.weight().map(Into::into)));
     answers.collect::<Option<_>>().ok_or_else(|| command.why_unanswered().into())
 }
 
@@ -88,20 +90,23 @@ pub fn run(arguments: EvalArgs) -> Result<(), Failure> {
         Source::BlackBox(command) => ask(command, &words)?,
         Source::Automaton(automaton) => {
             let model = ExactModel::new(automaton.clone());
-            words.iter().map(|word| model.fraction(word).into()).collect()
+            words.iter().map(|word| Some(model.fraction(word).into())).collect()
         }
     };
+    let record = |(word, weight): (&Word, Option<LazyFraction>)| match weight {
+        Some(weight) => json!(WordRecord::new(&input, word, &weight, Notation::Fractions)),
+        None => json!({
+            "word": alphabet.spell(word), "symbols": alphabet.names_of(word), "weight": null, "exact": null, "ruled_out": true,
+        }),
+    };
+    let line = |(word, weight): (&Word, Option<LazyFraction>)| match weight {
+        Some(weight) => format!("{}\t{}\t{}\n", alphabet.show(word), decimal(&weight), weight.to_rational()),
+        None => format!("{}\t{ruled_out}\t{ruled_out}\n", alphabet.show(word), ruled_out = Reply::RuledOut),
+    };
     let weighed = words.iter().zip(weights);
-    console::print(match arguments.json {
-        true => to_json(
-            &weighed
-                .map(|(word, weight)| WordRecord::new(&input, word, &weight, Notation::Fractions))
-                .collect::<Vec<_>>(),
-        ),
-        false => weighed
-            .map(|(word, weight)| {
-                format!("{}\t{}\t{}\n", alphabet.show(word), decimal(&weight), weight.to_rational())
-            })
-            .collect(),
+    console::print(if arguments.json {
+        to_json(&weighed.map(record).collect::<Vec<_>>())
+    } else {
+        weighed.map(line).collect()
     })
 }

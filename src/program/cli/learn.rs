@@ -8,7 +8,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, unbounded};
 use super::command::{self, CommandArgs};
 use super::output::check_destination;
 use super::{Failure, Status, console};
-use crate::blackbox::{BlackBox, BlackBoxError};
+use crate::blackbox::{BlackBox, BlackBoxError, BlackBoxOptions};
 use crate::format::{self, OutputFormat};
 use crate::learn::{LearnError, Learner, LearningOptions, Progress, USUAL_LEARNING_QUERIES};
 use crate::problem::Lengths;
@@ -99,7 +99,7 @@ pub fn run(
     let budget = command::budget_until_signal();
     let network = &command::start(
         options.command.as_deref().unwrap_or_default(),
-        options.command_options(Some(USUAL_LEARNING_QUERIES)),
+        BlackBoxOptions { needs_weights: true, ..options.command_options(Some(USUAL_LEARNING_QUERIES)) },
         &budget,
     )?;
     let learner = Learner::new(network, learning, budget);
@@ -128,7 +128,7 @@ pub fn run(
         );
         console::say("note", note);
     }
-    if fidelity.worst_disagreement == 0.0 && network.answers().iter().all(|(_, answer)| answer.is_zero()) {
+    if fidelity.worst_disagreement == 0.0 && network.weights().iter().all(|(_, answer)| answer.is_zero()) {
         let note = "every answer was 0, so the automaton weighs all words 0; if other weights are rare, it has missed them";
         console::say("note", note);
     }

@@ -5,7 +5,7 @@ use sha2::{Digest, Sha256};
 
 use super::Inputs;
 use crate::automaton::Symbol;
-use crate::blackbox::Freshness;
+use crate::blackbox::{Freshness, Reply};
 use crate::check::{Claim, Verdict};
 use crate::format::hexadecimal;
 use crate::number::Wide;
@@ -55,7 +55,7 @@ fn common_answers(problem: &Problem) -> Vec<CommonAnswer> {
             let asked = problem.word_for(source, word);
             let answer =
                 source.black_box().and_then(|black_box| black_box.answer(&asked, Freshness::FromThisRun));
-            records.extend(answer.map(|answer| CommonAnswer {
+            records.extend(answer.as_ref().and_then(Reply::weight).map(|answer| CommonAnswer {
                 role: role.into(),
                 symbols: problem.alphabet().names_of(&problem.with_prefix(word)),
                 exact: answer.to_rational().to_string(),

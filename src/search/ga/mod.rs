@@ -267,6 +267,11 @@ impl Island {
         }
         self.recorder.credits.restart(donors.is_some_and(|donors| !donors.words().is_empty()));
         self.populate(first_words);
+        // Where nearly all words are ruled out, new ones give the operators nothing to work on.
+        if self.population().all(|(_, weight)| weight.is_ruled_out()) {
+            let best = self.recorder.shortlist.rows().first();
+            self.inject(&Vec::from_iter(best.map(|row| (row.word.clone(), Maker::Given(row.origin.finder)))));
+        }
     }
 
     fn best_fitness_key(&self) -> u64 {

@@ -9,7 +9,7 @@ use crate::automaton::{Symbol, Word};
 use crate::blackbox::Freshness;
 use crate::budget::{Budget, lock};
 use crate::eval::{Batch, Scratch, Slot};
-use crate::number::{Packed, Wide};
+use crate::number::Wide;
 use crate::problem::QueryProblem;
 use crate::search::Sampler;
 
@@ -94,11 +94,9 @@ impl Landscape for QueryLandscape {
         self.problem
             .ask(slots.iter().map(|&slot| batch.word(slot)), Freshness::MayBeCached, &|| budget.is_over());
         let add_answer = |&slot: &Slot| {
-            let weight = self
-                .problem
-                .answered_near(batch.word(slot))
-                .map(|answer| answer + batch.weights[slot.index()].unpack());
-            batch.weights[slot.index()] = weight.map_or_else(Packed::default, Packed::from);
+            let weight =
+                self.problem.answered_near(batch.word(slot), || batch.weights[slot.index()].unpack());
+            batch.weights[slot.index()] = weight.unwrap_or_default();
             weight.map(|_| slot)
         };
         Some(slots.iter().filter_map(add_answer).collect())

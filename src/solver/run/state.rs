@@ -81,7 +81,8 @@ impl SearchState {
     }
 
     /// Weighs the `known` words as far as the time allows, and puts them first among the starting words.
-    pub fn start_from(&mut self, known: Vec<(Word, Origin)>) {
+    pub fn start_from(&mut self, mut known: Vec<(Word, Origin)>) {
+        known.retain(|(word, _)| !self.problem.is_ruled_out(word));
         let halt = || self.budget.is_over();
         let mut rows: Vec<_> = known
             .iter()
@@ -149,15 +150,14 @@ impl SearchState {
             prover.hint(best.map(|row| (row.word.clone(), row.origin)).collect());
         }
         let reported = |weight: Packed| self.problem.objective.reported_near(weight.unpack());
-        let weights =
-            islands.all.iter().flat_map(|island| island.population().map(|(_, weight)| reported(weight)));
+        let weights = islands.weights().map(reported);
         let (sum, count) =
             weights.fold((Wide::ZERO, 0.0), |(sum, count), weight| (sum + weight, count + 1.0));
         if let Some(best) = islands.shortlist.rows().first() {
             self.history.record(Point {
                 generation: islands.generation(),
                 best: reported(best.weight),
-                mean: sum * (1.0 / count),
+                mean: if count > 0.0 { sum * (1.0 / count) } else { reported(best.weight) },
             });
         }
     }

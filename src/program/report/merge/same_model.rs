@@ -4,8 +4,7 @@
 use ahash::HashMap;
 
 use super::{MergeError, Part};
-use crate::blackbox::Agreement;
-use crate::number::Number;
+use crate::blackbox::{Agreement, Reply};
 use crate::program::report::witness::fraction;
 use crate::text::{counted, quoted};
 
@@ -16,7 +15,7 @@ pub fn check(parts: &[Part]) -> Result<Option<String>, MergeError> {
     for part in parts {
         for common in &part.record.common_answers {
             let answer = fraction(&common.exact).ok_or_else(|| MergeError::Damaged(part.name.clone()))?;
-            answers.push((part, common, Number::from(answer.reduced())));
+            answers.push((part, common, Reply::Weight(answer.reduced().into())));
         }
     }
     let agreement = Agreement::default().scaled_to(answers.iter().map(|(.., answer)| answer));

@@ -130,7 +130,10 @@ fn draw_positions(buffer: &mut Buffer, area: Rect, state: &App, inspection: &Ins
     let name_width =
         word.iter().map(|&symbol| name(symbol).width()).max().unwrap_or(1).clamp(1, (width / 12).max(1));
     let prefixes = AxisScale::spanning(
-        &positions.iter().map(|position| reported(position.prefix_weight).abs()).collect::<Vec<_>>(),
+        &positions
+            .iter()
+            .filter_map(|position| Some(reported(position.prefix_weight?).abs()))
+            .collect::<Vec<_>>(),
     )
     .including(Wide::ZERO);
 
@@ -177,12 +180,13 @@ fn draw_positions(buffer: &mut Buffer, area: Rect, state: &App, inspection: &Ins
                 &sides.map(|side| format!("{:>side_width$}", approximate(side, 4))).concat(),
                 Style::new(),
             );
-        } else {
-            let weight = reported(position.prefix_weight);
+        } else if let Some(weight) = position.prefix_weight.map(reported) {
             let size = if weight.is_zero() { 0.0 } else { prefixes.position(weight.abs()) };
             let tone = if weight.is_negative() { Tone::Other } else { Tone::Accent };
             cell(prefix_start, &format!("{:>WEIGHT_WIDTH$}", approximate(weight, 4)), Style::new());
             cell(prefix_start + WEIGHT_WIDTH + 1, &bar(size, prefix_bar_width), look.style(tone));
+        } else {
+            cell(prefix_start, &format!("{:>WEIGHT_WIDTH$}", "ruled out"), look.style(Tone::Faint));
         }
         let changes = position.changes.into_iter().flatten().take(changes_shown);
         for (start, (symbol, weight)) in (changes_start..).step_by(change_width).zip(changes) {

@@ -100,7 +100,10 @@ pub fn draw(buffer: &mut Buffer, area: Rect, state: &App) {
     for place in 0..shown {
         let (word, weight) = &words[place * (words.len() - 1) / (shown - 1).max(1)];
         let (left, row) = (place / rows * (width / columns), place % rows);
-        let weight = approximate(problem.objective.reported_near(weight.unpack()), 4);
+        let weight = match weight.is_ruled_out() {
+            true => "ruled out".into(),
+            false => approximate(problem.objective.reported_near(weight.unpack()), 4),
+        };
         put(buffer, inside, (left, row), &format!("{weight:>WEIGHT_WIDTH$}"), look.style(Tone::Faint));
         for (position, &symbol) in word.iter().take(symbols).enumerate() {
             let text = padded(&glyphs.of(symbol).to_string(), cells);

@@ -10,7 +10,7 @@ use crate::automaton::Word;
 use crate::blackbox::Freshness;
 use crate::check::{Claim, Findings};
 use crate::eval::SparseScratch;
-use crate::number::{Packed, Wide};
+use crate::number::Wide;
 use crate::problem::{Finder, Origin, QueryProblem};
 use crate::search::ga::Island;
 use crate::search::{Fitness, QueryLandscape, Shortlist};
@@ -68,11 +68,10 @@ impl QuerySearch {
         let (mut best, mut scratch) = (Shortlist::new(state.config.top), SparseScratch::default());
         let automaton_part = std::cell::LazyCell::new(|| problem.automaton_part());
         problem.visit_cached_words(|word| {
-            if let Some(answers) = problem.answered_near(word).filter(|_| !word.is_empty()) {
-                let rest = automaton_part
-                    .as_ref()
-                    .map_or(Wide::ZERO, |part| part.sparse().weigh(word, &mut scratch));
-                let weight = Packed::from(answers + rest);
+            let rest =
+                || automaton_part.as_ref().map_or(Wide::ZERO, |part| part.sparse().weigh(word, &mut scratch));
+            let weight = problem.answered_near(word, rest);
+            if let Some(weight) = weight.filter(|weight| !word.is_empty() && !weight.is_ruled_out()) {
                 best.offer(word, weight, problem.objective.fitness(weight), Finder::Earlier.into());
             }
             !ranking.is_over()
