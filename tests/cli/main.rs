@@ -17,6 +17,8 @@ mod network;
 mod outputs;
 mod random_questions;
 mod resuming;
+#[cfg(unix)]
+mod ruled_out;
 mod sandbox;
 mod shards;
 mod trains;

@@ -1,14 +1,15 @@
-//! Reading result documents back, to go on from their words.
+//! Reading the words that a search starts from: those of a result document, or of a plain list.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::Inputs;
 use super::document::{NAME, VERSION};
 use super::learned::{LearnedError, starting_words};
-use crate::automaton::Word;
+use crate::automaton::{ModelError, Word};
 use crate::budget::Budget;
 use crate::format::{AUTOMATON_FORMAT, Input, ReadError, ReadOptions, load_text};
 use crate::problem::{Finder, Origin, Problem};
@@ -26,6 +27,10 @@ pub enum EarlierError {
     Learned(#[from] LearnedError),
     #[error("{0}: not a wfamax result ({1}); that is the JSON that -o or --json writes")]
     NotAResult(String, String),
+    #[error("{0}: line {1}: {2}; --from takes a result, or a text with one word on each line")]
+    NoWord(String, usize, ModelError),
+    #[error("{0} is empty; --from takes a result, or a text with one word on each line")]
+    Empty(String),
     #[error("{0}: result version {1} is unknown, as this wfamax reads version {VERSION}; upgrade wfamax")]
     Version(String, u64),
 }
@@ -53,6 +58,8 @@ struct StoredWitness {
     #[serde(default)]
     exact: serde_json::Value,
     #[serde(default)]
+    decimal: serde_json::Value,
+    #[serde(default)]
     found_by: serde_json::Value,
     #[serde(default)]
     generation: serde_json::Value,
@@ -79,8 +86,8 @@ pub fn read_result<T: DeserializeOwned>(text: &str, name: &str) -> Result<T, Ear
 }
 
 /// Reads the words of the result at `path` that belong to `problem`, with their stored origins. Adds a warning if some
-/// words do not belong, or if the result came from other files. The file may also be an automaton that stands for the
-/// problem's command, of which `top` words are taken.
+/// words do not belong, or if the result came from other files. The file may also be a list of words, or an automaton
+/// that stands for the problem's command, of which `top` words are taken.
 pub fn earlier_words(
     path: &Path,
     problem: &Problem,
@@ -95,7 +102,46 @@ pub fn earlier_words(
         let learned = Input::from_bytes(&name, text.as_bytes().into(), &ReadOptions::default())?;
         return Ok(starting_words(&learned, problem, top, budget)?);
     }
-    let stored: StoredResult = read_result(&text, &name)?;
+    // A word may start with a brace, but no list of words is a JSON object or has the name of the result's format.
+    let is_result =
+        text.contains(NAME) || serde_json::from_str::<BTreeMap<String, IgnoredAny>>(&text).is_ok();
+    let mut words = match is_result {
+        true => result_words(read_result(&text, &name)?, &name, problem, inputs, warnings),
+        false => listed_words(&text, &name, problem)?.into_iter().map(Some).collect(),
+    };
+    let is_foreign = |earlier: &mut Option<EarlierWord>| {
+        earlier.as_ref().is_none_or(|earlier| problem.admitted(&earlier.word).is_none())
+    };
+    if let skipped @ 1.. = words.extract_if(.., is_foreign).count() {
+        let skipped = counted(skipped, "word");
+        warnings.push(format!(
+            "{name}: skipped {skipped} outside this problem's alphabet, prefix, pattern, shard or lengths"
+        ));
+    }
+    Ok(words.into_iter().flatten().collect())
+}
+
+/// Reads a word from each line that is not empty.
+fn listed_words(text: &str, name: &str, problem: &Problem) -> Result<Vec<EarlierWord>, EarlierError> {
+    let read = |(index, line): (usize, &str)| {
+        let word = problem.alphabet().parse(line);
+        Ok(EarlierWord::new(word.map_err(|error| EarlierError::NoWord(name.into(), index + 1, error))?, None))
+    };
+    let is_blank =
+        |line: &str| line.is_empty() || (line.trim().is_empty() && problem.alphabet().find(" ").is_err());
+    let words = text.lines().enumerate().filter(|(_, line)| !is_blank(line)).map(read);
+    let words = words.collect::<Result<Vec<_>, EarlierError>>()?;
+    if words.is_empty() { Err(EarlierError::Empty(name.into())) } else { Ok(words) }
+}
+
+/// Returns the words of a result, and `None` for each that has a symbol outside the problem's alphabet.
+fn result_words(
+    stored: StoredResult,
+    name: &str,
+    problem: &Problem,
+    inputs: &Inputs,
+    warnings: &mut Vec<String>,
+) -> Vec<Option<EarlierWord>> {
     // A command is expected to get the words of the automaton that stood for it, so only files are compared.
     let is_other_file = |(input, stored): (&Input<Source>, &StoredInput)| {
         input.source.automaton().is_some() && input.sha256 != stored.sha256
@@ -117,21 +163,9 @@ pub fn earlier_words(
             Origin { finder: finder.unwrap_or(Finder::Earlier), generation: witness.generation.as_u64() };
         Some(EarlierWord {
             word,
-            weight: witness.exact.as_str().and_then(|exact| exact.parse().ok()),
+            weight: witness.exact.as_str().or(witness.decimal.as_str()).and_then(|exact| exact.parse().ok()),
             origin,
         })
     };
-    let words: Vec<_> = stored
-        .witnesses
-        .iter()
-        .filter_map(read)
-        .filter(|earlier| problem.admitted(&earlier.word).is_some())
-        .collect();
-    if words.len() < stored.witnesses.len() {
-        let skipped = counted(stored.witnesses.len() - words.len(), "word");
-        warnings.push(format!(
-            "{name}: skipped {skipped} outside this problem's alphabet, prefix, pattern, shard or lengths"
-        ));
-    }
-    Ok(words)
+    stored.witnesses.iter().map(read).collect()
 }

@@ -130,10 +130,10 @@ struct SearchArgs {
     /// Threads for islands and the prover [default: one per core; paper: 1]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     threads: Option<usize>,
-    /// Go on from the words of earlier results
+    /// Go on from the words of earlier results, or of a text with one on each line
     ///
     /// For a command, this may also be the automaton that `learn` made of it.
-    #[arg(long, value_name = "RESULT", num_args = 1..)]
+    #[arg(long, value_name = "FILE", num_args = 1..)]
     from: Vec<PathBuf>,
     /// The most memory for the prover, and for matrices, tables and a cache
     #[arg(long, value_name = "SIZE", default_value = "2GB", value_parser = values::bytes)]

@@ -215,12 +215,12 @@ impl SearchKind for QuerySearch {
         self.problem.fault().map(|_| StopReason::WeigherFailed)
     }
 
-    /// A word counts if the black boxes have answered it in this run.
+    /// A word counts if it came with a weight, and the black boxes have answered it in this run.
     fn confirmations(&self, state: &SearchState) -> Vec<Confirmation> {
         let confirm = |EarlierWord { word, weight, .. }: &EarlierWord| {
             let word = self.problem.admitted(word).filter(|word| self.problem.is_answered(word))?;
             Some((self.problem.weigh(word.to_vec(), Finder::Earlier.into()), weight.clone()))
         };
-        state.config.earlier.iter().filter_map(confirm).collect()
+        state.config.earlier.iter().filter(|earlier| earlier.weight.is_some()).filter_map(confirm).collect()
     }
 }
