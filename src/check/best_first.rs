@@ -100,10 +100,9 @@ fn search<C: Completions>(
 
 impl<C: Completions> BestFirst<'_, '_, C> {
     fn run(&mut self) -> Result<(), Stop> {
-        // The extra dives look for ties, which only fractions can tell from near misses.
-        let (effort, problem) = (self.proof.effort, self.proof.problem);
-        let seeks_ties = problem.fraction_work(problem.first_proved_lengths().max) <= effort.most_tie_work;
-        let mut extra_dives = if seeks_ties { effort.extra_dives + self.proof.ranks } else { 0 };
+        let effort = self.proof.effort;
+        // The extra dives meet words that are nearly tied, and ordering those may take their fractions.
+        let (mut extra_dives, mut extra_work) = (effort.extra_dives + self.proof.ranks, 0);
         for dives in 0u64.. {
             let highest = self.open.peek().map_or(Wide::LOWEST, |open| open.ceiling);
             let bound_on_others = highest.max(self.dropped);
@@ -111,12 +110,18 @@ impl<C: Completions> BestFirst<'_, '_, C> {
             if is_done || dives % cost::best_first::DIVES_PER_REPORT == 0 {
                 self.report(bound_on_others);
             }
-            if is_done && (extra_dives == 0 || highest <= self.proof.pruning_threshold()) {
+            if is_done
+                && (extra_dives == 0
+                    || extra_work > effort.most_tie_work
+                    || highest <= self.proof.pruning_threshold())
+            {
                 break;
             }
             extra_dives -= usize::from(is_done);
+            let spent_before = self.proof.budget.spent();
             // A dive holds what it has not queued, so one that is cut off leaves the bound from before it.
             self.dive(highest).inspect_err(|_| self.report(bound_on_others))?;
+            extra_work += if is_done { self.proof.budget.spent() - spent_before } else { 0 };
         }
         Ok(())
     }

@@ -15,7 +15,7 @@ pub struct Effort {
     /// Best-first search makes this many dives beyond the proof, and one for each rank, so that the bound falls below
     /// the last row unless many words tie with it.
     pub extra_dives: usize,
-    /// It makes none of those where the fraction of a word takes more work than this.
+    /// It makes no more of those once they have taken this much work.
     pub most_tie_work: u64,
     /// The intervals follow epsilon arcs for each symbol apart while that takes at most this many times the work.
     pub separate_symbols_factor: usize,

@@ -27,6 +27,8 @@ const FIRST_CAP: usize = 8;
 const FAST_GROWTH: usize = 8;
 /// Multiplies the cap after any other attempt.
 const SLOW_GROWTH: usize = 3;
+/// A floor has risen far if the rise is this many times the smaller of its two sizes.
+const FAR_RISE: f64 = 1000.0;
 /// The cap on prefixes. They are seldom dominated, and only serve to rank and to rule out suffixes.
 const PREFIX_CAP: usize = 32;
 /// How much better than a kept vector, relatively, the candidates that count as dominated may be over a whole word.
@@ -69,8 +71,7 @@ impl PassCounts {
         self.candidates > 0 && self.merged == 0
     }
 
-    /// Returns whether a pass merged so few candidates that a somewhat larger cap will probably merge none. That is
-    /// worth a further pass at once, since on long words even a little merging leaves the bound far off.
+    /// Returns whether a pass merged so few candidates that a somewhat larger cap will probably merge none.
     fn is_nearly_exact(self) -> bool {
         (1..self.kept).contains(&self.merged)
     }
@@ -148,23 +149,32 @@ impl<'a> Technique<ProofState<'a>> for DominanceSearch<'a> {
         let dominance = self.dominance.as_mut().ok_or(Stop::Unsuited)?;
         proof.show("pruning dominated half-words", None);
         let allowance = proof.budget.allowance();
-        let mut needs_pass = !self.counts.is_exact() || dominance.floor() > proof.pruning_threshold();
-        while needs_pass {
-            self.counts = PassCounts::default();
-            let (mut prefixes, mut suffixes) = (PassCounts::default(), PassCounts::default());
-            dominance.pass(Direction::Forward, proof, &mut |all, proof| {
-                prefixes.group(all, self.cap.min(PREFIX_CAP), proof)
-            })?;
-            dominance
-                .pass(Direction::Backward, proof, &mut |all, proof| suffixes.group(all, self.cap, proof))?;
-            self.counts = suffixes;
-            needs_pass = suffixes.is_nearly_exact() && 2 * proof.budget.allowance() > allowance;
-            self.cap *= if needs_pass { SLOW_GROWTH } else { 1 };
-        }
-        let searching = allowance.saturating_sub(proof.budget.allowance()).max(FIRST_BEAM_WORK);
-        if beams::guided(proof, dominance, searching / 6) == Err(Stop::Halted) {
-            return Err(Stop::Halted);
-        }
+        let searching = loop {
+            if !self.counts.is_exact() || dominance.floor() > proof.pruning_threshold() {
+                self.counts = PassCounts::default();
+                let (mut prefixes, mut suffixes) = (PassCounts::default(), PassCounts::default());
+                dominance.pass(Direction::Forward, proof, &mut |all, proof| {
+                    prefixes.group(all, self.cap.min(PREFIX_CAP), proof)
+                })?;
+                dominance.pass(Direction::Backward, proof, &mut |all, proof| {
+                    suffixes.group(all, self.cap, proof)
+                })?;
+                self.counts = suffixes;
+            }
+            let searching = allowance.saturating_sub(proof.budget.allowance()).max(FIRST_BEAM_WORK);
+            if beams::guided(proof, dominance, searching / 6) == Err(Stop::Halted) {
+                return Err(Stop::Halted);
+            }
+            // On long words even a little merging leaves the bound far off, so an exact pass that is in reach is made
+            // at once. A floor that has risen far rules out most of what had to be merged.
+            let (floor, threshold) = (dominance.floor(), proof.pruning_threshold());
+            let has_risen_far = threshold - floor > floor.abs().min(threshold.abs()) * FAR_RISE;
+            let is_in_reach = self.counts.is_nearly_exact() || (has_risen_far && !self.counts.is_exact());
+            if !is_in_reach || proof.budget.allowance() < allowance / 2 {
+                break searching;
+            }
+            self.cap *= if has_risen_far { 1 } else { SLOW_GROWTH };
+        };
         // Until the bound is exact, a tighter one helps more than a longer search.
         let is_exact = self.counts.is_exact();
         if !is_exact && !proof.budget.is_unlimited() {
