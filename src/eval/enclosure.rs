@@ -118,6 +118,13 @@ pub struct PrefixSums<F> {
     length: usize,
 }
 
+impl<F> PrefixSums<F> {
+    /// Estimates the bytes that the vector holds at a precision of `bits`.
+    pub fn bytes(&self, bits: u64) -> usize {
+        size_of_val(&self.entries[..]) + self.entries.len() * (bits / 8) as usize
+    }
+}
+
 /// The semiring of `SignedSums` over one automaton.
 pub struct Encloser<'a, P> {
     pub automaton: &'a Automaton,
@@ -172,6 +179,7 @@ impl<P: Precision> Encloser<'_, P> {
             }
             pass.step(self.automaton, self, &mut entries, symbol);
         }
+        entries.shrink_to_fit();
         Some(PrefixSums { entries, length: prefix.length + symbols.len() })
     }
 

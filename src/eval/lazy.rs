@@ -6,6 +6,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
+use ahash::HashMap;
+
 use super::enclosure::{Encloser, LongPrecision, Precision, PrefixSums, ShortPrecision};
 use super::exact::ExactModel;
 use crate::automaton::{Automaton, State, Symbol, Word};
@@ -24,6 +26,10 @@ const SHORT_TERM: u64 = 12;
 const LONG_TERM: u64 = 250;
 /// The nanoseconds that each limb adds to that.
 const LONG_LIMB: u64 = 4;
+/// A word has a checkpoint after every this many symbols, or a multiple if it would have more than `MOST_CHECKPOINTS`.
+const CHECKPOINT_SYMBOLS: usize = 24;
+const MOST_CHECKPOINTS: usize = 32;
+const CHECKPOINT_BYTES: usize = 24 << 20;
 
 /// The way in which a weight is computed at some level of precision.
 enum Method {
@@ -32,8 +38,30 @@ enum Method {
     Fractions,
 }
 
-/// The vectors of the prefix that have been computed, by the bits of their precision.
-type PrefixCache<F> = Mutex<BTreeMap<u64, Arc<PrefixSums<F>>>>;
+/// The vectors of some beginnings of words at one precision. The best words are near-copies of each other, so each
+/// can skip about half of its symbols.
+struct Checkpoints<F> {
+    after_prefix: Arc<PrefixSums<F>>,
+    /// The vectors after the prefix and these symbols. All are dropped once they take more than `CHECKPOINT_BYTES`.
+    further: HashMap<Word, Arc<PrefixSums<F>>>,
+    bytes: usize,
+}
+
+impl<F> Checkpoints<F> {
+    fn keep(&mut self, symbols: &[Symbol], vector: &Arc<PrefixSums<F>>, bits: u64) {
+        let bytes = size_of_val(symbols) + vector.bytes(bits);
+        if self.bytes + bytes > CHECKPOINT_BYTES {
+            (self.further, self.bytes) = (HashMap::default(), 0);
+        }
+        if bytes <= CHECKPOINT_BYTES {
+            self.further.insert(symbols.into(), vector.clone());
+            self.bytes += bytes;
+        }
+    }
+}
+
+/// The checkpoints of each precision that has been used, by its bits.
+type PrefixCache<F> = Mutex<BTreeMap<u64, Checkpoints<F>>>;
 
 /// Weighs the words that follow a prefix in one automaton. The prefix is read once for each precision, on first use,
 /// and threads may share the results.
@@ -97,7 +125,24 @@ impl LazyModel {
         halt: Halt,
     ) -> Option<Knowledge> {
         let encloser = Encloser { automaton: self.whole.automaton(), precision };
-        Some(encloser.weight(encloser.after(&*self.read_prefix(&encloser, cache, halt)?, word, halt)?))
+        let (mut vector, bits) = (self.read_prefix(&encloser, cache, halt)?, precision.bits());
+        let stride = CHECKPOINT_SYMBOLS * word.len().div_ceil(CHECKPOINT_SYMBOLS * MOST_CHECKPOINTS).max(1);
+        let mut done = 0;
+        for end in (stride..word.len()).step_by(stride) {
+            let known = lock(cache)[&bits].further.get(&word[..end]).cloned();
+            vector = match known {
+                Some(known) => known,
+                None => {
+                    let next = Arc::new(encloser.after(&vector, &word[done..end], halt)?);
+                    lock(cache)
+                        .entry(bits)
+                        .and_modify(|checkpoints| checkpoints.keep(&word[..end], &next, bits));
+                    next
+                }
+            };
+            done = end;
+        }
+        Some(encloser.weight(encloser.after(&vector, &word[done..], halt)?))
     }
 
     fn read_prefix<P: Precision>(
@@ -107,9 +152,12 @@ impl LazyModel {
         halt: Halt,
     ) -> Option<Arc<PrefixSums<P::Float>>> {
         let bits = encloser.precision.bits();
-        let known = lock(cache).get(&bits).cloned();
-        let sums = known.or_else(|| encloser.after(&encloser.start(), &self.prefix, halt).map(Arc::new))?;
-        lock(cache).insert(bits, sums.clone());
+        if let Some(checkpoints) = lock(cache).get(&bits) {
+            return Some(checkpoints.after_prefix.clone());
+        }
+        let sums = Arc::new(encloser.after(&encloser.start(), &self.prefix, halt)?);
+        lock(cache)
+            .insert(bits, Checkpoints { after_prefix: sums.clone(), further: HashMap::default(), bytes: 0 });
         Some(sums)
     }
 
