@@ -118,6 +118,14 @@ fn go_on(halt: Halt) -> Result<(), Interrupted> {
     if halt() { Err(Interrupted) } else { Ok(()) }
 }
 
+/// Returns the numbers of states that are tried for a model of at most `most`, in ascending order.
+fn ranks_up_to(most: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(most.min(1)), move |rank| {
+        let step = if *rank < FINELY_TRIED_RANKS { 1 } else { rank / RANK_STEP_DIVISOR };
+        (*rank < most).then_some((rank + step).min(most))
+    })
+}
+
 /// Returns the error of `model` on each example.
 fn errors_on(examples: &[Observation], model: &Model, halt: Halt) -> Result<Vec<f64>, Interrupted> {
     let batches = examples.par_chunks(JUDGED_AT_ONCE).map(|batch| go_on(halt).map(|()| model.errors(batch)));
@@ -205,7 +213,7 @@ impl<'a> Learner<'a> {
             // A rank-deficient table has no noise, so every state is real, even one that lowers no error yet.
             let keeps_all_states = hankel.is_rank_deficient() && hankel.model.rank() <= self.options.states;
             let may_be_exact =
-                || (1..=hankel.model.rank()).any(|rank| self.is_exact(&hankel.model.truncated(rank)));
+                || ranks_up_to(hankel.model.rank()).any(|rank| self.is_exact(&hankel.model.truncated(rank)));
             let chosen =
                 (!keeps_all_states || may_be_exact()).then(|| self.choose_rank(&hankel)).transpose()?;
             let chosen = chosen.filter(|chosen| !keeps_all_states || self.is_exact(chosen));
@@ -283,11 +291,16 @@ impl<'a> Learner<'a> {
     /// no evidence of that. After a signal it returns `false` at once.
     fn is_exact(&self, model: &Model) -> bool {
         let tolerance = self.tolerance();
-        let is_explained = |example: &Observation| {
-            self.go_on().is_ok()
-                && model.error(example) <= tolerance + self.noise.largest_error(example.answer)
+        let are_explained = |examples: &[Observation]| {
+            let is_explained = |(error, example): (f64, &Observation)| {
+                error <= tolerance + self.noise.largest_error(example.answer)
+            };
+            self.go_on().is_ok() && model.errors(examples).into_iter().zip(examples).all(is_explained)
         };
-        tolerance > 0.0 && self.held_out.iter().all(is_explained)
+        // The first word alone refutes most models.
+        tolerance > 0.0
+            && are_explained(&self.held_out[..1])
+            && self.held_out.par_chunks(JUDGED_AT_ONCE).all(are_explained)
     }
 
     /// Truncates the table's model to the number of states that does best on the held-out words, favouring fewer
@@ -297,11 +310,7 @@ impl<'a> Learner<'a> {
         let significant = hankel.rank_above_noise(self.noise.deviation(hankel.typical_answer));
         let most = full.rank().min(self.options.states).min(significant.max(1));
         let floor = self.tolerance() * NEGLIGIBLE;
-        let next = |rank: &usize| {
-            let step = if *rank < FINELY_TRIED_RANKS { 1 } else { rank / RANK_STEP_DIVISOR };
-            (*rank < most).then_some((rank + step).min(most))
-        };
-        let ranks: Vec<_> = std::iter::successors(Some(most.min(1)), next).collect();
+        let ranks: Vec<_> = ranks_up_to(most).collect();
         let judged: Vec<_> = ranks
             .into_par_iter()
             .map(|rank| Ok((rank, self.mean_error(&full.truncated(rank))?.max(floor))))
