@@ -112,3 +112,30 @@ fn a_learned_automaton_weighs_longer_words_as_its_weigher_does() {
     let Err(Error::Request(refusal)) = Learning::new(weigher(["a"], count)).states(0).run() else { panic!() };
     assert_eq!(refusal.setting(), Some(Setting::States));
 }
+
+/// Two motifs of four symbols at fixed distances, anywhere in the word. Each counts with the share that is present, so
+/// most edits change nothing. A fifth of all pairs of neighbours rule a word out.
+fn motifs(word: &[&str]) -> f64 {
+    let codes: Vec<usize> = word.iter().map(|name| name.parse().unwrap()).collect();
+    if codes.array_windows().any(|[first, second]| first != second && (3 * first + second) % 5 == 0) {
+        return f64::NEG_INFINITY;
+    }
+    let share = |motif: [(usize, usize); 4]| {
+        let matches =
+            |window: &[usize]| motif.iter().filter(|(offset, code)| window[*offset] == *code).count();
+        codes.windows(12).map(matches).max().unwrap() as f64 / 4.0
+    };
+    share([(0, 3), (3, 17), (7, 8), (11, 21)]) * share([(0, 30), (2, 5), (8, 12), (11, 26)])
+}
+
+/// A climber that makes one edit at a time must try about 1,000 for each missing symbol, and several are missing.
+#[test]
+fn a_plateau_is_crossed_with_many_edits_at_once() {
+    let start = [["3"; 16], ["30"; 16]].concat().join(" ");
+    let reaches_optimum = |seed: &u64| {
+        let search = Search::of_weigher(weigher(0..32, motifs)).lengths(32..=32).starting_from([&start]);
+        let solution = search.threshold(number("1")).queries(2500).seed(*seed).run().unwrap();
+        solution.answer == Some(wfamax::Answer::Reached)
+    };
+    assert!((1..=8).filter(reaches_optimum).count() >= 6);
+}

@@ -6,14 +6,16 @@
 
 mod favourites;
 mod moves;
+mod plateau;
 mod scale;
 mod surrogate;
 mod walk;
 
 use super::{Island, Parameter, TRIAL_SLOTS};
 use crate::automaton::Word;
-use crate::number::Wide;
+use crate::number::{Packed, Wide};
 use crate::search::{Maker, Operator, Region};
+use scale::RULED_OUT;
 use walk::{Scored, Walk};
 
 /// A tally is read as if it had this many more words, so that one early success does not decide the shares.
@@ -117,7 +119,15 @@ impl Island {
 
     fn leader(&self) -> Scored {
         let (word, weight) = self.population().next().expect("the island has been populated");
-        Scored { word: word.into(), score: self.recorder.fitness.problem.objective.fitness(weight).unpack() }
+        Scored { word: word.into(), score: self.score_of(weight) }
+    }
+
+    fn score_of(&self, weight: Packed) -> Wide {
+        if weight.is_ruled_out() {
+            RULED_OUT
+        } else {
+            self.recorder.fitness.problem.objective.fitness(weight).unpack()
+        }
     }
 
     /// Weighs words in the slots of the children, and returns their scores. It returns none if the search ended first.
@@ -127,9 +137,8 @@ impl Island {
         }
         let (slots, evaluated) = (&self.free[TRIAL_SLOTS..][..words.len()], self.recorder.evaluated);
         self.recorder.weigh(&mut self.batch, slots, &mut self.random);
-        let objective = &self.recorder.fitness.problem.objective;
         let is_complete = self.recorder.evaluated - evaluated == words.len() as u64;
-        let scores = slots.iter().map(|slot| objective.fitness(self.batch.weights[slot.index()]).unpack());
+        let scores = slots.iter().map(|slot| self.score_of(self.batch.weights[slot.index()]));
         scores.filter(|_| is_complete).collect()
     }
 }

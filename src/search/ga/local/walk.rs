@@ -1,13 +1,16 @@
 //! A walk from word to neighbouring word, which asks only the neighbours that the surrogate finds most promising.
 //!
-//! The walk moves as soon as a neighbour is better. Where none is, it moves to the best of the worse ones, as tabu
-//! search does, and it returns to its best word if that leads nowhere. In the end it is exhausted, and the island
-//! restarts.
+//! The walk moves as soon as a neighbour is better, or as good. Where none is, it moves to the best of the worse ones, as
+//! tabu search does, and it returns to its best word if that leads nowhere. On a plateau it also drifts, and leaps when
+//! it is stuck. In the end it is exhausted, and the island restarts.
+
+use std::cmp::Ordering;
 
 use ahash::HashSet;
 
-use super::moves::{Move, MoveKind, Neighbourhood, edited, sort_and_separate};
-use super::scale::Scale;
+use super::moves::{Edit, Move, MoveKind, Neighbourhood, edited, sort_and_separate};
+use super::plateau::{Effect, Plateau, replacements};
+use super::scale::{RULED_OUT, Scale};
 use super::surrogate::{Ambition, Surrogate};
 use crate::automaton::{Symbol, Word};
 use crate::number::Wide;
@@ -18,6 +21,12 @@ use crate::search::{Fitness, Random, Region, below, fraction};
 const MOST_TRIED: usize = 1 << 21;
 /// The walk moves to a worse word after this many neighbours have failed.
 const FAILURES_BEFORE_DESCENT: usize = 200;
+/// On a plateau, one part in this many of a step are the surrogate's moves, and the rest are drifts.
+const PLAIN_MOVES_DIVISOR: usize = 4;
+/// On a plateau, the walk leaps after this many neighbours have failed, and `FAILURES_PER_SYMBOL` more for each symbol
+/// of the alphabet. The drifts have then tried each symbol at most positions.
+const LEAST_FAILURES_BEFORE_LEAP: usize = 100;
+const FAILURES_PER_SYMBOL: usize = 8;
 /// The walk returns to its best word after trying this many words without reaching that word's score.
 const LONGEST_ABSENCE: usize = 600;
 /// The walk tries at least this many words without progress before it is exhausted.
@@ -53,6 +62,13 @@ impl Default for Scored {
     }
 }
 
+/// A word that has been tried, and the edits that make it of the present one.
+#[derive(Clone)]
+struct Neighbour {
+    edits: Vec<Edit>,
+    scored: Scored,
+}
+
 /// Returns the scores of some words, or none if the search has ended.
 pub type Weigh<'w> = &'w mut dyn FnMut(&[Word]) -> Vec<Wide>;
 
@@ -61,9 +77,9 @@ pub type Weigh<'w> = &'w mut dyn FnMut(&[Word]) -> Vec<Wide>;
 pub struct Walk {
     current: Scored,
     best: Option<Scored>,
-    /// The best neighbour of `current` that has been tried and was worse.
-    runner_up: Option<Scored>,
-    /// The words tried since `current` last changed.
+    /// The best neighbour of `current` that has been tried.
+    runner_up: Option<Neighbour>,
+    /// The words tried since the score of `current` last changed.
     failures: usize,
     /// The words tried since the walk last stood on `best`.
     absence: usize,
@@ -77,6 +93,7 @@ pub struct Walk {
     avoided: Region,
     surrogate: Surrogate,
     scale: Scale,
+    plateau: Plateau,
     /// Whether any two words of the walk have scored differently.
     has_met_a_slope: bool,
     has_been_exhausted: bool,
@@ -110,7 +127,7 @@ impl Walk {
         {
             self.has_met_a_slope |= self.best.is_some();
             self.observe(&found.word, found.score);
-            self.move_to(found);
+            self.jump_to(found);
         }
     }
 
@@ -131,7 +148,36 @@ impl Walk {
         self.stagnation > (2 * replacements).max(LEAST_PATIENCE)
     }
 
-    fn move_to(&mut self, next: Scored) {
+    /// Returns what it means for a neighbour of the present word to have `score`.
+    fn effect_of(&self, score: Wide) -> Effect {
+        match score.cmp(&self.current.score) {
+            Ordering::Greater => Effect::Gain,
+            Ordering::Equal if score != RULED_OUT => Effect::Tie,
+            _ if self.scale.is_lowest(score) => Effect::Ruin,
+            _ => Effect::Loss,
+        }
+    }
+
+    /// Moves to a word that need not be near the present one.
+    fn jump_to(&mut self, next: Scored) {
+        self.plateau.start_at(&next.word);
+        if next.score != RULED_OUT {
+            self.plateau.clear_pairs(&next.word);
+        }
+        self.failures = 0;
+        self.stand_on(next);
+    }
+
+    fn move_to(&mut self, Neighbour { edits, scored }: Neighbour) {
+        let effect = self.effect_of(scored.score);
+        self.plateau.follow(&edits, effect);
+        if effect != Effect::Tie {
+            self.failures = 0;
+        }
+        self.stand_on(scored);
+    }
+
+    fn stand_on(&mut self, next: Scored) {
         if self.milestone.is_none_or(|milestone| self.scale.is_progress(milestone, next.score)) {
             (self.milestone, self.stagnation) = (Some(next.score), 0);
         }
@@ -139,7 +185,7 @@ impl Walk {
             (self.best, self.absence) = (Some(next.clone()), 0);
         }
         self.retests.retain(|_| next.word.len() == self.current.word.len());
-        (self.current, self.runner_up, self.failures) = (next, None, 0);
+        (self.current, self.runner_up) = (next, None);
     }
 
     /// Tries up to `count` neighbours, and then those that gained all together. Returns the best word if that is
@@ -151,60 +197,118 @@ impl Walk {
         random: &mut Random,
         weigh: Weigh,
     ) -> Option<Word> {
-        let (before, milestone) = (self.best.clone()?, self.milestone);
-        let moves = self.next_moves(count, fitness, random);
-        let mut words: Vec<_> = moves.iter().map(|step| edited(&self.current.word, &step.edits)).collect();
-        let mut scores = weigh(&words);
+        let (best, milestone) = (self.best.clone()?, self.milestone);
+        let is_on_plateau = self.plateau.is_reached();
+        let drifts = if is_on_plateau {
+            self.drifts(count - count.div_ceil(PLAIN_MOVES_DIVISOR), fitness, random)
+        } else {
+            Vec::new()
+        };
+        let moves = self.next_moves(count - drifts.len(), fitness, random);
+        let mut tried = self.try_edits(moves.iter().map(|step| step.edits.clone()).chain(drifts), weigh);
         let mut gainful = Vec::new();
-        for ((step, word), &score) in moves.into_iter().zip(&words).zip(&scores) {
-            self.observe(word, score);
-            let surprise =
-                self.surrogate.learn(&self.current.word, &step, self.scale.gain(self.current.score, score));
+        for (step, Neighbour { scored, .. }) in moves.into_iter().zip(&tried) {
+            let gain = self.scale.gain(self.current.score, scored.score);
+            let surprise = self.surrogate.learn(&self.current.word, &step, gain);
             if step.kind == MoveKind::Replace && step.edits.len() > 1 && surprise > SURPRISE_FOR_RETEST {
                 self.retests.extend(
                     step.edits.iter().map(|edit| Move { kind: step.kind, edits: vec![edit.clone()] }),
                 );
             }
-            self.has_met_a_slope |= score != self.current.score;
-            if score > self.current.score {
-                gainful.push((score, step));
+            self.plateau.count(self.effect_of(scored.score));
+            self.has_met_a_slope |= scored.score != self.current.score;
+            if scored.score > self.current.score {
+                gainful.push((scored.score, step));
             }
         }
-        let combined = self.combinations(gainful, fitness);
-        for (word, score) in combined.iter().zip(weigh(&combined)) {
-            self.observe(word, score);
-            words.push(word.clone());
-            scores.push(score);
-        }
+        tried.extend(self.try_edits(self.combinations(gainful, fitness).into_iter(), weigh));
         (self.failures, self.absence) = (self.failures + count, self.absence + count);
         self.stagnation += count;
-        let tried = words.into_iter().zip(scores).map(|(word, score)| Scored { word, score });
-        self.runner_up = self.runner_up.take().into_iter().chain(tried).max_by_key(|next| next.score);
+        // Among equals the last is taken, which would otherwise always be a drift.
+        let turn = below(random, tried.len());
+        tried.rotate_left(turn);
+        let allowed = tried.into_iter().filter(|next| next.scored.score != RULED_OUT);
+        self.runner_up =
+            self.runner_up.take().into_iter().chain(allowed).max_by_key(|next| next.scored.score);
+        let is_stuck =
+            self.failures >= LEAST_FAILURES_BEFORE_LEAP + FAILURES_PER_SYMBOL * fitness.sampler.symbols;
         match self.runner_up.clone() {
-            Some(next) if next.score > self.current.score => self.move_to(next),
-            _ if self.absence > LONGEST_ABSENCE => self.move_to(before),
-            Some(next) if self.failures >= FAILURES_BEFORE_DESCENT => self.move_to(next),
+            Some(next) if next.scored.score > self.current.score => self.move_to(next),
+            _ if is_on_plateau && is_stuck => self.leap(best, fitness, random, weigh),
+            _ if !is_on_plateau && self.absence > LONGEST_ABSENCE => self.jump_to(best),
+            Some(next) if next.scored.score == self.current.score => self.move_to(next),
+            Some(next) if !is_on_plateau && self.failures >= FAILURES_BEFORE_DESCENT => self.move_to(next),
             _ => {}
         }
         self.best.as_ref().filter(|_| self.milestone > milestone).map(|best| best.word.clone())
     }
 
-    /// Returns the words that the best of some moves gives together with the second best, with the third too, and so
-    /// on.
-    fn combinations(&self, mut gainful: Vec<(Wide, Move)>, fitness: &Fitness) -> Vec<Word> {
+    /// Weighs the words that some sets of edits make of the present one. It returns none if the search has ended.
+    fn try_edits(&mut self, sets: impl Iterator<Item = Vec<Edit>>, weigh: Weigh) -> Vec<Neighbour> {
+        let (words, sets): (Vec<_>, Vec<_>) =
+            sets.map(|edits| (edited(&self.current.word, &edits), edits)).unzip();
+        let scores = weigh(&words);
+        let observe = |((word, score), edits): ((Word, Wide), Vec<Edit>)| {
+            self.observe(&word, score);
+            let keeps_positions = edits.iter().all(|edit| edit.removed == edit.inserted.len());
+            match self.effect_of(score) {
+                effect if keeps_positions => self.plateau.learn(&self.current.word, &word, effect),
+                Effect::Ruin => {}
+                _ => self.plateau.clear_pairs(&word),
+            }
+            Neighbour { edits, scored: Scored { word, score } }
+        };
+        words.into_iter().zip(scores).zip(sets).map(observe).collect()
+    }
+
+    fn neighbourhood<'a>(&'a self, fitness: &'a Fitness) -> Neighbourhood<'a> {
+        Neighbourhood {
+            word: &self.current.word,
+            favourites: &self.surrogate.favourites,
+            sampler: &fitness.sampler,
+        }
+    }
+
+    /// Returns the edits of up to `count` drifts to words that are worth trying.
+    fn drifts(&self, count: usize, fitness: &Fitness, random: &mut Random) -> Vec<Vec<Edit>> {
+        let words = (0..2 * count).map(|_| self.plateau.drift(&self.neighbourhood(fitness), random));
+        let wanted = words.filter(|word| self.is_worth_trying(word, fitness)).take(count);
+        wanted.map(|word| replacements(&self.current.word, &word)).collect()
+    }
+
+    /// Leaves a plateau that has no way up. The walk leaps from `best`, unless the present word is as good. If the leap
+    /// is ruined or changes nothing, the walk is still stuck, and tries another after its next step.
+    fn leap(&mut self, best: Scored, fitness: &Fitness, random: &mut Random, weigh: Weigh) {
+        if self.current.score < best.score {
+            let failures = self.failures;
+            self.jump_to(best);
+            self.failures = failures;
+        }
+        let word = self.plateau.leap(&self.neighbourhood(fitness), random);
+        let edits = self.is_worth_trying(&word, fitness).then(|| replacements(&self.current.word, &word));
+        let landing = self.try_edits(edits.into_iter(), weigh).pop();
+        if let Some(next) =
+            landing.filter(|next| matches!(self.effect_of(next.scored.score), Effect::Gain | Effect::Loss))
+        {
+            self.move_to(next);
+        }
+    }
+
+    /// Returns the edits of the best of some moves together with the second best, with the third too, and so on.
+    fn combinations(&self, mut gainful: Vec<(Wide, Move)>, fitness: &Fitness) -> Vec<Vec<Edit>> {
         gainful.sort_by_key(|(score, _)| std::cmp::Reverse(*score));
-        let (mut edits, mut words) = (Vec::new(), Vec::new());
+        let (mut edits, mut sets) = (Vec::new(), Vec::new());
         for (_, step) in gainful {
             let mut joined = [edits.clone(), step.edits].concat();
             if sort_and_separate(&mut joined) {
                 let word = edited(&self.current.word, &joined);
                 if fitness.sampler.lengths.admit(word.len()) && fitness.problem.admits(&word) {
-                    words.extend((!edits.is_empty() && !self.avoided.contains(&word)).then_some(word));
+                    sets.extend((!edits.is_empty() && !self.avoided.contains(&word)).then(|| joined.clone()));
                     edits = joined;
                 }
             }
         }
-        words
+        sets
     }
 
     fn is_worth_trying(&self, word: &[Symbol], fitness: &Fitness) -> bool {
@@ -244,9 +348,7 @@ impl Walk {
 
     /// Searches the surrogate for up to `count` promising moves to words that are admitted and have not been tried.
     fn promising_moves(&mut self, count: usize, fitness: &Fitness, random: &mut Random) -> Vec<Move> {
-        let word = &self.current.word;
-        let around =
-            Neighbourhood { word, favourites: &self.surrogate.favourites, sampler: &fitness.sampler };
+        let (word, around) = (&self.current.word, self.neighbourhood(fitness));
         let is_ambitious = fitness.sampler.symbols < LARGE_ALPHABET && fraction(random) < AMBITIOUS_SHARE;
         let ambition = if is_ambitious { Ambition::LargeGain } else { Ambition::AnyGain };
         let mut rated = Vec::new();
