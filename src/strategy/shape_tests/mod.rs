@@ -1,4 +1,5 @@
-//! On automata of many shapes, a small budget must give a word at least as heavy as the obvious methods do.
+//! On automata of many shapes, a small budget must give a word at least as heavy as the obvious methods do, and
+//! a bound at least as low.
 
 mod plain;
 mod shapes;
@@ -8,7 +9,7 @@ use rayon::prelude::*;
 use super::Settings;
 use super::tests::{SETTINGS, prove_within};
 use crate::number::Wide;
-use crate::testing::{problem, seeds};
+use crate::testing::{Tally, problem, seeds};
 use crate::{Method, Search};
 use shapes::Shape;
 
@@ -37,6 +38,32 @@ fn the_prover_is_never_behind_the_heaviest_path_or_a_beam() {
         assert!(!findings.claim.is_refuted(), "{}", shape.name);
         findings.claim.ranking().best().unwrap().score.near.to_f64()
     });
+}
+
+#[test]
+fn the_first_bounds_are_never_above_the_product_of_norms() {
+    let tally = Tally::default();
+    (0..seeds(3)).into_par_iter().flat_map_iter(shapes::all).for_each(|shape| {
+        let Some(by_norms) = plain::product_of_norms(&shape) else { return };
+        let problem = problem(shape.automaton(), shape.lengths.0, shape.lengths.1);
+        let claim = prove_within(WORK, &problem, &Settings { top: 1, ..SETTINGS }).claim;
+        let bound = claim.weight_bound().unwrap().near.to_f64();
+        // The plain method leaves out the states that short prefixes do not reach, which may gain it a little.
+        let slack = if shape.name.starts_with("rotations") { 1.001 } else { 1.0 + 1e-8 };
+        assert!(bound <= by_norms * slack, "{}: {bound:e}, by norms {by_norms:e}", shape.name);
+        tally.add_if(claim.bound().unwrap().technique() == "Euclidean norms", "decided by norms");
+        tally.add("compared");
+    });
+    tally.assert_at_least([("compared", 12), ("decided by norms", 6)]);
+}
+
+#[test]
+fn tiny_entries_do_not_stop_a_proof() {
+    for shape in (0..3).flat_map(shapes::all).filter(|shape| shape.name.starts_with("fitted")) {
+        let problem = problem(shape.automaton(), shape.lengths.0, shape.lengths.1);
+        let verdict = prove_within(WORK, &problem, &Settings { top: 1, ..SETTINGS }).claim.verdict();
+        assert_eq!(verdict.proved_ranks, 1, "{}", shape.name);
+    }
 }
 
 #[test]

@@ -1,9 +1,15 @@
 //! The obvious methods, written as plainly as possible and sharing nothing with the library.
 
+use std::collections::{BTreeSet, HashMap};
+
+use nalgebra::DMatrix;
+
 use super::shapes::Shape;
 
 /// The prefixes that the plain beam keeps at each length.
 const WIDTH: usize = 10;
+/// The norms are computed for matrices of at most this many states.
+const MOST_STATES: usize = 24;
 
 fn start(shape: &Shape) -> Vec<f64> {
     follow_epsilon(shape, (0..shape.finals.len()).map(|state| f64::from(state == 0)).collect())
@@ -77,4 +83,41 @@ pub fn beam(shape: &Shape) -> f64 {
         vectors.truncate(WIDTH);
     }
     best
+}
+
+/// Returns the product of the Euclidean norms of the two end vectors and of each position's largest matrix. Only the
+/// states that a prefix can be in count at a position. It is `None` for a shape with epsilon arcs or many such states.
+pub fn product_of_norms(shape: &Shape) -> Option<f64> {
+    let (mut states, mut product, mut bound) = (vec![0], 1.0, 0.0f64);
+    let mut known_norms = HashMap::new();
+    for length in 1..=shape.lengths.1 {
+        let leaving: Vec<_> = shape.arcs.iter().filter(|arc| states.contains(&arc.source)).collect();
+        let targets = Vec::from_iter(leaving.iter().map(|arc| arc.target).collect::<BTreeSet<_>>());
+        if targets.len() > MOST_STATES || leaving.iter().any(|arc| arc.symbol.is_none()) {
+            return None;
+        }
+        let norm = |symbol: usize| {
+            let mut matrix = DMatrix::<f64>::zeros(states.len().max(1), targets.len().max(1));
+            for arc in leaving.iter().filter(|arc| arc.symbol == Some(symbol)) {
+                matrix[(
+                    states.binary_search(&arc.source).unwrap(),
+                    targets.binary_search(&arc.target).unwrap(),
+                )] += arc.weight;
+            }
+            // The power method on the Gram matrix, by repeated squaring.
+            let gram = &matrix * matrix.transpose();
+            let power =
+                (0..40).fold(gram.clone(), |power, _| &power * &power / power.norm_squared().max(1e-300));
+            ((&gram * &power).norm() / power.norm().max(1e-300)).sqrt()
+        };
+        product *= *known_norms
+            .entry(states.clone())
+            .or_insert_with(|| (0..shape.symbols).map(norm).fold(0.0, f64::max));
+        states = targets;
+        if length >= shape.lengths.0 {
+            bound = bound
+                .max(product * states.iter().map(|state| shape.finals[*state].powi(2)).sum::<f64>().sqrt());
+        }
+    }
+    Some(bound)
 }

@@ -1,5 +1,6 @@
 //! Seeded automata of many shapes, each as plain arcs in doubles.
 
+use nalgebra::DMatrix;
 use rand::{RngExt, SeedableRng};
 
 use crate::automaton::{Alphabet, Automaton, EpsilonArc, State, Symbol, Transition};
@@ -26,8 +27,20 @@ pub struct Shape {
 /// Makes a shape from a stream of random numbers.
 type Maker = fn(&mut Random) -> Shape;
 
-const MAKERS: [Maker; 8] =
-    [frames, word_lattice, profile, train, back_off, dense, sparse_signed, large_dense];
+const MAKERS: [Maker; 12] = [
+    frames,
+    word_lattice,
+    profile,
+    train,
+    back_off,
+    dense,
+    sparse_signed,
+    large_dense,
+    rotations,
+    rotating_train,
+    fitted,
+    corridor,
+];
 
 /// Returns one automaton of each shape.
 pub fn all(seed: u64) -> impl Iterator<Item = Shape> {
@@ -229,5 +242,77 @@ fn sparse_signed(random: &mut Random) -> Shape {
         }
     }
     shape.finals.fill_with(|| f64::from(random.random_range(-9..10)));
+    shape
+}
+
+/// Draws a matrix with orthonormal columns.
+fn rotation(states: usize, random: &mut Random) -> DMatrix<f64> {
+    DMatrix::from_fn(states, states, |_, _| random.random_range(-1.0..1.0)).qr().q()
+}
+
+/// Rotations, which keep the length of every vector, so that nothing can be pruned.
+fn rotations(random: &mut Random) -> Shape {
+    let (states, symbols) = (random.random_range(6..12), 3);
+    let mut shape = Shape::new("rotations", states, symbols, (1, random.random_range(30..60)));
+    for symbol in 0..symbols {
+        let matrix = rotation(states, random);
+        (0..states * states).for_each(|at| shape.add(at % states, Some(symbol), at / states, matrix[at]));
+    }
+    shape.finals.fill_with(|| f64::from(random.random_range(-9..10)));
+    shape
+}
+
+/// A tensor train of rotations, each stretched a little in some directions.
+fn rotating_train(random: &mut Random) -> Shape {
+    let (cores, rank) = (random.random_range(30..45), 12);
+    let mut shape = Shape::new("rotating train", rank * (cores + 1), 2, (cores, cores));
+    for (first, symbol) in (0..cores).flat_map(|core| [(core * rank, 0), (core * rank, 1)]) {
+        let stretch =
+            DMatrix::from_fn(rank, rank, |row, column| f64::from(row == column) * (1.0 + 0.01 * row as f64));
+        let matrix = rotation(rank, random) * stretch * rotation(rank, random);
+        (0..rank * rank)
+            .for_each(|at| shape.add(first + at % rank, Some(symbol), first + rank + at / rank, matrix[at]));
+    }
+    shape.finals[rank * cores..].fill_with(|| f64::from(random.random_range(-9..10)));
+    shape
+}
+
+/// A hidden Markov model as EM leaves it, with most entries between 1e-100 and 1e-300, and long words.
+fn fitted(random: &mut Random) -> Shape {
+    let (states, symbols, length) = (random.random_range(5..9), 5, random.random_range(80..120));
+    let mut shape = Shape::new("fitted", states, symbols, (length, length));
+    for source in 0..states {
+        let [moves, emissions] = [states, symbols].map(|count| distribution(count, 3, random));
+        for (symbol, target) in
+            (0..symbols).flat_map(|symbol| (0..states).map(move |target| (symbol, target)))
+        {
+            let is_usual = moves[target] > 0.1 && emissions[symbol] > 0.1;
+            let tiny = 10f64.powi(-random.random_range(100..300));
+            shape.add(
+                source,
+                Some(symbol),
+                target,
+                if is_usual { moves[target] * emissions[symbol] } else { tiny },
+            );
+        }
+    }
+    shape.finals.fill(1.0);
+    shape
+}
+
+/// A blind walk along a corridor, with slips. The last symbol claims to be at the door, for 1 there and −1 elsewhere.
+fn corridor(random: &mut Random) -> Shape {
+    let (cells, door) = (30, random.random_range(8..14));
+    let mut shape = Shape::new("corridor", cells + 1, 3, (1, 2 * door));
+    for cell in 0..cells {
+        for (symbol, target) in [(0, cell.saturating_sub(1)), (1, (cell + 1).min(cells - 1))] {
+            shape.add(cell, Some(symbol), target, if target == cell { 0.99 } else { 0.96 });
+            if target != cell {
+                shape.add(cell, Some(symbol), cell, 0.03);
+            }
+        }
+        shape.add(cell, Some(2), cells, if cell == door { 1.0 } else { -1.0 });
+    }
+    shape.finals[cells] = 1.0;
     shape
 }
