@@ -5,9 +5,10 @@ use num_traits::{Signed, ToPrimitive};
 use rand::SeedableRng;
 
 use super::*;
-use crate::automaton::{Automaton, Symbol};
+use crate::automaton::{Alphabet, Automaton, Symbol, Transition};
+use crate::number::Number;
 use crate::problem::{LengthRange, Lengths, MaxLength, Question};
-use crate::search::Random;
+use crate::search::{Random, below};
 use crate::testing::{Family, Oracle, Tally, ask, problem, rational, with_epsilon_arcs};
 
 /// Problems of three symbols and up to five of them, with a prefix, a pattern or the lowest weight in turn.
@@ -145,4 +146,25 @@ fn a_pattern_steers_the_path_even_without_a_row_for_each_position() {
     let lookahead = Lookahead::new(&problem, Measure::HeaviestPath, 2000, &mut |_| Ok(())).unwrap();
     let word = path::heaviest(&problem, &lookahead).unwrap();
     assert_eq!(problem.alphabet().spell(&word), "b".to_string() + &"a".repeat(39));
+}
+
+#[test]
+fn the_signed_lookahead_is_the_best_score_where_there_is_nothing_to_observe() {
+    // In a deterministic automaton the symbols read tell the state, so the greedy beam must find the best word.
+    for (seed, aim) in (0..40).zip([Aim::Highest, Aim::Lowest].into_iter().cycle()) {
+        let random = &mut Random::seed_from_u64(seed);
+        let mut weight = || Number::decimal([-1, 1][below(random, 2)] * (1 + below(random, 199) as i64), -2);
+        let arcs = (0..12)
+            .map(|at| Transition::new(at / 3, Symbol::at(at % 3), (at * 7 + seed as usize) % 4, weight()));
+        let (arcs, finals) = (arcs.collect(), (0..4).map(|_| weight()).collect());
+        let initial = [1, 0, 0, 0].map(|digits| Number::decimal(digits, 0)).into();
+        let automaton = Automaton::new(Alphabet::numbered(3).unwrap(), initial, finals, arcs).unwrap();
+        let question = Question { lengths: Lengths { min: 3, max: 5 }.into(), aim, ..Question::default() };
+        let problem = ask(automaton.into(), None, question).unwrap();
+        let lookahead = Lookahead::new(&problem, Measure::SignedWord, usize::MAX, &mut |_| Ok(())).unwrap();
+        let meter = &mut Meter { left: usize::MAX, spend: &mut |_| Ok(()) };
+        let beam = CheapSearch::new(&problem, 1).unwrap().run_beam(&lookahead, 1, meter).unwrap();
+        let scores = scores(&problem);
+        assert!(is_within_rounding(&scores[&beam.words[0].1], scores.values().max().unwrap()), "{seed}");
+    }
 }
