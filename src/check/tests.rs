@@ -14,7 +14,7 @@ use crate::check::completions::{
 };
 use crate::check::meet::{Chart, MeetTask, Meeting, Proposal, Prune, RegionChain, Regions};
 use crate::check::pump::PumpedWords;
-use crate::check::{Bound, Claim, ProofState, Pump, Status, Tail, Unobserved, enumeration, zero};
+use crate::check::{Bound, Claim, ProofState, Pump, Status, Tail, Unobserved, enumeration, euclidean, zero};
 use crate::eval::Direction;
 use crate::number::{Interval, Score, Wide};
 use crate::problem::{
@@ -124,6 +124,27 @@ fn the_bound_by_norms_is_above_every_exact_score() {
         let findings = with_proof(&case.problem, 1, bound_by_norms);
         assert!(case.truth.0[0].1.compare(findings.claim.bound().unwrap().score()).is_le(), "{}", case.name);
     });
+}
+
+#[test]
+fn the_euclidean_bound_is_above_every_exact_score_whatever_is_proposed() {
+    let proposals: [euclidean::Complement; 5] = [
+        complement,
+        |_, _| None,
+        |gram, _| complement(gram, 0.0).map(|extra| extra * 0.5),
+        |gram, _| Some(-gram.transpose()),
+        |gram, _| Some(gram.map(|_| f64::NAN)),
+    ];
+    let bounds = Tally::default();
+    for_one_case_in(4, |case| {
+        for proposal in proposals {
+            let findings = with_proof(&case.problem, 1, |proof| _ = euclidean::prove(proof, proposal));
+            let Some(bound) = findings.claim.bound() else { continue };
+            assert!(case.truth.0[0].1.compare(bound.score()).is_le(), "{}", case.name);
+            bounds.add("checked");
+        }
+    });
+    bounds.assert_at_least([("checked", 1000)]);
 }
 
 /// Proposes for each level an ellipsoid with random axes, whose inverse is only roughly right.
@@ -254,6 +275,22 @@ fn a_fading_tail_bounds_every_longer_word_also_where_the_weights_first_rise() {
     let barely_growing =
         of_any_length("q0: [1]\nfinal: [1]\ndelta[a] [[1.00000000000000000001]]", Question::default());
     assert!(!Tail::new(&barely_growing, &EFFORT, complement).certify(1 << 20, &budget(UNLIMITED)));
+}
+
+#[test]
+fn rotations_that_shrink_a_little_have_a_fading_tail() {
+    // Each matrix is 0.99 times a rotation. The sizes of a row's entries add up to nearly 1.4.
+    let text = "q0: [1 0]\nfinal: [0 1]\ndelta[a] [[0.594 0.792] [-0.792 0.594]]\n\
+                delta[b] [[0.792 -0.594] [0.594 0.792]]\ndelta[c] [[0.9504 0.2772] [-0.2772 0.9504]]";
+    let problem = of_any_length(text, Question::default());
+    let mut tail = Tail::new(&problem, &EFFORT, complement);
+    assert!(tail.certify(1 << 24, &budget(UNLIMITED)));
+    for length in 0..5 {
+        let bound = tail.highest_score_beyond(length, Wide::LOWEST, &budget(UNLIMITED));
+        let longer = Truth::of(&problem.with_lengths(Lengths { min: length + 1, max: length + 2 }));
+        assert!(longer.0[0].1.compare(bound).is_le(), "{length}");
+        assert!(bound.to_f64() <= 0.99f64.powi(length as i32 + 1) * 1.000_001, "{length}");
+    }
 }
 
 #[test]
