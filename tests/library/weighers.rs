@@ -5,6 +5,8 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 use wfamax::{Error, Learning, Search, Setting, StopReason, Weigher, Weight, WordBatch, weigher};
 
 use crate::{listed, number, products, search};
@@ -128,14 +130,32 @@ fn motifs(word: &[&str]) -> f64 {
     share([(0, 3), (3, 17), (7, 8), (11, 21)]) * share([(0, 30), (2, 5), (8, 12), (11, 26)])
 }
 
-/// A climber that makes one edit at a time must try about 1,000 for each missing symbol, and several are missing.
+/// Replaces one symbol at a time, and keeps each change that is no worse. Returns the weight that it ends with.
+fn climb_with_ties(start: &[&str], queries: u64, seed: u64) -> f64 {
+    let (names, mut random) =
+        (Vec::from_iter((0..32).map(|code| code.to_string())), Xoshiro256PlusPlus::seed_from_u64(seed));
+    let mut word = start.to_vec();
+    let mut weight = motifs(&word);
+    for _ in 0..queries {
+        let mut next = word.clone();
+        next[random.random_range(0..word.len())] = &names[random.random_range(0..names.len())];
+        if motifs(&next) >= weight {
+            (weight, word) = (motifs(&next), next);
+        }
+    }
+    weight
+}
+
 #[test]
-fn a_plateau_is_crossed_with_many_edits_at_once() {
-    let start = [["3"; 16], ["30"; 16]].concat().join(" ");
+fn a_plateau_is_crossed_sooner_than_by_one_edit_at_a_time() {
+    let (start, queries) = ([["3"; 16], ["30"; 16]].concat(), 2000);
     let reaches_optimum = |seed: &u64| {
-        let search = Search::of_weigher(weigher(0..32, motifs)).lengths(32..=32).starting_from([&start]);
-        let solution = search.threshold(number("1")).queries(2500).seed(*seed).run().unwrap();
+        let search =
+            Search::of_weigher(weigher(0..32, motifs)).lengths(32..=32).starting_from([start.join(" ")]);
+        let solution = search.threshold(number("1")).queries(queries).seed(*seed).run().unwrap();
         solution.answer == Some(wfamax::Answer::Reached)
     };
-    assert!((1..=8).filter(reaches_optimum).count() >= 6);
+    let ours = (1..=16).filter(reaches_optimum).count();
+    let climber = (1..=16).filter(|seed| climb_with_ties(&start, queries, *seed) == 1.0).count();
+    assert!(ours >= climber + 3, "{ours} against {climber}");
 }
