@@ -146,7 +146,11 @@ fn words_that_a_shorter_length_ruled_out_return_with_the_old_one() {
 fn the_output_is_saved_before_quitting_and_never_replaced_by_a_worse_result() {
     let (mut terminal, folder) = start(&["--paused", "--method", "ga", "-o", "kept.json"]);
     terminal.press("wbcedfdedfdedfdededab\rn");
-    terminal.wait_until("saved result", |_| folder.path().join("kept.json").exists());
+    // A word of the cheap methods may be saved first.
+    terminal.wait_until("saved word", |_| {
+        std::fs::read_to_string(folder.path().join("kept.json"))
+            .is_ok_and(|text| text.contains("bcedfdedfdedfdededab"))
+    });
     drop(terminal);
     let kept = read_result(&folder, "kept.json");
     assert_eq!(kept["witnesses"][0]["word"], "bcedfdedfdedfdededab");
@@ -333,7 +337,7 @@ fn the_export_follows_the_distinct_list_and_has_the_shrunk_word() {
     terminal.wait_for("the GA has reached it");
     terminal.press("sd");
     terminal.wait_until("distinct list under a shrunk word", |screen| {
-        ["Distinct words", "  s ", "of 21"].iter().all(|text| screen.contents().contains(text))
+        ["Distinct words", "  s ", "of 11 ╯"].iter().all(|text| screen.contents().contains(text))
     });
     terminal.press("e\r");
     terminal.wait_for("Exported 11 words");
