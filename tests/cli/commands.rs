@@ -132,7 +132,7 @@ fn options_out_of_range_are_refused_by_name() {
         ("--prefix z", "`z` is not a symbol"),
         ("--time 1M", "minutes or months"),
         ("--time 1h30M", "minutes or months"),
-        ("--from cache-v1.jsonl", "not a wfamax result"),
+        ("--from cache-v1.jsonl", "takes a result, or a text with one word on each line"),
         ("-o missing/out.json --method ga --time 1h", "cannot write missing/out.json"),
     ] {
         let (out, error) = sandbox.expect(2, &format!("solve example:rugged {option}"));

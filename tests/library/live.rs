@@ -27,7 +27,7 @@ fn the_snapshots_end_with_the_verdict_of_the_solution() {
     assert_eq!(last.phase(), Phase::Finished(StopReason::Proved));
     assert_eq!(last.verdict().answer, solution.answer);
     let rounding = last.verdict().bound.unwrap() - solution.bound.unwrap();
-    assert!((number("0")..number("1e-15")).contains(&rounding), "{rounding}");
+    assert!((number("0")..number("1/1000000000000000")).contains(&rounding), "{rounding}");
 
     let running = search().start().unwrap();
     let last = running.snapshots().last().unwrap();

@@ -150,6 +150,6 @@ fn without_fractions_weights_are_rounded_and_the_bound_goes_outward() {
         .parse()
         .unwrap();
     let solution = Search::new(thirds).top(1).without_fractions().run().unwrap();
-    assert_eq!(solution.witnesses[0].weight, number("0.33333333333333333"));
-    assert_eq!(solution.bound, Some(number("0.33333333333333334")));
+    assert_eq!(solution.witnesses[0].weight, number("33333333333333333/100000000000000000"));
+    assert_eq!(solution.bound, Some(number("33333333333333334/100000000000000000")));
 }
