@@ -32,6 +32,8 @@ struct Scheduled<'a> {
     estimate: Estimate,
     /// The lowest bound that its last attempt gave.
     bound: Option<Wide>,
+    /// Whether it has proved the ranks of a stage, which says more about the next stage than one gap does.
+    has_proved: bool,
 }
 
 /// Returns how many doublings `bound` lies above `threshold`.
@@ -50,6 +52,7 @@ fn gap(bound: Option<Wide>, threshold: Wide) -> f64 {
 /// Gaps are measured against the present threshold, since better words narrow them too.
 fn price(proof: &ProofState, Retry { job, round, .. }: &Retry<Scheduled>) -> f64 {
     let cost_factor = match job.technique.proves() && *round > 0 {
+        true if job.has_proved => 1.0,
         true => (1.0 + gap(job.bound, proof.pruning_threshold())).powf(GAP_POWER),
         false => job.estimate.cost_factor,
     };
@@ -77,7 +80,10 @@ pub fn run<'a>(proof: &mut ProofState<'a>, techniques: Techniques<'a, ProofState
     let (problem, top) = (proof.problem, proof.claim().ranking().capacity());
     let enlist = |technique: Box<dyn Technique<ProofState<'a>> + 'a>| {
         let estimate = technique.estimate(problem)?;
-        Some(Retry::new(Scheduled { technique, estimate, bound: None }, estimate.allowance))
+        Some(Retry::new(
+            Scheduled { technique, estimate, bound: None, has_proved: false },
+            estimate.allowance,
+        ))
     };
     let mut jobs: Vec<_> = techniques.into_iter().filter_map(enlist).collect();
     let are_few = top <= FEW_RANKS && problem.lengths.max <= SHORT_WORDS;
@@ -102,6 +108,7 @@ pub fn run<'a>(proof: &mut ProofState<'a>, techniques: Techniques<'a, ProofState
             let attempt =
                 proof.attempt(job.technique.name(), *allowance, |proof| job.technique.attempt(proof, *round));
             job.learn(attempt, *round, proof.pruning_threshold() > sufficient_before);
+            job.has_proved |= attempt.outcome.is_ok() && proof.is_answered();
             attempt.outcome
         })?;
         if !is_stage_done(proof) || stage_ranks == top || problem.goal.is_some() {
