@@ -17,6 +17,8 @@ const GAIN_COST_FACTOR: f64 = 8.0;
 const FIRST_GAIN_COST_FACTOR: f64 = 12.0;
 /// Its cost factor after an attempt that found no better word.
 const NO_GAIN_COST_FACTOR: f64 = 64.0;
+/// The cost factor of a technique that has proved the ranks of an earlier stage, which keeps it a round ahead.
+const PROVEN_COST_FACTOR: f64 = 1.0 / GROWTH as f64;
 /// The first rank is proved alone, and then this many times more ranks in each stage.
 const STAGE_FACTOR: usize = 32;
 /// Up to this many ranks, of words of up to `SHORT_WORDS` symbols, cost hardly more to prove than one. Each technique
@@ -52,7 +54,7 @@ fn gap(bound: Option<Wide>, threshold: Wide) -> f64 {
 /// Gaps are measured against the present threshold, since better words narrow them too.
 fn price(proof: &ProofState, Retry { job, round, .. }: &Retry<Scheduled>) -> f64 {
     let cost_factor = match job.technique.proves() && *round > 0 {
-        true if job.has_proved => 1.0,
+        true if job.has_proved => PROVEN_COST_FACTOR,
         true => (1.0 + gap(job.bound, proof.pruning_threshold())).powf(GAP_POWER),
         false => job.estimate.cost_factor,
     };
