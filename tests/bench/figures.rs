@@ -3,8 +3,11 @@
 //! `cargo bench` prints all tables, and `cargo bench -- speed kernels` only those that it names. Any other argument is
 //! a folder of automata, such as the paper's, which get rows of their own.
 
+mod beam;
+mod hmm;
 mod inputs;
 mod kernels;
+mod long_words;
 mod program;
 mod proofs;
 mod resources;
@@ -18,10 +21,11 @@ use inputs::Inputs;
 /// A function that measures and prints one table.
 type Table = fn(&Inputs);
 
-const TABLES: [(&str, Table); 6] = [
+const TABLES: [(&str, Table); 7] = [
     ("speed", speed::print),
     ("proofs", proofs::print_best_words),
     ("questions", proofs::print_other_questions),
+    ("long", long_words::print),
     ("kernels", kernels::print),
     ("reading", resources::print_reading),
     ("memory", resources::print_memory),

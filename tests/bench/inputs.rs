@@ -10,11 +10,11 @@ use tempfile::TempDir;
 
 use crate::program::run;
 
-/// The frames of the lattice.
+/// The frames of the lattice that imitates a handwriting recogniser.
 const FRAMES: usize = 100;
-/// The labels of the lattice, of which the last is the blank.
+/// The labels of that lattice.
 const LABELS: usize = 40;
-/// In each frame of the lattice, the blank and one label have up to this many times the chance of the others.
+/// In each frame of a lattice, the blank and one label have up to this many times the chance of the others.
 const PEAK: f64 = 1000.0;
 
 /// An automaton and options for it, with the name of its row in a table.
@@ -77,22 +77,23 @@ impl Inputs {
     }
 
     /// Writes a lattice as a recogniser trained with CTC gives it, in OpenFst's text, and returns the file's name. A
-    /// state is a frame and the label read in it. A blank or a repeated label is an epsilon arc.
-    pub fn lattice_file(&self) -> &'static str {
-        const NAME: &str = "lattice.fst";
-        let mut file = BufWriter::new(File::create(self.folder().join(NAME)).unwrap());
+    /// state is a frame and the label read in it. The last label is the blank. It and a repeated
+    /// label are epsilon arcs.
+    pub fn lattice_file(&self, frames: usize, labels: usize) -> String {
+        let file_name = format!("lattice-{frames}-{labels}.fst");
+        let mut file = BufWriter::new(File::create(self.folder().join(&file_name)).unwrap());
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-        let blank = LABELS - 1;
+        let blank = labels - 1;
         let state =
-            |frame: usize, label: usize| if frame == 0 { 0 } else { (frame - 1) * LABELS + label + 1 };
-        for frame in 0..FRAMES {
-            let mut chances: Vec<f64> = (0..LABELS).map(|_| random.random_range(0.1..1.0)).collect();
+            |frame: usize, label: usize| if frame == 0 { 0 } else { (frame - 1) * labels + label + 1 };
+        for frame in 0..frames {
+            let mut chances: Vec<f64> = (0..labels).map(|_| random.random_range(0.1..1.0)).collect();
             // Two peaks make some frames ambiguous, so that the heaviest path need not spell the best word.
-            for label in [blank, random.random_range(0..LABELS)] {
+            for label in [blank, random.random_range(0..labels)] {
                 chances[label] *= PEAK * random.random::<f64>().powi(3) + 1.0;
             }
             let total: f64 = chances.iter().sum();
-            for previous in if frame == 0 { blank..LABELS } else { 0..LABELS } {
+            for previous in if frame == 0 { blank..labels } else { 0..labels } {
                 for (label, chance) in chances.iter().enumerate() {
                     let name = if label == previous || label == blank {
                         "<eps>".into()
@@ -104,12 +105,16 @@ impl Inputs {
                 }
             }
         }
-        (0..LABELS).for_each(|label| writeln!(file, "{}", state(FRAMES, label)).unwrap());
+        (0..labels).for_each(|label| writeln!(file, "{}", state(frames, label)).unwrap());
         file.flush().unwrap();
-        NAME
+        file_name
+    }
+
+    pub fn handwriting_file(&self) -> String {
+        self.lattice_file(FRAMES, LABELS)
     }
 
     pub fn lattice(&self) -> Case {
-        Case::new(&format!("lattice of {FRAMES} frames"), &format!("{} -k {FRAMES}", self.lattice_file()))
+        Case::new(&format!("lattice of {FRAMES} frames"), &format!("{} -k {FRAMES}", self.handwriting_file()))
     }
 }

@@ -14,7 +14,7 @@ pub fn print_reading(inputs: &Inputs) {
         ("JSON, 200 states and 20 symbols", dense.as_str()),
         ("the same as matrix text", "dense.txt"),
         ("the same as a numpy archive", "dense.npz"),
-        ("the lattice, as OpenFst text", inputs.lattice_file()),
+        ("the lattice, as OpenFst text", &inputs.handwriting_file()),
     ] {
         let size = inputs.folder().join(file).metadata().unwrap().len() as f64 / 1e6;
         let run = median_run(inputs, &format!("info {file}"));
