@@ -152,7 +152,11 @@ impl<'a> ProofState<'a> {
         words: impl Iterator<Item = &'w Word>,
         finder: Finder,
     ) -> Result<(), Stop> {
-        words.map(|word| self.weigh(word, finder)).fold(Ok(()), |outcome, latest| latest.and(outcome))
+        let mut outcome = Ok(());
+        for word in words {
+            outcome = self.weigh(word, finder).and(outcome);
+        }
+        outcome
     }
 
     /// Gives the claim a word whose exact weight is known.

@@ -37,8 +37,7 @@ fn is_near(near: Wide, exact: &BigRational) -> bool {
 #[test]
 fn values_digits_and_comparisons_are_those_of_the_fractions() {
     let tally = Tally::default();
-    for (family, seed) in Family::all().into_iter().flat_map(|family| (0..6).map(move |seed| (family, seed)))
-    {
+    for (family, seed) in Family::all().iter().flat_map(|family| (0..6).map(move |seed| (family, seed))) {
         let (automaton, random) = (family.automaton(2, seed), &mut Random::seed_from_u64(seed));
         let mut word = |length| (0..length).map(|_| Symbol::at(below(random, 2))).collect::<Word>();
         let (oracle, prefix) = (Oracle::new(&automaton), word([0, 2][seed as usize % 2]));
@@ -103,8 +102,7 @@ fn a_weight_on_the_edge_between_two_roundings_gets_the_digits_of_its_fraction() 
 #[test]
 fn the_rounded_start_after_a_prefix_has_the_states_and_signs_of_the_exact_one() {
     let tally = Tally::default();
-    for (family, seed) in Family::all().into_iter().flat_map(|family| (0..6).map(move |seed| (family, seed)))
-    {
+    for (family, seed) in Family::all().iter().flat_map(|family| (0..6).map(move |seed| (family, seed))) {
         let model = LazyModel::new(family.automaton(2, seed).into(), vec![Symbol(0), Symbol(1), Symbol(1)]);
         let (rounded, exact) =
             (model.after_prefix(), model.exactly_after_prefix(&|| false).unwrap().automaton());
