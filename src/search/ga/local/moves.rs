@@ -12,7 +12,7 @@ const FAVOURITE_HERE_SHARE: f64 = 0.25;
 const FAVOURITE_ANYWHERE_SHARE: f64 = 0.25;
 
 /// A replacement of the `removed` symbols from `start` on by others. Either part may be empty.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Edit {
     pub start: usize,
     pub removed: usize,

@@ -322,8 +322,10 @@ impl Walk {
     fn next_moves(&mut self, count: usize, fitness: &Fitness, random: &mut Random) -> Vec<Move> {
         let mut moves = self.retests.split_off(self.retests.len().saturating_sub(count));
         moves.retain(|step| self.is_worth_trying(&edited(&self.current.word, &step.edits), fitness));
+        moves.extend(self.overdue_replacements(fitness).take((count - moves.len()).div_ceil(2)));
         let pairs = fitness.sampler.symbols >= LARGE_ALPHABET && self.failures >= FAILURES_BEFORE_PAIRS;
         let mut ranked = self.promising_moves(2 * count, fitness, random);
+        ranked.retain(|step| moves.iter().all(|chosen| chosen.edits != step.edits));
         while moves.len() < count && !ranked.is_empty() {
             let step = ranked.remove(0);
             let paired = |other: &Move| {
@@ -344,6 +346,24 @@ impl Walk {
             }));
         }
         moves
+    }
+
+    /// Returns the untried replacements of one symbol, once more neighbours have failed than there are replacements. The
+    /// surrogate may be wrong about the only one that gains, and would never let it be tried.
+    fn overdue_replacements(&self, fitness: &Fitness) -> impl Iterator<Item = Move> {
+        let (word, symbols) = (&self.current.word, fitness.sampler.symbols);
+        let is_overdue = word.len() * (symbols - 1) <= self.failures.min(FAILURES_BEFORE_DESCENT);
+        let replacement = move |index: usize| Move {
+            kind: MoveKind::Replace,
+            edits: vec![Edit {
+                start: index / symbols,
+                removed: 1,
+                inserted: vec![Symbol::at(index % symbols)],
+            }],
+        };
+        (0..if is_overdue { word.len() * symbols } else { 0 })
+            .map(replacement)
+            .filter(move |step| self.is_worth_trying(&edited(word, &step.edits), fitness))
     }
 
     /// Searches the surrogate for up to `count` promising moves to words that are admitted and have not been tried.
