@@ -14,6 +14,8 @@ const LEAST_GAIN: f64 = 1e-11;
 const MARGINS: [f64; 3] = [1e-12, 1e-9, 1e-4];
 /// This is below 1, since the bound is paid for only once, and is the first that is of any use to some questions.
 const COST_FACTOR: f64 = 0.25;
+/// The most work for which the first words wait.
+const MOST_URGENT_WORK: u64 = 200_000_000;
 
 /// Returns the Cholesky factor of `σ²·I − gram`, for the larger of `allowed` and the largest eigenvalue as `σ²`.
 pub fn complement(gram: &DMatrix<f64>, allowed: f64) -> Option<DMatrix<f64>> {
@@ -31,7 +33,19 @@ pub fn complement(gram: &DMatrix<f64>, allowed: f64) -> Option<DMatrix<f64>> {
 }
 
 /// The bound by Euclidean norms, which one attempt gives in full.
-pub struct EuclideanNorms;
+#[derive(Default)]
+pub struct EuclideanNorms {
+    is_given: bool,
+}
+
+impl EuclideanNorms {
+    /// Whether the bound should come before the first words. It is the only good one where paths cancel.
+    pub fn is_urgent(&self, problem: &SeriesProblem) -> bool {
+        !problem.series().is_non_negative()
+            && !problem.series().has_epsilon_arcs()
+            && self.estimate(problem).is_some_and(|estimate| estimate.work <= MOST_URGENT_WORK)
+    }
+}
 
 impl Technique<ProofState<'_>> for EuclideanNorms {
     fn name(&self) -> &'static str {
@@ -46,6 +60,9 @@ impl Technique<ProofState<'_>> for EuclideanNorms {
     }
 
     fn attempt(&mut self, proof: &mut ProofState, _: u32) -> Result<(), Stop> {
-        euclidean::prove(proof, complement)
+        if self.is_given {
+            return Err(Stop::Unsuited);
+        }
+        euclidean::prove(proof, complement).inspect(|()| self.is_given = true)
     }
 }

@@ -21,6 +21,7 @@ const TIE_ALLOWANCE: u64 = 30_000_000;
 
 /// Returns all techniques for an automaton. Among those of equal promise, the schedule takes the earlier first.
 pub fn techniques<'a>(
+    norms: EuclideanNorms,
     cheap: CheapMethods<'a>,
     intervals: &LazyBound<StateIntervals<'a>>,
     cache: &EnclosureCache,
@@ -28,7 +29,7 @@ pub fn techniques<'a>(
 ) -> Techniques<'a, ProofState<'a>> {
     let squares = LazyBound::<Squares>::default();
     vec![
-        Box::new(EuclideanNorms),
+        Box::new(norms),
         Box::new(cheap),
         Box::new(TwoSidedBeam { seed }),
         Box::new(SquaresBeam(squares.clone())),
@@ -54,16 +55,21 @@ pub fn prove(
     cache: &EnclosureCache,
 ) -> Findings {
     run(problem, settings, budget, observer, |proof, intervals| {
+        let mut norms = EuclideanNorms::default();
         if !settings.is_exhaustive {
+            if norms.is_urgent(problem) {
+                to_the_end(&mut norms, proof)?;
+            }
             let mut cheap = CheapMethods::new(proof);
             let opening = if settings.has_opened { Ok(()) } else { cheap.open(proof) };
             bound_by_norms(proof);
-            return opening
-                .and_then(|()| schedule::run(proof, techniques(cheap, intervals, cache, settings.seed)));
+            return opening.and_then(|()| {
+                schedule::run(proof, techniques(norms, cheap, intervals, cache, settings.seed))
+            });
         }
         bound_by_norms(proof);
-        if EuclideanNorms.estimate(problem).is_some() {
-            to_the_end(&mut EuclideanNorms, proof)?;
+        if norms.estimate(problem).is_some() {
+            to_the_end(&mut norms, proof)?;
         }
         proof.finder = Finder::Exhaustive;
         proof.weigh_first_words()?;

@@ -202,11 +202,16 @@ impl Case {
             bound_by_norms(proof);
             let mut worst = self.truth.0.iter().rev().take(self.settings.top);
             worst.try_for_each(|(word, _)| proof.weigh(word, Finder::User))?;
-            let mut technique =
-                techniques(CheapMethods::new(proof), intervals, &EnclosureCache::default(), 1)
-                    .into_iter()
-                    .find(|technique| technique.name() == name)
-                    .unwrap();
+            let mut technique = techniques(
+                Default::default(),
+                CheapMethods::new(proof),
+                intervals,
+                &EnclosureCache::default(),
+                1,
+            )
+            .into_iter()
+            .find(|technique| technique.name() == name)
+            .unwrap();
             technique.estimate(&self.problem).ok_or(Stop::Unsuited)?;
             to_the_end(&mut *technique, proof)?;
             Err(Stop::Halted)
