@@ -9,13 +9,15 @@ use std::collections::BTreeSet;
 use ahash::{HashMap, HashSet};
 
 use super::growth::SIZE_PER_STATE;
-use super::hankel::Basis;
+use super::hankel::{Basis, Hankel, Model};
 use super::{Interrupted, Learner, go_on};
 use crate::automaton::{Symbol, Word};
 use crate::budget::Halt;
 
 /// The gaps of a table that is found may take one part in this many of the queries.
 const GAPS_DIVISOR: usize = 10;
+/// Each of the smaller tables that are tried lacks one part in this many of the affixes of the one before.
+const SHRINKING_DIVISOR: usize = 6;
 
 /// A prefix on side 0 or a suffix on side 1.
 type Affix<'w> = (usize, &'w [Symbol]);
@@ -83,6 +85,22 @@ impl Learner<'_> {
             }
             size = basis.size() / 2;
         }
+    }
+
+    /// Returns the best model of the smaller tables within that of the cache, which cost no query. A larger table is not
+    /// always better, and the earlier run had such models to choose from.
+    pub(super) fn best_of_smaller_tables(&self, cached: &Basis) -> Result<Option<Model>, Interrupted> {
+        let smaller = |size: &usize| Some(size - size.div_ceil(SHRINKING_DIVISOR)).filter(|size| *size > 1);
+        let mut judged = Vec::new();
+        for size in std::iter::successors(Some(cached.size()), smaller).skip(1) {
+            let basis =
+                Basis(cached.0.each_ref().map(|affixes| affixes.iter().take(size).cloned().collect()));
+            let answers = self.ask(&basis.words(self.black_box.alphabet()));
+            let model =
+                self.choose_rank(&Hankel::new(&basis, &answers, &|| self.searches.budget.is_over())?)?;
+            judged.push((self.loss(&model)?, model));
+        }
+        Ok(judged.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, model)| model))
     }
 }
 

@@ -55,6 +55,14 @@ const REQUIRED_ERROR_RATIO: f64 = 0.95;
 const TABLE_WORDS_PER_SEARCH_QUERY: usize = 10;
 /// Each round draws this many new held-out words for each word on the longer side of the table.
 const HELD_OUT_PER_PREFIX: usize = 3;
+/// There is one typical word for every this many words of the table.
+const TABLE_WORDS_PER_TYPICAL_WORD: usize = 64;
+/// The share of the typical words in the loss of a model. It is large, since their errors are far smaller than others.
+const TYPICAL_SHARE: f64 = 0.967;
+/// The share of the worst error, which keeps out a model whose weights run away on a few words.
+const WORST_SHARE: f64 = 0.001;
+/// The seed of the typical words. It is not that of the closing measurement, whose words must play no part in learning.
+const TYPICAL_SEED: u64 = u64::MAX;
 /// A model is judged on this many words at once.
 const JUDGED_AT_ONCE: usize = 256;
 /// Up to this many states, every number of them is tried. Beyond it, each is larger than the last by one part in
@@ -159,6 +167,11 @@ pub struct Learner<'a> {
     sampler: WordSampler,
     /// The words on which models are judged. After `sort_by_error`, those that the model gets most wrong come first.
     held_out: Vec<Observation>,
+    /// Uniformly random words, on which models are judged too. Most held-out words are chosen to be hard, and say
+    /// little of the mean disagreement that is reported.
+    typical: Vec<Observation>,
+    /// The source of those words, which is alike in every run, so that a cache has their answers.
+    typical_sampler: WordSampler,
     /// The number of queries that are kept for the closing measurement.
     reserve: usize,
 }
@@ -172,7 +185,22 @@ impl<'a> Learner<'a> {
         );
         let reserve = CLOSING_QUERIES.min(black_box.queries_left(MayBeCached) / 10);
         let searches = Searches { command: black_box, lengths: options.lengths, budget };
-        Self { black_box, options, searches, noise: Noise::default(), sampler, held_out: Vec::new(), reserve }
+        let typical_sampler = WordSampler::new(
+            Random::seed_from_u64(TYPICAL_SEED),
+            black_box.alphabet().len(),
+            options.lengths,
+        );
+        Self {
+            black_box,
+            options,
+            searches,
+            noise: Noise::default(),
+            sampler,
+            held_out: Vec::new(),
+            typical: Vec::new(),
+            typical_sampler,
+            reserve,
+        }
     }
 
     /// Learns an automaton and measures how far it is from the command, calling `report` after each round. If the
@@ -209,6 +237,7 @@ impl<'a> Learner<'a> {
             }
             let hankel = Hankel::new(&basis, &answers, &|| self.searches.budget.is_over())?;
             self.hold_out(HELD_OUT_PER_PREFIX * basis.size(), self.options.lengths.max, &basis);
+            self.draw_typical_words(words.len() / TABLE_WORDS_PER_TYPICAL_WORD);
             self.noise.update(self.black_box, &self.held_out, &|| self.searches.budget.is_over());
             // A rank-deficient table has no noise, so every state is real, even one that lowers no error yet.
             let keeps_all_states = hankel.is_rank_deficient() && hankel.model.rank() <= self.options.states;
@@ -227,9 +256,16 @@ impl<'a> Learner<'a> {
             }
             self.check(&latest, &basis)?;
             let grown = if self.is_exact(&latest) { None } else { self.grown(&basis, &hankel, &latest)? };
-            let latest = self.judged(latest)?;
-            let earlier = best.as_ref().map(|best| self.judged(best.model.clone())).transpose()?;
-            let best = best.insert(earlier.filter(|earlier| earlier.mean < latest.mean).unwrap_or(latest));
+            let earlier = match best.as_ref() {
+                Some(best) => Some(best.model.clone()),
+                None if self.is_exact(&latest) => None,
+                None => self.best_of_smaller_tables(&basis)?,
+            };
+            let better = match earlier {
+                Some(earlier) if self.loss(&earlier)? < self.loss(&latest)? => earlier,
+                _ => latest,
+            };
+            let best = best.insert(self.judged(better)?);
             report(Progress { states: best.model.rank(), worst: best.worst_error() });
             let Some(grown) = grown else { return Ok(()) };
             basis = grown;
@@ -273,6 +309,14 @@ impl<'a> Learner<'a> {
         self.held_out.extend(self.ask(&words));
     }
 
+    /// Draws typical words until there are `count`, as far as the queries allow.
+    fn draw_typical_words(&mut self, count: usize) {
+        let missing = count.saturating_sub(self.typical.len()).min(self.spare_queries());
+        let words: Vec<_> =
+            (0..missing).map(|_| self.typical_sampler.uniform(self.options.lengths)).collect();
+        self.typical.extend(self.ask(&words));
+    }
+
     /// Returns the error of `model` on each held-out word.
     fn errors(&self, model: &Model) -> Result<Vec<f64>, Interrupted> {
         errors_on(&self.held_out, model, &|| self.searches.budget.is_over())
@@ -280,6 +324,17 @@ impl<'a> Learner<'a> {
 
     fn mean_error(&self, model: &Model) -> Result<f64, Interrupted> {
         Ok(mean(&self.errors(model)?))
+    }
+
+    /// Returns the measure by which models are chosen: a weighted mean of the error on typical words, that on held-out
+    /// words, and the worst.
+    fn loss(&self, model: &Model) -> Result<f64, Interrupted> {
+        let typical = errors_on(&self.typical, model, &|| self.searches.budget.is_over())?;
+        let held_out = self.errors(model)?;
+        let worst = held_out.iter().copied().fold(0.0, f64::max);
+        Ok(TYPICAL_SHARE * mean(&typical)
+            + (1.0 - TYPICAL_SHARE - WORST_SHARE) * mean(&held_out)
+            + WORST_SHARE * worst)
     }
 
     /// Returns the absolute error up to which a model counts as exact.
@@ -313,7 +368,7 @@ impl<'a> Learner<'a> {
         let ranks: Vec<_> = ranks_up_to(most).collect();
         let judged: Vec<_> = ranks
             .into_par_iter()
-            .map(|rank| Ok((rank, self.mean_error(&full.truncated(rank))?.max(floor))))
+            .map(|rank| Ok((rank, self.loss(&full.truncated(rank))?.max(floor))))
             .collect::<Result<_, Interrupted>>()?;
         let better = |best: (usize, f64), next: (usize, f64)| {
             if next.1 < REQUIRED_ERROR_RATIO * best.1 { next } else { best }
