@@ -25,10 +25,11 @@ const TABLES: [(&str, Table); 7] = [
     ("speed", speed::print),
     ("proofs", proofs::print_best_words),
     ("questions", proofs::print_other_questions),
-    ("long", long_words::print),
     ("kernels", kernels::print),
     ("reading", resources::print_reading),
     ("memory", resources::print_memory),
+    // This is last, since the memory of its beam would count in the peak of each later child process.
+    ("long", long_words::print),
 ];
 
 fn print_row(cells: &[impl AsRef<str>]) {
