@@ -44,7 +44,7 @@ pub struct Hankel {
 }
 
 /// A dense automaton in doubles. A word weighs `initial`, times the matrix in `steps` of each symbol, times `finals`.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Model {
     initial: DVector<f64>,
     finals: DVector<f64>,

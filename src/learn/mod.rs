@@ -36,7 +36,7 @@ use crate::setting::{RequestError, Setting, message};
 use hankel::{Basis, Hankel, Model};
 use noise::Noise;
 use searches::Searches;
-use validation::{CLOSING_QUERIES, Judged, ROUND_WORK};
+use validation::{CLOSING_QUERIES, Judged, KnownErrors, ROUND_WORK};
 use word_sampler::WordSampler;
 
 /// The budget of queries unless the user sets one. The help of `--queries` repeats the value.
@@ -172,6 +172,7 @@ pub struct Learner<'a> {
     typical: Vec<Observation>,
     /// The source of those words, which is alike in every run, so that a cache has their answers.
     typical_sampler: WordSampler,
+    known_errors: KnownErrors,
     /// The number of queries that are kept for the closing measurement.
     reserve: usize,
 }
@@ -199,6 +200,7 @@ impl<'a> Learner<'a> {
             held_out: Vec::new(),
             typical: Vec::new(),
             typical_sampler,
+            known_errors: KnownErrors::default(),
             reserve,
         }
     }

@@ -2,12 +2,14 @@
 
 use std::time::{Duration, Instant};
 
+use ahash::HashMap;
 use rand::SeedableRng;
 use rayon::prelude::*;
 
 use super::hankel::{Basis, Model};
 use super::word_sampler::WordSampler;
 use super::{Interrupted, LearnError, Learner, Observation, errors_on, mean};
+use crate::automaton::Word;
 use crate::blackbox::Freshness::MayBeCached;
 use crate::budget::Halt;
 use crate::format::Fidelity;
@@ -53,6 +55,22 @@ impl Judged {
     }
 }
 
+/// The errors of one model on the answered words. The last model is judged on them all several times, and on a large
+/// one that takes longer than all else.
+#[derive(Default)]
+pub struct KnownErrors {
+    model: Option<Model>,
+    answers_and_errors: HashMap<Word, (f64, f64)>,
+}
+
+impl KnownErrors {
+    /// Returns the error on `example`, if it was measured against the same answer.
+    fn of(&self, example: &Observation) -> Option<f64> {
+        let (answer, error) = self.answers_and_errors.get(&example.word)?;
+        (*answer == example.answer).then_some(*error)
+    }
+}
+
 impl Learner<'_> {
     /// Searches the command for its heaviest and its lightest words, and adds them to the held-out words.
     pub(super) fn hold_out_extremes_of_command(&mut self) -> Result<(), LearnError> {
@@ -75,11 +93,19 @@ impl Learner<'_> {
     }
 
     /// Returns the answered word of the learned lengths that `model` gets most wrong. Cached answers count.
-    fn worst_known(&self, model: &Model, halt: Halt) -> Result<Option<Observation>, Interrupted> {
+    fn worst_known(&mut self, model: &Model, halt: Halt) -> Result<Option<Observation>, Interrupted> {
         let answers = self.black_box.weights().into_par_iter();
         let known = answers.filter(|(word, _)| self.options.lengths.admit(word.len())).map(Observation::new);
         let known: Vec<_> = known.collect();
-        let judged = errors_on(&known, model, halt)?.into_iter().zip(known);
+        let errors = &mut self.known_errors;
+        if errors.model.as_ref() != Some(model) {
+            *errors = KnownErrors { model: Some(model.clone()), ..KnownErrors::default() };
+        }
+        let new: Vec<_> = known.iter().filter(|example| errors.of(example).is_none()).cloned().collect();
+        for (error, Observation { word, answer }) in errors_on(&new, model, halt)?.into_iter().zip(new) {
+            errors.answers_and_errors.insert(word, (answer, error));
+        }
+        let judged = known.into_iter().filter_map(|example| Some((errors.of(&example)?, example)));
         Ok(judged
             .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.word.cmp(&a.1.word)))
             .map(|(_, example)| example))
@@ -107,7 +133,9 @@ impl Learner<'_> {
     /// that cost least come first: those that are answered already, and then the model's own extremes.
     pub(super) fn check(&mut self, model: &Model, basis: &Basis) -> Result<(), LearnError> {
         if self.is_exact(model) {
-            self.held_out.extend(self.worst_known(model, &|| self.searches.budget.is_over())?);
+            let budget = self.searches.budget.clone();
+            let worst = self.worst_known(model, &|| budget.is_over())?;
+            self.held_out.extend(worst);
         }
         if self.is_exact(model) {
             self.hold_out_extremes_of(model, ROUND_WORK)?;
@@ -156,7 +184,8 @@ impl Learner<'_> {
         let words: Vec<_> =
             (0..self.reserve.div_ceil(2)).map(|_| sampler.uniform(self.options.lengths)).collect();
         let fresh = self.ask(&words);
-        self.held_out.extend(self.worst_known(model, &halt)?);
+        let worst = self.worst_known(model, &halt)?;
+        self.held_out.extend(worst);
         let wanted = self.black_box.queries_left(MayBeCached).min(CLOSING_QUERIES);
         self.seek_counterexamples(model, self.queries_for_testing(model, wanted))?;
         self.black_box.confirm_last_batch(None, &halt);
@@ -168,7 +197,7 @@ impl Learner<'_> {
     }
 
     /// Takes the worst disagreement over all answered words, if that can be done in the moment after a signal.
-    pub(super) fn measure_briefly(&self, best: &mut Judged) {
+    pub(super) fn measure_briefly(&mut self, best: &mut Judged) {
         let started = Instant::now();
         if let Ok(worst) = self.worst_known(&best.model, &|| started.elapsed() > MEASURING_GRACE) {
             best.worst = worst;
