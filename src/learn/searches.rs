@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::automaton::{Automaton, Word};
 use crate::blackbox::BlackBox;
 use crate::budget::Budget;
-use crate::check::Unobserved;
+use crate::check::{Effort, Unobserved};
 use crate::problem::{Aim, Finder, Lengths, Problem, QueryProblem, Question, SeriesProblem};
 use crate::search::ga::{Island, Parameters};
 use crate::search::{Arithmetic, EvaluatorOptions, Maker, QueryLandscape, Random, Recorder};
@@ -21,6 +21,8 @@ const RETURNED_WORDS: usize = 16;
 const EXTREME_WORDS: usize = 2;
 /// A generation weighs up to about this many words, so none is started when fewer are left.
 const GENERATION_WORDS: u64 = 40;
+/// Learning needs extreme words and no proof of their order, so few near ties are weighed exactly.
+const EFFORT_FOR_WORDS: Effort = Effort { extra_weighings: 0, most_weighings: 4, ..EFFORT };
 
 /// What the searches of one run of learning have in common.
 pub struct Searches<'a> {
@@ -103,7 +105,7 @@ impl Searches<'_> {
             seed: 0,
             is_exhaustive: false,
             has_opened: false,
-            effort: &EFFORT,
+            effort: &EFFORT_FOR_WORDS,
         };
         let (model, mut words) = (Arc::new(automaton), Vec::new());
         for aim in [Aim::Highest, Aim::Lowest].into_iter().take_while(|_| !self.budget.is_over()) {
