@@ -41,8 +41,8 @@ pub struct Solution {
     pub stop_reason: Option<StopReason>,
     /// The number of generations that the genetic algorithm has run.
     pub generations: u64,
-    /// Warnings, such as that a weigher gave a word two different answers, or that the time ran out before the fractions
-    /// of all words were done. The best word is listed however long its fraction takes.
+    /// Warnings, such as that a weigher gave a word two different answers, or that the time ran out before the
+    /// fractions of all words were done. The best word is listed however long its fraction takes.
     pub notes: Vec<String>,
 }
 

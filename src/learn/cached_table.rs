@@ -87,8 +87,8 @@ impl Learner<'_> {
         }
     }
 
-    /// Returns the best model of the smaller tables within that of the cache, which cost no query. A larger table is not
-    /// always better, and the earlier run had such models to choose from.
+    /// Returns the best model of the smaller tables within that of the cache, which cost no query. A larger table is
+    /// not always better, and the earlier run had such models to choose from.
     pub(super) fn best_of_smaller_tables(&self, cached: &Basis) -> Result<Option<Model>, Interrupted> {
         let smaller = |size: &usize| Some(size - size.div_ceil(SHRINKING_DIVISOR)).filter(|size| *size > 1);
         let mut judged = Vec::new();

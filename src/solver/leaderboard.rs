@@ -183,7 +183,8 @@ impl Leaderboard {
         shortlist.rows().iter().filter(|row| self.problem.is_answered(&row.word)).collect()
     }
 
-    /// Weighs the best candidate and adds it to `claim`, however long that takes, if it is clearly better than all there.
+    /// Weighs the best candidate and adds it to `claim`, however long that takes, if it is clearly better than all
+    /// there.
     pub fn settle_leader(&mut self, shortlist: &Shortlist, claim: &mut Claim) {
         let candidates = self.answered(shortlist);
         let Some(&leader) = candidates.first() else { return };

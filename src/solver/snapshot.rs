@@ -140,8 +140,8 @@ impl Snapshot {
         Row::merged(first, challenger.cloned().into_iter(), &self.problem).into_iter().next()
     }
 
-    /// Whether the islands' words may join those of the claim. Those stand alone once they answer for the shortest word,
-    /// or if near-copies are left out.
+    /// Whether the islands' words may join those of the claim. Those stand alone once they answer for the shortest
+    /// word, or if near-copies are left out.
     fn lists_unranked_words(&self) -> bool {
         let claim = &self.findings.claim;
         claim.witness_length().is_none() && (!claim.is_thinned() || claim.ranking().best().is_none())

@@ -14,7 +14,8 @@ const SHORTEST_INTERVAL: Duration = Duration::from_secs(5);
 /// Without news, the counts and the chart are still saved this often.
 const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
 
-/// A saving leaves out the words whose fractions are not done after this long. Those that are done are kept for the next.
+/// A saving leaves out the words whose fractions are not done after this long. Those that are done are kept for the
+/// next.
 const LONGEST_WRITING: Duration = Duration::from_secs(4);
 
 /// What counts as news: other words, or more of them proved.

@@ -135,8 +135,8 @@ impl Plateau {
         before.into_iter().chain(after).map(|pair| 1.0 - self.pair_risk(pair)).product()
     }
 
-    /// Puts another symbol at `position`, if one is found whose pairs are at least as safe as `least_safety`. It prefers
-    /// one that is untried there, and returns the safety.
+    /// Puts another symbol at `position`, if one is found whose pairs are at least as safe as `least_safety`. It
+    /// prefers one that is untried there, and returns the safety.
     fn replace(
         &self,
         word: &mut [Symbol],

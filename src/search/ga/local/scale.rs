@@ -62,8 +62,8 @@ impl Scale {
         score == RULED_OUT || (!self.has_ruled_out && self.lowest == Some(score))
     }
 
-    /// Returns how much better `to` is than `from`. Both must have been observed. A word that is ruled out counts as one
-    /// unit below the lowest.
+    /// Returns how much better `to` is than `from`. Both must have been observed. A word that is ruled out counts as
+    /// one unit below the lowest.
     pub fn gain(&self, from: Wide, to: Wide) -> f64 {
         let level = |score: Wide| match score == RULED_OUT {
             true => (self.lowest.unwrap_or(Wide::ZERO), 1.0),

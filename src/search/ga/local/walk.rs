@@ -1,8 +1,8 @@
 //! A walk from word to neighbouring word, which asks only the neighbours that the surrogate finds most promising.
 //!
-//! The walk moves as soon as a neighbour is better, or as good. Where none is, it moves to the best of the worse ones, as
-//! tabu search does, and it returns to its best word if that leads nowhere. On a plateau it also drifts, and leaps when
-//! it is stuck. In the end it is exhausted, and the island restarts.
+//! The walk moves as soon as a neighbour is better, or as good. Where none is, it moves to the best of the worse ones,
+//! as tabu search does, and it returns to its best word if that leads nowhere. On a plateau it also drifts, and leaps
+//! when it is stuck. In the end it is exhausted, and the island restarts.
 
 use std::cmp::Ordering;
 
@@ -348,8 +348,8 @@ impl Walk {
         moves
     }
 
-    /// Returns the untried replacements of one symbol, once more neighbours have failed than there are replacements. The
-    /// surrogate may be wrong about the only one that gains, and would never let it be tried.
+    /// Returns the untried replacements of one symbol, once more neighbours have failed than there are replacements.
+    /// The surrogate may be wrong about the only one that gains, and would never let it be tried.
     fn overdue_replacements(&self, fitness: &Fitness) -> impl Iterator<Item = Move> {
         let (word, symbols) = (&self.current.word, fitness.sampler.symbols);
         let is_overdue = word.len() * (symbols - 1) <= self.failures.min(FAILURES_BEFORE_DESCENT);
