@@ -58,7 +58,8 @@ pub fn prove(
         let mut norms = EuclideanNorms::default();
         if !settings.is_exhaustive {
             if norms.is_urgent(problem) {
-                to_the_end(&mut norms, proof)?;
+                // Even a proof that is halted here must go on to the first bound, which needs no budget.
+                let _ = to_the_end(&mut norms, proof);
             }
             let mut cheap = CheapMethods::new(proof);
             let opening = if settings.has_opened { Ok(()) } else { cheap.open(proof) };
