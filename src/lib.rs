@@ -121,6 +121,7 @@ mod strategy;
 #[cfg(test)]
 mod testing;
 mod text;
+mod threads;
 
 pub use api::{
     BestOfLength, Bin, Error, Leader, Learned, Learning, Pump, Reader, Search, Solution, Verdict,

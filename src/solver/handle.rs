@@ -16,6 +16,7 @@ use crate::automaton::Word;
 use crate::budget::{Budget, Clock, lock};
 use crate::problem::Problem;
 use crate::setting::RequestError;
+use crate::threads::on_pool;
 
 /// What a running search can be told.
 pub enum Instruction {
@@ -104,7 +105,8 @@ impl RunningSearch {
         let heartbeat = Arc::new(Heartbeat::new(sender, snapshots.clone()));
         let weak_heartbeat = Arc::downgrade(&heartbeat);
         let state = SearchState::new(problem, config, budget, heartbeat);
-        let thread = std::thread::spawn(move || Driver::new(Run::new(state), queue).drive());
+        let thread =
+            std::thread::spawn(move || on_pool(None, || Driver::new(Run::new(state), queue).drive()));
         Ok(Self { snapshots, controls, instructions, heartbeat: weak_heartbeat, thread: Some(thread) })
     }
 

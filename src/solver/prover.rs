@@ -13,6 +13,7 @@ use crate::check::{Claim, Findings, Observer};
 use crate::problem::{Origin, Problem, SeriesProblem};
 use crate::search::ga::Parameter;
 use crate::strategy::{EFFORT, Settings};
+use crate::threads::on_pool;
 
 /// With a generation budget, the prover's budget is counted in work, so that runs repeat. The prover gets this much
 /// in any case.
@@ -56,14 +57,6 @@ pub struct ProverThread {
     pub ended: Receiver<()>,
 }
 
-/// Runs `work` on a pool of `threads`, or on rayon's own if that cannot be had.
-fn on_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
-    match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
-        Ok(pool) => pool.install(work),
-        Err(_) => work(),
-    }
-}
-
 impl ProverThread {
     /// Starts `prove` on a new thread. `hints` are words that are already known to be good.
     pub fn start<P: Deref<Target = Problem> + Send + Sync + 'static>(
@@ -99,7 +92,7 @@ impl ProverThread {
         let (own_mailbox, own_budget, threads) = (mailbox.clone(), budget.clone(), config.threads);
         let thread = std::thread::spawn(move || {
             let mut observer = &*own_mailbox;
-            let findings = on_pool(threads, || prove(&problem, &settings, &own_budget, &mut observer));
+            let findings = on_pool(Some(threads), || prove(&problem, &settings, &own_budget, &mut observer));
             observer.report(&findings);
             drop(alive);
         });

@@ -13,6 +13,7 @@ use crate::program::report::{self, Document, Inputs};
 use crate::setting::Message;
 use crate::solver::{Outcome, Row};
 use crate::text::counted;
+use crate::threads::on_pool;
 
 /// A piece of background work. The event that it returns is sent to the screen's loop.
 pub type Job = Box<dyn FnOnce() -> Event + Send>;
@@ -38,7 +39,7 @@ impl Worker {
         let thread = std::thread::spawn(move || {
             while let Ok(job) = queue.recv() {
                 let newer = (backlog == Backlog::RunNewest).then(|| queue.try_iter().last()).flatten();
-                let _ = events.send(newer.unwrap_or(job)());
+                let _ = events.send(on_pool(None, newer.unwrap_or(job)));
             }
         });
         Self { jobs, thread }
