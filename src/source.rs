@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use sha2::{Digest, Sha256};
-
 use crate::automaton::{Alphabet, Automaton, ModelError, TensorShape, Word, listed};
 use crate::blackbox::BlackBox;
-use crate::format::{Format, Input, hexadecimal};
+use crate::format::{Format, Input};
 
 /// Something that weighs words. An automaton can also be bounded and has paths; a command can only be asked.
 #[derive(Clone, Debug)]
@@ -96,21 +94,9 @@ impl From<Input> for Input<Source> {
 }
 
 impl Input<Source> {
-    /// A command's text stands in for the name and the bytes of a file.
     pub fn of_command(command: Arc<BlackBox>) -> Self {
         let name = command.command.clone().unwrap_or_default();
-        Self {
-            sha256: hexadecimal(&Sha256::digest(&name)),
-            name,
-            source: Source::BlackBox(command),
-            format: Format::Command,
-            dialect: None,
-            paths: None,
-            initial_state: None,
-            final_state: None,
-            disagreement: None,
-            notes: Vec::new(),
-        }
+        Self::without_file(Source::BlackBox(command), name, Format::Command)
     }
 
     /// Adds the symbols of `other` to a file that knows only those of its own arcs, if the two have any in common or

@@ -68,6 +68,24 @@ pub struct Input<S = Arc<Automaton>> {
     pub notes: Vec<String>,
 }
 
+impl<S> Input<S> {
+    /// Describes a source that no file holds. Its name stands in for the bytes that are hashed.
+    pub fn without_file(source: S, name: String, format: Format) -> Self {
+        Self {
+            source,
+            sha256: hexadecimal(&Sha256::digest(&name)),
+            name,
+            format,
+            dialect: None,
+            paths: None,
+            initial_state: None,
+            final_state: None,
+            disagreement: None,
+            notes: Vec::new(),
+        }
+    }
+}
+
 impl Input {
     /// Reads a file, standard input for `-`, or `example:NAME`.
     pub fn load(path: &Path, options: &ReadOptions) -> Result<Self, ReadError> {

@@ -30,6 +30,8 @@ pub enum Format {
     Npz,
     /// The input is a command that weighs words, and not a file.
     Command,
+    /// The input is a regular expression, and not a file.
+    Regex,
 }
 
 impl Format {
@@ -56,6 +58,7 @@ impl Format {
             Self::Treba => "treba",
             Self::Npz => "npz",
             Self::Command => "command",
+            Self::Regex => "regex",
         }
     }
 

@@ -7,6 +7,7 @@ mod flags;
 #[cfg(any(test, fuzzing))]
 #[path = "../../tests/fuzz/targets.rs"]
 pub mod fuzz_targets;
+mod regex_input;
 mod report;
 mod signals;
 mod tui;

@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::Failure;
 use crate::format::{EXAMPLE_PREFIX, Format};
+use crate::program::regex_input;
 use crate::program::report::{StoredInput, StoredSearch, as_argument};
 use crate::text::quoted;
 
@@ -57,7 +58,7 @@ impl<'a> StoredFlags<'a> {
     /// Finds a file that the result names. A relative name is tried from here, and from each folder above the result.
     /// If it fits several files, one with the stored hash is preferred.
     fn find(&self, name: &str, sha256: Option<&str>) -> Result<PathBuf, Failure> {
-        if name.starts_with(EXAMPLE_PREFIX) {
+        if name.starts_with(EXAMPLE_PREFIX) || regex_input::pattern_in(name.as_ref()).is_some() {
             return Ok(name.into());
         }
         let result = std::path::absolute(&self.stored.path).unwrap_or_default();

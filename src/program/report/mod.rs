@@ -43,6 +43,7 @@ pub use witness::{Notation, WordRecord, higher};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use crate::automaton::ModelError;
 use crate::format::Input;
 use crate::problem::{Lengths, Problem, Question};
 use crate::setting::RequestError;
@@ -66,6 +67,13 @@ impl Inputs {
     /// Returns the model, and then the input that it is compared with, if there is one.
     pub fn all(&self) -> impl Iterator<Item = &Input<Source>> {
         [&self.model].into_iter().chain(&self.against)
+    }
+
+    /// Gives each side the symbols of the other, if it knows only those of its own arcs.
+    pub fn share_symbols(&mut self) -> Result<(), ModelError> {
+        let Some(other) = &mut self.against else { return Ok(()) };
+        self.model.learn_symbols(other, false)?;
+        other.learn_symbols(&self.model, false)
     }
 
     /// Returns the lengths to search where the user names none.

@@ -47,7 +47,8 @@ struct ProblemArgs {
     absolute: bool,
     /// Look for the largest difference from OTHER
     ///
-    /// Words are weighed by abs(FILE - OTHER). Symbols are matched by name.
+    /// Words are weighed by abs(FILE - OTHER). Symbols are matched by name. In the place of a file,
+    /// regex:PATTERN weighs a word 1 if it matches, and else 0.
     #[arg(long, value_name = "OTHER")]
     against: Option<PathBuf>,
     /// As --against, with a command that weighs words
@@ -276,7 +277,7 @@ impl RequestArgs {
         );
         if let Some(output) = self.output() {
             let mut sources = self.input.sources(file.into_iter().chain(self.problem.against.as_deref()));
-            let caches = self.caches();
+            let caches = self.caches(self.commands());
             sources.extend(caches.iter().flatten().map(|path| (path.as_path(), "the cache")));
             check_destination("-o", output, &sources)?;
         }
@@ -284,6 +285,9 @@ impl RequestArgs {
         let is_timed = self.times_preparation(mode);
         let activity = "the input was being read, and its prefix and patterns prepared";
         let _alarm = is_timed.then(|| Alarm::new(&budget, activity));
+        if inputs.all().all(|input| input.source.automaton().is_some()) {
+            self.network.refuse_command_options()?;
+        }
         let mut question = self.question(&inputs);
         let mut notes: Vec<_> = inputs.all().flat_map(input::notes).collect();
         if let Some(asked) = self.problem.threshold.as_ref().filter(|_| self.problem.with_disagreement) {
