@@ -13,3 +13,6 @@ mod signals;
 mod tui;
 
 pub use cli::run;
+
+/// The exit status after a panic on any thread, which is Rust's for the main one.
+const PANIC_STATUS: u8 = 101;

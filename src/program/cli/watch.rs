@@ -10,6 +10,9 @@ use crate::program::report::{self, claim_text};
 use crate::program::tui::{self, Colours, Departure, Launch, Look};
 use crate::solver::{Config, Mode, Pace};
 
+/// The help of `--pace` repeats this value.
+const USUAL_PACE: Pace = Pace::PerSecond(10);
+
 // The arguments of `wfamax` without a subcommand: those of `solve`, and the options of the screen.
 #[derive(clap::Args)]
 pub struct WatchArgs {
@@ -26,13 +29,9 @@ pub struct WatchArgs {
 // The options that only affect the screen. All but `--ascii` are ignored if there is no terminal.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Screen")]
-struct ScreenArgs {
-    /// Generations a second, or max
-    #[arg(long, value_name = "N", default_value = "10", value_parser = pace)]
-    pace: Pace,
-    /// Start paused at generation 0
-    #[arg(long)]
-    paused: bool,
+pub struct ScreenArgs {
+    #[command(flatten)]
+    pub pacing: PacingArgs,
     /// Colours for the terminal's background [default: by NO_COLOR and COLORFGBG, else dark]
     #[arg(long)]
     theme: Option<Colours>,
@@ -42,6 +41,40 @@ struct ScreenArgs {
     /// Leave the mouse to the terminal
     #[arg(long)]
     no_mouse: bool,
+}
+
+// The options that slow a search down, so that it can be watched.
+#[derive(clap::Args, Default)]
+pub struct PacingArgs {
+    /// Generations a second, or max [default: 10]
+    #[arg(long, value_name = "N", value_parser = pace)]
+    pace: Option<Pace>,
+    /// Start paused at generation 0
+    #[arg(long)]
+    pub paused: bool,
+}
+
+impl PacingArgs {
+    /// Without `--pace`, the pace of `config` stays.
+    pub fn applied_to(&self, config: Config) -> Config {
+        Config { pace: self.pace.unwrap_or(config.pace), starts_paused: self.paused, ..config }
+    }
+}
+
+impl ScreenArgs {
+    /// Returns the launch of a screen that writes no file by itself, and opens files without options.
+    pub fn launch(&self, Request { inputs, problem, config, notes }: Request) -> Launch {
+        Launch {
+            inputs,
+            problem,
+            config: self.pacing.applied_to(Config { pace: USUAL_PACE, ..config }),
+            notes,
+            read_options: ReadOptions::default(),
+            output: None,
+            look: Look { colours: self.theme.unwrap_or_else(Colours::of_environment), ascii: self.ascii },
+            mouse: !self.no_mouse,
+        }
+    }
 }
 
 fn pace(text: &str) -> Result<Pace, &'static str> {
@@ -54,7 +87,7 @@ fn pace(text: &str) -> Result<Pace, &'static str> {
 
 /// Whether the screen can be shown: standard output is a capable terminal, and keys can be read even if standard input
 /// is a pipe.
-fn has_terminal() -> bool {
+pub fn has_terminal() -> bool {
     let keyboard = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };
     let has_keys = std::io::stdin().is_terminal() || std::fs::File::open(keyboard).is_ok();
     std::io::stdout().is_terminal() && has_keys && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
@@ -68,19 +101,15 @@ pub fn run(WatchArgs { file, mut request, screen }: WatchArgs) -> Result<Status,
     if !has_terminal() {
         return solve::run(file.as_deref(), &request);
     }
-    let Request { inputs, problem, config, notes } = request.prepare(file.as_deref(), Mode::Live)?;
+    let prepared = request.prepare(file.as_deref(), Mode::Live)?;
     crate::program::signals::install_handlers().map_err(Failure::Signals)?;
     let launch = Launch {
-        inputs,
-        problem,
-        config: Config { pace: screen.pace, starts_paused: screen.paused, ..config },
-        notes,
         read_options: ReadOptions { symbols: None, labels: None, ..request.input.other_options(None)? },
         output: request.output().filter(|path| report::is_plain_file(path)).map(Into::into),
-        look: Look { colours: screen.theme.unwrap_or_else(Colours::of_environment), ascii: screen.ascii },
-        mouse: !screen.no_mouse,
+        ..screen.launch(prepared)
     };
-    let Departure { earlier, last: (outcome, inputs), was_signalled, faults } = tui::watch(launch)?;
+    let Departure { earlier, last: (outcome, inputs), was_signalled, faults } =
+        tui::watch(launch, &mut tui::Program)?;
     for (outcome, inputs) in earlier {
         let text = claim_text(
             &outcome.findings.claim,

@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crossterm::event::MouseEventKind;
+
 use super::tuning::TrialJob;
 use crate::automaton::Word;
 use crate::problem::{Problem, Question};
@@ -34,6 +36,15 @@ pub enum Event {
     Suspended,
     /// A thread has panicked, and the terminal is already restored.
     Panicked,
+}
+
+impl Event {
+    /// Returns `None` for a mere movement of the mouse, which is not worth a frame.
+    pub fn of_input(input: crossterm::event::Event) -> Option<Self> {
+        let kind = input.as_mouse_event().map(|mouse| mouse.kind);
+        let is_noise = matches!(kind, Some(MouseEventKind::Moved | MouseEventKind::Drag(_)));
+        (!is_noise).then_some(Self::Terminal(input))
+    }
 }
 
 /// A problem built from a `Revision`, and how it is to replace the current one.

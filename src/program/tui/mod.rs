@@ -7,8 +7,9 @@
 mod autosave;
 mod background;
 mod dialogs;
-mod event;
+pub mod event;
 mod field;
+mod host;
 #[cfg(unix)]
 mod job;
 mod keys;
@@ -23,6 +24,7 @@ mod theme;
 mod tuning;
 mod update;
 
+pub use host::{Host, Program};
 pub use runtime::watch;
 pub use theme::{Colours, Look};
 
@@ -64,11 +66,13 @@ pub struct Departure {
     pub faults: Vec<String>,
 }
 
-/// Why the screen could not start.
+/// Why the screen gave no result.
 #[derive(Debug, thiserror::Error)]
 pub enum ScreenError {
     #[error("{}", with_flags(&.0.message))]
     Config(#[from] RequestError),
     #[error("cannot use the terminal: {0}; `wfamax solve` needs none")]
     Terminal(#[from] std::io::Error),
+    #[error("a thread of the screen has panicked")]
+    Panicked,
 }

@@ -11,18 +11,16 @@ use super::background::{self, Backlog, Worker};
 use super::event::{Effect, Event, Suspension};
 use super::state::App;
 use super::switching::LeftSearch;
-use super::terminal::{self, Screen};
+use super::terminal::Screen;
 use super::theme::Tone;
-use super::{Departure, Launch, ScreenError, panels};
+use super::{Departure, Host, Launch, ScreenError, panels};
 use crate::format::ReadOptions;
 use crate::program::flags::with_flags;
 use crate::program::report::claim_text;
-use crate::solver::{Instruction, Phase, RunningSearch, inspect, shrink_on_request};
+use crate::solver::{Instruction, Phase, RunningSearch, Snapshot, inspect, shrink_on_request};
 
 /// The queue holds this many events, and the loop takes at most this many more after the one that wakes it.
 const QUEUED_EVENTS: usize = 4096;
-/// The process exits with this status after a panic on another thread, as Rust does for the main thread.
-const PANIC_STATUS: i32 = 101;
 
 /// Why the screen's loop ended. A closed terminal counts as `Signal`.
 #[derive(PartialEq)]
@@ -50,9 +48,8 @@ pub struct Runtime {
     exporter: Worker,
 }
 
-/// Runs the screen until the user quits, a signal arrives or the terminal closes, and then restores the terminal. If
-/// another thread panics, it ends the process.
-pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
+/// Runs the screen until the user quits, a signal arrives or the terminal closes, and then restores the terminal.
+pub fn watch(launch: Launch, host: &mut dyn Host) -> Result<Departure, ScreenError> {
     let Launch { inputs, problem, config, notes, read_options, output, look, mouse } = launch;
     let solver = RunningSearch::start(problem, config)?;
     let mut state = App::new(inputs, solver.controls.clone(), look, mouse);
@@ -60,8 +57,8 @@ pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
         state.notify(Tone::Warning, notes.join("; "));
     }
     let (sender, events) = bounded(QUEUED_EVENTS);
-    let mut screen = Screen::take(mouse)?;
-    terminal::listen(&sender)?;
+    let mut screen = Screen::take(host.output(), mouse)?;
+    host.listen(&sender)?;
     let [inspector, shrinker, tuner, loader, exporter] =
         [Backlog::RunNewest, Backlog::RunAll, Backlog::RunAll, Backlog::RunNewest, Backlog::RunAll]
             .map(|backlog| Worker::start(backlog, sender.clone()));
@@ -80,16 +77,21 @@ pub fn watch(launch: Launch) -> Result<Departure, ScreenError> {
         exporter,
     };
     // A terminal that takes no more output has closed.
-    let exit = runtime.run(&mut screen).unwrap_or(Exit::Signal);
+    let exit = runtime.run(&mut screen, host).unwrap_or(Exit::Signal);
+    host.stop_listening();
     drop(screen);
     if exit == Exit::Panic {
-        runtime.exit_after_panic();
+        host.after_panic(&runtime.last_table());
+        // After a panic the solver cannot be trusted to end, so it is not waited for.
+        runtime.solver.tell(Instruction::Stop);
+        std::mem::forget(runtime);
+        return Err(ScreenError::Panicked);
     }
     Ok(runtime.shut_down(exit == Exit::Signal))
 }
 
 impl Runtime {
-    fn run(&mut self, screen: &mut Screen) -> io::Result<Exit> {
+    fn run(&mut self, screen: &mut Screen, host: &dyn Host) -> io::Result<Exit> {
         loop {
             screen.draw(|frame| panels::draw(frame, &mut self.state))?;
             let first = select! {
@@ -101,7 +103,7 @@ impl Runtime {
             // All waiting events are handled before the next frame, so that a burst of keys costs one drawing.
             let waiting: Vec<_> = self.events.try_iter().take(QUEUED_EVENTS).collect();
             for event in [first].into_iter().chain(waiting) {
-                if let ControlFlow::Break(exit) = self.handle(event, screen)? {
+                if let ControlFlow::Break(exit) = self.handle(event, screen, host)? {
                     return Ok(exit);
                 }
             }
@@ -114,7 +116,12 @@ impl Runtime {
     }
 
     /// Applies `event` and carries out its effects. Returns `Break` if the screen should end.
-    fn handle(&mut self, event: Event, screen: &mut Screen) -> io::Result<ControlFlow<Exit>> {
+    fn handle(
+        &mut self,
+        event: Event,
+        screen: &mut Screen,
+        host: &dyn Host,
+    ) -> io::Result<ControlFlow<Exit>> {
         let effects = match event {
             Event::Terminated => return Ok(ControlFlow::Break(Exit::Signal)),
             Event::Panicked => return Ok(ControlFlow::Break(Exit::Panic)),
@@ -171,7 +178,7 @@ impl Runtime {
                 Effect::Mouse(has_mouse) => screen.set_mouse(has_mouse)?,
                 Effect::Repaint => screen.repaint()?,
                 Effect::Suspend(scope) => {
-                    if self.suspend(scope, screen)?.is_break() {
+                    if self.suspend(scope, screen, host)?.is_break() {
                         return Ok(ControlFlow::Break(Exit::Signal));
                     }
                 }
@@ -182,7 +189,12 @@ impl Runtime {
     }
 
     /// Suspends the process. The solver is paused first, so that the time away does not count against its budget.
-    fn suspend(&mut self, scope: Suspension, screen: &mut Screen) -> io::Result<ControlFlow<()>> {
+    fn suspend(
+        &mut self,
+        scope: Suspension,
+        screen: &mut Screen,
+        host: &dyn Host,
+    ) -> io::Result<ControlFlow<()>> {
         let was_paused = self.solver.controls.is_paused();
         if !was_paused {
             self.solver.tell(Instruction::Pause);
@@ -194,19 +206,17 @@ impl Runtime {
                 .is_ok_and(|snapshot| snapshot.phase == Phase::Running)
             {}
         }
-        let flow = screen.suspend(scope, self.state.has_mouse)?;
+        let flow = screen.suspend(host, scope, self.state.has_mouse)?;
         self.solver.tell(if was_paused { Instruction::Pause } else { Instruction::Resume });
         Ok(flow)
     }
 
-    /// Prints the last snapshot's words and ends the process. After a panic the solver cannot be trusted to answer.
-    fn exit_after_panic(&self) -> ! {
-        if let Some(snapshot) = &self.state.snapshot {
-            let text = claim_text(&snapshot.findings.claim, None, &snapshot.problem, &self.state.inputs);
-            let _ = io::Write::write_all(&mut io::stdout(), text.as_bytes());
-        }
-        crate::blackbox::end_all();
-        std::process::exit(PANIC_STATUS)
+    /// Returns the words of the last snapshot as text.
+    fn last_table(&self) -> String {
+        let table = |snapshot: &Snapshot| {
+            claim_text(&snapshot.findings.claim, None, &snapshot.problem, &self.state.inputs)
+        };
+        self.state.snapshot.as_deref().map(table).unwrap_or_default()
     }
 
     /// Stops the solver, waits for every search and export to end, and collects their results.
