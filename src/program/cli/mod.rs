@@ -133,7 +133,7 @@ impl From<Option<Answer>> for Status {
 /// Why a subcommand failed. `run` prints the message and exits with `Status::Failed`, or with `Status::Interrupted` if
 /// a signal caused the failure.
 #[derive(Debug, thiserror::Error)]
-enum Failure {
+pub enum Failure {
     #[error("{}", with_flags(&.0.message))]
     Request(#[from] RequestError),
     #[error("{}", with_flags(&.0.message()))]
@@ -155,7 +155,7 @@ enum Failure {
     #[error(transparent)]
     Network(#[from] BlackBoxError),
     #[error(transparent)]
-    Learn(#[from] LearnError),
+    Learn(LearnError),
     #[error("cannot write to standard output: {0}")]
     Output(std::io::Error),
     #[error("a signal came while standard input was being read")]
@@ -164,6 +164,12 @@ enum Failure {
     Signals(std::io::Error),
     #[error("{0}")]
     Usage(String),
+}
+
+impl From<LearnError> for Failure {
+    fn from(error: LearnError) -> Self {
+        if let LearnError::Request(error) = error { error.into() } else { Self::Learn(error) }
+    }
 }
 
 impl Failure {
@@ -193,9 +199,9 @@ impl Cli {
         }
     }
 
-    /// Parses the process's arguments. If they name a result in the place of a file, its settings are added to them.
-    fn of_process() -> Result<Self, Failure> {
-        let matches = definition().get_matches();
+    /// Parses the program's arguments. If they name a result in the place of a file, its settings are added to them.
+    fn of_arguments(mut arguments: Vec<OsString>) -> Result<Self, Failure> {
+        let matches = definition().get_matches_from(&arguments);
         let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         let file = cli.search().and_then(|(file, _)| file.as_deref());
         let Some(stored) = file.map(StoredSearch::read).transpose()?.flatten() else { return Ok(cli) };
@@ -210,7 +216,6 @@ impl Cli {
         };
         let resume::StoredFlags { arguments: flags, file: model, .. } =
             resume::StoredFlags::new(&stored, &is_given)?;
-        let mut arguments: Vec<_> = std::env::args_os().collect();
         let first_option = 1 + usize::from(cli.subcommand.is_some());
         arguments.splice(first_option..first_option, flags.into_iter().map(OsString::from));
         let reparsed =
@@ -229,11 +234,16 @@ impl Cli {
 
 /// The `wfamax` program: it reads the process's arguments, and may take over its terminal and signals.
 pub fn run() -> ExitCode {
+    run_with(std::env::args_os().collect()).into()
+}
+
+/// Runs the program on `arguments`, of which the first is its name, and returns its exit status.
+pub fn run_with(arguments: Vec<OsString>) -> u8 {
     // Beyond a limit on file size, a write should fail and be reported, not kill the process.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     let done = |result: Result<(), Failure>| result.map(|()| Status::Done);
-    let status = Cli::of_process().and_then(|Cli { subcommand, watch }| match subcommand {
+    let status = Cli::of_arguments(arguments).and_then(|Cli { subcommand, watch }| match subcommand {
         None => watch::run(watch),
         Some(Subcommand::Solve(arguments)) => solve::run(arguments.file.as_deref(), &arguments.request),
         Some(Subcommand::Merge(arguments)) => merge::run(arguments),
@@ -260,5 +270,5 @@ pub fn run() -> ExitCode {
             Status::Failed
         }
     });
-    ExitCode::from(status as u8)
+    status as u8
 }

@@ -254,14 +254,8 @@ impl RequestArgs {
         choices.applied_to(rest, problem)
     }
 
-    /// Checks the output path, reads the inputs and builds the problem. The time that this takes counts against
-    /// `--time`. `file` is `None` if the model is a command.
-    pub fn prepare(&self, file: Option<&Path>, mode: Mode) -> Result<Request, Failure> {
-        if file.is_some() && self.network.command.is_some() {
-            return Err(Failure::Usage(
-                "--command takes the place of FILE, so the two cannot be used together".into(),
-            ));
-        }
+    /// Refuses options that do not go together, whatever the inputs are.
+    pub fn check(&self, mode: Mode) -> Result<(), Failure> {
         if self.problem.with_disagreement && mode != Mode::Batch {
             let reason = "--with-disagreement is for `wfamax solve`, since the screen can change the file and the lengths";
             return Err(Failure::Usage(reason.into()));
@@ -271,10 +265,24 @@ impl RequestArgs {
                 "--no-fractions does not go with --shard, since a merge orders the words by their fractions";
             return Err(Failure::Usage(reason.into()));
         }
-        let budget = Budget::new(
-            Clock::new(self.search.time).also_stopped_when(signals::is_ending),
-            self.search.memory,
-        );
+        Ok(())
+    }
+
+    /// Starts the clock of `--time`, which preparing counts against.
+    pub fn budget(&self) -> Budget {
+        Budget::new(Clock::new(self.search.time).also_stopped_when(signals::is_ending), self.search.memory)
+    }
+
+    /// Checks the output path, reads the inputs and builds the problem. The time that this takes counts against
+    /// `--time`. `file` is `None` if the model is a command.
+    pub fn prepare(&self, file: Option<&Path>, mode: Mode) -> Result<Request, Failure> {
+        if file.is_some() && self.network.command.is_some() {
+            return Err(Failure::Usage(
+                "--command takes the place of FILE, so the two cannot be used together".into(),
+            ));
+        }
+        self.check(mode)?;
+        let budget = self.budget();
         if let Some(output) = self.output() {
             let mut sources = self.input.sources(file.into_iter().chain(self.problem.against.as_deref()));
             let caches = self.caches(self.commands());
@@ -285,6 +293,11 @@ impl RequestArgs {
         let is_timed = self.times_preparation(mode);
         let activity = "the input was being read, and its prefix and patterns prepared";
         let _alarm = is_timed.then(|| Alarm::new(&budget, activity));
+        self.request(inputs, mode, &budget)
+    }
+
+    /// Builds the problem about `inputs`, and the settings of its search.
+    pub fn request(&self, inputs: Inputs, mode: Mode, budget: &Budget) -> Result<Request, Failure> {
         if inputs.all().all(|input| input.source.automaton().is_some()) {
             self.network.refuse_command_options()?;
         }
@@ -308,7 +321,7 @@ impl RequestArgs {
         let mut config = self.config(mode, &problem);
         config.check(&problem)?;
         let mut words_of =
-            |path: &Path| report::earlier_words(path, &problem, &inputs, config.top, &budget, &mut notes);
+            |path: &Path| report::earlier_words(path, &problem, &inputs, config.top, budget, &mut notes);
         let as_earlier = |earlier: EarlierWord| EarlierWord::new(earlier.word, earlier.weight);
         let mut earlier = Vec::new();
         if let Some(stored) = &self.stored {
