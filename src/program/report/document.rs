@@ -187,7 +187,7 @@ struct SearchRecord {
 }
 
 /// Returns the value of every parameter of the genetic algorithm, keyed by its flag.
-fn parameters(parameters: &Parameters) -> Map<String, Value> {
+pub fn parameters(parameters: &Parameters) -> Map<String, Value> {
     PARAMETERS.iter().map(|row| (row.flag.into(), row.to_json(parameters.get(row.parameter)))).collect()
 }
 

@@ -102,12 +102,22 @@ pub fn earlier_words(
         let learned = Input::from_bytes(&name, text.as_bytes().into(), &ReadOptions::default())?;
         return Ok(starting_words(&learned, problem, top, budget)?);
     }
+    words_in(&text, &name, problem, inputs, warnings)
+}
+
+/// Reads the words of a result or of a list, as `earlier_words` does.
+pub fn words_in(
+    text: &str,
+    name: &str,
+    problem: &Problem,
+    inputs: &Inputs,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<EarlierWord>, EarlierError> {
     // A word may start with a brace, but no list of words is a JSON object or has the name of the result's format.
-    let is_result =
-        text.contains(NAME) || serde_json::from_str::<BTreeMap<String, IgnoredAny>>(&text).is_ok();
+    let is_result = text.contains(NAME) || serde_json::from_str::<BTreeMap<String, IgnoredAny>>(text).is_ok();
     let mut words = match is_result {
-        true => result_words(read_result(&text, &name)?, &name, problem, inputs, warnings),
-        false => listed_words(&text, &name, problem)?.into_iter().map(Some).collect(),
+        true => result_words(read_result(text, name)?, name, problem, inputs, warnings),
+        false => listed_words(text, name, problem)?.into_iter().map(Some).collect(),
     };
     let is_foreign = |earlier: &mut Option<EarlierWord>| {
         earlier.as_ref().is_none_or(|earlier| problem.admitted(&earlier.word).is_none())

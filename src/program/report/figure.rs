@@ -12,8 +12,10 @@ use super::bins::Bins;
 use super::course::{Course, curves};
 use super::numbers::approximate;
 use super::scale::{AxisScale, Tick};
+use crate::check::Claim;
 use crate::number::Wide;
-use crate::solver::Outcome;
+use crate::problem::Problem;
+use crate::solver::{History, Outcome, Sample};
 
 /// The width and height of the figure, which come to 7 by 2.8 inches.
 const SIZE: (u32, u32) = (5040, 2016);
@@ -149,9 +151,8 @@ fn weight_title(name: &str, scale: AxisScale) -> String {
 }
 
 /// Draws chart (a): the best and mean weight by generation, the reference lines, and the user's changes.
-fn draw_course(page: &Page, outcome: &Outcome) -> Option<()> {
-    let Outcome { history, findings, problem, .. } = outcome;
-    let course = Course::new(history, &findings.claim, problem);
+fn draw_course(page: &Page, Figure { history, claim, problem, .. }: &Figure) -> Option<()> {
+    let course = Course::new(history, claim, problem);
     let span = history.points.last()?.generation.max(1) as f64;
     let measure = problem.quantity().name();
     let across =
@@ -193,8 +194,7 @@ fn draw_course(page: &Page, outcome: &Outcome) -> Option<()> {
 }
 
 /// Draws chart (b): the histogram of the distinct words that were seen, with a line at the weight `best`.
-fn draw_histogram(page: &Page, outcome: &Outcome, best: Wide) -> Option<()> {
-    let Outcome { observed, problem, .. } = outcome;
+fn draw_histogram(page: &Page, &Figure { observed, problem, best, .. }: &Figure) -> Option<()> {
     let bins = Bins::new(&[observed], best);
     let counts = bins.counts(observed, BINS);
     let heights = AxisScale::linear(0.0, counts.iter().copied().fold(1.0, f64::max)).rounded();
@@ -219,17 +219,33 @@ fn draw_histogram(page: &Page, outcome: &Outcome, best: Wide) -> Option<()> {
     plot.legend(&[(format!("GA's best {}", approximate(best, 4)), BEST_PEN)])
 }
 
-/// Returns the SVG text, or `None` if no population has been weighed.
-pub fn figure(outcome: &Outcome) -> Option<String> {
-    let best = outcome.searched_best?;
-    let mut svg = String::new();
-    {
-        let page = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
-        page.fill(&WHITE).ok()?;
-        let (left, right) = page.split_horizontally(SIZE.0 / 2);
-        draw_course(&left, outcome)?;
-        draw_histogram(&right, outcome, best)?;
-        page.present().ok()?;
+/// What the figure shows of a search.
+pub struct Figure<'a> {
+    pub problem: &'a Problem,
+    pub claim: &'a Claim,
+    pub history: &'a History,
+    pub observed: &'a Sample,
+    /// The weight of the best word that the populations have met.
+    pub best: Wide,
+}
+
+impl<'a> Figure<'a> {
+    /// Returns `None` if no population has been weighed.
+    pub fn of_outcome(outcome: &'a Outcome) -> Option<Self> {
+        let Outcome { problem, findings, history, observed, searched_best, .. } = outcome;
+        Some(Self { problem, claim: &findings.claim, history, observed, best: (*searched_best)? })
     }
-    Some(svg.replacen(&format!(r#"width="{}" height="{}""#, SIZE.0, SIZE.1), PRINTED_SIZE, 1))
+
+    pub fn svg(&self) -> Option<String> {
+        let mut svg = String::new();
+        {
+            let page = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
+            page.fill(&WHITE).ok()?;
+            let (left, right) = page.split_horizontally(SIZE.0 / 2);
+            draw_course(&left, self)?;
+            draw_histogram(&right, self)?;
+            page.present().ok()?;
+        }
+        Some(svg.replacen(&format!(r#"width="{}" height="{}""#, SIZE.0, SIZE.1), PRINTED_SIZE, 1))
+    }
 }

@@ -5,16 +5,17 @@ mod advice;
 mod bins;
 mod course;
 mod course_record;
-mod document;
-mod earlier;
-mod figure;
-mod learned;
+pub(super) mod document;
+pub(super) mod earlier;
+pub(super) mod figure;
+pub(super) mod learned;
 mod merge;
 mod notes;
 mod numbers;
+mod progress;
 mod save;
 mod scale;
-mod shard;
+pub(super) mod shard;
 mod sheet;
 mod stored_search;
 mod summary;
@@ -28,14 +29,15 @@ pub use document::{Document, to_json};
 pub use earlier::{EarlierError, earlier_words};
 pub use learned::{LearnedError, threshold_with_disagreement};
 pub use merge::{Merge, MergeError, Part};
-pub use notes::{pathless_note, result_notes};
+pub use notes::{outcome_notes, pathless_note};
 pub use numbers::{approximate, bound_text, decimal};
+pub use progress::progress_line;
 pub use save::{SaveError, check_writable, is_plain_file, is_same_file, save};
 pub use scale::{AxisScale, Tick, round_count};
 pub use shard::verdict_on_whole;
 pub use sheet::Sheet;
 pub use stored_search::{StoredInput, StoredSearch, as_argument};
-pub use summary::{attempt_text, claim_text, effort, in_ascii, outcome_text};
+pub use summary::{attempt_text, claim_text, conclusion, effort, in_ascii, outcome_text};
 pub use table::table;
 pub use verdict::pump_text;
 pub use witness::{Notation, WordRecord, higher};
@@ -138,10 +140,8 @@ pub fn is_figure(path: &Path) -> bool {
 pub fn export_figure(outcome: &Outcome, path: &Path) -> Result<(), SaveError> {
     let cause =
         || std::io::Error::other("a figure shows the course of a population, and this search has had none");
-    save(
-        path,
-        figure::figure(outcome).ok_or_else(|| SaveError { path: path.into(), cause: cause() })?.as_bytes(),
-    )
+    let svg = figure::Figure::of_outcome(outcome).and_then(|figure| figure.svg());
+    save(path, svg.ok_or_else(|| SaveError { path: path.into(), cause: cause() })?.as_bytes())
 }
 
 /// Returns a note that recommends a workbook, if `path` is a CSV file with a cell that a spreadsheet would misread.

@@ -7,6 +7,7 @@ use crate::automaton::PathLengths;
 use crate::check::{Answer, Claim, Status, Verdict};
 use crate::problem::{Class, Problem};
 use crate::program::flags::with_flags;
+use crate::solver::Outcome;
 use crate::text::{counted, quoted};
 
 /// This many of the best words are checked for having several paths.
@@ -135,4 +136,13 @@ mod tests {
             Inputs { model: example("paths").into(), against: None, read_options: Default::default() };
         assert!(result_notes(&claim, &problem, &inputs)[0].contains("please report it"));
     }
+}
+
+/// Returns the `result_notes` of a search, and says if words are missing from it.
+pub fn outcome_notes(outcome: &Outcome, inputs: &Inputs) -> Vec<String> {
+    let mut notes = result_notes(&outcome.findings.claim, &outcome.problem, inputs);
+    if outcome.is_cut_short {
+        notes.push("the time ran out while the words were weighed exactly, so some are missing; raise --time or lower --top".into());
+    }
+    notes
 }

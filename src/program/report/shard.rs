@@ -86,7 +86,7 @@ impl ShardRecord {
 }
 
 /// Hashes the sources as they were read. Stored shards hold this hash, so its input must never change.
-fn fingerprint<'a>(sources: impl Iterator<Item = &'a Source>) -> String {
+pub fn fingerprint<'a>(sources: impl Iterator<Item = &'a Source>) -> String {
     let mut hasher = Sha256::new();
     let mut line = |text: String| hasher.update(text + "\n");
     for source in sources {

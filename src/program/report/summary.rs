@@ -15,17 +15,27 @@ use crate::text::{compact, counted};
 /// Writes the ranked words, and what is proved about them. `longer` is a pump beyond the maximum length, if one is
 /// known.
 pub fn claim_text(claim: &Claim, longer: Option<&Pump>, problem: &Problem, inputs: &Inputs) -> String {
-    let ranked =
-        (1..).map(|rank: usize| rank.to_string()).zip(claim.ranking().rows().iter().map(AsRef::as_ref));
-    weighed_table("rank", ranked, problem, inputs) + &verdict_text(claim, longer, problem)
+    ranked_table(claim, problem, inputs) + &verdict_text(claim, longer, problem)
 }
 
-/// Writes the `claim_text`, followed where they apply by what to try next, the best word of each length, the shrunk
-/// words, and the words of earlier results as a command weighs them in this run.
-pub fn outcome_text(outcome: &Outcome, longer: Option<&Pump>, inputs: &Inputs) -> String {
-    let Outcome { findings, problem, config, confirmations, .. } = outcome;
-    let mut text = claim_text(&findings.claim, longer, problem, inputs);
+fn ranked_table(claim: &Claim, problem: &Problem, inputs: &Inputs) -> String {
+    let ranked =
+        (1..).map(|rank: usize| rank.to_string()).zip(claim.ranking().rows().iter().map(AsRef::as_ref));
+    weighed_table("rank", ranked, problem, inputs)
+}
+
+/// Writes what a search has proved, and where that applies what to try next.
+pub fn conclusion(outcome: &Outcome, longer: Option<&Pump>) -> String {
+    let mut text = verdict_text(&outcome.findings.claim, longer, &outcome.problem);
     text.extend(next_step(outcome).map(|advice| format!("try next: {advice}\n")));
+    text
+}
+
+/// Writes the ranked words and the `conclusion`, followed where they apply by the best word of each length, the shrunk
+/// words, and the words of earlier results as a command weighs them in this run.
+pub fn outcome_text(outcome: &Outcome, conclusion: &str, inputs: &Inputs) -> String {
+    let Outcome { findings, problem, config, confirmations, .. } = outcome;
+    let mut text = ranked_table(&findings.claim, problem, inputs) + conclusion;
     if config.each_length {
         let lengths = findings.best_of_each_length();
         let rows = lengths.iter().map(|best| (best.status.name().into(), &*best.row));

@@ -70,10 +70,8 @@ impl RequestArgs {
             (Some(path), Some(document)) => report::export(document, &document.sheet(), path),
             _ => Ok(()),
         };
-        let mut notes = report::result_notes(&findings.claim, problem, inputs);
-        if outcome.is_cut_short {
-            notes.push("the time ran out while the words were weighed exactly, so some are missing; raise --time or lower --top".into());
-        } else if document.as_ref().is_some_and(|document| document.cut_short) {
+        let mut notes = report::outcome_notes(outcome, inputs);
+        if !outcome.is_cut_short && document.as_ref().is_some_and(|document| document.cut_short) {
             notes.push("the time ran out while the fractions were written, so some words are missing there; raise --time, or add --no-fractions".into());
         }
         notes.extend(
@@ -84,7 +82,11 @@ impl RequestArgs {
         let printed = match document.filter(|_| prints_json) {
             Some(document) => console::print(report::to_json(&document)),
             None => console::print(self.shown(
-                report::outcome_text(outcome, outcome.pump_beyond_max_length().as_ref(), inputs),
+                report::outcome_text(
+                    outcome,
+                    &report::conclusion(outcome, outcome.pump_beyond_max_length().as_ref()),
+                    inputs,
+                ),
                 problem,
             ))
             .inspect(|()| console::say("search", report::effort(outcome))),
