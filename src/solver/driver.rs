@@ -87,6 +87,13 @@ impl Driver {
     /// Runs the search to its end, and returns the result.
     pub fn drive(mut self) -> Outcome {
         let reason = self.run_until_stopped();
+        // A stop overtakes the queue, but the settings and words that came before it still belong in the result.
+        for instruction in self.instructions.clone().try_iter().filter(|_| reason == StopReason::Interrupted)
+        {
+            if matches!(instruction, Instruction::Configure(_) | Instruction::Inject(_)) {
+                self.carry_out(instruction);
+            }
+        }
         self.finished = Some(self.run.close(reason));
         self.publish();
         self.run.outcome(self.finished)

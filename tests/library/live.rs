@@ -115,3 +115,11 @@ fn dropping_the_handle_ends_the_search_and_frees_its_weigher() {
     drop(running);
     assert_eq!(Arc::strong_count(&token), 1);
 }
+
+#[test]
+fn a_word_that_is_injected_just_before_a_stop_is_in_the_solution() {
+    let rugged = wfamax::Automaton::load("example:rugged").unwrap();
+    let running = wfamax::Search::new(rugged).method(Method::Random).start().unwrap();
+    running.inject(["bcedfdedfdedfdededab"]).unwrap();
+    assert_eq!(running.stop().unwrap().witnesses[0].word, "bcedfdedfdedfdededab");
+}

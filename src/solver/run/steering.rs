@@ -1,7 +1,7 @@
 //! What the user changes in mid-run.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::Run;
 use crate::automaton::Word;
@@ -22,6 +22,9 @@ fn as_found_in_generation_zero(candidates: &[Candidate]) -> Vec<Candidate> {
         |row: &Candidate| Candidate { origin: Origin { generation: Some(0), ..row.origin }, ..row.clone() };
     candidates.iter().map(renewed).collect()
 }
+
+/// Words that are injected just before a stop may still take this long to weigh.
+const INJECTION_GRACE: Duration = Duration::from_millis(100);
 
 impl Run {
     /// Records a change for the result document, and marks it in the history.
@@ -70,8 +73,10 @@ impl Run {
     pub fn inject(&mut self, words: &[Word]) {
         self.start_islands();
         let origin = Origin { finder: Finder::User, generation: Some(self.state.generation()) };
+        let started = Instant::now();
+        let halt = || self.state.budget.clock().is_stopped() && started.elapsed() > INJECTION_GRACE;
         for word in words {
-            self.state.leaderboard.weigh_unless(word, origin, &|| self.state.budget.clock().is_stopped());
+            self.state.leaderboard.weigh_unless(word, origin, &halt);
         }
         let spelled = words
             .iter()
