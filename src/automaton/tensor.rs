@@ -62,10 +62,15 @@ impl Automaton {
     /// Reads a word whose weight is wanted. For a tensor train, it must be an element.
     pub(crate) fn parse_word(&self, text: &str) -> Result<Vec<Symbol>, ModelError> {
         let word = self.alphabet.parse(text)?;
-        self.check_starts_element(&word)?;
+        self.check_is_element(&word).map(|()| word)
+    }
+
+    /// Fails if this is a tensor train, and `word` is none of its elements.
+    pub(crate) fn check_is_element(&self, word: &[Symbol]) -> Result<(), ModelError> {
+        self.check_starts_element(word)?;
         match self.tensor_shape.as_ref().filter(|shape| word.len() < shape.length()) {
             Some(shape) => Err(ModelError::WrongIndexCount { found: word.len(), expected: shape.length() }),
-            None => Ok(word),
+            None => Ok(()),
         }
     }
 }

@@ -180,7 +180,7 @@ fn cache_probes(cached: &CachedAnswers, count: usize) -> Vec<Word> {
 }
 
 impl BlackBox {
-    /// Wraps a weigher. It fails if the alphabet will not do. Only `of_command` opens a cache.
+    /// Wraps a weigher. It fails if the alphabet will not do. It opens no cache.
     pub fn new(weigher: SharedWeigher, options: BlackBoxOptions) -> Result<Self, ModelError> {
         let alphabet = Arc::new(Alphabet::new(lock(&weigher).alphabet())?);
         let answers = Arc::new(Mutex::new(Answers::new(Agreement::for_noise(options.noise))));
@@ -197,6 +197,24 @@ impl BlackBox {
             fault: OnceLock::new(),
             notes: Mutex::default(),
         })
+    }
+
+    /// Wraps a weigher and opens its cache, in which `identity` stands for a command. The alphabet must be sound.
+    #[cfg(feature = "python")]
+    pub fn with_cache(
+        weigher: SharedWeigher,
+        identity: &[String],
+        options: BlackBoxOptions,
+        budget: &Budget,
+    ) -> Result<Self, BlackBoxError> {
+        let start = || {
+            let black_box = Self::new(weigher, options)?;
+            if let Some(path) = &black_box.options.cache {
+                black_box.adopt_cache(path, identity, budget)?;
+            }
+            Ok(black_box)
+        };
+        start().map_err(|cause| failure(None, None, cause))
     }
 
     /// Starts a command, reads its greeting, and opens its cache. `text` is split into words as a shell would split it,

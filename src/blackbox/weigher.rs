@@ -27,10 +27,10 @@ pub trait Weigher: Send {
 
 /// Some words whose weights are wanted. There is at least one.
 pub struct WordBatch<'a> {
-    pub(super) words: &'a [Word],
+    pub(crate) words: &'a [Word],
     pub(super) alphabet: &'a Alphabet,
     /// Says when a command should stop waiting for its answers.
-    pub(super) halt: Halt<'a>,
+    pub(crate) halt: Halt<'a>,
 }
 
 impl<'a> WordBatch<'a> {

@@ -7,6 +7,8 @@ mod flags;
 #[cfg(any(test, fuzzing))]
 #[path = "../../tests/fuzz/targets.rs"]
 pub mod fuzz_targets;
+#[cfg(feature = "python")]
+mod python;
 mod regex_input;
 mod report;
 mod signals;

@@ -16,17 +16,17 @@ mod generate;
 mod help;
 mod info;
 mod input;
-mod learn;
+pub(super) mod learn;
 mod manual;
 mod merge;
 mod output;
 mod parameters;
-mod request;
+pub(super) mod request;
 mod resume;
 mod serve;
 mod solve;
 mod values;
-mod watch;
+pub(super) mod watch;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -112,7 +112,7 @@ enum Subcommand {
 
 /// The exit statuses of the program. Scripts rely on these numbers, which the help explains.
 #[derive(Clone, Copy)]
-enum Status {
+pub enum Status {
     Done = 0,
     Unreachable = 1,
     Failed = 2,

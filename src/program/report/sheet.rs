@@ -59,6 +59,26 @@ impl<'a> Sheet<'a> {
     }
 }
 
+#[cfg(feature = "python")]
+impl Sheet<'_> {
+    /// Returns the cells of each column, by its heading.
+    pub fn columns(&self) -> serde_json::Map<String, serde_json::Value> {
+        let mut columns: Vec<_> = header(self).into_iter().map(|heading| (heading, Vec::new())).collect();
+        for record in records(self) {
+            for ((_, column), cell) in columns.iter_mut().zip(record) {
+                column.push(match cell {
+                    Cell::Text(text) | Cell::Fraction(text) => text.into(),
+                    Cell::Count(count) => count.into(),
+                    Cell::Double(value) => value.into(),
+                    Cell::Truth(truth) => truth.into(),
+                    Cell::Empty => serde_json::Value::Null,
+                });
+            }
+        }
+        columns.into_iter().map(|(heading, cells)| (heading.into(), cells.into())).collect()
+    }
+}
+
 fn header(sheet: &Sheet) -> Vec<&'static str> {
     let mut header = if sheet.is_ranked { vec!["rank"] } else { Vec::new() };
     let has_decimals = sheet.words.first().is_some_and(|(witness, _)| witness.weighing.value.exact.is_none());

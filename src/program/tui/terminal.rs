@@ -21,11 +21,13 @@ use super::host::Host;
 /// output, so no frame is drawn on a restored terminal.
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
+type Backend = CrosstermBackend<BufWriter<Box<dyn Write>>>;
+
 /// The terminal in raw mode, on its alternate screen. Dropping this restores it. Only one may exist at a time.
 pub struct Screen {
     /// The `Terminal` is never dropped: its `Drop` may print to standard error, which panics once the terminal has
     /// closed.
-    terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Box<dyn Write>>>>>,
+    terminal: ManuallyDrop<Terminal<Backend>>,
 }
 
 /// Puts the terminal back into its normal mode. Any thread may call this, and a second call does nothing.

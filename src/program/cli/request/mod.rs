@@ -2,6 +2,8 @@
 
 mod delivery;
 mod inputs;
+#[cfg(feature = "python")]
+pub mod keywords;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
