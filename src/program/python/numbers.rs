@@ -1,7 +1,5 @@
 //! Reading Python's numbers and words.
 
-use std::fmt::Write;
-
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Zero;
@@ -54,14 +52,9 @@ fn type_name(value: &Bound<PyAny>) -> String {
     value.get_type().name().map_or_else(|_| "?".into(), |name| name.to_string())
 }
 
-/// Returns the number that a double prints as. `text` is a buffer.
-fn printed_number(double: f64, text: &mut String) -> Result<Number, NumberError> {
-    if double == 0.0 {
-        return Ok(Number::ZERO);
-    }
-    text.clear();
-    let _ = write!(text, "{double:e}");
-    text.parse()
+/// Returns the number that a double prints as.
+fn printed_number(double: f64) -> Result<Number, NumberError> {
+    if double == 0.0 { Ok(Number::ZERO) } else { ryu::Buffer::new().format(double).parse() }
 }
 
 /// Reads the entries of an array: the bytes of native doubles, or a list of numbers and texts such as `"1/3"`. An error
@@ -69,16 +62,13 @@ fn printed_number(double: f64, text: &mut String) -> Result<Number, NumberError>
 pub fn entries(array: &Bound<PyAny>, keyword: &str) -> PyResult<Vec<Number>> {
     if let Ok(bytes) = array.cast::<PyBytes>() {
         let doubles = bytes.as_bytes().as_chunks().0;
-        let read = |text: &mut String, bytes: &[u8; 8]| printed_number(f64::from_ne_bytes(*bytes), text);
+        let read = |bytes: &[u8; 8]| printed_number(f64::from_ne_bytes(*bytes));
         let numbers: Result<_, _> = match doubles.len() < PARALLEL_DOUBLES {
-            true => doubles.iter().scan(String::new(), |text, bytes| Some(read(text, bytes))).collect(),
-            false => array
-                .py()
-                .detach(|| on_pool(None, || doubles.par_iter().map_init(String::new, read).collect())),
+            true => doubles.iter().map(read).collect(),
+            false => array.py().detach(|| on_pool(None, || doubles.par_iter().map(read).collect())),
         };
         return numbers.map_err(bad_value(keyword));
     }
-    let mut text = String::new();
     let read = |entry: PyResult<Bound<PyAny>>| {
         let entry = entry?;
         if let Ok(written) = entry.cast::<PyString>() {
@@ -87,7 +77,7 @@ pub fn entries(array: &Bound<PyAny>, keyword: &str) -> PyResult<Vec<Number>> {
         match Real::of(&entry)
             .map_err(|error| PyTypeError::new_err(format!("{keyword}: {}", error.value(array.py()))))?
         {
-            Real::Double(double) => printed_number(double, &mut text).map_err(bad_value(keyword)),
+            Real::Double(double) => printed_number(double).map_err(bad_value(keyword)),
             Real::Exact(number) => Ok(number),
         }
     };
