@@ -84,8 +84,9 @@ impl Driver {
         }
     }
 
-    /// Runs the search to its end, and returns the result.
-    pub fn drive(mut self) -> Outcome {
+    /// Runs the search to its end, and returns the result. It is `None` if the handle has been dropped, since weighing
+    /// the last words can take long.
+    pub fn drive(mut self) -> Option<Outcome> {
         let reason = self.run_until_stopped();
         // A stop overtakes the queue, but the settings and words that came before it still belong in the result.
         for instruction in self.instructions.clone().try_iter().filter(|_| reason == StopReason::Interrupted)
@@ -96,7 +97,9 @@ impl Driver {
         }
         self.finished = Some(self.run.close(reason));
         self.publish();
-        self.run.outcome(self.finished)
+        self.instructions.try_iter().for_each(drop);
+        let is_wanted = !self.instructions.try_recv().is_err_and(|error| error.is_disconnected());
+        is_wanted.then(|| self.run.outcome(self.finished))
     }
 
     fn run_until_stopped(&mut self) -> StopReason {

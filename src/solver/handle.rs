@@ -83,7 +83,7 @@ pub struct RunningSearch {
     instructions: Sender<Instruction>,
     /// The reference is weak, so that the channel of snapshots disconnects when the driver ends.
     heartbeat: Weak<Heartbeat>,
-    thread: Option<JoinHandle<Outcome>>,
+    thread: Option<JoinHandle<Option<Outcome>>>,
 }
 
 impl RunningSearch {
@@ -156,12 +156,16 @@ impl RunningSearch {
     /// caller's.
     pub(crate) fn into_outcome(mut self) -> Outcome {
         let joined = self.thread.take().expect("the thread is joined once").join();
-        joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        joined
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            .expect("this handle has not been dropped")
     }
 }
 
 impl Drop for RunningSearch {
     fn drop(&mut self) {
+        // A closed queue tells the driver that no result is wanted.
+        self.instructions = unbounded().0;
         self.tell(Instruction::Stop);
         let _ = self.thread.take().map(JoinHandle::join);
     }
