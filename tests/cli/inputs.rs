@@ -112,3 +112,21 @@ fn the_budget_covers_input_that_never_comes() {
     assert_eq!(output.status.code(), Some(3));
     assert!(String::from_utf8_lossy(&output.stderr).contains("while the input was being read"));
 }
+
+#[test]
+fn a_pattern_takes_the_place_of_the_other_file_and_a_result_goes_on_with_it() {
+    let sandbox = Sandbox::new();
+    // The model weighs a word 1 if it has no `b`, so it differs from the pattern where a `b` comes last.
+    sandbox.write("m.txt", "q0: [1]\nfinal: [1]\ndelta[a] [[1]]\ndelta[b] [[0]]");
+    sandbox.expect(1, "solve m.txt --against regex:a* -k any --threshold 0.5");
+    sandbox.expect(0, "solve m.txt --against regex:a*b? --top 3 -o result.json");
+    let result = sandbox.json(0, "solve result.json");
+    assert_eq!(column(&result, "word"), json!(["b", "ab", "aab"]));
+    assert_eq!((&result["inputs"][1]["format"], &result["status"]), (&json!("regex"), &json!("optimal")));
+    for (options, cause) in [
+        ("regex:(", "--against: the pattern is no regular expression"),
+        ("regex:a --against-format json", "not for a pattern"),
+    ] {
+        assert!(sandbox.expect(2, &format!("solve m.txt --against {options}")).1.contains(cause));
+    }
+}
