@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use super::error::{bad_value, raised};
 use super::hmm::HiddenMarkovModel;
 use super::numbers::{GivenWord, entries};
-use super::relay::interruptibly;
+use super::relay::{in_background, interruptibly};
 use crate::automaton::{self, Alphabet, Transition};
 use crate::eval::LazyModel;
 use crate::format::{self, Format, Input, OutputFormat};
@@ -128,7 +128,7 @@ impl Automaton {
             transitions: entries(&arrays[1], "transitions")?,
             emissions: entries(&arrays[2], "emissions")?,
         };
-        let built = interruptibly(py, |_| model.forecaster(&history))?;
+        let built = in_background(py, move || model.forecaster(&history))?;
         Ok(Self::built(
             built.map_err(|error| PyValueError::new_err(error.to_string()))?,
             "hidden Markov model",
@@ -144,7 +144,7 @@ impl Automaton {
     #[staticmethod]
     fn load(py: Python, path: PathBuf, keywords: Keywords) -> PyResult<Self> {
         let arguments = keywords.for_reading()?;
-        let load = || -> Result<_, Failure> {
+        let load = move || -> Result<_, Failure> {
             let (input, read_options) = (Input::load(&path, &arguments.options()?)?, arguments.flags(None));
             let is_as_learned =
                 input.disagreement.is_some() && input.initial_state.or(input.final_state).is_none();
@@ -152,7 +152,7 @@ impl Automaton {
                 is_as_learned.then(|| format::load_text(&path, None, &mut Vec::new()).ok()).flatten();
             Ok(Self { read_options, learned_json, ..input.into() })
         };
-        Ok(interruptibly(py, |_| load())??)
+        Ok(in_background(py, load)??)
     }
 
     /// Reads the content of a file, which messages call `name`.

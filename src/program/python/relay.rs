@@ -3,6 +3,7 @@
 //! A Python function runs on the thread that waits. So it sees that thread's state, such as `torch.no_grad()`, Ctrl-C
 //! can interrupt it, and our own threads never need the interpreter.
 
+use std::any::Any;
 use std::error::Error;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
@@ -198,13 +199,29 @@ impl Relay {
             });
             let joined = py.detach(|| worker.join());
             waited?;
-            joined.map_err(|panic| {
-                let text =
-                    panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
-                internal_fault(text.unwrap_or("a thread has panicked"))
-            })
+            joined.map_err(panicked)
         })
     }
+}
+
+fn panicked(panic: Box<dyn Any + Send>) -> PyErr {
+    let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+    internal_fault(text.unwrap_or("a thread has panicked"))
+}
+
+/// Does `work`, which cannot be halted, on threads of its own. After an exception on this thread, those are left to end
+/// by themselves.
+pub fn in_background<T: Send + 'static>(
+    py: Python,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> PyResult<T> {
+    let (working, done) = bounded::<()>(0);
+    let worker = std::thread::spawn(move || {
+        let _working = working;
+        on_pool(None, work)
+    });
+    Relay::default().wait(py, Duty::OnlyWait, &done, || Ok(()))?;
+    py.detach(|| worker.join()).map_err(panicked)
 }
 
 /// Does `work`, which asks no function, as `Relay::run_within` does. Its `Halt` says when an exception has come.

@@ -98,7 +98,10 @@ impl SearchResult {
     }
 
     fn notes(&self, py: Python) -> PyResult<Vec<String>> {
-        let notes = interruptibly(py, |_| report::outcome_notes(&self.outcome, &self.inputs))?;
+        let mut notes = interruptibly(py, |_| report::outcome_notes(&self.outcome, &self.inputs))?;
+        if self.outcome.findings.claim.ranking().best().is_none() {
+            notes.push("the function had not answered for any word yet".into());
+        }
         Ok(self.presentation.notes.iter().chain(&notes).map(|note| in_python_terms(note)).collect())
     }
 

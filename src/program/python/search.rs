@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 
 use super::error::raised;
 use super::numbers::GivenWord;
-use super::relay::{Duty, Relay, interruptibly};
+use super::relay::{Duty, Relay, in_background};
 use super::request::{Call, Presentation, admitted};
 use super::result::SearchResult;
 use super::snapshot::Snapshot;
@@ -30,9 +30,13 @@ pub struct Search {
     presentation: Presentation,
 }
 
+fn over() -> PyErr {
+    PyValueError::new_err("the search is over")
+}
+
 impl Search {
     fn with_running<T>(&self, act: impl FnOnce(&RunningSearch) -> PyResult<T>) -> PyResult<T> {
-        act(lock(&self.running).as_ref().ok_or_else(|| PyValueError::new_err("the search is over"))?)
+        act(lock(&self.running).as_ref().ok_or_else(over)?)
     }
 
     /// Sends an instruction that makes no difference to a search that is over.
@@ -120,9 +124,8 @@ impl Search {
 
     /// Returns the result, or raises the function's exception. The snapshots must have ended.
     fn join(&self, py: Python) -> PyResult<SearchResult> {
-        let running =
-            lock(&self.running).take().ok_or_else(|| PyValueError::new_err("the search is over"))?;
-        let outcome = interruptibly(py, |_| running.into_outcome());
+        let Some(running) = lock(&self.running).take() else { return self.relay.check(py).and(Err(over())) };
+        let outcome = in_background(py, || running.into_outcome());
         self.relay.close();
         self.relay.check(py)?;
         SearchResult::new(outcome?, self.inputs.clone(), self.presentation.clone())
