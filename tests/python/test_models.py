@@ -40,7 +40,7 @@ def test_few_words_are_all_asked_and_ranked_as_by_brute_force(model):
 def test_the_function_gets_its_own_symbols_on_the_callers_thread():
     threads = set()
     model = wfamax.Model(lambda word: threads.add(threading.current_thread()) or sum(word), np.arange(12))
-    assert wfamax.solve(model, k=2, prefix=[3]).witnesses[0].symbols == (3, 11, 11)
+    assert wfamax.solve(model, k=2, prefix=[3]).witnesses[0].symbols == [3, 11, 11]
     assert threads == {threading.current_thread()}
 
 

@@ -20,7 +20,7 @@ class Witness:
 
     word: str
     """The word, joined if every symbol is one character, and else with spaces."""
-    symbols: tuple[Any, ...] = field(repr=False)
+    symbols: list[Any] = field(repr=False, compare=False)
     """Its symbols: those of a Model's alphabet, or else their names."""
     weight: float
     """The nearest float, which is 0 or infinite beyond the range of floats."""
@@ -61,7 +61,7 @@ class Result:
         def witness(row: int, record: dict[str, Any]) -> Witness:
             decimal = Decimal(record["decimal"])
             weight = float(decimal) if record["weight"] is None else record["weight"]
-            own_symbols = tuple(symbols.get(name, name) for name in record["symbols"])
+            own_symbols = [symbols.get(name, name) for name in record["symbols"]]
             return Witness(record["word"], own_symbols, weight, decimal, record["found_by"], partial(core.exact, row))
 
         self.witnesses = [witness(*each) for each in enumerate(document["witnesses"])]
