@@ -1,4 +1,14 @@
 //! The trusted checks on their own: fed with random proposals, odd efforts and inputs made to draw a false claim.
+//!
+//! Of 68 deliberate breaks of `check/` outside the state ceilings, the polytope and the Euclidean norms, such as a
+//! dropped rounding term or a turned comparison, the prover's tests catch 64. The other four each remove a rounding
+//! term that is needed only in the worst case, because a larger one stands beside it. `docs/proof.md` has the notation.
+//!
+//! - The error of `α·G·αᵀ` is covered by the addition to the diagonal of `G`, which is `n` times as large.
+//! - The `2k + 8` roundings of the units are covered by `3D`, which has more than 300 roundings of the weight for each
+//!   symbol.
+//! - The rounding of a pruning's gap is covered by `3D` too, which is made of the same terms.
+//! - The `3γ` per symbol in an enclosure is covered by the residual of the inverse of `G`, and the relative 10⁻¹⁰.
 
 use std::cell::RefCell;
 

@@ -1,4 +1,15 @@
 //! Reading and writing automata: one file per format, plus decoding and detection.
+//!
+//! To add a format, follow `format/pautomac.rs`, a reader of under 100 lines.
+//!
+//! 1. In a new module of `format/`, write a function from the text to an `Automaton`. Its errors name the line and the
+//!    cause.
+//! 2. Add a variant to `Format` in `format/options.rs`, and to `has_open_alphabet` there if the file names only the
+//!    symbols that it uses. Give it a name there, and list it in `OF_FILES`.
+//! 3. Recognise it in `format/detect.rs`, whose last message also lists the formats. Call it in `read_text` in
+//!    `format/read.rs`. The compiler will not remind you of that, since every other format goes to the reader of
+//!    OpenFst text.
+//! 4. Add a test in `format/tests.rs`, a sample in `tests/fuzz/seeds/detected/`, and a section in `docs/formats.md`.
 
 mod array;
 mod decode;

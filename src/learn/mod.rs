@@ -9,6 +9,9 @@
 //!
 //! Random words miss both a rare word that the command weighs highly, and one on which the automaton runs away. So the
 //! heaviest and lightest words of both are sought, and join the held-out words.
+//!
+//! An automaton that seems exact is tried on more words, of up to twice the length. The final one is searched once
+//! more, and measured.
 
 mod cached_table;
 mod growth;

@@ -2,6 +2,9 @@
 //!
 //! The reachable states of the expressions' product are explored breadth first, and then merged by Moore's partition
 //! refinement. Shards and tensor trains restrict a pattern by a further product, with a `Condition`.
+//!
+//! The expressions read the names of the symbols, so the size does not depend on the rest of Unicode, and assertions
+//! such as `\b` are decided from the characters on both sides.
 
 use std::collections::BTreeSet;
 use std::hash::Hash;

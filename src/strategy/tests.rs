@@ -1,4 +1,11 @@
 //! Soundness: whatever the prover says, at any moment and with any technique, brute force confirms.
+//!
+//! The problems are signed, sparse, singular, badly scaled, out of range, full of ties, all negative, all zero,
+//! cancelling in the twentieth digit, with epsilon arcs, with one symbol, k = 1, minimum lengths, prefixes, patterns,
+//! distances, and goals missed in the thirtieth digit. In two families, the sizes of positions, states and symbols
+//! differ by up to 10^±400. On half of the problems, each technique also runs alone, from the worst words, both to its
+//! end and cut off at a random point. The tests count the bounds that they check, so a technique cannot pass by
+//! declining. `WFAMAX_SEEDS=2000` runs 34,000 problems.
 
 use num_traits::Signed;
 use rand::SeedableRng;

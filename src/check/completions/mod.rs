@@ -1,4 +1,18 @@
 //! Bounds on all the ways to finish a prefix. Best-first search and the guided beam take any of them.
+//!
+//! To add a bound, follow the sum of squares. `check/completions/squares.rs` has its inequalities, and a dozen lines in
+//! `strategy/guided.rs` schedule it.
+//!
+//! 1. In a new module of `check/completions/`, implement `Completions`, and list the type as `Sealed` in `mod.rs`
+//!    there. For each prefix it gives an interval that holds the weights of all words that start so, rounding included.
+//!    Put no heuristic or random number there, and put its estimates of work in `budget/cost.rs`.
+//! 2. In `strategy/guided.rs`, implement `SharedBound`, and list `BestFirstSearch` with it in `techniques` in
+//!    `strategy/finite.rs`. A proof that is no best-first search implements `Technique` instead. The schedule needs no
+//!    change.
+//! 3. Add its `SEARCH_NAME` to `ALONE` in `strategy/tests.rs`, and list it beside `Squares` in `check/tests.rs`. Both
+//!    compare it with brute force. Give its argument in `docs/proof.md`.
+//! 4. A bound may serve `-k any` only if it holds for every length and also shows that long words fade towards 0. Then
+//!    implement `AnyLength`, and list a `Technique` for it in `strategy/unlimited.rs`.
 
 mod ceilings;
 mod dominance;

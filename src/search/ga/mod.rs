@@ -3,6 +3,17 @@
 //! Each generation breeds children from parents selected by rank, mutates the old members, and selects the next
 //! population from both. `Preset::Paper` is the published algorithm. The default adds further operators, splices and
 //! restarts, and for a command a local search, which docs/search.md lists.
+//!
+//! To add an operator, follow `Mutation::shift` in `search/ga/mutation.rs`, which has a dozen lines.
+//!
+//! 1. Write the operator, and keep the word's length within range. Give `Mutation` a field for its share, and a branch
+//!    in `apply`. Add it to `Operator` in `search/credit.rs`, so that its tries and gains are counted.
+//! 2. In `search/ga/parameters.rs`, add a `Parameter`, and a row at the same position in `PARAMETERS` with 0 for the
+//!    paper's preset. The row gives it a flag, a place on the screen and a field in the result. `for_queries` has the
+//!    defaults for networks. Read the parameter where `search/ga/mod.rs` reads `ShiftMutation`.
+//! 3. Test it in `search/ga/tests.rs`, and renew the screen's snapshots.
+//! 4. Add it to `program/experiments/variants.rs`, and show with `wfamax bench` that it helps, also on automata that
+//!    you did not tune it on.
 
 mod breed;
 mod crossover;

@@ -2,6 +2,10 @@
 //!
 //! The first of these that applies and passes a probe is taken. The probe compares a few weights with their exact
 //! values, since cancellation can leave nothing but noise in a double.
+//!
+//! Dense tables hold a vector for each possible first and last block of a word, and a matrix for each block in between.
+//! The blocks are as long as the processor's cache allows. A word that leaves the range of sparse doubles is weighed
+//! again in `Wide`.
 
 use std::sync::Arc;
 
