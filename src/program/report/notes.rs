@@ -116,6 +116,15 @@ fn summed_paths_note(claim: &Claim, problem: &Problem, inputs: &Inputs) -> Optio
     ))
 }
 
+/// Returns the `result_notes` of a search, and says if words are missing from it.
+pub fn outcome_notes(outcome: &Outcome, inputs: &Inputs) -> Vec<String> {
+    let mut notes = result_notes(&outcome.findings.claim, &outcome.problem, inputs);
+    if outcome.is_cut_short {
+        notes.push("the time ran out while the words were weighed exactly, so some are missing; raise --time or lower --top".into());
+    }
+    notes
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -136,13 +145,4 @@ mod tests {
             Inputs { model: example("paths").into(), against: None, read_options: Default::default() };
         assert!(result_notes(&claim, &problem, &inputs)[0].contains("please report it"));
     }
-}
-
-/// Returns the `result_notes` of a search, and says if words are missing from it.
-pub fn outcome_notes(outcome: &Outcome, inputs: &Inputs) -> Vec<String> {
-    let mut notes = result_notes(&outcome.findings.claim, &outcome.problem, inputs);
-    if outcome.is_cut_short {
-        notes.push("the time ran out while the words were weighed exactly, so some are missing; raise --time or lower --top".into());
-    }
-    notes
 }
