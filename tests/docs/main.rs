@@ -86,18 +86,28 @@ fn follow(page: &Page, python: Python) -> usize {
     commands
 }
 
+/// Follows each page. The commands are counted apart from the parsing of blocks, so that none is skipped unnoticed.
+fn follow_all(pages: impl IntoIterator<Item = Page>, python: Python) {
+    let mut total = 0;
+    for page in pages {
+        let shown = page.text.lines().filter(|line| line.starts_with("$ ") && !line.starts_with("$ cd "));
+        let expected =
+            shown.take_while(|line| python == Python::Available || !line.contains("python")).count();
+        assert_eq!(follow(&page, python), expected, "{} has a command that was not run", page.name);
+        total += expected;
+    }
+    assert!(total > 0, "no commands were found");
+}
+
 #[test]
 fn the_examples_without_python_print_what_the_pages_show() {
-    let commands: usize = Page::all().iter().map(|page| follow(page, Python::Absent)).sum();
-    assert!(commands >= 25, "only {commands} commands were found");
+    follow_all(Page::all(), Python::Absent);
 }
 
 #[test]
 #[ignore = "needs python3 with numpy; .ci/run provides it"]
 fn the_examples_with_python_print_what_the_pages_show() {
-    let pages = Page::all().into_iter().filter(|page| page.text.contains("python"));
-    let commands: usize = pages.map(|page| follow(&page, Python::Available)).sum();
-    assert!(commands >= 30, "only {commands} commands were found");
+    follow_all(Page::all().into_iter().filter(|page| page.text.contains("python")), Python::Available);
 }
 
 #[test]
