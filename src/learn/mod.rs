@@ -60,10 +60,11 @@ const TABLE_WORDS_PER_SEARCH_QUERY: usize = 10;
 const HELD_OUT_PER_PREFIX: usize = 3;
 /// There is one typical word for every this many words of the table.
 const TABLE_WORDS_PER_TYPICAL_WORD: usize = 64;
-/// The share of the typical words in the loss of a model. It is large, since their errors are far smaller than others.
-const TYPICAL_SHARE: f64 = 0.967;
-/// The share of the worst error, which keeps out a model whose weights run away on a few words.
-const WORST_SHARE: f64 = 0.001;
+/// In the loss of a model, the held-out words add this share of their mean error to that of the typical words. They
+/// then decide where the typical words cannot, as when nearly all words weigh 0.
+const HELD_OUT_SHARE: f64 = 0.01;
+/// The exponent of the worst error in the loss of a model. The mean error has the rest up to 1.
+const WORST_EXPONENT: f64 = 1.0 / 3.0;
 /// The seed of the typical words. It is not that of the closing measurement, whose words must play no part in learning.
 const TYPICAL_SEED: u64 = u64::MAX;
 /// A model is judged on this many words at once.
@@ -331,15 +332,15 @@ impl<'a> Learner<'a> {
         Ok(mean(&self.errors(model)?))
     }
 
-    /// Returns the measure by which models are chosen: a weighted mean of the error on typical words, that on held-out
-    /// words, and the worst.
+    /// Returns the measure by which models are chosen: a weighted geometric mean of the mean and the worst error, which
+    /// are the two figures that learning reports. In a sum, the ratio of their sizes would decide which one counts, and
+    /// that ratio differs widely between commands.
     fn loss(&self, model: &Model) -> Result<f64, Interrupted> {
         let typical = errors_on(&self.typical, model, &|| self.searches.budget.is_over())?;
         let held_out = self.errors(model)?;
-        let worst = held_out.iter().copied().fold(0.0, f64::max);
-        Ok(TYPICAL_SHARE * mean(&typical)
-            + (1.0 - TYPICAL_SHARE - WORST_SHARE) * mean(&held_out)
-            + WORST_SHARE * worst)
+        let worst = held_out.iter().chain(&typical).copied().fold(0.0, f64::max);
+        let usual = mean(&typical) + HELD_OUT_SHARE * mean(&held_out);
+        Ok(usual.powf(1.0 - WORST_EXPONENT) * worst.powf(WORST_EXPONENT))
     }
 
     /// Returns the absolute error up to which a model counts as exact.
