@@ -192,15 +192,20 @@ fn split_sign(text: &str) -> (i64, &str) {
     }
 }
 
+/// Returns the digits with which `text` begins, and the text after them.
+fn split_digits(text: &str) -> (&str, &str) {
+    text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
+}
+
 /// Reads a decimal with an optional sign, point and exponent, such as `-1.5e-3`, without rounding.
 fn parse_decimal(text: &str) -> Result<Number, ErrorConstructor> {
-    let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     let (sign, unsigned) = split_sign(text);
-    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let (exponent_sign, exponent) = split_sign(exponent);
+    let (whole, rest) = split_digits(unsigned);
+    let (fraction, rest) = rest.strip_prefix('.').map_or(("", rest), split_digits);
+    let exponent = if rest.is_empty() { Some("0") } else { rest.strip_prefix(['e', 'E']) };
+    let (exponent_sign, exponent) = split_sign(exponent.unwrap_or_default());
     let count = whole.len() + fraction.len();
-    if count == 0 || exponent.is_empty() || ![whole, fraction, exponent].into_iter().all(all_digits) {
+    if count == 0 || exponent.is_empty() || !exponent.bytes().all(|byte| byte.is_ascii_digit()) {
         return Err(why_malformed(unsigned));
     }
     if count > limits::DIGITS {
