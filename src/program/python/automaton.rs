@@ -108,7 +108,11 @@ impl Automaton {
         if transitions.iter().any(|arc| arc.source.max(arc.target).index() >= states) {
             return Err(PyValueError::new_err("transitions: a sparse matrix has an entry outside its shape"));
         }
-        let built = py.detach(|| automaton::Automaton::new(alphabet, initial, finals, transitions));
+        let built = py.detach(|| {
+            // Each matrix is in order already. A stable sort only merges them, and spares the automaton a full one.
+            transitions.sort_by_key(Transition::key);
+            automaton::Automaton::new(alphabet, initial, finals, transitions)
+        });
         Ok(Self::built(built.map_err(bad_value("transitions"))?, "matrices"))
     }
 
